@@ -1,0 +1,1 @@
+"""The market coupling engine. It needs no Django, database or broker."""

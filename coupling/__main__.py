@@ -1,0 +1,80 @@
+"""`python -m coupling`: exit 0 with a valid result, 1 with no solution, 2 for bad input."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
+from coupling.errors import InputError, NoSolutionError
+from coupling.files.result_writer import result_to_data
+from coupling.files.session_reader import read_session
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        options.run(options)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except NoSolutionError as error:
+        print(f"{options.session}: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m coupling", description="Changegate's own market coupling engine. It is not Euphemia or XBID."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    command = commands.add_parser("clear", help="clear one auction session")
+    command.add_argument("session", type=Path, metavar="SESSION.json[.gz]")
+    command.add_argument("--out", type=Path, required=True, metavar="RESULT.json")
+    command.add_argument(
+        "--time-limit",
+        type=positive_seconds,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="return the best valid result found by then (default: %(default)g)",
+    )
+    command.add_argument("--first-solution", action="store_true", help="stop at the first valid solution")
+    command.add_argument("--engine", choices=ENGINES, default="production")
+    command.set_defaults(run=_clear)
+    return parser
+
+
+def positive_seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+    return seconds
+
+
+def _clear(options: argparse.Namespace) -> None:
+    session, out = read_session(options.session), options.out
+    # Found out now, and not after half an hour of clearing.
+    if out.is_dir() or not out.parent.is_dir():
+        raise InputError("--out must name a file in a folder that exists", file=str(out))
+    if out.exists() and out.samefile(options.session):
+        raise InputError("--out would overwrite the session", file=str(out))
+    result = clear(session, time_limit=options.time_limit, first_solution=options.first_solution, engine=options.engine)
+    try:
+        out.write_text(json.dumps(result_to_data(session, result)) + "\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot be written ({error.strerror})", file=str(out)) from None
+    print(
+        f"{result.status}: welfare EUR {result.solution.welfare:,.2f}, bound EUR {result.bound:,.2f}, "
+        f"first solution after {result.first_solution_seconds:.3f} s",
+        file=sys.stderr,
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Clearing an auction: `coupling.auction.clearing.clear` is the way in."""

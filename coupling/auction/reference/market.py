@@ -1,0 +1,110 @@
+"""A session as plain records, so that the models read like their equations."""
+
+from dataclasses import dataclass
+
+from coupling.session import NONE, Session
+
+
+@dataclass(frozen=True)
+class Step:
+    curve: int
+    zone: int
+    side: int
+    periods: range
+    price: float
+    volume: float
+
+
+@dataclass(frozen=True)
+class Block:
+    zone: int
+    side: int
+    price: float
+    volume: dict[int, float]  # by period
+    min_ratio: float
+    parent: int | None
+    group: int | None
+
+
+@dataclass(frozen=True)
+class Way:
+    """One direction of a line in one period."""
+
+    line: int
+    period: int
+    sign: int  # 1 for forward
+    sender: int
+    receiver: int
+    least: float
+    most: float
+    loss: float
+    tariff: float
+
+
+WayKey = tuple[int, int, int]  # line, period, sign
+
+
+class Market:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.periods = range(session.periods)
+        self.places = [(zone, period) for zone in range(len(session.zones)) for period in self.periods]
+        self.steps = _steps(session)
+        self.blocks = _blocks(session)
+        self.ways = _ways(session)
+        self.lossy = [(way.line, way.period) for way in self.ways.values() if way.loss and way.sign == 1]
+
+    def family(self, head: int) -> list[int]:
+        """A block and its descendants."""
+        return [head, *(member for child in self.children(head) for member in self.family(child))]
+
+    def children(self, parent: int) -> list[int]:
+        return [number for number, block in enumerate(self.blocks) if block.parent == parent]
+
+    def members(self, group: int) -> list[int]:
+        return [number for number, block in enumerate(self.blocks) if block.group == group]
+
+
+def _steps(session: Session) -> list[Step]:
+    curves = session.curves
+    return [
+        Step(
+            curve,
+            int(curves.zone[curve]),
+            int(curves.side[curve]),
+            range(curves.period[curve], curves.period[curve] + curves.length[curve]),
+            price,
+            volume,
+        )
+        for curve, price, volume in zip(
+            curves.curve_of_step.tolist(), curves.price.tolist(), curves.volume.tolist(), strict=True
+        )
+    ]
+
+
+def _blocks(session: Session) -> list[Block]:
+    blocks = session.blocks
+    return [
+        Block(
+            int(blocks.zone[number]),
+            int(blocks.side[number]),
+            float(blocks.price[number]),
+            {period: volume for period, volume in enumerate(blocks.volume[number].tolist()) if volume},
+            float(blocks.min_ratio[number]),
+            None if blocks.parent[number] == NONE else int(blocks.parent[number]),
+            None if blocks.group[number] == NONE else int(blocks.group[number]),
+        )
+        for number in range(len(blocks))
+    ]
+
+
+def _ways(session: Session) -> dict[WayKey, Way]:
+    lines, ways = session.lines, {}
+    for line in range(len(lines)):
+        start, end = int(lines.from_zone[line]), int(lines.to_zone[line])
+        loss, tariff = float(lines.loss[line]), float(lines.tariff[line])
+        for period in range(session.periods):
+            there, back = float(lines.forward[line, period]), float(lines.backward[line, period])
+            ways[line, period, 1] = Way(line, period, 1, start, end, max(-back, 0), max(there, 0), loss, tariff)
+            ways[line, period, -1] = Way(line, period, -1, end, start, max(-there, 0), max(back, 0), loss, tariff)
+    return ways

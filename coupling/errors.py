@@ -1,0 +1,18 @@
+"""What the engine raises."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used, with the place and the cause."""
+
+    def __init__(self, cause: str, *, field: str = "", file: str = "") -> None:
+        super().__init__(": ".join(part for part in (file, field, cause) if part))
+        self.cause = cause
+        self.field = field
+        self.file = file
+
+    def in_file(self, file: str) -> "InputError":
+        return InputError(self.cause, field=self.field, file=file)
+
+
+class NoSolutionError(Exception):
+    """The session has no valid result, or none was found in time."""

@@ -1,0 +1,1 @@
+"""Reading and writing sessions, changes and results."""

@@ -1,0 +1,141 @@
+"""From bytes as people save them to a typed JSON document. Every reader starts here."""
+
+import codecs
+import gzip
+import io
+import json
+import re
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from coupling import limits
+from coupling.errors import InputError
+
+Document = TypeVar("Document")
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+# msgspec speaks of Python's types; our users wrote JSON.
+PLAIN_WORDS = (
+    (r"Object missing required field `(.*)`", r"the field '\1' is missing"),
+    (r"Object contains unknown field `(.*)`", r"unknown field '\1'"),
+    (r"Expected `str` matching regex .*", "must not contain control characters"),
+    (r"Expected `float` that's a multiple of 1.0", "expected a whole number"),
+    (r"Invalid RFC3339 encoded date", "expected a date such as 2027-03-31"),
+    (r"Invalid (enum )?value", "unknown value"),
+    (r"^Expected", "expected"),
+    (r" \| null`", "`"),
+    (r"`(float|int)`", "a number"),
+    (r"`str`", "text"),
+    (r"`array`", "a list"),
+    (r"`object`", "an object"),
+    (r"`bool`", "true or false"),
+    (r"`", ""),
+    (r">= (\S+?)(\.0)?$", r"of at least \1"),
+    (r"<= (\S+?)(\.0)?$", r"of at most \1"),
+    (r"> (\S+?)(\.0)?$", r"above \1"),
+    (r"< (\S+?)(\.0)?$", r"below \1"),
+    (r"of length of", "with a length of"),
+)
+
+
+@contextmanager
+def naming(file: str | Path) -> Iterator[None]:
+    """Add the file's name to any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(str(file)) from None
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's bytes, stopping just past the limit so that `parse_json` refuses an endless one."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", file=str(path)) from None
+
+
+def parse_json(content: bytes, max_bytes: int = limits.FILE_BYTES) -> Any:
+    text = _decode(_unpack(content, max_bytes))
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        raise InputError(f"not valid JSON ({cause})", field=f"line {error.lineno}, column {error.colno}") from None
+    except RecursionError:
+        raise InputError("lists or objects are nested too deeply") from None
+    except ValueError:
+        raise InputError("a number has too many digits") from None
+
+
+def require_format(data: Any, expected: str) -> None:
+    """Checked first, so that a file of another kind is not blamed for its fields."""
+    if not isinstance(data, dict):
+        raise InputError(f'expected an object that begins {{"format": "{expected}"')
+    if data.get("format") != expected:
+        found = f"found {data['format']!r:.40}" if "format" in data else "but it is missing"
+        raise InputError(f"expected '{expected}', {found}", field="format")
+
+
+def convert(data: Any, schema: type[Document]) -> Document:
+    try:
+        return msgspec.convert(data, schema)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).partition(" - at `$")
+        for pattern, words in PLAIN_WORDS:
+            cause = re.sub(pattern, words, cause)
+        raise InputError(cause[:200], field=place.strip(".`")) from None
+    except UnicodeError:
+        raise InputError("some text holds half of a \\u escape pair") from None
+
+
+def _unpack(content: bytes, max_bytes: int) -> bytes:
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError("this is a zip archive or a spreadsheet; expected JSON, plain or packed with gzip")
+    if content.startswith(b"\x1f\x8b") and len(content) <= max_bytes:
+        try:
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the gzip file is damaged or cut short") from None
+    if len(content) > max_bytes:
+        raise InputError(f"larger than the limit of {max_bytes // limits.MEGABYTE} MB, unpacked")
+    return content
+
+
+def _decode(content: bytes) -> str:
+    marked = [encoding for mark, encoding in BYTE_ORDER_MARKS if content.startswith(mark)]
+    if not marked and b"\0" in content[:4]:
+        marked = [json.detect_encoding(content)]  # JSON opens with ASCII, so the zeros give the encoding away
+    for encoding in marked[:1] or ["utf-8", "cp1252"]:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise InputError("not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+        raise InputError(f"the field {name!r:.60} is given twice in one object")
+    return fields

@@ -1,0 +1,83 @@
+"""Active blocks keep to their ratios, take the most profitable ones, and lose no money."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from coupling.result import Solution
+from coupling.session import NONE, Blocks, Bools, Floats, Session
+from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
+
+
+def check(session: Session, solution: Solution) -> list[Violation]:
+    blocks, ratio = session.blocks, solution.block_ratios
+    active = ratio > RATIO
+    found = _check_ratios(blocks, ratio, active)
+    if found:
+        return found
+    margin = blocks.side[:, None] * (solution.prices[blocks.zone] - blocks.price[:, None])
+    profit = session.hours * (margin * blocks.volume).sum(axis=1)  # at a ratio of 1
+    slack = session.hours * blocks.volume.sum(axis=1) * PRICE
+    losing = active & (_with_descendants(blocks, ratio * (profit + slack)) < -EURO)
+    improvable = _improvable(blocks, ratio, active, profit, slack)
+    return [
+        *first("block loses money", losing, "block", blocks.id),
+        *first("block ratio not the most profitable", improvable, "block", blocks.id),
+    ]
+
+
+def net_supply(session: Session, solution: Solution) -> Floats:
+    blocks = session.blocks
+    supply = np.zeros((len(session.zones), session.periods))
+    np.add.at(supply, blocks.zone, (blocks.side * solution.block_ratios)[:, None] * blocks.volume)
+    return supply
+
+
+def welfare(session: Session, solution: Solution) -> float:
+    blocks = session.blocks
+    return -session.hours * float(
+        np.sum(blocks.side * blocks.price * solution.block_ratios * blocks.volume.sum(axis=1))
+    )
+
+
+def _check_ratios(blocks: Blocks, ratio: Floats, active: Bools) -> list[Violation]:
+    out_of_range = (ratio < np.where(active, blocks.min_ratio, 0) - RATIO) | (ratio > 1 + RATIO)
+    above_parent = (blocks.parent != NONE) & (ratio > ratio[blocks.parent] + RATIO)
+    grouped = blocks.group != NONE
+    group_total = np.bincount(blocks.group[grouped], ratio[grouped], len(blocks.group_names))
+    return [
+        *first("block ratio", out_of_range, "block", blocks.id),
+        *first("child above its parent", above_parent, "block", blocks.id),
+        *first("exclusive group", group_total > 1 + RATIO, "group", blocks.group_names),
+    ]
+
+
+def _with_descendants(blocks: Blocks, own: Floats) -> Floats:
+    total, ancestor = own.copy(), blocks.parent
+    while (has_one := ancestor != NONE).any():
+        np.add.at(total, ancestor[has_one], own[has_one])
+        ancestor = np.where(has_one, blocks.parent[ancestor], NONE)
+    return total
+
+
+def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, slack: Floats) -> Bools:
+    """The blocks whose ratios could move, within their limits, for a gain beyond the price tolerance."""
+    room_up = np.where(active, 1 - ratio, 0).clip(min=0)
+    room_down = np.where(active, ratio - blocks.min_ratio, 0).clip(min=0)
+    if not (room_up + room_down).any():
+        return np.zeros(len(blocks), dtype=np.bool_)
+
+    child, member = np.flatnonzero(blocks.parent != NONE), np.flatnonzero(blocks.group != NONE)
+    each = sparse.eye_array(len(blocks), format="csr")
+    groups = sparse.csr_array(
+        (np.ones(len(member)), (blocks.group[member], member)), shape=(len(blocks.group_names), len(blocks))
+    )
+    links = sparse.vstack([each[child] - each[blocks.parent[child]], groups])
+    ceiling = np.concatenate([np.zeros(len(child)), np.ones(len(blocks.group_names))])
+    best_move = linprog(
+        np.concatenate([slack - profit, slack + profit]),
+        A_ub=sparse.hstack([links, -links]),
+        b_ub=(ceiling - links @ ratio).clip(min=0),
+        bounds=np.column_stack([np.zeros(2 * len(blocks)), np.concatenate([room_up, room_down])]),
+    )
+    return (best_move.x.reshape(2, -1).sum(axis=0) > 0) & (-best_move.fun > EURO)
