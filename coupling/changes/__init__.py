@@ -1,0 +1,1 @@
+"""Change specifications, and what they do to a session."""

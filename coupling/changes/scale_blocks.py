@@ -1,0 +1,119 @@
+"""Multiply the number of blocks. Each zone keeps the volume that it offers and asks for, period by period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coupling import limits
+from coupling.changes.naming import FreshNames
+from coupling.changes.shares import split
+from coupling.errors import InputError
+from coupling.session import NONE, Blocks, Bools, Curves, Ints, Session
+
+PRICE_SPREAD = 0.06  # of the model's price, and at least of EUR 20/MWh
+
+
+def scale_blocks(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
+    blocks = session.blocks
+    chosen = _by_family(blocks, np.flatnonzero(in_zone[blocks.zone]), random)
+    # Rounded at random, so that a few blocks a day still grow by a small factor on average.
+    wanted = int(round(len(chosen) * factor, 9) + random.random())
+    if len(blocks) - len(chosen) + wanted > limits.BLOCKS:
+        raise InputError(f"the change would give a session more than the limit of {limits.BLOCKS:,} blocks")
+    if wanted > len(chosen):
+        return replace(session, blocks=_add_blocks(session, chosen, wanted - len(chosen), random))
+    if wanted < len(chosen):
+        return _remove_blocks(session, chosen[wanted:])
+    return session
+
+
+def _by_family(blocks: Blocks, chosen: Ints, random: np.random.Generator) -> Ints:
+    """In random order, but with families and exclusive groups together and parents first."""
+    head, depth = np.arange(len(blocks)), np.zeros(len(blocks), dtype=np.int64)
+    while (has_parent := blocks.parent[head] != NONE).any():
+        head, depth = np.where(has_parent, blocks.parent[head], head), depth + has_parent
+    kin = np.where(blocks.group[head] == NONE, head, len(blocks) + blocks.group[head])
+    lot = random.random(len(blocks) + len(blocks.group_names))[kin]
+    return chosen[np.lexsort((depth[chosen], lot[chosen]))]
+
+
+def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Generator) -> Blocks:
+    """Go round the chosen blocks, making new ones on their model. Each model shares its volume with its offspring."""
+    blocks, zones = session.blocks, session.zones
+    turn, place = np.divmod(np.arange(extra), len(chosen))
+    new = slice(len(blocks), None)
+    model = np.concatenate([np.arange(len(blocks)), chosen[place]])
+
+    weights = random.uniform(0.4, 1.6, (len(model), 1)) * random.uniform(0.85, 1.15, (len(model), session.periods))
+    weights[new] *= _shortened(blocks.volume[model[new]] > 0, random)
+    price = blocks.price[model]
+    drawn = price[new] + random.normal(0, PRICE_SPREAD, extra) * np.maximum(abs(price[new]), 20)
+    price[new] = drawn.round(2).clip(zones.price_min[blocks.zone[model[new]]], zones.price_max[blocks.zone[model[new]]])
+
+    # A new child hangs from the new parent of its own turn, if its model's parent was among the chosen.
+    place_of = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
+    place_of[chosen] = np.arange(len(chosen))
+    parent = blocks.parent[model]
+    parent_place = place_of[parent[new]]
+    parent[new] = np.where(parent_place == NONE, parent[new], len(blocks) + turn * len(chosen) + parent_place)
+
+    group = blocks.group[model]
+    grouped = np.flatnonzero(group[new] != NONE)
+    new_groups, number = np.unique(np.column_stack([turn, group[new]])[grouped], axis=0, return_inverse=True)
+    group[len(blocks) + grouped] = len(blocks.group_names) + number.ravel()
+
+    ids, group_names = FreshNames(blocks.id), FreshNames(blocks.group_names)
+    return Blocks(
+        id=(*blocks.id, *(ids.like(blocks.id[each]) for each in model[new])),
+        zone=blocks.zone[model],
+        side=blocks.side[model],
+        price=price,
+        volume=split(blocks.volume, model, weights),
+        min_ratio=blocks.min_ratio[model],
+        parent=parent,
+        group=group,
+        group_names=(*blocks.group_names, *(group_names.like(blocks.group_names[each]) for _, each in new_groups)),
+    )
+
+
+def _shortened(covered: Bools, random: np.random.Generator) -> Bools:
+    """Each row's periods, less up to a quarter of them at either end."""
+    count, rank = covered.sum(axis=1, keepdims=True), covered.cumsum(axis=1)
+    early, late = random.integers(0, count // 4 + 1, (2, len(covered), 1))
+    return (rank > early) & (rank <= count - late)
+
+
+def _remove_blocks(session: Session, removed: Ints) -> Session:
+    blocks = session.blocks
+    kept = np.setdiff1d(np.arange(len(blocks)), removed)
+    position = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
+    position[kept] = np.arange(len(kept))
+    rest = Blocks(
+        id=tuple(blocks.id[each] for each in kept),
+        zone=blocks.zone[kept],
+        side=blocks.side[kept],
+        price=blocks.price[kept],
+        volume=blocks.volume[kept],
+        min_ratio=blocks.min_ratio[kept],
+        parent=position[blocks.parent[kept]],
+        group=blocks.group[kept],
+        group_names=blocks.group_names,
+    )
+    return replace(session, blocks=rest, curves=_bid_in_curves(session, removed))
+
+
+def _bid_in_curves(session: Session, removed: Ints) -> Curves:
+    """Traders who lose a block bid its volume in their zone's curves, at the step nearest to its price."""
+    blocks, curves, curve = session.blocks, session.curves, session.curves.curve_of_step
+    volume = curves.volume.copy()
+    for block in removed:
+        # Only one of an exclusive group's blocks would have run.
+        rivals = 1 if blocks.group[block] == NONE else np.sum(blocks.group == blocks.group[block])
+        left = blocks.volume[block] / rivals
+        steps = np.flatnonzero(((curves.zone == blocks.zone[block]) & (curves.side == blocks.side[block]))[curve])
+        steps = steps[np.lexsort((abs(curves.price[steps] - blocks.price[block]), curves.length[curve[steps]]))]
+        for step in steps[np.sort(np.unique(curve[steps], return_index=True)[1])]:
+            periods = slice(curves.period[curve[step]], curves.period[curve[step]] + curves.length[curve[step]])
+            volume[step] += left[periods].mean()
+            left[periods] = 0
+    return replace(curves, volume=volume)

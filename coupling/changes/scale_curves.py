@@ -1,0 +1,81 @@
+"""Multiply the number of curve steps. Every curve keeps its volume, and stays close to its old shape."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coupling import limits
+from coupling.changes.shares import apportion, split
+from coupling.errors import InputError
+from coupling.session import Bools, Curves, Floats, Session
+
+WIDEST_SPREAD = 5.0  # EUR/MWh either side of the step that is split
+FINEST_TICK = 6  # decimals
+
+
+def scale_curves(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
+    chosen = in_zone[session.curves.zone[session.curves.curve_of_step]]
+    extra = round(int(chosen.sum()) * factor) - int(chosen.sum())
+    if len(chosen) + extra > limits.CURVE_STEPS:
+        raise InputError(f"the change would give a session more than the limit of {limits.CURVE_STEPS:,} curve steps")
+    if extra == 0:
+        return session
+    resize = _split_steps if extra > 0 else _merge_steps
+    return replace(session, curves=resize(session, chosen, abs(extra), random))
+
+
+def _split_steps(session: Session, chosen: Bools, extra: int, random: np.random.Generator) -> Curves:
+    curves = session.curves
+    reach = _reach(session)
+    # An order at a price limit takes any price, and one at another price would not.
+    splittable = chosen & (reach > 0)
+    pieces = 1 + apportion(extra, (splittable if splittable.any() else chosen).astype(np.int64), random)
+
+    step = np.repeat(np.arange(len(pieces)), pieces)
+    rank = np.arange(len(step)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+    # One piece in each equal slice of the reach, so that they are distinct and stay in merit order.
+    offset = (2 * (rank + random.uniform(0.25, 0.75, len(step))) / pieces[step] - 1) * reach[step]
+    moved = _to_tick(curves.price[step] + curves.side[curves.curve_of_step[step]] * offset, (reach / pieces)[step] / 2)
+    return replace(
+        curves,
+        step_count=curves.total(pieces.astype(np.float64)).astype(np.int64),
+        price=np.where((pieces[step] > 1) & (reach[step] > 0), moved, curves.price[step]),
+        volume=split(curves.volume, step, random.uniform(0.4, 1.6, len(step))),
+    )
+
+
+def _reach(session: Session) -> Floats:
+    """How far a step's pieces may stray: half way to its neighbours, and not beyond the price limits."""
+    curves, zone = session.curves, session.curves.zone[session.curves.curve_of_step]
+    gap = np.where(np.diff(curves.curve_of_step) == 0, abs(np.diff(curves.price)) / 2, np.inf)
+    room = [np.append(gap, np.inf), np.append(np.inf, gap)]
+    room += [curves.price - session.zones.price_min[zone], session.zones.price_max[zone] - curves.price]
+    reach = np.min(room, axis=0).clip(max=WIDEST_SPREAD)
+    return np.where(reach > 10.0**-FINEST_TICK, reach, 0)
+
+
+def _to_tick(price: Floats, tolerance: Floats) -> Floats:
+    """Round to the cent, or as much finer as keeps neighbours apart."""
+    scale = 10.0 ** np.ceil(-np.log10(tolerance.clip(min=1e-12))).clip(min=2)
+    return np.round(price * scale) / scale
+
+
+def _merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.Generator) -> Curves:
+    """Join the neighbours whose joining moves the least money, at their mean price. No curve loses its last step."""
+    curves = session.curves
+    follower = np.flatnonzero(chosen & (np.diff(curves.curve_of_step, prepend=-1) == 0))
+    gap = abs(curves.price[follower] - curves.price[follower - 1])
+    damage = gap * np.minimum(curves.volume[follower], curves.volume[follower - 1])
+    starts_anew = np.ones(len(chosen), dtype=np.bool_)
+    starts_anew[follower[np.lexsort((random.random(len(follower)), damage))[:fewer]]] = False
+
+    first = np.flatnonzero(starts_anew)
+    volume = np.add.reduceat(curves.volume, first)
+    mean = np.add.reduceat(curves.price * curves.volume, first) / np.where(volume > 0, volume, 1)
+    lowest, highest = np.minimum.reduceat(curves.price, first), np.maximum.reduceat(curves.price, first)
+    return replace(
+        curves,
+        step_count=np.bincount(curves.curve_of_step[first], minlength=len(curves)),
+        price=mean.round(2).clip(lowest, highest),
+        volume=volume,
+    )

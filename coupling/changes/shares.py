@@ -1,0 +1,21 @@
+"""Dividing whole numbers and volumes at random, so that the totals stay as they were."""
+
+import numpy as np
+
+from coupling.session import Floats, Ints
+
+
+def apportion(total: int, weights: Floats | Ints, random: np.random.Generator) -> Ints:
+    """Whole numbers that sum to `total`, each within one of its share by weight."""
+    if not weights.sum():
+        return np.zeros(len(weights), dtype=np.int64)
+    running = np.cumsum(weights)
+    edges = np.floor(running / running[-1] * total + random.random()).clip(max=total)
+    return np.diff(edges, prepend=0).astype(np.int64)
+
+
+def split(totals: Floats, owner: Ints, weights: Floats) -> Floats:
+    """Share each total, or each row of totals, among the entries that it owns, by weight."""
+    sums = np.zeros(totals.shape)
+    np.add.at(sums, owner, weights)
+    return totals[owner] * weights / sums[owner]
