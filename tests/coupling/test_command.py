@@ -1,0 +1,64 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+from coupling.__main__ import main
+from tests.coupling.markets import block, curve, document, line
+
+SESSION = document(
+    zones=("A", "B"),
+    lines=[line([30], [30])],
+    curves=[curve("sell", (10, 100)), curve("buy", (50, 100), zone="B")],
+    blocks=[block("x", "sell", 20, [10], zone="B")],
+)
+
+
+@pytest.fixture
+def arguments(tmp_path):
+    def arguments(session, out="result.json"):
+        (tmp_path / "day.json").write_text(json.dumps(session))
+        return ["clear", str(tmp_path / "day.json"), "--out", str(tmp_path / out)]
+
+    return arguments
+
+
+def test_the_command_writes_a_result_without_django(arguments, tmp_path):
+    environment = os.environ | {"DJANGO_SETTINGS_MODULE": "no.such.settings"}
+    subprocess.run([sys.executable, "-m", "coupling", *arguments(SESSION)], env=environment, check=True)
+    result = json.loads((tmp_path / "result.json").read_text())
+    expected = {
+        "status": "optimal",
+        "welfare": 1500,
+        "prices": {"A": [10], "B": [50]},
+        "net_positions": {"A": [30], "B": [-30]},
+        "flows": {"A-B": [30]},
+        "curves": [30, 40],
+        "blocks": {"x": 1},
+        "complex": {},
+    }
+    assert {key: result[key] for key in expected} == expected
+    assert 1500 <= result["bound"] <= 1501
+    assert result["first_solution_seconds"] > 0
+
+
+@pytest.mark.parametrize(
+    ("session", "flags", "code", "message"),
+    [
+        (SESSION | {"periods": 0}, [], 2, "day.json: periods:"),
+        (SESSION | {"zones": [{"id": "A", "net_position_min": [31]}, {"id": "B"}]}, [], 1, "no valid result"),
+        (SESSION, ["--time-limit", "1e-9"], 1, "within 1e-09 seconds"),
+    ],
+)
+def test_a_failure_has_its_exit_code_and_writes_nothing(arguments, tmp_path, capsys, session, flags, code, message):
+    assert main([*arguments(session), *flags]) == code
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "result.json").exists()
+
+
+@pytest.mark.parametrize("out", ["missing/result.json", "day.json"])
+def test_a_bad_place_for_the_result_is_refused(arguments, capsys, out):
+    assert main(arguments(SESSION, out)) == 2
+    assert "--out" in capsys.readouterr().err

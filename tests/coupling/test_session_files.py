@@ -1,0 +1,149 @@
+import gzip
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from coupling import limits
+from coupling.errors import InputError
+from coupling.files.session_reader import parse_session, session_from_data, session_paths
+from coupling.files.session_writer import encode_session, session_hash
+from tests.coupling.markets import block, curve, document, line, quick, random_document, random_market, seeds
+
+CLEAN = document(
+    zones=("A", "Süd"),
+    periods=2,
+    lines=[line([5, 5], [5, 5], end="Süd")],
+    curves=[curve("sell", (10, 5), (20, 5))],
+    blocks=[block("x", "sell", 15, [1, 2])],
+)
+TEXT = json.dumps(CLEAN, ensure_ascii=False, indent=1)
+
+
+def refusal(content):
+    with pytest.raises(InputError) as caught:
+        parse_session(content if isinstance(content, bytes) else json.dumps(content).encode(), "day.json")
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(TEXT.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
+        TEXT.replace("\n", "\r\n").encode(),
+        TEXT.replace('"periods": 2', '"periods": 2.0').encode(),
+        gzip.compress(TEXT.encode("utf-16")),
+        json.dumps(CLEAN | {"complex": [], "flow_based": []}, sort_keys=True).encode(),
+    ],
+)
+def test_a_file_reads_the_same_however_it_was_saved(content):
+    assert session_hash(parse_session(content, "day.json")) == session_hash(session_from_data(CLEAN))
+
+
+@quick(50)
+@given(seeds)
+def test_what_is_written_reads_back_the_same(seed):
+    written = encode_session(random_market(seed))
+    assert encode_session(parse_session(written, "day.json")) == written
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"format": "change/1"}, "format: expected 'session/1', found 'change/1'"),
+        ({"colour": 1}, "unknown field 'colour'"),
+        ({"delivery_day": "03/02/2027"}, "delivery_day: expected a date such as"),
+        ({"mtu_minutes": 20}, "mtu_minutes: expected 15, 30 or 60"),
+        ({"periods": 1.5}, "periods: expected a whole number"),
+        ({"delivery_day": "2027-03-28", "periods": 24}, "periods: 2027-03-28 has only 23 periods"),
+        ({"zones": [{"id": "A"}, {"id": "A"}]}, "zones[1].id: 'A' is already the id of zones[0]"),
+        ({"zones": [{"id": "A\0"}]}, "zones[0].id: must not contain control characters"),
+        ({"zones": [{"id": "A", "price_min": 5000}]}, "zones[0].price_min: is above price_max"),
+        ({"lines": [line([5], [5, 5], end="Süd")]}, "lines[0].forward: has 1 numbers, but the session has 2 periods"),
+        ({"lines": [line([5, 5], [5, 5], end="C")]}, "lines[0].to: unknown zone 'C'"),
+        ({"lines": [line([5, 5], [5, 5], end="A")]}, "lines[0].to: is the zone that the line comes from"),
+        ({"lines": [line([5, -6], [5, 5], end="Süd")]}, "lines[0].forward[1]: a negative capacity forces"),
+        ({"lines": [line([5, 5], [5, 5], end="Süd", loss=1)]}, "lines[0].loss: expected a number below 1"),
+        ({"curves": [curve("sell", (float("nan"), 5))]}, "curves[0].price[0]: expected a number of at least"),
+        ({"curves": [curve("sell", ("1,5", 5))]}, "curves[0].price[0]: expected a number, got text"),
+        ({"curves": [curve("sell", (1, -5))]}, "curves[0].volume[0]: expected a number of at least 0"),
+        ({"curves": [curve("sell", (20, 5), (10, 5))]}, "curves[0].price[1]: is out of merit order"),
+        ({"curves": [curve("buy", (4001, 5))]}, "curves[0].price[0]: lies outside the zone's price limits"),
+        ({"curves": [curve("offer", (1, 5))]}, "curves[0].side: unknown value 'offer'"),
+        ({"curves": [curve("buy", (1, 5), period=3)]}, "curves[0].period: the session has only 2 periods"),
+        ({"curves": [curve("buy", (1, 5), period=2, length=2)]}, "curves[0].length: runs past period 2"),
+        ({"curves": [curve("buy", (1, 5), volume=[])]}, "curves[0].volume: has 0 numbers, but price has 1"),
+        ({"blocks": [{"id": "x"}]}, "blocks[0]: the field 'zone' is missing"),
+        ({"blocks": [block("x", "buy", 1, [1, 1, 1])]}, "blocks[0].volume: runs past period 2"),
+        ({"blocks": [block("x", "buy", 1, [1], parent="y")]}, "blocks[0].parent: unknown block 'y'"),
+        ({"blocks": [block("x", "buy", 1, [1], parent="x")]}, "blocks[0].parent: the parents form a cycle"),
+    ],
+)
+def test_a_malformed_session_is_refused_by_file_and_field(parts, message):
+    assert refusal(CLEAN | parts).startswith(f"day.json: {message}")
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"reserve_offers": [{}]}, "reserve_offers: this engine version cannot clear balancing capacity"),
+        ({"reserve_demand": [{}]}, "reserve_demand: this engine version cannot clear balancing capacity"),
+        ({"lines": [line([5, 5], [5, 5], end="Süd", reserve_share=0.1)]}, "lines[0].reserve_share: this engine"),
+        ({"complex": [{}]}, "complex: this engine version cannot clear complex orders"),
+        ({"flow_based": [{}]}, "flow_based: this engine version cannot clear flow-based regions"),
+        ({"curves": [curve("sell", (1, 5), price_end=[2])]}, "curves[0].price_end: this engine version cannot"),
+    ],
+)
+def test_what_the_engine_cannot_clear_is_refused_by_name(parts, message):
+    assert refusal(CLEAN | parts).startswith(f"day.json: {message}")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "the file is empty"),
+        (b"[]", "expected an object"),
+        (b'{\n"format": "session/1",\n}', "line 3, column 1: not valid JSON"),
+        (b'{"periods": 1, "periods": 2}', "the field 'periods' is given twice"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b"9" * 10_000, "too many digits"),
+        (b"PK\x03\x04", "zip archive"),
+        (gzip.compress(TEXT.encode())[:-20], "damaged or cut short"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_broken_file_is_refused_with_its_cause(content, message):
+    assert message in refusal(content)
+
+
+def test_a_small_file_that_unpacks_past_the_limit_is_refused():
+    megabyte = gzip.compress(b" " * limits.MEGABYTE)
+    assert "larger than the limit of 128 MB" in refusal(megabyte * 5_000)
+
+
+def test_hidden_and_other_files_in_a_folder_are_left_out(tmp_path):
+    for name in ("b.JSON", "a.json.gz", "._a.json.gz", "notes.txt"):
+        (tmp_path / name).touch()
+    assert [path.name for path in session_paths(tmp_path)] == ["a.json.gz", "b.JSON"]
+
+
+JUNK = st.sampled_from([None, True, -1, 0, 1e308, 10**30, float("inf"), "", "\ud800", "A", [], [[]], {}, [1e9]])
+
+
+@quick(300)
+@given(seeds, st.data())
+def test_a_spoiled_field_is_read_or_refused_but_never_crashes(seed, data):
+    holder = spoiled = random_document(seed)
+    while True:
+        key = data.draw(st.sampled_from(list(holder) if isinstance(holder, dict) else range(len(holder))))
+        if not (isinstance(holder[key], list | dict) and holder[key] and data.draw(st.integers(0, 5))):
+            break
+        holder = holder[key]
+    holder[key] = data.draw(JUNK)
+    try:
+        session = parse_session(json.dumps(spoiled).encode(), "day.json")
+    except InputError as error:
+        assert error.file == "day.json"
+    else:
+        assert json.loads(encode_session(session))["periods"] == session.periods
