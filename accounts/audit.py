@@ -1,0 +1,50 @@
+"""The audit trail. An event stores a code and data, and is worded when it is shown."""
+
+from dataclasses import dataclass
+from datetime import date
+from string import Formatter
+from typing import Any
+
+from django.db.models import Model, QuerySet
+
+from accounts.models import Event, User
+from accounts.wording import in_words
+
+_SENTENCES: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class EventKind:
+    """A code, and its sentence as a format string. `{name:day}` words a date."""
+
+    code: str
+    sentence: str
+
+    def __post_init__(self) -> None:
+        _SENTENCES[self.code] = self.sentence
+
+    def record(self, actor: User | None, subject: Model, **data: Any) -> Event:
+        return Event.objects.create(
+            code=self.code,
+            data={name: value.isoformat() if isinstance(value, date) else value for name, value in data.items()},
+            subject=_key(subject),
+            actor=actor,
+            body=actor.body if actor else "Changegate",
+        )
+
+
+class _Wording(Formatter):
+    def format_field(self, value: Any, format_spec: str) -> Any:
+        return in_words(value) if format_spec == "day" else super().format_field(value, format_spec)
+
+
+def sentence(event: Event) -> str:
+    return _Wording().vformat(_SENTENCES[event.code], (), event.data).strip()
+
+
+def history(*subjects: Model) -> QuerySet[Event]:
+    return Event.objects.filter(subject__in=[_key(subject) for subject in subjects]).select_related("actor")
+
+
+def _key(subject: Model) -> str:
+    return f"{subject._meta.label_lower}:{subject.pk}"

@@ -1,0 +1,48 @@
+"""Form fields that every app uses, and how fields are drawn."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.forms.renderers import TemplatesSetting
+
+TEXT_LIMIT = 20_000
+
+
+class DayField(forms.DateField):
+    """Takes ISO dates only, as the browser's date control sends them: 01/02/2028 could be either of two days."""
+
+    widget = forms.DateInput(attrs={"type": "date"}, format="%Y-%m-%d")
+    input_formats = ["%Y-%m-%d"]
+    default_error_messages = {"invalid": "Enter a date such as 2028-03-15."}
+    default_validators = [
+        MinValueValidator(date(2000, 1, 1), "Enter a date from the year 2000 on."),
+        MaxValueValidator(date(2099, 12, 31), "Enter a date before the year 2100."),
+    ]
+
+
+class LongTextField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(max_length=TEXT_LIMIT, widget=forms.Textarea(attrs={"rows": 3}), **kwargs)
+        # The browser would cut pasted text short without a word; the server says so, and keeps it.
+        del self.widget.attrs["maxlength"]
+
+    def to_python(self, value: Any) -> str:
+        return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+class BootstrapField(forms.BoundField):
+    def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
+        attrs = super().build_widget_attrs(attrs, widget)
+        if self.widget_type in ("checkbox", "radioselect", "checkboxselectmultiple"):
+            style = "form-check-input"
+        else:
+            style = "form-select" if self.widget_type == "select" else "form-control"
+        return attrs | {"class": f"{style} is-invalid" if self.errors else style}
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+    bound_field_class = BootstrapField

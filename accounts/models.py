@@ -1,0 +1,209 @@
+from typing import Any, ClassVar
+
+from django.contrib.auth import models as auth
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+
+
+class Algorithm(models.TextChoices):
+    """Each has its own windows, electorate and thresholds."""
+
+    DAY_AHEAD = "day_ahead", "Day-ahead"
+    INTRADAY = "intraday", "Intraday"
+
+
+class AppendOnlyQuerySet(models.QuerySet[Any]):
+    def update(self, **kwargs: Any) -> int:
+        raise TypeError(f"{self.model.__name__} is part of the record, and is never edited")
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        raise TypeError(f"{self.model.__name__} is part of the record, and is never deleted")
+
+
+class AppendOnly(models.Model):
+    created_at = models.DateTimeField(default=clock.now, editable=False)
+
+    objects: ClassVar[models.Manager[Any]] = AppendOnlyQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise TypeError(f"{type(self).__name__} is part of the record, and is never edited")
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        raise TypeError(f"{type(self).__name__} is part of the record, and is never deleted")
+
+
+class MemberState(models.Model):
+    name = models.CharField(max_length=100, unique=True)
+    population = models.PositiveIntegerField(help_text="Weighs the State's vote in a qualified majority.")
+    consumption = models.DecimalField(
+        "consumption (TWh a year)", max_digits=8, decimal_places=2, help_text="Weighs its share of common costs."
+    )
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("parties")
+
+
+class Party(models.Model):
+    class Kind(models.TextChoices):
+        NEMO = "nemo", "NEMO"
+        TSO = "tso", "TSO"
+        REGULATOR = "regulator", "Regulator"
+
+    name = models.CharField(max_length=100, unique=True)
+    kind = models.CharField(max_length=20, choices=Kind)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "parties"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("parties")
+
+
+class Role(models.TextChoices):
+    STAFF = "staff", "Staff of a NEMO or TSO"
+    VOTER = "voter", "Voting member of the decision body"
+    SECRETARIAT = "secretariat", "Secretariat"
+    REGULATOR = "regulator", "Regulator"
+
+
+class UserManager(auth.UserManager["User"]):
+    def create_superuser(self, *args: Any, **fields: Any) -> "User":
+        """The first account, from which all others are made."""
+        return super().create_superuser(*args, **{"role": Role.SECRETARIAT} | fields)
+
+
+class User(auth.AbstractUser):
+    role = models.CharField(max_length=20, choices=Role)
+    party = models.ForeignKey(Party, models.PROTECT, null=True, blank=True, related_name="people")
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    class Meta:
+        ordering = ["username"]
+        constraints = [
+            models.CheckConstraint(
+                name="only_the_secretariat_has_no_party",
+                condition=models.Q(role=Role.SECRETARIAT, party=None)
+                | (~models.Q(role=Role.SECRETARIAT) & models.Q(party__isnull=False)),
+                violation_error_message="The secretariat belongs to no party, and everyone else to one.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    def get_absolute_url(self) -> str:
+        return reverse("parties")
+
+    @property
+    def is_secretariat(self) -> bool:
+        return self.role == Role.SECRETARIAT
+
+    @property
+    def is_voter(self) -> bool:
+        return self.role == Role.VOTER
+
+    @property
+    def may_originate(self) -> bool:
+        return self.role in (Role.STAFF, Role.VOTER)
+
+    @property
+    def oversees(self) -> bool:
+        """Only these see order books: NEMOs compete, so their staff see indicators and totals."""
+        return self.role in (Role.SECRETARIAT, Role.REGULATOR)
+
+    @property
+    def body(self) -> str:
+        return self.party.name if self.party else "Secretariat"
+
+
+class Event(AppendOnly):
+    """One entry of the audit trail. `accounts.audit` words it."""
+
+    code = models.CharField(max_length=60)
+    data = models.JSONField(default=dict)
+    subject = models.CharField(max_length=80, db_index=True)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    body = models.CharField(max_length=100, help_text="Whom the actor acted for at the time.")
+
+    def __str__(self) -> str:
+        return f"{self.code} on {self.subject}"
+
+
+class PolicyVersion(AppendOnly):
+    """One version of a figure that the regulation leaves to contracts. `accounts.policies` reads it."""
+
+    name = models.CharField(max_length=40)
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    version = models.PositiveIntegerField()
+    starts_on = models.DateField()
+    values = models.JSONField()
+
+    class Meta(AppendOnly.Meta):
+        constraints = [models.UniqueConstraint(name="one_policy_version", fields=["name", "algorithm", "version"])]
+
+    def __str__(self) -> str:
+        return f"{self.name}, version {self.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("policies")
+
+
+class Notice(models.Model):
+    """Shown in the app, and waiting here until it has been mailed."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="notices")
+    key = models.CharField(max_length=200, help_text="A person gets one notice for each key.")
+    text = models.TextField()
+    path = models.CharField(max_length=200)
+    created_at = models.DateTimeField(default=clock.now)
+    read_at = models.DateTimeField(null=True)
+    mailed_at = models.DateTimeField(null=True, db_index=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.UniqueConstraint(name="each_notice_once", fields=["user", "key"])]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Token(models.Model):
+    """A secret that stands for its user. Only its hash is kept."""
+
+    class Use(models.TextChoices):
+        API = "api", "REST API: does all that you can"
+        CALENDAR = "calendar", "Calendar feed: reads your deadlines"
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, help_text="So that you know later what uses it.")
+    use = models.CharField(max_length=20, choices=Use, default=Use.API)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=clock.now)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("account")

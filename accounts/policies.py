@@ -1,0 +1,68 @@
+"""Figures that the regulation leaves to contracts: each has a default, and versions with a start date."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Generic, TypeVar
+
+import msgspec
+
+from accounts import clock
+from accounts.audit import EventKind
+from accounts.errors import RefusedError
+from accounts.models import Algorithm, PolicyVersion, User
+from accounts.service import secretariat, service
+from accounts.wording import in_words
+
+Values = TypeVar("Values")
+
+DEFAULT_LABEL = "default, not from the regulation"
+CHANGED = EventKind("policy.changed", "Set version {version} of the {title}, from {starts_on:day}.")
+
+
+@dataclass(frozen=True)
+class Version(Generic[Values]):
+    values: Values
+    number: int = 0  # 0 is the default
+    starts_on: date | None = None
+
+    @property
+    def label(self) -> str:
+        return f"version {self.number}, from {in_words(self.starts_on)}" if self.starts_on else DEFAULT_LABEL
+
+
+@dataclass(frozen=True)
+class Policy(Generic[Values]):
+    name: str
+    title: str
+    default: Callable[[str], Values]  # of the algorithm
+
+    def versions(self, algorithm: str) -> list[Version[Values]]:
+        """The default, then every version in the order that it was set."""
+        default = self.default(algorithm)
+        stored = PolicyVersion.objects.filter(name=self.name, algorithm=algorithm)
+        return [
+            Version(default),
+            *(Version(msgspec.convert(each.values, type(default)), each.version, each.starts_on) for each in stored),
+        ]
+
+    def in_force(self, algorithm: str, day: date | None = None) -> Version[Values]:
+        """Of the versions that have started by then, the one set last."""
+        day = day or clock.today()
+        return [version for version in self.versions(algorithm) if (version.starts_on or day) <= day][-1]
+
+
+@service(secretariat)
+def set_policy(actor: User, *, policy: Policy[Any], algorithm: str, starts_on: date, values: object) -> PolicyVersion:
+    if starts_on < clock.today():
+        raise RefusedError("A version cannot start in the past: decisions keep the one they had.", field="starts_on")
+    version = PolicyVersion.objects.create(
+        name=policy.name,
+        algorithm=algorithm,
+        version=len(policy.versions(algorithm)),
+        starts_on=starts_on,
+        values=msgspec.to_builtins(values),
+    )
+    title = f"{Algorithm(algorithm).label} {policy.title}".lower()
+    CHANGED.record(actor, version, version=version.version, title=title, starts_on=starts_on, values=version.values)
+    return version

@@ -1,0 +1,96 @@
+"""What every change of state goes through, whether it comes from a page, the API, a task or the demo."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import update_wrapper
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from django.db import connection, models, transaction
+from kombu.exceptions import OperationalError
+
+from accounts.errors import ForbiddenError, RefusedError
+from accounts.models import User
+
+logger = logging.getLogger(__name__)
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome")
+Guard = Callable[..., None]  # takes a service's positional arguments, and raises RefusedError
+
+PROCEDURE_LOCK = 0x6368616E6765
+
+
+@contextmanager
+def locked() -> Iterator[None]:
+    """A transaction in which nobody else changes the procedure.
+
+    Its rules span requests, windows, assessments and ballots, and it changes a few times an hour, so one lock is
+    simpler than many and cannot deadlock. SQLite gives the same by beginning every transaction as a writer.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [PROCEDURE_LOCK])
+        yield
+
+
+class Service(Generic[Arguments, Outcome]):
+    """A function of `(actor, subject, *, details)` that takes the lock, re-reads the two, and checks its guards."""
+
+    def __init__(self, function: Callable[Arguments, Outcome], guards: Iterable[Guard]) -> None:
+        self._function = function
+        self._guards = tuple(guards)
+        update_wrapper(self, function)
+
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Outcome:
+        with locked():
+            for argument in args:
+                if isinstance(argument, models.Model):
+                    argument.refresh_from_db()
+            self.check(*args)
+            return self._function(*args, **kwargs)
+
+    def check(self, *args: Any) -> None:
+        for guard in self._guards:
+            guard(*args)
+
+    def allows(self, *args: Any) -> bool:
+        """So that a page offers only what the service would take."""
+        try:
+            self.check(*args)
+        except RefusedError:
+            return False
+        return True
+
+
+def service(*guards: Guard) -> Callable[[Callable[Arguments, Outcome]], Service[Arguments, Outcome]]:
+    return lambda function: Service(function, guards)
+
+
+def secretariat(actor: User, *_: object) -> None:
+    if not actor.is_secretariat:
+        raise ForbiddenError("Only the secretariat can do this.")
+
+
+def party_staff(actor: User, *_: object) -> None:
+    if not actor.may_originate:
+        raise ForbiddenError("Only staff of a NEMO or TSO can do this.")
+
+
+def require_text(text: str, field: str, message: str) -> None:
+    if not text.strip():
+        raise RefusedError(message, field=field)
+
+
+def queue_on_commit(task: Any, calls: Iterable[tuple[Any, ...]] = ((),)) -> None:
+    """The database already says what is to be done, so if the broker is down a later sweep will queue it."""
+
+    def queue() -> None:
+        try:
+            for arguments in calls:
+                task.apply_async(arguments, retry=False)
+        except OperationalError as error:
+            logger.warning("Could not queue %s, and left it to the sweep: %s", task, error)
+
+    transaction.on_commit(queue, robust=True)

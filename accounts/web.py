@@ -1,0 +1,45 @@
+"""Small things that the apps' views share."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, cast
+
+from django.core.exceptions import ValidationError
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.forms import BaseForm
+from django.http import HttpRequest, QueryDict
+
+from accounts.errors import RefusedError
+from accounts.models import User
+
+PAGE_SIZE = 25
+
+
+def user_of(request: HttpRequest) -> User:
+    """`LoginRequiredMiddleware` has turned everyone else away."""
+    return cast(User, request.user)
+
+
+def page_of(request: HttpRequest, rows: QuerySet[Any]) -> Page[Any]:
+    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def show_refusal(form: BaseForm, error: RefusedError | ValidationError) -> None:
+    """Put a service's refusal beside the field that it is about, or else above the form."""
+    if isinstance(error, RefusedError):
+        messages = {error.field or "": [str(error)]}
+    else:
+        messages = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
+    for name, texts in messages.items():
+        for text in texts:
+            form.add_error(name if name in form.fields else None, text)
+
+
+def as_form_data(values: Mapping[str, Any]) -> QueryDict:
+    """JSON values as a browser would post them, so that one form can check both."""
+    data = QueryDict(mutable=True)
+    for name, value in values.items():
+        items = value if isinstance(value, list | tuple) else [value]
+        data.setlist(name, [item if isinstance(item, str) else json.dumps(item) for item in items if item is not None])
+    return data

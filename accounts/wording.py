@@ -1,0 +1,18 @@
+"""Dates, lists and counts as they stand in a sentence."""
+
+from collections.abc import Iterable
+from datetime import date
+
+
+def in_words(day: date | str) -> str:
+    day = date.fromisoformat(day) if isinstance(day, str) else day
+    return f"{day.day} {day:%B %Y}"
+
+
+def listed(items: Iterable[object], conjunction: str = "and") -> str:
+    *rest, last = [str(item) for item in items] or [""]
+    return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
