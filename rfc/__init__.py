@@ -1,0 +1,1 @@
+"""Requests for change: their content, revisions, types, go-live windows, deadlines and priority."""

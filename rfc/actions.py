@@ -1,0 +1,115 @@
+from accounts.action import Action
+from rfc.forms import steps as forms
+from rfc.services import delivery, originators, review, windows, writing
+
+ON_REQUEST = [
+    Action(
+        "submit",
+        "Submit",
+        writing.submit,
+        forms.SubmitForm,
+        "Other parties can then read the request, and unless it is type I it is listed on the public register.",
+        "The request is submitted.",
+    ),
+    Action("attach", "Attach a file", writing.attach, forms.AttachForm, done="The file is attached."),
+    Action("remove-attachment", "Remove a file", writing.remove_attachment, forms.RemoveAttachmentForm),
+    Action("answer", "Answer a question", originators.answer, forms.AnswerForm, done="Your answer is sent."),
+    Action(
+        "join",
+        "Join",
+        originators.join,
+        explanation="Your party is named beside the originator, and is told of every step (Art. 15(5)). "
+        "The originator enters the amendments that you agree together.",
+        done="Your party has joined the request.",
+    ),
+    Action("leave", "Leave", originators.leave, explanation="Your party will no longer be named on this request."),
+    Action(
+        "make-common",
+        "Make it a common proposal",
+        originators.make_common,
+        forms.CommonForm,
+        "They are all invited to join. It is their common proposal once all have (Art. 15(6)).",
+    ),
+    Action(
+        "check",
+        "Check the request",
+        review.check,
+        forms.CheckForm,
+        "Art. 17(3). A request is checked before its ballot, and again after any amendment.",
+        "The check is recorded.",
+    ),
+    Action("ask", "Ask for information", review.ask, forms.QuestionForm, "Art. 15(4).", "The originator is asked."),
+    Action(
+        "recategorise",
+        "Recategorise",
+        review.recategorise,
+        forms.RecategoriseForm,
+        "The originator is told, and the request takes the new type's timeline (Art. 17(4)). "
+        "Type I takes it off the public register and out of all public reports; any other type puts it there.",
+    ),
+    Action("assign-window", "Assign a window", windows.assign_window, forms.AssignWindowForm, "Art. 17(3)(f)."),
+    Action(
+        "move-rank",
+        "Review its rank",
+        review.move_rank,
+        forms.MoveRankForm,
+        "It fits several ranks of one paragraph, so its place is settled case by case (Art. 17(11)).",
+    ),
+    Action(
+        "plan-development",
+        "Plan the development",
+        delivery.plan_development,
+        forms.DevelopmentPlanForm,
+        "Art. 17(13)(a). The decision body then votes on starting it.",
+    ),
+    Action("report-progress", "Report progress", delivery.report_progress, forms.NoteForm),
+    Action(
+        "complete-development",
+        "Complete the development",
+        delivery.complete_development,
+        forms.OptionalNoteForm,
+        "The request is then assessed with the others in its window (Art. 17(13)(d)).",
+    ),
+    Action("record-go-live", "Record the go-live", delivery.record_go_live, forms.GoLiveForm),
+    Action(
+        "share-cost",
+        "Share a cost",
+        delivery.share_cost,
+        forms.CostForm,
+        "Common and regional costs follow the key of CACM Art. 80(3). The originator bears a national cost.",
+    ),
+    Action(
+        "postpone",
+        "Postpone",
+        originators.postpone,
+        forms.PostponeForm,
+        "In its new window it ranks behind requests of the same priority (Art. 17(8)(v)).",
+        "The request is postponed.",
+    ),
+    Action(
+        "withdraw",
+        "Withdraw",
+        originators.withdraw,
+        forms.ReasonForm,
+        "This cannot be undone.",
+        "The request is withdrawn.",
+    ),
+    Action("comment", "Add a comment", originators.comment, forms.CommentForm, done="Your comment is added."),
+]
+
+GENERAL = [
+    Action(
+        "add-window",
+        "Add an ad-hoc window",
+        windows.add_window,
+        forms.WindowForm,
+        "Art. 16(4). It moves no other window's deadlines. Assign requests to it from their own pages.",
+    ),
+    Action(
+        "set-windows",
+        "Change the number of windows",
+        windows.set_frequency,
+        forms.FrequencyForm,
+        "Undecided requests move to the new windows, and their originators are told.",
+    ),
+]

@@ -1,0 +1,32 @@
+from accounts.audit import EventKind
+
+DRAFT_SAVED = EventKind("rfc.draft_saved", "Saved the draft.")
+DRAFT_FILE = EventKind("rfc.draft_file", "{verb} the file {name}.")
+OF_A_DRAFT = (DRAFT_SAVED.code, DRAFT_FILE.code)  # shown to the originator's party only
+
+SUBMITTED = EventKind("rfc.submitted", "Submitted it as type {type}, to go live on {go_live:day}.")
+SUBMITTED_EARLY = EventKind("rfc.submitted_early", "Submitted it early and incomplete, to go live on {go_live:day}.")
+COMPLETED = EventKind("rfc.completed", "Supplied the missing information.")
+AMENDED = EventKind("rfc.amended", "Amended it, as revision {number}. {note}")
+ATTACHED = EventKind("rfc.attached", "Attached the file {name}.")
+WITHDRAWN = EventKind("rfc.withdrawn", "Withdrew it: {reason}")
+POSTPONED = EventKind("rfc.postponed", "Postponed it to {go_live:day}: {reason}")
+JOINED = EventKind("rfc.joined", "Joined it.")
+LEFT = EventKind("rfc.left", "Left it.")
+MADE_COMMON = EventKind("rfc.made_common", "Offered it as a common proposal of {common_to}.")
+ASKED = EventKind("rfc.asked", "Asked for information by {answer_by:day}: {text}")
+ANSWERED = EventKind("rfc.answered", "Answered: {answer}")
+COMMENTED = EventKind("rfc.commented", "Commented.")
+CHECKED = EventKind("rfc.checked", "Confirmed {count} of the {total} checks of Art. 17(3). {note}")
+RECATEGORISED = EventKind("rfc.recategorised", "Recategorised it from type {old} to type {new}: {reason}")
+PLACED = EventKind("rfc.placed", "Placed it in {window}, to go live on {go_live:day}: {reason}")
+MOVED = EventKind("rfc.moved", "Moved it to rank {position} under Art. 17(11): {reason}")
+NEEDS_DEVELOPMENT = EventKind("rfc.needs_development", "Found that it needs development of the algorithm.")
+DEVELOPMENT_PLANNED = EventKind(
+    "rfc.development_planned", "Planned its development to end by {ready_by:day}, and go-live for {go_live:day}. {note}"
+)
+DEVELOPMENT_COMPLETED = EventKind("rfc.development_completed", "Recorded that its development is complete. {note}")
+PROGRESS = EventKind("rfc.progress", "Reported progress: {note}")
+IMPLEMENTED = EventKind("rfc.implemented", "Recorded that it went live on {day:day}. {note}")
+COST_SHARED = EventKind("rfc.cost_shared", "Shared EUR {amount} of {kind} costs.")
+WINDOW_ADDED = EventKind("window.added", "Added the ad-hoc window {name}.")

@@ -1,0 +1,1 @@
+"""The request form, the controls for its change to the market, and the forms of each action."""

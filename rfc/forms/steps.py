@@ -1,0 +1,184 @@
+"""The forms of the actions on requests and windows."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django import forms
+
+from accounts import clock
+from accounts.action import ActionForm
+from accounts.fields import DayField, LongTextField
+from accounts.forms import PolicyForm
+from accounts.models import Algorithm, MemberState, Party
+from rfc import timeline
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, Type
+from rfc.forms.request import Ticks
+from rfc.models import Attachment, Cost, Question, Window
+from rfc.rules.calendar import FREQUENCIES
+
+
+class SubmitForm(ActionForm):
+    early = forms.BooleanField(
+        label="Submit it even if it is incomplete",
+        required=False,
+        help_text="Art. 16(8). Type III only. The rest must follow by the window's deadline.",
+    )
+
+
+class ReasonForm(ActionForm):
+    reason = LongTextField()
+
+
+class NoteForm(ActionForm):
+    note = LongTextField()
+
+
+class OptionalNoteForm(ActionForm):
+    note = LongTextField(required=False)
+
+
+class AttachForm(ActionForm):
+    file = forms.FileField(max_length=255, help_text="Up to 20 MB. Attachments are never published.")
+    is_instruction = forms.BooleanField(label="This is a regulator's written instruction (Art. 15(3))", required=False)
+
+
+class RemoveAttachmentForm(ActionForm):
+    attachment = forms.ModelChoiceField(Attachment.objects.none(), widget=forms.RadioSelect)
+
+    def prepare(self) -> None:
+        self.offer("attachment", self.subject.attachments.filter(removed=False))
+
+
+class PostponeForm(ActionForm):
+    go_live = DayField(label="New go-live date")
+    reason = LongTextField()
+
+    def prepare(self) -> None:
+        if self.subject.window:
+            self.initial["go_live"] = timeline.next_window(self.subject.window).starts_on
+
+
+class CommonForm(ActionForm):
+    common_to = forms.ChoiceField(label="A common proposal of", choices=CommonTo.choices, widget=forms.RadioSelect)
+
+
+class AnswerForm(ActionForm):
+    question = forms.ModelChoiceField(Question.objects.none(), widget=forms.RadioSelect)
+    answer = LongTextField()
+
+    def prepare(self) -> None:
+        self.offer("question", self.subject.questions.filter(answer=""))
+
+
+class CommentForm(ActionForm):
+    text = LongTextField(label="Comment", help_text="Everyone who can sign in can read it. The public cannot.")
+
+
+class CheckForm(ActionForm):
+    confirmed = Ticks(
+        label="Tick what holds",
+        choices=CheckItem.choices,
+        required=False,
+        help_text="Point (d), the impact on performance, is the window's assessment.",
+    )
+    needs_development = forms.BooleanField(
+        label="(e) The algorithm needs development for it",
+        required=False,
+        help_text="It then stays out of the assessment until the development is complete (Art. 17(13)).",
+    )
+    on_roadmap = forms.BooleanField(label="It comes from the roadmap (Art. 17(7)(iii))", required=False)
+    preliminary_positive = forms.BooleanField(
+        label="It had a positive preliminary assessment (Art. 17(9)(b))", required=False
+    )
+    note = LongTextField(required=False, help_text="Needed for any point left unticked. It goes into the report.")
+
+    def prepare(self) -> None:
+        self.start_from_subject()
+        self.initial["needs_development"] = self.subject.development == Development.NEEDED
+
+
+class QuestionForm(ActionForm):
+    text = LongTextField(label="Question")
+    answer_by = DayField(initial=lambda: clock.today() + timedelta(days=14))
+
+
+class RecategoriseForm(ActionForm):
+    type = forms.ChoiceField(label="The right type", choices=Type.choices, widget=forms.RadioSelect)
+    go_live = DayField(
+        label="Go-live date", required=False, help_text="Change it only if the new type cannot reach the present one."
+    )
+    reason = LongTextField()
+
+    def prepare(self) -> None:
+        self.start_from_subject()
+
+
+class MoveRankForm(ActionForm):
+    position = forms.IntegerField(label="New rank", min_value=1, max_value=10_000)
+    reason = LongTextField()
+
+
+class AssignWindowForm(ActionForm):
+    window = forms.ModelChoiceField(
+        Window.objects.none(), required=False, empty_label="The regular window of the go-live date"
+    )
+    go_live = DayField(label="Go-live date")
+    reason = LongTextField()
+
+    def prepare(self) -> None:
+        self.start_from_subject()
+        ad_hoc = Window.objects.filter(algorithm=self.subject.algorithm, ad_hoc=True, ends_on__gte=clock.today())
+        self.fields["window"].queryset = ad_hoc  # type: ignore[attr-defined]
+
+
+class DevelopmentPlanForm(ActionForm):
+    ready_by = DayField(label="Development ends by")
+    go_live = DayField(label="Go-live date")
+    note = LongTextField(required=False, help_text="The resources that it needs.")
+
+    def prepare(self) -> None:
+        self.initial = {"go_live": self.subject.go_live, "ready_by": self.subject.development_ready_by}
+
+
+class GoLiveForm(ActionForm):
+    day = DayField(label="Went live on", initial=clock.today)
+    note = LongTextField(required=False)
+
+
+class CostForm(ActionForm):
+    kind = forms.ChoiceField(label="Cost of", choices=Cost.Kind.choices, widget=forms.RadioSelect)
+    amount = forms.DecimalField(label="Amount (EUR)", min_value=0, max_digits=14, decimal_places=2)
+    states = forms.ModelMultipleChoiceField(
+        MemberState.objects.all(), label="The region's States", required=False, widget=forms.CheckboxSelectMultiple
+    )
+    nemos = forms.ModelMultipleChoiceField(
+        Party.objects.filter(kind=Party.Kind.NEMO),
+        label="The region's NEMOs",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def prepare(self) -> None:
+        if self.subject.cost_category != CostCategory.REGIONAL:
+            del self.fields["states"], self.fields["nemos"]
+
+
+class WindowForm(ActionForm):
+    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    name = forms.CharField(max_length=100, help_text="It appears on the public register.")
+    starts_on = DayField(label="First go-live day")
+    ends_on = DayField(label="Last go-live day")
+    complete_by = DayField(label="Type III requests must be complete by")
+    decide_by = DayField(label="Requests must be decided by")
+
+
+class FrequencyForm(PolicyForm):
+    policy = timeline.WINDOWS
+
+    windows_a_year = forms.TypedChoiceField(
+        label="Regular windows a year", coerce=int, choices=[(count, str(count)) for count in FREQUENCIES]
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.initial["starts_on"] = date(clock.today().year + 1, 1, 1)

@@ -1,0 +1,296 @@
+import secrets
+from datetime import date
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import Algorithm, AppendOnly, Party, User
+from coupling.changes.specification import Change
+from coupling.files.change_reader import change_from_operations
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, State, Type
+from rfc.rules import content as content_rules
+from rfc.rules.calendar import Span
+
+
+class BiddingZone(models.Model):
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    code = models.CharField(max_length=200)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_zone_a_code", fields=["algorithm", "code"])]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Window(models.Model):
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    name = models.CharField(max_length=100)
+    ad_hoc = models.BooleanField(default=False)
+    starts_on = models.DateField()
+    ends_on = models.DateField()
+    complete_by = models.DateField()
+    decide_by = models.DateField()
+
+    class Meta:
+        ordering = ["starts_on", "algorithm", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_regular_window",
+                fields=["algorithm", "starts_on", "ends_on"],
+                condition=models.Q(ad_hoc=False),
+            ),
+            models.CheckConstraint(name="window_runs_forward", condition=models.Q(starts_on__lte=models.F("ends_on"))),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.get_algorithm_display().lower()})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("window", args=[self.pk])
+
+    @property
+    def span(self) -> Span:
+        return Span(self.starts_on, self.ends_on)
+
+
+def new_reference() -> str:
+    """Random, because gaps in a public series would count the type I requests."""
+    return "RFC-" + "".join(secrets.choice("23456789BCDFGHJKMNPQRSTVWXZ") for _ in range(6))
+
+
+class RequestQuerySet(models.QuerySet["Request"]):
+    def visible_to(self, user: User) -> "RequestQuerySet":
+        return self.filter(~models.Q(state=State.DRAFT) | models.Q(originator=user.party_id or 0))
+
+    def to_assess(self, window: Window) -> "RequestQuerySet":
+        """The window's set of requests, Art. 16(3)."""
+        return self.filter(window=window, state__in=[State.SUBMITTED, State.VOTING]).exclude(
+            development=Development.NEEDED
+        )
+
+
+class Request(models.Model):
+    """A request for change. It holds its current content; each `Revision` holds an earlier one."""
+
+    CONTENT = (
+        "title",
+        "algorithm",
+        "type",
+        "purposes",
+        "description",
+        "legal_basis",
+        "binding_date",
+        "regulator_instructed",
+        "natures",
+        "go_live",
+        "technical_requirement",
+        "operations",
+        "anticipated_usage",
+        "performance_impact",
+        "other_effects",
+        "risk_assessment",
+        "affected_areas",
+        "cost_category",
+        "options_considered",
+    )
+
+    reference = models.CharField(max_length=20, unique=True, default=new_reference, editable=False)
+    originator = models.ForeignKey(Party, models.PROTECT, related_name="requests")
+    joined_by = models.ManyToManyField(Party, related_name="joined_requests")
+    common_to = models.CharField(max_length=10, choices=CommonTo, blank=True)
+
+    title = models.CharField(max_length=200, blank=True)
+    algorithm = models.CharField(max_length=20, choices=Algorithm, default=Algorithm.DAY_AHEAD)
+    type = models.CharField(max_length=3, choices=Type, blank=True)
+    purposes = models.JSONField("purpose", default=list, blank=True)
+    description = models.TextField("general description", blank=True)
+    legal_basis = models.CharField("direct legal requirement", max_length=30, choices=LegalBasis, blank=True)
+    binding_date = models.DateField("legally binding date", null=True, blank=True)
+    regulator_instructed = models.BooleanField("instructed by a regulator despite an adverse impact", default=False)
+    natures = models.JSONField("nature of the change", default=list, blank=True)
+    go_live = models.DateField("expected go-live date", null=True, blank=True)
+    technical_requirement = models.TextField(blank=True)
+    operations = models.JSONField("change to the market", default=list, blank=True)
+    anticipated_usage = models.TextField(blank=True)
+    performance_impact = models.TextField("estimated impact on performance", blank=True)
+    other_effects = models.TextField("effect on other processes or systems", blank=True)
+    risk_assessment = models.TextField(blank=True)
+    affected_areas = models.TextField("bidding zones, scheduling areas or hubs affected", blank=True)
+    cost_category = models.CharField(max_length=10, choices=CostCategory, blank=True)
+    options_considered = models.TextField("options considered, and their magnitude", blank=True)
+
+    state = models.CharField(max_length=20, choices=State, default=State.DRAFT, db_index=True)
+    version = models.PositiveIntegerField(default=0, help_text="Counts every save of the content, drafts included.")
+    window = models.ForeignKey(Window, models.PROTECT, null=True, blank=True, related_name="requests")
+    issued_at = models.DateTimeField(null=True, blank=True)
+    complete_at = models.DateTimeField(null=True, blank=True)
+    checked = models.BooleanField(default=False, help_text="The checks of Art. 17(3) hold for the present content.")
+    development = models.CharField(max_length=10, choices=Development, blank=True)
+    development_ready_by = models.DateField(null=True, blank=True)
+    implemented_on = models.DateField(null=True, blank=True)
+
+    on_roadmap = models.BooleanField(default=False)
+    preliminary_positive = models.BooleanField(default=False)
+    postponed_by_originator = models.BooleanField(default=False)
+    moved_to = models.PositiveIntegerField(null=True, blank=True)
+    moved_because = models.TextField(blank=True)
+
+    # Written by the voting app.
+    postponed_by_decision = models.BooleanField(default=False)
+    accepted_on = models.DateField(null=True, blank=True)
+    consulted_since = models.DateField(null=True, blank=True)
+    days_consulted = models.PositiveIntegerField(default=0)
+    escalated = models.BooleanField(default=False)
+
+    objects = RequestQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(
+                name="only_a_draft_is_unissued",
+                condition=models.Q(state=State.DRAFT, issued_at=None)
+                | (~models.Q(state=State.DRAFT) & models.Q(issued_at__isnull=False, go_live__isnull=False)),
+            ),
+            models.CheckConstraint(
+                name="a_legal_requirement_is_never_rejected",
+                condition=~models.Q(state=State.REJECTED) | models.Q(legal_basis=""),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.reference}: {self.title or 'Untitled'}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("request", args=[self.reference])
+
+    @property
+    def content(self) -> dict[str, Any]:
+        """As JSON holds it."""
+        return as_content({name: getattr(self, name) for name in self.CONTENT})
+
+    @property
+    def change(self) -> Change:
+        return change_from_operations(self.operations)
+
+    @property
+    def path(self) -> content_rules.Path:
+        return content_rules.path_of(self.content)
+
+    @property
+    def issued_on(self) -> date | None:
+        return clock.day_of(self.issued_at) if self.issued_at else None
+
+    @property
+    def has_instruction(self) -> bool:
+        return bool(self.pk) and self.attachments.filter(is_instruction=True, removed=False).exists()
+
+    @property
+    def missing(self) -> list[content_rules.Item]:
+        return content_rules.missing(self.content, has_instruction=self.has_instruction)
+
+    @property
+    def backers(self) -> list[Party]:
+        return [self.originator, *self.joined_by.all()]
+
+    @property
+    def yet_to_join(self) -> list[Party]:
+        """A common proposal is one once all those that it names have joined it."""
+        kinds = [Party.Kind.NEMO, Party.Kind.TSO] if self.common_to == CommonTo.ALL else [self.common_to]
+        return [party for party in Party.objects.filter(kind__in=kinds) if party not in self.backers]
+
+    @property
+    def latest_revision(self) -> "Revision":
+        return self.revisions.get(version=self.version)
+
+
+def as_content(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value.isoformat() if isinstance(value, date) else value for name, value in values.items()}
+
+
+class Revision(AppendOnly):
+    request = models.ForeignKey(Request, models.PROTECT, related_name="revisions")
+    version = models.PositiveIntegerField()
+    number = models.PositiveIntegerField(null=True, help_text="Counts from submission. A draft's saves have none.")
+    content = models.JSONField()
+    note = models.TextField(blank=True)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta(AppendOnly.Meta):
+        constraints = [models.UniqueConstraint(name="one_revision_a_version", fields=["request", "version"])]
+
+    def __str__(self) -> str:
+        return f"Revision {self.number}"
+
+
+class Attachment(models.Model):
+    request = models.ForeignKey(Request, models.PROTECT, related_name="attachments")
+    name = models.CharField(max_length=255)
+    file = models.FileField(upload_to="attachments")
+    size = models.PositiveIntegerField()
+    is_instruction = models.BooleanField(default=False)
+    removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Check(AppendOnly):
+    """The secretariat's findings under Art. 17(3)."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="checks")
+    confirmed = models.JSONField()
+    note = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Check of {self.request}"
+
+    @property
+    def items(self) -> list[tuple[str, bool]]:
+        return [(label, value in self.confirmed) for value, label in CheckItem.choices]
+
+
+class Question(models.Model):
+    """A request for information, Art. 15(4)."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="questions")
+    text = models.TextField()
+    answer_by = models.DateField()
+    answer = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Comment(AppendOnly):
+    request = models.ForeignKey(Request, models.PROTECT, related_name="comments")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    body = models.CharField(max_length=100)
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Cost(AppendOnly):
+    class Kind(models.TextChoices):
+        IMPLEMENTATION = "implementation", "Implementation, Art. 15(7)"
+        ASSESSMENT = "assessment", "Assessment, Art. 17(10)"
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="costs")
+    kind = models.CharField(max_length=20, choices=Kind)
+    category = models.CharField(max_length=10, choices=CostCategory)
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+    shares = models.JSONField(help_text="Pairs of bearer and amount, as worked out at the time.")
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: EUR {self.amount:,}"

@@ -1,0 +1,1 @@
+"""The rules on requests, as plain functions on plain data. They know no database and no clock."""

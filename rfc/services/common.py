@@ -1,0 +1,118 @@
+"""Guards and steps that several services share."""
+
+from datetime import date
+
+from django.db.models import Q
+
+from accounts import clock, notices
+from accounts.errors import ForbiddenError, RefusedError
+from accounts.models import User
+from accounts.service import Guard
+from accounts.wording import in_words
+from rfc import timeline
+from rfc.choices import Development, State
+from rfc.models import Request, Revision, Window
+from rfc.rules.content import Path
+
+
+def originator(actor: User, rfc: Request) -> None:
+    if not actor.may_originate or actor.party != rfc.originator:
+        raise ForbiddenError("Only the originator's own staff can do this.")
+
+
+def in_state(*states: str) -> Guard:
+    def guard(actor: User, rfc: Request) -> None:
+        if rfc.state not in states:
+            raise RefusedError(f"This cannot be done now: the request's state is “{rfc.get_state_display()}”.")
+
+    return guard
+
+
+def not_escalated(actor: User, rfc: Request) -> None:
+    if rfc.escalated:
+        raise RefusedError("The request is under escalation. That must end first.")
+
+
+def not_consulted_on(actor: User, rfc: Request) -> None:
+    if rfc.consulted_since:
+        raise RefusedError("A consultation on the request is open. It must be concluded first.")
+
+
+def waiting_state(rfc: Request) -> State:
+    """The state of a complete request that is waiting for a decision."""
+    states: dict[str, State] = {Development.NEEDED: State.NEEDS_DEVELOPMENT, Development.STARTED: State.IN_DEVELOPMENT}
+    return states.get(rfc.development, State.SUBMITTED)
+
+
+def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
+    """Save the request, and keep its content as it now stands."""
+    rfc.version += 1
+    rfc.save()
+    number = None if rfc.state == State.DRAFT else rfc.revisions.exclude(number=None).count() + 1
+    return Revision.objects.create(
+        request=rfc, version=rfc.version, number=number, content=rfc.content, note=note, author=actor
+    )
+
+
+def move_to(rfc: Request, window: Window | None) -> None:
+    """A review under Art. 17(11) and a stopped clock belong to the window that is left."""
+    if window and not window.pk:
+        window.save()
+    if window != rfc.window:
+        rfc.window, rfc.moved_to, rfc.moved_because, rfc.days_consulted = window, None, "", 0
+
+
+def window_for(rfc: Request) -> Window | None:
+    """Art. 16(2) and (6). An ad-hoc window keeps the requests that the secretariat put there."""
+    assert rfc.go_live
+    if not rfc.path.has_window:
+        return None
+    if rfc.window and rfc.window.ad_hoc and rfc.window.starts_on <= rfc.go_live <= rfc.window.ends_on:
+        return rfc.window
+    return timeline.regular_window(rfc.algorithm, rfc.go_live if rfc.path == Path.STANDARD else clock.today())
+
+
+def require_in_time(rfc: Request, window: Window | None, complete_on: date) -> None:
+    """Art. 16(5)."""
+    if window and rfc.path == Path.STANDARD and complete_on > window.complete_by:
+        earliest = timeline.calendar_of(rfc.algorithm).earliest_go_live(complete_on)
+        raise RefusedError(
+            f"A type III request for {window.name} had to be complete by {in_words(window.complete_by)} "
+            f"(Art. 16(5)). The earliest go-live date is {in_words(earliest)}.",
+            field="go_live",
+        )
+
+
+def require_future(day: date, field: str) -> None:
+    if day < clock.today():
+        raise RefusedError("This date has passed.", field=field)
+
+
+def require_within_binding_date(rfc: Request, go_live: date) -> None:
+    """Art. 19(2)."""
+    if rfc.legal_basis and rfc.binding_date and go_live > rfc.binding_date:
+        raise RefusedError(
+            f"{rfc.reference} is a legal requirement, and cannot be postponed beyond its binding date, "
+            f"{in_words(rfc.binding_date)} (Art. 19(2)).",
+            field="go_live",
+        )
+
+
+def require_postponable(rfc: Request, go_live: date) -> None:
+    assert rfc.go_live
+    require_future(go_live, "go_live")
+    after = max(rfc.go_live, rfc.window.ends_on) if rfc.window else rfc.go_live
+    if go_live <= after:
+        raise RefusedError(f"To postpone {rfc.reference}, choose a date after {in_words(after)}.", field="go_live")
+    require_within_binding_date(rfc, go_live)
+
+
+def postpone_to(rfc: Request, go_live: date) -> None:
+    rfc.go_live = go_live
+    move_to(rfc, timeline.regular_window(rfc.algorithm, go_live) if rfc.path.has_window else None)
+
+
+def tell(actor: User | None, rfc: Request, what: str, *, also: Q | None = None) -> None:
+    """Art. 15(4) and 19(10): the originator, and those who joined, hear of all that happens to their request."""
+    who = notices.staff_of(rfc.backers)
+    notices.notify(who | also if also else who, f"{rfc} {what}", rfc.get_absolute_url(), but=actor)

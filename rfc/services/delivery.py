@@ -1,0 +1,97 @@
+"""Development (Art. 17(13)), implementation (Art. 19(2)) and costs (Art. 15(7) and 17(10))."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from accounts import clock
+from accounts.errors import RefusedError
+from accounts.models import MemberState, Party, User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words
+from rfc import events, timeline
+from rfc.choices import CostCategory, Development, State
+from rfc.models import Cost, Request
+from rfc.rules.costs import share_costs
+from rfc.services import common
+from rfc.services.common import in_state, not_escalated
+
+
+@service(secretariat, in_state(State.NEEDS_DEVELOPMENT, State.IN_DEVELOPMENT), not_escalated)
+def plan_development(actor: User, rfc: Request, *, ready_by: date, go_live: date, note: str = "") -> None:
+    """Art. 17(13)(a). The deadline of Art. 16(5) does not apply."""
+    common.require_future(ready_by, "ready_by")
+    if go_live <= ready_by:
+        raise RefusedError("Go-live must follow the end of development.", field="go_live")
+    rfc.development_ready_by = ready_by
+    if go_live != rfc.go_live:
+        common.require_within_binding_date(rfc, go_live)
+        common.postpone_to(rfc, go_live)
+        common.add_revision(actor, rfc, note)
+    rfc.save()
+    events.DEVELOPMENT_PLANNED.record(actor, rfc, ready_by=ready_by, go_live=go_live, note=note)
+    common.tell(actor, rfc, f"is planned to go live on {in_words(go_live)}, after its development.")
+
+
+@service(secretariat, in_state(State.IN_DEVELOPMENT), not_escalated)
+def complete_development(actor: User, rfc: Request, *, note: str = "") -> None:
+    """Art. 17(13)(d): from here it is assessed with the others in its window."""
+    rfc.development, rfc.state = Development.DONE, State.SUBMITTED
+    rfc.save()
+    events.DEVELOPMENT_COMPLETED.record(actor, rfc, note=note)
+    common.tell(actor, rfc, f"is developed, and will be assessed in {rfc.window}.")
+
+
+@service(secretariat, in_state(State.IN_DEVELOPMENT, State.ACCEPTED))
+def report_progress(actor: User, rfc: Request, *, note: str) -> None:
+    require_text(note, "note", "Say how the work stands.")
+    events.PROGRESS.record(actor, rfc, note=note)
+    common.tell(actor, rfc, f"has a progress report: {note}")
+
+
+@service(secretariat, in_state(State.ACCEPTED), not_escalated)
+def record_go_live(actor: User, rfc: Request, *, day: date, note: str = "") -> None:
+    assert rfc.accepted_on
+    if not rfc.accepted_on <= day <= clock.today():
+        raise RefusedError(f"Choose a day from its acceptance, {in_words(rfc.accepted_on)}, to today.", field="day")
+    if (deadline := timeline.implement_by(rfc)) and day > deadline.day:
+        require_text(
+            note, "note", f"It was due by {in_words(deadline.day)} (Art. {deadline.article}). Say why it is late."
+        )
+    rfc.state, rfc.implemented_on = State.IMPLEMENTED, day
+    rfc.save()
+    events.IMPLEMENTED.record(actor, rfc, day=day, note=note)
+    common.tell(actor, rfc, f"went live on {in_words(day)}.")
+
+
+@service(secretariat, in_state(*(state for state in State if state != State.DRAFT)))
+def share_cost(
+    actor: User,
+    rfc: Request,
+    *,
+    kind: str,
+    amount: Decimal,
+    states: Sequence[MemberState] = (),
+    nemos: Sequence[Party] = (),
+) -> None:
+    """Assessment costs are common to all. Those of implementation follow the request's cost category."""
+    category = CostCategory.COMMON if kind == Cost.Kind.ASSESSMENT else rfc.cost_category or CostCategory.COMMON
+    if category == CostCategory.NATIONAL:
+        shares = [(rfc.originator.name, amount)]
+    else:
+        if category == CostCategory.COMMON:
+            states, nemos = list(MemberState.objects.all()), list(Party.objects.filter(kind=Party.Kind.NEMO))
+        if not (nemos and sum(state.consumption for state in states)):
+            raise RefusedError(f"A {category} cost needs at least one NEMO, and one State with a consumption.")
+        of_states, of_nemos = share_costs(
+            amount, {state.name: state.consumption for state in states}, [nemo.name for nemo in nemos]
+        )
+        shares = [*of_states.items(), *of_nemos.items()]
+    Cost.objects.create(
+        request=rfc,
+        kind=kind,
+        category=category,
+        amount=amount,
+        shares=[(bearer, f"{share:.2f}") for bearer, share in shares],
+    )
+    events.COST_SHARED.record(actor, rfc, amount=f"{amount:,.2f}", kind=kind)

@@ -1,0 +1,198 @@
+"""Drafting, submitting and amending a request (Art. 15 and 16)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.crypto import get_random_string
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import party_staff, require_text, service
+from accounts.wording import listed
+from coupling.changes.specification import operations_to_data
+from coupling.errors import InputError
+from coupling.files.change_reader import change_from_operations
+from rfc import display, events
+from rfc.choices import MOVABLE, UNDECIDED, State
+from rfc.models import Attachment, Request, as_content
+from rfc.rules import content as content_rules
+from rfc.rules.content import Path
+from rfc.rules.revisions import merge
+from rfc.services import common
+from rfc.services.common import in_state, not_consulted_on, not_escalated, originator
+from rfc.zones import known_zones
+
+ATTACHMENT_BYTES = 20 * 2**20
+ATTACHMENTS = 30
+
+
+class EditClashError(RefusedError):
+    """Someone else changed the same fields since this edit began."""
+
+    def __init__(self, fields: Sequence[str]) -> None:
+        names = listed(display.label(name).lower() for name in fields)
+        super().__init__(f"While you were editing, someone else changed the {names}. Nothing has been saved yet.")
+        self.fields = fields
+
+
+class IncompleteError(RefusedError):
+    def __init__(self, lead: str, items: Sequence[content_rules.Item]) -> None:
+        super().__init__(f"{lead} {listed(item.words[0].lower() + item.words[1:] for item in items)}.")
+        self.items = items
+
+
+@service(party_staff)
+def create_draft(actor: User, *, content: Mapping[str, Any]) -> Request:
+    assert actor.party
+    rfc = Request(originator=actor.party)
+    _set_content(rfc, content)
+    common.add_revision(actor, rfc)
+    events.DRAFT_SAVED.record(actor, rfc)
+    return rfc
+
+
+@service(originator, in_state(State.DRAFT))
+def save_draft(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int) -> None:
+    if _merge_edit(rfc, content, version):
+        common.add_revision(actor, rfc)
+        events.DRAFT_SAVED.record(actor, rfc)
+
+
+@service(originator, in_state(State.DRAFT))
+def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
+    """`early` lets a type III request in before it is complete, Art. 16(8)."""
+    missing = rfc.missing
+    if missing and not early:
+        raise IncompleteError("To be complete, the request still needs", missing)
+    if missing and rfc.path != Path.STANDARD:
+        raise IncompleteError("Only a type III request can be submitted incomplete. This one still needs", missing)
+    if missing:
+        _require_early_content(rfc)
+    assert rfc.go_live
+    common.require_future(rfc.go_live, "go_live")
+    _require_known_zones(rfc)
+    window = common.window_for(rfc)
+    common.require_in_time(rfc, window, clock.today())
+
+    common.move_to(rfc, window)
+    rfc.issued_at = clock.now()
+    rfc.state, rfc.complete_at = (State.INCOMPLETE, None) if missing else (State.SUBMITTED, rfc.issued_at)
+    common.add_revision(actor, rfc)
+    (events.SUBMITTED_EARLY if missing else events.SUBMITTED).record(actor, rfc, type=rfc.type, go_live=rfc.go_live)
+    common.tell(actor, rfc, f"was submitted by {rfc.originator}.", also=notices.SECRETARIAT)
+
+
+@service(originator, in_state(*MOVABLE), not_escalated, not_consulted_on)
+def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int, note: str) -> None:
+    require_text(note, "note", "Say in a few words what you changed, and why.")
+    before = Request.objects.get(pk=rfc.pk)
+    if not _merge_edit(rfc, content, version):
+        raise RefusedError("Nothing was changed.")
+    for name in ("type", "algorithm"):
+        if getattr(rfc, name) != getattr(before, name):
+            raise RefusedError(f"The {name} of a submitted request cannot be amended. Ask the secretariat.", field=name)
+    if rfc.state == State.INCOMPLETE:
+        _require_early_content(rfc)
+    elif rfc.missing:
+        raise IncompleteError("An amendment must leave the request complete. It needs", rfc.missing)
+    if rfc.operations != before.operations:
+        _require_known_zones(rfc)
+    if rfc.go_live != before.go_live or rfc.path != before.path:
+        _follow_new_date(rfc, before)
+
+    rfc.checked = False
+    if rfc.state == State.AMENDMENT_REQUESTED:
+        rfc.state = common.waiting_state(rfc)
+    revision = common.add_revision(actor, rfc, note)
+    events.AMENDED.record(actor, rfc, number=revision.number, note=note)
+    _complete_if_whole(actor, rfc)
+    common.tell(actor, rfc, f"was amended, as revision {revision.number}.", also=notices.SECRETARIAT)
+
+
+@service(originator, in_state(State.DRAFT, *UNDECIDED))
+def attach(actor: User, rfc: Request, *, file: UploadedFile, is_instruction: bool = False) -> None:
+    name, size = file.name or "attachment", file.size or 0
+    if size > ATTACHMENT_BYTES:
+        raise RefusedError(f"{name} is larger than the limit of {ATTACHMENT_BYTES // 2**20} MB.", field="file")
+    if rfc.attachments.filter(removed=False).count() >= ATTACHMENTS:
+        raise RefusedError(f"A request can have {ATTACHMENTS} attachments at most.", field="file")
+    attachment = Attachment(request=rfc, name=name, size=size, is_instruction=is_instruction)
+    attachment.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
+    if rfc.state == State.DRAFT:
+        events.DRAFT_FILE.record(actor, rfc, verb="Attached", name=name)
+    else:
+        events.ATTACHED.record(actor, rfc, name=name)
+        _complete_if_whole(actor, rfc)
+
+
+def _has_attachments(actor: User, rfc: Request) -> None:
+    if not rfc.attachments.filter(removed=False).exists():
+        raise RefusedError("The draft has no attachments.")
+
+
+@service(originator, in_state(State.DRAFT), _has_attachments)
+def remove_attachment(actor: User, rfc: Request, *, attachment: Attachment) -> None:
+    if rfc.attachments.filter(pk=attachment.pk, removed=False).update(removed=True):
+        events.DRAFT_FILE.record(actor, rfc, verb="Removed", name=attachment.name)
+
+
+def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
+    for name in Request.CONTENT:
+        if name in content:
+            setattr(rfc, name, content[name])
+    try:
+        rfc.operations = operations_to_data(change_from_operations(rfc.operations).operations)
+    except InputError as error:
+        raise RefusedError(str(error), field="operations") from None
+    rfc.clean_fields()
+
+
+def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
+    """Lay an edit that began at `version` over what others have saved since. Says whether anything changed."""
+    base = rfc.revisions.filter(version=version).first()
+    if base is None:
+        raise RefusedError(f"The request has no version {version}. It is at version {rfc.version}.", field="version")
+    before = rfc.content
+    merged, clashes = merge(base.content, as_content(dict(content)), before)
+    if clashes:
+        raise EditClashError(clashes)
+    _set_content(rfc, merged)
+    return rfc.content != before
+
+
+def _require_early_content(rfc: Request) -> None:
+    if rfc.missing and (items := content_rules.missing_even_early(rfc.content)):
+        raise IncompleteError("Even an early, incomplete request needs", items)
+
+
+def _require_known_zones(rfc: Request) -> None:
+    if zones := known_zones(rfc.algorithm):
+        try:
+            rfc.change.check_zones(zones)
+        except InputError as error:
+            raise RefusedError(f"The change names an {error.cause}.", field="operations") from None
+
+
+def _follow_new_date(rfc: Request, before: Request) -> None:
+    assert rfc.go_live and before.go_live
+    common.require_future(rfc.go_live, "go_live")
+    if rfc.go_live > before.go_live:
+        common.require_within_binding_date(rfc, rfc.go_live)
+    if rfc.path == before.path == Path.FAST_TRACK:
+        return  # its window is that of its submission
+    window = common.window_for(rfc)
+    if window != rfc.window and rfc.go_live < before.go_live:
+        common.require_in_time(rfc, window, clock.today())
+    elif window != rfc.window and rfc.path == Path.STANDARD:
+        rfc.postponed_by_originator = True
+    common.move_to(rfc, window)
+
+
+def _complete_if_whole(actor: User, rfc: Request) -> None:
+    if rfc.state == State.INCOMPLETE and not rfc.missing:
+        common.require_in_time(rfc, rfc.window, clock.today())
+        rfc.state, rfc.complete_at = State.SUBMITTED, clock.now()
+        rfc.save()
+        events.COMPLETED.record(actor, rfc)

@@ -1,0 +1,109 @@
+"""Where a request falls in the calendar, and its deadlines. They are worked out when read."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from accounts import clock
+from accounts.policies import Policy
+from rfc.choices import UNDECIDED, State
+from rfc.models import Request, Window
+from rfc.rules import calendar as rules
+from rfc.rules.calendar import Calendar, Span
+from rfc.rules.content import Path
+
+
+@dataclass(frozen=True)
+class Frequency:
+    windows_a_year: int = 2
+
+
+WINDOWS = Policy("windows", "Go-live windows", lambda algorithm: Frequency())
+
+
+def calendar_of(algorithm: str) -> Calendar:
+    versions = WINDOWS.versions(algorithm)
+
+    def windows_in_year(year: int) -> int:
+        return [each for each in versions if not each.starts_on or each.starts_on.year <= year][
+            -1
+        ].values.windows_a_year
+
+    return Calendar(windows_in_year)
+
+
+def regular_window(algorithm: str, day: date, calendar: Calendar | None = None) -> Window:
+    """The window of that day. It is stored only once a request is placed in it."""
+    calendar = calendar or calendar_of(algorithm)
+    span = calendar.window_of(day)
+    place = {"algorithm": algorithm, "ad_hoc": False, "starts_on": span.starts_on, "ends_on": span.ends_on}
+    return Window.objects.filter(**place).first() or Window(
+        **place, name=str(span), complete_by=calendar.complete_by(span), decide_by=calendar.decide_by(span)
+    )
+
+
+def next_window(window: Window) -> Span:
+    """Where a postponement leads. After an ad-hoc window that is the rest of the regular one around it."""
+    starts_on = window.ends_on + rules.DAY
+    return Span(starts_on, calendar_of(window.algorithm).window_of(starts_on).ends_on)
+
+
+def earliest_go_live(algorithm: str, path: Path) -> date:
+    return calendar_of(algorithm).earliest_go_live(clock.today()) if path == Path.STANDARD else clock.today()
+
+
+@dataclass(frozen=True)
+class Deadline:
+    what: str
+    day: date
+    article: str
+    met: bool = False
+
+    @property
+    def overdue(self) -> bool:
+        return not self.met and self.day < clock.today()
+
+
+def complete_by(rfc: Request) -> Deadline | None:
+    if rfc.window is None or rfc.path != Path.STANDARD:
+        return None
+    return Deadline("Complete by", rfc.window.complete_by, "16(5)", met=rfc.complete_at is not None)
+
+
+def decide_by(rfc: Request) -> Deadline | None:
+    if rfc.issued_on and rfc.path == Path.NON_NOTIFIABLE:
+        day, article = rules.type_i_decide_by(rfc.issued_on), "14(4)"
+    elif rfc.issued_on and rfc.path == Path.BUG_FIX:
+        day, article = calendar_of(rfc.algorithm).window_of(rfc.issued_on).ends_on, "16(6)"
+    elif rfc.window and rfc.path == Path.FAST_TRACK:
+        day, article = rfc.window.decide_by if rfc.window.ad_hoc else rfc.window.ends_on, "16(6)"
+    elif rfc.window:
+        days = rfc.days_consulted + ((clock.today() - rfc.consulted_since).days if rfc.consulted_since else 0)
+        day, article = rules.after_consultation(rfc.window.decide_by, days), "19(8)" if days else "16(7)"
+    else:
+        return None
+    return Deadline("Decided by", day, article, met=rfc.state not in UNDECIDED)
+
+
+def implement_by(rfc: Request) -> Deadline | None:
+    met = rfc.state == State.IMPLEMENTED
+    if rfc.issued_on and rfc.path == Path.NON_NOTIFIABLE:
+        return Deadline("Implemented by", rules.type_i_implement_by(rfc.issued_on), "19(3)", met)
+    if rfc.accepted_on:
+        return Deadline("Implemented by", rules.implement_by(rfc.accepted_on), "19(2)(a)", met)
+    return None
+
+
+def deadlines(rfc: Request) -> list[Deadline]:
+    if rfc.state in (State.DRAFT, State.WITHDRAWN, State.REJECTED):
+        return []
+    found = [complete_by(rfc), decide_by(rfc), implement_by(rfc)]
+    if rfc.legal_basis and rfc.binding_date:
+        found.append(Deadline("Legally binding from", rfc.binding_date, "19(2)", rfc.state == State.IMPLEMENTED))
+    return [deadline for deadline in found if deadline]
+
+
+def cannot_wait(rfc: Request) -> bool:
+    """Art. 19(2): a legal requirement whose binding date the next window would miss."""
+    if not (rfc.legal_basis and rfc.binding_date and rfc.window):
+        return False
+    return next_window(rfc.window).starts_on > rfc.binding_date

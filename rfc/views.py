@@ -1,0 +1,43 @@
+from io import BytesIO
+from itertools import pairwise
+
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+
+from accounts.web import page_of, user_of
+from rfc import display
+from rfc.export import requests_as_xlsx
+from rfc.filters import RequestFilter
+from rfc.models import Attachment, Request
+
+
+def request_list(request: HttpRequest) -> HttpResponse:
+    found = _search(request)
+    return render(request, "rfc/list.html", {"filter": found, "page": page_of(request, found.qs)})
+
+
+def request_export(request: HttpRequest) -> HttpResponseBase:
+    workbook = requests_as_xlsx(_search(request).qs.prefetch_related("joined_by"))
+    return FileResponse(BytesIO(workbook), as_attachment=True, filename="requests.xlsx")
+
+
+def revisions(request: HttpRequest, reference: str) -> HttpResponse:
+    rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
+    numbered = list(rfc.revisions.exclude(number=None).select_related("author__party"))
+    amendments = [(new, display.changes(old.content, new.content)) for old, new in pairwise(numbered)]
+    first = [(revision, display.described(revision.content)) for revision in numbered[:1]]
+    return render(request, "rfc/revisions.html", {"rfc": rfc, "amendments": amendments[::-1], "first": first})
+
+
+def attachment(request: HttpRequest, pk: int) -> HttpResponseBase:
+    visible = Attachment.objects.filter(removed=False, request__in=Request.objects.visible_to(user_of(request)))
+    found = get_object_or_404(visible, pk=pk)
+    # Always a download, so that an uploaded page can never run as ours.
+    return FileResponse(found.file, as_attachment=True, filename=found.name, content_type="application/octet-stream")
+
+
+def _search(request: HttpRequest) -> RequestFilter:
+    return RequestFilter(
+        request.GET, Request.objects.visible_to(user_of(request)).select_related("originator", "window")
+    )
