@@ -1,0 +1,111 @@
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+
+from accounts.action import ActionForm
+from accounts.forms import PolicyForm
+from accounts.models import Algorithm
+from accounts.wording import counted
+from assessment import policies
+from assessment.models import DataSet, Entry
+from assessment.services import importing, starting
+from coupling import limits
+
+
+class ManyFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.FileField):
+    widget = ManyFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        if not data:
+            raise forms.ValidationError("Choose at least one file.")
+        return list(data)  # an empty one is refused later, by name
+
+
+class ImportForm(ActionForm):
+    sessions = ManyFilesField(
+        label="Session files", help_text="Choose one or many: .json or .json.gz, one for each auction."
+    )
+    name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
+    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
+    made_up = forms.BooleanField(label="The data is made up", required=False)
+
+    def arguments(self) -> dict[str, Any]:
+        uploads = ((file.name, file.read(limits.FILE_BYTES + 1)) for file in self.cleaned_data["sessions"])
+        return self.cleaned_data | {"sessions": importing.check_files(uploads)}
+
+
+class DataSetForm(ActionForm):
+    data_set = forms.ModelChoiceField(
+        DataSet.objects.none(),
+        label="Market data",
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose market data. If there is none, the secretariat must import some first."},
+    )
+
+    def prepare(self) -> None:
+        self.offer("data_set", DataSet.objects.filter(algorithm=self.subject.algorithm))
+        if not self.initial["data_set"]:
+            self.fields["data_set"].help_text = "There is none for this algorithm yet. The secretariat imports it."
+
+
+class TryForm(DataSetForm):
+    def prepare(self) -> None:
+        super().prepare()
+        self.heading = f"Your party has {counted(starting.runs_left(self.subject), 'trial run')} left this month."
+
+
+class StartForm(DataSetForm):
+    sample = forms.IntegerField(
+        label="Use a sample of this many sessions",
+        min_value=1,
+        max_value=100_000,
+        required=False,
+        help_text="Leave it empty for the last twelve full months or, if the data does not cover them, all of it.",
+    )
+    engine = forms.ChoiceField(
+        choices=[("production", "Production"), ("reference", "Reference (far slower; for cross-checks)")],
+        initial="production",
+        required=False,
+    )
+
+    def clean_engine(self) -> str:
+        return self.cleaned_data["engine"] or "production"
+
+
+class SetForm(ActionForm):
+    entries = forms.ModelMultipleChoiceField(
+        Entry.objects.none(), label="Requests", to_field_name="rank", widget=forms.CheckboxSelectMultiple
+    )
+
+    def prepare(self) -> None:
+        self.initial["entries"] = []
+        self.offer("entries", self.subject.entries.all())
+
+
+class ThresholdsForm(PolicyForm):
+    policy = policies.THRESHOLDS
+
+    time_limit_seconds = forms.FloatField(label="Time limit (seconds)", min_value=0.001, max_value=7_200)
+    within_limit_percent = forms.FloatField(label="Sessions within the limit (at least, %)", min_value=0, max_value=100)
+    longest_percent = forms.FloatField(label="Slowest session (at most, % of the limit)", min_value=100, max_value=500)
+    increase_percent = forms.FloatField(label="Rise in the mean time (at most, %)", min_value=0, max_value=100_000)
+
+
+class GrowthForm(PolicyForm):
+    policy = policies.GROWTH
+
+    blocks_percent = forms.FloatField(label="Block orders (% a year)", min_value=-90, max_value=1_000)
+    curves_percent = forms.FloatField(label="Curve steps (% a year)", min_value=-90, max_value=1_000)
+
+
+class QuotaForm(PolicyForm):
+    policy = policies.QUOTA
+
+    runs_a_month = forms.IntegerField(label="Runs for each party a month", min_value=0, max_value=10_000)
+    sessions_a_run = forms.IntegerField(label="Sessions in a run", min_value=1, max_value=1_000)

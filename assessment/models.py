@@ -1,0 +1,215 @@
+from functools import cached_property
+
+import msgspec
+from django.core.files.storage import default_storage
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import Algorithm, Party, User
+from assessment.measuring import SCENARIOS, Growth
+from assessment.rules.selection import Members
+from assessment.rules.verdict import ScenarioResult, Thresholds
+from coupling.files.session_reader import parse_session
+from coupling.session import Session
+from rfc.models import Request, Revision, Window
+
+
+class DataSet(models.Model):
+    name = models.CharField(max_length=100, unique=True)
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    source = models.CharField(max_length=300, blank=True)
+    made_up = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name + (" (made-up data)" if self.made_up else "")
+
+    def get_absolute_url(self) -> str:
+        return reverse("data-set", args=[self.pk])
+
+    @property
+    def zones(self) -> list[str]:
+        return sorted({zone for zones in self.sessions.values_list("zones", flat=True) for zone in zones})
+
+
+class StoredSession(models.Model):
+    """A session's totals. Its orders are in an immutable file, named by its hash."""
+
+    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="sessions")
+    sha256 = models.CharField(max_length=64)
+    delivery_day = models.DateField()
+    mtu_minutes = models.PositiveSmallIntegerField()
+    zones = models.JSONField()
+    steps = models.PositiveIntegerField()
+    blocks = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["delivery_day", "pk"]
+        constraints = [models.UniqueConstraint(name="each_session_once", fields=["data_set", "sha256"])]
+
+    def __str__(self) -> str:
+        return str(self.delivery_day)
+
+    @property
+    def file_name(self) -> str:
+        return f"sessions/{self.sha256}.json.gz"
+
+    def load(self) -> Session:
+        with default_storage.open(self.file_name) as file:
+            return parse_session(file.read(), self.file_name)
+
+
+class AssessmentQuerySet(models.QuerySet["Assessment"]):
+    def visible_to(self, user: User) -> "AssessmentQuerySet":
+        """A trial run is its party's own: it may show what was in a draft."""
+        return self.filter(models.Q(party=None) | models.Q(party=user.party_id or 0))
+
+
+class Assessment(models.Model):
+    """A window's impact assessment, or a party's trial run of its own request. It keeps all that it was made under."""
+
+    class State(models.TextChoices):
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    window = models.ForeignKey(Window, models.PROTECT, null=True, related_name="assessments")
+    party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
+    sessions = models.ManyToManyField(StoredSession, related_name="+")
+    history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
+    baseline = models.JSONField(help_text="The operations of each accepted change, and the day that it went live.")
+    seed = models.PositiveIntegerField()
+    engine = models.CharField(max_length=40)
+    engine_version = models.CharField(max_length=40)
+    threshold_values = models.JSONField()
+    threshold_version = models.CharField(max_length=100)
+    growth_values = models.JSONField()
+    growth_version = models.CharField(max_length=100)
+
+    state = models.CharField(max_length=20, choices=State, default=State.RUNNING)
+    failure = models.TextField(blank=True)
+    corrective_measure_needed = models.BooleanField(default=False)
+    nothing_approvable = models.BooleanField(default=False)
+    started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(default=clock.now)
+    finished_at = models.DateTimeField(null=True)
+
+    objects = AssessmentQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(
+                name="of_a_window_or_a_party",
+                condition=models.Q(window=None, party__isnull=False) | models.Q(party=None, window__isnull=False),
+            ),
+            models.UniqueConstraint(name="one_running", fields=["window"], condition=models.Q(state="running")),
+        ]
+
+    def __str__(self) -> str:
+        return f"Assessment of {self.window}" if self.window else "Trial run"
+
+    def get_absolute_url(self) -> str:
+        return reverse("assessment", args=[self.pk])
+
+    @property
+    def thresholds(self) -> Thresholds:
+        return Thresholds(**self.threshold_values)
+
+    @property
+    def growth(self) -> Growth:
+        return Growth(**self.growth_values)
+
+    @property
+    def combined(self) -> "Trial":
+        return self.trials.earliest("pk")
+
+    def passes(self) -> dict[Members, bool]:
+        return {trial.members: trial.verdict == "positive" for trial in self.trials.exclude(verdict="")}
+
+    def cannot_wait(self) -> list[int]:
+        return list(self.entries.filter(cannot_wait=True).values_list("rank", flat=True))
+
+
+class Entry(models.Model):
+    """A request, as it stood when the assessment began."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="entries")
+    request = models.ForeignKey(Request, models.PROTECT, related_name="entries")
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
+    rank = models.PositiveIntegerField()
+    rank_explanation = models.TextField()
+    cannot_wait = models.BooleanField()
+    proposal = models.CharField(max_length=20, blank=True)
+    proposal_reason = models.TextField(blank=True)
+    outcome = models.CharField(max_length=20, blank=True, help_text="Written by the voting app.")
+
+    class Meta:
+        ordering = ["rank"]
+        constraints = [models.UniqueConstraint(name="one_entry_a_rank", fields=["assessment", "rank"])]
+
+    def __str__(self) -> str:
+        return str(self.request)
+
+    @property
+    def operations(self) -> list[dict[str, object]]:
+        return self.revision.content["operations"]
+
+
+class Trial(models.Model):
+    """A set of an assessment's requests, tested together."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="trials")
+    ranks = models.JSONField()
+    verdict = models.CharField(max_length=10, blank=True)
+    results = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="each_set_once", fields=["assessment", "ranks"])]
+
+    def __str__(self) -> str:
+        return f"Ranks {self.ranks}"
+
+    @property
+    def members(self) -> Members:
+        return frozenset(self.ranks)
+
+    @cached_property
+    def scenarios(self) -> dict[str, ScenarioResult]:
+        results = msgspec.convert(self.results, dict[str, ScenarioResult])
+        return {name: results[name] for name in SCENARIOS if name in results}
+
+
+class Measurement(models.Model):
+    """One session to clear, before and after. These rows, and not the broker, say what work is left."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        RUNNING = "running"
+        DONE = "done"
+        DROPPED = "dropped"
+
+    trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
+    scenario = models.CharField(max_length=20)
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    touched_at = models.DateTimeField(default=clock.now, db_index=True, help_text="Queued, or last heard from.")
+    machine = models.CharField(max_length=200, blank=True)
+    before_hash = models.CharField(max_length=64, blank=True)
+    after_hash = models.CharField(max_length=64, blank=True)
+    before_seconds = models.FloatField(null=True)
+    after_seconds = models.FloatField(null=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]
+
+    def __str__(self) -> str:
+        return f"{self.session}, {self.scenario}"

@@ -1,0 +1,1 @@
+"""The rules of assessment, as plain functions on plain data. They know no database and no clock."""

@@ -1,0 +1,49 @@
+"""Which stored sessions make up the historical scenario (Art. 18(3))."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import chain, zip_longest
+
+from dateutil.relativedelta import relativedelta
+
+
+@dataclass(frozen=True)
+class History:
+    positions: list[int]
+    description: str
+
+
+def choose_history(days: Sequence[date], today: date, seed: int, sample: int | None = None) -> History:
+    """The last twelve full months if each has a session, or else all. `sample` caps their number."""
+    end = today.replace(day=1)
+    recent = [position for position, day in enumerate(days) if end - relativedelta(years=1) <= day < end]
+    if len({days[position].month for position in recent}) == 12:
+        chosen, source = recent, "of the last twelve full months"
+    else:
+        chosen, source = list(range(len(days))), "that there are"
+    first, last = min(days[position] for position in chosen), max(days[position] for position in chosen)
+    pool = f"{len(chosen)} {'session' if len(chosen) == 1 else 'sessions'} {source} ({first} to {last})"
+    if sample and sample < len(chosen):
+        chosen, pool = (
+            _sample(chosen, days, sample, seed),
+            f"A seeded sample of {sample}, across seasons and weekdays, of the {pool}",
+        )
+    else:
+        pool = f"All {pool}"
+    return History(sorted(chosen, key=lambda position: days[position]), pool)
+
+
+def _sample(positions: list[int], days: Sequence[date], size: int, seed: int) -> list[int]:
+    """Take the seasons in turn, and from each the weekday that has been drawn least."""
+    shuffled = random.Random(seed).sample(positions, len(positions))
+    seasons = [[each for each in shuffled if days[each].month % 12 // 3 == season] for season in range(4)]
+    turns = [season for season in chain(*zip_longest(*([s] * len(s) for s in seasons))) if season is not None]
+    drawn, weekdays = [], [0] * 7
+    for season in turns[:size]:
+        pick = min(season, key=lambda position: weekdays[days[position].weekday()])
+        season.remove(pick)
+        weekdays[days[pick].weekday()] += 1
+        drawn.append(pick)
+    return drawn

@@ -1,0 +1,82 @@
+"""From verdicts to a proposed decision for each request (Art. 17(5), (6) and 19(4) to (6))."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Members = frozenset[int]  # requests, by their rank
+Outcome = Literal["accepted", "postponed", "amended"]
+
+
+@dataclass(frozen=True)
+class ToAssess:
+    sets: list[Members]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    outcome: Outcome
+    reason: str
+
+
+@dataclass(frozen=True)
+class Selection:
+    proposals: dict[int, Proposal]
+    corrective_measure_needed: bool = False
+    escalate: bool = False
+
+
+# The reasons name no other request, because that one may later leave the public register.
+ALL_PASS = Proposal("accepted", "The combined assessment of the window's requests is positive (Art. 19(4)).")
+FITS = Proposal(
+    "accepted",
+    "The combined assessment is negative, but this request is positive alone, and together with those kept ahead of "
+    "it in priority (Art. 19(6)).",
+)
+CANNOT_WAIT = Proposal(
+    "accepted", "It is a legal requirement, and the next window would miss its binding date (Art. 19(2))."
+)
+NEEDS_MEASURE = Proposal(
+    "accepted",
+    f"{CANNOT_WAIT.reason} It breaches the thresholds, so a corrective measure under Art. 12 is called for.",
+)
+NO_ROOM = Proposal(
+    "postponed",
+    "It is positive alone, but breaches the thresholds together with the requests kept ahead of it in priority "
+    "(Art. 19(5)(ii) and (6)).",
+)
+FAILS_ALONE = Proposal("amended", "It breaches the thresholds even when assessed alone (Art. 19(5)(i)).")
+
+
+def select(ranks: Sequence[int], cannot_wait: Collection[int], passes: Mapping[Members, bool]) -> ToAssess | Selection:
+    """The sets that must be assessed next or, once `passes` holds enough, the proposals."""
+    everyone = frozenset(ranks)
+    if everyone not in passes:
+        return ToAssess([everyone])
+    if passes[everyone]:
+        return Selection(dict.fromkeys(ranks, ALL_PASS))
+    if unassessed := [frozenset({rank}) for rank in ranks if frozenset({rank}) not in passes]:
+        return ToAssess(unassessed)
+
+    kept, proposals = frozenset(cannot_wait), {}
+    if kept and kept not in passes:
+        return ToAssess([kept])
+    for rank in (rank for rank in ranks if rank not in cannot_wait):
+        if not passes[frozenset({rank})]:
+            proposals[rank] = FAILS_ALONE
+        elif (with_it := kept | {rank}) not in passes:
+            return ToAssess([with_it])
+        elif passes[with_it]:
+            kept, proposals[rank] = with_it, FITS
+        else:
+            proposals[rank] = NO_ROOM
+    measure_needed = bool(kept) and not passes[kept]
+    proposals |= dict.fromkeys(cannot_wait, NEEDS_MEASURE if measure_needed else CANNOT_WAIT)
+    return Selection(proposals, corrective_measure_needed=measure_needed, escalate=not kept)
+
+
+def may_accept(members: Members, cannot_wait: Collection[int], passes: Mapping[Members, bool]) -> bool | None:
+    """Whether exactly this set may go live. None if it has never been assessed together."""
+    if members <= frozenset(cannot_wait):
+        return True
+    return passes.get(members)

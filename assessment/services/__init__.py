@@ -1,0 +1,1 @@
+"""Every change to market data and assessments."""

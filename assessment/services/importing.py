@@ -1,0 +1,137 @@
+"""Storing market sessions: all of them, or none."""
+
+import gzip
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+from accounts.errors import RefusedError
+from accounts.models import Algorithm, User
+from accounts.service import secretariat, service
+from assessment import events
+from assessment.models import DataSet, StoredSession
+from coupling.errors import InputError
+from coupling.files.session_reader import parse_session
+from coupling.files.session_writer import encode_session
+from rfc.zones import add_zones
+
+MOST_FILES = 1_200
+ERRORS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class CheckedFile:
+    name: str
+    row: StoredSession
+    packed: bytes
+
+
+@dataclass(frozen=True)
+class Imported:
+    data_set: DataSet
+    added: int
+    already_there: int
+
+    def __str__(self) -> str:
+        known = f" {self.already_there} were already there." if self.already_there else ""
+        return f"Sessions added to {self.data_set.name}: {self.added}.{known}"
+
+    @property
+    def pk(self) -> int:
+        return self.data_set.pk
+
+    def get_absolute_url(self) -> str:
+        return self.data_set.get_absolute_url()
+
+
+def check_files(files: Iterable[tuple[str, bytes]]) -> list[CheckedFile]:
+    """Read every file, and refuse with what is wrong in each. It takes no lock, because it can take minutes."""
+    checked, errors = [], []
+    for count, (name, content) in enumerate(files, 1):
+        if count > MOST_FILES:
+            raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
+        try:
+            checked.append(_check_file(name, content))
+        except InputError as error:
+            errors.append(str(error))
+            if len(errors) == ERRORS_SHOWN:
+                break
+    if errors:
+        raise RefusedError("\n".join([*errors, "Nothing was stored."]), field="sessions")
+    return checked
+
+
+def _check_file(name: str, content: bytes) -> CheckedFile:
+    session = parse_session(content, name)
+    canonical = encode_session(session)
+    row = StoredSession(
+        sha256=hashlib.sha256(canonical).hexdigest(),
+        delivery_day=session.delivery_day,
+        mtu_minutes=session.mtu_minutes,
+        zones=list(session.zones.id),
+        steps=len(session.curves.price),
+        blocks=len(session.blocks),
+    )
+    return CheckedFile(name, row, gzip.compress(canonical, compresslevel=6, mtime=0))
+
+
+def _secretariat_or_server(actor: User | None) -> None:
+    if actor is not None:  # None is someone at the server's own command line
+        secretariat(actor)
+
+
+@service(_secretariat_or_server)
+def import_sessions(
+    actor: User | None,
+    *,
+    sessions: Iterable[CheckedFile],
+    name: str,
+    algorithm: str = Algorithm.DAY_AHEAD,
+    source: str = "",
+    made_up: bool = False,
+) -> Imported:
+    data_set = DataSet.objects.filter(name=name).first()
+    if data_set is None:
+        data_set = DataSet(name=name, algorithm=algorithm, source=source, made_up=made_up)
+        data_set.full_clean()
+        data_set.save()
+    elif (data_set.algorithm, data_set.made_up) != (algorithm, made_up):
+        kind = f"{'made-up' if data_set.made_up else 'real'} {data_set.get_algorithm_display().lower()}"
+        raise RefusedError(f"{name} holds {kind} sessions. Choose another name for others.", field="name")
+
+    hashes = set(data_set.sessions.values_list("sha256", flat=True))
+    days = dict.fromkeys(data_set.sessions.values_list("delivery_day", flat=True), "a session already stored")
+    new, repeats = [], 0
+    for file in sessions:
+        day = file.row.delivery_day
+        if file.row.sha256 in hashes:
+            repeats += 1
+            continue
+        if day in days and algorithm == Algorithm.DAY_AHEAD:  # a day has several intraday auctions
+            raise RefusedError(
+                f"{file.name}: delivery_day: {day} is also the day of {days[day]}, which differs. Nothing was stored.",
+                field="sessions",
+            )
+        hashes.add(file.row.sha256)
+        days[day] = file.name
+        new.append(file)
+
+    for file in new:
+        _store(file)
+        file.row.data_set = data_set
+    StoredSession.objects.bulk_create(file.row for file in new)
+    add_zones(algorithm, data_set.zones)
+    if new:
+        events.IMPORTED.record(actor, data_set, count=len(new), name=name)
+    return Imported(data_set, len(new), repeats)
+
+
+def _store(file: CheckedFile) -> None:
+    name = file.row.file_name
+    if default_storage.exists(name) and not StoredSession.objects.filter(sha256=file.row.sha256).exists():
+        default_storage.delete(name)  # left by an import that broke off, and perhaps cut short
+    if not default_storage.exists(name):
+        default_storage.save(name, ContentFile(file.packed))

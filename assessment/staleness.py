@@ -1,0 +1,46 @@
+"""When an assessment no longer supports a vote (Art. 17(14) and 18(4))."""
+
+from accounts.wording import listed
+from assessment.models import Assessment
+from assessment.policies import THRESHOLDS
+from coupling.auction.clearing import ENGINES
+from rfc import ranking, timeline
+
+
+def why_stale(assessment: Assessment) -> list[str]:
+    """Empty while it holds. Deciding the window's requests does not make it stale."""
+    window = assessment.window
+    entries = {entry.request_id: entry for entry in assessment.entries.filter(outcome="").select_related("revision")}
+    if window is None or not entries:
+        return []
+    present = {rank.key.pk: rank.key for rank in ranking.ranked(window)}
+    still_here = [(entry, present[pk]) for pk, entry in entries.items() if pk in present]
+
+    reasons = []
+    for requests, what in (
+        ([rfc for pk, rfc in present.items() if pk not in entries], "joined the window"),
+        ([entry.request for pk, entry in entries.items() if pk not in present], "left the window"),
+        (
+            [rfc for entry, rfc in still_here if entry.operations != rfc.operations],
+            "changed what it does to the market",
+        ),
+    ):
+        if requests:
+            reasons.append(f"{listed(rfc.reference for rfc in requests)} {what}.")
+    # Priority decides who is kept only when not all can be.
+    if not reasons and assessment.combined.verdict == "negative":
+        if list(entries) != list(present):
+            reasons.append("The order of priority changed.")
+        if any(entry.cannot_wait != timeline.cannot_wait(rfc) for entry, rfc in still_here):
+            reasons.append("A legally binding date changed.")
+    if THRESHOLDS.in_force(window.algorithm).label != assessment.threshold_version:
+        reasons.append("The thresholds changed.")
+    if assessment.engine not in ENGINES or ENGINES[assessment.engine].version != assessment.engine_version:
+        reasons.append("The engine version changed.")
+    return reasons
+
+
+def latest(window_id: int | None) -> Assessment | None:
+    """The window's newest assessment that has, or may yet have, a verdict."""
+    states = [Assessment.State.RUNNING, Assessment.State.DONE]
+    return Assessment.objects.filter(window=window_id or 0, state__in=states).first()

@@ -1,0 +1,56 @@
+from django.core.exceptions import PermissionDenied
+from django.core.files.storage import default_storage
+from django.db.models import Count, Max, Min
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.web import page_of, user_of
+from assessment import staleness, summary
+from assessment.models import Assessment, DataSet, StoredSession
+from rfc.choices import State
+
+
+def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
+    assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
+    running = assessment.state == Assessment.State.RUNNING
+    context: dict[str, object] = {
+        "assessment": assessment,
+        "progress": summary.progress(assessment) if running else None,
+    }
+    if request.headers.get("HX-Request"):
+        return render(request, "assessment/_progress.html", context) if running else HttpResponseClientRefresh()
+    context |= {
+        "summary": summary.summarise(assessment),
+        "entries": assessment.entries.select_related("request__originator"),
+        "undecided": assessment.entries.filter(outcome="", request__state=State.SUBMITTED).exists(),
+        "stale": staleness.why_stale(assessment),
+    }
+    return render(request, "assessment/assessment.html", context)
+
+
+def data_sets(request: HttpRequest) -> HttpResponse:
+    totals = DataSet.objects.annotate(
+        count=Count("sessions"), first=Min("sessions__delivery_day"), last=Max("sessions__delivery_day")
+    )
+    return render(request, "assessment/data_sets.html", {"data_sets": totals.order_by("-pk")})
+
+
+def data_set(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(DataSet, pk=pk)
+    return render(
+        request, "assessment/data_set.html", {"data_set": found, "page": page_of(request, found.sessions.all())}
+    )
+
+
+def order_book(request: HttpRequest, pk: int) -> StoredSession:
+    """The one door to a session's orders."""
+    if not user_of(request).oversees:
+        raise PermissionDenied("Order books are for the secretariat and regulators only.")
+    return get_object_or_404(StoredSession, pk=pk)
+
+
+def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    session = order_book(request, pk)
+    return FileResponse(default_storage.open(session.file_name), as_attachment=True, filename=f"{session}.json.gz")
