@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class TransparencyConfig(AppConfig):
+    name = "transparency"
+
+    def ready(self) -> None:
+        from rfc.signals import became_non_notifiable
+        from transparency.services import replace_reports_naming
+
+        became_non_notifiable.connect(replace_reports_naming)

@@ -1,0 +1,54 @@
+"""Publishing decisions (Art. 19(11))."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+
+from accounts.audit import EventKind
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import secretariat, service
+from rfc.models import Request
+from rfc.services import common
+from transparency import public, redaction
+from transparency.models import Report
+from voting.models import Ballot, Decision
+
+PUBLISHED = EventKind("report.published", "Published the report on the decision “{decision}”.")
+REPLACED = EventKind(
+    "report.replaced", "Replaced its public report by edition {edition}, which omits a type I request."
+)
+
+
+def unpublished() -> QuerySet[Decision]:
+    return Decision.objects.filter(editions=None, request__in=public.requests())
+
+
+def _due(subject: Request | Ballot) -> QuerySet[Decision]:
+    return (
+        unpublished().filter(request=subject)
+        if isinstance(subject, Request)
+        else unpublished().filter(motion__ballot=subject)
+    )
+
+
+def _has_something_to_publish(actor: User, subject: Request | Ballot) -> None:
+    if not _due(subject).exists():
+        raise RefusedError("No decision here is waiting to be published. Those on type I requests never are.")
+
+
+@service(secretariat, _has_something_to_publish)
+def publish(actor: User, subject: Request | Ballot) -> None:
+    for decision in _due(subject):
+        Report.objects.create(decision=decision, edition=1, content=public.report_content(decision.report))
+        PUBLISHED.record(actor, decision.request, decision=str(decision))
+        common.tell(actor, decision.request, "has a published decision report.")
+
+
+def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:
+    """The old editions stay, for the secretariat and regulators."""
+    for report in public.latest_editions().exclude(decision__request=rfc):
+        if rfc.reference in redaction.references_in(report.content):
+            content = redaction.without(report.content, [rfc.reference])
+            Report.objects.create(decision=report.decision, edition=report.edition + 1, content=content)
+            REPLACED.record(actor, report.decision.request, edition=report.edition + 1)

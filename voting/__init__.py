@@ -1,0 +1,1 @@
+"""Ballots, decisions and their reports, consultation and escalation (Art. 19)."""

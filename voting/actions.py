@@ -1,0 +1,123 @@
+from accounts.action import Action, Place
+from accounts.policies import set_policy
+from rfc.forms.steps import NoteForm, ReasonForm
+from voting import forms
+from voting.models import Arbitrator
+from voting.services import ballots, consulting, escalating, votes
+
+ON_REQUEST = [
+    Action(
+        "open-ballot",
+        "Open a ballot",
+        ballots.open_request_ballot,
+        forms.RequestBallotForm,
+        "The electorate and the voting rule are frozen when it opens.",
+        "The ballot is open, and the voting members have been told.",
+    ),
+    Action(
+        "open-consultation",
+        "Open a consultation",
+        consulting.open_consultation,
+        forms.ConsultationForm,
+        "For exceptional cases only. The deadline for the decision stands still meanwhile (Art. 19(7) and (8)).",
+    ),
+    Action(
+        "conclude-consultation", "Conclude the consultation", consulting.conclude_consultation, forms.ConclusionForm
+    ),
+    Action(
+        "record-criteria-proposal",
+        "Record the proposal on criteria",
+        consulting.record_criteria_proposal,
+        NoteForm,
+        "The proposal goes to ACER outside Changegate. Once it is approved, enter the new thresholds in the settings.",
+    ),
+    Action(
+        "challenge",
+        "Challenge the decision",
+        escalating.challenge,
+        forms.ChallengeForm,
+        "Fourteen days of talks in good faith follow. If they fail, the arbitral tribunal gives a binding ruling.",
+        "The challenge is lodged.",
+    ),
+    Action("settle", "Record a settlement", escalating.settle, forms.SettleForm),
+    Action("refer-to-tribunal", "Refer to the tribunal", escalating.refer_to_tribunal, forms.TribunalForm),
+    Action(
+        "refer-to-regulators",
+        "Refer to the regulators",
+        escalating.refer_to_regulators,
+        ReasonForm,
+        "For a regulatory requirement that is not compatible with secure operation and adequate performance.",
+    ),
+    Action(
+        "record-ruling",
+        "Record the ruling",
+        escalating.record_ruling,
+        forms.RulingForm,
+        "It is final and binding, and takes effect at once.",
+    ),
+]
+
+ON_WINDOW = [
+    Action(
+        "open-ballot",
+        "Open the ballot",
+        ballots.open_window_ballot,
+        forms.WindowBallotForm,
+        "The proposals come from the assessment. You may put others, with your reasons. The reasons are published with "
+        "the decisions. The electorate and the voting rule are frozen when the ballot opens.",
+        "The ballot is open, and the voting members have been told.",
+        template="voting/open_ballot.html",
+    )
+]
+
+ON_BALLOT = [
+    Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="Your votes are recorded."),
+    Action(
+        "give-proxy",
+        "Give a proxy",
+        votes.give_proxy,
+        forms.ProxyForm,
+        "For this ballot only. You can still vote yourself, and the holder cannot change a vote of your own.",
+    ),
+    Action(
+        "revoke-proxy",
+        "Revoke the proxy",
+        votes.revoke_proxy,
+        explanation="Votes already cast for you stand until you change them.",
+    ),
+    Action(
+        "close",
+        "Close the ballot",
+        ballots.close_ballot,
+        explanation="No vote can be cast or changed afterwards. Each carried motion becomes a decision, and one that "
+        "fails is escalated (Art. 19(12)). If the requests carried were never assessed as a set, that is done first.",
+        done="The voting is closed.",
+    ),
+    Action("add-minute", "Add to the minutes", ballots.add_minute, forms.MinuteForm),
+    Action("cancel", "Cancel the ballot", ballots.cancel_ballot, ReasonForm, "Its votes will decide nothing."),
+]
+
+ON_PARTY = [
+    Action(
+        "set-shares",
+        "Set vote shares",
+        votes.set_shares,
+        forms.SharesForm,
+        "The party's part of each State's one vote, such as 1, 0.25 or 1/3. "
+        "The NEMOs' shares of a State must add up to 1, and so must the TSOs'.",
+    )
+]
+
+GENERAL = [
+    Action("set-voting", "Change the voting rule", set_policy, forms.VotingRuleForm, "Open ballots keep their rule."),
+    Action("add-arbitrator", "Appoint a tribunal member", escalating.save_arbitrator, forms.ArbitratorForm),
+]
+
+PLACES = [
+    Place(
+        "arbitrator",
+        "arbitrators",
+        [Action("edit", "Edit the appointment", escalating.save_arbitrator, forms.ArbitratorForm)],
+        lambda user: Arbitrator.objects.all(),
+    )
+]

@@ -1,0 +1,27 @@
+from accounts.audit import EventKind
+
+SHARES_SET = EventKind("votes.shares_set", "Set the party's {algorithm} vote shares.")
+ARBITRATOR_SAVED = EventKind("tribunal.member_saved", "Saved {name} as a member of the arbitral tribunal.")
+
+OPENED = EventKind("ballot.opened", "Opened the ballot, until {closes_on:day}.")
+VOTED = EventKind("ballot.voted", "Voted “{choice}” on {reference}, for {party}.")
+PROXY_GIVEN = EventKind("ballot.proxy_given", "Gave its proxy to {holder}.")
+PROXY_REVOKED = EventKind("ballot.proxy_revoked", "Revoked its proxy.")
+MINUTED = EventKind("ballot.minuted", "Added to the minutes.")
+COUNTED = EventKind("ballot.counted", "Closed the voting.")
+CLOSED = EventKind("ballot.closed", "Recorded the ballot's results.")
+CANCELLED = EventKind("ballot.cancelled", "Cancelled the ballot: {reason}")
+
+PUT_TO_VOTE = EventKind("rfc.put_to_vote", "Put it on a ballot, with the proposal “{proposal}”.")
+NOT_DECIDED = EventKind("rfc.not_decided", "Took it off the ballot with no decision. {why}")
+DECIDED = EventKind("rfc.decided", "Recorded the decision of {decided_by}. {decision}: {reasons}")
+CONSULTED = EventKind("rfc.consulted", "Opened a consultation until {respond_by:day}, which stops the clock.")
+CONSULTATION_CONCLUDED = EventKind(
+    "rfc.consultation_concluded", "Concluded the consultation after {days} days: {outcome}"
+)
+CRITERIA_DUE = EventKind("rfc.criteria_due", "Recorded that updated criteria are to be proposed by {due_by:day}.")
+CRITERIA_ISSUED = EventKind("rfc.criteria_issued", "Issued the proposal to update the criteria. {note}")
+ESCALATED = EventKind("rfc.escalated", "Escalated it. {cause}: {grounds}")
+TO_TRIBUNAL = EventKind("rfc.to_tribunal", "Referred it to the arbitral tribunal, for a ruling by {ruling_by:day}.")
+TO_REGULATORS = EventKind("rfc.to_regulators", "Referred it to ACER and the regulatory authorities: {reason}")
+SETTLED = EventKind("rfc.settled", "Ended the escalation by agreement: {terms}")

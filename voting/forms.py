@@ -1,0 +1,235 @@
+import re
+from datetime import timedelta
+from fractions import Fraction
+from typing import Any
+
+from django import forms
+
+from accounts import clock
+from accounts.action import ActionForm
+from accounts.fields import DayField, LongTextField
+from accounts.forms import PolicyForm
+from accounts.models import Algorithm, MemberState, Party
+from assessment import staleness
+from rfc import timeline
+from rfc.forms.request import Ticks
+from rfc.models import Request
+from rfc.rules.calendar import months_after
+from voting import readiness
+from voting.electorate import VOTING_RULE
+from voting.models import Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
+from voting.rules import tribunal
+from voting.rules.tally import METHODS
+from voting.services import escalating
+from voting.services.ballots import Moved
+
+USUAL_BALLOT = timedelta(days=14)
+
+
+class BallotForm(ActionForm):
+    closes_on = DayField(label="Voting ends on", help_text="At midnight, Brussels time, at the end of this day.")
+
+    def close_in_time_for(self, requests: list[Request]) -> None:
+        deadlines = [deadline.day for rfc in requests if (deadline := timeline.decide_by(rfc)) and not deadline.overdue]
+        # A day early, because the result is recorded after the close.
+        day = min([clock.today() + USUAL_BALLOT, *(each - timedelta(days=1) for each in deadlines)])
+        self.initial["closes_on"] = max(day, clock.today())
+
+
+class RequestBallotForm(BallotForm):
+    proposal = forms.ChoiceField(
+        label="Proposed decision",
+        choices=[choice for choice in Proposal.choices if choice[0] != Proposal.CRITERIA],
+        initial=Proposal.ACCEPTED,
+        widget=forms.RadioSelect,
+    )
+    reasons = LongTextField(help_text="They are published with the decision, unless the request is type I.")
+    go_live = DayField(label="New go-live date", required=False, help_text="Only for a postponement.")
+
+    field_order = ["proposal", "reasons", "go_live", "closes_on"]
+
+    def prepare(self) -> None:
+        self.close_in_time_for([self.subject])
+        matter = readiness.matter_of(self.subject)
+        notes = readiness.warnings(self.subject) if matter == Matter.GO_LIVE else []
+        self.heading = " ".join([f"The matter: {matter.label.lower()}.", *notes]) if matter else ""
+
+
+class WindowBallotForm(BallotForm):
+    """Each request has three fields, named `<reference>-proposal`, `-reasons` and `-go_live`."""
+
+    def prepare(self) -> None:
+        self.assessment = staleness.latest(self.subject.pk)
+        self.entries = readiness.votable_entries(self.assessment) if self.assessment else []
+        self.close_in_time_for([entry.request for entry in self.entries])
+        for entry in self.entries:
+            name = entry.request.reference
+            self.fields |= {
+                f"{name}-proposal": forms.ChoiceField(
+                    label="Proposed decision", choices=[*Proposal.choices, ("none", "Leave it off this ballot")]
+                ),
+                f"{name}-reasons": LongTextField(label="Reasons", required=False),
+                f"{name}-go_live": DayField(label="New go-live date, if postponed", required=False),
+            }
+            self.initial[f"{name}-proposal"] = entry.proposal
+            self.initial[f"{name}-reasons"] = entry.proposal_reason
+            self.initial[f"{name}-go_live"] = timeline.next_window(self.subject).starts_on
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"entry": entry, "warnings": readiness.warnings(entry.request)}
+            | {part: self[f"{entry.request.reference}-{part}"] for part in ("proposal", "reasons", "go_live")}
+            for entry in self.entries
+        ]
+
+    def clean(self) -> None:
+        for entry in self.entries:
+            moved = self._moved(entry.request.reference)
+            if moved.proposal not in (entry.proposal, "none") and moved.reasons == entry.proposal_reason:
+                message = "These reasons argue for another decision. Give those for yours (Art. 19(1) and (4))."
+                self.add_error(f"{moved.reference}-reasons", message)
+
+    def arguments(self) -> dict[str, Any]:
+        motions = [self._moved(entry.request.reference) for entry in self.entries]
+        chosen = [moved for moved in motions if moved.proposal != "none"]
+        return {"closes_on": self.cleaned_data["closes_on"], "motions": chosen}
+
+    def _moved(self, name: str) -> Moved:
+        value = self.cleaned_data.get
+        return Moved(name, value(f"{name}-proposal", "none"), value(f"{name}-reasons", ""), value(f"{name}-go_live"))
+
+
+class VoteForm(ActionForm):
+    """One field for each motion, named by its request's reference."""
+
+    party = forms.ModelChoiceField(Party.objects.all(), required=False, widget=forms.HiddenInput)
+
+    def prepare(self) -> None:
+        assert self.actor
+        self.motions = list(self.subject.motions.select_related("request__originator", "request__window", "entry"))
+        for motion in self.motions:
+            field = forms.ChoiceField(label=str(motion), choices=Vote.CHOICES, required=False, widget=forms.RadioSelect)
+            self.fields[motion.request.reference] = field
+
+    def start_from_votes_of(self, party: Party) -> None:
+        self.initial = {motion.request.reference: motion.choices().get(party.pk) for motion in self.motions}
+        self.initial["party"] = party.pk
+
+    def arguments(self) -> dict[str, Any]:
+        choices = {name: choice for name, choice in self.cleaned_data.items() if choice and name != "party"}
+        return {"party": self.cleaned_data["party"], "choices": choices}
+
+
+class ProxyForm(ActionForm):
+    holder = forms.ModelChoiceField(Party.objects.none(), label="Give it to", widget=forms.RadioSelect)
+
+    def prepare(self) -> None:
+        assert self.actor
+        self.initial["holder"] = None
+        self.offer("holder", Party.objects.filter(pk__in=self.subject.parties).exclude(pk=self.actor.party_id or 0))
+
+
+class MinuteForm(ActionForm):
+    text = LongTextField(help_text="Minutes are added to, and never edited. They are not published.")
+
+
+class ConsultationForm(ActionForm):
+    preliminary_decision = LongTextField(help_text="It is published at once. Say where responses should be sent.")
+    respond_by = DayField(initial=lambda: months_after(clock.today(), 1))
+
+
+class ConclusionForm(ActionForm):
+    outcome = LongTextField(help_text="The responses, and how they were taken into account. It is published.")
+
+
+class ChallengeForm(ActionForm):
+    grounds = LongTextField()
+
+
+class SettleForm(ActionForm):
+    terms = LongTextField(label="What was agreed")
+    decide_again = forms.BooleanField(label="The challenged decision is set aside, and taken again", required=False)
+
+    def prepare(self) -> None:
+        if not self.subject.escalations.filter(stage=Escalation.Stage.GOOD_FAITH).exclude(challenged=None).exists():
+            del self.fields["decide_again"]
+            self.heading = "The request goes back to the decision body."
+
+
+class TribunalForm(ActionForm):
+    panel = forms.ModelMultipleChoiceField(
+        Arbitrator.objects.none(),
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Five sit. An alternate replaces a member who has a conflict of interest.",
+    )
+    documents_received_on = DayField(label="The tribunal has all documents on", initial=clock.today)
+    ruling_by = DayField(initial=lambda: tribunal.earliest_ruling_deadline(clock.today()))
+
+    def prepare(self) -> None:
+        sitting = escalating.sitting_arbitrators()
+        self.initial["panel"] = [each.pk for each in sitting if each.seat != "alternate"]
+        self.offer("panel", Arbitrator.objects.filter(pk__in=[each.pk for each in sitting]))
+
+
+class RulingForm(ActionForm):
+    outcome = forms.ChoiceField(
+        choices=[(escalating.UPHOLD, "The challenged decision is upheld"), *Outcome.choices], widget=forms.RadioSelect
+    )
+    reasons = LongTextField()
+    go_live = DayField(label="New go-live date", required=False, help_text="Needed for a postponement.")
+    binding_date = DayField(label="New legally binding date", required=False)
+
+    def prepare(self) -> None:
+        escalation = escalating.open_escalation(self.subject)
+        if not (escalation and escalation.challenged):
+            self.fields["outcome"].choices = Outcome.choices  # type: ignore[attr-defined]
+        if not (escalation and escalation.stage == Escalation.Stage.REGULATORS):
+            del self.fields["binding_date"]
+
+
+class ArbitratorForm(ActionForm):
+    name = forms.CharField(max_length=100)
+    seat = forms.ChoiceField(choices=list(tribunal.SEATS.items()), widget=forms.RadioSelect)
+    expertise = Ticks(choices=list(tribunal.EXPERTISE.items()))
+    term_ends_on = DayField(initial=lambda: months_after(clock.today(), escalating.LONGEST_TERM_MONTHS))
+    independent = forms.BooleanField(
+        label="Independent: has not worked for any NEMO or TSO in the last two years", required=False
+    )
+
+    def prepare(self) -> None:
+        self.start_from_subject()
+        self.initial["independent"] = self.subject is not None
+
+
+class ShareField(forms.CharField):
+    def clean(self, value: Any) -> Fraction:
+        text = super().clean(value).replace(" ", "") or "0"
+        if not re.fullmatch(r"[01]([.,][0-9]{1,9})?|[0-9]{1,9}/[1-9][0-9]{0,8}", text):
+            raise forms.ValidationError("Enter a share such as 1, 0.25 or 1/3.")
+        if (share := Fraction(text.replace(",", "."))) > 1:
+            raise forms.ValidationError("A share is 1 at most.")
+        return share
+
+
+class SharesForm(ActionForm):
+    """One field for each algorithm and State, named `<algorithm>-<the State's id>`."""
+
+    def prepare(self) -> None:
+        self.states = list(MemberState.objects.all())
+        for algorithm, label in Algorithm.choices:
+            for state in self.states:
+                self.fields[f"{algorithm}-{state.pk}"] = ShareField(label=f"{state}, {label.lower()}", required=False)
+        self.initial = {f"{each.algorithm}-{each.state_id}": each.share for each in self.subject.vote_shares.all()}
+
+    def arguments(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        return {
+            "shares": {each: {state: given[f"{each}-{state.pk}"] for state in self.states} for each in Algorithm.values}
+        }
+
+
+class VotingRuleForm(PolicyForm):
+    policy = VOTING_RULE
+
+    method = forms.ChoiceField(label="Rule", choices=list(METHODS.items()), widget=forms.RadioSelect)
+    quorum_percent = forms.IntegerField(label="Quorum for a simple majority (% of parties)", min_value=1, max_value=100)

@@ -1,0 +1,299 @@
+from datetime import date
+from functools import cached_property
+
+import msgspec
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
+from assessment.models import Assessment, Entry
+from rfc.models import Request, Revision
+from voting.rules import tribunal
+from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
+
+
+class VoteShare(models.Model):
+    """A party's part of one State's vote, within its college."""
+
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    party = models.ForeignKey(Party, models.PROTECT, related_name="vote_shares")
+    state = models.ForeignKey(MemberState, models.PROTECT, related_name="+")
+    share = models.CharField(max_length=40)
+
+    class Meta:
+        ordering = ["state__name", "party__name"]
+        constraints = [models.UniqueConstraint(name="one_share", fields=["algorithm", "party", "state"])]
+
+    def __str__(self) -> str:
+        return f"{self.state}: {self.share}"
+
+
+class Matter(models.TextChoices):
+    GO_LIVE = "go_live", "Go-live"
+    DEVELOPMENT = "development", "Start of development"
+    RESEARCH = "research", "Admission to research"
+
+
+class Outcome(models.TextChoices):
+    """Art. 19(2)."""
+
+    ACCEPTED = "accepted", "Accepted"
+    REJECTED = "rejected", "Rejected"
+    POSTPONED = "postponed", "Postponed"
+    AMENDED = "amended", "To be amended"
+
+
+class Proposal(models.TextChoices):
+    """The four decisions, and the two other ways out of Art. 19(5)."""
+
+    ACCEPTED = "accepted", "Accept"
+    REJECTED = "rejected", "Reject"
+    POSTPONED = "postponed", "Postpone"
+    AMENDED = "amended", "Ask for an amendment"
+    CRITERIA = "criteria", "Propose an update of the criteria"
+    ESCALATE = "escalate", "Escalate"
+
+
+class Ballot(models.Model):
+    """One vote of the decision body, on one or more motions. Its rule and electorate are frozen when it opens."""
+
+    class State(models.TextChoices):
+        OPEN = "open", "Open"
+        COUNTED = "counted", "Counted"  # what it would accept is being assessed as a set
+        CLOSED = "closed", "Closed"
+        CANCELLED = "cancelled", "Cancelled"
+
+    title = models.CharField(max_length=250)
+    matter = models.CharField(max_length=20, choices=Matter)
+    assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="ballots")
+    rule_values = models.JSONField()
+    rule_version = models.CharField(max_length=100)
+    electorate = models.JSONField()
+    state = models.CharField(max_length=20, choices=State, default=State.OPEN, db_index=True)
+    opened_at = models.DateTimeField(default=clock.now)
+    closes_on = models.DateField()
+    closed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("ballot", args=[self.pk])
+
+    @property
+    def rule(self) -> VotingRule:
+        return VotingRule(**self.rule_values)
+
+    @cached_property
+    def seats(self) -> list[Seat]:
+        return msgspec.convert(self.electorate, list[Seat])
+
+    @property
+    def parties(self) -> dict[int, str]:
+        return {seat.party: seat.party_name for seat in sorted(self.seats, key=lambda seat: seat.party_name)}
+
+    @property
+    def takes_votes(self) -> bool:
+        return self.state == self.State.OPEN and clock.now() < clock.end_of(self.closes_on)
+
+
+UNDER_WAY = (Ballot.State.OPEN, Ballot.State.COUNTED)
+
+
+class Motion(models.Model):
+    class Result(models.TextChoices):
+        CARRIED = "carried", "Carried"
+        FAILED = "failed", "Not carried"
+        NO_QUORUM = "no_quorum", "No quorum"
+        LAPSED = "lapsed", "Carried, but without effect: the requests carried fail their assessment together"
+
+    ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="motions")
+    request = models.ForeignKey(Request, models.PROTECT, related_name="motions")
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
+    entry = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="motions")
+    proposal = models.CharField(max_length=20, choices=Proposal)
+    reasons = models.TextField()
+    go_live = models.DateField(null=True, help_text="The new date of a postponement.")
+    result = models.CharField(max_length=20, choices=Result, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="one_motion_a_request", fields=["ballot", "request"])]
+
+    def __str__(self) -> str:
+        return f"{self.get_proposal_display()}: {self.request}"
+
+    def standing_votes(self) -> dict[int, "Vote"]:
+        """Each party's latest."""
+        return {vote.party_id: vote for vote in self.votes.order_by("sequence")}
+
+    def choices(self) -> dict[int, str]:
+        return {party: vote.choice for party, vote in self.standing_votes().items()}
+
+    def tally(self) -> Tally:
+        return tally(self.ballot.rule, self.ballot.seats, self.choices())
+
+
+class Vote(AppendOnly):
+    CHOICES = ((FOR, "For"), (AGAINST, "Against"), (ABSTAIN, "Abstain"))
+
+    motion = models.ForeignKey(Motion, models.PROTECT, related_name="votes")
+    party = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    sequence = models.PositiveIntegerField()
+    choice = models.CharField(max_length=10, choices=CHOICES)
+    cast_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    proxy = models.CharField(max_length=100, blank=True, help_text="The party that cast it, if not its own.")
+
+    class Meta(AppendOnly.Meta):
+        constraints = [models.UniqueConstraint(name="votes_in_sequence", fields=["motion", "party", "sequence"])]
+
+    def __str__(self) -> str:
+        return self.get_choice_display() + (f" (by proxy, {self.proxy})" if self.proxy else "")
+
+
+class Proxy(models.Model):
+    ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="proxies")
+    giver = models.ForeignKey(Party, models.PROTECT, related_name="+")
+    holder = models.ForeignKey(Party, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_proxy_a_party", fields=["ballot", "giver"])]
+
+    def __str__(self) -> str:
+        return f"{self.holder} may vote for {self.giver}"
+
+
+class Minute(AppendOnly):
+    ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="minutes")
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Decision(AppendOnly):
+    class Body(models.TextChoices):
+        DECISION_BODY = "decision_body", "The decision body"
+        TRIBUNAL = "tribunal", "The arbitral tribunal"
+        REGULATORS = "regulators", "ACER and the regulatory authorities"
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="decisions")
+    matter = models.CharField(max_length=20, choices=Matter)
+    outcome = models.CharField(max_length=20, choices=Outcome)
+    reasons = models.TextField()
+    go_live = models.DateField(null=True)
+    decided_by = models.CharField(max_length=20, choices=Body)
+    motion = models.ForeignKey(Motion, models.PROTECT, related_name="decisions")
+    report = models.JSONField(help_text="The assessment report of Art. 17(12), frozen. See `voting.snapshot`.")
+
+    class Meta(AppendOnly.Meta):
+        constraints = [
+            models.CheckConstraint(name="a_decision_has_reasons", condition=~models.Q(reasons="")),
+            models.UniqueConstraint(name="one_decision_a_motion_and_body", fields=["motion", "decided_by"]),
+        ]
+
+    def __str__(self) -> str:
+        matter = "" if self.matter == Matter.GO_LIVE else f"{self.get_matter_display()}: "
+        return matter + self.get_outcome_display()
+
+    def get_absolute_url(self) -> str:
+        return reverse("decision-report", args=[self.pk])
+
+    @property
+    def decided_on(self) -> date:
+        return clock.day_of(self.created_at)
+
+
+class Consultation(models.Model):
+    """Art. 19(7)."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="consultations")
+    preliminary_decision = models.TextField()
+    opened_on = models.DateField()
+    respond_by = models.DateField()
+    concluded_on = models.DateField(null=True)
+    outcome = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_open_consultation", fields=["request"], condition=models.Q(concluded_on=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Consultation on {self.request}"
+
+
+class CriteriaUpdate(models.Model):
+    """The revised proposal that Art. 19(5)(iii) calls for."""
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="criteria_updates")
+    due_by = models.DateField()
+    issued_on = models.DateField(null=True)
+
+    def __str__(self) -> str:
+        return f"Update of the criteria, after {self.request}"
+
+
+class Arbitrator(models.Model):
+    name = models.CharField(max_length=100)
+    seat = models.CharField(max_length=20, choices=tribunal.SEATS)
+    expertise = models.JSONField()
+    term_ends_on = models.DateField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.get_seat_display().lower()}; {', '.join(self.expertise)})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("parties")
+
+    @property
+    def as_member(self) -> tribunal.Member:
+        return tribunal.Member(self.seat, self.expertise)
+
+
+class Escalation(models.Model):
+    class Cause(models.TextChoices):
+        FAILED = "failed", "The decision body could not decide"
+        REFERRED = "referred", "The decision body chose to escalate"
+        CHALLENGED = "challenged", "A party challenged the decision"
+
+    class Stage(models.TextChoices):
+        GOOD_FAITH = "good_faith", "Good-faith talks"
+        TRIBUNAL = "tribunal", "Before the arbitral tribunal"
+        REGULATORS = "regulators", "Referred to the regulators"
+        ENDED = "ended", "Ended"
+
+    request = models.ForeignKey(Request, models.PROTECT, related_name="escalations")
+    motion = models.ForeignKey(Motion, models.PROTECT, related_name="+")
+    cause = models.CharField(max_length=20, choices=Cause)
+    challenged = models.OneToOneField(Decision, models.PROTECT, null=True, related_name="challenge")
+    raised_by = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    grounds = models.TextField()
+    opened_on = models.DateField(default=clock.today)
+    stage = models.CharField(max_length=20, choices=Stage, default=Stage.GOOD_FAITH)
+    panel = models.JSONField(default=list)
+    ruling_by = models.DateField(null=True)
+    ending = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(name="one_open_escalation", fields=["request"], condition=~models.Q(stage="ended"))
+        ]
+
+    def __str__(self) -> str:
+        return f"Escalation of {self.request}"
+
+    @property
+    def good_faith_until(self) -> date:
+        return tribunal.good_faith_until(self.opened_on)

@@ -1,0 +1,110 @@
+"""What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
+
+from accounts import clock
+from accounts.wording import in_words, listed
+from assessment import staleness
+from assessment.models import Assessment, Entry
+from rfc import timeline
+from rfc.choices import State
+from rfc.models import Request, Window
+from rfc.rules import calendar
+from rfc.rules.content import Path
+from voting.electorate import present_seats
+from voting.models import UNDER_WAY, Ballot, Matter, Motion, Proposal
+from voting.rules.tally import electorate_faults, is_settled
+
+
+def is_free(rfc: Request) -> bool:
+    return not (rfc.escalated or rfc.consulted_since)
+
+
+def votable_entries(assessment: Assessment) -> list[Entry]:
+    entries = assessment.entries.filter(outcome="", request__state=State.SUBMITTED).select_related("request__window")
+    return [entry for entry in entries if is_free(entry.request)]
+
+
+def unchecked(assessment: Assessment) -> list[Request]:
+    return [entry.request for entry in votable_entries(assessment) if not entry.request.checked]
+
+
+def window_blockers(window: Window) -> list[str]:
+    assessment = staleness.latest(window.pk)
+    if Ballot.objects.filter(assessment__window=window, state__in=UNDER_WAY).exists():
+        return ["A ballot on this window is already under way."]
+    if assessment is None or assessment.state != Assessment.State.DONE:
+        return ["The window has no finished assessment."]
+    if reasons := staleness.why_stale(assessment):
+        return [f"The assessment is stale, and must be run again. {' '.join(reasons)}"]
+    if not votable_entries(assessment):
+        return ["No assessed request is waiting for a decision."]
+    names = listed(rfc.reference for rfc in unchecked(assessment))
+    blockers = [f"The checks of Art. 17(3) are still to be done for {names}."] if names else []
+    return blockers + electorate_faults(present_seats(window.algorithm))
+
+
+def matter_of(rfc: Request) -> Matter | None:
+    """What a ballot on this request alone would decide, if it takes one."""
+    if rfc.state == State.NEEDS_DEVELOPMENT:
+        return Matter.DEVELOPMENT
+    if rfc.state != State.SUBMITTED or rfc.path.has_window:
+        return None
+    return Matter.RESEARCH if rfc.path == Path.RESEARCH else Matter.GO_LIVE
+
+
+def request_blockers(rfc: Request) -> list[str]:
+    matter = matter_of(rfc)
+    if matter is None or not is_free(rfc):
+        return ["This request is not waiting for a ballot of its own."]
+    blockers = electorate_faults(present_seats(rfc.algorithm))
+    if not rfc.checked and rfc.path != Path.BUG_FIX:  # Art. 14(5)
+        blockers.append("The checks of Art. 17(3) are still to be done.")
+    if matter == Matter.DEVELOPMENT and not rfc.development_ready_by:
+        blockers.append("The development has no plan yet (Art. 17(13)(a)).")
+    return blockers
+
+
+def why_void(ballot: Ballot) -> list[str]:
+    """Why a ballot under way can no longer lead to a decision."""
+    if ballot.state not in UNDER_WAY:
+        return []
+    if withdrawn := [motion.request.reference for motion in ballot.motions.exclude(request__state=State.VOTING)]:
+        return [f"{listed(withdrawn)} has been withdrawn."]
+    assessment = Assessment.objects.filter(ballots=ballot).first()
+    if assessment is None:
+        return []
+    if assessment != staleness.latest(assessment.window_id):
+        return ["Its assessment was stopped."]
+    reasons = staleness.why_stale(assessment)
+    return ["Its assessment is stale.", *reasons] if reasons else []
+
+
+def why_not_closable(ballot: Ballot) -> list[str]:
+    """Before its day is over, a ballot can close only when no missing vote could change a result."""
+    motions = ballot.motions.all()
+    if ballot.takes_votes and not all(is_settled(ballot.rule, ballot.seats, motion.choices()) for motion in motions):
+        return [f"Missing votes could still change a result. It is open until {in_words(ballot.closes_on)}."]
+    if ballot.assessment and ballot.assessment.state == Assessment.State.RUNNING:
+        return ["A set of its requests is being assessed. Close the ballot when that has finished."]
+    return []
+
+
+def warnings(rfc: Request) -> list[str]:
+    """What the decision body should know before it accepts this request."""
+    assert rfc.go_live
+    latest, found = calendar.implement_by(clock.today()), []
+    if rfc.go_live > latest:
+        found.append(
+            f"If accepted now it must be implemented by {in_words(latest)} (Art. 19(2)(a)), "
+            f"but its go-live date is {in_words(rfc.go_live)}."
+        )
+    if rfc.legal_basis and rfc.binding_date and rfc.go_live > rfc.binding_date:
+        found.append(f"Its go-live date is after its legally binding date, {in_words(rfc.binding_date)}.")
+    if (deadline := timeline.decide_by(rfc)) and deadline.overdue:
+        found.append(f"It was due to be decided by {in_words(deadline.day)} (Art. {deadline.article}).")
+    return found
+
+
+def motion_warnings(motion: Motion) -> list[str]:
+    ballot = motion.ballot
+    accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
+    return warnings(motion.request) if accepts else []

@@ -1,0 +1,134 @@
+"""Lay out a snapshot as a document. The page and the PDF both draw this, so they say the same."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from importlib.resources import files
+from typing import Any
+
+import typst
+
+from accounts.wording import in_words
+from assessment.rules.verdict import duration
+from assessment.summary import ENGINE_NOTE, trial_title
+from voting.models import Proposal
+from voting.snapshot import Snapshot
+
+PRINCIPLES = (
+    "Requests are assessed objectively and without discrimination (Art. 13(5) of the Algorithm methodology), by their "
+    "impact on the algorithm's performance (Art. 18) and by the objectives of Art. 3 and 37 of the CACM Regulation. "
+    "Where not all can be accepted, they are taken in the order of priority of Art. 17(7) to (9). A legal requirement "
+    "is never rejected, nor postponed beyond its binding date (Art. 19(2))."
+)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A paragraph, a list of labelled facts, or a table."""
+
+    heading: str = ""
+    text: str = ""
+    facts: list[list[str]] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    chart: dict[str, Any] | None = None  # a trial, which only the page draws
+
+    def labelled_rows(self) -> list[list[tuple[str, str]]]:
+        return [list(zip(self.columns, row, strict=True)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    sections: list[Section]
+
+
+def document(snapshot: Snapshot, edition: str = "") -> Document:
+    decision = snapshot["decision"]
+    sections = [
+        *([_decision(decision), _vote(snapshot["vote"])] if decision else []),
+        Section("The request", [Block(facts=snapshot["request"])]),
+        *([_check(snapshot["check"])] if snapshot["check"] else []),
+        *_assessment(snapshot["assessment"]),
+        *(
+            Section(
+                "Consultation",
+                [Block(text=f"{in_words(each['from'])} to {in_words(each['to'])}. {each['conclusion']}")],
+            )
+            for each in snapshot["consultations"]
+        ),
+        Section("Principles", [Block(text=PRINCIPLES)]),
+    ]
+    state = "Decision and assessment report" if decision else "Draft assessment report: there is no decision yet"
+    return Document(f"{snapshot['reference']}: {snapshot['title']}", f"{state}. {edition}".strip(), sections)
+
+
+def as_pdf(document: Document) -> bytes:
+    """Users' text goes in as data, so none of it is read as markup."""
+    layout = files("voting").joinpath("report.typ").read_bytes()
+    return typst.compile(layout, sys_inputs={"report": json.dumps(asdict(document))}, ignore_system_fonts=True)
+
+
+def _decision(decision: dict[str, Any]) -> Section:
+    facts = [["Decision", decision["label"]], ["Reasons", decision["reasons"]]]
+    if decision["go_live"]:
+        facts.append(["New go-live date", in_words(decision["go_live"])])
+    facts += [["Decided by", decision["decided_by"]], ["Decided on", in_words(decision["decided_on"])]]
+    return Section("The decision", [Block(facts=facts)])
+
+
+def _vote(vote: dict[str, Any]) -> Section:
+    facts = [["Motion", vote["proposal"]], ["Result", vote["result_label"]], ["Voting rule", vote["rule"]]]
+    counts = [[count["name"], count["support"], count["result_label"]] for count in vote["counts"]]
+    return Section(
+        "The decision body's vote",
+        [
+            Block(facts=facts),
+            Block(columns=["Among", "Support", "Result"], rows=counts),
+            Block(columns=["Party", "Vote"], rows=[[each["party"], each["vote"]] for each in vote["votes"]]),
+        ],
+    )
+
+
+def _check(check: dict[str, Any]) -> Section:
+    rows = [[label, "Confirmed" if confirmed else "Not confirmed"] for label, confirmed in check["items"]]
+    return Section(
+        "Checks under Art. 17(3)", [Block(columns=["Point", "Finding"], rows=rows), Block(text=check["note"])]
+    )
+
+
+def _assessment(summary: dict[str, Any] | None) -> list[Section]:
+    if summary is None:
+        return [Section("Impact assessment", [Block(text="No impact assessment is part of this report.")])]
+    ranking = [
+        [
+            str(each["rank"]),
+            f"{each['reference']}: {each['title']}",
+            each["rank_explanation"],
+            f"{Proposal(each['proposal']).label}. {each['proposal_reason']}",
+        ]
+        for each in summary["requests"]
+    ]
+    method = [Block(facts=summary["method"]), Block(text=ENGINE_NOTE)]
+    return [
+        Section("Impact assessment", [*method, *(_trial(trial, summary) for trial in summary["trials"])]),
+        Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),
+    ]
+
+
+def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
+    scenarios = trial["scenarios"]
+    means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
+    rows = [["Mean time, without and with", "", *means]]
+    for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
+        found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
+        rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
+    columns = ["Criterion", "Threshold", *(scenario["name"] for scenario in scenarios)]
+    chart = trial if trial["kind"] == "combined" else None
+    return Block(heading=f"{trial_title(trial, summary)}: {trial['verdict']}", columns=columns, rows=rows, chart=chart)

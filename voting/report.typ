@@ -1,0 +1,37 @@
+// Draws a `voting.report.Document`. All text arrives as strings, which Typst never reads as markup.
+#let report = json(bytes(sys.inputs.report))
+#let ink = rgb("#123a5c")
+#let rule = 0.4pt + luma(200)
+// Lets a long address or code break, rather than run off the page.
+#show regex("\S{40,}"): word => word.text.clusters().join(sym.zws)
+
+#set document(title: report.title)
+#set text(size: 10.5pt, lang: "en", region: "gb")
+#set page(paper: "a4", margin: 2cm, footer: context text(size: 8.5pt, fill: luma(90))[
+  Changegate #h(1fr) #counter(page).display("1 / 1", both: true)
+])
+#show heading: set text(fill: ink)
+#show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
+#set table(stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 10pt, y: 5pt))
+
+#text(size: 18pt, weight: "bold", fill: ink, report.title)
+
+#text(fill: luma(70), report.subtitle)
+
+#for section in report.sections {
+  heading(section.title)
+  for part in section.blocks {
+    if part.heading != "" { heading(level: 3, part.heading) }
+    if part.text != "" { par(part.text) }
+    if part.facts != () {
+      table(columns: (1fr, 2.4fr), ..part.facts.map(((name, value)) => (strong(name), value)).flatten())
+    }
+    if part.rows != () {
+      table(
+        columns: part.columns.map(name => if name == "Rank" { auto } else { 1fr }),
+        table.header(..part.columns.map(strong)),
+        ..part.rows.flatten(),
+      )
+    }
+  }
+}

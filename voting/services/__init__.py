@@ -1,0 +1,1 @@
+"""Every change to ballots, decisions, consultations and escalations."""

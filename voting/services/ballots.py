@@ -1,0 +1,218 @@
+"""Opening, closing and cancelling ballots."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words, listed
+from assessment import staleness
+from assessment.models import Assessment, Entry
+from assessment.rules.selection import may_accept
+from assessment.services.starting import assess_set
+from rfc.choices import State
+from rfc.models import Request, Window
+from rfc.rules.calendar import revised_criteria_by
+from rfc.services import common
+from voting import events, readiness
+from voting.electorate import VOTING_RULE, present_seats
+from voting.models import UNDER_WAY, Ballot, Decision, Escalation, Matter, Minute, Motion, Outcome, Proposal
+from voting.services import deciding
+
+
+@dataclass(frozen=True)
+class Moved:
+    """What the secretariat puts to the vote on one request."""
+
+    reference: str
+    proposal: str
+    reasons: str
+    go_live: date | None = None
+
+
+def _refuse_with(problems: Sequence[str]) -> None:
+    if problems:
+        raise RefusedError(" ".join(problems))
+
+
+@service(secretariat, lambda actor, window: _refuse_with(readiness.window_blockers(window)))
+def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved], closes_on: date) -> Ballot:
+    assessment = staleness.latest(window.pk)
+    assert assessment
+    entries = {entry.request.reference: entry for entry in readiness.votable_entries(assessment)}
+    by_reference = {moved.reference: moved for moved in motions}
+    if not motions or not by_reference.keys() <= entries.keys():
+        raise RefusedError(f"Put at least one of these on the ballot, and no other: {listed(entries)}.")
+    chosen = [(entry, by_reference[reference]) for reference, entry in entries.items() if reference in by_reference]
+
+    accepted = _with_those_accepted(
+        assessment, [entry for entry, moved in chosen if moved.proposal == Proposal.ACCEPTED]
+    )
+    allowed, names = _may_accept(assessment, accepted), listed(entry.request.reference for entry in accepted)
+    if allowed is None:
+        raise RefusedError(
+            f"Accepting {names} needs exactly that set assessed first. Choose “Assess another set” on the assessment."
+        )
+    if not allowed:
+        raise RefusedError(f"{names} cannot be accepted: that set breaches the thresholds (Art. 18(2)).")
+
+    ballot = _open(actor, window.algorithm, closes_on, title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
+    for entry, moved in chosen:
+        _add_motion(actor, ballot, entry.request, moved, entry)
+    return ballot
+
+
+@service(secretariat, lambda actor, rfc: _refuse_with(readiness.request_blockers(rfc)))
+def open_request_ballot(
+    actor: User, rfc: Request, *, proposal: str, reasons: str, closes_on: date, go_live: date | None = None
+) -> Ballot:
+    """For what no window's assessment covers: types I and IV, bug fixes, and the start of a development."""
+    if proposal == Proposal.CRITERIA:
+        raise RefusedError("The criteria concern only requests that are assessed in a window.", field="proposal")
+    ballot = _open(actor, rfc.algorithm, closes_on, title=str(rfc), matter=readiness.matter_of(rfc))
+    _add_motion(actor, ballot, rfc, Moved(rfc.reference, proposal, reasons, go_live), None)
+    return ballot
+
+
+def _open(actor: User, algorithm: str, closes_on: date, **fields: object) -> Ballot:
+    common.require_future(closes_on, "closes_on")
+    rule = VOTING_RULE.in_force(algorithm)
+    ballot = Ballot.objects.create(
+        closes_on=closes_on,
+        rule_values=asdict(rule.values),
+        rule_version=rule.label,
+        electorate=[asdict(seat) for seat in present_seats(algorithm)],
+        **fields,
+    )
+    events.OPENED.record(actor, ballot, closes_on=closes_on)
+    text = f"A ballot on {ballot} is open until the end of {in_words(closes_on)}."
+    notices.notify(notices.voters_of(ballot.parties), text, ballot.get_absolute_url())
+    return ballot
+
+
+def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: Entry | None) -> None:
+    require_text(moved.reasons, "reasons", f"Give the reasons for the proposal on {rfc.reference} (Art. 19(1)).")
+    deciding.require_lawful(rfc, moved.proposal, moved.go_live)
+    motion = ballot.motions.create(
+        request=rfc,
+        revision=rfc.latest_revision,
+        entry=entry,
+        proposal=moved.proposal,
+        reasons=moved.reasons,
+        go_live=moved.go_live if moved.proposal == Proposal.POSTPONED else None,
+    )
+    rfc.state = State.VOTING
+    rfc.save()
+    events.PUT_TO_VOTE.record(actor, rfc, proposal=motion.get_proposal_display())
+    common.tell(actor, rfc, f"is on a ballot, with the proposal “{motion.get_proposal_display()}”.")
+
+
+def _with_those_accepted(assessment: Assessment, entries: Iterable[Entry]) -> list[Entry]:
+    """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
+    entries = list(entries)
+    return [*assessment.entries.filter(outcome=Outcome.ACCEPTED), *entries] if entries else []
+
+
+def _may_accept(assessment: Assessment, entries: Iterable[Entry]) -> bool | None:
+    return may_accept(frozenset(entry.rank for entry in entries), assessment.cannot_wait(), assessment.passes())
+
+
+def sound(actor: User, ballot: Ballot) -> None:
+    if reasons := readiness.why_void(ballot):
+        raise RefusedError(f"This ballot can no longer lead to a decision. {' '.join(reasons)}")
+
+
+def _under_way(actor: User, ballot: Ballot) -> None:
+    if ballot.state not in UNDER_WAY:
+        raise RefusedError(f"The ballot is {ballot.get_state_display().lower()}.")
+
+
+@service(secretariat, _under_way, sound, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
+def close_ballot(actor: User, ballot: Ballot) -> Ballot:
+    """End the voting and record the decisions. If what was carried was never assessed as a set, that comes between."""
+    motions = list(ballot.motions.select_related("request", "entry"))
+    if ballot.state == Ballot.State.OPEN:
+        for motion in motions:
+            motion.result = motion.tally().result
+            motion.save()
+        ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
+        ballot.save()
+        events.COUNTED.record(actor, ballot)
+
+    if assessment := ballot.assessment:
+        carried = [m for m in motions if m.result == Motion.Result.CARRIED and m.proposal == Proposal.ACCEPTED]
+        accepted = _with_those_accepted(assessment, (motion.entry for motion in carried if motion.entry))
+        allowed = _may_accept(assessment, accepted)
+        if allowed is None:
+            assess_set(actor, assessment, entries=accepted)
+            return ballot
+        for motion in [] if allowed else carried:
+            if not (motion.entry and motion.entry.cannot_wait):
+                motion.result = Motion.Result.LAPSED
+                motion.save()
+
+    for motion in motions:
+        _give_effect(actor, motion)
+    ballot.state = Ballot.State.CLOSED
+    ballot.save()
+    events.CLOSED.record(actor, ballot)
+    return ballot
+
+
+def _give_effect(actor: User, motion: Motion) -> None:
+    rfc, carried = motion.request, motion.result == Motion.Result.CARRIED
+    if carried and motion.proposal in Outcome.values:
+        decision = deciding.record_decision(
+            actor,
+            rfc,
+            motion,
+            outcome=motion.proposal,
+            reasons=motion.reasons,
+            go_live=motion.go_live,
+            decided_by=Decision.Body.DECISION_BODY,
+        )
+        deciding.apply(actor, rfc, decision)
+        return
+
+    said = f"“{motion.get_proposal_display()}”: {motion.get_result_display().lower()}."
+    _take_off(actor, motion, said)
+    if carried and motion.proposal == Proposal.CRITERIA:
+        update = rfc.criteria_updates.create(due_by=revised_criteria_by(clock.today()))
+        events.CRITERIA_DUE.record(actor, rfc, due_by=update.due_by)
+    elif carried:
+        deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.REFERRED, grounds=motion.reasons)
+    elif motion.result != Motion.Result.LAPSED:
+        deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.FAILED, grounds=said)
+
+
+def _take_off(actor: User, motion: Motion, why: str) -> None:
+    rfc = motion.request
+    deciding.reopen(rfc, motion.ballot.matter)
+    rfc.save()
+    events.NOT_DECIDED.record(actor, rfc, why=why)
+    common.tell(actor, rfc, f"is off the ballot with no decision. {why}")
+
+
+@service(secretariat, _under_way)
+def cancel_ballot(actor: User, ballot: Ballot, *, reason: str) -> None:
+    """Its votes stay on record, and decide nothing. A sound ballot whose voting has ended must be closed instead."""
+    require_text(reason, "reason", "Give a reason. The decision body will read it.")
+    if not ballot.takes_votes and not readiness.why_void(ballot):
+        raise RefusedError("The voting has ended, so its result stands. Close the ballot instead.")
+    for motion in ballot.motions.filter(request__state=State.VOTING):
+        _take_off(actor, motion, f"The ballot was cancelled: {reason}")
+    ballot.state, ballot.closed_at = Ballot.State.CANCELLED, ballot.closed_at or clock.now()
+    ballot.save()
+    events.CANCELLED.record(actor, ballot, reason=reason)
+    text = f"The ballot on {ballot} is cancelled: {reason}"
+    notices.notify(notices.voters_of(ballot.parties), text, ballot.get_absolute_url())
+
+
+@service(secretariat)
+def add_minute(actor: User, ballot: Ballot, *, text: str) -> None:
+    require_text(text, "text", "Write what should be minuted.")
+    Minute.objects.create(ballot=ballot, text=text)
+    events.MINUTED.record(actor, ballot)

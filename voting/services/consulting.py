@@ -1,0 +1,61 @@
+"""Consultation (Art. 19(7) and (8)), and the proposal to update the criteria (Art. 19(5)(iii))."""
+
+from datetime import date
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words
+from rfc.choices import State, Type
+from rfc.models import Request
+from rfc.services import common
+from rfc.services.common import in_state, not_consulted_on, not_escalated
+from voting import events
+
+
+def _type_iii(actor: User, rfc: Request) -> None:
+    if rfc.type != Type.STANDARD:
+        raise RefusedError("Only a type III change can be consulted on (Art. 19(7)).")
+
+
+@service(secretariat, in_state(State.SUBMITTED), _type_iii, not_escalated, not_consulted_on)
+def open_consultation(actor: User, rfc: Request, *, preliminary_decision: str, respond_by: date) -> None:
+    require_text(preliminary_decision, "preliminary_decision", "State the preliminary decision.")
+    common.require_future(respond_by, "respond_by")
+    rfc.consulted_since = clock.today()
+    rfc.save()
+    rfc.consultations.create(preliminary_decision=preliminary_decision, opened_on=clock.today(), respond_by=respond_by)
+    events.CONSULTED.record(actor, rfc, respond_by=respond_by)
+    common.tell(actor, rfc, f"is under consultation until {in_words(respond_by)}.", also=notices.VOTERS)
+
+
+def _consulted_on(actor: User, rfc: Request) -> None:
+    if not rfc.consulted_since:
+        raise RefusedError("No consultation on the request is open.")
+
+
+@service(secretariat, _consulted_on)
+def conclude_consultation(actor: User, rfc: Request, *, outcome: str) -> None:
+    assert rfc.consulted_since
+    require_text(outcome, "outcome", "Sum up the responses, and how they were taken into account.")
+    days = (clock.today() - rfc.consulted_since).days
+    rfc.consultations.filter(concluded_on=None).update(concluded_on=clock.today(), outcome=outcome)
+    rfc.consulted_since, rfc.days_consulted = None, rfc.days_consulted + days
+    rfc.save()
+    events.CONSULTATION_CONCLUDED.record(actor, rfc, days=days, outcome=outcome)
+    common.tell(actor, rfc, "is no longer under consultation.", also=notices.VOTERS)
+
+
+def _criteria_due(actor: User, rfc: Request) -> None:
+    if not rfc.criteria_updates.filter(issued_on=None).exists():
+        raise RefusedError("No update of the criteria is due.")
+
+
+@service(secretariat, _criteria_due)
+def record_criteria_proposal(actor: User, rfc: Request, *, note: str) -> None:
+    """The proposal itself goes to ACER under CACM Art. 9(13). Once approved, it is entered as new thresholds."""
+    require_text(note, "note", "Say what was proposed.")
+    rfc.criteria_updates.filter(issued_on=None).update(issued_on=clock.today())
+    events.CRITERIA_ISSUED.record(actor, rfc, note=note)
+    common.tell(actor, rfc, "led to a proposal to update the criteria.", also=notices.REGULATORS)

@@ -1,0 +1,95 @@
+"""Recording a decision, and what it does to the request. Ballots and rulings both end here."""
+
+from datetime import date
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import Party, User
+from assessment.models import Entry
+from rfc.choices import Development, State
+from rfc.models import Request
+from rfc.services import common
+from voting import events, snapshot
+from voting.models import Decision, Escalation, Matter, Motion, Outcome
+
+
+def require_lawful(rfc: Request, outcome: str, go_live: date | None) -> None:
+    """Art. 19(2)."""
+    if outcome == Outcome.REJECTED and rfc.legal_basis:
+        raise RefusedError(f"{rfc.reference} is a legal requirement, and cannot be rejected (Art. 19(2)).")
+    if outcome == Outcome.POSTPONED:
+        if go_live is None:
+            raise RefusedError(f"To postpone {rfc.reference}, give its new go-live date.", field="go_live")
+        common.require_postponable(rfc, go_live)
+
+
+def record_decision(
+    actor: User, rfc: Request, motion: Motion, *, outcome: str, reasons: str, go_live: date | None, decided_by: str
+) -> Decision:
+    """Freezes the report and tells the originator (Art. 19(10)). `apply` then changes the request."""
+    decision = Decision(
+        request=rfc,
+        motion=motion,
+        matter=motion.ballot.matter,
+        outcome=outcome,
+        reasons=reasons,
+        go_live=go_live,
+        decided_by=decided_by,
+    )
+    decision.report = snapshot.of_decision(decision)
+    decision.save()
+    body = decision.get_decided_by_display().replace("The ", "the ")
+    events.DECIDED.record(actor, rfc, decided_by=body, decision=str(decision), reasons=reasons)
+    common.tell(actor, rfc, f"was decided by {body}. {decision}: {reasons}")
+    return decision
+
+
+def apply(actor: User, rfc: Request, decision: Decision) -> None:
+    reopen(rfc, decision.matter)
+    moved = decision.go_live and decision.go_live != rfc.go_live
+    if decision.go_live and moved:
+        common.postpone_to(rfc, decision.go_live)
+    match decision.outcome, decision.matter:
+        case Outcome.ACCEPTED, Matter.GO_LIVE:
+            rfc.state, rfc.accepted_on = State.ACCEPTED, clock.today()
+        case Outcome.ACCEPTED, Matter.DEVELOPMENT:
+            rfc.state, rfc.development = State.IN_DEVELOPMENT, Development.STARTED
+        case Outcome.ACCEPTED, Matter.RESEARCH:
+            rfc.state = State.IN_RESEARCH
+        case Outcome.REJECTED, _:
+            rfc.state = State.REJECTED
+        case Outcome.AMENDED, _:
+            rfc.state = State.AMENDMENT_REQUESTED
+        case Outcome.POSTPONED, _:
+            rfc.postponed_by_decision = True
+    if moved:
+        common.add_revision(actor, rfc, f"{decision}.")
+    rfc.save()
+    Entry.objects.filter(motions=decision.motion).update(outcome=decision.outcome)
+
+
+def reopen(rfc: Request, matter: str) -> None:
+    """Put the request back to waiting for a decision on this matter."""
+    if matter == Matter.DEVELOPMENT:
+        rfc.development = Development.NEEDED
+    rfc.state, rfc.accepted_on = common.waiting_state(rfc), None
+
+
+def escalate(
+    actor: User,
+    rfc: Request,
+    motion: Motion,
+    *,
+    cause: Escalation.Cause,
+    grounds: str,
+    challenged: Decision | None = None,
+    raised_by: Party | None = None,
+) -> None:
+    """Art. 19(12). It begins with talks in good faith."""
+    Escalation.objects.create(
+        request=rfc, motion=motion, cause=cause, grounds=grounds, challenged=challenged, raised_by=raised_by
+    )
+    rfc.escalated = True
+    rfc.save()
+    events.ESCALATED.record(actor, rfc, cause=cause.label, grounds=grounds)
+    common.tell(actor, rfc, f"is escalated. {cause.label}.", also=notices.SECRETARIAT | notices.VOTERS)

@@ -1,0 +1,13 @@
+from django.urls import path
+
+from voting import views
+
+urlpatterns = [
+    path("ballots/", views.dashboard, name="ballots"),
+    path("ballots/<int:pk>/", views.ballot_page, name="ballot"),
+    path("motions/<int:pk>/tally/", views.motion_tally, name="motion-tally"),
+    path("requests/<slug:reference>/report/", views.draft_report, name="draft-report"),
+    path("requests/<slug:reference>/report/pdf/", views.draft_report, {"pdf": True}, name="draft-report-pdf"),
+    path("decisions/<int:pk>/", views.decision_report, name="decision-report"),
+    path("decisions/<int:pk>/pdf/", views.decision_report, {"pdf": True}, name="decision-report-pdf"),
+]
