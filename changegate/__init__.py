@@ -1,0 +1,1 @@
+"""Settings, routes, the command line, the demo, and what spans the apps."""

@@ -1,0 +1,5 @@
+import sys
+
+from changegate.cli import main
+
+sys.exit(main())

@@ -1,0 +1,43 @@
+"""A route for each action."""
+
+from functools import partial
+from typing import Any
+
+from django.urls import URLPattern, path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.action import Action, Place
+from accounts.web import user_of
+from changegate import places
+from changegate.api.forms import body_schema, validated
+
+
+class DoneSerializer(serializers.Serializer[Any]):
+    detail = serializers.CharField()
+    id = serializers.IntegerField(allow_null=True, help_text="Of what the action made, if it made something.")
+
+
+def route(place: Place, action: Action) -> URLPattern:
+    class ActionView(APIView):
+        @extend_schema(
+            operation_id=f"{place.prefix}_{action.slug}".replace("-", "_"),
+            summary=action.title,
+            description=action.explanation,
+            request=body_schema(action.form),
+            responses=DoneSerializer,
+        )
+        def post(self, request: Request, key: object = None) -> Response:
+            user = user_of(request)
+            subject = places.find_subject(place, user, key)
+            action.service.check(user, *subject)
+            form = validated(
+                partial(action.form, actor=user, subject=next(iter(subject), None)), request.data, request.FILES
+            )
+            outcome = action.service(user, *subject, **form.arguments())
+            return Response({"detail": action.done.format(outcome), "id": getattr(outcome, "pk", None)})
+
+    return path(f"{place.route}{action.slug}/", ActionView.as_view())

@@ -1,0 +1,71 @@
+"""Using the pages' forms for the API: to check a body, and to describe it in OpenAPI."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any, TypeVar
+
+from django import forms
+from django.http import QueryDict
+from rest_framework.exceptions import ValidationError
+
+from accounts.web import as_form_data
+
+Form = TypeVar("Form", bound=forms.BaseForm)
+
+MANY = (forms.MultipleChoiceField, forms.ModelMultipleChoiceField)
+
+
+def validated(make: Callable[..., Form], body: Mapping[str, Any], files: Any = None) -> Form:
+    """A field that is left out takes the value that the page would show in it."""
+    blank = make()
+    given = {name: value for name, value in body.items() if name not in (files or ())}
+    if isinstance(body, QueryDict):
+        given = {name: body.getlist(name) if len(body.getlist(name)) > 1 else body[name] for name in given}
+    faults = {name: [fault] for name, value in given.items() if (fault := _fault(blank.fields.get(name), value))}
+    if faults:
+        raise ValidationError(faults)
+    shown = {field.name: value.isoformat() if isinstance(value := field.value(), date) else value for field in blank}
+    form = make(as_form_data(shown | given), files)
+    if not form.is_valid():
+        raise ValidationError({name: list(map(str, errors)) for name, errors in form.errors.items()})
+    return form
+
+
+def _fault(field: forms.Field | None, value: Any) -> str:
+    if field is None:
+        return "Unknown field."
+    if isinstance(value, dict) or (isinstance(value, list) and not isinstance(field, MANY)):
+        return "Expected a single value."
+    if isinstance(field, forms.BooleanField) and value not in (True, False, None, "true", "false", "on"):
+        return "Expected true or false."
+    return ""
+
+
+def body_schema(form: type[forms.Form]) -> dict[str, Any]:
+    fields = form.base_fields
+    schema = {
+        "type": "object",
+        "properties": {name: _property(field) for name, field in fields.items()},
+        "description": form.__doc__ or "",
+    }
+    has_files = any(isinstance(field, forms.FileField) for field in fields.values())
+    return {"multipart/form-data" if has_files else "application/json": schema}
+
+
+def _property(field: forms.Field) -> dict[str, Any]:
+    kinds: tuple[tuple[Any, dict[str, Any]], ...] = (
+        (forms.ModelChoiceField, {"type": "integer"}),
+        (forms.BooleanField, {"type": "boolean"}),
+        ((forms.FloatField, forms.DecimalField), {"type": "number"}),
+        ((forms.IntegerField, forms.TypedChoiceField), {"type": "integer"}),
+        (forms.DateField, {"type": "string", "format": "date"}),
+        (forms.FileField, {"type": "string", "format": "binary"}),
+        (object, {"type": "string"}),
+    )
+    one = dict(next(schema for kind, schema in kinds if isinstance(field, kind)))
+    if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField):
+        one["enum"] = [value for value, _ in field.widget.choices]
+    many = isinstance(field, MANY) or getattr(field.widget, "allow_multiple_selected", False)
+    return ({"type": "array", "items": one} if many else one) | {
+        "description": str(field.help_text or field.label or "")
+    }

@@ -1,0 +1,193 @@
+"""What the API shows of everything but requests."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.models import Algorithm, MemberState, Notice, Party, User
+from accounts.web import user_of
+from assessment import staleness, summary
+from assessment.models import Assessment, DataSet, StoredSession
+from changegate import steps
+from changegate.api.requests import StepSerializer, plain
+from changegate.pages.administration import POLICY_FORMS
+from rfc import ranking
+from rfc.models import Window
+from voting import readiness, snapshot
+from voting.models import Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
+
+
+class WindowSerializer(serializers.ModelSerializer[Window]):
+    ranking = serializers.SerializerMethodField()
+    ballot_blockers = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Window
+        fields = [
+            *("id", "algorithm", "name", "ad_hoc", "starts_on", "ends_on", "complete_by", "decide_by"),
+            *("assessments", "ranking", "ballot_blockers"),
+        ]
+
+    def get_ranking(self, window: Window) -> list[dict[str, Any]]:
+        return [
+            {"reference": r.key.reference, "rank": r.position, "explanation": r.explanation, "review": r.needs_review}
+            for r in ranking.ranked(window)
+        ]
+
+    def get_ballot_blockers(self, window: Window) -> list[str]:
+        return readiness.window_blockers(window)
+
+
+class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
+    progress = serializers.SerializerMethodField()
+    stale = serializers.SerializerMethodField()
+    summary = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Assessment
+        fields = [
+            "id",
+            "window",
+            "data_set",
+            "state",
+            "failure",
+            "started_at",
+            "finished_at",
+            "progress",
+            "stale",
+            "summary",
+        ]
+
+    def get_progress(self, assessment: Assessment) -> dict[str, Any] | None:
+        return summary.progress(assessment) if assessment.state == Assessment.State.RUNNING else None
+
+    def get_stale(self, assessment: Assessment) -> list[str]:
+        return staleness.why_stale(assessment)
+
+    def get_summary(self, assessment: Assessment) -> dict[str, Any]:
+        return summary.summarise(assessment)
+
+
+class MotionSerializer(serializers.ModelSerializer[Motion]):
+    reference = serializers.CharField(source="request.reference")
+    tally = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Motion
+        fields = ["reference", "proposal", "reasons", "go_live", "result", "tally"]
+
+    def get_tally(self, motion: Motion) -> dict[str, Any]:
+        return snapshot.of_vote(motion)
+
+
+class BallotSerializer(serializers.ModelSerializer[Ballot]):
+    takes_votes = serializers.BooleanField()
+    void = serializers.SerializerMethodField()
+    motions = MotionSerializer(many=True)
+    proxies = plain(Proxy, "giver", "holder")(many=True)
+    minutes = plain(Minute, "created_at", "text")(many=True)
+
+    class Meta:
+        model = Ballot
+        fields = [
+            *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
+            *("void", "electorate", "motions", "proxies", "minutes"),
+        ]
+
+    def get_void(self, ballot: Ballot) -> list[str]:
+        return readiness.why_void(ballot)
+
+
+class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):
+    lookup_value_regex = "[0-9]+"
+
+
+class WindowViewSet(ReadOnly):
+    """The windows that hold requests, and the ad-hoc ones."""
+
+    queryset = Window.objects.all()
+    serializer_class = WindowSerializer
+
+
+class AssessmentViewSet(ReadOnly):
+    """Windows' assessments, and your own party's trial runs."""
+
+    queryset = Assessment.objects.none()
+    serializer_class = AssessmentSerializer
+
+    def get_queryset(self) -> QuerySet[Assessment]:
+        return Assessment.objects.visible_to(user_of(self.request))
+
+
+class BallotViewSet(ReadOnly):
+    queryset = Ballot.objects.all()
+    serializer_class = BallotSerializer
+
+
+class DataSetViewSet(ReadOnly):
+    """Totals only."""
+
+    queryset = DataSet.objects.prefetch_related("sessions")
+    serializer_class = plain(
+        DataSet,
+        *("id", "name", "algorithm", "source", "made_up"),
+        sessions=plain(StoredSession, "id", "delivery_day", "mtu_minutes", "steps", "blocks")(many=True),
+    )
+
+
+class PartyViewSet(ReadOnly):
+    queryset = Party.objects.prefetch_related("vote_shares")
+    serializer_class = plain(
+        Party, "id", "name", "kind", vote_shares=plain(VoteShare, "algorithm", "state", "share")(many=True)
+    )
+
+
+class StateViewSet(ReadOnly):
+    queryset = MemberState.objects.all()
+    serializer_class = plain(MemberState, "id", "name", "population", "consumption")
+
+
+class ArbitratorViewSet(ReadOnly):
+    queryset = Arbitrator.objects.all()
+    serializer_class = plain(Arbitrator, "id", "name", "seat", "expertise", "term_ends_on")
+
+
+class PersonViewSet(ReadOnly):
+    """Everyone, for the secretariat. Others see only themselves."""
+
+    queryset = User.objects.none()
+    serializer_class = plain(User, "id", "username", "first_name", "last_name", "email", "role", "party", "is_active")
+
+    def get_queryset(self) -> QuerySet[User]:
+        user = user_of(self.request)
+        return User.objects.all() if user.is_secretariat else User.objects.filter(pk=user.pk)
+
+
+class NoticeViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Notice]):
+    queryset = Notice.objects.none()
+    serializer_class = plain(Notice, "id", "created_at", "text", "path", "read_at")
+
+    def get_queryset(self) -> QuerySet[Notice]:
+        return user_of(self.request).notices.all()
+
+
+class StepsView(APIView):
+    @extend_schema(summary="What needs you", responses=StepSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return Response(StepSerializer(steps.steps_for(user_of(request)), many=True).data)
+
+
+class SettingsView(APIView):
+    @extend_schema(summary="The settings in force, by name and algorithm", responses=dict[str, Any])
+    def get(self, request: Request) -> Response:
+        def in_force(form: Any, algorithm: str) -> dict[str, Any]:
+            version = form.policy.in_force(algorithm)
+            return {"version": version.label, "values": vars(version.values)}
+
+        forms = POLICY_FORMS.values()
+        return Response({form.policy.name: {each: in_force(form, each) for each in Algorithm.values} for form in forms})

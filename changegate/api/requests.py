@@ -1,0 +1,182 @@
+"""Reading and writing requests."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import decorators, serializers, viewsets
+from rest_framework.request import Request as Call
+from rest_framework.response import Response
+
+from accounts import audit
+from accounts.models import Event
+from accounts.service import party_staff
+from accounts.web import user_of
+from changegate import places, steps
+from changegate.api.forms import validated
+from changegate.pages.overview import history_of
+from rfc import timeline
+from rfc.choices import State
+from rfc.filters import RequestFilter
+from rfc.forms.request import RequestForm
+from rfc.models import Attachment, Comment, Cost, Question, Request, Revision
+from rfc.services import writing
+from voting.models import Consultation, Decision, Escalation
+
+
+def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
+    """A serializer of these fields of a model, as they are."""
+    meta = type("Meta", (), {"model": model, "fields": [*fields, *declared]})
+    return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared})
+
+
+class DeadlineSerializer(serializers.Serializer[Any]):
+    what = serializers.CharField()
+    day = serializers.DateField()
+    article = serializers.CharField()
+    met = serializers.BooleanField()
+
+
+class StepSerializer(serializers.Serializer[Any]):
+    subject = serializers.CharField()
+    who = serializers.CharField(source="actor.name")
+    what = serializers.CharField()
+    due = serializers.DateField(allow_null=True)
+    article = serializers.CharField()
+    path = serializers.CharField()
+
+
+class EventSerializer(serializers.ModelSerializer[Event]):
+    text = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Event
+        fields = ["created_at", "code", "body", "text"]
+
+    def get_text(self, event: Event) -> str:
+        return audit.sentence(event)
+
+
+AttachmentSerializer = plain(Attachment, "id", "name", "size", "is_instruction")
+RevisionSerializer = plain(Revision, "number", "created_at", "note", "content")
+
+
+class RequestSerializer(serializers.ModelSerializer[Request]):
+    originator = serializers.CharField(read_only=True)
+
+    class Meta:
+        model = Request
+        fields = ["reference", "originator", "state", "version", "window", "issued_at", *Request.CONTENT]
+        read_only_fields = ["state", "version", "window", "issued_at"]
+
+
+class RequestDetailSerializer(RequestSerializer):
+    joined_by = serializers.ListField(child=serializers.CharField(), source="joined_by.all", read_only=True)
+    missing = serializers.SerializerMethodField()
+    deadlines = serializers.SerializerMethodField()
+    next_steps = serializers.SerializerMethodField()
+    actions = serializers.SerializerMethodField(help_text="What you can do to it now.")
+    attachments = serializers.SerializerMethodField()
+    questions = plain(Question, "id", "text", "answer_by", "answer")(many=True, read_only=True)
+    comments = plain(Comment, "created_at", "body", "text")(many=True, read_only=True)
+    costs = plain(Cost, "kind", "category", "amount", "shares")(many=True, read_only=True)
+    consultations = plain(Consultation, "preliminary_decision", "opened_on", "respond_by", "concluded_on", "outcome")(
+        many=True, read_only=True
+    )
+    escalations = plain(Escalation, "cause", "grounds", "opened_on", "stage", "panel", "ruling_by", "ending")(
+        many=True, read_only=True
+    )
+    decisions = plain(Decision, "id", "created_at", "matter", "outcome", "reasons", "go_live", "decided_by", "report")(
+        many=True, read_only=True
+    )
+
+    class Meta(RequestSerializer.Meta):
+        fields = [
+            *RequestSerializer.Meta.fields,
+            *("joined_by", "common_to", "checked", "escalated", "implemented_on", "missing", "deadlines", "next_steps"),
+            *("actions", "attachments", "questions", "comments", "costs", "consultations", "escalations", "decisions"),
+        ]
+
+    def get_missing(self, found: Request) -> list[str]:
+        return [item.field for item in found.missing]
+
+    @extend_schema_field(DeadlineSerializer(many=True))
+    def get_deadlines(self, found: Request) -> Any:
+        return DeadlineSerializer(timeline.deadlines(found), many=True).data
+
+    @extend_schema_field(StepSerializer(many=True))
+    def get_next_steps(self, found: Request) -> Any:
+        return StepSerializer(steps.steps_of([found]), many=True).data
+
+    def get_actions(self, found: Request) -> list[str]:
+        return [action.slug for action in places.offered(places.PLACES["request"], self.context["request"].user, found)]
+
+    @extend_schema_field(AttachmentSerializer(many=True))
+    def get_attachments(self, found: Request) -> Any:
+        return AttachmentSerializer(found.attachments.filter(removed=False), many=True).data
+
+
+class EditSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField(
+        min_value=1,
+        max_value=10**8,
+        help_text="The version that your edit began at. What others have changed since is kept; a clash gives 409.",
+    )
+    note = serializers.CharField(default="", allow_blank=True, max_length=2_000, help_text="Needed for an amendment.")
+
+
+class PatchSerializer(EditSerializer, RequestSerializer):
+    class Meta(RequestSerializer.Meta):
+        fields = ["version", "note", *Request.CONTENT]
+        read_only_fields: list[str] = []
+
+
+class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
+    """Every submitted request, and your own party's drafts."""
+
+    queryset = Request.objects.none()
+    filterset_class = RequestFilter
+    lookup_field = "reference"
+    lookup_value_regex = r"[-\w]+"
+
+    def get_queryset(self) -> QuerySet[Request]:
+        return Request.objects.visible_to(user_of(self.request)).select_related("originator")
+
+    def get_serializer_class(self) -> type[RequestSerializer]:
+        return RequestSerializer if self.action == "list" else RequestDetailSerializer
+
+    @extend_schema(summary="Create a draft", request=RequestSerializer, responses={201: RequestDetailSerializer})
+    def create(self, request: Call) -> Response:
+        party_staff(user_of(request))
+        draft = writing.create_draft(user_of(request), content=_content(dict(request.data.items()), partial=False))
+        return Response(self.get_serializer(draft).data, 201)
+
+    @extend_schema(summary="Edit a draft, or amend a submitted request", request=PatchSerializer)
+    def partial_update(self, request: Call, reference: str) -> Response:
+        user, found, body = user_of(request), self.get_object(), dict(request.data.items())
+        (writing.save_draft if found.state == State.DRAFT else writing.amend).check(user, found)
+        edit = EditSerializer(data={name: body.pop(name) for name in ("version", "note") if name in body})
+        edit.is_valid(raise_exception=True)
+        content, version = _content(body, partial=True), edit.validated_data["version"]
+        if found.state == State.DRAFT:
+            writing.save_draft(user, found, content=content, version=version)
+        else:
+            writing.amend(user, found, content=content, version=version, note=edit.validated_data["note"])
+        return Response(self.get_serializer(found).data)
+
+    @extend_schema(responses=EventSerializer(many=True))
+    @decorators.action(detail=True, pagination_class=None, filter_backends=[])
+    def history(self, request: Call, reference: str) -> Response:
+        return Response(EventSerializer(history_of(self.get_object(), user_of(request)), many=True).data)
+
+    @extend_schema(responses=RevisionSerializer(many=True))
+    @decorators.action(detail=True, pagination_class=None, filter_backends=[])
+    def revisions(self, request: Call, reference: str) -> Response:
+        return Response(RevisionSerializer(self.get_object().revisions.exclude(number=None), many=True).data)
+
+
+def _content(body: dict[str, Any], partial: bool) -> dict[str, Any]:
+    """The service checks the operations, which are written as in a change file."""
+    fields = {name: value for name, value in body.items() if name != "operations"}
+    content = validated(RequestForm, fields).content() | {"operations": body.get("operations", [])}
+    return {name: content[name] for name in body} if partial else content

@@ -1,0 +1,45 @@
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView
+from rest_framework.routers import SimpleRouter
+
+import assessment.views
+import rfc.views
+import voting.views
+from changegate.api import actions, reading
+from changegate.api.files import download
+from changegate.api.requests import RequestViewSet
+from changegate.places import PLACES
+from transparency.api import PublicRequestViewSet
+
+router = SimpleRouter()
+for prefix, view_set in {
+    "public/requests": PublicRequestViewSet,
+    "requests": RequestViewSet,
+    "windows": reading.WindowViewSet,
+    "assessments": reading.AssessmentViewSet,
+    "ballots": reading.BallotViewSet,
+    "data-sets": reading.DataSetViewSet,
+    "parties": reading.PartyViewSet,
+    "states": reading.StateViewSet,
+    "people": reading.PersonViewSet,
+    "arbitrators": reading.ArbitratorViewSet,
+    "notices": reading.NoticeViewSet,
+}.items():
+    router.register(prefix, view_set, basename=f"api-{prefix}")
+
+version_1 = [
+    *router.urls,
+    path("steps/", reading.StepsView.as_view()),
+    path("settings/", reading.SettingsView.as_view()),
+    download("exports/requests/", rfc.views.request_export, "The requests as a spreadsheet, filtered as their list is"),
+    download("attachments/<int:pk>/", rfc.views.attachment, "An attachment"),
+    download("requests/<slug:reference>/report/pdf/", voting.views.draft_report, "The draft report", pdf=True),
+    download("decisions/<int:pk>/pdf/", voting.views.decision_report, "A decision's frozen report", pdf=True),
+    download("sessions/<int:pk>/file/", assessment.views.session_file, "A session, for the secretariat and regulators"),
+    *(actions.route(place, action) for place in PLACES.values() for action in place.actions),
+]
+
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("v1/", include(version_1)),
+]

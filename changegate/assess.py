@@ -1,0 +1,152 @@
+"""`changegate assess`: the impact assessment of Art. 17(5), (6) and 18, with no server."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import msgspec
+from rich import box
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+from rich.table import Table
+from rich.text import Text
+
+from accounts import clock
+from assessment.measuring import SCENARIOS, Growth, measure
+from assessment.rules.history import choose_history
+from assessment.rules.verdict import ScenarioResult, Thresholds, Timing, Verdict, duration, judge, judge_scenario
+from coupling.auction.clearing import ENGINES
+from coupling.changes.specification import Change, Operation
+from coupling.errors import InputError
+from coupling.files.change_reader import read_change
+from coupling.files.documents import naming
+from coupling.files.session_reader import read_session, session_paths
+
+NOTE = (
+    "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times to the "
+    "first valid solution on Changegate's own engine, which is not Euphemia or XBID."
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    title: str
+    verdict: Verdict
+    scenarios: dict[str, ScenarioResult]
+
+
+def main(arguments: Sequence[str]) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)) as progress:
+            assessor = Assessor(options, progress)
+            combined, individual = assessor.run()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+    if options.json:
+        method = {"history": assessor.history, "engine": ENGINES[options.engine].version, "seed": options.seed}
+        method |= {"thresholds": asdict(Thresholds()), "growth": asdict(Growth()), "note": NOTE}
+        print(json.dumps(msgspec.to_builtins({"combined": combined, "individual": individual} | method), indent=2))
+    else:
+        _print_tables(assessor.history, combined, individual)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="changegate assess",
+        description="Assess changes together and, if that is negative, one by one. Exits with 0 whatever the verdict.",
+        epilog=NOTE,
+    )
+    parser.add_argument("--history", type=Path, required=True, metavar="DIR", help="a folder of session files")
+    parser.add_argument("--change", type=Path, required=True, action="append", metavar="FILE", help="may be repeated")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    parser.add_argument("--sample", type=_positive, metavar="N", help="use a seeded sample of N sessions")
+    parser.add_argument("--seed", type=int, default=1, help="for the orders that changes add (default: %(default)s)")
+    parser.add_argument("--engine", choices=ENGINES, default="production")
+    return parser
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"expected a whole number above 0, not {text!r}")
+    return int(text)
+
+
+class Assessor:
+    def __init__(self, options: argparse.Namespace, progress: Progress) -> None:
+        """Reads and checks every file before anything is cleared."""
+        self.options, self.progress = options, progress
+        self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
+        paths, days, zones = session_paths(options.history), [], set[str]()
+        for session in map(read_session, progress.track(paths, description="Reading")):
+            days.append(session.delivery_day)
+            zones.update(session.zones.id)
+        for path, change in self.changes:
+            with naming(path):
+                change.check_zones(zones)
+        history = choose_history(days, clock.today(), options.seed, options.sample)
+        self.paths, self.history = [paths[position] for position in history.positions], history.description
+        self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
+
+    def run(self) -> tuple[Outcome, list[Outcome]]:
+        combined = self._assess("All changes combined", "Combined", self.changes)
+        if combined.verdict == "positive":
+            return combined, []
+        return combined, [
+            self._assess(change.title or path.name, f"Change {number} alone", [(path, change)])
+            for number, (path, change) in enumerate(self.changes, 1)
+        ]
+
+    def _assess(self, title: str, step: str, changes: list[tuple[Path, Change]]) -> Outcome:
+        operations = tuple(operation for _, change in changes for operation in change.operations)
+        if operations not in self._known:
+            with naming(" + ".join(str(path) for path, _ in changes)):
+                self._known[operations] = self._measure(step, operations)
+        return Outcome(title, judge(self._known[operations].values()), self._known[operations])
+
+    def _measure(self, step: str, operations: Sequence[Operation]) -> dict[str, ScenarioResult]:
+        timings: dict[str, list[Timing]] = {scenario: [] for scenario in SCENARIOS}
+        for session in map(read_session, self.progress.track(self.paths, description=step)):
+            for scenario, found in timings.items():
+                measured = measure(
+                    session,
+                    baseline=Growth().operations(scenario),
+                    change=operations,
+                    seed=self.options.seed,
+                    engine=self.options.engine,
+                    time_limit=Thresholds().longest_seconds,
+                )
+                found.append(Timing(str(session.delivery_day), measured.before_seconds, measured.after_seconds))
+        return {scenario: judge_scenario(found, Thresholds()) for scenario, found in timings.items()}
+
+
+def _print_tables(history: str, combined: Outcome, individual: list[Outcome]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(f"{history}.\n")
+    for outcome in (combined, *individual):
+        title = "".join(each if each.isprintable() else " " for each in outcome.title)
+        style = "bold green" if outcome.verdict == "positive" else "bold red"
+        console.print(
+            Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (outcome.verdict, style))
+        )
+        console.print(_table(list(outcome.scenarios.values())))
+    console.print(Text(NOTE, "dim"))
+
+
+def _table(scenarios: list[ScenarioResult]) -> Table:
+    table = Table("", "Threshold", *SCENARIOS.values(), box=box.SIMPLE_HEAD)
+    table.add_row("Mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
+    table.add_row("Mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
+    for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
+        cells = [Text(each.found) if each.met else Text(f"{each.found} FAILS", "red") for each in criteria]
+        table.add_row(criteria[0].name, criteria[0].allowed, *cells)
+    table.add_row("Verdict", "", *(each.verdict for each in scenarios))
+    return table

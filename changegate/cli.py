@@ -1,0 +1,33 @@
+"""The `changegate` command. `demo` and `assess` are its own; all else goes to Django."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+OWN_COMMANDS = {"demo": "changegate.demo.command", "assess": "changegate.assess"}
+
+USAGE = """\
+usage: changegate COMMAND [--help]
+
+  demo             Run the whole product on this machine, with made-up data
+  assess           Assess changes on a folder of sessions, with no server
+  import_sessions  Store market sessions for assessments
+  migrate          Create or upgrade the database
+  createsuperuser  Create the first account of the secretariat
+  help             List all of Django's commands, which work here too"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    command, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if command in ("-h", "--help"):
+        print(USAGE)
+        return 0
+    if command in OWN_COMMANDS:
+        return int(import_module(OWN_COMMANDS[command]).main(rest))
+
+    from django.core.management import execute_from_command_line
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")
+    execute_from_command_line(["changegate", command, *rest])
+    return 0

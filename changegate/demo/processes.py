@@ -1,0 +1,82 @@
+"""Start the demo's processes, and leave none behind."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+GRACE_SECONDS = 5
+START_SECONDS = 90
+PR_SET_PDEATHSIG = 1
+
+
+class DemoError(Exception):
+    pass
+
+
+class Processes:
+    def __init__(self, logs: Path) -> None:
+        logs.mkdir(exist_ok=True)
+        self._logs = logs
+        self._running: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
+        processes = list(self._running.values())
+        _stop(processes[1:])
+        _stop(processes[:1])
+
+    def start(self, name: str, *command: str | Path) -> None:
+        """The first one started is stopped last."""
+        with (self._logs / f"{name}.log").open("ab") as log:
+            self._running[name] = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd=self._logs,
+                start_new_session=True,
+                preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+            )
+
+    def check(self) -> None:
+        for name, process in self._running.items():
+            if process.poll() is not None:
+                raise DemoError(f"The {name} stopped. {self._logs / name}.log says why.")
+
+    def wait_until(self, ready: Callable[[], bool], name: str) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        while not ready():
+            self.check()
+            if time.monotonic() > deadline:
+                raise DemoError(f"The {name} did not start in time. See {self._logs / name}.log.")
+            time.sleep(0.1)
+
+
+def _end_with_parent() -> None:
+    """Even if the demo is killed outright."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
+def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
+    """Ask, wait a little, then kill each one's whole group. The sweep takes back a worker's unfinished session."""
+    for process in processes:
+        process.terminate()
+    deadline = time.monotonic() + GRACE_SECONDS
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(max(deadline - time.monotonic(), 0))
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

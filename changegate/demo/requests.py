@@ -1,0 +1,131 @@
+"""The demo's made-up requests."""
+
+from typing import Any
+
+Content = dict[str, Any]
+
+
+def _request(title: str, description: str, purpose: str, nature: str, *operations: Content, **more: Any) -> Content:
+    zones = [zone for each in operations for zone in (*each.get("zones", ()), each.get("from"), each.get("to")) if zone]
+    return {
+        "title": title,
+        "type": "III",
+        "purposes": [purpose],
+        "natures": [nature] if nature else [],
+        "description": f"{description} (A made-up example.)",
+        "technical_requirement": "As set out under the change to the market." if operations else description,
+        "operations": list(operations),
+        "anticipated_usage": "Daily, from the go-live date.",
+        "performance_impact": "Expected to stay within the thresholds.",
+        "other_effects": "Local trading systems need a configuration update.",
+        "risk_assessment": "Low. The previous configuration can be restored within a day.",
+        "affected_areas": ", ".join(zones) or "All bidding zones",
+        "cost_category": "common",
+    } | more
+
+
+def _scale(product: str, factor: float, *zones: str) -> Content:
+    return {"op": "scale_usage", "product": product, "factor": factor} | ({"zones": list(zones)} if zones else {})
+
+
+def _line(start: str, end: str, megawatts: float, **more: float) -> Content:
+    return {"op": "add_line", "from": start, "to": end, "forward": megawatts, "backward": megawatts} | more
+
+
+ISLAND_CABLE = _request(
+    "Cable between the two islands",
+    "A new 500 MW cable lets the two island zones trade with each other directly.",
+    "topology",
+    "coupling",
+    _line("SARD", "SICI", 500),
+)
+FINER_CURVES = _request(
+    "Six times as many price steps in every curve",
+    "Traders with many small plants ask to bid each of them at its own price.",
+    "requirement",
+    "parameters",
+    _scale("curves", 6),
+)
+SOUTHERN_BLOCKS = _request(
+    "More block orders in the south",
+    "Storage operators in the southern zones want to bid more charging and discharging blocks.",
+    "requirement",
+    "products",
+    _scale("blocks", 2, "CALA", "SICI", "SUD"),
+)
+COASTAL_LINK = _request(
+    "Coastal link from the south to the centre-north",
+    "A 1,000 MW link along the coast relieves the congested corridor through the centre.",
+    "topology",
+    "coupling",
+    _line("SUD", "CNOR", 1000),
+)
+HALF_HOURS_AND_STEPS = _request(
+    "Half-hourly products with finer curves",
+    "Half-hourly periods, each with twice the price steps, follow solar output more closely.",
+    "requirement",
+    "methodology",
+    {"op": "shorten_mtu", "mtu_minutes": 30},
+    _scale("curves", 2),
+)
+NORTHERN_BLOCKS = _request(
+    "Twice the block orders in the north",
+    "Raising the limit on block orders lets thermal plants in the north bid their start-up patterns.",
+    "requirement",
+    "parameters",
+    _scale("blocks", 2, "NORD"),
+)
+QUARTER_HOURS = _request(
+    "15-minute market time unit",
+    "Trading in quarter-hours aligns the day-ahead market with the settlement of imbalances.",
+    "requirement",
+    "methodology",
+    {"op": "shorten_mtu", "mtu_minutes": 15},
+    performance_impact="Four times as many periods. A marked rise in the time to clear is likely.",
+)
+NORTH_SOUTH_LINK = _request(
+    "Direct link from the north to the centre-south",
+    "A new 2,000 MW direct-current link carries southern renewable power to the north.",
+    "topology",
+    "coupling",
+    _line("NORD", "CSUD", 2000),
+)
+EARLY_CABLE = _request(
+    "Second cable to the western island",
+    "A second cable is planned. Its route and size are not yet settled.",
+    "topology",
+    "coupling",
+    technical_requirement="",
+    risk_assessment="",
+    options_considered="One line of 400 or 800 MW, landing in CNOR or in CSUD.",
+)
+ROUNDING_FIX = _request(
+    "Correct the rounding of net positions in the results file",
+    "Net positions ending in exactly 0.05 MW are rounded down where they should be rounded up.",
+    "bug_fix",
+    "",
+    type="II",
+)
+FIRMWARE = _request(
+    "Firmware update on the standby servers", "Routine maintenance of machines not in use.", "hardware", "", type="I"
+)
+STORAGE_RESEARCH = _request(
+    "Research a storage order type",
+    "Study an order that lets a battery bid its capacity and efficiency in place of separate blocks.",
+    "performance",
+    "products",
+    type="IV",
+)
+INTRADAY_BLOCKS = _request(
+    "More block orders in the intraday auctions",
+    "Brings the limit on blocks in the intraday auctions up to that of the day-ahead market.",
+    "requirement",
+    "parameters",
+    _scale("blocks", 1.5),
+    algorithm="intraday",
+)
+DRAFT = {
+    "title": "Linked block orders for the islands",
+    "type": "III",
+    "description": "First notes. (A made-up example.)",
+}

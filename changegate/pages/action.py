@@ -1,0 +1,42 @@
+"""The page of any action: its form, and then its service."""
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from accounts.action import Place
+from accounts.errors import ForbiddenError, RefusedError
+from accounts.web import show_refusal, user_of
+from changegate import places
+
+
+def action_page(request: HttpRequest, place: Place, slug: str, key: object = None) -> HttpResponse:
+    user, action = user_of(request), places.find_action(place, slug)
+    subject = places.find_subject(place, user, key)
+    try:
+        refusal = places.refusal(action, user, subject)
+    except ForbiddenError as error:
+        raise PermissionDenied(str(error)) from None
+
+    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = action.form(*posted, actor=user, subject=next(iter(subject), None), initial=request.GET.dict())
+    back = subject[0].get_absolute_url() if subject else reverse("home")
+    if form.is_valid() and not refusal:
+        try:
+            outcome = action.service(user, *subject, **form.arguments())
+        except (RefusedError, ValidationError) as error:
+            show_refusal(form, error)
+            for each in subject:
+                each.refresh_from_db()
+        else:
+            messages.success(request, action.done.format(outcome))
+            wanted = request.POST.get("next", "")
+            if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None):
+                return redirect(wanted)
+            return redirect(outcome.get_absolute_url() if hasattr(outcome, "get_absolute_url") else back)
+    # A refused post still shows its form, so that what was typed can be copied.
+    context = {"action": action, "subject": form.subject, "refusal": refusal, "back": back}
+    return render(request, action.template, context | {"form": form if posted or not refusal else None})

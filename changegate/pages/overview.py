@@ -1,0 +1,71 @@
+"""Home, a request's overview, and health."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+
+import transparency.views
+from accounts import audit
+from accounts.models import Event, Party, User
+from accounts.web import user_of
+from assessment.models import Assessment
+from changegate import steps
+from rfc import display, events, ranking, timeline
+from rfc.choices import UNDECIDED, State
+from rfc.models import Request
+from rfc.services import writing
+from transparency import public
+from voting.models import Ballot
+
+ON_THE_HOME_PAGE = 10
+
+
+@login_not_required
+def home(request: HttpRequest) -> HttpResponse:
+    if not request.user.is_authenticated:
+        return transparency.views.home(request)
+    user = user_of(request)
+    requests = Request.objects.visible_to(user).select_related("originator", "window")
+    if user.may_originate:
+        requests = requests.filter(Q(originator=user.party) | Q(joined_by=user.party)).distinct()
+    return render(request, "home.html", {"steps": steps.steps_for(user), "requests": requests[:ON_THE_HOME_PAGE]})
+
+
+def request_page(request: HttpRequest, reference: str) -> HttpResponse:
+    user = user_of(request)
+    rfc = get_object_or_404(Request.objects.visible_to(user), reference=reference)
+    context = {
+        "rfc": rfc,
+        "may_edit": writing.save_draft.allows(user, rfc) or writing.amend.allows(user, rfc),
+        "undecided": rfc.state in UNDECIDED,
+        "steps": steps.steps_of([rfc]),
+        "deadlines": timeline.deadlines(rfc),
+        "rank": ranking.rank_of(rfc),
+        "facts": display.described(rfc.content),
+        "missing": rfc.missing if rfc.state in (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED) else [],
+        "attachments": rfc.attachments.filter(removed=False),
+        "assessments": Assessment.objects.visible_to(user).filter(entries__request=rfc),
+        "is_public": public.requests().filter(pk=rfc.pk).exists(),
+        "events": history_of(rfc, user),
+    }
+    return render(request, "request.html", context)
+
+
+def history_of(rfc: Request, user: User) -> list[Event]:
+    """Its own events, and those of its window's assessments and of its ballots. A draft's stay with its party."""
+    assessments = Assessment.objects.filter(entries__request=rfc, party=None)
+    found = audit.history(rfc, *assessments, *Ballot.objects.filter(motions__request=rfc))
+    if user.party != rfc.originator:
+        found = found.exclude(code__in=events.OF_A_DRAFT)
+    return [event for event in found.order_by("-pk") if event.data.get("reference", rfc.reference) == rfc.reference]
+
+
+@login_not_required
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        Party.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"status": "the database does not answer, or is not migrated"}, status=503)
+    return JsonResponse({"status": "ok"})

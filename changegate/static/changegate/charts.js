@@ -1,0 +1,47 @@
+// Draws each `.chart` from the JSON inside it. The tables beside it hold the same figures.
+const LAYOUT = {
+  margin: { l: 55, r: 10, t: 55, b: 60 },
+  font: { family: "system-ui, sans-serif", size: 12, color: "#1c2733" },
+  legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+  paper_bgcolor: "transparent",
+  plot_bgcolor: "transparent",
+};
+const title = (text) => ({ text, x: 0, y: 0.98, font: { size: 14, weight: 600 } });
+
+const KINDS = {
+  timings(scenario) {
+    const { timings } = scenario;
+    const inSeconds = timings.some((timing) => timing.after >= 2 || timing.before >= 2);
+    const [scale, unit] = inSeconds ? [1, "s"] : [1000, "ms"];
+    const bars = (side, name, color) => ({
+      type: "bar",
+      name,
+      marker: { color },
+      x: timings.map((_, position) => position),
+      y: timings.map((timing) => (timing[side] === null ? null : timing[side] * scale)),
+      customdata: timings.map((timing) => timing.day),
+      hovertemplate: `%{customdata}: %{y:.3r} ${unit}`,
+    });
+    const every = Math.ceil(timings.length / 6);
+    const ticks = timings.map((_, position) => position).filter((position) => position % every === 0);
+    return [
+      [bars("before", "Before", "#8fa6bd"), bars("after", "After", "#0b5cad")],
+      {
+        title: title(scenario.name),
+        xaxis: { tickvals: ticks, ticktext: ticks.map((position) => timings[position].day), fixedrange: true },
+        yaxis: { title: { text: `Time to first solution (${unit})` }, fixedrange: true, gridcolor: "#e5eaef" },
+      },
+    ];
+  },
+};
+
+function draw(chart) {
+  if (chart.classList.contains("drawn") || chart.closest("details:not([open])")) return;
+  const [traces, layout] = KINDS[chart.dataset.kind](JSON.parse(chart.querySelector("script").textContent));
+  chart.classList.add("drawn");
+  Plotly.newPlot(chart, traces, { ...LAYOUT, ...layout }, { displayModeBar: false, responsive: true });
+}
+
+const drawAll = () => document.querySelectorAll(".chart").forEach(draw);
+document.addEventListener("toggle", drawAll, true);
+drawAll();

@@ -1,0 +1,207 @@
+"""Who must act next on a request, by when, and under which article. Home pages, reminders and feeds all read this."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+from django.db.models import Q
+from django.urls import reverse
+
+from accounts import clock, notices
+from accounts.models import User
+from assessment import staleness
+from assessment.models import Assessment
+from changegate.places import PLACES, path_of
+from rfc import timeline
+from rfc.choices import UNDECIDED, State
+from rfc.models import Request, Window
+from rfc.rules.content import Path
+from transparency.services import unpublished
+from voting import readiness
+from voting.models import UNDER_WAY, Ballot, Escalation
+from voting.services import escalating
+
+Subject = Request | Window | Ballot
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    people: Q | None  # None where it is nobody with an account
+
+
+SECRETARIAT = Actor("Secretariat", notices.SECRETARIAT)
+
+
+@dataclass(frozen=True)
+class Step:
+    subject: Subject
+    actor: Actor
+    what: str
+    path: str
+    article: str
+    due: date | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{type(self.subject).__name__}-{self.subject.pk}-{self.what}"
+
+    @property
+    def overdue(self) -> bool:
+        return self.due is not None and self.due < clock.today()
+
+    def is_for(self, user: User) -> bool:
+        return self.actor.people is not None and User.objects.filter(self.actor.people, pk=user.pk).exists()
+
+
+def all_steps() -> list[Step]:
+    busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
+    busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
+    busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
+    return steps_of(Request.objects.filter(busy).distinct().select_related("originator", "window"))
+
+
+def steps_for(user: User) -> list[Step]:
+    return [step for step in all_steps() if step.is_for(user)]
+
+
+def steps_of(requests: Iterable[Request]) -> list[Step]:
+    """Soonest first. Requests that wait for the same step of their window or ballot share it."""
+    planner = _Planner()
+    found = sorted((step for rfc in requests for step in planner.steps(rfc)), key=lambda step: step.due or date.max)
+    first: dict[str, Step] = {}
+    for step in found:
+        first.setdefault(step.key, step)
+    return list(first.values())
+
+
+def _secretariat(subject: Subject, what: str, slug: str, article: str, due: date | None = None) -> Step:
+    return Step(
+        subject, SECRETARIAT, what, path_of(PLACES[type(subject).__name__.lower()], slug, subject), article, due
+    )
+
+
+def _originator(rfc: Request, what: str, path: str, article: str, due: date | None) -> Step:
+    return Step(rfc, Actor(rfc.originator.name, notices.staff_of([rfc.originator])), what, path, article, due)
+
+
+class _Planner:
+    def __init__(self) -> None:
+        self._ballot_steps = cache(lambda ballot: list(_ballot_steps(ballot)))
+        self._window_step = cache(_window_step)
+
+    def steps(self, rfc: Request) -> Iterator[Step]:
+        if escalation := escalating.open_escalation(rfc) if rfc.escalated else None:
+            yield _escalation_step(rfc, escalation)
+        elif rfc.consulted_since:
+            due = rfc.consultations.latest("pk").respond_by
+            yield _secretariat(rfc, "Conclude the consultation", "conclude-consultation", "Art. 19(7)", due)
+        else:
+            yield from self._by_state(rfc)
+        yield from _side_steps(rfc)
+
+    def _by_state(self, rfc: Request) -> Iterator[Step]:
+        edit = reverse("request-edit", args=[rfc.reference])
+        decide_by = deadline.day if (deadline := timeline.decide_by(rfc)) else None
+        match rfc.state:
+            case State.DRAFT:
+                window = (
+                    rfc.go_live and rfc.path == Path.STANDARD and timeline.regular_window(rfc.algorithm, rfc.go_live)
+                )
+                due = window.complete_by if window else None
+                yield _originator(rfc, "Finish and submit the draft", edit, "Art. 15(2)", due)
+            case State.INCOMPLETE if rfc.window:
+                yield _originator(rfc, "Supply the missing information", edit, "Art. 16(8)", rfc.window.complete_by)
+            case State.AMENDMENT_REQUESTED:
+                yield _originator(rfc, "Amend the request", edit, "Art. 19(2)(d)", decide_by)
+            case State.NEEDS_DEVELOPMENT if not rfc.development_ready_by:
+                yield _secretariat(rfc, "Plan the development", "plan-development", "Art. 17(13)(a)", decide_by)
+            case State.IN_DEVELOPMENT:
+                what, due = "See the development through", rfc.development_ready_by
+                yield _secretariat(rfc, what, "complete-development", "Art. 17(13)(c)", due)
+            case State.SUBMITTED | State.NEEDS_DEVELOPMENT:
+                yield from self._toward_a_ballot(rfc, decide_by)
+            case State.VOTING:
+                yield from self._ballot_steps(Ballot.objects.get(motions__request=rfc, state__in=UNDER_WAY))
+            case State.ACCEPTED if implement := timeline.implement_by(rfc):
+                yield _secretariat(
+                    rfc, "Record the go-live", "record-go-live", f"Art. {implement.article}", implement.day
+                )
+
+    def _toward_a_ballot(self, rfc: Request, due: date | None) -> Iterator[Step]:
+        unchecked = not rfc.checked and rfc.path != Path.BUG_FIX
+        if unchecked:
+            yield _secretariat(rfc, "Check the request", "check", "Art. 17(3)", due)
+        if rfc.window and rfc.state == State.SUBMITTED:
+            yield from self._window_step(rfc.window, due)
+        elif not unchecked:
+            yield _secretariat(rfc, "Open a ballot", "open-ballot", "Art. 19(2)", due)
+
+
+def _window_step(window: Window, due: date | None) -> list[Step]:
+    assessment = staleness.latest(window.pk)
+    if ballot := Ballot.objects.filter(assessment__window=window, state__in=UNDER_WAY).first():
+        waiting = Actor("Decision body", None)
+        return [Step(window, waiting, "Finish the window's present ballot", ballot.get_absolute_url(), "Art. 19", due)]
+    if assessment and assessment.state == Assessment.State.RUNNING:
+        workers = Actor("Changegate", None)
+        return [Step(window, workers, "Run the assessment", assessment.get_absolute_url(), "Art. 18", due)]
+    if not assessment or not readiness.votable_entries(assessment) or staleness.why_stale(assessment):
+        return [_secretariat(window, "Assess the window", "assess", "Art. 17(5)", due)]
+    if readiness.unchecked(assessment):
+        return []  # their checks come first, and are steps of their own
+    return [_secretariat(window, "Open the ballot", "open-ballot", "Art. 19(2)", due)]
+
+
+def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
+    if readiness.why_void(ballot):
+        yield _secretariat(
+            ballot, "Cancel the ballot, which can no longer decide", "cancel", "Art. 17(14)", clock.today()
+        )
+        return
+    if ballot.takes_votes:
+        cast = [motion.choices() for motion in ballot.motions.all()]
+        if missing := [party for party in ballot.parties if not all(party in choices for choices in cast)]:
+            holders = ballot.proxies.filter(giver__in=missing).values_list("holder", flat=True)
+            voters = Actor("Decision body", notices.voters_of([*missing, *holders]))
+            yield Step(ballot, voters, "Vote", ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
+    if not readiness.why_not_closable(ballot):
+        deadlines = [
+            deadline.day for motion in ballot.motions.all() if (deadline := timeline.decide_by(motion.request))
+        ]
+        yield _secretariat(ballot, "Close the ballot", "close", "Art. 19(2)", min(deadlines, default=None))
+    elif ballot.assessment and not ballot.takes_votes:
+        path = ballot.assessment.get_absolute_url()
+        yield Step(ballot, Actor("Changegate", None), "Assess the carried requests together", path, "Art. 18")
+
+
+def _escalation_step(rfc: Request, escalation: Escalation) -> Step:
+    if escalation.stage == Escalation.Stage.TRIBUNAL:
+        return _secretariat(
+            rfc, "Record the tribunal's ruling", "record-ruling", "2019 draft, Art. 23", escalation.ruling_by
+        )
+    if escalation.stage == Escalation.Stage.REGULATORS:
+        actor = Actor("Regulators", notices.REGULATORS | notices.SECRETARIAT)
+        return Step(
+            rfc, actor, "Rule on it, for the secretariat to record", rfc.get_absolute_url(), "2019 draft, Art. 21"
+        )
+    if escalating.talks_are_over(escalation):
+        return _secretariat(
+            rfc, "Refer it to the tribunal, unless it is settled", "refer-to-tribunal", "2019 draft, Art. 21"
+        )
+    actor = Actor("Decision body", notices.VOTERS | notices.SECRETARIAT)
+    what = "Meet in good faith to settle it"
+    return Step(rfc, actor, what, rfc.get_absolute_url(), "2019 draft, Art. 21", escalation.good_faith_until)
+
+
+def _side_steps(rfc: Request) -> Iterator[Step]:
+    if rfc.state in UNDECIDED and (question := rfc.questions.filter(answer="").order_by("answer_by").first()):
+        path = path_of(PLACES["request"], "answer", rfc)
+        yield _originator(rfc, "Answer the request for information", path, "Art. 15(4)", question.answer_by)
+    if update := rfc.criteria_updates.filter(issued_on=None).first():
+        yield _secretariat(
+            rfc, "Propose updated criteria", "record-criteria-proposal", "Art. 19(5)(iii)", update.due_by
+        )
+    for decision in unpublished().filter(request=rfc):
+        yield _secretariat(decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)")

@@ -1,0 +1,77 @@
+"""Template tags, available on every page."""
+
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.db.models import Model
+from django.template.context import Context
+
+from accounts import audit, wording
+from assessment import summary
+from assessment.rules import verdict
+from changegate import places
+from changegate.demo import accounts as demo_accounts
+from voting.models import Proposal
+
+register = template.Library()
+register.filter("sentence", audit.sentence)
+register.filter("in_words", wording.in_words)
+register.filter("listed", wording.listed)
+register.filter("duration", verdict.duration)
+register.simple_tag(summary.trial_title)
+
+TONES = {
+    "good": ("positive", "accepted", "implemented", "in_research", "carried", "Accepted", "Live"),
+    "bad": ("negative", "rejected", "failed", "no_quorum", "lapsed", "Rejected"),
+    "wait": ("incomplete", "amendment_requested", "amended", "postponed", "needs_development", "criteria", "escalate"),
+    "off": ("draft", "withdrawn", "cancelled", "closed", "Withdrawn"),
+}
+
+
+@register.inclusion_tag("parts/badge.html")
+def badge(value: str, label: str = "") -> dict[str, str]:
+    tone = next((tone for tone, values in TONES.items() if value in values), "info")
+    return {"tone": tone, "label": label or value.capitalize()}
+
+
+@register.simple_tag(takes_context=True)
+def actions(context: Context, place: str, subject: Model, but: str = "") -> list[dict[str, str]]:
+    """What this user can do to the subject now."""
+    found = places.offered(places.PLACES[place], context["user"], subject)
+    return [
+        {"title": action.title, "slug": action.slug, "path": places.path_of(places.PLACES[place], action.slug, subject)}
+        for action in found
+        if action.slug not in but.split()
+    ]
+
+
+@register.filter
+def proposal_label(value: str) -> str:
+    return str(Proposal(value).label)
+
+
+@register.filter
+def is_for(step: Any, user: Any) -> bool:
+    return bool(step.is_for(user))
+
+
+@register.filter
+def criteria_rows(trial: dict[str, Any]) -> list[tuple[Any, ...]]:
+    """Each criterion, across the scenarios."""
+    return list(zip(*(scenario["criteria"] for scenario in trial["scenarios"]), strict=True))
+
+
+@register.simple_tag
+def engine_note() -> str:
+    return summary.ENGINE_NOTE
+
+
+@register.simple_tag
+def demo() -> dict[str, Any] | None:
+    return {"accounts": demo_accounts.ACCOUNTS, "password": demo_accounts.PASSWORD} if settings.DEMO else None
+
+
+@register.simple_tag(takes_context=True)
+def unread_notices(context: Context) -> int:
+    return int(context["user"].notices.filter(read_at=None).count())

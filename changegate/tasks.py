@@ -1,0 +1,21 @@
+from celery import shared_task
+
+from accounts import clock, notices
+from accounts.wording import in_words
+from changegate.steps import all_steps
+
+DAYS_AHEAD = (1, 7, 30)
+
+
+@shared_task
+def send_reminders() -> None:
+    """A month, a week and a day before each deadline, and when it is missed. The key makes each go out once."""
+    for step in all_steps():
+        if step.due is None or step.actor.people is None:
+            continue
+        days_left = (step.due - clock.today()).days
+        stage = "missed" if days_left < 0 else next((days for days in DAYS_AHEAD if days_left <= days), None)
+        if stage:
+            when = f"{'was' if days_left < 0 else 'is'} due by {in_words(step.due)}"
+            text = f"“{step.what}” {when} ({step.article}), for {step.subject}."
+            notices.notify(step.actor.people, text, step.path, key=f"{step.key}-{step.due}-{stage}")

@@ -1,0 +1,30 @@
+from django.urls import URLPattern, include, path
+
+from accounts.action import Place
+from changegate.pages import administration, overview, windows
+from changegate.pages.action import action_page
+from changegate.places import PLACES
+
+
+def _actions_on(place: Place) -> URLPattern:
+    route = f"{place.route}do/<slug:slug>/" if place.visible else f"{place.route}<slug:slug>/"
+    return path(route, action_page, {"place": place}, name=f"{place.name}-action")
+
+
+urlpatterns = [
+    path("", overview.home, name="home"),
+    path("healthz", overview.health, name="health"),
+    path("", include("accounts.urls")),
+    path("", include("rfc.urls")),
+    path("", include("assessment.urls")),
+    path("", include("voting.urls")),
+    path("", include("transparency.urls")),
+    path("requests/<slug:reference>/", overview.request_page, name="request"),
+    path("windows/", windows.calendar_page, name="windows"),
+    path("windows/<int:pk>/", windows.window_page, name="window"),
+    path("calendar/<slug:secret>.ics", windows.calendar_feed, name="calendar-feed"),
+    path("settings/", administration.policies_page, name="policies"),
+    path("parties/", administration.parties_page, name="parties"),
+    *map(_actions_on, PLACES.values()),
+    path("api/", include("changegate.api.urls")),
+]

@@ -1,0 +1,17 @@
+"""The real settings, in a folder that is thrown away. DATABASE_URL and REDIS_URL choose PostgreSQL and Redis."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+# Not the folder of whoever runs the tests, even if their environment names one.
+os.environ["CHANGEGATE_DATA_DIR"] = tempfile.mkdtemp(prefix="changegate-tests-")
+atexit.register(shutil.rmtree, os.environ["CHANGEGATE_DATA_DIR"], ignore_errors=True)
+
+from changegate.settings import *  # noqa: F403
+from changegate.settings import DATA_DIR, DATABASES
+
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["TEST"] = {"NAME": DATA_DIR / "test.sqlite3"}  # a file, so that threads and workers share it
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
