@@ -50,7 +50,7 @@ NATURE_CHOICES = [(nature, f"It {words}") for nature, words in NATURES.items()]
 
 class State(models.TextChoices):
     DRAFT = "draft", "Draft"
-    INCOMPLETE = "incomplete", "Submitted early, incomplete"
+    INCOMPLETE = "incomplete", "Incomplete"
     SUBMITTED = "submitted", "Submitted"
     NEEDS_DEVELOPMENT = "needs_development", "Needs development"
     IN_DEVELOPMENT = "in_development", "In development"

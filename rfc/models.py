@@ -225,6 +225,10 @@ class Revision(AppendOnly):
     def __str__(self) -> str:
         return f"Revision {self.number}"
 
+    @property
+    def change(self) -> Change:
+        return change_from_operations(self.content["operations"])
+
 
 class Attachment(models.Model):
     request = models.ForeignKey(Request, models.PROTECT, related_name="attachments")

@@ -1,5 +1,5 @@
 import django_filters as filters
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from rfc.choices import Type
 from rfc.filters import SearchFilter
@@ -12,4 +12,10 @@ class RegisterFilter(SearchFilter):
 
     def search(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
         """A withheld reference must not be found through the text that mentions it."""
-        return requests.none() if public.hidden_in(text) else super().search(requests, name, text)
+        found = super().search(requests, name, text)
+        for rfc in found.filter(Q(title__icontains="RFC-") | Q(description__icontains="RFC-")):
+            entry = public.entry(rfc)
+            shown = " ".join(entry[name] for name in ("reference", "title", "description")).lower()
+            if not all(word in shown for word in text.lower().split()):
+                found = found.exclude(pk=rfc.pk)
+        return found

@@ -12,21 +12,22 @@ from voting.services import votes
 
 
 def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
-    void = readiness.why_void(ballot)
-    parties = votes.represented(user, ballot) if ballot.takes_votes and not void else []
     trials = {trial.members: trial for trial in ballot.assessment.trials.all()} if ballot.assessment else {}
-    motions = [_motion(motion, trials) for motion in ballot.motions.select_related("request__originator", "entry")]
-
-    forms = []
-    for party in parties:
-        form = VoteForm(actor=user, subject=ballot, auto_id=f"ballot{ballot.pk}-party{party.pk}-%s")
-        form.start_from_votes_of(party)
-        forms.append({"id": f"vote-{ballot.pk}-{party.pk}", "party": party, "own": party == user.party})
-        for row in motions:
-            field = form[row["motion"].request.reference]
-            field.field.widget.attrs["form"] = forms[-1]["id"]
-            row["fields"].append({"party": party, "own": party == user.party, "field": field})
-    return {"ballot": ballot, "void": void, "motions": motions, "forms": forms}
+    motions = {
+        motion.request.reference: _motion(motion, trials)
+        for motion in ballot.motions.select_related("request__originator", "entry")
+    }
+    may_vote = votes.cast_votes.allows(user, ballot)
+    if may_vote:
+        form = VoteForm(actor=user, subject=ballot, auto_id=f"ballot{ballot.pk}-%s")
+        for name, (party, reference) in form.seats.items():
+            motions[reference]["fields"].append({"party": party, "own": party == user.party, "field": form[name]})
+    return {
+        "ballot": ballot,
+        "void": readiness.why_void(ballot),
+        "motions": list(motions.values()),
+        "may_vote": may_vote,
+    }
 
 
 def _motion(motion: Motion, trials: dict[frozenset[int], Trial]) -> dict[str, Any]:

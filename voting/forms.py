@@ -20,7 +20,7 @@ from voting.electorate import VOTING_RULE
 from voting.models import Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
 from voting.rules import tribunal
 from voting.rules.tally import METHODS
-from voting.services import escalating
+from voting.services import escalating, votes
 from voting.services.ballots import Moved
 
 USUAL_BALLOT = timedelta(days=14)
@@ -100,24 +100,33 @@ class WindowBallotForm(BallotForm):
 
 
 class VoteForm(ActionForm):
-    """One field for each motion, named by its request's reference."""
-
-    party = forms.ModelChoiceField(Party.objects.all(), required=False, widget=forms.HiddenInput)
+    """One field for each motion, named by its request's reference. As proxy, add `-for-<the party's id>`."""
 
     def prepare(self) -> None:
         assert self.actor
-        self.motions = list(self.subject.motions.select_related("request__originator", "request__window", "entry"))
-        for motion in self.motions:
-            field = forms.ChoiceField(label=str(motion), choices=Vote.CHOICES, required=False, widget=forms.RadioSelect)
-            self.fields[motion.request.reference] = field
-
-    def start_from_votes_of(self, party: Party) -> None:
-        self.initial = {motion.request.reference: motion.choices().get(party.pk) for motion in self.motions}
-        self.initial["party"] = party.pk
+        self.seats: dict[str, tuple[Party, str]] = {}
+        for party in votes.represented(self.actor, self.subject):
+            own = party == self.actor.party
+            for motion in self.subject.motions.select_related("request"):
+                standing = motion.standing_votes().get(party.pk)
+                if not own and standing and not standing.proxy:
+                    continue  # the party has voted itself
+                name = motion.request.reference + ("" if own else f"-for-{party.pk}")
+                self.seats[name] = (party, motion.request.reference)
+                self.fields[name] = forms.ChoiceField(
+                    label=str(motion) + ("" if own else f", as proxy for {party}"),
+                    choices=Vote.CHOICES,
+                    required=False,
+                    widget=forms.RadioSelect,
+                )
+                self.initial[name] = standing.choice if standing else None
 
     def arguments(self) -> dict[str, Any]:
-        choices = {name: choice for name, choice in self.cleaned_data.items() if choice and name != "party"}
-        return {"party": self.cleaned_data["party"], "choices": choices}
+        choices: dict[Party, dict[str, str]] = {}
+        for name, (party, reference) in self.seats.items():
+            if self.cleaned_data[name]:
+                choices.setdefault(party, {})[reference] = self.cleaned_data[name]
+        return {"choices": choices}
 
 
 class ProxyForm(ActionForm):

@@ -125,7 +125,7 @@ def _assessment(summary: dict[str, Any] | None) -> list[Section]:
 def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
     scenarios = trial["scenarios"]
     means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
-    rows = [["Mean time, without and with", "", *means]]
+    rows = [["Mean time, before and after", "", *means]]
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
         found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])

@@ -9,9 +9,11 @@ from assessment.summary import summarise
 from rfc import display
 from rfc.models import Request
 from voting.models import Decision, Motion
-from voting.rules.tally import METHODS
+from voting.rules.tally import METHODS, enough_to_carry
 
 Snapshot = dict[str, Any]
+
+MOST_NAMED = 6
 
 
 def of_request(rfc: Request) -> Snapshot:
@@ -43,12 +45,23 @@ def of_vote(motion: Motion) -> dict[str, Any]:
         "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})",
         "result": count.result,
         "result_label": Motion.Result(motion.result or count.result).label,
-        "sentence": count.sentence,
+        "still_needed": _still_needed(enough_to_carry(ballot.rule, ballot.seats, motion.choices())),
         "voted": count.voted,
         "parties": count.parties,
         "counts": [asdict(each) | {"result_label": Motion.Result(each.result).label} for each in count.counts],
         "votes": [{"party": name, "vote": str(votes.get(pk, "Did not vote"))} for pk, name in ballot.parties.items()],
     }
+
+
+def _still_needed(parties: list[str]) -> str:
+    if not parties:
+        return "The votes cast are enough to carry it."
+    named = (
+        parties
+        if len(parties) <= MOST_NAMED
+        else [*parties[: MOST_NAMED - 1], f"{len(parties) - MOST_NAMED + 1} others"]
+    )
+    return f"To pass, it needs more support: that of {listed(named)} would be enough."
 
 
 def backing(rfc: Request) -> list[list[str]]:

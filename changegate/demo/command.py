@@ -94,7 +94,7 @@ def _run(data_dir: Path, port: int, broker_socket: Path) -> None:
         workers = min(os.cpu_count() or 1, MOST_WORKERS)
         processes.start("worker", *celery, "worker", f"--concurrency={workers}", "--without-gossip", "--without-mingle")
         processes.start("scheduler", *celery, "beat")
-        serve = (f"--bind={HOST}:{port}", "--threads=8", "--timeout=600", "--graceful-timeout=2")
+        serve = (f"--bind={HOST}:{port}", "--threads=8", "--timeout=600", "--graceful-timeout=2", "--no-control-socket")
         processes.start("web server", sys.executable, "-m", "gunicorn", *serve, "changegate.wsgi")
         processes.wait_until(lambda: _answers(port), "web server")
 

@@ -69,6 +69,8 @@ def create() -> None:
     for rfc in Request.objects.filter(state=State.ACCEPTED):
         delivery.record_go_live(demo.secretariat, rfc, day=present.starts_on)
         delivery.share_cost(demo.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
+    for rfc in Request.objects.filter(state=State.AMENDMENT_REQUESTED, originator=demo.people["nemo-staff"].party):
+        originators.withdraw(demo.people["nemo-staff"], rfc, reason="Fewer steps would not meet the traders' need.")
     Notice.objects.update(read_at=clock.now())
 
     demo.import_days(Algorithm.DAY_AHEAD, range(1, 13))
@@ -135,8 +137,9 @@ class _Demo:
 
     def vote(self, ballot: Ballot, usernames: Iterable[str]) -> None:
         choices = {motion.request.reference: "for" for motion in ballot.motions.all()}
-        for username in usernames:
-            votes.cast_votes(self.people[username], ballot, choices=choices)
+        for voter in (self.people[username] for username in usernames):
+            assert voter.party
+            votes.cast_votes(voter, ballot, choices={voter.party: choices})
 
     def decide(self, ballot: Ballot) -> None:
         self.vote(ballot, [name for name, person in self.people.items() if person.is_voter])

@@ -14,7 +14,7 @@ FORMAT = "change/1"
 PRODUCT_NAMES = {"blocks": "block orders", "curves": "curve steps", "complex": "complex orders"}
 
 
-class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, tag_field="op"):
+class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="op"):
     def named_zones(self) -> Iterator[tuple[str, str]]:
         """Each zone that the operation names, with the field that names it."""
         yield from ()

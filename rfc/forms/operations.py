@@ -81,8 +81,8 @@ class AddLineForm(OperationForm):
 
     @classmethod
     def shown(cls, stored: dict[str, Any]) -> dict[str, Any]:
-        percent = round(stored["loss"] * 100, 10) if "loss" in stored else None
-        return stored | {"from_zone": stored["from"], "to_zone": stored["to"], "loss": percent}
+        optional = {"loss": round(stored.get("loss", 0) * 100, 10) or None, "tariff": stored.get("tariff") or None}
+        return stored | {"from_zone": stored["from"], "to_zone": stored["to"]} | optional
 
     def clean_to_zone(self) -> str:
         if self.cleaned_data["to_zone"] == self.cleaned_data.get("from_zone"):

@@ -64,7 +64,7 @@ def rank(claims: Sequence[Claim[Key]]) -> list[Rank[Key]]:
 
     def explain(claim: Claim[Key]) -> str:
         words = [each[0].words for each in fits[claim.key] if each[0].words]
-        text = f"It {', '.join(words[:-1])} and {words[-1]}."
+        text = f"It {', '.join(words[:-1])}, and {words[-1]}."
         if claim.key in tied:
             text += " Among equals, the earlier complete submission goes first."
         if claim in moved:

@@ -26,6 +26,17 @@ class VotingRule:
     method: str = "qualified"
     quorum_percent: int = 50  # of the parties, for a simple majority
 
+    def __str__(self) -> str:
+        if self.method == "unanimity":
+            return "Every party must vote for it."
+        if self.method == "simple":
+            return f"More parties must vote for it than against, and {self.quorum_percent}% of them must take part."
+        return (
+            "Among NEMOs, and again among TSOs, it needs 55% of the States and 65% of their population, or else fewer "
+            "than four States withholding support. Half of the States must take part. "
+            "With five or fewer, all must agree."
+        )
+
 
 @dataclass(frozen=True)
 class Seat:
@@ -46,7 +57,6 @@ class Count:
     name: str
     support: str
     result: Result
-    still_needed: str
 
 
 @dataclass(frozen=True)
@@ -56,26 +66,30 @@ class Tally:
     voted: int
     parties: int
 
-    @property
-    def sentence(self) -> str:
-        if self.result == "carried":
-            return "The votes cast are enough to carry it."
-        return " ".join(count.still_needed for count in self.counts if count.still_needed)
-
 
 def tally(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> Tally:
-    parties = {seat.party for seat in seats}
-    choices = [votes.get(party) for party in parties]
+    choices = [votes.get(party) for party in {seat.party for seat in seats}]
     if rule.method == "qualified":
         colleges = {name: [seat for seat in seats if seat.college == college] for college, name in COLLEGES.items()}
         counts = tuple(_qualified_majority(name, own, votes) for name, own in colleges.items() if own)
-    elif rule.method == "simple":
-        counts = (_simple_majority(choices, rule.quorum_percent),)
     else:
-        counts = (_unanimity(choices),)
+        counts = (_by_head(rule, choices),)
     results = {count.result for count in counts}
-    result: Result = "no_quorum" if "no_quorum" in results else "carried" if results == {"carried"} else "failed"
-    return Tally(result, counts, voted=len(choices) - choices.count(None), parties=len(parties))
+    result = _result(quorate="no_quorum" not in results, attained=results == {"carried"})
+    return Tally(result, counts, voted=len(choices) - choices.count(None), parties=len(choices))
+
+
+def enough_to_carry(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[str]:
+    """Parties whose support would carry the motion, none of them spare. Those yet to vote are asked first."""
+    names = {seat.party: seat.party_name for seat in seats if votes.get(seat.party) != FOR}
+    size = {
+        party: sum(Fraction(seat.share) * seat.population for seat in seats if seat.party == party) for party in names
+    }
+    needed = set(names)
+    for party in sorted(names, key=lambda party: (party not in votes, size[party], names[party])):
+        if tally(rule, seats, {**votes, **dict.fromkeys(needed - {party}, FOR)}).result == "carried":
+            needed.remove(party)
+    return sorted(names[party] for party in needed)
 
 
 def is_settled(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> bool:
@@ -109,51 +123,30 @@ def _qualified_majority(name: str, seats: Sequence[Seat], votes: Mapping[int, st
     present, _ = weigh([seat for seat in seats if seat.party in votes])
     in_favour, people = weigh([seat for seat in seats if votes.get(seat.party) == FOR])
     withholding = states - in_favour  # abstaining and not voting both withhold support
-    percent = math.floor(1000 * people / population) / 10
-    support = f"{_figure(in_favour)} of {_figure(states)} States, with {percent:g}% of the population"
-
     if states <= ALL_MUST_AGREE_UP_TO:
-        attained, lacking = not withholding, f"the support of {_more_states(withholding)}, because all must agree"
+        attained = not withholding
     else:
-        short_states, short_people = OF_STATES * states - in_favour, OF_POPULATION - people / population
-        attained = withholding < BLOCKING_STATES or (short_states <= 0 and short_people <= 0)
-        shortfalls = [_more_states(short_states)] * (short_states > 0)
-        shortfalls += [f"{math.ceil(1000 * short_people) / 10:g}% more of the population"] * (short_people > 0)
-        lacking = (
-            f"the support of {' and '.join(shortfalls)}, "
-            f"or else for the States that withhold it to fall from {_figure(withholding)} to below {BLOCKING_STATES}"
-        )
-
-    needs = [] if attained else [lacking]
-    if present < states / 2:
-        needs.insert(0, f"{_more_states(states / 2 - present)} to take part")
-    result: Result = "no_quorum" if present < states / 2 else "carried" if attained else "failed"
-    return Count(name, support, result, f"Among {name} it needs {', and '.join(needs)}." if needs else "")
+        double_majority = in_favour >= OF_STATES * states and people >= OF_POPULATION * population
+        attained = double_majority or withholding < BLOCKING_STATES
+    percent = math.floor(1000 * people / population) / 10
+    support = f"{_figure(in_favour)} of {_figure(states)} States in favour, with {percent:g}% of the population"
+    return Count(name, support, _result(quorate=present >= states / 2, attained=attained))
 
 
-def _simple_majority(choices: Sequence[str | None], quorum_percent: int) -> Count:
-    absent_allowed = len(choices) - math.ceil(Fraction(quorum_percent, 100) * len(choices))
-    short_of_quorum = choices.count(None) - absent_allowed
-    short_of_majority = choices.count(AGAINST) + 1 - choices.count(FOR)
-    needs = [f"{short_of_quorum} more of the parties to take part"] * (short_of_quorum > 0)
-    needs += [f"{short_of_majority} more in favour"] * (short_of_majority > 0)
-    result: Result = "no_quorum" if short_of_quorum > 0 else "failed" if needs else "carried"
-    return Count("All parties", _by_head(choices), result, f"It needs {', and '.join(needs)}." if needs else "")
-
-
-def _unanimity(choices: Sequence[str | None]) -> Count:
-    short = len(choices) - choices.count(FOR)
-    needed = f"It needs {short} more in favour, because all must agree." if short else ""
-    return Count("All parties", _by_head(choices), "failed" if short else "carried", needed)
-
-
-def _by_head(choices: Sequence[str | None]) -> str:
+def _by_head(rule: VotingRule, choices: Sequence[str | None]) -> Count:
     in_favour, against, abstaining = (choices.count(choice) for choice in (FOR, AGAINST, ABSTAIN))
-    return f"{in_favour} for, {against} against and {abstaining} abstaining, of {len(choices)}"
+    if rule.method == "unanimity":
+        result = _result(quorate=True, attained=in_favour == len(choices))
+    else:
+        quorate = 100 * (in_favour + against + abstaining) >= rule.quorum_percent * len(choices)
+        result = _result(quorate=quorate, attained=in_favour > against)
+    return Count(
+        "All parties", f"{in_favour} for, {against} against and {abstaining} abstaining, of {len(choices)}", result
+    )
 
 
-def _more_states(count: Fraction) -> str:
-    return f"{_figure(count)} more {'State' if count == 1 else 'States'}"
+def _result(*, quorate: bool, attained: bool) -> Result:
+    return "no_quorum" if not quorate else "carried" if attained else "failed"
 
 
 def _figure(value: Fraction) -> str:

@@ -33,14 +33,20 @@ def represented(actor: User, ballot: Ballot) -> list[Party]:
 
 
 @service(_elector, _taking_votes, sound)
-def cast_votes(actor: User, ballot: Ballot, *, choices: Mapping[str, str], party: Party | None = None) -> None:
-    """`choices` maps a request's reference to a choice. A party's latest vote counts, and a repeat adds nothing."""
-    party = party or actor.party
-    if party is None or party not in represented(actor, ballot):
+def cast_votes(actor: User, ballot: Ballot, *, choices: Mapping[Party, Mapping[str, str]]) -> None:
+    """For each party, a choice by request's reference. A party's latest vote counts, and a repeat adds nothing."""
+    if not any(choices.values()):
+        raise RefusedError("Choose for, against or abstain on at least one motion.")
+    for party, of_party in choices.items():
+        _cast(actor, ballot, party, of_party)
+
+
+def _cast(actor: User, ballot: Ballot, party: Party, choices: Mapping[str, str]) -> None:
+    if party not in represented(actor, ballot):
         raise ForbiddenError(f"You hold no proxy from {party}.")
     motions = {motion.request.reference: motion for motion in ballot.motions.select_related("request")}
-    if not choices or not (choices.keys() <= motions.keys() and set(choices.values()) <= dict(Vote.CHOICES).keys()):
-        raise RefusedError("Choose for, against or abstain on at least one of this ballot's motions.")
+    if not (choices.keys() <= motions.keys() and set(choices.values()) <= dict(Vote.CHOICES).keys()):
+        raise RefusedError("A vote is for, against or abstain, on one of this ballot's motions.")
     proxy = "" if party == actor.party else actor.body
     for reference, choice in choices.items():
         standing = motions[reference].standing_votes().get(party.pk)

@@ -1,0 +1,74 @@
+import gzip
+import json
+from datetime import date
+
+import pytest
+from django.core.files.storage import default_storage
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from assessment.models import DataSet, StoredSession
+from rfc.zones import known_zones
+from tests.known_answers import DATA, needs_data
+from tests.world import session_bytes
+
+GOOD = session_bytes(date(2026, 1, 5), seed=9)
+
+
+def upload(world, **files):
+    sessions = [SimpleUploadedFile(f"{name}.json", content) for name, content in files.items()]
+    form = {"sessions": sessions, "name": "Mine", "algorithm": "day_ahead"}
+    return world.client(world.secretariat).post("/actions/import-sessions/", form, follow=True)
+
+
+def stored_files():
+    return default_storage.listdir("sessions")[1] if default_storage.exists("sessions") else []
+
+
+def test_one_bad_file_is_named_with_its_field_and_nothing_is_stored(world):
+    before = stored_files()
+    page = upload(world, good=GOOD, bad=json.dumps(json.loads(GOOD) | {"periods": 23}).encode(), empty=b"")
+    assert "bad.json: lines[0].forward: has 24 numbers, but the session has 23 periods" in page.text
+    assert "empty.json: the file is empty" in page.text
+    assert 'value="Mine"' in page.text
+    assert (DataSet.objects.count(), known_zones(), stored_files()) == (0, [], before)
+
+
+def test_the_same_session_saved_another_way_is_stored_once(world):
+    upload(world, first=GOOD)
+    page = upload(world, again=gzip.compress(GOOD.decode().encode("utf-16")))
+    assert "1 were already there" in page.text
+    assert StoredSession.objects.get().load().delivery_day == date(2026, 1, 5)
+
+
+def test_two_different_sessions_of_one_day_are_refused(world):
+    page = upload(world, first=GOOD, second=session_bytes(date(2026, 1, 5), seed=10))
+    assert "second.json: delivery_day: 2026-01-05 is also the day of first.json" in page.text
+    assert not DataSet.objects.exists()
+
+
+def test_the_command_refuses_a_bad_file_with_exit_code_2(db, tmp_path):
+    (tmp_path / "a.json").write_bytes(GOOD)
+    (tmp_path / "b.json").write_text("{}")
+    with pytest.raises(CommandError, match=r"b\.json: format: expected 'session/1'") as caught:
+        call_command("import_sessions", tmp_path)
+    assert (caught.value.returncode, StoredSession.objects.count()) == (2, 0)
+
+
+@needs_data
+def test_the_italian_days_import_by_command(db):
+    call_command("import_sessions", DATA / "italy", source="GME")
+    assert DataSet.objects.get(name="italy", source="GME").sessions.count() == 20
+    assert "NORD" in known_zones("day_ahead")
+
+
+def test_order_books_are_for_the_secretariat_and_regulators(world):
+    path = f"/sessions/{world.data_set().sessions.get().pk}/file/"
+    for root in ("", "/api/v1"):
+        assert [world.client(user).get(root + path).status_code for user in (world.staff, world.voters[0])] == [
+            403,
+            403,
+        ]
+        assert world.client().get(root + path).status_code in (302, 401)
+        for user in (world.secretariat, world.regulator):
+            assert json.loads(gzip.decompress(world.client(user).get(root + path).getvalue()))["curves"]

@@ -1,0 +1,27 @@
+"""With a real broker and worker."""
+
+import time
+from datetime import timedelta
+
+from kombu import Connection
+
+from accounts import clock
+from assessment import tasks
+from assessment.models import Measurement
+from changegate.celery import app
+from tests.world import fresh, in_days
+
+
+def test_work_that_the_broker_never_got_is_queued_by_the_sweep(live_world, worker, monkeypatch, tmp_path):
+    with monkeypatch.context() as down:
+        nowhere = Connection(f"redis+socket://{tmp_path}/none", transport_options={"max_retries": 0})
+        down.setattr(app, "producer_or_acquire", lambda producer=None: app.amqp.Producer(nowhere))
+        assessment = live_world.start(live_world.submitted(go_live=in_days(800)).window)
+    assert set(Measurement.objects.values_list("state", "attempts")) == {("waiting", 0)}
+
+    Measurement.objects.update(touched_at=clock.now() - timedelta(minutes=5))
+    tasks.sweep.delay()
+    deadline = time.monotonic() + 120
+    while fresh(assessment).state == "running" and time.monotonic() < deadline:
+        time.sleep(0.2)
+    assert fresh(assessment).state == "done"

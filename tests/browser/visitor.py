@@ -1,0 +1,72 @@
+"""A person at a browser, who finds things by their labels."""
+
+from playwright.sync_api import expect
+
+from tests.world import PASSWORD
+
+PHONE = {"viewport": {"width": 375, "height": 740}}
+
+
+class Visitor:
+    def __init__(self, context, user):
+        self.page, self.errors = context.new_page(), []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("response", lambda answer: answer.status >= 500 and self.errors.append(answer.url))
+        self.page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
+        self.main = self.page.locator("main")
+        self.go("/")
+        if user:
+            self.page.get_by_role("link", name="Sign in").click()
+            self.fill({"Username": user.username, "Password": PASSWORD}).press("Sign in").sees("What needs you")
+
+    def go(self, path):
+        self.page.goto(path)
+        return self
+
+    def follow(self, name):
+        self.main.get_by_role("link", name=name).first.click()
+        return self
+
+    def press(self, name):
+        with self.page.expect_navigation():
+            self.main.get_by_role("button", name=name).first.click()
+        return self
+
+    def fill(self, values):
+        for label, value in values.items():
+            self.main.get_by_label(label).last.fill(str(value))
+        return self
+
+    def tick(self, *labels):
+        for label in labels:
+            self.main.get_by_label(label).last.check()
+        return self
+
+    def choose(self, label, option):
+        self.main.get_by_label(label).last.select_option(label=option)
+        return self
+
+    def sees(self, text, seconds=20):
+        expect(self.main).to_contain_text(text, timeout=seconds * 1000)
+        return self
+
+    def takes_up(self, step):
+        """From the home page's list of what needs them."""
+        return self.go("/").follow(f"Go to it : {step}")
+
+    def writes(self, title, kind, go_live, purpose="Add, remove or change a product"):
+        self.go("/").follow("New request for change").tick(f"Type {kind}:", purpose)
+        texts = ["General description", "Technical requirement", "Bidding zones", "Anticipated usage"]
+        texts += ["Estimated impact", "Effect on other", "Risk assessment"]
+        self.fill({"Title": title, "Expected go-live date": go_live} | dict.fromkeys(texts, "As agreed."))
+        return self.choose("Cost category", "Common: all NEMOs and TSOs")
+
+    def checks(self):
+        self.takes_up("Check the request").tick("(a)", "(b) The", "(c)", "(f)", "(g)")
+        return self.press("Check the request").sees("The check is recorded")
+
+    def votes(self, choice="For"):
+        self.go("/ballots/")
+        for option in self.main.get_by_label(choice, exact=True).all():
+            option.check()
+        return self.press("Cast votes").sees("Your votes are recorded")

@@ -1,0 +1,87 @@
+import json
+import subprocess
+import sys
+from datetime import date
+
+import pytest
+
+from changegate.cli import main
+from tests.known_answers import DATA, needs_data
+from tests.world import session_bytes
+
+HEAVY = [
+    {"op": "scale_usage", "product": "blocks", "factor": 100},
+    {"op": "scale_usage", "product": "curves", "factor": 10},
+]
+
+
+@pytest.fixture
+def arguments(tmp_path):
+    (tmp_path / "days").mkdir()
+    for day in (1, 2):
+        (tmp_path / "days" / f"{day}.json").write_bytes(session_bytes(date(2026, 3, day), steps=40))
+
+    def arguments(*changes, history=tmp_path / "days"):
+        flags = ["assess", "--history", str(history)]
+        for number, operations in enumerate(changes):
+            path = tmp_path / f"change{number}.json"
+            path.write_text(json.dumps({"format": "change/1", "title": f"[red]No. {number}", "operations": operations}))
+            flags += ["--change", str(path)]
+        return flags
+
+    return arguments
+
+
+def test_a_negative_combination_is_assessed_one_by_one_in_the_order_of_the_files(arguments, capsys):
+    assert main([*arguments([], HEAVY), "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert [each["verdict"] for each in (report["combined"], *report["individual"])] == [
+        "negative",
+        "positive",
+        "negative",
+    ]
+    assert list(report["combined"]["scenarios"]) == ["historical", "near_future"]
+
+
+def test_the_table_gives_the_verdict_the_thresholds_and_titles_as_written(arguments, capsys):
+    assert main(arguments(HEAVY)) == 0
+    output = capsys.readouterr()
+    for text in ("All changes combined: negative", "[red]No. 0, alone: negative", "at most +50%", "Euphemia"):
+        assert text in output.out
+    assert "100%" in output.err
+
+
+def test_it_needs_no_server_and_leaves_no_files(arguments, tmp_path):
+    (tmp_path / "here").mkdir()
+    command = [sys.executable, "-m", "changegate", *arguments([]), "--json"]
+    report = json.loads(subprocess.run(command, cwd=tmp_path / "here", env={}, check=True, capture_output=True).stdout)
+    assert (report["combined"]["verdict"], report["individual"]) == ("positive", [])
+    assert list((tmp_path / "here").iterdir()) == []
+
+
+@needs_data
+@pytest.mark.parametrize(("operations", "verdict"), [([], "positive"), (HEAVY, "negative")])
+def test_on_real_italian_days(arguments, capsys, operations, verdict):
+    assert main([*arguments(operations, history=DATA / "italy"), "--json", "--sample", "3"]) == 0
+    assert json.loads(capsys.readouterr().out)["combined"]["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("operations", "message"),
+    [
+        ([HEAVY[0] | {"zones": ["North"]}], "change0.json: operations[0].zones[0]: unknown zone 'North'"),
+        ([HEAVY[0] | {"factor": "3"}], "change0.json: operations[0].factor: expected a number"),
+        ([HEAVY[0]] * 2, "change0.json: the change would give a session more than the limit"),
+    ],
+)
+def test_a_bad_change_exits_with_2(arguments, capsys, operations, message):
+    assert main(arguments(operations)) == 2
+    output = capsys.readouterr()
+    assert (message in output.err, output.out) == (True, "")
+
+
+def test_a_bad_session_or_folder_exits_with_2(arguments, tmp_path, capsys):
+    assert main(arguments([], history=tmp_path / "nowhere")) == 2
+    (tmp_path / "days" / "3.json").write_text('{"format": "session/1"}')
+    assert main(arguments([])) == 2
+    assert "3.json: the field 'delivery_day' is missing" in capsys.readouterr().err
