@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date, datetime, time, timedelta
-
-from django.utils import timezone
+from datetime import UTC, date, datetime, time, timedelta
 
 from coupling.session import MARKET_TIME
 
@@ -13,7 +11,7 @@ _pretended: ContextVar[datetime | None] = ContextVar("pretended", default=None)
 
 
 def now() -> datetime:
-    return _pretended.get() or timezone.now()
+    return _pretended.get() or datetime.now(UTC)
 
 
 def today() -> date:

@@ -84,7 +84,7 @@ def test_a_window_through_the_negative_path(live_world, worker, visit):
     )
     staff.takes_up("Amend the request").press("Remove").fill({"What did you change": "Hourly after all."})
     staff.press("Save the amendment").follow("Revisions (2)")
-    expect(staff.main.locator("del").first).to_contain_text("Shorten")
+    expect(staff.main.locator("dd del").first).to_contain_text("Shorten")
 
 
 def test_a_fast_track_request_is_assessed_in_the_present_window(live_world, worker, visit):
