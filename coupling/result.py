@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from coupling.session import Floats
+from coupling.journal import LogEntry
+from coupling.tables import Bools, Floats, Ints
 
 Status = Literal["optimal", "feasible"]
 
@@ -16,6 +17,12 @@ class Solution:
     flows: Floats  # line x period, at the sending end
     curve_volumes: Floats
     block_ratios: Floats
+    complex_active: Bools
+    complex_volumes: Floats  # order x period
+    flexible_starts: Ints  # the first period of each flexible order, or NONE
+    merit_volumes: Floats
+    exchanges: Floats  # border x period, for the borders of the intuitive regions, end to end
+    premiums: Floats  # zone x period: what the network sees beyond a price limit, under a curtailment rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,3 +35,5 @@ class Result:
     first_solution_seconds: float
     first_solution_processor_seconds: float
     engine: str
+    work: int  # solver runs; given as `work_limit`, it repeats this result on a machine of any speed
+    log: tuple[LogEntry, ...]

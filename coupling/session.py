@@ -1,39 +1,50 @@
-"""One auction, held as arrays. Zones, periods and blocks are referred to by position, counted from 0."""
+"""One auction, held as arrays. Zones, periods, hubs and blocks are referred to by position, counted from 0."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
+from coupling.tables import Bools, Floats, Ints, SteppedTable, Table
 
 # A side is stored as the sign of what the order adds to its zone's net position.
 SELL = 1
 BUY = -1
-NONE = -1  # no parent, or no exclusive group
+NONE = -1  # no parent, exclusive group, hub or period
 
 MARKET_TIME = ZoneInfo("Europe/Brussels")
 
 
 @dataclass(frozen=True, eq=False)
-class Zones:
+class Zones(Table):
     id: tuple[str, ...]
     price_min: Floats
     price_max: Floats
     net_position_min: Floats  # zone x period, infinite where there is no limit
     net_position_max: Floats
-
-    def __len__(self) -> int:
-        return len(self.id)
+    ramp: Floats  # of the net position; infinite where there is no limit
+    previous_net_position: Floats
+    price_tick: Floats
+    volume_tick: Floats
+    virtual: Bools
+    decoupled: Bools
+    shares_curtailment: Bools
+    keeps_curtailment: Bools  # every zone does one of the two, or none does either
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class Hubs(Table):
+    """NEMO trading hubs. Each lies in one scheduling area of its zone."""
+
+    id: tuple[str, ...]
+    zone: Ints
+    area: tuple[str, ...]
+    nemo: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Lines(Table):
     id: tuple[str, ...]
     from_zone: Ints
     to_zone: Ints
@@ -43,44 +54,80 @@ class Lines:
     tariff: Floats
     ramp: Floats  # infinite where there is no limit
     previous_flow: Floats
-
-    def __len__(self) -> int:
-        return len(self.id)
+    nominated: Floats  # line x period: flow allocated before this auction, which counts towards ramps
+    decoupled: Bools
+    from_area: tuple[str | None, ...]
+    to_area: tuple[str | None, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
-    """Step curves. The steps of all curves lie end to end in `price` and `volume`, each curve's in merit order."""
+class LineSets(Table):
+    """Limits on the sum of several lines' flows."""
+
+    id: tuple[str, ...]
+    sign: Floats  # set x line: 1, -1 for a line counted against its direction, or 0
+    forward: Floats  # set x period, infinite where there is no limit
+    backward: Floats
+    ramp: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A flow-based region. `period`, `ram`, `ptdf` and `element` have one entry for each constraint."""
+
+    id: str
+    zones: Ints
+    period: Ints
+    ram: Floats
+    ptdf: Floats  # constraint x zone of the region
+    element: tuple[str, ...]  # names of the critical network elements, or empty
+    existing_positions: Floats  # zone of the region x period
+    zero_balanced: bool
+    borders: Ints  # border x 2: the zones at its ends, by position in the region
+    intuitive: Bools  # by border
+
+    @property
+    def margin(self) -> Floats:
+        """What each constraint leaves to this auction."""
+        if not self.zero_balanced:
+            return self.ram
+        return self.ram - (self.ptdf * self.existing_positions.T[self.period]).sum(axis=1)
+
+    @property
+    def is_intuitive(self) -> bool:
+        return bool(self.intuitive.any())
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceRegion:
+    id: str
+    zones: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Curves(SteppedTable):
+    """Each curve's segments are in merit order. One whose `price_end` is its `price` is a step."""
+
+    per_step = ("price", "price_end", "volume")
 
     zone: Ints
     side: Ints
     period: Ints
     length: Ints
-    step_count: Ints
+    hub: Ints
     price: Floats
+    price_end: Floats
     volume: Floats
-
-    def __len__(self) -> int:
-        return len(self.zone)
-
-    @cached_property
-    def first_step(self) -> Ints:
-        return np.cumsum(self.step_count) - self.step_count
-
-    @cached_property
-    def curve_of_step(self) -> Ints:
-        return np.repeat(np.arange(len(self)), self.step_count)
-
-    def total(self, by_step: Floats) -> Floats:
-        """Add up a figure of each step, curve by curve."""
-        return np.bincount(self.curve_of_step, by_step, len(self)).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class Blocks(Table):
+    shared = ("group_names",)
+
     id: tuple[str, ...]
     zone: Ints
     side: Ints
+    hub: Ints
     price: Floats
     volume: Floats  # block x period, zero outside the block's periods
     min_ratio: Floats
@@ -88,8 +135,58 @@ class Blocks:
     group: Ints  # position in `group_names`
     group_names: tuple[str, ...]
 
-    def __len__(self) -> int:
-        return len(self.id)
+
+@dataclass(frozen=True, eq=False)
+class FlexibleOrders(Table):
+    """All-or-nothing blocks whose period the algorithm chooses."""
+
+    id: tuple[str, ...]
+    zone: Ints
+    side: Ints
+    hub: Ints
+    price: Floats
+    volume: Floats
+    length: Ints
+    may_start: Bools  # order x period
+
+
+@dataclass(frozen=True, eq=False)
+class ComplexOrders(SteppedTable):
+    """Each order's steps are sorted by period, then in merit order."""
+
+    per_step = ("period", "price", "volume")
+
+    id: tuple[str, ...]
+    zone: Ints
+    side: Ints
+    hub: Ints
+    scalable: Bools  # otherwise a minimum income or maximum payment order
+    fixed_term: Floats
+    variable_term: Floats
+    min_volume: Floats  # order x period
+    gradient_up: Floats  # infinite where there is no limit
+    gradient_down: Floats
+    scheduled_stop: Bools  # order x period
+    period: Ints
+    price: Floats
+    volume: Floats
+
+    def in_merit_order(self) -> "ComplexOrders":
+        order = np.lexsort((-self.volume, self.side[self.owner] * self.price, self.period, self.owner))
+        return replace(self, period=self.period[order], price=self.price[order], volume=self.volume[order])
+
+
+@dataclass(frozen=True, eq=False)
+class MeritOrders(Table):
+    id: tuple[str, ...]
+    zone: Ints
+    side: Ints
+    hub: Ints
+    period: Ints
+    price: Floats
+    volume: Floats
+    number: Ints  # at one price, the lower number is accepted first
+    pun: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,23 +194,37 @@ class Session:
     delivery_day: date
     mtu_minutes: int
     periods: int
+    start_period: int  # how many of the day's periods lie before the auction's first
     zones: Zones
+    hubs: Hubs
     lines: Lines
+    line_sets: LineSets
+    regions: tuple[Region, ...]
+    reference_regions: tuple[ReferenceRegion, ...]
     curves: Curves
     blocks: Blocks
+    flexible: FlexibleOrders
+    complex: ComplexOrders
+    merit_orders: MeritOrders
 
     @property
     def hours(self) -> float:
         """The length of one period."""
         return self.mtu_minutes / 60
 
+    @property
+    def has_curtailment_rule(self) -> bool:
+        return bool(np.any(self.zones.shares_curtailment | self.zones.keeps_curtailment))
+
+    def period_start(self, period: int) -> datetime:
+        elapsed = timedelta(minutes=self.mtu_minutes * (self.start_period + period))
+        return (_midnight(self.delivery_day) + elapsed).astimezone(MARKET_TIME)
+
 
 def periods_in_day(day: date, mtu_minutes: int) -> int:
     """The day's number of periods, allowing for the change of clocks."""
-    start, end = (datetime.combine(each, time(), MARKET_TIME).astimezone(UTC) for each in (day, day + timedelta(1)))
-    return (end - start) // timedelta(minutes=mtu_minutes)
+    return (_midnight(day + timedelta(1)) - _midnight(day)) // timedelta(minutes=mtu_minutes)
 
 
-def spread(starts: Ints, counts: Ints) -> Ints:
-    """The ranges `start .. start + count`, end to end."""
-    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), MARKET_TIME).astimezone(UTC)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 
-from coupling.auction.incumbent import Incumbent
+from coupling.auction.incumbent import Budget, Incumbent
+from coupling.decoupling import in_force
 from coupling.errors import NoSolutionError
 from coupling.result import Result
 from coupling.session import Session
@@ -24,8 +25,8 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.production.search", "production/1"),
-    "reference": Engine("coupling.auction.reference.search", "reference/1"),
+    "production": Engine("coupling.auction.production.engine", "production/2"),
+    "reference": Engine("coupling.auction.reference.search", "reference/2"),
 }
 
 
@@ -35,17 +36,26 @@ def clear(
     time_limit: float = DEFAULT_TIME_LIMIT,
     first_solution: bool = False,
     engine: str = "production",
+    work_limit: int | None = None,
+    extension: float = 0,
 ) -> Result:
-    """The best valid result found in the time, or the first. Raises `NoSolutionError` if there is none."""
+    """The best valid result found in the time, or the first. Raises `NoSolutionError` if there is none.
+
+    `work_limit` stops the search after that many solver runs. `extension` is more time, used only to find a first
+    solution.
+    """
     search = import_module(ENGINES[engine].module).search
-    incumbent = Incumbent(partial(verify, session), time_limit, first_solution)
-    bound = max(search(session, incumbent), incumbent.welfare, incumbent.best_refused)
+    budget = Budget(time_limit, extension, math.inf if work_limit is None else work_limit, first_solution)
+    incumbent = Incumbent(partial(verify, session), budget)
+    bound = max(search(in_force(session), incumbent), incumbent.welfare, incumbent.best_refused)
     if incumbent.solution is None:
         if bound == -math.inf:
             raise NoSolutionError("the session has no valid result: its limits cannot all be met at valid prices")
+        if incumbent.work >= budget.work:
+            raise NoSolutionError(f"no valid result was found within {work_limit} solver runs")
         if incumbent.seconds_left > 0:
             raise NoSolutionError("the engine found no solution that the verifier accepts")
-        raise NoSolutionError(f"no valid result was found within {time_limit:g} seconds")
+        raise NoSolutionError(f"no valid result was found within {time_limit + extension:g} seconds")
     return Result(
         solution=incumbent.solution,
         status="optimal" if bound - incumbent.welfare <= OPTIMAL_WITHIN else "feasible",
@@ -53,4 +63,6 @@ def clear(
         first_solution_seconds=incumbent.first_seconds,
         first_solution_processor_seconds=incumbent.first_processor_seconds,
         engine=ENGINES[engine].version,
+        work=incumbent.work,
+        log=incumbent.journal.entries(),
     )

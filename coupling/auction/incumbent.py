@@ -1,23 +1,39 @@
-"""What an engine reports to: the clock, and the best solution that the verifier has passed."""
+"""What an engine reports to: the clock, the count of work, and the best solution that the verifier has passed."""
 
 import logging
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
+from coupling.journal import Journal
 from coupling.result import Solution
 
 logger = logging.getLogger(__name__)
 
 
+class OutOfBudgetError(Exception):
+    """The search must stop."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float
+    extension: float  # more seconds, for as long as there is no solution
+    work: float
+    first_only: bool
+
+
 class Incumbent:
-    def __init__(self, verify: Callable[[Solution], Sequence[object]], time_limit: float, first_only: bool) -> None:
+    def __init__(self, verify: Callable[[Solution], Sequence[object]], budget: Budget) -> None:
         self._verify = verify
-        self._first_only = first_only
+        self._budget = budget
         self._started = time.perf_counter()
         self._processor_started = time.thread_time()
-        self._time_limit = time_limit
         self.solution: Solution | None = None
+        self.journal = Journal()
+        self.work = 0
+        self.seconds_to_finish = 0.0  # kept back for what the engine does after its search
         self.first_seconds = math.nan
         self.first_processor_seconds = math.nan
         # An engine drops a selection once it has offered it, so a refused one must stay under the bound.
@@ -29,20 +45,36 @@ class Incumbent:
 
     @property
     def seconds_left(self) -> float:
-        return self._time_limit - (time.perf_counter() - self._started)
+        allowed = self._budget.seconds + (-self.seconds_to_finish if self.solution else self._budget.extension)
+        return allowed - (time.perf_counter() - self._started)
 
-    @property
-    def wants_more(self) -> bool:
-        return self.seconds_left > 0 and not (self._first_only and self.solution)
+    def allow_run(self) -> float:
+        """The seconds that the next solver run may take. The engine adds each finished run to `work`.
 
-    def offer(self, solution: Solution) -> None:
+        A search stops only here or inside a run, so the count of finished runs says exactly where it stopped.
+        """
+        seconds = self.seconds_left
+        if seconds <= 0 or self.work >= self._budget.work or (self._budget.first_only and self.solution):
+            raise OutOfBudgetError
+        return seconds
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep the solution if it is better and valid."""
         if solution.welfare <= self.welfare:
-            return
+            return False
+        if not self.prefer(solution):
+            self.best_refused = max(self.best_refused, solution.welfare)
+            return False
+        self.journal.note("better_solution", 1, [f"EUR {solution.welfare:,.2f} after {self.work} solver runs"])
+        return True
+
+    def prefer(self, solution: Solution) -> bool:
+        """Keep the solution if it is valid: a tie rule has chosen it."""
         if violations := self._verify(solution):
             logger.warning("The verifier refused a solution: %s", "; ".join(map(str, violations)))
-            self.best_refused = max(self.best_refused, solution.welfare)
-            return
+            return False
         if self.solution is None:
             self.first_seconds = time.perf_counter() - self._started
             self.first_processor_seconds = time.thread_time() - self._processor_started
         self.solution = solution
+        return True

@@ -13,15 +13,21 @@ def add_line(session: Session, line: AddLine) -> Session:
     zone_ids, lines = session.zones.id, session.lines
     if line.from_zone not in zone_ids or line.to_zone not in zone_ids:
         return session
-    lines = Lines(
-        id=(*lines.id, FreshNames(lines.id).like(f"{line.from_zone}-{line.to_zone}")),
-        from_zone=np.append(lines.from_zone, zone_ids.index(line.from_zone)),
-        to_zone=np.append(lines.to_zone, zone_ids.index(line.to_zone)),
-        forward=np.vstack([lines.forward, np.full(session.periods, float(line.forward))]),
-        backward=np.vstack([lines.backward, np.full(session.periods, float(line.backward))]),
-        loss=np.append(lines.loss, line.loss),
-        tariff=np.append(lines.tariff, line.tariff),
-        ramp=np.append(lines.ramp, np.inf),
-        previous_flow=np.append(lines.previous_flow, 0),
+    each_period = np.ones((1, session.periods))
+    added = Lines(
+        id=(FreshNames(lines.id).like(f"{line.from_zone}-{line.to_zone}"),),
+        from_zone=np.array([zone_ids.index(line.from_zone)]),
+        to_zone=np.array([zone_ids.index(line.to_zone)]),
+        forward=line.forward * each_period,
+        backward=line.backward * each_period,
+        loss=np.array([line.loss]),
+        tariff=np.array([line.tariff]),
+        ramp=np.array([np.inf]),
+        previous_flow=np.zeros(1),
+        nominated=0 * each_period,
+        decoupled=np.array([False]),
+        from_area=(None,),
+        to_area=(None,),
     )
-    return replace(session, lines=lines)
+    sets = replace(session.line_sets, sign=np.pad(session.line_sets.sign, ((0, 0), (0, 1))))
+    return replace(session, lines=lines.join(added), line_sets=sets)

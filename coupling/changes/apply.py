@@ -9,11 +9,13 @@ import numpy as np
 
 from coupling.changes.add_line import add_line
 from coupling.changes.scale_blocks import scale_blocks
+from coupling.changes.scale_complex import scale_complex
 from coupling.changes.scale_curves import scale_curves
 from coupling.changes.shorten_mtu import shorten_mtu
-from coupling.changes.specification import PRODUCT_NAMES, AddLine, Operation, ScaleUsage, ShortenMtu
-from coupling.errors import InputError
+from coupling.changes.specification import AddLine, Operation, ScaleUsage, ShortenMtu
 from coupling.session import Session
+
+SCALERS = {"blocks": scale_blocks, "complex": scale_complex, "curves": scale_curves}
 
 
 def apply_operations(session: Session, operations: Iterable[Operation], seed: int) -> Session:
@@ -26,9 +28,7 @@ def apply_operations(session: Session, operations: Iterable[Operation], seed: in
 def _apply(session: Session, operation: Operation, random: np.random.Generator) -> Session:
     match operation:
         case ScaleUsage(product=product, factor=factor, zones=zones):
-            if product not in (scalers := {"blocks": scale_blocks, "curves": scale_curves}):
-                raise InputError(f"this engine version cannot clear {PRODUCT_NAMES[product]}", field="product")
-            return scalers[product](session, np.isin(session.zones.id, zones or session.zones.id), factor, random)
+            return SCALERS[product](session, np.isin(session.zones.id, zones or session.zones.id), factor, random)
         case ShortenMtu():
             return shorten_mtu(session, operation.mtu_minutes, random)
         case AddLine():

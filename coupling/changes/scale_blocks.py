@@ -6,9 +6,11 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
-from coupling.changes.shares import split
+from coupling.changes.rebid import Bids, bid_in_curves
+from coupling.changes.shares import scaled_count, split
 from coupling.errors import InputError
-from coupling.session import NONE, Blocks, Bools, Curves, Ints, Session
+from coupling.session import NONE, Blocks, Session
+from coupling.tables import Bools, Ints
 
 PRICE_SPREAD = 0.06  # of the model's price, and at least of EUR 20/MWh
 
@@ -16,8 +18,7 @@ PRICE_SPREAD = 0.06  # of the model's price, and at least of EUR 20/MWh
 def scale_blocks(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
     blocks = session.blocks
     chosen = _by_family(blocks, np.flatnonzero(in_zone[blocks.zone]), random)
-    # Rounded at random, so that a few blocks a day still grow by a small factor on average.
-    wanted = int(round(len(chosen) * factor, 9) + random.random())
+    wanted = scaled_count(len(chosen), factor, random)
     if len(blocks) - len(chosen) + wanted > limits.BLOCKS:
         raise InputError(f"the change would give a session more than the limit of {limits.BLOCKS:,} blocks")
     if wanted > len(chosen):
@@ -63,13 +64,11 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
     group[len(blocks) + grouped] = len(blocks.group_names) + number.ravel()
 
     ids, group_names = FreshNames(blocks.id), FreshNames(blocks.group_names)
-    return Blocks(
+    return replace(
+        blocks.take(model),
         id=(*blocks.id, *(ids.like(blocks.id[each]) for each in model[new])),
-        zone=blocks.zone[model],
-        side=blocks.side[model],
         price=price,
         volume=split(blocks.volume, model, weights),
-        min_ratio=blocks.min_ratio[model],
         parent=parent,
         group=group,
         group_names=(*blocks.group_names, *(group_names.like(blocks.group_names[each]) for _, each in new_groups)),
@@ -88,32 +87,12 @@ def _remove_blocks(session: Session, removed: Ints) -> Session:
     kept = np.setdiff1d(np.arange(len(blocks)), removed)
     position = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
     position[kept] = np.arange(len(kept))
-    rest = Blocks(
-        id=tuple(blocks.id[each] for each in kept),
-        zone=blocks.zone[kept],
-        side=blocks.side[kept],
-        price=blocks.price[kept],
-        volume=blocks.volume[kept],
-        min_ratio=blocks.min_ratio[kept],
-        parent=position[blocks.parent[kept]],
-        group=blocks.group[kept],
-        group_names=blocks.group_names,
-    )
-    return replace(session, blocks=rest, curves=_bid_in_curves(session, removed))
+    rest = replace(blocks.take(kept), parent=position[blocks.parent[kept]])
 
-
-def _bid_in_curves(session: Session, removed: Ints) -> Curves:
-    """Traders who lose a block bid its volume in their zone's curves, at the step nearest to its price."""
-    blocks, curves, curve = session.blocks, session.curves, session.curves.curve_of_step
-    volume = curves.volume.copy()
-    for block in removed:
-        # Only one of an exclusive group's blocks would have run.
-        rivals = 1 if blocks.group[block] == NONE else np.sum(blocks.group == blocks.group[block])
-        left = blocks.volume[block] / rivals
-        steps = np.flatnonzero(((curves.zone == blocks.zone[block]) & (curves.side == blocks.side[block]))[curve])
-        steps = steps[np.lexsort((abs(curves.price[steps] - blocks.price[block]), curves.length[curve[steps]]))]
-        for step in steps[np.sort(np.unique(curve[steps], return_index=True)[1])]:
-            periods = slice(curves.period[curve[step]], curves.period[curve[step]] + curves.length[curve[step]])
-            volume[step] += left[periods].mean()
-            left[periods] = 0
-    return replace(curves, volume=volume)
+    # Only one of an exclusive group's blocks would have run.
+    rivals = np.append(np.bincount(blocks.group[blocks.group != NONE]), 1)[blocks.group]
+    row, period = np.nonzero(blocks.volume[removed])
+    block = removed[row]
+    volume = blocks.volume[block, period] / rivals[block]
+    bids = Bids(blocks.zone[block], blocks.side[block], blocks.hub[block], period, blocks.price[block], volume)
+    return replace(session, blocks=rest, curves=bid_in_curves(session, bids))

@@ -7,14 +7,15 @@ import numpy as np
 from coupling import limits
 from coupling.changes.shares import apportion, split
 from coupling.errors import InputError
-from coupling.session import Bools, Curves, Floats, Session
+from coupling.session import Curves, Session
+from coupling.tables import Bools, Floats
 
 WIDEST_SPREAD = 5.0  # EUR/MWh either side of the step that is split
 FINEST_TICK = 6  # decimals
 
 
 def scale_curves(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
-    chosen = in_zone[session.curves.zone[session.curves.curve_of_step]]
+    chosen = in_zone[session.curves.zone[session.curves.owner]]
     extra = round(int(chosen.sum()) * factor) - int(chosen.sum())
     if len(chosen) + extra > limits.CURVE_STEPS:
         raise InputError(f"the change would give a session more than the limit of {limits.CURVE_STEPS:,} curve steps")
@@ -28,26 +29,37 @@ def _split_steps(session: Session, chosen: Bools, extra: int, random: np.random.
     curves = session.curves
     reach = _reach(session)
     # An order at a price limit takes any price, and one at another price would not.
-    splittable = chosen & (reach > 0)
+    linear = curves.price != curves.price_end
+    splittable = chosen & ((reach > 0) | linear)
     pieces = 1 + apportion(extra, (splittable if splittable.any() else chosen).astype(np.int64), random)
 
     step = np.repeat(np.arange(len(pieces)), pieces)
     rank = np.arange(len(step)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
     # One piece in each equal slice of the reach, so that they are distinct and stay in merit order.
     offset = (2 * (rank + random.uniform(0.25, 0.75, len(step))) / pieces[step] - 1) * reach[step]
-    moved = _to_tick(curves.price[step] + curves.side[curves.curve_of_step[step]] * offset, (reach / pieces)[step] / 2)
+    moved = _to_tick(curves.price[step] + curves.side[curves.owner[step]] * offset, (reach / pieces)[step] / 2)
+    price = np.where((pieces[step] > 1) & (reach[step] > 0), moved, curves.price[step])
+
+    # A linear segment's pieces follow one another along its line.
+    share = split(np.ones(len(pieces)), step, random.uniform(0.4, 1.6, len(step)))
+    before = np.cumsum(share) - share
+    start = curves.price[step] + (curves.price_end - curves.price)[step] * (
+        before - before[np.arange(len(step)) - rank]
+    )
+    end = np.where(rank == pieces[step] - 1, curves.price_end[step], np.roll(start, -1))
     return replace(
         curves,
         step_count=curves.total(pieces.astype(np.float64)).astype(np.int64),
-        price=np.where((pieces[step] > 1) & (reach[step] > 0), moved, curves.price[step]),
-        volume=split(curves.volume, step, random.uniform(0.4, 1.6, len(step))),
+        price=np.where(linear[step], start, price),
+        price_end=np.where(linear[step], end, price),
+        volume=curves.volume[step] * share,
     )
 
 
 def _reach(session: Session) -> Floats:
     """How far a step's pieces may stray: half way to its neighbours, and not beyond the price limits."""
-    curves, zone = session.curves, session.curves.zone[session.curves.curve_of_step]
-    gap = np.where(np.diff(curves.curve_of_step) == 0, abs(np.diff(curves.price)) / 2, np.inf)
+    curves, zone = session.curves, session.curves.zone[session.curves.owner]
+    gap = np.where(np.diff(curves.owner) == 0, abs(curves.price[1:] - curves.price_end[:-1]) / 2, np.inf)
     room = [np.append(gap, np.inf), np.append(np.inf, gap)]
     room += [curves.price - session.zones.price_min[zone], session.zones.price_max[zone] - curves.price]
     reach = np.min(room, axis=0).clip(max=WIDEST_SPREAD)
@@ -61,10 +73,14 @@ def _to_tick(price: Floats, tolerance: Floats) -> Floats:
 
 
 def _merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.Generator) -> Curves:
-    """Join the neighbours whose joining moves the least money, at their mean price. No curve loses its last step."""
+    """Join the neighbours whose joining moves the least money, at their mean price. No curve loses its last step.
+
+    What is joined with a linear segment becomes one, from the first price to the last.
+    """
     curves = session.curves
-    follower = np.flatnonzero(chosen & (np.diff(curves.curve_of_step, prepend=-1) == 0))
-    gap = abs(curves.price[follower] - curves.price[follower - 1])
+    follower = np.flatnonzero(chosen & (np.diff(curves.owner, prepend=-1) == 0))
+    middle = (curves.price + curves.price_end) / 2
+    gap = abs(middle[follower] - middle[follower - 1])
     damage = gap * np.minimum(curves.volume[follower], curves.volume[follower - 1])
     starts_anew = np.ones(len(chosen), dtype=np.bool_)
     starts_anew[follower[np.lexsort((random.random(len(follower)), damage))[:fewer]]] = False
@@ -73,9 +89,11 @@ def _merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.
     volume = np.add.reduceat(curves.volume, first)
     mean = np.add.reduceat(curves.price * curves.volume, first) / np.where(volume > 0, volume, 1)
     lowest, highest = np.minimum.reduceat(curves.price, first), np.maximum.reduceat(curves.price, first)
+    price, linear = mean.round(2).clip(lowest, highest), np.logical_or.reduceat(curves.price != curves.price_end, first)
     return replace(
         curves,
-        step_count=np.bincount(curves.curve_of_step[first], minlength=len(curves)),
-        price=mean.round(2).clip(lowest, highest),
+        step_count=np.bincount(curves.owner[first], minlength=len(curves)),
+        price=np.where(linear, curves.price[first], price),
+        price_end=np.where(linear, curves.price_end[np.append(first[1:], len(chosen)) - 1], price),
         volume=volume,
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupling.session import Floats, Ints
+from coupling.tables import Floats, Ints
 
 
 def apportion(total: int, weights: Floats | Ints, random: np.random.Generator) -> Ints:
@@ -19,3 +19,8 @@ def split(totals: Floats, owner: Ints, weights: Floats) -> Floats:
     sums = np.zeros(totals.shape)
     np.add.at(sums, owner, weights)
     return totals[owner] * weights / sums[owner]
+
+
+def scaled_count(count: int, factor: float, random: np.random.Generator) -> int:
+    """Rounded at random, so that a few orders a day still grow by a small factor on average."""
+    return int(round(count * factor, 9) + random.random())

@@ -1,58 +1,95 @@
 """Shorten the market time unit. Every order keeps its energy, and curves get a shape within their old period."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from coupling import limits
+from coupling.changes.naming import FreshNames
 from coupling.changes.shares import split
 from coupling.errors import InputError
-from coupling.session import Curves, Floats, Session, spread
+from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Region, Session
+from coupling.tables import Ints, spread
 
 VOLUME_SPREAD = 0.03
 
+Part = TypeVar("Part")
+
 
 def shorten_mtu(session: Session, mtu_minutes: int, random: np.random.Generator) -> Session:
-    """A ramp stays the same number of MW a period: a tighter one could leave the day with no valid result."""
+    """A ramp or gradient stays the same MW a period: a tighter one could leave the day with no valid result."""
     finest = min(mtu_minutes, session.mtu_minutes)
     parts = session.mtu_minutes // finest
-    zones, lines = session.zones, session.lines
-
-    def refine(series: Floats) -> Floats:
-        return np.repeat(series, parts, axis=1)
-
+    _require_within(parts * len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
     curves = replace(session.curves, period=session.curves.period * parts, length=session.curves.length * parts)
     return replace(
         session,
         mtu_minutes=finest,
         periods=session.periods * parts,
-        zones=replace(
-            zones, net_position_min=refine(zones.net_position_min), net_position_max=refine(zones.net_position_max)
-        ),
-        lines=replace(lines, forward=refine(lines.forward), backward=refine(lines.backward)),
-        blocks=replace(session.blocks, volume=refine(session.blocks.volume)),
+        start_period=session.start_period * parts,
+        zones=_refined(session.zones, parts, "net_position_min", "net_position_max"),
+        lines=_refined(session.lines, parts, "forward", "backward", "nominated"),
+        line_sets=_refined(session.line_sets, parts, "forward", "backward"),
+        regions=tuple(_region(region, parts) for region in session.regions),
         curves=_cut_curves(curves, mtu_minutes // finest, random),
+        blocks=_refined(session.blocks, parts, "volume"),
+        flexible=_flexible(session.flexible, parts),
+        complex=_complex(session.complex, parts),
+        merit_orders=_merit_orders(session.merit_orders, parts),
     )
+
+
+def _refined(table: Part, parts: int, *series: str) -> Part:
+    return replace(table, **{name: np.repeat(getattr(table, name), parts, axis=1) for name in series})  # type: ignore[type-var]
+
+
+def _in_each_part(period: Ints, parts: int) -> tuple[Ints, Ints]:
+    """Entries of one period each, repeated for each of its parts: the old entry, and the new period."""
+    return np.repeat(np.arange(len(period)), parts), (period[:, None] * parts + np.arange(parts)).ravel()
+
+
+def _region(region: Region, parts: int) -> Region:
+    row, period = _in_each_part(region.period, parts)
+    element = tuple(name for name in region.element for _ in range(parts))
+    region = replace(region, period=period, ram=region.ram[row], ptdf=region.ptdf[row], element=element)
+    return _refined(region, parts, "existing_positions")
+
+
+def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:
+    may_start = np.zeros((len(orders), orders.may_start.shape[1] * parts), dtype=np.bool_)
+    may_start[:, ::parts] = orders.may_start
+    return replace(orders, length=orders.length * parts, may_start=may_start)
+
+
+def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
+    step, period = _in_each_part(orders.period, parts)
+    steps = {"period": period, "price": orders.price[step], "volume": orders.volume[step]}
+    orders = replace(orders, step_count=orders.step_count * parts, **steps)
+    return _refined(orders.in_merit_order(), parts, "min_volume", "scheduled_stop")
+
+
+def _merit_orders(orders: MeritOrders, parts: int) -> MeritOrders:
+    (order, period), names = _in_each_part(orders.period, parts), FreshNames(orders.id)
+    ids = tuple(names.like(name) if part else name for name in orders.id for part in range(parts))
+    return replace(orders.take(order), id=ids, period=period)
 
 
 def _cut_curves(curves: Curves, longest: int, random: np.random.Generator) -> Curves:
     pieces = -(-curves.length // longest)
     if (pieces == 1).all():
         return curves
-    if np.sum(pieces * curves.step_count) > limits.CURVE_STEPS:
-        raise InputError(f"the change would give a session more than the limit of {limits.CURVE_STEPS:,} curve steps")
+    _require_within(int(pieces @ curves.step_count), limits.CURVE_STEPS, "curve steps")
     whole = np.repeat(np.arange(len(curves)), pieces)
     offset = longest * spread(np.zeros_like(pieces), pieces)
     length = np.minimum(curves.length[whole] - offset, longest)
     step = spread(curves.first_step[whole], curves.step_count[whole])
     step_length = np.repeat(length, curves.step_count[whole])
     weights = step_length * random.uniform(1 - VOLUME_SPREAD, 1 + VOLUME_SPREAD, len(step))
-    return Curves(
-        zone=curves.zone[whole],
-        side=curves.side[whole],
-        period=curves.period[whole] + offset,
-        length=length,
-        step_count=curves.step_count[whole],
-        price=curves.price[step],
-        volume=split(curves.volume * curves.length[curves.curve_of_step], step, weights) / step_length,
-    )
+    volume = split(curves.volume * curves.length[curves.owner], step, weights) / step_length
+    return replace(curves.take(whole), period=curves.period[whole] + offset, length=length, volume=volume)
+
+
+def _require_within(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"the change would give a session more than the limit of {limit:,} {what}")

@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from coupling import limits
-from coupling.changes.specification import FORMAT, Change, ScaleUsage
-from coupling.errors import InputError
+from coupling.changes.specification import FORMAT, Change
 from coupling.files import documents
 
 
@@ -16,11 +15,7 @@ def read_change(path: str | Path) -> Change:
 
 def change_from_data(data: object) -> Change:
     documents.require_format(data, FORMAT)
-    change = documents.convert(data, Change)
-    for number, operation in enumerate(change.operations):
-        if isinstance(operation, ScaleUsage) and operation.product == "complex":
-            raise InputError("this engine version cannot clear complex orders", field=f"operations[{number}].product")
-    return change
+    return documents.convert(data, Change)
 
 
 def change_from_operations(operations: object) -> Change:

@@ -6,43 +6,116 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct, field
 
 from coupling import limits
-from coupling.fields import Count, Loss, Name, Price, Ratio, SignedVolume, Tariff, Volume
+from coupling.fields import (
+    Count,
+    Factor,
+    Loss,
+    MeritNumber,
+    Money,
+    Name,
+    Price,
+    Ratio,
+    SignedVolume,
+    Tariff,
+    Tick,
+    Volume,
+)
 from coupling.session import BUY, SELL
 
 FORMAT = "session/1"
 SIDES = {"sell": SELL, "buy": BUY}
+PRICE_LIMITS = (-500.0, 4000.0)
+PRICE_TICK = 0.01
+VOLUME_TICK = 0.1
 
-Side = Literal["buy", "sell"]
+Series = list[SignedVolume]
 
 
-class Entry(Struct, forbid_unknown_fields=True):
+class Entry(Struct, forbid_unknown_fields=True, kw_only=True):
     pass
 
 
-class ZoneEntry(Entry):
+class HubEntry(Entry, kw_only=True):
     id: Name
-    price_min: Price = -500.0
-    price_max: Price = 4000.0
-    net_position_min: list[SignedVolume] | None = None
-    net_position_max: list[SignedVolume] | None = None
+    area: Name | None = None
+    nemo: Name | None = None
+
+
+class ZoneEntry(Entry, kw_only=True):
+    id: Name
+    price_min: Price | None = None
+    price_max: Price | None = None
+    net_position_min: Series | None = None
+    net_position_max: Series | None = None
+    ramp: Volume | None = None
+    previous_net_position: SignedVolume = 0.0
+    price_tick: Tick = PRICE_TICK
+    volume_tick: Tick = VOLUME_TICK
+    virtual: bool = False
+    decoupled: bool = False
+    curtailment: Literal["shared", "local"] | None = None
+    hubs: Annotated[list[HubEntry], Meta(max_length=50)] = []
 
 
 class LineEntry(Entry, kw_only=True):
     id: Name
     from_zone: Name = field(name="from")
     to_zone: Name = field(name="to")
-    forward: list[SignedVolume]
-    backward: list[SignedVolume]
+    forward: list[SignedVolume | None] | None = None
+    backward: list[SignedVolume | None] | None = None
+    default_forward: SignedVolume | None = None
+    default_backward: SignedVolume | None = None
     loss: Loss | None = None
     tariff: Tariff | None = None
     ramp: Volume | None = None
     previous_flow: SignedVolume | None = None
+    nominated: Series | None = None
+    decoupled: bool = False
+    from_area: Name | None = None
+    to_area: Name | None = None
     reserve_share: Ratio | None = None
 
 
-class CurveEntry(Entry):
+class LineSetEntry(Entry, kw_only=True):
+    id: Name
+    lines: list[Name] = []
+    reversed_lines: list[Name] = []
+    forward: Series | None = None
+    backward: Series | None = None
+    ramp: Volume | None = None
+
+
+class BorderEntry(Entry, kw_only=True):
+    from_zone: Name = field(name="from")
+    to_zone: Name = field(name="to")
+    intuitive: bool | None = None
+
+
+class RegionEntry(Entry, kw_only=True):
+    id: Name
+    zones: Annotated[list[Name], Meta(min_length=1, max_length=limits.REGION_ZONES)]
+    period: list[Count] = []
+    ram: list[SignedVolume] = []
+    ptdf: list[list[Factor]] = []
+    element: list[Name] | None = None
+    existing_positions: list[Series] | None = None
+    zero_balanced: bool = True
+    intuitive: bool = False
+    borders: list[BorderEntry] | None = None
+
+
+class ReferenceRegionEntry(Entry, kw_only=True):
+    id: Name
+    zones: Annotated[list[Name], Meta(min_length=1)]
+
+
+class OrderEntry(Entry, kw_only=True):
     zone: Name
-    side: Side
+    side: Literal["buy", "sell"]
+    hub: Name | None = None
+
+
+class CurveEntry(OrderEntry, kw_only=True):
     period: Count
     price: list[Price]
     volume: list[Volume]
@@ -50,10 +123,8 @@ class CurveEntry(Entry):
     price_end: list[Price] | None = None
 
 
-class BlockEntry(Entry):
+class BlockEntry(OrderEntry, kw_only=True):
     id: Name
-    zone: Name
-    side: Side
     price: Price
     first_period: Count
     volume: Annotated[list[Volume], Meta(min_length=1)]
@@ -62,17 +133,53 @@ class BlockEntry(Entry):
     group: Name | None = None
 
 
-class SessionDocument(Entry):
+class FlexibleEntry(OrderEntry, kw_only=True):
+    id: Name
+    price: Price
+    volume: Volume
+    length: Count = 1
+    first_periods: Annotated[list[Count], Meta(min_length=1)] | None = None
+
+
+class ComplexEntry(OrderEntry, kw_only=True):
+    id: Name
+    kind: Literal["scalable", "mic"]
+    fixed_term: Money = 0.0
+    variable_term: Price | None = None
+    min_volume: list[Volume] | None = None
+    gradient_up: Volume | None = None
+    gradient_down: Volume | None = None
+    scheduled_stop: list[Count] = []
+    period: list[Count] = []
+    price: list[Price] = []
+    volume: list[Volume] = []
+
+
+class MeritEntry(OrderEntry, kw_only=True):
+    id: Name
+    period: Count
+    price: Price
+    volume: Volume
+    number: MeritNumber
+    pun: bool = False
+
+
+class SessionDocument(Entry, kw_only=True):
     format: str
     delivery_day: date
     mtu_minutes: Count
     periods: Count
+    start_period: Count = 1
     zones: Annotated[list[ZoneEntry], Meta(min_length=1, max_length=limits.ZONES)]
     lines: Annotated[list[LineEntry], Meta(max_length=limits.LINES)] = []
+    line_sets: Annotated[list[LineSetEntry], Meta(max_length=limits.LINE_SETS)] = []
+    flow_based: list[RegionEntry] = []
+    reference_regions: Annotated[list[ReferenceRegionEntry], Meta(max_length=20)] = []
     curves: list[CurveEntry] = []
     blocks: Annotated[list[BlockEntry], Meta(max_length=limits.BLOCKS)] = []
+    flexible: Annotated[list[FlexibleEntry], Meta(max_length=limits.FLEXIBLE_ORDERS)] = []
+    complex: Annotated[list[ComplexEntry], Meta(max_length=limits.COMPLEX_ORDERS)] = []
+    merit_orders: Annotated[list[MeritEntry], Meta(max_length=limits.MERIT_ORDERS)] = []
     # Part of the format, but beyond this engine: known here so that they are refused by name.
-    flow_based: list[Any] = []
-    complex: list[Any] = []
     reserve_offers: list[Any] = []
     reserve_demand: list[Any] = []

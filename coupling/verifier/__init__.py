@@ -5,38 +5,46 @@ It works from the definition in docs/session-format.md alone, and shares no code
 
 import numpy as np
 
+from coupling.decoupling import in_force
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.verifier import blocks, curves, network
+from coupling.verifier import blocks, complex_orders, curtailment, curves, income, merit_orders, network
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
+
+PRODUCTS = (curves, blocks, complex_orders, merit_orders)
 
 
 def verify(session: Session, solution: Solution) -> list[Violation]:
     """The rules that the solution breaks, each with its first instance. Empty for a valid result."""
-    found = _check_shapes(session, solution)
-    if found:
+    if found := _check_shapes(session, solution):
         return found
-    found = [
-        *_check_price_limits(session, solution),
-        *_check_net_positions(session, solution),
-        *curves.check(session, solution),
-        *blocks.check(session, solution),
-        *network.check(session, solution),
-    ]
-    welfare = curves.welfare(session, solution) + blocks.welfare(session, solution) - network.tariffs(session, solution)
+    session = in_force(session)
+    found = [*_check_price_limits(session, solution), *_check_net_positions(session, solution)]
+    for product in PRODUCTS:
+        found += product.check(session, solution)
+    # Whether anything could be improved is a question only for flows that keep to their limits.
+    found += network.check(session, solution) or income.check(session, solution) + curtailment.check(session, solution)
+    welfare = sum(product.welfare(session, solution) for product in PRODUCTS) - network.tariffs(session, solution)
     if abs(welfare - solution.welfare) > 0.1 + 1e-9 * abs(welfare):
         found.append(Violation("welfare", f"stated as {solution.welfare:.2f}, but the volumes give {welfare:.2f}"))
     return found
 
 
 def _check_shapes(session: Session, solution: Solution) -> list[Violation]:
+    periods = session.periods
     shapes = {
         "welfare": (),
-        "prices": (len(session.zones), session.periods),
-        "net_positions": (len(session.zones), session.periods),
-        "flows": (len(session.lines), session.periods),
+        "prices": (len(session.zones), periods),
+        "premiums": (len(session.zones), periods),
+        "net_positions": (len(session.zones), periods),
+        "flows": (len(session.lines), periods),
+        "exchanges": (sum(len(region.borders) for region in session.regions if region.is_intuitive), periods),
         "curve_volumes": (len(session.curves),),
         "block_ratios": (len(session.blocks),),
+        "flexible_starts": (len(session.flexible),),
+        "complex_active": (len(session.complex),),
+        "complex_volumes": (len(session.complex), periods),
+        "merit_volumes": (len(session.merit_orders),),
     }
     return [
         Violation("shape", f"{name} is not one finite number for each entry")
@@ -52,5 +60,5 @@ def _check_price_limits(session: Session, solution: Solution) -> list[Violation]
 
 
 def _check_net_positions(session: Session, solution: Solution) -> list[Violation]:
-    traded = curves.net_supply(session, solution) + blocks.net_supply(session, solution)
+    traded = sum(product.net_supply(session, solution) for product in PRODUCTS)
     return first("net position", abs(traded - solution.net_positions) > MEGAWATT, "zone", session.zones.id)

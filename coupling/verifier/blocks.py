@@ -1,18 +1,19 @@
-"""Active blocks keep to their ratios, take the most profitable ones, and lose no money."""
+"""Active blocks keep to their ratios, take the most profitable ones, and lose no money. So do flexible orders."""
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
 from coupling.result import Solution
-from coupling.session import NONE, Blocks, Bools, Floats, Session
+from coupling.session import NONE, Blocks, Session
+from coupling.tables import Bools, Floats
 from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     blocks, ratio = session.blocks, solution.block_ratios
     active = ratio > RATIO
-    found = _check_ratios(blocks, ratio, active)
+    found = _check_ratios(blocks, ratio, active) + _check_flexible(session, solution)
     if found:
         return found
     margin = blocks.side[:, None] * (solution.prices[blocks.zone] - blocks.price[:, None])
@@ -30,14 +31,30 @@ def net_supply(session: Session, solution: Solution) -> Floats:
     blocks = session.blocks
     supply = np.zeros((len(session.zones), session.periods))
     np.add.at(supply, blocks.zone, (blocks.side * solution.block_ratios)[:, None] * blocks.volume)
+    np.add.at(supply, session.flexible.zone, _flexible_supply(session, solution))
     return supply
 
 
 def welfare(session: Session, solution: Solution) -> float:
     blocks = session.blocks
-    return -session.hours * float(
-        np.sum(blocks.side * blocks.price * solution.block_ratios * blocks.volume.sum(axis=1))
-    )
+    cost = np.sum(blocks.side * blocks.price * solution.block_ratios * blocks.volume.sum(axis=1))
+    return -session.hours * float(cost + session.flexible.price @ _flexible_supply(session, solution).sum(axis=1))
+
+
+def _flexible_supply(session: Session, solution: Solution) -> Floats:
+    orders, start, period = session.flexible, solution.flexible_starts[:, None], np.arange(session.periods)
+    runs = (start != NONE) & (start <= period) & (period < start + orders.length[:, None])
+    return (orders.side * orders.volume)[:, None] * runs
+
+
+def _check_flexible(session: Session, solution: Solution) -> list[Violation]:
+    orders, start, supply = session.flexible, solution.flexible_starts, _flexible_supply(session, solution)
+    allowed = (orders.may_start & (start[:, None] == np.arange(session.periods))).any(axis=1)
+    profit = (supply * (solution.prices[orders.zone] - orders.price[:, None]) + abs(supply) * PRICE).sum(axis=1)
+    return [
+        *first("flexible order's period", (start != NONE) & ~allowed, "order", orders.id),
+        *first("flexible order loses money", session.hours * profit < -EURO, "order", orders.id),
+    ]
 
 
 def _check_ratios(blocks: Blocks, ratio: Floats, active: Bools) -> list[Violation]:
@@ -64,7 +81,7 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
     """The blocks whose ratios could move, within their limits, for a gain beyond the price tolerance."""
     room_up = np.where(active, 1 - ratio, 0).clip(min=0)
     room_down = np.where(active, ratio - blocks.min_ratio, 0).clip(min=0)
-    if not (room_up + room_down).any():
+    if np.sum((profit - slack).clip(min=0) * room_up + (-profit - slack).clip(min=0) * room_down) <= EURO:
         return np.zeros(len(blocks), dtype=np.bool_)
 
     child, member = np.flatnonzero(blocks.parent != NONE), np.flatnonzero(blocks.group != NONE)

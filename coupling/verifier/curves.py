@@ -1,19 +1,18 @@
-"""A step in the money is accepted, and one out of the money is rejected."""
+"""What is in the money on a curve is accepted, and what is out of the money is rejected."""
 
 import numpy as np
 
 from coupling.result import Solution
-from coupling.session import Floats, Session
+from coupling.session import Session
+from coupling.tables import Floats, Ints
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
-    curves = session.curves
-    running = np.pad(solution.prices.cumsum(axis=1), ((0, 0), (1, 0)))
-    faced = (running[curves.zone, curves.period + curves.length] - running[curves.zone, curves.period]) / curves.length
-    margin = curves.side[curves.curve_of_step] * (faced[curves.curve_of_step] - curves.price)
-    least = curves.total(curves.volume * (margin > PRICE))
-    most = curves.total(curves.volume * (margin >= -PRICE))
+    curves, curve = session.curves, session.curves.owner
+    margin = curves.side[curve] * (faced_prices(session, solution)[curve] - curves.price)
+    width = abs(curves.price_end - curves.price) + 1e-12  # a step is a very steep segment
+    least, most = (curves.total(curves.volume * ((margin + slack) / width).clip(0, 1)) for slack in (-PRICE, PRICE))
     numbers = range(len(curves))
     return [
         *first("step in the money rejected", solution.curve_volumes < least - MEGAWATT, "curve", numbers),
@@ -21,19 +20,37 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     ]
 
 
-def net_supply(session: Session, solution: Solution) -> Floats:
-    curves = session.curves
+def faced_prices(session: Session, solution: Solution) -> Floats:
+    curves, running = session.curves, np.pad(solution.prices.cumsum(axis=1), ((0, 0), (1, 0)))
+    return (running[curves.zone, curves.period + curves.length] - running[curves.zone, curves.period]) / curves.length
+
+
+def by_place(session: Session, zone: Ints, period: Ints, length: Ints, megawatts: Floats) -> Floats:
+    """Zone x period: the sum of volumes that each last for some periods."""
     changes = np.zeros((len(session.zones), session.periods + 1))
-    np.add.at(changes, (curves.zone, curves.period), curves.side * solution.curve_volumes)
-    np.subtract.at(changes, (curves.zone, curves.period + curves.length), curves.side * solution.curve_volumes)
+    np.add.at(changes, (zone, period), megawatts)
+    np.subtract.at(changes, (zone, period + length), megawatts)
     return changes.cumsum(axis=1)[:, :-1]
 
 
-def welfare(session: Session, solution: Solution) -> float:
-    """Each curve's accepted volume fills its steps in merit order."""
-    curves, curve = session.curves, session.curves.curve_of_step
+def net_supply(session: Session, solution: Solution) -> Floats:
+    curves = session.curves
+    return by_place(session, curves.zone, curves.period, curves.length, curves.side * solution.curve_volumes)
+
+
+def fill(volume: Floats, head: Ints, accepted: Floats) -> Floats:
+    """Each step's part of its order's `accepted` volume, taken in merit order from the step `head`."""
     # Extended precision: the running total spans the whole market, and is then taken apart again.
-    before = np.cumsum(curves.volume, dtype=np.longdouble) - curves.volume
-    ahead = (before - before[curves.first_step[curve]]).astype(np.float64)
-    accepted = np.clip(solution.curve_volumes[curve] - ahead, 0, curves.volume)
-    return -session.hours * float(np.sum(accepted * curves.price * (curves.side * curves.length)[curve]))
+    before = np.cumsum(volume, dtype=np.longdouble) - volume
+    return np.clip(accepted - (before - before[head]).astype(np.float64), 0, volume)
+
+
+def accepted_segments(session: Session, solution: Solution) -> Floats:
+    curves = session.curves
+    return fill(curves.volume, curves.first_step[curves.owner], solution.curve_volumes[curves.owner])
+
+
+def welfare(session: Session, solution: Solution) -> float:
+    curves, accepted = session.curves, accepted_segments(session, solution)
+    mean_price = curves.price + (curves.price_end - curves.price) * accepted / curves.volume.clip(min=1e-12) / 2
+    return -session.hours * float(np.sum(accepted * mean_price * (curves.side * curves.length)[curves.owner]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupling.session import Bools
+from coupling.tables import Bools
 
 # All are far tighter than the 0.005 EUR/MWh and 0.05 MW within which results are compared.
 PRICE = 1e-4

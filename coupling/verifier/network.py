@@ -1,18 +1,43 @@
-"""Flows keep to the network's limits, and earn the most congestion income that those allow."""
+"""Flows and net positions keep to the network's limits."""
+
+from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
+from coupling.decoupling import closed_lines
 from coupling.result import Solution
-from coupling.session import Bools, Floats, Session
-from coupling.verifier.findings import EURO, MEGAWATT, PRICE, Violation, first
+from coupling.session import Region, Session
+from coupling.tables import Floats
+from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
-    found = _check_limits(session, solution)
-    if not found and len(session.lines) and not _IncomeTest(session, solution).passes():
-        found.append(Violation("congestion income", "other flows would earn more at these prices"))
+    zones, lines, sets = session.zones, session.lines, session.line_sets
+    flows, positions, in_region = solution.flows, solution.net_positions, region_positions(session, solution)
+    outside = np.ones((len(zones), 1), dtype=np.bool_)
+    for region in session.regions:
+        outside[region.zones] = False
+    set_flows, changes = sets.sign @ flows, flow_changes(session, solution)
+    checks = (
+        ("balance", abs(in_region) * outside, "zone", zones.id),
+        ("decoupling", abs(flows) * closed_lines(session)[:, None], "line", lines.id),
+        ("decoupling", abs(positions) * zones.decoupled[:, None], "zone", zones.id),
+        ("capacity", np.maximum(flows - lines.forward, -flows - lines.backward), "line", lines.id),
+        ("ramp", abs(changes) - lines.ramp[:, None], "line", lines.id),
+        ("cumulative capacity", np.maximum(set_flows - sets.forward, -set_flows - sets.backward), "line set", sets.id),
+        ("ramp of a line set", abs(sets.sign @ changes) - sets.ramp[:, None], "line set", sets.id),
+        ("net position limit", positions - zones.net_position_max, "zone", zones.id),
+        ("net position limit", zones.net_position_min - positions, "zone", zones.id),
+        ("net position ramp", abs(position_changes(session, solution)) - zones.ramp[:, None], "zone", zones.id),
+    )
+    found = [each for rule, excess, kind, ids in checks for each in first(rule, excess > MEGAWATT, kind, ids)]
+    for region, exchanges in with_exchanges(session, solution):
+        own, name = in_region[region.zones], f"region {region.id}"
+        found += first("balance", abs(own.sum(axis=0, keepdims=True)) > MEGAWATT, "region", [region.id])
+        overloaded = loading(region, own, exchanges) > region.margin + MEGAWATT
+        found += first("flow-based constraint", overloaded, f"{name}, constraint", range(len(region.ram)))
+        if region.is_intuitive:
+            found += _check_exchanges(session, solution, region, own, exchanges)
     return found
 
 
@@ -20,105 +45,62 @@ def tariffs(session: Session, solution: Solution) -> float:
     return session.hours * float(np.sum(session.lines.tariff[:, None] * abs(solution.flows)))
 
 
-def _sent(flows: Floats) -> Floats:
-    """Direction x line x period."""
+def each_way(flows: Floats) -> Floats:
     return np.stack([flows.clip(min=0), (-flows).clip(min=0)])
 
 
-def _exports(session: Session) -> sparse.csr_array:
-    """What one MW sent, by direction, line and period, adds to the export of each zone and period."""
-    lines = session.lines
-    each = sparse.eye_array(len(session.zones), format="csr")
-    start, end, arriving = each[lines.from_zone], each[lines.to_zone], sparse.diags_array(1 - lines.loss)
-    by_line = sparse.vstack([start - arriving @ end, end - arriving @ start]).T
-    return sparse.kron(by_line, sparse.eye_array(session.periods), format="csr")
+def region_positions(session: Session, solution: Solution) -> Floats:
+    """What is left of each net position once the lines have carried their part."""
+    lines, rest = session.lines, solution.net_positions.copy()
+    (forward, backward), arriving = each_way(solution.flows), 1 - lines.loss[:, None]
+    np.subtract.at(rest, lines.from_zone, forward - arriving * backward)
+    np.subtract.at(rest, lines.to_zone, backward - arriving * forward)
+    return rest
 
 
-def _changes(session: Session, flows: Floats) -> Floats:
-    return np.diff(flows, axis=1, prepend=session.lines.previous_flow[:, None])
+def flow_changes(session: Session, solution: Solution) -> Floats:
+    return np.diff(solution.flows + session.lines.nominated, axis=1, prepend=session.lines.previous_flow[:, None])
 
 
-def _check_limits(session: Session, solution: Solution) -> list[Violation]:
-    zones, lines, flows, positions = session.zones, session.lines, solution.flows, solution.net_positions
-    exported = (_exports(session) @ _sent(flows).ravel()).reshape(positions.shape) if len(lines) else 0
-    over_capacity = (flows > lines.forward + MEGAWATT) | (-flows > lines.backward + MEGAWATT)
-    beyond_limit = (positions < zones.net_position_min - MEGAWATT) | (positions > zones.net_position_max + MEGAWATT)
+def position_changes(session: Session, solution: Solution) -> Floats:
+    return np.diff(solution.net_positions, axis=1, prepend=session.zones.previous_net_position[:, None])
+
+
+def with_exchanges(session: Session, solution: Solution) -> Iterator[tuple[Region, Floats]]:
+    rest = solution.exchanges
+    for region in session.regions:
+        own, rest = np.split(rest, [len(region.borders) * region.is_intuitive])
+        yield region, own
+
+
+def exchange_factors(region: Region) -> Floats:
+    """Way x constraint x border: what a MW exchanged adds. On an intuitive border it never relieves."""
+    along = region.ptdf[:, region.borders[:, 0]] - region.ptdf[:, region.borders[:, 1]]
+    factors = np.stack([along, -along])
+    return np.where(region.intuitive & (factors < 0), 0, factors)
+
+
+def loading(region: Region, positions: Floats, exchanges: Floats) -> Floats:
+    if region.is_intuitive:
+        return np.einsum("wcb,wbc->c", exchange_factors(region), each_way(exchanges)[:, :, region.period])
+    return np.einsum("cz,zc->c", region.ptdf, positions[:, region.period])
+
+
+def _check_exchanges(
+    session: Session, solution: Solution, region: Region, positions: Floats, exchanges: Floats
+) -> list[Violation]:
+    zones, unexplained = session.zones, positions.copy()
+    np.subtract.at(unexplained, region.borders[:, 0], exchanges)
+    np.add.at(unexplained, region.borders[:, 1], exchanges)
+    start, end = region.zones[region.borders].T
+    prices, used = solution.prices + solution.premiums, abs(exchanges) > MEGAWATT
+    # A limit on a zone's net position comes first: it can force an exchange against the prices.
+    limited = np.isfinite(zones.net_position_min) | np.isfinite(zones.net_position_max)
+    limited |= np.isfinite(zones.ramp)[:, None]
+    uphill = used & (np.sign(exchanges) * (prices[end] - prices[start]) < -2 * PRICE) & ~limited[start] & ~limited[end]
+    names = [f"{zones.id[one]}-{zones.id[other]}" for one, other in zip(start, end, strict=True)]
     return [
-        *first("balance", abs(exported - positions) > MEGAWATT, "zone", zones.id),
-        *first("capacity", over_capacity, "line", lines.id),
-        *first("ramp", abs(_changes(session, flows)) > lines.ramp[:, None] + MEGAWATT, "line", lines.id),
-        *first("net position limit", beyond_limit, "zone", zones.id),
+        *first("exchanges", abs(unexplained) > MEGAWATT, "zone", [zones.id[zone] for zone in region.zones]),
+        *first("decoupling", used & (zones.decoupled[start] | zones.decoupled[end])[:, None], "border", names),
+        *first("intuitive exchange", uphill & region.intuitive[:, None], "border", names),
     ]
-
-
-class _IncomeTest:
-    """Looks for a move away from the flows that gains more than the price tolerance on each MW moved."""
-
-    def __init__(self, session: Session, solution: Solution) -> None:
-        lines, prices = session.lines, solution.prices
-        self.sent = _sent(solution.flows)
-        capacity = np.stack([lines.forward, lines.backward])
-        self.room_up = (capacity.clip(min=0) - self.sent).clip(min=0)
-        self.room_down = (self.sent - (-capacity[::-1]).clip(min=0)).clip(min=0)
-
-        exports = _exports(session)
-        self.income = -(exports.T @ prices.ravel()).reshape(self.sent.shape) - lines.tariff[:, None]
-        self.rows, self.room_in_rows = self._side_constraints(session, solution, exports)
-
-        lossy = (lines.loss > 0)[:, None]
-        flowing = self.sent > MEGAWATT / 1000
-        self.closed = lossy & flowing[::-1]
-        self.may_close = lossy & ~flowing.any(axis=0) & (prices[lines.from_zone] + prices[lines.to_zone] < 0)
-
-    def passes(self) -> bool:
-        """An idle line with losses may count one way as closed, so search for a choice of ways that passes."""
-        choices = [(self.closed, self.may_close)]
-        while choices:
-            closed, undecided = choices.pop()
-            if self._can_gain(closed | undecided):
-                continue  # even with both ways closed
-            if not undecided.any():
-                return True
-            line, period = np.argwhere(undecided)[0]
-            rest = undecided.copy()
-            rest[line, period] = False
-            for way in np.argsort(self.income[:, line, period]):  # the more tempting way is closed first
-                choice = closed.copy()
-                choice[way, line, period] = True
-                choices.append((choice, rest))
-        return False
-
-    def _can_gain(self, closed: Bools) -> bool:
-        gain = np.concatenate([self.income.ravel(), -self.income.ravel()]) - 2 * PRICE
-        room = np.concatenate([np.where(closed, 0, self.room_up).ravel(), self.room_down.ravel()])
-        if np.sum(gain.clip(min=0) * room) <= EURO:
-            return False  # not even if the lines were independent
-        best_move = linprog(
-            -gain,
-            A_ub=sparse.hstack([self.rows, -self.rows]),
-            b_ub=self.room_in_rows,
-            bounds=np.column_stack([np.zeros(len(room)), room]),
-        )
-        return bool(-best_move.fun > EURO)
-
-    @staticmethod
-    def _side_constraints(
-        session: Session, solution: Solution, exports: sparse.csr_array
-    ) -> tuple[sparse.csr_array, Floats]:
-        """Ramps and net position limits as `rows @ move <= room`."""
-        zones, lines, periods = session.zones, session.lines, session.periods
-        difference = sparse.eye_array(periods) - sparse.eye_array(periods, k=-1)
-        forward_change = sparse.kron(sparse.eye_array(len(lines)), difference)
-        change = sparse.hstack([forward_change, -forward_change])
-        changed = _changes(session, solution.flows)
-        rows = sparse.vstack([change, -change, exports, -exports], format="csr")
-        room = np.concatenate(
-            [
-                lines.ramp[:, None] - changed,
-                lines.ramp[:, None] + changed,
-                zones.net_position_max - solution.net_positions,
-                solution.net_positions - zones.net_position_min,
-            ]
-        ).ravel()
-        limited = np.flatnonzero(np.isfinite(room))
-        return rows[limited], room[limited].clip(min=0)

@@ -9,13 +9,14 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import AddLine, Change, ScaleUsage, ShortenMtu, operations_to_data
+from coupling.changes.specification import PRODUCT_NAMES, AddLine, Change, ScaleUsage, ShortenMtu, operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations, read_change
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session, session_hash, session_to_data
 from coupling.generator import generate_session
-from tests.coupling.markets import block, curve, market, quick, random_market, seeds
+from tests.coupling.markets import block, curve, market, quick, seeds
+from tests.coupling.random_markets import random_market
 
 DAY = generate_session(date(2027, 2, 3), seed=1, steps=12, blocks=20)
 LINE = AddLine(from_zone="NORD", to_zone="SICI", forward=500, backward=200, loss=0.02)
@@ -47,7 +48,7 @@ def test_scaled_curves_have_distinct_prices_and_keep_price_taking_orders():
     assert len(after.curves.price) == 10 * len(DAY.curves.price)
 
     def repeats(curves):
-        return len(curves.price) - len(set(zip(curves.curve_of_step, curves.price, strict=True)))
+        return len(curves.price) - len(set(zip(curves.owner, curves.price, strict=True)))
 
     assert repeats(after.curves) == repeats(DAY.curves)
     assert after.curves.volume[after.curves.price == 4000] == approx(DAY.curves.volume[DAY.curves.price == 4000])
@@ -99,7 +100,7 @@ def test_a_change_past_the_limits_is_refused_before_it_is_made():
 
 
 OPERATIONS = st.one_of(
-    st.builds(ScaleUsage, st.sampled_from(["blocks", "curves"]), st.floats(0.1, 6), st.sampled_from([None, ("A",)])),
+    st.builds(ScaleUsage, st.sampled_from(list(PRODUCT_NAMES)), st.floats(0.1, 6), st.sampled_from([None, ("A",)])),
     st.builds(ShortenMtu, st.sampled_from([15, 30])),
     st.just(AddLine(from_zone="A", to_zone="C", forward=5, backward=0)),
 )
@@ -108,7 +109,7 @@ OPERATIONS = st.one_of(
 @quick(200)
 @given(seeds, st.lists(OPERATIONS, max_size=4))
 def test_any_changes_give_a_well_formed_session_and_leave_the_original_alone(seed, operations):
-    session = random_market(seed)
+    session = random_market(seed, extended=True)
     before = session_hash(session)
     written = encode_session(apply_operations(session, operations, seed))
     assert encode_session(parse_session(written, "changed")) == written
@@ -129,7 +130,6 @@ def test_operations_survive_being_stored():
         ({"op": "scale_usage", "product": "blocks", "factor": 1e6}, "operations[0].factor: expected a number of at"),
         ({"op": "scale_usage", "product": "blocks", "factor": 2, "zone": "A"}, "operations[0]: unknown field 'zone'"),
         ({"op": "scale_usage", "product": "blocks", "factor": 2, "zones": []}, "operations[0].zones: expected a list"),
-        ({"op": "scale_usage", "product": "complex", "factor": 2}, "operations[0].product: this engine version"),
         ({"op": "add_line", "from": "A", "to": "A", "forward": 1, "backward": 1}, "operations[0]: 'from' and 'to'"),
     ],
 )

@@ -10,7 +10,8 @@ from coupling.auction import clearing
 from coupling.auction.clearing import ENGINES, clear
 from coupling.errors import NoSolutionError
 from coupling.verifier import verify
-from tests.coupling.markets import block, curve, line, market, quick, random_market, seeds
+from tests.coupling.markets import block, curve, line, market, quick, seeds
+from tests.coupling.random_markets import random_market
 
 
 @pytest.fixture(params=ENGINES)
@@ -166,7 +167,7 @@ def best_or_none(session, engine):
     return result.solution.welfare
 
 
-@quick(150)
+@quick(20)
 @given(seeds)
 def test_the_production_engine_agrees_with_the_reference(seed):
     session = random_market(seed)

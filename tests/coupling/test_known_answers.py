@@ -12,7 +12,7 @@ pytestmark = needs_data
 SMALL = ("small/blocks", "small/families", "small/lines", "small/mixed-mtu")
 
 
-@pytest.mark.parametrize(("name", "welfare"), best_welfare("italy/", *SMALL))
+@pytest.mark.parametrize(("name", "welfare"), best_welfare("italy/", "iberia/", "small/"))
 def test_the_production_engine_proves_the_best_welfare(name, welfare):
     result = clear(read_session(DATA / name))
     assert (result.status, result.solution.welfare) == ("optimal", pytest.approx(welfare, abs=0.05))

@@ -9,7 +9,8 @@ from coupling import limits
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session, session_from_data, session_paths
 from coupling.files.session_writer import encode_session, session_hash
-from tests.coupling.markets import block, curve, document, line, quick, random_document, random_market, seeds
+from tests.coupling.markets import block, curve, document, line, quick, seeds
+from tests.coupling.random_markets import random_document, random_market
 
 CLEAN = document(
     zones=("A", "Süd"),
@@ -44,7 +45,7 @@ def test_a_file_reads_the_same_however_it_was_saved(content):
 @quick(50)
 @given(seeds)
 def test_what_is_written_reads_back_the_same(seed):
-    written = encode_session(random_market(seed))
+    written = encode_session(random_market(seed, extended=True))
     assert encode_session(parse_session(written, "day.json")) == written
 
 
@@ -90,9 +91,6 @@ def test_a_malformed_session_is_refused_by_file_and_field(parts, message):
         ({"reserve_offers": [{}]}, "reserve_offers: this engine version cannot clear balancing capacity"),
         ({"reserve_demand": [{}]}, "reserve_demand: this engine version cannot clear balancing capacity"),
         ({"lines": [line([5, 5], [5, 5], end="Süd", reserve_share=0.1)]}, "lines[0].reserve_share: this engine"),
-        ({"complex": [{}]}, "complex: this engine version cannot clear complex orders"),
-        ({"flow_based": [{}]}, "flow_based: this engine version cannot clear flow-based regions"),
-        ({"curves": [curve("sell", (1, 5), price_end=[2])]}, "curves[0].price_end: this engine version cannot"),
     ],
 )
 def test_what_the_engine_cannot_clear_is_refused_by_name(parts, message):
@@ -134,7 +132,7 @@ JUNK = st.sampled_from([None, True, -1, 0, 1e308, 10**30, float("inf"), "", "\ud
 @quick(300)
 @given(seeds, st.data())
 def test_a_spoiled_field_is_read_or_refused_but_never_crashes(seed, data):
-    holder = spoiled = random_document(seed)
+    holder = spoiled = random_document(seed, extended=True)
     while True:
         key = data.draw(st.sampled_from(list(holder) if isinstance(holder, dict) else range(len(holder))))
         if not (isinstance(holder[key], list | dict) and holder[key] and data.draw(st.integers(0, 5))):

@@ -1,140 +1,203 @@
 """Find prices at which a point is a valid result, or show that there are none.
 
 Prices are often a range. So this is a linear program in the duals: complementary slackness with the point's volumes,
-the zones' price limits, and no loss for any active block with its descendants. Of the prices that fit, it takes those
-nearest to the point's own duals.
+the zones' price limits, and the conditions of the active orders.
 """
 
-import highspy
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.production import solver
-from coupling.auction.production.program import Program
-from coupling.auction.production.relaxation import ZERO, Point
-from coupling.session import Floats, Ints
+from coupling.auction.incumbent import Incumbent
+from coupling.auction.production import pun
+from coupling.auction.production.builder import matrix_of
+from coupling.auction.production.choices import ZERO, Choices
+from coupling.auction.production.program import Point, Priced
+from coupling.auction.production.solver import AT_BOUND, Constraints, Model
+from coupling.tables import Floats, Ints
 
-AT_BOUND = 1e-6
 BELOW_ZERO = -1e-5  # stands for "less than zero", which a linear program cannot say
+SATISFIED = 1e-7
 
 Conditions = tuple[sparse.sparray, Floats, Floats]  # lower <= matrix @ duals <= upper
 
 
-def find_prices(program: Program, point: Point, seconds: float) -> Floats | None:
-    idle = _idle_lossy_lines(program, point)
-    # The idle lines' rows come first, so that `_settle_idle_lines` knows where they are.
-    conditions = [
-        _idle_line_rows(program, idle),
-        _flows_and_blocks_in_equilibrium(program, point),
-        _curves_in_equilibrium(program, point),
-        _no_block_loses(program, point),
-    ]
-    matrix = sparse.vstack([rows for rows, _, _ in conditions], format="csc")
-    least, most = _dual_limits(program, point)
-    target = point.row_duals.clip(least, most)
-    at_target = matrix @ target
-    distance = np.zeros(len(target))
-    distance[program.balance] = 1
-    # The variables are each dual's rise above its target, then its fall below it.
-    highs = solver.load(
-        np.tile(distance, 2),
-        np.zeros(2 * len(target)),
-        np.concatenate([most - target, target - least]),
-        sparse.hstack([matrix, -matrix], format="csc"),
-        np.concatenate([lower for _, lower, _ in conditions]) - at_target,
-        np.concatenate([upper for _, _, upper in conditions]) - at_target,
-    )
-    forward = program.lossy[idle]
-    ceilings = np.stack([_ceiling(program, forward), _ceiling(program, forward + program.line_periods)])
-    ceilings = np.vstack([ceilings, np.full(len(idle), BELOW_ZERO)]) - at_target[: 3 * len(idle)].reshape(3, -1)
-    if not _settle_idle_lines(highs, ceilings, seconds):
-        return None
-    rise, fall = np.asarray(highs.getSolution().col_value)[:-1].reshape(2, -1)
-    return (target + rise - fall)[program.balance].reshape(-1, program.session.periods)
+def find_prices(choices: Choices, point: Point, incumbent: Incumbent | None) -> Priced | None:
+    """Premiums are a last resort: only for zones under a curtailment rule whose duals reach a price limit."""
+    program = choices.program
+    priced = PriceProblem(choices, point).solve(incumbent)
+    if priced is None and program.session.has_curtailment_rule:
+        duals = point.duals[program.balance]
+        beyond = np.subtract(duals > program.price_max - AT_BOUND, duals < program.price_min + AT_BOUND, dtype=float)
+        if beyond.any():
+            return PriceProblem(choices, point, beyond).solve(incumbent)
+    return priced
 
 
-def _dual_limits(program: Program, point: Point) -> tuple[Floats, Floats]:
-    """A row has a shadow price only on a side where it binds. The balance rows' are the zones' prices."""
-    zones, periods = program.session.zones, program.session.periods
-    least = np.where(point.row_values >= program.row_upper - AT_BOUND, -np.inf, 0)
-    most = np.where(point.row_values <= program.row_lower + AT_BOUND, np.inf, 0)
-    least[program.balance] = np.repeat(zones.price_min, periods)
-    most[program.balance] = np.repeat(zones.price_max, periods)
-    return least, most
+class PriceProblem:
+    """The variables are the prices, the duals of the other rows that bind, then the premiums.
 
-
-def _worth_limits(cost: Floats, value: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
-    return np.where(value > lower + AT_BOUND, cost, -np.inf), np.where(value < upper - AT_BOUND, cost, np.inf)
-
-
-def _flows_and_blocks_in_equilibrium(program: Program, point: Point) -> Conditions:
-    columns = slice(0, program.blocks.stop)
-    value, lower, upper = point.values[columns], program.lower[columns].copy(), program.upper[columns].copy()
-    active = value[program.blocks] > ZERO
-    lower[program.blocks] = program.session.blocks.min_ratio * active
-    upper[program.blocks] = active
-    # An unused way of a line with losses is closed, or is left to `_settle_idle_lines`.
-    ways = np.concatenate([program.lossy, program.lossy + program.line_periods])
-    upper[ways[value[ways] <= AT_BOUND]] = 0
-    return program.flow_and_block_columns.T, *_worth_limits(program.cost[columns], value, lower, upper)
-
-
-def _curves_in_equilibrium(program: Program, point: Point) -> Conditions:
-    """Only each curve's last accepted and first rejected step matter."""
-    curves, steps = program.session.curves, program.steps
-    floor, ceiling = _worth_limits(program.cost[steps], point.values[steps], program.lower[steps], program.upper[steps])
-    stepped = np.flatnonzero(curves.step_count)
-    starts = curves.first_step[stepped]
-    return program.curve_columns.T[stepped], np.maximum.reduceat(floor, starts), np.minimum.reduceat(ceiling, starts)
-
-
-def _no_block_loses(program: Program, point: Point) -> Conditions:
-    ratio = point.values[program.blocks]
-    families = program.families[np.flatnonzero(ratio > ZERO)] @ sparse.diags_array(ratio)
-    income = sparse.csr_array(families @ program.block_supply.T)
-    income.resize((income.shape[0], len(program.row_lower)))
-    return income, families @ program.cost[program.blocks], np.full(income.shape[0], np.inf)
-
-
-def _idle_lossy_lines(program: Program, point: Point) -> Ints:
-    flow = point.values[program.lossy] + point.values[program.lossy + program.line_periods]
-    return np.flatnonzero(flow <= AT_BOUND)
-
-
-def _idle_line_rows(program: Program, idle: Ints) -> Conditions:
-    """Three rows for each, without limits as yet: the worth of either way, and the sum of the two prices."""
-    worth, forward = program.flow_and_block_columns.T, program.lossy[idle]
-    duals = sparse.eye_array(len(program.row_lower), format="csr")
-    price_sum = duals[program.lossy_ends[idle, 0]] + duals[program.lossy_ends[idle, 1]]
-    unlimited = np.full(3 * len(idle), np.inf)
-    return sparse.vstack([worth[forward], worth[forward + program.line_periods], price_sum]), -unlimited, unlimited
-
-
-def _ceiling(program: Program, columns: Ints) -> Floats:
-    return np.where(program.upper[columns] > AT_BOUND, program.cost[columns], np.inf)
-
-
-def _settle_idle_lines(highs: highspy.Highs, ceilings: Floats, seconds: float) -> bool:
-    """Solve so that, of each idle line's three rows, at least two keep under their ceilings.
-
-    Either neither way would pay, or one is counted as closed and the prices sum to less than zero. The search is depth
-    first, over the row that each line is excused from, and only for the lines that need it.
+    The first rows are three for each idle line with losses, of which any two must hold. The last are the conditions of
+    the active complex orders.
     """
-    rows, lines = np.arange(ceilings.size), ceilings.shape[1]
-    attempts = [np.full(ceilings.shape, np.inf)]
-    while attempts:
-        limits = attempts.pop()
-        highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), limits.ravel())  # type: ignore[attr-defined]
-        if not solver.run(highs, seconds - highs.getRunTime()):
-            continue
-        values = np.asarray(highs.getSolution().row_value)[: len(rows)].reshape(3, lines)
-        broken = np.flatnonzero((values > ceilings + AT_BOUND).sum(axis=0) > 1)
-        if not len(broken):
-            return True
-        for excused in range(3):
-            attempt = limits.copy()
-            attempt[:, broken[0]] = ceilings[:, broken[0]]
-            attempt[excused, broken[0]] = np.inf
-            attempts.append(attempt)
-    return False
+
+    def __init__(self, choices: Choices, point: Point, premium_signs: Floats | None = None) -> None:
+        self.program = program = choices.program
+        self.point = point
+        signs = np.zeros(program.balance.stop) if premium_signs is None else premium_signs
+        self.premium_places = np.flatnonzero(signs)
+        lower, upper = self._limits(signs)
+        self._width = len(lower)
+        self._worth = self._column_worth()
+
+        ways = program.network.lossy_ways
+        self._idle = np.flatnonzero(point.values[ways].sum(axis=0) <= AT_BOUND)
+        self.active_complex = np.flatnonzero(point.values[program.complex.active] > ZERO)
+        parts = [self._idle_line_rows()] if len(self._idle) else []
+        parts += [self._columns_content(choices), self._curves_content(), self._no_block_loses()]
+        if program.session.merit_orders.pun.any():
+            parts.append(pun.conditions(program, point))
+        if len(self.active_complex):
+            parts.append(self._complex_conditions())
+        matrices, row_lower, row_upper = zip(*parts, strict=True)
+        matrix = sparse.vstack([self._widened(part) for part in matrices], format="csr")
+        self.limits = Constraints(lower, upper, matrix, np.concatenate(row_lower), np.concatenate(row_upper))
+
+    def solve(self, incumbent: Incumbent | None) -> Priced | None:
+        """The point's own duals if they will do, or else the nearest that do."""
+        limits, prices = self.limits, self.program.balance
+        target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
+        target[len(self.rows) :] -= limits.lower[self.premium_places]
+        target = target.clip(limits.lower, limits.upper)
+        at_target = limits.matrix @ target
+        excess = np.maximum(limits.row_lower - at_target, at_target - limits.row_upper)
+        if excess.max(initial=0) <= SATISFIED and not len(self._broken_idle_lines(target)):
+            return self.priced(target)
+
+        distance = np.zeros(len(target))
+        distance[prices] = 1
+        # The variables are each dual's rise above its target, then its fall below it.
+        moves = Constraints(
+            np.zeros(2 * len(target)),
+            np.concatenate([limits.upper - target, target - limits.lower]),
+            sparse.hstack([limits.matrix, -limits.matrix], format="csc"),
+            limits.row_lower - at_target,
+            limits.row_upper - at_target,
+        )
+        model = Model(np.tile(distance, 2), moves, incumbent)
+        # Depth first over the row that each idle line is excused from, and only for the lines that need it.
+        ceilings, rows = self._idle_ceilings(), np.arange(3 * len(self._idle))
+        attempts = [np.full(ceilings.shape, np.inf)]
+        while attempts:
+            attempt = attempts.pop()
+            room = attempt.ravel() - at_target[rows]
+            model.highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), room)  # type: ignore[attr-defined]
+            if not model.solve():
+                continue
+            found = target + np.subtract(*model.solution()[0].reshape(2, -1))
+            if not len(broken := self._broken_idle_lines(found)):
+                return self.priced(found)
+            for excused in range(3):
+                attempts.append(attempt.copy())
+                attempts[-1][:, broken[0]] = np.where(np.arange(3) == excused, np.inf, ceilings[:, broken[0]])
+        return None
+
+    def variables(self, priced: Priced) -> Floats:
+        return np.append(priced.point.duals[self.rows], priced.premiums[self.premium_places])
+
+    def priced(self, variables: Floats) -> Priced:
+        duals, premiums = np.zeros(len(self.point.duals)), np.zeros(self.program.balance.stop)
+        duals[self.rows], premiums[self.premium_places] = np.split(variables, [len(self.rows)])
+        return Priced(replace(self.point, duals=duals), premiums)
+
+    def limits_around(self, variables: Floats) -> Constraints:
+        """The limits, with each idle line held to two of its three rows that these valid variables keep."""
+        ceilings, excess = self._idle_ceilings(), self._idle_excess(variables)
+        excused = np.where(excess[:2].max(axis=0) > AT_BOUND, excess[:2].argmax(axis=0), 2)
+        ceilings[excused, np.arange(len(excused))] = np.inf
+        return replace(self.limits, row_upper=np.append(ceilings, self.limits.row_upper[ceilings.size :]))
+
+    def _limits(self, signs: Floats) -> tuple[Floats, Floats]:
+        """A row has a shadow price only on a side where it binds. A premium needs the price to be at its limit."""
+        program, point = self.program, self.point
+        activity = program.matrix @ point.values
+        lower = np.where(activity >= program.row_upper - AT_BOUND, -np.inf, 0)
+        upper = np.where(activity <= point.terms.row_lower + AT_BOUND, np.inf, 0)
+        has_dual = (lower < upper) & ~program.is_implied
+        has_dual[program.balance] = True
+        self.rows: Ints = np.flatnonzero(has_dual)
+        lower[program.balance] = np.where(signs > 0, program.price_max, program.price_min)
+        upper[program.balance] = np.where(signs < 0, program.price_min, program.price_max)
+        above = signs[self.premium_places] > 0
+        return (
+            np.append(lower[self.rows], np.where(above, 0, -np.inf)),
+            np.append(upper[self.rows], np.where(above, np.inf, 0)),
+        )
+
+    def _column_worth(self) -> sparse.csr_array:
+        program = self.program
+        worth = program.matrix[self.rows].T.tocsr()
+        if not len(self.premium_places):
+            return worth
+        in_network = np.arange(worth.shape[0]) < program.network.columns.stop
+        return sparse.hstack([worth, worth[:, self.premium_places].multiply(in_network[:, None])], format="csr")
+
+    def _widened(self, rows: sparse.sparray) -> sparse.csr_array:
+        rows = rows.tocsr()
+        return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
+
+    def _columns_content(self, choices: Choices) -> Conditions:
+        """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
+        values, terms = self.point.values, choices.selection(self.point)
+        # An unused way of a line with losses is closed, or is left to the idle lines' rows.
+        ways = self.program.network.lossy_ways.ravel()
+        terms.upper[ways[values[ways] <= AT_BOUND]] = 0
+        falls, rises = values > terms.lower + AT_BOUND, values < terms.upper - AT_BOUND
+        moves = np.flatnonzero(falls | rises)
+        lower, upper = np.where(falls, terms.cost, -np.inf), np.where(rises, terms.cost, np.inf)
+        return self._worth[moves], lower[moves], upper[moves]
+
+    def _curves_content(self) -> Conditions:
+        ladder = self.program.ladder
+        floor, ceiling = ladder.price_range(self.point.accepted)
+        return ladder.supply, ladder.length * floor, ladder.length * ceiling
+
+    def _no_block_loses(self) -> Conditions:
+        program, columns = self.program, self.program.blocks.ratio
+        ratio = self.point.values[columns]
+        families = program.blocks.families[np.flatnonzero(ratio > ZERO)]
+        families.data = ratio[families.indices]
+        cost = families @ program.terms.cost[columns]
+        return families @ program.supply[columns], cost, np.full(len(cost), np.inf)
+
+    def _complex_conditions(self) -> Conditions:
+        """Income, signed by side, covers the fixed term and either the steps' prices or the variable term."""
+        session, columns, active = self.program.session, self.program.complex, self.active_complex
+        orders, volume = session.complex, columns.step_volumes(self.point.values)
+        place = orders.zone[orders.owner] * session.periods + orders.period
+        income = matrix_of(orders.owner, place, orders.side[orders.owner] * volume, (len(orders), self._width))
+        fixed = orders.fixed_term / session.hours
+        of_scalable = fixed + orders.total(columns.step_cost * volume)
+        of_mic = orders.side * (fixed + orders.variable_term * orders.total(volume))
+        return income[active], np.where(orders.scalable, of_scalable, of_mic)[active], np.full(len(active), np.inf)
+
+    def _idle_line_rows(self) -> Conditions:
+        """The worth of either way, and the sum of the two prices; without limits as yet."""
+        network, count = self.program.network, len(self._idle)
+        ends = network.lossy_ends[:, self._idle].ravel()
+        price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))
+        unlimited = np.full(3 * count, np.inf)
+        return sparse.vstack([self._worth[network.lossy_ways[:, self._idle].ravel()], price_sum]), -unlimited, unlimited
+
+    def _idle_ceilings(self) -> Floats:
+        """Either neither way would pay, or one counts as closed and the prices sum to less than zero."""
+        terms, ways = self.program.terms, self.program.network.lossy_ways[:, self._idle]
+        of_ways = np.where(terms.upper[ways] > AT_BOUND, terms.cost[ways], np.inf)
+        return np.vstack([of_ways, np.full(len(self._idle), BELOW_ZERO)])
+
+    def _idle_excess(self, variables: Floats) -> Floats:
+        return (self.limits.matrix @ variables)[: 3 * len(self._idle)].reshape(3, -1) - self._idle_ceilings()
+
+    def _broken_idle_lines(self, variables: Floats) -> Ints:
+        return np.flatnonzero((self._idle_excess(variables) > AT_BOUND).sum(axis=0) > 1)

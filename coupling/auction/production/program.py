@@ -1,164 +1,138 @@
-"""The welfare problem as a linear program, with one function for each family of constraints.
+"""The welfare problem as a linear program.
 
-It minimises cost for an hour of each period, so the duals of the balance rows are the prices in EUR/MWh.
+It minimises cost for an hour of each period, so the duals of the balance rows are the prices in EUR/MWh. The curves
+are kept apart from the other columns, in a `Ladder`, because the solver sees only as much of their detail as matters.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from coupling.session import NONE, Floats, Ints, Session, spread
+from coupling.auction.production.builder import Builder, matrix_of
+from coupling.auction.production.ladder import Ladder
+from coupling.auction.production.network import Network
+from coupling.auction.production.orders import BlockColumns, ComplexColumns, StepColumns
+from coupling.session import NONE, Session
+from coupling.tables import Floats, Ints, spread, sum_by
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """`lower <= on_flows @ flows + on_blocks @ ratios <= upper`."""
+class Terms:
+    """What may change from one solve of the program to the next."""
 
+    cost: Floats
     lower: Floats
     upper: Floats
-    on_flows: sparse.sparray | None = None
-    on_blocks: sparse.sparray | None = None
+    row_lower: Floats
+
+    def with_own_limits(self) -> "Terms":
+        return replace(self, lower=self.lower.copy(), upper=self.upper.copy())
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """An optimum of the program under some terms."""
+
+    terms: Terms
+    values: Floats
+    accepted: Floats  # MW of each of the ladder's curves
+    duals: Floats
+    welfare: float
+    bound: float  # no point within the terms has more welfare
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """A point whose duals make it a valid result. The network sees the prices plus the premiums."""
+
+    point: Point
+    premiums: Floats
 
 
 class Program:
-    """Columns: flows (forward, then backward), block ratios, curve steps. Rows: balance, then the other families."""
-
     def __init__(self, session: Session) -> None:
         self.session = session
-        lines, blocks, curves = session.lines, session.blocks, session.curves
-        self.line_periods = len(lines) * session.periods
-        self.flows = slice(0, 2 * self.line_periods)
-        self.blocks = slice(self.flows.stop, self.flows.stop + len(blocks))
-        self.steps = slice(self.blocks.stop, self.blocks.stop + len(curves.price))
-        self.balance = slice(0, len(session.zones) * session.periods)
+        builder = Builder()
+        # Supply less demand equals exports, in each zone and period.
+        balance = builder.rows(np.zeros((len(session.zones), session.periods)), 0)
+        self.balance = slice(0, balance.size)
+        self.network = Network(session, builder, balance)
+        self.blocks = BlockColumns(session, builder, balance)
+        self.complex = ComplexColumns(session, builder, balance)
+        self.steps = StepColumns(session, builder, balance)
+        self.served_rows = self._add_curtailment_floors(builder)
+        self.ladder = Ladder(session, self.steps.segment, builder.row_count)
 
-        # A negative capacity one way is a least flow the other way.
-        capacity = np.stack([lines.forward, lines.backward])
-        self.lower = np.concatenate([(-capacity[::-1]).clip(min=0).ravel(), np.zeros(len(blocks) + len(curves.price))])
-        self.upper = np.concatenate([capacity.clip(min=0).ravel(), np.ones(len(blocks)), curves.volume])
-        self.cost = np.concatenate(
-            [
-                np.tile(np.repeat(lines.tariff, session.periods), 2),
-                blocks.side * blocks.price * blocks.volume.sum(axis=1),
-                (curves.side * curves.length)[curves.curve_of_step] * curves.price,
-            ]
-        )
-
-        self.exports = line_exports(session)
-        self.block_supply = block_supply(session)
-        families = [
-            balance(self.exports, self.block_supply),
-            net_position_limits(session, self.exports),
-            ramps(session),
-            linked_blocks(session),
-            exclusive_groups(session),
-        ]
-        self.row_lower = np.concatenate([rows.lower for rows in families])
-        self.row_upper = np.concatenate([rows.upper for rows in families])
-        self.flow_and_block_columns = sparse.vstack([self._widen(rows) for rows in families], format="csc")
-        self.curve_columns = curve_supply(session, len(self.row_lower))
-
-    def matrix(self) -> sparse.csc_array:
-        step_columns = self.curve_columns[:, self.session.curves.curve_of_step]
-        return sparse.hstack([self.flow_and_block_columns, step_columns], format="csc")
+        cost, lower, upper = builder.column_data()
+        row_lower, self.row_upper, self.is_lazy, self.is_implied = builder.row_data()
+        self.terms = Terms(cost, lower, upper, row_lower)
+        self.matrix = builder.matrix()
+        self.price_min = np.repeat(session.zones.price_min, session.periods)
+        self.price_max = np.repeat(session.zones.price_max, session.periods)
 
     @cached_property
-    def lossy(self) -> Ints:
-        """The forward columns of lines with losses. Each one's backward column is `line_periods` further on."""
-        return np.flatnonzero(np.repeat(self.session.lines.loss > 0, self.session.periods))
+    def transposed(self) -> sparse.csr_array:
+        return self.matrix.T.tocsr()
 
     @cached_property
-    def lossy_ends(self) -> Ints:
-        """For each of `lossy`, the balance rows of its two ends."""
-        lines, periods = self.session.lines, self.session.periods
-        line, period = np.divmod(self.lossy, periods)
-        return np.column_stack([lines.from_zone[line], lines.to_zone[line]]) * periods + period[:, None]
+    def supply(self) -> sparse.csr_array:
+        """Column by column, what one unit adds to each zone and period."""
+        return self.matrix[self.balance].T.tocsr()
 
     @cached_property
-    def families(self) -> sparse.csr_array:
-        """Row by row, a block and all its descendants."""
-        parent = self.session.blocks.parent
-        members, heads = [np.arange(len(parent))], [np.arange(len(parent))]
-        while (goes_on := parent[heads[-1]] != NONE).any():
-            members.append(members[-1][goes_on])
-            heads.append(parent[heads[-1][goes_on]])
-        return _matrix(np.concatenate(heads), np.concatenate(members), 1.0, (len(parent), len(parent)))
+    def energy(self) -> Floats:
+        """The MW, over all periods, that one unit of each column buys or sells."""
+        energy = abs(self.supply).sum(axis=1)
+        energy[self.network.columns] = 0
+        return energy
 
-    def _widen(self, rows: Rows) -> sparse.sparray:
-        parts = ((rows.on_flows, self.flows.stop), (rows.on_blocks, len(self.session.blocks)))
-        return sparse.hstack(
-            [sparse.csr_array((len(rows.lower), width)) if part is None else part for part, width in parts]
-        )
+    @cached_property
+    def served(self) -> sparse.csr_array:
+        """The price-taking volume accepted, for each side, zone and period."""
+        steps = self.steps
+        return matrix_of(steps.taker_entry, steps.taker, 1.0, (len(steps.taker_volume), len(self.terms.cost)))
+
+    def net_positions(self, values: Floats) -> Floats:
+        return -(self.supply[self.network.columns].T @ values[self.network.columns])
+
+    def profits(self, prices: Floats) -> Floats:
+        """What one unit of each column earns in an hour."""
+        return self.supply @ prices - self.terms.cost
+
+    def welfare(self, values: Floats, accepted: Floats) -> float:
+        return -self.session.hours * float(np.sum(self.terms.cost * values) + self.ladder.cost(accepted).sum())
+
+    def _add_curtailment_floors(self, builder: Builder) -> Ints:
+        """served >= floor. A zone that shares curtailment gets its floor later, for each selection."""
+        session, steps = self.session, self.steps
+        if not session.has_curtailment_rule:
+            return np.full(len(steps.taker_volume), NONE)
+        floors = _local_floors(session, steps.taker_volume) * session.zones.keeps_curtailment[:, None]
+        rows = builder.rows(np.where(steps.taker_volume > 0, floors.ravel(), -np.inf), np.inf, implied=True)
+        builder.put(rows[steps.taker_entry], steps.taker, 1)
+        return rows
 
 
-def curve_supply(session: Session, row_count: int) -> sparse.csc_array:
-    """What one MW of each curve adds to the balance rows. All of a curve's steps share its column."""
-    curves = session.curves
-    rows = spread(curves.zone * session.periods + curves.period, curves.length)
-    curve = np.repeat(np.arange(len(curves)), curves.length)
-    return _matrix(rows, curve, curves.side[curve].astype(np.float64), (row_count, len(curves))).tocsc()
-
-
-def block_supply(session: Session) -> sparse.csr_array:
-    blocks = session.blocks
-    block, period = np.nonzero(blocks.volume)
-    shape = (len(session.zones) * session.periods, len(blocks))
-    return _matrix(
-        blocks.zone[block] * session.periods + period, block, blocks.side[block] * blocks.volume[block, period], shape
+def _local_floors(session: Session, taker_volume: Floats) -> Floats:
+    """Side x zone x period: the price-taking volume that the zone's own curves and merit orders could meet."""
+    curves, merit, periods = session.curves, session.merit_orders, session.periods
+    size = len(session.zones) * periods
+    covered = spread(curves.zone * periods + curves.period, curves.length)
+    # Sell orders meet the price-taking buyers, who come first in the table.
+    offered = sum_by(
+        np.repeat(curves.side < 0, curves.length) * size + covered,
+        np.repeat(curves.total(curves.volume), curves.length),
+        2 * size,
     )
-
-
-def line_exports(session: Session) -> sparse.csr_array:
-    """A flow leaves its sender in full, and reaches its receiver less the loss."""
-    lines, periods = session.lines, session.periods
-
-    def rows_of(*ends: Ints) -> Ints:
-        return (np.concatenate(ends)[:, None] * periods + np.arange(periods)).ravel()
-
-    senders, receivers = rows_of(lines.from_zone, lines.to_zone), rows_of(lines.to_zone, lines.from_zone)
-    columns, shape = np.arange(len(senders)), (len(session.zones) * periods, len(senders))
-    arriving = np.tile(np.repeat(1 - lines.loss, periods), 2)
-    return _matrix(senders, columns, 1.0, shape) - _matrix(receivers, columns, arriving, shape)
-
-
-def balance(exports: sparse.csr_array, supply: sparse.csr_array) -> Rows:
-    """Supply less demand equals exports. The curves' part is `curve_supply`."""
-    zero = np.zeros(exports.shape[0])
-    return Rows(zero, zero, on_flows=-exports, on_blocks=supply)
-
-
-def net_position_limits(session: Session, exports: sparse.csr_array) -> Rows:
-    lower, upper = session.zones.net_position_min.ravel(), session.zones.net_position_max.ravel()
-    limited = np.flatnonzero(np.isfinite(lower) | np.isfinite(upper))
-    return Rows(lower[limited], upper[limited], on_flows=exports[limited])
-
-
-def ramps(session: Session) -> Rows:
-    lines, periods = session.lines, session.periods
-    column = np.flatnonzero(np.repeat(np.isfinite(lines.ramp), periods))
-    line, period = np.divmod(column, periods)
-    row, later, shape = np.arange(len(column)), period > 0, (len(column), len(lines) * periods)
-    change = _matrix(row, column, 1.0, shape) - _matrix(row[later], column[later] - 1, 1.0, shape)
-    start = np.where(later, 0, lines.previous_flow[line])
-    return Rows(start - lines.ramp[line], start + lines.ramp[line], on_flows=sparse.hstack([change, -change]))
-
-
-def linked_blocks(session: Session) -> Rows:
-    parent = session.blocks.parent
-    child = np.flatnonzero(parent != NONE)
-    row, shape = np.arange(len(child)), (len(child), len(parent))
-    excess = _matrix(row, child, 1.0, shape) - _matrix(row, parent[child], 1.0, shape)
-    return Rows(np.full(len(child), -np.inf), np.zeros(len(child)), on_blocks=excess)
-
-
-def exclusive_groups(session: Session) -> Rows:
-    blocks = session.blocks
-    member, count = np.flatnonzero(blocks.group != NONE), len(blocks.group_names)
-    total = _matrix(blocks.group[member], member, 1.0, (count, len(blocks)))
-    return Rows(np.full(count, -np.inf), np.ones(count), on_blocks=total)
-
-
-def _matrix(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[int, int]) -> sparse.csr_array:
-    return sparse.csr_array((np.broadcast_to(values, rows.shape), (rows, columns)), shape=shape)
+    offered += sum_by(
+        (merit.side < 0) * size + merit.zone * periods + merit.period, merit.volume * ~merit.pun, 2 * size
+    )
+    floors = np.minimum(taker_volume, offered).reshape(2, size)
+    # A longer curve has one volume throughout, so only the least of its periods is sure to be met.
+    if len(covered):
+        least = np.minimum.reduceat(floors[:, covered], np.cumsum(curves.length) - curves.length, axis=1)
+        for side in range(2):
+            np.minimum.at(floors[side], covered, np.repeat(least[side], curves.length))
+    return floors.reshape(2, -1, periods)

@@ -1,201 +1,197 @@
-"""Dive to a first valid solution, then branch and bound until it is proven best or time is up."""
+"""Dive to a first valid solution, then branch and bound until it is proven best or the budget is spent."""
 
 import heapq
 import itertools
 import math
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from coupling.auction.incumbent import Incumbent
-from coupling.auction.production.pricing import find_prices
-from coupling.auction.production.program import Program
-from coupling.auction.production.relaxation import NO, OPEN, YES, ZERO, Choices, Point, Relaxation
+from coupling.auction.incumbent import Incumbent, OutOfBudgetError
+from coupling.auction.production.choices import NO, OPEN, YES, Answers, Choices
+from coupling.auction.production.program import Point, Priced
+from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation
+from coupling.auction.production.settling import Settler, Verdict
 from coupling.auction.production.solver import UnsettledError
 from coupling.result import Solution
-from coupling.session import Floats, Ints, Session
+from coupling.tables import Ints
 
-MARGIN = 0.01  # EUR: a branch must promise more than this
-BRANCHES_BETWEEN_DIVES = 50
+TIE = 0.005  # EUR: welfares nearer than this are equal
+NODES_BETWEEN_DIVES = 50
+NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
+PATIENCE = 100  # nodes without a better solution, once a proof is out of reach
+FINISHING = 4  # the tie rules take about this many times as long as settling and verifying one solution
 
 
 @dataclass(frozen=True, eq=False)
 class Branch:
-    """Its parent's choices, and some more. Held as a chain, because open branches can number millions."""
+    """Its parent's answers, and some more. Held as a chain, because open branches can number millions."""
 
     parent: "Branch | None"
     choices: Ints | int
-    answers: Choices | int
-
-
-def search(session: Session, incumbent: Incumbent) -> float:
-    return Search(session, incumbent).run()
+    answers: Answers | int
 
 
 class Search:
-    def __init__(self, session: Session, incumbent: Incumbent) -> None:
-        self.session = session
-        self.incumbent = incumbent
-        self.program = Program(session)
-        self.relaxation = Relaxation(self.program)
-        self.block_energy = session.blocks.volume.sum(axis=1)
+    def __init__(self, choices: Choices, incumbent: Incumbent, to_solution: Callable[[Priced], Solution]) -> None:
+        self.choices, self.incumbent, self._to_solution = choices, incumbent, to_solution
+        self.finalists: dict[bytes, Priced] = {}  # the selections of the best welfare so far
+        self._relaxation = Relaxation(choices.program, incumbent)
+        self._settler = Settler(choices, self._relaxation, incumbent)
         self._queue: list[tuple[float, int, Branch | None]] = []
         self._order = itertools.count()
+        self._in_hand = self._left_open = -math.inf  # bounds: of the node being visited, and of those given up
+        self._nodes = self._tie_nodes = self._last_gain = 0
+        self._last_verdict: tuple[Point, Verdict] | None = None
 
     def run(self) -> float:
         """Returns the most welfare that any selection not yet ruled out could have."""
-        unsettled = -math.inf
         self._queue_up(None, math.inf)
-        for count in itertools.count():
-            if not self._queue or not self.incumbent.wants_more or not self._promising(-self._queue[0][0]):
-                break
-            negative_bound, _, branch = heapq.heappop(self._queue)
-            bound = -negative_bound
-            try:
-                choices = self._choices_of(branch)
-                point = self._solve(choices)
-                if point is None:
-                    continue
-                bound = point.welfare
-                if count % BRANCHES_BETWEEN_DIVES == 0:
-                    self._dive(choices.copy(), point)
-                self._explore(branch, choices, point)
-            except UnsettledError:
-                unsettled = max(unsettled, bound)
-        return max(unsettled, -self._queue[0][0] if self._queue else -math.inf, self.incumbent.welfare + MARGIN)
+        with suppress(OutOfBudgetError):
+            while self._goes_on():
+                negative_bound, _, branch = heapq.heappop(self._queue)
+                self._in_hand = -negative_bound
+                try:
+                    self._visit(branch)
+                except UnsettledError:
+                    self._leave_open(self._in_hand)
+                self._in_hand = -math.inf
+        return max(self._in_hand, self._left_open, self._best_waiting(), self.incumbent.welfare + TIE)
 
-    def _dive(self, choices: Choices, point: Point | None) -> None:
-        """Reject whatever stands in the way until the point is valid. A heuristic: it rules nothing out."""
-        blocks = len(self.session.blocks)
-        while point is not None and self._promising(point.welfare):
-            if len(undecided := self._undecided(point)):
-                choices[undecided] = np.where(undecided < blocks, NO, self._answers(point)[undecided])
-            elif self._offer(point):
-                return
-            elif len(weakest := self._weakest_blocks(point)):
-                choices[weakest] = NO
-            else:
-                return
-            point = self._solve(choices)
-
-    def _explore(self, branch: Branch | None, choices: Choices, point: Point) -> None:
-        if not self._promising(point.welfare):
-            return
-        if not self.incumbent.wants_more:
-            self._queue_up(branch, point.welfare)
-            return
-
-        # A block whose reduced cost alone would use up the gap keeps its answer throughout the branch.
-        answers, flip_cost = self._answers(point), self._flip_costs(point)
-        kept = np.flatnonzero((choices == OPEN) & (point.welfare - flip_cost <= self.incumbent.welfare + MARGIN))
-        if len(kept):
-            branch = Branch(branch, kept, answers[kept])
-            choices[kept] = answers[kept]
-
-        if len(undecided := self._undecided(point)):
-            choice = int(undecided[self._stakes(point)[undecided].argmax()])
-            self._queue_up(Branch(branch, choice, NO), point.welfare)
-            self._queue_up(Branch(branch, choice, YES), point.welfare)
-        elif not self._offer(point):
-            # This selection has no valid prices. Every other one differs from it in some first choice.
-            for choice in self._worth_flipping(choices, point, flip_cost):
-                self._queue_up(Branch(branch, choice, 1 - int(answers[choice])), point.welfare - flip_cost[choice])
-                branch = Branch(branch, choice, int(answers[choice]))
-
-    def _worth_flipping(self, choices: Choices, point: Point, flip_cost: Floats) -> list[int]:
-        """The open blocks, dearest first, then the open lines that flow and whose prices might turn negative.
-
-        An idle line's direction does not restrict this point, and at prices that sum to zero or more no line would
-        run both ways if it could. In neither case can another direction make the same blocks valid.
-        """
-        blocks = len(self.session.blocks)
-        open_blocks = np.flatnonzero(choices[:blocks] == OPEN)
-        to_turn_negative = self._cost_of_negative_prices(point)[self.program.lossy_ends].min(axis=1)
-        lines = (
-            (choices[blocks:] == OPEN)
-            & (self._lossy_flows(point).sum(axis=0) > ZERO)
-            & (point.welfare - to_turn_negative > self.incumbent.welfare)
-        )
-        return [*open_blocks[np.argsort(-flip_cost[open_blocks])].tolist(), *(blocks + np.flatnonzero(lines)).tolist()]
-
-    def _cost_of_negative_prices(self, point: Point) -> Floats:
-        """For each balance row, the welfare lost on the curve steps between its price and zero."""
-        curves, curve = self.session.curves, self.session.curves.curve_of_step
-        row = (curves.zone * self.session.periods + curves.period)[curve]
-        crossed = (curves.length[curve] == 1) & (curves.price >= 0)
-        lost = (point.row_duals[row] - curves.price).clip(min=0) * curves.volume * crossed
-        return self.session.hours * np.bincount(row, lost, self.program.balance.stop).astype(np.float64)
-
-    def _flip_costs(self, point: Point) -> Floats:
-        """For each choice, the least welfare that the other answer costs, by its reduced cost."""
-        program, ratio = self.program, point.values[self.program.blocks]
-        worth = (program.flow_and_block_columns.T @ point.row_duals)[program.blocks] - program.cost[program.blocks]
-        cost = np.where(ratio > ZERO, worth * ratio, -worth * self.session.blocks.min_ratio).clip(min=0)
-        return np.concatenate([self.session.hours * cost, np.zeros(len(program.lossy))])
-
-    def _weakest_blocks(self, point: Point) -> Ints:
-        """The worse half of the blocks that lose money at prices within the limits, or else the least profitable."""
-        program, zones, ratio = self.program, self.session.zones, point.values[self.program.blocks]
-        prices = point.row_duals[program.balance].reshape(len(zones), -1)
-        prices = prices.clip(zones.price_min[:, None], zones.price_max[:, None])
-        profit = program.families @ (ratio * (program.block_supply.T @ prices.ravel() - program.cost[program.blocks]))
-        active = np.flatnonzero(ratio > ZERO)
-        margin = profit[active] / self.block_energy[active].clip(min=ZERO)
-        return active[np.argsort(margin)[: max(1, int((margin < 0).sum()) // 2)]]
-
-    def _undecided(self, point: Point) -> Ints:
-        """The blocks taken below their minimum ratio, and the lines that run both ways."""
-        ratio = point.values[self.program.blocks]
-        in_part = (ratio > ZERO) & (ratio < self.session.blocks.min_ratio - 2 * ZERO)
-        return np.flatnonzero(np.concatenate([in_part, self._lossy_flows(point).min(axis=0) > 2 * ZERO]))
-
-    def _stakes(self, point: Point) -> Floats:
-        """For each choice, the MW that either answer would move."""
-        ratio = point.values[self.program.blocks]
-        distance = np.minimum(ratio, self.session.blocks.min_ratio - ratio)
-        return np.concatenate([distance * self.block_energy, self._lossy_flows(point).min(axis=0)])
-
-    def _answers(self, point: Point) -> Choices:
-        forward, backward = self._lossy_flows(point)
-        return np.concatenate([point.values[self.program.blocks] > ZERO, forward >= backward]).astype(np.int8)
-
-    def _lossy_flows(self, point: Point) -> Floats:
-        return point.values[self.program.flows].reshape(2, -1)[:, self.program.lossy]
-
-    def _offer(self, point: Point) -> bool:
-        """Hand the point in, if it has valid prices."""
-        program = self.program
-        prices = find_prices(program, point, self.incumbent.seconds_left)
-        if prices is None:
+    def _goes_on(self) -> bool:
+        best, welfare = self._best_waiting(), self.incumbent.welfare
+        if best <= welfare - TIE:
             return False
-        forward, backward = point.values[program.flows].reshape(2, len(self.session.lines), self.session.periods)
-        ratios = point.values[program.blocks]
-        self.incumbent.offer(
-            Solution(
-                welfare=point.welfare,
-                prices=prices,
-                net_positions=(program.exports @ point.values[program.flows]).reshape(prices.shape),
-                flows=forward - backward,
-                curve_volumes=self.session.curves.total(point.values[program.steps].clip(min=0)),
-                block_ratios=np.where(ratios > ZERO, ratios.clip(self.session.blocks.min_ratio, 1), 0),
-            )
-        )
+        if best <= welfare + TIE:
+            self._tie_nodes += 1
+            return self._tie_nodes <= NODES_FOR_TIES
+        if self.finalists and self._left_open >= best and self._nodes > self._last_gain + PATIENCE:
+            self.incumbent.journal.note("gave_up")
+            return False
         return True
 
-    def _solve(self, choices: Choices) -> Point | None:
-        return self.relaxation.solve(choices, self.incumbent.seconds_left)
+    def _visit(self, branch: Branch | None) -> None:
+        answers = self._answers_of(branch)
+        point = self._solve(answers)
+        self.incumbent.journal.note("node")
+        self._nodes += 1
+        if point is None:
+            return
+        self._in_hand = min(self._in_hand, point.bound)
+        if self._nodes % NODES_BETWEEN_DIVES == 1:
+            with suppress(UnsettledError):
+                self._dive(answers.copy(), point)
+        if len(undecided := self.choices.undecided(point)):
+            self._branch(branch, answers, point, int(undecided[self.choices.stakes(point)[undecided].argmax()]))
+        elif self._promising(point.bound):
+            self._leave_open(self._settle(point).left_open)
+            self._queue_other_selections(branch, answers, point)
+
+    def _dive(self, answers: Answers, point: Point | None) -> None:
+        """Reject whatever stands in the way until the point is valid. A heuristic: it rules nothing out."""
+        choices = self.choices
+        while point is not None and point.bound > self.incumbent.welfare + TIE:
+            if len(undecided := choices.undecided(point)):
+                orders, lines = np.split(undecided, [np.searchsorted(undecided, choices.order_count)])
+                answers[orders], answers[lines] = NO, choices.answers(point)[lines]
+                self._note("dive_reject", orders)
+                self._note("dive_direction", lines)
+            elif self._settle(point).priced or not len(weakest := choices.weakest(point)):
+                return
+            else:
+                answers[weakest] = NO
+                self._note("dive_weakest", weakest)
+            point = self._solve(answers)
+
+    def _branch(self, branch: Branch | None, answers: Answers, point: Point, choice: int) -> None:
+        branch = self._fix_by_bound(branch, answers, point, self.choices.flip_costs(point), choice)
+        self._note("branch", [choice])
+        self._queue_up(Branch(branch, choice, NO), point.bound)
+        self._queue_up(Branch(branch, choice, YES), point.bound)
+
+    def _queue_other_selections(self, branch: Branch | None, answers: Answers, point: Point) -> None:
+        """Every other selection of this branch differs from the point's in some first choice: dearest orders first."""
+        choices, count = self.choices, self.choices.order_count
+        given, cost = choices.answers(point), choices.flip_costs(point)
+        branch = self._fix_by_bound(branch, answers, point, cost)
+        orders = np.flatnonzero(answers[:count] == OPEN)
+        flips = orders[np.argsort(-cost[orders], kind="stable")].tolist()
+        if (gap := point.bound - self.incumbent.welfare) > TIE:
+            turnable = choices.lines_worth_turning(point, gap) & (answers[count:] == OPEN)
+            flips += (count + np.flatnonzero(turnable)).tolist()
+        self._note("branch", flips)
+        for choice in flips:
+            self._queue_up(Branch(branch, choice, 1 - int(given[choice])), point.bound - cost[choice])
+            branch = Branch(branch, choice, int(given[choice]))
+
+    def _fix_by_bound(
+        self, branch: Branch | None, answers: Answers, point: Point, flip_cost: np.ndarray, spared: int | None = None
+    ) -> Branch | None:
+        """An order whose other answer alone would use up the gap keeps its answer throughout the branch."""
+        fixed = (answers == OPEN) & (point.bound - flip_cost <= self.incumbent.welfare - TIE)
+        if spared is not None:
+            fixed[spared] = False
+        if not len(kept := np.flatnonzero(fixed)):
+            return branch
+        answers[kept] = self.choices.answers(point)[kept]
+        self.incumbent.journal.note("fixed_by_bound", len(kept))
+        return Branch(branch, kept, answers[kept])
+
+    def _settle(self, point: Point) -> Verdict:
+        """Hand the point in, if it can be made valid. A dive and its node often ask about the same one."""
+        if self._last_verdict and self._last_verdict[0] is point:
+            return self._last_verdict[1]
+        incumbent, started = self.incumbent, time.perf_counter()
+        verdict = self._settler.settle(point)
+        self._last_verdict = point, verdict
+        if (priced := verdict.priced) is None:
+            incumbent.journal.note("no_prices")
+            return verdict
+        selection = self.choices.answers(priced.point)[: self.choices.order_count].tobytes()
+        if priced.point.welfare > incumbent.welfare + TIE:
+            if incumbent.offer(self._to_solution(priced)):
+                self.finalists, self._last_gain = {selection: priced}, self._nodes
+                incumbent.seconds_to_finish = FINISHING * (time.perf_counter() - started)
+        elif self._promising(priced.point.welfare):
+            self.finalists.setdefault(selection, priced)
+        return verdict
+
+    def _solve(self, answers: Answers) -> Point | None:
+        """Linear segments are followed closely only where the point may become a solution."""
+        terms, cutoff = self.choices.terms(answers), self.incumbent.welfare - TIE
+        for tolerance in (ROUGH, EXACT) if self.choices.program.ladder.has_slopes else (EXACT,):
+            if (point := self._relaxation.solve(terms, tolerance, cutoff)) is None:
+                return None
+            if len(self.choices.undecided(point := self.choices.rounded(point))):
+                break
+        return point
+
+    def _leave_open(self, bound: float) -> None:
+        if bound > self.incumbent.welfare + TIE:
+            self.incumbent.journal.note("left_open")
+            self._left_open = max(self._left_open, bound)
 
     def _promising(self, bound: float) -> bool:
-        return bound > self.incumbent.welfare + MARGIN
+        return bound > self.incumbent.welfare - TIE
+
+    def _best_waiting(self) -> float:
+        return -self._queue[0][0] if self._queue else -math.inf
 
     def _queue_up(self, branch: Branch | None, bound: float) -> None:
         if self._promising(bound):
             # Among equal bounds the newest comes first: it is nearest to the warm basis.
             heapq.heappush(self._queue, (-bound, -next(self._order), branch))
 
-    def _choices_of(self, branch: Branch | None) -> Choices:
-        choices = self.relaxation.all_open()
+    def _answers_of(self, branch: Branch | None) -> Answers:
+        answers = self.choices.all_open()
         while branch is not None:
-            choices[branch.choices] = branch.answers
+            answers[branch.choices] = branch.answers
             branch = branch.parent
-        return choices
+        return answers
+
+    def _note(self, code: str, choices: Ints | list[int]) -> None:
+        names: Iterable[str] = (self.choices.name(int(choice)) for choice in choices)
+        self.incumbent.journal.note(code, len(choices), names)

@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 
+from coupling.errors import InputError
 from coupling.session import NONE, Session
 
 
 @dataclass(frozen=True)
 class Step:
-    curve: int
+    """A segment of a curve, or a step of a complex order."""
+
+    order: int
     zone: int
     side: int
     periods: range
     price: float
     volume: float
+    slope: float = 0  # EUR/MWh for each MW accepted
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,16 @@ WayKey = tuple[int, int, int]  # line, period, sign
 
 class Market:
     def __init__(self, session: Session) -> None:
+        _refuse_extensions(session)
         self.session = session
         self.periods = range(session.periods)
         self.places = [(zone, period) for zone in range(len(session.zones)) for period in self.periods]
         self.steps = _steps(session)
+        self.linear = [number for number, step in enumerate(self.steps) if step.slope]
+        self.complex_steps = _complex_steps(session)
+        self.steps_of_complex = [
+            range(len(self.complex_steps))[session.complex.steps_of(n)] for n in range(len(session.complex))
+        ]
         self.blocks = _blocks(session)
         self.ways = _ways(session)
         self.lossy = [(way.line, way.period) for way in self.ways.values() if way.loss and way.sign == 1]
@@ -65,8 +75,24 @@ class Market:
         return [number for number, block in enumerate(self.blocks) if block.group == group]
 
 
+def _refuse_extensions(session: Session) -> None:
+    used = {
+        "flexible": len(session.flexible),
+        "merit_orders": len(session.merit_orders),
+        "scheduled_stop": session.complex.scheduled_stop.any(),
+        "intuitive": any(region.is_intuitive for region in session.regions),
+        "curtailment": session.has_curtailment_rule,
+    }
+    for field, is_used in used.items():
+        if is_used:
+            raise InputError("only the production engine can clear this", field=field)
+
+
 def _steps(session: Session) -> list[Step]:
     curves = session.curves
+    segments = zip(
+        *(each.tolist() for each in (curves.owner, curves.price, curves.price_end, curves.volume)), strict=True
+    )
     return [
         Step(
             curve,
@@ -75,10 +101,18 @@ def _steps(session: Session) -> list[Step]:
             range(curves.period[curve], curves.period[curve] + curves.length[curve]),
             price,
             volume,
+            (price_end - price) / volume if volume else 0,
         )
-        for curve, price, volume in zip(
-            curves.curve_of_step.tolist(), curves.price.tolist(), curves.volume.tolist(), strict=True
-        )
+        for curve, price, price_end, volume in segments
+    ]
+
+
+def _complex_steps(session: Session) -> list[Step]:
+    orders = session.complex
+    steps = zip(*(each.tolist() for each in (orders.owner, orders.period, orders.price, orders.volume)), strict=True)
+    return [
+        Step(order, int(orders.zone[order]), int(orders.side[order]), range(period, period + 1), price, volume)
+        for order, period, price, volume in steps
     ]
 
 

@@ -1,14 +1,17 @@
 """The price problem: are there prices at which the welfare model's volumes are what everyone would choose?"""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from coupling.auction.reference.market import Market, Way
-from coupling.auction.reference.volumes import ZERO, flow_change
+from coupling.auction.reference.volumes import ZERO, binaries, network_limits, schedule, welfare_model
 
 BELOW_ZERO = -1e-5
+LINEAR = 2e-5  # EUR/MWh: a linear segment is placed only so closely
 
 
 def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
@@ -27,16 +30,17 @@ def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel
 
     _add_steps(model, market, volumes)
     _add_blocks(model, market, volumes)
-    _add_lines(model, market, volumes)
+    _add_complex_orders(model, market, volumes)
+    _add_network(model, market, volumes)
     return model
 
 
-def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, most: float) -> None:
+def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, most: float, slack: float = 0) -> None:
     """Whoever could do more gains nothing by it, and whoever could do less loses nothing by not."""
     if value < most - ZERO:
-        model.rules.add(model.nothing + margin <= 0)
+        model.rules.add(model.nothing + margin <= slack)
     if value > least + ZERO:
-        model.rules.add(model.nothing + margin >= 0)
+        model.rules.add(model.nothing + margin >= -slack)
 
 
 def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: float) -> Any:
@@ -48,8 +52,10 @@ def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: fl
 
 def _add_steps(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
     for number, step in enumerate(market.steps):
-        margin = step.side * sum(model.price[step.zone, period] - step.price for period in step.periods)
-        _content(model, margin, volumes.accepted[number].value, 0, step.volume)
+        accepted = volumes.accepted[number].value
+        mean_price = sum(model.price[step.zone, period] for period in step.periods) / len(step.periods)
+        margin = step.side * (mean_price - step.price - step.slope * accepted)
+        _content(model, margin, accepted, 0, step.volume, LINEAR if step.slope else 0)
 
 
 def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
@@ -74,23 +80,67 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteM
             model.rules.add(model.nothing + sum(ratio[each] * profit[each] for each in market.family(number)) >= 0)
 
 
-def _add_lines(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
-    zones, lines = market.session.zones, market.session.lines
-    # To a line, a MW in a zone is worth its price and the shadow price of the zone's net position limit.
-    worth = {
-        place: model.price[place] + _shadow_price(model, position.value, *_limits(position))
-        for place, position in volumes.net_position.items()
-    }
-    ramp_charge = {
-        (line, period): _shadow_price(model, pyo.value(flow_change(volumes, market, line, period)), -ramp, ramp)
-        for line, ramp in enumerate(lines.ramp.tolist())
-        for period in market.periods
-    }
+def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
+    orders, hours = market.session.complex, market.session.hours
+    running = [order for order, on in volumes.is_running.items() if on.value > 0.5]
+    if not orders.scalable[running].all():
+        model.tied = _tied_volumes(market, volumes)
+    for order in running:
+        volume = [pyo.value(each) for each in schedule(volumes, market, order)]
+        up, down = orders.gradient_up[order], orders.gradient_down[order]
+        gradient = {t: _shadow_price(model, volume[t] - volume[t - 1], -down, up) for t in market.periods[1:]}
+        minimum = [_shadow_price(model, volume[t], orders.min_volume[order, t], math.inf) for t in market.periods]
+        surplus = model.nothing
+        for number in market.steps_of_complex[order]:
+            step, accepted = market.complex_steps[number], volumes.scheduled[number].value
+            [period] = step.periods
+            margin = step.side * (model.price[step.zone, period] - step.price)
+            charge = minimum[period] + gradient.get(period, 0) - gradient.get(period + 1, 0)
+            _content(model, margin - charge, accepted, 0, step.volume)
+            surplus += hours * margin * accepted
+        if orders.scalable[order]:
+            model.rules.add(surplus >= orders.fixed_term[order])
+        else:
+            # Income is the surplus, which is the same for all tied volumes, and the steps' own prices.
+            beyond_variable_term = sum(
+                hours * (market.complex_steps[s].price - orders.variable_term[order]) * model.tied.scheduled[s]
+                for s in market.steps_of_complex[order]
+            )
+            side = int(orders.side[order])
+            model.rules.add(surplus + side * beyond_variable_term >= side * orders.fixed_term[order])
+
+
+def _tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    """Any volumes of the same selection and welfare. A `mic` order may meet its condition with one but not another."""
+    tied = welfare_model(market)
+    tied.estimate.deactivate()
+    for variable, chosen in zip(binaries(tied), binaries(volumes), strict=True):
+        variable.fix(round(chosen.value))
+    for step in market.linear:
+        accepted = volumes.accepted[step].value
+        tied.accepted[step].bounds = (accepted - ZERO / 10, accepted + ZERO / 10)
+        tied.square[step].fix(accepted**2)
+    tied.cuts.deactivate()
+    tied.rules.add(tied.estimate.expr >= pyo.value(volumes.welfare) - ZERO / 10)
+    return tied
+
+
+def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
+    zones = market.session.zones
+    charge: dict[str, Any] = defaultdict(int)  # what the limits that bind charge for one more MW of each variable
+    for least, expression, most in network_limits(volumes, market):
+        shadow_price = _shadow_price(model, pyo.value(expression), least, most)
+        terms = generate_standard_repn(expression)
+        for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            charge[variable.name] += factor * shadow_price
+    # To the network, a MW in a zone costs its price and the charges on the zone's net position.
+    worth = {place: model.price[place] + charge[position.name] for place, position in volumes.net_position.items()}
+    for place, position in volumes.position.items():
+        model.rules.add(worth[place] + charge[position.name] == 0)
 
     def margin(way: Way) -> Any:
-        ramping = ramp_charge[way.line, way.period] - ramp_charge.get((way.line, way.period + 1), 0)
         income = (1 - way.loss) * worth[way.receiver, way.period] - worth[way.sender, way.period] - way.tariff
-        return income - way.sign * ramping
+        return income - charge[volumes.sent[way.line, way.period, way.sign].name]
 
     for key, way in market.ways.items():
         sent = volumes.sent[key].value
@@ -108,7 +158,3 @@ def _add_lines(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteMo
             model.rules.add(sum(excuses) <= 1)
             for condition, excused in zip(conditions, excuses, strict=True):
                 model.rules.add(condition <= big * excused)
-
-
-def _limits(variable: Any) -> tuple[float, float]:
-    return -math.inf if variable.lb is None else variable.lb, math.inf if variable.ub is None else variable.ub

@@ -7,10 +7,20 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
-from coupling.auction.incumbent import Incumbent
+from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference.market import Market
-from coupling.auction.reference.prices import price_model
-from coupling.auction.reference.volumes import ZERO, flow, rule_out, welfare_model
+from coupling.auction.reference.prices import LINEAR, price_model
+from coupling.auction.reference.volumes import (
+    STAIRS,
+    ZERO,
+    add_tangents,
+    binaries,
+    flow,
+    rule_out,
+    schedule,
+    staircases,
+    welfare_model,
+)
 from coupling.result import Solution
 from coupling.session import Session
 
@@ -21,6 +31,7 @@ EXACT = {
     "gurobi": {"MIPGap": 0, "IntFeasTol": 1e-9},
     "cplex": {"mipgap": 0},
 }
+TIGHT = 1e-3  # EUR between the linear estimate and the welfare
 INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -30,35 +41,65 @@ def search(session: Session, incumbent: Incumbent) -> float:
     bound = math.inf
     try:
         while _solve(volumes, incumbent):
-            bound = pyo.value(volumes.welfare)
+            bound = pyo.value(volumes.estimate)
+            incumbent.journal.note("node")
+            if market.linear and _solve_exactly(market, volumes, incumbent) < bound - TIGHT:
+                add_tangents(volumes, {step: volumes.accepted[step].value for step in market.linear})
+                continue
             prices = price_model(market, volumes)
             if _solve(prices, incumbent):
                 incumbent.offer(_solution(market, volumes, prices))
                 return bound
+            incumbent.journal.note("no_prices")
             rule_out(volumes, market)
-    except TimeoutError:
+    except OutOfBudgetError:
         return bound
     return -math.inf
 
 
+def _solve_exactly(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> float:
+    """Solve for the selection that the model holds, with linear segments as staircases ever finer near the optimum."""
+    for variable in binaries(volumes):
+        variable.domain = pyo.UnitInterval  # so that the solver takes it for a linear program, and solves it exactly
+        variable.fix(round(variable.value or 0))
+    volumes.estimate.deactivate()
+    volumes.cuts.deactivate()
+    fineness = 1 / STAIRS
+    while fineness * max(abs(market.steps[s].slope) * market.steps[s].volume for s in market.linear) > LINEAR / 8:
+        before = {step: volumes.accepted[step].value for step in market.linear}
+        volumes.stairs = staircases(volumes, market, fineness)
+        if not _solve(volumes, incumbent):
+            raise OutOfBudgetError
+        volumes.del_component("stairs")
+        moved = max(abs(volumes.accepted[s].value - before[s]) / market.steps[s].volume for s in market.linear)
+        if moved < (STAIRS - 1) * fineness:
+            fineness /= 8
+    volumes.estimate.activate()
+    volumes.cuts.activate()
+    for variable in binaries(volumes):
+        variable.domain = pyo.Binary
+        variable.unfix()
+    return pyo.value(volumes.welfare)
+
+
 def _solve(model: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     """Whether the model is feasible. If so, its variables hold the optimum."""
-    if incumbent.seconds_left <= 0:
-        raise TimeoutError
-    name = os.environ.get(SOLVER_VARIABLE, "highs")
+    name, seconds = os.environ.get(SOLVER_VARIABLE, "highs"), incumbent.allow_run()
     outcome = pyo.SolverFactory(name).solve(
-        model, load_solutions=False, timelimit=math.ceil(incumbent.seconds_left), options=EXACT.get(name, {})
+        model, load_solutions=False, timelimit=math.ceil(seconds), options=EXACT.get(name, {})
     )
+    if outcome.solver.termination_condition not in (*INFEASIBLE, TerminationCondition.optimal):
+        raise OutOfBudgetError
+    incumbent.work += 1
     if outcome.solver.termination_condition in INFEASIBLE:
         return False
-    if outcome.solver.termination_condition != TerminationCondition.optimal:
-        raise TimeoutError
     model.solutions.load_from(outcome)
     return True
 
 
 def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> Solution:
-    session = market.session
+    session, volumes = market.session, getattr(prices, "tied", volumes)
+    schedules = [pyo.value(each) for order in volumes.is_running for each in schedule(volumes, market, order)]
     flows = [pyo.value(flow(volumes, line, period)) for line in range(len(session.lines)) for period in market.periods]
     ratios = np.array([ratio.value for ratio in volumes.ratio.values()], dtype=np.float64)
     return Solution(
@@ -68,4 +109,10 @@ def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteMo
         flows=np.reshape(flows, (len(session.lines), session.periods)),
         curve_volumes=session.curves.total(np.array([accepted.value for accepted in volumes.accepted.values()])),
         block_ratios=np.where(ratios > ZERO, ratios, 0),
+        complex_active=np.array([on.value > 0.5 for on in volumes.is_running.values()], dtype=np.bool_),
+        complex_volumes=np.reshape(schedules, (-1, session.periods)),
+        flexible_starts=np.zeros(0, dtype=np.int64),
+        merit_volumes=np.zeros(0),
+        exchanges=np.zeros((0, session.periods)),
+        premiums=np.zeros((len(session.zones), session.periods)),
     )

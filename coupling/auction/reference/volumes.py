@@ -2,6 +2,8 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
@@ -9,70 +11,166 @@ import pyomo.environ as pyo
 from coupling.auction.reference.market import Market
 
 ZERO = 1e-6
+STAIRS = 10  # on each side of a linear segment's volume
+
+Limit = tuple[float, Any, float]  # least <= expression <= most
 
 
 def welfare_model(market: Market) -> pyo.ConcreteModel:
-    model = pyo.ConcreteModel()
+    """`welfare` is quadratic in linear segments. `estimate` is linear, and never below it: see `add_tangents`."""
+    model, orders = pyo.ConcreteModel(), market.session.complex
     model.accepted = pyo.Var(range(len(market.steps)), bounds=lambda _, step: (0, market.steps[step].volume))
+    model.square = pyo.Var(market.linear, bounds=(0, None))
     model.ratio = pyo.Var(range(len(market.blocks)), bounds=(0, 1))
     model.is_active = pyo.Var(range(len(market.blocks)), domain=pyo.Binary)
+    model.scheduled = pyo.Var(range(len(market.complex_steps)), bounds=(0, None))
+    model.is_running = pyo.Var(range(len(orders)), domain=pyo.Binary)
     model.sent = pyo.Var(list(market.ways), bounds=lambda _, *key: (market.ways[key].least, market.ways[key].most))
     model.runs_forward = pyo.Var(market.lossy, domain=pyo.Binary)
+    model.position = pyo.Var(
+        [(z, t) for region in market.session.regions for z in region.zones for t in market.periods]
+    )
+    model.net_position = pyo.Var(market.places)
     # Keeps a sum with no terms an expression, which Pyomo requires of a constraint.
     model.nothing = pyo.Var(bounds=(0, 0))
     model.rules = pyo.ConstraintList()
+    model.cuts = pyo.ConstraintList()
 
     _add_balance(model, market)
     _add_blocks(model, market)
+    _add_complex_orders(model, market)
     _add_one_way(model, market)
-    _add_ramps(model, market)
+    for least, expression, most in network_limits(model, market):
+        model.rules.add((least, model.nothing + expression, most))
 
-    cost = (
+    cost = market.session.hours * (
         sum(step.side * step.price * len(step.periods) * model.accepted[s] for s, step in enumerate(market.steps))
+        + sum(step.side * step.price * model.scheduled[s] for s, step in enumerate(market.complex_steps))
         + sum(b.side * b.price * sum(b.volume.values()) * model.ratio[n] for n, b in enumerate(market.blocks))
         + sum(way.tariff * model.sent[key] for key, way in market.ways.items())
+    ) + sum(orders.fixed_term[n] * model.is_running[n] for n in model.is_running if orders.scalable[n])
+    model.linear_part = pyo.Expression(expr=model.nothing - cost)
+    model.welfare = pyo.Expression(
+        expr=model.linear_part - sum(_bend(market, s) * model.accepted[s] ** 2 for s in market.linear)
     )
-    model.welfare = pyo.Objective(expr=model.nothing - market.session.hours * cost, sense=pyo.maximize)
+    model.estimate = pyo.Objective(
+        expr=model.linear_part - sum(_bend(market, s) * model.square[s] for s in market.linear), sense=pyo.maximize
+    )
+    for share in (0.25, 0.5, 0.75, 1):
+        add_tangents(model, {s: share * market.steps[s].volume for s in market.linear})
     return model
 
 
+def add_tangents(model: pyo.ConcreteModel, at: dict[int, float]) -> None:
+    """`square` lies above tangents of the accepted volume's square, so the estimate is exact where they touch."""
+    for step, volume in at.items():
+        model.cuts.add(model.square[step] >= volume * (2 * model.accepted[step] - volume))
+
+
+def staircases(model: pyo.ConcreteModel, market: Market, fineness: float) -> pyo.Block:
+    """An objective in which each linear segment is steps, of this share of its volume near where it now stands."""
+    block = pyo.Block(concrete=True)
+    block.stair, block.sums = pyo.VarList(), pyo.ConstraintList()
+    cost = 0
+    for number in market.linear:
+        whole, now = market.steps[number].volume, model.accepted[number].value or 0
+        near = (now + count * fineness * whole for count in range(-STAIRS, STAIRS + 1))
+        stairs = []
+        for start, end in pairwise([0, *(edge for edge in near if 0 < edge < whole), whole]):
+            stairs.append(stair := block.stair.add())
+            stair.bounds = (0, end - start)
+            cost += _bend(market, number) * (start + end) * stair
+        block.sums.add(model.accepted[number] == sum(stairs))
+    block.welfare = pyo.Objective(expr=model.linear_part - cost, sense=pyo.maximize)
+    return block
+
+
+def _bend(market: Market, step: int) -> float:
+    """What a linear segment costs beyond its first price, for each MW squared."""
+    return market.session.hours * len(market.steps[step].periods) * abs(market.steps[step].slope) / 2
+
+
+def binaries(model: pyo.ConcreteModel) -> list[Any]:
+    return [*model.is_active.values(), *model.is_running.values(), *model.runs_forward.values()]
+
+
 def rule_out(model: pyo.ConcreteModel, market: Market) -> None:
-    """Forbid the selection that the model holds: a block must change, or a flowing line with losses must turn."""
-    changes = [1 - active if active.value > 0.5 else active for active in model.is_active.values()]
+    """Forbid the selection that the model holds: an order must change, or a flowing line with losses must turn."""
+    changes = [1 - on if on.value > 0.5 else on for on in (*model.is_active.values(), *model.is_running.values())]
     for line, period in market.lossy:
         if model.sent[line, period, 1].value > ZERO:
             changes.append(1 - model.runs_forward[line, period])
         elif model.sent[line, period, -1].value > ZERO:
             changes.append(model.runs_forward[line, period])
-    model.rules.add(model.nothing + sum(changes) >= 1)
+    model.cuts.add(model.nothing + sum(changes) >= 1)
 
 
 def flow(model: pyo.ConcreteModel, line: int, period: int) -> Any:
     return model.sent[line, period, 1] - model.sent[line, period, -1]
 
 
-def flow_change(model: pyo.ConcreteModel, market: Market, line: int, period: int) -> Any:
-    before = flow(model, line, period - 1) if period else float(market.session.lines.previous_flow[line])
-    return flow(model, line, period) - before
+def schedule(model: pyo.ConcreteModel, market: Market, order: int) -> list[Any]:
+    volumes = [model.nothing for _ in market.periods]
+    for step in market.steps_of_complex[order]:
+        volumes[market.complex_steps[step].periods[0]] += model.scheduled[step]
+    return volumes
+
+
+def network_limits(model: pyo.ConcreteModel, market: Market) -> Iterator[Limit]:
+    """Every limit on flows and positions, other than the lines' own capacities."""
+    limits = (*_zone_limits(model, market), *_line_limits(model, market), *_region_limits(model, market))
+    return (limit for limit in limits if math.isfinite(limit[0]) or math.isfinite(limit[2]))
+
+
+def _zone_limits(model: pyo.ConcreteModel, market: Market) -> Iterator[Limit]:
+    zones = market.session.zones
+    for zone, period in market.places:
+        position = model.net_position[zone, period]
+        before = model.net_position[zone, period - 1] if period else zones.previous_net_position[zone]
+        yield zones.net_position_min[zone, period], position, zones.net_position_max[zone, period]
+        yield -zones.ramp[zone], position - before, zones.ramp[zone]
+
+
+def _line_limits(model: pyo.ConcreteModel, market: Market) -> Iterator[Limit]:
+    lines, sets = market.session.lines, market.session.line_sets
+
+    def whole_flow(line: int, period: int) -> Any:
+        return flow(model, line, period) + lines.nominated[line, period] if period >= 0 else lines.previous_flow[line]
+
+    for period in market.periods:
+        change = [whole_flow(line, period) - whole_flow(line, period - 1) for line in range(len(lines))]
+        for line, ramp in enumerate(lines.ramp):
+            yield -ramp, change[line], ramp
+        for number, signs in enumerate(sets.sign.tolist()):
+            total = sum(sign * flow(model, line, period) for line, sign in enumerate(signs))
+            yield -sets.backward[number, period], total, sets.forward[number, period]
+            yield -sets.ramp[number], sum(sign * change[line] for line, sign in enumerate(signs)), sets.ramp[number]
+
+
+def _region_limits(model: pyo.ConcreteModel, market: Market) -> Iterator[Limit]:
+    for region in market.session.regions:
+        for period in market.periods:
+            yield 0, sum(model.position[zone, period] for zone in region.zones), 0
+        for period, margin, ptdf in zip(region.period, region.margin, region.ptdf.tolist(), strict=True):
+            loads = (factor * model.position[zone, period] for zone, factor in zip(region.zones, ptdf, strict=True))
+            yield -math.inf, sum(loads), margin
 
 
 def _add_balance(model: pyo.ConcreteModel, market: Market) -> None:
-    """A zone's net position is its supply less its demand, and also what it sends less what arrives."""
+    """A zone's net position is its supply less its demand, and also what it exports."""
     supply, exports = defaultdict(list), defaultdict(list)
-    for number, step in enumerate(market.steps):
-        for period in step.periods:
-            supply[step.zone, period].append(step.side * model.accepted[number])
+    for steps, volume in ((market.steps, model.accepted), (market.complex_steps, model.scheduled)):
+        for number, step in enumerate(steps):
+            for period in step.periods:
+                supply[step.zone, period].append(step.side * volume[number])
     for number, block in enumerate(market.blocks):
-        for period, volume in block.volume.items():
-            supply[block.zone, period].append(block.side * volume * model.ratio[number])
+        for period, megawatts in block.volume.items():
+            supply[block.zone, period].append(block.side * megawatts * model.ratio[number])
     for key, way in market.ways.items():
         exports[way.sender, way.period].append(model.sent[key])
         exports[way.receiver, way.period].append(-(1 - way.loss) * model.sent[key])
-
-    zones = market.session.zones
-    model.net_position = pyo.Var(
-        market.places, bounds=lambda _, *place: (zones.net_position_min[place], zones.net_position_max[place])
-    )
+    for place, position in model.position.items():
+        exports[place].append(position)
     for place in market.places:
         model.rules.add(model.net_position[place] == sum(supply[place]))
         model.rules.add(model.net_position[place] == sum(exports[place]))
@@ -88,16 +186,22 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market) -> None:
         model.rules.add(model.nothing + sum(model.ratio[member] for member in market.members(group)) <= 1)
 
 
+def _add_complex_orders(model: pyo.ConcreteModel, market: Market) -> None:
+    orders = market.session.complex
+    for number, step in enumerate(market.complex_steps):
+        model.rules.add(model.scheduled[number] <= step.volume * model.is_running[step.order])
+    for order, is_running in model.is_running.items():
+        volume = schedule(model, market, order)
+        for period in market.periods:
+            model.rules.add(volume[period] >= orders.min_volume[order, period] * is_running)
+            if period and math.isfinite(min(orders.gradient_up[order], orders.gradient_down[order])):
+                change = volume[period] - volume[period - 1]
+                model.rules.add((-orders.gradient_down[order], change, orders.gradient_up[order]))
+
+
 def _add_one_way(model: pyo.ConcreteModel, market: Market) -> None:
     """At negative prices, a line with losses would otherwise burn energy by running both ways."""
     for line, period in market.lossy:
         forward = model.runs_forward[line, period]
         for sign, is_open in ((1, forward), (-1, 1 - forward)):
             model.rules.add(model.sent[line, period, sign] <= market.ways[line, period, sign].most * is_open)
-
-
-def _add_ramps(model: pyo.ConcreteModel, market: Market) -> None:
-    for line, ramp in enumerate(market.session.lines.ramp.tolist()):
-        if math.isfinite(ramp):
-            for period in market.periods:
-                model.rules.add((-ramp, flow_change(model, market, line, period), ramp))

@@ -1,0 +1,105 @@
+"""The production engine from end to end: order the session, search, apply the tie rules, and read the result back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coupling.auction.incumbent import Incumbent
+from coupling.auction.production import ties
+from coupling.auction.production.choices import ZERO, Choices
+from coupling.auction.production.ordering import Ordering
+from coupling.auction.production.program import Priced, Program
+from coupling.auction.production.search import Search
+from coupling.auction.production.solver import UnsettledError
+from coupling.journal import Journal
+from coupling.result import Solution
+from coupling.session import NONE, Blocks, Session
+from coupling.tables import Floats, sum_by
+
+MOST_FINALISTS = 8
+DECIMALS = 9  # beyond these lies only the solver's rounding
+
+
+def search(session: Session, incumbent: Incumbent) -> float:
+    ordering = Ordering(session)
+    choices = Choices(Program(_with_flexible_as_blocks(ordering.session)))
+
+    def to_solution(priced: Priced) -> Solution:
+        return ordering.restore(_solution(choices.program, priced))
+
+    tree = Search(choices, incumbent, to_solution)
+    bound = tree.run()
+    # No budget holds from here on: a result must not depend on when its search was stopped.
+    finalists = [_break_ties(choices, priced) for priced in list(tree.finalists.values())[:MOST_FINALISTS]]
+    if len(finalists) > 1:
+        incumbent.journal.note("tied_selections", len(finalists))
+        finalists.sort(key=lambda finalist: ties.rank(choices.program, finalist[0].point), reverse=True)
+    for priced, journal in finalists:
+        if incumbent.prefer(to_solution(priced)):
+            incumbent.journal.absorb(journal)
+            break
+        incumbent.journal.note("tie_unresolved")
+    return bound
+
+
+def _break_ties(choices: Choices, priced: Priced) -> tuple[Priced, Journal]:
+    journal = Journal()
+    for name, rule in (("volumes", ties.break_volume_ties), ("prices", ties.break_price_ties)):
+        try:
+            priced = rule(choices, priced, notes := Journal())
+            journal.absorb(notes)
+        except UnsettledError as error:
+            journal.note("tie_unresolved", 1, [f"{name}: {error}"])
+    return priced, journal
+
+
+def _with_flexible_as_blocks(session: Session) -> Session:
+    """A flexible order is an exclusive group, with one block for each period in which it may start."""
+    flexible, blocks = session.flexible, session.blocks
+    order, start = np.nonzero(flexible.may_start)
+    since_start = np.arange(session.periods) - start[:, None]
+    options = Blocks(
+        id=tuple(f"{flexible.id[each]}, period {period + 1}" for each, period in zip(order, start, strict=True)),
+        zone=flexible.zone[order],
+        side=flexible.side[order],
+        hub=flexible.hub[order],
+        price=flexible.price[order],
+        volume=flexible.volume[order, None] * ((since_start >= 0) & (since_start < flexible.length[order, None])),
+        min_ratio=np.ones(len(order)),
+        parent=np.full(len(order), NONE),
+        group=len(blocks.group_names) + order,
+        group_names=(),
+    )
+    return replace(session, blocks=replace(blocks.join(options), group_names=blocks.group_names + flexible.id))
+
+
+def _solution(program: Program, priced: Priced) -> Solution:
+    session, point, steps = program.session, priced.point, program.steps
+    values, by_zone = point.values, (len(session.zones), session.periods)
+    curve_volumes = sum_by(steps.curve, values[steps.of_curves], len(session.curves))
+    curve_volumes[program.ladder.curve] += point.accepted
+
+    ratios = values[program.blocks.ratio]
+    ratios = np.where(ratios > ZERO, ratios.clip(session.blocks.min_ratio, 1), 0)
+    order, start = np.nonzero(session.flexible.may_start)
+    ratios, options = np.split(ratios, [len(ratios) - len(order)])
+    starts = np.full(len(session.flexible), NONE)
+    starts[order[options > 0]] = start[options > 0]
+    return Solution(
+        welfare=point.welfare,
+        prices=_tidy(point.duals[program.balance].clip(program.price_min, program.price_max)).reshape(by_zone),
+        net_positions=_tidy(program.net_positions(values)).reshape(by_zone),
+        flows=_tidy(program.network.flows(values)),
+        curve_volumes=_tidy(curve_volumes.clip(min=0)),
+        block_ratios=ratios.round(DECIMALS + 3),
+        complex_active=values[program.complex.active] > ZERO,
+        complex_volumes=_tidy(program.complex.schedules(values).clip(min=0)),
+        flexible_starts=starts,
+        merit_volumes=_tidy(values[steps.merit].clip(min=0)),
+        exchanges=_tidy(np.subtract(*values[program.network.exchanges])),
+        premiums=_tidy(priced.premiums).reshape(by_zone),
+    )
+
+
+def _tidy(values: Floats) -> Floats:
+    return values.round(DECIMALS) + 0.0  # adding zero turns -0.0 into 0.0

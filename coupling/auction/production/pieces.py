@@ -1,0 +1,89 @@
+"""The curves as the solver sees them: in pieces, coarse far from the price and fine near it.
+
+A piece is one column at its mean price. Cutting pieces wherever a curve is out of equilibrium makes the optimum exact
+for steps, and as close as the ladder asks for linear segments, without a quadratic solver.
+"""
+
+import numpy as np
+
+from coupling.auction.production.ladder import Ladder
+from coupling.auction.production.solver import Model
+from coupling.tables import Floats, Ints, spread, sum_by
+
+FEW_SEGMENTS = 1_500  # up to here, merging costs more than it saves
+FIRST_PIECES = 6  # to a curve
+FINEST = -30  # as a power of two of a segment: positions stay exact in floating point
+
+
+class Pieces:
+    def __init__(self, ladder: Ladder, model: Model) -> None:
+        self._ladder, self._model = ladder, model
+        segments = np.arange(len(ladder.volume))
+        stride = (ladder.last - ladder.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
+        rank = segments - ladder.first[ladder.owner]
+        starts = segments[rank % np.broadcast_to(stride, ladder.first.shape)[ladder.owner] == 0]
+        self._edges = np.append(starts, len(segments)).astype(np.float64)
+        self._columns = self._add(np.arange(len(starts)))
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def accepted(self, values: Floats) -> Floats:
+        owner = self._ladder.owner[self._edges[:-1].astype(np.int64)]
+        return sum_by(owner, values[self._columns], len(self._ladder.curve))
+
+    def refine(self, accepted: Floats, faced: Floats, tolerance: float) -> bool:
+        """Cut the curves that are out of equilibrium, from where they stand to where they would. False if none is."""
+        ladder = self._ladder
+        floor, ceiling = ladder.price_range(accepted, tolerance)
+        off = np.flatnonzero((faced < floor - 1e-9) | (faced > ceiling + 1e-9))
+        if not len(off):
+            return False
+        stands, wanted = np.add(*ladder.at_volume(accepted))[off], np.add(*ladder.at_price(faced))[off]
+        edges = np.union1d(self._edges, self._cuts(off, stands, wanted))
+        if len(edges) == len(self._edges):
+            return False
+        self._cut_at(edges, wanted)
+        return True
+
+    def _cuts(self, curves: Ints, stands: Floats, wanted: Floats) -> Floats:
+        """Cuts lie on a grid of halvings, so that later solves reuse them and no sliver is left."""
+        ladder, low, high = self._ladder, np.minimum(stands, wanted), np.maximum(stands, wanted)
+        spacing = 2 ** np.floor(np.log2((high - low).clip(min=2.0**FINEST)) - 1).clip(min=FINEST)
+        first, last = (np.floor(low / spacing) - 1).astype(np.int64), (np.ceil(high / spacing) + 1).astype(np.int64)
+        owner = np.repeat(np.arange(len(curves)), last - first + 1)
+        grid = spread(first, last - first + 1) * spacing[owner]
+        grid = grid.clip(ladder.first[curves][owner], ladder.last[curves][owner] + 1)
+        inside = grid[grid % 1 > 0]
+        whole = np.concatenate([inside, stands, wanted])
+        linear = ladder.rise[inside.astype(np.int64)] > 0
+        return np.concatenate([np.floor(grid), np.floor(whole), np.ceil(whole), inside[linear]])
+
+    def _cut_at(self, edges: Floats, wanted: Floats) -> None:
+        """A column passes to the part that is nearest the price, so the duals of the warm basis barely move."""
+        heir = np.searchsorted(edges, self._edges[:-1])
+        was_cut = np.diff(heir, append=len(edges) - 1) > 1
+        wanted = wanted[wanted < edges[-1]]
+        heir[np.searchsorted(self._edges, wanted, "right") - 1] = np.searchsorted(edges, wanted, "right") - 1
+        columns = np.full(len(edges) - 1, -1)
+        columns[heir] = self._columns
+        self._edges = edges
+
+        shrunk = heir[was_cut]
+        volume, cost, _ = self._describe(shrunk)
+        self._model.highs.changeColsCost(len(shrunk), columns[shrunk], cost)
+        self._model.highs.changeColsBounds(len(shrunk), columns[shrunk], np.zeros(len(shrunk)), volume)
+        new = np.flatnonzero(columns < 0)
+        columns[new] = self._add(new)
+        self._columns = columns
+
+    def _describe(self, pieces: Ints) -> tuple[Floats, Floats, Ints]:
+        volume, price = self._ladder.between(self._edges[pieces], self._edges[pieces + 1])
+        curve = self._ladder.owner[self._edges[pieces].astype(np.int64)]
+        return volume, price * self._ladder.length[curve], curve
+
+    def _add(self, pieces: Ints) -> Ints:
+        volume, cost, curve = self._describe(pieces)
+        first = self._model.highs.getNumCol()
+        self._model.add_columns(cost, np.zeros(len(cost)), volume, self._ladder.supply[curve].T)
+        return first + np.arange(len(pieces))

@@ -1,0 +1,158 @@
+"""Turn a point with no choice undecided into a valid result for its selection, if there is one.
+
+Where a step here is only a heuristic, the verdict leaves the selection's welfare open, so that it stays in the bound.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.incumbent import Incumbent
+from coupling.auction.production import pun
+from coupling.auction.production.builder import matrix_of
+from coupling.auction.production.choices import ZERO, Choices, cost_of_moving
+from coupling.auction.production.face import Face
+from coupling.auction.production.polytope import Polytope
+from coupling.auction.production.pricing import PriceProblem, find_prices
+from coupling.auction.production.program import Point, Priced, Terms
+from coupling.auction.production.relaxation import Relaxation
+from coupling.auction.production.solver import AT_BOUND, Constraints, Model
+from coupling.session import NONE
+from coupling.tables import Bools
+
+NOTHING = -math.inf
+
+
+@dataclass(frozen=True)
+class Verdict:
+    priced: Priced | None
+    left_open: float  # the most welfare of any valid result of this selection that may have been missed
+
+
+class Settler:
+    def __init__(self, choices: Choices, relaxation: Relaxation, incumbent: Incumbent) -> None:
+        self.choices, self.relaxation, self.incumbent = choices, relaxation, incumbent
+        self.program, self.session = choices.program, choices.program.session
+
+    def settle(self, point: Point) -> Verdict:
+        shared = self._share_curtailment(point)
+        if shared is None:
+            return Verdict(None, point.bound)
+        if self.session.merit_orders.pun.any():
+            self.incumbent.journal.note("pun_search")
+            start = replace(shared, terms=self.choices.selection(shared))
+            return Verdict(pun.settle(self.program, start, self._solve, self._price), point.bound)
+        if priced := self._price(shared):
+            return Verdict(priced, NOTHING if shared is point or self._is_plain(point) else point.bound)
+        return self._try_tied_volumes(point) if shared is point else Verdict(None, point.bound)
+
+    def _price(self, point: Point) -> Priced | None:
+        return find_prices(self.choices, point, self.incumbent)
+
+    def _solve(self, terms: Terms) -> Point | None:
+        """Solve with the orders chosen, closing the lesser way of any line with losses that runs both ways."""
+        while (point := self.relaxation.solve(terms)) and len(undecided := self.choices.undecided(point)):
+            answers = self.choices.all_open()
+            answers[undecided] = self.choices.answers(point)[undecided]
+            terms = self.choices.terms(answers, terms)
+        return point
+
+    def _is_plain(self, point: Point) -> bool:
+        """Whether only curves and plain flows can move, so that the fair ratios are the same for every result."""
+        adjustable = np.concatenate([self.session.blocks.min_ratio < 1, np.ones(len(self.session.complex), dtype=bool)])
+        return not self.choices.ways.size and not np.any(adjustable & (point.values[self.choices.columns] > ZERO))
+
+    def _share_curtailment(self, point: Point) -> Point | None:
+        """The best point at which the sharing zones' curtailment ratios are as low and as level as they can be."""
+        program, ladder, totals = self.program, self.program.ladder, self.program.steps.taker_volume
+        if not self.session.zones.shares_curtailment.any():
+            return point
+        shares = np.tile(np.repeat(self.session.zones.shares_curtailment, self.session.periods), 2)
+        entries = np.flatnonzero(shares & (totals > 0))
+        served, totals = program.served[entries], totals[entries]
+        if np.all(served @ point.values >= totals - AT_BOUND):
+            return point
+
+        self.incumbent.journal.note("curtailment_shared")
+        terms = self.choices.selection(point)
+        served.resize((len(entries), len(terms.cost) + len(ladder.curve)))
+        matrix = sparse.hstack([program.matrix, ladder.supply.T], format="csr")
+        while True:
+            lower, upper = np.append(terms.lower, np.zeros(len(ladder.curve))), np.append(terms.upper, ladder.total)
+            limits = Constraints(lower, upper, matrix, terms.row_lower, program.row_upper)
+            possible = Polytope(limits, np.append(point.values, point.accepted))
+            possible.level(served, totals, self.incumbent)
+            # A line with losses must not burn power to relieve a zone: hold it to the way that it had.
+            burning = self.choices.order_count + np.flatnonzero(possible.point[self.choices.ways].min(axis=0) > ZERO)
+            if not len(burning):
+                break
+            answers = self.choices.all_open()
+            answers[burning] = self.choices.answers(point)[burning]
+            terms = self.choices.terms(answers, terms)
+        row_lower = terms.row_lower.copy()
+        row_lower[program.served_rows[entries]] = served @ possible.point - ZERO
+        return self._solve(replace(terms, row_lower=row_lower))
+
+    def _try_tied_volumes(self, point: Point) -> Verdict:
+        """The point has no valid prices. Other volumes of the same welfare might, if an order's condition tells."""
+        program, orders = self.program, self.session.complex
+        left_open = NOTHING
+        if self.session.has_curtailment_rule:
+            # With a premium, volumes of less welfare can be valid too. That takes a price at its limit.
+            duals = point.duals[program.balance]
+            extremes = np.maximum(duals, program.price_max), np.minimum(duals, program.price_min)
+            left_open = point.bound - min(cost_of_moving(program, point, prices).min() for prices in extremes)
+
+        active_mic = (point.values[program.complex.active] > ZERO) & ~orders.scalable
+        in_family = self._divisible_in_families(point)
+        if not active_mic.any() and not in_family.any():
+            return Verdict(None, left_open)
+        face = Face(self.choices, Priced(point, np.zeros(program.balance.stop)))
+        tied = Polytope(face.limits, face.start)
+        for column in np.intersect1d(program.blocks.ratio[in_family], tied.movable):
+            # A family's surplus is a product of ratios and prices, which no linear program can search.
+            if Polytope(face.limits, face.start).maximise(np.eye(1, len(face.start), column)[0]):
+                left_open = point.bound
+        if np.isin(program.complex.rest[active_mic[orders.owner]], tied.movable).any() and (
+            moved := self._meet_mic_conditions(face, tied)
+        ):
+            priced = self._price(moved)
+            return Verdict(priced, NOTHING if priced else point.bound)
+        return Verdict(None, left_open)
+
+    def _divisible_in_families(self, point: Point) -> Bools:
+        """The divisible blocks in an active family. For any other block, ties cannot change whether it loses."""
+        blocks, active = self.session.blocks, point.values[self.program.blocks.ratio] > ZERO
+        related = active & (blocks.parent != NONE)
+        related[blocks.parent[related]] = True
+        return related & (blocks.min_ratio < 1)
+
+    def _meet_mic_conditions(self, face: Face, tied: Polytope) -> Point | None:
+        """Search prices and tied volumes together.
+
+        An order's surplus is the same all over the face, so a move changes its income by just the cost of the steps
+        moved. That makes the condition linear in both.
+        """
+        orders, columns = self.session.complex, self.program.complex
+        problem = PriceProblem(self.choices, face.point)
+        prices, moves, owner = problem.limits, tied.moves, orders.owner
+        row = np.full(len(orders), NONE)
+        row[problem.active_complex] = np.arange(len(prices.row_lower))[-len(problem.active_complex) :]
+        steps = np.flatnonzero((row[owner] != NONE) & ~orders.scalable[owner])
+        gain = (columns.step_cost - (orders.side * orders.variable_term)[owner])[steps]
+        coupling = matrix_of(row[owner[steps]], columns.rest[steps], gain, (len(prices.row_lower), len(face.start)))
+        both = Constraints(
+            np.append(prices.lower, moves.lower),
+            np.append(prices.upper, moves.upper),
+            sparse.block_array([[prices.matrix, coupling[:, tied.movable]], [None, moves.matrix]], format="csc"),
+            np.append(prices.row_lower, moves.row_lower),
+            np.append(prices.row_upper, moves.row_upper),
+        )
+        model = Model(np.zeros(len(both.lower)), both, self.incumbent)
+        if not model.solve():
+            return None
+        variables = face.start.copy()
+        variables[tied.movable] += model.solution()[0][len(prices.lower) :]
+        return face.at(variables)

@@ -1,0 +1,64 @@
+"""Multiply the number of complex orders. Each zone keeps the volume that it offers and asks for, period by period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coupling import limits
+from coupling.changes.naming import FreshNames
+from coupling.changes.rebid import Bids, bid_in_curves
+from coupling.changes.scale_blocks import PRICE_SPREAD
+from coupling.changes.shares import scaled_count, split
+from coupling.errors import InputError
+from coupling.session import ComplexOrders, Session
+from coupling.tables import Bools, Ints
+
+FIXED_TERM_SPREAD = 0.2
+
+
+def scale_complex(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
+    orders = session.complex
+    chosen = random.permutation(np.flatnonzero(in_zone[orders.zone]))
+    wanted = scaled_count(len(chosen), factor, random)
+    if wanted < len(chosen):
+        return _remove_orders(session, chosen[wanted:])
+    if wanted == len(chosen):
+        return session
+    if len(orders) - len(chosen) + wanted > limits.COMPLEX_ORDERS:
+        raise InputError(
+            f"the change would give a session more than the limit of {limits.COMPLEX_ORDERS:,} complex orders"
+        )
+    model = np.append(np.arange(len(orders)), np.resize(chosen, wanted - len(chosen)))
+    if orders.step_count[model].sum() > limits.CURVE_STEPS:
+        raise InputError(f"the change would give complex orders more than the limit of {limits.CURVE_STEPS:,} steps")
+    return replace(session, complex=_share_out(session, model, random))
+
+
+def _share_out(session: Session, model: Ints, random: np.random.Generator) -> ComplexOrders:
+    """Each model becomes several smaller plants. A new one has costs of its own, near those of its model."""
+    old, zones = session.complex, session.zones
+    orders, is_new = old.take(model), np.arange(len(model)) >= len(old)
+    share = split(np.ones(len(old)), model, random.uniform(0.4, 1.6, len(model)))
+    level = orders.total(abs(orders.price)) / orders.step_count.clip(min=1)
+    shift = (is_new * random.normal(0, PRICE_SPREAD, len(model)) * np.maximum(level, 20)).round(2)
+    start_up = 1 + is_new * random.uniform(-FIXED_TERM_SPREAD, FIXED_TERM_SPREAD, len(model))
+    zone, ids = orders.zone[orders.owner], FreshNames(old.id)
+    return replace(
+        orders,
+        id=(*old.id, *(ids.like(name) for name in orders.id[len(old) :])),
+        fixed_term=(orders.fixed_term * share * start_up).clip(max=limits.MONEY),
+        variable_term=(orders.variable_term + shift * ~orders.scalable).clip(-limits.PRICE, limits.PRICE),
+        min_volume=orders.min_volume * share[:, None],
+        gradient_up=orders.gradient_up * share,
+        gradient_down=orders.gradient_down * share,
+        price=(orders.price + shift[orders.owner]).clip(zones.price_min[zone], zones.price_max[zone]),
+        volume=orders.volume * share[orders.owner],
+    ).in_merit_order()
+
+
+def _remove_orders(session: Session, removed: Ints) -> Session:
+    gone, kept = session.complex.take(removed), np.setdiff1d(np.arange(len(session.complex)), removed)
+    bids = Bids(
+        gone.zone[gone.owner], gone.side[gone.owner], gone.hub[gone.owner], gone.period, gone.price, gone.volume
+    )
+    return replace(session, complex=session.complex.take(kept), curves=bid_in_curves(session, bids))

@@ -1,0 +1,78 @@
+"""Tables held column by column, as a session's lists are."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each field has one item for each entry, except the fields named in `per_step` and `shared`."""
+
+    per_step: ClassVar[tuple[str, ...]] = ()
+    shared: ClassVar[tuple[str, ...]] = ()
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def take(self, entries: Ints) -> Self:
+        """These entries, in this order. References to other entries are left as they are."""
+        return replace(self, **{name: _pick(getattr(self, name), entries) for name in self._per_entry()})
+
+    def join(self, other: Self) -> Self:
+        names = [*self._per_entry(), *self.per_step]
+        return replace(self, **{name: _chain(getattr(self, name), getattr(other, name)) for name in names})
+
+    def _per_entry(self) -> list[str]:
+        return [field.name for field in fields(self) if field.name not in (*self.per_step, *self.shared)]
+
+
+@dataclass(frozen=True, eq=False)
+class SteppedTable(Table):
+    """Orders made of steps. The steps of all orders lie end to end in the `per_step` fields."""
+
+    step_count: Ints
+
+    @cached_property
+    def first_step(self) -> Ints:
+        return np.cumsum(self.step_count) - self.step_count
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The order that each step belongs to."""
+        return np.repeat(np.arange(len(self)), self.step_count)
+
+    def steps_of(self, entry: int) -> slice:
+        return slice(self.first_step[entry], self.first_step[entry] + self.step_count[entry])
+
+    def total(self, by_step: Floats) -> Floats:
+        """Add up a figure of each step, order by order."""
+        return sum_by(self.owner, by_step, len(self))
+
+    def take(self, entries: Ints) -> Self:
+        steps = spread(self.first_step[entries], self.step_count[entries])
+        return replace(super().take(entries), **{name: getattr(self, name)[steps] for name in self.per_step})
+
+
+def spread(starts: Ints, counts: Ints) -> Ints:
+    """The ranges `start .. start + count`, end to end."""
+    return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+
+
+def sum_by(key: Ints, values: Floats, length: int) -> Floats:
+    return np.bincount(key, values, length).astype(np.float64, copy=False)
+
+
+def _pick(column: Any, entries: Ints) -> Any:
+    return tuple(column[entry] for entry in entries) if isinstance(column, tuple) else column[entries]
+
+
+def _chain(first: Any, second: Any) -> Any:
+    return first + second if isinstance(first, tuple) else np.concatenate([first, second])

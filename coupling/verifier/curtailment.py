@@ -1,0 +1,42 @@
+"""The opt-in rules on curtailment: kept local or shared, with premiums only at a price limit."""
+
+import numpy as np
+
+from coupling.result import Solution
+from coupling.session import Session
+from coupling.tables import Floats
+from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
+from coupling.verifier.steps import MarketMoves, Steps
+
+
+def check(session: Session, solution: Solution) -> list[Violation]:
+    zones, prices, premiums = session.zones, solution.prices, solution.premiums
+    at_limit = np.where(premiums > 0, zones.price_max[:, None] - prices, prices - zones.price_min[:, None]) <= PRICE
+    found = first("premium", (abs(premiums) > PRICE) & ~(at_limit & session.has_curtailment_rule), "zone", zones.id)
+    if not session.has_curtailment_rule:
+        return found
+
+    steps = Steps(session, solution)
+    served, local = steps.served @ steps.accepted, steps.entries_of(zones.keeps_curtailment)
+    spare = served - _local_floors(steps)
+    short = (local & (spare < -MEGAWATT)).reshape(2, *prices.shape).any(axis=0)
+    found += first("local curtailment", short, "zone", zones.id)
+    if not found and np.any(~local & (served < steps.served @ steps.volume - MEGAWATT)):
+        moves = MarketMoves(steps, steps.volume > 0)
+        moves.limit(-moves.of_steps(steps.served[np.flatnonzero(local)]), np.where(spare < MEGAWATT, 0, spare)[local])
+        if moves.could_level(~local):
+            found.append(Violation("shared curtailment", "the network allows ratios that are lower or more equal"))
+    return found
+
+
+def _local_floors(steps: Steps) -> Floats:
+    """The price-taking volume that the zone's own steps could meet, in every period of any curve that covers it."""
+    session, curves = steps.session, steps.session.curves
+    shape = (2, len(session.zones), session.periods)
+    wanted, offered = (steps.served @ steps.volume).reshape(shape), (steps.by_side @ steps.volume).reshape(shape)
+    own = np.minimum(wanted, offered[::-1])
+    floors = own.copy()
+    for zone, start, length in np.unique(np.column_stack([curves.zone, curves.period, curves.length]), axis=0):
+        span = np.s_[:, zone, start : start + length]
+        floors[span] = np.minimum(floors[span], own[span].min(axis=1, keepdims=True))
+    return floors.ravel()

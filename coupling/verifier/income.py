@@ -1,0 +1,50 @@
+"""The flows earn the most congestion income, less tariffs, that the network allows at the prices."""
+
+import numpy as np
+
+from coupling.result import Solution
+from coupling.session import Session
+from coupling.tables import Bools
+from coupling.verifier.findings import EURO, PRICE, Violation
+from coupling.verifier.moves import NetworkMoves, best_gain
+
+TOLL = 2 * PRICE  # the tolerance of the prices at both ends
+
+
+def check(session: Session, solution: Solution) -> list[Violation]:
+    if _earns_most(NetworkMoves(session, solution)):
+        return []
+    return [Violation("congestion income", "other flows would earn more at these prices")]
+
+
+def _earns_most(moves: NetworkMoves) -> bool:
+    """An idle line with losses may count one way as closed, so search for a choice of ways that passes."""
+    lines, prices = moves.session.lines, moves.solution.prices
+    lossy = (lines.loss > 0)[:, None]
+    closed = lossy & moves.flowing[::-1]
+    may_close = lossy & ~moves.flowing.any(axis=0) & (prices[lines.from_zone] + prices[lines.to_zone] < 0)
+    income = (moves.income.ravel() * (moves.room_up > 0))[: closed.size].reshape(closed.shape)
+    tempting = np.stack([income[0] >= income[1], income[0] < income[1]])
+
+    choices = [(closed, may_close)]
+    while choices:
+        closed, undecided = choices.pop()
+        if not _can_gain(moves, closed | (undecided & tempting)):
+            return True
+        if not undecided.any() or _can_gain(moves, closed | undecided):
+            continue  # even with both ways closed
+        line, period = np.argwhere(undecided)[0]
+        rest = undecided.copy()
+        rest[line, period] = False
+        for way in np.argsort(tempting[:, line, period]):
+            choice = closed.copy()
+            choice[way, line, period] = True
+            choices.append((choice, rest))
+    return False
+
+
+def _can_gain(moves: NetworkMoves, closed: Bools) -> bool:
+    gain, up = moves.income.ravel(), moves.closing(closed)
+    if (gain - TOLL).clip(min=0) @ up + (-gain - TOLL).clip(min=0) @ moves.room_down <= EURO:
+        return False  # not even if the lines were independent
+    return best_gain(gain, TOLL, up, moves.room_down, *moves.limits) > EURO

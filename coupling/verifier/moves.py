@@ -1,0 +1,113 @@
+"""The small moves that the network allows, away from a solution.
+
+Every rule that asks for the most of something is convex. So if any change would do better, a small one would.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from coupling.result import Solution
+from coupling.session import Region, Session
+from coupling.tables import Bools, Floats
+from coupling.verifier import network
+from coupling.verifier.findings import MEGAWATT
+
+STRIDE = 10.0  # MW: the longest move
+
+
+class NetworkMoves:
+    """The variables, each for every period: what each line sends forward, then backward; then, region by region, its
+    zones' positions, or for an intuitive region what each border sends forward, then backward."""
+
+    def __init__(self, session: Session, solution: Solution) -> None:
+        self.session, self.solution = session, solution
+        lines, each = session.lines, np.eye(len(session.zones))
+        sent, capacity = network.each_way(solution.flows), np.stack([lines.forward, lines.backward])
+        self.flowing = sent > MEGAWATT / 1000
+        start, end, arriving = each[lines.from_zone], each[lines.to_zone], 1 - lines.loss[:, None]
+        exports = [start - arriving * end, end - arriving * start]
+        up, down = list(capacity.clip(min=0) - sent), list(sent - (-capacity[::-1]).clip(min=0))
+        for region, exchanges in network.with_exchanges(session, solution):
+            if region.is_intuitive:
+                ends = region.zones[region.borders]
+                along, is_open = each[ends[:, 0]] - each[ends[:, 1]], ~session.zones.decoupled[ends].any(axis=1)
+                exports += [along, -along]
+                up += [np.broadcast_to(STRIDE * is_open[:, None], exchanges.shape)] * 2
+                down += list(network.each_way(exchanges))
+            else:
+                exports.append(each[region.zones])
+                up.append(free := np.full((len(region.zones), session.periods), STRIDE))
+                down.append(free)
+        self._exports = np.concatenate(exports)  # variable x zone, the same in every period
+        self.room_up, self.room_down = room(np.concatenate(up).ravel()), room(np.concatenate(down).ravel())
+        self.income = -self._exports @ (solution.prices + solution.premiums)
+        self.income[: 2 * len(lines)] -= np.tile(lines.tariff, 2)[:, None]
+
+    def closing(self, closed: Bools) -> Floats:
+        """The room to rise, with some ways of lines closed: way x line x period."""
+        return self.room_up * np.append(~closed, np.ones(self.income.size - closed.size))
+
+    @cached_property
+    def exports(self) -> sparse.csr_array:
+        return self._each_period(self._exports.T)
+
+    @cached_property
+    def limits(self) -> tuple[sparse.csr_array, Floats]:
+        """`rows @ move <= room`."""
+        session, solution = self.session, self.solution
+        zones, lines, sets = session.zones, session.lines, session.line_sets
+        flow = np.eye(len(lines), len(self._exports)) - np.eye(len(lines), len(self._exports), len(lines))
+        positions, set_flows = solution.net_positions, sets.sign @ solution.flows
+        changes = network.flow_changes(session, solution)
+        both_sides = [
+            (self.exports, zones.net_position_max - positions, positions - zones.net_position_min),
+            (self._each_period(sets.sign @ flow), sets.forward - set_flows, sets.backward + set_flows),
+        ]
+        for what, ramp, change in (
+            (flow, lines.ramp, changes),
+            (sets.sign @ flow, sets.ramp, sets.sign @ changes),
+            (self._exports.T, zones.ramp, network.position_changes(session, solution)),
+        ):
+            difference = sparse.eye_array(session.periods) - sparse.eye_array(session.periods, k=-1)
+            both_sides.append((sparse.kron(what, difference), ramp[:, None] - change, ramp[:, None] + change))
+        parts = [part for rows, up, down in both_sides for part in ((rows, up.ravel()), (-rows, down.ravel()))]
+
+        offset, in_region = 2 * len(lines), network.region_positions(session, solution)
+        for region, exchanges in network.with_exchanges(session, solution):
+            factors = np.hstack(list(network.exchange_factors(region))) if region.is_intuitive else region.ptdf
+            left = region.margin - network.loading(region, in_region[region.zones], exchanges)
+            parts.append((self._constraint_rows(region, factors, offset), left))
+            if not region.is_intuitive:
+                total = self._each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
+                parts += [(sign * total, np.zeros(session.periods)) for sign in (1, -1)]
+            offset += factors.shape[1]
+
+        rows, left = sparse.vstack([rows for rows, _ in parts], format="csr"), np.concatenate([x for _, x in parts])
+        within_reach = np.flatnonzero(left < STRIDE * abs(rows).sum(axis=1))
+        return rows[within_reach], np.where(left < MEGAWATT, 0, left)[within_reach]
+
+    def _each_period(self, table: Floats) -> sparse.csr_array:
+        return sparse.kron(sparse.csr_array(table), sparse.eye_array(self.session.periods), format="csr")
+
+    def _constraint_rows(self, region: Region, factors: Floats, offset: int) -> sparse.csr_array:
+        row, variable = np.nonzero(factors)
+        column = (offset + variable) * self.session.periods + region.period[row]
+        return sparse.csr_array((factors[row, variable], (row, column)), shape=(len(factors), self.income.size))
+
+
+def room(megawatts: Floats) -> Floats:
+    return np.where(megawatts < MEGAWATT, 0, megawatts).clip(max=STRIDE)
+
+
+def best_gain(gain: Floats, toll: float, up: Floats, down: Floats, rows: sparse.sparray, left: Floats) -> float:
+    """The most `gain @ move`, less a toll on each MW moved, with `-down <= move <= up` and `rows @ move <= left`."""
+    best = linprog(
+        np.concatenate([toll - gain, toll + gain]),
+        A_ub=sparse.hstack([rows, -rows]),
+        b_ub=left,
+        bounds=np.column_stack([np.zeros(2 * len(gain)), np.concatenate([up, down])]),
+    )
+    return -float(best.fun) if best.success else np.inf  # what cannot be checked does not pass
