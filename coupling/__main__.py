@@ -1,4 +1,4 @@
-"""`python -m coupling`: exit 0 with a valid result, 1 with no solution, 2 for bad input."""
+"""`python -m coupling`: exit 0 with a valid result, 1 with none, 2 for bad input."""
 
 import argparse
 import json
@@ -9,21 +9,25 @@ from pathlib import Path
 
 from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
 from coupling.errors import InputError, NoSolutionError
+from coupling.files import documents
+from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import read_session
+from coupling.verifier import verify
+from coupling.verifier.outputs import check_outputs
+from coupling.verifier.ties import audit_ties
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
-        options.run(options)
+        return options.run(options)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     except NoSolutionError as error:
         print(f"{options.session}: {error}", file=sys.stderr)
         return 1
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,7 +47,26 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.add_argument("--first-solution", action="store_true", help="stop at the first valid solution")
     command.add_argument("--engine", choices=ENGINES, default="production")
+    command.add_argument(
+        "--work-limit",
+        type=_count,
+        metavar="RUNS",
+        help="stop after this many solver runs; a result's `work` repeats it",
+    )
+    command.add_argument(
+        "--extension",
+        type=positive_seconds,
+        default=0,
+        metavar="SECONDS",
+        help="more time, used only to find a first solution",
+    )
     command.set_defaults(run=_clear)
+
+    command = commands.add_parser("verify", help="check a result file against its session")
+    command.add_argument("session", type=Path, metavar="SESSION.json[.gz]")
+    command.add_argument("result", type=Path, metavar="RESULT.json")
+    command.add_argument("--ties", action="store_true", help="also audit the tie rules")
+    command.set_defaults(run=_verify)
     return parser
 
 
@@ -57,14 +80,40 @@ def positive_seconds(text: str) -> float:
     return seconds
 
 
-def _clear(options: argparse.Namespace) -> None:
+def _count(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
+    return int(text)
+
+
+def _verify(options: argparse.Namespace) -> int:
+    session = read_session(options.session)
+    with documents.naming(options.result):
+        data = documents.parse_json(documents.read_bytes(options.result))
+        solution = result_from_data(data, session).solution
+    violations = verify(session, solution) or check_outputs(session, solution, data)
+    if options.ties and not violations:
+        violations = audit_ties(session, solution)
+    print("\n".join(map(str, violations)) or f"valid: welfare EUR {solution.welfare:,.2f}")
+    return 1 if violations else 0
+
+
+def _clear(options: argparse.Namespace) -> int:
     session, out = read_session(options.session), options.out
     # Found out now, and not after half an hour of clearing.
     if out.is_dir() or not out.parent.is_dir():
         raise InputError("--out must name a file in a folder that exists", file=str(out))
     if out.exists() and out.samefile(options.session):
         raise InputError("--out would overwrite the session", file=str(out))
-    result = clear(session, time_limit=options.time_limit, first_solution=options.first_solution, engine=options.engine)
+    with documents.naming(options.session):
+        result = clear(
+            session,
+            time_limit=options.time_limit,
+            first_solution=options.first_solution,
+            engine=options.engine,
+            work_limit=options.work_limit,
+            extension=options.extension,
+        )
     try:
         out.write_text(json.dumps(result_to_data(session, result)) + "\n", encoding="utf-8")
     except OSError as error:
@@ -74,6 +123,7 @@ def _clear(options: argparse.Namespace) -> None:
         f"first solution after {result.first_solution_seconds:.3f} s",
         file=sys.stderr,
     )
+    return 0
 
 
 if __name__ == "__main__":

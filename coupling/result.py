@@ -22,7 +22,7 @@ class Solution:
     flexible_starts: Ints  # the first period of each flexible order, or NONE
     merit_volumes: Floats
     exchanges: Floats  # border x period, for the borders of the intuitive regions, end to end
-    premiums: Floats  # zone x period: what the network sees beyond a price limit, under a curtailment rule
+    premiums: Floats  # zone x period: how far power's worth lies beyond a price limit, under a curtailment rule
 
 
 @dataclass(frozen=True, eq=False)

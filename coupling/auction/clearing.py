@@ -54,7 +54,7 @@ def clear(
         if incumbent.work >= budget.work:
             raise NoSolutionError(f"no valid result was found within {work_limit} solver runs")
         if incumbent.seconds_left > 0:
-            raise NoSolutionError("the engine found no solution that the verifier accepts")
+            raise NoSolutionError("the engine found no solution that the verifier accepts, nor proof that none exists")
         raise NoSolutionError(f"no valid result was found within {time_limit + extension:g} seconds")
     return Result(
         solution=incumbent.solution,

@@ -64,8 +64,8 @@ def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:
 
 def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
     step, period = _in_each_part(orders.period, parts)
-    steps = {"period": period, "price": orders.price[step], "volume": orders.volume[step]}
-    orders = replace(orders, step_count=orders.step_count * parts, **steps)
+    price, volume = orders.price[step], orders.volume[step]
+    orders = replace(orders, step_count=orders.step_count * parts, period=period, price=price, volume=volume)
     return _refined(orders.in_merit_order(), parts, "min_volume", "scheduled_stop")
 
 

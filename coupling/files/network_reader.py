@@ -100,7 +100,7 @@ def _capacities(entries: list[LineEntry], name: str, periods: int) -> Floats:
     default = or_else((getattr(line, f"default_{name}") for line in entries), np.nan)
     capacities = np.where(np.isnan(given), default[:, None], given)
     cause = f"has no value, and the line has no default_{name}"
-    refuse_any(np.isnan(capacities).all(axis=1), f"lines[{{}}].{name}", cause)
+    refuse_any(np.isnan(capacities).sum(axis=1) == periods, f"lines[{{}}].{name}", cause)
     refuse_any(np.isnan(capacities), f"lines[{{}}].{name}[{{}}]", cause)
     return capacities
 

@@ -1,28 +1,128 @@
 """Write a result in the form that outside tools read."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
-from coupling.result import Result
-from coupling.session import Floats, Session
+import numpy as np
+
+from coupling.reports import prices
+from coupling.reports.constraints import network_limits
+from coupling.reports.exchanges import Level, hub_volumes, scheduled_exchanges
+from coupling.reports.orders import block_outcomes, paradoxically_rejected
+from coupling.reports.reference_prices import reference_prices
+from coupling.reports.surplus import surplus_by_zone
+from coupling.result import Result, Solution
+from coupling.session import NONE, Session
+from coupling.tables import Floats
+
+Data = dict[str, Any]
 
 
-def result_to_data(session: Session, result: Result) -> dict[str, Any]:
+def result_to_data(session: Session, result: Result, *, reports: bool = True) -> Data:
+    """Without `reports`, only what is needed to read the result back."""
     solution = result.solution
-    return {
+    data = {
         "status": result.status,
         "welfare": solution.welfare,
         "bound": result.bound,
         "first_solution_seconds": result.first_solution_seconds,
+        "first_solution_processor_seconds": result.first_solution_processor_seconds,
         "engine": result.engine,
-        "prices": _by_id(session.zones.id, solution.prices),
-        "net_positions": _by_id(session.zones.id, solution.net_positions),
+        "work": result.work,
+        **_solution(session, solution),
+        "log": [asdict(entry) | {"kind": entry.kind, "meaning": entry.sentence} for entry in result.log],
+    }
+    return data | _reports(session, solution) if reports else data
+
+
+def _solution(session: Session, solution: Solution) -> Data:
+    zones, exchanges = session.zones.id, iter(solution.exchanges.tolist())
+    schedules = zip(
+        session.complex.id, solution.complex_active.tolist(), solution.complex_volumes.tolist(), strict=True
+    )
+    starts = zip(session.flexible.id, solution.flexible_starts.tolist(), strict=True)
+    return {
+        "prices": _by_id(zones, solution.prices),
+        "net_positions": _by_id(zones, solution.net_positions),
         "flows": _by_id(session.lines.id, solution.flows),
         "curves": solution.curve_volumes.tolist(),
         "blocks": _by_id(session.blocks.id, solution.block_ratios),
-        "complex": {},
+        "complex": {name: {"active": active, "volume": volume} for name, active, volume in schedules},
+        "flexible": {name: None if start == NONE else start + 1 for name, start in starts},
+        "merit_orders": _by_id(session.merit_orders.id, solution.merit_volumes),
+        "exchanges": {
+            each.id: [next(exchanges) for _ in each.borders] for each in session.regions if each.is_intuitive
+        },
+        "premiums": {zone: series for zone, series in _by_id(zones, solution.premiums).items() if any(series)},
     }
 
 
-def _by_id(ids: Sequence[str], values: Floats) -> dict[str, Any]:
+def _reports(session: Session, solution: Solution) -> Data:
+    levels, pun = scheduled_exchanges(session, solution), prices.pun_prices(session, solution)
+    return {
+        "rounded_prices": _by_id(session.zones.id, prices.rounded_prices(session, solution)),
+        "rounded_net_positions": _by_id(session.zones.id, prices.rounded_net_positions(session, solution)),
+        "pun": [None if np.isnan(price) else price for price in pun.tolist()] if session.merit_orders.pun.any() else [],
+        "reference_prices": {
+            name: None if series is None else series.tolist()
+            for name, series in reference_prices(session, solution).items()
+        },
+        **_constraints(session, solution),
+        "accepted_blocks": _accepted_blocks(session, solution),
+        "paradoxically_rejected": paradoxically_rejected(session, solution),
+        "surplus": {
+            each.zone: {name: value for name, value in asdict(each).items() if name != "zone"}
+            for each in surplus_by_zone(session, solution)
+        },
+        "hubs": _hubs(session, solution),
+        # Without hubs, the areas' and hubs' exchanges are the zones'.
+        "scheduled_exchanges": {name: _level(levels[name]) for name in (levels if len(session.hubs) else ["zones"])},
+    }
+
+
+def _constraints(session: Session, solution: Solution) -> Data:
+    shadow_prices: defaultdict[str, Data] = defaultdict(dict)
+    margins = {}
+    for limit in network_limits(session, solution):
+        shadow_prices[limit.kind][limit.id] = limit.shadow_price.tolist()
+        if limit.kind == "flow_based":
+            margins[limit.id] = {"allocated": _short(limit.used), "remaining": _short(limit.most - limit.used)}
+    return {"shadow_prices": dict(shadow_prices), "flow_based": margins}
+
+
+def _accepted_blocks(session: Session, solution: Solution) -> Data:
+    totals: Data = {zone: {"count": 0, "energy": 0.0} for zone in session.zones.id}
+    for block in block_outcomes(session, solution):
+        totals[block.zone]["count"] += block.accepted
+        totals[block.zone]["energy"] += block.ratio * block.energy
+    return totals
+
+
+def _hubs(session: Session, solution: Solution) -> Data:
+    tick = dict(zip(session.zones.id, session.zones.volume_tick, strict=True))
+    return {
+        hub.hub: {name: _short(getattr(hub, name)) for name in ("sold", "bought", "unsold", "unbought", "net_position")}
+        | {"rounded_net_position": prices.round_half_up(hub.net_position, tick[hub.zone]).tolist()}
+        for hub in hub_volumes(session, solution)
+    }
+
+
+def _level(level: Level) -> Data:
+    return {
+        "net_positions": {name: _short(series) for name, series in level.net_positions.items()},
+        "exchanges": [
+            {"kind": each.kind, "link": each.link, "from": each.start, "to": each.end}
+            | {"leaving": _short(each.leaving), "arriving": _short(each.arriving)}
+            for each in level.exchanges
+        ],
+    }
+
+
+def _short(values: Floats) -> list[float]:
+    return (values.round(6) + 0.0).tolist()
+
+
+def _by_id(ids: Sequence[str], values: Floats) -> Data:
     return dict(zip(ids, (values + 0.0).tolist(), strict=True))  # adding zero turns -0.0 into 0.0

@@ -2,12 +2,12 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from coupling.result import Solution
 from coupling.session import NONE, Blocks, Session
 from coupling.tables import Bools, Floats
 from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
+from coupling.verifier.moves import best_gain
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
@@ -20,7 +20,8 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     profit = session.hours * (margin * blocks.volume).sum(axis=1)  # at a ratio of 1
     slack = session.hours * blocks.volume.sum(axis=1) * PRICE
     losing = active & (_with_descendants(blocks, ratio * (profit + slack)) < -EURO)
-    improvable = _improvable(blocks, ratio, active, profit, slack)
+    premium = session.hours * blocks.side * (solution.premiums[blocks.zone] * blocks.volume).sum(axis=1)
+    improvable = _improvable(blocks, ratio, active, profit + premium, slack)
     return [
         *first("block loses money", losing, "block", blocks.id),
         *first("block ratio not the most profitable", improvable, "block", blocks.id),
@@ -81,7 +82,8 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
     """The blocks whose ratios could move, within their limits, for a gain beyond the price tolerance."""
     room_up = np.where(active, 1 - ratio, 0).clip(min=0)
     room_down = np.where(active, ratio - blocks.min_ratio, 0).clip(min=0)
-    if np.sum((profit - slack).clip(min=0) * room_up + (-profit - slack).clip(min=0) * room_down) <= EURO:
+    tempted = (profit - slack).clip(min=0) * room_up + (-profit - slack).clip(min=0) * room_down
+    if tempted.sum() <= EURO:
         return np.zeros(len(blocks), dtype=np.bool_)
 
     child, member = np.flatnonzero(blocks.parent != NONE), np.flatnonzero(blocks.group != NONE)
@@ -91,10 +93,5 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
     )
     links = sparse.vstack([each[child] - each[blocks.parent[child]], groups])
     ceiling = np.concatenate([np.zeros(len(child)), np.ones(len(blocks.group_names))])
-    best_move = linprog(
-        np.concatenate([slack - profit, slack + profit]),
-        A_ub=sparse.hstack([links, -links]),
-        b_ub=(ceiling - links @ ratio).clip(min=0),
-        bounds=np.column_stack([np.zeros(2 * len(blocks)), np.concatenate([room_up, room_down])]),
-    )
-    return (best_move.x.reshape(2, -1).sum(axis=0) > 0) & (-best_move.fun > EURO)
+    gain = best_gain(profit, slack, room_up, room_down, links, (ceiling - links @ ratio).clip(min=0))
+    return (tempted > 0) & (gain > EURO)

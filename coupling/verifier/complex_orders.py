@@ -2,13 +2,13 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Bools, Floats, Ints, sum_by
 from coupling.verifier.curves import fill
 from coupling.verifier.findings import EURO, MEGAWATT, PRICE, Violation, first
+from coupling.verifier.moves import best_gain, room
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
@@ -16,7 +16,8 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     if not len(orders):
         return []
     cell, head = _cells(session)
-    margin = orders.side[orders.owner] * (solution.prices[orders.zone[orders.owner], orders.period] - orders.price)
+    prices = solution.prices + solution.premiums
+    margin = orders.side[orders.owner] * (prices[orders.zone[orders.owner], orders.period] - orders.price)
 
     def by_period(by_step: Floats) -> Floats:
         return sum_by(cell, by_step, volume.size).reshape(volume.shape)
@@ -93,14 +94,9 @@ def _improvable(session: Session, solution: Solution, suspects: Ints, margin: Fl
         total = sparse.eye_array(periods, format="csc")[:, orders.period[steps]].tocsr()
         rows = sparse.vstack([-total, total[1:] - total[:-1], total[:-1] - total[1:]], format="csr")
         up, down = orders.gradient_up[order] - np.diff(volume), orders.gradient_down[order] + np.diff(volume)
-        room = np.concatenate([volume - orders.min_volume[order], up, down])
-        most = np.concatenate([orders.volume[steps] - accepted[steps], accepted[steps]])
-        limited = np.flatnonzero(np.isfinite(room))
-        best = linprog(
-            np.concatenate([PRICE - margin[steps], PRICE + margin[steps]]),
-            A_ub=sparse.hstack([rows[limited], -rows[limited]]),
-            b_ub=np.where(room < MEGAWATT, 0, room)[limited],
-            bounds=np.column_stack([np.zeros(len(most)), np.where(most < MEGAWATT, 0, most)]),
-        )
-        improvable[order] = -best.fun > EURO
+        left = np.concatenate([volume - orders.min_volume[order], up, down])
+        limited = np.flatnonzero(np.isfinite(left))
+        rises, falls = room(orders.volume[steps] - accepted[steps]), room(accepted[steps])
+        left = np.where(left < MEGAWATT, 0, left)[limited]
+        improvable[order] = best_gain(margin[steps], PRICE, rises, falls, rows[limited], left) > EURO
     return improvable

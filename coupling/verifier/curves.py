@@ -10,9 +10,15 @@ from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     curves, curve = session.curves, session.curves.owner
-    margin = curves.side[curve] * (faced_prices(session, solution)[curve] - curves.price)
     width = abs(curves.price_end - curves.price) + 1e-12  # a step is a very steep segment
-    least, most = (curves.total(curves.volume * ((margin + slack) / width).clip(0, 1)) for slack in (-PRICE, PRICE))
+
+    def in_the_money(prices: Floats, slack: float) -> Floats:
+        margin = curves.side[curve] * (faced_prices(session, prices)[curve] - curves.price)
+        return curves.total(curves.volume * ((margin + slack) / width).clip(0, 1))
+
+    # A premium can excuse a rejection, but never an acceptance.
+    most = in_the_money(solution.prices, PRICE)
+    least = np.minimum(in_the_money(solution.prices + solution.premiums, -PRICE), most)
     numbers = range(len(curves))
     return [
         *first("step in the money rejected", solution.curve_volumes < least - MEGAWATT, "curve", numbers),
@@ -20,8 +26,8 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     ]
 
 
-def faced_prices(session: Session, solution: Solution) -> Floats:
-    curves, running = session.curves, np.pad(solution.prices.cumsum(axis=1), ((0, 0), (1, 0)))
+def faced_prices(session: Session, prices: Floats) -> Floats:
+    curves, running = session.curves, np.pad(prices.cumsum(axis=1), ((0, 0), (1, 0)))
     return (running[curves.zone, curves.period + curves.length] - running[curves.zone, curves.period]) / curves.length
 
 

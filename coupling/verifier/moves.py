@@ -33,7 +33,7 @@ class NetworkMoves:
         for region, exchanges in network.with_exchanges(session, solution):
             if region.is_intuitive:
                 ends = region.zones[region.borders]
-                along, is_open = each[ends[:, 0]] - each[ends[:, 1]], ~session.zones.decoupled[ends].any(axis=1)
+                along, is_open = each[ends[:, 0]] - each[ends[:, 1]], session.zones.decoupled[ends].sum(axis=1) == 0
                 exports += [along, -along]
                 up += [np.broadcast_to(STRIDE * is_open[:, None], exchanges.shape)] * 2
                 down += list(network.each_way(exchanges))
@@ -102,12 +102,13 @@ def room(megawatts: Floats) -> Floats:
     return np.where(megawatts < MEGAWATT, 0, megawatts).clip(max=STRIDE)
 
 
-def best_gain(gain: Floats, toll: float, up: Floats, down: Floats, rows: sparse.sparray, left: Floats) -> float:
+def best_gain(
+    gain: Floats, toll: Floats | float, up: Floats, down: Floats, rows: sparse.sparray, left: Floats
+) -> float:
     """The most `gain @ move`, less a toll on each MW moved, with `-down <= move <= up` and `rows @ move <= left`."""
-    best = linprog(
-        np.concatenate([toll - gain, toll + gain]),
-        A_ub=sparse.hstack([rows, -rows]),
-        b_ub=left,
-        bounds=np.column_stack([np.zeros(2 * len(gain)), np.concatenate([up, down])]),
-    )
-    return -float(best.fun) if best.success else np.inf  # what cannot be checked does not pass
+    cost, both = np.concatenate([toll - gain, toll + gain]), sparse.hstack([rows, -rows])
+    bounds = np.column_stack([np.zeros(len(cost)), np.concatenate([up, down])])
+    for presolve in (True, False):  # staying put is always feasible, but presolve can lose sight of that
+        if (best := linprog(cost, A_ub=both, b_ub=left, bounds=bounds, options={"presolve": presolve})).success:
+            return -float(best.fun)
+    return np.inf  # what cannot be checked does not pass

@@ -30,8 +30,10 @@ class Steps:
         self.accepted = np.append(
             curve_rules.accepted_segments(session, solution), solution.merit_volumes[~session.merit_orders.pun]
         )
-        faced = curve_rules.faced_prices(session, solution)[curves.owner]
-        self.faced = np.append(faced, solution.prices[merit.zone, merit.period])
+        prices = solution.prices + solution.premiums
+        self.faced = np.append(
+            curve_rules.faced_prices(session, prices)[curves.owner], prices[merit.zone, merit.period]
+        )
 
         step, size = np.repeat(np.arange(len(self.zone)), self.length), solution.prices.size
         place = spread(self.zone * session.periods + self.period, self.length)

@@ -32,9 +32,9 @@ def _first_volume_rule_broken(steps: Steps) -> str | None:
     # Steps at the money are indifferent, so welfare stays the same if congestion income does.
     income = moves.network.income.reshape(1, -1).round(7)
     moves.limit(-moves.of_network(sparse.csr_array(income)), 1e-7)
-    moves.hold(moves.of_network(moves.network.exports[np.flatnonzero(abs(steps.solution.premiums) > PRICE)]))
 
     served, local = moves.of_steps(steps.served), steps.entries_of(session.zones.keeps_curtailment)
+    moves.hold(served[np.flatnonzero(np.tile(abs(steps.solution.premiums).ravel() > PRICE, 2))])
     if moves.can_raise(served, keeping=served if session.has_curtailment_rule else None):
         return "least curtailment"
     moves.limit(-sparse.csr_array(served.sum(axis=0)[None]), 0)

@@ -78,3 +78,24 @@ def at_price(price, zone="A", period=1, depth=500):
         curve("sell", (price, depth), zone=zone, period=period),
         curve("buy", (price - 0.01, depth), zone=zone, period=period),
     ]
+
+
+def two_zones(periods=1, cheap=10, dear=50):
+    curves = []
+    for period in range(1, periods + 1):
+        curves += [curve("sell", (cheap, 500), period=period), curve("buy", (dear, 500), zone="B", period=period)]
+    return {"zones": ("A", "B"), "periods": periods, "curves": curves}
+
+
+def scarcity(a=None, b=None):
+    """100 MW for buyers of 100 MW in each of A and B, who take any price. The power lies in A."""
+    zones = [{"id": name} | ({"curtailment": rule} if rule else {}) for name, rule in (("A", a), ("B", b))]
+    curves = [curve("sell", (50, 100)), curve("buy", (4000, 100)), curve("buy", (4000, 100), zone="B")]
+    return {"zones": zones, "curves": curves}
+
+
+def triangle(**more):
+    """The best use of the one constraint sends power from B to the cheaper A, which relieves it."""
+    curves = [curve("sell", (10, 500)), curve("buy", (9, 500)), curve("sell", (15, 100), zone="B")]
+    curves += [curve("buy", (100, 20), zone="C")]
+    return {"zones": "ABC", "curves": curves, "flow_based": [region("ABC", (4, [0.5, 0.4, 0]), **more)]}

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,15 +9,18 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from coupling.auction.clearing import clear
+from coupling.changes import shorten_mtu
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import PRODUCT_NAMES, AddLine, Change, ScaleUsage, ShortenMtu, operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations, read_change
-from coupling.files.session_reader import parse_session
+from coupling.files.session_reader import parse_session, session_from_data
 from coupling.files.session_writer import encode_session, session_hash, session_to_data
 from coupling.generator import generate_session
-from tests.coupling.markets import block, curve, market, quick, seeds
-from tests.coupling.random_markets import random_market
+from coupling.reports.trades import trades
+from coupling.verifier import verify
+from tests.coupling.markets import block, complex_order, curve, market, quick, seeds
+from tests.coupling.random_markets import random_document, random_market
 
 DAY = generate_session(date(2027, 2, 3), seed=1, steps=12, blocks=20)
 LINE = AddLine(from_zone="NORD", to_zone="SICI", forward=500, backward=200, loss=0.02)
@@ -114,6 +118,60 @@ def test_any_changes_give_a_well_formed_session_and_leave_the_original_alone(see
     written = encode_session(apply_operations(session, operations, seed))
     assert encode_session(parse_session(written, "changed")) == written
     assert session_hash(session) == before
+
+
+def plants():
+    steps = [(period, price, 40) for period in (1, 2) for price in (30, 45)]
+    orders = [
+        complex_order("s", "scalable", "sell", *steps, fixed_term=500, min_volume=[20, 20], gradient_up=30),
+        complex_order("m", "mic", "sell", *steps, fixed_term=300, variable_term=35),
+    ]
+    return market(periods=2, complex=orders, curves=[curve("buy", (90, 100), (60, 200), period=t) for t in (1, 2)])
+
+
+@pytest.mark.parametrize(("factor", "count"), [(5, 10), (0.5, 1)])
+def test_scaled_complex_orders_are_distinct_and_keep_the_balance(factor, count):
+    before = plants()
+    after = apply_operations(before, [ScaleUsage("complex", factor)], seed=1)
+    steps = np.column_stack([after.complex.price, after.complex.volume]).reshape(count, -1)
+    assert len(np.unique(steps, axis=0)) == count
+    assert len(np.unique(steps[:, 0])) > count / 2
+    solutions = [clear(session).solution for session in (before, after)]
+    tables = [trades(session, solution) for session, solution in zip((before, after), solutions, strict=True)]
+    assert tables[1].offered[tables[1].side > 0].sum() == approx(320)
+    assert solutions[1].welfare == approx(solutions[0].welfare, rel=0.15)
+
+
+def test_splitting_linear_segments_keeps_their_line():
+    session = market(curves=[curve("sell", (10, 90), price_end=[40]), curve("buy", (70, 120), price_end=[10])])
+    after = apply_operations(session, [ScaleUsage("curves", 7)], seed=1)
+    assert len(set(after.curves.price)) == 14
+    assert clear(after).solution.prices[0] == approx([34], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_shorter_time_unit_keeps_every_order_and_limit(seed, monkeypatch):
+    """With no new shape and no ramps, quarter-hours that repeat the hour are a valid result of the same welfare."""
+    monkeypatch.setattr(shorten_mtu, "VOLUME_SPREAD", 0)
+    data = random_document(seed, extended=True) | {"mtu_minutes": 60}
+    for entry in data["zones"] + data["lines"] + data["line_sets"] + data["complex"]:
+        for name in ("ramp", "gradient_up", "gradient_down"):
+            entry.pop(name, None)
+    hourly = session_from_data(data | {"curves": [each for each in data["curves"] if each["length"] == 1]})
+    solution = clear(hourly).solution
+    series = (
+        "prices",
+        "premiums",
+        "net_positions",
+        "flows",
+        "exchanges",
+        "complex_volumes",
+        "curve_volumes",
+        "merit_volumes",
+    )
+    repeated = {name: np.repeat(getattr(solution, name), 4, axis=-1) for name in series}
+    repeated["flexible_starts"] = np.maximum(4 * solution.flexible_starts, -1)
+    assert verify(apply_operations(hourly, [ShortenMtu(15)], seed), replace(solution, **repeated)) == []
 
 
 def test_operations_survive_being_stored():

@@ -3,25 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
 from pytest import approx
 
 from coupling.auction import clearing
 from coupling.auction.clearing import ENGINES, clear
 from coupling.errors import NoSolutionError
 from coupling.verifier import verify
-from tests.coupling.markets import block, curve, line, market, quick, seeds
-from tests.coupling.random_markets import random_market
-
-
-@pytest.fixture(params=ENGINES)
-def solve(request):
-    def solve(**parts):
-        result = clear(market(**parts), engine=request.param)
-        assert result.status == "optimal"
-        return result.solution
-
-    return solve
+from tests.coupling.markets import block, curve, line, market, two_zones
 
 
 def test_the_step_accepted_in_part_sets_the_price(solve):
@@ -77,13 +65,6 @@ def test_only_the_best_of_an_exclusive_group_runs(solve):
     curves = [curve("sell", (50, 500)), curve("buy", (100, 200))]
     blocks = [block("x", "sell", 30, [10], group="G"), block("y", "sell", 40, [30], group="G")]
     assert solve(curves=curves, blocks=blocks).block_ratios == approx([0, 1])
-
-
-def two_zones(periods=1, cheap=10, dear=50):
-    curves = []
-    for period in range(1, periods + 1):
-        curves += [curve("sell", (cheap, 500), period=period), curve("buy", (dear, 500), zone="B", period=period)]
-    return {"zones": ("A", "B"), "periods": periods, "curves": curves}
 
 
 def test_a_full_line_splits_the_prices(solve):
@@ -155,20 +136,3 @@ def test_a_solution_that_the_verifier_refuses_is_never_returned(monkeypatch):
     monkeypatch.setattr(clearing, "verify", verify_spoiled)
     with pytest.raises(NoSolutionError, match="verifier"):
         clear(market(curves=[curve("sell", (10, 50)), curve("buy", (100, 30))]))
-
-
-def best_or_none(session, engine):
-    try:
-        result = clear(session, engine=engine)
-    except NoSolutionError as error:
-        assert "has no valid result" in str(error)
-        return None
-    assert result.status == "optimal"
-    return result.solution.welfare
-
-
-@quick(20)
-@given(seeds)
-def test_the_production_engine_agrees_with_the_reference(seed):
-    session = random_market(seed)
-    assert best_or_none(session, "production") == approx(best_or_none(session, "reference"), abs=0.02)

@@ -62,3 +62,17 @@ def test_a_failure_has_its_exit_code_and_writes_nothing(arguments, tmp_path, cap
 def test_a_bad_place_for_the_result_is_refused(arguments, capsys, out):
     assert main(arguments(SESSION, out)) == 2
     assert "--out" in capsys.readouterr().err
+
+
+def test_the_verify_command_passes_a_written_result_and_names_what_a_spoiled_one_breaks(arguments, tmp_path, capsys):
+    assert main([*arguments(SESSION), "--work-limit", "50", "--extension", "5"]) == 0
+    path = tmp_path / "result.json"
+    verify, result = ["verify", str(tmp_path / "day.json"), str(path), "--ties"], json.loads(path.read_text())
+    for spoiled, code, message in (
+        ({}, 0, "valid: welfare EUR 1,500.00"),
+        ({"flows": {"A-B": [31]}}, 1, "capacity: line A-B, period 1"),
+        ({"flows": {}}, 2, "result.json: flows: 'A-B' is missing"),
+    ):
+        path.write_text(json.dumps(result | spoiled))
+        assert main(verify) == code
+        assert message in "".join(capsys.readouterr())

@@ -1,3 +1,4 @@
+import csv
 import json
 
 import numpy as np
@@ -5,11 +6,13 @@ import pytest
 
 from coupling.auction.clearing import clear
 from coupling.files.session_reader import read_session
+from tests.coupling.markets import curve, market, region
 from tests.known_answers import DATA, best_welfare, needs_data
 
 pytestmark = needs_data
 
-SMALL = ("small/blocks", "small/families", "small/lines", "small/mixed-mtu")
+FEATURES = ("blocks", "families", "flow-based", "lines", "mic", "mixed-mtu", "scalable")
+SMALL = [f"small/{feature}-{number}" for feature in FEATURES for number in (1, 2)]
 
 
 @pytest.mark.parametrize(("name", "welfare"), best_welfare("italy/", "iberia/", "small/"))
@@ -36,3 +39,31 @@ def test_italian_days_come_close_to_what_was_published():
         )
     assert disagreements == 2
     assert np.mean(errors) < 0.3
+
+
+def table(name, delimiter):
+    with (DATA / "flow-based" / name).open() as file:
+        return list(csv.DictReader(file, delimiter=delimiter))
+
+
+@pytest.mark.parametrize("hour", range(6))
+def test_a_flow_based_hour_reaches_the_extreme_net_positions_of_its_vertices(hour):
+    zones, constraints = ["BE", "DE", "FR", "NL"], table("PTDF6h.csv", ";")
+    period = sorted({row["Period"] for row in constraints})[hour]
+    rows = [(float(row["RAM"]), [float(row[zone]) for zone in zones]) for row in constraints if row["Period"] == period]
+    vertices = np.array(
+        [[float(row[z]) for z in zones[:3]] for row in table("vertices6h.csv", ",") if row["Period"] == period]
+    )
+    vertices = np.column_stack([vertices, -vertices.sum(axis=1)])
+    for number, zone in enumerate(zones):
+        for price, extreme in ((10, vertices[:, number].max()), (90, vertices[:, number].min())):
+            prices = dict.fromkeys(zones, 50) | {zone: price}
+            curves = [curve(side, (prices[z], 10**5), zone=z) for z in zones for side in ("buy", "sell")]
+            solution = clear(market(zones=zones, curves=curves, flow_based=[region(zones, *rows)])).solution
+            assert solution.net_positions[number, 0] == pytest.approx(extreme, abs=0.05)
+
+
+def test_a_plain_day_of_european_size_has_a_first_solution_with_its_ties_resolved():
+    result = clear(read_session(DATA / "europe" / "day-60min-plain.json.gz"), first_solution=True)
+    assert result.bound - result.solution.welfare < 1e-5 * result.bound
+    assert "tie_unresolved" not in [entry.code for entry in result.log]

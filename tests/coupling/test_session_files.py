@@ -1,6 +1,8 @@
 import gzip
 import json
+from dataclasses import asdict
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,7 +11,7 @@ from coupling import limits
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session, session_from_data, session_paths
 from coupling.files.session_writer import encode_session, session_hash
-from tests.coupling.markets import block, curve, document, line, quick, seeds
+from tests.coupling.markets import block, complex_order, curve, document, flexible, line, merit, quick, region, seeds
 from tests.coupling.random_markets import random_document, random_market
 
 CLEAN = document(
@@ -45,8 +47,9 @@ def test_a_file_reads_the_same_however_it_was_saved(content):
 @quick(50)
 @given(seeds)
 def test_what_is_written_reads_back_the_same(seed):
-    written = encode_session(random_market(seed, extended=True))
-    assert encode_session(parse_session(written, "day.json")) == written
+    session = random_market(seed, extended=True)
+    again = parse_session(encode_session(session), "day.json")
+    np.testing.assert_equal(asdict(again), asdict(session))
 
 
 @pytest.mark.parametrize(
@@ -79,6 +82,37 @@ def test_what_is_written_reads_back_the_same(seed):
         ({"blocks": [block("x", "buy", 1, [1, 1, 1])]}, "blocks[0].volume: runs past period 2"),
         ({"blocks": [block("x", "buy", 1, [1], parent="y")]}, "blocks[0].parent: unknown block 'y'"),
         ({"blocks": [block("x", "buy", 1, [1], parent="x")]}, "blocks[0].parent: the parents form a cycle"),
+        ({"start_period": 24}, "start_period: the auction would end in period 25"),
+        ({"curves": [curve("sell", (5, 1), price_end=[])]}, "curves[0].price_end: has 0 numbers, but price has 1"),
+        ({"curves": [curve("sell", (5, 1), price_end=[4])]}, "curves[0].price_end[0]: is out of merit order"),
+        ({"curves": [curve("buy", (9, 1), (8, 1), price_end=[7, 7])]}, "curves[0].price[1]: is out of merit order"),
+        ({"curves": [curve("buy", (9, 1), hub="H")]}, "curves[0].hub: unknown hub 'H'"),
+        ({"zones": [{"id": "A", "hubs": [{"id": "H"}]}, {"id": "Süd"}]}, "curves[0].hub: must be one of the hubs"),
+        ({"zones": [{"id": "A", "hubs": [{"id": "H"}] * 2}]}, "zones[0].hubs[1].id: 'H' is already the id"),
+        ({"zones": [{"id": "A", "virtual": True}, {"id": "Süd"}]}, "curves[0].zone: is a virtual zone"),
+        ({"lines": [line([5, None], [5, 5], end="Süd")]}, "lines[0].forward[1]: has no value, and the line has no"),
+        ({"lines": [line([5, 5], [5, 5], end="Süd", to_area="x")]}, "lines[0].to_area: is not a scheduling area"),
+        ({"line_sets": [{"id": "S", "lines": ["L"]}]}, "line_sets[0].lines[0]: unknown line 'L'"),
+        ({"line_sets": [{"id": "S"}]}, "line_sets[0].lines: names no line"),
+        ({"flow_based": [region("AA")]}, "flow_based[0].zones[1]: names this zone a second time"),
+        ({"flow_based": [region("A"), region("A", id="Q")]}, "flow_based[1].zones[0]: is already in another"),
+        ({"flow_based": [region("A", (5, [1, 0]))]}, "flow_based[0].ptdf[0]: must have one entry for each"),
+        ({"flow_based": [region("A", (5, [1]), ram=[])]}, "flow_based[0].ram: has 0 numbers, but period has 1"),
+        ({"flow_based": [region("A", (5, [1]), period=[3])]}, "flow_based[0].period[0]: the session has only 2"),
+        ({"flow_based": [region(["A", "Süd"], borders=[])]}, "flow_based[0].borders: must join all the zones"),
+        ({"flow_based": [region("A", existing_positions=[[0, 9]])]}, "flow_based[0].existing_positions[0][1]: the"),
+        ({"complex": [complex_order("c", "mic", "buy", (3, 1, 1))]}, "complex[0].period[0]: the session has only 2"),
+        ({"complex": [complex_order("c", "mic", "buy", (1, 1, 1))] * 2}, "complex[1].id: 'c' is already the id"),
+        (
+            {"complex": [complex_order("c", "mic", "buy", (1, 1, 1), min_volume=[1, 1])]},
+            "complex[0].min_volume: belongs",
+        ),
+        (
+            {"complex": [complex_order("c", "scalable", "buy", (1, 1, 1), min_volume=[1])]},
+            "complex[0].min_volume: has 1",
+        ),
+        ({"flexible": [flexible("f", "buy", 1, 1, length=2, first_periods=[2])]}, "flexible[0].first_periods[0]: runs"),
+        ({"merit_orders": [merit("m", "sell", 1, 1, 1, pun=True)]}, "merit_orders[0].pun: belongs to buy orders"),
     ],
 )
 def test_a_malformed_session_is_refused_by_file_and_field(parts, message):

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coupling.auction.production.program import Point, Program, Terms
-from coupling.session import NONE
-from coupling.tables import Bools, Floats, Ints, sum_by
+from coupling.tables import Floats, Ints, sum_by
 
 OPEN, NO, YES = -1, 0, 1
 ZERO = 1e-7  # below this a ratio or a flow is the solver's rounding
@@ -99,25 +98,6 @@ class Choices:
         earned = now[columns.active] + orders.total(now[columns.rest]) + self._by_order(now[columns.stop])
         of_complex = earned - np.where(point.values[columns.active] > ZERO, if_inactive, if_active)
         return session.hours * np.concatenate([of_blocks, of_complex, np.zeros(self.ways.shape[1])]).clip(min=0)
-
-    def lines_worth_turning(self, point: Point, gap: float) -> Bools:
-        """Whether closing a line's present way could give the same orders valid prices, within `gap` of the bound.
-
-        An idle line's direction does not restrict the point. A flowing one's matters only where the line would run
-        both ways if it could, and for that, power must be worth less than nothing at one of its ends.
-        """
-        program, network = self.program, self.program.network
-        flowing = point.values[self.ways].sum(axis=0) > ZERO
-        if not flowing.any():
-            return flowing
-        cost = cost_of_moving(program, point, np.minimum(point.duals[program.balance], 0))
-        # The shadow price of a net position limit can make power worthless at any price. That must happen at both
-        # ends, unless a ramp or a line set holds the flow against the prices.
-        limited = ((network.position_rows != NONE) | (network.position_ramp_rows != NONE)).ravel()[network.lossy_ends]
-        lines = program.session.lines
-        held = np.isfinite(lines.ramp) | program.session.line_sets.sign.any(axis=0)
-        at_any_price = limited.sum(axis=0) + np.repeat(held[lines.loss > 0], program.session.periods) >= 2
-        return flowing & (at_any_price | (cost[network.lossy_ends].min(axis=0) < gap))
 
     def weakest(self, point: Point) -> Ints:
         """The worse half of the active orders that lose money at the point's duals, or else the least profitable."""

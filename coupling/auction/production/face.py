@@ -23,7 +23,7 @@ class Face:
         self.program = program = choices.program
         self.point = point = priced.point
         ladder = program.ladder
-        margin = ladder.low - ladder.faced(point.duals)[ladder.owner]
+        margin = ladder.low - ladder.faced(priced.duals_with_premiums)[ladder.owner]
         self.segments = np.flatnonzero((abs(margin) <= AT_THE_MONEY) & (ladder.rise == 0))
         self.curves, volume = ladder.owner[self.segments], ladder.volume[self.segments]
         taken = (point.accepted[self.curves] - ladder.volume_before[self.segments]).clip(0, volume)
@@ -49,10 +49,10 @@ class Face:
             np.where(held, activity, terms.row_lower),
             np.where(held, activity, program.row_upper),
         )
-        if len(places := np.flatnonzero(abs(priced.premiums) > AT_THE_MONEY)):
-            # Where orders and network see different prices, a change of net position is not free.
-            exports = self.widened(program.supply[program.network.columns].T.tocsr()[places])
-            self.limits = with_rows(self.limits, exports, exports @ self.start, exports @ self.start)
+        if len(entries := np.flatnonzero(np.tile(abs(priced.premiums) > AT_THE_MONEY, 2))):
+            # Where there is a premium, price-taking volume is worth more than its price.
+            served = self.widened(program.served[entries])
+            self.limits = with_rows(self.limits, served, served @ self.start, served @ self.start)
 
     def widened(self, rows: sparse.csr_array) -> sparse.csr_array:
         """Rows on the program's columns, as rows on the face's variables."""
@@ -66,7 +66,7 @@ class Face:
 
     def _at_the_money(self, choices: Choices, priced: Priced) -> Bools:
         program, point = self.program, priced.point
-        margin = program.transposed @ np.where(program.is_implied, 0, point.duals) - point.terms.cost
-        margin[program.network.columns] += (program.supply @ priced.premiums)[program.network.columns]
+        margin = program.transposed @ np.where(program.is_implied, 0, priced.duals_with_premiums) - point.terms.cost
+        margin[program.steps.taker] = program.profits(point.duals[program.balance])[program.steps.taker]
         margin[choices.columns] /= choices.energy.clip(min=AT_BOUND)
         return abs(margin) <= AT_THE_MONEY

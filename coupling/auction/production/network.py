@@ -17,6 +17,8 @@ class Network:
         # What each group of columns (entry x period) adds to its zones' exports.
         self._exports: list[tuple[Ints, Ints, Floats | float]] = []
         self.exchanges = np.zeros((2, 0, session.periods), dtype=np.int64)  # way x border x period
+        self.positions = np.zeros((0, session.periods), dtype=np.int64)  # in the plain regions
+        self.position_zones = np.zeros(0, dtype=np.int64)
 
         self._add_flows()
         self.margin_rows = [self._add_region(region) for region in session.regions]
@@ -81,6 +83,8 @@ class Network:
         builder.put(builder.rows(np.zeros(periods), 0), positions, 1)
         builder.put(margin_rows[:, None], positions.T[region.period], region.ptdf)
         self._exports.append((region.zones, positions, 1))
+        self.positions = np.concatenate([self.positions, positions])
+        self.position_zones = np.concatenate([self.position_zones, region.zones])
 
     def _add_exchanges(self, region: Region, margin_rows: Ints) -> None:
         """An exchange on an intuitive border earns no credit for relieving a constraint, so it never runs uphill."""

@@ -59,7 +59,7 @@ class Polytope:
             blocked = rising & (duals[first_row:] > NO_DUAL)
             if found[-1] >= scale - AT_BOUND or not blocked.any():
                 break
-            for entry in np.flatnonzero(blocked):
+            for entry in np.flatnonzero(blocked).tolist():
                 model.highs.changeCoeff(first_row + entry, ratio_column, 0)
                 model.highs.changeRowBounds(first_row + entry, totals[entry] * found[-1] / scale - now[entry], np.inf)
             rising &= ~blocked
@@ -121,7 +121,7 @@ class Polytope:
         self._simplify()
 
     def _simplify(self) -> None:
-        """Drop the variables that cannot move, turn rows of one variable into bounds, and drop rows that cannot bind."""
+        """Drop variables that cannot move and rows that cannot bind. Turn rows of one variable into bounds."""
         lower, upper, matrix = self.moves.lower, self.moves.upper, self.moves.matrix.tocsr(copy=True)
         row_lower, row_upper = self.moves.row_lower, self.moves.row_upper
         matrix.eliminate_zeros()

@@ -49,13 +49,15 @@ class PriceProblem:
         self.premium_places = np.flatnonzero(signs)
         lower, upper = self._limits(signs)
         self._width = len(lower)
-        self._worth = self._column_worth()
+        self._worth = self._with_premiums(program.matrix[self.rows].T.tocsr())
 
         ways = program.network.lossy_ways
         self._idle = np.flatnonzero(point.values[ways].sum(axis=0) <= AT_BOUND)
         self.active_complex = np.flatnonzero(point.values[program.complex.active] > ZERO)
         parts = [self._idle_line_rows()] if len(self._idle) else []
-        parts += [self._columns_content(choices), self._curves_content(), self._no_block_loses()]
+        parts += [*self._columns_content(choices), *self._curves_content(), self._no_block_loses()]
+        ends = np.cumsum([len(lower) for _, lower, _ in parts])
+        self.family_rows = slice(ends[-2], ends[-1])
         if program.session.merit_orders.pun.any():
             parts.append(pun.conditions(program, point))
         if len(self.active_complex):
@@ -135,33 +137,38 @@ class PriceProblem:
             np.append(upper[self.rows], np.where(above, np.inf, 0)),
         )
 
-    def _column_worth(self) -> sparse.csr_array:
-        program = self.program
-        worth = program.matrix[self.rows].T.tocsr()
+    def _with_premiums(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Rows on the duals, as rows on the duals plus the premiums."""
         if not len(self.premium_places):
-            return worth
-        in_network = np.arange(worth.shape[0]) < program.network.columns.stop
-        return sparse.hstack([worth, worth[:, self.premium_places].multiply(in_network[:, None])], format="csr")
+            return rows
+        return sparse.hstack([rows[:, : len(self.rows)], rows[:, self.premium_places]], format="csr")
 
     def _widened(self, rows: sparse.sparray) -> sparse.csr_array:
         rows = rows.tocsr()
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
 
-    def _columns_content(self, choices: Choices) -> Conditions:
+    def _columns_content(self, choices: Choices) -> list[Conditions]:
         """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
         values, terms = self.point.values, choices.selection(self.point)
         # An unused way of a line with losses is closed, or is left to the idle lines' rows.
         ways = self.program.network.lossy_ways.ravel()
         terms.upper[ways[values[ways] <= AT_BOUND]] = 0
         falls, rises = values > terms.lower + AT_BOUND, values < terms.upper - AT_BOUND
+        # A step that is accepted is judged without the premium.
+        steps = self.program.steps.accepted[falls[self.program.steps.accepted]]
+        falls[steps] = False
         moves = np.flatnonzero(falls | rises)
         lower, upper = np.where(falls, terms.cost, -np.inf), np.where(rises, terms.cost, np.inf)
-        return self._worth[moves], lower[moves], upper[moves]
+        accepted = self.program.supply[steps], terms.cost[steps], np.full(len(steps), np.inf)
+        return [(self._worth[moves], lower[moves], upper[moves]), accepted]
 
-    def _curves_content(self) -> Conditions:
+    def _curves_content(self) -> list[Conditions]:
+        """What is accepted is in the money at the prices. What is not is out of it at the prices plus premiums."""
         ladder = self.program.ladder
         floor, ceiling = ladder.price_range(self.point.accepted)
-        return ladder.supply, ladder.length * floor, ladder.length * ceiling
+        unlimited = np.full(len(floor), np.inf)
+        rejected = self._with_premiums(ladder.supply), -unlimited, ladder.length * ceiling
+        return [(ladder.supply, ladder.length * floor, unlimited), rejected]
 
     def _no_block_loses(self) -> Conditions:
         program, columns = self.program, self.program.blocks.ratio

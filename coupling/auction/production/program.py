@@ -45,10 +45,14 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """A point whose duals make it a valid result. The network sees the prices plus the premiums."""
+    """A point whose duals make it a valid result. Premiums are the part of the duals beyond the price limits."""
 
     point: Point
     premiums: Floats
+
+    @property
+    def duals_with_premiums(self) -> Floats:
+        return self.point.duals + np.pad(self.premiums, (0, len(self.point.duals) - len(self.premiums)))
 
 
 class Program:

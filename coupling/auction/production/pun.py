@@ -73,11 +73,16 @@ def settle(
     queue = Queue(program)
     wanted = queue.by_period(start.values[queue.columns])
     point = solve(queue.terms(start.terms, wanted))
+    if point and (priced := find_prices(point)):
+        return priced
     for _ in range(RESTARTS):
-        if point and (priced := find_prices(point)):
+        before = wanted
+        point, wanted = _bisect(queue, start.terms, before, solve)
+        if point is None or np.array_equal(wanted, before):
+            break
+        if priced := find_prices(point):
             return priced
-        point, wanted = _bisect(queue, start.terms, wanted, solve)
-    return point and find_prices(point)
+    return None
 
 
 def _bisect(

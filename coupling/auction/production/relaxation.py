@@ -60,7 +60,7 @@ class Relaxation:
             highs.changeColsBounds(len(changed), changed, terms.lower[changed], terms.upper[changed])
         if len(changed := np.flatnonzero(terms.cost != before.cost)):
             highs.changeColsCost(len(changed), changed, terms.cost[changed])
-        for row in np.flatnonzero((terms.row_lower != before.row_lower)[self._rows]):
+        for row in np.flatnonzero((terms.row_lower != before.row_lower)[self._rows]).tolist():
             highs.changeRowBounds(row, terms.row_lower[self._rows[row]], self.program.row_upper[self._rows[row]])
         self._terms = terms
 

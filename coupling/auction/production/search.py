@@ -16,6 +16,7 @@ from coupling.auction.production.program import Point, Priced
 from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation
 from coupling.auction.production.settling import Settler, Verdict
 from coupling.auction.production.solver import UnsettledError
+from coupling.auction.production.turning import Turning
 from coupling.result import Solution
 from coupling.tables import Ints
 
@@ -41,6 +42,7 @@ class Search:
         self.finalists: dict[bytes, Priced] = {}  # the selections of the best welfare so far
         self._relaxation = Relaxation(choices.program, incumbent)
         self._settler = Settler(choices, self._relaxation, incumbent)
+        self._turning = Turning(choices, incumbent)
         self._queue: list[tuple[float, int, Branch | None]] = []
         self._order = itertools.count()
         self._in_hand = self._left_open = -math.inf  # bounds: of the node being visited, and of those given up
@@ -119,9 +121,8 @@ class Search:
         branch = self._fix_by_bound(branch, answers, point, cost)
         orders = np.flatnonzero(answers[:count] == OPEN)
         flips = orders[np.argsort(-cost[orders], kind="stable")].tolist()
-        if (gap := point.bound - self.incumbent.welfare) > TIE:
-            turnable = choices.lines_worth_turning(point, gap) & (answers[count:] == OPEN)
-            flips += (count + np.flatnonzero(turnable)).tolist()
+        if point.bound > self.incumbent.welfare + TIE:
+            flips += self._turning.worth_turning(answers, point).tolist()
         self._note("branch", flips)
         for choice in flips:
             self._queue_up(Branch(branch, choice, 1 - int(given[choice])), point.bound - cost[choice])

@@ -111,13 +111,12 @@ class Settler:
             return Verdict(None, left_open)
         face = Face(self.choices, Priced(point, np.zeros(program.balance.stop)))
         tied = Polytope(face.limits, face.start)
-        for column in np.intersect1d(program.blocks.ratio[in_family], tied.movable):
-            # A family's surplus is a product of ratios and prices, which no linear program can search.
-            if Polytope(face.limits, face.start).maximise(np.eye(1, len(face.start), column)[0]):
-                left_open = point.bound
-        if np.isin(program.complex.rest[active_mic[orders.owner]], tied.movable).any() and (
-            moved := self._meet_mic_conditions(face, tied)
-        ):
+        family_tied = any(
+            Polytope(face.limits, face.start).maximise(np.eye(1, len(face.start), column)[0])
+            for column in np.intersect1d(program.blocks.ratio[in_family], tied.movable)
+        )
+        mic_tied = np.isin(program.complex.rest[active_mic[orders.owner]], tied.movable).any()
+        if (family_tied or mic_tied) and (moved := self._search_face(face, tied, family_tied)):
             priced = self._price(moved)
             return Verdict(priced, NOTHING if priced else point.bound)
         return Verdict(None, left_open)
@@ -129,17 +128,20 @@ class Settler:
         related[blocks.parent[related]] = True
         return related & (blocks.min_ratio < 1)
 
-    def _meet_mic_conditions(self, face: Face, tied: Polytope) -> Point | None:
+    def _search_face(self, face: Face, tied: Polytope, family_tied: bool) -> Point | None:
         """Search prices and tied volumes together.
 
         An order's surplus is the same all over the face, so a move changes its income by just the cost of the steps
-        moved. That makes the condition linear in both.
+        moved. That makes a `mic` condition linear in both. A tied family's surplus is not, and is let go: so None
+        proves that there are no prices, while a point may still fail.
         """
         orders, columns = self.session.complex, self.program.complex
         problem = PriceProblem(self.choices, face.point)
         prices, moves, owner = problem.limits, tied.moves, orders.owner
-        row = np.full(len(orders), NONE)
-        row[problem.active_complex] = np.arange(len(prices.row_lower))[-len(problem.active_complex) :]
+        if family_tied:
+            prices.row_lower[problem.family_rows] = -np.inf
+        row, last = np.full(len(orders), NONE), len(prices.row_lower)
+        row[problem.active_complex] = np.arange(last - len(problem.active_complex), last)
         steps = np.flatnonzero((row[owner] != NONE) & ~orders.scalable[owner])
         gain = (columns.step_cost - (orders.side * orders.variable_term)[owner])[steps]
         coupling = matrix_of(row[owner[steps]], columns.rest[steps], gain, (len(prices.row_lower), len(face.start)))

@@ -43,7 +43,7 @@ def break_volume_ties(choices: Choices, priced: Priced, journal: Journal) -> Pri
     in_network = np.arange(len(energy)) < program.network.columns.stop
     journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64))))
 
-    moved = find_prices(choices, _with_premiums(face.at(tied.point), priced), None)
+    moved = find_prices(choices, replace(face.at(tied.point), duals=priced.duals_with_premiums), None)
     if moved is None:
         raise UnsettledError("the volumes that the tie rules chose have no valid prices")
     return moved
@@ -73,13 +73,6 @@ def rank(program: Program, point: Point) -> tuple[float, float]:
     """Among selections of equal welfare, the greater rank wins: most price-taking volume served, then most traded."""
     traded = program.energy @ point.values + program.ladder.length @ point.accepted
     return round(float(np.sum(program.served @ point.values)), 3), round(float(traded), 3)
-
-
-def _with_premiums(point: Point, priced: Priced) -> Point:
-    """The point with duals as the network sees them, which is how the search for prices expects them."""
-    duals = point.duals.copy()
-    duals[: len(priced.premiums)] += priced.premiums
-    return replace(point, duals=duals)
 
 
 def _energy(face: Face) -> tuple[Floats, Floats]:

@@ -1,0 +1,118 @@
+"""Read a result file back, against its session. Only the format's core fields are required, and reports are ignored."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from coupling.errors import InputError
+from coupling.fields import Count
+from coupling.files import documents
+from coupling.files.columns import bools, ints, require_series
+from coupling.journal import RULES, LogEntry
+from coupling.result import Result, Solution
+from coupling.session import NONE, Session
+from coupling.tables import Floats
+
+Number = Annotated[float, Meta(ge=-1e18, le=1e18)]
+Series = list[Number]
+
+
+class ScheduleEntry(Struct):
+    active: bool
+    volume: Series
+
+
+class ResultDocument(Struct):
+    status: Literal["optimal", "feasible"]
+    welfare: Number
+    bound: Number
+    prices: dict[str, Series]
+    net_positions: dict[str, Series]
+    first_solution_seconds: Number = 0
+    first_solution_processor_seconds: Number = 0
+    engine: str = ""
+    work: int = 0
+    flows: dict[str, Series] = {}
+    curves: Series = []
+    blocks: dict[str, Number] = {}
+    complex: dict[str, ScheduleEntry] = {}
+    flexible: dict[str, Count | None] = {}
+    merit_orders: dict[str, Number] = {}
+    exchanges: dict[str, list[Series]] = {}
+    premiums: dict[str, Series] = {}
+    log: list[LogEntry] = []
+
+
+def read_result(path: str | Path, session: Session) -> Result:
+    return parse_result(documents.read_bytes(Path(path)), str(path), session)
+
+
+def parse_result(content: bytes, name: str, session: Session) -> Result:
+    with documents.naming(name):
+        return result_from_data(documents.parse_json(content), session)
+
+
+def result_from_data(data: object, session: Session) -> Result:
+    """The result fits the session's lists. Whether it is valid is for `coupling.verifier.verify` to say."""
+    document = documents.convert(data, ResultDocument)
+    for number, entry in enumerate(document.log):
+        if entry.code not in RULES:
+            raise InputError(f"unknown rule '{entry.code}'", field=f"log[{number}].code")
+    return Result(
+        solution=_solution(document, session),
+        status=document.status,
+        bound=document.bound,
+        first_solution_seconds=document.first_solution_seconds,
+        first_solution_processor_seconds=document.first_solution_processor_seconds,
+        engine=document.engine,
+        work=document.work,
+        log=tuple(document.log),
+    )
+
+
+def _solution(document: ResultDocument, session: Session) -> Solution:
+    def table(given: dict[str, Series], ids: Sequence[str], field: str) -> Floats:
+        rows = _in_order(given, ids, field)
+        for name, row in zip(ids, rows, strict=True):
+            require_series(row, session.periods, f"{field}.{name}")
+        return np.array(rows, dtype=np.float64).reshape(len(ids), session.periods)
+
+    if len(document.curves) != len(session.curves):
+        raise InputError(f"has {len(document.curves)} numbers for {len(session.curves)} curves", field="curves")
+    zones, intuitive = session.zones.id, [region for region in session.regions if region.is_intuitive]
+    exchanges = [np.zeros((0, session.periods))]
+    for region, rows in zip(
+        intuitive, _in_order(document.exchanges, [r.id for r in intuitive], "exchanges"), strict=True
+    ):
+        numbered = {str(border): row for border, row in enumerate(rows)}
+        exchanges.append(
+            table(numbered, [str(border) for border in range(len(region.borders))], f"exchanges.{region.id}")
+        )
+    starts = _in_order(document.flexible, session.flexible.id, "flexible")
+    return Solution(
+        welfare=document.welfare,
+        prices=table(document.prices, zones, "prices"),
+        net_positions=table(document.net_positions, zones, "net_positions"),
+        flows=table(document.flows, session.lines.id, "flows"),
+        curve_volumes=np.array(document.curves, dtype=np.float64),
+        block_ratios=np.array(_in_order(document.blocks, session.blocks.id, "blocks"), dtype=np.float64),
+        complex_active=bools(each.active for each in _in_order(document.complex, session.complex.id, "complex")),
+        complex_volumes=table(
+            {name: each.volume for name, each in document.complex.items()}, session.complex.id, "complex"
+        ),
+        flexible_starts=ints(NONE if start is None else start - 1 for start in starts),
+        merit_volumes=np.array(_in_order(document.merit_orders, session.merit_orders.id, "merit_orders"), np.float64),
+        exchanges=np.concatenate(exchanges),
+        premiums=table(dict.fromkeys(zones, [0.0] * session.periods) | document.premiums, zones, "premiums"),
+    )
+
+
+def _in_order(given: dict[str, Any], ids: Sequence[str], field: str) -> list[Any]:
+    if unknown := sorted(given.keys() - set(ids)):
+        raise InputError(f"the session has no '{unknown[0]}'", field=field)
+    if missing := [name for name in ids if name not in given]:
+        raise InputError(f"'{missing[0]}' is missing", field=field)
+    return [given[name] for name in ids]

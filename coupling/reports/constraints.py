@@ -1,0 +1,141 @@
+"""The network's limits: how much of each is used, which bind, and their shadow prices.
+
+Shadow prices are derived from the prices and flows, so they can be had for a stored result of either engine.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from coupling.auction.production.builder import Builder
+from coupling.auction.production.network import Network
+from coupling.decoupling import in_force
+from coupling.reports.exchanges import region_positions
+from coupling.result import Solution
+from coupling.session import Session
+from coupling.tables import Floats, Ints
+
+BINDS = 1e-3  # MW
+UNEXPLAINED = 1e4  # the weight of a price difference left unexplained, against that of a shadow price
+
+Kind = Literal["capacity", "ramp", "line_set", "line_set_ramp", "net_position", "net_position_ramp", "flow_based"]
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """`least <= used <= most`, in MW, for each period of a line, set or zone, or each constraint of a region."""
+
+    kind: Kind
+    id: str
+    period: Ints
+    element: tuple[str, ...]  # the names of a region's constraints, if it has any
+    used: Floats
+    least: Floats
+    most: Floats
+    shadow_price: Floats  # EUR/MWh for one more MW of room; negative where it is `least` that binds
+
+
+@dataclass(frozen=True)
+class BindingConstraint:
+    kind: Kind
+    id: str
+    element: str
+    period: int  # counted from 0
+    limit: float  # MW
+    shadow_price: float  # EUR/MWh, never negative
+
+
+def binding_constraints(session: Session, solution: Solution) -> list[BindingConstraint]:
+    """By period, dearest first."""
+    found = []
+    for limit in network_limits(session, solution):
+        for row in np.flatnonzero(np.minimum(limit.most - limit.used, limit.used - limit.least) < BINDS):
+            element = "" if limit.kind != "flow_based" else limit.element[row] if limit.element else f"constraint {row}"
+            figures = round(float(limit.used[row]), 3) + 0.0, abs(float(limit.shadow_price[row]))
+            found.append(BindingConstraint(limit.kind, limit.id, element, int(limit.period[row]), *figures))
+    return sorted(found, key=lambda each: (each.period, -each.shadow_price))
+
+
+def network_limits(session: Session, solution: Solution) -> list[Limit]:
+    session = in_force(session)
+    lines, periods = session.lines, np.arange(session.periods)
+    problem = _Problem(session, solution)
+    network, (shadow, of_columns) = problem.network, problem.shadow_prices()
+
+    capacity = of_columns[network.forward]
+    forward, backward = capacity[network.split], of_columns[network.backward]
+    # Of a line's two ways, only the one that stands at a capacity has that capacity's price.
+    at_forward = (solution.flows > lines.forward - BINDS)[network.split]
+    at_backward = (solution.flows < BINDS - lines.backward)[network.split]
+    rising = np.where(lines.forward[network.split] < 0, -backward, forward).clip(min=0) * at_forward
+    falling = np.where(lines.backward[network.split] < 0, -forward, backward).clip(min=0) * at_backward
+    capacity[network.split] = rising - falling
+    limits = [
+        Limit("capacity", name, periods, (), solution.flows[n], -lines.backward[n], lines.forward[n], capacity[n])
+        for n, name in enumerate(lines.id)
+    ]
+
+    def of_rows(kind: Kind, name: str, rows: Ints, period: Ints, element: tuple[str, ...] = ()) -> Limit:
+        lower, upper, used = problem.row_lower[rows], problem.row_upper[rows], problem.activity[rows]
+        # A ramp's row is offset by the flow before and the nominations; here it is the change itself.
+        offset = (lower + upper) / 2 if kind.endswith("ramp") else 0
+        return Limit(kind, name, period, element, used - offset, lower - offset, upper - offset, shadow[rows])
+
+    families: list[tuple[Kind, tuple[str, ...], Ints]] = [
+        ("ramp", lines.id, network.ramp_rows),
+        ("line_set", session.line_sets.id, network.set_rows),
+        ("line_set_ramp", session.line_sets.id, network.set_ramp_rows),
+        ("net_position", session.zones.id, network.position_rows),
+        ("net_position_ramp", session.zones.id, network.position_ramp_rows),
+    ]
+    for kind, ids, table in families:
+        limits += [of_rows(kind, name, rows, periods) for name, rows in zip(ids, table, strict=True) if rows[0] >= 0]
+    for region, rows in zip(session.regions, network.margin_rows, strict=True):
+        limits.append(of_rows("flow_based", region.id, rows, region.period, region.element))
+    return limits
+
+
+class _Problem:
+    """The network's part of the welfare problem, at a solution."""
+
+    def __init__(self, session: Session, solution: Solution) -> None:
+        builder = Builder()
+        balance = builder.rows(np.zeros(solution.prices.shape), 0)
+        self.network = network = Network(session, builder, balance)
+        cost, self.lower, self.upper = builder.column_data()
+        self.row_lower, self.row_upper, _, _ = builder.row_data()
+        self.matrix, self.first_limit = builder.matrix(), balance.size
+        self.income = self.matrix[: balance.size].T @ (solution.prices + solution.premiums).ravel() - cost
+
+        self.values = values = np.zeros(len(cost))
+        values[network.forward] = solution.flows
+        values[network.forward[network.split]] = solution.flows[network.split].clip(min=0)
+        values[network.backward] = (-solution.flows[network.split]).clip(min=0)
+        values[network.exchanges] = np.stack([solution.exchanges, -solution.exchanges]).clip(min=0)
+        values[network.positions] = region_positions(session, solution)[network.position_zones]
+        self.activity = self.matrix @ values
+
+    def shadow_prices(self) -> tuple[Floats, Floats]:
+        """Those of the rows, and what they leave of each column's income: the price of the column's own limit."""
+        at_upper, at_lower = self.activity > self.row_upper - BINDS, self.activity < self.row_lower + BINDS
+        at_upper[: self.first_limit] = at_lower[: self.first_limit] = False
+        rows, sign = (
+            np.append(np.flatnonzero(at_upper), np.flatnonzero(at_lower)),
+            np.ones(at_upper.sum() + at_lower.sum()),
+        )
+        sign[at_upper.sum() :] = -1
+        can_rise, can_fall = self.values < self.upper - BINDS, self.values > self.lower + BINDS
+        ways = self.network.lossy_ways.ravel()
+        can_rise[ways[self.values[ways] < BINDS]] = False  # an unused way may count as closed
+
+        shadow = np.zeros(len(self.activity))
+        if len(rows):
+            charges, each = self.matrix[rows].T.multiply(sign), sparse.eye_array(len(self.income))
+            cost = np.concatenate([np.ones(len(rows)), UNEXPLAINED * can_rise, UNEXPLAINED * can_fall])
+            found = linprog(cost, A_eq=sparse.hstack([charges, each, -each]), b_eq=self.income).x
+            np.add.at(shadow, rows, sign * found[: len(rows)])
+        left = self.income - self.matrix.T @ shadow
+        return shadow.round(6) + 0.0, np.where(np.where(left > 0, can_rise, can_fall), 0, left).round(6) + 0.0

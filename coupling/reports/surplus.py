@@ -1,0 +1,62 @@
+"""Economic surplus and congestion income, zone by zone. Over all zones they add up to the welfare."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from coupling.reports.exchanges import zone_exchanges
+from coupling.reports.trades import trades
+from coupling.result import Solution
+from coupling.session import BUY, SELL, Session
+from coupling.tables import Floats, sum_by
+
+
+@dataclass(frozen=True)
+class ZoneSurplus:
+    """EUR, for the whole session."""
+
+    zone: str
+    consumer: float
+    producer: float
+    congestion_income: float
+
+    @property
+    def total(self) -> float:
+        return self.consumer + self.producer + self.congestion_income
+
+
+def surplus_by_zone(session: Session, solution: Solution) -> list[ZoneSurplus]:
+    table, orders, count = trades(session, solution), session.complex, len(session.zones)
+    gain = session.hours * table.side * (table.accepted * table.price - table.at_own_price)
+    fixed = orders.fixed_term * orders.scalable * solution.complex_active
+    consumer, producer = (
+        sum_by(table.zone, gain * (table.side == side), count)
+        - sum_by(orders.zone, fixed * (orders.side == side), count)
+        for side in (BUY, SELL)
+    )
+    figures = np.column_stack([consumer, producer, _congestion_income(session, solution)]) + 0.0
+    return [ZoneSurplus(zone, *row) for zone, row in zip(session.zones.id, figures.tolist(), strict=True)]
+
+
+def _congestion_income(session: Session, solution: Solution) -> Floats:
+    """A border's income, net of its tariff, goes half to each side.
+
+    In a flow-based region an exchange may run against the prices. There, each period's income is first shared among
+    the borders by the size of their own.
+    """
+    exchanges, prices = zone_exchanges(session, solution), solution.prices
+    start, end = (
+        np.array([session.zones.id.index(getattr(each, name)) for each in exchanges], int) for name in ("start", "end")
+    )
+    leaving, arriving = (
+        np.reshape([getattr(each, name) for each in exchanges], (-1, session.periods))
+        for name in ("leaving", "arriving")
+    )
+    income = arriving * prices[end] - leaving * prices[start]
+    income[: len(session.lines)] -= session.lines.tariff[:, None] * abs(solution.flows)
+    for region in session.regions:
+        own = np.flatnonzero([each.kind == "region" and each.link == region.id for each in exchanges])
+        size = abs(income[own])
+        income[own] = income[own].sum(axis=0) * size / size.sum(axis=0).clip(min=1e-12)
+    half = session.hours * income.sum(axis=1) / 2
+    return sum_by(start, half, len(prices)) + sum_by(end, half, len(prices))

@@ -1,0 +1,25 @@
+import pytest
+
+from coupling.auction.clearing import ENGINES, clear
+from tests.coupling.markets import market
+
+
+def solver(engine):
+    def solve(**parts):
+        result = clear(market(**parts), engine=engine)
+        assert result.status == "optimal"
+        return result.solution
+
+    return solve
+
+
+@pytest.fixture(params=ENGINES)
+def solve(request):
+    """Clear to the optimum, on each engine in turn."""
+    return solver(request.param)
+
+
+@pytest.fixture
+def produce():
+    """Clear to the optimum, for what only the production engine does."""
+    return solver("production")

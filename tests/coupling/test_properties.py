@@ -1,0 +1,124 @@
+"""Random sessions that mix every feature."""
+
+import json
+import logging
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from coupling.auction.clearing import clear
+from coupling.auction.production import pieces, relaxation
+from coupling.errors import NoSolutionError
+from coupling.files.result_reader import result_from_data
+from coupling.files.result_writer import result_to_data
+from coupling.files.session_reader import session_from_data
+from coupling.verifier import verify
+from coupling.verifier.outputs import check_outputs
+from coupling.verifier.ties import audit_ties
+from tests.coupling.enumeration import best_by_enumeration
+from tests.coupling.random_markets import random_document, random_market
+
+
+@pytest.fixture(autouse=True)
+def the_verifier_refuses_nothing(caplog):
+    yield
+    assert not [record.message for record in caplog.get_records("call") if record.levelno >= logging.WARNING]
+
+
+def best_or_none(session, engine="production"):
+    try:
+        result = clear(session, engine=engine)
+    except NoSolutionError as error:
+        assert "has no valid result" in str(error)
+        return None
+    assert result.status == "optimal"
+    return result.solution.welfare
+
+
+@pytest.mark.parametrize("seed", range(50))
+def test_the_production_engine_agrees_with_the_reference(seed):
+    session = random_market(seed, coarse=seed % 4 == 0)
+    assert best_or_none(session) == approx(best_or_none(session, "reference"), abs=0.02)
+
+
+def enumerable(seed):
+    data = random_document(seed, extended=True, linear=False)
+    opt_in = {"zones": "curtailment", "lines": "loss", "flow_based": "intuitive", "merit_orders": "pun"}
+    for kind, field in opt_in.items():
+        for entry in data[kind]:
+            entry.pop(field, None)
+    return session_from_data(data)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_production_engine_agrees_with_plain_enumeration(seed):
+    session = enumerable(seed)
+    assert best_or_none(session) == approx(best_by_enumeration(session), abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_merging_steps_and_rebuilding_the_model_change_no_optimum(seed, monkeypatch):
+    session = random_market(seed)
+    plain = best_or_none(session)
+    monkeypatch.setattr(pieces, "FEW_SEGMENTS", 0)
+    monkeypatch.setattr(pieces, "FIRST_PIECES", 1)
+    monkeypatch.setattr(relaxation, "MOST_PIECES", 1)
+    assert best_or_none(session) == approx(plain, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_a_written_result_reads_back_valid_with_its_ties_and_reports_in_order(seed):
+    session = random_market(seed, extended=True, coarse=seed % 2 == 0)
+    try:
+        result = clear(session, work_limit=300)
+    except NoSolutionError:
+        assert best_or_none(without_pun(seed)) is None
+        return
+    data = json.loads(json.dumps(result_to_data(session, result), allow_nan=False))
+    stored = result_from_data(data, session)
+    assert result_to_data(session, stored, reports=False) == result_to_data(session, result, reports=False)
+    assert verify(session, stored.solution) == check_outputs(session, stored.solution, data) == []
+    assert audit_ties(session, stored.solution) == []
+    assert "tie_unresolved" not in [entry.code for entry in result.log]
+
+
+def without_pun(seed):
+    data = random_document(seed, extended=True, coarse=seed % 2 == 0)
+    return session_from_data(data | {"merit_orders": [order | {"pun": False} for order in data["merit_orders"]]})
+
+
+def shuffled(data, random):
+    def reorder(entry, *names):
+        order = random.permutation(len(entry[names[0]]))
+        entry |= {name: [entry[name][n] for n in order] for name in names if name in entry}
+        return order
+
+    data = json.loads(json.dumps(data))
+    for region in data["flow_based"]:
+        reorder(region, "period", "ram", "ptdf", "element")
+        order = reorder(region, "zones", "existing_positions")
+        region["ptdf"] = [[row[n] for n in order] for row in region["ptdf"]]
+    for order in data["complex"]:
+        reorder(order, "period", "price", "volume")
+    for name in ("zones", "lines", "blocks", "complex", "flexible", "merit_orders"):
+        reorder(data, name)
+    return data, reorder(data, "curves")
+
+
+def outcome(data, **options):
+    """What a run must repeat exactly, or its error."""
+    session = session_from_data(data)
+    try:
+        written = result_to_data(session, clear(session, **options), reports=False)
+    except NoSolutionError as error:
+        return {"error": str(error), "curves": [0] * len(data["curves"])}
+    return {name: value for name, value in written.items() if not name.endswith("seconds")}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_order_of_the_lists_changes_nothing(seed):
+    data = random_document(seed, extended=True, coarse=True)
+    other, curve_order = shuffled(data, np.random.default_rng(seed))
+    expected = outcome(data, work_limit=60)
+    assert outcome(other, work_limit=60) == expected | {"curves": [expected["curves"][n] for n in curve_order]}

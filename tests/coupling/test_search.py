@@ -1,0 +1,71 @@
+"""Budgets, bounds and the log."""
+
+import itertools
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from pytest import approx
+
+from coupling.auction import incumbent
+from coupling.auction.clearing import clear
+from coupling.errors import InputError, NoSolutionError
+from coupling.files.result_writer import result_to_data
+from coupling.generator import generate_session
+from tests.coupling.markets import block, curve, flexible, market
+
+DAY = generate_session(date(2027, 2, 3), seed=4, steps=8, blocks=20)
+DAY = replace(DAY, blocks=replace(DAY.blocks, volume=12 * DAY.blocks.volume))  # large enough to move the prices
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    """Every look at the clock takes a second."""
+    clock = type("Clock", (), {"perf_counter": itertools.count().__next__, "thread_time": float})
+    monkeypatch.setattr(incumbent, "time", clock)
+
+
+def repeatable(result):
+    return {name: value for name, value in result_to_data(DAY, result, reports=False).items() if "seconds" not in name}
+
+
+def test_more_work_never_gives_less_welfare_and_every_bound_holds():
+    first, best = clear(DAY, first_solution=True), clear(DAY)
+    runs = [first, *(clear(DAY, work_limit=first.work + more) for more in (2, 6, 15)), best]
+    welfares = [round(run.solution.welfare, 2) for run in runs]
+    assert welfares == sorted(welfares) and welfares[0] < welfares[-1]
+    assert all(run.bound >= best.solution.welfare for run in runs)
+    assert (first.status, best.status) == ("feasible", "optimal")
+
+
+@pytest.mark.parametrize("seconds", [25, 60])
+def test_the_count_of_work_repeats_a_run_that_the_clock_stopped(slow_clock, seconds):
+    stopped = clear(DAY, time_limit=seconds)
+    assert stopped.status == "feasible"
+    assert repeatable(clear(DAY, work_limit=stopped.work)) == repeatable(stopped)
+
+
+def test_an_extension_is_used_only_to_find_a_first_solution(slow_clock):
+    with pytest.raises(NoSolutionError, match="within 2 seconds"):
+        clear(DAY, time_limit=2)
+    assert clear(DAY, time_limit=2, extension=1000).work == clear(DAY, first_solution=True).work
+
+
+def test_too_little_work_gives_no_solution():
+    with pytest.raises(NoSolutionError, match="within 0 solver runs"):
+        clear(DAY, work_limit=0)
+
+
+def test_heuristics_and_branching_are_logged_with_their_orders():
+    curves = [curve("sell", (60, 100)), curve("buy", (100, 50), (10, 50))]
+    result = clear(market(curves=curves, blocks=[block("big", "sell", 20, [60])]))
+    log = {entry.code: (entry.kind, entry.count, entry.examples) for entry in result.log}
+    assert log["dive_reject"] == ("heuristic", 1, ("big",))
+    assert log["branch"] == ("search", 1, ("big",))
+    assert log["no_prices"][1] == 1
+    assert result.solution.welfare == approx(2000)
+
+
+def test_the_reference_refuses_by_name_what_it_lacks():
+    with pytest.raises(InputError, match="flexible: only the production engine"):
+        clear(market(flexible=[flexible("f", "sell", 10, 5)]), engine="reference")
