@@ -28,6 +28,8 @@ class Relaxation:
         if len(self._pieces) > MOST_PIECES * max(len(ladder.curve), 20):
             self._load()
         self._apply(terms)
+        # The finest pieces differ in cost by less than HiGHS's perturbation, which then takes long to undo.
+        self._model.perturb(tolerance > EXACT or not ladder.has_slopes)
         while self._model.solve():
             all_values, row_duals = self._model.solution()
             values, accepted = all_values[: len(terms.cost)], self._pieces.accepted(all_values)

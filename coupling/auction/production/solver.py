@@ -49,6 +49,9 @@ class Model:
             len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         )
 
+    def perturb(self, on: bool) -> None:
+        self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(on))
+
     def solve(self) -> bool:
         """Whether the program is feasible. If so, `solution` gives its optimum."""
         highs = self.highs
@@ -67,6 +70,7 @@ class Model:
                 return status == Status.kOptimal
             # A warm basis can go bad, and presolve can lose its way: try once from cold, without it.
             highs.clearSolver()
+            self.perturb(True)
             highs.setOptionValue("presolve", "off")
         raise UnsettledError(highs.modelStatusToString(status))
 
