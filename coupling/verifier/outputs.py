@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from coupling.result import Solution
-from coupling.session import Session
+from coupling.session import NONE, Session
 from coupling.verifier import network
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation
 
@@ -75,6 +76,48 @@ def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> boo
     return True
 
 
+def _hubs_add_up(session: Session, solution: Solution, stated: Any) -> bool:
+    zone_of = {name: zone for zone, name in enumerate(session.zones.id)} | dict(
+        zip(session.hubs.id, session.hubs.zone, strict=True)
+    )
+    left = solution.net_positions.copy()
+    for name, hub in stated.items():
+        left[zone_of[name]] -= hub["net_position"]
+        if not np.allclose(np.subtract(hub["sold"], hub["bought"]), hub["net_position"], rtol=0, atol=MEGAWATT):
+            return False
+    return bool(abs(left).max() <= 10 * MEGAWATT)
+
+
+def _blocks_are_counted(session: Session, solution: Solution, stated: Any) -> bool:
+    blocks, ratio, zones = session.blocks, solution.block_ratios, session.zones.id
+    figures = {"count": ratio > 0, "energy": session.hours * ratio * blocks.volume.sum(axis=1)}
+    return all(
+        np.allclose([stated[zone][name] for zone in zones], np.bincount(blocks.zone, each, len(zones)), atol=MEGAWATT)
+        for name, each in figures.items()
+    )
+
+
+def _are_rejected_in_the_money(session: Session, solution: Solution, stated: Any) -> bool:
+    """Every order listed is rejected, and every block listed would have gained."""
+    blocks = session.blocks
+    gain = blocks.side * ((solution.prices[blocks.zone] - blocks.price[:, None]) * blocks.volume).sum(axis=1)
+    candidates = {
+        "blocks": compress(blocks.id, (solution.block_ratios == 0) & (gain > 0)),
+        "flexible": compress(session.flexible.id, solution.flexible_starts == NONE),
+        "complex": compress(session.complex.id, ~solution.complex_active),
+    }
+    return all(set(stated[kind]) <= set(ids) for kind, ids in candidates.items())
+
+
+def _margins_are_right(session: Session, solution: Solution, stated: Any) -> bool:
+    positions = network.region_positions(session, solution)
+    for region, exchanges in network.with_exchanges(session, solution):
+        used, own = network.loading(region, positions[region.zones], exchanges), stated[region.id]
+        if not np.allclose([own["allocated"], own["remaining"]], [used, region.margin - used], atol=10 * MEGAWATT):
+            return False
+    return True
+
+
 CHECKS: dict[str, Check] = {
     "rounded_prices": lambda session, found, stated: _is_rounded(
         session, stated, found.prices, session.zones.price_tick
@@ -82,6 +125,10 @@ CHECKS: dict[str, Check] = {
     "rounded_net_positions": lambda session, found, stated: _is_rounded(
         session, stated, found.net_positions, session.zones.volume_tick
     ),
+    "hubs": _hubs_add_up,
+    "accepted_blocks": _blocks_are_counted,
+    "paradoxically_rejected": _are_rejected_in_the_money,
+    "flow_based": _margins_are_right,
     "surplus": _surplus_adds_up,
     "scheduled_exchanges": _exchanges_balance,
     "shadow_prices": _shadow_prices_fit,

@@ -132,3 +132,8 @@ def test_a_curtailment_rule_gives_a_result_where_prices_would_pass_their_limits(
     assert solution.curve_volumes == approx([60, 60, 60])
     assert solution.prices[0] == approx([4000, 50])
     assert solution.premiums[0] == approx([3950, 0])
+
+
+def test_two_lines_on_one_border_are_used_cheapest_first(solve):
+    lines = [line([400], [0], tariff=2, id="dear"), line([300], [0], tariff=1, id="cheap")]
+    assert solve(**two_zones(), lines=lines).flows[:, 0] == approx([200, 300])

@@ -96,3 +96,13 @@ def test_of_two_selections_of_equal_welfare_the_one_that_trades_more_wins():
     result = clear(market(curves=curves, blocks=[block("b", "sell", 40, [30])]))
     assert result.solution.block_ratios == approx([1])
     assert "tied_selections" in [entry.code for entry in result.log]
+
+
+def test_an_orders_hub_does_not_change_its_treatment(produce):
+    zones = [{"id": "A", "hubs": [{"id": "home"}, {"id": "other"}]}]
+    curves = [
+        curve("sell", (40, 100), hub="home"),
+        curve("sell", (40, 100), hub="other"),
+        curve("buy", (90, 60), hub="home"),
+    ]
+    assert produce(zones=zones, curves=curves).curve_volumes == approx([30, 30, 60])
