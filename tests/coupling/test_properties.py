@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.auction.production import pieces, relaxation
+from coupling.auction.production import pieces, polytope, relaxation
 from coupling.errors import NoSolutionError
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
@@ -122,3 +122,15 @@ def test_the_order_of_the_lists_changes_nothing(seed):
     other, curve_order = shuffled(data, np.random.default_rng(seed))
     expected = outcome(data, work_limit=60)
     assert outcome(other, work_limit=60) == expected | {"curves": [expected["curves"][n] for n in curve_order]}
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_shortcut_for_large_ties_changes_no_result(seed, monkeypatch):
+    data = random_document(seed, coarse=True)
+    plain = outcome(data)
+    monkeypatch.setattr(polytope, "MANY", 0)
+    shortened = outcome(data)
+    assert shortened["curves"] == approx(plain["curves"], abs=1e-4)
+    for field in ("prices", "flows"):
+        for name, series in plain.get(field, {}).items():
+            assert shortened[field][name] == approx(series, abs=1e-4)

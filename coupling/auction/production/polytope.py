@@ -4,6 +4,7 @@ import daqp
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import norm, splu
 
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.production.solver import AT_BOUND, Constraints, Model, UnsettledError
@@ -11,7 +12,7 @@ from coupling.tables import Floats, Ints
 
 NO_DUAL = 1e-9
 # In variables. The least-squares solver is dense, so it gets independent parts a few at a time.
-BATCH, LARGEST_PART = 60, 3_000
+BATCH, MANY, LARGEST_PART = 60, 500, 3_000
 
 
 class Polytope:
@@ -71,6 +72,8 @@ class Polytope:
 
     def nearest(self, target: Floats, weight: Floats) -> Ints:
         """Keep the solutions with the least `sum(weight (x - target)^2)`. Returns the weighted variables that moved."""
+        if len(self.movable) > MANY:
+            self._hold_what_equations_fix()
         movable, moves = self.movable, self.moves
         aim, weight = (target - self.point)[movable], weight[movable]
         if not weight.any():
@@ -88,6 +91,20 @@ class Polytope:
         self._move(step)
         self._hold(weight > 0, np.zeros(len(moves.row_lower), dtype=np.bool_))
         return movable[(weight > 0) & (abs(step) > AT_BOUND)]
+
+    def _hold_what_equations_fix(self) -> None:
+        """A variable that the equations fix has no part in an arbitrary move, once that is projected onto them."""
+        moves = self.moves
+        equations = moves.matrix[np.flatnonzero(moves.row_lower == moves.row_upper)]
+        if not equations.shape[0]:
+            return
+        equations = sparse.diags_array(1 / norm(equations, axis=1)) @ equations
+        # Equations may repeat one another. The small diagonal allows that, and repeating the step undoes its bias.
+        factors = splu((equations @ equations.T + 1e-10 * sparse.eye_array(equations.shape[0])).tocsc())
+        trials = np.random.default_rng(0).standard_normal((len(self.movable), 3))
+        for _ in range(4):
+            trials -= equations.T @ factors.solve(equations @ trials)
+        self._hold(abs(trials).max(axis=1) < 1e-11, np.zeros(len(moves.row_lower), dtype=np.bool_))
 
     def _batches(self, weight: Floats) -> list[tuple[Ints, Ints]]:
         """The independent parts that have both rows and weights, gathered into batches of columns and rows."""
