@@ -13,6 +13,7 @@ from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.generator import generate_session
 from tests.coupling.markets import block, curve, flexible, market
+from tests.coupling.random_markets import random_market
 
 DAY = generate_session(date(2027, 2, 3), seed=4, steps=8, blocks=20)
 DAY = replace(DAY, blocks=replace(DAY.blocks, volume=12 * DAY.blocks.volume))  # large enough to move the prices
@@ -69,3 +70,9 @@ def test_heuristics_and_branching_are_logged_with_their_orders():
 def test_the_reference_refuses_by_name_what_it_lacks():
     with pytest.raises(InputError, match="flexible: only the production engine"):
         clear(market(flexible=[flexible("f", "sell", 10, 5)]), engine="reference")
+
+
+def test_a_selection_that_other_tied_ratios_might_save_stays_in_the_bound():
+    result = clear(random_market(662, extended=True, coarse=True))
+    assert (result.status, result.bound - result.solution.welfare) == ("feasible", approx(22))
+    assert "left_open" in [entry.code for entry in result.log]

@@ -26,6 +26,7 @@ def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel
     model.excuses = pyo.VarList(domain=pyo.Binary)
     model.nothing = pyo.Var(bounds=(0, 0))
     model.rules = pyo.ConstraintList()
+    model.no_loss = pyo.ConstraintList()
     model.any_prices_will_do = pyo.Objective(expr=model.nothing)
 
     _add_steps(model, market, volumes)
@@ -77,14 +78,14 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteM
             from_children = sum(to_parent[child] for child in market.children(number))
             margin = profit[number] + from_children - to_parent[number] - to_group[block.group]
             _content(model, margin, ratio[number], block.min_ratio, 1)
-            model.rules.add(model.nothing + sum(ratio[each] * profit[each] for each in market.family(number)) >= 0)
+            model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in market.family(number)) >= 0)
 
 
 def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
     orders, hours = market.session.complex, market.session.hours
     running = [order for order, on in volumes.is_running.items() if on.value > 0.5]
     if not orders.scalable[running].all():
-        model.tied = _tied_volumes(market, volumes)
+        model.tied = tied_volumes(market, volumes)
     for order in running:
         volume = [pyo.value(each) for each in schedule(volumes, market, order)]
         up, down = orders.gradient_up[order], orders.gradient_down[order]
@@ -110,7 +111,7 @@ def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.C
             model.rules.add(surplus + side * beyond_variable_term >= side * orders.fixed_term[order])
 
 
-def _tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
+def tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
     """Any volumes of the same selection and welfare. A `mic` order may meet its condition with one but not another."""
     tied = welfare_model(market)
     tied.estimate.deactivate()

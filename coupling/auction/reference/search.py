@@ -2,6 +2,7 @@
 
 import math
 import os
+from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,7 +10,7 @@ from pyomo.opt import TerminationCondition
 
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference.market import Market
-from coupling.auction.reference.prices import LINEAR, price_model
+from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
 from coupling.auction.reference.volumes import (
     STAIRS,
     ZERO,
@@ -38,7 +39,7 @@ INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOr
 def search(session: Session, incumbent: Incumbent) -> float:
     market = Market(session)
     volumes = welfare_model(market)
-    bound = math.inf
+    bound, left_open = math.inf, -math.inf
     try:
         while _solve(volumes, incumbent):
             bound = pyo.value(volumes.estimate)
@@ -49,12 +50,38 @@ def search(session: Session, incumbent: Incumbent) -> float:
             prices = price_model(market, volumes)
             if _solve(prices, incumbent):
                 incumbent.offer(_solution(market, volumes, prices))
-                return bound
+                return max(bound, left_open)
             incumbent.journal.note("no_prices")
+            if _other_ratios_might_pass(market, volumes, prices, incumbent):
+                incumbent.journal.note("left_open")
+                left_open = max(left_open, bound)
             rule_out(volumes, market)
     except OutOfBudgetError:
-        return bound
-    return -math.inf
+        return max(bound, left_open)
+    return left_open
+
+
+def _other_ratios_might_pass(
+    market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel, incumbent: Incumbent
+) -> bool:
+    """Whether only a loss stood in the way, and divisible blocks of a family could take other ratios at no cost."""
+    divisible = [
+        number
+        for number, block in enumerate(market.blocks)
+        if block.min_ratio < 1
+        and volumes.ratio[number].value > ZERO
+        and (block.parent is not None or market.children(number))
+    ]
+    prices.no_loss.deactivate()
+    if not divisible or not _solve(prices, incumbent):
+        return False
+    tied = tied_volumes(market, volumes)
+    tied.extreme = pyo.Objective(expr=tied.nothing)
+    for number, sign in product(divisible, (1, -1)):
+        tied.extreme.expr = sign * tied.ratio[number]
+        if _solve(tied, incumbent) and abs(tied.ratio[number].value - volumes.ratio[number].value) > 100 * ZERO:
+            return True
+    return False
 
 
 def _solve_exactly(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> float:
