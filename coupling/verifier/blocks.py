@@ -1,25 +1,27 @@
-"""Active blocks keep to their ratios, take the most profitable ones, and lose no money."""
+"""Active blocks keep to their ratios, take the most profitable ones, and lose no money. So do flexible orders."""
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from coupling.result import Solution
-from coupling.session import NONE, Blocks, Bools, Floats, Session
+from coupling.session import NONE, Blocks, Session
+from coupling.tables import Bools, Floats
 from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
+from coupling.verifier.moves import best_gain
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     blocks, ratio = session.blocks, solution.block_ratios
     active = ratio > RATIO
-    found = _check_ratios(blocks, ratio, active)
+    found = _check_ratios(blocks, ratio, active) + _check_flexible(session, solution)
     if found:
         return found
     margin = blocks.side[:, None] * (solution.prices[blocks.zone] - blocks.price[:, None])
     profit = session.hours * (margin * blocks.volume).sum(axis=1)  # at a ratio of 1
     slack = session.hours * blocks.volume.sum(axis=1) * PRICE
     losing = active & (_with_descendants(blocks, ratio * (profit + slack)) < -EURO)
-    improvable = _improvable(blocks, ratio, active, profit, slack)
+    premium = session.hours * blocks.side * (solution.premiums[blocks.zone] * blocks.volume).sum(axis=1)
+    improvable = _improvable(blocks, ratio, active, profit + premium, slack)
     return [
         *first("block loses money", losing, "block", blocks.id),
         *first("block ratio not the most profitable", improvable, "block", blocks.id),
@@ -30,14 +32,30 @@ def net_supply(session: Session, solution: Solution) -> Floats:
     blocks = session.blocks
     supply = np.zeros((len(session.zones), session.periods))
     np.add.at(supply, blocks.zone, (blocks.side * solution.block_ratios)[:, None] * blocks.volume)
+    np.add.at(supply, session.flexible.zone, _flexible_supply(session, solution))
     return supply
 
 
 def welfare(session: Session, solution: Solution) -> float:
     blocks = session.blocks
-    return -session.hours * float(
-        np.sum(blocks.side * blocks.price * solution.block_ratios * blocks.volume.sum(axis=1))
-    )
+    cost = np.sum(blocks.side * blocks.price * solution.block_ratios * blocks.volume.sum(axis=1))
+    return -session.hours * float(cost + session.flexible.price @ _flexible_supply(session, solution).sum(axis=1))
+
+
+def _flexible_supply(session: Session, solution: Solution) -> Floats:
+    orders, start, period = session.flexible, solution.flexible_starts[:, None], np.arange(session.periods)
+    runs = (start != NONE) & (start <= period) & (period < start + orders.length[:, None])
+    return (orders.side * orders.volume)[:, None] * runs
+
+
+def _check_flexible(session: Session, solution: Solution) -> list[Violation]:
+    orders, start, supply = session.flexible, solution.flexible_starts, _flexible_supply(session, solution)
+    allowed = (orders.may_start & (start[:, None] == np.arange(session.periods))).any(axis=1)
+    profit = (supply * (solution.prices[orders.zone] - orders.price[:, None]) + abs(supply) * PRICE).sum(axis=1)
+    return [
+        *first("flexible order's period", (start != NONE) & ~allowed, "order", orders.id),
+        *first("flexible order loses money", session.hours * profit < -EURO, "order", orders.id),
+    ]
 
 
 def _check_ratios(blocks: Blocks, ratio: Floats, active: Bools) -> list[Violation]:
@@ -64,7 +82,8 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
     """The blocks whose ratios could move, within their limits, for a gain beyond the price tolerance."""
     room_up = np.where(active, 1 - ratio, 0).clip(min=0)
     room_down = np.where(active, ratio - blocks.min_ratio, 0).clip(min=0)
-    if not (room_up + room_down).any():
+    tempted = (profit - slack).clip(min=0) * room_up + (-profit - slack).clip(min=0) * room_down
+    if tempted.sum() <= EURO:
         return np.zeros(len(blocks), dtype=np.bool_)
 
     child, member = np.flatnonzero(blocks.parent != NONE), np.flatnonzero(blocks.group != NONE)
@@ -74,10 +93,5 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
     )
     links = sparse.vstack([each[child] - each[blocks.parent[child]], groups])
     ceiling = np.concatenate([np.zeros(len(child)), np.ones(len(blocks.group_names))])
-    best_move = linprog(
-        np.concatenate([slack - profit, slack + profit]),
-        A_ub=sparse.hstack([links, -links]),
-        b_ub=(ceiling - links @ ratio).clip(min=0),
-        bounds=np.column_stack([np.zeros(2 * len(blocks)), np.concatenate([room_up, room_down])]),
-    )
-    return (best_move.x.reshape(2, -1).sum(axis=0) > 0) & (-best_move.fun > EURO)
+    gain = best_gain(profit, slack, room_up, room_down, links, (ceiling - links @ ratio).clip(min=0))
+    return (tempted > 0) & (gain > EURO)

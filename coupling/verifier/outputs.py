@@ -1,0 +1,135 @@
+"""Check the reports in a result file against its solution. A report that the file leaves out is not asked for."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from coupling.result import Solution
+from coupling.session import NONE, Session
+from coupling.verifier import network
+from coupling.verifier.findings import MEGAWATT, PRICE, Violation
+
+Check = Callable[[Session, Solution, Any], bool]
+
+
+def check_outputs(session: Session, solution: Solution, data: dict[str, Any]) -> list[Violation]:
+    found = []
+    for field, holds in CHECKS.items():
+        try:
+            if field in data and not holds(session, solution, data[field]):
+                found.append(Violation(field, "does not agree with the solution"))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            found.append(Violation(field, "does not have the shape that the format gives"))
+    return found
+
+
+def _is_rounded(session: Session, stated: Any, exact: np.ndarray, tick: np.ndarray) -> bool:
+    ticks = np.array([stated[zone] for zone in session.zones.id], dtype=np.float64) / tick[:, None]
+    outwards = np.where(exact < 0, -1, 1) * (ticks - exact / tick[:, None])
+    return bool(np.all((abs(ticks - ticks.round()) < 1e-3) & (outwards > -0.5 + 1e-7) & (outwards <= 0.5 + 2e-6)))
+
+
+def _surplus_adds_up(_: Session, solution: Solution, stated: Any) -> bool:
+    return abs(sum(sum(parts.values()) for parts in stated.values()) - solution.welfare) <= 1 + 1e-9 * solution.welfare
+
+
+def _exchanges_balance(session: Session, solution: Solution, stated: Any) -> bool:
+    """At every level, each party's exchanges give its net position, and the parties of a zone give the zone's."""
+    zones, hubs = session.zones.id, session.hubs
+    zone_of = {name: zones[zone] for names in (hubs.id, hubs.area) for name, zone in zip(names, hubs.zone, strict=True)}
+    for name, level in stated.items():
+        left = {party: np.array(series, dtype=np.float64) for party, series in level["net_positions"].items()}
+        by_zone: defaultdict[str, Any] = defaultdict(float)
+        for party, series in left.items():
+            by_zone[party if name == "zones" else zone_of.get(party, party)] += series.copy()
+        for exchange in level["exchanges"]:
+            left[exchange["from"]] -= exchange["leaving"]
+            left[exchange["to"]] += exchange["arriving"]
+        errors = [*left.values(), *(by_zone[zone] - solution.net_positions[n] for n, zone in enumerate(zones))]
+        if abs(np.array(errors)).max() > 10 * MEGAWATT:
+            return False
+    return True
+
+
+def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> bool:
+    """Only a constraint that binds has one, and in a plain region they explain the differences of price."""
+    zones, positions = session.zones, network.region_positions(session, solution)
+    unlimited = np.isinf(zones.net_position_min) & np.isinf(zones.net_position_max)
+    unlimited &= (np.isinf(zones.ramp) & ~zones.decoupled)[:, None]
+    for region, exchanges in network.with_exchanges(session, solution):
+        shadow = np.array(stated["flow_based"][region.id], dtype=np.float64)
+        slack = region.margin - network.loading(region, positions[region.zones], exchanges) > 10 * MEGAWATT
+        if np.any((shadow < 0) | (slack & (shadow > PRICE))):
+            return False
+        hub_price = (solution.prices + solution.premiums)[region.zones].T.copy()
+        np.add.at(hub_price, region.period, shadow[:, None] * region.ptdf)
+        counted = unlimited[region.zones].T
+        highest, lowest = (
+            hub_price.max(axis=1, where=counted, initial=-np.inf),
+            hub_price.min(axis=1, where=counted, initial=np.inf),
+        )
+        if not region.is_intuitive and np.any(highest > lowest + 10 * PRICE):
+            return False
+    return True
+
+
+def _hubs_add_up(session: Session, solution: Solution, stated: Any) -> bool:
+    zone_of = {name: zone for zone, name in enumerate(session.zones.id)} | dict(
+        zip(session.hubs.id, session.hubs.zone, strict=True)
+    )
+    left = solution.net_positions.copy()
+    for name, hub in stated.items():
+        left[zone_of[name]] -= hub["net_position"]
+        if not np.allclose(np.subtract(hub["sold"], hub["bought"]), hub["net_position"], rtol=0, atol=MEGAWATT):
+            return False
+    return bool(abs(left).max() <= 10 * MEGAWATT)
+
+
+def _blocks_are_counted(session: Session, solution: Solution, stated: Any) -> bool:
+    blocks, ratio, zones = session.blocks, solution.block_ratios, session.zones.id
+    figures = {"count": ratio > 0, "energy": session.hours * ratio * blocks.volume.sum(axis=1)}
+    return all(
+        np.allclose([stated[zone][name] for zone in zones], np.bincount(blocks.zone, each, len(zones)), atol=MEGAWATT)
+        for name, each in figures.items()
+    )
+
+
+def _are_rejected_in_the_money(session: Session, solution: Solution, stated: Any) -> bool:
+    """Every order listed is rejected, and every block listed would have gained."""
+    blocks = session.blocks
+    gain = blocks.side * ((solution.prices[blocks.zone] - blocks.price[:, None]) * blocks.volume).sum(axis=1)
+    candidates = {
+        "blocks": compress(blocks.id, (solution.block_ratios == 0) & (gain > 0)),
+        "flexible": compress(session.flexible.id, solution.flexible_starts == NONE),
+        "complex": compress(session.complex.id, ~solution.complex_active),
+    }
+    return all(set(stated[kind]) <= set(ids) for kind, ids in candidates.items())
+
+
+def _margins_are_right(session: Session, solution: Solution, stated: Any) -> bool:
+    positions = network.region_positions(session, solution)
+    for region, exchanges in network.with_exchanges(session, solution):
+        used, own = network.loading(region, positions[region.zones], exchanges), stated[region.id]
+        if not np.allclose([own["allocated"], own["remaining"]], [used, region.margin - used], atol=10 * MEGAWATT):
+            return False
+    return True
+
+
+CHECKS: dict[str, Check] = {
+    "rounded_prices": lambda session, found, stated: _is_rounded(
+        session, stated, found.prices, session.zones.price_tick
+    ),
+    "rounded_net_positions": lambda session, found, stated: _is_rounded(
+        session, stated, found.net_positions, session.zones.volume_tick
+    ),
+    "hubs": _hubs_add_up,
+    "accepted_blocks": _blocks_are_counted,
+    "paradoxically_rejected": _are_rejected_in_the_money,
+    "flow_based": _margins_are_right,
+    "surplus": _surplus_adds_up,
+    "scheduled_exchanges": _exchanges_balance,
+    "shadow_prices": _shadow_prices_fit,
+}
