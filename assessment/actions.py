@@ -1,8 +1,8 @@
 from accounts.action import Action, Place
 from accounts.policies import set_policy
 from assessment import forms
-from assessment.models import Assessment
-from assessment.services import importing, starting
+from assessment.models import Assessment, StoredSession
+from assessment.services import clearing, importing, starting
 
 ON_REQUEST = [
     Action(
@@ -56,6 +56,12 @@ GENERAL = [
 
 PLACES = [
     Place(
+        "session",
+        "sessions",
+        [Action("clear", "Clear the session", clearing.clear_session, done="A worker will clear the session.")],
+        lambda user: StoredSession.objects.all(),
+    ),
+    Place(
         "assessment",
         "assessments",
         [
@@ -72,5 +78,5 @@ PLACES = [
             ),
         ],
         Assessment.objects.visible_to,
-    )
+    ),
 ]

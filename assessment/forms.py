@@ -102,6 +102,7 @@ class GrowthForm(PolicyForm):
 
     blocks_percent = forms.FloatField(label="Block orders (% a year)", min_value=-90, max_value=1_000)
     curves_percent = forms.FloatField(label="Curve steps (% a year)", min_value=-90, max_value=1_000)
+    complex_percent = forms.FloatField(label="Complex orders (% a year)", min_value=-90, max_value=1_000)
 
 
 class QuotaForm(PolicyForm):

@@ -23,6 +23,7 @@ class Growth:
 
     blocks_percent: float = 20.0
     curves_percent: float = 10.0
+    complex_percent: float = 10.0
 
     def operations(self, scenario: str) -> list[Operation]:
         if scenario == "historical":
@@ -30,6 +31,7 @@ class Growth:
         return [
             ScaleUsage("blocks", 1 + self.blocks_percent / 100),
             ScaleUsage("curves", 1 + self.curves_percent / 100),
+            ScaleUsage("complex", 1 + self.complex_percent / 100),
         ]
 
 

@@ -1,4 +1,5 @@
 from functools import cached_property
+from typing import ClassVar
 
 import msgspec
 from django.core.files.storage import default_storage
@@ -9,7 +10,9 @@ from accounts import clock
 from accounts.models import Algorithm, Party, User
 from assessment.measuring import SCENARIOS, Growth
 from assessment.rules.selection import Members
+from assessment.rules.usage import Usage
 from assessment.rules.verdict import ScenarioResult, Thresholds
+from coupling.changes.specification import PRODUCT_NAMES
 from coupling.files.session_reader import parse_session
 from coupling.session import Session
 from rfc.models import Request, Revision, Window
@@ -43,8 +46,7 @@ class StoredSession(models.Model):
     delivery_day = models.DateField()
     mtu_minutes = models.PositiveSmallIntegerField()
     zones = models.JSONField()
-    steps = models.PositiveIntegerField()
-    blocks = models.PositiveIntegerField()
+    totals = models.JSONField(help_text="An `assessment.rules.usage.Usage`.")
 
     class Meta:
         ordering = ["delivery_day", "pk"]
@@ -52,6 +54,17 @@ class StoredSession(models.Model):
 
     def __str__(self) -> str:
         return str(self.delivery_day)
+
+    def get_absolute_url(self) -> str:
+        return reverse("session", args=[self.pk])
+
+    @property
+    def usage(self) -> Usage:
+        return Usage(**self.totals)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {product: self.usage.count(product) for product in PRODUCT_NAMES}
 
     @property
     def file_name(self) -> str:
@@ -145,6 +158,7 @@ class Entry(models.Model):
     rank = models.PositiveIntegerField()
     rank_explanation = models.TextField()
     cannot_wait = models.BooleanField()
+    untested = models.TextField(blank=True, help_text="Which of its operations the data gives nothing to act on.")
     proposal = models.CharField(max_length=20, blank=True)
     proposal_reason = models.TextField(blank=True)
     outcome = models.CharField(max_length=20, blank=True, help_text="Written by the voting app.")
@@ -180,14 +194,20 @@ class Trial(models.Model):
     def members(self) -> Members:
         return frozenset(self.ranks)
 
+    @property
+    def entries(self) -> models.QuerySet[Entry]:
+        return self.assessment.entries.filter(rank__in=self.ranks)
+
     @cached_property
     def scenarios(self) -> dict[str, ScenarioResult]:
         results = msgspec.convert(self.results, dict[str, ScenarioResult])
         return {name: results[name] for name in SCENARIOS if name in results}
 
 
-class Measurement(models.Model):
-    """One session to clear, before and after. These rows, and not the broker, say what work is left."""
+class Job(models.Model):
+    """A piece of work for a worker. These rows, and not the broker, say what is left to do."""
+
+    TASK: ClassVar[str]
 
     class State(models.TextChoices):
         WAITING = "waiting"
@@ -195,21 +215,45 @@ class Measurement(models.Model):
         DONE = "done"
         DROPPED = "dropped"
 
-    trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
-    scenario = models.CharField(max_length=20)
-    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     touched_at = models.DateTimeField(default=clock.now, db_index=True, help_text="Queued, or last heard from.")
     machine = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["pk"]
+
+
+class Measurement(Job):
+    """One session to clear, before and after a trial's changes."""
+
+    TASK = "assessment.tasks.run_measurement"
+
+    trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
+    scenario = models.CharField(max_length=20)
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
     before_hash = models.CharField(max_length=64, blank=True)
     after_hash = models.CharField(max_length=64, blank=True)
     before_seconds = models.FloatField(null=True)
     after_seconds = models.FloatField(null=True)
 
-    class Meta:
-        ordering = ["pk"]
+    class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]
 
     def __str__(self) -> str:
         return f"{self.session}, {self.scenario}"
+
+
+class Clearing(Job):
+    """One stored session to clear as it is, and keep the result of."""
+
+    TASK = "assessment.tasks.run_clearing"
+
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="clearings")
+    engine_version = models.CharField(max_length=40)
+    file_name = models.CharField(max_length=200, blank=True)
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.session} on {self.engine_version}"

@@ -29,8 +29,8 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
             ["Historical scenario", assessment.history],
             [
                 "Near-future scenario",
-                f"The same sessions with {growth.blocks_percent:+g}% block orders and {growth.curves_percent:+g}% "
-                f"curve steps ({assessment.growth_version})",
+                f"The same sessions with {growth.blocks_percent:+g}% block orders, {growth.curves_percent:+g}% "
+                f"curve steps and {growth.complex_percent:+g}% complex orders ({assessment.growth_version})",
             ],
             ["Baseline", "Both scenarios include the accepted changes that will be in force by the go-live"],
             ["Thresholds", assessment.threshold_version.capitalize()],
@@ -43,6 +43,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
                 "originator": entry.request.originator.name,
                 "rank": entry.rank,
                 "rank_explanation": entry.rank_explanation,
+                "untested": entry.untested,
                 "proposal": entry.proposal,
                 "proposal_reason": entry.proposal_reason,
             }

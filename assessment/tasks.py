@@ -1,6 +1,7 @@
 from celery import shared_task
 
 from assessment.services import working
+from assessment.services.clearing import CLEARING
 
 
 @shared_task
@@ -9,5 +10,11 @@ def run_measurement(measurement_id: int) -> None:
 
 
 @shared_task
+def run_clearing(clearing_id: int) -> None:
+    CLEARING.attempt(clearing_id)
+
+
+@shared_task
 def sweep() -> None:
     working.sweep()
+    CLEARING.sweep()

@@ -1,14 +1,11 @@
-from django.core.exceptions import PermissionDenied
-from django.core.files.storage import default_storage
 from django.db.models import Count, Max, Min
-from django.http import FileResponse, HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.web import page_of, user_of
 from assessment import staleness, summary
-from assessment.models import Assessment, DataSet, StoredSession
+from assessment.models import Assessment, DataSet
 from rfc.choices import State
 
 
@@ -42,15 +39,3 @@ def data_set(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
         request, "assessment/data_set.html", {"data_set": found, "page": page_of(request, found.sessions.all())}
     )
-
-
-def order_book(request: HttpRequest, pk: int) -> StoredSession:
-    """The one door to a session's orders."""
-    if not user_of(request).oversees:
-        raise PermissionDenied("Order books are for the secretariat and regulators only.")
-    return get_object_or_404(StoredSession, pk=pk)
-
-
-def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    session = order_book(request, pk)
-    return FileResponse(default_storage.open(session.file_name), as_attachment=True, filename=f"{session}.json.gz")

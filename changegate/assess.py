@@ -17,6 +17,7 @@ from rich.text import Text
 from accounts import clock
 from assessment.measuring import SCENARIOS, Growth, measure
 from assessment.rules.history import choose_history
+from assessment.rules.usage import untested, usage_of
 from assessment.rules.verdict import ScenarioResult, Thresholds, Timing, Verdict, duration, judge, judge_scenario
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Change, Operation
@@ -50,9 +51,16 @@ def main(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         return 130
 
+    for warning in assessor.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     if options.json:
         method = {"history": assessor.history, "engine": ENGINES[options.engine].version, "seed": options.seed}
-        method |= {"thresholds": asdict(Thresholds()), "growth": asdict(Growth()), "note": NOTE}
+        method |= {
+            "thresholds": asdict(Thresholds()),
+            "growth": asdict(Growth()),
+            "note": NOTE,
+            "warnings": assessor.warnings,
+        }
         print(json.dumps(msgspec.to_builtins({"combined": combined, "individual": individual} | method), indent=2))
     else:
         _print_tables(assessor.history, combined, individual)
@@ -85,15 +93,20 @@ class Assessor:
         """Reads and checks every file before anything is cleared."""
         self.options, self.progress = options, progress
         self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
-        paths, days, zones = session_paths(options.history), [], set[str]()
+        paths, days, usages, zones = session_paths(options.history), [], [], set[str]()
         for session in map(read_session, progress.track(paths, description="Reading")):
             days.append(session.delivery_day)
+            usages.append(usage_of(session))
             zones.update(session.zones.id)
         for path, change in self.changes:
             with naming(path):
                 change.check_zones(zones)
         history = choose_history(days, clock.today(), options.seed, options.sample)
         self.paths, self.history = [paths[position] for position in history.positions], history.description
+        chosen = [usages[position] for position in history.positions]
+        self.warnings = [
+            f"{path}: {text}" for path, change in self.changes for text in untested(change.operations, chosen)
+        ]
         self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
 
     def run(self) -> tuple[Outcome, list[Outcome]]:

@@ -52,6 +52,13 @@ def proposal_label(value: str) -> str:
 
 
 @register.filter
+def price(value: float) -> str:
+    """To the cent, or as much finer as the zone's tick is."""
+    whole, _, decimals = f"{value + 0.0:,.6f}".rstrip("0").partition(".")
+    return f"{whole}.{decimals:0<2}"
+
+
+@register.filter
 def is_for(step: Any, user: Any) -> bool:
     return bool(step.is_for(user))
 

@@ -107,4 +107,5 @@ def warnings(rfc: Request) -> list[str]:
 def motion_warnings(motion: Motion) -> list[str]:
     ballot = motion.ballot
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
-    return warnings(motion.request) if accepts else []
+    untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
+    return [*untested, *warnings(motion.request)] if accepts else []

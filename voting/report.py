@@ -116,6 +116,9 @@ def _assessment(summary: dict[str, Any] | None) -> list[Section]:
         for each in summary["requests"]
     ]
     method = [Block(facts=summary["method"]), Block(text=ENGINE_NOTE)]
+    method += [
+        Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
+    ]
     return [
         Section("Impact assessment", [*method, *(_trial(trial, summary) for trial in summary["trials"])]),
         Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),

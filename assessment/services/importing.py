@@ -3,7 +3,7 @@
 import gzip
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -13,6 +13,7 @@ from accounts.models import Algorithm, User
 from accounts.service import secretariat, service
 from assessment import events
 from assessment.models import DataSet, StoredSession
+from assessment.rules.usage import usage_of
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session
@@ -72,8 +73,7 @@ def _check_file(name: str, content: bytes) -> CheckedFile:
         delivery_day=session.delivery_day,
         mtu_minutes=session.mtu_minutes,
         zones=list(session.zones.id),
-        steps=len(session.curves.price),
-        blocks=len(session.blocks),
+        totals=asdict(usage_of(session)),
     )
     return CheckedFile(name, row, gzip.compress(canonical, compresslevel=6, mtime=0))
 

@@ -1,16 +1,16 @@
 """Taking an assessment from one set of requests to the next, until every request has a proposed decision."""
 
 import msgspec
-from celery import signature
 from django.db.models import Q
 
 from accounts import clock, notices
-from accounts.service import locked, queue_on_commit
+from accounts.service import locked
 from assessment import events
 from assessment.measuring import SCENARIOS
 from assessment.models import Assessment, Measurement, Trial
 from assessment.rules.selection import Members, Selection, select
 from assessment.rules.verdict import Timing, judge, judge_scenario
+from assessment.services import jobs
 
 UNFINISHED = (Measurement.State.WAITING, Measurement.State.RUNNING)
 
@@ -21,12 +21,7 @@ def add_trial(assessment: Assessment, members: Members) -> None:
     rows = [
         Measurement(trial=trial, scenario=scenario, session=session) for scenario in SCENARIOS for session in sessions
     ]
-    queue([row.pk for row in Measurement.objects.bulk_create(rows)])
-
-
-def queue(measurement_ids: list[int]) -> None:
-    # By name, because the task imports this module.
-    queue_on_commit(signature("assessment.tasks.run_measurement"), [(pk,) for pk in measurement_ids])
+    jobs.queue(Measurement.objects.bulk_create(rows))
 
 
 def advance(assessment_id: int) -> None:

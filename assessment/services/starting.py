@@ -14,6 +14,7 @@ from assessment import events, staleness
 from assessment.models import Assessment, DataSet, Entry
 from assessment.policies import GROWTH, QUOTA, THRESHOLDS
 from assessment.rules.history import choose_history
+from assessment.rules.usage import untested
 from assessment.services import running
 from coupling.auction.clearing import ENGINES
 from coupling.errors import InputError
@@ -82,7 +83,8 @@ def _start(
     assessment.growth_values, assessment.growth_version = asdict(growth.values), growth.label
     assessment.engine_version, assessment.started_by = ENGINES[assessment.engine].version, actor
     assessment.save()
-    assessment.sessions.set(stored[position] for position in history.positions)
+    chosen = [stored[position] for position in history.positions]
+    assessment.sessions.set(chosen)
     for rank in ranks:
         assessment.entries.create(
             request=rank.key,
@@ -90,6 +92,7 @@ def _start(
             rank=rank.position,
             rank_explanation=rank.explanation,
             cannot_wait=timeline.cannot_wait(rank.key),
+            untested=" ".join(untested(rank.key.change.operations, [session.usage for session in chosen])),
         )
     events.STARTED.record(actor, assessment, data_set=str(data_set))
     running.add_trial(assessment, frozenset(rank.position for rank in ranks))

@@ -136,7 +136,7 @@ class DataSetViewSet(ReadOnly):
     serializer_class = plain(
         DataSet,
         *("id", "name", "algorithm", "source", "made_up"),
-        sessions=plain(StoredSession, "id", "delivery_day", "mtu_minutes", "steps", "blocks")(many=True),
+        sessions=plain(StoredSession, "id", "delivery_day", "mtu_minutes", counts=serializers.DictField())(many=True),
     )
 
 

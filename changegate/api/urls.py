@@ -2,7 +2,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
-import assessment.views
+import assessment.session_views
 import rfc.views
 import voting.views
 from changegate.api import actions, reading
@@ -35,7 +35,12 @@ version_1 = [
     download("attachments/<int:pk>/", rfc.views.attachment, "An attachment"),
     download("requests/<slug:reference>/report/pdf/", voting.views.draft_report, "The draft report", pdf=True),
     download("decisions/<int:pk>/pdf/", voting.views.decision_report, "A decision's frozen report", pdf=True),
-    download("sessions/<int:pk>/file/", assessment.views.session_file, "A session, for the secretariat and regulators"),
+    download(
+        "sessions/<int:pk>/file/",
+        assessment.session_views.session_file,
+        "A session, for the secretariat and regulators",
+    ),
+    download("sessions/<int:pk>/result/", assessment.session_views.result_file, "Its result, once it is cleared"),
     *(actions.route(place, action) for place in PLACES.values() for action in place.actions),
 ]
 

@@ -44,7 +44,7 @@ class OperationForm(forms.Form):
 class ScaleUsageForm(OperationForm):
     op, title, zone_fields = "scale_usage", "Scale a product's usage", ("zones",)
 
-    product = forms.ChoiceField(choices=[(name, PRODUCT_NAMES[name].capitalize()) for name in ("blocks", "curves")])
+    product = forms.ChoiceField(choices=[(name, words.capitalize()) for name, words in PRODUCT_NAMES.items()])
     factor = forms.FloatField(
         label="Multiply their number by",
         min_value=0.01,

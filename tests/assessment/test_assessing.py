@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -10,14 +11,14 @@ from accounts.policies import set_policy
 from assessment import policies
 from assessment.models import Measurement
 from assessment.rules.verdict import Thresholds
-from assessment.services import starting, working
+from assessment.services import importing, jobs, starting, working
 from assessment.staleness import why_stale
 from coupling.auction.clearing import ENGINES
 from coupling.changes.apply import apply_operations
 from coupling.files.session_writer import session_hash
 from rfc.models import Request
 from rfc.services import delivery, originators, review
-from tests.world import BLOCKS, LEGAL, enter_times, fresh, in_days, run_measurements
+from tests.world import BLOCKS, LEGAL, enter_times, fresh, in_days, run_measurements, session_bytes
 
 
 def use(world, policy, values, starts_on=None):
@@ -133,7 +134,7 @@ def test_the_sweep_takes_back_a_silent_workers_session(world, time_machine):
     Measurement.objects.update(state="running", attempts=1)
     working.sweep()
     assert not Measurement.objects.filter(state="waiting").exists()
-    time_machine.shift(working.SILENCE + timedelta(seconds=1))
+    time_machine.shift(jobs.SILENCE + timedelta(seconds=1))
     working.sweep()
     assert not Measurement.objects.exclude(state="waiting").exists()
 
@@ -173,3 +174,15 @@ def test_a_trial_run_is_private_and_counts_against_the_partys_monthly_quota(worl
     assert starting.runs_left(world.draft(world.rival_staff)) == 1
     time_machine.move_to(date(2027, 6, 1))
     assert starting.runs_left(rfc) == 1
+
+
+def test_an_operation_that_the_data_gives_nothing_to_act_on_is_flagged_wherever_the_verdict_is_shown(world):
+    session = json.loads(session_bytes(date(2026, 3, 1))) | {"complex": []}
+    files = importing.check_files([("day.json", json.dumps(session).encode())])
+    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead")
+    rfc = world.checked(operations=[BLOCKS, BLOCKS | {"product": "complex"}, {"op": "shorten_mtu", "mtu_minutes": 30}])
+    assessment = world.assessed(rfc.window)
+    world.ballot(rfc.window)
+    for path in (assessment.get_absolute_url(), "/ballots/", f"/requests/{rfc.reference}/report/"):
+        page = world.client(world.voters[0]).get(path).text
+        assert page.count("is not tested by this data") == page.count("the sessions have no complex orders there") == 1

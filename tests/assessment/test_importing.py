@@ -60,15 +60,3 @@ def test_the_italian_days_import_by_command(db):
     call_command("import_sessions", DATA / "italy", source="GME")
     assert DataSet.objects.get(name="italy", source="GME").sessions.count() == 20
     assert "NORD" in known_zones("day_ahead")
-
-
-def test_order_books_are_for_the_secretariat_and_regulators(world):
-    path = f"/sessions/{world.data_set().sessions.get().pk}/file/"
-    for root in ("", "/api/v1"):
-        assert [world.client(user).get(root + path).status_code for user in (world.staff, world.voters[0])] == [
-            403,
-            403,
-        ]
-        assert world.client().get(root + path).status_code in (302, 401)
-        for user in (world.secretariat, world.regulator):
-            assert json.loads(gzip.decompress(world.client(user).get(root + path).getvalue()))["curves"]

@@ -9,6 +9,12 @@ from tests.world import BUG_FIX, cast, in_days
 from transparency.services import publish
 
 
+def assert_fits_and_passes_axe(page):
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), page.url
+    found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"]})
+    assert found.violations_count == 0, f"{page.url}: {found.generate_report()}"
+
+
 def test_anothers_vote_updates_the_tally_and_leaves_a_half_filled_form_alone(live_world, visit):
     rfc = live_world.submitted(**BUG_FIX | {"go_live": in_days(30)})
     ballot = live_world.own_ballot(rfc)
@@ -54,7 +60,14 @@ def test_the_main_pages_fit_a_phone_and_pass_axe(live_world, visit):
     ]
     voter = visit(live_world.voters[0], **PHONE)
     for path in paths:
-        page = voter.go(path).page
-        assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), path
-        found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"]})
-        assert found.violations_count == 0, f"{path}: {found.generate_report()}"
+        assert_fits_and_passes_axe(voter.go(path).page)
+
+
+def test_a_regulator_looks_inside_a_cleared_session(live_world, worker, visit):
+    regulator = visit(live_world.regulator, **PHONE).go(live_world.data_set().get_absolute_url()).follow("March 2026")
+    regulator.press("Clear the session").sees("Proven best", 90)
+    regulator.choose("Period", "19 (18:00)").main.get_by_label("Zone", exact=True).select_option("SICI")
+    regulator.press("Show").sees("SICI in period 19").sees("Clearing point")
+    regulator.fill({"Block id": "B2"}).press("Find").sees("SICI in period 19")
+    expect(regulator.main.get_by_role("region", name="Blocks")).to_contain_text("the mean price of its periods")
+    assert_fits_and_passes_axe(regulator.page)

@@ -33,6 +33,31 @@ const KINDS = {
       },
     ];
   },
+
+  prices({ zones, chosen, periods, prices }) {
+    const few = zones.length <= 10;
+    const traces = zones.map((name, zone) => ({
+      name,
+      x: periods,
+      y: prices[zone],
+      mode: "lines",
+      showlegend: few || zone === chosen,
+      line: { shape: "hvh", width: zone === chosen ? 3 : 1.2, ...(few ? {} : { color: zone === chosen ? "#0b5cad" : "#c3ced9" }) },
+    }));
+    traces.push(...traces.splice(chosen, 1)); // drawn last, and so on top
+    return [traces, { xaxis: { type: "category", nticks: 8, title: { text: "Period" } }, yaxis: { title: { text: "EUR/MWh" } } }];
+  },
+
+  curves({ supply, demand, price, volume }) {
+    const line = (name, { volumes, prices }, color) => ({ name, x: volumes, y: prices, mode: "lines", line: { color } });
+    const point = { name: "Clearing point", x: [volume], y: [price], mode: "markers", marker: { size: 11, color: "#1c2733" } };
+    // Orders at the price limits would flatten the part that matters. A double click shows all.
+    const reach = Math.max(150, Math.abs(price));
+    return [
+      [line("Supply", supply, "#0b5cad"), line("Demand", demand, "#c2571a"), point],
+      { xaxis: { title: { text: "MW" } }, yaxis: { title: { text: "EUR/MWh" }, range: [price - reach, price + reach] } },
+    ];
+  },
 };
 
 function draw(chart) {

@@ -1,0 +1,133 @@
+"""What the page of one cleared session shows. It holds orders, so only `assessment.session_views` may use it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.core.files.storage import default_storage
+
+from assessment.models import Clearing
+from coupling.files.result_reader import parse_result
+from coupling.reports import constraints, curves, exchanges, orders, prices, surplus
+from coupling.result import Result
+from coupling.session import Session
+
+POINTS_BESIDE_THE_CHART = 5
+LIMIT_NAMES = {
+    "capacity": "Capacity of the line",
+    "ramp": "Ramp of the line",
+    "line_set": "Capacity of the set",
+    "line_set_ramp": "Ramp of the set",
+    "net_position": "Net position of",
+    "net_position_ramp": "Ramp of the net position of",
+    "flow_based": "Flow-based region",
+}
+
+
+@dataclass
+class Inspection:
+    session: Session
+    result: Result
+
+    @cached_property
+    def period_names(self) -> list[str]:
+        """With the period's number, because the day that the clocks go back has two of one hour."""
+        return [f"{period + 1} ({self.session.period_start(period):%H:%M})" for period in range(self.session.periods)]
+
+    @cached_property
+    def prices(self) -> list[list[float]]:
+        """By zone, then period."""
+        return list(prices.rounded_prices(self.session, self.result.solution).tolist())
+
+    @cached_property
+    def blocks(self) -> list[orders.BlockOutcome]:
+        return orders.block_outcomes(self.session, self.result.solution)
+
+    @cached_property
+    def paradoxically_rejected(self) -> dict[str, list[str]]:
+        return orders.paradoxically_rejected(self.session, self.result.solution)
+
+    @cached_property
+    def surplus(self) -> list[surplus.ZoneSurplus]:
+        return surplus.surplus_by_zone(self.session, self.result.solution)
+
+    @cached_property
+    def _binding(self) -> list[constraints.BindingConstraint]:
+        return constraints.binding_constraints(self.session, self.result.solution)
+
+    def price_rows(self) -> list[dict[str, Any]]:
+        binding = Counter(each.period for each in self._binding)
+        return [
+            {
+                "period": period + 1,
+                "name": name,
+                "prices": list(zip(self.session.zones.id, row, strict=True)),
+                "binding": binding[period],
+            }
+            for period, (name, *row) in enumerate(zip(self.period_names, *self.prices, strict=True))
+        ]
+
+    def price_chart(self, zone: int) -> dict[str, Any]:
+        return {"zones": self.session.zones.id, "chosen": zone, "periods": self.period_names, "prices": self.prices}
+
+    def curves(self, zone: int, period: int) -> dict[str, Any]:
+        found = curves.aggregated_curves(self.session, self.result.solution, zone, period)
+        sides = {"supply": found.supply, "demand": found.demand}
+        return {
+            "price": self.prices[zone][period],
+            "volume": found.volume,
+            "net_position": found.net_position,
+            "near": {name: _near(line, found.price) for name, line in sides.items()},
+        } | {name: {"volumes": line.volumes.tolist(), "prices": line.prices.tolist()} for name, line in sides.items()}
+
+    def flows(self, period: int) -> list[dict[str, Any]]:
+        """Each the way that it runs, a region's scheduled exchanges included."""
+        rows, lines = [], self.session.lines
+        for each in exchanges.zone_exchanges(self.session, self.result.solution):
+            forward = each.leaving[period] >= 0
+            capacity = (
+                (lines.forward if forward else lines.backward)[lines.id.index(each.link), period]
+                if each.kind == "line"
+                else None
+            )
+            rows.append(
+                {
+                    "link": each.link,
+                    "start": each.start if forward else each.end,
+                    "end": each.end if forward else each.start,
+                    "sent": float(max(abs(each.leaving[period]), abs(each.arriving[period]))),
+                    "capacity": capacity,
+                }
+            )
+        return rows
+
+    def binding(self, period: int) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": f"{LIMIT_NAMES[each.kind]} {each.id}" + (f", {each.element}" if each.element else ""),
+                "constraint": each,
+            }
+            for each in self._binding
+            if each.period == period
+        ]
+
+
+def _near(line: curves.Polyline, price: float) -> list[tuple[float, float]]:
+    """The volume on offer at the prices nearest to the clearing price."""
+    offered = dict(zip(line.prices.tolist(), line.volumes.tolist(), strict=True))
+    return [
+        (each, offered[each])
+        for each in sorted(sorted(offered, key=lambda each: abs(each - price))[:POINTS_BESIDE_THE_CHART])
+    ]
+
+
+def inspect(clearing: Clearing) -> Inspection:
+    return _inspect(clearing, clearing.file_name)
+
+
+@lru_cache(maxsize=2)  # a European day takes seconds to load, and is looked at period by period
+def _inspect(clearing: Clearing, file_name: str) -> Inspection:
+    session = clearing.session.load()
+    with default_storage.open(file_name) as file:
+        return Inspection(session, parse_result(file.read(), file_name, session))

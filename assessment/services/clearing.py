@@ -1,0 +1,60 @@
+"""Clearing one stored session to the end, so that the secretariat and regulators can look inside it."""
+
+import gzip
+import hashlib
+from typing import Any
+
+import msgspec
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+from accounts.errors import ForbiddenError, RefusedError
+from accounts.models import User
+from accounts.service import service
+from assessment import events
+from assessment.models import Clearing, Job, StoredSession
+from assessment.services import jobs
+from coupling.auction.clearing import ENGINES, clear
+from coupling.errors import NoSolutionError
+from coupling.files.result_writer import result_to_data
+
+SEARCH_SECONDS = 60
+FIRST_SOLUTION_SECONDS = 1_800
+
+
+def _oversees(actor: User, session: StoredSession) -> None:
+    if not actor.oversees:
+        raise ForbiddenError("Order books are for the secretariat and regulators only.")
+
+
+def _not_yet_cleared(actor: User, session: StoredSession) -> None:
+    present = session.clearings.filter(engine_version=ENGINES["production"].version)
+    if present.exclude(state=Job.State.DROPPED).exists():
+        raise RefusedError("The present engine has cleared this session, or is clearing it.")
+
+
+@service(_oversees, _not_yet_cleared)
+def clear_session(actor: User, session: StoredSession) -> None:
+    jobs.queue([session.clearings.create(engine_version=ENGINES["production"].version)])
+    events.CLEARING_ORDERED.record(actor, session, day=session.delivery_day)
+
+
+def _clear(row: Clearing) -> dict[str, Any]:
+    session = row.session.load()
+    try:
+        result = clear(session, time_limit=SEARCH_SECONDS, extension=FIRST_SOLUTION_SECONDS - SEARCH_SECONDS)
+    except NoSolutionError as error:
+        return {"failure": str(error)}
+    content = msgspec.json.encode(result_to_data(session, result))
+    name = f"results/{hashlib.sha256(content).hexdigest()}.json.gz"
+    return {
+        "file_name": default_storage.save(name, ContentFile(gzip.compress(content))),
+        "engine_version": result.engine,
+    }
+
+
+def _give_up(row: Clearing, cause: str) -> None:
+    Clearing.objects.filter(pk=row.pk).update(state=Job.State.DROPPED, failure=cause)
+
+
+CLEARING = jobs.Work(Clearing, _clear, _give_up)

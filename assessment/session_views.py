@@ -1,0 +1,101 @@
+"""Everything that shows a session's orders. Each view starts at `_order_book`, the one door to them."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.core.files.storage import default_storage
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.web import page_of, user_of
+from assessment.inspection import Inspection, inspect
+from assessment.models import StoredSession
+from assessment.services.running import UNFINISHED
+from coupling.reports.orders import BlockOutcome
+
+OUTCOMES = {
+    "": "All",
+    "rejected": "Rejected",
+    "paradoxically_rejected": "Paradoxically rejected",
+    "accepted": "Accepted",
+}
+
+
+class ViewForm(forms.Form):
+    zone = forms.ChoiceField(required=False)
+    period = forms.TypedChoiceField(required=False, coerce=int)
+    block = forms.CharField(label="Block id", required=False, max_length=200)
+    outcome = forms.ChoiceField(required=False, choices=list(OUTCOMES.items()))
+
+    def __init__(self, data: Any, inspection: Inspection) -> None:
+        super().__init__(data)
+        self.fields["zone"].choices = [(zone, zone) for zone in inspection.session.zones.id]  # type: ignore[attr-defined]
+        self.fields["period"].choices = list(enumerate(inspection.period_names, 1))  # type: ignore[attr-defined]
+
+
+@never_cache
+def session_page(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _order_book(request, pk)
+    clearing = stored.clearings.last()
+    waiting = clearing is not None and clearing.state in UNFINISHED
+    if request.headers.get("HX-Request"):
+        return HttpResponse(status=204) if waiting else HttpResponseClientRefresh()
+    context = {"stored": stored, "clearing": clearing, "waiting": waiting}
+    if clearing and clearing.file_name:
+        context |= _inside(request, inspect(clearing))
+    return render(request, "assessment/session.html", context)
+
+
+@never_cache
+def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    stored = _order_book(request, pk)
+    return FileResponse(default_storage.open(stored.file_name), as_attachment=True, filename=f"{stored}.json.gz")
+
+
+@never_cache
+def result_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    stored = _order_book(request, pk)
+    if not (clearing := stored.clearings.exclude(file_name="").last()):
+        raise Http404
+    return FileResponse(
+        default_storage.open(clearing.file_name), as_attachment=True, filename=f"{stored}-result.json.gz"
+    )
+
+
+def _order_book(request: HttpRequest, pk: int) -> StoredSession:
+    if not user_of(request).oversees:
+        raise PermissionDenied("Order books are for the secretariat and regulators only.")
+    return get_object_or_404(StoredSession, pk=pk)
+
+
+def _inside(request: HttpRequest, inspection: Inspection) -> dict[str, Any]:
+    form, zones = ViewForm(request.GET, inspection), inspection.session.zones.id
+    form.is_valid()
+    chosen = form.cleaned_data
+    zone, period = zones.index(chosen.get("zone") or zones[0]), (chosen.get("period") or 1) - 1
+    blocks = [each for each in inspection.blocks if _matches(each, chosen.get("block", ""), chosen.get("outcome", ""))]
+    return {
+        "inspection": inspection,
+        "result": inspection.result,
+        "form": form,
+        "zone": zones[zone],
+        "period": period + 1,
+        "period_name": inspection.period_names[period],
+        "price_chart": inspection.price_chart(zone),
+        "curves": inspection.curves(zone, period),
+        "flows": inspection.flows(period),
+        "binding": inspection.binding(period),
+        "page": page_of(request, sorted(blocks, key=lambda each: each.id.lower() != chosen.get("block", "").lower())),
+    }
+
+
+def _matches(block: BlockOutcome, text: str, outcome: str) -> bool:
+    return text.lower() in block.id.lower() and outcome in (
+        "",
+        block.code,
+        "accepted" if block.accepted else "rejected",
+    )
