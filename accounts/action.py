@@ -46,8 +46,12 @@ class Action:
     service: Service[..., Any]
     form: type[ActionForm] = ActionForm
     explanation: str = ""
-    done: str = "Saved."
+    done: str = ""  # `{}` stands for what the service returns
+    then: str = ""  # the page to show next, where the subject's own is gone
     template: str = "actions/form.html"
+
+    def confirmation(self, outcome: object) -> str:
+        return self.done.format(outcome) or f"Done: {self.title[0].lower()}{self.title[1:]}."
 
 
 @dataclass(frozen=True)

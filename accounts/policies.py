@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -37,19 +37,20 @@ class Policy(Generic[Values]):
     title: str
     default: Callable[[str], Values]  # of the algorithm
 
-    def versions(self, algorithm: str) -> list[Version[Values]]:
+    def versions(self, algorithm: str, before: datetime | None = None) -> list[Version[Values]]:
         """The default, then every version in the order that it was set."""
         default = self.default(algorithm)
         stored = PolicyVersion.objects.filter(name=self.name, algorithm=algorithm)
+        stored = stored.filter(created_at__lt=before) if before else stored
         return [
             Version(default),
             *(Version(msgspec.convert(each.values, type(default)), each.version, each.starts_on) for each in stored),
         ]
 
-    def in_force(self, algorithm: str, day: date | None = None) -> Version[Values]:
-        """Of the versions that have started by then, the one set last."""
-        day = day or clock.today()
-        return [version for version in self.versions(algorithm) if (version.starts_on or day) <= day][-1]
+    def in_force(self, algorithm: str, before: datetime | None = None) -> Version[Values]:
+        """Of the versions that have started, the one set last: now, or just before that moment."""
+        day = clock.day_of(before - timedelta.resolution) if before else clock.today()
+        return [version for version in self.versions(algorithm, before) if (version.starts_on or day) <= day][-1]
 
 
 @service(secretariat)

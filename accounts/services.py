@@ -5,6 +5,7 @@ import secrets
 from typing import Any, TypeVar
 
 from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from accounts.audit import EventKind
@@ -37,8 +38,15 @@ def save_person(actor: User, person: User | None = None, *, password: str = "", 
         raise RefusedError("A new account needs a password.", field="password")
     person = person or User()
     if password:
-        validate_password(password, person)
+        try:
+            validate_password(password, person)
+        except ValidationError as error:
+            raise RefusedError(" ".join(error.messages), field="password") from None
         person.set_password(password)
+    if User.objects.filter(username__iexact=fields.get("username", person.username)).exclude(pk=person.pk).exists():
+        raise RefusedError("Another account has this username.", field="username")
+    if (fields.get("role", person.role) == Role.SECRETARIAT) != (fields.get("party", person.party) is None):
+        raise RefusedError("The secretariat belongs to no party, and everyone else to one.", field="party")
     _save(actor, person, fields)
     if person.party and (person.role == Role.REGULATOR) != (person.party.kind == Party.Kind.REGULATOR):
         raise RefusedError("Regulators belong to a regulator; staff and voters to a NEMO or TSO.", field="party")

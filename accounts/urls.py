@@ -12,5 +12,6 @@ urlpatterns = [
         name="password",
     ),
     path("accounts/", views.account, name="account"),
+    path("accounts/resume/", views.resume, name="resume"),
     path("notices/", views.notice_list, name="notices"),
 ]

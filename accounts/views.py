@@ -1,11 +1,12 @@
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from accounts import notices, services
 from accounts.forms import TokenForm
+from accounts.middleware import UNSENT
 from accounts.models import Token
 from accounts.web import page_of, user_of
 
@@ -26,3 +27,9 @@ def account(request: HttpRequest) -> HttpResponse:
             secret = settings.SITE_URL + reverse("calendar-feed", args=[secret])
         form = TokenForm()
     return render(request, "accounts/account.html", {"form": form, "secret": secret, "tokens": user.tokens.all()})
+
+
+@never_cache
+def resume(request: HttpRequest) -> HttpResponse:
+    unsent = request.session.pop(UNSENT, None)
+    return render(request, "accounts/resume.html", unsent) if unsent else redirect("home")

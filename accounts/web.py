@@ -17,7 +17,7 @@ PAGE_SIZE = 25
 
 
 def user_of(request: HttpRequest) -> User:
-    """`LoginRequiredMiddleware` has turned everyone else away."""
+    """`SignInMiddleware` has turned everyone else away."""
     return cast(User, request.user)
 
 

@@ -1,5 +1,7 @@
 """When an assessment no longer supports a vote (Art. 17(14) and 18(4))."""
 
+from datetime import datetime
+
 from accounts.wording import listed
 from assessment.models import Assessment
 from assessment.policies import THRESHOLDS
@@ -7,8 +9,8 @@ from coupling.auction.clearing import ENGINES
 from rfc import ranking, timeline
 
 
-def why_stale(assessment: Assessment) -> list[str]:
-    """Empty while it holds. Deciding the window's requests does not make it stale."""
+def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
+    """Empty while it holds. Deciding its requests does not make it stale, and nothing undoes a vote that has ended."""
     window = assessment.window
     entries = {entry.request_id: entry for entry in assessment.entries.filter(outcome="").select_related("revision")}
     if window is None or not entries:
@@ -25,15 +27,15 @@ def why_stale(assessment: Assessment) -> list[str]:
             "changed what it does to the market",
         ),
     ):
-        if requests:
-            reasons.append(f"{listed(rfc.reference for rfc in requests)} {what}.")
+        if names := [rfc.reference for rfc in requests if not voting_ended or rfc.regrouped_at < voting_ended]:
+            reasons.append(f"{listed(names)} {what}.")
     # Priority decides who is kept only when not all can be.
     if not reasons and assessment.combined.verdict == "negative":
-        if list(entries) != list(present):
+        if [pk for pk in entries if pk in present] != [pk for pk in present if pk in entries]:
             reasons.append("The order of priority changed.")
         if any(entry.cannot_wait != timeline.cannot_wait(rfc) for entry, rfc in still_here):
             reasons.append("A legally binding date changed.")
-    if THRESHOLDS.in_force(window.algorithm).label != assessment.threshold_version:
+    if THRESHOLDS.in_force(window.algorithm, before=voting_ended).label != assessment.threshold_version:
         reasons.append("The thresholds changed.")
     if assessment.engine not in ENGINES or ENGINES[assessment.engine].version != assessment.engine_version:
         reasons.append("The engine version changed.")

@@ -37,7 +37,7 @@ PLACES = {
         Place(
             "window",
             "windows",
-            [*assessment.actions.ON_WINDOW, *voting.actions.ON_WINDOW],
+            [*assessment.actions.ON_WINDOW, *voting.actions.ON_WINDOW, *rfc.actions.ON_WINDOW],
             lambda user: Window.objects.all(),
         ),
         Place("ballot", "ballots", [*voting.actions.ON_BALLOT, PUBLISH], lambda user: Ballot.objects.all()),

@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from accounts import clock, notices
 from accounts.models import User
+from accounts.wording import listed
 from assessment import staleness
 from assessment.models import Assessment
 from changegate.places import PLACES, path_of
@@ -59,7 +60,7 @@ def all_steps() -> list[Step]:
     busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
     busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
     busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
-    return steps_of(Request.objects.filter(busy).distinct().select_related("originator", "window"))
+    return steps_of(Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window"))
 
 
 def steps_for(user: User) -> list[Step]:
@@ -95,8 +96,7 @@ class _Planner:
         if escalation := escalating.open_escalation(rfc) if rfc.escalated else None:
             yield _escalation_step(rfc, escalation)
         elif rfc.consulted_since:
-            due = rfc.consultations.latest("pk").respond_by
-            yield _secretariat(rfc, "Conclude the consultation", "conclude-consultation", "Art. 19(7)", due)
+            yield _consultation_step(rfc)
         else:
             yield from self._by_state(rfc)
         yield from _side_steps(rfc)
@@ -110,7 +110,15 @@ class _Planner:
                     rfc.go_live and rfc.path == Path.STANDARD and timeline.regular_window(rfc.algorithm, rfc.go_live)
                 )
                 due = window.complete_by if window else None
-                yield _originator(rfc, "Finish and submit the draft", edit, "Art. 15(2)", due)
+                what = (
+                    "Choose a later go-live date for the draft"
+                    if due and due < clock.today()
+                    else "Finish and submit the draft"
+                )
+                yield _originator(rfc, what, edit, "Art. 15(2)", due)
+            case State.INCOMPLETE if rfc.window and rfc.window.complete_by < clock.today():
+                what = "Choose a later go-live date, as it was not complete in time"
+                yield _originator(rfc, what, edit, "Art. 16(8)", rfc.window.complete_by)
             case State.INCOMPLETE if rfc.window:
                 yield _originator(rfc, "Supply the missing information", edit, "Art. 16(8)", rfc.window.complete_by)
             case State.AMENDMENT_REQUESTED:
@@ -176,6 +184,15 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
         yield Step(ballot, Actor("Changegate", None), "Assess the carried requests together", path, "Art. 18")
 
 
+def _consultation_step(rfc: Request) -> Step:
+    due = rfc.consultations.latest("pk").respond_by
+    if clock.today() <= due:
+        return Step(
+            rfc, Actor("Stakeholders", None), "Respond to the consultation", rfc.get_absolute_url(), "Art. 19(7)", due
+        )
+    return _secretariat(rfc, "Conclude the consultation", "conclude-consultation", "Art. 19(7)")
+
+
 def _escalation_step(rfc: Request, escalation: Escalation) -> Step:
     if escalation.stage == Escalation.Stage.TRIBUNAL:
         return _secretariat(
@@ -199,6 +216,9 @@ def _side_steps(rfc: Request) -> Iterator[Step]:
     if rfc.state in UNDECIDED and (question := rfc.questions.filter(answer="").order_by("answer_by").first()):
         path = path_of(PLACES["request"], "answer", rfc)
         yield _originator(rfc, "Answer the request for information", path, "Art. 15(4)", question.answer_by)
+    if rfc.common_to and rfc.state in UNDECIDED and (invited := rfc.yet_to_join):
+        actor, path = Actor(listed(invited), notices.staff_of(invited)), path_of(PLACES["request"], "join", rfc)
+        yield Step(rfc, actor, "Consider joining the common proposal", path, "Art. 15(6)")
     if update := rfc.criteria_updates.filter(issued_on=None).first():
         yield _secretariat(
             rfc, "Propose updated criteria", "record-criteria-proposal", "Art. 19(5)(iii)", update.due_by

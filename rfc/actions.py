@@ -46,6 +46,15 @@ ON_REQUEST = [
         forms.RecategoriseForm,
         "The originator is told, and the request takes the new type's timeline (Art. 17(4)). "
         "Type I takes it off the public register and out of all public reports; any other type puts it there.",
+        "The request is recategorised, and the originator is told.",
+    ),
+    Action(
+        "correct-legal-basis",
+        "Correct the legal basis",
+        review.correct_legal_basis,
+        forms.LegalBasisForm,
+        "Once a request is a legal requirement, its originator cannot change that or its binding date (Art. 19(2)).",
+        "The legal basis is corrected, and the originator is told.",
     ),
     Action("assign-window", "Assign a window", windows.assign_window, forms.AssignWindowForm, "Art. 17(3)(f)."),
     Action(
@@ -83,7 +92,8 @@ ON_REQUEST = [
         "Postpone",
         originators.postpone,
         forms.PostponeForm,
-        "In its new window it ranks behind requests of the same priority (Art. 17(8)(v)).",
+        "In its new window it ranks behind requests of the same priority (Art. 17(8)(v)). "
+        "If it was already accepted, it must be assessed and decided again (Art. 18(4)).",
         "The request is postponed.",
     ),
     Action(
@@ -94,14 +104,27 @@ ON_REQUEST = [
         "This cannot be undone.",
         "The request is withdrawn.",
     ),
+    Action(
+        "discard",
+        "Discard the draft",
+        writing.discard,
+        explanation="This cannot be undone.",
+        done="The draft is discarded.",
+        then="home",
+    ),
     Action("comment", "Add a comment", originators.comment, forms.CommentForm, done="Your comment is added."),
+]
+
+ON_WINDOW = [
+    Action("edit", "Edit the window", windows.save_window, forms.WindowForm, done="The window is saved."),
+    Action("remove", "Remove the window", windows.remove_window, done="The window is removed.", then="windows"),
 ]
 
 GENERAL = [
     Action(
         "add-window",
         "Add an ad-hoc window",
-        windows.add_window,
+        windows.save_window,
         forms.WindowForm,
         "Art. 16(4). It moves no other window's deadlines. Assign requests to it from their own pages.",
     ),

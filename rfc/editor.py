@@ -8,14 +8,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from accounts import clock
 from accounts.errors import RefusedError
 from accounts.web import as_form_data, show_refusal, user_of
 from rfc import display, timeline
-from rfc.choices import State
+from rfc.choices import State, Type
 from rfc.forms.operations import KINDS, OperationRows
 from rfc.forms.request import RequestForm
 from rfc.models import Request
 from rfc.rules import content as content_rules
+from rfc.rules.calendar import type_i_implement_by
 from rfc.rules.revisions import merge
 from rfc.services import writing
 from rfc.zones import known_zones
@@ -52,6 +54,7 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
     path = content_rules.path_of(content)
     go_live, binding_date = (getattr(form, "cleaned_data", {}).get(name) for name in ("go_live", "binding_date"))
     earliest = timeline.earliest_go_live(content["algorithm"], path)
+    issued_on = (rfc and rfc.issued_on) or clock.today()
     standard = path == content_rules.Path.STANDARD
     return {
         "checklist": content_rules.checklist(content, has_instruction=bool(rfc and rfc.has_instruction)),
@@ -59,6 +62,7 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
         "earliest": earliest,
         "window": timeline.regular_window(content["algorithm"], go_live) if go_live and standard else None,
         "too_early": go_live and go_live < earliest and not (rfc and rfc.issued_at and go_live >= rfc.go_live),
+        "too_late": go_live and content["type"] == Type.NON_NOTIFIABLE and go_live > type_i_implement_by(issued_on),
         "misses_binding_date": content["legal_basis"] and binding_date and go_live and go_live > binding_date,
     }
 
@@ -86,7 +90,7 @@ class Editor:
             self.rows.add(detail)
         elif button == "remove":
             self.rows.remove(detail)
-        elif self.rows.is_valid() & self.form.is_valid():
+        elif (self.rows.is_valid() or button == "save") & self.form.is_valid():
             content = self.form.content() | {"operations": self.rows.operations()}
             try:
                 return self._save(button, content)
@@ -121,6 +125,13 @@ class Editor:
             writing.save_draft(self.user, self.rfc, content=content, version=self.version)
         else:
             self.rfc = writing.create_draft(self.user, content=content)
+        if not self.rows.is_valid():
+            unfinished = self.rows
+            self.load(self.rfc.content)
+            self.rows = unfinished
+            raise RefusedError(
+                "The draft is saved, except for the marked part of the change to the market. Finish or remove it."
+            )
         if button in ("submit", "early"):
             self.load(self.rfc.content)
             writing.submit(self.user, self.rfc, early=button == "early")

@@ -2,6 +2,7 @@ from accounts.audit import EventKind
 
 DRAFT_SAVED = EventKind("rfc.draft_saved", "Saved the draft.")
 DRAFT_FILE = EventKind("rfc.draft_file", "{verb} the file {name}.")
+DRAFT_DISCARDED = EventKind("rfc.draft_discarded", "Discarded the draft.")
 OF_A_DRAFT = (DRAFT_SAVED.code, DRAFT_FILE.code)  # shown to the originator's party only
 
 SUBMITTED = EventKind("rfc.submitted", "Submitted it as type {type}, to go live on {go_live:day}.")
@@ -29,4 +30,6 @@ DEVELOPMENT_COMPLETED = EventKind("rfc.development_completed", "Recorded that it
 PROGRESS = EventKind("rfc.progress", "Reported progress: {note}")
 IMPLEMENTED = EventKind("rfc.implemented", "Recorded that it went live on {day:day}. {note}")
 COST_SHARED = EventKind("rfc.cost_shared", "Shared EUR {amount} of {kind} costs.")
-WINDOW_ADDED = EventKind("window.added", "Added the ad-hoc window {name}.")
+LEGAL_BASIS_CORRECTED = EventKind("rfc.legal_basis_corrected", "Corrected its legal basis or binding date: {reason}")
+WINDOW_SAVED = EventKind("window.saved", "Saved the ad-hoc window {name}.")
+WINDOW_REMOVED = EventKind("window.removed", "Removed the ad-hoc window {name}.")

@@ -63,7 +63,7 @@ def new_reference() -> str:
 
 class RequestQuerySet(models.QuerySet["Request"]):
     def visible_to(self, user: User) -> "RequestQuerySet":
-        return self.filter(~models.Q(state=State.DRAFT) | models.Q(originator=user.party_id or 0))
+        return self.filter(~models.Q(state=State.DRAFT) | models.Q(originator=user.party_id or 0, discarded=False))
 
     def to_assess(self, window: Window) -> "RequestQuerySet":
         """The window's set of requests, Art. 16(3)."""
@@ -130,6 +130,10 @@ class Request(models.Model):
     checked = models.BooleanField(default=False, help_text="The checks of Art. 17(3) hold for the present content.")
     development = models.CharField(max_length=10, choices=Development, blank=True)
     development_ready_by = models.DateField(null=True, blank=True)
+    regrouped_at = models.DateTimeField(
+        default=clock.now, help_text="When it last joined or left a window's set, or changed what it does there."
+    )
+    discarded = models.BooleanField(default=False, help_text="A draft that its party no longer wants.")
     implemented_on = models.DateField(null=True, blank=True)
 
     on_roadmap = models.BooleanField(default=False)
@@ -164,8 +168,18 @@ class Request(models.Model):
     def __str__(self) -> str:
         return f"{self.reference}: {self.title or 'Untitled'}"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        stored = Request.objects.filter(pk=self.pk).first()
+        if stored and stored._assessed_as() != self._assessed_as():
+            self.regrouped_at = clock.now()
+        super().save(*args, **kwargs)
+
     def get_absolute_url(self) -> str:
         return reverse("request", args=[self.reference])
+
+    def _assessed_as(self) -> object:
+        in_set = self.state in (State.SUBMITTED, State.VOTING) and self.development != Development.NEEDED
+        return (self.window_id, self.operations) if in_set else None
 
     @property
     def content(self) -> dict[str, Any]:
@@ -183,6 +197,11 @@ class Request(models.Model):
     @property
     def issued_on(self) -> date | None:
         return clock.day_of(self.issued_at) if self.issued_at else None
+
+    @property
+    def complete_on(self) -> date:
+        """Today, for one that is still to be completed."""
+        return clock.day_of(self.complete_at or clock.now())
 
     @property
     def has_instruction(self) -> bool:

@@ -47,6 +47,16 @@ def next_window(window: Window) -> Span:
     return Span(starts_on, calendar_of(window.algorithm).window_of(starts_on).ends_on)
 
 
+def earliest_postponement(rfc: Request) -> date:
+    """The first day after its window and its go-live date that it was complete in time for."""
+    days = [clock.today(), (rfc.go_live or clock.today()) + rules.DAY]
+    if rfc.window:
+        days.append(next_window(rfc.window).starts_on)
+    if rfc.path == Path.STANDARD:
+        days.append(calendar_of(rfc.algorithm).earliest_go_live(rfc.complete_on))
+    return max(days)
+
+
 def earliest_go_live(algorithm: str, path: Path) -> date:
     return calendar_of(algorithm).earliest_go_live(clock.today()) if path == Path.STANDARD else clock.today()
 

@@ -121,10 +121,12 @@ class World:
 
     def ballot(self, window, **proposals):
         """On the assessment's proposals, but for those given by rank, such as rank1="rejected"."""
-        later = timeline.next_window(window).starts_on
         motions = [
             ballots.Moved(
-                entry.request.reference, proposals.get(f"rank{entry.rank}", entry.proposal), "Reasons.", later
+                entry.request.reference,
+                proposals.get(f"rank{entry.rank}", entry.proposal),
+                "Reasons.",
+                timeline.earliest_postponement(entry.request),
             )
             for entry in window.assessments.first().entries.filter(outcome="")
         ]

@@ -12,6 +12,7 @@ from transparency.filters import RegisterFilter
 
 class PublicDecisionSerializer(serializers.Serializer[Any]):
     outcome = serializers.CharField()
+    caveat = serializers.CharField(allow_blank=True, help_text="Says if it is challenged, or was set aside.")
     reasons = serializers.CharField()
     decided_by = serializers.CharField()
     decided_on = serializers.DateField()

@@ -1,5 +1,6 @@
 """What anyone may see. Public pages and the public API read nothing but this module's results."""
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -41,8 +42,14 @@ def hidden_in(value: Any) -> set[str]:
     )
 
 
+def names_of(references: Collection[str]) -> list[str]:
+    """These references, and the titles that people paste beside them."""
+    titles = Request.objects.filter(reference__in=references).exclude(title="").values_list("title", flat=True)
+    return [*references, *titles]
+
+
 def report_content(snapshot: Snapshot) -> Snapshot:
-    return redaction.without(snapshot, hidden_in(snapshot))
+    return redaction.without(snapshot, names_of(hidden_in(snapshot)))
 
 
 def entry(rfc: Request) -> dict[str, Any]:
@@ -57,11 +64,11 @@ def entry(rfc: Request) -> dict[str, Any]:
         "description": rfc.description,
         "issued_on": rfc.issued_on,
         "go_live": rfc.implemented_on or rfc.go_live,
-        "window": rfc.window.name if rfc.window else None,
+        "window": rfc.window.name if rfc.window and rfc.go_live and rfc.go_live <= rfc.window.ends_on else None,
         "status": _status(rfc, published),
         "decisions": [decision_line(report) for report in published],
     }
-    return dict(redaction.scrubbed(values, hidden_in(values)))
+    return dict(redaction.scrubbed(values, names_of(hidden_in(values))))
 
 
 def details(rfc: Request) -> dict[str, Any]:
@@ -71,7 +78,7 @@ def details(rfc: Request) -> dict[str, Any]:
         "preliminary_decision", "respond_by", "concluded_on", conclusion=F("outcome")
     )
     values = {"facts": [*backing(rfc), *facts], "consultations": list(consultations)}
-    return entry(rfc) | dict(redaction.scrubbed(values, hidden_in(values)))
+    return entry(rfc) | dict(redaction.scrubbed(values, names_of(hidden_in(values))))
 
 
 def decision_line(report: Report) -> dict[str, Any]:
@@ -81,6 +88,7 @@ def decision_line(report: Report) -> dict[str, Any]:
         "title": report.content["title"],
         "outcome": decision["outcome"],
         "label": decision["label"],
+        "caveat": report.decision.caveat,
         "reasons": decision["reasons"],
         "decided_by": decision["decided_by"],
         "decided_on": date.fromisoformat(decision["decided_on"]),

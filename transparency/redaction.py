@@ -13,12 +13,11 @@ def references_in(value: Any) -> set[str]:
 
 
 def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
-    """The report with no line, figure or mention of these references. They stay within the combined figures."""
+    """The report with no line, figure or mention of these names. They stay within the combined figures."""
     summary, titles = report["assessment"], []
     if summary:
         shown = [each for each in summary["requests"] if each["reference"] not in hidden]
-        # A title that a public request also carries gives nothing away.
-        titles = [each["title"] for each in summary["requests"] if not any(each["title"] in s["title"] for s in shown)]
+        titles = [each["title"] for each in summary["requests"] if each["reference"] in hidden]
         trials = [
             trial | {"requests": [reference for reference in trial["requests"] if reference not in hidden]}
             for trial in summary["trials"]
@@ -26,7 +25,9 @@ def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
         ]
         ranked = [each | {"rank": rank} for rank, each in enumerate(shown, 1)]
         report = report | {"assessment": summary | {"requests": ranked, "trials": trials}}
-    return dict(scrubbed(report, [*hidden, *titles]))
+    # A title that a public request also carries gives nothing away.
+    public_titles = [report["title"], *(each["title"] for each in (report["assessment"] or {}).get("requests", ()))]
+    return dict(scrubbed(report, [name for name in (*hidden, *titles) if name not in public_titles]))
 
 
 def scrubbed(value: Any, names: Collection[str]) -> Any:

@@ -21,7 +21,7 @@ REPLACED = EventKind(
 
 
 def unpublished() -> QuerySet[Decision]:
-    return Decision.objects.filter(editions=None, request__in=public.requests())
+    return Decision.objects.filter(editions=None, request__in=public.requests()).exclude(challenge__set_aside=True)
 
 
 def _due(subject: Request | Ballot) -> QuerySet[Decision]:
@@ -49,6 +49,6 @@ def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:
     """The old editions stay, for the secretariat and regulators."""
     for report in public.latest_editions().exclude(decision__request=rfc):
         if rfc.reference in redaction.references_in(report.content):
-            content = redaction.without(report.content, [rfc.reference])
+            content = redaction.without(report.content, public.names_of([rfc.reference]))
             Report.objects.create(decision=report.decision, edition=report.edition + 1, content=content)
             REPLACED.record(actor, report.decision.request, edition=report.edition + 1)

@@ -42,7 +42,9 @@ def report_page(request: HttpRequest, reference: str, number: int, pdf: bool = F
     for report in public.reports().filter(decision__request__reference=reference):
         if report.number == number:
             back = reverse("public-request", args=[reference])
-            return report_response(request, report.content, pdf=pdf, back=back, edition=str(report))
+            return report_response(
+                request, report.content, pdf=pdf, back=back, edition=f"{report} {report.decision.caveat}"
+            )
     raise Http404
 
 

@@ -19,9 +19,11 @@ def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
     }
     may_vote = votes.cast_votes.allows(user, ballot)
     if may_vote:
-        form = VoteForm(actor=user, subject=ballot, auto_id=f"ballot{ballot.pk}-%s")
+        form = VoteForm(actor=user, subject=ballot, prefix=str(ballot.pk))
+        form.initial = form.standing
         for name, (party, reference) in form.seats.items():
-            motions[reference]["fields"].append({"party": party, "own": party == user.party, "field": form[name]})
+            control = {"party": party, "own": party == user.party, "field": form[name], "shown": form[f"{name}-shown"]}
+            motions[reference]["fields"].append(control)
     return {
         "ballot": ballot,
         "void": readiness.why_void(ballot),

@@ -52,6 +52,7 @@ class RequestBallotForm(BallotForm):
         self.close_in_time_for([self.subject])
         matter = readiness.matter_of(self.subject)
         notes = readiness.warnings(self.subject) if matter == Matter.GO_LIVE else []
+        notes += readiness.opening_notes(self.subject.algorithm)
         self.heading = " ".join([f"The matter: {matter.label.lower()}.", *notes]) if matter else ""
 
 
@@ -61,6 +62,7 @@ class WindowBallotForm(BallotForm):
     def prepare(self) -> None:
         self.assessment = staleness.latest(self.subject.pk)
         self.entries = readiness.votable_entries(self.assessment) if self.assessment else []
+        self.heading = " ".join(readiness.opening_notes(self.subject.algorithm, self.subject))
         self.close_in_time_for([entry.request for entry in self.entries])
         for entry in self.entries:
             name = entry.request.reference
@@ -73,7 +75,7 @@ class WindowBallotForm(BallotForm):
             }
             self.initial[f"{name}-proposal"] = entry.proposal
             self.initial[f"{name}-reasons"] = entry.proposal_reason
-            self.initial[f"{name}-go_live"] = timeline.next_window(self.subject).starts_on
+            self.initial[f"{name}-go_live"] = timeline.earliest_postponement(entry.request)
 
     def rows(self) -> list[dict[str, Any]]:
         return [
@@ -105,6 +107,7 @@ class VoteForm(ActionForm):
     def prepare(self) -> None:
         assert self.actor
         self.seats: dict[str, tuple[Party, str]] = {}
+        self.standing: dict[str, str | None] = {}
         for party in votes.represented(self.actor, self.subject):
             own = party == self.actor.party
             for motion in self.subject.motions.select_related("request"):
@@ -119,12 +122,14 @@ class VoteForm(ActionForm):
                     required=False,
                     widget=forms.RadioSelect,
                 )
-                self.initial[name] = standing.choice if standing else None
+                # What the page showed. Posted back unchanged, it must not undo a colleague's later vote.
+                self.fields[f"{name}-shown"] = forms.CharField(required=False, widget=forms.HiddenInput)
+                self.standing[name] = self.standing[f"{name}-shown"] = standing.choice if standing else None
 
     def arguments(self) -> dict[str, Any]:
         choices: dict[Party, dict[str, str]] = {}
         for name, (party, reference) in self.seats.items():
-            if self.cleaned_data[name]:
+            if self.cleaned_data[name] not in ("", self.cleaned_data[f"{name}-shown"]):
                 choices.setdefault(party, {})[reference] = self.cleaned_data[name]
         return {"choices": choices}
 
@@ -149,6 +154,7 @@ class ConsultationForm(ActionForm):
 
 class ConclusionForm(ActionForm):
     outcome = LongTextField(help_text="The responses, and how they were taken into account. It is published.")
+    early = forms.BooleanField(label="End it before the published date for responses", required=False)
 
 
 class ChallengeForm(ActionForm):

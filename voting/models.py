@@ -207,6 +207,16 @@ class Decision(AppendOnly):
     def decided_on(self) -> date:
         return clock.day_of(self.created_at)
 
+    @property
+    def caveat(self) -> str:
+        """What a reader must know that happened after the decision."""
+        challenge = getattr(self, "challenge", None)
+        if challenge and challenge.set_aside:
+            return "This decision was challenged and set aside."
+        if challenge and challenge.stage != Escalation.Stage.ENDED:
+            return "This decision is being challenged."
+        return ""
+
 
 class Consultation(models.Model):
     """Art. 19(7)."""
@@ -284,6 +294,7 @@ class Escalation(models.Model):
     panel = models.JSONField(default=list)
     ruling_by = models.DateField(null=True)
     ending = models.TextField(blank=True)
+    set_aside = models.BooleanField(default=False, help_text="The challenged decision no longer stands.")
 
     class Meta:
         ordering = ["pk"]

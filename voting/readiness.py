@@ -1,6 +1,7 @@
 """What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
 
 from accounts import clock
+from accounts.models import Party, Role, User
 from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
@@ -67,14 +68,13 @@ def why_void(ballot: Ballot) -> list[str]:
     """Why a ballot under way can no longer lead to a decision."""
     if ballot.state not in UNDER_WAY:
         return []
-    if withdrawn := [motion.request.reference for motion in ballot.motions.exclude(request__state=State.VOTING)]:
-        return [f"{listed(withdrawn)} has been withdrawn."]
     assessment = Assessment.objects.filter(ballots=ballot).first()
     if assessment is None:
         return []
     if assessment != staleness.latest(assessment.window_id):
         return ["Its assessment was stopped."]
-    reasons = staleness.why_stale(assessment)
+    ended = None if ballot.takes_votes else ballot.closed_at or clock.end_of(ballot.closes_on)
+    reasons = staleness.why_stale(assessment, ended)
     return ["Its assessment is stale.", *reasons] if reasons else []
 
 
@@ -92,9 +92,12 @@ def warnings(rfc: Request) -> list[str]:
     """What the decision body should know before it accepts this request."""
     assert rfc.go_live
     latest, found = calendar.implement_by(clock.today()), []
+    article = "19(2)(a)"
+    if own_deadline := timeline.implement_by(rfc):  # type I's runs from its submission
+        latest, article = own_deadline.day, own_deadline.article
     if rfc.go_live > latest:
         found.append(
-            f"If accepted now it must be implemented by {in_words(latest)} (Art. 19(2)(a)), "
+            f"If accepted now it must be implemented by {in_words(latest)} (Art. {article}), "
             f"but its go-live date is {in_words(rfc.go_live)}."
         )
     if rfc.legal_basis and rfc.binding_date and rfc.go_live > rfc.binding_date:
@@ -102,6 +105,19 @@ def warnings(rfc: Request) -> list[str]:
     if (deadline := timeline.decide_by(rfc)) and deadline.overdue:
         found.append(f"It was due to be decided by {in_words(deadline.day)} (Art. {deadline.article}).")
     return found
+
+
+def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
+    """What the secretariat should know before it opens a ballot."""
+    electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
+    silent = electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party"))
+    notes = [f"Nobody can vote for {listed(silent)}: add a voting member under Parties."] if silent else []
+    if window and clock.today() <= window.complete_by:
+        notes.append(
+            f"The window takes requests until {in_words(window.complete_by)}. "
+            "One that arrives during the voting makes the assessment stale, and the ballot void."
+        )
+    return notes
 
 
 def motion_warnings(motion: Motion) -> list[str]:

@@ -5,6 +5,7 @@ from voting import views
 urlpatterns = [
     path("ballots/", views.dashboard, name="ballots"),
     path("ballots/<int:pk>/", views.ballot_page, name="ballot"),
+    path("ballots/vote/", views.cast, name="cast-votes"),
     path("motions/<int:pk>/tally/", views.motion_tally, name="motion-tally"),
     path("requests/<slug:reference>/report/", views.draft_report, name="draft-report"),
     path("requests/<slug:reference>/report/pdf/", views.draft_report, {"pdf": True}, name="draft-report-pdf"),

@@ -1,16 +1,21 @@
 from io import BytesIO
 
+from django.contrib import messages
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
 from accounts import audit
+from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request
 from voting import report, snapshot
 from voting.dashboard import ballot_card
+from voting.forms import VoteForm
 from voting.models import UNDER_WAY, Ballot, Decision, Motion
+from voting.services import votes
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
@@ -24,8 +29,30 @@ def dashboard(request: HttpRequest) -> HttpResponse:
 
 def ballot_page(request: HttpRequest, pk: int) -> HttpResponse:
     ballot = get_object_or_404(Ballot, pk=pk)
-    context = {"ballot": ballot, "card": ballot_card(ballot, user_of(request)), "events": audit.history(ballot)}
+    card = ballot_card(ballot, user_of(request))
+    context = {"ballot": ballot, "card": card, "cards": [card], "events": audit.history(ballot)}
     return render(request, "voting/ballot.html", context)
+
+
+@require_POST
+def cast(request: HttpRequest) -> HttpResponse:
+    """Each ballot on the page takes its own votes, whatever becomes of the others'."""
+    user, changed = user_of(request), False
+    shown = list(
+        Ballot.objects.filter(pk__in=[pk for pk in request.POST.getlist("ballot") if pk.isdecimal() and len(pk) < 10])
+    )
+    for ballot in shown:
+        form = VoteForm(request.POST, actor=user, subject=ballot, prefix=str(ballot.pk))
+        if form.is_valid() and form.arguments()["choices"]:
+            changed = True
+            try:
+                votes.cast_votes(user, ballot, **form.arguments())
+                messages.success(request, f"Your votes are recorded on {ballot}.")
+            except RefusedError as error:
+                messages.error(request, f"Your votes on {ballot} were not recorded. {error}")
+    if not changed:
+        messages.warning(request, "No vote was recorded, because you made no new choice.")
+    return redirect(next((ballot for ballot in shown if str(ballot.pk) == request.POST.get("next")), "ballots"))
 
 
 def motion_tally(request: HttpRequest, pk: int) -> HttpResponse:
@@ -41,7 +68,9 @@ def draft_report(request: HttpRequest, reference: str, pdf: bool = False) -> Htt
 
 def decision_report(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
     decision = get_object_or_404(Decision, pk=pk)
-    return report_response(request, decision.report, pdf=pdf, back=decision.request.get_absolute_url())
+    return report_response(
+        request, decision.report, pdf=pdf, back=decision.request.get_absolute_url(), edition=decision.caveat
+    )
 
 
 def report_response(

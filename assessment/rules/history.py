@@ -24,14 +24,14 @@ def choose_history(days: Sequence[date], today: date, seed: int, sample: int | N
     else:
         chosen, source = list(range(len(days))), "that there are"
     first, last = min(days[position] for position in chosen), max(days[position] for position in chosen)
-    pool = f"{len(chosen)} {'session' if len(chosen) == 1 else 'sessions'} {source} ({first} to {last})"
+    pool = f"{len(chosen)} sessions {source} ({first} to {last})"
     if sample and sample < len(chosen):
         chosen, pool = (
             _sample(chosen, days, sample, seed),
             f"A seeded sample of {sample}, across seasons and weekdays, of the {pool}",
         )
     else:
-        pool = f"All {pool}"
+        pool = f"All {pool}" if len(chosen) > 1 else f"The only session that there is ({first})"
     return History(sorted(chosen, key=lambda position: days[position]), pool)
 
 

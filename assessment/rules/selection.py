@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Members = frozenset[int]  # requests, by their rank
-Outcome = Literal["accepted", "postponed", "amended"]
+Outcome = Literal["accepted", "postponed", "amended", "escalate"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class Selection:
 ALL_PASS = Proposal("accepted", "The combined assessment of the window's requests is positive (Art. 19(4)).")
 FITS = Proposal(
     "accepted",
-    "The combined assessment is negative, but this request is positive alone, and together with those kept ahead of "
-    "it in priority (Art. 19(6)).",
+    "The combined assessment is negative, but this request is positive alone, and the requests kept in order "
+    "of priority stay within the thresholds with it (Art. 19(6)).",
 )
 CANNOT_WAIT = Proposal(
     "accepted", "It is a legal requirement, and the next window would miss its binding date (Art. 19(2))."
@@ -46,9 +46,18 @@ NO_ROOM = Proposal(
     "(Art. 19(5)(ii) and (6)).",
 )
 FAILS_ALONE = Proposal("amended", "It breaches the thresholds even when assessed alone (Art. 19(5)(i)).")
+STILL_FAILS = Proposal(
+    "escalate",
+    "No request of the window can be approved, though this one was amended or postponed before (Art. 19(6)).",
+)
 
 
-def select(ranks: Sequence[int], cannot_wait: Collection[int], passes: Mapping[Members, bool]) -> ToAssess | Selection:
+def select(
+    ranks: Sequence[int],
+    cannot_wait: Collection[int],
+    passes: Mapping[Members, bool],
+    sent_back_before: Collection[int] = (),
+) -> ToAssess | Selection:
     """The sets that must be assessed next or, once `passes` holds enough, the proposals."""
     everyone = frozenset(ranks)
     if everyone not in passes:
@@ -72,6 +81,8 @@ def select(ranks: Sequence[int], cannot_wait: Collection[int], passes: Mapping[M
             proposals[rank] = NO_ROOM
     measure_needed = bool(kept) and not passes[kept]
     proposals |= dict.fromkeys(cannot_wait, NEEDS_MEASURE if measure_needed else CANNOT_WAIT)
+    if not kept:  # Art. 19(6) escalates once the ways of Art. 19(5) have not sufficed
+        proposals |= dict.fromkeys(sent_back_before, STILL_FAILS)
     return Selection(proposals, corrective_measure_needed=measure_needed, escalate=not kept)
 
 

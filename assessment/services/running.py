@@ -35,7 +35,8 @@ def advance(assessment_id: int) -> None:
         if assessment.trials.filter(verdict="").exists():
             return
         ranks = list(assessment.entries.values_list("rank", flat=True))
-        step = select(ranks, assessment.cannot_wait(), assessment.passes())
+        sent_back = assessment.entries.filter(request__entries__outcome__in=["amended", "postponed"])
+        step = select(ranks, assessment.cannot_wait(), assessment.passes(), [entry.rank for entry in sent_back])
         if isinstance(step, Selection):
             _finish(assessment, step)
         else:

@@ -134,6 +134,10 @@ def _usable(actor: User, assessment: Assessment) -> None:
 @service(secretariat, _usable)
 def assess_set(actor: User, assessment: Assessment, *, entries: Sequence[Entry]) -> None:
     """A set that was never assessed together must be, before it can be accepted."""
+    add_set(actor, assessment, entries)
+
+
+def add_set(actor: User, assessment: Assessment, entries: Sequence[Entry]) -> None:
     members = frozenset(entry.rank for entry in entries)
     if not members or members in assessment.passes():
         raise RefusedError("This set has been assessed already.", field="entries")

@@ -38,6 +38,6 @@ def route(place: Place, action: Action) -> URLPattern:
                 partial(action.form, actor=user, subject=next(iter(subject), None)), request.data, request.FILES
             )
             outcome = action.service(user, *subject, **form.arguments())
-            return Response({"detail": action.done.format(outcome), "id": getattr(outcome, "pk", None)})
+            return Response({"detail": action.confirmation(outcome), "id": getattr(outcome, "pk", None)})
 
     return path(f"{place.route}{action.slug}/", ActionView.as_view())

@@ -36,6 +36,8 @@ def _fault(field: forms.Field | None, value: Any) -> str:
         return "Unknown field."
     if isinstance(value, dict) or (isinstance(value, list) and not isinstance(field, MANY)):
         return "Expected a single value."
+    if isinstance(field, forms.CharField) and not isinstance(value, str | None):
+        return "Expected text."
     if isinstance(field, forms.BooleanField) and value not in (True, False, None, "true", "false", "on"):
         return "Expected true or false."
     return ""

@@ -127,9 +127,13 @@ class _Demo:
         while waiting := Measurement.objects.filter(state=Measurement.State.WAITING).first():
             working.run_measurement(waiting.pk)
         assert Assessment.objects.get(pk=assessment.pk).state == Assessment.State.DONE
-        later = timeline.next_window(window).starts_on
         motions = [
-            ballots.Moved(entry.request.reference, entry.proposal, entry.proposal_reason, later)
+            ballots.Moved(
+                entry.request.reference,
+                entry.proposal,
+                entry.proposal_reason,
+                timeline.earliest_postponement(entry.request),
+            )
             for entry in assessment.entries.all()
         ]
         closes_on = clock.today() + timedelta(days=10)

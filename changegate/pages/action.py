@@ -5,7 +5,6 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from accounts.action import Place
 from accounts.errors import ForbiddenError, RefusedError
@@ -32,11 +31,8 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
             for each in subject:
                 each.refresh_from_db()
         else:
-            messages.success(request, action.done.format(outcome))
-            wanted = request.POST.get("next", "")
-            if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None):
-                return redirect(wanted)
-            return redirect(outcome.get_absolute_url() if hasattr(outcome, "get_absolute_url") else back)
+            messages.success(request, action.confirmation(outcome))
+            return redirect(action.then or (outcome if hasattr(outcome, "get_absolute_url") else back))
     # A refused post still shows its form, so that what was typed can be copied.
     context = {"action": action, "subject": form.subject, "refusal": refusal, "back": back}
     return render(request, action.template, context | {"form": form if posted or not refusal else None})

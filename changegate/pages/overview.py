@@ -10,14 +10,14 @@ import transparency.views
 from accounts import audit
 from accounts.models import Event, Party, User
 from accounts.web import user_of
-from assessment.models import Assessment
+from assessment.models import Assessment, DataSet
 from changegate import steps
 from rfc import display, events, ranking, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request
 from rfc.services import writing
 from transparency import public
-from voting.models import Ballot
+from voting.models import Ballot, VoteShare
 
 ON_THE_HOME_PAGE = 10
 
@@ -30,7 +30,9 @@ def home(request: HttpRequest) -> HttpResponse:
     requests = Request.objects.visible_to(user).select_related("originator", "window")
     if user.may_originate:
         requests = requests.filter(Q(originator=user.party) | Q(joined_by=user.party)).distinct()
-    return render(request, "home.html", {"steps": steps.steps_for(user), "requests": requests[:ON_THE_HOME_PAGE]})
+    context = {"steps": steps.steps_for(user), "requests": requests[:ON_THE_HOME_PAGE]}
+    needs = {"parties": not VoteShare.objects.exists(), "data": not DataSet.objects.exists()}
+    return render(request, "home.html", context | {"needs": needs if user.is_secretariat else None})
 
 
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:

@@ -8,7 +8,7 @@ from typing import Any
 import icalendar
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -19,6 +19,7 @@ from accounts.services import user_of_token
 from assessment import staleness
 from changegate import steps
 from rfc import ranking, timeline
+from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import DAY
 from voting.models import Ballot
@@ -31,7 +32,9 @@ def windows_of(algorithm: str, year: int) -> list[Window]:
     calendar = timeline.calendar_of(algorithm)
     starts = sorted({calendar.window_of(date(year, month, 1)).starts_on for month in range(1, 13)})
     regular = [timeline.regular_window(algorithm, day, calendar) for day in starts]
-    stored = Window.objects.filter(algorithm=algorithm, starts_on__year=year).annotate(held=Count("requests"))
+    stored = Window.objects.filter(algorithm=algorithm, starts_on__year=year).annotate(
+        held=Count("requests", filter=~Q(requests__state=State.WITHDRAWN))
+    )
     return regular + [window for window in stored if window not in regular and (window.ad_hoc or window.held)]
 
 
@@ -51,12 +54,19 @@ def calendar_page(request: HttpRequest) -> HttpResponse:
 
 
 def _tile(window: Window, today: date) -> dict[str, Any]:
+    retired = not window.ad_hoc and timeline.calendar_of(window.algorithm).window_of(window.starts_on) != window.span
     last_month = window.ends_on.month if window.ends_on.year == window.starts_on.year else 12
     return {
         "window": window,
         "columns": f"{window.starts_on.month} / {last_month + 1}",
         "requests": window.requests.count() if window.pk else 0,
-        "phase": "past" if window.ends_on < today else "open" if today <= window.complete_by else "shut",
+        "phase": "retired"
+        if retired
+        else "past"
+        if window.ends_on < today
+        else "open"
+        if today <= window.complete_by
+        else "shut",
     }
 
 

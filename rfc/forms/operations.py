@@ -126,7 +126,7 @@ class OperationRows:
         return all([form.is_valid() for form in self.forms])  # noqa: C419 (every row must show its errors)
 
     def operations(self) -> list[dict[str, Any]]:
-        return operations_to_data([form.operation() for form in self.forms])
+        return operations_to_data([form.operation() for form in self.forms if form.is_valid()])
 
     def _forget_errors(self) -> None:
         """Number the rows afresh, and keep what was typed without yet finding fault with it."""

@@ -11,7 +11,7 @@ from accounts.fields import DayField, LongTextField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from rfc import timeline
-from rfc.choices import CheckItem, CommonTo, CostCategory, Development, Type
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Type
 from rfc.forms.request import Ticks
 from rfc.models import Attachment, Cost, Question, Window
 from rfc.rules.calendar import FREQUENCIES
@@ -54,8 +54,7 @@ class PostponeForm(ActionForm):
     reason = LongTextField()
 
     def prepare(self) -> None:
-        if self.subject.window:
-            self.initial["go_live"] = timeline.next_window(self.subject.window).starts_on
+        self.initial["go_live"] = timeline.earliest_postponement(self.subject)
 
 
 class CommonForm(ActionForm):
@@ -107,6 +106,17 @@ class RecategoriseForm(ActionForm):
     go_live = DayField(
         label="Go-live date", required=False, help_text="Change it only if the new type cannot reach the present one."
     )
+    reason = LongTextField()
+
+    def prepare(self) -> None:
+        self.start_from_subject()
+
+
+class LegalBasisForm(ActionForm):
+    legal_basis = forms.ChoiceField(
+        label="Direct legal requirement", choices=[("", "No"), *LegalBasis.choices], required=False
+    )
+    binding_date = DayField(label="Legally binding date", required=False)
     reason = LongTextField()
 
     def prepare(self) -> None:
@@ -170,6 +180,10 @@ class WindowForm(ActionForm):
     ends_on = DayField(label="Last go-live day")
     complete_by = DayField(label="Type III requests must be complete by")
     decide_by = DayField(label="Requests must be decided by")
+
+    def prepare(self) -> None:
+        if self.subject:
+            self.start_from_subject()
 
 
 class FrequencyForm(PolicyForm):

@@ -22,6 +22,8 @@ def originator(actor: User, rfc: Request) -> None:
 
 def in_state(*states: str) -> Guard:
     def guard(actor: User, rfc: Request) -> None:
+        if rfc.discarded:
+            raise RefusedError("The draft has been discarded.")
         if rfc.state not in states:
             raise RefusedError(f"This cannot be done now: the request's state is “{rfc.get_state_display()}”.")
 
@@ -99,12 +101,15 @@ def require_within_binding_date(rfc: Request, go_live: date) -> None:
 
 
 def require_postponable(rfc: Request, go_live: date) -> None:
-    assert rfc.go_live
-    require_future(go_live, "go_live")
-    after = max(rfc.go_live, rfc.window.ends_on) if rfc.window else rfc.go_live
-    if go_live <= after:
-        raise RefusedError(f"To postpone {rfc.reference}, choose a date after {in_words(after)}.", field="go_live")
+    if go_live < (earliest := timeline.earliest_postponement(rfc)):
+        raise RefusedError(f"{rfc.reference} can be postponed to {in_words(earliest)} or later.", field="go_live")
     require_within_binding_date(rfc, go_live)
+
+
+def require_no_ballot(rfc: Request, window: Window | None) -> None:
+    """Moving in would make the window's assessment stale, and void every party's votes."""
+    if window and window.pk and window != rfc.window and window.requests.filter(state=State.VOTING).exists():
+        raise RefusedError(f"A ballot on {window} is under way. Wait for it, or choose another date.", field="go_live")
 
 
 def postpone_to(rfc: Request, go_live: date) -> None:

@@ -12,6 +12,7 @@ from accounts.wording import in_words
 from rfc import events, timeline
 from rfc.choices import CostCategory, Development, State
 from rfc.models import Cost, Request
+from rfc.rules.content import Path
 from rfc.rules.costs import share_costs
 from rfc.services import common
 from rfc.services.common import in_state, not_escalated
@@ -23,6 +24,12 @@ def plan_development(actor: User, rfc: Request, *, ready_by: date, go_live: date
     common.require_future(ready_by, "ready_by")
     if go_live <= ready_by:
         raise RefusedError("Go-live must follow the end of development.", field="go_live")
+    window = rfc.window if go_live == rfc.go_live else timeline.regular_window(rfc.algorithm, go_live)
+    if window and rfc.path == Path.STANDARD and window.decide_by < ready_by:
+        raise RefusedError(
+            f"Requests for {window.name} are decided by {in_words(window.decide_by)}, before the development ends.",
+            field="go_live",
+        )
     rfc.development_ready_by = ready_by
     if go_live != rfc.go_live:
         common.require_within_binding_date(rfc, go_live)
@@ -58,6 +65,8 @@ def record_go_live(actor: User, rfc: Request, *, day: date, note: str = "") -> N
         require_text(
             note, "note", f"It was due by {in_words(deadline.day)} (Art. {deadline.article}). Say why it is late."
         )
+    if rfc.window and day < rfc.window.starts_on:
+        require_text(note, "note", f"It was assessed for {rfc.window.name}. Say why it went live before then.")
     rfc.state, rfc.implemented_on = State.IMPLEMENTED, day
     rfc.save()
     events.IMPLEMENTED.record(actor, rfc, day=day, note=note)

@@ -9,15 +9,16 @@ from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import party_staff, require_text, service
 from accounts.wording import in_words
-from rfc import events
+from rfc import events, timeline
 from rfc.choices import MOVABLE, UNDECIDED, CommonTo, Purpose, State
 from rfc.models import Comment, Question, Request
 from rfc.services import common
 from rfc.services.common import in_state, not_consulted_on, not_escalated, originator
 
 
-@service(originator, in_state(*UNDECIDED), not_escalated)
+@service(originator, in_state(*MOVABLE, State.ACCEPTED, State.IN_RESEARCH), not_escalated)
 def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
+    """Not from a ballot, where it would void the votes on all the others."""
     require_text(reason, "reason", "Give a reason.")
     rfc.state = State.WITHDRAWN
     rfc.save()
@@ -25,11 +26,16 @@ def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
     common.tell(actor, rfc, "was withdrawn.", also=notices.SECRETARIAT)
 
 
-@service(originator, in_state(*MOVABLE), not_escalated, not_consulted_on)
+@service(originator, in_state(*MOVABLE, State.ACCEPTED), not_escalated, not_consulted_on)
 def postpone(actor: User, rfc: Request, *, go_live: date, reason: str) -> None:
+    """An accepted request must then be assessed and decided again, Art. 18(4)."""
     require_text(reason, "reason", "Give a reason.")
     common.require_postponable(rfc, go_live)
+    if rfc.path.has_window:
+        common.require_no_ballot(rfc, timeline.regular_window(rfc.algorithm, go_live))
     common.postpone_to(rfc, go_live)
+    if rfc.state == State.ACCEPTED:
+        rfc.state, rfc.accepted_on = State.SUBMITTED, None
     rfc.postponed_by_originator = True
     common.add_revision(actor, rfc, reason)
     events.POSTPONED.record(actor, rfc, go_live=go_live, reason=reason)

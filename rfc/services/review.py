@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-from accounts import clock
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
@@ -72,8 +71,8 @@ def recategorise(actor: User, rfc: Request, *, type: str, reason: str, go_live: 
     old, rfc.type = rfc.type, type
     if rfc.state in MOVABLE:
         _take_new_timeline(rfc, go_live)
-    elif type != Type.NON_NOTIFIABLE:
-        raise RefusedError("A closed request can only become type I, which takes it off the register.", field="type")
+    elif type != Type.NON_NOTIFIABLE and not rfc.revisions.exclude(number=None).filter(content__type=type).exists():
+        raise RefusedError("A closed request can only become type I, or return to a type that it had.", field="type")
     common.add_revision(actor, rfc, reason)
     events.RECATEGORISED.record(actor, rfc, old=old, new=type, reason=reason)
     if type == Type.NON_NOTIFIABLE:
@@ -93,11 +92,23 @@ def _take_new_timeline(rfc: Request, go_live: date | None) -> None:
         common.require_within_binding_date(rfc, go_live)
         rfc.go_live = go_live
     window = common.window_for(rfc)
-    common.require_in_time(rfc, window, clock.day_of(rfc.complete_at or clock.now()))
+    common.require_in_time(rfc, window, rfc.complete_on)
     common.move_to(rfc, window)
     rfc.checked = False
     if rfc.missing and rfc.state != State.INCOMPLETE:
         rfc.state = State.AMENDMENT_REQUESTED  # a bug fix was allowed to say less
+
+
+@service(secretariat, in_state(*MOVABLE), not_escalated)
+def correct_legal_basis(actor: User, rfc: Request, *, legal_basis: str, binding_date: date | None, reason: str) -> None:
+    """Art. 17(3)(a)."""
+    require_text(reason, "reason", "Give a reason. The originator will read it.")
+    if legal_basis and not binding_date:
+        raise RefusedError("A legal requirement has a binding date.", field="binding_date")
+    rfc.legal_basis, rfc.binding_date = legal_basis, binding_date if legal_basis else None
+    common.add_revision(actor, rfc, reason)
+    events.LEGAL_BASIS_CORRECTED.record(actor, rfc, reason=reason)
+    common.tell(actor, rfc, f"had its legal basis corrected: {reason}")
 
 
 def _flagged(actor: User, rfc: Request) -> None:

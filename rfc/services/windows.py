@@ -1,8 +1,8 @@
 """Keeping the calendar of go-live windows (Art. 16(4) and 17(3)(f))."""
 
 from datetime import date
+from typing import Any
 
-from accounts import clock
 from accounts.errors import RefusedError
 from accounts.models import PolicyVersion, User
 from accounts.policies import Policy, set_policy
@@ -17,29 +17,51 @@ from rfc.services import common
 from rfc.services.common import in_state, not_consulted_on, not_escalated
 
 
-@service(secretariat)
-def add_window(
-    actor: User, *, algorithm: str, name: str, starts_on: date, ends_on: date, complete_by: date, decide_by: date
-) -> Window:
-    common.require_future(decide_by, "decide_by")
-    for earlier, later, field, message in (
-        (starts_on, ends_on, "ends_on", "The window cannot end before it starts."),
-        (complete_by, decide_by, "complete_by", "Requests must be complete before they are decided."),
-        (decide_by, ends_on, "decide_by", "Requests must be decided before the window ends."),
+def _ad_hoc(actor: User, window: Window | None = None) -> None:
+    if window and not window.ad_hoc:
+        raise RefusedError("A regular window follows the calendar. Change that under Settings.")
+    if window and window.requests.exclude(state__in=[*MOVABLE, State.WITHDRAWN]).exists():
+        raise RefusedError("A request in this window is on a ballot, or decided.")
+
+
+@service(secretariat, _ad_hoc)
+def save_window(actor: User, window: Window | None = None, **fields: Any) -> Window:
+    saved = Window(pk=window.pk if window else None, ad_hoc=True, **fields)
+    for name in ("starts_on", "decide_by"):
+        if getattr(saved, name) != getattr(window, name, None):
+            common.require_future(getattr(saved, name), name)
+    held = list(window.requests.filter(state__in=MOVABLE)) if window else []
+    namesakes = Window.objects.filter(algorithm=saved.algorithm, name=saved.name).exclude(pk=saved.pk)
+    for wrong, field, message in (
+        (saved.starts_on > saved.ends_on, "ends_on", "The window cannot end before it starts."),
+        (saved.complete_by > saved.decide_by, "complete_by", "Requests must be complete before they are decided."),
+        (saved.decide_by > saved.ends_on, "decide_by", "Requests must be decided before the window ends."),
+        (namesakes.exists(), "name", "Another window has this name."),
+        (window and window.algorithm != saved.algorithm, "algorithm", "A window keeps its algorithm."),
+        (
+            any(rfc.go_live and not saved.starts_on <= rfc.go_live <= saved.ends_on for rfc in held),
+            "ends_on",
+            "The go-live dates of its requests must stay within it.",
+        ),
     ):
-        if earlier > later:
+        if wrong:
             raise RefusedError(message, field=field)
-    window = Window.objects.create(
-        algorithm=algorithm,
-        name=name,
-        ad_hoc=True,
-        starts_on=starts_on,
-        ends_on=ends_on,
-        complete_by=complete_by,
-        decide_by=decide_by,
-    )
-    events.WINDOW_ADDED.record(actor, window, name=name)
-    return window
+    saved.save()
+    events.WINDOW_SAVED.record(actor, saved, **fields)
+    for rfc in saved.requests.filter(state__in=MOVABLE):
+        _announce(actor, rfc, "The window's name or dates have changed.")
+    return saved
+
+
+def _unused(actor: User, window: Window) -> None:
+    if window.requests.exists() or window.assessments.exists():
+        raise RefusedError("The window has been used, and so stays on record.")
+
+
+@service(secretariat, _ad_hoc, _unused)
+def remove_window(actor: User, window: Window) -> None:
+    events.WINDOW_REMOVED.record(actor, window, name=window.name)
+    window.delete()
 
 
 def _assessed_in_a_window(actor: User, rfc: Request) -> None:
@@ -62,7 +84,8 @@ def assign_window(actor: User, rfc: Request, *, window: Window | None, go_live: 
             f"Choose a day in the window, {in_words(window.starts_on)} to {in_words(window.ends_on)}.", field="go_live"
         )
     if window != rfc.window:
-        common.require_in_time(rfc, window, clock.day_of(rfc.complete_at or clock.now()))
+        common.require_in_time(rfc, window, rfc.complete_on)
+        common.require_no_ballot(rfc, window)
     rfc.go_live = go_live
     common.move_to(rfc, window)
     common.add_revision(actor, rfc, reason)

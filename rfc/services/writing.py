@@ -10,12 +10,12 @@ from accounts import clock, notices
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import party_staff, require_text, service
-from accounts.wording import listed
+from accounts.wording import in_words, listed
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from rfc import display, events
-from rfc.choices import MOVABLE, UNDECIDED, State
+from rfc.choices import MOVABLE, UNDECIDED, Purpose, State
 from rfc.models import Attachment, Request, as_content
 from rfc.rules import content as content_rules
 from rfc.rules.content import Path
@@ -90,9 +90,16 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
     before = Request.objects.get(pk=rfc.pk)
     if not _merge_edit(rfc, content, version):
         raise RefusedError("Nothing was changed.")
-    for name in ("type", "algorithm"):
+    for name in (
+        "type",
+        "algorithm",
+        *(("legal_basis", "binding_date") if before.legal_basis and before.binding_date else ()),
+    ):
         if getattr(rfc, name) != getattr(before, name):
-            raise RefusedError(f"The {name} of a submitted request cannot be amended. Ask the secretariat.", field=name)
+            words = display.label(name).lower()
+            raise RefusedError(
+                f"The {words} of a submitted request cannot be amended. Ask the secretariat.", field=name
+            )
     if rfc.state == State.INCOMPLETE:
         _require_early_content(rfc)
     elif rfc.missing:
@@ -103,6 +110,8 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
         _follow_new_date(rfc, before)
 
     rfc.checked = False
+    if Purpose.PERFORMANCE not in rfc.purposes:
+        rfc.common_to = ""  # Art. 15(6)
     if rfc.state == State.AMENDMENT_REQUESTED:
         rfc.state = common.waiting_state(rfc)
     revision = common.add_revision(actor, rfc, note)
@@ -125,6 +134,13 @@ def attach(actor: User, rfc: Request, *, file: UploadedFile, is_instruction: boo
     else:
         events.ATTACHED.record(actor, rfc, name=name)
         _complete_if_whole(actor, rfc)
+
+
+@service(originator, in_state(State.DRAFT))
+def discard(actor: User, rfc: Request) -> None:
+    rfc.discarded = True
+    rfc.save()
+    events.DRAFT_DISCARDED.record(actor, rfc)
 
 
 def _has_attachments(actor: User, rfc: Request) -> None:
@@ -180,13 +196,16 @@ def _follow_new_date(rfc: Request, before: Request) -> None:
     common.require_future(rfc.go_live, "go_live")
     if rfc.go_live > before.go_live:
         common.require_within_binding_date(rfc, rfc.go_live)
+    if rfc.development_ready_by and rfc.go_live <= rfc.development_ready_by:
+        raise RefusedError(f"Its development runs until {in_words(rfc.development_ready_by)}.", field="go_live")
     if rfc.path == before.path == Path.FAST_TRACK:
         return  # its window is that of its submission
     window = common.window_for(rfc)
-    if window != rfc.window and rfc.go_live < before.go_live:
-        common.require_in_time(rfc, window, clock.today())
-    elif window != rfc.window and rfc.path == Path.STANDARD:
-        rfc.postponed_by_originator = True
+    if window != rfc.window:
+        later = rfc.go_live > before.go_live
+        common.require_in_time(rfc, window, rfc.complete_on if later else clock.today())
+        common.require_no_ballot(rfc, window)
+        rfc.postponed_by_originator |= later and rfc.path == Path.STANDARD
     common.move_to(rfc, window)
 
 

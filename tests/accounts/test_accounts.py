@@ -4,7 +4,7 @@ import pytest
 from django.core import mail
 from django.core.management import call_command
 
-from accounts import audit, notices, tasks
+from accounts import audit, clock, notices, tasks
 from accounts.errors import RefusedError
 from accounts.models import Event, User
 from accounts.policies import set_policy
@@ -35,8 +35,8 @@ def test_a_setting_is_the_default_until_its_first_version_starts(world):
     stricter = Thresholds(increase_percent=20)
     set_policy(world.secretariat, policy=THRESHOLDS, algorithm="day_ahead", starts_on=in_days(5), values=stricter)
     assert THRESHOLDS.in_force("day_ahead").label == "default, not from the regulation"
-    assert THRESHOLDS.in_force("day_ahead", in_days(5)).values == stricter
-    assert THRESHOLDS.in_force("intraday", in_days(5)).number == 0
+    assert THRESHOLDS.in_force("day_ahead", clock.end_of(in_days(5))).values == stricter
+    assert THRESHOLDS.in_force("intraday", clock.end_of(in_days(5))).number == 0
     with pytest.raises(RefusedError, match="cannot start in the past"):
         set_policy(
             world.secretariat, policy=THRESHOLDS, algorithm="day_ahead", starts_on=date(2027, 5, 9), values=stricter

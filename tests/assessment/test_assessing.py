@@ -74,7 +74,7 @@ def test_an_accepted_change_joins_the_baseline_of_the_sessions_that_lack_it(worl
         return row.before_hash == row.session.sha256
 
     assert not baseline_is_as_stored()
-    delivery.record_go_live(world.secretariat, accepted, day=clock.today())
+    delivery.record_go_live(world.secretariat, accepted, day=clock.today(), note="Ready early.")
     assert not baseline_is_as_stored()
     Request.objects.filter(pk=accepted.pk).update(implemented_on=date(2026, 1, 1))
     assert baseline_is_as_stored()

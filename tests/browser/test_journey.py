@@ -53,7 +53,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     secretariat.follow("Open the ballot").press("Open the ballot")
     decide(live_world, visit, secretariat)
     publish(secretariat)
-    secretariat.takes_up("Record the go-live").press("Record the go-live").sees(
+    secretariat.takes_up("Record the go-live").fill({"Note": "Ready early."}).press("Record the go-live").sees(
         "The procedure for this request has ended"
     )
 

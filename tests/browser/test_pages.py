@@ -34,6 +34,12 @@ def test_a_proxy_holder_votes_for_each_party_apart(live_world, visit):
     assert ballot.motions.get().choices() == {live_world.rival.pk: "for", live_world.nemo.pk: "abstain"}
 
 
+def test_choices_on_two_ballots_are_cast_together(live_world, visit):
+    both = [live_world.own_ballot(live_world.submitted(**BUG_FIX | {"go_live": in_days(30)})) for _ in range(2)]
+    visit(live_world.voters[0]).votes("Abstain")
+    assert [ballot.motions.get().choices() for ballot in both] == [{live_world.nemo.pk: "abstain"}] * 2
+
+
 def test_the_form_shows_the_earliest_go_live_and_what_is_missing_while_typing(live_world, visit):
     staff = visit(live_world.staff).follow("New request for change")
     staff.sees(in_words(Calendar().earliest_go_live(clock.today())))

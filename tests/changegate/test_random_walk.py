@@ -7,10 +7,11 @@ from datetime import timedelta
 import pytest
 from django import forms
 from django.apps import apps
+from django.db.models import Q
 
 from accounts.errors import RefusedError
 from accounts.models import Event
-from assessment.models import Assessment, Entry
+from assessment.models import Assessment
 from assessment.rules.selection import may_accept
 from changegate import places, steps
 from rfc import timeline
@@ -21,9 +22,19 @@ from transparency import public
 from voting.forms import VoteForm
 from voting.models import UNDER_WAY, Ballot, Decision, Motion, Vote
 
+LIVE = ["accepted", "implemented"]
 STEPS = 200
 UNRECORDED = {"Event", "Notice", "Session", "ContentType", "Permission"}
-RARE = {"withdraw": 0.1, "cancel": 0.15, "comment": 0.1, "share-cost": 0.1, "add-minute": 0.1, "try": 0.1, "ask": 0.1}
+RARE = {
+    "discard": 0.1,
+    "withdraw": 0.1,
+    "cancel": 0.15,
+    "comment": 0.1,
+    "share-cost": 0.1,
+    "add-minute": 0.1,
+    "try": 0.1,
+    "ask": 0.1,
+}
 MODELS = [model for model in apps.get_models(include_auto_created=True) if model.__name__ not in UNRECORDED]
 
 
@@ -73,6 +84,10 @@ class Walk:
             }
             self.call(user, "patch", f"requests/{step.subject.reference}/", body)
             return
+        if step.path.endswith("/edit/") and not step.what.startswith("Finish"):
+            body = {"version": step.subject.version, "go_live": str(in_days(500))}
+            self.call(user, "patch", f"requests/{step.subject.reference}/", body)
+            return
         slugs = {"Vote": "vote", "Finish": "submit", "Meet": "settle", "Rule": "record-ruling"}
         slug = slugs.get(step.what.split()[0], step.path.split("/")[-2])
         self.act(user, place, places.find_action(place, slug), step.subject)
@@ -102,6 +117,8 @@ class Walk:
     def value_for(self, bound):
         field, rarely = bound.field, self.random.random() < 0.15
         if isinstance(bound.form, VoteForm):
+            if bound.is_hidden:
+                return None
             return "against" if self.random.random() < 0.08 else "for"
         if isinstance(field, forms.ChoiceField):
             values = [str(value) for value, _ in field.choices if value]
@@ -133,7 +150,7 @@ def assert_no_forbidden_state():
     waited_for = {step.subject for step in steps.all_steps()}
     for rfc in Request.objects.all():
         ballots = list(Ballot.objects.filter(motions__request=rfc, state__in=UNDER_WAY))
-        assert len(ballots) == (rfc.state == "voting") or rfc.state == "withdrawn"
+        assert len(ballots) == (rfc.state == "voting")
         assert rfc.escalated == rfc.escalations.exclude(stage="ended").exists()
         assert bool(rfc.consulted_since) == rfc.consultations.filter(concluded_on=None).exists()
         assert rfc.latest_revision.content == rfc.content
@@ -152,9 +169,10 @@ def assert_no_forbidden_state():
         if decision.outcome == "postponed" and decision.motion.revision.content["legal_basis"]:
             assert str(decision.go_live) <= decision.motion.revision.content["binding_date"]
     for assessment in Assessment.objects.filter(state="done"):
-        voted = Entry.objects.filter(assessment=assessment, motions__decisions__outcome="accepted")
-        if not voted.exclude(motions__decisions__decided_by="decision_body").exists():
-            members = frozenset(voted.values_list("rank", flat=True))
+        standing = assessment.entries.filter(outcome="accepted", request__window=assessment.window)
+        # A ruling binds whatever the assessment says, and a later withdrawal is the originator's right.
+        if not standing.filter(Q(request__escalations__isnull=False) | ~Q(request__state__in=LIVE)).exists():
+            members = frozenset(standing.values_list("rank", flat=True))
             assert may_accept(members, assessment.cannot_wait(), assessment.passes())
     for vote in Vote.objects.exclude(motion__ballot__closed_at=None):
         assert vote.created_at <= vote.motion.ballot.closed_at
@@ -172,6 +190,7 @@ def test_no_sequence_of_actions_reaches_a_forbidden_state_or_changes_anything_un
     assert Motion.objects.exclude(result="").count() >= 3
 
     pages = [row for model in (Request, Window, Ballot, Decision) for row in model.objects.all()]
+    pages = [row for row in pages if not getattr(row, "discarded", False)]
     for user in (world.secretariat, world.voters[0]):
         client = world.client(user)
         for row in [*pages, *Assessment.objects.visible_to(user)]:

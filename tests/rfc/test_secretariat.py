@@ -7,7 +7,7 @@ from accounts.errors import RefusedError
 from rfc import ranking, timeline
 from rfc.choices import CheckItem
 from rfc.services import delivery, originators, review, windows
-from tests.world import BUG_FIX, fresh, in_days
+from tests.world import BUG_FIX, LEGAL, fresh, in_days
 
 
 def set_frequency(world, windows_a_year, starts_on=date(2028, 1, 1)):
@@ -63,7 +63,7 @@ def test_an_ad_hoc_window_has_its_own_deadline_and_moves_no_other(world):
         "complete_by": in_days(1),
         "decide_by": date(2027, 7, 20),
     }
-    window = windows.add_window(world.secretariat, algorithm="day_ahead", name="August", **dates)
+    window = windows.save_window(world.secretariat, algorithm="day_ahead", name="August", **dates)
     windows.assign_window(world.secretariat, urgent, window=window, go_live=date(2027, 8, 2), reason="Quicker.")
     assert timeline.decide_by(urgent).day == date(2027, 7, 20)
     assert timeline.complete_by(world.submitted()).day == timeline.complete_by(fresh(standard)).day == date(2027, 6, 30)
@@ -91,6 +91,8 @@ def test_a_request_that_needs_development_joins_its_window_only_afterwards(world
     review.check(world.secretariat, rfc, confirmed=CheckItem.values, needs_development=True)
     with pytest.raises(RefusedError, match="no plan yet"):
         world.own_ballot(rfc)
+    with pytest.raises(RefusedError, match="before the development ends"):
+        delivery.plan_development(world.secretariat, rfc, ready_by=date(2028, 2, 1), go_live=date(2028, 3, 15))
     delivery.plan_development(world.secretariat, rfc, ready_by=date(2028, 2, 1), go_live=date(2028, 9, 1))
     ballot = world.own_ballot(rfc)
     assert ranking.ranked(rfc.window) == []
@@ -124,3 +126,59 @@ def test_costs_fall_by_their_category(world, category, kind, shares):
         world.secretariat, rfc, kind=kind, amount=Decimal(800), states=[world.state], nemos=[world.rival]
     )
     assert dict(rfc.costs.get().shares) == shares
+
+
+def ad_hoc(world, window=None, **changes):
+    dates = {
+        "starts_on": date(2027, 8, 1),
+        "ends_on": date(2027, 8, 7),
+        "complete_by": in_days(1),
+        "decide_by": in_days(9),
+    }
+    return windows.save_window(
+        world.secretariat, window, **{"algorithm": "day_ahead", "name": "August"} | dates | changes
+    )
+
+
+def test_an_ad_hoc_window_can_be_corrected_and_removed_while_that_harms_nothing(world):
+    windows.remove_window(world.secretariat, ad_hoc(world))
+    window, rfc = ad_hoc(world), world.submitted()
+    with pytest.raises(RefusedError, match="has this name"):
+        ad_hoc(world)
+    windows.assign_window(world.secretariat, rfc, window=window, go_live=date(2027, 8, 7), reason="Sooner.")
+    with pytest.raises(RefusedError, match="must stay within it"):
+        ad_hoc(world, window, ends_on=date(2027, 8, 6))
+    ad_hoc(world, window, decide_by=in_days(20))
+    assert timeline.decide_by(fresh(rfc)).day == in_days(20)
+    assert not windows.remove_window.allows(world.secretariat, window)
+
+
+def test_leaving_an_ad_hoc_window_is_no_way_into_one_that_has_closed(world):
+    rfc = world.submitted()
+    windows.assign_window(world.secretariat, rfc, window=ad_hoc(world), go_live=date(2027, 8, 7), reason="Sooner.")
+    with pytest.raises(RefusedError, match="1 January 2028 or later"):
+        originators.postpone(world.staff, rfc, go_live=date(2027, 9, 1), reason="Later.")
+    with pytest.raises(RefusedError, match="had to be complete by"):
+        world.amend(rfc, go_live="2027-09-01")
+
+
+def test_only_the_secretariat_corrects_a_binding_date(world):
+    rfc = world.submitted(**LEGAL)
+    review.correct_legal_basis(
+        world.secretariat, rfc, legal_basis="scalability", binding_date=date(2029, 1, 1), reason="A slip."
+    )
+    assert fresh(rfc).latest_revision.content["binding_date"] == "2029-01-01"
+
+
+def test_a_closed_request_made_type_i_by_mistake_can_return(world):
+    rfc = world.decided()
+    review.recategorise(world.secretariat, rfc, type="I", reason="A slip.")
+    with pytest.raises(RefusedError, match="a type that it had"):
+        review.recategorise(world.secretariat, rfc, type="II", reason="Undone.")
+    review.recategorise(world.secretariat, rfc, type="III", reason="Undone.")
+    assert (rfc.type, rfc.window.name) == ("III", "January to June 2028")
+
+
+def test_a_go_live_before_its_window_must_be_explained(world):
+    with pytest.raises(RefusedError, match="Say why it went live before"):
+        delivery.record_go_live(world.secretariat, world.decided(), day=in_days(0))

@@ -114,6 +114,8 @@ def test_revisions_are_numbered_from_submission_and_need_a_new_check(world):
         ({"description": ""}, "must leave the request complete"),
         ({"go_live": "2027-08-01"}, "had to be complete by"),
         ({"go_live": "2028-06-02"}, "binding date"),
+        ({"go_live": "2028-08-01", "binding_date": "2030-01-01"}, "cannot be amended"),
+        ({"legal_basis": ""}, "cannot be amended"),
         ({"title": "More blocks"}, "Nothing was changed"),
     ],
 )
@@ -147,3 +149,15 @@ def test_a_proposal_is_common_once_all_have_joined(world):
     assert rfc.yet_to_join == [world.rival]
     originators.join(world.rival_staff, rfc)
     assert b"A common proposal of all NEMOs" in world.client(world.staff).get(rfc.get_absolute_url()).content
+
+
+def test_an_accepted_request_that_is_postponed_must_be_decided_again(world):
+    rfc = world.decided()
+    originators.postpone(world.staff, rfc, go_live=date(2028, 9, 1), reason="The cable is late.")
+    assert (rfc.state, ranking.rank_of(rfc).position, timeline.implement_by(rfc)) == ("submitted", 1, None)
+
+
+def test_a_discarded_draft_is_gone_from_every_list(world):
+    rfc, client = world.draft(), world.client(world.staff)
+    assert "More blocks" not in client.post(f"{rfc.get_absolute_url()}do/discard/", follow=True).text
+    assert client.get(rfc.get_absolute_url()).status_code == 404

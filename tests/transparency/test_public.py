@@ -40,7 +40,7 @@ def test_type_i_requests_drafts_and_people_appear_nowhere(world):
     draft, hidden = world.draft(title="MARKED draft"), world.checked(type="I", title="MARKED type I")
     world.decide(world.own_ballot(hidden))
     assert not publish.allows(world.secretariat, hidden)
-    publish(world.secretariat, world.decided(description=f"Follows {hidden.reference.lower()}."))
+    publish(world.secretariat, world.decided(description=f"Follows {str(hidden).lower()}."))
     consulted = world.submitted(go_live="2028-09-01")
     consulting.open_consultation(
         world.secretariat, consulted, preliminary_decision=hidden.reference, respond_by=in_days(9)

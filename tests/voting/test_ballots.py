@@ -10,6 +10,8 @@ from pypdf import PdfReader
 from accounts import clock
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.policies import set_policy
+from assessment.policies import THRESHOLDS
+from assessment.rules.verdict import Thresholds
 from assessment.services.starting import assess_set
 from assessment.staleness import why_stale
 from rfc.services import originators
@@ -120,12 +122,13 @@ def test_a_proxy_votes_until_revoked_and_never_over_the_partys_own_vote(world, r
 @pytest.mark.parametrize(("moment", "counted"), [((21, 59, 59), 2), ((22, 0, 1), 0)])
 def test_a_vote_a_second_after_the_close_is_refused_by_page_and_api(world, rfc, ballot, time_machine, moment, counted):
     time_machine.move_to(datetime(2027, 5, 20, *moment, tzinfo=UTC), tick=False)
-    page = world.client(world.voters[0]).post(f"/ballots/{ballot.pk}/do/vote/", {rfc.reference: "for"})
+    form = {"ballot": ballot.pk, f"{ballot.pk}-{rfc.reference}": "for"}
+    page = world.client(world.voters[0]).post("/ballots/vote/", form, follow=True)
     api = world.client(world.voters[1]).post(
         f"/api/v1/ballots/{ballot.pk}/vote/", {rfc.reference: "for"}, "application/json"
     )
     assert Vote.objects.count() == counted
-    assert (page.status_code, api.status_code) == ((302, 200) if counted else (200, 409))
+    assert api.status_code == (200 if counted else 409)
     assert counted or all("closed at the end of 20 May 2027" in each.text for each in (page, api))
 
 
@@ -162,19 +165,45 @@ def test_a_result_cannot_be_escaped_by_cancelling(world, ballot, time_machine):
         ballots.cancel_ballot(world.secretariat, ballot, reason="We lost.")
 
 
-@pytest.mark.parametrize(
-    "spoil",
-    [lambda world, rfc: world.submitted(), lambda world, rfc: originators.withdraw(world.staff, rfc, reason="No.")],
-)
-def test_a_stale_assessment_takes_no_vote_and_gives_no_decision(world, rfc, ballot, spoil):
+def test_a_stale_assessment_takes_no_vote_and_gives_no_decision(world, rfc, ballot, time_machine):
     world.vote(ballot)
-    spoil(world, rfc)
-    for attempt in (lambda: world.vote(ballot), lambda: ballots.close_ballot(world.secretariat, ballot)):
-        with pytest.raises(RefusedError, match="can no longer lead to a decision"):
-            attempt()
+    world.submitted()
+    with pytest.raises(RefusedError, match="can no longer lead to a decision"):
+        world.vote(ballot)
+    time_machine.move_to(date(2027, 6, 1))
+    with pytest.raises(RefusedError, match="can no longer lead to a decision"):
+        ballots.close_ballot(world.secretariat, ballot)
     ballots.cancel_ballot(world.secretariat, ballot, reason="Stale.")
-    assert fresh(rfc).state in ("submitted", "withdrawn")
-    assert not Decision.objects.exists()
+    assert (fresh(rfc).state, Decision.objects.count()) == ("submitted", 0)
+
+
+def test_nothing_that_follows_the_end_of_voting_undoes_the_vote(world, rfc, ballot, time_machine):
+    world.vote(ballot)
+    time_machine.move_to(date(2027, 5, 21))
+    world.submitted()
+    stricter = Thresholds(increase_percent=1)
+    set_policy(world.secretariat, policy=THRESHOLDS, algorithm="day_ahead", starts_on=clock.today(), values=stricter)
+    ballots.close_ballot(world.secretariat, ballot)
+    assert fresh(rfc).state == "accepted"
+
+
+def test_no_originator_can_void_a_ballot_by_leaving_or_by_moving_in(world, rfc, ballot):
+    assert not originators.withdraw.allows(world.staff, fresh(rfc))
+    urgent = world.submitted(type="II", go_live="2027-06-01")
+    with pytest.raises(RefusedError, match="ballot on January to June 2028"):
+        originators.postpone(world.staff, urgent, go_live=date(2028, 2, 1), reason="Later.")
+
+
+def test_a_page_left_open_does_not_undo_a_vote_changed_since(world):
+    first, second = world.checked(), world.checked()
+    world.assessed(first.window)
+    ballot, voter = world.ballot(first.window), world.voters[0]
+    cast(voter, ballot, {first.reference: "against"})
+    as_shown = {f"{ballot.pk}-{first.reference}": "for", f"{ballot.pk}-{first.reference}-shown": "for"}
+    world.client(voter).post(
+        "/ballots/vote/", as_shown | {f"{ballot.pk}-{second.reference}": "for", "ballot": ballot.pk}
+    )
+    assert [motion.choices()[world.nemo.pk] for motion in ballot.motions.all()] == ["against", "for"]
 
 
 def test_only_a_set_that_was_assessed_and_passed_can_be_proposed(world):

@@ -7,6 +7,7 @@ from accounts.errors import RefusedError
 from rfc import timeline
 from rfc.services import delivery
 from tests.world import LEGAL, fresh, in_days
+from transparency.services import publish
 from voting.services import ballots, consulting, escalating
 
 
@@ -94,7 +95,8 @@ def test_the_panel_and_its_deadline_follow_the_rules(world, seats, days, message
         ("accepted", "uphold", None, "accepted", "January to June 2028"),
         ("accepted", "rejected", None, "rejected", "January to June 2028"),
         ("postponed", "uphold", None, "submitted", "July to December 2028"),
-        ("postponed", "accepted", date(2028, 3, 15), "accepted", "January to June 2028"),
+        ("postponed", "accepted", None, "accepted", "January to June 2028"),
+        ("postponed", "postponed", date(2029, 1, 1), "submitted", "January to June 2029"),
     ],
 )
 def test_a_challenge_suspends_the_decision_until_the_ruling(
@@ -129,3 +131,51 @@ def test_only_the_regulators_can_move_a_binding_date_and_nobody_can_reject(world
         world.secretariat, rfc, outcome="postponed", reasons="More time.", go_live=later, binding_date=later
     )
     assert (fresh(rfc).go_live, fresh(rfc).binding_date, rfc.decisions.get().decided_by) == (later, later, "regulators")
+
+
+def test_a_postponement_that_is_set_aside_is_undone_and_not_published(world):
+    rfc = world.decided("postponed")
+    escalating.challenge(world.voters[0], rfc, grounds="There was room.")
+    escalating.settle(world.secretariat, rfc, terms="Take it again.", decide_again=True)
+    rfc = fresh(rfc)
+    assert (rfc.go_live, rfc.window.name, rfc.postponed_by_decision) == (
+        date(2028, 3, 15),
+        "January to June 2028",
+        False,
+    )
+    assert not publish.allows(world.secretariat, rfc)
+
+
+def test_the_public_is_told_when_a_published_decision_is_set_aside(world):
+    rfc = world.decided()
+    publish(world.secretariat, rfc)
+    escalating.challenge(world.voters[1], rfc, grounds="Unfair.")
+    escalating.settle(world.secretariat, rfc, terms="Take it again.", decide_again=True)
+    page = f"/public/requests/{rfc.reference}/"
+    for path in ("/", page, f"{page}reports/1/", f"/api/v1{page}"):
+        assert "challenged and set aside" in world.client().get(path).text
+
+
+def test_a_consultation_ends_early_only_on_purpose(world):
+    rfc = world.submitted()
+    consulting.open_consultation(world.secretariat, rfc, preliminary_decision="Accept.", respond_by=in_days(30))
+    with pytest.raises(RefusedError, match="until the end of 9 June 2027"):
+        consulting.conclude_consultation(world.secretariat, rfc, outcome="None.")
+    consulting.conclude_consultation(world.secretariat, rfc, outcome="None.", early=True)
+    assert rfc.consultations.get().respond_by == clock.today()
+
+
+def test_the_tribunals_time_cannot_be_cut_by_backdating(world):
+    rfc, panel = world.decided("escalate"), world.tribunal()[:5]
+    with pytest.raises(RefusedError, match="before the escalation began"):
+        escalating.refer_to_tribunal(
+            world.secretariat, rfc, panel=panel, documents_received_on=in_days(-60), ruling_by=in_days(1)
+        )
+
+
+def test_escalation_is_proposed_when_an_amendment_has_not_helped(world):
+    rfc = world.checked()
+    assert world.assessed(rfc.window, {rfc: 80}).nothing_approvable
+    world.decide(world.ballot(rfc.window))
+    world.amend(rfc, description="Less.")
+    assert world.assessed(rfc.window, {rfc: 60}).entries.get().proposal == "escalate"

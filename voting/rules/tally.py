@@ -129,7 +129,8 @@ def _qualified_majority(name: str, seats: Sequence[Seat], votes: Mapping[int, st
         double_majority = in_favour >= OF_STATES * states and people >= OF_POPULATION * population
         attained = double_majority or withholding < BLOCKING_STATES
     percent = math.floor(1000 * people / population) / 10
-    support = f"{_figure(in_favour)} of {_figure(states)} States in favour, with {percent:g}% of the population"
+    of_states = f"{_figure(states)} {'State' if states == 1 else 'States'}"
+    support = f"{_figure(in_favour)} of {of_states} in favour, with {percent:g}% of the population"
     return Count(name, support, _result(quorate=present >= states / 2, attained=attained))
 
 

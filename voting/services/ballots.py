@@ -12,7 +12,7 @@ from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
 from assessment.rules.selection import may_accept
-from assessment.services.starting import assess_set
+from assessment.services.starting import add_set
 from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import revised_criteria_by
@@ -113,7 +113,10 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: 
 def _with_those_accepted(assessment: Assessment, entries: Iterable[Entry]) -> list[Entry]:
     """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
     entries = list(entries)
-    return [*assessment.entries.filter(outcome=Outcome.ACCEPTED), *entries] if entries else []
+    accepted = assessment.entries.filter(
+        outcome=Outcome.ACCEPTED, request__state__in=[State.ACCEPTED, State.IMPLEMENTED]
+    )
+    return [*accepted, *entries] if entries else []
 
 
 def _may_accept(assessment: Assessment, entries: Iterable[Entry]) -> bool | None:
@@ -147,7 +150,7 @@ def close_ballot(actor: User, ballot: Ballot) -> Ballot:
         accepted = _with_those_accepted(assessment, (motion.entry for motion in carried if motion.entry))
         allowed = _may_accept(assessment, accepted)
         if allowed is None:
-            assess_set(actor, assessment, entries=accepted)
+            add_set(actor, assessment, accepted)
             return ballot
         for motion in [] if allowed else carried:
             if not (motion.entry and motion.entry.cannot_wait):
@@ -202,7 +205,7 @@ def cancel_ballot(actor: User, ballot: Ballot, *, reason: str) -> None:
     require_text(reason, "reason", "Give a reason. The decision body will read it.")
     if not ballot.takes_votes and not readiness.why_void(ballot):
         raise RefusedError("The voting has ended, so its result stands. Close the ballot instead.")
-    for motion in ballot.motions.filter(request__state=State.VOTING):
+    for motion in ballot.motions.all():
         _take_off(actor, motion, f"The ballot was cancelled: {reason}")
     ballot.state, ballot.closed_at = Ballot.State.CANCELLED, ballot.closed_at or clock.now()
     ballot.save()

@@ -36,9 +36,14 @@ def _consulted_on(actor: User, rfc: Request) -> None:
 
 
 @service(secretariat, _consulted_on)
-def conclude_consultation(actor: User, rfc: Request, *, outcome: str) -> None:
+def conclude_consultation(actor: User, rfc: Request, *, outcome: str, early: bool = False) -> None:
     assert rfc.consulted_since
     require_text(outcome, "outcome", "Sum up the responses, and how they were taken into account.")
+    if too_soon := rfc.consultations.filter(concluded_on=None, respond_by__gte=clock.today()).first():
+        if not early:
+            raise RefusedError(f"Responses may come until the end of {in_words(too_soon.respond_by)}.", field="early")
+        too_soon.respond_by = clock.today()
+        too_soon.save()
     days = (clock.today() - rfc.consulted_since).days
     rfc.consultations.filter(concluded_on=None).update(concluded_on=clock.today(), outcome=outcome)
     rfc.consulted_since, rfc.days_consulted = None, rfc.days_consulted + days

@@ -68,6 +68,24 @@ def apply(actor: User, rfc: Request, decision: Decision) -> None:
     Entry.objects.filter(motions=decision.motion).update(outcome=decision.outcome)
 
 
+def set_aside(actor: User, rfc: Request, decision: Decision) -> None:
+    """Undo a challenged decision. A postponed request gets its old date back, unless that has passed."""
+    Escalation.objects.filter(challenged=decision).update(set_aside=True)
+    reopen(rfc, decision.matter)
+    if decision.outcome == Outcome.POSTPONED:
+        standing = rfc.decisions.filter(outcome=Outcome.POSTPONED).exclude(challenge__set_aside=True)
+        rfc.postponed_by_decision = standing.exists()
+        old_date, assessment = (
+            date.fromisoformat(decision.motion.revision.content["go_live"]),
+            decision.motion.ballot.assessment,
+        )
+        if old_date >= clock.today():
+            common.postpone_to(rfc, old_date)
+            common.move_to(rfc, assessment.window if assessment else rfc.window)
+            common.add_revision(actor, rfc, "The postponement was set aside.")
+    rfc.save()
+
+
 def reopen(rfc: Request, matter: str) -> None:
     """Put the request back to waiting for a decision on this matter."""
     if matter == Matter.DEVELOPMENT:

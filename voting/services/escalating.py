@@ -70,7 +70,7 @@ def settle(actor: User, rfc: Request, *, terms: str, decide_again: bool = False)
     require_text(terms, "terms", "Say what was agreed.")
     escalation = _end(rfc, terms)
     if escalation.challenged and decide_again:
-        deciding.reopen(rfc, escalation.challenged.matter)
+        deciding.set_aside(actor, rfc, escalation.challenged)
     rfc.save()
     events.SETTLED.record(actor, rfc, terms=terms, decide_again=decide_again)
     common.tell(actor, rfc, f"is no longer escalated: {terms}", also=notices.VOTERS)
@@ -96,6 +96,9 @@ def refer_to_tribunal(
         raise RefusedError(f"The tribunal is not fully appointed. {' '.join(faults)}")
     if faults := tribunal.panel_faults([each.as_member for each in roster if each in panel]):
         raise RefusedError(" ".join(faults), field="panel")
+    if rfc.escalations.filter(stage=Stage.GOOD_FAITH, opened_on__gt=documents_received_on).exists():
+        raise RefusedError("That is before the escalation began.", field="documents_received_on")
+    common.require_future(ruling_by, "ruling_by")
     if ruling_by < (earliest := tribunal.earliest_ruling_deadline(documents_received_on)):
         raise RefusedError(f"The tribunal has fifteen working days at least: {in_words(earliest)}.", field="ruling_by")
     rfc.escalations.filter(stage=Stage.GOOD_FAITH).update(
@@ -142,6 +145,8 @@ def record_ruling(
             raise RefusedError("Only the regulators can move a legally binding date.", field="binding_date")
         rfc.binding_date = binding_date
         common.add_revision(actor, rfc, "The regulators set a new binding date.")
+    if escalation.challenged and not upheld:
+        deciding.set_aside(actor, rfc, escalation.challenged)
     if upheld:
         outcome, go_live = upheld.outcome, upheld.go_live
     elif outcome == Outcome.ACCEPTED and go_live and go_live != rfc.go_live:

@@ -91,6 +91,8 @@ def revoke_proxy(actor: User, ballot: Ballot) -> None:
 def _a_voting_party(actor: User, party: Party) -> None:
     if party.kind == Party.Kind.REGULATOR:
         raise RefusedError("Regulators do not vote.")
+    if not MemberState.objects.exists():
+        raise RefusedError("Add the States first.")
 
 
 @service(secretariat, _a_voting_party)

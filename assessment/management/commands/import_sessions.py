@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError
 from rich.console import Console
 from rich.progress import track
 
@@ -37,4 +38,6 @@ class Command(BaseCommand):
             )
         except (InputError, RefusedError, ValidationError) as error:
             raise CommandError(error, returncode=2) from None
+        except DatabaseError as error:
+            raise CommandError(f"The database refused ({error}). Has `changegate migrate` been run?") from None
         self.stdout.write(str(imported))
