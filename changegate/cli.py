@@ -1,5 +1,6 @@
 """The `changegate` command. `demo` and `assess` are its own; all else goes to Django."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -23,6 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if command in ("-h", "--help"):
         print(USAGE)
         return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a title that the terminal cannot show must not cost the verdict
     if command in OWN_COMMANDS:
         return int(import_module(OWN_COMMANDS[command]).main(rest))
 

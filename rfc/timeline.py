@@ -5,7 +5,7 @@ from datetime import date
 
 from accounts import clock
 from accounts.policies import Policy
-from rfc.choices import UNDECIDED, State
+from rfc.choices import UNDECIDED, Purpose, State
 from rfc.models import Request, Window
 from rfc.rules import calendar as rules
 from rfc.rules.calendar import Calendar, Span
@@ -66,11 +66,11 @@ class Deadline:
     what: str
     day: date
     article: str
-    met: bool = False
+    met: bool | None = False  # None where it is met outside the product
 
     @property
     def overdue(self) -> bool:
-        return not self.met and self.day < clock.today()
+        return self.met is False and self.day < clock.today()
 
 
 def complete_by(rfc: Request) -> Deadline | None:
@@ -109,6 +109,9 @@ def deadlines(rfc: Request) -> list[Deadline]:
     found = [complete_by(rfc), decide_by(rfc), implement_by(rfc)]
     if rfc.legal_basis and rfc.binding_date:
         found.append(Deadline("Legally binding from", rfc.binding_date, "19(2)", rfc.state == State.IMPLEMENTED))
+    if Purpose.CORRECTIVE_MEASURE in rfc.purposes and (start := rfc.implemented_on or rfc.go_live):
+        duties = zip(("Announced by", "Reported on by", "Ended by"), rules.corrective_measure_dates(start), strict=True)
+        found += [Deadline(what, day, "12", met=None) for what, day in duties]
     return [deadline for deadline in found if deadline]
 
 

@@ -34,7 +34,7 @@ class DeadlineSerializer(serializers.Serializer[Any]):
     what = serializers.CharField()
     day = serializers.DateField()
     article = serializers.CharField()
-    met = serializers.BooleanField()
+    met = serializers.BooleanField(allow_null=True, help_text="Null where it is met outside Changegate.")
 
 
 class StepSerializer(serializers.Serializer[Any]):

@@ -1,4 +1,4 @@
-"""Go-live windows and deadlines (Art. 14, 16 and 19). Every date is the last day that is in time."""
+"""Go-live windows and deadlines (Art. 12, 14, 16 and 19). Every date is the last day that is in time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -79,3 +79,8 @@ def after_consultation(decide_by: date, days_consulted: int) -> date:
 def revised_criteria_by(decided_on: date) -> date:
     """Art. 19(5)(iii)."""
     return decided_on + 30 * DAY
+
+
+def corrective_measure_dates(starts_on: date) -> tuple[date, date, date]:
+    """Art. 12: announced seven days ahead, reported on within four weeks, and ended within eight months."""
+    return starts_on - 7 * DAY, starts_on + 28 * DAY, months_after(starts_on, 8)

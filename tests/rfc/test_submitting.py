@@ -36,6 +36,15 @@ def test_each_type_has_its_own_timeline(world):
     assert [world.submitted(**content).window for content in ({"type": "I"}, {"type": "IV"}, BUG_FIX)] == [None] * 3
 
 
+def test_a_corrective_measure_shows_its_own_dates(world):
+    found = deadlines(world.submitted(type="II", purposes=["corrective_measure"], go_live="2027-06-30"))
+    assert [found[what] for what in ("Announced by", "Reported on by", "Ended by")] == [
+        "2027-06-23",
+        "2027-07-28",
+        "2028-02-29",
+    ]
+
+
 def test_day_ahead_and_intraday_have_their_own_windows(world):
     assert world.submitted().window != world.submitted(algorithm="intraday").window
 
