@@ -60,7 +60,9 @@ def all_steps() -> list[Step]:
     busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
     busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
     busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
-    return steps_of(Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window"))
+    return steps_of(
+        Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window").order_by("pk")
+    )
 
 
 def steps_for(user: User) -> list[Step]:
@@ -140,11 +142,15 @@ class _Planner:
     def _toward_a_ballot(self, rfc: Request, due: date | None) -> Iterator[Step]:
         unchecked = not rfc.checked and rfc.path != Path.BUG_FIX
         if unchecked:
-            yield _secretariat(rfc, "Check the request", "check", "Art. 17(3)", due)
+            yield _check_step(rfc, due)
         if rfc.window and rfc.state == State.SUBMITTED:
             yield from self._window_step(rfc.window, due)
         elif not unchecked:
             yield _secretariat(rfc, "Open a ballot", "open-ballot", "Art. 19(2)", due)
+
+
+def _check_step(rfc: Request, due: date | None) -> Step:
+    return _secretariat(rfc, "Check the request", "check", "Art. 17(3)", due)
 
 
 def _window_step(window: Window, due: date | None) -> list[Step]:
@@ -157,8 +163,8 @@ def _window_step(window: Window, due: date | None) -> list[Step]:
         return [Step(window, workers, "Run the assessment", assessment.get_absolute_url(), "Art. 18", due)]
     if not assessment or not readiness.votable_entries(assessment) or staleness.why_stale(assessment):
         return [_secretariat(window, "Assess the window", "assess", "Art. 17(5)", due)]
-    if readiness.unchecked(assessment):
-        return []  # their checks come first, and are steps of their own
+    if unchecked := readiness.unchecked(assessment):
+        return [_check_step(rfc, due) for rfc in unchecked]
     return [_secretariat(window, "Open the ballot", "open-ballot", "Art. 19(2)", due)]
 
 

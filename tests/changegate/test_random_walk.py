@@ -61,7 +61,7 @@ class Walk:
             self.follow(self.random.choice(todo))
         else:
             self.anything()
-        enter_times({rfc: rfc.pk * 17 % 70 for rfc in Request.objects.all()})
+        enter_times({rfc: number * 17 % 70 for number, rfc in enumerate(Request.objects.order_by("pk"), 1)})
 
     def create(self):
         kind = self.random.choice([{}, {}, {}, {"type": "I"}, {"type": "II"}, {"type": "IV"}, BUG_FIX])
@@ -147,7 +147,6 @@ class Walk:
 
 
 def assert_no_forbidden_state():
-    waited_for = {step.subject for step in steps.all_steps()}
     for rfc in Request.objects.all():
         ballots = list(Ballot.objects.filter(motions__request=rfc, state__in=UNDER_WAY))
         assert len(ballots) == (rfc.state == "voting")
@@ -159,7 +158,7 @@ def assert_no_forbidden_state():
             assert rfc.decisions.last().outcome == "accepted"
         if rfc.state in UNDECIDED:
             assert (rfc.window is not None) == rfc.path.has_window
-            assert waited_for & {rfc, rfc.window, *ballots}, "nobody is asked to act on it"
+            assert steps.steps_of([rfc]), "nobody is asked to act on it"
         if rfc.state in ("submitted", "voting") and rfc.type == "III":
             assert rfc.window.starts_on <= rfc.go_live <= rfc.window.ends_on
             assert timeline.decide_by(rfc) and not rfc.missing

@@ -3,7 +3,7 @@ from datetime import date
 import icalendar
 
 from accounts.services import create_token
-from changegate.steps import steps_for
+from changegate.steps import steps_for, steps_of
 from changegate.tasks import send_reminders
 from rfc.choices import CheckItem
 from rfc.services import review
@@ -62,3 +62,9 @@ def test_the_calendar_feed_holds_a_persons_own_deadlines(world):
     assert events["Requests for January to June 2028 (intraday) must be decided"] == date(2027, 12, 31)
     assert not any("Theirs" in summary for summary in events)
     assert world.client().get("/api/v1/requests/", headers={"Authorization": f"Bearer {secret}"}).status_code == 401
+
+
+def test_a_request_held_up_by_anothers_check_says_so(world):
+    ready, unchecked = world.checked(), world.submitted()
+    world.assessed(ready.window)
+    assert [(step.what, step.subject) for step in steps_of([ready])] == [("Check the request", unchecked)]
