@@ -57,10 +57,10 @@ def create() -> None:
     demo, today = _Demo(), clock.today()
     present = Calendar().window_of(today)
     coming = Calendar().after(present)
-    with clock.pretend(clock.end_of(Calendar().complete_by(present) - timedelta(days=30))):
+    with clock.pretend(clock.end_of(Calendar().complete_by(present)) - timedelta(days=30, hours=14)):
         past = [demo.submit("tso-staff", made_up.ISLAND_CABLE, present.starts_on)]
         past += [demo.submit("nemo-staff", made_up.FINER_CURVES, present.starts_on)]
-    with clock.pretend(clock.end_of(Calendar().decide_by(present) - timedelta(days=20))):
+    with clock.pretend(clock.end_of(Calendar().decide_by(present)) - timedelta(days=20, hours=14)):
         demo.import_days(Algorithm.DAY_AHEAD, range(1, QUICK_SAMPLE + 1))
         demo.decide(demo.put_to_vote(past))
         voting = [demo.submit("tso-voter-3", made_up.COASTAL_LINK, coming.starts_on)]
