@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -99,7 +100,10 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _clear(options: argparse.Namespace) -> int:
+    started = time.perf_counter()
     session, out = read_session(options.session), options.out
+    # The limit covers the files too, and writing takes about as long as reading. A first solution may use all of it.
+    for_files = min(2 * (time.perf_counter() - started), options.time_limit)
     # Found out now, and not after half an hour of clearing.
     if out.is_dir() or not out.parent.is_dir():
         raise InputError("--out must name a file in a folder that exists", file=str(out))
@@ -108,11 +112,11 @@ def _clear(options: argparse.Namespace) -> int:
     with documents.naming(options.session):
         result = clear(
             session,
-            time_limit=options.time_limit,
+            time_limit=options.time_limit - for_files,
             first_solution=options.first_solution,
             engine=options.engine,
             work_limit=options.work_limit,
-            extension=options.extension,
+            extension=options.extension + for_files,
         )
     try:
         out.write_text(json.dumps(result_to_data(session, result)) + "\n", encoding="utf-8")

@@ -13,9 +13,10 @@ RULES = {
     "fixed_by_bound": ("search", "An order kept its decision, because the other would cost more than could be gained."),
     "no_prices": ("search", "A combination of orders had no valid prices."),
     "better_solution": ("search", "A valid solution of more welfare was found."),
-    "dive_reject": ("heuristic", "To reach a solution sooner, an order accepted below its minimum was rejected."),
+    "dive_reject": ("heuristic", "To reach a solution sooner, an order taken in part, or a rival of it, was rejected."),
     "dive_direction": ("heuristic", "To reach a solution sooner, a line with losses kept its main direction."),
     "dive_weakest": ("heuristic", "To reach valid prices, one of the least profitable orders was rejected."),
+    "dive_again": ("heuristic", "To improve on a solution, a rejected order and its zone were decided afresh."),
     "pun_search": ("heuristic", "The volume of PUN orders was found by bisection."),
     "curtailment_shared": ("heuristic", "Curtailment ratios were levelled, whatever that cost in welfare."),
     "left_open": ("heuristic", "A combination was neither settled nor ruled out, and still counts in the bound."),
@@ -28,6 +29,7 @@ RULES = {
     "pro_rata": ("tie rule", "Orders at the money were accepted in proportion to their volumes."),
     "least_flows": ("tie rule", "Of flows that serve the same net positions, the least in squares were taken."),
     "mid_point": ("tie rule", "A price was a range, and was set as near to its mid-point as is valid."),
+    "ties_out_of_time": ("tie rule", "Time ran out in the tie rules, and the valid solution before them was kept."),
     "tie_unresolved": ("tie rule", "A tie rule could not be applied, and the valid solution before it was kept."),
 }
 

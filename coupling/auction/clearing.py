@@ -25,7 +25,7 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.production.engine", "production/2"),
+    "production": Engine("coupling.auction.production.engine", "production/3"),
     "reference": Engine("coupling.auction.reference.search", "reference/2"),
 }
 

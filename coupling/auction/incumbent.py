@@ -34,6 +34,7 @@ class Incumbent:
         self.journal = Journal()
         self.work = 0
         self.seconds_to_finish = 0.0  # kept back for what the engine does after its search
+        self.seconds_to_verify = 0.0
         self.first_seconds = math.nan
         self.first_processor_seconds = math.nan
         # An engine drops a selection once it has offered it, so a refused one must stay under the bound.
@@ -46,6 +47,13 @@ class Incumbent:
     @property
     def seconds_left(self) -> float:
         allowed = self._budget.seconds + (-self.seconds_to_finish if self.solution else self._budget.extension)
+        return allowed - (time.perf_counter() - self._started)
+
+    @property
+    def seconds_to_limit(self) -> float:
+        """To the time limit; or to the end of the extension, if the first solution needed it."""
+        budget = self._budget
+        allowed = budget.seconds + (budget.extension if self.first_seconds > budget.seconds else 0)
         return allowed - (time.perf_counter() - self._started)
 
     def allow_run(self) -> float:
@@ -70,7 +78,10 @@ class Incumbent:
 
     def prefer(self, solution: Solution) -> bool:
         """Keep the solution if it is valid: a tie rule has chosen it."""
-        if violations := self._verify(solution):
+        started = time.perf_counter()
+        violations = self._verify(solution)
+        self.seconds_to_verify = time.perf_counter() - started
+        if violations:
             logger.warning("The verifier refused a solution: %s", "; ".join(map(str, violations)))
             return False
         if self.solution is None:

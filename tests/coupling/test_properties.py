@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.auction.production import pieces, polytope, relaxation
+from coupling.auction.production import polytope
 from coupling.errors import NoSolutionError
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
@@ -17,6 +17,7 @@ from coupling.verifier import verify
 from coupling.verifier.outputs import check_outputs
 from coupling.verifier.ties import audit_ties
 from tests.coupling.enumeration import best_by_enumeration
+from tests.coupling.large import treat_as_large
 from tests.coupling.random_markets import random_document, random_market
 
 
@@ -57,13 +58,11 @@ def test_the_production_engine_agrees_with_plain_enumeration(seed):
     assert best_or_none(session) == approx(best_by_enumeration(session), abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_merging_steps_and_rebuilding_the_model_change_no_optimum(seed, monkeypatch):
+@pytest.mark.parametrize("seed", range(30))
+def test_the_methods_for_large_days_change_no_optimum(seed, monkeypatch):
     session = random_market(seed)
     plain = best_or_none(session)
-    monkeypatch.setattr(pieces, "FEW_SEGMENTS", 0)
-    monkeypatch.setattr(pieces, "FIRST_PIECES", 1)
-    monkeypatch.setattr(relaxation, "MOST_PIECES", 1)
+    treat_as_large(monkeypatch)
     assert best_or_none(session) == approx(plain, abs=0.02)
 
 

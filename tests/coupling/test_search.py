@@ -1,14 +1,16 @@
 """Budgets, bounds and the log."""
 
 import itertools
+import math
 from dataclasses import replace
 from datetime import date
 
 import pytest
 from pytest import approx
 
-from coupling.auction import incumbent
+from coupling.auction import incumbent, overtime
 from coupling.auction.clearing import clear
+from coupling.auction.production import search
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.generator import generate_session
@@ -24,6 +26,7 @@ def slow_clock(monkeypatch):
     """Every look at the clock takes a second."""
     clock = type("Clock", (), {"perf_counter": itertools.count().__next__, "thread_time": float})
     monkeypatch.setattr(incumbent, "time", clock)
+    monkeypatch.setattr(overtime, "GRACE", 1000)
 
 
 def repeatable(result):
@@ -76,3 +79,23 @@ def test_a_selection_that_other_tied_ratios_might_save_stays_in_the_bound():
     result = clear(random_market(662, extended=True, coarse=True))
     assert (result.status, result.bound - result.solution.welfare) == ("feasible", approx(22))
     assert "left_open" in [entry.code for entry in result.log]
+
+
+def test_tie_rules_that_run_out_of_time_leave_the_verified_solution(monkeypatch):
+    in_time = clear(DAY)
+    monkeypatch.setattr(overtime, "GRACE", -math.inf)
+    late = clear(DAY)
+    assert [entry.code for entry in late.log if entry.kind == "tie rule"] == ["ties_out_of_time"]
+    assert (late.status, late.solution.welfare) == ("optimal", approx(in_time.solution.welfare))
+
+
+def test_a_careful_dive_rejects_a_small_rival_to_keep_a_large_block(monkeypatch):
+    """Nine tenths of the large block are wanted. Without the small one, all of it is."""
+    monkeypatch.setattr(search, "NODES_BEFORE_CARE", 2)
+    buyers = curve("buy", *((100 - step, 10) for step in range(100)))
+    blocks = [block("large", "sell", 50.5, [500]), block("small", "sell", 49, [55])]
+    session = market(curves=[buyers], blocks=blocks)
+    assert clear(session, first_solution=True).solution.block_ratios.tolist() == [0, 1]
+    result = clear(session)
+    assert {entry.code: entry.examples for entry in result.log}["dive_reject"][:2] == ("large", "small")
+    assert result.solution.block_ratios.tolist() == [1, 0]

@@ -99,8 +99,30 @@ class Choices:
         of_complex = earned - np.where(point.values[columns.active] > ZERO, if_inactive, if_active)
         return session.hours * np.concatenate([of_blocks, of_complex, np.zeros(self.ways.shape[1])]).clip(min=0)
 
+    def forgone(self, point: Point) -> Floats:
+        """What each inactive order would earn in an hour at these prices, with the descendants that would gain."""
+        program, columns = self.program, self.program.complex
+        profit = program.profits(point.duals[program.balance])
+        own = profit[program.blocks.ratio]
+        of_blocks = own + program.blocks.families @ own.clip(min=0) - own.clip(min=0)
+        of_steps = profit[columns.rest].clip(min=0) * program.terms.upper[columns.rest]
+        of_complex = profit[columns.active] + program.session.complex.total(of_steps)
+        return np.append(of_blocks, of_complex).clip(min=0) * (point.values[self.columns] <= ZERO)
+
+    def relatives(self, order: int) -> Ints:
+        """An order, with a block's ancestors and descendants."""
+        families = self.program.blocks.families
+        if order >= families.shape[0]:
+            return np.array([order])
+        return np.union1d(families[[order]].indices, families[:, [order]].nonzero()[0])
+
     def weakest(self, point: Point) -> Ints:
         """The worse half of the active orders that lose money at the point's duals, or else the least profitable."""
+        active, margin = self.margins(point)
+        return active[np.argsort(margin, kind="stable")[: max(1, int((margin < 0).sum()) // 2)]]
+
+    def margins(self, point: Point) -> tuple[Ints, Floats]:
+        """The active orders, and by how many EUR/MWh each meets its condition at the point's duals."""
         program, orders, columns = self.program, self.program.session.complex, self.program.complex
         prices = point.duals[program.balance].clip(program.price_min, program.price_max)
         earned = program.profits(prices) * point.values
@@ -111,8 +133,7 @@ class Choices:
         surplus = earned[columns.active] + orders.total(earned[columns.rest])
         of_complex = np.where(orders.scalable, surplus, orders.side * (income - needed))
         active = np.flatnonzero(point.values[self.columns] > ZERO)
-        margin = np.concatenate([of_blocks, of_complex])[active] / self.energy[active].clip(min=ZERO)
-        return active[np.argsort(margin, kind="stable")[: max(1, int((margin < 0).sum()) // 2)]]
+        return active, np.concatenate([of_blocks, of_complex])[active] / self.energy[active].clip(min=ZERO)
 
     def _by_order(self, by_stop: Floats) -> Floats:
         orders = self.program.session.complex

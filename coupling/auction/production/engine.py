@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from coupling.auction.incumbent import Incumbent
+from coupling.auction.incumbent import Incumbent, OutOfBudgetError
+from coupling.auction.overtime import Overtime
 from coupling.auction.production import ties
 from coupling.auction.production.choices import ZERO, Choices
 from coupling.auction.production.ordering import Ordering
@@ -29,8 +30,12 @@ def search(session: Session, incumbent: Incumbent) -> float:
 
     tree = Search(choices, incumbent, to_solution)
     bound = tree.run()
-    # No budget holds from here on: a result must not depend on when its search was stopped.
-    finalists = [_break_ties(choices, priced) for priced in list(tree.finalists.values())[:MOST_FINALISTS]]
+    overtime = Overtime(incumbent.seconds_to_limit - incumbent.seconds_to_verify)
+    try:
+        finalists = [_break_ties(choices, each, overtime) for each in list(tree.finalists.values())[:MOST_FINALISTS]]
+    except OutOfBudgetError:
+        incumbent.journal.note("ties_out_of_time")
+        return bound
     if len(finalists) > 1:
         incumbent.journal.note("tied_selections", len(finalists))
         finalists.sort(key=lambda finalist: ties.rank(choices.program, finalist[0].point), reverse=True)
@@ -42,11 +47,12 @@ def search(session: Session, incumbent: Incumbent) -> float:
     return bound
 
 
-def _break_ties(choices: Choices, priced: Priced) -> tuple[Priced, Journal]:
+def _break_ties(choices: Choices, priced: Priced, overtime: Overtime) -> tuple[Priced, Journal]:
     journal = Journal()
     for name, rule in (("volumes", ties.break_volume_ties), ("prices", ties.break_price_ties)):
         try:
-            priced = rule(choices, priced, notes := Journal())
+            overtime.allow_run()
+            priced = rule(choices, priced, notes := Journal(), overtime)
             journal.absorb(notes)
         except UnsettledError as error:
             journal.note("tie_unresolved", 1, [f"{name}: {error}"])

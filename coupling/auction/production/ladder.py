@@ -1,7 +1,6 @@
 """The curves as convex cost functions, all handled at once.
 
 Prices are signed by side, so every curve rises. A *position* is a segment's number plus the share of it that is taken.
-Complex numbers sort by real part, then imaginary, which lets one `searchsorted` search within every curve.
 """
 
 import numpy as np
@@ -38,8 +37,8 @@ class Ladder:
         self.volume_before = self._running(self.volume)
         self.cost_before = self._running(self.volume * (self.low + self.rise / 2))
         self.total = self.volume_before[self.last] + self.volume[self.last]
-        self._by_price = self.owner + 1j * self.high
-        self._by_volume = self.owner + 1j * (self.volume_before + self.volume)
+        self._volume_after = self.volume_before + self.volume
+        self._strides = 2 ** np.arange(int(counts.max(initial=1) - 1).bit_length())[::-1]
 
         column = np.repeat(np.arange(len(counts)), self.length)
         self.supply = matrix_of(column, spread(self.place, self.length), self.side[column], (len(counts), row_count))
@@ -50,12 +49,12 @@ class Ladder:
 
     def at_price(self, price: Floats) -> Position:
         """Where each curve stands if it takes what is in the money."""
-        segment = self._search(self._by_price, price)
+        segment = self._search(self.high, price)
         above, rise = price - self.low[segment], self.rise[segment]
         return segment, np.divide(above, rise, out=(above > 0).astype(np.float64), where=rise > 0).clip(0, 1)
 
     def at_volume(self, accepted: Floats) -> Position:
-        segment = self._search(self._by_volume, accepted)
+        segment = self._search(self._volume_after, accepted)
         return segment, ((accepted - self.volume_before[segment]) / self.volume[segment]).clip(0, 1)
 
     def cost(self, accepted: Floats) -> Floats:
@@ -67,8 +66,9 @@ class Ladder:
 
     def regret(self, accepted: Floats, price: Floats) -> Floats:
         """How much more each curve would earn at this price, if it chose its volume."""
-        best = self.volume_at(price)
-        return (self.length * price * (best - accepted) - self.cost(best) + self.cost(accepted)).clip(min=0)
+        segment, share = self.at_price(price)
+        more = self.volume_before[segment] + share * self.volume[segment] - accepted
+        return (self.length * (price * more - self._cost_at((segment, share))) + self.cost(accepted)).clip(min=0)
 
     def price_range(self, accepted: Floats, tolerance: float = 1) -> tuple[Floats, Floats]:
         """The signed prices at which each curve is content. `tolerance` scales what a linear segment is allowed."""
@@ -88,19 +88,27 @@ class Ladder:
         middle = self.low[first] + self.rise[first] * ((start + end) / 2 - first)
         return volume, np.where(within, middle, mean.clip(self.low[first], self.high[last]))
 
+    def leeway(self, segment: Ints) -> Floats:
+        """The EUR/MWh to within which each of these segments is followed."""
+        rise = self.rise[segment]
+        return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
+
     def _price_at(self, position: Position, tolerance: float) -> Floats:
         segment, share = position
-        rise = self.rise[segment]
-        allowed = (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
-        return self.low[segment] + share * rise + tolerance * allowed
+        return self.low[segment] + share * self.rise[segment] + tolerance * self.leeway(segment)
 
     def _cost_at(self, position: Position) -> Floats:
         segment, share = position
         mean = self.low[segment] + self.rise[segment] * share / 2
         return self.cost_before[segment] + share * self.volume[segment] * mean
 
-    def _search(self, keys: np.ndarray, values: Floats) -> Ints:
-        return np.searchsorted(keys, np.arange(len(values)) + 1j * values).clip(self.first, self.last)
+    def _search(self, keys: Floats, values: Floats) -> Ints:
+        """In each curve, the first segment whose key reaches the value, or else its last: all bisected in step."""
+        below = self.first - 1
+        for stride in self._strides:
+            probe = np.minimum(below + stride, self.last)
+            below = np.where(keys[probe] < values, probe, below)
+        return np.minimum(below + 1, self.last)
 
     def _running(self, by_segment: Floats) -> Floats:
         """The sum of the earlier segments of the same curve. The total spans the market, so it needs more digits."""

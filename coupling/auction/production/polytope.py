@@ -6,11 +6,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import norm, splu
 
-from coupling.auction.incumbent import Incumbent
-from coupling.auction.production.solver import AT_BOUND, Constraints, Model, UnsettledError
+from coupling.auction.incumbent import OutOfBudgetError
+from coupling.auction.production.solver import AT_BOUND, Clock, Constraints, Model, UnsettledError
 from coupling.tables import Floats, Ints
 
 NO_DUAL = 1e-9
+DAQP_OUT_OF_TIME = -7
 # In variables. The least-squares solver is dense, so it gets independent parts a few at a time.
 BATCH, MANY, LARGEST_PART = 60, 500, 3_000
 
@@ -18,12 +19,12 @@ BATCH, MANY, LARGEST_PART = 60, 500, 3_000
 class Polytope:
     """Only the variables that can still move are held, in `movable`, and `moves` limits their change from `point`."""
 
-    def __init__(self, limits: Constraints, point: Floats, narrow: float = 1e-9) -> None:
+    def __init__(self, limits: Constraints, point: Floats, clock: Clock, narrow: float = 1e-9) -> None:
         """A variable with less room than `narrow` stays where it is."""
         self.point = point.copy()
         self.movable = np.arange(len(point))
         self.moves = limits
-        self._narrow = narrow
+        self._clock, self._narrow = clock, narrow
         self._shift(point)
         self._simplify()
 
@@ -32,7 +33,7 @@ class Polytope:
         gain, moves = gain[self.movable], self.moves
         if not gain.any():
             return False
-        model = Model(gain, moves, None)
+        model = Model(gain, moves, self._clock)
         worst, _ = _optimum(model)
         model.highs.changeColsCost(len(gain), np.arange(len(gain)), -gain)
         best, duals = _optimum(model)
@@ -40,7 +41,7 @@ class Polytope:
         self._hold(abs(gain + moves.matrix.T @ duals) > NO_DUAL, abs(duals) > NO_DUAL)
         return bool(gain @ (best - worst) > AT_BOUND)
 
-    def level(self, served: sparse.csr_array, totals: Floats, incumbent: Incumbent | None = None) -> bool:
+    def level(self, served: sparse.csr_array, totals: Floats) -> bool:
         """Raise the least of the ratios `served @ x / totals`, then the next, and so on. False if none moved."""
         rows = served[:, self.movable]
         varies = np.flatnonzero(np.diff(rows.indptr))
@@ -48,7 +49,7 @@ class Polytope:
         if not len(varies):
             return False
         moves, first_row, ratio_column = self.moves, len(self.moves.row_lower), len(self.movable)
-        model = Model(np.zeros(len(self.movable)), moves, incumbent, presolve=False)
+        model = Model(np.zeros(len(self.movable)), moves, self._clock, presolve=False)
         # The level is counted in MW of the largest total, which keeps the duals well above the solver's tolerance.
         scale = totals.max()
         model.highs.addCol(-1, 0, scale, 0, np.zeros(0, np.int32), np.zeros(0))
@@ -87,7 +88,7 @@ class Polytope:
                 moves.row_lower[rows],
                 moves.row_upper[rows],
             )
-            step[columns] = _least_squares(part, aim[columns], weight[columns])
+            step[columns] = _least_squares(part, aim[columns], weight[columns], self._clock.allow_run())
         self._move(step)
         self._hold(weight > 0, np.zeros(len(moves.row_lower), dtype=np.bool_))
         return movable[(weight > 0) & (abs(step) > AT_BOUND)]
@@ -177,7 +178,7 @@ def _optimum(model: Model) -> tuple[Floats, Floats]:
     return model.solution()
 
 
-def _least_squares(limits: Constraints, aim: Floats, weight: Floats) -> Floats:
+def _least_squares(limits: Constraints, aim: Floats, weight: Floats, seconds: float) -> Floats:
     """By DAQP, an exact active-set method. HiGHS's own quadratic solver cycles on programs as degenerate as these."""
     if len(aim) > LARGEST_PART:
         raise UnsettledError(f"a tie joins {len(aim):,} variables")
@@ -187,7 +188,11 @@ def _least_squares(limits: Constraints, aim: Floats, weight: Floats) -> Floats:
     # Variables of no weight make the program singular. Proximal steps solve it, without bias.
     proximal = 0 if weight.all() else 1e-4 * weight[weight > 0].min()
     problem = (np.diag(weight), -weight * aim, limits.matrix.toarray(), upper, lower, np.zeros(len(upper), np.intc))
-    step, _, outcome, _ = daqp.solve(*problem, eps_prox=proximal, primal_tol=1e-9, iter_limit=10_000 + 20 * len(aim))
+    step, _, outcome, _ = daqp.solve(
+        *problem, eps_prox=proximal, primal_tol=1e-9, iter_limit=10_000 + 20 * len(aim), time_limit=seconds
+    )
+    if outcome == DAQP_OUT_OF_TIME:
+        raise OutOfBudgetError
     if outcome < 1:
         raise UnsettledError(f"the least-squares solver stopped with code {outcome}")
     return step

@@ -9,12 +9,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.incumbent import Incumbent
 from coupling.auction.production import pun
 from coupling.auction.production.builder import matrix_of
 from coupling.auction.production.choices import ZERO, Choices
 from coupling.auction.production.program import Point, Priced
-from coupling.auction.production.solver import AT_BOUND, Constraints, Model
+from coupling.auction.production.solver import AT_BOUND, Clock, Constraints, Model
 from coupling.tables import Floats, Ints
 
 BELOW_ZERO = -1e-5  # stands for "less than zero", which a linear program cannot say
@@ -23,15 +22,15 @@ SATISFIED = 1e-7
 Conditions = tuple[sparse.sparray, Floats, Floats]  # lower <= matrix @ duals <= upper
 
 
-def find_prices(choices: Choices, point: Point, incumbent: Incumbent | None) -> Priced | None:
+def find_prices(choices: Choices, point: Point, clock: Clock) -> Priced | None:
     """Premiums are a last resort: only for zones under a curtailment rule whose duals reach a price limit."""
     program = choices.program
-    priced = PriceProblem(choices, point).solve(incumbent)
+    priced = PriceProblem(choices, point).solve(clock)
     if priced is None and program.session.has_curtailment_rule:
         duals = point.duals[program.balance]
         beyond = np.subtract(duals > program.price_max - AT_BOUND, duals < program.price_min + AT_BOUND, dtype=float)
         if beyond.any():
-            return PriceProblem(choices, point, beyond).solve(incumbent)
+            return PriceProblem(choices, point, beyond).solve(clock)
     return priced
 
 
@@ -66,7 +65,7 @@ class PriceProblem:
         matrix = sparse.vstack([self._widened(part) for part in matrices], format="csr")
         self.limits = Constraints(lower, upper, matrix, np.concatenate(row_lower), np.concatenate(row_upper))
 
-    def solve(self, incumbent: Incumbent | None) -> Priced | None:
+    def solve(self, clock: Clock) -> Priced | None:
         """The point's own duals if they will do, or else the nearest that do."""
         limits, prices = self.limits, self.program.balance
         target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
@@ -87,7 +86,7 @@ class PriceProblem:
             limits.row_lower - at_target,
             limits.row_upper - at_target,
         )
-        model = Model(np.tile(distance, 2), moves, incumbent)
+        model = Model(np.tile(distance, 2), moves, clock)
         # Depth first over the row that each idle line is excused from, and only for the lines that need it.
         ceilings, rows = self._idle_ceilings(), np.arange(3 * len(self._idle))
         attempts = [np.full(ceilings.shape, np.inf)]

@@ -1,81 +1,101 @@
 """The warm linear program, solved again and again as the search changes its terms."""
 
+import itertools
 import math
 
-import numpy as np
-
 from coupling.auction.incumbent import Incumbent
+from coupling.auction.production.newton import settled_prices
+from coupling.auction.production.parking import Parking
 from coupling.auction.production.pieces import Pieces
 from coupling.auction.production.program import Point, Program, Terms
-from coupling.auction.production.solver import AT_BOUND, Constraints, Model
+from coupling.auction.production.working_set import WorkingSet
 from coupling.tables import Floats
 
 # Multiples of the ladder's tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
 EXACT, ROUGH = 0.5, 5_000
-BROKEN = AT_BOUND / 2
-MOST_PIECES = 150  # to a curve, on average; a model that has gathered more is built anew
+# A rough solve may stop this near to its bound: a share of its lead over the cutoff, within these EUR for each curve.
+LEAD_SHARE, LEAST_REGRET, MOST_REGRET = 0.02, 0.005, 0.1
+WARM_REGRET = 50.0
+MANY_PLACES = 1_000  # zones times periods
+TIDYING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
 
 
 class Relaxation:
     def __init__(self, program: Program, incumbent: Incumbent) -> None:
         self.program = program
-        self._incumbent = incumbent
-        self._load()
+        self._parking, self._set = Parking(program), WorkingSet(program, incumbent)
+        self._model = self._set.model
+        self.is_large = program.balance.stop >= MANY_PLACES
+        self._pieces = Pieces(program.ladder, self._model)
+
+    def warm_up(self) -> None:
+        """Bring the pieces and the lazy rows of a large day near their final state, with the blocks held still.
+
+        A block in the basis joins its periods, which makes each simplex step several times dearer.
+        """
+        program = self.program
+        if not self.is_large or not len(blocks := program.blocks.ratio):
+            return
+        if coarse := self._solve(program.terms, ROUGH, -math.inf, math.inf, at_most=1):
+            terms = program.terms.with_own_limits()
+            terms.lower[blocks] = terms.upper[blocks] = coarse.values[blocks]
+            self._solve(terms, ROUGH, -math.inf, WARM_REGRET, at_most=3)
+        self._parking.forgive()
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
-        program, ladder = self.program, self.program.ladder
-        if len(self._pieces) > MOST_PIECES * max(len(ladder.curve), 20):
-            self._load()
-        self._apply(terms)
+        return self._solve(terms, tolerance, cutoff, MOST_REGRET if tolerance > EXACT else -math.inf)
+
+    def glance(self, terms: Terms, cutoff: float) -> Point | None:
+        """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""
+        return self._solve(terms, ROUGH, cutoff, MOST_REGRET, at_most=1)
+
+    def _solve(
+        self, terms: Terms, tolerance: float, cutoff: float, most_regret: float, at_most: float = math.inf
+    ) -> Point | None:
+        program, ladder, parking, held = self.program, self.program.ladder, self._parking, self._set
+        follows_slopes = ladder.has_slopes and tolerance <= EXACT
         # The finest pieces differ in cost by less than HiGHS's perturbation, which then takes long to undo.
-        self._model.perturb(tolerance > EXACT or not ladder.has_slopes)
-        while self._model.solve():
+        self._model.perturb(not follows_slopes)
+        for attempt in itertools.count(1):
+            held.apply(parking.holding(terms))
+            if not self._model.solve():
+                if held.recall_all() or parking.release(terms):
+                    continue
+                break
             all_values, row_duals = self._model.solution()
-            values, accepted = all_values[: len(terms.cost)], self._pieces.accepted(all_values)
-            duals = np.zeros(len(program.row_upper))
-            duals[self._rows] = row_duals
+            (values, duals), accepted = held.read(all_values, row_duals), self._pieces.accepted(all_values)
             faced, welfare = ladder.faced(duals), program.welfare(values, accepted)
-            # The Lagrangian bound: all but the curves are already at their best for these duals.
-            bound = welfare + program.session.hours * float(ladder.regret(accepted, faced).sum())
+            # The Lagrangian bound: whatever the model holds in full is already at its best for these duals.
+            margin = program.transposed @ duals - terms.cost
+            of_orders, of_columns = parking.regret(terms, margin), held.regret(margin)
+            regret = ladder.regret(accepted, faced).sum() + of_orders.sum() + of_columns.sum()
+            bound = welfare + program.session.hours * float(regret)
             if bound <= cutoff:
                 break
-            if not self._add_broken_rows(values) | self._pieces.refine(accepted, faced, tolerance):
-                return Point(terms, values, accepted, duals, welfare, bound)
+            point = Point(terms, values, accepted, duals, welfare, bound)
+
+            expected = self._expected_prices(accepted, faced) if follows_slopes and self.is_large else None
+            if attempt <= TIDYING_ATTEMPTS and not (follows_slopes and attempt > 1):
+                self._pieces.merge(faced)
+                if most_regret < math.inf:  # not by the very first prices, which know no lazy row
+                    held.shelve(margin)
+            broken = held.add_broken_rows(values)
+            changed = broken | parking.turn(of_orders) | held.recall(margin, of_columns)
+            is_last = attempt >= at_most
+            if not (is_last or broken) and bound - welfare <= self._allowed_regret(welfare - cutoff, most_regret):
+                return point
+            changed |= self._pieces.refine(accepted, faced, tolerance, expected)
+            if is_last or not changed:
+                return point
         return None
 
-    def _load(self) -> None:
-        program, terms = self.program, self.program.terms
-        self._terms = terms
-        self._rows = rows = np.flatnonzero(~program.is_lazy)  # the program's number of each of the model's rows
-        self._waiting = program.is_lazy.copy()
-        limits = Constraints(
-            terms.lower, terms.upper, program.matrix[rows], terms.row_lower[rows], program.row_upper[rows]
-        )
-        # Presolve spends longer on the parallel columns of a curve than the simplex method does.
-        self._model = Model(terms.cost, limits, self._incumbent, presolve=False)
-        self._pieces = Pieces(program.ladder, self._model)
+    def _allowed_regret(self, lead: float, most: float) -> float:
+        """Never more than the lead over the cutoff: a closer solve might then rule the point out."""
+        curves = max(len(self.program.ladder.curve), 1)
+        return min(lead, most * curves, max(LEAD_SHARE * lead, LEAST_REGRET * curves))
 
-    def _apply(self, terms: Terms) -> None:
-        highs, before = self._model.highs, self._terms
-        if len(changed := np.flatnonzero((terms.lower != before.lower) | (terms.upper != before.upper))):
-            highs.changeColsBounds(len(changed), changed, terms.lower[changed], terms.upper[changed])
-        if len(changed := np.flatnonzero(terms.cost != before.cost)):
-            highs.changeColsCost(len(changed), changed, terms.cost[changed])
-        for row in np.flatnonzero((terms.row_lower != before.row_lower)[self._rows]).tolist():
-            highs.changeRowBounds(row, terms.row_lower[self._rows[row]], self.program.row_upper[self._rows[row]])
-        self._terms = terms
-
-    def _add_broken_rows(self, values: Floats) -> bool:
-        program = self.program
-        if not self._waiting.any():
-            return False
-        excess = program.matrix @ values - program.row_upper
-        broken = np.flatnonzero(self._waiting & (excess > BROKEN))
-        if not len(broken):
-            return False
-        broken = program.network.worst_of(broken, excess)
-        self._model.add_rows(program.matrix[broken], self._terms.row_lower[broken], program.row_upper[broken])
-        self._rows = np.concatenate([self._rows, broken])
-        self._waiting[broken] = False
-        return True
+    def _expected_prices(self, accepted: Floats, faced: Floats) -> Floats:
+        basis = self._model.basis()
+        rows, free = self._set.in_basis(basis)
+        return settled_prices(self.program.ladder, accepted, faced, rows, free, self._pieces.marginal(basis))

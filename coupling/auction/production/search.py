@@ -7,11 +7,14 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.production.choices import NO, OPEN, YES, Answers, Choices
+from coupling.auction.production.diving import Diver
+from coupling.auction.production.impact import Impact
 from coupling.auction.production.program import Point, Priced
 from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation
 from coupling.auction.production.settling import Settler, Verdict
@@ -22,8 +25,10 @@ from coupling.tables import Ints
 
 TIE = 0.005  # EUR: welfares nearer than this are equal
 NODES_BETWEEN_DIVES = 50
+NODES_BEFORE_CARE = 10
 NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
 PATIENCE = 100  # nodes without a better solution, once a proof is out of reach
+CLEAR_LOSS = -0.01  # EUR/MWh
 FINISHING = 4  # the tie rules take about this many times as long as settling and verifying one solution
 
 
@@ -41,18 +46,24 @@ class Search:
         self.choices, self.incumbent, self._to_solution = choices, incumbent, to_solution
         self.finalists: dict[bytes, Priced] = {}  # the selections of the best welfare so far
         self._relaxation = Relaxation(choices.program, incumbent)
+        self._starts_roughly = self._relaxation.is_large or choices.program.ladder.has_slopes
         self._settler = Settler(choices, self._relaxation, incumbent)
         self._turning = Turning(choices, incumbent)
+        self._diver = Diver(choices, incumbent, partial(self._solve, diving=True), self._hand_in)
+        self._next_retry, self._retry_after = NODES_BEFORE_CARE, 1  # in nodes
         self._queue: list[tuple[float, int, Branch | None]] = []
         self._order = itertools.count()
         self._in_hand = self._left_open = -math.inf  # bounds: of the node being visited, and of those given up
         self._nodes = self._tie_nodes = self._last_gain = 0
+        self._root: Point | None = None
         self._last_verdict: tuple[Point, Verdict] | None = None
 
     def run(self) -> float:
         """Returns the most welfare that any selection not yet ruled out could have."""
         self._queue_up(None, math.inf)
         with suppress(OutOfBudgetError):
+            with suppress(UnsettledError):
+                self._relaxation.warm_up()
             while self._goes_on():
                 negative_bound, _, branch = heapq.heappop(self._queue)
                 self._in_hand = -negative_bound
@@ -83,30 +94,33 @@ class Search:
         if point is None:
             return
         self._in_hand = min(self._in_hand, point.bound)
-        if self._nodes % NODES_BETWEEN_DIVES == 1:
-            with suppress(UnsettledError):
-                self._dive(answers.copy(), point)
+        self._look_for_solutions(answers, point)
         if len(undecided := self.choices.undecided(point)):
-            self._branch(branch, answers, point, int(undecided[self.choices.stakes(point)[undecided].argmax()]))
+            self._branch(branch, answers, point, self._choose(point, undecided))
         elif self._promising(point.bound):
             self._leave_open(self._settle(point).left_open)
             self._queue_other_selections(branch, answers, point)
 
-    def _dive(self, answers: Answers, point: Point | None) -> None:
-        """Reject whatever stands in the way until the point is valid. A heuristic: it rules nothing out."""
-        choices = self.choices
-        while point is not None and point.bound > self.incumbent.welfare + TIE:
-            if len(undecided := choices.undecided(point)):
-                orders, lines = np.split(undecided, [np.searchsorted(undecided, choices.order_count)])
-                answers[orders], answers[lines] = NO, choices.answers(point)[lines]
-                self._note("dive_reject", orders)
-                self._note("dive_direction", lines)
-            elif self._settle(point).priced or not len(weakest := choices.weakest(point)):
-                return
-            else:
-                answers[weakest] = NO
-                self._note("dive_weakest", weakest)
-            point = self._solve(answers)
+    def _look_for_solutions(self, answers: Answers, point: Point) -> None:
+        """A quick dive comes first. Careful ones wait, because most small days are proven within a few nodes."""
+        if self._nodes == 1:
+            self._root = point
+        if self._nodes % NODES_BETWEEN_DIVES == 1:
+            self._diver.dive(answers, point, careful=bool(self.finalists))
+        elif self._nodes == NODES_BEFORE_CARE:
+            self._diver.dive(self.choices.all_open(), self._root, careful=True)
+        elif self._nodes >= self._next_retry:
+            before = self.incumbent.welfare
+            self._diver.reconsider()
+            self._retry_after = 1 if self.incumbent.welfare > before else self._retry_after + 1
+            self._next_retry = self._nodes + self._retry_after
+
+    def _choose(self, point: Point, undecided: Ints) -> int:
+        """The choice on which either answer costs most. Orders come before lines."""
+        orders = undecided[undecided < self.choices.order_count]
+        if len(orders) > 1:
+            return int(orders[Impact(self.choices, point).cost_of_deciding(orders).argmax()])
+        return int(undecided[self.choices.stakes(point)[undecided].argmax()])
 
     def _branch(self, branch: Branch | None, answers: Answers, point: Point, choice: int) -> None:
         branch = self._fix_by_bound(branch, answers, point, self.choices.flip_costs(point), choice)
@@ -141,6 +155,13 @@ class Search:
         self.incumbent.journal.note("fixed_by_bound", len(kept))
         return Branch(branch, kept, answers[kept])
 
+    def _hand_in(self, point: Point) -> bool:
+        return not self._has_clear_loser(point) and self._settle(point).priced is not None
+
+    def _has_clear_loser(self, point: Point) -> bool:
+        """A dive does not pay for an exact solve, only to find that there are no prices."""
+        return self._starts_roughly and self.choices.margins(point)[1].min(initial=0) < CLEAR_LOSS
+
     def _settle(self, point: Point) -> Verdict:
         """Hand the point in, if it can be made valid. A dive and its node often ask about the same one."""
         if self._last_verdict and self._last_verdict[0] is point:
@@ -160,13 +181,16 @@ class Search:
             self.finalists.setdefault(selection, priced)
         return verdict
 
-    def _solve(self, answers: Answers) -> Point | None:
-        """Linear segments are followed closely only where the point may become a solution."""
-        terms, cutoff = self.choices.terms(answers), self.incumbent.welfare - TIE
-        for tolerance in (ROUGH, EXACT) if self.choices.program.ladder.has_slopes else (EXACT,):
-            if (point := self._relaxation.solve(terms, tolerance, cutoff)) is None:
+    def _solve(self, answers: Answers, diving: bool = False) -> Point | None:
+        """Solve only as closely as is needed: in full only where the point may become a solution."""
+        relaxation, terms, cutoff = self._relaxation, self.choices.terms(answers), self.incumbent.welfare - TIE
+        stages = [partial(relaxation.glance, terms, cutoff)] if diving and relaxation.is_large else []
+        stages += [partial(relaxation.solve, terms, ROUGH, cutoff)] if self._starts_roughly else []
+        for stage in (*stages, partial(relaxation.solve, terms, EXACT, cutoff)):
+            if (point := stage()) is None:
                 return None
-            if len(self.choices.undecided(point := self.choices.rounded(point))):
+            point = self.choices.rounded(point)
+            if len(self.choices.undecided(point)) or (diving and self._has_clear_loser(point)):
                 break
         return point
 

@@ -82,8 +82,8 @@ class Settler:
         while True:
             lower, upper = np.append(terms.lower, np.zeros(len(ladder.curve))), np.append(terms.upper, ladder.total)
             limits = Constraints(lower, upper, matrix, terms.row_lower, program.row_upper)
-            possible = Polytope(limits, np.append(point.values, point.accepted))
-            possible.level(served, totals, self.incumbent)
+            possible = Polytope(limits, np.append(point.values, point.accepted), self.incumbent)
+            possible.level(served, totals)
             # A line with losses must not burn power to relieve a zone: hold it to the way that it had.
             burning = self.choices.order_count + np.flatnonzero(possible.point[self.choices.ways].min(axis=0) > ZERO)
             if not len(burning):
@@ -110,9 +110,9 @@ class Settler:
         if not active_mic.any() and not in_family.any():
             return Verdict(None, left_open)
         face = Face(self.choices, Priced(point, np.zeros(program.balance.stop)))
-        tied = Polytope(face.limits, face.start)
+        tied = Polytope(face.limits, face.start, self.incumbent)
         family_tied = any(
-            Polytope(face.limits, face.start).maximise(np.eye(1, len(face.start), column)[0])
+            Polytope(face.limits, face.start, self.incumbent).maximise(np.eye(1, len(face.start), column)[0])
             for column in np.intersect1d(program.blocks.ratio[in_family], tied.movable)
         )
         mic_tied = np.isin(program.complex.rest[active_mic[orders.owner]], tied.movable).any()

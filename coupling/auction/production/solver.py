@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.incumbent import Incumbent, OutOfBudgetError
-from coupling.tables import Floats
+from coupling.auction.incumbent import OutOfBudgetError
+from coupling.tables import Floats, Ints
 
 Status = highspy.HighsModelStatus
 
@@ -17,6 +18,14 @@ AT_BOUND = 1e-6  # nearer than this, in MW or as a ratio, a value is on its limi
 
 class UnsettledError(Exception):
     """HiGHS neither solved the program nor proved it infeasible."""
+
+
+class Clock(Protocol):
+    """What a solver run must ask for its time, and report to."""
+
+    work: int
+
+    def allow_run(self) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,23 +40,48 @@ class Constraints:
 
 
 class Model:
-    """Minimises `cost @ x`. With an incumbent, each run keeps to its budget and counts as work."""
+    """Minimises `cost @ x`. With a clock, each run keeps to its budget and counts as work.
 
-    def __init__(self, cost: Floats, limits: Constraints, incumbent: Incumbent | None, presolve: bool = True) -> None:
-        self.incumbent = incumbent
+    A column is known by a *ticket*, which stays the same when others are deleted. The first columns' are 0, 1, ...
+    """
+
+    def __init__(self, cost: Floats, limits: Constraints, clock: Clock | None, presolve: bool = True) -> None:
+        self._clock = clock
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "on" if presolve else "off")
+        self._tickets, self._issued = np.zeros(0, dtype=np.int64), 0
         self.add_rows(sparse.csr_array((len(limits.row_lower), 0)), limits.row_lower, limits.row_upper)
         self.add_columns(cost, limits.lower, limits.upper, limits.matrix.tocsc())
 
     def add_rows(self, rows: sparse.csr_array, lower: Floats, upper: Floats) -> None:
         self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
-    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> None:
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:
         self.highs.addCols(
             len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         )
+        tickets = self._issued + np.arange(len(cost))
+        self._tickets, self._issued = np.append(self._tickets, tickets), self._issued + len(cost)
+        return tickets
+
+    def positions(self, tickets: Ints) -> Ints:
+        return tickets if len(self._tickets) == self._issued else np.searchsorted(self._tickets, tickets)
+
+    def delete_columns(self, tickets: Ints) -> None:
+        gone = np.sort(self.positions(tickets))
+        self.highs.deleteCols(len(gone), gone)
+        self._tickets = np.delete(self._tickets, gone)
+
+    def set_bounds(self, tickets: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(tickets), self.positions(tickets), lower, upper)
+
+    def set_costs(self, tickets: Ints, cost: Floats) -> None:
+        self.highs.changeColsCost(len(tickets), self.positions(tickets), cost)
+
+    def basis(self) -> Ints:
+        """The positions of the basic columns, and for each basic row, -1 less its number."""
+        return self.highs.getBasicVariables()[1].astype(np.int64)  # type: ignore[attr-defined]
 
     def perturb(self, on: bool) -> None:
         self.highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", float(on))
@@ -58,14 +92,14 @@ class Model:
         if not highs.getNumCol():
             highs.addVar(0, 0)  # HiGHS does not look at the rows of a model that has no column
         for _ in range(2):
-            seconds = self.incumbent.allow_run() if self.incumbent else math.inf
+            seconds = self._clock.allow_run() if self._clock else math.inf
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # the limit counts all of a model's runs
             highs.run()
             status = highs.getModelStatus()
             if status == Status.kTimeLimit:
                 raise OutOfBudgetError
-            if self.incumbent:
-                self.incumbent.work += 1
+            if self._clock:
+                self._clock.work += 1
             if status in (Status.kOptimal, Status.kInfeasible):
                 return status == Status.kOptimal
             # A warm basis can go bad, and presolve can lose its way: try once from cold, without it.

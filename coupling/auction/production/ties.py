@@ -11,17 +11,17 @@ from coupling.auction.production.face import Face
 from coupling.auction.production.polytope import Polytope, with_rows
 from coupling.auction.production.pricing import PriceProblem, find_prices
 from coupling.auction.production.program import Point, Priced, Program
-from coupling.auction.production.solver import AT_BOUND, Constraints, UnsettledError
+from coupling.auction.production.solver import AT_BOUND, Clock, Constraints, UnsettledError
 from coupling.journal import Journal
 from coupling.tables import Floats, spread
 
 ONE_PRICE = 1e-4  # EUR/MWh: a narrower range is only the tolerance on linear segments
 
 
-def break_volume_ties(choices: Choices, priced: Priced, journal: Journal) -> Priced:
+def break_volume_ties(choices: Choices, priced: Priced, journal: Journal, clock: Clock) -> Priced:
     program, session = choices.program, choices.program.session
     face = Face(choices, priced)
-    tied = Polytope(_keeping_conditions(face), face.start)
+    tied = Polytope(_keeping_conditions(face), face.start, clock)
     if not len(tied.movable):
         return priced
 
@@ -43,17 +43,17 @@ def break_volume_ties(choices: Choices, priced: Priced, journal: Journal) -> Pri
     in_network = np.arange(len(energy)) < program.network.columns.stop
     journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64))))
 
-    moved = find_prices(choices, replace(face.at(tied.point), duals=priced.duals_with_premiums), None)
+    moved = find_prices(choices, replace(face.at(tied.point), duals=priced.duals_with_premiums), clock)
     if moved is None:
         raise UnsettledError("the volumes that the tie rules chose have no valid prices")
     return moved
 
 
-def break_price_ties(choices: Choices, priced: Priced, journal: Journal) -> Priced:
+def break_price_ties(choices: Choices, priced: Priced, journal: Journal, clock: Clock) -> Priced:
     program, session = choices.program, choices.program.session
     problem = PriceProblem(choices, priced.point, np.sign(priced.premiums))
     start = problem.variables(priced)
-    valid = Polytope(problem.limits_around(start), start, narrow=ONE_PRICE)
+    valid = Polytope(problem.limits_around(start), start, clock, narrow=ONE_PRICE)
     virtual = np.repeat(session.zones.virtual, session.periods)
     target, weight = np.zeros((2, len(start)))
     target[program.balance], weight[program.balance] = _mid_points(program, priced.point), ~virtual

@@ -1,0 +1,20 @@
+"""The clock of the tie rules, which run once the search has stopped."""
+
+import time
+
+from coupling.auction.incumbent import OutOfBudgetError
+
+GRACE = 0.4  # seconds past the time limit: enough for the ties of a small day, whenever its search was stopped
+
+
+class Overtime:
+    """Its solver runs are not the search's, so a work limit does not count them."""
+
+    def __init__(self, seconds_left: float) -> None:
+        self._end = time.perf_counter() + seconds_left + GRACE
+        self.work = 0
+
+    def allow_run(self) -> float:
+        if (seconds := self._end - time.perf_counter()) <= 0:
+            raise OutOfBudgetError
+        return seconds
