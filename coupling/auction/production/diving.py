@@ -66,14 +66,14 @@ class Diver:
                     return
                 point = self._solve(answers)
 
-    def reconsider(self) -> bool:
-        """Dive again from the best dive's end, in favour of the order it most regrets. False if none is left to try."""
+    def reconsider(self) -> None:
+        """Dive again from the best dive's end, in favour of the order that it most regrets rejecting."""
         if self._best is None:
-            return False
+            return
         (answers, point), count = self._best, self.choices.order_count
         forgone = self.choices.forgone(point) * (answers[:count] == NO) * (self._retries < 2) / 8.0**self._retries
         if not forgone.any():
-            return False
+            return
         order, answers = int(forgone.argmax()), answers.copy()
         neighbours = self._zone == self._zone[order]
         answers[:count][neighbours] = OPEN
@@ -83,7 +83,6 @@ class Diver:
         self._note("dive_again", np.array([order]))
         with suppress(UnsettledError):
             self.dive(answers, self._solve(answers), careful=True, favourite=order)
-        return True
 
     def _cheapest_to_reject(self, answers: Answers, point: Point, in_part: Ints, favourite: int) -> Ints:
         impact = Impact(self.choices, point)

@@ -55,7 +55,7 @@ class Search:
         self._order = itertools.count()
         self._in_hand = self._left_open = -math.inf  # bounds: of the node being visited, and of those given up
         self._nodes = self._tie_nodes = self._last_gain = 0
-        self._root: Point | None = None
+        self._root: Point | None = None  # until its careful dive
         self._last_verdict: tuple[Point, Verdict] | None = None
 
     def run(self) -> float:
@@ -107,8 +107,9 @@ class Search:
             self._root = point
         if self._nodes % NODES_BETWEEN_DIVES == 1:
             self._diver.dive(answers, point, careful=bool(self.finalists))
-        elif self._nodes == NODES_BEFORE_CARE:
-            self._diver.dive(self.choices.all_open(), self._root, careful=True)
+        elif self._root and self._nodes >= NODES_BEFORE_CARE:
+            root, self._root = self._root, None
+            self._diver.dive(self.choices.all_open(), root, careful=True)
         elif self._nodes >= self._next_retry:
             before = self.incumbent.welfare
             self._diver.reconsider()

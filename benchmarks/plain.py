@@ -1,0 +1,32 @@
+"""The yardstick for a day of European size: its whole relaxation, handed to HiGHS as it is."""
+
+import time
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.production.program import Program
+from coupling.auction.production.solver import Constraints, Model
+from coupling.session import Session
+
+
+def plain_solve(session: Session, cap: float) -> tuple[float, bool]:
+    """The seconds in the solver alone, and whether it finished. Every segment is a column at its mean price."""
+    program = Program(session)
+    ladder, terms = program.ladder, program.terms
+    limits = Constraints(
+        np.append(terms.lower, np.zeros(len(ladder.volume))),
+        np.append(terms.upper, ladder.volume),
+        sparse.hstack([program.matrix, ladder.supply[ladder.owner].T], format="csc"),
+        terms.row_lower,
+        program.row_upper,
+    )
+    cost = np.append(terms.cost, (ladder.low + ladder.rise / 2) * ladder.length[ladder.owner])
+    highs = Model(cost, limits, None).highs
+    highs.resetOptions()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("time_limit", cap)
+    started = time.perf_counter()
+    highs.run()
+    return time.perf_counter() - started, highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
