@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks import peer
 from benchmarks.measuring import Row, timed
-from coupling.auction.clearing import clear
+from coupling.auction.clearing import ENGINES, clear
 from coupling.errors import NoSolutionError
 from coupling.files.session_reader import read_session, session_paths
 from coupling.session import Session
@@ -19,8 +20,8 @@ PROOF_LIMIT = 10  # seconds
 
 def reference(data: Path) -> Iterator[Row]:
     best = json.loads((data / "best-welfare.json").read_text())
-    for engine in ("production", "reference"):  # so that no day pays for the imports
-        clear(read_session(session_paths(data / "small")[0]), engine=engine)
+    for engine in ENGINES.values():  # so that no day pays for the imports
+        import_module(engine.module)
     for market in ("italy", "iberia"):
         ours, theirs, stopped, right = [], [], 0, 0
         for path in session_paths(data / market):

@@ -25,7 +25,7 @@ def main() -> int:
         "generated": european.generated_days,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path, help="holds europe/, italy/, iberia/, small/ and best-welfare.json")
+    parser.add_argument("data", type=Path, help="holds europe/, italy/, iberia/ and best-welfare.json")
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--assume-environment", type=Path, default=Path("build/assume"), metavar="DIR")
     options = parser.parse_args()
