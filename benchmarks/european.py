@@ -100,7 +100,8 @@ def _crowded(session: Session, prices: np.ndarray) -> Session:
 def _beside_plain(name: str, first: float, final_gap: float, plain: float, finished: bool) -> Iterator[Row]:
     measured = f"{first:.1f} s / {'' if finished else 'over '}{plain:.1f} s = {first / plain:.2f}"
     yield Row(f"{name}, first solution / plain solve", measured, "at most 0.2", first <= 0.2 * plain)
-    yield Row(f"{name}, gap after the plain solve's time", f"EUR {final_gap:,.0f}", "EUR 5,000", final_gap <= 5000)
+    measured = f"EUR {final_gap:,.0f}" + ", but only after it" * (first > plain)
+    yield Row(f"{name}, gap after the plain solve's time", measured, "EUR 5,000", final_gap <= 5000 and first <= plain)
 
 
 def _scaling(name: str, larger: float, usual: float, most: float) -> Row:
