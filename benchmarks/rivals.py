@@ -34,7 +34,7 @@ def reference(data: Path) -> Iterator[Row]:
             stopped += not proven
         ratio, least = sum(theirs) / sum(ours), min(other / own for other, own in zip(theirs, ours, strict=True))
         measured = (
-            f"{sum(theirs):.0f} s / {sum(ours):.2f} s = {'at least ' * bool(stopped)}{ratio:.0f}; on its best day "
+            f"{sum(theirs):.0f} s / {sum(ours):.2f} s = {'at least ' * bool(stopped)}{ratio:.0f}; on the closest day "
             f"{least:.0f}; stopped on {stopped} of {len(ours)}"
         )
         name = market.title()

@@ -1,6 +1,7 @@
 """Fill the demo through the ordinary services. Everything is made up, but each verdict comes from a real run."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +18,7 @@ from assessment.services import importing, starting, working
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from coupling.files.session_writer import encode_session
-from coupling.generator import generate_session
+from coupling.generator import EVERY_PRODUCT, generate_session
 from rfc import timeline
 from rfc.choices import CheckItem, State
 from rfc.models import Request, Window
@@ -44,6 +45,8 @@ TRIBUNAL = (
     *((f"Tribunal member {number}", "member", "optimisation") for number in (1, 2, 3)),
     *((f"Tribunal alternate {number}", "alternate", "optimisation") for number in (1, 2, 3)),
 )
+# With minimum income orders, proving a day best takes longer than a visitor would wait.
+MARKET = replace(EVERY_PRODUCT, mic_orders=0)
 QUICK_SAMPLE = 3
 
 
@@ -107,7 +110,9 @@ class _Demo:
         seed = Algorithm.values.index(algorithm)
         importing.import_sessions(
             self.secretariat,
-            sessions=importing.check_files((str(day), encode_session(generate_session(day, seed))) for day in days),
+            sessions=importing.check_files(
+                (str(day), encode_session(generate_session(day, seed, MARKET))) for day in days
+            ),
             name=f"Example {Algorithm(algorithm).label.lower()} market",
             algorithm=algorithm,
             made_up=True,

@@ -40,11 +40,11 @@ ISLAND_CABLE = _request(
     _line("SARD", "SICI", 500),
 )
 FINER_CURVES = _request(
-    "Six times as many price steps in every curve",
+    "Twelve times as many price steps in every curve",
     "Traders with many small plants ask to bid each of them at its own price.",
     "requirement",
     "parameters",
-    _scale("curves", 6),
+    _scale("curves", 12),
 )
 SOUTHERN_BLOCKS = _request(
     "More block orders in the south",
