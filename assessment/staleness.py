@@ -10,7 +10,10 @@ from rfc import ranking, timeline
 
 
 def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
-    """Empty while it holds. Deciding its requests does not make it stale, and nothing undoes a vote that has ended."""
+    """Empty while it holds. Deciding its requests does not make it stale.
+
+    Changes to the set, its operations or the thresholds after `voting_ended` do not count.
+    """
     window = assessment.window
     entries = {entry.request_id: entry for entry in assessment.entries.filter(outcome="").select_related("revision")}
     if window is None or not entries:

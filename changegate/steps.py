@@ -140,12 +140,11 @@ class _Planner:
                 )
 
     def _toward_a_ballot(self, rfc: Request, due: date | None) -> Iterator[Step]:
-        unchecked = not rfc.checked and rfc.path != Path.BUG_FIX
-        if unchecked:
+        if rfc.needs_check:
             yield _check_step(rfc, due)
         if rfc.window and rfc.state == State.SUBMITTED:
             yield from self._window_step(rfc.window, due)
-        elif not unchecked:
+        elif not rfc.needs_check:
             yield _secretariat(rfc, "Open a ballot", "open-ballot", "Art. 19(2)", due)
 
 

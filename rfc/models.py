@@ -222,6 +222,16 @@ class Request(models.Model):
         return [party for party in Party.objects.filter(kind__in=kinds) if party not in self.backers]
 
     @property
+    def needs_check(self) -> bool:
+        """Art. 17(3), from which Art. 14(5) frees a bug fix."""
+        return not self.checked and self.path != content_rules.Path.BUG_FIX
+
+    @property
+    def numbered_revisions(self) -> models.QuerySet["Revision"]:
+        """Those since submission. A draft's saves are its party's own."""
+        return self.revisions.exclude(number=None)
+
+    @property
     def latest_revision(self) -> "Revision":
         return self.revisions.get(version=self.version)
 

@@ -24,7 +24,7 @@ def request_export(request: HttpRequest) -> HttpResponseBase:
 
 def revisions(request: HttpRequest, reference: str) -> HttpResponse:
     rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
-    numbered = list(rfc.revisions.exclude(number=None).select_related("author__party"))
+    numbered = list(rfc.numbered_revisions.select_related("author__party"))
     amendments = [(new, display.changes(old.content, new.content)) for old, new in pairwise(numbered)]
     first = [(revision, display.described(revision.content)) for revision in numbered[:1]]
     return render(request, "rfc/revisions.html", {"rfc": rfc, "amendments": amendments[::-1], "first": first})

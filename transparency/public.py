@@ -14,7 +14,14 @@ from transparency.models import Report
 from voting.snapshot import Snapshot, backing
 
 UNDER_CONSIDERATION = "Under consideration"
-DECIDED_STATES = (State.ACCEPTED, State.IMPLEMENTED, State.IN_RESEARCH, State.REJECTED, State.AMENDMENT_REQUESTED)
+DECIDED_STATES = (
+    State.ACCEPTED,
+    State.IMPLEMENTED,
+    State.IN_RESEARCH,
+    State.REJECTED,
+    State.AMENDMENT_REQUESTED,
+    State.IN_DEVELOPMENT,
+)
 
 
 def requests() -> QuerySet[Request]:
@@ -35,11 +42,7 @@ def reports() -> QuerySet[Report]:
 def hidden_in(value: Any) -> set[str]:
     """The references mentioned here that the register lacks. An unknown one counts too, so as to tell nothing."""
     mentioned = redaction.references_in(value)
-    return (
-        mentioned - set(requests().filter(reference__in=mentioned).values_list("reference", flat=True))
-        if mentioned
-        else set()
-    )
+    return mentioned - set(requests().filter(reference__in=mentioned).values_list("reference", flat=True))
 
 
 def names_of(references: Collection[str]) -> list[str]:
@@ -68,7 +71,7 @@ def entry(rfc: Request) -> dict[str, Any]:
         "status": _status(rfc, published),
         "decisions": [decision_line(report) for report in published],
     }
-    return dict(redaction.scrubbed(values, names_of(hidden_in(values))))
+    return _scrubbed(values)
 
 
 def details(rfc: Request) -> dict[str, Any]:
@@ -78,7 +81,7 @@ def details(rfc: Request) -> dict[str, Any]:
         "preliminary_decision", "respond_by", "concluded_on", conclusion=F("outcome")
     )
     values = {"facts": [*backing(rfc), *facts], "consultations": list(consultations)}
-    return entry(rfc) | dict(redaction.scrubbed(values, names_of(hidden_in(values))))
+    return entry(rfc) | _scrubbed(values)
 
 
 def decision_line(report: Report) -> dict[str, Any]:
@@ -97,6 +100,10 @@ def decision_line(report: Report) -> dict[str, Any]:
     }
 
 
+def _scrubbed(values: dict[str, Any]) -> dict[str, Any]:
+    return dict(redaction.scrubbed(values, names_of(hidden_in(values))))
+
+
 def _status(rfc: Request, published: list[Report]) -> str:
     """A decision shows here only once its report is published."""
     if rfc.state == State.WITHDRAWN:
@@ -106,6 +113,6 @@ def _status(rfc: Request, published: list[Report]) -> str:
     if rfc.consulted_since:
         return "Under consultation"
     is_published = bool(published) and published[0].decision == rfc.decisions.last()
-    if is_published and rfc.state in (*DECIDED_STATES, State.IN_DEVELOPMENT):
+    if is_published and rfc.state in DECIDED_STATES:
         return rfc.get_state_display()
     return UNDER_CONSIDERATION

@@ -25,7 +25,7 @@ def votable_entries(assessment: Assessment) -> list[Entry]:
 
 
 def unchecked(assessment: Assessment) -> list[Request]:
-    return [entry.request for entry in votable_entries(assessment) if not entry.request.checked]
+    return [entry.request for entry in votable_entries(assessment) if entry.request.needs_check]
 
 
 def window_blockers(window: Window) -> list[str]:
@@ -57,7 +57,7 @@ def request_blockers(rfc: Request) -> list[str]:
     if matter is None or not is_free(rfc):
         return ["This request is not waiting for a ballot of its own."]
     blockers = electorate_faults(present_seats(rfc.algorithm))
-    if not rfc.checked and rfc.path != Path.BUG_FIX:  # Art. 14(5)
+    if rfc.needs_check:
         blockers.append("The checks of Art. 17(3) are still to be done.")
     if matter == Matter.DEVELOPMENT and not rfc.development_ready_by:
         blockers.append("The development has no plan yet (Art. 17(13)(a)).")
@@ -66,10 +66,8 @@ def request_blockers(rfc: Request) -> list[str]:
 
 def why_void(ballot: Ballot) -> list[str]:
     """Why a ballot under way can no longer lead to a decision."""
-    if ballot.state not in UNDER_WAY:
-        return []
-    assessment = Assessment.objects.filter(ballots=ballot).first()
-    if assessment is None:
+    assessment = ballot.assessment
+    if assessment is None or ballot.state not in UNDER_WAY:
         return []
     if assessment != staleness.latest(assessment.window_id):
         return ["Its assessment was stopped."]

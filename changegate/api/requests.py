@@ -172,7 +172,7 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
     @extend_schema(responses=RevisionSerializer(many=True))
     @decorators.action(detail=True, pagination_class=None, filter_backends=[])
     def revisions(self, request: Call, reference: str) -> Response:
-        return Response(RevisionSerializer(self.get_object().revisions.exclude(number=None), many=True).data)
+        return Response(RevisionSerializer(self.get_object().numbered_revisions, many=True).data)
 
 
 def _content(body: dict[str, Any], partial: bool) -> dict[str, Any]:

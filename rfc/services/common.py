@@ -50,7 +50,7 @@ def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
     """Save the request, and keep its content as it now stands."""
     rfc.version += 1
     rfc.save()
-    number = None if rfc.state == State.DRAFT else rfc.revisions.exclude(number=None).count() + 1
+    number = None if rfc.state == State.DRAFT else rfc.numbered_revisions.count() + 1
     return Revision.objects.create(
         request=rfc, version=rfc.version, number=number, content=rfc.content, note=note, author=actor
     )

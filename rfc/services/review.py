@@ -58,11 +58,7 @@ def ask(actor: User, rfc: Request, *, text: str, answer_by: date) -> None:
     common.tell(actor, rfc, f"has a request for information, to be answered by {in_words(answer_by)}.")
 
 
-def _not_draft_or_voting(actor: User, rfc: Request) -> None:
-    in_state(*(state for state in State if state not in (State.DRAFT, State.VOTING)))(actor, rfc)
-
-
-@service(secretariat, _not_draft_or_voting, not_escalated, not_consulted_on)
+@service(secretariat, in_state(*set(State) - {State.DRAFT, State.VOTING}), not_escalated, not_consulted_on)
 def recategorise(actor: User, rfc: Request, *, type: str, reason: str, go_live: date | None = None) -> None:
     """Art. 17(4). The request takes the new type's timeline, and must be checked again."""
     require_text(reason, "reason", "Give a reason. The originator will read it.")
@@ -71,7 +67,7 @@ def recategorise(actor: User, rfc: Request, *, type: str, reason: str, go_live: 
     old, rfc.type = rfc.type, type
     if rfc.state in MOVABLE:
         _take_new_timeline(rfc, go_live)
-    elif type != Type.NON_NOTIFIABLE and not rfc.revisions.exclude(number=None).filter(content__type=type).exists():
+    elif type != Type.NON_NOTIFIABLE and not rfc.numbered_revisions.filter(content__type=type).exists():
         raise RefusedError("A closed request can only become type I, or return to a type that it had.", field="type")
     common.add_revision(actor, rfc, reason)
     events.RECATEGORISED.record(actor, rfc, old=old, new=type, reason=reason)
