@@ -1,78 +1,18 @@
+"""An assessment, its requests, and the sets of them that it tests."""
+
 from functools import cached_property
-from typing import ClassVar
 
 import msgspec
-from django.core.files.storage import default_storage
 from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, Party, User
+from accounts.models import Party, User
 from assessment.measuring import SCENARIOS, Growth
+from assessment.models.market_data import DataSet, StoredSession
 from assessment.rules.selection import Members
-from assessment.rules.usage import Usage
 from assessment.rules.verdict import ScenarioResult, Thresholds
-from coupling.changes.specification import PRODUCT_NAMES
-from coupling.files.session_reader import parse_session
-from coupling.session import Session
 from rfc.models import Request, Revision, Window
-
-
-class DataSet(models.Model):
-    name = models.CharField(max_length=100, unique=True)
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
-    source = models.CharField(max_length=300, blank=True)
-    made_up = models.BooleanField(default=False)
-
-    class Meta:
-        ordering = ["-pk"]
-
-    def __str__(self) -> str:
-        return self.name + (" (made-up data)" if self.made_up else "")
-
-    def get_absolute_url(self) -> str:
-        return reverse("data-set", args=[self.pk])
-
-    @property
-    def zones(self) -> list[str]:
-        return sorted({zone for zones in self.sessions.values_list("zones", flat=True) for zone in zones})
-
-
-class StoredSession(models.Model):
-    """A session's totals. Its orders are in an immutable file, named by its hash."""
-
-    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="sessions")
-    sha256 = models.CharField(max_length=64)
-    delivery_day = models.DateField()
-    mtu_minutes = models.PositiveSmallIntegerField()
-    zones = models.JSONField()
-    totals = models.JSONField(help_text="An `assessment.rules.usage.Usage`.")
-
-    class Meta:
-        ordering = ["delivery_day", "pk"]
-        constraints = [models.UniqueConstraint(name="each_session_once", fields=["data_set", "sha256"])]
-
-    def __str__(self) -> str:
-        return str(self.delivery_day)
-
-    def get_absolute_url(self) -> str:
-        return reverse("session", args=[self.pk])
-
-    @property
-    def usage(self) -> Usage:
-        return Usage(**self.totals)
-
-    @property
-    def counts(self) -> dict[str, int]:
-        return {product: self.usage.count(product) for product in PRODUCT_NAMES}
-
-    @property
-    def file_name(self) -> str:
-        return f"sessions/{self.sha256}.json.gz"
-
-    def load(self) -> Session:
-        with default_storage.open(self.file_name) as file:
-            return parse_session(file.read(), self.file_name)
 
 
 class AssessmentQuerySet(models.QuerySet["Assessment"]):
@@ -202,58 +142,3 @@ class Trial(models.Model):
     def scenarios(self) -> dict[str, ScenarioResult]:
         results = msgspec.convert(self.results, dict[str, ScenarioResult])
         return {name: results[name] for name in SCENARIOS if name in results}
-
-
-class Job(models.Model):
-    """A piece of work for a worker. These rows, and not the broker, say what is left to do."""
-
-    TASK: ClassVar[str]
-
-    class State(models.TextChoices):
-        WAITING = "waiting"
-        RUNNING = "running"
-        DONE = "done"
-        DROPPED = "dropped"
-
-    state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    touched_at = models.DateTimeField(default=clock.now, db_index=True, help_text="Queued, or last heard from.")
-    machine = models.CharField(max_length=200, blank=True)
-
-    class Meta:
-        abstract = True
-        ordering = ["pk"]
-
-
-class Measurement(Job):
-    """One session to clear, before and after a trial's changes."""
-
-    TASK = "assessment.tasks.run_measurement"
-
-    trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
-    scenario = models.CharField(max_length=20)
-    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
-    before_hash = models.CharField(max_length=64, blank=True)
-    after_hash = models.CharField(max_length=64, blank=True)
-    before_seconds = models.FloatField(null=True)
-    after_seconds = models.FloatField(null=True)
-
-    class Meta(Job.Meta):
-        constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]
-
-    def __str__(self) -> str:
-        return f"{self.session}, {self.scenario}"
-
-
-class Clearing(Job):
-    """One stored session to clear as it is, and keep the result of."""
-
-    TASK = "assessment.tasks.run_clearing"
-
-    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="clearings")
-    engine_version = models.CharField(max_length=40)
-    file_name = models.CharField(max_length=200, blank=True)
-    failure = models.TextField(blank=True)
-
-    def __str__(self) -> str:
-        return f"{self.session} on {self.engine_version}"
