@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
+from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
 from coupling.errors import InputError, NoSolutionError
 from coupling.files import documents
 from coupling.files.result_reader import result_from_data
@@ -61,6 +62,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="more time, used only to find a first solution",
     )
+    command.add_argument(
+        "--parameter",
+        type=_parameter,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help=f"set a tolerance or heuristic of the production engine: {', '.join(PARAMETER_NAMES)}",
+    )
     command.set_defaults(run=_clear)
 
     command = commands.add_parser("verify", help="check a result file against its session")
@@ -87,6 +96,16 @@ def _count(text: str) -> int:
     return int(text)
 
 
+def _parameter(text: str) -> tuple[str, float]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if name not in PARAMETER_NAMES:
+        raise argparse.ArgumentTypeError(f"unknown parameter {name!r}; choose from {', '.join(PARAMETER_NAMES)}")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected {name}=NUMBER, not {text!r}") from None
+
+
 def _verify(options: argparse.Namespace) -> int:
     session = read_session(options.session)
     with documents.naming(options.result):
@@ -100,7 +119,7 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _clear(options: argparse.Namespace) -> int:
-    started = time.perf_counter()
+    started, parameters = time.perf_counter(), parameters_from_data(dict(options.parameter))
     session, out = read_session(options.session), options.out
     # The limit covers the files too, and writing takes about as long as reading. A first solution may use all of it.
     for_files = min(2 * (time.perf_counter() - started), options.time_limit)
@@ -117,6 +136,7 @@ def _clear(options: argparse.Namespace) -> int:
             engine=options.engine,
             work_limit=options.work_limit,
             extension=options.extension + for_files,
+            parameters=parameters,
         )
     try:
         out.write_text(json.dumps(result_to_data(session, result)) + "\n", encoding="utf-8")

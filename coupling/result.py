@@ -37,3 +37,4 @@ class Result:
     engine: str
     work: int  # solver runs; given as `work_limit`, it repeats this result on a machine of any speed
     log: tuple[LogEntry, ...]
+    first_solution_effort: int = 0  # counted without a clock, so the same on every run; 0 if it was not recorded

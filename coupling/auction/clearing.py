@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 
+from coupling.auction import effort
 from coupling.auction.incumbent import Budget, Incumbent
+from coupling.auction.parameters import DEFAULT_PARAMETERS, Parameters, checked
 from coupling.decoupling import in_force
 from coupling.errors import NoSolutionError
 from coupling.result import Result
@@ -38,15 +40,18 @@ def clear(
     engine: str = "production",
     work_limit: int | None = None,
     extension: float = 0,
+    parameters: Parameters = DEFAULT_PARAMETERS,
+    settle_ties: bool = True,
 ) -> Result:
     """The best valid result found in the time, or the first. Raises `NoSolutionError` if there is none.
 
     `work_limit` stops the search after that many solver runs. `extension` is more time, used only to find a first
-    solution.
+    solution. Only the production engine has `parameters`. Without `settle_ties`, the solution is valid but the tie
+    rules have not chosen it: that is for timing runs.
     """
     search = import_module(ENGINES[engine].module).search
-    budget = Budget(time_limit, extension, math.inf if work_limit is None else work_limit, first_solution)
-    incumbent = Incumbent(partial(verify, session), budget)
+    budget = Budget(time_limit, extension, math.inf if work_limit is None else work_limit, first_solution, settle_ties)
+    incumbent = Incumbent(partial(verify, session), budget, checked(parameters))
     bound = max(search(in_force(session), incumbent), incumbent.welfare, incumbent.best_refused)
     if incumbent.solution is None:
         if bound == -math.inf:
@@ -65,4 +70,5 @@ def clear(
         engine=ENGINES[engine].version,
         work=incumbent.work,
         log=incumbent.journal.entries(),
+        first_solution_effort=effort.of_session(session) + incumbent.first_effort,
     )

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from coupling.auction.parameters import DEFAULT_PARAMETERS, Parameters
 from coupling.journal import Journal
 from coupling.result import Solution
 
@@ -22,17 +23,25 @@ class Budget:
     extension: float  # more seconds, for as long as there is no solution
     work: float
     first_only: bool
+    settles_ties: bool = True
 
 
 class Incumbent:
-    def __init__(self, verify: Callable[[Solution], Sequence[object]], budget: Budget) -> None:
+    def __init__(
+        self,
+        verify: Callable[[Solution], Sequence[object]],
+        budget: Budget,
+        parameters: Parameters = DEFAULT_PARAMETERS,
+    ) -> None:
+        self.parameters = parameters
+        self.settles_ties = budget.settles_ties
         self._verify = verify
         self._budget = budget
         self._started = time.perf_counter()
         self._processor_started = time.thread_time()
         self.solution: Solution | None = None
         self.journal = Journal()
-        self.work = 0
+        self.work = self.effort = self.first_effort = 0
         self.seconds_to_finish = 0.0  # kept back for what the engine does after its search
         self.seconds_to_verify = 0.0
         self.first_seconds = math.nan
@@ -56,13 +65,17 @@ class Incumbent:
         allowed = budget.seconds + (budget.extension if self.first_seconds > budget.seconds else 0)
         return allowed - (time.perf_counter() - self._started)
 
+    @property
+    def has_enough(self) -> bool:
+        return self._budget.first_only and self.solution is not None
+
     def allow_run(self) -> float:
         """The seconds that the next solver run may take. The engine adds each finished run to `work`.
 
         A search stops only here or inside a run, so the count of finished runs says exactly where it stopped.
         """
         seconds = self.seconds_left
-        if seconds <= 0 or self.work >= self._budget.work or (self._budget.first_only and self.solution):
+        if seconds <= 0 or self.work >= self._budget.work or self.has_enough:
             raise OutOfBudgetError
         return seconds
 
@@ -87,5 +100,6 @@ class Incumbent:
         if self.solution is None:
             self.first_seconds = time.perf_counter() - self._started
             self.first_processor_seconds = time.thread_time() - self._processor_started
+            self.first_effort = self.effort
         self.solution = solution
         return True

@@ -12,7 +12,7 @@ class Overtime:
 
     def __init__(self, seconds_left: float) -> None:
         self._end = time.perf_counter() + seconds_left + GRACE
-        self.work = 0
+        self.work = self.effort = 0
 
     def allow_run(self) -> float:
         if (seconds := self._end - time.perf_counter()) <= 0:

@@ -44,6 +44,7 @@ class ResultDocument(Struct):
     exchanges: dict[str, list[Series]] = {}
     premiums: dict[str, Series] = {}
     log: list[LogEntry] = []
+    first_solution_effort: Annotated[int, Meta(ge=0)] = 0
 
 
 def read_result(path: str | Path, session: Session) -> Result:
@@ -70,6 +71,7 @@ def result_from_data(data: object, session: Session) -> Result:
         engine=document.engine,
         work=document.work,
         log=tuple(document.log),
+        first_solution_effort=document.first_solution_effort,
     )
 
 

@@ -29,6 +29,7 @@ def result_to_data(session: Session, result: Result, *, reports: bool = True) ->
         "bound": result.bound,
         "first_solution_seconds": result.first_solution_seconds,
         "first_solution_processor_seconds": result.first_solution_processor_seconds,
+        "first_solution_effort": result.first_solution_effort,
         "engine": result.engine,
         "work": result.work,
         **_solution(session, solution),

@@ -49,6 +49,8 @@ def test_the_command_writes_a_result_without_django(arguments, tmp_path):
     [
         (SESSION | {"periods": 0}, [], 2, "day.json: periods:"),
         (SESSION | {"zones": [{"id": "A", "net_position_min": [31]}, {"id": "B"}]}, [], 1, "no valid result"),
+        (SESSION, ["--parameter", "quick_dive_rounds=1.5"], 2, "quick_dive_rounds: expected a whole number"),
+        (SESSION, ["--parameter", "rough_tolerance=nan"], 2, "rough_tolerance: expected a number of at least 0"),
         (SESSION, ["--time-limit", "1e-9"], 1, "within 1e-09 seconds"),
     ],
 )
@@ -65,7 +67,9 @@ def test_a_bad_place_for_the_result_is_refused(arguments, capsys, out):
 
 
 def test_the_verify_command_passes_a_written_result_and_names_what_a_spoiled_one_breaks(arguments, tmp_path, capsys):
-    assert main([*arguments(SESSION), "--work-limit", "50", "--extension", "5"]) == 0
+    assert (
+        main([*arguments(SESSION), "--work-limit", "50", "--extension", "5", "--parameter", "rough_tolerance=0"]) == 0
+    )
     path = tmp_path / "result.json"
     verify, result = ["verify", str(tmp_path / "day.json"), str(path), "--ties"], json.loads(path.read_text())
     for spoiled, code, message in (

@@ -5,15 +5,18 @@ import math
 from dataclasses import replace
 from datetime import date
 
+import msgspec
 import pytest
 from pytest import approx
 
 from coupling.auction import incumbent, overtime
 from coupling.auction.clearing import clear
+from coupling.auction.parameters import PARAMETER_NAMES, Parameters
 from coupling.auction.production import search
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
-from coupling.generator import generate_session
+from coupling.generator import SMALL, generate_session
+from tests.coupling.large import treat_as_large
 from tests.coupling.markets import block, curve, flexible, market
 from tests.coupling.random_markets import random_market
 
@@ -53,6 +56,39 @@ def test_an_extension_is_used_only_to_find_a_first_solution(slow_clock):
     with pytest.raises(NoSolutionError, match="within 2 seconds"):
         clear(DAY, time_limit=2)
     assert clear(DAY, time_limit=2, extension=1000).work == clear(DAY, first_solution=True).work
+
+
+def test_effort_needs_no_clock_and_ends_with_the_first_solution(request):
+    whole = clear(DAY)
+    request.getfixturevalue("slow_clock")
+    timing = clear(DAY, first_solution=True, settle_ties=False)
+    assert timing.first_solution_effort == whole.first_solution_effort > 0
+    assert timing.bound >= whole.solution.welfare
+    assert "tie rule" not in {entry.kind for entry in timing.log}
+
+
+@pytest.mark.parametrize("more", [{"steps": 400}, {"blocks": 400}, {"mtu_minutes": 15}])
+def test_effort_grows_with_the_session(more):
+    usual, larger = (
+        clear(generate_session(date(2027, 2, 3), 1, recipe), first_solution=True, settle_ties=False)
+        for recipe in (SMALL, replace(SMALL, **more))
+    )
+    assert larger.first_solution_effort > 1.1 * usual.first_solution_effort
+
+
+@pytest.mark.parametrize("end", ["ge", "le"])
+def test_parameters_at_their_limits_change_the_work_but_not_the_optimum(monkeypatch, end):
+    treat_as_large(monkeypatch)
+    limits = {field.name: getattr(field.type, end) for field in msgspec.inspect.type_info(Parameters).fields}
+    usual, other = clear(DAY), clear(DAY, parameters=Parameters(**limits))
+    assert limits.keys() == PARAMETER_NAMES.keys()
+    assert other.work != usual.work
+    assert (other.status, other.solution.welfare) == ("optimal", approx(usual.solution.welfare, abs=0.01))
+
+
+def test_a_parameter_beyond_its_limits_is_refused():
+    with pytest.raises(InputError, match="nodes_between_dives: expected a number of at least 1"):
+        clear(DAY, parameters=Parameters(nodes_between_dives=0))
 
 
 def test_too_little_work_gives_no_solution():

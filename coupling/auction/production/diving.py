@@ -15,7 +15,6 @@ from coupling.session import NONE
 from coupling.tables import Ints
 
 WORTH_ROOM = 0.02  # of the dearest rejection in sight: for less, an order is simply rejected
-QUICK_STEPS, CAREFUL_STEPS = 4, 6  # after which a dive of that kind takes the shortest way
 
 
 class Diver:
@@ -42,16 +41,17 @@ class Diver:
         weighs rejecting it against rejecting its rivals, which lifts the price until all of it is wanted.
         """
         choices, answers, count = self.choices, answers.copy(), self.choices.order_count
+        parameters = self.incumbent.parameters
         with suppress(UnsettledError):
             for step in itertools.count():
                 if point is None or point.bound <= self.incumbent.welfare:
                     return
-                if step == QUICK_STEPS and not careful:
+                if step == parameters.quick_dive_rounds and not careful:
                     # Each rejection tempts another order in. Shut out all that are not in by now.
                     answers[:count][point.values[choices.columns] <= ZERO] = NO
                 if len(undecided := choices.undecided(point)):
                     orders, lines = np.split(undecided, [np.searchsorted(undecided, count)])
-                    if careful and step < CAREFUL_STEPS and len(orders):
+                    if careful and step < parameters.careful_dive_rounds and len(orders):
                         orders = self._cheapest_to_reject(answers, point, orders, favourite)
                     answers[orders], answers[lines] = NO, choices.answers(point)[lines]
                     self._note("dive_reject", orders)

@@ -30,6 +30,8 @@ def search(session: Session, incumbent: Incumbent) -> float:
 
     tree = Search(choices, incumbent, to_solution)
     bound = tree.run()
+    if not incumbent.settles_ties:
+        return bound
     overtime = Overtime(incumbent.seconds_to_limit - incumbent.seconds_to_verify)
     try:
         finalists = [_break_ties(choices, each, overtime) for each in list(tree.finalists.values())[:MOST_FINALISTS]]

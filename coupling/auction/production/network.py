@@ -3,11 +3,12 @@
 import numpy as np
 
 from coupling import limits
+from coupling.auction.parameters import DEFAULT_PARAMETERS
 from coupling.auction.production.builder import Builder
 from coupling.session import Region, Session
 from coupling.tables import Floats, Ints
 
-ROWS_AT_A_TIME = 6
+ROWS_AT_A_TIME = DEFAULT_PARAMETERS.flow_based_rows_at_a_time
 
 
 class Network:
@@ -35,14 +36,14 @@ class Network:
         flows[self.split] -= values[self.backward]
         return flows
 
-    def worst_of(self, broken: Ints, excess: Floats) -> Ints:
+    def worst_of(self, broken: Ints, excess: Floats, most: int = ROWS_AT_A_TIME) -> Ints:
         """Of a region's broken constraints in one period, a few are enough: mending them mends most of the rest."""
         wanted = np.zeros(len(excess), dtype=np.bool_)
         wanted[broken] = True
         for region, rows in zip(self.session.regions, self.margin_rows, strict=True):
             order = np.lexsort((-excess[rows] * wanted[rows], region.period))
             rank = np.arange(len(order)) - np.searchsorted(region.period[order], region.period[order])
-            wanted[rows[order[rank >= ROWS_AT_A_TIME]]] = False
+            wanted[rows[order[rank >= most]]] = False
         return np.flatnonzero(wanted)
 
     def _add_flows(self) -> None:

@@ -13,8 +13,8 @@ from coupling.tables import Floats
 
 # Multiples of the ladder's tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
 EXACT, ROUGH = 0.5, 5_000
-# A rough solve may stop this near to its bound: a share of its lead over the cutoff, within these EUR for each curve.
-LEAD_SHARE, LEAST_REGRET, MOST_REGRET = 0.02, 0.005, 0.1
+# A rough solve may stop this near to its bound: a share of its lead over the cutoff, or these EUR for each curve.
+LEAD_SHARE, LEAST_REGRET = 0.02, 0.005
 WARM_REGRET = 50.0
 MANY_PLACES = 1_000  # zones times periods
 TIDYING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
@@ -22,7 +22,7 @@ TIDYING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must e
 
 class Relaxation:
     def __init__(self, program: Program, incumbent: Incumbent) -> None:
-        self.program = program
+        self.program, self._most_regret = program, incumbent.parameters.rough_tolerance
         self._parking, self._set = Parking(program), WorkingSet(program, incumbent)
         self._model = self._set.model
         self.is_large = program.balance.stop >= MANY_PLACES
@@ -44,11 +44,11 @@ class Relaxation:
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
-        return self._solve(terms, tolerance, cutoff, MOST_REGRET if tolerance > EXACT else -math.inf)
+        return self._solve(terms, tolerance, cutoff, self._most_regret if tolerance > EXACT else -math.inf)
 
     def glance(self, terms: Terms, cutoff: float) -> Point | None:
         """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""
-        return self._solve(terms, ROUGH, cutoff, MOST_REGRET, at_most=1)
+        return self._solve(terms, ROUGH, cutoff, self._most_regret, at_most=1)
 
     def _solve(
         self, terms: Terms, tolerance: float, cutoff: float, most_regret: float, at_most: float = math.inf

@@ -24,7 +24,6 @@ from coupling.result import Solution
 from coupling.tables import Ints
 
 TIE = 0.005  # EUR: welfares nearer than this are equal
-NODES_BETWEEN_DIVES = 50
 NODES_BEFORE_CARE = 10
 NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
 PATIENCE = 100  # nodes without a better solution, once a proof is out of reach
@@ -105,7 +104,7 @@ class Search:
         """A quick dive comes first. Careful ones wait, because most small days are proven within a few nodes."""
         if self._nodes == 1:
             self._root = point
-        if self._nodes % NODES_BETWEEN_DIVES == 1:
+        if (self._nodes - 1) % self.incumbent.parameters.nodes_between_dives == 0:
             self._diver.dive(answers, point, careful=bool(self.finalists))
         elif self._root and self._nodes >= NODES_BEFORE_CARE:
             root, self._root = self._root, None
@@ -178,6 +177,8 @@ class Search:
             if incumbent.offer(self._to_solution(priced)):
                 self.finalists, self._last_gain = {selection: priced}, self._nodes
                 incumbent.seconds_to_finish = FINISHING * (time.perf_counter() - started)
+                if incumbent.has_enough and not incumbent.settles_ties:
+                    raise OutOfBudgetError
         elif self._promising(priced.point.welfare):
             self.finalists.setdefault(selection, priced)
         return verdict

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from coupling.auction import effort
 from coupling.auction.incumbent import OutOfBudgetError
 from coupling.tables import Floats, Ints
 
@@ -24,6 +25,7 @@ class Clock(Protocol):
     """What a solver run must ask for its time, and report to."""
 
     work: int
+    effort: int
 
     def allow_run(self) -> float: ...
 
@@ -99,7 +101,9 @@ class Model:
             if status == Status.kTimeLimit:
                 raise OutOfBudgetError
             if self._clock:
+                size = highs.getNumRow() + highs.getNumCol() + highs.getNumNz()
                 self._clock.work += 1
+                self._clock.effort += effort.of_simplex_run(max(highs.getInfo().simplex_iteration_count, 0), size)
             if status in (Status.kOptimal, Status.kInfeasible):
                 return status == Status.kOptimal
             # A warm basis can go bad, and presolve can lose its way: try once from cold, without it.

@@ -15,7 +15,7 @@ from coupling.tables import Bools, Floats, Ints
 
 BROKEN = AT_BOUND / 2
 FEW_COLUMNS = 2_000  # up to here, shelving costs more than it saves
-FAR, NEAR = 5.0, 2.5  # EUR/MWh from the money: where a column is shelved, and where it comes back with others
+NEAR = 0.5  # of the distance at which a column is shelved: where it comes back with others
 FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they go only where prices are calm
 MOVED = 1e-9
 
@@ -23,6 +23,7 @@ MOVED = 1e-9
 class WorkingSet:
     def __init__(self, program: Program, incumbent: Incumbent) -> None:
         self.program, self._terms = program, program.terms
+        self._parameters = parameters = incumbent.parameters
         terms, rows = program.terms, np.flatnonzero(~program.is_lazy)
         self._rows, self._waiting = rows, program.is_lazy.copy()  # the program's number of each of the model's rows
         self._row_limits = np.stack([terms.row_lower[rows], program.row_upper[rows]])
@@ -33,8 +34,8 @@ class WorkingSet:
         self._at_upper = np.zeros(len(terms.cost), dtype=np.bool_)
         self._far = np.full(len(terms.cost), np.inf)
         for columns, reach in (
-            (program.blocks.ratio, FAR),
-            (program.complex.rest, FAR),
+            (program.blocks.ratio, parameters.shelving_distance),
+            (program.complex.rest, parameters.shelving_distance),
             (program.steps.accepted, FAR_FOR_STEPS),
         ):
             self._far[columns] = reach * program.energy[columns]
@@ -93,7 +94,7 @@ class WorkingSet:
         # The steps of a complex order would otherwise ask to come back one after another.
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         wanted[rest] = np.isin(owner, owner[wanted[rest]])
-        return self._bring_back(wanted | (abs(margin) * FAR < self._far * NEAR))
+        return self._bring_back(wanted | (abs(margin) < self._far * NEAR))
 
     def recall_all(self) -> bool:
         return self._bring_back(self._terms.lower < self._terms.upper)
@@ -105,7 +106,8 @@ class WorkingSet:
         excess = program.matrix @ values - program.row_upper
         if not len(broken := np.flatnonzero(self._waiting & (excess > BROKEN))):
             return False
-        broken, held = program.network.worst_of(broken, excess), np.flatnonzero(self._ticket != NONE)
+        broken = program.network.worst_of(broken, excess, self._parameters.flow_based_rows_at_a_time)
+        held = np.flatnonzero(self._ticket != NONE)
         rows, unlimited = program.matrix[broken][:, held], np.full((2, len(broken)), [[-np.inf], [np.inf]])
         columns = self.model.positions(self._ticket[held])[rows.indices]
         shape = len(broken), self.model.highs.getNumCol()

@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.opt import TerminationCondition
 
+from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference.market import Market
 from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
@@ -118,6 +119,7 @@ def _solve(model: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     if outcome.solver.termination_condition not in (*INFEASIBLE, TerminationCondition.optimal):
         raise OutOfBudgetError
     incumbent.work += 1
+    incumbent.effort += effort.of_pyomo_run(model.nvariables() + model.nconstraints())
     if outcome.solver.termination_condition in INFEASIBLE:
         return False
     model.solutions.load_from(outcome)

@@ -1,0 +1,23 @@
+"""A count of work that needs no clock. See docs/engine.md, and `python -m benchmarks.effort` for its check.
+
+The weights make one unit about a microsecond of processor time. They are part of an engine's version.
+"""
+
+from coupling.session import Session
+
+
+def of_session(session: Session) -> int:
+    """Ordering a session, building its program, and verifying one solution."""
+    factors = sum(region.ptdf.size for region in session.regions)
+    profiles = session.blocks.volume.size + session.complex.volume.size
+    return 12_000 + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
+
+
+def of_simplex_run(iterations: int, size: int) -> int:
+    """One run on a model of `size` rows, columns and coefficients, with the array work that prepares and reads it."""
+    return 2_000 + size // 2 + iterations * (10 + size // 3_000)
+
+
+def of_pyomo_run(size: int) -> int:
+    """One run on a model of `size` variables and constraints. Most of the time goes on handing it to the solver."""
+    return 5_000 + 100 * size
