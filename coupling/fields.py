@@ -17,7 +17,7 @@ Tariff = Annotated[float, Meta(ge=0, le=limits.PRICE)]
 Ratio = Annotated[float, Meta(ge=0, le=1)]
 # A float, because data tools write period 3 as 3.0.
 Count = Annotated[float, Meta(ge=1, le=100, multiple_of=1)]
-MeritNumber = Annotated[float, Meta(ge=0, le=10**9, multiple_of=1)]
+MeritNumber = Annotated[float, Meta(ge=0, le=limits.MERIT_NUMBER, multiple_of=1)]
 Money = Annotated[float, Meta(ge=0, le=limits.MONEY)]
 Tick = Annotated[float, Meta(ge=1e-6, le=1_000)]
 Factor = Annotated[float, Meta(ge=-100, le=100)]

@@ -1,11 +1,11 @@
 """How much of each product a session holds, and which operations therefore could not touch it."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from coupling.changes.specification import PRODUCT_NAMES, Operation, ScaleUsage, ShortenMtu
+from coupling.changes.specification import Operation, ScaleUsage, ShortenMtu
 from coupling.session import Session
+from coupling.usage import USAGE_NAMES, count_by_zone
 
 
 @dataclass(frozen=True)
@@ -19,15 +19,7 @@ class Usage:
 
 
 def usage_of(session: Session) -> Usage:
-    curves = session.curves
-    zones_of = {"curves": curves.zone[curves.owner], "blocks": session.blocks.zone, "complex": session.complex.zone}
-    return Usage(
-        {
-            product: {session.zones.id[zone]: count for zone, count in Counter(zones.tolist()).items()}
-            for product, zones in zones_of.items()
-        },
-        session.mtu_minutes * int(curves.length.max(initial=1)),
-    )
+    return Usage(count_by_zone(session), session.mtu_minutes * int(session.curves.length.max(initial=1)))
 
 
 def untested(operations: Iterable[Operation], usages: Sequence[Usage]) -> list[str]:
@@ -35,7 +27,7 @@ def untested(operations: Iterable[Operation], usages: Sequence[Usage]) -> list[s
     warnings = []
     for operation in operations:
         if isinstance(operation, ScaleUsage) and not any(u.count(operation.product, operation.zones) for u in usages):
-            why = f"the sessions have no {PRODUCT_NAMES[operation.product]} there"
+            why = f"the sessions have no {USAGE_NAMES[operation.product]} there"
         elif isinstance(operation, ShortenMtu) and all(u.longest_minutes <= operation.mtu_minutes for u in usages):
             why = "the sessions have that unit already"
         else:

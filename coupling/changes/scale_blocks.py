@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from coupling import limits
+from coupling.changes.families import by_family, without_blocks
 from coupling.changes.naming import FreshNames
-from coupling.changes.rebid import Bids, bid_in_curves
+from coupling.changes.rebid import bid_in_curves, block_bids
+from coupling.changes.room import require_within
 from coupling.changes.shares import scaled_count, split
-from coupling.errors import InputError
 from coupling.session import NONE, Blocks, Session
 from coupling.tables import Bools, Ints
 
@@ -17,25 +18,14 @@ PRICE_SPREAD = 0.06  # of the model's price, and at least of EUR 20/MWh
 
 def scale_blocks(session: Session, in_zone: Bools, factor: float, random: np.random.Generator) -> Session:
     blocks = session.blocks
-    chosen = _by_family(blocks, np.flatnonzero(in_zone[blocks.zone]), random)
+    chosen = by_family(blocks, np.flatnonzero(in_zone[blocks.zone]), random)
     wanted = scaled_count(len(chosen), factor, random)
-    if len(blocks) - len(chosen) + wanted > limits.BLOCKS:
-        raise InputError(f"the change would give a session more than the limit of {limits.BLOCKS:,} blocks")
+    require_within(len(blocks) - len(chosen) + wanted, limits.BLOCKS, "blocks")
     if wanted > len(chosen):
         return replace(session, blocks=_add_blocks(session, chosen, wanted - len(chosen), random))
     if wanted < len(chosen):
         return _remove_blocks(session, chosen[wanted:])
     return session
-
-
-def _by_family(blocks: Blocks, chosen: Ints, random: np.random.Generator) -> Ints:
-    """In random order, but with families and exclusive groups together and parents first."""
-    head, depth = np.arange(len(blocks)), np.zeros(len(blocks), dtype=np.int64)
-    while (has_parent := blocks.parent[head] != NONE).any():
-        head, depth = np.where(has_parent, blocks.parent[head], head), depth + has_parent
-    kin = np.where(blocks.group[head] == NONE, head, len(blocks) + blocks.group[head])
-    lot = random.random(len(blocks) + len(blocks.group_names))[kin]
-    return chosen[np.lexsort((depth[chosen], lot[chosen]))]
 
 
 def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Generator) -> Blocks:
@@ -84,15 +74,5 @@ def _shortened(covered: Bools, random: np.random.Generator) -> Bools:
 
 def _remove_blocks(session: Session, removed: Ints) -> Session:
     blocks = session.blocks
-    kept = np.setdiff1d(np.arange(len(blocks)), removed)
-    position = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
-    position[kept] = np.arange(len(kept))
-    rest = replace(blocks.take(kept), parent=position[blocks.parent[kept]])
-
-    # Only one of an exclusive group's blocks would have run.
-    rivals = np.append(np.bincount(blocks.group[blocks.group != NONE]), 1)[blocks.group]
-    row, period = np.nonzero(blocks.volume[removed])
-    block = removed[row]
-    volume = blocks.volume[block, period] / rivals[block]
-    bids = Bids(blocks.zone[block], blocks.side[block], blocks.hub[block], period, blocks.price[block], volume)
-    return replace(session, blocks=rest, curves=bid_in_curves(session, bids))
+    curves = bid_in_curves(session, block_bids(blocks, removed))
+    return replace(session, blocks=without_blocks(blocks, removed), curves=curves)

@@ -6,7 +6,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
-from coupling.changes.rebid import Bids, bid_in_curves
+from coupling.changes.rebid import bid_in_curves, complex_bids, without
 from coupling.changes.scale_blocks import PRICE_SPREAD
 from coupling.changes.shares import scaled_count, split
 from coupling.errors import InputError
@@ -57,8 +57,5 @@ def _share_out(session: Session, model: Ints, random: np.random.Generator) -> Co
 
 
 def _remove_orders(session: Session, removed: Ints) -> Session:
-    gone, kept = session.complex.take(removed), np.setdiff1d(np.arange(len(session.complex)), removed)
-    bids = Bids(
-        gone.zone[gone.owner], gone.side[gone.owner], gone.hub[gone.owner], gone.period, gone.price, gone.volume
-    )
-    return replace(session, complex=session.complex.take(kept), curves=bid_in_curves(session, bids))
+    curves = bid_in_curves(session, complex_bids(session.complex.take(removed)))
+    return replace(session, complex=without(session.complex, removed), curves=curves)

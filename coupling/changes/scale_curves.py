@@ -21,7 +21,7 @@ def scale_curves(session: Session, in_zone: Bools, factor: float, random: np.ran
         raise InputError(f"the change would give a session more than the limit of {limits.CURVE_STEPS:,} curve steps")
     if extra == 0:
         return session
-    resize = _split_steps if extra > 0 else _merge_steps
+    resize = _split_steps if extra > 0 else merge_steps
     return replace(session, curves=resize(session, chosen, abs(extra), random))
 
 
@@ -72,7 +72,7 @@ def _to_tick(price: Floats, tolerance: Floats) -> Floats:
     return np.round(price * scale) / scale
 
 
-def _merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.Generator) -> Curves:
+def merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.Generator) -> Curves:
     """Join the neighbours whose joining moves the least money, at their mean price. No curve loses its last step.
 
     What is joined with a linear segment becomes one, from the first price to the last.

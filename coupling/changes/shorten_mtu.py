@@ -7,8 +7,8 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.room import require_within
 from coupling.changes.shares import split
-from coupling.errors import InputError
 from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Region, Session
 from coupling.tables import Ints, spread
 
@@ -21,7 +21,7 @@ def shorten_mtu(session: Session, mtu_minutes: int, random: np.random.Generator)
     """A ramp or gradient stays the same MW a period: a tighter one could leave the day with no valid result."""
     finest = min(mtu_minutes, session.mtu_minutes)
     parts = session.mtu_minutes // finest
-    _require_within(parts * len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
+    require_within(parts * len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
     curves = replace(session.curves, period=session.curves.period * parts, length=session.curves.length * parts)
     return replace(
         session,
@@ -79,7 +79,7 @@ def _cut_curves(curves: Curves, longest: int, random: np.random.Generator) -> Cu
     pieces = -(-curves.length // longest)
     if (pieces == 1).all():
         return curves
-    _require_within(int(pieces @ curves.step_count), limits.CURVE_STEPS, "curve steps")
+    require_within(int(pieces @ curves.step_count), limits.CURVE_STEPS, "curve steps")
     whole = np.repeat(np.arange(len(curves)), pieces)
     offset = longest * spread(np.zeros_like(pieces), pieces)
     length = np.minimum(curves.length[whole] - offset, longest)
@@ -88,8 +88,3 @@ def _cut_curves(curves: Curves, longest: int, random: np.random.Generator) -> Cu
     weights = step_length * random.uniform(1 - VOLUME_SPREAD, 1 + VOLUME_SPREAD, len(step))
     volume = split(curves.volume * curves.length[curves.owner], step, weights) / step_length
     return replace(curves.take(whole), period=curves.period[whole] + offset, length=length, volume=volume)
-
-
-def _require_within(count: int, limit: int, what: str) -> None:
-    if count > limit:
-        raise InputError(f"the change would give a session more than the limit of {limit:,} {what}")

@@ -1,0 +1,12 @@
+"""Operations on the market time unit."""
+
+from typing import Literal
+
+from coupling.changes.operations.base import BaseOperation
+
+
+class ShortenMtu(BaseOperation, frozen=True, tag="shorten_mtu"):
+    mtu_minutes: Literal[15, 30]
+
+    def __str__(self) -> str:
+        return f"Shorten the market time unit to {self.mtu_minutes} minutes"

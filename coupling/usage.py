@@ -1,0 +1,56 @@
+"""What a session uses of each functionality, Art. 7(2). These are counts, which say nothing of any one order."""
+
+import numpy as np
+
+from coupling.session import NONE, Session
+from coupling.tables import Ints
+
+# Nothing is counted under two of these.
+FUNCTIONALITIES = {
+    "curves": "curve steps",
+    "blocks": "block orders",
+    "complex": "complex orders",
+    "flexible": "flexible orders",
+    "merit_orders": "merit orders",
+    "flow_based_rows": "flow-based constraints",
+}
+# Kinds within them. A linked block is one that has a parent.
+FEATURES = {
+    "linked_blocks": "linked block orders",
+    "exclusive_blocks": "exclusive block orders",
+    "mic": "minimum income orders",
+    "scalable": "scalable complex orders",
+    "pun": "PUN orders",
+}
+FUNCTIONALITY_OF = {
+    "linked_blocks": "blocks",
+    "exclusive_blocks": "blocks",
+    "mic": "complex",
+    "scalable": "complex",
+    "pun": "merit_orders",
+}
+USAGE_NAMES = FUNCTIONALITIES | FEATURES
+
+
+def count_by_zone(session: Session) -> dict[str, dict[str, int]]:
+    """Has every key of `USAGE_NAMES`, and under it the zones that use it. Flow-based constraints go by region."""
+    counts = {"flow_based_rows": {region.id: len(region.ram) for region in session.regions if len(region.ram)}}
+    for key, zones in _zones_of(session).items():
+        counts[key] = {session.zones.id[zone]: count for zone, count in enumerate(np.bincount(zones).tolist()) if count}
+    return {key: counts[key] for key in USAGE_NAMES}
+
+
+def _zones_of(session: Session) -> dict[str, Ints]:
+    blocks, orders, merit = session.blocks, session.complex, session.merit_orders
+    return {
+        "curves": session.curves.zone[session.curves.owner],
+        "blocks": blocks.zone,
+        "complex": orders.zone,
+        "flexible": session.flexible.zone,
+        "merit_orders": merit.zone,
+        "linked_blocks": blocks.zone[blocks.parent != NONE],
+        "exclusive_blocks": blocks.zone[blocks.group != NONE],
+        "mic": orders.zone[~orders.scalable],
+        "scalable": orders.zone[orders.scalable],
+        "pun": merit.zone[merit.pun],
+    }

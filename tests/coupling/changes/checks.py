@@ -1,0 +1,49 @@
+"""What must hold of any changed session."""
+
+import numpy as np
+
+from coupling.changes.apply import apply_operations
+from coupling.changes.families import rivals
+from coupling.files.session_reader import parse_session
+from coupling.files.session_writer import encode_session, session_to_data
+from coupling.usage import count_by_zone
+
+ORDER_LISTS = ("curves", "blocks", "complex", "flexible", "merit_orders")
+
+
+def changed(session, *operations, seed=1):
+    """The changed session, once it is seen to be repeatable, to survive a file, and to have spared the original."""
+    before = encode_session(session)
+    after = apply_operations(session, operations, seed)
+    written = encode_session(after)
+    assert encode_session(parse_session(written, "changed")) == written
+    assert encode_session(apply_operations(session, operations, seed)) == written
+    assert encode_session(session) == before
+    return after
+
+
+def count(session, key, zones=None):
+    return sum(number for zone, number in count_by_zone(session)[key].items() if not zones or zone in zones)
+
+
+def energy(session):
+    """MWh on offer, by zone and side. An exclusive group offers the mean of its blocks."""
+    curves, blocks, flexible = session.curves, session.blocks, session.flexible
+    totals = np.zeros((len(session.zones), 2))
+    for orders, volume in (
+        (curves, curves.total(curves.volume) * curves.length),
+        (blocks, blocks.volume.sum(axis=1) / rivals(blocks)),
+        (flexible, flexible.volume * flexible.length),
+        (session.complex, session.complex.total(session.complex.volume)),
+        (session.merit_orders, session.merit_orders.volume),
+    ):
+        np.add.at(totals, (orders.zone, (orders.side > 0).astype(int)), volume * session.hours)
+    return totals
+
+
+def orders_outside(session, zones):
+    """Blocks that share a family or a group with another zone's are left out: they are one trader's one offer."""
+    data = session_to_data(session)
+    tied = {block["id"] for block in data["blocks"] if "group" in block or "parent" in block}
+    outside = [order for name in ORDER_LISTS for order in data.get(name, []) if order["zone"] not in zones]
+    return {order.get("id", number): None if order.get("id") in tied else order for number, order in enumerate(outside)}
