@@ -1,9 +1,6 @@
 """Operations that leave the session as it is, and change how it is run: Art. 14(1)(b), (d), (f), (h) and (i)."""
 
-from typing import Annotated
-
-from msgspec import Meta
-
+from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
 from coupling.changes.operations.base import BaseOperation
 from coupling.fields import Name
 
@@ -24,7 +21,12 @@ class UseWorkerPool(BaseOperation, frozen=True, tag="use_worker_pool"):
 
 class SetParameter(BaseOperation, frozen=True, tag="set_parameter"):
     name: Name
-    value: Annotated[float, Meta(ge=-1e12, le=1e12)]
+    value: float
+
+    def __post_init__(self) -> None:
+        if self.name not in PARAMETER_NAMES:
+            raise ValueError(f"unknown parameter {self.name!r:.30}; there are {', '.join(PARAMETER_NAMES)}")
+        parameters_from_data({self.name: self.value})
 
     def __str__(self) -> str:
-        return f"Set the engine's parameter {self.name} to {self.value:.10g}"
+        return f"Set the engine's parameter “{PARAMETER_NAMES[self.name]}” to {self.value:,.10g}"

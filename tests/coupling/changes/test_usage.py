@@ -14,6 +14,8 @@ from coupling.changes.specification import (
     UseWorkerPool,
     WithdrawProduct,
 )
+from coupling.errors import InputError
+from coupling.files.change_reader import change_from_operations
 from coupling.files.session_writer import session_hash
 from coupling.usage import FUNCTIONALITIES, USAGE_NAMES, count_by_zone
 from tests.coupling.changes.checks import changed, count, energy
@@ -86,3 +88,17 @@ def test_the_loosest_constraints_go_first():
 def test_a_change_of_engine_or_machines_leaves_the_session_alone():
     session = random_market(1)
     assert session_hash(changed(session, UseEngine("2"), UseWorkerPool("fast"))) == session_hash(session)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("speed", 1, "unknown parameter 'speed'"),
+        ("quick_dive_rounds", 1.5, "expected a whole number"),
+        ("quick_dive_rounds", 1e30, "quick_dive_rounds"),
+        ("rough_tolerance", float("nan"), "rough_tolerance"),
+    ],
+)
+def test_a_parameter_must_be_one_that_the_engine_takes(name, value, message):
+    with pytest.raises(InputError, match=rf"operations\[0\].*{message}"):
+        change_from_operations([{"op": "set_parameter", "name": name, "value": value}])
