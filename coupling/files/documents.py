@@ -8,9 +8,9 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
@@ -18,6 +18,9 @@ from coupling import limits
 from coupling.errors import InputError
 
 Document = TypeVar("Document")
+
+ZIP_MARK = b"PK\x03\x04"
+GZIP_MARK = b"\x1f\x8b"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 BYTE_ORDER_MARKS = (
@@ -71,7 +74,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def parse_json(content: bytes, max_bytes: int = limits.FILE_BYTES) -> Any:
-    text = _decode(_unpack(content, max_bytes))
+    if content.startswith(ZIP_MARK):
+        raise InputError("this is a zip archive or a spreadsheet; expected JSON, plain or packed with gzip")
+    return parse_json_text(decode(unpack(content, max_bytes)).text)
+
+
+def parse_json_text(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
     try:
@@ -108,10 +116,8 @@ def convert(data: Any, schema: type[Document]) -> Document:
         raise InputError("some text holds half of a \\u escape pair") from None
 
 
-def _unpack(content: bytes, max_bytes: int) -> bytes:
-    if content.startswith(b"PK\x03\x04"):
-        raise InputError("this is a zip archive or a spreadsheet; expected JSON, plain or packed with gzip")
-    if content.startswith(b"\x1f\x8b") and len(content) <= max_bytes:
+def unpack(content: bytes, max_bytes: int = limits.FILE_BYTES) -> bytes:
+    if content.startswith(GZIP_MARK) and len(content) <= max_bytes:
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
         except (OSError, EOFError, zlib.error):
@@ -121,16 +127,30 @@ def _unpack(content: bytes, max_bytes: int) -> bytes:
     return content
 
 
-def _decode(content: bytes) -> str:
+class Decoded(NamedTuple):
+    text: str
+    doubt: str = ""  # for the user, where the code page had to be assumed
+
+
+def decode(content: bytes, code_page: str = "") -> Decoded:
+    """By the byte-order mark, else as UTF-8, else in the code page. No file says which code page it is in."""
     marked = [encoding for mark, encoding in BYTE_ORDER_MARKS if content.startswith(mark)]
     if not marked and b"\0" in content[:4]:
-        marked = [json.detect_encoding(content)]  # JSON opens with ASCII, so the zeros give the encoding away
-    for encoding in marked[:1] or ["utf-8", "cp1252"]:
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise InputError("not text in UTF-8, UTF-16 or Windows-1252")
+        marked = [json.detect_encoding(content)]  # our files open with ASCII, so the zeros give the encoding away
+    with suppress(UnicodeDecodeError):
+        return Decoded(content.decode(marked[0] if marked else "utf-8").lstrip("\ufeff"))
+    if not marked:
+        with suppress(UnicodeDecodeError):
+            text = content.decode(code_page or "cp1252")
+            return Decoded(text, "" if code_page else _doubt(text))
+    raise InputError(f"not text in UTF-8, UTF-16 or {code_page or 'Windows-1252'}")
+
+
+def _doubt(text: str) -> str:
+    first = re.search(r"[^\x00-\x7f]", text)
+    at = first.start() if first else 0
+    word = re.split(r'[\s",;|]', text[max(at - 20, 0) : at])[-1] + re.split(r'[\s",;|]', text[at : at + 20])[0]
+    return f"is not UTF-8, so it was read as Western European (Windows-1252). If '{word}' is wrong, state the code page"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

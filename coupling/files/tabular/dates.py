@@ -1,0 +1,73 @@
+"""Dates as each order of day, month and year would have them."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+
+from coupling.files.tabular.conventions import DATE_ORDERS
+from coupling.session import MARKET_TIME
+
+YEARS = range(1990, 2201)
+SPREADSHEET_EPOCH = date(1899, 12, 30)
+MONTHS = "january february march april may june july august september october november december"
+MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(MONTHS.split(), 1) for size in (3, 4, 9)}
+
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+MIDNIGHT = re.compile(r"[ t]+(0?0[:.]00([:.]00(\.0+)?)?|12:00(:00)? ?am) ?(z|utc|cest|cet|[+-]\d\d(:?\d\d)?)?$")
+PARTS = re.compile(r"(\d{1,4}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,2}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?")
+
+
+def readings(text: str) -> dict[str, date]:
+    """The day under each order that allows this spelling. One that needs no order is the same under all."""
+    bare = MIDNIGHT.sub("", WEEKDAY.sub("", text.lower()))
+    if day := _evident(bare):
+        return dict.fromkeys(DATE_ORDERS, day) if day.year in YEARS else {}
+    match = PARTS.fullmatch(bare)
+    if not match:
+        return {}
+    parts, found = match.groups(), {}
+    named = any(part.isalpha() for part in parts)
+    for order in DATE_ORDERS:
+        year, month, number = (parts[order.index(letter)] for letter in "ymd")
+        if len(year) in (2, 4) and not (named and order == "ymd" and len(year) == 2):
+            with suppress(ValueError):
+                full_year = int(year) + (2000 if len(year) == 2 else 0)
+                day = date(full_year, MONTH_NUMBERS.get(month) or int(month), int(number))
+                if day.year in YEARS:
+                    found[order] = day
+    if found and (named or len(parts[0]) == 4):
+        return dict.fromkeys(DATE_ORDERS, next(iter(found.values())))
+    return found
+
+
+def _evident(text: str) -> date | None:
+    if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text):  # a spreadsheet's date that has lost its format
+        return SPREADSHEET_EPOCH + timedelta(int(text[:5]))
+    with suppress(ValueError, OverflowError):
+        moment = datetime.fromisoformat(text.upper())
+        moment = moment.astimezone(MARKET_TIME) if moment.tzinfo else moment
+        if (moment.hour, moment.minute) == (0, 0) and "w" not in text:
+            return moment.date()
+    return None
+
+
+def orders_possible(texts: Iterable[str]) -> set[str]:
+    """The orders under which every date here can be read."""
+    return set(DATE_ORDERS).intersection(*(found for text in texts if (found := readings(text))))
+
+
+def parse(text: str, stated: str, possible: set[str]) -> date:
+    found = readings(text)
+    if not found:
+        raise ValueError(f"expected a day such as 2027-03-31, found '{text:.40}'")
+    if stated and stated not in found:
+        raise ValueError(f"'{text}' is not a date in the order that was stated ({DATE_ORDERS[stated].lower()})")
+    if stated:
+        return found[stated]
+    days = sorted({day for order, day in found.items() if order in (possible or found)})
+    if len(days) == 1:
+        return days[0]
+    why = "no other date in the table shows which" if possible else "the table's dates are in more than one order"
+    choices = " or ".join(f"{day.day} {day:%B %Y}" for day in days)
+    raise ValueError(f"'{text}' could be {choices}, and {why}. State the order of dates")
