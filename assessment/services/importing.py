@@ -14,6 +14,7 @@ from accounts.service import secretariat, service
 from assessment import events
 from assessment.models import DataSet, StoredSession
 from assessment.rules.usage import usage_of
+from assessment.signals import data_imported
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session
@@ -78,12 +79,12 @@ def _check_file(name: str, content: bytes) -> CheckedFile:
     return CheckedFile(name, row, gzip.compress(canonical, compresslevel=6, mtime=0))
 
 
-def _secretariat_or_server(actor: User | None) -> None:
+def secretariat_or_server(actor: User | None) -> None:
     if actor is not None:  # None is someone at the server's own command line
         secretariat(actor)
 
 
-@service(_secretariat_or_server)
+@service(secretariat_or_server)
 def import_sessions(
     actor: User | None,
     *,
@@ -126,6 +127,7 @@ def import_sessions(
     add_zones(algorithm, data_set.zones)
     if new:
         events.IMPORTED.record(actor, data_set, count=len(new), name=name)
+        data_imported.send(StoredSession, algorithm=algorithm, days=sorted({file.row.delivery_day for file in new}))
     return Imported(data_set, len(new), repeats)
 
 

@@ -1,0 +1,70 @@
+"""What happened in production, day by day, as those who operate it report it (Art. 8)."""
+
+from typing import ClassVar
+
+from django.db import models
+
+from accounts.models import Algorithm, Party, User
+
+
+class DailyFigures(models.Model):
+    KEY: ClassVar[tuple[str, ...]]  # what tells one of an algorithm's rows from another
+
+    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    day = models.DateField()
+    made_up = models.BooleanField(default=False)
+
+    class Meta:
+        abstract = True
+
+
+class ProductionDay(DailyFigures):
+    """The indicators of one auction, as the production algorithm cleared it."""
+
+    KEY = ("day", "auction")
+
+    auction = models.CharField(max_length=40, blank=True, help_text="Such as IDA1. Blank for day-ahead.")
+    first_solution_seconds = models.FloatField(null=True, blank=True, help_text="Null if there was no valid solution.")
+    surplus = models.FloatField(null=True, blank=True, help_text="EUR")
+    gap = models.FloatField(null=True, blank=True, help_text="EUR")
+    matched_volume = models.FloatField(null=True, blank=True, help_text="MWh")
+    paradoxically_rejected = models.PositiveIntegerField(null=True, blank=True)
+    mean_price = models.FloatField(null=True, blank=True, help_text="EUR/MWh")
+    engine_version = models.CharField(max_length=40, blank=True)
+
+    class Meta:
+        ordering = ["day", "auction"]
+        constraints = [models.UniqueConstraint(name="each_auction_once", fields=["algorithm", "day", "auction"])]
+
+    def __str__(self) -> str:
+        return f"{self.day} {self.auction}".strip()
+
+
+class PartyUsageQuerySet(models.QuerySet["PartyUsage"]):
+    def visible_to(self, user: User) -> "PartyUsageQuerySet":
+        """NEMOs compete, so each sees only its own."""
+        return self.all() if user.oversees else self.filter(party=user.party_id or 0)
+
+
+class PartyUsage(DailyFigures):
+    """How much of a functionality one party used. Orders are anonymous, so sessions cannot tell."""
+
+    KEY = ("day", "party_id", "functionality", "zone")
+
+    party = models.ForeignKey(Party, models.PROTECT, related_name="usage")
+    functionality = models.CharField(max_length=40, help_text="A key of `coupling.usage.FUNCTIONALITIES`.")
+    zone = models.CharField(max_length=200, blank=True, help_text="Blank for all zones together.")
+    count = models.PositiveIntegerField()
+
+    objects = PartyUsageQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["day", "party_id", "functionality", "zone"]
+        constraints = [
+            models.UniqueConstraint(
+                name="each_usage_once", fields=["algorithm", "day", "party", "functionality", "zone"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [str(self.day), str(self.party), self.functionality, self.zone]))

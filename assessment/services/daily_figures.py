@@ -1,0 +1,125 @@
+"""Storing production indicators and parties' usage: all of them, or none."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Model
+
+from accounts.audit import EventKind
+from accounts.errors import RefusedError
+from accounts.models import Algorithm, User
+from accounts.service import service
+from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay
+from assessment.services.importing import secretariat_or_server
+from assessment.signals import data_imported
+from coupling.usage import FUNCTIONALITIES
+
+NOUNS: dict[type[DailyFigures], str] = {ProductionDay: "production indicators", PartyUsage: "parties' usage"}
+STORED = EventKind("data.figures_imported", "Imported {noun}. New rows: {added}. Corrected rows: {corrected}.")
+
+Figures = Mapping[str, Any]  # a row's fields by name. A stored row keeps those that are left out
+
+
+@dataclass
+class Comparison:
+    """What storing some rows would do."""
+
+    new: list[Any] = field(default_factory=list)
+    corrected: list[Any] = field(default_factory=list)
+    already_there: int = 0
+    corrections: list[dict[str, Any]] = field(default_factory=list)  # each has row, field, before and after
+
+    @property
+    def fingerprint(self) -> str:
+        """Stands for these very corrections, so that no others are made on the strength of a preview."""
+        return hashlib.sha256(json.dumps(self.corrections, sort_keys=True).encode()).hexdigest()
+
+
+def compare(model: type[DailyFigures], algorithm: str, rows: Sequence[Figures], made_up: bool) -> Comparison:
+    comparison, given = Comparison(), [model(algorithm=algorithm, made_up=made_up, **row) for row in rows]
+    if not given:
+        return comparison
+    days = [row.day for row in given]
+    around = model._default_manager.filter(algorithm=algorithm, day__range=(min(days), max(days)))
+    stored = {_key(row): row for row in around.select_related()}
+    _check(given, list(stored.values()))
+    for figures, row in zip(rows, given, strict=True):
+        old = stored.get(_key(row))
+        if old is None:
+            comparison.new.append(row)
+        elif made_up and not old.made_up:
+            raise RefusedError(f"{old}: made-up figures cannot take the place of real ones.")
+        elif corrections := _correct(old, row, figures):
+            comparison.corrected.append(old)
+            comparison.corrections += corrections
+        else:
+            comparison.already_there += 1
+    return comparison
+
+
+def _key(row: DailyFigures) -> tuple[Any, ...]:
+    return tuple(getattr(row, name) for name in row.KEY)
+
+
+def _figure_names(model: type[DailyFigures]) -> list[str]:
+    return [each.name for each in model._meta.fields if each.attname not in ("id", "algorithm", *model.KEY)]
+
+
+def _correct(old: DailyFigures, new: DailyFigures, given: Figures) -> list[dict[str, Any]]:
+    corrections = []
+    for name in _figure_names(type(old)):
+        before, after = getattr(old, name), getattr(new, name)
+        # Nothing made up may stay behind in a row that becomes real.
+        if before != after and (name in given or old.made_up != new.made_up):
+            corrections.append({"row": str(old), "field": name, "before": before, "after": after})
+    for correction in corrections:
+        setattr(old, correction["field"], correction["after"])
+    return corrections
+
+
+def _check(given: Sequence[Any], stored: Sequence[Any]) -> None:
+    seen = set()
+    for row in given:
+        if _key(row) in seen:
+            raise RefusedError(f"{row} is given twice.")
+        seen.add(_key(row))
+        if isinstance(row, ProductionDay) and row.auction and row.algorithm == Algorithm.DAY_AHEAD:
+            raise RefusedError(f"{row}: a day has one day-ahead auction. Leave its label empty, or choose intraday.")
+        if isinstance(row, PartyUsage) and row.functionality not in FUNCTIONALITIES:
+            raise RefusedError(f"{row}: the functionality must be one of {', '.join(FUNCTIONALITIES)}.")
+    # The last part of a key, a zone or an auction, is blank in a row for the whole.
+    blank: dict[tuple[Any, ...], set[bool]] = defaultdict(set)
+    for row in (*stored, *given):
+        *whole, part = _key(row)
+        blank[tuple(whole)].add(not part)
+        if len(blank[tuple(whole)]) > 1:
+            raise RefusedError(f"{row}: there are figures both with and without the {row.KEY[-1]}, which count twice.")
+
+
+@service(secretariat_or_server)
+def store_figures(
+    actor: User | None,
+    *,
+    model: type[DailyFigures],
+    rows: Sequence[Figures],
+    algorithm: str = Algorithm.DAY_AHEAD,
+    made_up: bool = False,
+    replacing: str = "",
+    subject: Model | None = None,
+) -> Comparison:
+    """Stored figures change only if `replacing` is the fingerprint of the comparison that the user saw."""
+    comparison = compare(model, algorithm, rows, made_up)
+    if comparison.corrections and replacing != comparison.fingerprint:
+        first = comparison.corrections[0]["row"]
+        raise RefusedError(f"This would replace figures that no preview has shown, such as those of {first}.")
+    model._default_manager.bulk_create(comparison.new, batch_size=1_000)
+    model._default_manager.bulk_update(comparison.corrected, _figure_names(model), batch_size=200)
+    if changed := comparison.new + comparison.corrected:
+        counts = {"added": len(comparison.new), "corrected": len(comparison.corrected)}
+        STORED.record(actor, subject or changed[0], noun=NOUNS[model], corrections=comparison.corrections, **counts)
+        data_imported.send(model, algorithm=algorithm, days=sorted({row.day for row in changed}))
+    return comparison
