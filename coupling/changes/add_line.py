@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.room import require_within
 from coupling.changes.specification import AddLine
 from coupling.session import Lines, Session
 
@@ -13,6 +15,7 @@ def add_line(session: Session, line: AddLine) -> Session:
     zone_ids, lines = session.zones.id, session.lines
     if line.from_zone not in zone_ids or line.to_zone not in zone_ids:
         return session
+    require_within(len(lines) + 1, limits.LINES, "lines")
     each_period = np.ones((1, session.periods))
     added = Lines(
         id=(FreshNames(lines.id).like(f"{line.from_zone}-{line.to_zone}"),),

@@ -43,7 +43,7 @@ def _share_out(old: Orders, models: Ints, zones: Zones, random: np.random.Genera
     """Each model shares its volume with new orders near its price. Those of a price-taking order take any price too."""
     model = np.append(np.arange(len(old)), models)
     orders: Orders = old.take(model)
-    ids = FreshNames(old.id)
+    ids: FreshNames = FreshNames(old.id)
     low, high = zones.price_min[orders.zone], zones.price_max[orders.zone]
     moves = (np.arange(len(model)) >= len(old)) & (low < orders.price) & (orders.price < high)
     drawn = orders.price + random.normal(0, PRICE_SPREAD, len(model)) * np.maximum(abs(orders.price), 20)

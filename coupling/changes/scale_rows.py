@@ -6,6 +6,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.regions import take_rows
 from coupling.changes.room import require_within
 from coupling.changes.shares import apportion, scaled_count
 from coupling.session import Region, Session
@@ -49,11 +50,6 @@ def more_rows(region: Region, extra: int, random: np.random.Generator) -> Region
         ptdf=np.vstack([region.ptdf, added.ptdf]),
         element=region.element and (*region.element, *(names.like(region.element[row]) for row in model)),
     )
-
-
-def take_rows(region: Region, rows: Ints) -> Region:
-    element = region.element and tuple(region.element[row] for row in rows)
-    return replace(region, period=region.period[rows], ram=region.ram[rows], ptdf=region.ptdf[rows], element=element)
 
 
 def _resized(session: Session, wanted: list[int], random: np.random.Generator) -> Session:

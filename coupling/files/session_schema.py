@@ -54,7 +54,7 @@ class ZoneEntry(Entry, kw_only=True):
     virtual: bool = False
     decoupled: bool = False
     curtailment: Literal["shared", "local"] | None = None
-    hubs: Annotated[list[HubEntry], Meta(max_length=50)] = []
+    hubs: Annotated[list[HubEntry], Meta(max_length=limits.ZONE_HUBS)] = []
 
 
 class LineEntry(Entry, kw_only=True):

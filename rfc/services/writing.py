@@ -188,7 +188,7 @@ def _require_known_zones(rfc: Request) -> None:
         try:
             rfc.change.check_zones(zones)
         except InputError as error:
-            raise RefusedError(f"The change names an {error.cause}.", field="operations") from None
+            raise RefusedError(f"The change does not fit the market: {error.cause}.", field="operations") from None
 
 
 def _follow_new_date(rfc: Request, before: Request) -> None:

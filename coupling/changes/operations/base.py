@@ -1,14 +1,16 @@
 """What all operations share."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 from coupling import limits
-from coupling.fields import Name
+from coupling.fields import Name, Volume
 
 ZoneNames = Annotated[tuple[Name, ...], Meta(min_length=1, max_length=limits.ZONES)]
+Share = Annotated[float, Meta(gt=0, lt=1)]
+Ramp = Volume | Literal["none"]  # MW from one period to the next
 
 
 class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="op"):
@@ -16,11 +18,14 @@ class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="
 
     def named_zones(self) -> Iterator[tuple[str, str]]:
         """Each zone that the operation needs, with the field that names it."""
+        if zone := getattr(self, "zone", None):
+            yield zone, "zone"
         for number, zone in enumerate(getattr(self, "zones", None) or ()):
             yield zone, f"zones[{number}]"
 
-    def new_zones(self) -> tuple[str, ...]:
-        return ()
+    def new_zones(self) -> Iterator[tuple[str, str]]:
+        """Each zone that it creates, with the field that names it."""
+        yield from ()
 
     def ended_zones(self) -> tuple[str, ...]:
         return ()
@@ -32,6 +37,14 @@ def where(zones: Sequence[str] | None) -> str:
 
 def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:g}%"
+
+
+def megawatts(volume: float) -> str:
+    return f"{volume:,.10g} MW"
 
 
 def require_distinct(names: Sequence[str], field: str) -> None:

@@ -10,3 +10,10 @@ class ShortenMtu(BaseOperation, frozen=True, tag="shorten_mtu"):
 
     def __str__(self) -> str:
         return f"Shorten the market time unit to {self.mtu_minutes} minutes"
+
+
+class LengthenMtu(BaseOperation, frozen=True, tag="lengthen_mtu"):
+    mtu_minutes: Literal[30, 60]
+
+    def __str__(self) -> str:
+        return f"Lengthen the market time unit to {self.mtu_minutes} minutes"

@@ -1,9 +1,13 @@
 """What must hold of any changed session."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
 from coupling.changes.families import rivals
+from coupling.errors import NoSolutionError
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session, session_to_data
 from coupling.usage import count_by_zone
@@ -41,9 +45,21 @@ def energy(session):
     return totals
 
 
-def orders_outside(session, zones):
-    """Blocks that share a family or a group with another zone's are left out: they are one trader's one offer."""
+def orders_in(session, zone):
+    """As written. Blocks go without their ties and shares, which a family that spans zones has in common."""
     data = session_to_data(session)
-    tied = {block["id"] for block in data["blocks"] if "group" in block or "parent" in block}
-    outside = [order for name in ORDER_LISTS for order in data.get(name, []) if order["zone"] not in zones]
-    return {order.get("id", number): None if order.get("id") in tied else order for number, order in enumerate(outside)}
+    own = {name: [order for order in data.get(name, []) if order["zone"] == zone] for name in ORDER_LISTS}
+    return own | {"blocks": [(block["id"], block["price"], block.get("hub")) for block in own["blocks"]]}
+
+
+def clears(session):
+    try:
+        clear(session, first_solution=True)
+    except NoSolutionError:
+        return False
+    return True
+
+
+def without_price_limits(session):
+    far = np.full(len(session.zones), 1e5)
+    return replace(session, zones=replace(session.zones, price_min=-far, price_max=far))

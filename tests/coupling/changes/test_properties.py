@@ -1,0 +1,69 @@
+from functools import cache
+from typing import get_args
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from pytest import approx
+
+from coupling.changes import specification as op
+from coupling.changes.apply import apply_operations
+from coupling.files.change_reader import change_from_operations
+from coupling.files.session_reader import session_from_data
+from coupling.files.session_writer import session_hash
+from tests.coupling.changes.checks import changed, clears, energy, orders_in, without_price_limits
+from tests.coupling.changes.examples import EVERY, ON_PRODUCTS_IN_A, ON_THE_MAP
+from tests.coupling.markets import quick, seeds
+from tests.coupling.random_markets import random_document
+
+
+def hourly(seed):
+    return session_from_data(random_document(seed, extended=True) | {"mtu_minutes": 60})
+
+
+@cache
+def markets():
+    """Three zones each, and a valid result."""
+    return [session for session in map(hourly, range(40)) if len(session.zones) == 3 and clears(session)][:8]
+
+
+def test_the_examples_hold_every_kind_and_survive_being_stored():
+    assert set(map(type, EVERY)) == set(get_args(op.Operation))
+    assert all(change_from_operations(op.operations_to_data([each])).operations == (each,) for each in EVERY)
+    assert len(set(map(str, EVERY))) == len(EVERY)
+
+
+@quick(200)
+@given(seeds, st.lists(st.sampled_from(EVERY), min_size=2, max_size=5))
+def test_operations_in_any_company_give_a_well_formed_session(seed, operations):
+    session = hourly(seed)
+    assume(len(session.zones) > 1)
+    after = changed(session, *operations, seed=seed)
+    # An exclusive group counts as the mean of its blocks, which moves when scaling leaves a part of a group.
+    scales_blocks = any(isinstance(each, op.ScaleUsage) and each.product == "blocks" for each in operations)
+    if not scales_blocks and not any(isinstance(each, op.AddZone | op.RemoveZone) for each in operations):
+        assert energy(after).sum(axis=0) == approx(energy(session).sum(axis=0))
+
+
+@pytest.mark.parametrize("operation", EVERY, ids=str)
+def test_a_changed_session_clears_unless_a_price_limit_forbids_it(operation):
+    """In markets of a few orders, a ramp or a flow-based constraint easily asks for a price beyond the limits."""
+    first = EVERY.index(operation) % 7
+    for session in markets()[first : first + 2]:
+        after = apply_operations(session, [operation], 1)
+        assert clears(after) or clears(without_price_limits(after))
+
+
+@pytest.mark.parametrize("operation", [*ON_PRODUCTS_IN_A, *ON_THE_MAP[:3], *ON_THE_MAP[4:]], ids=str)
+def test_the_orders_of_a_zone_that_is_not_named_stay_as_they_are(operation):
+    for session in markets():
+        assert orders_in(apply_operations(session, [operation], 1), "C") == orders_in(session, "C")
+
+
+@pytest.mark.parametrize(
+    "operation", [each for each in EVERY if not isinstance(each, op.ScaleUsage | op.AddLine)], ids=str
+)
+def test_a_session_that_has_the_change_already_is_left_alone(operation):
+    for session in markets():
+        once = apply_operations(session, [operation], 1)
+        assert session_hash(apply_operations(once, [operation], 2)) == session_hash(once)
