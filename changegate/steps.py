@@ -20,7 +20,7 @@ from rfc.models import Request, Window
 from rfc.rules.content import Path
 from transparency.services import unpublished
 from voting import readiness
-from voting.models import UNDER_WAY, Ballot, Escalation
+from voting.models import UNDER_WAY, Ballot, Escalation, Matter
 from voting.services import escalating
 
 Subject = Request | Window | Ballot
@@ -60,9 +60,11 @@ def all_steps() -> list[Step]:
     busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
     busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
     busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
-    return steps_of(
-        Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window").order_by("pk")
-    )
+    requests = Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window")
+    found = steps_of(requests.order_by("pk"))
+    for ballot in Ballot.objects.filter(matter=Matter.PAPER, state__in=UNDER_WAY):
+        found += _ballot_steps(ballot)
+    return sorted(found, key=lambda step: step.due or date.max)
 
 
 def steps_for(user: User) -> list[Step]:
@@ -180,9 +182,7 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
             voters = Actor("Decision body", notices.voters_of([*missing, *holders]))
             yield Step(ballot, voters, "Vote", ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
     if not readiness.why_not_closable(ballot):
-        deadlines = [
-            deadline.day for motion in ballot.motions.all() if (deadline := timeline.decide_by(motion.request))
-        ]
+        deadlines = [deadline.day for rfc in ballot.requests if (deadline := timeline.decide_by(rfc))]
         yield _secretariat(ballot, "Close the ballot", "close", "Art. 19(2)", min(deadlines, default=None))
     elif ballot.assessment and not ballot.takes_votes:
         path = ballot.assessment.get_absolute_url()

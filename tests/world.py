@@ -138,7 +138,7 @@ class World:
         )
 
     def vote(self, ballot, against=()):
-        choices = {m.request.reference: "against" if m.request in against else "for" for m in ballot.motions.all()}
+        choices = {m.reference: "against" if m.request in against else "for" for m in ballot.motions.all()}
         for voter in self.voters:
             cast(voter, ballot, choices)
 

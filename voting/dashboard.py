@@ -14,7 +14,7 @@ from voting.services import votes
 def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
     trials = {trial.members: trial for trial in ballot.assessment.trials.all()} if ballot.assessment else {}
     motions = {
-        motion.request.reference: _motion(motion, trials)
+        motion.reference: _motion(motion, trials)
         for motion in ballot.motions.select_related("request__originator", "entry")
     }
     may_vote = votes.cast_votes.allows(user, ballot)
@@ -37,7 +37,7 @@ def _motion(motion: Motion, trials: dict[frozenset[int], Trial]) -> dict[str, An
         "motion": motion,
         "vote": snapshot.of_vote(motion),
         "alone": trials.get(frozenset({motion.entry.rank})) if motion.entry else None,
-        "decide_by": timeline.decide_by(motion.request),
+        "decide_by": timeline.decide_by(motion.request) if motion.request else None,
         "warnings": readiness.motion_warnings(motion),
         "fields": [],
     }

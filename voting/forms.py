@@ -102,7 +102,7 @@ class WindowBallotForm(BallotForm):
 
 
 class VoteForm(ActionForm):
-    """One field for each motion, named by its request's reference. As proxy, add `-for-<the party's id>`."""
+    """One field for each motion, named by its request's reference or `paper`. As proxy, add `-for-<the party's id>`."""
 
     def prepare(self) -> None:
         assert self.actor
@@ -114,8 +114,8 @@ class VoteForm(ActionForm):
                 standing = motion.standing_votes().get(party.pk)
                 if not own and standing and not standing.proxy:
                     continue  # the party has voted itself
-                name = motion.request.reference + ("" if own else f"-for-{party.pk}")
-                self.seats[name] = (party, motion.request.reference)
+                name = motion.reference + ("" if own else f"-for-{party.pk}")
+                self.seats[name] = (party, motion.reference)
                 self.fields[name] = forms.ChoiceField(
                     label=str(motion) + ("" if own else f", as proxy for {party}"),
                     choices=Vote.CHOICES,

@@ -33,6 +33,7 @@ class Matter(models.TextChoices):
     GO_LIVE = "go_live", "Go-live"
     DEVELOPMENT = "development", "Start of development"
     RESEARCH = "research", "Admission to research"
+    PAPER = "paper", "Agreement on a paper"
 
 
 class Outcome(models.TextChoices):
@@ -67,6 +68,7 @@ class Ballot(models.Model):
     title = models.CharField(max_length=250)
     matter = models.CharField(max_length=20, choices=Matter)
     assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="ballots")
+    paper_path = models.CharField(max_length=200, blank=True, help_text="The page of the paper that it would agree.")
     rule_values = models.JSONField()
     rule_version = models.CharField(max_length=100)
     electorate = models.JSONField()
@@ -100,11 +102,17 @@ class Ballot(models.Model):
     def takes_votes(self) -> bool:
         return self.state == self.State.OPEN and clock.now() < clock.end_of(self.closes_on)
 
+    @property
+    def requests(self) -> list[Request]:
+        return [motion.request for motion in self.motions.select_related("request") if motion.request]
+
 
 UNDER_WAY = (Ballot.State.OPEN, Ballot.State.COUNTED)
 
 
 class Motion(models.Model):
+    """On a request or, where it has none, on its ballot's paper."""
+
     class Result(models.TextChoices):
         CARRIED = "carried", "Carried"
         FAILED = "failed", "Not carried"
@@ -112,8 +120,8 @@ class Motion(models.Model):
         LAPSED = "lapsed", "Carried, but without effect: the requests carried fail their assessment together"
 
     ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="motions")
-    request = models.ForeignKey(Request, models.PROTECT, related_name="motions")
-    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
+    request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="motions")
+    revision = models.ForeignKey(Revision, models.PROTECT, null=True, related_name="+")
     entry = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="motions")
     proposal = models.CharField(max_length=20, choices=Proposal)
     reasons = models.TextField()
@@ -125,7 +133,11 @@ class Motion(models.Model):
         constraints = [models.UniqueConstraint(name="one_motion_a_request", fields=["ballot", "request"])]
 
     def __str__(self) -> str:
-        return f"{self.get_proposal_display()}: {self.request}"
+        return f"{self.get_proposal_display()}: {self.request or self.ballot}"
+
+    @property
+    def reference(self) -> str:
+        return self.request.reference if self.request else "paper"
 
     def standing_votes(self) -> dict[int, "Vote"]:
         """Each party's latest."""

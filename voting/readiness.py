@@ -122,4 +122,4 @@ def motion_warnings(motion: Motion) -> list[str]:
     ballot = motion.ballot
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
     untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
-    return [*untested, *warnings(motion.request)] if accepts else []
+    return [*untested, *warnings(motion.request)] if accepts and motion.request else []

@@ -74,7 +74,7 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
 
 
 class MotionSerializer(serializers.ModelSerializer[Motion]):
-    reference = serializers.CharField(source="request.reference")
+    reference = serializers.CharField()
     tally = serializers.SerializerMethodField()
 
     class Meta:
@@ -96,7 +96,7 @@ class BallotSerializer(serializers.ModelSerializer[Ballot]):
         model = Ballot
         fields = [
             *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
-            *("void", "electorate", "motions", "proxies", "minutes"),
+            *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
         ]
 
     def get_void(self, ballot: Ballot) -> list[str]:

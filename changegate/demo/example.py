@@ -145,7 +145,7 @@ class _Demo:
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=closes_on)
 
     def vote(self, ballot: Ballot, usernames: Iterable[str]) -> None:
-        choices = {motion.request.reference: "for" for motion in ballot.motions.all()}
+        choices = {motion.reference: "for" for motion in ballot.motions.all()}
         for voter in (self.people[username] for username in usernames):
             assert voter.party
             votes.cast_votes(voter, ballot, choices={voter.party: choices})

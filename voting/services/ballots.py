@@ -20,7 +20,9 @@ from rfc.services import common
 from voting import events, readiness
 from voting.electorate import VOTING_RULE, present_seats
 from voting.models import UNDER_WAY, Ballot, Decision, Escalation, Matter, Minute, Motion, Outcome, Proposal
+from voting.rules.tally import electorate_faults
 from voting.services import deciding
+from voting.signals import paper_agreed
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,15 @@ def open_request_ballot(
         raise RefusedError("The criteria concern only requests that are assessed in a window.", field="proposal")
     ballot = _open(actor, rfc.algorithm, closes_on, title=str(rfc), matter=readiness.matter_of(rfc))
     _add_motion(actor, ballot, rfc, Moved(rfc.reference, proposal, reasons, go_live), None)
+    return ballot
+
+
+def open_paper_ballot(actor: User, algorithm: str, *, title: str, path: str, reasons: str, closes_on: date) -> Ballot:
+    """For the service of an app that has a paper to be agreed, such as a roadmap. It hears `paper_agreed`."""
+    _refuse_with(electorate_faults(present_seats(algorithm)))
+    require_text(reasons, "reasons", "Say why it should be agreed.")
+    ballot = _open(actor, algorithm, closes_on, title=title, matter=Matter.PAPER, paper_path=path)
+    ballot.motions.create(proposal=Proposal.ACCEPTED, reasons=reasons)
     return ballot
 
 
@@ -158,15 +169,18 @@ def close_ballot(actor: User, ballot: Ballot) -> Ballot:
                 motion.save()
 
     for motion in motions:
-        _give_effect(actor, motion)
+        if motion.request:
+            _give_effect(actor, motion.request, motion)
     ballot.state = Ballot.State.CLOSED
     ballot.save()
     events.CLOSED.record(actor, ballot)
+    if ballot.matter == Matter.PAPER and motions[0].result == Motion.Result.CARRIED:
+        paper_agreed.send(Ballot, actor=actor, ballot=ballot)
     return ballot
 
 
-def _give_effect(actor: User, motion: Motion) -> None:
-    rfc, carried = motion.request, motion.result == Motion.Result.CARRIED
+def _give_effect(actor: User, rfc: Request, motion: Motion) -> None:
+    carried = motion.result == Motion.Result.CARRIED
     if carried and motion.proposal in Outcome.values:
         decision = deciding.record_decision(
             actor,
@@ -181,7 +195,7 @@ def _give_effect(actor: User, motion: Motion) -> None:
         return
 
     said = f"“{motion.get_proposal_display()}”: {motion.get_result_display().lower()}."
-    _take_off(actor, motion, said)
+    _take_off(actor, rfc, motion.ballot, said)
     if carried and motion.proposal == Proposal.CRITERIA:
         update = rfc.criteria_updates.create(due_by=revised_criteria_by(clock.today()))
         events.CRITERIA_DUE.record(actor, rfc, due_by=update.due_by)
@@ -191,9 +205,8 @@ def _give_effect(actor: User, motion: Motion) -> None:
         deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.FAILED, grounds=said)
 
 
-def _take_off(actor: User, motion: Motion, why: str) -> None:
-    rfc = motion.request
-    deciding.reopen(rfc, motion.ballot.matter)
+def _take_off(actor: User, rfc: Request, ballot: Ballot, why: str) -> None:
+    deciding.reopen(rfc, ballot.matter)
     rfc.save()
     events.NOT_DECIDED.record(actor, rfc, why=why)
     common.tell(actor, rfc, f"is off the ballot with no decision. {why}")
@@ -205,8 +218,8 @@ def cancel_ballot(actor: User, ballot: Ballot, *, reason: str) -> None:
     require_text(reason, "reason", "Give a reason. The decision body will read it.")
     if not ballot.takes_votes and not readiness.why_void(ballot):
         raise RefusedError("The voting has ended, so its result stands. Close the ballot instead.")
-    for motion in ballot.motions.all():
-        _take_off(actor, motion, f"The ballot was cancelled: {reason}")
+    for rfc in ballot.requests:
+        _take_off(actor, rfc, ballot, f"The ballot was cancelled: {reason}")
     ballot.state, ballot.closed_at = Ballot.State.CANCELLED, ballot.closed_at or clock.now()
     ballot.save()
     events.CANCELLED.record(actor, ballot, reason=reason)

@@ -75,6 +75,7 @@ def set_aside(actor: User, rfc: Request, decision: Decision) -> None:
     if decision.outcome == Outcome.POSTPONED:
         standing = rfc.decisions.filter(outcome=Outcome.POSTPONED).exclude(challenge__set_aside=True)
         rfc.postponed_by_decision = standing.exists()
+        assert decision.motion.revision
         old_date, assessment = (
             date.fromisoformat(decision.motion.revision.content["go_live"]),
             decision.motion.ballot.assessment,

@@ -34,7 +34,7 @@ def represented(actor: User, ballot: Ballot) -> list[Party]:
 
 @service(_elector, _taking_votes, sound)
 def cast_votes(actor: User, ballot: Ballot, *, choices: Mapping[Party, Mapping[str, str]]) -> None:
-    """For each party, a choice by request's reference. A party's latest vote counts, and a repeat adds nothing."""
+    """For each party, a choice by motion's reference. A party's latest vote counts, and a repeat adds nothing."""
     if not any(choices.values()):
         raise RefusedError("Choose for, against or abstain on at least one motion.")
     for party, of_party in choices.items():
@@ -44,7 +44,7 @@ def cast_votes(actor: User, ballot: Ballot, *, choices: Mapping[Party, Mapping[s
 def _cast(actor: User, ballot: Ballot, party: Party, choices: Mapping[str, str]) -> None:
     if party not in represented(actor, ballot):
         raise ForbiddenError(f"You hold no proxy from {party}.")
-    motions = {motion.request.reference: motion for motion in ballot.motions.select_related("request")}
+    motions = {motion.reference: motion for motion in ballot.motions.select_related("request")}
     if not (choices.keys() <= motions.keys() and set(choices.values()) <= dict(Vote.CHOICES).keys()):
         raise RefusedError("A vote is for, against or abstain, on one of this ballot's motions.")
     proxy = "" if party == actor.party else actor.body
