@@ -10,17 +10,18 @@ from django.views.decorators.http import require_POST
 
 from accounts import clock
 from accounts.errors import RefusedError
+from accounts.models import Algorithm
 from accounts.web import as_form_data, show_refusal, user_of
 from rfc import display, timeline
 from rfc.choices import State, Type
-from rfc.forms.operations import KINDS, OperationRows
+from rfc.forms.operations import GROUPS, OperationRows
 from rfc.forms.request import RequestForm
 from rfc.models import Request
 from rfc.rules import content as content_rules
 from rfc.rules.calendar import type_i_implement_by
 from rfc.rules.revisions import merge
 from rfc.services import writing
-from rfc.zones import known_zones
+from rfc.zones import nameable_zones
 
 
 def edit(request: HttpRequest, reference: str | None = None) -> HttpResponse:
@@ -70,9 +71,12 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
 class Editor:
     def __init__(self, request: HttpRequest, rfc: Request | None) -> None:
         self.request, self.user, self.rfc = request, user_of(request), rfc
-        self.zones = known_zones()
+        algorithm = request.POST.get("algorithm") or (rfc and rfc.algorithm)
+        self.algorithm = algorithm if algorithm in Algorithm.values else Algorithm.DAY_AHEAD
+        # All algorithms' zones, because the algorithm is chosen on the same page.
+        self.zones = nameable_zones(but=rfc)
         self.form = RequestForm(request.POST or None)
-        self.rows = OperationRows(request.POST, self.zones)
+        self.rows = OperationRows(request.POST, self.zones, self.algorithm)
         version = request.POST.get("version", "")
         self.version = int(version) if version.isdecimal() and len(version) < 9 else 0
         self.clashes: list[tuple[str, str]] = []
@@ -81,22 +85,23 @@ class Editor:
         """Show this content, as an edit of the request's present version."""
         assert self.rfc
         self.form = RequestForm(as_form_data(content))
-        self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones)
+        self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones, self.algorithm)
         self.version = self.rfc.version
 
     def post(self) -> HttpResponse:
         button, _, detail = self.request.POST.get("do", "save").partition(":")
-        if button == "add":
-            self.rows.add(detail)
-        elif button == "remove":
-            self.rows.remove(detail)
+        arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up}
+        if button in arranging:
+            arranging[button](detail)
         elif (self.rows.is_valid() or button == "save") & self.form.is_valid():
-            content = self.form.content() | {"operations": self.rows.operations()}
+            content = self.form.content() | {
+                "operations": self.rows.operations(self.rfc.operations if self.rfc else ())
+            }
             try:
                 return self._save(button, content)
             except (RefusedError, ValidationError) as error:
                 self._explain(error, content)
-        return self.page(refused=button not in ("add", "remove"))
+        return self.page(refused=button not in arranging)
 
     def page(self, refused: bool = False) -> HttpResponse:
         context = {
@@ -104,7 +109,9 @@ class Editor:
             "amending": self.rfc and self.rfc.state != State.DRAFT,
             "form": self.form,
             "rows": self.rows.forms,
-            "kinds": [{"op": op, "title": kind.title} for op, kind in KINDS.items()],
+            "groups": [
+                (name, [{"op": each.op, "title": each.title} for each in kinds]) for name, kinds in GROUPS.items()
+            ],
             "zones": self.zones,
             "version": self.version,
             "note": self.request.POST.get("note", ""),

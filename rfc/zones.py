@@ -1,13 +1,33 @@
-"""The bidding zones that a request may name: those of the market data, which writes them here."""
+"""The bidding zones that a request may name: those of the market data, and those that other requests create."""
 
 from collections.abc import Iterable
 
-from rfc.models import BiddingZone
+from django.db.models import Q
+
+from coupling.changes.specification import Operation
+from rfc.choices import UNDECIDED, State
+from rfc.models import BiddingZone, Request
 
 
 def known_zones(algorithm: str | None = None) -> list[str]:
     zones = BiddingZone.objects.filter(algorithm=algorithm) if algorithm else BiddingZone.objects.all()
     return sorted(set(zones.values_list("code", flat=True)))
+
+
+def nameable_zones(algorithm: str | None = None, but: Request | None = None) -> list[str]:
+    """With the zones of submitted and accepted requests. An assessment checks that they exist by the time it is for."""
+    others = Request.objects.filter(
+        Q(operations__icontains='"new_zone"') | Q(operations__icontains='"into"'),
+        state__in=[*UNDECIDED, State.ACCEPTED, State.IMPLEMENTED],
+    ).exclude(pk=but.pk if but else 0)
+    others = others.filter(algorithm=algorithm) if algorithm else others
+    created = _created(operation for other in others for operation in other.change.operations)
+    # Two requests that create one zone are in conflict, which is for the secretariat to settle.
+    return sorted({*known_zones(algorithm), *created - _created(but.change.operations if but else ())})
+
+
+def _created(operations: Iterable[Operation]) -> set[str]:
+    return {zone for operation in operations for zone, _ in operation.new_zones()}
 
 
 def add_zones(algorithm: str, codes: Iterable[str]) -> None:

@@ -22,7 +22,7 @@ from rfc.rules.content import Path
 from rfc.rules.revisions import merge
 from rfc.services import common
 from rfc.services.common import in_state, not_consulted_on, not_escalated, originator
-from rfc.zones import known_zones
+from rfc.zones import known_zones, nameable_zones
 
 ATTACHMENT_BYTES = 20 * 2**20
 ATTACHMENTS = 30
@@ -184,9 +184,9 @@ def _require_early_content(rfc: Request) -> None:
 
 
 def _require_known_zones(rfc: Request) -> None:
-    if zones := known_zones(rfc.algorithm):
+    if known_zones(rfc.algorithm):
         try:
-            rfc.change.check_zones(zones)
+            rfc.change.check_zones(nameable_zones(rfc.algorithm, but=rfc))
         except InputError as error:
             raise RefusedError(f"The change does not fit the market: {error.cause}.", field="operations") from None
 

@@ -1,136 +1,102 @@
 """Form controls for a change's operations. Rows are added and removed by posting the form, so no script is needed."""
 
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from django import forms
 from django.http import QueryDict
 
+from accounts.models import Algorithm
 from accounts.web import as_form_data
 from coupling import limits
-from coupling.changes.specification import (
-    PRODUCT_NAMES,
-    AddLine,
-    Operation,
-    ScaleUsage,
-    ShortenMtu,
-    operations_to_data,
-)
-from rfc.forms.request import Ticks
+from coupling.changes.specification import operations_to_data
+from rfc.forms.operations import network, products, running, zones
+from rfc.forms.operations.base import OperationForm as OperationForm
+from rfc.forms.operations.base import Stored
+from rfc.forms.operations.network import AddLineForm as AddLineForm
+from rfc.forms.operations.products import ScaleUsageForm as ScaleUsageForm
+from rfc.forms.operations.products import ShortenMtuForm as ShortenMtuForm
 
-
-class OperationForm(forms.Form):
-    """Its fields have the names that the operation has in a change file."""
-
-    use_required_attribute = False
-    op: ClassVar[str]
-    title: ClassVar[str]
-    zone_fields: ClassVar[tuple[str, ...]] = ()
-
-    def __init__(self, *args: Any, zones: Sequence[str], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for name in self.zone_fields:
-            blank = [] if isinstance(self.fields[name], Ticks) else [("", "Choose")]
-            self.fields[name].choices = blank + [(zone, zone) for zone in zones]  # type: ignore[attr-defined]
-
-    @classmethod
-    def shown(cls, stored: dict[str, Any]) -> dict[str, Any]:
-        return stored
-
-    def operation(self) -> Operation:
-        raise NotImplementedError
-
-
-class ScaleUsageForm(OperationForm):
-    op, title, zone_fields = "scale_usage", "Scale a product's usage", ("zones",)
-
-    product = forms.ChoiceField(choices=[(name, words.capitalize()) for name, words in PRODUCT_NAMES.items()])
-    factor = forms.FloatField(
-        label="Multiply their number by",
-        min_value=0.01,
-        max_value=limits.SCALE_FACTOR,
-        help_text="The volume on offer stays the same. It is spread over more orders.",
-    )
-    zones = Ticks(label="In these zones", required=False, help_text="Tick none for all zones.")
-
-    def operation(self) -> Operation:
-        values = self.cleaned_data
-        return ScaleUsage(values["product"], values["factor"], tuple(values["zones"]) or None)
-
-
-class ShortenMtuForm(OperationForm):
-    op, title = "shorten_mtu", "Shorten the market time unit"
-
-    mtu_minutes = forms.TypedChoiceField(
-        label="New length of a period", coerce=int, choices=[(15, "15 minutes"), (30, "30 minutes")]
-    )
-
-    def operation(self) -> Operation:
-        return ShortenMtu(**self.cleaned_data)
-
-
-class AddLineForm(OperationForm):
-    op, title, zone_fields = "add_line", "Add a line", ("from_zone", "to_zone")
-
-    from_zone = forms.ChoiceField(label="From zone")
-    to_zone = forms.ChoiceField(label="To zone")
-    forward = forms.FloatField(label="Capacity there (MW)", min_value=0, max_value=limits.VOLUME)
-    backward = forms.FloatField(label="Capacity back (MW)", min_value=0, max_value=limits.VOLUME)
-    loss = forms.FloatField(label="Loss (%)", min_value=0, max_value=99, required=False)
-    tariff = forms.FloatField(label="Tariff (EUR/MWh)", min_value=0, max_value=limits.PRICE, required=False)
-
-    @classmethod
-    def shown(cls, stored: dict[str, Any]) -> dict[str, Any]:
-        optional = {"loss": round(stored.get("loss", 0) * 100, 10) or None, "tariff": stored.get("tariff") or None}
-        return stored | {"from_zone": stored["from"], "to_zone": stored["to"]} | optional
-
-    def clean_to_zone(self) -> str:
-        if self.cleaned_data["to_zone"] == self.cleaned_data.get("from_zone"):
-            raise forms.ValidationError("A line joins two different zones.")
-        return str(self.cleaned_data["to_zone"])
-
-    def operation(self) -> Operation:
-        values = dict(self.cleaned_data)
-        loss, tariff = values.pop("loss") or 0.0, values.pop("tariff") or 0.0
-        return AddLine(**values, loss=round(loss / 100, 12), tariff=tariff)
-
-
-KINDS: dict[str, type[OperationForm]] = {form.op: form for form in (ScaleUsageForm, ShortenMtuForm, AddLineForm)}
+# Every form, under the heading that the editor offers it by.
+GROUPS: dict[str, tuple[type[OperationForm], ...]] = {
+    "Products": (
+        products.IntroduceProductForm,
+        products.ScaleUsageForm,
+        products.ReplaceProductForm,
+        products.LimitUsageForm,
+        products.LimitFeatureForm,
+        products.WithdrawProductForm,
+    ),
+    "Time unit": (products.ShortenMtuForm, products.LengthenMtuForm),
+    "Bidding zones": (zones.AddZoneForm, zones.SplitZoneForm, zones.MergeZonesForm, zones.RemoveZoneForm),
+    "Network": (
+        network.AddLineForm,
+        network.ChangeLineForm,
+        network.RemoveLineForm,
+        network.LimitNetPositionRampForm,
+        network.MakeFlowBasedForm,
+    ),
+    "Hubs and areas": (zones.AddHubForm, zones.RemoveHubForm, zones.AddAreaForm, zones.RemoveAreaForm),
+    "Engine": (running.UseEngineForm, running.SetParameterForm, running.UseWorkerPoolForm),
+}
+KINDS: dict[str, type[OperationForm]] = {form.op: form for forms in GROUPS.values() for form in forms}
 
 
 class OperationRows:
     """The posted list `op` gives each row's kind. Row n's fields are prefixed `op<n>`."""
 
-    def __init__(self, data: QueryDict, zones: Sequence[str]) -> None:
-        self._zones = zones
-        kinds = [KINDS[op] for op in data.getlist("op")[: limits.OPERATIONS] if op in KINDS]
-        self.forms = [kind(data, prefix=f"op{number}", zones=zones) for number, kind in enumerate(kinds)]
+    def __init__(self, data: QueryDict, zones: Sequence[str], algorithm: str = Algorithm.DAY_AHEAD) -> None:
+        self._zones, self._algorithm = zones, algorithm
+        self.forms: list[OperationForm] = []
+        for op in data.getlist("op")[: limits.OPERATIONS]:
+            self._append(op, data=data)
 
     @staticmethod
-    def as_data(operations: Sequence[dict[str, Any]]) -> QueryDict:
+    def as_data(operations: Sequence[Stored]) -> QueryDict:
         values: dict[str, Any] = {"op": [operation["op"] for operation in operations]}
         for number, operation in enumerate(operations):
             values |= {f"op{number}-{name}": value for name, value in KINDS[operation["op"]].shown(operation).items()}
         return as_form_data(values)
 
     def add(self, op: str) -> None:
-        self._forget_errors()
-        if op in KINDS and len(self.forms) < limits.OPERATIONS:
-            self.forms.append(KINDS[op](prefix=f"op{len(self.forms)}", zones=self._zones))
+        self._lay_out(self.forms)
+        self._append(op)
 
     def remove(self, prefix: str) -> None:
-        self.forms = [form for form in self.forms if form.prefix != prefix]
-        self._forget_errors()
+        self._lay_out(form for form in self.forms if form.prefix != prefix)
+
+    def move_up(self, prefix: str) -> None:
+        place = {form.prefix: number - 1.5 * (form.prefix == prefix) for number, form in enumerate(self.forms)}
+        self._lay_out(sorted(self.forms, key=lambda form: place[form.prefix]))
 
     def is_valid(self) -> bool:
         return all([form.is_valid() for form in self.forms])  # noqa: C419 (every row must show its errors)
 
-    def operations(self) -> list[dict[str, Any]]:
-        return operations_to_data([form.operation() for form in self.forms if form.is_valid()])
-
-    def _forget_errors(self) -> None:
-        """Number the rows afresh, and keep what was typed without yet finding fault with it."""
-        self.forms = [
-            type(form)(prefix=f"op{number}", zones=self._zones, initial={field.name: field.data for field in form})
-            for number, form in enumerate(self.forms)
+    def operations(self, saved: Sequence[Stored] = ()) -> list[Stored]:
+        """A row that shows one of the `saved` operations gives that back to the letter, with its order of zones."""
+        shown = OperationRows(self.as_data(saved), self._zones, self._algorithm).forms
+        untouched = {_gist(form): stored for form, stored in zip(shown, saved, strict=True) if form.is_valid()}
+        return [
+            untouched.get(_gist(form)) or operations_to_data([form.operation()])[0]
+            for form in self.forms
+            if form.is_valid()
         ]
+
+    def _append(self, op: str, **values: Any) -> None:
+        if op in KINDS and len(self.forms) < limits.OPERATIONS:
+            created = filter(None, (form.created_zone() for form in self.forms))
+            known = list(dict.fromkeys([*self._zones, *created]))
+            self.forms.append(
+                KINDS[op](prefix=f"op{len(self.forms)}", zones=known, algorithm=self._algorithm, **values)
+            )
+
+    def _lay_out(self, forms: Iterable[OperationForm]) -> None:
+        """Number the rows afresh, and keep what was typed without yet finding fault with it."""
+        typed = [(form.op, {field.name: field.data for field in form}) for form in forms]
+        self.forms = []
+        for op, initial in typed:
+            self._append(op, initial=initial)
+
+
+def _gist(form: OperationForm) -> str:
+    values = {name: sorted(value) if isinstance(value, list) else value for name, value in form.stored().items()}
+    return f"{form.op} {values}"
