@@ -16,6 +16,7 @@ import msgspec
 
 from coupling import limits
 from coupling.errors import InputError
+from coupling.files.allowed import allowed_values
 
 Document = TypeVar("Document")
 
@@ -111,7 +112,10 @@ def convert(data: Any, schema: type[Document]) -> Document:
         cause, _, place = str(error).partition(" - at `$")
         for pattern, words in PLAIN_WORDS:
             cause = re.sub(pattern, words, cause)
-        raise InputError(cause[:200], field=place.strip(".`")) from None
+        cause, place = cause[:200], place.strip(".`")
+        if cause.startswith("unknown value") and (allowed := allowed_values(schema, data, place)):
+            cause += f"; expected one of: {', '.join(allowed)}"
+        raise InputError(cause, field=place) from None
     except UnicodeError:
         raise InputError("some text holds half of a \\u escape pair") from None
 

@@ -16,6 +16,7 @@ class Layout:
     columns: Sequence[Column]
     # For a table that has a column for each zone, say: makes the column of any other heading, or None to leave it out.
     others: Callable[[str], Column | None] | None = None
+    western: bool = False  # its publisher is known to write Windows-1252
 
     @cached_property
     def _by_spelling(self) -> dict[str, Column]:

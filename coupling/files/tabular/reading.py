@@ -1,9 +1,10 @@
 """Finding a table in a file, and turning its cells into values."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -25,7 +26,7 @@ class Table:
     """Held by column, with equal cells shared, so that a million rows take tens of megabytes."""
 
     file: str
-    sheet: Sheet
+    sheet: str
     layout: Layout
     lines: Sequence[int]
     values: Mapping[str, Sequence[Any]]  # of the columns that the file has
@@ -35,6 +36,18 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, position) for position in range(len(self)))
+
+    def split(self, *columns: str) -> dict[tuple[Any, ...], "Table"]:
+        """The rows that share each combination of these columns' values."""
+        groups = defaultdict(list)
+        keys = zip(*(self.values.get(name) or [None] * len(self) for name in columns), strict=True)
+        for position, key in enumerate(keys):
+            groups[key].append(position)
+        return {key: self if len(groups) == 1 else self._take(positions) for key, positions in groups.items()}
+
+    def _take(self, positions: list[int]) -> "Table":
+        values = {name: [column[at] for at in positions] for name, column in self.values.items()}
+        return replace(self, lines=[self.lines[at] for at in positions], values=values)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +65,11 @@ class Row:
 
     @property
     def place(self) -> str:
-        return f"{self.table.file}, {self.table.sheet.place(self.line)}"
+        return f"{self.table.file}, {sheets.place(self.table.sheet, self.line)}"
 
     def error(self, cause: str, column: str = "") -> InputError:
         """For a fault that only the caller can see."""
-        return InputError(cause, field=self.table.sheet.place(self.line, column), file=self.table.file)
+        return InputError(cause, field=sheets.place(self.table.sheet, self.line, column), file=self.table.file)
 
 
 @dataclass(frozen=True)
@@ -102,8 +115,10 @@ def _headers(content: bytes, layouts: Sequence[Layout], conventions: Conventions
         raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
     if not content.startswith(documents.ZIP_MARK):
         text, doubt = documents.decode(content, conventions.code_page)
-        notes += filter(None, [doubt])
-        return [_whole(_likeliest_header(sheets.text_sheets(text), layouts), layouts)]
+        only = _whole(_likeliest_header(sheets.text_sheets(text), layouts), layouts)
+        if doubt and not only.layout.western:
+            notes.append(doubt)
+        return [only]
     headers = []
     for sheet in sheets.workbook_sheets(content):
         if sheet.name == GUIDE_SHEET:
@@ -170,7 +185,7 @@ def _read(name: str, header: Header, conventions: Conventions, notes: list[str])
                 place = sheet.place(lines[cells[at].index(cell)], as_text(header.cells[at]))
                 raise InputError(str(error), field=place) from None
         values[column.name] = [parsed[cell] for cell in cells.pop(at)]
-    return Table(name, sheet, header.layout, lines, values)
+    return Table(name, sheet.name, header.layout, lines, values)
 
 
 def _body(header: Header, notes: list[str]) -> sheets.Rows:

@@ -37,8 +37,12 @@ class Sheet:
     hidden: bool = False
 
     def place(self, line: int = 0, column: str = "") -> str:
-        parts = (self.name and f"sheet '{self.name}'", line and f"row {line}", column and f"column '{column}'")
-        return ", ".join(str(part) for part in parts if part)
+        return place(self.name, line, column)
+
+
+def place(sheet: str, line: int = 0, column: str = "") -> str:
+    parts = (sheet and f"sheet '{sheet}'", line and f"row {line}", column and f"column '{column}'")
+    return ", ".join(str(part) for part in parts if part)
 
 
 def text_sheets(text: str) -> list[Sheet]:

@@ -1,0 +1,266 @@
+"""Any mix of files, told apart by their content. Only one file, or one day, is in memory at a time."""
+
+import hashlib
+import pickle
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import date
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple
+
+from coupling.errors import InputError
+from coupling.files import documents
+from coupling.files.archives import Source, Walk
+from coupling.files.market_tables import layouts
+from coupling.files.market_tables.assembly import session_from_tables
+from coupling.files.omie import bids, borders, prices
+from coupling.files.omie.assembly import TextFile, session_from_omie
+from coupling.files.session_reader import SUFFIXES, session_from_data
+from coupling.files.tabular import Conventions, Layout, Table, read_tables
+from coupling.files.tabular.sheets import OLD_OFFICE_MARK
+from coupling.session import Session
+
+MOST_FAULTS = 10
+SESSION, CAB, DET, PRICES = "session", "OMIE's orders (CAB)", "OMIE's steps (DET)", "OMIE's prices"
+OMIE_PARTS = {CAB: "CAB", DET: "DET", borders.CAPACITIES.name: "capacidad_inter_pbc"}
+OF_AN_AUCTION = (layouts.ORDERS, layouts.CAPACITIES, layouts.FLOW_BASED)
+LAYOUTS = (*OF_AN_AUCTION, layouts.ZONES, borders.CAPACITIES, borders.UNITS)
+NOT_DATA = re.compile(r"(\.(pdf|docx?|md|html?|png|jpe?g)|(^|/)(readme|licen[cs]e|leeme)[^/]*)$", re.IGNORECASE)
+DAY_IN_NAME = re.compile(r"(?<!\d)(20\d\d)-?(\d\d)-?(\d\d)(?!\d)[^/]*$")
+VERSION_IN_NAME = re.compile(r"\d{8}\.(\d{1,3})(\.\w+)?$")
+
+
+class Part(NamedTuple):
+    """Something that waits on disk for the rest of its day."""
+
+    kind: str
+    file: str
+    offset: int
+
+
+@dataclass
+class Batch:
+    """Run through `sessions()`. The fields after `progress` then say what else was found."""
+
+    sources: Sequence[Source]
+    conventions: Conventions = field(default_factory=Conventions)
+    whole_days: bool = True  # False for intraday auctions
+    other_layouts: Sequence[Layout] = ()
+    take: Callable[[Table], None] = lambda table: None  # is given each table of the other layouts
+    progress: Callable[[str, int, int], None] = lambda step, done, total: None
+
+    files: list[tuple[str, str]] = field(default_factory=list)  # each name, and what it was read as
+    faults: list[str] = field(default_factory=list)
+    prices: dict[date, dict[str, list[float]]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._notes: dict[str, list[date]] = defaultdict(list)
+        self._seen: dict[bytes, str] = {}
+        self._auctions: dict[tuple[date, str], list[Part]] = defaultdict(list)
+        self._omie: dict[date | None, list[Part]] = defaultdict(list)
+        self._timeless: dict[str, list[Table]] = defaultdict(list)
+        self._price_files: dict[date, str] = {}
+        self._disk: IO[bytes]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out or assumed. What holds for several days is said once."""
+        return [f"{_which(days)}: {note}." if days else note for note, days in self._notes.items()]
+
+    def sessions(self) -> Iterator[tuple[str, Session]]:
+        """Each with the name of its file. Those without a fault come even if others have one."""
+        with TemporaryFile() as self._disk, self._noting_faults():
+            total = sum(1 for _ in Walk(self.sources))  # first, so that what is past a limit is refused at once
+            for done, source in enumerate(walk := Walk(self.sources)):
+                self.progress("Reading files", done, total)
+                with self._noting_faults(), documents.naming(source.name):
+                    if session := self._read(source):
+                        yield source.name, session
+                if len(self.faults) >= MOST_FAULTS:
+                    return
+            if walk.clutter:
+                self._note(f"Left out what a Mac or Windows adds to an archive (hidden files: {walk.clutter:,}).")
+            if not self.faults:  # else a day would also be blamed for lacking the file that has the fault
+                yield from self._put_together()
+            if not self.files and not self.faults:
+                raise InputError("There is nothing to import in these files.")
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
+
+    def _note(self, note: str, *days: date) -> None:
+        self._notes[note] += days
+
+    def _read(self, source: Source) -> Session | None:
+        name = source.name
+        if not source.chosen and NOT_DATA.search(name):
+            self._note(f"{name}: left out, since it is not data.")
+            return None
+        content = documents.unpack(source.read())
+        if content.startswith((documents.ZIP_MARK, OLD_OFFICE_MARK)):
+            self._read_tables(name, content)
+            return None
+        text, doubt = documents.decode(content, self.conventions.code_page)
+        kind = _kind_of(name, text)
+        if kind == SESSION:
+            session = session_from_data(documents.parse_json_text(text))
+            if doubt:
+                self._note(f"{name}: {doubt}.")
+            self.files.append((name, kind))
+            return session
+        if kind == PRICES:
+            self._read_prices(name, text)
+        elif kind:
+            day = _day_in(name)
+            self._set_aside(self._omie[day], kind, TextFile(name, text), name, (day, text))
+            self.files.append((name, kind))
+        else:
+            del text
+            self._read_tables(name, content)
+        return None
+
+    def _read_prices(self, name: str, text: str) -> None:
+        for day, found in prices.read_prices(text, name, self.conventions).items():
+            if self.prices.get(day, found) != found and self._latest(day, [self._price_files[day], name]) != name:
+                continue
+            self.prices[day], self._price_files[day] = found, name
+        self.files.append((name, PRICES))
+
+    def _read_tables(self, name: str, content: bytes) -> None:
+        reading = read_tables(content, name, [*LAYOUTS, *self.other_layouts], self.conventions)
+        for note in reading.notes:
+            self._note(note)
+        for table in reading.tables:
+            kind = table.layout.name
+            if table.layout in OF_AN_AUCTION:
+                for (day, auction), part in table.split("day", "auction").items():
+                    self._set_aside(self._auctions[day, (auction or "").upper()], kind, part, name, part.values)
+            elif table.layout is borders.CAPACITIES:
+                for (day,), part in table.split("day").items():
+                    self._set_aside(self._omie[day], kind, part, name, part.values)
+            elif table.layout in LAYOUTS:
+                self._timeless[kind].append(table)
+            else:
+                self.take(table)
+        self.files.append((name, ", ".join(dict.fromkeys(table.layout.name for table in reading.tables))))
+
+    def _set_aside(self, parts: list[Part], kind: str, item: object, name: str, content: Any) -> None:
+        digest = hashlib.sha256()
+        for each in sorted(content.items()) if isinstance(content, dict) else content:
+            digest.update(repr(each).encode())
+        if first := self._seen.get(digest.digest()):
+            self._note(f"{name}: left out {kind} that {first} has too.")
+            return
+        self._seen[digest.digest()] = name
+        parts.append(Part(kind, name, self._disk.seek(0, 2)))
+        pickle.dump(item, self._disk)
+
+    def _fetch(self, part: Part) -> Any:
+        self._disk.seek(part.offset)
+        return pickle.load(self._disk)  # only ever our own: the file has no name
+
+    def _put_together(self) -> Iterator[tuple[str, Session]]:
+        self._date_renamed_files()
+        if self._timeless and not self._auctions and not self._omie:
+            raise InputError(f"A table of {next(iter(self._timeless))} needs the orders that it goes with.")
+        units = borders.read_units(self._timeless[borders.UNITS.name])
+        days = [(day, None, parts) for day, parts in self._omie.items() if day]
+        auctions = [(day, label, parts) for (day, label), parts in self._auctions.items()]
+        waiting = sorted([*days, *auctions], key=lambda each: each[0])
+        expected = {part.kind for _, _, parts in auctions for part in parts}
+        for done, (day, label, parts) in enumerate(waiting):
+            self.progress("Putting days together", done, len(waiting))
+            with self._noting_faults():
+                if label is None:
+                    name, (session, notes) = self._omie_day(day, parts, units)
+                else:
+                    name, (session, notes) = self._auction(day, label, parts, expected)
+                for note in notes:
+                    self._note(note, day)
+                if session:
+                    yield name, session
+            if len(self.faults) >= MOST_FAULTS:
+                return
+
+    def _date_renamed_files(self) -> None:
+        """CAB and DET give their day only in their names."""
+        if undated := self._omie.pop(None, []):
+            if len(self._omie) != 1:
+                raise InputError("needs its day in its name, as in CAB_20270331.1", file=undated[0].file)
+            [(day, parts)] = self._omie.items()
+            parts += undated
+            self._note(f"{undated[0].file}: has no day in its name, and was taken to be of {day}, like the rest.")
+
+    def _omie_day(self, day: date, parts: list[Part], units: dict[str, str]) -> tuple[str, tuple[Any, list[str]]]:
+        if not self.whole_days:
+            raise InputError("is of the day-ahead market, but the import is for intraday", file=parts[0].file)
+        by_kind = {kind: {part.file: part for part in parts if part.kind == kind} for kind in OMIE_PARTS}
+        ordered = any(part.kind in (CAB, DET) for each in self._omie.values() for part in each)
+        if ordered and not by_kind[CAB] and not by_kind[DET]:
+            return "", (None, ["left out OMIE's capacities, since there are no CAB and DET files"])
+        if missing := [f"{prefix}_{day:%Y%m%d}.1" for kind, prefix in OMIE_PARTS.items() if not by_kind[kind]]:
+            raise InputError(f"its day also needs {' and '.join(missing)}", file=parts[0].file)
+        names = [self._latest(day, [part.file for part in parts if part.kind == kind]) for kind in OMIE_PARTS]
+        cab, det, capacities = (self._fetch(by_kind[kind][name]) for kind, name in zip(OMIE_PARTS, names, strict=True))
+        return det.name, session_from_omie(day, cab, det, capacities, units)
+
+    def _latest(self, day: date, names: list[str]) -> str:
+        """OMIE corrects a file by publishing it again, with a higher number after the dot."""
+        *earlier, latest = sorted(names, key=_version)
+        for name in earlier:
+            if not 0 < _version(name) < _version(latest):
+                raise InputError(f"is of {day}, and so is {name}, which differs", file=latest)
+            self._note(f"{name}: left out, since {latest} is a later version.")
+        return latest
+
+    def _auction(
+        self, day: date, label: str, parts: list[Part], expected: set[str]
+    ) -> tuple[str, tuple[Any, list[str]]]:
+        kinds, which = {part.kind: part.file for part in parts}, f"{day} {label}".strip()
+        if layouts.ORDERS.name not in expected:
+            raise InputError(f"the {parts[0].kind} of {which} need a table of orders beside them", file=parts[0].file)
+        if layouts.ORDERS.name not in kinds:
+            return "", (None, [f"left out the {' and '.join(kinds)}, since there are no orders"])
+        name = kinds[layouts.ORDERS.name]
+        if missing := sorted(expected - set(kinds)):
+            cause = f"{which} has no {missing[0]}, though others have. If that is right, import it apart"
+            raise InputError(cause, file=name)
+        tables = [*map(self._fetch, parts), *self._timeless[layouts.ZONES.name]]
+        return f"{name} ({which})", session_from_tables(day, tables, self.whole_days)
+
+
+def _kind_of(name: str, text: str) -> str:
+    """Empty for a table, whose header will tell."""
+    head = text[:2_000]
+    first_line = next((line for line in re.split(r"[\r\n]", head) if line.strip()), "")
+    if head.lstrip().startswith("{") or name.lower().endswith(SUFFIXES):
+        return SESSION
+    if bids.EARLIER_LINE.match(first_line):
+        raise InputError("has the columns that OMIE used before March 2025, which cannot be read")
+    shapes = {PRICES: prices.TITLE, DET: bids.STEP_LINE, CAB: bids.ORDER_LINE}
+    by_name = re.search(r"(?:^|/)(?:(cab)|det)_\d{8}\.\d+$", name, re.IGNORECASE)
+    fallback = "" if not by_name or not first_line else CAB if by_name[1] else DET
+    return next((kind for kind, shape in shapes.items() if shape.match(first_line)), fallback)
+
+
+def _day_in(name: str) -> date | None:
+    with suppress(ValueError):
+        if match := DAY_IN_NAME.search(name):
+            return date(*map(int, match.groups()))
+    return None
+
+
+def _version(name: str) -> int:
+    return int(match[1]) if (match := VERSION_IN_NAME.search(name)) else 0
+
+
+def _which(days: list[date]) -> str:
+    first, *rest = sorted(set(days))
+    return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)

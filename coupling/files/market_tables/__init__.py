@@ -1,0 +1,1 @@
+"""Sessions from tables of orders, capacities, flow-based constraints and zones."""

@@ -1,0 +1,77 @@
+"""Which periods an auction has. No hour may go missing, so a day's orders must cover the day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from coupling.errors import InputError
+from coupling.files.tabular import Row, Table, WrittenPeriod
+from coupling.session import periods_in_day
+
+TIME_UNITS = (60, 30, 15)
+
+
+@dataclass
+class Calendar:
+    day: date
+    mtu_minutes: int
+    skipped: int = 0  # the day's periods before the auction's first
+    _spans: dict[WrittenPeriod, range] = field(default_factory=dict)
+
+    @property
+    def periods(self) -> int:
+        return periods_in_day(self.day, self.mtu_minutes) - self.skipped
+
+    def span(self, row: Row) -> range:
+        """The row's periods, as the session counts them. An hour in a day of quarter-hours has four."""
+        written = row["period"]
+        if (span := self._spans.get(written)) is None:
+            minutes = max(written.minutes or 0, self.mtu_minutes)
+            try:
+                before = (written.on(self.day, minutes) - 1) * minutes // self.mtu_minutes - self.skipped
+            except ValueError as error:
+                raise row.error(str(error), "period") from None
+            span = self._spans[written] = range(before + 1, before + 1 + minutes // self.mtu_minutes)
+        return span
+
+    def require_all(self, covered: set[int], what: str, file: str) -> None:
+        if missing := [period + self.skipped for period in range(1, self.periods + 1) if period not in covered]:
+            listed = ", ".join(map(str, missing[:6])) + (f" and {len(missing) - 6} more" if missing[6:] else "")
+            whole = f"{self.day} has {self.periods + self.skipped} periods of {self.mtu_minutes} minutes"
+            raise InputError(f"{whole}, but there {what} in period {listed}", file=file)
+
+
+def calendar_of(day: date, orders: Sequence[Table], whole_day: bool) -> Calendar:
+    """An intraday auction may begin late, but it too runs to the end of the day."""
+    examples = {
+        written: Row(table, position) for table in orders for position, written in enumerate(table.values["period"])
+    }
+    calendar = Calendar(day, _stated_unit(orders) or time_unit(day, examples))
+    if not whole_day:
+        calendar = Calendar(day, calendar.mtu_minutes, min(calendar.span(row)[0] for row in examples.values()) - 1)
+    covered = {period for row in examples.values() for period in calendar.span(row)}
+    calendar.require_all(covered, "are no orders", orders[0].file)
+    return calendar
+
+
+def _stated_unit(orders: Sequence[Table]) -> int | None:
+    stated = None
+    for row in (row for table in orders if "mtu_minutes" in table.values for row in table):
+        stated = stated or row["mtu_minutes"]
+        if row["mtu_minutes"] is not None and (row["mtu_minutes"] != stated or stated not in TIME_UNITS):
+            raise row.error("expected 15, 30 or 60, and the same throughout an auction", "mtu_minutes")
+    return stated
+
+
+def time_unit(day: date, examples: dict[WrittenPeriod, Row]) -> int:
+    """From the way that periods are written, or else from how many there are."""
+    shown = [written.minutes for written in examples if written.minutes]
+    shown += [next(u for u in TIME_UNITS if each.clock.minute % u == 0) for each in examples if each.clock is not None]
+    numbered = [written for written in examples if not written.minutes and written.clock is None]
+    last = max(numbered, key=lambda written: written.number, default=None)
+    shown += [unit for unit in TIME_UNITS if last and periods_in_day(day, unit) == last.number]
+    if shown or last is None:
+        return min(shown)
+    hours = periods_in_day(day, 60)
+    cause = f"the last period is {last.number}, but {day} has {hours} hours, or {4 * hours} quarter-hours"
+    raise examples[last].error(f"{cause}. Number them all from 1, with no gap", "period")

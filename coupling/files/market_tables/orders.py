@@ -1,0 +1,136 @@
+"""From rows to curves and orders."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from coupling.files.market_tables.draft import Draft, agreed
+from coupling.files.session_schema import SIDES
+from coupling.files.tabular import Row, Table
+
+COMPLEX = ("scalable", "mic")
+TYPES_OF_COLUMN = {
+    "price_end": ("step",),
+    "min_ratio": ("block",),
+    "parent": ("block",),
+    "group": ("block",),
+    "fixed_term": COMPLEX,
+    "variable_term": ("mic",),
+    "min_volume": ("scalable",),
+    "gradient_up": COMPLEX,
+    "gradient_down": COMPLEX,
+    "number": ("merit", "pun"),
+}
+
+
+def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
+    curves: dict[tuple[int, int, str, str], list[Row]] = defaultdict(list)
+    orders: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    for table in tables:
+        _check_columns(table)
+        for row in table:
+            if row["type"] in (None, "step"):
+                span = draft.calendar.span(row)
+                curves[span.start, len(span), draft.zone(row["zone"]), row["side"]].append(row)
+            elif row["id"] is None:
+                raise row.error(f"is empty, but a {row['type']} order needs one", "id")
+            else:
+                orders[row["type"], row["id"]].append(row)
+    # Sorted, so that the order of the rows makes no difference to the session.
+    for (period, length, zone, side), rows in sorted(curves.items()):
+        _add_curve(draft, rows, {"zone": zone, "side": side, "period": period, "length": length})
+    for (kind, name), rows in sorted(orders.items()):
+        rows.sort(key=lambda row: draft.calendar.span(row).start)
+        order = {"id": name, "zone": draft.zone(agreed(rows, "zone")), "side": agreed(rows, "side")}
+        ADDERS[kind](draft, rows, order)
+
+
+def _check_columns(table: Table) -> None:
+    for column in filter(table.values.__contains__, TYPES_OF_COLUMN):
+        for position, value in enumerate(table.values[column]):
+            if value and ((row := Row(table, position))["type"] or "step") not in TYPES_OF_COLUMN[column]:
+                raise row.error(f"belongs to orders of the type {' or '.join(TYPES_OF_COLUMN[column])}", column)
+
+
+def _require_one_table(rows: Sequence[Row]) -> None:
+    if rows[0].table is not rows[-1].table:
+        cause = f"{rows[0].place} has orders of this kind for the same zone, side and period, so they might count twice"
+        raise rows[-1].error(f"{cause}. If both count, put them in one table")
+
+
+def _add_curve(draft: Draft, rows: list[Row], curve: dict[str, Any]) -> None:
+    _require_one_table(rows)
+    sign = SIDES[curve["side"]]
+    rows.sort(key=lambda row: (sign * row["price"], sign * _price_end(row), row["volume"]))
+    steps = {"price": [row["price"] for row in rows], "volume": [row["volume"] for row in rows]}
+    draft.add("curves", rows, curve | steps | {"price_end": [_price_end(row) for row in rows]})
+
+
+def _price_end(row: Row) -> float:
+    return row["price"] if row["price_end"] is None else row["price_end"]
+
+
+def _add_block(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
+    profile: dict[int, float] = {}
+    for row in rows:
+        for period in draft.calendar.span(row):
+            if period in profile:
+                raise row.error(f"the block '{order['id']}' has this period twice", "period")
+            profile[period] = row["volume"]
+    volume = [profile.get(period, 0) for period in range(min(profile), max(profile) + 1)]
+    shared = {column: agreed(rows, column) for column in ("price", "min_ratio", "parent", "group")}
+    draft.add("blocks", rows, order | shared | {"first_period": min(profile), "volume": volume})
+
+
+def _add_flexible(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
+    """Each row is a period in which it may be placed."""
+    spans = [draft.calendar.span(row) for row in rows]
+    if len(set(map(len, spans))) > 1:
+        raise rows[0].error(f"the periods of '{order['id']}' differ in length", "period")
+    placing = {"length": len(spans[0]), "first_periods": [span.start for span in spans]}
+    draft.add("flexible", rows, order | placing | {column: agreed(rows, column) for column in ("price", "volume")})
+
+
+def _add_complex(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
+    by_period = defaultdict(list)
+    for row in rows:
+        by_period[_one_period(draft, row)].append(row)
+    for together in by_period.values():
+        _require_one_table(together)
+    terms = {column: agreed(rows, column) for column in ("fixed_term", "variable_term", "gradient_up", "gradient_down")}
+    least = [
+        agreed([row for row in by_period[period] if row["min_volume"]], "min_volume") or 0
+        for period in range(1, draft.calendar.periods + 1)
+    ]
+    steps = {column: [row[column] for row in rows] for column in ("price", "volume")}
+    periods = [_one_period(draft, row) for row in rows]
+    draft.add(
+        "complex", rows, order | terms | steps | {"kind": rows[0]["type"], "period": periods, "min_volume": least}
+    )
+
+
+def _add_merit(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
+    row, *others = rows
+    if others:
+        raise others[0].error(f"is also the id of row {row.line}, but such an order has one row", "id")
+    if row["number"] is None:
+        raise row.error(f"is empty, but a {row['type']} order needs one", "number")
+    step = {column: row[column] for column in ("price", "volume", "number")}
+    draft.add("merit_orders", rows, order | step | {"period": _one_period(draft, row), "pun": row["type"] == "pun"})
+
+
+def _one_period(draft: Draft, row: Row) -> int:
+    period, *more = draft.calendar.span(row)
+    if more:
+        raise row.error(f"a {row['type']} order takes periods of {draft.calendar.mtu_minutes} minutes", "period")
+    return period
+
+
+ADDERS = {
+    "block": _add_block,
+    "flexible": _add_flexible,
+    "scalable": _add_complex,
+    "mic": _add_complex,
+    "merit": _add_merit,
+    "pun": _add_merit,
+}

@@ -1,0 +1,1 @@
+"""The files that OMIE publishes of the Iberian day-ahead market."""

@@ -1,0 +1,91 @@
+"""The fixed-width files: CAB has a line for each order, and DET one for each step."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from coupling.errors import InputError
+
+ORDER_LINE = re.compile(r"[ \d]{9}\d[ \d]{5}.{37}[CV].[ \d.-]{17}")
+STEP_LINE = re.compile(r"[ \d]{9}\d[ \d]{14}[ \d.-]{36}\s*$")
+EARLIER_LINE = re.compile(r"[ \d]{6}\d[ \d]{3}.{37}[CV][NP ].{100}|[ \d]{14}[ \d.-]{41}[SN]{2}\s*$")
+SIDES = {"V": "sell", "C": "buy"}
+
+
+class Order(NamedTuple):
+    line: int
+    id: int
+    fixed_term: float
+    unit: str
+    side: str
+    border: str  # the system that it is offered in, coded as in the file of capacities
+
+
+class Step(NamedTuple):
+    line: int
+    order: int
+    period: int
+    block: int  # 0 for none
+    number: int
+    group: int  # 0 for none
+    price: float
+    volume: float
+    min_volume: float
+    min_ratio: float
+
+
+Fields = Mapping[str, tuple[int, int, type]]
+
+ORDER_FIELDS: Fields = {"id": (0, 10, int), "fixed term": (54, 71, float)}
+STEP_FIELDS: Fields = {
+    "id": (0, 10, int),
+    "period": (15, 18, int),
+    "block number": (18, 20, int),
+    "step": (20, 22, int),
+    "exclusive group": (22, 24, int),
+    "price": (24, 41, float),
+    "volume": (41, 48, float),
+    "minimum volume": (48, 55, float),
+    "minimum ratio": (55, 60, float),
+}
+
+
+def read_orders(text: str) -> dict[int, Order]:
+    orders: dict[int, Order] = {}
+    for number, line in _lines(text, ORDER_LINE, "an order"):
+        code, fixed_term = _numbers(number, line, ORDER_FIELDS)
+        order = Order(number, code, fixed_term, line[15:22].strip(), SIDES[line[52]], line[78:80].strip())
+        if orders.setdefault(code, order) is not order:
+            raise InputError(f"the order {code} is also in line {orders[code].line}", field=f"line {number}")
+    return orders
+
+
+def read_steps(text: str) -> list[Step]:
+    steps: dict[tuple[int, ...], Step] = {}
+    for number, line in _lines(text, STEP_LINE, "a step"):
+        step = Step(number, *_numbers(number, line, STEP_FIELDS))
+        first = steps.setdefault((step.order, step.period, step.block, step.number), step)
+        if first is not step:
+            raise InputError(f"this step is also in line {first.line}", field=f"line {number}")
+    return list(steps.values())
+
+
+def _lines(text: str, shape: re.Pattern[str], what: str) -> Iterator[tuple[int, str]]:
+    # Not splitlines, which also breaks at characters that a unit's name may hold.
+    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+        if line.strip(" \t\x1a") in ("", "*"):
+            continue
+        if not shape.match(line):
+            raise InputError(f"is cut short, or is not {what} in OMIE's fixed columns", field=f"line {number}")
+        yield number, line
+
+
+def _numbers(number: int, line: str, fields: Fields) -> list[Any]:
+    values = []
+    for name, (start, end, kind) in fields.items():
+        try:
+            values.append(kind(line[start:end]))
+        except ValueError:
+            cause = f"expected a number, found '{line[start:end].strip()}'"
+            raise InputError(cause, field=f"line {number}, {name}") from None
+    return values
