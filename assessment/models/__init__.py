@@ -1,8 +1,9 @@
 from assessment.models.assessments import Assessment, AssessmentQuerySet, Entry, Trial
 from assessment.models.jobs import Job
 from assessment.models.market_data import DataSet, StoredSession
-from assessment.models.operations_data import PartyUsage, ProductionDay
+from assessment.models.operations_data import PartyUsage, ProductionDay, PublishedPrices
 from assessment.models.runs import Clearing, Measurement
+from assessment.models.uploads import HeldFile, Upload
 
 __all__ = [
     "Assessment",
@@ -10,10 +11,13 @@ __all__ = [
     "Clearing",
     "DataSet",
     "Entry",
+    "HeldFile",
     "Job",
     "Measurement",
     "PartyUsage",
     "ProductionDay",
+    "PublishedPrices",
     "StoredSession",
     "Trial",
+    "Upload",
 ]

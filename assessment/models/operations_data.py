@@ -68,3 +68,20 @@ class PartyUsage(DailyFigures):
 
     def __str__(self) -> str:
         return ", ".join(filter(None, [str(self.day), str(self.party), self.functionality, self.zone]))
+
+
+class PublishedPrices(DailyFigures):
+    """The prices that the real auction gave a zone, to set beside ours."""
+
+    KEY = ("day", "zone")
+
+    zone = models.CharField(max_length=200)
+    prices = models.JSONField(help_text="EUR/MWh, for each period of the day.")
+
+    class Meta:
+        ordering = ["day", "zone"]
+        verbose_name_plural = "published prices"
+        constraints = [models.UniqueConstraint(name="each_day_priced_once", fields=["algorithm", "day", "zone"])]
+
+    def __str__(self) -> str:
+        return f"{self.day}, {self.zone}"

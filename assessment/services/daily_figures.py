@@ -13,12 +13,12 @@ from accounts.audit import EventKind
 from accounts.errors import RefusedError
 from accounts.models import Algorithm, User
 from accounts.service import service
-from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay
+from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay, PublishedPrices
 from assessment.services.importing import secretariat_or_server
 from assessment.signals import data_imported
 from coupling.usage import FUNCTIONALITIES
 
-NOUNS: dict[type[DailyFigures], str] = {ProductionDay: "production indicators", PartyUsage: "parties' usage"}
+NOUNS: dict[type[DailyFigures], str] = {ProductionDay: "production indicators", PartyUsage: "parties' usage", PublishedPrices: "published prices"}
 STORED = EventKind("data.figures_imported", "Imported {noun}. New rows: {added}. Corrected rows: {corrected}.")
 
 Figures = Mapping[str, Any]  # a row's fields by name. A stored row keeps those that are left out
@@ -32,6 +32,9 @@ class Comparison:
     corrected: list[Any] = field(default_factory=list)
     already_there: int = 0
     corrections: list[dict[str, Any]] = field(default_factory=list)  # each has row, field, before and after
+
+    def __str__(self) -> str:
+        return f"{len(self.new):,} new, {len(self.corrected):,} corrected, {self.already_there:,} already there"
 
     @property
     def fingerprint(self) -> str:

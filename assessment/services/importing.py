@@ -18,6 +18,7 @@ from assessment.signals import data_imported
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session
+from coupling.session import Session
 from rfc.zones import add_zones
 
 MOST_FILES = 1_200
@@ -28,7 +29,7 @@ ERRORS_SHOWN = 10
 class CheckedFile:
     name: str
     row: StoredSession
-    packed: bytes
+    packed: bytes  # empty if it is in storage already
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def check_files(files: Iterable[tuple[str, bytes]]) -> list[CheckedFile]:
         if count > MOST_FILES:
             raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
         try:
-            checked.append(_check_file(name, content))
+            checked.append(pack(name, parse_session(content, name)))
         except InputError as error:
             errors.append(str(error))
             if len(errors) == ERRORS_SHOWN:
@@ -66,8 +67,7 @@ def check_files(files: Iterable[tuple[str, bytes]]) -> list[CheckedFile]:
     return checked
 
 
-def _check_file(name: str, content: bytes) -> CheckedFile:
-    session = parse_session(content, name)
+def pack(name: str, session: Session) -> CheckedFile:
     canonical = encode_session(session)
     row = StoredSession(
         sha256=hashlib.sha256(canonical).hexdigest(),
@@ -94,46 +94,57 @@ def import_sessions(
     source: str = "",
     made_up: bool = False,
 ) -> Imported:
+    files = list(sessions)
+    try:
+        new = new_among(files, name, algorithm, made_up)
+    except RefusedError as error:
+        raise RefusedError(f"{error} Nothing was stored.", field=error.field) from None
     data_set = DataSet.objects.filter(name=name).first()
     if data_set is None:
         data_set = DataSet(name=name, algorithm=algorithm, source=source, made_up=made_up)
         data_set.full_clean()
         data_set.save()
-    elif (data_set.algorithm, data_set.made_up) != (algorithm, made_up):
-        kind = f"{'made-up' if data_set.made_up else 'real'} {data_set.get_algorithm_display().lower()}"
-        raise RefusedError(f"{name} holds {kind} sessions. Choose another name for others.", field="name")
-
-    hashes = set(data_set.sessions.values_list("sha256", flat=True))
-    days = dict.fromkeys(data_set.sessions.values_list("delivery_day", flat=True), "a session already stored")
-    new, repeats = [], 0
-    for file in sessions:
-        day = file.row.delivery_day
-        if file.row.sha256 in hashes:
-            repeats += 1
-            continue
-        if day in days and algorithm == Algorithm.DAY_AHEAD:  # a day has several intraday auctions
-            raise RefusedError(
-                f"{file.name}: delivery_day: {day} is also the day of {days[day]}, which differs. Nothing was stored.",
-                field="sessions",
-            )
-        hashes.add(file.row.sha256)
-        days[day] = file.name
-        new.append(file)
-
     for file in new:
-        _store(file)
+        if file.packed:
+            store_file(file)
         file.row.data_set = data_set
     StoredSession.objects.bulk_create(file.row for file in new)
     add_zones(algorithm, data_set.zones)
     if new:
         events.IMPORTED.record(actor, data_set, count=len(new), name=name)
         data_imported.send(StoredSession, algorithm=algorithm, days=sorted({file.row.delivery_day for file in new}))
-    return Imported(data_set, len(new), repeats)
+    return Imported(data_set, len(new), len(files) - len(new))
 
 
-def _store(file: CheckedFile) -> None:
+def new_among(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool) -> list[CheckedFile]:
+    """Those that the data set lacks. Refuses any that cannot join it."""
+    data_set = DataSet.objects.filter(name=name).first()
+    if data_set and (data_set.algorithm, data_set.made_up) != (algorithm, made_up):
+        kind = f"{'made-up' if data_set.made_up else 'real'} {data_set.get_algorithm_display().lower()}"
+        raise RefusedError(f"{name} holds {kind} sessions. Choose another name for others.", field="name")
+    stored = StoredSession.objects.filter(data_set__name=name)
+    hashes = set(stored.values_list("sha256", flat=True))
+    days = dict.fromkeys(stored.values_list("delivery_day", flat=True), "a session already stored")
+    new = []
+    for file in files:
+        day = file.row.delivery_day
+        if file.row.sha256 in hashes:
+            continue
+        if day in days and algorithm == Algorithm.DAY_AHEAD:  # a day has several intraday auctions
+            cause = f"{day} is also the day of {days[day]}, which differs"
+            raise RefusedError(f"{file.name}: delivery_day: {cause}.", field="sessions")
+        hashes.add(file.row.sha256)
+        days[day] = file.name
+        new.append(file)
+    return new
+
+
+def store_file(file: CheckedFile) -> None:
+    """Call it under the lock."""
     name = file.row.file_name
-    if default_storage.exists(name) and not StoredSession.objects.filter(sha256=file.row.sha256).exists():
-        default_storage.delete(name)  # left by an import that broke off, and perhaps cut short
-    if not default_storage.exists(name):
-        default_storage.save(name, ContentFile(file.packed))
+    if default_storage.exists(name):
+        whole = default_storage.size(name) == len(file.packed)
+        if whole or StoredSession.objects.filter(sha256=file.row.sha256).exists():
+            return
+        default_storage.delete(name)  # cut short by an import that broke off
+    default_storage.save(name, ContentFile(file.packed))

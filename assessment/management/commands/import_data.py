@@ -1,0 +1,134 @@
+import json
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.core.management.base import BaseCommand, CommandError
+from django.db import DatabaseError
+from rich.console import Console
+from rich.progress import Progress
+
+from accounts.errors import RefusedError
+from accounts.models import Algorithm
+from assessment.models import Job, Upload
+from assessment.rules.preview import Preview
+from assessment.services import previewing, uploads
+from assessment.services.previewing import shown
+from coupling.errors import InputError
+from coupling.files.archives import Source, sources_at
+from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
+from coupling.usage import FUNCTIONALITIES
+
+DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page")
+FLAGS = {
+    "State the order of dates": "--date-order",
+    "State the decimal mark": "--decimal-mark",
+    "state the code page": "--code-page",
+}
+
+
+class Command(BaseCommand):
+    help = "Store sessions, tables, OMIE's files or daily figures. If any has a fault, none is stored."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files, zip archives or folders")
+        parser.add_argument("--name", help="the data set, new or existing (default: the folder's name)")
+        parser.add_argument("--algorithm", choices=Algorithm.values, default=Algorithm.DAY_AHEAD.value)
+        parser.add_argument("--source", default="", help="whose data it is; reports give this credit")
+        parser.add_argument("--made-up", action="store_true", help="mark the data as made up")
+        parser.add_argument("--date-order", choices=DATE_ORDERS, default="", help="where 01/02/2027 is in doubt")
+        parser.add_argument("--decimal-mark", choices=DECIMAL_MARKS, default="", help="where 1.500 is in doubt")
+        parser.add_argument("--code-page", choices=CODE_PAGES, default="", help="of text that is not in UTF-8")
+        parser.add_argument("--dry-run", action="store_true", help="print the preview, and store nothing")
+        parser.add_argument("--json", action="store_true", help="print the preview as JSON")
+        parser.add_argument("--replace", metavar="CODE", help="replace the figures that the preview with this code lists")
+
+    def sources(self, paths: Sequence[Path]) -> list[Source]:
+        return sources_at(paths)
+
+    def show(self, upload: Upload, options: dict[str, Any]) -> None:
+        if options["json"]:
+            self.stdout.write(json.dumps(upload.findings | {"preview_code": upload.preview_code}, indent=1))
+        else:
+            self.stdout.write(with_flags("\n".join(describe(upload.preview))))
+
+    def handle(self, *args: Any, paths: list[Path], name: str | None, **options: Any) -> None:
+        folder = paths[0].resolve() if paths[0].is_dir() else paths[0].resolve().parent
+        details = {option: options[option] for option in DETAILS}
+        upload = Upload(name=name or folder.name, state=Job.State.DONE, **details)  # no worker is to take it
+        try:
+            sources = self.sources(paths)
+            upload.title = uploads.title_of([Path(source.name).name for source in sources] or ["an empty folder"])
+            upload.clean_fields(exclude=["created_by", "findings", "figures", "machine"])
+            if options["dry_run"]:
+                with _progress() as report:
+                    preview, _ = previewing.examine(upload, sources, lambda file: None, report)
+                upload.findings = msgspec.to_builtins(preview)
+                self._report(upload, options)
+            else:
+                self._store(upload, sources, options)
+        except (InputError, RefusedError, ValidationError) as error:
+            raise CommandError(error, returncode=2) from None
+        except DatabaseError as error:
+            raise CommandError(f"The database refused ({error}). Has `changegate migrate` been run?") from None
+
+    def _report(self, upload: Upload, options: dict[str, Any]) -> None:
+        preview = upload.preview
+        if options["json"] or not preview.faults:
+            self.show(upload, options)
+        if preview.faults:
+            raise RefusedError(with_flags("\n".join([*preview.faults, "Nothing was stored."])))
+        if preview.corrections and options["replace"] != upload.preview_code:
+            advice = f"To replace the figures listed, run it again with --replace {upload.preview_code}"
+            if not options["dry_run"]:
+                raise RefusedError(f"Nothing was stored. {advice}")
+            self.stderr.write(advice)
+
+    def _store(self, upload: Upload, sources: Sequence[Source], options: dict[str, Any]) -> None:
+        upload.save()
+        try:
+            with _progress() as report:
+                uploads.check(upload, sources, report)
+            upload.refresh_from_db()
+            self._report(upload, options)
+            stored = uploads.confirm(None, upload, preview_code=upload.preview_code, replace=True)
+        except BaseException:  # Ctrl-C too
+            with suppress(RefusedError):
+                uploads.discard(None, upload)
+            raise
+        (self.stderr if options["json"] else self.stdout).write(str(stored))
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Looking at the files")
+        yield lambda step, done, total: bar.update(task, description=step, completed=done, total=total)
+
+
+def with_flags(text: str) -> str:
+    for words, flag in FLAGS.items():
+        text = text.replace(words, f"{words} with {flag}")
+    return text
+
+
+def describe(preview: Preview) -> Iterator[str]:
+    for file in preview.files:
+        yield f"Read {file.name}: {file.kind}"
+    for note in preview.notes:
+        yield f"Note: {note}"
+    for session in preview.sessions:
+        counts = [f"{FUNCTIONALITIES[key]}: {count}" for key, count in session.counts.items() if count]
+        facts = [f"{session.periods} periods of {session.mtu_minutes} minutes", f"zones: {len(session.zones)}", *counts]
+        yield f"{session.day} ({'already there' if session.already_there else 'new'}): {'; '.join(facts)}"
+    for figures in preview.figures:
+        counts = [f"{figures.new} new", f"{figures.corrected} to correct", f"{figures.already_there} already there"]
+        yield f"{figures.noun.capitalize()}, {figures.first_day} to {figures.last_day}: {', '.join(counts)}"
+        yield from ("  " + " | ".join(row) for row in [figures.headings, *figures.first_rows])
+    for each in preview.corrections:
+        yield f"Would replace {each['row']}, {each['field']}: {shown(each['before'])} by {shown(each['after'])}"

@@ -1,0 +1,1 @@
+"""Importing data through a preview: the tables, forms, actions and pages."""

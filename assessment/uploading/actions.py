@@ -1,0 +1,40 @@
+from accounts.action import Action, Place
+from assessment.models import Upload
+from assessment.services import uploads
+from assessment.uploading import forms
+
+UPLOAD = Action(
+    "upload-data",
+    "Upload data",
+    uploads.start_upload,
+    forms.UploadForm,
+    "You will see a preview, and nothing is stored until you confirm it. "
+    "Only the secretariat and regulators can see order books.",
+    "The files have arrived.",
+    template="assessment/upload_form.html",
+)
+
+PLACE = Place(
+    "upload",
+    "uploads",
+    [
+        Action(
+            "confirm",
+            "Confirm the import",
+            uploads.confirm,
+            forms.ConfirmForm,
+            "All that the preview shows is stored, or none of it.",
+            "{}",
+        ),
+        Action(
+            "check-again",
+            "Check again",
+            uploads.check_again,
+            forms.CheckAgainForm,
+            "The same files are read again, with these settings.",
+            "The files will be read again.",
+        ),
+        Action("discard", "Discard the files", uploads.discard, done="The files are discarded. Nothing was stored."),
+    ],
+    Upload.objects.visible_to,
+)

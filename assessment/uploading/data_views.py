@@ -1,0 +1,41 @@
+"""The pages of what is stored."""
+
+from django.db.models import Count, Max, Min
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts.models import Algorithm
+from accounts.web import page_of, user_of
+from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, Upload
+from assessment.services.daily_figures import NOUNS
+from assessment.uploading.views import published_for
+
+CLOSED_UPLOADS_SHOWN = 5
+
+
+def data_sets(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    totals = DataSet.objects.annotate(
+        count=Count("sessions"), first=Min("sessions__delivery_day"), last=Max("sessions__delivery_day")
+    )
+    figures = [
+        row | {"noun": NOUNS[rows.model], "algorithm": Algorithm(row["algorithm"]).label}
+        for rows in (ProductionDay.objects.all(), PartyUsage.objects.visible_to(user), PublishedPrices.objects.all())
+        for row in rows.order_by("algorithm", "made_up")
+        .values("algorithm", "made_up")
+        .annotate(days=Count("day", distinct=True), first=Min("day"), last=Max("day"))
+    ]
+    uploads = Upload.objects.visible_to(user).defer("findings")
+    context = {
+        "data_sets": totals.order_by("-pk"),
+        "figures": figures,
+        "uploads": [*uploads.open(), *uploads.filter(stage=Upload.Stage.STORED)[:CLOSED_UPLOADS_SHOWN]],
+    }
+    return render(request, "assessment/data_sets.html", context)
+
+
+def data_set(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(DataSet, pk=pk)
+    page = page_of(request, found.sessions.all())
+    priced = [session.pk for session in page if user_of(request).oversees and published_for(session)]
+    return render(request, "assessment/data_set.html", {"data_set": found, "page": page, "priced": priced})

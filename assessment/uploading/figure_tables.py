@@ -1,0 +1,140 @@
+"""The tables of daily figures, and their rows as the models' fields."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from accounts import clock
+from accounts.models import Party
+from accounts.wording import counted, listed
+from assessment.models import PartyUsage, ProductionDay, PublishedPrices
+from assessment.models.operations_data import DailyFigures
+from coupling import limits
+from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text, plain
+from coupling.usage import FUNCTIONALITIES
+from rfc.zones import known_zones
+
+MOST_ROWS = 200_000
+MOST_COUNT = 10**9
+DAY = Day("day", "date", "delivery day", "delivery date", about="The delivery day.")
+
+INDICATORS = Layout(
+    "production indicators",
+    [
+        DAY,
+        Number(
+            "first_solution_seconds",
+            "time to first solution",
+            "first solution",
+            "ttfs",
+            low=0,
+            high=86_400,
+            units=["s", "seconds", "sec"],
+            blank=True,
+            about="The time to the first valid solution. Empty means that there was none.",
+        ),
+        Number("surplus", "economic surplus", "welfare", units=["EUR"], required=False),
+        Number("gap", "optimality gap", low=0, units=["EUR"], required=False),
+        Number("matched_volume", "volume", "traded volume", low=0, units=["MWh"], required=False),
+        Number("paradoxically_rejected", "prb", "prbs", low=0, high=MOST_COUNT, whole=True, required=False),
+        Number("mean_price", "average price", low=-limits.PRICE, high=limits.PRICE, units=["EUR/MWh"], required=False),
+        Text("engine_version", "version", longest=40, required=False),
+        Text("auction", longest=40, required=False, about="For intraday, such as IDA1. Empty for day-ahead."),
+    ],
+)
+USAGE = Layout(
+    "parties' usage",
+    [
+        DAY,
+        Text("party", "nemo", "tso", about="Its name, as under Parties."),
+        Choice("functionality", "product", of={key: [name] for key, name in FUNCTIONALITIES.items()}),
+        Number("count", "usage", "number", low=0, high=MOST_COUNT, whole=True),
+        Text("zone", "bidding zone", required=False, about="Empty for all zones together."),
+    ],
+)
+PRICES = "published prices"
+MODELS: dict[str, type[DailyFigures]] = {INDICATORS.name: ProductionDay, USAGE.name: PartyUsage, PRICES: PublishedPrices}
+
+
+@dataclass
+class FigureReader:
+    """Gathers the rows of every table in an import."""
+
+    algorithm: str
+    _found: dict[str, dict[tuple[Any, ...], dict[str, Any]]] = field(default_factory=lambda: defaultdict(dict))
+    _places: dict[tuple[Any, ...], str] = field(default_factory=dict)
+    _new_zones: dict[str, str] = field(default_factory=dict)
+    _repeats: int = 0
+
+    @cached_property
+    def _parties(self) -> list[Party]:
+        return list(Party.objects.exclude(kind=Party.Kind.REGULATOR))
+
+    @cached_property
+    def _zones(self) -> dict[str, str]:
+        used = PartyUsage.objects.filter(algorithm=self.algorithm).order_by().values_list("zone", flat=True).distinct()
+        return {zone.casefold(): zone for zone in (*known_zones(self.algorithm), *used)} | {"": ""}
+
+    def take(self, table: Table) -> None:
+        kind, today, parties = table.layout.name, clock.today(), {}
+        for row in table:
+            figures = {column: row[column] for column in table.values}
+            if table.layout is USAGE:
+                name = figures.pop("party")
+                if name not in parties:
+                    parties[name] = self._party(row).pk
+                figures |= {"party_id": parties[name], "zone": self._zone(row["zone"] or "")}
+            else:
+                figures |= {"auction": (row["auction"] or "").upper()}
+                figures |= {"engine_version": row["engine_version"] or ""} if "engine_version" in figures else {}
+            if (row["day"] - today).days > 1:  # an auction is held the day before delivery
+                raise row.error(f"the auction for {row['day']} has not been held yet", "day")
+            self._add(kind, figures, row)
+
+    def _party(self, row: Row) -> Party:
+        exact = [party for party in self._parties if party.name == row["party"]]
+        alike = exact or [party for party in self._parties if plain(party.name) == plain(row["party"])]
+        if len(alike) != 1:
+            raise row.error(f"unknown party '{row['party']}'; expected {listed(self._parties, 'or') or 'none'}", "party")
+        return alike[0]
+
+    def _zone(self, name: str) -> str:
+        key = name.casefold()
+        return self._zones[key] if key in self._zones else self._new_zones.setdefault(key, name)
+
+    def _add(self, kind: str, figures: dict[str, Any], row: Row) -> None:
+        key = tuple(figures[name] for name in MODELS[kind].KEY)
+        first = self._found[kind].setdefault(key, figures)
+        if first is figures:
+            self._places[kind, key] = row.place
+        elif any(first.setdefault(name, value) != value for name, value in figures.items()):
+            raise row.error(f"gives other figures than {self._places[kind, key]} does for the same thing")
+        else:
+            self._repeats += 1
+        if len(self._places) > MOST_ROWS:
+            raise row.error(f"one import takes {MOST_ROWS:,} rows of daily figures at most")
+
+    def take_prices(self, prices: Mapping[date, Mapping[str, list[float]]]) -> None:
+        for day, by_zone in prices.items():
+            for zone, series in by_zone.items():
+                self._found[PRICES][day, zone] = {"day": day, "zone": zone, "prices": series}
+
+    @property
+    def rows(self) -> dict[str, list[dict[str, Any]]]:
+        return {kind: [found[key] for key in sorted(found)] for kind, found in sorted(self._found.items()) if found}
+
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        indicators = self._found[INDICATORS.name].values()
+        if failed := sorted({row["day"] for row in indicators if row["first_solution_seconds"] is None}):
+            days = listed(failed) if len(failed) <= 5 else f"{len(failed)} days from {failed[0]} to {failed[-1]}"
+            notes.append(f"No time is given for {days}. That counts as an auction with no valid solution.")
+        if self._repeats:
+            notes.append(f"Counted once: {counted(self._repeats, 'row')} of daily figures that others repeat.")
+        if self._new_zones:
+            notes.append(f"No market data has these zones: {', '.join(sorted(self._new_zones.values())):.300}.")
+        return notes

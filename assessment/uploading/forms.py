@@ -1,0 +1,64 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from accounts.action import ActionForm
+from accounts.models import Algorithm
+from assessment.forms import ManyFilesField
+from assessment.services import held_files
+from assessment.uploading.templates import TEMPLATES
+from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
+
+CONVENTIONS = ("date_order", "decimal_mark", "code_page")
+
+
+def _convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
+    options = [("", "As the files show"), *choices.items()]
+    return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
+
+
+class DetailsForm(ActionForm):
+    name = forms.CharField(
+        label="Data set",
+        max_length=100,
+        required=False,
+        help_text="For sessions and orders: a new name, or an existing one to add to it.",
+    )
+    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
+    made_up = forms.BooleanField(label="The data is made up", required=False)
+    date_order = _convention("Order of dates", DATE_ORDERS)
+    decimal_mark = _convention("Decimal mark", DECIMAL_MARKS)
+    code_page = _convention("Code page", CODE_PAGES, "Only for text that is not in UTF-8 or UTF-16.")
+
+    def main_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in CONVENTIONS]
+
+    def convention_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in CONVENTIONS]
+
+
+class UploadForm(DetailsForm):
+    files = ManyFilesField(help_text="Choose one or many, loose or in zip archives. Each is known by its content.")
+
+    field_order = ["files"]
+    templates = TEMPLATES
+
+    def arguments(self) -> dict[str, Any]:
+        return self.cleaned_data | {"files": held_files.receive(self.cleaned_data["files"])}
+
+
+class CheckAgainForm(DetailsForm):
+    def prepare(self) -> None:
+        self.start_from_subject()
+
+
+class ConfirmForm(ActionForm):
+    preview_code = forms.CharField(widget=forms.HiddenInput, help_text="Of the preview that you saw.")
+    replace = forms.BooleanField(label="Replace the stored figures that the preview lists", required=False)
+
+    def prepare(self) -> None:
+        self.initial = {"preview_code": self.subject.preview_code}
+        if not self.subject.preview.corrections:
+            self.fields["replace"].widget = forms.HiddenInput()

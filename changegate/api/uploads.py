@@ -1,0 +1,62 @@
+"""Uploads, with their progress and previews, and the daily figures that they stored."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+
+from accounts.web import user_of
+from assessment.models import PartyUsage, ProductionDay, PublishedPrices, Upload
+from changegate.api.reading import ReadOnly
+from changegate.api.requests import plain
+
+UPLOAD_FIELDS = (
+    *("id", "title", "created_at", "stage", "step", "done", "total"),
+    *("name", "algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page"),
+)
+DAILY_FIELDS = ("algorithm", "day", "made_up")
+DAILY_FILTERS = {"algorithm": ["exact"], "day": ["exact", "gte", "lte"]}
+
+
+class UploadViewSet(ReadOnly):
+    """For the secretariat and regulators. One upload has its preview, once its stage is no longer `checking`."""
+
+    queryset = Upload.objects.none()
+    filterset_fields = ["stage"]
+    listed = type("UploadInListSerializer", (plain(Upload, *UPLOAD_FIELDS),), {})
+    whole = plain(
+        Upload, *UPLOAD_FIELDS, preview=serializers.DictField(source="findings"), preview_code=serializers.CharField()
+    )
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        return Upload.objects.visible_to(user_of(self.request))
+
+    def get_serializer_class(self) -> Any:
+        return self.listed if self.action == "list" else self.whole
+
+
+class ProductionDayViewSet(ReadOnly):
+    queryset = ProductionDay.objects.all()
+    filterset_fields = DAILY_FILTERS
+    serializer_class = plain(
+        ProductionDay,
+        *("id", *DAILY_FIELDS, "auction", "first_solution_seconds", "surplus", "gap", "matched_volume"),
+        *("paradoxically_rejected", "mean_price", "engine_version"),
+    )
+
+
+class PartyUsageViewSet(ReadOnly):
+    """A party sees its own. The secretariat and regulators see all."""
+
+    queryset = PartyUsage.objects.none()
+    filterset_fields = DAILY_FILTERS
+    serializer_class = plain(PartyUsage, "id", *DAILY_FIELDS, "party", "functionality", "zone", "count")
+
+    def get_queryset(self) -> QuerySet[PartyUsage]:
+        return PartyUsage.objects.visible_to(user_of(self.request))
+
+
+class PublishedPricesViewSet(ReadOnly):
+    queryset = PublishedPrices.objects.all()
+    filterset_fields = DAILY_FILTERS
+    serializer_class = plain(PublishedPrices, "id", *DAILY_FIELDS, "zone", "prices")
