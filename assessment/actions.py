@@ -3,6 +3,7 @@ from accounts.policies import set_policy
 from assessment import forms
 from assessment.models import Assessment, StoredSession
 from assessment.services import clearing, importing, starting
+from assessment.uploading.actions import UPLOAD
 
 ON_REQUEST = [
     Action(
@@ -29,6 +30,7 @@ ON_WINDOW = [
 ]
 
 GENERAL = [
+    UPLOAD,
     Action(
         "import-sessions",
         "Import market data",

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from assessment.services import working
+from assessment.services import uploads, working
 from assessment.services.clearing import CLEARING
 
 
@@ -15,6 +15,12 @@ def run_clearing(clearing_id: int) -> None:
 
 
 @shared_task
+def check_upload(upload_id: int) -> None:
+    uploads.CHECKING.attempt(upload_id)
+
+
+@shared_task
 def sweep() -> None:
     working.sweep()
     CLEARING.sweep()
+    uploads.sweep()

@@ -1,11 +1,10 @@
-from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.web import page_of, user_of
+from accounts.web import user_of
 from assessment import staleness, summary
-from assessment.models import Assessment, DataSet
+from assessment.models import Assessment
 from rfc.choices import State
 
 
@@ -25,17 +24,3 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
         "stale": staleness.why_stale(assessment),
     }
     return render(request, "assessment/assessment.html", context)
-
-
-def data_sets(request: HttpRequest) -> HttpResponse:
-    totals = DataSet.objects.annotate(
-        count=Count("sessions"), first=Min("sessions__delivery_day"), last=Max("sessions__delivery_day")
-    )
-    return render(request, "assessment/data_sets.html", {"data_sets": totals.order_by("-pk")})
-
-
-def data_set(request: HttpRequest, pk: int) -> HttpResponse:
-    found = get_object_or_404(DataSet, pk=pk)
-    return render(
-        request, "assessment/data_set.html", {"data_set": found, "page": page_of(request, found.sessions.all())}
-    )

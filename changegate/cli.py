@@ -13,7 +13,8 @@ usage: changegate COMMAND [--help]
 
   demo             Run the whole product on this machine, with made-up data
   assess           Assess changes on a folder of sessions, with no server
-  import_sessions  Store market sessions for assessments
+  import_data      Store sessions, tables, OMIE's files or daily figures
+  import_sessions  The same, for a folder of session files
   migrate          Create or upgrade the database
   createsuperuser  Create the first account of the secretariat
   help             List all of Django's commands, which work here too"""

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 import accounts.actions
 import assessment.actions
+import assessment.uploading.actions
 import rfc.actions
 import voting.actions
 from accounts.action import Action, Place
@@ -46,6 +47,7 @@ PLACES = {
         ),
         *accounts.actions.PLACES,
         *assessment.actions.PLACES,
+        assessment.uploading.actions.PLACE,
         *voting.actions.PLACES,
     )
 }

@@ -127,7 +127,7 @@ STATICFILES_DIRS = [("bootstrap", str(files("bootstrap") / "css")), ("plotly", s
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"  # never served: views hand out files after checking who asks
 FILE_UPLOAD_PERMISSIONS = 0o600
-DATA_UPLOAD_MAX_NUMBER_FILES = 2_000  # above the import's own limit, which has a better message
+DATA_UPLOAD_MAX_NUMBER_FILES = 6_000  # above the import's own limit, which has a better message
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 CONTENT_SECURITY_POLICY = {
@@ -190,6 +190,7 @@ SPECTACULAR_SETTINGS = {
         "RequestState": "rfc.choices.State",
         "AssessmentState": "assessment.models.Assessment.State",
         "BallotState": "voting.models.Ballot.State",
+        "UploadStage": "assessment.models.Upload.Stage",
     },
 }
 

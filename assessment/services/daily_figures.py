@@ -18,7 +18,11 @@ from assessment.services.importing import secretariat_or_server
 from assessment.signals import data_imported
 from coupling.usage import FUNCTIONALITIES
 
-NOUNS: dict[type[DailyFigures], str] = {ProductionDay: "production indicators", PartyUsage: "parties' usage", PublishedPrices: "published prices"}
+NOUNS: dict[type[DailyFigures], str] = {
+    ProductionDay: "production indicators",
+    PartyUsage: "parties' usage",
+    PublishedPrices: "published prices",
+}
 STORED = EventKind("data.figures_imported", "Imported {noun}. New rows: {added}. Corrected rows: {corrected}.")
 
 Figures = Mapping[str, Any]  # a row's fields by name. A stored row keeps those that are left out

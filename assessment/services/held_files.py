@@ -28,7 +28,9 @@ UNCLAIMED_FOR = timedelta(days=1)
 def receive(files: Iterable[File]) -> list[HeldFile]:
     """Takes no lock, because gigabytes may have to be copied."""
     return [
-        HeldFile(sent_as=printable(file.name or "file"), path=default_storage.save(f"{FOLDER}/{uuid.uuid4().hex}", file))
+        HeldFile(
+            sent_as=printable(file.name or "file"), path=default_storage.save(f"{FOLDER}/{uuid.uuid4().hex}", file)
+        )
         for file in files
     ]
 

@@ -47,7 +47,7 @@ def examine(
 
     preview = Preview(
         faults=batch.faults,
-        notes=batch.notes + reader.notes,
+        notes=batch.notes + reader.notes(zone for session in sessions for zone in session.zones),
         files=[FilePreview(*file) for file in batch.files],
         sessions=sorted(sessions, key=lambda session: session.day),
     )

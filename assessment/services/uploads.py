@@ -152,7 +152,7 @@ def confirm(actor: User | None, upload: Upload, *, preview_code: str, replace: b
         raise RefusedError("Stored figures would be replaced. Agree to that, or discard the files.", field="replace")
     if not all(map(held_files.is_whole, preview.sessions)):
         raise RefusedError("A file that was checked is no longer in storage. Have the files checked again.")
-    shared = {"algorithm": upload.algorithm, "made_up": upload.made_up}
+    shared: dict[str, Any] = {"algorithm": upload.algorithm, "made_up": upload.made_up}
     if preview.sessions:
         files = map(previewing.as_checked, preview.sessions)
         imported = importing.import_sessions(

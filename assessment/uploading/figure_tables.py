@@ -1,7 +1,7 @@
 """The tables of daily figures, and their rows as the models' fields."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -56,7 +56,11 @@ USAGE = Layout(
     ],
 )
 PRICES = "published prices"
-MODELS: dict[str, type[DailyFigures]] = {INDICATORS.name: ProductionDay, USAGE.name: PartyUsage, PRICES: PublishedPrices}
+MODELS: dict[str, type[DailyFigures]] = {
+    INDICATORS.name: ProductionDay,
+    USAGE.name: PartyUsage,
+    PRICES: PublishedPrices,
+}
 
 
 @dataclass
@@ -98,7 +102,9 @@ class FigureReader:
         exact = [party for party in self._parties if party.name == row["party"]]
         alike = exact or [party for party in self._parties if plain(party.name) == plain(row["party"])]
         if len(alike) != 1:
-            raise row.error(f"unknown party '{row['party']}'; expected {listed(self._parties, 'or') or 'none'}", "party")
+            raise row.error(
+                f"unknown party '{row['party']}'; expected {listed(self._parties, 'or') or 'none'}", "party"
+            )
         return alike[0]
 
     def _zone(self, name: str) -> str:
@@ -126,8 +132,8 @@ class FigureReader:
     def rows(self) -> dict[str, list[dict[str, Any]]]:
         return {kind: [found[key] for key in sorted(found)] for kind, found in sorted(self._found.items()) if found}
 
-    @property
-    def notes(self) -> list[str]:
+    def notes(self, zones_beside: Iterable[str]) -> list[str]:
+        """`zones_beside` are those of the sessions in the same import."""
         notes = []
         indicators = self._found[INDICATORS.name].values()
         if failed := sorted({row["day"] for row in indicators if row["first_solution_seconds"] is None}):
@@ -135,6 +141,6 @@ class FigureReader:
             notes.append(f"No time is given for {days}. That counts as an auction with no valid solution.")
         if self._repeats:
             notes.append(f"Counted once: {counted(self._repeats, 'row')} of daily figures that others repeat.")
-        if self._new_zones:
-            notes.append(f"No market data has these zones: {', '.join(sorted(self._new_zones.values())):.300}.")
+        if unknown := sorted(set(self._new_zones.values()) - set(zones_beside)):
+            notes.append(f"No market data has these zones: {', '.join(unknown):.300}.")
         return notes

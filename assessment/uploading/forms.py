@@ -40,7 +40,9 @@ class DetailsForm(ActionForm):
 
 
 class UploadForm(DetailsForm):
-    files = ManyFilesField(help_text="Choose one or many, loose or in zip archives. Each is known by its content.")
+    files = ManyFilesField(  # type: ignore[assignment]  # Django moves a field off its class
+        help_text="Choose one or many, loose or in zip archives. Each is known by its content."
+    )
 
     field_order = ["files"]
     templates = TEMPLATES

@@ -3,9 +3,10 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
 import assessment.session_views
+import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, reading
+from changegate.api import actions, reading, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -19,6 +20,10 @@ for prefix, view_set in {
     "assessments": reading.AssessmentViewSet,
     "ballots": reading.BallotViewSet,
     "data-sets": reading.DataSetViewSet,
+    "uploads": uploads.UploadViewSet,
+    "production-days": uploads.ProductionDayViewSet,
+    "party-usage": uploads.PartyUsageViewSet,
+    "published-prices": uploads.PublishedPricesViewSet,
     "parties": reading.PartyViewSet,
     "states": reading.StateViewSet,
     "people": reading.PersonViewSet,
@@ -39,6 +44,9 @@ version_1 = [
         "sessions/<int:pk>/file/",
         assessment.session_views.session_file,
         "A session, for the secretariat and regulators",
+    ),
+    download(
+        "table-templates/<slug:kind>.<slug:suffix>", assessment.uploading.views.template_file, "A table to fill in"
     ),
     download("sessions/<int:pk>/result/", assessment.session_views.result_file, "Its result, once it is cleared"),
     *(actions.route(place, action) for place in PLACES.values() for action in place.actions),

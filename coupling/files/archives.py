@@ -52,11 +52,15 @@ def sources_at(paths: Iterable[Path]) -> list[Source]:
     for path in paths:
         files = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
         sources += [
-            Source(printable(str(file)), partial(file.open, "rb"), chosen=file == path)
+            Source(printable(str(file)), partial(_open, file), chosen=file == path)
             for file in files
             if file == path or not CLUTTER.search(file.relative_to(path).as_posix())
         ]
     return sources
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 class Walk:

@@ -40,8 +40,9 @@ def add_line(staff):
 def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_world, worker, visit):
     secretariat, staff = visit(live_world.secretariat), visit(live_world.staff)
     secretariat.go("/market-data/").follow("Import market data").fill({"Data set": "Italy", "Source": "GME"})
-    secretariat.main.get_by_label("Session files").set_input_files(sorted((DATA / "italy").iterdir()))
-    secretariat.press("Import market data").sees("Sessions added to Italy: 20")
+    secretariat.main.get_by_label("Files").set_input_files(sorted((DATA / "italy").iterdir()))
+    secretariat.press("Upload data").sees("Sessions: 20 new", 60).press("Confirm the import")
+    secretariat.sees("Sessions added to Italy: 20")
 
     add_line(staff.writes("Island link", "III", earliest())).press("Save the draft").sees("Draft")
     staff.follow("Try it").press("Try it").sees("Estimate: positive", 2 * MINUTES)

@@ -45,7 +45,9 @@ class Command(BaseCommand):
         parser.add_argument("--code-page", choices=CODE_PAGES, default="", help="of text that is not in UTF-8")
         parser.add_argument("--dry-run", action="store_true", help="print the preview, and store nothing")
         parser.add_argument("--json", action="store_true", help="print the preview as JSON")
-        parser.add_argument("--replace", metavar="CODE", help="replace the figures that the preview with this code lists")
+        parser.add_argument(
+            "--replace", metavar="CODE", help="replace the figures that the preview with this code lists"
+        )
 
     def sources(self, paths: Sequence[Path]) -> list[Source]:
         return sources_at(paths)
