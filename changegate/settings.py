@@ -42,6 +42,7 @@ SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
 INSTALLED_APPS = [
     "changegate",
     "transparency",
+    "roadmap",
     "voting",
     "assessment",
     "rfc",

@@ -77,6 +77,14 @@ class Development(models.TextChoices):
     DONE = "done", "Completed"
 
 
+class Roadmap(models.TextChoices):
+    """Art. 10(5)."""
+
+    NONE = "", "Not entered"
+    ENTERED = "entered", "Entered"
+    LATE = "late", "Entered, and not complete in time"
+
+
 class CommonTo(models.TextChoices):
     """Art. 15(6)."""
 

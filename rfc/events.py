@@ -7,6 +7,9 @@ OF_A_DRAFT = (DRAFT_SAVED.code, DRAFT_FILE.code)  # shown to the originator's pa
 
 SUBMITTED = EventKind("rfc.submitted", "Submitted it as type {type}, to go live on {go_live:day}.")
 SUBMITTED_EARLY = EventKind("rfc.submitted_early", "Submitted it early and incomplete, to go live on {go_live:day}.")
+COMPLETED_LATE = EventKind(
+    "rfc.completed_late", "Completed it late, so it moves to {go_live:day}, without roadmap priority (Art. 10(5))."
+)
 COMPLETED = EventKind("rfc.completed", "Supplied the missing information.")
 AMENDED = EventKind("rfc.amended", "Amended it, as revision {number}. {note}")
 ATTACHED = EventKind("rfc.attached", "Attached the file {name}.")

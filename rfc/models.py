@@ -9,7 +9,7 @@ from accounts import clock
 from accounts.models import Algorithm, AppendOnly, Party, User
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
-from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, State, Type
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Roadmap, State, Type
 from rfc.rules import content as content_rules
 from rfc.rules.calendar import Span
 
@@ -136,8 +136,11 @@ class Request(models.Model):
     discarded = models.BooleanField(default=False, help_text="A draft that its party no longer wants.")
     implemented_on = models.DateField(null=True, blank=True)
 
+    # For a request that is entered on the roadmap, the roadmap app writes these three.
+    roadmap = models.CharField(max_length=10, choices=Roadmap, blank=True)
     on_roadmap = models.BooleanField(default=False)
     preliminary_positive = models.BooleanField(default=False)
+
     postponed_by_originator = models.BooleanField(default=False)
     moved_to = models.PositiveIntegerField(null=True, blank=True)
     moved_because = models.TextField(blank=True)
@@ -210,6 +213,11 @@ class Request(models.Model):
     @property
     def missing(self) -> list[content_rules.Item]:
         return content_rules.missing(self.content, has_instruction=self.has_instruction)
+
+    @property
+    def missed_completion(self) -> bool:
+        """Art. 16(5)."""
+        return self.state == State.INCOMPLETE and self.window is not None and self.window.complete_by < clock.today()
 
     @property
     def backers(self) -> list[Party]:

@@ -85,15 +85,19 @@ class CheckForm(ActionForm):
         required=False,
         help_text="It then stays out of the assessment until the development is complete (Art. 17(13)).",
     )
-    on_roadmap = forms.BooleanField(label="It comes from the roadmap (Art. 17(7)(iii))", required=False)
+    on_roadmap = forms.BooleanField(
+        label="It comes from a roadmap agreed outside Changegate (Art. 17(7)(iii))", required=False
+    )
     preliminary_positive = forms.BooleanField(
-        label="It had a positive preliminary assessment (Art. 17(9)(b))", required=False
+        label="It had a positive preliminary assessment outside Changegate (Art. 17(9)(b))", required=False
     )
     note = LongTextField(required=False, help_text="Needed for any point left unticked. It goes into the report.")
 
     def prepare(self) -> None:
         self.start_from_subject()
         self.initial["needs_development"] = self.subject.development == Development.NEEDED
+        for name in ("on_roadmap", "preliminary_positive") if self.subject.roadmap else ():
+            self.fields[name].widget, self.initial[name] = forms.HiddenInput(), False
 
 
 class QuestionForm(ActionForm):

@@ -51,6 +51,7 @@ _REQUIRED = (
     ("cost_category", "The cost category", "15(2)(l)"),
 )
 _WAIVED_FOR_BUG_FIXES = {"anticipated_usage", "performance_impact", "other_effects", "cost_category"}
+_WAIVED_FOR_THE_ROADMAP = {"technical_requirement", "anticipated_usage", "performance_impact"}
 _NEEDED_EVEN_EARLY = {"title", "description", "type", "go_live"}
 
 
@@ -66,6 +67,11 @@ def checklist(content: Content, *, has_instruction: bool) -> list[Item]:
 
 def missing(content: Content, *, has_instruction: bool) -> list[Item]:
     return [item for item in checklist(content, has_instruction=has_instruction) if not item.given]
+
+
+def missing_for_roadmap(content: Content) -> list[Item]:
+    """Art. 10(3): all of Art. 15(2) but points (f), (g) and (h)."""
+    return [item for item in missing(content, has_instruction=True) if item.field not in _WAIVED_FOR_THE_ROADMAP]
 
 
 def missing_even_early(content: Content) -> list[Item]:

@@ -10,7 +10,7 @@ from accounts.models import User
 from accounts.service import Guard
 from accounts.wording import in_words
 from rfc import timeline
-from rfc.choices import Development, State
+from rfc.choices import Development, Roadmap, State
 from rfc.models import Request, Revision, Window
 from rfc.rules.content import Path
 
@@ -61,6 +61,8 @@ def move_to(rfc: Request, window: Window | None) -> None:
     if window and not window.pk:
         window.save()
     if window != rfc.window:
+        if rfc.roadmap and rfc.missed_completion:
+            rfc.roadmap, rfc.on_roadmap = Roadmap.LATE, False  # Art. 10(5)
         rfc.window, rfc.moved_to, rfc.moved_because, rfc.days_consulted = window, None, "", 0
 
 

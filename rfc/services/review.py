@@ -35,6 +35,10 @@ def check(
             "Only a request that is assessed in a window can wait for development. Recategorise it first.",
             field="needs_development",
         )
+    if not rfc.roadmap:
+        rfc.on_roadmap, rfc.preliminary_positive = on_roadmap, preliminary_positive
+    elif on_roadmap > rfc.on_roadmap or preliminary_positive > rfc.preliminary_positive:
+        raise RefusedError("For a roadmap entry, these ranks follow from the roadmap and its preliminary assessment.")
     Check.objects.create(request=rfc, confirmed=list(confirmed), note=note)
     events.CHECKED.record(actor, rfc, count=len(set(confirmed)), total=len(CheckItem), note=note)
     if needs_development and rfc.development != Development.NEEDED:
@@ -43,7 +47,7 @@ def check(
         common.tell(actor, rfc, "needs development of the algorithm before it can be assessed (Art. 17(13)).")
     elif not needs_development and rfc.development == Development.NEEDED:
         rfc.development, rfc.development_ready_by = Development.NONE, None
-    rfc.checked, rfc.on_roadmap, rfc.preliminary_positive = True, on_roadmap, preliminary_positive
+    rfc.checked = True
     rfc.state = common.waiting_state(rfc)
     rfc.save()
 

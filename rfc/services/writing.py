@@ -14,7 +14,7 @@ from accounts.wording import in_words, listed
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
-from rfc import display, events
+from rfc import display, events, timeline
 from rfc.choices import MOVABLE, UNDECIDED, Purpose, State
 from rfc.models import Attachment, Request, as_content
 from rfc.rules import content as content_rules
@@ -179,7 +179,10 @@ def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
 
 
 def _require_early_content(rfc: Request) -> None:
-    if rfc.missing and (items := content_rules.missing_even_early(rfc.content)):
+    if rfc.roadmap:
+        if items := content_rules.missing_for_roadmap(rfc.content):
+            raise IncompleteError("Under Art. 10(3), a roadmap entry needs", items)
+    elif rfc.missing and (items := content_rules.missing_even_early(rfc.content)):
         raise IncompleteError("Even an early, incomplete request needs", items)
 
 
@@ -209,8 +212,21 @@ def _follow_new_date(rfc: Request, before: Request) -> None:
     common.move_to(rfc, window)
 
 
+def _move_late_entry(actor: User, rfc: Request) -> None:
+    """Art. 10(5): it goes to the next window that it can reach."""
+    go_live = timeline.earliest_go_live(rfc.algorithm, rfc.path)
+    common.require_within_binding_date(rfc, go_live)
+    common.require_no_ballot(rfc, timeline.regular_window(rfc.algorithm, go_live))
+    common.postpone_to(rfc, go_live)
+    common.add_revision(actor, rfc, "Completed after its window's deadline.")
+    events.COMPLETED_LATE.record(actor, rfc, go_live=go_live)
+    common.tell(None, rfc, f"was completed late. It moves to {in_words(go_live)}, without roadmap priority.")
+
+
 def _complete_if_whole(actor: User, rfc: Request) -> None:
     if rfc.state == State.INCOMPLETE and not rfc.missing:
+        if rfc.roadmap and rfc.missed_completion:
+            _move_late_entry(actor, rfc)
         common.require_in_time(rfc, rfc.window, clock.today())
         rfc.state, rfc.complete_at = State.SUBMITTED, clock.now()
         rfc.save()

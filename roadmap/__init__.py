@@ -1,0 +1,1 @@
+"""The roadmap (Art. 10) and the research programme (Art. 11)."""

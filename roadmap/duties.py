@@ -1,0 +1,52 @@
+"""What is due each year under Art. 10, 11 and 20(5)."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from accounts import clock
+from accounts.models import Algorithm
+from roadmap.models import Edition, Programme, Workshop
+from roadmap.rules import dates
+
+
+@dataclass(frozen=True)
+class Duty:
+    key: str
+    title: str
+    article: str
+    due: date
+    done_on: date | None
+
+    @property
+    def state(self) -> str:
+        """`done`, `done_late`, `due` or `overdue`."""
+        if self.done_on:
+            return "done" if self.done_on <= self.due else "done_late"
+        return "due" if clock.today() <= self.due else "overdue"
+
+
+def of_year(year: int) -> list[Duty]:
+    """The year's workshop, and the editions and programmes for the year after."""
+    papers = [duty(algorithm, year + 1) for duty in (edition, programme) for algorithm in Algorithm.values]
+    return [workshop(year), *papers]
+
+
+def workshop(year: int) -> Duty:
+    held = Workshop.objects.filter(day__year=year).first()
+    due = dates.announce_by(held.day if held else date(year, 12, 31))
+    title = f"Date of the roadmap workshop {year}"
+    return Duty(f"workshop-{year}", title, "20(5)", due, held.announced_on if held else None)
+
+
+def edition(algorithm: str, year: int) -> Duty:
+    return _paper(Edition, "10(1)", algorithm, year)
+
+
+def programme(algorithm: str, year: int) -> Duty:
+    return _paper(Programme, "11(2)", algorithm, year)
+
+
+def _paper(kind: type[Edition | Programme], article: str, algorithm: str, year: int) -> Duty:
+    agreed = kind.agreed(algorithm=algorithm, year=year).first()
+    key, title = f"{kind.__name__.lower()}-{algorithm}-{year}", str(kind(algorithm=algorithm, year=year))
+    return Duty(key, title, article, dates.agree_by(year), agreed.agreed_on if agreed else None)

@@ -1,0 +1,15 @@
+from roadmap.models.research import Comparison, FollowUp, Programme, Round, Solution
+from roadmap.models.roadmap import Edition, Entry, Line, Preliminary, Workshop
+
+__all__ = [
+    "Comparison",
+    "Edition",
+    "Entry",
+    "FollowUp",
+    "Line",
+    "Preliminary",
+    "Programme",
+    "Round",
+    "Solution",
+    "Workshop",
+]

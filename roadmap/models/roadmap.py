@@ -1,0 +1,159 @@
+"""The roadmap as it stands, its frozen editions, and its workshop (Art. 10)."""
+
+from datetime import date
+
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import AppendOnly
+from assessment.models import Assessment
+from rfc import timeline
+from rfc.choices import UNDECIDED, CheckItem, State, Type
+from rfc.models import Request, Revision
+from roadmap.choices import Topic
+from roadmap.models.papers import Paper
+from roadmap.rules import dates
+from roadmap.rules.plan import Move
+
+TO_COME = (*UNDECIDED, State.ACCEPTED)
+
+
+class EntryQuerySet(models.QuerySet["Entry"]):
+    def planned(self, algorithm: str | None = None) -> "EntryQuerySet":
+        """Those still to go live. The roadmap is public, so a request leaves it on becoming type I."""
+        found = self.filter(request__state__in=TO_COME, request__type__in=[Type.FAST_TRACK, Type.STANDARD])
+        found = found.filter(request__algorithm=algorithm) if algorithm else found
+        return found.select_related("request__originator", "request__window")
+
+
+class Entry(models.Model):
+    """A request's place on the roadmap. Its content and its go-live date are the request's own."""
+
+    request = models.OneToOneField(Request, models.PROTECT, related_name="roadmap_entry")
+    topic = models.CharField(max_length=20, choices=Topic)
+    entered_on = models.DateField(default=clock.today)
+    needs = models.ManyToManyField("self", symmetrical=False, related_name="needed_by")
+    studies = models.ManyToManyField(Assessment, related_name="+", help_text="Its preliminary runs.")
+
+    objects = EntryQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["request__go_live", "pk"]
+        verbose_name_plural = "entries"
+
+    def __str__(self) -> str:
+        return str(self.request)
+
+    def get_absolute_url(self) -> str:
+        return self.request.get_absolute_url()
+
+    @property
+    def go_live(self) -> date:
+        day = self.request.implemented_on or self.request.go_live
+        assert day
+        return day
+
+    @property
+    def is_planned(self) -> bool:
+        return self.request.state in TO_COME and self.request.type in (Type.FAST_TRACK, Type.STANDARD)
+
+    @property
+    def preliminary(self) -> "Preliminary | None":
+        return max(self.preliminaries.all(), key=lambda each: each.pk, default=None)
+
+    @property
+    def preliminary_by(self) -> date:
+        return dates.preliminary_by(timeline.calendar_of(self.request.algorithm), self.entered_on)
+
+    @property
+    def latest_run(self) -> Assessment | None:
+        """Of the change as it now reads, unless that was stopped."""
+        runs = self.studies.filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE])
+        return next((run for run in runs if run.brief["operations"] == self.request.operations), None)
+
+
+class Preliminary(AppendOnly):
+    """Art. 10(4): the points of Art. 17(3), as far as the reduced content allows."""
+
+    entry = models.ForeignKey(Entry, models.PROTECT, related_name="preliminaries")
+    revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
+    study = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+")
+    confirmed = models.JSONField()
+    positive = models.BooleanField()
+    note = models.TextField(blank=True)
+
+    class Meta(AppendOnly.Meta):
+        verbose_name_plural = "preliminaries"
+
+    def __str__(self) -> str:
+        return self.verdict
+
+    @property
+    def verdict(self) -> str:
+        return "positive" if self.positive else "negative"
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        return [str(label) for value, label in CheckItem.choices if value not in self.confirmed]
+
+    @property
+    def outdated(self) -> bool:
+        return self.revision.content["operations"] != self.entry.request.operations
+
+
+class Edition(Paper, AppendOnly):
+    """The roadmap as it was put to a ballot. It is the year's edition if that ballot carried."""
+
+    ends_on = models.DateField()
+    introduction = models.TextField()
+    forecast = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-year", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.get_algorithm_display()} roadmap {self.year}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("edition", args=[self.pk])
+
+
+class Line(AppendOnly):
+    """An entry as an edition froze it, or one that has left the roadmap since the edition before."""
+
+    edition = models.ForeignKey(Edition, models.PROTECT, related_name="lines")
+    request = models.ForeignKey(Request, models.PROTECT, related_name="roadmap_lines")
+    title = models.CharField(max_length=200)
+    originator = models.CharField(max_length=100)
+    topic = models.CharField(max_length=20, choices=Topic)
+    go_live = models.DateField(null=True, help_text="Empty if it was dropped.")
+    window = models.CharField(max_length=100, blank=True)
+    was = models.DateField(null=True, help_text="Its go-live date in the edition before.")
+    move = models.CharField(max_length=10, choices=[(move.value, move.name.capitalize()) for move in Move])
+    windows_moved = models.PositiveSmallIntegerField(default=0)
+    needs = models.JSONField(default=list, help_text="References.")
+
+    class Meta(AppendOnly.Meta):
+        constraints = [models.UniqueConstraint(name="one_line_a_request", fields=["edition", "request"])]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Workshop(models.Model):
+    """The yearly workshop on the roadmap, Art. 20(5). Its date is public from the day that it is announced."""
+
+    day = models.DateField()
+    venue = models.CharField(max_length=200)
+    details = models.TextField(blank=True)
+    announced_on = models.DateField(default=clock.today)
+
+    class Meta:
+        ordering = ["-day"]
+
+    def __str__(self) -> str:
+        return f"Roadmap workshop {self.day.year}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("roadmap")

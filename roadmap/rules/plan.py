@@ -1,0 +1,48 @@
+"""Dependencies, and what moved between two editions (Art. 10(1) and (2))."""
+
+from collections.abc import Collection, Hashable, Mapping
+from datetime import date
+from enum import StrEnum
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
+
+from rfc.rules.calendar import Calendar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+class Move(StrEnum):
+    NEW = "new"
+    SAME = "same"
+    LATER = "later"
+    EARLIER = "earlier"
+    LIVE = "live"
+    DROPPED = "dropped"
+
+
+def move_of(was: date | None, now: date) -> Move:
+    if was is None:
+        return Move.NEW
+    return Move.SAME if now == was else Move.LATER if now > was else Move.EARLIER
+
+
+def windows_apart(calendar: Calendar, one: date, other: date) -> int:
+    window, count = calendar.window_of(min(one, other)), 0
+    while window.ends_on < max(one, other):
+        window, count = calendar.after(window), count + 1
+    return count
+
+
+def circle(needs: Mapping[Key, Collection[Key]]) -> list[Key]:
+    """Entries that would each wait for the next, the first named again at the end. Empty if there are none."""
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return list(reversed(error.args[1]))
+    return []
+
+
+def in_order(go_live: Mapping[Key, date], needs: Mapping[Key, Collection[Key]]) -> list[Key]:
+    """By go-live date. On one day, an entry follows those that it needs."""
+    same_day = {key: [each for each in needs.get(key, ()) if go_live.get(each) == day] for key, day in go_live.items()}
+    return sorted(TopologicalSorter(same_day).static_order(), key=go_live.__getitem__)

@@ -1,0 +1,1 @@
+"""Every change of state of the roadmap and the research programme."""
