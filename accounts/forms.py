@@ -80,4 +80,6 @@ class PolicyForm(ActionForm):
         for name, value in asdict(values).items():
             field = cls.base_fields[name]
             shown = dict(getattr(field, "choices", ())).get(value, value)
+            if isinstance(shown, bool):
+                shown = "Yes" if shown else "No"
             yield str(field.label), f"{shown:g}" if isinstance(shown, float) else shown

@@ -54,6 +54,7 @@ GENERAL = [
         "The near-future scenario is the historical one with this much more usage (Art. 7(4)).",
     ),
     Action("set-quota", "Change the quota of trial runs", set_policy, forms.QuotaForm),
+    Action("set-monitoring", "Change the monitoring", set_policy, forms.MonitoringForm),
 ]
 
 PLACES = [

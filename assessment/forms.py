@@ -97,12 +97,34 @@ class ThresholdsForm(PolicyForm):
     increase_percent = forms.FloatField(label="Rise in the mean time (at most, %)", min_value=0, max_value=100_000)
 
 
+def _optional_growth(name: str) -> forms.FloatField:
+    return forms.FloatField(label=f"{name} (% a year)", min_value=-90, max_value=1_000, required=False)
+
+
 class GrowthForm(PolicyForm):
     policy = policies.GROWTH
 
     blocks_percent = forms.FloatField(label="Block orders (% a year)", min_value=-90, max_value=1_000)
     curves_percent = forms.FloatField(label="Curve steps (% a year)", min_value=-90, max_value=1_000)
     complex_percent = forms.FloatField(label="Complex orders (% a year)", min_value=-90, max_value=1_000)
+    flexible_percent = _optional_growth("Flexible orders")
+    merit_orders_percent = _optional_growth("Merit orders")
+    flow_based_rows_percent = _optional_growth("Flow-based rows")
+    follows_trend = forms.BooleanField(
+        label="Follow the observed trend",
+        required=False,
+        help_text="Where the data shows three months in two successive years, their growth replaces these figures.",
+    )
+
+    def clean(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value is not None}
+
+
+class MonitoringForm(PolicyForm):
+    policy = policies.MONITORING
+
+    recent_days = forms.IntegerField(label="Days in the recent historical set", min_value=1, max_value=366)
+    sessions_a_study = forms.IntegerField(label="Sessions in a study", min_value=1, max_value=1_000)
 
 
 class QuotaForm(PolicyForm):

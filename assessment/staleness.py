@@ -1,12 +1,18 @@
 """When an assessment no longer supports a vote (Art. 17(14) and 18(4))."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
+from accounts import clock
 from accounts.wording import listed
+from assessment import baseline
+from assessment.harness.recipe import Setup
 from assessment.models import Assessment
 from assessment.policies import THRESHOLDS
 from coupling.auction.clearing import ENGINES
+from coupling.changes.specification import UseEngine
 from rfc import ranking, timeline
+from rfc.models import Request
 
 
 def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
@@ -40,9 +46,17 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
             reasons.append("A legally binding date changed.")
     if THRESHOLDS.in_force(window.algorithm, before=voting_ended).label != assessment.threshold_version:
         reasons.append("The thresholds changed.")
-    if assessment.engine not in ENGINES or ENGINES[assessment.engine].version != assessment.engine_version:
+    assessed = [entry.request for entry in assessment.entries.select_related("request")]
+    if setup_for(window.algorithm, assessed, assessment.engine).version != assessment.engine_version:
         reasons.append("The engine version changed.")
     return reasons
+
+
+def setup_for(algorithm: str, requests: Sequence[Request], engine: str = "production") -> Setup:
+    """What will be in production when the last of them goes live, Art. 18(4); or the reference, for a cross-check."""
+    day = max(rfc.go_live or clock.today() for rfc in requests)
+    setup = baseline.setup_on(algorithm, day, but=[rfc.pk for rfc in requests])
+    return setup.after([UseEngine(ENGINES[engine].version)]) if engine == "reference" else setup
 
 
 def latest(window_id: int | None) -> Assessment | None:

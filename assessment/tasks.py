@@ -2,6 +2,8 @@ from celery import shared_task
 
 from assessment.services import uploads, working
 from assessment.services.clearing import CLEARING
+from assessment.services.explaining import SIMULATING
+from assessment.services.replaying import REPLAYING
 
 
 @shared_task
@@ -20,7 +22,19 @@ def check_upload(upload_id: int) -> None:
 
 
 @shared_task
+def run_replay(replay_id: int) -> None:
+    REPLAYING.attempt(replay_id)
+
+
+@shared_task
+def run_simulation(simulation_id: int) -> None:
+    SIMULATING.attempt(simulation_id)
+
+
+@shared_task
 def sweep() -> None:
     working.sweep()
     CLEARING.sweep()
     uploads.sweep()
+    REPLAYING.sweep()
+    SIMULATING.sweep()

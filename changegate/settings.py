@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
@@ -142,6 +143,18 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
+SILENCE_SECONDS = env.float("CHANGEGATE_SILENCE_SECONDS", 60)  # after which a worker counts as dead
+RUN_MEMORY_GB = env.float("CHANGEGATE_RUN_MEMORY_GB", 8)
+WORKER_POOLS = list(dict.fromkeys(["standard", *env.list("CHANGEGATE_WORKER_POOLS", default=[])]))
+OUTSIDE_ENGINES = env.json("CHANGEGATE_OUTSIDE_ENGINES", default={})
+if not isinstance(OUTSIDE_ENGINES, dict) or not all(
+    len(name) <= 30 and isinstance(command, list) and command for name, command in OUTSIDE_ENGINES.items()
+):
+    raise ImproperlyConfigured(
+        'CHANGEGATE_OUTSIDE_ENGINES must look like {"name": ["/path/to/command", "argument"]}, '
+        "with names of at most 30 characters."
+    )
+
 CELERY_BROKER_URL = env.str("REDIS_URL", "redis://localhost:6379/0")
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -157,7 +170,7 @@ CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "schedule")
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
     for task, seconds in (
-        ("assessment.tasks.sweep", 20),
+        ("assessment.tasks.sweep", SILENCE_SECONDS / 3),
         ("accounts.tasks.send_mail", 60),
         ("changegate.tasks.send_reminders", 900),
     )

@@ -1,15 +1,21 @@
 from assessment.models.assessments import Assessment, AssessmentQuerySet, Entry, Trial
+from assessment.models.breaches import Breach, BreachStep
+from assessment.models.engines import EngineVersion
 from assessment.models.jobs import Job
 from assessment.models.market_data import DataSet, StoredSession
 from assessment.models.operations_data import PartyUsage, ProductionDay, PublishedPrices
-from assessment.models.runs import Clearing, Measurement
+from assessment.models.runs import Clearing, Effect, Measurement, Replay, Simulation
 from assessment.models.uploads import HeldFile, Upload
 
 __all__ = [
     "Assessment",
     "AssessmentQuerySet",
+    "Breach",
+    "BreachStep",
     "Clearing",
     "DataSet",
+    "Effect",
+    "EngineVersion",
     "Entry",
     "HeldFile",
     "Job",
@@ -17,6 +23,8 @@ __all__ = [
     "PartyUsage",
     "ProductionDay",
     "PublishedPrices",
+    "Replay",
+    "Simulation",
     "StoredSession",
     "Trial",
     "Upload",

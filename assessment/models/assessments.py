@@ -1,5 +1,6 @@
 """An assessment, its requests, and the sets of them that it tests."""
 
+from datetime import date
 from functools import cached_property
 
 import msgspec
@@ -8,10 +9,14 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Party, User
-from assessment.measuring import SCENARIOS, Growth
+from accounts.wording import listed
+from assessment.harness.recipe import Recipe, Setup
+from assessment.measuring import SCENARIOS
 from assessment.models.market_data import DataSet, StoredSession
+from assessment.rules.baseline import DatedChange, operations_on, undated
+from assessment.rules.growth import Growth
 from assessment.rules.selection import Members
-from assessment.rules.verdict import ScenarioResult, Thresholds
+from assessment.rules.verdict import ScenarioResult, Thresholds, in_doubt
 from rfc.models import Request, Revision, Window
 
 
@@ -22,7 +27,7 @@ class AssessmentQuerySet(models.QuerySet["Assessment"]):
 
 
 class Assessment(models.Model):
-    """A window's impact assessment, or a party's trial run of its own request. It keeps all that it was made under."""
+    """A window's impact assessment, a party's trial run, or a study. It keeps all that it was made under."""
 
     class State(models.TextChoices):
         RUNNING = "running"
@@ -32,6 +37,10 @@ class Assessment(models.Model):
 
     window = models.ForeignKey(Window, models.PROTECT, null=True, related_name="assessments")
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
+    study = models.CharField(max_length=20, blank=True, help_text="A key of `assessment.studies.kinds.KINDS`.")
+    title = models.CharField(max_length=200, blank=True, help_text="A study's.")
+    brief = models.JSONField(default=dict, help_text="What a study was asked, as its kind words it.")
+    findings = models.JSONField(default=dict, help_text="What it found.")
     data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
     sessions = models.ManyToManyField(StoredSession, related_name="+")
     history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
@@ -39,6 +48,7 @@ class Assessment(models.Model):
     seed = models.PositiveIntegerField()
     engine = models.CharField(max_length=40)
     engine_version = models.CharField(max_length=40)
+    setup_values = models.JSONField(default=dict, help_text="The worker pool and the parameters, without the change.")
     threshold_values = models.JSONField()
     threshold_version = models.CharField(max_length=100)
     growth_values = models.JSONField()
@@ -58,14 +68,16 @@ class Assessment(models.Model):
         ordering = ["-pk"]
         constraints = [
             models.CheckConstraint(
-                name="of_a_window_or_a_party",
-                condition=models.Q(window=None, party__isnull=False) | models.Q(party=None, window__isnull=False),
+                name="of_a_window_a_party_or_a_study",
+                condition=models.Q(study="", window=None, party__isnull=False)
+                | models.Q(study="", party=None, window__isnull=False)
+                | (~models.Q(study="") & models.Q(window=None, party=None)),
             ),
             models.UniqueConstraint(name="one_running", fields=["window"], condition=models.Q(state="running")),
         ]
 
     def __str__(self) -> str:
-        return f"Assessment of {self.window}" if self.window else "Trial run"
+        return f"Assessment of {self.window}" if self.window else self.title or "Trial run"
 
     def get_absolute_url(self) -> str:
         return reverse("assessment", args=[self.pk])
@@ -77,6 +89,20 @@ class Assessment(models.Model):
     @property
     def growth(self) -> Growth:
         return Growth(**self.growth_values)
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.engine, self.engine_version, **self.setup_values)
+
+    @setup.setter
+    def setup(self, setup: Setup) -> None:
+        self.engine, self.engine_version = setup.engine, setup.version
+        self.setup_values = {"pool": setup.pool, "parameters": setup.parameters}
+
+    @property
+    def scenario_names(self) -> list[str]:
+        """A study's variants state their own growth."""
+        return ["historical"] if self.study else list(SCENARIOS)
 
     @property
     def combined(self) -> "Trial":
@@ -116,19 +142,24 @@ class Entry(models.Model):
 
 
 class Trial(models.Model):
-    """A set of an assessment's requests, tested together."""
+    """A set of an assessment's requests tested together, or one variant of a study."""
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="trials")
     ranks = models.JSONField()
+    key = models.CharField(max_length=100, blank=True, help_text="A variant's.")
+    label = models.CharField(max_length=300, blank=True)
+    changes = models.JSONField(default=list, help_text="A variant's operations, in the form of a baseline.")
+    setup_values = models.JSONField(null=True, help_text="How the side with the change is cleared.")
+    repeats = models.PositiveSmallIntegerField(default=0)
     verdict = models.CharField(max_length=10, blank=True)
     results = models.JSONField(default=dict)
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.UniqueConstraint(name="each_set_once", fields=["assessment", "ranks"])]
+        constraints = [models.UniqueConstraint(name="each_trial_once", fields=["assessment", "ranks", "key"])]
 
     def __str__(self) -> str:
-        return f"Ranks {self.ranks}"
+        return self.label or listed(entry.request.reference for entry in self.entries)
 
     @property
     def members(self) -> Members:
@@ -137,6 +168,28 @@ class Trial(models.Model):
     @property
     def entries(self) -> models.QuerySet[Entry]:
         return self.assessment.entries.filter(rank__in=self.ranks)
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(**self.setup_values) if self.setup_values else self.assessment.setup
+
+    @property
+    def marginal(self) -> bool:
+        return bool(in_doubt(self.scenarios))
+
+    def all_changes(self) -> list[DatedChange]:
+        return [*self.changes, *(undated(entry.operations) for entry in self.entries.select_related("revision"))]
+
+    def recipe(self, scenario: str, day: date) -> Recipe:
+        assessment = self.assessment
+        return Recipe(
+            baseline=(*operations_on(day, assessment.baseline), *assessment.growth.operations(scenario)),
+            change=operations_on(day, self.all_changes()),
+            seed=assessment.seed,
+            before=assessment.setup,
+            after=self.setup,
+            time_limit=assessment.thresholds.longest_seconds,
+        )
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioResult]:

@@ -1,8 +1,17 @@
 """The work of the engine, one row for each session."""
 
-from django.db import models
+from dataclasses import fields
 
-from assessment.models.assessments import Trial
+import msgspec
+from django.db import models
+from django.urls import reverse
+
+from accounts import clock
+from assessment.harness.pairing import Measured
+from assessment.harness.recipe import Recipe
+from assessment.harness.replay import Comparison
+from assessment.measuring import SCENARIOS
+from assessment.models.assessments import Assessment, Trial
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
 
@@ -11,6 +20,7 @@ class Measurement(Job):
     """One session to clear, before and after a trial's changes."""
 
     TASK = "assessment.tasks.run_measurement"
+    PRIORITY = 6
 
     trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
     scenario = models.CharField(max_length=20)
@@ -19,12 +29,88 @@ class Measurement(Job):
     after_hash = models.CharField(max_length=64, blank=True)
     before_seconds = models.FloatField(null=True)
     after_seconds = models.FloatField(null=True)
+    before_times = models.JSONField(default=list)
+    after_times = models.JSONField(default=list)
+    before_effort = models.BigIntegerField(null=True)
+    after_effort = models.BigIntegerField(null=True)
+    before_result = models.CharField(max_length=64, blank=True)
+    after_result = models.CharField(max_length=64, blank=True)
+    after_usage = models.JSONField(default=dict)
+    note = models.TextField(blank=True)
+    engine_seconds = models.FloatField(default=0)
+    worker_seconds = models.FloatField(default=0)
+    failure = models.TextField(blank=True)
 
     class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]
 
     def __str__(self) -> str:
-        return f"{self.session}, {self.scenario}"
+        return f"{self.session}, {SCENARIOS[self.scenario].lower()}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    @property
+    def measured(self) -> Measured:
+        return Measured(**{field.name: getattr(self, field.name) for field in fields(Measured)})
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.trial.recipe(self.scenario, self.session.delivery_day)
+
+
+class Replay(Job):
+    """A run to do again, at a regulator's request (Art. 21(3))."""
+
+    TASK = "assessment.tasks.run_replay"
+    PRIORITY = 6
+
+    run = models.ForeignKey(Measurement, models.PROTECT, related_name="replays")
+    ordered_at = models.DateTimeField(default=clock.now)
+    findings = models.JSONField(default=list)
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Replay of {self.run}"
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return msgspec.convert(self.findings, list[Comparison])
+
+    @property
+    def same(self) -> bool:
+        return bool(self.findings) and all(each.same for each in self.comparisons)
+
+
+class Simulation(Job):
+    """A scenario's outcome. No clock decides it, so every assessment that needs the same one shares this row."""
+
+    TASK = "assessment.tasks.run_simulation"
+    PRIORITY = 9  # it explains a verdict, and must not delay one
+
+    key = models.CharField(max_length=64, unique=True, help_text="The hash of the session and the recipe.")
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
+    recipe = models.JSONField()
+    outcome = models.JSONField(null=True)
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Simulation of {self.session}"
+
+
+class Effect(models.Model):
+    """Which simulation shows one variant of an assessment on one session."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="effects")
+    variant = models.CharField(max_length=100)
+    simulation = models.ForeignKey(Simulation, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="each_effect_once", fields=["assessment", "variant", "simulation"])]
+
+    def __str__(self) -> str:
+        return self.variant
 
 
 class Clearing(Job):

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import chain, zip_longest
 
 from dateutil.relativedelta import relativedelta
@@ -23,6 +23,21 @@ def choose_history(days: Sequence[date], today: date, seed: int, sample: int | N
         chosen, source = recent, "of the last twelve full months"
     else:
         chosen, source = list(range(len(days))), "that there are"
+    return _described(chosen, days, source, seed, sample)
+
+
+def choose_recent(days: Sequence[date], length: int, seed: int, sample: int | None = None) -> History:
+    """The recent historical set of Art. 7(3): this many days, up to the newest session."""
+    start = max(days) - timedelta(length)
+    chosen = [position for position, day in enumerate(days) if day > start]
+    return _described(chosen, days, f"of the last {length} days on record", seed, sample)
+
+
+def choose_sample(days: Sequence[date], size: int, seed: int) -> list[int]:
+    return sorted(_sample(list(range(len(days))), days, size, seed))
+
+
+def _described(chosen: list[int], days: Sequence[date], source: str, seed: int, sample: int | None) -> History:
     first, last = min(days[position] for position in chosen), max(days[position] for position in chosen)
     pool = f"{len(chosen)} sessions {source} ({first} to {last})"
     if sample and sample < len(chosen):

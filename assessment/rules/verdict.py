@@ -1,11 +1,16 @@
 """Whether a change keeps to the thresholds (Art. 18). The indicator is the time to the first valid solution."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal
 
+from assessment.rules.interval import ratio_spread, time_spreads
+
 Verdict = Literal["positive", "negative"]
+
+MOST_REPEATS = 4  # of a scenario that is in doubt, after which its verdict is marked marginal
 
 
 @dataclass(frozen=True)
@@ -15,11 +20,17 @@ class Thresholds:
     time_limit_seconds: float = 1800.0
     within_limit_percent: float = 97.0
     longest_percent: float = 180.0
-    increase_percent: float = 50.0
+    increase_percent: float | None = 50.0  # None where only the time limits count
 
     @property
     def longest_seconds(self) -> float:
         return self.time_limit_seconds * self.longest_percent / 100
+
+    def count_within(self, times: Iterable[float]) -> int:
+        return sum(seconds <= self.time_limit_seconds for seconds in times)
+
+    def enough_within(self, times: Sequence[float]) -> bool:
+        return 100 * self.count_within(times) >= self.within_limit_percent * len(times)
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,9 @@ class Timing:
     day: str
     before: float | None
     after: float | None
+    before_effort: int | None = None  # the engine's own count, which no clock enters
+    after_effort: int | None = None
+    rounds: tuple[tuple[float, float], ...] = ()  # what the two times are the means of; empty if they are one run's
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,7 @@ class Criterion:
     found: str
     allowed: str
     met: bool
+    marginal: bool = False  # its confidence interval spans the threshold
 
 
 @dataclass(frozen=True)
@@ -49,39 +64,94 @@ class ScenarioResult:
     increase_percent: float | None
     criteria: tuple[Criterion, ...]
     timings: tuple[Timing, ...]
+    interval_percent: tuple[float, float] | None = None
+    marginal: bool = False
+    rounds: int = 0
+    mean_before_effort: float | None = None
+    mean_after_effort: float | None = None
+    effort_increase_percent: float | None = None
 
 
 def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> ScenarioResult:
-    solved = [timing.after for timing in timings if timing.after is not None]
-    unsolved = len(timings) - len(solved)
-    within = sum(seconds <= thresholds.time_limit_seconds for seconds in solved)
     # Means are of the same sessions, or one hard day missing from either side would decide the matter.
     pairs = [(timing.before, timing.after) for timing in timings if timing.before and timing.after is not None]
-    before, after = (fmean(side) for side in zip(*pairs, strict=True)) if pairs else (None, None)
-    increase = round(100 * (after / before - 1), 9) if before and after is not None else None
+    before, after = _means(pairs)
+    increase, interval = _increase(before, after), None
+    if before and after and any(timing.rounds for timing in timings):
+        spread = ratio_spread((timing.rounds for timing in timings), before * len(pairs), after * len(pairs))
+        interval = (100 * (after / before / spread - 1), 100 * (after / before * spread - 1))
+    effort = _means(
+        [(each.before_effort, each.after_effort) for each in timings if each.before_effort and each.after_effort]
+    )
 
-    criteria = (
+    criteria = _limits(timings, thresholds)
+    if thresholds.increase_percent is not None:
+        criteria += (_rise(increase, interval, thresholds.increase_percent),)
+    firmly_fails = any(not criterion.met and not criterion.marginal for criterion in criteria)
+    return ScenarioResult(
+        verdict="positive" if all(criterion.met for criterion in criteria) else "negative",
+        sessions=len(timings),
+        unsolved=sum(timing.after is None for timing in timings),
+        mean_before_seconds=before,
+        mean_after_seconds=after,
+        increase_percent=increase,
+        criteria=criteria,
+        timings=tuple(replace(timing, rounds=()) for timing in timings),
+        interval_percent=interval,
+        marginal=not firmly_fails and any(criterion.marginal for criterion in criteria),
+        rounds=sum(len(timing.rounds) for timing in timings),
+        mean_before_effort=effort[0],
+        mean_after_effort=effort[1],
+        effort_increase_percent=_increase(*effort),
+    )
+
+
+def _means(pairs: Sequence[tuple[float, float]]) -> tuple[float | None, float | None]:
+    return (fmean(pair[0] for pair in pairs), fmean(pair[1] for pair in pairs)) if pairs else (None, None)
+
+
+def _increase(before: float | None, after: float | None) -> float | None:
+    return round(100 * (after / before - 1), 9) if before and after is not None else None
+
+
+def _limits(timings: Sequence[Timing], thresholds: Thresholds) -> tuple[Criterion, ...]:
+    spreads = time_spreads([timing.rounds for timing in timings])
+    times = [math.inf if timing.after is None else timing.after for timing in timings]
+    best, worst = ([time * spread**way for time, spread in zip(times, spreads, strict=True)] for way in (-1, 1))
+    unsolved = times.count(math.inf)
+    return (
         Criterion(
             f"Sessions within {duration(thresholds.time_limit_seconds)}",
-            f"{within} of {len(timings)}",
+            f"{thresholds.count_within(times)} of {len(times)}",
             f"at least {thresholds.within_limit_percent:g}%",
-            100 * within >= thresholds.within_limit_percent * len(timings),
+            thresholds.enough_within(times),
+            marginal=thresholds.enough_within(best) != thresholds.enough_within(worst),
         ),
         Criterion(
             "Slowest session",
-            f"no valid solution in {unsolved}" if unsolved else duration(max(solved)),
+            f"no valid solution in {unsolved}" if unsolved else duration(max(times)),
             f"at most {duration(thresholds.longest_seconds)}",
-            not unsolved and max(solved) <= thresholds.longest_seconds,
-        ),
-        Criterion(
-            "Rise in the mean time",
-            "nothing to compare" if increase is None else f"{increase:+.1f}%",
-            f"at most +{thresholds.increase_percent:g}%",
-            increase is None or increase <= thresholds.increase_percent,
+            max(times) <= thresholds.longest_seconds,
+            marginal=max(best) <= thresholds.longest_seconds < max(worst),
         ),
     )
-    verdict: Verdict = "positive" if all(criterion.met for criterion in criteria) else "negative"
-    return ScenarioResult(verdict, len(timings), unsolved, before, after, increase, criteria, tuple(timings))
+
+
+def _rise(increase: float | None, interval: tuple[float, float] | None, allowed: float) -> Criterion:
+    return Criterion(
+        "Rise in the mean time",
+        "nothing to compare" if increase is None else f"{increase:+.1f}%",
+        f"at most {allowed:+g}%",
+        increase is None or increase <= allowed,
+        marginal=interval is not None and interval[0] <= allowed < interval[1],
+    )
+
+
+def in_doubt(scenarios: Mapping[str, ScenarioResult]) -> list[str]:
+    """The scenarios in which noise could overturn the verdict. None, once one of them firmly fails."""
+    if any(result.verdict == "negative" and not result.marginal for result in scenarios.values()):
+        return []
+    return [name for name, result in scenarios.items() if result.marginal]
 
 
 def judge(scenarios: Iterable[ScenarioResult]) -> Verdict:
@@ -95,3 +165,11 @@ def duration(seconds: float | None) -> str:
     if seconds < 0.9995:
         return f"{seconds * 1000:.3g} ms"
     return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:.4g} min"
+
+
+def rise(percent: float | None) -> str:
+    return "not known" if percent is None else f"{percent:+,.1f}%"
+
+
+def span(interval: Sequence[float] | None) -> str:
+    return f"{rise(interval[0])} to {rise(interval[1])}" if interval else "none"

@@ -4,7 +4,6 @@ import gzip
 import hashlib
 from typing import Any
 
-import msgspec
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
@@ -12,11 +11,10 @@ from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
 from accounts.service import service
 from assessment import events
+from assessment.harness import runs
 from assessment.models import Clearing, Job, StoredSession
-from assessment.services import jobs
-from coupling.auction.clearing import ENGINES, clear
-from coupling.errors import NoSolutionError
-from coupling.files.result_writer import result_to_data
+from assessment.services import confined, jobs
+from coupling.auction.clearing import ENGINES
 
 SEARCH_SECONDS = 60
 FIRST_SOLUTION_SECONDS = 1_800
@@ -40,21 +38,15 @@ def clear_session(actor: User, session: StoredSession) -> None:
 
 
 def _clear(row: Clearing) -> dict[str, Any]:
-    session = row.session.load()
-    try:
-        result = clear(session, time_limit=SEARCH_SECONDS, extension=FIRST_SOLUTION_SECONDS - SEARCH_SECONDS)
-    except NoSolutionError as error:
-        return {"failure": str(error)}
-    content = msgspec.json.encode(result_to_data(session, result))
+    arguments = (confined.content_of(row.session), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
+    content, failure = confined.call(runs.result_file, *arguments, seconds=FIRST_SOLUTION_SECONDS)
+    if failure:
+        return {"failure": failure}
     name = f"results/{hashlib.sha256(content).hexdigest()}.json.gz"
     return {
         "file_name": default_storage.save(name, ContentFile(gzip.compress(content))),
-        "engine_version": result.engine,
+        "engine_version": ENGINES["production"].version,
     }
 
 
-def _give_up(row: Clearing, cause: str) -> None:
-    Clearing.objects.filter(pk=row.pk).update(state=Job.State.DROPPED, failure=cause)
-
-
-CLEARING = jobs.Work(Clearing, _clear, _give_up)
+CLEARING = jobs.Work(Clearing, _clear, jobs.drop)

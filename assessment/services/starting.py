@@ -1,22 +1,29 @@
 """Starting and stopping assessments."""
 
-import secrets
+import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
+from functools import partial
+
+from django.conf import settings
 
 from accounts import clock
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
 from accounts.service import secretariat, service
 from accounts.wording import listed
-from assessment import events, staleness
-from assessment.models import Assessment, DataSet, Entry
-from assessment.policies import GROWTH, QUOTA, THRESHOLDS
-from assessment.rules.history import choose_history
+from assessment import baseline, events, fit, staleness
+from assessment.harness.recipe import ELSEWHERE, Setup
+from assessment.models import Assessment, DataSet, EngineVersion, Entry, Job, StoredSession
+from assessment.monitoring.usage import UsageHistory
+from assessment.policies import QUOTA, THRESHOLDS
+from assessment.rules.baseline import DatedChange, operations_of
+from assessment.rules.history import History, choose_history
 from assessment.rules.usage import untested
-from assessment.services import running
-from coupling.auction.clearing import ENGINES
+from assessment.rules.verdict import Thresholds
+from assessment.services import jobs, running
+from coupling.changes.specification import UseEngine
 from coupling.errors import InputError
 from rfc import ranking, timeline
 from rfc.choices import UNDECIDED, State
@@ -40,8 +47,10 @@ def start_assessment(
     actor: User, window: Window, *, data_set: DataSet, sample: int | None = None, engine: str = "production"
 ) -> Assessment:
     """Art. 17(5): the window's requests are first assessed in combination."""
-    assessment = Assessment(window=window, data_set=data_set, engine=engine)
-    return _start(actor, assessment, ranking.ranked(window), window.ends_on, sample)
+    ranks = ranking.ranked(window)
+    assessment = Assessment(window=window, data_set=data_set)
+    assessment.setup = staleness.setup_for(window.algorithm, [rank.key for rank in ranks], engine)
+    return _start(actor, assessment, ranks, window.ends_on, sample)
 
 
 def runs_left(rfc: Request) -> int:
@@ -63,7 +72,13 @@ def try_request(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
     """The originator's own estimate, Art. 13(4). It supports no decision."""
     if not runs_left(rfc):
         raise RefusedError(f"{rfc.originator} has used its trial runs for this month.")
-    assessment = Assessment(party=rfc.originator, data_set=data_set, engine="production")
+    assessment = Assessment(party=rfc.originator, data_set=data_set)
+    assessment.setup = staleness.setup_for(rfc.algorithm, [rfc])
+    if assessment.engine == ELSEWHERE:  # nobody would import times for an estimate
+        assessment.setup = Setup.bundled("production")
+    named = [each.version for each in rfc.change.operations if isinstance(each, UseEngine)]
+    if EngineVersion.objects.filter(algorithm=rfc.algorithm, version__in=named, engine=ELSEWHERE).exists():
+        raise RefusedError("The engine version that it names is run elsewhere, so it cannot be tried here.")
     sample = QUOTA.in_force(rfc.algorithm).values.sessions_a_run
     return _start(actor, assessment, [Rank(rfc, 1, "", needs_review=False)], rfc.go_live or clock.today(), sample)
 
@@ -71,20 +86,15 @@ def try_request(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
 def _start(
     actor: User, assessment: Assessment, ranks: Sequence[Rank[Request]], live_by: date, sample: int | None
 ) -> Assessment:
-    data_set, algorithm = assessment.data_set, ranks[0].key.algorithm
-    _require_fit(data_set, [rank.key for rank in ranks])
+    data_set, requests = assessment.data_set, [rank.key for rank in ranks]
+    if any(rfc.algorithm != data_set.algorithm for rfc in requests):
+        raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
+    assessment.baseline = baseline.changes_by(data_set.algorithm, live_by)
+    if found := problems(data_set, requests, assessment.baseline):
+        raise RefusedError("\n".join(found), field="data_set")
     stored = list(data_set.sessions.all())
-    assessment.seed = secrets.randbelow(10**9)
-    history = choose_history([session.delivery_day for session in stored], clock.today(), assessment.seed, sample)
-    thresholds, growth = THRESHOLDS.in_force(algorithm), GROWTH.in_force(algorithm)
-
-    assessment.history, assessment.baseline = history.description, _baseline(algorithm, live_by)
-    assessment.threshold_values, assessment.threshold_version = asdict(thresholds.values), thresholds.label
-    assessment.growth_values, assessment.growth_version = asdict(growth.values), growth.label
-    assessment.engine_version, assessment.started_by = ENGINES[assessment.engine].version, actor
-    assessment.save()
-    chosen = [stored[position] for position in history.positions]
-    assessment.sessions.set(chosen)
+    history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
+    usages = [session.usage for session in store(actor, assessment, history, stored)]
     for rank in ranks:
         assessment.entries.create(
             request=rank.key,
@@ -92,34 +102,58 @@ def _start(
             rank=rank.position,
             rank_explanation=rank.explanation,
             cannot_wait=timeline.cannot_wait(rank.key),
-            untested=" ".join(untested(rank.key.change.operations, [session.usage for session in chosen])),
+            untested=" ".join(untested(rank.key.change.operations, usages)),
         )
     events.STARTED.record(actor, assessment, data_set=str(data_set))
     running.add_trial(assessment, frozenset(rank.position for rank in ranks))
     return assessment
 
 
-def _require_fit(data_set: DataSet, requests: Sequence[Request]) -> None:
-    zones = data_set.zones
+def seed_of(data_set: DataSet) -> int:
+    """Fixed, so that assessing again gives the same scenarios, and nobody can try for a luckier draw."""
+    return zlib.crc32(data_set.name.encode()) % 10**9
+
+
+def store(
+    actor: User,
+    assessment: Assessment,
+    history: History,
+    stored: Sequence[StoredSession],
+    thresholds: Thresholds | None = None,
+) -> list[StoredSession]:
+    """Save it with all that it is made under, and return its sessions."""
+    in_force, usage = THRESHOLDS.in_force(assessment.data_set.algorithm), UsageHistory(assessment.data_set)
+    assessment.history, assessment.seed = history.description, seed_of(assessment.data_set)
+    assessment.threshold_values, assessment.threshold_version = asdict(thresholds or in_force.values), in_force.label
+    assessment.growth_values, assessment.growth_version = asdict(usage.growth), usage.growth_label
+    assessment.started_by = actor
+    assessment.save()
+    chosen = [stored[position] for position in history.positions]
+    assessment.sessions.set(chosen)
+    return chosen
+
+
+def problems(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[str]:
+    """All that would keep these requests from being run together, found before any run."""
+    found = fit.problems(data_set, requests, operations_of(accepted))
     for rfc in requests:
-        if rfc.algorithm != data_set.algorithm:
-            raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
         try:
-            rfc.change.check_zones(zones)
+            setup = Setup.bundled("production").after(rfc.change.operations, partial(baseline.engine_of, rfc.algorithm))
         except InputError as error:
-            raise RefusedError(f"{rfc.reference} cannot run on {data_set}: {error.cause}.", field="data_set") from None
+            found.append(f"{rfc.reference} cannot be run: {error.cause}.")
+        else:
+            if setup.pool not in settings.WORKER_POOLS:
+                found.append(f"{rfc.reference} cannot be run: the server has no worker pool '{setup.pool}'.")
+    return found
 
 
-def _baseline(algorithm: str, live_by: date) -> list[dict[str, object]]:
-    """The accepted changes that will be in force by then. Each is applied to the sessions from before its go-live."""
-    accepted = Request.objects.filter(algorithm=algorithm, state__in=[State.ACCEPTED, State.IMPLEMENTED])
-    dated = [(rfc.implemented_on or rfc.go_live or live_by, rfc) for rfc in accepted.order_by("pk") if rfc.operations]
-    # One that is overdue is not in the history either, however long ago it was due.
-    return [
-        {"live_from": day.isoformat() if rfc.implemented_on else None, "operations": rfc.operations}
-        for day, rfc in sorted(dated, key=lambda pair: pair[0])
-        if day <= live_by
-    ]
+def runnable(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[Request]:
+    """Those that can be run on top of the ones before them."""
+    taken: list[Request] = []
+    for rfc in requests:
+        if not problems(data_set, [*taken, rfc], accepted):
+            taken.append(rfc)
+    return taken
 
 
 def _usable(actor: User, assessment: Assessment) -> None:
@@ -147,16 +181,46 @@ def add_set(actor: User, assessment: Assessment, entries: Sequence[Entry]) -> No
     running.add_trial(assessment, members)
 
 
-def _may_cancel(actor: User, assessment: Assessment) -> None:
+def _in_charge(actor: User, assessment: Assessment) -> None:
     if assessment.party is None:
         secretariat(actor)
     elif assessment.party != actor.party:
         raise ForbiddenError("This trial run is another party's.")
+
+
+def _running(actor: User, assessment: Assessment) -> None:
     if assessment.state != Assessment.State.RUNNING:
         raise RefusedError("The assessment is not running.")
 
 
-@service(_may_cancel)
+@service(_in_charge, _running)
 def cancel_assessment(actor: User, assessment: Assessment) -> None:
     running.stop(assessment, Assessment.State.CANCELLED)
     events.CANCELLED.record(actor, assessment)
+
+
+def _resumable(actor: User, assessment: Assessment) -> None:
+    if assessment.state not in (Assessment.State.CANCELLED, Assessment.State.FAILED):
+        raise RefusedError("Only an assessment that was cancelled, or that stopped with no verdict, can be resumed.")
+    if assessment.window and assessment != assessment.window.assessments.first():
+        raise RefusedError("The window has a newer assessment.")
+    if reasons := staleness.why_stale(assessment):
+        raise RefusedError(f"The assessment is stale. {' '.join(reasons)}")
+    if (
+        assessment.party
+        and assessment.state == Assessment.State.FAILED
+        and not runs_left(assessment.entries.get().request)
+    ):
+        raise RefusedError(f"{assessment.party} has used its trial runs for this month.")
+
+
+@service(_in_charge, _resumable)
+def resume_assessment(actor: User, assessment: Assessment) -> None:
+    """What was measured is kept."""
+    assessment.state, assessment.finished_at, assessment.failure = Assessment.State.RUNNING, None, ""
+    assessment.save()
+    for trial in assessment.trials.filter(verdict=""):
+        state = running.opening(trial)["state"]  # each stays in its pool: a change of hardware may be half measured
+        jobs.reopen(trial.measurements.filter(state=Job.State.DROPPED), state=state, failure="")
+    events.RESUMED.record(actor, assessment)
+    running.advance(assessment.pk)

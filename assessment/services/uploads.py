@@ -137,7 +137,7 @@ def _may_import(actor: User | None, upload: Upload) -> None:
 @service(secretariat, _is_open, _is_checked, _was_sent)
 def check_again(actor: User, upload: Upload, **details: Any) -> None:
     afresh = {"stage": Stage.CHECKING, "round": upload.round + 1, "findings": {}, "figures": {}, "step": "", "done": 0}
-    waiting = {"state": Job.State.WAITING, "attempts": 0, "touched_at": clock.now()}
+    waiting = {"state": Job.State.WAITING, "attempts": 0, "attempts_before": 0, "touched_at": clock.now()}
     Upload.objects.filter(pk=upload.pk).update(**details, **afresh, **waiting)
     RECHECKED.record(actor, upload, **details)
     jobs.queue([upload])

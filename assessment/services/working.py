@@ -1,21 +1,19 @@
 """A worker's part in an assessment: measuring one session."""
 
+import time
 from dataclasses import asdict
 from typing import Any
 
-from accounts.wording import listed
-from assessment.measuring import measure
+from assessment.harness import pairing
+from assessment.harness.recipe import Recipe
 from assessment.models import Assessment, Measurement
-from assessment.services import running
-from assessment.services.jobs import Work
-from coupling.auction.clearing import ENGINES
-from coupling.errors import InputError
-from coupling.files.change_reader import change_from_operations
+from assessment.services import confined, jobs, running
 
 
 def run_measurement(measurement_id: int) -> None:
-    row = MEASURING.attempt(measurement_id)
-    if row and not row.trial.measurements.filter(state__in=running.UNFINISHED).exists():
+    MEASURING.attempt(measurement_id)
+    row = Measurement.objects.select_related("trial").get(pk=measurement_id)
+    if not row.trial.measurements.filter(state__in=jobs.UNFINISHED).exists():
         running.advance(row.trial.assessment_id)
 
 
@@ -27,29 +25,25 @@ def sweep() -> None:
 
 
 def _measure(row: Measurement) -> dict[str, Any]:
-    assessment, day = row.trial.assessment, row.session.delivery_day.isoformat()
-    if ENGINES[assessment.engine].version != assessment.engine_version:
-        raise InputError(f"the worker does not have the engine {assessment.engine_version}")
-    accepted = [
-        operation
-        for change in assessment.baseline
-        if not change["live_from"] or day < change["live_from"]
-        for operation in change_from_operations(change["operations"]).operations
-    ]
-    measured = measure(
-        row.session.load(),
-        baseline=[*accepted, *assessment.growth.operations(row.scenario)],
-        change=[operation for entry in row.trial.entries for operation in entry.revision.change.operations],
-        seed=assessment.seed,
-        engine=assessment.engine,
-        time_limit=assessment.thresholds.longest_seconds,
+    started, recipe = time.perf_counter(), row.recipe
+    pair = confined.prepare(row.session, recipe, _known_hash(row, recipe), row.measured if row.after_hash else None)
+    if recipe.before.pool == recipe.after.pool:
+        fields = asdict(pairing.time_pair(pair, recipe, confined.run))
+    elif row.pool == recipe.before.pool:
+        fields = asdict(pairing.time_side(pair, recipe, confined.run, "before")) | {"pool": recipe.after.pool}
+    else:
+        fields = asdict(pairing.time_side(pair, recipe, confined.run, "after"))
+    return fields | {"worker_seconds": row.worker_seconds + time.perf_counter() - started}
+
+
+def _known_hash(row: Measurement, recipe: Recipe) -> str:
+    """Of the side without the change, which all of an assessment's trials share."""
+    if not recipe.baseline:
+        return row.session.sha256
+    alike = Measurement.objects.filter(
+        trial__assessment=row.trial.assessment_id, scenario=row.scenario, session=row.session_id
     )
-    return asdict(measured)
+    return alike.exclude(before_hash="").values_list("before_hash", flat=True).first() or ""
 
 
-def _give_up(row: Measurement, cause: str) -> None:
-    names = listed(entry.request.reference for entry in row.trial.entries)
-    running.fail(row.trial.assessment_id, f"{names} could not be run on {row.session}: {cause}.")
-
-
-MEASURING = Work(Measurement, _measure, _give_up)
+MEASURING = jobs.Work(Measurement, _measure, jobs.drop)

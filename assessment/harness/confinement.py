@@ -1,0 +1,131 @@
+"""Calling a function in a process of its own, which is killed when it passes a limit or is no longer wanted.
+
+A solver cannot be interrupted from Python, and may crash. The process is kept between calls, so it stays warm.
+"""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, TypeVar
+
+import psutil
+
+from coupling.errors import InputError, NoSolutionError
+
+Value = TypeVar("Value")
+
+LOOK_EVERY = 0.2  # seconds
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+SECRETS = ("DATABASE_URL", "REDIS_URL", "SECRET_KEY", "EMAIL_URL")  # no engine has any use for them
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class OutOfMemoryError(Exception):
+    pass
+
+
+class UnwantedError(Exception):
+    """The work was cancelled, or given to another worker."""
+
+
+class Chamber:
+    def __init__(self) -> None:
+        ours, theirs = socket.socketpair()
+        environment = {name: value for name, value in os.environ.items() if name not in SECRETS}
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-m", __name__, str(theirs.fileno())],
+                stdin=subprocess.PIPE,  # never written to: it closes when we die, and that ends the process
+                pass_fds=[theirs.fileno()],
+                env=environment | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                start_new_session=True,
+            )
+        self._line = Connection(ours.detach())
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def call(
+        self, function: Callable[..., Value], *args: Any, seconds: float, memory: float, wanted: Callable[[], bool]
+    ) -> Value:
+        deadline = time.monotonic() + seconds
+        try:
+            self._line.send((function, args))
+            while not self._line.poll(LOOK_EVERY):
+                if time.monotonic() > deadline:
+                    raise OutOfTimeError
+                if self._memory() > memory:
+                    raise OutOfMemoryError
+                if not wanted():
+                    raise UnwantedError
+            value, error = self._line.recv()
+        except (EOFError, OSError):
+            self.close()
+            raise ChildProcessError(f"the engine's process ended with {self._process.returncode}") from None
+        except BaseException:
+            self.close()
+            raise
+        if error:
+            raise error
+        return value
+
+    def close(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.communicate()
+        self._line.close()
+
+    def _memory(self) -> int:
+        """Resident bytes, with those of an outside engine."""
+        try:
+            process = psutil.Process(self._process.pid)
+            return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+        except psutil.Error:
+            return 0  # something has just ended, and the next look will tell
+
+
+_own = threading.local()
+
+
+def chamber() -> Chamber:
+    """This thread's, started afresh if the last one was killed."""
+    if not hasattr(_own, "chamber") or not _own.chamber.alive:
+        _own.chamber = Chamber()
+    return _own.chamber
+
+
+def _serve(line: Connection) -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            line.send(_answer(*line.recv()))
+
+
+def _answer(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, Exception | None]:
+    try:
+        return function(*args), None
+    except (InputError, NoSolutionError) as error:
+        return None, InputError(str(error))
+    except Exception:
+        return None, ChildProcessError(traceback.format_exc())
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,74 @@
+"""What a scenario does to the market, from a clearing that no clock decides. So it can be kept, and used again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.harness.recipe import Recipe
+from assessment.harness.runs import Commands, solve
+from coupling.errors import NoSolutionError
+from coupling.files.session_reader import parse_session
+from coupling.reports.orders import paradoxically_rejected
+from coupling.result import Solution
+from coupling.session import NONE, Session
+
+SOLVER_RUNS = 200
+
+
+@dataclass(frozen=True)
+class Traded:
+    """One product's orders, and their MWh."""
+
+    submitted: int
+    cleared: int
+    submitted_energy: float
+    cleared_energy: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    effort: int | None
+    surplus: float
+    gap: float
+    prices: dict[str, float]  # each zone's mean
+    paradoxically_rejected: int
+    traded: dict[str, Traded]
+
+
+def outcome_of(content: bytes, name: str, recipe: Recipe, commands: Commands) -> Outcome:
+    """Of a session file, with the change."""
+    _, session = recipe.sessions(parse_session(content, name))
+    try:
+        result = solve(session, recipe.after, recipe.time_limit, commands, work_limit=SOLVER_RUNS)
+    except NoSolutionError:
+        result = solve(session, recipe.after, recipe.time_limit, commands)
+    solution = result.solution
+    return Outcome(
+        effort=result.first_solution_effort or None,
+        surplus=float(solution.welfare),
+        gap=float(max(result.bound - solution.welfare, 0)),
+        prices=dict(zip(session.zones.id, solution.prices.mean(axis=1).round(4).tolist(), strict=True)),
+        paradoxically_rejected=sum(map(len, paradoxically_rejected(session, solution).values())),
+        traded=_traded(session, solution),
+    )
+
+
+def _traded(session: Session, solution: Solution) -> dict[str, Traded]:
+    curves, blocks, flexible = session.curves, session.blocks.volume.sum(axis=1), session.flexible
+    flexible_volume = flexible.volume * flexible.length
+    volumes = {  # of each order, offered and accepted, in MW for one period
+        "curves": (curves.total(curves.volume) * curves.length, solution.curve_volumes * curves.length),
+        "blocks": (blocks, blocks * solution.block_ratios),
+        "complex": (session.complex.total(session.complex.volume), solution.complex_volumes.sum(axis=1)),
+        "flexible": (flexible_volume, flexible_volume * (solution.flexible_starts != NONE)),
+        "merit_orders": (session.merit_orders.volume, solution.merit_volumes),
+    }
+    return {
+        product: Traded(
+            len(offered),
+            int(np.count_nonzero(accepted > 1e-6)),
+            float(session.hours * offered.sum()),
+            float(session.hours * accepted.sum()),
+        )
+        for product, (offered, accepted) in volumes.items()
+    }

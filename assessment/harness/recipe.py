@@ -1,0 +1,68 @@
+"""All that decides a run besides its stored session, as plain data."""
+
+from collections.abc import Callable, Iterable
+from typing import Self
+
+import msgspec
+from msgspec import Struct
+
+from coupling.auction.clearing import ENGINES
+from coupling.changes.apply import apply_operations
+from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool
+from coupling.errors import InputError
+from coupling.session import Session
+
+STANDARD_POOL = "standard"
+COMMAND = "command:"  # and then the name that the server's settings give it
+ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
+
+
+def bundled_engine(version: str) -> str:
+    for name, engine in ENGINES.items():
+        if engine.version == version:
+            return name
+    known = ", ".join(engine.version for engine in ENGINES.values())
+    raise InputError(f"there is no engine version '{version}' here; there are {known}")
+
+
+class Setup(Struct, frozen=True):
+    """How a session is cleared."""
+
+    engine: str  # a key of `ENGINES`, a `COMMAND`, or `ELSEWHERE`
+    version: str
+    pool: str = STANDARD_POOL
+    parameters: dict[str, float] = {}
+
+    @classmethod
+    def bundled(cls, engine: str) -> Self:
+        return cls(engine, ENGINES[engine].version)
+
+    def __str__(self) -> str:
+        pool = [f"on the {self.pool} workers"] if self.pool != STANDARD_POOL else []
+        return ", ".join([self.version, *pool, *(f"{name} {value:g}" for name, value in self.parameters.items())])
+
+    def after(self, operations: Iterable[Operation], engine_of: Callable[[str], str] = bundled_engine) -> Self:
+        setup = self
+        for operation in operations:
+            match operation:
+                case UseEngine(version=version):
+                    setup = msgspec.structs.replace(setup, engine=engine_of(version), version=version)
+                case UseWorkerPool(pool=pool):
+                    setup = msgspec.structs.replace(setup, pool=pool)
+                case SetParameter(name=name, value=value):
+                    setup = msgspec.structs.replace(setup, parameters=setup.parameters | {name: value})
+        return setup
+
+
+class Recipe(Struct, frozen=True, kw_only=True):
+    baseline: tuple[Operation, ...]
+    change: tuple[Operation, ...]
+    seed: int
+    before: Setup
+    after: Setup
+    time_limit: float
+
+    def sessions(self, stored: Session) -> tuple[Session, Session]:
+        """Without and with the change."""
+        before = apply_operations(stored, self.baseline, self.seed)
+        return before, apply_operations(before, self.change, self.seed + 1)

@@ -1,0 +1,97 @@
+"""A run's inputs as one archive, and running them again (Art. 21)."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from assessment.harness.pairing import CLOCK_ALLOWANCE, Measured, Pair, Runner
+from assessment.harness.recipe import Recipe
+from coupling import limits
+from coupling.errors import InputError
+from coupling.files import documents
+from coupling.files.session_reader import parse_session
+from coupling.files.session_writer import encode_session
+from coupling.session import Session
+
+RECORD, SESSION = "run.json", "session.json.gz"
+SIDES = {"before": "without the change", "after": "with the change"}
+
+
+class Record(Struct, frozen=True, kw_only=True):
+    format: Literal["run/1"] = "run/1"
+    title: str
+    machine: str
+    recipe: Recipe
+    measured: Measured
+
+
+@dataclass(frozen=True)
+class Comparison:
+    name: str
+    recorded: str
+    replayed: str
+
+    @property
+    def same(self) -> bool:
+        return self.recorded == self.replayed
+
+
+def pack(record: Record, stored: bytes) -> bytes:
+    """The two scenario files are there for other engines to clear. A replay builds them anew."""
+    sides = record.recipe.sessions(parse_session(stored, SESSION))
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
+        archive.writestr(SESSION, stored)
+        for side, session in zip(SIDES, sides, strict=True):
+            archive.writestr(f"{side}.json.gz", gzip.compress(encode_session(session), compresslevel=1, mtime=0))
+    return packed.getvalue()
+
+
+def unpack(path: Path) -> tuple[Record, Session]:
+    """From the archive, or from the folder that it was unpacked into."""
+    with documents.naming(path):
+        record, stored = (_read(path, name) for name in (RECORD, SESSION))
+    with documents.naming(f"{path}: {RECORD}"):
+        found = documents.convert(documents.parse_json(record), Record)
+    return found, parse_session(stored, f"{path}: {SESSION}")
+
+
+def _read(path: Path, name: str) -> bytes:
+    try:
+        with (path / name).open("rb") if path.is_dir() else zipfile.ZipFile(path).open(name) as file:
+            return bytes(file.read(limits.FILE_BYTES + 1))
+    except KeyError:
+        raise InputError(f"has no {name}, so it is not the archive of a run") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise InputError("is not a zip archive, or is damaged") from None
+    except OSError as error:
+        raise InputError(f"{name} cannot be read ({error.strerror})") from None
+
+
+def compare(recorded: Measured, recipe: Recipe, pair: Pair, run: Runner) -> list[Comparison]:
+    """All that was recorded and that no clock decides. `pair` is the scenario, built anew."""
+    found = []
+    for side, words in SIDES.items():
+        again = run(getattr(pair, side), getattr(recipe, side), recipe.time_limit * CLOCK_ALLOWANCE)
+        solved = [
+            "no" if seconds is None else "yes" for seconds in (getattr(recorded, f"{side}_seconds"), again.seconds)
+        ]
+        found += [
+            Comparison(f"{name} {words}", str(then), str(now or "none"))
+            for name, then, now in (
+                ("Hash of the session", getattr(recorded, f"{side}_hash"), getattr(pair.measured, f"{side}_hash")),
+                ("A valid solution", *solved),
+                ("Count of work", getattr(recorded, f"{side}_effort"), again.effort),
+                ("Prices and accepted orders", getattr(recorded, f"{side}_result"), again.fingerprint),
+            )
+            if then
+        ]
+    return found

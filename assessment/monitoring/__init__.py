@@ -1,0 +1,1 @@
+"""Usage and performance in production, Art. 7 and 8."""

@@ -1,0 +1,37 @@
+"""The production algorithm's own times, held against the thresholds (Art. 8(2))."""
+
+import math
+from collections.abc import Sequence
+
+from assessment.rules.verdict import Thresholds, duration
+
+Times = Sequence[float | None]  # None where there was no valid solution
+
+
+def breaches(times: Times, thresholds: Thresholds) -> list[str]:
+    """A sentence for each threshold that these sessions do not keep."""
+    seconds = [math.inf if time is None else time for time in times]
+    found = []
+    if not thresholds.enough_within(seconds):
+        found.append(
+            f"{thresholds.count_within(seconds)} of {len(times)} sessions were within "
+            f"{duration(thresholds.time_limit_seconds)}, and {thresholds.within_limit_percent:g}% must be."
+        )
+    if unsolved := seconds.count(math.inf):
+        found.append(f"{unsolved} of {len(times)} sessions had no valid solution.")
+    elif (slowest := max(seconds, default=0)) > thresholds.longest_seconds:
+        found.append(f"The slowest took {duration(slowest)}, and {duration(thresholds.longest_seconds)} are allowed.")
+    return found
+
+
+def headroom_percent(times: Times, thresholds: Thresholds) -> float:
+    """By how much all these times could rise and still keep the thresholds. It is negative during a breach.
+
+    A session with no solution took at least the longest time allowed, and counts as that.
+    """
+    ordered = sorted(max(thresholds.longest_seconds if time is None else time, 1e-9) for time in times)
+    needed = math.ceil(round(thresholds.within_limit_percent * len(ordered) / 100, 9))
+    factors = [thresholds.longest_seconds / ordered[-1]]
+    if needed:
+        factors.append(thresholds.time_limit_seconds / ordered[needed - 1])
+    return math.floor(round(1_000 * (min(factors) - 1), 6)) / 10

@@ -1,0 +1,60 @@
+"""The engine's work on a worker, within that worker's limits of time and memory."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+
+from assessment.harness import confinement, pairing, runs
+from assessment.harness.pairing import Measured, Pair
+from assessment.harness.recipe import Recipe, Setup
+from assessment.models import StoredSession
+from assessment.rules.verdict import duration
+from assessment.services import jobs
+from coupling.errors import InputError
+from coupling.session import Session
+
+Value = TypeVar("Value")
+
+BUILDING_SECONDS = 1_800  # to read a session and apply operations to it
+
+
+def call(function: Callable[..., Value], *args: Any, seconds: float) -> Value:
+    """Passing a limit is a fault of the run, as bad input is: trying again would not help."""
+    try:
+        return _call(function, *args, seconds=seconds)
+    except confinement.OutOfTimeError:
+        raise InputError(f"it had not ended after {duration(seconds)}") from None
+
+
+def prepare(stored: StoredSession, recipe: Recipe, before_hash: str = "", earlier: Measured | None = None) -> Pair:
+    arguments = (content_of(stored), stored.file_name, recipe, before_hash, earlier)
+    return call(pairing.prepare_file, *arguments, seconds=BUILDING_SECONDS)
+
+
+def run(session: Session, setup: Setup, time_limit: float) -> runs.Run:
+    """An engine that ignores its time limit is stopped, and has then found no solution within it."""
+    try:
+        return _call(runs.first_solution, session, setup, time_limit, settings.OUTSIDE_ENGINES, seconds=time_limit)
+    except confinement.OutOfTimeError:
+        return runs.Run(None, note=f"the engine was stopped after {duration(time_limit)}", elapsed=time_limit)
+
+
+def content_of(stored: StoredSession) -> bytes:
+    with default_storage.open(stored.file_name) as file:
+        return bytes(file.read())
+
+
+def _call(function: Callable[..., Value], *args: Any, seconds: float) -> Value:
+    gigabytes = settings.RUN_MEMORY_GB
+    try:
+        return confinement.chamber().call(
+            function,
+            *args,
+            seconds=seconds + settings.SILENCE_SECONDS,  # to start the process, and to hand over the session
+            memory=gigabytes * 2**30,
+            wanted=jobs.still_wanted,
+        )
+    except confinement.OutOfMemoryError:
+        raise InputError(f"it needed more than the {gigabytes:g} GB of memory that the worker allows a run") from None

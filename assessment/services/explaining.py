@@ -1,0 +1,66 @@
+"""Simulating what changes do to the market, to explain a verdict. Each distinct scenario is simulated once, ever."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import msgspec
+from django.conf import settings
+
+from assessment import baseline
+from assessment.harness.outcome import SOLVER_RUNS, outcome_of
+from assessment.harness.recipe import ELSEWHERE, Recipe
+from assessment.models import Assessment, Effect, Job, Simulation, StoredSession
+from assessment.rules.baseline import DatedChange, operations_of, operations_on, undated
+from assessment.rules.history import choose_sample
+from assessment.services import confined, jobs
+
+MOST_SESSIONS = 8
+WITHOUT, COMBINED = "without", "combined"
+
+
+def explain_requests(assessment: Assessment) -> None:
+    """Not for a party's trial runs: prices that answer to changes of its choosing would map its rivals' orders."""
+    alone = {str(entry.rank): [undated(entry.operations)] for entry in assessment.entries.select_related("revision")}
+    explain(assessment, {COMBINED: [change for changes in alone.values() for change in changes], **alone})
+
+
+def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
+    stored = list(assessment.sessions.all())
+    chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
+    engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)
+    for variant, changes in {WITHOUT: [], **variants}.items():
+        setup = assessment.setup.after(operations_of(changes), engine_of)
+        for session in (stored[position] for position in chosen if setup.engine != ELSEWHERE):
+            recipe = Recipe(
+                baseline=operations_on(session.delivery_day, assessment.baseline),
+                change=operations_on(session.delivery_day, changes),
+                seed=assessment.seed,
+                before=setup,
+                after=setup,
+                time_limit=assessment.thresholds.longest_seconds,
+            )
+            simulation = _simulation(session, recipe)
+            Effect.objects.get_or_create(assessment=assessment, variant=variant, simulation=simulation)
+
+
+def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
+    key = hashlib.sha256(msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS], order="sorted")).hexdigest()
+    values = {"session": session, "recipe": msgspec.json.decode(msgspec.json.encode(recipe)), "pool": recipe.after.pool}
+    simulation, new = Simulation.objects.get_or_create(key=key, defaults=values)
+    if new:
+        jobs.queue([simulation])
+    elif simulation.state == Job.State.DROPPED:
+        jobs.reopen(Simulation.objects.filter(pk=simulation.pk), failure="")
+    return simulation
+
+
+def _simulate(row: Simulation) -> dict[str, Any]:
+    recipe = msgspec.convert(row.recipe, Recipe)
+    arguments = (confined.content_of(row.session), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
+    outcome = confined.call(outcome_of, *arguments, seconds=confined.BUILDING_SECONDS + 2 * recipe.time_limit)
+    return {"outcome": msgspec.to_builtins(outcome)}
+
+
+SIMULATING = jobs.Work(Simulation, _simulate, jobs.drop)

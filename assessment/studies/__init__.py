@@ -1,0 +1,1 @@
+"""Assessments that decide no request: each tries variants of the market against the thresholds."""

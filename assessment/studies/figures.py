@@ -1,0 +1,56 @@
+"""A study's variants as plain data, for its page, the API and reports."""
+
+from statistics import fmean
+from typing import Any
+
+from assessment.models import Assessment, Trial
+from assessment.rules.verdict import duration, rise
+from coupling.usage import USAGE_NAMES
+
+
+def of_variant(trial: Trial) -> dict[str, Any]:
+    result, production = trial.scenarios["historical"], trial.assessment.brief.get("production")
+    estimate = None
+    if production and result.increase_percent is not None:
+        estimate = production["mean_seconds"] * (1 + result.increase_percent / 100)
+    return {
+        "key": trial.key,
+        "label": trial.label,
+        "adequate": trial.verdict == "positive",
+        "marginal": trial.marginal,
+        "unsolved": result.unsolved,
+        "mean_seconds": result.mean_after_seconds,
+        "increase_percent": result.increase_percent,
+        "interval_percent": result.interval_percent,
+        "effort_increase_percent": result.effort_increase_percent,
+        "production_seconds": estimate,
+    }
+
+
+def variants(study: Assessment) -> list[dict[str, Any]]:
+    return [of_variant(trial) for trial in study.trials.exclude(verdict="")]
+
+
+def usage_of(trial: Trial) -> dict[str, float]:
+    """The mean of its sessions with the change. Empty where they were run elsewhere."""
+    counts = [usage for usage in trial.measurements.values_list("after_usage", flat=True) if usage]
+    return {key: fmean(usage.get(key, 0) for usage in counts) for key in USAGE_NAMES if counts}
+
+
+def yardstick(study: Assessment) -> str:
+    """What passing means in this study."""
+    thresholds = study.thresholds
+    if production := study.brief.get("production"):
+        return (
+            f"In production, {production['sessions']} sessions from {production['from']} to {production['to']} took "
+            f"{duration(production['mean_seconds'])} on average. They would keep the thresholds if their times changed "
+            f"by up to {rise(thresholds.increase_percent)}. A variant is adequate if it changes this engine's mean "
+            "time by no more. That production would respond as this engine does is an assumption."
+        )
+    if thresholds.increase_percent is not None:
+        return f"A variant passes if it changes the mean time by at most {rise(thresholds.increase_percent)}."
+    return (
+        "No production times are on record for these days, so this engine's own times are held against the time "
+        f"limit of {duration(thresholds.time_limit_seconds)}. Unless it is the production algorithm, that says little "
+        "of production's headroom."
+    )

@@ -1,0 +1,57 @@
+"""Each product's impact: the same days with and without it, Art. 8(3)(c)."""
+
+from typing import Any
+
+from django.utils.text import capfirst
+
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import secretariat, service
+from assessment.models import Assessment, DataSet
+from assessment.monitoring.usage import UsageHistory
+from assessment.rules.baseline import undated
+from assessment.services import explaining
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from assessment.studies.starting import start_study
+from coupling.changes.specification import WithdrawProduct
+from coupling.usage import USAGE_NAMES
+
+PRODUCTS = [key for key in USAGE_NAMES if key not in ("curves", "flow_based_rows")]  # no market clears without those
+
+
+@service(secretariat)
+def study_impact(actor: User, *, data_set: DataSet) -> Assessment:
+    history = UsageHistory(data_set)
+    products = [key for key in PRODUCTS if any(history.series(key).values())]
+    if not products:
+        raise RefusedError(f"{data_set} has only curves, so there is no product to leave out.", field="data_set")
+    return start_study(actor, IMPACT, data_set, "Impact of each product", {"products": products}, whole_year=True)
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    return [
+        Variant(product, f"Without {USAGE_NAMES[product]}", [undated([WithdrawProduct(product)])])
+        for product in study.brief["products"]
+    ]
+
+
+def _conclude(study: Assessment) -> dict[str, Any]:
+    explaining.explain(study, {variant.key: variant.changes for variant in _variants(study)})
+    found = {each["key"]: each["increase_percent"] for each in figures.variants(study)}
+    savings = {product: -increase for product, increase in found.items() if increase is not None}
+    dearest = max(savings, key=savings.__getitem__, default=None)
+    if dearest is None or savings[dearest] <= 0:
+        return {"savings": savings, "summary": "No product was found to cost time."}
+    summary = (
+        f"{capfirst(USAGE_NAMES[dearest])} cost the most: without them the mean time is {savings[dearest]:.0f}% less."
+    )
+    return {"savings": savings, "summary": summary}
+
+
+IMPACT = Kind(
+    "impact",
+    "Each product is taken out in turn, with its volume left in the market in a simpler form (Art. 8(3)(c)).",
+    _variants,
+    _conclude,
+)

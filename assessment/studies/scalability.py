@@ -1,0 +1,77 @@
+"""Scalability one and three years ahead, Art. 9(3)."""
+
+from datetime import date
+from typing import Any
+
+from accounts import clock
+from accounts.models import User
+from accounts.service import secretariat, service
+from accounts.wording import counted
+from assessment import baseline
+from assessment.models import Assessment, DataSet
+from assessment.rules.baseline import undated
+from assessment.services.starting import runnable
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from assessment.studies.starting import start_study
+from rfc.choices import UNDECIDED, State, Type
+from rfc.models import Request
+from rfc.rules.calendar import months_after
+
+HORIZONS = {1: "One year ahead", 3: "Three years ahead"}
+
+
+@service(secretariat)
+def study_scalability(actor: User, *, data_set: DataSet) -> Assessment:
+    horizons = {str(years): _horizon(data_set, months_after(clock.today(), 12 * years)) for years in HORIZONS}
+    return start_study(actor, SCALABILITY, data_set, "Scalability", {"horizons": horizons})
+
+
+def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
+    """Type I requests cause no detriment by definition, and this study's figures are published."""
+    accepted = baseline.changes_by(data_set.algorithm, day)
+    received = Request.objects.filter(
+        algorithm=data_set.algorithm, state__in=[*UNDECIDED, State.IN_RESEARCH], go_live__lte=day
+    ).exclude(type=Type.NON_NOTIFIABLE)
+    wanted = [rfc for rfc in received.order_by("go_live", "pk") if rfc.operations]
+    taken = runnable(data_set, wanted, accepted)
+    return {
+        "day": day.isoformat(),
+        "accepted": accepted,
+        "received": [undated(rfc.operations) for rfc in taken],
+        "left_out": [rfc.reference for rfc in wanted if rfc not in taken],
+    }
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    variants = []
+    for years, label in HORIZONS.items():
+        horizon = study.brief["horizons"][str(years)]
+        changes = [*horizon["accepted"], undated(study.growth.ahead(years))]
+        variants.append(Variant(str(years), f"{label}: growth and accepted changes", changes))
+        if received := horizon["received"]:
+            more = counted(len(received), "request")
+            variants.append(Variant(f"{years}+", f"{label}: with {more} under way too", [*changes, *received]))
+    return variants
+
+
+def _conclude(study: Assessment) -> dict[str, Any]:
+    adequate = {each["key"]: each["adequate"] for each in figures.variants(study)}
+    sentences = []
+    for years, label in HORIZONS.items():
+        if not adequate[str(years)]:
+            sentences.append(f"{label}, performance is not adequate.")
+        elif adequate.get(f"{years}+", True):
+            sentences.append(f"{label}, performance is adequate.")
+        else:
+            sentences.append(f"{label}, performance is adequate only without the requests under way.")
+    return {"adequate": all(adequate.values()), "summary": " ".join(sentences)}
+
+
+SCALABILITY = Kind(
+    "scalability",
+    "Recent sessions get the anticipated growth and the changes that will be live by then (Art. 9(3)).",
+    _variants,
+    _conclude,
+    "assessment/studies/_scalability.html",
+)

@@ -1,0 +1,68 @@
+"""What every study begins with: its sessions, and how much slower than on them the algorithm may become."""
+
+from dataclasses import replace
+from datetime import date
+from statistics import fmean
+from typing import Any
+
+from accounts import clock
+from accounts.errors import RefusedError
+from accounts.models import User
+from assessment import baseline, events
+from assessment.models import Assessment, DataSet
+from assessment.monitoring import performance
+from assessment.policies import MONITORING, THRESHOLDS
+from assessment.rules.history import choose_history, choose_recent
+from assessment.rules.performance import headroom_percent
+from assessment.rules.verdict import Thresholds
+from assessment.services import running, starting
+from assessment.studies.kinds import Kind
+
+
+def start_study(
+    actor: User,
+    kind: Kind,
+    data_set: DataSet,
+    title: str,
+    brief: dict[str, Any],
+    *,
+    whole_year: bool = False,
+    thresholds: Thresholds | None = None,
+) -> Assessment:
+    """For a service to call. Without `thresholds`, a variant passes if the algorithm's performance stays adequate."""
+    algorithm, stored = data_set.algorithm, list(data_set.sessions.all())
+    if not stored:
+        raise RefusedError(f"{data_set} has no sessions.", field="data_set")
+    if Assessment.objects.filter(study=kind.key, data_set=data_set, title=title, state=Assessment.State.RUNNING):
+        raise RefusedError("This study is running already.")
+    study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=[])
+    study.setup = baseline.setup_on(algorithm, clock.today())
+    days, setting = [session.delivery_day for session in stored], MONITORING.in_force(algorithm).values
+    seed = starting.seed_of(data_set)
+    if whole_year:
+        history = choose_history(days, clock.today(), seed, setting.sessions_a_study)
+    else:
+        history = choose_recent(days, setting.recent_days, seed, setting.sessions_a_study)
+    if thresholds is None:
+        thresholds, study.brief["production"] = _adequate(data_set, max(days))
+    starting.store(actor, study, history, stored, thresholds)
+    events.STUDY_STARTED.record(actor, study, data_set=str(data_set))
+    running.advance(study.pk)
+    study.refresh_from_db()
+    return study
+
+
+def _adequate(data_set: DataSet, until: date) -> tuple[Thresholds, dict[str, Any] | None]:
+    """Our engine's seconds are not production's. So where those are on record, they set the rise that is allowed."""
+    thresholds = replace(THRESHOLDS.in_force(data_set.algorithm).values, increase_percent=None)
+    days = performance.recent_days(data_set.algorithm, data_set.made_up, until)
+    if not days:
+        return thresholds, None
+    times = [day.first_solution_seconds for day in days]
+    production = {
+        "sessions": len(days),
+        "from": days[0].day.isoformat(),
+        "to": days[-1].day.isoformat(),
+        "mean_seconds": fmean(thresholds.longest_seconds if time is None else time for time in times),
+    }
+    return replace(thresholds, increase_percent=headroom_percent(times, thresholds)), production

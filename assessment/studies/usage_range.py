@@ -1,0 +1,86 @@
+"""The usage range, found for all functionalities jointly, Art. 7(5)."""
+
+import math
+from datetime import date
+from typing import Any
+
+from accounts import clock
+from accounts.models import User
+from accounts.service import secretariat, service
+from assessment import baseline
+from assessment.models import Assessment, DataSet
+from assessment.monitoring.usage import UsageHistory
+from assessment.rules.baseline import undated
+from assessment.rules.usage_range import MOST_FACTOR, bracket, next_factor
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant, latest
+from assessment.studies.starting import start_study
+from coupling import limits
+from coupling.usage import FUNCTIONALITIES
+
+LIMITS = {
+    "curves": limits.CURVE_STEPS,
+    "blocks": limits.BLOCKS,
+    "complex": limits.COMPLEX_ORDERS,
+    "flexible": limits.FLEXIBLE_ORDERS,
+    "merit_orders": limits.MERIT_ORDERS,
+}
+
+
+@service(secretariat)
+def study_usage_range(actor: User, *, data_set: DataSet) -> Assessment:
+    history = UsageHistory(data_set)
+    peaks = {
+        key: max(history.series(key).values(), default=0) * (1 + history.growth.percent(key) / 100) for key in LIMITS
+    }
+    room = min((0.9 * LIMITS[key] / peak for key, peak in peaks.items() if peak), default=MOST_FACTOR)
+    brief = {
+        "accepted": baseline.changes_by(data_set.algorithm, clock.today()),
+        "most": max(min(math.floor(room), MOST_FACTOR), 1),
+    }
+    return start_study(actor, USAGE_RANGE, data_set, "Usage range", brief)
+
+
+def present_range(algorithm: str) -> tuple[dict[str, int], date | None]:
+    """By functionality, as the latest study found it, and when."""
+    study = latest(USAGE_RANGE.key, algorithm)
+    return (study.findings["range"], clock.day_of(study.started_at)) if study else ({}, None)
+
+
+def _adequate(study: Assessment) -> dict[float, bool]:
+    return {float(trial.key): trial.verdict == "positive" for trial in study.trials.all()}
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    factor = next_factor(_adequate(study), study.brief["most"])
+    if factor is None:
+        return []
+    changes = [*study.brief["accepted"], undated(study.growth.ahead(1, factor))]
+    return [Variant(f"{factor:g}", f"{factor:g} times the anticipated usage", changes)]
+
+
+def _conclude(study: Assessment) -> dict[str, Any]:
+    low, high = bracket(_adequate(study))
+    if low is None:
+        summary = (
+            f"Performance is not adequate even at {high:g} times the anticipated usage, so usage is not the cause."
+        )
+        return {"factor": None, "at_least": False, "range": {}, "summary": summary}
+    usage = figures.usage_of(study.trials.get(key=f"{low:g}"))
+    return {
+        "factor": low,
+        "at_least": high is None,
+        "range": {key: math.floor(usage[key]) for key in FUNCTIONALITIES if usage.get(key)},
+        "summary": f"Performance is adequate at {low:g} times the anticipated usage of all functionalities together, "
+        + (f"and not at {high:g} times." if high else "which is the most that was tried."),
+    }
+
+
+USAGE_RANGE = Kind(
+    "usage_range",
+    "The anticipated usage of every functionality is multiplied by one factor, until the highest with adequate "
+    "performance is known to within a tenth (Art. 7(5)).",
+    _variants,
+    _conclude,
+    "assessment/studies/_usage_range.html",
+)
