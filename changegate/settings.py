@@ -44,6 +44,7 @@ INSTALLED_APPS = [
     "changegate",
     "transparency",
     "roadmap",
+    "corrective",
     "voting",
     "assessment",
     "rfc",

@@ -9,7 +9,7 @@ from accounts import clock
 from accounts.models import Algorithm, AppendOnly, Party, User
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
-from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Roadmap, State, Type
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.rules import content as content_rules
 from rfc.rules.calendar import Span
 
@@ -152,6 +152,11 @@ class Request(models.Model):
     days_consulted = models.PositiveIntegerField(default=0)
     escalated = models.BooleanField(default=False)
 
+    # For a corrective measure, the corrective app writes these three.
+    proven_operations = models.JSONField(default=list, blank=True, help_text="Shown to restore performance.")
+    applies_from = models.DateField(null=True, blank=True, help_text="As publicly announced.")
+    applies_until = models.DateField(null=True, blank=True, help_text="Its last day. None while it is extended.")
+
     objects = RequestQuerySet.as_manager()
 
     class Meta:
@@ -196,6 +201,10 @@ class Request(models.Model):
     @property
     def path(self) -> content_rules.Path:
         return content_rules.path_of(self.content)
+
+    @property
+    def is_corrective(self) -> bool:
+        return Purpose.CORRECTIVE_MEASURE in self.purposes
 
     @property
     def issued_on(self) -> date | None:

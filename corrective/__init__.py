@@ -1,0 +1,1 @@
+"""Corrective measures: their evidence, notices, limits and reports (Art. 12)."""

@@ -1,0 +1,44 @@
+"""What must be published about a measure, and by when."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from accounts import clock
+from corrective.models import Announcement, Measure
+from corrective.rules import dates
+
+
+@dataclass(frozen=True)
+class Duty:
+    key: str
+    what: str
+    article: str
+    due: date
+    done_on: date | None
+
+    @property
+    def state(self) -> str:
+        """`done`, `done_late`, `due` or `overdue`."""
+        if self.done_on:
+            return "done" if self.done_on <= self.due else "done_late"
+        return "due" if clock.today() <= self.due else "overdue"
+
+
+def of_measure(measure: Measure) -> list[Duty]:
+    """None until it is announced. While it is extended, nothing is due about its end."""
+    if not measure.starts_on:
+        return []
+    announced = {each.of: each.announced_on for each in measure.announcements.all()}
+    reported, updated = (each.published_on if each else None for each in (measure.report, measure.update))
+    start = announced[Announcement.Of.START]
+    found = [
+        Duty("start", "Notice of the start", "12(12)", dates.announce_by(measure.starts_on), start),
+        Duty("report", "Report", "12(13)", dates.report_by(measure.starts_on), reported),
+    ]
+    if measure.last_day:
+        end = announced[Announcement.Of.END] if measure.end_announced else None
+        found += [
+            Duty("end", "Notice of the end", "12(12)", dates.announce_by(measure.last_day), end),
+            Duty("update", "Update of the report", "12(13)", dates.update_by(measure.last_day), updated),
+        ]
+    return found

@@ -1,0 +1,1 @@
+"""Art. 12 as plain functions."""

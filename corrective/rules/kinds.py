@@ -1,0 +1,69 @@
+"""The five kinds of measure (Art. 12(6)), and which of them touch a legal requirement (Art. 12(7) and 14(2))."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+from typing import Any
+
+from coupling.changes.operations.products import LIMITABLE
+
+Stored = dict[str, Any]  # an operation, as a change file has it
+
+
+class Kind(StrEnum):
+    """From the least restrictive to the most. The value is the point of Art. 12(6)."""
+
+    PARAMETER = "e"
+    FEATURE = "c"
+    USAGE = "d"
+    BALANCING_PRODUCT = "b"
+    PRODUCT = "a"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    Kind.PARAMETER: "A change of the algorithm's parameters",
+    Kind.FEATURE: "A limit on a product's technical features",
+    Kind.USAGE: "A limit on overall usage",
+    Kind.BALANCING_PRODUCT: "A limit on the balancing capacity products offered",
+    Kind.PRODUCT: "A limit on the products offered",
+}
+_KIND_OF = {
+    "set_parameter": Kind.PARAMETER,
+    "limit_feature": Kind.FEATURE,
+    "limit_usage": Kind.USAGE,
+    "withdraw_product": Kind.PRODUCT,
+}
+BALANCING_PRODUCTS = frozenset({"reserve_orders"})
+# Whatever is not named here counts as a legal requirement, so a new functionality is protected until it is listed.
+OPTIONAL_PRODUCTS = BALANCING_PRODUCTS | {
+    *("linked_blocks", "exclusive_blocks", "flexible"),
+    *("complex", "mic", "scalable", "merit_orders", "pun"),
+}
+
+
+def product_of(operation: Stored) -> str:
+    """Empty for an operation that restricts none."""
+    return LIMITABLE[operation["feature"]][2] if "feature" in operation else operation.get("product", "")
+
+
+def kind_of(operation: Stored) -> Kind | None:
+    """None for what Art. 12(6) does not allow."""
+    kind = _KIND_OF.get(operation["op"])
+    return Kind.BALANCING_PRODUCT if kind == Kind.PRODUCT and product_of(operation) in BALANCING_PRODUCTS else kind
+
+
+def kinds_of(operations: Iterable[Stored]) -> list[Kind]:
+    found = {kind_of(operation) for operation in operations}
+    return [kind for kind in Kind if kind in found]
+
+
+def limits_legal_requirement(operations: Iterable[Stored]) -> bool:
+    return any(product and product not in OPTIONAL_PRODUCTS for product in map(product_of, operations))
+
+
+def subjects_of(operations: Iterable[Stored]) -> set[str]:
+    """The products that they restrict, and the parameters that they set."""
+    return {product_of(operation) or operation.get("name", "") for operation in operations}
