@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from coupling.auction.clearing import clear
 from coupling.files.session_writer import encode_session
+from coupling.verifier import verify
 from tests.coupling.files import fault, omie_files, only_session, read
 from tests.known_answers import DATA, needs_data
 
@@ -19,7 +21,9 @@ def test_the_published_files_give_the_known_welfare_and_prices():
     assert (batch.faults, result.status) == ([], "optimal")
     assert result.solution.welfare == pytest.approx(264_369_908.16, abs=0.01)
     published = [batch.prices[date(2025, 6, 21)][zone] for zone in session.zones.id]
-    assert np.sum(abs(result.solution.prices - published) < 0.005) >= 40
+    # In four hours the orders leave a range of prices, and the real auction also had France's orders to choose by.
+    assert np.sum(abs(result.solution.prices - published) < 0.005) == 40
+    assert verify(session, replace(result.solution, prices=np.array(published))) == []
     assert [len(batch.prices[day]["ES"]) for day in sorted(batch.prices)] == [23, 24, 100]
     assert any("lie past period 24" in note for note in batch.notes)
 
