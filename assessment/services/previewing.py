@@ -16,6 +16,7 @@ from coupling.files.archives import Source
 from coupling.files.batch import Batch
 from coupling.session import Session
 from coupling.usage import FUNCTIONALITIES
+from rfc.zones import known_zones
 
 ROWS_SHOWN = 5
 FigureRows = dict[str, list[dict[str, Any]]]
@@ -33,6 +34,7 @@ def examine(
         sources,
         upload.conventions,
         whole_days=upload.algorithm == Algorithm.DAY_AHEAD,
+        known_zones=known_zones(upload.algorithm),
         other_layouts=[INDICATORS, USAGE],
         take=reader.take,
         progress=progress,

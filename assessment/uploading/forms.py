@@ -2,12 +2,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
 from accounts.models import Algorithm
 from assessment.forms import ManyFilesField
 from assessment.services import held_files
 from assessment.uploading.templates import TEMPLATES
+from coupling import limits
+from coupling.files.archives import MOST_BYTES, MOST_FILES
 from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
 
 CONVENTIONS = ("date_order", "decimal_mark", "code_page")
@@ -41,11 +44,19 @@ class DetailsForm(ActionForm):
 
 class UploadForm(DetailsForm):
     files = ManyFilesField(  # type: ignore[assignment]  # Django moves a field off its class
-        help_text="Choose one or many, loose or in zip archives. Each is known by its content."
+        help_text="Choose one or many, loose or in zip archives. Each is known by its content, "
+        f"and may hold {limits.FILE_BYTES // limits.MEGABYTE} MB."
     )
 
     field_order = ["files"]
     templates = TEMPLATES
+
+    def clean_files(self) -> list[UploadedFile]:
+        """Before any is copied to storage."""
+        files: list[UploadedFile] = self.cleaned_data["files"]
+        if len(files) > MOST_FILES or sum(file.size or 0 for file in files) > MOST_BYTES:
+            raise forms.ValidationError(f"One import takes {MOST_FILES:,} files and {MOST_BYTES >> 30} GB at most.")
+        return files
 
     def arguments(self) -> dict[str, Any]:
         return self.cleaned_data | {"files": held_files.receive(self.cleaned_data["files"])}

@@ -21,7 +21,7 @@ from coupling.files.omie.assembly import TextFile, session_from_omie
 from coupling.files.session_reader import SUFFIXES, session_from_data
 from coupling.files.tabular import Conventions, Layout, Table, read_tables
 from coupling.files.tabular.sheets import OLD_OFFICE_MARK
-from coupling.session import Session
+from coupling.session import Session, periods_in_day
 
 MOST_FAULTS = 10
 SESSION, CAB, DET, PRICES = "session", "OMIE's orders (CAB)", "OMIE's steps (DET)", "OMIE's prices"
@@ -48,6 +48,7 @@ class Batch:
     sources: Sequence[Source]
     conventions: Conventions = field(default_factory=Conventions)
     whole_days: bool = True  # False for intraday auctions
+    known_zones: Sequence[str] = ()  # a table's zones take these spellings, whatever their case
     other_layouts: Sequence[Layout] = ()
     take: Callable[[Table], None] = lambda table: None  # is given each table of the other layouts
     progress: Callable[[str, int, int], None] = lambda step, done, total: None
@@ -63,6 +64,7 @@ class Batch:
         self._omie: dict[date | None, list[Part]] = defaultdict(list)
         self._timeless: dict[str, list[Table]] = defaultdict(list)
         self._price_files: dict[date, str] = {}
+        self._spellings = {zone.casefold(): zone for zone in self.known_zones}
         self._disk: IO[bytes]
 
     @property
@@ -113,6 +115,11 @@ class Batch:
             session = session_from_data(documents.parse_json_text(text))
             if doubt:
                 self._note(f"{name}: {doubt}.")
+            whole = periods_in_day(session.delivery_day, session.mtu_minutes)
+            if self.whole_days and session.periods < whole:
+                self._note(
+                    f"the session covers only {session.periods} of the day's {whole} periods", session.delivery_day
+                )
             self.files.append((name, kind))
             return session
         if kind == PRICES:
@@ -233,7 +240,7 @@ class Batch:
             cause = f"{which} has no {missing[0]}, though others have. If that is right, import it apart"
             raise InputError(cause, file=name)
         tables = [*map(self._fetch, parts), *self._timeless[layouts.ZONES.name]]
-        return f"{name} ({which})", session_from_tables(day, tables, self.whole_days)
+        return f"{name} ({which})", session_from_tables(day, tables, self.whole_days, self._spellings)
 
 
 def _kind_of(name: str, text: str) -> str:
@@ -244,7 +251,9 @@ def _kind_of(name: str, text: str) -> str:
         return SESSION
     if bids.EARLIER_LINE.match(first_line):
         raise InputError("has the columns that OMIE used before March 2025, which cannot be read")
-    shapes = {PRICES: prices.TITLE, DET: bids.STEP_LINE, CAB: bids.ORDER_LINE}
+    if prices.TITLE.search(head):
+        return PRICES
+    shapes = {DET: bids.STEP_LINE, CAB: bids.ORDER_LINE}
     by_name = re.search(r"(?:^|/)(?:(cab)|det)_\d{8}\.\d+$", name, re.IGNORECASE)
     fallback = "" if not by_name or not first_line else CAB if by_name[1] else DET
     return next((kind for kind, shape in shapes.items() if shape.match(first_line)), fallback)

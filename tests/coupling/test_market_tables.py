@@ -103,6 +103,48 @@ def test_a_file_given_twice_counts_once_and_one_that_overlaps_is_refused():
     assert "might count twice" in fault(CLEAN | {"more.csv": table(ORDERS, *steps(periods=[3]))})
 
 
+def test_an_hour_that_was_pasted_twice_is_refused_but_equal_steps_are_not():
+    assert "row 50: repeats row 14" in fault({"orders.csv": table(ORDERS, *steps(), *steps(periods=[7]))})
+    assert "row 51: repeats row 2" in fault({"orders.csv": CLEAN["orders.csv"] * 2})
+    domain = [f"2026-03-16,{period},15,0.25,-0.25" for period in [*range(1, 25), 7]]
+    assert "row 26: repeats row 8" in fault(CLEAN | {"domain.csv": table("day,period,ram,A,B", *domain)})
+
+    among_others = table(ORDERS, *steps(), "2026-03-16,7,A,sell,10.5,100", "2026-03-16,7,A,sell,12,5")
+    assert only_session({"orders.csv": among_others}).curves.volume.sum() == 24 * 180 + 105
+    with_ids = table(f"{ORDERS},id", *(f"{step},{number}" for number, step in enumerate(steps() * 2)))
+    assert only_session({"orders.csv": with_ids}).curves.volume.sum() == 2 * 24 * 180
+
+
+def test_an_hour_that_one_zone_or_a_session_file_lacks_is_noted():
+    batch, [session] = read(CLEAN | {"orders.csv": CLEAN["orders.csv"].replace(b"2026-03-16,7,B,buy,50,80", b"")})
+    assert batch.notes == ["2026-03-16: B has no orders in period 7."]
+    batch, _ = read({"day.json": encode_session(session).replace(b"2026-03-16", LONG_DAY.encode())})
+    assert batch.notes == [f"{LONG_DAY}: the session covers only 24 of the day's 25 periods."]
+
+
+@pytest.mark.parametrize("hours", [range(1, 25), [f"{hour}:00" for hour in range(24)]])
+def test_the_hours_of_one_zone_are_not_taken_for_the_quarters_of_another(hours):
+    rows = [*steps(periods=range(1, 97)), *(f"2026-03-16,{hour},C,buy,40,5" for hour in hours)]
+    assert "C has orders in 24 periods, but the day has 96" in fault({"orders.csv": table(ORDERS, *rows)})
+
+
+def test_a_zone_keeps_one_spelling_from_day_to_day():
+    files = {"orders.csv": table(ORDERS, *steps(), *map(str.lower, steps("2026-03-17")))}
+    assert [session.zones.id for session in read(files, known_zones=["b"])[1]] == [("A", "b")] * 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "units", "message"),
+    [
+        ("loss (%)", ",,,,,,", "'loss (%)' must hold plain numbers"),
+        ("loss", ",,,,MW,GW,", "row 2, column 'backward': must be in MW, but is in 'GW'"),
+    ],
+)
+def test_another_unit_is_never_taken_for_ours(heading, units, message):
+    lines = table(f"day,period,from,to,forward,backward,{heading}", units, "2026-03-16,1,A,B,60,40,0.5")
+    assert message in fault(CLEAN | {"lines.csv": lines})
+
+
 def test_day_and_month_are_never_guessed():
     files = {"orders.csv": table(ORDERS, *steps("03/04/2026"))}
     assert "could be 4 March 2026 or 3 April 2026" in fault(files)

@@ -22,7 +22,12 @@ def test_the_published_files_give_the_known_welfare_and_prices():
     assert result.solution.welfare == pytest.approx(264_369_908.16, abs=0.01)
     published = [batch.prices[date(2025, 6, 21)][zone] for zone in session.zones.id]
     # In four hours the orders leave a range of prices, and the real auction also had France's orders to choose by.
-    assert np.sum(abs(result.solution.prices - published) < 0.005) == 40
+    assert (np.flatnonzero((abs(result.solution.prices - published) >= 0.005).any(axis=0)) + 1).tolist() == [
+        16,
+        17,
+        22,
+        23,
+    ]
     assert verify(session, replace(result.solution, prices=np.array(published))) == []
     assert [len(batch.prices[day]["ES"]) for day in sorted(batch.prices)] == [23, 24, 100]
     assert any("lie past period 24" in note for note in batch.notes)
@@ -51,6 +56,11 @@ def test_files_that_an_editor_saved_again_read_the_same(encoding):
         name.lower() + ".txt": text.decode("latin-1").replace("\r", "").encode(encoding) for name, text in FILES.items()
     }
     assert encode_session(only_session(saved)) == encode_session(only_session(FILES))
+
+
+def test_prices_are_found_below_a_title():
+    batch, _ = read({"prices.csv": b"sep=;\r\nPrices of 2026, by hour\r\n\r\n" + FILES[PRICES]})
+    assert batch.prices == read(FILES)[0].prices
 
 
 def test_a_later_version_of_a_file_takes_its_place():

@@ -52,11 +52,12 @@ def workbook(**sheets):
         'day,zone,side,volume_mw\n3/4/2027,Zürich,Buy,"1,500.25"\n3/14/2027 0:00,B,Sell,"1,500"\nSource: made up',
         "day|zone|side|volume\n4-Mar-27|Zürich|buy|1 500,25\nSunday, March 14, 2027|B|sell|1,5E3 MW",
         "day,zone,side,volume\n20270304,Zu\u0308rich,buy,1500.25\n2027-03-13T23:00:00Z,B,sell,1500",
+        "day;zone;side;volume\n;;;[MW]\n4. März 2027;Zürich;buy;1500,25\n14 de marzo de 2027;B;sell;1500\nTotal;;;0",
         workbook(A=[["Title"], [], HEADER, VALUES[0]], B=[HEADER, ["14/03/2027", "B", "sell", 1500]]),
         write_template(COLUMNS, "csv", VALUES),
         write_template(COLUMNS, "xlsx", VALUES, examples=VALUES),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_ordinary_variations_read_the_same(content):
     assert values(content) == VALUES
@@ -100,6 +101,9 @@ def test_a_stated_convention_settles_a_doubt_but_cannot_overrule_the_file():
     [
         ("day,zone,volume\n", "row 1: this header lacks 'side'"),
         ("day,zone,side,volume (kW)\n", "must be in MW"),
+        ("day,zone,side,volume %\n", "must be in MW"),
+        ("day,zone,side,volume\n,,,kW\n2027-03-04,A,buy,1", "row 2, column 'day': is empty"),
+        ("day,zone,side,volume" + "\n" * 2_000_001, "more than the limit of 2,000,000 rows"),
         ("day,date,zone,side,volume\n", "both name the column 'day'"),
         ("day,zone,side,volume,period\n2027-03-04,A,buy,1,\n2027-03-04,A,buy,1,5,", "row 3: has more cells"),
         (workbook(A=[HEADER, VALUES[0]], B=[HEADER[:3]]), "sheet 'B', row 1: this header lacks 'volume'"),
@@ -107,7 +111,7 @@ def test_a_stated_convention_settles_a_doubt_but_cannot_overrule_the_file():
         (workbook(A=[HEADER])[:500], "damaged"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_a_table_that_could_be_misread_is_refused(content, message):
     with pytest.raises(InputError, match=message):
@@ -132,11 +136,26 @@ def test_what_is_left_out_is_noted():
     ]
 
 
+def test_a_point_that_only_the_separator_shows_to_be_decimal_is_noted():
+    reading = read("day,zone,side,volume\n2027-03-04,A,buy,1.500")
+    assert reading.rows[0]["volume"] == 1.5
+    assert "'1.500' was read as 1.5, since commas separate the cells" in reading.notes[0]
+
+
 def test_periods_follow_the_change_of_clocks():
     short, long = date(2027, 3, 28), date(2027, 10, 31)
     assert [period(text).on(long, 15) for text in ("100", "H25Q4", "23:45-00:00", "03:00")] == [100, 100, 100, 17]
     assert [period(text).on(short, 15) for text in ("h23 q4", "03:00 - 03:15")] == [92, 9]
-    for text, day, cause in (("H24Q1", short, "only 92"), ("02:15", short, "no period"), ("02:15", long, "twice")):
+    twice = ("02:15 CEST", "02:15A", "02:45-02:00", "02:15 - 02:30 (CET)", "02:15+01:00")
+    assert [period(text).on(long, 15) for text in twice] == [10, 10, 12, 14, 14]
+    assert period("01:45-03:00").on(short, 15) == 8
+    for text, day, cause in (
+        ("H24Q1", short, "only 92"),
+        ("02:15", short, "no period"),
+        ("02:15", long, "twice"),
+        ("12:00 CET", short, "no period of 15 minutes begins at 12:00 in winter time"),
+        ("01:45-03:00", long, "the clocks do not change that way"),
+    ):
         with pytest.raises(ValueError, match=cause):
             period(text).on(day, 15)
 

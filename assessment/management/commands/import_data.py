@@ -27,6 +27,7 @@ DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code
 FLAGS = {
     "State the order of dates": "--date-order",
     "State the decimal mark": "--decimal-mark",
+    "state the decimal mark": "--decimal-mark",
     "state the code page": "--code-page",
 }
 

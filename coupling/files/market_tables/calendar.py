@@ -9,6 +9,7 @@ from coupling.files.tabular import Row, Table, WrittenPeriod
 from coupling.session import periods_in_day
 
 TIME_UNITS = (60, 30, 15)
+LONGER_PERIODS = "If longer periods are meant, write them as H1 or 00:00-01:00"
 
 
 @dataclass
@@ -34,11 +35,21 @@ class Calendar:
             span = self._spans[written] = range(before + 1, before + 1 + minutes // self.mtu_minutes)
         return span
 
+    def missing(self, covered: set[int]) -> str:
+        """The other periods, in words. Empty if there are none."""
+        missing = [period + self.skipped for period in range(1, self.periods + 1) if period not in covered]
+        return ", ".join(map(str, missing[:6])) + (f" and {len(missing) - 6} more" if missing[6:] else "")
+
+    def may_be_longer(self, covered: set[int]) -> bool:
+        """Whether these are numbered as the hours, or half-hours, of a day that has shorter periods."""
+        counts = (periods_in_day(self.day, unit) for unit in TIME_UNITS if unit > self.mtu_minutes)
+        return not self.skipped and any(covered == set(range(1, count + 1)) for count in counts)
+
     def require_all(self, covered: set[int], what: str, file: str) -> None:
-        if missing := [period + self.skipped for period in range(1, self.periods + 1) if period not in covered]:
-            listed = ", ".join(map(str, missing[:6])) + (f" and {len(missing) - 6} more" if missing[6:] else "")
+        if missing := self.missing(covered):
             whole = f"{self.day} has {self.periods + self.skipped} periods of {self.mtu_minutes} minutes"
-            raise InputError(f"{whole}, but there {what} in period {listed}", file=file)
+            advice = f". {LONGER_PERIODS}" if self.may_be_longer(covered) else ""
+            raise InputError(f"{whole}, but there {what} in period {missing}{advice}", file=file)
 
 
 def calendar_of(day: date, orders: Sequence[Table], whole_day: bool) -> Calendar:

@@ -16,15 +16,18 @@ PLACE = re.compile(r"(\w+)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
 
 
 class Draft:
-    def __init__(self, calendar: Calendar) -> None:
+    def __init__(self, calendar: Calendar, spellings: dict[str, str] | None = None) -> None:
+        """`spellings` are those of other days' zones, by their lower case. New ones are added to them."""
         self.calendar = calendar
+        self._spellings = {} if spellings is None else spellings
         self.notes: list[str] = []
-        self.zones: dict[str, str] = {}  # the first spelling of each, by its lower case
+        self.zones: dict[str, str] = {}  # this session's, by their lower case
         self.entries: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._origins: dict[str, list[Sequence[Row]]] = defaultdict(list)
 
     def zone(self, name: str) -> str:
-        return self.zones.setdefault(name.casefold(), name)
+        key = name.casefold()
+        return self.zones.get(key) or self.zones.setdefault(key, self._spellings.setdefault(key, name))
 
     def add(self, kind: str, rows: Sequence[Row], entry: dict[str, Any]) -> None:
         """`rows` follow the entry's lists. A field that is None takes its default."""

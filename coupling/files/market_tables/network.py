@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 
+from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.market_tables.layouts import FLOW_BASED, PTDF_PREFIX
 from coupling.files.tabular import Row, Table
@@ -55,6 +57,8 @@ def add_regions(draft: Draft, tables: Sequence[Table]) -> None:
             raise rows[0].error("needs the factors of two zones or more, in columns such as ptdf_FR")
         placed = [(period, row) for row in rows for period in draft.calendar.span(row) if period > 0]
         placed.sort(key=lambda each: each[0])
+        for _, together in groupby(placed, key=lambda each: each[0]):
+            refuse_doubled([row for _, row in together], f"the constraints of {name}", "name each element")
         periods, rows = [period for period, _ in placed], [row for _, row in placed]
         draft.calendar.require_all(set(periods), f"are no constraints of the region {name}", rows[0].table.file)
         named = any(row["element"] for row in rows)

@@ -1,9 +1,10 @@
 """From rows to curves and orders."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.session_schema import SIDES
 from coupling.files.tabular import Row, Table
@@ -36,6 +37,7 @@ def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
                 raise row.error(f"is empty, but a {row['type']} order needs one", "id")
             else:
                 orders[row["type"], row["id"]].append(row)
+    _refuse_doubled_periods(curves)
     # Sorted, so that the order of the rows makes no difference to the session.
     for (period, length, zone, side), rows in sorted(curves.items()):
         _add_curve(draft, rows, {"zone": zone, "side": side, "period": period, "length": length})
@@ -43,6 +45,15 @@ def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
         rows.sort(key=lambda row: draft.calendar.span(row).start)
         order = {"id": name, "zone": draft.zone(agreed(rows, "zone")), "side": agreed(rows, "side")}
         ADDERS[kind](draft, rows, order)
+
+
+def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]]) -> None:
+    steps = defaultdict(list)
+    for (period, length, zone, _), rows in curves.items():
+        _require_one_table(rows)
+        steps[period, length, zone] += rows
+    for (_, _, zone), rows in steps.items():
+        refuse_doubled(rows, f"the steps of {zone}", "give each an id of its own")
 
 
 def _check_columns(table: Table) -> None:
@@ -59,7 +70,6 @@ def _require_one_table(rows: Sequence[Row]) -> None:
 
 
 def _add_curve(draft: Draft, rows: list[Row], curve: dict[str, Any]) -> None:
-    _require_one_table(rows)
     sign = SIDES[curve["side"]]
     rows.sort(key=lambda row: (sign * row["price"], sign * _price_end(row), row["volume"]))
     steps = {"price": [row["price"] for row in rows], "volume": [row["volume"] for row in rows]}

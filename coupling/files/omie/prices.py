@@ -7,7 +7,7 @@ from coupling.errors import InputError
 from coupling.files.tabular import Conventions, Number, Period, read_table
 from coupling.session import periods_in_day
 
-TITLE = re.compile(r'\s*"?MARGINALPDBC(PT)?"?[ ]*([;,\t|]?)[^\r\n]*', re.IGNORECASE)
+TITLE = re.compile(r'(?<![^\r\n])[ \t]*"?MARGINALPDBC(PT)?"? *(?:[;,\t|][^\r\n]*)?(?![^\r\n])', re.IGNORECASE)
 ZONES = ("PT", "ES")
 COLUMNS = [
     Number("year", low=1990, high=2200, whole=True),
@@ -21,9 +21,8 @@ COLUMNS = [
 def read_prices(text: str, name: str, conventions: Conventions) -> dict[date, dict[str, list[float]]]:
     """Each day's prices by zone, in EUR/MWh."""
     # The file has a title where a header would be.
-    separator = next(iter(re.findall(r"\d{4}\"? *([;,\t|])", text[:500])), ";")
-    blank_lines = text[: len(text) - len(text.lstrip())]
-    headed = blank_lines + TITLE.sub(separator.join(column.name for column in COLUMNS), text, count=1)
+    separator = next(iter(re.findall(r"\d{4}\"? *([;,\t|]) *\"?\d", text[:2_500])), ";")
+    headed = TITLE.sub(separator.join(column.name for column in COLUMNS), text, count=1)
     [table] = read_table(headed.encode(), name, COLUMNS, conventions).tables
     days = {}
     for parts, rows in table.split("year", "month", "day").items():

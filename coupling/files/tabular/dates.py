@@ -1,6 +1,7 @@
 """Dates as each order of day, month and year would have them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -10,8 +11,19 @@ from coupling.session import MARKET_TIME
 
 YEARS = range(1990, 2201)
 SPREADSHEET_EPOCH = date(1899, 12, 30)
-MONTHS = "january february march april may june july august september october november december"
-MONTH_NUMBERS = {name[:size]: number for number, name in enumerate(MONTHS.split(), 1) for size in (3, 4, 9)}
+MONTHS = (
+    "january february march april may june july august september october november december",
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+)
+MONTH_NUMBERS = {
+    name[:size]: number for names in MONTHS for number, name in enumerate(names.split(), 1) for size in (3, 4, 5, 10)
+} | {"mrz": 3, "mrt": 3}
+del MONTH_NUMBERS["jui"]  # juin, or juillet
 
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 MIDNIGHT = re.compile(r"[ t]+(0?0[:.]00([:.]00(\.0+)?)?|12:00(:00)? ?am) ?(z|utc|cest|cet|[+-]\d\d(:?\d\d)?)?$")
@@ -20,7 +32,8 @@ PARTS = re.compile(r"(\d{1,4}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,2}|[a-z]+)(?:
 
 def readings(text: str) -> dict[str, date]:
     """The day under each order that allows this spelling. One that needs no order is the same under all."""
-    bare = MIDNIGHT.sub("", WEEKDAY.sub("", text.lower()))
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
+    bare = MIDNIGHT.sub("", WEEKDAY.sub("", bare)).replace(" de ", " ")
     if day := _evident(bare):
         return dict.fromkeys(DATE_ORDERS, day) if day.year in YEARS else {}
     match = PARTS.fullmatch(bare)

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from coupling.files.tabular.kinds import Cell, Column, as_text, plain
+from coupling.files.tabular.kinds import Cell, Column, Number, as_text, plain
 
 BRACKETS = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]")
+SIGNS = re.compile("[%‰$£]")  # units that `plain` would set aside as punctuation
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,9 @@ class Layout:
             if column.name in headings:
                 raise ValueError(f"'{headings[column.name]}' and '{heading}' both name the column '{column.name}'")
             unit = BRACKETS.fullmatch(heading[:200])
-            if unit and column.units and plain(unit[2]) not in map(plain, column.units):
-                raise ValueError(f"the column '{heading}' must be in {column.units[0]}")
+            other_sign = isinstance(column, Number) and any(sign not in column.units for sign in SIGNS.findall(heading))
+            if other_sign or (unit and column.units and plain(unit[2]) not in map(plain, column.units)):
+                wanted = f"be in {column.units[0]}" if column.units else "hold plain numbers, such as 0.03 for 3%"
+                raise ValueError(f"the column '{heading}' must {wanted}")
             placed[position], headings[column.name] = column, heading
         return placed

@@ -31,6 +31,10 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
     return {next(iter(found)) for text in texts if len(found := readings(text)) == 1}
 
 
+def in_doubt(text: str) -> bool:
+    return len(set(readings(text).values())) > 1
+
+
 def parse(text: str, stated: str, shown: set[str]) -> float:
     found = readings(text)
     if not found:

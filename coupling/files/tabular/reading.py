@@ -12,13 +12,14 @@ from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.tabular import dates, numerals, sheets
 from coupling.files.tabular.conventions import UNSTATED, Conventions
-from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, as_text
+from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, Period, as_text, plain
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.sheets import Sheet
 
 HEADER_WITHIN = 50  # rows that hold anything
 MOST_CELLS = 30_000_000
 GUIDE_SHEET = "How to fill it in"
+TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,14 +169,14 @@ def _read(name: str, header: Header, conventions: Conventions, notes: list[str])
     cells: dict[int, list[Cell]] = {at: [] for at in columns}
     distinct: dict[int, dict[Cell, Cell]] = {at: {} for at in columns}
     gatherers = [(at, cells[at].append, distinct[at].setdefault) for at in columns]
-    for line, row in _body(header, notes):
+    for line, row in _body(header, columns, notes):
         lines.append(line)
         for at, append, share in gatherers:
             append(share(row[at], row[at]))
         if len(lines) * len(columns) > MOST_CELLS:
             raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", field=sheet.place())
 
-    evidence, values = _evidence(columns, distinct, sheet, conventions), {}
+    evidence, values = _evidence(columns, distinct, sheet, conventions, notes), {}
     for at, column in columns.items():
         parsed = {}
         for cell in distinct[at]:
@@ -188,15 +189,21 @@ def _read(name: str, header: Header, conventions: Conventions, notes: list[str])
     return Table(name, sheet.name, header.layout, lines, values)
 
 
-def _body(header: Header, notes: list[str]) -> sheets.Rows:
+def _body(header: Header, columns: Mapping[int, Column], notes: list[str]) -> sheets.Rows:
     """The rows of data, each as wide as the header."""
     sheet, width, first_width = header.sheet, len(header.cells), 0
     unnamed = [at for at, cell in enumerate(header.cells) if cell == "" and at]  # a first one is a row counter
+    dated = next((at for at, column in columns.items() if isinstance(column, Day | Period)), None)
     for line, row in sheet.rows():
         if line <= header.line or row == header.cells:
             continue
         if width > 1 and row.count("") == len(row) - 1 and _is_remark(row[0]):
             notes.append(f"left out {sheet.place(line)}, which is only a remark: '{row[0]:.60}'")
+            continue
+        if dated is not None and dated < len(row) and as_text(row[dated]).casefold().rstrip(":") in TOTALS:
+            notes.append(f"left out {sheet.place(line)}, which is a total")
+            continue
+        if not first_width and _gives_units(row, columns, sheet, line):
             continue
         first_width = first_width or len(row)
         split_number = sheet.separator == "," and len(row) != first_width and max(len(row), first_width) > width
@@ -211,8 +218,30 @@ def _is_remark(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell.startswith(("#", "*")) or (cell[:1].isalpha() and ": " in cell))
 
 
+def _gives_units(row: Sequence[Cell], columns: Mapping[int, Column], sheet: Sheet, line: int) -> bool:
+    """Whether the row below the header names the columns' units. They must all be the right ones."""
+    if any(not isinstance(cell, str) or any(map(str.isdigit, cell)) for cell in row):
+        return False
+    named = {
+        column: as_text(row[at])
+        for at, column in columns.items()
+        if isinstance(column, Number) and at < len(row) and not column.is_empty(row[at])
+    }
+    wrong = [column for column, unit in named.items() if plain(unit) not in map(plain, column.units)]
+    if len(wrong) == len(named):
+        return False
+    if wrong:
+        wanted = f"be in {wrong[0].units[0]}" if wrong[0].units else "have no unit"
+        raise InputError(f"must {wanted}, but is in '{named[wrong[0]]:.40}'", field=sheet.place(line, wrong[0].name))
+    return True
+
+
 def _evidence(
-    columns: Mapping[int, Column], distinct: Mapping[int, Mapping[Cell, Cell]], sheet: Sheet, stated: Conventions
+    columns: Mapping[int, Column],
+    distinct: Mapping[int, Mapping[Cell, Cell]],
+    sheet: Sheet,
+    stated: Conventions,
+    notes: list[str],
 ) -> Evidence:
     numbers = [
         column.digits(cell)
@@ -224,6 +253,11 @@ def _evidence(
     marks = numerals.marks_shown(numbers)
     if not marks and sheet.separator == "," and not any("," in number for number in numbers):
         marks = {"point"}  # where the comma is the decimal mark, it does not also separate cells
+        if not stated.decimal_mark and (doubtful := next(filter(numerals.in_doubt, numbers), None)):
+            reading = (
+                f"'{doubtful}' was read as {numerals.readings(doubtful)['point']:g}, since commas separate the cells"
+            )
+            notes.append(f"{reading}. If that is wrong, state the decimal mark")
     days = (as_text(cell) for at, column in columns.items() if isinstance(column, Day) for cell in distinct[at])
     return Evidence(stated, marks, dates.orders_possible(days))
 

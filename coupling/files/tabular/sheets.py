@@ -51,6 +51,7 @@ def text_sheets(text: str) -> list[Sheet]:
         raise InputError("the file is empty")
     if "\0" in text:
         raise InputError("is not a table in CSV or xlsx")
+    _check_size(max(text.count("\n"), text.count("\r")), 0)  # at once, and not after reading that many
     content = text.encode()  # a quarter of the memory that StringIO would take
     return [Sheet(partial(_text_rows, content, separator), separator=separator) for separator in SEPARATORS]
 
