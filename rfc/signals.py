@@ -2,3 +2,6 @@ from django.dispatch import Signal
 
 # Sent inside the transaction, with `actor` and `rfc`, when a request that the public could see becomes type I.
 became_non_notifiable = Signal()
+
+# Sent with `rfc` just before it is saved with new content, so that a later app can correct what it wrote on it.
+revising = Signal()

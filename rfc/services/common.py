@@ -13,6 +13,7 @@ from rfc import timeline
 from rfc.choices import Development, Roadmap, State
 from rfc.models import Request, Revision, Window
 from rfc.rules.content import Path
+from rfc.signals import revising
 
 
 def originator(actor: User, rfc: Request) -> None:
@@ -49,6 +50,7 @@ def waiting_state(rfc: Request) -> State:
 def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
     """Save the request, and keep its content as it now stands."""
     rfc.version += 1
+    revising.send(Request, rfc=rfc)
     rfc.save()
     number = None if rfc.state == State.DRAFT else rfc.numbered_revisions.count() + 1
     return Revision.objects.create(

@@ -1,5 +1,5 @@
 from roadmap.models.research import Comparison, FollowUp, Programme, Round, Solution
-from roadmap.models.roadmap import Edition, Entry, Line, Preliminary, Workshop
+from roadmap.models.roadmap import Edition, Entry, Line, Preliminary, Workshop, in_order
 
 __all__ = [
     "Comparison",
@@ -12,4 +12,5 @@ __all__ = [
     "Round",
     "Solution",
     "Workshop",
+    "in_order",
 ]

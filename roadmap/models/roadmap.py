@@ -7,22 +7,24 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly
+from accounts.wording import in_words
 from assessment.models import Assessment
 from rfc import timeline
 from rfc.choices import UNDECIDED, CheckItem, State, Type
 from rfc.models import Request, Revision
 from roadmap.choices import Topic
 from roadmap.models.papers import Paper
-from roadmap.rules import dates
+from roadmap.rules import dates, plan
 from roadmap.rules.plan import Move
 
 TO_COME = (*UNDECIDED, State.ACCEPTED)
+TYPES = (Type.FAST_TRACK, Type.STANDARD)
 
 
 class EntryQuerySet(models.QuerySet["Entry"]):
     def planned(self, algorithm: str | None = None) -> "EntryQuerySet":
         """Those still to go live. The roadmap is public, so a request leaves it on becoming type I."""
-        found = self.filter(request__state__in=TO_COME, request__type__in=[Type.FAST_TRACK, Type.STANDARD])
+        found = self.filter(removed=False, request__state__in=TO_COME, request__type__in=TYPES)
         found = found.filter(request__algorithm=algorithm) if algorithm else found
         return found.select_related("request__originator", "request__window")
 
@@ -33,6 +35,8 @@ class Entry(models.Model):
     request = models.OneToOneField(Request, models.PROTECT, related_name="roadmap_entry")
     topic = models.CharField(max_length=20, choices=Topic)
     entered_on = models.DateField(default=clock.today)
+    entered_for = models.DateField(default=clock.today, help_text="Its go-live date at the time.")
+    removed = models.BooleanField(default=False)
     needs = models.ManyToManyField("self", symmetrical=False, related_name="needed_by")
     studies = models.ManyToManyField(Assessment, related_name="+", help_text="Its preliminary runs.")
 
@@ -56,7 +60,26 @@ class Entry(models.Model):
 
     @property
     def is_planned(self) -> bool:
-        return self.request.state in TO_COME and self.request.type in (Type.FAST_TRACK, Type.STANDARD)
+        return not self.removed and self.request.state in TO_COME and self.request.type in TYPES
+
+    @property
+    def prerequisites(self) -> list["Entry"]:
+        """The entries still to go live that it needs, directly or through others, in their order."""
+        planned = in_order(Entry.objects.planned(self.request.algorithm))
+        wanted = plan.all_needed({entry: entry.needs.all() for entry in planned}, self)
+        return [entry for entry in planned if entry in wanted]
+
+    @property
+    def clashes(self) -> list[str]:
+        """Art. 10(2): what makes its place in the calendar infeasible."""
+        found = []
+        for needed in self.needs.all():
+            lead = f"{self.request.reference} needs {needed.request.reference}, which"
+            if needed.request.state in (State.WITHDRAWN, State.REJECTED):
+                found.append(f"{lead} was {needed.request.get_state_display().lower()}.")
+            elif needed.request.state != State.IMPLEMENTED and needed.go_live > self.go_live:
+                found.append(f"{lead} goes live later, on {in_words(needed.go_live)}.")
+        return found
 
     @property
     def preliminary(self) -> "Preliminary | None":
@@ -73,6 +96,12 @@ class Entry(models.Model):
         return next((run for run in runs if run.brief["operations"] == self.request.operations), None)
 
 
+def in_order(entries: EntryQuerySet) -> list[Entry]:
+    """As they go live."""
+    found = list(entries.prefetch_related("needs__request", "preliminaries__revision"))
+    return plan.in_order({entry: entry.go_live for entry in found}, {entry: entry.needs.all() for entry in found})
+
+
 class Preliminary(AppendOnly):
     """Art. 10(4): the points of Art. 17(3), as far as the reduced content allows."""
 
@@ -80,6 +109,7 @@ class Preliminary(AppendOnly):
     revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
     study = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+")
     confirmed = models.JSONField()
+    needs_development = models.BooleanField(default=False)
     positive = models.BooleanField()
     note = models.TextField(blank=True)
 
