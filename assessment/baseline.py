@@ -21,11 +21,11 @@ def accepted_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[tu
     return sorted(((live, rfc) for live, rfc in dated if live <= day and rfc.operations), key=lambda pair: pair[0])
 
 
-def changes_by(algorithm: str, day: date) -> list[DatedChange]:
+def changes_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[DatedChange]:
     # One that is overdue is not in the history either, however long ago it was due.
     return [
         {"live_from": live.isoformat() if rfc.implemented_on else None, "operations": rfc.operations}
-        for live, rfc in accepted_by(algorithm, day)
+        for live, rfc in accepted_by(algorithm, day, but)
     ]
 
 

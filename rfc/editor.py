@@ -88,6 +88,26 @@ class Editor:
         self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones, self.algorithm)
         self.version = self.rfc.version
 
+    def typed(self) -> Request:
+        """The request as the form has it now, as far as a preview needs it. It is never stored."""
+        self.form.is_valid()
+        given = getattr(self.form, "cleaned_data", {})
+        for number, row in enumerate(self.rows.forms, 1):
+            for name, errors in row.errors.items():
+                place = f"{row[name].label}: " if name in row.fields else ""
+                raise RefusedError(f"Step {number} is not finished. {place}{errors[0]}")
+        typed = Request(
+            pk=self.rfc.pk if self.rfc else None,
+            algorithm=self.algorithm,
+            type=given.get("type", ""),
+            purposes=given.get("purposes", []),
+            go_live=given.get("go_live"),
+            operations=self.rows.operations(self.rfc.operations if self.rfc else ()),
+        )
+        if self.rfc and self.rfc.go_live == typed.go_live:
+            typed.window = self.rfc.window
+        return typed
+
     def post(self) -> HttpResponse:
         button, _, detail = self.request.POST.get("do", "save").partition(":")
         arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up}

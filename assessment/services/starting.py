@@ -20,7 +20,6 @@ from assessment.monitoring.usage import UsageHistory
 from assessment.policies import QUOTA, THRESHOLDS
 from assessment.rules.baseline import DatedChange, operations_of
 from assessment.rules.history import History, choose_history
-from assessment.rules.usage import untested
 from assessment.rules.verdict import Thresholds
 from assessment.services import jobs, running
 from coupling.changes.specification import UseEngine
@@ -102,7 +101,7 @@ def _start(
             rank=rank.position,
             rank_explanation=rank.explanation,
             cannot_wait=timeline.cannot_wait(rank.key),
-            untested=" ".join(untested(rank.key.change.operations, usages)),
+            untested=" ".join(fit.not_tested(rank.key, usages, operations_of(assessment.baseline))),
         )
     events.STARTED.record(actor, assessment, data_set=str(data_set))
     running.add_trial(assessment, frozenset(rank.position for rank in ranks))

@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from accounts.models import Algorithm, MemberState, Notice, Party, User
 from accounts.web import user_of
-from assessment import staleness, summary
+from assessment import fit, staleness, summary
 from assessment.models import Assessment, DataSet, StoredSession
 from changegate import steps
 from changegate.api.requests import StepSerializer, plain
@@ -25,12 +25,13 @@ from voting.models import Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
 class WindowSerializer(serializers.ModelSerializer[Window]):
     ranking = serializers.SerializerMethodField()
     ballot_blockers = serializers.SerializerMethodField()
+    conflicts = serializers.SerializerMethodField(help_text="While there are any, it cannot be assessed.")
 
     class Meta:
         model = Window
         fields = [
             *("id", "algorithm", "name", "ad_hoc", "starts_on", "ends_on", "complete_by", "decide_by"),
-            *("assessments", "ranking", "ballot_blockers"),
+            *("assessments", "ranking", "ballot_blockers", "conflicts"),
         ]
 
     def get_ranking(self, window: Window) -> list[dict[str, Any]]:
@@ -41,6 +42,9 @@ class WindowSerializer(serializers.ModelSerializer[Window]):
 
     def get_ballot_blockers(self, window: Window) -> list[str]:
         return readiness.window_blockers(window)
+
+    def get_conflicts(self, window: Window) -> list[str]:
+        return fit.conflicts_within(window)
 
 
 class AssessmentSerializer(serializers.ModelSerializer[Assessment]):

@@ -12,8 +12,10 @@ from accounts import audit
 from accounts.models import Event
 from accounts.service import party_staff
 from accounts.web import user_of
+from assessment import fit
 from changegate import places, steps
 from changegate.api.forms import validated
+from changegate.api.previews import FindingsSerializer
 from changegate.pages.overview import history_of
 from rfc import timeline
 from rfc.choices import State
@@ -73,6 +75,7 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
 class RequestDetailSerializer(RequestSerializer):
     joined_by = serializers.ListField(child=serializers.CharField(), source="joined_by.all", read_only=True)
     missing = serializers.SerializerMethodField()
+    findings = serializers.SerializerMethodField()
     deadlines = serializers.SerializerMethodField()
     next_steps = serializers.SerializerMethodField()
     actions = serializers.SerializerMethodField(help_text="What you can do to it now.")
@@ -95,10 +98,15 @@ class RequestDetailSerializer(RequestSerializer):
             *RequestSerializer.Meta.fields,
             *("joined_by", "common_to", "checked", "escalated", "implemented_on", "missing", "deadlines", "next_steps"),
             *("actions", "attachments", "questions", "comments", "costs", "consultations", "escalations", "decisions"),
+            "findings",
         ]
 
     def get_missing(self, found: Request) -> list[str]:
         return [item.field for item in found.missing]
+
+    @extend_schema_field(FindingsSerializer)
+    def get_findings(self, found: Request) -> Any:
+        return FindingsSerializer(fit.findings_on(found)).data
 
     @extend_schema_field(DeadlineSerializer(many=True))
     def get_deadlines(self, found: Request) -> Any:

@@ -6,7 +6,7 @@ import assessment.session_views
 import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, reading, uploads
+from changegate.api import actions, previews, reading, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -34,6 +34,8 @@ for prefix, view_set in {
 
 version_1 = [
     *router.urls,
+    path("preview/", previews.ChangePreview.as_view()),
+    path("requests/<slug:reference>/preview/", previews.RequestPreview.as_view()),
     path("steps/", reading.StepsView.as_view()),
     path("settings/", reading.SettingsView.as_view()),
     download("exports/requests/", rfc.views.request_export, "The requests as a spreadsheet, filtered as their list is"),

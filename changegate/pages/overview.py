@@ -10,6 +10,7 @@ import transparency.views
 from accounts import audit
 from accounts.models import Event, Party, User
 from accounts.web import user_of
+from assessment import fit
 from assessment.models import Assessment, DataSet
 from changegate import steps
 from rfc import display, events, ranking, timeline
@@ -47,6 +48,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "rank": ranking.rank_of(rfc),
         "facts": display.described(rfc.content),
         "missing": rfc.missing if rfc.state in (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED) else [],
+        "findings": fit.findings_on(rfc),
         "attachments": rfc.attachments.filter(removed=False),
         "assessments": Assessment.objects.visible_to(user).filter(entries__request=rfc),
         "is_public": public.requests().filter(pk=rfc.pk).exists(),

@@ -16,7 +16,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, Token
 from accounts.services import user_of_token
-from assessment import staleness
+from assessment import fit, staleness
 from changegate import steps
 from rfc import ranking, timeline
 from rfc.choices import State
@@ -76,6 +76,7 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "window": window,
         "ranks": ranks,
+        "findings": fit.Findings(conflicts=fit.conflicts_within(window)),
         "others": window.requests.exclude(pk__in=[rank.key.pk for rank in ranks]).select_related("originator"),
         "steps": steps.steps_of(Request.objects.to_assess(window)),
         "assessments": window.assessments.all(),

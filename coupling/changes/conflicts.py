@@ -7,7 +7,7 @@ the same name, or where they set one thing differently. Within a change the orde
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations, product
 from typing import Literal
 
 from coupling.auction.parameters import PARAMETER_NAMES
@@ -46,7 +46,8 @@ def find_conflicts(changes: Mapping[str, Sequence[Operation]]) -> list[Conflict]
             by_subject[claim.subject][name, claim] = None
     found: dict[tuple[str, str, str], Conflict] = {}
     for subject, made in by_subject.items():
-        for (one, mine), (other, theirs) in permutations(made, 2):
+        deciding = [(name, claim) for name, claim in made if claim.act not in ("needs", "adds to")]
+        for (one, mine), (other, theirs) in product(deciding, made):
             if one != other and (other, one, subject) not in found and (sentence := _clash(one, mine, other, theirs)):
                 found.setdefault((one, other, subject), Conflict((one, other), sentence))
     return list(found.values())

@@ -1,0 +1,101 @@
+"""What a change does to a session's totals."""
+
+from datetime import date
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request as Call
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from accounts.fields import DayField
+from accounts.models import Algorithm
+from accounts.web import user_of
+from assessment import fit
+from assessment.models import DataSet
+from assessment.preview import preview_of
+from coupling.changes.specification import operations_to_data
+from coupling.errors import InputError
+from coupling.files.change_reader import change_from_operations
+from rfc.models import Request
+
+
+class FindingsSerializer(serializers.Serializer[Any]):
+    conflicts = serializers.ListField(child=serializers.CharField(), help_text="With the window's other requests.")
+    untested = serializers.ListField(child=serializers.CharField(), help_text="What no run would measure.")
+
+
+class TotalSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField()
+    name = serializers.CharField()
+    before = serializers.IntegerField()
+    after = serializers.IntegerField()
+
+
+class EffectSerializer(serializers.Serializer[Any]):
+    operation = serializers.CharField()
+    changed = TotalSerializer(many=True)
+    note = serializers.CharField()
+    refused = serializers.BooleanField()
+
+
+class PreviewSerializer(serializers.Serializer[Any]):
+    data_set = serializers.IntegerField(source="session.data_set_id")
+    delivery_day = serializers.DateField(source="session.delivery_day")
+    effects = EffectSerializer(source="preview.effects", many=True)
+    totals = TotalSerializer(source="preview.totals", many=True, help_text="Empty if an operation is refused.")
+    findings = FindingsSerializer()
+
+
+class SessionChoiceSerializer(serializers.Serializer[Any]):
+    data_set = serializers.IntegerField(default=None, min_value=1, max_value=2**31, help_text="By default the newest.")
+    day = serializers.DateField(default=None, help_text="The last session on or before it. By default the newest.")
+
+    def validate_data_set(self, pk: int | None) -> DataSet | None:
+        found = DataSet.objects.filter(pk=pk or 0).first()
+        if pk and not found:
+            raise serializers.ValidationError("There is no such data set.")
+        return found
+
+
+class ChangeSerializer(SessionChoiceSerializer):
+    algorithm = serializers.ChoiceField(Algorithm.choices, default=Algorithm.DAY_AHEAD)
+    go_live = serializers.DateField(default=None, help_text="It decides the window, and the accepted changes.")
+    operations = serializers.JSONField(help_text="As in a change file.")
+
+    def validate_go_live(self, day: date | None) -> date | None:
+        return day and DayField().clean(day)
+
+    def validate_operations(self, operations: Any) -> Any:
+        try:
+            return operations_to_data(change_from_operations(operations).operations)
+        except InputError as error:
+            raise serializers.ValidationError(str(error)) from None
+
+
+class RequestPreview(APIView):
+    @extend_schema(summary="Preview a request", parameters=[SessionChoiceSerializer], responses=PreviewSerializer)
+    def get(self, request: Call, reference: str) -> Response:
+        rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
+        return _answer(rfc, _valid(SessionChoiceSerializer(data=request.query_params)))
+
+
+class ChangePreview(APIView):
+    @extend_schema(summary="Preview a change, storing nothing", request=ChangeSerializer, responses=PreviewSerializer)
+    def post(self, request: Call) -> Response:
+        given = _valid(ChangeSerializer(data=request.data))
+        return _answer(Request(**{name: given[name] for name in ("algorithm", "go_live", "operations")}), given)
+
+
+def _valid(serializer: serializers.Serializer[Any]) -> dict[str, Any]:
+    if unknown := set(serializer.initial_data) - set(serializer.fields):
+        raise serializers.ValidationError({name: ["Unknown field."] for name in unknown})
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def _answer(rfc: Request, given: dict[str, Any]) -> Response:
+    previewed = preview_of(rfc, given["data_set"], given["day"])
+    return Response(PreviewSerializer(vars(previewed) | {"findings": fit.findings_on(rfc, given["data_set"])}).data)

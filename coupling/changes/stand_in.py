@@ -1,0 +1,136 @@
+"""A session with the same network and the same counts, whose orders are all made up.
+
+Whoever writes a change could otherwise question the order book through its totals: limiting blocks to 400 MW adds curve
+steps only if some block is larger. No total of a changed stand-in depends on any order's price, volume, time or ties.
+"""
+
+import numpy as np
+
+from coupling.session import BUY, NONE, SELL, Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
+from coupling.tables import Bools, Ints, spread
+
+BLOCK_HOURS = 6
+GROUP_SIZE = 4
+PRICE = 50.0  # EUR/MWh
+VOLUME = 100.0  # MW
+
+
+def stand_in(session: Session) -> Session:
+    """Each part is named, so that a table which sessions gain later cannot pass through unmasked."""
+    blocks, orders, merit = session.blocks, session.complex, session.merit_orders
+    return Session(
+        delivery_day=session.delivery_day,
+        mtu_minutes=session.mtu_minutes,
+        periods=session.periods,
+        start_period=session.start_period,
+        zones=session.zones,
+        hubs=session.hubs,
+        lines=session.lines,
+        line_sets=session.line_sets,
+        regions=session.regions,
+        reference_regions=session.reference_regions,
+        curves=_curves(session),
+        blocks=_blocks(session, *_counted(blocks.zone, blocks.parent != NONE, blocks.group != NONE)),
+        flexible=_flexible(session, *_counted(session.flexible.zone)),
+        complex=_complex(session, *_counted(orders.zone, orders.scalable)),
+        merit_orders=_merit_orders(session, *_counted(merit.zone, merit.pun)),
+    )
+
+
+def _counted(zone: Ints, *kinds: Bools) -> tuple[np.ndarray, ...]:
+    """Sorted, which leaves only how many there are of each kind in each zone."""
+    order = np.lexsort((*kinds, zone))
+    return tuple(column[order] for column in (zone, *kinds))
+
+
+def _hubs(session: Session, zone: Ints) -> Ints:
+    """Each zone's first."""
+    first = np.full(len(session.zones), NONE)
+    zones, hubs = np.unique(session.hubs.zone, return_index=True)
+    first[zones] = hubs
+    return first[zone]
+
+
+def _ids(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))
+
+
+def _curves(session: Session) -> Curves:
+    """A zone's steps of each length are shared evenly among its sides and periods."""
+    old = session.curves
+    kinds, kind = np.unique(np.column_stack([old.zone, old.length]), axis=0, return_inverse=True)
+    steps = np.bincount(kind.ravel(), old.step_count, len(kinds)).astype(np.int64)
+    count = np.minimum(2 * (session.periods // kinds[:, 1]), steps)
+    of, number = np.repeat(np.arange(len(kinds)), count), spread(np.zeros_like(count), count)
+    zone, length = kinds[of].T
+    side, step_count = np.where(number % 2, BUY, SELL), steps[of] // count[of] + (number < steps[of] % count[of])
+    rise = spread(np.zeros_like(step_count), step_count) / np.repeat(step_count, step_count)
+    price = PRICE * (1 + np.repeat(side, step_count) * (rise - 0.5))
+    volume = np.full(len(price), VOLUME)
+    return Curves(step_count, zone, side, number // 2 * length, length, _hubs(session, zone), price, price, volume)
+
+
+def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Blocks:
+    count, length = len(zone), min(round(BLOCK_HOURS / session.hours), session.periods)
+    since = np.arange(session.periods) - np.arange(count)[:, None] % (session.periods - length + 1)
+    parent, group, groups = np.full(count, NONE), np.full(count, NONE), 0
+    for here in (zone == each for each in np.unique(zone)):
+        heads = np.flatnonzero(~linked & here if (~linked & here).any() else ~linked)
+        parent[linked & here] = np.resize(heads, (linked & here).sum())
+        group[grouped & here] = groups + np.arange((grouped & here).sum()) // GROUP_SIZE
+        groups = int(group.max()) + 1
+    return Blocks(
+        id=_ids(count),
+        zone=zone,
+        side=np.full(count, SELL),
+        hub=_hubs(session, zone),
+        price=np.full(count, PRICE),
+        volume=VOLUME * ((since >= 0) & (since < length)),
+        min_ratio=np.ones(count),
+        parent=parent,
+        group=group,
+        group_names=_ids(groups),
+    )
+
+
+def _flexible(session: Session, zone: Ints) -> FlexibleOrders:
+    one, anytime = np.ones_like(zone), np.ones((len(zone), session.periods), dtype=np.bool_)
+    return FlexibleOrders(
+        _ids(len(zone)), zone, SELL * one, _hubs(session, zone), PRICE * one, VOLUME * one, one, anytime
+    )
+
+
+def _complex(session: Session, zone: Ints, scalable: Bools) -> ComplexOrders:
+    count, periods = len(zone), session.periods
+    return ComplexOrders(
+        step_count=np.full(count, periods),
+        id=_ids(count),
+        zone=zone,
+        side=np.full(count, SELL),
+        hub=_hubs(session, zone),
+        scalable=scalable,
+        fixed_term=np.full(count, PRICE * VOLUME),
+        variable_term=np.zeros(count),
+        min_volume=np.zeros((count, periods)),
+        gradient_up=np.full(count, np.inf),
+        gradient_down=np.full(count, np.inf),
+        scheduled_stop=np.zeros((count, periods), dtype=np.bool_),
+        period=np.tile(np.arange(periods), count),
+        price=np.full(count * periods, PRICE),
+        volume=np.full(count * periods, VOLUME),
+    )
+
+
+def _merit_orders(session: Session, zone: Ints, pun: Bools) -> MeritOrders:
+    number, one = np.arange(len(zone)), np.ones_like(zone)
+    return MeritOrders(
+        _ids(len(zone)),
+        zone,
+        BUY * one,
+        _hubs(session, zone),
+        number % session.periods,
+        PRICE * one,
+        VOLUME * one,
+        number,
+        pun,
+    )

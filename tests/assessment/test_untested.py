@@ -1,0 +1,63 @@
+import json
+from dataclasses import asdict
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from assessment.rules.usage import Usage, untested, usage_of
+from coupling.changes import specification as op
+from coupling.changes.apply import apply_operations
+from coupling.files.session_writer import session_hash
+from tests.coupling.changes.examples import EVERY
+from tests.coupling.changes.test_properties import hourly
+from tests.coupling.markets import block, line, market, quick, seeds, two_zones
+
+SESSION = market(**two_zones() | {"zones": "ABC"}, lines=[line([5], [5])], blocks=[block("b", "sell", 1, [1])])
+AC = {"from_zone": "A", "to_zone": "C"}
+
+
+def stored(session):
+    return Usage(**json.loads(json.dumps(asdict(usage_of(session)))))
+
+
+@pytest.mark.parametrize(
+    ("operation", "why"),
+    [
+        (op.ScaleUsage("blocks", 1), "a factor of 1 changes nothing"),
+        (op.ScaleUsage("blocks", 2, ("B",)), "the sessions have no block orders there"),
+        (op.ReplaceProduct("pun", "curves"), "the sessions have no PUN orders there"),
+        (op.LimitUsage("blocks", 1), "no stored session goes over that limit"),
+        (op.IntroduceProduct("blocks", 1), "every session has that many already"),
+        (op.LengthenMtu(60), "the sessions have that unit already"),
+        (op.ChangeLine(**AC, loss=0.1), "the sessions have no such line by then"),
+        (op.MakeFlowBased("F", ("A", "C")), "no line without a loss, tariff or ramping limit joins these zones"),
+        (op.RemoveHub("A", "H"), "the sessions have no such hub there"),
+    ],
+    ids=str,
+)
+def test_an_operation_with_nothing_to_act_on_is_named(operation, why):
+    assert untested([operation], [stored(SESSION)]) == [f"“{operation}” is not tested by this data: {why}."]
+
+
+def test_accepted_changes_give_and_take_something_to_act_on():
+    usages, new_line = [stored(SESSION)], op.AddLine(**AC, forward=1, backward=1)
+    assert untested([op.ChangeLine(**AC, loss=0.1)], usages, [new_line]) == []
+    assert untested([op.ReplaceProduct("pun", "curves")], usages, [op.IntroduceProduct("pun", 5)]) == []
+    assert "that unit already" in untested([op.ShortenMtu(30)], usages, [op.ShortenMtu(15)])[0]
+    assert "leaves no block orders" in untested([op.ScaleUsage("blocks", 2)], usages, [op.WithdrawProduct("blocks")])[0]
+
+
+def test_totals_of_an_early_release_hold_nothing_absent_that_they_do_not_count():
+    early = Usage({"blocks": {"A": 1}, "curves": {}, "complex": {}}, 60)
+    assert untested([op.RemoveLine(**AC), op.WithdrawProduct("pun"), op.RemoveHub("A", "H")], [early]) == []
+
+
+@quick(250)
+@given(seeds, st.lists(st.sampled_from(EVERY), max_size=2), st.sampled_from(EVERY))
+def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted, operation):
+    session = hourly(seed)
+    assume(len(session.zones) > 1)
+    if untested([operation], [stored(session)], accepted):
+        before = apply_operations(session, accepted, 1)
+        assert session_hash(apply_operations(before, [operation], 2)) == session_hash(before)
