@@ -1,9 +1,15 @@
 from accounts.action import Action, Place
 from accounts.policies import set_policy
 from assessment import forms
-from assessment.models import Assessment, StoredSession
-from assessment.services import clearing, importing, starting
+from assessment.models import Assessment, Measurement, StoredSession
+from assessment.monitoring import actions as monitoring
+from assessment.services import clearing, elsewhere, importing, replaying, starting
 from assessment.uploading.actions import UPLOAD
+
+REPLAY = (
+    "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
+    "the count of work, the prices and the accepted orders (Art. 21(3)). The verdict does not change."
+)
 
 ON_REQUEST = [
     Action(
@@ -55,6 +61,7 @@ GENERAL = [
     ),
     Action("set-quota", "Change the quota of trial runs", set_policy, forms.QuotaForm),
     Action("set-monitoring", "Change the monitoring", set_policy, forms.MonitoringForm),
+    *monitoring.GENERAL,
 ]
 
 PLACES = [
@@ -77,9 +84,42 @@ PLACES = [
                 "The set is being assessed.",
             ),
             Action(
-                "cancel", "Cancel the assessment", starting.cancel_assessment, explanation="It will have no verdict."
+                "cancel",
+                "Cancel the assessment",
+                starting.cancel_assessment,
+                explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
+            ),
+            Action(
+                "resume",
+                "Resume the assessment",
+                starting.resume_assessment,
+                explanation="Only the runs that did not finish are done again.",
+            ),
+            Action(
+                "import-times",
+                "Import run times",
+                elsewhere.import_times,
+                forms.TimesForm,
+                "Clear each run's inputs on the engine, without and with the change, and fill in the template. "
+                "Changegate cannot verify such times, and reports say so.",
+                "Runs with their times imported: {}.",
+                template="assessment/import_times.html",
+            ),
+            Action(
+                "replay",
+                "Replay every run",
+                replaying.replay_assessment,
+                explanation=REPLAY,
+                done="Workers will replay the runs. The list of runs shows what they find.",
             ),
         ],
         Assessment.objects.visible_to,
     ),
+    Place(
+        "run",
+        "runs",
+        [Action("replay", "Replay the run", replaying.replay_run, explanation=REPLAY, done="A worker will replay it.")],
+        Measurement.objects.visible_to,
+    ),
+    *monitoring.PLACES,
 ]

@@ -1,16 +1,25 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
+from accounts.errors import RefusedError
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm
 from accounts.wording import counted
 from assessment import policies
 from assessment.models import DataSet, Entry
-from assessment.services import importing, starting
+from assessment.services import elsewhere, importing, starting
 from coupling import limits
+from coupling.errors import InputError
+from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
+
+
+def convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
+    options = [("", "As the files show"), *choices.items()]
+    return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
 
 
 class ManyFiles(forms.FileInput):
@@ -86,6 +95,20 @@ class SetForm(ActionForm):
     def prepare(self) -> None:
         self.initial["entries"] = []
         self.offer("entries", self.subject.entries.all())
+
+
+class TimesForm(ActionForm):
+    times = forms.FileField(label="Run times", help_text="The template, filled in, as CSV or xlsx.")
+    machine = forms.CharField(label="Measured on", max_length=200, help_text="The machine. Reports name it.")
+    decimal_mark = convention("Decimal mark", DECIMAL_MARKS)
+
+    def arguments(self) -> dict[str, Any]:
+        file, conventions = self.cleaned_data["times"], Conventions(decimal_mark=self.cleaned_data["decimal_mark"])
+        try:
+            reading = read_table(file.read(limits.FILE_BYTES + 1), file.name, elsewhere.COLUMNS, conventions)
+        except InputError as error:
+            raise RefusedError(f"{error}. Nothing was stored.", field="times") from None
+        return {"times": reading.rows, "machine": self.cleaned_data["machine"]}
 
 
 class ThresholdsForm(PolicyForm):

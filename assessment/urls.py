@@ -1,9 +1,19 @@
 from django.urls import include, path
 
-from assessment import preview_views, session_views, views
+from assessment import preview_views, run_views, session_views, views
+from assessment.monitoring import views as monitoring
 
 urlpatterns = [
     path("assessments/<int:pk>/", views.assessment_page, name="assessment"),
+    path("assessments/<int:pk>/runs/", run_views.runs_page, name="runs"),
+    path("assessments/<int:pk>/times.<slug:suffix>", run_views.times_template, name="times-template"),
+    path("runs/<int:pk>/", run_views.run_page, name="run"),
+    path("runs/<int:pk>/inputs/", run_views.inputs_file, name="run-inputs"),
+    path("monitoring/", monitoring.dashboard_page, name="monitoring"),
+    path("monitoring/usage/<slug:key>/", monitoring.usage_page, name="usage"),
+    path("studies/", monitoring.studies_page, name="studies"),
+    path("breaches/<int:pk>/", monitoring.breach_page, name="breach"),
+    path("engines/", monitoring.engines_page, name="engines"),
     path("", include("assessment.uploading.urls")),
     path("requests/new/preview/", preview_views.preview_page, name="request-preview"),
     path("requests/<slug:reference>/preview/", preview_views.preview_page, name="request-preview"),

@@ -12,6 +12,7 @@ from assessment import summary
 from assessment.rules import verdict
 from changegate import places
 from changegate.demo import accounts as demo_accounts
+from coupling.usage import USAGE_NAMES
 from voting.models import Proposal
 
 register = template.Library()
@@ -19,12 +20,24 @@ register.filter("sentence", audit.sentence)
 register.filter("in_words", wording.in_words)
 register.filter("listed", wording.listed)
 register.filter("duration", verdict.duration)
+register.filter("rise", verdict.rise)
+register.filter("span", verdict.span)
 register.simple_tag(summary.trial_title)
 
 TONES = {
-    "good": ("positive", "accepted", "implemented", "in_research", "carried", "Accepted", "Live"),
+    "good": ("positive", "accepted", "implemented", "in_research", "carried", "Accepted", "Live", "same"),
     "bad": ("negative", "rejected", "failed", "no_quorum", "lapsed", "Rejected"),
-    "wait": ("incomplete", "amendment_requested", "amended", "postponed", "needs_development", "criteria", "escalate"),
+    "wait": (
+        "incomplete",
+        "amendment_requested",
+        "amended",
+        "postponed",
+        "needs_development",
+        "criteria",
+        "escalate",
+        "marginal",
+        "held",
+    ),
     "off": ("draft", "withdrawn", "cancelled", "closed", "Withdrawn"),
 }
 
@@ -56,6 +69,27 @@ def price(value: float) -> str:
     """To the cent, or as much finer as the zone's tick is."""
     whole, _, decimals = f"{value + 0.0:,.6f}".rstrip("0").partition(".")
     return f"{whole}.{decimals:0<2}"
+
+
+@register.filter
+def figure(value: float | None, sign: str = "") -> str:
+    """With as many decimals as its size calls for. `sign` is "+" to show that too."""
+    if value is None:
+        return "–"
+    return f"{value:{sign}z,.{0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2}f}"
+
+
+@register.filter
+def roughly(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if minutes < 90:
+        return f"about {wording.counted(minutes, 'minute')}" if minutes else "under a minute"
+    return f"about {minutes / 60:.0f} hours"
+
+
+@register.filter
+def usage_name(key: str) -> str:
+    return USAGE_NAMES[key]
 
 
 @register.filter

@@ -8,7 +8,7 @@ from typing import Any
 import typst
 
 from accounts.wording import in_words
-from assessment.rules.verdict import duration
+from assessment.rules.verdict import duration, rise, span
 from assessment.summary import ENGINE_NOTE, trial_title
 from voting.models import Proposal
 from voting.snapshot import Snapshot
@@ -115,14 +115,30 @@ def _assessment(summary: dict[str, Any] | None) -> list[Section]:
         ]
         for each in summary["requests"]
     ]
-    method = [Block(facts=summary["method"]), Block(text=ENGINE_NOTE)]
+    method = [Block(facts=summary["method"]), Block(text=summary.get("engine_note", ENGINE_NOTE))]
     method += [
         Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
     ]
+    trials = [_trial(trial, summary) for trial in summary["trials"]]
     return [
-        Section("Impact assessment", [*method, *(_trial(trial, summary) for trial in summary["trials"])]),
+        Section("Impact assessment", [*method, *trials, *_effects(summary)]),
         Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),
     ]
+
+
+def _effects(summary: dict[str, Any]) -> list[Block]:
+    rows = [
+        [
+            each["reference"],
+            rise(effect["work_percent"]),
+            f"{effect['surplus']:+z,.0f}",
+            f"{effect['rejected_before']:.1f} to {effect['rejected_after']:.1f}",
+        ]
+        for each in summary["requests"]
+        if (effect := each.get("effect"))
+    ]
+    columns = ["Request", "Work of clearing", "Surplus (EUR a session)", "Paradoxically rejected orders"]
+    return [Block(heading="What each request does, on a sample", columns=columns, rows=rows)] if rows else []
 
 
 def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
@@ -132,6 +148,13 @@ def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
         found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
+    for name, key, words in (
+        ("The rise, with 95% confidence", "interval_percent", span),
+        ("Rise in the count of work", "effort_increase_percent", rise),
+    ):
+        if any(each.get(key) is not None for each in scenarios):
+            rows.append([name, "", *(words(each[key]) for each in scenarios)])
+    verdict = trial["verdict"] + (", but marginal" if trial.get("marginal") else "")
     columns = ["Criterion", "Threshold", *(scenario["name"] for scenario in scenarios)]
     chart = trial if trial["kind"] == "combined" else None
-    return Block(heading=f"{trial_title(trial, summary)}: {trial['verdict']}", columns=columns, rows=rows, chart=chart)
+    return Block(heading=f"{trial_title(trial, summary)}: {verdict}", columns=columns, rows=rows, chart=chart)

@@ -45,12 +45,15 @@ class Comparison:
 
 def pack(record: Record, stored: bytes) -> bytes:
     """The two scenario files are there for other engines to clear. A replay builds them anew."""
-    sides = record.recipe.sessions(parse_session(stored, SESSION))
+    try:
+        sides = dict(zip(SIDES, record.recipe.sessions(parse_session(stored, SESSION)), strict=True))
+    except InputError:
+        sides = {}  # the run stopped for this very reason, which a replay will show
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
         archive.writestr(SESSION, stored)
-        for side, session in zip(SIDES, sides, strict=True):
+        for side, session in sides.items():
             archive.writestr(f"{side}.json.gz", gzip.compress(encode_session(session), compresslevel=1, mtime=0))
     return packed.getvalue()
 

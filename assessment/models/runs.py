@@ -7,6 +7,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
+from accounts.models import User
 from assessment.harness.pairing import Measured
 from assessment.harness.recipe import Recipe
 from assessment.harness.replay import Comparison
@@ -14,6 +15,11 @@ from assessment.measuring import SCENARIOS
 from assessment.models.assessments import Assessment, Trial
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
+
+
+class MeasurementQuerySet(models.QuerySet["Measurement"]):
+    def visible_to(self, user: User) -> "MeasurementQuerySet":
+        return self.filter(trial__assessment__in=Assessment.objects.visible_to(user))
 
 
 class Measurement(Job):
@@ -40,6 +46,8 @@ class Measurement(Job):
     engine_seconds = models.FloatField(default=0)
     worker_seconds = models.FloatField(default=0)
     failure = models.TextField(blank=True)
+
+    objects = MeasurementQuerySet.as_manager()
 
     class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]

@@ -3,6 +3,7 @@
 from statistics import fmean
 from typing import Any
 
+from accounts.charts import Chart, chart
 from assessment.models import Assessment, Trial
 from assessment.rules.verdict import duration, rise
 from coupling.usage import USAGE_NAMES
@@ -29,6 +30,13 @@ def of_variant(trial: Trial) -> dict[str, Any]:
 
 def variants(study: Assessment) -> list[dict[str, Any]]:
     return [of_variant(trial) for trial in study.trials.exclude(verdict="")]
+
+
+def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:
+    allowed = study.thresholds.increase_percent
+    series = {"Mean time": [each["increase_percent"] for each in found]}
+    levels = {} if allowed is None else {"Allowed": allowed}
+    return chart("bars", "Time to the first solution", "Change (%)", [each["label"] for each in found], series, levels)
 
 
 def usage_of(trial: Trial) -> dict[str, float]:

@@ -1,4 +1,3 @@
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -6,7 +5,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
 from accounts.models import Algorithm
-from assessment.forms import ManyFilesField
+from assessment.forms import ManyFilesField, convention
 from assessment.services import held_files
 from assessment.uploading.templates import TEMPLATES
 from coupling import limits
@@ -14,11 +13,6 @@ from coupling.files.archives import MOST_BYTES, MOST_FILES
 from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
 
 CONVENTIONS = ("date_order", "decimal_mark", "code_page")
-
-
-def _convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
-    options = [("", "As the files show"), *choices.items()]
-    return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
 
 
 class DetailsForm(ActionForm):
@@ -31,9 +25,9 @@ class DetailsForm(ActionForm):
     algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
     source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
     made_up = forms.BooleanField(label="The data is made up", required=False)
-    date_order = _convention("Order of dates", DATE_ORDERS)
-    decimal_mark = _convention("Decimal mark", DECIMAL_MARKS)
-    code_page = _convention("Code page", CODE_PAGES, "Only for text that is not in UTF-8 or UTF-16.")
+    date_order = convention("Order of dates", DATE_ORDERS)
+    decimal_mark = convention("Decimal mark", DECIMAL_MARKS)
+    code_page = convention("Code page", CODE_PAGES, "Only for text that is not in UTF-8 or UTF-16.")
 
     def main_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name not in CONVENTIONS]

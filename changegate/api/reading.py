@@ -125,7 +125,7 @@ class AssessmentViewSet(ReadOnly):
     serializer_class = AssessmentSerializer
 
     def get_queryset(self) -> QuerySet[Assessment]:
-        return Assessment.objects.visible_to(user_of(self.request))
+        return Assessment.objects.visible_to(user_of(self.request)).filter(study="")
 
 
 class BallotViewSet(ReadOnly):

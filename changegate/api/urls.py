@@ -2,11 +2,12 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
+import assessment.run_views
 import assessment.session_views
 import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, previews, reading, uploads
+from changegate.api import actions, monitoring, previews, reading, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -18,6 +19,10 @@ for prefix, view_set in {
     "requests": RequestViewSet,
     "windows": reading.WindowViewSet,
     "assessments": reading.AssessmentViewSet,
+    "studies": monitoring.StudyViewSet,
+    "runs": monitoring.RunViewSet,
+    "engines": monitoring.EngineViewSet,
+    "breaches": monitoring.BreachViewSet,
     "ballots": reading.BallotViewSet,
     "data-sets": reading.DataSetViewSet,
     "uploads": uploads.UploadViewSet,
@@ -38,6 +43,10 @@ version_1 = [
     path("requests/<slug:reference>/preview/", previews.RequestPreview.as_view()),
     path("steps/", reading.StepsView.as_view()),
     path("settings/", reading.SettingsView.as_view()),
+    path("monitoring/", monitoring.MonitoringView.as_view()),
+    path("monitoring/usage/<slug:key>/", monitoring.UsageView.as_view()),
+    download("runs/<int:pk>/inputs/", assessment.run_views.inputs_file, "A run's inputs, to replay it"),
+    download("assessments/<int:pk>/times.<slug:suffix>", assessment.run_views.times_template, "The runs to time"),
     download("exports/requests/", rfc.views.request_export, "The requests as a spreadsheet, filtered as their list is"),
     download("attachments/<int:pk>/", rfc.views.attachment, "An attachment"),
     download("requests/<slug:reference>/report/pdf/", voting.views.draft_report, "The draft report", pdf=True),

@@ -6,9 +6,61 @@ const LAYOUT = {
   paper_bgcolor: "transparent",
   plot_bgcolor: "transparent",
 };
-const title = (text) => ({ text, x: 0, y: 0.98, font: { size: 14, weight: 600 } });
+const COLOURS = ["#0b5cad", "#c2571a", "#1b7f47", "#7a4fa3", "#8fa6bd", "#a38a00"];
+// Plotly reads tags in any text, and names come from users.
+const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+const title = (text) => ({ text: plain(text), x: 0.01, y: 0.98, font: { size: 14, weight: 600 } });
+const short = (text) => (text.length > 24 ? `${text.slice(0, 23)}…` : text);
+
+// For an `accounts.charts.Chart`. `values` names the axis that carries them.
+function general({ title: name, unit, series, levels }, values, trace, labels) {
+  const across = values === "y" ? "x" : "y";
+  const traces = Object.entries(series).map(([key, figures], position) => ({
+    name: plain(key),
+    [values]: figures,
+    marker: { color: COLOURS[position % COLOURS.length] },
+    ...trace,
+  }));
+  const shapes = Object.entries(levels).map(([key, level]) => ({
+    type: "line",
+    name: plain(key),
+    showlegend: true,
+    [`${across}ref`]: "paper",
+    [`${across}0`]: 0,
+    [`${across}1`]: 1,
+    [`${values}0`]: level,
+    [`${values}1`]: level,
+    line: { color: "#b3261e", dash: "dash", width: 1.5 },
+  }));
+  const axis = { fixedrange: true, automargin: true, gridcolor: "#e5eaef" };
+  const showlegend = traces.length + shapes.length > 1;
+  return [
+    traces,
+    {
+      title: title(name),
+      shapes,
+      showlegend,
+      margin: { ...LAYOUT.margin, t: showlegend ? 55 : 32, b: 35 },
+      [`${values}axis`]: { ...axis, title: { text: plain(unit) }, rangemode: "tozero", exponentformat: "B" },
+      [`${across}axis`]: { ...axis, ...labels },
+    },
+  ];
+}
 
 const KINDS = {
+  lines(chart) {
+    const mode = chart.labels.length > 40 ? "lines" : "lines+markers";
+    return general(chart, "y", { x: chart.labels.map(plain), mode, line: { width: 1.6 }, connectgaps: false }, {});
+  },
+
+  bars(chart) {
+    const positions = chart.labels.map((_, position) => position);
+    const trace = { type: "bar", orientation: "h", y: positions, customdata: chart.labels.map(plain), hovertemplate: "%{customdata}: %{x:,.4~r}<extra></extra>" };
+    const labels = { tickvals: positions, ticktext: chart.labels.map((label) => plain(short(label)) + " "), autorange: "reversed", showgrid: false, zeroline: false };
+    const [traces, layout] = general(chart, "x", trace, labels);
+    return [traces, { ...layout, height: 130 + positions.length * (12 + 14 * traces.length) }];
+  },
+
   timings(scenario) {
     const { timings } = scenario;
     const inSeconds = timings.some((timing) => timing.after >= 2 || timing.before >= 2);
@@ -37,7 +89,7 @@ const KINDS = {
   prices({ zones, chosen, periods, prices }) {
     const few = zones.length <= 10;
     const traces = zones.map((name, zone) => ({
-      name,
+      name: plain(name),
       x: periods,
       y: prices[zone],
       mode: "lines",
@@ -64,6 +116,7 @@ function draw(chart) {
   if (chart.classList.contains("drawn") || chart.closest("details:not([open])")) return;
   const [traces, layout] = KINDS[chart.dataset.kind](JSON.parse(chart.querySelector("script").textContent));
   chart.classList.add("drawn");
+  if (layout.height) chart.style.height = `${layout.height}px`;
   Plotly.newPlot(chart, traces, { ...LAYOUT, ...layout }, { displayModeBar: false, responsive: true });
 }
 

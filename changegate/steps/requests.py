@@ -1,7 +1,6 @@
-"""Who must act next on a request, by when, and under which article. Home pages, reminders and feeds all read this."""
+"""The next steps of requests, and of their windows and ballots."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from datetime import date
 from functools import cache
 
@@ -9,11 +8,11 @@ from django.db.models import Q
 from django.urls import reverse
 
 from accounts import clock, notices
-from accounts.models import User
 from accounts.wording import listed
 from assessment import staleness
 from assessment.models import Assessment
 from changegate.places import PLACES, path_of
+from changegate.steps.step import SECRETARIAT, Actor, Step
 from rfc import timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request, Window
@@ -23,40 +22,8 @@ from voting import readiness
 from voting.models import UNDER_WAY, Ballot, Escalation, Matter
 from voting.services import escalating
 
-Subject = Request | Window | Ballot
 
-
-@dataclass(frozen=True)
-class Actor:
-    name: str
-    people: Q | None  # None where it is nobody with an account
-
-
-SECRETARIAT = Actor("Secretariat", notices.SECRETARIAT)
-
-
-@dataclass(frozen=True)
-class Step:
-    subject: Subject
-    actor: Actor
-    what: str
-    path: str
-    article: str
-    due: date | None = None
-
-    @property
-    def key(self) -> str:
-        return f"{type(self.subject).__name__}-{self.subject.pk}-{self.what}"
-
-    @property
-    def overdue(self) -> bool:
-        return self.due is not None and self.due < clock.today()
-
-    def is_for(self, user: User) -> bool:
-        return self.actor.people is not None and User.objects.filter(self.actor.people, pk=user.pk).exists()
-
-
-def all_steps() -> list[Step]:
+def open_steps() -> list[Step]:
     busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
     busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
     busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
@@ -64,11 +31,7 @@ def all_steps() -> list[Step]:
     found = steps_of(requests.order_by("pk"))
     for ballot in Ballot.objects.filter(matter=Matter.PAPER, state__in=UNDER_WAY):
         found += _ballot_steps(ballot)
-    return sorted(found, key=lambda step: step.due or date.max)
-
-
-def steps_for(user: User) -> list[Step]:
-    return [step for step in all_steps() if step.is_for(user)]
+    return found
 
 
 def steps_of(requests: Iterable[Request]) -> list[Step]:
@@ -81,7 +44,9 @@ def steps_of(requests: Iterable[Request]) -> list[Step]:
     return list(first.values())
 
 
-def _secretariat(subject: Subject, what: str, slug: str, article: str, due: date | None = None) -> Step:
+def _secretariat(
+    subject: Request | Window | Ballot, what: str, slug: str, article: str, due: date | None = None
+) -> Step:
     return Step(
         subject, SECRETARIAT, what, path_of(PLACES[type(subject).__name__.lower()], slug, subject), article, due
     )

@@ -1,0 +1,94 @@
+"""Why a verdict is what it is: which days and which requests cost the time, and what they do to the market."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+import msgspec
+
+from accounts.charts import Chart, chart
+from assessment.harness.outcome import Outcome
+from assessment.models import Assessment
+from assessment.rules.verdict import ScenarioResult
+from assessment.services.explaining import WITHOUT
+from assessment.services.jobs import UNFINISHED
+
+DAYS_NAMED = 3
+ZONES_CHARTED = 12
+
+
+def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
+    """Each with its share of all the time that was added."""
+    added = [
+        (each.after - each.before, each.day)
+        for each in result.timings
+        if each.before is not None and each.after is not None and each.after > each.before
+    ]
+    whole = sum(seconds for seconds, _ in added)
+    return [
+        {"day": day, "added_seconds": seconds, "share_percent": 100 * seconds / whole}
+        for seconds, day in sorted(added, reverse=True)[:DAYS_NAMED]
+    ]
+
+
+def outcomes(assessment: Assessment) -> dict[str, dict[int, Outcome]]:
+    """By variant and session, as far as they are known."""
+    found: dict[str, dict[int, Outcome]] = defaultdict(dict)
+    for variant, session, outcome in assessment.effects.values_list(
+        "variant", "simulation__session", "simulation__outcome"
+    ):
+        if outcome:
+            found[variant][session] = msgspec.convert(outcome, Outcome)
+    return found
+
+
+def effects(assessment: Assessment) -> dict[str, dict[str, Any]]:
+    """By variant, beside the same sessions without it."""
+    found = outcomes(assessment)
+    without = found.pop(WITHOUT, {})
+    pairs = {
+        variant: [(without[session], outcome) for session, outcome in by_session.items() if session in without]
+        for variant, by_session in found.items()
+    }
+    return {variant: effect(each) for variant, each in pairs.items() if each}
+
+
+def simulations_left(assessment: Assessment) -> int:
+    return assessment.effects.filter(simulation__state__in=UNFINISHED).values("simulation").distinct().count()
+
+
+def effect(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
+    """Means over the sessions. The best surplus lies within a search's gap, so the larger gap is the doubt."""
+    work = [(before.effort, after.effort) for before, after in pairs if before.effort and after.effort]
+    prices = defaultdict(list)
+    for before, after in pairs:
+        for zone in before.prices.keys() & after.prices.keys():
+            prices[zone].append(after.prices[zone] - before.prices[zone])
+    return {
+        "sessions": len(pairs),
+        "work_percent": 100 * (sum(new for _, new in work) / sum(old for old, _ in work) - 1) if work else None,
+        "surplus": fmean(after.surplus - before.surplus for before, after in pairs),
+        "surplus_doubt": fmean(max(before.gap, after.gap) for before, after in pairs),
+        "rejected_before": fmean(before.paradoxically_rejected for before, _ in pairs),
+        "rejected_after": fmean(after.paradoxically_rejected for _, after in pairs),
+        "prices": {zone: fmean(prices[zone]) for zone in sorted(prices)},
+    }
+
+
+def charts(by_name: Mapping[str, Mapping[str, Any]]) -> list[Chart]:
+    """Of some effects. The prices are the last one's."""
+    if not by_name:
+        return []
+    found, (last, prices) = by_name.values(), next((name, by_name[name]["prices"]) for name in reversed([*by_name]))
+    zones = sorted(sorted(prices, key=lambda zone: -abs(prices[zone]))[:ZONES_CHARTED])
+    rejected = {
+        "Without": [each["rejected_before"] for each in found],
+        "With": [each["rejected_after"] for each in found],
+    }
+    return [
+        chart("bars", "Work of clearing", "Change (%)", by_name, {"Work": [each["work_percent"] for each in found]}),
+        chart("bars", "Surplus", "Change (EUR a session)", by_name, {"Surplus": [each["surplus"] for each in found]}),
+        chart("bars", "Paradoxically rejected orders", "Orders a session", by_name, rejected),
+        chart("bars", f"Mean prices: {last}", "Change (EUR/MWh)", zones, {"Price": [prices[zone] for zone in zones]}),
+    ]

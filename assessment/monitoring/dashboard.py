@@ -1,0 +1,102 @@
+"""Performance, output and usage over time, as tables and charts (Art. 8(1))."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from statistics import fmean
+from typing import Any
+
+from django.db.models import Max
+
+from accounts.charts import Chart, chart
+from assessment.models import ProductionDay
+from assessment.monitoring import performance
+from assessment.monitoring.usage import LOOK_BACK, Line, UsageHistory
+from assessment.policies import THRESHOLDS
+from assessment.rules.performance import breaches, headroom_percent
+from assessment.studies.usage_range import present_range
+from coupling.usage import FUNCTIONALITIES
+
+OUTPUTS = {
+    "surplus": ("Economic surplus", "EUR"),
+    "gap": ("Gap to the best bound", "EUR"),
+    "matched_volume": ("Matched volume", "MWh"),
+    "paradoxically_rejected": ("Paradoxically rejected orders", "Orders"),
+    "mean_price": ("Mean price", "EUR/MWh"),
+}
+
+
+def production(algorithm: str, made_up: bool) -> dict[str, Any] | None:
+    rows = ProductionDay.objects.filter(algorithm=algorithm, made_up=made_up)
+    if not (newest := rows.aggregate(day=Max("day"))["day"]):
+        return None
+    days, thresholds = list(rows.filter(day__gt=newest - LOOK_BACK)), THRESHOLDS.in_force(algorithm)
+    recent = performance.recent_days(algorithm, made_up)
+    times, limit = [day.first_solution_seconds for day in recent], thresholds.values.time_limit_seconds
+    by_month = defaultdict(list)
+    for day in days:
+        by_month[day.day.replace(day=1)].append(day)
+    return {
+        "made_up": made_up,
+        "recent": _indicators(recent, limit) | {"from": recent[0].day, "to": recent[-1].day},
+        "headroom_percent": headroom_percent(times, thresholds.values),
+        "faults": breaches(times, thresholds.values),
+        "time_limit_seconds": limit,
+        "threshold_version": thresholds.label,
+        "months": [{"month": month, **_indicators(each, limit)} for month, each in reversed(by_month.items())],
+        "time_chart": _over_time(days, "first_solution_seconds", "Time to the first solution", "Seconds", limit),
+        "output_charts": [
+            _over_time(days, name, *words)
+            for name, words in OUTPUTS.items()
+            if any(getattr(day, name) is not None for day in days)
+        ],
+    }
+
+
+def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:
+    def known(name: str) -> list[float]:
+        return [value for day in days if (value := getattr(day, name)) is not None]
+
+    times = known("first_solution_seconds")
+    return {
+        "sessions": len(days),
+        "unsolved": len(days) - len(times),
+        "within_percent": 100 * sum(seconds <= limit for seconds in times) / len(days),
+        "mean_seconds": fmean(times) if times else None,
+        "slowest_seconds": max(times, default=None),
+        **{name: fmean(known(name)) if known(name) else None for name in OUTPUTS},
+    }
+
+
+def _over_time(days: Sequence[ProductionDay], name: str, title: str, unit: str, limit: float | None = None) -> Chart:
+    by_auction: dict[str, dict[date, float | None]] = defaultdict(dict)
+    for day in days:
+        by_auction[day.auction or title][day.day] = getattr(day, name)
+    dates = sorted({day.day for day in days})
+    series = {auction: map(values.get, dates) for auction, values in sorted(by_auction.items())}
+    return chart("lines", title, unit, dates, series, {"Time limit": limit} if limit else {})
+
+
+def usage(history: UsageHistory) -> dict[str, Any]:
+    ranges, found_on = present_range(history.data_set.algorithm)
+    lines = history.lines()
+    return {
+        "recent_days": history.recent_days,
+        "until": history.newest.delivery_day if history.newest else None,
+        "growth_version": history.growth_label,
+        "range_found_on": found_on,
+        "lines": [
+            row(line) | {"range": ranges.get(line.key), "is_functionality": line.key in FUNCTIONALITIES}
+            for line in lines
+        ],
+        "charts": [usage_chart(history, line) for line in lines if line.key in FUNCTIONALITIES],
+    }
+
+
+def row(line: Line) -> dict[str, Any]:
+    return vars(line) | {"anticipated": line.anticipated}
+
+
+def usage_chart(history: UsageHistory, line: Line) -> Chart:
+    series = history.series(line.key)
+    return chart("lines", line.name, "In a session", series, {"Effective usage": series.values()})

@@ -1,0 +1,110 @@
+"""The dashboard, one functionality's usage, a breach, and the register of engine versions."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts import audit, clock
+from accounts.charts import chart
+from accounts.models import Algorithm, User
+from accounts.web import page_of, user_of
+from assessment import baseline
+from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage, ProductionDay
+from assessment.monitoring import dashboard
+from assessment.monitoring.usage import UsageHistory, daily_totals, monitored
+from assessment.studies import impact, scalability, usage_range
+from assessment.studies.kinds import latest
+
+STUDIES = (
+    ("Usage range", usage_range.USAGE_RANGE, "study-usage-range"),
+    ("Impact of each product", impact.IMPACT, "study-impact"),
+    ("Scalability", scalability.SCALABILITY, "study-scalability"),
+)
+BREACHES_SHOWN = 10
+
+
+def chosen(request: HttpRequest) -> tuple[str, DataSet | None]:
+    """From `algorithm` and `data_set` in the query. By default, the day-ahead data that reaches furthest."""
+    algorithm, pk = request.GET.get("algorithm") or Algorithm.DAY_AHEAD, request.GET.get("data_set", "")
+    if algorithm not in Algorithm.values or (pk and not (pk.isdecimal() and len(pk) < 10)):
+        raise Http404
+    data_set = get_object_or_404(DataSet, pk=pk) if pk else monitored(algorithm).first()
+    return (data_set.algorithm if data_set else algorithm), data_set
+
+
+def indicators(algorithm: str, data_set: DataSet | None) -> dict[str, Any]:
+    """Real production figures are shown wherever there are any."""
+    made_up = not ProductionDay.objects.filter(algorithm=algorithm, made_up=False).exists()
+    return {
+        "production": dashboard.production(algorithm, made_up),
+        "usage": dashboard.usage(UsageHistory(data_set)) if data_set else None,
+    }
+
+
+def dashboard_page(request: HttpRequest) -> HttpResponse:
+    algorithm, data_set = chosen(request)
+    breaches = Breach.objects.filter(algorithm=algorithm).prefetch_related("steps")
+    context = {
+        "algorithm": algorithm,
+        "algorithms": Algorithm.choices,
+        "data_set": data_set,
+        "data_sets": monitored(algorithm),
+        "open_breaches": breaches.filter(closed_on=None),
+        "past_breaches": breaches.exclude(closed_on=None)[:BREACHES_SHOWN],
+        "studies": [(title, kind, slug, latest(kind.key, algorithm)) for title, kind, slug in STUDIES],
+        "running": all_studies().filter(data_set__algorithm=algorithm, state=Assessment.State.RUNNING),
+        "engine": baseline.setup_on(algorithm, clock.today()),
+    }
+    return render(request, "assessment/monitoring/dashboard.html", context | indicators(algorithm, data_set))
+
+
+def usage_in_detail(user: User, data_set: DataSet | None, key: str) -> dict[str, Any]:
+    history = UsageHistory(data_set) if data_set else None
+    line = next((each for each in history.lines() if each.key == key), None) if history else None
+    if not (data_set and history and line):
+        raise Http404
+    reported = PartyUsage.objects.visible_to(user)
+    by_party = daily_totals(reported.filter(algorithm=data_set.algorithm, made_up=data_set.made_up, functionality=key))
+    days = sorted({day for series in by_party.values() for day in series})
+    series = {party.name: map(counts.get, days) for party, counts in by_party.items()}
+    return {
+        "total": dashboard.row(line),
+        "by_zone": [*map(dashboard.row, history.by_zone(key))],
+        "by_party": [*map(dashboard.row, history.by_party(key, reported))],
+        "charts": [
+            dashboard.usage_chart(history, line),
+            *([chart("lines", "As the parties report it", "In a day", days, series)] if days else []),
+        ],
+    }
+
+
+def usage_page(request: HttpRequest, key: str) -> HttpResponse:
+    _, data_set = chosen(request)
+    context = usage_in_detail(user_of(request), data_set, key) | {"data_set": data_set}
+    return render(request, "assessment/monitoring/usage.html", context)
+
+
+def all_studies() -> QuerySet[Assessment]:
+    return Assessment.objects.exclude(study="").select_related("data_set")
+
+
+def studies_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "assessment/monitoring/studies.html", {"page": page_of(request, all_studies())})
+
+
+def breach_page(request: HttpRequest, pk: int) -> HttpResponse:
+    breach = get_object_or_404(Breach.objects.prefetch_related("steps"), pk=pk)
+    points = [(point, [step for step in breach.steps.all() if step.point == point]) for point in BreachStep.Point]
+    context = {"breach": breach, "points": points, "events": audit.history(breach)}
+    return render(request, "assessment/monitoring/breach.html", context)
+
+
+def engines_page(request: HttpRequest) -> HttpResponse:
+    today = clock.today()
+    algorithms = [
+        (label, baseline.setup_on(algorithm, today), EngineVersion.objects.filter(algorithm=algorithm))
+        for algorithm, label in Algorithm.choices
+    ]
+    return render(request, "assessment/monitoring/engines.html", {"algorithms": algorithms, "today": today})

@@ -1,0 +1,23 @@
+"""Who must act next, by when, and under which article. Home pages, reminders and feeds all read this."""
+
+from datetime import date
+
+from accounts.models import User
+from changegate.steps import monitoring, requests
+from changegate.steps.requests import steps_of
+from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
+
+__all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", "steps_of"]
+
+SOURCES = (
+    requests.open_steps,
+    monitoring.open_steps,
+)
+
+
+def all_steps() -> list[Step]:
+    return sorted((step for source in SOURCES for step in source()), key=lambda step: step.due or date.max)
+
+
+def steps_for(user: User) -> list[Step]:
+    return [step for step in all_steps() if step.is_for(user)]

@@ -1,0 +1,32 @@
+"""The next steps of breaches, of the usage range, and of assessments that wait for times measured elsewhere."""
+
+from collections.abc import Iterator
+
+from accounts import clock
+from accounts.models import Algorithm
+from assessment.models import Assessment, Breach, Job
+from assessment.studies.kinds import latest
+from assessment.studies.usage_range import USAGE_RANGE
+from changegate.places import GENERAL, PLACES, path_of
+from changegate.steps.step import SECRETARIAT, Step
+from rfc.rules.calendar import months_after
+
+
+def open_steps() -> Iterator[Step]:
+    for breach in Breach.objects.filter(closed_on=None).prefetch_related("steps"):
+        if left := breach.steps_left:
+            path = f"{path_of(PLACES['breach'], 'record-step', breach)}?point={left[0]}"
+            yield Step(breach, SECRETARIAT, left[0].label, path, f"Art. 8(2)({left[0]})")
+        else:
+            yield Step(breach, SECRETARIAT, "Close it", path_of(PLACES["breach"], "close", breach), "Art. 8(2)")
+
+    for algorithm in Algorithm.values:
+        if study := latest(USAGE_RANGE.key, algorithm):
+            due = months_after(clock.day_of(study.started_at), 12)
+            if months_after(clock.today(), 2) >= due:
+                path = f"{path_of(GENERAL, 'study-usage-range')}?data_set={study.data_set_id}"
+                yield Step(study, SECRETARIAT, "Review the usage range", path, "Art. 7(5)", due)
+
+    for held in Assessment.objects.filter(trials__measurements__state=Job.State.HELD).distinct():
+        path = path_of(PLACES["assessment"], "import-times", held)
+        yield Step(held, SECRETARIAT, "Import the times measured elsewhere", path, "Art. 18(4)")

@@ -1,0 +1,46 @@
+"""One thing that somebody must do."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Protocol
+
+from django.db.models import Q
+
+from accounts import clock, notices
+from accounts.models import User
+
+
+class Subject(Protocol):
+    pk: Any
+
+    def get_absolute_url(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    people: Q | None  # None where it is nobody with an account
+
+
+SECRETARIAT = Actor("Secretariat", notices.SECRETARIAT)
+
+
+@dataclass(frozen=True)
+class Step:
+    subject: Subject
+    actor: Actor
+    what: str
+    path: str
+    article: str
+    due: date | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{type(self.subject).__name__}-{self.subject.pk}-{self.what}"
+
+    @property
+    def overdue(self) -> bool:
+        return self.due is not None and self.due < clock.today()
+
+    def is_for(self, user: User) -> bool:
+        return self.actor.people is not None and User.objects.filter(self.actor.people, pk=user.pk).exists()
