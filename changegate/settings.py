@@ -205,6 +205,7 @@ SPECTACULAR_SETTINGS = {
         "RequestState": "rfc.choices.State",
         "AssessmentState": "assessment.models.Assessment.State",
         "BallotState": "voting.models.Ballot.State",
+        "JobState": "assessment.models.Job.State",
         "UploadStage": "assessment.models.Upload.Stage",
     },
 }

@@ -75,7 +75,7 @@ def price(value: float) -> str:
 def figure(value: float | None, sign: str = "") -> str:
     """With as many decimals as its size calls for. `sign` is "+" to show that too."""
     if value is None:
-        return "–"
+        return "none"
     return f"{value:{sign}z,.{0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2}f}"
 
 
