@@ -1,0 +1,46 @@
+"""Importing data in Chromium, against a real broker and worker."""
+
+import io
+from datetime import date
+
+import openpyxl
+
+from assessment.models import StoredSession
+from tests.browser.test_pages import assert_fits_and_passes_axe
+from tests.browser.visitor import PHONE
+from tests.coupling.files import omie_files, table, zipped
+
+LINES = table(
+    "Made-up capacities\n\nDATE;PERIOD;FROM;TO;ATC;BACKWARD", *(f"03/04/2026;H{n};a;b;1.500;40,5" for n in range(1, 25))
+)
+
+
+def filled_in(template):
+    book, content = openpyxl.load_workbook(template), io.BytesIO()
+    for hour in range(1, 25):
+        book["Data"].append([date(2026, 4, 3), hour, "A", "sell", 10.5, 2000])
+        book["Data"].append([date(2026, 4, 3), hour, "B", "buy", 50, 1800])
+    book.save(content)
+    return content.getvalue()
+
+
+def test_from_a_template_through_a_doubt_to_stored_sessions(live_world, worker, visit, tmp_path):
+    secretariat = visit(live_world.secretariat, **PHONE).go("/market-data/").follow("Import market data")
+    with secretariat.page.expect_download() as download:
+        secretariat.follow("Orders: Excel template")
+    download.value.save_as(template := tmp_path / "orders.xlsx")
+    assert_fits_and_passes_axe(secretariat.page)
+
+    files = {"orders.xlsx": filled_in(template), "lines.csv": LINES, "omie.zip": zipped(omie_files())}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    secretariat.main.get_by_label("Files").set_input_files([tmp_path / name for name in files])
+    secretariat.fill({"Data set": "Spring"}).press("Upload data").sees("could be 4 March 2026 or 3 April 2026", 60)
+    assert_fits_and_passes_axe(secretariat.page)
+
+    secretariat.choose("Order of dates", "Day first: 31/12/2027").press("Check again").sees("Sessions: 2 new")
+    assert_fits_and_passes_axe(secretariat.page)
+    assert not StoredSession.objects.exists()
+    secretariat.press("Confirm the import").sees("Sessions added to Spring: 2").sees("Fri 3 April 2026")
+    session = StoredSession.objects.get(delivery_day=date(2026, 4, 3)).load()
+    assert (session.zones.id, session.lines.forward[0, 0]) == (("A", "B"), 1500)
