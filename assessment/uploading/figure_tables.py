@@ -17,7 +17,7 @@ from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text
 from coupling.usage import FUNCTIONALITIES
 from rfc.zones import known_zones
 
-MOST_ROWS = 200_000
+MOST_ROWS = 500_000  # a year of 60 zones, with three parties in each and six functionalities, has 394,200
 MOST_COUNT = 10**9
 DAY = Day("day", "date", "delivery day", "delivery date", about="The delivery day.")
 

@@ -38,8 +38,8 @@ class DetailsForm(ActionForm):
 
 class UploadForm(DetailsForm):
     files = ManyFilesField(  # type: ignore[assignment]  # Django moves a field off its class
-        help_text="Choose one or many, loose or in zip archives. Each is known by its content, "
-        f"and may hold {limits.FILE_BYTES // limits.MEGABYTE} MB."
+        help_text="Choose one or many, loose or in zip archives. Each is known by its content. "
+        f"One session or table may take up {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked."
     )
 
     field_order = ["files"]

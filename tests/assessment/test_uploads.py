@@ -136,6 +136,13 @@ def test_files_that_nobody_confirms_go_after_a_week(world, time_machine):
     assert (fresh(upload).stage, in_storage()) == ("discarded", [])
 
 
+def test_too_many_files_are_refused_before_any_is_kept(world, monkeypatch):
+    monkeypatch.setattr("assessment.uploading.forms.MOST_FILES", 1)
+    answer = world.client(world.secretariat).post("/actions/upload-data/", as_form(MARKET))
+    assert "files and 32 GB at most" in answer.text
+    assert (Upload.objects.count(), in_storage()) == (0, [])
+
+
 def api(user):
     return Client(headers={"Authorization": f"Bearer {create_token(user, name='t', use='api')}"})
 

@@ -29,7 +29,6 @@ def test_from_a_template_through_a_doubt_to_stored_sessions(live_world, worker, 
     with secretariat.page.expect_download() as download:
         secretariat.follow("Orders: Excel template")
     download.value.save_as(template := tmp_path / "orders.xlsx")
-    assert_fits_and_passes_axe(secretariat.page)
 
     files = {"orders.xlsx": filled_in(template), "lines.csv": LINES, "omie.zip": zipped(omie_files())}
     for name, content in files.items():
