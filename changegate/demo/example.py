@@ -45,8 +45,7 @@ TRIBUNAL = (
     *((f"Tribunal member {number}", "member", "optimisation") for number in (1, 2, 3)),
     *((f"Tribunal alternate {number}", "alternate", "optimisation") for number in (1, 2, 3)),
 )
-# With minimum income orders, proving a day best takes longer than a visitor would wait.
-MARKET = replace(EVERY_PRODUCT, mic_orders=0)
+MARKET = replace(EVERY_PRODUCT, pun_orders=12)
 QUICK_SAMPLE = 3
 
 
@@ -66,9 +65,10 @@ def create() -> None:
     with clock.pretend(clock.end_of(Calendar().decide_by(present)) - timedelta(days=20, hours=14)):
         demo.import_days(Algorithm.DAY_AHEAD, range(1, QUICK_SAMPLE + 1))
         demo.decide(demo.put_to_vote(past))
-        voting = [demo.submit("tso-voter-3", made_up.COASTAL_LINK, coming.starts_on)]
-        voting += [demo.submit("nemo-voter-2", made_up.SOUTHERN_BLOCKS, coming.starts_on)]
-        voting += [demo.submit("nemo-staff", made_up.HALF_HOURS_AND_STEPS, coming.starts_on)]
+        voting = [demo.submit("tso-voter-3", made_up.FLOW_BASED, coming.starts_on)]
+        voting += [demo.submit("nemo-voter-2", made_up.SCALABLE_ORDERS, coming.starts_on)]
+        voting += [demo.submit("nemo-staff", made_up.END_OF_PUN, coming.starts_on)]
+        voting += [demo.submit("nemo-staff", made_up.QUARTER_HOURS, coming.starts_on)]
     for rfc in Request.objects.filter(state=State.ACCEPTED):
         delivery.record_go_live(demo.secretariat, rfc, day=present.starts_on)
         delivery.share_cost(demo.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
@@ -158,7 +158,8 @@ class _Demo:
     def add_open_requests(self, earliest: date) -> None:
         soon = clock.today() + timedelta(days=20)
         self.submit("tso-staff", made_up.NORTH_SOUTH_LINK, earliest)
-        self.submit("nemo-voter-2", made_up.QUARTER_HOURS, earliest)
+        self.submit("nemo-voter-2", made_up.HALF_HOURS_AND_STEPS, earliest)
+        self.submit("nemo-voter-2", made_up.SOUTHERN_BLOCKS, earliest)
         blocks = self.submit("nemo-staff", made_up.NORTHERN_BLOCKS, earliest)
         originators.join(self.people["nemo-voter-2"], blocks)
         originators.comment(self.people["tso-staff"], blocks, text="Will the limit for each trader stay as it is?")

@@ -53,12 +53,29 @@ SOUTHERN_BLOCKS = _request(
     "products",
     _scale("blocks", 2, "CALA", "SICI", "SUD"),
 )
-COASTAL_LINK = _request(
-    "Coastal link from the south to the centre-north",
-    "A 1,000 MW link along the coast relieves the congested corridor through the centre.",
-    "topology",
-    "coupling",
-    _line("SUD", "CNOR", 1000),
+FLOW_BASED = _request(
+    "Flow-based coupling of the mainland zones",
+    "Limits on the grid's critical elements replace the fixed capacities between the mainland zones.",
+    "requirement",
+    "methodology",
+    {"op": "make_flow_based", "region": "Mainland", "zones": ["NORD", "CNOR", "CSUD", "SUD", "CALA"], "outages": 1},
+    performance_impact="Several hundred more constraints in each session.",
+)
+SCALABLE_ORDERS = _request(
+    "Scalable complex orders replace complex orders",
+    "A fixed term and a minimum volume take the place of the minimum income condition, which is harder to solve.",
+    "requirement",
+    "products",
+    {"op": "replace_product", "product": "complex", "by": "scalable"},
+    performance_impact="Expected to shorten the time to clear.",
+)
+END_OF_PUN = _request(
+    "End of the single national purchase price (PUN)",
+    "Buyers pay the price of their own zone, so the algorithm no longer has to find one price for them all.",
+    "requirement",
+    "products",
+    {"op": "replace_product", "product": "pun", "by": "curves"},
+    performance_impact="Expected to shorten the time to clear.",
 )
 HALF_HOURS_AND_STEPS = _request(
     "Half-hourly products with finer curves",
