@@ -137,7 +137,7 @@ def test_a_zone_keeps_one_spelling_from_day_to_day():
     ("heading", "units", "message"),
     [
         ("loss (%)", ",,,,,,", "'loss (%)' must hold plain numbers"),
-        ("loss", ",,,,MW,GW,", "row 2, column 'backward': must be in MW, but is in 'GW'"),
+        ("loss", ",,,,MW,GW,", "row 2, column 'backward': expected a number, or the unit MW, found 'GW'"),
     ],
 )
 def test_another_unit_is_never_taken_for_ours(heading, units, message):

@@ -102,7 +102,7 @@ def test_a_stated_convention_settles_a_doubt_but_cannot_overrule_the_file():
         ("day,zone,volume\n", "row 1: this header lacks 'side'"),
         ("day,zone,side,volume (kW)\n", "must be in MW"),
         ("day,zone,side,volume %\n", "must be in MW"),
-        ("day,zone,side,volume\n,,,kW\n2027-03-04,A,buy,1", "row 2, column 'day': is empty"),
+        ("day,zone,side,volume\n,,,kW\n2027-03-04,A,buy,1", "row 2, column 'volume': .*the unit MW, found 'kW'"),
         ("day,zone,side,volume" + "\n" * 2_000_001, "more than the limit of 2,000,000 rows"),
         ("day,date,zone,side,volume\n", "both name the column 'day'"),
         ("day,zone,side,volume,period\n2027-03-04,A,buy,1,\n2027-03-04,A,buy,1,5,", "row 3: has more cells"),

@@ -48,7 +48,7 @@ def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
 
 
 def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]]) -> None:
-    steps = defaultdict(list)
+    steps: dict[tuple[int, int, str], list[Row]] = defaultdict(list)
     for (period, length, zone, _), rows in curves.items():
         _require_one_table(rows)
         steps[period, length, zone] += rows

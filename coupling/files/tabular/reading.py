@@ -228,11 +228,12 @@ def _gives_units(row: Sequence[Cell], columns: Mapping[int, Column], sheet: Shee
         if isinstance(column, Number) and at < len(row) and not column.is_empty(row[at])
     }
     wrong = [column for column, unit in named.items() if plain(unit) not in map(plain, column.units)]
-    if len(wrong) == len(named):
+    if not named:
         return False
     if wrong:
-        wanted = f"be in {wrong[0].units[0]}" if wrong[0].units else "have no unit"
-        raise InputError(f"must {wanted}, but is in '{named[wrong[0]]:.40}'", field=sheet.place(line, wrong[0].name))
+        column = wrong[0]
+        wanted = f"a number, or the unit {column.units[0]}" if column.units else "a number, with no unit"
+        raise InputError(f"expected {wanted}, found '{named[column]:.40}'", field=sheet.place(line, column.name))
     return True
 
 
