@@ -16,3 +16,8 @@ def listed(items: Iterable[object], conjunction: str = "and") -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """For a terminal, which would obey control characters."""
+    return "".join(each if each.isprintable() else " " for each in text)

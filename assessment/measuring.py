@@ -1,17 +1,18 @@
 """Clear one session before and after a change, in this process. Workers do the same within limits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from assessment.harness.pairing import Measured, prepare, time_pair
 from assessment.harness.recipe import Recipe, Setup
 from assessment.harness.runs import first_solution
 from assessment.rules.growth import Growth
+from assessment.rules.verdict import MOST_REPEATS, ScenarioResult, Thresholds, in_doubt, judge_scenario
 from coupling.changes.specification import Operation
 from coupling.errors import InputError
 from coupling.session import Session
 
-__all__ = ["SCENARIOS", "Growth", "Measured", "measure"]
+__all__ = ["SCENARIOS", "Growth", "Measured", "measure", "measure_scenarios"]
 
 SCENARIOS = {"historical": "Historical", "near_future": "Near future"}
 
@@ -39,3 +40,29 @@ def measure(
         baseline=tuple(baseline), change=tuple(change), seed=seed, before=before, after=after, time_limit=time_limit
     )
     return time_pair(prepare(session, recipe, earlier=earlier), recipe, partial(first_solution, commands={}))
+
+
+def measure_scenarios(
+    sessions: Callable[[int], Iterable[Session]], change: Sequence[Operation], *, seed: int, engine: str
+) -> dict[str, ScenarioResult]:
+    """Under the default thresholds and growth, and again while in doubt.
+
+    `sessions` is told how many repeats came before. It gives the same ones each time, so that none need stay in memory.
+    """
+    thresholds, doubted = Thresholds(), list(SCENARIOS)
+    found: dict[str, dict[int, tuple[str, Measured]]] = {scenario: {} for scenario in SCENARIOS}
+    once = partial(measure, change=change, seed=seed, engine=engine, time_limit=thresholds.longest_seconds)
+    for repeat in range(1 + MOST_REPEATS):
+        for position, session in enumerate(sessions(repeat)):
+            for scenario in doubted:
+                _, earlier = found[scenario].get(position, ("", None))
+                if earlier is None or (earlier.before_times and earlier.after_times):
+                    measured = once(session, baseline=Growth().operations(scenario), earlier=earlier)
+                    found[scenario][position] = str(session.delivery_day), measured
+        results = {
+            scenario: judge_scenario([measured.timing(day) for day, measured in each.values()], thresholds)
+            for scenario, each in found.items()
+        }
+        if not (doubted := in_doubt(results)):
+            break
+    return results

@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -15,16 +15,18 @@ from rich.table import Table
 from rich.text import Text
 
 from accounts import clock
-from assessment.measuring import SCENARIOS, Growth, measure
+from accounts.wording import printable
+from assessment.measuring import SCENARIOS, Growth, measure_scenarios
 from assessment.rules.history import choose_history
 from assessment.rules.usage import untested, usage_of
-from assessment.rules.verdict import ScenarioResult, Thresholds, Timing, Verdict, duration, judge, judge_scenario
+from assessment.rules.verdict import ScenarioResult, Thresholds, Verdict, duration, in_doubt, judge, rise, span
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Change, Operation
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
 from coupling.files.session_reader import read_session, session_paths
+from coupling.session import Session
 
 NOTE = (
     "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times to the "
@@ -37,6 +39,7 @@ class Outcome:
     title: str
     verdict: Verdict
     scenarios: dict[str, ScenarioResult]
+    marginal: bool = False
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -123,32 +126,26 @@ class Assessor:
         if operations not in self._known:
             with naming(" + ".join(str(path) for path, _ in changes)):
                 self._known[operations] = self._measure(step, operations)
-        return Outcome(title, judge(self._known[operations].values()), self._known[operations])
+        scenarios = self._known[operations]
+        return Outcome(title, judge(scenarios.values()), scenarios, marginal=bool(in_doubt(scenarios)))
 
     def _measure(self, step: str, operations: Sequence[Operation]) -> dict[str, ScenarioResult]:
-        timings: dict[str, list[Timing]] = {scenario: [] for scenario in SCENARIOS}
-        for session in map(read_session, self.progress.track(self.paths, description=step)):
-            for scenario, found in timings.items():
-                measured = measure(
-                    session,
-                    baseline=Growth().operations(scenario),
-                    change=operations,
-                    seed=self.options.seed,
-                    engine=self.options.engine,
-                    time_limit=Thresholds().longest_seconds,
-                )
-                found.append(Timing(str(session.delivery_day), measured.before_seconds, measured.after_seconds))
-        return {scenario: judge_scenario(found, Thresholds()) for scenario, found in timings.items()}
+        def sessions(repeat: int) -> Iterator[Session]:
+            description = f"{step}, again: it is close to a threshold" if repeat else step
+            return map(read_session, self.progress.track(self.paths, description=description))
+
+        return measure_scenarios(sessions, operations, seed=self.options.seed, engine=self.options.engine)
 
 
 def _print_tables(history: str, combined: Outcome, individual: list[Outcome]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(f"{history}.\n")
     for outcome in (combined, *individual):
-        title = "".join(each if each.isprintable() else " " for each in outcome.title)
+        title = printable(outcome.title)
         style = "bold green" if outcome.verdict == "positive" else "bold red"
+        verdict = outcome.verdict + ", but marginal" * outcome.marginal
         console.print(
-            Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (outcome.verdict, style))
+            Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
         )
         console.print(_table(list(outcome.scenarios.values())))
     console.print(Text(NOTE, "dim"))
@@ -161,5 +158,7 @@ def _table(scenarios: list[ScenarioResult]) -> Table:
     for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
         cells = [Text(each.found) if each.met else Text(f"{each.found} FAILS", "red") for each in criteria]
         table.add_row(criteria[0].name, criteria[0].allowed, *cells)
+    table.add_row("The rise, with 95% confidence", "", *(span(each.interval_percent) for each in scenarios))
+    table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
     table.add_row("Verdict", "", *(each.verdict for each in scenarios))
     return table

@@ -1,4 +1,4 @@
-"""The `changegate` command. `demo` and `assess` are its own; all else goes to Django."""
+"""The `changegate` command. `demo`, `assess` and `replay` are its own; all else goes to Django."""
 
 import io
 import os
@@ -6,13 +6,14 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-OWN_COMMANDS = {"demo": "changegate.demo.command", "assess": "changegate.assess"}
+OWN_COMMANDS = {"demo": "changegate.demo.command", "assess": "changegate.assess", "replay": "changegate.replay"}
 
 USAGE = """\
 usage: changegate COMMAND [--help]
 
   demo             Run the whole product on this machine, with made-up data
   assess           Assess changes on a folder of sessions, with no server
+  replay           Run a downloaded run again, and compare it with the record
   import_data      Store sessions, tables, OMIE's files or daily figures
   import_sessions  The same, for a folder of session files
   migrate          Create or upgrade the database

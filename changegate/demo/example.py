@@ -13,10 +13,11 @@ from django.db import transaction
 from accounts import clock
 from accounts.models import Algorithm, Notice, User
 from accounts.services import save_party, save_state
-from assessment.models import Assessment, DataSet, Measurement
-from assessment.services import importing, starting, working
+from assessment.models import Assessment, DataSet
+from assessment.services import importing, starting
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
+from changegate.demo.monitoring import Production, run_measurements
 from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session
 from rfc import timeline
@@ -74,18 +75,22 @@ def create() -> None:
         delivery.share_cost(demo.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
     for rfc in Request.objects.filter(state=State.AMENDMENT_REQUESTED, originator=demo.people["nemo-staff"].party):
         originators.withdraw(demo.people["nemo-staff"], rfc, reason="Fewer steps would not meet the traders' need.")
+    demo.production.meet_trouble()
+    demo.production.report_until(today - timedelta(days=1))
     Notice.objects.update(read_at=clock.now())
 
-    demo.import_days(Algorithm.DAY_AHEAD, range(1, 13))
+    demo.import_days(Algorithm.DAY_AHEAD, range(1, 19))
     demo.import_days(Algorithm.INTRADAY, range(1, QUICK_SAMPLE + 1))
     demo.vote(demo.put_to_vote(voting), ["nemo-voter-2", "tso-voter-2"])
     demo.add_open_requests(Calendar().earliest_go_live(today))
+    demo.production.study(DataSet.objects.get(algorithm=Algorithm.DAY_AHEAD))
 
 
 class _Demo:
     def __init__(self) -> None:
         password = make_password(PASSWORD)
         self.secretariat = User.objects.create(username="secretariat", role="secretariat", password=password)
+        self.production = Production(self.secretariat, MARKET)
         states = {
             key: save_state(self.secretariat, name=f"State {key}", population=millions * 10**6, consumption=twh)
             for key, (millions, twh) in STATES.items()
@@ -111,7 +116,7 @@ class _Demo:
         importing.import_sessions(
             self.secretariat,
             sessions=importing.check_files(
-                (str(day), encode_session(generate_session(day, seed, MARKET))) for day in days
+                (str(day), encode_session(generate_session(day, seed, self.production.market_on(day)))) for day in days
             ),
             name=f"Example {Algorithm(algorithm).label.lower()} market",
             algorithm=algorithm,
@@ -129,8 +134,7 @@ class _Demo:
         window = Window.objects.get(requests=requests[0])
         data_set = DataSet.objects.get(algorithm=window.algorithm)
         assessment = starting.start_assessment(self.secretariat, window, data_set=data_set, sample=QUICK_SAMPLE)
-        while waiting := Measurement.objects.filter(state=Measurement.State.WAITING).first():
-            working.run_measurement(waiting.pk)
+        run_measurements()
         assert Assessment.objects.get(pk=assessment.pk).state == Assessment.State.DONE
         motions = [
             ballots.Moved(

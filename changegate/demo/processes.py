@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Self
 
 GRACE_SECONDS = 5
 START_SECONDS = 90
+MOST_STARTS = 5  # within those seconds
 PR_SET_PDEATHSIG = 1
 
 
@@ -26,6 +28,8 @@ class Processes:
         logs.mkdir(exist_ok=True)
         self._logs = logs
         self._running: dict[str, subprocess.Popen[bytes]] = {}
+        self._commands: dict[str, tuple[str | Path, ...]] = {}
+        self._starts: dict[str, list[float]] = defaultdict(list)
 
     def __enter__(self) -> Self:
         return self
@@ -39,6 +43,8 @@ class Processes:
 
     def start(self, name: str, *command: str | Path) -> None:
         """The first one started is stopped last."""
+        self._commands[name] = command
+        self._starts[name].append(time.monotonic())
         with (self._logs / f"{name}.log").open("ab") as log:
             self._running[name] = subprocess.Popen(
                 command,
@@ -51,9 +57,14 @@ class Processes:
             )
 
     def check(self) -> None:
+        """Start again whatever has died, as a service manager would, unless it keeps dying."""
         for name, process in self._running.items():
-            if process.poll() is not None:
-                raise DemoError(f"The {name} stopped. {self._logs / name}.log says why.")
+            if process.poll() is None:
+                continue
+            if sum(time.monotonic() - started < START_SECONDS for started in self._starts[name]) >= MOST_STARTS:
+                raise DemoError(f"The {name} keeps stopping. {self._logs / name}.log says why.")
+            _stop([process])
+            self.start(name, *self._commands[name])
 
     def wait_until(self, ready: Callable[[], bool], name: str) -> None:
         deadline = time.monotonic() + START_SECONDS

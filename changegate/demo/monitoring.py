@@ -1,0 +1,103 @@
+"""Two made-up years in production: usage that grows, a month of trouble, and studies from real runs."""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+from accounts import clock
+from accounts.models import Algorithm, Party, User
+from accounts.policies import set_policy
+from assessment.harness.recipe import ELSEWHERE
+from assessment.models import Breach, DataSet, Measurement, PartyUsage, ProductionDay
+from assessment.policies import MONITORING, Monitoring
+from assessment.services import breaches, engines, working
+from assessment.services.daily_figures import store_figures
+from assessment.studies.impact import study_impact
+from assessment.studies.scalability import study_scalability
+from assessment.studies.usage_range import study_usage_range
+from coupling.generator import Recipe
+
+DAYS_ON_RECORD = 730
+TROUBLE = range(125, 150)  # days ago
+SHARES = {"Example NEMO One": 0.65, "Example NEMO Two": 0.35}
+STEPS = {
+    "b": "The slow days had far more block orders than usual, close to the clearing price. The stakeholder forum "
+    "has the findings.",
+    "c": "A faster search for the first solution is a subject for the research programme.",
+}
+
+
+class Production:
+    def __init__(self, secretariat: User, market: Recipe) -> None:
+        self.secretariat, self.market, self.today = secretariat, market, clock.today()
+        self.reported_until = self.today - timedelta(DAYS_ON_RECORD)
+
+    def market_on(self, day: date) -> Recipe:
+        years = (day - self.today).days / 365
+        blocks, steps = self.market.blocks * 1.2**years, self.market.steps * 1.06**years
+        return replace(self.market, blocks=round(blocks), steps=round(steps))
+
+    def report_until(self, last: date) -> None:
+        """The daily figures that are not yet on record. Days past the thresholds open a breach."""
+        days = [self.reported_until + timedelta(n + 1) for n in range((last - self.reported_until).days)]
+        self.reported_until = max(last, self.reported_until)
+        store_figures(self.secretariat, model=PartyUsage, rows=list(self._usage(days)), made_up=True)
+        for algorithm, auction, scale in ((Algorithm.DAY_AHEAD, "", 1), (Algorithm.INTRADAY, "IDA1", 0.2)):
+            rows = [self._indicators(day, auction, scale) for day in days]
+            store_figures(self.secretariat, model=ProductionDay, rows=rows, algorithm=algorithm, made_up=True)
+
+    def meet_trouble(self) -> Breach:
+        """It is left with steps (d) and (e) to take."""
+        day = self.today - timedelta(TROUBLE.start)
+        with clock.pretend(clock.end_of(day) + timedelta(hours=9)):
+            self.report_until(day)
+            breach = Breach.objects.get(algorithm=Algorithm.DAY_AHEAD)
+            for point, text in STEPS.items():
+                breaches.record_step(self.secretariat, breach, point=point, text=text)
+        return breach
+
+    def study(self, data_set: DataSet) -> None:
+        quick = Monitoring(sessions_a_study=2)
+        set_policy(
+            self.secretariat, policy=MONITORING, algorithm=data_set.algorithm, starts_on=self.today, values=quick
+        )
+        for start in (study_usage_range, study_impact, study_scalability):
+            start(self.secretariat, data_set=data_set)
+        run_measurements()
+        notes = "Made up, to show a version whose run times are measured by its vendor and imported."
+        engines.register_engine(
+            self.secretariat, algorithm=data_set.algorithm, version="Example vendor 2.0", engine=ELSEWHERE, notes=notes
+        )
+
+    def _surge(self, day: date) -> float:
+        return 1.9 if (self.today - day).days in TROUBLE else 1
+
+    def _usage(self, days: list[date]) -> Iterator[dict[str, Any]]:
+        for party in Party.objects.filter(name__in=SHARES):
+            for day in days:
+                draw = random.Random(f"{party.name} {day}")
+                blocks = SHARES[party.name] * self.market_on(day).blocks * self._surge(day) * draw.uniform(0.9, 1.1)
+                yield {"day": day, "party_id": party.pk, "functionality": "blocks", "zone": "", "count": round(blocks)}
+
+    def _indicators(self, day: date, auction: str, scale: float) -> dict[str, Any]:
+        draw, winter = random.Random(f"{auction} {day}"), math.cos(2 * math.pi * day.timetuple().tm_yday / 365)
+        load = 1.2 ** ((day - self.today).days / 365) * (1 if auction else self._surge(day))
+        return {
+            "day": day,
+            "auction": auction,
+            "first_solution_seconds": round(scale * 720 * load**1.7 * draw.uniform(0.75, 1.25), 1),
+            "surplus": round(scale * 9e8 * (1 + 0.12 * winter) * draw.uniform(0.96, 1.04)),
+            "gap": round(scale * 900 * load**2 * draw.lognormvariate(0, 0.4)),
+            "matched_volume": round(scale * 5e5 * (1 + 0.1 * winter) * draw.uniform(0.95, 1.05)),
+            "paradoxically_rejected": round(scale * 25 * load * draw.uniform(0.6, 1.4)),
+            "mean_price": round(80 + 20 * winter + draw.gauss(0, 9), 2),
+        }
+
+
+def run_measurements() -> None:
+    """A worker's job, since none runs yet."""
+    while waiting := Measurement.objects.filter(state=Measurement.State.WAITING).first():
+        working.run_measurement(waiting.pk)
