@@ -6,7 +6,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly
 from assessment.models import Assessment
-from rfc.choices import State
+from rfc.choices import State, Type
 from rfc.models import Request
 from roadmap.choices import Aim
 from roadmap.models.papers import Paper
@@ -80,6 +80,10 @@ class Solution(models.Model):
 
     def get_absolute_url(self) -> str:
         return self.programme.get_absolute_url()
+
+    @property
+    def is_pursued(self) -> bool:
+        return self.request.type == Type.RESEARCH and self.request.state not in FollowUp.ENDED
 
 
 class Comparison(AppendOnly):

@@ -148,6 +148,11 @@ class Edition(Paper, AppendOnly):
     def get_absolute_url(self) -> str:
         return reverse("edition", args=[self.pk])
 
+    def still_to_come(self) -> dict[int, "Line"]:
+        """Its lines by their request's id, but for those that only say what has left."""
+        lines = self.lines.exclude(move__in=[Move.LIVE, Move.DROPPED]).select_related("request")
+        return {line.request_id: line for line in lines}
+
 
 class Line(AppendOnly):
     """An entry as an edition froze it, or one that has left the roadmap since the edition before."""

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from rfc.rules.calendar import DAY, Calendar, months_after
+from rfc.rules.calendar import DAY, Calendar, Span, months_after
 
 LEAST_MONTHS = 24
 
@@ -26,3 +26,16 @@ def least_end(calendar: Calendar, year: int, voting_ends_on: date) -> date:
 def announce_by(workshop_on: date) -> date:
     """Art. 20(5): at least one month in advance."""
     return months_after(workshop_on, -1)
+
+
+def earliest_workshop(announced_on: date) -> date:
+    day = months_after(announced_on, 1)
+    return day if announce_by(day) >= announced_on else day + DAY  # the next month may be shorter
+
+
+def windows_between(calendar: Calendar, first: date, last: date) -> list[Span]:
+    """The windows of both days, and all between."""
+    spans = [calendar.window_of(first)]
+    while spans[-1].ends_on < last:
+        spans.append(calendar.after(spans[-1]))
+    return spans

@@ -1,0 +1,1 @@
+"""What the roadmap and the research run on the engine."""

@@ -1,0 +1,151 @@
+"""The roadmap's changes run cumulatively, window by window, to find where the headroom ends (Art. 10(2))."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from accounts import clock
+from accounts.models import User
+from accounts.service import secretariat, service
+from assessment import baseline
+from assessment.models import Assessment, DataSet
+from assessment.rules.baseline import DatedChange, undated
+from assessment.services.starting import runnable
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from assessment.studies.starting import start_study
+from rfc import timeline
+from rfc.choices import State
+from rfc.models import Request
+from rfc.rules.calendar import months_after
+from roadmap.models import Entry, in_order
+from roadmap.rules import dates
+
+FARTHEST_MONTHS = 60  # growth compounded for longer says nothing, and makes sessions too large to clear
+DAYS_A_YEAR = 365.25
+
+Data = dict[str, Any]
+
+
+@service(secretariat)
+def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
+    algorithm, today = data_set.algorithm, clock.today()
+    entries = in_order(Entry.objects.planned(algorithm))
+    horizon = min(max([today, *(entry.go_live for entry in entries)]), months_after(today, FARTHEST_MONTHS))
+    spans = dates.windows_between(
+        timeline.calendar_of(algorithm), today, max(horizon, months_after(today, dates.LEAST_MONTHS))
+    )
+    wanted = [entry.request for entry in entries if entry.request.operations and entry.go_live <= spans[-1].ends_on]
+    waiting = runnable(data_set, wanted, _accepted_besides(wanted, algorithm, spans[-1].ends_on))
+    brief: Data = {
+        "plan": _plan(entries),
+        "references": [entry.request.reference for entry in entries],
+        "left_out": [entry.request.reference for entry in entries if entry.request not in waiting],
+        "windows": [],
+    }
+    for span in spans:
+        due = [rfc for rfc in waiting if rfc.go_live and rfc.go_live <= span.ends_on]
+        waiting = waiting[len(due) :]
+        brief["windows"].append(
+            {
+                "name": str(span),
+                "ends_on": span.ends_on.isoformat(),
+                "years": (span.ends_on - today).days / DAYS_A_YEAR,
+                "accepted": _accepted_besides(wanted, algorithm, span.ends_on),
+                "entries": [{"reference": rfc.reference, "operations": rfc.operations} for rfc in due],
+            }
+        )
+    return start_study(actor, FORECAST, data_set, "Forecast of the roadmap", brief)
+
+
+def _accepted_besides(entered: Sequence[Request], algorithm: str, day: date) -> list[DatedChange]:
+    """An accepted entry is run as an entry, so that it can be named, and so must not be run twice."""
+    changes = baseline.changes_by(algorithm, day)
+    for rfc in entered:
+        if rfc.state == State.ACCEPTED and (own := {"live_from": None, "operations": rfc.operations}) in changes:
+            changes.remove(own)
+    return changes
+
+
+def _plan(entries: Sequence[Entry]) -> list[list[Any]]:
+    return [[entry.request.reference, entry.go_live.isoformat(), entry.request.operations] for entry in entries]
+
+
+def is_current(study: Assessment, entries: Sequence[Entry]) -> bool:
+    """Whether it ran these entries as they now stand, and in the present window."""
+    return bool(study.brief["plan"] == _plan(entries) and clock.today().isoformat() <= study.brief["windows"][0]["ends_on"])
+
+
+def _variant(study: Assessment, position: int, count: int) -> Variant:
+    """The end of a window, with all earlier entries and the first `count` of its own."""
+    *earlier, window = study.brief["windows"][: position + 1]
+    entries = [*(entry for each in earlier for entry in each["entries"]), *window["entries"][:count]]
+    changes = [*window["accepted"], undated(study.growth.ahead(window["years"]))]
+    changes += [undated(entry["operations"]) for entry in entries]
+    label = window["name"]
+    if count < len(window["entries"]):
+        label += f", up to {entries[-1]['reference']}" if count else ", before its own entries"
+    return Variant(f"{position}.{count}", label, changes)
+
+
+def _results(study: Assessment) -> dict[str, Data]:
+    return {each["key"]: each for each in figures.variants(study)}
+
+
+def _first_short(study: Assessment, results: dict[str, Data]) -> int | None:
+    for position, window in enumerate(study.brief["windows"]):
+        if (found := results.get(f"{position}.{len(window['entries'])}")) and not found["adequate"]:
+            return position
+    return None
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    """Every window whole, and then the first that falls short, entry by entry."""
+    windows = study.brief["windows"]
+    variants = [_variant(study, position, len(window["entries"])) for position, window in enumerate(windows)]
+    if (short := _first_short(study, _results(study))) is not None:
+        variants += [_variant(study, short, count) for count in range(len(windows[short]["entries"]))]
+    return variants
+
+
+def _conclude(study: Assessment) -> Data:
+    results = _results(study)
+    windows = [
+        results[f"{position}.{len(window['entries'])}"]
+        | {
+            "name": window["name"],
+            "ends_on": window["ends_on"],
+            "references": [entry["reference"] for entry in window["entries"]],
+        }
+        for position, window in enumerate(study.brief["windows"])
+    ]
+    runs_out_in = culprit = None
+    if (short := _first_short(study, results)) is None:
+        summary = f"The algorithm keeps its headroom up to and including {windows[-1]['name']}."
+        marginal = any(window["marginal"] for window in windows)
+    else:
+        steps = [None, *windows[short]["references"]]
+        count = next(count for count in range(len(steps)) if not results[f"{short}.{count}"]["adequate"])
+        runs_out_in, culprit = windows[short]["name"], steps[count]
+        cause = f"{culprit} takes it there" if culprit else "Growth and the changes before it take it there"
+        summary = f"The algorithm runs out of headroom in {runs_out_in}. {cause}."
+        marginal = any(results[f"{short}.{step}"]["marginal"] for step in {count, max(count - 1, 0)})
+    return {
+        "windows": windows,
+        "allowed_percent": study.thresholds.increase_percent,
+        "runs_out_in": runs_out_in,
+        "culprit": culprit,
+        "marginal": marginal,
+        "left_out": study.brief["left_out"],
+        "summary": summary + " The result is marginal." * marginal,
+    }
+
+
+FORECAST = Kind(
+    "forecast",
+    "Recent sessions get the anticipated growth, the accepted changes and the roadmap's entries, as each window will "
+    "leave them. The first window that falls short is run again entry by entry.",
+    _variants,
+    _conclude,
+    "roadmap/_forecast.html",
+)

@@ -1,0 +1,57 @@
+"""An entry's impact on performance, for its preliminary assessment (Art. 10(4) and 17(3)(d))."""
+
+from typing import Any
+
+from accounts.errors import RefusedError
+from accounts.models import User
+from assessment import baseline
+from assessment.models import Assessment, DataSet
+from assessment.policies import THRESHOLDS
+from assessment.rules.baseline import operations_of, undated
+from assessment.rules.usage import untested
+from assessment.rules.verdict import rise
+from assessment.services.starting import problems
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from assessment.studies.starting import start_study
+from rfc.choices import State
+from roadmap.models import Entry
+
+
+def start(actor: User, entry: Entry, data_set: DataSet) -> Assessment:
+    rfc = entry.request
+    needed = [each.request for each in entry.prerequisites if each.request.state != State.ACCEPTED]
+    accepted = baseline.changes_by(rfc.algorithm, entry.go_live)
+    if found := problems(data_set, [*needed, rfc], accepted):
+        raise RefusedError("\n".join(found), field="data_set")
+    title, thresholds = f"Preliminary run of {rfc.reference}", THRESHOLDS.in_force(rfc.algorithm).values
+    brief = {"reference": rfc.reference, "operations": rfc.operations}
+    study = start_study(actor, PRELIMINARY, data_set, title, brief, whole_year=True, thresholds=thresholds)
+    study.baseline = [*accepted, *(undated(each.operations) for each in needed)]
+    study.save(update_fields=["baseline"])  # no run begins before this transaction ends
+    return study
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    return [Variant("entry", f"With {study.brief['reference']}", [undated(study.brief["operations"])])]
+
+
+def _conclude(study: Assessment) -> dict[str, Any]:
+    trial = study.combined
+    found = figures.of_variant(trial)
+    sentences = [
+        f"{study.brief['reference']} {'keeps to' if found['adequate'] else 'breaches'} the thresholds.",
+        f"The change in the mean time is {rise(found['increase_percent'])}.",
+        *["The verdict is marginal."] * found["marginal"],
+        *untested(operations_of(trial.changes), [session.usage for session in study.sessions.all()]),
+    ]
+    return {"summary": " ".join(sentences)}
+
+
+PRELIMINARY = Kind(
+    "preliminary",
+    "The entry's change is run on past sessions, on top of the accepted changes and the entries that it needs "
+    "(Art. 10(4)). Its window's assessment adds the other requests and the near-future scenario.",
+    _variants,
+    _conclude,
+)

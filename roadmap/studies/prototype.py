@@ -1,0 +1,71 @@
+"""A prototype beside production on the same sessions (Art. 11(5) to (7))."""
+
+from dataclasses import replace
+from typing import Any
+
+from accounts import clock
+from accounts.errors import RefusedError
+from accounts.models import User
+from assessment import baseline
+from assessment.models import Assessment, DataSet
+from assessment.policies import THRESHOLDS
+from assessment.rules.baseline import operations_of, undated
+from assessment.rules.usage import untested
+from assessment.rules.verdict import rise
+from assessment.services.starting import problems
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from assessment.studies.starting import start_study
+from coupling.changes.specification import SetParameter, UseEngine, operations_to_data
+from rfc.models import Request
+from roadmap.choices import Aim
+from roadmap.models import Solution
+from roadmap.policies import ACCEPTANCE
+
+
+def start(actor: User, solution: Solution, version: str, data_set: DataSet) -> Assessment:
+    rfc, setting = solution.request, ACCEPTANCE.in_force(solution.programme.algorithm)
+    operations, accepted = _operations(solution, version), baseline.changes_by(rfc.algorithm, clock.today())
+    tried = Request(reference=rfc.reference, algorithm=rfc.algorithm, operations=operations)
+    if found := problems(data_set, [tried], accepted):
+        raise RefusedError("\n".join(found))
+    allowed = -setting.values.gain_percent if solution.aim == Aim.PERFORMANCE else setting.values.cost_percent
+    thresholds = replace(THRESHOLDS.in_force(rfc.algorithm).values, increase_percent=allowed)
+    title, brief = f"Prototype {version} for {rfc.reference}", {"version": version, "operations": operations}
+    study = start_study(actor, PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds)
+    study.baseline, study.threshold_version = accepted, setting.label
+    study.save(update_fields=["baseline", "threshold_version"])  # no run begins before this transaction ends
+    return study
+
+
+def _operations(solution: Solution, version: str) -> list[dict[str, Any]]:
+    """A gain must come from the engine, not from a lighter market or another machine. A new functionality is used."""
+    own = [each for each in solution.request.change.operations if not isinstance(each, UseEngine)]
+    if solution.aim == Aim.PERFORMANCE:
+        own = [each for each in own if isinstance(each, SetParameter)]
+    return operations_to_data([UseEngine(version), *own])
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    return [Variant("prototype", f"Prototype {study.brief['version']}", [undated(study.brief["operations"])])]
+
+
+def _conclude(study: Assessment) -> dict[str, Any]:
+    trial = study.combined
+    found = figures.of_variant(trial)
+    sentences = [
+        f"The prototype {study.brief['version']} {'meets' if found['adequate'] else 'misses'} the thresholds.",
+        f"Against {study.engine_version} on the same sessions, the change in the mean time is "
+        f"{rise(found['increase_percent'])}, where at most {rise(study.thresholds.increase_percent)} is accepted.",
+        *["The verdict is marginal."] * found["marginal"],
+        *untested(operations_of(trial.changes), [session.usage for session in study.sessions.all()]),
+    ]
+    return {"marginal": found["marginal"], "increase_percent": found["increase_percent"], "summary": " ".join(sentences)}
+
+
+PROTOTYPE = Kind(
+    "prototype",
+    "The prototype and the version in production clear the same sessions (Art. 11(6)).",
+    _variants,
+    _conclude,
+)
