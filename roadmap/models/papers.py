@@ -27,12 +27,15 @@ class Paper(models.Model):
 
     @property
     def agreed_on(self) -> date | None:
-        ballot = self.ballots.filter(state=Ballot.State.CLOSED, motions__result=Motion.Result.CARRIED).first()
-        return clock.day_of(ballot.closed_at) if ballot and ballot.closed_at else None
+        for ballot in self.ballots.all():  # not filtered, so that a list can prefetch them
+            carried = any(motion.result == Motion.Result.CARRIED for motion in ballot.motions.all())
+            if carried and ballot.state == Ballot.State.CLOSED and ballot.closed_at:
+                return clock.day_of(ballot.closed_at)
+        return None
 
     @property
     def on_a_ballot(self) -> bool:
-        return self.ballots.filter(state__in=UNDER_WAY).exists()
+        return any(ballot.state in UNDER_WAY for ballot in self.ballots.all())
 
     @property
     def standing(self) -> tuple[str, str]:

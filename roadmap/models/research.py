@@ -1,5 +1,7 @@
 """The yearly research programme, its assessments and what came of them (Art. 11)."""
 
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 
@@ -26,6 +28,12 @@ class Programme(Paper):
 
     def get_absolute_url(self) -> str:
         return reverse("programme", args=[self.pk])
+
+    @classmethod
+    def with_totals(cls) -> models.QuerySet[Any]:
+        totals = {name: models.Sum(f"solutions__{name}", default=0) for name in ("workload_days", "budget")}
+        found = cls.objects.annotate(size=models.Count("solutions"), **totals)
+        return found.order_by("-year", "algorithm")
 
     @property
     def open_round(self) -> "Round | None":
@@ -82,6 +90,12 @@ class Solution(models.Model):
         return self.programme.get_absolute_url()
 
     @property
+    def months(self) -> tuple[int, int]:
+        """The first and the last that it takes up in its programme's year."""
+        year = self.programme.year
+        return self.starts_on.month if self.starts_on.year == year else 1, self.ends_on.month if self.ends_on.year == year else 12
+
+    @property
     def is_pursued(self) -> bool:
         return self.request.type == Type.RESEARCH and self.request.state not in FollowUp.ENDED
 
@@ -103,7 +117,7 @@ class Comparison(AppendOnly):
     @property
     def verdict(self) -> str:
         """Empty until its run has finished."""
-        return self.study.combined.verdict if self.study.state == Assessment.State.DONE else ""
+        return self.study.trials.all()[0].verdict if self.study.state == Assessment.State.DONE else ""
 
 
 class FollowUp(AppendOnly):

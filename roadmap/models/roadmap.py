@@ -63,6 +63,35 @@ class Entry(models.Model):
         return not self.removed and self.request.state in TO_COME and self.request.type in TYPES
 
     @property
+    def priority_words(self) -> str:
+        """Art. 10(5)."""
+        rfc = self.request
+        if rfc.type != Type.STANDARD or rfc.window is None:
+            return "The roadmap's priority concerns only type III."
+        if not rfc.on_roadmap:
+            return "It has no roadmap priority: it was not both entered and complete by its window's deadline."
+        if rfc.missed_completion:
+            return (
+                f"It was not complete by {in_words(rfc.window.complete_by)}, and so has lost its roadmap priority. "
+                "Once complete, it moves to the next window that it can reach."
+            )
+        if rfc.state == State.INCOMPLETE:
+            return f"It has roadmap priority if it is complete by {in_words(rfc.window.complete_by)}."
+        return "It was complete in time, and has roadmap priority."
+
+    @property
+    def priority(self) -> tuple[str, str]:
+        """A badge's value and label."""
+        rfc = self.request
+        if rfc.type != Type.STANDARD:
+            return "urgent", f"Type {rfc.type}"
+        if not rfc.on_roadmap or rfc.missed_completion:
+            return "draft", "No roadmap priority"
+        if rfc.state == State.INCOMPLETE:
+            return "incomplete", "Priority once complete"
+        return "positive", "Roadmap priority"
+
+    @property
     def prerequisites(self) -> list["Entry"]:
         """The entries still to go live that it needs, directly or through others, in their order."""
         planned = in_order(Entry.objects.planned(self.request.algorithm))
@@ -126,6 +155,12 @@ class Preliminary(AppendOnly):
     @property
     def unconfirmed(self) -> list[str]:
         return [str(label) for value, label in CheckItem.choices if value not in self.confirmed]
+
+    @property
+    def late(self) -> bool:
+        """Only an entry's first is bound to the deadline."""
+        first = min(each.created_at for each in self.entry.preliminaries.all())
+        return clock.day_of(first) > self.entry.preliminary_by
 
     @property
     def outdated(self) -> bool:

@@ -6,9 +6,9 @@ from accounts import clock, notices
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words, listed
+from accounts.wording import listed
 from assessment.models import Assessment, DataSet
-from rfc.choices import MOVABLE, CheckItem, Roadmap, State, Type
+from rfc.choices import MOVABLE, CheckItem, Roadmap, State
 from rfc.models import Request
 from rfc.rules.content import missing_for_roadmap
 from rfc.services import common, writing
@@ -65,25 +65,8 @@ def enter(actor: User, rfc: Request, *, topic: str, needs: Sequence[Entry] = ())
         create_defaults={"topic": topic, "entered_for": rfc.go_live},
     )
     _set_needs(entry, needs)
-    events.ENTERED.record(actor, rfc, priority=priority_words(rfc))
-    common.tell(actor, rfc, f"is on the roadmap. {priority_words(rfc)}", also=notices.SECRETARIAT)
-
-
-def priority_words(rfc: Request) -> str:
-    """Art. 10(5)."""
-    assert rfc.window
-    if rfc.type != Type.STANDARD:
-        return "As a type II request it ranks first, whatever the roadmap says."
-    if not rfc.on_roadmap:
-        return "It has no roadmap priority: it was not both entered and complete by its window's deadline."
-    if rfc.missed_completion:
-        return (
-            f"It was not complete by {in_words(rfc.window.complete_by)}, and so has lost its roadmap priority. "
-            "Once complete, it moves to the next window that it can reach."
-        )
-    if rfc.state == State.INCOMPLETE:
-        return f"It has roadmap priority if it is complete by {in_words(rfc.window.complete_by)}."
-    return "It was complete in time, and has roadmap priority."
+    events.ENTERED.record(actor, rfc, priority=entry.priority_words)
+    common.tell(actor, rfc, f"is on the roadmap. {entry.priority_words}", also=notices.SECRETARIAT)
 
 
 @service(_in_charge, _entered)

@@ -59,6 +59,11 @@ def candidates(programme: Programme) -> QuerySet[Request]:
     return found.exclude(solutions__programme=programme)
 
 
+def unplanned() -> QuerySet[Request]:
+    """Admitted to research, and in no programme."""
+    return Request.objects.filter(type=Type.RESEARCH, state=State.IN_RESEARCH, solutions=None)
+
+
 def _takes_solutions(actor: User, programme: Programme) -> None:
     if not programme.agreed_on:
         _is_draft(actor, programme)

@@ -1,0 +1,132 @@
+"""What the API shows of the roadmap and the research. It changes them through their actions."""
+
+from typing import Any
+
+from rest_framework import serializers, viewsets
+
+from roadmap import reading
+from roadmap.models import Comparison, Edition, Entry, Preliminary, Programme, Round, Solution, Workshop
+
+
+class PreliminarySerializer(serializers.ModelSerializer[Preliminary]):
+    outdated = serializers.BooleanField()
+
+    class Meta:
+        model = Preliminary
+        fields = ["created_at", "positive", "outdated", "confirmed", "needs_development", "note", "study"]
+
+
+class RoadmapEntrySerializer(serializers.ModelSerializer[Entry]):
+    reference = serializers.CharField(source="request.reference")
+    title = serializers.CharField(source="request.title")
+    algorithm = serializers.CharField(source="request.algorithm")
+    window = serializers.IntegerField(source="request.window_id")
+    go_live = serializers.DateField()
+    priority = serializers.CharField(source="priority_words")
+    clashes = serializers.ListField(child=serializers.CharField())
+    preliminary = PreliminarySerializer(allow_null=True)
+
+    class Meta:
+        model = Entry
+        fields = [
+            *("id", "reference", "title", "algorithm", "topic", "window", "go_live", "entered_on", "entered_for"),
+            *("needs", "clashes", "priority", "preliminary"),
+        ]
+
+
+class EntryViewSet(viewsets.ReadOnlyModelViewSet[Entry]):
+    """The entries that are still to go live."""
+
+    queryset = Entry.objects.planned().prefetch_related("needs__request", "preliminaries__revision")
+    serializer_class = RoadmapEntrySerializer
+
+
+class EditionSerializer(serializers.ModelSerializer[Edition]):
+    agreed_on = serializers.DateField(allow_null=True)
+
+    class Meta:
+        model = Edition
+        fields = ["id", "algorithm", "year", "ends_on", "introduction", "ballots", "agreed_on", "forecast"]
+
+
+class EditionDetailSerializer(EditionSerializer):
+    content = serializers.SerializerMethodField()
+
+    class Meta(EditionSerializer.Meta):
+        fields = [*EditionSerializer.Meta.fields, "content"]
+
+    def get_content(self, edition: Edition) -> dict[str, Any]:
+        return reading.of_edition(edition)
+
+
+class EditionViewSet(viewsets.ReadOnlyModelViewSet[Edition]):
+    """Agreed or not. A single one comes with its lines, what moved, and its forecast."""
+
+    queryset = Edition.objects.prefetch_related("ballots__motions")
+
+    def get_serializer_class(self) -> type[EditionSerializer]:
+        return EditionSerializer if self.action == "list" else EditionDetailSerializer
+
+
+class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
+    assessment = serializers.IntegerField(source="round.number")
+    state = serializers.CharField(source="study.state")
+    verdict = serializers.CharField()
+    findings = serializers.DictField(source="study.findings")
+    follow_ups = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Comparison
+        fields = ["id", "version", "assessment", "study", "state", "verdict", "findings", "follow_ups"]
+
+    def get_follow_ups(self, comparison: Comparison) -> list[str]:
+        return [each.request.reference for each in comparison.follow_ups.all()]
+
+
+class SolutionSerializer(serializers.ModelSerializer[Solution]):
+    reference = serializers.CharField(source="request.reference")
+    comparisons = ComparisonSerializer(many=True)
+
+    class Meta:
+        model = Solution
+        fields = [
+            *("id", "reference", "aim", "expected_impact", "starts_on", "ends_on", "workload_days", "budget"),
+            *("progress", "comparisons"),
+        ]
+
+
+class RoundSerializer(serializers.ModelSerializer[Round]):
+    class Meta:
+        model = Round
+        fields = ["number", "opened_on", "closed_on", "conclusion"]
+
+
+class ProgrammeSerializer(serializers.ModelSerializer[Programme]):
+    agreed_on = serializers.DateField(allow_null=True)
+    solutions = SolutionSerializer(many=True)
+    assessments = RoundSerializer(many=True, source="rounds")
+
+    class Meta:
+        model = Programme
+        fields = ["id", "algorithm", "year", "targets", "ballots", "agreed_on", "solutions", "assessments"]
+
+
+class ProgrammeViewSet(viewsets.ReadOnlyModelViewSet[Programme]):
+    queryset = Programme.objects.prefetch_related(
+        "ballots__motions",
+        "rounds",
+        "solutions__request",
+        *(f"solutions__comparisons__{each}" for each in ("round", "study__trials", "follow_ups__request")),
+    )
+    serializer_class = ProgrammeSerializer
+
+
+class WorkshopSerializer(serializers.ModelSerializer[Workshop]):
+    class Meta:
+        model = Workshop
+        fields = ["id", "day", "venue", "details", "announced_on"]
+
+
+class WorkshopViewSet(viewsets.ReadOnlyModelViewSet[Workshop]):
+    queryset = Workshop.objects.all()
+    serializer_class = WorkshopSerializer
