@@ -116,13 +116,19 @@ class SolutionForm(ActionForm):
 class NewSolutionForm(SolutionForm):
     field_order = ["request"]
 
-    request = forms.ModelChoiceField(Request.objects.none(), label="Type IV request", widget=forms.RadioSelect)
+    request = forms.CharField(label="Type IV request", widget=forms.RadioSelect)
 
     def prepare(self) -> None:
         self.initial |= {"starts_on": date(self.subject.year, 1, 1), "ends_on": date(self.subject.year, 12, 31)}
-        self.offer("request", programmes.candidates(self.subject))
-        if not self.initial["request"]:
-            self.heading = "There is no type IV request to add. A party submits one, and a ballot admits it to research."
+        self.candidates = {rfc.reference: rfc for rfc in programmes.candidates(self.subject)}
+        self.fields["request"].widget.choices = [(reference, str(rfc)) for reference, rfc in self.candidates.items()]
+        if not self.candidates:
+            self.heading = "There is no type IV request to add. A party submits one, and a ballot admits it."
+
+    def clean_request(self) -> Request:
+        if self.cleaned_data["request"] not in self.candidates:
+            raise forms.ValidationError("Give the reference of a type IV request that this programme can take.")
+        return self.candidates[self.cleaned_data["request"]]
 
 
 class BallotForm(ActionForm):

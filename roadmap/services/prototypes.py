@@ -90,19 +90,24 @@ def _researcher(actor: User, comparison: Comparison) -> None:
     common.originator(actor, comparison.solution.request)
 
 
-def may_be_implemented(actor: User | None, comparison: Comparison) -> None:
+def why_not_implementable(comparison: Comparison) -> str:
     if comparison.verdict != "positive":
-        raise RefusedError("Only a prototype that meets the thresholds can be implemented (Art. 11(7)).")
+        return "Only a prototype that meets the thresholds can be implemented (Art. 11(7))."
     if not comparison.solution.is_pursued:
-        raise RefusedError("Its request for research has ended.")
+        return "Its request for research has ended."
     alike = Comparison.objects.filter(solution__request=comparison.solution.request, version=comparison.version)
     if alike.filter(pk__gt=comparison.pk, study__state__in=STANDING).exists():
-        raise RefusedError("This prototype has a later comparison, which is the one that counts.")
-    if issued := FollowUp.objects.filter(comparison__in=alike).exclude(request__state__in=FollowUp.ENDED).first():
-        raise RefusedError(f"{issued.request.reference} implements this prototype already.")
+        return "This prototype has a later comparison, which is the one that counts."
+    issued = FollowUp.objects.filter(comparison__in=alike).exclude(request__state__in=FollowUp.ENDED).first()
+    return f"{issued.request.reference} implements this prototype already." if issued else ""
 
 
-@service(_researcher, may_be_implemented)
+def _implementable(actor: User, comparison: Comparison) -> None:
+    if reason := why_not_implementable(comparison):
+        raise RefusedError(reason)
+
+
+@service(_researcher, _implementable)
 def implement(actor: User, comparison: Comparison, *, type: str, title: str, go_live: date) -> Request:
     """Art. 11(7). The request is complete and submitted at once, and is on the roadmap unless it is type I."""
     if type not in (Type.NON_NOTIFIABLE, Type.FAST_TRACK, Type.STANDARD):

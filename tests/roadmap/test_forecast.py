@@ -1,0 +1,91 @@
+import math
+from datetime import date
+
+import pytest
+
+from assessment.rules.baseline import operations_of
+from rfc.services import review
+from roadmap import reading
+from roadmap.services import entries
+from roadmap.studies.forecast import run_forecast
+from tests.roadmap.helpers import THE_REST, edition, entered, finish
+from tests.world import BLOCKS, fresh, run_measurements
+
+
+def scaling(world, factor, go_live, **more):
+    return entered(world, operations=[BLOCKS | {"factor": factor}], go_live=go_live, **more)
+
+
+def forecast(world, seconds):
+    """Time in proportion to the blocks, which grow by 20% a year. The limit is 1,800 s."""
+
+    def of(trial):
+        scalings = [each for each in operations_of(trial.changes) if each.product == "blocks"]
+        return seconds * math.prod(each.factor for each in scalings)
+
+    return finish(run_forecast(world.secretariat, data_set=world.data_set()), of)
+
+
+def test_it_names_the_window_and_the_request_that_use_up_the_headroom(world):
+    first, third = scaling(world, 2, "2028-03-01"), scaling(world, 3, "2028-11-01")
+    second, fourth = scaling(world, 1.1, "2028-08-01"), scaling(world, 1.1, "2028-12-01")
+    findings = forecast(world, 300).findings
+    assert [(each["references"], each["adequate"]) for each in findings["windows"]] == [
+        ([], True),
+        ([], True),
+        ([first.reference], True),
+        ([second.reference, third.reference, fourth.reference], False),
+        ([], False),
+    ]
+    assert (findings["runs_out_in"], findings["culprit"]) == ("July to December 2028", third.reference)
+    years = (date(2028, 12, 31) - date(2027, 5, 10)).days / 365.25
+    assert findings["windows"][3]["mean_seconds"] == pytest.approx(300 * 2 * 1.1 * 3 * 1.1 * 1.2**years)
+
+
+def test_no_request_is_blamed_for_what_growth_alone_does(world):
+    scaling(world, 1.01, "2028-03-01")
+    findings = forecast(world, 1550).findings
+    assert (findings["runs_out_in"], findings["culprit"]) == ("January to June 2028", None)
+    assert "Growth" in findings["summary"]
+
+
+def test_accepted_changes_count_once_and_an_accepted_entry_can_be_named(world):
+    outside, inside = world.checked(), world.checked()
+    world.assessed(inside.window)
+    world.decide(world.ballot(inside.window))
+    entries.enter(world.secretariat, inside, topic="usage")
+    findings = forecast(world, 400).findings
+    assert (findings["culprit"], outside.reference in str(findings)) == (inside.reference, False)
+    assert findings["windows"][2]["mean_seconds"] == pytest.approx(400 * 2 * 2 * 1.2 ** (417 / 365.25))
+
+
+def test_it_says_what_it_left_out(world):
+    vague, far = entered(world, operations=[]), scaling(world, 99, "2040-01-01")
+    findings = forecast(world, 100).findings
+    assert (findings["left_out"], findings["runs_out_in"]) == ([vague.reference, far.reference], None)
+    assert findings["windows"][-1]["name"] == "January to June 2032"
+
+
+def test_an_edition_carries_only_a_forecast_of_its_own_entries(world):
+    rfc, client = scaling(world, 30, "2028-03-01", **THE_REST), world.client(world.staff)
+    forecast(world, 100)
+    assert "Takes the last headroom" in client.get("/roadmap/").text
+    world.amend(rfc, go_live="2028-09-01")
+    page = client.get("/roadmap/").text
+    assert ("Out of date" in page, "Takes the last headroom" in page) == (True, False)
+    assert edition(world, 2027).forecast is None
+    forecast(world, 100)
+    assert f"{rfc.reference} takes it there" in client.get(edition(world).get_absolute_url()).text
+    review.recategorise(world.secretariat, rfc, type="I", reason="Internal.")
+    assert rfc.reference not in str(reading.editions())
+
+
+def test_the_engine_clears_each_window_with_all_changes_so_far(world):
+    scaling(world, 2, "2028-03-01")
+    scaling(world, 2, "2028-09-01")
+    study = run_forecast(world.secretariat, data_set=world.data_set())
+    run_measurements()
+    stored = study.sessions.get().usage.count("blocks")
+    growth = [trial.measurements.get().after_usage["blocks"] / stored for trial in study.trials.all()]
+    assert growth == pytest.approx([1.03, 1.12, 2 * 1.23, 4 * 1.35, 4 * 1.48], rel=0.1)
+    assert "keeps its headroom" in world.client(world.staff).get(fresh(study).get_absolute_url()).text
