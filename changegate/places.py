@@ -11,6 +11,7 @@ import accounts.actions
 import assessment.actions
 import assessment.uploading.actions
 import rfc.actions
+import roadmap.actions
 import voting.actions
 from accounts.action import Action, Place
 from accounts.errors import ForbiddenError, RefusedError
@@ -22,7 +23,13 @@ from voting.models import Ballot
 GENERAL = Place(
     "general",
     "actions",
-    [*accounts.actions.GENERAL, *rfc.actions.GENERAL, *assessment.actions.GENERAL, *voting.actions.GENERAL],
+    [
+        *accounts.actions.GENERAL,
+        *rfc.actions.GENERAL,
+        *assessment.actions.GENERAL,
+        *voting.actions.GENERAL,
+        *roadmap.actions.GENERAL,
+    ],
 )
 PLACES = {
     place.name: place
@@ -31,7 +38,13 @@ PLACES = {
         Place(
             "request",
             "requests",
-            [*assessment.actions.ON_REQUEST, *voting.actions.ON_REQUEST, PUBLISH, *rfc.actions.ON_REQUEST],
+            [
+                *assessment.actions.ON_REQUEST,
+                *voting.actions.ON_REQUEST,
+                PUBLISH,
+                *roadmap.actions.ON_REQUEST,
+                *rfc.actions.ON_REQUEST,
+            ],
             Request.objects.visible_to,
             key="reference",
         ),
@@ -49,6 +62,7 @@ PLACES = {
         *assessment.actions.PLACES,
         assessment.uploading.actions.PLACE,
         *voting.actions.PLACES,
+        *roadmap.actions.PLACES,
     )
 }
 

@@ -18,6 +18,7 @@ urlpatterns = [
     path("", include("rfc.urls")),
     path("", include("assessment.urls")),
     path("", include("voting.urls")),
+    path("", include("roadmap.urls")),
     path("", include("transparency.urls")),
     path("requests/<slug:reference>/", overview.request_page, name="request"),
     path("windows/", windows.calendar_page, name="windows"),

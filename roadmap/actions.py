@@ -49,7 +49,12 @@ ON_REQUEST = [
 
 GENERAL = [
     Action(
-        "run-forecast", "Run the forecast", run_forecast, forms.ForecastForm, FORECAST.explanation, "The run has started."
+        "run-forecast",
+        "Run the forecast",
+        run_forecast,
+        forms.ForecastForm,
+        FORECAST.explanation,
+        "The run has started.",
     ),
     Action(
         "put-edition",

@@ -175,9 +175,7 @@ class ImplementForm(ActionForm):
 class AcceptanceForm(PolicyForm):
     policy = ACCEPTANCE
 
-    gain_percent = forms.FloatField(
-        label="Least fall in the mean time, for performance (%)", min_value=0, max_value=99
-    )
+    gain_percent = forms.FloatField(label="Least fall in the mean time, for performance (%)", min_value=0, max_value=99)
     cost_percent = forms.FloatField(
         label="Greatest rise in the mean time, for a new functionality (%)", min_value=0, max_value=10_000
     )

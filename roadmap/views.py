@@ -60,7 +60,10 @@ def research_page(request: HttpRequest) -> HttpResponse:
 def programme_page(request: HttpRequest, pk: int) -> HttpResponse:
     programme = get_object_or_404(Programme.with_totals(), pk=pk)
     solutions = programme.solutions.select_related("request__originator", "added_in").prefetch_related(
-        "comparisons__study__data_set", "comparisons__study__trials", "comparisons__round", "comparisons__follow_ups__request"
+        "comparisons__study__data_set",
+        "comparisons__study__trials",
+        "comparisons__round",
+        "comparisons__follow_ups__request",
     )
     context = {
         "programme": programme,

@@ -114,7 +114,7 @@ class RequestDetailSerializer(RequestSerializer):
 
     @extend_schema_field(StepSerializer(many=True))
     def get_next_steps(self, found: Request) -> Any:
-        return StepSerializer(steps.steps_of([found]), many=True).data
+        return StepSerializer(steps.steps_on(found), many=True).data
 
     def get_actions(self, found: Request) -> list[str]:
         return [action.slug for action in places.offered(places.PLACES["request"], self.context["request"].user, found)]

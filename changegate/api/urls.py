@@ -7,7 +7,7 @@ import assessment.session_views
 import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, monitoring, previews, reading, uploads
+from changegate.api import actions, monitoring, previews, reading, roadmap, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -24,6 +24,10 @@ for prefix, view_set in {
     "engines": monitoring.EngineViewSet,
     "breaches": monitoring.BreachViewSet,
     "ballots": reading.BallotViewSet,
+    "roadmap-entries": roadmap.EntryViewSet,
+    "roadmap-editions": roadmap.EditionViewSet,
+    "workshops": roadmap.WorkshopViewSet,
+    "programmes": roadmap.ProgrammeViewSet,
     "data-sets": reading.DataSetViewSet,
     "uploads": uploads.UploadViewSet,
     "production-days": uploads.ProductionDayViewSet,

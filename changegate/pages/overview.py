@@ -43,7 +43,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "rfc": rfc,
         "may_edit": writing.save_draft.allows(user, rfc) or writing.amend.allows(user, rfc),
         "undecided": rfc.state in UNDECIDED,
-        "steps": steps.steps_of([rfc]),
+        "steps": steps.steps_on(rfc),
         "deadlines": timeline.deadlines(rfc),
         "rank": ranking.rank_of(rfc),
         "facts": display.described(rfc.content),

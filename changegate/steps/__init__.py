@@ -3,15 +3,17 @@
 from datetime import date
 
 from accounts.models import User
-from changegate.steps import monitoring, requests
+from changegate.steps import monitoring, requests, roadmap
 from changegate.steps.requests import steps_of
 from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
+from rfc.models import Request
 
-__all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", "steps_of"]
+__all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", "steps_of", "steps_on"]
 
 SOURCES = (
     requests.open_steps,
     monitoring.open_steps,
+    roadmap.open_steps,
 )
 
 
@@ -21,3 +23,8 @@ def all_steps() -> list[Step]:
 
 def steps_for(user: User) -> list[Step]:
     return [step for step in all_steps() if step.is_for(user)]
+
+
+def steps_on(rfc: Request) -> list[Step]:
+    """For a request's own page."""
+    return sorted([*steps_of([rfc]), *roadmap.of_request(rfc)], key=lambda step: step.due or date.max)

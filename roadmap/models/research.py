@@ -93,7 +93,10 @@ class Solution(models.Model):
     def months(self) -> tuple[int, int]:
         """The first and the last that it takes up in its programme's year."""
         year = self.programme.year
-        return self.starts_on.month if self.starts_on.year == year else 1, self.ends_on.month if self.ends_on.year == year else 12
+        return (
+            self.starts_on.month if self.starts_on.year == year else 1,
+            self.ends_on.month if self.ends_on.year == year else 12,
+        )
 
     @property
     def is_pursued(self) -> bool:

@@ -181,7 +181,7 @@ class Edition(Paper, AppendOnly):
         return f"{self.get_algorithm_display()} roadmap {self.year}"
 
     def get_absolute_url(self) -> str:
-        return reverse("edition", args=[self.pk])
+        return reverse("roadmap-edition", args=[self.pk])
 
     def still_to_come(self) -> dict[int, "Line"]:
         """Its lines by their request's id, but for those that only say what has left."""

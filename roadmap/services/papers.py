@@ -22,7 +22,9 @@ def require_near(year: int) -> None:
 
 def put_to_ballot(actor: User, paper: Edition | Programme, reasons: str, closes_on: date) -> Ballot:
     path = paper.get_absolute_url()
-    ballot = open_paper_ballot(actor, paper.algorithm, title=str(paper), path=path, reasons=reasons, closes_on=closes_on)
+    ballot = open_paper_ballot(
+        actor, paper.algorithm, title=str(paper), path=path, reasons=reasons, closes_on=closes_on
+    )
     paper.ballots.add(ballot)
     return ballot
 

@@ -68,7 +68,9 @@ def _takes_solutions(actor: User, programme: Programme) -> None:
     if not programme.agreed_on:
         _is_draft(actor, programme)
     elif not (current := programme.open_round) or current.comparisons.exists():
-        raise RefusedError("An agreed programme takes new requests only at the beginning of an assessment (Art. 11(3)).")
+        raise RefusedError(
+            "An agreed programme takes new requests only at the beginning of an assessment (Art. 11(3))."
+        )
 
 
 @service(secretariat, _takes_solutions)

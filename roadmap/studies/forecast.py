@@ -73,7 +73,9 @@ def _plan(entries: Sequence[Entry]) -> list[list[Any]]:
 
 def is_current(study: Assessment, entries: Sequence[Entry]) -> bool:
     """Whether it ran these entries as they now stand, and in the present window."""
-    return bool(study.brief["plan"] == _plan(entries) and clock.today().isoformat() <= study.brief["windows"][0]["ends_on"])
+    return bool(
+        study.brief["plan"] == _plan(entries) and clock.today().isoformat() <= study.brief["windows"][0]["ends_on"]
+    )
 
 
 def _variant(study: Assessment, position: int, count: int) -> Variant:

@@ -60,7 +60,11 @@ def _conclude(study: Assessment) -> dict[str, Any]:
         *["The verdict is marginal."] * found["marginal"],
         *untested(operations_of(trial.changes), [session.usage for session in study.sessions.all()]),
     ]
-    return {"marginal": found["marginal"], "increase_percent": found["increase_percent"], "summary": " ".join(sentences)}
+    return {
+        "marginal": found["marginal"],
+        "increase_percent": found["increase_percent"],
+        "summary": " ".join(sentences),
+    }
 
 
 PROTOTYPE = Kind(

@@ -39,7 +39,7 @@ def test_the_next_edition_says_what_moved(world, time_machine):
     made = {title: entered(world, title=title, go_live="2030-03-01") for title in ("same", "later", "earlier", "gone")}
     assert edition(world).ends_on == date(2030, 6, 30)
     time_machine.move_to(on("2028-03-15"))
-    delivery.record_go_live(world.secretariat, live, day=date(2028, 3, 15))
+    delivery.record_go_live(world.secretariat, live, day=date(2028, 3, 15), note="As planned.")
     world.amend(made["later"], go_live="2031-01-01")
     world.amend(made["earlier"], go_live="2029-12-31")
     originators.withdraw(world.staff, made["gone"], reason="Not needed.")

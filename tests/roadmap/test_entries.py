@@ -29,7 +29,8 @@ def assess(world, rfc, seconds=110, **findings):
 
 
 @pytest.mark.parametrize(
-    "field", ["purposes", "description", "go_live", "other_effects", "risk_assessment", "affected_areas", "cost_category"]
+    "field",
+    ["purposes", "description", "go_live", "other_effects", "risk_assessment", "affected_areas", "cost_category"],
 )
 def test_an_entry_needs_the_reduced_content(world, field):
     rfc = world.draft(**REDUCED | {field: {"purposes": [], "go_live": None}.get(field, "")})

@@ -162,7 +162,11 @@ def test_the_engines_clear_the_same_sessions(world):
         prototypes.close_round(world.secretariat, solution.programme, conclusion="Too soon.")
     run_measurements()
     row = fresh(study).combined.measurements.get()
-    assert (row.before_hash, row.recipe.before.engine, row.recipe.after.engine) == (row.after_hash, "production", "reference")
+    assert (row.before_hash, row.recipe.before.engine, row.recipe.after.engine) == (
+        row.after_hash,
+        "production",
+        "reference",
+    )
     (result,) = reading.programmes()[0]["solutions"][0]["results"]
     assert result["increase_percent"] == pytest.approx(100 * (row.after_seconds / row.before_seconds - 1))
 
@@ -186,4 +190,6 @@ def test_the_api_goes_from_a_draft_programme_to_a_request(world, prototype):
     post(f"comparisons/{comparison['id']}/implement", by=world.client(world.staff))
     (entry,) = client.get("/api/v1/roadmap-entries/").json()["results"]
     assert (entry["topic"], entry["go_live"]) == ("research", "2028-01-01")
-    assert client.get(f"/api/v1/editions/{post('actions/put-edition', introduction='Ours.')}/").json()["content"]["lines"]
+    assert client.get(f"/api/v1/roadmap-editions/{post('actions/put-edition', introduction='Ours.')}/").json()[
+        "content"
+    ]["lines"]

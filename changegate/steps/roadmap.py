@@ -1,0 +1,112 @@
+"""The next steps of the roadmap's entries, of research, and of what is due each year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+from django.urls import reverse
+
+from accounts import clock, notices
+from accounts.models import Algorithm, Event
+from assessment.models import Assessment
+from changegate.places import GENERAL, PLACES, path_of
+from changegate.steps.step import SECRETARIAT, Actor, Step
+from rfc.choices import MOVABLE
+from rfc.models import Request
+from rfc.rules.calendar import months_after
+from roadmap import duties
+from roadmap.models import Comparison, Edition, Entry, Programme, Round
+from roadmap.models.papers import AGREED
+from roadmap.models.roadmap import EntryQuerySet
+from roadmap.services import prototypes
+from voting.models import UNDER_WAY
+
+MONTHS_AHEAD = 3  # how long before its deadline a yearly duty joins the work queue
+
+
+def open_steps() -> Iterator[Step]:
+    yield from _entry_steps(Entry.objects.planned())
+    yield from _research_steps()
+    for year in (clock.today().year - 1, clock.today().year):
+        yield from _yearly_steps(year)
+
+
+def of_request(rfc: Request) -> list[Step]:
+    return list(_entry_steps(Entry.objects.planned().filter(request=rfc)))
+
+
+def _entry_steps(entries: EntryQuerySet) -> Iterator[Step]:
+    for entry in entries.prefetch_related("needs__request", "preliminaries__revision"):
+        rfc = entry.request
+        if entry.clashes:
+            actor = Actor(rfc.originator.name, notices.staff_of([rfc.originator]) | notices.SECRETARIAT)
+            yield Step(rfc, actor, "Move it, or change the entries that it needs", rfc.get_absolute_url(), "Art. 10(2)")
+        if rfc.state in MOVABLE and (not entry.preliminary or entry.preliminary.outdated):
+            yield _preliminary_step(entry)
+
+
+def _preliminary_step(entry: Entry) -> Step:
+    rfc, run, due = entry.request, entry.latest_run, None if entry.preliminary else entry.preliminary_by
+    if run and run.state == Assessment.State.RUNNING:
+        return Step(rfc, SECRETARIAT, "See the preliminary run through", run.get_absolute_url(), "Art. 10(4)", due)
+    what, slug = "Record the preliminary assessment", "record-preliminary"
+    if rfc.operations and not run:
+        what, slug = "Start the preliminary run", "run-preliminary"
+    return Step(rfc, SECRETARIAT, what, path_of(PLACES["request"], slug, rfc), "Art. 10(4)", due)
+
+
+def _research_steps() -> Iterator[Step]:
+    for each in Round.objects.filter(closed_on=None).select_related("programme"):
+        what, due = f"Conclude the {str(each).lower()}", date(each.programme.year, 12, 31)
+        yield Step(each.programme, SECRETARIAT, what, each.get_absolute_url(), "Art. 11(3)", due)
+    positive = Comparison.objects.filter(study__trials__verdict="positive", follow_ups=None)
+    for comparison in positive.filter(round__programme__year__gte=clock.today().year - 1):
+        if not prototypes.why_not_implementable(comparison):
+            party, path = comparison.solution.request.originator, path_of(PLACES["comparison"], "implement", comparison)
+            actor = Actor(party.name, notices.staff_of([party]))
+            yield Step(comparison, actor, "Consider requesting its implementation", path, "Art. 11(7)")
+
+
+@dataclass(frozen=True)
+class _Owed:
+    """The subject of a step on something that does not exist yet."""
+
+    pk: str
+    title: str
+    path: str
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return self.path
+
+
+def _yearly_steps(year: int) -> Iterator[Step]:
+    def step(duty: duties.Duty, page: str, what: str, path: str) -> Step:
+        return Step(_Owed(duty.key, duty.title, page), SECRETARIAT, what, path, f"Art. {duty.article}", duty.due)
+
+    if year == clock.today().year and _presses(duty := duties.workshop(year)):
+        yield step(duty, reverse("roadmap"), "Announce the workshop", path_of(GENERAL, "announce-workshop"))
+    for algorithm in Algorithm.values:
+        query, paper = f"?algorithm={algorithm}&year={year + 1}", {"algorithm": algorithm, "year": year + 1}
+        duty = duties.edition(algorithm, year + 1)
+        editions = Edition.objects.filter(algorithm=algorithm, year__gt=year)
+        if _presses(duty) and not editions.filter(AGREED | Q(ballots__state__in=UNDER_WAY)).exists():
+            path = path_of(GENERAL, "put-edition") + query
+            yield step(duty, reverse("roadmap") + query, "Put the edition to a ballot", path)
+        if _presses(duty := duties.programme(algorithm, year + 1)):
+            if not (draft := Programme.objects.filter(**paper).first()):
+                path = path_of(GENERAL, "draft-programme") + query
+                yield step(duty, reverse("research"), "Draft the programme", path)
+            elif not draft.on_a_ballot:
+                page = draft.get_absolute_url()
+                yield step(duty, page, "Finish the programme, and put it to a ballot", page)
+
+
+def _presses(duty: duties.Duty) -> bool:
+    """A deadline that passed before anything was recorded here was met, or missed, elsewhere."""
+    if duty.done_on or months_after(clock.today(), MONTHS_AHEAD) < duty.due:
+        return False
+    return clock.today() <= duty.due or Event.objects.filter(created_at__lt=clock.end_of(duty.due)).exists()
