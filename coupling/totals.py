@@ -12,7 +12,7 @@ TOTAL_NAMES = {
     "areas": "scheduling areas",
     "hubs": "NEMO trading hubs",
     "lines": "lines",
-    "capacity": "mean capacity of all lines, both ways (MW)",
+    "capacity": "MW on all lines, both ways, in a mean period",
     "lines_with_losses": "lines with losses",
     "lines_with_tariffs": "lines with a tariff",
     "lines_with_ramps": "lines with a ramping limit",

@@ -19,6 +19,7 @@ class Usage:
     lines: Sequence[tuple[str, str, str, bool]] | None = None  # id, both zones, and whether it can become flow-based
     hubs: Sequence[tuple[str, str, str]] | None = None  # id, zone and scheduling area
     regions: dict[str, list[str]] | None = None  # the zones of each
+    zones: Sequence[str] | None = None
 
     def count(self, product: str, zones: Iterable[str] | None = None) -> int:
         """Flow-based constraints count wherever one of their region's zones is named."""
@@ -39,6 +40,7 @@ def usage_of(session: Session) -> Usage:
         lines=list(zip(lines.id, starts, ends, is_meshed(session).tolist(), strict=True)),
         hubs=list(zip(hubs.id, homes, hubs.area, strict=True)),
         regions={region.id: [names[zone] for zone in region.zones] for region in session.regions},
+        zones=list(names),
     )
 
 
@@ -62,6 +64,8 @@ def _why_idle(operation: Operation, usages: Sequence[Usage], earlier: Sequence[O
     merged = {each.into for each in earlier if isinstance(each, op.MergeZones)}
     if any(zone in created | merged for zone, _ in operation.named_zones()):
         return None  # the stored totals say nothing of such a zone
+    if absent := _absent_zone(operation, usages):
+        return f"the sessions have no zone {absent}, so it acts only together with a request that creates it"
     if isinstance(operation, op.ProductOperation):
         return _on_products(operation, usages, [each for each in earlier if _bears_on(each, operation)])
     if isinstance(operation, op.ChangeLine | op.RemoveLine | op.MakeFlowBased):
@@ -70,6 +74,17 @@ def _why_idle(operation: Operation, usages: Sequence[Usage], earlier: Sequence[O
         same_zone = [each for each in earlier if isinstance(each, op.HubOperation) and each.zone == operation.zone]
         return None if same_zone else _on_hubs(operation, usages)
     return None
+
+
+def _absent_zone(operation: Operation, usages: Sequence[Usage]) -> str | None:
+    """One without which the operation does nothing. A list of zones still acts on those that there are."""
+    absent = {
+        zone: field
+        for zone, field in operation.named_zones()
+        if all(usage.zones is not None and zone not in usage.zones for usage in usages)
+    }
+    whole = absent and len(absent) == len({zone for zone, _ in operation.named_zones()})
+    return next((zone for zone, field in absent.items() if whole or "[" not in field), None)
 
 
 def _has_unit(change: op.ShortenMtu | op.LengthenMtu, usages: Sequence[Usage], earlier: Sequence[Operation]) -> bool:

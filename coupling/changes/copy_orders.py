@@ -31,6 +31,7 @@ def copy_orders(
 
     def copied(old: Any) -> Any:
         own = old.zone == zone
+        new: Any
         new = without_blocks(old, np.flatnonzero(~own)) if isinstance(old, Blocks) else old.take(np.flatnonzero(own))
         new = replace(
             new, zone=np.full(len(new), to_zone), hub=to_hub[new.hub], price=priced(new.price), volume=sized(new.volume)

@@ -9,7 +9,7 @@ from coupling import limits
 from coupling.changes.regions import netted, take_rows
 from coupling.errors import InputError
 from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Region, Session
-from coupling.tables import Floats, Ints, spread, sum_by
+from coupling.tables import Bools, Floats, Ints, spread, sum_by
 
 Part = TypeVar("Part")
 
@@ -50,6 +50,10 @@ def _in_parts(series: np.ndarray, parts: int) -> np.ndarray:
     return series.reshape(len(series), series.shape[1] // parts, parts)
 
 
+def _in_any_part(series: Bools, parts: int) -> Bools:
+    return np.asarray(_in_parts(series, parts).any(axis=2))
+
+
 def _alike(*columns: np.ndarray) -> tuple[Ints, Ints]:
     """The first entry of each group of equal entries, and each entry's group."""
     _, first, group = np.unique(np.column_stack(columns), axis=0, return_index=True, return_inverse=True)
@@ -88,7 +92,7 @@ def _curves(curves: Curves, parts: int) -> Curves:
 def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:
     length = -(-orders.length // parts)
     volume = orders.volume * orders.length / (length * parts)
-    return replace(orders, length=length, volume=volume, may_start=_in_parts(orders.may_start, parts).any(axis=2))
+    return replace(orders, length=length, volume=volume, may_start=_in_any_part(orders.may_start, parts))
 
 
 def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
@@ -99,7 +103,7 @@ def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
         period=orders.period[first] // parts,
         price=orders.price[first],
         volume=sum_by(group, orders.volume, len(first)) / parts,
-        scheduled_stop=_in_parts(orders.scheduled_stop, parts).any(axis=2),
+        scheduled_stop=_in_any_part(orders.scheduled_stop, parts),
     )
     return _coarser(orders.in_merit_order(), parts, ("min_volume",), ("gradient_up", "gradient_down"))
 

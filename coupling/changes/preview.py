@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import LimitFeature, Operation, RunOperation
+from coupling.changes.operations.base import listed
+from coupling.changes.specification import LimitFeature, MakeFlowBased, Operation, RunOperation
 from coupling.changes.stand_in import stand_in
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
@@ -44,7 +45,7 @@ def preview(session: Session, baseline: Sequence[Operation], operations: Sequenc
     # The baseline too acts on the stand-in: its totals would otherwise tell of single orders.
     session = apply_operations(stand_in(session), baseline, seed)
     first = last = totals(session)
-    effects = []
+    effects: list[Effect] = []
     for operation in operations:
         note = _note(session, operation)
         try:
@@ -53,6 +54,7 @@ def preview(session: Session, baseline: Sequence[Operation], operations: Sequenc
         except InputError as error:
             cause = f"It cannot be applied: {error.cause}."
             return Preview([*effects, Effect(str(operation), [], cause, refused=True)], [])
+        note = note or _left_outside(session, operation)
         before, last = last, totals(session)
         changed = [total for total in _compared(before, last) if total.difference]
         effects.append(Effect(str(operation), changed, note or ("" if changed else "It changes none of the totals.")))
@@ -77,3 +79,11 @@ def _note(session: Session, operation: Operation) -> str:
     if absent := sorted({zone for zone, _ in operation.named_zones()} - set(session.zones.id)):
         return f"This session has no zone {' or '.join(absent)} by then."
     return ""
+
+
+def _left_outside(after: Session, operation: Operation) -> str:
+    if not isinstance(operation, MakeFlowBased):
+        return ""
+    inside = {after.zones.id[zone] for region in after.regions for zone in region.zones}
+    outside = listed([zone for zone in operation.zones if zone not in inside])
+    return outside and f"The region leaves out {outside}: only a line with no loss, tariff or ramp can join a zone."

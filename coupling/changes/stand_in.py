@@ -85,7 +85,7 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
         side=np.full(count, SELL),
         hub=_hubs(session, zone),
         price=np.full(count, PRICE),
-        volume=VOLUME * ((since >= 0) & (since < length)),
+        volume=np.where((since >= 0) & (since < length), VOLUME, 0.0),
         min_ratio=np.ones(count),
         parent=parent,
         group=group,
@@ -94,9 +94,16 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
 
 
 def _flexible(session: Session, zone: Ints) -> FlexibleOrders:
-    one, anytime = np.ones_like(zone), np.ones((len(zone), session.periods), dtype=np.bool_)
+    count = len(zone)
     return FlexibleOrders(
-        _ids(len(zone)), zone, SELL * one, _hubs(session, zone), PRICE * one, VOLUME * one, one, anytime
+        id=_ids(count),
+        zone=zone,
+        side=np.full(count, SELL),
+        hub=_hubs(session, zone),
+        price=np.full(count, PRICE),
+        volume=np.full(count, VOLUME),
+        length=np.ones_like(zone),
+        may_start=np.ones((count, session.periods), dtype=np.bool_),
     )
 
 
@@ -122,15 +129,15 @@ def _complex(session: Session, zone: Ints, scalable: Bools) -> ComplexOrders:
 
 
 def _merit_orders(session: Session, zone: Ints, pun: Bools) -> MeritOrders:
-    number, one = np.arange(len(zone)), np.ones_like(zone)
+    count = len(zone)
     return MeritOrders(
-        _ids(len(zone)),
-        zone,
-        BUY * one,
-        _hubs(session, zone),
-        number % session.periods,
-        PRICE * one,
-        VOLUME * one,
-        number,
-        pun,
+        id=_ids(count),
+        zone=zone,
+        side=np.full(count, BUY),
+        hub=_hubs(session, zone),
+        period=np.arange(count) % session.periods,
+        price=np.full(count, PRICE),
+        volume=np.full(count, VOLUME),
+        number=np.arange(count),
+        pun=pun,
     )

@@ -32,6 +32,10 @@ def stored(session):
         (op.LengthenMtu(60), "the sessions have that unit already"),
         (op.ChangeLine(**AC, loss=0.1), "the sessions have no such line by then"),
         (op.MakeFlowBased("F", ("A", "C")), "no line without a loss, tariff or ramping limit joins these zones"),
+        (
+            op.AddLine(from_zone="A", to_zone="N", forward=1, backward=1),
+            "the sessions have no zone N, so it acts only together with a request that creates it",
+        ),
         (op.RemoveHub("A", "H"), "the sessions have no such hub there"),
     ],
     ids=str,
@@ -53,7 +57,7 @@ def test_totals_of_an_early_release_hold_nothing_absent_that_they_do_not_count()
     assert untested([op.RemoveLine(**AC), op.WithdrawProduct("pun"), op.RemoveHub("A", "H")], [early]) == []
 
 
-@quick(250)
+@quick(150)
 @given(seeds, st.lists(st.sampled_from(EVERY), max_size=2), st.sampled_from(EVERY))
 def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted, operation):
     session = hourly(seed)

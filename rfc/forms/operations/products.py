@@ -43,7 +43,9 @@ class ReplaceProductForm(OperationForm):
     explanation = "Traders bid with the new product what they bid before, as nearly as it allows."
 
     product = forms.ChoiceField(
-        label="Replace", choices=[(old, capfirst(words)) for (old, _), words in REPLACEMENTS.items()]
+        label="Replace",
+        widget=forms.RadioSelect,
+        choices=[(old, capfirst(words)) for (old, _), words in REPLACEMENTS.items()],
     )
     zones = fields.anywhere()
 

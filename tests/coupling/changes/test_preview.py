@@ -114,6 +114,11 @@ def test_each_step_says_why_it_shows_nothing():
     ]
 
 
+def test_a_zone_that_no_line_joins_to_a_region_is_named():
+    shown = preview(market(zones="ABC", lines=[line([1], [1])]), [], [op.MakeFlowBased("F", ("A", "B", "C"))], 1)
+    assert (after(shown)["flow_based_zones"], "leaves out C:" in shown.effects[0].note) == (2, True)
+
+
 def test_a_step_that_cannot_be_applied_ends_the_preview():
     shown = preview(market(zones="AB"), [], [op.RemoveZone("A"), op.RemoveZone("B"), op.ShortenMtu(15)], 1)
     assert ([effect.refused for effect in shown.effects], shown.totals) == ([False, True], [])
