@@ -21,6 +21,7 @@ from assessment.rules.history import choose_history
 from assessment.rules.usage import untested, usage_of
 from assessment.rules.verdict import ScenarioResult, Thresholds, Verdict, duration, in_doubt, judge, rise, span
 from coupling.auction.clearing import ENGINES
+from coupling.changes.conflicts import find_conflicts
 from coupling.changes.specification import Change, Operation
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
@@ -110,6 +111,7 @@ class Assessor:
         self.warnings = [
             f"{path}: {text}" for path, change in self.changes for text in untested(change.operations, chosen)
         ]
+        self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
         self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
 
     def run(self) -> tuple[Outcome, list[Outcome]]:

@@ -51,6 +51,12 @@ def test_the_table_gives_the_verdict_the_thresholds_and_titles_as_written(argume
     assert "100%" in output.err
 
 
+def test_changes_that_conflict_draw_a_warning(arguments, capsys):
+    limits = [[{"op": "limit_usage", "product": "flexible", "most": most}] for most in (1, 2)]
+    assert main([*arguments(*limits), "--json", "--sample", "1"]) == 0
+    assert "change0.json sets the limit on flexible orders to 1" in json.loads(capsys.readouterr().out)["warnings"][-1]
+
+
 def test_it_needs_no_server_and_leaves_no_files(arguments, tmp_path):
     (tmp_path / "here").mkdir()
     command = [sys.executable, "-m", "changegate", *arguments([]), "--json"]
