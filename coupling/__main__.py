@@ -10,6 +10,7 @@ from pathlib import Path
 
 from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
 from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
+from coupling.continuous import command as replay_command
 from coupling.errors import InputError, NoSolutionError
 from coupling.files import documents
 from coupling.files.result_reader import result_from_data
@@ -77,6 +78,8 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("result", type=Path, metavar="RESULT.json")
     command.add_argument("--ties", action="store_true", help="also audit the tie rules")
     command.set_defaults(run=_verify)
+
+    replay_command.add_arguments(commands.add_parser("replay", help="match a stream of continuous trading events"))
     return parser
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from coupling.reports.trades import by_period, trades
 from coupling.result import Solution
-from coupling.session import BUY, NONE, SELL, Session
+from coupling.session import BUY, NONE, SELL, Region, Session
 from coupling.tables import Floats
 
 Pairs = list[tuple[str, str]]
@@ -56,7 +56,12 @@ class Level:
 
 def scheduled_exchanges(session: Session, solution: Solution) -> dict[str, Level]:
     """The levels `zones`, `areas` and `hubs`. Each divides the exchanges of the one above."""
-    hubs, lines = hub_volumes(session, solution), session.lines
+    zones = Level(dict(zip(session.zones.id, solution.net_positions, strict=True)), zone_exchanges(session, solution))
+    return levels_below(session, zones, hub_volumes(session, solution))
+
+
+def levels_below(session: Session, zones: Level, hubs: list[HubVolumes]) -> dict[str, Level]:
+    lines = session.lines
     areas_of: defaultdict[str, list[str]] = defaultdict(list)
     hubs_of: defaultdict[str, list[str]] = defaultdict(list)
     area_positions: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(session.periods))
@@ -77,7 +82,6 @@ def scheduled_exchanges(session: Session, solution: Solution) -> dict[str, Level
         pairs = list(product(hubs_of[exchange.start], hubs_of[exchange.end]))
         return [(start, end) for start, end in pairs if nemo[start] == nemo[end]] or pairs
 
-    zones = Level(dict(zip(session.zones.id, solution.net_positions, strict=True)), zone_exchanges(session, solution))
     areas = _divide([(each, area_pairs(each)) for each in zones.exchanges], areas_of, dict(area_positions))
     hub_positions = {hub.hub: hub.net_position for hub in hubs}
     return {
@@ -126,18 +130,22 @@ def _line_ends(session: Session, solution: Solution) -> tuple[Floats, Floats]:
 
 
 def _region_exchanges(session: Session, solution: Solution) -> Iterator[Exchange]:
-    """In a plain region, the exchanges with the least sum of squares that give the positions."""
     ids, positions, cleared = session.zones.id, region_positions(session, solution), iter(solution.exchanges)
     for region in session.regions:
         ends = region.zones[region.borders]
         if region.is_intuitive:
             volumes = [next(cleared) for _ in ends]
         else:
-            each, is_open = np.eye(len(region.zones)), ~session.zones.decoupled[ends].any(axis=1)
-            exports = (each[region.borders[:, 0]] - each[region.borders[:, 1]]).T * is_open
-            volumes = list(np.linalg.lstsq(exports, positions[region.zones])[0])
+            volumes = list(least_exchanges(session, region, positions))
         for (start, end), volume in zip(ends, volumes, strict=True):
             yield Exchange("region", region.id, ids[start], ids[end], volume, volume)
+
+
+def least_exchanges(session: Session, region: Region, positions: Floats) -> Floats:
+    """Border x period: in a plain region, the exchanges with the least sum of squares that give the positions."""
+    each, is_open = np.eye(len(region.zones)), ~session.zones.decoupled[region.zones[region.borders]].any(axis=1)
+    exports = (each[region.borders[:, 0]] - each[region.borders[:, 1]]).T * is_open
+    return np.linalg.lstsq(exports, positions[region.zones])[0]
 
 
 def _divide(above: list[tuple[Exchange, Pairs]], parts_of: dict[str, list[str]], positions: dict[str, Floats]) -> Level:

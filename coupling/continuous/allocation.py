@@ -1,0 +1,168 @@
+"""The capacity management module, Art. 5(2): it finds routes for trades, first come, first served.
+
+An allocation is on trial until `commit`, and `undo` takes it back.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+from coupling.continuous.capacity import Capacities, Route
+from coupling.continuous.constraints import PLENTY
+from coupling.continuous.graph import REMEMBERED, Graph, legs_of, members, set_of
+from coupling.continuous.market import CENTS, Market
+
+
+class Allocator:
+    def __init__(self, market: Market) -> None:
+        self.graph = Graph(market)
+        self.capacities = Capacities(market, self.graph)
+        lines, regions = market.network.lines, market.network.regions
+        self.loss: list[float] = lines.loss.tolist()
+        self.tariff: list[float] = (lines.tariff * CENTS).tolist()
+        self.steps = [(market.step(market.of_line(name)), legs_of([line])) for line, name in enumerate(lines.id)]
+        for region, hops in zip(regions, self.graph.hops, strict=True):
+            self.steps.append((market.step(market.of_region(region.id)), set_of(hops)))
+        coarse = sum(legs for step, legs in self.steps if step > 1)
+        # Legs on which one period's flow has no bearing on another's, nor on the price.
+        self.independent = self.graph.every_leg & ~(self.capacities.ramped | self.capacities.charged | coarse)
+
+        self.trial: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
+        self.reported = list(self.capacities.open)
+        self.occurrences: Counter[str] = Counter()
+        self.route = lru_cache(REMEMBERED)(self.capacities.route)
+        self.legs_for = cache(self._legs_for)
+        self.charges = lru_cache(REMEMBERED)(self._charges)
+        self.search = lru_cache(REMEMBERED)(self._search)
+        self.shortest = cache(self._shortest)
+
+    def partners(self, zone: int, sells: bool, first: int, end: int) -> int:
+        """The zones to or from which some route is open in each period. Ramps, sums and charges may still bar it."""
+        reach, legs = self.graph.reach, self.capacities.open
+        zones = reach(legs[first], zone, sells)
+        for period in range(first + 1, end):
+            if legs[period] != legs[period - 1]:
+                zones &= reach(legs[period], zone, sells)
+        return zones
+
+    def send(self, source: int, sink: int, first: int, end: int, lots: int, ask: int, bid: int) -> tuple[int, int]:
+        """Allocates as many of the lots as possible. Returns their number, and their charges in cents times lots."""
+        capacities = self.capacities
+        limited = source in capacities.of_zone or sink in capacities.of_zone
+        if limited:
+            lots = min(lots, capacities.zone_room(source, sink, first, end))
+        sent, charge = self._fill(source, sink, first, end, lots, self.legs_for(first, end), ask, bid - ask)
+        if sent < lots and end - first > 1:
+            sent += self._fill_each_period(source, sink, first, end, lots - sent)
+        if limited and sent:
+            capacities.move_positions(source, sink, first, end, sent)
+            self.trial.append((capacities.move_positions, (source, sink), first, end, sent))
+        return sent, charge
+
+    def send_on_leg(self, leg: int, first: int, end: int, lots: int) -> int:
+        """An explicit allocation: it takes one line, and belongs to no net position."""
+        if not self._open(first, end, self.legs_for(first, end)) >> leg & 1:
+            return 0
+        lots, _ = self.capacities.room_on(route := self.route((leg,)), first, end, lots)
+        self._allocate(route, first, end, lots)
+        return lots
+
+    def undo(self, mark: int = 0) -> None:
+        """`mark` is the length that `trial` is to go back to."""
+        while len(self.trial) > mark:
+            action, subject, first, end, lots = self.trial.pop()
+            action(*subject, first, end, -lots)
+
+    def commit(self) -> tuple[set[int], list[int]]:
+        """Returns the periods where anything has changed, and those where two zones are newly joined."""
+        changed, self.capacities.changed = self.capacities.changed, set()
+        for _, _, first, end, _ in self.trial:
+            changed.update(range(first, end))
+        self.trial.clear()
+        joined, graph = [], self.graph
+        for period in changed:
+            before, now = self.reported[period], self.capacities.open[period]
+            if before != now:
+                self.reported[period] = now
+                opened = (graph.ends[leg] for leg in members(now & ~before))
+                if any(not graph.reach(before, start, True) >> end & 1 for start, end in opened):
+                    joined.append(period)
+        return changed, joined
+
+    def _fill(
+        self, source: int, sink: int, first: int, end: int, lots: int, usable: int, ask: int, budget: int
+    ) -> tuple[int, int]:
+        """Route after route, each as far as it goes in all the periods."""
+        capacities, sent, charge = self.capacities, 0, 0
+        while sent < lots:
+            legs = self._open(first, end, usable)
+            paying = legs & capacities.charged
+            if paying:
+                free = -1
+                for netting in capacities.netting[first:end]:
+                    free &= netting
+                paying &= ~free
+            route = self.shortest(source, sink)
+            if route is None or route.legs & (~legs | paying):
+                route = self.search(legs, source, sink, paying, max(ask, 0) if paying else 0, budget if paying else 0)
+                if route is None:
+                    break
+            fits, blamed = capacities.room_on(route, first, end, lots - sent)
+            if blamed:
+                usable &= ~blamed
+                self.occurrences["routes set aside"] += 1
+                continue
+            each = 0
+            for leg in route.charged:
+                if paying >> leg & 1:
+                    each += self.charges(paying, max(ask, 0))[leg]
+                else:
+                    fits = min(fits, capacities.netting_room(leg, first, end))
+            self._allocate(route, first, end, fits)
+            sent, charge = sent + fits, charge + each * fits
+        return sent, charge
+
+    def _fill_each_period(self, source: int, sink: int, first: int, end: int, lots: int) -> int:
+        """No one route is open throughout, but each period may have one of its own."""
+        mark, period = len(self.trial), first
+        while lots and period < end:
+            sent, _ = self._fill(source, sink, period, period + 1, lots, self.independent, 0, 0)
+            period += 1
+            if sent < lots and (period > first + 1 or not sent):
+                self.undo(mark)
+                period = first
+            lots = sent
+        if lots:
+            self.occurrences["routed period by period"] += 1
+        return lots
+
+    def _open(self, first: int, end: int, legs: int) -> int:
+        for of_period in self.capacities.open[first:end]:
+            legs &= of_period
+        return legs
+
+    def _allocate(self, route: Route, first: int, end: int, lots: int) -> None:
+        self.capacities.allocate(route, first, end, lots)
+        self.trial.append((self.capacities.allocate, (route,), first, end, lots))
+        self.graph.work += (end - first) * route.legs.bit_count()
+
+    def _legs_for(self, first: int, end: int) -> int:
+        """A border carries only whole units of its own market time unit."""
+        return sum(legs for step, legs in self.steps if not (first % step or end % step))
+
+    def _charges(self, legs: int, ask: int) -> dict[int, int]:
+        """Cents for each MWh that arrives: the tariff, and the loss at the seller's price."""
+        loss, tariff = self.loss, self.tariff
+        return {
+            leg: math.ceil((tariff[leg // 2] + loss[leg // 2] * ask) / (1 - loss[leg // 2]) - 1e-6)
+            for leg in members(legs)
+        }
+
+    def _search(self, legs: int, source: int, sink: int, paying: int, ask: int, budget: int) -> Route | None:
+        found = self.graph.best_route(legs, source, sink, self.charges(paying, ask), budget)
+        return None if found is None else self.route(found)
+
+    def _shortest(self, source: int, sink: int) -> Route | None:
+        """The best route of all. While it is open and free of charge, no search is needed."""
+        return self._search(self.graph.every_leg, source, sink, 0, 0, PLENTY)

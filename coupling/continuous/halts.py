@@ -1,0 +1,58 @@
+"""Halting a part of the market while the rest trades on: Annex 2, 1.1(l) and 2.1(m)."""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from coupling.continuous.book import Entry
+from coupling.continuous.events import SWITCHES, Switch
+from coupling.continuous.graph import Graph, legs_of, set_of
+from coupling.continuous.market import Auction, Market
+
+
+class Stop(NamedTuple):
+    """It stops these legs, and the orders of these hubs in one contract, or else in all that end after a period."""
+
+    cause: str
+    legs: int = 0
+    hubs: frozenset[str] = frozenset()
+    contract: tuple[int, int] | None = None
+    after: int = 0
+
+    def covers(self, entry: Entry) -> bool:
+        book = entry.side.book
+        return entry.hub in self.hubs and book.end > self.after and self.contract in (None, (book.first, book.end))
+
+
+def subject(switch: Switch) -> Hashable:
+    """The same for a halt and for the event that ends it."""
+    kind = next(name for name in SWITCHES if getattr(switch, name) is not None)
+    return kind, frozenset(switch.border) if switch.border else getattr(switch, kind), switch.length
+
+
+def stop_for(switch: Switch, market: Market, graph: Graph) -> Stop:
+    network, hubs = market.network, market.hubs.values()
+    if switch.line is not None:
+        return Stop("", legs_of([network.lines.id.index(switch.line)]))
+    if switch.border is not None:
+        return Stop("", legs_of(market.lines_between(*switch.border)))
+    if switch.region is not None:
+        return Stop("", set_of(graph.hops[[region.id for region in network.regions].index(switch.region)]))
+    if switch.period is not None:
+        contract = switch.period - 1, switch.period - 1 + switch.length
+        return Stop("the contract is halted", hubs=frozenset(market.hubs), contract=contract)
+    if switch.nemo is not None:
+        return Stop("its NEMO is halted", hubs=frozenset(hub.id for hub in hubs if hub.nemo == switch.nemo))
+
+    stopped = [hub for hub in hubs if hub.zone == switch.zone or hub.area == switch.area]
+    zone = stopped[0].zone
+    if len(stopped) == sum(hub.zone == zone for hub in hubs):
+        legs = graph.touching(1 << network.zones.id.index(zone))
+    else:
+        landings = enumerate(zip(network.lines.from_area, network.lines.to_area, strict=True))
+        legs = legs_of(line for line, areas in landings if switch.area in areas)
+    return Stop(f"its {'zone' if switch.zone else 'area'} is halted", legs, frozenset(hub.id for hub in stopped))
+
+
+def stop_during(auction: Auction, market: Market) -> Stop:
+    hubs = frozenset(hub.id for hub in market.hubs.values() if not auction.zones or hub.zone in auction.zones)
+    return Stop(f"trading is suspended for the auction '{auction.id}'", hubs=hubs, after=int(auction.first_period) - 1)

@@ -1,0 +1,110 @@
+"""What a stream's first line says: the network, and the rules of trading on it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple
+
+from msgspec import Meta, Struct
+
+from coupling import limits
+from coupling.fields import Count, Name
+from coupling.session import Session
+
+LOTS = 10  # in a MW. The engine counts volumes in lots and prices in cents, so that it adds them exactly
+CENTS = 100
+HARMONISED_PRICES = (-9_999.0, 9_999.0)
+PRODUCT_MINUTES = (15, 30, 60)
+
+# Seconds from the start of the delivery day: 15:00 on the day before is -32400.
+Time = Annotated[float, Meta(ge=-limits.STREAM_DAYS * 86_400, le=limits.STREAM_DAYS * 86_400)]
+Minutes = Annotated[float, Meta(ge=0, le=1_440)]
+
+
+class ZoneRules(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    gate_open: Time | None = None
+    gate_close_minutes: Minutes = 0  # before a contract's delivery starts
+    mtu_minutes: Literal[15, 30, 60] | None = None  # the shortest contract, if longer than the stream's periods
+
+
+class BorderRules(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """Of a line, or of all borders within a flow-based region."""
+
+    gate_open: Time | None = None
+    gate_close_minutes: Minutes = 60
+    mtu_minutes: Literal[15, 30, 60] | None = None
+    cost: Annotated[int, Meta(ge=1, le=1_000)] = 1  # routes of least cost are used first
+
+
+class Auction(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """An intraday auction, and the suspension around it, Art. 5(19)."""
+
+    id: Name
+    deadline: Time
+    minutes_before: Minutes = 20
+    minutes_after: Minutes = 20
+    first_period: Count = 1
+    zones: tuple[Name, ...] | None = None  # of a regional auction
+    local_trading: bool = True  # whether orders of one zone go on meeting meanwhile
+    work_limit: Annotated[int, Meta(ge=1, le=1_000_000)] = 200  # solver runs: a timeout that no clock can change
+
+    @property
+    def suspension(self) -> tuple[float, float]:
+        return self.deadline - 60 * self.minutes_before, self.deadline + 60 * self.minutes_after
+
+
+class Hub(NamedTuple):
+    id: str
+    nemo: str
+    area: str
+    zone: str
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """`network` is an auction session without orders. What the rules leave out has the defaults."""
+
+    network: Session
+    zone_rules: dict[str, ZoneRules] = field(default_factory=dict)
+    line_rules: dict[str, BorderRules] = field(default_factory=dict)
+    region_rules: dict[str, BorderRules] = field(default_factory=dict)
+    auctions: tuple[Auction, ...] = ()
+    trade_cancellation_minutes: float | None = None
+
+    def of_zone(self, zone: str) -> ZoneRules:
+        return self.zone_rules.get(zone) or ZoneRules()
+
+    def of_line(self, line: str) -> BorderRules:
+        return self.line_rules.get(line) or BorderRules()
+
+    def of_region(self, region: str) -> BorderRules:
+        return self.region_rules.get(region) or BorderRules()
+
+    @cached_property
+    def hubs(self) -> dict[str, Hub]:
+        """A zone that lists no hubs is its own hub, NEMO and scheduling area."""
+        hubs, zones = self.network.hubs, self.network.zones.id
+        listed = list(map(Hub, hubs.id, hubs.nemo, hubs.area, (zones[zone] for zone in hubs.zone)))
+        divided = {hub.zone for hub in listed}
+        return {hub.id: hub for hub in listed + [Hub(zone, zone, zone, zone) for zone in zones if zone not in divided]}
+
+    def lines_between(self, start: str, end: str) -> list[int]:
+        """The positions of the lines on a border."""
+        zones, lines = self.network.zones.id, self.network.lines
+        ends = enumerate(zip(lines.from_zone, lines.to_zone, strict=True))
+        return [line for line, (one, other) in ends if {zones[one], zones[other]} == {start, end}]
+
+    def delivery_start(self, period: int) -> float:
+        """Periods count from 1, as they do in events."""
+        return 60.0 * self.network.mtu_minutes * (period - 1)
+
+    def gate_closure(self, rules: ZoneRules | BorderRules, period: int) -> float:
+        return self.delivery_start(period) - 60 * rules.gate_close_minutes
+
+    def step(self, rules: ZoneRules | BorderRules) -> int:
+        """How many periods make one market time unit of this zone or border."""
+        return max((rules.mtu_minutes or 0) // self.network.mtu_minutes, 1)
+
+    def product(self, period: int, length: int) -> str:
+        """`15min`, `30min` or `60min` for a quarter, half or whole of a clock hour; anything else is a `block`."""
+        minutes = length * self.network.mtu_minutes
+        return f"{minutes}min" if minutes in PRODUCT_MINUTES and (period - 1) % length == 0 else "block"

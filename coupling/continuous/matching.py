@@ -1,0 +1,235 @@
+"""Matching by price and then time, Art. 5(9) to (11), and the resolving of crossed books, Annex 2, 1.1(r)."""
+
+from collections.abc import Iterator
+from itertools import count
+
+from coupling.continuous.allocation import Allocator
+from coupling.continuous.book import STAMP, STAMP_BITS, Book, Entry, Side, Status
+from coupling.continuous.market import CENTS, LOTS, Market
+from coupling.continuous.records import Trade
+
+Pair = tuple[tuple[int, int, int], Entry, Entry]  # its rank, the later order, and the earlier
+
+
+class Matcher:
+    """Between events no two resting orders can trade. To keep that so, few books need a second look:
+
+    - the `suspect` ones, where two zones are newly joined or an order has changed in a way that may let it trade;
+    - the `watched` ones, where orders cross over an open route that something else bars, when any flow near them moves.
+    """
+
+    def __init__(self, market: Market, allocator: Allocator) -> None:
+        self.market, self.allocator, self.zones = market, allocator, market.network.zones.id
+        self.highest: list[int] = [round(price * CENTS) for price in market.network.zones.price_max.tolist()]
+        self.lowest: list[int] = [round(price * CENTS) for price in market.network.zones.price_min.tolist()]
+        self.books: dict[tuple[int, int], Book] = {}
+        self.books_in: list[list[Book]] = [[] for _ in range(market.network.periods)]
+        self.suspect: dict[Book, None] = {}  # unlike a set, a dict keeps its order from run to run
+        self.watched: dict[Book, None] = {}
+        self.trades: list[Trade] = []
+        self.stamps = count(1)
+        self.now: float | None = None
+        self.work = 0
+        self._before: list[tuple[Entry, int, int, int, int, int, Status]] | None = None
+
+    def book(self, period: int, length: int) -> Book:
+        if (book := self.books.get((period, length))) is None:
+            is_block = self.market.product(period, length) == "block"
+            book = self.books[period, length] = Book(period - 1, period - 1 + length, len(self.zones), is_block)
+            for books in self.books_in[book.first : book.end]:
+                books.append(book)
+        return book
+
+    def sweep(self, order: Entry) -> bool:
+        """Trades again and again with the best order that it can. Returns whether one within reach was barred."""
+        other, book, bound = order.side.opposite, order.side.book, (1 - order.price) << STAMP_BITS
+        while other.best() < bound:
+            zones = self.allocator.partners(order.zone, order.side.sells, book.first, book.end)
+            keys = other.best_of_each(zones, bound)
+            if other.wholes:
+                keys += [key for key in other.wholes_in(zones, bound) if other.entries[key].left <= order.left]
+            keys.sort()
+            for key in keys:
+                resting = other.entries[key]
+                lots, charge = self._allocate(order, resting, min(order.left, resting.shown), resting.whole)
+                if lots:
+                    self._trade(order, resting, lots, charge)
+                    break
+            else:
+                return bool(keys)
+            if not order.left:
+                break
+        return False
+
+    def fill_all(self, orders: list[Entry]) -> bool:
+        """Fills these orders in turn, or leaves everything as it was."""
+        trades, mark, wanted = (
+            len(self.trades),
+            len(self.allocator.trial),
+            [(each.left, each.traded) for each in orders],
+        )
+        self._before = before = []
+        for order in orders:
+            self.sweep(order)
+            if order.left:
+                break
+        self._before = None
+        if not orders[-1].left:
+            return True
+        for entry, *state in reversed(before):
+            if entry.status == "resting":
+                entry.side.remove(entry)
+            entry.price, entry.left, entry.traded, entry.shown, entry.key, entry.status = state  # type: ignore[assignment]
+            entry.side.add(entry)
+        for order, (left, traded) in zip(orders, wanted, strict=True):
+            order.left, order.traded = left, traded
+        del self.trades[trades:]
+        self.allocator.undo(mark)
+        return False
+
+    def enter(self, order: Entry) -> None:
+        """Trades what it can, and rests with what is left."""
+        if order.whole:
+            if not self.fill_all([order]) and order.side.opposite.best() < order.bound:
+                self.suspect[order.side.book] = None
+        elif self.sweep(order):
+            self.watched[order.side.book] = None
+        if order.left:
+            self._rest(order)
+        else:
+            order.status = "filled"
+
+    def settle(self) -> None:
+        """Makes the allocations firm, then matches crossed orders pair by pair, the widest spread first."""
+        self._commit()
+        while self.suspect:
+            pairs = {book: pair for book in self.suspect if (pair := self._best_pair(book))}
+            self.suspect = dict.fromkeys(pairs)
+            if pairs:
+                _, later, earlier = min(pairs.values())
+                lots, charge = self._allocate_pair(later, earlier)
+                self._trade(later, earlier, lots, charge)
+                self._reduce(later, lots)
+                self.allocator.occurrences["crosses resolved"] += 1
+                self._commit()
+
+    def _commit(self) -> None:
+        changed, joined = self.allocator.commit()
+        for period in sorted(joined):
+            self.suspect.update(dict.fromkeys(self.books_in[period]))
+        if changed and self.watched:
+            first, last = min(changed), max(changed)
+            # A ramp ties a period to both its neighbours.
+            self.suspect.update({book: None for book in self.watched if book.first <= last + 1 and book.end >= first})
+
+    def _best_pair(self, book: Book) -> Pair | None:
+        self.watched.pop(book, None)
+        self.work += 1
+        if (book.sell.best() >> STAMP_BITS) + (book.buy.best() >> STAMP_BITS) > 0:
+            return None
+        for pair in sorted(self._crossed(book), key=lambda pair: pair[0]):
+            if self._allocate_pair(pair[1], pair[2])[0]:
+                self.allocator.undo()
+                return pair
+            self.watched[book] = None
+        return None
+
+    def _crossed(self, book: Book) -> Iterator[Pair]:
+        """Pairs within reach whose prices and volumes agree. Of two zones' divisible orders, only the best."""
+        partners, sell, buy = self.allocator.partners, book.sell, book.buy
+        below_best_bid = (1 - (buy.best() >> STAMP_BITS)) << STAMP_BITS
+        for key in sell.tops:
+            if key < below_best_bid:
+                seller = sell.entries[key]
+                self.work += 1
+                for other in buy.best_of_each(partners(seller.zone, True, book.first, book.end), seller.bound):
+                    yield _pair(seller, buy.entries[other])
+        for side in (sell, buy):
+            yield from self._crossed_wholes(side)
+
+    def _crossed_wholes(self, side: Side) -> Iterator[Pair]:
+        other, book = side.opposite, side.book
+        if not side.wholes:
+            return
+        for key in side.wholes_in(-1, (1 - (other.best() >> STAMP_BITS)) << STAMP_BITS):
+            whole = side.entries[key]
+            zones = self.allocator.partners(whole.zone, side.sells, book.first, book.end)
+            self.work += 1
+            yield from (
+                _pair(whole, each) for each in other.divisible_in(zones, whole.bound) if each.shown >= whole.left
+            )
+            if side.sells:
+                alike = (other.entries[each] for each in other.wholes_in(zones, whole.bound))
+                yield from (_pair(whole, each) for each in alike if each.left == whole.left)
+
+    def _allocate_pair(self, one: Entry, other: Entry) -> tuple[int, int]:
+        return self._allocate(one, other, min(one.shown, other.shown), one.whole or other.whole)
+
+    def _allocate(self, one: Entry, other: Entry, lots: int, whole: bool) -> tuple[int, int]:
+        self.work += 1
+        if one.zone == other.zone:
+            return lots, 0
+        seller, buyer = (one, other) if one.side.sells else (other, one)
+        allocator, book = self.allocator, one.side.book
+        mark = len(allocator.trial)
+        sent, charge = allocator.send(seller.zone, buyer.zone, book.first, book.end, lots, seller.price, -buyer.price)
+        if whole and sent < lots:
+            allocator.undo(mark)
+            return 0, 0
+        return sent, charge
+
+    def _trade(self, later: Entry, earlier: Entry, lots: int, charge: int) -> None:
+        seller, buyer = (later, earlier) if later.side.sells else (earlier, later)
+        book, price = later.side.book, earlier.price if earlier is seller else -earlier.price
+        self.trades.append(
+            Trade(
+                buyer.id,
+                seller.id,
+                price / CENTS,
+                lots / LOTS,
+                book.first + 1,
+                book.end - book.first,
+                self.zones[buyer.zone],
+                self.zones[seller.zone],
+                buyer.hub,
+                seller.hub,
+                "sell" if later is seller else "buy",
+                self.now,
+                round(charge / lots / CENTS, 4) if charge else 0,
+            )
+        )
+        if self._before is not None:
+            state = earlier.price, earlier.left, earlier.traded, earlier.shown, earlier.key, earlier.status
+            self._before.append((earlier, *state))
+        later.left -= lots
+        later.traded += lots
+        earlier.left -= lots
+        earlier.traded += lots
+        self._reduce(earlier, lots)
+
+    def _reduce(self, entry: Entry, lots: int) -> None:
+        """Takes the lots from what a resting order shows. An iceberg then shows its next slice."""
+        entry.shown -= lots
+        if entry.shown:
+            return
+        side = entry.side
+        side.remove(entry)
+        if not entry.left:
+            entry.status = "filled"
+            return
+        worst = self.highest[entry.zone] if side.sells else -self.lowest[entry.zone]
+        entry.price = min(entry.price + entry.peak_step, worst)
+        self._rest(entry)
+        if side.opposite.wholes:
+            self.suspect[side.book] = None
+
+    def _rest(self, entry: Entry) -> None:
+        entry.shown = entry.peak if 0 < entry.peak < entry.left else entry.left
+        entry.key = entry.price << STAMP_BITS | next(self.stamps)
+        entry.status = "resting"
+        entry.side.add(entry)
+
+
+def _pair(one: Entry, other: Entry) -> Pair:
+    later, earlier = (one, other) if one.key & STAMP > other.key & STAMP else (other, one)
+    return (one.price + other.price, later.key & STAMP, earlier.key & STAMP), later, earlier

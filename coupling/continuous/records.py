@@ -1,0 +1,76 @@
+"""What trading gives, in MW and EUR/MWh. `event` is a position in the stream's events, counted from 0."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from coupling.continuous.book import Status
+from coupling.result import Result
+from coupling.session import Session
+
+
+class Trade(Struct, omit_defaults=True, gc=False):
+    buy: str
+    sell: str
+    price: float
+    volume: float
+    period: int
+    length: int
+    buy_zone: str
+    sell_zone: str
+    buy_hub: str
+    sell_hub: str
+    aggressor: Literal["buy", "sell"]  # the side of the later order
+    time: float | None = None
+    charge: float = 0  # EUR/MWh for losses and tariffs, which the aggressor bears on top of the price
+    cancelled: bool = False
+
+
+class Execution(NamedTuple):
+    """Art. 5(1)(a). An order that is `killed` traded at once what it could, and was not to rest."""
+
+    status: Status
+    traded: float
+    left: float
+
+
+class Rejection(NamedTuple):
+    """A well-formed event that the state of the market did not allow."""
+
+    event: int
+    cause: str
+
+
+class Grant(NamedTuple):
+    """The answer to an explicit request."""
+
+    id: str
+    volume: float
+
+
+class Offer(NamedTuple):
+    """An order as another zone sees it: with no name, zone or hidden volume."""
+
+    price: float
+    volume: float
+    all_or_none: bool = False
+    charge: float = 0
+
+
+class LocalView(NamedTuple):
+    zone: str
+    period: int
+    length: int
+    buy: list[Offer]
+    sell: list[Offer]
+
+
+@dataclass(frozen=True, eq=False)
+class HeldAuction:
+    """`session` has the capacity that was left at the deadline. Without orders or a solution there is no result."""
+
+    id: str
+    session: Session
+    result: Result | None
+    failure: str = ""

@@ -1,0 +1,93 @@
+"""Replay a stream, and measure each event."""
+
+import gc
+import time
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from coupling.continuous.engine import Engine
+from coupling.continuous.events import Stream
+from coupling.continuous.outputs import Outputs, outputs_of
+from coupling.continuous.records import Execution, Grant, HeldAuction, LocalView, Rejection, Trade
+from coupling.tables import Floats, Ints
+
+VERSION = "continuous/1"  # raised by any change that can alter a result or its time
+PROGRESS_EVERY = 5_000  # events
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """The arrays have one figure for each event. It includes what fell due before the event, but no auction."""
+
+    engine: Engine  # as the last event left it
+    trades: list[Trade]
+    rejections: list[Rejection]
+    grants: list[Grant]
+    views: list[LocalView]
+    auctions: list[HeldAuction]
+    order_seconds: Floats  # until the event is matched and its capacity allocated
+    output_seconds: Floats  # until its trades are also in the net positions and statistics
+    event_work: Ints  # counted without a clock, so the same on every run
+
+    @property
+    def work(self) -> int:
+        return int(self.event_work.sum())
+
+    @cached_property
+    def outputs(self) -> Outputs:
+        return outputs_of(self.engine)
+
+    @cached_property
+    def executions(self) -> dict[str, Execution]:
+        return {order: self.engine.execution(order) for order in self.engine.orders}
+
+    @property
+    def occurrences(self) -> dict[str, int]:
+        """How often each heuristic was applied, trials included: Annex 2, 1.2(f)."""
+        return dict(self.engine.allocator.occurrences)
+
+
+def replay(
+    stream: Stream,
+    *,
+    clock: Callable[[], float] = time.perf_counter,
+    progress: Callable[[int], None] | None = None,
+) -> Replay:
+    """On a busy machine, pass `time.thread_time` as the clock.
+
+    `progress` is told now and then how many events are done, and may raise an error to stop the replay.
+    """
+    engine = Engine(stream.market, stream.timed, clock)
+    matched, published, work = array("d"), array("d"), array("q", [engine.work])
+    process, publish = engine.process, engine.publish
+    with collector_paused():
+        for done in range(0, len(stream.events), PROGRESS_EVERY):
+            if progress:
+                progress(done)
+            for event in stream.events[done : done + PROGRESS_EVERY]:
+                started = clock() - engine.auction_seconds
+                process(event)
+                started += engine.auction_seconds
+                matched.append(clock() - started)
+                publish()
+                published.append(clock() - started)
+                work.append(engine.work)
+    records = engine.trades, engine.rejections, engine.grants, engine.views, engine.auctions
+    return Replay(engine, *records, np.array(matched), np.array(published), np.diff(work))
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A search for cycles of garbage would fall on some innocent event, and take longer as the book grows."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()

@@ -1,0 +1,130 @@
+"""Read and write `events/1` files, a line at a time."""
+
+import gzip
+import hashlib
+import io
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+from typing import IO, Any
+
+import msgspec
+
+from coupling import limits
+from coupling.continuous.checking import Checker, on_line
+from coupling.continuous.events import Event, Stream
+from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
+from coupling.errors import InputError
+from coupling.files import documents
+
+SUFFIXES = (".jsonl", ".jsonl.gz")
+BLANK_LINES = 10_000  # in a row
+
+_decode, _encode = msgspec.json.Decoder(Event).decode, msgspec.json.Encoder().encode
+
+
+def read_stream(path: str | Path) -> Stream:
+    with documents.naming(path):
+        try:
+            with Path(path).open("rb") as file:
+                return _read(file, limits.STREAM_EVENTS)
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror})") from None
+
+
+def parse_stream(content: bytes, name: str, max_events: int = limits.STREAM_EVENTS) -> Stream:
+    with documents.naming(name):
+        return _read(io.BufferedReader(io.BytesIO(content)), max_events)
+
+
+def encode_stream(stream: Stream) -> bytes:
+    """In one canonical form, so that equal streams have equal bytes."""
+    return _encode(market_to_data(stream.market)) + b"\n" + msgspec.json.Encoder().encode_lines(stream.events)
+
+
+def stream_hash(stream: Stream) -> str:
+    return hashlib.sha256(encode_stream(stream)).hexdigest()
+
+
+def write_stream(stream: Stream, path: Path) -> None:
+    content = encode_stream(stream)
+    path.write_bytes(gzip.compress(content, 3, mtime=0) if path.suffix == ".gz" else content)
+
+
+def _read(file: io.BufferedReader, max_events: int) -> Stream:
+    checker, events = None, list[Event]()
+    for number, line in _lines(file):
+        try:
+            if checker is None:
+                checker = Checker(market_from_data(_object(line)))
+                continue
+            if len(events) == max_events:
+                raise InputError(f"more than the limit of {max_events:,} events")
+            events.append(_event(line, checker.network.delivery_day))
+            checker.check(events[-1], number)
+        except InputError as error:
+            raise on_line(number, error) from None
+    if checker is None:
+        raise InputError("the file is empty")
+    return Stream(checker.market, events)
+
+
+def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
+    """Those that are not blank, with their numbers."""
+    if file.peek(4).startswith(documents.ZIP_MARK):
+        raise InputError("this is a zip archive or a spreadsheet; expected JSON lines, plain or packed with gzip")
+    number = size = last = 0
+    try:
+        source: Any = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(documents.GZIP_MARK) else file
+        with _as_text(source) as text:
+            while line := text.readline(limits.MARKET_LINE_CHARACTERS + 1):
+                number, size = number + 1, size + len(line)
+                if len(line) > limits.MARKET_LINE_CHARACTERS:
+                    megabytes = limits.MARKET_LINE_CHARACTERS // limits.MEGABYTE
+                    raise on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
+                if size > limits.STREAM_BYTES:
+                    raise InputError(f"larger than the limit of {limits.STREAM_BYTES // limits.MEGABYTE} MB, unpacked")
+                if line := line.lstrip("\ufeff").rstrip():
+                    last = number
+                    yield number, line
+                elif number - last > BLANK_LINES:
+                    raise on_line(number, InputError(f"more than {BLANK_LINES:,} blank lines in a row"))
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError("the gzip file is damaged or cut short") from None
+    except UnicodeError:
+        raise InputError("not text in UTF-8, UTF-16 or Windows-1252") from None
+
+
+def _as_text(source: Any) -> IO[str]:
+    """Bytes that are not UTF-8 are kept as they are, for `_object` to read as Windows-1252."""
+    encoding = json.detect_encoding(source.peek(4)[:4])
+    return io.TextIOWrapper(source, encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
+
+
+def _event(line: str, day: date) -> Event:
+    with suppress(msgspec.DecodeError, UnicodeError, RecursionError):
+        event = _decode(line)
+        # The quick decoder keeps the last of a field given twice. Then the line has more colons than the event.
+        if line.count(":") == _encode(event).count(b":"):
+            return event
+    data = _object(line)
+    if "format" in data:
+        raise InputError("describes a market again; a file holds one delivery day")
+    schema: Any = Event
+    return documents.convert(plain_values(data, day), schema)
+
+
+def _object(line: str) -> dict[str, Any]:
+    if not line.isascii():
+        line = documents.decode(line.encode(errors="surrogateescape")).text
+    try:
+        data = documents.parse_json_text(line)
+    except InputError as error:
+        cut_short = "; each object must stand whole on one line" if line.strip() in "{[" else ""
+        raise InputError(error.cause + cut_short, field=error.field.removeprefix("line 1, ")) from None
+    if not isinstance(data, dict):
+        raise InputError("expected one object, in braces, on each line")
+    return data

@@ -1,0 +1,30 @@
+"""Local views, Art. 5(8): the orders that a zone could trade, with each MW of capacity counted once."""
+
+from coupling.continuous.allocation import Allocator
+from coupling.continuous.book import Side
+from coupling.continuous.constraints import PLENTY
+from coupling.continuous.market import CENTS, LOTS
+from coupling.continuous.records import Offer
+
+
+def offers(allocator: Allocator, side: Side, zone: int, depth: int) -> list[Offer]:
+    """Best first. Each takes its capacity on trial, so that those after it see only what is left."""
+    found: list[Offer] = []
+    book, start = side.book, len(allocator.trial)
+    for key in sorted(side.entries):
+        if len(found) == depth:
+            break
+        entry, mark = side.entries[key], len(allocator.trial)
+        price, lots, charge = entry.price if side.sells else -entry.price, entry.shown, 0
+        allocator.graph.work += 1
+        if not allocator.partners(zone, not side.sells, book.first, book.end) >> entry.zone & 1:
+            continue
+        if entry.zone != zone:
+            source, sink = (entry.zone, zone) if side.sells else (zone, entry.zone)
+            lots, charge = allocator.send(source, sink, book.first, book.end, lots, price, PLENTY)
+        if entry.whole and lots < entry.shown:
+            allocator.undo(mark)
+        elif lots:
+            found.append(Offer(price / CENTS, lots / LOTS, entry.whole, round(charge / lots / CENTS, 4)))
+    allocator.undo(start)
+    return found
