@@ -15,9 +15,13 @@ from rfc.models import Request
 
 
 def accepted_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[tuple[date, Request]]:
-    """The accepted changes that will be in force by then, in the order of their go-live."""
+    """The accepted changes that will be in force by then, in the order of their go-live.
+
+    A corrective measure is among them until it has in fact ended, since it may yet be extended.
+    """
     accepted = Request.objects.filter(algorithm=algorithm, state__in=[State.ACCEPTED, State.IMPLEMENTED])
-    dated = [(rfc.implemented_on or rfc.go_live or day, rfc) for rfc in accepted.exclude(pk__in=but).order_by("pk")]
+    standing = [rfc for rfc in accepted.exclude(pk__in=but).order_by("pk") if not rfc.has_lapsed]
+    dated = [(rfc.implemented_on or rfc.applies_from or rfc.go_live or day, rfc) for rfc in standing]
     return sorted(((live, rfc) for live, rfc in dated if live <= day and rfc.operations), key=lambda pair: pair[0])
 
 

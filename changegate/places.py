@@ -1,5 +1,6 @@
 """Every action of every app, by the kind of subject that it acts on."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.db.models import Model
@@ -10,6 +11,7 @@ from django.urls import reverse
 import accounts.actions
 import assessment.actions
 import assessment.uploading.actions
+import corrective.actions
 import rfc.actions
 import roadmap.actions
 import voting.actions
@@ -29,6 +31,7 @@ GENERAL = Place(
         *assessment.actions.GENERAL,
         *voting.actions.GENERAL,
         *roadmap.actions.GENERAL,
+        *corrective.actions.GENERAL,
     ],
 )
 PLACES = {
@@ -43,6 +46,7 @@ PLACES = {
                 *voting.actions.ON_REQUEST,
                 PUBLISH,
                 *roadmap.actions.ON_REQUEST,
+                *corrective.actions.ON_REQUEST,
                 *rfc.actions.ON_REQUEST,
             ],
             Request.objects.visible_to,
@@ -63,7 +67,13 @@ PLACES = {
         assessment.uploading.actions.PLACE,
         *voting.actions.PLACES,
         *roadmap.actions.PLACES,
+        *corrective.actions.PLACES,
     )
+}
+
+PLACES |= {  # the two causes of a corrective measure
+    name: replace(PLACES[name], actions=[corrective.actions.FIND, *PLACES[name].actions])
+    for name in ("breach", "assessment")
 }
 
 

@@ -1,6 +1,7 @@
 """A search for a measure, the measure itself, and what it leaves on record."""
 
 from datetime import date
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -18,7 +19,7 @@ from rfc.models import Request
 class Search(models.Model):
     """The runs that show which measures would restore performance, for one of the two causes of Art. 12(1)."""
 
-    study = models.OneToOneField(Assessment, models.PROTECT, related_name="+")
+    study = models.OneToOneField(Assessment, models.PROTECT, related_name="search")
     breach = models.ForeignKey(Breach, models.PROTECT, null=True, related_name="searches")
     failed = models.ForeignKey(
         Assessment, models.PROTECT, null=True, related_name="searches", help_text="Where a legal requirement failed."
@@ -38,7 +39,7 @@ class Search(models.Model):
         return self.study.title
 
     def get_absolute_url(self) -> str:
-        return reverse("search", args=[self.pk])
+        return self.study.get_absolute_url()
 
     @property
     def cause(self) -> Breach | Assessment:
@@ -109,6 +110,16 @@ class Measure(models.Model):
     @property
     def kinds(self) -> list[Kind]:
         return kinds_of(self.request.operations)
+
+    @property
+    def evidence(self) -> dict[str, Any] | None:
+        """What its search found about the operations that the request now has."""
+        tried = self.search.study.findings.get("measures", [])
+        return next((each for each in tried if each["operations"] == self.request.operations), None)
+
+    @property
+    def objection(self) -> str:
+        return self.evidence["objection"] if self.evidence else ""
 
     @property
     def stage(self) -> Stage:

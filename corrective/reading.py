@@ -86,9 +86,7 @@ def cause_words(search: Search) -> str:
 
 
 def _evidence(measure: Measure) -> Data | None:
-    study = measure.search.study
-    tried = study.findings.get("measures", [])
-    own = next((each for each in tried if each["operations"] == measure.request.operations), None)
+    study, own = measure.search.study, measure.evidence
     return own and {
         "engine_version": study.engine_version,
         "sessions": study.history,
@@ -96,7 +94,7 @@ def _evidence(measure: Measure) -> Data | None:
         "without_percent": study.findings["without"]["increase_percent"],
         "with_percent": own["increase_percent"],
         "marginal": own["marginal"],
-        "measures_tried": len(tried),
+        "measures_tried": len(study.findings["measures"]),
         "least_restrictive": own["key"] == study.findings["proposed"],
     }
 

@@ -11,7 +11,7 @@ from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.rules import content as content_rules
-from rfc.rules.calendar import Span
+from rfc.rules.calendar import Span, corrective_measure_dates
 
 
 class BiddingZone(models.Model):
@@ -205,6 +205,24 @@ class Request(models.Model):
     @property
     def is_corrective(self) -> bool:
         return Purpose.CORRECTIVE_MEASURE in self.purposes
+
+    @property
+    def is_proven(self) -> bool:
+        """Art. 12(3). An amendment of what it does leaves its evidence behind."""
+        return bool(self.operations) and self.operations == self.proven_operations
+
+    @property
+    def awaits_notice(self) -> bool:
+        """Whether it is a corrective measure that is not announced yet, or whose announced day is still to come."""
+        return self.is_corrective and clock.today() < (self.applies_from or date.max)
+
+    @property
+    def has_lapsed(self) -> bool:
+        """Whether it is a corrective measure that has ended. One that went live unannounced had its eight months."""
+        last_day = self.applies_until
+        if self.is_corrective and self.implemented_on and not self.applies_from:
+            last_day = corrective_measure_dates(self.implemented_on)[2]
+        return last_day is not None and last_day < clock.today()
 
     @property
     def issued_on(self) -> date | None:

@@ -5,7 +5,7 @@ from datetime import date
 
 from accounts import clock
 from accounts.policies import Policy
-from rfc.choices import UNDECIDED, Purpose, State
+from rfc.choices import UNDECIDED, State
 from rfc.models import Request, Window
 from rfc.rules import calendar as rules
 from rfc.rules.calendar import Calendar, Span
@@ -109,7 +109,8 @@ def deadlines(rfc: Request) -> list[Deadline]:
     found = [complete_by(rfc), decide_by(rfc), implement_by(rfc)]
     if rfc.legal_basis and rfc.binding_date:
         found.append(Deadline("Legally binding from", rfc.binding_date, "19(2)", rfc.state == State.IMPLEMENTED))
-    if Purpose.CORRECTIVE_MEASURE in rfc.purposes and (start := rfc.implemented_on or rfc.go_live):
+    # Once a measure is announced, its own page has these.
+    if rfc.is_corrective and not rfc.applies_from and (start := rfc.implemented_on or rfc.go_live):
         duties = zip(("Announced by", "Reported on by", "Ended by"), rules.corrective_measure_dates(start), strict=True)
         found += [Deadline(what, day, "12", met=None) for what, day in duties]
     return [deadline for deadline in found if deadline]

@@ -101,8 +101,8 @@ class Assessment(models.Model):
 
     @property
     def scenario_names(self) -> list[str]:
-        """A study's variants state their own growth."""
-        return ["historical"] if self.study else list(SCENARIOS)
+        """A study's variants state their own growth, unless it repeats an assessment's scenarios."""
+        return self.brief.get("scenarios", ["historical"]) if self.study else list(SCENARIOS)
 
     @property
     def combined(self) -> "Trial":

@@ -65,7 +65,7 @@ def _property(field: forms.Field) -> dict[str, Any]:
         (object, {"type": "string"}),
     )
     one = dict(next(schema for kind, schema in kinds if isinstance(field, kind)))
-    if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField):
+    if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField) and field.choices:
         one["enum"] = [value for value, _ in field.widget.choices]
     many = isinstance(field, MANY) or getattr(field.widget, "allow_multiple_selected", False)
     return ({"type": "array", "items": one} if many else one) | {

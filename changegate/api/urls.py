@@ -7,7 +7,7 @@ import assessment.session_views
 import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, monitoring, previews, reading, roadmap, uploads
+from changegate.api import actions, corrective, monitoring, previews, reading, roadmap, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -23,6 +23,8 @@ for prefix, view_set in {
     "runs": monitoring.RunViewSet,
     "engines": monitoring.EngineViewSet,
     "breaches": monitoring.BreachViewSet,
+    "corrective-measures": corrective.MeasureViewSet,
+    "corrective-searches": corrective.SearchViewSet,
     "ballots": reading.BallotViewSet,
     "roadmap-entries": roadmap.EntryViewSet,
     "roadmap-editions": roadmap.EditionViewSet,

@@ -3,7 +3,7 @@
 from datetime import date
 
 from accounts.models import User
-from changegate.steps import monitoring, requests, roadmap
+from changegate.steps import corrective, monitoring, requests, roadmap
 from changegate.steps.requests import steps_of
 from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
 from rfc.models import Request
@@ -14,6 +14,7 @@ SOURCES = (
     requests.open_steps,
     monitoring.open_steps,
     roadmap.open_steps,
+    corrective.open_steps,
 )
 
 

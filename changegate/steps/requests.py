@@ -12,6 +12,7 @@ from accounts.wording import listed
 from assessment import staleness
 from assessment.models import Assessment
 from changegate.places import PLACES, path_of
+from changegate.steps import corrective
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from rfc import timeline
 from rfc.choices import UNDECIDED, State
@@ -68,6 +69,7 @@ class _Planner:
             yield _consultation_step(rfc)
         else:
             yield from self._by_state(rfc)
+            yield from corrective.of_request(rfc)
         yield from _side_steps(rfc)
 
     def _by_state(self, rfc: Request) -> Iterator[Step]:
@@ -101,7 +103,7 @@ class _Planner:
                 yield from self._toward_a_ballot(rfc, decide_by)
             case State.VOTING:
                 yield from self._ballot_steps(Ballot.objects.get(motions__request=rfc, state__in=UNDER_WAY))
-            case State.ACCEPTED if implement := timeline.implement_by(rfc):
+            case State.ACCEPTED if not rfc.awaits_notice and (implement := timeline.implement_by(rfc)):
                 yield _secretariat(
                     rfc, "Record the go-live", "record-go-live", f"Art. {implement.article}", implement.day
                 )

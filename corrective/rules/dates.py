@@ -1,8 +1,10 @@
 """A measure's deadlines (Art. 12(4), (12) and (13)). Every date is the last day that is in time."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 
-from rfc.rules.calendar import corrective_measure_dates
+from rfc.rules.calendar import corrective_measure_dates, months_after
 
 
 def announce_by(day: date) -> date:
@@ -27,3 +29,23 @@ def update_by(last_day: date) -> date:
 def end_by(starts_on: date) -> date:
     """Art. 12(4)."""
     return corrective_measure_dates(starts_on)[2]
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """A measure that was announced before."""
+
+    counts_from: date
+    last_day: date
+    same_cause: bool
+    same_subject: bool
+
+
+def counts_from(starts_on: date, earlier: Iterable[Earlier]) -> date:
+    """Art. 12(5) is the only extension. So a measure that carries on another's work carries on its eight months."""
+    continued = [
+        each.counts_from
+        for each in earlier
+        if each.same_cause or (each.same_subject and starts_on <= months_after(each.last_day, 1))
+    ]
+    return min([starts_on, *continued])

@@ -1,10 +1,12 @@
 """The five kinds of measure (Art. 12(6)), and which of them touch a legal requirement (Art. 12(7) and 14(2))."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any
 
 from coupling.changes.operations.products import LIMITABLE
+from coupling.files.change_reader import change_from_operations
+from coupling.usage import FUNCTIONALITIES, FUNCTIONALITY_OF
 
 Stored = dict[str, Any]  # an operation, as a change file has it
 
@@ -65,5 +67,29 @@ def limits_legal_requirement(operations: Iterable[Stored]) -> bool:
 
 
 def subjects_of(operations: Iterable[Stored]) -> set[str]:
-    """The products that they restrict, and the parameters that they set."""
-    return {product_of(operation) or operation.get("name", "") for operation in operations}
+    """The functionalities that they restrict, and the parameters that they set."""
+    named = (product_of(operation) or operation.get("name", "") for operation in operations)
+    return {FUNCTIONALITY_OF.get(name, name) for name in named}
+
+
+def faults(operations: Sequence[Stored]) -> list[str]:
+    """Why these operations are no corrective measure, whatever a run might show."""
+    found = [] if operations else ["It changes nothing in the market."]
+    for operation, words in zip(operations, change_from_operations(list(operations)).operations, strict=True):
+        if kind_of(operation) is None:
+            found.append(f"“{words}” is none of the kinds of measure in Art. 12(6).")
+        elif operation.get("zones"):
+            found.append(f"“{words}” must apply in all zones alike (Art. 12(9) and (11)).")
+        elif kind_of(operation) == Kind.USAGE and product_of(operation) not in FUNCTIONALITIES:
+            found.append(f"“{words}” has no usage range to rest on: only a whole functionality has (Art. 12(6)(d)).")
+    return found
+
+
+def overall_limits(operations: Iterable[Stored]) -> dict[str, int]:
+    """By functionality: what can be shared among the parties, and checked against the usage that they report."""
+    limits: dict[str, int] = {}
+    for operation in operations:
+        if kind_of(operation) != Kind.FEATURE and (product := product_of(operation)) in FUNCTIONALITIES:
+            most = operation.get("most", 0)
+            limits[product] = min(most, limits.get(product, most))
+    return limits

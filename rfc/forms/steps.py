@@ -158,6 +158,10 @@ class GoLiveForm(ActionForm):
     day = DayField(label="Went live on", initial=clock.today)
     note = LongTextField(required=False)
 
+    def prepare(self) -> None:
+        if self.subject.applies_from:
+            self.initial["day"] = self.subject.applies_from
+
 
 class CostForm(ActionForm):
     kind = forms.ChoiceField(label="Cost of", choices=Cost.Kind.choices, widget=forms.RadioSelect)

@@ -41,6 +41,14 @@ def not_consulted_on(actor: User, rfc: Request) -> None:
         raise RefusedError("A consultation on the request is open. It must be concluded first.")
 
 
+def not_announced(actor: User, rfc: Request) -> None:
+    if rfc.applies_from:
+        raise RefusedError(
+            "This corrective measure has been publicly announced. The secretariat can call it off before it starts, "
+            "or end it with seven days' notice (Art. 12(12))."
+        )
+
+
 def waiting_state(rfc: Request) -> State:
     """The state of a complete request that is waiting for a decision."""
     states: dict[str, State] = {Development.NEEDED: State.NEEDS_DEVELOPMENT, Development.STARTED: State.IN_DEVELOPMENT}

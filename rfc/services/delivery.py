@@ -56,9 +56,16 @@ def report_progress(actor: User, rfc: Request, *, note: str) -> None:
     common.tell(actor, rfc, f"has a progress report: {note}")
 
 
-@service(secretariat, in_state(State.ACCEPTED), not_escalated)
+def _not_awaiting_notice(actor: User, rfc: Request) -> None:
+    if rfc.awaits_notice:
+        raise RefusedError("A corrective measure goes live only after seven days' public notice (Art. 12(12)).")
+
+
+@service(secretariat, in_state(State.ACCEPTED), not_escalated, _not_awaiting_notice)
 def record_go_live(actor: User, rfc: Request, *, day: date, note: str = "") -> None:
     assert rfc.accepted_on
+    if rfc.applies_from and day != rfc.applies_from:
+        raise RefusedError(f"The measure applies from {in_words(rfc.applies_from)}, as announced.", field="day")
     if not rfc.accepted_on <= day <= clock.today():
         raise RefusedError(f"Choose a day from its acceptance, {in_words(rfc.accepted_on)}, to today.", field="day")
     if (deadline := timeline.implement_by(rfc)) and day > deadline.day:

@@ -13,10 +13,10 @@ from rfc import events, timeline
 from rfc.choices import MOVABLE, UNDECIDED, CommonTo, Purpose, State
 from rfc.models import Comment, Question, Request
 from rfc.services import common
-from rfc.services.common import in_state, not_consulted_on, not_escalated, originator
+from rfc.services.common import in_state, not_announced, not_consulted_on, not_escalated, originator
 
 
-@service(originator, in_state(*MOVABLE, State.ACCEPTED, State.IN_RESEARCH), not_escalated)
+@service(originator, in_state(*MOVABLE, State.ACCEPTED, State.IN_RESEARCH), not_escalated, not_announced)
 def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
     """Not from a ballot, where it would void the votes on all the others."""
     require_text(reason, "reason", "Give a reason.")
@@ -26,7 +26,7 @@ def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
     common.tell(actor, rfc, "was withdrawn.", also=notices.SECRETARIAT)
 
 
-@service(originator, in_state(*MOVABLE, State.ACCEPTED), not_escalated, not_consulted_on)
+@service(originator, in_state(*MOVABLE, State.ACCEPTED), not_escalated, not_consulted_on, not_announced)
 def postpone(actor: User, rfc: Request, *, go_live: date, reason: str) -> None:
     """An accepted request must then be assessed and decided again, Art. 18(4)."""
     require_text(reason, "reason", "Give a reason.")

@@ -12,7 +12,7 @@ from rfc.choices import MOVABLE, UNDECIDED, CheckItem, Development, State, Type
 from rfc.models import Check, Question, Request
 from rfc.rules.content import Path
 from rfc.services import common
-from rfc.services.common import in_state, not_consulted_on, not_escalated
+from rfc.services.common import in_state, not_announced, not_consulted_on, not_escalated
 from rfc.signals import became_non_notifiable
 
 
@@ -62,7 +62,9 @@ def ask(actor: User, rfc: Request, *, text: str, answer_by: date) -> None:
     common.tell(actor, rfc, f"has a request for information, to be answered by {in_words(answer_by)}.")
 
 
-@service(secretariat, in_state(*set(State) - {State.DRAFT, State.VOTING}), not_escalated, not_consulted_on)
+@service(
+    secretariat, in_state(*set(State) - {State.DRAFT, State.VOTING}), not_escalated, not_consulted_on, not_announced
+)
 def recategorise(actor: User, rfc: Request, *, type: str, reason: str, go_live: date | None = None) -> None:
     """Art. 17(4). The request takes the new type's timeline, and must be checked again."""
     require_text(reason, "reason", "Give a reason. The originator will read it.")

@@ -6,7 +6,7 @@ from accounts import clock, notices
 from accounts.errors import RefusedError
 from accounts.models import Party, User
 from assessment.models import Entry
-from rfc.choices import Development, State
+from rfc.choices import Development, State, Type
 from rfc.models import Request
 from rfc.services import common
 from voting import events, snapshot
@@ -14,7 +14,12 @@ from voting.models import Decision, Escalation, Matter, Motion, Outcome
 
 
 def require_lawful(rfc: Request, outcome: str, go_live: date | None) -> None:
-    """Art. 19(2)."""
+    """Art. 12(3) and 19(2)."""
+    if outcome == Outcome.ACCEPTED and rfc.is_corrective and not (rfc.is_proven and rfc.type == Type.FAST_TRACK):
+        raise RefusedError(
+            f"{rfc.reference} is a corrective measure. It can be accepted only as a type II request, with evidence "
+            "from a run that it restores performance (Art. 12(3) and (7))."
+        )
     if outcome == Outcome.REJECTED and rfc.legal_basis:
         raise RefusedError(f"{rfc.reference} is a legal requirement, and cannot be rejected (Art. 19(2)).")
     if outcome == Outcome.POSTPONED:

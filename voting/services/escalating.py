@@ -49,7 +49,8 @@ def _challengeable(actor: User, rfc: Request) -> None:
     overtaken = (
         rfc.version > decision.report["version"] + bool(decision.go_live) or rfc.motions.last() != decision.motion
     )
-    if overtaken or rfc.state in (State.IMPLEMENTED, State.WITHDRAWN):
+    applied = rfc.state == State.IMPLEMENTED or (rfc.is_corrective and not rfc.awaits_notice)
+    if overtaken or applied or rfc.state == State.WITHDRAWN:
         raise RefusedError("The request has moved on since that decision.")
 
 

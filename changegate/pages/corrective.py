@@ -1,0 +1,40 @@
+"""The list of corrective measures, and one measure with its limits."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts import audit
+from accounts.web import page_of, user_of
+from changegate.steps import steps_of
+from changegate.steps.corrective import of_cause, remedy_step
+from corrective import causes, compliance, duties, reading
+from corrective.models import Measure, Search
+from corrective.services import checking
+
+SEARCHES_SHOWN = 5
+
+
+def measures_page(request: HttpRequest) -> HttpResponse:
+    context = {
+        "steps": [step for cause in causes.unanswered() for step in of_cause(cause)],
+        "page": page_of(request, Measure.objects.whole()),
+        "searches": Search.objects.select_related("study")[:SEARCHES_SHOWN],
+    }
+    return render(request, "corrective/measures.html", context)
+
+
+def measure_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user, measure = user_of(request), get_object_or_404(Measure.objects.whole(), pk=pk)
+    next_steps = steps_of([measure.request])
+    if user.party and checking.state_remedy.allows(user, measure):
+        next_steps.insert(0, remedy_step(measure, user.party))
+    context = {
+        "measure": measure,
+        "rfc": measure.request,
+        "steps": next_steps,
+        "cause": reading.cause_words(measure.search),
+        "duties": duties.of_measure(measure),
+        "compliance": compliance.seen_by(user, measure),
+        "events": audit.history(measure).order_by("-pk"),
+    }
+    return render(request, "corrective/measure.html", context)

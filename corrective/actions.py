@@ -1,0 +1,122 @@
+from accounts.action import Action, Place
+from accounts.policies import set_policy
+from corrective import forms
+from corrective.models import Measure, Search
+from corrective.services import announcing, checking, proposing, reporting, searching
+from corrective.study import SEARCH
+
+PUBLISHED = "The notice is public."
+
+GENERAL = [
+    Action(
+        "set-sharing",
+        "Change the sharing rule",
+        set_policy,
+        forms.SharingForm,
+        "A search for a measure keeps the safeguard that it began with.",
+    )
+]
+
+# On a breach, and on an assessment that a legal requirement failed.
+FIND = Action(
+    "find-measure",
+    "Find a corrective measure",
+    searching.find_measure,
+    explanation=SEARCH.explanation,
+    done="The search has started.",
+)
+
+ON_REQUEST = [
+    Action(
+        "run-evidence",
+        "Run the evidence",
+        searching.run_evidence,
+        forms.EvidenceForm,
+        "A corrective measure can be accepted only once a run shows that it restores performance. The usual measures "
+        "are run beside it, to show whether a milder one would do (Art. 12(3) and (7)).",
+        "The runs have started.",
+    )
+]
+
+PLACES = [
+    Place(
+        "search",
+        "corrective-searches",
+        [
+            Action(
+                "propose",
+                "Propose a corrective measure",
+                proposing.propose,
+                forms.ProposalForm,
+                "This submits a type II request in your party's name, filled in from the search (Art. 12(2)).",
+                "The measure is submitted as a type II request.",
+            )
+        ],
+        lambda user: Search.objects.all(),
+    ),
+    Place(
+        "measure",
+        "corrective-measures",
+        [
+            Action(
+                "announce-start",
+                "Announce the start",
+                announcing.announce_start,
+                forms.StartForm,
+                "The notice is public at once, and each party is told its limit. The measure then starts on this day "
+                "by itself, and lasts eight months at most (Art. 12(4) and (12)).",
+                PUBLISHED,
+            ),
+            Action(
+                "publish-report",
+                "Publish the report",
+                reporting.record_report,
+                forms.ReportForm,
+                "It gives the measure, its evidence and these reasons (Art. 12(13)).",
+                "The report is public.",
+            ),
+            Action(
+                "publish-update",
+                "Publish the report's update",
+                reporting.record_update,
+                forms.UpdateForm,
+                "After the end, the report says what will keep the problem from returning (Art. 12(13)).",
+                "The update is public.",
+            ),
+            Action(
+                "state-remedy",
+                "Answer for exceeding the limit",
+                checking.state_remedy,
+                forms.RemedyForm,
+                "A party that breaches its limit must take timely measures (Art. 12(10)).",
+                "The secretariat and the regulators have your answer.",
+            ),
+            Action(
+                "announce-end",
+                "Announce the end",
+                announcing.announce_end,
+                forms.EndForm,
+                "The end needs seven days' public notice too (Art. 12(12)).",
+                PUBLISHED,
+            ),
+            Action(
+                "extend",
+                "Record an amendment proposal",
+                announcing.extend,
+                forms.ExtensionForm,
+                "This is the only way to extend a measure beyond eight months. It then stays in force until its end is "
+                "announced, even if an end was announced before (Art. 12(5)).",
+                "The measure is extended, and the notice is public.",
+            ),
+            Action(
+                "call-off",
+                "Call it off",
+                announcing.call_off,
+                forms.ReasonForm,
+                "It will not start on the day announced. It can be announced again.",
+                PUBLISHED,
+            ),
+        ],
+        lambda user: Measure.objects.all(),
+    ),
+]

@@ -1,0 +1,93 @@
+"""What calls for a corrective measure, Art. 12(1): a breach in production, or a legal requirement that cannot wait."""
+
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from accounts import clock
+from assessment.models import Assessment, Breach, Entry
+from assessment.monitoring.usage import UsageHistory
+from assessment.studies.usage_range import USAGE_RANGE
+from corrective.models import Measure, MeasureQuerySet, Stage
+from rfc.choices import State
+from rfc.models import Request
+
+Cause = Breach | Assessment
+
+
+def open_breaches() -> QuerySet[Breach]:
+    return Breach.objects.filter(kind=Breach.Kind.PERFORMANCE, closed_on=None)
+
+
+def failing_entries() -> QuerySet[Entry]:
+    """Of the legal requirements that failed their latest assessment, and are still to be applied or are so already."""
+    assessed = Entry.objects.filter(assessment__window__isnull=False, assessment__state=Assessment.State.DONE)
+    later = assessed.filter(request=OuterRef("request"), assessment__gt=OuterRef("assessment"))
+    return assessed.filter(
+        ~Exists(later),
+        cannot_wait=True,
+        assessment__corrective_measure_needed=True,
+        request__state__in=[State.SUBMITTED, State.VOTING, State.ACCEPTED, State.IMPLEMENTED],
+    )
+
+
+def failed_assessments() -> QuerySet[Assessment]:
+    return Assessment.objects.filter(pk__in=failing_entries().values("assessment")).select_related("window")
+
+
+def requirements_of(failed: Assessment) -> list[Request]:
+    return [entry.request for entry in failed.entries.filter(cannot_wait=True).select_related("request")]
+
+
+def of_algorithm(algorithm: str) -> list[Cause]:
+    return [*open_breaches().filter(algorithm=algorithm), *failed_assessments().filter(window__algorithm=algorithm)]
+
+
+def stands(cause: Cause) -> bool:
+    return (open_breaches() if isinstance(cause, Breach) else failed_assessments()).filter(pk=cause.pk).exists()
+
+
+def measures_for(cause: Cause) -> MeasureQuerySet:
+    """A requirement that is assessed again is still the same cause."""
+    if isinstance(cause, Breach):
+        return Measure.objects.filter(search__breach=cause)
+    same = Q(search__failed__entries__request__in=requirements_of(cause), search__failed__entries__cannot_wait=True)
+    return Measure.objects.filter(same).distinct()
+
+
+def unanswered() -> list[Cause]:
+    """Those with no measure proposed or applied. A requirement that is live is left to the monitoring."""
+    coming = failing_entries().exclude(request__state=State.IMPLEMENTED).values("assessment")
+    found: list[Cause] = [*open_breaches(), *failed_assessments().filter(pk__in=coming)]
+    return [cause for cause in found if all(each.stage == Stage.DROPPED for each in measures_for(cause).whole())]
+
+
+def needed_from(cause: Cause) -> date | None:
+    """The go-live of the legal requirement."""
+    return None if isinstance(cause, Breach) else min(filter(None, (rfc.go_live for rfc in requirements_of(cause))))
+
+
+def _range_studies(breach: Breach) -> QuerySet[Assessment]:
+    """Made-up data never stands in for real data, nor the other way round."""
+    return Assessment.objects.filter(
+        study=USAGE_RANGE.key, data_set__algorithm=breach.algorithm, data_set__made_up=breach.made_up
+    )
+
+
+def range_study(breach: Breach) -> Assessment | None:
+    return _range_studies(breach).filter(state=Assessment.State.DONE).first()
+
+
+def range_is_exceeded(breach: Breach) -> bool:
+    """The condition of Art. 12(1)."""
+    study = range_study(breach)
+    if study is None:
+        return False
+    most = study.findings["range"]
+    return any(line.effective > most[line.key] for line in UsageHistory(study.data_set).lines() if line.key in most)
+
+
+def range_is_wanted(breach: Breach) -> bool:
+    """Whether no study has sought the range since the breach was detected."""
+    begun = _range_studies(breach).filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE]).first()
+    return begun is None or clock.day_of(begun.started_at) < breach.detected_on

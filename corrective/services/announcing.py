@@ -1,0 +1,169 @@
+"""A measure's public notices, which set the days that it is in force (Art. 12(4), (5) and (12))."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words, listed
+from corrective import causes, events, usage
+from corrective.models import Announcement, Excess, Limit, Measure, Stage
+from corrective.rules import dates, kinds
+from corrective.services.common import at
+from corrective.study import in_words as measure_words
+from coupling.usage import USAGE_NAMES
+from voting.models import Escalation
+
+AMENDABLE = {
+    "methodology": "the Algorithm methodology",
+    "products": "the terms and conditions on products",
+}
+
+
+def _ready(actor: User, measure: Measure) -> None:
+    if measure.request.escalated:
+        raise RefusedError("Its request is under escalation. That must end first.")
+    if not measure.request.is_proven:
+        raise RefusedError("It has no evidence that it restores performance (Art. 12(3)).")
+
+
+@service(secretariat, at(Stage.ACCEPTED), _ready)
+def announce_start(actor: User, measure: Measure, *, starts_on: date) -> None:
+    _require_notice(starts_on, "starts_on")
+    measure.counts_from = dates.counts_from(starts_on, _earlier(measure))
+    end_by = dates.end_by(measure.counts_from)
+    if end_by < starts_on:
+        raise RefusedError(
+            f"It carries on a measure from {in_words(measure.counts_from)}, whose eight months end on "
+            f"{in_words(end_by)}. Only an amendment proposal, submitted by then, extends them (Art. 12(5)).",
+            field="starts_on",
+        )
+    limits = _share(measure)
+    text = (
+        f"From {in_words(starts_on)} this corrective measure applies: {measure_words(measure.request.operations)}. "
+        f"It ends on {in_words(end_by)} at the latest, unless a proposal under Art. 12(5) extends it."
+    )
+    _announce(actor, measure, Announcement.Of.START, starts_on, text, in_force=(starts_on, end_by))
+    for limit in limits:
+        text = f"From {in_words(starts_on)}, {limit.party} may submit {limit} a session, under the measure “{measure}”."
+        notices.notify(notices.staff_of([limit.party]), text, measure.get_absolute_url())
+
+
+def _earlier(measure: Measure) -> list[dates.Earlier]:
+    """One that was extended has had its amendment proposal, so it binds no later measure."""
+    same_cause = set(causes.measures_for(measure.search.cause))
+    subjects = kinds.subjects_of(measure.request.operations)
+    return [
+        dates.Earlier(
+            each.counts_from,
+            each.last_day,
+            each in same_cause,
+            bool(subjects & kinds.subjects_of(each.request.operations)),
+        )
+        for each in Measure.objects.announced().filter(request__algorithm=measure.request.algorithm).whole()
+        if each.counts_from and each.last_day and not each.amendment_submitted_on
+        if each.search.made_up == measure.search.made_up
+    ]
+
+
+def _share(measure: Measure) -> list[Limit]:
+    limits = usage.shared(measure)
+    shared = {limit.functionality for limit in limits}
+    overall = kinds.overall_limits(measure.request.operations)
+    if unknown := [USAGE_NAMES[key] for key, most in overall.items() if most and key not in shared]:
+        raise RefusedError(
+            f"No party's usage of {listed(unknown)} is on record, and the sharing rule needs it (Art. 12(9)). "
+            "Import it under Market data."
+        )
+    return Limit.objects.bulk_create(limits)
+
+
+@service(secretariat, at(Stage.ANNOUNCED))
+def call_off(actor: User, measure: Measure, *, reason: str) -> None:
+    """It can be announced again."""
+    require_text(reason, "reason", "Give a reason. It is published.")
+    _call_off(actor, measure, reason)
+
+
+def call_off_if_challenged(instance: Escalation, created: bool, **_: Any) -> None:
+    """A request cannot go live while it is under escalation, and a measure would start by the clock."""
+    if created and (measure := Measure.objects.announced().filter(request=instance.request).first()):
+        measure.request = instance.request  # the one that the escalation goes on to save
+        _call_off(None, measure, "The decision on it has been challenged.")
+
+
+def _call_off(actor: User | None, measure: Measure, reason: str) -> None:
+    day = measure.starts_on
+    assert day
+    # Usage is on record a day ahead, so a limit can have been exceeded on the eve of the start.
+    Excess.objects.filter(limit__measure=measure).delete()
+    measure.limits.all().delete()
+    measure.counts_from, measure.end_announced = None, False
+    text = f"The measure that was announced for {in_words(day)} will not start then. {reason}"
+    _announce(actor, measure, Announcement.Of.CALLING_OFF, day, text, in_force=(None, None))
+
+
+@service(secretariat, at(Stage.ANNOUNCED, Stage.IN_FORCE))
+def announce_end(actor: User, measure: Measure, *, last_day: date) -> None:
+    assert measure.starts_on
+    if last_day < measure.starts_on:
+        raise RefusedError(f"It starts on {in_words(measure.starts_on)}. Call it off instead.", field="last_day")
+    if measure.end_by and last_day > measure.end_by:
+        raise RefusedError(
+            f"Its eight months end on {in_words(measure.end_by)} (Art. 12(4)). Only an amendment proposal, "
+            "submitted by then, extends them.",
+            field="last_day",
+        )
+    if measure.end_announced and last_day == measure.last_day:
+        raise RefusedError("This end has been announced already.", field="last_day")
+    if last_day != measure.last_day:  # when the eight months run out it ends anyway, and a late notice beats none
+        _require_notice(last_day, "last_day")
+    measure.end_announced = True
+    text = f"The measure ends. Its last day is {in_words(last_day)}."
+    _announce(actor, measure, Announcement.Of.END, last_day, text, in_force=(measure.starts_on, last_day))
+
+
+def _extendable(actor: User, measure: Measure) -> None:
+    if measure.stage == Stage.ENDED:
+        raise RefusedError("The measure has ended. It can be extended only while it is in force (Art. 12(5)).")
+    if measure.amendment_submitted_on:
+        raise RefusedError("It has been extended already.")
+
+
+@service(secretariat, _extendable, at(Stage.IN_FORCE))
+def extend(actor: User, measure: Measure, *, amends: str, submitted_on: date, proposal: str) -> None:
+    """Art. 12(5). While the measure is in force, any day up to today is within its eight months."""
+    require_text(proposal, "proposal", "Name the proposal, so that the public can find it.")
+    if submitted_on > clock.today():
+        raise RefusedError("Only a proposal that has been submitted extends a measure.", field="submitted_on")
+    measure.amendment_submitted_on, measure.end_announced = submitted_on, False
+    text = (
+        f"The measure is extended until performance is restored under amended rules (Art. 12(5)). A proposal to amend "
+        f"{AMENDABLE[amends]} was submitted for approval on {in_words(submitted_on)}: {proposal}"
+    )
+    _announce(actor, measure, Announcement.Of.EXTENSION, submitted_on, text, in_force=(measure.starts_on, None))
+
+
+def _require_notice(day: date, field: str) -> None:
+    if dates.announce_by(day) < clock.today():
+        earliest = in_words(dates.earliest_after_notice(clock.today()))
+        raise RefusedError(
+            f"The public gets seven days' notice (Art. 12(12)). Choose {earliest} or later.", field=field
+        )
+
+
+def _announce(
+    actor: User | None, measure: Measure, of: str, day: date, text: str, in_force: tuple[date | None, date | None]
+) -> None:
+    rfc = measure.request
+    rfc.applies_from, rfc.applies_until = in_force
+    rfc.save()
+    measure.save()
+    measure.announcements.create(of=of, day=day, text=text)
+    events.ANNOUNCED.record(actor, measure, text=text)
+    everyone = Q(is_active=True)
+    notices.notify(everyone, f"{rfc.reference}: {text}", measure.get_absolute_url(), but=actor)

@@ -1,0 +1,144 @@
+"""The search for a measure as a study: each measure that is tried is one variant, run on the real engine.
+
+Its brief has `context`, the changes that every variant gets first; `usage`; `range`, which is None where the study
+must find its own; `safeguard_percent`; the references of the legal `requirements`; and `own`, a party's own measure.
+"""
+
+import hashlib
+import json
+import math
+from typing import Any
+
+from assessment.models import Assessment, Trial
+from assessment.rules.baseline import undated
+from assessment.studies import figures
+from assessment.studies.kinds import Kind, Variant
+from corrective.models import Measure
+from corrective.rules import kinds, ladder, sharing
+from corrective.rules.ladder import Candidate, Market, Outcome
+from coupling.files.change_reader import change_from_operations
+from coupling.usage import FUNCTIONALITIES, USAGE_NAMES
+
+Data = dict[str, Any]
+
+# The usage range on record knows nothing of a new legal requirement, so these parts of the usage are tried instead.
+RANGES_TRIED = (0.75, 0.5, 0.25)
+
+
+def key_of(candidate: Candidate) -> str:
+    return hashlib.sha256(json.dumps(candidate, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def in_words(candidate: Candidate) -> str:
+    first, *rest = [str(operation) for operation in change_from_operations(candidate).operations] or ["No measure"]
+    return "; ".join([first, *(words[0].lower() + words[1:] for words in rest)])
+
+
+def caps_within(usage_range: dict[str, int], usage: dict[str, float], safeguard_percent: float) -> dict[str, int]:
+    """Art. 12(8): only for a functionality whose effective usage is above its range."""
+    return {
+        key: sharing.overall_limit(most, sharing.safeguard_of(most, safeguard_percent))
+        for key, most in usage_range.items()
+        if usage.get(key, 0) > most
+    }
+
+
+def _trials(study: Assessment) -> dict[str, Trial]:
+    return {trial.key: trial for trial in study.trials.exclude(verdict="")}
+
+
+def _market(study: Assessment, trials: dict[str, Trial]) -> Market:
+    brief, without = study.brief, trials.get(key_of([]))
+    usage, ranges = brief["usage"], [brief["range"]]
+    if brief["range"] is None:
+        usage = (without and figures.usage_of(without)) or usage
+        used = [key for key in FUNCTIONALITIES if usage.get(key)]
+        ranges = [{key: math.floor(usage[key] * part) for key in used} for part in RANGES_TRIED]
+    caps = [caps_within(each, usage, brief["safeguard_percent"]) for each in ranges]
+    return Market(usage, caps, tunable=(without.setup if without else study.setup).engine == "production")
+
+
+def _outcome(trial: Trial) -> Outcome:
+    """The rise is that of its worse scenario."""
+    rises = [each.increase_percent for each in trial.scenarios.values() if each.increase_percent is not None]
+    return Outcome(trial.verdict == "positive", trial.marginal, max(rises, default=None))
+
+
+def _variants(study: Assessment) -> list[Variant]:
+    trials = _trials(study)
+    outcomes = {key: _outcome(trial) for key, trial in trials.items()}
+    candidates = ladder.next_round(_market(study, trials), lambda candidate: outcomes.get(key_of(candidate)))
+    if (own := study.brief["own"]) and own not in candidates:
+        candidates.append(own)
+    return [
+        Variant(key_of(each), in_words(each)[:300], [*study.brief["context"], undated(each)]) for each in candidates
+    ]
+
+
+def _conclude(study: Assessment) -> Data:
+    trials = _trials(study)
+    usage = _market(study, trials).usage
+    tried = [(trial.changes[-1]["operations"], _outcome(trial)) for trial in trials.values()]
+    tried.sort(key=lambda pair: (bool(pair[0]), ladder.restrictiveness(pair[0], usage)))
+    without, *measures = [
+        _row(candidate, outcome, ladder.objection(candidate, outcome, tried)) for candidate, outcome in tried
+    ]
+    allowed = [row for row in measures if not row["objection"]]
+    proposed = min(allowed, key=lambda row: row["marginal"], default=None)
+    _settle_own(study, allowed)
+
+    if proposed:
+        summary = f"The least restrictive measure that restores performance is this. {proposed['words']}."
+    elif without["works"] and not without["marginal"]:
+        summary = "On these sessions performance is adequate with no measure, so none can be applied."
+    else:
+        summary = "None of the measures that were tried restores performance. A party can write one of its own."
+    return {
+        "summary": summary,
+        "without": without,
+        "measures": measures,
+        "proposed": proposed and proposed["key"],
+        "impact": _impact(without, measures, dict(usage)),
+    }
+
+
+def _row(candidate: Candidate, outcome: Outcome, objection: str) -> Data:
+    return vars(outcome) | {
+        "key": key_of(candidate),
+        "operations": candidate,
+        "words": in_words(candidate),
+        "kinds": [f"{kind.label}, Art. 12(6)({kind})" for kind in kinds.kinds_of(candidate)],
+        "legal": kinds.limits_legal_requirement(candidate),
+        "objection": objection,
+    }
+
+
+def _impact(without: Data, measures: list[Data], usage: dict[str, float]) -> list[Data]:
+    """Art. 12(7): the part of the time that goes when one product is taken out, the dearest first."""
+    found = []
+    for row in measures:
+        operation, *others = row["operations"]
+        rises = (row["increase_percent"], without["increase_percent"])
+        if operation["op"] == "withdraw_product" and not others and None not in rises:
+            key, saving = operation["product"], 100 * (1 - (100 + rises[0]) / (100 + rises[1]))
+            found.append(
+                {"product": key, "name": USAGE_NAMES[key], "usage": usage.get(key, 0), "saving_percent": saving}
+            )
+    return sorted(found, key=lambda each: -each["saving_percent"])
+
+
+def _settle_own(study: Assessment, allowed: list[Data]) -> None:
+    for measure in Measure.objects.filter(search__study=study).select_related("request"):
+        if any(row["operations"] == study.brief["own"] for row in allowed):
+            measure.request.proven_operations = study.brief["own"]
+            measure.request.save()
+
+
+SEARCH = Kind(
+    "corrective",
+    "Each product is taken out in turn, to measure its impact. Milder limits are then tried on those that cost enough "
+    "time, and on legal requirements only if nothing else suffices (Art. 12(7)).",
+    _variants,
+    _conclude,
+    "corrective/_findings.html",
+)
