@@ -49,7 +49,7 @@ def _explained(assessment: Assessment, effects: dict[str, Any]) -> dict[str, Any
 
 def _of_requests(assessment: Assessment, context: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     found = summary.summarise(assessment)
-    effects = {each["reference"]: each["effect"] for each in found["requests"]}
+    effects = {f"{each['rank']}. {each['title']}": each["effect"] for each in found["requests"]}
     return "assessment/assessment.html", context | {
         "summary": found,
         **_explained(assessment, effects | ({"All combined": found["effect"]} if len(effects) > 1 else {})),

@@ -160,7 +160,7 @@ def _table(scenarios: list[ScenarioResult]) -> Table:
     for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
         cells = [Text(each.found) if each.met else Text(f"{each.found} FAILS", "red") for each in criteria]
         table.add_row(criteria[0].name, criteria[0].allowed, *cells)
-    table.add_row("The rise, with 95% confidence", "", *(span(each.interval_percent) for each in scenarios))
+    table.add_row("The rise, with 99% confidence", "", *(span(each.interval_percent) for each in scenarios))
     table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
     table.add_row("Verdict", "", *(each.verdict for each in scenarios))
     return table

@@ -52,19 +52,24 @@ def live_world(transactional_db, broker):
 
 
 @pytest.fixture
-def worker(live_world):
-    """A real Celery worker on the tests' database and broker."""
+def server_environment(live_world):
+    """For another process to use the tests' database and broker."""
     database = connection.settings_dict
     if connection.vendor == "sqlite":
         url = f"sqlite:///{database['NAME']}"
     else:
         url = f"{os.environ['DATABASE_URL'].rpartition('/')[0]}/{database['NAME']}"
-    environment = os.environ | {
+    return os.environ | {
         "DJANGO_SETTINGS_MODULE": "changegate.settings",
         "DATABASE_URL": url,
         "REDIS_URL": settings.CELERY_BROKER_URL,
     }
+
+
+@pytest.fixture
+def worker(server_environment):
+    """A real Celery worker."""
     command = [sys.executable, "-m", "celery", "--quiet", "--app", "changegate.celery", "worker", "--concurrency=2"]
-    with subprocess.Popen([*command, "--without-gossip", "--without-mingle"], env=environment) as process:
+    with subprocess.Popen([*command, "--without-gossip", "--without-mingle"], env=server_environment) as process:
         yield process
         process.terminate()

@@ -149,7 +149,7 @@ def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
         found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
     for name, key, words in (
-        ("The rise, with 95% confidence", "interval_percent", span),
+        ("The rise, with 99% confidence", "interval_percent", span),
         ("Rise in the count of work", "effort_increase_percent", rise),
     ):
         if any(each.get(key) is not None for each in scenarios):

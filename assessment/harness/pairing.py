@@ -16,7 +16,7 @@ from coupling.usage import count_by_zone
 # Short runs are the noisiest and the cheapest, so they get more rounds.
 FEWEST_ROUNDS = 2
 MOST_ROUNDS = 8
-ENOUGH_SECONDS = 1.0
+ENOUGH_SECONDS = 0.3
 # An engine's limit is on the clock, and a threshold on the processor's time. A busy machine must not fail a session.
 CLOCK_ALLOWANCE = 2
 

@@ -63,7 +63,7 @@ class UsageHistory:
     def growth_label(self) -> str:
         if self.growth == self.setting.values:
             return self.setting.label
-        return f"as observed year on year; where it was not, {self.setting.label}"
+        return f"observed year on year, or else {self.setting.label}"
 
     def lines(self) -> list[Line]:
         """The functionalities in use, each followed by the kinds within it."""

@@ -11,25 +11,29 @@ from scipy.special import stdtrit
 
 Rounds = Sequence[tuple[float, float]]  # one session's times before and after, each pair measured together
 
-CONFIDENCE = 0.99
+CONFIDENCE = 0.99  # and not 0.95, because a result in doubt is looked at several times
 ASSUMED_NOISE = 0.1  # of a time measured only once, as a share of it
 
 
 def ratio_spread(sessions: Iterable[Rounds], total_before: float, total_after: float) -> float:
-    """The true ratio of the totals lies within this factor of the measured one: the delta method, with Welch's t."""
+    """The true ratio of the totals lies within this factor of the measured one, by the delta method.
+
+    Two rounds say little of one session's noise. So it is also estimated from all together, as a share of each one's
+    time, and the larger estimate counts.
+    """
     ratio = total_after / total_before
-    parts = [
-        (variance([after - ratio * before for before, after in rounds]) / len(rounds), len(rounds) - 1.0)
-        if len(rounds) > 1
-        else (2 * (ASSUMED_NOISE * rounds[0][1]) ** 2, math.inf)
-        for rounds in sessions
-        if rounds
-    ]
-    total = sum(part for part, _ in parts)
-    if not total:
-        return 1.0
-    doubt = sum((part / total) ** 2 / freedom for part, freedom in parts)
-    return _factor(math.sqrt(total) / total_after, 1 / doubt if doubt else math.inf)
+    own = weight = squares = 0.0
+    freedom = 0
+    for rounds in filter(None, sessions):
+        size = fmean(after**2 + (ratio * before) ** 2 for before, after in rounds)
+        weight += size / len(rounds)
+        if len(rounds) > 1:
+            spread = variance([after - ratio * before for before, after in rounds])
+            own += spread / len(rounds)
+            squares += spread / size * (len(rounds) - 1)
+            freedom += len(rounds) - 1
+    shared = weight * (squares / freedom if freedom else ASSUMED_NOISE**2)
+    return _factor(math.sqrt(max(own, shared)) / total_after, freedom or math.inf)
 
 
 def time_spreads(sessions: Sequence[Rounds]) -> list[float]:

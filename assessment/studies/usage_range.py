@@ -56,23 +56,21 @@ def _variants(study: Assessment) -> list[Variant]:
     if factor is None:
         return []
     changes = [*study.brief["accepted"], undated(study.growth.ahead(1, factor))]
-    return [Variant(f"{factor:g}", f"{factor:g} times the anticipated usage", changes)]
+    return [Variant(f"{factor:g}", f"{factor:.0%} of the anticipated usage", changes)]
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
     low, high = bracket(_adequate(study))
     if low is None:
-        summary = (
-            f"Performance is not adequate even at {high:g} times the anticipated usage, so usage is not the cause."
-        )
+        summary = f"Performance is not adequate even at {high:.0%} of the anticipated usage, so usage is not the cause."
         return {"factor": None, "at_least": False, "range": {}, "summary": summary}
     usage = figures.usage_of(study.trials.get(key=f"{low:g}"))
     return {
         "factor": low,
         "at_least": high is None,
         "range": {key: math.floor(usage[key]) for key in FUNCTIONALITIES if usage.get(key)},
-        "summary": f"Performance is adequate at {low:g} times the anticipated usage of all functionalities together, "
-        + (f"and not at {high:g} times." if high else "which is the most that was tried."),
+        "summary": f"Performance is adequate at {low:.0%} of the anticipated usage of all functionalities together, "
+        + (f"and not at {high:.0%}." if high else "which is the most that was tried."),
     }
 
 

@@ -47,7 +47,7 @@ TRIBUNAL = (
     *((f"Tribunal alternate {number}", "alternate", "optimisation") for number in (1, 2, 3)),
 )
 MARKET = replace(EVERY_PRODUCT, pun_orders=12)
-QUICK_SAMPLE = 3
+QUICK_SAMPLE = 2
 
 
 def exists() -> bool:

@@ -21,7 +21,7 @@ from assessment.studies.usage_range import study_usage_range
 from coupling.generator import Recipe
 
 DAYS_ON_RECORD = 730
-TROUBLE = range(125, 150)  # days ago
+TROUBLE = range(145, 170)  # days ago
 SHARES = {"Example NEMO One": 0.65, "Example NEMO Two": 0.35}
 STEPS = {
     "b": "The slow days had far more block orders than usual, close to the clearing price. The stakeholder forum "

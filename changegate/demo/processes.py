@@ -56,6 +56,9 @@ class Processes:
                 preexec_fn=_end_with_parent if sys.platform == "linux" else None,
             )
 
+    def pid(self, name: str) -> int:
+        return self._running[name].pid
+
     def check(self) -> None:
         """Start again whatever has died, as a service manager would, unless it keeps dying."""
         for name, process in self._running.items():

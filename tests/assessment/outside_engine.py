@@ -1,0 +1,16 @@
+"""An outside engine for the tests: the bundled command, whose result it may then spoil."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+fault, *arguments = sys.argv[1:]
+if fault == "crashes":
+    sys.exit(70)
+subprocess.run([sys.executable, "-m", "coupling", "clear", *arguments], check=True)
+out = Path(arguments[arguments.index("--out") + 1])
+result = json.loads(out.read_text())
+if fault == "cheats":
+    result["prices"] = {zone: [price + 30 for price in prices] for zone, prices in result["prices"].items()}
+out.write_text("not a result" if fault == "babbles" else json.dumps(result))

@@ -1,0 +1,121 @@
+"""The register of versions, outside engines, worker pools, and times measured elsewhere (Art. 18(4))."""
+
+import sys
+from datetime import date
+from pathlib import Path
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from accounts.errors import RefusedError
+from assessment import baseline, staleness, summary
+from assessment.harness.recipe import Setup
+from assessment.harness.runs import first_solution
+from assessment.models import Measurement
+from assessment.services import engines, working
+from changegate import steps
+from coupling.errors import InputError
+from coupling.generator import generate_session
+from tests.world import fresh, run_measurements
+
+OUTSIDE = [sys.executable, str(Path(__file__).with_name("outside_engine.py"))]
+
+
+def register(world, version, engine="elsewhere", since=date(2027, 1, 1)):
+    return engines.register_engine(
+        world.secretariat, algorithm="day_ahead", version=version, engine=engine, in_production_from=since
+    )
+
+
+def test_an_assessment_runs_on_the_version_in_production_at_the_go_live(world):
+    rfc = world.checked()
+    assessment = world.assessed(rfc.window)
+    register(world, "Prototype", since=None)
+    later = register(world, "Vendor 12", since=date(2029, 1, 1))
+    assert staleness.why_stale(assessment) == []
+    engines.redate_engine(world.secretariat, later, in_production_from=date(2028, 3, 15))
+    assert staleness.why_stale(assessment) == ["The engine version changed."]
+    assert baseline.setup_on("day_ahead", date(2028, 3, 14)) == Setup.bundled("production")
+    assert "Coming" in world.client(world.staff).get("/engines/").text
+
+
+def test_a_command_cannot_be_given_through_the_web(world):
+    form = {"algorithm": "day_ahead", "version": "Mine", "engine": "command:/bin/sh"}
+    assert "valid choice" in world.client(world.secretariat).post("/actions/register-engine/", form).text
+    with pytest.raises(RefusedError, match="no such command"):
+        register(world, "Mine", "command:/bin/sh")
+
+
+def test_an_outside_engine_gives_the_verdict(world, settings):
+    settings.OUTSIDE_ENGINES = {"vendor": [*OUTSIDE, "honest"]}
+    register(world, "Vendor 11", "command:vendor")
+    assessment = world.start(world.checked(operations=[{"op": "scale_usage", "product": "blocks", "factor": 1}]).window)
+    run_measurements()
+    assessment = fresh(assessment)
+    assert (assessment.engine_version, assessment.combined.verdict) == ("Vendor 11", "positive")
+    assert summary.engine_note(assessment).startswith("An outside engine's times")
+
+
+def outside(fault):
+    session = generate_session(date(2026, 3, 1), 0, steps=4, blocks=2)
+    return first_solution(session, Setup("command:it", "1"), 60, {"it": [*OUTSIDE, fault]})
+
+
+def test_a_result_that_the_verifier_refuses_is_no_solution():
+    run = outside("cheats")
+    assert (run.seconds, run.note) == (None, "the verifier refused the outside engine's result")
+
+
+@pytest.mark.parametrize(("fault", "error"), [("babbles", InputError), ("crashes", ChildProcessError)])
+def test_an_outside_engine_that_breaks_gives_no_verdict(fault, error):
+    with pytest.raises(error):
+        outside(fault)
+
+
+def test_a_change_of_hardware_runs_each_side_on_its_own_pool(world, settings):
+    rfc = world.checked(operations=[{"op": "use_worker_pool", "pool": "fast"}])
+    with pytest.raises(RefusedError, match="no worker pool 'fast'"):
+        world.start(rfc.window)
+    settings.WORKER_POOLS = ["standard", "fast"]
+    world.start(rfc.window)
+    run = Measurement.objects.first()
+    working.run_measurement(run.pk)
+    run = fresh(run)
+    assert (run.state, run.pool, run.after_times) == ("waiting", "fast", [])
+    working.run_measurement(run.pk)
+    run = fresh(run)
+    assert (run.state, len(run.after_times)) == ("done", len(run.before_times))
+
+
+@pytest.fixture
+def held(world):
+    register(world, "Vendor 11")
+    return world.start(world.checked().window)
+
+
+def send(world, held, text, **more):
+    form = {"times": SimpleUploadedFile("times.csv", text.encode("cp1252")), "machine": "the vendor's rack", **more}
+    return world.client(world.secretariat).post(f"/assessments/{held.pk}/do/import-times/", form, follow=True).text
+
+
+def test_times_measured_elsewhere_give_the_verdict_and_the_report_says_so(world, held):
+    assert "Import the times measured elsewhere" in [step.what for step in steps.steps_for(world.secretariat)]
+    template = world.client(world.secretariat).get(f"/assessments/{held.pk}/times.csv").getvalue().decode()
+    first, second = Measurement.objects.values_list("pk", flat=True)
+    assert f"\n{second}," in template
+
+    send(world, held, f"Zeiten für März\nRun;Before (s);After (s)\n{first};600,5;700,25\n")
+    assert summary.progress(fresh(held))["held"] == 1
+    page = send(world, held, f"run,before,after\n{second},650,no solution\n")
+    assert ("Combined verdict: negative" in page, "has not verified them" in page) == (True, True)
+    assert fresh(held).combined.scenarios["historical"].mean_after_seconds == 700.25
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("{0},600,700\n999,1,2", "run 999 is not one"), ("{0},600,", "row 2"), ("{0},600,-1", "row 2")],
+)
+def test_a_bad_table_of_times_stores_nothing(world, held, rows, message):
+    page = send(world, held, "run,before,after\n" + rows.format(Measurement.objects.first().pk))
+    assert (message in page, "Nothing was stored" in page) == (True, True)
+    assert set(Measurement.objects.values_list("state", flat=True)) == {"held"}

@@ -1,0 +1,71 @@
+"""Pairing, and a run's limits."""
+
+import operator
+import os
+import time
+from datetime import date
+from functools import partial
+
+import pytest
+
+from assessment.harness import confinement, pairing
+from assessment.harness.recipe import Recipe, Setup
+from assessment.harness.runs import Run, first_solution
+from coupling.changes.specification import ScaleUsage
+from coupling.generator import generate_session
+
+SETUP = Setup.bundled("production")
+RECIPE = Recipe(baseline=(), change=(ScaleUsage("blocks", 3),), seed=1, before=SETUP, after=SETUP, time_limit=60)
+
+
+@pytest.fixture(scope="module")
+def pair():
+    return pairing.prepare(generate_session(date(2026, 3, 1), 0, steps=6, blocks=6), RECIPE)
+
+
+def test_the_sides_take_turns_so_that_a_machine_that_slows_down_favours_neither(pair):
+    order = []
+
+    def ever_slower(session, setup, time_limit):
+        order.append(session is pair.after)
+        return Run(len(order), elapsed=0.01)
+
+    measured = pairing.time_pair(pair, RECIPE, ever_slower)
+    assert order[:4] in ([True, False, False, True], [False, True, True, False])
+    assert measured.before_seconds == measured.after_seconds
+    assert len(measured.after_times) == pairing.MOST_ROUNDS
+
+
+def test_long_runs_get_the_fewest_rounds(pair):
+    assert len(pairing.time_pair(pair, RECIPE, lambda *_: Run(60, elapsed=60)).after_times) == 2
+
+
+def test_no_clock_enters_the_count_of_work_or_the_result(pair):
+    first, second = (pairing.time_pair(pair, RECIPE, partial(first_solution, commands={})) for _ in range(2))
+    assert (first.after_effort, first.after_result) == (second.after_effort, second.after_result)
+    assert first.after_effort > first.before_effort > 0
+    assert first.after_times != second.after_times
+
+
+def hoard():
+    kept = b"x" * 2**29
+    time.sleep(60)
+    return kept
+
+
+@pytest.mark.parametrize(
+    ("call", "limits", "error"),
+    [
+        ((time.sleep, 60), {"seconds": 0.5}, confinement.OutOfTimeError),
+        ((hoard,), {"memory": 2**28}, confinement.OutOfMemoryError),
+        ((time.sleep, 60), {"wanted": lambda: False}, confinement.UnwantedError),
+        ((os._exit, 9), {}, ChildProcessError),
+    ],
+)
+def test_a_run_is_stopped_at_its_limit_and_the_next_one_is_not_harmed(call, limits, error):
+    generous = {"seconds": 60, "memory": 2**33, "wanted": lambda: True}
+    first = confinement.chamber()
+    with pytest.raises(error):
+        first.call(*call, **generous | limits)
+    assert not first.alive
+    assert confinement.chamber().call(operator.add, 1, 2, **generous) == 3
