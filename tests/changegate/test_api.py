@@ -39,7 +39,7 @@ def test_the_schema_is_valid_and_has_every_action(db):
     call_command("spectacular", validate=True, fail_on_warn=True, stdout=schema)
     for place in PLACES.values():
         for action in place.actions:
-            assert f"operationId: {place.prefix}_{action.slug.replace('-', '_')}\n" in schema.getvalue()
+            assert f"operationId: {place.prefix}_{action.slug}\n".replace("-", "_") in schema.getvalue()
 
 
 def test_the_migrations_match_the_models(db):
