@@ -17,6 +17,7 @@ from assessment.models import Assessment, DataSet
 from assessment.services import importing, starting
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
+from changegate.demo.corrective import Flood
 from changegate.demo.monitoring import Production, run_measurements
 from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session
@@ -75,6 +76,7 @@ def create() -> None:
         delivery.share_cost(demo.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
     for rfc in Request.objects.filter(state=State.AMENDMENT_REQUESTED, originator=demo.people["nemo-staff"].party):
         originators.withdraw(demo.people["nemo-staff"], rfc, reason="Fewer steps would not meet the traders' need.")
+    Flood(demo.production, demo.people, lambda rfc: demo.decide(demo.put_to_vote([rfc]))).play()
     demo.production.meet_trouble()
     demo.production.report_until(today - timedelta(days=1))
     Notice.objects.update(read_at=clock.now())
