@@ -17,6 +17,7 @@ RULES = {
     "dive_direction": ("heuristic", "To reach a solution sooner, a line with losses kept its main direction."),
     "dive_weakest": ("heuristic", "To reach valid prices, one of the least profitable orders was rejected."),
     "dive_again": ("heuristic", "To improve on a solution, a rejected order and its zone were decided afresh."),
+    "moved": ("heuristic", "An order was accepted or rejected on a forecast of how the prices would answer."),
     "pun_search": ("heuristic", "The volume of PUN orders was found by bisection."),
     "curtailment_shared": ("heuristic", "Curtailment ratios were levelled, whatever that cost in welfare."),
     "left_open": ("heuristic", "A combination was neither settled nor ruled out, and still counts in the bound."),

@@ -27,7 +27,7 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.production.engine", "production/3"),
+    "production": Engine("coupling.auction.production.engine", "production/4"),
     "reference": Engine("coupling.auction.reference.search", "reference/2"),
 }
 

@@ -18,6 +18,22 @@ def of_simplex_run(iterations: int, size: int) -> int:
     return 2_000 + size // 2 + iterations * (10 + size // 3_000)
 
 
+def of_estimate_round(size: int) -> int:
+    """One round of the first-order method, on `size` rows, curves and coefficients."""
+    return 5_000 + size // 3
+
+
+def of_forecast(session: Session, moves: int) -> int:
+    """A forecast of what each of these many moves would do to prices, welfare and the other orders."""
+    places, profiles = len(session.zones) * session.periods, session.blocks.volume.size + session.complex.volume.size
+    return 10_000 + 5 * places + profiles // 20 + moves * places // 150
+
+
+def of_plan(size: int, walks: int) -> int:
+    """A choice among the moves of a forecast, whose table of moves by conditions has `size` entries."""
+    return 1_000 + size // 100 + 1_500 * walks
+
+
 def of_pyomo_run(size: int) -> int:
     """One run on a model of `size` variables and constraints. Most of the time goes on handing it to the solver."""
     return 5_000 + 100 * size

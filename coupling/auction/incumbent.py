@@ -79,6 +79,11 @@ class Incumbent:
             raise OutOfBudgetError
         return seconds
 
+    def count(self, effort: int) -> None:
+        """A run has finished."""
+        self.work += 1
+        self.effort += effort
+
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is better and valid."""
         if solution.welfare <= self.welfare:

@@ -1,5 +1,8 @@
+import itertools
+
 import pytest
 
+from coupling.auction import incumbent, overtime
 from coupling.auction.clearing import ENGINES, clear
 from tests.coupling.markets import market
 
@@ -23,3 +26,11 @@ def solve(request):
 def produce():
     """Clear to the optimum, for what only the production engine does."""
     return solver("production")
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    """Every look at the clock takes a second."""
+    clock = type("Clock", (), {"perf_counter": itertools.count().__next__, "thread_time": float})
+    monkeypatch.setattr(incumbent, "time", clock)
+    monkeypatch.setattr(overtime, "GRACE", 1000)

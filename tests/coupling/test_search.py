@@ -1,6 +1,5 @@
 """Budgets, bounds and the log."""
 
-import itertools
 import math
 from dataclasses import replace
 from datetime import date
@@ -9,7 +8,7 @@ import msgspec
 import pytest
 from pytest import approx
 
-from coupling.auction import incumbent, overtime
+from coupling.auction import overtime
 from coupling.auction.clearing import clear
 from coupling.auction.parameters import PARAMETER_NAMES, Parameters
 from coupling.auction.production import search
@@ -22,14 +21,6 @@ from tests.coupling.random_markets import random_market
 
 DAY = generate_session(date(2027, 2, 3), seed=4, steps=8, blocks=20)
 DAY = replace(DAY, blocks=replace(DAY.blocks, volume=12 * DAY.blocks.volume))  # large enough to move the prices
-
-
-@pytest.fixture
-def slow_clock(monkeypatch):
-    """Every look at the clock takes a second."""
-    clock = type("Clock", (), {"perf_counter": itertools.count().__next__, "thread_time": float})
-    monkeypatch.setattr(incumbent, "time", clock)
-    monkeypatch.setattr(overtime, "GRACE", 1000)
 
 
 def repeatable(result):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coupling.auction.production.program import Point, Program, Terms
-from coupling.tables import Floats, Ints, sum_by
+from coupling.tables import Bools, Floats, Ints, sum_by
 
 OPEN, NO, YES = -1, 0, 1
 ZERO = 1e-7  # below this a ratio or a flow is the solver's rounding
@@ -115,6 +115,10 @@ class Choices:
         if order >= families.shape[0]:
             return np.array([order])
         return np.union1d(families[[order]].indices, families[:, [order]].nonzero()[0])
+
+    def with_descendants(self, orders: Ints) -> Bools:
+        families, chosen = self.program.blocks.families, np.isin(np.arange(self.order_count), orders)
+        return np.append(chosen[: families.shape[0]] @ families > 0, chosen[families.shape[0] :])
 
     def weakest(self, point: Point) -> Ints:
         """The worse half of the active orders that lose money at the point's duals, or else the least profitable."""

@@ -24,6 +24,7 @@ class BlockColumns:
         member = np.flatnonzero(blocks.group != NONE)
         groups = builder.rows(-np.inf, np.ones(len(blocks.group_names)))
         builder.put(groups[blocks.group[member]], ratio[member], 1)
+        self.rows = np.append(links, groups)
 
     @cached_property
     def families(self) -> sparse.csr_array:

@@ -6,7 +6,7 @@ it needs only bounds. The optimum is the same, because an order is let go as soo
 
 import numpy as np
 
-from coupling.auction.production.program import Program, Terms
+from coupling.auction.production.program import Point, Program, Terms
 from coupling.tables import Floats, sum_by
 
 CONTENT = 1e-7  # EUR an hour
@@ -14,9 +14,11 @@ TURNS = 3  # an order that has changed its mind this often is at the money, and 
 
 
 class Parking:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, guess: Point | None) -> None:
         self._orders, self._columns = program.session.complex, program.complex
         self._active = np.ones(len(self._orders), dtype=np.bool_)
+        if guess:
+            self._active = guess.values[program.complex.active] > 0.5
         self._turns = np.zeros(len(self._orders), dtype=np.int64)
 
     def holding(self, terms: Terms) -> Terms:
@@ -49,9 +51,6 @@ class Parking:
         parked = self._parked(terms)
         self._turns[parked] = TURNS
         return bool(parked.any())
-
-    def forgive(self) -> None:
-        self._turns[:] = 0
 
     def _parked(self, terms: Terms) -> np.ndarray:
         active = self._columns.active

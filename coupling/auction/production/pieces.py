@@ -7,6 +7,7 @@ for steps, and as close as the ladder asks for linear segments, without a quadra
 import numpy as np
 
 from coupling.auction.production.ladder import Ladder
+from coupling.auction.production.program import Point
 from coupling.auction.production.solver import Model
 from coupling.tables import Floats, Ints, spread, sum_by
 
@@ -15,16 +16,26 @@ FIRST_PIECES = 10  # to a curve
 BANDS = (1e-5, 0.2, 3)  # EUR/MWh from the price: pieces within one band can be joined
 GROWTH = 1.25  # of the number of pieces, from one merging to the next
 FINEST = -30  # as a power of two of a segment: positions stay exact in floating point
+AROUND = (-3, -1, 0, 1, 2, 4)  # segments from a guessed price, at which the first pieces start
+
+
+def _even_starts(ladder: Ladder) -> Ints:
+    segments = np.arange(len(ladder.volume))
+    stride = (ladder.last - ladder.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
+    rank = segments - ladder.first[ladder.owner]
+    return segments[rank % np.broadcast_to(stride, ladder.first.shape)[ladder.owner] == 0]
+
+
+def _starts_around(ladder: Ladder, faced: Floats) -> Ints:
+    near = ladder.at_price(faced)[0] + np.array(AROUND)[:, None]
+    return np.union1d(ladder.first, near.clip(ladder.first, ladder.last))
 
 
 class Pieces:
-    def __init__(self, ladder: Ladder, model: Model) -> None:
+    def __init__(self, ladder: Ladder, model: Model, guess: Point | None) -> None:
         self._ladder, self._model = ladder, model
-        segments = np.arange(len(ladder.volume))
-        stride = (ladder.last - ladder.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
-        rank = segments - ladder.first[ladder.owner]
-        starts = segments[rank % np.broadcast_to(stride, ladder.first.shape)[ladder.owner] == 0]
-        self._edges = np.append(starts, len(segments)).astype(np.float64)
+        starts = _starts_around(ladder, ladder.faced(guess.duals)) if guess else _even_starts(ladder)
+        self._edges = np.append(starts, len(ladder.volume)).astype(np.float64)
         self._columns = self._add(np.arange(len(starts)))
         self._merge_above = max(FEW_SEGMENTS, len(starts))
 

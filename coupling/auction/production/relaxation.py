@@ -15,36 +15,29 @@ from coupling.tables import Floats
 EXACT, ROUGH = 0.5, 5_000
 # A rough solve may stop this near to its bound: a share of its lead over the cutoff, or these EUR for each curve.
 LEAD_SHARE, LEAST_REGRET = 0.02, 0.005
-WARM_REGRET = 50.0
 MANY_PLACES = 1_000  # zones times periods
 TIDYING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
 
 
+def is_large(program: Program) -> bool:
+    return program.balance.stop >= MANY_PLACES
+
+
 class Relaxation:
-    def __init__(self, program: Program, incumbent: Incumbent) -> None:
+    def __init__(self, program: Program, incumbent: Incumbent, guess: Point | None = None) -> None:
         self.program, self._most_regret = program, incumbent.parameters.rough_tolerance
-        self._parking, self._set = Parking(program), WorkingSet(program, incumbent)
+        self._parking, self._set = Parking(program, guess), WorkingSet(program, incumbent, guess)
         self._model = self._set.model
-        self.is_large = program.balance.stop >= MANY_PLACES
-        self._pieces = Pieces(program.ladder, self._model)
-
-    def warm_up(self) -> None:
-        """Bring the pieces and the lazy rows of a large day near their final state, with the blocks held still.
-
-        A block in the basis joins its periods, which makes each simplex step several times dearer.
-        """
-        program = self.program
-        if not self.is_large or not len(blocks := program.blocks.ratio):
-            return
-        if coarse := self._solve(program.terms, ROUGH, -math.inf, math.inf, at_most=1):
-            terms = program.terms.with_own_limits()
-            terms.lower[blocks] = terms.upper[blocks] = coarse.values[blocks]
-            self._solve(terms, ROUGH, -math.inf, WARM_REGRET, at_most=3)
-        self._parking.forgive()
+        self.is_large = is_large(program)
+        self._pieces = Pieces(program.ladder, self._model, guess)
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
         return self._solve(terms, tolerance, cutoff, self._most_regret if tolerance > EXACT else -math.inf)
+
+    def solve_closely(self, terms: Terms) -> Point | None:
+        """Roughly, but with prices that are good enough to show which orders lose money."""
+        return self._solve(terms, ROUGH, -math.inf, min(self._most_regret, LEAST_REGRET))
 
     def glance(self, terms: Terms, cutoff: float) -> Point | None:
         """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""
@@ -78,8 +71,7 @@ class Relaxation:
             expected = self._expected_prices(accepted, faced) if follows_slopes and self.is_large else None
             if attempt <= TIDYING_ATTEMPTS and not (follows_slopes and attempt > 1):
                 self._pieces.merge(faced)
-                if most_regret < math.inf:  # not by the very first prices, which know no lazy row
-                    held.shelve(margin)
+                held.shelve(margin)
             broken = held.add_broken_rows(values)
             changed = broken | parking.turn(of_orders) | held.recall(margin, of_columns)
             is_last = attempt >= at_most

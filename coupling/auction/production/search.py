@@ -1,4 +1,4 @@
-"""Dive to a first valid solution, then branch and bound until it is proven best or the budget is spent."""
+"""Find a first valid solution, then branch and bound until it is proven best or the budget is spent."""
 
 import heapq
 import itertools
@@ -6,17 +6,21 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
+from coupling.auction.production.bounding import bound_on_all
 from coupling.auction.production.choices import NO, OPEN, YES, Answers, Choices
 from coupling.auction.production.diving import Diver
+from coupling.auction.production.estimate import estimate
+from coupling.auction.production.guessing import guess_answers
 from coupling.auction.production.impact import Impact
+from coupling.auction.production.polishing import Polisher
 from coupling.auction.production.program import Point, Priced
-from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation
+from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.production.settling import Settler, Verdict
 from coupling.auction.production.solver import UnsettledError
 from coupling.auction.production.turning import Turning
@@ -44,9 +48,12 @@ class Search:
     def __init__(self, choices: Choices, incumbent: Incumbent, to_solution: Callable[[Priced], Solution]) -> None:
         self.choices, self.incumbent, self._to_solution = choices, incumbent, to_solution
         self.finalists: dict[bytes, Priced] = {}  # the selections of the best welfare so far
-        self._relaxation = Relaxation(choices.program, incumbent)
-        self._starts_roughly = self._relaxation.is_large or choices.program.ladder.has_slopes
-        self._settler = Settler(choices, self._relaxation, incumbent)
+        self._is_large = is_large(choices.program)
+        self._starts_roughly = self._is_large or choices.program.ladder.has_slopes
+        self._guess: Point | None = None
+        self._polisher: Polisher | None = None
+        self._next_polish, self._polish_after = 0, 1  # in effort; and in multiples of the first solution's
+        self._ceiling = math.inf  # a bound on all selections, until the tree has a better one
         self._turning = Turning(choices, incumbent)
         self._diver = Diver(choices, incumbent, partial(self._solve, diving=True), self._hand_in)
         self._next_retry, self._retry_after = NODES_BEFORE_CARE, 1  # in nodes
@@ -61,9 +68,10 @@ class Search:
         """Returns the most welfare that any selection not yet ruled out could have."""
         self._queue_up(None, math.inf)
         with suppress(OutOfBudgetError):
-            with suppress(UnsettledError):
-                self._relaxation.warm_up()
+            if self._is_large:
+                self._start_from_guess()
             while self._goes_on():
+                self._polish()
                 negative_bound, _, branch = heapq.heappop(self._queue)
                 self._in_hand = -negative_bound
                 try:
@@ -71,7 +79,47 @@ class Search:
                 except UnsettledError:
                     self._leave_open(self._in_hand)
                 self._in_hand = -math.inf
-        return max(self._in_hand, self._left_open, self._best_waiting(), self.incumbent.welfare + TIE)
+        not_ruled_out = max(self._in_hand, self._left_open, self._best_waiting())
+        return max(min(not_ruled_out, self._ceiling), self.incumbent.welfare + TIE)
+
+    @cached_property
+    def _relaxation(self) -> Relaxation:
+        program, guess = self.choices.program, self._guess
+        return Relaxation(program, self.incumbent, guess and replace(guess, terms=program.terms))
+
+    @cached_property
+    def _decided(self) -> Relaxation:
+        """For solves with every order decided. A large day keeps a second model for them, so that both stay warm."""
+        return Relaxation(self.choices.program, self.incumbent, self._guess) if self._guess else self._relaxation
+
+    def _start_from_guess(self) -> None:
+        """If the guess leads nowhere, the first solution comes from the tree, as on a small day."""
+        choices, incumbent = self.choices, self.incumbent
+        with suppress(UnsettledError):
+            point = estimate(choices.program, incumbent)
+            answers = guess_answers(choices, point)
+            self._guess = replace(point, terms=choices.terms(answers))
+            self._polisher = Polisher(choices, incumbent, point.duals, self._solve_decided, self._hand_in)
+            self._polisher.make_valid(answers)
+
+    def _polish(self) -> None:
+        """The local search takes turns with the tree. After each turn without gain, it waits twice as long."""
+        incumbent = self.incumbent
+        if not self._polisher or not self.finalists or incumbent.effort < self._next_polish:
+            return
+        before = incumbent.welfare
+        self._polisher.improve(next(iter(self.finalists.values())).point, incumbent.first_effort)
+        self._polish_after = 1 if incumbent.welfare > before else 2 * self._polish_after
+        self._next_polish = incumbent.effort + self._polish_after * incumbent.first_effort
+
+    def _solve_decided(self, answers: Answers, in_earnest: bool) -> Point | None:
+        terms = self.choices.terms(answers)
+        point = self._decided.solve_closely(terms)
+        if point and in_earnest and self._promising(point.bound) and not self._has_clear_loser(point):
+            point = self._decided.solve(terms)
+        if point:
+            self._ceiling = min(self._ceiling, bound_on_all(self.choices.program, point))
+        return point
 
     def _goes_on(self) -> bool:
         best, welfare = self._best_waiting(), self.incumbent.welfare
@@ -103,13 +151,13 @@ class Search:
     def _look_for_solutions(self, answers: Answers, point: Point) -> None:
         """A quick dive comes first. Careful ones wait, because most small days are proven within a few nodes."""
         if self._nodes == 1:
-            self._root = point
+            self._root = None if self.finalists else point
         if (self._nodes - 1) % self.incumbent.parameters.nodes_between_dives == 0:
             self._diver.dive(answers, point, careful=bool(self.finalists))
         elif self._root and self._nodes >= NODES_BEFORE_CARE:
             root, self._root = self._root, None
             self._diver.dive(self.choices.all_open(), root, careful=True)
-        elif self._nodes >= self._next_retry:
+        elif self._nodes >= self._next_retry and not self._polisher:
             before = self.incumbent.welfare
             self._diver.reconsider()
             self._retry_after = 1 if self.incumbent.welfare > before else self._retry_after + 1
@@ -167,7 +215,7 @@ class Search:
         if self._last_verdict and self._last_verdict[0] is point:
             return self._last_verdict[1]
         incumbent, started = self.incumbent, time.perf_counter()
-        verdict = self._settler.settle(point)
+        verdict = Settler(self.choices, self._decided, incumbent).settle(point)
         self._last_verdict = point, verdict
         if (priced := verdict.priced) is None:
             incumbent.journal.note("no_prices")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.production.program import Program, Terms
+from coupling.auction.production.program import Point, Program, Terms
 from coupling.auction.production.solver import AT_BOUND, Constraints, Model
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -21,17 +21,11 @@ MOVED = 1e-9
 
 
 class WorkingSet:
-    def __init__(self, program: Program, incumbent: Incumbent) -> None:
-        self.program, self._terms = program, program.terms
+    def __init__(self, program: Program, incumbent: Incumbent, guess: Point | None) -> None:
+        """With a guess at the optimum, the model starts with just the rows and columns that matter there."""
+        self.program, self._terms = program, guess.terms if guess else program.terms
         self._parameters = parameters = incumbent.parameters
-        terms, rows = program.terms, np.flatnonzero(~program.is_lazy)
-        self._rows, self._waiting = rows, program.is_lazy.copy()  # the program's number of each of the model's rows
-        self._row_limits = np.stack([terms.row_lower[rows], program.row_upper[rows]])
-        limits = Constraints(terms.lower, terms.upper, program.matrix[rows], *self._row_limits)
-        # Presolve spends longer on the parallel columns of a curve than the simplex method does.
-        self.model = Model(terms.cost, limits, incumbent, presolve=False)
-        self._ticket = np.arange(len(terms.cost))  # NONE while shelved
-        self._at_upper = np.zeros(len(terms.cost), dtype=np.bool_)
+        terms, self._waiting = self._terms, program.is_lazy.copy()
         self._far = np.full(len(terms.cost), np.inf)
         for columns, reach in (
             (program.blocks.ratio, parameters.shelving_distance),
@@ -46,6 +40,19 @@ class WorkingSet:
         self._stays_if_wanted = np.zeros(len(terms.cost), dtype=np.bool_)
         self._stays_if_wanted[program.blocks.ratio] = (blocks.parent != NONE) | (blocks.group != NONE)
 
+        held, self._at_upper = np.ones(len(terms.cost), dtype=np.bool_), np.zeros(len(terms.cost), dtype=np.bool_)
+        if guess:
+            margin = program.transposed @ guess.duals - terms.cost
+            held, self._at_upper = ~self._is_far(margin) & (terms.lower < terms.upper), margin > 0
+            held[program.network.columns] = True
+            self._waiting &= (guess.duals == 0) | program.is_implied
+        self._rows = rows = np.flatnonzero(~self._waiting)  # the program's number of each of the model's rows
+        self._ticket = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while shelved
+        self._row_limits = self._limits_left()
+        limits = Constraints(terms.lower[held], terms.upper[held], program.matrix[rows][:, held], *self._row_limits)
+        # Presolve spends longer on the parallel columns of a curve than the simplex method does.
+        self.model = Model(terms.cost[held], limits, incumbent, presolve=False)
+
     def apply(self, terms: Terms) -> None:
         model, before, held = self.model, self._terms, self._ticket != NONE
         if len(changed := np.flatnonzero(held & ((terms.lower != before.lower) | (terms.upper != before.upper)))):
@@ -53,9 +60,7 @@ class WorkingSet:
         if len(changed := np.flatnonzero(held & (terms.cost != before.cost))):
             model.set_costs(self._ticket[changed], terms.cost[changed])
         self._terms = terms
-        limits = np.stack([terms.row_lower[self._rows], self.program.row_upper[self._rows]])
-        if not held.all():
-            limits -= (self.program.matrix @ self._shelved_values())[self._rows]
+        limits = self._limits_left()
         if len(changed := np.flatnonzero((limits != self._row_limits).any(axis=0))):
             model.highs.changeRowsBounds(len(changed), changed, *limits[:, changed])  # type: ignore[attr-defined]
         self._row_limits = limits
@@ -81,8 +86,7 @@ class WorkingSet:
 
     def shelve(self, margin: Floats) -> None:
         """A column with a margin is out of the basis, so the basis survives."""
-        is_far = np.where(self._stays_if_wanted, -margin, abs(margin)) > self._far + AT_BOUND
-        leaving = np.flatnonzero(is_far & (self._ticket != NONE))
+        leaving = np.flatnonzero(self._is_far(margin) & (self._ticket != NONE))
         if len(leaving) > FEW_COLUMNS:
             self.model.delete_columns(self._ticket[leaving])
             self._ticket[leaving], self._at_upper[leaving] = NONE, margin[leaving] > 0
@@ -94,7 +98,7 @@ class WorkingSet:
         # The steps of a complex order would otherwise ask to come back one after another.
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         wanted[rest] = np.isin(owner, owner[wanted[rest]])
-        return self._bring_back(wanted | (abs(margin) < self._far * NEAR))
+        return self._bring_back(wanted | ((abs(margin) < self._far * NEAR) & (self._terms.lower < self._terms.upper)))
 
     def recall_all(self) -> bool:
         return self._bring_back(self._terms.lower < self._terms.upper)
@@ -115,6 +119,16 @@ class WorkingSet:
         self._rows, self._row_limits = np.append(self._rows, broken), np.hstack([self._row_limits, unlimited])
         self._waiting[broken] = False
         return True
+
+    def _is_far(self, margin: Floats) -> Bools:
+        return np.where(self._stays_if_wanted, -margin, abs(margin)) > self._far + AT_BOUND
+
+    def _limits_left(self) -> Floats:
+        """The limits of the model's rows, less what the shelved columns use."""
+        limits = np.stack([self._terms.row_lower[self._rows], self.program.row_upper[self._rows]])
+        if (self._ticket == NONE).any():
+            limits -= (self.program.matrix @ self._shelved_values())[self._rows]
+        return limits
 
     def _bring_back(self, wanted: Bools) -> bool:
         back: Ints = np.flatnonzero(wanted & (self._ticket == NONE))

@@ -1,0 +1,135 @@
+"""The estimate, the forecast and the local search, on days small enough to check."""
+
+import math
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from coupling.auction.clearing import clear
+from coupling.auction.incumbent import Budget, Incumbent
+from coupling.auction.production import search
+from coupling.auction.production.bounding import bound_on_all
+from coupling.auction.production.choices import Choices
+from coupling.auction.production.estimate import estimate
+from coupling.auction.production.moves import Moves
+from coupling.auction.production.planning import Plan
+from coupling.auction.production.program import Program
+from coupling.auction.production.relaxation import Relaxation
+from coupling.auction.production.solver import UnsettledError
+from coupling.files.result_writer import result_to_data
+from coupling.generator import EVERY_PRODUCT, generate_session
+from tests.coupling.large import treat_as_large
+from tests.coupling.markets import block, curve, market
+from tests.coupling.random_markets import random_market
+from tests.coupling.test_search import DAY
+
+BUYERS = curve("buy", (100, 1000), price_end=[0])  # the price falls by 0.1 for each MW
+
+
+def unlimited():
+    return Incumbent(lambda _: [], Budget(math.inf, 0, math.inf, first_only=False))
+
+
+def solved(choices, accepted):
+    answers = choices.all_open()
+    answers[: choices.order_count] = accepted
+    return Relaxation(choices.program, unlimited()).solve(choices.terms(answers))
+
+
+def forecast_of(blocks, accepted):
+    choices = Choices(Program(market(curves=[BUYERS], blocks=blocks)))
+    point = solved(choices, accepted)
+    return choices, point, Moves(choices).forecast(point, point.duals, np.zeros(len(blocks)), most=100)
+
+
+def test_the_estimate_comes_near_the_prices_of_the_relaxation():
+    program = Program(generate_session(date(2027, 2, 3), 1, EVERY_PRODUCT))
+    exact = Relaxation(program, unlimited()).solve(program.terms)
+    assert abs(estimate(program, unlimited()).duals - exact.duals)[program.balance].mean() < 1
+
+
+def test_where_prices_answer_in_proportion_each_move_gains_what_was_forecast():
+    blocks = [
+        block("parent", "sell", 30, [200]),
+        block("child", "sell", 20, [50], parent="parent"),
+        block("in", "sell", 10, [100], group="g"),
+        block("out", "sell", 15, [150], group="g"),
+        block("idle parent", "sell", 70, [20]),
+        block("idle child", "sell", 5, [40], parent="idle parent"),
+    ]
+    accepted = np.array([1, 1, 1, 0, 0, 0])
+    choices, point, forecast = forecast_of(blocks, accepted)
+    after = accepted + forecast.changes.toarray()
+    assert after[np.argsort(forecast.order)].tolist() == [
+        [0, 0, 1, 0, 0, 0],
+        [1, 0, 1, 0, 0, 0],
+        [1, 1, 0, 0, 0, 0],
+        [1, 1, 0, 1, 0, 0],
+        [1, 1, 1, 0, 1, 1],
+    ]
+    gains = [solved(choices, each).welfare - point.welfare for each in after]
+    assert forecast.gain - forecast.crowding.diagonal() / 2 == approx(gains, rel=0.01)
+
+
+def test_a_plan_saves_a_large_block_by_rejecting_its_cheapest_rivals():
+    """With all four in, the price is 45, and the large block needs 48."""
+    blocks = [
+        block("large", "sell", 48, [450]),
+        block("cheap", "sell", 10, [60]),
+        block("near", "sell", 43, [20]),
+        block("nearer", "sell", 44, [20]),
+    ]
+    _, _, forecast = forecast_of(blocks, [1, 1, 1, 1])
+    plan = Plan(forecast, np.zeros(len(forecast.order)))
+    plan.shed_losers()
+    assert forecast.order[plan.made].tolist() == [0]
+    plan.exchange(tries=4, most=4)
+    assert sorted(forecast.order[plan.made]) == [2, 3]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_prices_of_any_one_selection_bound_the_whole_relaxation(seed):
+    choices, random = Choices(Program(random_market(seed, extended=seed % 2))), np.random.default_rng(seed)
+    relaxation, answers = Relaxation(choices.program, unlimited()), choices.all_open()
+    best = relaxation.solve(choices.program.terms)
+    for share in (0, 0.3, 0.6):
+        answers[: choices.order_count] = random.random(choices.order_count) < share
+        answers[choices.order_count :] = random.integers(-1, 2, choices.ways.shape[1])
+        if point := relaxation.solve(choices.terms(answers)):
+            assert bound_on_all(choices.program, point) >= best.welfare - 0.01
+
+
+def test_the_first_solution_needs_no_node_and_has_a_bound(monkeypatch):
+    best = clear(DAY)
+    treat_as_large(monkeypatch)
+    first = clear(DAY, first_solution=True)
+    assert "node" not in {entry.code for entry in first.log}
+    assert best.solution.welfare <= first.bound < math.inf
+
+
+def test_the_local_search_improves_on_the_first_solution_before_the_tree_starts(monkeypatch):
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr(search.Search, "_visit", lambda *_: None)
+    assert clear(DAY).solution.welfare > clear(DAY, first_solution=True).solution.welfare + 1
+
+
+def test_an_estimate_that_diverges_leaves_the_day_to_the_tree(monkeypatch):
+    def diverge(*_):
+        raise UnsettledError
+
+    best = clear(DAY)
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr(search, "estimate", diverge)
+    assert clear(DAY).solution.welfare == approx(best.solution.welfare, abs=0.01)
+
+
+@pytest.mark.parametrize("seconds", [45, 54])
+@pytest.mark.usefixtures("slow_clock")
+def test_the_count_of_work_repeats_a_local_search_that_the_clock_stopped(monkeypatch, seconds):
+    treat_as_large(monkeypatch)
+    stopped = clear(DAY, time_limit=seconds)
+    first, again = (result_to_data(DAY, run, reports=False) for run in (stopped, clear(DAY, work_limit=stopped.work)))
+    assert stopped.status == "feasible"
+    assert [name for name in first if first[name] != again[name] and "seconds" not in name] == []
