@@ -1,0 +1,162 @@
+"""A made-up roadmap with two editions, and a research programme. The forecast and the verdicts come from real runs."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+
+from accounts import clock
+from accounts.models import Algorithm, User
+from assessment.models import DataSet
+from assessment.services import engines
+from changegate.demo.monitoring import run_measurements
+from changegate.demo.requests import Content, _line, _request, _scale
+from rfc.choices import CheckItem
+from rfc.models import Request
+from rfc.rules.calendar import Calendar, months_after
+from rfc.services import originators, review, writing
+from roadmap.choices import Aim, Topic
+from roadmap.models import Programme, Solution
+from roadmap.services import editions, entries, programmes, prototypes, workshops
+from roadmap.studies.forecast import run_forecast
+from voting.models import Ballot
+from voting.services import ballots
+
+ALGORITHM = Algorithm.DAY_AHEAD
+PROTOTYPE = "Example prototype 0.1"
+REDUCED = {"technical_requirement": "", "anticipated_usage": "", "performance_impact": ""}
+
+EASTERN_LINK = _request(
+    "Eastern link from the north to the south",
+    "A 1,200 MW link along the eastern coast opens a second corridor.",
+    "topology",
+    "coupling",
+    _line("NORD", "SUD", 1200),
+)
+STORAGE_BLOCKS = _request(
+    "Half as many block orders again, for storage",
+    "Batteries that are now being built will bid their cycles as blocks.",
+    "requirement",
+    "parameters",
+    _scale("blocks", 1.5),
+)
+SMALL_PLANTS = _request(
+    "Eight times the price steps, for small plants",
+    "Aggregators will bid each rooftop and home battery at its own price.",
+    "requirement",
+    "parameters",
+    _scale("curves", 8),
+)
+SECOND_STRAIT = _request(
+    "Second line across the strait",
+    "A second 600 MW line joins the southern island to the mainland.",
+    "topology",
+    "coupling",
+    _line("CALA", "SICI", 600),
+)
+FASTER_SEARCH = _request(
+    "Research a faster first solution",
+    "Study whether yesterday's result can shorten the search for today's first valid solution.",
+    "performance",
+    "",
+    type="IV",
+)
+ISLAND_BLOCKS = _request(
+    "Research seasonal block orders for the islands",
+    "Prototype the extra block orders that the islands' pumped storage would need.",
+    "requirement",
+    "products",
+    _scale("blocks", 1.2, "SARD", "SICI"),
+    type="IV",
+)
+
+
+class Planning:
+    def __init__(self, secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
+        self.secretariat, self.nemo, self.tso, self.agree = secretariat, people["nemo-staff"], people["tso-staff"], agree
+        self.today, self.data_set = clock.today(), DataSet.objects.get(algorithm=ALGORITHM)
+        self.last_december = clock.end_of(date(self.today.year - 1, 12, 1)) + timedelta(hours=10)
+
+    def _day(self, windows: int) -> date:
+        """In a window after the first that is still open, which the demo keeps for assessing."""
+        return months_after(Calendar().earliest_go_live(self.today), 6 * windows + 2)
+
+    def plan_roadmap(self) -> None:
+        with clock.pretend(self.last_december):
+            link = self._enter(self.tso, EASTERN_LINK, Topic.FUTURE, 1)
+            blocks = self._enter(self.nemo, STORAGE_BLOCKS, Topic.USAGE, 0)
+            strait = self._enter(self.tso, SECOND_STRAIT, Topic.FUTURE, 2)
+            self._agree_edition(self.today.year, "Two new lines, and room for storage. (A made-up example.)")
+        originators.postpone(self.nemo, blocks, go_live=self._day(1), reason="The batteries are half a year late.")
+        originators.withdraw(self.tso, strait, reason="The permit was refused.")
+        self._enter(self.nemo, SMALL_PLANTS, Topic.USAGE, 2, blocks)
+        rest = {name: EASTERN_LINK[name] for name in REDUCED}
+        writing.amend(self.tso, link, content=rest, version=link.version, note="Completed it.")
+        review.check(self.secretariat, link, confirmed=CheckItem.values)
+
+        for rfc in (link, blocks):
+            entries.run_preliminary(self.secretariat, rfc, data_set=self.data_set)
+        run_forecast(self.secretariat, data_set=self.data_set)
+        run_measurements()
+        for rfc in (link, blocks):
+            entries.record_preliminary(self.secretariat, rfc, confirmed=CheckItem.values)
+        introduction = "Storage comes later, small plants are new, and the strait's line is given up. (A made-up example.)"
+        self._agree_edition(self.today.year + 1, introduction)
+        day = self.today + timedelta(days=45)
+        workshops.announce(self.secretariat, day=day, venue="Online", details="Open to all. (A made-up example.)")
+
+    def _enter(self, staff: User, content: Content, topic: Topic, windows: int, *needs: Request) -> Request:
+        rfc = writing.create_draft(staff, content=content | REDUCED | {"go_live": self._day(windows)})
+        entries.enter(staff, rfc, topic=topic, needs=[each.roadmap_entry for each in needs])
+        return rfc
+
+    def _agree_edition(self, year: int, introduction: str) -> None:
+        edition = editions.put_edition(
+            self.secretariat, algorithm=ALGORITHM, year=year, introduction=introduction, closes_on=clock.today()
+        )
+        self.agree(edition.ballots.get())
+
+    def plan_research(self) -> None:
+        year = self.today.year
+        with clock.pretend(self.last_december):
+            search, blocks = self._admit(FASTER_SEARCH), self._admit(ISLAND_BLOCKS)
+            programme = self._programme(year, "Reach the first solution sooner, and try the islands' block orders.")
+            slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, "Keeps room for more zones.")
+            tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
+            reasons = "It follows the needs that the roadmap shows."
+            self.agree(programmes.put_programme(self.secretariat, programme, reasons=reasons, closes_on=clock.today()))
+        notes = "Made up: Changegate's own engine under another name."
+        engines.register_engine(self.secretariat, algorithm=ALGORITHM, version=PROTOTYPE, engine="production", notes=notes)
+        prototypes.open_round(self.secretariat, programme)
+        study = prototypes.compare(self.secretariat, tried, version=PROTOTYPE, data_set=self.data_set)
+        run_measurements()
+        study.refresh_from_db()
+        programmes.report_progress(self.secretariat, slow, progress="The design is ready. A prototype is being built.")
+        prototypes.close_round(self.secretariat, programme, conclusion=study.findings["summary"])
+
+        coming = self._programme(year + 1, "Finish the prototype of the faster search.")
+        self._plan(coming, search, Aim.PERFORMANCE, range(1, 10), 120, "Keeps room for more zones.")
+
+    def _admit(self, content: Content) -> Request:
+        rfc = writing.create_draft(self.nemo, content=content | {"go_live": self._day(2)})
+        writing.submit(self.nemo, rfc)
+        review.check(self.secretariat, rfc, confirmed=CheckItem.values)
+        reasons = "It is worth a prototype."
+        self.agree(ballots.open_request_ballot(self.secretariat, rfc, proposal="accepted", reasons=reasons, closes_on=clock.today()))
+        return rfc
+
+    def _programme(self, year: int, targets: str) -> Programme:
+        targets += " (A made-up example.)"
+        return programmes.draft_programme(self.secretariat, algorithm=ALGORITHM, year=year, targets=targets)
+
+    def _plan(self, programme: Programme, rfc: Request, aim: Aim, months: range, days: int, impact: str) -> Solution:
+        return programmes.add_solution(
+            self.secretariat,
+            programme,
+            request=rfc,
+            aim=aim,
+            expected_impact=impact,
+            starts_on=date(programme.year, months[0], 1),
+            ends_on=months_after(date(programme.year, 1, 1), months[-1]) - timedelta(days=1),
+            workload_days=days,
+            budget=Decimal(900 * days),
+        )
