@@ -16,6 +16,7 @@ from accounts.services import save_party, save_state
 from assessment.models import Assessment, DataSet
 from assessment.services import importing, starting
 from changegate.demo import requests as made_up
+from changegate.demo import roadmap
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
 from changegate.demo.monitoring import Production, run_measurements
@@ -86,6 +87,7 @@ def create() -> None:
     demo.vote(demo.put_to_vote(voting), ["nemo-voter-2", "tso-voter-2"])
     demo.add_open_requests(Calendar().earliest_go_live(today))
     demo.production.study(DataSet.objects.get(algorithm=Algorithm.DAY_AHEAD))
+    roadmap.create(demo.secretariat, demo.people, demo.decide)
 
 
 class _Demo:
@@ -159,7 +161,8 @@ class _Demo:
     def decide(self, ballot: Ballot) -> None:
         self.vote(ballot, [name for name, person in self.people.items() if person.is_voter])
         ballots.close_ballot(self.secretariat, ballot)
-        publish(self.secretariat, ballot)
+        if ballot.requests:
+            publish(self.secretariat, ballot)
 
     def add_open_requests(self, earliest: date) -> None:
         soon = clock.today() + timedelta(days=20)

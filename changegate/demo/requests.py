@@ -141,6 +141,49 @@ INTRADAY_BLOCKS = _request(
     _scale("blocks", 1.5),
     algorithm="intraday",
 )
+EASTERN_LINK = _request(
+    "Eastern link from the north to the south",
+    "A 1,200 MW link along the eastern coast opens a second corridor.",
+    "topology",
+    "coupling",
+    _line("NORD", "SUD", 1200),
+)
+STORAGE_BLOCKS = _request(
+    "Half as many block orders again, for storage",
+    "Batteries that are now being built will bid their cycles as blocks.",
+    "requirement",
+    "parameters",
+    _scale("blocks", 1.5),
+)
+SMALL_PLANTS = _request(
+    "Four times the price steps, for small plants",
+    "Aggregators will bid each rooftop and home battery at its own price.",
+    "requirement",
+    "parameters",
+    _scale("curves", 4),
+)
+SECOND_STRAIT = _request(
+    "Second line across the strait",
+    "A second 600 MW line joins the southern island to the mainland.",
+    "topology",
+    "coupling",
+    _line("CALA", "SICI", 600),
+)
+FASTER_SEARCH = _request(
+    "Research a faster first solution",
+    "Study whether yesterday's result can shorten the search for today's first valid solution.",
+    "performance",
+    "",
+    type="IV",
+)
+ISLAND_BLOCKS = _request(
+    "Research seasonal block orders for the islands",
+    "Prototype the extra block orders that the islands' pumped storage would need.",
+    "requirement",
+    "products",
+    _scale("blocks", 1.2, "SARD", "SICI"),
+    type="IV",
+)
 DRAFT = {
     "title": "Linked block orders for the islands",
     "type": "III",

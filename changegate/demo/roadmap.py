@@ -5,11 +5,11 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from accounts import clock
-from accounts.models import Algorithm, User
-from assessment.models import DataSet
-from assessment.services import engines
+from accounts.models import Algorithm, Notice, User
+from assessment.models import DataSet, EngineVersion
+from changegate.demo import requests as made_up
 from changegate.demo.monitoring import run_measurements
-from changegate.demo.requests import Content, _line, _request, _scale
+from changegate.demo.requests import Content
 from rfc.choices import CheckItem
 from rfc.models import Request
 from rfc.rules.calendar import Calendar, months_after
@@ -25,54 +25,22 @@ ALGORITHM = Algorithm.DAY_AHEAD
 PROTOTYPE = "Example prototype 0.1"
 REDUCED = {"technical_requirement": "", "anticipated_usage": "", "performance_impact": ""}
 
-EASTERN_LINK = _request(
-    "Eastern link from the north to the south",
-    "A 1,200 MW link along the eastern coast opens a second corridor.",
-    "topology",
-    "coupling",
-    _line("NORD", "SUD", 1200),
-)
-STORAGE_BLOCKS = _request(
-    "Half as many block orders again, for storage",
-    "Batteries that are now being built will bid their cycles as blocks.",
-    "requirement",
-    "parameters",
-    _scale("blocks", 1.5),
-)
-SMALL_PLANTS = _request(
-    "Eight times the price steps, for small plants",
-    "Aggregators will bid each rooftop and home battery at its own price.",
-    "requirement",
-    "parameters",
-    _scale("curves", 8),
-)
-SECOND_STRAIT = _request(
-    "Second line across the strait",
-    "A second 600 MW line joins the southern island to the mainland.",
-    "topology",
-    "coupling",
-    _line("CALA", "SICI", 600),
-)
-FASTER_SEARCH = _request(
-    "Research a faster first solution",
-    "Study whether yesterday's result can shorten the search for today's first valid solution.",
-    "performance",
-    "",
-    type="IV",
-)
-ISLAND_BLOCKS = _request(
-    "Research seasonal block orders for the islands",
-    "Prototype the extra block orders that the islands' pumped storage would need.",
-    "requirement",
-    "products",
-    _scale("blocks", 1.2, "SARD", "SICI"),
-    type="IV",
-)
+
+def create(secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
+    planning = _Planning(secretariat, people, agree)
+    planning.plan_roadmap()
+    planning.plan_research()
+    Notice.objects.filter(created_at=planning.last_december).update(read_at=clock.now())
 
 
-class Planning:
+class _Planning:
     def __init__(self, secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
-        self.secretariat, self.nemo, self.tso, self.agree = secretariat, people["nemo-staff"], people["tso-staff"], agree
+        self.secretariat, self.nemo, self.tso, self.agree = (
+            secretariat,
+            people["nemo-staff"],
+            people["tso-staff"],
+            agree,
+        )
         self.today, self.data_set = clock.today(), DataSet.objects.get(algorithm=ALGORITHM)
         self.last_december = clock.end_of(date(self.today.year - 1, 12, 1)) + timedelta(hours=10)
 
@@ -82,24 +50,24 @@ class Planning:
 
     def plan_roadmap(self) -> None:
         with clock.pretend(self.last_december):
-            link = self._enter(self.tso, EASTERN_LINK, Topic.FUTURE, 1)
-            blocks = self._enter(self.nemo, STORAGE_BLOCKS, Topic.USAGE, 0)
-            strait = self._enter(self.tso, SECOND_STRAIT, Topic.FUTURE, 2)
+            link = self._enter(self.tso, made_up.EASTERN_LINK, Topic.FUTURE, 1)
+            blocks = self._enter(self.nemo, made_up.STORAGE_BLOCKS, Topic.USAGE, 0)
+            strait = self._enter(self.tso, made_up.SECOND_STRAIT, Topic.FUTURE, 2)
             self._agree_edition(self.today.year, "Two new lines, and room for storage. (A made-up example.)")
         originators.postpone(self.nemo, blocks, go_live=self._day(1), reason="The batteries are half a year late.")
         originators.withdraw(self.tso, strait, reason="The permit was refused.")
-        self._enter(self.nemo, SMALL_PLANTS, Topic.USAGE, 2, blocks)
-        rest = {name: EASTERN_LINK[name] for name in REDUCED}
+        self._enter(self.nemo, made_up.SMALL_PLANTS, Topic.USAGE, 2, blocks)
+        rest = {name: made_up.EASTERN_LINK[name] for name in REDUCED}
         writing.amend(self.tso, link, content=rest, version=link.version, note="Completed it.")
         review.check(self.secretariat, link, confirmed=CheckItem.values)
 
-        for rfc in (link, blocks):
-            entries.run_preliminary(self.secretariat, rfc, data_set=self.data_set)
+        entries.run_preliminary(self.secretariat, link, data_set=self.data_set)
         run_forecast(self.secretariat, data_set=self.data_set)
         run_measurements()
-        for rfc in (link, blocks):
-            entries.record_preliminary(self.secretariat, rfc, confirmed=CheckItem.values)
-        introduction = "Storage comes later, small plants are new, and the strait's line is given up. (A made-up example.)"
+        entries.record_preliminary(self.secretariat, link, confirmed=CheckItem.values)
+        introduction = (
+            "Storage comes later, small plants are new, and the strait's line is given up. (A made-up example.)"
+        )
         self._agree_edition(self.today.year + 1, introduction)
         day = self.today + timedelta(days=45)
         workshops.announce(self.secretariat, day=day, venue="Online", details="Open to all. (A made-up example.)")
@@ -118,14 +86,15 @@ class Planning:
     def plan_research(self) -> None:
         year = self.today.year
         with clock.pretend(self.last_december):
-            search, blocks = self._admit(FASTER_SEARCH), self._admit(ISLAND_BLOCKS)
+            search, blocks = self._admit(made_up.FASTER_SEARCH), self._admit(made_up.ISLAND_BLOCKS)
             programme = self._programme(year, "Reach the first solution sooner, and try the islands' block orders.")
             slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, "Keeps room for more zones.")
             tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
             reasons = "It follows the needs that the roadmap shows."
             self.agree(programmes.put_programme(self.secretariat, programme, reasons=reasons, closes_on=clock.today()))
         notes = "Made up: Changegate's own engine under another name."
-        engines.register_engine(self.secretariat, algorithm=ALGORITHM, version=PROTOTYPE, engine="production", notes=notes)
+        # Not through `register_engine`, which takes only outside engines. The demo has none that it could run.
+        EngineVersion.objects.create(algorithm=ALGORITHM, version=PROTOTYPE, engine="production", notes=notes)
         prototypes.open_round(self.secretariat, programme)
         study = prototypes.compare(self.secretariat, tried, version=PROTOTYPE, data_set=self.data_set)
         run_measurements()
@@ -141,7 +110,11 @@ class Planning:
         writing.submit(self.nemo, rfc)
         review.check(self.secretariat, rfc, confirmed=CheckItem.values)
         reasons = "It is worth a prototype."
-        self.agree(ballots.open_request_ballot(self.secretariat, rfc, proposal="accepted", reasons=reasons, closes_on=clock.today()))
+        self.agree(
+            ballots.open_request_ballot(
+                self.secretariat, rfc, proposal="accepted", reasons=reasons, closes_on=clock.today()
+            )
+        )
         return rfc
 
     def _programme(self, year: int, targets: str) -> Programme:
