@@ -119,7 +119,7 @@ class NewSolutionForm(SolutionForm):
     request = forms.CharField(label="Type IV request", widget=forms.RadioSelect)
 
     def prepare(self) -> None:
-        self.initial |= {"starts_on": date(self.subject.year, 1, 1), "ends_on": date(self.subject.year, 12, 31)}
+        self.initial.update(starts_on=date(self.subject.year, 1, 1), ends_on=date(self.subject.year, 12, 31))
         self.candidates = {rfc.reference: rfc for rfc in programmes.candidates(self.subject)}
         self.fields["request"].widget.choices = [(reference, str(rfc)) for reference, rfc in self.candidates.items()]
         if not self.candidates:

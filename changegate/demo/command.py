@@ -2,6 +2,7 @@
 
 import argparse
 import fcntl
+import json
 import os
 import signal
 import socket
@@ -24,6 +25,7 @@ from changegate.demo.processes import DemoError, Processes
 HOST = "127.0.0.1"
 MOST_WORKERS = 4
 # Settings meant for a real installation must not steer the demo into it.
+EXAMPLE_ENGINES = {"example": [sys.executable, "-m", "coupling", "clear"]}
 NOT_FOR_THE_DEMO = ("DATABASE_URL", "SECRET_KEY", "ALLOWED_HOSTS", "EMAIL_URL", "DEBUG", "CELERY_BROKER_URL")
 
 
@@ -81,6 +83,7 @@ def _run(data_dir: Path, port: int, broker_socket: Path) -> None:
         DJANGO_SETTINGS_MODULE="changegate.settings",
         CHANGEGATE_DATA_DIR=str(data_dir),
         CHANGEGATE_DEMO="1",
+        CHANGEGATE_OUTSIDE_ENGINES=os.environ.get("CHANGEGATE_OUTSIDE_ENGINES") or json.dumps(EXAMPLE_ENGINES),
         REDIS_URL=f"redis+socket://{broker_socket}",
         SITE_URL=address,
     )

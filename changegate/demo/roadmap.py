@@ -6,7 +6,9 @@ from decimal import Decimal
 
 from accounts import clock
 from accounts.models import Algorithm, Notice, User
-from assessment.models import DataSet, EngineVersion
+from assessment.harness.recipe import COMMAND
+from assessment.models import DataSet
+from assessment.services import engines
 from changegate.demo import requests as made_up
 from changegate.demo.monitoring import run_measurements
 from changegate.demo.requests import Content
@@ -22,6 +24,7 @@ from voting.models import Ballot
 from voting.services import ballots
 
 ALGORITHM = Algorithm.DAY_AHEAD
+ENGINE = f"{COMMAND}example"  # which `changegate demo` sets up
 PROTOTYPE = "Example prototype 0.1"
 REDUCED = {"technical_requirement": "", "anticipated_usage": "", "performance_impact": ""}
 
@@ -92,18 +95,22 @@ class _Planning:
             tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
             reasons = "It follows the needs that the roadmap shows."
             self.agree(programmes.put_programme(self.secretariat, programme, reasons=reasons, closes_on=clock.today()))
-        notes = "Made up: Changegate's own engine under another name."
-        # Not through `register_engine`, which takes only outside engines. The demo has none that it could run.
-        EngineVersion.objects.create(algorithm=ALGORITHM, version=PROTOTYPE, engine="production", notes=notes)
-        prototypes.open_round(self.secretariat, programme)
-        study = prototypes.compare(self.secretariat, tried, version=PROTOTYPE, data_set=self.data_set)
-        run_measurements()
-        study.refresh_from_db()
         programmes.report_progress(self.secretariat, slow, progress="The design is ready. A prototype is being built.")
-        prototypes.close_round(self.secretariat, programme, conclusion=study.findings["summary"])
+        prototypes.open_round(self.secretariat, programme)
+        if ENGINE in engines.ways_to_run():
+            self._compare(tried)
 
         coming = self._programme(year + 1, "Finish the prototype of the faster search.")
         self._plan(coming, search, Aim.PERFORMANCE, range(1, 10), 120, "Keeps room for more zones.")
+
+    def _compare(self, solution: Solution) -> None:
+        notes = "Made up: Changegate's own engine, called as an outside command."
+        engines.register_engine(self.secretariat, algorithm=ALGORITHM, version=PROTOTYPE, engine=ENGINE, notes=notes)
+        study = prototypes.compare(self.secretariat, solution, version=PROTOTYPE, data_set=self.data_set)
+        run_measurements()
+        study.refresh_from_db()
+        if study.findings:
+            prototypes.close_round(self.secretariat, solution.programme, conclusion=study.findings["summary"])
 
     def _admit(self, content: Content) -> Request:
         rfc = writing.create_draft(self.nemo, content=content | {"go_live": self._day(2)})

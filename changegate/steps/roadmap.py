@@ -68,7 +68,7 @@ def _research_steps() -> Iterator[Step]:
             yield Step(comparison, actor, "Consider requesting its implementation", path, "Art. 11(7)")
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Owed:
     """The subject of a step on something that does not exist yet."""
 

@@ -73,6 +73,7 @@ def _may_compare(actor: User, solution: Solution) -> None:
 @service(secretariat, _may_compare)
 def compare(actor: User, solution: Solution, *, version: str, data_set: DataSet) -> Assessment:
     algorithm, current = solution.programme.algorithm, solution.programme.open_round
+    assert current
     if version not in dict(prototypes(algorithm)):
         raise RefusedError("Choose a registered engine version that is not the one in production.", field="version")
     if data_set.algorithm != algorithm:
