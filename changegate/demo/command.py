@@ -24,8 +24,8 @@ from changegate.demo.processes import DemoError, Processes
 
 HOST = "127.0.0.1"
 MOST_WORKERS = 4
-# Settings meant for a real installation must not steer the demo into it.
 EXAMPLE_ENGINES = {"example": [sys.executable, "-m", "coupling", "clear"]}
+# Settings meant for a real installation must not steer the demo into it.
 NOT_FOR_THE_DEMO = ("DATABASE_URL", "SECRET_KEY", "ALLOWED_HOSTS", "EMAIL_URL", "DEBUG", "CELERY_BROKER_URL")
 
 

@@ -156,11 +156,11 @@ STORAGE_BLOCKS = _request(
     _scale("blocks", 1.5),
 )
 SMALL_PLANTS = _request(
-    "Four times the price steps, for small plants",
+    "Ten times the price steps, for small plants",
     "Aggregators will bid each rooftop and home battery at its own price.",
     "requirement",
     "parameters",
-    _scale("curves", 4),
+    _scale("curves", 10),
 )
 SECOND_STRAIT = _request(
     "Second line across the strait",

@@ -106,11 +106,8 @@ class _Planning:
     def _compare(self, solution: Solution) -> None:
         notes = "Made up: Changegate's own engine, called as an outside command."
         engines.register_engine(self.secretariat, algorithm=ALGORITHM, version=PROTOTYPE, engine=ENGINE, notes=notes)
-        study = prototypes.compare(self.secretariat, solution, version=PROTOTYPE, data_set=self.data_set)
-        run_measurements()
-        study.refresh_from_db()
-        if study.findings:
-            prototypes.close_round(self.secretariat, solution.programme, conclusion=study.findings["summary"])
+        # Each run starts a process, so they are left to the worker, and do not hold up the first start.
+        prototypes.compare(self.secretariat, solution, version=PROTOTYPE, data_set=self.data_set)
 
     def _admit(self, content: Content) -> Request:
         rfc = writing.create_draft(self.nemo, content=content | {"go_live": self._day(2)})
