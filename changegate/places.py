@@ -14,6 +14,7 @@ import assessment.uploading.actions
 import corrective.actions
 import rfc.actions
 import roadmap.actions
+import transparency.actions
 import voting.actions
 from accounts.action import Action, Place
 from accounts.errors import ForbiddenError, RefusedError
@@ -32,6 +33,7 @@ GENERAL = Place(
         *voting.actions.GENERAL,
         *roadmap.actions.GENERAL,
         *corrective.actions.GENERAL,
+        *transparency.actions.GENERAL,
     ],
 )
 PLACES = {
@@ -66,6 +68,7 @@ PLACES = {
         *assessment.actions.PLACES,
         assessment.uploading.actions.PLACE,
         *voting.actions.PLACES,
+        *transparency.actions.PLACES,
         *roadmap.actions.PLACES,
         *corrective.actions.PLACES,
     )

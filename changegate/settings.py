@@ -111,6 +111,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 "changegate.tags",
+                "transparency.plain_words",
                 "django.templatetags.static",
                 "django.contrib.humanize.templatetags.humanize",
             ],

@@ -40,11 +40,17 @@ TONES = {
     ),
     "off": ("draft", "withdrawn", "cancelled", "closed", "Withdrawn"),
 }
+PUBLISHING_TONES = {
+    "good": ("done", "Open", "In force"),
+    "bad": ("overdue", "missing"),
+    "wait": ("done_late", "in_force", "Amendment requested"),
+    "off": ("ended", "called_off", "Concluded", "Superseded"),
+}
 
 
 @register.inclusion_tag("parts/badge.html")
 def badge(value: str, label: str = "") -> dict[str, str]:
-    tone = next((tone for tone, values in TONES.items() if value in values), "info")
+    tone = next((tone for tone, values in (*TONES.items(), *PUBLISHING_TONES.items()) if value in values), "info")
     return {"tone": tone, "label": label or value.capitalize()}
 
 

@@ -1,10 +1,8 @@
 """The list of requests as a spreadsheet."""
 
 from collections.abc import Callable, Iterable
-from io import BytesIO
 
-from xlsxwriter import Workbook
-
+from accounts.downloads import as_xlsx
 from accounts.wording import listed
 from rfc import display, timeline
 from rfc.models import Request
@@ -27,17 +25,4 @@ COLUMNS: dict[str, Callable[[Request], object]] = {
 
 
 def requests_as_xlsx(requests: Iterable[Request]) -> bytes:
-    file = BytesIO()
-    options = {"in_memory": True, "default_date_format": "yyyy-mm-dd"}
-    with Workbook(file, options) as workbook:
-        sheet = workbook.add_worksheet("Requests")
-        # Text is text: left to itself, `write` makes formulas and links of some strings.
-        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
-        sheet.write_row(0, 0, COLUMNS, workbook.add_format({"bold": True}))
-        row = 0
-        for row, rfc in enumerate(requests, 1):
-            sheet.write_row(row, 0, [value(rfc) for value in COLUMNS.values()])
-        sheet.autofilter(0, 0, row, len(COLUMNS) - 1)
-        sheet.freeze_panes(1, 0)
-        sheet.autofit(400)
-    return file.getvalue()
+    return as_xlsx("Requests", list(COLUMNS), ([value(rfc) for value in COLUMNS.values()] for rfc in requests))

@@ -1,5 +1,15 @@
-from accounts.action import Action
-from transparency.services import publish
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import Model, QuerySet
+
+from accounts.action import Action, Place
+from accounts.models import User
+from accounts.policies import set_policy
+from transparency import forms
+from transparency.models import Document, DocumentVersion, DraftConsultation, Incident, Publication, Response
+from transparency.services import consulting, incidents, library, publish, reporting
+from voting.forms import ConclusionForm
 
 PUBLISH = Action(
     "publish",
@@ -9,3 +19,138 @@ PUBLISH = Action(
     "(Art. 19(11)). This cannot be undone. No person is named, and no order or type I request is shown.",
     done="Published.",
 )
+
+GENERAL = [
+    Action("record-incident", "Record an incident", incidents.save_incident, forms.IncidentForm, done="Recorded."),
+    Action(
+        "add-document",
+        "Add a document",
+        library.save_document,
+        forms.DocumentForm,
+        "It becomes public with its first version.",
+        done="Added. Now publish its first version.",
+    ),
+    Action(
+        "draft-report",
+        "Draft a yearly report",
+        reporting.start_report,
+        forms.YearlyReportForm,
+        "Its figures come from the data, and follow the data until you publish it.",
+        done="Here is the report.",
+    ),
+    Action(
+        "draft-measure-report",
+        "Draft the report on a measure",
+        reporting.start_measure_report,
+        forms.MeasureReportForm,
+        "If it has a report already, you are taken to that one. Its update is a new edition.",
+        done="Here is the report.",
+    ),
+    Action("set-publication-deadlines", "Change the publication deadlines", set_policy, forms.DeadlinesForm),
+]
+
+ON_PUBLICATION = [
+    Action(
+        "write",
+        "Write the texts",
+        reporting.write,
+        forms.TextsForm,
+        "Each text follows the figures of its chapter. An empty line starts a new paragraph.",
+        done="Saved.",
+    ),
+    Action(
+        "consult",
+        "Open a consultation",
+        reporting.consult,
+        forms.ConsultForm,
+        "The draft goes on the public site as it now reads, and anyone can respond.",
+        done="The draft is public, and takes responses.",
+    ),
+    Action(
+        "publish",
+        "Publish",
+        reporting.publish_report,
+        explanation="The report goes on the public site as a page and a PDF, and is frozen. This cannot be undone.",
+        done="Published.",
+    ),
+    Action(
+        "begin-edition",
+        "Begin a new edition",
+        reporting.begin_edition,
+        forms.ReasonForm,
+        "The published edition stays as it is. The new one takes the present data, and starts with your reason.",
+        done="The new edition is being drafted.",
+    ),
+]
+
+
+def _all(model: type[Model]) -> Callable[[User], QuerySet[Any]]:
+    return lambda user: model._default_manager.all()
+
+
+def _overseen(model: type[Model]) -> Callable[[User], QuerySet[Any]]:
+    return lambda user: model._default_manager.all() if user.oversees else model._default_manager.none()
+
+
+PLACES = [
+    Place("publication", "publishing/reports", ON_PUBLICATION, _overseen(Publication), key="slug"),
+    Place(
+        "incident",
+        "publishing/incidents",
+        [
+            Action("edit", "Edit the incident", incidents.save_incident, forms.IncidentForm, done="Saved."),
+            Action(
+                "strike-out",
+                "Strike it out",
+                incidents.strike_out,
+                forms.ReasonForm,
+                "For an entry made by mistake. It leaves the public site and later reports, and stays on record here.",
+                done="Struck out.",
+            ),
+        ],
+        _all(Incident),
+    ),
+    Place(
+        "document",
+        "publishing/documents",
+        [
+            Action("publish", "Publish a version", library.publish_version, forms.VersionForm, done="Published."),
+            Action("edit", "Edit the details", library.save_document, forms.DocumentForm, done="Saved."),
+        ],
+        _all(Document),
+    ),
+    Place(
+        "document-version",
+        "publishing/versions",
+        [
+            Action("consult", "Open a consultation", library.consult_on_version, forms.ConsultForm, done="It is open."),
+            Action(
+                "withdraw",
+                "Withdraw the version",
+                library.withdraw_version,
+                forms.ReasonForm,
+                "For a file published by mistake. It can no longer be downloaded, and the public reads your reason.",
+                done="Withdrawn.",
+            ),
+        ],
+        _all(DocumentVersion),
+    ),
+    Place(
+        "consultation",
+        "publishing/consultations",
+        [Action("conclude", "Conclude the consultation", consulting.conclude, ConclusionForm, done="Concluded.")],
+        _all(DraftConsultation),
+        key="key",
+    ),
+    Place(
+        "response",
+        "publishing/responses",
+        [
+            Action(
+                "publish", "Publish the response", consulting.publish_response, forms.PublicTextForm, done="Published."
+            ),
+            Action("take-down", "Take it down", consulting.take_down_response, done="It is no longer public."),
+        ],
+        _overseen(Response),
+    ),
+]

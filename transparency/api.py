@@ -1,40 +1,31 @@
-"""The public register, for programs."""
+"""The public tables, for programs."""
 
 from typing import Any
 
-from rest_framework import serializers, viewsets
+from django.urls import URLPattern, path
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, viewsets
 from rest_framework.permissions import AllowAny
+from rest_framework.request import Request as Call
+from rest_framework.response import Response
 
+from accounts.models import Algorithm
 from rfc.models import Request
 from transparency import public
 from transparency.filters import RegisterFilter
+from transparency.public import register, timeline
+from transparency.serializers import PublicDecisionSerializer, PublicEntrySerializer, PublicMomentSerializer
+from transparency.tables import REQUESTS, TABLES, Table
+
+__all__ = ["PublicDecisionSerializer", "PublicRequestSerializer", "PublicRequestViewSet", "table_routes"]
 
 
-class PublicDecisionSerializer(serializers.Serializer[Any]):
-    outcome = serializers.CharField()
-    caveat = serializers.CharField(allow_blank=True, help_text="Says if it is challenged, or was set aside.")
-    reasons = serializers.CharField()
-    decided_by = serializers.CharField()
-    decided_on = serializers.DateField()
-    combined_verdict = serializers.CharField(allow_null=True)
-    report = serializers.CharField(help_text="The path of its report. Add `pdf/` for the PDF.")
-
-
-class PublicRequestSerializer(serializers.Serializer[Any]):
-    reference = serializers.CharField()
-    title = serializers.CharField()
-    type = serializers.CharField()
-    algorithm = serializers.CharField()
-    originator = serializers.CharField()
-    description = serializers.CharField()
-    issued_on = serializers.DateField()
-    go_live = serializers.DateField()
-    window = serializers.CharField(allow_null=True)
-    status = serializers.CharField()
-    decisions = PublicDecisionSerializer(many=True)
+class PublicRequestSerializer(PublicEntrySerializer):
+    timeline = PublicMomentSerializer(many=True)
 
     def to_representation(self, instance: Request) -> dict[str, Any]:
-        return super().to_representation(public.entry(instance))
+        entry = public.entry(instance)
+        return super().to_representation(entry | {"timeline": timeline.of_request(instance, entry)})
 
 
 class PublicRequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
@@ -47,3 +38,34 @@ class PublicRequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
     filterset_class = RegisterFilter
     lookup_field = "reference"
     lookup_value_regex = r"[-\w]+"
+
+    @extend_schema(responses=PublicEntrySerializer(many=True))
+    def list(self, request: Call, *args: Any, **kwargs: Any) -> Response:
+        page = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        return self.get_paginated_response(PublicEntrySerializer(register.entries(page), many=True).data)
+
+
+class NarrowingSerializer(serializers.Serializer[Any]):
+    algorithm = serializers.ChoiceField(Algorithm.choices, required=False)
+
+
+def _route(table: Table) -> URLPattern:
+    by_algorithm = [NarrowingSerializer] * ("algorithm" in table.shape().fields)
+
+    class TableView(generics.ListAPIView[Any]):
+        authentication_classes = []
+        permission_classes = [AllowAny]
+        filter_backends = []
+        serializer_class = table.shape
+
+        @extend_schema(summary=table.title, description=table.explanation, parameters=by_algorithm)
+        def get(self, request: Call, *args: Any, **kwargs: Any) -> Response:
+            NarrowingSerializer(data=request.query_params).is_valid(raise_exception=True)
+            page = self.paginate_queryset(table.narrowed(request.query_params))
+            return self.get_paginated_response(table.shape(page, many=True).data)
+
+    return path(f"public/{table.name}/", TableView.as_view())
+
+
+def table_routes() -> list[URLPattern]:
+    return [_route(table) for table in TABLES.values() if table is not REQUESTS]

@@ -4,18 +4,34 @@ from django.db.models import Q, QuerySet
 from rfc.choices import Type
 from rfc.filters import SearchFilter
 from rfc.models import Request
-from transparency import public
+from transparency import redaction
+from transparency.public import register, withholding
 
 
 class RegisterFilter(SearchFilter):
     type = filters.ChoiceFilter(choices=Type.choices[1:], empty_label="Any")
+    status = filters.ChoiceFilter(
+        label="Status", choices=[(each, each) for each in register.STATUSES], method="of_status", empty_label="Any"
+    )
+    year = filters.NumberFilter(
+        label="Year of go-live", method="of_year", min_value=2000, max_value=2099, decimal_places=0
+    )
 
     def search(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
-        """A withheld reference must not be found through the text that mentions it."""
-        found = super().search(requests, name, text)
-        for rfc in found.filter(Q(title__icontains="RFC-") | Q(description__icontains="RFC-")):
-            entry = public.entry(rfc)
-            shown = " ".join(entry[name] for name in ("reference", "title", "description")).lower()
-            if not all(word in shown for word in text.lower().split()):
-                found = found.exclude(pk=rfc.pk)
-        return found
+        """What is withheld must not be found through the text that mentions it."""
+        found, words = super().search(requests, name, text), text.lower().split()
+        parts = redaction.words_of(text.lower())
+        if not any(part in name.lower() for name in withholding.confidential_names() for part in parts):
+            doubtful = found.filter(Q(title__icontains="RFC-") | Q(description__icontains="RFC-"))
+        else:
+            doubtful = found
+        shown = withholding.withheld(list(doubtful.values_list("pk", "reference", "title", "description")))
+        return found.exclude(
+            pk__in=[pk for pk, *texts in shown if not all(w in " ".join(texts).lower() for w in words)]
+        )
+
+    def of_status(self, requests: QuerySet[Request], name: str, status: str) -> QuerySet[Request]:
+        return register.with_status(requests).filter(Q(status=status))
+
+    def of_year(self, requests: QuerySet[Request], name: str, year: int) -> QuerySet[Request]:
+        return requests.filter(Q(implemented_on__year=int(year)) | Q(implemented_on=None, go_live__year=int(year)))

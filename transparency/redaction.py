@@ -1,7 +1,7 @@
 """Taking requests that the public may not know of out of plain data."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 WITHHELD = "[withheld]"
@@ -30,16 +30,69 @@ def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
     return dict(scrubbed(report, [name for name in (*hidden, *titles) if name not in public_titles]))
 
 
-def scrubbed(value: Any, names: Collection[str]) -> Any:
-    """The same data, with each name replaced wherever a text mentions it."""
+def without_lines(document: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
+    """A `voting.report.Document` with no block or row that is headed by one of these references."""
+
+    def stays(head: str) -> bool:
+        return head.partition(":")[0] not in hidden
+
+    def kept(block: dict[str, Any]) -> dict[str, Any]:
+        return block | {"rows": [row for row in block["rows"] if stays(row[0])]}
+
+    sections = [
+        section | {"blocks": [kept(block) for block in section["blocks"] if stays(block["heading"])]}
+        for section in document["sections"]
+    ]
+    return document | {"sections": sections}
+
+
+def words_of(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def mentioned(names: Iterable[str], value: Any) -> list[str]:
+    """Those of the names whose words stand in a row somewhere in the data."""
+    words = words_of(" ".join(_texts(value)).lower())
+    present, text = set(words), f" {' '.join(words)} "
+    wanted = ((name, words_of(name.lower())) for name in names)
+    return [name for name, parts in wanted if parts and present.issuperset(parts) and f" {' '.join(parts)} " in text]
+
+
+def scrubbed(value: Any, names: Collection[str], as_typed: Collection[str] = ()) -> Any:
+    """The same data, with each name replaced wherever a text mentions it, however it is spaced and punctuated.
+
+    Letter case counts only for the names in `as_typed`.
+    """
+    longest_first = sorted(filter(words_of, {*names, *as_typed}), key=len, reverse=True)
+    patterns = [_pattern(name) if name in names else f"(?-i:{_pattern(name)})" for name in longest_first]
+    return _replaced(value, re.compile("|".join(patterns), re.IGNORECASE)) if patterns else value
+
+
+def _pattern(name: str) -> str:
+    if REFERENCE.fullmatch(name):
+        return name
+    return r"(?<![^\W_])" + r"[\W_]+".join(words_of(name)) + r"(?![^\W_])"
+
+
+def _replaced(value: Any, pattern: re.Pattern[str]) -> Any:
     if isinstance(value, dict):
-        return {key: each if key in _CODES else scrubbed(each, names) for key, each in value.items()}
-    if isinstance(value, list):
-        return [scrubbed(each, names) for each in value]
-    if isinstance(value, str) and names:
-        return re.sub(rf"(?<!\w)({'|'.join(map(re.escape, names))})(?!\w)", WITHHELD, value, flags=re.IGNORECASE)
-    return value
+        return {key: each if key in _CODES else _replaced(each, pattern) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_replaced(each, pattern) for each in value]
+    return pattern.sub(WITHHELD, value) if isinstance(value, str) else value
 
 
-# Our own words, which a short title might happen to match.
-_CODES = {"proposal", "outcome", "verdict", "kind", "key", "result", "day", "decided_on", "go_live", "from", "to"}
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from _texts(each)
+
+
+_WORD = re.compile(r"[^\W_]+")
+# Our own words and addresses, which a short title might happen to match.
+_CODES = {
+    *("proposal", "outcome", "verdict", "kind", "key", "result", "day", "decided_on", "go_live", "from", "to"),
+    *("algorithm", "type", "status", "state", "path", "report", "pdf", "file", "about", "move", "procedure"),
+}

@@ -148,7 +148,7 @@ class MinuteForm(ActionForm):
 
 
 class ConsultationForm(ActionForm):
-    preliminary_decision = LongTextField(help_text="It is published at once. Say where responses should be sent.")
+    preliminary_decision = LongTextField(help_text="It is published at once, with a form for responses.")
     respond_by = DayField(initial=lambda: months_after(clock.today(), 1))
 
 

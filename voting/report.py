@@ -7,6 +7,7 @@ from typing import Any
 
 import typst
 
+from accounts.charts import Chart
 from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
 from assessment.summary import ENGINE_NOTE, trial_title
@@ -31,6 +32,7 @@ class Block:
     columns: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)
     chart: dict[str, Any] | None = None  # a trial, which only the page draws
+    figure: Chart | None = None  # bars of one series, none below zero
 
     def labelled_rows(self) -> list[list[tuple[str, str]]]:
         return [list(zip(self.columns, row, strict=True)) for row in self.rows]
@@ -47,6 +49,9 @@ class Document:
     title: str
     subtitle: str
     sections: list[Section]
+
+    def has_figure(self) -> bool:
+        return any(block.figure for section in self.sections for block in section.blocks)
 
 
 def document(snapshot: Snapshot, edition: str = "") -> Document:

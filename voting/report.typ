@@ -14,6 +14,17 @@
 #show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
 #set table(stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 10pt, y: 5pt))
 
+#let bars(chart) = block(breakable: false, above: 1.5em, below: 1.5em, {
+  let values = chart.series.values().first()
+  let most = calc.max(1e-9, ..values.filter(value => value != none))
+  let bar(value) = if value != none {
+    box(width: 88% * value / most, height: 0.75em, fill: rgb("#0b5cad")) + h(0.5em) + str(value)
+  }
+  strong(chart.title + " (" + chart.unit + ")")
+  set text(size: 9.5pt)
+  grid(columns: (auto, 1fr), gutter: 0.6em, ..chart.labels.zip(values.map(bar)).flatten())
+})
+
 #text(size: 18pt, weight: "bold", fill: ink, report.title)
 
 #text(fill: luma(70), report.subtitle)
@@ -26,6 +37,7 @@
     if part.facts != () {
       table(columns: (1fr, 2.4fr), ..part.facts.map(((name, value)) => (strong(name), value)).flatten())
     }
+    if part.figure != none { bars(part.figure) }
     if part.rows != () {
       table(
         columns: part.columns.map(name => if name == "Rank" { auto } else { 1fr }),

@@ -7,11 +7,11 @@ import assessment.session_views
 import assessment.uploading.views
 import rfc.views
 import voting.views
-from changegate.api import actions, corrective, monitoring, previews, reading, roadmap, uploads
+from changegate.api import actions, corrective, monitoring, previews, publishing, reading, roadmap, uploads
 from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
-from transparency.api import PublicRequestViewSet
+from transparency.api import PublicRequestViewSet, table_routes
 
 router = SimpleRouter()
 for prefix, view_set in {
@@ -30,6 +30,10 @@ for prefix, view_set in {
     "roadmap-editions": roadmap.EditionViewSet,
     "workshops": roadmap.WorkshopViewSet,
     "programmes": roadmap.ProgrammeViewSet,
+    "publishing/reports": publishing.PublicationViewSet,
+    "publishing/incidents": publishing.IncidentViewSet,
+    "publishing/documents": publishing.DocumentViewSet,
+    "publishing/responses": publishing.ResponseViewSet,
     "data-sets": reading.DataSetViewSet,
     "uploads": uploads.UploadViewSet,
     "production-days": uploads.ProductionDayViewSet,
@@ -45,6 +49,8 @@ for prefix, view_set in {
 
 version_1 = [
     *router.urls,
+    *table_routes(),
+    path("publishing/duties/", publishing.DutiesView.as_view()),
     path("preview/", previews.ChangePreview.as_view()),
     path("requests/<slug:reference>/preview/", previews.RequestPreview.as_view()),
     path("steps/", reading.StepsView.as_view()),

@@ -20,6 +20,7 @@ from changegate.demo import roadmap
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
 from changegate.demo.monitoring import Production, run_measurements
+from changegate.demo.publications import FEWER_BLOCKS, Publisher
 from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session
 from rfc import timeline
@@ -88,6 +89,8 @@ def create() -> None:
     demo.add_open_requests(Calendar().earliest_go_live(today))
     demo.production.study(DataSet.objects.get(algorithm=Algorithm.DAY_AHEAD))
     roadmap.create(demo.secretariat, demo.people, demo.decide)
+    later = months_after(Calendar().earliest_go_live(today), 12)
+    Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
 
 
 class _Demo:

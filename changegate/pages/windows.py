@@ -1,19 +1,16 @@
 """The calendar of go-live windows, a window's page, and the calendar feed."""
 
-import hashlib
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-import icalendar
-from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from accounts import clock
+from accounts import clock, downloads
 from accounts.models import Algorithm, Token
 from accounts.services import user_of_token
 from assessment import fit, staleness
@@ -21,7 +18,6 @@ from changegate import steps
 from rfc import ranking, timeline
 from rfc.choices import State
 from rfc.models import Request, Window
-from rfc.rules.calendar import DAY
 from voting.models import Ballot
 
 YEARS_SHOWN = 3
@@ -94,22 +90,7 @@ def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
     own = [
         (step.key, f"{step.what}: {step.subject}", step.due, step.path) for step in steps.steps_for(user) if step.due
     ]
-    feed = icalendar.Calendar()
-    for name, value in (("prodid", "-//Changegate//EN"), ("version", "2.0"), ("x-wr-calname", "Changegate")):
-        feed.add(name, value)
-    for key, summary, day, path in [*own, *_window_deadlines()]:
-        event = icalendar.Event()
-        for name, detail in (
-            ("uid", hashlib.sha256(key.encode()).hexdigest()[:32]),
-            ("dtstamp", clock.now()),
-            ("dtstart", day),
-            ("dtend", day + DAY),
-            ("summary", summary),
-            ("url", settings.SITE_URL + path),
-        ):
-            event.add(name, detail)
-        feed.add_component(event)
-    return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")
+    return downloads.calendar("Changegate", [*own, *_window_deadlines()])
 
 
 def _window_deadlines() -> Iterator[tuple[str, str, date, str]]:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from accounts.models import User
-from changegate.steps import corrective, monitoring, requests, roadmap
+from changegate.steps import corrective, monitoring, publishing, requests, roadmap
 from changegate.steps.requests import steps_of
 from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
 from rfc.models import Request
@@ -15,6 +15,7 @@ SOURCES = (
     monitoring.open_steps,
     roadmap.open_steps,
     corrective.open_steps,
+    publishing.open_steps,
 )
 
 

@@ -1,25 +1,22 @@
 import re
+from datetime import date
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from accounts.models import User
-from rfc.services import review
-from tests.voting.test_ballots import pdf_text
-from tests.world import in_days
+from rfc.services import delivery, originators, review
+from tests.transparency import helpers
+from tests.transparency.crawler import Crawl, read
+from tests.world import BUG_FIX, in_days
+from transparency import public
 from transparency.models import Report
-from transparency.services import publish
-from voting.services import consulting
+from transparency.services import library, publish
 
 
 def crawl(world):
-    """Everything that can be reached from the public home page and the public API, with no login."""
-    client, queue, seen = world.client(), ["/", "/api/v1/public/requests/"], {}
-    while queue:
-        if (path := queue.pop()) in seen or path.startswith(("/static/", "/accounts/", "/api/schema/")):
-            continue
-        response = client.get(path)
-        assert response.status_code == 200, path
-        seen[path] = pdf_text(response) if path.endswith("pdf/") else response.text
-        queue += [link if link.startswith("/") else path + link for link in re.findall(r'href="([^"#?]+)"', seen[path])]
-    return seen
+    return Crawl("/", "/api/v1/public/requests/").pages
 
 
 def test_a_decision_is_public_only_once_published(world):
@@ -35,35 +32,12 @@ def test_a_decision_is_public_only_once_published(world):
     assert (entry["status"], entry["decisions"][0]["report"]) == ("Rejected", report)
 
 
-def test_type_i_requests_drafts_and_people_appear_nowhere(world):
-    User.objects.update(first_name="MARKED")
-    draft, hidden = world.draft(title="MARKED draft"), world.checked(type="I", title="MARKED type I")
-    world.decide(world.own_ballot(hidden))
-    assert not publish.allows(world.secretariat, hidden)
-    publish(world.secretariat, world.decided(description=f"Follows {str(hidden).lower()}."))
-    consulted = world.submitted(go_live="2028-09-01")
-    consulting.open_consultation(
-        world.secretariat, consulted, preliminary_decision=hidden.reference, respond_by=in_days(9)
-    )
-
-    pages = crawl(world)
-    assert len(pages) >= 7
-    for path, text in pages.items():
-        assert not re.search(f"MARKED|{hidden.reference}|{draft.reference}", text, re.IGNORECASE), path
-    client = world.client()
-    for query in ("q=MARKED", f"q={hidden.reference}", f"q={hidden.reference[4:]}"):
-        assert client.get(f"/api/v1/public/requests/?{query}").json()["count"] == 0
-    for root in ("/public/requests", "/api/v1/public/requests"):
-        answers = [client.get(f"{root}/{each}/") for each in (hidden.reference, draft.reference, "RFC-000000")]
-        assert {(answer.status_code, answer.text) for answer in answers} == {(404, answers[0].text)}
-
-
 def test_a_request_that_becomes_type_i_leaves_the_register_and_every_report(world):
     leaving, staying = world.checked(title="MARKED change"), world.checked()
     world.assessed(leaving.window, {leaving: 61})
     publish(world.secretariat, world.decide(world.ballot(leaving.window)))
     report = f"/public/requests/{staying.reference}/reports/1/"
-    assert "MARKED change" in crawl(world)[report]
+    assert "MARKED change" in read(report)
 
     review.recategorise(world.secretariat, leaving, type="I", reason="It does not concern the market.")
     pages = crawl(world)
@@ -74,3 +48,107 @@ def test_a_request_that_becomes_type_i_leaves_the_register_and_every_report(worl
     assert [each["rank"] for each in new.content["assessment"]["requests"]] == [1]
     assert "MARKED change" in world.client(world.regulator).get(f"/editions/{old.pk}/").text
     assert world.client(world.staff).get(f"/editions/{old.pk}/").status_code == 403
+
+
+@pytest.mark.parametrize(
+    "mention",
+    [
+        "Swap the spare router",
+        "SWAP THE SPARE ROUTER",
+        "swap the\nspare  router",
+        "“Swap-the-spare-router”",
+        "Old name",
+    ],
+)
+def test_a_type_i_title_is_withheld_without_its_reference(world, mention):
+    hidden = world.submitted(type="I", title="Old name")
+    world.amend(hidden, title="Swap the spare router.")
+    rfc = world.decided(description=f"Needs {mention} first.")
+    publish(world.secretariat, rfc)
+    for shown in (public.entry(rfc)["description"], str(Report.objects.get().content["request"])):
+        assert re.search(r"Needs “?\[withheld\]”? first", shown)
+    for word, count in (("router", 0), ("spare", 0), ("old", 0), ("first", 1)):
+        assert world.client().get(f"/api/v1/public/requests/?q={word}").json()["count"] == count
+
+
+def test_ordinary_words_and_shared_titles_are_left_alone_and_full_names_are_not(world):
+    User.objects.filter(username="staff").update(first_name="Given", last_name="Family")
+    for title in ("Firmware", "More blocks", "public", "2028"):
+        world.submitted(type="I", title=title)
+    entry = public.entry(world.submitted(description="More blocks, says given family, and firmware after Firmware."))
+    assert entry["description"] == "More blocks, says [withheld], and firmware after [withheld]."
+    assert entry["path"].startswith("/public/")
+
+
+def test_a_report_that_gave_only_the_title_is_replaced_too(world):
+    leaving = world.submitted(title="Swap the spare router", go_live="2028-09-01")
+    publish(world.secretariat, world.decided(description="After we swap the spare router."))
+    review.recategorise(world.secretariat, leaving, type="I", reason="It does not concern the market.")
+    assert ["router" in str(report.content) for report in Report.objects.all()] == [True, False]
+
+
+def test_the_timeline_tells_the_steps_without_their_notes_or_an_unpublished_decision(world, time_machine):
+    rfc = world.submitted()
+    originators.comment(world.staff, rfc, text="Between us.")
+    world.amend(rfc, description="Shorter.")
+    review.check(world.secretariat, rfc, confirmed=["a", "b", "c", "f", "g"], note="Between us.")
+    world.assessed(rfc.window)
+    world.decide(world.ballot(rfc.window))
+
+    def story():
+        found = world.client().get(f"/api/v1/public/requests/{rfc.reference}/").json()["timeline"]
+        return [(each["day"], each["what"]) for each in found]
+
+    past = ["Submitted", "Amended by its originator", "Checked by the secretariat", "Put to the vote"]
+    past = [("2027-05-10", what) for what in past]
+    assert story() == [*past, ("2027-12-31", "A decision is due"), ("2028-03-15", "Go-live is asked for")]
+    assert "Go-live: More blocks" not in read("/public/calendar.ics")
+
+    publish(world.secretariat, rfc)
+    assert story()[4:] == [("2027-05-10", "Decided: accepted"), ("2028-03-15", "Go-live is planned")]
+    assert "Go-live: More blocks" in read("/public/calendar.ics")
+    time_machine.move_to("2028-03-20T09:00Z")
+    delivery.record_go_live(world.secretariat, rfc, day=date(2028, 3, 16), note="Between us.")
+    assert story()[5:] == [("2028-03-16", "Went live")]
+    assert "Between us" not in read(f"/public/requests/{rfc.reference}/")
+
+
+def test_the_register_filters_by_public_status_and_year_on_the_page_in_the_api_and_in_files(world):
+    rejected, later = world.decided("rejected"), world.submitted(go_live="2029-02-01")
+
+    def found(query):
+        paths = ("/public/requests/", "/api/v1/public/requests/", "/public/data/requests.csv")
+        [same] = {frozenset(re.findall(r"RFC-\w{6}", read(f"{path}?{query}"))) for path in paths}
+        return same
+
+    assert found("status=Rejected") == set()
+    publish(world.secretariat, rejected)
+    assert found("status=Rejected") == found("year=2028") == {rejected.reference}
+    assert found("status=Under+consideration") == found("year=2029&q=blocks") == {later.reference}
+    assert world.client().get("/public/data/requests.csv?year=soon").status_code == 400
+
+
+def test_lists_make_as_many_queries_for_many_rows_as_for_one(world):
+    def add(count):
+        requests = [world.submitted(**BUG_FIX) for _ in range(count)]
+        for rfc in requests:
+            publish(world.secretariat, world.decide(world.own_ballot(rfc)))
+            helpers.incident(world, listed=True)
+            version = helpers.version(world, helpers.document(world, title=rfc.reference))
+            library.consult_on_version(world.secretariat, version, question="Clear?", respond_by=in_days(9))
+
+    def queries():
+        pages = ["", "requests/", "incidents/", "library/", "consultations/", "feed.atom", "calendar.ics"]
+        paths = [f"/public/{page}" for page in (*pages, "data/decisions.csv")]
+        counts = {}
+        for path in (*paths, "/api/v1/public/requests/", "/publishing/", "/publishing/documents/"):
+            with CaptureQueriesContext(connection) as made:
+                read(path, client)
+            counts[path] = len(made)
+        return counts
+
+    client = world.client(world.secretariat)
+    add(1)
+    few = queries()
+    add(3)
+    assert queries() == few

@@ -28,6 +28,8 @@ class Report(AppendOnly):
     @property
     def number(self) -> int:
         """Among its own request's decisions, because gaps in a common series would count the type I requests."""
+        if hasattr(self, "place"):  # a list counts them in its own query
+            return int(self.place)
         return Decision.objects.filter(request=self.decision.request_id, pk__lte=self.decision_id).count()
 
     @property

@@ -12,6 +12,7 @@ from rfc.models import Request
 from rfc.services import common
 from transparency import public, redaction
 from transparency.models import Report
+from transparency.public import withholding
 from voting.models import Ballot, Decision
 
 PUBLISHED = EventKind("report.published", "Published the report on the decision “{decision}”.")
@@ -47,8 +48,10 @@ def publish(actor: User, subject: Request | Ballot) -> None:
 
 def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:
     """The old editions stay, for the secretariat and regulators."""
+    names = withholding.known_as(rfc)
     for report in public.latest_editions().exclude(decision__request=rfc):
-        if rfc.reference in redaction.references_in(report.content):
-            content = redaction.without(report.content, public.names_of([rfc.reference]))
+        if not redaction.mentioned(names, report.content):
+            continue
+        if (content := public.withheld(redaction.without(report.content, [rfc.reference]))) != report.content:
             Report.objects.create(decision=report.decision, edition=report.edition + 1, content=content)
             REPLACED.record(actor, report.decision.request, edition=report.edition + 1)

@@ -1,5 +1,8 @@
+"""The register, a request, and the reports on its decisions."""
+
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
+from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -9,32 +12,33 @@ from accounts.web import page_of, user_of
 from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.models import Report
+from transparency.public import consultations, plans, timeline
+from transparency.public.register import STATUSES, entries, with_status
 from voting.views import report_response
-
-ON_THE_HOME_PAGE = 5
-
-
-@login_not_required
-def home(request: HttpRequest) -> HttpResponse:
-    context = {
-        "decisions": [public.decision_line(report) for report in public.reports()[:ON_THE_HOME_PAGE]],
-        "entries": [public.entry(rfc) for rfc in public.requests()[:ON_THE_HOME_PAGE]],
-    }
-    return render(request, "transparency/home.html", context)
 
 
 @login_not_required
 def register(request: HttpRequest) -> HttpResponse:
     found = RegisterFilter(request.GET, public.requests())
     page = page_of(request, found.qs)
-    context = {"filter": found, "page": page, "entries": [public.entry(rfc) for rfc in page]}
+    in_use = {*with_status(public.requests()).order_by().values_list(F("status"), flat=True).distinct()}
+    offered = [(each, each) for each in STATUSES if each in in_use or each == request.GET.get("status")]
+    found.form.fields["status"].widget.choices = [("", "Any"), *offered]
+    context = {"filter": found, "page": page, "entries": entries(page)}
     return render(request, "transparency/register.html", context)
 
 
 @login_not_required
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     rfc = get_object_or_404(public.requests(), reference=reference)
-    return render(request, "transparency/request.html", {"entry": public.details(rfc)})
+    entry = public.details(rfc)
+    context = {
+        "entry": entry,
+        "timeline": timeline.of_request(rfc, entry),
+        "consultations": [each for each in consultations.consultations() if each["about"] == entry["path"]],
+        "is_measure": plans.is_measure(rfc),
+    }
+    return render(request, "transparency/request.html", context)
 
 
 @login_not_required

@@ -1,0 +1,71 @@
+"""Tables as spreadsheets, and dates as a calendar feed. Users' text stays text in each."""
+
+import csv
+import hashlib
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from io import BytesIO, StringIO
+
+import icalendar
+from django.conf import settings
+from django.http import FileResponse, HttpResponse
+from xlsxwriter import Workbook
+
+from accounts import clock
+
+SUFFIXES = ("csv", "xlsx")
+
+Rows = Iterable[Sequence[object]]
+
+
+def spreadsheet(name: str, suffix: str, columns: Sequence[str], rows: Rows) -> FileResponse:
+    content = as_csv(columns, rows) if suffix == "csv" else as_xlsx(name.capitalize(), columns, rows)
+    return FileResponse(BytesIO(content), as_attachment=True, filename=f"{name}.{suffix}")
+
+
+def as_csv(columns: Sequence[str], rows: Rows) -> bytes:
+    """With a byte-order mark, without which Excel misreads accents."""
+    file = StringIO()
+    csv.writer(file).writerows([columns, *(map(_inert, row) for row in rows)])
+    return file.getvalue().encode("utf-8-sig")
+
+
+def _inert(value: object) -> object:
+    """A spreadsheet program would run such a text as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def as_xlsx(title: str, columns: Sequence[str], rows: Rows) -> bytes:
+    file = BytesIO()
+    with Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
+        sheet = workbook.add_worksheet(title[:31])
+        # Left to itself, `write` makes formulas and links of some strings.
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        sheet.write_row(0, 0, columns, workbook.add_format({"bold": True}))
+        last = 0
+        for last, row in enumerate(rows, 1):
+            sheet.write_row(last, 0, row)
+        sheet.autofilter(0, 0, last, len(columns) - 1)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit(400)
+    return file.getvalue()
+
+
+def calendar(name: str, dates: Iterable[tuple[str, str, date, str]]) -> HttpResponse:
+    """Each date has a lasting key, a summary, its day and a path."""
+    feed = icalendar.Calendar()
+    for field, value in (("prodid", "-//Changegate//EN"), ("version", "2.0"), ("x-wr-calname", name)):
+        feed.add(field, value)
+    for key, summary, day, path in dates:
+        event = icalendar.Event()
+        for field, detail in (
+            ("uid", hashlib.sha256(key.encode()).hexdigest()[:32]),
+            ("dtstamp", clock.now()),
+            ("dtstart", day),
+            ("dtend", day + timedelta(days=1)),
+            ("summary", summary),
+            ("url", settings.SITE_URL + path),
+        ):
+            event.add(field, detail)
+        feed.add_component(event)
+    return HttpResponse(feed.to_ical(), content_type="text/calendar; charset=utf-8")

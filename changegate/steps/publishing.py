@@ -1,0 +1,52 @@
+"""The next steps of yearly reports, descriptions, consultations on drafts and incidents."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import Algorithm, Event
+from changegate.places import PLACES, path_of
+from changegate.steps.step import SECRETARIAT, Step
+from transparency import duties
+from transparency.models import DraftConsultation, Incident, Publication
+
+
+@dataclass(frozen=True)
+class _OnTheCalendar:
+    pk: str
+    year: int
+
+    def __str__(self) -> str:
+        return self.pk
+
+    def get_absolute_url(self) -> str:
+        return reverse("publishing", args=[self.year])
+
+
+def open_steps() -> Iterator[Step]:
+    for what, duty in _duties():
+        if duty.due and not duty.done_on:
+            subject = _OnTheCalendar(duty.title, duty.due.year)
+            yield Step(subject, SECRETARIAT, what, duty.path, f"Art. {duty.article}", duty.due)
+    for each in DraftConsultation.objects.filter(concluded_on=None, respond_by__lt=clock.today()):
+        yield Step(each, SECRETARIAT, "Conclude the consultation", each.get_absolute_url(), "Art. 20(1)")
+    for incident in Incident.objects.unexplained():
+        path, article = path_of(PLACES["incident"], "edit", incident), duties.INCIDENT_ARTICLES[incident.algorithm]
+        yield Step(incident, SECRETARIAT, "Give the cause and the remedy", path, f"Art. {article}")
+
+
+def _duties() -> Iterator[tuple[str, duties.Duty]]:
+    """Years before this site was first used are left to the calendar, unless a report on them was begun here."""
+    if (first := Event.objects.first()) is None:
+        return
+    began, this_year = clock.day_of(first.created_at), clock.today().year
+    started = Publication.objects.filter(request=None, year__lt=this_year).values_list("year", "algorithm")
+    in_use = ((year, algorithm) for year in range(began.year, this_year) for algorithm in Algorithm.values)
+    for year, algorithm in sorted({*started, *in_use}):
+        yield from (("Publish the report", duty) for duty in duties.reports_on(year, algorithm))
+    for year in range(began.year, this_year + 2):
+        yield from (
+            ("Publish the description", duty) for duty in duties.descriptions(year) if duty.due and duty.due >= began
+        )

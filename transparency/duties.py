@@ -1,0 +1,147 @@
+"""The compliance calendar: every duty to publish, with its date and its state."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from urllib.parse import urlencode
+
+from django.db.models import Min
+from django.urls import reverse
+
+from accounts import clock
+from accounts.models import Algorithm
+from accounts.policies import Version
+from assessment.models import EngineVersion
+from corrective import duties as corrective
+from corrective.reading import shown
+from rfc.rules.calendar import DAY
+from roadmap import duties as roadmap
+from transparency import public, rules
+from transparency.models import Document, DocumentVersion, Publication, ReportEdition
+from transparency.policies import PUBLISHING, Deadlines
+from transparency.reports.drafting import KINDS
+from voting.models import Decision
+
+STATES = {"overdue": "Overdue", "missing": "Missing", "due": "To do", "done": "Done", "done_late": "Done late"}
+YEARLY = [kind for kind in Publication.Kind if kind != Publication.Kind.MEASURE]
+INCIDENT_ARTICLES: dict[str, str] = {Algorithm.DAY_AHEAD: "4(19)", Algorithm.INTRADAY: "5(17)"}
+
+
+@dataclass(frozen=True)
+class Duty:
+    title: str
+    article: str
+    due: date | None  # None for a standing duty
+    done_on: date | None
+    path: str  # where it is seen to
+    note: str = ""
+
+    @property
+    def state(self) -> str:
+        return rules.state_of(self.due, self.done_on, clock.today())
+
+    @property
+    def state_label(self) -> str:
+        return STATES[self.state]
+
+
+def of_year(year: int) -> list[Duty]:
+    """Those due in the year, by date, and then the standing ones."""
+    found = (duty for source in SOURCES for duty in source(year) if duty.due is None or duty.due.year == year)
+    return sorted(found, key=lambda duty: duty.due or date.max)
+
+
+def _action(slug: str, **initial: object) -> str:
+    return f"{reverse('general-action', args=[slug])}?{urlencode(initial)}"
+
+
+def _setting_on(day: date, versions: list[Version[Deadlines]]) -> Version[Deadlines]:
+    """A later version must not move a date that has already been set."""
+    return [each for each in versions if (each.starts_on or day) <= day][-1]
+
+
+def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
+    setting = _setting_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm))
+    started = {each.kind: each for each in Publication.objects.filter(algorithm=algorithm, year=year, request=None)}
+    editions = ReportEdition.objects.filter(publication__in=started.values(), is_draft=False)
+    published = dict(editions.values_list("publication__kind").annotate(Min("published_on")).order_by())
+    for kind in YEARLY:
+        by_law = kind == Publication.Kind.MONITORING
+        start = _action("draft-report", kind=kind, algorithm=algorithm, year=year)
+        notes = ["" if by_law else f"Date: {setting.label}.", "Needs a consultation." * KINDS[kind].consulted]
+        yield Duty(
+            Publication.title_of(kind, algorithm, year),
+            INCIDENT_ARTICLES[algorithm] if kind == Publication.Kind.INCIDENTS else KINDS[kind].article,
+            rules.monitoring_report_by(year) if by_law else rules.yearly_report_by(year, setting.values.report_months),
+            published.get(kind),
+            started[kind].get_absolute_url() if kind in started else start,
+            " ".join(notes).strip(),
+        )
+
+
+def _reports(year: int) -> Iterator[Duty]:
+    for algorithm in Algorithm.values:
+        yield from reports_on(year - 1, algorithm)
+
+
+def _decisions(year: int) -> Iterator[Duty]:
+    settings = {algorithm: PUBLISHING.versions(algorithm) for algorithm in Algorithm.values}
+    found = Decision.objects.filter(request__in=public.requests(), created_at__year__range=(year - 1, year))
+    found = found.annotate(published=Min("editions__created_at")).exclude(published=None, challenge__set_aside=True)
+    for decision in found.select_related("request").defer("report"):
+        setting = _setting_on(decision.decided_on, settings[decision.request.algorithm])
+        yield Duty(
+            f"Report on the decision on {decision.request}",
+            "19(11)",
+            decision.decided_on + setting.values.decision_days * DAY,
+            decision.published and clock.day_of(decision.published),
+            decision.request.get_absolute_url(),
+            f"Date: {setting.label}.",
+        )
+
+
+def decision_report_by(decision: Decision) -> date:
+    setting = _setting_on(decision.decided_on, PUBLISHING.versions(decision.request.algorithm))
+    return decision.decided_on + setting.values.decision_days * DAY
+
+
+def _roadmap(year: int) -> Iterator[Duty]:
+    for each in roadmap.of_year(year):
+        page = "research" if each.key.startswith("programme") else "roadmap"
+        yield Duty(each.title, each.article, each.due, each.done_on, reverse(page))
+
+
+def _measures(year: int) -> Iterator[Duty]:
+    for measure in shown():
+        for each in corrective.of_measure(measure):
+            is_report = each.key in ("report", "update")
+            path = _action("draft-measure-report", measure=measure.pk) if is_report and not each.done_on else ""
+            yield Duty(
+                f"{each.what}: {measure}", each.article, each.due, each.done_on, path or measure.get_absolute_url()
+            )
+
+
+def _library(year: int) -> Iterator[Duty]:
+    versions = DocumentVersion.objects.filter(withdrawn_because="").select_related("document", "consultation")
+    for kind in (kind for kind in Document.Kind if kind != Document.Kind.OTHER):
+        own = [each for each in versions if each.document.kind == kind]
+        final = [each for each in own if each.applies_from]
+        path = own[0].get_absolute_url() if own else _action("add-document", kind=kind)
+        first = min((each.published_on for each in final), default=None)
+        yield Duty(str(kind.label), "20(2)" if kind in Document.DESCRIBES else "20(7)", None, first, path)
+        if kind in Document.DESCRIBES:
+            opened = [each.consultation.opened_on for each in own if hasattr(each, "consultation")]
+            yield Duty(f"Consultation on the {kind.label.lower()}", "20(2)", None, max(opened, default=None), path)
+
+
+def descriptions(year: int) -> Iterator[Duty]:
+    """Art. 4(20), 5(18) and 6(16): a description is updated with every new version of its algorithm."""
+    described = DocumentVersion.objects.filter(withdrawn_because="", applies_from__isnull=False)
+    first = dict(described.values_list("describes").annotate(Min("created_at")).order_by())
+    for engine in EngineVersion.objects.filter(in_production_from__year=year):
+        title = f"Description of the {engine.get_algorithm_display().lower()} algorithm, for its version {engine}"
+        done_on = clock.day_of(first[engine.pk]) if engine.pk in first else None
+        yield Duty(title, "20(2)", engine.in_production_from, done_on, reverse("library"))
+
+
+SOURCES: list[Callable[[int], Iterable[Duty]]] = [_reports, _decisions, _roadmap, _measures, _library, descriptions]

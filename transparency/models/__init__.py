@@ -1,0 +1,16 @@
+from transparency.models.consultations import DraftConsultation, Response
+from transparency.models.decisions import Report
+from transparency.models.incidents import Incident
+from transparency.models.library import Document, DocumentVersion
+from transparency.models.publications import Publication, ReportEdition
+
+__all__ = [
+    "Document",
+    "DocumentVersion",
+    "DraftConsultation",
+    "Incident",
+    "Publication",
+    "Report",
+    "ReportEdition",
+    "Response",
+]

@@ -1,0 +1,44 @@
+"""The procedure's terms for readers who do not know them, as template filters."""
+
+from django import template
+
+from accounts.models import Algorithm
+from assessment.rules.verdict import duration
+from rfc.choices import State, Type
+from transparency.public.register import UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION
+
+register = template.Library()
+
+TYPES: dict[str, str] = {Type.FAST_TRACK: "urgent change", Type.STANDARD: "standard change", Type.RESEARCH: "research"}
+STATUSES = {
+    UNDER_CONSIDERATION: "No final decision has been published yet.",
+    UNDER_CONSULTATION: "Stakeholders are being heard before it is decided.",
+    UNDER_ESCALATION: "The parties disagree, and are settling the matter by a formal procedure.",
+    State.ACCEPTED.label: "It is to go live within six months of the decision.",
+    State.IMPLEMENTED.label: "It is in use in the market.",
+    State.IN_RESEARCH.label: "It will be studied. Nothing changes in the market yet.",
+    State.REJECTED.label: "It will not go ahead.",
+    State.AMENDMENT_REQUESTED.label: "It can go ahead only if its originator changes it.",
+    State.IN_DEVELOPMENT.label: "The algorithm is being extended for it. Then it will be tested and voted on.",
+    State.WITHDRAWN.label: "Its originator no longer asks for it.",
+}
+
+
+@register.filter
+def market(algorithm: str) -> str:
+    return str(Algorithm(algorithm).label)
+
+
+@register.filter
+def plain_type(value: str) -> str:
+    return f"{TYPES[value]} (type {value})"
+
+
+@register.filter
+def status_meaning(status: str) -> str:
+    return STATUSES[status]
+
+
+@register.filter
+def clock_time(seconds: float | None) -> str:
+    return f"{seconds / 60:.1f} min" if seconds and seconds >= 120 else duration(seconds)

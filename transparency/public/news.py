@@ -1,0 +1,82 @@
+"""What has been published lately. The home page and the Atom feed show this."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+from django.urls import reverse
+
+from accounts import clock
+from accounts.wording import in_words
+from rfc.choices import State
+from transparency.public import consultations, plans, publications, register
+from transparency.public.withholding import requests
+
+MOST = 50
+
+
+@dataclass(frozen=True)
+class Item:
+    key: str  # never changes, so that a feed reader shows it once
+    day: date
+    topic: str
+    title: str
+    text: str
+    path: str
+
+
+def latest(count: int = MOST) -> list[Item]:
+    found = [*_measures(), *_consultations(), *_publications(), *_plans(), *_register(count)]
+    return sorted(found, key=lambda item: item.day, reverse=True)[:count]
+
+
+def _register(count: int) -> Iterator[Item]:
+    for each in register.decision_lines(register.reports().order_by("-created_at")[:count]):
+        title, text = f"{each['label']}: {each['title']}", f"{each['caveat']} {each['reasons']}".strip()
+        yield Item(each["report"], each["published_on"], "Decision", title, text, each["report"])
+    live = register.with_status(requests()).filter(Q(status=State.IMPLEMENTED.label)).order_by("-implemented_on")
+    for each in register.entries(live[:count]):
+        yield Item(
+            f"{each['path']}#live", each["go_live"], "Now live", each["title"], each["description"], each["path"]
+        )
+    for each in register.entries(requests()[:count]):
+        yield Item(each["path"], each["issued_on"], "New request", each["title"], each["description"], each["path"])
+
+
+def _measures() -> Iterator[Item]:
+    for measure in plans.measures():
+        for notice in measure["notices"]:
+            key, title = f"{measure['path']}#{notice['id']}", f"{measure['title']}: {notice['words']}"
+            day = clock.day_of(notice["announced_at"])
+            yield Item(key, day, "Corrective measure", title, notice["text"], measure["path"])
+
+
+def _consultations() -> Iterator[Item]:
+    for each in consultations.consultations():
+        path, text = each["path"], f"Respond by {in_words(each['respond_by'])}. {each['question']}"
+        yield Item(path, each["opened_on"], "Consultation", each["title"], text, path)
+        if day := each["concluded_on"]:
+            yield Item(f"{path}#outcome", day, "Consultation outcome", each["title"], each["conclusion"], path)
+
+
+def _publications() -> Iterator[Item]:
+    for each in publications.final_editions():
+        topic = "Report" if each["edition"] == 1 else "Updated report"
+        yield Item(each["path"], each["published_on"], topic, each["title"], each["summary"], each["path"])
+    for document in publications.documents():
+        for each in (version for version in document["versions"] if version["file"]):
+            title, text = f"{document['title']}, version {each['number']}", each["changes"] or document["summary"]
+            yield Item(each["file"], each["published_on"], "Document", title, text, document["path"])
+    for each in publications.incidents():
+        yield Item(each["path"], each["listed_on"], "Incident", each["title"], each["description"], each["path"])
+
+
+def _plans() -> Iterator[Item]:
+    for each in plans.roadmaps():
+        yield Item(each["path"], each["agreed_on"], "Roadmap", each["title"], each["introduction"], each["path"])
+    for each in plans.programmes():
+        yield Item(each["path"], each["agreed_on"], "Research", each["title"], each["targets"], each["path"])
+    for each in plans.workshops():
+        path, title = reverse("public-roadmap"), f"Roadmap workshop on {in_words(each['day'])}"
+        yield Item(f"{path}#{each['id']}-{each['day']}", each["announced_on"], "Workshop", title, each["venue"], path)

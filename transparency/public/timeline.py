@@ -1,0 +1,54 @@
+"""A request's story: the steps that the public may know of, without the notes that went with them."""
+
+from datetime import date
+
+from accounts import audit, clock
+from accounts.wording import in_words
+from rfc import events, timeline
+from rfc.choices import State
+from rfc.models import Request
+from transparency.public.withholding import Data
+from voting import events as voting
+
+ENDED = [state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH)]
+TOLD = {
+    events.SUBMITTED.code: "Submitted",
+    events.SUBMITTED_EARLY.code: "Submitted in outline, to be completed",
+    events.COMPLETED.code: "Completed by its originator",
+    events.COMPLETED_LATE.code: "Completed late, and so moved to {go_live}",
+    events.AMENDED.code: "Amended by its originator",
+    events.CHECKED.code: "Checked by the secretariat",
+    events.PLACED.code: "Go-live moved to {go_live}",
+    events.POSTPONED.code: "Postponed by its originator to {go_live}",
+    events.WITHDRAWN.code: "Withdrawn by its originator",
+    voting.CONSULTED.code: "Consultation opened",
+    voting.CONSULTATION_CONCLUDED.code: "Consultation concluded",
+    voting.PUT_TO_VOTE.code: "Put to the vote",
+    voting.ESCALATED.code: "Escalated, as the parties did not agree",
+    voting.SETTLED.code: "Escalation settled",
+}
+
+
+def of_request(rfc: Request, entry: Data) -> list[Data]:
+    """Oldest first, and then what is to come. `entry` is its line in the register."""
+    moments = []
+    for event in audit.history(rfc).filter(code__in=TOLD):
+        go_live = in_words(event.data["go_live"]) if "go_live" in event.data else ""
+        moments.append((clock.day_of(event.created_at), TOLD[event.code].format(go_live=go_live), ""))
+    moments += [
+        (each["decided_on"], f"Decided: {each['label'].lower()}", each["report"]) for each in entry["decisions"][::-1]
+    ]
+    if entry["status"] == State.IMPLEMENTED.label:
+        moments.append((entry["go_live"], "Went live", ""))
+    past = [{"day": day, "what": what, "path": path, "planned": False} for day, what, path in moments]
+    planned = [{"day": day, "what": what, "path": "", "planned": True} for day, what in _planned(rfc, entry) if day]
+    return [*sorted(past, key=lambda each: each["day"]), *sorted(planned, key=lambda each: each["day"])]
+
+
+def _planned(rfc: Request, entry: Data) -> list[tuple[date | None, str]]:
+    """By the public status alone, so that an unpublished decision does not show through."""
+    if entry["status"] in ENDED:
+        return []
+    deadline = None if entry["status"] == State.ACCEPTED.label else timeline.decide_by(rfc)
+    go_live = "Go-live is planned" if entry["status"] == State.ACCEPTED.label else "Go-live is asked for"
+    return [(deadline.day if deadline else None, "A decision is due"), (entry["go_live"], go_live)]

@@ -1,0 +1,64 @@
+"""Which requests are public, and taking the others, and people's names, out of what people typed."""
+
+from collections.abc import Collection
+from typing import Any, TypeVar, cast
+
+from django.db.models import QuerySet
+from django.db.models.fields.json import KT
+
+from accounts.models import Party, User
+from rfc.choices import State, Type
+from rfc.models import Request, Revision
+from transparency import redaction
+
+Data = dict[str, Any]
+Value = TypeVar("Value")
+
+
+def requests() -> QuerySet[Request]:
+    """Art. 14(3)(a): never a type I request, and never a draft."""
+    listed = Request.objects.filter(type__in=[Type.FAST_TRACK, Type.STANDARD, Type.RESEARCH]).exclude(state=State.DRAFT)
+    return listed.select_related("originator", "window").order_by("-issued_at", "reference")
+
+
+def hidden_in(value: Any) -> set[str]:
+    """The references mentioned here that the register lacks. An unknown one counts too, so as to tell nothing."""
+    mentioned = redaction.references_in(value)
+    return mentioned - set(requests().filter(reference__in=mentioned).values_list("reference", flat=True))
+
+
+def names_of(references: Collection[str]) -> list[str]:
+    """These references, and the titles that people paste beside them."""
+    titles = Request.objects.filter(reference__in=references).exclude(title="").values_list("title", flat=True)
+    return [*references, *_not_public(list(titles))]
+
+
+def known_as(rfc: Request) -> set[str]:
+    return {rfc.reference, *(revision.content["title"] for revision in rfc.numbered_revisions)}
+
+
+def confidential_names() -> set[str]:
+    """Every title that a type I request has had since it was submitted, and the full name of every account."""
+    revisions = Revision.objects.filter(request__type=Type.NON_NOTIFIABLE).exclude(number=None)
+    people = User.objects.exclude(first_name="").exclude(last_name="").values_list("first_name", "last_name")
+    titles = revisions.annotate(title=KT("content__title")).values_list("title", flat=True).order_by().distinct()
+    return {*map(str, titles), *map(" ".join, people)}
+
+
+def withheld(value: Value) -> Value:
+    """The same data, fit to show. Any text that somebody typed goes through here on its way to the public.
+
+    A title of one word is withheld only in its own spelling: blanking a common word everywhere would give it away.
+    """
+    named = _not_public(redaction.mentioned(confidential_names(), value))
+    phrases = [name for name in named if len(redaction.words_of(name)) > 1]
+    return cast(Value, redaction.scrubbed(value, [*names_of(hidden_in(value)), *phrases], as_typed=named))
+
+
+def _not_public(names: list[str]) -> list[str]:
+    """A name that a public request or a party also carries gives nothing away."""
+    shared = {
+        *requests().filter(title__in=names).values_list("title", flat=True),
+        *Party.objects.filter(name__in=names).values_list("name", flat=True),
+    }
+    return [name for name in names if name not in shared]

@@ -1,0 +1,80 @@
+"""What the kinds of report are made of."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import QuerySet
+
+from accounts import clock, notices
+from accounts.models import User
+from accounts.wording import in_words
+from assessment.harness.recipe import COMMAND, ELSEWHERE
+from assessment.models import Assessment
+from assessment.summary import ENGINE_NOTE
+from transparency.models import Publication, ReportEdition
+from voting.report import Block
+
+MADE_UP = Block(text="These figures come from made-up data.")
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """Figures from the data, and then whatever the secretariat writes under its key."""
+
+    key: str
+    title: str
+    prompt: str
+    blocks: list[Block] = field(default_factory=list)
+    required: bool = False
+    after_consultation: bool = False  # so a draft may go out without it
+
+
+def _tell_regulators(actor: User, edition: ReportEdition) -> None:
+    """Art. 4(19), 9(4) and 11(8)."""
+    notices.notify(notices.REGULATORS, f"{edition.title} is published ({edition}).", edition.get_absolute_url())
+
+
+@dataclass(frozen=True)
+class Kind:
+    article: str
+    explanation: str
+    chapters: Callable[[Publication], list[Chapter]]
+    obstacle: Callable[[Publication], str] = lambda publication: ""  # why it cannot be published yet
+    announce: Callable[[User, ReportEdition], None] = _tell_regulators
+    consulted: bool = False
+
+
+def lacking(key: str, title: str, what: str) -> Chapter:
+    """The regulation asks for this chapter, so without data it needs the secretariat's words."""
+    prompt = f"No {what} is on record. Add it, and the draft will take it up, or else give the figures or the reason."
+    return Chapter(key, title, prompt, required=True)
+
+
+def year_not_over(publication: Publication) -> str:
+    over = publication.year < clock.today().year
+    return "" if over else f"It covers the whole of {publication.year}, so it can be published once that has ended."
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]], heading: str = "") -> Block:
+    return Block(heading=heading, columns=list(columns), rows=[list(map(str, row)) for row in rows])
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return "not known" if value is None else f"{value:,.{decimals}f}"
+
+
+def studies(key: str, algorithm: str) -> QuerySet[Assessment]:
+    """Those on real data first, and then the latest."""
+    done = Assessment.objects.filter(study=key, data_set__algorithm=algorithm, state=Assessment.State.DONE)
+    return done.filter(started_at__lte=clock.now()).order_by("data_set__made_up", "-pk")
+
+
+def method_of(study: Assessment) -> list[Block]:
+    facts = [
+        ["Studied on", in_words(clock.day_of(study.started_at))],
+        ["Market data", str(study.data_set)],
+        ["Sessions", study.history],
+        ["Engine", study.engine_version],
+    ]
+    own_engine = study.engine != ELSEWHERE and not study.engine.startswith(COMMAND)
+    return [Block(heading="Method", facts=facts), *([Block(text=ENGINE_NOTE)] if own_engine else [])]

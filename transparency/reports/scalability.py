@@ -1,0 +1,98 @@
+"""The yearly scalability report, Art. 9(4)."""
+
+from accounts import clock
+from accounts.wording import in_words
+from assessment.models import Assessment
+from assessment.monitoring.usage import UsageHistory
+from assessment.rules.verdict import duration, rise
+from assessment.studies import figures
+from assessment.studies.scalability import SCALABILITY
+from assessment.studies.usage_range import USAGE_RANGE
+from coupling.usage import FUNCTIONALITIES
+from transparency.models import Publication
+from transparency.public.performance import data_set_of
+from transparency.reports import research
+from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table
+from voting.report import Block
+
+
+def _chapters(publication: Publication) -> list[Chapter]:
+    return [_outlook(publication), _usage(publication), _projects(publication)]
+
+
+def _study(key: str, publication: Publication) -> Assessment | None:
+    """An earlier year's study would pass off an old estimate as this year's."""
+    return studies(key, publication.algorithm).filter(started_at__year__gte=publication.year).first()
+
+
+def _outlook(publication: Publication) -> Chapter:
+    title, study = "Will it keep up in the years ahead?", _study(SCALABILITY.key, publication)
+    if study is None:
+        return lacking("outlook", title, f"study of scalability since the start of {publication.year}")
+    rows = [
+        [
+            each["label"],
+            rise(each["increase_percent"]),
+            duration(each["production_seconds"]) if each["production_seconds"] else "not known",
+            ("Adequate" if each["adequate"] else "Not adequate") + (" (marginal)" if each["marginal"] else ""),
+        ]
+        for each in figures.variants(study)
+    ]
+    blocks = [
+        Block(text=study.findings["summary"]),
+        table(["Scenario", "Change in the mean time", "Estimated time in production", "Performance"], rows),
+        *method_of(study),
+        Block(text=figures.yardstick(study)),
+    ]
+    prompt = "What will be done, where performance would not be adequate."
+    return Chapter("outlook", title, prompt, blocks, required=not study.findings["adequate"])
+
+
+def _usage(publication: Publication) -> Chapter:
+    title, data_set = "Usage today, expected and possible", data_set_of(publication.algorithm)
+    if data_set is None:
+        return lacking("usage", title, "market data")
+    history, study = UsageHistory(data_set, clock.today()), _study(USAGE_RANGE.key, publication)
+    if history.newest is None:
+        return lacking("usage", title, "market data")
+    study = study if study and study.data_set.made_up == data_set.made_up else None
+    limits = study.findings["range"] if study else {}
+    rows = [
+        [
+            line.name,
+            number(line.effective),
+            rise(line.growth_percent),
+            number(line.anticipated),
+            number(limits.get(line.key)),
+        ]
+        for line in history.lines()
+        if line.key in FUNCTIONALITIES
+    ]
+    explanation = (
+        f"Effective usage is the mean for each auction in the {history.recent_days} days to "
+        f"{in_words(history.newest.delivery_day)}. Anticipated usage is that after a year's growth "
+        f"({history.growth_label}). The usage range is the most at which performance stays adequate."
+    )
+    blocks = [
+        Block(text=explanation),
+        table(["Functionality", "Effective", "Growth a year", "Anticipated", "Usage range"], rows),
+        *([Block(text=study.findings["summary"])] if study else []),
+        *([MADE_UP] if data_set.made_up else []),
+    ]
+    prompt = (
+        "Optional: what drives the growth." if study else "The usage range is not studied yet. Study it, or give it."
+    )
+    return Chapter("usage", title, prompt, blocks, required=study is None)
+
+
+def _projects(publication: Publication) -> Chapter:
+    title, year = "Research projects and their workload", publication.year
+    programme = research.programme_of(publication.algorithm, year + 1)
+    if programme := programme or research.programme_of(publication.algorithm, year):
+        return Chapter("projects", title, "Optional: further prospects.", research.plan(programme, with_budget=False))
+    return lacking("projects", title, f"agreed research programme for {year} or {year + 1}")
+
+
+KIND = Kind(
+    "9(4)", "Whether the algorithm will cope with the growth and the changes of the next three years.", _chapters
+)

@@ -1,0 +1,112 @@
+"""Consultations on drafts, and the public's responses to any consultation."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.urls import reverse
+from django.utils.crypto import get_random_string, salted_hmac
+
+from accounts import clock, notices
+from accounts.errors import RefusedError
+from accounts.models import User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words
+from rfc.services.common import require_future
+from transparency import events
+from transparency.models import DraftConsultation, Response
+from voting.models import Consultation
+
+RESPONSES_AN_HOUR = 30  # from one network address, which a whole firm may share
+MOST_RESPONSES = 5_000
+
+
+def check_terms(question: str, respond_by: date) -> None:
+    require_text(question, "question", "Say what stakeholders are asked.")
+    require_future(respond_by, "respond_by")
+
+
+def open_on(actor: User, **terms: Any) -> DraftConsultation:
+    """For a service to call."""
+    consultation = DraftConsultation.objects.create(**terms)
+    events.CONSULTED.record(actor, consultation, respond_by=consultation.respond_by)
+    return consultation
+
+
+def _not_concluded(actor: User, consultation: DraftConsultation) -> None:
+    if consultation.concluded_on:
+        raise RefusedError("The consultation is concluded.")
+
+
+@service(secretariat, _not_concluded)
+def conclude(actor: User, consultation: DraftConsultation, *, outcome: str, early: bool = False) -> None:
+    require_text(outcome, "outcome", "Sum up the responses, and how they were taken into account.")
+    if consultation.respond_by >= clock.today() and not early:
+        raise RefusedError(f"Responses may come until the end of {in_words(consultation.respond_by)}.", field="early")
+    consultation.respond_by = min(consultation.respond_by, clock.today())
+    consultation.concluded_on, consultation.outcome = clock.today(), outcome
+    consultation.save()
+    events.CONCLUDED.record(actor, consultation, outcome=outcome)
+
+
+def _takes_responses(consultation: Consultation | DraftConsultation) -> None:
+    if consultation.concluded_on or consultation.respond_by < clock.today():
+        raise RefusedError(f"Responses closed on {in_words(consultation.respond_by)}, so yours was not taken.")
+
+
+@service(_takes_responses)
+def respond(
+    consultation: Consultation | DraftConsultation,
+    *,
+    key: str,
+    address: str,
+    text: str,
+    organisation: str = "",
+    email: str = "",
+    may_be_published: bool = False,
+) -> Response:
+    """The one change that needs no login. The same response sent twice is kept once."""
+    require_text(text, "text", "Write your response.")
+    given = {"text": text, "organisation": organisation, "email": email, "may_be_published": may_be_published}
+    sender = salted_hmac("response", f"{address} {clock.today()}", algorithm="sha256").hexdigest()
+    if again := consultation.responses.filter(sender=sender, **given).first():
+        return again
+    recent = Response.objects.filter(sender=sender, created_at__gt=clock.now() - timedelta(hours=1))
+    if recent.count() >= RESPONSES_AN_HOUR:
+        raise RefusedError(f"{RESPONSES_AN_HOUR} responses have come from your network this hour. Try again later.")
+    if consultation.responses.count() >= MOST_RESPONSES:
+        raise RefusedError(
+            f"This consultation has its limit of {MOST_RESPONSES:,} responses. Write to the secretariat."
+        )
+    receipt = get_random_string(8, "23456789BCDFGHJKMNPQRSTVWXZ")
+    response = consultation.responses.create(key=key, receipt=receipt, sender=sender, **given)
+    events.RESPONDED.record(None, response)
+    news, path = f"{consultation} has new responses.", reverse("consultation", args=[key])
+    notices.notify(notices.SECRETARIAT, news, path, key=f"responses-{key}-{clock.today()}")
+    return response
+
+
+def _publishable(actor: User, response: Response) -> None:
+    if not response.may_be_published:
+        raise RefusedError("Its sender did not agree to its publication.")
+    if response.public_text:
+        raise RefusedError("It is published already.")
+
+
+@service(secretariat, _publishable)
+def publish_response(actor: User, response: Response, *, public_text: str) -> None:
+    require_text(public_text, "public_text", "There is nothing left to publish.")
+    response.public_text = public_text
+    response.save()
+    events.RESPONSE_PUBLISHED.record(actor, response)
+
+
+def _published(actor: User, response: Response) -> None:
+    if not response.public_text:
+        raise RefusedError("It is not published.")
+
+
+@service(secretariat, _published)
+def take_down_response(actor: User, response: Response) -> None:
+    response.public_text = ""
+    response.save()
+    events.RESPONSE_TAKEN_DOWN.record(actor, response)

@@ -1,0 +1,140 @@
+"""The open data. A table listed here has a CSV file, a workbook and an API route."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from rest_framework.serializers import ListField, ListSerializer, Serializer
+
+from accounts.models import Algorithm
+from transparency import serializers as shapes
+from transparency.public import agenda, consultations, performance, plans, publications, register
+from transparency.public.withholding import Data, requests
+
+PATHS = ("path", "report", "pdf", "file")
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title: str
+    explanation: str
+    shape: type[Serializer[Any]]
+    rows: Callable[[], Sequence[Data]]
+
+    def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
+        algorithm = query.get("algorithm")
+        return [row for row in self.rows() if not algorithm or row.get("algorithm", algorithm) == algorithm]
+
+    def cells(self, rows: Iterable[Data]) -> tuple[list[str], list[list[Any]]]:
+        """The columns' labels and the rows' values, with whole addresses for paths."""
+        fields = {name: field for name, field in self.shape().fields.items() if not isinstance(field, ListSerializer)}
+
+        def cell(name: str, value: Any) -> Any:
+            if isinstance(fields[name], ListField):
+                return "; ".join(value)
+            return settings.SITE_URL + value if name in PATHS and value else value
+
+        labels = ["Address" if name == "path" else str(field.label) for name, field in fields.items()]
+        return labels, [[cell(name, row[name]) for name in fields] for row in rows]
+
+
+def _within(wholes: Callable[[], list[Data]], key: str) -> Callable[[], list[Data]]:
+    return lambda: [whole | part for whole in wholes() for part in whole[key]]
+
+
+def _of_both(read: Callable[[str], list[Data]]) -> Callable[[], list[Data]]:
+    return lambda: [row for algorithm in Algorithm.values for row in read(algorithm)]
+
+
+REQUESTS = Table(
+    "requests",
+    "Requests for change",
+    "The register, with each request's status.",
+    shapes.PublicEntrySerializer,
+    lambda: register.entries(requests()),
+)
+TABLES = {
+    table.name: table
+    for table in (
+        REQUESTS,
+        Table(
+            "decisions",
+            "Decisions",
+            "Every published decision, with its reasons.",
+            shapes.PublicDecisionSerializer,
+            lambda: register.decision_lines(register.reports()),
+        ),
+        Table(
+            "roadmap",
+            "Roadmap",
+            "The entries of every agreed edition.",
+            shapes.PublicRoadmapLineSerializer,
+            _within(plans.roadmaps, "lines"),
+        ),
+        Table(
+            "research",
+            "Research",
+            "The solutions of every agreed programme, with workload and budget.",
+            shapes.PublicSolutionSerializer,
+            _within(plans.programmes, "solutions"),
+        ),
+        Table(
+            "measures",
+            "Corrective measures",
+            "Announced, current and past.",
+            shapes.PublicMeasureSerializer,
+            plans.measures,
+        ),
+        Table(
+            "performance",
+            "Performance",
+            "The time and the results of each auction.",
+            shapes.PublicAuctionSerializer,
+            _of_both(performance.days),
+        ),
+        Table(
+            "usage",
+            "Usage",
+            "Orders of each kind in the whole market, month by month.",
+            shapes.PublicUsageSerializer,
+            _of_both(performance.usage),
+        ),
+        Table(
+            "incidents",
+            "Incidents",
+            "With the procedure applied, the cause and the remedy.",
+            shapes.PublicIncidentSerializer,
+            publications.incidents,
+        ),
+        Table(
+            "consultations",
+            "Consultations",
+            "Open and past, with their outcomes.",
+            shapes.PublicConsultationSerializer,
+            consultations.consultations,
+        ),
+        Table(
+            "reports",
+            "Reports",
+            "Every edition, with the address of its PDF.",
+            shapes.PublicReportSerializer,
+            publications.final_editions,
+        ),
+        Table(
+            "library",
+            "Library",
+            "Every version of every document.",
+            shapes.PublicVersionSerializer,
+            _within(publications.documents, "versions"),
+        ),
+        Table(
+            "calendar",
+            "Calendar",
+            "Go-lives, measures, consultations and deadlines, from a year ago.",
+            shapes.PublicDateSerializer,
+            lambda: [vars(each) for each in agenda.since_last_year()],
+        ),
+    )
+}

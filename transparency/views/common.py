@@ -1,0 +1,22 @@
+from collections.abc import Iterable
+
+from django.http import Http404
+
+from accounts.models import Algorithm
+from transparency.public.plans import slug_of
+from transparency.public.withholding import Data
+
+MARKETS = {slug_of(algorithm): algorithm for algorithm in Algorithm}
+
+
+def algorithm_of(slug: str) -> Algorithm:
+    if slug not in MARKETS:
+        raise Http404
+    return MARKETS[slug]
+
+
+def one_of(rows: Iterable[Data], **wanted: object) -> Data:
+    for row in rows:
+        if all(row[name] == value for name, value in wanted.items()):
+            return row
+    raise Http404

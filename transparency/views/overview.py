@@ -1,0 +1,45 @@
+"""The public home page, the calendar and the explanations."""
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from accounts import clock
+from accounts.models import Algorithm
+from corrective.models import Stage
+from transparency.public import agenda, consultations, news, performance, plans, register
+from transparency.tables import TABLES
+
+ON_THE_HOME_PAGE = 5
+
+
+@login_not_required
+def home(request: HttpRequest) -> HttpResponse:
+    measures = plans.measures()
+    context = {
+        "in_force": [each for each in measures if each["state"] == Stage.IN_FORCE],
+        "announced": [each for each in measures if each["state"] == Stage.ANNOUNCED],
+        "open": [each for each in consultations.consultations() if each["status"] == consultations.OPEN],
+        "undecided": register.count_undecided(),
+        "speed": performance.lately(Algorithm.DAY_AHEAD),
+        "news": news.latest(8),
+        "dates": agenda.since(clock.today())[:ON_THE_HOME_PAGE],
+        "decisions": register.decision_lines(register.reports()[:ON_THE_HOME_PAGE]),
+    }
+    return render(request, "transparency/home.html", context)
+
+
+@login_not_required
+def calendar_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "transparency/calendar.html", {"dates": agenda.since(clock.today())})
+
+
+@login_not_required
+def data_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "transparency/data.html", {"tables": TABLES.values(), "site": settings.SITE_URL})
+
+
+@login_not_required
+def about_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "transparency/about.html")

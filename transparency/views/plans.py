@@ -1,0 +1,66 @@
+"""The roadmap, the research programmes and the corrective measures."""
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from accounts import clock
+from accounts.charts import Chart, chart
+from corrective.models import Stage
+from transparency.public import plans
+from transparency.public.withholding import Data
+from transparency.views.common import algorithm_of, one_of
+
+
+def _chosen(papers: list[Data], market: str, year: int) -> Data | None:
+    """With no address of its own, the latest."""
+    return one_of(papers, algorithm=algorithm_of(market), year=year) if market else next(iter(papers), None)
+
+
+@login_not_required
+def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
+    editions = plans.roadmaps()
+    edition = _chosen(editions, market, year)
+    context = {
+        "papers": editions,
+        "paper": edition,
+        "workshops": [each for each in plans.workshops() if each["day"] >= clock.today()],
+    }
+    if edition:
+        titles = {line["reference"]: line["title"] for line in edition["lines"]}
+        lines = [
+            line | {"needs": [(reference, titles.get(reference, reference)) for reference in line["needs"]]}
+            for line in sorted(edition["lines"], key=lambda line: line["go_live"])
+        ]
+        context |= {"lines": lines, "chart": edition["forecast"] and _forecast(edition["forecast"])}
+    return render(request, "transparency/roadmap.html", context)
+
+
+def _forecast(forecast: Data) -> Chart:
+    windows, allowed = forecast["windows"], forecast["allowed_percent"]
+    series = {"Rise in the time to clear": [each["increase_percent"] for each in windows]}
+    levels = {} if allowed is None else {"Room left": allowed}
+    return chart("bars", "How much slower than today", "%", [each["name"] for each in windows], series, levels)
+
+
+@login_not_required
+def research_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
+    programmes = plans.programmes()
+    context = {"papers": programmes, "paper": _chosen(programmes, market, year)}
+    return render(request, "transparency/research.html", context)
+
+
+@login_not_required
+def measures_page(request: HttpRequest) -> HttpResponse:
+    measures = plans.measures()
+    context = {
+        "in_force": [each for each in measures if each["state"] == Stage.IN_FORCE],
+        "announced": [each for each in measures if each["state"] == Stage.ANNOUNCED],
+        "past": [each for each in measures if each["state"] not in (Stage.IN_FORCE, Stage.ANNOUNCED)],
+    }
+    return render(request, "transparency/measures.html", context)
+
+
+@login_not_required
+def measure_page(request: HttpRequest, reference: str) -> HttpResponse:
+    return render(request, "transparency/measure.html", {"measure": one_of(plans.measures(), reference=reference)})
