@@ -100,11 +100,6 @@ def _decisions(year: int) -> Iterator[Duty]:
         )
 
 
-def decision_report_by(decision: Decision) -> date:
-    setting = _setting_on(decision.decided_on, PUBLISHING.versions(decision.request.algorithm))
-    return decision.decided_on + setting.values.decision_days * DAY
-
-
 def _roadmap(year: int) -> Iterator[Duty]:
     for each in roadmap.of_year(year):
         page = "research" if each.key.startswith("programme") else "roadmap"

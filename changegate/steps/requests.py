@@ -18,7 +18,6 @@ from rfc import timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request, Window
 from rfc.rules.content import Path
-from transparency.duties import decision_report_by
 from transparency.services import unpublished
 from voting import readiness
 from voting.models import UNDER_WAY, Ballot, Escalation, Matter
@@ -197,5 +196,4 @@ def _side_steps(rfc: Request) -> Iterator[Step]:
             rfc, "Propose updated criteria", "record-criteria-proposal", "Art. 19(5)(iii)", update.due_by
         )
     for decision in unpublished().filter(request=rfc):
-        due = decision_report_by(decision)
-        yield _secretariat(decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)", due)
+        yield _secretariat(decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)")
