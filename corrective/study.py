@@ -88,7 +88,7 @@ def _conclude(study: Assessment) -> Data:
     _settle_own(study, allowed)
 
     if proposed:
-        summary = f"The least restrictive measure that restores performance is this. {proposed['words']}."
+        summary = f"{proposed['words']}. Of the measures that restore performance, this is the least restrictive."
     elif without["works"] and not without["marginal"]:
         summary = "On these sessions performance is adequate with no measure, so none can be applied."
     else:

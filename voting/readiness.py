@@ -122,4 +122,18 @@ def motion_warnings(motion: Motion) -> list[str]:
     ballot = motion.ballot
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
     untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
-    return [*untested, *warnings(motion.request)] if accepts and motion.request else []
+    if not (accepts and motion.request):
+        return []
+    return [*untested, *_passing_measures(ballot.assessment, motion.request), *warnings(motion.request)]
+
+
+def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
+    """A corrective measure is part of every baseline while it lasts, and may hide what a change costs after it."""
+    assumed = [change["operations"] for change in assessment.baseline] if assessment else []
+    ending = Request.objects.filter(algorithm=rfc.algorithm, applies_until__lt=rfc.go_live or clock.today())
+    return [
+        f"It was assessed with the corrective measure {measure.reference} in force, which is due to end before it "
+        "goes live. Its impact may be greater without the measure."
+        for measure in (ending if assumed else ())
+        if measure.operations in assumed
+    ]

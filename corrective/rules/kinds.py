@@ -37,6 +37,7 @@ _KIND_OF = {
     "limit_feature": Kind.FEATURE,
     "limit_usage": Kind.USAGE,
     "withdraw_product": Kind.PRODUCT,
+    "lengthen_mtu": Kind.PRODUCT,  # the products with shorter periods are no longer offered
 }
 BALANCING_PRODUCTS = frozenset({"reserve_orders"})
 # Whatever is not named here counts as a legal requirement, so a new functionality is protected until it is listed.
@@ -48,6 +49,8 @@ OPTIONAL_PRODUCTS = BALANCING_PRODUCTS | {
 
 def product_of(operation: Stored) -> str:
     """Empty for an operation that restricts none."""
+    if "mtu_minutes" in operation:
+        return "time_unit"
     return LIMITABLE[operation["feature"]][2] if "feature" in operation else operation.get("product", "")
 
 

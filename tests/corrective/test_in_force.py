@@ -16,6 +16,7 @@ from rfc.models import Request
 from rfc.services import delivery, originators, review
 from tests.corrective.trouble import CAP_COMPLEX
 from tests.world import fresh
+from voting import readiness
 from voting.services import escalating
 
 day = date.fromisoformat
@@ -62,7 +63,9 @@ def test_a_measure_from_30_june_is_announced_by_23_june(trouble, world):
 def test_it_ends_by_29_february_and_leaves_the_baseline(trouble, world):
     measure = trouble.in_force()
     assert (in_baseline("2027-06-29"), in_baseline()) == ([], [CAP_COMPLEX])
-    assert world.start(world.checked(go_live="2028-09-01").window).baseline[0]["operations"] == [CAP_COMPLEX]
+    ballot = trouble.ballot(world.submitted(go_live="2028-09-01"))
+    assert ballot.assessment.baseline[0]["operations"] == [CAP_COMPLEX]
+    assert "is due to end before it goes live" in readiness.motion_warnings(ballot.motions.get())[0]
     with pytest.raises(RefusedError, match="eight months end on 29 February 2028"):
         announcing.announce_end(world.secretariat, measure, last_day=day("2028-03-01"))
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from corrective.rules import dates, kinds, ladder, sharing
 from corrective.rules.ladder import Market, Outcome
-from corrective.study import key_of
+from corrective.study import caps_within, in_words, key_of
 from coupling.files.change_reader import change_from_operations
-from tests.corrective.trouble import RANGE, USAGE, seconds
+from tests.corrective.trouble import DEAR_BLOCKS, RANGE, USAGE, seconds
 
 seeded = settings(max_examples=40, deadline=None, derandomize=True)
 
@@ -41,6 +41,7 @@ def test_limits_are_rounded_down_and_treat_all_alike(overall, usage):
     [
         ({"op": "withdraw_product", "product": "mic"}, "a", False),
         ({"op": "withdraw_product", "product": "blocks"}, "a", True),
+        ({"op": "lengthen_mtu", "mtu_minutes": 60}, "a", True),
         ({"op": "limit_feature", "feature": "family_size", "most": 2}, "c", False),
         ({"op": "limit_feature", "feature": "block_hours", "most": 2}, "c", True),
         ({"op": "limit_usage", "product": "complex", "most": 2}, "d", False),
@@ -81,6 +82,44 @@ def test_a_measure_that_carries_on_another_shares_its_eight_months(starts_on, sa
     assert dates.counts_from(starts_on, [first]) == (first.counts_from if carries_on else starts_on)
 
 
+def search(costs, cut):
+    """The measures that may be applied where the time must fall by `cut` percent, and how to judge any other."""
+    market, tried = Market(USAGE, [caps_within(RANGE, USAGE, 3)], tunable=True), {}
+    before = seconds([], costs)[0]
+
+    def outcome(candidate):
+        time = seconds(change_from_operations(candidate).operations, costs)[0] / before
+        return Outcome(time <= 1 - cut / 100, increase_percent=100 * (time - 1))
+
+    while candidates := ladder.next_round(market, lambda each: outcome(each) if key_of(each) in tried else None):
+        tried.update({key_of(each): each for each in candidates})
+    pairs = [(each, outcome(each)) for each in tried.values()]
+    return [each for each, found in pairs if not ladder.objection(each, found, pairs)], outcome
+
+
+@pytest.mark.parametrize(
+    ("costs", "proposed", "kind"),
+    [
+        ({"complex": 50, "blocks": 50, "parameter": 15}, "Set the engine's parameter", "e"),
+        ({"linked_blocks": 40, "complex": 50, "family_size": 15}, "Limit the size of a linked family to 4", "c"),
+        ({"complex": 50, "blocks": 50}, "Limit complex orders to 291", "d"),
+        ({"complex": 20, "blocks": 80}, "Withdraw complex orders", "a"),
+        ({"complex": 20, "flexible": 20, "blocks": 60}, "Withdraw flexible orders", "a"),
+        (
+            {"complex": 7, "flexible": 1, "linked_blocks": 6, "blocks": 86},
+            "Withdraw complex orders in all zones; w",
+            "a",
+        ),
+        (DEAR_BLOCKS, "Limit block orders to 8,245", "d"),
+        ({"curves": 95, "blocks": 5}, "Limit curve steps to 43,650", "d"),
+    ],
+)
+def test_the_least_restrictive_measure_that_works(costs, proposed, kind):
+    mildest = min(search(costs, 10)[0], key=lambda each: ladder.restrictiveness(each, USAGE))
+    assert in_words(mildest).startswith(proposed)
+    assert kinds.kinds_of(mildest) == [kind]
+
+
 @seeded
 @given(
     st.fixed_dictionaries({key: st.integers(1, 100) for key in ("curves", "blocks", "linked_blocks", "complex")}),
@@ -88,18 +127,7 @@ def test_a_measure_that_carries_on_another_shares_its_eight_months(starts_on, sa
     st.integers(1, 60),
 )
 def test_a_legal_requirement_is_limited_only_if_all_else_together_is_not_enough(costs, flexible, cut):
-    costs |= {"flexible": flexible}
-    market, tried = Market(USAGE, [RANGE], tunable=True), {}
-
-    def outcome(candidate):
-        time = seconds(change_from_operations(candidate).operations, costs)[0] / sum(costs.values())
-        return Outcome(time <= 1 - cut / 100, increase_percent=100 * (time - 1))
-
-    while candidates := ladder.next_round(market, lambda each: outcome(each) if key_of(each) in tried else None):
-        tried.update({key_of(each): each for each in candidates})
-    pairs = [(each, outcome(each)) for each in tried.values()]
-    allowed = [each for each, found in pairs if not ladder.objection(each, found, pairs)]
-
+    allowed, outcome = search(costs | {"flexible": flexible}, cut)
     all_else = [{"op": "withdraw_product", "product": key} for key in ("complex", "linked_blocks", "flexible")]
     assert all(outcome(each).works for each in allowed)
     if outcome(all_else).works:

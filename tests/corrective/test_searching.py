@@ -25,38 +25,12 @@ def todo(user):
     return [step.what for step in steps.steps_for(user)]
 
 
-@pytest.mark.parametrize(
-    ("costs", "proposed", "kind"),
-    [
-        ({"complex": 50, "blocks": 50, "parameter": 15}, "Set the engine's parameter", "e"),
-        ({"linked_blocks": 40, "complex": 50, "family_size": 15}, "Limit the size of a linked family to 4", "c"),
-        ({"complex": 50, "blocks": 50}, "Limit complex orders to 291", "d"),
-        ({"complex": 20, "blocks": 80}, "Withdraw complex orders", "a"),
-        ({"complex": 20, "flexible": 20, "blocks": 60}, "Withdraw flexible orders", "a"),
-        (
-            {"complex": 7, "flexible": 1, "linked_blocks": 6, "blocks": 86},
-            "Withdraw complex orders in all zones; w",
-            "a",
-        ),
-        (DEAR_BLOCKS, "Limit block orders to 8,245", "d"),
-        ({"curves": 95, "blocks": 5}, "Limit curve steps to 43,650", "d"),
-    ],
-)
-def test_the_least_restrictive_measure_that_works_is_proposed(trouble, costs, proposed, kind):
-    trouble.costs = costs
+def test_the_least_restrictive_measure_is_proposed_from_each_products_impact(trouble):
     search = trouble.search()
-    measure = trouble.propose(search)
-    assert measure.request.title.startswith(proposed)
-    assert (measure.kinds, measure.request.type, measure.request.state) == ([kind], "II", "submitted")
-    assert measure.evidence["increase_percent"] <= -10
-
-
-def test_each_products_impact_is_measured(trouble):
-    impact = trouble.search().study.findings["impact"]
-    assert [(each["product"], round(each["saving_percent"])) for each in impact[:2]] == [
-        ("complex", 50),
-        ("blocks", 20),
-    ]
+    impact = {each["product"]: round(each["saving_percent"]) for each in search.study.findings["impact"]}
+    assert impact == {"complex": 50, "blocks": 20, "linked_blocks": 0, "flexible": 0}
+    rfc = trouble.propose(search).request
+    assert (rfc.operations, rfc.type, rfc.state) == ([CAP_COMPLEX], "II", "submitted")
 
 
 def test_a_breach_leads_from_step_to_step_to_a_proposal(trouble, world):
@@ -190,7 +164,7 @@ def test_a_legal_requirement_that_cannot_wait_is_kept_and_gets_its_measure(troub
     findings = search.study.findings
     assert search.study.combined.scenarios["historical"].increase_percent == 60
     assert findings["without"]["increase_percent"] == pytest.approx(100 * 72 / 112)  # a year ahead
-    assert findings["summary"].endswith("Limit complex orders to 306 a session in all zones together.")
+    assert findings["summary"].startswith("Limit complex orders to 306 a session in all zones together.")
     assert "another measure is sufficient" in row(search, "Withdraw block")["objection"]
 
     measure = trouble.propose(search, go_live=q.go_live)
