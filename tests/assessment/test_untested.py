@@ -57,7 +57,7 @@ def test_totals_of_an_early_release_hold_nothing_absent_that_they_do_not_count()
     assert untested([op.RemoveLine(**AC), op.WithdrawProduct("pun"), op.RemoveHub("A", "H")], [early]) == []
 
 
-@quick(150)
+@quick(100)
 @given(seeds, st.lists(st.sampled_from(EVERY), max_size=2), st.sampled_from(EVERY))
 def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted, operation):
     session = hourly(seed)

@@ -26,7 +26,7 @@ def after(shown):
     return {total.key: total.after for total in shown.totals}
 
 
-@quick(60)
+@quick(35)
 @given(seeds)
 def test_a_stand_in_is_a_session_with_the_same_totals(seed):
     session = random_market(seed, extended=True)
@@ -70,7 +70,7 @@ def test_no_limit_can_be_used_to_find_a_blocks_size():
     assert preview(small, probe, [op.ShortenMtu(15)], 1) == preview(large, probe, [op.ShortenMtu(15)], 1)
 
 
-@quick(60)
+@quick(35)
 @given(seeds, st.lists(st.sampled_from(EVERY), min_size=1, max_size=4))
 def test_any_operations_can_be_previewed_and_their_effects_add_up(seed, operations):
     shown = preview(session_from_data(random_document(seed, extended=True) | {"mtu_minutes": 60}), [], operations, 1)

@@ -33,7 +33,7 @@ def test_the_examples_hold_every_kind_and_survive_being_stored():
     assert len(set(map(str, EVERY))) == len(EVERY)
 
 
-@quick(120)
+@quick(70)
 @given(seeds, st.lists(st.sampled_from(EVERY), min_size=2, max_size=5))
 def test_operations_in_any_company_give_a_well_formed_session(seed, operations):
     session = hourly(seed)

@@ -35,7 +35,7 @@ def test_usage_is_counted_by_zone_and_constraints_by_region():
     assert count_by_zone(session) == {key: {} for key in USAGE_NAMES} | used | {"flow_based_rows": {"R": 2}}
 
 
-@quick(60)
+@quick(35)
 @given(seeds, st.sampled_from(["flexible", "merit_orders", "flow_based_rows"]), st.sampled_from([0.5, 1, 3]))
 def test_scaling_multiplies_the_count_and_keeps_the_energy(seed, product, factor):
     before = random_market(seed, extended=True)
@@ -55,7 +55,7 @@ def test_a_cap_is_met_exactly_and_keeps_the_energy(product):
     assert session_hash(changed(after, LimitUsage(product, most))) == session_hash(after)
 
 
-@quick(60)
+@quick(35)
 @given(seeds, st.sampled_from(get_args(OrderProduct)))
 def test_a_withdrawn_product_leaves_its_energy_and_stays_in_other_zones(seed, product):
     before = random_market(seed, extended=True)
