@@ -17,7 +17,7 @@ class Row:
     number: int
     entry: Entry
     window: Span
-    was: date  # in the last edition or, if it is not in that, when it was entered
+    was: date  # in the last edition, if it has moved since, or else when it was entered
     was_window: Span
     move: Move
     move_words: str
@@ -46,7 +46,7 @@ class Outlook:
         self.rows: dict[Entry, Row] = {}
         for number, entry in enumerate(self.entries, 1):
             line = lines.get(entry.request_id)
-            was = line.go_live if line and line.go_live else entry.entered_for
+            was = line.go_live if line and line.go_live and line.go_live != entry.go_live else entry.entered_for
             move = plan.move_of(was, entry.go_live)
             move = Move.NEW if move == Move.SAME and self.edition and not line else move
             words = move_words(move, was, plan.windows_apart(calendar, was, entry.go_live))

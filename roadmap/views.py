@@ -58,7 +58,7 @@ def research_page(request: HttpRequest) -> HttpResponse:
 
 
 def programme_page(request: HttpRequest, pk: int) -> HttpResponse:
-    programme = get_object_or_404(Programme.with_totals(), pk=pk)
+    programme = get_object_or_404(Programme.with_totals().prefetch_related("ballots__motions", "rounds"), pk=pk)
     solutions = programme.solutions.select_related("request__originator", "added_in").prefetch_related(
         "comparisons__study__data_set",
         "comparisons__study__trials",

@@ -156,11 +156,11 @@ STORAGE_BLOCKS = _request(
     _scale("blocks", 1.5),
 )
 SMALL_PLANTS = _request(
-    "Ten times the price steps, for small plants",
+    "Thirty times the price steps, for small plants",
     "Aggregators will bid each rooftop and home battery at its own price.",
     "requirement",
     "parameters",
-    _scale("curves", 10),
+    _scale("curves", 30),
 )
 SECOND_STRAIT = _request(
     "Second line across the strait",
@@ -175,6 +175,14 @@ FASTER_SEARCH = _request(
     "performance",
     "",
     type="IV",
+)
+WARM_START = _request(
+    "Research a warm start for the intraday auctions",
+    "Study whether an auction can start from the solution of the one before it.",
+    "performance",
+    "",
+    type="IV",
+    algorithm="intraday",
 )
 ISLAND_BLOCKS = _request(
     "Research seasonal block orders for the islands",

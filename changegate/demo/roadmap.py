@@ -25,7 +25,8 @@ from voting.services import ballots
 
 ALGORITHM = Algorithm.DAY_AHEAD
 ENGINE = f"{COMMAND}example"  # which `changegate demo` sets up
-PROTOTYPE = "Example prototype 0.1"
+PROTOTYPE = "Example 0.1"
+MADE_UP = "(A made-up example.)"
 REDUCED = {"technical_requirement": "", "anticipated_usage": "", "performance_impact": ""}
 
 
@@ -52,56 +53,67 @@ class _Planning:
         return months_after(Calendar().earliest_go_live(self.today), 6 * windows + 2)
 
     def plan_roadmap(self) -> None:
+        year = self.today.year
         with clock.pretend(self.last_december):
-            link = self._enter(self.tso, made_up.EASTERN_LINK, Topic.FUTURE, 1)
-            blocks = self._enter(self.nemo, made_up.STORAGE_BLOCKS, Topic.USAGE, 0)
-            strait = self._enter(self.tso, made_up.SECOND_STRAIT, Topic.FUTURE, 2)
-            self._agree_edition(self.today.year, "Two new lines, and room for storage. (A made-up example.)")
-        originators.postpone(self.nemo, blocks, go_live=self._day(1), reason="The batteries are half a year late.")
+            link = self._sketch(self.tso, made_up.EASTERN_LINK, Topic.FUTURE, 1)
+            blocks = self._sketch(self.nemo, made_up.STORAGE_BLOCKS, Topic.USAGE, 0)
+            strait = self._sketch(self.tso, made_up.SECOND_STRAIT, Topic.FUTURE, 2)
+            self._agree_edition(ALGORITHM, year, "Two new lines, and room for storage.")
+            self._agree_edition(Algorithm.INTRADAY, year, "No major change is planned.")
+            workshops.announce(
+                self.secretariat, day=date(year, 10, 15), venue="Online", details=f"Open to all. {MADE_UP}"
+            )
         originators.withdraw(self.tso, strait, reason="The permit was refused.")
-        self._enter(self.nemo, made_up.SMALL_PLANTS, Topic.USAGE, 2, blocks)
-        rest = {name: made_up.EASTERN_LINK[name] for name in REDUCED}
-        writing.amend(self.tso, link, content=rest, version=link.version, note="Completed it.")
+        self._amend(self.tso, link, made_up.EASTERN_LINK, "Completed it.")
         review.check(self.secretariat, link, confirmed=CheckItem.values)
+        later = {"go_live": self._day(1), "operations": made_up.STORAGE_BLOCKS["operations"]}
+        self._amend(self.nemo, blocks, later, "The batteries are half a year late, and their number is now known.")
+        self._enter(self.nemo, made_up.SMALL_PLANTS, Topic.USAGE, 2, blocks)
 
         entries.run_preliminary(self.secretariat, link, data_set=self.data_set)
         run_forecast(self.secretariat, data_set=self.data_set)
         run_measurements()
         entries.record_preliminary(self.secretariat, link, confirmed=CheckItem.values)
-        introduction = (
-            "Storage comes later, small plants are new, and the strait's line is given up. (A made-up example.)"
-        )
-        self._agree_edition(self.today.year + 1, introduction)
-        day = self.today + timedelta(days=45)
-        workshops.announce(self.secretariat, day=day, venue="Online", details="Open to all. (A made-up example.)")
+        self._agree_edition(ALGORITHM, year + 1, "Storage comes later, small plants are new, and one line is given up.")
 
     def _enter(self, staff: User, content: Content, topic: Topic, windows: int, *needs: Request) -> Request:
         rfc = writing.create_draft(staff, content=content | REDUCED | {"go_live": self._day(windows)})
         entries.enter(staff, rfc, topic=topic, needs=[each.roadmap_entry for each in needs])
         return rfc
 
-    def _agree_edition(self, year: int, introduction: str) -> None:
+    def _sketch(self, staff: User, content: Content, topic: Topic, windows: int) -> Request:
+        rfc = self._enter(staff, content | {"operations": []}, topic, windows)
+        note = "Its size is not yet settled. Changes of its kind have had little impact."
+        entries.record_preliminary(self.secretariat, rfc, confirmed=CheckItem.values, note=note)
+        return rfc
+
+    def _amend(self, staff: User, rfc: Request, content: Content, note: str) -> None:
+        writing.amend(staff, rfc, content=content, version=rfc.version, note=note)
+
+    def _agree_edition(self, algorithm: str, year: int, text: str) -> None:
         edition = editions.put_edition(
-            self.secretariat, algorithm=ALGORITHM, year=year, introduction=introduction, closes_on=clock.today()
+            self.secretariat, algorithm=algorithm, year=year, introduction=f"{text} {MADE_UP}", closes_on=clock.today()
         )
         self.agree(edition.ballots.get())
 
     def plan_research(self) -> None:
-        year = self.today.year
+        year, room = self.today.year, "Keeps room for more zones."
         with clock.pretend(self.last_december):
             search, blocks = self._admit(made_up.FASTER_SEARCH), self._admit(made_up.ISLAND_BLOCKS)
-            programme = self._programme(year, "Reach the first solution sooner, and try the islands' block orders.")
-            slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, "Keeps room for more zones.")
+            programme = self._programme(ALGORITHM, year, "Reach the first solution sooner, and try new block orders.")
+            slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, room)
             tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
-            reasons = "It follows the needs that the roadmap shows."
-            self.agree(programmes.put_programme(self.secretariat, programme, reasons=reasons, closes_on=clock.today()))
+            intraday = self._programme(Algorithm.INTRADAY, year, "Start each auction from the one before.")
+            self._plan(intraday, self._admit(made_up.WARM_START), Aim.PERFORMANCE, range(4, 13), 60, room)
+            for each in (programme, intraday):
+                reasons = "It follows the needs that the roadmap shows."
+                self.agree(programmes.put_programme(self.secretariat, each, reasons=reasons, closes_on=clock.today()))
         programmes.report_progress(self.secretariat, slow, progress="The design is ready. A prototype is being built.")
         prototypes.open_round(self.secretariat, programme)
         if ENGINE in engines.ways_to_run():
             self._compare(tried)
-
-        coming = self._programme(year + 1, "Finish the prototype of the faster search.")
-        self._plan(coming, search, Aim.PERFORMANCE, range(1, 10), 120, "Keeps room for more zones.")
+        coming = self._programme(ALGORITHM, year + 1, "Finish the prototype of the faster search.")
+        self._plan(coming, search, Aim.PERFORMANCE, range(1, 10), 120, room)
 
     def _compare(self, solution: Solution) -> None:
         notes = "Made up: Changegate's own engine, called as an outside command."
@@ -121,9 +133,8 @@ class _Planning:
         )
         return rfc
 
-    def _programme(self, year: int, targets: str) -> Programme:
-        targets += " (A made-up example.)"
-        return programmes.draft_programme(self.secretariat, algorithm=ALGORITHM, year=year, targets=targets)
+    def _programme(self, algorithm: str, year: int, text: str) -> Programme:
+        return programmes.draft_programme(self.secretariat, algorithm=algorithm, year=year, targets=f"{text} {MADE_UP}")
 
     def _plan(self, programme: Programme, rfc: Request, aim: Aim, months: range, days: int, impact: str) -> Solution:
         return programmes.add_solution(

@@ -28,8 +28,10 @@ MONTHS_AHEAD = 3  # how long before its deadline a yearly duty joins the work qu
 def open_steps() -> Iterator[Step]:
     yield from _entry_steps(Entry.objects.planned())
     yield from _research_steps()
-    for year in (clock.today().year - 1, clock.today().year):
-        yield from _yearly_steps(year)
+    year = clock.today().year
+    if months_after(clock.today(), MONTHS_AHEAD) < date(year, 12, 31):  # after that, the next ones overtake them
+        yield from _yearly_steps(year - 1)
+    yield from _yearly_steps(year)
 
 
 def of_request(rfc: Request) -> list[Step]:

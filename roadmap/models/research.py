@@ -37,7 +37,7 @@ class Programme(Paper):
 
     @property
     def open_round(self) -> "Round | None":
-        return self.rounds.filter(closed_on=None).first()
+        return next((each for each in self.rounds.all() if not each.closed_on), None)
 
 
 class Round(models.Model):

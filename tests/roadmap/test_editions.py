@@ -56,6 +56,7 @@ def test_the_next_edition_says_what_moved(world, time_machine):
         "gone": "Left the roadmap",
     }
     assert "Went live on 15 March 2028" in world.client(world.staff).get(second.get_absolute_url()).text
+    assert "Slipped by 2 windows" in world.client(world.staff).get("/roadmap/").text
     time_machine.move_to(on("2029-03-15"))
     assert reading.of_edition(edition(world, 2030))["moved"] == []
 

@@ -1,15 +1,19 @@
 from datetime import date
+from itertools import product
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from accounts.errors import ForbiddenError, RefusedError
 from assessment.models import EngineVersion
+from changegate.places import PLACES, path_of
 from changegate.steps import steps_for
 from rfc.models import Request
 from rfc.services import originators
-from roadmap import reading
-from roadmap.services import programmes, prototypes
-from tests.roadmap.helpers import admitted, finish, on, plan, programme
+from roadmap import actions, reading
+from roadmap.services import programmes, prototypes, workshops
+from tests.roadmap.helpers import admitted, entered, finish, on, plan, programme
 from tests.world import BLOCKS, fresh, in_days, run_measurements
 
 
@@ -193,3 +197,37 @@ def test_the_api_goes_from_a_draft_programme_to_a_request(world, prototype):
     assert client.get(f"/api/v1/roadmap-editions/{post('actions/put-edition', introduction='Ours.')}/").json()[
         "content"
     ]["lines"]
+
+
+def test_every_form_opens_or_says_why_not_and_takes_an_empty_post(world, prototype):
+    comparison = compared(world, under_assessment(world), 80)
+    workshop = workshops.announce(world.secretariat, day=in_days(40), venue="Online")
+    draft = programme(world, comparison.solution.request, year=2028, agreed=False)
+    subjects = {
+        "request": [entered(world), world.submitted()],
+        "general": [None],
+        "programme": [comparison.solution.programme, draft],
+        "solution": [comparison.solution, draft.solutions.get()],
+        "comparison": [comparison],
+        "workshop": [workshop],
+    }
+    own = {"request": actions.ON_REQUEST, "general": actions.GENERAL} | {
+        each.name: each.actions for each in actions.PLACES
+    }
+    for name, found in own.items():
+        client = world.client(world.staff if name == "comparison" else world.secretariat)
+        for action, subject in product(found, subjects[name]):
+            path = path_of(PLACES[name], action.slug, subject)
+            assert client.get(path).status_code == 200, path
+            if action.form.base_fields:
+                assert client.post(path).status_code == 200, path
+
+
+def test_a_programmes_page_takes_no_more_queries_as_it_grows(world):
+    client, counts = world.client(world.secretariat), []
+    for year, size in ((2027, 1), (2028, 3)):
+        agreed = programme(world, *(world.submitted(type="IV") for _ in range(size)), year=year)
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(agreed.get_absolute_url()).text.count("Report progress") == size
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
