@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.db.models import Model, QuerySet
 
-from accounts.models import User
+from accounts.models import Scope, User
 from accounts.service import Service
 
 
@@ -49,6 +49,7 @@ class Action:
     done: str = ""  # `{}` stands for what the service returns
     then: str = ""  # the page to show next, where the subject's own is gone
     template: str = "actions/form.html"
+    scope: Scope = Scope.WORK  # the least that an API token needs
 
     def confirmation(self, outcome: object) -> str:
         return self.done.format(outcome) or f"Done: {self.title[0].lower()}{self.title[1:]}."

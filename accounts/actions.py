@@ -1,27 +1,94 @@
 from accounts import forms, services
 from accounts.action import Action, Place
-from accounts.models import MemberState, User
+from accounts.models import Invitation, MemberState, Scope, User
+from accounts.services import invitations, people
 
 GENERAL = [
     Action("add-party", "Add a party", services.save_party, forms.PartyForm),
-    Action("add-state", "Add a State", services.save_state, forms.StateForm),
-    Action("add-person", "Add a person", services.save_person, forms.PersonForm),
+    Action("add-state", "Add a State", services.save_state, forms.StateForm, scope=Scope.ALL),
+    Action(
+        "invite",
+        "Invite a person",
+        invitations.invite,
+        forms.InvitationForm,
+        f"They get a link by mail, which works once and for {invitations.VALID_DAYS} days, and choose how to sign in.",
+        "The invitation is on its way to {0.email}. If mail does not reach them, give them this link, "
+        "which is not shown again: {0.link}",
+        scope=Scope.ALL,
+    ),
+    Action(
+        "add-person",
+        "Add a person",
+        services.save_person,
+        forms.PersonForm,
+        "For an account with no mailbox, such as a program's. Invite everyone else, so that only they know their "
+        "password.",
+        scope=Scope.ALL,
+    ),
 ]
 
 ON_PARTY = [Action("edit", "Edit the party", services.save_party, forms.PartyForm)]
+
+ON_PERSON = [
+    Action(
+        "edit",
+        "Edit the account",
+        services.save_person,
+        forms.PersonForm,
+        "A change of role or party ends the person's sessions and tokens at once.",
+        scope=Scope.ALL,
+    ),
+    Action(
+        "sign-out",
+        "End sessions and tokens",
+        people.sign_out_everywhere,
+        explanation="For a lost laptop or a leaked token. The person can sign in again.",
+        done="Their sessions and tokens no longer work.",
+        scope=Scope.ALL,
+    ),
+    Action(
+        "reset-second-factor",
+        "Remove the second factor",
+        people.reset_second_factor,
+        explanation="For someone who has lost both their phone and their recovery codes. First make sure who is "
+        "asking, by calling a number that you already know.",
+        done="They can now sign in without a code, and set up a new second factor.",
+        scope=Scope.ALL,
+    ),
+    Action(
+        "leave",
+        "Record that they have left",
+        people.record_leaving,
+        explanation="Their password, sessions, tokens and notices end at once. Their party keeps its drafts, and the "
+        "votes that they cast for it stand.",
+        done="They no longer have access.",
+        scope=Scope.ALL,
+    ),
+]
 
 PLACES = [
     Place(
         "state",
         "states",
-        [Action("edit", "Edit the State", services.save_state, forms.StateForm)],
+        [Action("edit", "Edit the State", services.save_state, forms.StateForm, scope=Scope.ALL)],
         lambda user: MemberState.objects.all(),
     ),
     Place(
-        "person",
-        "people",
-        [Action("edit", "Edit the account", services.save_person, forms.PersonForm)],
-        lambda user: User.objects.all() if user.is_secretariat else User.objects.none(),
+        "person", "people", ON_PERSON, lambda user: User.objects.all() if user.is_secretariat else User.objects.none()
+    ),
+    Place(
+        "invitation",
+        "invitations",
+        [
+            Action(
+                "withdraw",
+                "Withdraw the invitation",
+                invitations.withdraw,
+                done="Its link no longer works.",
+                scope=Scope.ALL,
+            )
+        ],
+        lambda user: Invitation.objects.all() if user.is_secretariat else Invitation.objects.none(),
     ),
     Place(
         "token",

@@ -7,8 +7,9 @@ from django import forms
 from accounts import clock
 from accounts.action import ActionForm
 from accounts.fields import DayField
-from accounts.models import Algorithm, Party, Role, Token
+from accounts.models import Algorithm, Party, Role, Scope, Token
 from accounts.policies import Policy
+from accounts.services.tokens import MOST_DAYS
 
 
 class DirectoryForm(ActionForm):
@@ -33,6 +34,12 @@ class PartyForm(DirectoryForm):
     kind = forms.ChoiceField(choices=Party.Kind.choices, widget=forms.RadioSelect)
 
 
+class InvitationForm(ActionForm):
+    email = forms.EmailField(label="Email address", max_length=254, help_text="Their own, at their organisation.")
+    role = forms.ChoiceField(choices=Role.choices, widget=forms.RadioSelect)
+    party = forms.ModelChoiceField(Party.objects.all(), required=False, empty_label="None (secretariat)")
+
+
 class PersonForm(DirectoryForm):
     username = forms.CharField(max_length=150)
     first_name = forms.CharField(max_length=150, required=False)
@@ -53,6 +60,20 @@ class PersonForm(DirectoryForm):
 class TokenForm(ActionForm):
     name = forms.CharField(max_length=100, help_text="So that you know later what uses it.")
     use = forms.ChoiceField(choices=Token.Use.choices, initial=Token.Use.API, widget=forms.RadioSelect)
+    scope = forms.ChoiceField(
+        label="What the program may do",
+        choices=Scope.choices,
+        initial=Scope.READ,
+        required=False,
+        widget=forms.RadioSelect,
+        help_text="Never more than you may yourself.",
+    )
+    days = forms.IntegerField(
+        label="Days until it expires", min_value=1, max_value=MOST_DAYS, initial=90, required=False
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value}
 
 
 class PolicyForm(ActionForm):

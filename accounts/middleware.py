@@ -4,9 +4,22 @@ from typing import Any
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+
+from accounts.web import refuse, user_of
 
 UNSENT = "unsent_form"
+BEFORE_A_SECOND_FACTOR = {
+    "mfa_activate_totp",
+    "account_reauthenticate",
+    "provider-again",
+    "openid_connect_login",
+    "openid_connect_callback",
+    "login",
+    "logout",
+}
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
@@ -22,3 +35,26 @@ class SignInMiddleware(LoginRequiredMiddleware):
         ]
         request.session[UNSENT] = {"path": request.path, "fields": fields}
         return redirect_to_login(reverse("resume"))
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        """No proxy may keep a person's pages and files, and their browser asks again before it shows one."""
+        if request.user.is_authenticated:
+            response.setdefault("Cache-Control", "private, no-cache")
+        return response
+
+
+class SecondFactorMiddleware(MiddlewareMixin):
+    """Whoever needs a second factor can do nothing but set it up."""
+
+    def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
+        if (
+            not request.user.is_authenticated
+            or getattr(request.resolver_match, "url_name", "") in BEFORE_A_SECOND_FACTOR
+        ):
+            return None
+        user = user_of(request)
+        if not user.needs_second_factor or user.has_second_factor:
+            return None
+        if request.path.startswith("/api/") or request.headers.get("HX-Request"):
+            return refuse(request, 403, "Set up a second factor on your account page first.")
+        return redirect("mfa_activate_totp")

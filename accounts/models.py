@@ -1,8 +1,12 @@
+import uuid
 from typing import Any, ClassVar
 
+from django.conf import settings
 from django.contrib.auth import models as auth
+from django.core import signing
 from django.db import models
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 
 from accounts import clock
 
@@ -93,6 +97,7 @@ class UserManager(auth.UserManager["User"]):
 class User(auth.AbstractUser):
     role = models.CharField(max_length=20, choices=Role)
     party = models.ForeignKey(Party, models.PROTECT, null=True, blank=True, related_name="people")
+    sessions_ended = models.PositiveIntegerField(db_default=0, default=0, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -111,7 +116,22 @@ class User(auth.AbstractUser):
         return self.get_full_name() or self.username
 
     def get_absolute_url(self) -> str:
-        return reverse("parties")
+        return reverse("person", args=[self.pk])
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        """A session holds this, so raising `sessions_ended` ends them all, as a new password does."""
+        of_password: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        if not self.sessions_ended:
+            return of_password
+        return salted_hmac("session", f"{of_password}{self.sessions_ended}", secret, algorithm="sha256").hexdigest()
+
+    @property
+    def has_second_factor(self) -> bool:
+        return bool(self.authenticator_set.filter(type="totp").exists())  # type: ignore[attr-defined]
+
+    @property
+    def needs_second_factor(self) -> bool:
+        return settings.PRODUCTION and (self.is_voter or self.is_secretariat)
 
     @property
     def is_secretariat(self) -> bool:
@@ -186,18 +206,70 @@ class Notice(models.Model):
         return self.text
 
 
+class Invitation(models.Model):
+    """Kept until it is accepted or withdrawn. Its link is signed, so the database alone does not give it away."""
+
+    key = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    email = models.EmailField()
+    role = models.CharField(max_length=20, choices=Role)
+    party = models.ForeignKey(Party, models.PROTECT, null=True, blank=True, related_name="+")
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="invitations_sent")
+    expires_on = models.DateField(help_text="The last day on which it works.")
+    mailed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["email"]
+
+    def __str__(self) -> str:
+        return self.email
+
+    def get_absolute_url(self) -> str:
+        return reverse("people")
+
+    @staticmethod
+    def signer() -> signing.Signer:
+        return signing.Signer(salt="invitation", sep=".")
+
+    @property
+    def link(self) -> str:
+        return settings.SITE_URL + reverse("invitation", args=[self.signer().sign(self.key.hex)])
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_on < clock.today()
+
+    @property
+    def body(self) -> str:
+        return self.party.name if self.party else "Secretariat"
+
+
+class Scope(models.TextChoices):
+    """How much of its owner's rights an API token has. Each includes those before it."""
+
+    READ = "read", "Read only"
+    IMPORT = "import", "Read, and import data"
+    WORK = "work", "All but votes, their weights and accounts"
+    ALL = "all", "All that you can do"
+
+    def includes(self, other: "Scope") -> bool:
+        return Scope.values.index(self) >= Scope.values.index(other)
+
+
 class Token(models.Model):
     """A secret that stands for its user. Only its hash is kept."""
 
     class Use(models.TextChoices):
-        API = "api", "REST API: does all that you can"
+        API = "api", "REST API: lets a program act as you"
         CALENDAR = "calendar", "Calendar feed: reads your deadlines"
 
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
     name = models.CharField(max_length=100, help_text="So that you know later what uses it.")
     use = models.CharField(max_length=20, choices=Use, default=Use.API)
+    scope = models.CharField(max_length=20, choices=Scope, default=Scope.ALL)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(default=clock.now)
+    expires_on = models.DateField(null=True, help_text="The last day on which it works.")
+    last_used_on = models.DateField(null=True)
 
     class Meta:
         ordering = ["pk"]
@@ -207,3 +279,22 @@ class Token(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("account")
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_on is not None and self.expires_on < clock.today()
+
+
+class CacheEntry(models.Model):
+    """The table of Django's database cache, as a model so that `migrate` makes it.
+
+    It counts failed sign-ins and remembers used codes. In the database, it holds for every web process, and while
+    the broker is down.
+    """
+
+    cache_key = models.CharField(max_length=255, primary_key=True)
+    value = models.TextField()
+    expires = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.cache_key

@@ -52,6 +52,8 @@ class Service(Generic[Arguments, Outcome]):
             return self._function(*args, **kwargs)
 
     def check(self, *args: Any) -> None:
+        if args and isinstance(args[0], User) and not args[0].is_active:
+            raise ForbiddenError("Your account no longer has access.")
         for guard in self._guards:
             guard(*args)
 

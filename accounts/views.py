@@ -1,14 +1,23 @@
+from typing import Any
+
+from allauth.mfa.models import Authenticator
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
-from accounts import notices, services
+from accounts import audit, notices, services
+from accounts.errors import RefusedError
 from accounts.forms import TokenForm
 from accounts.middleware import UNSENT
-from accounts.models import Token
-from accounts.web import page_of, user_of
+from accounts.models import Invitation, Token, User
+from accounts.signin import providers
+from accounts.web import page_of, show_refusal, user_of
+
+EVENTS_SHOWN = 20
 
 
 def notice_list(request: HttpRequest) -> HttpResponse:
@@ -22,11 +31,45 @@ def notice_list(request: HttpRequest) -> HttpResponse:
 def account(request: HttpRequest) -> HttpResponse:
     user, form, secret = user_of(request), TokenForm(request.POST or None), ""
     if form.is_valid():
-        secret = services.create_token(user, **form.cleaned_data)
-        if form.cleaned_data["use"] == Token.Use.CALENDAR:
-            secret = settings.SITE_URL + reverse("calendar-feed", args=[secret])
-        form = TokenForm()
-    return render(request, "accounts/account.html", {"form": form, "secret": secret, "tokens": user.tokens.all()})
+        try:
+            secret = services.create_token(user, **form.arguments())
+        except RefusedError as error:
+            show_refusal(form, error)
+        else:
+            if form.cleaned_data["use"] == Token.Use.CALENDAR:
+                secret = settings.SITE_URL + reverse("calendar-feed", args=[secret])
+            form = TokenForm()
+    return render(request, "accounts/account.html", _access_of(user) | {"form": form, "secret": secret})
+
+
+def people(request: HttpRequest) -> HttpResponse:
+    _require_secretariat(request)
+    rows = User.objects.select_related("party").order_by("-is_active", "party__name", "username")
+    rows = rows.annotate(protected=Exists(Authenticator.objects.filter(user=OuterRef("pk"))))
+    context = {"people": rows, "invitations": Invitation.objects.select_related("party")}
+    return render(request, "accounts/people.html", context)
+
+
+def person(request: HttpRequest, pk: int) -> HttpResponse:
+    _require_secretariat(request)
+    return render(request, "accounts/person.html", _access_of(get_object_or_404(User, pk=pk)))
+
+
+def _require_secretariat(request: HttpRequest) -> None:
+    if not user_of(request).is_secretariat:
+        raise PermissionDenied("Only the secretariat keeps the accounts.")
+
+
+def _access_of(person: User) -> dict[str, Any]:
+    codes = Authenticator.objects.filter(user=person, type=Authenticator.Type.RECOVERY_CODES).first()
+    return {
+        "person": person,
+        "tokens": person.tokens.all(),
+        "codes_left": settings.MFA_RECOVERY_CODE_COUNT - codes.data["used_mask"].bit_count() if codes else 0,
+        "providers": providers.offered(),
+        "linked": set(person.socialaccount_set.values_list("provider", flat=True)),  # type: ignore[attr-defined]
+        "events": audit.history(person).order_by("-pk")[:EVENTS_SHOWN],
+    }
 
 
 @never_cache

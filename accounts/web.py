@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.forms import BaseForm
-from django.http import HttpRequest, QueryDict
+from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import render
 
 from accounts.errors import RefusedError
 from accounts.models import User
@@ -23,6 +24,13 @@ def user_of(request: HttpRequest) -> User:
 
 def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any]) -> Page[Any]:
     return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def refuse(request: HttpRequest, status: int, message: str) -> HttpResponse:
+    """For a middleware, which answers programs and people alike."""
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    return render(request, f"{status}.html", {"exception": message}, status=status)
 
 
 def show_refusal(form: BaseForm, error: RefusedError | ValidationError) -> None:

@@ -1,4 +1,5 @@
 from accounts.action import Action, Place
+from accounts.models import Scope
 from accounts.policies import set_policy
 from assessment import forms
 from assessment.models import Assessment, Measurement, StoredSession
@@ -44,6 +45,7 @@ GENERAL = [
         forms.ImportForm,
         "If any file has a fault, none is stored. Only the secretariat and regulators can see order books.",
         "{}",
+        scope=Scope.IMPORT,
     ),
     Action(
         "set-thresholds",
@@ -104,6 +106,7 @@ PLACES = [
                 "Changegate cannot verify such times, and reports say so.",
                 "Runs with their times imported: {}.",
                 template="assessment/import_times.html",
+                scope=Scope.IMPORT,
             ),
             Action(
                 "replay",

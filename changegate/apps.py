@@ -1,3 +1,4 @@
+from celery import signals
 from django.apps import AppConfig
 
 
@@ -6,3 +7,7 @@ class ChangegateConfig(AppConfig):
 
     def ready(self) -> None:
         import changegate.celery  # noqa: F401 (makes it the app that tasks are sent through)
+        from changegate.checks import check_before_serving
+
+        for started in (signals.worker_init, signals.beat_init):
+            started.connect(check_before_serving)

@@ -18,6 +18,7 @@ usage: changegate COMMAND [--help]
   import_sessions  The same, for a folder of session files
   migrate          Create or upgrade the database
   createsuperuser  Create the first account of the secretariat
+  reset_second_factor  Let someone sign in who has lost their phone and codes
   help             List all of Django's commands, which work here too"""
 
 

@@ -9,6 +9,9 @@ from urllib.parse import urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from changegate import security
+from changegate.demo.accounts import PASSWORD as DEMO_PASSWORD
+
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
 
@@ -17,6 +20,7 @@ DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 SITE_URL = env.str("SITE_URL", "http://localhost:8000").rstrip("/")
 DEMO = env.bool("CHANGEGATE_DEMO", False)
 DEBUG = env.bool("DEBUG", False)
+PRODUCTION = env.bool("CHANGEGATE_PRODUCTION", SITE_URL.startswith("https:"))
 
 
 def _stored_secret() -> str:
@@ -36,9 +40,20 @@ def _stored_secret() -> str:
 
 
 SECRET_KEY = env.str("SECRET_KEY", "") or _stored_secret()
+SECRET_KEY_FALLBACKS = env.list("SECRET_KEY_FALLBACKS", default=[])
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"])
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
+PROXIES = env.int("CHANGEGATE_PROXIES", 1 if PRODUCTION else 0)  # in front of the web server
+PROBES = ["/healthz", "/readyz", "/metrics"]  # asked by machines, over plain HTTP and at any rate
+REQUESTS_A_MINUTE = env.int("CHANGEGATE_REQUESTS_A_MINUTE", 1_200)
+if PROXIES:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+if PRODUCTION:
+    SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    SECURE_REDIRECT_EXEMPT = [f"^{path[1:]}$" for path in PROBES]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SESSION_COOKIE_AGE = 12 * 3600
 
 INSTALLED_APPS = [
     "changegate",
@@ -49,6 +64,11 @@ INSTALLED_APPS = [
     "assessment",
     "rfc",
     "accounts",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -69,7 +89,10 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "accounts.rates.RateMiddleware",
     "accounts.middleware.SignInMiddleware",
+    "accounts.middleware.SecondFactorMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
@@ -96,6 +119,35 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+REFUSED_PASSWORDS = [DEMO_PASSWORD] if PRODUCTION else []
+PASSWORD_RESET_TIMEOUT = 3600
+
+ACCOUNT_ADAPTER = "accounts.signin.adapters.AccountAdapter"
+ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False
+ACCOUNT_EMAIL_VERIFICATION = "none"  # an invitation's link has proved the address
+ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 600
+ACCOUNT_RATE_LIMITS = {
+    "login": "120/m/ip",  # a party's whole office may share one address
+    "login_failed": "60/m/ip,5/5m/key",
+    "change_password": "5/m/user",
+    "reset_password": "20/m/ip,3/h/key",
+}
+MFA_ADAPTER = "accounts.signin.adapters.SecondFactorAdapter"
+MFA_TOTP_ISSUER = "Changegate"
+MFA_TOTP_TOLERANCE = 1  # one step of 30 s either way, for slow hands and clocks
+MFA_RECOVERY_CODE_COUNT = 10
+SOCIALACCOUNT_ADAPTER = "accounts.signin.providers.ProviderAdapter"
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": security.provider_apps(env.json("CHANGEGATE_OIDC", {}))}}
+CACHES = {
+    # Both are large, because a full cache forgets counts.
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "accounts_cacheentry",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    },
+    "rates": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 50_000}},
+}
 
 TEMPLATES = [
     {
@@ -137,6 +189,8 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
+        "script-src": ["'self'"],
+        "object-src": ["'none'"],
         "style-src": ["'self'", "'unsafe-inline'"],  # Plotly styles its charts inline
         "img-src": ["'self'", "data:"],
         "base-uri": ["'none'"],
@@ -175,6 +229,7 @@ CELERY_BEAT_SCHEDULE = {
         ("assessment.tasks.sweep", SILENCE_SECONDS / 3),
         ("accounts.tasks.send_mail", 60),
         ("changegate.tasks.send_reminders", 900),
+        ("changegate.tasks.tend_access", 3600),
     )
 }
 
@@ -218,3 +273,6 @@ LOGGING = {
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
 }
+
+if PRODUCTION:
+    security.refuse_to_start(security.faults_for_production(vars()))

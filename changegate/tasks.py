@@ -1,10 +1,18 @@
 from celery import shared_task
+from django.core.management import call_command
 
 from accounts import clock, notices
+from accounts.services import tokens
 from accounts.wording import in_words
 from changegate.steps import all_steps
 
 DAYS_AHEAD = (1, 7, 30)
+
+
+@shared_task
+def tend_access() -> None:
+    tokens.warn_of_expiry()
+    call_command("clearsessions")
 
 
 @shared_task

@@ -1,4 +1,5 @@
 from accounts.action import Action, Place
+from accounts.models import Scope
 from accounts.policies import set_policy
 from rfc.forms.steps import NoteForm, ReasonForm
 from voting import forms
@@ -71,19 +72,21 @@ ON_WINDOW = [
 ]
 
 ON_BALLOT = [
-    Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="Your votes are recorded."),
+    Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="Your votes are recorded.", scope=Scope.ALL),
     Action(
         "give-proxy",
         "Give a proxy",
         votes.give_proxy,
         forms.ProxyForm,
         "For this ballot only. You can still vote yourself, and the holder cannot change a vote of your own.",
+        scope=Scope.ALL,
     ),
     Action(
         "revoke-proxy",
         "Revoke the proxy",
         votes.revoke_proxy,
         explanation="Votes already cast for you stand until you change them.",
+        scope=Scope.ALL,
     ),
     Action(
         "close",
@@ -105,11 +108,19 @@ ON_PARTY = [
         forms.SharesForm,
         "The party's part of each State's one vote, such as 1, 0.25 or 1/3. "
         "The NEMOs' shares of a State must add up to 1, and so must the TSOs'.",
+        scope=Scope.ALL,
     )
 ]
 
 GENERAL = [
-    Action("set-voting", "Change the voting rule", set_policy, forms.VotingRuleForm, "Open ballots keep their rule."),
+    Action(
+        "set-voting",
+        "Change the voting rule",
+        set_policy,
+        forms.VotingRuleForm,
+        "Open ballots keep their rule.",
+        scope=Scope.ALL,
+    ),
     Action("add-arbitrator", "Appoint a tribunal member", escalating.save_arbitrator, forms.ArbitratorForm),
 ]
 

@@ -1,4 +1,5 @@
 from accounts.action import Action, Place
+from accounts.models import Scope
 from assessment.models import Upload
 from assessment.services import uploads
 from assessment.uploading import forms
@@ -12,6 +13,7 @@ UPLOAD = Action(
     "Only the secretariat and regulators can see order books.",
     "The files have arrived.",
     template="assessment/upload_form.html",
+    scope=Scope.IMPORT,
 )
 
 PLACE = Place(
@@ -25,6 +27,7 @@ PLACE = Place(
             forms.ConfirmForm,
             "All that the preview shows is stored, or none of it.",
             "{}",
+            scope=Scope.IMPORT,
         ),
         Action(
             "check-again",
@@ -33,8 +36,15 @@ PLACE = Place(
             forms.CheckAgainForm,
             "The same files are read again, with these settings.",
             "The files will be read again.",
+            scope=Scope.IMPORT,
         ),
-        Action("discard", "Discard the files", uploads.discard, done="The files are discarded. Nothing was stored."),
+        Action(
+            "discard",
+            "Discard the files",
+            uploads.discard,
+            done="The files are discarded. Nothing was stored.",
+            scope=Scope.IMPORT,
+        ),
     ],
     Upload.objects.visible_to,
 )

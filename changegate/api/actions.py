@@ -23,10 +23,12 @@ class DoneSerializer(serializers.Serializer[Any]):
 
 def route(place: Place, action: Action) -> URLPattern:
     class ActionView(APIView):
+        scope = action.scope
+
         @extend_schema(
             operation_id=f"{place.prefix}_{action.slug}".replace("-", "_"),
             summary=action.title,
-            description=action.explanation,
+            description=f"{action.explanation} A token needs the scope `{action.scope}`.".strip(),
             request=body_schema(action.form),
             responses=DoneSerializer,
         )

@@ -7,11 +7,14 @@ from typing import IO, Any
 from django.core.exceptions import ValidationError
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, parsers
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.errors import ForbiddenError, RefusedError
-from accounts.models import Token, User
-from accounts.services import user_of_token
+from accounts.models import Scope, Token, User
+from accounts.services import tokens
+from accounts.wording import in_words
 from coupling.errors import InputError
 from coupling.files.documents import parse_json
 
@@ -19,12 +22,25 @@ BODY_BYTES = 2 * 2**20
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
+    """Checks the token's scope too, so that no view's own permissions can leave that out."""
+
     keyword = "Bearer"
 
-    def authenticate_credentials(self, key: str) -> tuple[User, None]:
-        if user := user_of_token(key, Token.Use.API):
-            return user, None
-        raise exceptions.AuthenticationFailed("This token is unknown or revoked.")
+    def authenticate(self, request: Request) -> tuple[User, Token] | None:
+        if found := super().authenticate(request):
+            view = (request.parser_context or {}).get("view")
+            needed = Scope.READ if request.method in SAFE_METHODS else getattr(view, "scope", Scope.WORK)
+            if not (held := Scope(found[1].scope)).includes(needed):
+                raise exceptions.PermissionDenied(f"This token's scope is '{held}', and this call needs '{needed}'.")
+        return found
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        if not (token := tokens.find(key, Token.Use.API)):
+            raise exceptions.AuthenticationFailed("This token is unknown or revoked.")
+        if token.expires_on and token.expired:
+            raise exceptions.AuthenticationFailed(f"This token expired at the end of {in_words(token.expires_on)}.")
+        tokens.note_use(token)
+        return token.user, token
 
 
 class TokenScheme(OpenApiAuthenticationExtension):

@@ -26,7 +26,15 @@ HOST = "127.0.0.1"
 MOST_WORKERS = 4
 EXAMPLE_ENGINES = {"example": [sys.executable, "-m", "coupling", "clear"]}
 # Settings meant for a real installation must not steer the demo into it.
-NOT_FOR_THE_DEMO = ("DATABASE_URL", "SECRET_KEY", "ALLOWED_HOSTS", "EMAIL_URL", "DEBUG", "CELERY_BROKER_URL")
+NOT_FOR_THE_DEMO = (
+    "DATABASE_URL",
+    "SECRET_KEY",
+    "ALLOWED_HOSTS",
+    "EMAIL_URL",
+    "DEBUG",
+    "CHANGEGATE_OIDC",
+    "CELERY_BROKER_URL",
+)
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -84,6 +92,7 @@ def _run(data_dir: Path, port: int, broker_socket: Path) -> None:
         CHANGEGATE_DATA_DIR=str(data_dir),
         CHANGEGATE_DEMO="1",
         CHANGEGATE_OUTSIDE_ENGINES=os.environ.get("CHANGEGATE_OUTSIDE_ENGINES") or json.dumps(EXAMPLE_ENGINES),
+        CHANGEGATE_PRODUCTION="0",
         REDIS_URL=f"redis+socket://{broker_socket}",
         SITE_URL=address,
     )

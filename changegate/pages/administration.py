@@ -7,8 +7,7 @@ from django.shortcuts import render
 
 from accounts import clock
 from accounts.forms import PolicyForm
-from accounts.models import Algorithm, MemberState, Party, User
-from accounts.web import user_of
+from accounts.models import Algorithm, MemberState, Party
 from changegate.places import GENERAL
 from voting.electorate import present_seats
 from voting.models import Arbitrator
@@ -45,7 +44,6 @@ def parties_page(request: HttpRequest) -> HttpResponse:
     context = {
         "parties": Party.objects.prefetch_related("vote_shares__state"),
         "states": MemberState.objects.all(),
-        "people": User.objects.select_related("party") if user_of(request).is_secretariat else None,
         "faults": {label: electorate_faults(present_seats(algorithm)) for algorithm, label in Algorithm.choices},
         "arbitrators": Arbitrator.objects.all(),
         "roster_faults": roster_faults([each.as_member for each in sitting_arbitrators()]),

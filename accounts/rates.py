@@ -1,0 +1,66 @@
+"""How many requests one caller may make."""
+
+import ipaddress
+import math
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.cache import caches
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+
+from accounts.models import Token
+from accounts.services import tokens
+from accounts.web import refuse
+
+MINUTE = 60
+
+
+class RateMiddleware:
+    """Counts in this process's memory: a count in the database or the broker would make every page wait on them."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if request.path in settings.PROBES:
+            return self.get_response(request)
+        minute, second = divmod(time.time(), MINUTE)
+        counts, key = caches["rates"], f"{_caller(request)}:{minute:.0f}"
+        counts.add(key, 0, timeout=2 * MINUTE)
+        if counts.incr(key) > settings.REQUESTS_A_MINUTE:
+            return _too_many(request, math.ceil(MINUTE - second))
+        return self.get_response(request)
+
+
+def _caller(request: HttpRequest) -> str:
+    """Each person and each token apart: an office shares one address, and a runaway script must not cost a vote."""
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer" and (token := tokens.find(secret.strip(), Token.Use.API)):
+        return f"token-{token.pk}"
+    return f"person-{request.user.pk}" if request.user.is_authenticated else address_of(request)
+
+
+def _too_many(request: HttpRequest, seconds: int) -> HttpResponse:
+    message = f"The limit is {settings.REQUESTS_A_MINUTE:,} requests a minute. Try again in {seconds} s."
+    response = refuse(request, 429, message)
+    response["Retry-After"] = str(seconds)
+    return response
+
+
+def address_of(request: HttpRequest) -> str:
+    """As our outermost proxy saw it. What stands further left in X-Forwarded-For, the caller wrote."""
+    hops = [hop.strip() for hop in request.headers.get("X-Forwarded-For", "").split(",") if hop.strip()]
+    text = [*hops, request.META.get("REMOTE_ADDR", "")][-1 - min(settings.PROXIES, len(hops))]
+    if text.startswith("["):
+        text = text[1:].partition("]")[0]
+    elif text.count(":") == 1:
+        text = text.partition(":")[0]  # some proxies add the port
+    try:
+        address = ipaddress.ip_address(text)
+    except ValueError:
+        return "unknown"
+    if isinstance(address, ipaddress.IPv6Address):  # one subscriber has a whole /64
+        return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False).network_address)
+    return str(address)

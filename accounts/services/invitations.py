@@ -1,0 +1,70 @@
+"""Nobody signs up: the secretariat invites a person into a role and a party."""
+
+from datetime import timedelta
+
+from django.core import signing
+from django.db.models import Q
+
+from accounts import clock, notices, tasks
+from accounts.audit import EventKind
+from accounts.errors import RefusedError
+from accounts.models import Invitation, Party, Role, User
+from accounts.service import locked, queue_on_commit, secretariat, service
+from accounts.services import people
+
+VALID_DAYS = 7
+
+INVITED = EventKind("invitation.sent", "Invited {email} to {party}, as: {role}.")
+WITHDRAWN = EventKind("invitation.withdrawn", "Withdrew the invitation of {email}.")
+ACCEPTED = EventKind("invitation.accepted", "Accepted the invitation that {inviter} sent to {email}.")
+
+
+@service(secretariat)
+def invite(actor: User, *, email: str, role: str, party: Party | None = None) -> Invitation:
+    """Takes the place of an earlier invitation to the same address."""
+    people.require_fit(role, party)
+    if holder := User.objects.filter(email__iexact=email, is_active=True).first():
+        raise RefusedError(f"The account {holder.username} already has this address.", field="email")
+    Invitation.objects.filter(email__iexact=email).delete()
+    invitation = Invitation.objects.create(
+        email=email, role=role, party=party, invited_by=actor, expires_on=clock.today() + timedelta(days=VALID_DAYS)
+    )
+    INVITED.record(actor, invitation, email=email, role=Role(role).label, party=invitation.body)
+    queue_on_commit(tasks.send_mail)
+    return invitation
+
+
+@service(secretariat)
+def withdraw(actor: User, invitation: Invitation) -> None:
+    WITHDRAWN.record(actor, invitation, email=invitation.email)
+    invitation.delete()
+
+
+def find(secret: str) -> Invitation | None:
+    """The open invitation whose link holds this secret."""
+    try:
+        key = Invitation.signer().unsign(secret)
+    except signing.BadSignature:
+        return None
+    return Invitation.objects.filter(key=key, expires_on__gte=clock.today()).first()
+
+
+def accept(secret: str, *, username: str, first_name: str = "", last_name: str = "", password: str | None) -> User:
+    """Make the account. It has no password if its owner signs in through their organisation."""
+    with locked():
+        if not (invitation := find(secret)):
+            raise RefusedError("This invitation has been used or withdrawn, or has expired.")
+        person = User(username=username, first_name=first_name, last_name=last_name)
+        person.email, person.role, person.party = invitation.email, invitation.role, invitation.party
+        people.require_free_username(username, person)
+        if password is None:
+            person.set_unusable_password()
+        else:
+            people.set_password(person, password)
+        person.full_clean()
+        person.save()
+        ACCEPTED.record(person, person, email=person.email, inviter=str(invitation.invited_by))
+        text = f"{person} ({person.email}) has accepted your invitation to {person.body}."
+        notices.notify(Q(pk=invitation.invited_by_id), text, person.get_absolute_url())
+        invitation.delete()
+    return person

@@ -1,0 +1,75 @@
+"""Reading and judging the settings that security depends on. `settings` imports this, so it needs no app."""
+
+import re
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
+
+SECRET_LENGTH = 50
+SECRET_VARIETY = 10
+PLACEHOLDER = re.compile("insecure|change.?(me|this)|secret.?key|password|example", re.IGNORECASE)
+PROVIDER_KEYS = {"name", "issuer", "client_id", "secret"}
+
+
+def provider_apps(providers: object) -> list[dict[str, Any]]:
+    """CHANGEGATE_OIDC, as django-allauth wants it."""
+    if not isinstance(providers, dict):
+        raise ImproperlyConfigured("CHANGEGATE_OIDC must be a JSON object, with an id for each provider.")
+    for key, given in providers.items():
+        if not re.fullmatch("[a-z0-9-]{1,30}", key):
+            raise ImproperlyConfigured(f"CHANGEGATE_OIDC: the id {key!r} must be 1 to 30 of a-z, 0-9 and -.")
+        if not (
+            isinstance(given, dict)
+            and set(given) == PROVIDER_KEYS
+            and all(value and isinstance(value, str) for value in given.values())
+        ):
+            raise ImproperlyConfigured(
+                f"CHANGEGATE_OIDC: {key} needs just name, issuer, client_id and secret."
+            )
+    return [
+        {
+            "provider_id": key,
+            "name": given["name"],
+            "client_id": given["client_id"],
+            "secret": given["secret"],
+            "settings": {
+                "server_url": given["issuer"].rstrip("/"),
+                "oauth_pkce_enabled": True,
+                "fetch_userinfo": False,  # the ID token, whose issuer and audience are checked, says who it is
+            },
+        }
+        for key, given in providers.items()
+    ]
+
+
+def is_weak(secret: str) -> bool:
+    repeats = secret in (secret * 2)[1:-1]
+    return (
+        len(secret) < SECRET_LENGTH or len(set(secret)) < SECRET_VARIETY or repeats or bool(PLACEHOLDER.search(secret))
+    )
+
+
+def faults_for_production(settings: dict[str, Any]) -> list[str]:
+    apps = settings["SOCIALACCOUNT_PROVIDERS"]["openid_connect"]["APPS"]
+    plain = [app["provider_id"] for app in apps if urlsplit(app["settings"]["server_url"]).scheme != "https"]
+    checks = (
+        (
+            is_weak(settings["SECRET_KEY"]),
+            f"SECRET_KEY is weak. It needs {SECRET_LENGTH} random characters, such as those of "
+            "`python -c 'import secrets; print(secrets.token_urlsafe(50))'`.",
+        ),
+        (any(map(is_weak, settings["SECRET_KEY_FALLBACKS"])), "SECRET_KEY_FALLBACKS holds a weak key."),
+        (settings["DEBUG"], "DEBUG is on, which shows settings and data to anyone who causes an error."),
+        (settings["DEMO"], "CHANGEGATE_DEMO is on, which prints passwords on the sign-in page."),
+        (not settings["SITE_URL"].startswith("https://"), "SITE_URL must begin with https://."),
+        ("*" in settings["ALLOWED_HOSTS"], "ALLOWED_HOSTS must name its hosts, and not be *."),
+        (plain, f"CHANGEGATE_OIDC: the issuer of {', '.join(plain)} must begin with https://."),
+    )
+    return [message for at_fault, message in checks if at_fault]
+
+
+def refuse_to_start(faults: list[str]) -> None:
+    """Exits, since Django and Celery would each catch an exception here and carry on in some way."""
+    if faults:
+        raise SystemExit("Changegate will not start in production:" + "".join(f"\n- {fault}" for fault in faults))
