@@ -78,6 +78,7 @@ def test_the_web_server_does_not_start_with_a_demo_account(transactional_db):
     assert (started.returncode, "the demo's accounts (secretariat)" in started.stderr) == (1, True)
 
 
+@pytest.mark.filterwarnings("ignore:DjangoFixup")
 @pytest.mark.parametrize("started", [signals.worker_init, signals.beat_init], ids=["worker", "scheduler"])
 def test_nor_do_the_others(transactional_db, production, started):
     User.objects.create(username="secretariat", role="secretariat", password=make_password("demo"))
