@@ -78,6 +78,7 @@ PLACES |= {  # the two causes of a corrective measure
     name: replace(PLACES[name], actions=[corrective.actions.FIND, *PLACES[name].actions])
     for name in ("breach", "assessment")
 }
+PLACES["measure"] = replace(PLACES["measure"], actions=[*transparency.actions.ON_MEASURE, *PLACES["measure"].actions])
 
 
 def find_action(place: Place, slug: str) -> Action:

@@ -2,7 +2,7 @@ from accounts.action import Action, Place
 from accounts.policies import set_policy
 from corrective import forms
 from corrective.models import Measure, Search
-from corrective.services import announcing, checking, proposing, reporting, searching
+from corrective.services import announcing, checking, proposing, searching
 from corrective.study import SEARCH
 
 PUBLISHED = "The notice is public."
@@ -66,22 +66,6 @@ PLACES = [
                 "The notice is public at once, and each party is told its limit. The measure then starts on this day "
                 "by itself, and lasts eight months at most (Art. 12(4) and (12)).",
                 PUBLISHED,
-            ),
-            Action(
-                "publish-report",
-                "Publish the report",
-                reporting.record_report,
-                forms.ReportForm,
-                "It gives the measure, its evidence and these reasons (Art. 12(13)).",
-                "The report is public.",
-            ),
-            Action(
-                "publish-update",
-                "Publish the report's update",
-                reporting.record_update,
-                forms.UpdateForm,
-                "After the end, the report says what will keep the problem from returning (Art. 12(13)).",
-                "The update is public.",
             ),
             Action(
                 "state-remedy",

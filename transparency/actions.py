@@ -6,9 +6,10 @@ from django.db.models import Model, QuerySet
 from accounts.action import Action, Place
 from accounts.models import User
 from accounts.policies import set_policy
+from corrective.forms import ReportForm, UpdateForm
 from transparency import forms
 from transparency.models import Document, DocumentVersion, DraftConsultation, Incident, Publication, Response
-from transparency.services import consulting, incidents, library, publish, reporting
+from transparency.services import consulting, incidents, library, measures, publish, reporting
 from voting.forms import ConclusionForm
 
 PUBLISH = Action(
@@ -80,6 +81,26 @@ ON_PUBLICATION = [
         forms.ReasonForm,
         "The published edition stays as it is. The new one takes the present data, and starts with your reason.",
         done="The new edition is being drafted.",
+    ),
+]
+
+ON_MEASURE = [
+    Action(
+        "publish-report",
+        "Publish the report",
+        measures.publish_measure_report,
+        ReportForm,
+        "It gives the measure, its evidence and these reasons, as a page and a PDF (Art. 12(13)). To read it through "
+        "first, or to add to it, draft it under Publishing.",
+        "The report is public.",
+    ),
+    Action(
+        "publish-update",
+        "Publish the report's update",
+        measures.publish_measure_update,
+        UpdateForm,
+        "After the end, a new edition says what will keep the problem from returning (Art. 12(13)).",
+        "The update is public.",
     ),
 ]
 

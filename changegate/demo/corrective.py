@@ -20,12 +20,13 @@ from changegate.demo.monitoring import SHARES, Production, run_measurements
 from corrective import causes
 from corrective.models import Measure, Search
 from corrective.policies import SHARING, Sharing
-from corrective.services import announcing, checking, proposing, reporting, searching
+from corrective.services import announcing, checking, proposing, searching
 from coupling.files.session_writer import encode_session
 from coupling.generator import Recipe, generate_session
 from rfc.choices import CheckItem
 from rfc.models import Request
 from rfc.services import delivery, review
+from transparency.services.measures import publish_measure_report, publish_measure_update
 
 ALGORITHM = Algorithm.INTRADAY
 FLOOD = Recipe(zones=("NORD", "CNOR"), steps=4, blocks=0, scalable_orders=40)
@@ -78,7 +79,7 @@ class Flood:
         with self._on(LIMITED_FROM - 5):
             self._use(range(LIMITED_FROM + 1, WITHDRAWN_FROM + 1), lambda party, ago: 0)
             plans = "A limit on their number takes the withdrawal's place, until a faster release is ready."
-            reporting.record_update(self.secretariat, withdrawal, future_measures=plans)
+            publish_measure_update(self.secretariat, withdrawal, future_measures=plans)
         if limit:
             self._report(limit, LIMITED_FROM)
             self._live_under(limit)
@@ -124,7 +125,7 @@ class Flood:
     def _report(self, measure: Measure, started_ago: int) -> None:
         with self._on(started_ago - 10):
             delivery.record_go_live(self.secretariat, measure.request, day=self._day(started_ago), note="As announced.")
-            reporting.record_report(self.secretariat, measure, reasons=REASONS)
+            publish_measure_report(self.secretariat, measure, reasons=REASONS)
 
     def _live_under(self, measure: Measure) -> None:
         limits = {limit.party_id: limit.most for limit in measure.limits.all()}

@@ -1,6 +1,6 @@
 """Made-up incidents, documents, responses and report texts. The reports' figures come from the demo's own data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
 from typing import Any
@@ -98,10 +98,6 @@ TEXTS = {
         "summary": "This made-up report gives the state of research on the algorithm, and what is planned next.",
         "status": "Work concentrated on shortening the time to a first solution.",
     },
-    "measure": {
-        "summary": "This made-up report explains a temporary limit, applied to keep the auction's results on time.",
-        "reasons": "Traders used more orders than the algorithm can handle in time, and prices were coming out late.",
-    },
 }
 
 
@@ -181,10 +177,10 @@ class Publisher:
     def _draft(self, kind: str, algorithm: str, year: int) -> Publication:
         return self._write(reporting.start_report(self.secretariat, kind=kind, algorithm=algorithm, year=year))
 
-    def _write(self, publication: Publication, more: Mapping[str, str] | None = None) -> Publication:
-        own, texts = TEXTS[publication.kind] | dict(more or {}), {}
+    def _write(self, publication: Publication) -> Publication:
+        own, texts = TEXTS[publication.kind], {}
         for chapter in drafting.chapters(publication):
-            has_figures = chapter.blocks or chapter.key in ("summary", "fora", "future")
+            has_figures = chapter.blocks or chapter.key in ("summary", "fora")
             texts[chapter.key] = (
                 "" if not chapter.required else own.get(chapter.key, NO_DATA) if has_figures else NO_DATA
             )

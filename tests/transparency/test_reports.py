@@ -9,13 +9,16 @@ from assessment.services.daily_figures import store_figures
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from rfc.services import review
+from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
 from tests.transparency.crawler import read
 from tests.transparency.helpers import incident, production, published, respond, started, tables_of, written
 from tests.world import fresh, in_days
+from transparency import duties
 from transparency.models import ReportEdition
 from transparency.reports import drafting
 from transparency.services import consulting, incidents, reporting
+from transparency.services.measures import publish_measure_update
 
 
 def needed(publication):
@@ -172,3 +175,29 @@ def test_a_report_is_reissued_without_a_request_that_becomes_type_i(world):
     kept = f"/publishing/issues/{old[0].pk}/pdf/"
     assert "MARKED idea" in read(kept, world.client(world.regulator))
     assert world.client(world.staff).get(kept).status_code == 403
+
+
+def test_publishing_a_measures_report_and_its_update_meets_the_duties_of_article_12(world, time_machine):
+    trouble = Trouble(world, time_machine)
+    measure = trouble.announced()
+    report = written(world, reporting.start_measure_report(world.secretariat, measure=measure), "Too slow.")
+    with pytest.raises(RefusedError, match="once the measure has begun"):
+        reporting.publish_report(world.secretariat, report)
+
+    def states():
+        found = [each for year in (2027, 2028) for each in duties.of_year(year) if each.article == "12(13)"]
+        return [each.state for each in found]
+
+    trouble.on("2027-07-28")
+    reporting.publish_report(world.secretariat, report)
+    assert states() == ["done", "due"]
+    first = read(f"{fresh(measure).report.path}pdf/")
+    assert all(text in first for text in ("Too slow.", "30 June 2027", "With the measure", "least restrictive"))
+    assert "In force today" in (page := read("/public/measures/")) and "No measure is in force" not in page
+
+    trouble.on("2028-03-01")
+    publish_measure_update(world.secretariat, measure, future_measures="A faster release.")
+    assert states() == ["done", "done"]
+    assert "A faster release." in read(f"/public/reports/{report.slug}/editions/2/pdf/")
+    assert "A faster release." in read(f"/public/measures/{measure.request.reference}/")
+    assert "No measure is in force" in read("/public/measures/")

@@ -25,7 +25,12 @@ def _chapters(publication: Publication) -> list[Chapter]:
         Chapter(
             "reasons", "Why it was applied", "The reasons. Give no party's usage or limit.", reasons, required=True
         ),
-        Chapter("future", "What is planned next", future, required=measure["state"] == Stage.ENDED),
+        Chapter(
+            "future",
+            "What is planned next",
+            future,
+            required=measure["state"] == Stage.ENDED and bool(measure["report"]),
+        ),
     ]
 
 
@@ -79,7 +84,7 @@ def _record(actor: User, edition: ReportEdition) -> None:
     if reporting.record_report.allows(actor, measure):
         reporting.record_report(actor, measure, reasons=texts["reasons"], path=edition.get_absolute_url())
     measure.refresh_from_db()
-    if reporting.record_update.allows(actor, measure):
+    if texts.get("future") and reporting.record_update.allows(actor, measure):
         reporting.record_update(actor, measure, future_measures=texts["future"], path=edition.get_absolute_url())
 
 

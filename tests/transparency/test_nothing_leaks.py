@@ -1,0 +1,130 @@
+"""Marked text goes into all that must stay inside, and then everything that is open is read."""
+
+import gzip
+import json
+from datetime import date
+
+from accounts.models import User
+from assessment.models import DataSet
+from assessment.services import breaches, importing
+from assessment.studies.impact import study_impact
+from assessment.studies.scalability import study_scalability
+from rfc.services import originators, review
+from roadmap.services import workshops
+from roadmap.studies.forecast import run_forecast
+from tests.corrective.trouble import Trouble
+from tests.roadmap import helpers as roadmap
+from tests.transparency import helpers
+from tests.transparency.crawler import Crawl, open_routes
+from tests.world import in_days, session_bytes
+from transparency.models import Publication
+from transparency.services import consulting, library, publish
+from transparency.services.measures import publish_measure_report
+from voting.services.consulting import open_consultation
+
+MARK, CONTROL = "Zqmark", "Zqcontrol"
+PARTY_USAGE = 918_273_645
+TEXTS = ("description", "technical_requirement", "anticipated_usage", "other_effects", "affected_areas")
+
+
+def marked(title, **more):
+    return {"title": f"{MARK} {title}"} | dict.fromkeys(TEXTS, MARK) | more
+
+
+def import_marked_order_book(world):
+    content = session_bytes(date(2026, 3, 1))
+    session = json.loads(gzip.decompress(content) if content[:1] != b"{" else content)
+    for block in session["blocks"]:
+        block.update({name: MARK + block[name] for name in ("id", "parent") if block.get(name)})
+    files = importing.check_files([(f"{MARK}.json", json.dumps(session).encode())])
+    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", algorithm="day_ahead", made_up=True)
+
+
+def fill(world, time_machine):
+    """Gives every public page something to show. Returns the requests that must not be known of."""
+    secretariat = world.secretariat
+    for person in User.objects.all():
+        User.objects.filter(pk=person.pk).update(
+            username=f"{MARK}{person.pk}", first_name=MARK, last_name="Person", email=f"{MARK}@example.org"
+        )
+    import_marked_order_book(world)
+    draft, hidden = world.draft(**marked("draft")), world.checked(**marked("router swap", type="I"))
+    world.decide(world.own_ballot(hidden))
+    # What a careless author might paste into any public text.
+    text = f"{CONTROL}. See {str(draft).lower()}, {hidden.reference}, the {hidden.title.upper()} and {MARK} Person."
+
+    leaving, staying = world.checked(**marked("was public")), world.checked(title=CONTROL, description=text)
+    originators.comment(world.staff, staying, text=MARK)
+    world.assessed(staying.window, {leaving: 61})
+    publish(secretariat, world.decide(world.ballot(staying.window)))
+
+    planned = roadmap.entered(world, **marked("was planned", go_live="2028-09-01") | roadmap.REDUCED)
+    consulted = world.submitted(go_live="2029-02-01")
+    roadmap.entered(world, needs=[planned], go_live="2028-10-01", description=text)
+    data_set = DataSet.objects.get()
+    for study in (run_forecast, study_impact, study_scalability):
+        roadmap.finish(study(secretariat, data_set=data_set), lambda trial: 110)
+    roadmap.edition(world)
+    researched = roadmap.admitted(world, **marked("was research"))
+    roadmap.programme(world, researched, roadmap.admitted(world), expected_impact=text)
+    workshops.announce(secretariat, day=in_days(90), venue=text[:200], details=text)
+
+    trouble = Trouble(world, time_machine)
+    measure = trouble.in_force()
+    trouble.uses("2026-03-01", "blocks", {world.nemo: PARTY_USAGE})
+    breaches.record_step(secretariat, measure.search.breach, point="b", text=MARK)
+    publish_measure_report(secretariat, measure, reasons=text)
+
+    helpers.incident(world, listed=True, title=text[:200], cause=text)
+    helpers.incident(world, title=MARK, day=date(2027, 1, 1))
+    for kind, year in (("monitoring", 2026), ("incidents", 2026), ("scalability", 2027), ("research", 2027)):
+        helpers.published(world, helpers.started(world, kind, year), text)
+    helpers.written(world, helpers.started(world, "monitoring", 2027), MARK)
+    version = helpers.version(world, helpers.document(world, title=text[:200], summary=text), name=f"{MARK}.txt")
+    library.consult_on_version(secretariat, version, question=text, respond_by=in_days(9))
+    open_consultation(secretariat, consulted, preliminary_decision=text, respond_by=in_days(9))
+    key = f"{consulted.reference}-1"
+    helpers.respond(key, MARK, organisation=MARK, may_be_published=True)
+    response = helpers.respond(key, f"{MARK}!", email=f"{MARK}@example.org", may_be_published=True)
+    consulting.publish_response(secretariat, response, public_text=text)
+
+    for rfc in (leaving, planned, researched):
+        if rfc is planned:
+            rfc.refresh_from_db()
+            world.amend(rfc, **roadmap.THE_REST)
+        review.recategorise(secretariat, rfc, type="I", reason=MARK, go_live=in_days(20))
+    return [draft, hidden, leaving, planned, researched]
+
+
+def test_nothing_marked_reaches_any_open_route(world, time_machine):
+    secret = [rfc.reference for rfc in fill(world, time_machine)]
+    crawl = Crawl("/")
+    crawl.guess(
+        {
+            "reference": secret,
+            "key": [f"{reference}-1" for reference in secret],
+            "slug": Publication.objects.values_list("slug", flat=True),
+            "number": [1],
+            "pk": [1, 2],
+            "secret": ["unknown"],
+        }
+    )
+    crawl.follow(
+        f"/api/v1/public/requests/{world.client().get('/api/v1/public/requests/').json()['results'][0]['reference']}/"
+    )
+
+    # A new open route fails here until `fill` gives it something to show, and a public page links to it.
+    assert {route for route, *_ in open_routes()} - crawl.routes == {"calendar/<slug:secret>.ics"}  # needs a token
+    echoes = {path for path in crawl.pages if any(reference in path for reference in secret)}
+    assert set(crawl.naming(MARK, str(PARTY_USAGE), *secret)) == set()
+    assert (
+        len({crawl.pages[path] for path in echoes if path.startswith("/public/requests/") and path.count("/") == 4})
+        == 1
+    )
+
+    # The crawl would have seen it: it finds the public control text in every format.
+    seen = crawl.naming(CONTROL)
+    for ending in ("/pdf/", ".csv", ".xlsx", ".atom", ".ics", "/api/v1/public/requests/", "/public/roadmap/"):
+        assert any(path.endswith(ending) for path in seen), ending
+    for query in (MARK, "router", *secret, secret[1][4:]):
+        assert world.client().get("/api/v1/public/requests/", {"q": query}).json()["count"] == 0
