@@ -7,7 +7,7 @@ demo: .venv/run.installed
 	@exec $(BIN)/changegate demo $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 install: .venv/dev.installed
 

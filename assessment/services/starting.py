@@ -22,7 +22,7 @@ from assessment.rules.baseline import DatedChange, operations_of
 from assessment.rules.history import History, choose_history
 from assessment.rules.verdict import Thresholds
 from assessment.services import jobs, running
-from coupling.changes.specification import UseEngine
+from coupling.changes.specification import LimitFeature, UseEngine
 from coupling.errors import InputError
 from rfc import ranking, timeline
 from rfc.choices import UNDECIDED, State
@@ -66,7 +66,13 @@ def _changes_the_market(actor: User, rfc: Request) -> None:
         raise RefusedError("The request has no change to the market yet, so there is nothing to run.")
 
 
-@service(originator, in_state(State.DRAFT, *UNDECIDED), _changes_the_market)
+def _probes_no_order(actor: User, rfc: Request) -> None:
+    """Whether a limit changes anything tells whether any order is above it, and a few tries would find its size."""
+    if any(isinstance(operation, LimitFeature) for operation in rfc.change.operations):
+        raise RefusedError("A limit on single orders cannot be tried: the result would tell of other parties' orders.")
+
+
+@service(originator, in_state(State.DRAFT, *UNDECIDED), _changes_the_market, _probes_no_order)
 def try_request(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
     """The originator's own estimate, Art. 13(4). It supports no decision."""
     if not runs_left(rfc):

@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from django.core.files.storage import default_storage
 
-from accounts.errors import ForbiddenError
+from accounts.errors import ForbiddenError, RefusedError
 from assessment import summary, tasks
 from assessment.models import Measurement, Replay, Simulation, StoredSession
 from assessment.rules.verdict import MOST_REPEATS
@@ -102,6 +102,12 @@ def test_a_partys_trial_run_shows_no_prices_and_its_runs_are_its_own(world):
         ]
         assert answers == [200, 404, 404]
     assert world.client(world.staff).get(f"/runs/{run.pk}/inputs/").status_code == 403
+
+
+def test_a_party_cannot_search_for_the_largest_block_by_trying_limits(world):
+    draft = world.draft(operations=[{"op": "limit_feature", "feature": "block_volume", "most": 500}])
+    with pytest.raises(RefusedError, match="other parties' orders"):
+        starting.try_request(world.staff, draft, data_set=world.data_set())
 
 
 def test_one_bad_session_does_not_stop_the_rest_and_resuming_does_only_what_is_left(world):
