@@ -25,6 +25,8 @@ from coupling.verifier import verify
 
 DAY = "europe/day-15min.json.gz"
 PLAIN_CAP = 300.0  # seconds
+SEARCH_SECONDS = 20.0  # for each generated day
+RUNS = 3  # of a day that takes under a second, and of its partner: the least time counts
 CROWDING = 10  # times nearer to the price
 
 # Every weekday and season, and both changes of the clocks. A crowded day follows from the usual one before it.
@@ -67,7 +69,8 @@ def given_day(data: Path) -> Iterator[Row]:
 
 def periods(_: Path) -> Iterator[Row]:
     hourly, quarterly = (generate_session(DAYS[0][0], 1, replace(EUROPE, mtu_minutes=mtu)) for mtu in (60, 15))
-    yield _scaling("96 periods beside 24, generated day", first_seconds(quarterly), first_seconds(hourly), 5)
+    larger, usual = np.min([(first_seconds(quarterly), first_seconds(hourly)) for _ in range(RUNS)], axis=0)
+    yield _scaling("96 periods beside 24, generated day", larger, usual, 5)
 
 
 def generated_days(_: Path) -> Iterator[Row]:
@@ -77,8 +80,13 @@ def generated_days(_: Path) -> Iterator[Row]:
         for name in (weather, "crowded")[: 1 + also_crowded]:
             result = clear(session, first_solution=True)
             seconds, prices = result.first_solution_seconds, result.solution.prices
-            measured = f"{seconds:.1f} s, gap EUR {gap(result):,.0f}, prices {prices.min():.0f} to {prices.max():.0f}"
-            yield Row(f"Generated {day:%a %d %b}, {name}: first solution", measured)
+            later = clear(session, time_limit=SEARCH_SECONDS, extension=600)
+            measured = (
+                f"first solution in {seconds:.1f} s, EUR {later.bound - result.solution.welfare:,.0f} from the later "
+                f"bound; gap EUR {gap(later):,.0f} after {SEARCH_SECONDS:.0f} s; "
+                f"prices {prices.min():.0f} to {prices.max():.0f}"
+            )
+            yield Row(f"Generated {day:%a %d %b}, {name}", measured)
             if slowest is None or seconds > slowest[0]:
                 slowest = seconds, session
             session = _crowded(session, prices)

@@ -35,9 +35,9 @@ class Relaxation:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
         return self._solve(terms, tolerance, cutoff, self._most_regret if tolerance > EXACT else -math.inf)
 
-    def solve_closely(self, terms: Terms) -> Point | None:
+    def solve_closely(self, terms: Terms, at_most: float = math.inf) -> Point | None:
         """Roughly, but with prices that are good enough to show which orders lose money."""
-        return self._solve(terms, ROUGH, -math.inf, min(self._most_regret, LEAST_REGRET))
+        return self._solve(terms, ROUGH, -math.inf, min(self._most_regret, LEAST_REGRET), at_most)
 
     def glance(self, terms: Terms, cutoff: float) -> Point | None:
         """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""

@@ -31,7 +31,8 @@ TIE = 0.005  # EUR: welfares nearer than this are equal
 NODES_BEFORE_CARE = 10
 NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
 PATIENCE = 100  # nodes without a better solution, once a proof is out of reach
-CLEAR_LOSS = -0.01  # EUR/MWh
+CLEAR_LOSS, GROSS_LOSS = -0.01, -1.0  # EUR/MWh
+FEW_RUNS = 2  # of the solver: enough to show a gross loss
 FINISHING = 4  # the tie rules take about this many times as long as settling and verifying one solution
 
 
@@ -114,7 +115,9 @@ class Search:
 
     def _solve_decided(self, answers: Answers, in_earnest: bool) -> Point | None:
         terms = self.choices.terms(answers)
-        point = self._decided.solve_closely(terms)
+        point = self._decided.solve_closely(terms, FEW_RUNS if in_earnest else math.inf)
+        if point and in_earnest and self.choices.margins(point)[1].min(initial=0) > GROSS_LOSS:
+            point = self._decided.solve_closely(terms)
         if point and in_earnest and self._promising(point.bound) and not self._has_clear_loser(point):
             point = self._decided.solve(terms)
         if point:
@@ -153,7 +156,8 @@ class Search:
         if self._nodes == 1:
             self._root = None if self.finalists else point
         if (self._nodes - 1) % self.incumbent.parameters.nodes_between_dives == 0:
-            self._diver.dive(answers, point, careful=bool(self.finalists))
+            if self._nodes > 1 or self._dive_may_gain(point):
+                self._diver.dive(answers, point, careful=bool(self.finalists))
         elif self._root and self._nodes >= NODES_BEFORE_CARE:
             root, self._root = self._root, None
             self._diver.dive(self.choices.all_open(), root, careful=True)
@@ -162,6 +166,14 @@ class Search:
             self._diver.reconsider()
             self._retry_after = 1 if self.incumbent.welfare > before else self._retry_after + 1
             self._next_retry = self._nodes + self._retry_after
+
+    def _dive_may_gain(self, root: Point) -> bool:
+        """Not if the local search has already done better than rejecting the undecided orders would."""
+        if not self.finalists:
+            return True
+        undecided = self.choices.undecided(root)
+        cost = Impact(self.choices, root).cost_of_rejecting[undecided[undecided < self.choices.order_count]]
+        return bool(root.bound - cost.sum() > self.incumbent.welfare)
 
     def _choose(self, point: Point, undecided: Ints) -> int:
         """The choice on which either answer costs most. Orders come before lines."""
