@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from coupling.journal import LogEntry
+from coupling.reserves import ReserveSolution
 from coupling.tables import Bools, Floats, Ints
 
 Status = Literal["optimal", "feasible"]
@@ -23,6 +24,7 @@ class Solution:
     merit_volumes: Floats
     exchanges: Floats  # border x period, for the borders of the intuitive regions, end to end
     premiums: Floats  # zone x period: how far power's worth lies beyond a price limit, under a curtailment rule
+    reserves: ReserveSolution | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from coupling.reserves import Reserves
 from coupling.tables import Bools, Floats, Ints, SteppedTable, Table
 
 # A side is stored as the sign of what the order adds to its zone's net position.
@@ -206,6 +207,7 @@ class Session:
     flexible: FlexibleOrders
     complex: ComplexOrders
     merit_orders: MeritOrders
+    reserves: Reserves | None = None
 
     @property
     def hours(self) -> float:

@@ -1,10 +1,12 @@
 """Read a session file, check that it makes sense, and turn it into arrays."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from coupling.errors import InputError
 from coupling.files import documents, network_reader
 from coupling.files.order_reader import OrderReader
+from coupling.files.reserve_reader import read_reserves
 from coupling.files.session_schema import FORMAT, SessionDocument
 from coupling.session import Session, periods_in_day
 
@@ -23,14 +25,13 @@ def parse_session(content: bytes, name: str) -> Session:
 def session_from_data(data: object) -> Session:
     documents.require_format(data, FORMAT)
     document = documents.convert(data, SessionDocument)
-    _refuse_balancing_capacity(document)
     _check_calendar(document)
     periods = int(document.periods)
     zones = network_reader.read_zones(document.zones, periods)
     hubs = network_reader.read_hubs(document.zones)
     lines = network_reader.read_lines(document.lines, zones, hubs, periods)
     orders = OrderReader(zones, hubs, periods)
-    return Session(
+    session = Session(
         delivery_day=document.delivery_day,
         mtu_minutes=int(document.mtu_minutes),
         periods=periods,
@@ -47,6 +48,7 @@ def session_from_data(data: object) -> Session:
         complex=orders.complex(document.complex),
         merit_orders=orders.merit_orders(document.merit_orders),
     )
+    return replace(session, reserves=read_reserves(document, session))
 
 
 def session_paths(folder: Path) -> list[Path]:
@@ -59,13 +61,6 @@ def session_paths(folder: Path) -> list[Path]:
     if not found:
         raise InputError("holds no session files (.json or .json.gz)", file=str(folder))
     return found
-
-
-def _refuse_balancing_capacity(document: SessionDocument) -> None:
-    used = [field for field in ("reserve_offers", "reserve_demand") if getattr(document, field)]
-    used += [f"lines[{number}].reserve_share" for number, line in enumerate(document.lines) if line.reserve_share]
-    if used:
-        raise InputError("this engine version cannot clear balancing capacity", field=used[0])
 
 
 def _check_calendar(document: SessionDocument) -> None:

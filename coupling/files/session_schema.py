@@ -1,7 +1,7 @@
 """The shape of a `session/1` file."""
 
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -29,6 +29,7 @@ PRICE_TICK = 0.01
 VOLUME_TICK = 0.1
 
 Series = list[SignedVolume]
+ReserveProduct = Literal["afrr_up", "afrr_down", "mfrr_up", "mfrr_down"]
 
 
 class Entry(Struct, forbid_unknown_fields=True, kw_only=True):
@@ -55,9 +56,26 @@ class ZoneEntry(Entry, kw_only=True):
     decoupled: bool = False
     curtailment: Literal["shared", "local"] | None = None
     hubs: Annotated[list[HubEntry], Meta(max_length=limits.ZONE_HUBS)] = []
+    reserve_products: list[ReserveProduct] | None = None
+    reserve_substitution: list[Literal["up", "down"]] = []
+    reserve_priority: list[ReserveProduct] = []
 
 
-class LineEntry(Entry, kw_only=True):
+class ReserveRules(Entry, kw_only=True):
+    """What a line and a border inside a flow-based region may both say of balancing capacity."""
+
+    reserve_limit: Volume | None = None
+    reserve_products: list[ReserveProduct] | None = None
+    reserve_common: bool = False
+    reserve_priority: list[ReserveProduct] = []
+
+
+class ReserveBorderEntry(ReserveRules, kw_only=True):
+    from_zone: Name = field(name="from")
+    to_zone: Name = field(name="to")
+
+
+class LineEntry(ReserveRules, kw_only=True):
     id: Name
     from_zone: Name = field(name="from")
     to_zone: Name = field(name="to")
@@ -102,6 +120,8 @@ class RegionEntry(Entry, kw_only=True):
     zero_balanced: bool = True
     intuitive: bool = False
     borders: list[BorderEntry] | None = None
+    reserve_share: Ratio | None = None
+    reserve_borders: Annotated[list[ReserveBorderEntry], Meta(max_length=limits.RESERVE_RULES)] | None = None
 
 
 class ReferenceRegionEntry(Entry, kw_only=True):
@@ -164,6 +184,38 @@ class MeritEntry(OrderEntry, kw_only=True):
     pun: bool = False
 
 
+class DemandEntry(Entry, kw_only=True):
+    zone: Name
+    product: ReserveProduct
+    period: Count
+    volume: Volume
+    length: Count = 1
+
+
+class OfferEntry(DemandEntry, kw_only=True):
+    price: Price
+    id: Name | None = None
+    min_ratio: Ratio = 0.0
+    parent: Name | None = None
+    child: Name | None = None
+    group: Name | None = None
+
+
+class SharingEntry(Entry, kw_only=True):
+    provider: Name
+    receiver: Name
+    product: ReserveProduct
+    volume: list[Volume]
+
+
+class ProcurementEntry(Entry, kw_only=True):
+    id: Name
+    zones: Annotated[list[Name], Meta(min_length=1)]
+    products: Annotated[list[ReserveProduct], Meta(min_length=1)]
+    min: list[Volume] | None = None
+    max: list[Volume] | None = None
+
+
 class SessionDocument(Entry, kw_only=True):
     format: str
     delivery_day: date
@@ -180,6 +232,8 @@ class SessionDocument(Entry, kw_only=True):
     flexible: Annotated[list[FlexibleEntry], Meta(max_length=limits.FLEXIBLE_ORDERS)] = []
     complex: Annotated[list[ComplexEntry], Meta(max_length=limits.COMPLEX_ORDERS)] = []
     merit_orders: Annotated[list[MeritEntry], Meta(max_length=limits.MERIT_ORDERS)] = []
-    # Part of the format, but beyond this engine: known here so that they are refused by name.
-    reserve_offers: list[Any] = []
-    reserve_demand: list[Any] = []
+    reserve_offers: Annotated[list[OfferEntry], Meta(max_length=limits.RESERVE_OFFERS)] = []
+    reserve_demand: Annotated[list[DemandEntry], Meta(max_length=limits.RESERVE_OFFERS)] = []
+    reserve_sharing: Annotated[list[SharingEntry], Meta(max_length=limits.RESERVE_RULES)] = []
+    reserve_procurement: Annotated[list[ProcurementEntry], Meta(max_length=limits.RESERVE_RULES)] = []
+    reserve_allocation: Literal["co_optimised", "fixed_split"] = "co_optimised"

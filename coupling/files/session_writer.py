@@ -10,6 +10,7 @@ import msgspec
 import numpy as np
 
 from coupling.files.network_reader import every_border
+from coupling.files.reserve_writer import with_reserves
 from coupling.files.session_schema import FORMAT, PRICE_TICK, SIDES, VOLUME_TICK
 from coupling.session import NONE, Region, Session
 from coupling.tables import Bools
@@ -39,7 +40,7 @@ def session_to_data(session: Session) -> Data:
         "complex": [_complex(session, number) for number in range(len(session.complex))],
         "merit_orders": [_merit_order(session, number) for number in range(len(session.merit_orders))],
     }
-    return {
+    data = {
         "format": FORMAT,
         "delivery_day": session.delivery_day.isoformat(),
         "mtu_minutes": session.mtu_minutes,
@@ -51,6 +52,7 @@ def session_to_data(session: Session) -> Data:
         "blocks": [_block(session, number) for number in range(len(session.blocks))],
         **{name: entries for name, entries in optional.items() if entries},
     }
+    return with_reserves(data, session, session.reserves) if session.reserves else data
 
 
 def _fields(table: Any, number: int, *names: str, **defaults: object) -> Data:

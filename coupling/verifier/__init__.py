@@ -10,21 +10,26 @@ from coupling.result import Solution
 from coupling.session import Session
 from coupling.verifier import blocks, complex_orders, curtailment, curves, income, merit_orders, network
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
+from coupling.verifier.reserves import rules as reserves
+from coupling.verifier.reserves.offers import as_blocks
 
 PRODUCTS = (curves, blocks, complex_orders, merit_orders)
 
 
 def verify(session: Session, solution: Solution) -> list[Violation]:
     """The rules that the solution breaks, each with its first instance. Empty for a valid result."""
-    if found := _check_shapes(session, solution):
+    if found := _check_shapes(session, solution) + reserves.check_shapes(session, solution):
         return found
     session = in_force(session)
     found = [*_check_price_limits(session, solution), *_check_net_positions(session, solution)]
     for product in PRODUCTS:
-        found += product.check(session, solution)
+        found += product.check(*(as_blocks(session, solution) if product is blocks else (session, solution)))
+    moves = reserves.moves_of(session, solution)
     # Whether anything could be improved is a question only for flows that keep to their limits.
-    found += network.check(session, solution) or income.check(session, solution) + curtailment.check(session, solution)
+    broken = network.check(session, solution) + reserves.check(moves)
+    found += broken or income.check(session, solution, moves) + curtailment.check(session, solution)
     welfare = sum(product.welfare(session, solution) for product in PRODUCTS) - network.tariffs(session, solution)
+    welfare += reserves.welfare(moves)
     if abs(welfare - solution.welfare) > 0.1 + 1e-9 * abs(welfare):
         found.append(Violation("welfare", f"stated as {solution.welfare:.2f}, but the volumes give {welfare:.2f}"))
     return found

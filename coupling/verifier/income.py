@@ -7,12 +7,13 @@ from coupling.session import Session
 from coupling.tables import Bools
 from coupling.verifier.findings import EURO, PRICE, Violation
 from coupling.verifier.moves import NetworkMoves, best_gain
+from coupling.verifier.reserves.rules import moves_of
 
 TOLL = 2 * PRICE  # the tolerance of the prices at both ends
 
 
-def check(session: Session, solution: Solution) -> list[Violation]:
-    if _earns_most(NetworkMoves(session, solution)):
+def check(session: Session, solution: Solution, moves: NetworkMoves | None = None) -> list[Violation]:
+    if _earns_most(moves or moves_of(session, solution)):
         return []
     return [Violation("congestion income", "other flows would earn more at these prices")]
 

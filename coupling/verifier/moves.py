@@ -3,6 +3,7 @@
 Every rule that asks for the most of something is convex. So if any change would do better, a small one would.
 """
 
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -52,50 +53,68 @@ class NetworkMoves:
 
     @cached_property
     def exports(self) -> sparse.csr_array:
-        return self._each_period(self._exports.T)
+        return self.each_period(self._exports.T)
+
+    @cached_property
+    def flow(self) -> Floats:
+        """Line x variable."""
+        shape = len(self.session.lines), len(self._exports)
+        return np.eye(*shape) - np.eye(*shape, shape[0])
 
     @cached_property
     def limits(self) -> tuple[sparse.csr_array, Floats]:
         """`rows @ move <= room`."""
-        session, solution = self.session, self.solution
+        return within_reach(self.parts.values())
+
+    @cached_property
+    def parts(self) -> dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]]:
+        """The limits by their rule, and their side (0 above, 1 below) or region."""
+        session, solution, flow = self.session, self.solution, self.flow
         zones, lines, sets = session.zones, session.lines, session.line_sets
-        flow = np.eye(len(lines), len(self._exports)) - np.eye(len(lines), len(self._exports), len(lines))
         positions, set_flows = solution.net_positions, sets.sign @ solution.flows
         changes = network.flow_changes(session, solution)
-        both_sides = [
-            (self.exports, zones.net_position_max - positions, positions - zones.net_position_min),
-            (self._each_period(sets.sign @ flow), sets.forward - set_flows, sets.backward + set_flows),
-        ]
-        for what, ramp, change in (
-            (flow, lines.ramp, changes),
-            (sets.sign @ flow, sets.ramp, sets.sign @ changes),
-            (self._exports.T, zones.ramp, network.position_changes(session, solution)),
+        of_sets = self.each_period(sets.sign @ flow)
+        both_sides = {
+            "net position": (self.exports, zones.net_position_max - positions, positions - zones.net_position_min),
+            "cumulative capacity": (of_sets, sets.forward - set_flows, sets.backward + set_flows),
+        }
+        for rule, what, ramp, change in (
+            ("ramp", flow, lines.ramp, changes),
+            ("ramp of a line set", sets.sign @ flow, sets.ramp, sets.sign @ changes),
+            ("net position ramp", self._exports.T, zones.ramp, network.position_changes(session, solution)),
         ):
             difference = sparse.eye_array(session.periods) - sparse.eye_array(session.periods, k=-1)
-            both_sides.append((sparse.kron(what, difference), ramp[:, None] - change, ramp[:, None] + change))
-        parts = [part for rows, up, down in both_sides for part in ((rows, up.ravel()), (-rows, down.ravel()))]
+            rows = sparse.csr_array(sparse.kron(what, difference))
+            both_sides[rule] = rows, ramp[:, None] - change, ramp[:, None] + change
+        parts: dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]] = {}
+        for rule, (rows, up, down) in both_sides.items():
+            parts |= {(rule, 0): (rows, up.ravel()), (rule, 1): (-rows, down.ravel())}
 
         offset, in_region = 2 * len(lines), network.region_positions(session, solution)
         for region, exchanges in network.with_exchanges(session, solution):
             factors = np.hstack(list(network.exchange_factors(region))) if region.is_intuitive else region.ptdf
             left = region.margin - network.loading(region, in_region[region.zones], exchanges)
-            parts.append((self._constraint_rows(region, factors, offset), left))
+            parts["flow-based constraint", region.id] = self._constraint_rows(region, factors, offset), left
             if not region.is_intuitive:
-                total = self._each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
-                parts += [(sign * total, np.zeros(session.periods)) for sign in (1, -1)]
+                total = self.each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
+                parts["balance", region.id] = sparse.vstack([total, -total], "csr"), np.zeros(2 * session.periods)
             offset += factors.shape[1]
+        return parts
 
-        rows, left = sparse.vstack([rows for rows, _ in parts], format="csr"), np.concatenate([x for _, x in parts])
-        within_reach = np.flatnonzero(left < STRIDE * abs(rows).sum(axis=1))
-        return rows[within_reach], np.where(left < MEGAWATT, 0, left)[within_reach]
-
-    def _each_period(self, table: Floats) -> sparse.csr_array:
+    def each_period(self, table: Floats) -> sparse.csr_array:
         return sparse.kron(sparse.csr_array(table), sparse.eye_array(self.session.periods), format="csr")
 
     def _constraint_rows(self, region: Region, factors: Floats, offset: int) -> sparse.csr_array:
         row, variable = np.nonzero(factors)
         column = (offset + variable) * self.session.periods + region.period[row]
         return sparse.csr_array((factors[row, variable], (row, column)), shape=(len(factors), self.income.size))
+
+
+def within_reach(parts: Collection[tuple[sparse.csr_array, Floats]]) -> tuple[sparse.csr_array, Floats]:
+    """The rows that a move could break, and the room that they leave."""
+    rows, left = sparse.vstack([rows for rows, _ in parts], format="csr"), np.concatenate([x for _, x in parts])
+    near = np.flatnonzero(left < STRIDE * abs(rows).sum(axis=1))
+    return rows[near], np.where(left < MEGAWATT, 0, left)[near]
 
 
 def room(megawatts: Floats) -> Floats:

@@ -9,6 +9,7 @@ from coupling.tables import Bools, Floats, spread
 from coupling.verifier import curves as curve_rules
 from coupling.verifier.findings import PRICE
 from coupling.verifier.moves import NetworkMoves, best_gain, room
+from coupling.verifier.reserves.rules import moves_of
 
 SAME_RATIO = 1e-5
 NOTICEABLE = 0.05  # MW
@@ -52,9 +53,10 @@ class Steps:
 class MarketMoves:
     """The variables are the network's, then some of the steps. Blocks, complex orders and PUN orders stay put."""
 
-    def __init__(self, steps: Steps, movable: Bools) -> None:
+    def __init__(self, steps: Steps, movable: Bools, network: NetworkMoves | None = None) -> None:
+        """Reserves stay put too, unless `network` moves them."""
         self.steps, self.chosen = steps, np.flatnonzero(movable)
-        self.network = grid = NetworkMoves(steps.session, steps.solution)
+        self.network = grid = network or moves_of(steps.session, steps.solution, held=True)
         closed = (steps.session.lines.loss > 0)[:, None] & ~grid.flowing
         self.up = np.append(grid.closing(closed), room(steps.volume - steps.accepted)[self.chosen])
         self.down = np.append(grid.room_down, room(steps.accepted)[self.chosen])

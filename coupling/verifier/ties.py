@@ -15,6 +15,7 @@ from coupling.session import Session
 from coupling.tables import Floats
 from coupling.verifier import verify
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation
+from coupling.verifier.reserves.ties import first_rule_broken
 from coupling.verifier.steps import MarketMoves, Steps
 
 NUDGE = 0.05  # EUR/MWh
@@ -23,7 +24,7 @@ UNEQUAL_SHARES = 0.002  # a gain in MW times share
 
 def audit_ties(session: Session, solution: Solution) -> list[Violation]:
     steps = Steps(in_force(session), solution)
-    rule = _first_volume_rule_broken(steps)
+    rule = _first_volume_rule_broken(steps) or first_rule_broken(steps)
     return ([Violation(rule, "other volumes of the same welfare do better")] if rule else []) + _check_prices(steps)
 
 

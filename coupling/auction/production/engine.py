@@ -10,6 +10,8 @@ from coupling.auction.production import ties
 from coupling.auction.production.choices import ZERO, Choices
 from coupling.auction.production.ordering import Ordering
 from coupling.auction.production.program import Priced, Program
+from coupling.auction.production.reserves.markets import Markets
+from coupling.auction.production.reserves.outcome import taken_apart
 from coupling.auction.production.search import Search
 from coupling.auction.production.solver import UnsettledError
 from coupling.journal import Journal
@@ -23,10 +25,15 @@ DECIMALS = 9  # beyond these lies only the solver's rounding
 
 def search(session: Session, incumbent: Incumbent) -> float:
     ordering = Ordering(session)
-    choices = Choices(Program(_with_flexible_as_blocks(ordering.session)))
+    ordered = ordering.session
+    markets = Markets(ordered, ordered.reserves) if ordered.reserves else None
+    choices = Choices(Program(_with_flexible_as_blocks(markets.session if markets else ordered)))
 
     def to_solution(priced: Priced) -> Solution:
-        return ordering.restore(_solution(choices.program, priced))
+        found = _solution(choices.program, priced)
+        return ordering.restore(
+            taken_apart(ordered, markets, choices.program, priced.point, found) if markets else found
+        )
 
     tree = Search(choices, incumbent, to_solution)
     bound = tree.run()

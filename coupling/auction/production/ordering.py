@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from coupling.auction.production.reserves.ordering import ReserveOrdering
 from coupling.result import Solution
 from coupling.session import NONE, Blocks, Curves, Region, Session
 from coupling.tables import Ints
@@ -29,8 +30,10 @@ class Ordering:
             ]
         )
         lines, sets = session.lines.take(self._lines), session.line_sets.take(_sorted(session.line_sets.id))
+        self._reserves = ReserveOrdering(session.reserves, self._zones) if session.reserves else None
         self.session = replace(
             session,
+            reserves=self._reserves.reserves if self._reserves else None,
             zones=session.zones.take(self._zones),
             lines=replace(lines, from_zone=rank[lines.from_zone], to_zone=rank[lines.to_zone]),
             line_sets=replace(sets, sign=sets.sign[:, self._lines]),
@@ -57,6 +60,8 @@ class Ordering:
             "merit_volumes": self._merit,
             "exchanges": self._borders,
         }
+        if self._reserves and solution.reserves:
+            solution = replace(solution, reserves=self._reserves.restore(solution.reserves))
         return replace(solution, **{name: getattr(solution, name)[np.argsort(order)] for name, order in orders.items()})
 
     def _orders(self, orders: Any, order: Ints) -> Any:

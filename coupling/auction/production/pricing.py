@@ -29,6 +29,8 @@ def find_prices(choices: Choices, point: Point, clock: Clock) -> Priced | None:
     if priced is None and program.session.has_curtailment_rule:
         duals = point.duals[program.balance]
         beyond = np.subtract(duals > program.price_max - AT_BOUND, duals < program.price_min + AT_BOUND, dtype=float)
+        zones = program.session.zones
+        beyond *= np.repeat(zones.shares_curtailment | zones.keeps_curtailment, program.session.periods)
         if beyond.any():
             return PriceProblem(choices, point, beyond).solve(clock)
     return priced

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from coupling.auction.production.builder import Builder, matrix_of
 from coupling.auction.production.ladder import Ladder
-from coupling.auction.production.network import Network
 from coupling.auction.production.orders import BlockColumns, ComplexColumns, StepColumns
+from coupling.auction.production.reserves.network import network_of
 from coupling.session import NONE, Session
 from coupling.tables import Floats, Ints, spread, sum_by
 
@@ -62,7 +62,7 @@ class Program:
         # Supply less demand equals exports, in each zone and period.
         balance = builder.rows(np.zeros((len(session.zones), session.periods)), 0)
         self.balance = slice(0, balance.size)
-        self.network = Network(session, builder, balance)
+        self.network = network_of(session, builder, balance)
         self.blocks = BlockColumns(session, builder, balance)
         self.complex = ComplexColumns(session, builder, balance)
         self.steps = StepColumns(session, builder, balance)

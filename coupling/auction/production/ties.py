@@ -11,6 +11,7 @@ from coupling.auction.production.face import Face
 from coupling.auction.production.polytope import Polytope, with_rows
 from coupling.auction.production.pricing import PriceProblem, find_prices
 from coupling.auction.production.program import Point, Priced, Program
+from coupling.auction.production.reserves.ties import preferences
 from coupling.auction.production.solver import AT_BOUND, Clock, Constraints, UnsettledError
 from coupling.journal import Journal
 from coupling.tables import Floats, spread
@@ -31,6 +32,9 @@ def break_volume_ties(choices: Choices, priced: Priced, journal: Journal, clock:
     local = np.tile(np.repeat(session.zones.keeps_curtailment, session.periods), 2)
     for entries in (np.flatnonzero(~local), np.flatnonzero(local)):
         journal.note("equal_curtailment", tied.level(served[entries], totals[entries]))
+
+    for code, gain in preferences(program):
+        journal.note(code, tied.maximise(np.pad(gain, (0, len(face.segments)))))
 
     energy, size = _energy(face)
     journal.note("most_volume", tied.maximise(energy))
@@ -64,15 +68,18 @@ def break_price_ties(choices: Choices, priced: Priced, journal: Journal, clock: 
     # What is left: a virtual zone's price is drawn to the mean of the real ones, and a premium to zero.
     real = valid.point[program.balance][~virtual].reshape(-1, session.periods)
     target[program.balance] = np.tile(real.sum(axis=0) / max(len(real), 1), len(session.zones))
+    if session.reserves:  # a price of balancing capacity is as near to zero as is valid
+        target[len(session.reserves.zones) * session.periods :] = 0
     weight[program.balance], weight[len(problem.rows) :] = virtual, 1
     valid.nearest(target, weight)
     return problem.priced(valid.point)
 
 
-def rank(program: Program, point: Point) -> tuple[float, float]:
+def rank(program: Program, point: Point) -> tuple[float, ...]:
     """Among selections of equal welfare, the greater rank wins: most price-taking volume served, then most traded."""
     traded = program.energy @ point.values + program.ladder.length @ point.accepted
-    return round(float(np.sum(program.served @ point.values)), 3), round(float(traded), 3)
+    of_reserves = (gain @ point.values for _, gain in preferences(program))
+    return tuple(round(float(each), 3) for each in (np.sum(program.served @ point.values), *of_reserves, traded))
 
 
 def _energy(face: Face) -> tuple[Floats, Floats]:

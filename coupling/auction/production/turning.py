@@ -52,6 +52,8 @@ class Turning:
         session, network = self.program.session, self.program.network
         limited = ((network.position_rows != NONE) | (network.position_ramp_rows != NONE)).ravel()[network.lossy_ends]
         held = np.isfinite(session.lines.ramp) | session.line_sets.sign.any(axis=0)
+        if session.reserves:
+            held |= np.array([name in session.reserves.borders.line for name in session.lines.id], dtype=np.bool_)
         return limited.sum(axis=0) + np.repeat(held[session.lines.loss > 0], session.periods) >= 2
 
     def _best_if_negative(self, selection: Answers, place: int) -> float:

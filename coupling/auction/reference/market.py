@@ -1,9 +1,10 @@
 """A session as plain records, so that the models read like their equations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from coupling.errors import InputError
-from coupling.session import NONE, Session
+from coupling.reserves import Offers
+from coupling.session import NONE, SELL, Session
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,33 @@ class Market:
         self.blocks = _blocks(session)
         self.ways = _ways(session)
         self.lossy = [(way.line, way.period) for way in self.ways.values() if way.loss and way.sign == 1]
+        self.group_names = list(session.blocks.group_names)
+        self.reserve_places: list[tuple[int, int]] = []  # product by product, then as `places`
+        self.offer_steps: dict[int, int] = {}
+        self.offer_blocks: dict[int, int] = {}
+        if session.reserves:
+            self._add_offers(session.reserves.offers)
+
+    def _add_offers(self, offers: Offers) -> None:
+        """Offers of balancing capacity are steps and blocks, in markets numbered on from the zones."""
+        count, names = len(self.session.zones), list[str | None](self.session.blocks.id)
+        self.reserve_places = [(zone, period) for zone in range(count, 5 * count) for period in self.periods]
+        names += [name for name, is_block in zip(offers.id, offers.is_block, strict=True) if is_block]
+        self.group_names += sorted(set(filter(None, offers.group)) - set(self.group_names))
+        for n, (parent, child, group) in enumerate(zip(offers.parent, offers.child, offers.group, strict=True)):
+            zone, price = int((1 + offers.product[n]) * count + offers.zone[n]), float(offers.price[n])
+            periods, volume = range(offers.period[n], offers.period[n] + offers.length[n]), float(offers.volume[n])
+            if not offers.is_block[n]:
+                self.offer_steps[n] = len(self.steps)
+                self.steps.append(Step(NONE, zone, SELL, periods, price, volume))
+                continue
+            self.offer_blocks[n] = len(self.blocks)
+            if child:
+                self.blocks[names.index(child)] = replace(self.blocks[names.index(child)], parent=len(self.blocks))
+            links = names.index(parent) if parent else None, self.group_names.index(group) if group else None
+            self.blocks.append(
+                Block(zone, SELL, price, dict.fromkeys(periods, volume), float(offers.min_ratio[n]), *links)
+            )
 
     def family(self, head: int) -> list[int]:
         """A block and its descendants."""

@@ -17,10 +17,12 @@ LINEAR = 2e-5  # EUR/MWh: a linear segment is placed only so closely
 def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
     zones = market.session.zones
     model = pyo.ConcreteModel()
+    # What balancing capacity is worth has no ceiling: above the maximum price it is a premium.
+    low, high = [*zones.price_min] * 5, [*zones.price_max, *[math.inf] * 4 * len(zones)]
     model.price = pyo.Var(
-        market.places,
-        bounds=lambda _, zone, period: (zones.price_min[zone], zones.price_max[zone]),
-        initialize=lambda _, zone, period: min(max(0, zones.price_min[zone]), zones.price_max[zone]),
+        market.places + market.reserve_places,
+        bounds=lambda _, zone, period: (low[zone], high[zone]),
+        initialize=lambda _, zone, period: min(max(0, low[zone]), high[zone]),
     )
     model.shadow_prices = pyo.VarList(domain=pyo.NonNegativeReals)
     model.excuses = pyo.VarList(domain=pyo.Binary)
@@ -70,7 +72,7 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteM
         for number, block in enumerate(market.blocks)
     ]
     to_group: dict[int | None, Any] = {None: 0}
-    for group in range(len(market.session.blocks.group_names)):
+    for group in range(len(market.group_names)):
         to_group[group] = _shadow_price(model, sum(ratio[member] for member in market.members(group)), -math.inf, 1)
 
     for number, block in enumerate(market.blocks):
@@ -139,6 +141,9 @@ def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.Concrete
     for place, position in volumes.position.items():
         model.rules.add(worth[place] + charge[position.name] == 0)
 
+    if market.session.reserves:
+        _add_reserves(model, market, volumes.reserves, charge)
+
     def margin(way: Way) -> Any:
         income = (1 - way.loss) * worth[way.receiver, way.period] - worth[way.sender, way.period] - way.tariff
         return income - charge[volumes.sent[way.line, way.period, way.sign].name]
@@ -159,3 +164,16 @@ def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.Concrete
             model.rules.add(sum(excuses) <= 1)
             for condition, excused in zip(conditions, excuses, strict=True):
                 model.rules.add(condition <= big * excused)
+
+
+def _add_reserves(model: pyo.ConcreteModel, market: Market, reserves: pyo.Block, charge: dict[str, Any]) -> None:
+    """The TSOs could gain nothing by buying, exchanging, sharing or substituting more or less."""
+    margin: dict[str, Any] = defaultdict(int)
+    payments = zip(reserves.procured.values(), (-model.price[place] for place in market.reserve_places), strict=True)
+    for expression, price in ((reserves.value, 1), *payments):
+        terms = generate_standard_repn(expression)
+        for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            margin[variable.name] += factor * price
+    for variable in reserves.component_data_objects(pyo.Var):
+        most = math.inf if variable.ub is None else variable.ub
+        _content(model, margin[variable.name] - charge[variable.name], variable.value, 0, most)

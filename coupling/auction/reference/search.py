@@ -12,6 +12,7 @@ from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference.market import Market
 from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
+from coupling.auction.reference.reserves import reserve_solution
 from coupling.auction.reference.volumes import (
     STAIRS,
     ZERO,
@@ -136,12 +137,15 @@ def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteMo
         prices=np.reshape([prices.price[place].value for place in market.places], (-1, session.periods)),
         net_positions=np.reshape([volumes.net_position[place].value for place in market.places], (-1, session.periods)),
         flows=np.reshape(flows, (len(session.lines), session.periods)),
-        curve_volumes=session.curves.total(np.array([accepted.value for accepted in volumes.accepted.values()])),
-        block_ratios=np.where(ratios > ZERO, ratios, 0),
+        curve_volumes=session.curves.total(
+            np.array([volumes.accepted[s].value for s in range(len(session.curves.price))])
+        ),
+        block_ratios=np.where(ratios > ZERO, ratios, 0)[: len(session.blocks)],
         complex_active=np.array([on.value > 0.5 for on in volumes.is_running.values()], dtype=np.bool_),
         complex_volumes=np.reshape(schedules, (-1, session.periods)),
         flexible_starts=np.zeros(0, dtype=np.int64),
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
         premiums=np.zeros((len(session.zones), session.periods)),
+        reserves=reserve_solution(market, session.reserves, volumes, prices) if session.reserves else None,
     )

@@ -9,6 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from coupling.auction.reference.market import Market
+from coupling.auction.reference.reserves import reserve_block, reserve_limits
 
 ZERO = 1e-6
 STAIRS = 10  # on each side of a linear segment's volume
@@ -36,6 +37,9 @@ def welfare_model(market: Market) -> pyo.ConcreteModel:
     model.rules = pyo.ConstraintList()
     model.cuts = pyo.ConstraintList()
 
+    if reserves := market.session.reserves:
+        model.reserves = reserve_block(market, reserves)
+
     _add_balance(model, market)
     _add_blocks(model, market)
     _add_complex_orders(model, market)
@@ -48,6 +52,7 @@ def welfare_model(market: Market) -> pyo.ConcreteModel:
         + sum(step.side * step.price * model.scheduled[s] for s, step in enumerate(market.complex_steps))
         + sum(b.side * b.price * sum(b.volume.values()) * model.ratio[n] for n, b in enumerate(market.blocks))
         + sum(way.tariff * model.sent[key] for key, way in market.ways.items())
+        - (model.reserves.value if reserves else 0)
     ) + sum(orders.fixed_term[n] * model.is_running[n] for n in model.is_running if orders.scalable[n])
     model.linear_part = pyo.Expression(expr=model.nothing - cost)
     model.welfare = pyo.Expression(
@@ -119,6 +124,8 @@ def schedule(model: pyo.ConcreteModel, market: Market, order: int) -> list[Any]:
 def network_limits(model: pyo.ConcreteModel, market: Market) -> Iterator[Limit]:
     """Every limit on flows and positions, other than the lines' own capacities."""
     limits = (*_zone_limits(model, market), *_line_limits(model, market), *_region_limits(model, market))
+    if reserves := market.session.reserves:
+        limits += tuple(reserve_limits(model, market, reserves))
     return (limit for limit in limits if math.isfinite(limit[0]) or math.isfinite(limit[2]))
 
 
@@ -174,6 +181,9 @@ def _add_balance(model: pyo.ConcreteModel, market: Market) -> None:
     for place in market.places:
         model.rules.add(model.net_position[place] == sum(supply[place]))
         model.rules.add(model.net_position[place] == sum(exports[place]))
+    if market.session.reserves:
+        for place, procured in zip(market.reserve_places, model.reserves.procured.values(), strict=True):
+            model.rules.add(procured == sum(supply[place]))
 
 
 def _add_blocks(model: pyo.ConcreteModel, market: Market) -> None:
@@ -182,7 +192,7 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market) -> None:
         model.rules.add(model.ratio[number] >= block.min_ratio * model.is_active[number])
         if block.parent is not None:
             model.rules.add(model.ratio[number] <= model.ratio[block.parent])
-    for group in range(len(market.session.blocks.group_names)):
+    for group in range(len(market.group_names)):
         model.rules.add(model.nothing + sum(model.ratio[member] for member in market.members(group)) <= 1)
 
 

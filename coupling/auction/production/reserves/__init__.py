@@ -1,0 +1,1 @@
+"""Balancing capacity in the production engine. See docs/cooptimisation.md."""

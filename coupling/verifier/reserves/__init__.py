@@ -1,0 +1,1 @@
+"""The rules of balancing capacity, from their definition in docs/cooptimisation.md."""

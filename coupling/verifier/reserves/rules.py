@@ -1,0 +1,62 @@
+"""Balancing capacity balances, keeps to every limit whatever is activated, and counts in the welfare."""
+
+import numpy as np
+
+from coupling.result import Solution
+from coupling.session import Session
+from coupling.verifier.findings import MEGAWATT, Violation, first
+from coupling.verifier.moves import NetworkMoves
+from coupling.verifier.reserves import offers
+from coupling.verifier.reserves.moves import JointMoves
+from coupling.verifier.reserves.plan import Plan
+
+
+def check_shapes(session: Session, solution: Solution) -> list[Violation]:
+    reserves, found = session.reserves, solution.reserves
+    if not reserves or not found:
+        return [Violation("shape", "only one of session and result has reserves")] if reserves or found else []
+    shapes = dict.fromkeys(("prices", "premiums", "met"), reserves.demand.shape) | {
+        "ratios": (len(reserves.offers),),
+        "exchanges": (4, len(reserves.borders), session.periods),
+        "shared": reserves.sharing.volume.shape,
+        "substituted": reserves.demand[:2].shape,
+    }
+    return [
+        Violation("shape", f"the reserves' {name} is not one finite number for each entry")
+        for name, shape in shapes.items()
+        if np.shape(values := getattr(found, name)) != shape or not np.isfinite(values).all()
+    ]
+
+
+def moves_of(session: Session, solution: Solution, *, held: bool = False) -> NetworkMoves:
+    """The network's moves, with those of the reserves if there are any."""
+    energy = NetworkMoves(session, solution)
+    if session.reserves and solution.reserves:
+        return JointMoves(energy, Plan(session, session.reserves, solution.reserves), held=held)
+    return energy
+
+
+def check(moves: NetworkMoves) -> list[Violation]:
+    if not isinstance(moves, JointMoves):
+        return []
+    session, plan = moves.session, moves.plan
+    outside = (plan.values < -MEGAWATT) | (plan.values > plan.most + MEGAWATT)
+    needed = (plan.procured @ plan.values).reshape(plan.reserves.demand.shape)
+    unbalanced = abs(offers.accepted(session, plan.reserves, plan.found) - needed) > MEGAWATT
+    return [
+        *offers.check(session, plan.reserves, plan.found),
+        *offers.by_market("reserve balance", unbalanced, session),
+        *offers.by_market("reserve demand met", outside[plan.met], session),
+        *first("exchange of reserves switched off", outside[plan.sent].any(axis=(0, 1)), "border", plan.border_names),
+        *first("sharing beyond its agreement", outside[plan.shared], "agreement", range(len(plan.shared))),
+        *first("substitution not agreed", outside[plan.substituted].any(axis=0), "zone", session.zones.id),
+        *moves.breaches(),
+    ]
+
+
+def welfare(moves: NetworkMoves) -> float:
+    if not isinstance(moves, JointMoves):
+        return 0
+    session, plan = moves.session, moves.plan
+    value = np.sum(plan.worth * plan.values) - np.sum(plan.reserves.precedence * plan.reserves.demand)
+    return session.hours * float(value) - offers.cost(session, plan.reserves, plan.found)
