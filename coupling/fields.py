@@ -1,6 +1,6 @@
 """The kinds of value that sessions and changes are made of. The bounds also keep out NaN and infinity."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
@@ -21,3 +21,4 @@ MeritNumber = Annotated[float, Meta(ge=0, le=limits.MERIT_NUMBER, multiple_of=1)
 Money = Annotated[float, Meta(ge=0, le=limits.MONEY)]
 Tick = Annotated[float, Meta(ge=1e-6, le=1_000)]
 Factor = Annotated[float, Meta(ge=-100, le=100)]
+ReserveProduct = Literal["afrr_up", "afrr_down", "mfrr_up", "mfrr_down"]

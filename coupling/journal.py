@@ -29,6 +29,7 @@ RULES = {
     "linked_to_energy": ("tie rule", "Linked MW worth the same as energy and as reserve were sold as energy."),
     "border_priority": ("tie rule", "Capacity worth the same to several reserves went by the border's priority."),
     "demand_priority": ("tie rule", "Scarce reserves met a TSO's demands in the order of its priority."),
+    "least_spare": ("tie rule", "Reserves that cost nothing were not bought beyond need."),
     "least_substitution": ("tie rule", "aFRR did not stand in for mFRR where that saved nothing."),
     "linked_priority": ("tie rule", "Linked MW worth the same as several reserves went by the zone's priority."),
     "most_volume": ("tie rule", "Of volumes of equal welfare, those that trade most were taken."),

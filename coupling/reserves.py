@@ -6,13 +6,15 @@ Products are counted as in `PRODUCTS`. Lines, blocks and groups go by name, so r
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
+from typing import get_args
 
 import numpy as np
 
+from coupling.fields import ReserveProduct
 from coupling.tables import Bools, Floats, Ints, Table
 
-PRODUCTS = ("afrr_up", "afrr_down", "mfrr_up", "mfrr_down")  # also the default priority: Annex 1, 1.1(j)
-PRODUCT_NAMES = dict(zip(PRODUCTS, ("aFRR up", "aFRR down", "mFRR up", "mFRR down"), strict=True))
+PRODUCTS: tuple[ReserveProduct, ...] = get_args(ReserveProduct)  # also the default priority: Annex 1, 1.1(j)
+PRODUCT_NAMES: dict[str, str] = dict(zip(PRODUCTS, ("aFRR up", "aFRR down", "mFRR up", "mFRR down"), strict=True))
 DIRECTIONS = ("up", "down")
 AFRR, MFRR = slice(0, 2), slice(2, 4)  # each up, then down
 IS_DOWN = np.array([False, True, False, True])
@@ -41,6 +43,11 @@ class Offers(Table):
         links = zip(self.id, self.parent, self.child, self.group, strict=True)
         linked = np.fromiter((name in parents or any(others) for name, *others in links), np.bool_, len(self))
         return linked | (self.min_ratio > 0)
+
+    @classmethod
+    def plain(cls, zone: Ints, product: Ints, period: Ints, length: Ints, price: Floats, volume: Floats) -> "Offers":
+        none = (None,) * len(zone)
+        return cls(none, zone, product, period, length, price, volume, np.zeros(len(zone)), none, none, none)
 
     def profile(self, periods: int) -> Floats:
         """Offer x period, in MW."""
@@ -150,7 +157,7 @@ class Reserves:
 @dataclass(frozen=True, eq=False)
 class ReserveSolution:
     prices: Floats  # product x zone x period, EUR per MW and hour
-    premiums: Floats  # how far a MW's worth lies above the zone's maximum price
+    premiums: Floats  # how far a MW's worth lies above the zone's maximum price, or below zero
     ratios: Floats  # the share of each offer that is accepted
     met: Floats  # product x zone x period: the demand met, by any means
     exchanges: Floats  # product x border x period: positive where `from` provides for `to`

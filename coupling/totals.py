@@ -18,6 +18,8 @@ TOTAL_NAMES = {
     "lines_with_ramps": "lines with a ramping limit",
     "zones_with_ramps": "zones with a ramping limit",
     "flow_based_zones": "flow-based zones",
+    "reserve_borders": "borders open to balancing capacity",
+    "reserve_demand": "MW of balancing capacity wanted in a mean period",
 } | USAGE_NAMES
 
 
@@ -38,4 +40,6 @@ def totals(session: Session) -> dict[str, int]:
         "lines_with_ramps": int(np.isfinite(lines.ramp).sum()),
         "zones_with_ramps": int(np.isfinite(zones.ramp).sum()),
         "flow_based_zones": sum(len(region.zones) for region in session.regions),
+        "reserve_borders": len(session.reserves.borders) if session.reserves else 0,
+        "reserve_demand": round(float(session.reserves.demand.sum()) / session.periods) if session.reserves else 0,
     } | {name: sum(by_zone.values()) for name, by_zone in count_by_zone(session).items()}

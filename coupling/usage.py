@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from coupling.reserves import MFRR, Offers
 from coupling.session import NONE, Session
-from coupling.tables import Ints
+from coupling.tables import Bools, Ints
 
 # Nothing is counted under two of these.
 FUNCTIONALITIES = {
@@ -13,6 +14,7 @@ FUNCTIONALITIES = {
     "flexible": "flexible orders",
     "merit_orders": "merit orders",
     "flow_based_rows": "flow-based constraints",
+    "reserve_offers": "balancing capacity offers",
 }
 # Kinds within them. A linked block is one that has a parent.
 FEATURES = {
@@ -21,6 +23,9 @@ FEATURES = {
     "mic": "minimum income orders",
     "scalable": "scalable complex orders",
     "pun": "PUN orders",
+    "afrr": "offers of aFRR",
+    "mfrr": "offers of mFRR",
+    "reserve_blocks": "indivisible or linked balancing capacity offers",
 }
 FUNCTIONALITY_OF = {
     "linked_blocks": "blocks",
@@ -28,6 +33,9 @@ FUNCTIONALITY_OF = {
     "mic": "complex",
     "scalable": "complex",
     "pun": "merit_orders",
+    "afrr": "reserve_offers",
+    "mfrr": "reserve_offers",
+    "reserve_blocks": "reserve_offers",
 }
 USAGE_NAMES = FUNCTIONALITIES | FEATURES
 
@@ -37,12 +45,20 @@ def count_by_zone(session: Session) -> dict[str, dict[str, int]]:
     counts = {"flow_based_rows": {region.id: len(region.ram) for region in session.regions if len(region.ram)}}
     for key, zones in _zones_of(session).items():
         counts[key] = {session.zones.id[zone]: count for zone, count in enumerate(np.bincount(zones).tolist()) if count}
-    return {key: counts[key] for key in USAGE_NAMES}
+    return {key: counts.get(key, {}) for key in USAGE_NAMES}
+
+
+def reserve_kinds(offers: Offers) -> dict[str, Bools]:
+    """Which offers of balancing capacity count under each key."""
+    is_afrr = offers.product < MFRR.start
+    return {"reserve_offers": is_afrr | True, "afrr": is_afrr, "mfrr": ~is_afrr, "reserve_blocks": offers.is_block}
 
 
 def _zones_of(session: Session) -> dict[str, Ints]:
     blocks, orders, merit = session.blocks, session.complex, session.merit_orders
-    return {
+    offers = session.reserves.offers if session.reserves else None
+    of_reserves = {key: offers.zone[counts] for key, counts in reserve_kinds(offers).items()} if offers else {}
+    return of_reserves | {
         "curves": session.curves.zone[session.curves.owner],
         "blocks": blocks.zone,
         "complex": orders.zone,

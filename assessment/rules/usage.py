@@ -105,6 +105,8 @@ def _bears_on(earlier: Operation, operation: op.ProductOperation) -> bool:
     """Whether it may have changed the count that the operation depends on."""
     if isinstance(earlier, op.MakeFlowBased):
         products = {"flow_based_rows"}
+    elif isinstance(earlier, op.CoOptimise):
+        products = {"reserve_offers"}
     elif isinstance(earlier, op.ProductOperation):
         products = {earlier.product, getattr(earlier, "by", earlier.product)}
     else:
@@ -131,7 +133,9 @@ def _on_products(operation: op.ProductOperation, usages: Sequence[Usage], earlie
         return (
             "every session has that many already" if not earlier and min(counts, default=0) >= operation.count else None
         )
-    if any(isinstance(each, op.IntroduceProduct | op.ReplaceProduct | op.MakeFlowBased) for each in earlier):
+    if any(
+        isinstance(each, op.IntroduceProduct | op.ReplaceProduct | op.MakeFlowBased | op.CoOptimise) for each in earlier
+    ):
         return None
     if not any(counts):
         return f"the sessions have no {words} there"

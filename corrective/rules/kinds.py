@@ -39,7 +39,7 @@ _KIND_OF = {
     "withdraw_product": Kind.PRODUCT,
     "lengthen_mtu": Kind.PRODUCT,  # the products with shorter periods are no longer offered
 }
-BALANCING_PRODUCTS = frozenset({"reserve_orders"})
+BALANCING_PRODUCTS = frozenset({"reserve_offers", "afrr", "mfrr", "reserve_blocks"})
 # Whatever is not named here counts as a legal requirement, so a new functionality is protected until it is listed.
 OPTIONAL_PRODUCTS = BALANCING_PRODUCTS | {
     *("linked_blocks", "exclusive_blocks", "flexible"),

@@ -15,6 +15,9 @@ from coupling.changes.lengthen_mtu import lengthen_mtu
 from coupling.changes.limit_feature import limit_feature
 from coupling.changes.limit_usage import limit_usage
 from coupling.changes.replace_product import REPLACERS
+from coupling.changes.reserves.carrying import carried
+from coupling.changes.reserves.switch_on import co_optimise
+from coupling.changes.reserves.usage import scale_offers
 from coupling.changes.scale_blocks import scale_blocks
 from coupling.changes.scale_complex import scale_complex
 from coupling.changes.scale_curves import scale_curves
@@ -27,6 +30,7 @@ from coupling.changes.specification import (
     AddLine,
     AddZone,
     ChangeLine,
+    CoOptimise,
     IntroduceProduct,
     LengthenMtu,
     LimitFeature,
@@ -57,13 +61,14 @@ SCALERS = {
     "flexible": scale_flexible,
     "merit_orders": scale_merit_orders,
     "flow_based_rows": scale_rows,
+    "reserve_offers": scale_offers,
 }
 
 
 def apply_operations(session: Session, operations: Iterable[Operation], seed: int) -> Session:
     """A zone that this session lacks is passed over: `Change.check_zones` holds the change against all of them."""
     for operation in operations:
-        session = _apply(session, operation, _random(session, operation, seed))
+        session = carried(session, _apply(session, operation, _random(session, operation, seed)), operation)
     return session
 
 
@@ -73,6 +78,8 @@ def _apply(session: Session, operation: Operation, random: np.random.Generator) 
     if isinstance(operation, RunOperation):
         return session
     match operation:
+        case CoOptimise():
+            return co_optimise(session, operation, _in_zones(session, operation.zones), random)
         case ShortenMtu():
             return shorten_mtu(session, operation.mtu_minutes, random)
         case LengthenMtu():

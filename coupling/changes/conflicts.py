@@ -12,7 +12,7 @@ from typing import Literal
 
 from coupling.auction.parameters import PARAMETER_NAMES
 from coupling.changes import specification as op
-from coupling.changes.operations.base import megawatts
+from coupling.changes.operations.base import megawatts, percent
 from coupling.changes.operations.products import LIMITABLE
 from coupling.changes.specification import Operation
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
@@ -83,6 +83,12 @@ def claims(operation: Operation) -> Iterator[Claim]:
     elif isinstance(operation, op.NetworkOperation):
         yield from _on_network(operation)
     match operation:
+        case op.CoOptimise():
+            kinds = ("reserve_offers", *sorted({name.partition("_")[0] for name in operation.products}))
+            yield from (Claim("adds to", USAGE_NAMES[kind], operation.zones) for kind in kinds)
+            yield Claim("sets", "the reserves' share of capacity", operation.zones, percent(operation.share))
+            method = "a fixed split" if operation.fixed_split else "co-optimisation"
+            yield Claim("sets", "the allocation of capacity to reserves", value=method)
         case op.MergeZones():
             yield from (Claim("merges", f"the zone {zone}") for zone in operation.zones)
         case op.RemoveZone():

@@ -6,6 +6,7 @@ import numpy as np
 
 from coupling.changes import rebid
 from coupling.changes.families import by_family, ungrouped, unlinked, without_blocks
+from coupling.changes.reserves.usage import limit_offers
 from coupling.changes.scale_curves import merge_steps
 from coupling.changes.scale_rows import limit_rows
 from coupling.changes.shares import apportion
@@ -17,6 +18,8 @@ from coupling.usage import FUNCTIONALITY_OF
 def limit_usage(session: Session, product: str, in_zone: Bools, most: int, random: np.random.Generator) -> Session:
     if product == "flow_based_rows":
         return limit_rows(session, in_zone, most, random)
+    if FUNCTIONALITY_OF.get(product, product) == "reserve_offers":
+        return limit_offers(session, product, in_zone, most, random)
     if product == "curves":
         chosen = in_zone[session.curves.zone[session.curves.owner]]
         excess = int(chosen.sum()) - most

@@ -18,6 +18,7 @@ from coupling.changes.operations.products import (
     ScaleUsage,
     WithdrawProduct,
 )
+from coupling.changes.operations.reserves import CoOptimise
 from coupling.changes.operations.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.operations.time_unit import LengthenMtu, ShortenMtu
 from coupling.changes.operations.zones import AddZone, MergeZones, RemoveZone, SplitZone
@@ -32,7 +33,16 @@ ProductOperation = ScaleUsage | IntroduceProduct | ReplaceProduct | WithdrawProd
 ZoneOperation = AddZone | SplitZone | MergeZones | RemoveZone
 HubOperation = AddHub | RemoveHub | AddArea | RemoveArea
 NetworkOperation = AddLine | ChangeLine | RemoveLine | LimitNetPositionRamp | MakeFlowBased
-Operation = ProductOperation | ShortenMtu | LengthenMtu | ZoneOperation | HubOperation | NetworkOperation | RunOperation
+Operation = (
+    ProductOperation
+    | ShortenMtu
+    | LengthenMtu
+    | ZoneOperation
+    | HubOperation
+    | NetworkOperation
+    | RunOperation
+    | CoOptimise
+)
 
 
 class Change(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):

@@ -1,6 +1,7 @@
 """Read a result file back, against its session. Only the format's core fields are required, and reports are ignored."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -9,7 +10,7 @@ from msgspec import Meta, Struct
 
 from coupling.errors import InputError
 from coupling.fields import Count
-from coupling.files import documents
+from coupling.files import documents, reserve_results
 from coupling.files.columns import bools, ints, require_series
 from coupling.journal import RULES, LogEntry
 from coupling.result import Result, Solution
@@ -62,8 +63,9 @@ def result_from_data(data: object, session: Session) -> Result:
     for number, entry in enumerate(document.log):
         if entry.code not in RULES:
             raise InputError(f"unknown rule '{entry.code}'", field=f"log[{number}].code")
+    reserves = reserve_results.solution_from_data(data, session, session.reserves) if session.reserves else None
     return Result(
-        solution=_solution(document, session),
+        solution=replace(_solution(document, session), reserves=reserves),
         status=document.status,
         bound=document.bound,
         first_solution_seconds=document.first_solution_seconds,

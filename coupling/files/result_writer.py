@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from coupling.files import reserve_results
 from coupling.reports import prices
-from coupling.reports.constraints import network_limits
+from coupling.reports.constraints import limits_and_reserve_prices
 from coupling.reports.exchanges import Level, hub_volumes, scheduled_exchanges
 from coupling.reports.orders import block_outcomes, paradoxically_rejected
 from coupling.reports.reference_prices import reference_prices
+from coupling.reports.reserves import reserve_report
 from coupling.reports.surplus import surplus_by_zone
 from coupling.result import Result, Solution
 from coupling.session import NONE, Session
@@ -35,6 +37,8 @@ def result_to_data(session: Session, result: Result, *, reports: bool = True) ->
         **_solution(session, solution),
         "log": [asdict(entry) | {"kind": entry.kind, "meaning": entry.sentence} for entry in result.log],
     }
+    if session.reserves and solution.reserves:
+        data |= reserve_results.solution_to_data(session, session.reserves, solution.reserves)
     return data | _reports(session, solution) if reports else data
 
 
@@ -86,11 +90,14 @@ def _reports(session: Session, solution: Solution) -> Data:
 def _constraints(session: Session, solution: Solution) -> Data:
     shadow_prices: defaultdict[str, Data] = defaultdict(dict)
     margins = {}
-    for limit in network_limits(session, solution):
+    limits, of_reserves = limits_and_reserve_prices(session, solution)
+    for limit in limits:
         shadow_prices[limit.kind][limit.id] = limit.shadow_price.tolist()
         if limit.kind == "flow_based":
             margins[limit.id] = {"allocated": _short(limit.used), "remaining": _short(limit.most - limit.used)}
-    return {"shadow_prices": dict(shadow_prices), "flow_based": margins}
+    data = {"shadow_prices": dict(shadow_prices), "flow_based": margins}
+    report = reserve_report(session, solution)
+    return data | reserve_results.reports_to_data(report, solution, of_reserves) if report and of_reserves else data
 
 
 def _accepted_blocks(session: Session, solution: Solution) -> Data:

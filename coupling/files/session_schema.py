@@ -15,6 +15,7 @@ from coupling.fields import (
     Name,
     Price,
     Ratio,
+    ReserveProduct,
     SignedVolume,
     Tariff,
     Tick,
@@ -29,7 +30,6 @@ PRICE_TICK = 0.01
 VOLUME_TICK = 0.1
 
 Series = list[SignedVolume]
-ReserveProduct = Literal["afrr_up", "afrr_down", "mfrr_up", "mfrr_down"]
 
 
 class Entry(Struct, forbid_unknown_fields=True, kw_only=True):

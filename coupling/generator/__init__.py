@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from coupling.changes.apply import apply_operations
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_schema import FORMAT
 from coupling.generator import curves, grid, orders
@@ -34,7 +35,7 @@ def generate_session(
         "flexible": orders.flexible_orders,
         "merit_orders": orders.merit_orders,
     }
-    return session_from_data(
+    session = session_from_data(
         {
             "format": FORMAT,
             "delivery_day": day.isoformat(),
@@ -44,3 +45,4 @@ def generate_session(
             **{name: make(recipe, outlook, next(streams)) for name, make in parts.items()},
         }
     )
+    return apply_operations(session, [recipe.reserves], seed) if recipe.reserves else session

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from coupling.changes.operations.reserves import CoOptimise
 from coupling.errors import InputError
 from coupling.generator.geography import ITALY, ZONES
 
@@ -27,6 +28,7 @@ class Recipe:
     pun_orders: int = 0
     cable_rules: bool = False  # losses, ramps and tariffs on the sea cables
     flow_based_rows: int = 0  # for each region and period; with none, every border is a line
+    reserves: CoOptimise | None = None  # balancing capacity, as that change would bring it in
 
     def __post_init__(self) -> None:
         if not self.zones or not set(self.zones) <= set(ZONES):

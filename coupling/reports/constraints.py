@@ -11,9 +11,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from coupling.auction.production.builder import Builder
-from coupling.auction.production.network import Network
+from coupling.auction.production.reserves.network import ReserveNetwork, network_of
 from coupling.decoupling import in_force
+from coupling.reports import reserve_limits
 from coupling.reports.exchanges import region_positions
+from coupling.reports.reserves import reserve_report, with_markets_as_zones
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Floats, Ints
@@ -60,6 +62,13 @@ def binding_constraints(session: Session, solution: Solution) -> list[BindingCon
 
 
 def network_limits(session: Session, solution: Solution) -> list[Limit]:
+    """With reserves, `used` is energy's part, and `least` and `most` are what the reserves leave to it."""
+    return limits_and_reserve_prices(session, solution)[0]
+
+
+def limits_and_reserve_prices(
+    session: Session, solution: Solution
+) -> tuple[list[Limit], reserve_limits.ReserveShadowPrices | None]:
     session = in_force(session)
     lines, periods = session.lines, np.arange(session.periods)
     problem = _Problem(session, solution)
@@ -73,29 +82,38 @@ def network_limits(session: Session, solution: Solution) -> list[Limit]:
     rising = np.where(lines.forward[network.split] < 0, -backward, forward).clip(min=0) * at_forward
     falling = np.where(lines.backward[network.split] < 0, -forward, backward).clip(min=0) * at_backward
     capacity[network.split] = rising - falling
+    least, most, of_reserves = -lines.backward, lines.forward, None
+    slack = np.stack([problem.row_upper - problem.activity, problem.activity - problem.row_lower])
+    if isinstance(network, ReserveNetwork):
+        of_reserves = reserve_limits.shadow_prices(network, shadow)
+        room, price = reserve_limits.leave_to_energy(network, slack, shadow)
+        least, most = np.maximum(least, solution.flows - room[1]), np.minimum(most, solution.flows + room[0])
+        capacity += price
     limits = [
-        Limit("capacity", name, periods, (), solution.flows[n], -lines.backward[n], lines.forward[n], capacity[n])
+        Limit("capacity", name, periods, (), solution.flows[n], least[n], most[n], capacity[n])
         for n, name in enumerate(lines.id)
     ]
 
     def of_rows(kind: Kind, name: str, rows: Ints, period: Ints, element: tuple[str, ...] = ()) -> Limit:
-        lower, upper, used = problem.row_lower[rows], problem.row_upper[rows], problem.activity[rows]
+        lower, upper, used = problem.row_lower[rows], problem.row_upper[rows], problem.of_energy[rows]
         # A ramp's row is offset by the flow before and the nominations; here it is the change itself.
         offset = (lower + upper) / 2 if kind.endswith("ramp") else 0
+        if of_reserves:
+            lower, upper = used - slack[1, rows], used + slack[0, rows]
         return Limit(kind, name, period, element, used - offset, lower - offset, upper - offset, shadow[rows])
 
     families: list[tuple[Kind, tuple[str, ...], Ints]] = [
         ("ramp", lines.id, network.ramp_rows),
         ("line_set", session.line_sets.id, network.set_rows),
         ("line_set_ramp", session.line_sets.id, network.set_ramp_rows),
-        ("net_position", session.zones.id, network.position_rows),
-        ("net_position_ramp", session.zones.id, network.position_ramp_rows),
+        ("net_position", session.zones.id, network.position_rows[: len(session.zones)]),
+        ("net_position_ramp", session.zones.id, network.position_ramp_rows[: len(session.zones)]),
     ]
     for kind, ids, table in families:
         limits += [of_rows(kind, name, rows, periods) for name, rows in zip(ids, table, strict=True) if rows[0] >= 0]
     for region, rows in zip(session.regions, network.margin_rows, strict=True):
         limits.append(of_rows("flow_based", region.id, rows, region.period, region.element))
-    return limits
+    return limits, of_reserves
 
 
 class _Problem:
@@ -103,12 +121,13 @@ class _Problem:
 
     def __init__(self, session: Session, solution: Solution) -> None:
         builder = Builder()
-        balance = builder.rows(np.zeros(solution.prices.shape), 0)
-        self.network = network = Network(session, builder, balance)
+        whole, priced = with_markets_as_zones(session, solution)
+        balance = builder.rows(np.zeros(priced.prices.shape), 0)
+        self.network = network = network_of(whole, builder, balance)
         cost, self.lower, self.upper = builder.column_data()
         self.row_lower, self.row_upper, _, _ = builder.row_data()
         self.matrix, self.first_limit = builder.matrix(), balance.size
-        self.income = self.matrix[: balance.size].T @ (solution.prices + solution.premiums).ravel() - cost
+        self.income = self.matrix[: balance.size].T @ (priced.prices + priced.premiums).ravel() - cost
 
         self.values = values = np.zeros(len(cost))
         values[network.forward] = solution.flows
@@ -116,7 +135,11 @@ class _Problem:
         values[network.backward] = (-solution.flows[network.split]).clip(min=0)
         values[network.exchanges] = np.stack([solution.exchanges, -solution.exchanges]).clip(min=0)
         values[network.positions] = region_positions(session, solution)[network.position_zones]
-        self.activity = self.matrix @ values
+        self.activity = self.of_energy = self.matrix @ values
+        if isinstance(network, ReserveNetwork) and (report := reserve_report(session, solution)):
+            values[self.lower == self.upper] = self.lower[self.lower == self.upper]
+            reserve_limits.set_values(network, report, values)
+            self.activity = self.matrix @ values
 
     def shadow_prices(self) -> tuple[Floats, Floats]:
         """Those of the rows, and what they leave of each column's income: the price of the column's own limit."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coupling.reports.reserves import with_markets_as_zones
 from coupling.result import Solution
 from coupling.session import NONE, SELL, Session
 from coupling.tables import Floats, sum_by
@@ -52,6 +53,15 @@ class BlockOutcome:
 
 def block_outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     """One for each block, in the session's order."""
+    return _outcomes(*with_markets_as_zones(session, solution))[: len(session.blocks)]
+
+
+def offer_outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
+    """One for each offer of balancing capacity that is indivisible or linked, in the session's order."""
+    return _outcomes(*with_markets_as_zones(session, solution))[len(session.blocks) :]
+
+
+def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     blocks, ratio = session.blocks, solution.block_ratios
     total = blocks.volume.sum(axis=1)
     money = (blocks.volume * solution.prices[blocks.zone]).sum(axis=1)

@@ -41,6 +41,7 @@ def _as_one_zone(session: Session, solution: Solution, region: ReferenceRegion) 
         lines=session.lines.take(nothing),
         line_sets=replace(sets, sign=np.zeros((0, 0))),
         regions=(),
+        reserves=None,
         curves=merged(session.curves).join(_price_takers(zone, solution.net_positions[region.zones].sum(axis=0))),
         blocks=replace(blocks, parent=position[blocks.parent]),
         flexible=merged(session.flexible),

@@ -1,4 +1,4 @@
-"""Economic surplus and congestion income, zone by zone. Over all zones they add up to the welfare."""
+"""Economic surplus and congestion income, zone by zone. They add up to energy's part of the welfare."""
 
 from dataclasses import dataclass
 

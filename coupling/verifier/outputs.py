@@ -11,6 +11,7 @@ from coupling.result import Solution
 from coupling.session import NONE, Session
 from coupling.verifier import network
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation
+from coupling.verifier.reserves import outputs as reserves
 
 Check = Callable[[Session, Solution, Any], bool]
 
@@ -32,8 +33,9 @@ def _is_rounded(session: Session, stated: Any, exact: np.ndarray, tick: np.ndarr
     return bool(np.all((abs(ticks - ticks.round()) < 1e-3) & (outwards > -0.5 + 1e-7) & (outwards <= 0.5 + 2e-6)))
 
 
-def _surplus_adds_up(_: Session, solution: Solution, stated: Any) -> bool:
-    return abs(sum(sum(parts.values()) for parts in stated.values()) - solution.welfare) <= 1 + 1e-9 * solution.welfare
+def _surplus_adds_up(session: Session, solution: Solution, stated: Any) -> bool:
+    total = sum(sum(parts.values()) for parts in stated.values()) + reserves.surplus(session, solution)
+    return abs(total - solution.welfare) <= 1 + 1e-9 * solution.welfare
 
 
 def _exchanges_balance(session: Session, solution: Solution, stated: Any) -> bool:
@@ -59,9 +61,11 @@ def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> boo
     zones, positions = session.zones, network.region_positions(session, solution)
     unlimited = np.isinf(zones.net_position_min) & np.isinf(zones.net_position_max)
     unlimited &= (np.isinf(zones.ramp) & ~zones.decoupled)[:, None]
+    taken = reserves.margins_taken(session, solution)
     for region, exchanges in network.with_exchanges(session, solution):
         shadow = np.array(stated["flow_based"][region.id], dtype=np.float64)
-        slack = region.margin - network.loading(region, positions[region.zones], exchanges) > 10 * MEGAWATT
+        margin = region.margin - taken.get(region.id, 0)
+        slack = margin - network.loading(region, positions[region.zones], exchanges) > 10 * MEGAWATT
         if np.any((shadow < 0) | (slack & (shadow > PRICE))):
             return False
         hub_price = (solution.prices + solution.premiums)[region.zones].T.copy()
@@ -110,12 +114,17 @@ def _are_rejected_in_the_money(session: Session, solution: Solution, stated: Any
 
 
 def _margins_are_right(session: Session, solution: Solution, stated: Any) -> bool:
-    positions = network.region_positions(session, solution)
+    positions, taken = network.region_positions(session, solution), reserves.margins_taken(session, solution)
     for region, exchanges in network.with_exchanges(session, solution):
         used, own = network.loading(region, positions[region.zones], exchanges), stated[region.id]
-        if not np.allclose([own["allocated"], own["remaining"]], [used, region.margin - used], atol=10 * MEGAWATT):
+        left = region.margin - used - taken.get(region.id, 0)
+        if not np.allclose([own["allocated"], own["remaining"]], [used, left], atol=10 * MEGAWATT):
             return False
     return True
+
+
+def _on_plan(holds: Callable[[Any, Any], bool]) -> Check:
+    return lambda session, solution, stated: holds(reserves.plan_of(session, solution), stated)
 
 
 CHECKS: dict[str, Check] = {
@@ -132,4 +141,4 @@ CHECKS: dict[str, Check] = {
     "surplus": _surplus_adds_up,
     "scheduled_exchanges": _exchanges_balance,
     "shadow_prices": _shadow_prices_fit,
-}
+} | {field: _on_plan(holds) for field, holds in reserves.CHECKS.items()}

@@ -121,11 +121,7 @@ def test_a_malformed_session_is_refused_by_file_and_field(parts, message):
 
 @pytest.mark.parametrize(
     ("parts", "message"),
-    [
-        ({"reserve_offers": [{}]}, "reserve_offers: this engine version cannot clear balancing capacity"),
-        ({"reserve_demand": [{}]}, "reserve_demand: this engine version cannot clear balancing capacity"),
-        ({"lines": [line([5, 5], [5, 5], end="Süd", reserve_share=0.1)]}, "lines[0].reserve_share: this engine"),
-    ],
+    [],
 )
 def test_what_the_engine_cannot_clear_is_refused_by_name(parts, message):
     assert refusal(CLEAN | parts).startswith(f"day.json: {message}")

@@ -17,8 +17,8 @@ LINEAR = 2e-5  # EUR/MWh: a linear segment is placed only so closely
 def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
     zones = market.session.zones
     model = pyo.ConcreteModel()
-    # What balancing capacity is worth has no ceiling: above the maximum price it is a premium.
-    low, high = [*zones.price_min] * 5, [*zones.price_max, *[math.inf] * 4 * len(zones)]
+    # What balancing capacity is worth has no limits: beyond those of its price it is a premium.
+    low, high = [*zones.price_min, *[-math.inf] * 4 * len(zones)], [*zones.price_max, *[math.inf] * 4 * len(zones)]
     model.price = pyo.Var(
         market.places + market.reserve_places,
         bounds=lambda _, zone, period: (low[zone], high[zone]),

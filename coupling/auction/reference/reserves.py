@@ -33,6 +33,7 @@ def reserve_block(market: Market, reserves: Reserves) -> pyo.Block:
         return math.inf if allowed else 0
 
     block.met = variables(product(range(4), zones, periods), lambda k, z, t: reserves.demand[k, z, t])
+    block.spare = variables(block.met, lambda k, *_: unless(reserves.traded[k]))
     block.sent = variables(product(range(4), range(len(borders)), WAYS, periods), lambda k, b, *_: unless(usable[k, b]))
     block.shared = variables(
         product(range(len(sharing)), periods),
@@ -42,7 +43,7 @@ def reserve_block(market: Market, reserves: Reserves) -> pyo.Block:
     block.held = variables(product(range(2), range(len(borders)), WAYS, periods), lambda *_: math.inf)
     block.lacking = variables(product(range(len(limits)), periods), lambda n, t: unless(limits.least[n, t] > 0))
 
-    procured: dict[tuple[int, int, int], Any] = {key: 1 * met for key, met in block.met.items()}
+    procured: dict[tuple[int, int, int], Any] = {key: met + block.spare[key] for key, met in block.met.items()}
     for (k, border, way, t), sent in block.sent.items():
         provider, receiver = (borders.from_zone[border], borders.to_zone[border])[::way]
         procured[k, provider, t] += sent
@@ -194,15 +195,15 @@ def reserve_solution(
 
     block, offers, shape = volumes.reserves, reserves.offers, reserves.demand.shape
     worth = np.reshape([prices.price[place].value for place in market.reserve_places], shape)
-    ceiling, ratios = market.session.zones.price_max[:, None], np.zeros(len(offers))
+    paid, ratios = worth.clip(0, market.session.zones.price_max[:, None]), np.zeros(len(offers))
     for offer, step in market.offer_steps.items():
         ratios[offer] = volumes.accepted[step].value / (offers.volume[offer] or 1)
     for offer, number in market.offer_blocks.items():
         ratios[offer] = volumes.ratio[number].value
     sent = table(block.sent, 4, len(reserves.borders), 2)
     return ReserveSolution(
-        prices=np.minimum(worth, ceiling),
-        premiums=(worth - ceiling).clip(min=0),
+        prices=paid,
+        premiums=worth - paid,
         ratios=ratios,
         met=table(block.met, *shape[:2]),
         exchanges=sent[:, :, 0] - sent[:, :, 1],

@@ -9,9 +9,21 @@ from coupling import limits
 from coupling.changes.operations.base import BaseOperation, Share, ZoneNames, where
 from coupling.usage import USAGE_NAMES
 
-Functionality = Literal["curves", "blocks", "complex", "flexible", "merit_orders", "flow_based_rows"]
+Functionality = Literal["curves", "blocks", "complex", "flexible", "merit_orders", "flow_based_rows", "reserve_offers"]
 OrderProduct = Literal[
-    "blocks", "complex", "flexible", "merit_orders", "linked_blocks", "exclusive_blocks", "mic", "scalable", "pun"
+    "blocks",
+    "complex",
+    "flexible",
+    "merit_orders",
+    "linked_blocks",
+    "exclusive_blocks",
+    "mic",
+    "scalable",
+    "pun",
+    "reserve_offers",
+    "afrr",
+    "mfrr",
+    "reserve_blocks",
 ]
 NewProduct = Literal[
     "blocks", "linked_blocks", "exclusive_blocks", "flexible", "mic", "scalable", "merit_orders", "pun"

@@ -14,9 +14,9 @@ from coupling.verifier.findings import MEGAWATT, PRICE, RATIO, Violation, first
 
 def check(session: Session, reserves: Reserves, found: ReserveSolution) -> list[Violation]:
     offers, numbers = reserves.offers, range(len(reserves.offers))
-    low, high = session.zones.price_min[:, None], session.zones.price_max[:, None]
-    outside = (found.prices < low - PRICE) | (found.prices > high + PRICE)
-    misplaced = (found.premiums < -PRICE) | ((found.premiums > PRICE) & (found.prices < high - PRICE))
+    high = session.zones.price_max[:, None]
+    outside = (found.prices < -PRICE) | (found.prices > high + PRICE)
+    misplaced = (abs(found.premiums) > PRICE) & (abs(found.prices - high * (found.premiums > 0)) > PRICE)
     plain, gain = ~offers.is_block, margins(reserves, found.prices + found.premiums)
     left, taken = (1 - found.ratios) * offers.volume > MEGAWATT, found.ratios * offers.volume > MEGAWATT
     return [

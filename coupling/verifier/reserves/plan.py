@@ -11,7 +11,7 @@ from coupling.reserves import IS_DOWN, Reserves, ReserveSolution
 from coupling.session import Region, Session
 from coupling.tables import Floats, Ints
 from coupling.verifier.network import each_way
-from coupling.verifier.reserves.offers import market_names
+from coupling.verifier.reserves.offers import accepted, cost, market_names
 
 Rows = sparse.csr_array
 Key = tuple[str, int | str]  # a limit on energy: its rule, and its side (0 above, 1 below) or its region
@@ -31,7 +31,7 @@ class Limit:
 class Plan:
     """Each variable has a value in every period, from zero to `most`. The attributes number the variables.
 
-    What is allocated, and what a minimum lacks, are not in a solution: they are the least that its volumes need.
+    What is spare, what is allocated and what a minimum lacks are not in a solution, but follow from its volumes.
     """
 
     def __init__(self, session: Session, reserves: Reserves, found: ReserveSolution) -> None:
@@ -45,8 +45,11 @@ class Plan:
         self.sent = self._add(each_way(found.exchanges), np.where(may_cross, np.inf, 0))  # way x product x border
         self.shared = self._add(found.shared, sharing.volume * may_cross[sharing.product, reserves.sharing_routes])
         self.substituted = self._add(found.substituted, np.where(may_substitute, np.inf, 0))
+        self.spare = self._add(np.zeros(found.met.shape), np.where(reserves.traded, np.inf, 0)[:, None, None])
         self.held = self._add(np.zeros((2, 2, len(borders), session.periods)), np.inf)  # quality x way x border
         self.lacking = self._add(reserves.limits.least, np.where(reserves.limits.least > 0, np.inf, 0))
+        needed = (self.procured @ self.values).reshape(found.met.shape)
+        self.values[self.spare] = accepted(session, reserves, found) - needed
         self.values[self.held.ravel()] = np.maximum(*(rows @ self.values for rows in self._needs))
         self.values[self.lacking] = (reserves.limits.least - self._within_limits @ self.values).clip(min=0)
 
@@ -58,6 +61,7 @@ class Plan:
         return self._table(
             market.size,
             (market, self.met, 1),
+            (market, self.spare, 1),
             (ends, self.sent, 1),
             (ends[::-1], self.sent, -1),
             (market[sharing.product, sharing.receiver], self.shared, -1),
@@ -78,6 +82,11 @@ class Plan:
         worth[self.met] = price_max[:, None] + self.reserves.precedence
         worth[self.lacking] = -(self.reserves.limits.zones * price_max).max(axis=1)[:, None]
         return worth
+
+    @property
+    def welfare(self) -> float:
+        value = np.sum(self.worth * self.values) - np.sum(self.reserves.precedence * self.reserves.demand)
+        return self.session.hours * float(value) - cost(self.session, self.reserves, self.found)
 
     @cached_property
     def income(self) -> Floats:
@@ -111,7 +120,7 @@ class Plan:
         ]
         for region, share in self._regions():
             kind, cap = f"region {region.id}, constraint", share * region.margin.clip(min=0)
-            found.append(Limit("cap on reserves", kind, range(len(cap)), self._loading[region.id], cap))
+            found.append(Limit("cap on reserves", kind, range(len(cap)), self.loading[region.id], cap))
         return found
 
     @cached_property
@@ -144,7 +153,7 @@ class Plan:
                 swings[rule, side] = self.each_period(reach[side])
                 if "ramp" in rule:
                     swings[rule, side] += sparse.kron(reach[1 - side], sparse.eye_array(periods, k=-1), format="csr")
-        swings |= {("flow-based constraint", name): rows for name, rows in self._loading.items()}
+        swings |= {("flow-based constraint", name): rows for name, rows in self.loading.items()}
         return {key: rows for key, rows in swings.items() if key not in self.set_aside}
 
     @cached_property
@@ -179,7 +188,7 @@ class Plan:
                 (place[product // 2, (way + product) % 2, border], self.sent, counts[product, border]),
                 (place[sharing.product // 2, 1 * against, route], self.shared, counts[sharing.product, route]),
             )
-            for counts in ((IS_DOWN == down)[:, None] | ~borders.common for down in (False, True))
+            for counts in ((down == IS_DOWN)[:, None] | ~borders.common for down in (False, True))
         ]
 
     @cached_property
@@ -189,7 +198,7 @@ class Plan:
         return Rows(covered.reshape(len(limits), self._markets.size) * 1.0) @ self.procured
 
     @cached_property
-    def _loading(self) -> dict[str, Rows]:
+    def loading(self) -> dict[str, Rows]:
         """By region: the flow on each constraint if everything that loads it is activated, and nothing else."""
         borders, periods, loading = self.reserves.borders, self.session.periods, {}
         for region, _ in self._regions():

@@ -41,11 +41,9 @@ def check(moves: NetworkMoves) -> list[Violation]:
         return []
     session, plan = moves.session, moves.plan
     outside = (plan.values < -MEGAWATT) | (plan.values > plan.most + MEGAWATT)
-    needed = (plan.procured @ plan.values).reshape(plan.reserves.demand.shape)
-    unbalanced = abs(offers.accepted(session, plan.reserves, plan.found) - needed) > MEGAWATT
     return [
         *offers.check(session, plan.reserves, plan.found),
-        *offers.by_market("reserve balance", unbalanced, session),
+        *offers.by_market("reserve balance", outside[plan.spare], session),
         *offers.by_market("reserve demand met", outside[plan.met], session),
         *first("exchange of reserves switched off", outside[plan.sent].any(axis=(0, 1)), "border", plan.border_names),
         *first("sharing beyond its agreement", outside[plan.shared], "agreement", range(len(plan.shared))),
@@ -55,8 +53,4 @@ def check(moves: NetworkMoves) -> list[Violation]:
 
 
 def welfare(moves: NetworkMoves) -> float:
-    if not isinstance(moves, JointMoves):
-        return 0
-    session, plan = moves.session, moves.plan
-    value = np.sum(plan.worth * plan.values) - np.sum(plan.reserves.precedence * plan.reserves.demand)
-    return session.hours * float(value) - offers.cost(session, plan.reserves, plan.found)
+    return moves.plan.welfare if isinstance(moves, JointMoves) else 0

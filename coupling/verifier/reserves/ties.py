@@ -56,5 +56,6 @@ def _rules(plan: Plan) -> Iterator[tuple[str, Ints, int]]:
     for rank in reversed(range(4)):
         yield "border priority", np.append(plan.sent[:, on_border == rank], plan.shared[of_sharing == rank]), -1
     for rank in range(4):
-        yield "demand priority", plan.met[reserves.zones.rank.T == rank], 1
+        yield "demand priority", plan.met[rank == reserves.zones.rank.T], 1
+    yield "least spare", plan.spare, -1
     yield "least substitution", plan.substituted, -1

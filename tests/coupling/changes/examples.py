@@ -34,6 +34,7 @@ ON_THE_MAP = [
 ]
 OTHERS = [
     op.AddLine(from_zone="A", to_zone="C", forward=5, backward=0),
+    op.CoOptimise(("A", "B"), ("afrr_up", "mfrr_up"), offers=2, linked=0.5, local=0.3, sharing=0.2, common=True),
     op.ShortenMtu(15),
     op.LengthenMtu(60),
     op.UseEngine("production"),

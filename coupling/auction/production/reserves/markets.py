@@ -12,7 +12,7 @@ from coupling.tables import Floats, Ints, sum_by
 
 def market_zones(reserves: Reserves) -> Ints:
     """Product x zone: the zone that stands for that market, or NONE. They follow the session's own."""
-    borders, active = reserves.borders, reserves.demand.any(axis=(0, 2))
+    borders, active = reserves.borders, reserves.demand.any(axis=(0, 2)) | reserves.limits.zones.any(axis=0)
     active[np.concatenate([reserves.offers.zone, borders.from_zone, borders.to_zone])] = True
     exists = reserves.traded[:, None] & active
     return np.where(exists, len(active) + np.cumsum(exists).reshape(exists.shape) - 1, NONE)
@@ -47,11 +47,12 @@ class Markets:
 
 
 def _zones(session: Session, host: Ints) -> Zones:
-    """A market's dual has no ceiling: what lies above the maximum price is reported as a premium."""
+    """A market's dual has no limits to speak of: what lies beyond the prices' own is reported as a premium."""
     no, unlimited = np.zeros(len(host), dtype=np.bool_), np.full((len(host), session.periods), np.inf)
     return replace(
         session.zones.take(host),
         id=tuple(f"{session.zones.id[zone]} (reserves)" for zone in host),
+        price_min=np.full(len(host), -10.0 * limits.PRICE),
         price_max=np.full(len(host), 10.0 * limits.PRICE),
         net_position_min=-unlimited,
         net_position_max=unlimited,

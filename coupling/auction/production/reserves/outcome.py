@@ -23,8 +23,8 @@ def taken_apart(session: Session, markets: Markets, program: Program, point: Poi
         full[entries] = megawatts  # type: ignore[call-overload]
         return full.round(9) + 0.0
 
-    low, high = session.zones.price_min[:, None], session.zones.price_max[:, None]
-    worth = np.where((bought.markets == NONE)[:, :, None], np.clip(0, low, high), whole.prices[bought.markets])
+    worth = np.where((bought.markets == NONE)[:, :, None], 0, whole.prices[bought.markets])
+    prices = worth.clip(0, session.zones.price_max[:, None])
     return replace(
         whole,
         prices=whole.prices[:count],
@@ -33,8 +33,8 @@ def taken_apart(session: Session, markets: Markets, program: Program, point: Poi
         curve_volumes=whole.curve_volumes[: len(session.curves)],
         block_ratios=whole.block_ratios[: len(session.blocks)],
         reserves=ReserveSolution(
-            prices=np.minimum(worth, high),
-            premiums=(worth - high).clip(min=0),
+            prices=prices,
+            premiums=worth - prices,
             ratios=markets.ratios(whole.curve_volumes, whole.block_ratios).round(12),
             met=table((4, count), bought.wanted, values[bought.met]),
             exchanges=table((4, len(reserves.borders)), bought.crossings, np.subtract(*values[bought.exchanges])),

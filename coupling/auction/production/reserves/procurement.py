@@ -19,6 +19,7 @@ class Procurement:
         self.markets = market_zones(reserves)
         self.enough = reserves.demand.sum(axis=(0, 1)) + 1  # by period: to send this much would take a circle
         self._add_demand()
+        self._add_spare()
         self._add_exchanges()
         self._add_sharing()
         self._add_substitution()
@@ -36,6 +37,15 @@ class Procurement:
         if extra.any():
             # Precedence is charged on what is unmet, and not earned on what is met.
             self._builder.columns([np.sum(extra * demand)], 1, 1)
+
+    def _add_spare(self) -> None:
+        """An offer for several periods, or a minimum, can leave a TSO with more than it needs."""
+        offers = self._reserves.offers
+        offered = np.zeros(self.markets.shape)
+        np.add.at(offered, (offers.product, offers.zone), offers.volume)
+        self.stocked = product, zone = np.nonzero(self.markets != NONE)
+        self.spare = self._builder.columns(np.zeros(self._session.periods), 0, offered[product, zone, None] + 1)
+        self._takes.append((product, zone, self.spare, 1))
 
     def _add_exchanges(self) -> None:
         """The columns are way x crossing x period. On way 0, the border's `from` provides for its `to`."""

@@ -40,6 +40,7 @@ def preferences(program: Program) -> Iterator[tuple[str, Floats]]:
     product, zone = bought.wanted
     for rank in range(4):
         yield "demand_priority", gain(bought.met[reserves.zones.rank[zone, product] == rank])
+    yield "least_spare", -gain(bought.spare)
     yield "least_substitution", -gain(bought.substituted)
 
     exists, of_market = bought.markets != NONE, np.full(len(program.session.zones), NONE)
