@@ -13,6 +13,7 @@ from coupling.tables import Bools, Floats, Ints, spread, sum_by
 
 USUAL_PRICES = np.array([14.0, 9, 6, 3])  # EUR per MW and hour
 ZONE_SPREAD, OFFER_SPREAD = 0.6, 0.5  # of the logarithm of a price
+ONE_UNIT = 50.0  # MW: the most in an indivisible offer
 COVER = 2.2  # MW offered for each MW wanted
 
 
@@ -35,8 +36,9 @@ def made_up_offers(
     price = (level[product, zone] * random.lognormal(0, OFFER_SPREAD, len(zone))).round(2)
     price = price.clip(session.zones.price_min[zone], session.zones.price_max[zone])
     volume = (demand[zone] * COVER / operation.offers * random.uniform(0.7, 1.3, len(zone))).round(1).clip(min=0.1)
-    offers = Offers.plain(zone, product, period, np.ones_like(zone), price, volume)
-    return replace(offers, min_ratio=1.0 * (random.random(len(zone)) < operation.indivisible))
+    indivisible = random.random(len(zone)) < operation.indivisible
+    volume = np.where(indivisible, volume.clip(max=ONE_UNIT), volume)
+    return replace(Offers.plain(zone, product, period, np.ones_like(zone), price, volume), min_ratio=1.0 * indivisible)
 
 
 def with_links(

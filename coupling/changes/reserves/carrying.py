@@ -101,7 +101,7 @@ def _on_borders(reserves: Reserves, before: Session, after: Session, heir: Ints,
 
 
 def _split(reserves: Reserves, after: Session, old: int, new: int, share: float) -> Reserves:
-    """The new zone takes its share of the demand and of each plain offer, and is joined as the old one's borders are."""
+    """The new zone takes its share of the demand and of each plain offer. Reserves may cross the new border."""
     offers, borders, rules = reserves.offers, reserves.borders, reserves.limits
     is_cut = (offers.zone == old) & ~offers.is_block
     require_within(len(offers) + int(is_cut.sum()), limits.RESERVE_OFFERS, "offers of balancing capacity")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from coupling.decoupling import in_force
-from coupling.reserves import PRODUCTS
+from coupling.reserves import IS_DOWN, PRODUCTS
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Floats
@@ -85,11 +85,24 @@ def _allocations_are_right(plan: Plan, stated: Any) -> bool:
 
 
 def _margins_are_right(plan: Plan, stated: Any) -> bool:
+    """No exchange could earn more than the margins that it would take are said to be worth."""
+    borders, worth = plan.reserves.borders, plan.found.prices + plan.found.premiums
+    spreads = (worth[:, borders.to_zone] - worth[:, borders.from_zone]) * np.where(IS_DOWN, -1, 1)[:, None, None]
     for region in plan.session.regions:
-        if region.id in plan.reserves.region_share:
-            taken, own = plan.loading[region.id] @ plan.values.ravel(), stated[region.id]
-            if not _agree(own["allocated"], taken) or np.any(np.array(own["shadow_prices"]) < -PRICE):
-                return False
+        if region.id not in plan.reserves.region_share:
+            continue
+        rows, own = plan.loading[region.id], stated[region.id]
+        shadow = np.array(own["shadow_prices"], dtype=np.float64)
+        if not _agree(own["allocated"], rows @ plan.values.ravel()) or np.any(shadow < -PRICE):
+            return False
+        # A border's own limit or a zone's ramp can explain a spread too.
+        ramped = np.isfinite(plan.session.zones.ramp)
+        plain = np.isin(borders.from_zone, region.zones) & np.array([not line for line in borders.line], np.bool_)
+        plain &= np.isinf(borders.limit) & ~ramped[borders.from_zone] & ~ramped[borders.to_zone]
+        charge = (shadow @ rows).reshape(plan.values.shape)[plan.held[0]]
+        unexplained = (np.stack([spreads, -spreads]) - charge[:, None] > 100 * PRICE) & (plan.most[plan.sent] > 0)
+        if not len(plan.reserves.limits) and unexplained[:, :, plain].any():
+            return False
     return True
 
 
