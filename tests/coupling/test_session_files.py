@@ -120,14 +120,6 @@ def test_a_malformed_session_is_refused_by_file_and_field(parts, message):
 
 
 @pytest.mark.parametrize(
-    ("parts", "message"),
-    [],
-)
-def test_what_the_engine_cannot_clear_is_refused_by_name(parts, message):
-    assert refusal(CLEAN | parts).startswith(f"day.json: {message}")
-
-
-@pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"", "the file is empty"),

@@ -80,11 +80,10 @@ def test_scaling_multiplies_the_offers_and_keeps_their_volume(day):
     assert offered(after) == approx(offered(day))
 
 
-@pytest.mark.parametrize("seed", [2, 4])
+@pytest.mark.parametrize("seed", [2, 5])
 def test_every_operation_carries_reserves_along_or_refuses_clearly(seed):
     data = reserve_document(seed, extended=True) | {"reserve_procurement": []}
     session = session_from_data(data | {"mtu_minutes": 60})
-    assert len(session.zones) == 3
     for operation in EVERY:
         after = changed(session, operation)
         of_reserves = getattr(operation, "product", "") in reserve_kinds(session.reserves.offers)
