@@ -30,6 +30,7 @@ STREAM_BYTES = 2048 * MEGABYTE  # after unpacking
 STREAM_EVENTS = 10_000_000
 MARKET_LINE_CHARACTERS = 32 * MEGABYTE  # a stream's first line, and any that brings an auction's orders
 STREAM_DAYS = 7  # how far a time may lie from the start of the delivery day
+STREAM_LEGS = 10_000  # two for each line, and two for each pair of zones in a flow-based region
 LINKED_ORDERS = 100
 ICEBERG_SLICES = 1_000
 STREAM_AUCTIONS = 24

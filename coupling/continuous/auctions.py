@@ -1,113 +1,65 @@
-"""Hands the capacity left to an intraday auction, and takes back what that allocates: Annex 2, 1.3(g) to (s)."""
+"""Switching over to an intraday auction and back: Art. 5(19), and Annex 2, 1.3(g) to (s)."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from itertools import chain
-
-import numpy as np
 
 from coupling.auction.clearing import clear
 from coupling.continuous.capacity import Capacities
 from coupling.continuous.events import AuctionOrders
-from coupling.continuous.graph import Graph, set_of
-from coupling.continuous.market import Auction
+from coupling.continuous.halts import Halts, Stop
+from coupling.continuous.handover import auctioned_legs, capacity_left
+from coupling.continuous.market import Auction, Market
 from coupling.continuous.records import HeldAuction
+from coupling.continuous.timetable import Timetable, Turn
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_to_data
 from coupling.reports.exchanges import region_positions
-from coupling.session import Lines, LineSets, Region, Session, Zones
 
 
-def auctioned_legs(auction: Auction, network: Session, graph: Graph) -> int:
-    return graph.within(set_of(map(network.zones.id.index, auction.zones or network.zones.id)))
+class Auctions:
+    def __init__(self, market: Market, capacities: Capacities, halts: Halts, clock: Callable[[], float]) -> None:
+        self.market, self.capacities, self.halts, self.clock = market, capacities, halts, clock
+        self.orders: dict[str, list[AuctionOrders]] = {auction.id: [] for auction in market.auctions}  # until held
+        self.held: list[HeldAuction] = []
+        self.seconds = 0.0
 
+    def plan(self, timetable: Timetable) -> None:
+        for auction in self.market.auctions:
+            (start, end), first = auction.suspension, int(auction.first_period) - 1
+            periods, legs = self.capacities.periods[first:], auctioned_legs(auction, self.capacities)
+            timetable.add(start, Turn.SUSPENSION, self.capacities.close, auction, legs, periods)
+            timetable.add(auction.deadline, Turn.AUCTION, self._hold, auction)
+            timetable.add(end, Turn.REOPENING, self.capacities.close, auction, 0, periods)
+            if not auction.local_trading:
+                hubs = (hub.id for hub in self.market.hubs.values() if not auction.zones or hub.zone in auction.zones)
+                stop = Stop(f"trading is suspended for the auction '{auction.id}'", hubs=frozenset(hubs), after=first)
+                timetable.add(start, Turn.SUSPENSION, self.halts.suspend, auction, stop)
+                timetable.add(end, Turn.REOPENING, self.halts.restore, auction)
 
-def hold(auction: Auction, orders: list[AuctionOrders], capacities: Capacities) -> HeldAuction:
-    """The result is booked in the same step as the capacity is read, so that nothing can be allocated in between."""
-    session = capacity_left(auction, capacities)
-    lists = {name: list(chain(*(getattr(each, name) for each in orders))) for name in ("curves", "blocks")}
-    if not any(lists.values()):
-        return HeldAuction(auction.id, session, None, "it has no orders")
-    try:
-        session = session_from_data(session_to_data(session) | lists)
-        result = clear(session, work_limit=auction.work_limit)
-    except (InputError, NoSolutionError) as error:
-        return HeldAuction(auction.id, session, None, str(error))
-    solution = result.solution
-    allocated = solution.flows, solution.net_positions, region_positions(session, solution)
-    capacities.add_auction(*(figures.round(7) for figures in allocated))
-    return HeldAuction(auction.id, session, result)
+    def collect(self, orders: AuctionOrders) -> str | None:
+        if orders.auction not in self.orders:
+            return "the auction's deadline has passed"
+        self.orders[orders.auction].append(orders)
+        return None
 
+    def _hold(self, auction: Auction) -> None:
+        started = self.clock()
+        self.held.append(self._clear(auction, self.orders.pop(auction.id)))
+        self.seconds += self.clock() - started
 
-def capacity_left(auction: Auction, capacities: Capacities) -> Session:
-    """A session of the whole day, without orders. Before the auction's first period its borders are closed."""
-    network, offered = capacities.network, []
-    for period, closures in enumerate(capacities.closures):
-        legs = auctioned_legs(auction, network, capacities.graph) if period + 1 >= auction.first_period else 0
-        for reason, closed in closures.items():
-            if not isinstance(reason, Auction):
-                legs &= ~closed
-        offered.append(legs)
-    return replace(
-        network,
-        zones=_zones(capacities),
-        lines=_lines(capacities, offered),
-        line_sets=_line_sets(capacities),
-        regions=tuple(_region(capacities, number, offered) for number in range(len(network.regions))),
-    )
-
-
-def _zones(capacities: Capacities) -> Zones:
-    """A session knows no earlier net positions, so a zone's ramp is cut by the steepest that it has used."""
-    zones = capacities.network.zones
-    level, used = np.zeros_like(zones.net_position_min), np.zeros(len(zones))
-    for zone, corridor in capacities.of_zone.items():
-        level[zone], used[zone] = corridor.level, max(abs(corridor.rise(period)) for period in capacities.periods)
-    return replace(
-        zones,
-        net_position_min=np.minimum(zones.net_position_min - level, 0),
-        net_position_max=np.maximum(zones.net_position_max - level, 0),
-        ramp=np.maximum(zones.ramp - used, 0),
-        previous_net_position=np.zeros(len(zones)),
-    )
-
-
-def _lines(capacities: Capacities, offered: list[int]) -> Lines:
-    lines, sets, sent = capacities.network.lines, capacities.network.line_sets, capacities.sent()
-    is_open = np.array([[legs >> 2 * line & 1 for legs in offered] for line in range(len(lines))]).reshape(sent.shape)
-    nominated, previous = capacities.nominated + sent, lines.previous_flow[:, None]
-    # A ramp that nominations already exceed counts as just used up, unless a set's ramp needs the true figures.
-    rises, ramp = np.diff(nominated, axis=1, prepend=previous), lines.ramp[:, None]
-    steep = (abs(rises) > ramp).any(axis=1) & ~sets.sign[np.isfinite(sets.ramp)].any(axis=0)
-    nominated[steep] = (previous + rises.clip(-ramp, ramp).cumsum(axis=1))[steep]
-    return replace(
-        lines,
-        forward=np.maximum(capacities.forward - sent, 0) * is_open,
-        backward=np.maximum(capacities.backward + sent, 0) * is_open,
-        nominated=nominated,
-    )
-
-
-def _line_sets(capacities: Capacities) -> LineSets:
-    sets = capacities.network.line_sets
-    level = sets.sign @ capacities.sent()
-    return replace(sets, forward=np.maximum(sets.forward - level, 0), backward=np.maximum(sets.backward + level, 0))
-
-
-def _region(capacities: Capacities, number: int, offered: list[int]) -> Region:
-    """Two more constraints hold at zero the position of each zone whose hops are closed."""
-    region, graph = capacities.network.regions[number], capacities.graph
-    touching, each = [graph.touching(1 << zone) for zone in region.zones.tolist()], np.eye(len(region.zones))
-    ram, ptdf = [], []
-    for domain, legs in zip(capacities.domains[number], offered, strict=True):
-        held = each[[not legs & domain.hops & own for own in touching]]
-        ram.append(np.concatenate([np.maximum(domain.margin, 0), np.zeros(2 * len(held))]))
-        ptdf.append(np.concatenate([domain.ptdf, held, -held]))
-    return replace(
-        region,
-        period=np.repeat(capacities.periods, list(map(len, ram))),
-        ram=np.concatenate(ram),
-        ptdf=np.concatenate(ptdf),
-        element=(),
-        existing_positions=np.zeros_like(region.existing_positions),
-    )
+    def _clear(self, auction: Auction, orders: list[AuctionOrders]) -> HeldAuction:
+        """The result is booked in the step that reads the capacity, so that nothing can be allocated in between."""
+        session = capacity_left(auction, self.capacities)
+        lists = {name: list(chain(*(getattr(each, name) for each in orders))) for name in ("curves", "blocks")}
+        if not any(lists.values()):
+            return HeldAuction(auction.id, session, None, "it has no orders")
+        try:
+            session = session_from_data(session_to_data(session) | lists)
+            result = clear(session, work_limit=auction.work_limit)
+        except (InputError, NoSolutionError) as error:
+            return HeldAuction(auction.id, session, None, str(error))
+        solution = result.solution
+        allocated = solution.flows, solution.net_positions, region_positions(session, solution)
+        self.capacities.add_auction(*(figures.round(7) for figures in allocated))
+        return HeldAuction(auction.id, session, result)

@@ -38,28 +38,36 @@ class Entry(Struct, gc=False):
     key: int = 0
     status: Status = "rejected"
 
-    @property
-    def bound(self) -> int:
-        """Its price meets that of each order on the other side whose key is less than this."""
-        return (1 - self.price) << STAMP_BITS
+    def become(self, copy: "Entry") -> None:
+        """Takes back what trading has changed since the copy was made."""
+        self.price, self.key, self.status = copy.price, copy.key, copy.status
+        self.left, self.traded, self.shown = copy.left, copy.traded, copy.shown
+
+
+def bound_for(price: int) -> int:
+    """This price meets that of each order on the other side whose key is less than the bound."""
+    return (1 - price) << STAMP_BITS
 
 
 class Side:
     """Each zone has a heap of its divisible orders, so that zones out of reach cost nothing to pass over."""
 
-    __slots__ = ("book", "entries", "heaps", "opposite", "sells", "tops", "wholes")
+    __slots__ = ("best", "book", "entries", "heaps", "opposite", "sells", "tops", "wholes")
     opposite: "Side"
 
     def __init__(self, book: "Book", sells: bool, zones: int) -> None:
         self.book, self.sells = book, sells
         self.entries: dict[int, Entry] = {}
         self.heaps: defaultdict[int, list[int]] = defaultdict(list)  # a removed key stays until it comes to the top
-        self.tops = [NO_ORDER] * zones
+        self.best = NO_ORDER
+        self.tops = [NO_ORDER] * zones  # the best of each heap
         self.wholes: list[int] = []  # the keys of the all-or-none orders, sorted
 
     def add(self, entry: Entry) -> None:
         key = entry.key
         self.entries[key] = entry
+        if key < self.best:
+            self.best = key
         if entry.whole:
             insort(self.wholes, key)
         else:
@@ -77,10 +85,8 @@ class Side:
             while heap and heap[0] not in entries:
                 heappop(heap)
             self.tops[entry.zone] = heap[0] if heap else NO_ORDER
-
-    def best(self) -> int:
-        key = min(self.tops)
-        return self.wholes[0] if self.wholes and self.wholes[0] < key else key
+        if key == self.best:
+            self.best = min(min(self.tops), self.wholes[0]) if self.wholes else min(self.tops)
 
     def of_zone(self, zone: int) -> list[Entry]:
         keys = [*self.heaps.get(zone, ()), *self.wholes_in(1 << zone, NO_ORDER)]
@@ -94,15 +100,16 @@ class Side:
         entries = self.entries
         return [key for key in self.wholes[: bisect_left(self.wholes, bound)] if zones >> entries[key].zone & 1]
 
-    def divisible_in(self, zones: int, bound: int) -> Iterator[Entry]:
-        """All that are below the bound, in no order."""
-        for top in self.best_of_each(zones, bound):
-            heap, places = self.heaps[self.entries[top].zone], [0]
-            for place in places:
-                if place < len(heap) and heap[place] < bound:
-                    places += (2 * place + 1, 2 * place + 2)
-                    if heap[place] in self.entries:
-                        yield self.entries[heap[place]]
+    def divisible_in(self, zones: int, bound: int) -> Iterator[int]:
+        """The keys of all that are below the bound, best first. It walks the heaps, and leaves them as they are."""
+        ahead = sorted((top, 0, self.entries[top].zone) for top in self.best_of_each(zones, bound))
+        last = None  # an order that was put back has its key in the heap twice
+        while ahead and ahead[0][0] < bound:
+            key, place, zone = heappop(ahead)
+            for below, each in enumerate(self.heaps[zone][2 * place + 1 : 2 * place + 3], 2 * place + 1):
+                heappush(ahead, (each, below, zone))
+            if key != last and key in self.entries:
+                yield (last := key)
 
 
 class Book:

@@ -1,13 +1,14 @@
 """Whether each event makes sense in its market. What depends on the state of trading is the engine's to reject."""
 
 from collections.abc import Callable, Container
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from coupling import limits
 from coupling.continuous import events
-from coupling.continuous.events import Event, Stream
+from coupling.continuous.events import Event
 from coupling.continuous.market import LOTS, Market
-from coupling.continuous.market_file import is_multiple, market_from_data, market_to_data
+from coupling.continuous.market_file import is_multiple, market_to_data
 from coupling.errors import InputError
 from coupling.files import session_schema
 from coupling.files.session_reader import session_from_data
@@ -21,21 +22,6 @@ class _Zone(NamedTuple):
     volume_tick: float
     step: int
     virtual: bool
-
-
-def check_stream(stream: Stream) -> None:
-    """Raises an `InputError` that names the line which the event would have in a file."""
-    number = 1
-    try:
-        checker = Checker(market_from_data(market_to_data(stream.market)))
-        for number, event in enumerate(stream.events, 2):
-            checker.check(event, number)
-    except InputError as error:
-        raise on_line(number, error) from None
-
-
-def on_line(number: int, error: InputError) -> InputError:
-    return InputError(error.cause, field=f"line {number}, {error.field}" if error.field else f"line {number}")
 
 
 class Checker:
@@ -189,7 +175,7 @@ class Checker:
     def _auction_orders(self, orders: events.AuctionOrders) -> None:
         auctions = {auction.id: auction for auction in self.market.auctions}
         _require(orders.auction, auctions, "auction")
-        auction, market = auctions[orders.auction], self._auction_market()
+        auction, market = auctions[orders.auction], self._auction_market
         session = session_from_data(market | {"curves": list(orders.curves), "blocks": list(orders.blocks)})
         for name, start in (("curves", "period"), ("blocks", "first_period")):
             for number, entry in enumerate(getattr(orders, name)):
@@ -203,6 +189,7 @@ class Checker:
                 raise InputError(f"'{block}' is already a block of this auction", field=f"blocks[{number}].id")
             self.auction_blocks.add((auction.id, block))
 
+    @cached_property
     def _auction_market(self) -> dict[str, Any]:
         bare = market_to_data(Market(self.network))
         kept = {key: bare[key] for key in ("delivery_day", "mtu_minutes", "periods", "zones")}

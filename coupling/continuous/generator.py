@@ -15,7 +15,7 @@ from coupling.generator import grid
 from coupling.generator.geography import ITALY, REGIONS
 from coupling.generator.outlook import Outlook
 from coupling.generator.recipe import Recipe
-from coupling.tables import Floats, Ints
+from coupling.tables import Bools, Floats, Ints
 
 THIRTY_ZONES = (*REGIONS["Core"], *REGIONS["Nordic"], "ES", "PT", "NORD", "EE", "LV", "LT")
 OPENING = -9 * 3_600.0  # 15:00 on the day before
@@ -138,7 +138,8 @@ class _Traders:
         price = (self._fair(zone, first, time) + np.where(sells, away, -away)).round(2)
         volume = np.where(is_block, 5 * random.integers(1, 5, size), random.lognormal(1.1, 1, size).clip(0.1, 200))
         columns = zone, sells, first, length, time, price, volume.round(1), kind, random.random(size)
-        events = [self._order(*row) for row in zip(range(size), *(each.tolist() for each in columns), strict=True)]
+        orders = zip(range(size), *(each.tolist() for each in columns), strict=True)
+        events: list[Event] = [self._order(*row) for row in orders]
 
         resting = np.flatnonzero(~eager) if not eager.all() else np.arange(size)
         life = np.minimum(random.exponential(900, size), closes - time)
@@ -152,7 +153,7 @@ class _Traders:
         rows = zip(changed.tolist(), when.tolist(), prices.tolist(), strict=True)
         return events + [Modify(time=at, id=f"O{order}", price=price) for order, at, price in rows]
 
-    def _contracts(self, size: int) -> tuple[Ints, Ints, Ints]:
+    def _contracts(self, size: int) -> tuple[Ints, Ints, Bools]:
         """Hours and single periods, a few half-hours, and blocks of two to four hours."""
         random, hour, periods = self.random, self.outlook.per_hour, self.outlook.periods
         length = random.choice([1, max(hour // 2, 1), hour], size, p=[0.55, 0.05, 0.4])
@@ -187,7 +188,7 @@ class _Traders:
             fields["execution"] = "fok" if luck < 0.25 else "ioc"
         elif kind == 2:
             following = min(first + length, self.outlook.periods - length) // length * length
-            second = fields | {"id": f"O{number}b", "period": following + 1}
+            second: dict[str, Any] = fields | {"id": f"O{number}b", "period": following + 1}
             return Linked(time=time, orders=(Order(**fields), Order(**second)))
         elif luck < 0.1:
             fields["expires"] = round(time + 60 + 18_000 * luck, 3)

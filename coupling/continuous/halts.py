@@ -3,10 +3,11 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from coupling.continuous.book import Entry
+from coupling.continuous.book import Entry, Status
 from coupling.continuous.events import SWITCHES, Switch
 from coupling.continuous.graph import Graph, legs_of, set_of
-from coupling.continuous.market import Auction, Market
+from coupling.continuous.market import Market
+from coupling.continuous.matching import Matcher
 
 
 class Stop(NamedTuple):
@@ -23,13 +24,58 @@ class Stop(NamedTuple):
         return entry.hub in self.hubs and book.end > self.after and self.contract in (None, (book.first, book.end))
 
 
-def subject(switch: Switch) -> Hashable:
+class Halts:
+    def __init__(self, matcher: Matcher) -> None:
+        self.matcher, self.capacities = matcher, matcher.allocator.capacities
+        self.stops: dict[Hashable, Stop] = {}  # those in force that concern orders
+        self.suspended: dict[str, Entry] = {}
+
+    def cause(self, entry: Entry) -> str | None:
+        return next((stop.cause for stop in self.stops.values() if stop.covers(entry)), None)
+
+    def halt(self, switch: Switch) -> None:
+        stop = _stop_for(switch, self.matcher.market, self.capacities.graph)
+        self.capacities.close(_subject(switch), stop.legs, self.capacities.periods)
+        if stop.hubs:
+            self.suspend(_subject(switch), stop)
+
+    def resume(self, switch: Switch) -> None:
+        self.capacities.close(_subject(switch), 0, self.capacities.periods)
+        self.restore(_subject(switch))
+
+    def suspend(self, reason: Hashable, stop: Stop) -> None:
+        self.stops[reason] = stop
+        for book in self.matcher.books.values():
+            for entry in filter(stop.covers, book.entries()):
+                self.withdraw(entry, "suspended")
+                self.suspended[entry.id] = entry
+                self.matcher.work += 1
+
+    def restore(self, reason: Hashable) -> None:
+        """Orders come back with the timestamps that they had."""
+        self.stops.pop(reason, None)
+        for entry in [entry for entry in self.suspended.values() if not self.cause(entry)]:
+            self.suspended.pop(entry.id).status = "resting"
+            entry.side.add(entry)
+            self.matcher.suspect[entry.side.book] = None
+            self.matcher.work += 1
+
+    def withdraw(self, entry: Entry, status: Status) -> None:
+        """Takes an order out of the book, or out of suspension. Any other stays as it is."""
+        if entry.status == "resting":
+            entry.side.remove(entry)
+            entry.status = status
+        elif self.suspended.pop(entry.id, None):
+            entry.status = status
+
+
+def _subject(switch: Switch) -> Hashable:
     """The same for a halt and for the event that ends it."""
     kind = next(name for name in SWITCHES if getattr(switch, name) is not None)
     return kind, frozenset(switch.border) if switch.border else getattr(switch, kind), switch.length
 
 
-def stop_for(switch: Switch, market: Market, graph: Graph) -> Stop:
+def _stop_for(switch: Switch, market: Market, graph: Graph) -> Stop:
     network, hubs = market.network, market.hubs.values()
     if switch.line is not None:
         return Stop("", legs_of([network.lines.id.index(switch.line)]))
@@ -51,8 +97,3 @@ def stop_for(switch: Switch, market: Market, graph: Graph) -> Stop:
         landings = enumerate(zip(network.lines.from_area, network.lines.to_area, strict=True))
         legs = legs_of(line for line, areas in landings if switch.area in areas)
     return Stop(f"its {'zone' if switch.zone else 'area'} is halted", legs, frozenset(hub.id for hub in stopped))
-
-
-def stop_during(auction: Auction, market: Market) -> Stop:
-    hubs = frozenset(hub.id for hub in market.hubs.values() if not auction.zones or hub.zone in auction.zones)
-    return Stop(f"trading is suspended for the auction '{auction.id}'", hubs=hubs, after=int(auction.first_period) - 1)

@@ -50,7 +50,8 @@ def market_from_data(data: Any) -> Market:
 
 def market_to_data(market: Market) -> dict[str, Any]:
     written = session_to_data(market.network)
-    data = {"format": FORMAT} | {key: written[key] for key in NETWORK_KEYS if key in written}
+    data: dict[str, Any] = {"format": FORMAT}
+    data |= {key: written[key] for key in NETWORK_KEYS if key in written}
     for key, rules_of in (("zones", market.of_zone), ("lines", market.of_line), ("flow_based", market.of_region)):
         for entry in data.get(key, ()):
             entry |= msgspec.to_builtins(rules_of(entry["id"]))
@@ -103,7 +104,8 @@ def _seconds(text: str, day: date, field: str) -> float:
 
 def _network(data: dict[str, Any]) -> dict[str, Any]:
     """The part that is a session. Whatever has the wrong shape is left for the session's reader to refuse."""
-    network = {key: data[key] for key in NETWORK_KEYS if key in data} | {"format": session_schema.FORMAT}
+    network = {key: data[key] for key in NETWORK_KEYS if key in data}
+    network["format"] = session_schema.FORMAT
     for key, rules in RULES.items():
         if isinstance(entries := network.get(key), list) and all(isinstance(entry, dict) for entry in entries):
             network[key] = [{k: v for k, v in entry.items() if k not in rules.__struct_fields__} for entry in entries]
@@ -121,6 +123,10 @@ def _check(market: Market) -> None:
     for number, region in enumerate(network.regions):
         if region.is_intuitive:
             raise InputError("continuous trading has only the plain approach", field=f"flow_based[{number}].intuitive")
+    legs = 2 * len(network.lines) + sum(len(region.zones) * (len(region.zones) - 1) for region in network.regions)
+    if legs > limits.STREAM_LEGS:
+        cause = f"lines and pairs of flow-based zones make {legs:,} legs, more than the limit of {limits.STREAM_LEGS:,}"
+        raise InputError(cause, field="flow_based")
     if len(market.auctions) > limits.STREAM_AUCTIONS:
         raise InputError(f"more than the limit of {limits.STREAM_AUCTIONS}", field="auctions")
     unique_ids(market.auctions, "auctions")

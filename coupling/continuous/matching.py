@@ -1,12 +1,18 @@
 """Matching by price and then time, Art. 5(9) to (11), and the resolving of crossed books, Annex 2, 1.1(r)."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
+from operator import itemgetter
+
+from msgspec import structs
 
 from coupling.continuous.allocation import Allocator
-from coupling.continuous.book import STAMP, STAMP_BITS, Book, Entry, Side, Status
+from coupling.continuous.book import STAMP, STAMP_BITS, Book, Entry, Side, bound_for
 from coupling.continuous.market import CENTS, LOTS, Market
 from coupling.continuous.records import Trade
+
+EVERY_ZONE = -1
 
 Pair = tuple[tuple[int, int, int], Entry, Entry]  # its rank, the later order, and the earlier
 
@@ -30,7 +36,7 @@ class Matcher:
         self.stamps = count(1)
         self.now: float | None = None
         self.work = 0
-        self._before: list[tuple[Entry, int, int, int, int, int, Status]] | None = None
+        self._before: list[tuple[Entry, Entry]] | None = None  # during a trial: each order met, and a copy
 
     def book(self, period: int, length: int) -> Book:
         if (book := self.books.get((period, length))) is None:
@@ -42,8 +48,8 @@ class Matcher:
 
     def sweep(self, order: Entry) -> bool:
         """Trades again and again with the best order that it can. Returns whether one within reach was barred."""
-        other, book, bound = order.side.opposite, order.side.book, (1 - order.price) << STAMP_BITS
-        while other.best() < bound:
+        other, book, bound = order.side.opposite, order.side.book, bound_for(order.price)
+        while other.best < bound:
             zones = self.allocator.partners(order.zone, order.side.sells, book.first, book.end)
             keys = other.best_of_each(zones, bound)
             if other.wholes:
@@ -63,12 +69,8 @@ class Matcher:
 
     def fill_all(self, orders: list[Entry]) -> bool:
         """Fills these orders in turn, or leaves everything as it was."""
-        trades, mark, wanted = (
-            len(self.trades),
-            len(self.allocator.trial),
-            [(each.left, each.traded) for each in orders],
-        )
-        self._before = before = []
+        trades, mark = len(self.trades), len(self.allocator.trial)
+        self._before = before = [(order, structs.replace(order)) for order in orders]
         for order in orders:
             self.sweep(order)
             if order.left:
@@ -76,28 +78,39 @@ class Matcher:
         self._before = None
         if not orders[-1].left:
             return True
-        for entry, *state in reversed(before):
+        for entry, earlier in reversed(before[len(orders) :]):
             if entry.status == "resting":
                 entry.side.remove(entry)
-            entry.price, entry.left, entry.traded, entry.shown, entry.key, entry.status = state  # type: ignore[assignment]
+            entry.become(earlier)
             entry.side.add(entry)
-        for order, (left, traded) in zip(orders, wanted, strict=True):
-            order.left, order.traded = left, traded
+        for entry, earlier in before[: len(orders)]:
+            entry.become(earlier)
         del self.trades[trades:]
         self.allocator.undo(mark)
         return False
 
     def enter(self, order: Entry) -> None:
         """Trades what it can, and rests with what is left."""
+        if order.side.opposite.best >= (1 - order.price) << STAMP_BITS:  # most orders cross nothing
+            self._rest(order)
+            return
         if order.whole:
-            if not self.fill_all([order]) and order.side.opposite.best() < order.bound:
-                self.suspect[order.side.book] = None
+            self.fill_all([order])
         elif self.sweep(order):
             self.watched[order.side.book] = None
-        if order.left:
-            self._rest(order)
-        else:
+        if not order.left:
             order.status = "filled"
+            return
+        self._rest(order)
+        if order.whole:
+            self.review(order)
+
+    def review(self, whole: Entry) -> None:
+        """For an all-or-none order that has come to rest, or has shrunk: one order alone may be able to fill it."""
+        other, zones = whole.side.opposite, self._partners(whole)
+        alike = (other.entries[key].left == whole.left for key in other.wholes_in(zones, bound_for(whole.price)))
+        if any(alike) or any(self._large_enough(whole)):
+            self.suspect[whole.side.book] = None
 
     def settle(self) -> None:
         """Makes the allocations firm, then matches crossed orders pair by pair, the widest spread first."""
@@ -125,9 +138,9 @@ class Matcher:
     def _best_pair(self, book: Book) -> Pair | None:
         self.watched.pop(book, None)
         self.work += 1
-        if (book.sell.best() >> STAMP_BITS) + (book.buy.best() >> STAMP_BITS) > 0:
+        if book.sell.best >= bound_for(book.buy.best >> STAMP_BITS):
             return None
-        for pair in sorted(self._crossed(book), key=lambda pair: pair[0]):
+        for pair in sorted(self._crossed(book), key=itemgetter(0)):
             if self._allocate_pair(pair[1], pair[2])[0]:
                 self.allocator.undo()
                 return pair
@@ -136,31 +149,37 @@ class Matcher:
 
     def _crossed(self, book: Book) -> Iterator[Pair]:
         """Pairs within reach whose prices and volumes agree. Of two zones' divisible orders, only the best."""
-        partners, sell, buy = self.allocator.partners, book.sell, book.buy
-        below_best_bid = (1 - (buy.best() >> STAMP_BITS)) << STAMP_BITS
-        for key in sell.tops:
-            if key < below_best_bid:
-                seller = sell.entries[key]
-                self.work += 1
-                for other in buy.best_of_each(partners(seller.zone, True, book.first, book.end), seller.bound):
-                    yield _pair(seller, buy.entries[other])
-        for side in (sell, buy):
-            yield from self._crossed_wholes(side)
-
-    def _crossed_wholes(self, side: Side) -> Iterator[Pair]:
-        other, book = side.opposite, side.book
-        if not side.wholes:
+        sell, buy = book.sell, book.buy
+        bound = bound_for(buy.best >> STAMP_BITS)
+        for seller in [sell.entries[key] for key in sell.tops if key < bound]:
+            for key in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
+                yield _pair(seller, buy.entries[key])
+        if not sell.wholes and not buy.wholes:
             return
-        for key in side.wholes_in(-1, (1 - (other.best() >> STAMP_BITS)) << STAMP_BITS):
-            whole = side.entries[key]
-            zones = self.allocator.partners(whole.zone, side.sells, book.first, book.end)
+        buyers_of: defaultdict[int, list[Entry]] = defaultdict(list)
+        for buyer in self._crossing_wholes(buy):
+            buyers_of[buyer.left].append(buyer)
+            yield from (_pair(buyer, seller) for seller in self._large_enough(buyer))
+        for seller in self._crossing_wholes(sell):
+            yield from (_pair(seller, buyer) for buyer in self._large_enough(seller))
+            zones = self._partners(seller)
+            for buyer in buyers_of[seller.left]:
+                if buyer.price + seller.price <= 0 and zones >> buyer.zone & 1:
+                    yield _pair(seller, buyer)
+
+    def _crossing_wholes(self, side: Side) -> list[Entry]:
+        return [side.entries[key] for key in side.wholes_in(EVERY_ZONE, bound_for(side.opposite.best >> STAMP_BITS))]
+
+    def _large_enough(self, whole: Entry) -> Iterator[Entry]:
+        other = whole.side.opposite
+        for key in other.divisible_in(self._partners(whole), bound_for(whole.price)):
             self.work += 1
-            yield from (
-                _pair(whole, each) for each in other.divisible_in(zones, whole.bound) if each.shown >= whole.left
-            )
-            if side.sells:
-                alike = (other.entries[each] for each in other.wholes_in(zones, whole.bound))
-                yield from (_pair(whole, each) for each in alike if each.left == whole.left)
+            if other.entries[key].shown >= whole.left:
+                yield other.entries[key]
+
+    def _partners(self, entry: Entry) -> int:
+        self.work += 1
+        return self.allocator.partners(entry.zone, entry.side.sells, entry.side.book.first, entry.side.book.end)
 
     def _allocate_pair(self, one: Entry, other: Entry) -> tuple[int, int]:
         return self._allocate(one, other, min(one.shown, other.shown), one.whole or other.whole)
@@ -199,8 +218,7 @@ class Matcher:
             )
         )
         if self._before is not None:
-            state = earlier.price, earlier.left, earlier.traded, earlier.shown, earlier.key, earlier.status
-            self._before.append((earlier, *state))
+            self._before.append((earlier, structs.replace(earlier)))
         later.left -= lots
         later.traded += lots
         earlier.left -= lots

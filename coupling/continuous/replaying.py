@@ -64,20 +64,20 @@ def replay(
     """
     engine = Engine(stream.market, stream.timed, clock)
     matched, published, work = array("d"), array("d"), array("q", [engine.work])
-    process, publish = engine.process, engine.publish
+    process, publish, auctions = engine.process, engine.publish, engine.auctions
     with collector_paused():
         for done in range(0, len(stream.events), PROGRESS_EVERY):
             if progress:
                 progress(done)
             for event in stream.events[done : done + PROGRESS_EVERY]:
-                started = clock() - engine.auction_seconds
+                started = clock() - auctions.seconds
                 process(event)
-                started += engine.auction_seconds
+                started += auctions.seconds
                 matched.append(clock() - started)
                 publish()
                 published.append(clock() - started)
                 work.append(engine.work)
-    records = engine.trades, engine.rejections, engine.grants, engine.views, engine.auctions
+    records = engine.trades, engine.rejections, engine.grants, engine.views, auctions.held
     return Replay(engine, *records, np.array(matched), np.array(published), np.diff(work))
 
 

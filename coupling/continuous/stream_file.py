@@ -14,7 +14,7 @@ from typing import IO, Any
 import msgspec
 
 from coupling import limits
-from coupling.continuous.checking import Checker, on_line
+from coupling.continuous.checking import Checker
 from coupling.continuous.events import Event, Stream
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
@@ -45,6 +45,11 @@ def encode_stream(stream: Stream) -> bytes:
     return _encode(market_to_data(stream.market)) + b"\n" + msgspec.json.Encoder().encode_lines(stream.events)
 
 
+def check_stream(stream: Stream) -> None:
+    """For one that was built in code. The error names the line that the event would have in a file."""
+    parse_stream(encode_stream(stream), "")
+
+
 def stream_hash(stream: Stream) -> str:
     return hashlib.sha256(encode_stream(stream)).hexdigest()
 
@@ -66,10 +71,14 @@ def _read(file: io.BufferedReader, max_events: int) -> Stream:
             events.append(_event(line, checker.network.delivery_day))
             checker.check(events[-1], number)
         except InputError as error:
-            raise on_line(number, error) from None
+            raise _on_line(number, error) from None
     if checker is None:
         raise InputError("the file is empty")
     return Stream(checker.market, events)
+
+
+def _on_line(number: int, error: InputError) -> InputError:
+    return InputError(error.cause, field=f"line {number}, {error.field}" if error.field else f"line {number}")
 
 
 def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
@@ -84,14 +93,14 @@ def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
                 number, size = number + 1, size + len(line)
                 if len(line) > limits.MARKET_LINE_CHARACTERS:
                     megabytes = limits.MARKET_LINE_CHARACTERS // limits.MEGABYTE
-                    raise on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
+                    raise _on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
                 if size > limits.STREAM_BYTES:
                     raise InputError(f"larger than the limit of {limits.STREAM_BYTES // limits.MEGABYTE} MB, unpacked")
                 if line := line.lstrip("\ufeff").rstrip():
                     last = number
                     yield number, line
                 elif number - last > BLANK_LINES:
-                    raise on_line(number, InputError(f"more than {BLANK_LINES:,} blank lines in a row"))
+                    raise _on_line(number, InputError(f"more than {BLANK_LINES:,} blank lines in a row"))
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
     except UnicodeError:

@@ -1,7 +1,9 @@
 """Local views, Art. 5(8): the orders that a zone could trade, with each MW of capacity counted once."""
 
+from heapq import merge
+
 from coupling.continuous.allocation import Allocator
-from coupling.continuous.book import Side
+from coupling.continuous.book import NO_ORDER, Side
 from coupling.continuous.constraints import PLENTY
 from coupling.continuous.market import CENTS, LOTS
 from coupling.continuous.records import Offer
@@ -11,14 +13,13 @@ def offers(allocator: Allocator, side: Side, zone: int, depth: int) -> list[Offe
     """Best first. Each takes its capacity on trial, so that those after it see only what is left."""
     found: list[Offer] = []
     book, start = side.book, len(allocator.trial)
-    for key in sorted(side.entries):
+    zones = allocator.partners(zone, not side.sells, book.first, book.end)
+    for key in merge(side.divisible_in(zones, NO_ORDER), side.wholes_in(zones, NO_ORDER)):
         if len(found) == depth:
             break
         entry, mark = side.entries[key], len(allocator.trial)
         price, lots, charge = entry.price if side.sells else -entry.price, entry.shown, 0
         allocator.graph.work += 1
-        if not allocator.partners(zone, not side.sells, book.first, book.end) >> entry.zone & 1:
-            continue
         if entry.zone != zone:
             source, sink = (entry.zone, zone) if side.sells else (zone, entry.zone)
             lots, charge = allocator.send(source, sink, book.first, book.end, lots, price, PLENTY)

@@ -1,1 +1,1 @@
-"""A slow matcher, written straight from docs/continuous.md. It shares only the events and the market with the engine."""
+"""A slow matcher that follows docs/continuous.md. It shares only the events and the market with the engine."""

@@ -1,0 +1,127 @@
+"""`python -m benchmarks.continuous`: a million events on 30 zones, beside the plain matcher. Times are processor time."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+from msgspec import structs
+
+from benchmarks.measuring import HEADER, Row
+from coupling.continuous import EUROPEAN_STREAM, Stream, encode_stream, generate_stream, parse_stream, replay
+from coupling.continuous.events import Cancel, Event, Modify, Order
+from tests.coupling.continuous.comparing import as_plain
+from tests.coupling.continuous.plain.matcher import PlainMatcher
+
+DAY, SEED = date(2027, 2, 3), 1
+PART = 6_000  # events that the plain matcher is given
+BOOK = 50_000  # resting orders, and then ten times as many
+
+Value = TypeVar("Value")
+
+
+class UncheckedMatcher(PlainMatcher):
+    """The plain matcher without its search for crosses, which is most of its time. Its trades may be wrong."""
+
+    def uncross(self, contracts: object) -> None:
+        pass
+
+
+def seconds_of(job: Callable[[], Value]) -> tuple[float, Value]:
+    started = time.process_time()
+    value = job()
+    return time.process_time() - started, value
+
+
+def whole_day(stream: Stream) -> tuple[float, list[Row]]:
+    seconds, result = seconds_of(lambda: replay(stream))
+    rate, across = len(stream.events) / seconds, sum(trade.buy_zone != trade.sell_zone for trade in result.trades)
+    full = np.mean(np.array(result.engine.capacities.room) <= 0)
+    made = f"{len(result.trades):,} trades, {across:,} between zones; {full:.0%} of legs end full"
+    return rate, [
+        Row(f"{len(stream.events):,} events on 30 zones", f"{rate:,.0f} events a second", "50,000", rate >= 50_000),
+        Row("What they make", made),
+    ]
+
+
+def beside_plain(stream: Stream, rate: float) -> list[Row]:
+    """The part is the opening of the day's first hour, so that its orders meet."""
+    orders = {order.id for order in stream.orders() if order.period + order.length <= 5}
+    events = [event for event in stream.events if isinstance(event, Order | Modify | Cancel) and event.id in orders]
+    part = Stream(stream.market, events[:PART])
+    ours, result = seconds_of(lambda: replay(part))
+    plain, matcher = seconds_of(lambda: PlainMatcher(part.market).run(part.events))
+    unchecked, _ = seconds_of(lambda: UncheckedMatcher(part.market).run(part.events))
+    same, whole = as_plain(result.trades) == matcher.trades, rate * plain / PART
+    return [
+        Row(f"{PART:,} of them, beside the plain matcher", f"{plain / ours:,.0f} times faster", "5", plain >= 5 * ours),
+        Row("The whole day's rate, beside that of the plain matcher", f"{whole:,.0f} times faster", "5", whole >= 5),
+        Row("The part, with no search for crosses in the plain matcher", f"{unchecked / ours:,.0f} times faster"),
+        Row("The part's trades", f"{len(matcher.trades):,}, {'equal' if same else 'different'}", "equal", same),
+    ]
+
+
+def deep_orders(models: Sequence[Order], count: int) -> list[Event]:
+    """In the contracts and zones that are being traded, but priced so as to rest."""
+    random = np.random.default_rng(SEED)
+    chosen = zip(
+        random.integers(len(models), size=count).tolist(), random.uniform(60, 300, count).tolist(), strict=True
+    )
+    return [
+        structs.replace(model, id=f"D{number}", price=round(model.price + (away if model.side == "sell" else -away), 2))
+        for number, (at, away) in enumerate(chosen)
+        for model in [models[at]]
+    ]
+
+
+def as_the_book_grows() -> list[Row]:
+    """Without times, so that no gate empties the book."""
+    day = generate_stream(DAY, SEED, replace(EUROPEAN_STREAM, events=60_000))
+    events = [structs.replace(event, time=None) for event in day.events]
+    events = [structs.replace(event, expires=None) if isinstance(event, Order) else event for event in events]
+    models = [event for event in events if isinstance(event, Order) and not event.execution]
+    small, large = (
+        replay(Stream(day.market, deep_orders(models, size) + events), clock=time.thread_time).output_seconds[size:]
+        for size in (BOOK, 10 * BOOK)
+    )
+    rows = []
+    for name, figure in (("Mean", np.mean), ("99.5th percentile of the", lambda times: np.percentile(times, 99.5))):
+        before, after = 1e6 * figure(small), 1e6 * figure(large)
+        work = f"{name} time of an event, with {BOOK:,} and {10 * BOOK:,} more orders resting"
+        rows.append(
+            Row(work, f"{before:.0f} and {after:.0f} µs: {after / before:.2f} times", "1.25", after <= 1.25 * before)
+        )
+    return rows
+
+
+def other_days() -> list[Row]:
+    plain = replace(EUROPEAN_STREAM, events=100_000)
+    days = {
+        "A day of 100,000 events": plain,
+        "With losses and ramps on the sea cables": replace(plain, cable_rules=True),
+        "With Core and the Nordics flow-based, 50 constraints a period each": replace(plain, flow_based_rows=50),
+    }
+    rows = []
+    for name, recipe in days.items():
+        stream = generate_stream(DAY, SEED, recipe)
+        seconds, _ = seconds_of(lambda stream=stream: replay(stream))
+        rows.append(Row(name, f"{recipe.events / seconds:,.0f} events a second"))
+    content = encode_stream(generate_stream(DAY, SEED, plain))
+    seconds, _ = seconds_of(lambda: parse_stream(content, "day"))
+    return [*rows, Row("Reading and checking a file", f"{plain.events / seconds:,.0f} events a second")]
+
+
+def main() -> None:
+    stream = generate_stream(DAY, SEED, EUROPEAN_STREAM)
+    rate, rows = whole_day(stream)
+    print(HEADER, *rows, sep="\n", flush=True)
+    print(*beside_plain(stream, rate), sep="\n", flush=True)
+    del stream
+    for part in (as_the_book_grows, other_days):
+        print(*part(), sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()
