@@ -1,4 +1,4 @@
-"""`python -m benchmarks.continuous`: a million events on 30 zones, beside the plain matcher. Times are processor time."""
+"""`python -m benchmarks.continuous`: a million events on 30 zones, beside the plain matcher, in processor time."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -16,7 +16,7 @@ from tests.coupling.continuous.comparing import as_plain
 from tests.coupling.continuous.plain.matcher import PlainMatcher
 
 DAY, SEED = date(2027, 2, 3), 1
-PART = 6_000  # events that the plain matcher is given
+PLAIN_SECONDS = 20  # it gets through as many events as it can
 BOOK = 50_000  # resting orders, and then ten times as many
 
 Value = TypeVar("Value")
@@ -50,13 +50,16 @@ def beside_plain(stream: Stream, rate: float) -> list[Row]:
     """The part is the opening of the day's first hour, so that its orders meet."""
     orders = {order.id for order in stream.orders() if order.period + order.length <= 5}
     events = [event for event in stream.events if isinstance(event, Order | Modify | Cancel) and event.id in orders]
-    part = Stream(stream.market, events[:PART])
+    started, matcher, done = time.process_time(), PlainMatcher(stream.market), 0
+    while (plain := time.process_time() - started) < PLAIN_SECONDS and done < len(events):
+        matcher.process(events[done])
+        done += 1
+    part = Stream(stream.market, events[:done])
     ours, result = seconds_of(lambda: replay(part))
-    plain, matcher = seconds_of(lambda: PlainMatcher(part.market).run(part.events))
     unchecked, _ = seconds_of(lambda: UncheckedMatcher(part.market).run(part.events))
-    same, whole = as_plain(result.trades) == matcher.trades, rate * plain / PART
+    same, whole = as_plain(result.trades) == matcher.trades, rate * plain / done
     return [
-        Row(f"{PART:,} of them, beside the plain matcher", f"{plain / ours:,.0f} times faster", "5", plain >= 5 * ours),
+        Row(f"{done:,} of them, beside the plain matcher", f"{plain / ours:,.0f} times faster", "5", plain >= 5 * ours),
         Row("The whole day's rate, beside that of the plain matcher", f"{whole:,.0f} times faster", "5", whole >= 5),
         Row("The part, with no search for crosses in the plain matcher", f"{unchecked / ours:,.0f} times faster"),
         Row("The part's trades", f"{len(matcher.trades):,}, {'equal' if same else 'different'}", "equal", same),
