@@ -7,7 +7,9 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
+from accounts import chain
 from accounts.models import Event, User
+from accounts.service import locked
 from accounts.wording import in_words
 
 _SENTENCES: dict[str, str] = {}
@@ -24,13 +26,22 @@ class EventKind:
         _SENTENCES[self.code] = self.sentence
 
     def record(self, actor: User | None, subject: Model, **data: Any) -> Event:
-        return Event.objects.create(
+        event = Event(
             code=self.code,
             data={name: value.isoformat() if isinstance(value, date) else value for name, value in data.items()},
             subject=_key(subject),
             actor=actor,
             body=actor.body if actor else "Changegate",
         )
+        with locked():
+            event.previous = latest_hash()
+            event.digest = chain.digest(event)
+            event.save()
+        return event
+
+
+def latest_hash() -> str:
+    return Event.objects.order_by("-pk").values_list("digest", flat=True).first() or chain.START
 
 
 class _Wording(Formatter):

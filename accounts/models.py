@@ -163,6 +163,8 @@ class Event(AppendOnly):
     subject = models.CharField(max_length=80, db_index=True)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     body = models.CharField(max_length=100, help_text="Whom the actor acted for at the time.")
+    previous = models.CharField(max_length=64, help_text="The digest of the event before it.")
+    digest = models.CharField(max_length=64, db_index=True, help_text="See `accounts.chain`.")
 
     def __str__(self) -> str:
         return f"{self.code} on {self.subject}"

@@ -16,6 +16,8 @@ usage: changegate COMMAND [--help]
   replay           Run a downloaded run again, and compare it with the record
   import_data      Store sessions, tables, OMIE's files or daily figures
   import_sessions  The same, for a folder of session files
+  backup, restore  Write the database and the files to one archive, or read them from it
+  verify_record    Find an altered or missing entry in the audit trail
   migrate          Create or upgrade the database
   createsuperuser  Create the first account of the secretariat
   reset_second_factor  Let someone sign in who has lost their phone and codes

@@ -24,9 +24,7 @@ def provider_apps(providers: object) -> list[dict[str, Any]]:
             and set(given) == PROVIDER_KEYS
             and all(value and isinstance(value, str) for value in given.values())
         ):
-            raise ImproperlyConfigured(
-                f"CHANGEGATE_OIDC: {key} needs just name, issuer, client_id and secret."
-            )
+            raise ImproperlyConfigured(f"CHANGEGATE_OIDC: {key} needs just name, issuer, client_id and secret.")
     return [
         {
             "provider_id": key,

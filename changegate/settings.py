@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import environ
+from django.conf import global_settings
 from django.core.exceptions import ImproperlyConfigured
 
 from changegate import security
@@ -182,6 +183,14 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("bootstrap", str(files("bootstrap") / "css")), ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"  # never served: views hand out files after checking who asks
+if bucket := env.str("CHANGEGATE_S3_BUCKET", ""):
+    # boto3 reads the address and the keys from its own AWS_ variables.
+    STORAGES = global_settings.STORAGES | {
+        "default": {
+            "BACKEND": "storages.backends.s3.S3Storage",
+            "OPTIONS": {"bucket_name": bucket, "file_overwrite": False, "max_memory_size": 2**26},
+        }
+    }
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_NUMBER_FILES = 6_000  # above the import's own limit, which has a better message
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
@@ -266,13 +275,20 @@ SPECTACULAR_SETTINGS = {
     },
 }
 
+LOG_LINE = "%(asctime)s %(levelname)s %(name)s %(message)s"
+LOG_FORMAT = env.str("CHANGEGATE_LOG_FORMAT", "json" if PRODUCTION else "plain")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
+    "formatters": {
+        "plain": {"format": LOG_LINE},
+        "json": {"()": "pythonjsonlogger.json.JsonFormatter", "fmt": LOG_LINE},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
+    "root": {"handlers": ["console"], "level": env.str("CHANGEGATE_LOG_LEVEL", "WARNING").upper()},
 }
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+METRICS_TOKEN = env.str("CHANGEGATE_METRICS_TOKEN", "")
 
 if PRODUCTION:
     security.refuse_to_start(security.faults_for_production(vars()))

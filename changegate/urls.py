@@ -1,6 +1,7 @@
 from django.urls import URLPattern, include, path
 
 from accounts.action import Place
+from changegate.operating import probes
 from changegate.pages import administration, corrective, overview, windows
 from changegate.pages.action import action_page
 from changegate.places import PLACES
@@ -14,6 +15,8 @@ def _actions_on(place: Place) -> URLPattern:
 urlpatterns = [
     path("", overview.home, name="home"),
     path("healthz", overview.health, name="health"),
+    path("readyz", probes.readiness, name="readiness"),
+    path("metrics", probes.metrics, name="metrics"),
     path("", include("accounts.urls")),
     path("", include("rfc.urls")),
     path("", include("assessment.urls")),

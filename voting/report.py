@@ -7,6 +7,7 @@ from typing import Any
 
 import typst
 
+from accounts.chain import in_groups
 from accounts.charts import Chart
 from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
@@ -69,9 +70,15 @@ def document(snapshot: Snapshot, edition: str = "") -> Document:
             for each in snapshot["consultations"]
         ),
         Section("Principles", [Block(text=PRINCIPLES)]),
+        *([seal(snapshot["record_hash"])] if "record_hash" in snapshot else []),
     ]
     state = "Decision and assessment report" if decision else "Draft assessment report: there is no decision yet"
     return Document(f"{snapshot['reference']}: {snapshot['title']}", f"{state}. {edition}".strip(), sections)
+
+
+def seal(record_hash: str) -> Section:
+    text = "Each entry of the audit trail is chained to the one before. With this hash, a later change to it shows."
+    return Section("The record", [Block(facts=[["Hash at publication", in_groups(record_hash)]]), Block(text=text)])
 
 
 def as_pdf(document: Document) -> bytes:

@@ -24,7 +24,8 @@ Value = TypeVar("Value")
 
 LOOK_EVERY = 0.2  # seconds
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-SECRETS = ("DATABASE_URL", "REDIS_URL", "SECRET_KEY", "EMAIL_URL")  # no engine has any use for them
+# How their names begin. No engine has any use for them.
+SECRETS = ("DATABASE_URL", "REDIS_URL", "SECRET_KEY", "EMAIL_URL", "AWS_", "CHANGEGATE_OIDC", "CHANGEGATE_METRICS")
 
 
 class OutOfTimeError(Exception):
@@ -42,7 +43,7 @@ class UnwantedError(Exception):
 class Chamber:
     def __init__(self) -> None:
         ours, theirs = socket.socketpair()
-        environment = {name: value for name, value in os.environ.items() if name not in SECRETS}
+        environment = {name: value for name, value in os.environ.items() if not name.startswith(SECRETS)}
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(theirs.fileno())],

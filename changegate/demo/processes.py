@@ -35,11 +35,15 @@ class Processes:
         return self
 
     def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
+        # A second Ctrl-C must not cut the clean-up short.
+        handlers = {
+            each: signal.signal(each, signal.SIG_IGN) for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+        }
         processes = list(self._running.values())
         _stop(processes[1:])
         _stop(processes[:1])
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
     def start(self, name: str, *command: str | Path) -> None:
         """The first one started is stopped last."""

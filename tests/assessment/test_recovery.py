@@ -1,7 +1,6 @@
 """Killing real processes in the middle of an assessment. Nobody steps in but a service manager."""
 
 import os
-import signal
 import sys
 import tempfile
 import time
@@ -29,7 +28,6 @@ def processes(server_environment, monkeypatch, tmp_path):
         for name, value in (server_environment | own).items():
             patch.setenv(name, value)
         patch.setenv("PYTHONPATH", os.pathsep.join(map(os.path.abspath, sys.path)))
-        patch.setattr(signal, "signal", lambda *_: None)  # the test run's own Ctrl-C must keep working
         broker = Connection(own["REDIS_URL"], transport_options=app.conf.broker_transport_options)
         patch.setattr(app, "producer_or_acquire", lambda producer=None: app.amqp.Producer(broker))
         celery = (sys.executable, "-m", "celery", "--app", "changegate.celery")

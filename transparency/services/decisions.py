@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from accounts.audit import EventKind
+from accounts.audit import EventKind, latest_hash
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import secretariat, service
@@ -41,7 +41,8 @@ def _has_something_to_publish(actor: User, subject: Request | Ballot) -> None:
 @service(secretariat, _has_something_to_publish)
 def publish(actor: User, subject: Request | Ballot) -> None:
     for decision in _due(subject):
-        Report.objects.create(decision=decision, edition=1, content=public.report_content(decision.report))
+        content = public.report_content(decision.report) | {"record_hash": latest_hash()}
+        Report.objects.create(decision=decision, edition=1, content=content)
         PUBLISHED.record(actor, decision.request, decision=str(decision))
         common.tell(actor, decision.request, "has a published decision report.")
 

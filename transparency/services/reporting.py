@@ -9,7 +9,7 @@ from typing import Any
 from django.core.files.base import ContentFile
 from django.utils.crypto import get_random_string
 
-from accounts import clock
+from accounts import audit, clock
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
@@ -122,6 +122,7 @@ def _freeze(publication: Publication, *, is_draft: bool) -> ReportEdition:
     number, today = publication.editions.filter(is_draft=is_draft, reissue=0).count() + 1, clock.today()
     label = f"Draft {number}, for consultation" if is_draft else f"Edition {number}"
     content = asdict(drafting.document(publication, f"{label}, published on {in_words(today)}."))
+    content["sections"].append(asdict(report.seal(audit.latest_hash())))
     edition = ReportEdition(publication=publication, is_draft=is_draft, number=number, published_on=today)
     return _store(edition, content, publication.texts["summary"])
 

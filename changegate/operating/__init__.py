@@ -1,0 +1,1 @@
+"""What an administrator needs: backups, probes and metrics."""
