@@ -8,6 +8,7 @@ from django.db.models import Q
 from accounts import notices
 from accounts.models import Party, Role
 from assessment.models import Assessment, Breach, BreachStep
+from assessment.monitoring.usage import monitored
 from changegate.places import GENERAL, PLACES, path_of
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from corrective import causes, usage
@@ -58,7 +59,9 @@ def _of_breach(breach: Breach, searched: bool) -> Iterator[Step]:
         path = path_of(PLACES["breach"], "find-measure", breach)
         yield Step(breach, SECRETARIAT, "Find a corrective measure", path, "Art. 12(1)")
     elif causes.range_is_wanted(breach):
-        yield Step(breach, SECRETARIAT, "Find the usage range", path_of(GENERAL, "study-usage-range"), "Art. 12(1)")
+        data_set = monitored(breach.algorithm).filter(made_up=breach.made_up).first()
+        path = path_of(GENERAL, "study-usage-range") + (f"?data_set={data_set.pk}" if data_set else "")
+        yield Step(breach, SECRETARIAT, "Find the usage range", path, "Art. 12(1)")
 
 
 def of_request(rfc: Request) -> Iterator[Step]:
