@@ -4,7 +4,8 @@ from typing import Any, ClassVar
 from django.conf import settings
 from django.contrib.auth import models as auth
 from django.core import signing
-from django.db import models
+from django.core.exceptions import PermissionDenied
+from django.db import models, transaction
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
@@ -114,6 +115,15 @@ class User(auth.AbstractUser):
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """Django and allauth save the whole row as they read it, which could give back rights just taken away."""
+        with transaction.atomic():
+            if self.pk and not kwargs.get("update_fields"):
+                stored = User.objects.select_for_update().filter(pk=self.pk).first()
+                if stored and stored.sessions_ended > self.sessions_ended:
+                    raise PermissionDenied("Your session has just ended. Sign in again.")
+            super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("person", args=[self.pk])

@@ -1,11 +1,13 @@
 """Reading and judging the settings that security depends on. `settings` imports this, so it needs no app."""
 
 import re
+import sys
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
+BOOT_ERROR = 3  # on any other status, gunicorn would start its worker again, for ever
 SECRET_LENGTH = 50
 SECRET_VARIETY = 10
 PLACEHOLDER = re.compile("insecure|change.?(me|this)|secret.?key|password|example", re.IGNORECASE)
@@ -68,6 +70,7 @@ def faults_for_production(settings: dict[str, Any]) -> list[str]:
 
 
 def refuse_to_start(faults: list[str]) -> None:
-    """Exits, since Django and Celery would each catch an exception here and carry on in some way."""
+    """Exits, since Celery would log an exception here and carry on."""
     if faults:
-        raise SystemExit("Changegate will not start in production:" + "".join(f"\n- {fault}" for fault in faults))
+        print("Changegate will not start in production:", *faults, sep="\n- ", file=sys.stderr)
+        sys.exit(BOOT_ERROR)

@@ -129,7 +129,7 @@ ACCOUNT_EMAIL_VERIFICATION = "none"  # an invitation's link has proved the addre
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_REAUTHENTICATION_TIMEOUT = 600
 ACCOUNT_RATE_LIMITS = {
-    "login": "120/m/ip",  # a party's whole office may share one address
+    "login": None,  # right passwords count only as requests: a party's whole office may share one address
     "login_failed": "60/m/ip,5/5m/key",
     "change_password": "5/m/user",
     "reset_password": "20/m/ip,3/h/key",

@@ -1,5 +1,6 @@
 import pytest
 from django.core import mail
+from django.core.exceptions import PermissionDenied
 from django.test import Client
 
 from accounts import notices, tasks
@@ -55,6 +56,15 @@ def test_a_voter_who_has_left_cannot_sign_in_or_finish_a_vote_but_the_one_cast_s
     assert "password is wrong" in try_password(Client(), voter.username).text
     assert ballot.motions.get().choices() == {world.nemo.pk: "for"}
     assert "has left NEMO One" in world.client(world.secretariat).get(voter.get_absolute_url()).text
+
+
+def test_a_change_of_password_under_way_does_not_bring_a_leaver_back(world):
+    read_before = fresh(world.staff)
+    WAYS["leaves"](world)
+    read_before.set_password("another-long-password")
+    with pytest.raises(PermissionDenied):
+        read_before.save()
+    assert not fresh(world.staff).is_active
 
 
 def test_the_secretariat_cannot_lock_itself_out(world):

@@ -32,7 +32,7 @@ print(json.dumps([plain.url, probe.status_code, dict(page.headers), page.cookies
 """
 
 
-def start(code, **environment):
+def start(*arguments, **environment):
     name = connection.settings_dict["NAME"]
     server = os.environ.get("DATABASE_URL", "").rpartition("/")[0] if connection.vendor == "postgresql" else "sqlite://"
     real = {
@@ -41,12 +41,12 @@ def start(code, **environment):
         "DATABASE_URL": f"{server}/{name}",
     }
     return subprocess.run(
-        [sys.executable, "-c", code], env=os.environ | real | environment, capture_output=True, text=True
+        [sys.executable, *arguments], env=os.environ | real | environment, capture_output=True, text=True, timeout=120
     )
 
 
 def test_production_passes_the_deployment_check_and_insists_on_https(db):
-    started = start(SERVE)
+    started = start("-c", SERVE)
     assert started.returncode == 0, started.stderr
     checked, answers = started.stdout.splitlines()
     redirect, probe, headers, secure_cookie = json.loads(answers)
@@ -65,25 +65,26 @@ def test_it_names_every_setting_that_stops_it(db):
         "ALLOWED_HOSTS": "*",
         "CHANGEGATE_OIDC": json.dumps({"nemo": PROVIDER | {"issuer": "http://id.example.org"}}),
     }
-    started = start("import changegate.wsgi", CHANGEGATE_PRODUCTION="1", **faulty)
+    started = start("-c", "import changegate.wsgi", CHANGEGATE_PRODUCTION="1", **faulty)
     heading, *faults = started.stderr.splitlines()
-    assert (started.returncode, heading) == (1, "Changegate will not start in production:")
+    assert (started.returncode, heading) == (3, "Changegate will not start in production:")
     assert [fault.split()[1].rstrip(":") for fault in faults] == list(faulty)
 
 
 def test_the_web_server_does_not_start_with_a_demo_account(transactional_db):
     quick_hash = PBKDF2PasswordHasher().encode("demo", "salt", iterations=1)
     User.objects.create(username="secretariat", role="secretariat", password=quick_hash)
-    started = start("import changegate.wsgi")
-    assert (started.returncode, "the demo's accounts (secretariat)" in started.stderr) == (1, True)
+    started = start("-m", "gunicorn", "--bind=127.0.0.1:0", "--no-control-socket", "changegate.wsgi")
+    assert (started.returncode, "the demo's accounts (secretariat)" in started.stderr) == (3, True)
 
 
 @pytest.mark.filterwarnings("ignore:DjangoFixup")
 @pytest.mark.parametrize("started", [signals.worker_init, signals.beat_init], ids=["worker", "scheduler"])
-def test_nor_do_the_others(transactional_db, production, started):
+def test_nor_do_the_others(transactional_db, production, started, capsys):
     User.objects.create(username="secretariat", role="secretariat", password=make_password("demo"))
-    with pytest.raises(SystemExit, match="the demo's accounts"):
+    with pytest.raises(SystemExit):
         started.send(None)
+    assert "the demo's accounts" in capsys.readouterr().err
 
 
 def test_an_account_that_only_shares_a_name_with_the_demos_is_no_fault(world):
@@ -92,7 +93,7 @@ def test_an_account_that_only_shares_a_name_with_the_demos_is_no_fault(world):
 
 def test_the_demos_password_opens_no_account_under_another_name(world, settings):
     settings.REFUSED_PASSWORDS = json.loads(
-        start("import changegate.settings as s, json; print(json.dumps(s.REFUSED_PASSWORDS))").stdout
+        start("-c", "import changegate.settings as s, json; print(json.dumps(s.REFUSED_PASSWORDS))").stdout
     )
     User.objects.update(password=make_password("demo"))
     assert "password is wrong" in try_password(Client(), "staff", "demo").text
