@@ -128,9 +128,10 @@ ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False
 ACCOUNT_EMAIL_VERIFICATION = "none"  # an invitation's link has proved the address
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_REAUTHENTICATION_TIMEOUT = 600
+WRONG_PASSWORDS_A_MINUTE = 60  # from one address
 ACCOUNT_RATE_LIMITS = {
-    "login": None,  # right passwords count only as requests: a party's whole office may share one address
-    "login_failed": "60/m/ip,5/5m/key",
+    "login": None,  # see `AccountAdapter.pre_authenticate`
+    "login_failed": "5/5m/key",
     "change_password": "5/m/user",
     "reset_password": "20/m/ip,3/h/key",
 }

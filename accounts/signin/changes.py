@@ -1,13 +1,11 @@
 """Each change to how someone signs in goes on the record, and its owner is told."""
 
-import logging
 from typing import Any
 
 from allauth.mfa import signals as second_factor
 from allauth.socialaccount.signals import social_account_added
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.contrib.auth.signals import user_login_failed
 from django.db.models import Q
 from django.dispatch import receiver
 from django.http import HttpRequest
@@ -16,11 +14,8 @@ from django.urls import reverse
 from accounts import clock, notices
 from accounts.audit import EventKind, sentence
 from accounts.models import User
-from accounts.rates import address_of
 from accounts.service import locked
 from accounts.services.people import end_sessions
-
-logger = logging.getLogger(__name__)
 
 PASSWORD_CHANGED = EventKind("password.changed", "Changed the password.")
 FACTOR_ADDED = EventKind("second_factor.added", "Set up a second factor.")
@@ -74,10 +69,3 @@ def _code_used(request: HttpRequest, user: User, authenticator: Any, **_: Any) -
 def _wrong_code(user: User, **_: Any) -> None:
     text = "A wrong code was given for your account today. If it was not you, change your password at once."
     notices.notify(Q(pk=user.pk), text, reverse("account"), key=f"wrong-code-{clock.today()}")
-
-
-@receiver(user_login_failed)
-def _wrong_password(request: HttpRequest | None = None, **_: Any) -> None:
-    """Without the username, which is now and then a password typed in the wrong field."""
-    if request:
-        logger.warning("Failed sign-in from %s", address_of(request))

@@ -51,7 +51,7 @@ class CodeView(AuthenticateView):
     dispatch.login_required = False  # type: ignore[attr-defined]
 
 
-class ChangesFactor(FormView):  # type: ignore[type-arg]
+class ChangesFactor(FormView):
     def form_valid(self, form: Any) -> HttpResponse:
         changes.factor_changed(self.request, user_of(self.request))
         return super().form_valid(form)

@@ -57,7 +57,7 @@ def test_the_stop_ends_after_five_minutes_and_right_passwords_do_not_count(world
 
 
 def test_one_address_cannot_try_many_usernames(world, settings):
-    settings.ACCOUNT_RATE_LIMITS = settings.ACCOUNT_RATE_LIMITS | {"login_failed": "3/m/ip,5/5m/key"}
+    settings.WRONG_PASSWORDS_A_MINUTE = 3
     forged = [{"HTTP_X_FORWARDED_FOR": f"192.0.2.{n}"} for n in range(4)]
     statuses = [try_password(Client(), f"name-{n}", **forged[n]).status_code for n in range(4)]
     assert statuses == [200, 200, 200, 429]
