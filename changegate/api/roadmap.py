@@ -20,7 +20,7 @@ class RoadmapEntrySerializer(serializers.ModelSerializer[Entry]):
     reference = serializers.CharField(source="request.reference")
     title = serializers.CharField(source="request.title")
     algorithm = serializers.CharField(source="request.algorithm")
-    window = serializers.IntegerField(source="request.window_id")
+    window = serializers.IntegerField(source="request.window_id", allow_null=True)
     go_live = serializers.DateField()
     priority = serializers.CharField(source="priority_words")
     clashes = serializers.ListField(child=serializers.CharField())

@@ -33,6 +33,8 @@ def _entered(actor: User, rfc: Request) -> None:
 def _may_enter(actor: User, rfc: Request) -> None:
     if rfc.type not in TYPES:
         raise RefusedError("The roadmap holds types II and III. It is public, and research has its own programme.")
+    if not rfc.path.has_window:
+        raise RefusedError("A bug fix goes straight to a ballot, and has no window on the roadmap (Art. 14(5)).")
     if entry := getattr(rfc, "roadmap_entry", None):
         if not entry.removed:
             raise RefusedError("The request is on the roadmap already.")

@@ -12,7 +12,7 @@ from rfc.services import originators, review
 from roadmap.models import Entry
 from roadmap.services import entries
 from tests.roadmap.helpers import REDUCED, THE_REST, entered, finish, on
-from tests.world import BLOCKS, fresh, run_measurements
+from tests.world import BLOCKS, BUG_FIX, fresh, run_measurements
 
 
 def order(rfc):
@@ -43,6 +43,8 @@ def test_who_may_enter_what(world):
     for kind in ("I", "IV"):
         with pytest.raises(RefusedError, match="types II and III"):
             entries.enter(world.staff, world.submitted(type=kind), topic="usage")
+    with pytest.raises(RefusedError, match="bug fix"):
+        entries.enter(world.staff, world.submitted(**BUG_FIX), topic="usage")
     for actor, rfc in ((world.secretariat, world.draft()), (world.rival_staff, world.submitted())):
         with pytest.raises(ForbiddenError):
             entries.enter(actor, rfc, topic="usage")
@@ -84,6 +86,13 @@ def test_taken_off_it_loses_its_rank_and_its_originator_cannot_put_it_back(world
     assert (order(rfc), list(Entry.objects.planned())) == ([earlier, rfc], [])
     with pytest.raises(RefusedError, match="only it can put it back"):
         entries.enter(world.staff, rfc, topic="usage")
+
+
+def test_an_entry_that_becomes_a_bug_fix_is_still_shown(world):
+    rfc = entered(world, purposes=["bug_fix"], operations=[], **THE_REST)
+    review.recategorise(world.secretariat, rfc, type="II", reason="It is urgent.")
+    for path in ("/roadmap/", rfc.get_absolute_url(), "/api/v1/roadmap-entries/"):
+        assert rfc.reference in world.client(world.staff).get(path).text
 
 
 def test_no_rank_changes_under_a_ballot(world):
