@@ -44,7 +44,7 @@ PUBLISHING_TONES = {
     "good": ("done", "Open", "In force"),
     "bad": ("overdue", "missing"),
     "wait": ("done_late", "in_force", "Amendment requested"),
-    "off": ("ended", "called_off", "Concluded", "Superseded"),
+    "off": ("ended", "called_off", "Concluded", "Superseded", "Ended", "Draft"),
 }
 
 

@@ -129,6 +129,14 @@ def _library(year: int) -> Iterator[Duty]:
             yield Duty(f"Consultation on the {kind.label.lower()}", "20(2)", None, max(opened, default=None), path)
 
 
+def _kept_by_the_site(year: int) -> Iterator[Duty]:
+    for title, article, route in (
+        ("Register of requests for change", "13(9)", "register"),
+        ("Record of current and past corrective measures", "20(4)", "public-measures"),
+    ):
+        yield Duty(title, article, None, clock.today(), reverse(route), "The public site keeps it up to date.")
+
+
 def descriptions(year: int) -> Iterator[Duty]:
     """Art. 4(20), 5(18) and 6(16): a description is updated with every new version of its algorithm."""
     described = DocumentVersion.objects.filter(withdrawn_because="", applies_from__isnull=False)
@@ -139,4 +147,12 @@ def descriptions(year: int) -> Iterator[Duty]:
         yield Duty(title, "20(2)", engine.in_production_from, done_on, reverse("library"))
 
 
-SOURCES: list[Callable[[int], Iterable[Duty]]] = [_reports, _decisions, _roadmap, _measures, _library, descriptions]
+SOURCES: list[Callable[[int], Iterable[Duty]]] = [
+    _reports,
+    _decisions,
+    _roadmap,
+    _measures,
+    _library,
+    _kept_by_the_site,
+    descriptions,
+]

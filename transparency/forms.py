@@ -26,6 +26,11 @@ def _version() -> forms.IntegerField:
     return forms.IntegerField(required=False, widget=forms.HiddenInput, help_text="The version that you began from.")
 
 
+def _tall(field: LongTextField) -> LongTextField:
+    field.widget.attrs["rows"] = 7
+    return field
+
+
 class IncidentForm(ActionForm):
     algorithm = _algorithm()
     day = DayField(label="Delivery day affected", initial=clock.today)
@@ -108,7 +113,7 @@ class TextsForm(ActionForm):
     def prepare(self) -> None:
         for chapter in drafting.chapters(self.subject):
             label = f"{chapter.title} (needed to publish)" if chapter.required else chapter.title
-            self.fields[chapter.key] = LongTextField(label=label, help_text=chapter.prompt, required=False)
+            self.fields[chapter.key] = _tall(LongTextField(label=label, help_text=chapter.prompt, required=False))
         self.initial = self.subject.texts | {"version": self.subject.version}
 
     def arguments(self) -> dict[str, Any]:
@@ -122,9 +127,11 @@ class ConsultForm(ActionForm):
 
 
 class PublicTextForm(ActionForm):
-    public_text = LongTextField(
-        label="Text to publish",
-        help_text="Take out people's names and anything confidential. Edits are marked as such.",
+    public_text = _tall(
+        LongTextField(
+            label="Text to publish",
+            help_text="Take out people's names and anything confidential. Edits are marked as such.",
+        )
     )
 
     def prepare(self) -> None:
@@ -145,7 +152,7 @@ class DeadlinesForm(PolicyForm):
 
 
 class ResponseForm(forms.Form):
-    text = LongTextField(label="Your response")
+    text = _tall(LongTextField(label="Your response"))
     organisation = forms.CharField(
         label="Your organisation (optional)", max_length=200, required=False, help_text="Do not give a person's name."
     )

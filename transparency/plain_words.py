@@ -1,11 +1,12 @@
-"""The procedure's terms for readers who do not know them, as template filters."""
+"""The procedure's terms for readers who do not know them. Templates use these as filters, and reports call them."""
 
 from django import template
 
 from accounts.models import Algorithm
 from assessment.rules.verdict import duration
+from coupling.auction.clearing import ENGINES
 from rfc.choices import State, Type
-from transparency.public.register import UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION
+from transparency.public.register import ENDED, UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION
 
 register = template.Library()
 
@@ -14,6 +15,7 @@ STATUSES = {
     UNDER_CONSIDERATION: "No final decision has been published yet.",
     UNDER_CONSULTATION: "Stakeholders are being heard before it is decided.",
     UNDER_ESCALATION: "The parties disagree, and are settling the matter by a formal procedure.",
+    ENDED: "This temporary measure no longer applies.",
     State.ACCEPTED.label: "It is to go live within six months of the decision.",
     State.IMPLEMENTED.label: "It is in use in the market.",
     State.IN_RESEARCH.label: "It will be studied. Nothing changes in the market yet.",
@@ -42,3 +44,11 @@ def status_meaning(status: str) -> str:
 @register.filter
 def clock_time(seconds: float | None) -> str:
     return f"{seconds / 60:.1f} min" if seconds and seconds >= 120 else duration(seconds)
+
+
+@register.filter
+def engine_in_words(version: str) -> str:
+    """One of our engines is called “production”, which a reader would take for the market's own."""
+    if version.partition("/")[0] in ENGINES:
+        return f"Changegate's own engine ({version}), which is not Euphemia or XBID"
+    return f"the engine {version}"

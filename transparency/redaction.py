@@ -71,7 +71,10 @@ def scrubbed(value: Any, names: Collection[str], as_typed: Collection[str] = ())
 def _pattern(name: str) -> str:
     if REFERENCE.fullmatch(name):
         return name
-    return r"(?<![^\W_])" + r"[\W_]+".join(words_of(name)) + r"(?![^\W_])"
+    words = words_of(name)
+    # A title of one word, such as “RFC”, must not spoil a public reference.
+    apart = f"(?!{REFERENCE.pattern})(?<!RFC-)" if len(words) == 1 else ""
+    return apart + r"(?<![^\W_])" + r"[\W_]+".join(words) + r"(?![^\W_])"
 
 
 def _replaced(value: Any, pattern: re.Pattern[str]) -> Any:

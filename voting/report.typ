@@ -39,11 +39,15 @@
     }
     if part.figure != none { bars(part.figure) }
     if part.rows != () {
-      table(
-        columns: part.columns.map(name => if name == "Rank" { auto } else { 1fr }),
+      // Names need more room than figures do, and a short table stays on one page.
+      let terse = part.rows.all(row => row.slice(1).all(cell => cell.len() < 40))
+      let wide = terse and part.rows.any(row => row.first().len() > 18)
+      let width((at, name)) = if name == "Rank" { auto } else if at == 0 and wide { 2fr } else { 1fr }
+      block(breakable: not (terse and part.rows.len() <= 12 and part.rows.all(row => row.first().len() < 250)), table(
+        columns: part.columns.enumerate().map(width),
         table.header(..part.columns.map(strong)),
         ..part.rows.flatten(),
-      )
+      ))
     }
   }
 }

@@ -86,17 +86,20 @@ TEXTS = {
     "monitoring": {
         "summary": "This made-up report shows how fast the auctions were solved, month by month, and how much each "
         "kind of order was used.",
+        "usage": "Production's own counts of the orders that cleared are not part of this example.",
         "cases": "The slow days had far more block orders than usual. A faster search is being researched.",
         "fora": "The stakeholder forum discussed these figures, and asked that the growth of block orders be watched.",
     },
     "incidents": {"summary": "This made-up report gives each incident of the year, with its cause and its remedy."},
     "scalability": {
         "summary": "This made-up report estimates whether the algorithm will stay fast enough as trading grows.",
+        "usage": "The usage range had not been studied when this edition was published.",
         "outlook": "Where the estimate falls short, the research programme and the roadmap's order are the remedies.",
     },
     "research": {
         "summary": "This made-up report gives the state of research on the algorithm, and what is planned next.",
         "status": "Work concentrated on shortening the time to a first solution.",
+        "plans": "The work on a faster first solution continues, with about the same workload and budget.",
     },
 }
 
@@ -180,7 +183,7 @@ class Publisher:
     def _write(self, publication: Publication) -> Publication:
         own, texts = TEXTS[publication.kind], {}
         for chapter in drafting.chapters(publication):
-            has_figures = chapter.blocks or chapter.key in ("summary", "fora")
+            has_figures = chapter.blocks or chapter.key in ("summary", "fora", "plans")
             texts[chapter.key] = (
                 "" if not chapter.required else own.get(chapter.key, NO_DATA) if has_figures else NO_DATA
             )

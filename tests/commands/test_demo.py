@@ -13,6 +13,8 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_ope
 
 import pytest
 
+from transparency.tables import TABLES
+
 REPOSITORY = Path(__file__).resolve().parents[2]
 
 
@@ -81,6 +83,8 @@ def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
         use(site)
         assert len({each["state"] for each in site.api("requests/")["results"]}) >= 5
         register = site.api("public/requests/")
+        # On a very noisy machine the real runs may find no corrective measure.
+        assert {name for name in TABLES if not site.api(f"public/{name}/")["count"]} <= {"measures"}
         second = subprocess.run(
             [*command, "demo", "--port", site.root.rpartition(":")[2]], capture_output=True, text=True
         )

@@ -73,11 +73,11 @@ def test_a_type_i_title_is_withheld_without_its_reference(world, mention):
 
 def test_ordinary_words_and_shared_titles_are_left_alone_and_full_names_are_not(world):
     User.objects.filter(username="staff").update(first_name="Given", last_name="Family")
-    for title in ("Firmware", "More blocks", "public", "2028"):
+    for title in ("Firmware", "More blocks", "public", "2028", "RFC"):
         world.submitted(type="I", title=title)
     entry = public.entry(world.submitted(description="More blocks, says given family, and firmware after Firmware."))
     assert entry["description"] == "More blocks, says [withheld], and firmware after [withheld]."
-    assert entry["path"].startswith("/public/")
+    assert entry["path"] == f"/public/requests/{entry['reference']}/"
 
 
 def test_a_report_that_gave_only_the_title_is_replaced_too(world):

@@ -8,6 +8,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.expressions import Case, Value, When
 from django.urls import reverse
 
+from accounts import clock
 from rfc import display
 from rfc.choices import State
 from rfc.models import Request
@@ -20,6 +21,7 @@ from voting.snapshot import Snapshot, backing
 UNDER_CONSIDERATION = "Under consideration"
 UNDER_CONSULTATION = "Under consultation"
 UNDER_ESCALATION = "Under escalation"
+ENDED = "Ended"  # a corrective measure that no longer applies
 DECIDED_STATES = (
     State.ACCEPTED,
     State.IMPLEMENTED,
@@ -32,6 +34,7 @@ STATUSES = (
     UNDER_CONSIDERATION,
     UNDER_CONSULTATION,
     UNDER_ESCALATION,
+    ENDED,
     *(str(state.label) for state in (*DECIDED_STATES, State.WITHDRAWN)),
 )
 
@@ -45,7 +48,7 @@ def latest_editions() -> QuerySet[Report]:
 
 
 def reports() -> QuerySet[Report]:
-    return latest_editions().filter(decision__request__in=requests()).order_by("-decision")
+    return latest_editions().filter(decision__request__in=requests()).order_by("-decision__created_at", "-decision")
 
 
 def report_content(snapshot: Snapshot) -> Snapshot:
@@ -61,6 +64,7 @@ def with_status(found: QuerySet[Request]) -> QuerySet[Request]:
         When(escalated=True, then=Value(UNDER_ESCALATION)),
         When(consulted_since__isnull=False, then=Value(UNDER_CONSULTATION)),
         When(~Q(state__in=DECIDED_STATES) | ~published, then=Value(UNDER_CONSIDERATION)),
+        When(applies_until__lt=clock.today(), then=Value(ENDED)),
         *(When(state=state, then=Value(str(state.label))) for state in DECIDED_STATES),
     )
     return found.annotate(status=status)

@@ -1,16 +1,18 @@
 """A request's story: the steps that the public may know of, without the notes that went with them."""
 
 from datetime import date
+from typing import Any
 
 from accounts import audit, clock
 from accounts.wording import in_words
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request
+from transparency.public.register import ENDED
 from transparency.public.withholding import Data
 from voting import events as voting
 
-ENDED = [state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH)]
+OVER = [ENDED, *(state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH))]
 TOLD = {
     events.SUBMITTED.code: "Submitted",
     events.SUBMITTED_EARLY.code: "Submitted in outline, to be completed",
@@ -31,7 +33,7 @@ TOLD = {
 
 def of_request(rfc: Request, entry: Data) -> list[Data]:
     """Oldest first, and then what is to come. `entry` is its line in the register."""
-    moments = []
+    moments: list[tuple[Any, str, str]] = []
     for event in audit.history(rfc).filter(code__in=TOLD):
         go_live = in_words(event.data["go_live"]) if "go_live" in event.data else ""
         moments.append((clock.day_of(event.created_at), TOLD[event.code].format(go_live=go_live), ""))
@@ -40,6 +42,8 @@ def of_request(rfc: Request, entry: Data) -> list[Data]:
     ]
     if entry["status"] == State.IMPLEMENTED.label:
         moments.append((entry["go_live"], "Went live", ""))
+    elif entry["status"] == ENDED:
+        moments += [(rfc.applies_from, "The measure began", ""), (rfc.applies_until, "Its last day", "")]
     past = [{"day": day, "what": what, "path": path, "planned": False} for day, what, path in moments]
     planned = [{"day": day, "what": what, "path": "", "planned": True} for day, what in _planned(rfc, entry) if day]
     return [*sorted(past, key=lambda each: each["day"]), *sorted(planned, key=lambda each: each["day"])]
@@ -47,7 +51,7 @@ def of_request(rfc: Request, entry: Data) -> list[Data]:
 
 def _planned(rfc: Request, entry: Data) -> list[tuple[date | None, str]]:
     """By the public status alone, so that an unpublished decision does not show through."""
-    if entry["status"] in ENDED:
+    if entry["status"] in OVER:
         return []
     deadline = None if entry["status"] == State.ACCEPTED.label else timeline.decide_by(rfc)
     go_live = "Go-live is planned" if entry["status"] == State.ACCEPTED.label else "Go-live is asked for"

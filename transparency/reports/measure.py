@@ -7,6 +7,7 @@ from corrective import reading
 from corrective.models import Measure, Stage
 from corrective.services import reporting
 from transparency.models import Publication, ReportEdition
+from transparency.plain_words import engine_in_words
 from transparency.public.withholding import Data, withheld
 from transparency.reports.parts import MADE_UP, Chapter, Kind, table
 from voting.report import Block
@@ -64,7 +65,7 @@ def _evidence(evidence: Data | None) -> list[Block]:
     ]
     rank = "was" if evidence["least_restrictive"] else "was not"
     method = (
-        f"Tested on {evidence['engine_version']}. {evidence['sessions'].rstrip('.')}. Of "
+        f"Tested on {engine_in_words(evidence['engine_version'])}. {evidence['sessions'].rstrip('.')}. Of "
         f"{counted(evidence['measures_tried'], 'measure')} tried, this {rank} the least restrictive that worked."
         + (" The result was marginal." if evidence["marginal"] else "")
     )

@@ -18,6 +18,7 @@ from assessment.studies import figures
 from assessment.studies.impact import IMPACT
 from coupling.usage import USAGE_NAMES
 from transparency.models import Publication
+from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
 from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table, year_not_over
@@ -47,7 +48,7 @@ def _speed(publication: Publication, days: list[Data]) -> Chapter:
     limits, whole, months = setting.values, performance.summed(days), performance.by_month(days)
     facts = [
         ["Auctions on record", f"{len(days):,}, from {in_words(days[0]['day'])} to {in_words(days[-1]['day'])}"],
-        ["Mean time to a first solution", duration(whole["mean_seconds"])],
+        ["Mean time to a first solution", clock_time(whole["mean_seconds"])],
         ["Within the time limit", f"{whole['within']:,}, or {whole['within_percent']:.1f}%"],
         ["With no valid solution", number(whole["unsolved"])],
         [
@@ -65,7 +66,7 @@ def _speed(publication: Publication, days: list[Data]) -> Chapter:
             f"{each['month']:%B}",
             each["auctions"],
             each["within"],
-            *map(duration, (each["mean_seconds"], each["slowest"])),
+            *map(clock_time, (each["mean_seconds"], each["slowest"])),
         ]
         for each in months
     ]
@@ -145,8 +146,8 @@ def _traded(study: Assessment, year: int, auctions: int) -> list[Block]:
         if any(each[product]["submitted"] for each in sample)
     ]
     method = (
-        f"An estimate: the mean of {counted(len(sample), 'session')} of the year, cleared again on "
-        f"{study.engine_version}, times the {auctions:,} auctions on record."
+        f"An estimate: the mean of {counted(len(sample), 'session')} of the year, times the {auctions:,} auctions on "
+        f"record. They were cleared again on {engine_in_words(study.engine_version)}."
     )
     columns = ["Product", "Submitted", "Cleared", "Submitted (MWh)", "Cleared (MWh)"]
     return [table(columns, rows, "Orders and volume in the year"), Block(text=method)]

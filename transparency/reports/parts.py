@@ -8,9 +8,8 @@ from django.db.models import QuerySet
 from accounts import clock, notices
 from accounts.models import User
 from accounts.wording import in_words
-from assessment.harness.recipe import COMMAND, ELSEWHERE
 from assessment.models import Assessment
-from assessment.summary import ENGINE_NOTE
+from assessment.summary import engine_note
 from transparency.models import Publication, ReportEdition
 from voting.report import Block
 
@@ -76,5 +75,4 @@ def method_of(study: Assessment) -> list[Block]:
         ["Sessions", study.history],
         ["Engine", study.engine_version],
     ]
-    own_engine = study.engine != ELSEWHERE and not study.engine.startswith(COMMAND)
-    return [Block(heading="Method", facts=facts), *([Block(text=ENGINE_NOTE)] if own_engine else [])]
+    return [Block(heading="Method", facts=facts), Block(text=engine_note(study))]

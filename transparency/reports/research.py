@@ -4,6 +4,7 @@ from accounts.wording import counted, in_words
 from assessment.rules.verdict import rise
 from roadmap import reading
 from transparency.models import Publication
+from transparency.plain_words import engine_in_words
 from transparency.public.withholding import Data
 from transparency.reports.parts import Chapter, Kind, lacking, number, table
 from voting.report import Block
@@ -65,8 +66,9 @@ def _solution(solution: Data) -> Block:
 
 def result_in_words(result: Data) -> str:
     verdict = result["verdict"].capitalize() + (", but marginal" if result["marginal"] else "")
+    change = rise(result["increase_percent"])
     data = ", on made-up data" if result["made_up"] else ""
-    return f"{verdict}. Mean time against {result['production']}: {rise(result['increase_percent'])}{data}."
+    return f"{verdict}. The mean time changed by {change}{data}, against {engine_in_words(result['production'])}."
 
 
 KIND = Kind(

@@ -4,12 +4,13 @@ from accounts import clock
 from accounts.wording import in_words
 from assessment.models import Assessment
 from assessment.monitoring.usage import UsageHistory
-from assessment.rules.verdict import duration, rise
+from assessment.rules.verdict import rise
 from assessment.studies import figures
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE
 from coupling.usage import FUNCTIONALITIES
 from transparency.models import Publication
+from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of
 from transparency.reports import research
 from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table
@@ -33,7 +34,7 @@ def _outlook(publication: Publication) -> Chapter:
         [
             each["label"],
             rise(each["increase_percent"]),
-            duration(each["production_seconds"]) if each["production_seconds"] else "not known",
+            clock_time(each["production_seconds"]) if each["production_seconds"] else "not known",
             ("Adequate" if each["adequate"] else "Not adequate") + (" (marginal)" if each["marginal"] else ""),
         ]
         for each in figures.variants(study)

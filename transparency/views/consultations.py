@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.errors import RefusedError
+from accounts.rates import address_of
 from accounts.web import page_of, show_refusal
 from transparency.forms import ResponseForm
 from transparency.public import consultations
@@ -25,7 +26,7 @@ def consultation_page(request: HttpRequest, key: str) -> HttpResponse:
     form = ResponseForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
-            response = respond(row, key=key, address=request.META.get("REMOTE_ADDR", ""), **form.cleaned_data)
+            response = respond(row, key=key, address=address_of(request), **form.cleaned_data)
         except RefusedError as error:
             show_refusal(form, error)
         else:

@@ -38,8 +38,8 @@ def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpR
 
 def _forecast(forecast: Data) -> Chart:
     windows, allowed = forecast["windows"], forecast["allowed_percent"]
-    series = {"Rise in the time to clear": [each["increase_percent"] for each in windows]}
-    levels = {} if allowed is None else {"Room left": allowed}
+    series = {"Slower by": [each["increase_percent"] for each in windows]}
+    levels = {} if allowed is None else {"Limit": allowed}
     return chart("bars", "How much slower than today", "%", [each["name"] for each in windows], series, levels)
 
 

@@ -40,7 +40,8 @@ def calendar_page(request: HttpRequest, year: int | None = None) -> HttpResponse
     context = {
         "year": year,
         "years": range(max(year - 1, 2001), min(year + 1, 2099) + 1),
-        "dated": [duty for duty in found if duty.due],
+        "open": [duty for duty in found if duty.due and not duty.done_on],
+        "done": [duty for duty in found if duty.due and duty.done_on],
         "standing": [duty for duty in found if not duty.due],
         "counts": [
             (state, label, sum(duty.state == state for duty in found)) for state, label in duties.STATES.items()
