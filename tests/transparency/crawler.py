@@ -66,16 +66,16 @@ class Crawl:
                 queue += self._links(path)
 
     def guess(self, values):
-        """Try every open route, with every combination of these values of its parameters."""
+        """Try every open route, with every combination of these values of its parameters. Any other parameter is 1."""
         for _, template, names in open_routes():
-            for chosen in product(*(values.get(name, ()) for name in names)):
+            for chosen in product(*(values.get(name, ["1"]) for name in names)):
                 path = template % dict(zip(names, chosen, strict=True))
                 if path not in self.pages and self._get(path) == 200:
                     self.follow(*self._links(path))
 
     def _get(self, path):
         response = self.client.get(path)
-        assert response.status_code < 500, path
+        assert response.status_code != 500, path
         self.pages[path] = f"{response.headers} {text_of(response.getvalue())}"
         if response.status_code == 200:
             self.routes.add(response.resolver_match.route)

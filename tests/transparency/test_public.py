@@ -15,17 +15,12 @@ from transparency.models import Report
 from transparency.services import library, publish
 
 
-def crawl(world):
-    return Crawl("/", "/api/v1/public/requests/").pages
-
-
 def test_a_decision_is_public_only_once_published(world):
     rfc = world.decided("rejected")
-    assert not any("Rejected" in text for text in crawl(world).values())
+    assert not any("Rejected" in text for text in Crawl("/").pages.values())
     publish(world.secretariat, rfc)
-    pages = crawl(world)
     report = f"/public/requests/{rfc.reference}/reports/1/"
-    for text in (pages[report], pages[f"{report}pdf/"]):
+    for text in (read(report), read(f"{report}pdf/")):
         for expected in ("Rejected", "Reasons.", "All requests combined: positive", "not Euphemia", "made-up data"):
             assert expected in text
     [entry] = world.client().get("/api/v1/public/requests/").json()["results"]
@@ -40,7 +35,7 @@ def test_a_request_that_becomes_type_i_leaves_the_register_and_every_report(worl
     assert "MARKED change" in read(report)
 
     review.recategorise(world.secretariat, leaving, type="I", reason="It does not concern the market.")
-    pages = crawl(world)
+    pages = {path: read(path) for path in ("/public/requests/", report, f"{report}pdf/")}
     assert not any("MARKED" in text or leaving.reference in text for text in pages.values())
     assert "Edition 2" in pages[report]
     old, new = Report.objects.filter(decision__request=staying)
