@@ -61,7 +61,7 @@ def _route(table: Table) -> URLPattern:
         @extend_schema(summary=table.title, description=table.explanation, parameters=by_algorithm)
         def get(self, request: Call, *args: Any, **kwargs: Any) -> Response:
             NarrowingSerializer(data=request.query_params).is_valid(raise_exception=True)
-            page = self.paginate_queryset(table.narrowed(request.query_params))
+            page = self.paginate_queryset(table.narrowed(request.query_params))  # type: ignore[arg-type]
             return self.get_paginated_response(table.shape(page, many=True).data)
 
     return path(f"public/{table.name}/", TableView.as_view())

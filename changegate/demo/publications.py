@@ -126,7 +126,11 @@ class Publisher:
     def _incidents(self) -> None:
         for offset, details in INCIDENTS.items():
             day = (self.today if offset < 0 else date(self.today.year - 1, 1, 1)) + timedelta(offset)
-            given = {"algorithm": Algorithm.DAY_AHEAD, "day": day, "remedy_applied": "remedy" in details} | details
+            given: dict[str, Any] = {
+                "algorithm": Algorithm.DAY_AHEAD,
+                "day": day,
+                "remedy_applied": "remedy" in details,
+            } | details
             with _on(day + timedelta(days=3)):
                 incidents.save_incident(self.secretariat, listed=True, **given)
 

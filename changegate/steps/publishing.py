@@ -13,7 +13,7 @@ from transparency import duties
 from transparency.models import DraftConsultation, Incident, Publication
 
 
-@dataclass(frozen=True)
+@dataclass
 class _OnTheCalendar:
     pk: str
     year: int

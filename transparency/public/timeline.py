@@ -44,8 +44,10 @@ def of_request(rfc: Request, entry: Data) -> list[Data]:
         moments.append((entry["go_live"], "Went live", ""))
     elif entry["status"] == ENDED:
         moments += [(rfc.applies_from, "The measure began", ""), (rfc.applies_until, "Its last day", "")]
-    past = [{"day": day, "what": what, "path": path, "planned": False} for day, what, path in moments]
-    planned = [{"day": day, "what": what, "path": "", "planned": True} for day, what in _planned(rfc, entry) if day]
+    past: list[Data] = [{"day": day, "what": what, "path": path, "planned": False} for day, what, path in moments]
+    planned: list[Data] = [
+        {"day": day, "what": what, "path": "", "planned": True} for day, what in _planned(rfc, entry) if day
+    ]
     return [*sorted(past, key=lambda each: each["day"]), *sorted(planned, key=lambda each: each["day"])]
 
 

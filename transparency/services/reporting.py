@@ -128,7 +128,7 @@ def _freeze(publication: Publication, *, is_draft: bool) -> ReportEdition:
 
 
 def _store(edition: ReportEdition, content: dict[str, Any], summary: str) -> ReportEdition:
-    edition.content, edition.summary = withholding.withheld([content, summary])
+    edition.content, edition.summary = withholding.withheld(content), withholding.withheld(summary)
     edition.title = edition.content["title"]
     pdf = report.as_pdf(drafting.stored(edition.content))
     edition.sha256 = hashlib.sha256(pdf).hexdigest()

@@ -46,7 +46,7 @@ def publication_page(
 
 
 def pdf_of(edition: ReportEdition) -> FileResponse:
-    return FileResponse(edition.pdf, filename=f"{edition.publication.slug}-{slugify(edition)}.pdf")
+    return FileResponse(edition.pdf, filename=f"{edition.publication.slug}-{slugify(str(edition))}.pdf")
 
 
 @login_not_required

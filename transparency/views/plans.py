@@ -21,7 +21,7 @@ def _chosen(papers: list[Data], market: str, year: int) -> Data | None:
 def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
     editions = plans.roadmaps()
     edition = _chosen(editions, market, year)
-    context = {
+    context: Data = {
         "papers": editions,
         "paper": edition,
         "workshops": [each for each in plans.workshops() if each["day"] >= clock.today()],
