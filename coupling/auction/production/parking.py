@@ -18,7 +18,7 @@ class Parking:
         self._orders, self._columns = program.session.complex, program.complex
         self._active = np.ones(len(self._orders), dtype=np.bool_)
         if guess:
-            self._active = guess.values[program.complex.active] > 0.5
+            self._active = guess.terms.lower[program.complex.active] > 0
         self._turns = np.zeros(len(self._orders), dtype=np.int64)
 
     def holding(self, terms: Terms) -> Terms:

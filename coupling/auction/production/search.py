@@ -32,7 +32,7 @@ NODES_BEFORE_CARE = 10
 NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
 PATIENCE = 100  # nodes without a better solution, once a proof is out of reach
 CLEAR_LOSS, GROSS_LOSS = -0.01, -1.0  # EUR/MWh
-FEW_RUNS = 2  # of the solver: enough to show a gross loss
+FEW_RUNS = 2  # of the solver: enough to warm a model up, or to show a gross loss
 FINISHING = 4  # the tie rules take about this many times as long as settling and verifying one solution
 
 
@@ -85,8 +85,12 @@ class Search:
 
     @cached_property
     def _relaxation(self) -> Relaxation:
-        program, guess = self.choices.program, self._guess
-        return Relaxation(program, self.incumbent, guess and replace(guess, terms=program.terms))
+        """The tree's model. It warms up with the orders held still: a block in the basis makes every step dearer."""
+        relaxation = Relaxation(self.choices.program, self.incumbent, self._guess)
+        if self._guess:
+            with suppress(UnsettledError):
+                relaxation.solve_closely(self._guess.terms, FEW_RUNS)
+        return relaxation
 
     @cached_property
     def _decided(self) -> Relaxation:

@@ -43,7 +43,9 @@ class WorkingSet:
         held, self._at_upper = np.ones(len(terms.cost), dtype=np.bool_), np.zeros(len(terms.cost), dtype=np.bool_)
         if guess:
             margin = program.transposed @ guess.duals - terms.cost
-            held, self._at_upper = ~self._is_far(margin) & (terms.lower < terms.upper), margin > 0
+            may_move = terms.lower < terms.upper
+            # A decided order stays as it is when the terms open, so the model stays feasible.
+            held, self._at_upper = may_move & ~self._is_far(margin), np.where(may_move, margin, terms.lower) > 0
             held[program.network.columns] = True
             self._waiting &= (guess.duals == 0) | program.is_implied
         self._rows = rows = np.flatnonzero(~self._waiting)  # the program's number of each of the model's rows
