@@ -68,7 +68,8 @@ class ProposalForm(ActionForm):
         ]
         soonest = dates.earliest_after_notice(clock.today() + timedelta(DAYS_TO_DECIDE))
         needed_from = causes.needed_from(self.subject.cause) or soonest
-        self.initial = {"measure": findings.get("proposed"), "go_live": max(soonest, needed_from)} | self.initial
+        self.initial.setdefault("measure", findings.get("proposed"))
+        self.initial.setdefault("go_live", max(soonest, needed_from))
 
 
 class StartForm(ActionForm):

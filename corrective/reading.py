@@ -37,7 +37,7 @@ def of_measure(measure: Measure) -> Data:
 
 def _hidden_by_assessment() -> dict[int | None, set[str]]:
     entries = Entry.objects.filter(request__type=Type.NON_NOTIFIABLE, assessment__corrective_measure_needed=True)
-    hidden = defaultdict(set)
+    hidden: dict[int | None, set[str]] = defaultdict(set)
     for assessment, reference in entries.values_list("assessment", "request__reference"):
         hidden[assessment].add(reference)
     return hidden

@@ -93,6 +93,6 @@ def overall_limits(operations: Iterable[Stored]) -> dict[str, int]:
     limits: dict[str, int] = {}
     for operation in operations:
         if kind_of(operation) != Kind.FEATURE and (product := product_of(operation)) in FUNCTIONALITIES:
-            most = operation.get("most", 0)
+            most = int(operation.get("most", 0))
             limits[product] = min(most, limits.get(product, most))
     return limits

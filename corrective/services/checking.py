@@ -31,7 +31,8 @@ def check_usage(sender: type, algorithm: str, days: Sequence[date], **_: Any) ->
 
 def _check(limit: Limit, daily: dict[date, int]) -> None:
     known = {excess.day: excess for excess in limit.excesses.all()}
-    breached, cleared = [], []
+    breached: list[Excess] = []
+    cleared: list[Excess] = []
     for day, count in daily.items():
         excess = known.get(day) or Excess(limit=limit, day=day, usage=0)
         stood, before, excess.usage = excess.stands, excess.usage, count

@@ -109,7 +109,7 @@ def _study_breach(actor: User, breach: Breach, own: list[kinds.Stored]) -> Asses
     data_set = range_study.data_set
     if not data_set.sessions.filter(delivery_day__gte=breach.began_on).exists():
         raise RefusedError(f"Import the sessions since {in_words(breach.began_on)} into {data_set} first.")
-    brief = _brief(data_set, own) | {
+    brief: dict[str, Any] = _brief(data_set, own) | {
         "range": range_study.findings["range"],
         "requirements": [],
         "context": baseline.changes_by(breach.algorithm, clock.today()),

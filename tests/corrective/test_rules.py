@@ -103,6 +103,7 @@ def search(costs, cut):
         ({"complex": 50, "blocks": 50, "parameter": 15}, "Set the engine's parameter", "e"),
         ({"linked_blocks": 40, "complex": 50, "family_size": 15}, "Limit the size of a linked family to 4", "c"),
         ({"complex": 50, "blocks": 50}, "Limit complex orders to 291", "d"),
+        ({"mfrr": 20, "flexible": 20, "blocks": 60}, "Withdraw offers of mFRR", "b"),
         ({"complex": 20, "blocks": 80}, "Withdraw complex orders", "a"),
         ({"complex": 20, "flexible": 20, "blocks": 60}, "Withdraw flexible orders", "a"),
         (

@@ -28,7 +28,10 @@ def todo(user):
 def test_the_least_restrictive_measure_is_proposed_from_each_products_impact(trouble):
     search = trouble.search()
     impact = {each["product"]: round(each["saving_percent"]) for each in search.study.findings["impact"]}
-    assert impact == {"complex": 50, "blocks": 20, "linked_blocks": 0, "flexible": 0}
+    assert impact == dict.fromkeys(["linked_blocks", "flexible", "reserve_offers", "mfrr"], 0) | {
+        "complex": 50,
+        "blocks": 20,
+    }
     rfc = trouble.propose(search).request
     assert (rfc.operations, rfc.type, rfc.state) == ([CAP_COMPLEX], "II", "submitted")
 

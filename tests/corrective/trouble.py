@@ -16,6 +16,7 @@ from rfc.services import review
 from tests.world import fresh, in_days
 
 USAGE = {"curves": 50_000, "blocks": 10_000, "linked_blocks": 2_000, "complex": 400, "mic": 400, "flexible": 10}
+USAGE |= {"reserve_offers": 500, "mfrr": 200}
 RANGE = {"curves": 45_000, "blocks": 8_500, "complex": 300}
 DEAR_COMPLEX = {"complex": 50, "blocks": 20, "curves": 30}  # seconds, at `USAGE`
 DEAR_BLOCKS = {"blocks": 90, "complex": 4, "curves": 6}
