@@ -133,6 +133,7 @@ class GrowthForm(PolicyForm):
     flexible_percent = _optional_growth("Flexible orders")
     merit_orders_percent = _optional_growth("Merit orders")
     flow_based_rows_percent = _optional_growth("Flow-based rows")
+    reserve_offers_percent = _optional_growth("Balancing capacity offers")
     follows_trend = forms.BooleanField(
         label="Follow the observed trend",
         required=False,

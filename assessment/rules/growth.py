@@ -27,6 +27,7 @@ class Growth:
     merit_orders_percent: float = 0.0
     flow_based_rows_percent: float = 0.0
     follows_trend: bool = False  # if so, these figures stand in only where the history shows no trend
+    reserve_offers_percent: float = 0.0
 
     def percent(self, functionality: str) -> float:
         return float(getattr(self, f"{functionality}_percent"))
