@@ -115,6 +115,12 @@ def test_the_local_search_improves_on_the_first_solution_before_the_tree_starts(
     assert clear(DAY).solution.welfare > clear(DAY, first_solution=True).solution.welfare + 1
 
 
+def test_a_model_that_starts_without_columns_can_take_them_later(monkeypatch):
+    treat_as_large(monkeypatch)
+    result = clear(market(blocks=[block("a", "sell", 1, [5]), block("b", "buy", 9, [5])]))
+    assert (result.status, result.solution.welfare) == ("optimal", approx(40))
+
+
 def test_an_estimate_that_diverges_leaves_the_day_to_the_tree(monkeypatch):
     def diverge(*_):
         raise UnsettledError

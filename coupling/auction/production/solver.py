@@ -91,8 +91,8 @@ class Model:
     def solve(self) -> bool:
         """Whether the program is feasible. If so, `solution` gives its optimum."""
         highs = self.highs
-        if not highs.getNumCol():
-            highs.addVar(0, 0)  # HiGHS does not look at the rows of a model that has no column
+        if not highs.getNumCol():  # HiGHS does not look at the rows of a model that has no column
+            self.add_columns(np.zeros(1), np.zeros(1), np.zeros(1), sparse.csc_array((highs.getNumRow(), 1)))
         for _ in range(2):
             seconds = self._clock.allow_run() if self._clock else math.inf
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # the limit counts all of a model's runs
