@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 WITHHELD = "[withheld]"
@@ -50,11 +51,16 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(text)
 
 
+@lru_cache(maxsize=50_000)
+def _parts(name: str) -> tuple[str, ...]:
+    return tuple(words_of(name.lower()))
+
+
 def mentioned(names: Iterable[str], value: Any) -> list[str]:
     """Those of the names whose words stand in a row somewhere in the data."""
     words = words_of(" ".join(_texts(value)).lower())
     present, text = set(words), f" {' '.join(words)} "
-    wanted = ((name, words_of(name.lower())) for name in names)
+    wanted = ((name, _parts(name)) for name in names)
     return [name for name, parts in wanted if parts and present.issuperset(parts) and f" {' '.join(parts)} " in text]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db.models import Q
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from accounts import clock
@@ -29,9 +30,9 @@ class Date:
     path: str
 
 
-def since(first: date) -> list[Date]:
-    found = [*_announced(), *_go_lives(first), *_windows(first), *_reports()]
-    return sorted((each for each in found if each.day >= first), key=lambda each: each.day)
+def since(first: date, most: int | None = None) -> list[Date]:
+    found = [*_announced(), *_go_lives(first, most), *_windows(first), *_reports()]
+    return sorted((each for each in found if each.day >= first), key=lambda each: each.day)[:most]
 
 
 def since_last_year() -> list[Date]:
@@ -52,11 +53,11 @@ def _announced() -> Iterator[Date]:
         yield Date(f"workshop-{each['id']}", each["day"], "Workshop", title, reverse("public-roadmap"))
 
 
-def _go_lives(first: date) -> Iterator[Date]:
+def _go_lives(first: date, most: int | None) -> Iterator[Date]:
     """Of accepted changes only: an undecided request's date is no more than a wish."""
     decided = Q(status__in=[State.ACCEPTED.label, State.IMPLEMENTED.label], applies_from=None)
-    found = register.with_status(requests()).filter(decided, Q(go_live__gte=first) | Q(implemented_on__gte=first))
-    for each in register.entries(found):
+    dated = register.with_status(requests()).annotate(day=Coalesce("implemented_on", "go_live"))
+    for each in register.entries(dated.filter(decided, Q(day__gte=first)).order_by("day", "reference")[:most]):
         yield Date(f"{each['path']}#live", each["go_live"], "Go-live", each["title"], each["path"])
 
 

@@ -1,10 +1,10 @@
 """Which requests are public, and taking the others, and people's names, out of what people typed."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from django.db.models import QuerySet
-from django.db.models.fields.json import KT
 
 from accounts.models import Party, User
 from rfc.choices import State, Type
@@ -39,10 +39,15 @@ def known_as(rfc: Request) -> set[str]:
 
 def confidential_names() -> set[str]:
     """Every title that a type I request has had since it was submitted, and the full name of every account."""
-    revisions = Revision.objects.filter(request__type=Type.NON_NOTIFIABLE).exclude(number=None)
     people = User.objects.exclude(first_name="").exclude(last_name="").values_list("first_name", "last_name")
-    titles = revisions.annotate(title=KT("content__title")).values_list("title", flat=True).order_by().distinct()
-    return {*map(str, titles), *map(" ".join, people)}
+    return {*_type_i_titles(Revision.objects.values_list("pk", "created_at").last()), *map(" ".join, people)}
+
+
+@lru_cache(maxsize=1)
+def _type_i_titles(latest_revision: object) -> frozenset[str]:
+    """A submission, an amendment and a change of type each add a revision, so nothing else can change these."""
+    revisions = Revision.objects.filter(request__type=Type.NON_NOTIFIABLE).exclude(number=None)
+    return frozenset(content["title"] for content in revisions.values_list("content", flat=True))
 
 
 def withheld(value: Value) -> Value:
@@ -50,6 +55,8 @@ def withheld(value: Value) -> Value:
 
     A title of one word is withheld only in its own spelling: blanking a common word everywhere would give it away.
     """
+    if not value:
+        return value
     named = _not_public(redaction.mentioned(confidential_names(), value))
     phrases = [name for name in named if len(redaction.words_of(name)) > 1]
     return cast(Value, redaction.scrubbed(value, [*names_of(hidden_in(value)), *phrases], as_typed=named))

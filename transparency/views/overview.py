@@ -24,7 +24,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "undecided": register.count_undecided(),
         "speed": performance.lately(Algorithm.DAY_AHEAD),
         "news": news.latest(8),
-        "dates": agenda.since(clock.today())[:ON_THE_HOME_PAGE],
+        "dates": agenda.since(clock.today(), ON_THE_HOME_PAGE),
         "decisions": register.decision_lines(register.reports()[:ON_THE_HOME_PAGE]),
     }
     return render(request, "transparency/home.html", context)
