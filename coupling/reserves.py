@@ -40,9 +40,8 @@ class Offers(Table):
     def is_block(self) -> Bools:
         """The offers that are indivisible or linked, and so clear by the rules of block orders."""
         parents = set(self.parent) - {None}
-        links = zip(self.id, self.parent, self.child, self.group, strict=True)
-        linked = np.fromiter((name in parents or any(others) for name, *others in links), np.bool_, len(self))
-        return linked | (self.min_ratio > 0)
+        links = [list(map(parents.__contains__, self.id)), self.parent, self.child, self.group]
+        return np.array(links, dtype=object).astype(np.bool_).any(axis=0) | (self.min_ratio > 0)
 
     @classmethod
     def plain(cls, zone: Ints, product: Ints, period: Ints, length: Ints, price: Floats, volume: Floats) -> "Offers":

@@ -39,7 +39,7 @@ def shadow_prices(network: ReserveNetwork, shadow: Floats) -> ReserveShadowPrice
         for region, rows in zip(network.session.regions, network.margin_rows, strict=True)
         if region.id in network.share_rows
     }
-    return ReserveShadowPrices(shadow[network.allocation_rows], regions)
+    return ReserveShadowPrices(shadow[network.allocation_rows].clip(min=0), regions)
 
 
 def leave_to_energy(network: ReserveNetwork, slack: Floats, shadow: Floats) -> tuple[Floats, Floats]:

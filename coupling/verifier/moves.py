@@ -126,8 +126,23 @@ def best_gain(
 ) -> float:
     """The most `gain @ move`, less a toll on each MW moved, with `-down <= move <= up` and `rows @ move <= left`."""
     cost, both = np.concatenate([toll - gain, toll + gain]), sparse.hstack([rows, -rows])
-    bounds = np.column_stack([np.zeros(len(cost)), np.concatenate([up, down])])
+    most = np.concatenate([up, down])
+    useful, needed = _what_matters(cost, most, sparse.csr_array(both))
+    if not useful.any():
+        return 0.0
+    cost, both, left = cost[useful], sparse.csr_array(both)[needed][:, useful], left[needed]
+    bounds = np.column_stack([np.zeros(len(cost)), most[useful]])
     for presolve in (True, False):  # staying put is always feasible, but presolve can lose sight of that
         if (best := linprog(cost, A_ub=both, b_ub=left, bounds=bounds, options={"presolve": presolve})).success:
             return -float(best.fun)
     return np.inf  # what cannot be checked does not pass
+
+
+def _what_matters(cost: Floats, most: Floats, rows: sparse.csr_array) -> tuple[Bools, Bools]:
+    """The moves that gain or make room for another, and the rows that they could break. No row is broken at rest."""
+    loads, relieves = rows.maximum(0), (-rows).maximum(0).T
+    useful = most > 0
+    for _ in range(3):
+        needed = loads @ useful > 0
+        useful &= (cost < 0) | (relieves @ needed > 0)
+    return useful, needed

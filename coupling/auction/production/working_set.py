@@ -9,6 +9,7 @@ from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.production.program import Point, Program, Terms
+from coupling.auction.production.reserves.centring import CentredModel
 from coupling.auction.production.solver import AT_BOUND, Constraints, Model
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -52,8 +53,11 @@ class WorkingSet:
         self._ticket = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while shelved
         self._row_limits = self._limits_left()
         limits = Constraints(terms.lower[held], terms.upper[held], program.matrix[rows][:, held], *self._row_limits)
-        # Presolve spends longer on the parallel columns of a curve than the simplex method does.
-        self.model = Model(terms.cost[held], limits, incumbent, presolve=False)
+        if guess and program.session.reserves:
+            self.model: Model = CentredModel(terms.cost[held], limits, incumbent, guess.duals[rows])
+        else:
+            # Presolve spends longer on the parallel columns of a curve than the simplex method does.
+            self.model = Model(terms.cost[held], limits, incumbent, presolve=False)
 
     def apply(self, terms: Terms) -> None:
         model, before, held = self.model, self._terms, self._ticket != NONE

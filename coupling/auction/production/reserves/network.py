@@ -66,9 +66,9 @@ class ReserveNetwork(Network):
         return np.stack([self.session.lines.forward, self.session.lines.backward])[:, self.line[self.on_lines]]
 
     def _add_allocation(self) -> Ints:
-        """The products' uses add up to at most the allocation. Where it is common, up and down count as the greater."""
+        """The products' uses add up to the allocation. Where it is common, up and down count as the greater."""
         builder, reserves, bought = self._builder, self.reserves, self.procurement
-        totals = builder.rows(-np.inf, np.zeros(self.caps.shape))
+        totals = builder.rows(0, np.zeros(self.caps.shape))
         builder.put(totals, self.allocated, -1)
         common = np.flatnonzero(reserves.borders.common)
         self.of_quality = builder.columns(np.zeros((2, 1, 1, 1)), 0, np.minimum(self.caps[:, common], bought.enough))
