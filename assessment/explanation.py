@@ -68,12 +68,32 @@ def effect(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
     return {
         "sessions": len(pairs),
         "work_percent": 100 * (sum(new for _, new in work) / sum(old for old, _ in work) - 1) if work else None,
-        "surplus": fmean(after.surplus - before.surplus for before, after in pairs),
-        "surplus_doubt": fmean(max(before.gap, after.gap) for before, after in pairs),
+        **_surplus(pairs),
         "rejected_before": fmean(before.paradoxically_rejected for before, _ in pairs),
         "rejected_after": fmean(after.paradoxically_rejected for _, after in pairs),
         "prices": {zone: fmean(prices[zone]) for zone in sorted(prices)},
     }
+
+
+def _surplus(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
+    """TSOs' demand for reserves was met before it joined the auction too, so its value is no gain."""
+    gains = [
+        (after.surplus - after.fixed_split_surplus, max(after.gap, after.fixed_split_gap))
+        for _, after in pairs
+        if after.fixed_split_surplus is not None
+    ]
+    basis = "against a fixed split of capacity"
+    if not gains:
+        gains = [
+            (after.surplus - after.reserve_demand - before.surplus + before.reserve_demand, max(before.gap, after.gap))
+            for before, after in pairs
+        ]
+        moved = any(abs(after.reserve_demand - before.reserve_demand) > 1 for before, after in pairs)
+        basis = "with the cost of reserves that join or leave the auction" if moved else ""
+    return {
+        "surplus": fmean(gain for gain, _ in gains),
+        "surplus_doubt": fmean(doubt for _, doubt in gains),
+    } | ({"surplus_basis": basis} if basis else {})
 
 
 def charts(by_name: Mapping[str, Mapping[str, Any]]) -> list[Chart]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
 from django.core.files.storage import default_storage
 
 from assessment.models import Clearing
 from coupling.files.result_reader import parse_result
 from coupling.reports import constraints, curves, exchanges, orders, prices, surplus
+from coupling.reports.reserves import reserve_report
+from coupling.reserves import PRODUCT_NAMES, PRODUCTS
 from coupling.result import Result
 from coupling.session import Session
 
@@ -101,6 +104,28 @@ class Inspection:
                 }
             )
         return rows
+
+    def reserves(self, period: int) -> dict[str, Any] | None:
+        """The period's markets and allocations, and the whole session's surplus."""
+        if not (report := reserve_report(self.session, self.result.solution)):
+            return None
+        zones, borders, names = self.session.zones.id, report.reserves.borders, PRODUCT_NAMES
+        figures = {"price": report.found.prices, "demand": report.reserves.demand}
+        figures |= {name: getattr(report, name) for name in ("procured", "net_imports", "received_by_sharing", "unmet")}
+        ends = borders.from_zone, borders.to_zone
+        return {
+            "markets": [
+                {"product": names[PRODUCTS[product]], "zone": zones[zone]}
+                | {name: float(table[product, zone, period]) for name, table in figures.items()}
+                for product, zone in np.argwhere((report.reserves.demand + report.procured)[:, :, period])
+            ],
+            "allocations": [
+                {"start": zones[ends[way][border]], "end": zones[ends[1 - way][border]], "line": borders.line[border]}
+                | {"volume": float(report.allocated[way, border, period])}
+                for way, border in np.argwhere(report.allocated[:, :, period] > constraints.BINDS)
+            ],
+            "surplus": [(names[each.product], each) for each in report.surplus()],
+        }
 
     def binding(self, period: int) -> list[dict[str, Any]]:
         return [

@@ -89,6 +89,7 @@ def _inside(request: HttpRequest, inspection: Inspection) -> dict[str, Any]:
         "curves": inspection.curves(zone, period),
         "flows": inspection.flows(period),
         "binding": inspection.binding(period),
+        "reserves": inspection.reserves(period),
         "page": page_of(request, sorted(blocks, key=lambda each: each.id.lower() != chosen.get("block", "").lower())),
     }
 

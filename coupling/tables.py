@@ -71,7 +71,9 @@ def sum_by(key: Ints, values: Floats, length: int) -> Floats:
 
 
 def _pick(column: Any, entries: Ints) -> Any:
-    return tuple(map(column.__getitem__, np.asarray(entries).tolist())) if isinstance(column, tuple) else column[entries]
+    return (
+        tuple(map(column.__getitem__, np.asarray(entries).tolist())) if isinstance(column, tuple) else column[entries]
+    )
 
 
 def _chain(first: Any, second: Any) -> Any:

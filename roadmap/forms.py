@@ -157,7 +157,7 @@ class CompareForm(DataSetForm):
     def prepare(self) -> None:
         algorithm = self.subject.programme.algorithm
         self.offer("data_set", DataSet.objects.filter(algorithm=algorithm))
-        self.fields["version"].widget.choices = prototypes.prototypes(algorithm)
+        self.fields["version"].widget.choices = prototypes.prototypes(algorithm, self.subject)
 
 
 class ImplementForm(ActionForm):

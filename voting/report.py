@@ -143,7 +143,7 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
         [
             each["reference"],
             rise(effect["work_percent"]),
-            f"{effect['surplus']:+z,.0f}",
+            f"{effect['surplus']:+z,.0f} {effect.get('surplus_basis', '')}".strip(),
             f"{effect['rejected_before']:.1f} to {effect['rejected_after']:.1f}",
         ]
         for each in summary["requests"]

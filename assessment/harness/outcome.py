@@ -1,6 +1,6 @@
 """What a scenario does to the market, from a clearing that no clock decides. So it can be kept, and used again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,16 +33,32 @@ class Outcome:
     prices: dict[str, float]  # each zone's mean
     paradoxically_rejected: int
     traded: dict[str, Traded]
+    reserve_demand: float = 0  # EUR: the TSOs' demand for balancing capacity, at the maximum price
+    # Only for a change that brings co-optimisation into a session without reserves.
+    fixed_split_surplus: float | None = None
+    fixed_split_gap: float = 0
 
 
 def outcome_of(content: bytes, name: str, recipe: Recipe, commands: Commands) -> Outcome:
     """Of a session file, with the change."""
-    _, session = recipe.sessions(parse_session(content, name))
+    before, session = recipe.sessions(parse_session(content, name))
+    outcome, reserves = _outcome(session, recipe, commands), session.reserves
+    if reserves and not reserves.fixed_split and not before.reserves:
+        try:
+            fixed = _outcome(replace(session, reserves=replace(reserves, fixed_split=True)), recipe, commands)
+        except NoSolutionError:  # energy cannot always do without the share
+            return outcome
+        return replace(outcome, fixed_split_surplus=fixed.surplus, fixed_split_gap=fixed.gap)
+    return outcome
+
+
+def _outcome(session: Session, recipe: Recipe, commands: Commands) -> Outcome:
     try:
         result = solve(session, recipe.after, recipe.time_limit, commands, work_limit=SOLVER_RUNS)
     except NoSolutionError:
         result = solve(session, recipe.after, recipe.time_limit, commands)
-    solution = result.solution
+    solution, reserves = result.solution, session.reserves
+    demand = reserves.demand.sum(axis=(0, 2)) @ session.zones.price_max if reserves else 0
     return Outcome(
         effort=result.first_solution_effort or None,
         surplus=float(solution.welfare),
@@ -50,6 +66,7 @@ def outcome_of(content: bytes, name: str, recipe: Recipe, commands: Commands) ->
         prices=dict(zip(session.zones.id, solution.prices.mean(axis=1).round(4).tolist(), strict=True)),
         paradoxically_rejected=sum(map(len, paradoxically_rejected(session, solution).values())),
         traded=_traded(session, solution),
+        reserve_demand=float(session.hours * demand),
     )
 
 

@@ -192,6 +192,15 @@ ISLAND_BLOCKS = _request(
     _scale("blocks", 1.2, "SARD", "SICI"),
     type="IV",
 )
+CO_OPTIMISATION = _request(
+    "Research the co-optimisation of energy and balancing capacity",
+    "Prototype one auction in which aFRR and mFRR compete with energy for the mainland's borders (Art. 4(16)).",
+    "requirement",
+    "methodology",
+    {"op": "co_optimise", "zones": ["NORD", "CNOR", "CSUD", "SUD"], "offers": 4},
+    type="IV",
+    performance_impact="Four more markets in each zone. A marked rise in the time to clear is likely.",
+)
 DRAFT = {
     "title": "Linked block orders for the islands",
     "type": "III",

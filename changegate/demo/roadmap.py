@@ -12,6 +12,7 @@ from assessment.services import engines
 from changegate.demo import requests as made_up
 from changegate.demo.monitoring import run_measurements
 from changegate.demo.requests import Content
+from coupling.auction.clearing import ENGINES
 from rfc.choices import CheckItem
 from rfc.models import Request
 from rfc.rules.calendar import Calendar, months_after
@@ -103,6 +104,8 @@ class _Planning:
             programme = self._programme(ALGORITHM, year, "Reach the first solution sooner, and try new block orders.")
             slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, room)
             tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
+            reserves = self._admit(made_up.CO_OPTIMISATION)
+            joint = self._plan(programme, reserves, Aim.FUNCTIONALITY, range(1, 13), 220, "Better use of the borders.")
             intraday = self._programme(Algorithm.INTRADAY, year, "Start each auction from the one before.")
             self._plan(intraday, self._admit(made_up.WARM_START), Aim.PERFORMANCE, range(4, 13), 60, room)
             for each in (programme, intraday):
@@ -110,6 +113,8 @@ class _Planning:
                 self.agree(programmes.put_programme(self.secretariat, each, reasons=reasons, closes_on=clock.today()))
         programmes.report_progress(self.secretariat, slow, progress="The design is ready. A prototype is being built.")
         prototypes.open_round(self.secretariat, programme)
+        version = ENGINES["production"].version  # which can co-optimise; the worker does the runs
+        prototypes.compare(self.secretariat, joint, version=version, data_set=self.data_set)
         if ENGINE in engines.ways_to_run():
             self._compare(tried)
         coming = self._programme(ALGORITHM, year + 1, "Finish the prototype of the faster search.")

@@ -108,7 +108,7 @@ def _check_links(offers: Offers, session: Session) -> None:
     own = look_up(offers.parent, list(known), "reserve_offers[{}].parent", "block or offer")
     parent = np.append(blocks.parent, np.array([*known.values(), NONE])[own])
     child = look_up(offers.child, blocks.id, "reserve_offers[{}].child", "block")
-    for number in np.flatnonzero(child != NONE):
+    for number in np.flatnonzero(child != NONE).tolist():
         if parent[child[number]] != NONE:
             raise InputError("that block has a parent already", field=f"reserve_offers[{number}].child")
         parent[child[number]] = count + number

@@ -120,8 +120,8 @@ class ReserveReport:
 
     def _by_market(self, by_offer: Floats) -> Floats:
         offers, table = self.reserves.offers, np.zeros(self.reserves.demand.shape)
-        product, zone, values = (np.repeat(each, offers.length) for each in (offers.product, offers.zone, by_offer))
-        np.add.at(table, (product, zone, spread(offers.period, offers.length)), values)
+        product, zone = offers.product.repeat(offers.length), offers.zone.repeat(offers.length)
+        np.add.at(table, (product, zone, spread(offers.period, offers.length)), by_offer.repeat(offers.length))
         return table
 
     def _at_ends(self, at_from: Floats, at_to: Floats) -> Floats:

@@ -58,9 +58,11 @@ def close_round(actor: User, programme: Programme, *, conclusion: str) -> None:
         common.tell(actor, solution.request, f"was part of a research assessment, now concluded: {conclusion}")
 
 
-def prototypes(algorithm: str) -> list[tuple[str, str]]:
+def prototypes(algorithm: str, solution: Solution | None = None) -> list[tuple[str, str]]:
+    """The version in production is one only for a new functionality that the request's operations switch on."""
     production = baseline.setup_on(algorithm, clock.today()).version
-    return [each for each in baseline.engine_versions(algorithm) if each[0] != production]
+    switches_on = solution and solution.aim != Aim.PERFORMANCE and solution.request.operations
+    return [each for each in baseline.engine_versions(algorithm) if switches_on or each[0] != production]
 
 
 def _may_compare(actor: User, solution: Solution) -> None:
@@ -74,7 +76,7 @@ def _may_compare(actor: User, solution: Solution) -> None:
 def compare(actor: User, solution: Solution, *, version: str, data_set: DataSet) -> Assessment:
     algorithm, current = solution.programme.algorithm, solution.programme.open_round
     assert current
-    if version not in dict(prototypes(algorithm)):
+    if version not in dict(prototypes(algorithm, solution)):
         raise RefusedError("Choose a registered engine version that is not the one in production.", field="version")
     if data_set.algorithm != algorithm:
         raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")

@@ -12,6 +12,7 @@ from assessment.policies import THRESHOLDS
 from assessment.rules.baseline import operations_of, undated
 from assessment.rules.usage import untested
 from assessment.rules.verdict import rise
+from assessment.services import explaining
 from assessment.services.starting import problems
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
@@ -51,6 +52,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
+    explaining.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     trial = study.combined
     found = figures.of_variant(trial)
     sentences = [

@@ -78,10 +78,10 @@ class Moves:
 
         may_move = active | (self._parent == NONE) | (ratio[self._parent] > 1 - ZERO)
         may_move &= self.program.terms.upper[choices.columns] > 0
-        dearness = np.where(fails, -np.inf, -gain / np.sqrt(changes.power(2) @ own))
+        dearness = np.where(fails, -np.inf, _per_push(-gain, changes, own))
         order = _least(dearness, may_move, most)
         changes = changes[order]
-        tightest = _least(slack / np.sqrt(families.power(2) @ own), active, most)
+        tightest = _least(_per_push(slack, families, own), active, most)
         watched = np.union1d(tightest, changes.indices[changes.data > 0])
 
         moved = np.unique(changes.indices)
@@ -150,6 +150,12 @@ class Moves:
         order, period = np.nonzero(volumes)
         place = self._zone[order] * volumes.shape[1] + period
         return matrix_of(order, place, volumes[order, period], (len(volumes), self.program.balance.stop))
+
+
+def _per_push(money: Floats, ratios: sparse.csr_array, own: Floats) -> Floats:
+    """What moves no volume, as a block with no minimum ratio may not, comes last."""
+    push = np.sqrt(ratios.power(2) @ own)
+    return np.divide(money, push, out=np.full(len(push), np.inf), where=push > 0)
 
 
 def _least(keys: Floats, allowed: Bools, most: int) -> Ints:

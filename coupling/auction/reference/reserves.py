@@ -29,7 +29,7 @@ def reserve_block(market: Market, reserves: Reserves) -> pyo.Block:
     def variables(keys: Any, most: Any) -> pyo.Var:
         return pyo.Var(list(keys), bounds=lambda _, *key: (0, float(most(*key))), initialize=0)
 
-    def unless(allowed: bool) -> float:
+    def unless(allowed: object) -> float:
         return math.inf if allowed else 0
 
     block.met = variables(product(range(4), zones, periods), lambda k, z, t: reserves.demand[k, z, t])
@@ -159,7 +159,7 @@ def _sets_and_ramps(
             signs = {b: int(row[lines.id.index(name)]) for b, name in enumerate(borders.line) if name}
             if signs := {border: sign for border, sign in signs.items() if sign}:
                 now, before = (
-                    sum(way * row[n] * _flow(model, n, at) for n in np.flatnonzero(row)) for at in (t, t - 1)
+                    sum(way * row[n] * _flow(model, n, at) for n in np.flatnonzero(row).tolist()) for at in (t, t - 1)
                 )
                 swing = reach(signs, way, t) + reach(signs, -way, t - 1)
                 yield from both(now, reach(signs, way, t), capacity)

@@ -38,7 +38,9 @@ def made_up_offers(
     volume = (demand[zone] * COVER / operation.offers * random.uniform(0.7, 1.3, len(zone))).round(1).clip(min=0.1)
     indivisible = random.random(len(zone)) < operation.indivisible
     volume = np.where(indivisible, volume.clip(max=ONE_UNIT), volume)
-    return replace(Offers.plain(zone, product, period, np.ones_like(zone), price, volume), min_ratio=1.0 * indivisible)
+    return replace(
+        Offers.plain(zone, product, period, np.ones_like(zone), price, volume), min_ratio=indivisible.astype(float)
+    )
 
 
 def with_links(
@@ -61,16 +63,16 @@ def with_links(
     blocks = session.blocks
     alone = (blocks.group == NONE) & (blocks.parent == NONE) & ~np.isin(np.arange(len(blocks)), blocks.parent)
     chosen = alone & (blocks.side == SELL) & blocks.volume.any(axis=1) & (random.random(len(blocks)) < share)
-    for block in np.flatnonzero(chosen & np.isin(blocks.zone, offers.zone)):
+    for block in np.flatnonzero(chosen & np.isin(blocks.zone, offers.zone)).tolist():
         model = random.choice(np.flatnonzero(offers.zone == blocks.zone[block]), 1)
-        offer = _beside(blocks, block, offers.take(model))
-        if IS_DOWN[offer.product[0]]:  # only plant that runs can be turned down
-            offer = replace(offer, parent=(blocks.id[block],))
+        added = _beside(blocks, block, offers.take(model))
+        if IS_DOWN[added.product[0]]:  # only plant that runs can be turned down
+            added = replace(added, parent=(blocks.id[block],))
         else:
-            offer, own = replace(offer, group=(names.like("reserve"),)), blocks.group.copy()
+            added, own = replace(added, group=(names.like("reserve"),)), blocks.group.copy()
             own[block] = len(blocks.group_names)
-            blocks = replace(blocks, group=own, group_names=(*blocks.group_names, *filter(None, offer.group)))
-        offers = offers.join(offer)
+            blocks = replace(blocks, group=own, group_names=(*blocks.group_names, *filter(None, added.group)))
+        offers = offers.join(added)
     return offers, blocks
 
 

@@ -71,7 +71,7 @@ def _simplified(offers: Offers, chosen: Ints) -> Offers:
     is_chosen, gone = np.isin(np.arange(len(offers)), chosen), {offers.id[offer] for offer in chosen}
     _, group, size = np.unique([name or "" for name in offers.group], return_inverse=True, return_counts=True)
     in_group = np.array([bool(name) for name in offers.group])
-    staying = sum_by(group, 1.0 * ~is_chosen, len(size))[group]
+    staying = sum_by(group, (~is_chosen).astype(float), len(size))[group]
 
     def cut(names: tuple[str | None, ...]) -> tuple[str | None, ...]:
         return tuple(None if is_cut else name for name, is_cut in zip(names, is_chosen, strict=True))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from coupling.tables import Floats, Ints
 from coupling.verifier.network import each_way
 from coupling.verifier.reserves.offers import accepted, cost, market_names
 
-Rows = sparse.csr_array
+Rows: TypeAlias = sparse.csr_array
 Key = tuple[str, int | str]  # a limit on energy: its rule, and its side (0 above, 1 below) or its region
 
 
@@ -70,7 +71,7 @@ class Plan:
         )
 
     @cached_property
-    def allocated(self) -> tuple[Rows, Rows]:
+    def allocated(self) -> tuple[Rows, ...]:
         """For each way, border by border."""
         count = len(self.reserves.borders)
         return tuple(self._table(count, (np.arange(count), self.held[:, way], 1)) for way in (0, 1))

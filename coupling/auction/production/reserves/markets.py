@@ -12,7 +12,7 @@ from coupling.tables import Floats, Ints, sum_by
 
 def market_zones(reserves: Reserves) -> Ints:
     """Product x zone: the zone that stands for that market, or NONE. They follow the session's own."""
-    borders, active = reserves.borders, reserves.demand.any(axis=(0, 2)) | reserves.limits.zones.any(axis=0)
+    borders, active = reserves.borders, reserves.demand.sum(axis=(0, 2)) + reserves.limits.zones.sum(axis=0) > 0
     active[np.concatenate([reserves.offers.zone, borders.from_zone, borders.to_zone])] = True
     exists = reserves.traded[:, None] & active
     return np.where(exists, len(active) + np.cumsum(exists).reshape(exists.shape) - 1, NONE)

@@ -9,7 +9,7 @@ from coupling.auction.production.network import ROWS_AT_A_TIME, Network
 from coupling.auction.production.reserves.procurement import Procurement
 from coupling.reserves import IS_DOWN, Reserves
 from coupling.session import NONE, Region, Session
-from coupling.tables import Bools, Floats, Ints
+from coupling.tables import Floats, Ints
 
 
 def network_of(session: Session, builder: Builder, balance: Ints) -> Network:
@@ -147,8 +147,7 @@ class ReserveNetwork(Network):
 
         `signs` is entry x border. A ramp's swing runs from one period's lowest activation to the next one's highest.
         """
-        touched: Bools = signs.any(axis=1)
-        room = np.where(touched[:, None], room, np.inf)
+        room = np.where(signs.any(axis=1, keepdims=True), room, np.inf)
         joint, alone = (self._builder.rows(-np.inf, each, lazy=True) for each in (room, room.clip(min=0)))
         entry, border = np.nonzero(signs)
         for side, sign in enumerate((1, -1)):
