@@ -189,7 +189,7 @@ class Plan:
                 (place[product // 2, (way + product) % 2, border], self.sent, counts[product, border]),
                 (place[sharing.product // 2, 1 * against, route], self.shared, counts[sharing.product, route]),
             )
-            for counts in ((down == IS_DOWN)[:, None] | ~borders.common for down in (False, True))
+            for counts in (np.equal(IS_DOWN, down)[:, None] | ~borders.common for down in (False, True))
         ]
 
     @cached_property

@@ -45,9 +45,9 @@ def check(moves: NetworkMoves) -> list[Violation]:
         *offers.check(session, plan.reserves, plan.found),
         *offers.by_market("reserve balance", outside[plan.spare], session),
         *offers.by_market("reserve demand met", outside[plan.met], session),
-        *first("exchange of reserves switched off", outside[plan.sent].any(axis=(0, 1)), "border", plan.border_names),
+        *first("exchange of reserves switched off", outside[plan.sent].max(axis=(0, 1)), "border", plan.border_names),
         *first("sharing beyond its agreement", outside[plan.shared], "agreement", range(len(plan.shared))),
-        *first("substitution not agreed", outside[plan.substituted].any(axis=0), "zone", session.zones.id),
+        *first("substitution not agreed", outside[plan.substituted].max(axis=0), "zone", session.zones.id),
         *moves.breaches(),
     ]
 
