@@ -43,6 +43,6 @@ def _limit(limit: Limit, daily: usage.Daily) -> dict[str, Any]:
             if excess.stands
         ],
         "chart": chart("lines", title, "In a session", days, {"Usage": days.values()}, {"Limit": limit.most})
-        if days
+        if any(days.values())
         else None,
     }
