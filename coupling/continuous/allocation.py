@@ -39,11 +39,10 @@ class Allocator:
 
     def partners(self, zone: int, sells: bool, first: int, end: int) -> int:
         """The zones to or from which some route is open in each period. Ramps, sums and charges may still bar it."""
-        reach, legs = self.graph.reach, self.capacities.open
-        zones = reach(legs[first], zone, sells)
-        for period in range(first + 1, end):
-            if legs[period] != legs[period - 1]:
-                zones &= reach(legs[period], zone, sells)
+        zones, before = -1, None
+        for legs in self.capacities.open[first:end]:
+            if legs != before:
+                zones &= self.graph.reach(before := legs, zone, sells)
         return zones
 
     def send(self, source: int, sink: int, first: int, end: int, lots: int, ask: int, bid: int) -> tuple[int, int]:

@@ -47,7 +47,7 @@ class Engine:
 
         self._published = 0
         self._standing: defaultdict[tuple[str, str], list[Trade]] = defaultdict(list)
-        updates = Updates(self.capacities, self.timetable)
+        self._updates = Updates(self.capacities)
         self._handlers: dict[type, Callable[[Any], Cause]] = {
             events.Order: self._order,
             events.Linked: self._linked,
@@ -55,8 +55,8 @@ class Engine:
             events.Modify: self._modify,
             events.CancelTrade: self._cancel_trade,
             events.Explicit: self._explicit,
-            events.Capacity: updates.receive,
-            events.FlowBased: updates.receive,
+            events.Capacity: self._update,
+            events.FlowBased: self._update,
             events.Halt: self.halts.halt,
             events.Resume: self.halts.resume,
             events.AuctionOrders: self.auctions.collect,
@@ -189,6 +189,16 @@ class Engine:
             lots = 0
         self.explicit[line, first:end] += -lots if backward else lots
         self.grants.append(Grant(request.id, lots / LOTS))
+
+    def _update(self, update: events.Capacity | events.FlowBased) -> None:
+        if update.effective is not None and update.effective > (update.time or 0):
+            self.timetable.add(update.effective, Turn.UPDATES, self._apply, update, self.events)
+        else:
+            self._apply(update, self.events)
+
+    def _apply(self, update: events.Capacity | events.FlowBased, event: int) -> None:
+        if not self._updates.apply(update):
+            self.rejections.append(Rejection(event, "values from a sender of higher priority stay in force"))
 
     def _view(self, view: events.View) -> None:
         self.views.append(self.local_view(view.zone, view.period, view.length, view.depth))

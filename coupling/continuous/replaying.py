@@ -64,20 +64,21 @@ def replay(
     """
     engine = Engine(stream.market, stream.timed, clock)
     matched, published, work = array("d"), array("d"), array("q", [engine.work])
-    process, publish, auctions = engine.process, engine.publish, engine.auctions
+    process, trades, auctions = engine.process, engine.trades, engine.auctions
     with collector_paused():
         for done in range(0, len(stream.events), PROGRESS_EVERY):
             if progress:
                 progress(done)
             for event in stream.events[done : done + PROGRESS_EVERY]:
-                started = clock() - auctions.seconds
+                started, known = clock() - auctions.seconds, len(trades)
                 process(event)
-                started += auctions.seconds
-                matched.append(clock() - started)
-                publish()
-                published.append(clock() - started)
+                matched.append(seconds := clock() - auctions.seconds - started)
+                if len(trades) > known:
+                    engine.publish()
+                    seconds = clock() - auctions.seconds - started
+                published.append(seconds)
                 work.append(engine.work)
-    records = engine.trades, engine.rejections, engine.grants, engine.views, auctions.held
+    records = trades, engine.rejections, engine.grants, engine.views, auctions.held
     return Replay(engine, *records, np.array(matched), np.array(published), np.diff(work))
 
 

@@ -206,7 +206,8 @@ def test_an_update_takes_effect_when_it_says():
 
 def test_a_sender_of_lower_priority_cannot_replace_a_value():
     updates = [event("capacity", line="A-B", forward=[mw], priority=rank) for mw, rank in ((3, 1), (4, 1), (9, 0))]
-    assert volumes(run(*updates, *export(), lines=[line([0], [0])])) == [4]
+    result = run(*updates, *export(), lines=[line([0], [0])])
+    assert (volumes(result), result.rejections) == ([4], [(2, "values from a sender of higher priority stay in force")])
 
 
 @pytest.mark.parametrize("subject", [{"line": "A-B"}, {"border": ["B", "A"]}])

@@ -63,7 +63,7 @@ def test_offered_and_matched_orders_are_counted_by_zone_and_product():
 def test_each_event_has_its_time_and_its_work():
     ticks = iter(range(99))
     result = replay(stream_of(*trade(1, 50, 5, "A", "B"), lines=[line([9], [9])]), clock=lambda: next(ticks))
-    assert (result.order_seconds.tolist(), result.output_seconds.tolist()) == ([1, 1], [2, 2])
+    assert (result.order_seconds.tolist(), result.output_seconds.tolist()) == ([1, 1], [1, 2])
     assert 1 == result.event_work[0] < result.event_work[1]
 
 
