@@ -30,6 +30,9 @@ class Allocator:
 
         self.trial: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
         self.reported = list(self.capacities.open)
+        self.bottlenecks: dict[
+            tuple[int, int, int, int], tuple[int, int]
+        ] = {}  # a period, and legs that all routes pass
         self.occurrences: Counter[str] = Counter()
         self.route = lru_cache(REMEMBERED)(self.capacities.route)
         self.legs_for = cache(self._legs_for)
@@ -45,15 +48,28 @@ class Allocator:
                 zones &= self.graph.reach(before := legs, zone, sells)
         return zones
 
-    def send(self, source: int, sink: int, first: int, end: int, lots: int, ask: int, bid: int) -> tuple[int, int]:
-        """Allocates as many of the lots as possible. Returns their number, and their charges in cents times lots."""
-        capacities = self.capacities
+    def send(
+        self, source: int, sink: int, first: int, end: int, lots: int, ask: int, bid: int, whole: bool
+    ) -> tuple[int, int]:
+        """Allocates as many of the lots as possible, or if `whole` all or none.
+
+        Returns their number, and their charges in cents times lots.
+        """
+        if source == sink:
+            return lots, 0
+        capacities, mark, wanted = self.capacities, len(self.trial), lots
         limited = source in capacities.of_zone or sink in capacities.of_zone
         if limited:
             lots = min(lots, capacities.zone_room(source, sink, first, end))
+        if whole and (lots < wanted or self._known_too_narrow(source, sink, first, end, lots)):
+            return 0, 0
         sent, charge = self._fill(source, sink, first, end, lots, self.legs_for(first, end), ask, bid - ask)
         if sent < lots and end - first > 1:
-            sent += self._fill_each_period(source, sink, first, end, lots - sent)
+            sent += self._fill_each_period(source, sink, first, end, lots - sent, whole)
+        if whole and sent < lots:
+            self._note_bottleneck(source, sink, first, end)
+            self.undo(mark)
+            return 0, 0
         if limited and sent:
             capacities.move_positions(source, sink, first, end, sent)
             self.trial.append((capacities.move_positions, (source, sink), first, end, sent))
@@ -122,12 +138,17 @@ class Allocator:
             sent, charge = sent + fits, charge + each * fits
         return sent, charge
 
-    def _fill_each_period(self, source: int, sink: int, first: int, end: int, lots: int) -> int:
-        """No one route is open throughout, but each period may have one of its own."""
+    def _fill_each_period(self, source: int, sink: int, first: int, end: int, lots: int, whole: bool) -> int:
+        """No one route is open throughout, but each period may have one of its own.
+
+        If `whole` lots do not fit, what was tried is left for the caller to undo.
+        """
         mark, period = len(self.trial), first
         while lots and period < end:
             sent, _ = self._fill(source, sink, period, period + 1, lots, self.independent, 0, 0)
             period += 1
+            if sent < lots and whole:
+                return 0
             if sent < lots and (period > first + 1 or not sent):
                 self.undo(mark)
                 period = first
@@ -135,6 +156,23 @@ class Allocator:
         if lots:
             self.occurrences["routed period by period"] += 1
         return lots
+
+    def _note_bottleneck(self, source: int, sink: int, first: int, end: int) -> None:
+        """All-or-none orders that cross are tried over and over, and mostly fail on the same legs as before."""
+        for period in range(first, end):
+            zones = self.graph.reach(self.capacities.open[period], source, True)
+            if not zones >> sink & 1:
+                self.bottlenecks[source, sink, first, end] = period, self.graph.out_of(zones)
+                return
+
+    def _known_too_narrow(self, source: int, sink: int, first: int, end: int, lots: int) -> bool:
+        if (known := self.bottlenecks.get((source, sink, first, end))) is None:
+            return False
+        period, legs = known
+        legs &= self.capacities.open[period]
+        if legs >> self.graph.line_legs:  # a hop has no room of its own
+            return False
+        return sum(self.capacities.room[period][leg] for leg in members(legs)) < lots
 
     def _open(self, first: int, end: int, legs: int) -> int:
         for of_period in self.capacities.open[first:end]:

@@ -93,8 +93,8 @@ class Side:
         return [self.entries[key] for key in keys if key in self.entries]
 
     def best_of_each(self, zones: int, bound: int) -> list[int]:
-        """The key of each of these zones' best divisible order, if it is below the bound."""
-        return [key for key in _picker(zones)(self.tops) if key < bound]
+        """The key of each of these zones' best divisible order, if it is below the bound. Best first."""
+        return sorted([key for key in _picker(zones)(self.tops) if key < bound])
 
     def wholes_in(self, zones: int, bound: int) -> list[int]:
         entries = self.entries
@@ -102,7 +102,7 @@ class Side:
 
     def divisible_in(self, zones: int, bound: int) -> Iterator[int]:
         """The keys of all that are below the bound, best first. It walks the heaps, and leaves them as they are."""
-        ahead = sorted((top, 0, self.entries[top].zone) for top in self.best_of_each(zones, bound))
+        ahead = [(top, 0, self.entries[top].zone) for top in self.best_of_each(zones, bound)]
         last = None  # an order that was put back has its key in the heap twice
         while ahead and ahead[0][0] < bound:
             key, place, zone = heappop(ahead)

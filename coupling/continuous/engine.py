@@ -45,7 +45,7 @@ class Engine:
         self.explicit = np.zeros((len(network.lines), network.periods), dtype=np.int64)  # lots
         self.events = 0
 
-        self._published = 0
+        self._published = self._indexed = 0
         self._standing: defaultdict[tuple[str, str], list[Trade]] = defaultdict(list)
         self._updates = Updates(self.capacities)
         self._handlers: dict[type, Callable[[Any], Cause]] = {
@@ -90,9 +90,7 @@ class Engine:
     def publish(self) -> None:
         """Brings the positions and the statistics up to date with the trades."""
         while self._published < len(self.trades):
-            trade = self.trades[self._published]
-            self.ledger.record(trade, 1)
-            self._standing[trade.buy, trade.sell].append(trade)
+            self.ledger.record(self.trades[self._published], 1)
             self._published += 1
 
     def execution(self, order: str) -> Execution:
@@ -160,7 +158,9 @@ class Engine:
 
     def _cancel_trade(self, request: events.CancelTrade) -> Cause:
         """Annex 2, 1.1(n): allocated capacity is firm, so the cancellation needs capacity the other way."""
-        self.publish()
+        for trade in self.trades[self._indexed :]:  # few streams cancel trades, so the index waits until one does
+            self._standing[trade.buy, trade.sell].append(trade)
+        self._indexed = len(self.trades)
         if not (standing := self._standing.get((request.buy, request.sell))):
             return "no trade stands between these orders"
         trade, minutes = standing[-1], self.market.trade_cancellation_minutes
@@ -169,12 +169,9 @@ class Engine:
         buyer, seller, lots = self.orders[trade.buy], self.orders[trade.sell], round(trade.volume * LOTS)
         if cause := self._obstacle(buyer) or self._obstacle(seller):
             return cause
-        if buyer.zone != seller.zone:
-            book = buyer.side.book
-            sent, _ = self.allocator.send(buyer.zone, seller.zone, book.first, book.end, lots, 0, PLENTY)
-            if sent < lots:
-                self.allocator.undo()
-                return "there is no capacity to send the energy back"
+        book = buyer.side.book
+        if not self.allocator.send(buyer.zone, seller.zone, book.first, book.end, lots, 0, PLENTY, whole=True)[0]:
+            return "there is no capacity to send the energy back"
         standing.pop().cancelled = True
         buyer.traded, seller.traded = buyer.traded - lots, seller.traded - lots
         self.ledger.record(trade, -1)

@@ -131,6 +131,8 @@ class _Traders:
         first, length, is_block = self._contracts(size)
         closes = 60.0 * recipe.mtu_minutes * first - 301
         time = self._times(closes)
+        in_turn = time.argsort(kind="stable")
+        first, length, is_block, closes, time = (each[in_turn] for each in (first, length, is_block, closes, time))
         shares = np.array([recipe.iceberg_share, recipe.immediate_share, recipe.linked_share]).cumsum()
         kind = np.where(is_block, 3, np.searchsorted(shares, random.random(size), side="right"))
         eager = (kind == 1) | (kind == 2) | (random.random(size) < 0.1)
@@ -143,10 +145,10 @@ class _Traders:
 
         resting = np.flatnonzero(~eager) if not eager.all() else np.arange(size)
         life = np.minimum(random.exponential(900, size), closes - time)
-        cancelled = np.resize(random.permutation(resting), cancels)
+        cancelled = np.sort(np.resize(random.permutation(resting), cancels))
         ends = (time + life)[cancelled].round(3).tolist()
         events += [Cancel(time=at, id=f"O{order}") for order, at in zip(cancelled.tolist(), ends, strict=True)]
-        changed = random.choice(resting, changes)
+        changed = np.sort(random.choice(resting, changes))
         when = (time[changed] + life[changed] * random.random(changes)).round(3)
         away = away[changed] * random.uniform(0.2, 1.2, changes)
         prices = (self._fair(zone[changed], first[changed], when) + np.where(sells[changed], away, -away)).round(2)

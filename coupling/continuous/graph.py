@@ -69,6 +69,9 @@ class Graph:
     def within(self, zones: int) -> int:
         return self.every_leg & ~self.touching(~zones)
 
+    def out_of(self, zones: int) -> int:
+        return sum(leg for zone in members(zones) for leg, end, _ in self.steps[True][zone] if not zones & end)
+
     def reach(self, legs: int, zone: int, outward: bool) -> int:
         """The zones that this one can send to over these legs, or else receive from. It is one of them."""
         known = self.reaches.get(legs)

@@ -54,7 +54,7 @@ class Matcher:
             keys = other.best_of_each(zones, bound)
             if other.wholes:
                 keys += [key for key in other.wholes_in(zones, bound) if other.entries[key].left <= order.left]
-            keys.sort()
+                keys.sort()
             for key in keys:
                 resting = other.entries[key]
                 lots, charge = self._allocate(order, resting, min(order.left, resting.shown), resting.whole)
@@ -91,7 +91,7 @@ class Matcher:
 
     def enter(self, order: Entry) -> None:
         """Trades what it can, and rests with what is left."""
-        if order.side.opposite.best >= (1 - order.price) << STAMP_BITS:  # most orders cross nothing
+        if order.side.opposite.best >= bound_for(order.price):  # most orders cross nothing
             self._rest(order)
             return
         if order.whole:
@@ -162,16 +162,17 @@ class Matcher:
             yield from (_pair(buyer, seller) for seller in self._large_enough(buyer))
         for seller in self._crossing_wholes(sell):
             yield from (_pair(seller, buyer) for buyer in self._large_enough(seller))
-            zones = self._partners(seller)
-            for buyer in buyers_of[seller.left]:
-                if buyer.price + seller.price <= 0 and zones >> buyer.zone & 1:
-                    yield _pair(seller, buyer)
+            if alike := [buyer for buyer in buyers_of[seller.left] if buyer.price + seller.price <= 0]:
+                zones = self._partners(seller)
+                yield from (_pair(seller, buyer) for buyer in alike if zones >> buyer.zone & 1)
 
     def _crossing_wholes(self, side: Side) -> list[Entry]:
         return [side.entries[key] for key in side.wholes_in(EVERY_ZONE, bound_for(side.opposite.best >> STAMP_BITS))]
 
     def _large_enough(self, whole: Entry) -> Iterator[Entry]:
         other = whole.side.opposite
+        if len(other.wholes) == len(other.entries):
+            return
         for key in other.divisible_in(self._partners(whole), bound_for(whole.price)):
             self.work += 1
             if other.entries[key].shown >= whole.left:
@@ -186,16 +187,9 @@ class Matcher:
 
     def _allocate(self, one: Entry, other: Entry, lots: int, whole: bool) -> tuple[int, int]:
         self.work += 1
-        if one.zone == other.zone:
-            return lots, 0
         seller, buyer = (one, other) if one.side.sells else (other, one)
-        allocator, book = self.allocator, one.side.book
-        mark = len(allocator.trial)
-        sent, charge = allocator.send(seller.zone, buyer.zone, book.first, book.end, lots, seller.price, -buyer.price)
-        if whole and sent < lots:
-            allocator.undo(mark)
-            return 0, 0
-        return sent, charge
+        first, end = one.side.book.first, one.side.book.end
+        return self.allocator.send(seller.zone, buyer.zone, first, end, lots, seller.price, -buyer.price, whole)
 
     def _trade(self, later: Entry, earlier: Entry, lots: int, charge: int) -> None:
         seller, buyer = (later, earlier) if later.side.sells else (earlier, later)

@@ -17,15 +17,12 @@ def offers(allocator: Allocator, side: Side, zone: int, depth: int) -> list[Offe
     for key in merge(side.divisible_in(zones, NO_ORDER), side.wholes_in(zones, NO_ORDER)):
         if len(found) == depth:
             break
-        entry, mark = side.entries[key], len(allocator.trial)
-        price, lots, charge = entry.price if side.sells else -entry.price, entry.shown, 0
+        entry = side.entries[key]
+        price = entry.price if side.sells else -entry.price
+        source, sink = (entry.zone, zone) if side.sells else (zone, entry.zone)
+        lots, charge = allocator.send(source, sink, book.first, book.end, entry.shown, price, PLENTY, entry.whole)
         allocator.graph.work += 1
-        if entry.zone != zone:
-            source, sink = (entry.zone, zone) if side.sells else (zone, entry.zone)
-            lots, charge = allocator.send(source, sink, book.first, book.end, lots, price, PLENTY)
-        if entry.whole and lots < entry.shown:
-            allocator.undo(mark)
-        elif lots:
+        if lots:
             found.append(Offer(price / CENTS, lots / LOTS, entry.whole, round(charge / lots / CENTS, 4)))
     allocator.undo(start)
     return found

@@ -1,6 +1,6 @@
 import pytest
 
-from coupling.continuous import replay
+from coupling.continuous import auctions, replay
 from tests.coupling.continuous.streams import buy, causes, event, flows, run, sell, stream_of, volumes
 from tests.coupling.markets import curve, line
 
@@ -114,8 +114,6 @@ def test_trading_resumes_after_an_auction_without_a_result():
 
 
 def test_an_auctions_time_is_no_events_time(monkeypatch):
-    from coupling.continuous import auctions
-
     now, clear = [0], auctions.clear
 
     def slow_clear(*arguments, **options):

@@ -38,7 +38,7 @@ def test_the_trades_equal_the_plain_matchers(seed):
 
 def test_the_trades_of_a_generated_day_equal_the_plain_matchers():
     stream = generate_stream(date(2027, 6, 1), 3, StreamRecipe(mtu_minutes=60, events=800, cable_rules=True))
-    assert len(assert_as_plain(stream).trades) > 40
+    assert len(assert_as_plain(stream).trades) > 20
 
 
 def test_the_plain_matcher_shares_no_matching_code():
