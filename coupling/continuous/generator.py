@@ -132,7 +132,8 @@ class _Traders:
         closes = 60.0 * recipe.mtu_minutes * first - 301
         time = self._times(closes)
         in_turn = time.argsort(kind="stable")
-        first, length, is_block, closes, time = (each[in_turn] for each in (first, length, is_block, closes, time))
+        first, length, is_block = first[in_turn], length[in_turn], is_block[in_turn]
+        closes, time = closes[in_turn], time[in_turn]
         shares = np.array([recipe.iceberg_share, recipe.immediate_share, recipe.linked_share]).cumsum()
         kind = np.where(is_block, 3, np.searchsorted(shares, random.random(size), side="right"))
         eager = (kind == 1) | (kind == 2) | (random.random(size) < 0.1)
