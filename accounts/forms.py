@@ -86,7 +86,7 @@ class PolicyForm(ActionForm):
 
     def prepare(self) -> None:
         algorithm = self.data.get("algorithm") or self.initial.get("algorithm")
-        algorithm = algorithm if algorithm in Algorithm.values else Algorithm.DAY_AHEAD
+        algorithm = algorithm if algorithm in self.policy.algorithms else self.policy.algorithms[0]
         self.heading = Algorithm(algorithm).label
         self.initial = {"algorithm": algorithm, "starts_on": clock.today()}
         self.initial |= asdict(self.policy.versions(algorithm)[-1].values)

@@ -19,6 +19,19 @@ class Algorithm(models.TextChoices):
     INTRADAY = "intraday", "Intraday"
 
 
+class Market(models.TextChoices):
+    """The three algorithms of Art. 1(1). Each is assessed and monitored on its own data."""
+
+    DAY_AHEAD = "day_ahead", "Day-ahead"
+    INTRADAY = "intraday", "Intraday auction"
+    CONTINUOUS = "continuous", "Continuous trading"
+
+
+def timeframe_of(market: str) -> str:
+    """The `Algorithm` whose windows, electorate and settings govern this market."""
+    return Algorithm.INTRADAY.value if market == Market.CONTINUOUS else market
+
+
 class AppendOnlyQuerySet(models.QuerySet[Any]):
     def update(self, **kwargs: Any) -> int:
         raise TypeError(f"{self.model.__name__} is part of the record, and is never edited")

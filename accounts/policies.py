@@ -10,7 +10,7 @@ import msgspec
 from accounts import clock
 from accounts.audit import EventKind
 from accounts.errors import RefusedError
-from accounts.models import Algorithm, PolicyVersion, User
+from accounts.models import Algorithm, PolicyVersion, User, timeframe_of
 from accounts.service import secretariat, service
 from accounts.wording import in_words
 
@@ -36,9 +36,11 @@ class Policy(Generic[Values]):
     name: str
     title: str
     default: Callable[[str], Values]  # of the algorithm
+    algorithms: tuple[str, ...] = tuple(Algorithm.values)  # those that have it
 
     def versions(self, algorithm: str, before: datetime | None = None) -> list[Version[Values]]:
         """The default, then every version in the order that it was set."""
+        algorithm = timeframe_of(algorithm)
         default = self.default(algorithm)
         stored = PolicyVersion.objects.filter(name=self.name, algorithm=algorithm)
         stored = stored.filter(created_at__lt=before) if before else stored
@@ -55,6 +57,8 @@ class Policy(Generic[Values]):
 
 @service(secretariat)
 def set_policy(actor: User, *, policy: Policy[Any], algorithm: str, starts_on: date, values: object) -> PolicyVersion:
+    if algorithm not in policy.algorithms:
+        raise RefusedError("This setting is not one of that algorithm's.")
     if starts_on < clock.today():
         raise RefusedError("A version cannot start in the past: decisions keep the one they had.", field="starts_on")
     version = PolicyVersion.objects.create(

@@ -2,9 +2,9 @@ from accounts.action import Action, Place
 from accounts.models import Scope
 from accounts.policies import set_policy
 from assessment import forms
-from assessment.models import Assessment, Measurement, StoredSession
+from assessment.models import Assessment, DataSet, Measurement, StoredSession
 from assessment.monitoring import actions as monitoring
-from assessment.services import clearing, elsewhere, importing, replaying, starting
+from assessment.services import clearing, elsewhere, importing, replaying, starting, streams
 from assessment.uploading.actions import UPLOAD
 
 REPLAY = (
@@ -48,6 +48,15 @@ GENERAL = [
         scope=Scope.IMPORT,
     ),
     Action(
+        "generate-streams",
+        "Make up event streams",
+        streams.store_generated,
+        forms.GenerateForm,
+        "Days of continuous trading on real bidding zones, with every order and capacity invented. "
+        "Whatever is assessed on them says so.",
+        "{}",
+    ),
+    Action(
         "set-thresholds",
         "Change the thresholds",
         set_policy,
@@ -61,12 +70,48 @@ GENERAL = [
         forms.GrowthForm,
         "The near-future scenario is the historical one with this much more usage (Art. 7(4)).",
     ),
+    Action(
+        "set-continuous-thresholds",
+        "Change the thresholds of continuous trading",
+        set_policy,
+        forms.LatencyForm,
+        "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
+    ),
+    Action(
+        "set-continuous-growth",
+        "Change the anticipated growth of continuous trading",
+        set_policy,
+        forms.OrderGrowthForm,
+        "The near-future scenario is the historical one with this many more orders (Art. 7(4)).",
+    ),
     Action("set-quota", "Change the quota of trial runs", set_policy, forms.QuotaForm),
     Action("set-monitoring", "Change the monitoring", set_policy, forms.MonitoringForm),
     *monitoring.GENERAL,
 ]
 
 PLACES = [
+    Place(
+        "data-set",
+        "data-sets",
+        [
+            Action(
+                "publish-prices",
+                "Publish the volumes and prices",
+                streams.publish_prices,
+                explanation="Each past day of this data set, and each that is imported later, is replayed on "
+                "Changegate's own engine. Anyone can then see each contract's volumes and average prices in each zone "
+                "(Art. 20(6)). Orders stay secret, though a contract with a single trade shows that trade's price.",
+                done="Workers are replaying the days, and each is public once it is done.",
+            ),
+            Action(
+                "withdraw-prices",
+                "Take them off the public pages",
+                streams.withdraw_prices,
+                done="They are no longer public.",
+            ),
+        ],
+        lambda user: DataSet.objects.all(),
+    ),
     Place(
         "session",
         "sessions",

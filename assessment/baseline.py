@@ -4,7 +4,8 @@ from collections.abc import Collection
 from datetime import date
 from functools import partial
 
-from assessment.harness.recipe import Setup, bundled_engine
+from accounts.models import Market
+from assessment.harness.recipe import CONTINUOUS, Setup, bundled_engine
 from assessment.models import EngineVersion
 from assessment.rules.baseline import DatedChange
 from coupling.auction.clearing import ENGINES
@@ -19,18 +20,23 @@ def accepted_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[tu
 
     A corrective measure is among them until it has in fact ended, since it may yet be extended.
     """
-    accepted = Request.objects.filter(algorithm=algorithm, state__in=[State.ACCEPTED, State.IMPLEMENTED])
+    accepted = Request.objects.touching(algorithm).filter(state__in=[State.ACCEPTED, State.IMPLEMENTED])
     standing = [rfc for rfc in accepted.exclude(pk__in=but).order_by("pk") if not rfc.has_lapsed]
     dated = [(rfc.implemented_on or rfc.applies_from or rfc.go_live or day, rfc) for rfc in standing]
-    return sorted(((live, rfc) for live, rfc in dated if live <= day and rfc.operations), key=lambda pair: pair[0])
+    in_force = [(live, rfc) for live, rfc in dated if live <= day and rfc.operations_in(algorithm)]
+    return sorted(in_force, key=lambda pair: pair[0])
 
 
 def changes_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[DatedChange]:
     # One that is overdue is not in the history either, however long ago it was due.
     return [
-        {"live_from": live.isoformat() if rfc.implemented_on else None, "operations": rfc.operations}
+        {"live_from": live.isoformat() if rfc.implemented_on else None, "operations": rfc.operations_in(algorithm)}
         for live, rfc in accepted_by(algorithm, day, but)
     ]
+
+
+def bundled_setup(algorithm: str) -> Setup:
+    return Setup.bundled(CONTINUOUS if algorithm == Market.CONTINUOUS else "production")
 
 
 def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
@@ -38,7 +44,7 @@ def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     registered = EngineVersion.objects.filter(algorithm=algorithm, in_production_from__lte=day)
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
     changes = [(live, rfc.change.operations) for live, rfc in accepted_by(algorithm, day, but)]
-    setup = Setup.bundled("production")
+    setup = bundled_setup(algorithm)
     for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]):
         setup = setup.after(operations, partial(_engine_in_production, algorithm))
     # An upgrade replaces a bundled engine's version.

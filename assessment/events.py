@@ -17,3 +17,5 @@ ENGINE_REGISTERED = EventKind("engine.registered", "Registered {version} as {sta
 BREACH_OPENED = EventKind("breach.opened", "Opened the steps of Art. 8(2).")
 BREACH_STEP = EventKind("breach.step", "Recorded the step {step}.")
 BREACH_CLOSED = EventKind("breach.closed", "Closed it.")
+PRICES_PUBLISHED = EventKind("data.prices_published", "Published the volumes and prices of {name}.")
+PRICES_WITHDRAWN = EventKind("data.prices_withdrawn", "Took the volumes and prices of {name} off the public pages.")

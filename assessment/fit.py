@@ -1,16 +1,17 @@
 """Whether requests fit each other and the market data. It is found from their operations, before any run."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.utils.text import capfirst
 
 from accounts import clock
+from accounts.models import Market
 from assessment import baseline
 from assessment.models import DataSet
 from assessment.rules.baseline import DatedChange, operations_of
 from assessment.rules.usage import Usage, untested
-from coupling.changes.conflicts import find_conflicts
+from coupling.changes.conflicts import Conflict, find_conflicts
 from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
 from rfc import timeline
@@ -34,13 +35,31 @@ def findings_on(rfc: Request, data_set: DataSet | None = None) -> Findings:
     """The request need not be stored. One that is decided, or that no window assesses, has none."""
     if rfc.state not in (State.DRAFT, *UNDECIDED) or not rfc.path.has_window:
         return Findings()
-    idle = _idle(rfc, data_set or newest_data(rfc.algorithm))
+    idle = [
+        _said_of(rfc, market, sentence)
+        for market in rfc.touched
+        for sentence in _idle(rfc, data_set if data_set and data_set.algorithm == market else newest_data(market))
+    ]
     return Findings(conflicts_of(rfc), not_tested(rfc) + idle)
+
+
+def markets_of(requests: Iterable[Request]) -> list[str]:
+    touched = {market for rfc in requests for market in rfc.touched}
+    return [market for market in Market.values if market in touched]
+
+
+def _conflicts(requests: Mapping[str, Request]) -> list[Conflict]:
+    """Two requests can contradict each other only in a market that both touch."""
+    found = (
+        find_conflicts({name: rfc.change_in(market).operations for name, rfc in requests.items()})
+        for market in markets_of(requests.values())
+    )
+    return list(dict.fromkeys(conflict for conflicts in found for conflict in conflicts))
 
 
 def conflicts_in(requests: Sequence[Request]) -> list[str]:
     """A sentence for each contradiction between two of the requests, which names them both."""
-    return [str(each) for each in find_conflicts({rfc.reference: rfc.change.operations for rfc in requests})]
+    return [str(each) for each in _conflicts({rfc.reference: rfc for rfc in requests})]
 
 
 def conflicts_within(window: Window) -> list[str]:
@@ -51,15 +70,27 @@ def conflicts_of(rfc: Request) -> list[str]:
     """Those with the other requests that its window is to assess. No draft is among them."""
     window = _window_of(rfc)
     others = Request.objects.to_assess(window).exclude(pk=rfc.pk or 0).order_by("pk") if window and window.pk else []
-    changes = {THIS: rfc.change.operations} | {other.reference: other.change.operations for other in others}
-    return [capfirst(str(each)) for each in find_conflicts(changes) if THIS in each.names]
+    requests = {THIS: rfc} | {other.reference: other for other in others}
+    return [capfirst(str(each)) for each in _conflicts(requests) if THIS in each.names]
 
 
 def not_tested(rfc: Request, usages: Sequence[Usage] = (), baseline_operations: Sequence[Operation] = ()) -> list[str]:
     """What an assessment would leave unmeasured: of the request's purposes, and on sessions with these totals."""
     operations = rfc.change.operations
-    of_purposes = untested_purposes(rfc.purposes, operations)
-    return of_purposes + (untested(operations, usages, baseline_operations) if usages else [])
+    found = untested_purposes(rfc.purposes, operations) + [
+        _said_of(rfc, market, "None of its operations acts on this market, so no run tests it there.")
+        for market in rfc.touched
+        if operations and not rfc.operations_in(market)
+    ]
+    return found + (idle_in(rfc, rfc.touched[0], usages, baseline_operations) if usages else [])
+
+
+def idle_in(rfc: Request, market: str, usages: Sequence[Usage], accepted: Sequence[Operation]) -> list[str]:
+    return [_said_of(rfc, market, each) for each in untested(rfc.change_in(market).operations, usages, accepted)]
+
+
+def _said_of(rfc: Request, market: str, sentence: str) -> str:
+    return f"{Market(market).label}: {sentence}" if len(rfc.touched) > 1 else sentence
 
 
 def newest_data(algorithm: str) -> DataSet | None:
@@ -67,10 +98,11 @@ def newest_data(algorithm: str) -> DataSet | None:
     return DataSet.objects.filter(algorithm=algorithm, sessions__isnull=False).order_by("made_up", "-pk").first()
 
 
-def baseline_of(rfc: Request) -> list[DatedChange]:
+def baseline_of(rfc: Request, market: str | None = None) -> list[DatedChange]:
     """The other accepted changes that its assessment starts from."""
     window = _window_of(rfc)
-    return baseline.changes_by(rfc.algorithm, window.ends_on if window else rfc.go_live or clock.today(), [rfc.pk or 0])
+    live_by = window.ends_on if window else rfc.go_live or clock.today()
+    return baseline.changes_by(market or rfc.touched[0], live_by, [rfc.pk or 0])
 
 
 def _window_of(rfc: Request) -> Window | None:
@@ -85,7 +117,8 @@ def _idle(rfc: Request, data_set: DataSet | None) -> list[str]:
     """An operation that acts on the newest session is tested, so a year's totals are seldom read."""
     if not (data_set and rfc.operations and (newest := data_set.sessions.last())):
         return []
-    operations, accepted = rfc.change.operations, operations_of(baseline_of(rfc))
+    operations = rfc.change_in(data_set.algorithm).operations
+    accepted = operations_of(baseline_of(rfc, data_set.algorithm))
     if not untested(operations, [newest.usage], accepted):
         return []
     return untested(operations, [session.usage for session in data_set.sessions.all()], accepted)
@@ -98,9 +131,10 @@ def problems(data_set: DataSet, requests: Sequence[Request], baseline_operations
     added: set[str] = set()
     for rfc in requests:
         # A zone that another request ends, or creates too, is among the conflicts, so it is not reported again.
-        own = {zone for operation in rfc.change.operations for zone, _ in operation.new_zones()}
+        change = rfc.change_in(data_set.algorithm)
+        own = {zone for operation in change.operations for zone, _ in operation.new_zones()}
         try:
-            rfc.change.check_zones(zones | (added - own), ended=stored - zones)
+            change.check_zones(zones | (added - own), ended=stored - zones)
         except InputError as error:
             found.append(f"{rfc.reference} cannot run on {data_set}: {error.cause}.")
         added |= own

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -6,15 +7,19 @@ from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
 from accounts.errors import RefusedError
+from accounts.fields import DayField
 from accounts.forms import PolicyForm
-from accounts.models import Algorithm
+from accounts.models import Market
 from accounts.wording import counted
-from assessment import policies
+from assessment import fit, policies
 from assessment.models import DataSet, Entry
-from assessment.services import elsewhere, importing, starting
+from assessment.rules.latency import INDICATORS
+from assessment.services import elsewhere, importing, starting, streams
 from coupling import limits
+from coupling.continuous import StreamRecipe
 from coupling.errors import InputError
 from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
+from rfc.models import Request
 
 
 def convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
@@ -37,16 +42,59 @@ class ManyFilesField(forms.FileField):
 
 class ImportForm(ActionForm):
     sessions = ManyFilesField(
-        label="Session files", help_text="Choose one or many: .json or .json.gz, one for each auction."
+        label="Session files",
+        help_text="One or many, plain or .gz: a .json for each auction, or a .jsonl for each day's stream.",
     )
     name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
-    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
     source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
     made_up = forms.BooleanField(label="The data is made up", required=False)
 
     def arguments(self) -> dict[str, Any]:
         uploads = ((file.name, file.read(limits.FILE_BYTES + 1)) for file in self.cleaned_data["sessions"])
-        return self.cleaned_data | {"sessions": importing.check_files(uploads)}
+        continuous = self.cleaned_data["algorithm"] == Market.CONTINUOUS
+        return self.cleaned_data | {"sessions": importing.check_files(uploads, continuous=continuous)}
+
+
+class GenerateForm(ActionForm):
+    MOST_EVENTS = 300_000  # that one request makes up
+
+    name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
+    first_day = DayField(label="First delivery day")
+    days = forms.IntegerField(min_value=1, max_value=366, initial=7)
+    events = forms.IntegerField(label="Events a day", min_value=10, max_value=limits.STREAM_EVENTS, initial=5_000)
+    zones = forms.ChoiceField(
+        choices=[(key, f"{key.capitalize()}: {len(zones)} zones") for key, zones in streams.MAPS.items()],
+        initial="italy",
+    )
+    mtu_minutes = forms.TypedChoiceField(
+        label="Shortest contract", choices=[(each, f"{each} minutes") for each in (15, 30, 60)], coerce=int, initial=15
+    )
+    seed = forms.IntegerField(min_value=0, max_value=10**9, initial=1, help_text="The same seed gives the same days.")
+
+    def clean_first_day(self) -> date:
+        if not 2000 <= self.cleaned_data["first_day"].year < 2100:
+            raise forms.ValidationError("Choose a day in this century.")
+        return self.cleaned_data["first_day"]
+
+    def arguments(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if given["days"] * given["events"] > self.MOST_EVENTS:
+            cause = f"{self.MOST_EVENTS:,} events in all can be made up at once. Add the other days afterwards."
+            raise RefusedError(cause, field="events")
+        recipe = StreamRecipe(streams.MAPS[given["zones"]], given["mtu_minutes"], given["events"])
+        made = streams.generated(given["first_day"], given["days"], recipe, given["seed"])
+        return {"name": given["name"], "streams": list(made)}
+
+
+def _further_data(market: Market) -> "forms.ModelChoiceField[DataSet]":
+    return forms.ModelChoiceField(
+        DataSet.objects.none(),
+        label=f"{market.label} data",
+        widget=forms.RadioSelect,
+        required=False,
+        help_text="The change must pass for this algorithm too.",
+    )
 
 
 class DataSetForm(ActionForm):
@@ -58,18 +106,44 @@ class DataSetForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        self.offer("data_set", DataSet.objects.filter(algorithm=self.subject.algorithm))
-        if not self.initial["data_set"]:
-            self.fields["data_set"].help_text = "There is none for this algorithm yet. The secretariat imports it."
+        self.offer_data("data_set", self.subject.touched[0])
+
+    def offer_data(self, name: str, market: str) -> None:
+        self.offer(name, DataSet.objects.filter(algorithm=market))
+        if not self.initial[name]:
+            self.fields[name].help_text = "There is none for this algorithm yet. The secretariat imports it."
 
 
-class TryForm(DataSetForm):
+class EachMarketForm(DataSetForm):
+    """Asks for data for each market that the request, or the window's requests, touch."""
+
+    intraday_data_set = _further_data(Market.INTRADAY)
+    continuous_data_set = _further_data(Market.CONTINUOUS)
+
+    def prepare(self) -> None:
+        requests = [self.subject] if isinstance(self.subject, Request) else Request.objects.to_assess(self.subject)
+        first, *others = fit.markets_of(requests) or [self.subject.algorithm]
+        self.further = {f"{market}_data_set": market for market in others}
+        for name in {"intraday_data_set", "continuous_data_set"} - set(self.further):
+            del self.fields[name]
+        if others:
+            self.fields["data_set"].label = f"{Market(first).label} data"
+        for name, market in {"data_set": first, **self.further}.items():
+            self.offer_data(name, market)
+
+    def arguments(self) -> dict[str, Any]:
+        given = dict(self.cleaned_data)
+        other_data = [data_set for name in self.further if (data_set := given.pop(name))]
+        return given | {"other_data": other_data}
+
+
+class TryForm(EachMarketForm):
     def prepare(self) -> None:
         super().prepare()
         self.heading = f"Your party has {counted(starting.runs_left(self.subject), 'trial run')} left this month."
 
 
-class StartForm(DataSetForm):
+class StartForm(EachMarketForm):
     sample = forms.IntegerField(
         label="Use a sample of this many sessions",
         min_value=1,
@@ -120,6 +194,26 @@ class ThresholdsForm(PolicyForm):
     increase_percent = forms.FloatField(label="Rise in the mean time (at most, %)", min_value=0, max_value=100_000)
 
 
+def _latency_limit(indicator: str) -> forms.FloatField:
+    return forms.FloatField(label=f"{INDICATORS[indicator]} (at most, seconds)", min_value=0.000_001, max_value=600)
+
+
+class LatencyForm(PolicyForm):
+    policy = policies.LATENCY
+
+    order_95_seconds = _latency_limit("order_95")
+    order_995_seconds = _latency_limit("order_995")
+    output_95_seconds = _latency_limit("output_95")
+    output_995_seconds = _latency_limit("output_995")
+    increase_percent = forms.FloatField(label="Rise in each of them (at most, %)", min_value=0, max_value=100_000)
+    peak_events_per_second = forms.FloatField(
+        label="Peak load (events a second)",
+        min_value=1,
+        max_value=1_000_000,
+        help_text="An assessment speeds each stored day up until its busiest minute has this rate.",
+    )
+
+
 def _optional_growth(name: str) -> forms.FloatField:
     return forms.FloatField(label=f"{name} (% a year)", min_value=-90, max_value=1_000, required=False)
 
@@ -142,6 +236,13 @@ class GrowthForm(PolicyForm):
 
     def clean(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if value is not None}
+
+
+class OrderGrowthForm(PolicyForm):
+    policy = policies.ORDER_GROWTH
+
+    orders_percent = forms.FloatField(label="Orders (% a year)", min_value=-90, max_value=1_000)
+    follows_trend = GrowthForm.base_fields["follows_trend"]
 
 
 class MonitoringForm(PolicyForm):

@@ -3,22 +3,27 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from assessment.harness.pairing import Measured, prepare, time_pair
-from assessment.harness.recipe import Recipe, Setup
-from assessment.harness.runs import first_solution
-from assessment.rules.growth import Growth
-from assessment.rules.verdict import MOST_REPEATS, ScenarioResult, Thresholds, in_doubt, judge_scenario
+from assessment.harness.days import Day, network_of
+from assessment.harness.pairing import Measured, judge_measured, prepare, time_pair
+from assessment.harness.recipe import CONTINUOUS, Recipe, Setup
+from assessment.harness.runs import timed
+from assessment.rules.growth import Growing, Growth, OrderGrowth
+from assessment.rules.latency import AnyThresholds, LatencyThresholds
+from assessment.rules.verdict import MOST_REPEATS, ScenarioResult, Thresholds, in_doubt
 from coupling.changes.specification import Operation
 from coupling.errors import InputError
-from coupling.session import Session
 
-__all__ = ["SCENARIOS", "Growth", "Measured", "measure", "measure_scenarios"]
+__all__ = ["SCENARIOS", "Growth", "Measured", "defaults", "measure", "measure_scenarios"]
 
 SCENARIOS = {"historical": "Historical", "near_future": "Near future"}
 
 
+def defaults(engine: str) -> tuple[AnyThresholds, Growing]:
+    return (LatencyThresholds(), OrderGrowth()) if engine == CONTINUOUS else (Thresholds(), Growth())
+
+
 def measure(
-    session: Session,
+    session: Day,
     *,
     baseline: Sequence[Operation],
     change: Sequence[Operation],
@@ -39,17 +44,17 @@ def measure(
     recipe = Recipe(
         baseline=tuple(baseline), change=tuple(change), seed=seed, before=before, after=after, time_limit=time_limit
     )
-    return time_pair(prepare(session, recipe, earlier=earlier), recipe, partial(first_solution, commands={}))
+    return time_pair(prepare(session, recipe, earlier=earlier), recipe, partial(timed, commands={}))
 
 
 def measure_scenarios(
-    sessions: Callable[[int], Iterable[Session]], change: Sequence[Operation], *, seed: int, engine: str
+    sessions: Callable[[int], Iterable[Day]], change: Sequence[Operation], *, seed: int, engine: str
 ) -> dict[str, ScenarioResult]:
     """Under the default thresholds and growth, and again while in doubt.
 
     `sessions` is told how many repeats came before. It gives the same ones each time, so that none need stay in memory.
     """
-    thresholds, doubted = Thresholds(), list(SCENARIOS)
+    (thresholds, growth), doubted = defaults(engine), list(SCENARIOS)
     found: dict[str, dict[int, tuple[str, Measured]]] = {scenario: {} for scenario in SCENARIOS}
     once = partial(measure, change=change, seed=seed, engine=engine, time_limit=thresholds.longest_seconds)
     for repeat in range(1 + MOST_REPEATS):
@@ -57,12 +62,9 @@ def measure_scenarios(
             for scenario in doubted:
                 _, earlier = found[scenario].get(position, ("", None))
                 if earlier is None or (earlier.before_times and earlier.after_times):
-                    measured = once(session, baseline=Growth().operations(scenario), earlier=earlier)
-                    found[scenario][position] = str(session.delivery_day), measured
-        results = {
-            scenario: judge_scenario([measured.timing(day) for day, measured in each.values()], thresholds)
-            for scenario, each in found.items()
-        }
+                    measured = once(session, baseline=growth.operations(scenario), earlier=earlier)
+                    found[scenario][position] = str(network_of(session).delivery_day), measured
+        results = {scenario: judge_measured(list(each.values()), thresholds) for scenario, each in found.items()}
         if not (doubted := in_doubt(results)):
             break
     return results

@@ -29,7 +29,7 @@ def preview_page(request: HttpRequest, reference: str | None = None) -> HttpResp
     try:
         if rfc and request.method != "POST":
             subject, form = rfc, PreviewForm(request.GET)
-            form.fields["data_set"].queryset = DataSet.objects.filter(algorithm=rfc.algorithm)  # type: ignore[attr-defined]
+            form.fields["data_set"].queryset = DataSet.objects.filter(algorithm__in=rfc.touched)  # type: ignore[attr-defined]
             context["filter"] = {"form": form}
         else:
             subject, form = Editor(request, rfc).typed(), PreviewForm({})

@@ -14,6 +14,8 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts.web import page_of, user_of
 from assessment.inspection import Inspection, inspect
 from assessment.models import StoredSession
+from assessment.rules.contracts import contract_rows, of_one_zone
+from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services.running import UNFINISHED
 from coupling.reports.orders import BlockOutcome
 
@@ -44,7 +46,12 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
     waiting = clearing is not None and clearing.state in UNFINISHED
     if request.headers.get("HX-Request"):
         return HttpResponse(status=204) if waiting else HttpResponseClientRefresh()
-    context = {"stored": stored, "clearing": clearing, "waiting": waiting}
+    context: dict[str, Any] = {"stored": stored, "clearing": clearing, "waiting": waiting}
+    if stored.data_set.continuous:
+        rows = contract_rows(stored.delivery_day, clearing.contracts if clearing else [])
+        counts = [(USAGE_NAMES[key], count) for key, count in stored.counts.items() if count]
+        context |= of_one_zone(rows, request.GET.get("zone")) | {"counts": counts}
+        return render(request, "assessment/stream.html", context)
     if clearing and clearing.file_name:
         context |= _inside(request, inspect(clearing))
     return render(request, "assessment/session.html", context)
@@ -53,7 +60,8 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     stored = _order_book(request, pk)
-    return FileResponse(default_storage.open(stored.file_name), as_attachment=True, filename=f"{stored}.json.gz")
+    name = f"{stored}.{'jsonl' if stored.data_set.continuous else 'json'}.gz"
+    return FileResponse(default_storage.open(stored.file_name), as_attachment=True, filename=name)
 
 
 @never_cache

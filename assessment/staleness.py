@@ -8,7 +8,7 @@ from accounts.wording import listed
 from assessment import baseline
 from assessment.harness.recipe import Setup
 from assessment.models import Assessment
-from assessment.policies import THRESHOLDS
+from assessment.policies import thresholds_of
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import UseEngine
 from rfc import ranking, timeline
@@ -32,7 +32,7 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
         ([rfc for pk, rfc in present.items() if pk not in entries], "joined the window"),
         ([entry.request for pk, entry in entries.items() if pk not in present], "left the window"),
         (
-            [rfc for entry, rfc in still_here if entry.operations != rfc.operations],
+            [rfc for entry, rfc in still_here if (entry.operations, entry.touched) != (rfc.operations, rfc.touched)],
             "changed what it does to the market",
         ),
     ):
@@ -44,10 +44,11 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
             reasons.append("The order of priority changed.")
         if any(entry.cannot_wait != timeline.cannot_wait(rfc) for entry, rfc in still_here):
             reasons.append("A legally binding date changed.")
-    if THRESHOLDS.in_force(window.algorithm, before=voting_ended).label != assessment.threshold_version:
+    bases = assessment.bases
+    if any(thresholds_of(each.market, voting_ended).label != each.threshold_version for each in bases):
         reasons.append("The thresholds changed.")
     assessed = [entry.request for entry in assessment.entries.select_related("request")]
-    if setup_for(window.algorithm, assessed, assessment.engine).version != assessment.engine_version:
+    if any(setup_for(each.market, assessed, each.engine).version != each.engine_version for each in bases):
         reasons.append("The engine version changed.")
     return reasons
 

@@ -5,20 +5,27 @@ from typing import Any
 import msgspec
 
 from accounts import clock
+from accounts.models import Market
 from accounts.wording import listed
 from assessment import explanation
-from assessment.harness.recipe import COMMAND, ELSEWHERE
+from assessment.harness.recipe import COMMAND, CONTINUOUS, ELSEWHERE
 from assessment.measuring import SCENARIOS
-from assessment.models import Assessment, Measurement, Trial
+from assessment.models import Assessment, Basis, Measurement, Trial
+from assessment.models.assessments import result_key
 from assessment.progress import progress
+from assessment.rules.functionalities import FUNCTIONALITIES
+from assessment.rules.verdict import judge
 from assessment.services.explaining import COMBINED
-from coupling.usage import FUNCTIONALITIES
 
-__all__ = ["ENGINE_NOTE", "engine_note", "method", "progress", "summarise", "trial_title"]
+__all__ = ["ENGINE_NOTE", "by_market", "engine_note", "method", "progress", "summarise", "trial_title"]
 
 ENGINE_NOTE = (
     "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
     "They show how a change moves the work of clearing, not how long the production algorithm would take."
+)
+CONTINUOUS_NOTE = (
+    "Times of continuous trading are processor times on Changegate's own engine, which is not XBID, with the wait in "
+    "one queue at peak load. They show how a change moves that work, not how long the production algorithm would take."
 )
 
 
@@ -46,12 +53,23 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
             }
             for entry in entries
         ],
-        "trials": [_trial(trial, reference_of) for trial in assessment.trials.exclude(verdict="")],
+        "trials": [_trial(trial, assessment.bases, reference_of) for trial in assessment.trials.exclude(verdict="")],
     }
 
 
 def method(assessment: Assessment) -> list[list[str]]:
+    if len(assessment.bases) == 1:
+        return _method(assessment, study=bool(assessment.study))
+    return [
+        [f"{Market(basis.market).label}: {name.lower()}", text]
+        for basis in assessment.bases
+        for name, text in _method(basis, study=False)
+    ]
+
+
+def _method(assessment: Basis, study: bool) -> list[list[str]]:
     data_set, growth = assessment.data_set, assessment.growth
+    peak = assessment.threshold_values.get("peak_events_per_second")
     grown = [f"{growth.percent(key):+g}% {name}" for key, name in FUNCTIONALITIES.items() if growth.percent(key)]
     growing = f"{listed(grown) or 'no growth'} ({assessment.growth_version})"
     scenarios = [
@@ -61,7 +79,12 @@ def method(assessment: Assessment) -> list[list[str]]:
     ]
     return [
         ["Market data", str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")],
-        *([["Sessions", assessment.history], ["Growth a year", growing]] if assessment.study else scenarios),
+        *([["Sessions", assessment.history], ["Growth a year", growing]] if study else scenarios),
+        *(
+            [["Peak load", f"Each day is sped up until its busiest minute has {peak:,g} events a second"]]
+            if peak
+            else []
+        ),
         ["Thresholds", assessment.threshold_version.capitalize()],
         ["Engine and seed", f"{assessment.setup}, seed {assessment.seed}"],
     ]
@@ -69,10 +92,13 @@ def method(assessment: Assessment) -> list[list[str]]:
 
 def engine_note(assessment: Assessment) -> str:
     """Whose times these are."""
-    engines = {assessment.engine, *(trial.setup.engine for trial in assessment.trials.all())}
+    engines = {basis.engine for basis in assessment.bases}
+    engines |= {trial.setup_in(basis).engine for trial in assessment.trials.all() for basis in assessment.bases}
     notes = []
-    if any(engine != ELSEWHERE and not engine.startswith(COMMAND) for engine in engines):
+    if any(engine not in (ELSEWHERE, CONTINUOUS) and not engine.startswith(COMMAND) for engine in engines):
         notes.append(ENGINE_NOTE)
+    if CONTINUOUS in engines:
+        notes.append(CONTINUOUS_NOTE)
     if any(engine.startswith(COMMAND) for engine in engines):
         notes.append("An outside engine's times are those that it states. Its results passed Changegate's verifier.")
     if ELSEWHERE in engines:
@@ -82,13 +108,25 @@ def engine_note(assessment: Assessment) -> str:
     return " ".join(notes)
 
 
-def _trial(trial: Trial, reference_of: dict[int, str]) -> dict[str, Any]:
+def _trial(trial: Trial, bases: list[Basis], reference_of: dict[int, str]) -> dict[str, Any]:
+    """`scenarios` are those of its first market."""
     combined, alone = len(trial.ranks) == len(reference_of), len(trial.ranks) == 1
+    first, *others = [market for basis in bases if (market := _market(trial, basis))["scenarios"]]
     return {
         "kind": "combined" if combined else "individual" if alone else "set",
         "requests": [reference_of[rank] for rank in trial.ranks],
         "verdict": trial.verdict,
         "marginal": trial.marginal,
+        **first,
+        "other_markets": others,
+    }
+
+
+def _market(trial: Trial, basis: Basis) -> dict[str, Any]:
+    results = {key: result for key in SCENARIOS if (result := trial.scenarios.get(result_key(basis, key)))}
+    return {
+        "market": basis.market,
+        "market_verdict": judge(results.values()),
         "scenarios": [
             {
                 "key": key,
@@ -96,9 +134,16 @@ def _trial(trial: Trial, reference_of: dict[int, str]) -> dict[str, Any]:
                 "costliest_days": explanation.costliest_days(result),
                 **msgspec.to_builtins(result),
             }
-            for key, result in trial.scenarios.items()
+            for key, result in results.items()
         ],
     }
+
+
+def by_market(trial: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """A summarised trial's markets, each with its name. A lone auction needs none, and early reports have none."""
+    markets = [trial, *trial.get("other_markets", ())]
+    named = len(markets) > 1 or trial.get("market") == Market.CONTINUOUS
+    return [(Market(each["market"]).label if named else "", each) for each in markets]
 
 
 def trial_title(trial: dict[str, Any], summary: dict[str, Any]) -> str:

@@ -3,8 +3,8 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
@@ -16,23 +16,27 @@ from rich.text import Text
 
 from accounts import clock
 from accounts.wording import printable
-from assessment.measuring import SCENARIOS, Growth, measure_scenarios
+from assessment.harness.days import Day, network_of
+from assessment.harness.recipe import CONTINUOUS, VERSIONS
+from assessment.measuring import SCENARIOS, defaults, measure_scenarios
 from assessment.rules.history import choose_history
 from assessment.rules.usage import untested, usage_of
-from assessment.rules.verdict import ScenarioResult, Thresholds, Verdict, duration, in_doubt, judge, rise, span
+from assessment.rules.verdict import ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
-from coupling.changes.specification import Change, Operation
+from coupling.changes.specification import Change, Operation, acting_on
+from coupling.continuous import read_stream
+from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
-from coupling.files.session_reader import read_session, session_paths
-from coupling.session import Session
+from coupling.files.session_reader import SUFFIXES, read_session, session_paths
 
 NOTE = (
     "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times to the "
     "first valid solution on Changegate's own engine, which is not Euphemia or XBID."
 )
+STREAM_NOTE = NOTE.replace("to the first valid solution", "of an order, with its wait at peak load,")
 
 
 @dataclass(frozen=True)
@@ -58,16 +62,17 @@ def main(arguments: Sequence[str]) -> int:
     for warning in assessor.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.json:
-        method = {"history": assessor.history, "engine": ENGINES[options.engine].version, "seed": options.seed}
+        method = {"history": assessor.history, "engine": VERSIONS[assessor.engine], "seed": options.seed}
+        thresholds, growth = defaults(assessor.engine)
         method |= {
-            "thresholds": asdict(Thresholds()),
-            "growth": asdict(Growth()),
-            "note": NOTE,
+            "thresholds": vars(thresholds),
+            "growth": vars(growth),
+            "note": assessor.note,
             "warnings": assessor.warnings,
         }
         print(json.dumps(msgspec.to_builtins({"combined": combined, "individual": individual} | method), indent=2))
     else:
-        _print_tables(assessor.history, combined, individual)
+        _print_tables(assessor, combined, individual)
     return 0
 
 
@@ -77,7 +82,9 @@ def _parser() -> argparse.ArgumentParser:
         description="Assess changes together and, if that is negative, one by one. Exits with 0 whatever the verdict.",
         epilog=NOTE,
     )
-    parser.add_argument("--history", type=Path, required=True, metavar="DIR", help="a folder of session files")
+    parser.add_argument(
+        "--history", type=Path, required=True, metavar="DIR", help="a folder of sessions, or of streams"
+    )
     parser.add_argument("--change", type=Path, required=True, action="append", metavar="FILE", help="may be repeated")
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     parser.add_argument("--sample", type=_positive, metavar="N", help="use a seeded sample of N sessions")
@@ -92,25 +99,38 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _stream_paths(folder: Path) -> list[Path]:
+    """Empty for a folder that has a session too."""
+    files = sorted(path for path in folder.glob("[!.]*") if path.is_file())
+    if any(path.name.lower().endswith(SUFFIXES) for path in files):
+        return []
+    return [path for path in files if path.name.lower().endswith(STREAM_SUFFIXES)]
+
+
 class Assessor:
     def __init__(self, options: argparse.Namespace, progress: Progress) -> None:
         """Reads and checks every file before anything is cleared."""
         self.options, self.progress = options, progress
         self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
-        paths, days, usages, zones = session_paths(options.history), [], [], set[str]()
-        for session in map(read_session, progress.track(paths, description="Reading")):
-            days.append(session.delivery_day)
+        streams = _stream_paths(options.history)
+        self.engine, self.note = (CONTINUOUS, STREAM_NOTE) if streams else (options.engine, NOTE)
+        self.read: Callable[[Path], Day] = read_stream if streams else read_session
+        paths, days, usages, zones = streams or session_paths(options.history), [], [], set[str]()
+        for session in map(self.read, progress.track(paths, description="Reading")):
+            days.append(network_of(session).delivery_day)
             usages.append(usage_of(session))
-            zones.update(session.zones.id)
+            zones.update(network_of(session).zones.id)
         for path, change in self.changes:
             with naming(path):
                 change.check_zones(zones)
         history = choose_history(days, clock.today(), options.seed, options.sample)
         self.paths, self.history = [paths[position] for position in history.positions], history.description
         chosen = [usages[position] for position in history.positions]
-        self.warnings = [
-            f"{path}: {text}" for path, change in self.changes for text in untested(change.operations, chosen)
-        ]
+        self.warnings: list[str] = []
+        for path, change in self.changes:
+            acting = acting_on(change.operations, continuous=bool(streams))
+            idle = [f"“{each}” acts on another kind of market." for each in change.operations if each not in acting]
+            self.warnings += [f"{path}: {text}" for text in (*idle, *untested(acting, chosen))]
         self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
         self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
 
@@ -132,16 +152,16 @@ class Assessor:
         return Outcome(title, judge(scenarios.values()), scenarios, marginal=bool(in_doubt(scenarios)))
 
     def _measure(self, step: str, operations: Sequence[Operation]) -> dict[str, ScenarioResult]:
-        def sessions(repeat: int) -> Iterator[Session]:
+        def sessions(repeat: int) -> Iterator[Day]:
             description = f"{step}, again: it is close to a threshold" if repeat else step
-            return map(read_session, self.progress.track(self.paths, description=description))
+            return map(self.read, self.progress.track(self.paths, description=description))
 
-        return measure_scenarios(sessions, operations, seed=self.options.seed, engine=self.options.engine)
+        return measure_scenarios(sessions, operations, seed=self.options.seed, engine=self.engine)
 
 
-def _print_tables(history: str, combined: Outcome, individual: list[Outcome]) -> None:
+def _print_tables(assessor: Assessor, combined: Outcome, individual: list[Outcome]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"{history}.\n")
+    console.print(f"{assessor.history}.\n")
     for outcome in (combined, *individual):
         title = printable(outcome.title)
         style = "bold green" if outcome.verdict == "positive" else "bold red"
@@ -150,13 +170,14 @@ def _print_tables(history: str, combined: Outcome, individual: list[Outcome]) ->
             Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
         )
         console.print(_table(list(outcome.scenarios.values())))
-    console.print(Text(NOTE, "dim"))
+    console.print(Text(assessor.note, "dim"))
 
 
 def _table(scenarios: list[ScenarioResult]) -> Table:
     table = Table("", "Threshold", *SCENARIOS.values(), box=box.SIMPLE_HEAD)
-    table.add_row("Mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
-    table.add_row("Mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
+    if not scenarios[0].indicator:  # a stream's criteria give their own means
+        table.add_row("Mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
+        table.add_row("Mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
     for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
         cells = [Text(each.found) if each.met else Text(f"{each.found} FAILS", "red") for each in criteria]
         table.add_row(criteria[0].name, criteria[0].allowed, *cells)

@@ -10,7 +10,7 @@ from pathlib import Path
 from accounts.wording import printable
 from assessment.harness import pairing, replay
 from assessment.harness.recipe import COMMAND
-from assessment.harness.runs import first_solution
+from assessment.harness.runs import timed
 from coupling.errors import InputError
 
 
@@ -34,7 +34,7 @@ def main(arguments: Sequence[str]) -> int:
         if commands and not options.command:
             raise InputError("the run was on an outside engine: say what starts it with --command")
         pair = pairing.prepare(stored, record.recipe)
-        found = replay.compare(record.measured, record.recipe, pair, partial(first_solution, commands=commands))
+        found = replay.compare(record.measured, record.recipe, pair, partial(timed, commands=commands))
     except (InputError, ChildProcessError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2

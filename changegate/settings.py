@@ -267,6 +267,8 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "ENUM_NAME_OVERRIDES": {
+        "AlgorithmEnum": "accounts.models.Algorithm",
+        "Market": "accounts.models.Market",
         "CostCategory": "rfc.choices.CostCategory",
         "RequestState": "rfc.choices.State",
         "AssessmentState": "assessment.models.Assessment.State",

@@ -10,9 +10,9 @@ from django.template.context import Context
 from accounts import audit, wording
 from assessment import summary
 from assessment.rules import verdict
+from assessment.rules.functionalities import USAGE_NAMES
 from changegate import places
 from changegate.demo import accounts as demo_accounts
-from coupling.usage import USAGE_NAMES
 from voting.models import Proposal
 
 register = template.Library()
@@ -107,6 +107,11 @@ def is_for(step: Any, user: Any) -> bool:
 def criteria_rows(trial: dict[str, Any]) -> list[tuple[Any, ...]]:
     """Each criterion, across the scenarios."""
     return list(zip(*(scenario["criteria"] for scenario in trial["scenarios"]), strict=True))
+
+
+@register.filter
+def by_market(trial: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    return summary.by_market(trial)
 
 
 @register.simple_tag

@@ -5,7 +5,9 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import clock
-from assessment.models import Assessment, Breach, Entry
+from assessment.measuring import SCENARIOS
+from assessment.models import Assessment, Basis, Breach, Entry
+from assessment.models.assessments import result_key
 from assessment.monitoring.usage import UsageHistory
 from assessment.studies.usage_range import USAGE_RANGE
 from corrective.models import Measure, MeasureQuerySet, Stage
@@ -39,8 +41,18 @@ def requirements_of(failed: Assessment) -> list[Request]:
     return [entry.request for entry in failed.entries.filter(cannot_wait=True).select_related("request")]
 
 
+def failing_basis(failed: Assessment) -> Basis:
+    """The first market in which the requirements fail. Assessing again with its measure shows any other."""
+    trial = next((each for each in failed.trials.all() if each.members == set(failed.cannot_wait())), failed.combined)
+    negative = [key for key, result in trial.scenarios.items() if result.verdict == "negative"]
+    return next(
+        (each for each in failed.bases if any(result_key(each, name) in negative for name in SCENARIOS)), failed
+    )
+
+
 def of_algorithm(algorithm: str) -> list[Cause]:
-    return [*open_breaches().filter(algorithm=algorithm), *failed_assessments().filter(window__algorithm=algorithm)]
+    failed = [each for each in failed_assessments() if failing_basis(each).market == algorithm]
+    return [*open_breaches().filter(algorithm=algorithm), *failed]
 
 
 def stands(cause: Cause) -> bool:

@@ -4,10 +4,10 @@ from typing import Any
 
 from accounts.charts import chart
 from accounts.models import User
+from assessment.rules.functionalities import USAGE_NAMES
 from corrective import usage
 from corrective.models import Limit, Measure, Stage
 from corrective.rules import kinds
-from coupling.usage import USAGE_NAMES
 
 
 def seen_by(user: User, measure: Measure) -> dict[str, Any]:

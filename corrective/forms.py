@@ -39,7 +39,7 @@ class EvidenceForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        found = causes.of_algorithm(self.subject.algorithm)
+        found = causes.of_algorithm(self.subject.touched[0])
         self._causes = {f"{cause._meta.model_name}-{cause.pk}": cause for cause in found}
         self.fields["cause"].choices = [(key, str(cause)) for key, cause in self._causes.items()]  # type: ignore[attr-defined]
         self.initial.setdefault("cause", next(iter(self._causes), None))

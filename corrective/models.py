@@ -9,9 +9,9 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly, Party
 from assessment.models import Assessment, Breach
+from assessment.rules.functionalities import USAGE_NAMES
 from corrective.rules import dates
 from corrective.rules.kinds import Kind, kinds_of
-from coupling.usage import USAGE_NAMES
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request
 

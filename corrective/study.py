@@ -11,13 +11,13 @@ from typing import Any
 
 from assessment.models import Assessment, Trial
 from assessment.rules.baseline import undated
+from assessment.rules.functionalities import FUNCTIONALITIES, USAGE_NAMES
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from corrective.models import Measure
 from corrective.rules import kinds, ladder, sharing
 from corrective.rules.ladder import Candidate, Market, Outcome
 from coupling.files.change_reader import change_from_operations
-from coupling.usage import FUNCTIONALITIES, USAGE_NAMES
 
 Data = dict[str, Any]
 
@@ -119,7 +119,7 @@ def _impact(without: Data, measures: list[Data], usage: dict[str, float]) -> lis
     for row in measures:
         operation, *others = row["operations"]
         rises = (row["increase_percent"], without["increase_percent"])
-        if operation["op"] == "withdraw_product" and not others and None not in rises:
+        if operation["op"] in ladder.WITHDRAWALS and not others and None not in rises:
             key, saving = operation["product"], 100 * (1 - (100 + rises[0]) / (100 + rises[1]))
             found.append(
                 {"product": key, "name": USAGE_NAMES[key], "usage": usage.get(key, 0), "saving_percent": saving}

@@ -19,7 +19,7 @@ Daily = dict[tuple[str, int], dict[date, int]]  # by functionality and party
 def _rows(measure: Measure) -> QuerySet[PartyUsage]:
     limited = kinds.overall_limits(measure.request.operations)
     return PartyUsage.objects.filter(
-        algorithm=measure.request.algorithm, made_up=measure.search.made_up, functionality__in=limited
+        algorithm=measure.search.algorithm, made_up=measure.search.made_up, functionality__in=limited
     )
 
 

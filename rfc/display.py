@@ -6,6 +6,7 @@ from typing import Any, cast
 from django.db.models import Field
 from django.utils.text import capfirst
 
+from accounts.models import Market
 from accounts.wording import in_words
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import NATURE_CHOICES, Purpose
@@ -32,6 +33,8 @@ def worded(name: str, value: Any) -> str:
     if name in ("purposes", "natures"):
         labels = dict(Purpose.choices if name == "purposes" else NATURE_CHOICES)
         return "\n".join(f"{labels[each]}." for each in value)
+    if name == "markets":
+        return ", ".join(Market(each).label for each in value)
     if name in ("go_live", "binding_date"):
         return in_words(value)
     return "Yes" if value is True else str(dict(_field(name).flatchoices).get(value, value))
@@ -39,10 +42,11 @@ def worded(name: str, value: Any) -> str:
 
 def described(content: Content) -> list[tuple[str, str]]:
     """The labels and texts of all that is filled in, but the title."""
-    return [(label(name), text) for name in Request.CONTENT[1:] if (text := worded(name, content[name]))]
+    return [(label(name), text) for name in Request.CONTENT[1:] if (text := worded(name, content.get(name)))]
 
 
 def changes(old: Content, new: Content) -> list[Changed]:
+    old, new = ({**Request().content, **each} for each in (old, new))  # an early revision lacks later fields
     return [
         Changed(label(name), difference(worded(name, old[name]), worded(name, new[name])))
         for name in Request.CONTENT

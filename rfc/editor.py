@@ -99,6 +99,7 @@ class Editor:
         typed = Request(
             pk=self.rfc.pk if self.rfc else None,
             algorithm=self.algorithm,
+            markets=given.get("markets", []),
             type=given.get("type", ""),
             purposes=given.get("purposes", []),
             go_live=given.get("go_live"),

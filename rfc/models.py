@@ -6,8 +6,8 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, AppendOnly, Party, User
-from coupling.changes.specification import Change
+from accounts.models import Algorithm, AppendOnly, Market, Party, User
+from coupling.changes.specification import Change, acting_on
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.rules import content as content_rules
@@ -65,6 +65,9 @@ class RequestQuerySet(models.QuerySet["Request"]):
     def visible_to(self, user: User) -> "RequestQuerySet":
         return self.filter(~models.Q(state=State.DRAFT) | models.Q(originator=user.party_id or 0, discarded=False))
 
+    def touching(self, market: str) -> "RequestQuerySet":
+        return self.filter(models.Q(markets=[], algorithm=market) | models.Q(markets__icontains=f'"{market}"'))
+
     def to_assess(self, window: Window) -> "RequestQuerySet":
         """The window's set of requests, Art. 16(3)."""
         return self.filter(window=window, state__in=[State.SUBMITTED, State.VOTING]).exclude(
@@ -78,6 +81,7 @@ class Request(models.Model):
     CONTENT = (
         "title",
         "algorithm",
+        "markets",
         "type",
         "purposes",
         "description",
@@ -104,6 +108,7 @@ class Request(models.Model):
 
     title = models.CharField(max_length=200, blank=True)
     algorithm = models.CharField(max_length=20, choices=Algorithm, default=Algorithm.DAY_AHEAD)
+    markets = models.JSONField("algorithms that it touches", default=list, blank=True)
     type = models.CharField(max_length=3, choices=Type, blank=True)
     purposes = models.JSONField("purpose", default=list, blank=True)
     description = models.TextField("general description", blank=True)
@@ -187,7 +192,7 @@ class Request(models.Model):
 
     def _assessed_as(self) -> object:
         in_set = self.state in (State.SUBMITTED, State.VOTING) and self.development != Development.NEEDED
-        return (self.window_id, self.operations) if in_set else None
+        return (self.window_id, self.operations, self.touched) if in_set else None
 
     @property
     def content(self) -> dict[str, Any]:
@@ -197,6 +202,16 @@ class Request(models.Model):
     @property
     def change(self) -> Change:
         return change_from_operations(self.operations)
+
+    @property
+    def touched(self) -> list[str]:
+        return touched_by({"algorithm": self.algorithm, "markets": self.markets})
+
+    def operations_in(self, market: str) -> list[dict[str, Any]]:
+        return operations_in(market, self.content)
+
+    def change_in(self, market: str) -> Change:
+        return change_from_operations(self.operations_in(market))
 
     @property
     def path(self) -> content_rules.Path:
@@ -273,6 +288,19 @@ class Request(models.Model):
 
 def as_content(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value.isoformat() if isinstance(value, date) else value for name, value in values.items()}
+
+
+def touched_by(content: content_rules.Content) -> list[str]:
+    """A request that names no market is for the auction of its own timeframe."""
+    return [market for market in Market.values if market in (content.get("markets") or [content["algorithm"]])]
+
+
+def operations_in(market: str, content: content_rules.Content) -> list[dict[str, Any]]:
+    """Those of a request that act on this market, as it stores them."""
+    stored = content["operations"] if market in touched_by(content) else []
+    operations = change_from_operations(stored).operations
+    acting = acting_on(operations, continuous=market == Market.CONTINUOUS)
+    return [data for data, operation in zip(stored, operations, strict=True) if operation in acting]
 
 
 class Revision(AppendOnly):

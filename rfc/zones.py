@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 from django.db.models import Q
 
+from accounts.models import timeframe_of
 from coupling.changes.specification import Operation
 from rfc.choices import UNDECIDED, State
 from rfc.models import BiddingZone, Request
 
 
 def known_zones(algorithm: str | None = None) -> list[str]:
-    zones = BiddingZone.objects.filter(algorithm=algorithm) if algorithm else BiddingZone.objects.all()
+    zones = BiddingZone.objects.filter(algorithm=timeframe_of(algorithm)) if algorithm else BiddingZone.objects.all()
     return sorted(set(zones.values_list("code", flat=True)))
 
 
@@ -20,8 +21,8 @@ def nameable_zones(algorithm: str | None = None, but: Request | None = None) -> 
         Q(operations__icontains='"new_zone"') | Q(operations__icontains='"into"'),
         state__in=[*UNDECIDED, State.ACCEPTED, State.IMPLEMENTED],
     ).exclude(pk=but.pk if but else 0)
-    others = others.filter(algorithm=algorithm) if algorithm else others
-    created = _created(operation for other in others for operation in other.change.operations)
+    alike = [other for other in others if algorithm in (None, *map(timeframe_of, other.touched))]
+    created = _created(operation for other in alike for operation in other.change.operations)
     # Two requests that create one zone are in conflict, which is for the secretariat to settle.
     return sorted({*known_zones(algorithm), *created - _created(but.change.operations if but else ())})
 
@@ -31,5 +32,5 @@ def _created(operations: Iterable[Operation]) -> set[str]:
 
 
 def add_zones(algorithm: str, codes: Iterable[str]) -> None:
-    zones = [BiddingZone(algorithm=algorithm, code=code) for code in codes]
+    zones = [BiddingZone(algorithm=timeframe_of(algorithm), code=code) for code in codes]
     BiddingZone.objects.bulk_create(zones, ignore_conflicts=True)

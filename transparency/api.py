@@ -15,7 +15,7 @@ from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.public import register, timeline
 from transparency.serializers import PublicDecisionSerializer, PublicEntrySerializer, PublicMomentSerializer
-from transparency.tables import REQUESTS, TABLES, Table
+from transparency.tables import REQUESTS, TABLES, DailyTable, Table
 
 __all__ = ["PublicDecisionSerializer", "PublicRequestSerializer", "PublicRequestViewSet", "table_routes"]
 
@@ -49,8 +49,13 @@ class NarrowingSerializer(serializers.Serializer[Any]):
     algorithm = serializers.ChoiceField(Algorithm.choices, required=False)
 
 
+class DaySerializer(serializers.Serializer[Any]):
+    day = serializers.DateField(required=False)
+
+
 def _route(table: Table) -> URLPattern:
-    by_algorithm = [NarrowingSerializer] * ("algorithm" in table.shape().fields)
+    narrowing = DaySerializer if isinstance(table, DailyTable) else NarrowingSerializer
+    parameters = [narrowing] * bool(set(narrowing().fields) & set(table.shape().fields))
 
     class TableView(generics.ListAPIView[Any]):
         authentication_classes = []
@@ -58,9 +63,9 @@ def _route(table: Table) -> URLPattern:
         filter_backends = []
         serializer_class = table.shape
 
-        @extend_schema(summary=table.title, description=table.explanation, parameters=by_algorithm)
+        @extend_schema(summary=table.title, description=table.explanation, parameters=parameters)
         def get(self, request: Call, *args: Any, **kwargs: Any) -> Response:
-            NarrowingSerializer(data=request.query_params).is_valid(raise_exception=True)
+            narrowing(data=request.query_params).is_valid(raise_exception=True)
             page = self.paginate_queryset(table.narrowed(request.query_params))  # type: ignore[arg-type]
             return self.get_paginated_response(table.shape(page, many=True).data)
 

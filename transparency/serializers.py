@@ -178,3 +178,16 @@ class PublicDateSerializer(Serializer[Any]):
     topic = CharField()
     title = CharField()
     path = _path()
+
+
+class PublicContractSerializer(Serializer[Any]):
+    day = DateField(label="Delivery day")
+    zone = CharField(label="Bidding zone")
+    product = CharField()
+    delivery_start = CharField(help_text="In ISO 8601, with the offset from UTC.")
+    delivery_end = CharField()
+    bought_mwh = FloatField(label="Bought (MWh)")
+    sold_mwh = FloatField(label="Sold (MWh)")
+    average_price = FloatField(label="Average price (EUR/MWh)")
+    last_hour_price = FloatField(label="Average price in the last hour (EUR/MWh)", allow_null=True)
+    made_up = BooleanField()

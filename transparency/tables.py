@@ -1,7 +1,9 @@
 """The open data. A table listed here has a CSV file, a workbook and an API route."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -9,7 +11,7 @@ from rest_framework.serializers import ListField, ListSerializer, Serializer
 
 from accounts.models import Algorithm
 from transparency import serializers as shapes
-from transparency.public import agenda, consultations, performance, plans, publications, register
+from transparency.public import agenda, consultations, performance, plans, publications, register, trading
 from transparency.public.withholding import Data, requests
 
 PATHS = ("path", "report", "pdf", "file")
@@ -21,7 +23,7 @@ class Table:
     title: str
     explanation: str
     shape: type[Serializer[Any]]
-    rows: Callable[[], Sequence[Data]]
+    rows: Callable[..., Sequence[Data]]
 
     def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
         algorithm = query.get("algorithm")
@@ -38,6 +40,17 @@ class Table:
 
         labels = ["Address" if name == "path" else str(field.label) for name, field in fields.items()]
         return labels, [[cell(name, row[name]) for name in fields] for row in rows]
+
+
+class DailyTable(Table):
+    """One that is too long to give whole. It gives the `day` that is asked for, or else the newest."""
+
+    def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
+        if not query.get("day"):
+            return self.rows()
+        with suppress(ValueError):
+            return self.rows(date.fromisoformat(query["day"]))
+        return []
 
 
 def _within(wholes: Callable[[], list[Data]], key: str) -> Callable[[], list[Data]]:
@@ -100,6 +113,13 @@ TABLES = {
             "Orders of each kind in the whole market, month by month.",
             shapes.PublicUsageSerializer,
             _of_both(performance.usage),
+        ),
+        DailyTable(
+            "trading",
+            "Intraday volumes and prices",
+            "Each contract in each zone, for the newest day. Add ?day= and a date such as 2027-03-01 for another.",
+            shapes.PublicContractSerializer,
+            trading.contracts,
         ),
         Table(
             "incidents",

@@ -2,7 +2,17 @@
 
 from django.urls import include, path
 
-from transparency.views import consultations, documents, feeds, overview, performance, plans, publishing, requests
+from transparency.views import (
+    consultations,
+    documents,
+    feeds,
+    overview,
+    performance,
+    plans,
+    publishing,
+    requests,
+    trading,
+)
 
 public = [
     path("", overview.home, name="public-home"),
@@ -25,6 +35,8 @@ public = [
     path("performance/", performance.performance_page, name="public-performance"),
     path("performance/<slug:market>/", performance.performance_page, name="public-performance"),
     path("performance/<slug:market>/<int:year>/", performance.performance_page, name="public-performance"),
+    path("intraday/", trading.trading_page, name="public-trading"),
+    path("intraday/<slug:day>/", trading.trading_page, name="public-trading"),
     path("incidents/", performance.incidents_page, name="public-incidents"),
     path("incidents/<int:pk>/", performance.incident_page, name="public-incident"),
     path("consultations/", consultations.consultations_page, name="public-consultations"),

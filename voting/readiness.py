@@ -1,7 +1,7 @@
 """What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
 
 from accounts import clock
-from accounts.models import Party, Role, User
+from accounts.models import Algorithm, Party, Role, User, timeframe_of
 from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
@@ -98,6 +98,9 @@ def warnings(rfc: Request) -> list[str]:
             f"If accepted now it must be implemented by {in_words(latest)} (Art. {article}), "
             f"but its go-live date is {in_words(rfc.go_live)}."
         )
+    for other in {timeframe_of(market) for market in rfc.touched} - {rfc.algorithm}:
+        name = Algorithm(other).label.lower()
+        found.append(f"It also changes the {name} market, but the {name} electorate has no vote on this ballot.")
     if rfc.legal_basis and rfc.binding_date and rfc.go_live > rfc.binding_date:
         found.append(f"Its go-live date is after its legally binding date, {in_words(rfc.binding_date)}.")
     if (deadline := timeline.decide_by(rfc)) and deadline.overdue:

@@ -11,7 +11,7 @@ from accounts.chain import in_groups
 from accounts.charts import Chart
 from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
-from assessment.summary import ENGINE_NOTE, trial_title
+from assessment.summary import ENGINE_NOTE, by_market, trial_title
 from voting.models import Proposal
 from voting.snapshot import Snapshot
 
@@ -131,7 +131,7 @@ def _assessment(summary: dict[str, Any] | None) -> list[Section]:
     method += [
         Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
     ]
-    trials = [_trial(trial, summary) for trial in summary["trials"]]
+    trials = [_trial(trial, summary, *market) for trial in summary["trials"] for market in by_market(trial)]
     return [
         Section("Impact assessment", [*method, *trials, *_effects(summary)]),
         Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),
@@ -153,10 +153,10 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
     return [Block(heading="What each request does, on a sample", columns=columns, rows=rows)] if rows else []
 
 
-def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
-    scenarios = trial["scenarios"]
+def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, market: dict[str, Any]) -> Block:
+    scenarios = market["scenarios"]
     means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
-    rows = [["Mean time, before and after", "", *means]]
+    rows = [] if scenarios[0].get("indicator") else [["Mean time, before and after", "", *means]]
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
         found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
@@ -167,6 +167,8 @@ def _trial(trial: dict[str, Any], summary: dict[str, Any]) -> Block:
         if any(each.get(key) is not None for each in scenarios):
             rows.append([name, "", *(words(each[key]) for each in scenarios)])
     verdict = trial["verdict"] + (", but marginal" if trial.get("marginal") else "")
+    if market_name:
+        verdict += f". {market_name}: {market['market_verdict']}"
     columns = ["Criterion", "Threshold", *(scenario["name"] for scenario in scenarios)]
-    chart = trial if trial["kind"] == "combined" else None
+    chart = market if trial["kind"] == "combined" else None
     return Block(heading=f"{trial_title(trial, summary)}: {verdict}", columns=columns, rows=rows, chart=chart)

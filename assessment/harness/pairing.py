@@ -1,17 +1,18 @@
 """Time one session without and with a change, so that both meet the same machine in the same state."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
+from assessment.harness import days
+from assessment.harness.peak_load import Queue, queue_of
 from assessment.harness.recipe import Recipe, Setup
 from assessment.harness.runs import Run
-from assessment.rules.verdict import Timing
-from coupling.files.session_reader import parse_session
-from coupling.files.session_writer import session_hash
+from assessment.rules.latency import INDICATORS, AnyThresholds, LatencyThresholds, judge_latencies
+from assessment.rules.verdict import ScenarioResult, Timing, judge_scenario
+from coupling.continuous import Stream
 from coupling.session import Session
-from coupling.usage import count_by_zone
 
 # Short runs are the noisiest and the cheapest, so they get more rounds.
 FEWEST_ROUNDS = 2
@@ -36,35 +37,59 @@ class Measured:
     after_usage: dict[str, int] = field(default_factory=dict)
     note: str = ""
     engine_seconds: float = 0.0
+    before_indicators: dict[str, list[float]] = field(default_factory=dict)  # a stream's, in each round
+    after_indicators: dict[str, list[float]] = field(default_factory=dict)
 
     def timing(self, day: str) -> Timing:
         rounds = tuple(zip(self.before_times, self.after_times, strict=False))
         return Timing(day, self.before_seconds, self.after_seconds, self.before_effort, self.after_effort, rounds)
 
+    def latency(self, day: str, indicator: str) -> Timing:
+        before, after = self.before_indicators.get(indicator, []), self.after_indicators.get(indicator, [])
+        return replace(
+            self.timing(day),
+            before=fmean(before) if before else None,
+            after=fmean(after) if after else None,
+            rounds=tuple(zip(before, after, strict=False)) if self.before_times else (),
+        )
+
+
+def judge_measured(by_day: Sequence[tuple[str, Measured]], thresholds: AnyThresholds) -> ScenarioResult:
+    if isinstance(thresholds, LatencyThresholds):
+        timings = {key: [measured.latency(day, key) for day, measured in by_day] for key in INDICATORS}
+        return judge_latencies(timings, thresholds)
+    return judge_scenario([measured.timing(day) for day, measured in by_day], thresholds)
+
 
 @dataclass(frozen=True)
 class Pair:
-    before: Session
-    after: Session
+    before: Session | Queue
+    after: Session | Queue
     measured: Measured
 
 
-def prepare(stored: Session, recipe: Recipe, before_hash: str = "", earlier: Measured | None = None) -> Pair:
+def prepare(stored: days.Day, recipe: Recipe, before_hash: str = "", earlier: Measured | None = None) -> Pair:
     """Hashing costs as much as reading, so a hash that is already known is not worked out again."""
+
+    def ready(day: days.Day) -> Session | Queue:
+        if isinstance(day, Session):
+            return day
+        assert isinstance(stored, Stream)
+        return queue_of(day, stored, recipe.peak_events_per_second or LatencyThresholds.peak_events_per_second)
+
     before, after = recipe.sessions(stored)
-    if earlier:
-        return Pair(before, after, earlier)
-    before_hash = before_hash or session_hash(before)
-    after_hash = before_hash if after is before else session_hash(after)
-    usage = {name: sum(by_zone.values()) for name, by_zone in count_by_zone(after).items()}
-    return Pair(before, after, Measured(before_hash, after_hash, after_usage=usage))
+    if earlier is None:
+        before_hash = before_hash or days.hash_of(before)
+        after_hash = before_hash if after is before else days.hash_of(after)
+        earlier = Measured(before_hash, after_hash, after_usage=days.counts(after))
+    return Pair(ready(before), ready(after), earlier)
 
 
 def prepare_file(content: bytes, name: str, recipe: Recipe, before_hash: str, earlier: Measured | None) -> Pair:
-    return prepare(parse_session(content, name), recipe, before_hash, earlier)
+    return prepare(days.parse(content, name, continuous=recipe.continuous), recipe, before_hash, earlier)
 
 
-Runner = Callable[[Session, Setup, float], Run]
+Runner = Callable[[Any, Setup, float], Run]  # is given one side of a pair
 
 
 def time_pair(pair: Pair, recipe: Recipe, run: Runner) -> Measured:
@@ -113,7 +138,9 @@ def _rounds(spent: Callable[[], float]) -> Iterator[None]:
 
 def _with(measured: Measured, side: str, run: Run) -> Measured:
     times = [] if run.seconds is None else [*getattr(measured, f"{side}_times"), run.seconds]
+    so_far = getattr(measured, f"{side}_indicators")
     found: dict[str, Any] = {
+        f"{side}_indicators": {key: [*so_far.get(key, ()), seconds] for key, seconds in run.indicators.items()},
         f"{side}_times": times,
         f"{side}_seconds": fmean(times) if times else None,
         f"{side}_effort": run.effort,

@@ -6,15 +6,17 @@ from typing import Self
 import msgspec
 from msgspec import Struct
 
+from assessment.harness import days
+from coupling import continuous
 from coupling.auction.clearing import ENGINES
-from coupling.changes.apply import apply_operations
-from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool, acting_on
 from coupling.errors import InputError
-from coupling.session import Session
 
 STANDARD_POOL = "standard"
 COMMAND = "command:"  # and then the name that the server's settings give it
 ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
+CONTINUOUS = "continuous"  # the bundled engine that replays streams
+VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: continuous.VERSION}
 
 
 def bundled_engine(version: str) -> str:
@@ -28,14 +30,14 @@ def bundled_engine(version: str) -> str:
 class Setup(Struct, frozen=True):
     """How a session is cleared."""
 
-    engine: str  # a key of `ENGINES`, a `COMMAND`, or `ELSEWHERE`
+    engine: str  # a key of `VERSIONS`, a `COMMAND`, or `ELSEWHERE`
     version: str
     pool: str = STANDARD_POOL
     parameters: dict[str, float] = {}
 
     @classmethod
     def bundled(cls, engine: str) -> Self:
-        return cls(engine, ENGINES[engine].version)
+        return cls(engine, VERSIONS[engine])
 
     def __str__(self) -> str:
         pool = [f"on the {self.pool} workers"] if self.pool != STANDARD_POOL else []
@@ -43,7 +45,7 @@ class Setup(Struct, frozen=True):
 
     def after(self, operations: Iterable[Operation], engine_of: Callable[[str], str] = bundled_engine) -> Self:
         setup = self
-        for operation in operations:
+        for operation in acting_on(operations, continuous=self.engine == CONTINUOUS):
             match operation:
                 case UseEngine(version=version):
                     setup = msgspec.structs.replace(setup, engine=engine_of(version), version=version)
@@ -61,8 +63,13 @@ class Recipe(Struct, frozen=True, kw_only=True):
     before: Setup
     after: Setup
     time_limit: float
+    peak_events_per_second: float | None = None  # for a stream
 
-    def sessions(self, stored: Session) -> tuple[Session, Session]:
+    @property
+    def continuous(self) -> bool:
+        return self.before.engine == CONTINUOUS
+
+    def sessions(self, stored: days.SomeDay) -> tuple[days.SomeDay, days.SomeDay]:
         """Without and with the change."""
-        before = apply_operations(stored, self.baseline, self.seed)
-        return before, apply_operations(before, self.change, self.seed + 1)
+        before = days.changed(stored, self.baseline, self.seed)
+        return before, days.changed(before, self.change, self.seed + 1)

@@ -11,16 +11,14 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 
+from assessment.harness import days
 from assessment.harness.pairing import CLOCK_ALLOWANCE, Measured, Pair, Runner
 from assessment.harness.recipe import Recipe
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import documents
-from coupling.files.session_reader import parse_session
-from coupling.files.session_writer import encode_session
-from coupling.session import Session
 
-RECORD, SESSION = "run.json", "session.json.gz"
+RECORD, SESSION, STREAM = "run.json", "session.json.gz", "stream.jsonl.gz"
 SIDES = {"before": "without the change", "after": "with the change"}
 
 
@@ -45,26 +43,34 @@ class Comparison:
 
 def pack(record: Record, stored: bytes) -> bytes:
     """The two scenario files are there for other engines to clear. A replay builds them anew."""
+    recipe, name = record.recipe, _stored_as(record)
     try:
-        sides = dict(zip(SIDES, record.recipe.sessions(parse_session(stored, SESSION)), strict=True))
+        sides = dict(zip(SIDES, recipe.sessions(days.parse(stored, name, continuous=recipe.continuous)), strict=True))
     except InputError:
         sides = {}  # the run stopped for this very reason, which a replay will show
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
-        archive.writestr(SESSION, stored)
+        archive.writestr(name, stored)
         for side, session in sides.items():
-            archive.writestr(f"{side}.json.gz", gzip.compress(encode_session(session), compresslevel=1, mtime=0))
+            content = gzip.compress(days.encode(session), compresslevel=1, mtime=0)
+            archive.writestr(f"{side}.{name.partition('.')[2]}", content)
     return packed.getvalue()
 
 
-def unpack(path: Path) -> tuple[Record, Session]:
+def _stored_as(record: Record) -> str:
+    return STREAM if record.recipe.continuous else SESSION
+
+
+def unpack(path: Path) -> tuple[Record, days.Day]:
     """From the archive, or from the folder that it was unpacked into."""
     with documents.naming(path):
-        record, stored = (_read(path, name) for name in (RECORD, SESSION))
+        record = _read(path, RECORD)
     with documents.naming(f"{path}: {RECORD}"):
         found = documents.convert(documents.parse_json(record), Record)
-    return found, parse_session(stored, f"{path}: {SESSION}")
+    with documents.naming(path):
+        stored = _read(path, _stored_as(found))
+    return found, days.parse(stored, f"{path}: {_stored_as(found)}", continuous=found.recipe.continuous)
 
 
 def _read(path: Path, name: str) -> bytes:
@@ -81,7 +87,7 @@ def _read(path: Path, name: str) -> bytes:
 
 def compare(recorded: Measured, recipe: Recipe, pair: Pair, run: Runner) -> list[Comparison]:
     """All that was recorded and that no clock decides. `pair` is the scenario, built anew."""
-    found = []
+    found, outcome = [], "Trades" if recipe.continuous else "Prices and accepted orders"
     for side, words in SIDES.items():
         again = run(getattr(pair, side), getattr(recipe, side), recipe.time_limit * CLOCK_ALLOWANCE)
         solved = [
@@ -93,7 +99,7 @@ def compare(recorded: Measured, recipe: Recipe, pair: Pair, run: Runner) -> list
                 ("Hash of the session", getattr(recorded, f"{side}_hash"), getattr(pair.measured, f"{side}_hash")),
                 ("A valid solution", *solved),
                 ("Count of work", getattr(recorded, f"{side}_effort"), again.effort),
-                ("Prices and accepted orders", getattr(recorded, f"{side}_result"), again.fingerprint),
+                (outcome, getattr(recorded, f"{side}_result"), again.fingerprint),
             )
             if then
         ]

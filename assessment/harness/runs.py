@@ -3,17 +3,21 @@
 import hashlib
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
+from typing import Any
 
 import msgspec
 import numpy as np
 
-from assessment.harness import outside
-from assessment.harness.recipe import COMMAND, Setup
+from assessment.harness import outside, peak_load
+from assessment.harness.peak_load import Queue
+from assessment.harness.recipe import COMMAND, VERSIONS, Setup
+from assessment.rules.latency import LEADING
 from coupling.auction.clearing import ENGINES, clear
 from coupling.auction.parameters import parameters_from_data
+from coupling.continuous import parse_stream, replay
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import parse_session
@@ -27,13 +31,28 @@ Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine 
 
 @dataclass(frozen=True)
 class Run:
-    """To the first valid solution."""
+    """To an auction's first valid solution, or through a day of continuous trading."""
 
     seconds: float | None  # the processor's; None if there was no valid solution
     effort: int | None = None
     fingerprint: str = ""
     note: str = ""  # why there was none
     elapsed: float = 0.0
+    indicators: dict[str, float] = field(default_factory=dict)  # a stream's, of which `seconds` is the leading one
+
+
+def timed(subject: Session | Queue, setup: Setup, time_limit: float, commands: Commands) -> Run:
+    if isinstance(subject, Session):
+        return first_solution(subject, setup, time_limit, commands)
+    if VERSIONS.get(setup.engine) != setup.version:
+        raise InputError(f"this machine does not have the engine {setup.version}")
+    started = time.perf_counter()
+    try:
+        served = peak_load.serve(subject, time_limit)
+        run = Run(served.indicators[LEADING], served.work, served.fingerprint, indicators=served.indicators)
+    except NoSolutionError as error:
+        run = Run(None, note=str(error))
+    return replace(run, elapsed=time.perf_counter() - started)
 
 
 def first_solution(session: Session, setup: Setup, time_limit: float, commands: Commands) -> Run:
@@ -76,6 +95,16 @@ def result_file(content: bytes, name: str, search_seconds: float, most_seconds: 
     except NoSolutionError as error:
         return b"", str(error)
     return msgspec.json.encode(result_to_data(session, result)), ""
+
+
+def contract_figures(content: bytes, name: str) -> list[dict[str, Any]]:
+    """A stream file's volumes and prices, Art. 20(6). Each delivery is also given in minutes from the day's start."""
+    stream = parse_stream(content, name)
+    unit = stream.market.network.mtu_minutes
+    return [
+        each._asdict() | {"start_minute": unit * (each.period - 1), "minutes": unit * each.length}
+        for each in replay(stream).outputs.contracts
+    ]
 
 
 def fingerprint(session: Session, solution: Solution) -> str:

@@ -1,15 +1,16 @@
-from assessment.models.assessments import Assessment, AssessmentQuerySet, Entry, Trial
+from assessment.models.assessments import Assessment, AssessmentQuerySet, Basis, Entry, Part, Trial
 from assessment.models.breaches import Breach, BreachStep
 from assessment.models.engines import EngineVersion
 from assessment.models.jobs import Job
 from assessment.models.market_data import DataSet, StoredSession
-from assessment.models.operations_data import PartyUsage, ProductionDay, PublishedPrices
+from assessment.models.operations_data import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.models.runs import Clearing, Effect, Measurement, Replay, Simulation
 from assessment.models.uploads import HeldFile, Upload
 
 __all__ = [
     "Assessment",
     "AssessmentQuerySet",
+    "Basis",
     "Breach",
     "BreachStep",
     "Clearing",
@@ -20,12 +21,14 @@ __all__ = [
     "HeldFile",
     "Job",
     "Measurement",
+    "Part",
     "PartyUsage",
     "ProductionDay",
     "PublishedPrices",
     "Replay",
     "Simulation",
     "StoredSession",
+    "TradingDay",
     "Trial",
     "Upload",
 ]

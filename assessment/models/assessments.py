@@ -8,16 +8,17 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Party, User
+from accounts.models import Market, Party, User
 from accounts.wording import listed
-from assessment.harness.recipe import Recipe, Setup
+from assessment.harness.recipe import CONTINUOUS, Recipe, Setup
 from assessment.measuring import SCENARIOS
 from assessment.models.market_data import DataSet, StoredSession
 from assessment.rules.baseline import DatedChange, operations_on, undated
-from assessment.rules.growth import Growth
+from assessment.rules.growth import Growing, Growth, OrderGrowth
+from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
 from assessment.rules.verdict import ScenarioResult, Thresholds, in_doubt
-from rfc.models import Request, Revision, Window
+from rfc.models import Request, Revision, Window, operations_in, touched_by
 
 
 class AssessmentQuerySet(models.QuerySet["Assessment"]):
@@ -26,8 +27,49 @@ class AssessmentQuerySet(models.QuerySet["Assessment"]):
         return self.filter(models.Q(party=None) | models.Q(party=user.party_id or 0))
 
 
-class Assessment(models.Model):
-    """A window's impact assessment, a party's trial run, or a study. It keeps all that it was made under."""
+class Basis(models.Model):
+    """All that the runs on one market are made under."""
+
+    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
+    sessions = models.ManyToManyField(StoredSession, related_name="+")
+    history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
+    baseline = models.JSONField(help_text="The operations of each accepted change, and the day that it went live.")
+    seed = models.PositiveIntegerField()
+    engine = models.CharField(max_length=40)
+    engine_version = models.CharField(max_length=40)
+    setup_values = models.JSONField(default=dict, help_text="The worker pool and the parameters, without the change.")
+    threshold_values = models.JSONField()
+    threshold_version = models.CharField(max_length=100)
+    growth_values = models.JSONField()
+    growth_version = models.CharField(max_length=100)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def market(self) -> str:
+        return self.data_set.algorithm
+
+    @property
+    def thresholds(self) -> AnyThresholds:
+        return (LatencyThresholds if self.engine == CONTINUOUS else Thresholds)(**self.threshold_values)
+
+    @property
+    def growth(self) -> Growing:
+        return (OrderGrowth if self.engine == CONTINUOUS else Growth)(**self.growth_values)
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(self.engine, self.engine_version, **self.setup_values)
+
+    @setup.setter
+    def setup(self, setup: Setup) -> None:
+        self.engine, self.engine_version = setup.engine, setup.version
+        self.setup_values = {"pool": setup.pool, "parameters": setup.parameters}
+
+
+class Assessment(Basis):
+    """A window's impact assessment, a party's trial run, or a study. It is itself the basis of its first market."""
 
     class State(models.TextChoices):
         RUNNING = "running"
@@ -41,18 +83,6 @@ class Assessment(models.Model):
     title = models.CharField(max_length=200, blank=True, help_text="A study's.")
     brief = models.JSONField(default=dict, help_text="What a study was asked, as its kind words it.")
     findings = models.JSONField(default=dict, help_text="What it found.")
-    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
-    sessions = models.ManyToManyField(StoredSession, related_name="+")
-    history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
-    baseline = models.JSONField(help_text="The operations of each accepted change, and the day that it went live.")
-    seed = models.PositiveIntegerField()
-    engine = models.CharField(max_length=40)
-    engine_version = models.CharField(max_length=40)
-    setup_values = models.JSONField(default=dict, help_text="The worker pool and the parameters, without the change.")
-    threshold_values = models.JSONField()
-    threshold_version = models.CharField(max_length=100)
-    growth_values = models.JSONField()
-    growth_version = models.CharField(max_length=100)
 
     state = models.CharField(max_length=20, choices=State, default=State.RUNNING)
     failure = models.TextField(blank=True)
@@ -82,22 +112,10 @@ class Assessment(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("assessment", args=[self.pk])
 
-    @property
-    def thresholds(self) -> Thresholds:
-        return Thresholds(**self.threshold_values)
-
-    @property
-    def growth(self) -> Growth:
-        return Growth(**self.growth_values)
-
-    @property
-    def setup(self) -> Setup:
-        return Setup(self.engine, self.engine_version, **self.setup_values)
-
-    @setup.setter
-    def setup(self, setup: Setup) -> None:
-        self.engine, self.engine_version = setup.engine, setup.version
-        self.setup_values = {"pool": setup.pool, "parameters": setup.parameters}
+    @cached_property
+    def bases(self) -> list[Basis]:
+        """One for each market that it is made on."""
+        return [self, *self.parts.select_related("data_set")]
 
     @property
     def scenario_names(self) -> list[str]:
@@ -113,6 +131,18 @@ class Assessment(models.Model):
 
     def cannot_wait(self) -> list[int]:
         return list(self.entries.filter(cannot_wait=True).values_list("rank", flat=True))
+
+
+class Part(Basis):
+    """A further market that an assessment's requests touch."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="parts")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return str(self.data_set)
 
 
 class Entry(models.Model):
@@ -140,6 +170,13 @@ class Entry(models.Model):
     def operations(self) -> list[dict[str, object]]:
         return self.revision.content["operations"]
 
+    @property
+    def touched(self) -> list[str]:
+        return touched_by(self.revision.content)
+
+    def operations_in(self, market: str) -> list[dict[str, object]]:
+        return operations_in(market, self.revision.content)
+
 
 class Trial(models.Model):
     """A set of an assessment's requests tested together, or one variant of a study."""
@@ -150,6 +187,7 @@ class Trial(models.Model):
     label = models.CharField(max_length=300, blank=True)
     changes = models.JSONField(default=list, help_text="A variant's operations, in the form of a baseline.")
     setup_values = models.JSONField(null=True, help_text="How the side with the change is cleared.")
+    part_setups = models.JSONField(default=dict, help_text="The same in each further market.")
     repeats = models.PositiveSmallIntegerField(default=0)
     verdict = models.CharField(max_length=10, blank=True)
     results = models.JSONField(default=dict)
@@ -177,21 +215,38 @@ class Trial(models.Model):
     def marginal(self) -> bool:
         return bool(in_doubt(self.scenarios))
 
-    def all_changes(self) -> list[DatedChange]:
-        return [*self.changes, *(undated(entry.operations) for entry in self.entries.select_related("revision"))]
+    def setup_in(self, basis: Basis) -> Setup:
+        return Setup(**self.part_setups[basis.market]) if isinstance(basis, Part) else self.setup
 
-    def recipe(self, scenario: str, day: date) -> Recipe:
-        assessment = self.assessment
+    @cached_property
+    def bases(self) -> list[Basis]:
+        """Those of the markets that its requests touch."""
+        touched = {market for entry in self.entries.select_related("revision") for market in entry.touched}
+        return [basis for basis in self.assessment.bases if not touched or basis.market in touched]
+
+    def all_changes(self, market: str | None = None) -> list[DatedChange]:
+        market, entries = market or self.assessment.market, self.entries.select_related("revision")
+        return [*self.changes, *(undated(entry.operations_in(market)) for entry in entries)]
+
+    def recipe(self, scenario: str, day: date, basis: Basis | None = None) -> Recipe:
+        basis = basis or self.assessment
         return Recipe(
-            baseline=(*operations_on(day, assessment.baseline), *assessment.growth.operations(scenario)),
-            change=operations_on(day, self.all_changes()),
-            seed=assessment.seed,
-            before=assessment.setup,
-            after=self.setup,
-            time_limit=assessment.thresholds.longest_seconds,
+            baseline=(*operations_on(day, basis.baseline), *basis.growth.operations(scenario)),
+            change=operations_on(day, self.all_changes(basis.market)),
+            seed=basis.seed,
+            before=basis.setup,
+            after=self.setup_in(basis),
+            time_limit=basis.thresholds.longest_seconds,
+            peak_events_per_second=basis.threshold_values.get("peak_events_per_second"),
         )
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioResult]:
+        """Of all its markets, under the keys that `result_key` gives."""
         results = msgspec.convert(self.results, dict[str, ScenarioResult])
-        return {name: results[name] for name in SCENARIOS if name in results}
+        prefixes = ["", *(f"{market} " for market in Market.values)]
+        return {key: results[key] for prefix in prefixes for name in SCENARIOS if (key := prefix + name) in results}
+
+
+def result_key(basis: Basis, scenario: str) -> str:
+    return f"{basis.market} {scenario}" if isinstance(basis, Part) else scenario

@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, AppendOnly
+from accounts.models import AppendOnly, Market
 from accounts.wording import in_words
 
 
@@ -13,7 +13,7 @@ class Breach(models.Model):
         PERFORMANCE = "performance", "Performance below the thresholds"
         NON_COMPLIANCE = "non_compliance", "Non-compliance with an implemented functionality"
 
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    algorithm = models.CharField(max_length=20, choices=Market)
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.PERFORMANCE)
     description = models.TextField()
     began_on = models.DateField()

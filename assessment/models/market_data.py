@@ -4,7 +4,7 @@ from django.core.files.storage import default_storage
 from django.db import models
 from django.urls import reverse
 
-from accounts.models import Algorithm
+from accounts.models import Market
 from assessment.rules.usage import Usage
 from coupling.changes.specification import PRODUCT_NAMES
 from coupling.files.session_reader import parse_session
@@ -13,9 +13,10 @@ from coupling.session import Session
 
 class DataSet(models.Model):
     name = models.CharField(max_length=100, unique=True)
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    algorithm = models.CharField(max_length=20, choices=Market)
     source = models.CharField(max_length=300, blank=True)
     made_up = models.BooleanField(default=False)
+    published = models.BooleanField(default=False, help_text="The volumes and prices of its streams, Art. 20(6).")
 
     class Meta:
         ordering = ["-pk"]
@@ -27,12 +28,16 @@ class DataSet(models.Model):
         return reverse("data-set", args=[self.pk])
 
     @property
+    def continuous(self) -> bool:
+        return self.algorithm == Market.CONTINUOUS
+
+    @property
     def zones(self) -> list[str]:
         return sorted({zone for zones in self.sessions.values_list("zones", flat=True) for zone in zones})
 
 
 class StoredSession(models.Model):
-    """A session's totals. Its orders are in an immutable file, named by its hash."""
+    """The totals of an auction, or of a day's event stream. Its orders are in an immutable file, named by its hash."""
 
     data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="sessions")
     sha256 = models.CharField(max_length=64)
@@ -57,7 +62,7 @@ class StoredSession(models.Model):
 
     @property
     def counts(self) -> dict[str, int]:
-        return {product: self.usage.count(product) for product in PRODUCT_NAMES}
+        return {product: self.usage.count(product) for product in (*PRODUCT_NAMES, *self.totals["by_product"])}
 
     @property
     def file_name(self) -> str:

@@ -4,13 +4,14 @@ from typing import ClassVar
 
 from django.db import models
 
-from accounts.models import Algorithm, Party, User
+from accounts.models import Market, Party, User
+from assessment.rules.latency import LEADING
 
 
 class DailyFigures(models.Model):
     KEY: ClassVar[tuple[str, ...]]  # what tells one of an algorithm's rows from another
 
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
+    algorithm = models.CharField(max_length=20, choices=Market)
     day = models.DateField()
     made_up = models.BooleanField(default=False)
 
@@ -38,6 +39,35 @@ class ProductionDay(DailyFigures):
 
     def __str__(self) -> str:
         return f"{self.day} {self.auction}".strip()
+
+    def seconds(self, indicator: str = "") -> float | None:
+        return self.first_solution_seconds
+
+
+class TradingDay(DailyFigures):
+    """The indicators of one day of continuous trading, as the production algorithm matched it."""
+
+    KEY = ("day",)
+
+    order_95_seconds = models.FloatField("order, 95th percentile (s)")
+    order_995_seconds = models.FloatField("order, 99.5th percentile (s)")
+    output_95_seconds = models.FloatField("outputs, 95th percentile (s)")
+    output_995_seconds = models.FloatField("outputs, 99.5th percentile (s)")
+    orders = models.PositiveIntegerField(null=True, blank=True)
+    trades = models.PositiveIntegerField(null=True, blank=True)
+    matched_volume = models.FloatField(null=True, blank=True, help_text="MWh")
+    mean_price = models.FloatField(null=True, blank=True, help_text="EUR/MWh")
+    engine_version = models.CharField(max_length=40, blank=True)
+
+    class Meta:
+        ordering = ["day"]
+        constraints = [models.UniqueConstraint(name="each_trading_day_once", fields=["algorithm", "day"])]
+
+    def __str__(self) -> str:
+        return str(self.day)
+
+    def seconds(self, indicator: str = LEADING) -> float:
+        return float(getattr(self, f"{indicator}_seconds"))
 
 
 class PartyUsageQuerySet(models.QuerySet["PartyUsage"]):

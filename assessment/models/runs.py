@@ -12,7 +12,7 @@ from assessment.harness.pairing import Measured
 from assessment.harness.recipe import Recipe
 from assessment.harness.replay import Comparison
 from assessment.measuring import SCENARIOS
-from assessment.models.assessments import Assessment, Trial
+from assessment.models.assessments import Assessment, Basis, Trial
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
 
@@ -41,6 +41,8 @@ class Measurement(Job):
     after_effort = models.BigIntegerField(null=True)
     before_result = models.CharField(max_length=64, blank=True)
     after_result = models.CharField(max_length=64, blank=True)
+    before_indicators = models.JSONField(default=dict)
+    after_indicators = models.JSONField(default=dict)
     after_usage = models.JSONField(default=dict)
     note = models.TextField(blank=True)
     engine_seconds = models.FloatField(default=0)
@@ -63,8 +65,12 @@ class Measurement(Job):
         return Measured(**{field.name: getattr(self, field.name) for field in fields(Measured)})
 
     @property
+    def basis(self) -> Basis:
+        return next(each for each in self.trial.assessment.bases if each.data_set_id == self.session.data_set_id)
+
+    @property
     def recipe(self) -> Recipe:
-        return self.trial.recipe(self.scenario, self.session.delivery_day)
+        return self.trial.recipe(self.scenario, self.session.delivery_day, self.basis)
 
 
 class Replay(Job):
@@ -129,6 +135,7 @@ class Clearing(Job):
     session = models.ForeignKey(StoredSession, models.PROTECT, related_name="clearings")
     engine_version = models.CharField(max_length=40)
     file_name = models.CharField(max_length=200, blank=True)
+    contracts = models.JSONField(default=list, help_text="Of a stream: the volumes and prices of Art. 20(6).")
     failure = models.TextField(blank=True)
 
     def __str__(self) -> str:

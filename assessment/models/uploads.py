@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, User
+from accounts.models import Market, User
 from assessment.models.jobs import Job
 from assessment.rules.preview import Preview
 from coupling.files.tabular import Conventions
@@ -42,7 +42,7 @@ class Upload(Job):
     created_at = models.DateTimeField(default=clock.now)
 
     name = models.CharField(max_length=100, blank=True, help_text="Of the data set that its sessions join.")
-    algorithm = models.CharField(max_length=20, choices=Algorithm, default=Algorithm.DAY_AHEAD)
+    algorithm = models.CharField(max_length=20, choices=Market, default=Market.DAY_AHEAD)
     source = models.CharField(max_length=300, blank=True)
     made_up = models.BooleanField(default=False)
     date_order = models.CharField(max_length=10, blank=True)

@@ -1,21 +1,22 @@
 """Performance, output and usage over time, as tables and charts (Art. 8(1))."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from statistics import fmean
 from typing import Any
 
 from django.db.models import Max
 
 from accounts.charts import Chart, chart
-from assessment.models import ProductionDay
+from assessment.models import ProductionDay, TradingDay
 from assessment.monitoring import performance
 from assessment.monitoring.usage import LOOK_BACK, Line, UsageHistory
-from assessment.policies import THRESHOLDS
-from assessment.rules.performance import breaches, headroom_percent
+from assessment.policies import thresholds_of
+from assessment.rules.functionalities import FUNCTIONALITIES
+from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.studies.usage_range import present_range
-from coupling.usage import FUNCTIONALITIES
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),
@@ -24,33 +25,63 @@ OUTPUTS = {
     "paradoxically_rejected": ("Paradoxically rejected orders", "Orders"),
     "mean_price": ("Mean price", "EUR/MWh"),
 }
+TRADING_OUTPUTS = {
+    "orders": ("Orders", "Orders"),
+    "trades": ("Trades", "Trades"),
+    **{name: OUTPUTS[name] for name in ("matched_volume", "mean_price")},
+}
 
 
 def production(algorithm: str, made_up: bool) -> dict[str, Any] | None:
-    rows = ProductionDay.objects.filter(algorithm=algorithm, made_up=made_up)
+    rows = performance.on_record(algorithm, made_up)
     if not (newest := rows.aggregate(day=Max("day"))["day"]):
         return None
-    days, thresholds = list(rows.filter(day__gt=newest - LOOK_BACK)), THRESHOLDS.in_force(algorithm)
-    recent = performance.recent_days(algorithm, made_up)
-    times, limit = [day.first_solution_seconds for day in recent], thresholds.values.time_limit_seconds
+    days, setting = list(rows.filter(day__gt=newest - LOOK_BACK)), thresholds_of(algorithm)
+    recent, thresholds = performance.recent_days(algorithm, made_up), setting.values
+    summed: Callable[[Sequence[Any]], dict[str, Any]]
+    if isinstance(thresholds, LatencyThresholds):
+        summed, outputs = partial(_latencies, thresholds=thresholds), TRADING_OUTPUTS
+        time_charts = [
+            _over_time(days, f"{key}_seconds", name, "Seconds", thresholds.of(key).time_limit_seconds)
+            for key, name in INDICATORS.items()
+        ]
+    else:
+        limit = thresholds.time_limit_seconds
+        summed, outputs = partial(_indicators, limit=limit), OUTPUTS
+        time_charts = [_over_time(days, "first_solution_seconds", "Time to the first solution", "Seconds", limit)]
     by_month = defaultdict(list)
     for day in days:
         by_month[day.day.replace(day=1)].append(day)
     return {
         "made_up": made_up,
-        "recent": _indicators(recent, limit) | {"from": recent[0].day, "to": recent[-1].day},
-        "headroom_percent": headroom_percent(times, thresholds.values),
-        "faults": breaches(times, thresholds.values),
-        "time_limit_seconds": limit,
-        "threshold_version": thresholds.label,
-        "months": [{"month": month, **_indicators(each, limit)} for month, each in reversed(by_month.items())],
-        "time_chart": _over_time(days, "first_solution_seconds", "Time to the first solution", "Seconds", limit),
+        "recent": summed(recent) | {"from": recent[0].day, "to": recent[-1].day},
+        "headroom_percent": performance.headroom_percent(recent, thresholds),
+        "faults": performance.faults(recent, thresholds),
+        "time_limit_seconds": thresholds.time_limit_seconds,
+        "threshold_version": setting.label,
+        "months": [{"month": month, **summed(each)} for month, each in reversed(by_month.items())],
+        "time_chart": time_charts[0],
+        "other_time_charts": time_charts[1:],
         "output_charts": [
             _over_time(days, name, *words)
-            for name, words in OUTPUTS.items()
+            for name, words in outputs.items()
             if any(getattr(day, name) is not None for day in days)
         ],
     }
+
+
+def _latencies(days: Sequence[TradingDay], thresholds: LatencyThresholds) -> dict[str, Any]:
+    indicators = [
+        {
+            "key": key,
+            "name": name,
+            "mean_seconds": fmean(day.seconds(key) for day in days),
+            "slowest_seconds": max(day.seconds(key) for day in days),
+            "limit_seconds": thresholds.of(key).time_limit_seconds,
+        }
+        for key, name in INDICATORS.items()
+    ]
+    return {"days": len(days), "days_over": len(performance.over_the_limit(days, thresholds)), "indicators": indicators}
 
 
 def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:
@@ -68,10 +99,10 @@ def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:
     }
 
 
-def _over_time(days: Sequence[ProductionDay], name: str, title: str, unit: str, limit: float | None = None) -> Chart:
+def _over_time(days: Sequence[performance.Day], name: str, title: str, unit: str, limit: float | None = None) -> Chart:
     by_auction: dict[str, dict[date, float | None]] = defaultdict(dict)
     for day in days:
-        by_auction[day.auction or title][day.day] = getattr(day, name)
+        by_auction[getattr(day, "auction", "") or title][day.day] = getattr(day, name)
     dates = sorted({day.day for day in days})
     series = {auction: map(values.get, dates) for auction, values in sorted(by_auction.items())}
     return chart("lines", title, unit, dates, series, {"Time limit": limit} if limit else {})
@@ -99,4 +130,10 @@ def row(line: Line) -> dict[str, Any]:
 
 def usage_chart(history: UsageHistory, line: Line) -> Chart:
     series = history.series(line.key)
-    return chart("lines", line.name, "In a session", series, {"Effective usage": series.values()})
+    return chart(
+        "lines",
+        line.name,
+        "In a day" if history.data_set.continuous else "In a session",
+        series,
+        {"Effective usage": series.values()},
+    )

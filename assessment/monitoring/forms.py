@@ -2,7 +2,7 @@ from django import forms
 
 from accounts.action import ActionForm
 from accounts.fields import DayField, LongTextField
-from accounts.models import Algorithm
+from accounts.models import Algorithm, Market
 from assessment.models import BreachStep, DataSet
 from assessment.models.engines import how_it_runs
 from assessment.services import engines
@@ -18,7 +18,7 @@ class StudyForm(ActionForm):
 
 
 class NonComplianceForm(ActionForm):
-    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
     began_on = DayField(label="Began on")
     description = LongTextField(label="Which functionality does not work as it must, and how")
 

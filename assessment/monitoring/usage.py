@@ -10,11 +10,10 @@ from django.db.models import Max, Q, QuerySet, Sum
 from django.utils.text import capfirst
 
 from accounts.models import Party
-from accounts.policies import Version
 from assessment.models import DataSet, PartyUsage, StoredSession
-from assessment.policies import GROWTH, MONITORING
-from assessment.rules.growth import Growth, Series, effective, trend_percent
-from coupling.usage import FUNCTIONALITIES, FUNCTIONALITY_OF, USAGE_NAMES
+from assessment.policies import MONITORING, growth_of
+from assessment.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF, USAGE_NAMES
+from assessment.rules.growth import Growing, Series, effective, trend_percent
 
 LOOK_BACK = timedelta(days=2 * 366)
 
@@ -41,7 +40,7 @@ class UsageHistory:
             list(sessions.filter(delivery_day__gt=self.newest.delivery_day - LOOK_BACK)) if self.newest else []
         )
         self.recent_days = MONITORING.in_force(data_set.algorithm).values.recent_days
-        self.setting: Version[Growth] = GROWTH.in_force(data_set.algorithm)
+        self.setting = growth_of(data_set.algorithm)
 
     def series(self, key: str, zone: str | None = None, alike: bool = False) -> dict[date, float]:
         """A session's count, as the mean of each day's auctions."""
@@ -56,7 +55,7 @@ class UsageHistory:
         return {key: trend_percent(self.series(key, alike=True)) for key in FUNCTIONALITIES}
 
     @cached_property
-    def growth(self) -> Growth:
+    def growth(self) -> Growing:
         return self.setting.values.observing(self.trends)
 
     @property

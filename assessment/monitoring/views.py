@@ -8,11 +8,11 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts import audit, clock
 from accounts.charts import chart
-from accounts.models import Algorithm, User
+from accounts.models import Algorithm, Market, User
 from accounts.web import page_of, user_of
 from assessment import baseline
-from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage, ProductionDay
-from assessment.monitoring import dashboard
+from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage
+from assessment.monitoring import dashboard, performance
 from assessment.monitoring.usage import UsageHistory, daily_totals, monitored
 from assessment.studies import impact, scalability, usage_range
 from assessment.studies.kinds import latest
@@ -28,7 +28,7 @@ BREACHES_SHOWN = 10
 def chosen(request: HttpRequest) -> tuple[str, DataSet | None]:
     """From `algorithm` and `data_set` in the query. By default, the day-ahead data that reaches furthest."""
     algorithm, pk = request.GET.get("algorithm") or Algorithm.DAY_AHEAD, request.GET.get("data_set", "")
-    if algorithm not in Algorithm.values or (pk and not (pk.isdecimal() and len(pk) < 10)):
+    if algorithm not in Market.values or (pk and not (pk.isdecimal() and len(pk) < 10)):
         raise Http404
     data_set = get_object_or_404(DataSet, pk=pk) if pk else monitored(algorithm).first()
     return (data_set.algorithm if data_set else algorithm), data_set
@@ -36,7 +36,7 @@ def chosen(request: HttpRequest) -> tuple[str, DataSet | None]:
 
 def indicators(algorithm: str, data_set: DataSet | None) -> dict[str, Any]:
     """Real production figures are shown wherever there are any."""
-    made_up = not ProductionDay.objects.filter(algorithm=algorithm, made_up=False).exists()
+    made_up = not performance.on_record(algorithm, made_up=False).exists()
     return {
         "production": dashboard.production(algorithm, made_up),
         "usage": dashboard.usage(UsageHistory(data_set)) if data_set else None,
@@ -48,7 +48,7 @@ def dashboard_page(request: HttpRequest) -> HttpResponse:
     breaches = Breach.objects.filter(algorithm=algorithm).prefetch_related("steps")
     context = {
         "algorithm": algorithm,
-        "algorithms": Algorithm.choices,
+        "algorithms": Market.choices,
         "data_set": data_set,
         "data_sets": monitored(algorithm),
         "open_breaches": breaches.filter(closed_on=None),

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from statistics import fmean
-from typing import Any
+from typing import Self
 
-from coupling.changes.specification import Operation, ScaleUsage
-from coupling.usage import FUNCTIONALITIES
+from assessment.rules.functionalities import FUNCTIONALITIES, scaling
+from coupling.changes.specification import Operation
 
 Series = Mapping[date, float]
 
@@ -16,25 +16,21 @@ FEWEST_MONTHS = 3
 LEAST_PERCENT, MOST_PERCENT = -90.0, 1_000.0
 
 
-@dataclass(frozen=True)
-class Growth:
-    """How much usage is anticipated to grow in a year, Art. 7(4). These defaults are ours."""
+class Growing:
+    """How much usage is anticipated to grow in a year, Art. 7(4). A subclass has a field for each functionality."""
 
-    blocks_percent: float = 20.0
-    curves_percent: float = 10.0
-    complex_percent: float = 10.0
-    flexible_percent: float = 0.0
-    merit_orders_percent: float = 0.0
-    flow_based_rows_percent: float = 0.0
-    follows_trend: bool = False  # if so, these figures stand in only where the history shows no trend
-    reserve_offers_percent: float = 0.0
+    follows_trend: bool  # if so, its figures stand in only where the history shows no trend
+
+    @property
+    def functionalities(self) -> list[str]:
+        return [name for name in FUNCTIONALITIES if hasattr(self, f"{name}_percent")]
 
     def percent(self, functionality: str) -> float:
-        return float(getattr(self, f"{functionality}_percent"))
+        return float(getattr(self, f"{functionality}_percent", 0))
 
-    def observing(self, trends: Mapping[str, float | None]) -> "Growth":
-        observed: dict[str, Any] = {f"{name}_percent": trend for name, trend in trends.items() if trend is not None}
-        return replace(self, **observed) if self.follows_trend else self
+    def observing(self, trends: Mapping[str, float | None]) -> Self:
+        observed = {f"{name}_percent": trends[name] for name in self.functionalities if trends.get(name) is not None}
+        return type(self)(**vars(self) | observed) if self.follows_trend else self
 
     def operations(self, scenario: str) -> list[Operation]:
         return [] if scenario == "historical" else self.ahead(1)
@@ -42,9 +38,31 @@ class Growth:
     def ahead(self, years: float, times: float = 1) -> list[Operation]:
         """Each functionality grown for this long, and then all of them multiplied alike."""
         # Blocks first: the order decides the draws, and stored assessments were made with this one.
-        names = sorted(FUNCTIONALITIES, key=lambda name: name != "blocks")
+        names = sorted(self.functionalities, key=lambda name: name != "blocks")
         factors = {name: (1 + self.percent(name) / 100) ** years * times for name in names}
-        return [ScaleUsage(name, factor) for name, factor in factors.items() if factor != 1]  # type: ignore[arg-type]
+        return [scaling(name, factor) for name, factor in factors.items() if factor != 1]
+
+
+@dataclass(frozen=True)
+class Growth(Growing):
+    """In an auction. These defaults are ours."""
+
+    blocks_percent: float = 20.0
+    curves_percent: float = 10.0
+    complex_percent: float = 10.0
+    flexible_percent: float = 0.0
+    merit_orders_percent: float = 0.0
+    flow_based_rows_percent: float = 0.0
+    follows_trend: bool = False
+    reserve_offers_percent: float = 0.0
+
+
+@dataclass(frozen=True)
+class OrderGrowth(Growing):
+    """In continuous trading. This default is ours."""
+
+    orders_percent: float = 30.0
+    follows_trend: bool = False
 
 
 def recent(series: Series, days: int, until: date | None = None) -> dict[date, float]:

@@ -24,6 +24,17 @@ def breaches(times: Times, thresholds: Thresholds) -> list[str]:
     return found
 
 
+def days_over(indicator: str, times: Times, thresholds: Thresholds) -> list[str]:
+    """The same for an indicator of continuous trading, which every day must keep."""
+    limit = thresholds.time_limit_seconds
+    if not (over := [time for time in times if time and time > limit]):
+        return []
+    return [
+        f"{indicator}: {len(over)} of {len(times)} days were over {duration(limit)}, "
+        f"and the slowest took {duration(max(over))}."
+    ]
+
+
 def headroom_percent(times: Times, thresholds: Thresholds) -> float:
     """By how much all these times could rise and still keep the thresholds. It is negative during a breach.
 

@@ -1,11 +1,13 @@
 """What a session holds, short of its orders, and which operations therefore could not touch it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from coupling.changes import specification as op
 from coupling.changes.flow_based import is_meshed
+from coupling.changes.operations.trading import ORDER_NAMES
 from coupling.changes.specification import Operation
+from coupling.continuous import Stream, summarise
 from coupling.session import Session
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES, count_by_zone
 
@@ -30,7 +32,15 @@ class Usage:
         return sum(by_zone.get(place, 0) for place in places)
 
 
-def usage_of(session: Session) -> Usage:
+def usage_of(session: Session | Stream) -> Usage:
+    if isinstance(session, Stream):
+        market = session.market
+        steps = [market.step(market.of_zone(zone)) for zone in market.network.zones.id]
+        return replace(
+            usage_of(market.network),
+            by_product=summarise(session).by_zone,
+            longest_minutes=market.network.mtu_minutes * max(steps),
+        )
     names, lines, hubs = session.zones.id, session.lines, session.hubs
     starts, ends, homes = ([names[zone] for zone in zones] for zones in (lines.from_zone, lines.to_zone, hubs.zone))
     return Usage(
@@ -68,6 +78,8 @@ def _why_idle(operation: Operation, usages: Sequence[Usage], earlier: Sequence[O
         return f"the sessions have no zone {absent}, so it acts only together with a request that creates it"
     if isinstance(operation, op.ProductOperation):
         return _on_products(operation, usages, [each for each in earlier if _bears_on(each, operation)])
+    if isinstance(operation, op.TradingOperation):
+        return _on_trading(operation, usages, [each for each in earlier if isinstance(each, op.TradingOperation)])
     if isinstance(operation, op.ChangeLine | op.RemoveLine | op.MakeFlowBased):
         return _on_lines(operation, usages, earlier)
     if isinstance(operation, op.HubOperation):
@@ -141,6 +153,22 @@ def _on_products(operation: op.ProductOperation, usages: Sequence[Usage], earlie
         return f"the sessions have no {words} there"
     if isinstance(operation, op.LimitUsage) and not earlier and max(counts) <= operation.most:
         return "no stored session goes over that limit"
+    return None
+
+
+def _on_trading(
+    operation: op.TradingOperation, usages: Sequence[Usage], earlier: Sequence[op.TradingOperation]
+) -> str | None:
+    if isinstance(operation, op.ScaleOrderRate) and operation.factor == 1:
+        return "a factor of 1 changes nothing"
+    subject = "limit" if isinstance(operation, op.IntroduceOrderType) else operation.product
+    most = max(usage.count(subject, operation.zones) for usage in usages)
+    if any(each.product == subject for each in earlier):
+        return None
+    if not most:
+        return f"the streams have no {ORDER_NAMES[subject]} there"
+    if isinstance(operation, op.LimitOrders) and most <= operation.most:
+        return "no stored stream goes over that limit"
     return None
 
 

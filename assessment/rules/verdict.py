@@ -70,6 +70,7 @@ class ScenarioResult:
     mean_before_effort: float | None = None
     mean_after_effort: float | None = None
     effort_increase_percent: float | None = None
+    indicator: str = ""  # what the times are, if not those to the first solution
 
 
 def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> ScenarioResult:

@@ -11,22 +11,21 @@ from accounts.models import User
 from accounts.service import require_text, secretariat, service
 from accounts.wording import listed
 from assessment import events
-from assessment.models import Breach, BreachStep, ProductionDay
+from assessment.models import Breach, BreachStep, ProductionDay, TradingDay
 from assessment.monitoring import performance
-from assessment.policies import THRESHOLDS
-from assessment.rules.performance import breaches
+from assessment.policies import thresholds_of
 
 Point = BreachStep.Point
 
 
 def look_for_breach(sender: type, algorithm: str, **_: Any) -> None:
     """After an import. Days that an earlier breach accounted for do not open another."""
-    if sender is not ProductionDay:
+    if sender not in (ProductionDay, TradingDay):
         return
-    thresholds = THRESHOLDS.in_force(algorithm).values
+    thresholds = thresholds_of(algorithm).values
     for made_up in (False, True):
         days = performance.recent_days(algorithm, made_up)
-        reasons = breaches([day.first_solution_seconds for day in days], thresholds)
+        reasons = performance.faults(days, thresholds)
         known = Breach.objects.filter(algorithm=algorithm, made_up=made_up, kind=Breach.Kind.PERFORMANCE)
         accounted_for = known.aggregate(day=Max("last_day"))["day"] or date.min
         failing = [day.day for day in performance.over_the_limit(days, thresholds) if day.day > accounted_for]

@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
 from accounts.service import service
-from assessment import events
+from assessment import baseline, events
 from assessment.harness import runs
 from assessment.models import Clearing, Job, StoredSession
 from assessment.services import confined, jobs
@@ -25,19 +25,27 @@ def _oversees(actor: User, session: StoredSession) -> None:
         raise ForbiddenError("Order books are for the secretariat and regulators only.")
 
 
+def _version(session: StoredSession) -> str:
+    return baseline.bundled_setup(session.data_set.algorithm).version
+
+
 def _not_yet_cleared(actor: User, session: StoredSession) -> None:
-    present = session.clearings.filter(engine_version=ENGINES["production"].version)
+    present = session.clearings.filter(engine_version=_version(session))
     if present.exclude(state=Job.State.DROPPED).exists():
         raise RefusedError("The present engine has cleared this session, or is clearing it.")
 
 
 @service(_oversees, _not_yet_cleared)
 def clear_session(actor: User, session: StoredSession) -> None:
-    jobs.queue([session.clearings.create(engine_version=ENGINES["production"].version)])
+    jobs.queue([session.clearings.create(engine_version=_version(session))])
     events.CLEARING_ORDERED.record(actor, session, day=session.delivery_day)
 
 
 def _clear(row: Clearing) -> dict[str, Any]:
+    if row.session.data_set.continuous:
+        file = (confined.content_of(row.session), row.session.file_name)
+        contracts = confined.call(runs.contract_figures, *file, seconds=FIRST_SOLUTION_SECONDS)
+        return {"contracts": contracts, "engine_version": _version(row.session)}
     arguments = (confined.content_of(row.session), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
     content, failure = confined.call(runs.result_file, *arguments, seconds=FIRST_SOLUTION_SECONDS)
     if failure:

@@ -8,6 +8,7 @@ from django.core.files.storage import default_storage
 
 from assessment.harness import confinement, pairing, runs
 from assessment.harness.pairing import Measured, Pair
+from assessment.harness.peak_load import Queue
 from assessment.harness.recipe import Recipe, Setup
 from assessment.models import StoredSession
 from assessment.rules.verdict import duration
@@ -33,10 +34,10 @@ def prepare(stored: StoredSession, recipe: Recipe, before_hash: str = "", earlie
     return call(pairing.prepare_file, *arguments, seconds=BUILDING_SECONDS)
 
 
-def run(session: Session, setup: Setup, time_limit: float) -> runs.Run:
+def run(session: Session | Queue, setup: Setup, time_limit: float) -> runs.Run:
     """An engine that ignores its time limit is stopped, and has then found no solution within it."""
     try:
-        return _call(runs.first_solution, session, setup, time_limit, settings.OUTSIDE_ENGINES, seconds=time_limit)
+        return _call(runs.timed, session, setup, time_limit, settings.OUTSIDE_ENGINES, seconds=time_limit)
     except confinement.OutOfTimeError:
         return runs.Run(None, note=f"the engine was stopped after {duration(time_limit)}", elapsed=time_limit)
 

@@ -11,15 +11,16 @@ from django.db.models import Model
 
 from accounts.audit import EventKind
 from accounts.errors import RefusedError
-from accounts.models import Algorithm, User
+from accounts.models import Algorithm, Market, User
 from accounts.service import service
-from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay, PublishedPrices
+from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay, PublishedPrices, TradingDay
+from assessment.rules.functionalities import FUNCTIONALITIES, ORDERS
 from assessment.services.importing import secretariat_or_server
 from assessment.signals import data_imported
-from coupling.usage import FUNCTIONALITIES
 
 NOUNS: dict[type[DailyFigures], str] = {
     ProductionDay: "production indicators",
+    TradingDay: "indicators of continuous trading",
     PartyUsage: "parties' usage",
     PublishedPrices: "published prices",
 }
@@ -98,6 +99,10 @@ def _check(given: Sequence[Any], stored: Sequence[Any]) -> None:
             raise RefusedError(f"{row}: a day has one day-ahead auction. Leave its label empty, or choose intraday.")
         if isinstance(row, PartyUsage) and row.functionality not in FUNCTIONALITIES:
             raise RefusedError(f"{row}: the functionality must be one of {', '.join(FUNCTIONALITIES)}.")
+        of_trading = isinstance(row, TradingDay) or getattr(row, "functionality", "") == ORDERS
+        if of_trading != (row.algorithm == Market.CONTINUOUS):
+            whose = "continuous trading's" if of_trading else "an auction's"
+            raise RefusedError(f"{row}: these figures are {whose}. Choose that algorithm for the import.")
     # The last part of a key, a zone or an auction, is blank in a row for the whole.
     blank: dict[tuple[Any, ...], set[bool]] = defaultdict(set)
     for row in (*stored, *given):

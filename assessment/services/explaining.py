@@ -22,11 +22,14 @@ WITHOUT, COMBINED = "without", "combined"
 
 def explain_requests(assessment: Assessment) -> None:
     """Not for a party's trial runs: prices that answer to changes of its choosing would map its rivals' orders."""
-    alone = {str(entry.rank): [undated(entry.operations)] for entry in assessment.entries.select_related("revision")}
+    entries = [entry for entry in assessment.entries.select_related("revision") if assessment.market in entry.touched]
+    alone = {str(entry.rank): [undated(entry.operations_in(assessment.market))] for entry in entries}
     explain(assessment, {COMBINED: [change for changes in alone.values() for change in changes], **alone})
 
 
 def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
+    if assessment.data_set.continuous:  # it has no surplus or clearing price to compare
+        return
     stored = list(assessment.sessions.all())
     chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
     engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)

@@ -9,16 +9,15 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
 from accounts.errors import RefusedError
-from accounts.models import Algorithm, User
+from accounts.models import Algorithm, Market, User
 from accounts.service import secretariat, service
 from assessment import events
+from assessment.harness import days
 from assessment.models import DataSet, StoredSession
+from assessment.rules.functionalities import ORDERS
 from assessment.rules.usage import usage_of
 from assessment.signals import data_imported
 from coupling.errors import InputError
-from coupling.files.session_reader import parse_session
-from coupling.files.session_writer import encode_session
-from coupling.session import Session
 from rfc.zones import add_zones
 
 MOST_FILES = 1_200
@@ -50,14 +49,14 @@ class Imported:
         return self.data_set.get_absolute_url()
 
 
-def check_files(files: Iterable[tuple[str, bytes]]) -> list[CheckedFile]:
+def check_files(files: Iterable[tuple[str, bytes]], *, continuous: bool = False) -> list[CheckedFile]:
     """Read every file, and refuse with what is wrong in each. It takes no lock, because it can take minutes."""
     checked, errors = [], []
     for count, (name, content) in enumerate(files, 1):
         if count > MOST_FILES:
             raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
         try:
-            checked.append(pack(name, parse_session(content, name)))
+            checked.append(pack(name, days.parse(content, name, continuous=continuous)))
         except InputError as error:
             errors.append(str(error))
             if len(errors) == ERRORS_SHOWN:
@@ -67,13 +66,13 @@ def check_files(files: Iterable[tuple[str, bytes]]) -> list[CheckedFile]:
     return checked
 
 
-def pack(name: str, session: Session) -> CheckedFile:
-    canonical = encode_session(session)
+def pack(name: str, session: days.Day) -> CheckedFile:
+    canonical, network = days.encode(session), days.network_of(session)
     row = StoredSession(
         sha256=hashlib.sha256(canonical).hexdigest(),
-        delivery_day=session.delivery_day,
-        mtu_minutes=session.mtu_minutes,
-        zones=list(session.zones.id),
+        delivery_day=network.delivery_day,
+        mtu_minutes=network.mtu_minutes,
+        zones=list(network.zones.id),
         totals=asdict(usage_of(session)),
     )
     return CheckedFile(name, row, gzip.compress(canonical, compresslevel=6, mtime=0))
@@ -124,17 +123,25 @@ def new_among(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: 
         raise RefusedError(f"{name} holds {kind} sessions. Choose another name for others.", field="name")
     stored = StoredSession.objects.filter(data_set__name=name)
     hashes = set(stored.values_list("sha256", flat=True))
-    days = dict.fromkeys(stored.values_list("delivery_day", flat=True), "a session already stored")
+    taken = dict.fromkeys(stored.values_list("delivery_day", flat=True), "a session already stored")
     new = []
     for file in files:
         day = file.row.delivery_day
+        is_stream = ORDERS in file.row.totals["by_product"]
+        if is_stream != (algorithm == Market.CONTINUOUS):
+            what = (
+                "an event stream. Import it for continuous trading" if is_stream else "an auction, not an event stream"
+            )
+            raise RefusedError(f"{file.name}: this is {what}.", field="sessions")
+        if is_stream and not file.row.usage.count(ORDERS):
+            raise RefusedError(f"{file.name}: the stream has no orders.", field="sessions")
         if file.row.sha256 in hashes:
             continue
-        if day in days and algorithm == Algorithm.DAY_AHEAD:  # a day has several intraday auctions
-            cause = f"{day} is also the day of {days[day]}, which differs"
+        if day in taken and algorithm != Market.INTRADAY:  # a day has several intraday auctions
+            cause = f"{day} is also the day of {taken[day]}, which differs"
             raise RefusedError(f"{file.name}: delivery_day: {cause}.", field="sessions")
         hashes.add(file.row.sha256)
-        days[day] = file.name
+        taken[day] = file.name
         new.append(file)
     return new
 

@@ -7,15 +7,16 @@ from typing import Any
 from accounts.errors import RefusedError
 from accounts.models import Algorithm, Party
 from accounts.wording import in_words
+from assessment.harness import days
 from assessment.models import StoredSession, Upload
+from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.preview import FiguresPreview, FilePreview, Preview, SessionPreview
 from assessment.services import daily_figures, importing
 from assessment.services.importing import CheckedFile
-from assessment.uploading.figure_tables import INDICATORS, MODELS, USAGE, FigureReader
+from assessment.uploading.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
 from coupling.session import Session
-from coupling.usage import FUNCTIONALITIES
 from rfc.zones import known_zones
 
 ROWS_SHOWN = 5
@@ -30,21 +31,26 @@ def examine(
 ) -> tuple[Preview, FigureRows]:
     """`keep` is given each session, which is then forgotten."""
     reader = FigureReader(upload.algorithm)
+    sessions = []
+
+    def take(name: str, day: days.Day) -> None:
+        file = importing.pack(name, day)
+        sessions.append(_describe(file, days.network_of(day)))
+        if not batch.faults:
+            keep(file)
+
     batch = Batch(
         sources,
         upload.conventions,
         whole_days=upload.algorithm == Algorithm.DAY_AHEAD,
         known_zones=known_zones(upload.algorithm),
-        other_layouts=[INDICATORS, USAGE],
+        other_layouts=[INDICATORS, TRADING_INDICATORS, USAGE],
         take=reader.take,
         progress=progress,
+        take_stream=take,
     )
-    sessions = []
     for name, session in batch.sessions():
-        file = importing.pack(name, session)
-        sessions.append(_describe(file, session))
-        if not batch.faults:
-            keep(file)
+        take(name, session)
     reader.take_prices(batch.prices)
 
     preview = Preview(
@@ -71,7 +77,7 @@ def _describe(file: CheckedFile, session: Session) -> SessionPreview:
         periods=session.periods,
         zones=row.zones,
         totals=asdict(row.usage),
-        counts={key: row.usage.count(key) for key in FUNCTIONALITIES},
+        counts={key: row.usage.count(key) for key in FUNCTIONALITIES if key in row.usage.by_product},
         curve_energy=round(float(curves.volume @ curves.length[curves.owner]) * session.hours, 3),
         sha256=row.sha256,
         size=len(file.packed),

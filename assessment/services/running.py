@@ -1,6 +1,8 @@
 """Taking an assessment from one trial to the next, until it has its proposed decisions or its findings."""
 
 from functools import partial
+from itertools import product
+from typing import Any
 
 import msgspec
 from django.db.models import Q, QuerySet
@@ -9,11 +11,13 @@ from accounts import clock, notices
 from accounts.service import locked
 from accounts.wording import counted
 from assessment import baseline, events
+from assessment.harness.pairing import judge_measured
 from assessment.harness.recipe import ELSEWHERE
-from assessment.models import Assessment, Job, Measurement, Trial
+from assessment.models import Assessment, Basis, Job, Measurement, Trial
+from assessment.models.assessments import result_key
 from assessment.rules.baseline import operations_of
 from assessment.rules.selection import Members, Selection, select
-from assessment.rules.verdict import MOST_REPEATS, ScenarioResult, in_doubt, judge, judge_scenario
+from assessment.rules.verdict import MOST_REPEATS, in_doubt, judge
 from assessment.services import explaining, jobs
 from assessment.services.jobs import UNFINISHED
 from assessment.studies.kinds import KINDS, Variant
@@ -30,28 +34,30 @@ def add_variant(assessment: Assessment, variant: Variant) -> None:
 
 
 def _begin(trial: Trial) -> None:
-    assessment = trial.assessment
-    engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)
-    trial.setup_values = msgspec.to_builtins(assessment.setup.after(operations_of(trial.all_changes()), engine_of))
+    trial.setup_values, *others = (_setup_with(trial, basis) for basis in trial.assessment.bases)
+    trial.part_setups = {part.market: setup for part, setup in zip(trial.assessment.bases[1:], others, strict=True)}
     trial.save()
     rows = [
-        Measurement(trial=trial, scenario=scenario, session=session, **opening(trial))
-        for scenario in assessment.scenario_names
-        for session in assessment.sessions.all()
+        Measurement(trial=trial, scenario=scenario, session=session, **opening(trial, basis))
+        for basis in trial.bases
+        for scenario in trial.assessment.scenario_names
+        for session in basis.sessions.all()
     ]
     jobs.queue(Measurement.objects.bulk_create(rows))
 
 
-def opening(trial: Trial) -> dict[str, str]:
-    """The state and the pool in which its runs begin."""
-    return {
-        "state": Job.State.HELD if runs_elsewhere(trial) else Job.State.WAITING,
-        "pool": trial.assessment.setup.pool,
-    }
+def _setup_with(trial: Trial, basis: Basis) -> Any:
+    operations = operations_of(trial.all_changes(basis.market))
+    return msgspec.to_builtins(basis.setup.after(operations, partial(baseline.engine_of, basis.market)))
 
 
-def runs_elsewhere(trial: Trial) -> bool:
-    return ELSEWHERE in (trial.assessment.engine, trial.setup.engine)
+def opening(trial: Trial, basis: Basis) -> dict[str, str]:
+    """The state and the pool in which its runs on one market begin."""
+    return {"state": Job.State.HELD if runs_elsewhere(trial, basis) else Job.State.WAITING, "pool": basis.setup.pool}
+
+
+def runs_elsewhere(trial: Trial, basis: Basis) -> bool:
+    return ELSEWHERE in (basis.engine, trial.setup_in(basis).engine)
 
 
 def advance(assessment_id: int) -> None:
@@ -98,26 +104,24 @@ def _why_dropped(rows: QuerySet[Measurement]) -> str:
 
 
 def _judge(assessment: Assessment, trial: Trial) -> None:
+    """It must pass every scenario of every market that its requests touch."""
     rows = list(trial.measurements.select_related("session"))
-    results = {
-        scenario: judge_scenario(
-            [row.measured.timing(str(row.session)) for row in rows if row.scenario == scenario], assessment.thresholds
-        )
-        for scenario in assessment.scenario_names
-    }
-    if not _repeat(trial, rows, results):
+    results, repeatable = {}, {}
+    for basis, scenario in product(trial.bases, assessment.scenario_names):
+        own = [row for row in rows if (row.session.data_set_id, row.scenario) == (basis.data_set_id, scenario)]
+        key = result_key(basis, scenario)
+        results[key] = judge_measured([(str(row.session), row.measured) for row in own], basis.thresholds)
+        timed = [row.pk for row in own if row.before_times and row.after_times]
+        if timed and not runs_elsewhere(trial, basis):
+            repeatable[key] = basis, timed
+    again = [repeatable[key] for key in in_doubt(results) if key in repeatable]
+    if again and trial.repeats < MOST_REPEATS:
+        trial.repeats += 1
+        for basis, timed in again:
+            jobs.reopen(trial.measurements.filter(pk__in=timed), **opening(trial, basis))
+    else:
         trial.verdict, trial.results = judge(results.values()), msgspec.to_builtins(results)
     trial.save()
-
-
-def _repeat(trial: Trial, rows: list[Measurement], results: dict[str, ScenarioResult]) -> bool:
-    doubted = in_doubt(results)
-    again = [row.pk for row in rows if row.scenario in doubted and row.before_times and row.after_times]
-    if not again or trial.repeats >= MOST_REPEATS or runs_elsewhere(trial):
-        return False
-    trial.repeats += 1
-    jobs.reopen(trial.measurements.filter(pk__in=again), **opening(trial))
-    return True
 
 
 def _advance_requests(assessment: Assessment) -> None:

@@ -10,17 +10,17 @@ from django.conf import settings
 
 from accounts import clock
 from accounts.errors import ForbiddenError, RefusedError
-from accounts.models import User
+from accounts.models import Market, User
 from accounts.service import secretariat, service
 from accounts.wording import listed
 from assessment import baseline, events, fit, staleness
 from assessment.harness.recipe import ELSEWHERE, Setup
-from assessment.models import Assessment, DataSet, EngineVersion, Entry, Job, StoredSession
+from assessment.models import Assessment, Basis, DataSet, EngineVersion, Entry, Job, Part, StoredSession
 from assessment.monitoring.usage import UsageHistory
-from assessment.policies import QUOTA, THRESHOLDS
+from assessment.policies import QUOTA, thresholds_of
 from assessment.rules.baseline import DatedChange, operations_of
 from assessment.rules.history import History, choose_history
-from assessment.rules.verdict import Thresholds
+from assessment.rules.latency import AnyThresholds
 from assessment.services import jobs, running
 from coupling.changes.specification import LimitFeature, UseEngine
 from coupling.errors import InputError
@@ -43,20 +43,46 @@ def _ready_to_assess(actor: User, window: Window) -> None:
 
 @service(secretariat, _ready_to_assess)
 def start_assessment(
-    actor: User, window: Window, *, data_set: DataSet, sample: int | None = None, engine: str = "production"
+    actor: User,
+    window: Window,
+    *,
+    data_set: DataSet,
+    sample: int | None = None,
+    engine: str = "production",
+    other_data: Sequence[DataSet] = (),
 ) -> Assessment:
-    """Art. 17(5): the window's requests are first assessed in combination."""
+    """Art. 17(5): the window's requests are first assessed in combination, on every market that they touch."""
     ranks = ranking.ranked(window)
-    assessment = Assessment(window=window, data_set=data_set)
-    assessment.setup = staleness.setup_for(window.algorithm, [rank.key for rank in ranks], engine)
-    return _start(actor, assessment, ranks, window.ends_on, sample)
+    requests, assessment = [rank.key for rank in ranks], Assessment(window=window)
+    bases = _bases(assessment, requests, [data_set, *other_data])
+    for basis in bases:
+        basis.setup = staleness.setup_for(basis.market, requests, engine)
+    return _start(actor, assessment, bases, ranks, window.ends_on, sample)
+
+
+def _bases(assessment: Assessment, requests: Sequence[Request], chosen: Sequence[DataSet]) -> list[Basis]:
+    """A market for which no data is chosen gets its newest."""
+    markets, of_market = fit.markets_of(requests), {data_set.algorithm: data_set for data_set in chosen}
+    for data_set in chosen:
+        if data_set.algorithm not in markets:
+            raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
+    bases: list[Basis] = [assessment, *(Part(assessment=assessment) for _ in markets[1:])]
+    for basis, market in zip(bases, markets, strict=True):
+        if not (found := of_market.get(market) or fit.newest_data(market)):
+            touching = listed(rfc.reference for rfc in requests if market in rfc.touched)
+            label = Market(market).label.lower()
+            raise RefusedError(
+                f"There is no {label} data, which {touching} must pass on too. The secretariat imports it."
+            )
+        basis.data_set = found
+    return bases
 
 
 def runs_left(rfc: Request) -> int:
     """Of the originator's quota for this calendar month."""
     month_began = clock.end_of(clock.today().replace(day=1) - timedelta(days=1))
     used = Assessment.objects.filter(
-        party=rfc.originator, data_set__algorithm=rfc.algorithm, started_at__gte=month_began
+        party=rfc.originator, entries__request__algorithm=rfc.algorithm, started_at__gte=month_began
     ).exclude(state=Assessment.State.FAILED)
     return max(QUOTA.in_force(rfc.algorithm).values.runs_a_month - used.count(), 0)
 
@@ -73,33 +99,42 @@ def _probes_no_order(actor: User, rfc: Request) -> None:
 
 
 @service(originator, in_state(State.DRAFT, *UNDECIDED), _changes_the_market, _probes_no_order)
-def try_request(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
+def try_request(actor: User, rfc: Request, *, data_set: DataSet, other_data: Sequence[DataSet] = ()) -> Assessment:
     """The originator's own estimate, Art. 13(4). It supports no decision."""
     if not runs_left(rfc):
         raise RefusedError(f"{rfc.originator} has used its trial runs for this month.")
-    assessment = Assessment(party=rfc.originator, data_set=data_set)
-    assessment.setup = staleness.setup_for(rfc.algorithm, [rfc])
-    if assessment.engine == ELSEWHERE:  # nobody would import times for an estimate
-        assessment.setup = Setup.bundled("production")
+    assessment = Assessment(party=rfc.originator)
+    bases = _bases(assessment, [rfc], [data_set, *other_data])
+    for basis in bases:
+        basis.setup = staleness.setup_for(basis.market, [rfc])
+        if basis.engine == ELSEWHERE:  # nobody would import times for an estimate
+            basis.setup = Setup.bundled("production")
     named = [each.version for each in rfc.change.operations if isinstance(each, UseEngine)]
-    if EngineVersion.objects.filter(algorithm=rfc.algorithm, version__in=named, engine=ELSEWHERE).exists():
+    if EngineVersion.objects.filter(algorithm__in=rfc.touched, version__in=named, engine=ELSEWHERE).exists():
         raise RefusedError("The engine version that it names is run elsewhere, so it cannot be tried here.")
-    sample = QUOTA.in_force(rfc.algorithm).values.sessions_a_run
-    return _start(actor, assessment, [Rank(rfc, 1, "", needs_review=False)], rfc.go_live or clock.today(), sample)
+    sample, rank = QUOTA.in_force(rfc.algorithm).values.sessions_a_run, Rank(rfc, 1, "", needs_review=False)
+    return _start(actor, assessment, bases, [rank], rfc.go_live or clock.today(), sample)
 
 
 def _start(
-    actor: User, assessment: Assessment, ranks: Sequence[Rank[Request]], live_by: date, sample: int | None
+    actor: User,
+    assessment: Assessment,
+    bases: Sequence[Basis],
+    ranks: Sequence[Rank[Request]],
+    live_by: date,
+    sample: int | None,
 ) -> Assessment:
-    data_set, requests = assessment.data_set, [rank.key for rank in ranks]
-    if any(rfc.algorithm != data_set.algorithm for rfc in requests):
-        raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
-    assessment.baseline = baseline.changes_by(data_set.algorithm, live_by)
-    if found := problems(data_set, requests, assessment.baseline):
-        raise RefusedError("\n".join(found), field="data_set")
-    stored = list(data_set.sessions.all())
-    history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
-    usages = [session.usage for session in store(actor, assessment, history, stored)]
+    requests = [rank.key for rank in ranks]
+    untested = {rfc.pk: fit.not_tested(rfc) for rfc in requests}
+    for basis in bases:
+        data_set, basis.baseline = basis.data_set, baseline.changes_by(basis.market, live_by)
+        if found := problems(data_set, requests, basis.baseline):
+            raise RefusedError("\n".join(found), field="data_set")
+        stored = list(data_set.sessions.all())
+        history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
+        usages = [session.usage for session in store(actor, basis, history, stored)]
+        for rfc in requests:
+            untested[rfc.pk] += fit.idle_in(rfc, basis.market, usages, operations_of(basis.baseline))
     for rank in ranks:
         assessment.entries.create(
             request=rank.key,
@@ -107,9 +142,9 @@ def _start(
             rank=rank.position,
             rank_explanation=rank.explanation,
             cannot_wait=timeline.cannot_wait(rank.key),
-            untested=" ".join(fit.not_tested(rank.key, usages, operations_of(assessment.baseline))),
+            untested=" ".join(untested[rank.key.pk]),
         )
-    events.STARTED.record(actor, assessment, data_set=str(data_set))
+    events.STARTED.record(actor, assessment, data_set=listed(basis.data_set for basis in bases))
     running.add_trial(assessment, frozenset(rank.position for rank in ranks))
     return assessment
 
@@ -121,17 +156,18 @@ def seed_of(data_set: DataSet) -> int:
 
 def store(
     actor: User,
-    assessment: Assessment,
+    assessment: Basis,
     history: History,
     stored: Sequence[StoredSession],
-    thresholds: Thresholds | None = None,
+    thresholds: AnyThresholds | None = None,
 ) -> list[StoredSession]:
     """Save it with all that it is made under, and return its sessions."""
-    in_force, usage = THRESHOLDS.in_force(assessment.data_set.algorithm), UsageHistory(assessment.data_set)
+    in_force, usage = thresholds_of(assessment.market), UsageHistory(assessment.data_set)
     assessment.history, assessment.seed = history.description, seed_of(assessment.data_set)
     assessment.threshold_values, assessment.threshold_version = asdict(thresholds or in_force.values), in_force.label
-    assessment.growth_values, assessment.growth_version = asdict(usage.growth), usage.growth_label
-    assessment.started_by = actor
+    assessment.growth_values, assessment.growth_version = vars(usage.growth).copy(), usage.growth_label
+    if isinstance(assessment, Assessment):
+        assessment.started_by = actor
     assessment.save()
     chosen = [stored[position] for position in history.positions]
     assessment.sessions.set(chosen)
@@ -141,9 +177,11 @@ def store(
 def problems(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[str]:
     """All that would keep these requests from being run together, found before any run."""
     found = fit.problems(data_set, requests, operations_of(accepted))
+    market = data_set.algorithm
     for rfc in requests:
         try:
-            setup = Setup.bundled("production").after(rfc.change.operations, partial(baseline.engine_of, rfc.algorithm))
+            operations = rfc.change_in(market).operations
+            setup = baseline.bundled_setup(market).after(operations, partial(baseline.engine_of, market))
         except InputError as error:
             found.append(f"{rfc.reference} cannot be run: {error.cause}.")
         else:
@@ -225,7 +263,8 @@ def resume_assessment(actor: User, assessment: Assessment) -> None:
     assessment.state, assessment.finished_at, assessment.failure = Assessment.State.RUNNING, None, ""
     assessment.save()
     for trial in assessment.trials.filter(verdict=""):
-        state = running.opening(trial)["state"]  # each stays in its pool: a change of hardware may be half measured
-        jobs.reopen(trial.measurements.filter(state=Job.State.DROPPED), state=state, failure="")
+        for basis in trial.bases:  # each run stays in its pool: a change of hardware may be half measured
+            dropped = trial.measurements.filter(state=Job.State.DROPPED, session__data_set=basis.data_set_id)
+            jobs.reopen(dropped, state=running.opening(trial, basis)["state"], failure="")
     events.RESUMED.record(actor, assessment)
     running.advance(assessment.pk)

@@ -5,8 +5,9 @@ from typing import Any
 
 from accounts.charts import Chart, chart
 from assessment.models import Assessment, Trial
+from assessment.rules.functionalities import USAGE_NAMES
+from assessment.rules.latency import INDICATORS, LEADING
 from assessment.rules.verdict import duration, rise
-from coupling.usage import USAGE_NAMES
 
 
 def of_variant(trial: Trial) -> dict[str, Any]:
@@ -36,18 +37,25 @@ def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:
     allowed = study.thresholds.increase_percent
     series = {"Mean time": [each["increase_percent"] for each in found]}
     levels = {} if allowed is None else {"Allowed": allowed}
-    return chart("bars", "Time to the first solution", "Change (%)", [each["label"] for each in found], series, levels)
+    title = INDICATORS[LEADING] if study.data_set.continuous else "Time to the first solution"
+    return chart("bars", title, "Change (%)", [each["label"] for each in found], series, levels)
 
 
 def usage_of(trial: Trial) -> dict[str, float]:
     """The mean of its sessions with the change. Empty where they were run elsewhere."""
     counts = [usage for usage in trial.measurements.values_list("after_usage", flat=True) if usage]
-    return {key: fmean(usage.get(key, 0) for usage in counts) for key in USAGE_NAMES if counts}
+    return {
+        key: fmean(usage.get(key, 0) for usage in counts)
+        for key in USAGE_NAMES
+        if any(key in usage for usage in counts)
+    }
 
 
 def yardstick(study: Assessment) -> str:
     """What passing means in this study."""
     thresholds = study.thresholds
+    if study.data_set.continuous:
+        return _trading_yardstick(study)
     if production := study.brief.get("production"):
         return (
             f"In production, {production['sessions']} sessions from {production['from']} to {production['to']} took "
@@ -61,4 +69,24 @@ def yardstick(study: Assessment) -> str:
         "No production times are on record for these days, so this engine's own times are held against the time "
         f"limit of {duration(thresholds.time_limit_seconds)}. Unless it is the production algorithm, that says little "
         "of production's headroom."
+    )
+
+
+def _trading_yardstick(study: Assessment) -> str:
+    shown, allowed = (
+        "The times shown are the 95th percentile of processing an order.",
+        study.thresholds.increase_percent,
+    )
+    if production := study.brief.get("production"):
+        return (
+            f"In production, the {production['sessions']} days from {production['from']} to {production['to']} would "
+            f"keep all four limits if their times changed by up to {rise(allowed)}. A variant is adequate if, at peak "
+            "load, it changes none of this engine's four indicators by more. That production would respond as this "
+            f"engine does is an assumption. {shown}"
+        )
+    if allowed is not None:
+        return f"A variant passes if it changes each of the four indicators by at most {rise(allowed)}. {shown}"
+    return (
+        "No production times are on record for these days, so this engine's own times at peak load are held against "
+        f"the four limits. That says little of production's headroom. {shown}"
     )

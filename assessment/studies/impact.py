@@ -1,6 +1,6 @@
 """Each product's impact: the same days with and without it, Art. 8(3)(c)."""
 
-from typing import Any
+from typing import Any, get_args
 
 from django.utils.text import capfirst
 
@@ -10,28 +10,34 @@ from accounts.service import secretariat, service
 from assessment.models import Assessment, DataSet
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import undated
+from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services import explaining
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
-from coupling.changes.specification import WithdrawProduct
-from coupling.usage import USAGE_NAMES
+from coupling import usage
+from coupling.changes.operations.trading import OrderType
+from coupling.changes.specification import WithdrawOrderType, WithdrawProduct
 
-PRODUCTS = [key for key in USAGE_NAMES if key not in ("curves", "flow_based_rows")]  # no market clears without those
+PRODUCTS = [
+    key for key in usage.USAGE_NAMES if key not in ("curves", "flow_based_rows")
+]  # no market clears without those
 
 
 @service(secretariat)
 def study_impact(actor: User, *, data_set: DataSet) -> Assessment:
     history = UsageHistory(data_set)
-    products = [key for key in PRODUCTS if any(history.series(key).values())]
+    products = [key for key in (*PRODUCTS, *get_args(OrderType)) if any(history.series(key).values())]
     if not products:
-        raise RefusedError(f"{data_set} has only curves, so there is no product to leave out.", field="data_set")
+        basic = "limit orders" if data_set.continuous else "curves"
+        raise RefusedError(f"{data_set} has only {basic}, so there is no product to leave out.", field="data_set")
     return start_study(actor, IMPACT, data_set, "Impact of each product", {"products": products}, whole_year=True)
 
 
 def _variants(study: Assessment) -> list[Variant]:
+    withdrawal = WithdrawOrderType if study.data_set.continuous else WithdrawProduct
     return [
-        Variant(product, f"Without {USAGE_NAMES[product]}", [undated([WithdrawProduct(product)])])
+        Variant(product, f"Without {USAGE_NAMES[product]}", [undated([withdrawal(product)])])
         for product in study.brief["products"]
     ]
 

@@ -30,15 +30,17 @@ def study_scalability(actor: User, *, data_set: DataSet) -> Assessment:
 def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
     """Type I requests cause no detriment by definition, and this study's figures are published."""
     accepted = baseline.changes_by(data_set.algorithm, day)
-    received = Request.objects.filter(
-        algorithm=data_set.algorithm, state__in=[*UNDECIDED, State.IN_RESEARCH], go_live__lte=day
-    ).exclude(type=Type.NON_NOTIFIABLE)
-    wanted = [rfc for rfc in received.order_by("go_live", "pk") if rfc.operations]
+    received = (
+        Request.objects.touching(data_set.algorithm)
+        .filter(state__in=[*UNDECIDED, State.IN_RESEARCH], go_live__lte=day)
+        .exclude(type=Type.NON_NOTIFIABLE)
+    )
+    wanted = [rfc for rfc in received.order_by("go_live", "pk") if rfc.operations_in(data_set.algorithm)]
     taken = runnable(data_set, wanted, accepted)
     return {
         "day": day.isoformat(),
         "accepted": accepted,
-        "received": [undated(rfc.operations) for rfc in taken],
+        "received": [undated(rfc.operations_in(data_set.algorithm)) for rfc in taken],
         "left_out": [rfc.reference for rfc in wanted if rfc not in taken],
     }
 

@@ -11,10 +11,9 @@ from accounts.models import User
 from assessment import baseline, events
 from assessment.models import Assessment, DataSet
 from assessment.monitoring import performance
-from assessment.policies import MONITORING, THRESHOLDS
+from assessment.policies import MONITORING, thresholds_of
 from assessment.rules.history import choose_history, choose_recent
-from assessment.rules.performance import headroom_percent
-from assessment.rules.verdict import Thresholds
+from assessment.rules.latency import AnyThresholds
 from assessment.services import running, starting
 from assessment.studies.kinds import Kind
 
@@ -27,7 +26,7 @@ def start_study(
     brief: dict[str, Any],
     *,
     whole_year: bool = False,
-    thresholds: Thresholds | None = None,
+    thresholds: AnyThresholds | None = None,
 ) -> Assessment:
     """For a service to call. Without `thresholds`, a variant passes if the algorithm's performance stays adequate."""
     algorithm, stored = data_set.algorithm, list(data_set.sessions.all())
@@ -52,17 +51,17 @@ def start_study(
     return study
 
 
-def _adequate(data_set: DataSet, until: date) -> tuple[Thresholds, dict[str, Any] | None]:
+def _adequate(data_set: DataSet, until: date) -> tuple[AnyThresholds, dict[str, Any] | None]:
     """Our engine's seconds are not production's. So where those are on record, they set the rise that is allowed."""
-    thresholds = replace(THRESHOLDS.in_force(data_set.algorithm).values, increase_percent=None)
+    thresholds = replace(thresholds_of(data_set.algorithm).values, increase_percent=None)
     days = performance.recent_days(data_set.algorithm, data_set.made_up, until)
     if not days:
         return thresholds, None
-    times = [day.first_solution_seconds for day in days]
+    times = [day.seconds() for day in days]
     production = {
         "sessions": len(days),
         "from": days[0].day.isoformat(),
         "to": days[-1].day.isoformat(),
         "mean_seconds": fmean(thresholds.longest_seconds if time is None else time for time in times),
     }
-    return replace(thresholds, increase_percent=headroom_percent(times, thresholds)), production
+    return replace(thresholds, increase_percent=performance.headroom_percent(days, thresholds)), production

@@ -11,12 +11,12 @@ from assessment import baseline
 from assessment.models import Assessment, DataSet
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import undated
+from assessment.rules.functionalities import FUNCTIONALITIES, ORDERS
 from assessment.rules.usage_range import MOST_FACTOR, bracket, next_factor
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant, latest
 from assessment.studies.starting import start_study
 from coupling import limits
-from coupling.usage import FUNCTIONALITIES
 
 LIMITS = {
     "curves": limits.CURVE_STEPS,
@@ -24,6 +24,7 @@ LIMITS = {
     "complex": limits.COMPLEX_ORDERS,
     "flexible": limits.FLEXIBLE_ORDERS,
     "merit_orders": limits.MERIT_ORDERS,
+    ORDERS: limits.STREAM_EVENTS // 3,  # leaves room for their modifications and cancellations
 }
 
 

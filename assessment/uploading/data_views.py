@@ -4,9 +4,9 @@ from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts.models import Algorithm
+from accounts.models import Market
 from accounts.web import page_of, user_of
-from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, Upload
+from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from assessment.services.daily_figures import NOUNS
 from assessment.uploading.views import published_for
 
@@ -19,8 +19,13 @@ def data_sets(request: HttpRequest) -> HttpResponse:
         count=Count("sessions"), first=Min("sessions__delivery_day"), last=Max("sessions__delivery_day")
     )
     figures = [
-        row | {"noun": NOUNS[rows.model], "algorithm": Algorithm(row["algorithm"]).label}
-        for rows in (ProductionDay.objects.all(), PartyUsage.objects.visible_to(user), PublishedPrices.objects.all())
+        row | {"noun": NOUNS[rows.model], "algorithm": Market(row["algorithm"]).label}
+        for rows in (
+            ProductionDay.objects.all(),
+            TradingDay.objects.all(),
+            PartyUsage.objects.visible_to(user),
+            PublishedPrices.objects.all(),
+        )
         for row in rows.order_by("algorithm", "made_up")
         .values("algorithm", "made_up")
         .annotate(days=Count("day", distinct=True), first=Min("day"), last=Max("day"))

@@ -10,11 +10,12 @@ from typing import Any
 from accounts import clock
 from accounts.models import Party
 from accounts.wording import counted, listed
-from assessment.models import PartyUsage, ProductionDay, PublishedPrices
+from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.models.operations_data import DailyFigures
+from assessment.rules import latency
+from assessment.rules.functionalities import FUNCTIONALITIES
 from coupling import limits
 from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text, plain
-from coupling.usage import FUNCTIONALITIES
 from rfc.zones import known_zones
 
 MOST_ROWS = 500_000  # a year of 60 zones, with three parties in each and six functionalities, has 394,200
@@ -45,6 +46,19 @@ INDICATORS = Layout(
         Text("auction", longest=40, required=False, about="For intraday, such as IDA1. Empty for day-ahead."),
     ],
 )
+TRADING_INDICATORS = Layout(
+    "indicators of continuous trading",
+    [
+        DAY,
+        *(
+            Number(f"{key}_seconds", key, low=0, high=86_400, units=["s", "seconds", "sec"], about=f"{name}.")
+            for key, name in latency.INDICATORS.items()
+        ),
+        Number("orders", low=0, high=MOST_COUNT, whole=True, required=False),
+        Number("trades", low=0, high=MOST_COUNT, whole=True, required=False),
+        *(column for column in INDICATORS.columns if column.name in ("matched_volume", "mean_price", "engine_version")),
+    ],
+)
 USAGE = Layout(
     "parties' usage",
     [
@@ -58,6 +72,7 @@ USAGE = Layout(
 PRICES = "published prices"
 MODELS: dict[str, type[DailyFigures]] = {
     INDICATORS.name: ProductionDay,
+    TRADING_INDICATORS.name: TradingDay,
     USAGE.name: PartyUsage,
     PRICES: PublishedPrices,
 }
@@ -92,8 +107,10 @@ class FigureReader:
                     parties[name] = self._party(row).pk
                 figures |= {"party_id": parties[name], "zone": self._zone(row["zone"] or "")}
             else:
-                figures |= {"auction": (row["auction"] or "").upper()}
+                figures |= {"auction": (row["auction"] or "").upper()} if table.layout is INDICATORS else {}
                 figures |= {"engine_version": row["engine_version"] or ""} if "engine_version" in figures else {}
+            if table.layout is TRADING_INDICATORS and row["day"] > today:
+                raise row.error(f"trading for {row['day']} has not ended yet", "day")
             if (row["day"] - today).days > 1:  # an auction is held the day before delivery
                 raise row.error(f"the auction for {row['day']} has not been held yet", "day")
             self._add(kind, figures, row)

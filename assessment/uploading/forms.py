@@ -4,7 +4,7 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
-from accounts.models import Algorithm
+from accounts.models import Market
 from assessment.forms import ManyFilesField, convention
 from assessment.services import held_files
 from assessment.uploading.templates import TEMPLATES
@@ -20,9 +20,9 @@ class DetailsForm(ActionForm):
         label="Data set",
         max_length=100,
         required=False,
-        help_text="For sessions and orders: a new name, or an existing one to add to it.",
+        help_text="For sessions, streams and orders: a new name, or an existing one to add to it.",
     )
-    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
     source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
     made_up = forms.BooleanField(label="The data is made up", required=False)
     date_order = convention("Order of dates", DATE_ORDERS)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from assessment.uploading.figure_tables import INDICATORS, USAGE
+from assessment.uploading.figure_tables import INDICATORS, TRADING_INDICATORS, USAGE
 from coupling.files.market_tables import layouts
 from coupling.files.tabular import Column, write_template
 from coupling.files.tabular.templates import Rows
@@ -55,6 +55,12 @@ TEMPLATES = {
         "A row for each auction that was held.",
         INDICATORS.columns,
         [[DAY, 312.4, 9_870_000_000, 1_250, 4_600_000, 18, 84.12, "1.0"]],
+    ),
+    "continuous-indicators": Template(
+        "Indicators of continuous trading",
+        "A row for each delivery day. Import it for continuous trading.",
+        TRADING_INDICATORS.columns,
+        [[DAY, 0.21, 0.64, 0.35, 0.92, 4_100_000, 610_000, 480_000, 86.4, "1.0"]],
     ),
     "usage": Template(
         "Parties' usage",

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accounts.models import Algorithm
+from accounts.models import Market
 from accounts.web import user_of
 from assessment import explanation, summary
 from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay
@@ -18,7 +18,7 @@ from assessment.studies import figures
 from changegate.api.reading import ReadOnly
 from changegate.api.requests import plain
 
-CHOICE = [OpenApiParameter("algorithm", enum=Algorithm.values), OpenApiParameter("data_set", int)]
+CHOICE = [OpenApiParameter("algorithm", enum=Market.values), OpenApiParameter("data_set", int)]
 
 
 class StudySerializer(serializers.ModelSerializer[Assessment]):

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.fields import DayField
-from accounts.models import Algorithm
+from accounts.models import Algorithm, Market
 from accounts.web import user_of
 from assessment import fit
 from assessment.models import DataSet
@@ -62,6 +62,7 @@ class SessionChoiceSerializer(serializers.Serializer[Any]):
 
 class ChangeSerializer(SessionChoiceSerializer):
     algorithm = serializers.ChoiceField(Algorithm.choices, default=Algorithm.DAY_AHEAD)
+    markets = serializers.ListField(child=serializers.ChoiceField(Market.choices), default=list, max_length=3)
     go_live = serializers.DateField(default=None, help_text="It decides the window, and the accepted changes.")
     operations = serializers.JSONField(help_text="As in a change file.")
 
@@ -86,7 +87,9 @@ class ChangePreview(APIView):
     @extend_schema(summary="Preview a change, storing nothing", request=ChangeSerializer, responses=PreviewSerializer)
     def post(self, request: Call) -> Response:
         given = _valid(ChangeSerializer(data=request.data))
-        return _answer(Request(**{name: given[name] for name in ("algorithm", "go_live", "operations")}), given)
+        return _answer(
+            Request(**{name: given[name] for name in ("algorithm", "markets", "go_live", "operations")}), given
+        )
 
 
 def _valid(serializer: serializers.Serializer[Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accounts.models import Algorithm, MemberState, Notice, Party, User
+from accounts.models import MemberState, Notice, Party, User
 from accounts.web import user_of
 from assessment import fit, staleness, summary
 from assessment.models import Assessment, DataSet, StoredSession
@@ -139,7 +139,7 @@ class DataSetViewSet(ReadOnly):
     queryset = DataSet.objects.prefetch_related("sessions")
     serializer_class = plain(
         DataSet,
-        *("id", "name", "algorithm", "source", "made_up"),
+        *("id", "name", "algorithm", "source", "made_up", "published"),
         sessions=plain(StoredSession, "id", "delivery_day", "mtu_minutes", counts=serializers.DictField())(many=True),
     )
 
@@ -194,4 +194,6 @@ class SettingsView(APIView):
             return {"version": version.label, "values": vars(version.values)}
 
         forms = POLICY_FORMS.values()
-        return Response({form.policy.name: {each: in_force(form, each) for each in Algorithm.values} for form in forms})
+        return Response(
+            {form.policy.name: {each: in_force(form, each) for each in form.policy.algorithms} for form in forms}
+        )

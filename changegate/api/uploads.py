@@ -6,7 +6,8 @@ from django.db.models import QuerySet
 from rest_framework import serializers
 
 from accounts.web import user_of
-from assessment.models import PartyUsage, ProductionDay, PublishedPrices, Upload
+from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
+from assessment.rules.latency import INDICATORS
 from changegate.api.reading import ReadOnly
 from changegate.api.requests import plain
 
@@ -42,6 +43,16 @@ class ProductionDayViewSet(ReadOnly):
         ProductionDay,
         *("id", *DAILY_FIELDS, "auction", "first_solution_seconds", "surplus", "gap", "matched_volume"),
         *("paradoxically_rejected", "mean_price", "engine_version"),
+    )
+
+
+class TradingDayViewSet(ReadOnly):
+    queryset = TradingDay.objects.all()
+    filterset_fields = DAILY_FILTERS
+    serializer_class = plain(
+        TradingDay,
+        *("id", *DAILY_FIELDS, *(f"{key}_seconds" for key in INDICATORS)),
+        *("orders", "trades", "matched_volume", "mean_price", "engine_version"),
     )
 
 

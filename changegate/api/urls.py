@@ -37,6 +37,7 @@ for prefix, view_set in {
     "data-sets": reading.DataSetViewSet,
     "uploads": uploads.UploadViewSet,
     "production-days": uploads.ProductionDayViewSet,
+    "trading-days": uploads.TradingDayViewSet,
     "party-usage": uploads.PartyUsageViewSet,
     "published-prices": uploads.PublishedPricesViewSet,
     "parties": reading.PartyViewSet,

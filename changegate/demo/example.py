@@ -16,7 +16,7 @@ from accounts.services import save_party, save_state
 from assessment.models import Assessment, DataSet
 from assessment.services import importing, starting
 from changegate.demo import requests as made_up
-from changegate.demo import roadmap
+from changegate.demo import roadmap, trading
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
 from changegate.demo.monitoring import Production, run_measurements
@@ -91,6 +91,8 @@ def create() -> None:
     roadmap.create(demo.secretariat, demo.people, demo.decide)
     later = months_after(Calendar().earliest_go_live(today), 12)
     Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
+    losses = demo.submit("tso-staff", made_up.CABLE_LOSSES, months_after(later, -6))
+    trading.create(demo.secretariat, losses, QUICK_SAMPLE)
 
 
 class _Demo:

@@ -53,6 +53,18 @@ SOUTHERN_BLOCKS = _request(
     "products",
     _scale("blocks", 2, "CALA", "SICI", "SUD"),
 )
+CABLE_LOSSES = _request(
+    "Losses on the cable to Sardinia, in every market",
+    "The cable's losses are allocated with its capacity, in the auctions and in continuous trading alike. "
+    "Traders on the island are expected to send more orders to follow them.",
+    "requirement",
+    "methodology",
+    {"op": "change_line", "from": "CSUD", "to": "SARD", "loss": 0.025},
+    {"op": "scale_order_rate", "factor": 1.5, "zones": ["SARD"]},
+    algorithm="intraday",
+    markets=["day_ahead", "intraday", "continuous"],
+    affected_areas="CSUD, SARD",
+)
 FLOW_BASED = _request(
     "Flow-based coupling of the mainland zones",
     "Limits on the grid's critical elements replace the fixed capacities between the mainland zones.",

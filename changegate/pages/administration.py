@@ -25,8 +25,8 @@ def policies_page(request: HttpRequest) -> HttpResponse:
 
 def _policy(slug: str, form: type[PolicyForm]) -> dict[str, Any]:
     columns = []
-    for algorithm, label in Algorithm.choices:
-        current = form.policy.in_force(algorithm)
+    for algorithm in form.policy.algorithms:
+        label, current = Algorithm(algorithm).label, form.policy.in_force(algorithm)
         versions = [
             {
                 "label": version.label,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from accounts import clock
-from accounts.models import Algorithm
+from accounts.models import Market
 from assessment.models import Assessment, Breach, Job
 from assessment.studies.kinds import latest
 from assessment.studies.usage_range import USAGE_RANGE
@@ -20,7 +20,7 @@ def open_steps() -> Iterator[Step]:
         else:
             yield Step(breach, SECRETARIAT, "Close it", path_of(PLACES["breach"], "close", breach), "Art. 8(2)")
 
-    for algorithm in Algorithm.values:
+    for algorithm in Market.values:
         if study := latest(USAGE_RANGE.key, algorithm):
             due = months_after(clock.day_of(study.started_at), 12)
             if months_after(clock.today(), 2) >= due:

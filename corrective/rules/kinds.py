@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any
 
+from assessment.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF
 from coupling.changes.operations.products import LIMITABLE
 from coupling.files.change_reader import change_from_operations
-from coupling.usage import FUNCTIONALITIES, FUNCTIONALITY_OF
 
 Stored = dict[str, Any]  # an operation, as a change file has it
 
@@ -36,7 +36,9 @@ _KIND_OF = {
     "set_parameter": Kind.PARAMETER,
     "limit_feature": Kind.FEATURE,
     "limit_usage": Kind.USAGE,
+    "limit_orders": Kind.USAGE,
     "withdraw_product": Kind.PRODUCT,
+    "withdraw_order_type": Kind.PRODUCT,
     "lengthen_mtu": Kind.PRODUCT,  # the products with shorter periods are no longer offered
 }
 BALANCING_PRODUCTS = frozenset({"reserve_offers", "afrr", "mfrr", "reserve_blocks"})

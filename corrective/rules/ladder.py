@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from assessment.rules.functionalities import FUNCTIONALITY_OF
 from corrective.rules.kinds import (
     OPTIONAL_PRODUCTS,
     Kind,
@@ -15,11 +16,13 @@ from corrective.rules.kinds import (
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
-from coupling.usage import FUNCTIONALITY_OF
 
 Candidate = list[Stored]  # the empty one is to do nothing
 
 FEATURE_LIMITS = {"family_size": (4, 2), "group_size": (4, 2), "block_hours": (8, 4)}
+# An auction's operation, and then that of continuous trading. Only one of the two applies to any product.
+WITHDRAWALS = ("withdraw_product", "withdraw_order_type")
+CAPS = ("limit_usage", "limit_orders")
 PARAMETERS = {"quick_dive_rounds": 0}  # settle for a first solution sooner
 
 
@@ -104,7 +107,7 @@ def _rounds(market: Market, outcome: Callable[[Candidate], Outcome]) -> Iterator
 
 def _withdrawing(products: Sequence[str]) -> Candidate:
     outermost = [product for product in products if FUNCTIONALITY_OF.get(product) not in products]
-    return _valid({"op": "withdraw_product", "product": product} for product in sorted(outermost))
+    return _valid({"op": op, "product": product} for product in sorted(outermost) for op in WITHDRAWALS)
 
 
 def _milder(market: Market, products: Sequence[str]) -> list[Candidate]:
@@ -120,7 +123,7 @@ def _feature_limits(feature: str) -> list[Stored]:
 
 def _capping(market: Market, products: Sequence[str]) -> list[Candidate]:
     candidates = (
-        _valid({"op": "limit_usage", "product": key, "most": caps[key]} for key in sorted(products) if key in caps)
+        _valid({"op": op, "product": key, "most": caps[key]} for key in sorted({*products} & {*caps}) for op in CAPS)
         for caps in market.caps
     )
     return list(filter(None, candidates))

@@ -10,12 +10,12 @@ from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
 from accounts.wording import in_words, listed
+from assessment.rules.functionalities import USAGE_NAMES
 from corrective import causes, events, usage
 from corrective.models import Announcement, Excess, Limit, Measure, Stage
 from corrective.rules import dates, kinds
 from corrective.services.common import at
 from corrective.study import in_words as measure_words
-from coupling.usage import USAGE_NAMES
 from voting.models import Escalation
 
 AMENDABLE = {
@@ -64,7 +64,9 @@ def _earlier(measure: Measure) -> list[dates.Earlier]:
             each in same_cause,
             bool(subjects & kinds.subjects_of(each.request.operations)),
         )
-        for each in Measure.objects.announced().filter(request__algorithm=measure.request.algorithm).whole()
+        for each in Measure.objects.announced()
+        .filter(search__study__data_set__algorithm=measure.search.algorithm)
+        .whole()
         if each.counts_from and each.last_day and not each.amendment_submitted_on
         if each.search.made_up == measure.search.made_up
     ]

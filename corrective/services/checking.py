@@ -20,7 +20,7 @@ def check_usage(sender: type, algorithm: str, days: Sequence[date], **_: Any) ->
     """After an import. A party that had no usage to share by has a limit of none."""
     if sender is not PartyUsage:
         return
-    for measure in Measure.objects.announced().filter(request__algorithm=algorithm).whole():
+    for measure in Measure.objects.announced().filter(search__study__data_set__algorithm=algorithm).whole():
         if not any(map(measure.applies_on, days)):
             continue
         for (key, party), daily in usage.while_in_force(measure).items():

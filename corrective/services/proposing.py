@@ -5,7 +5,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.errors import RefusedError
-from accounts.models import User
+from accounts.models import User, timeframe_of
 from accounts.service import party_staff, require_text, service
 from accounts.wording import in_words, listed
 from assessment.models import Assessment
@@ -66,7 +66,7 @@ def propose(
 
 
 def _require_new(search: Search, row: dict[str, Any]) -> None:
-    for other in Measure.objects.filter(request__algorithm=search.algorithm).select_related("request"):
+    for other in Measure.objects.filter(search__study__data_set__algorithm=search.algorithm).select_related("request"):
         if other.request.operations == row["operations"] and other.stage not in (Stage.DROPPED, Stage.ENDED):
             raise RefusedError(f"{other.request.reference} is this very measure already.", field="measure")
 
@@ -79,13 +79,17 @@ def _content(search: Search, row: dict[str, Any], reason: str) -> dict[str, Any]
         for each in study.findings["measures"]
         if each["key"] != row["key"]
     ]
+    timed = (
+        "an order's time at the 95th percentile" if study.data_set.continuous else "the mean time to a first solution"
+    )
     made_up = " The data is made up." if search.made_up else ""
     chosen = f"It is preferred to the least restrictive measure that works: {reason}"
     if row["key"] == study.findings["proposed"]:
         chosen = "Of the measures that were tried, this is the least restrictive that restores performance."
     return {
         "title": row["words"] if len(row["words"]) <= 200 else f"{row['words'][:199]}…",
-        "algorithm": search.algorithm,
+        "algorithm": timeframe_of(search.algorithm),
+        "markets": [search.algorithm] if study.data_set.continuous else [],
         "type": Type.FAST_TRACK,
         "purposes": [Purpose.CORRECTIVE_MEASURE],
         "description": f"{cause_words(search)} {chosen}",
@@ -93,7 +97,7 @@ def _content(search: Search, row: dict[str, Any], reason: str) -> dict[str, Any]
         "operations": row["operations"],
         "anticipated_usage": "It applies to every session while it is in force, for eight months at most (Art. 12(4)).",
         "performance_impact": (
-            f"On {study.engine_version}, the mean time to a first solution changed by {rise(row['increase_percent'])} "
+            f"On {study.engine_version}, {timed} changed by {rise(row['increase_percent'])} "
             f"with the measure, and by {rise(study.findings['without']['increase_percent'])} without it.{made_up}"
         ),
         "affected_areas": "All bidding zones, alike (Art. 12(11)).",

@@ -13,6 +13,7 @@ from assessment.measuring import SCENARIOS
 from assessment.models import Assessment, Breach, BreachStep, DataSet
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import undated
+from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services import breaches, running
 from assessment.studies.starting import start_study
 from corrective import causes, events
@@ -21,7 +22,6 @@ from corrective.models import Measure, Search
 from corrective.policies import SHARING
 from corrective.rules import kinds
 from corrective.study import SEARCH, caps_within
-from coupling.usage import USAGE_NAMES
 from rfc.choices import State, Type
 from rfc.models import Request
 from rfc.services.common import in_state
@@ -66,7 +66,9 @@ def run_evidence(actor: User, rfc: Request, *, cause: Cause) -> Measure:
         raise RefusedError(f"{' '.join(faults)} Ask the originator to amend the request.")
     if rfc.type != Type.FAST_TRACK:
         raise RefusedError("A corrective measure is a type II change (Art. 14(3)(b)). Recategorise it first.")
-    if cause not in causes.of_algorithm(rfc.algorithm):
+    if len(rfc.touched) > 1:
+        raise RefusedError("A corrective measure touches one algorithm. Ask the originator to amend the request.")
+    if cause not in causes.of_algorithm(rfc.touched[0]):
         raise RefusedError("This calls for no measure on the request's algorithm.", field="cause")
     _calls_for_a_measure(actor, cause)
     search = _search(actor, cause, own=rfc.operations)
@@ -145,21 +147,22 @@ def _require_sharing_rule(operations: list[kinds.Stored], caps: dict[str, int]) 
 
 def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]) -> Assessment:
     entries = list(failed.entries.filter(cannot_wait=True).select_related("request", "revision"))
+    basis = causes.failing_basis(failed)
     references = [entry.request.reference for entry in entries]
     study = Assessment.objects.create(
         study=SEARCH.key,
         title=f"Corrective measures for {listed(references)}"[:200],
-        brief=_brief(failed.data_set, own)
+        brief=_brief(basis.data_set, own)
         | {
             "range": None,
             "requirements": references,
-            "context": [undated(entry.operations) for entry in entries],
+            "context": [undated(entry.operations_in(basis.market)) for entry in entries],
             "scenarios": list(SCENARIOS),
         },
         started_by=actor,
-        **{name: getattr(failed, name) for name in _AS_ASSESSED},
+        **{name: getattr(basis, name) for name in _AS_ASSESSED},
     )
-    study.sessions.set(failed.sessions.all())
+    study.sessions.set(basis.sessions.all())
     study_events.STUDY_STARTED.record(actor, study, data_set=str(study.data_set))
     running.advance(study.pk)
     return study

@@ -49,6 +49,7 @@ from coupling.changes.specification import (
     ScaleUsage,
     ShortenMtu,
     SplitZone,
+    TradingOperation,
     WithdrawProduct,
 )
 from coupling.session import Session
@@ -68,14 +69,14 @@ SCALERS = {
 def apply_operations(session: Session, operations: Iterable[Operation], seed: int) -> Session:
     """A zone that this session lacks is passed over: `Change.check_zones` holds the change against all of them."""
     for operation in operations:
-        session = carried(session, _apply(session, operation, _random(session, operation, seed)), operation)
+        session = carried(session, _apply(session, operation, random_for(session, operation, seed)), operation)
     return session
 
 
 def _apply(session: Session, operation: Operation, random: np.random.Generator) -> Session:
     if isinstance(operation, ProductOperation):
         return _change_products(session, operation, _in_zones(session, operation.zones), random)
-    if isinstance(operation, RunOperation):
+    if isinstance(operation, RunOperation | TradingOperation):
         return session
     match operation:
         case CoOptimise():
@@ -142,7 +143,7 @@ def _in_zones(session: Session, names: Sequence[str] | None) -> Bools:
     return chosen
 
 
-def _random(session: Session, operation: Operation, seed: int) -> np.random.Generator:
+def random_for(session: Session, operation: Operation, seed: int) -> np.random.Generator:
     """A stream for each day and operation, so that a request draws alike alone and in company."""
     digest = hashlib.sha256(msgspec.json.encode([seed, session.delivery_day, operation])).digest()
     return np.random.default_rng(int.from_bytes(digest))

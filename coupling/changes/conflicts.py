@@ -14,6 +14,7 @@ from coupling.auction.parameters import PARAMETER_NAMES
 from coupling.changes import specification as op
 from coupling.changes.operations.base import megawatts, percent
 from coupling.changes.operations.products import LIMITABLE
+from coupling.changes.operations.trading import ORDER_NAMES
 from coupling.changes.specification import Operation
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
@@ -82,6 +83,8 @@ def claims(operation: Operation) -> Iterator[Claim]:
         yield from _on_products(operation)
     elif isinstance(operation, op.NetworkOperation):
         yield from _on_network(operation)
+    elif isinstance(operation, op.TradingOperation):
+        yield from _on_trading(operation)
     match operation:
         case op.CoOptimise():
             kinds = ("reserve_offers", *sorted({name.partition("_")[0] for name in operation.products}))
@@ -137,6 +140,18 @@ def _on_products(operation: op.ProductOperation) -> Iterator[Claim]:
             feature, unit, _ = LIMITABLE[operation.feature]
             yield Claim("needs", words, zones)
             yield Claim("sets", f"the limit on {feature}", zones, f"{operation.most:,} {unit}")
+
+
+def _on_trading(operation: op.TradingOperation) -> Iterator[Claim]:
+    zones, words = operation.zones, f"{ORDER_NAMES[operation.product]} in continuous trading"
+    match operation:
+        case op.WithdrawOrderType():
+            yield Claim("withdraws", words, zones)
+        case op.IntroduceOrderType():
+            yield Claim("adds to", words, zones)
+        case op.LimitOrders():
+            place = f" in {', '.join(sorted(set(zones)))}" if zones else ""
+            yield Claim("sets", f"the limit on {words}{place}", value=f"{operation.most:,}")
 
 
 def _on_network(operation: op.NetworkOperation) -> Iterator[Claim]:

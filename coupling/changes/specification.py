@@ -21,6 +21,7 @@ from coupling.changes.operations.products import (
 from coupling.changes.operations.reserves import CoOptimise
 from coupling.changes.operations.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.operations.time_unit import LengthenMtu, ShortenMtu
+from coupling.changes.operations.trading import IntroduceOrderType, LimitOrders, ScaleOrderRate, WithdrawOrderType
 from coupling.changes.operations.zones import AddZone, MergeZones, RemoveZone, SplitZone
 from coupling.errors import InputError
 from coupling.usage import FUNCTIONALITIES
@@ -33,16 +34,10 @@ ProductOperation = ScaleUsage | IntroduceProduct | ReplaceProduct | WithdrawProd
 ZoneOperation = AddZone | SplitZone | MergeZones | RemoveZone
 HubOperation = AddHub | RemoveHub | AddArea | RemoveArea
 NetworkOperation = AddLine | ChangeLine | RemoveLine | LimitNetPositionRamp | MakeFlowBased
-Operation = (
-    ProductOperation
-    | ShortenMtu
-    | LengthenMtu
-    | ZoneOperation
-    | HubOperation
-    | NetworkOperation
-    | RunOperation
-    | CoOptimise
-)
+TradingOperation = ScaleOrderRate | IntroduceOrderType | LimitOrders | WithdrawOrderType  # for continuous trading only
+AuctionOperation = ProductOperation | CoOptimise | UseEngine | SetParameter  # for auctions only
+MarketOperation = ShortenMtu | LengthenMtu | ZoneOperation | HubOperation | NetworkOperation
+Operation = ProductOperation | MarketOperation | RunOperation | CoOptimise | TradingOperation
 
 
 class Change(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -63,6 +58,13 @@ class Change(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
                 if zone in zones:
                     raise InputError(f"the new zone '{zone}' exists already", field=f"operations[{number}].{name}")
             zones = zones_after(zones, [operation])
+
+
+def acting_on(operations: Iterable[Operation], *, continuous: bool) -> tuple[Operation, ...]:
+    """Those that mean something in continuous trading, or else in an auction."""
+    return tuple(
+        each for each in operations if not isinstance(each, AuctionOperation if continuous else TradingOperation)
+    )
 
 
 def zones_after(zones: Iterable[str], operations: Iterable[Operation]) -> set[str]:

@@ -11,6 +11,8 @@ from datetime import date
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
+from coupling.continuous import Stream, parse_stream
+from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.archives import Source, Walk
@@ -25,6 +27,8 @@ from coupling.session import Session, periods_in_day
 
 MOST_FAULTS = 10
 SESSION, CAB, DET, PRICES = "session", "OMIE's orders (CAB)", "OMIE's steps (DET)", "OMIE's prices"
+STREAM = "event stream"
+OF_A_STREAM = re.compile(r'"format"\s*:\s*"events/')
 OMIE_PARTS = {CAB: "CAB", DET: "DET", borders.CAPACITIES.name: "capacidad_inter_pbc"}
 OF_AN_AUCTION = (layouts.ORDERS, layouts.CAPACITIES, layouts.FLOW_BASED)
 LAYOUTS = (*OF_AN_AUCTION, layouts.ZONES, borders.CAPACITIES, borders.UNITS)
@@ -52,6 +56,7 @@ class Batch:
     other_layouts: Sequence[Layout] = ()
     take: Callable[[Table], None] = lambda table: None  # is given each table of the other layouts
     progress: Callable[[str, int, int], None] = lambda step, done, total: None
+    take_stream: Callable[[str, Stream], None] | None = None  # is given each event stream, with its file's name
 
     files: list[tuple[str, str]] = field(default_factory=list)  # each name, and what it was read as
     faults: list[str] = field(default_factory=list)
@@ -122,7 +127,13 @@ class Batch:
                 )
             self.files.append((name, kind))
             return session
-        if kind == PRICES:
+        if kind == STREAM:
+            if self.take_stream is None:
+                raise InputError("is an event stream of continuous trading, and not an auction")
+            del text
+            self.take_stream(name, parse_stream(content, name))
+            self.files.append((name, kind))
+        elif kind == PRICES:
             self._read_prices(name, text)
         elif kind:
             day = _day_in(name)
@@ -247,6 +258,8 @@ def _kind_of(name: str, text: str) -> str:
     """Empty for a table, whose header will tell."""
     head = text[:2_000]
     first_line = next((line for line in re.split(r"[\r\n]", head) if line.strip()), "")
+    if OF_A_STREAM.search(first_line) or name.lower().endswith(STREAM_SUFFIXES):
+        return STREAM
     if head.lstrip().startswith("{") or name.lower().endswith(SUFFIXES):
         return SESSION
     if bids.EARLIER_LINE.match(first_line):

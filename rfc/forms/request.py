@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from accounts.fields import DayField, LongTextField
-from accounts.models import Algorithm
+from accounts.models import Algorithm, Market
 from rfc import display
 from rfc.choices import NATURE_CHOICES, CostCategory, LegalBasis, Purpose, Type
 from rfc.models import Request, as_content
@@ -30,7 +30,16 @@ class Ticks(forms.MultipleChoiceField):
 
 class RequestForm(forms.Form):
     title = forms.CharField(max_length=200)
-    algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
+    algorithm = forms.ChoiceField(
+        choices=Algorithm.choices,
+        initial=Algorithm.DAY_AHEAD,
+        widget=forms.RadioSelect,
+        help_text="Its windows and its electorate decide the request.",
+    )
+    markets = Ticks(
+        choices=Market.choices,
+        help_text="It must pass the assessment for each. Tick none if it touches only the auction chosen above.",
+    )
     type = forms.ChoiceField(
         choices=[(kind.value, f"{kind.label}. {hint}") for kind, hint in TYPE_HINTS.items()],
         initial=Type.STANDARD,
@@ -66,7 +75,7 @@ class RequestForm(forms.Form):
     )
 
     SECTIONS = (
-        ("What and why", ("title", "algorithm", "type", "purposes", "description", "natures")),
+        ("What and why", ("title", "algorithm", "markets", "type", "purposes", "description", "natures")),
         ("When", ("go_live", "legal_basis", "binding_date", "regulator_instructed")),
         ("The change", ("technical_requirement", "affected_areas", "anticipated_usage")),
         ("Impact", ("performance_impact", "other_effects", "risk_assessment", "cost_category", "options_considered")),

@@ -38,4 +38,6 @@ def untested_purposes(purposes: Collection[str], operations: Sequence[op.Operati
 def _changes_topology(operation: op.Operation) -> bool:
     if isinstance(operation, op.ProductOperation):
         return operation.product == "flow_based_rows"
-    return not isinstance(operation, op.RunOperation | op.ShortenMtu | op.LengthenMtu | op.CoOptimise)
+    return not isinstance(
+        operation, op.RunOperation | op.TradingOperation | op.ShortenMtu | op.LengthenMtu | op.CoOptimise
+    )

@@ -8,7 +8,7 @@ from django.utils.crypto import get_random_string
 
 from accounts import clock, notices
 from accounts.errors import RefusedError
-from accounts.models import User
+from accounts.models import Market, User, timeframe_of
 from accounts.service import party_staff, require_text, service
 from accounts.wording import in_words, listed
 from coupling.changes.specification import operations_to_data
@@ -72,7 +72,7 @@ def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
         _require_early_content(rfc)
     assert rfc.go_live
     common.require_future(rfc.go_live, "go_live")
-    _require_known_zones(rfc)
+    _require_fit(rfc)
     window = common.window_for(rfc)
     common.require_in_time(rfc, window, clock.today())
 
@@ -104,8 +104,8 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
         _require_early_content(rfc)
     elif rfc.missing:
         raise IncompleteError("An amendment must leave the request complete. It needs", rfc.missing)
-    if rfc.operations != before.operations:
-        _require_known_zones(rfc)
+    if (rfc.operations, rfc.markets) != (before.operations, before.markets):
+        _require_fit(rfc)
     if rfc.go_live != before.go_live or rfc.path != before.path:
         _follow_new_date(rfc, before)
 
@@ -162,6 +162,8 @@ def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
         rfc.operations = operations_to_data(change_from_operations(rfc.operations).operations)
     except InputError as error:
         raise RefusedError(str(error), field="operations") from None
+    if not isinstance(rfc.markets, list) or any(market not in Market.values for market in rfc.markets):
+        raise RefusedError(f"Expected a list of any of {listed(Market.values)}.", field="markets")
     rfc.clean_fields()
 
 
@@ -171,7 +173,7 @@ def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
     if base is None:
         raise RefusedError(f"The request has no version {version}. It is at version {rfc.version}.", field="version")
     before = rfc.content
-    merged, clashes = merge(base.content, as_content(dict(content)), before)
+    merged, clashes = merge(Request().content | base.content, as_content(dict(content)), before)
     if clashes:
         raise EditClashError(clashes)
     _set_content(rfc, merged)
@@ -186,10 +188,25 @@ def _require_early_content(rfc: Request) -> None:
         raise IncompleteError("Even an early, incomplete request needs", items)
 
 
-def _require_known_zones(rfc: Request) -> None:
-    if known_zones(rfc.algorithm):
+def _require_fit(rfc: Request) -> None:
+    timeframes = {timeframe_of(market) for market in rfc.touched}
+    if rfc.algorithm not in timeframes:
+        own = rfc.get_algorithm_display().lower()
+        raise RefusedError(
+            f"A request that is decided in the {own} windows must touch that timeframe.", field="markets"
+        )
+    acting = [each for market in rfc.touched for each in rfc.change_in(market).operations]
+    for operation in rfc.change.operations:
+        if operation not in acting:
+            needed = "an auction" if Market.CONTINUOUS in rfc.touched else "continuous trading"
+            raise RefusedError(
+                f"“{operation}” acts only on {needed}, which the request does not touch.", field="markets"
+            )
+    for timeframe in filter(known_zones, sorted(timeframes)):
+        markets = [market for market in rfc.touched if timeframe_of(market) == timeframe]
         try:
-            rfc.change.check_zones(nameable_zones(rfc.algorithm, but=rfc))
+            for market in markets:
+                rfc.change_in(market).check_zones(nameable_zones(timeframe, but=rfc))
         except InputError as error:
             raise RefusedError(f"The change does not fit the market: {error.cause}.", field="operations") from None
 

@@ -112,7 +112,7 @@ def _runnable(actor: User, rfc: Request) -> None:
 
 @service(secretariat, in_state(*MOVABLE), _entered, _runnable)
 def run_preliminary(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
-    if data_set.algorithm != rfc.algorithm:
+    if data_set.algorithm not in rfc.touched:
         raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
     study = preliminary.start(actor, rfc.roadmap_entry, data_set)
     rfc.roadmap_entry.studies.add(study)

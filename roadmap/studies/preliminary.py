@@ -6,7 +6,7 @@ from accounts.errors import RefusedError
 from accounts.models import User
 from assessment import baseline
 from assessment.models import Assessment, DataSet
-from assessment.policies import THRESHOLDS
+from assessment.policies import thresholds_of
 from assessment.rules.baseline import operations_of, undated
 from assessment.rules.usage import untested
 from assessment.rules.verdict import rise
@@ -21,13 +21,13 @@ from roadmap.models import Entry
 def start(actor: User, entry: Entry, data_set: DataSet) -> Assessment:
     rfc = entry.request
     needed = [each.request for each in entry.prerequisites if each.request.state != State.ACCEPTED]
-    accepted = baseline.changes_by(rfc.algorithm, entry.go_live)
+    accepted = baseline.changes_by(data_set.algorithm, entry.go_live)
     if found := problems(data_set, [*needed, rfc], accepted):
         raise RefusedError("\n".join(found), field="data_set")
-    title, thresholds = f"Preliminary run of {rfc.reference}", THRESHOLDS.in_force(rfc.algorithm).values
+    title, thresholds = f"Preliminary run of {rfc.reference}", thresholds_of(data_set.algorithm).values
     brief = {"reference": rfc.reference, "operations": rfc.operations}
     study = start_study(actor, PRELIMINARY, data_set, title, brief, whole_year=True, thresholds=thresholds)
-    study.baseline = [*accepted, *(undated(each.operations) for each in needed)]
+    study.baseline = [*accepted, *(undated(each.operations_in(data_set.algorithm)) for each in needed)]
     study.save(update_fields=["baseline"])  # no run begins before this transaction ends
     return study
 

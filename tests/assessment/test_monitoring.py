@@ -58,7 +58,7 @@ def test_a_non_compliance_is_reported_in_the_browser(world):
     form = {"algorithm": "intraday", "began_on": "2027-05-01", "description": "<b>Ramps</b> are ignored."}
     page = world.client(world.secretariat).post("/actions/report-non-compliance/", form, follow=True).text
     assert "&lt;b&gt;Ramps" in page
-    assert world.regulator.notices.get().text.startswith("Intraday non-compliance from 1 May 2027")
+    assert world.regulator.notices.get().text.startswith("Intraday auction non-compliance from 1 May 2027")
 
 
 @pytest.fixture

@@ -187,9 +187,7 @@ def test_the_templates_import_once_filled_in(world, suffix):
     for kind in TEMPLATES:
         empty = world.client(world.staff).get(f"/table-templates/{kind}.{suffix}").getvalue()
         assert "has a header, but no rows" in checked(world, {kind: empty}).preview.faults[0]
-    upload = checked(
-        world, {kind: write_template(each.columns, suffix, rows[kind]) for kind, each in TEMPLATES.items()}
-    )
+    upload = checked(world, {kind: write_template(TEMPLATES[kind].columns, suffix, rows[kind]) for kind in rows})
     assert (upload.preview.faults, upload.preview.notes) == ([], [])
     press(world, upload, "confirm")
     assert stored() == [1, 1, 1, 0]

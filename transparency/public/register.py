@@ -109,7 +109,7 @@ def _line(rfc: Request) -> Data:
 
 
 def details(rfc: Request) -> Data:
-    shown = ("algorithm", "type", "purposes", "legal_basis", "binding_date", "operations", "affected_areas")
+    shown = ("algorithm", "markets", "type", "purposes", "legal_basis", "binding_date", "operations", "affected_areas")
     facts = [[display.label(name), text] for name in shown if (text := display.worded(name, rfc.content[name]))]
     consultations = rfc.consultations.values(
         "preliminary_decision", "respond_by", "concluded_on", conclusion=F("outcome")

@@ -13,15 +13,15 @@ from rich.console import Console
 from rich.progress import Progress
 
 from accounts.errors import RefusedError
-from accounts.models import Algorithm
+from accounts.models import Market
 from assessment.models import Job, Upload
+from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.preview import Preview
 from assessment.services import previewing, uploads
 from assessment.services.previewing import shown
 from coupling.errors import InputError
 from coupling.files.archives import Source, sources_at
 from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
-from coupling.usage import FUNCTIONALITIES
 
 DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page")
 FLAGS = {
@@ -33,12 +33,12 @@ FLAGS = {
 
 
 class Command(BaseCommand):
-    help = "Store sessions, tables, OMIE's files or daily figures. If any has a fault, none is stored."
+    help = "Store sessions, event streams, tables, OMIE's files or daily figures. If any has a fault, none is stored."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files, zip archives or folders")
         parser.add_argument("--name", help="the data set, new or existing (default: the folder's name)")
-        parser.add_argument("--algorithm", choices=Algorithm.values, default=Algorithm.DAY_AHEAD.value)
+        parser.add_argument("--algorithm", choices=Market.values, default=Market.DAY_AHEAD.value)
         parser.add_argument("--source", default="", help="whose data it is; reports give this credit")
         parser.add_argument("--made-up", action="store_true", help="mark the data as made up")
         parser.add_argument("--date-order", choices=DATE_ORDERS, default="", help="where 01/02/2027 is in doubt")

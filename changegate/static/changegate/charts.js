@@ -81,7 +81,7 @@ const KINDS = {
       {
         title: title(scenario.name),
         xaxis: { tickvals: ticks, ticktext: ticks.map((position) => timings[position].day), fixedrange: true },
-        yaxis: { title: { text: `Time to first solution (${unit})` }, fixedrange: true, gridcolor: "#e5eaef" },
+        yaxis: { title: { text: `${scenario.indicator ? "Order, 95th percentile" : "Time to first solution"} (${unit})` }, fixedrange: true, gridcolor: "#e5eaef" },
       },
     ];
   },

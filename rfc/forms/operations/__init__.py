@@ -9,7 +9,7 @@ from accounts.models import Algorithm
 from accounts.web import as_form_data
 from coupling import limits
 from coupling.changes.specification import operations_to_data
-from rfc.forms.operations import network, products, reserves, running, zones
+from rfc.forms.operations import network, products, reserves, running, trading, zones
 from rfc.forms.operations.base import OperationForm as OperationForm
 from rfc.forms.operations.base import Stored
 from rfc.forms.operations.network import AddLineForm as AddLineForm
@@ -26,6 +26,12 @@ GROUPS: dict[str, tuple[type[OperationForm], ...]] = {
         products.LimitFeatureForm,
         products.WithdrawProductForm,
         reserves.CoOptimiseForm,
+    ),
+    "Continuous orders": (
+        trading.ScaleOrderRateForm,
+        trading.IntroduceOrderTypeForm,
+        trading.LimitOrdersForm,
+        trading.WithdrawOrderTypeForm,
     ),
     "Time unit": (products.ShortenMtuForm, products.LengthenMtuForm),
     "Bidding zones": (zones.AddZoneForm, zones.SplitZoneForm, zones.MergeZonesForm, zones.RemoveZoneForm),

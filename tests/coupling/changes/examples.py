@@ -4,6 +4,7 @@ from typing import get_args
 
 from coupling.changes import specification as op
 from coupling.changes.operations.products import REPLACEMENTS, Feature, Functionality, NewProduct, OrderProduct
+from coupling.changes.operations.trading import OrderType
 
 ON_PRODUCTS_IN_A = [
     *(op.ScaleUsage(product, factor, ("A",)) for product in get_args(Functionality) for factor in (0.5, 2.5)),
@@ -41,4 +42,10 @@ OTHERS = [
     op.UseWorkerPool("fast"),
     op.SetParameter("quick_dive_rounds", 2),
 ]
-EVERY = [*ON_PRODUCTS_IN_A, *ON_THE_MAP, *OTHERS]
+ON_TRADING_IN_A = [
+    *(op.ScaleOrderRate(factor, ("A",)) for factor in (0.5, 2.5)),
+    op.LimitOrders(most=7, zones=("A",)),
+    *(op.IntroduceOrderType(product, 0.5, ("A",)) for product in get_args(OrderType)),
+    *(op.WithdrawOrderType(product, ("A",)) for product in get_args(OrderType)),
+]
+EVERY = [*ON_PRODUCTS_IN_A, *ON_THE_MAP, *OTHERS]  # that an auction can have

@@ -12,7 +12,7 @@ from coupling.files.change_reader import change_from_operations
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_hash
 from tests.coupling.changes.checks import changed, clears, energy, orders_in, without_price_limits
-from tests.coupling.changes.examples import EVERY, ON_PRODUCTS_IN_A, ON_THE_MAP
+from tests.coupling.changes.examples import EVERY, ON_PRODUCTS_IN_A, ON_THE_MAP, ON_TRADING_IN_A
 from tests.coupling.markets import quick, seeds
 from tests.coupling.random_markets import random_document
 
@@ -28,9 +28,10 @@ def markets():
 
 
 def test_the_examples_hold_every_kind_and_survive_being_stored():
-    assert set(map(type, EVERY)) == set(get_args(op.Operation))
-    assert all(change_from_operations(op.operations_to_data([each])).operations == (each,) for each in EVERY)
-    assert len(set(map(str, EVERY))) == len(EVERY)
+    every = [*EVERY, *ON_TRADING_IN_A]
+    assert set(map(type, every)) == set(get_args(op.Operation))
+    assert all(change_from_operations(op.operations_to_data([each])).operations == (each,) for each in every)
+    assert len(set(map(str, every))) == len(every)
 
 
 @quick(70)

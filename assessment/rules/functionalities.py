@@ -1,0 +1,15 @@
+"""What usage is counted in, for auctions and continuous trading together (Art. 7(2)). No key serves both."""
+
+from coupling import usage as auctions
+from coupling.changes.specification import Operation, ScaleOrderRate, ScaleUsage
+from coupling.continuous import usage as trading
+
+ORDERS = "orders"  # continuous trading's one functionality. Its products and types of order are kinds within it
+
+FUNCTIONALITIES = auctions.FUNCTIONALITIES | {ORDERS: "continuous orders"}
+USAGE_NAMES = auctions.USAGE_NAMES | trading.USAGE_NAMES | FUNCTIONALITIES
+FUNCTIONALITY_OF = auctions.FUNCTIONALITY_OF | {key: ORDERS for key in trading.USAGE_NAMES if key != ORDERS}
+
+
+def scaling(functionality: str, factor: float) -> Operation:
+    return ScaleOrderRate(factor) if functionality == ORDERS else ScaleUsage(functionality, factor)  # type: ignore[arg-type]

@@ -1,0 +1,111 @@
+import random
+from datetime import date
+from functools import cache
+from typing import get_args
+
+import pytest
+
+from coupling.changes import specification as op
+from coupling.changes.apply import apply_operations
+from coupling.changes.conflicts import find_conflicts
+from coupling.changes.operations.trading import OrderType
+from coupling.changes.streams.apply import apply_to_stream
+from coupling.continuous import StreamRecipe, check_stream, generate_stream, replay, stream_hash, summarise
+from coupling.continuous.events import Cancel
+from coupling.errors import InputError
+from coupling.generator import generate_session
+from tests.coupling.changes.examples import ON_PRODUCTS_IN_A, ON_THE_MAP, ON_TRADING_IN_A, OTHERS
+from tests.coupling.continuous.random_streams import random_stream
+
+ON_STREAMS = [*ON_TRADING_IN_A, *ON_THE_MAP, *OTHERS[:3], op.RemoveHub("A", "A north"), op.RemoveArea("A", "A2")]
+
+
+@cache
+def day(mtu_minutes=15):
+    recipe = StreamRecipe(("NORD", "CNOR", "CSUD"), mtu_minutes, 600, block_share=0.05, linked_share=0.05)
+    return generate_stream(date(2026, 3, 2), 1, recipe)
+
+
+def changed(stream, *operations):
+    after = apply_to_stream(stream, operations, 1)
+    check_stream(after)
+    return after
+
+
+def count(stream, key, zone=None):
+    by_zone = summarise(stream).by_zone[key]
+    return by_zone.get(zone, 0) if zone else sum(by_zone.values())
+
+
+@pytest.mark.parametrize("seed", range(len(ON_STREAMS)))
+def test_operations_in_any_company_give_a_stream_that_a_file_could_hold(seed):
+    operations = [ON_STREAMS[seed], *random.Random(seed).sample(ON_STREAMS, 2)]
+    stream = random_stream(seed, size=40)
+    before = stream_hash(stream)
+    assert stream_hash(changed(stream, *operations)) == stream_hash(apply_to_stream(stream, operations, 1))
+    assert stream_hash(stream) == before
+
+
+def test_each_market_passes_over_the_other_one_s_operations():
+    session = generate_session(date(2026, 3, 2), 0, steps=2, blocks=1)
+    assert apply_to_stream(day(), ON_PRODUCTS_IN_A, 1) is day()
+    assert apply_operations(session, ON_TRADING_IN_A, 1) is session
+
+
+@pytest.mark.parametrize("factor", [0.5, 2.5])
+def test_the_order_rate_changes_in_the_zones_named_with_the_cancellations(factor):
+    after = changed(day(), op.ScaleOrderRate(factor, ("NORD",)))
+    for key, tolerance in (("orders", 0.05), ("cancel", 0.25)):
+        assert count(after, key, "NORD") == pytest.approx(factor * count(day(), key, "NORD"), rel=tolerance)
+        assert count(after, key, "CSUD") == count(day(), key, "CSUD")
+    assert count(after, "cancel") == sum(isinstance(each, Cancel) for each in after.events)  # each follows its order
+
+
+def test_a_limit_leaves_no_more_orders_than_it_allows():
+    assert count(changed(day(), op.LimitOrders(most=100)), "orders") in (99, 100)
+    assert changed(day(), op.LimitOrders(most=10_000)) is day()
+
+
+@pytest.mark.parametrize("product", get_args(OrderType))
+def test_a_type_of_order_is_introduced_and_withdrawn(product):
+    more = changed(day(), op.IntroduceOrderType(product, 0.2))
+    assert count(more, product) - count(day(), product) >= round(0.2 * count(day(), "limit"))
+    assert count(changed(more, op.WithdrawOrderType(product)), product) == 0
+
+
+def test_a_shorter_unit_cuts_half_of_the_hourly_orders_and_a_longer_one_joins_them():
+    after = changed(day(60), op.ShortenMtu(15))
+    assert after.market.network.periods == 96
+    assert count(after, "15min") == pytest.approx(2 * count(day(60), "60min"), rel=0.15)
+    assert count(changed(after, op.LengthenMtu(60)), "15min") == 0
+
+
+def test_a_new_zone_trades_with_its_neighbour_and_a_closed_border_stops_trade():
+    def crossing(stream, zone):
+        return [each for each in replay(stream).trades if (each.buy_zone == zone) != (each.sell_zone == zone)]
+
+    added = changed(day(), op.AddZone(new_zone="N", like="NORD", neighbour="NORD", capacity=50))
+    assert count(added, "orders", "N") == count(day(), "orders", "NORD")
+    assert crossing(added, "N")
+    assert not crossing(changed(added, op.RemoveLine(from_zone="N", to_zone="NORD")), "N")
+    lossy = changed(added, op.ChangeLine(from_zone="N", to_zone="NORD", loss=0.02))
+    assert any(trade.charge for trade in crossing(lossy, "N"))
+
+
+def test_flow_based_coupling_takes_the_place_of_the_lines():
+    after = changed(day(), op.MakeFlowBased("R", ("NORD", "CNOR", "CSUD"), 0, intuitive=True))
+    assert (summarise(after).lines, summarise(after).flow_based_rows) == (0, 4 * 96)
+    assert any(trade.buy_zone != trade.sell_zone for trade in replay(after).trades)
+
+
+def test_a_stream_cannot_be_grown_past_what_a_file_may_hold(monkeypatch):
+    monkeypatch.setattr("coupling.limits.STREAM_EVENTS", 1_000)
+    with pytest.raises(InputError, match="limit of 1,000 events"):
+        changed(day(), op.ScaleOrderRate(2))
+
+
+def test_withdrawing_a_type_conflicts_with_introducing_it():
+    changes = {"One": [op.WithdrawOrderType("iceberg")], "Two": [op.IntroduceOrderType("iceberg", 0.1)]}
+    assert [str(each) for each in find_conflicts(changes)] == [
+        "One withdraws iceberg orders in continuous trading, while Two adds more."
+    ]
