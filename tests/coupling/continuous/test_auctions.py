@@ -100,6 +100,12 @@ def test_a_halted_border_is_closed_to_the_auction_too(network, subject):
     assert abs(result.auctions[0].result.solution.net_positions).max() == pytest.approx(0)
 
 
+def test_a_ramp_that_nominations_exceed_stops_no_auction_elsewhere():
+    lines = [line([9], [9]), line([0], [0], end="C", ramp=5, nominated=[50])]
+    result = run(bids(5), event("clock", time=AFTER), zones="ABC", lines=lines, auctions=auction())
+    assert flows(result) == {"A-B": [5], "A-C": [0]}
+
+
 def test_orders_after_the_deadline_are_rejected():
     assert causes(run(bids(5, DEADLINE), auctions=auction())) == ["the auction's deadline has passed"]
 

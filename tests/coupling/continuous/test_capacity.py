@@ -90,10 +90,23 @@ def test_a_ramp_binds_only_at_the_ends_of_a_contract():
     ]
 
 
-def test_a_trade_in_the_next_period_releases_what_a_ramp_held_back():
+def test_a_trade_in_the_period_before_releases_what_a_ramp_held_back():
     waiting = sell("s", 50, 25, period=2), buy("b", 60, 25, "B", period=2)
     result = run(*waiting, *export(8), lines=[line([99] * 2, [0] * 2, ramp=10)], periods=2)
     assert (volumes(result), flows(result)) == ([10, 8, 8], {"A-B": [8, 18]})
+
+
+def test_a_trade_in_the_period_after_releases_what_a_ramp_held_back():
+    waiting = sell("s", 50, 25), buy("b", 60, 25, "B")
+    result = run(*waiting, *export(8, period=2), lines=[line([99] * 2, [0] * 2, ramp=10, previous_flow=10)], periods=2)
+    assert (volumes(result), flows(result)) == ([10, 8, 8], {"A-B": [18, 8]})
+
+
+def test_an_all_or_none_order_trades_as_soon_as_exactly_its_volume_fits():
+    updates = [event("capacity", line="A-B", forward=[megawatts]) for megawatts in (4.9, 5)]
+    orders = sell("s", 50, 5, execution="aon"), buy("b", 60, 9, "B")
+    assert volumes(run(*orders, updates[0], lines=[line([4], [0])])) == []
+    assert volumes(run(*orders, *updates, lines=[line([4], [0])])) == [5]
 
 
 def test_a_route_at_its_ramp_is_set_aside_for_another():
@@ -256,3 +269,9 @@ def test_a_local_view_counts_each_megawatt_once_and_shows_nothing_hidden():
     assert [offer[:2] for offer in view.buy] == [(30, 3), (20, 1)]
     assert flows(result) == {"A-B": [0], "C-A": [0]}
     assert len(result.engine.local_view("B", 1, depth=2).sell) == 2
+
+
+def test_a_local_view_shows_once_an_order_that_a_killed_one_put_back():
+    book = sell("best", 40, 1, execution="aon"), sell("s", 50, 1), sell("ice", 60, 2, peak=1), sell("far", 70, 1)
+    result = run(*book, buy("b", 60, 9, execution="fok"), event("view", zone="A", period=1))
+    assert [offer.price for offer in result.views[0].sell] == [40, 50, 60, 70]
