@@ -271,7 +271,8 @@ def test_a_local_view_counts_each_megawatt_once_and_shows_nothing_hidden():
     assert len(result.engine.local_view("B", 1, depth=2).sell) == 2
 
 
-def test_a_local_view_shows_once_an_order_that_a_killed_one_put_back():
-    book = sell("best", 40, 1, execution="aon"), sell("s", 50, 1), sell("ice", 60, 2, peak=1), sell("far", 70, 1)
-    result = run(*book, buy("b", 60, 9, execution="fok"), event("view", zone="A", period=1))
-    assert [offer.price for offer in result.views[0].sell] == [40, 50, 60, 70]
+def test_a_local_view_shows_once_an_order_that_came_back_from_a_halt():
+    zones = [{"id": "A", "hubs": [{"id": "A1"}, {"id": "A2"}]}]
+    book, halt = (sell("best", 40, 1, hub="A1"), sell("s", 50, 1, hub="A2")), {"nemo": "A2"}
+    result = run(*book, event("halt", **halt), event("resume", **halt), event("view", zone="A", period=1), zones=zones)
+    assert [offer.price for offer in result.views[0].sell] == [40, 50]
