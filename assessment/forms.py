@@ -206,11 +206,11 @@ class LatencyForm(PolicyForm):
     output_95_seconds = _latency_limit("output_95")
     output_995_seconds = _latency_limit("output_995")
     increase_percent = forms.FloatField(label="Rise in each of them (at most, %)", min_value=0, max_value=100_000)
-    peak_events_per_second = forms.FloatField(
-        label="Peak load (events a second)",
+    peak_load_percent = forms.FloatField(
+        label="Peak load (% of the engine's time)",
         min_value=1,
-        max_value=1_000_000,
-        help_text="An assessment speeds each stored day up until its busiest minute has this rate.",
+        max_value=1_000,
+        help_text="An assessment speeds each stored day up until its busiest minute keeps the engine this busy.",
     )
 
 

@@ -69,7 +69,7 @@ def method(assessment: Assessment) -> list[list[str]]:
 
 def _method(assessment: Basis, study: bool) -> list[list[str]]:
     data_set, growth = assessment.data_set, assessment.growth
-    peak = assessment.threshold_values.get("peak_events_per_second")
+    peak = assessment.threshold_values.get("peak_load_percent")
     grown = [f"{growth.percent(key):+g}% {name}" for key, name in FUNCTIONALITIES.items() if growth.percent(key)]
     growing = f"{listed(grown) or 'no growth'} ({assessment.growth_version})"
     scenarios = [
@@ -81,7 +81,7 @@ def _method(assessment: Basis, study: bool) -> list[list[str]]:
         ["Market data", str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")],
         *([["Sessions", assessment.history], ["Growth a year", growing]] if study else scenarios),
         *(
-            [["Peak load", f"Each day is sped up until its busiest minute has {peak:,g} events a second"]]
+            [["Peak load", f"Each day is sped up until its busiest minute takes {peak:g}% of the engine's time"]]
             if peak
             else []
         ),

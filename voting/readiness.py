@@ -3,7 +3,7 @@
 from accounts import clock
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
 from accounts.wording import in_words, listed
-from assessment import staleness
+from assessment import baseline, staleness
 from assessment.models import Assessment, Entry
 from rfc import timeline
 from rfc.choices import State
@@ -127,7 +127,8 @@ def motion_warnings(motion: Motion) -> list[str]:
     untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
     if not (accepts and motion.request):
         return []
-    return [*untested, *_passing_measures(ballot.assessment, motion.request), *warnings(motion.request)]
+    assumptions = _passing_measures(ballot.assessment, motion.request) + _crossing(ballot.assessment, motion.request)
+    return [*untested, *assumptions, *warnings(motion.request)]
 
 
 def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
@@ -139,4 +140,22 @@ def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
         "goes live. Its impact may be greater without the measure."
         for measure in (ending if assumed else ())
         if measure.operations in assumed
+    ]
+
+
+def _crossing(assessment: Assessment | None, rfc: Request) -> list[str]:
+    """The other timeframe's ballots can change a market while this window's assessment of it stands."""
+    if not (assessment and assessment.window):
+        return []
+    missed = {
+        other.reference
+        for basis in assessment.bases
+        if basis.market in rfc.touched
+        for _, other in baseline.accepted_by(basis.market, assessment.window.ends_on)
+        if other.algorithm != rfc.algorithm
+        and other.operations_in(basis.market) not in [change["operations"] for change in basis.baseline]
+    }
+    return [
+        f"{reference} changes the same market, and was accepted after this assessment. No run has tested both."
+        for reference in sorted(missed)
     ]

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from assessment.harness import days
-from assessment.harness.peak_load import Queue, queue_of
+from assessment.harness.peak_load import Queue
 from assessment.harness.recipe import Recipe, Setup
 from assessment.harness.runs import Run
 from assessment.rules.latency import INDICATORS, AnyThresholds, LatencyThresholds, judge_latencies
@@ -75,7 +75,7 @@ def prepare(stored: days.Day, recipe: Recipe, before_hash: str = "", earlier: Me
         if isinstance(day, Session):
             return day
         assert isinstance(stored, Stream)
-        return queue_of(day, stored, recipe.peak_events_per_second or LatencyThresholds.peak_events_per_second)
+        return Queue(day, stored, recipe.peak_load_percent or LatencyThresholds.peak_load_percent)
 
     before, after = recipe.sessions(stored)
     if earlier is None:

@@ -22,7 +22,8 @@ REPLAYS = 2
 @dataclass(frozen=True, eq=False)
 class Queue:
     stream: Stream
-    arrivals: Floats  # seconds, on a clock that runs at the peak load's pace
+    stored: Stream  # the day as it was. It sets the pace, so that growth and changes add to its load
+    load_percent: float
 
 
 @dataclass(frozen=True)
@@ -30,13 +31,6 @@ class Served:
     indicators: dict[str, float]
     work: int
     fingerprint: str  # of the trades
-
-
-def queue_of(stream: Stream, stored: Stream, peak_per_second: float) -> Queue:
-    """The stored day sets the pace, so that growth and changes add to its load. Without times, events come evenly."""
-    if not stored.timed:
-        return Queue(stream, np.linspace(0, len(stored.events) / peak_per_second, len(stream.events)))
-    return Queue(stream, _times(stream) / latency.speed_up(_times(stored), peak_per_second))
 
 
 def serve(queue: Queue, time_limit: float) -> Served:
@@ -50,13 +44,22 @@ def serve(queue: Queue, time_limit: float) -> Served:
         if time.perf_counter() > ends:
             raise NoSolutionError("the stream was not replayed within the time limit")
 
+    usual = replay(queue.stored, clock=time.thread_time, progress=in_time).output_seconds.mean()
     order_seconds = output_seconds = np.full(len(is_order), np.inf)
     for _ in range(REPLAYS):
         found = replay(queue.stream, clock=time.thread_time, progress=in_time)
         order_seconds = np.minimum(order_seconds, found.order_seconds)
         output_seconds = np.minimum(output_seconds, found.output_seconds)
-    indicators = latency.indicators(queue.arrivals, order_seconds, output_seconds, is_order)
+    indicators = latency.indicators(_arrivals(queue, max(float(usual), 1e-9)), order_seconds, output_seconds, is_order)
     return Served(indicators, found.work, _fingerprint(found))
+
+
+def _arrivals(queue: Queue, seconds_an_event: float) -> Floats:
+    """The pace follows this machine's speed, so a faster one is no less loaded. Without times, events come evenly."""
+    stream, stored, per_second = queue.stream, queue.stored, queue.load_percent / 100 / seconds_an_event
+    if not stored.timed:
+        return np.linspace(0, len(stored.events) / per_second, len(stream.events))
+    return _times(stream) / latency.speed_up(_times(stored), per_second)
 
 
 def _times(stream: Stream) -> Floats:

@@ -63,7 +63,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
     before: Setup
     after: Setup
     time_limit: float
-    peak_events_per_second: float | None = None  # for a stream
+    peak_load_percent: float | None = None  # for a stream
 
     @property
     def continuous(self) -> bool:

@@ -17,7 +17,7 @@ from assessment.rules.baseline import DatedChange, operations_on, undated
 from assessment.rules.growth import Growing, Growth, OrderGrowth
 from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
-from assessment.rules.verdict import ScenarioResult, Thresholds, in_doubt
+from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, in_doubt
 from rfc.models import Request, Revision, Window, operations_in, touched_by
 
 
@@ -237,7 +237,7 @@ class Trial(models.Model):
             before=basis.setup,
             after=self.setup_in(basis),
             time_limit=basis.thresholds.longest_seconds,
-            peak_events_per_second=basis.threshold_values.get("peak_events_per_second"),
+            peak_load_percent=basis.threshold_values.get("peak_load_percent"),
         )
 
     @cached_property
@@ -246,6 +246,17 @@ class Trial(models.Model):
         results = msgspec.convert(self.results, dict[str, ScenarioResult])
         prefixes = ["", *(f"{market} " for market in Market.values)]
         return {key: results[key] for prefix in prefixes for name in SCENARIOS if (key := prefix + name) in results}
+
+    @property
+    def rises(self) -> list[tuple[str, Criterion]]:
+        """In a line: each scenario's leading criterion, and its name."""
+        bases = self.assessment.bases
+        return [
+            (f"{Market(basis.market).label}, {name}".lower() if len(bases) > 1 else name.lower(), result.criteria[-1])
+            for basis in bases
+            for key, name in SCENARIOS.items()
+            if (result := self.scenarios.get(result_key(basis, key)))
+        ]
 
 
 def result_key(basis: Basis, scenario: str) -> str:

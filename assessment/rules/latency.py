@@ -29,7 +29,7 @@ class LatencyThresholds:
     output_95_seconds: float = 1.5
     output_995_seconds: float = 3.0
     increase_percent: float | None = 100.0  # of each indicator. None where only the limits count
-    peak_events_per_second: float = 2_000.0
+    peak_load_percent: float = 50.0  # of the engine's time, in a stored day's busiest minute
 
     @property
     def time_limit_seconds(self) -> float:
@@ -83,5 +83,5 @@ def _criteria(name: str, result: ScenarioResult) -> list[Criterion]:
     means = f"{duration(result.mean_before_seconds)} to {duration(result.mean_after_seconds)}"
     return [
         replace(slowest, name=f"{name}: slowest day", found=found),
-        *(replace(rise, name=f"{name}: rise", found=f"{rise.found}, from {means}") for rise in rises),
+        *(replace(rise, name=f"{name}: rise", found=f"{rise.found} ({means})") for rise in rises),
     ]

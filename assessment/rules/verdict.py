@@ -163,6 +163,8 @@ def judge(scenarios: Iterable[ScenarioResult]) -> Verdict:
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "none"
+    if 0 < seconds < 0.000_999_5:
+        return f"{seconds * 10**6:.3g} µs"
     if seconds < 0.9995:
         return f"{seconds * 1000:.3g} ms"
     return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:.4g} min"

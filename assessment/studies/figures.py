@@ -35,7 +35,7 @@ def variants(study: Assessment) -> list[dict[str, Any]]:
 
 def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:
     allowed = study.thresholds.increase_percent
-    series = {"Mean time": [each["increase_percent"] for each in found]}
+    series = {study.data_set.timed_as.capitalize(): [each["increase_percent"] for each in found]}
     levels = {} if allowed is None else {"Allowed": allowed}
     title = INDICATORS[LEADING] if study.data_set.continuous else "Time to the first solution"
     return chart("bars", title, "Change (%)", [each["label"] for each in found], series, levels)

@@ -49,9 +49,8 @@ def _conclude(study: Assessment) -> dict[str, Any]:
     dearest = max(savings, key=savings.__getitem__, default=None)
     if dearest is None or savings[dearest] <= 0:
         return {"savings": savings, "summary": "No product was found to cost time."}
-    summary = (
-        f"{capfirst(USAGE_NAMES[dearest])} cost the most: without them the mean time is {savings[dearest]:.0f}% less."
-    )
+    less = f"the {study.data_set.timed_as} is {savings[dearest]:.0f}% less"
+    summary = f"{capfirst(USAGE_NAMES[dearest])} cost the most: without them {less}."
     return {"savings": savings, "summary": summary}
 
 

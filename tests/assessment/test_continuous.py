@@ -76,7 +76,7 @@ def test_streams_are_made_up_on_the_page_and_by_command_alike(world):
 
 def test_a_flood_of_orders_fails_on_the_real_engine_by_queueing_and_can_be_replayed(world, tmp_path, capsys):
     # At this load the whole day arrives at once, so an order's time is all waiting, on any machine.
-    set_limits(world, LATENCY, LatencyThresholds(100, 100, 100, 100, peak_events_per_second=1e9))
+    set_limits(world, LATENCY, LatencyThresholds(100, 100, 100, 100, peak_load_percent=1e9))
     rfc = world.checked(**CONTINUOUS | {"operations": [RATE | {"factor": 8}]})
     assessment = starting.start_assessment(world.secretariat, rfc.window, data_set=streams(world, events=100))
     run_measurements()
@@ -204,3 +204,15 @@ def test_streams_are_assessed_with_no_server(tmp_path, capsys):
     found = json.loads(capsys.readouterr().out)
     assert found["combined"]["scenarios"]["near_future"]["indicator"] == INDICATORS["order_95"]
     assert "acts on another kind of market" in found["warnings"][0]
+
+
+def test_a_ballot_warns_of_what_the_other_timeframe_accepted_for_its_market_meanwhile(world):
+    streams(world)
+    wide, own = world.checked(markets=["day_ahead", "continuous"], operations=[LOSSES]), world.checked(**CONTINUOUS)
+    world.start(wide.window)
+    starting.start_assessment(world.secretariat, own.window, data_set=DataSet.objects.get(name="streams"))
+    enter_rises(lambda run: 1)
+    motion = world.ballot(own.window).motions.get()
+    assert wide.reference not in " ".join(readiness.motion_warnings(motion))
+    world.decide(world.ballot(wide.window))
+    assert f"{wide.reference} changes the same market" in world.client(world.voters[0]).get("/ballots/").text

@@ -16,6 +16,8 @@ from corrective.services import proposing, searching
 from coupling.changes.specification import LimitOrders, ScaleOrderRate
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, streams
 from tests.world import fresh, in_days
+from transparency.models import Publication
+from transparency.reports import trading
 
 
 def report(world, days_ago, **seconds):
@@ -49,6 +51,9 @@ def test_a_table_of_daily_percentiles_opens_a_breach_of_continuous_trading_alone
     assert "-33.4%" in client.get("/monitoring/?algorithm=continuous").text
     assert client.get("/api/v1/monitoring/?algorithm=intraday").json()["production"] is None
     assert client.get("/api/v1/trading-days/").json()["count"] == 2
+    (chapter,) = trading.performance(Publication(algorithm="intraday", year=2027))
+    assert (chapter.blocks[1].rows[3][1:], chapter.required) == (["3.25 s", "4.5 s"], True)
+    assert trading.performance(Publication(algorithm="day_ahead", year=2027)) == []
 
 
 def test_usage_is_counted_by_type_of_order_and_grows_by_its_own_setting(world):
@@ -72,6 +77,8 @@ def test_scalability_holds_growth_and_requests_against_production_s_least_headro
         "Three years ahead, performance is not adequate."
     )
     assert "with 1 request under way" in world.client(world.staff).get(study.get_absolute_url()).text
+    (chapter,) = trading.outlook(Publication(algorithm="intraday", year=2027))
+    assert chapter.blocks[1].rows[0][1:] == ["+30.0%", "Adequate"]
 
 
 def test_the_impact_study_leaves_out_each_type_of_order_in_turn(world):

@@ -21,6 +21,7 @@ from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
+from transparency.reports import trading
 from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table, year_not_over
 from voting.report import Block
 
@@ -36,6 +37,7 @@ def _chapters(publication: Publication) -> list[Chapter]:
         _usage(publication, study, len(days)),
         _impact(publication, study),
         _cases(publication, days),
+        *trading.performance(publication),
         Chapter("fora", "Conclusions with stakeholders", fora, required=True, after_consultation=True),
     ]
 

@@ -12,13 +12,13 @@ from coupling.usage import FUNCTIONALITIES
 from transparency.models import Publication
 from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of
-from transparency.reports import research
+from transparency.reports import research, trading
 from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table
 from voting.report import Block
 
 
 def _chapters(publication: Publication) -> list[Chapter]:
-    return [_outlook(publication), _usage(publication), _projects(publication)]
+    return [_outlook(publication), _usage(publication), *trading.outlook(publication), _projects(publication)]
 
 
 def _study(key: str, publication: Publication) -> Assessment | None:

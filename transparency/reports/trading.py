@@ -1,0 +1,57 @@
+"""Continuous trading's chapter in the yearly intraday reports. A report has it once there is something to say."""
+
+from statistics import fmean
+
+from accounts.models import Market, timeframe_of
+from accounts.wording import in_words
+from assessment.models import Breach
+from assessment.monitoring.performance import on_record
+from assessment.rules.latency import INDICATORS
+from assessment.rules.verdict import duration, rise
+from assessment.studies import figures
+from assessment.studies.scalability import SCALABILITY
+from transparency.models import Publication
+from transparency.reports.parts import MADE_UP, Chapter, method_of, studies, table
+from voting.report import Block
+
+KEY, TITLE, MARKET = "continuous", "Continuous trading", Market.CONTINUOUS
+
+
+def performance(publication: Publication) -> list[Chapter]:
+    year, made_up = publication.year, not on_record(MARKET, made_up=False).exists()
+    days = list(on_record(MARKET, made_up).filter(day__year=year))
+    if publication.algorithm != timeframe_of(MARKET) or not days:
+        return []
+    times = {name: [day.seconds(key) for day in days] for key, name in INDICATORS.items()}
+    rows = [[name, duration(fmean(each)), duration(max(each))] for name, each in times.items()]
+    breaches = Breach.objects.filter(algorithm=MARKET, began_on__year__lte=year, last_day__year__gte=year)
+    cases = [
+        [each.get_kind_display(), in_words(each.began_on), in_words(each.closed_on) if each.closed_on else "Still open"]
+        for each in breaches.filter(made_up__in=[False, made_up]).order_by("began_on")
+    ]
+    blocks = [
+        Block(text=f"How long orders took. Days on record: {len(days):,}."),
+        table(["Indicator", "Mean day", "Slowest day"], rows),
+        table(["Case", "From", "Closed on"], cases) if cases else Block(text="No breach is on record."),
+        *([MADE_UP] if made_up else []),
+    ]
+    prompt = "The reasons for each case, and the remedies used or suggested (Art. 8(3)(d)). Give no party's usage."
+    return [Chapter(KEY, TITLE, prompt, blocks, required=bool(cases))]
+
+
+def outlook(publication: Publication) -> list[Chapter]:
+    study = studies(SCALABILITY.key, MARKET).filter(started_at__year__gte=publication.year).first()
+    if publication.algorithm != timeframe_of(MARKET) or study is None:
+        return []
+    rows = [
+        [each["label"], rise(each["increase_percent"]), "Adequate" if each["adequate"] else "Not adequate"]
+        for each in figures.variants(study)
+    ]
+    blocks = [
+        Block(text=study.findings["summary"]),
+        table(["Scenario", "Change in the 95th percentile", "Performance"], rows),
+        *method_of(study),
+        Block(text=figures.yardstick(study)),
+    ]
+    prompt = "What will be done, where performance would not be adequate."
+    return [Chapter(KEY, TITLE, prompt, blocks, required=not study.findings["adequate"])]
