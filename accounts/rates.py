@@ -10,7 +10,6 @@ from django.core.cache import caches
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 
-from accounts.models import Token
 from accounts.services import tokens
 from accounts.web import refuse
 
@@ -37,8 +36,8 @@ class RateMiddleware:
 def _caller(request: HttpRequest) -> str:
     """Each person and each token apart: an office shares one address, and a runaway script must not cost a vote."""
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() == "bearer" and (token := tokens.find(secret.strip(), Token.Use.API)):
-        return f"token-{token.pk}"
+    if scheme.lower() == "bearer" and (token := tokens.pk_of(secret.strip())):
+        return f"token-{token}"
     return f"person-{request.user.pk}" if request.user.is_authenticated else address_of(request)
 
 

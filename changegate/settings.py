@@ -142,13 +142,18 @@ MFA_RECOVERY_CODE_COUNT = 10
 SOCIALACCOUNT_ADAPTER = "accounts.signin.providers.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": security.provider_apps(env.json("CHANGEGATE_OIDC", {}))}}
 CACHES = {
-    # Both are large, because a full cache forgets counts.
+    # The first two are large, because a full cache forgets counts.
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
         "LOCATION": "accounts_cacheentry",
         "OPTIONS": {"MAX_ENTRIES": 50_000},
     },
     "rates": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 50_000}},
+    "schema": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": "schema",
+        "OPTIONS": {"MAX_ENTRIES": 6},
+    },
 }
 
 TEMPLATES = [

@@ -20,3 +20,4 @@ BROKER_SOCKET = None if os.environ.get("REDIS_URL") else DATA_DIR / "broker"
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{BROKER_SOCKET}"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 REQUESTS_A_MINUTE = 10**9  # tests crawl faster than people do, and all in the same minute of 10 May
+WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file

@@ -53,6 +53,10 @@ def find(secret: str, use: str) -> Token | None:
     return Token.objects.filter(digest=_digest(secret), use=use, user__is_active=True).select_related("user").first()
 
 
+def pk_of(secret: str) -> int | None:
+    return Token.objects.filter(digest=_digest(secret)).values_list("pk", flat=True).first()
+
+
 def note_use(token: Token) -> None:
     """To the day, so that reading does not write each time."""
     if token.last_used_on != clock.today():

@@ -30,6 +30,7 @@ class PublicationViewSet(_OfPlace):
     """Reports, with the secretariat's texts. For the secretariat and regulators."""
 
     place, lookup_field, queryset = "publication", "slug", models.Publication.objects.none()
+    lookup_value_regex = r"[-\w]+"
     serializer_class = plain(
         models.Publication, "slug", "algorithm", "year", "texts", "version", "drafting", kind=serializers.CharField()
     )

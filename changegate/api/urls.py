@@ -1,4 +1,5 @@
 from django.urls import include, path
+from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
@@ -77,6 +78,7 @@ version_1 = [
 ]
 
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    # Kept, because anyone may ask for it and it is slow to make.
+    path("schema/", cache_page(600, cache="schema")(SpectacularAPIView.as_view()), name="api-schema"),
     path("v1/", include(version_1)),
 ]

@@ -24,6 +24,8 @@ import json
 from django.core.management import call_command
 from django.test import Client
 import changegate.wsgi
+from django.conf import settings
+assert settings.REFUSED_PASSWORDS == ["demo"]
 call_command("check", deploy=True, fail_level="WARNING")
 client = Client(headers={"Host": "changegate.example.org"})
 plain, probe = client.get("/accounts/login/"), client.get("/healthz")
@@ -92,9 +94,7 @@ def test_an_account_that_only_shares_a_name_with_the_demos_is_no_fault(world):
 
 
 def test_the_demos_password_opens_no_account_under_another_name(world, settings):
-    settings.REFUSED_PASSWORDS = json.loads(
-        start("-c", "import changegate.settings as s, json; print(json.dumps(s.REFUSED_PASSWORDS))").stdout
-    )
+    settings.REFUSED_PASSWORDS = ["demo"]
     User.objects.update(password=make_password("demo"))
     assert "password is wrong" in try_password(Client(), "staff", "demo").text
 
