@@ -1,5 +1,6 @@
 """Walks every route with every role. A new route or action fails here until `table.txt` says who may use it."""
 
+import gc
 import gzip
 import re
 from collections import defaultdict
@@ -77,6 +78,9 @@ def cheap_refusals(settings, tmp_path, caplog):
     [templates] = settings.TEMPLATES
     settings.TEMPLATES = [templates | {"DIRS": [tmp_path, *templates["DIRS"]]}]
     caplog.set_level("ERROR", "django.request")
+    gc.freeze()  # nor need the collector go through all that was imported, again and again
+    yield
+    gc.unfreeze()
 
 
 def test_the_table_has_every_route_and_action():
