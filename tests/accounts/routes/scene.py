@@ -16,13 +16,15 @@ from django.utils.http import urlsafe_base64_encode
 from accounts.models import User
 from accounts.services import create_token, invitations
 from assessment.harness import runs
-from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, Upload
-from assessment.services import confined, importing, starting
+from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
+from assessment.services import confined, importing, starting, streams
 from rfc.services import writing
 from roadmap.services import prototypes, workshops
+from tests.assessment import trading
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers as publishing
+from tests.transparency.test_trading import two_trades
 from tests.world import fresh, in_days, session_bytes
 from transparency.models import Report
 from transparency.services import library, publish
@@ -40,7 +42,7 @@ SECRETS = {
 def build(world, time_machine):
     """Each name of the table, with what stands for it in a path."""
     rows = {}
-    for part in (_market_data, _requests, _plans):
+    for part in (_market_data, _trading, _requests, _plans):
         rows |= part(world)
     rows |= _measures(world, time_machine) | _publications(world) | _accounts(world)
     return {name: getattr(row, "pk", row) for name, row in rows.items()}
@@ -69,6 +71,15 @@ def _clear(session):
     result, _ = runs.result_file(confined.content_of(session), session.file_name, 5, 5)
     name = default_storage.save("results/scene.json.gz", ContentFile(gzip.compress(result)))
     session.clearings.create(state="done", file_name=name)
+
+
+def _trading(world):
+    data_set = two_trades(world)
+    streams.publish_prices(world.secretariat, data_set)
+    trading.replay_days()
+    seconds = {f"{kind}_{percentile}_seconds": 0.1 for kind in ("order", "output") for percentile in (95, 995)}
+    day = TradingDay.objects.create(algorithm="continuous", day=date(2026, 10, 25), made_up=True, **seconds)
+    return {"stream": data_set.sessions.get(), "trading_day": day}
 
 
 def _requests(world):
