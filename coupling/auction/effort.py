@@ -10,8 +10,8 @@ def of_session(session: Session) -> int:
     """Ordering a session, building its program, and verifying one solution."""
     factors = sum(region.ptdf.size for region in session.regions)
     profiles = session.blocks.volume.size + session.complex.volume.size
-    offers = len(session.reserves.offers) if session.reserves else 0
-    return 12_000 + 3 * offers + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
+    reserves = 45_000 + 27 * len(session.reserves.offers) if session.reserves else 0
+    return 12_000 + reserves + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
 
 
 def of_simplex_run(iterations: int, size: int) -> int:

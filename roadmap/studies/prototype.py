@@ -33,6 +33,8 @@ def start(actor: User, solution: Solution, version: str, data_set: DataSet) -> A
     allowed = -setting.values.gain_percent if solution.aim == Aim.PERFORMANCE else setting.values.cost_percent
     thresholds = replace(THRESHOLDS.in_force(rfc.algorithm).values, increase_percent=allowed)
     title, brief = f"Prototype {version} for {rfc.reference}", {"version": version, "operations": operations}
+    if version == baseline.setup_on(rfc.algorithm, clock.today()).version:
+        title, brief = f"{rfc.reference}: {rfc.title}", brief | {"label": "With the new functionality"}
     study = start_study(actor, PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds)
     study.baseline, study.threshold_version = accepted, setting.label
     study.save(update_fields=["baseline", "threshold_version"])  # no run begins before this transaction ends
@@ -48,15 +50,17 @@ def _operations(solution: Solution, version: str) -> list[dict[str, Any]]:
 
 
 def _variants(study: Assessment) -> list[Variant]:
-    return [Variant("prototype", f"Prototype {study.brief['version']}", [undated(study.brief["operations"])])]
+    label = study.brief.get("label", f"Prototype {study.brief['version']}")
+    return [Variant("prototype", label, [undated(study.brief["operations"])])]
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
     explaining.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     trial = study.combined
     found = figures.of_variant(trial)
+    name = "The new functionality" if "label" in study.brief else f"The prototype {study.brief['version']}"
     sentences = [
-        f"The prototype {study.brief['version']} {'meets' if found['adequate'] else 'misses'} the thresholds.",
+        f"{name} {'meets' if found['adequate'] else 'misses'} the thresholds.",
         f"Against {study.engine_version} on the same sessions, the change in the mean time is "
         f"{rise(found['increase_percent'])}, where at most {rise(study.thresholds.increase_percent)} is accepted.",
         *["The verdict is marginal."] * found["marginal"],

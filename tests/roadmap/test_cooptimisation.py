@@ -36,7 +36,8 @@ def test_the_assessment_shows_the_surplus_gained_against_a_fixed_split_and_the_t
     assert effect["work_percent"] > 0
     page = world.client(world.secretariat).get(study.get_absolute_url()).text
     assert "against a fixed split of capacity" in page
-    assert "the change in the mean time is" in fresh(study).findings["summary"]
+    assert fresh(study).findings["summary"].startswith("The new functionality ")
+    assert fresh(study).findings["increase_percent"] is not None
 
 
 def test_the_version_in_production_is_no_prototype_of_a_faster_engine(world):

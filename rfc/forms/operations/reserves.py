@@ -36,7 +36,5 @@ class CoOptimiseForm(OperationForm):
     common = forms.BooleanField(label="Up and down use the same capacity", required=False)
     substitution = forms.BooleanField(label="aFRR may stand in for mFRR", required=False)
     fixed_split = forms.BooleanField(
-        label="Use a fixed split instead",
-        required=False,
-        help_text="Energy then goes without the whole share, whether reserves use it or not.",
+        label="Use a fixed split instead: energy goes without the whole share, used or not", required=False
     )
