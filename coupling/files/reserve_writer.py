@@ -47,7 +47,7 @@ def _products(switched_on: Bools, rank: Ints) -> Data:
 
 def _add_borders(data: Data, names: tuple[str, ...], reserves: Reserves) -> None:
     borders, lines = reserves.borders, {line["id"]: line for line in data["lines"]}
-    region_of = {}
+    region_of: dict[str, Data] = {}
     for region in data.get("flow_based", ()):
         if region["id"] in reserves.region_share:
             region |= {"reserve_share": reserves.region_share[region["id"]], "reserve_borders": []}
