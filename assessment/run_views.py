@@ -20,7 +20,7 @@ from coupling.files.tabular import CONTENT_TYPES
 
 def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
-    runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session")
+    runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session__data_set")
     names = {trial.pk: str(trial) for trial in assessment.trials.all()}
     page = page_of(request, runs.prefetch_related("replays"))
     replays = list(Replay.objects.filter(run__trial__assessment=assessment))

@@ -133,13 +133,14 @@ def motion_warnings(motion: Motion) -> list[str]:
 
 def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
     """A corrective measure is part of every baseline while it lasts, and may hide what a change costs after it."""
-    assumed = [change["operations"] for change in assessment.baseline] if assessment else []
-    ending = Request.objects.filter(algorithm=rfc.algorithm, applies_until__lt=rfc.go_live or clock.today())
+    bases = [basis for basis in assessment.bases if basis.market in rfc.touched] if assessment else []
+    assumed = [(basis.market, change["operations"]) for basis in bases for change in basis.baseline]
+    ending = Request.objects.filter(applies_until__lt=rfc.go_live or clock.today())
     return [
         f"It was assessed with the corrective measure {measure.reference} in force, which is due to end before it "
         "goes live. Its impact may be greater without the measure."
         for measure in (ending if assumed else ())
-        if measure.operations in assumed
+        if (measure.touched[0], measure.operations) in assumed
     ]
 
 

@@ -1,5 +1,6 @@
 """A stream's volumes and prices (Art. 20(6)), as people read them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
@@ -37,7 +38,7 @@ def contract_rows(day: date, contracts: Iterable[dict[str, Any]]) -> list[dict[s
 
 
 def of_one_zone(rows: list[dict[str, Any]], wanted: str | None) -> dict[str, Any]:
-    """For a page: that zone's contracts, or else the first zone's."""
-    zones = list(dict.fromkeys(row["zone"] for row in rows))
-    zone = wanted if wanted in zones else next(iter(zones), None)
-    return {"zones": zones, "zone": zone, "contracts": [row for row in rows if row["zone"] == zone]}
+    """For a page: that zone's contracts, or else those of the zone that has the most."""
+    zones = Counter(row["zone"] for row in rows)
+    zone = wanted if wanted in zones else max(zones, key=zones.__getitem__, default=None)
+    return {"zones": list(zones), "zone": zone, "contracts": [row for row in rows if row["zone"] == zone]}

@@ -14,7 +14,7 @@ from rfc.models import Request
 
 DAYS = 3
 DAYS_ON_RECORD = 180
-RECIPE = StreamRecipe(mtu_minutes=60, events=1_200)
+RECIPE = StreamRecipe(mtu_minutes=60, events=2_500)
 
 
 def create(secretariat: User, rfc: Request, sample: int) -> None:
@@ -40,6 +40,6 @@ def _indicators(day: date, days_ago: int) -> dict[str, Any]:
         "order_995_seconds": round(rare, 3),
         "output_95_seconds": round(1.4 * usual, 3),
         "output_995_seconds": round(1.4 * rare, 3),
-        "orders": round(720 * load),
-        "trades": round(150 * load * dice.uniform(0.9, 1.1)),
+        "orders": round(1_500 * load),
+        "trades": round(130 * load * dice.uniform(0.9, 1.1)),
     }

@@ -110,6 +110,9 @@ class Batch:
         if not source.chosen and NOT_DATA.search(name):
             self._note(f"{name}: left out, since it is not data.")
             return None
+        if name.lower().endswith(STREAM_SUFFIXES):  # unpacked a line at a time, so it may be far larger
+            self._read_stream(name, source.read())
+            return None
         content = documents.unpack(source.read())
         if content.startswith((documents.ZIP_MARK, OLD_OFFICE_MARK)):
             self._read_tables(name, content)
@@ -128,11 +131,7 @@ class Batch:
             self.files.append((name, kind))
             return session
         if kind == STREAM:
-            if self.take_stream is None:
-                raise InputError("is an event stream of continuous trading, and not an auction")
-            del text
-            self.take_stream(name, parse_stream(content, name))
-            self.files.append((name, kind))
+            self._read_stream(name, content)
         elif kind == PRICES:
             self._read_prices(name, text)
         elif kind:
@@ -143,6 +142,12 @@ class Batch:
             del text
             self._read_tables(name, content)
         return None
+
+    def _read_stream(self, name: str, content: bytes) -> None:
+        if self.take_stream is None:
+            raise InputError("is an event stream of continuous trading, and not an auction")
+        self.take_stream(name, parse_stream(content, name))
+        self.files.append((name, STREAM))
 
     def _read_prices(self, name: str, text: str) -> None:
         for day, found in prices.read_prices(text, name, self.conventions).items():
@@ -258,7 +263,7 @@ def _kind_of(name: str, text: str) -> str:
     """Empty for a table, whose header will tell."""
     head = text[:2_000]
     first_line = next((line for line in re.split(r"[\r\n]", head) if line.strip()), "")
-    if OF_A_STREAM.search(first_line) or name.lower().endswith(STREAM_SUFFIXES):
+    if OF_A_STREAM.search(first_line):
         return STREAM
     if head.lstrip().startswith("{") or name.lower().endswith(SUFFIXES):
         return SESSION

@@ -35,7 +35,8 @@ def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
     spans = dates.windows_between(
         timeline.calendar_of(algorithm), today, max(horizon, months_after(today, dates.LEAST_MONTHS))
     )
-    wanted = [entry.request for entry in entries if entry.request.operations and entry.go_live <= spans[-1].ends_on]
+    acting = [entry for entry in entries if entry.request.operations_in(algorithm)]
+    wanted = [entry.request for entry in acting if entry.go_live <= spans[-1].ends_on]
     waiting = runnable(data_set, wanted, _accepted_besides(wanted, algorithm, spans[-1].ends_on))
     brief: Data = {
         "plan": _plan(entries),
@@ -52,7 +53,7 @@ def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
                 "ends_on": span.ends_on.isoformat(),
                 "years": (span.ends_on - today).days / DAYS_A_YEAR,
                 "accepted": _accepted_besides(wanted, algorithm, span.ends_on),
-                "entries": [{"reference": rfc.reference, "operations": rfc.operations} for rfc in due],
+                "entries": [{"reference": rfc.reference, "operations": rfc.operations_in(algorithm)} for rfc in due],
             }
         )
     return start_study(actor, FORECAST, data_set, "Forecast of the roadmap", brief)
@@ -62,7 +63,8 @@ def _accepted_besides(entered: Sequence[Request], algorithm: str, day: date) -> 
     """An accepted entry is run as an entry, so that it can be named, and so must not be run twice."""
     changes = baseline.changes_by(algorithm, day)
     for rfc in entered:
-        if rfc.state == State.ACCEPTED and (own := {"live_from": None, "operations": rfc.operations}) in changes:
+        own = {"live_from": None, "operations": rfc.operations_in(algorithm)}
+        if rfc.state == State.ACCEPTED and own in changes:
             changes.remove(own)
     return changes
 

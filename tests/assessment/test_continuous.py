@@ -35,6 +35,7 @@ def set_limits(world, policy, values):
 
 def test_streams_come_in_by_command_and_api_and_only_overseers_see_them(world, tmp_path):
     (tmp_path / "renamed.txt.gz").write_bytes(gzip.compress(stream_bytes(DAY)))
+    (tmp_path / "the same.jsonl.gz").write_bytes(gzip.compress(stream_bytes(DAY)))
     call_command("import_data", tmp_path, "--name", "days", "--algorithm", "continuous")
     file = SimpleUploadedFile("next.jsonl", stream_bytes(date(2026, 3, 2)))
     given = {"sessions": [file], "name": "days", "algorithm": "continuous"}
