@@ -145,7 +145,7 @@ def least_exchanges(session: Session, region: Region, positions: Floats) -> Floa
     """Border x period: in a plain region, the exchanges with the least sum of squares that give the positions."""
     each, is_open = np.eye(len(region.zones)), ~session.zones.decoupled[region.zones[region.borders]].any(axis=1)
     exports = (each[region.borders[:, 0]] - each[region.borders[:, 1]]).T * is_open
-    return np.linalg.lstsq(exports, positions[region.zones])[0]
+    return np.asarray(np.linalg.lstsq(exports, positions[region.zones])[0], dtype=np.float64)
 
 
 def _divide(above: list[tuple[Exchange, Pairs]], parts_of: dict[str, list[str]], positions: dict[str, Floats]) -> Level:
