@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -113,8 +113,8 @@ class Assessor:
         self.options, self.progress = options, progress
         self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
         streams = _stream_paths(options.history)
-        self.engine, self.note = (CONTINUOUS, STREAM_NOTE) if streams else (options.engine, NOTE)
-        self.read: Callable[[Path], Day] = read_stream if streams else read_session
+        self.engine: str = CONTINUOUS if streams else options.engine
+        self.note = STREAM_NOTE if streams else NOTE
         paths, days, usages, zones = streams or session_paths(options.history), [], [], set[str]()
         for session in map(self.read, progress.track(paths, description="Reading")):
             days.append(network_of(session).delivery_day)
@@ -133,6 +133,9 @@ class Assessor:
             self.warnings += [f"{path}: {text}" for text in (*idle, *untested(acting, chosen))]
         self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
         self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
+
+    def read(self, path: Path) -> Day:
+        return read_stream(path) if self.engine == CONTINUOUS else read_session(path)
 
     def run(self) -> tuple[Outcome, list[Outcome]]:
         combined = self._assess("All changes combined", "Combined", self.changes)
