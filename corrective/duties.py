@@ -1,27 +1,8 @@
 """What must be published about a measure, and by when."""
 
-from dataclasses import dataclass
-from datetime import date
-
-from accounts import clock
 from corrective.models import Announcement, Measure
 from corrective.rules import dates
-
-
-@dataclass(frozen=True)
-class Duty:
-    key: str
-    what: str
-    article: str
-    due: date
-    done_on: date | None
-
-    @property
-    def state(self) -> str:
-        """`done`, `done_late`, `due` or `overdue`."""
-        if self.done_on:
-            return "done" if self.done_on <= self.due else "done_late"
-        return "due" if clock.today() <= self.due else "overdue"
+from rfc.duty import Duty
 
 
 def of_measure(measure: Measure) -> list[Duty]:

@@ -111,7 +111,7 @@ def _duties(measure: Measure) -> list[Data]:
     return [
         {
             "key": f"corrective-{measure.request.reference}-{duty.key}",
-            "title": f"{duty.what}: {measure}",
+            "title": f"{duty.title}: {measure}",
             "article": duty.article,
             "due": duty.due,
             "done_on": duty.done_on,
@@ -119,8 +119,3 @@ def _duties(measure: Measure) -> list[Data]:
         }
         for duty in publishing.of_measure(measure)
     ]
-
-
-def duties(year: int) -> list[Data]:
-    """Those that fall due in this year. `state` is `done`, `done_late`, `due` or `overdue`."""
-    return [duty for measure in shown() for duty in _duties(measure) if duty["due"].year == year]

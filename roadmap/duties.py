@@ -1,28 +1,11 @@
 """What is due each year under Art. 10, 11 and 20(5)."""
 
-from dataclasses import dataclass
 from datetime import date
 
-from accounts import clock
 from accounts.models import Algorithm
+from rfc.duty import Duty
 from roadmap.models import Edition, Programme, Workshop
 from roadmap.rules import dates
-
-
-@dataclass(frozen=True)
-class Duty:
-    key: str
-    title: str
-    article: str
-    due: date
-    done_on: date | None
-
-    @property
-    def state(self) -> str:
-        """`done`, `done_late`, `due` or `overdue`."""
-        if self.done_on:
-            return "done" if self.done_on <= self.due else "done_late"
-        return "due" if clock.today() <= self.due else "overdue"
 
 
 def of_year(year: int) -> list[Duty]:

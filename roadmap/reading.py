@@ -13,7 +13,6 @@ from accounts.wording import counted, in_words
 from assessment.models import Assessment
 from rfc.choices import Type
 from rfc.models import Request
-from roadmap import duties as yearly
 from roadmap.models import Comparison, Edition, Line, Programme, Solution, Workshop
 from roadmap.rules.plan import Move
 
@@ -142,8 +141,3 @@ def _result(comparison: Comparison) -> Data:
         "summary": study.findings["summary"],
         "follow_ups": list(follow_ups.values_list("request__reference", flat=True)),
     }
-
-
-def duties(year: int) -> list[Data]:
-    """Those that fall due in this year. `state` is `done`, `done_late`, `due` or `overdue`."""
-    return [vars(duty) | {"state": duty.state} for duty in yearly.of_year(year)]

@@ -15,10 +15,12 @@ from assessment.models import EngineVersion
 from corrective import duties as corrective
 from corrective.reading import shown
 from rfc.rules.calendar import DAY
+from rfc.rules.duties import state_of
 from roadmap import duties as roadmap
 from transparency import public, rules
 from transparency.models import Document, DocumentVersion, Publication, ReportEdition
 from transparency.policies import PUBLISHING, Deadlines
+from transparency.public import trading
 from transparency.reports.drafting import KINDS
 from voting.models import Decision
 
@@ -38,7 +40,7 @@ class Duty:
 
     @property
     def state(self) -> str:
-        return rules.state_of(self.due, self.done_on, clock.today())
+        return state_of(self.due, self.done_on, clock.today())
 
     @property
     def state_label(self) -> str:
@@ -111,9 +113,8 @@ def _measures(year: int) -> Iterator[Duty]:
         for each in corrective.of_measure(measure):
             is_report = each.key in ("report", "update")
             path = _action("draft-measure-report", measure=measure.pk) if is_report and not each.done_on else ""
-            yield Duty(
-                f"{each.what}: {measure}", each.article, each.due, each.done_on, path or measure.get_absolute_url()
-            )
+            title = f"{each.title}: {measure}"
+            yield Duty(title, each.article, each.due, each.done_on, path or measure.get_absolute_url())
 
 
 def _library(year: int) -> Iterator[Duty]:
@@ -137,6 +138,16 @@ def _kept_by_the_site(year: int) -> Iterator[Duty]:
         yield Duty(title, article, None, clock.today(), reverse(route), "The public site keeps it up to date.")
 
 
+def _trading(year: int) -> Iterator[Duty]:
+    """A daily duty, so only the first day that is not yet out is listed."""
+    title, note = "Volumes and average prices of continuous trading", "Due by 12:00 on the day after each trading day."
+    if days := trading.days():
+        day = days[-1] + DAY
+        yield Duty(f"{title} on {day:%-d %B %Y}", "20(6)", day + DAY, None, reverse("public-trading"), note)
+    else:
+        yield Duty(title, "20(6)", None, None, reverse("data-sets"), note)
+
+
 def descriptions(year: int) -> Iterator[Duty]:
     """Art. 4(20), 5(18) and 6(16): a description is updated with every new version of its algorithm."""
     described = DocumentVersion.objects.filter(withdrawn_because="", applies_from__isnull=False)
@@ -154,5 +165,6 @@ SOURCES: list[Callable[[int], Iterable[Duty]]] = [
     _measures,
     _library,
     _kept_by_the_site,
+    _trading,
     descriptions,
 ]

@@ -13,12 +13,3 @@ def monitoring_report_by(year: int) -> date:
 def yearly_report_by(year: int, months: int) -> date:
     """Art. 4(19), 5(17), 9(4) and 11(8) say only “every year”."""
     return months_after(date(year + 1, 1, 1), months) - DAY
-
-
-def state_of(due: date | None, done_on: date | None, today: date) -> str:
-    """`done`, `done_late`, `due` or `overdue`. A standing duty has no date, and is `missing` until it is done."""
-    if done_on:
-        return "done_late" if due and done_on > due else "done"
-    if due is None:
-        return "missing"
-    return "overdue" if today > due else "due"

@@ -13,6 +13,7 @@ from assessment.models import Assessment
 from changegate.places import GENERAL, PLACES, path_of
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from rfc.choices import MOVABLE
+from rfc.duty import Duty
 from rfc.models import Request
 from rfc.rules.calendar import months_after
 from roadmap import duties
@@ -86,7 +87,7 @@ class _Owed:
 
 
 def _yearly_steps(year: int) -> Iterator[Step]:
-    def step(duty: duties.Duty, page: str, what: str, path: str) -> Step:
+    def step(duty: Duty, page: str, what: str, path: str) -> Step:
         return Step(_Owed(duty.key, duty.title, page), SECRETARIAT, what, path, f"Art. {duty.article}", duty.due)
 
     if year == clock.today().year and _presses(duty := duties.workshop(year)):
@@ -107,7 +108,7 @@ def _yearly_steps(year: int) -> Iterator[Step]:
                 yield step(duty, page, "Finish the programme, and put it to a ballot", page)
 
 
-def _presses(duty: duties.Duty) -> bool:
+def _presses(duty: Duty) -> bool:
     """A deadline that passed before anything was recorded here was met, or missed, elsewhere."""
     if duty.done_on or months_after(clock.today(), MONTHS_AHEAD) < duty.due:
         return False

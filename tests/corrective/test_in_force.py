@@ -75,7 +75,7 @@ def test_it_ends_by_29_february_and_leaves_the_baseline(trouble, world):
     assert (fresh(measure).stage, in_baseline()) == ("ended", [])
     with pytest.raises(RefusedError, match="only while it is in force"):
         announcing.extend(world.secretariat, measure, **AMENDMENT)
-    assert [duty["state"] for duty in reading.duties(2028)] == ["overdue", "due"]
+    assert [duty["state"] for duty in reading.measures()[0]["duties"]] == ["done", "overdue", "overdue", "due"]
 
 
 def test_an_amendment_proposal_in_time_extends_it_until_its_end_is_announced(trouble, world):
@@ -84,7 +84,7 @@ def test_an_amendment_proposal_in_time_extends_it_until_its_end_is_announced(tro
     with pytest.raises(RefusedError, match="has been submitted"):
         announcing.extend(world.secretariat, measure, **AMENDMENT)
     announcing.announce_end(world.secretariat, measure, last_day=day("2028-02-29"))
-    assert reading.duties(2028)[0]["state"] == "done_late"
+    assert reading.measures()[0]["duties"][2]["state"] == "done_late"
     trouble.on("2028-02-29")
     announcing.extend(world.secretariat, measure, **AMENDMENT)
 

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from accounts.errors import RefusedError
 from changegate.steps import steps_for
 from rfc.services import delivery, originators, review
-from roadmap import reading
+from roadmap import duties, reading
 from roadmap.services import entries, workshops
 from tests.roadmap.helpers import admitted, edition, entered, on, programme
 from tests.world import fresh
@@ -95,7 +95,7 @@ def test_the_workshop_needs_a_months_notice_and_again_when_it_moves(world, time_
     with pytest.raises(RefusedError, match="earliest is 1 July 2027"):
         workshops.announce(world.secretariat, workshop, day=date(2027, 6, 20), venue="Brussels")
     workshops.announce(world.secretariat, workshop, day=date(2027, 7, 1), venue="Brussels")
-    assert (reading.workshops()[0]["announced_on"], reading.duties(2027)[0]["state"]) == (date(2027, 6, 1), "done")
+    assert (reading.workshops()[0]["announced_on"], duties.workshop(2027).state) == (date(2027, 6, 1), "done")
 
 
 def test_the_yearly_duties_join_the_work_queue_in_autumn_and_stay_until_done(world, time_machine):

@@ -2,9 +2,11 @@ from datetime import date
 
 from accounts.policies import set_policy
 from assessment.harness.recipe import ELSEWHERE
+from assessment.services import streams
 from assessment.services.engines import register_engine
 from changegate.steps import all_steps
 from changegate.tasks import send_reminders
+from tests.assessment import trading
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, published, started, version
 from tests.world import in_days
@@ -39,6 +41,16 @@ def test_the_calendar_has_each_duty_with_its_date_and_state(world, time_machine)
     secretariat = world.client(world.secretariat)
     for path in {each.path for each in duties.of_year(2027)}:
         read(path, secretariat)
+
+
+def test_the_next_day_of_trading_figures_is_due_on_the_day_after_it(world, time_machine):
+    assert duty("Volumes and average prices") == ("None", "missing")
+    time_machine.move_to("2027-03-03T09:00Z")
+    streams.publish_prices(world.secretariat, trading.streams(world, [date(2027, 3, 1)]))
+    trading.replay_days()
+    assert duty("Volumes and average prices of continuous trading on 2 March") == ("2027-03-03", "due")
+    time_machine.move_to("2027-03-04T09:00Z")
+    assert duty("Volumes and average prices") == ("2027-03-03", "overdue")
 
 
 def test_a_new_setting_moves_only_dates_that_were_not_yet_set(world):
