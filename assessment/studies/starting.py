@@ -1,5 +1,6 @@
 """What every study begins with: its sessions, and how much slower than on them the algorithm may become."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from statistics import fmean
@@ -12,6 +13,7 @@ from assessment import baseline, events
 from assessment.models import Assessment, DataSet
 from assessment.monitoring import performance
 from assessment.policies import MONITORING, thresholds_of
+from assessment.rules.baseline import DatedChange
 from assessment.rules.history import choose_history, choose_recent
 from assessment.rules.latency import AnyThresholds
 from assessment.services import running, starting
@@ -27,6 +29,7 @@ def start_study(
     *,
     whole_year: bool = False,
     thresholds: AnyThresholds | None = None,
+    on_top_of: Sequence[DatedChange] = (),
 ) -> Assessment:
     """For a service to call. Without `thresholds`, a variant passes if the algorithm's performance stays adequate."""
     algorithm, stored = data_set.algorithm, list(data_set.sessions.all())
@@ -34,7 +37,7 @@ def start_study(
         raise RefusedError(f"{data_set} has no sessions.", field="data_set")
     if Assessment.objects.filter(study=kind.key, data_set=data_set, title=title, state=Assessment.State.RUNNING):
         raise RefusedError("This study is running already.")
-    study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=[])
+    study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=list(on_top_of))
     study.setup = baseline.setup_on(algorithm, clock.today())
     days, setting = [session.delivery_day for session in stored], MONITORING.in_force(algorithm).values
     seed = starting.seed_of(data_set)

@@ -26,10 +26,10 @@ def start(actor: User, entry: Entry, data_set: DataSet) -> Assessment:
         raise RefusedError("\n".join(found), field="data_set")
     title, thresholds = f"Preliminary run of {rfc.reference}", thresholds_of(data_set.algorithm).values
     brief = {"reference": rfc.reference, "operations": rfc.operations}
-    study = start_study(actor, PRELIMINARY, data_set, title, brief, whole_year=True, thresholds=thresholds)
-    study.baseline = [*accepted, *(undated(each.operations_in(data_set.algorithm)) for each in needed)]
-    study.save(update_fields=["baseline"])  # no run begins before this transaction ends
-    return study
+    before = [*accepted, *(undated(each.operations_in(data_set.algorithm)) for each in needed)]
+    return start_study(
+        actor, PRELIMINARY, data_set, title, brief, whole_year=True, thresholds=thresholds, on_top_of=before
+    )
 
 
 def _variants(study: Assessment) -> list[Variant]:

@@ -35,9 +35,11 @@ def start(actor: User, solution: Solution, version: str, data_set: DataSet) -> A
     title, brief = f"Prototype {version} for {rfc.reference}", {"version": version, "operations": operations}
     if version == baseline.setup_on(rfc.algorithm, clock.today()).version:
         title, brief = f"{rfc.reference}: {rfc.title}", brief | {"label": "With the new functionality"}
-    study = start_study(actor, PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds)
-    study.baseline, study.threshold_version = accepted, setting.label
-    study.save(update_fields=["baseline", "threshold_version"])  # no run begins before this transaction ends
+    study = start_study(
+        actor, PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds, on_top_of=accepted
+    )
+    study.threshold_version = setting.label
+    study.save(update_fields=["threshold_version"])
     return study
 
 
