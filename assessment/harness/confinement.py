@@ -107,6 +107,12 @@ def chamber() -> Chamber:
     return _own.chamber
 
 
+def close_chamber() -> None:
+    """For a process that lives on after its last run."""
+    if own := vars(_own).pop("chamber", None):
+        own.close()
+
+
 def _serve(line: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
