@@ -6,12 +6,13 @@ from datetime import date
 
 from accounts.models import User
 from assessment.models import DataSet
-from assessment.services import breaches, importing
+from assessment.services import breaches, importing, streams
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from rfc.services import originators, review
 from roadmap.services import workshops
 from roadmap.studies.forecast import run_forecast
+from tests.assessment import trading
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers
@@ -38,6 +39,15 @@ def import_marked_order_book(world):
         block.update({name: MARK + block[name] for name in ("id", "parent") if block.get(name)})
     files = importing.check_files([(f"{MARK}.json", json.dumps(session).encode())])
     importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", algorithm="day_ahead", made_up=True)
+
+
+def publish_marked_trading(world):
+    days = [trading.stream_bytes(date(2026, 3, day)).replace(b'"O', f'"{MARK}'.encode()) for day in (1, 2)]
+    assert all(day.count(MARK.encode()) > 100 for day in days)
+    files = importing.check_files([(f"{MARK}{number}", day) for number, day in enumerate(days)], continuous=True)
+    imported = importing.import_sessions(world.secretariat, sessions=files, name="streams", algorithm="continuous")
+    streams.publish_prices(world.secretariat, imported.data_set)
+    trading.replay_days()
 
 
 def fill(world, time_machine):
@@ -93,6 +103,7 @@ def fill(world, time_machine):
             rfc.refresh_from_db()
             world.amend(rfc, **roadmap.THE_REST)
         review.recategorise(secretariat, rfc, type="I", reason=MARK, go_live=in_days(20))
+    publish_marked_trading(world)
     return [draft, hidden, leaving, planned, researched]
 
 
