@@ -24,34 +24,22 @@ register.filter("rise", verdict.rise)
 register.filter("span", verdict.span)
 register.simple_tag(summary.trial_title)
 
+# The states that have each colour, as they are stored and as the public reads them. Any other is "info".
 TONES = {
-    "good": ("positive", "accepted", "implemented", "in_research", "carried", "Accepted", "Live", "same"),
-    "bad": ("negative", "rejected", "failed", "no_quorum", "lapsed", "Rejected"),
-    "wait": (
-        "incomplete",
-        "amendment_requested",
-        "amended",
-        "postponed",
-        "needs_development",
-        "criteria",
-        "escalate",
-        "marginal",
-        "held",
-    ),
-    "off": ("draft", "withdrawn", "cancelled", "closed", "Withdrawn"),
+    "good": "positive, accepted, implemented, in_research, carried, done, stored, Accepted, Live, Open, In force",
+    "bad": "negative, rejected, failed, no_quorum, lapsed, overdue, missing, faulty, Rejected",
+    "wait": "incomplete, amendment_requested, amended, postponed, needs_development, criteria, escalate, marginal, "
+    "held, done_late, in_force, ready, Amendment requested",
+    "off": "draft, withdrawn, cancelled, closed, ended, called_off, dropped, discarded, Withdrawn, Concluded, "
+    "Superseded, Ended, Draft",
 }
-PUBLISHING_TONES = {
-    "good": ("done", "Open", "In force"),
-    "bad": ("overdue", "missing"),
-    "wait": ("done_late", "in_force", "Amendment requested"),
-    "off": ("ended", "called_off", "Concluded", "Superseded", "Ended", "Draft"),
-}
+TONE_OF = {state: tone for tone, states in TONES.items() for state in (tone, *states.split(", "))}
 
 
 @register.inclusion_tag("parts/badge.html")
 def badge(value: str, label: str = "") -> dict[str, str]:
-    tone = next((tone for tone, values in (*TONES.items(), *PUBLISHING_TONES.items()) if value in values), "info")
-    return {"tone": tone, "label": label or value.capitalize()}
+    """`value` is a state, or else a tone."""
+    return {"tone": TONE_OF.get(value, "info"), "label": label or value.capitalize()}
 
 
 @register.simple_tag(takes_context=True)
