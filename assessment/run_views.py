@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from accounts import audit
@@ -18,6 +19,10 @@ from assessment.services.jobs import UNFINISHED
 from coupling.files.tabular import CONTENT_TYPES
 
 
+def _place_of(assessment: Assessment) -> str:
+    return reverse("studies" if assessment.study else "windows")
+
+
 def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
     runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session__data_set")
@@ -26,6 +31,7 @@ def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     replays = list(Replay.objects.filter(run__trial__assessment=assessment))
     context = {
         "assessment": assessment,
+        "menu_path": _place_of(assessment),
         "page": page,
         "rows": [(run, names[run.trial_id], [None, *run.replays.all()][-1]) for run in page],
         "replays": {
@@ -42,6 +48,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     replays = list(run.replays.order_by("-pk"))
     context = {
         "run": run,
+        "menu_path": _place_of(run.trial.assessment),
         "recipe": run.recipe,
         "replays": replays,
         "replaying": any(each.state in UNFINISHED for each in replays),

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.web import user_of
@@ -28,6 +29,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
 def _study(study: Assessment, context: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     variants, effects = figures.variants(study), explanation.effects(study)
     return "assessment/study.html", context | {
+        "menu_path": reverse("studies"),
         "kind": KINDS[study.study],
         "variants": variants,
         "chart": figures.variants_chart(study, variants),

@@ -170,6 +170,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 "changegate.tags",
+                "transparency.glossary.tags",
                 "transparency.plain_words",
                 "django.templatetags.static",
                 "django.contrib.humanize.templatetags.humanize",

@@ -11,7 +11,7 @@ from accounts import audit, wording
 from assessment import summary
 from assessment.rules import verdict
 from assessment.rules.functionalities import USAGE_NAMES
-from changegate import places
+from changegate import navigation, places
 from changegate.demo import accounts as demo_accounts
 from voting.models import Proposal
 
@@ -115,3 +115,9 @@ def demo() -> dict[str, Any] | None:
 @register.simple_tag(takes_context=True)
 def unread_notices(context: Context) -> int:
     return int(context["user"].notices.filter(read_at=None).count())
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: Context) -> dict[str, Any]:
+    """A page whose address does not say where it belongs names that place as `menu_path`."""
+    return navigation.menu(context["user"], context.get("menu_path") or context["request"].path)

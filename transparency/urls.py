@@ -17,6 +17,7 @@ from transparency.views import (
 public = [
     path("", overview.home, name="public-home"),
     path("about/", overview.about_page, name="public-about"),
+    path("glossary/", overview.glossary_page, name="public-glossary"),
     path("calendar/", overview.calendar_page, name="public-calendar"),
     path("calendar.ics", feeds.calendar_feed, name="public-calendar-feed"),
     path("feed.atom", feeds.atom_feed, name="public-feed"),

@@ -34,5 +34,11 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
             messages.success(request, action.confirmation(outcome))
             return redirect(action.then or (outcome if hasattr(outcome, "get_absolute_url") else back))
     # A refused post still shows its form, so that what was typed can be copied.
-    context = {"action": action, "subject": form.subject, "refusal": refusal, "back": back}
+    context = {
+        "action": action,
+        "subject": form.subject,
+        "refusal": refusal,
+        "back": back,
+        "menu_path": subject and back,
+    }
     return render(request, action.template, context | {"form": form if posted or not refusal else None})

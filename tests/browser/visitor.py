@@ -27,6 +27,12 @@ class Visitor:
         self.main.get_by_role("link", name=name).first.click()
         return self
 
+    def opens(self, *names):
+        """From the menu."""
+        for name in names:
+            self.page.get_by_role("banner").get_by_role("link", name=name).last.click()
+        return self
+
     def press(self, name):
         with self.page.expect_navigation():
             self.main.get_by_role("button", name=name).first.click()

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from accounts import clock
 from accounts.models import Algorithm
 from corrective.models import Stage
+from transparency.glossary.terms import GROUPS
 from transparency.public import agenda, consultations, news, performance, plans, register
 from transparency.tables import TABLES
 
@@ -43,3 +44,8 @@ def data_page(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def about_page(request: HttpRequest) -> HttpResponse:
     return render(request, "transparency/about.html")
+
+
+@login_not_required
+def glossary_page(request: HttpRequest) -> HttpResponse:
+    return render(request, "glossary/glossary.html", {"groups": GROUPS})

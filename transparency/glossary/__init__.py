@@ -1,0 +1,1 @@
+"""The one glossary: its `terms`, and the `tags` that put them beside the words on a page."""
