@@ -1,7 +1,9 @@
-"""A chart as plain data, for `parts/chart.html`. A page that shows one also gives its figures in a table or words."""
+"""A chart as plain data, for `parts/chart.html`. Whoever cannot see it gets it in words."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypedDict
+
+from accounts.wording import figure
 
 Kind = Literal["lines", "bars"]
 
@@ -28,3 +30,18 @@ def chart(
     return Chart(
         kind=kind, title=title, unit=unit, labels=[*map(str, labels)], series=figures, levels={**(levels or {})}
     )
+
+
+def in_words(chart: Chart) -> str:
+    """Every bar, and of a line its ends and its extremes."""
+    sentences = [f"Chart: {chart['title']}" + (f" ({chart['unit']})" if chart["unit"] else "")]
+    for name, values in chart["series"].items():
+        points = [(value, label) for value, label in zip(values, chart["labels"], strict=False) if value is not None]
+        if chart["kind"] == "lines" and len(points) > 4:
+            marked = {"first": points[0], "last": points[-1], "lowest": min(points), "highest": max(points)}
+            parts = [f"{mark} {figure(value)} ({label})" for mark, (value, label) in marked.items()]
+        else:
+            parts = [f"{figure(value)} ({label})" for value, label in points]
+        sentences.append(f"{name}: {'; '.join(parts) or 'no figures'}")
+    sentences += [f"{name}: {figure(level)}" for name, level in chart["levels"].items()]
+    return ". ".join(sentences) + "."

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from accounts import audit, wording
+from accounts import audit, charts, wording
 from assessment import summary
 from assessment.rules import verdict
 from assessment.rules.functionalities import USAGE_NAMES
@@ -19,6 +19,8 @@ register = template.Library()
 register.filter("sentence", audit.sentence)
 register.filter("in_words", wording.in_words)
 register.filter("listed", wording.listed)
+register.filter("figure", wording.figure)
+register.filter("chart_in_words", charts.in_words)
 register.filter("duration", verdict.duration)
 register.filter("rise", verdict.rise)
 register.filter("span", verdict.span)
@@ -63,14 +65,6 @@ def price(value: float) -> str:
     """To the cent, or as much finer as the zone's tick is."""
     whole, _, decimals = f"{value + 0.0:,.6f}".rstrip("0").partition(".")
     return f"{whole}.{decimals:0<2}"
-
-
-@register.filter
-def figure(value: float | None, sign: str = "") -> str:
-    """With as many decimals as its size calls for. `sign` is "+" to show that too."""
-    if value is None:
-        return "none"
-    return f"{value:{sign}z,.{0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2}f}"
 
 
 @register.filter
