@@ -4,8 +4,23 @@ from accounts.models import Invitation, MemberState, Scope, User
 from accounts.services import invitations, people
 
 GENERAL = [
-    Action("add-party", "Add a party", services.save_party, forms.PartyForm),
-    Action("add-state", "Add a State", services.save_state, forms.StateForm, scope=Scope.ALL),
+    Action(
+        "add-party",
+        "Add a party",
+        services.save_party,
+        forms.PartyForm,
+        explanation="A NEMO or TSO can vote once you have set its vote shares.",
+        done="{} is added.",
+    ),
+    Action(
+        "add-state",
+        "Add a State",
+        services.save_state,
+        forms.StateForm,
+        scope=Scope.ALL,
+        explanation="Add each State whose NEMOs and TSOs vote. Then give the parties their vote shares.",
+        done="{} is added.",
+    ),
     Action(
         "invite",
         "Invite a person",
@@ -24,10 +39,11 @@ GENERAL = [
         "For an account with no mailbox, such as a program's. Invite everyone else, so that only they know their "
         "password.",
         scope=Scope.ALL,
+        done="The account is made.",
     ),
 ]
 
-ON_PARTY = [Action("edit", "Edit the party", services.save_party, forms.PartyForm)]
+ON_PARTY = [Action("edit", "Edit the party", services.save_party, forms.PartyForm, done="The party is saved.")]
 
 ON_PERSON = [
     Action(
@@ -37,6 +53,7 @@ ON_PERSON = [
         forms.PersonForm,
         "A change of role or party ends the person's sessions and tokens at once.",
         scope=Scope.ALL,
+        done="The account is saved.",
     ),
     Action(
         "sign-out",
@@ -70,7 +87,16 @@ PLACES = [
     Place(
         "state",
         "states",
-        [Action("edit", "Edit the State", services.save_state, forms.StateForm, scope=Scope.ALL)],
+        [
+            Action(
+                "edit",
+                "Edit the State",
+                services.save_state,
+                forms.StateForm,
+                scope=Scope.ALL,
+                done="The State is saved.",
+            )
+        ],
         lambda user: MemberState.objects.all(),
     ),
     Place(
@@ -93,7 +119,15 @@ PLACES = [
     Place(
         "token",
         "tokens",
-        [Action("revoke", "Revoke the token", services.revoke_token, done="The token no longer works.")],
+        [
+            Action(
+                "revoke",
+                "Revoke the token",
+                services.revoke_token,
+                done="The token no longer works.",
+                explanation="Whatever uses it stops working at once. This cannot be undone.",
+            )
+        ],
         lambda user: user.tokens.all(),
     ),
 ]

@@ -62,6 +62,7 @@ GENERAL = [
         set_policy,
         forms.ThresholdsForm,
         "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
+        done="The new version is saved.",
     ),
     Action(
         "set-growth",
@@ -69,6 +70,7 @@ GENERAL = [
         set_policy,
         forms.GrowthForm,
         "The near-future scenario is the historical one with this much more usage (Art. 7(4)).",
+        done="The new version is saved.",
     ),
     Action(
         "set-continuous-thresholds",
@@ -76,6 +78,7 @@ GENERAL = [
         set_policy,
         forms.LatencyForm,
         "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
+        done="The new version is saved.",
     ),
     Action(
         "set-continuous-growth",
@@ -83,9 +86,19 @@ GENERAL = [
         set_policy,
         forms.OrderGrowthForm,
         "The near-future scenario is the historical one with this many more orders (Art. 7(4)).",
+        done="The new version is saved.",
     ),
-    Action("set-quota", "Change the quota of trial runs", set_policy, forms.QuotaForm),
-    Action("set-monitoring", "Change the monitoring", set_policy, forms.MonitoringForm),
+    Action(
+        "set-quota",
+        "Change the quota of trial runs",
+        set_policy,
+        forms.QuotaForm,
+        explanation="It limits how much each party can run with “Try it”, on its own requests.",
+        done="The new version is saved.",
+    ),
+    Action(
+        "set-monitoring", "Change the monitoring", set_policy, forms.MonitoringForm, done="The new version is saved."
+    ),
     *monitoring.GENERAL,
 ]
 
@@ -135,12 +148,14 @@ PLACES = [
                 "Cancel the assessment",
                 starting.cancel_assessment,
                 explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
+                done="The assessment is cancelled.",
             ),
             Action(
                 "resume",
                 "Resume the assessment",
                 starting.resume_assessment,
                 explanation="Only the runs that did not finish are done again.",
+                done="The assessment is resumed.",
             ),
             Action(
                 "import-times",

@@ -14,6 +14,7 @@ GENERAL = [
         set_policy,
         forms.SharingForm,
         "A search for a measure keeps the safeguard that it began with.",
+        done="The new version is saved.",
     )
 ]
 

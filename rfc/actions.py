@@ -12,7 +12,13 @@ ON_REQUEST = [
         "The request is submitted.",
     ),
     Action("attach", "Attach a file", writing.attach, forms.AttachForm, done="The file is attached."),
-    Action("remove-attachment", "Remove a file", writing.remove_attachment, forms.RemoveAttachmentForm),
+    Action(
+        "remove-attachment",
+        "Remove a file",
+        writing.remove_attachment,
+        forms.RemoveAttachmentForm,
+        done="The file is removed.",
+    ),
     Action("answer", "Answer a question", originators.answer, forms.AnswerForm, done="Your answer is sent."),
     Action(
         "join",
@@ -22,13 +28,20 @@ ON_REQUEST = [
         "The originator enters the amendments that you agree together.",
         done="Your party has joined the request.",
     ),
-    Action("leave", "Leave", originators.leave, explanation="Your party will no longer be named on this request."),
+    Action(
+        "leave",
+        "Leave",
+        originators.leave,
+        explanation="Your party will no longer be named on this request.",
+        done="Your party has left the request.",
+    ),
     Action(
         "make-common",
         "Make it a common proposal",
         originators.make_common,
         forms.CommonForm,
         "They are all invited to join. It is their common proposal once all have (Art. 15(6)).",
+        done="The other parties are invited to join.",
     ),
     Action(
         "check",
@@ -38,7 +51,14 @@ ON_REQUEST = [
         "Art. 17(3). A request is checked before its ballot, and again after any amendment.",
         "The check is recorded.",
     ),
-    Action("ask", "Ask for information", review.ask, forms.QuestionForm, "Art. 15(4).", "The originator is asked."),
+    Action(
+        "ask",
+        "Ask for information",
+        review.ask,
+        forms.QuestionForm,
+        "The originator is told, and has the question on its list until it answers (Art. 15(4)).",
+        "The originator is asked.",
+    ),
     Action(
         "recategorise",
         "Recategorise",
@@ -56,13 +76,22 @@ ON_REQUEST = [
         "Once a request is a legal requirement, its originator cannot change that or its binding date (Art. 19(2)).",
         "The legal basis is corrected, and the originator is told.",
     ),
-    Action("assign-window", "Assign a window", windows.assign_window, forms.AssignWindowForm, "Art. 17(3)(f)."),
+    Action(
+        "assign-window",
+        "Assign a window",
+        windows.assign_window,
+        forms.AssignWindowForm,
+        "Move the request to another go-live window, or to an ad-hoc window that you have added. The originator "
+        "reads your reason (Art. 17(3)(f)).",
+        done="The window is assigned, and the originator is told.",
+    ),
     Action(
         "move-rank",
         "Review its rank",
         review.move_rank,
         forms.MoveRankForm,
         "It fits several ranks of one paragraph, so its place is settled case by case (Art. 17(11)).",
+        done="The new rank is recorded.",
     ),
     Action(
         "plan-development",
@@ -70,22 +99,34 @@ ON_REQUEST = [
         delivery.plan_development,
         forms.DevelopmentPlanForm,
         "Art. 17(13)(a). The decision body then votes on starting it.",
+        done="The plan is recorded.",
     ),
-    Action("report-progress", "Report progress", delivery.report_progress, forms.NoteForm),
+    Action(
+        "report-progress", "Report progress", delivery.report_progress, forms.NoteForm, done="The progress is recorded."
+    ),
     Action(
         "complete-development",
         "Complete the development",
         delivery.complete_development,
         forms.OptionalNoteForm,
         "The request is then assessed with the others in its window (Art. 17(13)(d)).",
+        done="The development is recorded as complete.",
     ),
-    Action("record-go-live", "Record the go-live", delivery.record_go_live, forms.GoLiveForm),
+    Action(
+        "record-go-live",
+        "Record the go-live",
+        delivery.record_go_live,
+        forms.GoLiveForm,
+        "Once the change is in use. If that was after its deadline or before its window, say why in the note.",
+        done="The go-live is recorded.",
+    ),
     Action(
         "share-cost",
         "Share a cost",
         delivery.share_cost,
         forms.CostForm,
         "Common and regional costs follow the key of CACM Art. 80(3). The originator bears a national cost.",
+        done="The cost is shared out.",
     ),
     Action(
         "postpone",
@@ -117,7 +158,14 @@ ON_REQUEST = [
 
 ON_WINDOW = [
     Action("edit", "Edit the window", windows.save_window, forms.WindowForm, done="The window is saved."),
-    Action("remove", "Remove the window", windows.remove_window, done="The window is removed.", then="windows"),
+    Action(
+        "remove",
+        "Remove the window",
+        windows.remove_window,
+        done="The window is removed.",
+        then="windows",
+        explanation="No request has used it. This cannot be undone.",
+    ),
 ]
 
 GENERAL = [
@@ -127,6 +175,7 @@ GENERAL = [
         windows.save_window,
         forms.WindowForm,
         "Art. 16(4). It moves no other window's deadlines. Assign requests to it from their own pages.",
+        done="The window is added.",
     ),
     Action(
         "set-windows",
@@ -134,5 +183,6 @@ GENERAL = [
         windows.set_frequency,
         forms.FrequencyForm,
         "Undecided requests move to the new windows, and their originators are told.",
+        done="The new version is saved.",
     ),
 ]

@@ -81,7 +81,14 @@ GENERAL = [
         "Each year's research programme is agreed by the end of the year before (Art. 11(2)).",
         "The draft is saved. Now add its solutions.",
     ),
-    Action("set-prototype-thresholds", "Change the thresholds for prototypes", set_policy, forms.AcceptanceForm),
+    Action(
+        "set-prototype-thresholds",
+        "Change the thresholds for prototypes",
+        set_policy,
+        forms.AcceptanceForm,
+        explanation="How much faster a prototype must be, or how much slower it may be (Art. 11).",
+        done="The new version is saved.",
+    ),
 ]
 
 ON_PROGRAMME = [

@@ -22,7 +22,14 @@ PUBLISH = Action(
 )
 
 GENERAL = [
-    Action("record-incident", "Record an incident", incidents.save_incident, forms.IncidentForm, done="Recorded."),
+    Action(
+        "record-incident",
+        "Record an incident",
+        incidents.save_incident,
+        forms.IncidentForm,
+        done="Recorded.",
+        explanation="Record it as it happens. Its cause and its remedy can follow later.",
+    ),
     Action(
         "add-document",
         "Add a document",
@@ -47,7 +54,13 @@ GENERAL = [
         "If it has a report already, you are taken to that one. Its update is a new edition.",
         done="Here is the report.",
     ),
-    Action("set-publication-deadlines", "Change the publication deadlines", set_policy, forms.DeadlinesForm),
+    Action(
+        "set-publication-deadlines",
+        "Change the publication deadlines",
+        set_policy,
+        forms.DeadlinesForm,
+        done="The new version is saved.",
+    ),
 ]
 
 ON_PUBLICATION = [
@@ -159,7 +172,16 @@ PLACES = [
     Place(
         "consultation",
         "publishing/consultations",
-        [Action("conclude", "Conclude the consultation", consulting.conclude, ConclusionForm, done="Concluded.")],
+        [
+            Action(
+                "conclude",
+                "Conclude the consultation",
+                consulting.conclude,
+                ConclusionForm,
+                done="The consultation is concluded.",
+                explanation="Sum up the responses, and how they were taken into account. This is published.",
+            )
+        ],
         _all(DraftConsultation),
         key="key",
     ),

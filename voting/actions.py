@@ -21,9 +21,15 @@ ON_REQUEST = [
         consulting.open_consultation,
         forms.ConsultationForm,
         "For exceptional cases only. The deadline for the decision stands still meanwhile (Art. 19(7) and (8)).",
+        done="The consultation is open, and public.",
     ),
     Action(
-        "conclude-consultation", "Conclude the consultation", consulting.conclude_consultation, forms.ConclusionForm
+        "conclude-consultation",
+        "Conclude the consultation",
+        consulting.conclude_consultation,
+        forms.ConclusionForm,
+        explanation="Sum up the responses, and how they were taken into account. This is published.",
+        done="The consultation is concluded.",
     ),
     Action(
         "record-criteria-proposal",
@@ -31,6 +37,7 @@ ON_REQUEST = [
         consulting.record_criteria_proposal,
         NoteForm,
         "The proposal goes to ACER outside Changegate. Once it is approved, enter the new thresholds in the settings.",
+        done="The proposal is recorded.",
     ),
     Action(
         "challenge",
@@ -40,14 +47,30 @@ ON_REQUEST = [
         "Fourteen days of talks in good faith follow. If they fail, the arbitral tribunal gives a binding ruling.",
         "The challenge is lodged.",
     ),
-    Action("settle", "Record a settlement", escalating.settle, forms.SettleForm),
-    Action("refer-to-tribunal", "Refer to the tribunal", escalating.refer_to_tribunal, forms.TribunalForm),
+    Action(
+        "settle",
+        "Record a settlement",
+        escalating.settle,
+        forms.SettleForm,
+        explanation="It ends the escalation. A challenged decision stands, unless the parties agree to take it again.",
+        done="The settlement is recorded.",
+    ),
+    Action(
+        "refer-to-tribunal",
+        "Refer to the tribunal",
+        escalating.refer_to_tribunal,
+        forms.TribunalForm,
+        "The arbitral tribunal is the last resort, and its ruling is binding. Five members sit, three of them "
+        "experts in optimisation.",
+        done="The matter is before the tribunal.",
+    ),
     Action(
         "refer-to-regulators",
         "Refer to the regulators",
         escalating.refer_to_regulators,
         ReasonForm,
         "For a regulatory requirement that is not compatible with secure operation and adequate performance.",
+        done="The matter is before the regulators.",
     ),
     Action(
         "record-ruling",
@@ -55,6 +78,7 @@ ON_REQUEST = [
         escalating.record_ruling,
         forms.RulingForm,
         "It is final and binding, and takes effect at once.",
+        done="The ruling is recorded, and has taken effect.",
     ),
 ]
 
@@ -80,6 +104,7 @@ ON_BALLOT = [
         forms.ProxyForm,
         "For this ballot only. You can still vote yourself, and the holder cannot change a vote of your own.",
         scope=Scope.ALL,
+        done="The proxy is given.",
     ),
     Action(
         "revoke-proxy",
@@ -87,6 +112,7 @@ ON_BALLOT = [
         votes.revoke_proxy,
         explanation="Votes already cast for you stand until you change them.",
         scope=Scope.ALL,
+        done="The proxy is revoked.",
     ),
     Action(
         "close",
@@ -96,8 +122,15 @@ ON_BALLOT = [
         "fails is escalated (Art. 19(12)). If the requests carried were never assessed as a set, that is done first.",
         done="The voting is closed.",
     ),
-    Action("add-minute", "Add to the minutes", ballots.add_minute, forms.MinuteForm),
-    Action("cancel", "Cancel the ballot", ballots.cancel_ballot, ReasonForm, "Its votes will decide nothing."),
+    Action("add-minute", "Add to the minutes", ballots.add_minute, forms.MinuteForm, done="It is in the minutes."),
+    Action(
+        "cancel",
+        "Cancel the ballot",
+        ballots.cancel_ballot,
+        ReasonForm,
+        "Its votes will decide nothing.",
+        done="The ballot is cancelled.",
+    ),
 ]
 
 ON_PARTY = [
@@ -109,6 +142,7 @@ ON_PARTY = [
         "The party's part of each State's one vote, such as 1, 0.25 or 1/3. "
         "The NEMOs' shares of a State must add up to 1, and so must the TSOs'.",
         scope=Scope.ALL,
+        done="The vote shares are saved.",
     )
 ]
 
@@ -120,15 +154,31 @@ GENERAL = [
         forms.VotingRuleForm,
         "Open ballots keep their rule.",
         scope=Scope.ALL,
+        done="The new version is saved.",
     ),
-    Action("add-arbitrator", "Appoint a tribunal member", escalating.save_arbitrator, forms.ArbitratorForm),
+    Action(
+        "add-arbitrator",
+        "Appoint a tribunal member",
+        escalating.save_arbitrator,
+        forms.ArbitratorForm,
+        explanation="The arbitral tribunal has a chair, a vice-chair, three members and three alternates.",
+        done="The member is appointed.",
+    ),
 ]
 
 PLACES = [
     Place(
         "arbitrator",
         "arbitrators",
-        [Action("edit", "Edit the appointment", escalating.save_arbitrator, forms.ArbitratorForm)],
+        [
+            Action(
+                "edit",
+                "Edit the appointment",
+                escalating.save_arbitrator,
+                forms.ArbitratorForm,
+                done="The appointment is saved.",
+            )
+        ],
         lambda user: Arbitrator.objects.all(),
     )
 ]

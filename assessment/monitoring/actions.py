@@ -54,7 +54,14 @@ PLACES = [
         "breach",
         "breaches",
         [
-            Action("record-step", "Record a step", breaches.record_step, forms.StepForm, done="The step is recorded."),
+            Action(
+                "record-step",
+                "Record a step",
+                breaches.record_step,
+                forms.StepForm,
+                done="The step is recorded.",
+                explanation="A breach can be closed once all five steps of Art. 8(2) are recorded.",
+            ),
             Action("close", "Close it", breaches.close_breach, done="It is closed."),
         ],
         lambda user: Breach.objects.all(),
@@ -69,6 +76,7 @@ PLACES = [
                 engines.redate_engine,
                 forms.EngineDateForm,
                 "Assessments that would now run on another version become stale.",
+                done="The date is saved.",
             )
         ],
         lambda user: EngineVersion.objects.all(),

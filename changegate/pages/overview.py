@@ -11,14 +11,15 @@ from accounts import audit
 from accounts.models import Event, Party, User
 from accounts.web import user_of
 from assessment import fit
-from assessment.models import Assessment, DataSet
+from assessment.models import Assessment
 from changegate import steps
+from changegate.pages import first_day
 from rfc import display, events, ranking, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request
 from rfc.services import writing
 from transparency import public
-from voting.models import Ballot, VoteShare
+from voting.models import Ballot
 
 ON_THE_HOME_PAGE = 10
 
@@ -32,8 +33,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if user.may_originate:
         requests = requests.filter(Q(originator=user.party) | Q(joined_by=user.party)).distinct()
     context = {"steps": steps.steps_for(user), "requests": requests[:ON_THE_HOME_PAGE]}
-    needs = {"parties": not VoteShare.objects.exists(), "data": not DataSet.objects.exists()}
-    return render(request, "home.html", context | {"needs": needs if user.is_secretariat else None})
+    return render(request, "home.html", context | {"needs": first_day.needs() if user.is_secretariat else []})
 
 
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:

@@ -57,7 +57,7 @@ class RequestForm(forms.Form):
         help_text="Art. 15(3). Then tell that regulator and ACER of the impact, and attach the written instruction."
     )
     natures = Ticks(choices=NATURE_CHOICES, help_text="Art. 17(8). This ranks it among requests of equal priority.")
-    go_live = DayField()
+    go_live = DayField(help_text="It sets the go-live window, and with that the deadlines.")
     technical_requirement = LongTextField(help_text="In enough detail to be built and tested.")
     anticipated_usage = LongTextField(help_text="Such as the number of orders a day, and where.")
     performance_impact = LongTextField(

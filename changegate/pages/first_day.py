@@ -1,0 +1,49 @@
+"""What a new installation lacks before it can take a request to a decision."""
+
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from accounts.models import Algorithm, MemberState, Role, User
+from assessment.models import DataSet
+from changegate.places import GENERAL, path_of
+from voting.electorate import present_seats
+from voting.rules.tally import electorate_faults
+
+
+class Need(NamedTuple):
+    what: str
+    why: str
+    path: str
+    met: bool
+
+
+def needs() -> list[Need]:
+    """In the order to meet them, and none once all are met."""
+    found = [
+        Need(
+            "Add the States",
+            "Their populations weigh the votes.",
+            reverse("parties"),
+            MemberState.objects.exists(),
+        ),
+        Need(
+            "Add the parties, with their vote shares",
+            "No ballot can open until NEMOs and TSOs hold whole votes.",
+            reverse("parties"),
+            any(not electorate_faults(present_seats(algorithm)) for algorithm in Algorithm.values),
+        ),
+        Need(
+            "Invite the people",
+            "Each party needs a voting member. This is met once the first has an account.",
+            reverse("people"),
+            User.objects.filter(role=Role.VOTER).exists(),
+        ),
+        Need(
+            "Import market data",
+            "Nothing can be assessed without it.",
+            path_of(GENERAL, "upload-data"),
+            DataSet.objects.exists(),
+        ),
+    ]
+    return [] if all(need.met for need in found) else found
