@@ -15,6 +15,7 @@ class ActionForm(forms.Form):
     """Knows who is acting, and on what. The API's schema builds it with neither."""
 
     heading = ""  # a line above the fields
+    upload_bytes = 0  # the most that its files may take up. A request that declares more is refused unread
 
     def __init__(self, *args: Any, actor: User | None = None, subject: Any = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -222,6 +222,7 @@ class Notice(models.Model):
     created_at = models.DateTimeField(default=clock.now)
     read_at = models.DateTimeField(null=True)
     mailed_at = models.DateTimeField(null=True, db_index=True)
+    mailing_since = models.DateTimeField(null=True, help_text="A worker's claim on mailing it, which lapses.")
 
     class Meta:
         ordering = ["-pk"]
@@ -229,6 +230,18 @@ class Notice(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+
+class ForgottenPassword(models.Model):
+    """Someone asked for a link to be sent to this address, which need not be an account's. Kept until it is mailed."""
+
+    email = models.EmailField()
+    created_at = models.DateTimeField(default=clock.now)
+    mailed_at = models.DateTimeField(null=True)
+    mailing_since = models.DateTimeField(null=True, help_text="A worker's claim on mailing it, which lapses.")
+
+    def __str__(self) -> str:
+        return self.email
 
 
 class Invitation(models.Model):
@@ -241,6 +254,7 @@ class Invitation(models.Model):
     invited_by = models.ForeignKey(User, models.PROTECT, related_name="invitations_sent")
     expires_on = models.DateField(help_text="The last day on which it works.")
     mailed_at = models.DateTimeField(null=True)
+    mailing_since = models.DateTimeField(null=True, help_text="A worker's claim on mailing it, which lapses.")
 
     class Meta:
         ordering = ["email"]

@@ -1,6 +1,7 @@
 """What every change of state goes through, whether it comes from a page, the API, a task or the demo."""
 
 import logging
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import update_wrapper
@@ -8,6 +9,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 from django.db import connection, models, transaction
 from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
@@ -19,6 +21,10 @@ Outcome = TypeVar("Outcome")
 Guard = Callable[..., None]  # takes a service's positional arguments, and raises RefusedError
 
 PROCEDURE_LOCK = 0x6368616E6765
+
+# One request may queue many tasks. A broker that kept the first waiting in vain is left alone for a while.
+SLOW_SECONDS, REST_SECONDS = 1, 15
+_broker_left_until = 0.0
 
 
 @contextmanager
@@ -89,10 +95,16 @@ def queue_on_commit(task: Any, calls: Iterable[tuple[Any, ...]] = ((),)) -> None
     """The database already says what is to be done, so if the broker is down a later sweep will queue it."""
 
     def queue() -> None:
+        global _broker_left_until
+        if (began := time.monotonic()) < _broker_left_until:
+            return
         try:
             for arguments in calls:
+                began = time.monotonic()
                 task.apply_async(arguments, retry=False)
-        except OperationalError as error:
+        except (OperationalError, RedisError) as error:
             logger.warning("Could not queue %s, and left it to the sweep: %s", task, error)
+            if time.monotonic() - began > SLOW_SECONDS:
+                _broker_left_until = time.monotonic() + REST_SECONDS
 
     transaction.on_commit(queue, robust=True)

@@ -1,7 +1,9 @@
 import logging
 import textwrap
-from collections.abc import Callable
-from smtplib import SMTPRecipientsRefused
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import timedelta
+from smtplib import SMTPDataError, SMTPRecipientsRefused
 from typing import Any
 
 from celery import shared_task
@@ -13,31 +15,44 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
 from accounts import clock
-from accounts.models import Invitation, Notice, User
+from accounts.models import ForgottenPassword, Invitation, Notice, User
 from accounts.wording import in_words
 
 logger = logging.getLogger(__name__)
 
+CLAIM_LASTS = timedelta(minutes=5)  # far longer than one mail can take
+LINK_WANTED_FOR = timedelta(days=1)
+
 
 @shared_task
 def send_mail() -> None:
-    """Mail each waiting invitation and notice once. What the mail server does not take now waits for the next run."""
-    _mail_each(Invitation.objects.filter(expires_on__gte=clock.today()), _invitation)
-    _mail_each(Notice.objects.filter(user__is_active=True).exclude(user__email="").select_related("user"), _notice)
+    """Mail whatever waits. What the mail server does not take now waits for the next run."""
+    forgotten = ForgottenPassword.objects.all()
+    forgotten.filter(created_at__lt=clock.now() - LINK_WANTED_FOR).delete()
+    notices = Notice.objects.filter(user__is_active=True).exclude(user__email="").select_related("user")
+    with suppress(OSError):  # the server is down, so the rest need not be tried
+        _mail_each(forgotten, _password_links)
+        _mail_each(Invitation.objects.filter(expires_on__gte=clock.today()), _invitation)
+        _mail_each(notices, _notice)
+    forgotten.exclude(mailed_at=None).delete()
 
 
-def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], EmailMessage]) -> None:
+def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessage]]) -> None:
+    """A row counts as mailed only afterwards: if the worker dies meanwhile, twice is better than never."""
     for row in rows.filter(mailed_at=None).order_by("pk"):
-        this = rows.model.objects.filter(pk=row.pk)
-        if not this.filter(mailed_at=None).update(mailed_at=clock.now()):
+        this = rows.model.objects.filter(pk=row.pk, mailed_at=None)
+        if not this.exclude(mailing_since__gt=clock.now() - CLAIM_LASTS).update(mailing_since=clock.now()):
             continue  # another worker has it
         try:
-            compose(row).send()
+            for message in compose(row):
+                message.send()
         except (OSError, ValueError) as error:
-            this.update(mailed_at=None)
+            this.update(mailing_since=None)
             logger.warning("Could not mail %s %s: %s", row._meta.verbose_name, row.pk, error)
-            if not isinstance(error, SMTPRecipientsRefused | ValueError):
-                return  # the server is at fault, not this address
+            if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
+                raise  # the server is at fault, and not this address or text
+        else:
+            this.update(mailed_at=clock.now())
 
 
 def _message(address: str, subject: str, text: str, link: str) -> EmailMessage:
@@ -45,23 +60,22 @@ def _message(address: str, subject: str, text: str, link: str) -> EmailMessage:
     return EmailMessage(subject, f"{text}\n\n{link}\n", to=[address])
 
 
-def _notice(notice: Notice) -> EmailMessage:
-    return _message(notice.user.email, notice.text, notice.text, settings.SITE_URL + notice.path)
+def _notice(notice: Notice) -> Iterator[EmailMessage]:
+    yield _message(notice.user.email, notice.text, notice.text, settings.SITE_URL + notice.path)
 
 
-def _invitation(invitation: Invitation) -> EmailMessage:
+def _invitation(invitation: Invitation) -> Iterator[EmailMessage]:
     text = (
         "The secretariat invites you to Changegate, where changes to the market coupling algorithms are requested, "
         f"assessed and decided.\n\nRole: {invitation.get_role_display()}\nActing for: {invitation.body}\n\n"
         f"This link makes your account. It works once, until {in_words(invitation.expires_on)}."
     )
-    return _message(invitation.email, "You are invited", text, invitation.link)
+    yield _message(invitation.email, "You are invited", text, invitation.link)
 
 
-@shared_task(autoretry_for=(OSError,), retry_backoff=30, max_retries=5)
-def send_password_links(address: str) -> None:
+def _password_links(forgotten: ForgottenPassword) -> Iterator[EmailMessage]:
     """Not to those who only sign in through their organisation: a password would get round its checks."""
-    for user in User.objects.filter(email__iexact=address, is_active=True):
+    for user in User.objects.filter(email__iexact=forgotten.email, is_active=True):
         if user.has_usable_password():
             secret = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
             text = (
@@ -69,4 +83,4 @@ def send_password_links(address: str) -> None:
                 "If you did not ask for it, you need do nothing."
             )
             link = settings.SITE_URL + reverse("new-password", args=secret)
-            _message(user.email, "Set a new password", text, link).send()
+            yield _message(user.email, "Set a new password", text, link)

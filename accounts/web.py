@@ -30,7 +30,7 @@ def refuse(request: HttpRequest, status: int, message: str) -> HttpResponse:
     """For a middleware, which answers programs and people alike."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status)
-    return render(request, f"{status}.html", {"exception": message}, status=status)
+    return render(request, [f"{status}.html", "not_taken.html"], {"exception": message}, status=status)
 
 
 def show_refusal(form: BaseForm, error: RefusedError | ValidationError) -> None:

@@ -18,6 +18,7 @@ from assessment.services import elsewhere, importing, starting, streams
 from coupling import limits
 from coupling.continuous import StreamRecipe
 from coupling.errors import InputError
+from coupling.files.archives import MOST_BYTES
 from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
 from rfc.models import Request
 
@@ -41,6 +42,8 @@ class ManyFilesField(forms.FileField):
 
 
 class ImportForm(ActionForm):
+    upload_bytes = MOST_BYTES
+
     sessions = ManyFilesField(
         label="Session files",
         help_text="One or many, plain or .gz: a .json for each auction, or a .jsonl for each day's stream.",
@@ -50,8 +53,15 @@ class ImportForm(ActionForm):
     source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
     made_up = forms.BooleanField(label="The data is made up", required=False)
 
+    def clean_sessions(self) -> list[UploadedFile]:
+        """These are read while the sender waits."""
+        for file in self.cleaned_data["sessions"]:
+            if file.size > limits.FILE_BYTES:
+                raise forms.ValidationError(f"{file.name} is larger than the limit of {limits.FILE_BYTES >> 20} MB.")
+        return self.cleaned_data["sessions"]
+
     def arguments(self) -> dict[str, Any]:
-        uploads = ((file.name, file.read(limits.FILE_BYTES + 1)) for file in self.cleaned_data["sessions"])
+        uploads = ((file.name, file.read()) for file in self.cleaned_data["sessions"])
         continuous = self.cleaned_data["algorithm"] == Market.CONTINUOUS
         return self.cleaned_data | {"sessions": importing.check_files(uploads, continuous=continuous)}
 
@@ -172,6 +182,8 @@ class SetForm(ActionForm):
 
 
 class TimesForm(ActionForm):
+    upload_bytes = limits.FILE_BYTES
+
     times = forms.FileField(label="Run times", help_text="The template, filled in, as CSV or xlsx.")
     machine = forms.CharField(label="Measured on", max_length=200, help_text="The machine. Reports name it.")
     decimal_mark = convention("Decimal mark", DECIMAL_MARKS)

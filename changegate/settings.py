@@ -88,6 +88,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "changegate.bodies.BodyMiddleware",  # before the next, which reads the body
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "accounts.rates.RateMiddleware",
@@ -199,6 +200,7 @@ if bucket := env.str("CHANGEGATE_S3_BUCKET", ""):
         }
     }
 FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20  # a form or a JSON body, apart from its files
 DATA_UPLOAD_MAX_NUMBER_FILES = 6_000  # above the import's own limit, which has a better message
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
@@ -233,6 +235,7 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "global_keyprefix": env.str("CHANGEGATE_QUEUE_PREFIX", "changegate:"),
     "socket_connect_timeout": 2,
+    "socket_timeout": 3,  # for one that takes the connection, and then says nothing
     "max_retries": 0,  # a page must not wait for a broker that is down
 }
 CELERY_TASK_IGNORE_RESULT = True

@@ -12,6 +12,8 @@ def _actions_on(place: Place) -> URLPattern:
     return path(route, action_page, {"place": place}, name=f"{place.name}-action")
 
 
+handler400 = "changegate.bodies.bad_request"
+
 urlpatterns = [
     path("", overview.home, name="home"),
     path("healthz", overview.health, name="health"),

@@ -71,6 +71,8 @@ class DocumentForm(ActionForm):
 
 
 class VersionForm(ActionForm):
+    upload_bytes = FILE_BYTES
+
     file = forms.FileField(help_text=f"{', '.join(SIGNATURES)}, up to {FILE_BYTES // 2**20} MB.")
     applies_from = DayField(required=False, help_text="Leave it empty to publish a draft.")
     changes = LongTextField(label="What changed since the last version", required=False)

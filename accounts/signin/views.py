@@ -19,6 +19,7 @@ from django.views.generic import FormView
 
 from accounts import tasks
 from accounts.errors import RefusedError
+from accounts.models import ForgottenPassword
 from accounts.service import queue_on_commit
 from accounts.services import invitations
 from accounts.signin import changes, providers
@@ -103,7 +104,8 @@ def forgotten_password(request: HttpRequest) -> HttpResponse:
     address = form.cleaned_data["email"].lower()
     if refusal := ratelimit.consume_or_429(request, action="reset_password", key=address):
         return refusal
-    queue_on_commit(tasks.send_password_links, [(address,)])
+    ForgottenPassword.objects.create(email=address)
+    queue_on_commit(tasks.send_mail)
     messages.success(request, f"If an account with a password has the address {address}, a link is on its way there.")
     return redirect("login")
 

@@ -37,6 +37,8 @@ class DetailsForm(ActionForm):
 
 
 class UploadForm(DetailsForm):
+    upload_bytes = MOST_BYTES
+
     files = ManyFilesField(  # type: ignore[assignment]  # Django moves a field off its class
         help_text="Choose one or many, loose or in zip archives. Each is known by its content. "
         f"One session or table may take up {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked."

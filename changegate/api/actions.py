@@ -24,6 +24,7 @@ class DoneSerializer(serializers.Serializer[Any]):
 def route(place: Place, action: Action) -> URLPattern:
     class ActionView(APIView):
         scope = action.scope
+        upload_bytes = action.form.upload_bytes
 
         @extend_schema(
             operation_id=f"{place.prefix}_{action.slug}".replace("-", "_"),

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import IO, Any
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, parsers
@@ -17,8 +18,6 @@ from accounts.services import tokens
 from accounts.wording import in_words
 from coupling.errors import InputError
 from coupling.files.documents import parse_json
-
-BODY_BYTES = 2 * 2**20
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
@@ -58,8 +57,9 @@ class JSONParser(parsers.JSONParser):
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> Any:
+        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         try:
-            data = parse_json(stream.read(BODY_BYTES + 1), BODY_BYTES)
+            data = parse_json(stream.read(most + 1), most)
             json.dumps(data, ensure_ascii=False).encode()
         except (InputError, UnicodeError, RecursionError) as error:
             raise exceptions.ParseError(f"The body cannot be read: {error}") from None

@@ -15,6 +15,7 @@ from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBas
 from rfc.forms.request import Ticks
 from rfc.models import Attachment, Cost, Question, Window
 from rfc.rules.calendar import FREQUENCIES
+from rfc.services.writing import ATTACHMENT_BYTES
 
 
 class SubmitForm(ActionForm):
@@ -38,7 +39,11 @@ class OptionalNoteForm(ActionForm):
 
 
 class AttachForm(ActionForm):
-    file = forms.FileField(max_length=255, help_text="Up to 20 MB. Attachments are never published.")
+    upload_bytes = ATTACHMENT_BYTES
+
+    file = forms.FileField(
+        max_length=255, help_text=f"Up to {ATTACHMENT_BYTES // 2**20} MB. Attachments are never published."
+    )
     is_instruction = forms.BooleanField(label="This is a regulator's written instruction (Art. 15(3))", required=False)
 
 

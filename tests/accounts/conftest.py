@@ -19,6 +19,5 @@ def provider(settings):
 @pytest.fixture
 def mail_at_once(monkeypatch, django_capture_on_commit_callbacks):
     """A context in which queued mail tasks run here, as a worker would run them."""
-    for task in (tasks.send_mail, tasks.send_password_links):
-        monkeypatch.setattr(task, "apply_async", lambda arguments, retry, task=task: task(*arguments))
+    monkeypatch.setattr(tasks.send_mail, "apply_async", lambda arguments, retry: tasks.send_mail())
     return lambda: django_capture_on_commit_callbacks(execute=True)
