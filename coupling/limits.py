@@ -4,6 +4,7 @@ MEGABYTE = 2**20
 
 FILE_BYTES = 128 * MEGABYTE  # after unpacking
 CHANGE_FILE_BYTES = MEGABYTE
+JSON_CONTAINERS = 5_000_000  # lists and objects: each takes two bytes in a file, and up to 200 in memory
 ZONES = 1_000
 LINES = 5_000
 CURVE_STEPS = 10_000_000

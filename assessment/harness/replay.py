@@ -16,7 +16,7 @@ from assessment.harness.pairing import CLOCK_ALLOWANCE, Measured, Pair, Runner
 from assessment.harness.recipe import Recipe
 from coupling import limits
 from coupling.errors import InputError
-from coupling.files import documents
+from coupling.files import documents, zips
 
 RECORD, SESSION, STREAM = "run.json", "session.json.gz", "stream.jsonl.gz"
 SIDES = {"before": "without the change", "after": "with the change"}
@@ -75,8 +75,11 @@ def unpack(path: Path) -> tuple[Record, days.Day]:
 
 def _read(path: Path, name: str) -> bytes:
     try:
-        with (path / name).open("rb") if path.is_dir() else zipfile.ZipFile(path).open(name) as file:
-            return bytes(file.read(limits.FILE_BYTES + 1))
+        if path.is_dir():
+            with (path / name).open("rb") as file:
+                return file.read(limits.FILE_BYTES + 1)
+        with path.open("rb") as file, zips.open_zip(file) as archive:
+            return zips.read_member(archive, archive.getinfo(name))
     except KeyError:
         raise InputError(f"has no {name}, so it is not the archive of a run") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):

@@ -40,6 +40,12 @@ def parse_stream(content: bytes, name: str, max_events: int = limits.STREAM_EVEN
         return _read(io.BufferedReader(io.BytesIO(content)), max_events)
 
 
+def stream_in(file: IO[bytes]) -> Stream:
+    """All of an open file, which is never in memory at once."""
+    source: Any = file
+    return _read(io.BufferedReader(source), limits.STREAM_EVENTS)
+
+
 def encode_stream(stream: Stream) -> bytes:
     """In one canonical form, so that equal streams have equal bytes."""
     return _encode(market_to_data(stream.market)) + b"\n" + msgspec.json.Encoder().encode_lines(stream.events)
@@ -60,6 +66,8 @@ def write_stream(stream: Stream, path: Path) -> None:
 
 
 def _read(file: io.BufferedReader, max_events: int) -> Stream:
+    if file.seekable():
+        _check_size(file)
     checker, events = None, list[Event]()
     for number, line in _lines(file):
         try:
@@ -77,6 +85,28 @@ def _read(file: io.BufferedReader, max_events: int) -> Stream:
     return Stream(checker.market, events)
 
 
+def _check_size(file: io.BufferedReader) -> None:
+    """In one quick pass: reading events up to the limits would take minutes, and gigabytes."""
+    size = breaks = objects = 0
+    with suppress(gzip.BadGzipFile, EOFError, zlib.error):  # `_lines` will say so
+        source = _unpacked(file)
+        while chunk := source.read(limits.MEGABYTE):
+            size, breaks, objects = size + len(chunk), breaks + chunk.count(b"\n"), objects + chunk.count(b"{")
+            _require_room(size)
+            if min(breaks, objects) > limits.STREAM_EVENTS + 1:  # a line may be blank, and an event hold others
+                raise InputError(f"more than the limit of {limits.STREAM_EVENTS:,} events")
+    file.seek(0)
+
+
+def _require_room(size: int) -> None:
+    if size > limits.STREAM_BYTES:
+        raise InputError(f"larger than the limit of {limits.STREAM_BYTES // limits.MEGABYTE} MB, unpacked")
+
+
+def _unpacked(file: io.BufferedReader) -> Any:
+    return gzip.GzipFile(fileobj=file) if file.peek(2).startswith(documents.GZIP_MARK) else file
+
+
 def _on_line(number: int, error: InputError) -> InputError:
     return InputError(error.cause, field=f"line {number}, {error.field}" if error.field else f"line {number}")
 
@@ -87,15 +117,13 @@ def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
         raise InputError("this is a zip archive or a spreadsheet; expected JSON lines, plain or packed with gzip")
     number = size = last = 0
     try:
-        source: Any = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(documents.GZIP_MARK) else file
-        with _as_text(source) as text:
+        with _as_text(_unpacked(file)) as text:
             while line := text.readline(limits.MARKET_LINE_CHARACTERS + 1):
                 number, size = number + 1, size + len(line)
                 if len(line) > limits.MARKET_LINE_CHARACTERS:
                     megabytes = limits.MARKET_LINE_CHARACTERS // limits.MEGABYTE
                     raise _on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
-                if size > limits.STREAM_BYTES:
-                    raise InputError(f"larger than the limit of {limits.STREAM_BYTES // limits.MEGABYTE} MB, unpacked")
+                _require_room(size)
                 if line := line.lstrip("\ufeff").rstrip():
                     last = number
                     yield number, line

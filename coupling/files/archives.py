@@ -14,7 +14,8 @@ from typing import IO
 
 from coupling import limits
 from coupling.errors import InputError
-from coupling.files.documents import ZIP_MARK
+from coupling.files.documents import ZIP_MARK, naming
+from coupling.files.zips import open_zip, require_plain
 
 MOST_FILES = 5_000
 MOST_DEPTH = 3  # of archives within archives
@@ -38,8 +39,13 @@ class Source:
 
     def read(self) -> bytes:
         """Stops just past the limit, so that a reader refuses an endless file."""
-        with _reading(self.name), self.open() as file:
+        with self.opened() as file:
             return file.read(limits.FILE_BYTES + 1)
+
+    @contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        with _reading(self.name), self.open() as file:
+            yield file
 
 
 def printable(name: str) -> str:
@@ -78,7 +84,7 @@ class Walk:
         self._files += 1
         if self._files > MOST_FILES:
             raise InputError(f"One import takes {MOST_FILES:,} files at most")
-        with _reading(source.name), source.open() as file:
+        with source.opened() as file:
             zipped = file.read(4) in (ZIP_MARK, EMPTY_ZIP_MARK)
         if not zipped:
             yield source
@@ -96,11 +102,7 @@ class Walk:
                     self.clutter += 1
                     continue
                 name = printable(f"{source.name}/{path}")
-                if member.flag_bits & 1:
-                    raise InputError("has a password. Pack it without one", file=name)
-                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    # zipfile unpacks the others without a bound on memory
-                    raise InputError("is packed by an unusual method. Pack it with Deflate", file=name)
+                require_plain(member, name)
                 yield from self._within(Source(name, partial(archive.open, member), chosen=False), depth + 1)
 
     def _check(self, name: str, archive: zipfile.ZipFile, size: int, depth: int) -> None:
@@ -120,12 +122,12 @@ class Walk:
 @contextmanager
 def _archive(source: Source, depth: int) -> Iterator[tuple[zipfile.ZipFile, int]]:
     with TemporaryFile() as copy, source.open() as file:
-        with _reading(source.name):
+        with _reading(source.name), naming(source.name):
             if depth:  # seeking within a packed file would unpack it again each time
                 shutil.copyfileobj(file, copy)
             seekable = copy if depth else file
             size = seekable.seek(0, 2)
-            archive = zipfile.ZipFile(seekable)
+            archive = open_zip(seekable)
         with archive:
             yield archive, size
 

@@ -11,8 +11,9 @@ from datetime import date
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
-from coupling.continuous import Stream, parse_stream
+from coupling.continuous import Stream
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
+from coupling.continuous.stream_file import stream_in
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.archives import Source, Walk
@@ -111,7 +112,7 @@ class Batch:
             self._note(f"{name}: left out, since it is not data.")
             return None
         if name.lower().endswith(STREAM_SUFFIXES):  # unpacked a line at a time, so it may be far larger
-            self._read_stream(name, source.read())
+            self._read_stream(source)
             return None
         content = documents.unpack(source.read())
         if content.startswith((documents.ZIP_MARK, OLD_OFFICE_MARK)):
@@ -131,7 +132,7 @@ class Batch:
             self.files.append((name, kind))
             return session
         if kind == STREAM:
-            self._read_stream(name, content)
+            self._read_stream(source)
         elif kind == PRICES:
             self._read_prices(name, text)
         elif kind:
@@ -143,11 +144,13 @@ class Batch:
             self._read_tables(name, content)
         return None
 
-    def _read_stream(self, name: str, content: bytes) -> None:
+    def _read_stream(self, source: Source) -> None:
         if self.take_stream is None:
             raise InputError("is an event stream of continuous trading, and not an auction")
-        self.take_stream(name, parse_stream(content, name))
-        self.files.append((name, STREAM))
+        with source.opened() as file:
+            stream = stream_in(file)
+        self.take_stream(source.name, stream)
+        self.files.append((source.name, STREAM))
 
     def _read_prices(self, name: str, text: str) -> None:
         for day, found in prices.read_prices(text, name, self.conventions).items():

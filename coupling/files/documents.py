@@ -83,6 +83,8 @@ def parse_json(content: bytes, max_bytes: int = limits.FILE_BYTES) -> Any:
 def parse_json_text(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty")
+    if text.count("[") + text.count("{") > limits.JSON_CONTAINERS:
+        raise InputError(f"has more than the limit of {limits.JSON_CONTAINERS:,} lists and objects")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except InputError:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from coupling.errors import InputError
+from coupling.files.tabular.sheets import MOST_ROWS
 
 ORDER_LINE = re.compile(r"[ \d]{9}\d[ \d]{5}.{37}[CV].[ \d.-]{17}")
 STEP_LINE = re.compile(r"[ \d]{9}\d[ \d]{14}[ \d.-]{36}\s*$")
@@ -71,8 +72,10 @@ def read_steps(text: str) -> list[Step]:
 
 
 def _lines(text: str, shape: re.Pattern[str], what: str) -> Iterator[tuple[int, str]]:
+    if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
+        raise InputError(f"has more than the limit of {MOST_ROWS:,} rows")
     # Not splitlines, which also breaks at characters that a unit's name may hold.
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), 1):
+    for number, line in enumerate(re.split(r"\r{0,3}\n|\r", text), 1):
         if line.strip(" \t\x1a") in ("", "*"):
             continue
         if not shape.match(line):

@@ -3,7 +3,6 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -133,13 +132,19 @@ def _headers(content: bytes, layouts: Sequence[Layout], conventions: Conventions
 
 
 def _likeliest_header(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header | None:
-    headers = []
+    headers, past_limit = [], None
     for sheet in candidates:
-        with suppress(*([InputError] if sheet.separator else [])):  # a wrong separator can make quotes look wrong
+        try:
             for line, cells in islice(sheet.rows(), HEADER_WITHIN):
                 headers += [Header(sheet, line, cells, layout) for layout in layouts if layout.found_in(cells)]
                 if any(header.fit[0] for header in headers[-len(layouts) :] if header.sheet is sheet):
                     break
+        except InputError as error:  # a wrong separator can make quotes look wrong
+            if not sheet.separator:
+                raise
+            past_limit = error if isinstance(error, sheets.PastLimitError) else past_limit
+    if past_limit and not headers:
+        raise past_limit
     return max(headers, key=lambda header: header.fit, default=None)
 
 

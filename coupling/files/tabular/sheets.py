@@ -14,10 +14,12 @@ from typing import Any
 
 from coupling import limits
 from coupling.errors import InputError
+from coupling.files import zips
 from coupling.files.tabular.kinds import Cell
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 500
+LONGEST_ROW = 1_000_000  # characters
 MOST_SHEETS = 400
 MOST_PARTS = 5_000  # of a workbook's archive
 SEPARATORS = ",;\t|"
@@ -27,6 +29,10 @@ PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff"
 UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 Rows = Iterator[tuple[int, list[Cell]]]
+
+
+class PastLimitError(InputError):
+    """A row is too long or too wide."""
 
 
 @dataclass(frozen=True)
@@ -57,15 +63,25 @@ def text_sheets(text: str) -> list[Sheet]:
 
 
 def _text_rows(content: bytes, separator: str) -> Rows:
-    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), 1
+    text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
+    line, length = 1, 0
+
+    def lines() -> Iterator[str]:
+        """The csv module would make every cell of an endless row before we could count them."""
+        nonlocal length
+        while each := text.readline(LONGEST_ROW + 1):
+            if (length := length + len(each)) > LONGEST_ROW:
+                raise PastLimitError(f"is longer than the limit of {LONGEST_ROW:,} characters", field=f"row {line}")
+            yield each
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             _check_size(line, len(cells))
             stripped: list[Cell] = [cell.strip(PADDING) for cell in cells]
             if any(stripped):
                 yield line, stripped
-            line = reader.line_num + 1
+            line, length = reader.line_num + 1, 0
     except csv.Error:
         raise InputError("a quotation mark is out of place, or a cell is far too long", field=f"row {line}") from None
 
@@ -74,14 +90,14 @@ def _check_size(line: int, width: int) -> None:
     if line > MOST_ROWS:
         raise InputError(f"has more than the limit of {MOST_ROWS:,} rows")
     if width > MOST_COLUMNS:
-        raise InputError(f"has more than the limit of {MOST_COLUMNS} columns", field=f"row {line}")
+        raise PastLimitError(f"has more than the limit of {MOST_COLUMNS} columns", field=f"row {line}")
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
     import openpyxl  # slow to load, and most commands never need it; it parses with defusedxml
 
     with _reading_workbook():
-        _check_archive(zipfile.ZipFile(io.BytesIO(content)))
+        _check_archive(zips.open_zip(io.BytesIO(content)))
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     if len(book.worksheets) > MOST_SHEETS:
         raise InputError(f"has more than the limit of {MOST_SHEETS} sheets")
@@ -98,7 +114,8 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
     if len(parts) > MOST_PARTS or sum(part.file_size for part in parts) > limits.FILE_BYTES:
         raise InputError(f"larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked. Use CSV")
     for part in parts:
-        if part.filename.startswith("xl/worksheets/") and (formula := UNCALCULATED.search(archive.read(part))):
+        content = zips.read_member(archive, part)  # each, before openpyxl trusts its stated size
+        if part.filename.startswith("xl/worksheets/") and (formula := UNCALCULATED.search(content)):
             cause = "holds a formula that was never calculated. Open the workbook in a spreadsheet, and save it"
             raise InputError(cause, field=f"cell {formula[1].decode():.10}")
 

@@ -190,6 +190,7 @@ def test_files_that_are_no_stream_or_are_too_large_are_refused(monkeypatch):
     assert "10,100 legs" in refusal(text_of(zones=zones, flow_based=[{"id": "R", "zones": zones}]))
     monkeypatch.setattr(limits, "STREAM_BYTES", 200)
     assert "larger than the limit" in refusal(text)
+    monkeypatch.undo()
     monkeypatch.setattr(limits, "MARKET_LINE_CHARACTERS", 50)
     assert "line 1: longer than the limit" in refusal(text)
 
