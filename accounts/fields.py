@@ -41,6 +41,13 @@ class BootstrapField(forms.BoundField):
             style = "form-select" if self.widget_type == "select" else "form-control"
         return attrs | {"class": f"{style} is-invalid" if self.errors else style}
 
+    def lacking(self) -> str:
+        """What must be chosen here but does not exist yet, such as "data set"."""
+        rows = self.field.queryset if isinstance(self.field, forms.ModelChoiceField) else None
+        return (
+            str(rows.model._meta.verbose_name) if rows is not None and self.field.required and not rows.exists() else ""
+        )
+
 
 class Renderer(TemplatesSetting):
     form_template_name = "forms/form.html"

@@ -162,7 +162,10 @@ class StartForm(EachMarketForm):
         help_text="Leave it empty for the last twelve full months or, if the data does not cover them, all of it.",
     )
     engine = forms.ChoiceField(
-        choices=[("production", "Production"), ("reference", "Reference (far slower; for cross-checks)")],
+        choices=[
+            ("production", "The version that is registered for the go-live, or else Changegate's own"),
+            ("reference", "Changegate's reference engine (far slower; for cross-checks)"),
+        ],
         initial="production",
         required=False,
     )
@@ -238,7 +241,7 @@ class GrowthForm(PolicyForm):
     complex_percent = forms.FloatField(label="Complex orders (% a year)", min_value=-90, max_value=1_000)
     flexible_percent = _optional_growth("Flexible orders")
     merit_orders_percent = _optional_growth("Merit orders")
-    flow_based_rows_percent = _optional_growth("Flow-based rows")
+    flow_based_rows_percent = _optional_growth("Flow-based constraints")
     reserve_offers_percent = _optional_growth("Balancing capacity offers")
     follows_trend = forms.BooleanField(
         label="Follow the observed trend",

@@ -50,6 +50,7 @@ ON_REQUEST = [
         forms.CheckForm,
         "Art. 17(3). A request is checked before its ballot, and again after any amendment.",
         "The check is recorded.",
+        template="rfc/check.html",
     ),
     Action(
         "ask",

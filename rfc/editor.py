@@ -52,6 +52,8 @@ def _find(request: HttpRequest, reference: str | None) -> Request | None:
 
 def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> dict[str, Any]:
     content: dict[str, Any] = form.content() | {"operations": has_operations}
+    if not form.is_bound:
+        content["type"] = form["type"].initial
     path = content_rules.path_of(content)
     go_live, binding_date = (getattr(form, "cleaned_data", {}).get(name) for name in ("go_live", "binding_date"))
     earliest = timeline.earliest_go_live(content["algorithm"], path)

@@ -3,8 +3,8 @@
 from django import template
 
 from accounts.models import Algorithm
+from assessment.harness.recipe import VERSIONS
 from assessment.rules.verdict import duration
-from coupling.auction.clearing import ENGINES
 from rfc.choices import State, Type
 from transparency.public.register import ENDED, UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION
 
@@ -47,8 +47,8 @@ def clock_time(seconds: float | None) -> str:
 
 
 @register.filter
-def engine_in_words(version: str) -> str:
+def engine_in_words(version: object) -> str:
     """One of our engines is called “production”, which a reader would take for the market's own."""
-    if version.partition("/")[0] in ENGINES:
+    if str(version).partition("/")[0] in VERSIONS:
         return f"Changegate's own engine ({version}), which is not Euphemia or XBID"
     return f"the engine {version}"

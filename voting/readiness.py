@@ -112,7 +112,7 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
     """What the secretariat should know before it opens a ballot."""
     electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
     silent = electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party"))
-    notes = [f"Nobody can vote for {listed(silent)}: add a voting member under Parties."] if silent else []
+    notes = [f"Nobody can vote for {listed(silent)}: invite a voting member under Set-up."] if silent else []
     if window and clock.today() <= window.complete_by:
         notes.append(
             f"The window takes requests until {in_words(window.complete_by)}. "

@@ -22,7 +22,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     under_way = Ballot.objects.filter(state__in=UNDER_WAY).order_by("closes_on", "pk")
     context = {
         "cards": [ballot_card(ballot, user_of(request)) for ballot in under_way],
-        "page": page_of(request, Ballot.objects.exclude(state__in=UNDER_WAY)),
+        "page": page_of(request, Ballot.objects.exclude(state__in=UNDER_WAY).order_by("-opened_at", "-pk")),
     }
     return render(request, "voting/dashboard.html", context)
 

@@ -154,7 +154,7 @@ class _Demo:
             )
             for entry in assessment.entries.all()
         ]
-        closes_on = clock.today() + timedelta(days=10)
+        closes_on = max(clock.today() + timedelta(days=1), min(clock.today() + timedelta(days=10), window.decide_by))
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=closes_on)
 
     def vote(self, ballot: Ballot, usernames: Iterable[str]) -> None:

@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
+from django.urls import is_valid_path, reverse
 
 from accounts.action import Place
 from accounts.errors import ForbiddenError, RefusedError
@@ -22,7 +22,7 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
 
     posted = (request.POST, request.FILES) if request.method == "POST" else ()
     form = action.form(*posted, actor=user, subject=next(iter(subject), None), initial=request.GET.dict())
-    back = subject[0].get_absolute_url() if subject else reverse("home")
+    back = subject[0].get_absolute_url() if subject else _came_from(request)
     if form.is_valid() and not refusal:
         try:
             outcome = action.service(user, *subject, **form.arguments())
@@ -39,6 +39,14 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
         "subject": form.subject,
         "refusal": refusal,
         "back": back,
-        "menu_path": subject and back,
+        "menu_path": back,
     }
     return render(request, action.template, context | {"form": form if posted or not refusal else None})
+
+
+def _came_from(request: HttpRequest) -> str:
+    """The page of ours that linked to this form, or else the home page."""
+    site, referrer = request.build_absolute_uri("/"), request.headers.get("Referer", "")
+    address = referrer[len(site) - 1 :] if request.method == "GET" and referrer.startswith(site) else ""
+    path = address.partition("?")[0]
+    return address if path != request.path and is_valid_path(path) else reverse("home")

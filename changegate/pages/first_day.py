@@ -24,7 +24,7 @@ def needs() -> list[Need]:
         Need(
             "Add the States",
             "Their populations weigh the votes.",
-            reverse("parties"),
+            path_of(GENERAL, "add-state"),
             MemberState.objects.exists(),
         ),
         Need(
@@ -35,7 +35,7 @@ def needs() -> list[Need]:
         ),
         Need(
             "Invite the people",
-            "Each party needs a voting member. This is met once the first has an account.",
+            "Each NEMO and TSO needs a voting member. This counts as done once one has an account.",
             reverse("people"),
             User.objects.filter(role=Role.VOTER).exists(),
         ),

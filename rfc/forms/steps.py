@@ -10,7 +10,7 @@ from accounts.action import ActionForm
 from accounts.fields import DayField, LongTextField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
-from rfc import timeline
+from rfc import display, ranking, timeline
 from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Type
 from rfc.forms.request import Ticks
 from rfc.models import Attachment, Cost, Question, Window
@@ -103,6 +103,18 @@ class CheckForm(ActionForm):
         self.initial["needs_development"] = self.subject.development == Development.NEEDED
         for name in ("on_roadmap", "preliminary_positive") if self.subject.roadmap else ():
             self.fields[name].widget, self.initial[name] = forms.HiddenInput(), False
+
+    def to_check(self) -> list[tuple[str, str]]:
+        """What the points are about, so that nobody ticks them from memory."""
+        rfc, rank = self.subject, ranking.rank_of(self.subject)
+        names = ("type", "purposes", "description", "natures", "legal_basis", "go_live", "affected_areas")
+        facts = [("Originator", rfc.originator.name)]
+        facts += [(display.label(name), display.worded(name, rfc.content[name])) for name in names]
+        facts += [
+            ("Go-live window", rfc.window.name if rfc.window else ""),
+            ("Priority", rank.explanation if rank else ""),
+        ]
+        return [(label, text) for label, text in facts if text]
 
 
 class QuestionForm(ActionForm):

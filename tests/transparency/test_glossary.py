@@ -5,7 +5,7 @@ import pytest
 from django.test import Client
 from django.utils.html import escape, strip_tags
 
-from transparency.glossary.tags import explain
+from transparency.glossary.tags import explain, terms_in
 from transparency.glossary.terms import GROUPS, TERMS
 
 TEMPLATES = Path(__file__).parents[2] / "templates"
@@ -58,3 +58,8 @@ def test_the_public_glossary_has_every_term(db):
     for slug, term in TERMS.items():
         assert f'<dt id="{slug}">' in page
         assert escape(term.meaning) in page
+
+
+def test_the_market_terms_in_a_partys_words_are_listed():
+    facts = [("Why", "Day-ahead AFRR for the NEMOs"), ("How", "From ATC to flow-based, with aFRR")]
+    assert terms_in(facts) == "ATC, Flow-based, aFRR"

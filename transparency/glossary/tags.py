@@ -1,14 +1,14 @@
 """Help beside a term. It is the browser's own popover, so it needs no script, and opens by key or by touch."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from django import template
 from django.template.loader import render_to_string
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from transparency.glossary.terms import TERMS
+from transparency.glossary.terms import MARKET, TERMS
 
 register = template.Library()
 
@@ -41,6 +41,13 @@ def _pieces(text: str) -> Iterator[str]:
         seen.add(term)
         done = found.end()
     yield escape(text[done:])
+
+
+@register.filter
+def terms_in(facts: Iterable[tuple[str, object]]) -> str:
+    """The names of the market's terms that the facts use."""
+    used = {_PHRASES[found[1].lower()] for _, text in facts for found in _PHRASE.finditer(str(text))}
+    return ", ".join(term.name for term in MARKET if term in used and term.name.lower() not in _ONLY_ALONE)
 
 
 @register.simple_block_tag

@@ -49,7 +49,7 @@ REQUESTS = (
     Term(
         "Go-live window",
         "A period, usually half a year, whose changes are tested and decided together. A standard request must be "
-        "complete two windows before its own, and is decided in the one between.",
+        "complete one whole window before its own begins, and is decided in that time.",
         "16",
     ),
     Term(

@@ -72,7 +72,7 @@ def anywhere() -> Zones:
 
 def product(*literals: Any) -> forms.ChoiceField:
     names = [name for literal in literals for name in get_args(literal)]
-    return forms.ChoiceField(choices=[(name, capfirst(USAGE_NAMES[name])) for name in dict.fromkeys(names)])
+    return forms.ChoiceField(choices=[CHOOSE, *((name, capfirst(USAGE_NAMES[name])) for name in dict.fromkeys(names))])
 
 
 def with_own(choices: Choices, values: Iterable[object]) -> Choices:

@@ -70,7 +70,10 @@ class LimitFeatureForm(OperationForm):
 
     feature = forms.ChoiceField(
         label="What is limited",
-        choices=[(name, f"{capfirst(words)}, in {unit}") for name, (words, unit, _) in LIMITABLE.items()],
+        choices=[
+            fields.CHOOSE,
+            *((name, f"{capfirst(words)}, in {unit}") for name, (words, unit, _) in LIMITABLE.items()),
+        ],
     )
     most = forms.IntegerField(label="At most", min_value=1, max_value=limits.VOLUME)
     zones = fields.anywhere()

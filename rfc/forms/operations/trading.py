@@ -13,7 +13,7 @@ from rfc.forms.operations.base import OperationForm
 
 def _order_type() -> forms.ChoiceField:
     choices = [(name, capfirst(ORDER_NAMES[name])) for name in get_args(OrderType)]
-    return forms.ChoiceField(label="Type of order", choices=choices)
+    return forms.ChoiceField(label="Type of order", choices=[fields.CHOOSE, *choices])
 
 
 class ScaleOrderRateForm(OperationForm):
