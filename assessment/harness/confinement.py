@@ -15,6 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 import psutil
 
@@ -98,19 +99,21 @@ class Chamber:
 
 
 _own = threading.local()
+_started: WeakSet[Chamber] = WeakSet()
 
 
 def chamber() -> Chamber:
     """This thread's, started afresh if the last one was killed."""
     if not hasattr(_own, "chamber") or not _own.chamber.alive:
         _own.chamber = Chamber()
+        _started.add(_own.chamber)
     return _own.chamber
 
 
-def close_chamber() -> None:
-    """For a process that lives on after its last run."""
-    if own := vars(_own).pop("chamber", None):
-        own.close()
+def close_chambers() -> None:
+    """Every thread's, for a process that lives on after its last run."""
+    for each in [each for each in _started if each.alive]:
+        each.close()
 
 
 def _serve(line: Connection) -> None:

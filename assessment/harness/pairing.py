@@ -63,8 +63,8 @@ def judge_measured(by_day: Sequence[tuple[str, Measured]], thresholds: AnyThresh
 
 @dataclass(frozen=True)
 class Pair:
-    before: Session | Queue
-    after: Session | Queue
+    before: Any  # a session or a queue, or whatever stands for one with the runner
+    after: Any
     measured: Measured
 
 
@@ -83,10 +83,6 @@ def prepare(stored: days.Day, recipe: Recipe, before_hash: str = "", earlier: Me
         after_hash = before_hash if after is before else days.hash_of(after)
         earlier = Measured(before_hash, after_hash, after_usage=days.counts(after))
     return Pair(ready(before), ready(after), earlier)
-
-
-def prepare_file(content: bytes, name: str, recipe: Recipe, before_hash: str, earlier: Measured | None) -> Pair:
-    return prepare(days.parse(content, name, continuous=recipe.continuous), recipe, before_hash, earlier)
 
 
 Runner = Callable[[Any, Setup, float], Run]  # is given one side of a pair

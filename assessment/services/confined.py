@@ -6,15 +6,13 @@ from typing import Any, TypeVar
 from django.conf import settings
 from django.core.files.storage import default_storage
 
-from assessment.harness import confinement, pairing, runs
+from assessment.harness import confinement, runs, shelf
 from assessment.harness.pairing import Measured, Pair
-from assessment.harness.peak_load import Queue
 from assessment.harness.recipe import Recipe, Setup
 from assessment.models import StoredSession
 from assessment.rules.verdict import duration
 from assessment.services import jobs
 from coupling.errors import InputError
-from coupling.session import Session
 
 Value = TypeVar("Value")
 
@@ -30,14 +28,15 @@ def call(function: Callable[..., Value], *args: Any, seconds: float) -> Value:
 
 
 def prepare(stored: StoredSession, recipe: Recipe, before_hash: str = "", earlier: Measured | None = None) -> Pair:
-    arguments = (content_of(stored), stored.file_name, recipe, before_hash, earlier)
-    return call(pairing.prepare_file, *arguments, seconds=BUILDING_SECONDS)
+    source = shelf.Source(content_of(stored), stored.file_name, recipe)
+    measured = call(shelf.prepare, source, before_hash, earlier, seconds=BUILDING_SECONDS)
+    return Pair(shelf.Side(source, "before"), shelf.Side(source, "after"), measured)
 
 
-def run(session: Session | Queue, setup: Setup, time_limit: float) -> runs.Run:
+def run(side: shelf.Side, setup: Setup, time_limit: float) -> runs.Run:
     """An engine that ignores its time limit is stopped, and has then found no solution within it."""
     try:
-        return _call(runs.timed, session, setup, time_limit, settings.OUTSIDE_ENGINES, seconds=time_limit)
+        return _call(shelf.timed, side, setup, time_limit, settings.OUTSIDE_ENGINES, seconds=time_limit)
     except confinement.OutOfTimeError:
         return runs.Run(None, note=f"the engine was stopped after {duration(time_limit)}", elapsed=time_limit)
 
@@ -53,7 +52,7 @@ def _call(function: Callable[..., Value], *args: Any, seconds: float) -> Value:
         return confinement.chamber().call(
             function,
             *args,
-            seconds=seconds + settings.SILENCE_SECONDS,  # to start the process, and to hand over the session
+            seconds=seconds + settings.SILENCE_SECONDS,  # to start the process, and to build the session again
             memory=gigabytes * 2**30,
             wanted=jobs.still_wanted,
         )

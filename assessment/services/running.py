@@ -40,8 +40,8 @@ def _begin(trial: Trial) -> None:
     rows = [
         Measurement(trial=trial, scenario=scenario, session=session, **opening(trial, basis))
         for basis in trial.bases
+        for session in basis.sessions.all()  # a day's scenarios are neighbours, so a worker may read it once
         for scenario in trial.assessment.scenario_names
-        for session in basis.sessions.all()
     ]
     jobs.queue(Measurement.objects.bulk_create(rows))
 

@@ -1,17 +1,21 @@
 """A worker's part in an assessment: measuring one session."""
 
 import time
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from assessment.harness import pairing
 from assessment.harness.recipe import Recipe
-from assessment.models import Assessment, Measurement
+from assessment.models import Assessment, Measurement, StoredSession
 from assessment.services import confined, jobs, running
 
+Fields = dict[str, Any]
 
-def run_measurement(measurement_id: int) -> None:
-    MEASURING.attempt(measurement_id)
+
+def run_measurement(measurement_id: int, work: jobs.Work[Measurement] | None = None) -> None:
+    (work or MEASURING).attempt(measurement_id)
     row = Measurement.objects.select_related("trial").get(pk=measurement_id)
     if not row.trial.measurements.filter(state__in=jobs.UNFINISHED).exists():
         running.advance(row.trial.assessment_id)
@@ -24,9 +28,15 @@ def sweep() -> None:
         running.advance(pk)
 
 
-def _measure(row: Measurement) -> dict[str, Any]:
-    started, recipe = time.perf_counter(), row.recipe
-    pair = confined.prepare(row.session, recipe, _known_hash(row, recipe), row.measured if row.after_hash else None)
+def plan(row: Measurement) -> Callable[[], Fields]:
+    """Read all that measuring the row needs. What is returned does the work, and uses no database."""
+    recipe = row.recipe
+    return partial(_measure, row, row.session, recipe, _known_hash(row, recipe))
+
+
+def _measure(row: Measurement, session: StoredSession, recipe: Recipe, before_hash: str) -> Fields:
+    started = time.perf_counter()
+    pair = confined.prepare(session, recipe, before_hash, row.measured if row.after_hash else None)
     if recipe.before.pool == recipe.after.pool:
         fields = asdict(pairing.time_pair(pair, recipe, confined.run))
     elif row.pool == recipe.before.pool:
@@ -46,4 +56,4 @@ def _known_hash(row: Measurement, recipe: Recipe) -> str:
     return alike.exclude(before_hash="").values_list("before_hash", flat=True).first() or ""
 
 
-MEASURING = jobs.Work(Measurement, _measure, jobs.drop)
+MEASURING = jobs.Work(Measurement, lambda row: plan(row)(), jobs.drop)

@@ -7,11 +7,13 @@ from datetime import date
 from functools import partial
 
 import pytest
+from msgspec.structs import replace
 
-from assessment.harness import confinement, pairing
+from assessment.harness import confinement, pairing, shelf
 from assessment.harness.recipe import Recipe, Setup
 from assessment.harness.runs import Run, first_solution
 from coupling.changes.specification import ScaleUsage
+from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 
 SETUP = Setup.bundled("production")
@@ -34,6 +36,25 @@ def test_the_sides_take_turns_so_that_a_machine_that_slows_down_favours_neither(
     assert order[:4] in ([True, False, False, True], [False, True, True, False])
     assert measured.before_seconds == measured.after_seconds
     assert len(measured.after_times) == pairing.MOST_ROUNDS
+
+
+def test_what_the_engines_process_keeps_changes_no_result():
+    def outcome(side):
+        run = confinement.chamber().call(
+            shelf.timed, side, SETUP, 60, {}, seconds=120, memory=2**33, wanted=lambda: True
+        )
+        return run.effort, run.fingerprint
+
+    expected = {}
+    for seed, factor in ((0, 3), (1, 3), (0, 5)):
+        session = generate_session(date(2026, 3, 1), seed, steps=6, blocks=6)
+        recipe = replace(RECIPE, change=(ScaleUsage("blocks", factor),))
+        for name, day in zip(("before", "after"), recipe.sessions(session), strict=True):
+            run = first_solution(day, SETUP, 60, {})
+            expected[seed, factor, name] = shelf.Side(shelf.Source(encode_session(session), "day", recipe), name), run
+    assert len({run.fingerprint for _, run in expected.values()}) == 5
+    for side, run in [*expected.values(), *reversed(expected.values())]:
+        assert outcome(side) == (run.effort, run.fingerprint)
 
 
 def test_long_runs_get_the_fewest_rounds(pair):
