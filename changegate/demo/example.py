@@ -19,7 +19,8 @@ from changegate.demo import requests as made_up
 from changegate.demo import roadmap, trading
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
-from changegate.demo.monitoring import Production, run_measurements
+from changegate.demo.measuring import run_measurements
+from changegate.demo.monitoring import Production
 from changegate.demo.publications import FEWER_BLOCKS, Publisher
 from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session

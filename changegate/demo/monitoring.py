@@ -11,13 +11,14 @@ from accounts import clock
 from accounts.models import Algorithm, Party, User
 from accounts.policies import set_policy
 from assessment.harness.recipe import ELSEWHERE
-from assessment.models import Breach, DataSet, Measurement, PartyUsage, ProductionDay
+from assessment.models import Breach, DataSet, PartyUsage, ProductionDay
 from assessment.policies import MONITORING, Monitoring
-from assessment.services import breaches, engines, working
+from assessment.services import breaches, engines
 from assessment.services.daily_figures import store_figures
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from changegate.demo.measuring import run_measurements
 from coupling.generator import Recipe
 
 DAYS_ON_RECORD = 730
@@ -95,9 +96,3 @@ class Production:
             "paradoxically_rejected": round(scale * 25 * load * draw.uniform(0.6, 1.4)),
             "mean_price": round(80 + 20 * winter + draw.gauss(0, 9), 2),
         }
-
-
-def run_measurements() -> None:
-    """A worker's job, since none runs yet."""
-    while waiting := Measurement.objects.filter(state=Measurement.State.WAITING).first():
-        working.run_measurement(waiting.pk)

@@ -13,6 +13,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+WORKERS = min(os.cpu_count() or 1, 4)
 GRACE_SECONDS = 5
 START_SECONDS = 90
 MOST_STARTS = 5  # within those seconds

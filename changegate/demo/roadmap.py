@@ -10,7 +10,7 @@ from assessment.harness.recipe import COMMAND
 from assessment.models import DataSet
 from assessment.services import engines
 from changegate.demo import requests as made_up
-from changegate.demo.monitoring import run_measurements
+from changegate.demo.measuring import run_measurements
 from changegate.demo.requests import Content
 from coupling.auction.clearing import ENGINES
 from rfc.choices import CheckItem

@@ -1,0 +1,26 @@
+"""The workers' job while the demo's data is made. That is one transaction, which no other process can see into."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from assessment.models import Measurement
+from assessment.services import working
+from changegate.demo.processes import WORKERS
+
+_threads = ThreadPoolExecutor(WORKERS)  # kept, so that each thread's engine stays warm
+
+
+def run_measurements() -> None:
+    while waiting := list(Measurement.objects.filter(state=Measurement.State.WAITING)):
+        _run_together(waiting)
+
+
+def _run_together(rows: list[Measurement]) -> None:
+    runs = {row.pk: _threads.submit(working.plan(row)) for row in rows}
+    collecting = replace(working.MEASURING, do=lambda row: runs[row.pk].result())
+    try:
+        for pk in runs:
+            working.run_measurement(pk, collecting)
+    finally:
+        for run in runs.values():
+            run.cancel()  # or Ctrl-C would wait for them all
