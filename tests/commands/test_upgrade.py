@@ -18,6 +18,8 @@ def test_what_a_release_stored_opens_whole(dump, tmp_path):
     def changegate(*arguments):
         environment = {"CHANGEGATE_DATA_DIR": tmp_path, "REDIS_URL": f"redis+socket://{tmp_path}/none"}
         environment |= {"PYTHONPATH": RELEASES.parents[1], "PATH": os.environ["PATH"]}
+        if (secret := dump.with_name("made-up-secret")).exists():
+            environment["SECRET_KEY"] = secret.read_text()
         done = subprocess.run([sys.executable, "-m", "changegate", *arguments], env=environment, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
@@ -37,3 +39,4 @@ def test_what_a_release_stored_opens_whole(dump, tmp_path):
 
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20
+    changegate("verify_record")

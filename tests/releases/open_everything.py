@@ -1,5 +1,7 @@
 """For `changegate shell`: finish the work that was under way, and open the page of every stored row."""
 
+from allauth.mfa.models import Authenticator
+from allauth.mfa.utils import decrypt
 from django.apps import apps
 from django.test import Client
 
@@ -11,6 +13,7 @@ from voting.models import Decision
 while waiting := Measurement.objects.filter(state="waiting").first():
     working.run_measurement(waiting.pk)
 assert not Assessment.objects.filter(state="running")
+assert all(decrypt(factor.data["secret"]) == "A" * 32 for factor in Authenticator.objects.filter(type="totp"))
 
 models = [model for model in apps.get_models() if hasattr(model, "get_absolute_url")]
 paths = {row.get_absolute_url() for model in models for row in model.objects.all()}
