@@ -31,7 +31,10 @@ def visit(chromium, live_server, live_world):
     visitors = []
 
     def visit(user=None, **options):
-        visitors.append(Visitor(chromium.new_context(base_url=live_server.url, **options), user))
+        context = chromium.new_context(base_url=live_server.url, **options)
+        cookies = live_world.client(user).cookies  # the sign-in page has tests of its own
+        context.add_cookies([{"name": name, "value": cookies[name].value, "url": live_server.url} for name in cookies])
+        visitors.append(Visitor(context))
         return visitors[-1]
 
     yield visit

@@ -6,7 +6,6 @@ from playwright.sync_api import expect
 from accounts.services import invitations
 from tests.accounts.provider import Provider
 from tests.accounts.signing_in import code_of
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 from tests.world import PASSWORD
 
@@ -20,14 +19,11 @@ def test_a_voter_is_invited_sets_up_a_second_factor_and_leaves(live_world, visit
     office = visit(live_world.secretariat, **PHONE).go("/parties/").follow("People").follow("Invite a person")
     office.fill({"Email address": "new@example.org"}).tick("Voting member").choose("Party", "TSO")
     office.press("Invite a person").sees("Invitations not yet accepted")
-    assert_fits_and_passes_axe(office.page)
     link = re.search(r"http\S+", office.main.get_by_role("status").inner_text())[0]
 
     settings.PRODUCTION = True
     voter = visit(**PHONE).go(link)
-    assert_fits_and_passes_axe(voter.page)
     voter.fill({"Password": PASSWORD, "Type it again": PASSWORD}).press("Create my account").sees("needs one")
-    assert_fits_and_passes_axe(voter.page)
     key = voter.main.locator("#key").inner_text()
     voter.fill({"Authenticator code": code_of(key)}).press("Turn it on").follow("I have kept them")
     voter.page.get_by_role("button", name="Sign out").click()

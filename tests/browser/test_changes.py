@@ -1,9 +1,7 @@
 from playwright.sync_api import expect
 
 from rfc.models import Request
-from tests.browser.test_pages import assert_fits_and_passes_axe
-from tests.browser.visitor import PHONE
-from tests.world import in_days
+from tests.world import PASSWORD, in_days
 
 
 def preview(staff):
@@ -34,15 +32,14 @@ def test_a_change_is_written_previewed_and_saved(live_world, visit):
 
     staff.press("Save the draft").sees("Requests conflict")
     staff.follow("Preview the effect").sees("Sunday 1 March 2026")
-    staff.page.set_viewport_size(PHONE["viewport"])
-    assert_fits_and_passes_axe(staff.page)
     staff.fill({"On or before": "2026-02-01"}).press("Preview").sees("no session on or before 2026-02-01")
 
 
 def test_without_scripts_the_preview_opens_beside_the_form(live_world, visit):
     live_world.data_set()
     rfc = live_world.draft(go_live=in_days(800))
-    staff = visit(live_world.staff, java_script_enabled=False).go(f"/requests/{rfc.reference}/edit/")
+    staff = visit(java_script_enabled=False).go(f"/requests/{rfc.reference}/edit/")
+    staff.fill({"Username": "staff", "Password": PASSWORD}).press("Sign in")
     with staff.page.context.expect_page() as opened:
         preview(staff.fill({"Multiply their number by": 5}))
     expect(opened.value.locator("main")).to_contain_text("Block orders: from 6 to 30")

@@ -1,5 +1,4 @@
 from tests.assessment.trading import stream_bytes
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 from tests.world import in_days
 
@@ -21,9 +20,6 @@ def test_from_uploaded_streams_to_a_verdict_for_two_algorithms_and_public_prices
 
     secretariat.checks().takes_up("Assess the window").sees("Continuous trading data").press("Start the assessment")
     secretariat.sees("Combined verdict", 120).sees("Its trades and outputs, 99.5th percentile: rise")
-    secretariat.page.set_viewport_size(PHONE["viewport"])
-    assert_fits_and_passes_axe(secretariat.page)
 
     public = visit(**PHONE).go("/public/intraday/").follow("NORD").sees("Hour contracts in NORD")
     public.sees("These figures come from made-up orders.")
-    assert_fits_and_passes_axe(public.page)

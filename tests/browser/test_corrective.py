@@ -12,7 +12,6 @@ from corrective.models import Measure
 from corrective.policies import SHARING, Sharing
 from coupling.files.session_writer import encode_session
 from coupling.generator import Recipe, generate_session
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 from tests.world import in_days
 
@@ -73,7 +72,6 @@ def test_from_rising_usage_to_the_end_of_a_measure_and_its_report(live_world, wo
     staff.takes_up("Answer for exceeding your limit").fill({"What your party has done": "We refuse them now."})
     staff.press("Answer for exceeding").sees("Its answer: We refuse them now.")
     assert "NEMO Two" not in staff.main.inner_text()
-    assert_fits_and_passes_axe(staff.page)
 
     secretariat.takes_up("Record the go-live").press("Record the go-live")
     secretariat.takes_up("Publish the report").fill({"Reasons": "Results came late."}).press("Publish the report")

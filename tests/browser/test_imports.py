@@ -6,7 +6,6 @@ from datetime import date
 import openpyxl
 
 from assessment.models import StoredSession
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 from tests.coupling.files import omie_files, table, zipped
 
@@ -35,10 +34,8 @@ def test_from_a_template_through_a_doubt_to_stored_sessions(live_world, worker, 
         (tmp_path / name).write_bytes(content)
     secretariat.main.get_by_label("Files").set_input_files([tmp_path / name for name in files])
     secretariat.fill({"Data set": "Spring"}).press("Upload data").sees("could be 4 March 2026 or 3 April 2026", 60)
-    assert_fits_and_passes_axe(secretariat.page)
 
     secretariat.choose("Order of dates", "Day first: 31/12/2027").press("Check again").sees("Sessions: 2 new")
-    assert_fits_and_passes_axe(secretariat.page)
     assert not StoredSession.objects.exists()
     secretariat.press("Confirm the import").sees("Sessions added to Spring: 2").sees("Fri 3 April 2026")
     session = StoredSession.objects.get(delivery_day=date(2026, 4, 3)).load()

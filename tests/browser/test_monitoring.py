@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 from accounts import clock
 from assessment.models import ProductionDay
 from assessment.services.daily_figures import store_figures
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 
 
@@ -19,13 +18,9 @@ def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, vi
 
     secretariat = visit(live_world.secretariat, **PHONE).takes_up("Investigate")
     secretariat.fill({"What was done": "Many more blocks."}).press("Record a step").sees("Many more blocks.")
-    assert_fits_and_passes_axe(secretariat.page)
     secretariat.go("/monitoring/").sees("27 of 29 sessions were within 30 min")
     expect(secretariat.main.locator(".chart.drawn")).to_have_count(4)
-    assert_fits_and_passes_axe(secretariat.page)
     secretariat.follow("Run it : Impact").press("Measure each product's impact").sees("Finding", 120)
-    assert_fits_and_passes_axe(secretariat.page)
 
     regulator = visit(live_world.regulator, **PHONE).go(secretariat.page.url).follow("Every run, with")
     regulator.follow("2026-03-01").follow("Replay the run").press("Replay the run").sees("Same result", 120)
-    assert_fits_and_passes_axe(regulator.page)

@@ -1,18 +1,11 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from accounts import clock
 from accounts.wording import in_words
 from rfc.rules.calendar import Calendar
+from tests.browser.accessibility import faults_of
 from tests.browser.visitor import PHONE
 from tests.world import BUG_FIX, cast, in_days
-from transparency.services import publish
-
-
-def assert_fits_and_passes_axe(page):
-    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth"), page.url
-    found = Axe().run(page, options={"runOnly": ["wcag2a", "wcag2aa", "wcag21aa", "wcag22aa"]})
-    assert found.violations_count == 0, f"{page.url}: {found.generate_report()}"
 
 
 def test_anothers_vote_updates_the_tally_and_leaves_a_half_filled_form_alone(live_world, visit):
@@ -49,24 +42,13 @@ def test_the_form_shows_the_earliest_go_live_and_what_is_missing_while_typing(li
     expect(staff.main.get_by_label("Title")).to_have_value("Mine")
 
 
-def test_the_main_pages_fit_a_phone_and_pass_axe(live_world, visit):
-    go_live, long = in_days(800), "Verylongword" * 12
-    rfc = live_world.decided(go_live=go_live, title=long, description=long)
-    publish(live_world.secretariat, rfc)
-    other = live_world.checked(go_live=go_live)
-    assessment = live_world.assessed(other.window, {other: 70})
-    ballot = live_world.ballot(other.window)
-    paths = ["/", "/requests/", "/requests/new/", "/windows/", "/ballots/", "/settings/", "/parties/", "/accounts/"]
-    paths += [row.get_absolute_url() for row in (rfc, rfc.window, assessment, assessment.data_set, ballot)]
-    paths += [
-        "/notices/",
-        "/public/",
-        f"/public/requests/{rfc.reference}/",
-        f"/public/requests/{rfc.reference}/reports/1/",
-    ]
-    voter = visit(live_world.voters[0], **PHONE)
-    for path in paths:
-        assert_fits_and_passes_axe(voter.go(path).page)
+def test_a_ballot_fits_a_phone_and_passes_axe(live_world, visit):
+    """`test_every_page.py` does this for all pages."""
+    live_world.own_ballot(live_world.submitted(**BUG_FIX | {"go_live": in_days(30), "title": "Verylongword" * 12}))
+    page = visit(live_world.voters[0], **PHONE).go("/ballots/").sees("Cast votes").page
+    assert faults_of(page) == []
+    page.evaluate("""document.querySelector("main").innerHTML += '<input style="width: 50rem">'""")
+    assert [fault.split(":")[0] for fault in faults_of(page)] == ["it scrolls sideways", "label"]
 
 
 def test_a_regulator_looks_inside_a_cleared_session(live_world, worker, visit):
@@ -76,4 +58,3 @@ def test_a_regulator_looks_inside_a_cleared_session(live_world, worker, visit):
     regulator.press("Show").sees("SICI in period 19").sees("Clearing point")
     regulator.fill({"Block id": "B2"}).press("Find").sees("SICI in period 19")
     expect(regulator.main.get_by_role("region", name="Blocks")).to_contain_text("the mean price of its periods")
-    assert_fits_and_passes_axe(regulator.page)

@@ -1,4 +1,3 @@
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 
 
@@ -11,7 +10,7 @@ def test_from_the_compliance_calendar_through_a_consultation_to_a_published_repo
 
     trader = visit(**PHONE).follow("consultation open to you").follow("Day-ahead research report")
     trader.fill({"Your response": "Study storage.", "Your organisation": "A trader"}).tick("may be published")
-    assert_fits_and_passes_axe(trader.press("Send the response").sees("Your response is received").page)
+    trader.press("Send the response").sees("Your response is received")
 
     secretariat.page.reload()
     secretariat.follow("Publish the response").press("Publish the response").follow("Conclude the consultation")

@@ -6,7 +6,6 @@ from accounts import clock
 from assessment.models import EngineVersion
 from rfc.rules.calendar import Calendar
 from roadmap.services import prototypes
-from tests.browser.test_pages import assert_fits_and_passes_axe
 from tests.browser.visitor import PHONE
 from tests.roadmap.helpers import admitted, finish, programme
 from voting.models import Ballot
@@ -40,10 +39,6 @@ def test_from_a_roadmap_entry_to_a_prioritised_request(live_world, worker, visit
     staff.go(earlier.window.get_absolute_url()).sees("comes from the roadmap")
     expect(staff.main.locator(".ranked")).to_contain_text(["Island link", "Submitted first"])
 
-    staff.page.set_viewport_size(PHONE["viewport"])
-    for path in ("/roadmap/", edition):
-        assert_fits_and_passes_axe(staff.go(path).page)
-
 
 def test_a_prototype_becomes_a_request_on_a_phone(live_world, visit):
     year = clock.today().year
@@ -54,6 +49,5 @@ def test_a_prototype_becomes_a_request_on_a_phone(live_world, visit):
     finish(prototypes.compare(live_world.secretariat, solution, version="next/1", data_set=data_set), lambda _: 70)
 
     staff = visit(live_world.staff, **PHONE).go("/research/").follow(str(agreed)).sees("meets the thresholds")
-    assert_fits_and_passes_axe(staff.page)
     staff.follow("Request its implementation").press("Request its implementation")
     staff.sees("Release the engine version next/1").sees("An outcome of research")

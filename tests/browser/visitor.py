@@ -2,22 +2,17 @@
 
 from playwright.sync_api import expect
 
-from tests.world import PASSWORD
-
 PHONE = {"viewport": {"width": 375, "height": 740}}
 
 
 class Visitor:
-    def __init__(self, context, user):
+    def __init__(self, context):
         self.page, self.errors = context.new_page(), []
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("response", lambda answer: answer.status >= 500 and self.errors.append(answer.url))
         self.page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
         self.main = self.page.locator("main")
         self.go("/")
-        if user:
-            self.page.get_by_role("link", name="Sign in").click()
-            self.fill({"Username": user.username, "Password": PASSWORD}).press("Sign in").sees("What needs you")
 
     def go(self, path):
         self.page.goto(path)

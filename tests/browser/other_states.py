@@ -1,0 +1,53 @@
+"""What the scene of the routes lacks for every template to be drawn."""
+
+from assessment.models import Simulation
+from assessment.services import explaining
+from assessment.studies.scalability import study_scalability
+from assessment.studies.usage_range import study_usage_range
+from roadmap.studies.forecast import run_forecast
+from tests.assessment import test_uploads as uploads
+from tests.assessment.test_session_view import cleared
+from tests.coupling.markets import document
+from tests.coupling.reserves.cases import border
+from tests.roadmap.helpers import finish
+from tests.transparency.helpers import production
+from tests.world import BUG_FIX, fresh, in_days
+from transparency.services import publish
+from voting.services import consulting, escalating
+
+LONG = "Verylongword" * 12
+
+
+def paths(world):
+    production(world, {str(in_days(-days)): 600 + days for days in range(1, 60)})
+    rows = [*_requests(world), *_studies(world), cleared(world, document(**border(in_b=70)))]
+    rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
+    return [row if isinstance(row, str) else row.get_absolute_url() for row in rows] + [
+        "/monitoring/?algorithm=continuous"
+    ]
+
+
+def _requests(world):
+    decided = world.decided(go_live=in_days(1200), title=LONG, description=LONG)
+    publish(world.secretariat, decided)
+    escalating.challenge(world.voters[1], decided, grounds=LONG)
+    consulted = world.checked(go_live=in_days(1400))
+    world.amend(consulted, title="Amended")
+    consulting.open_consultation(
+        world.secretariat, fresh(consulted), preliminary_decision="No.", respond_by=in_days(30)
+    )
+    light, heavy = world.checked(go_live=in_days(1600)), world.checked(go_live=in_days(1600), title=LONG)
+    earlier = list(Simulation.objects.values_list("pk", flat=True))
+    negative = world.assessed(light.window, {heavy: 70})
+    for simulation in Simulation.objects.exclude(pk__in=earlier):
+        explaining.SIMULATING.attempt(simulation.pk)
+    world.own_ballot(world.submitted(**BUG_FIX | {"go_live": in_days(30)}))
+    public = f"/public/requests/{decided.reference}/"
+    others = [public, f"{public}reports/1/", f"/requests/{consulted.reference}/revisions/"]
+    return [decided, consulted, negative, light.window, f"/windows/{light.window.pk}/do/open-ballot/", *others]
+
+
+def _studies(world):
+    for start in (study_scalability, study_usage_range, run_forecast):
+        yield finish(start(world.secretariat, data_set=world.data_set()), lambda trial: 120)
+    yield world.start(world.checked(go_live=in_days(1800)).window)  # still running
