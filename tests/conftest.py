@@ -2,8 +2,10 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 
+import psutil
 import pytest
 import redis
 from django.conf import settings
@@ -72,4 +74,7 @@ def worker(server_environment):
     command = [sys.executable, "-m", "celery", "--quiet", "--app", "changegate.celery", "worker", "--concurrency=2"]
     with subprocess.Popen([*command, "--without-gossip", "--without-mingle"], env=server_environment) as process:
         yield process
-        process.terminate()
+        # Asked to stop, it would first finish its tasks, however long a failed test has left them.
+        for each in [process, *psutil.Process(process.pid).children(recursive=True)]:
+            with suppress(psutil.NoSuchProcess):
+                each.kill()

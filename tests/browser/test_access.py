@@ -16,7 +16,7 @@ def links_lead_here(settings, live_server):
 
 
 def test_a_voter_is_invited_sets_up_a_second_factor_and_leaves(live_world, visit, settings):
-    office = visit(live_world.secretariat, **PHONE).go("/parties/").follow("People").follow("Invite a person")
+    office = visit(live_world.secretariat, **PHONE).go("/parties/").opens("People").follow("Invite a person")
     office.fill({"Email address": "new@example.org"}).tick("Voting member").choose("Party", "TSO")
     office.press("Invite a person").sees("Invitations not yet accepted")
     link = re.search(r"http\S+", office.main.get_by_role("status").inner_text())[0]
@@ -27,8 +27,7 @@ def test_a_voter_is_invited_sets_up_a_second_factor_and_leaves(live_world, visit
     key = voter.main.locator("#key").inner_text()
     voter.fill({"Authenticator code": code_of(key)}).press("Turn it on").follow("I have kept them")
     voter.page.get_by_role("button", name="Sign out").click()
-    voter.page.get_by_role("link", name="Sign in").click()
-    voter.fill({"Username": "new@example.org", "Password": PASSWORD}).press("Sign in")
+    voter.opens("Sign in").fill({"Username": "new@example.org", "Password": PASSWORD}).press("Sign in")
     voter.fill({"Code": code_of(key)}).press("Sign in").sees("What needs you")
 
     settings.PRODUCTION = False
@@ -45,7 +44,7 @@ def test_an_invitation_is_accepted_at_another_site_under_the_content_security_po
 
 
 def test_a_script_that_got_into_a_page_does_not_run(visit):
-    visitor = visit()
+    visitor = visit().go("/")
     visitor.page.evaluate("""() => {
         document.querySelector("main").innerHTML = '<button onclick="document.title = 1">Planted</button>';
         document.head.append(Object.assign(document.createElement("script"), {text: "document.title = 2"}));

@@ -15,7 +15,7 @@ def test_a_change_is_written_previewed_and_saved(live_world, visit):
     other = live_world.checked(
         live_world.rival_staff, go_live=go_live, operations=[{"op": "remove_zone", "zone": "SUD"}]
     )
-    staff = visit(live_world.staff).follow("New request for change")
+    staff = visit(live_world.staff).go("/").follow("New request for change")
     staff.fill({"Title": "A zone for the <Alps>", "Expected go-live date": go_live}).press("Split a zone")
     staff.choose("Zone to split", "NORD").fill({"Name of the new zone": "<b>ALPS", "Its share of the orders": 25})
     preview(staff).sees("Step 1 is not finished. Capacity between the two")

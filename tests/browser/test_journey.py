@@ -58,7 +58,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
         "The procedure for this request has ended"
     )
 
-    public = visit().follow("Island link").sees("Accepted").sees("The combined assessment of the window's requests is")
+    public = visit().go("/").follow("Island link").sees("Accepted").sees("The combined assessment of the window's requests is")
     public.sees("All requests combined: positive").sees("Source: GME")
     expect(public.main.locator(".chart[data-kind=timings] .point")).to_have_count(2 * 2 * 20)
 
@@ -80,7 +80,7 @@ def test_a_window_through_the_negative_path(live_world, worker, visit):
     decide(live_world, visit, secretariat)
     publish(secretariat)
 
-    visit().follow("Far more of everything").sees("To be amended").sees(
+    visit().go("/").follow("Far more of everything").sees("To be amended").sees(
         "breaches the thresholds even when assessed alone"
     )
     staff.takes_up("Amend the request").press("Remove").fill({"What did you change": "Hourly after all."})

@@ -55,7 +55,7 @@ def test_a_member_signs_in_submits_a_request_and_votes_by_keyboard(live_world, v
     live_world.data_set()
     fix = live_world.submitted(**BUG_FIX | {"go_live": in_days(30)})
     ballot = live_world.own_ballot(fix)
-    keys = Keys(visit(locale="en-US"))
+    keys = Keys(visit(locale="en-US").go("/"))
     page = keys.page
     keys.to("Sign in").enter().to("Username").type("voter-0").to("Password").type(PASSWORD).enter()
 

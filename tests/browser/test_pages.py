@@ -34,7 +34,7 @@ def test_choices_on_two_ballots_are_cast_together(live_world, visit):
 
 
 def test_the_form_shows_the_earliest_go_live_and_what_is_missing_while_typing(live_world, visit):
-    staff = visit(live_world.staff).follow("New request for change")
+    staff = visit(live_world.staff).go("/").follow("New request for change")
     staff.sees(in_words(Calendar().earliest_go_live(clock.today())))
     staff.fill({"Title": "Mine", "Expected go-live date": in_days(1)}).sees("Your date is too early")
     expect(staff.main.locator(".checklist .given")).to_contain_text(["A title", "The type", "go-live date"])

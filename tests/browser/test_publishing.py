@@ -8,7 +8,7 @@ def test_from_the_compliance_calendar_through_a_consultation_to_a_published_repo
     secretariat.sees("must be consulted").follow("Open a consultation")
     secretariat.fill({"What stakeholders are asked": "Enough?"}).press("Open a consultation")
 
-    trader = visit(**PHONE).follow("consultation open to you").follow("Day-ahead research report")
+    trader = visit(**PHONE).go("/").follow("consultation open to you").follow("Day-ahead research report")
     trader.fill({"Your response": "Study storage.", "Your organisation": "A trader"}).tick("may be published")
     trader.press("Send the response").sees("Your response is received")
 

@@ -12,20 +12,23 @@ class Visitor:
         self.page.on("response", lambda answer: answer.status >= 500 and self.errors.append(answer.url))
         self.page.on("console", lambda line: "Content Security" in line.text and self.errors.append(line.text))
         self.main = self.page.locator("main")
-        self.go("/")
 
     def go(self, path):
         self.page.goto(path)
         return self
 
     def follow(self, name):
-        self.main.get_by_role("link", name=name).first.click()
-        return self
+        return self._click(self.main.get_by_role("link", name=name).first)
 
     def opens(self, *names):
         """From the menu."""
         for name in names:
-            self.page.get_by_role("banner").get_by_role("link", name=name).last.click()
+            self._click(self.page.get_by_role("banner").get_by_role("link", name=name).last)
+        return self
+
+    def _click(self, link):
+        link.click()
+        self.page.wait_for_load_state()  # or the next step could come before the page's scripts
         return self
 
     def press(self, name):
@@ -56,7 +59,7 @@ class Visitor:
         return self.go("/").follow(f"Go to it : {step}")
 
     def writes(self, title, kind, go_live, purpose="Add, remove or change a product"):
-        self.go("/").follow("New request for change").tick(f"Type {kind}:", purpose)
+        self.go("/requests/new/").tick(f"Type {kind}:", purpose)
         texts = ["General description", "Technical requirement", "Bidding zones", "Anticipated usage"]
         texts += ["Estimated impact", "Effect on other", "Risk assessment"]
         self.fill({"Title": title, "Expected go-live date": go_live} | dict.fromkeys(texts, "As agreed."))

@@ -1,6 +1,6 @@
 // Draws each `.chart` from the JSON inside it. The tables beside it hold the same figures.
 const LAYOUT = {
-  margin: { l: 55, r: 10, t: 55, b: 60 },
+  margin: { l: 55, r: 10, t: 30, b: 60 },
   font: { family: "system-ui, sans-serif", size: 12, color: "#1c2733" },
   legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
   paper_bgcolor: "transparent",
@@ -9,7 +9,6 @@ const LAYOUT = {
 const COLOURS = ["#0b5cad", "#c2571a", "#1b7f47", "#7a4fa3", "#8fa6bd", "#a38a00"];
 // Plotly reads tags in any text, and names come from users.
 const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-const title = (text) => ({ text: plain(text), x: 0.01, y: 0.98, font: { size: 14, weight: 600 } });
 const short = (text) => (text.length > 24 ? `${text.slice(0, 23)}…` : text);
 
 // For an `accounts.charts.Chart`. `values` names the axis that carries them.
@@ -37,10 +36,10 @@ function general({ title: name, unit, series, levels }, values, trace, labels) {
   return [
     traces,
     {
-      title: title(name),
+      heading: name,
       shapes,
       showlegend,
-      margin: { ...LAYOUT.margin, t: showlegend ? 55 : 32, b: 35 },
+      margin: { ...LAYOUT.margin, t: showlegend ? 30 : 8, b: 35 },
       [`${values}axis`]: { ...axis, title: { text: plain(unit) }, rangemode: "tozero", exponentformat: "B" },
       [`${across}axis`]: { ...axis, ...labels },
     },
@@ -58,7 +57,7 @@ const KINDS = {
     const trace = { type: "bar", orientation: "h", y: positions, customdata: chart.labels.map(plain), hovertemplate: "%{customdata}: %{x:,.4~r}<extra></extra>" };
     const labels = { tickvals: positions, ticktext: chart.labels.map((label) => plain(short(label)) + " "), autorange: "reversed", showgrid: false, zeroline: false };
     const [traces, layout] = general(chart, "x", trace, labels);
-    return [traces, { ...layout, height: 130 + positions.length * (12 + 14 * traces.length) }];
+    return [traces, { ...layout, height: 105 + positions.length * (12 + 14 * traces.length) }];
   },
 
   timings(scenario) {
@@ -79,7 +78,7 @@ const KINDS = {
     return [
       [bars("before", "Before", "#8fa6bd"), bars("after", "After", "#0b5cad")],
       {
-        title: title(scenario.name),
+        heading: scenario.name,
         xaxis: { tickvals: ticks, ticktext: ticks.map((position) => timings[position].day), fixedrange: true },
         yaxis: { title: { text: `${scenario.indicator ? "Order, 95th percentile" : "Time to first solution"} (${unit})` }, fixedrange: true, gridcolor: "#e5eaef" },
       },
@@ -114,10 +113,13 @@ const KINDS = {
 
 function draw(chart) {
   if (chart.classList.contains("drawn") || chart.closest("details:not([open])")) return;
-  const [traces, layout] = KINDS[chart.dataset.kind](JSON.parse(chart.querySelector("script").textContent));
+  const [traces, { heading, ...layout }] = KINDS[chart.dataset.kind](JSON.parse(chart.querySelector("script").textContent));
+  const add = (className, textContent) => chart.appendChild(Object.assign(document.createElement("div"), { className, textContent }));
+  if (heading) add("chart-heading", heading); // Plotly's own title cannot wrap, and runs into the legend on a phone
+  const plot = add("plot", "");
+  if (layout.height) plot.style.height = `${layout.height}px`;
   chart.classList.add("drawn");
-  if (layout.height) chart.style.height = `${layout.height}px`;
-  Plotly.newPlot(chart, traces, { ...LAYOUT, ...layout }, { displayModeBar: false, responsive: true });
+  Plotly.newPlot(plot, traces, { ...LAYOUT, ...layout }, { displayModeBar: false, responsive: true });
 }
 
 const drawAll = () => document.querySelectorAll(".chart").forEach(draw);
