@@ -49,5 +49,9 @@ def as_form_data(values: Mapping[str, Any]) -> QueryDict:
     data = QueryDict(mutable=True)
     for name, value in values.items():
         items = value if isinstance(value, list | tuple) else [value]
-        data.setlist(name, [item if isinstance(item, str) else json.dumps(item) for item in items if item is not None])
+        data.setlist(name, [_as_posted(item) for item in items if item is not None])
     return data
+
+
+def _as_posted(item: object) -> str:
+    return json.dumps(item) if isinstance(item, bool) else str(item)

@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
 from accounts.errors import RefusedError
-from accounts.fields import DayField
+from accounts.fields import DayField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Market
 from accounts.wording import counted
@@ -175,7 +175,7 @@ class StartForm(EachMarketForm):
 
 
 class SetForm(ActionForm):
-    entries = forms.ModelMultipleChoiceField(
+    entries = ManyRowsField(
         Entry.objects.none(), label="Requests", to_field_name="rank", widget=forms.CheckboxSelectMultiple
     )
 

@@ -1,9 +1,11 @@
 """How much one request may send. What declares more is refused before any of it is read."""
 
+import re
 import resource
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
@@ -19,7 +21,9 @@ from changegate import places
 from coupling.files.archives import MOST_FILES
 
 OPEN_FILES = 10_240  # the most that macOS allows
-TOO_MUCH_TEXT = "A form or a JSON body may take up {} at most, apart from its files."
+ODD_CHARSET = re.compile(
+    r'\*\s*=|charset\s*=(?!\s*"?(utf-?(8|16|32)|us-ascii|latin-?1|iso-8859-1|windows-1252)"?\s*(;|$))', re.IGNORECASE
+)
 
 
 class BodyMiddleware(MiddlewareMixin):
@@ -65,6 +69,18 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return defaults.bad_request(request, exception)
 
 
+def in_known_charsets(application: WSGIApplication) -> WSGIApplication:
+    """Django would decode a request with any codec that it names, such as `hex`, before a middleware could refuse."""
+
+    def checked(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if not ODD_CHARSET.search(environ.get("CONTENT_TYPE", "")):
+            return application(environ, start_response)
+        start_response("415 Unsupported Media Type", [("Content-Type", "application/json")])
+        return [b'{"detail": "Send text in UTF-8."}']
+
+    return checked
+
+
 def allow_open_files() -> None:
     """Each file of an upload stays open until it is answered, and a process usually starts with room for 1,024."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
@@ -83,7 +99,8 @@ def _declared(request: HttpRequest) -> int:
 
 
 def _too_much_text(request: HttpRequest) -> HttpResponse:
-    return refuse(request, 413, TOO_MUCH_TEXT.format(_size(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)))
+    most = _size(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
+    return refuse(request, 413, f"A form or a JSON body may take up {most} at most, apart from its files.")
 
 
 def _size(count: int) -> str:

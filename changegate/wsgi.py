@@ -4,10 +4,11 @@ from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")
 
-application = get_wsgi_application()
+_django = get_wsgi_application()
 
-from changegate.bodies import allow_open_files  # noqa: E402 (they need the apps loaded)
+from changegate.bodies import allow_open_files, in_known_charsets  # noqa: E402 (they need the apps loaded)
 from changegate.checks import check_before_serving  # noqa: E402
 
+application = in_known_charsets(_django)
 allow_open_files()
 check_before_serving()

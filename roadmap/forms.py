@@ -4,7 +4,7 @@ from django import forms
 
 from accounts import clock
 from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
+from accounts.fields import DayField, LongTextField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm
 from accounts.wording import in_words, listed
@@ -30,7 +30,7 @@ def _in_two_weeks() -> date:
 
 class EntryForm(ActionForm):
     topic = forms.ChoiceField(label="It concerns", choices=Topic.choices, widget=forms.RadioSelect)
-    needs = forms.ModelMultipleChoiceField(
+    needs = ManyRowsField(
         Entry.objects.none(),
         label="It needs these entries to be live first",
         required=False,

@@ -7,7 +7,7 @@ from django import forms
 
 from accounts import clock
 from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
+from accounts.fields import DayField, LongTextField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from assessment import staleness
@@ -172,7 +172,7 @@ class SettleForm(ActionForm):
 
 
 class TribunalForm(ActionForm):
-    panel = forms.ModelMultipleChoiceField(
+    panel = ManyRowsField(
         Arbitrator.objects.none(),
         widget=forms.CheckboxSelectMultiple,
         help_text="Five sit. An alternate replaces a member who has a conflict of interest.",

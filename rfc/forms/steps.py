@@ -7,7 +7,7 @@ from django import forms
 
 from accounts import clock
 from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
+from accounts.fields import DayField, LongTextField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from rfc import display, ranking, timeline
@@ -160,6 +160,7 @@ class AssignWindowForm(ActionForm):
         self.start_from_subject()
         ad_hoc = Window.objects.filter(algorithm=self.subject.algorithm, ad_hoc=True, ends_on__gte=clock.today())
         self.fields["window"].queryset = ad_hoc  # type: ignore[attr-defined]
+        self.initial["window"] = ad_hoc.filter(pk=self.subject.window_id).first()  # the API fills it in from this
 
 
 class DevelopmentPlanForm(ActionForm):
@@ -183,10 +184,10 @@ class GoLiveForm(ActionForm):
 class CostForm(ActionForm):
     kind = forms.ChoiceField(label="Cost of", choices=Cost.Kind.choices, widget=forms.RadioSelect)
     amount = forms.DecimalField(label="Amount (EUR)", min_value=0, max_digits=14, decimal_places=2)
-    states = forms.ModelMultipleChoiceField(
+    states = ManyRowsField(
         MemberState.objects.all(), label="The region's States", required=False, widget=forms.CheckboxSelectMultiple
     )
-    nemos = forms.ModelMultipleChoiceField(
+    nemos = ManyRowsField(
         Party.objects.filter(kind=Party.Kind.NEMO),
         label="The region's NEMOs",
         required=False,

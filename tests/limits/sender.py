@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from http.cookies import SimpleCookie
+from itertools import cycle, islice
 from urllib.parse import urlencode
 
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -15,7 +16,7 @@ from tests.limits.spoiling import ROUNDS, Crashes
 
 FORM, JSON = "application/x-www-form-urlencoded", "application/json"
 # What is stored may break another page than its own.
-AFTERWARDS = ["/", "/public/", "/public/calendar.ics", "/requests/", "/windows/", "/settings/"] if ROUNDS > 1 else []
+AFTERWARDS = ["/", "/public/", "/public/calendar.ics", "/requests/", "/windows/", "/settings/"]
 
 
 class Sender:
@@ -24,6 +25,7 @@ class Sender:
         self.people = people | {"rival": world.rival_staff, "regulator": world.regulator}
         self.cookies = {role: dict(world.client(person).cookies) for role, person in self.people.items()}
         self.tokens = {role: create_token(person, name="Spoil", use="api") for role, person in self.people.items()}
+        self.afterwards = cycle(AFTERWARDS)
         self.client, self.crashes, self.statuses = Client(), Crashes(), Counter()
 
     def send(self, role, method, path, body=b"", content_type=FORM, **environment):
@@ -38,13 +40,19 @@ class Sender:
                 assert answer.status_code < 500
                 self.statuses[answer.status_code] += 1
                 if method != "GET" and answer.status_code == 302 and answer.url.startswith("/"):
-                    for page in (answer.url, *AFTERWARDS):
+                    for page in (answer.url, *islice(self.afterwards, ROUNDS > 1)):
                         self.client.get(page).getvalue()
             except Exception as error:
                 self.crashes.add(error, (role, method, path, content_type, environment.get("QUERY_STRING"), body))
                 answer = None
             transaction.set_rollback(True)
         return answer
+
+    def assert_no_crash(self, *statuses):
+        """The statuses show that what was sent got past the question of who is asking."""
+        print(self.statuses, self.statuses.total())
+        assert not self.crashes, str(self.crashes)
+        assert set(statuses) <= set(self.statuses)
 
     def post(self, role, path, values, method="POST"):
         """Encoded as the route expects. A file is a name and its content."""

@@ -94,6 +94,8 @@ def test_a_web_server_refuses_by_the_declared_length_and_takes_a_year_of_files(l
         ("413 .*2 MB at most", None, "/accounts/login/", GIGABYTE),
         ("413 .*2 MB at most", world.staff, "/requests/new/", 3 * MEGABYTE, FORM),
         ("413 .*2 MB at most", world.staff, "/api/v1/requests/", 3 * MEGABYTE, JSON),
+        ("415 .*UTF-8", None, "/accounts/login/?next=/", 9, f"{FORM}; charset=hex"),
+        ("415 .*UTF-8", None, "/accounts/login/", 9, f"{FORM}; charset*=none''%41"),
         ("411 .*Content-Length", world.staff, f"/api/v1/requests/{draft}/submit/", None, JSON),
     ):
         assert re.match(expected, post(*request), re.DOTALL), request
