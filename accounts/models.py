@@ -227,6 +227,10 @@ class Notice(models.Model):
     class Meta:
         ordering = ["-pk"]
         constraints = [models.UniqueConstraint(name="each_notice_once", fields=["user", "key"])]
+        indexes = [
+            models.Index(name="notices_in_order", fields=["user", "-id"]),
+            models.Index(name="unread_notices", fields=["user"], condition=models.Q(read_at=None)),
+        ]
 
     def __str__(self) -> str:
         return self.text

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Iterable
+from typing import Any
 
 from django.db.models import Q
 
@@ -15,11 +16,27 @@ VOTERS = Q(role=Role.VOTER)
 
 
 def staff_of(parties: Iterable[Party | int]) -> Q:
-    return Q(party__in=list(parties))
+    return Q(party__in=[party if isinstance(party, int) else party.pk for party in parties])
 
 
 def voters_of(parties: Iterable[Party | int]) -> Q:
     return VOTERS & staff_of(parties)
+
+
+def includes(who: Q, user: User) -> bool:
+    """With no query for the conditions that this module makes, as a work queue asks it of every step."""
+
+    def holds(condition: Any) -> bool:
+        match condition:
+            case Q(negated=False, connector=Q.AND | Q.OR):
+                return (any if condition.connector == Q.OR else all)(map(holds, condition.children))
+            case ("role", role):
+                return bool(user.role == role)
+            case ("party__in", list(parties)) if all(isinstance(party, int) for party in parties):
+                return user.party_id in parties
+        return User.objects.filter(Q(condition), pk=user.pk).exists()
+
+    return holds(who)
 
 
 def notify(who: Q, text: str, path: str, *, but: User | None = None, key: str = "") -> None:

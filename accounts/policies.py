@@ -10,6 +10,7 @@ import msgspec
 from accounts import clock
 from accounts.audit import EventKind
 from accounts.errors import RefusedError
+from accounts.memo import remembered
 from accounts.models import Algorithm, PolicyVersion, User, timeframe_of
 from accounts.service import secretariat, service
 from accounts.wording import in_words
@@ -42,8 +43,7 @@ class Policy(Generic[Values]):
         """The default, then every version in the order that it was set."""
         algorithm = timeframe_of(algorithm)
         default = self.default(algorithm)
-        stored = PolicyVersion.objects.filter(name=self.name, algorithm=algorithm)
-        stored = stored.filter(created_at__lt=before) if before else stored
+        stored = [each for each in _stored(self.name, algorithm) if not before or each.created_at < before]
         return [
             Version(default),
             *(Version(msgspec.convert(each.values, type(default)), each.version, each.starts_on) for each in stored),
@@ -53,6 +53,11 @@ class Policy(Generic[Values]):
         """Of the versions that have started, the one set last: now, or just before that moment."""
         day = clock.day_of(before - timedelta.resolution) if before else clock.today()
         return [version for version in self.versions(algorithm, before) if (version.starts_on or day) <= day][-1]
+
+
+@remembered
+def _stored(name: str, algorithm: str) -> list[PolicyVersion]:
+    return list(PolicyVersion.objects.filter(name=name, algorithm=algorithm))
 
 
 @service(secretariat)

@@ -12,6 +12,7 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from accounts.errors import ForbiddenError, RefusedError
+from accounts.memo import afresh
 from accounts.models import User
 
 logger = logging.getLogger(__name__)
@@ -34,7 +35,7 @@ def locked() -> Iterator[None]:
     Its rules span requests, windows, assessments and ballots, and it changes a few times an hour, so one lock is
     simpler than many and cannot deadlock. SQLite gives the same by beginning every transaction as a writer.
     """
-    with transaction.atomic():
+    with afresh(), transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [PROCEDURE_LOCK])

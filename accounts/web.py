@@ -1,7 +1,7 @@
 """Small things that the apps' views share."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from django.core.exceptions import ValidationError
@@ -22,8 +22,13 @@ def user_of(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any]) -> Page[Any]:
-    return Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+def page_of(
+    request: HttpRequest, rows: QuerySet[Any] | Sequence[Any], size: int = PAGE_SIZE, name: str = "page"
+) -> Page[Any]:
+    """Several lists on one page each have their own `name` in its address."""
+    page = Paginator(rows, size).get_page(request.GET.get(name))
+    vars(page)["name"] = name
+    return page
 
 
 def refuse(request: HttpRequest, status: int, message: str) -> HttpResponse:

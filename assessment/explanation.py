@@ -8,14 +8,18 @@ from typing import Any
 import msgspec
 
 from accounts.charts import Chart, chart
+from accounts.memo import Related
 from assessment.harness.outcome import Outcome
-from assessment.models import Assessment
+from assessment.models import Assessment, Effect
 from assessment.rules.verdict import ScenarioResult
 from assessment.services.explaining import WITHOUT
 from assessment.services.jobs import UNFINISHED
 
 DAYS_NAMED = 3
 ZONES_CHARTED = 12
+
+_OUTCOME = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
+OUTCOMES = Related("assessment", lambda: Effect.objects.values_list(*_OUTCOME, named=True))
 
 
 def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
@@ -35,9 +39,7 @@ def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
 def outcomes(assessment: Assessment) -> dict[str, dict[int, Outcome]]:
     """By variant and session, as far as they are known."""
     found: dict[str, dict[int, Outcome]] = defaultdict(dict)
-    for variant, session, outcome in assessment.effects.values_list(
-        "variant", "simulation__session", "simulation__outcome"
-    ):
+    for _, variant, session, outcome in OUTCOMES.of(assessment):
         if outcome:
             found[variant][session] = msgspec.convert(outcome, Outcome)
     return found

@@ -16,7 +16,7 @@ from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
 from rfc import timeline
 from rfc.choices import UNDECIDED, State
-from rfc.models import Request, Window
+from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules.content import Path
 from rfc.rules.coverage import untested_purposes
 
@@ -63,14 +63,14 @@ def conflicts_in(requests: Sequence[Request]) -> list[str]:
 
 
 def conflicts_within(window: Window) -> list[str]:
-    return conflicts_in(list(Request.objects.to_assess(window).order_by("pk")))
+    return conflicts_in(TO_ASSESS.of(window.pk))
 
 
 def conflicts_of(rfc: Request) -> list[str]:
     """Those with the other requests that its window is to assess. No draft is among them."""
     window = _window_of(rfc)
-    others = Request.objects.to_assess(window).exclude(pk=rfc.pk or 0).order_by("pk") if window and window.pk else []
-    requests = {THIS: rfc} | {other.reference: other for other in others}
+    others = TO_ASSESS.of(window.pk) if window and window.pk else []
+    requests = {THIS: rfc} | {other.reference: other for other in others if other.pk != rfc.pk}
     return [capfirst(str(each)) for each in _conflicts(requests) if THIS in each.names]
 
 

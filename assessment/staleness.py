@@ -1,18 +1,22 @@
 """When an assessment no longer supports a vote (Art. 17(14) and 18(4))."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import datetime
 
+from django.db.models import Exists, OuterRef, QuerySet
+
 from accounts import clock
+from accounts.memo import Related
 from accounts.wording import listed
 from assessment import baseline
 from assessment.harness.recipe import Setup
 from assessment.models import Assessment
+from assessment.models.assessments import ENTRIES, PARTS, first_trials
 from assessment.policies import thresholds_of
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import UseEngine
 from rfc import ranking, timeline
-from rfc.models import Request
+from rfc.models import TO_ASSESS, Request
 
 
 def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
@@ -21,7 +25,7 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
     Changes to the set, its operations or the thresholds after `voting_ended` do not count.
     """
     window = assessment.window
-    entries = {entry.request_id: entry for entry in assessment.entries.filter(outcome="").select_related("revision")}
+    entries = {entry.request_id: entry for entry in ENTRIES.of(assessment) if not entry.outcome} if window else {}
     if window is None or not entries:
         return []
     present = {rank.key.pk: rank.key for rank in ranking.ranked(window)}
@@ -39,7 +43,7 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
         if names := [rfc.reference for rfc in requests if not voting_ended or rfc.regrouped_at < voting_ended]:
             reasons.append(f"{listed(names)} {what}.")
     # Priority decides who is kept only when not all can be.
-    if not reasons and assessment.combined.verdict == "negative":
+    if not reasons and any(first.verdict == "negative" for first in _VERDICTS.of(assessment)):
         if [pk for pk in entries if pk in present] != [pk for pk in present if pk in entries]:
             reasons.append("The order of priority changed.")
         if any(entry.cannot_wait != timeline.cannot_wait(rfc) for entry, rfc in still_here):
@@ -47,7 +51,7 @@ def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> l
     bases = assessment.bases
     if any(thresholds_of(each.market, voting_ended).label != each.threshold_version for each in bases):
         reasons.append("The thresholds changed.")
-    assessed = [entry.request for entry in assessment.entries.select_related("request")]
+    assessed = [entry.request for entry in ENTRIES.of(assessment)]
     if any(setup_for(each.market, assessed, each.engine).version != each.engine_version for each in bases):
         reasons.append("The engine version changed.")
     return reasons
@@ -62,5 +66,21 @@ def setup_for(algorithm: str, requests: Sequence[Request], engine: str = "produc
 
 def latest(window_id: int | None) -> Assessment | None:
     """The window's newest assessment that has, or may yet have, a verdict."""
-    states = [Assessment.State.RUNNING, Assessment.State.DONE]
-    return Assessment.objects.filter(window=window_id or 0, state__in=states).first()
+    return LATEST.first(window_id) if window_id else None
+
+
+def _latest() -> QuerySet[Assessment]:
+    standing = Assessment.objects.filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE])
+    return standing.filter(~Exists(standing.filter(window=OuterRef("window"), pk__gt=OuterRef("pk")))).in_brief()
+
+
+LATEST = Related("window", _latest)
+_VERDICTS = Related("assessment", lambda: first_trials().values_list("assessment_id", "verdict", named=True))
+
+
+def load(assessments: Collection[Assessment]) -> None:
+    """What `why_stale` reads of all these, for a list."""
+    undecided = {entry.assessment_id for entry in ENTRIES.load(assessments) if not entry.outcome}
+    TO_ASSESS.load(each.window_id for each in assessments if each.pk in undecided)
+    PARTS.load(assessments)
+    _VERDICTS.load(assessments)

@@ -1,5 +1,6 @@
 """An assessment as plain data. Its page, the API and frozen reports all show this. It holds no order."""
 
+from collections.abc import Collection
 from typing import Any
 
 import msgspec
@@ -11,13 +12,13 @@ from assessment import explanation
 from assessment.harness.recipe import COMMAND, CONTINUOUS, ELSEWHERE
 from assessment.measuring import SCENARIOS
 from assessment.models import Assessment, Basis, Measurement, Trial
-from assessment.models.assessments import result_key
+from assessment.models.assessments import ENTRIES, PARTS, TRIALS, result_key
 from assessment.progress import progress
 from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.verdict import judge
 from assessment.services.explaining import COMBINED
 
-__all__ = ["ENGINE_NOTE", "by_market", "engine_note", "method", "progress", "summarise", "trial_title"]
+__all__ = ["ENGINE_NOTE", "by_market", "engine_note", "load", "method", "progress", "summarise", "trial_title"]
 
 ENGINE_NOTE = (
     "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
@@ -29,8 +30,14 @@ CONTINUOUS_NOTE = (
 )
 
 
+def load(assessments: Collection[Assessment]) -> None:
+    """What the summaries of all these read, for a list."""
+    for related in (ENTRIES, PARTS, TRIALS, explanation.OUTCOMES):
+        related.load(assessments)
+
+
 def summarise(assessment: Assessment) -> dict[str, Any]:
-    entries = list(assessment.entries.select_related("request__originator", "revision"))
+    entries = ENTRIES.of(assessment)
     reference_of = {entry.rank: entry.request.reference for entry in entries}
     effects = explanation.effects(assessment)
     return {
@@ -53,7 +60,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
             }
             for entry in entries
         ],
-        "trials": [_trial(trial, assessment.bases, reference_of) for trial in assessment.trials.exclude(verdict="")],
+        "trials": [_trial(trial, assessment.bases, reference_of) for trial in TRIALS.of(assessment) if trial.verdict],
     }
 
 
@@ -93,7 +100,7 @@ def _method(assessment: Basis, study: bool) -> list[list[str]]:
 def engine_note(assessment: Assessment) -> str:
     """Whose times these are."""
     engines = {basis.engine for basis in assessment.bases}
-    engines |= {trial.setup_in(basis).engine for trial in assessment.trials.all() for basis in assessment.bases}
+    engines |= {trial.setup_in(basis).engine for trial in TRIALS.of(assessment) for basis in assessment.bases}
     notes = []
     if any(engine not in (ELSEWHERE, CONTINUOUS) and not engine.startswith(COMMAND) for engine in engines):
         notes.append(ENGINE_NOTE)

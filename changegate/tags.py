@@ -55,6 +55,14 @@ def actions(context: Context, place: str, subject: Model, but: str = "") -> list
     ]
 
 
+@register.simple_tag(takes_context=True)
+def turn_to(context: Context, page: Any, number: int) -> str:
+    """The query string for another page of this list."""
+    query = context["request"].GET.copy()
+    query[page.name] = number
+    return f"?{query.urlencode()}"
+
+
 @register.filter
 def proposal_label(value: str) -> str:
     return str(Proposal(value).label)

@@ -68,7 +68,11 @@ class Stage(models.TextChoices):
 class MeasureQuerySet(models.QuerySet["Measure"]):
     def whole(self) -> "MeasureQuerySet":
         related = ("request__originator", "search__study__data_set", "search__breach", "search__failed__window")
-        return self.select_related(*related).prefetch_related("announcements", "reports")
+        return (
+            self.select_related(*related)
+            .defer("search__study__baseline", "search__failed__baseline")
+            .prefetch_related("announcements", "reports")
+        )
 
     def announced(self) -> "MeasureQuerySet":
         return self.filter(request__applies_from__isnull=False)

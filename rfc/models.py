@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
+from accounts.memo import Related, remembered
 from accounts.models import Algorithm, AppendOnly, Market, Party, User
 from coupling.changes.specification import Change, acting_on
 from coupling.files.change_reader import change_from_operations
@@ -61,7 +62,30 @@ def new_reference() -> str:
     return "RFC-" + "".join(secrets.choice("23456789BCDFGHJKMNPQRSTVWXZ") for _ in range(6))
 
 
+def naming(*words: str) -> models.Q:
+    """Requests whose operations have one of these words as a name or a value."""
+    return models.Q(*(("operations__icontains", f'"{word}"') for word in words), _connector=models.Q.OR)
+
+
+# Few requests are of these kinds, and each kind has an index of its own.
+ON_THE_ENGINE = naming("use_engine", "use_worker_pool", "set_parameter")
+CREATING_ZONES = naming("new_zone", "into")
+HELD_UP = models.Q(escalated=True) | models.Q(consulted_since__isnull=False)
+
+
+def prose(through: str = "") -> list[str]:
+    """A request's long texts, for `defer`: no list shows them, and no rule of the procedure reads them."""
+    return [
+        through + each.name
+        for each in Request._meta.fields
+        if isinstance(each, models.TextField) and each.name in Request.CONTENT
+    ]
+
+
 class RequestQuerySet(models.QuerySet["Request"]):
+    def in_brief(self) -> "RequestQuerySet":
+        return self.select_related("originator", "window").defer(*prose())
+
     def visible_to(self, user: User) -> "RequestQuerySet":
         return self.filter(~models.Q(state=State.DRAFT) | models.Q(originator=user.party_id or 0, discarded=False))
 
@@ -70,9 +94,10 @@ class RequestQuerySet(models.QuerySet["Request"]):
 
     def to_assess(self, window: Window) -> "RequestQuerySet":
         """The window's set of requests, Art. 16(3)."""
-        return self.filter(window=window, state__in=[State.SUBMITTED, State.VOTING]).exclude(
-            development=Development.NEEDED
-        )
+        return self.filter(window=window).in_a_set()
+
+    def in_a_set(self) -> "RequestQuerySet":
+        return self.filter(state__in=[State.SUBMITTED, State.VOTING]).exclude(development=Development.NEEDED)
 
 
 class Request(models.Model):
@@ -166,6 +191,17 @@ class Request(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [
+            models.Index(name="requests_to_count", fields=["state", "type", "originator", "discarded", "id"]),
+            models.Index(name="requests_as_issued", fields=["-issued_at", "reference"]),
+            models.Index(name="requests_as_gone_live", fields=["-implemented_on"]),
+            models.Index(name="requests_on_the_engine", fields=["id"], condition=ON_THE_ENGINE),
+            models.Index(name="requests_creating_zones", fields=["id"], condition=CREATING_ZONES),
+            models.Index(name="requests_held_up", fields=["id"], condition=HELD_UP),
+            models.Index(
+                name="measures_as_they_end", fields=["applies_until"], condition=models.Q(applies_until__isnull=False)
+            ),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="only_a_draft_is_unissued",
@@ -208,14 +244,14 @@ class Request(models.Model):
         return touched_by({"algorithm": self.algorithm, "markets": self.markets})
 
     def operations_in(self, market: str) -> list[dict[str, Any]]:
-        return operations_in(market, self.content)
+        return operations_in(market, {name: getattr(self, name) for name in ("algorithm", "markets", "operations")})
 
     def change_in(self, market: str) -> Change:
         return change_from_operations(self.operations_in(market))
 
     @property
     def path(self) -> content_rules.Path:
-        return content_rules.path_of(self.content)
+        return content_rules.path_of({"type": self.type, "purposes": self.purposes, "operations": self.operations})
 
     @property
     def is_corrective(self) -> bool:
@@ -269,7 +305,8 @@ class Request(models.Model):
     def yet_to_join(self) -> list[Party]:
         """A common proposal is one once all those that it names have joined it."""
         kinds = [Party.Kind.NEMO, Party.Kind.TSO] if self.common_to == CommonTo.ALL else [self.common_to]
-        return [party for party in Party.objects.filter(kind__in=kinds) if party not in self.backers]
+        backers = {self.originator_id, *(each.party_id for each in JOINED.of(self.pk))}
+        return [party for party in _parties() if party.kind in kinds and party.pk not in backers]
 
     @property
     def needs_check(self) -> bool:
@@ -284,6 +321,15 @@ class Request(models.Model):
     @property
     def latest_revision(self) -> "Revision":
         return self.revisions.get(version=self.version)
+
+
+JOINED = Related("request", Request.joined_by.through.objects.all)
+TO_ASSESS = Related("window", lambda: Request.objects.in_a_set().in_brief().order_by("pk"))
+
+
+@remembered
+def _parties() -> list[Party]:
+    return list(Party.objects.all())
 
 
 def as_content(values: dict[str, Any]) -> dict[str, Any]:

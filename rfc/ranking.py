@@ -2,13 +2,12 @@
 
 from accounts import clock
 from rfc.choices import Type
-from rfc.models import Request, Window
+from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules import priority
 
 
 def ranked(window: Window) -> list[priority.Rank[Request]]:
-    requests = Request.objects.to_assess(window).select_related("originator", "window").order_by("pk")
-    return priority.rank([_claim(rfc) for rfc in requests])
+    return priority.rank([_claim(rfc) for rfc in TO_ASSESS.of(window.pk)])
 
 
 def rank_of(rfc: Request) -> priority.Rank[Request] | None:

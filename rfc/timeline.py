@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from accounts import clock
+from accounts.memo import remembered
 from accounts.policies import Policy
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request, Window
@@ -20,6 +21,7 @@ class Frequency:
 WINDOWS = Policy("windows", "Go-live windows", lambda algorithm: Frequency())
 
 
+@remembered
 def calendar_of(algorithm: str) -> Calendar:
     versions = WINDOWS.versions(algorithm)
 
@@ -36,9 +38,14 @@ def regular_window(algorithm: str, day: date, calendar: Calendar | None = None) 
     calendar = calendar or calendar_of(algorithm)
     span = calendar.window_of(day)
     place = {"algorithm": algorithm, "ad_hoc": False, "starts_on": span.starts_on, "ends_on": span.ends_on}
-    return Window.objects.filter(**place).first() or Window(
+    return _regular_windows(algorithm).get(span) or Window(
         **place, name=str(span), complete_by=calendar.complete_by(span), decide_by=calendar.decide_by(span)
     )
+
+
+@remembered
+def _regular_windows(algorithm: str) -> dict[Span, Window]:
+    return {window.span: window for window in Window.objects.filter(algorithm=algorithm, ad_hoc=False)}
 
 
 def next_window(window: Window) -> Span:

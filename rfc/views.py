@@ -14,7 +14,7 @@ from rfc.models import Attachment, Request
 
 def request_list(request: HttpRequest) -> HttpResponse:
     found = _search(request)
-    return render(request, "rfc/list.html", {"filter": found, "page": page_of(request, found.qs)})
+    return render(request, "rfc/list.html", {"filter": found, "page": page_of(request, found.qs.in_brief())})
 
 
 def request_export(request: HttpRequest) -> HttpResponseBase:

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Q
-
 from accounts.models import timeframe_of
 from coupling.changes.specification import Operation
 from rfc.choices import UNDECIDED, State
-from rfc.models import BiddingZone, Request
+from rfc.models import CREATING_ZONES, BiddingZone, Request
 
 
 def known_zones(algorithm: str | None = None) -> list[str]:
@@ -17,10 +15,8 @@ def known_zones(algorithm: str | None = None) -> list[str]:
 
 def nameable_zones(algorithm: str | None = None, but: Request | None = None) -> list[str]:
     """With the zones of submitted and accepted requests. An assessment checks that they exist by the time it is for."""
-    others = Request.objects.filter(
-        Q(operations__icontains='"new_zone"') | Q(operations__icontains='"into"'),
-        state__in=[*UNDECIDED, State.ACCEPTED, State.IMPLEMENTED],
-    ).exclude(pk=but.pk if but else 0)
+    standing = [*UNDECIDED, State.ACCEPTED, State.IMPLEMENTED]
+    others = Request.objects.filter(CREATING_ZONES, state__in=standing).exclude(pk=but.pk if but else 0).order_by()
     alike = [other for other in others if algorithm in (None, *map(timeframe_of, other.touched))]
     created = _created(operation for other in alike for operation in other.change.operations)
     # Two requests that create one zone are in conflict, which is for the secretariat to settle.

@@ -4,15 +4,17 @@ Only what has been agreed is here, and it names parties, never people. A request
 dependency and no share of a total. Free text is as it was typed: whoever publishes it removes hidden references.
 """
 
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts.wording import counted, in_words
 from assessment.models import Assessment
 from rfc.choices import Type
-from rfc.models import Request
+from rfc.models import Request, prose
 from roadmap.models import Comparison, Edition, Line, Programme, Solution, Workshop
 from roadmap.rules.plan import Move
 
@@ -24,19 +26,41 @@ def editions(algorithm: str | None = None) -> list[Data]:
     return [of_edition(each) for each in Edition.agreed(**({"algorithm": algorithm} if algorithm else {}))]
 
 
+def headings(kind: type[Edition | Programme]) -> list[Data]:
+    """Each agreed paper, without its content."""
+    return [_heading(paper) for paper in kind.agreed().prefetch_related("ballots__motions")]
+
+
+def _heading(paper: Edition | Programme) -> Data:
+    text = {"introduction": paper.introduction} if isinstance(paper, Edition) else {"targets": paper.targets}
+    return {"title": str(paper), "algorithm": paper.algorithm, "year": paper.year, "agreed_on": paper.agreed_on, **text}
+
+
+def _shown_lines() -> QuerySet[Line]:
+    return Line.objects.exclude(request__type=Type.NON_NOTIFIABLE).annotate(reference=F("request__reference"))
+
+
+def _lines(found: Collection[Line]) -> list[Data]:
+    hidden = _hidden({reference for line in found for reference in line.needs})
+    return [_line(line, hidden) for line in found]
+
+
+def planned_lines() -> QuerySet[Line]:
+    """Of all agreed editions, for `of_lines`."""
+    found = _shown_lines().filter(edition__in=Edition.agreed()).exclude(move__in=[Move.LIVE, Move.DROPPED])
+    return found.select_related("edition").order_by("-edition__year", "edition__algorithm", "pk")
+
+
+def of_lines(found: Collection[Line]) -> list[Data]:
+    papers = ({"algorithm": line.edition.algorithm, "year": line.edition.year} for line in found)
+    return [paper | line for paper, line in zip(papers, _lines(found), strict=True)]
+
+
 def of_edition(edition: Edition) -> Data:
-    shown = edition.lines.exclude(request__type=Type.NON_NOTIFIABLE).select_related("request")
-    needed = {reference for line in shown for reference in line.needs}
-    hidden = _hidden(needed)
-    lines = [_line(line, hidden) for line in shown]
-    return {
-        "title": str(edition),
-        "algorithm": edition.algorithm,
-        "year": edition.year,
+    lines = _lines(_shown_lines().filter(edition=edition))
+    return _heading(edition) | {
         "starts_on": date(edition.year, 1, 1),
         "ends_on": edition.ends_on,
-        "agreed_on": edition.agreed_on,
-        "introduction": edition.introduction,
         "lines": [line for line in lines if line["move"] not in (Move.LIVE, Move.DROPPED)],
         "moved": [line for line in lines if line["move"] != Move.SAME],
         "forecast": _forecast(edition.forecast),
@@ -48,9 +72,9 @@ def _hidden(references: set[str]) -> set[str]:
     return set(found.values_list("reference", flat=True))
 
 
-def _line(line: Line, hidden: set[str]) -> Data:
+def _line(line: Any, hidden: set[str]) -> Data:
     return {
-        "reference": line.request.reference,
+        "reference": line.reference,
         "title": line.title,
         "originator": line.originator,
         "topic": line.get_topic_display(),
@@ -90,21 +114,36 @@ def programmes(algorithm: str | None = None) -> list[Data]:
 
 
 def shown_solutions(programme: Programme) -> QuerySet[Solution]:
-    return programme.solutions.exclude(request__type=Type.NON_NOTIFIABLE).select_related("request__originator")
+    return _solutions().filter(programme=programme)
+
+
+def _solutions() -> QuerySet[Solution]:
+    found = Solution.objects.exclude(request__type=Type.NON_NOTIFIABLE).defer(*prose("request__"))
+    return found.select_related("request__originator", "added_in", "programme")
+
+
+def planned_solutions() -> QuerySet[Solution]:
+    """Of all agreed programmes, for `of_solutions`."""
+    found = _solutions().filter(programme__in=Programme.agreed())
+    return found.order_by("-programme__year", "programme__algorithm", "starts_on", "pk")
+
+
+def of_solutions(found: Collection[Solution]) -> list[Data]:
+    return [{"algorithm": each.programme.algorithm, "year": each.programme.year, **_solution(each)} for each in found]
 
 
 def of_programme(programme: Programme) -> Data:
-    solutions = shown_solutions(programme)
-    return {
-        "title": str(programme),
-        "algorithm": programme.algorithm,
-        "year": programme.year,
-        "agreed_on": programme.agreed_on,
-        "targets": programme.targets,
+    solutions, results = shown_solutions(programme), defaultdict(list)
+    compared = Comparison.objects.filter(solution__programme=programme, study__state=Assessment.State.DONE)
+    for each in compared.select_related("round", "study__data_set").prefetch_related(
+        "study__trials", "follow_ups__request"
+    ):
+        results[each.solution_id].append(_result(each))
+    return _heading(programme) | {
         "workload_days": sum(each.workload_days for each in solutions),
         "budget": sum(each.budget for each in solutions),
         "budget_added_later": sum(each.budget for each in solutions if each.added_in_id),
-        "solutions": [_solution(each) for each in solutions],
+        "solutions": [_solution(each) | {"results": results[each.pk]} for each in solutions],
         "assessments": list(programme.rounds.values("number", "opened_on", "closed_on", "conclusion")),
     }
 
@@ -123,13 +162,12 @@ def _solution(solution: Solution) -> Data:
         "budget": solution.budget,
         "added_in_assessment": solution.added_in.number if solution.added_in else None,
         "progress": solution.progress,
-        "results": [_result(each) for each in solution.comparisons.filter(study__state=Assessment.State.DONE)],
     }
 
 
 def _result(comparison: Comparison) -> Data:
     study = comparison.study
-    follow_ups = comparison.follow_ups.exclude(request__type=Type.NON_NOTIFIABLE)
+    follow_ups = (each.request for each in comparison.follow_ups.all())
     return {
         "assessment": comparison.round.number,
         "prototype": comparison.version,
@@ -139,5 +177,5 @@ def _result(comparison: Comparison) -> Data:
         "marginal": study.findings["marginal"],
         "increase_percent": study.findings["increase_percent"],
         "summary": study.findings["summary"],
-        "follow_ups": list(follow_ups.values_list("request__reference", flat=True)),
+        "follow_ups": [rfc.reference for rfc in follow_ups if rfc.type != Type.NON_NOTIFIABLE],
     }

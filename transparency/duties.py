@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import TYPE_CHECKING
 from urllib.parse import urlencode
 
-from django.db.models import Min
-from django.urls import reverse
+from django.db.models import Min, OuterRef, Subquery
+from django.urls import reverse, reverse_lazy
 
 from accounts import clock
 from accounts.models import Algorithm
@@ -18,11 +19,14 @@ from rfc.rules.calendar import DAY
 from rfc.rules.duties import state_of
 from roadmap import duties as roadmap
 from transparency import public, rules
-from transparency.models import Document, DocumentVersion, Publication, ReportEdition
+from transparency.models import Document, DocumentVersion, Publication, Report, ReportEdition
 from transparency.policies import PUBLISHING, Deadlines
 from transparency.public import trading
 from transparency.reports.drafting import KINDS
 from voting.models import Decision
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
 
 STATES = {"overdue": "Overdue", "missing": "Missing", "due": "To do", "done": "Done", "done_late": "Done late"}
 YEARLY = [kind for kind in Publication.Kind if kind != Publication.Kind.MEASURE]
@@ -35,7 +39,7 @@ class Duty:
     article: str
     due: date | None  # None for a standing duty
     done_on: date | None
-    path: str  # where it is seen to
+    path: "StrOrPromise"  # where it is seen to
     note: str = ""
 
     @property
@@ -88,16 +92,20 @@ def _reports(year: int) -> Iterator[Duty]:
 
 def _decisions(year: int) -> Iterator[Duty]:
     settings = {algorithm: PUBLISHING.versions(algorithm) for algorithm in Algorithm.values}
-    found = Decision.objects.filter(request__in=public.requests(), created_at__year__range=(year - 1, year))
-    found = found.annotate(published=Min("editions__created_at")).exclude(published=None, challenge__set_aside=True)
-    for decision in found.select_related("request").defer("report"):
-        setting = _setting_on(decision.decided_on, settings[decision.request.algorithm])
+    longest = max(each.values.decision_days for versions in settings.values() for each in versions) * DAY
+    decided = (clock.end_of(date(year, 1, 1) - longest - DAY), clock.end_of(date(year, 12, 31)))
+    found = Decision.objects.filter(request__in=public.requests(), created_at__range=decided)
+    first = Report.objects.filter(decision=OuterRef("pk"), edition=1).values("created_at")
+    found = found.annotate(published=Subquery(first)).exclude(published=None, challenge__set_aside=True)
+    facts = ("created_at", "published", "request__algorithm", "request__reference", "request__title")
+    for decided_at, published, algorithm, reference, title in found.values_list(*facts):
+        setting = _setting_on(decided_on := clock.day_of(decided_at), settings[algorithm])
         yield Duty(
-            f"Report on the decision on {decision.request}",
+            f"Report on the decision on {reference}: {title}",
             "19(11)",
-            decision.decided_on + setting.values.decision_days * DAY,
-            decision.published and clock.day_of(decision.published),
-            decision.request.get_absolute_url(),
+            decided_on + setting.values.decision_days * DAY,
+            published and clock.day_of(published),
+            reverse_lazy("request", args=[reference]),  # a page shows few of them
             f"Date: {setting.label}.",
         )
 

@@ -31,7 +31,7 @@ class RegisterFilter(SearchFilter):
         )
 
     def of_status(self, requests: QuerySet[Request], name: str, status: str) -> QuerySet[Request]:
-        return register.with_status(requests).filter(Q(status=status))
+        return requests.filter(register.in_status(status))
 
     def of_year(self, requests: QuerySet[Request], name: str, year: int) -> QuerySet[Request]:
         return requests.filter(Q(implemented_on__year=int(year)) | Q(implemented_on=None, go_live__year=int(year)))

@@ -9,6 +9,7 @@ from typing import Any
 from django.conf import settings
 from rest_framework.serializers import ListField, ListSerializer, Serializer
 
+from accounts.listing import Listing
 from accounts.models import Algorithm
 from transparency import serializers as shapes
 from transparency.public import agenda, consultations, performance, plans, publications, register, trading
@@ -26,8 +27,9 @@ class Table:
     rows: Callable[..., Sequence[Data]]
 
     def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
-        algorithm = query.get("algorithm")
-        return [row for row in self.rows() if not algorithm or row.get("algorithm", algorithm) == algorithm]
+        if not (algorithm := query.get("algorithm")) or "algorithm" not in self.shape().fields:
+            return self.rows()
+        return [row for row in self.rows() if row["algorithm"] == algorithm]
 
     def cells(self, rows: Iterable[Data]) -> tuple[list[str], list[list[Any]]]:
         """The columns' labels and the rows' values, with whole addresses for paths."""
@@ -61,6 +63,11 @@ def _of_both(read: Callable[[str], list[Data]]) -> Callable[[], list[Data]]:
     return lambda: [row for algorithm in Algorithm.values for row in read(algorithm)]
 
 
+def _calendar() -> Sequence[Data]:
+    dates = agenda.since_last_year()
+    return Listing(dates.rows, lambda rows: [vars(each) for each in dates.lines(rows)])
+
+
 REQUESTS = Table(
     "requests",
     "Requests for change",
@@ -77,21 +84,21 @@ TABLES = {
             "Decisions",
             "Every published decision, with its reasons.",
             shapes.PublicDecisionSerializer,
-            lambda: register.decision_lines(register.reports()),
+            lambda: Listing(register.brief_reports(), register.decision_lines),
         ),
         Table(
             "roadmap",
             "Roadmap",
             "The entries of every agreed edition.",
             shapes.PublicRoadmapLineSerializer,
-            _within(plans.roadmaps, "lines"),
+            plans.roadmap_lines,
         ),
         Table(
             "research",
             "Research",
             "The solutions of every agreed programme, with workload and budget.",
             shapes.PublicSolutionSerializer,
-            _within(plans.programmes, "solutions"),
+            plans.solutions,
         ),
         Table(
             "measures",
@@ -154,7 +161,7 @@ TABLES = {
             "Calendar",
             "Go-lives, measures, consultations and deadlines, from a year ago.",
             shapes.PublicDateSerializer,
-            lambda: [vars(each) for each in agenda.since_last_year()],
+            _calendar,
         ),
     )
 }

@@ -1,22 +1,31 @@
 """A ballot as a voter needs it: each motion with its evidence, its tally and the voter's own controls."""
 
+from collections.abc import Collection
 from typing import Any
+
+from django.db.models import prefetch_related_objects
 
 from accounts.models import User
 from assessment.models import Trial
+from assessment.models.assessments import COMBINED_TRIAL, TRIALS
 from rfc import timeline
 from voting import readiness, snapshot
 from voting.forms import VoteForm
-from voting.models import Ballot, Motion
+from voting.models import MOTIONS, Ballot, Motion
 from voting.services import votes
 
 
+def ballot_cards(ballots: Collection[Ballot], user: User) -> list[dict[str, Any]]:
+    readiness.load_ballots(ballots)
+    for related in (TRIALS, COMBINED_TRIAL):
+        related.load(ballot.assessment_id for ballot in ballots)
+    prefetch_related_objects(MOTIONS.load(ballots), "revision")
+    return [ballot_card(ballot, user) for ballot in ballots]
+
+
 def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
-    trials = {trial.members: trial for trial in ballot.assessment.trials.all()} if ballot.assessment else {}
-    motions = {
-        motion.reference: _motion(motion, trials)
-        for motion in ballot.motions.select_related("request__originator", "entry")
-    }
+    trials = {trial.members: trial for trial in TRIALS.of(ballot.assessment)} if ballot.assessment else {}
+    motions = {motion.reference: _motion(motion, trials) for motion in MOTIONS.of(ballot)}
     may_vote = votes.cast_votes.allows(user, ballot)
     if may_vote:
         form = VoteForm(actor=user, subject=ballot, prefix=str(ballot.pk))

@@ -1,5 +1,6 @@
 """Who may vote, and under which rule."""
 
+from accounts.memo import remembered
 from accounts.policies import Policy
 from voting.models import VoteShare
 from voting.rules.tally import Seat, VotingRule
@@ -7,6 +8,7 @@ from voting.rules.tally import Seat, VotingRule
 VOTING_RULE = Policy("voting", "Voting rule", lambda algorithm: VotingRule())
 
 
+@remembered
 def present_seats(algorithm: str) -> list[Seat]:
     return [
         Seat(each.party.pk, each.party.name, each.party.kind, each.state.name, each.state.population, each.share)

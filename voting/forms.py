@@ -17,7 +17,7 @@ from rfc.models import Request
 from rfc.rules.calendar import months_after
 from voting import readiness
 from voting.electorate import VOTING_RULE
-from voting.models import Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
+from voting.models import MOTIONS, VOTES, Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
 from voting.rules import tribunal
 from voting.rules.tally import METHODS
 from voting.services import escalating, votes
@@ -110,8 +110,8 @@ class VoteForm(ActionForm):
         self.standing: dict[str, str | None] = {}
         for party in votes.represented(self.actor, self.subject):
             own = party == self.actor.party
-            for motion in self.subject.motions.select_related("request"):
-                standing = motion.standing_votes().get(party.pk)
+            for motion in MOTIONS.of(self.subject):
+                standing = {vote.party_id: vote for vote in VOTES.of(motion)}.get(party.pk)
                 if not own and standing and not standing.proxy:
                     continue  # the party has voted itself
                 name = motion.reference + ("" if own else f"-for-{party.pk}")

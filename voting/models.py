@@ -6,9 +6,10 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
+from accounts.memo import Related
 from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
 from assessment.models import Assessment, Entry
-from rfc.models import Request, Revision
+from rfc.models import Request, Revision, prose
 from voting.rules import tribunal
 from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
 
@@ -56,6 +57,11 @@ class Proposal(models.TextChoices):
     ESCALATE = "escalate", "Escalate"
 
 
+class BallotQuerySet(models.QuerySet["Ballot"]):
+    def with_assessment(self) -> "BallotQuerySet":
+        return self.select_related("assessment__window", "assessment__data_set").defer("assessment__baseline")
+
+
 class Ballot(models.Model):
     """One vote of the decision body, on one or more motions. Its rule and electorate are frozen when it opens."""
 
@@ -77,6 +83,8 @@ class Ballot(models.Model):
     closes_on = models.DateField()
     closed_at = models.DateTimeField(null=True)
 
+    objects = BallotQuerySet.as_manager()
+
     class Meta:
         ordering = ["-pk"]
 
@@ -94,7 +102,7 @@ class Ballot(models.Model):
     def seats(self) -> list[Seat]:
         return msgspec.convert(self.electorate, list[Seat])
 
-    @property
+    @cached_property
     def parties(self) -> dict[int, str]:
         return {seat.party: seat.party_name for seat in sorted(self.seats, key=lambda seat: seat.party_name)}
 
@@ -104,7 +112,7 @@ class Ballot(models.Model):
 
     @property
     def requests(self) -> list[Request]:
-        return [motion.request for motion in self.motions.select_related("request") if motion.request]
+        return [motion.request for motion in MOTIONS.of(self) if motion.request]
 
 
 UNDER_WAY = (Ballot.State.OPEN, Ballot.State.COUNTED)
@@ -144,7 +152,10 @@ class Motion(models.Model):
         return {vote.party_id: vote for vote in self.votes.order_by("sequence")}
 
     def choices(self) -> dict[int, str]:
-        return {party: vote.choice for party, vote in self.standing_votes().items()}
+        return {vote.party_id: vote.choice for vote in VOTES.of(self)}
+
+    def worded_votes(self) -> dict[int, str]:
+        return {vote.party_id: Vote.worded(vote.choice, vote.proxy) for vote in VOTES.of(self)}
 
     def tally(self) -> Tally:
         return tally(self.ballot.rule, self.ballot.seats, self.choices())
@@ -164,7 +175,11 @@ class Vote(AppendOnly):
         constraints = [models.UniqueConstraint(name="votes_in_sequence", fields=["motion", "party", "sequence"])]
 
     def __str__(self) -> str:
-        return self.get_choice_display() + (f" (by proxy, {self.proxy})" if self.proxy else "")
+        return self.worded(self.choice, self.proxy)
+
+    @classmethod
+    def worded(cls, choice: str, proxy: str) -> str:
+        return dict(cls.CHOICES)[choice] + (f" (by proxy, {proxy})" if proxy else "")
 
 
 class Proxy(models.Model):
@@ -177,6 +192,18 @@ class Proxy(models.Model):
 
     def __str__(self) -> str:
         return f"{self.holder} may vote for {self.giver}"
+
+
+MOTIONS = Related(
+    "ballot",
+    lambda: Motion.objects.select_related("request__originator", "request__window", "entry").defer(*prose("request__")),
+)
+# A party's latest comes last.
+VOTES = Related(
+    "motion",
+    lambda: Vote.objects.order_by("sequence").values_list("motion_id", "party_id", "choice", "proxy", named=True),
+)
+PROXIES = Related("ballot", lambda: Proxy.objects.select_related("giver").order_by("pk"))
 
 
 class Minute(AppendOnly):
@@ -206,6 +233,10 @@ class Decision(AppendOnly):
         constraints = [
             models.CheckConstraint(name="a_decision_has_reasons", condition=~models.Q(reasons="")),
             models.UniqueConstraint(name="one_decision_a_motion_and_body", fields=["motion", "decided_by"]),
+        ]
+        indexes = [
+            models.Index(name="decisions_in_order", fields=["created_at", "id", "request"]),
+            models.Index(name="decisions_of_a_request", fields=["request", "id"]),
         ]
 
     def __str__(self) -> str:

@@ -1,18 +1,52 @@
 """What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
 
+from collections.abc import Collection
+from datetime import date
+
+from django.db.models import F, Q
+
 from accounts import clock
+from accounts.memo import Related, remembered
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
 from accounts.wording import in_words, listed
 from assessment import baseline, staleness
 from assessment.models import Assessment, Entry
+from assessment.models.assessments import ENTRIES
 from rfc import timeline
 from rfc.choices import State
-from rfc.models import Request, Window
+from rfc.models import TO_ASSESS, Request, Window, prose
 from rfc.rules import calendar
 from rfc.rules.content import Path
 from voting.electorate import present_seats
-from voting.models import UNDER_WAY, Ballot, Matter, Motion, Proposal
+from voting.models import MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
 from voting.rules.tally import electorate_faults, is_settled
+
+_UNDER_WAY = Related(
+    "assessment__window",
+    lambda: (
+        Ballot.objects.filter(state__in=UNDER_WAY).annotate(assessment__window_id=F("assessment__window")).only("pk")
+    ),
+)
+
+
+def ballot_on(window: Window) -> Ballot | None:
+    return _UNDER_WAY.first(window.pk)
+
+
+def load_windows(windows: Collection[int]) -> None:
+    """What `window_blockers` reads of all these, for a list."""
+    _UNDER_WAY.load(windows)
+    TO_ASSESS.load(windows)
+    staleness.load(staleness.LATEST.load(windows))
+
+
+def load_ballots(ballots: Collection[Ballot]) -> None:
+    """Their motions and votes, and what `why_void` reads, for a list."""
+    VOTES.load(MOTIONS.load(ballots))
+    PROXIES.load(ballots)
+    assessments = [ballot.assessment for ballot in ballots if ballot.assessment and ballot.state in UNDER_WAY]
+    staleness.LATEST.load(each.window_id for each in assessments)
+    staleness.load(assessments)
 
 
 def is_free(rfc: Request) -> bool:
@@ -20,8 +54,8 @@ def is_free(rfc: Request) -> bool:
 
 
 def votable_entries(assessment: Assessment) -> list[Entry]:
-    entries = assessment.entries.filter(outcome="", request__state=State.SUBMITTED).select_related("request__window")
-    return [entry for entry in entries if is_free(entry.request)]
+    entries = (entry for entry in ENTRIES.of(assessment) if not entry.outcome)
+    return [entry for entry in entries if entry.request.state == State.SUBMITTED and is_free(entry.request)]
 
 
 def unchecked(assessment: Assessment) -> list[Request]:
@@ -30,7 +64,7 @@ def unchecked(assessment: Assessment) -> list[Request]:
 
 def window_blockers(window: Window) -> list[str]:
     assessment = staleness.latest(window.pk)
-    if Ballot.objects.filter(assessment__window=window, state__in=UNDER_WAY).exists():
+    if ballot_on(window):
         return ["A ballot on this window is already under way."]
     if assessment is None or assessment.state != Assessment.State.DONE:
         return ["The window has no finished assessment."]
@@ -78,7 +112,7 @@ def why_void(ballot: Ballot) -> list[str]:
 
 def why_not_closable(ballot: Ballot) -> list[str]:
     """Before its day is over, a ballot can close only when no missing vote could change a result."""
-    motions = ballot.motions.all()
+    motions = MOTIONS.of(ballot)
     if ballot.takes_votes and not all(is_settled(ballot.rule, ballot.seats, motion.choices()) for motion in motions):
         return [f"Missing votes could still change a result. It is open until {in_words(ballot.closes_on)}."]
     if ballot.assessment and ballot.assessment.state == Assessment.State.RUNNING:
@@ -133,15 +167,26 @@ def motion_warnings(motion: Motion) -> list[str]:
 
 def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
     """A corrective measure is part of every baseline while it lasts, and may hide what a change costs after it."""
-    bases = [basis for basis in assessment.bases if basis.market in rfc.touched] if assessment else []
+    if not assessment:
+        return []
+    ending = [
+        measure
+        for measure in _measures_ending()
+        if clock.day_of(assessment.started_at) <= (measure.applies_until or date.max) < (rfc.go_live or clock.today())
+    ]
+    bases = [basis for basis in assessment.bases if basis.market in rfc.touched] if ending else []
     assumed = [(basis.market, change["operations"]) for basis in bases for change in basis.baseline]
-    ending = Request.objects.filter(applies_until__lt=rfc.go_live or clock.today())
     return [
         f"It was assessed with the corrective measure {measure.reference} in force, which is due to end before it "
         "goes live. Its impact may be greater without the measure."
-        for measure in (ending if assumed else ())
+        for measure in ending
         if (measure.touched[0], measure.operations) in assumed
     ]
+
+
+@remembered
+def _measures_ending() -> list[Request]:
+    return list(Request.objects.filter(applies_until__isnull=False).defer(*prose()))
 
 
 def _crossing(assessment: Assessment | None, rfc: Request) -> list[str]:
@@ -152,9 +197,8 @@ def _crossing(assessment: Assessment | None, rfc: Request) -> list[str]:
         other.reference
         for basis in assessment.bases
         if basis.market in rfc.touched
-        for _, other in baseline.accepted_by(basis.market, assessment.window.ends_on)
-        if other.algorithm != rfc.algorithm
-        and other.operations_in(basis.market) not in [change["operations"] for change in basis.baseline]
+        for _, other in baseline.accepted_by(basis.market, assessment.window.ends_on, among=~Q(algorithm=rfc.algorithm))
+        if other.operations_in(basis.market) not in [change["operations"] for change in basis.baseline]
     }
     return [
         f"{reference} changes the same market, and was accepted after this assessment. No run has tested both."

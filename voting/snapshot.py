@@ -39,7 +39,7 @@ def of_decision(decision: Decision) -> Snapshot:
 
 def of_vote(motion: Motion) -> dict[str, Any]:
     """The one source of a tally for pages, the API and PDFs. It names parties, never people."""
-    ballot, count, votes = motion.ballot, motion.tally(), motion.standing_votes()
+    ballot, count, votes = motion.ballot, motion.tally(), motion.worded_votes()
     return {
         "proposal": motion.get_proposal_display(),
         "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})",
@@ -49,7 +49,7 @@ def of_vote(motion: Motion) -> dict[str, Any]:
         "voted": count.voted,
         "parties": count.parties,
         "counts": [asdict(each) | {"result_label": Motion.Result(each.result).label} for each in count.counts],
-        "votes": [{"party": name, "vote": str(votes.get(pk, "Did not vote"))} for pk, name in ballot.parties.items()],
+        "votes": [{"party": name, "vote": votes.get(pk, "Did not vote")} for pk, name in ballot.parties.items()],
     }
 
 

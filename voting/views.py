@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts import audit
@@ -12,24 +13,29 @@ from accounts.web import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request
 from voting import report, snapshot
-from voting.dashboard import ballot_card
+from voting.dashboard import ballot_cards
 from voting.forms import VoteForm
 from voting.models import UNDER_WAY, Ballot, Decision, Motion
 from voting.services import votes
 
+CARDS_A_PAGE = 5
+
 
 def dashboard(request: HttpRequest) -> HttpResponse:
-    under_way = Ballot.objects.filter(state__in=UNDER_WAY).order_by("closes_on", "pk")
+    under_way = Ballot.objects.filter(state__in=UNDER_WAY).with_assessment().order_by("closes_on", "pk")
+    past = Ballot.objects.exclude(state__in=UNDER_WAY).defer("electorate").order_by("-opened_at", "-pk")
+    shown = page_of(request, under_way, CARDS_A_PAGE, "open")
     context = {
-        "cards": [ballot_card(ballot, user_of(request)) for ballot in under_way],
-        "page": page_of(request, Ballot.objects.exclude(state__in=UNDER_WAY).order_by("-opened_at", "-pk")),
+        "shown": shown,
+        "cards": ballot_cards(list(shown), user_of(request)),
+        "page": page_of(request, past),
     }
     return render(request, "voting/dashboard.html", context)
 
 
 def ballot_page(request: HttpRequest, pk: int) -> HttpResponse:
-    ballot = get_object_or_404(Ballot, pk=pk)
-    card = ballot_card(ballot, user_of(request))
+    ballot = get_object_or_404(Ballot.objects.with_assessment(), pk=pk)
+    (card,) = ballot_cards([ballot], user_of(request))
     context = {"ballot": ballot, "card": card, "cards": [card], "events": audit.history(ballot)}
     return render(request, "voting/ballot.html", context)
 
@@ -52,7 +58,9 @@ def cast(request: HttpRequest) -> HttpResponse:
                 messages.error(request, f"Your votes on {ballot} were not recorded. {error}")
     if not changed:
         messages.warning(request, "No vote was recorded, because you made no new choice.")
-    return redirect(next((ballot for ballot in shown if str(ballot.pk) == request.POST.get("next")), "ballots"))
+    page = request.POST.get("open", "")
+    back = reverse("ballots") + f"?open={page}" * (page.isdecimal() and page != "1")
+    return redirect(next((ballot for ballot in shown if str(ballot.pk) == request.POST.get("next")), back))
 
 
 def motion_tally(request: HttpRequest, pk: int) -> HttpResponse:

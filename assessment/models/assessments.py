@@ -8,6 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
+from accounts.memo import Related
 from accounts.models import Market, Party, User
 from accounts.wording import listed
 from assessment.harness.recipe import CONTINUOUS, Recipe, Setup
@@ -18,13 +19,17 @@ from assessment.rules.growth import Growing, Growth, OrderGrowth
 from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
 from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, in_doubt
-from rfc.models import Request, Revision, Window, operations_in, touched_by
+from rfc.models import Request, Revision, Window, operations_in, prose, touched_by
 
 
 class AssessmentQuerySet(models.QuerySet["Assessment"]):
     def visible_to(self, user: User) -> "AssessmentQuerySet":
         """A trial run is its party's own: it may show what was in a draft."""
         return self.filter(models.Q(party=None) | models.Q(party=user.party_id or 0))
+
+    def in_brief(self) -> "AssessmentQuerySet":
+        """A baseline holds every change ever accepted, and only runs need it."""
+        return self.select_related("window", "data_set").defer("baseline")
 
 
 class Basis(models.Model):
@@ -115,7 +120,7 @@ class Assessment(Basis):
     @cached_property
     def bases(self) -> list[Basis]:
         """One for each market that it is made on."""
-        return [self, *self.parts.select_related("data_set")]
+        return [self, *PARTS.of(self)]
 
     @property
     def scenario_names(self) -> list[str]:
@@ -124,7 +129,9 @@ class Assessment(Basis):
 
     @property
     def combined(self) -> "Trial":
-        return self.trials.earliest("pk")
+        if trial := COMBINED_TRIAL.first(self):
+            return trial
+        raise Trial.DoesNotExist
 
     def passes(self) -> dict[Members, bool]:
         return {trial.members: trial.verdict == "positive" for trial in self.trials.exclude(verdict="")}
@@ -257,6 +264,22 @@ class Trial(models.Model):
             for key, name in SCENARIOS.items()
             if (result := self.scenarios.get(result_key(basis, key)))
         ]
+
+
+def first_trials() -> models.QuerySet[Trial]:
+    earlier = Trial.objects.filter(assessment=models.OuterRef("assessment"), pk__lt=models.OuterRef("pk"))
+    return Trial.objects.filter(~models.Exists(earlier))
+
+
+PARTS = Related("assessment", lambda: Part.objects.select_related("data_set").defer("baseline"))
+TRIALS = Related("assessment", Trial.objects.all)
+COMBINED_TRIAL = Related("assessment", first_trials)
+ENTRIES = Related(
+    "assessment",
+    lambda: Entry.objects.select_related("request__originator", "request__window", "revision").defer(
+        *prose("request__")
+    ),
+)
 
 
 def result_key(basis: Basis, scenario: str) -> str:

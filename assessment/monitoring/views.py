@@ -87,7 +87,7 @@ def usage_page(request: HttpRequest, key: str) -> HttpResponse:
 
 
 def all_studies() -> QuerySet[Assessment]:
-    return Assessment.objects.exclude(study="").select_related("data_set")
+    return Assessment.objects.exclude(study="").in_brief()
 
 
 def studies_page(request: HttpRequest) -> HttpResponse:

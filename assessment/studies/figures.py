@@ -5,6 +5,7 @@ from typing import Any
 
 from accounts.charts import Chart, chart
 from assessment.models import Assessment, Trial
+from assessment.models.assessments import TRIALS
 from assessment.rules.functionalities import USAGE_NAMES
 from assessment.rules.latency import INDICATORS, LEADING
 from assessment.rules.verdict import duration, rise
@@ -30,7 +31,7 @@ def of_variant(trial: Trial) -> dict[str, Any]:
 
 
 def variants(study: Assessment) -> list[dict[str, Any]]:
-    return [of_variant(trial) for trial in study.trials.exclude(verdict="")]
+    return [of_variant(trial) for trial in TRIALS.of(study) if trial.verdict]
 
 
 def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,10 +12,11 @@ from rest_framework.views import APIView
 from accounts.models import Market
 from accounts.web import user_of
 from assessment import explanation, summary
-from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay
+from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay, Trial
 from assessment.monitoring import views
 from assessment.studies import figures
-from changegate.api.reading import ReadOnly
+from changegate.api.paging import Uncounted
+from changegate.api.reading import Bulky, ReadOnly
 from changegate.api.requests import plain
 
 CHOICE = [OpenApiParameter("algorithm", enum=Market.values), OpenApiParameter("data_set", int)]
@@ -45,16 +46,20 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
         }
 
 
-class StudyViewSet(ReadOnly):
+class StudyViewSet(Bulky):
     """To cancel, resume or replay one, use its id under `assessments`."""
 
     queryset = views.all_studies()
     filterset_fields = ["study", "state"]
     serializer_class = StudySerializer
 
+    def load(self, page: list[Assessment]) -> None:
+        summary.load(page)
+
 
 class RunViewSet(ReadOnly):
     queryset = Measurement.objects.none()
+    pagination_class = Uncounted
     filterset_fields = ["trial__assessment", "state"]
     serializer_class = plain(
         Measurement,
@@ -67,7 +72,8 @@ class RunViewSet(ReadOnly):
     )
 
     def get_queryset(self) -> QuerySet[Measurement]:
-        return Measurement.objects.visible_to(user_of(self.request)).select_related("trial").prefetch_related("replays")
+        runs = Measurement.objects.visible_to(user_of(self.request))
+        return runs.prefetch_related("replays", Prefetch("trial", Trial.objects.only("assessment", "ranks", "key")))
 
 
 class EngineViewSet(ReadOnly):

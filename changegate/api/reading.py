@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.request import Request
@@ -111,26 +111,49 @@ class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):
     lookup_value_regex = "[0-9]+"
 
 
-class WindowViewSet(ReadOnly):
+class Bulky(ReadOnly):
+    """Each of its rows holds many others, such as the times of every session."""
+
+    def load(self, page: list[Any]) -> None:
+        """Read at once what the serializer needs of each row."""
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        self.load(page := list(super().paginate_queryset(queryset) or ()))
+        return page
+
+
+class WindowViewSet(Bulky):
     """The windows that hold requests, and the ad-hoc ones."""
 
-    queryset = Window.objects.all()
+    queryset = Window.objects.prefetch_related(Prefetch("assessments", Assessment.objects.only("window")))
     serializer_class = WindowSerializer
 
+    def load(self, page: list[Window]) -> None:
+        readiness.load_windows([window.pk for window in page])
 
-class AssessmentViewSet(ReadOnly):
+
+class AssessmentViewSet(Bulky):
     """Windows' assessments, and your own party's trial runs."""
 
     queryset = Assessment.objects.none()
     serializer_class = AssessmentSerializer
 
     def get_queryset(self) -> QuerySet[Assessment]:
-        return Assessment.objects.visible_to(user_of(self.request)).filter(study="")
+        return Assessment.objects.visible_to(user_of(self.request)).filter(study="").in_brief()
+
+    def load(self, page: list[Assessment]) -> None:
+        summary.load(page)
+        staleness.load(page)
 
 
-class BallotViewSet(ReadOnly):
-    queryset = Ballot.objects.all()
+class BallotViewSet(Bulky):
+    """The newest first."""
+
+    queryset = Ballot.objects.with_assessment().prefetch_related("proxies", "minutes", "motions__request")
     serializer_class = BallotSerializer
+
+    def load(self, page: list[Ballot]) -> None:
+        readiness.load_ballots(page)
 
 
 class DataSetViewSet(ReadOnly):

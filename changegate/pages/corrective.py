@@ -18,7 +18,7 @@ def measures_page(request: HttpRequest) -> HttpResponse:
     context = {
         "steps": [step for cause in causes.unanswered() for step in of_cause(cause)],
         "page": page_of(request, Measure.objects.whole()),
-        "searches": Search.objects.select_related("study")[:SEARCHES_SHOWN],
+        "searches": Search.objects.select_related("study").defer("study__baseline")[:SEARCHES_SHOWN],
     }
     return render(request, "corrective/measures.html", context)
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, render
 import transparency.views
 from accounts import audit
 from accounts.models import Event, Party, User
-from accounts.web import user_of
+from accounts.web import page_of, user_of
 from assessment import fit
 from assessment.models import Assessment
 from changegate import steps
@@ -29,10 +29,16 @@ def home(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         return transparency.views.home(request)
     user = user_of(request)
-    requests = Request.objects.visible_to(user).select_related("originator", "window")
+    requests = Request.objects.visible_to(user).in_brief()
     if user.may_originate:
-        requests = requests.filter(Q(originator=user.party) | Q(joined_by=user.party)).distinct()
-    context = {"steps": steps.steps_for(user), "requests": requests[:ON_THE_HOME_PAGE]}
+        joined = Request.joined_by.through.objects.filter(party=user.party).values("request")
+        requests = requests.filter(Q(originator=user.party) | Q(pk__in=joined))
+    waiting = steps.steps_for(user)
+    context = {
+        "steps": page_of(request, waiting),
+        "overdue": sum(step.overdue for step in waiting),
+        "requests": requests[:ON_THE_HOME_PAGE],
+    }
     return render(request, "home.html", context | {"needs": first_day.needs() if user.is_secretariat else []})
 
 

@@ -11,16 +11,20 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from accounts import clock, downloads
+from accounts.memo import remembered
 from accounts.models import Algorithm, Token
 from accounts.services import user_of_token
+from accounts.web import page_of
 from assessment import fit, staleness
+from assessment.models.assessments import COMBINED_TRIAL
 from changegate import steps
 from rfc import ranking, timeline
 from rfc.choices import State
-from rfc.models import Request, Window
+from rfc.models import TO_ASSESS, Window
 from voting.models import Ballot
 
 YEARS_SHOWN = 3
+ASSESSMENTS_A_PAGE = 5
 
 
 def windows_of(algorithm: str, year: int) -> list[Window]:
@@ -28,22 +32,31 @@ def windows_of(algorithm: str, year: int) -> list[Window]:
     calendar = timeline.calendar_of(algorithm)
     starts = sorted({calendar.window_of(date(year, month, 1)).starts_on for month in range(1, 13)})
     regular = [timeline.regular_window(algorithm, day, calendar) for day in starts]
-    stored = Window.objects.filter(algorithm=algorithm, starts_on__year=year).annotate(
-        held=Count("requests", filter=~Q(requests__state=State.WITHDRAWN))
-    )
-    return regular + [window for window in stored if window not in regular and (window.ad_hoc or window.held)]
+    others = [window for window in _stored(algorithm, year) if window not in regular]
+    return regular + [window for window in others if window.ad_hoc or window.held]
+
+
+@remembered
+def _stored(algorithm: str, year: int) -> list[Any]:
+    counts = {"size": Count("requests"), "held": Count("requests", filter=~Q(requests__state=State.WITHDRAWN))}
+    found = Window.objects.filter(algorithm=algorithm, starts_on__year=year).annotate(**counts)
+    return list(found.order_by("starts_on", "pk"))
 
 
 def calendar_page(request: HttpRequest) -> HttpResponse:
+    """This year and all to come, or else the earlier `year` that is asked for."""
     algorithm = request.GET.get("algorithm", "")
     algorithm = algorithm if algorithm in Algorithm.values else Algorithm.DAY_AHEAD
     today = clock.today()
-    years = {*range(today.year, today.year + YEARS_SHOWN)}
-    years |= {day.year for day in Window.objects.filter(algorithm=algorithm).dates("starts_on", "year")}
+    stored = {day.year for day in Window.objects.filter(algorithm=algorithm).dates("starts_on", "year")}
+    earlier = sorted((year for year in stored if year < today.year), reverse=True)
+    asked = [year for year in earlier if str(year) == request.GET.get("year")]
+    years = asked or sorted({*range(today.year, today.year + YEARS_SHOWN), *stored} - {*earlier})
     context = {
         "algorithm": algorithm,
         "algorithms": Algorithm.choices,
-        "years": {year: [_tile(window, today) for window in windows_of(algorithm, year)] for year in sorted(years)},
+        "years": {year: [_tile(window, today) for window in windows_of(algorithm, year)] for year in years},
+        "earlier": earlier,
         "months": [date(today.year, month, 1) for month in range(1, 13)],
     }
     return render(request, "windows.html", context)
@@ -55,7 +68,7 @@ def _tile(window: Window, today: date) -> dict[str, Any]:
     return {
         "window": window,
         "columns": f"{window.starts_on.month} / {last_month + 1}",
-        "requests": window.requests.count() if window.pk else 0,
+        "requests": sum(each.size for each in _stored(window.algorithm, window.starts_on.year) if each == window),
         "phase": "retired"
         if retired
         else "past"
@@ -69,15 +82,18 @@ def _tile(window: Window, today: date) -> dict[str, Any]:
 def window_page(request: HttpRequest, pk: int) -> HttpResponse:
     window = get_object_or_404(Window, pk=pk)
     ranks, latest = ranking.ranked(window), staleness.latest(pk)
+    assessments = page_of(request, window.assessments.in_brief(), ASSESSMENTS_A_PAGE, "assessments")
+    COMBINED_TRIAL.load(assessments)
+    others = window.requests.exclude(pk__in=[rank.key.pk for rank in ranks]).in_brief()
     context = {
         "window": window,
         "ranks": ranks,
         "findings": fit.Findings(conflicts=fit.conflicts_within(window)),
-        "others": window.requests.exclude(pk__in=[rank.key.pk for rank in ranks]).select_related("originator"),
-        "steps": steps.steps_of(Request.objects.to_assess(window)),
-        "assessments": window.assessments.all(),
+        "others": page_of(request, others),
+        "steps": steps.steps_of(TO_ASSESS.of(pk)[::-1]),
+        "assessments": assessments,
         "stale": staleness.why_stale(latest) if latest else [],
-        "ballots": Ballot.objects.filter(assessment__window=window),
+        "ballots": Ballot.objects.filter(assessment__in=[each.pk for each in assessments]).defer("electorate"),
     }
     return render(request, "window.html", context)
 

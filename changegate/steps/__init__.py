@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from accounts.memo import remembering
 from accounts.models import User
 from changegate.steps import corrective, monitoring, publishing, requests, roadmap
 from changegate.steps.requests import steps_of
@@ -19,6 +20,7 @@ SOURCES = (
 )
 
 
+@remembering()
 def all_steps() -> list[Step]:
     return sorted((step for source in SOURCES for step in source()), key=lambda step: step.due or date.max)
 

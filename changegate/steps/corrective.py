@@ -19,7 +19,7 @@ from corrective.services import checking
 from rfc.choices import State, Type
 from rfc.models import Request
 
-PARTIES = Actor("Any NEMO or TSO", Q(role__in=[Role.STAFF, Role.VOTER]))
+PARTIES = Actor("Any NEMO or TSO", Q(role=Role.STAFF) | notices.VOTERS)
 WORKERS = Actor("Changegate", None)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from accounts import clock
 from accounts.models import Market
-from assessment.models import Assessment, Breach, Job
+from assessment.models import Assessment, Breach, Job, Measurement
 from assessment.studies.kinds import latest
 from assessment.studies.usage_range import USAGE_RANGE
 from changegate.places import GENERAL, PLACES, path_of
@@ -27,6 +27,7 @@ def open_steps() -> Iterator[Step]:
                 path = f"{path_of(GENERAL, 'study-usage-range')}?data_set={study.data_set_id}"
                 yield Step(study, SECRETARIAT, "Review the usage range", path, "Art. 7(5)", due)
 
-    for held in Assessment.objects.filter(trials__measurements__state=Job.State.HELD).distinct():
+    waiting = Measurement.objects.filter(state=Job.State.HELD).values("trial__assessment")
+    for held in Assessment.objects.filter(pk__in=waiting).in_brief():
         path = path_of(PLACES["assessment"], "import-times", held)
         yield Step(held, SECRETARIAT, "Import the times measured elsewhere", path, "Art. 18(4)")

@@ -29,7 +29,7 @@ def open_steps() -> Iterator[Step]:
     for what, duty in _duties():
         if duty.due and not duty.done_on:
             subject = _OnTheCalendar(duty.title, duty.due.year)
-            yield Step(subject, SECRETARIAT, what, duty.path, f"Art. {duty.article}", duty.due)
+            yield Step(subject, SECRETARIAT, what, str(duty.path), f"Art. {duty.article}", duty.due)
     for each in DraftConsultation.objects.filter(concluded_on=None, respond_by__lt=clock.today()):
         yield Step(each, SECRETARIAT, "Conclude the consultation", each.get_absolute_url(), "Art. 20(1)")
     for incident in Incident.objects.unexplained():

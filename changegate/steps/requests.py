@@ -1,6 +1,6 @@
 """The next steps of requests, and of their windows and ballots."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cache
 
@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from accounts import clock, notices
+from accounts.memo import Related, remembering
 from accounts.wording import listed
 from assessment import staleness
 from assessment.models import Assessment
@@ -16,28 +17,38 @@ from changegate.steps import corrective
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from rfc import timeline
 from rfc.choices import UNDECIDED, State
-from rfc.models import Request, Window
+from rfc.models import HELD_UP, JOINED, Question, Request, Window
 from rfc.rules.content import Path
 from transparency.services import unpublished
 from voting import readiness
-from voting.models import UNDER_WAY, Ballot, Escalation, Matter
+from voting.models import MOTIONS, PROXIES, UNDER_WAY, Ballot, Consultation, CriteriaUpdate, Escalation, Matter, Motion
 from voting.services import escalating
 
+_EDITED = (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED)
+_ESCALATIONS = Related("request", lambda: Escalation.objects.exclude(stage=Escalation.Stage.ENDED))
+_CONSULTATIONS = Related("request", Consultation.objects.all)
+_QUESTIONS = Related("request", lambda: Question.objects.filter(answer="").order_by("answer_by"))
+_CRITERIA = Related("request", lambda: CriteriaUpdate.objects.filter(issued_on=None).order_by("pk"))
+_UNPUBLISHED = Related("request", lambda: unpublished().select_related("motion__ballot").defer("report"))
 
+
+@remembering()
 def open_steps() -> list[Step]:
-    busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | Q(escalated=True)
-    busy |= Q(pk__in=unpublished().values("request")) | Q(consulted_since__isnull=False)
-    busy |= Q(criteria_updates__isnull=False, criteria_updates__issued_on=None)
-    requests = Request.objects.filter(busy, discarded=False).distinct().select_related("originator", "window")
-    found = steps_of(requests.order_by("pk"))
-    for ballot in Ballot.objects.filter(matter=Matter.PAPER, state__in=UNDER_WAY):
-        found += _ballot_steps(ballot)
-    return found
+    waiting = [
+        *unpublished().values_list("request", flat=True),
+        *CriteriaUpdate.objects.filter(issued_on=None).values_list("request", flat=True),
+    ]
+    busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | HELD_UP | Q(pk__in=waiting)
+    found = steps_of(Request.objects.filter(busy, discarded=False).in_brief().order_by("pk"))
+    papers = list(Ballot.objects.filter(matter=Matter.PAPER, state__in=UNDER_WAY))
+    readiness.load_ballots(papers)
+    return found + [step for ballot in papers for step in _ballot_steps(ballot)]
 
 
+@remembering()
 def steps_of(requests: Iterable[Request]) -> list[Step]:
     """Soonest first. Requests that wait for the same step of their window or ballot share it."""
-    planner = _Planner()
+    planner = _Planner(requests := list(requests))
     found = sorted((step for rfc in requests for step in planner.steps(rfc)), key=lambda step: step.due or date.max)
     first: dict[str, Step] = {}
     for step in found:
@@ -58,12 +69,24 @@ def _originator(rfc: Request, what: str, path: str, article: str, due: date | No
 
 
 class _Planner:
-    def __init__(self) -> None:
+    def __init__(self, requests: Sequence[Request] = ()) -> None:
+        """It reads what all the requests need at once, so its queries do not grow with their number."""
+        _ESCALATIONS.load(rfc for rfc in requests if rfc.escalated)
+        _CONSULTATIONS.load(rfc for rfc in requests if rfc.consulted_since)
+        JOINED.load(rfc for rfc in requests if rfc.common_to)
+        for related in (_QUESTIONS, _CRITERIA, _UNPUBLISHED):
+            related.load(requests)
+        voted_on = Motion.objects.filter(request__in=[rfc.pk for rfc in requests if rfc.state == State.VOTING])
+        ballots = list(Ballot.objects.filter(pk__in=voted_on.values("ballot"), state__in=UNDER_WAY).with_assessment())
+        windows = {rfc.window_id for rfc in requests if rfc.window_id and rfc.state in (State.SUBMITTED, State.VOTING)}
+        readiness.load_windows(windows)
+        readiness.load_ballots(ballots)
+        self._ballots = {rfc.pk: ballot for ballot in ballots for rfc in ballot.requests}
         self._ballot_steps = cache(lambda ballot: list(_ballot_steps(ballot)))
         self._window_step = cache(_window_step)
 
     def steps(self, rfc: Request) -> Iterator[Step]:
-        if escalation := escalating.open_escalation(rfc) if rfc.escalated else None:
+        if escalation := _ESCALATIONS.first(rfc.pk) if rfc.escalated else None:
             yield _escalation_step(rfc, escalation)
         elif rfc.consulted_since:
             yield _consultation_step(rfc)
@@ -73,7 +96,7 @@ class _Planner:
         yield from _side_steps(rfc)
 
     def _by_state(self, rfc: Request) -> Iterator[Step]:
-        edit = reverse("request-edit", args=[rfc.reference])
+        edit = reverse("request-edit", args=[rfc.reference]) if rfc.state in _EDITED else ""
         decide_by = deadline.day if (deadline := timeline.decide_by(rfc)) else None
         match rfc.state:
             case State.DRAFT:
@@ -101,8 +124,8 @@ class _Planner:
                 yield _secretariat(rfc, what, "complete-development", "Art. 17(13)(c)", due)
             case State.SUBMITTED | State.NEEDS_DEVELOPMENT:
                 yield from self._toward_a_ballot(rfc, decide_by)
-            case State.VOTING:
-                yield from self._ballot_steps(Ballot.objects.get(motions__request=rfc, state__in=UNDER_WAY))
+            case State.VOTING if rfc.pk in self._ballots:  # unless it closed a moment ago
+                yield from self._ballot_steps(self._ballots[rfc.pk])
             case State.ACCEPTED if not rfc.awaits_notice and (implement := timeline.implement_by(rfc)):
                 yield _secretariat(
                     rfc, "Record the go-live", "record-go-live", f"Art. {implement.article}", implement.day
@@ -123,7 +146,7 @@ def _check_step(rfc: Request, due: date | None) -> Step:
 
 def _window_step(window: Window, due: date | None) -> list[Step]:
     assessment = staleness.latest(window.pk)
-    if ballot := Ballot.objects.filter(assessment__window=window, state__in=UNDER_WAY).first():
+    if ballot := readiness.ballot_on(window):
         waiting = Actor("Decision body", None)
         return [Step(window, waiting, "Finish the window's present ballot", ballot.get_absolute_url(), "Art. 19", due)]
     if assessment and assessment.state == Assessment.State.RUNNING:
@@ -143,9 +166,9 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
         )
         return
     if ballot.takes_votes:
-        cast = [motion.choices() for motion in ballot.motions.all()]
+        cast = [motion.choices() for motion in MOTIONS.of(ballot)]
         if missing := [party for party in ballot.parties if not all(party in choices for choices in cast)]:
-            holders = ballot.proxies.filter(giver__in=missing).values_list("holder", flat=True)
+            holders = [proxy.holder_id for proxy in PROXIES.of(ballot) if proxy.giver_id in missing]
             voters = Actor("Decision body", notices.voters_of([*missing, *holders]))
             yield Step(ballot, voters, "Vote", ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
     if not readiness.why_not_closable(ballot):
@@ -157,7 +180,7 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
 
 
 def _consultation_step(rfc: Request) -> Step:
-    due = rfc.consultations.latest("pk").respond_by
+    due = _CONSULTATIONS.of(rfc.pk)[-1].respond_by
     if clock.today() <= due:
         return Step(
             rfc, Actor("Stakeholders", None), "Respond to the consultation", rfc.get_absolute_url(), "Art. 19(7)", due
@@ -185,15 +208,15 @@ def _escalation_step(rfc: Request, escalation: Escalation) -> Step:
 
 
 def _side_steps(rfc: Request) -> Iterator[Step]:
-    if rfc.state in UNDECIDED and (question := rfc.questions.filter(answer="").order_by("answer_by").first()):
+    if rfc.state in UNDECIDED and (question := _QUESTIONS.first(rfc.pk)):
         path = path_of(PLACES["request"], "answer", rfc)
         yield _originator(rfc, "Answer the request for information", path, "Art. 15(4)", question.answer_by)
     if rfc.common_to and rfc.state in UNDECIDED and (invited := rfc.yet_to_join):
         actor, path = Actor(listed(invited), notices.staff_of(invited)), path_of(PLACES["request"], "join", rfc)
         yield Step(rfc, actor, "Consider joining the common proposal", path, "Art. 15(6)")
-    if update := rfc.criteria_updates.filter(issued_on=None).first():
+    if update := _CRITERIA.first(rfc.pk):
         yield _secretariat(
             rfc, "Propose updated criteria", "record-criteria-proposal", "Art. 19(5)(iii)", update.due_by
         )
-    for decision in unpublished().filter(request=rfc):
+    for decision in _UNPUBLISHED.of(rfc.pk):
         yield _secretariat(decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)")

@@ -40,7 +40,7 @@ def of_request(rfc: Request) -> list[Step]:
 
 
 def _entry_steps(entries: EntryQuerySet) -> Iterator[Step]:
-    for entry in entries.prefetch_related("needs__request", "preliminaries__revision"):
+    for entry in entries.prefetch_related("needs__request", "preliminaries__revision", "studies"):
         rfc = entry.request
         if entry.clashes:
             actor = Actor(rfc.originator.name, notices.staff_of([rfc.originator]) | notices.SECRETARIAT)

@@ -43,4 +43,4 @@ class Step:
         return self.due is not None and self.due < clock.today()
 
     def is_for(self, user: User) -> bool:
-        return self.actor.people is not None and User.objects.filter(self.actor.people, pk=user.pk).exists()
+        return self.actor.people is not None and notices.includes(self.actor.people, user)

@@ -1,5 +1,6 @@
 """The order of priority among a window's requests (Art. 17(7) to (9), and (11))."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -50,11 +51,8 @@ class _Fit:
 def rank(claims: Sequence[Claim[Key]]) -> list[Rank[Key]]:
     fits = {claim.key: (_by_kind(claim), _by_nature(claim), _by_history(claim)) for claim in claims}
     order = sorted(claims, key=lambda claim: ([each[0].rank for each in fits[claim.key]], claim.complete_at))
-    tied = {
-        claim.key
-        for claim in order
-        if sum([f[0] for f in fits[other.key]] == [f[0] for f in fits[claim.key]] for other in order) > 1
-    }
+    best = {key: tuple(each[0] for each in paragraphs) for key, paragraphs in fits.items()}
+    equals = Counter(best.values())
     several = {key for key, paragraphs in fits.items() if any(len(each) > 1 for each in paragraphs)}
 
     moved = [claim for claim in order if claim.moved_to and claim.key in several]
@@ -65,7 +63,7 @@ def rank(claims: Sequence[Claim[Key]]) -> list[Rank[Key]]:
     def explain(claim: Claim[Key]) -> str:
         words = [each[0].words for each in fits[claim.key] if each[0].words]
         text = f"It {', '.join(words[:-1])}, and {words[-1]}."
-        if claim.key in tied:
+        if equals[best[claim.key]] > 1:
             text += " Among equals, the earlier complete submission goes first."
         if claim in moved:
             text += f" The secretariat moved it under Art. 17(11): {claim.moved_because}"

@@ -121,7 +121,7 @@ class Entry(models.Model):
     @property
     def latest_run(self) -> Assessment | None:
         """Of the change as it now reads, unless that was stopped."""
-        runs = self.studies.filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE])
+        runs = (run for run in self.studies.all() if run.state in (Assessment.State.RUNNING, Assessment.State.DONE))
         return next((run for run in runs if run.brief["operations"] == self.request.operations), None)
 
 

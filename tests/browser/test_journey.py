@@ -58,7 +58,13 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
         "The procedure for this request has ended"
     )
 
-    public = visit().go("/").follow("Island link").sees("Accepted").sees("The combined assessment of the window's requests is")
+    public = (
+        visit()
+        .go("/")
+        .follow("Island link")
+        .sees("Accepted")
+        .sees("The combined assessment of the window's requests is")
+    )
     public.sees("All requests combined: positive").sees("Source: GME")
     expect(public.main.locator(".chart[data-kind=timings] .point")).to_have_count(2 * 2 * 20)
 

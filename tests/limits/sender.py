@@ -50,7 +50,6 @@ class Sender:
 
     def assert_no_crash(self, *statuses):
         """The statuses show that what was sent got past the question of who is asking."""
-        print(self.statuses, self.statuses.total())
         assert not self.crashes, str(self.crashes)
         assert set(statuses) <= set(self.statuses)
 

@@ -54,7 +54,6 @@ def test_every_action_by_page_and_api(world, sender, time_machine):
         for name, actions in waiting.items():
             waiting[name] = list(spoil_actions(sender, places.PLACES[name], actions))
     never_taken = [f"{name} {action.slug}" for name, actions in waiting.items() for action in actions]
-    print(never_taken)
     sender.assert_no_crash(200, 302, 400)
     assert not never_taken, f"Give these a stage in stages.py, or good values in filling.py: {never_taken}"
 
@@ -86,7 +85,6 @@ def taken(sender, role, api, form, dice):
         values = fill(form, dice, wholly=not attempt)
         if (answer := sender.post(role, api, values)) and answer.status_code == 200:
             return values
-    print("NOT", api, answer and answer.text[:300])
     return None
 
 

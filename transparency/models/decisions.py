@@ -18,6 +18,7 @@ class Report(AppendOnly):
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="editions_in_sequence", fields=["decision", "edition"])]
+        indexes = [models.Index(name="reports_as_published", fields=["created_at"])]
 
     def __str__(self) -> str:
         return f"Edition {self.edition}, published on {in_words(self.published_on)}."

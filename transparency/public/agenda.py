@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from accounts import clock
+from accounts.listing import Listing
 from accounts.models import Algorithm
 from accounts.wording import listed
 from rfc import timeline
@@ -16,7 +18,7 @@ from rfc.choices import State
 from rfc.rules.calendar import months_after
 from transparency import rules
 from transparency.public import consultations, plans, register
-from transparency.public.withholding import requests
+from transparency.public.withholding import requests, withheld
 
 MONTHS_AHEAD = 12  # of the dates that recur
 
@@ -30,35 +32,53 @@ class Date:
     path: str
 
 
-def since(first: date, most: int | None = None) -> list[Date]:
-    found = [*_announced(), *_go_lives(first, most), *_windows(first), *_reports()]
-    return sorted((each for each in found if each.day >= first), key=lambda each: each.day)[:most]
+class _GoLive(NamedTuple):
+    """There are many, so they are worded only once they are to be shown."""
+
+    day: date
+    reference: str
+    title: str
 
 
-def since_last_year() -> list[Date]:
+def since(first: date, most: int | None = None) -> Listing[Date]:
+    found: list[Date | _GoLive] = [*_announced(first, most), *_go_lives(first, most), *_windows(first), *_reports()]
+    return Listing(sorted((each for each in found if each.day >= first), key=lambda each: each.day)[:most], _worded)
+
+
+def since_last_year() -> Listing[Date]:
     return since(months_after(clock.today(), -12))
 
 
-def _announced() -> Iterator[Date]:
+def _worded(found: list[Date | _GoLive]) -> list[Date]:
+    titles = iter(withheld([each.title for each in found if isinstance(each, _GoLive)]))
+
+    def go_live(each: _GoLive) -> Date:
+        path = reverse("public-request", args=[each.reference])
+        return Date(f"{path}#live", each.day, "Go-live", next(titles), path)
+
+    return [each if isinstance(each, Date) else go_live(each) for each in found]
+
+
+def _announced(first: date, most: int | None) -> Iterator[Date]:
     for each in plans.measures():
         if each["starts_on"]:
             yield Date(f"{each['path']}#start", each["starts_on"], "Measure starts", each["title"], each["path"])
         if each["last_day"]:
             topic = "Measure's last day" if each["end_announced"] else "Measure ends at the latest"
             yield Date(f"{each['path']}#end", each["last_day"], topic, each["title"], each["path"])
-    for each in consultations.consultations():
+    for each in consultations.closing_from(first, most):
         yield Date(each["path"], each["respond_by"], "Consultation closes", each["title"], each["path"])
     for each in plans.workshops():
         title = f"Roadmap workshop, {each['venue']}"
         yield Date(f"workshop-{each['id']}", each["day"], "Workshop", title, reverse("public-roadmap"))
 
 
-def _go_lives(first: date, most: int | None) -> Iterator[Date]:
+def _go_lives(first: date, most: int | None) -> Iterator[_GoLive]:
     """Of accepted changes only: an undecided request's date is no more than a wish."""
-    decided = Q(status__in=[State.ACCEPTED.label, State.IMPLEMENTED.label], applies_from=None)
-    dated = register.with_status(requests()).annotate(day=Coalesce("implemented_on", "go_live"))
-    for each in register.entries(dated.filter(decided, Q(day__gte=first)).order_by("day", "reference")[:most]):
-        yield Date(f"{each['path']}#live", each["go_live"], "Go-live", each["title"], each["path"])
+    decided = register.in_status(str(State.ACCEPTED.label), str(State.IMPLEMENTED.label))
+    coming = Q(implemented_on__gte=first) | Q(implemented_on=None, go_live__gte=first)
+    dated = requests().filter(decided, coming, applies_from=None).annotate(day=Coalesce("implemented_on", "go_live"))
+    return map(_GoLive._make, dated.order_by("day", "reference").values_list("day", "reference", "title")[:most])
 
 
 def _windows(first: date) -> Iterator[Date]:

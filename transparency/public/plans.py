@@ -1,12 +1,17 @@
 """The roadmap, the research programmes and the corrective measures, as their own apps give them out."""
 
+from collections.abc import Sequence
+
 from django.urls import reverse
 
+from accounts.listing import Listing
+from accounts.memo import remembered
 from accounts.wording import in_words
 from corrective import reading as corrective
 from corrective.models import Announcement
 from rfc.models import Request
 from roadmap import reading as roadmap
+from roadmap.models import Edition, Programme
 from transparency.public.withholding import Data, withheld
 
 
@@ -20,18 +25,37 @@ def _placed(papers: list[Data], route: str) -> list[Data]:
     )
 
 
-def roadmaps(algorithm: str | None = None) -> list[Data]:
-    return _placed(roadmap.editions(algorithm), "public-roadmap-edition")
+def roadmap_headings() -> list[Data]:
+    return _placed(roadmap.headings(Edition), "public-roadmap-edition")
 
 
-def programmes(algorithm: str | None = None) -> list[Data]:
-    return _placed(roadmap.programmes(algorithm), "public-programme")
+def programme_headings() -> list[Data]:
+    return _placed(roadmap.headings(Programme), "public-programme")
+
+
+def edition(heading: Data) -> Data:
+    found = Edition.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
+    return heading | withheld(roadmap.of_edition(found))
+
+
+def programme(heading: Data) -> Data:
+    found = Programme.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
+    return heading | withheld(roadmap.of_programme(found))
+
+
+def roadmap_lines() -> Sequence[Data]:
+    return Listing(roadmap.planned_lines(), lambda found: withheld(roadmap.of_lines(found)))
+
+
+def solutions() -> Sequence[Data]:
+    return Listing(roadmap.planned_solutions(), lambda found: withheld(roadmap.of_solutions(found)))
 
 
 def workshops() -> list[Data]:
     return withheld(roadmap.workshops())
 
 
+@remembered
 def measures() -> list[Data]:
     """Art. 12(12) and 20(4)."""
     return withheld([_measure(each) for each in corrective.measures()])

@@ -1,11 +1,13 @@
 """The published reports, the library and the listed incidents."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from accounts import clock
+from accounts.listing import Listing
 from transparency.models import DocumentVersion, Incident, ReportEdition
 from transparency.public.withholding import Data, requests, withheld
 
@@ -106,12 +108,20 @@ def _version(version: DocumentVersion, in_force: DocumentVersion | None) -> Data
     }
 
 
-def incidents() -> list[Data]:
+def listed_incidents() -> QuerySet[Incident]:
+    return Incident.objects.standing().exclude(listed_on=None)
+
+
+def incidents() -> Sequence[Data]:
+    return Listing(listed_incidents(), incident_lines)
+
+
+def incident_lines(found: Iterable[Incident]) -> list[Data]:
     shown = ("id", "algorithm", "day", "title", "description", "areas", "minutes", "cause", "remedy", "remedy_applied")
     return withheld(
         [
             {name: getattr(each, name) for name in (*shown, "listed_on")}
             | {"procedure": each.get_procedure_display(), "path": reverse("public-incident", args=[each.pk])}
-            for each in Incident.objects.standing().exclude(listed_on=None)
+            for each in found
         ]
     )

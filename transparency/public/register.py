@@ -6,12 +6,14 @@ from datetime import date
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.expressions import Case, Value, When
+from django.db.models.fields.json import KT
 from django.urls import reverse
 
 from accounts import clock
+from accounts.memo import remembered
 from rfc import display
 from rfc.choices import State
-from rfc.models import Request
+from rfc.models import Request, prose
 from transparency import redaction
 from transparency.models import Report
 from transparency.public.withholding import Data, hidden_in, names_of, requests, withheld
@@ -51,31 +53,55 @@ def reports() -> QuerySet[Report]:
     return latest_editions().filter(decision__request__in=requests()).order_by("-decision__created_at", "-decision")
 
 
+def brief_reports() -> QuerySet[Report]:
+    """For `decision_lines`. A report holds the times of every session, and its decision holds them again."""
+    return reports().defer("content", "decision__report", *prose("decision__request__"))
+
+
 def report_content(snapshot: Snapshot) -> Snapshot:
     return withheld(redaction.without(snapshot, names_of(hidden_in(snapshot))))
 
 
-def with_status(found: QuerySet[Request]) -> QuerySet[Request]:
-    """A decision shows in the status only once its report is published."""
+@remembered
+def _awaiting_a_report() -> list[int]:
+    """A decision shows in the status only once its report is published. These are the few whose latest is not."""
     later = Decision.objects.filter(request=OuterRef("request"), pk__gt=OuterRef("pk"))
-    published = Exists(Decision.objects.filter(~Exists(later), request=OuterRef("pk"), editions__isnull=False))
-    status = Case(
-        When(state=State.WITHDRAWN, then=Value(str(State.WITHDRAWN.label))),
-        When(escalated=True, then=Value(UNDER_ESCALATION)),
-        When(consulted_since__isnull=False, then=Value(UNDER_CONSULTATION)),
-        When(~Q(state__in=DECIDED_STATES) | ~published, then=Value(UNDER_CONSIDERATION)),
-        When(applies_until__lt=clock.today(), then=Value(ENDED)),
-        *(When(state=state, then=Value(str(state.label))) for state in DECIDED_STATES),
-    )
-    return found.annotate(status=status)
+    reported = Report.objects.filter(decision=OuterRef("pk"))
+    latest = Decision.objects.filter(~Exists(reported), ~Exists(later), request__in=requests())
+    return list(latest.order_by().values_list("request", flat=True))
+
+
+def _conditions() -> dict[str, Q]:
+    """Every request meets just one."""
+    standing, free = ~Q(state=State.WITHDRAWN), Q(escalated=False, consulted_since=None)
+    unpublished, ended = Q(pk__in=_awaiting_a_report()), Q(applies_until__lt=clock.today())
+    undecided = Q(state__in=[state for state in State if state not in (*DECIDED_STATES, State.WITHDRAWN)])
+    return {
+        str(State.WITHDRAWN.label): Q(state=State.WITHDRAWN),
+        UNDER_ESCALATION: standing & Q(escalated=True),
+        UNDER_CONSULTATION: standing & Q(escalated=False, consulted_since__isnull=False),
+        UNDER_CONSIDERATION: standing & free & (undecided | unpublished),
+        ENDED: Q(state__in=DECIDED_STATES) & free & ~unpublished & ended,
+        **{str(state.label): Q(state=state) & free & ~unpublished & ~ended for state in DECIDED_STATES},
+    }
+
+
+def in_status(*statuses: str) -> Q:
+    conditions = _conditions()
+    return Q(*(conditions[status] for status in statuses), _connector=Q.OR)
+
+
+def with_status(found: QuerySet[Request]) -> QuerySet[Request]:
+    cases = (When(condition, then=Value(status)) for status, condition in _conditions().items())
+    return found.annotate(status=Case(*cases))
+
+
+def statuses_in_use() -> set[str]:
+    return set(with_status(requests()).order_by().values_list(F("status"), flat=True).distinct())
 
 
 def count_undecided() -> int:
-    return (
-        with_status(requests())
-        .filter(Q(status__in=[UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION]))
-        .count()
-    )
+    return requests().filter(in_status(UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION)).count()
 
 
 def entries(found: Iterable[Request]) -> list[Data]:
@@ -84,8 +110,9 @@ def entries(found: Iterable[Request]) -> list[Data]:
     keys = [rfc.pk for rfc in listed]
     statuses = dict(with_status(Request.objects.filter(pk__in=keys)).values_list("pk", F("status")))
     decisions = defaultdict(list)
-    for report in reports().filter(decision__request__in=keys):
-        decisions[report.decision.request_id].append(decision_line(report))
+    published = list(brief_reports().filter(decision__request__in=keys))
+    for report, line in zip(published, _decision_lines(published), strict=True):
+        decisions[report.decision.request_id].append(line)
     return withheld([_line(rfc) | {"status": statuses[rfc.pk], "decisions": decisions[rfc.pk]} for rfc in listed])
 
 
@@ -118,14 +145,25 @@ def details(rfc: Request) -> Data:
 
 
 def decision_lines(found: Iterable[Report]) -> list[Data]:
-    return withheld([decision_line(report) for report in found])
+    return withheld(_decision_lines(list(found)))
 
 
 def decision_line(report: Report) -> Data:
-    decision, summary = report.content["decision"], report.content["assessment"]
+    return _decision_lines([report])[0]
+
+
+def _decision_lines(found: list[Report]) -> list[Data]:
+    """The database picks from each report the little that its line says."""
+    parts = ("content__reference", "content__title", "content__assessment__trials__0__verdict")
+    stored = Report.objects.filter(pk__in=[report.pk for report in found]).order_by()
+    heads = {pk: rest for pk, *rest in stored.values_list("pk", "content__decision", *map(KT, parts))}
+    return [_decision_line(report, *heads[report.pk]) for report in found]
+
+
+def _decision_line(report: Report, decision: Data, reference: str, title: str, verdict: str | None) -> Data:
     return {
-        "reference": report.content["reference"],
-        "title": report.content["title"],
+        "reference": reference,
+        "title": title,
         "outcome": decision["outcome"],
         "label": decision["label"],
         "caveat": report.decision.caveat,
@@ -133,6 +171,6 @@ def decision_line(report: Report) -> Data:
         "decided_by": decision["decided_by"],
         "decided_on": date.fromisoformat(decision["decided_on"]),
         "published_on": report.published_on,
-        "combined_verdict": summary["trials"][0]["verdict"] if summary else None,
+        "combined_verdict": verdict,
         "report": report.get_absolute_url(),
     }

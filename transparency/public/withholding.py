@@ -5,7 +5,9 @@ from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from django.db.models import QuerySet
+from django.db.models.fields.json import KT
 
+from accounts.memo import remembered
 from accounts.models import Party, User
 from rfc.choices import State, Type
 from rfc.models import Request, Revision
@@ -37,6 +39,7 @@ def known_as(rfc: Request) -> set[str]:
     return {rfc.reference, *(revision.content["title"] for revision in rfc.numbered_revisions)}
 
 
+@remembered
 def confidential_names() -> set[str]:
     """Every title that a type I request has had since it was submitted, and the full name of every account."""
     people = User.objects.exclude(first_name="").exclude(last_name="").values_list("first_name", "last_name")
@@ -47,7 +50,7 @@ def confidential_names() -> set[str]:
 def _type_i_titles(latest_revision: object) -> frozenset[str]:
     """A submission, an amendment and a change of type each add a revision, so nothing else can change these."""
     revisions = Revision.objects.filter(request__type=Type.NON_NOTIFIABLE).exclude(number=None)
-    return frozenset(content["title"] for content in revisions.values_list("content", flat=True))
+    return frozenset(revisions.order_by().values_list(KT("content__title"), flat=True))
 
 
 def withheld(value: Value) -> Value:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from accounts.audit import EventKind, latest_hash
 from accounts.errors import RefusedError
+from accounts.memo import remembered
 from accounts.models import User
 from accounts.service import secretariat, service
 from rfc.models import Request
@@ -22,7 +23,8 @@ REPLACED = EventKind(
 
 
 def unpublished() -> QuerySet[Decision]:
-    return Decision.objects.filter(editions=None, request__in=public.requests()).exclude(challenge__set_aside=True)
+    reported = Exists(Report.objects.filter(decision=OuterRef("pk")))
+    return Decision.objects.filter(~reported, request__in=public.requests()).exclude(challenge__set_aside=True)
 
 
 def _due(subject: Request | Ballot) -> QuerySet[Decision]:
@@ -33,8 +35,13 @@ def _due(subject: Request | Ballot) -> QuerySet[Decision]:
     )
 
 
+@remembered
+def _ballots_to_publish() -> set[int]:
+    return set(unpublished().values_list("motion__ballot", flat=True))
+
+
 def _has_something_to_publish(actor: User, subject: Request | Ballot) -> None:
-    if not _due(subject).exists():
+    if not (_due(subject).exists() if isinstance(subject, Request) else subject.pk in _ballots_to_publish()):
         raise RefusedError("No decision here is waiting to be published. Those on type I requests never are.")
 
 

@@ -34,7 +34,7 @@ def publication_page(
     if pdf:
         return pdf_of(edition)
     latest = next((each for each in editions if not each.is_draft), None)
-    asked = [each for each in consultations.consultations() if each["about"] == edition.get_absolute_url()]
+    asked = consultations.on_draft(edition.get_absolute_url())
     context = {
         "edition": edition,
         "editions": editions,
@@ -59,7 +59,7 @@ def library_page(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def document_page(request: HttpRequest, pk: int) -> HttpResponse:
     document = one_of(publications.documents(), id=pk)
-    asked = [each for each in consultations.consultations() if each["about"] == document["path"]]
+    asked = consultations.on_draft(document["path"])
     return render(request, "transparency/document.html", {"document": document, "consultations": asked})
 
 

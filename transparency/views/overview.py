@@ -7,6 +7,7 @@ from django.shortcuts import render
 
 from accounts import clock
 from accounts.models import Algorithm
+from accounts.web import page_of
 from corrective.models import Stage
 from transparency.glossary.terms import GROUPS
 from transparency.public import agenda, consultations, news, performance, plans, register
@@ -21,19 +22,19 @@ def home(request: HttpRequest) -> HttpResponse:
     context = {
         "in_force": [each for each in measures if each["state"] == Stage.IN_FORCE],
         "announced": [each for each in measures if each["state"] == Stage.ANNOUNCED],
-        "open": [each for each in consultations.consultations() if each["status"] == consultations.OPEN],
+        "open": consultations.count_open(),
         "undecided": register.count_undecided(),
         "speed": performance.lately(Algorithm.DAY_AHEAD),
         "news": news.latest(8),
         "dates": agenda.since(clock.today(), ON_THE_HOME_PAGE),
-        "decisions": register.decision_lines(register.reports()[:ON_THE_HOME_PAGE]),
+        "decisions": register.decision_lines(register.brief_reports()[:ON_THE_HOME_PAGE]),
     }
     return render(request, "transparency/home.html", context)
 
 
 @login_not_required
 def calendar_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "transparency/calendar.html", {"dates": agenda.since(clock.today())})
+    return render(request, "transparency/calendar.html", {"dates": page_of(request, agenda.since(clock.today()))})
 
 
 @login_not_required

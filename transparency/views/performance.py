@@ -4,7 +4,7 @@ from datetime import date
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, render
 
 from accounts import clock
 from accounts.charts import Chart, chart
@@ -12,7 +12,7 @@ from accounts.web import page_of
 from rfc.rules.calendar import DAY, months_after
 from transparency.public import performance, publications
 from transparency.public.withholding import Data
-from transparency.views.common import MARKETS, algorithm_of, one_of
+from transparency.views.common import MARKETS, algorithm_of
 
 OUTPUTS = {
     "mean_price": ("Mean price", "EUR/MWh", "The mean of the prices that the auction set."),
@@ -99,4 +99,5 @@ def incidents_page(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def incident_page(request: HttpRequest, pk: int) -> HttpResponse:
-    return render(request, "transparency/incident.html", {"incident": one_of(publications.incidents(), id=pk)})
+    (incident,) = publications.incident_lines([get_object_or_404(publications.listed_incidents(), pk=pk)])
+    return render(request, "transparency/incident.html", {"incident": incident})

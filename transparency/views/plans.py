@@ -19,8 +19,8 @@ def _chosen(papers: list[Data], market: str, year: int) -> Data | None:
 
 @login_not_required
 def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
-    editions = plans.roadmaps()
-    edition = _chosen(editions, market, year)
+    editions = plans.roadmap_headings()
+    edition = (chosen := _chosen(editions, market, year)) and plans.edition(chosen)
     context: Data = {
         "papers": editions,
         "paper": edition,
@@ -45,8 +45,8 @@ def _forecast(forecast: Data) -> Chart:
 
 @login_not_required
 def research_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
-    programmes = plans.programmes()
-    context = {"papers": programmes, "paper": _chosen(programmes, market, year)}
+    programmes = plans.programme_headings()
+    context = {"papers": programmes, "paper": (chosen := _chosen(programmes, market, year)) and plans.programme(chosen)}
     return render(request, "transparency/research.html", context)
 
 

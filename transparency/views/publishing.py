@@ -1,5 +1,6 @@
 """The pages behind the public site: the compliance calendar, and what the secretariat prepares."""
 
+from collections import Counter
 from dataclasses import asdict
 from io import BytesIO
 
@@ -37,15 +38,14 @@ def _year(year: int | None) -> int:
 def calendar_page(request: HttpRequest, year: int | None = None) -> HttpResponse:
     year = _year(year)
     found = duties.of_year(year)
+    states = Counter(duty.state for duty in found)
     context = {
         "year": year,
         "years": range(max(year - 1, 2001), min(year + 1, 2099) + 1),
-        "open": [duty for duty in found if duty.due and not duty.done_on],
-        "done": [duty for duty in found if duty.due and duty.done_on],
+        "open": page_of(request, [duty for duty in found if duty.due and not duty.done_on], name="open"),
+        "done": page_of(request, [duty for duty in found if duty.due and duty.done_on]),
         "standing": [duty for duty in found if not duty.due],
-        "counts": [
-            (state, label, sum(duty.state == state for duty in found)) for state, label in duties.STATES.items()
-        ],
+        "counts": [(state, label, states[state]) for state, label in duties.STATES.items()],
     }
     return render(request, "transparency/publishing/calendar.html", context)
 

@@ -2,7 +2,6 @@
 
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
-from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -13,7 +12,7 @@ from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.models import Report
 from transparency.public import consultations, plans, timeline
-from transparency.public.register import STATUSES, entries, with_status
+from transparency.public.register import STATUSES, entries, statuses_in_use
 from voting.views import report_response
 
 
@@ -21,7 +20,7 @@ from voting.views import report_response
 def register(request: HttpRequest) -> HttpResponse:
     found = RegisterFilter(request.GET, public.requests())
     page = page_of(request, found.qs)
-    in_use = {*with_status(public.requests()).order_by().values_list(F("status"), flat=True).distinct()}
+    in_use = statuses_in_use()
     offered = [(each, each) for each in STATUSES if each in in_use or each == request.GET.get("status")]
     found.form.fields["status"].widget.choices = [("", "Any"), *offered]
     context = {"filter": found, "page": page, "entries": entries(page)}
@@ -35,7 +34,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     context = {
         "entry": entry,
         "timeline": timeline.of_request(rfc, entry),
-        "consultations": [each for each in consultations.consultations() if each["about"] == entry["path"]],
+        "consultations": consultations.on_request(rfc),
         "is_measure": plans.is_measure(rfc),
     }
     return render(request, "transparency/request.html", context)

@@ -1,9 +1,10 @@
 """Counting votes. Art. 19(9) leaves the rule to contracts; the default is the qualified majority of CACM Art. 9(2)."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 FOR, AGAINST, ABSTAIN = "for", "against", "abstain"
@@ -70,8 +71,7 @@ class Tally:
 def tally(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> Tally:
     choices = [votes.get(party) for party in {seat.party for seat in seats}]
     if rule.method == "qualified":
-        colleges = {name: [seat for seat in seats if seat.college == college] for college, name in COLLEGES.items()}
-        counts = tuple(_qualified_majority(name, own, votes) for name, own in colleges.items() if own)
+        counts = tuple(_qualified_majority(college, votes) for college in _colleges(tuple(seats)))
     else:
         counts = (_by_head(rule, choices),)
     results = {count.result for count in counts}
@@ -79,15 +79,21 @@ def tally(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> 
     return Tally(result, counts, voted=len(choices) - choices.count(None), parties=len(choices))
 
 
+def _carrying(rule: VotingRule, seats: Sequence[Seat]) -> Callable[[Mapping[int, str]], bool]:
+    """Whether some votes would carry a motion. It words nothing, so that it can be asked many times."""
+    if rule.method != "qualified" or not seats:
+        return lambda votes: tally(rule, seats, votes).result == "carried"
+    colleges = _colleges(tuple(seats))
+    return lambda votes: all(college.result(votes) == "carried" for college in colleges)
+
+
 def enough_to_carry(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[str]:
     """Parties whose support would carry the motion, none of them spare. Those yet to vote are asked first."""
     names = {seat.party: seat.party_name for seat in seats if votes.get(seat.party) != FOR}
-    size = {
-        party: sum(Fraction(seat.share) * seat.population for seat in seats if seat.party == party) for party in names
-    }
-    needed = set(names)
+    size = {party: people for college in _colleges(tuple(seats)) for party, (_, people) in college.weights.items()}
+    needed, carries = set(names), _carrying(rule, seats)
     for party in sorted(names, key=lambda party: (party not in votes, size[party], names[party])):
-        if tally(rule, seats, {**votes, **dict.fromkeys(needed - {party}, FOR)}).result == "carried":
+        if carries({**votes, **dict.fromkeys(needed - {party}, FOR)}):
             needed.remove(party)
     return sorted(names[party] for party in needed)
 
@@ -96,7 +102,7 @@ def is_settled(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]
     """Whether it passes or fails alike, however the missing parties vote or stay away."""
     missing = {seat.party for seat in seats} - set(votes)
     endings = [votes, {**votes, **dict.fromkeys(missing, FOR)}, {**votes, **dict.fromkeys(missing, AGAINST)}]
-    return len({tally(rule, seats, ending).result == "carried" for ending in endings}) == 1
+    return len(set(map(_carrying(rule, seats), endings))) == 1
 
 
 def electorate_faults(seats: Sequence[Seat]) -> list[str]:
@@ -114,24 +120,57 @@ def electorate_faults(seats: Sequence[Seat]) -> list[str]:
     return faults
 
 
-def _qualified_majority(name: str, seats: Sequence[Seat], votes: Mapping[int, str]) -> Count:
-    def weigh(chosen: Sequence[Seat]) -> tuple[Fraction, Fraction]:
-        shares = [(Fraction(seat.share), seat.population) for seat in chosen]
-        return Fraction(sum(share for share, _ in shares)), Fraction(sum(share * people for share, people in shares))
+@dataclass(frozen=True)
+class _College:
+    """Its weights count `unit` to a State and to a person. So they are whole: exact as fractions are, and quicker."""
 
-    states, population = weigh(seats)
-    present, _ = weigh([seat for seat in seats if seat.party in votes])
-    in_favour, people = weigh([seat for seat in seats if votes.get(seat.party) == FOR])
-    withholding = states - in_favour  # abstaining and not voting both withhold support
-    if states <= ALL_MUST_AGREE_UP_TO:
-        attained = not withholding
-    else:
-        double_majority = in_favour >= OF_STATES * states and people >= OF_POPULATION * population
-        attained = double_majority or withholding < BLOCKING_STATES
-    percent = math.floor(1000 * people / population) / 10
+    name: str
+    unit: int
+    weights: dict[int, tuple[int, int]]  # each party's States and population
+    states: int
+    population: int
+
+    def in_favour(self, votes: Mapping[int, str]) -> tuple[int, int]:
+        return _summed(weight for party, weight in self.weights.items() if votes.get(party) == FOR)
+
+    def result(self, votes: Mapping[int, str]) -> Result:
+        present = sum(states for party, (states, _) in self.weights.items() if party in votes)
+        in_favour, people = self.in_favour(votes)
+        withholding = self.states - in_favour  # abstaining and not voting both withhold support
+        if self.states <= ALL_MUST_AGREE_UP_TO * self.unit:
+            attained = not withholding
+        else:
+            double_majority = in_favour >= OF_STATES * self.states and people >= OF_POPULATION * self.population
+            attained = double_majority or withholding < BLOCKING_STATES * self.unit
+        return _result(quorate=2 * present >= self.states, attained=attained)
+
+
+def _summed(weights: Iterable[tuple[int, int]]) -> tuple[int, int]:
+    pairs = list(weights)
+    return sum(states for states, _ in pairs), sum(people for _, people in pairs)
+
+
+@lru_cache(maxsize=32)
+def _colleges(seats: tuple[Seat, ...]) -> list[_College]:
+    shares = [Fraction(seat.share) for seat in seats]
+    unit, found = math.lcm(*(share.denominator for share in shares)), []
+    for college, name in COLLEGES.items():
+        weights: dict[int, tuple[int, int]] = {}
+        for seat, share in zip(seats, shares, strict=True):
+            if seat.college == college:
+                part = int(share * unit)
+                weights[seat.party] = _summed([weights.get(seat.party, (0, 0)), (part, part * seat.population)])
+        if weights:
+            found.append(_College(name, unit, weights, *_summed(weights.values())))
+    return found
+
+
+def _qualified_majority(college: _College, votes: Mapping[int, str]) -> Count:
+    in_favour, people = college.in_favour(votes)
+    states, percent = Fraction(college.states, college.unit), 1000 * people // college.population / 10
     of_states = f"{_figure(states)} {'State' if states == 1 else 'States'}"
-    support = f"{_figure(in_favour)} of {of_states} in favour, with {percent:g}% of the population"
-    return Count(name, support, _result(quorate=present >= states / 2, attained=attained))
+    support = f"{_figure(Fraction(in_favour, college.unit))} of {of_states} in favour"
+    return Count(college.name, f"{support}, with {percent:g}% of the population", college.result(votes))
 
 
 def _by_head(rule: VotingRule, choices: Sequence[str | None]) -> Count:

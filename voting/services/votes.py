@@ -9,7 +9,7 @@ from accounts.models import Algorithm, MemberState, Party, User
 from accounts.service import secretariat, service
 from accounts.wording import in_words
 from voting import events
-from voting.models import Ballot, Vote
+from voting.models import PROXIES, Ballot, Vote
 from voting.services.ballots import sound
 
 
@@ -29,7 +29,7 @@ def represented(actor: User, ballot: Ballot) -> list[Party]:
     """The actor's own party, then those whose proxy it holds."""
     if not (actor.is_voter and actor.party and actor.party.pk in ballot.parties):
         return []
-    return [actor.party, *(proxy.giver for proxy in ballot.proxies.filter(holder=actor.party))]
+    return [actor.party, *(proxy.giver for proxy in PROXIES.of(ballot) if proxy.holder_id == actor.party_id)]
 
 
 @service(_elector, _taking_votes, sound)
@@ -77,7 +77,7 @@ def give_proxy(actor: User, ballot: Ballot, *, holder: Party) -> None:
 
 
 def _gave_a_proxy(actor: User, ballot: Ballot) -> None:
-    if not ballot.proxies.filter(giver=actor.party).exists():
+    if all(proxy.giver_id != actor.party_id for proxy in PROXIES.of(ballot)):
         raise RefusedError("Your party has given no proxy.")
 
 

@@ -1,0 +1,51 @@
+"""The 25 requests of each thousand that somebody must still act on."""
+
+from datetime import timedelta
+from typing import Any
+
+from benchmarks.load.data import past
+from benchmarks.load.data.setting import TEXT
+from benchmarks.load.data.writer import Writer
+from rfc.choices import Development, State
+from rfc.models import Question, Request
+from voting.models import CriteriaUpdate, Escalation, Matter
+
+
+def add_open_work(writer: Writer) -> None:
+    today, algorithm, add = writer.setting.today, writer.next_algorithm(), writer.batch.add
+    began, voted, closes = today - timedelta(40), today - timedelta(10), today + timedelta(10)
+    later = today + timedelta(550)
+
+    def waiting(state: State, **fields: Any) -> Request:
+        usual = {"go_live": later, "window": writer.window(algorithm, later), "checked": True}
+        return writer.request(state, began, algorithm, **usual | fields)
+
+    def assessed(state: State) -> list[Any]:
+        window = writer.window(algorithm, today + timedelta(60), ad_hoc=True)
+        return writer.assess(voted, [waiting(state, window=window, go_live=window.starts_on) for _ in range(3)])
+
+    for _ in range(3):
+        waiting(State.DRAFT, window=None, checked=False)
+    early = [waiting(State.INCOMPLETE, checked=False, risk_assessment="") for _ in range(2)]
+    unchecked = [waiting(State.SUBMITTED, checked=False, common_to=common) for common in ("", "nemo")]
+    entries = [past.enter_on_roadmap(writer, rfc) for rfc in (*early, *unchecked)]
+    add(type(entries[0]).needs.through, from_entry_id=entries[0].pk, to_entry_id=entries[1].pk)
+    add(Question, request=unchecked[0], text=TEXT, answer_by=closes)
+    add(CriteriaUpdate, request=waiting(State.SUBMITTED), due_by=closes)
+    past.consult(writer, waiting(State.SUBMITTED, consulted_since=began), closes)
+    waiting(State.SUBMITTED)
+    waiting(State.NEEDS_DEVELOPMENT, development=Development.NEEDED)
+    developed = waiting(State.IN_DEVELOPMENT, development=Development.STARTED, development_ready_by=later)
+    writer.decide(writer.ballot(voted, [developed], Matter.DEVELOPMENT))
+    writer.decide(writer.ballot(voted, [waiting(State.AMENDMENT_REQUESTED)]))
+    accepted = [waiting(State.ACCEPTED, go_live=today + timedelta(days)) for days in (30, 60, 90)]
+    writer.decide(writer.ballot(voted, accepted[:2]))
+    writer.decide(writer.ballot(voted, accepted[2:]), publish=False)
+    (failed,) = writer.ballot(voted, [waiting(State.SUBMITTED, escalated=True)])
+    failed.result = "failed"
+    add(Escalation, request=failed.request, motion=failed, cause=Escalation.Cause.FAILED, grounds=TEXT)
+
+    assessed(State.SUBMITTED)
+    writer.ballot(closes, assessed(State.VOTING))
+    for fields in (past.A_FIX, {"type": "I", "title": "Internal change of the logs", "operations": []}):
+        writer.ballot(closes, [waiting(State.VOTING, window=None, go_live=closes, **fields)])

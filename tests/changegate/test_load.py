@@ -1,0 +1,74 @@
+"""Counts only. `python -m benchmarks.load` has the times."""
+
+from datetime import UTC, datetime
+
+import pytest
+from django.db import connection
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+
+from accounts import memo
+from accounts.models import User
+from benchmarks.load.data import mix, past
+from benchmarks.load.data.setting import Setting
+from benchmarks.load.routes import ROLES, routes
+from changegate import steps
+from rfc import ranking
+from rfc.services import writing
+
+ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2}
+
+
+@pytest.fixture
+def setting(db, time_machine, settings):
+    time_machine.move_to(datetime(2027, 5, 10, 9, tzinfo=UTC))
+    settings.METRICS_TOKEN = "token"
+    found = Setting(years=2, days=2)
+    mix.add_thousands(found, 1, ONE_OF_EACH)
+    return found
+
+
+def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_step(setting):
+    clients = {"public": Client(), "prometheus": Client(headers={"Authorization": "Bearer token"})}
+    for role, username in ROLES.items():
+        clients[role] = Client()
+        clients[role].force_login(User.objects.get(username=username))
+
+    def counts():
+        clients["public"].get("/public/requests/")  # reads the titles to withhold, once for each new revision
+        found = {}
+        for route in (route for route in routes() if route.group != "single"):
+            with CaptureQueriesContext(connection) as queries:
+                assert clients[route.role].get(route.path).status_code == 200, route
+            found[route.role, route.name] = len(queries)
+        return found
+
+    before = counts()
+    mix.add_thousands(setting, 2, ONE_OF_EACH)
+    assert {route: (before[route], count) for route, count in counts().items() if count > before[route]} == {}
+
+    waiting = [step.key for step in steps.steps_for(setting.secretariat)]
+    first = clients["secretariat"].get("/")
+    assert f"Steps 1 to 25 of {len(waiting)}" in first.text
+    assert 'href="?page=2"' in first.text
+    pages = [clients["secretariat"].get("/", {"page": n}) for n in first.context["steps"].paginator.page_range]
+    assert [step.key for page in pages for step in page.context["steps"]] == waiting
+
+    first, second = (clients["voter"].get("/ballots/", {"open": number}) for number in (1, 2))
+    assert "9 ballots are open" in first.text
+    assert 'href="?open=2"' in first.text
+    assert len({card["ballot"] for page in (first, second) for card in page.context["cards"]}) == 9
+    assert clients["voter"].post("/ballots/vote/", {"open": 2}).url == "/ballots/?open=2"
+
+
+def test_what_a_page_remembers_never_reaches_a_service_or_outlives_one(world, django_assert_num_queries):
+    first, second = world.submitted(), world.draft()
+    with memo.remembering():
+        assert len(ranking.ranked(first.window)) == 1
+        with django_assert_num_queries(0):
+            ranking.ranked(first.window)
+        with memo.afresh(), django_assert_num_queries(1):
+            ranking.ranked(first.window)
+        ranking.ranked(first.window)
+        writing.submit(world.staff, second)
+        assert len(ranking.ranked(first.window)) == 2
