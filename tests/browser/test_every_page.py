@@ -73,7 +73,8 @@ def walk_the_table(tour, calls, visitors, clients):
 def write_a_request(tour, staff):
     staff.go("/requests/new/").press("Add a line").press("Go from ATC to flow-based").press("Submit the request")
     tour.check(staff.sees("All that you typed is still in the form"))
-    staff.go("/requests/new/").press("Scale a product's usage").fill({"Multiply their number by": 2})
+    staff.go("/requests/new/").press("Scale a product's usage").choose("Product", "Block orders")
+    staff.fill({"Multiply their number by": 2})
     with staff.page.expect_response("**/guidance/"):
         staff.fill({"Title": "Mine"})
     staff.main.get_by_role("button", name="Preview the effect").click()

@@ -52,6 +52,8 @@ def _development(world, _):
     review.check(world.secretariat, rfc, confirmed=CheckItem.values, needs_development=True)
     delivery.plan_development(world.secretariat, rfc, ready_by=in_days(100), go_live=fresh(rfc).go_live)
     yield
+    world.decide(world.own_ballot(fresh(rfc)))
+    yield
 
 
 def _ballot(world, _):
