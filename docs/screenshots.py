@@ -105,7 +105,7 @@ def regulator(camera: Camera) -> None:
     camera.open("Publishing")
     camera.take("compliance", camera.main.locator("tbody tr").nth(4))
     camera.open("Ballots")
-    camera.follow("See the evidence", "Every run")
+    camera.follow("See the evidence", "Every run, with its inputs")
     camera.page.goto(camera.main.locator("tbody a").first.get_attribute("href") or "")
     camera.take("run", camera.panel("Record"))
 
@@ -115,7 +115,7 @@ def public(camera: Camera) -> None:
     camera.take("register", camera.main.locator(".rows > li").nth(3))
     camera.open("Overview")
     camera.follow("Cable between the two islands")
-    camera.take("decision", camera.panel("Timeline"))
+    camera.take("decision", camera.panel("The decision body's vote"))
 
 
 def administrator(camera: Camera) -> None:

@@ -12,8 +12,10 @@ AXE = """async () => {
 BEYOND_AXE = """() => {
     const all = (selector) => [...document.querySelectorAll(selector)];
     const unlinked = (errors) => !errors.id || !all(`[aria-describedby~="${errors.id}"]`).length;
+    const juts = (each) => each.getBoundingClientRect().right > innerWidth && !each.parentElement.closest(".scrolls");
+    const widest = () => all("main *").find(juts)?.outerHTML.slice(0, 200);
     return [
-        ...(document.documentElement.scrollWidth > innerWidth ? ["it scrolls sideways"] : []),
+        ...(document.documentElement.scrollWidth > innerWidth ? [`it scrolls sideways: ${widest()}`] : []),
         ...(all("h1").length === 1 ? [] : ["it needs exactly one h1"]),
         ...all(".field > .errorlist").filter(unlinked).map((each) => `no field has the error ${each.textContent}`),
         ...all("a[href^='#']").filter((a) => !document.getElementById(a.hash.slice(1))).map((a) => `no ${a.hash}`),

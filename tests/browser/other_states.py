@@ -4,6 +4,7 @@ from assessment.models import Simulation
 from assessment.services import explaining
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from corrective.models import Search
 from roadmap.studies.forecast import run_forecast
 from tests.assessment import test_uploads as uploads
 from tests.assessment.test_session_view import cleared
@@ -20,7 +21,12 @@ LONG = "Verylongword" * 12
 
 def paths(world):
     production(world, {str(in_days(-days)): 600 + days for days in range(1, 60)})
-    rows = [*_requests(world), *_studies(world), cleared(world, document(**border(in_b=70)))]
+    rows = [
+        Search.objects.get().study,
+        *_requests(world),
+        *_studies(world),
+        cleared(world, document(**border(in_b=70))),
+    ]
     rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
     return [row if isinstance(row, str) else row.get_absolute_url() for row in rows] + [
         "/monitoring/?algorithm=continuous"
@@ -50,4 +56,5 @@ def _requests(world):
 def _studies(world):
     for start in (study_scalability, study_usage_range, run_forecast):
         yield finish(start(world.secretariat, data_set=world.data_set()), lambda trial: 120)
-    yield world.start(world.checked(go_live=in_days(1800)).window)  # still running
+    running = world.start(world.checked(go_live=in_days(1800)).window)
+    yield from (running, f"/assessments/{running.pk}/runs/")

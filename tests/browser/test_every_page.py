@@ -14,12 +14,16 @@ from tests.browser.tour import Tour, use_of
 from tests.roadmap.helpers import on
 from tests.world import PASSWORD
 
-# They only ever send the browser on, or answer htmx with a part of a page that is open.
+# They only ever send the browser on, answer htmx with a part of a page that is open, or are for machines.
 NO_PAGE = {
     "accounts/logout/",
     "accounts/second-factor/",
     "accounts/oidc/<slug:provider_id>/login/callback/",
+    "ballots/vote/",
     "motions/<int:pk>/tally/",
+    "requests/new/guidance/",
+    "requests/<slug:reference>/guidance/",
+    "metrics",
 }
 
 
@@ -35,9 +39,10 @@ def test_every_page(live_world, visit, time_machine, settings, monkeypatch):
         files = walk_the_table(
             tour, table.calls(names), visitors, {role: world.client(people[role]) for role in people}
         )
-        for path in ["/", *other_paths]:
+        for path in ["/", f"/monitoring/usage/blocks/?data_set={names['data_set']}", *other_paths]:
             tour.open(visitors["secretariat"], path)
         write_a_request(tour, visitors["staff"])
+        tour.open(visitors["public"], "/accounts/password/new/{uid}/{password_link}/".format_map(names))
         sign_in(tour, world)
         fail(tour, visitors["staff"], settings, monkeypatch)
 
@@ -89,9 +94,19 @@ def sign_in(tour, world):
     tour.check(visitor.fill({"Code": code_of("A" * 32)}).press("Sign in").sees("Carry on"))
     for path in ("second-factor/codes", "second-factor/codes/renew", "second-factor/remove", "oidc/nemo/unlink"):
         tour.open(visitor, f"/accounts/{path}/")
+    visitor.page.route("**/accounts/oidc/nemo/*/", stay_on_our_page)
+    for path in ("link", "login"):
+        tour.post_nothing(visitor, f"/accounts/oidc/nemo/{path}/")
+        tour.check(visitor.sees("On to"))
     Authenticator.objects.filter(user=world.staff).delete()
+    tour.open(visitor, "/accounts/confirm/")
     tour.open(visitor, "/accounts/second-factor/set-up/")
     tour.open(visitor, "/accounts/invitation/gone/", 404)
+
+
+def stay_on_our_page(route):
+    answer = route.fetch()
+    route.fulfill(response=answer, headers={name: text for name, text in answer.headers.items() if name != "refresh"})
 
 
 def fail(tour, visitor, settings, monkeypatch):
@@ -99,6 +114,9 @@ def fail(tour, visitor, settings, monkeypatch):
     tour.open(visitor, "/nowhere/", 404)
     assert tour.post_nothing(visitor, "/requests/new/", token=False) == 403
     tour.check(visitor.sees("The form has expired"))
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1
+    assert tour.post_nothing(visitor.go("/"), "/requests/new/") == 413
+    tour.check(visitor)
     monkeypatch.setattr(views, "page_of", None)
     tour.open(visitor, "/notices/", 500)
     assert visitor.errors.pop().endswith("/notices/")
