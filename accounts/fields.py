@@ -32,7 +32,7 @@ class LongTextField(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
-class ManyRowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class ManyRowsField(forms.ModelMultipleChoiceField):
     def clean(self, value: Any) -> Any:
         try:
             return super().clean(value)

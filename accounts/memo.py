@@ -75,8 +75,8 @@ class Related(Generic[Row]):
 
     def of(self, owner: Model | int) -> list[Row]:
         rows = self.load([owner])
-        for row in rows if isinstance(owner, Model) else ():
-            if isinstance(row, Model):
+        for row in rows:
+            if isinstance(row, Model) and isinstance(owner, Model):
                 row._meta.get_field(self._field).set_cached_value(row, owner)  # type: ignore[union-attr]
         return rows
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -75,7 +76,9 @@ def _latest() -> QuerySet[Assessment]:
 
 
 LATEST = Related("window", _latest)
-_VERDICTS = Related("assessment", lambda: first_trials().values_list("assessment_id", "verdict", named=True))
+_VERDICTS: Related[Any] = Related(
+    "assessment", lambda: first_trials().values_list("assessment_id", "verdict", named=True)
+)
 
 
 def load(assessments: Collection[Assessment]) -> None:

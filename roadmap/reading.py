@@ -57,7 +57,7 @@ def of_lines(found: Collection[Line]) -> list[Data]:
 
 
 def of_edition(edition: Edition) -> Data:
-    lines = _lines(_shown_lines().filter(edition=edition))
+    lines = _lines(list(_shown_lines().filter(edition=edition)))
     return _heading(edition) | {
         "starts_on": date(edition.year, 1, 1),
         "ends_on": edition.ends_on,

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
-from django.db.models import Min, OuterRef, Subquery
+from django.db.models import Min, OuterRef, Q, Subquery
 from django.urls import reverse, reverse_lazy
 
 from accounts import clock
+from accounts.memo import remembered
 from accounts.models import Algorithm
 from accounts.policies import Version
 from assessment.models import EngineVersion
@@ -19,7 +20,7 @@ from rfc.rules.calendar import DAY
 from rfc.rules.duties import state_of
 from roadmap import duties as roadmap
 from transparency import public, rules
-from transparency.models import Document, DocumentVersion, Publication, Report, ReportEdition
+from transparency.models import Document, DocumentVersion, Publication, Report
 from transparency.policies import PUBLISHING, Deadlines
 from transparency.public import trading
 from transparency.reports.drafting import KINDS
@@ -66,21 +67,26 @@ def _setting_on(day: date, versions: list[Version[Deadlines]]) -> Version[Deadli
     return [each for each in versions if (each.starts_on or day) <= day][-1]
 
 
+@remembered
+def yearly_reports() -> dict[tuple[int, str, str], Any]:
+    """Those that were begun, by year, algorithm and kind. Each has the day on which it was `first_published`."""
+    first = Min("editions__published_on", filter=Q(editions__is_draft=False))
+    found = Publication.objects.filter(request=None).annotate(first_published=first)
+    return {(each.year, each.algorithm, each.kind): each for each in found}
+
+
 def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
-    setting = _setting_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm))
-    started = {each.kind: each for each in Publication.objects.filter(algorithm=algorithm, year=year, request=None)}
-    editions = ReportEdition.objects.filter(publication__in=started.values(), is_draft=False)
-    published = dict(editions.values_list("publication__kind").annotate(Min("published_on")).order_by())
+    setting, begun = _setting_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm)), yearly_reports()
     for kind in YEARLY:
+        report = begun.get((year, algorithm, kind))
         by_law = kind == Publication.Kind.MONITORING
-        start = _action("draft-report", kind=kind, algorithm=algorithm, year=year)
         notes = ["" if by_law else f"Date: {setting.label}.", "Needs a consultation." * KINDS[kind].consulted]
         yield Duty(
             Publication.title_of(kind, algorithm, year),
             INCIDENT_ARTICLES[algorithm] if kind == Publication.Kind.INCIDENTS else KINDS[kind].article,
             rules.monitoring_report_by(year) if by_law else rules.yearly_report_by(year, setting.values.report_months),
-            published.get(kind),
-            started[kind].get_absolute_url() if kind in started else start,
+            report.first_published if report else None,
+            report.get_absolute_url() if report else _action("draft-report", kind=kind, algorithm=algorithm, year=year),
             " ".join(notes).strip(),
         )
 
@@ -156,11 +162,11 @@ def _trading(year: int) -> Iterator[Duty]:
         yield Duty(title, "20(6)", None, None, reverse("data-sets"), note)
 
 
-def descriptions(year: int) -> Iterator[Duty]:
+def descriptions(year: int, last_year: int | None = None) -> Iterator[Duty]:
     """Art. 4(20), 5(18) and 6(16): a description is updated with every new version of its algorithm."""
     described = DocumentVersion.objects.filter(withdrawn_because="", applies_from__isnull=False)
     first = dict(described.values_list("describes").annotate(Min("created_at")).order_by())
-    for engine in EngineVersion.objects.filter(in_production_from__year=year):
+    for engine in EngineVersion.objects.filter(in_production_from__year__range=(year, last_year or year)):
         title = f"Description of the {engine.get_algorithm_display().lower()} algorithm, for its version {engine}"
         done_on = clock.day_of(first[engine.pk]) if engine.pk in first else None
         yield Duty(title, "20(2)", engine.in_production_from, done_on, reverse("library"))

@@ -10,7 +10,7 @@ from accounts.models import Algorithm, Event
 from changegate.places import PLACES, path_of
 from changegate.steps.step import SECRETARIAT, Step
 from transparency import duties
-from transparency.models import DraftConsultation, Incident, Publication
+from transparency.models import DraftConsultation, Incident
 
 
 @dataclass
@@ -42,11 +42,10 @@ def _duties() -> Iterator[tuple[str, duties.Duty]]:
     if (first := Event.objects.first()) is None:
         return
     began, this_year = clock.day_of(first.created_at), clock.today().year
-    started = Publication.objects.filter(request=None, year__lt=this_year).values_list("year", "algorithm")
+    started = ((year, algorithm) for year, algorithm, _ in duties.yearly_reports() if year < this_year)
     in_use = ((year, algorithm) for year in range(began.year, this_year) for algorithm in Algorithm.values)
     for year, algorithm in sorted({*started, *in_use}):
         yield from (("Publish the report", duty) for duty in duties.reports_on(year, algorithm))
-    for year in range(began.year, this_year + 2):
-        yield from (
-            ("Publish the description", duty) for duty in duties.descriptions(year) if duty.due and duty.due >= began
-        )
+    for duty in duties.descriptions(began.year, this_year + 1):
+        if duty.due and duty.due >= began:
+            yield "Publish the description", duty

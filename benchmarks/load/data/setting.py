@@ -7,16 +7,19 @@ from fractions import Fraction
 
 from django.contrib.auth.hashers import make_password
 
-from accounts import clock
+from accounts import audit, clock
 from accounts.models import Algorithm, MemberState, Party, Role, User
 from assessment.models import DataSet, PartyUsage, ProductionDay, StoredSession
 from assessment.rules.usage import usage_of
+from benchmarks.load.data.bulk import Batch
 from coupling.generator import generate_session
 from roadmap.models import Edition, Programme
 from transparency.duties import YEARLY
+from transparency.events import REPORT_STARTED
 from transparency.models import Publication, ReportEdition
 from voting.electorate import VOTING_RULE, present_seats
 from voting.models import Ballot, Matter, Motion, Proposal, VoteShare
+from voting.report import seal
 
 STATES, NEMOS, TSOS = 27, 15, 35
 TEXT = "This made-up sentence stands for what an originator would write about the change and its effects. "
@@ -98,7 +101,10 @@ class Setting:
             report = Publication.objects.create(
                 slug=slug, kind=kind, algorithm=algorithm, year=year - 1, drafting=False
             )
-            issue = {"is_draft": False, "number": 1, "published_on": date(year, 1, 1), "content": {}}
+            (batch := Batch()).record(REPORT_STARTED, self.secretariat, report, clock.end_of(agreed))
+            batch.write()
+            content = {"sections": [asdict(seal(audit.latest_hash()))]}
+            issue = {"is_draft": False, "number": 1, "published_on": date(year, 1, 1), "content": content}
             ReportEdition.objects.create(publication=report, title=str(report), summary=TEXT, **issue)
 
 
