@@ -1,4 +1,6 @@
+import gc
 import os
+from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
@@ -12,3 +14,7 @@ from changegate.checks import check_before_serving  # noqa: E402
 application = in_known_charsets(_django)
 allow_open_files()
 check_before_serving()
+
+# The first visitor need not wait for the views to load, nor any for the collector to go through them again.
+import_module("changegate.urls")
+gc.freeze()

@@ -36,18 +36,17 @@ class UsageHistory:
         self.data_set = data_set
         sessions = data_set.sessions.filter(delivery_day__lte=until)
         self.newest: StoredSession | None = sessions.last()
-        self._sessions = (
-            list(sessions.filter(delivery_day__gt=self.newest.delivery_day - LOOK_BACK)) if self.newest else []
-        )
+        recent = sessions.filter(delivery_day__gt=self.newest.delivery_day - LOOK_BACK) if self.newest else []
+        self._usages = [(each.delivery_day, each.usage, self._like_the_newest(each)) for each in recent]
         self.recent_days = MONITORING.in_force(data_set.algorithm).values.recent_days
         self.setting = growth_of(data_set.algorithm)
 
     def series(self, key: str, zone: str | None = None, alike: bool = False) -> dict[date, float]:
         """A session's count, as the mean of each day's auctions."""
         by_day = defaultdict(list)
-        for session in self._sessions:
-            if key in session.totals["by_product"] and (not alike or self._like_the_newest(session)):
-                by_day[session.delivery_day].append(session.usage.count(key, [zone] if zone else None))
+        for day, usage, is_alike in self._usages:
+            if key in usage.by_product and (is_alike or not alike):
+                by_day[day].append(usage.count(key, [zone] if zone else None))
         return {day: fmean(counts) for day, counts in by_day.items()}
 
     @cached_property
@@ -70,7 +69,7 @@ class UsageHistory:
         return [line for key in keys if (line := self._line(key, capfirst(USAGE_NAMES[key]))).effective]
 
     def by_zone(self, key: str) -> list[Line]:
-        zones = {zone for session in self._sessions for zone in session.totals["by_product"].get(key, ())}
+        zones = {zone for _, usage, _ in self._usages for zone in usage.by_product.get(key, ())}
         return [line for zone in sorted(zones) if (line := self._line(key, zone, zone)).effective]
 
     def by_party(self, key: str, visible: QuerySet[PartyUsage]) -> list[Line]:

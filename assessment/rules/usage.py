@@ -26,7 +26,9 @@ class Usage:
     def count(self, product: str, zones: Iterable[str] | None = None) -> int:
         """Flow-based constraints count wherever one of their region's zones is named."""
         by_zone = self.by_product.get(product, {})
-        places = set(zones or by_zone)
+        if not zones:
+            return sum(by_zone.values())
+        places = set(zones)
         if product == "flow_based_rows":
             places |= {name for name, members in (self.regions or {}).items() if places.intersection(members)}
         return sum(by_zone.get(place, 0) for place in places)

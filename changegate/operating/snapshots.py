@@ -24,7 +24,8 @@ def load(path: Path) -> None:
     if connection.vendor == "sqlite":
         _copy(path, connection.settings_dict["NAME"])
     else:
-        _run("pg_restore", "--dbname=", "--single-transaction", "--no-owner", "--no-privileges", str(path))
+        as_any_user = ("--no-owner", "--no-privileges", "--no-comments")  # only its owner may comment on an extension
+        _run("pg_restore", "--dbname=", "--single-transaction", *as_any_user, str(path))
 
 
 def _copy(source: Path, target: Path) -> None:

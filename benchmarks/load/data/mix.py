@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.db import connection, transaction
 
 from accounts import clock
-from accounts.models import Event, Notice
+from accounts.models import Algorithm, Event, Notice
 from assessment.models import Assessment, Measurement, Trial
 from benchmarks.load.data import past, present
 from benchmarks.load.data.bulk import multiply
@@ -36,19 +36,25 @@ def add_thousands(setting: Setting, thousands: int, mix: Mapping[past.Episode, i
     writer, span = Writer(setting), setting.today - timedelta(60) - setting.first_day
     before = {model: writer.batch.last_id(model) for model in (Trial, Motion, Event)}
     episodes = [
-        (setting.first_day + span * ((n + 0.5) / (count * thousands)), episode)
+        (setting.first_day + span * ((n + 0.5) / (count * thousands)), episode, n)
         for episode, count in mix.items()
         for n in range(count * thousands)
     ]
-    for number, (day, episode) in enumerate(sorted(episodes, key=lambda pair: pair[0])):
-        writer.in_full = number >= len(episodes) - in_full
+    for number, (day, episode, n) in enumerate(sorted(episodes, key=lambda each: each[0])):
+        writer.in_full, writer.algorithm = number >= len(episodes) - in_full, _in_turns(n)
         episode(writer, day)
-    for _ in range(thousands):
+    for n in range(thousands):
+        writer.algorithm = _in_turns(n)
         present.add_open_work(writer)
     writer.batch.write()
     _add_runs(before[Trial])
     _add_votes(before[Motion])
     _add_notices(before[Event])
+
+
+def _in_turns(n: int) -> str:
+    """The first of each kind is day-ahead, which pages show unasked, so none is empty at the smaller size."""
+    return Algorithm.values[n % 2]
 
 
 def _add_runs(after: int) -> None:

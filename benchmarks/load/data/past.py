@@ -31,7 +31,7 @@ def _live(day: date) -> dict[str, Any]:
 
 def passing_round(writer: Writer, day: date, rejected: int = 0) -> None:
     """One round in ten has an ad-hoc window and changes a parameter of the engine, and one in four a consultation."""
-    algorithm, number = writer.next_algorithm(), len(writer.batch.rows[Entry])
+    algorithm, number = writer.algorithm, len(writer.batch.rows[Entry])
     window = writer.window(algorithm, day + LIVE, ad_hoc=number % 10 == 0)
     contents = [{"operations": A_PARAMETER} if window.ad_hoc else {}, *[{}] * (A_ROUND - rejected - 1)]
     requests = [
@@ -49,7 +49,7 @@ def failing_round(writer: Writer, day: date) -> None:
 
 
 def _alone(writer: Writer, day: date, state: State, matter: str = Matter.GO_LIVE, **fields: Any) -> Request:
-    rfc = writer.request(state, day, writer.next_algorithm(), **fields)
+    rfc = writer.request(state, day, writer.algorithm, **fields)
     writer.decide(writer.ballot(day + VOTED, [rfc], matter))
     return rfc
 
@@ -71,12 +71,12 @@ def research(writer: Writer, day: date) -> None:
 
 
 def withdrawn(writer: Writer, day: date) -> Request:
-    algorithm = writer.next_algorithm()
+    algorithm = writer.algorithm
     return writer.request(State.WITHDRAWN, day, algorithm, window=writer.window(algorithm, day))
 
 
 def discarded(writer: Writer, day: date) -> None:
-    writer.request(State.DRAFT, day, writer.next_algorithm(), discarded=True)
+    writer.request(State.DRAFT, day, writer.algorithm, discarded=True)
 
 
 def corrective_measure(writer: Writer, day: date) -> None:
@@ -103,7 +103,7 @@ def trial_run(writer: Writer, day: date) -> None:
 
 def study(writer: Writer, day: date, **fields: Any) -> Assessment:
     fields |= {"study": IMPACT.key, "title": "Impact of each product", "findings": {"summary": TEXT}}
-    found = writer.assessment(day, writer.next_algorithm(), sessions=12, **fields)
+    found = writer.assessment(day, writer.algorithm, sessions=12, **fields)
     for product in ("blocks", "complex", "curves"):
         writer.trial(found, [], key=product, label=f"Without {product}")
     return found
@@ -111,7 +111,7 @@ def study(writer: Writer, day: date, **fields: Any) -> Assessment:
 
 def incident(writer: Writer, day: date) -> None:
     told = {"title": "Late results", "description": TEXT, "cause": TEXT, "remedy": TEXT, "procedure": "backup"}
-    writer.batch.add(Incident, algorithm=writer.next_algorithm(), day=day, listed_on=day, minutes=20, **told)
+    writer.batch.add(Incident, algorithm=writer.algorithm, day=day, listed_on=day, minutes=20, **told)
 
 
 def enter_on_roadmap(writer: Writer, rfc: Request) -> Entry:

@@ -12,7 +12,7 @@ from voting.models import CriteriaUpdate, Escalation, Matter
 
 
 def add_open_work(writer: Writer) -> None:
-    today, algorithm, add = writer.setting.today, writer.next_algorithm(), writer.batch.add
+    today, algorithm, add = writer.setting.today, writer.algorithm, writer.batch.add
     began, voted, closes = today - timedelta(40), today - timedelta(10), today + timedelta(10)
     later = today + timedelta(550)
 

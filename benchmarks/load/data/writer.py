@@ -45,6 +45,7 @@ CONTENT = {
 class Writer:
     def __init__(self, setting: Setting) -> None:
         self.setting, self.batch, self.in_full = setting, Batch(), True
+        self.algorithm: str = Algorithm.DAY_AHEAD  # of the episode in hand
         self.revisions: dict[int, Revision] = {}
         self.live: dict[str, list[dict[str, Any]]] = {algorithm: [] for algorithm in Algorithm.values}
         self._windows = {(each.algorithm, each.starts_on): each for each in Window.objects.filter(ad_hoc=False)}
@@ -55,9 +56,6 @@ class Writer:
             for passes in (True, False)
             for days in (1, len(setting.days))
         }
-
-    def next_algorithm(self) -> str:
-        return Algorithm.values[self.batch.last_id(Ballot) % 2]
 
     def window(self, algorithm: str, day: date, ad_hoc: bool = False) -> Window:
         if ad_hoc:
