@@ -55,9 +55,14 @@ class Policy(Generic[Values]):
         return [version for version in self.versions(algorithm, before) if (version.starts_on or day) <= day][-1]
 
 
-@remembered
 def _stored(name: str, algorithm: str) -> list[PolicyVersion]:
-    return list(PolicyVersion.objects.filter(name=name, algorithm=algorithm))
+    return [each for each in _all_stored() if (each.name, each.algorithm) == (name, algorithm)]
+
+
+@remembered
+def _all_stored() -> list[PolicyVersion]:
+    """They are few, and most pages need several."""
+    return list(PolicyVersion.objects.all())
 
 
 @service(secretariat)

@@ -14,6 +14,7 @@ from benchmarks.load.data.setting import Setting
 from benchmarks.load.routes import ROLES, routes
 from changegate import steps
 from rfc import ranking
+from rfc.models import Request
 from rfc.services import writing
 
 ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2}
@@ -54,11 +55,20 @@ def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_st
     pages = [clients["secretariat"].get("/", {"page": n}) for n in first.context["steps"].paginator.page_range]
     assert [step.key for page in pages for step in page.context["steps"]] == waiting
 
-    first, second = (clients["voter"].get("/ballots/", {"open": number}) for number in (1, 2))
-    assert "9 ballots are open" in first.text
+    first, *others = (clients["voter"].get("/ballots/", {"open": number}) for number in (1, 2, 3))
+    assert "12 ballots are open" in first.text
     assert 'href="?open=2"' in first.text
-    assert len({card["ballot"] for page in (first, second) for card in page.context["cards"]}) == 9
+    assert len({card["ballot"] for page in (first, *others) for card in page.context["cards"]}) == 12
     assert clients["voter"].post("/ballots/vote/", {"open": 2}).url == "/ballots/?open=2"
+
+
+@pytest.mark.parametrize("field", ["reference", "title", "description"])
+def test_the_search_has_an_index_on_postgresql_alone(db, field):
+    if on_postgres := connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL enable_seqscan = off")  # an empty table is quicker to read whole
+    plan = Request.objects.filter(**{f"{field}__icontains": "border"}).order_by().explain()
+    assert ("rfc_request_search" in plan) == on_postgres
 
 
 def test_what_a_page_remembers_never_reaches_a_service_or_outlives_one(world, django_assert_num_queries):

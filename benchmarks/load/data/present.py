@@ -1,8 +1,12 @@
-"""The 25 requests of each thousand that somebody must still act on."""
+"""The 25 requests of each thousand that somebody must still act on.
+
+Both algorithms have some at every size, since a page reads the settings of each algorithm that it shows.
+"""
 
 from datetime import timedelta
 from typing import Any
 
+from accounts.models import Algorithm
 from benchmarks.load.data import past
 from benchmarks.load.data.setting import TEXT
 from benchmarks.load.data.writer import Writer
@@ -15,17 +19,19 @@ def add_open_work(writer: Writer) -> None:
     today, algorithm, add = writer.setting.today, writer.algorithm, writer.batch.add
     began, voted, closes = today - timedelta(40), today - timedelta(10), today + timedelta(10)
     later = today + timedelta(550)
+    (other,) = set(Algorithm.values) - {algorithm}
 
-    def waiting(state: State, **fields: Any) -> Request:
+    def waiting(state: State, algorithm: str = algorithm, **fields: Any) -> Request:
         usual = {"go_live": later, "window": writer.window(algorithm, later), "checked": True}
         return writer.request(state, began, algorithm, **usual | fields)
 
-    def assessed(state: State) -> list[Any]:
+    def assessed(state: State, algorithm: str, count: int) -> list[Any]:
         window = writer.window(algorithm, today + timedelta(60), ad_hoc=True)
-        return writer.assess(voted, [waiting(state, window=window, go_live=window.starts_on) for _ in range(3)])
+        requests = [waiting(state, algorithm, window=window, go_live=window.starts_on) for _ in range(count)]
+        return writer.assess(voted, requests)
 
-    for _ in range(3):
-        waiting(State.DRAFT, window=None, checked=False)
+    for each in (algorithm, algorithm, other):
+        waiting(State.DRAFT, each, window=None, checked=False)
     early = [waiting(State.INCOMPLETE, checked=False, risk_assessment="") for _ in range(2)]
     unchecked = [waiting(State.SUBMITTED, checked=False, common_to=common) for common in ("", "nemo")]
     entries = [past.enter_on_roadmap(writer, rfc) for rfc in (*early, *unchecked)]
@@ -33,7 +39,7 @@ def add_open_work(writer: Writer) -> None:
     add(Question, request=unchecked[0], text=TEXT, answer_by=closes)
     add(CriteriaUpdate, request=waiting(State.SUBMITTED), due_by=closes)
     past.consult(writer, waiting(State.SUBMITTED, consulted_since=began), closes)
-    waiting(State.SUBMITTED)
+    waiting(State.SUBMITTED, other)
     waiting(State.NEEDS_DEVELOPMENT, development=Development.NEEDED)
     developed = waiting(State.IN_DEVELOPMENT, development=Development.STARTED, development_ready_by=later)
     writer.decide(writer.ballot(voted, [developed], Matter.DEVELOPMENT))
@@ -45,7 +51,8 @@ def add_open_work(writer: Writer) -> None:
     failed.result = "failed"
     add(Escalation, request=failed.request, motion=failed, cause=Escalation.Cause.FAILED, grounds=TEXT)
 
-    assessed(State.SUBMITTED)
-    writer.ballot(closes, assessed(State.VOTING))
+    for each in (algorithm, other):
+        assessed(State.SUBMITTED, each, 1)
+        writer.ballot(closes, assessed(State.VOTING, each, 2))
     for fields in (past.A_FIX, {"type": "I", "title": "Internal change of the logs", "operations": []}):
         writer.ballot(closes, [waiting(State.VOTING, window=None, go_live=closes, **fields)])
