@@ -18,4 +18,3 @@ check_before_serving()
 # The first visitor need not wait for the views to load, nor any for the collector to go through them again.
 import_module("changegate.urls")
 gc.freeze()
-gc.set_threshold(50_000)  # a long list makes thousands of objects, and nearly all are freed without the collector
