@@ -27,7 +27,7 @@ NO_PAGE = {
 }
 
 
-@pytest.mark.every_page
+@pytest.mark.slow
 def test_every_page(live_world, visit, time_machine, settings, monkeypatch):
     world, tour = live_world, Tour(visit)
     time_machine.move_to(on("2027-05-10"))

@@ -177,7 +177,7 @@ def assert_no_forbidden_state():
         assert vote.created_at <= vote.motion.ballot.closed_at
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_no_sequence_of_actions_reaches_a_forbidden_state_or_changes_anything_unrecorded(world, time_machine, seed):
     walk = Walk(world, seed, time_machine)
     for number in range(STEPS):

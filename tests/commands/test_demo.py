@@ -77,6 +77,7 @@ def use(site):
     assert site.open(decided["decisions"][0]["report"] + "pdf/").startswith("%PDF")
 
 
+@pytest.mark.slow
 def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
     command = [sys.executable, "-m", "changegate"]
     with demo(command, tmp_path) as site:
