@@ -125,7 +125,10 @@ class Publisher:
 
     def _incidents(self) -> None:
         for offset, details in INCIDENTS.items():
-            day = (self.today if offset < 0 else date(self.today.year - 1, 1, 1)) + timedelta(offset)
+            if offset < 0:  # it has no remedy yet, so it would hold up last year's report
+                day = max(self.today + timedelta(offset), date(self.today.year, 1, 1))
+            else:
+                day = date(self.today.year - 1, 1, 1) + timedelta(offset)
             given: dict[str, Any] = {
                 "algorithm": Algorithm.DAY_AHEAD,
                 "day": day,

@@ -1,0 +1,22 @@
+"""The example's past is counted back from today, across the ends of years and windows."""
+
+from datetime import UTC, datetime
+
+import pytest
+
+from assessment.harness.confinement import close_chambers
+from changegate.demo import example
+from transparency.models import Incident
+from voting.models import UNDER_WAY, Ballot
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("day", ["2027-01-01", "2027-06-30"])
+def test_the_example_can_be_made_on_any_day(db, time_machine, day):
+    time_machine.move_to(datetime.fromisoformat(day).replace(hour=9, tzinfo=UTC))
+    try:
+        example.create()
+    finally:
+        close_chambers()
+    assert Incident.objects.get(remedy="").day.year == int(day[:4])
+    assert Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).get().takes_votes
