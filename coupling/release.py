@@ -1,0 +1,3 @@
+"""The version number of this release. Every run and report records it."""
+
+RELEASE = "0.2.0"
