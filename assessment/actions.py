@@ -1,16 +1,11 @@
 from accounts.action import Action, Place
 from accounts.models import Scope
 from accounts.policies import set_policy
-from assessment import forms
-from assessment.models import Assessment, DataSet, Measurement, StoredSession
+from assessment import data_actions, forms
+from assessment.models import Assessment
 from assessment.monitoring import actions as monitoring
-from assessment.services import clearing, elsewhere, importing, replaying, starting, streams
+from assessment.services import elsewhere, importing, replaying, starting, streams
 from assessment.uploading.actions import UPLOAD
-
-REPLAY = (
-    "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
-    "the count of work, the prices and the accepted orders (Art. 21(3)). The verdict does not change."
-)
 
 ON_REQUEST = [
     Action(
@@ -104,34 +99,6 @@ GENERAL = [
 
 PLACES = [
     Place(
-        "data-set",
-        "data-sets",
-        [
-            Action(
-                "publish-prices",
-                "Publish the volumes and prices",
-                streams.publish_prices,
-                explanation="Each past day of this data set, and each that is imported later, is replayed on "
-                "Changegate's own engine. Anyone can then see each contract's volumes and average prices in each zone "
-                "(Art. 20(6)). Orders stay secret, though a contract with a single trade shows that trade's price.",
-                done="Workers are replaying the days, and each is public once it is done.",
-            ),
-            Action(
-                "withdraw-prices",
-                "Take them off the public pages",
-                streams.withdraw_prices,
-                done="They are no longer public.",
-            ),
-        ],
-        lambda user: DataSet.objects.all(),
-    ),
-    Place(
-        "session",
-        "sessions",
-        [Action("clear", "Clear the session", clearing.clear_session, done="A worker will clear the session.")],
-        lambda user: StoredSession.objects.all(),
-    ),
-    Place(
         "assessment",
         "assessments",
         [
@@ -172,17 +139,12 @@ PLACES = [
                 "replay",
                 "Replay every run",
                 replaying.replay_assessment,
-                explanation=REPLAY,
+                explanation=data_actions.REPLAY,
                 done="Workers will replay the runs. The list of runs shows what they find.",
             ),
         ],
         Assessment.objects.visible_to,
     ),
-    Place(
-        "run",
-        "runs",
-        [Action("replay", "Replay the run", replaying.replay_run, explanation=REPLAY, done="A worker will replay it.")],
-        Measurement.objects.visible_to,
-    ),
+    *data_actions.PLACES,
     *monitoring.PLACES,
 ]
