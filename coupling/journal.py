@@ -63,7 +63,7 @@ class Journal:
         self._examples: defaultdict[str, list[str]] = defaultdict(list)
 
     def note(self, code: str, count: int = 1, examples: Iterable[str] = ()) -> None:
-        self._counts[code] += count
+        self._counts[code] += int(count)
         self._examples[code] += islice(examples, EXAMPLES - len(self._examples[code]))
 
     def absorb(self, other: "Journal") -> None:

@@ -1,7 +1,9 @@
 """What clearing a session gives. Arrays follow the order of the session's own lists."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
+
+import numpy as np
 
 from coupling.journal import LogEntry
 from coupling.reserves import ReserveSolution
@@ -11,7 +13,17 @@ Status = Literal["optimal", "feasible"]
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class _PlainNumbers:
+    """A NumPy scalar passes for a `float` with type checkers, but encoders refuse it."""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if isinstance(value := getattr(self, field.name), np.generic):
+                object.__setattr__(self, field.name, value.item())
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(_PlainNumbers):
     welfare: float
     prices: Floats  # zone x period
     net_positions: Floats  # zone x period
@@ -28,7 +40,7 @@ class Solution:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(_PlainNumbers):
     """A solution that the verifier has passed, and how it was reached."""
 
     solution: Solution

@@ -16,6 +16,11 @@ Ramp = Volume | Literal["none"]  # MW from one period to the next
 class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="op"):
     """Its JSON seeds its random draws, so a released operation can gain no field."""
 
+    @property
+    def makes_up_orders(self) -> bool:
+        """Whether it invents orders, or their prices or volumes. What those do to surplus and prices is no forecast."""
+        return False
+
     def named_zones(self) -> Iterator[tuple[str, str]]:
         """Each zone that the operation needs, with the field that names it."""
         if zone := getattr(self, "zone", None):

@@ -52,6 +52,10 @@ class ScaleUsage(BaseOperation, frozen=True, tag="scale_usage"):
     factor: Annotated[float, Meta(gt=0, le=limits.SCALE_FACTOR)]
     zones: ZoneNames | None = None
 
+    @property
+    def makes_up_orders(self) -> bool:
+        return self.factor > 1 and self.product != "flow_based_rows"
+
     def __str__(self) -> str:
         return f"Multiply the number of {USAGE_NAMES[self.product]} by {self.factor:g} in {where(self.zones)}"
 
@@ -81,6 +85,10 @@ class IntroduceProduct(BaseOperation, frozen=True, tag="introduce_product"):
     count: Annotated[int, Meta(ge=1, le=limits.BLOCKS)]
     zones: ZoneNames | None = None
     share: Share = 0.1
+
+    @property
+    def makes_up_orders(self) -> bool:
+        return True
 
     def __str__(self) -> str:
         return (

@@ -27,6 +27,10 @@ class CoOptimise(BaseOperation, frozen=True, tag="co_optimise"):
     substitution: bool = False
     fixed_split: bool = False
 
+    @property
+    def makes_up_orders(self) -> bool:
+        return True
+
     def __str__(self) -> str:
         products = listed([PRODUCT_NAMES[product] for product in PRODUCTS if product in self.products])
         if self.fixed_split:

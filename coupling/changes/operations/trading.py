@@ -24,6 +24,10 @@ class ScaleOrderRate(BaseOperation, frozen=True, tag="scale_order_rate"):
     factor: Annotated[float, Meta(gt=0, le=limits.SCALE_FACTOR)]
     zones: ZoneNames | None = None
 
+    @property
+    def makes_up_orders(self) -> bool:
+        return self.factor > 1
+
     def __str__(self) -> str:
         return f"Multiply the rate of continuous orders by {self.factor:g} in {where(self.zones)}"
 
@@ -46,6 +50,10 @@ class IntroduceOrderType(BaseOperation, frozen=True, tag="introduce_order_type")
     product: OrderType
     share: Share
     zones: ZoneNames | None = None
+
+    @property
+    def makes_up_orders(self) -> bool:
+        return True
 
     def __str__(self) -> str:
         return (

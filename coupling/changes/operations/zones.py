@@ -17,6 +17,10 @@ class AddZone(BaseOperation, frozen=True, kw_only=True, tag="add_zone"):
     neighbour: Name
     capacity: Volume
 
+    @property
+    def makes_up_orders(self) -> bool:
+        return True
+
     def __str__(self) -> str:
         return (
             f"Add the zone {self.new_zone}, with a market like that of {self.like} at {percent(self.size)} of its "
