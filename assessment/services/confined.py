@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django.conf import settings
-from django.core.files.storage import default_storage
 
 from assessment.harness import confinement, pairing, runs, shelf
 from assessment.harness.pairing import Measured, Pair
@@ -53,8 +52,7 @@ def time_pair(pair: Pair, recipe: Recipe) -> Measured:
 
 
 def content_of(stored: StoredSession) -> bytes:
-    with default_storage.open(stored.file_name) as file:
-        return bytes(file.read())
+    return stored.content()
 
 
 def _stopped(time_limit: float) -> runs.Run:
