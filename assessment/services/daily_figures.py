@@ -121,6 +121,7 @@ def store_figures(
     algorithm: str = Algorithm.DAY_AHEAD,
     made_up: bool = False,
     replacing: str = "",
+    reason: str = "",
     subject: Model | None = None,
 ) -> Comparison:
     """Stored figures change only if `replacing` is the fingerprint of the comparison that the user saw."""
@@ -131,7 +132,7 @@ def store_figures(
     model._default_manager.bulk_create(comparison.new, batch_size=1_000)
     model._default_manager.bulk_update(comparison.corrected, _figure_names(model), batch_size=200)
     if changed := comparison.new + comparison.corrected:
-        counts = {"added": len(comparison.new), "corrected": len(comparison.corrected)}
+        counts = {"added": len(comparison.new), "corrected": len(comparison.corrected), "reason": reason}
         STORED.record(actor, subject or changed[0], noun=NOUNS[model], corrections=comparison.corrections, **counts)
         data_imported.send(model, algorithm=algorithm, days=sorted({row.day for row in changed}))
     return comparison

@@ -10,6 +10,13 @@ from assessment.rules.functionalities import USAGE_NAMES
 from assessment.rules.latency import INDICATORS, LEADING
 from assessment.rules.verdict import duration, rise
 
+CANNOT_BE_JUDGED = "Whether performance is adequate cannot be judged: no production times are on record."
+
+
+def can_be_judged(study: Assessment) -> bool:
+    """Not if its yardstick was to be production's room, and there was none on record."""
+    return study.brief.get("production", True) is not None
+
 
 def of_variant(trial: Trial) -> dict[str, Any]:
     result, production = trial.scenarios["historical"], trial.assessment.brief.get("production")

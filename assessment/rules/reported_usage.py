@@ -1,0 +1,17 @@
+"""What a party can report of a day: all that a corrective measure can limit (Art. 12(6) and (10))."""
+
+from assessment.rules.functionalities import FUNCTIONALITY_OF, USAGE_NAMES
+
+# The technical features of block orders. Each is reported as the day's largest, and never summed.
+FEATURES = {
+    "family_size": "blocks in one linked family",
+    "generations": "generations in one linked family",
+    "group_size": "blocks in one exclusive group",
+    "block_volume": "MW in one block",
+    "block_hours": "hours in one block",
+}
+REPORTED = USAGE_NAMES | FEATURES
+
+
+def functionality_of(key: str) -> str:
+    return "blocks" if key in FEATURES else FUNCTIONALITY_OF.get(key, key)
