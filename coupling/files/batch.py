@@ -24,6 +24,7 @@ from coupling.files.omie.assembly import TextFile, session_from_omie
 from coupling.files.session_reader import SUFFIXES, session_from_data
 from coupling.files.tabular import Conventions, Layout, Table, read_tables
 from coupling.files.tabular.sheets import OLD_OFFICE_MARK
+from coupling.files.text import decode
 from coupling.session import Session, periods_in_day
 
 MOST_FAULTS = 10
@@ -118,7 +119,8 @@ class Batch:
         if content.startswith((documents.ZIP_MARK, OLD_OFFICE_MARK)):
             self._read_tables(name, content)
             return None
-        text, doubt = documents.decode(content, self.conventions.code_page)
+        decoded = decode(content, self.conventions.code_page)
+        text, doubt = decoded.text, decoded.note
         kind = _kind_of(name, text)
         if kind == SESSION:
             session = session_from_data(documents.parse_json_text(text))
@@ -140,7 +142,7 @@ class Batch:
             self._set_aside(self._omie[day], kind, TextFile(name, text), name, (day, text))
             self.files.append((name, kind))
         else:
-            del text
+            del text, decoded
             self._read_tables(name, content)
         return None
 

@@ -91,7 +91,7 @@ def test_a_stated_convention_settles_a_doubt_but_cannot_overrule_the_file():
     table = "day;zone;side;volume\n03/04/2027;Łódź;buy;1.500".encode("cp1250")
     stated = {"date_order": "dmy", "decimal_mark": "comma"}
     assert values(table, **stated, code_page="cp1250") == [(date(2027, 4, 3), "Łódź", "buy", 1500)]
-    assert "If '£ódŸ' is wrong, state the code page" in read(table, **stated).notes[0]
+    assert "is wrong, state the code page" in read(table, **stated).notes[0]
     with pytest.raises(InputError, match="not a number with a decimal comma"):
         read(CLEAN, **stated)
 

@@ -1,6 +1,7 @@
 """marginalpdbc: the prices that the real auction gave."""
 
 import re
+from dataclasses import replace
 from datetime import date
 
 from coupling.errors import InputError
@@ -23,7 +24,7 @@ def read_prices(text: str, name: str, conventions: Conventions) -> dict[date, di
     # The file has a title where a header would be.
     separator = next(iter(re.findall(r"\d{4}\"? *([;,\t|]) *\"?\d", text[:2_500])), ";")
     headed = TITLE.sub(separator.join(column.name for column in COLUMNS), text, count=1)
-    [table] = read_table(headed.encode(), name, COLUMNS, conventions).tables
+    [table] = read_table(headed.encode(), name, COLUMNS, replace(conventions, code_page="utf-8")).tables
     days = {}
     for parts, rows in table.split("year", "month", "day").items():
         try:

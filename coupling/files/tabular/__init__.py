@@ -7,12 +7,13 @@ Declare the columns, and get typed rows or an `InputError` that names the file, 
         print(row.line, row["day"], row["seconds"])
 """
 
-from coupling.files.tabular.conventions import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS, Conventions
+from coupling.files.tabular.conventions import DATE_ORDERS, DECIMAL_MARKS, Conventions
 from coupling.files.tabular.kinds import Choice, Column, Day, Number, Period, Text, plain
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.periods import WrittenPeriod
 from coupling.files.tabular.reading import Reading, Row, Table, read_table, read_tables
 from coupling.files.tabular.templates import CONTENT_TYPES, write_template
+from coupling.files.text import CODE_PAGES
 
 __all__ = [
     "CODE_PAGES",

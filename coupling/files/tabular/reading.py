@@ -14,6 +14,7 @@ from coupling.files.tabular.conventions import UNSTATED, Conventions
 from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, Period, as_text, plain
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.sheets import Sheet
+from coupling.files.text import decode
 
 HEADER_WITHIN = 50  # rows that hold anything
 MOST_CELLS = 30_000_000
@@ -114,10 +115,10 @@ def _headers(content: bytes, layouts: Sequence[Layout], conventions: Conventions
     if content.startswith(sheets.OLD_OFFICE_MARK):
         raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
     if not content.startswith(documents.ZIP_MARK):
-        text, doubt = documents.decode(content, conventions.code_page)
-        only = _whole(_likeliest_header(sheets.text_sheets(text), layouts), layouts)
-        if doubt and not only.layout.western:
-            notes.append(doubt)
+        decoded = decode(content, conventions.code_page)
+        only = _whole(_likeliest_header(sheets.text_sheets(decoded.text), layouts), layouts)
+        if decoded.note and not only.layout.western:
+            notes.append(decoded.note)
         return [only]
     headers = []
     for sheet in sheets.workbook_sheets(content):
