@@ -10,7 +10,18 @@ from accounts.memo import Related, remembered
 from accounts.models import Algorithm, AppendOnly, Market, Party, User
 from coupling.changes.specification import Change, acting_on
 from coupling.files.change_reader import change_from_operations
-from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
+from rfc.choices import (
+    UNDECIDED,
+    CheckItem,
+    CommonTo,
+    CostCategory,
+    Development,
+    LegalBasis,
+    Purpose,
+    Roadmap,
+    State,
+    Type,
+)
 from rfc.rules import content as content_rules
 from rfc.rules.calendar import Span, corrective_measure_dates
 
@@ -296,6 +307,13 @@ class Request(models.Model):
     def missed_completion(self) -> bool:
         """Art. 16(5)."""
         return self.state == State.INCOMPLETE and self.window is not None and self.window.complete_by < clock.today()
+
+    @property
+    def misses_binding_date(self) -> bool:
+        """Art. 19(2): a legal requirement, still to go live, whose date is too late."""
+        if not (self.legal_basis and self.binding_date and self.go_live):
+            return False
+        return self.state in (*UNDECIDED, State.ACCEPTED) and self.go_live > self.binding_date
 
     @property
     def backers(self) -> list[Party]:

@@ -5,3 +5,6 @@ became_non_notifiable = Signal()
 
 # Sent with `rfc` just before it is saved with new content, so that a later app can correct what it wrote on it.
 revising = Signal()
+
+# Sent inside the transaction, with `actor` and `rfc`, so that a later app can close what it has open on the request.
+withdrawn = Signal()

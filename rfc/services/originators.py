@@ -14,6 +14,7 @@ from rfc.choices import MOVABLE, UNDECIDED, CommonTo, Purpose, State
 from rfc.models import Comment, Question, Request
 from rfc.services import common
 from rfc.services.common import in_state, not_announced, not_consulted_on, not_escalated, originator
+from rfc.signals import withdrawn
 
 
 @service(originator, in_state(*MOVABLE, State.ACCEPTED, State.IN_RESEARCH), not_escalated, not_announced)
@@ -23,6 +24,7 @@ def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
     rfc.state = State.WITHDRAWN
     rfc.save()
     events.WITHDRAWN.record(actor, rfc, reason=reason)
+    withdrawn.send(Request, actor=actor, rfc=rfc)
     common.tell(actor, rfc, "was withdrawn.", also=notices.SECRETARIAT)
 
 
