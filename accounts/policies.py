@@ -1,6 +1,6 @@
 """Figures that the regulation leaves to contracts: each has a default, and versions with a start date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any, Generic, TypeVar
@@ -40,7 +40,7 @@ class Policy(Generic[Values]):
     algorithms: tuple[str, ...] = tuple(Algorithm.values)  # those that have it
 
     def versions(self, algorithm: str, before: datetime | None = None) -> list[Version[Values]]:
-        """The default, then every version in the order that it was set."""
+        """The default, then every version by its start date. Of two with one date, the one set last comes last."""
         algorithm = timeframe_of(algorithm)
         default = self.default(algorithm)
         stored = [each for each in _stored(self.name, algorithm) if not before or each.created_at < before]
@@ -50,9 +50,17 @@ class Policy(Generic[Values]):
         ]
 
     def in_force(self, algorithm: str, before: datetime | None = None) -> Version[Values]:
-        """Of the versions that have started, the one set last: now, or just before that moment."""
+        """Now, or just before that moment."""
         day = clock.day_of(before - timedelta.resolution) if before else clock.today()
-        return [version for version in self.versions(algorithm, before) if (version.starts_on or day) <= day][-1]
+        return version_on(day, self.versions(algorithm, before))
+
+    def on(self, algorithm: str, day: date) -> Version[Values]:
+        return version_on(day, self.versions(algorithm))
+
+
+def version_on(day: date, versions: Sequence[Version[Values]]) -> Version[Values]:
+    """Of a policy's `versions`, the one with the latest start date that has come by then."""
+    return [version for version in versions if (version.starts_on or day) <= day][-1]
 
 
 def _stored(name: str, algorithm: str) -> list[PolicyVersion]:
@@ -62,7 +70,7 @@ def _stored(name: str, algorithm: str) -> list[PolicyVersion]:
 @remembered
 def _all_stored() -> list[PolicyVersion]:
     """They are few, and most pages need several."""
-    return list(PolicyVersion.objects.all())
+    return list(PolicyVersion.objects.order_by("starts_on", "version"))
 
 
 @service(secretariat)

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from accounts import clock
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
+from accounts.policies import Version, version_on
 from changegate.places import GENERAL
 from voting.electorate import present_seats
 from voting.models import Arbitrator
@@ -26,18 +27,21 @@ def policies_page(request: HttpRequest) -> HttpResponse:
 def _policy(slug: str, form: type[PolicyForm]) -> dict[str, Any]:
     columns = []
     for algorithm in form.policy.algorithms:
-        label, current = Algorithm(algorithm).label, form.policy.in_force(algorithm)
-        versions = [
-            {
-                "label": version.label,
-                "values": list(form.described(version.values)),
-                "in_force": version == current,
-                "coming": version.starts_on and version.starts_on > clock.today(),
-            }
-            for version in reversed(form.policy.versions(algorithm))
+        versions = form.policy.versions(algorithm)
+        rows = [
+            {"version": each, "values": list(form.described(each.values)), "standing": _standing(each, versions)}
+            for each in reversed(versions)
         ]
-        columns.append({"algorithm": algorithm, "label": label, "versions": versions})
+        columns.append({"algorithm": algorithm, "label": Algorithm(algorithm).label, "versions": rows})
     return {"title": form.policy.title, "slug": slug, "columns": columns}
+
+
+def _standing(version: Version[Any], versions: list[Version[Any]]) -> str:
+    if version == version_on(clock.today(), versions):
+        return "In force"
+    starts_on = version.starts_on
+    coming = starts_on and starts_on > clock.today() and version == version_on(starts_on, versions)
+    return "Coming" if coming else "Superseded"
 
 
 def parties_page(request: HttpRequest) -> HttpResponse:
