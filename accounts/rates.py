@@ -9,6 +9,7 @@ from django.conf import settings
 from django.core.cache import caches
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from ipware import get_client_ip
 
 from accounts.services import tokens
 from accounts.web import refuse
@@ -50,16 +51,12 @@ def _too_many(request: HttpRequest, seconds: int) -> HttpResponse:
 
 def address_of(request: HttpRequest) -> str:
     """As our outermost proxy saw it. What stands further left in X-Forwarded-For, the caller wrote."""
-    hops = [hop.strip() for hop in request.headers.get("X-Forwarded-For", "").split(",") if hop.strip()]
-    text = [*hops, request.META.get("REMOTE_ADDR", "")][-1 - min(settings.PROXIES, len(hops))]
-    if text.startswith("["):
-        text = text[1:].partition("]")[0]
-    elif text.count(":") == 1:
-        text = text.partition(":")[0]  # some proxies add the port
-    try:
-        address = ipaddress.ip_address(text)
-    except ValueError:
-        return "unknown"
-    if isinstance(address, ipaddress.IPv6Address):  # one subscriber has a whole /64
-        return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False).network_address)
-    return str(address)
+    found, _ = get_client_ip(
+        request,
+        request_header_order=["HTTP_X_FORWARDED_FOR", "REMOTE_ADDR"] if settings.PROXIES else ["REMOTE_ADDR"],
+        proxy_count=max(settings.PROXIES - 1, 0),  # the innermost one is not in the header
+        strict=False,
+    )
+    if found and ":" in found:  # one subscriber has a whole /64 of IPv6
+        return str(ipaddress.ip_network((found, 64), strict=False).network_address)
+    return found or "unknown"

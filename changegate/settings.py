@@ -134,7 +134,7 @@ ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_REAUTHENTICATION_TIMEOUT = 600
 WRONG_PASSWORDS_A_MINUTE = 60  # from one address
 ACCOUNT_RATE_LIMITS = {
-    "login": None,  # see `AccountAdapter.pre_authenticate`
+    "login": None,  # see `accounts.signin.guessing`
     "login_failed": "5/5m/key",
     "change_password": "5/m/user",
     "reset_password": "20/m/ip,3/h/key",

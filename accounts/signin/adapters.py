@@ -10,14 +10,14 @@ from allauth.account.authentication import get_authentication_records
 from allauth.mfa.adapter import DefaultMFAAdapter
 from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from django.conf import settings
-from django.core.cache import cache
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
 from accounts.models import User
-from accounts.rates import MINUTE, address_of
+from accounts.rates import address_of
+from accounts.signin import guessing
 
 logger = logging.getLogger(__name__)
 
@@ -38,18 +38,15 @@ class AccountAdapter(DefaultAccountAdapter):
         return address_of(request)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
-        """Without the Host header, in which a guesser could name another port for each try."""
-        return str(credentials.get("username", "")).lower()
+        return guessing.key_of(request, credentials.get("username", ""))
 
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
-        """allauth's own limit for an address takes a lock, and turned people away when an office signed in at once."""
-        if cache.get(_failures_key(request), 0) >= settings.WRONG_PASSWORDS_A_MINUTE:
+        if guessing.must_wait(request, credentials.get("username", "")):
             raise self.validation_error("too_many_login_attempts")
         super().pre_authenticate(request, **credentials)
 
     def authentication_failed(self, request: HttpRequest, **credentials: Any) -> None:
-        key = _failures_key(request)
-        cache.set(key, cache.get(key, 0) + 1, timeout=MINUTE)
+        guessing.count(request, credentials.get("username", ""))
         # Without the username, which is now and then a password typed in the wrong field.
         logger.warning("Failed sign-in from %s", address_of(request))
 
@@ -75,10 +72,6 @@ class AccountAdapter(DefaultAccountAdapter):
         if user.has_usable_password():
             return [{"id": "reauthenticate", "url": reverse("account_reauthenticate")}]
         return [{"id": "provider", "url": reverse("provider-again")}]
-
-
-def _failures_key(request: HttpRequest) -> str:
-    return f"wrong-passwords:{address_of(request)}:{time.time() // MINUTE:.0f}"
 
 
 class SecondFactorAdapter(DefaultMFAAdapter):

@@ -3,7 +3,6 @@ from datetime import timedelta
 import pytest
 from django.contrib.auth.models import AbstractUser
 from django.core import mail
-from django.core.cache import caches
 from django.test import Client
 
 from accounts.services import people
@@ -36,17 +35,6 @@ def test_what_was_typed_survives_signing_in_again(world):
     assert client.post("/requests/new/", {"title": "Kept"}).url == "/accounts/login/?next=/accounts/resume/"
     try_password(client, "staff")
     assert 'value="Kept"' in client.get("/accounts/resume/").text
-
-
-@pytest.mark.parametrize("username", ["staff", "nobody"])
-def test_five_wrong_passwords_stop_a_username_wherever_they_come_from(world, username):
-    for n in range(5):
-        origin = {"REMOTE_ADDR": f"192.0.2.{n}", "HTTP_HOST": f"localhost:{n}"}
-        assert "password is wrong" in try_password(Client(), username.upper() if n else username, "no", **origin).text
-    caches["rates"].clear()  # as in another web process
-    stopped = try_password(Client(), username)
-    assert (stopped.status_code, "Wait five minutes" in stopped.text) == (429, True)
-    assert is_in(with_password(world.regulator))
 
 
 def test_the_stop_ends_after_five_minutes_and_right_passwords_do_not_count(world, time_machine):

@@ -1,12 +1,14 @@
 import re
 from datetime import timedelta
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from accounts.errors import RefusedError
-from accounts.models import Event, Scope, Token
+from accounts.models import Event, Token
 from accounts.services import create_token, tokens
 from changegate.tasks import tend_access
 from tests.accounts.signing_in import program
@@ -55,11 +57,15 @@ def test_a_token_expires_and_its_user_is_warned_once(world, time_machine):
     assert answer.json() == {"detail": "This token expired at the end of 30 May 2027."}
 
 
-def test_a_token_stored_with_no_scope_or_end_goes_on_as_before(world, time_machine):
+def test_a_token_stored_with_no_end_is_given_one_and_its_owner_is_told(world, time_machine):
     Token.objects.create(user=world.staff, name="Old", digest=tokens._digest("old"))
-    time_machine.shift(timedelta(days=1000))
-    assert tokens.find("old", "api").scope == Scope.ALL
-    assert Client(headers={"Authorization": "Bearer old"}).get(STEPS).status_code == 200
+    feed, script = create_token(world.staff, name="Feed", use="calendar"), program(world.staff)
+    import_module("accounts.migrations.0006_tokens_expire").give_each_an_end(apps, None)
+    assert "“Old” had no end. It now works until 9 June 2027" in world.staff.notices.get().text
+    for days, status in ((30, 200), (1, 401)):
+        time_machine.shift(timedelta(days=days))
+        assert Client(headers={"Authorization": "Bearer old"}).get(STEPS).status_code == status
+    assert (script.get(STEPS).status_code, Client().get(f"/calendar/{feed}.ics").status_code) == (200, 200)
 
 
 def test_a_token_serves_its_own_use_only(world):
