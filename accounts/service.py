@@ -8,6 +8,7 @@ from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from django.db import connection, models, transaction
+from django.dispatch import Signal
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
@@ -22,6 +23,8 @@ Outcome = TypeVar("Outcome")
 Guard = Callable[..., None]  # takes a service's positional arguments, and raises RefusedError
 
 PROCEDURE_LOCK = 0x6368616E6765
+
+changed = Signal()  # sent after every service, while it still holds the lock
 
 # One request may queue many tasks. A broker that kept the first waiting in vain is left alone for a while.
 SLOW_SECONDS, REST_SECONDS = 1, 15
@@ -56,7 +59,9 @@ class Service(Generic[Arguments, Outcome]):
                 if isinstance(argument, models.Model):
                     argument.refresh_from_db()
             self.check(*args)
-            return self._function(*args, **kwargs)
+            outcome = self._function(*args, **kwargs)
+            changed.send(Service)
+            return outcome
 
     def check(self, *args: Any) -> None:
         if args and isinstance(args[0], User) and not args[0].is_active:

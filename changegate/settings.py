@@ -223,14 +223,22 @@ CONTENT_SECURITY_POLICY = {
 SILENCE_SECONDS = env.float("CHANGEGATE_SILENCE_SECONDS", 60)  # after which a worker counts as dead
 RUN_MEMORY_GB = env.float("CHANGEGATE_RUN_MEMORY_GB", 8)
 WORKER_POOLS = list(dict.fromkeys(["standard", *env.list("CHANGEGATE_WORKER_POOLS", default=[])]))
-OUTSIDE_ENGINES = env.json("CHANGEGATE_OUTSIDE_ENGINES", default={})
-if not isinstance(OUTSIDE_ENGINES, dict) or not all(
-    len(name) <= 30 and isinstance(command, list) and command for name, command in OUTSIDE_ENGINES.items()
-):
-    raise ImproperlyConfigured(
-        'CHANGEGATE_OUTSIDE_ENGINES must look like {"name": ["/path/to/command", "argument"]}, '
-        "with names of at most 30 characters."
-    )
+
+
+def _commands(variable: str) -> dict[str, list[str]]:
+    commands = env.json(variable, default={})
+    if not isinstance(commands, dict) or not all(
+        len(name) <= 30 and isinstance(command, list) and command for name, command in commands.items()
+    ):
+        raise ImproperlyConfigured(
+            f'{variable} must look like {{"name": ["/path/to/command", "argument"]}}, '
+            "with names of at most 30 characters."
+        )
+    return commands
+
+
+OUTSIDE_ENGINES = _commands("CHANGEGATE_OUTSIDE_ENGINES")
+OLD_RELEASES = _commands("CHANGEGATE_OLD_RELEASES")
 
 CELERY_BROKER_URL = env.str("REDIS_URL", "redis://localhost:6379/0")
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

@@ -18,6 +18,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 # With no REDIS_URL, the `broker` fixture runs the embedded one here.
 BROKER_SOCKET = None if os.environ.get("REDIS_URL") else DATA_DIR / "broker"
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or f"redis+socket://{BROKER_SOCKET}"
+DEMO = True  # the tests' market data is made up, which supports a ballot only in the demo
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 REQUESTS_A_MINUTE = 10**9  # tests crawl faster than people do, and all in the same minute of 10 May
 WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file
