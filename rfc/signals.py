@@ -8,3 +8,6 @@ revising = Signal()
 
 # Sent inside the transaction, with `actor` and `rfc`, so that a later app can close what it has open on the request.
 withdrawn = Signal()
+
+# Sent with `rfc` and `day` just before its go-live is recorded, so that a later app can refuse it.
+going_live = Signal()

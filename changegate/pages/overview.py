@@ -12,6 +12,7 @@ from accounts.models import Event, Party, User
 from accounts.web import page_of, user_of
 from assessment import fit
 from assessment.models import Assessment
+from assessment.models.assessments import COMBINED_TRIAL, ENTRIES
 from changegate import steps
 from changegate.pages import first_day
 from rfc import display, events, ranking, timeline
@@ -45,6 +46,9 @@ def home(request: HttpRequest) -> HttpResponse:
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     user = user_of(request)
     rfc = get_object_or_404(Request.objects.visible_to(user), reference=reference)
+    assessments = list(Assessment.objects.visible_to(user).filter(entries__request=rfc).in_brief())
+    ENTRIES.load(assessments)
+    COMBINED_TRIAL.load(assessments)
     context = {
         "rfc": rfc,
         "may_edit": writing.save_draft.allows(user, rfc) or writing.amend.allows(user, rfc),
@@ -56,7 +60,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "missing": rfc.missing if rfc.state in (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED) else [],
         "findings": fit.findings_on(rfc),
         "attachments": rfc.attachments.filter(removed=False),
-        "assessments": Assessment.objects.visible_to(user).filter(entries__request=rfc),
+        "assessments": assessments,
         "is_public": public.requests().filter(pk=rfc.pk).exists(),
         "events": history_of(rfc, user),
     }

@@ -118,12 +118,6 @@ def require_postponable(rfc: Request, go_live: date) -> None:
     require_within_binding_date(rfc, go_live)
 
 
-def require_no_ballot(rfc: Request, window: Window | None) -> None:
-    """Moving in would make the window's assessment stale, and void every party's votes."""
-    if window and window.pk and window != rfc.window and window.requests.filter(state=State.VOTING).exists():
-        raise RefusedError(f"A ballot on {window} is under way. Wait for it, or choose another date.", field="go_live")
-
-
 def postpone_to(rfc: Request, go_live: date) -> None:
     rfc.go_live = go_live
     move_to(rfc, timeline.regular_window(rfc.algorithm, go_live) if rfc.path.has_window else None)

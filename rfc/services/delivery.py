@@ -16,6 +16,7 @@ from rfc.rules.content import Path
 from rfc.rules.costs import share_costs
 from rfc.services import common
 from rfc.services.common import in_state, not_escalated
+from rfc.signals import going_live
 
 
 @service(secretariat, in_state(State.NEEDS_DEVELOPMENT, State.IN_DEVELOPMENT), not_escalated)
@@ -68,6 +69,7 @@ def record_go_live(actor: User, rfc: Request, *, day: date, note: str = "") -> N
         raise RefusedError(f"The measure applies from {in_words(rfc.applies_from)}, as announced.", field="day")
     if not rfc.accepted_on <= day <= clock.today():
         raise RefusedError(f"Choose a day from its acceptance, {in_words(rfc.accepted_on)}, to today.", field="day")
+    going_live.send(Request, rfc=rfc, day=day)
     if (deadline := timeline.implement_by(rfc)) and day > deadline.day:
         require_text(
             note, "note", f"It was due by {in_words(deadline.day)} (Art. {deadline.article}). Say why it is late."

@@ -9,7 +9,7 @@ from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import party_staff, require_text, service
 from accounts.wording import in_words
-from rfc import events, timeline
+from rfc import events
 from rfc.choices import MOVABLE, UNDECIDED, CommonTo, Purpose, State
 from rfc.models import Comment, Question, Request
 from rfc.services import common
@@ -19,7 +19,7 @@ from rfc.signals import withdrawn
 
 @service(originator, in_state(*MOVABLE, State.ACCEPTED, State.IN_RESEARCH), not_escalated, not_announced)
 def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
-    """Not from a ballot, where it would void the votes on all the others."""
+    """Not from a ballot, whose other motions were assessed together with it."""
     require_text(reason, "reason", "Give a reason.")
     rfc.state = State.WITHDRAWN
     rfc.save()
@@ -33,8 +33,6 @@ def postpone(actor: User, rfc: Request, *, go_live: date, reason: str) -> None:
     """An accepted request must then be assessed and decided again, Art. 18(4)."""
     require_text(reason, "reason", "Give a reason.")
     common.require_postponable(rfc, go_live)
-    if rfc.path.has_window:
-        common.require_no_ballot(rfc, timeline.regular_window(rfc.algorithm, go_live))
     common.postpone_to(rfc, go_live)
     if rfc.state == State.ACCEPTED:
         rfc.state, rfc.accepted_on = State.SUBMITTED, None

@@ -85,7 +85,6 @@ def assign_window(actor: User, rfc: Request, *, window: Window | None, go_live: 
         )
     if window != rfc.window:
         common.require_in_time(rfc, window, rfc.complete_on)
-        common.require_no_ballot(rfc, window)
     rfc.go_live = go_live
     common.move_to(rfc, window)
     common.add_revision(actor, rfc, reason)

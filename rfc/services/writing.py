@@ -224,7 +224,6 @@ def _follow_new_date(rfc: Request, before: Request) -> None:
     if window != rfc.window:
         later = rfc.go_live > before.go_live
         common.require_in_time(rfc, window, rfc.complete_on if later else clock.today())
-        common.require_no_ballot(rfc, window)
         rfc.postponed_by_originator |= later and rfc.path == Path.STANDARD
     common.move_to(rfc, window)
 
@@ -233,7 +232,6 @@ def _move_late_entry(actor: User, rfc: Request) -> None:
     """Art. 10(5): it goes to the next window that it can reach."""
     go_live = timeline.earliest_go_live(rfc.algorithm, rfc.path)
     common.require_within_binding_date(rfc, go_live)
-    common.require_no_ballot(rfc, timeline.regular_window(rfc.algorithm, go_live))
     common.postpone_to(rfc, go_live)
     common.add_revision(actor, rfc, "Completed after its window's deadline.")
     events.COMPLETED_LATE.record(actor, rfc, go_live=go_live)
