@@ -3,7 +3,6 @@
 import gzip
 import hashlib
 import io
-import json
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,6 +18,7 @@ from coupling.continuous.events import Event, Stream
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
 from coupling.files import documents
+from coupling.files.text import encoding_of, undecodable
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
 BLANK_LINES = 10_000  # in a row
@@ -40,10 +40,10 @@ def parse_stream(content: bytes, name: str, max_events: int = limits.STREAM_EVEN
         return _read(io.BufferedReader(io.BytesIO(content)), max_events)
 
 
-def stream_in(file: IO[bytes]) -> Stream:
+def stream_in(file: IO[bytes], code_page: str = "") -> Stream:
     """All of an open file, which is never in memory at once."""
     source: Any = file
-    return _read(io.BufferedReader(source), limits.STREAM_EVENTS)
+    return _read(io.BufferedReader(source), limits.STREAM_EVENTS, code_page)
 
 
 def encode_stream(stream: Stream) -> bytes:
@@ -65,11 +65,11 @@ def write_stream(stream: Stream, path: Path) -> None:
     path.write_bytes(gzip.compress(content, 3, mtime=0) if path.suffix == ".gz" else content)
 
 
-def _read(file: io.BufferedReader, max_events: int) -> Stream:
+def _read(file: io.BufferedReader, max_events: int, code_page: str = "") -> Stream:
     if file.seekable():
         _check_size(file)
     checker, events = None, list[Event]()
-    for number, line in _lines(file):
+    for number, line in _lines(file, code_page):
         try:
             if checker is None:
                 checker = Checker(market_from_data(_object(line)))
@@ -111,13 +111,13 @@ def _on_line(number: int, error: InputError) -> InputError:
     return InputError(error.cause, field=f"line {number}, {error.field}" if error.field else f"line {number}")
 
 
-def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
+def _lines(file: io.BufferedReader, code_page: str) -> Iterator[tuple[int, str]]:
     """Those that are not blank, with their numbers."""
     if file.peek(4).startswith(documents.ZIP_MARK):
         raise InputError("this is a zip archive or a spreadsheet; expected JSON lines, plain or packed with gzip")
     number = size = last = 0
     try:
-        with _as_text(_unpacked(file)) as text:
+        with _as_text(_unpacked(file), code_page) as text:
             while line := text.readline(limits.MARKET_LINE_CHARACTERS + 1):
                 number, size = number + 1, size + len(line)
                 if len(line) > limits.MARKET_LINE_CHARACTERS:
@@ -132,13 +132,13 @@ def _lines(file: io.BufferedReader) -> Iterator[tuple[int, str]]:
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
     except UnicodeError:
-        raise InputError("not text in UTF-8, UTF-16 or Windows-1252") from None
+        raise undecodable(text.encoding) from None
 
 
-def _as_text(source: Any) -> IO[str]:
-    """Bytes that are not UTF-8 are kept as they are, for `_object` to read as Windows-1252."""
-    encoding = json.detect_encoding(source.peek(4)[:4])
-    return io.TextIOWrapper(source, encoding, "surrogateescape" if encoding.startswith("utf-8") else "strict")
+def _as_text(source: Any, code_page: str) -> io.TextIOWrapper:
+    """Its beginning shows the encoding."""
+    buffered = io.BufferedReader(source, limits.MEGABYTE)
+    return io.TextIOWrapper(buffered, encoding_of(buffered.peek(), code_page))
 
 
 def _event(line: str, day: date) -> Event:
@@ -155,8 +155,6 @@ def _event(line: str, day: date) -> Event:
 
 
 def _object(line: str) -> dict[str, Any]:
-    if not line.isascii():
-        line = documents.decode(line.encode(errors="surrogateescape")).text
     try:
         data = documents.parse_json_text(line)
     except InputError as error:

@@ -1,6 +1,5 @@
 """From bytes as people save them to a typed JSON document. Every reader starts here."""
 
-import codecs
 import gzip
 import io
 import json
@@ -8,29 +7,21 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.allowed import allowed_values
+from coupling.files.text import decode
 
 Document = TypeVar("Document")
 
 ZIP_MARK = b"PK\x03\x04"
 GZIP_MARK = b"\x1f\x8b"
-
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 # msgspec speaks of Python's types; our users wrote JSON.
 PLAIN_WORDS = (
@@ -131,32 +122,6 @@ def unpack(content: bytes, max_bytes: int = limits.FILE_BYTES) -> bytes:
     if len(content) > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes // limits.MEGABYTE} MB, unpacked")
     return content
-
-
-class Decoded(NamedTuple):
-    text: str
-    doubt: str = ""  # for the user, where the code page had to be assumed
-
-
-def decode(content: bytes, code_page: str = "") -> Decoded:
-    """By the byte-order mark, else as UTF-8, else in the code page. No file says which code page it is in."""
-    marked = [encoding for mark, encoding in BYTE_ORDER_MARKS if content.startswith(mark)]
-    if not marked and b"\0" in content[:4]:
-        marked = [json.detect_encoding(content)]  # our files open with ASCII, so the zeros give the encoding away
-    with suppress(UnicodeDecodeError):
-        return Decoded(content.decode(marked[0] if marked else "utf-8").lstrip("\ufeff"))
-    if not marked:
-        with suppress(UnicodeDecodeError):
-            text = content.decode(code_page or "cp1252")
-            return Decoded(text, "" if code_page else _doubt(text))
-    raise InputError(f"not text in UTF-8, UTF-16 or {code_page or 'Windows-1252'}")
-
-
-def _doubt(text: str) -> str:
-    first = re.search(r"[^\x00-\x7f]", text)
-    at = first.start() if first else 0
-    word = re.split(r'[\s",;|]', text[max(at - 20, 0) : at])[-1] + re.split(r'[\s",;|]', text[at : at + 20])[0]
-    return f"is not UTF-8, so it was read as Western European (Windows-1252). If '{word}' is wrong, state the code page"
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
