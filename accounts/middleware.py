@@ -2,15 +2,13 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 from django.utils.deprecation import MiddlewareMixin
 
+from accounts import unsent
 from accounts.web import refuse, user_of
 
-UNSENT = "unsent_form"
 BEFORE_A_SECOND_FACTOR = {
     "mfa_activate_totp",
     "account_reauthenticate",
@@ -28,13 +26,9 @@ class SignInMiddleware(LoginRequiredMiddleware):
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         if request.headers.get("HX-Request"):
             return HttpResponse(status=401)  # a redirect would put the sign-in page inside the open one
-        if request.method != "POST" or request.FILES or any("password" in name for name in request.POST):
-            return super().handle_no_permission(request, view_func)
-        fields = [
-            (name, each) for name, values in request.POST.lists() if name != "csrfmiddlewaretoken" for each in values
-        ]
-        request.session[UNSENT] = {"path": request.path, "fields": fields}
-        return redirect_to_login(reverse("resume"))
+        if request.method == "POST":
+            return unsent.keep_until_signed_in(request)
+        return super().handle_no_permission(request, view_func)
 
     def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
         """No proxy may keep a person's pages and files, and their browser asks again before it shows one."""

@@ -1,11 +1,11 @@
 from django.urls import include, path
 
-from accounts import views
+from accounts import unsent, views
 
 urlpatterns = [
     path("accounts/", views.account, name="account"),
     path("accounts/", include("accounts.signin.urls")),
-    path("accounts/resume/", views.resume, name="resume"),
+    path("accounts/resume/", unsent.resume, name="resume"),
     path("notices/", views.notice_list, name="notices"),
     path("people/", views.people, name="people"),
     path("people/<int:pk>/", views.person, name="person"),

@@ -2,6 +2,7 @@ from typing import Any
 
 from allauth.mfa.models import Authenticator
 from django.conf import settings
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
@@ -9,15 +10,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
-from accounts import audit, notices, services
+from accounts import audit, notices, services, unsent
 from accounts.errors import RefusedError
 from accounts.forms import TokenForm
-from accounts.middleware import UNSENT
 from accounts.models import Invitation, Token, User
+from accounts.once import Sending
+from accounts.service import locked
 from accounts.signin import providers
 from accounts.web import page_of, show_refusal, user_of
 
 EVENTS_SHOWN = 20
+MADE_ALREADY = "That token is made already. Its secret is shown only once: if you lack it, revoke it and make another."
 
 
 def notice_list(request: HttpRequest) -> HttpResponse:
@@ -27,12 +30,19 @@ def notice_list(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/notices.html", {"page": page})
 
 
+@unsent.refills
 @never_cache
 def account(request: HttpRequest) -> HttpResponse:
-    user, form, secret = user_of(request), TokenForm(request.POST or None), ""
-    if form.is_valid():
+    user, form, secret = user_of(request), TokenForm(unsent.typed(request)), ""
+    if request.method == "POST" and form.is_valid():
+        sending = Sending(request)
         try:
-            secret = services.create_token(user, **form.arguments())
+            with locked():
+                if sending.repeats():
+                    messages.info(request, MADE_ALREADY)
+                    return redirect("account")
+                secret = services.create_token(user, **form.arguments())
+                sending.record()
         except RefusedError as error:
             show_refusal(form, error)
         else:
@@ -70,9 +80,3 @@ def _access_of(person: User) -> dict[str, Any]:
         "linked": set(person.socialaccount_set.values_list("provider", flat=True)),  # type: ignore[attr-defined]
         "events": audit.history(person).order_by("-pk")[:EVENTS_SHOWN],
     }
-
-
-@never_cache
-def resume(request: HttpRequest) -> HttpResponse:
-    unsent = request.session.pop(UNSENT, None)
-    return render(request, "accounts/resume.html", unsent) if unsent else redirect("home")

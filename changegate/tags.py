@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from accounts import audit, charts, wording
+from accounts import audit, charts, unsent, wording
 from assessment import summary
 from assessment.rules import verdict
 from assessment.rules.functionalities import USAGE_NAMES
@@ -16,6 +16,7 @@ from changegate.demo import accounts as demo_accounts
 from voting.models import Proposal
 
 register = template.Library()
+register.filter("typed_texts", unsent.texts_of)
 register.filter("sentence", audit.sentence)
 register.filter("in_words", wording.in_words)
 register.filter("listed", wording.listed)

@@ -4,13 +4,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts import clock
+from accounts import clock, once, unsent
 from accounts.errors import RefusedError
 from accounts.models import Algorithm
+from accounts.service import locked
 from accounts.web import as_form_data, show_refusal, user_of
 from rfc import display, timeline
 from rfc.choices import State, Type
@@ -23,31 +24,46 @@ from rfc.rules.revisions import merge
 from rfc.services import writing
 from rfc.zones import nameable_zones
 
+DISCARDED = "This draft has been discarded meanwhile. What you typed is below, and you can save it as a new draft."
+SUBMITTED = (
+    "This request has been submitted meanwhile, so your changes are not saved yet. "
+    "Save them as an amendment, or as a new draft."
+)
 
+
+@unsent.refills
 def edit(request: HttpRequest, reference: str | None = None) -> HttpResponse:
-    user, rfc = user_of(request), _find(request, reference)
+    user, typed = user_of(request), unsent.typed(request)
+    rfc = _find(request, reference) if typed is None else find_edited(request, reference)
     if not user.may_originate or (rfc and rfc.originator != user.party):
         raise PermissionDenied("Only the staff of a NEMO or TSO can write its requests.")
-    editor = Editor(request, rfc)
+    editor = Editor(request, rfc, typed)
     if request.method == "POST":
         return editor.post()
-    if rfc and rfc.state != State.DRAFT and not writing.amend.allows(user, rfc):
+    if typed is not None or rfc is None:
+        return editor.page()
+    if rfc.state != State.DRAFT and not writing.amend.allows(user, rfc):
         messages.warning(request, "The request cannot be amended in its present state.")
         return redirect(rfc)
-    if rfc:
-        editor.load(rfc.content)
+    editor.load(rfc.content)
     return editor.page()
 
 
 @require_POST
 def guidance(request: HttpRequest, reference: str | None = None) -> HttpResponse:
     """The checklist and the dates, for what is in the form now."""
-    context = _guidance(RequestForm(request.POST), _find(request, reference), bool(request.POST.get("op")))
+    context = _guidance(RequestForm(request.POST), find_edited(request, reference), bool(request.POST.get("op")))
     return render(request, "rfc/_guidance.html", context)
 
 
 def _find(request: HttpRequest, reference: str | None) -> Request | None:
     return get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference) if reference else None
+
+
+def find_edited(request: HttpRequest, reference: str | None) -> Request | None:
+    """The request that a posted form is of, even if a colleague has discarded it since."""
+    own = Request.objects.filter(reference=reference, originator=user_of(request).party_id, discarded=True)
+    return own.first() or _find(request, reference)
 
 
 def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> dict[str, Any]:
@@ -71,24 +87,29 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
 
 
 class Editor:
-    def __init__(self, request: HttpRequest, rfc: Request | None) -> None:
+    def __init__(self, request: HttpRequest, rfc: Request | None, typed: QueryDict | None = None) -> None:
         self.request, self.user, self.rfc = request, user_of(request), rfc
-        algorithm = request.POST.get("algorithm") or (rfc and rfc.algorithm)
+        self.data = data = request.POST if typed is None else typed
+        algorithm = data.get("algorithm") or (rfc and rfc.algorithm)
         self.algorithm = algorithm if algorithm in Algorithm.values else Algorithm.DAY_AHEAD
         # All algorithms' zones, because the algorithm is chosen on the same page.
         self.zones = nameable_zones(but=rfc)
-        self.form = RequestForm(request.POST or None)
-        self.rows = OperationRows(request.POST, self.zones, self.algorithm)
-        version = request.POST.get("version", "")
+        self.form = RequestForm(data or None)
+        self.rows = OperationRows(data, self.zones, self.algorithm)
+        version = data.get("version", "")
         self.version = int(version) if version.isdecimal() and len(version) < 9 else 0
+        self.key = once.key_of(data)
+        self.sending = once.Sending(request)
+        self.last_sent: dict[str, Any] | None = None  # what this same form saved, before Back or a reload
         self.clashes: list[tuple[str, str]] = []
 
     def load(self, content: dict[str, Any]) -> None:
         """Show this content, as an edit of the request's present version."""
         assert self.rfc
         self.form = RequestForm(as_form_data(content))
-        self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones, self.algorithm)
-        self.version = self.rfc.version
+        if self.rows.is_valid():  # an unfinished step is only in the form
+            self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones, self.algorithm)
+        self.version, self.key = self.rfc.version, ""
 
     def typed(self) -> Request:
         """The request as the form has it now, as far as a preview needs it. It is never stored."""
@@ -116,14 +137,11 @@ class Editor:
         arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up}
         if button in arranging:
             arranging[button](detail)
-        elif (self.rows.is_valid() or button == "save") & self.form.is_valid():
-            content = self.form.content() | {
-                "operations": self.rows.operations(self.rfc.operations if self.rfc else ())
-            }
+        elif (self.rows.is_valid() or button in ("save", "copy")) & self.form.is_valid():
             try:
-                return self._save(button, content)
+                return self._save(button)
             except (RefusedError, ValidationError) as error:
-                self._explain(error, content)
+                self._explain(error)
         return self.page(refused=button not in arranging)
 
     def page(self, refused: bool = False) -> HttpResponse:
@@ -137,30 +155,66 @@ class Editor:
             ],
             "zones": self.zones,
             "version": self.version,
-            "note": self.request.POST.get("note", ""),
+            "form_key": self.key,
+            "note": self.data.get("note", ""),
             "clashes": self.clashes,
             "refused": refused,
         }
         return render(self.request, "rfc/edit.html", context | _guidance(self.form, self.rfc, bool(self.rows.forms)))
 
-    def _save(self, button: str, content: dict[str, Any]) -> HttpResponse:
-        if button == "amend" and self.rfc:
-            note = self.request.POST.get("note", "").replace("\0", "").strip()
+    def _content(self) -> dict[str, Any]:
+        """While a step is unfinished, no saved step is dropped: it may be the one that is being corrected."""
+        saved = self.rfc.operations if self.rfc else []
+        finished = self.rows.operations(saved)
+        whole = self.rows.is_valid() or all(each in finished for each in saved)
+        return self.form.content() | {"operations": finished if whole else saved}
+
+    def _store(self, button: str) -> bool:
+        """Saves the draft or the amendment. False if the same form has submitted or amended the request already."""
+        if last := self.sending.last():
+            self.rfc, self.last_sent = Request.objects.get(pk=last["request"]), last["content"]
+        if button == "copy" and not self.sending.repeats():
+            self.rfc = None
+        content = typed = self._content()
+        if self.rfc and self.rfc.discarded:
+            raise RefusedError(DISCARDED)
+        if self.rfc and self.rfc.state != State.DRAFT:
+            if typed == self.last_sent:
+                return False
+            if button != "amend":
+                raise RefusedError(SUBMITTED)
+        if self.rfc and self.last_sent:
+            content, clashes = merge(self.last_sent, typed, self.rfc.content)
+            if clashes:
+                raise writing.EditClashError(clashes)
+            self.version = self.rfc.version
+
+        if self.rfc is None:
+            self.rfc = writing.create_draft(self.user, content=content)
+        elif button == "amend":
+            note = self.data.get("note", "").replace("\0", "").strip()
             writing.amend(self.user, self.rfc, content=content, version=self.version, note=note)
+        else:
+            writing.save_draft(self.user, self.rfc, content=content, version=self.version)
+        self.sending.record(request=self.rfc.pk, content=typed)
+        return True
+
+    def _save(self, button: str) -> HttpResponse:
+        # Stored first and on its own, so that the draft stays even if it cannot be submitted.
+        with locked():
+            stored = self._store(button)
+        assert self.rfc
+        if not stored:
+            messages.info(self.request, once.SENT_ALREADY)
+            return redirect(self.rfc)
+        if self.rfc.state != State.DRAFT:
             messages.success(self.request, "The amendment is saved as a new revision.")
             return redirect(self.rfc)
-
-        # Saved first and on its own, so that the draft stays even if it cannot be submitted.
-        if self.rfc:
-            writing.save_draft(self.user, self.rfc, content=content, version=self.version)
-        else:
-            self.rfc = writing.create_draft(self.user, content=content)
         if not self.rows.is_valid():
-            unfinished = self.rows
             self.load(self.rfc.content)
-            self.rows = unfinished
             raise RefusedError(
-                "The draft is saved, except for the marked part of the change to the market. Finish or remove it."
+                "The draft is saved, but not all of the change to the market. Finish or remove the marked step. "
+                "Until then, the steps that were saved before stay as they were."
             )
         if button in ("submit", "early"):
             self.load(self.rfc.content)
@@ -170,13 +224,16 @@ class Editor:
             messages.success(self.request, "The draft is saved. Only your own party can see it.")
         return redirect("request-action", self.rfc.reference, "attach") if button == "attach" else redirect(self.rfc)
 
-    def _explain(self, error: RefusedError | ValidationError, content: dict[str, Any]) -> None:
+    def _explain(self, error: RefusedError | ValidationError) -> None:
         if self.rfc:
             self.rfc.refresh_from_db()
         if self.rfc and isinstance(error, writing.EditClashError):
             theirs = self.rfc.content
             self.clashes = [(display.label(name), display.worded(name, theirs[name])) for name in error.fields]
-            self.load(merge(self.rfc.revisions.get(version=self.version).content, content, theirs)[0])
+            base = self.last_sent or self.rfc.revisions.get(version=self.version).content
+            self.load(merge(base, self._content(), theirs)[0])
+        elif self.rfc and self.last_sent and self.key:
+            self.load(merge(self.last_sent, self._content(), self.rfc.content)[0])
         show_refusal(self.form, error)
         for item in error.items if isinstance(error, writing.IncompleteError) else ():
             if item.field in self.form.fields:

@@ -17,10 +17,10 @@ MANY = (forms.MultipleChoiceField, forms.ModelMultipleChoiceField)
 
 def validated(make: Callable[..., Form], body: Mapping[str, Any], files: Any = None) -> Form:
     """A field that is left out takes the value that the page would show in it."""
-    blank = make()
     given = {name: value for name, value in body.items() if name not in (files or ())}
     if isinstance(body, QueryDict):
         given = {name: body.getlist(name) if len(body.getlist(name)) > 1 else body[name] for name in given}
+    blank = make(initial=as_form_data(given).dict())  # as the page does, from its query string
     faults = {name: [fault] for name, value in given.items() if (fault := _fault(blank.fields.get(name), value))}
     if faults:
         raise ValidationError(faults)

@@ -3,36 +3,49 @@
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect, render, resolve_url
 from django.urls import is_valid_path, reverse
 
+from accounts import unsent
 from accounts.action import Place
 from accounts.errors import ForbiddenError, RefusedError
+from accounts.once import SENT_ALREADY, Sending
+from accounts.service import locked
 from accounts.web import show_refusal, user_of
 from changegate import places
 
 
+@unsent.refills
 def action_page(request: HttpRequest, place: Place, slug: str, key: object = None) -> HttpResponse:
-    user, action = user_of(request), places.find_action(place, slug)
+    user, action, sending = user_of(request), places.find_action(place, slug), Sending(request)
+    if done := sending.repeats():  # asked first, because its work may have taken the subject away
+        return _sent_already(request, done["then"])
     subject = places.find_subject(place, user, key)
     try:
         refusal = places.refusal(action, user, subject)
     except ForbiddenError as error:
         raise PermissionDenied(str(error)) from None
 
-    posted = (request.POST, request.FILES) if request.method == "POST" else ()
+    typed = unsent.typed(request)
+    posted = () if typed is None else (typed, request.FILES)
     form = action.form(*posted, actor=user, subject=next(iter(subject), None), initial=request.GET.dict())
     back = subject[0].get_absolute_url() if subject else _came_from(request)
-    if form.is_valid() and not refusal:
+    if request.method == "POST" and form.is_valid() and not refusal:
         try:
-            outcome = action.service(user, *subject, **form.arguments())
+            arguments = form.arguments()  # before the lock, as it may store large files
+            with locked():
+                if done := sending.repeats():
+                    return _sent_already(request, done["then"])
+                outcome = action.service(user, *subject, **arguments)
+                then = resolve_url(action.then or (outcome if hasattr(outcome, "get_absolute_url") else back))
+                sending.record(then=then)
         except (RefusedError, ValidationError) as error:
             show_refusal(form, error)
             for each in subject:
                 each.refresh_from_db()
         else:
             messages.success(request, action.confirmation(outcome))
-            return redirect(action.then or (outcome if hasattr(outcome, "get_absolute_url") else back))
+            return redirect(then)
     # A refused post still shows its form, so that what was typed can be copied.
     context = {
         "action": action,
@@ -42,6 +55,11 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
         "menu_path": back,
     }
     return render(request, action.template, context | {"form": form if posted or not refusal else None})
+
+
+def _sent_already(request: HttpRequest, then: str) -> HttpResponse:
+    messages.info(request, SENT_ALREADY)
+    return redirect(then)
 
 
 def _came_from(request: HttpRequest) -> str:

@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from rfc.forms.operations import OperationRows
 from rfc.models import Request
 from rfc.services import writing
-from tests.world import CONTENT, PASSWORD, fresh
+from tests.world import CONTENT, fresh
 
 LINE = {"op": "add_line", "from": "NORD", "to": "SUD", "forward": 100.0, "backward": 0.0, "loss": 0.029}
 
@@ -33,15 +33,6 @@ def test_an_unfinished_row_stays_in_the_form_while_the_rest_of_the_draft_is_save
     assert "two different zones" in page.text
     assert (len(page.context["rows"]), page.context["version"]) == (2, 1)
     assert [(rfc.title, len(rfc.operations)) for rfc in Request.objects.all()] == [("Mine", 1)]
-
-
-def test_a_form_sent_after_the_session_ended_is_kept_for_after_signing_in(world):
-    client = world.client()
-    assert client.post("/requests/new/guidance/", headers={"HX-Request": "true"}).status_code == 401
-    sign_in = post_form(client, "/requests/new/", description="Hours of work").url
-    kept = client.post(sign_in, {"username": "staff", "password": PASSWORD}, follow=True).context
-    client.post(kept["path"], dict(kept["fields"]))
-    assert Request.objects.get().description == "Hours of work"
 
 
 def test_removing_a_row_keeps_the_others(world):

@@ -5,3 +5,19 @@ document.addEventListener("submit", (event) => {
   if (Date.now() - Number(form.dataset.sentAt || 0) < 1500) event.preventDefault();
   else form.dataset.sentAt = Date.now();
 });
+
+// Signing in again, in another tab, voids the token in this page. The cookie has the present one.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  const token = document.cookie.match(/(?:^|; )csrftoken=(\w+)/);
+  if (token && detail.verb === "post") detail.parameters.csrfmiddlewaretoken = token[1];
+});
+
+// A preview, or a part that keeps itself up to date, must not fail in silence.
+function showLostTouch({ detail }) {
+  const notice = document.querySelector(".lost-touch");
+  const cause = detail.xhr.status === 401 ? "signed-out" : "other";
+  for (const text of notice.querySelectorAll("[data-cause]")) text.hidden = text.dataset.cause !== cause;
+  notice.hidden = Boolean(detail.successful);
+}
+document.addEventListener("htmx:afterOnLoad", showLostTouch);
+document.addEventListener("htmx:sendError", showLostTouch);
