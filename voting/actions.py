@@ -96,7 +96,7 @@ ON_WINDOW = [
 ]
 
 ON_BALLOT = [
-    Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="Your votes are recorded.", scope=Scope.ALL),
+    Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="{}", scope=Scope.ALL),
     Action(
         "give-proxy",
         "Give a proxy",

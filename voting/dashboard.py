@@ -29,10 +29,9 @@ def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
     may_vote = votes.cast_votes.allows(user, ballot)
     if may_vote:
         form = VoteForm(actor=user, subject=ballot, prefix=str(ballot.pk))
-        form.initial = form.standing
-        for name, (party, reference) in form.seats.items():
-            control = {"party": party, "own": party == user.party, "field": form[name], "shown": form[f"{name}-shown"]}
-            motions[reference]["fields"].append(control)
+        form.show_standing_votes()
+        for name, control in form.controls.items():
+            motions[control.reference]["fields"].append((control, form[name], form[f"{name}-shown"]))
     return {
         "ballot": ballot,
         "void": readiness.why_void(ballot),

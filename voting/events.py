@@ -5,6 +5,7 @@ ARBITRATOR_SAVED = EventKind("tribunal.member_saved", "Saved {name} as a member 
 
 OPENED = EventKind("ballot.opened", "Opened the ballot, until {closes_on:day}.")
 VOTED = EventKind("ballot.voted", "Voted “{choice}” on {reference}, for {party}.")
+VOTED_BY_PROXY = EventKind("ballot.voted_by_proxy", "Voted “{choice}” on {reference}, as proxy for {party}.")
 PROXY_GIVEN = EventKind("ballot.proxy_given", "Gave its proxy to {holder}.")
 PROXY_REVOKED = EventKind("ballot.proxy_revoked", "Revoked its proxy.")
 MINUTED = EventKind("ballot.minuted", "Added to the minutes.")

@@ -1,6 +1,8 @@
 import re
+from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
+from itertools import product
 from typing import Any
 
 from django import forms
@@ -17,9 +19,10 @@ from rfc.models import Request
 from rfc.rules.calendar import months_after
 from voting import readiness
 from voting.electorate import VOTING_RULE
-from voting.models import MOTIONS, VOTES, Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
+from voting.models import MOTIONS, Arbitrator, Escalation, Matter, Outcome, Proposal, Vote
 from voting.rules import tribunal
-from voting.rules.tally import METHODS
+from voting.rules.casting import Cast, why_not_taken
+from voting.rules.tally import FOR, METHODS
 from voting.services import escalating, votes
 from voting.services.ballots import Moved
 
@@ -101,37 +104,65 @@ class WindowBallotForm(BallotForm):
         return Moved(name, value(f"{name}-proposal", "none"), value(f"{name}-reasons", ""), value(f"{name}-go_live"))
 
 
+@dataclass(frozen=True)
+class Control:
+    """Where a voter chooses for one party on one motion."""
+
+    party: int
+    reference: str
+    label: str
+    standing: Cast | None
+    proxy: str  # what a vote cast here is marked with
+    held: bool
+
+    @property
+    def offered(self) -> bool:
+        return self.held and not why_not_taken(Cast(FOR, self.proxy), self.standing)
+
+    @property
+    def ticked(self) -> str:
+        """Only what the voter's own party has cast, so that nobody takes a proxy's vote for their own."""
+        return self.standing.choice if self.standing and self.standing.proxy == self.proxy else ""
+
+
 class VoteForm(ActionForm):
     """One field for each motion, named by its request's reference or `paper`. As proxy, add `-for-<the party's id>`."""
 
     def prepare(self) -> None:
         assert self.actor
-        self.seats: dict[str, tuple[Party, str]] = {}
-        self.standing: dict[str, str | None] = {}
-        for party in votes.represented(self.actor, self.subject):
-            own = party == self.actor.party
-            for motion in MOTIONS.of(self.subject):
-                standing = {vote.party_id: vote for vote in VOTES.of(motion)}.get(party.pk)
-                if not own and standing and not standing.proxy:
-                    continue  # the party has voted itself
-                name = motion.reference + ("" if own else f"-for-{party.pk}")
-                self.seats[name] = (party, motion.reference)
+        ballot, sent = self.subject, self.data or self.initial
+        held, motions = votes.represented(self.actor, ballot), MOTIONS.of(ballot)
+        standing = {motion: motion.standing() for motion in motions}
+        self.controls: dict[str, Control] = {}
+        for party, motion in product(dict.fromkeys([*held, *ballot.parties]) if held else (), motions):
+            proxy = votes.proxy_name(self.actor, ballot, party)
+            name = motion.reference + (f"-for-{party}" if proxy else "")
+            label = f"As proxy for {ballot.parties[party]}" if proxy else "Your vote"
+            control = Control(party, motion.reference, label, standing[motion].get(party), proxy, party in held)
+            # One that is sent though no longer offered is read too, so that the voter hears why it is not taken.
+            if control.offered or self.add_prefix(name) in sent:
+                self.controls[name] = control
                 self.fields[name] = forms.ChoiceField(
-                    label=str(motion) + ("" if own else f", as proxy for {party}"),
-                    choices=Vote.CHOICES,
-                    required=False,
-                    widget=forms.RadioSelect,
+                    label=f"{label} on “{motion}”", choices=Vote.CHOICES, required=False, widget=forms.RadioSelect
                 )
-                # What the page showed. Posted back unchanged, it must not undo a colleague's later vote.
                 self.fields[f"{name}-shown"] = forms.CharField(required=False, widget=forms.HiddenInput)
-                self.standing[name] = self.standing[f"{name}-shown"] = standing.choice if standing else None
+
+    def show_standing_votes(self) -> None:
+        for name, control in self.controls.items():
+            self.initial[name] = self.initial[f"{name}-shown"] = control.ticked
 
     def arguments(self) -> dict[str, Any]:
+        parties = Party.objects.in_bulk({control.party for control in self.controls.values()})
         choices: dict[Party, dict[str, str]] = {}
-        for name, (party, reference) in self.seats.items():
-            if self.cleaned_data[name] not in ("", self.cleaned_data[f"{name}-shown"]):
-                choices.setdefault(party, {})[reference] = self.cleaned_data[name]
-        return {"choices": choices}
+        left_as_shown = set()
+        for name, control in self.controls.items():
+            choice, shown = self.cleaned_data[name], self.cleaned_data[f"{name}-shown"]
+            if not choice or choice == shown == control.ticked:
+                continue
+            choices.setdefault(parties[control.party], {})[control.reference] = choice
+            if choice == shown:
+                left_as_shown.add((control.party, control.reference))
+        return {"choices": choices, "left_as_shown": left_as_shown}
 
 
 class ProxyForm(ActionForm):

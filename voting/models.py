@@ -11,6 +11,7 @@ from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
 from assessment.models import Assessment, Entry
 from rfc.models import Request, Revision, prose
 from voting.rules import tribunal
+from voting.rules.casting import Cast
 from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
 
 
@@ -147,18 +148,17 @@ class Motion(models.Model):
     def reference(self) -> str:
         return self.request.reference if self.request else "paper"
 
-    def standing_votes(self) -> dict[int, "Vote"]:
-        """Each party's latest."""
-        return {vote.party_id: vote for vote in self.votes.order_by("sequence")}
+    def standing(self) -> dict[int, Cast]:
+        """Each party's latest vote."""
+        return {vote.party_id: Cast(vote.choice, vote.proxy) for vote in VOTES.of(self)}
 
     def choices(self) -> dict[int, str]:
-        return {vote.party_id: vote.choice for vote in VOTES.of(self)}
-
-    def worded_votes(self) -> dict[int, str]:
-        return {vote.party_id: Vote.worded(vote.choice, vote.proxy) for vote in VOTES.of(self)}
+        return {party: vote.choice for party, vote in self.standing().items()}
 
     def tally(self) -> Tally:
-        return tally(self.ballot.rule, self.ballot.seats, self.choices())
+        """One that failed before its day was over lacked support, whoever had yet to vote."""
+        count = tally(self.ballot.rule, self.ballot.seats, self.choices())
+        return count.cut_short() if self.result == self.Result.FAILED else count
 
 
 class Vote(AppendOnly):
@@ -175,11 +175,7 @@ class Vote(AppendOnly):
         constraints = [models.UniqueConstraint(name="votes_in_sequence", fields=["motion", "party", "sequence"])]
 
     def __str__(self) -> str:
-        return self.worded(self.choice, self.proxy)
-
-    @classmethod
-    def worded(cls, choice: str, proxy: str) -> str:
-        return dict(cls.CHOICES)[choice] + (f" (by proxy, {proxy})" if proxy else "")
+        return str(Cast(self.choice, self.proxy))
 
 
 class Proxy(models.Model):
@@ -191,7 +187,8 @@ class Proxy(models.Model):
         constraints = [models.UniqueConstraint(name="one_proxy_a_party", fields=["ballot", "giver"])]
 
     def __str__(self) -> str:
-        return f"{self.holder} may vote for {self.giver}"
+        names = self.ballot.parties
+        return f"{names[self.holder_id]} may vote for {names[self.giver_id]}"
 
 
 MOTIONS = Related(
@@ -203,7 +200,7 @@ VOTES = Related(
     "motion",
     lambda: Vote.objects.order_by("sequence").values_list("motion_id", "party_id", "choice", "proxy", named=True),
 )
-PROXIES = Related("ballot", lambda: Proxy.objects.select_related("giver").order_by("pk"))
+PROXIES = Related("ballot", lambda: Proxy.objects.order_by("pk"))
 
 
 class Minute(AppendOnly):

@@ -135,7 +135,7 @@ def warnings(rfc: Request) -> list[str]:
     for other in {timeframe_of(market) for market in rfc.touched} - {rfc.algorithm}:
         name = Algorithm(other).label.lower()
         found.append(f"It also changes the {name} market, but the {name} electorate has no vote on this ballot.")
-    if rfc.legal_basis and rfc.binding_date and rfc.go_live > rfc.binding_date:
+    if rfc.binding_date and rfc.misses_binding_date:
         found.append(f"Its go-live date is after its legally binding date, {in_words(rfc.binding_date)}.")
     if (deadline := timeline.decide_by(rfc)) and deadline.overdue:
         found.append(f"It was due to be decided by {in_words(deadline.day)} (Art. {deadline.article}).")

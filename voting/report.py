@@ -12,6 +12,7 @@ from accounts.charts import Chart
 from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
 from assessment.summary import ENGINE_NOTE, by_market, trial_title
+from coupling.release import RELEASE
 from voting.models import Proposal
 from voting.snapshot import Snapshot
 
@@ -70,15 +71,21 @@ def document(snapshot: Snapshot, edition: str = "") -> Document:
             for each in snapshot["consultations"]
         ),
         Section("Principles", [Block(text=PRINCIPLES)]),
-        *([seal(snapshot["record_hash"])] if "record_hash" in snapshot else []),
     ]
+    if "record_hash" in snapshot or "release" in snapshot:
+        sections.append(seal(snapshot.get("record_hash", ""), snapshot.get("release", "")))
     state = "Decision and assessment report" if decision else "Draft assessment report: there is no decision yet"
     return Document(f"{snapshot['reference']}: {snapshot['title']}", f"{state}. {edition}".strip(), sections)
 
 
-def seal(record_hash: str) -> Section:
+def seal(record_hash: str, release: str = RELEASE) -> Section:
+    """A report has no hash until it is published, and early ones name no release."""
+    facts = [["Made with", f"Changegate {release}"]] if release else []
+    if not record_hash:
+        return Section("The record", [Block(facts=facts)])
+    facts.append(["Hash at publication", in_groups(record_hash)])
     text = "Each entry of the audit trail is chained to the one before. With this hash, a later change to it shows."
-    return Section("The record", [Block(facts=[["Hash at publication", in_groups(record_hash)]]), Block(text=text)])
+    return Section("The record", [Block(facts=facts), Block(text=text)])
 
 
 def as_pdf(document: Document) -> bytes:
@@ -158,7 +165,7 @@ def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, mar
     means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
     rows = [] if scenarios[0].get("indicator") else [["Mean time, before and after", "", *means]]
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
-        found = [each["found"] + ("" if each["met"] else " (not met)") for each in criteria]
+        found = [each["found"] + (" (not met)" if each["met"] is False else "") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
     for name, key, words in (
         ("The rise, with 99% confidence", "interval_percent", span),

@@ -6,6 +6,7 @@ from typing import Any
 from accounts.wording import in_words, listed
 from assessment.models import Assessment
 from assessment.summary import summarise
+from coupling.release import RELEASE
 from rfc import display
 from rfc.models import Request
 from voting.models import Decision, Motion
@@ -39,7 +40,7 @@ def of_decision(decision: Decision) -> Snapshot:
 
 def of_vote(motion: Motion) -> dict[str, Any]:
     """The one source of a tally for pages, the API and PDFs. It names parties, never people."""
-    ballot, count, votes = motion.ballot, motion.tally(), motion.worded_votes()
+    ballot, count, votes = motion.ballot, motion.tally(), motion.standing()
     return {
         "proposal": motion.get_proposal_display(),
         "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})",
@@ -49,7 +50,7 @@ def of_vote(motion: Motion) -> dict[str, Any]:
         "voted": count.voted,
         "parties": count.parties,
         "counts": [asdict(each) | {"result_label": Motion.Result(each.result).label} for each in count.counts],
-        "votes": [{"party": name, "vote": votes.get(pk, "Did not vote")} for pk, name in ballot.parties.items()],
+        "votes": [{"party": name, "vote": str(votes.get(pk, "Did not vote"))} for pk, name in ballot.parties.items()],
     }
 
 
@@ -77,6 +78,7 @@ def _snapshot(rfc: Request, assessment: Assessment | None) -> Snapshot:
     assert rfc.issued_on
     check = rfc.checks.last() if rfc.checked else None
     return {
+        "release": RELEASE,
         "reference": rfc.reference,
         "title": rfc.title,
         "version": rfc.version,

@@ -1,7 +1,7 @@
 from io import BytesIO
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from accounts import audit
 from accounts.errors import RefusedError
+from accounts.models import User
 from accounts.web import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request
@@ -43,24 +44,33 @@ def ballot_page(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def cast(request: HttpRequest) -> HttpResponse:
     """Each ballot on the page takes its own votes, whatever becomes of the others'."""
-    user, changed = user_of(request), False
+    user = user_of(request)
     shown = list(
         Ballot.objects.filter(pk__in=[pk for pk in request.POST.getlist("ballot") if pk.isdecimal() and len(pk) < 10])
     )
-    for ballot in shown:
-        form = VoteForm(request.POST, actor=user, subject=ballot, prefix=str(ballot.pk))
-        if form.is_valid() and form.arguments()["choices"]:
-            changed = True
-            try:
-                votes.cast_votes(user, ballot, **form.arguments())
-                messages.success(request, f"Your votes are recorded on {ballot}.")
-            except RefusedError as error:
-                messages.error(request, f"Your votes on {ballot} were not recorded. {error}")
-    if not changed:
-        messages.warning(request, "No vote was recorded, because you made no new choice.")
+    answers = [(ballot, answer) for ballot in shown if (answer := _cast_on(ballot, user, request.POST))]
+    for ballot, (level, text) in answers:
+        messages.add_message(request, level, f"{ballot}. {text}")
+    if not answers:
+        messages.warning(request, votes.NO_NEW_CHOICE)
     page = request.POST.get("open", "")
     back = reverse("ballots") + f"?open={page}" * (page.isdecimal() and page != "1")
     return redirect(next((ballot for ballot in shown if str(ballot.pk) == request.POST.get("next")), back))
+
+
+def _cast_on(ballot: Ballot, user: User, posted: QueryDict) -> tuple[int, str] | None:
+    """What to tell the voter, and at which level. None if they chose nothing new on it."""
+    form = VoteForm(posted, actor=user, subject=ballot, prefix=str(ballot.pk))
+    if not form.is_valid():
+        return messages.ERROR, "Your votes were not recorded. Choose for, against or abstain."
+    arguments = form.arguments()
+    if form.controls and not arguments["choices"]:
+        return None
+    try:
+        receipt = votes.cast_votes(user, ballot, **arguments)
+    except RefusedError as error:
+        return messages.ERROR, f"Your votes were not recorded. {error}"
+    return messages.WARNING if receipt.not_taken else messages.SUCCESS, str(receipt)
 
 
 def motion_tally(request: HttpRequest, pk: int) -> HttpResponse:

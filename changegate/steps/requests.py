@@ -16,7 +16,7 @@ from changegate.places import PLACES, path_of
 from changegate.steps import corrective
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from rfc import timeline
-from rfc.choices import UNDECIDED, State
+from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import HELD_UP, JOINED, Question, Request, Window
 from rfc.rules.content import Path
 from transparency.services import unpublished
@@ -214,6 +214,9 @@ def _side_steps(rfc: Request) -> Iterator[Step]:
     if rfc.common_to and rfc.state in UNDECIDED and (invited := rfc.yet_to_join):
         actor, path = Actor(listed(invited), notices.staff_of(invited)), path_of(PLACES["request"], "join", rfc)
         yield Step(rfc, actor, "Consider joining the common proposal", path, "Art. 15(6)")
+    binding = rfc.binding_date if rfc.state in MOVABLE and rfc.path.has_window and rfc.misses_binding_date else None
+    if binding and clock.today() <= binding:
+        yield _secretariat(rfc, "Find it a window before its binding date", "assign-window", "Art. 19(2)", binding)
     if update := _CRITERIA.first(rfc.pk):
         yield _secretariat(
             rfc, "Propose updated criteria", "record-criteria-proposal", "Art. 19(5)(iii)", update.due_by

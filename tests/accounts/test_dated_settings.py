@@ -101,3 +101,14 @@ def test_a_form_left_open_does_not_undo_a_colleagues_version(world):
     schedule(world, THRESHOLDS, date(2027, 5, 10), OF_2028)
     client.post(FORM, as_shown(client.post(FORM, typed)))
     assert vars(THRESHOLDS.in_force("day_ahead").values) == vars(OF_2028) | {"within_limit_percent": 99}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "starts_on", "limit"),
+    [("day_ahead", "2027-06-01", 1800), ("day_ahead", "2028-06-01", 1200), ("intraday", "2028-06-01", 900)],
+)
+def test_the_api_takes_figures_left_out_from_the_version_of_that_algorithm_and_date(world, algorithm, starts_on, limit):
+    schedule(world, THRESHOLDS, date(2028, 1, 1), OF_2028)
+    body = {"algorithm": algorithm, "starts_on": starts_on, "increase_percent": 30}
+    assert world.client(world.secretariat).post(f"/api/v1{FORM}", body, "application/json").status_code == 200
+    assert PolicyVersion.objects.last().values["time_limit_seconds"] == limit

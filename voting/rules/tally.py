@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
@@ -66,6 +66,11 @@ class Tally:
     counts: tuple[Count, ...]
     voted: int
     parties: int
+
+    def cut_short(self) -> "Tally":
+        """Of a motion that was blocked while more parties could still have come: no quorum was missed."""
+        counts = tuple(each if each.result == "carried" else replace(each, result="failed") for each in self.counts)
+        return replace(self, result="failed", counts=counts)
 
 
 def tally(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> Tally:

@@ -150,7 +150,9 @@ def close_ballot(actor: User, ballot: Ballot) -> Ballot:
     motions = list(ballot.motions.select_related("request", "entry"))
     if ballot.state == Ballot.State.OPEN:
         for motion in motions:
-            motion.result = motion.tally().result
+            result = motion.tally().result
+            blocked_early = ballot.takes_votes and result != Motion.Result.CARRIED
+            motion.result = Motion.Result.FAILED if blocked_early else result
             motion.save()
         ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
         ballot.save()

@@ -37,15 +37,24 @@ def _consulted_on(actor: User, rfc: Request) -> None:
 
 @service(secretariat, _consulted_on)
 def conclude_consultation(actor: User, rfc: Request, *, outcome: str, early: bool = False) -> None:
-    assert rfc.consulted_since
     require_text(outcome, "outcome", "Sum up the responses, and how they were taken into account.")
-    if too_soon := rfc.consultations.filter(concluded_on=None, respond_by__gte=clock.today()).first():
-        if not early:
-            raise RefusedError(f"Responses may come until the end of {in_words(too_soon.respond_by)}.", field="early")
-        too_soon.respond_by = clock.today()
-        too_soon.save()
-    days = (clock.today() - rfc.consulted_since).days
-    rfc.consultations.filter(concluded_on=None).update(concluded_on=clock.today(), outcome=outcome)
+    too_soon = rfc.consultations.filter(concluded_on=None, respond_by__gte=clock.today()).first()
+    if too_soon and not early:
+        raise RefusedError(f"Responses may come until the end of {in_words(too_soon.respond_by)}.", field="early")
+    _conclude(actor, rfc, outcome)
+
+
+def close_on_withdrawal(actor: User, rfc: Request, **_: object) -> None:
+    if rfc.consulted_since:
+        _conclude(actor, rfc, "The request was withdrawn.")
+
+
+def _conclude(actor: User, rfc: Request, outcome: str) -> None:
+    assert rfc.consulted_since
+    today, still_open = clock.today(), rfc.consultations.filter(concluded_on=None)
+    still_open.filter(respond_by__gt=today).update(respond_by=today)
+    still_open.update(concluded_on=today, outcome=outcome)
+    days = (today - rfc.consulted_since).days
     rfc.consulted_since, rfc.days_consulted = None, rfc.days_consulted + days
     rfc.save()
     events.CONSULTATION_CONCLUDED.record(actor, rfc, days=days, outcome=outcome)

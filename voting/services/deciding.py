@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
+
 from accounts import clock, notices
 from accounts.errors import RefusedError
 from accounts.models import Party, User
@@ -78,18 +80,34 @@ def set_aside(actor: User, rfc: Request, decision: Decision) -> None:
     Escalation.objects.filter(challenged=decision).update(set_aside=True)
     reopen(rfc, decision.matter)
     if decision.outcome == Outcome.POSTPONED:
-        standing = rfc.decisions.filter(outcome=Outcome.POSTPONED).exclude(challenge__set_aside=True)
-        rfc.postponed_by_decision = standing.exists()
-        assert decision.motion.revision
-        old_date, assessment = (
-            date.fromisoformat(decision.motion.revision.content["go_live"]),
-            decision.motion.ballot.assessment,
-        )
+        rfc.postponed_by_decision = _postponements(rfc).exists()
+        old_date, assessment = _date_voted_on(decision.motion), decision.motion.ballot.assessment
         if old_date >= clock.today():
             common.postpone_to(rfc, old_date)
             common.move_to(rfc, assessment.window if assessment else rfc.window)
             common.add_revision(actor, rfc, "The postponement was set aside.")
     rfc.save()
+
+
+def follow_revision(rfc: Request, **_: object) -> None:
+    """A request that is back in the window that it was postponed from no longer ranks as postponed, Art. 17(9)(a)."""
+    if rfc.postponed_by_decision and rfc.go_live:
+        rfc.postponed_by_decision = any(rfc.go_live > _postponed_from(each.motion) for each in _postponements(rfc))
+
+
+def _postponements(rfc: Request) -> QuerySet[Decision]:
+    return rfc.decisions.filter(outcome=Outcome.POSTPONED).exclude(challenge__set_aside=True)
+
+
+def _date_voted_on(motion: Motion) -> date:
+    assert motion.revision
+    return date.fromisoformat(motion.revision.content["go_live"])
+
+
+def _postponed_from(motion: Motion) -> date:
+    """The last day that a postponement on this motion left behind."""
+    day, assessment = _date_voted_on(motion), motion.ballot.assessment
+    return max(day, assessment.window.ends_on) if assessment and assessment.window else day
 
 
 def reopen(rfc: Request, matter: str) -> None:

@@ -1,6 +1,7 @@
 """Casting votes, in person and by proxy, and keeping the parties' shares of the States' votes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from accounts import notices
@@ -9,8 +10,11 @@ from accounts.models import Algorithm, MemberState, Party, User
 from accounts.service import secretariat, service
 from accounts.wording import in_words
 from voting import events
-from voting.models import PROXIES, Ballot, Vote
+from voting.models import MOTIONS, PROXIES, Ballot, Motion, Vote
+from voting.rules.casting import Cast, why_not_taken
 from voting.services.ballots import sound
+
+NO_NEW_CHOICE = "No vote was recorded, because you made no new choice."
 
 
 def _elector(actor: User, ballot: Ballot) -> None:
@@ -25,52 +29,82 @@ def _taking_votes(actor: User, ballot: Ballot) -> None:
         raise RefusedError(f"The ballot closed at the end of {in_words(ballot.closes_on)}, Brussels time.")
 
 
-def represented(actor: User, ballot: Ballot) -> list[Party]:
+def represented(actor: User, ballot: Ballot) -> list[int]:
     """The actor's own party, then those whose proxy it holds."""
-    if not (actor.is_voter and actor.party and actor.party.pk in ballot.parties):
+    if not (actor.is_voter and actor.party_id and actor.party_id in ballot.parties):
         return []
-    return [actor.party, *(proxy.giver for proxy in PROXIES.of(ballot) if proxy.holder_id == actor.party_id)]
+    return [actor.party_id, *(proxy.giver_id for proxy in PROXIES.of(ballot) if proxy.holder_id == actor.party_id)]
+
+
+def proxy_name(actor: User, ballot: Ballot, party: int) -> str:
+    """What a vote of the actor's for that party is marked with."""
+    return "" if party == actor.party_id else ballot.parties[actor.party_id or 0]
+
+
+@dataclass
+class Receipt:
+    """What became of each vote that was sent."""
+
+    recorded: list[str] = field(default_factory=list)
+    not_taken: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        if not self.not_taken:
+            return f"Your votes are recorded: {'; '.join(self.recorded)}."
+        refused = f"Not taken: {'; '.join(self.not_taken)}."
+        return f"{refused} Recorded: {'; '.join(self.recorded)}." if self.recorded else refused
 
 
 @service(_elector, _taking_votes, sound)
-def cast_votes(actor: User, ballot: Ballot, *, choices: Mapping[Party, Mapping[str, str]]) -> None:
-    """For each party, a choice by motion's reference. A party's latest vote counts, and a repeat adds nothing."""
+def cast_votes(
+    actor: User,
+    ballot: Ballot,
+    *,
+    choices: Mapping[Party, Mapping[str, str]],
+    left_as_shown: Collection[tuple[int, str]] = (),
+) -> Receipt:
+    """For each party, a choice by motion's reference. One that cannot be taken does not hold up the others."""
     if not any(choices.values()):
-        raise RefusedError("Choose for, against or abstain on at least one motion.")
+        raise RefusedError(NO_NEW_CHOICE)
+    motions = {motion.reference: motion for motion in MOTIONS.of(ballot)}
+    held, receipt = represented(actor, ballot), Receipt()
     for party, of_party in choices.items():
-        _cast(actor, ballot, party, of_party)
+        if not (of_party.keys() <= motions.keys() and set(of_party.values()) <= dict(Vote.CHOICES).keys()):
+            raise RefusedError("A vote is for, against or abstain, on one of this ballot's motions.")
+        for reference, choice in of_party.items():
+            vote, motion = Cast(choice, proxy_name(actor, ballot, party.pk)), motions[reference]
+            standing = motion.standing().get(party.pk)
+            words = f"“{choice.capitalize()}” on {reference}" + (f", as proxy for {party}" if vote.proxy else "")
+            if party.pk not in held:
+                receipt.not_taken.append(f"{words}, because you do not hold its proxy now")
+            elif why := why_not_taken(vote, standing, left_as_shown=(party.pk, reference) in left_as_shown):
+                receipt.not_taken.append(f"{words}, because {why}")
+            else:
+                receipt.recorded.append(words)
+                if vote != standing:
+                    _store(actor, motion, party, vote)
+    if not receipt.recorded:
+        raise (RefusedError if any(party.pk in held for party in choices) else ForbiddenError)(str(receipt))
+    return receipt
 
 
-def _cast(actor: User, ballot: Ballot, party: Party, choices: Mapping[str, str]) -> None:
-    if party not in represented(actor, ballot):
-        raise ForbiddenError(f"You hold no proxy from {party}.")
-    motions = {motion.reference: motion for motion in ballot.motions.select_related("request")}
-    if not (choices.keys() <= motions.keys() and set(choices.values()) <= dict(Vote.CHOICES).keys()):
-        raise RefusedError("A vote is for, against or abstain, on one of this ballot's motions.")
-    proxy = "" if party == actor.party else actor.body
-    for reference, choice in choices.items():
-        standing = motions[reference].standing_votes().get(party.pk)
-        if standing and standing.choice == choice and (proxy or not standing.proxy):
-            continue
-        if standing and proxy and not standing.proxy:
-            raise RefusedError(f"{party} has voted on {reference} itself. A proxy cannot change that.")
-        Vote.objects.create(
-            motion=motions[reference],
-            party=party,
-            sequence=standing.sequence + 1 if standing else 1,
-            choice=choice,
-            cast_by=actor,
-            proxy=proxy,
-        )
-        events.VOTED.record(actor, ballot, choice=choice, reference=reference, party=party.name)
+def _store(actor: User, motion: Motion, party: Party, vote: Cast) -> None:
+    sequence = motion.votes.filter(party=party).count() + 1
+    motion.votes.create(party=party, sequence=sequence, choice=vote.choice, cast_by=actor, proxy=vote.proxy)
+    name = motion.ballot.parties[party.pk]
+    kind = events.VOTED_BY_PROXY if vote.proxy else events.VOTED
+    kind.record(actor, motion.ballot, choice=vote.choice, reference=motion.reference, party=name)
 
 
 @service(_elector, _taking_votes)
 def give_proxy(actor: User, ballot: Ballot, *, holder: Party) -> None:
-    """For this ballot only. It cannot be passed on."""
+    """For this ballot only. It cannot be passed on, and replaces one given before."""
     if holder == actor.party or holder.pk not in ballot.parties:
         raise RefusedError("Choose another party of this ballot's electorate.", field="holder")
-    ballot.proxies.update_or_create(giver=actor.party, defaults={"holder": holder})
+    if ballot.proxies.filter(giver=actor.party, holder=holder).exists():
+        return
+    _end_proxy(actor, ballot)
+    ballot.proxies.create(giver=actor.party, holder=holder)
     events.PROXY_GIVEN.record(actor, ballot, holder=holder.name)
     text = f"{actor.party} gave you its proxy for the ballot on {ballot}."
     notices.notify(notices.voters_of([holder]), text, ballot.get_absolute_url())
@@ -84,8 +118,15 @@ def _gave_a_proxy(actor: User, ballot: Ballot) -> None:
 @service(_elector, _taking_votes, _gave_a_proxy)
 def revoke_proxy(actor: User, ballot: Ballot) -> None:
     """Votes that the holder has cast stand until the party changes them."""
-    ballot.proxies.filter(giver=actor.party).delete()
-    events.PROXY_REVOKED.record(actor, ballot)
+    _end_proxy(actor, ballot)
+
+
+def _end_proxy(actor: User, ballot: Ballot) -> None:
+    if proxy := ballot.proxies.filter(giver=actor.party).first():
+        proxy.delete()
+        events.PROXY_REVOKED.record(actor, ballot)
+        text = f"{actor.party} revoked its proxy for the ballot on {ballot}."
+        notices.notify(notices.voters_of([proxy.holder_id]), text, ballot.get_absolute_url())
 
 
 def _a_voting_party(actor: User, party: Party) -> None:
