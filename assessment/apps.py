@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 from django.conf import settings
+from django.db.models.signals import post_save
 
 
 class AssessmentConfig(AppConfig):
@@ -13,5 +14,6 @@ class AssessmentConfig(AppConfig):
 
         offered.ENGINE_VERSIONS.register(baseline.engine_versions)
         offered.WORKER_POOLS.register(lambda algorithm: [(pool, pool) for pool in settings.WORKER_POOLS])
-        signals.data_imported.connect(breaches.look_for_breach)
+        signals.data_imported.connect(breaches.after_import)
+        post_save.connect(breaches.after_setting, sender="accounts.PolicyVersion")
         signals.data_imported.connect(streams.publish_new_days)

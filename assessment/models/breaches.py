@@ -6,6 +6,22 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly, Market
 from accounts.wording import in_words
+from rfc.choices import State
+from rfc.models import Request
+
+
+class BreachQuerySet(models.QuerySet["Breach"]):
+    def standing(self) -> "BreachQuerySet":
+        return self.filter(withdrawn_on=None)
+
+    def during(self, year: int) -> "BreachQuerySet":
+        """A non-compliance lasts until it is closed."""
+        unresolved = models.Q(closed_on=None) | models.Q(closed_on__year__gte=year)
+        lasting = models.Q(last_day__year__gte=year) | (models.Q(kind=Breach.Kind.NON_COMPLIANCE) & unresolved)
+        return self.standing().filter(lasting, began_on__year__lte=year)
+
+    def with_steps(self) -> "BreachQuerySet":
+        return self.prefetch_related(models.Prefetch("steps", BreachStep.objects.select_related("request")))
 
 
 class Breach(models.Model):
@@ -21,6 +37,11 @@ class Breach(models.Model):
     made_up = models.BooleanField(default=False)
     detected_on = models.DateField(default=clock.today)
     closed_on = models.DateField(null=True)
+    sessions = models.JSONField(default=list, help_text="The failing ones that it accounts for, by day and auction.")
+    withdrawn_on = models.DateField(null=True, help_text="When it turned out to be none. That closes it too.")
+    withdrawn_because = models.TextField(blank=True)
+
+    objects = BreachQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]
@@ -42,7 +63,7 @@ class Breach(models.Model):
 
     @property
     def steps_left(self) -> list["BreachStep.Point"]:
-        taken = {step.point for step in self.steps.all()}
+        taken = {step.point for step in self.steps.all() if step.counts}
         return [point for point in BreachStep.Point if point not in taken]
 
 
@@ -57,6 +78,14 @@ class BreachStep(AppendOnly):
     breach = models.ForeignKey(Breach, models.PROTECT, related_name="steps")
     point = models.CharField(max_length=1, choices=Point)
     text = models.TextField()
+    partial = models.BooleanField(default=False, help_text="It is less than the step requires.")
+    request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="+", help_text="The measure started.")
 
     def __str__(self) -> str:
         return f"({self.point}) {self.get_point_display()}"
+
+    @property
+    def counts(self) -> bool:
+        """A measure that came to nothing leaves its step to be taken again, while the breach is open."""
+        dropped = self.request and self.request.state in (State.WITHDRAWN, State.REJECTED)
+        return not self.partial and not (dropped and not self.breach.closed_on)

@@ -1,19 +1,33 @@
 """What happened in production, day by day, as those who operate it report it (Art. 8)."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.db import models
 
 from accounts.models import Market, Party, User
 from assessment.rules.latency import LEADING
 
+CURRENT = models.Q(struck_out_on=None)
+
+
+class Current(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(CURRENT)
+
 
 class DailyFigures(models.Model):
+    """No figure is ever edited. A wrong row is struck out, with a reason, and a correction is a new one."""
+
     KEY: ClassVar[tuple[str, ...]]  # what tells one of an algorithm's rows from another
 
     algorithm = models.CharField(max_length=20, choices=Market)
     day = models.DateField()
     made_up = models.BooleanField(default=False)
+    struck_out_on = models.DateField(null=True, blank=True)
+    struck_out_because = models.TextField(blank=True)
+
+    objects: ClassVar[models.Manager[Any]] = Current()
+    entries: ClassVar[models.Manager[Any]] = models.Manager()  # with those struck out
 
     class Meta:
         abstract = True
@@ -35,7 +49,9 @@ class ProductionDay(DailyFigures):
 
     class Meta:
         ordering = ["day", "auction"]
-        constraints = [models.UniqueConstraint(name="each_auction_once", fields=["algorithm", "day", "auction"])]
+        constraints = [
+            models.UniqueConstraint(name="each_auction_once", fields=["algorithm", "day", "auction"], condition=CURRENT)
+        ]
 
     def __str__(self) -> str:
         return f"{self.day} {self.auction}".strip()
@@ -61,7 +77,9 @@ class TradingDay(DailyFigures):
 
     class Meta:
         ordering = ["day"]
-        constraints = [models.UniqueConstraint(name="each_trading_day_once", fields=["algorithm", "day"])]
+        constraints = [
+            models.UniqueConstraint(name="each_trading_day_once", fields=["algorithm", "day"], condition=CURRENT)
+        ]
 
     def __str__(self) -> str:
         return str(self.day)
@@ -86,13 +104,13 @@ class PartyUsage(DailyFigures):
     zone = models.CharField(max_length=200, blank=True, help_text="Blank for all zones together.")
     count = models.PositiveIntegerField()
 
-    objects = PartyUsageQuerySet.as_manager()
+    objects = Current.from_queryset(PartyUsageQuerySet)()
 
     class Meta:
         ordering = ["day", "party_id", "functionality", "zone"]
         constraints = [
             models.UniqueConstraint(
-                name="each_usage_once", fields=["algorithm", "day", "party", "functionality", "zone"]
+                name="each_usage_once", fields=["algorithm", "day", "party", "functionality", "zone"], condition=CURRENT
             )
         ]
 
@@ -111,7 +129,9 @@ class PublishedPrices(DailyFigures):
     class Meta:
         ordering = ["day", "zone"]
         verbose_name_plural = "published prices"
-        constraints = [models.UniqueConstraint(name="each_day_priced_once", fields=["algorithm", "day", "zone"])]
+        constraints = [
+            models.UniqueConstraint(name="each_day_priced_once", fields=["algorithm", "day", "zone"], condition=CURRENT)
+        ]
 
     def __str__(self) -> str:
         return f"{self.day}, {self.zone}"

@@ -1,7 +1,8 @@
 from accounts.action import Action, Place
+from accounts.models import Scope
 from assessment.models import Breach, EngineVersion
 from assessment.monitoring import forms
-from assessment.services import breaches, engines
+from assessment.services import breaches, daily_figures, engines
 from assessment.studies import impact, scalability, usage_range
 
 STARTED = "The study has started."
@@ -36,8 +37,19 @@ GENERAL = [
         "Report a non-compliance",
         breaches.report_non_compliance,
         forms.NonComplianceForm,
-        "This opens the steps of Art. 8(2), and tells the regulators and the decision body at once.",
-        "The regulators have been told.",
+        "This opens the steps of Art. 8(2), and sends a notice to the decision body and to each regulator's account.",
+        "It is reported. Now see that all regulators and ACER are informed, and record step (a).",
+    ),
+    Action(
+        "withdraw-figures",
+        "Withdraw daily figures",
+        daily_figures.withdraw_figures,
+        forms.FiguresWithdrawalForm,
+        "For figures imported under the wrong day, auction or algorithm. They stay on record, but no longer count. To "
+        "correct a figure, import its day again.",
+        "Withdrawn: {}.",
+        then="monitoring",
+        scope=Scope.IMPORT,
     ),
     Action(
         "register-engine",
@@ -63,6 +75,14 @@ PLACES = [
                 explanation="A breach can be closed once all five steps of Art. 8(2) are recorded.",
             ),
             Action("close", "Close it", breaches.close_breach, done="It is closed."),
+            Action(
+                "withdraw",
+                "Withdraw it",
+                breaches.withdraw_breach,
+                forms.WithdrawalForm,
+                "It stays on record, but leaves the public pages and coming reports. All who were told of it are told.",
+                "It is withdrawn.",
+            ),
         ],
         lambda user: Breach.objects.all(),
     ),

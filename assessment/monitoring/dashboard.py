@@ -16,6 +16,7 @@ from assessment.monitoring.usage import LOOK_BACK, Line, UsageHistory
 from assessment.policies import thresholds_of
 from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.latency import INDICATORS, LatencyThresholds
+from assessment.rules.performance import faults, least_headroom_percent, over_the_limit
 from assessment.studies.usage_range import present_range
 
 OUTPUTS = {
@@ -55,8 +56,8 @@ def production(algorithm: str, made_up: bool) -> dict[str, Any] | None:
     return {
         "made_up": made_up,
         "recent": summed(recent) | {"from": recent[0].day, "to": recent[-1].day},
-        "headroom_percent": performance.headroom_percent(recent, thresholds),
-        "faults": performance.faults(recent, thresholds),
+        "headroom_percent": least_headroom_percent(recent, thresholds),
+        "faults": faults(recent, thresholds),
         "time_limit_seconds": thresholds.time_limit_seconds,
         "threshold_version": setting.label,
         "months": [{"month": month, **summed(each)} for month, each in reversed(by_month.items())],
@@ -81,7 +82,7 @@ def _latencies(days: Sequence[TradingDay], thresholds: LatencyThresholds) -> dic
         }
         for key, name in INDICATORS.items()
     ]
-    return {"days": len(days), "days_over": len(performance.over_the_limit(days, thresholds)), "indicators": indicators}
+    return {"days": len(days), "days_over": len(over_the_limit(days, thresholds)), "indicators": indicators}
 
 
 def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:

@@ -1,16 +1,19 @@
+from typing import Any
+
 from django import forms
 
 from accounts.action import ActionForm
 from accounts.fields import DayField, LongTextField
-from accounts.models import Algorithm, Market
+from accounts.models import Algorithm, Market, Party
 from assessment.models import BreachStep, DataSet
 from assessment.models.engines import how_it_runs
 from assessment.services import engines
+from assessment.services.daily_figures import NOUNS
 
 
 class StudyForm(ActionForm):
     data_set = forms.ModelChoiceField(
-        DataSet.objects.all(),
+        DataSet.objects.in_use(),
         label="Market data",
         widget=forms.RadioSelect,
         error_messages={"required": "Choose market data. If there is none, import some first."},
@@ -29,10 +32,38 @@ class StepForm(ActionForm):
         choices=[(point, f"({point}) {label}") for point, label in BreachStep.Point.choices],
         widget=forms.RadioSelect,
     )
-    text = LongTextField(label="What was done", help_text="Regulators are sent the text of steps (a) and (d).")
+    text = LongTextField(
+        label="What was done",
+        help_text="Regulators with an account are sent the text of steps (a) and (d). Tell the others yourself, and "
+        "say here when and how.",
+    )
 
     def prepare(self) -> None:
         self.initial.setdefault("point", next(iter(self.subject.steps_left), None))
+
+
+class WithdrawalForm(ActionForm):
+    reason = LongTextField(label="Why it was a mistake")
+
+
+class FiguresWithdrawalForm(ActionForm):
+    MODELS = {model.__name__.lower(): model for model in NOUNS}
+
+    figures = forms.ChoiceField(
+        choices=[(key, NOUNS[model].capitalize()) for key, model in MODELS.items()], widget=forms.RadioSelect
+    )
+    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
+    first_day = DayField()
+    last_day = DayField()
+    auction = forms.CharField(max_length=40, required=False, help_text="Such as IDA1. Leave it empty for all.")
+    party = forms.ModelChoiceField(
+        Party.objects.exclude(kind=Party.Kind.REGULATOR), required=False, empty_label="All", help_text="For usage."
+    )
+    reason = LongTextField(label="Why they are wrong", help_text="For indicators, everyone who is signed in reads it.")
+
+    def arguments(self) -> dict[str, Any]:
+        arguments = dict(self.cleaned_data)
+        return {"model": self.MODELS[arguments.pop("figures")], **arguments}
 
 
 class EngineDateForm(ActionForm):

@@ -1,25 +1,35 @@
 """The production algorithm's indicators, as those who operate it report them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import Max, QuerySet
 
+from accounts import clock
 from accounts.models import Market
 from assessment.models import ProductionDay, TradingDay
-from assessment.policies import MONITORING
+from assessment.policies import LATENCY, MONITORING, THRESHOLDS, thresholds_of
+from assessment.rules import breach
 from assessment.rules import performance as rules
-from assessment.rules.latency import INDICATORS, AnyThresholds, LatencyThresholds
-from assessment.rules.verdict import Thresholds
+from assessment.rules.latency import AnyThresholds
 
 Day = ProductionDay | TradingDay
+LONG_AGO = date(1900, 1, 1)  # before any setting, and any day on record
+
+
+def _model(algorithm: str) -> type[Day]:
+    return TradingDay if algorithm == Market.CONTINUOUS else ProductionDay
 
 
 def on_record(algorithm: str, made_up: bool) -> QuerySet[Any]:
     """Made-up figures never mix with real ones."""
-    model = TradingDay if algorithm == Market.CONTINUOUS else ProductionDay
-    return model._default_manager.filter(algorithm=algorithm, made_up=made_up)
+    return _model(algorithm).objects.filter(algorithm=algorithm, made_up=made_up)
+
+
+def struck_out(algorithm: str) -> QuerySet[Any]:
+    rows = _model(algorithm).entries.filter(algorithm=algorithm).exclude(struck_out_on=None)
+    return rows.order_by("-struck_out_on", "-day", "-pk")
 
 
 def recent_days(algorithm: str, made_up: bool, until: date | None = None) -> list[Day]:
@@ -33,29 +43,20 @@ def recent_days(algorithm: str, made_up: bool, until: date | None = None) -> lis
     )
 
 
-def _by_indicator(thresholds: AnyThresholds) -> dict[str, Thresholds]:
-    """An auction has only one."""
-    if isinstance(thresholds, LatencyThresholds):
-        return {key: thresholds.of(key) for key in INDICATORS}
-    return {"": thresholds}
-
-
-def over_the_limit(days: Iterable[Day], thresholds: AnyThresholds) -> list[Day]:
-    def within(day: Day, key: str, limits: Thresholds) -> bool:
-        return (seconds := day.seconds(key)) is not None and seconds <= limits.time_limit_seconds
-
-    return [day for day in days if not all(within(day, *each) for each in _by_indicator(thresholds).items())]
-
-
-def faults(days: Sequence[Day], thresholds: AnyThresholds) -> list[str]:
-    found = []
-    for key, limits in _by_indicator(thresholds).items():
-        times = [day.seconds(key) for day in days]
-        found += rules.days_over(INDICATORS[key], times, limits) if key else rules.breaches(times, limits)
-    return found
-
-
 def headroom_percent(days: Sequence[Day], thresholds: AnyThresholds) -> float:
-    """That of the indicator with the least."""
-    by_indicator = _by_indicator(thresholds).items()
-    return min(rules.headroom_percent([day.seconds(key) for day in days], limits) for key, limits in by_indicator)
+    return rules.least_headroom_percent(days, thresholds)
+
+
+def failures(algorithm: str, made_up: bool) -> list[breach.Failure]:
+    record = list(on_record(algorithm, made_up))
+    return list(breach.failures(record, _regimes(algorithm, max(record[-1].day, clock.today())))) if record else []
+
+
+def _regimes(algorithm: str, until: date) -> list[breach.Regime]:
+    starts = {each.starts_on for policy in (THRESHOLDS, LATENCY, MONITORING) for each in policy.versions(algorithm)}
+    regimes: list[breach.Regime] = []
+    for day in [LONG_AGO, *sorted(day for day in starts if day and day <= until)]:
+        settings = thresholds_of(algorithm, clock.end_of(day)).values, MONITORING.on(algorithm, day).values.recent_days
+        if not regimes or settings != (regimes[-1].thresholds, regimes[-1].recent_days):
+            regimes.append(breach.Regime(day, *settings))
+    return regimes

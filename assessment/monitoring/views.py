@@ -13,7 +13,7 @@ from accounts.web import page_of, user_of
 from assessment import baseline
 from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage
 from assessment.monitoring import dashboard, performance
-from assessment.monitoring.usage import UsageHistory, daily_totals, monitored
+from assessment.monitoring.usage import UsageHistory, daily_totals
 from assessment.studies import impact, scalability, usage_range
 from assessment.studies.kinds import latest
 
@@ -23,14 +23,15 @@ STUDIES = (
     ("Scalability", scalability.SCALABILITY, "study-scalability"),
 )
 BREACHES_SHOWN = 10
+CORRECTIONS_SHOWN = 5
 
 
 def chosen(request: HttpRequest) -> tuple[str, DataSet | None]:
-    """From `algorithm` and `data_set` in the query. By default, the day-ahead data that reaches furthest."""
+    """From `algorithm` and `data_set` in the query. By default, the day-ahead data that counts."""
     algorithm, pk = request.GET.get("algorithm") or Algorithm.DAY_AHEAD, request.GET.get("data_set", "")
     if algorithm not in Market.values or (pk and not (pk.isdecimal() and len(pk) < 10)):
         raise Http404
-    data_set = get_object_or_404(DataSet, pk=pk) if pk else monitored(algorithm).first()
+    data_set = get_object_or_404(DataSet.objects.in_use(), pk=pk) if pk else DataSet.objects.counting(algorithm)
     return (data_set.algorithm if data_set else algorithm), data_set
 
 
@@ -45,15 +46,16 @@ def indicators(algorithm: str, data_set: DataSet | None) -> dict[str, Any]:
 
 def dashboard_page(request: HttpRequest) -> HttpResponse:
     algorithm, data_set = chosen(request)
-    breaches = Breach.objects.filter(algorithm=algorithm).prefetch_related("steps")
+    breaches = Breach.objects.filter(algorithm=algorithm)
     made_up = data_set.made_up if data_set else None
     context = {
         "algorithm": algorithm,
         "algorithms": Market.choices,
         "data_set": data_set,
-        "data_sets": monitored(algorithm),
-        "open_breaches": breaches.filter(closed_on=None),
+        "data_sets": DataSet.objects.of_market(algorithm),
+        "open_breaches": breaches.filter(closed_on=None).with_steps(),
         "past_breaches": breaches.exclude(closed_on=None)[:BREACHES_SHOWN],
+        "struck_out": performance.struck_out(algorithm)[:CORRECTIONS_SHOWN],
         "studies": [(title, kind, slug, latest(kind.key, algorithm, made_up)) for title, kind, slug in STUDIES],
         "running": all_studies().filter(data_set__algorithm=algorithm, state=Assessment.State.RUNNING),
         "engine": baseline.setup_on(algorithm, clock.today()),
@@ -96,7 +98,7 @@ def studies_page(request: HttpRequest) -> HttpResponse:
 
 
 def breach_page(request: HttpRequest, pk: int) -> HttpResponse:
-    breach = get_object_or_404(Breach.objects.prefetch_related("steps"), pk=pk)
+    breach = get_object_or_404(Breach.objects.with_steps(), pk=pk)
     points = [(point, [step for step in breach.steps.all() if step.point == point]) for point in BreachStep.Point]
     context = {"breach": breach, "points": points, "events": audit.history(breach)}
     return render(request, "assessment/monitoring/breach.html", context)

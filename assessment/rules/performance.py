@@ -1,11 +1,62 @@
 """The production algorithm's own times, held against the thresholds (Art. 8(2))."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Protocol
 
+from assessment.rules.latency import INDICATORS, AnyThresholds, LatencyThresholds
 from assessment.rules.verdict import Thresholds, duration
 
 Times = Sequence[float | None]  # None where there was no valid solution
+
+
+class Timed(Protocol):
+    """An auction, or a day of continuous trading."""
+
+    @property
+    def day(self) -> date: ...
+
+    def seconds(self, indicator: str = ...) -> float | None: ...
+
+
+def _by_indicator(thresholds: AnyThresholds) -> dict[str, Thresholds]:
+    """An auction has only one."""
+    if isinstance(thresholds, LatencyThresholds):
+        return {key: thresholds.of(key) for key in INDICATORS}
+    return {"": thresholds}
+
+
+def _seconds(session: Timed, indicator: str) -> float:
+    return math.inf if (seconds := session.seconds(indicator)) is None else seconds
+
+
+def over_the_limit(sessions: Iterable[Timed], thresholds: AnyThresholds) -> list[Timed]:
+    limits = {key: each.time_limit_seconds for key, each in _by_indicator(thresholds).items()}
+    return [each for each in sessions if any(_seconds(each, key) > limit for key, limit in limits.items())]
+
+
+def at_fault(sessions: Sequence[Timed], thresholds: AnyThresholds) -> list[Timed]:
+    """Those over the longest time allowed, and all that are over the limit if too few are within it."""
+    most = {}
+    for key, limits in _by_indicator(thresholds).items():
+        enough = limits.enough_within([_seconds(each, key) for each in sessions])
+        most[key] = limits.longest_seconds if enough else limits.time_limit_seconds
+    return [each for each in sessions if any(_seconds(each, key) > limit for key, limit in most.items())]
+
+
+def faults(sessions: Sequence[Timed], thresholds: AnyThresholds) -> list[str]:
+    found = []
+    for key, limits in _by_indicator(thresholds).items():
+        times = [each.seconds(key) for each in sessions]
+        found += days_over(INDICATORS[key], times, limits) if key else breaches(times, limits)
+    return found
+
+
+def least_headroom_percent(sessions: Sequence[Timed], thresholds: AnyThresholds) -> float:
+    """That of the indicator with the least."""
+    by_indicator = _by_indicator(thresholds).items()
+    return min(headroom_percent([each.seconds(key) for each in sessions], limits) for key, limits in by_indicator)
 
 
 def breaches(times: Times, thresholds: Thresholds) -> list[str]:

@@ -5,16 +5,20 @@ import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 from django.db.models import Model
 
+from accounts import clock
 from accounts.audit import EventKind
 from accounts.errors import RefusedError
-from accounts.models import Algorithm, Market, User
-from accounts.service import service
+from accounts.models import Algorithm, Market, Party, User
+from accounts.service import require_text, secretariat, service
+from accounts.wording import counted, in_words
 from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay, PublishedPrices, TradingDay
-from assessment.rules.functionalities import FUNCTIONALITIES, ORDERS
+from assessment.rules.functionalities import ORDERS
+from assessment.rules.reported_usage import REPORTED, functionality_of, why_too_early
 from assessment.services.importing import secretariat_or_server
 from assessment.signals import data_imported
 
@@ -25,6 +29,9 @@ NOUNS: dict[type[DailyFigures], str] = {
     PublishedPrices: "published prices",
 }
 STORED = EventKind("data.figures_imported", "Imported {noun}. New rows: {added}. Corrected rows: {corrected}.")
+CORRECTED = EventKind("data.figures_corrected", "Gave the reason for the corrections: {reason}")
+WITHDRAWN = EventKind("data.figures_withdrawn", "Withdrew {rows} of {noun}, {first:day} to {last:day}: {reason}")
+ROWS_A_QUERY = 500
 
 Figures = Mapping[str, Any]  # a row's fields by name. A stored row keeps those that are left out
 
@@ -34,7 +41,7 @@ class Comparison:
     """What storing some rows would do."""
 
     new: list[Any] = field(default_factory=list)
-    corrected: list[Any] = field(default_factory=list)
+    corrected: list[Any] = field(default_factory=list)  # with their new figures, and the id of the row replaced
     already_there: int = 0
     corrections: list[dict[str, Any]] = field(default_factory=list)  # each has row, field, before and after
 
@@ -74,7 +81,8 @@ def _key(row: DailyFigures) -> tuple[Any, ...]:
 
 
 def _figure_names(model: type[DailyFigures]) -> list[str]:
-    return [each.name for each in model._meta.fields if each.attname not in ("id", "algorithm", *model.KEY)]
+    others = ("id", "algorithm", "struck_out_on", "struck_out_because", *model.KEY)
+    return [each.name for each in model._meta.fields if each.attname not in others]
 
 
 def _correct(old: DailyFigures, new: DailyFigures, given: Figures) -> list[dict[str, Any]]:
@@ -90,16 +98,18 @@ def _correct(old: DailyFigures, new: DailyFigures, given: Figures) -> list[dict[
 
 
 def _check(given: Sequence[Any], stored: Sequence[Any]) -> None:
-    seen = set()
+    seen, today = set(), clock.today()
     for row in given:
         if _key(row) in seen:
             raise RefusedError(f"{row} is given twice.")
         seen.add(_key(row))
+        if too_early := why_too_early(row.day, today, row.algorithm == Market.CONTINUOUS):
+            raise RefusedError(f"{row}: {too_early}.")
         if isinstance(row, ProductionDay) and row.auction and row.algorithm == Algorithm.DAY_AHEAD:
             raise RefusedError(f"{row}: a day has one day-ahead auction. Leave its label empty, or choose intraday.")
-        if isinstance(row, PartyUsage) and row.functionality not in FUNCTIONALITIES:
-            raise RefusedError(f"{row}: the functionality must be one of {', '.join(FUNCTIONALITIES)}.")
-        of_trading = isinstance(row, TradingDay) or getattr(row, "functionality", "") == ORDERS
+        if isinstance(row, PartyUsage) and row.functionality not in REPORTED:
+            raise RefusedError(f"{row}: the functionality must be one of {', '.join(REPORTED)}.")
+        of_trading = isinstance(row, TradingDay) or functionality_of(getattr(row, "functionality", "")) == ORDERS
         if of_trading != (row.algorithm == Market.CONTINUOUS):
             whose = "continuous trading's" if of_trading else "an auction's"
             raise RefusedError(f"{row}: these figures are {whose}. Choose that algorithm for the import.")
@@ -129,10 +139,49 @@ def store_figures(
     if comparison.corrections and replacing != comparison.fingerprint:
         first = comparison.corrections[0]["row"]
         raise RefusedError(f"This would replace figures that no preview has shown, such as those of {first}.")
-    model._default_manager.bulk_create(comparison.new, batch_size=1_000)
-    model._default_manager.bulk_update(comparison.corrected, _figure_names(model), batch_size=200)
+    _strike_out(model, [row.pk for row in comparison.corrected], reason)
     if changed := comparison.new + comparison.corrected:
-        counts = {"added": len(comparison.new), "corrected": len(comparison.corrected), "reason": reason}
-        STORED.record(actor, subject or changed[0], noun=NOUNS[model], corrections=comparison.corrections, **counts)
-        data_imported.send(model, algorithm=algorithm, days=sorted({row.day for row in changed}))
+        for row in changed:
+            row.pk = None
+        model._default_manager.bulk_create(changed, batch_size=ROWS_A_QUERY)
+        subject, counts = subject or changed[0], {"added": len(comparison.new), "corrected": len(comparison.corrected)}
+        STORED.record(actor, subject, noun=NOUNS[model], corrections=comparison.corrections, **counts)
+        why = reason if comparison.corrected else ""
+        if why:
+            CORRECTED.record(actor, subject, reason=why)
+        data_imported.send(model, algorithm=algorithm, days=sorted({row.day for row in changed}), reason=why)
     return comparison
+
+
+@service(secretariat)
+def withdraw_figures(
+    actor: User,
+    *,
+    model: type[DailyFigures],
+    algorithm: str,
+    first_day: date,
+    last_day: date,
+    reason: str,
+    party: Party | None = None,
+    auction: str = "",
+) -> str:
+    """For rows that no correction can mend, such as those imported under the wrong day or algorithm."""
+    require_text(reason, "reason", "Say why these figures are wrong.")
+    rows = model._default_manager.filter(algorithm=algorithm, day__range=(first_day, last_day))
+    for name, value, owner in (("party", party, PartyUsage), ("auction", auction.upper(), ProductionDay)):
+        if value and model is not owner:
+            raise RefusedError(f"Only {NOUNS[owner]} can be chosen by {name}.", field=name)
+        rows = rows.filter(**{name: value}) if value else rows
+    if not (found := dict(rows.values_list("pk", "day"))):
+        raise RefusedError(f"No such {NOUNS[model]} are on record from {in_words(first_day)} to {in_words(last_day)}.")
+    days, count = sorted(set(found.values())), counted(len(found), "row")
+    WITHDRAWN.record(actor, rows[0], rows=count, noun=NOUNS[model], first=days[0], last=days[-1], reason=reason)
+    _strike_out(model, list(found), reason)
+    data_imported.send(model, algorithm=algorithm, days=days, reason=reason)
+    return count
+
+
+def _strike_out(model: type[DailyFigures], ids: Sequence[int], reason: str) -> None:
+    for start in range(0, len(ids), ROWS_A_QUERY):
+        rows = model._default_manager.filter(pk__in=ids[start : start + ROWS_A_QUERY])
+        rows.update(struck_out_on=clock.today(), struck_out_because=reason)

@@ -82,11 +82,12 @@ class EngineViewSet(ReadOnly):
 
 
 class BreachViewSet(ReadOnly):
-    queryset = Breach.objects.prefetch_related("steps")
+    queryset = Breach.objects.with_steps()
     serializer_class = plain(
         Breach,
         *("id", "algorithm", "kind", "description", "began_on", "detected_on", "closed_on", "made_up"),
-        steps=plain(BreachStep, "point", "text", "created_at")(many=True),
+        *("last_day", "sessions", "withdrawn_on", "withdrawn_because"),
+        steps=plain(BreachStep, "point", "text", "created_at", counts=serializers.BooleanField())(many=True),
     )
 
 

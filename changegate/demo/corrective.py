@@ -35,6 +35,7 @@ FLOOD = Recipe(zones=("NORD", "CNOR"), steps=4, blocks=0, scalable_orders=40)
 SLOW_DAYS = range(200, 210)
 WITHDRAWN_FROM, LIMITED_FROM, EXCEEDED = 185, 163, 40
 STEPS = {
+    "a": "ACER, and the regulators with no account, were told by email the same morning.",
     "b": "The evening auction had ten times its usual complex orders. The stakeholder forum has the findings.",
     "c": "A faster treatment of complex orders is a subject for the research programme.",
     "d": "Complex orders are restricted under Art. 12 until a faster release is ready.",

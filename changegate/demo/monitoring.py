@@ -25,6 +25,7 @@ DAYS_ON_RECORD = 730
 TROUBLE = range(145, 170)  # days ago
 SHARES = {"Example NEMO One": 0.65, "Example NEMO Two": 0.35}
 STEPS = {
+    "a": "ACER, and the regulators with no account, were told by email the same morning.",
     "b": "The slow days had far more block orders than usual, close to the clearing price. The stakeholder forum "
     "has the findings.",
     "c": "A faster search for the first solution is a subject for the research programme.",

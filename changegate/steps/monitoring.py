@@ -13,7 +13,7 @@ from rfc.rules.calendar import months_after
 
 
 def open_steps() -> Iterator[Step]:
-    for breach in Breach.objects.filter(closed_on=None).prefetch_related("steps"):
+    for breach in Breach.objects.filter(closed_on=None).with_steps():
         if left := breach.steps_left:
             path = f"{path_of(PLACES['breach'], 'record-step', breach)}?point={left[0]}"
             yield Step(breach, SECRETARIAT, left[0].label, path, f"Art. 8(2)({left[0]})")

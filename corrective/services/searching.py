@@ -84,8 +84,8 @@ def note_on_breach(actor: User, measure: Measure) -> None:
     """Art. 8(2)(e)."""
     if breach := measure.search.breach:
         text = f"A corrective measure is proposed, as {measure.request}."
-        if not breach.steps.filter(text=text).exists():
-            breaches.add_step(actor, breach, BreachStep.Point.CORRECT, text)
+        if not breach.steps.filter(request=measure.request).exists():
+            breaches.add_step(actor, breach, BreachStep.Point.CORRECT, text, measure.request)
 
 
 def _search(actor: User, cause: Cause, own: list[kinds.Stored]) -> Search:

@@ -7,7 +7,7 @@ import pytest
 from accounts import clock
 from accounts.errors import RefusedError
 from assessment import tasks
-from assessment.models import Breach, Measurement, PartyUsage, ProductionDay, Simulation
+from assessment.models import Breach, Measurement, PartyUsage, Simulation
 from assessment.monitoring.usage import UsageHistory
 from assessment.services import breaches, importing, running
 from assessment.services.daily_figures import store_figures
@@ -16,12 +16,8 @@ from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import present_range, study_usage_range
 from changegate.steps.monitoring import open_steps
+from tests.assessment.production import report
 from tests.world import fresh, run_measurements, session_bytes
-
-
-def report(world, seconds, last=date(2027, 5, 9), **more):
-    rows = [{"day": last - timedelta(n), "first_solution_seconds": each} for n, each in enumerate(reversed(seconds))]
-    store_figures(world.secretariat, model=ProductionDay, rows=rows, **more)
 
 
 def test_a_breach_opens_the_steps_and_tells_the_regulators(world):
@@ -29,15 +25,15 @@ def test_a_breach_opens_the_steps_and_tells_the_regulators(world):
     assert not Breach.objects.exists()
     report(world, [1900], last=date(2027, 5, 8))
     breach = Breach.objects.get()
-    assert (breach.began_on, breach.steps_left) == (date(2027, 5, 6), ["b", "c", "d", "e"])
+    assert (breach.began_on, breach.steps_left) == (date(2027, 5, 6), list("abcde"))
     assert "87 of 90 sessions were within 30 min" in world.regulator.notices.get().text
-    assert [step.article for step in open_steps()] == ["Art. 8(2)(b)"]
+    assert [step.article for step in open_steps()] == ["Art. 8(2)(a)"]
 
     report(world, [None])
     assert Breach.objects.get().last_day == date(2027, 5, 9)
-    with pytest.raises(RefusedError, match=r"still requires \(b\), \(c\), \(d\) and \(e\)"):
+    with pytest.raises(RefusedError, match=r"still requires \(a\), \(b\), \(c\), \(d\) and \(e\)"):
         breaches.close_breach(world.secretariat, breach)
-    for point in "bcde":
+    for point in "abcde":
         breaches.record_step(world.secretariat, breach, point=point, text=f"Step {point}.")
     assert world.regulator.notices.first().text.endswith("Step d.")
     breaches.close_breach(world.secretariat, breach)

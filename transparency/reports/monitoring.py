@@ -174,9 +174,7 @@ def _impact(publication: Publication, study: Assessment | None) -> Chapter:
 def _cases(publication: Publication, days: list[Data]) -> Chapter:
     """What was written on a breach is left out: it was for the regulators, and may give a party's usage."""
     year, made_up = publication.year, bool(days) and days[0]["made_up"]
-    breaches = Breach.objects.filter(
-        algorithm=publication.algorithm, began_on__year__lte=year, last_day__year__gte=year
-    )
+    breaches = Breach.objects.during(year).filter(algorithm=publication.algorithm)
     cases = [
         [each.get_kind_display(), in_words(each.began_on), in_words(each.closed_on) if each.closed_on else "Still open"]
         for each in breaches.filter(Q(made_up=made_up) | Q(made_up=False)).order_by("began_on")

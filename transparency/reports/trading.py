@@ -24,7 +24,7 @@ def performance(publication: Publication) -> list[Chapter]:
         return []
     times = {name: [day.seconds(key) for day in days] for key, name in INDICATORS.items()}
     rows = [[name, duration(fmean(each)), duration(max(each))] for name, each in times.items()]
-    breaches = Breach.objects.filter(algorithm=MARKET, began_on__year__lte=year, last_day__year__gte=year)
+    breaches = Breach.objects.during(year).filter(algorithm=MARKET)
     cases = [
         [each.get_kind_display(), in_words(each.began_on), in_words(each.closed_on) if each.closed_on else "Still open"]
         for each in breaches.filter(made_up__in=[False, made_up]).order_by("began_on")
