@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import pre_save
 
 
 class AccountsConfig(AppConfig):
@@ -6,3 +7,8 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         import accounts.signin.changes  # noqa: F401
+        from accounts import names
+        from accounts.models import Party, User
+
+        for named in (Party, User):
+            pre_save.connect(names.keep_former_name, sender=named)

@@ -29,7 +29,7 @@ class EventKind:
         event = Event(
             code=self.code,
             data={name: value.isoformat() if isinstance(value, date) else value for name, value in data.items()},
-            subject=_key(subject),
+            subject=key_of(subject),
             actor=actor,
             body=actor.body if actor else "Changegate",
         )
@@ -54,8 +54,8 @@ def sentence(event: Event) -> str:
 
 
 def history(*subjects: Model) -> QuerySet[Event]:
-    return Event.objects.filter(subject__in=[_key(subject) for subject in subjects]).select_related("actor")
+    return Event.objects.filter(subject__in=[key_of(subject) for subject in subjects]).select_related("actor")
 
 
-def _key(subject: Model) -> str:
+def key_of(subject: Model) -> str:
     return f"{subject._meta.label_lower}:{subject.pk}"

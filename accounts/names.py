@@ -1,0 +1,46 @@
+"""Names are dated, so that a record keeps calling a party or a person what they were called at the time."""
+
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
+
+from django.db import models
+
+from accounts import audit, clock
+from accounts.memo import remembered
+from accounts.models import AppendOnly, Party, User
+
+NAMING = {"name", "username", "first_name", "last_name"}
+
+
+class FormerName(AppendOnly):
+    """It was borne until the row was created."""
+
+    subject = models.CharField(max_length=80, help_text="As the audit trail names it.")
+    name = models.CharField(max_length=301)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def keep_former_name(instance: Party | User, update_fields: Collection[str] | None, **_: object) -> None:
+    """Hears every save, as a sign-in provider can rename a person too."""
+    if update_fields and NAMING.isdisjoint(update_fields):
+        return
+    stored = instance._meta.model._default_manager.filter(pk=instance.pk).first()
+    if stored and str(stored) != str(instance):
+        FormerName.objects.create(subject=audit.key_of(instance), name=str(stored))
+
+
+def name_at(subject: Party | User, when: datetime | date) -> str:
+    """For a day, as that began."""
+    moment = when if isinstance(when, datetime) else clock.end_of(when - timedelta(days=1))
+    former = _former_names().get(audit.key_of(subject), [])
+    return next((each.name for each in former if moment <= each.created_at), str(subject))
+
+
+@remembered
+def _former_names() -> dict[str, list[FormerName]]:
+    found: dict[str, list[FormerName]] = {}
+    for each in FormerName.objects.order_by("created_at", "pk"):
+        found.setdefault(each.subject, []).append(each)
+    return found
