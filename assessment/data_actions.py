@@ -1,19 +1,62 @@
 """What can be done to stored data, and to the runs made on it."""
 
 from accounts.action import Action, Place
+from accounts.models import Scope
 from assessment.models import DataSet, Measurement, StoredSession
-from assessment.services import clearing, replaying, streams
+from assessment.services import clearing, data_sets, importing, replaying, streams
+from assessment.uploading import forms
+from assessment.uploading.actions import UPLOAD
 
 REPLAY = (
     "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
     "the count of work, the prices and the accepted orders (Art. 21(3)). The verdict does not change."
 )
 
+KEPT = "Past runs keep their files, but an assessment that used it goes stale."
+
+GENERAL = [
+    UPLOAD,
+    Action(
+        "import-sessions",
+        "Import market data",
+        importing.import_sessions,
+        forms.ImportForm,
+        "If any file has a fault, none is stored. Only the secretariat and regulators can see order books.",
+        "{}",
+        scope=Scope.IMPORT,
+    ),
+    Action(
+        "generate-streams",
+        "Make up event streams",
+        streams.store_generated,
+        forms.GenerateForm,
+        "Days of continuous trading on real bidding zones, with every order and capacity invented. "
+        "Whatever is assessed on them says so.",
+        "{}",
+    ),
+]
+
 PLACES = [
     Place(
         "data-set",
         "data-sets",
         [
+            Action(
+                "make-it-count",
+                "Make it the data set that counts",
+                data_sets.name_as_counting,
+                explanation="The public usage figures, monitoring and the yearly reports of its market then come "
+                "from it, and forms and previews start from it. Later imports under other names do not change that.",
+                done="It is now the data set that counts.",
+            ),
+            Action(
+                "withdraw",
+                "Withdraw the data set",
+                data_sets.withdraw_data_set,
+                forms.WithdrawForm,
+                f"Nothing new will use it, and its name is free again. {KEPT}",
+                "The data set is withdrawn.",
+            ),
             Action(
                 "publish-prices",
                 "Publish the volumes and prices",
@@ -35,7 +78,17 @@ PLACES = [
     Place(
         "session",
         "sessions",
-        [Action("clear", "Clear the session", clearing.clear_session, done="A worker will clear the session.")],
+        [
+            Action("clear", "Clear the session", clearing.clear_session, done="A worker will clear the session."),
+            Action(
+                "withdraw",
+                "Withdraw the session",
+                data_sets.withdraw_session,
+                forms.WithdrawForm,
+                f"To correct it, upload the right file instead. {KEPT}",
+                "The session is withdrawn.",
+            ),
+        ],
         lambda user: StoredSession.objects.all(),
     ),
     Place(

@@ -54,11 +54,13 @@ def fault_of(name: str) -> str:
     return ""
 
 
-def store(name: str, content: File) -> None:
-    """Keeps a whole file of that name, and replaces a damaged one."""
-    if fault_of(name):
-        default_storage.delete(name)
-        default_storage.save(name, content)
+def store(name: str, content: File) -> bool:
+    """Whether it had to be written: a whole file of that name is kept, and a damaged one is replaced."""
+    if not fault_of(name):
+        return False
+    default_storage.delete(name)
+    default_storage.save(name, content)
+    return True
 
 
 def _hash_of(file: File, *, packed: bool) -> str:

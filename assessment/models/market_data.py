@@ -69,6 +69,10 @@ class DataSet(Withdrawable):
         return self.all_sessions(manager="in_use")
 
     @property
+    def counts(self) -> bool:
+        return self == DataSet.objects.named().counting(self.algorithm)
+
+    @property
     def continuous(self) -> bool:
         return self.algorithm == Market.CONTINUOUS
 
@@ -110,7 +114,7 @@ class StoredSession(Withdrawable):
         ]
 
     def __str__(self) -> str:
-        return str(self.delivery_day)
+        return f"{self.delivery_day} {self.auction}".strip()
 
     def get_absolute_url(self) -> str:
         return reverse("session", args=[self.pk])

@@ -82,6 +82,7 @@ class Upload(Job):
         preview = self.preview
         what = [self.algorithm, self.made_up, self.source, preview.data_set]
         what += [[each.sha256 for each in preview.sessions], [each.fingerprint for each in preview.figures]]
+        what += [[each.replaces for each in preview.sessions]]
         return hashlib.sha256(msgspec.json.encode(what)).hexdigest()[:12]
 
     @property

@@ -22,7 +22,18 @@ class SessionPreview(Struct):
     curve_energy: float  # MWh on offer, bought or sold: a misread decimal mark shows here
     sha256: str
     size: int  # of its packed file
+    auction: str = ""
+    first_minute: int | None = None
     already_there: bool = False
+    replaces: list[int] = []  # the ids of stored sessions. It has several only where it is in doubt
+    in_doubt: bool = False  # it may as well be a further auction of that day
+    yet_to_come: bool = False
+
+    @property
+    def standing(self) -> str:
+        if self.replaces:
+            return "its day is stored" if self.in_doubt else "replaces the stored one"
+        return "already there" if self.already_there else "yet to come" if self.yet_to_come else "new"
 
 
 class FiguresPreview(Struct):
@@ -46,14 +57,36 @@ class Preview(Struct):
     data_set: str = ""
     sessions: list[SessionPreview] = []
     figures: list[FiguresPreview] = []
+    repaired: list[date] = []  # the days whose stored files were missing or damaged, and are whole again
 
     @property
     def new_sessions(self) -> int:
-        return sum(not session.already_there for session in self.sessions)
+        return len(self.sessions) - self.known_sessions - len(self.correcting)
 
     @property
     def known_sessions(self) -> int:
-        return len(self.sessions) - self.new_sessions
+        return sum(session.already_there for session in self.sessions)
+
+    @property
+    def correcting(self) -> list[SessionPreview]:
+        return [session for session in self.sessions if session.replaces]
+
+    @property
+    def in_doubt(self) -> list[SessionPreview]:
+        return [session for session in self.sessions if session.in_doubt]
+
+    @property
+    def yet_to_come(self) -> list[SessionPreview]:
+        return [session for session in self.sessions if session.yet_to_come]
+
+    @property
+    def replaces_anything(self) -> bool:
+        return bool(self.corrections or self.correcting)
+
+    @property
+    def needs_agreement(self) -> bool:
+        """A session in doubt does not, since it may be added instead."""
+        return bool(self.corrections) or self.correcting != self.in_doubt
 
     @property
     def corrections(self) -> list[dict[str, Any]]:
@@ -61,4 +94,4 @@ class Preview(Struct):
 
     @property
     def changes_anything(self) -> bool:
-        return bool(self.new_sessions or any(figures.new or figures.corrected for figures in self.figures))
+        return bool(self.new_sessions or self.replaces_anything or any(figures.new for figures in self.figures))

@@ -18,16 +18,32 @@ Value = TypeVar("Value")
 BUILDING_SECONDS = 1_800  # to read a session and apply operations to it
 
 
-def call(function: Callable[..., Value], *args: Any, seconds: float) -> Value:
-    """Passing a limit is a fault of the run, as bad input is: trying again would not help."""
+class _Listening(list[None]):
+    """Passes each step on as it comes, and keeps only their number."""
+
+    def __init__(self, listener: Callable[[Any], None]) -> None:
+        self._listener = listener
+
+    def append(self, step: Any) -> None:
+        self._listener(step)
+        super().append(None)
+
+
+def call(
+    function: Callable[..., Value], *args: Any, seconds: float, listener: Callable[[Any], None] | None = None
+) -> Value:
+    """Passing a limit is a fault of the run, as bad input is: trying again would not help.
+
+    With a `listener`, the function is given `report`, and has its time afresh after each call of that.
+    """
     try:
-        return _call(function, *args, seconds=seconds)
+        return _call(function, *args, seconds=seconds, steps=_Listening(listener) if listener else None)
     except confinement.OutOfTimeError:
         raise InputError(f"it had not ended after {duration(seconds)}") from None
 
 
 def prepare(stored: StoredSession, recipe: Recipe, before_hash: str = "", earlier: Measured | None = None) -> Pair:
-    source = shelf.Source(content_of(stored), stored.file_name, recipe)
+    source = shelf.Source(stored.content(), stored.file_name, recipe)
     measured = call(shelf.prepare, source, before_hash, earlier, seconds=BUILDING_SECONDS)
     return Pair(shelf.Side(source, "before"), shelf.Side(source, "after"), measured)
 

@@ -4,21 +4,26 @@ A session's file goes straight to its final name, so that confirming has only ro
 same file, so it is written and deleted under the lock, one file at a time.
 """
 
+import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import partial
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
 
 from django.core.files import File
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.service import locked
+from accounts.storage import UNFINISHED
+from assessment import stored_files
 from assessment.models import HeldFile, StoredSession, Upload
-from assessment.rules.preview import SessionPreview
-from assessment.services.importing import CheckedFile, store_file
+from assessment.services.importing import store_file
+from assessment.services.placing import CheckedFile
 from coupling.files.archives import Source, printable
 
 FOLDER = "uploads"
@@ -27,30 +32,40 @@ UNCLAIMED_FOR = timedelta(days=1)
 
 def receive(files: Iterable[File]) -> list[HeldFile]:
     """Takes no lock, because gigabytes may have to be copied."""
-    return [
-        HeldFile(
-            sent_as=printable(file.name or "file"), path=default_storage.save(f"{FOLDER}/{uuid.uuid4().hex}", file)
-        )
-        for file in files
-    ]
+    held: list[HeldFile] = []
+    try:
+        for file in files:
+            path = default_storage.save(f"{FOLDER}/{uuid.uuid4().hex}", file)
+            held.append(HeldFile(sent_as=printable(file.name or "file"), path=path))
+    except OSError:  # the disk may be full of them
+        for each in held:
+            default_storage.delete(each.path)
+        raise
+    return held
 
 
-def sources_of(upload: Upload) -> list[Source]:
-    return [Source(held.sent_as, partial(default_storage.open, held.path)) for held in upload.held.exclude(sent_as="")]
+@contextmanager
+def sources_of(upload: Upload) -> Iterator[list[Source]]:
+    """As files on this machine: the process that reads them has no key to an object store."""
+    with TemporaryDirectory(prefix="changegate-") as folder:
+        sent = upload.held.exclude(sent_as="")
+        yield [Source(held.sent_as, partial(Path.open, _local(held, Path(folder)), "rb")) for held in sent]
 
 
-def keep(upload: Upload, file: CheckedFile) -> None:
+def _local(held: HeldFile, folder: Path) -> Path:
+    if isinstance(default_storage, FileSystemStorage):
+        return Path(default_storage.path(held.path))
+    with stored_files.open_checked(held.path, held.sent_as) as file, (path := folder / str(held.pk)).open("wb") as copy:
+        shutil.copyfileobj(file, copy)
+    return path
+
+
+def keep(upload: Upload, file: CheckedFile) -> bool:
+    """Whether that repaired a stored session's file."""
     upload.held.get_or_create(path=file.row.file_name)  # first, so that a crash leaves no file unaccounted for
     with locked():
         upload.held.get_or_create(path=file.row.file_name)  # again, in case it was discarded meanwhile
-        store_file(file)
-
-
-def is_whole(session: SessionPreview) -> bool:
-    row = StoredSession(sha256=session.sha256)
-    if StoredSession.objects.filter(sha256=row.sha256).exists():
-        return True
-    return default_storage.exists(row.file_name) and default_storage.size(row.file_name) == session.size
+        return store_file(file)
 
 
 def release(held: QuerySet[HeldFile]) -> None:
@@ -64,11 +79,10 @@ def release(held: QuerySet[HeldFile]) -> None:
 
 def sweep() -> None:
     release(HeldFile.objects.exclude(upload__stage__in=Upload.OPEN))
-    try:
-        paths = {f"{FOLDER}/{name}" for name in default_storage.listdir(FOLDER)[1]}
-        # These arrived, and the server stopped before it could record them.
-        for path in paths - set(HeldFile.objects.values_list("path", flat=True)):
-            if default_storage.get_modified_time(path) < clock.now() - UNCLAIMED_FOR:
-                default_storage.delete(path)
-    except FileNotFoundError:
-        pass  # nothing was ever uploaded, or another sweep was quicker
+    # These were being written, or had just arrived, when the server stopped.
+    for folder in (FOLDER, UNFINISHED):
+        with suppress(FileNotFoundError):  # nothing was ever there, or another sweep was quicker
+            paths = {f"{folder}/{name}" for name in default_storage.listdir(folder)[1]}
+            for path in paths - set(HeldFile.objects.values_list("path", flat=True)):
+                if default_storage.get_modified_time(path) < clock.now() - UNCLAIMED_FOR:
+                    default_storage.delete(path)

@@ -1,22 +1,19 @@
 """Storing market sessions: all of them, or none."""
 
-import gzip
-import hashlib
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 
 from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 
 from accounts.errors import RefusedError
-from accounts.models import Algorithm, Market, User
+from accounts.models import Algorithm, User
 from accounts.service import secretariat, service
-from assessment import events
-from assessment.harness import days
+from accounts.wording import in_words
+from assessment import events, stored_files
+from assessment.harness import days, reading
 from assessment.models import DataSet, StoredSession
-from assessment.rules.functionalities import ORDERS
-from assessment.rules.usage import usage_of
-from assessment.signals import data_imported
+from assessment.services import data_sets
+from assessment.services.placing import CheckedFile, Placing, data_set_named, place
 from coupling.errors import InputError
 from rfc.zones import add_zones
 
@@ -25,21 +22,18 @@ ERRORS_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class CheckedFile:
-    name: str
-    row: StoredSession
-    packed: bytes  # empty if it is in storage already
-
-
-@dataclass(frozen=True)
 class Imported:
     data_set: DataSet
     added: int
     already_there: int
+    replaced: int
+    repaired: int
 
     def __str__(self) -> str:
-        known = f" {self.already_there} were already there." if self.already_there else ""
-        return f"Sessions added to {self.data_set.name}: {self.added}.{known}"
+        counts = {"Replaced: {}.": self.replaced, "{} were already there.": self.already_there}
+        counts["Stored files repaired: {}."] = self.repaired
+        more = [sentence.format(count) for sentence, count in counts.items() if count]
+        return " ".join([f"Sessions added to {self.data_set.name}: {self.added}.", *more])
 
     @property
     def pk(self) -> int:
@@ -67,15 +61,7 @@ def check_files(files: Iterable[tuple[str, bytes]], *, continuous: bool = False)
 
 
 def pack(name: str, session: days.Day) -> CheckedFile:
-    canonical, network = days.encode(session), days.network_of(session)
-    row = StoredSession(
-        sha256=hashlib.sha256(canonical).hexdigest(),
-        delivery_day=network.delivery_day,
-        mtu_minutes=network.mtu_minutes,
-        zones=list(network.zones.id),
-        totals=asdict(usage_of(session)),
-    )
-    return CheckedFile(name, row, gzip.compress(canonical, compresslevel=6, mtime=0))
+    return CheckedFile.of(*reading.pack(name, session))
 
 
 def secretariat_or_server(actor: User | None) -> None:
@@ -92,66 +78,57 @@ def import_sessions(
     algorithm: str = Algorithm.DAY_AHEAD,
     source: str = "",
     made_up: bool = False,
+    future_days: bool = False,
+    further_auctions: bool = False,
+    replacing: Collection[int] = (),
+    reason: str = "",
 ) -> Imported:
-    files = list(sessions)
+    """A stored session is replaced only if its id is in `replacing`, as the preview that the user saw gave it."""
     try:
-        new = new_among(files, name, algorithm, made_up)
+        placings = place(sessions, name, algorithm, made_up)
+        new = [each for each in placings if not each.already_there]
+        corrections = [each for each in new if each.rivals and not (each.in_doubt and further_auctions)]
+        _check_answered(new, corrections, future_days, replacing)
     except RefusedError as error:
         raise RefusedError(f"{error} Nothing was stored.", field=error.field) from None
-    data_set = DataSet.objects.filter(name=name).first()
+    data_set = data_set_named(name)
     if data_set is None:
         data_set = DataSet(name=name, algorithm=algorithm, source=source, made_up=made_up)
         data_set.full_clean()
         data_set.save()
-    for file in new:
-        if file.packed:
-            store_file(file)
-        file.row.data_set = data_set
-    StoredSession.objects.bulk_create(file.row for file in new)
+    repaired = sum(store_file(each.file) for each in placings if each.file.packed)
+    for each in new:
+        each.file.row.data_set = data_set
+    rows = StoredSession.objects.bulk_create(each.file.row for each in new)
+    for each in corrections:
+        data_sets.replace(actor, each.rivals[0], each.file.row, reason)
     add_zones(algorithm, data_set.zones)
     if new:
         events.IMPORTED.record(actor, data_set, count=len(new), name=name)
-        data_imported.send(StoredSession, algorithm=algorithm, days=sorted({file.row.delivery_day for file in new}))
-    return Imported(data_set, len(new), len(files) - len(new))
+        data_sets.announce(data_set, StoredSession.objects.filter(pk__in=[row.pk for row in rows]))
+    return Imported(data_set, len(new) - len(corrections), len(placings) - len(new), len(corrections), repaired)
 
 
-def new_among(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool) -> list[CheckedFile]:
-    """Those that the data set lacks. Refuses any that cannot join it."""
-    data_set = DataSet.objects.filter(name=name).first()
-    if data_set and (data_set.algorithm, data_set.made_up) != (algorithm, made_up):
-        kind = f"{'made-up' if data_set.made_up else 'real'} {data_set.get_algorithm_display().lower()}"
-        raise RefusedError(f"{name} holds {kind} sessions. Choose another name for others.", field="name")
-    stored = StoredSession.objects.filter(data_set__name=name)
-    hashes = set(stored.values_list("sha256", flat=True))
-    taken = dict.fromkeys(stored.values_list("delivery_day", flat=True), "a session already stored")
-    new = []
-    for file in files:
-        day = file.row.delivery_day
-        is_stream = ORDERS in file.row.totals["by_product"]
-        if is_stream != (algorithm == Market.CONTINUOUS):
-            what = (
-                "an event stream. Import it for continuous trading" if is_stream else "an auction, not an event stream"
-            )
-            raise RefusedError(f"{file.name}: this is {what}.", field="sessions")
-        if is_stream and not file.row.usage.count(ORDERS):
-            raise RefusedError(f"{file.name}: the stream has no orders.", field="sessions")
-        if file.row.sha256 in hashes:
+def _check_answered(
+    new: Sequence[Placing], corrections: Sequence[Placing], future_days: bool, replacing: Collection[int]
+) -> None:
+    for each in new:
+        if each.yet_to_come and not future_days:
+            cause = f"{in_words(each.file.row.delivery_day)} is yet to come. Correct the date, or say that it is meant"
+            raise RefusedError(f"{each.file.name}: delivery_day: {cause}.", field="future_days")
+    rivals = [rival.pk for each in corrections for rival in each.rivals]
+    for each in corrections:
+        old, *others = each.rivals
+        if old.pk in replacing and not others and rivals.count(old.pk) == 1:
             continue
-        if day in taken and algorithm != Market.INTRADAY:  # a day has several intraday auctions
-            cause = f"{day} is also the day of {taken[day]}, which differs"
-            raise RefusedError(f"{file.name}: delivery_day: {cause}.", field="sessions")
-        hashes.add(file.row.sha256)
-        taken[day] = file.name
-        new.append(file)
-    return new
+        clash = f"{each.file.name}: delivery_day: {old} is also the day of a session already stored, which differs."
+        if each.in_doubt:
+            cure = "Say if this is a further auction of that day. If it corrects one, withdraw that one first."
+            raise RefusedError(f"{clash} {cure}", field="further_auctions")
+        raise RefusedError(f"{clash} To replace it, upload the file and confirm its preview.", field="sessions")
 
 
-def store_file(file: CheckedFile) -> None:
-    """Call it under the lock."""
-    name = file.row.file_name
-    if default_storage.exists(name):
-        whole = default_storage.size(name) == len(file.packed)
-        if whole or StoredSession.objects.filter(sha256=file.row.sha256).exists():
-            return
-        default_storage.delete(name)  # cut short by an import that broke off
-    default_storage.save(name, ContentFile(file.packed))
+def store_file(file: CheckedFile) -> bool:
+    """Whether that repaired a stored session's file. Call it under the lock."""
+    written = stored_files.store(file.row.file_name, ContentFile(file.packed))
+    return written and StoredSession.objects.filter(sha256=file.row.sha256).exists()

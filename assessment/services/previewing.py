@@ -1,24 +1,28 @@
 """Reading an upload's files, and saying what storing them would do. It takes no lock, because it can take minutes."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from accounts.errors import RefusedError
 from accounts.models import Algorithm, Party
 from accounts.wording import in_words
-from assessment.harness import days
-from assessment.models import StoredSession, Upload
-from assessment.rules.functionalities import FUNCTIONALITIES
-from assessment.rules.preview import FiguresPreview, FilePreview, Preview, SessionPreview
-from assessment.services import daily_figures, importing
-from assessment.services.importing import CheckedFile
+from assessment.harness import reading
+from assessment.models import Upload
+from assessment.rules.preview import FiguresPreview, FilePreview, Preview
+from assessment.services import confined, daily_figures, placing
+from assessment.services.placing import CheckedFile
 from assessment.uploading.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
+from coupling.errors import InputError
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
-from coupling.session import Session
+from coupling.files.tabular import Table
 from rfc.zones import known_zones
 
+LAYOUTS = {layout.name: layout for layout in (INDICATORS, TRADING_INDICATORS, USAGE)}
 ROWS_SHOWN = 5
 FigureRows = dict[str, list[dict[str, Any]]]
 
@@ -26,39 +30,42 @@ FigureRows = dict[str, list[dict[str, Any]]]
 def examine(
     upload: Upload,
     sources: Sequence[Source],
-    keep: Callable[[CheckedFile], None],
+    keep: Callable[[CheckedFile], bool],
     progress: Callable[[str, int, int], None],
 ) -> tuple[Preview, FigureRows]:
-    """`keep` is given each session, which is then forgotten."""
-    reader = FigureReader(upload.algorithm)
-    sessions = []
+    """`keep` is given each session, which is then forgotten. It says whether that repaired a stored file."""
+    reader, preview = FigureReader(upload.algorithm), Preview()
 
-    def take(name: str, day: days.Day) -> None:
-        file = importing.pack(name, day)
-        sessions.append(_describe(file, days.network_of(day)))
-        if not batch.faults:
-            keep(file)
+    def listen(report: reading.Report) -> None:
+        match report:
+            case reading.Progress():
+                progress(*report)
+            case reading.Packed(session, path):
+                if keep(CheckedFile.of(session, path.read_bytes())):
+                    preview.repaired.append(session.day)
+                path.unlink()
+            case Table():
+                try:
+                    reader.take(replace(report, layout=LAYOUTS[report.layout.name]))  # it came with a copy of that
+                except InputError as error:
+                    preview.faults.append(str(error))
 
-    batch = Batch(
+    batch = partial(
+        Batch,
         sources,
         upload.conventions,
         whole_days=upload.algorithm == Algorithm.DAY_AHEAD,
         known_zones=known_zones(upload.algorithm),
-        other_layouts=[INDICATORS, TRADING_INDICATORS, USAGE],
-        take=reader.take,
-        progress=progress,
-        take_stream=take,
+        other_layouts=list(LAYOUTS.values()),
     )
-    for name, session in batch.sessions():
-        take(name, session)
-    reader.take_prices(batch.prices)
+    with TemporaryDirectory(prefix="changegate-") as folder:
+        found = confined.call(reading.read, batch, Path(folder), seconds=confined.BUILDING_SECONDS, listener=listen)
+    reader.take_prices(found.prices)
 
-    preview = Preview(
-        faults=batch.faults,
-        notes=batch.notes + reader.notes(zone for session in sessions for zone in session.zones),
-        files=[FilePreview(*file) for file in batch.files],
-        sessions=sorted(sessions, key=lambda session: session.day),
-    )
+    preview.faults += found.faults
+    preview.notes = found.notes + reader.notes(zone for session in found.sessions for zone in session.zones)
+    preview.files = [FilePreview(*file) for file in found.files]
+    preview.sessions = sorted(found.sessions, key=lambda session: (session.day, session.auction))
     rows = reader.rows
     try:
         _compare_sessions(upload, preview)
@@ -68,40 +75,15 @@ def examine(
     return preview, {} if preview.faults else rows
 
 
-def _describe(file: CheckedFile, session: Session) -> SessionPreview:
-    row, curves = file.row, session.curves
-    return SessionPreview(
-        file=file.name,
-        day=row.delivery_day,
-        mtu_minutes=row.mtu_minutes,
-        periods=session.periods,
-        zones=row.zones,
-        totals=asdict(row.usage),
-        counts={key: row.usage.count(key) for key in FUNCTIONALITIES if key in row.usage.by_product},
-        curve_energy=round(float(curves.volume @ curves.length[curves.owner]) * session.hours, 3),
-        sha256=row.sha256,
-        size=len(file.packed),
-    )
-
-
-def as_checked(session: SessionPreview) -> CheckedFile:
-    row = StoredSession(
-        sha256=session.sha256,
-        delivery_day=session.day,
-        mtu_minutes=session.mtu_minutes,
-        zones=session.zones,
-        totals=session.totals,
-    )
-    return CheckedFile(session.file, row, packed=b"")
-
-
 def _compare_sessions(upload: Upload, preview: Preview) -> None:
     if preview.sessions:
         preview.data_set = upload.name or f"Sessions from {in_words(preview.sessions[0].day)}"
-        files = [as_checked(session) for session in preview.sessions]
-        new = set(map(id, importing.new_among(files, preview.data_set, upload.algorithm, upload.made_up)))
-        for session, file in zip(preview.sessions, files, strict=True):
-            session.already_there = id(file) not in new
+        files = map(CheckedFile.of, preview.sessions)
+        placings = placing.place(files, preview.data_set, upload.algorithm, upload.made_up)
+        for session, each in zip(preview.sessions, placings, strict=True):
+            session.auction, session.already_there = each.file.row.auction, each.already_there
+            session.replaces = [rival.pk for rival in each.rivals]
+            session.in_doubt, session.yet_to_come = each.in_doubt, each.yet_to_come
 
 
 def _compare_figures(upload: Upload, kind: str, rows: list[dict[str, Any]]) -> FiguresPreview:

@@ -9,7 +9,8 @@ from accounts.models import Market, User
 from accounts.service import secretariat, service
 from assessment import events
 from assessment.models import Clearing, DataSet, Job, StoredSession
-from assessment.services import importing, jobs
+from assessment.services import data_sets, importing, jobs
+from assessment.services.placing import CheckedFile
 from coupling.continuous import VERSION, StreamRecipe, generate_stream
 from coupling.continuous.generator import THIRTY_ZONES
 from coupling.generator.geography import ITALY, REGIONS
@@ -18,16 +19,17 @@ SOURCE = "Changegate's generator"
 MAPS = {"italy": ITALY, "nordic": REGIONS["Nordic"], "core": REGIONS["Core"], "europe": THIRTY_ZONES}
 
 
-def generated(first_day: date, days: int, recipe: StreamRecipe, seed: int) -> Iterator[importing.CheckedFile]:
+def generated(first_day: date, days: int, recipe: StreamRecipe, seed: int) -> Iterator[CheckedFile]:
     for day in (first_day + timedelta(number) for number in range(days)):
         yield importing.pack(f"the stream for {day}", generate_stream(day, seed, recipe))
 
 
 @service(importing.secretariat_or_server)
-def store_generated(actor: User | None, *, streams: list[importing.CheckedFile], name: str) -> importing.Imported:
-    return importing.import_sessions(
-        actor, sessions=streams, name=name, algorithm=Market.CONTINUOUS, source=SOURCE, made_up=True
-    )
+def store_generated(
+    actor: User | None, *, streams: list[CheckedFile], name: str, future_days: bool = False
+) -> importing.Imported:
+    details: dict[str, Any] = {"algorithm": Market.CONTINUOUS, "source": SOURCE, "made_up": True}
+    return importing.import_sessions(actor, sessions=streams, name=name, future_days=future_days, **details)
 
 
 def _publishable(actor: User, data_set: DataSet) -> None:
@@ -35,7 +37,7 @@ def _publishable(actor: User, data_set: DataSet) -> None:
         raise RefusedError("Only event streams have volumes and prices to publish, and only once.")
 
 
-@service(secretariat, _publishable)
+@service(secretariat, data_sets.in_use, _publishable)
 def publish_prices(actor: User, data_set: DataSet) -> None:
     data_set.published = True
     data_set.save()
@@ -63,5 +65,5 @@ def publish_new_days(sender: type, algorithm: str, **_: Any) -> None:
 
 def _replay_the_rest() -> None:
     taken = Clearing.objects.exclude(state=Job.State.DROPPED).values("session")
-    rest = StoredSession.objects.filter(data_set__published=True).exclude(pk__in=taken)
+    rest = StoredSession.in_use.filter(data_set__published=True).exclude(pk__in=taken)
     jobs.queue(Clearing.objects.bulk_create(Clearing(session=stored, engine_version=VERSION) for stored in rest))

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import msgspec
+from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
@@ -22,6 +23,7 @@ from assessment.models.uploads import KEPT_FOR
 from assessment.rules.preview import Preview
 from assessment.services import daily_figures, held_files, importing, jobs, previewing
 from assessment.services.importing import secretariat_or_server
+from assessment.services.placing import CheckedFile
 from assessment.uploading.figure_tables import MODELS
 from coupling.files.archives import Source
 
@@ -97,7 +99,8 @@ def _conclude(upload: Upload, preview: Preview, figures: previewing.FigureRows) 
 
 
 def _work(upload: Upload) -> dict[str, Any]:
-    check(upload, held_files.sources_of(upload))
+    with held_files.sources_of(upload) as sources:
+        check(upload, sources)
     return {}
 
 
@@ -144,19 +147,23 @@ def check_again(actor: User, upload: Upload, **details: Any) -> None:
 
 
 @service(_may_import, _is_open, _is_checked, _has_no_fault)
-def confirm(actor: User | None, upload: Upload, *, preview_code: str, replace: bool = False) -> Stored:
+def confirm(
+    actor: User | None, upload: Upload, *, preview_code: str, replace: bool = False, reason: str = "", **answers: bool
+) -> Stored:
+    """`answers` are to the queries that `import_sessions` raises."""
     preview, data_set, outcomes = upload.preview, None, []
     if preview_code != upload.preview_code:
         raise RefusedError("The preview has changed since you saw it. Look at it again.")
-    if preview.corrections and not replace:
-        raise RefusedError("Stored figures would be replaced. Agree to that, or discard the files.", field="replace")
-    if not all(map(held_files.is_whole, preview.sessions)):
+    if preview.needs_agreement and not replace:
+        raise RefusedError("Stored data would be replaced. Agree to that, or discard the files.", field="replace")
+    files = [CheckedFile.of(session) for session in preview.sessions]
+    if not all(default_storage.exists(file.row.file_name) for file in files):
         raise RefusedError("A file that was checked is no longer in storage. Have the files checked again.")
-    shared: dict[str, Any] = {"algorithm": upload.algorithm, "made_up": upload.made_up}
+    shared: dict[str, Any] = {"algorithm": upload.algorithm, "made_up": upload.made_up, "reason": reason}
     if preview.sessions:
-        files = map(previewing.as_checked, preview.sessions)
+        replacing = {pk for session in preview.sessions for pk in session.replaces if replace}
         imported = importing.import_sessions(
-            actor, sessions=files, name=preview.data_set, source=upload.source, **shared
+            actor, sessions=files, name=preview.data_set, source=upload.source, replacing=replacing, **shared, **answers
         )
         data_set, outcomes = imported.data_set, [str(imported)]
     waiting = Upload.objects.values_list("figures", flat=True).get(pk=upload.pk)

@@ -4,9 +4,10 @@ from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from accounts import audit
 from accounts.models import Market
 from accounts.web import page_of, user_of
-from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
+from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, StoredSession, TradingDay, Upload
 from assessment.services.daily_figures import NOUNS
 from assessment.uploading.views import published_for
 
@@ -15,9 +16,14 @@ CLOSED_UPLOADS_SHOWN = 5
 
 def data_sets(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    totals = DataSet.objects.annotate(
-        count=Count("sessions"), first=Min("sessions__delivery_day"), last=Max("sessions__delivery_day")
-    )
+    in_use = StoredSession.in_use.order_by().values("data_set")
+    days = in_use.annotate(count=Count("pk"), first=Min("delivery_day"), last=Max("delivery_day"))
+    totals = {row["data_set"]: row for row in days}
+    listed = [
+        (each, totals.get(each.pk), place == 0 and each.named_at)
+        for market in Market.values
+        for place, each in enumerate(DataSet.objects.of_market(market))
+    ]
     figures = [
         row | {"noun": NOUNS[rows.model], "algorithm": Market(row["algorithm"]).label}
         for rows in (
@@ -32,7 +38,8 @@ def data_sets(request: HttpRequest) -> HttpResponse:
     ]
     uploads = Upload.objects.visible_to(user).defer("findings")
     context = {
-        "data_sets": totals.order_by("-pk"),
+        "data_sets": listed,
+        "withdrawn": DataSet.objects.exclude(withdrawn_at=None),
         "figures": figures,
         "uploads": [*uploads.open(), *uploads.filter(stage=Upload.Stage.STORED)[:CLOSED_UPLOADS_SHOWN]],
     }
@@ -43,4 +50,12 @@ def data_set(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(DataSet, pk=pk)
     page = page_of(request, found.sessions.all())
     priced = [session.pk for session in page if user_of(request).oversees and published_for(session)]
-    return render(request, "assessment/data_set.html", {"data_set": found, "page": page, "priced": priced})
+    context = {
+        "data_set": found,
+        "counting": DataSet.objects.named().counting(found.algorithm),
+        "page": page,
+        "priced": priced,
+        "withdrawn": page_of(request, found.all_sessions.exclude(withdrawn_at=None), name="withdrawn"),
+        "events": audit.history(found),
+    }
+    return render(request, "assessment/data_set.html", context)

@@ -12,7 +12,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts import audit, clock
 from accounts.web import page_of, user_of
-from assessment.models import DataSet, Job, PublishedPrices, StoredSession, Upload
+from assessment.models import Job, PublishedPrices, StoredSession, Upload
+from assessment.services.placing import data_set_named
 from assessment.services.previewing import shown
 from assessment.uploading.forms import CheckAgainForm, ConfirmForm
 from assessment.uploading.price_comparison import compare_prices
@@ -40,7 +41,7 @@ def upload_page(request: HttpRequest, pk: int) -> HttpResponse:
         "corrections": [
             (each["row"], each["field"].replace("_", " "), shown(each["before"]), shown(each["after"])) for each in page
         ],
-        "data_set": DataSet.objects.filter(name=preview.data_set).first(),
+        "data_set": data_set_named(preview.data_set),
         "confirm_form": ConfirmForm(actor=user, subject=upload),
         "again_form": CheckAgainForm(actor=user, subject=upload),
         "events": audit.history(upload),

@@ -14,7 +14,7 @@ from accounts import clock
 from accounts.models import Algorithm, Notice, User
 from accounts.services import save_party, save_state
 from assessment.models import Assessment, DataSet
-from assessment.services import importing, starting
+from assessment.services import data_sets, importing, starting
 from changegate.demo import requests as made_up
 from changegate.demo import roadmap, trading
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
@@ -123,7 +123,7 @@ class _Demo:
     def import_days(self, algorithm: str, months_ago: Iterable[int]) -> None:
         days = [months_after(clock.today(), -months).replace(day=12) for months in months_ago]
         seed = Algorithm.values.index(algorithm)
-        importing.import_sessions(
+        data_set = importing.import_sessions(
             self.secretariat,
             sessions=importing.check_files(
                 (str(day), encode_session(generate_session(day, seed, self.production.market_on(day)))) for day in days
@@ -131,7 +131,9 @@ class _Demo:
             name=f"Example {Algorithm(algorithm).label.lower()} market",
             algorithm=algorithm,
             made_up=True,
-        )
+        ).data_set
+        if not data_set.counts:
+            data_sets.name_as_counting(self.secretariat, data_set)
 
     def submit(self, username: str, content: dict[str, Any], go_live: date, checked: bool = True) -> Request:
         rfc = writing.create_draft(self.people[username], content=content | {"go_live": go_live})

@@ -7,7 +7,7 @@ from typing import Any
 from accounts import clock
 from accounts.models import Market, User
 from assessment.models import DataSet, TradingDay
-from assessment.services import starting, streams
+from assessment.services import data_sets, starting, streams
 from assessment.services.daily_figures import store_figures
 from coupling.continuous import StreamRecipe
 from rfc.models import Request
@@ -22,6 +22,7 @@ def create(secretariat: User, rfc: Request, sample: int) -> None:
     today = clock.today()
     made = list(streams.generated(today - timedelta(DAYS), DAYS, RECIPE, seed=1))
     data_set = streams.store_generated(secretariat, streams=made, name="Example continuous market").data_set
+    data_sets.name_as_counting(secretariat, data_set)
     streams.publish_prices(secretariat, data_set)
     rows = [_indicators(today - timedelta(ago), ago) for ago in range(1, DAYS_ON_RECORD + 1)]
     store_figures(secretariat, model=TradingDay, rows=rows, algorithm=Market.CONTINUOUS, made_up=True)

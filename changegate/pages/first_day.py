@@ -43,7 +43,7 @@ def needs() -> list[Need]:
             "Import market data",
             "Nothing can be assessed without it.",
             path_of(GENERAL, "upload-data"),
-            DataSet.objects.exists(),
+            DataSet.objects.in_use().exists(),
         ),
     ]
     return [] if all(need.met for need in found) else found

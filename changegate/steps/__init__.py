@@ -4,7 +4,7 @@ from datetime import date
 
 from accounts.memo import remembering
 from accounts.models import User
-from changegate.steps import corrective, monitoring, publishing, requests, roadmap
+from changegate.steps import corrective, market_data, monitoring, publishing, requests, roadmap
 from changegate.steps.requests import steps_of
 from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
 from rfc.models import Request
@@ -14,6 +14,7 @@ __all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", 
 SOURCES = (
     requests.open_steps,
     monitoring.open_steps,
+    market_data.open_steps,
     roadmap.open_steps,
     corrective.open_steps,
     publishing.open_steps,

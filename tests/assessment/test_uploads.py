@@ -25,7 +25,7 @@ USAGE = table("day,party,functionality,count", "2026-03-16,nemo one,Block orders
 @pytest.fixture(autouse=True)
 def own_storage(settings, tmp_path_factory):
     options = {"location": tmp_path_factory.mktemp("files")}
-    local = {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+    local = {"BACKEND": "accounts.storage.WholeFileStorage", "OPTIONS": options}
     settings.STORAGES = settings.STORAGES | {"default": local}
 
 
@@ -34,17 +34,18 @@ def in_storage():
     return [f"{folder}/{name}" for folder in folders for name in default_storage.listdir(folder)[1]]
 
 
-def as_form(files):
-    return {"files": [SimpleUploadedFile(*file) for file in files.items()], "name": "Mine", "algorithm": "day_ahead"}
+def as_form(files, **details):
+    sent = [SimpleUploadedFile(*file) for file in files.items()]
+    return {"files": sent, "name": "Mine", "algorithm": "day_ahead"} | details
 
 
-def send(world, files):
-    world.client(world.secretariat).post("/actions/upload-data/", as_form(files))
+def send(world, files, **details):
+    world.client(world.secretariat).post("/actions/upload-data/", as_form(files, **details))
     return Upload.objects.first()
 
 
-def checked(world, files):
-    upload = send(world, files)
+def checked(world, files, **details):
+    upload = send(world, files, **details)
     tasks.check_upload(upload.pk)
     return fresh(upload)
 
@@ -104,7 +105,7 @@ def test_stored_figures_are_replaced_only_by_agreement(world):
     upload = checked(world, {"usage.csv": USAGE.replace(b"412", b"413")})
     assert "Agree to that" in press(world, upload, "confirm")
     assert world.nemo.usage.get().count == 412
-    press(world, upload, "confirm", replace="on")
+    press(world, upload, "confirm", replace="on", reason="A typing error.")
     assert world.nemo.usage.get().count == 413
 
 
@@ -218,5 +219,5 @@ def test_the_command_replaces_figures_only_with_the_code_of_their_preview(world,
     with pytest.raises(CommandError, match="run it again with --replace"):
         command(tmp_path, {"usage.csv": USAGE.replace(b"412", b"413")})
     code = json.loads(command(tmp_path, {}, "--dry-run", "--json"))["preview_code"]
-    command(tmp_path, {}, "--replace", code)
+    command(tmp_path, {}, "--replace", code, "--reason", "A typing error.")
     assert world.nemo.usage.get().count == 413

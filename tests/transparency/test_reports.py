@@ -6,6 +6,7 @@ import pytest
 from accounts.errors import ForbiddenError, RefusedError
 from assessment.models import PartyUsage
 from assessment.services.daily_figures import store_figures
+from assessment.services.data_sets import name_as_counting
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from rfc.services import review
@@ -93,7 +94,8 @@ def test_the_monitoring_report_gives_the_years_figures_and_asks_for_what_data_ca
         for party, count in ((world.nemo, 4), (world.rival, 0), (world.tso, 2))
     ]
     store_figures(world.secretariat, model=PartyUsage, rows=usage, made_up=True)
-    study = roadmap.finish(study_impact(world.secretariat, data_set=world.data_set(days=2)), lambda trial: 80)
+    name_as_counting(world.secretariat, world.data_set(days=2))
+    study = roadmap.finish(study_impact(world.secretariat, data_set=world.data_set()), lambda trial: 80)
     traded = {"blocks": {"submitted": 6, "cleared": 2, "submitted_energy": 100.0, "cleared_energy": 25.0}}
     for effect in study.effects.all():
         effect.simulation.outcome = {"traded": traded}
@@ -122,6 +124,7 @@ def test_the_monitoring_report_gives_the_years_figures_and_asks_for_what_data_ca
 
 def test_the_scalability_report_gives_the_study_the_usage_and_the_projects(world):
     production(world, {"2026-03-01": 1200})
+    name_as_counting(world.secretariat, world.data_set())
     study = study_scalability(world.secretariat, data_set=world.data_set())
     roadmap.finish(study, lambda trial: 110 if trial.key == "1" else 200)
     rfc = roadmap.admitted(world)

@@ -9,7 +9,6 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from assessment.models import Breach, DataSet, ProductionDay, StoredSession
-from assessment.monitoring.usage import monitored
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import duration
 from coupling.usage import FUNCTIONALITIES
@@ -80,9 +79,10 @@ def _mean(values: Iterable[float | None]) -> float | None:
 
 
 def data_set_of(algorithm: str, year: int | None = None) -> DataSet | None:
-    found = monitored(algorithm)
+    """The one that counts or, for a year that it lacks, one that did before it."""
+    found = DataSet.objects.named().of_market(algorithm)
     if year:
-        found = found.filter(pk__in=StoredSession.objects.filter(delivery_day__year=year).values("data_set"))
+        found = found.filter(pk__in=StoredSession.in_use.filter(delivery_day__year=year).values("data_set"))
     return found.first()
 
 

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts import clock
 from assessment.models import Clearing, Job
@@ -14,7 +14,7 @@ def _replays() -> QuerySet[Clearing]:
     """Of days that are over. Made-up figures show only while there are no real ones."""
     done = Clearing.objects.filter(
         state=Job.State.DONE, session__data_set__published=True, session__delivery_day__lt=clock.today()
-    )
+    ).filter(session__withdrawn_at=None)
     return done.filter(session__data_set__made_up=not done.filter(session__data_set__made_up=False).exists())
 
 
@@ -23,9 +23,10 @@ def days() -> list[date]:
 
 
 def of_day(day: date | None = None) -> Data | None:
-    """By default the newest."""
+    """By default the newest. Of several data sets that have the day, from the one that counts."""
     found = _replays().filter(session__delivery_day=day) if day else _replays()
-    replay = found.select_related("session__data_set").order_by("session__delivery_day", "pk").last()
+    named = F("session__data_set__named_at").asc(nulls_first=True)
+    replay = found.select_related("session__data_set").order_by("session__delivery_day", named, "pk").last()
     if replay is None:
         return None
     stored = replay.session

@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from accounts.errors import RefusedError
+from assessment.management.commands.import_data import with_flags
 from assessment.services import streams
 from coupling.continuous import StreamRecipe
 from coupling.errors import InputError
@@ -22,11 +23,13 @@ class Command(BaseCommand):
         parser.add_argument("--zones", choices=streams.MAPS, default="italy")
         parser.add_argument("--mtu-minutes", type=int, choices=(15, 30, 60), default=15)
         parser.add_argument("--seed", type=int, default=1)
+        parser.add_argument("--future-days", action="store_true", help="store days that are yet to come")
 
     def handle(self, *args: Any, name: str, first_day: date, days: int, seed: int, **options: Any) -> None:
         try:
             recipe = StreamRecipe(streams.MAPS[options["zones"]], options["mtu_minutes"], options["events"])
             made = list(streams.generated(first_day, days, recipe, abs(seed)))
-            self.stdout.write(str(streams.store_generated(None, streams=made, name=name)))
+            stored = streams.store_generated(None, streams=made, name=name, future_days=options["future_days"])
+            self.stdout.write(str(stored))
         except (InputError, RefusedError, ValidationError) as error:
-            raise CommandError(error, returncode=2) from None
+            raise CommandError(with_flags(str(error)), returncode=2) from None

@@ -24,11 +24,15 @@ from coupling.files.archives import Source, sources_at
 from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
 
 DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page")
+ANSWERS = ("reason", "future_days", "further_auctions")
 FLAGS = {
     "State the order of dates": "--date-order",
     "State the decimal mark": "--decimal-mark",
     "state the decimal mark": "--decimal-mark",
     "state the code page": "--code-page",
+    "say that it is meant": "--future-days",
+    "Say if this is a further auction of that day": "--further-auctions",
+    "Say why the stored sessions are replaced": "--reason",
 }
 
 
@@ -46,8 +50,11 @@ class Command(BaseCommand):
         parser.add_argument("--code-page", choices=CODE_PAGES, default="", help="of text that is not in UTF-8")
         parser.add_argument("--dry-run", action="store_true", help="print the preview, and store nothing")
         parser.add_argument("--json", action="store_true", help="print the preview as JSON")
+        parser.add_argument("--replace", metavar="CODE", help="replace what the preview with this code lists")
+        parser.add_argument("--reason", default="", help="why it is replaced")
+        parser.add_argument("--future-days", action="store_true", help="store days that are yet to come")
         parser.add_argument(
-            "--replace", metavar="CODE", help="replace the figures that the preview with this code lists"
+            "--further-auctions", action="store_true", help="intraday auctions of stored days correct none of those"
         )
 
     def sources(self, paths: Sequence[Path]) -> list[Source]:
@@ -69,13 +76,13 @@ class Command(BaseCommand):
             upload.clean_fields(exclude=["created_by", "findings", "figures", "machine"])
             if options["dry_run"]:
                 with _progress() as report:
-                    preview, _ = previewing.examine(upload, sources, lambda file: None, report)
+                    preview, _ = previewing.examine(upload, sources, lambda file: False, report)
                 upload.findings = msgspec.to_builtins(preview)
                 self._report(upload, options)
             else:
                 self._store(upload, sources, options)
         except (InputError, RefusedError, ValidationError) as error:
-            raise CommandError(error, returncode=2) from None
+            raise CommandError(with_flags(str(error)), returncode=2) from None
         except DatabaseError as error:
             raise CommandError(f"The database refused ({error}). Has `changegate migrate` been run?") from None
 
@@ -84,9 +91,9 @@ class Command(BaseCommand):
         if options["json"] or not preview.faults:
             self.show(upload, options)
         if preview.faults:
-            raise RefusedError(with_flags("\n".join([*preview.faults, "Nothing was stored."])))
-        if preview.corrections and options["replace"] != upload.preview_code:
-            advice = f"To replace the figures listed, run it again with --replace {upload.preview_code}"
+            raise RefusedError("\n".join([*preview.faults, "Nothing was stored."]))
+        if preview.needs_agreement and options["replace"] != upload.preview_code:
+            advice = f"To replace what is listed, run it again with --replace {upload.preview_code} --reason WHY"
             if not options["dry_run"]:
                 raise RefusedError(f"Nothing was stored. {advice}")
             self.stderr.write(advice)
@@ -98,7 +105,8 @@ class Command(BaseCommand):
                 uploads.check(upload, sources, report)
             upload.refresh_from_db()
             self._report(upload, options)
-            stored = uploads.confirm(None, upload, preview_code=upload.preview_code, replace=True)
+            code, answers = upload.preview_code, {option: options[option] for option in ANSWERS}
+            stored = uploads.confirm(None, upload, preview_code=code, replace=options["replace"] == code, **answers)
         except BaseException:  # Ctrl-C too
             with suppress(RefusedError):
                 uploads.discard(None, upload)
@@ -128,7 +136,9 @@ def describe(preview: Preview) -> Iterator[str]:
     for session in preview.sessions:
         counts = [f"{FUNCTIONALITIES[key]}: {count}" for key, count in session.counts.items() if count]
         facts = [f"{session.periods} periods of {session.mtu_minutes} minutes", f"zones: {len(session.zones)}", *counts]
-        yield f"{session.day} ({'already there' if session.already_there else 'new'}): {'; '.join(facts)}"
+        yield f"{f'{session.day} {session.auction}'.strip()} ({session.standing}): {'; '.join(facts)}"
+    for day in preview.repaired:
+        yield f"Repaired the stored file of {day}"
     for figures in preview.figures:
         counts = [f"{figures.new} new", f"{figures.corrected} to correct", f"{figures.already_there} already there"]
         yield f"{figures.noun.capitalize()}, {figures.first_day} to {figures.last_day}: {', '.join(counts)}"

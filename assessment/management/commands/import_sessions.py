@@ -17,7 +17,7 @@ class Command(import_data.Command):
         return sources_at(file for path in paths for file in _sessions_or_all(path))
 
     def show(self, upload: Upload, options: dict[str, Any]) -> None:
-        if options["dry_run"] or options["json"] or upload.preview.corrections:
+        if options["dry_run"] or options["json"] or upload.preview.replaces_anything or upload.preview.repaired:
             super().show(upload, options)
         else:
             for note in upload.preview.notes:
