@@ -96,7 +96,8 @@ class World:
         )
 
     def draft(self, by=None, **content):
-        return writing.create_draft(by or self.staff, content=CONTENT | content)
+        soon = {"go_live": in_days(20).isoformat()} if content.get("type") == "I" else {}
+        return writing.create_draft(by or self.staff, content=CONTENT | soon | content)
 
     def submitted(self, by=None, **content):
         rfc = self.draft(by, **content)

@@ -19,7 +19,13 @@ from assessment.rules.growth import Growing, Growth, OrderGrowth
 from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
 from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, in_doubt
+from coupling.release import RELEASE
 from rfc.models import Request, Revision, Window, operations_in, prose, touched_by
+
+
+def this_release() -> str:
+    """As a field's default, so that a new release needs no migration."""
+    return RELEASE
 
 
 class AssessmentQuerySet(models.QuerySet["Assessment"]):
@@ -38,6 +44,7 @@ class Basis(models.Model):
     data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
     sessions = models.ManyToManyField(StoredSession, related_name="+")
     history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
+    newest_day = models.DateField(null=True, help_text="That the data set had then. Release 0.1.0 did not keep it.")
     baseline = models.JSONField(help_text="The operations of each accepted change, and the day that it went live.")
     seed = models.PositiveIntegerField()
     engine = models.CharField(max_length=40)
@@ -74,7 +81,10 @@ class Basis(models.Model):
 
 
 class Assessment(Basis):
-    """A window's impact assessment, a party's trial run, or a study. It is itself the basis of its first market."""
+    """A window's impact assessment, a reassessment before a go-live, a party's trial run, or a study.
+
+    It is itself the basis of its first market.
+    """
 
     class State(models.TextChoices):
         RUNNING = "running"
@@ -83,6 +93,9 @@ class Assessment(Basis):
         CANCELLED = "cancelled"
 
     window = models.ForeignKey(Window, models.PROTECT, null=True, related_name="assessments")
+    window_starts_on = models.DateField(null=True, help_text="As it was then: an ad-hoc window can be moved.")
+    window_ends_on = models.DateField(null=True)
+    reassesses = models.ForeignKey("self", models.PROTECT, null=True, related_name="reassessments")
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
     study = models.CharField(max_length=20, blank=True, help_text="A key of `assessment.studies.kinds.KINDS`.")
     title = models.CharField(max_length=200, blank=True, help_text="A study's.")
@@ -96,6 +109,8 @@ class Assessment(Basis):
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(default=clock.now)
     finished_at = models.DateTimeField(null=True)
+    stale_since = models.DateTimeField(null=True, help_text="Kept only while its requests are on a ballot.")
+    release = models.CharField(max_length=20, default=this_release)
 
     objects = AssessmentQuerySet.as_manager()
 
@@ -103,10 +118,11 @@ class Assessment(Basis):
         ordering = ["-pk"]
         constraints = [
             models.CheckConstraint(
-                name="of_a_window_a_party_or_a_study",
-                condition=models.Q(study="", window=None, party__isnull=False)
-                | models.Q(study="", party=None, window__isnull=False)
-                | (~models.Q(study="") & models.Q(window=None, party=None)),
+                name="of_one_kind",
+                condition=models.Q(study="", window=None, reassesses=None, party__isnull=False)
+                | models.Q(study="", party=None, reassesses=None, window__isnull=False)
+                | models.Q(study="", party=None, window=None, reassesses__isnull=False)
+                | (~models.Q(study="") & models.Q(window=None, party=None, reassesses=None)),
             ),
             models.UniqueConstraint(name="one_running", fields=["window"], condition=models.Q(state="running")),
         ]

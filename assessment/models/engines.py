@@ -11,6 +11,7 @@ class EngineVersion(models.Model):
     algorithm = models.CharField(max_length=20, choices=Algorithm)
     version = models.CharField(max_length=40)
     engine = models.CharField(max_length=40, help_text="What runs it, as in a `Setup`.")
+    variant_of_bundled = models.BooleanField(default=False, help_text="A command built on Changegate's own engine.")
     in_production_from = models.DateField(null=True, blank=True, help_text="Empty for a prototype.")
     notes = models.TextField(blank=True)
 

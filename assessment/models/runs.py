@@ -3,17 +3,17 @@
 from dataclasses import fields
 
 import msgspec
-from django.core.files.storage import default_storage
 from django.db import models
 from django.urls import reverse
 
 from accounts import clock
 from accounts.models import User
+from assessment import stored_files
 from assessment.harness.pairing import Measured
 from assessment.harness.recipe import Recipe
 from assessment.harness.replay import Comparison
 from assessment.measuring import SCENARIOS
-from assessment.models.assessments import Assessment, Basis, Trial
+from assessment.models.assessments import Assessment, Basis, Trial, this_release
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
 from coupling.files.result_reader import parse_result
@@ -51,6 +51,7 @@ class Measurement(Job):
     note = models.TextField(blank=True)
     engine_seconds = models.FloatField(default=0)
     worker_seconds = models.FloatField(default=0)
+    release = models.CharField(max_length=20, default=this_release, help_text="The one that measured it.")
     failure = models.TextField(blank=True)
 
     objects = MeasurementQuerySet.as_manager()
@@ -86,6 +87,7 @@ class Replay(Job):
     run = models.ForeignKey(Measurement, models.PROTECT, related_name="replays")
     ordered_at = models.DateTimeField(default=clock.now)
     findings = models.JSONField(default=list)
+    needs_release = models.CharField(max_length=40, blank=True, help_text="Where only an earlier release could tell.")
     failure = models.TextField(blank=True)
 
     def __str__(self) -> str:
@@ -147,5 +149,5 @@ class Clearing(Job):
 
     def load(self) -> tuple[Session, Result]:
         session = self.session.load()
-        with default_storage.open(self.file_name) as file:
-            return session, parse_result(file.read(), self.file_name, session)
+        content = stored_files.read(self.file_name, f"the result of {self.session.described}")
+        return session, parse_result(content, self.file_name, session)

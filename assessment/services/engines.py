@@ -21,15 +21,24 @@ def ways_to_run() -> list[str]:
 
 @service(secretariat)
 def register_engine(
-    actor: User, *, algorithm: str, version: str, engine: str, in_production_from: date | None = None, notes: str = ""
+    actor: User,
+    *,
+    algorithm: str,
+    version: str,
+    engine: str,
+    variant_of_bundled: bool = False,
+    in_production_from: date | None = None,
+    notes: str = "",
 ) -> EngineVersion:
     if engine not in ways_to_run():
         raise RefusedError("The server has no such command.", field="engine")
+    if variant_of_bundled and engine == ELSEWHERE:
+        raise RefusedError("A variant of Changegate's own engine must run here, as a command.", field="engine")
     if version.partition("/")[0] in ENGINES:
         raise RefusedError("This name is kept for Changegate's own engines.", field="version")
     if EngineVersion.objects.filter(algorithm=algorithm, version=version).exists():
         raise RefusedError("The register has this version already.", field="version")
-    row = EngineVersion(algorithm=algorithm, version=version, engine=engine)
+    row = EngineVersion(algorithm=algorithm, version=version, engine=engine, variant_of_bundled=variant_of_bundled)
     _save(actor, row, in_production_from, notes)
     return row
 

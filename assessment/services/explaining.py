@@ -61,7 +61,7 @@ def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
 
 def _simulate(row: Simulation) -> dict[str, Any]:
     recipe = msgspec.convert(row.recipe, Recipe)
-    arguments = (confined.content_of(row.session), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
+    arguments = (row.session.content(), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
     outcome = confined.call(outcome_of, *arguments, seconds=confined.BUILDING_SECONDS + 4 * recipe.time_limit)
     return {"outcome": msgspec.to_builtins(outcome)}
 

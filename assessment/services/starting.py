@@ -64,6 +64,7 @@ def _bases(assessment: Assessment, requests: Sequence[Request], chosen: Sequence
     """A market for which no data is chosen gets its newest."""
     markets, of_market = fit.markets_of(requests), {data_set.algorithm: data_set for data_set in chosen}
     for data_set in chosen:
+        require_in_use(data_set)
         if data_set.algorithm not in markets:
             raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
     bases: list[Basis] = [assessment, *(Part(assessment=assessment) for _ in markets[1:])]
@@ -76,6 +77,11 @@ def _bases(assessment: Assessment, requests: Sequence[Request], chosen: Sequence
             )
         basis.data_set = found
     return bases
+
+
+def require_in_use(data_set: DataSet) -> None:
+    if not data_set.sessions.exists():
+        raise RefusedError(f"{data_set} has no sessions in use.", field="data_set")
 
 
 def runs_left(rfc: Request) -> int:

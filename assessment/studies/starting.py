@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from statistics import fmean
 from typing import Any
 
@@ -33,8 +32,7 @@ def start_study(
 ) -> Assessment:
     """For a service to call. Without `thresholds`, a variant passes if the algorithm's performance stays adequate."""
     algorithm, stored = data_set.algorithm, list(data_set.sessions.all())
-    if not stored:
-        raise RefusedError(f"{data_set} has no sessions.", field="data_set")
+    starting.require_in_use(data_set)
     if Assessment.objects.filter(study=kind.key, data_set=data_set, title=title, state=Assessment.State.RUNNING):
         raise RefusedError("This study is running already.")
     study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=list(on_top_of))
@@ -46,7 +44,7 @@ def start_study(
     else:
         history = choose_recent(days, setting.recent_days, seed, setting.sessions_a_study)
     if thresholds is None:
-        thresholds, study.brief["production"] = _adequate(data_set, max(days))
+        thresholds, study.brief["production"] = _adequate(data_set)
     starting.store(actor, study, history, stored, thresholds)
     events.STUDY_STARTED.record(actor, study, data_set=str(data_set))
     running.advance(study.pk)
@@ -54,10 +52,10 @@ def start_study(
     return study
 
 
-def _adequate(data_set: DataSet, until: date) -> tuple[AnyThresholds, dict[str, Any] | None]:
+def _adequate(data_set: DataSet) -> tuple[AnyThresholds, dict[str, Any] | None]:
     """Our engine's seconds are not production's. So where those are on record, they set the rise that is allowed."""
     thresholds = replace(thresholds_of(data_set.algorithm).values, increase_percent=None)
-    days = performance.recent_days(data_set.algorithm, data_set.made_up, until)
+    days = performance.recent_days(data_set.algorithm, data_set.made_up)
     if not days:
         return thresholds, None
     times = [day.seconds() for day in days]

@@ -1,0 +1,21 @@
+from django.apps.registry import Apps
+from django.db import migrations, models
+from django.db.backends.base.schema import BaseDatabaseSchemaEditor
+
+
+def fill_in(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
+    """Both earlier releases were 0.1.0. A window's dates are taken to be those that it was assessed for."""
+    assessments = apps.get_model("assessment", "Assessment").objects
+    window = apps.get_model("rfc", "Window").objects.filter(pk=models.OuterRef("window"))
+    assessments.update(
+        release="0.1.0",
+        window_starts_on=models.Subquery(window.values("starts_on")),
+        window_ends_on=models.Subquery(window.values("ends_on")),
+    )
+    apps.get_model("assessment", "Measurement").objects.update(release="0.1.0")
+
+
+class Migration(migrations.Migration):
+    dependencies = [("assessment", "0007_what_verdicts_rest_on")]
+
+    operations = [migrations.RunPython(fill_in, migrations.RunPython.noop)]
