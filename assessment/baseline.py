@@ -1,49 +1,87 @@
 """The market and the engine as they will be on a given day."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import partial
 
 from django.db.models import Q
 
+from accounts import clock
 from accounts.memo import remembered
 from accounts.models import Market
-from assessment.harness.recipe import CONTINUOUS, Setup, bundled_engine
+from assessment.harness.recipe import CONTINUOUS, ELSEWHERE, VERSIONS, Setup, bundled_engine
 from assessment.models import EngineVersion
-from assessment.rules.baseline import DatedChange
+from assessment.rules.baseline import DatedChange, GoLive
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, UseEngine
 from coupling.errors import InputError
 from rfc.choices import State
-from rfc.models import ON_THE_ENGINE, Request
+from rfc.models import ON_THE_ENGINE, Request, Window
+from rfc.rules.calendar import corrective_measure_dates
 
 _ALL = Q()
-_DATING = ("purposes", "go_live", "implemented_on", "applies_from", "applies_until")
+_READ = (
+    *("reference", "algorithm", "markets", "operations", "purposes"),
+    *("go_live", "implemented_on", "applies_from", "applies_until", "window__starts_on"),
+)
+
+Accepted = list[tuple[date, Request]]  # each with the day on which it goes live
 
 
-def accepted_by(algorithm: str, day: date, but: Collection[int] = (), among: Q = _ALL) -> list[tuple[date, Request]]:
-    """The accepted changes that will be in force by then, in the order of their go-live.
+def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoLive:
+    """Of requests with these dates. None goes live before today."""
+    coming = [max(day or date.min, clock.today()) for day in days]
+    return GoLive(min(coming), max(coming), window.ends_on if window else None)
 
-    A corrective measure is among them until it has in fact ended, since it may yet be extended.
-    """
-    standing = [rfc for rfc in _standing(algorithm, among) if rfc.pk not in but]
-    dated = [(rfc.implemented_on or rfc.applies_from or rfc.go_live or day, rfc) for rfc in standing]
-    return sorted(((live, rfc) for live, rfc in dated if live <= day), key=lambda pair: pair[0])
+
+def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
+    """The accepted changes that will be in force by then, in the order of their own go-live."""
+    found = []
+    for rfc in (rfc for rfc in _standing(algorithm, among) if rfc.pk not in but):
+        live = rfc.implemented_on or rfc.applies_from or rfc.go_live or go_live.last
+        opens = rfc.window.starts_on if rfc.window else None
+        if _applies(rfc, go_live) if rfc.is_corrective else go_live.follows(live, opens):
+            found.append((live, rfc))
+    return sorted(found, key=lambda pair: pair[0])
+
+
+def accepted_by(algorithm: str, day: date, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
+    return accepted_for(algorithm, GoLive(day, day), but, among)
+
+
+def _applies(measure: Request, go_live: GoLive) -> bool:
+    """Only its public notice puts a measure in force. One that went live with none had its eight months."""
+    if measure.applies_from:
+        return go_live.within(measure.applies_from, measure.applies_until or date.max)
+    began = measure.implemented_on
+    return began is not None and go_live.within(began, corrective_measure_dates(began)[2])
+
+
+def not_live_before(year: int) -> Q:
+    """For `among`: sessions of that year or later contain all the others."""
+    return Q(implemented_on=None) | Q(implemented_on__year__gte=year)
 
 
 @remembered
 def _standing(algorithm: str, among: Q) -> list[Request]:
     accepted = Request.objects.touching(algorithm).filter(among, state__in=[State.ACCEPTED, State.IMPLEMENTED])
-    acting = accepted.exclude(operations=[]).only("reference", "algorithm", "markets", "operations", *_DATING)
-    return [rfc for rfc in acting.order_by("pk") if not rfc.has_lapsed and rfc.operations_in(algorithm)]
+    acting = accepted.exclude(operations=[]).select_related("window").only(*_READ)
+    return [rfc for rfc in acting.order_by("pk") if as_change(rfc, algorithm)["operations"]]
+
+
+@remembered
+def as_change(rfc: Request, algorithm: str) -> DatedChange:
+    # One that is overdue is not in the history either, however long ago it was due.
+    live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
+    return {"live_from": live_from, "operations": rfc.operations_in(algorithm)}
+
+
+def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> list[DatedChange]:
+    return [as_change(rfc, algorithm) for _, rfc in accepted_for(algorithm, go_live, but)]
 
 
 def changes_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[DatedChange]:
-    # One that is overdue is not in the history either, however long ago it was due.
-    return [
-        {"live_from": live.isoformat() if rfc.implemented_on else None, "operations": rfc.operations_in(algorithm)}
-        for live, rfc in accepted_by(algorithm, day, but)
-    ]
+    return changes_for(algorithm, GoLive(day, day), but)
 
 
 def bundled_setup(algorithm: str) -> Setup:
@@ -56,9 +94,28 @@ def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
     changes = [(live, _operations(rfc)) for live, rfc in accepted_by(algorithm, day, but, ON_THE_ENGINE)]
     in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
-    setup = bundled_setup(algorithm).after(in_order, partial(_engine_in_production, algorithm))
-    # An upgrade replaces a bundled engine's version.
-    return setup.after([UseEngine(ENGINES[setup.engine].version)]) if setup.engine in ENGINES else setup
+    return bundled_setup(algorithm).after(in_order, partial(_engine_in_production, algorithm)).upgraded()
+
+
+def setup_for(
+    algorithm: str, go_live: GoLive, but: Collection[int], engine: str = "production", *, estimate: bool = False
+) -> Setup:
+    """What will be in production at the last go-live; or the reference, for a cross-check."""
+    setup = setup_on(algorithm, go_live.last, but)
+    if engine == "reference":
+        return setup.after([UseEngine(ENGINES[engine].version)])
+    # Nobody would import times for an estimate.
+    return Setup.bundled("production") if estimate and setup.engine == ELSEWHERE else setup
+
+
+def why_not_comparable(algorithm: str, before: Setup, after: Setup) -> str:
+    """Between Changegate's own engine and another, the rise would be that of the engines, and not of the change."""
+    variants = {each.version for each in _registered(algorithm) if each.variant_of_bundled}
+    own = [setup for setup in (before, after) if setup.engine in VERSIONS or setup.version in variants]
+    if len(own) != 1:
+        return ""
+    cure = ". Register the version that is in production first" if own == [before] else ""
+    return f"{after.version} cannot be compared with {before.version}: both sides must be of one engine family{cure}"
 
 
 @remembered

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
+from django.conf import settings
 from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Market
+from accounts.wording import in_words, listed
 from assessment import baseline
-from assessment.models import DataSet
-from assessment.rules.baseline import DatedChange, operations_of
-from assessment.rules.usage import Usage, untested
+from assessment.measuring import SCENARIOS
+from assessment.models import DataSet, StoredSession
+from assessment.monitoring.usage import UsageHistory
+from assessment.rules.baseline import DatedChange, operations_of, operations_on
+from assessment.rules.history import choose_history
+from assessment.rules.usage import Usage, untested, why_too_large
 from coupling.changes.conflicts import Conflict, find_conflicts
 from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
@@ -21,6 +27,7 @@ from rfc.rules.content import Path
 from rfc.rules.coverage import untested_purposes
 
 THIS = "this request"
+DECIDES_NOTHING = "The data set “{}” is made up, so it supports no decision. Assess on real market data."
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ def findings_on(rfc: Request, data_set: DataSet | None = None) -> Findings:
     idle = [
         _said_of(rfc, market, sentence)
         for market in rfc.touched
-        for sentence in _idle(rfc, data_set if data_set and data_set.algorithm == market else newest_data(market))
+        for sentence in _idle(rfc, data_set if data_set and data_set.algorithm == market else default_data(market))
     ]
     return Findings(conflicts_of(rfc), not_tested(rfc) + idle)
 
@@ -93,16 +100,20 @@ def _said_of(rfc: Request, market: str, sentence: str) -> str:
     return f"{Market(market).label}: {sentence}" if len(rfc.touched) > 1 else sentence
 
 
-def newest_data(algorithm: str) -> DataSet | None:
-    """Real data comes before made-up data."""
-    return DataSet.objects.filter(algorithm=algorithm, sessions__isnull=False).order_by("made_up", "-pk").first()
+def can_decide(data_set: DataSet) -> bool:
+    """Made-up data says nothing of the real market, so it stands for it only in the demo."""
+    return settings.DEMO or not data_set.made_up
+
+
+def default_data(market: str) -> DataSet | None:
+    """What is used when nobody chooses."""
+    return next(filter(can_decide, DataSet.objects.of_market(market)), None)
 
 
 def baseline_of(rfc: Request, market: str | None = None) -> list[DatedChange]:
     """The other accepted changes that its assessment starts from."""
-    window = _window_of(rfc)
-    live_by = window.ends_on if window else rfc.go_live or clock.today()
-    return baseline.changes_by(market or rfc.touched[0], live_by, [rfc.pk or 0])
+    go_live = baseline.go_live_of([rfc.go_live], _window_of(rfc))
+    return baseline.changes_for(market or rfc.touched[0], go_live, [rfc.pk or 0])
 
 
 def _window_of(rfc: Request) -> Window | None:
@@ -139,3 +150,35 @@ def problems(data_set: DataSet, requests: Sequence[Request], baseline_operations
             found.append(f"{rfc.reference} cannot run on {data_set}: {error.cause}.")
         added |= own
     return found
+
+
+def too_large(
+    data_set: DataSet,
+    requests: Sequence[Request],
+    accepted: Sequence[DatedChange],
+    sessions: Sequence[StoredSession] = (),
+) -> list[str]:
+    """Which requests would take a session past a limit, growth included. By default, any session of the history."""
+    if not sessions:
+        stored = list(data_set.sessions.all())
+        history = choose_history([session.delivery_day for session in stored], clock.today(), seed=0)
+        sessions = [stored[position] for position in history.positions]
+    growth = UsageHistory(data_set).growth
+    days = [(each.delivery_day, each.usage, operations_on(each.delivery_day, accepted)) for each in sessions]
+
+    def found(together: Sequence[Request], subject: str) -> list[str]:
+        change = [operation for rfc in together for operation in rfc.change_in(data_set.algorithm).operations]
+        for scenario, (day, usage, before) in product(SCENARIOS, days):
+            if cause := why_too_large(usage, [*before, *growth.operations(scenario), *change]):
+                grown = ", with the anticipated growth" * (scenario != "historical")
+                return [f"{subject} cannot run on {data_set}: on {in_words(day)}{grown}, {cause}."]
+        return []
+
+    names = [rfc.reference if rfc.pk else capfirst(THIS) for rfc in requests]
+    if not (combined := found(requests, listed(names) + " together" * (len(names) > 1))):
+        return []
+    alone = [sentence for rfc, name in zip(requests, names, strict=True) for sentence in found([rfc], name)]
+    return found([], "The baseline") or alone or combined
+
+
+newest_data = default_data

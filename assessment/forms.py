@@ -119,9 +119,11 @@ class DataSetForm(ActionForm):
         self.offer_data("data_set", self.subject.touched[0])
 
     def offer_data(self, name: str, market: str) -> None:
-        self.offer(name, DataSet.objects.filter(algorithm=market))
+        self.initial.setdefault(name, fit.default_data(market))
+        self.offer(name, offered := DataSet.objects.of_market(market))
         if not self.initial[name]:
-            self.fields[name].help_text = "There is none for this algorithm yet. The secretariat imports it."
+            missing = "Made-up data supports no decision, and there is no other" if offered else "There is none"
+            self.fields[name].help_text = f"{missing} for this algorithm yet. The secretariat imports it."
 
 
 class EachMarketForm(DataSetForm):

@@ -43,6 +43,11 @@ class Setup(Struct, frozen=True):
         pool = [f"on the {self.pool} workers"] if self.pool != STANDARD_POOL else []
         return ", ".join([self.version, *pool, *(f"{name} {value:g}" for name, value in self.parameters.items())])
 
+    def upgraded(self) -> Self:
+        """An upgrade replaces a bundled engine's version."""
+        version = ENGINES[self.engine].version if self.engine in ENGINES else VERSIONS.get(self.engine, self.version)
+        return msgspec.structs.replace(self, version=version)
+
     def after(self, operations: Iterable[Operation], engine_of: Callable[[str], str] = bundled_engine) -> Self:
         setup = self
         for operation in acting_on(operations, continuous=self.engine == CONTINUOUS):

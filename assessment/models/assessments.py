@@ -11,7 +11,7 @@ from accounts import clock
 from accounts.memo import Related
 from accounts.models import Market, Party, User
 from accounts.wording import listed
-from assessment.harness.recipe import CONTINUOUS, Recipe, Setup
+from assessment.harness.recipe import CONTINUOUS, VERSIONS, Recipe, Setup
 from assessment.measuring import SCENARIOS
 from assessment.models.market_data import DataSet, StoredSession
 from assessment.rules.baseline import DatedChange, operations_on, undated
@@ -139,6 +139,14 @@ class Assessment(Basis):
         return [self, *PARTS.of(self)]
 
     @property
+    def kind(self) -> str:
+        return "Trial run" if self.party_id else "Reassessment" if self.reassesses_id else "Combined assessment"
+
+    @property
+    def of_an_earlier_revision(self) -> bool:
+        return any(entry.amended_since for entry in ENTRIES.of(self))
+
+    @property
     def scenario_names(self) -> list[str]:
         """A study's variants state their own growth, unless it repeats an assessment's scenarios."""
         return self.brief.get("scenarios", ["historical"]) if self.study else list(SCENARIOS)
@@ -197,6 +205,14 @@ class Entry(models.Model):
     def touched(self) -> list[str]:
         return touched_by(self.revision.content)
 
+    @property
+    def go_live(self) -> date | None:
+        return date.fromisoformat(day) if (day := self.revision.content["go_live"]) else None
+
+    @property
+    def amended_since(self) -> bool:
+        return (self.operations, self.touched) != (self.request.operations, self.request.touched)
+
     def operations_in(self, market: str) -> list[dict[str, object]]:
         return operations_in(market, self.revision.content)
 
@@ -253,12 +269,15 @@ class Trial(models.Model):
 
     def recipe(self, scenario: str, day: date, basis: Basis | None = None) -> Recipe:
         basis = basis or self.assessment
+        before, after = basis.setup, self.setup_in(basis)
+        if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
+            before = msgspec.structs.replace(before, version=after.version)
         return Recipe(
             baseline=(*operations_on(day, basis.baseline), *basis.growth.operations(scenario)),
             change=operations_on(day, self.all_changes(basis.market)),
             seed=basis.seed,
-            before=basis.setup,
-            after=self.setup_in(basis),
+            before=before,
+            after=after,
             time_limit=basis.thresholds.longest_seconds,
             peak_load_percent=basis.threshold_values.get("peak_load_percent"),
         )

@@ -14,6 +14,7 @@ Series = Mapping[date, float]
 
 FEWEST_MONTHS = 3
 LEAST_PERCENT, MOST_PERCENT = -90.0, 1_000.0
+OBSERVED = "observed year on year, or else "  # before the label of the setting
 
 
 class Growing:

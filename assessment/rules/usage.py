@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from coupling.changes import specification as op
 from coupling.changes.flow_based import is_meshed
 from coupling.changes.operations.trading import ORDER_NAMES
+from coupling.changes.projection import require_room
 from coupling.changes.specification import Operation
 from coupling.continuous import Stream, summarise
+from coupling.errors import InputError
 from coupling.session import Session
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES, count_by_zone
 
@@ -54,6 +56,15 @@ def usage_of(session: Session | Stream) -> Usage:
         regions={region.id: [names[zone] for zone in region.zones] for region in session.regions},
         zones=list(names),
     )
+
+
+def why_too_large(usage: Usage, operations: Iterable[Operation]) -> str:
+    """Which limit on a session they would pass, as far as its totals can tell."""
+    try:
+        require_room(usage.by_product, operations, mtu_minutes=usage.mtu_minutes, regions=usage.regions)
+    except InputError as error:
+        return error.cause
+    return ""
 
 
 def untested(operations: Iterable[Operation], usages: Sequence[Usage], accepted: Iterable[Operation] = ()) -> list[str]:

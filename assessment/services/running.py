@@ -48,7 +48,7 @@ def _begin(trial: Trial) -> None:
 
 def _setup_with(trial: Trial, basis: Basis) -> Any:
     operations = operations_of(trial.all_changes(basis.market))
-    return msgspec.to_builtins(basis.setup.after(operations, partial(baseline.engine_of, basis.market)))
+    return msgspec.to_builtins(basis.setup.upgraded().after(operations, partial(baseline.engine_of, basis.market)))
 
 
 def opening(trial: Trial, basis: Basis) -> dict[str, str]:
@@ -57,7 +57,9 @@ def opening(trial: Trial, basis: Basis) -> dict[str, str]:
 
 
 def runs_elsewhere(trial: Trial, basis: Basis) -> bool:
-    return ELSEWHERE in (basis.engine, trial.setup_in(basis).engine)
+    """Sides that cannot be compared wait for no times. A worker says why."""
+    before, after = basis.setup, trial.setup_in(basis)
+    return ELSEWHERE in (before.engine, after.engine) and not baseline.why_not_comparable(basis.market, before, after)
 
 
 def advance(assessment_id: int) -> None:

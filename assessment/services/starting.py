@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import partial
 
 from django.conf import settings
@@ -18,7 +18,7 @@ from assessment.harness.recipe import ELSEWHERE, Setup
 from assessment.models import Assessment, Basis, DataSet, EngineVersion, Entry, Job, Part, StoredSession
 from assessment.monitoring.usage import UsageHistory
 from assessment.policies import QUOTA, thresholds_of
-from assessment.rules.baseline import DatedChange, operations_of
+from assessment.rules.baseline import DatedChange, GoLive, operations_of
 from assessment.rules.history import History, choose_history
 from assessment.rules.latency import AnyThresholds
 from assessment.services import jobs, running
@@ -46,22 +46,19 @@ def start_assessment(
     actor: User,
     window: Window,
     *,
-    data_set: DataSet,
+    data_set: DataSet | None = None,
     sample: int | None = None,
     engine: str = "production",
     other_data: Sequence[DataSet] = (),
 ) -> Assessment:
     """Art. 17(5): the window's requests are first assessed in combination, on every market that they touch."""
     ranks = ranking.ranked(window)
-    requests, assessment = [rank.key for rank in ranks], Assessment(window=window)
-    bases = _bases(assessment, requests, [data_set, *other_data])
-    for basis in bases:
-        basis.setup = staleness.setup_for(basis.market, requests, engine)
-    return _start(actor, assessment, bases, ranks, window.ends_on, sample)
+    assessment = Assessment(window=window, window_starts_on=window.starts_on, window_ends_on=window.ends_on)
+    go_live = baseline.go_live_of((rank.key.go_live for rank in ranks), window)
+    return begin(actor, assessment, ranks, go_live, [data_set, *other_data], sample, engine)
 
 
 def _bases(assessment: Assessment, requests: Sequence[Request], chosen: Sequence[DataSet]) -> list[Basis]:
-    """A market for which no data is chosen gets its newest."""
     markets, of_market = fit.markets_of(requests), {data_set.algorithm: data_set for data_set in chosen}
     for data_set in chosen:
         require_in_use(data_set)
@@ -69,9 +66,9 @@ def _bases(assessment: Assessment, requests: Sequence[Request], chosen: Sequence
             raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
     bases: list[Basis] = [assessment, *(Part(assessment=assessment) for _ in markets[1:])]
     for basis, market in zip(bases, markets, strict=True):
-        if not (found := of_market.get(market) or fit.newest_data(market)):
+        if not (found := of_market.get(market) or fit.default_data(market)):
             touching = listed(rfc.reference for rfc in requests if market in rfc.touched)
-            label = Market(market).label.lower()
+            label = "real " * DataSet.objects.of_market(market).exists() + Market(market).label.lower()
             raise RefusedError(
                 f"There is no {label} data, which {touching} must pass on too. The secretariat imports it."
             )
@@ -109,36 +106,43 @@ def try_request(actor: User, rfc: Request, *, data_set: DataSet, other_data: Seq
     """The originator's own estimate, Art. 13(4). It supports no decision."""
     if not runs_left(rfc):
         raise RefusedError(f"{rfc.originator} has used its trial runs for this month.")
-    assessment = Assessment(party=rfc.originator)
-    bases = _bases(assessment, [rfc], [data_set, *other_data])
-    for basis in bases:
-        basis.setup = staleness.setup_for(basis.market, [rfc])
-        if basis.engine == ELSEWHERE:  # nobody would import times for an estimate
-            basis.setup = Setup.bundled("production")
     named = [each.version for each in rfc.change.operations if isinstance(each, UseEngine)]
     if EngineVersion.objects.filter(algorithm__in=rfc.touched, version__in=named, engine=ELSEWHERE).exists():
         raise RefusedError("The engine version that it names is run elsewhere, so it cannot be tried here.")
     sample, rank = QUOTA.in_force(rfc.algorithm).values.sessions_a_run, Rank(rfc, 1, "", needs_review=False)
-    return _start(actor, assessment, bases, [rank], rfc.go_live or clock.today(), sample)
+    return begin(
+        actor,
+        Assessment(party=rfc.originator),
+        [rank],
+        baseline.go_live_of([rfc.go_live]),
+        [data_set, *other_data],
+        sample,
+    )
 
 
-def _start(
+def begin(
     actor: User,
     assessment: Assessment,
-    bases: Sequence[Basis],
     ranks: Sequence[Rank[Request]],
-    live_by: date,
+    go_live: GoLive,
+    data: Sequence[DataSet | None],
     sample: int | None,
+    engine: str = "production",
 ) -> Assessment:
+    """For a service to call. It freezes all that the runs rest on, or refuses before any of them."""
     requests = [rank.key for rank in ranks]
-    untested = {rfc.pk: fit.not_tested(rfc) for rfc in requests}
+    own, untested = [rfc.pk for rfc in requests], {rfc.pk: fit.not_tested(rfc) for rfc in requests}
+    bases = _bases(assessment, requests, [data_set for data_set in data if data_set])
     for basis in bases:
-        data_set, basis.baseline = basis.data_set, baseline.changes_by(basis.market, live_by)
-        if found := problems(data_set, requests, basis.baseline):
-            raise RefusedError("\n".join(found), field="data_set")
+        data_set, basis.baseline = basis.data_set, baseline.changes_for(basis.market, go_live, own)
+        basis.setup = baseline.setup_for(basis.market, go_live, own, engine, estimate=assessment.party is not None)
         stored = list(data_set.sessions.all())
         history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
-        usages = [session.usage for session in store(actor, basis, history, stored)]
+        sessions = store(actor, basis, history, stored)
+        found = problems(data_set, requests, basis.baseline, basis.setup)
+        if found := found or fit.too_large(data_set, requests, basis.baseline, sessions):
+            raise RefusedError("\n".join(found), field="data_set")
+        usages = [session.usage for session in sessions]
         for rfc in requests:
             untested[rfc.pk] += fit.idle_in(rfc, basis.market, usages, operations_of(basis.baseline))
     for rank in ranks:
@@ -169,6 +173,7 @@ def store(
 ) -> list[StoredSession]:
     """Save it with all that it is made under, and return its sessions."""
     in_force, usage = thresholds_of(assessment.market), UsageHistory(assessment.data_set)
+    assessment.newest_day = max(session.delivery_day for session in stored)
     assessment.history, assessment.seed = history.description, seed_of(assessment.data_set)
     assessment.threshold_values, assessment.threshold_version = asdict(thresholds or in_force.values), in_force.label
     assessment.growth_values, assessment.growth_version = vars(usage.growth).copy(), usage.growth_label
@@ -180,19 +185,24 @@ def store(
     return chosen
 
 
-def problems(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[str]:
-    """All that would keep these requests from being run together, found before any run."""
+def problems(
+    data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange], before: Setup | None = None
+) -> list[str]:
+    """All that would keep these requests from being run together. By default, on the version now in production."""
     found = fit.problems(data_set, requests, operations_of(accepted))
     market = data_set.algorithm
+    before = before or baseline.setup_on(market, clock.today())
     for rfc in requests:
         try:
             operations = rfc.change_in(market).operations
-            setup = baseline.bundled_setup(market).after(operations, partial(baseline.engine_of, market))
+            setup = before.after(operations, partial(baseline.engine_of, market))
         except InputError as error:
             found.append(f"{rfc.reference} cannot be run: {error.cause}.")
         else:
             if setup.pool not in settings.WORKER_POOLS:
                 found.append(f"{rfc.reference} cannot be run: the server has no worker pool '{setup.pool}'.")
+            if cause := baseline.why_not_comparable(market, before, setup):
+                found.append(f"{rfc.reference} cannot be run: {cause}.")
     return found
 
 
@@ -253,7 +263,8 @@ def _resumable(actor: User, assessment: Assessment) -> None:
         raise RefusedError("Only an assessment that was cancelled, or that stopped with no verdict, can be resumed.")
     if assessment.window and assessment != assessment.window.assessments.first():
         raise RefusedError("The window has a newer assessment.")
-    if reasons := staleness.why_stale(assessment):
+    # A ballot whose voting has ended waits for it, and stands whatever has changed.
+    if not staleness.on_a_ballot(assessment) and (reasons := staleness.why_stale(assessment)):
         raise RefusedError(f"The assessment is stale. {' '.join(reasons)}")
     if (
         assessment.party

@@ -6,10 +6,14 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+from accounts.service import locked
+from assessment import baseline, staleness
 from assessment.harness import pairing
 from assessment.harness.recipe import Recipe
 from assessment.models import Assessment, Measurement, StoredSession
 from assessment.services import confined, jobs, running
+from coupling.errors import InputError
+from coupling.release import RELEASE
 
 Fields = dict[str, Any]
 
@@ -25,11 +29,15 @@ def sweep() -> None:
     MEASURING.sweep()
     for pk in Assessment.objects.filter(state=Assessment.State.RUNNING).values_list("pk", flat=True):
         running.advance(pk)
+    with locked():  # an upgrade or the clock can make one stale too
+        staleness.watch()
 
 
 def plan(row: Measurement) -> Callable[[], Fields]:
     """Read all that measuring the row needs. What is returned does the work, and uses no database."""
     recipe = row.recipe
+    if cause := baseline.why_not_comparable(row.basis.market, recipe.before, recipe.after):
+        raise InputError(cause)
     return partial(_measure, row, row.session, recipe, _known_hash(row, recipe))
 
 
@@ -42,7 +50,7 @@ def _measure(row: Measurement, session: StoredSession, recipe: Recipe, before_ha
         fields = asdict(pairing.time_side(pair, recipe, confined.run, "before")) | {"pool": recipe.after.pool}
     else:
         fields = asdict(pairing.time_side(pair, recipe, confined.run, "after"))
-    return fields | {"worker_seconds": row.worker_seconds + time.perf_counter() - started}
+    return fields | {"worker_seconds": row.worker_seconds + time.perf_counter() - started, "release": RELEASE}
 
 
 def _known_hash(row: Measurement, recipe: Recipe) -> str:

@@ -157,12 +157,12 @@ def test_the_sweep_takes_back_a_silent_workers_session(world, time_machine):
     assert not Measurement.objects.exclude(state="waiting").exists()
 
 
-def test_a_session_that_keeps_crashing_gives_no_verdict(world):
+def test_a_session_whose_file_is_lost_gives_no_verdict(world):
     assessment = world.start(world.submitted().window)
     default_storage.delete(assessment.sessions.get().file_name)
     run_measurements()
     assert (fresh(assessment).state, assessment.combined.verdict) == ("failed", "")
-    assert "failed 3 times" in fresh(assessment).failure
+    assert "is missing from storage" in fresh(assessment).failure
 
 
 def test_a_change_past_the_limits_names_its_request(world):

@@ -16,6 +16,6 @@ def fill_in(apps: Apps, schema_editor: BaseDatabaseSchemaEditor) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("assessment", "0007_what_verdicts_rest_on")]
+    dependencies = [("assessment", "0009_what_verdicts_rest_on")]
 
     operations = [migrations.RunPython(fill_in, migrations.RunPython.noop)]

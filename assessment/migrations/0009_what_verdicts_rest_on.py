@@ -8,7 +8,7 @@ import assessment.models.assessments
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0006_tokens_expire"),
-        ("assessment", "0006_withdrawn_data"),
+        ("assessment", "0008_what_breaches_account_for"),
         ("rfc", "0006_index_for_search"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
