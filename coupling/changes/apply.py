@@ -18,6 +18,7 @@ from coupling.changes.replace_product import REPLACERS
 from coupling.changes.reserves.carrying import carried
 from coupling.changes.reserves.switch_on import co_optimise
 from coupling.changes.reserves.usage import scale_offers
+from coupling.changes.room import require_readable
 from coupling.changes.scale_blocks import scale_blocks
 from coupling.changes.scale_complex import scale_complex
 from coupling.changes.scale_curves import scale_curves
@@ -68,9 +69,12 @@ SCALERS = {
 
 def apply_operations(session: Session, operations: Iterable[Operation], seed: int) -> Session:
     """A zone that this session lacks is passed over: `Change.check_zones` holds the change against all of them."""
+    changed = session
     for operation in operations:
-        session = carried(session, _apply(session, operation, random_for(session, operation, seed)), operation)
-    return session
+        changed = carried(changed, _apply(changed, operation, random_for(changed, operation, seed)), operation)
+    if changed is not session:
+        require_readable(changed)
+    return changed
 
 
 def _apply(session: Session, operation: Operation, random: np.random.Generator) -> Session:

@@ -1,8 +1,33 @@
 """A changed session must still be one that a file could hold."""
 
+from collections import Counter
+from collections.abc import Iterable
+
+from coupling import limits
 from coupling.errors import InputError
+from coupling.files.session_writer import session_pieces
+from coupling.session import Session
 
 
 def require_within(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"the change would give a session more than the limit of {limit:,} {what}")
+
+
+def require_readable(session: Session) -> None:
+    """The limits that no one operation watches. Each table may keep to its own, and all together be too large."""
+    if reserves := session.reserves:
+        borders = reserves.borders
+        starts = Counter(zone for zone, line in zip(borders.from_zone, borders.line, strict=True) if not line)
+        for region in session.regions:
+            count = sum(starts[zone] for zone in region.zones)
+            require_within(count, limits.RESERVE_RULES, "borders for balancing capacity in a region")
+    require_json_within(session_pieces(session), limits.SESSION_BYTES, "as a file")
+
+
+def require_json_within(pieces: Iterable[bytes], max_bytes: int, where: str) -> None:
+    size = containers = 0
+    for piece in pieces:
+        size, containers = size + len(piece), containers + piece.count(b"[") + piece.count(b"{")
+        require_within(-(-size // limits.MEGABYTE), max_bytes // limits.MEGABYTE, f"MB {where}")
+        require_within(containers, limits.JSON_CONTAINERS, f"lists and objects {where}")

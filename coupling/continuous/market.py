@@ -87,6 +87,12 @@ class Market:
         divided = {hub.zone for hub in listed}
         return {hub.id: hub for hub in listed + [Hub(zone, zone, zone, zone) for zone in zones if zone not in divided]}
 
+    @property
+    def legs(self) -> int:
+        """Each way of each line, and of each pair of zones in a flow-based region."""
+        sizes = (len(region.zones) for region in self.network.regions)
+        return 2 * len(self.network.lines) + sum(size * (size - 1) for size in sizes)
+
     def lines_between(self, start: str, end: str) -> list[int]:
         """The positions of the lines on a border."""
         zones, lines = self.network.zones.id, self.network.lines

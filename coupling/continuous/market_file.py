@@ -123,8 +123,7 @@ def _check(market: Market) -> None:
     for number, region in enumerate(network.regions):
         if region.is_intuitive:
             raise InputError("continuous trading has only the plain approach", field=f"flow_based[{number}].intuitive")
-    legs = 2 * len(network.lines) + sum(len(region.zones) * (len(region.zones) - 1) for region in network.regions)
-    if legs > limits.STREAM_LEGS:
+    if (legs := market.legs) > limits.STREAM_LEGS:
         cause = f"lines and pairs of flow-based zones make {legs:,} legs, more than the limit of {limits.STREAM_LEGS:,}"
         raise InputError(cause, field="flow_based")
     if len(market.auctions) > limits.STREAM_AUCTIONS:

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +19,7 @@ from coupling.continuous.events import Event, Stream
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
 from coupling.files import documents
+from coupling.files.outputs import write_output
 from coupling.files.text import encoding_of, undecodable
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
@@ -48,7 +50,13 @@ def stream_in(file: IO[bytes], code_page: str = "") -> Stream:
 
 def encode_stream(stream: Stream) -> bytes:
     """In one canonical form, so that equal streams have equal bytes."""
-    return _encode(market_to_data(stream.market)) + b"\n" + msgspec.json.Encoder().encode_lines(stream.events)
+    content = io.BytesIO()
+    content.writelines(stream_lines(stream))
+    return content.getvalue()
+
+
+def stream_lines(stream: Stream) -> Iterator[bytes]:
+    return (_encode(each) + b"\n" for each in chain([market_to_data(stream.market)], stream.events))
 
 
 def check_stream(stream: Stream) -> None:
@@ -61,8 +69,7 @@ def stream_hash(stream: Stream) -> str:
 
 
 def write_stream(stream: Stream, path: Path) -> None:
-    content = encode_stream(stream)
-    path.write_bytes(gzip.compress(content, 3, mtime=0) if path.suffix == ".gz" else content)
+    write_output(path, [encode_stream(stream)])
 
 
 def _read(file: io.BufferedReader, max_events: int, code_page: str = "") -> Stream:

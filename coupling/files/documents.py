@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import msgspec
 
@@ -56,23 +56,30 @@ def naming(file: str | Path) -> Iterator[None]:
         raise error.in_file(str(file)) from None
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's bytes, stopping just past the limit so that `parse_json` refuses an endless one."""
+def read_bytes(path: Path, max_bytes: int = limits.SESSION_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(limits.FILE_BYTES + 1)
+            return read_up_to(file, max_bytes)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})", file=str(path)) from None
 
 
-def parse_json(content: bytes, max_bytes: int = limits.FILE_BYTES) -> Any:
+def read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
+    """Stops just past the limit, so that `unpack` refuses an endless file. One large read would reserve it all."""
+    content = io.BytesIO()
+    while content.write(file.read(min(limits.MEGABYTE, max_bytes + 1 - content.tell()))):
+        pass
+    return content.getvalue()
+
+
+def parse_json(content: bytes, max_bytes: int = limits.SESSION_BYTES) -> Any:
     if content.startswith(ZIP_MARK):
         raise InputError("this is a zip archive or a spreadsheet; expected JSON, plain or packed with gzip")
     return parse_json_text(decode(unpack(content, max_bytes)).text)
 
 
 def parse_json_text(text: str) -> Any:
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError("the file is empty")
     if text.count("[") + text.count("{") > limits.JSON_CONTAINERS:
         raise InputError(f"has more than the limit of {limits.JSON_CONTAINERS:,} lists and objects")
@@ -114,12 +121,15 @@ def convert(data: Any, schema: type[Document]) -> Document:
 
 
 def unpack(content: bytes, max_bytes: int = limits.FILE_BYTES) -> bytes:
-    if content.startswith(GZIP_MARK) and len(content) <= max_bytes:
+    size = len(content)
+    if content.startswith(GZIP_MARK) and size <= max_bytes:
         try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(max_bytes + 1)
+            # Measured first, in little memory: a small file can unpack to gigabytes.
+            if (size := gzip.GzipFile(fileobj=io.BytesIO(content)).seek(max_bytes + 1)) <= max_bytes:
+                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(size)
         except (OSError, EOFError, zlib.error):
             raise InputError("the gzip file is damaged or cut short") from None
-    if len(content) > max_bytes:
+    if size > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes // limits.MEGABYTE} MB, unpacked")
     return content
 

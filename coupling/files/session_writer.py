@@ -4,7 +4,7 @@ An optional field is written only where it differs from its default.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -23,13 +23,18 @@ Runs = Callable[[Floats | Ints, Ints], list[Any]]  # `as_lists` or `as_arrays`
 
 
 def encode_session(session: Session) -> bytes:
-    return b"".join(json_pieces(_document(session, as_arrays)))
+    return b"".join(session_pieces(session))
+
+
+def session_pieces(session: Session) -> Iterator[bytes]:
+    """The bytes of `encode_session`, a few entries at a time."""
+    return json_pieces(_document(session, as_arrays))
 
 
 def session_hash(session: Session) -> str:
     """The SHA-256 of `encode_session`."""
     digest = hashlib.sha256()
-    for piece in json_pieces(_document(session, as_arrays)):
+    for piece in session_pieces(session):
         digest.update(piece)
     return digest.hexdigest()
 

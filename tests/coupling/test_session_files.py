@@ -156,7 +156,7 @@ def test_a_broken_file_is_refused_with_its_cause(content, message):
 
 def test_a_small_file_that_unpacks_past_the_limit_is_refused():
     megabyte = gzip.compress(b" " * limits.MEGABYTE)
-    assert "larger than the limit of 128 MB" in refusal(megabyte * 5_000)
+    assert "larger than the limit of 1024 MB" in refusal(megabyte * 5_000)
 
 
 def test_hidden_and_other_files_in_a_folder_are_left_out(tmp_path):

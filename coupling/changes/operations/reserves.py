@@ -33,6 +33,16 @@ class CoOptimise(BaseOperation, frozen=True, tag="co_optimise"):
 
     def __str__(self) -> str:
         products = listed([PRODUCT_NAMES[product] for product in PRODUCTS if product in self.products])
-        if self.fixed_split:
-            return f"Procure {products} in {where(self.zones)}, with {percent(self.share)} of capacity set aside"
-        return f"Co-optimise energy with {products} in {where(self.zones)}, on up to {percent(self.share)} of capacity"
+        place, share = f"{products} in {where(self.zones)}", f"{percent(self.share)} of capacity"
+        kinds = f"{percent(self.indivisible)} indivisible and {percent(self.linked)} linked"
+        terms = (
+            (self.fixed_split, f"Procure {place}, with {share} set aside"),
+            (not self.fixed_split, f"Co-optimise energy with {place}, on up to {share}"),
+            (True, f"demand for each product is {percent(self.demand)} of the peak"),
+            (True, f"offers number {self.offers} a period, {kinds}"),
+            (self.local, f"at least {percent(self.local)} is procured locally"),
+            (self.sharing, f"up to {percent(self.sharing)} is covered by sharing"),
+            (self.common, "up and down use the same capacity"),
+            (self.substitution, "aFRR may stand in for mFRR"),
+        )
+        return "; ".join(words for applies, words in terms if applies)

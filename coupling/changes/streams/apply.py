@@ -5,11 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 from msgspec.structs import replace
 
+from coupling import limits
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations, random_for
+from coupling.changes.room import require_json_within, require_within
 from coupling.changes.streams import orders, time_unit
 from coupling.changes.streams.topology import Topology, change_topology
 from coupling.continuous.events import AuctionOrders, Stream
+from coupling.continuous.stream_file import stream_lines
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_to_data
 from coupling.session import Session
@@ -17,9 +20,23 @@ from coupling.session import Session
 
 def apply_to_stream(stream: Stream, operations: Iterable[op.Operation], seed: int) -> Stream:
     """Operations on an auction's products are passed over, as is a zone that the stream lacks."""
+    changed = stream
     for operation in operations:
-        stream = _apply(stream, operation, seed, random_for(stream.market.network, operation, seed))
-    return stream
+        changed = _apply(changed, operation, seed, random_for(changed.market.network, operation, seed))
+    if changed is not stream:
+        _require_readable(changed)
+    return changed
+
+
+def _require_readable(stream: Stream) -> None:
+    require_within(len(stream.events), limits.STREAM_EVENTS, "events")
+    require_within(stream.market.legs, limits.STREAM_LEGS, "legs of lines and flow-based regions")
+    size = 0
+    for line in stream_lines(stream):
+        size += len(line)
+        if len(line) > limits.MEGABYTE:
+            require_json_within([line], limits.MARKET_LINE_CHARACTERS, "in one line")
+    require_within(-(-size // limits.MEGABYTE), limits.STREAM_BYTES // limits.MEGABYTE, "MB as a file")
 
 
 def _apply(stream: Stream, operation: op.Operation, seed: int, random: np.random.Generator) -> Stream:
