@@ -194,13 +194,12 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("bootstrap", str(files("bootstrap") / "css")), ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"  # never served: views hand out files after checking who asks
+STORAGES = global_settings.STORAGES | {"default": {"BACKEND": "accounts.storage.WholeFileStorage"}}
 if bucket := env.str("CHANGEGATE_S3_BUCKET", ""):
     # boto3 reads the address and the keys from its own AWS_ variables.
-    STORAGES = global_settings.STORAGES | {
-        "default": {
-            "BACKEND": "storages.backends.s3.S3Storage",
-            "OPTIONS": {"bucket_name": bucket, "file_overwrite": False, "max_memory_size": 2**26},
-        }
+    STORAGES["default"] = {
+        "BACKEND": "storages.backends.s3.S3Storage",
+        "OPTIONS": {"bucket_name": bucket, "file_overwrite": False, "max_memory_size": 2**26},
     }
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20  # a form or a JSON body, apart from its files
