@@ -27,8 +27,7 @@ GENERAL = [
         invitations.invite,
         forms.InvitationForm,
         f"They get a link by mail, which works once and for {invitations.VALID_DAYS} days, and choose how to sign in.",
-        "The invitation is on its way to {0.email}. If mail does not reach them, give them this link, "
-        "which is not shown again: {0.link}",
+        "{0.email} is invited. If mail does not reach them, give them this link, which is not shown again: {0.link}",
         scope=Scope.ALL,
     ),
     Action(

@@ -16,7 +16,7 @@ from django.utils.http import urlsafe_base64_encode
 
 from accounts import clock
 from accounts.models import ForgottenPassword, Invitation, Notice, User
-from accounts.wording import in_words
+from accounts.wording import in_words, printable
 
 logger = logging.getLogger(__name__)
 
@@ -24,22 +24,37 @@ CLAIM_LASTS = timedelta(minutes=5)  # far longer than one mail can take
 LINK_WANTED_FOR = timedelta(days=1)
 
 
+def sends_mail() -> bool:
+    """With no EMAIL_URL, mail waits. It is not written to the log, since its links open accounts."""
+    return settings.EMAIL_BACKEND != "django.core.mail.backends.dummy.EmailBackend"
+
+
+def unmailed_notices() -> QuerySet[Notice]:
+    return Notice.objects.filter(mailed_at=None, user__is_active=True).exclude(user__email="")
+
+
+def unmailed_invitations() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(mailed_at=None, expires_on__gte=clock.today())
+
+
 @shared_task
 def send_mail() -> None:
     """Mail whatever waits. What the mail server does not take now waits for the next run."""
     forgotten = ForgottenPassword.objects.all()
     forgotten.filter(created_at__lt=clock.now() - LINK_WANTED_FOR).delete()
-    notices = Notice.objects.filter(user__is_active=True).exclude(user__email="").select_related("user")
+    if not sends_mail():
+        return
     with suppress(OSError):  # the server is down, so the rest need not be tried
-        _mail_each(forgotten, _password_links)
-        _mail_each(Invitation.objects.filter(expires_on__gte=clock.today()), _invitation)
-        _mail_each(notices, _notice)
+        _mail_each(forgotten.filter(mailed_at=None), _password_links)
+        _mail_each(unmailed_invitations(), _invitation)
+        _mail_each(unmailed_notices().select_related("user"), _notice)
     forgotten.exclude(mailed_at=None).delete()
 
 
 def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessage]]) -> None:
     """A row counts as mailed only afterwards: if the worker dies meanwhile, twice is better than never."""
-    for row in rows.filter(mailed_at=None).order_by("pk"):
+    unclaimed = rows.exclude(mailing_since__gt=clock.now() - CLAIM_LASTS)
+    for row in unclaimed.order_by("pk"):
         this = rows.model.objects.filter(pk=row.pk, mailed_at=None)
         if not this.exclude(mailing_since__gt=clock.now() - CLAIM_LASTS).update(mailing_since=clock.now()):
             continue  # another worker has it
@@ -47,16 +62,18 @@ def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessa
             for message in compose(row):
                 message.send()
         except (OSError, ValueError) as error:
-            this.update(mailing_since=None)
             logger.warning("Could not mail %s %s: %s", row._meta.verbose_name, row.pk, error)
-            if not isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
-                raise  # the server is at fault, and not this address or text
+            if isinstance(error, SMTPRecipientsRefused | SMTPDataError | ValueError):
+                continue  # this address or text is at fault, so it is tried again only when the claim lapses
+            this.update(mailing_since=None)
+            raise
         else:
             this.update(mailed_at=clock.now())
 
 
 def _message(address: str, subject: str, text: str, link: str) -> EmailMessage:
-    subject = "[Changegate] " + textwrap.shorten(subject, 120, placeholder=" ...")
+    plain = printable(subject).replace("=?", "= ?")  # which would begin an encoded word, RFC 2047
+    subject = "[Changegate] " + textwrap.shorten(plain, 120, placeholder=" ...")
     return EmailMessage(subject, f"{text}\n\n{link}\n", to=[address])
 
 

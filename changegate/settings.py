@@ -1,7 +1,5 @@
 """All settings come from the environment. docs/running.md lists them."""
 
-import os
-import secrets
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -23,27 +21,13 @@ DEMO = env.bool("CHANGEGATE_DEMO", False)
 DEBUG = env.bool("DEBUG", False)
 PRODUCTION = env.bool("CHANGEGATE_PRODUCTION", SITE_URL.startswith("https:"))
 
-
-def _stored_secret() -> str:
-    path = DATA_DIR / "secret-key"
-    if not path.exists():
-        # Linked into place, so that processes starting together agree on one whole key.
-        draft = path.with_suffix(f".{os.getpid()}")
-        draft.touch(mode=0o600)
-        draft.write_text(secrets.token_urlsafe(50))
-        try:
-            path.hardlink_to(draft)
-        except FileExistsError:
-            pass
-        finally:
-            draft.unlink()
-    return path.read_text()
-
-
-SECRET_KEY = env.str("SECRET_KEY", "") or _stored_secret()
+KEY_FILE = DATA_DIR / "secret-key"
+KEY_IS_STORED = not (PRODUCTION or env.str("SECRET_KEY", ""))
+SECRET_KEY = security.stored_key(KEY_FILE) if KEY_IS_STORED else env.str("SECRET_KEY", "")
 SECRET_KEY_FALLBACKS = env.list("SECRET_KEY_FALLBACKS", default=[])
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"])
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+CSRF_FAILURE_VIEW = "accounts.unsent.after_csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
 PROXIES = env.int("CHANGEGATE_PROXIES", 1 if PRODUCTION else 0)  # in front of the web server
 PROBES = ["/healthz", "/readyz", "/metrics"]  # asked by machines, over plain HTTP and at any rate
@@ -251,21 +235,25 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
 CELERY_DB_REUSE_MAX = 1_000  # tasks; without it, Celery closes the connection after each
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_DISABLE_PREFETCH = True  # a worker takes a task only when it has a process free
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "schedule")
+CELERY_BEAT_SCHEDULER = "changegate.operating.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
-    task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+    task: {"task": task, "schedule": seconds}
     for task, seconds in (
         ("assessment.tasks.sweep", SILENCE_SECONDS / 3),
-        ("accounts.tasks.send_mail", 60),
+        ("accounts.tasks.send_mail", 15),
+        ("changegate.tasks.watch", SILENCE_SECONDS / 2),
         ("changegate.tasks.send_reminders", 900),
+        ("changegate.tasks.look_for_breaches", 900),
         ("changegate.tasks.tend_access", 3600),
     )
 }
 
-vars().update(env.email_url("EMAIL_URL", default="consolemail://"))
+EMAIL_URL = env.str("EMAIL_URL", "")
+vars().update(env.email_url_config(EMAIL_URL or "dummymail://"))
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "changegate@localhost")
+DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "") or f"changegate@{urlsplit(SITE_URL).hostname}"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -4,15 +4,28 @@ from django.core.management import call_command
 from accounts import clock, notices
 from accounts.services import tokens
 from accounts.wording import in_words
+from assessment.services import breaches
+from changegate.operating import health
 from changegate.steps import all_steps
 
 DAYS_AHEAD = (1, 7, 30)
 
 
 @shared_task
+def watch() -> None:
+    health.watch()
+
+
+@shared_task
 def tend_access() -> None:
     tokens.warn_of_expiry()
     call_command("clearsessions")
+
+
+@shared_task
+def look_for_breaches() -> None:
+    """Thresholds that were scheduled come into force with no import to notice it."""
+    breaches.review_all()
 
 
 @shared_task

@@ -98,6 +98,9 @@ class NewPasswordView(django.PasswordResetConfirmView):
 @login_not_required
 def forgotten_password(request: HttpRequest) -> HttpResponse:
     """Answers alike, and as fast, whether or not an account has the address."""
+    if not tasks.sends_mail():
+        messages.warning(request, "This installation sends no mail. Ask the secretariat for a new password.")
+        return redirect("login")
     form = ForgottenForm(request.POST or None)
     if not form.is_valid():
         return render(request, "accounts/forgotten.html", {"form": form})

@@ -12,7 +12,7 @@ class Job(models.Model):
     """A piece of work for a worker. These rows, and not the broker, say what is left to do."""
 
     TASK: ClassVar[str]
-    PRIORITY: ClassVar[int] = 3  # mail and the sweep have 0, which goes first
+    PRIORITY: ClassVar[int] = 3  # the lowest goes first
 
     class State(models.TextChoices):
         WAITING = "waiting"

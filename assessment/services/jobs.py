@@ -1,6 +1,7 @@
 """Claiming a row of work, keeping the claim alive, and taking it back from a worker or broker that has died."""
 
 import logging
+import os
 import platform
 import threading
 from collections import defaultdict
@@ -8,18 +9,20 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
 
 from celery import current_app, signature
+from django.apps import apps
 from django.conf import settings
 from django.db import DatabaseError, connection
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, Min, QuerySet
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from accounts import clock
 from accounts.service import queue_on_commit
+from accounts.storage import lack_of_space
 from assessment.harness.confinement import UnwantedError
 from assessment.harness.recipe import STANDARD_POOL
 from assessment.models import Job
@@ -83,27 +86,25 @@ class Work(Generic[Row]):
         try:
             with _heartbeat(self.claim(row)):
                 fields = self.do(row)
+            self._finish(row, fields)
         except UnwantedError:
             pass
         except InputError as error:
             self._give_up(row, str(error))
-        except Exception:
+        except Exception as error:
             logger.exception("%s %s failed", self.model.__name__, pk)
-            self._release(row)
+            self._release(row, _cause_of(error))
         else:
-            self._finish(row, fields)
             return row
         return None
 
     def sweep(self) -> None:
         long_ago = clock.now() - SILENCE
         for row in self._rows(state=Job.State.RUNNING, touched_at__lt=long_ago):
-            self._release(row)
+            self._release(row, "its worker was stopped, died or lost the database")
         waiting = self._rows(state=Job.State.WAITING, touched_at__lt=long_ago)
         for pool in filter(_queue_is_empty, waiting.order_by().values_list("pool", flat=True).distinct()):
-            lost = list(waiting.filter(pool=pool))
-            waiting.filter(pool=pool).update(touched_at=clock.now())
-            queue(lost)
+            queue(waiting.filter(pool=pool))
 
     def claim(self, row: Row) -> QuerySet[Row]:
         """The count of attempts is the claim, so a worker given up for dead can no longer write."""
@@ -115,9 +116,9 @@ class Work(Generic[Row]):
         if self.claim(row).update(touched_at=clock.now(), machine=platform.node(), **ending | fields) and moves:
             queue(self._rows(pk=row.pk))
 
-    def _release(self, row: Row) -> None:
+    def _release(self, row: Row, cause: str) -> None:
         if row.attempts - row.attempts_before >= MOST_ATTEMPTS:
-            self._give_up(row, f"workers failed {MOST_ATTEMPTS} times, and their logs say why")
+            self._give_up(row, f"{cause} (tried {MOST_ATTEMPTS} times)")
         elif self.claim(row).update(state=Job.State.WAITING, touched_at=clock.now()):
             queue([row])
 
@@ -133,6 +134,42 @@ def drop(row: Job, cause: str) -> None:
     """The usual way to give up, for a model with a `failure`."""
     rows = type(row)._default_manager.filter(pk=row.pk, state=Job.State.RUNNING, attempts=row.attempts)
     rows.update(state=Job.State.DROPPED, failure=cause, touched_at=clock.now())
+
+
+def kinds() -> list[type[Job]]:
+    return [model for model in apps.get_models() if issubclass(model, Job)]
+
+
+def standstills() -> dict[str, datetime]:
+    """Each pool in which work waits and no worker is heard from, and since when."""
+    long_ago = clock.now() - 2 * SILENCE  # by then the sweep has queued again whatever the broker lost
+    since: dict[str, datetime] = {}
+    for model in kinds():
+        waiting = model._default_manager.filter(state=Job.State.WAITING, touched_at__lt=long_ago)
+        for pool, queued_at in waiting.order_by().values_list("pool").annotate(Min("touched_at")):
+            since[pool] = min(queued_at, since.get(pool, queued_at))
+    since = {pool: max([queued_at, *_heard_from(pool, queued_at)]) for pool, queued_at in since.items()}
+    return {pool: moment for pool, moment in since.items() if moment < long_ago}
+
+
+def _heard_from(pool: str, after: datetime) -> Iterator[datetime]:
+    for model in kinds():
+        worked_on = model._default_manager.filter(pool=pool, touched_at__gt=after, attempts__gt=0)
+        if latest := worked_on.exclude(state=Job.State.WAITING).aggregate(at=Max("touched_at"))["at"]:
+            yield latest
+
+
+def _cause_of(error: Exception) -> str:
+    """Never the error's own text, which may quote an order, since every party reads this."""
+    if cause := lack_of_space(error):
+        return cause
+    if isinstance(error, ChildProcessError):
+        return "the engine's process crashed, and the worker's log has the details"
+    if isinstance(error, OSError) and error.errno:
+        return f"the worker's system said “{os.strerror(error.errno)}”"
+    if isinstance(error, DatabaseError):
+        return "the database failed, and the worker's log has the details"
+    return f"Changegate has a fault ({type(error).__name__}), and the worker's log has the details"
 
 
 def _queue_is_empty(pool: str) -> bool:

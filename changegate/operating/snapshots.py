@@ -8,8 +8,8 @@ from pathlib import Path
 
 from django.core.management.base import CommandError
 from django.db import connection
-
-LIBPQ = {"NAME": "PGDATABASE", "USER": "PGUSER", "PASSWORD": "PGPASSWORD", "HOST": "PGHOST", "PORT": "PGPORT"}
+from psycopg import pq
+from psycopg.conninfo import make_conninfo
 
 
 def take(path: Path) -> None:
@@ -25,7 +25,7 @@ def load(path: Path) -> None:
         _copy(path, connection.settings_dict["NAME"])
     else:
         as_any_user = ("--no-owner", "--no-privileges", "--no-comments")  # only its owner may comment on an extension
-        _run("pg_restore", "--dbname=", "--single-transaction", *as_any_user, str(path))
+        _run("pg_restore", "--single-transaction", *as_any_user, str(path))
 
 
 def _copy(source: Path, target: Path) -> None:
@@ -33,14 +33,17 @@ def _copy(source: Path, target: Path) -> None:
         reading.backup(writing)
 
 
-def _run(*command: str) -> None:
-    """The password goes in the environment, where other users cannot read it."""
-    database = connection.settings_dict
-    given = {variable: str(database[key]) for key, variable in LIBPQ.items() if database[key]}
-    given |= {f"PG{key.upper()}": str(value) for key, value in database["OPTIONS"].items() if key.startswith("ssl")}
+def _run(program: str, *arguments: str) -> None:
+    """Connects as Django does. The password goes in the environment, where other users cannot read it."""
+    keywords = {option.keyword.decode() for option in pq.Conninfo.get_defaults()}
+    given = {key: value for key, value in connection.get_connection_params().items() if key in keywords}
+    password = {"PGPASSWORD": str(given.pop("password"))} if "password" in given else {}
+    command = [program, f"--dbname={make_conninfo(**given)}", "--no-password"]
+    if role := connection.settings_dict["OPTIONS"].get("assume_role"):
+        command.append(f"--role={role}")
     try:
-        done = subprocess.run(command, env=os.environ | given, capture_output=True, text=True)
+        done = subprocess.run([*command, *arguments], env=os.environ | password, capture_output=True, text=True)
     except FileNotFoundError:
-        raise CommandError(f"{command[0]} is not installed. It comes with PostgreSQL's client programs.") from None
+        raise CommandError(f"{program} is not installed. It comes with PostgreSQL's client programs.") from None
     if done.returncode:
         raise CommandError(done.stderr.strip())

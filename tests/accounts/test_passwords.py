@@ -1,4 +1,5 @@
 from datetime import timedelta
+from urllib.parse import unquote
 
 import pytest
 from django.contrib.auth.models import AbstractUser
@@ -32,9 +33,9 @@ def test_a_session_from_before_sessions_could_be_ended_still_holds(world):
 
 def test_what_was_typed_survives_signing_in_again(world):
     client = Client()
-    assert client.post("/requests/new/", {"title": "Kept"}).url == "/accounts/login/?next=/accounts/resume/"
+    then = unquote(client.post("/requests/new/", {"title": "Kept"}).url).removeprefix("/accounts/login/?next=")
     try_password(client, "staff")
-    assert 'value="Kept"' in client.get("/accounts/resume/").text
+    assert 'value="Kept"' in client.get(then).text
 
 
 def test_the_stop_ends_after_five_minutes_and_right_passwords_do_not_count(world, time_machine):

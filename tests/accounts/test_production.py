@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from celery import signals
+from django.conf import settings
 from django.contrib.auth.hashers import PBKDF2PasswordHasher, make_password
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
@@ -15,8 +16,8 @@ from django.test import Client
 
 from accounts.models import User
 from changegate import security
-from changegate.checks import no_demo_accounts
-from tests.accounts.signing_in import try_password
+from changegate.checks import check_before_serving, no_demo_accounts
+from tests.accounts.signing_in import set_up_second_factor, try_password, with_password
 
 PROVIDER = {"name": "Directory", "issuer": "https://id.example.org", "client_id": "a", "secret": "b"}
 SERVE = """
@@ -41,10 +42,11 @@ def start(*arguments, **environment):
         "DJANGO_SETTINGS_MODULE": "changegate.settings",
         "SITE_URL": "https://changegate.example.org",
         "DATABASE_URL": f"{server}/{name}",
+        "SECRET_KEY": settings.SECRET_KEY,
+        "EMAIL_URL": "smtp://127.0.0.1:1",
     }
-    return subprocess.run(
-        [sys.executable, *arguments], env=os.environ | real | environment, capture_output=True, text=True, timeout=120
-    )
+    given = {name: value for name, value in (os.environ | real | environment).items() if value is not None}
+    return subprocess.run([sys.executable, *arguments], env=given, capture_output=True, text=True, timeout=120)
 
 
 def test_production_passes_the_deployment_check_and_insists_on_https(db):
@@ -65,12 +67,36 @@ def test_it_names_every_setting_that_stops_it(db):
         "CHANGEGATE_DEMO": "1",
         "SITE_URL": "http://changegate.example.org",
         "ALLOWED_HOSTS": "*",
+        "EMAIL_URL": "consolemail://",
         "CHANGEGATE_OIDC": json.dumps({"nemo": PROVIDER | {"issuer": "http://id.example.org"}}),
     }
     started = start("-c", "import changegate.wsgi", CHANGEGATE_PRODUCTION="1", **faulty)
     heading, *faults = started.stderr.splitlines()
     assert (started.returncode, heading) == (3, "Changegate will not start in production:")
     assert [fault.split()[1].rstrip(":") for fault in faults] == list(faulty)
+
+
+@pytest.mark.parametrize("unset", ["SECRET_KEY", "EMAIL_URL"])
+def test_it_does_not_start_without(db, tmp_path, unset):
+    started = start("-c", "import changegate.wsgi", CHANGEGATE_DATA_DIR=str(tmp_path), **{unset: None})
+    assert (started.returncode, started.stderr.splitlines()[1].split()[1]) == (3, unset)
+    assert not (tmp_path / "secret-key").exists()
+
+
+def test_an_installation_that_kept_its_key_in_the_data_folder_is_told_to_set_that_one(db):
+    started = start("-c", "import changegate.wsgi", SECRET_KEY="")
+    assert f"Set it to the text in {settings.DATA_DIR / 'secret-key'}" in started.stderr
+    assert settings.SECRET_KEY not in started.stderr
+
+
+def test_it_does_not_serve_with_a_key_that_cannot_read_the_second_factors(live_world, settings, capsys):
+    set_up_second_factor(with_password(live_world.staff))
+    earlier, settings.SECRET_KEY, settings.PRODUCTION = settings.SECRET_KEY, secrets.token_urlsafe(50), True
+    with pytest.raises(SystemExit):
+        check_before_serving()
+    assert "cannot read the second factors of staff" in capsys.readouterr().err
+    settings.SECRET_KEY_FALLBACKS = [earlier]
+    check_before_serving()
 
 
 def test_the_web_server_does_not_start_with_a_demo_account(transactional_db):

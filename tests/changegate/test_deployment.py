@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-import socket
 import sys
 from http.client import HTTPConnection
 from pathlib import Path
@@ -17,7 +16,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from assessment.models import Clearing, StoredSession
 from assessment.services.clearing import clear_session
 from changegate.demo.processes import Processes
-from changegate.operating import probes
+from changegate.operating import health
+from tests.limits.outages import free_port
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 COMMANDS = {
@@ -52,8 +52,7 @@ def bucket(settings, monkeypatch):
 
 
 def test_production_runs_with_no_shared_disk(bucket, live_world, server_environment, monkeypatch, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     example = dict(re.findall(r"(?m)^(\w+)=(.*)$", (DEPLOY / "changegate.env").read_text()))
     own = {"SECRET_KEY": secrets.token_urlsafe(50), "CHANGEGATE_METRICS_TOKEN": "scraper", "EMAIL_URL": "dummymail://"}
     own |= {"GUNICORN_CMD_ARGS": f"--bind=127.0.0.1:{port}", "PYTHONPATH": str(DEPLOY.parent)}
@@ -76,7 +75,8 @@ def test_production_runs_with_no_shared_disk(bucket, live_world, server_environm
             monkeypatch.setenv("CHANGEGATE_DATA_DIR", str(tmp_path / name))
             processes.start(name, sys.executable, "-m", *command.split())
         processes.wait_until(lambda: get("/readyz")[0] == 200, "web")
-        assert json.loads(get("/readyz")[1]) == {"database": True, "storage": True, "broker": True}
+        processes.wait_until(lambda: all(json.loads(get("/readyz")[1]).values()), "scheduler")
+        assert json.loads(get("/readyz")[1]).keys() >= {"database", "storage", "broker", "scheduler"}
         assert (get("/")[0], get("/", **{"X-Forwarded-Proto": "https"})[0]) == (301, 200)
 
         live_world.data_set()
@@ -96,6 +96,6 @@ def test_the_site_is_ready_without_its_broker_but_not_without_its_files(live_wor
     def refuse():
         raise ConnectionRefusedError
 
-    monkeypatch.setitem(probes.CHECKS, down, refuse)
+    monkeypatch.setitem(health.CHECKS, down, refuse)
     answer = live_world.client().get("/readyz")
     assert (answer.status_code, answer.json()[down]) == (status, False)

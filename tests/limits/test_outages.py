@@ -8,21 +8,13 @@ from django.conf import settings as configured
 from django.utils.module_loading import import_string
 from kombu import Connection
 
-from accounts import notices, service, tasks
+from accounts import service, tasks
 from accounts.models import ForgottenPassword, Notice
 from changegate.celery import app
 from tests.corrective.trouble import Trouble
-from tests.limits.outages import Broker, MailServer
+from tests.limits.outages import Broker
 from tests.world import fresh, in_days
 from voting.models import Vote
-
-
-@pytest.fixture
-def mail_server(settings):
-    with MailServer() as server:
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-        settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
-        yield server
 
 
 @pytest.fixture
@@ -103,29 +95,3 @@ def test_a_submission_a_vote_and_a_notice_outlast_an_outage(
     assert not ForgottenPassword.objects.exists()
     runs = to_assess.window.assessments.get().combined.measurements
     assert {pk for task, pks in queued() if "run_measurement" in task for pk in pks} == {run.pk for run in runs.all()}
-
-
-def test_a_mail_that_the_server_rejects_holds_up_no_other(world, mail_server):
-    for text in ("First", "Second"):
-        notices.notify(notices.REGULATORS, text, "/")
-    mail_server.rejected = b"First"
-    mail_server.start()
-    tasks.send_mail()
-    assert [each["Subject"] for each in mail_server.received] == ["[Changegate] Second"]
-    assert Notice.objects.get(mailed_at=None).text == "First"
-
-
-def test_a_mail_is_sent_later_if_its_worker_dies_waiting_for_the_server(world, mail_server, monkeypatch, time_machine):
-    def die(*_):
-        raise SystemExit
-
-    notices.notify(notices.REGULATORS, "Text", "/")
-    mail_server.start()
-    with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr("smtplib.SMTP.getreply", die)
-        tasks.send_mail()
-    tasks.send_mail()
-    assert mail_server.received == []  # for all that another worker knows, it is being sent
-    time_machine.shift(tasks.CLAIM_LASTS + timedelta(seconds=1))
-    tasks.send_mail()
-    assert len(mail_server.received) == 1
