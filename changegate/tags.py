@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from accounts import audit, charts, unsent, wording
+from accounts import audit, charts, names, unsent, wording
 from assessment import summary
 from assessment.rules import verdict
 from assessment.rules.functionalities import USAGE_NAMES
@@ -17,6 +17,7 @@ from voting.models import Proposal
 
 register = template.Library()
 register.filter("typed_texts", unsent.texts_of)
+register.filter("name_at", names.name_at)
 register.filter("sentence", audit.sentence)
 register.filter("in_words", wording.in_words)
 register.filter("listed", wording.listed)
@@ -30,7 +31,7 @@ register.simple_tag(summary.trial_title)
 # The states that have each colour, as they are stored and as the public reads them. Any other is "info".
 TONES = {
     "good": "positive, accepted, implemented, in_research, carried, done, stored, Accepted, Live, Open, In force",
-    "bad": "negative, rejected, failed, no_quorum, lapsed, overdue, missing, faulty, Rejected",
+    "bad": "negative, untested, rejected, failed, no_quorum, lapsed, overdue, missing, faulty, Rejected",
     "wait": "incomplete, amendment_requested, amended, postponed, needs_development, criteria, escalate, marginal, "
     "held, done_late, in_force, ready, Amendment requested",
     "off": "draft, withdrawn, cancelled, closed, ended, called_off, dropped, discarded, Withdrawn, Concluded, "
