@@ -118,6 +118,7 @@ ON_BALLOT = [
         "close",
         "Close the ballot",
         ballots.close_ballot,
+        forms.ClosingForm,
         explanation="No vote can be cast or changed afterwards. Each carried motion becomes a decision, and one that "
         "fails is escalated (Art. 19(12)). If the requests carried were never assessed as a set, that is done first.",
         done="The voting is closed.",

@@ -11,7 +11,7 @@ from assessment.models.assessments import COMBINED_TRIAL, TRIALS
 from rfc import timeline
 from voting import readiness, snapshot
 from voting.forms import VoteForm
-from voting.models import MOTIONS, Ballot, Motion
+from voting.models import MOTIONS, UNDER_WAY, Ballot, Motion
 from voting.services import votes
 
 
@@ -24,7 +24,11 @@ def ballot_cards(ballots: Collection[Ballot], user: User) -> list[dict[str, Any]
 
 
 def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
-    trials = {trial.members: trial for trial in TRIALS.of(ballot.assessment)} if ballot.assessment else {}
+    assessment, under_way = ballot.assessment, ballot.state in UNDER_WAY
+    # After a positive verdict a request is tried alone only on demand, which may be long after its ballot.
+    tried_alone = assessment and (under_way or assessment.combined.verdict == "negative")
+    trials = {trial.members: trial for trial in TRIALS.of(assessment)} if assessment and tried_alone else {}
+    window = assessment.window if assessment and under_way else None
     motions = {motion.reference: _motion(motion, trials) for motion in MOTIONS.of(ballot)}
     may_vote = votes.cast_votes.allows(user, ballot)
     if may_vote:
@@ -34,7 +38,9 @@ def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
             motions[control.reference]["fields"].append((control, form[name], form[f"{name}-shown"]))
     return {
         "ballot": ballot,
+        "under_way": under_way,
         "void": readiness.why_void(ballot),
+        "newcomers": [rfc.reference for rfc in readiness.newcomers(window, ballot)] if window else [],
         "motions": list(motions.values()),
         "may_vote": may_vote,
     }

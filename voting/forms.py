@@ -13,6 +13,7 @@ from accounts.fields import DayField, LongTextField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from assessment import staleness
+from assessment.models import Assessment
 from rfc import timeline
 from rfc.forms.request import Ticks
 from rfc.models import Request
@@ -172,6 +173,21 @@ class ProxyForm(ActionForm):
         assert self.actor
         self.initial["holder"] = None
         self.offer("holder", Party.objects.filter(pk__in=self.subject.parties).exclude(pk=self.actor.party_id or 0))
+
+
+class ClosingForm(ActionForm):
+    give_up = forms.BooleanField(
+        label="Do not try again",
+        required=False,
+        help_text="Where the requests carried could not be assessed together. They then wait for a new ballot.",
+    )
+
+    def prepare(self) -> None:
+        assessment = self.subject.assessment
+        if assessment and assessment.state == Assessment.State.FAILED:
+            self.heading = f"Assessing a set of its requests stopped with no verdict. {assessment.failure}"
+        else:
+            del self.fields["give_up"]
 
 
 class MinuteForm(ActionForm):

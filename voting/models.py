@@ -127,6 +127,7 @@ class Motion(models.Model):
         FAILED = "failed", "Not carried"
         NO_QUORUM = "no_quorum", "No quorum"
         LAPSED = "lapsed", "Carried, but without effect: the requests carried fail their assessment together"
+        UNTESTED = "untested", "Carried, but without effect: the requests carried could not be assessed together"
 
     ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="motions")
     request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="motions")

@@ -1,41 +1,47 @@
 """What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
 
 from collections.abc import Collection
-from datetime import date
-
-from django.db.models import F, Q
 
 from accounts import clock
-from accounts.memo import Related, remembered
+from accounts.memo import remembered
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
 from accounts.wording import in_words, listed
-from assessment import baseline, staleness
+from assessment import staleness
 from assessment.models import Assessment, Entry
 from assessment.models.assessments import ENTRIES
 from rfc import timeline
 from rfc.choices import State
-from rfc.models import TO_ASSESS, Request, Window, prose
+from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules import calendar
 from rfc.rules.content import Path
 from voting.electorate import present_seats
 from voting.models import MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
 from voting.rules.tally import electorate_faults, is_settled
 
-_UNDER_WAY = Related(
-    "assessment__window",
-    lambda: (
-        Ballot.objects.filter(state__in=UNDER_WAY).annotate(assessment__window_id=F("assessment__window")).only("pk")
-    ),
-)
+
+@remembered
+def _on_windows() -> list[tuple[Ballot, Window]]:
+    """The ballots under way on windows, which are few."""
+    ballots = Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).with_assessment().defer("electorate")
+    return [(each, each.assessment.window) for each in ballots if each.assessment and each.assessment.window]
 
 
-def ballot_on(window: Window) -> Ballot | None:
-    return _UNDER_WAY.first(window.pk)
+def ballot_ahead_of(window: Window) -> Ballot | None:
+    """One on this window, or on another that shares days with it. Its other requests go on top of what that accepts."""
+    for ballot, its in _on_windows():
+        if its.algorithm == window.algorithm and its.starts_on <= window.ends_on and window.starts_on <= its.ends_on:
+            return ballot
+    return None
+
+
+def newcomers(window: Window, ballot: Ballot) -> list[Request]:
+    """The window's requests that the ballot's assessment did not include."""
+    assessed = {entry.request_id for entry in ENTRIES.load([ballot.assessment_id])}
+    return [rfc for rfc in TO_ASSESS.of(window.pk) if rfc.pk not in assessed]
 
 
 def load_windows(windows: Collection[int]) -> None:
     """What `window_blockers` reads of all these, for a list."""
-    _UNDER_WAY.load(windows)
     TO_ASSESS.load(windows)
     staleness.load(staleness.LATEST.load(windows))
 
@@ -45,7 +51,6 @@ def load_ballots(ballots: Collection[Ballot]) -> None:
     VOTES.load(MOTIONS.load(ballots))
     PROXIES.load(ballots)
     assessments = [ballot.assessment for ballot in ballots if ballot.assessment and ballot.state in UNDER_WAY]
-    staleness.LATEST.load(each.window_id for each in assessments)
     staleness.load(assessments)
 
 
@@ -64,12 +69,12 @@ def unchecked(assessment: Assessment) -> list[Request]:
 
 def window_blockers(window: Window) -> list[str]:
     assessment = staleness.latest(window.pk)
-    if ballot_on(window):
-        return ["A ballot on this window is already under way."]
+    if ballot := ballot_ahead_of(window):
+        return [f"A ballot on {ballot} is under way, and must be closed first."]
     if assessment is None or assessment.state != Assessment.State.DONE:
         return ["The window has no finished assessment."]
-    if reasons := staleness.why_stale(assessment):
-        return [f"The assessment is stale, and must be run again. {' '.join(reasons)}"]
+    if objections := staleness.objections(assessment):
+        return [" ".join(objections)]
     if not votable_entries(assessment):
         return ["No assessed request is waiting for a decision."]
     names = listed(rfc.reference for rfc in unchecked(assessment))
@@ -99,15 +104,12 @@ def request_blockers(rfc: Request) -> list[str]:
 
 
 def why_void(ballot: Ballot) -> list[str]:
-    """Why a ballot under way can no longer lead to a decision."""
+    """Why a ballot under way can no longer lead to a decision. Nothing that follows the end of its voting counts."""
     assessment = ballot.assessment
     if assessment is None or ballot.state not in UNDER_WAY:
         return []
-    if assessment != staleness.latest(assessment.window_id):
-        return ["Its assessment was stopped."]
     ended = None if ballot.takes_votes else ballot.closed_at or clock.end_of(ballot.closes_on)
-    reasons = staleness.why_stale(assessment, ended)
-    return ["Its assessment is stale.", *reasons] if reasons else []
+    return staleness.objections(assessment, ended)
 
 
 def why_not_closable(ballot: Ballot) -> list[str]:
@@ -147,11 +149,19 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
     electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
     silent = electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party"))
     notes = [f"Nobody can vote for {listed(silent)}: invite a voting member under Set-up."] if silent else []
-    if window and clock.today() <= window.complete_by:
+    if window is None:
+        return notes
+    if clock.today() <= window.complete_by:
         notes.append(
-            f"The window takes requests until {in_words(window.complete_by)}. "
-            "One that arrives during the voting makes the assessment stale, and the ballot void."
+            f"The window takes type III requests until {in_words(window.complete_by)}. One that is submitted during "
+            "the voting has a right to its rank, so the window would have to be assessed and voted on again."
         )
+    notes += [
+        f"The ballot on {ballot} takes votes until {in_words(ballot.closes_on)}. A change that is accepted for the "
+        "earlier window meanwhile alters the later one's baseline, whose ballot must then be taken again."
+        for ballot, its in _on_windows()
+        if its.algorithm == algorithm and ballot.takes_votes
+    ]
     return notes
 
 
@@ -161,46 +171,4 @@ def motion_warnings(motion: Motion) -> list[str]:
     untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
     if not (accepts and motion.request):
         return []
-    assumptions = _passing_measures(ballot.assessment, motion.request) + _crossing(ballot.assessment, motion.request)
-    return [*untested, *assumptions, *warnings(motion.request)]
-
-
-def _passing_measures(assessment: Assessment | None, rfc: Request) -> list[str]:
-    """A corrective measure is part of every baseline while it lasts, and may hide what a change costs after it."""
-    if not assessment:
-        return []
-    ending = [
-        measure
-        for measure in _measures_ending()
-        if clock.day_of(assessment.started_at) <= (measure.applies_until or date.max) < (rfc.go_live or clock.today())
-    ]
-    bases = [basis for basis in assessment.bases if basis.market in rfc.touched] if ending else []
-    assumed = [(basis.market, change["operations"]) for basis in bases for change in basis.baseline]
-    return [
-        f"It was assessed with the corrective measure {measure.reference} in force, which is due to end before it "
-        "goes live. Its impact may be greater without the measure."
-        for measure in ending
-        if (measure.touched[0], measure.operations) in assumed
-    ]
-
-
-@remembered
-def _measures_ending() -> list[Request]:
-    return list(Request.objects.filter(applies_until__isnull=False).defer(*prose()))
-
-
-def _crossing(assessment: Assessment | None, rfc: Request) -> list[str]:
-    """The other timeframe's ballots can change a market while this window's assessment of it stands."""
-    if not (assessment and assessment.window):
-        return []
-    missed = {
-        other.reference
-        for basis in assessment.bases
-        if basis.market in rfc.touched
-        for _, other in baseline.accepted_by(basis.market, assessment.window.ends_on, among=~Q(algorithm=rfc.algorithm))
-        if other.operations_in(basis.market) not in [change["operations"] for change in basis.baseline]
-    }
-    return [
-        f"{reference} changes the same market, and was accepted after this assessment. No run has tested both."
-        for reference in sorted(missed)
-    ]
+    return [*untested, *warnings(motion.request)]

@@ -146,13 +146,16 @@ def _check_step(rfc: Request, due: date | None) -> Step:
 
 def _window_step(window: Window, due: date | None) -> list[Step]:
     assessment = staleness.latest(window.pk)
-    if ballot := readiness.ballot_on(window):
-        waiting = Actor("Decision body", None)
-        return [Step(window, waiting, "Finish the window's present ballot", ballot.get_absolute_url(), "Art. 19", due)]
+    if ballot := readiness.ballot_ahead_of(window):
+        path = ballot.get_absolute_url()
+        if names := listed(rfc.reference for rfc in readiness.newcomers(window, ballot)):
+            what = f"Assess {names} straight after the ballot on {ballot}, on top of what it accepts"
+            return [Step(window, SECRETARIAT, what, path, "Art. 17(5)", due)]
+        return [Step(window, Actor("Decision body", None), "Finish the window's present ballot", path, "Art. 19", due)]
     if assessment and assessment.state == Assessment.State.RUNNING:
         workers = Actor("Changegate", None)
         return [Step(window, workers, "Run the assessment", assessment.get_absolute_url(), "Art. 18", due)]
-    if not assessment or not readiness.votable_entries(assessment) or staleness.why_stale(assessment):
+    if not assessment or not readiness.votable_entries(assessment) or staleness.objections(assessment):
         return [_secretariat(window, "Assess the window", "assess", "Art. 17(5)", due)]
     if unchecked := readiness.unchecked(assessment):
         return [_check_step(rfc, due) for rfc in unchecked]

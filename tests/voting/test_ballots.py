@@ -187,11 +187,9 @@ def test_nothing_that_follows_the_end_of_voting_undoes_the_vote(world, rfc, ball
     assert fresh(rfc).state == "accepted"
 
 
-def test_no_originator_can_void_a_ballot_by_leaving_or_by_moving_in(world, rfc, ballot):
+def test_no_request_leaves_a_ballot(world, rfc, ballot):
     assert not originators.withdraw.allows(world.staff, fresh(rfc))
-    urgent = world.submitted(type="II", go_live="2027-06-01")
-    with pytest.raises(RefusedError, match="ballot on January to June 2028"):
-        originators.postpone(world.staff, urgent, go_live=date(2028, 2, 1), reason="Later.")
+    assert not originators.postpone.allows(world.staff, fresh(rfc))
 
 
 def test_a_page_left_open_does_not_undo_a_vote_changed_since(world):

@@ -12,7 +12,7 @@ from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
 from assessment.rules.selection import may_accept
-from assessment.services.starting import add_set
+from assessment.services.starting import add_set, resume_assessment
 from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import revised_criteria_by
@@ -145,7 +145,7 @@ def _under_way(actor: User, ballot: Ballot) -> None:
 
 
 @service(secretariat, _under_way, sound, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
-def close_ballot(actor: User, ballot: Ballot) -> Ballot:
+def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballot:
     """End the voting and record the decisions. If what was carried was never assessed as a set, that comes between."""
     motions = list(ballot.motions.select_related("request", "entry"))
     if ballot.state == Ballot.State.OPEN:
@@ -162,12 +162,12 @@ def close_ballot(actor: User, ballot: Ballot) -> Ballot:
         carried = [m for m in motions if m.result == Motion.Result.CARRIED and m.proposal == Proposal.ACCEPTED]
         accepted = _with_those_accepted(assessment, (motion.entry for motion in carried if motion.entry))
         allowed = _may_accept(assessment, accepted)
-        if allowed is None:
-            add_set(actor, assessment, accepted)
+        if allowed is None and not (give_up and assessment.state == Assessment.State.FAILED):
+            _assess_together(actor, assessment, accepted)
             return ballot
         for motion in [] if allowed else carried:
             if not (motion.entry and motion.entry.cannot_wait):
-                motion.result = Motion.Result.LAPSED
+                motion.result = Motion.Result.UNTESTED if allowed is None else Motion.Result.LAPSED
                 motion.save()
 
     for motion in motions:
@@ -179,6 +179,14 @@ def close_ballot(actor: User, ballot: Ballot) -> Ballot:
     if ballot.matter == Matter.PAPER and motions[0].result == Motion.Result.CARRIED:
         paper_agreed.send(Ballot, actor=actor, ballot=ballot)
     return ballot
+
+
+def _assess_together(actor: User, assessment: Assessment, entries: Sequence[Entry]) -> None:
+    """Runs that were stopped go on, so cancelling them is no way to escape a result."""
+    if assessment.state == Assessment.State.DONE:
+        add_set(actor, assessment, entries)
+    else:
+        resume_assessment(actor, assessment)
 
 
 def _give_effect(actor: User, rfc: Request, motion: Motion) -> None:
@@ -203,7 +211,7 @@ def _give_effect(actor: User, rfc: Request, motion: Motion) -> None:
         events.CRITERIA_DUE.record(actor, rfc, due_by=update.due_by)
     elif carried:
         deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.REFERRED, grounds=motion.reasons)
-    elif motion.result != Motion.Result.LAPSED:
+    elif motion.result in (Motion.Result.FAILED, Motion.Result.NO_QUORUM):
         deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.FAILED, grounds=said)
 
 
