@@ -74,7 +74,7 @@ PLACES = [
                 checking.state_remedy,
                 forms.RemedyForm,
                 "A party that breaches its limit must take timely measures (Art. 12(10)).",
-                "The secretariat and the regulators have your answer.",
+                "Your answer is sent to the secretariat, and to each regulator with an account.",
             ),
             Action(
                 "announce-end",

@@ -6,10 +6,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import clock
 from assessment.measuring import SCENARIOS
-from assessment.models import Assessment, Basis, Breach, Entry
+from assessment.models import Assessment, Basis, Breach, DataSet, Entry
 from assessment.models.assessments import result_key
 from assessment.monitoring.usage import UsageHistory
-from assessment.studies.usage_range import USAGE_RANGE
+from assessment.studies.figures import can_be_judged
+from assessment.studies.usage_range import USAGE_RANGE, range_of, range_study
 from corrective.models import Measure, MeasureQuerySet, Stage
 from rfc.choices import State
 from rfc.models import Request
@@ -79,27 +80,23 @@ def needed_from(cause: Cause) -> date | None:
     return None if isinstance(cause, Breach) else min(filter(None, (rfc.go_live for rfc in requirements_of(cause))))
 
 
-def _range_studies(breach: Breach) -> QuerySet[Assessment]:
-    """Made-up data never stands in for real data, nor the other way round."""
-    return Assessment.objects.filter(
-        study=USAGE_RANGE.key, data_set__algorithm=breach.algorithm, data_set__made_up=breach.made_up
-    )
-
-
-def range_study(breach: Breach) -> Assessment | None:
-    return _range_studies(breach).filter(state=Assessment.State.DONE).first()
+def data_set_of(breach: Breach) -> DataSet | None:
+    """The one that counts. Made-up data never stands in for real data, nor the other way round."""
+    return DataSet.objects.of_market(breach.algorithm).filter(made_up=breach.made_up).first()
 
 
 def range_is_exceeded(breach: Breach) -> bool:
     """The condition of Art. 12(1)."""
-    study = range_study(breach)
-    if study is None:
+    if (study := range_study(data_set_of(breach))) is None:
         return False
-    most = study.findings["range"]
-    return any(line.effective > most[line.key] for line in UsageHistory(study.data_set).lines() if line.key in most)
+    found = range_of(study)
+    return any(found.is_exceeded(line.key, line.effective) for line in UsageHistory(study.data_set).lines())
 
 
 def range_is_wanted(breach: Breach) -> bool:
     """Whether no study has sought the range since the breach was detected."""
-    begun = _range_studies(breach).filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE]).first()
-    return begun is None or clock.day_of(begun.started_at) < breach.detected_on
+    data_set = data_set_of(breach)
+    if Assessment.objects.filter(study=USAGE_RANGE.key, data_set=data_set, state=Assessment.State.RUNNING).exists():
+        return False
+    study = range_study(data_set)
+    return study is None or not can_be_judged(study) or clock.day_of(study.started_at) < breach.detected_on

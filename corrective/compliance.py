@@ -4,7 +4,7 @@ from typing import Any
 
 from accounts.charts import chart
 from accounts.models import User
-from assessment.rules.functionalities import USAGE_NAMES
+from assessment.rules.reported_usage import FEATURES, REPORTED, functionality_of
 from corrective import usage
 from corrective.models import Limit, Measure, Stage
 from corrective.rules import kinds
@@ -19,9 +19,10 @@ def seen_by(user: User, measure: Measure) -> dict[str, Any]:
     daily = usage.while_in_force(measure)
     return {
         "overall": [
-            {"functionality": key, "name": USAGE_NAMES[key], "most": most}
-            for key, most in kinds.overall_limits(measure.request.operations).items()
+            {"functionality": key, "name": REPORTED[key], "most": most, "is_feature": key in FEATURES}
+            for key, most in kinds.party_limits(measure.request.operations).items()
         ],
+        "is_shared": bool(kinds.shared_limits(measure.request.operations)),
         "provisional": provisional,
         "limits": [_limit(limit, daily) for limit in limits if user.oversees or limit.party_id == user.party_id],
     }
@@ -35,6 +36,7 @@ def _limit(limit: Limit, daily: usage.Daily) -> dict[str, Any]:
         "functionality": limit.functionality,
         "name": limit.name,
         "effective_usage": limit.usage,
+        "effective_usage_of": REPORTED[functionality_of(limit.functionality)],
         "most": limit.most,
         "days_checked": len(days),
         "excesses": [

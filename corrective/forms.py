@@ -11,7 +11,7 @@ from accounts.wording import in_words, listed
 from assessment.rules.verdict import rise
 from corrective import causes, usage
 from corrective.policies import SHARING
-from corrective.rules import dates
+from corrective.rules import dates, kinds
 from corrective.services.announcing import AMENDABLE
 
 DAYS_TO_DECIDE = 14  # only for the first day that a proposal's form suggests
@@ -79,8 +79,11 @@ class StartForm(ActionForm):
         earliest = dates.earliest_after_notice(clock.today())
         self.initial.setdefault("starts_on", max(earliest, self.subject.request.go_live))
         self.fields["starts_on"].help_text = f"{in_words(earliest)} at the earliest (Art. 12(12))."
-        if self.actor and self.actor.oversees and (limits := usage.shared(self.subject)):
-            self.heading = f"The sharing rule gives {listed(f'{limit.party} {limit}' for limit in limits)} a session."
+        divided = kinds.shared_limits(self.subject.request.operations)
+        limits = [limit for limit in usage.shared(self.subject) if limit.functionality in divided]
+        if self.actor and self.actor.oversees and limits:
+            shares = listed(f"{limit.party} {limit}" for limit in limits)
+            self.heading = f"The sharing rule gives {shares} a session. Every other party gets none, and is told so."
 
 
 class ReasonForm(ActionForm):

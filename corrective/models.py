@@ -9,7 +9,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly, Party
 from assessment.models import Assessment, Breach
-from assessment.rules.functionalities import USAGE_NAMES
+from assessment.rules.reported_usage import REPORTED
 from corrective.rules import dates
 from corrective.rules.kinds import Kind, kinds_of
 from rfc.choices import UNDECIDED, State
@@ -126,6 +126,10 @@ class Measure(models.Model):
         return self.evidence["objection"] if self.evidence else ""
 
     @property
+    def is_unfounded(self) -> bool:
+        return bool(self.search.breach and self.search.breach.withdrawn_on)
+
+    @property
     def stage(self) -> Stage:
         if self.starts_on:
             if clock.today() < self.starts_on:
@@ -206,7 +210,7 @@ class Limit(models.Model):
 
     @property
     def name(self) -> str:
-        return USAGE_NAMES[self.functionality]
+        return REPORTED[self.functionality]
 
 
 class Excess(models.Model):

@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db.models import Max
 
+from accounts import clock
 from accounts.charts import Chart, chart
 from assessment.models import ProductionDay, TradingDay
 from assessment.monitoring import performance
@@ -17,7 +18,7 @@ from assessment.policies import thresholds_of
 from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.rules.performance import faults, least_headroom_percent, over_the_limit
-from assessment.studies.usage_range import present_range
+from assessment.studies.usage_range import range_of, range_study
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),
@@ -110,15 +111,21 @@ def _over_time(days: Sequence[performance.Day], name: str, title: str, unit: str
 
 
 def usage(history: UsageHistory) -> dict[str, Any]:
-    ranges, found_on = present_range(history.data_set.algorithm, history.data_set.made_up)
-    lines = history.lines()
+    study = range_study(history.data_set)
+    found, lines = range_of(study), history.lines()
     return {
         "recent_days": history.recent_days,
         "until": history.newest.delivery_day if history.newest else None,
         "growth_version": history.growth_label,
-        "range_found_on": found_on,
+        "range_found_on": clock.day_of(study.started_at) if study and found.counts else None,
+        "range_is_lower_bound": found.at_least,
         "lines": [
-            row(line) | {"range": ranges.get(line.key), "is_functionality": line.key in FUNCTIONALITIES}
+            row(line)
+            | {
+                "range": found.counts.get(line.key),
+                "exceeded": found.is_exceeded(line.key, line.effective),
+                "is_functionality": line.key in FUNCTIONALITIES,
+            }
             for line in lines
         ],
         "charts": [usage_chart(history, line) for line in lines if line.key in FUNCTIONALITIES],

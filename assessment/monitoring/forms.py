@@ -84,5 +84,11 @@ class EngineForm(EngineDateForm):
         widget=forms.RadioSelect,
         help_text="Only the server's administrator can add a command.",
     )
+    variant_of_bundled = forms.BooleanField(
+        label="It is a variant of Changegate's own engine",
+        required=False,
+        help_text="Only such a command can be compared with Changegate's own engine. Any other version needs the "
+        "present one registered too.",
+    )
 
-    field_order = ["algorithm", "version", "engine"]
+    field_order = ["algorithm", "version", "engine", "variant_of_bundled"]

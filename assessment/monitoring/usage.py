@@ -104,9 +104,3 @@ def daily_totals(rows: QuerySet[PartyUsage]) -> dict[Party, Series]:
     for party, day, whole, parts in sums.annotate(whole=Sum("count", filter=Q(zone="")), parts=Sum("count")):
         found[party][day] = parts if whole is None else whole
     return {party: found[party.pk] for party in Party.objects.filter(pk__in=found)}
-
-
-def monitored(algorithm: str) -> QuerySet[DataSet]:
-    """The data sets with sessions: real ones before made-up ones, and then the one that reaches furthest first."""
-    data_sets = DataSet.objects.filter(algorithm=algorithm).annotate(newest=Max("sessions__delivery_day"))
-    return data_sets.exclude(newest=None).order_by("made_up", "-newest", "-pk")

@@ -15,7 +15,7 @@ from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVer
 from assessment.monitoring import dashboard, performance
 from assessment.monitoring.usage import UsageHistory, daily_totals
 from assessment.studies import impact, scalability, usage_range
-from assessment.studies.kinds import latest
+from assessment.studies.kinds import findings_of, finished
 
 STUDIES = (
     ("Usage range", usage_range.USAGE_RANGE, "study-usage-range"),
@@ -47,7 +47,7 @@ def indicators(algorithm: str, data_set: DataSet | None) -> dict[str, Any]:
 def dashboard_page(request: HttpRequest) -> HttpResponse:
     algorithm, data_set = chosen(request)
     breaches = Breach.objects.filter(algorithm=algorithm)
-    made_up = data_set.made_up if data_set else None
+    studies = [(title, kind, slug, finished(kind.key, data_set).first()) for title, kind, slug in STUDIES]
     context = {
         "algorithm": algorithm,
         "algorithms": Market.choices,
@@ -56,7 +56,7 @@ def dashboard_page(request: HttpRequest) -> HttpResponse:
         "open_breaches": breaches.filter(closed_on=None).with_steps(),
         "past_breaches": breaches.exclude(closed_on=None)[:BREACHES_SHOWN],
         "struck_out": performance.struck_out(algorithm)[:CORRECTIONS_SHOWN],
-        "studies": [(title, kind, slug, latest(kind.key, algorithm, made_up)) for title, kind, slug in STUDIES],
+        "studies": [(*about, study, study and findings_of(study)) for *about, study in studies],
         "running": all_studies().filter(data_set__algorithm=algorithm, state=Assessment.State.RUNNING),
         "engine": baseline.setup_on(algorithm, clock.today()),
     }
@@ -94,7 +94,9 @@ def all_studies() -> QuerySet[Assessment]:
 
 
 def studies_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "assessment/monitoring/studies.html", {"page": page_of(request, all_studies())})
+    page = page_of(request, all_studies())
+    context = {"page": page, "studies": [(study, findings_of(study)) for study in page]}
+    return render(request, "assessment/monitoring/studies.html", context)
 
 
 def breach_page(request: HttpRequest, pk: int) -> HttpResponse:

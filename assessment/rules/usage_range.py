@@ -2,10 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 LEAST_FACTOR = 1 / 8
 MOST_FACTOR = 8.0
 CLOSE_ENOUGH = 1.1
+
+
+@dataclass(frozen=True)
+class UsageRange:
+    counts: Mapping[str, int]  # by functionality
+    at_least: bool = False  # no limit was found, and these are only the most that was tried
+
+    def is_exceeded(self, functionality: str, usage: float) -> bool:
+        return not self.at_least and usage > self.counts.get(functionality, math.inf)
 
 
 def next_factor(adequate: Mapping[float, bool], most: float = MOST_FACTOR) -> float | None:

@@ -139,6 +139,8 @@ def store_figures(
     if comparison.corrections and replacing != comparison.fingerprint:
         first = comparison.corrections[0]["row"]
         raise RefusedError(f"This would replace figures that no preview has shown, such as those of {first}.")
+    if comparison.corrections:
+        require_text(reason, "reason", "Say why the stored figures are corrected.")
     _strike_out(model, [row.pk for row in comparison.corrected], reason)
     if changed := comparison.new + comparison.corrected:
         for row in changed:

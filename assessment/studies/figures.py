@@ -20,14 +20,14 @@ def can_be_judged(study: Assessment) -> bool:
 
 def of_variant(trial: Trial) -> dict[str, Any]:
     result, production = trial.scenarios["historical"], trial.assessment.brief.get("production")
-    estimate = None
+    judged, estimate = can_be_judged(trial.assessment), None
     if production and result.increase_percent is not None:
         estimate = production["mean_seconds"] * (1 + result.increase_percent / 100)
     return {
         "key": trial.key,
         "label": trial.label,
-        "adequate": trial.verdict == "positive",
-        "marginal": trial.marginal,
+        "adequate": trial.verdict == "positive" if judged else None,
+        "marginal": judged and trial.marginal,
         "unsolved": result.unsolved,
         "mean_seconds": result.mean_after_seconds,
         "increase_percent": result.increase_percent,
@@ -62,6 +62,8 @@ def usage_of(trial: Trial) -> dict[str, float]:
 def yardstick(study: Assessment) -> str:
     """What passing means in this study."""
     thresholds = study.thresholds
+    if not can_be_judged(study):
+        return "No production times were on record, so the changes in time cannot be held against production's room."
     if study.data_set.continuous:
         return _trading_yardstick(study)
     if production := study.brief.get("production"):
@@ -73,11 +75,7 @@ def yardstick(study: Assessment) -> str:
         )
     if thresholds.increase_percent is not None:
         return f"A variant passes if it changes the mean time by at most {rise(thresholds.increase_percent)}."
-    return (
-        "No production times are on record for these days, so this engine's own times are held against the time "
-        f"limit of {duration(thresholds.time_limit_seconds)}. Unless it is the production algorithm, that says little "
-        "of production's headroom."
-    )
+    return f"This engine's own times are held against the time limit of {duration(thresholds.time_limit_seconds)}."
 
 
 def _trading_yardstick(study: Assessment) -> str:
@@ -94,7 +92,4 @@ def _trading_yardstick(study: Assessment) -> str:
         )
     if allowed is not None:
         return f"A variant passes if it changes each of the four indicators by at most {rise(allowed)}. {shown}"
-    return (
-        "No production times are on record for these days, so this engine's own times at peak load are held against "
-        f"the four limits. That says little of production's headroom. {shown}"
-    )
+    return f"This engine's own times at peak load are held against the four limits. {shown}"

@@ -4,8 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from assessment.models import Assessment
+from django.db.models import QuerySet
+
+from accounts import clock
+from assessment.models import Assessment, DataSet
 from assessment.rules.baseline import DatedChange
+from assessment.studies import figures
 
 KINDS: dict[str, "Kind"] = {}
 
@@ -28,14 +32,30 @@ class Kind:
     # Plain data, with the finding in a sentence or two as `summary`. It is stored, and its template shows it.
     conclude: Callable[[Assessment], dict[str, Any]]
     template: str = ""
+    # For a kind that asks only whether performance is adequate: its findings where that cannot be judged.
+    unjudged: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         KINDS[self.key] = self
 
 
-def latest(key: str, algorithm: str, made_up: bool | None = None) -> Assessment | None:
-    """On that kind of data; or else on real data, if any was studied."""
-    done = Assessment.objects.filter(study=key, data_set__algorithm=algorithm, state=Assessment.State.DONE)
-    if made_up is not None:
-        done = done.filter(data_set__made_up=made_up)
-    return done.order_by("data_set__made_up", "-pk").first()
+def findings_of(study: Assessment) -> dict[str, Any]:
+    """Earlier releases stored a verdict even where there was nothing to judge by."""
+    unjudged = KINDS[study.study].unjudged
+    return unjudged if unjudged and study.findings and not figures.can_be_judged(study) else study.findings
+
+
+def _finished(key: str) -> QuerySet[Assessment]:
+    """One that ran on a session since withdrawn or replaced no longer counts."""
+    done = Assessment.objects.filter(study=key, state=Assessment.State.DONE, started_at__lte=clock.now())
+    return done.exclude(sessions__withdrawn_at__isnull=False).order_by("data_set__made_up", "-pk")
+
+
+def finished(key: str, data_set: DataSet | None) -> QuerySet[Assessment]:
+    """The newest first. What was found on one data set says nothing of another."""
+    return _finished(key).filter(data_set=data_set)
+
+
+def latest(key: str, algorithm: str) -> Assessment | None:
+    """On any data set: a real one, if any was studied."""
+    return _finished(key).filter(data_set__algorithm=algorithm).first()

@@ -1,7 +1,6 @@
 """The usage range, found for all functionalities jointly, Art. 7(5)."""
 
 import math
-from datetime import date
 from typing import Any
 
 from accounts import clock
@@ -12,9 +11,9 @@ from assessment.models import Assessment, DataSet
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import undated
 from assessment.rules.functionalities import FUNCTIONALITIES, ORDERS
-from assessment.rules.usage_range import MOST_FACTOR, bracket, next_factor
+from assessment.rules.usage_range import MOST_FACTOR, UsageRange, bracket, next_factor
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant, latest
+from assessment.studies.kinds import Kind, Variant, findings_of, finished
 from assessment.studies.starting import start_study
 from coupling import limits
 
@@ -26,6 +25,7 @@ LIMITS = {
     "merit_orders": limits.MERIT_ORDERS,
     ORDERS: limits.STREAM_EVENTS // 3,  # leaves room for their modifications and cancellations
 }
+UNJUDGED: dict[str, Any] = {"factor": None, "at_least": False, "range": {}, "summary": figures.CANNOT_BE_JUDGED}
 
 
 @service(secretariat)
@@ -42,10 +42,14 @@ def study_usage_range(actor: User, *, data_set: DataSet) -> Assessment:
     return start_study(actor, USAGE_RANGE, data_set, "Usage range", brief)
 
 
-def present_range(algorithm: str, made_up: bool | None = None) -> tuple[dict[str, int], date | None]:
-    """By functionality, as the latest study found it, and when."""
-    study = latest(USAGE_RANGE.key, algorithm, made_up)
-    return (study.findings["range"], clock.day_of(study.started_at)) if study else ({}, None)
+def range_of(study: Assessment | None) -> UsageRange:
+    """Empty without a study."""
+    found = findings_of(study) if study else UNJUDGED
+    return UsageRange(found["range"], found.get("at_least", False))
+
+
+def range_study(data_set: DataSet | None) -> Assessment | None:
+    return finished(USAGE_RANGE.key, data_set).first()
 
 
 def _adequate(study: Assessment) -> dict[float, bool]:
@@ -54,13 +58,15 @@ def _adequate(study: Assessment) -> dict[float, bool]:
 
 def _variants(study: Assessment) -> list[Variant]:
     factor = next_factor(_adequate(study), study.brief["most"])
-    if factor is None:
+    if factor is None or (factor != 1 and not figures.can_be_judged(study)):
         return []
     changes = [*study.brief["accepted"], undated(study.growth.ahead(1, factor))]
     return [Variant(f"{factor:g}", f"{factor:.0%} of the anticipated usage", changes)]
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
+    if not figures.can_be_judged(study):
+        return UNJUDGED
     low, high = bracket(_adequate(study))
     if low is None:
         summary = f"Performance is not adequate even at {high:.0%} of the anticipated usage, so usage is not the cause."
@@ -82,4 +88,5 @@ USAGE_RANGE = Kind(
     _variants,
     _conclude,
     "assessment/studies/_usage_range.html",
+    UNJUDGED,
 )

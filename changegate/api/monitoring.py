@@ -15,6 +15,7 @@ from assessment import explanation, summary
 from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay, Trial
 from assessment.monitoring import views
 from assessment.studies import figures
+from assessment.studies.kinds import findings_of
 from changegate.api.paging import Uncounted
 from changegate.api.reading import Bulky, ReadOnly
 from changegate.api.requests import plain
@@ -24,6 +25,7 @@ CHOICE = [OpenApiParameter("algorithm", enum=Market.values), OpenApiParameter("d
 
 class StudySerializer(serializers.ModelSerializer[Assessment]):
     progress = serializers.SerializerMethodField()
+    findings = serializers.SerializerMethodField()
     results = serializers.SerializerMethodField()
 
     class Meta:
@@ -35,6 +37,9 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
 
     def get_progress(self, study: Assessment) -> dict[str, Any] | None:
         return summary.progress(study) if study.state == Assessment.State.RUNNING else None
+
+    def get_findings(self, study: Assessment) -> dict[str, Any]:
+        return findings_of(study)
 
     def get_results(self, study: Assessment) -> dict[str, Any]:
         return {

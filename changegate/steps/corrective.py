@@ -7,8 +7,8 @@ from django.db.models import Q
 
 from accounts import notices
 from accounts.models import Party, Role
+from assessment.fit import can_decide
 from assessment.models import Assessment, Breach, BreachStep
-from assessment.monitoring.usage import monitored
 from changegate.places import GENERAL, PLACES, path_of
 from changegate.steps.step import SECRETARIAT, Actor, Step
 from corrective import causes, usage
@@ -41,7 +41,7 @@ def of_cause(cause: Cause) -> Iterator[Step]:
     search = cause.searches.filter(study__state__in=[Assessment.State.RUNNING, Assessment.State.DONE]).first()
     if search and search.study.state == Assessment.State.RUNNING:
         yield Step(cause, WORKERS, "Search for a corrective measure", search.get_absolute_url(), "Art. 12(7)", due)
-    elif search and search.study.findings["proposed"]:
+    elif search and search.study.findings["proposed"] and can_decide(search.study.data_set):
         path = path_of(PLACES["search"], "propose", search)
         yield Step(search, PARTIES, "Propose a corrective measure", path, "Art. 12(2)", due)
     elif isinstance(cause, Breach):
@@ -59,7 +59,7 @@ def _of_breach(breach: Breach, searched: bool) -> Iterator[Step]:
         path = path_of(PLACES["breach"], "find-measure", breach)
         yield Step(breach, SECRETARIAT, "Find a corrective measure", path, "Art. 12(1)")
     elif causes.range_is_wanted(breach):
-        data_set = monitored(breach.algorithm).filter(made_up=breach.made_up).first()
+        data_set = causes.data_set_of(breach)
         path = path_of(GENERAL, "study-usage-range") + (f"?data_set={data_set.pk}" if data_set else "")
         yield Step(breach, SECRETARIAT, "Find the usage range", path, "Art. 12(1)")
 
@@ -77,25 +77,35 @@ def _toward_the_notice(rfc: Request) -> Iterator[Step]:
     if rfc.type != Type.FAST_TRACK:
         path = path_of(PLACES["request"], "recategorise", rfc)
         yield Step(rfc, SECRETARIAT, "Recategorise it as type II", path, "Art. 14(3)(b)", due)
+    elif measure and measure.is_unfounded:
+        what = "Withdraw the measure, whose breach was withdrawn"
+        yield Step(measure, _originator(rfc), what, rfc.get_absolute_url(), "Art. 12(1)")
     elif measure and rfc.is_proven:
         if rfc.state == State.ACCEPTED:
             yield _secretariat(measure, "Announce the start", "announce-start", "12(12)", due)
     elif measure and measure.search.study.state == Assessment.State.RUNNING:
         yield Step(rfc, WORKERS, "Run the evidence", measure.search.get_absolute_url(), "Art. 12(3)", due)
     elif measure and measure.objection:
-        originator = Actor(rfc.originator.name, notices.staff_of([rfc.originator]))
         what = "Amend or withdraw the measure, which its evidence does not support"
-        yield Step(measure, originator, what, rfc.get_absolute_url(), "Art. 12(3)", due)
+        yield Step(measure, _originator(rfc), what, rfc.get_absolute_url(), "Art. 12(3)", due)
     else:
         yield Step(
             rfc, SECRETARIAT, "Run the evidence", path_of(PLACES["request"], "run-evidence", rfc), "Art. 12(3)", due
         )
 
 
+def _originator(rfc: Request) -> Actor:
+    return Actor(rfc.originator.name, notices.staff_of([rfc.originator]))
+
+
 def _of_announced(measure: Measure) -> Iterator[Step]:
     if not measure.starts_on:
         return
     stage, report_by = measure.stage, dates.report_by(measure.starts_on)
+    if measure.is_unfounded and stage == Stage.ANNOUNCED:
+        yield _secretariat(
+            measure, "Call it off: its breach was withdrawn", "call-off", "12(1)", measure.starts_on - timedelta(1)
+        )
     if stage == Stage.ANNOUNCED:
         yield Step(measure, WORKERS, "Put it in force", measure.get_absolute_url(), "Art. 12(12)", measure.starts_on)
         return
@@ -108,7 +118,9 @@ def _of_announced(measure: Measure) -> Iterator[Step]:
         due = dates.update_by(measure.last_day)
         yield _secretariat(measure, "Publish the report's update", "publish-update", "12(13)", due)
     if stage == Stage.IN_FORCE and not measure.end_announced:
-        if measure.end_by:
+        if measure.is_unfounded:
+            yield _secretariat(measure, "Announce the end: its breach was withdrawn", "announce-end", "12(1)", None)
+        elif measure.end_by:
             what = "Announce the end, unless an amendment proposal extends the measure"
             yield _secretariat(measure, what, "announce-end", "12(4)", dates.announce_by(measure.end_by))
         else:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from accounts import clock
 from accounts.models import Market
-from assessment.models import Assessment, Breach, Job, Measurement
+from assessment.models import Assessment, Breach, DataSet, Job, Measurement
 from assessment.studies.kinds import latest
-from assessment.studies.usage_range import USAGE_RANGE
+from assessment.studies.usage_range import USAGE_RANGE, range_study
 from changegate.places import GENERAL, PLACES, path_of
 from changegate.steps.step import SECRETARIAT, Step
 from rfc.rules.calendar import months_after
@@ -21,10 +21,11 @@ def open_steps() -> Iterator[Step]:
             yield Step(breach, SECRETARIAT, "Close it", path_of(PLACES["breach"], "close", breach), "Art. 8(2)")
 
     for algorithm in Market.values:
-        if study := latest(USAGE_RANGE.key, algorithm):
+        data_set = DataSet.objects.counting(algorithm)
+        if data_set and (study := range_study(data_set) or latest(USAGE_RANGE.key, algorithm)):
             due = months_after(clock.day_of(study.started_at), 12)
             if months_after(clock.today(), 2) >= due:
-                path = f"{path_of(GENERAL, 'study-usage-range')}?data_set={study.data_set_id}"
+                path = f"{path_of(GENERAL, 'study-usage-range')}?data_set={data_set.pk}"
                 yield Step(study, SECRETARIAT, "Review the usage range", path, "Art. 7(5)", due)
 
     waiting = Measurement.objects.filter(state=Job.State.HELD).values("trial__assessment")

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from assessment.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF
+from assessment.rules.reported_usage import FEATURES, REPORTED
 from coupling.changes.operations.products import LIMITABLE
 from coupling.files.change_reader import change_from_operations
 
@@ -90,11 +91,19 @@ def faults(operations: Sequence[Stored]) -> list[str]:
     return found
 
 
-def overall_limits(operations: Iterable[Stored]) -> dict[str, int]:
-    """By functionality: what can be shared among the parties, and checked against the usage that they report."""
+def party_limits(operations: Iterable[Stored]) -> dict[str, int]:
+    """The most of whatever the parties must keep to, under the key that they report it by.
+
+    A parameter or a time unit is set in the algorithm itself, so no party can breach it.
+    """
     limits: dict[str, int] = {}
     for operation in operations:
-        if kind_of(operation) != Kind.FEATURE and (product := product_of(operation)) in FUNCTIONALITIES:
+        if (key := operation.get("feature") or product_of(operation)) in REPORTED:
             most = int(operation.get("most", 0))
-            limits[product] = min(most, limits.get(product, most))
+            limits[key] = min(most, limits.get(key, most))
     return limits
+
+
+def shared_limits(operations: Iterable[Stored]) -> dict[str, int]:
+    """Those that the sharing rule divides. A withdrawal, or a limit on a feature, is the same for every party."""
+    return {key: most for key, most in party_limits(operations).items() if most and key not in FEATURES}

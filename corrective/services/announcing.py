@@ -1,16 +1,17 @@
 """A measure's public notices, which set the days that it is in force (Art. 12(4), (5) and (12))."""
 
 from datetime import date
+from itertools import product
 from typing import Any
 
 from django.db.models import Q
 
 from accounts import clock, notices
 from accounts.errors import RefusedError
-from accounts.models import User
+from accounts.models import Party, User
 from accounts.service import require_text, secretariat, service
 from accounts.wording import in_words, listed
-from assessment.rules.functionalities import USAGE_NAMES
+from assessment.rules.reported_usage import REPORTED
 from corrective import causes, events, usage
 from corrective.models import Announcement, Excess, Limit, Measure, Stage
 from corrective.rules import dates, kinds
@@ -27,6 +28,8 @@ AMENDABLE = {
 def _ready(actor: User, measure: Measure) -> None:
     if measure.request.escalated:
         raise RefusedError("Its request is under escalation. That must end first.")
+    if measure.is_unfounded:
+        raise RefusedError("The breach that called for it has been withdrawn (Art. 12(1)).")
     if not measure.request.is_proven:
         raise RefusedError("It has no evidence that it restores performance (Art. 12(3)).")
 
@@ -48,9 +51,22 @@ def announce_start(actor: User, measure: Measure, *, starts_on: date) -> None:
         f"It ends on {in_words(end_by)} at the latest, unless a proposal under Art. 12(5) extends it."
     )
     _announce(actor, measure, Announcement.Of.START, starts_on, text, in_force=(starts_on, end_by))
-    for limit in limits:
-        text = f"From {in_words(starts_on)}, {limit.party} may submit {limit} a session, under the measure “{measure}”."
-        notices.notify(notices.staff_of([limit.party]), text, measure.get_absolute_url())
+    _tell_limits(measure, limits, starts_on)
+
+
+def _tell_limits(measure: Measure, limits: list[Limit], starts_on: date) -> None:
+    """Every party, since one with no share would breach its limit with its first order."""
+    shares = {(limit.party_id, limit.functionality): limit.most for limit in limits}
+    divided = kinds.shared_limits(measure.request.operations)
+    for party, key in product(
+        Party.objects.exclude(kind=Party.Kind.REGULATOR), kinds.party_limits(measure.request.operations)
+    ):
+        most = shares.get((party.pk, key), usage.limit_without_usage(measure, key))
+        allowed = f"{most:,} {REPORTED[key]}{' a session' * (key in divided)}" if most else f"no {REPORTED[key]}"
+        text = f"From {in_words(starts_on)}, {party} may submit {allowed}, under the measure “{measure}”."
+        if key in divided and (party.pk, key) not in shares:
+            text += " It has no share of the limit, because it has no recent usage on record (Art. 12(9))."
+        notices.notify(notices.staff_of([party]), text, measure.get_absolute_url())
 
 
 def _earlier(measure: Measure) -> list[dates.Earlier]:
@@ -75,8 +91,7 @@ def _earlier(measure: Measure) -> list[dates.Earlier]:
 def _share(measure: Measure) -> list[Limit]:
     limits = usage.shared(measure)
     shared = {limit.functionality for limit in limits}
-    overall = kinds.overall_limits(measure.request.operations)
-    if unknown := [USAGE_NAMES[key] for key, most in overall.items() if most and key not in shared]:
+    if unknown := [REPORTED[key] for key in kinds.shared_limits(measure.request.operations) if key not in shared]:
         raise RefusedError(
             f"No party's usage of {listed(unknown)} is on record, and the sharing rule needs it (Art. 12(9)). "
             "Import it under Market data."
@@ -138,10 +153,16 @@ def _extendable(actor: User, measure: Measure) -> None:
 
 @service(secretariat, _extendable, at(Stage.IN_FORCE))
 def extend(actor: User, measure: Measure, *, amends: str, submitted_on: date, proposal: str) -> None:
-    """Art. 12(5). While the measure is in force, any day up to today is within its eight months."""
+    """Art. 12(5). The proposal must have been submitted within the eight months, which include today."""
     require_text(proposal, "proposal", "Name the proposal, so that the public can find it.")
     if submitted_on > clock.today():
         raise RefusedError("Only a proposal that has been submitted extends a measure.", field="submitted_on")
+    if measure.counts_from and submitted_on < measure.counts_from:
+        raise RefusedError(
+            f"Its eight months began on {in_words(measure.counts_from)}. Only a proposal submitted since then extends "
+            "them (Art. 12(5)).",
+            field="submitted_on",
+        )
     measure.amendment_submitted_on, measure.end_announced = submitted_on, False
     text = (
         f"The measure is extended until performance is restored under amended rules (Art. 12(5)). A proposal to amend "

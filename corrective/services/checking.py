@@ -17,23 +17,26 @@ from corrective.models import Excess, Limit, Measure
 
 
 def check_usage(sender: type, algorithm: str, days: Sequence[date], **_: Any) -> None:
-    """After an import. A party that had no usage to share by has a limit of none."""
+    """After an import, a correction or a withdrawal of the parties' figures."""
     if sender is not PartyUsage:
         return
     for measure in Measure.objects.announced().filter(search__study__data_set__algorithm=algorithm).whole():
         if not any(map(measure.applies_on, days)):
             continue
-        for (key, party), daily in usage.while_in_force(measure).items():
-            where = {"party_id": party, "functionality": key}
-            if any(daily.values()) or measure.limits.filter(**where).exists():
-                _check(measure.limits.get_or_create(**where, defaults={"usage": 0, "most": 0})[0], daily)
+        daily = usage.while_in_force(measure)
+        for (key, party), counts in daily.items():
+            if any(counts.values()):
+                newcomer = {"usage": 0, "most": usage.limit_without_usage(measure, key)}
+                measure.limits.get_or_create(party_id=party, functionality=key, defaults=newcomer)
+        for limit in measure.limits.all():
+            _check(limit, daily.get((limit.functionality, limit.party_id), {}))
 
 
 def _check(limit: Limit, daily: dict[date, int]) -> None:
     known = {excess.day: excess for excess in limit.excesses.all()}
     breached: list[Excess] = []
     cleared: list[Excess] = []
-    for day, count in daily.items():
+    for day, count in (dict.fromkeys(known, 0) | daily).items():  # a day that was withdrawn is over no limit
         excess = known.get(day) or Excess(limit=limit, day=day, usage=0)
         stood, before, excess.usage = excess.stands, excess.usage, count
         if count != before and (excess.pk or excess.stands):

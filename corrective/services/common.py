@@ -3,7 +3,8 @@
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import Guard
-from corrective.models import Measure, Stage
+from assessment.fit import can_decide
+from corrective.models import Measure, Search, Stage
 
 
 def at(*stages: Stage) -> Guard:
@@ -12,3 +13,8 @@ def at(*stages: Stage) -> Guard:
             raise RefusedError(f"This cannot be done now: the measure's state is “{measure.stage.label}”.")
 
     return guard
+
+
+def require_real_evidence(search: Search) -> None:
+    if not can_decide(search.study.data_set):
+        raise RefusedError("Runs on made-up data are no evidence for a measure (Art. 12(3)).")

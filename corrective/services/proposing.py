@@ -14,6 +14,7 @@ from corrective import causes, events
 from corrective.models import Measure, Search, Stage
 from corrective.reading import cause_words
 from corrective.rules import dates
+from corrective.services.common import require_real_evidence
 from corrective.services.searching import note_on_breach
 from rfc.choices import CostCategory, Purpose, Type
 from rfc.services import writing
@@ -22,6 +23,7 @@ from rfc.services import writing
 def _has_a_proposal(actor: User, search: Search) -> None:
     if search.study.state != Assessment.State.DONE or not search.study.findings["proposed"]:
         raise RefusedError("This search has found no measure that could be proposed.")
+    require_real_evidence(search)
     if not causes.stands(search.cause):
         raise RefusedError("What called for this search has since been closed, withdrawn or assessed again.")
     if search.cause.searches.filter(pk__gt=search.pk, study__state=Assessment.State.DONE).exists():

@@ -16,11 +16,13 @@ from assessment.rules.baseline import undated
 from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services import breaches, running
 from assessment.studies.starting import start_study
+from assessment.studies.usage_range import range_of, range_study
 from corrective import causes, events
 from corrective.causes import Cause
 from corrective.models import Measure, Search
 from corrective.policies import SHARING
 from corrective.rules import kinds
+from corrective.services.common import require_real_evidence
 from corrective.study import SEARCH, caps_within
 from rfc.choices import State, Type
 from rfc.models import Request
@@ -72,6 +74,7 @@ def run_evidence(actor: User, rfc: Request, *, cause: Cause) -> Measure:
         raise RefusedError("This calls for no measure on the request's algorithm.", field="cause")
     _calls_for_a_measure(actor, cause)
     search = _search(actor, cause, own=rfc.operations)
+    require_real_evidence(search)
     measure, _ = Measure.objects.update_or_create(request=rfc, defaults={"search": search})
     rfc.proven_operations = []
     rfc.save()
@@ -105,20 +108,23 @@ def _brief(data_set: DataSet, own: list[kinds.Stored]) -> dict[str, Any]:
 
 
 def _study_breach(actor: User, breach: Breach, own: list[kinds.Stored]) -> Assessment:
-    range_study = causes.range_study(breach)
-    if range_study is None:
-        raise RefusedError("Find the usage range first: a measure needs usage to be above it (Art. 12(1)).")
-    data_set = range_study.data_set
+    study = range_study(causes.data_set_of(breach))
+    if study is None:
+        raise RefusedError(
+            "Find the usage range first, on the data set that counts: a measure needs usage to be above it "
+            "(Art. 12(1))."
+        )
+    data_set, found = study.data_set, range_of(study)
     if not data_set.sessions.filter(delivery_day__gte=breach.began_on).exists():
         raise RefusedError(f"Import the sessions since {in_words(breach.began_on)} into {data_set} first.")
     brief: dict[str, Any] = _brief(data_set, own) | {
-        "range": range_study.findings["range"],
+        "range": {} if found.at_least else found.counts,
         "requirements": [],
         "context": baseline.changes_by(breach.algorithm, clock.today()),
     }
     caps = caps_within(brief["range"], brief["usage"], brief["safeguard_percent"])
     if not caps:
-        found_on = in_words(clock.day_of(range_study.started_at))
+        found_on = in_words(clock.day_of(study.started_at))
         raise RefusedError(
             f"No functionality's effective usage is above the usage range found on {found_on}, "
             "so Art. 12(1) allows no measure. If that range is out of date, find it again."

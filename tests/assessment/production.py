@@ -1,9 +1,11 @@
-"""Production's daily figures, through the service that every import uses."""
+"""Production's daily figures, through the service that every import uses, and studies held against them."""
 
 from datetime import date, timedelta
 
-from assessment.models import ProductionDay
+from assessment.models import Measurement, ProductionDay
+from assessment.services import running
 from assessment.services.daily_figures import compare, store_figures
+from tests.world import fresh
 
 
 def report(world, seconds, last=date(2027, 5, 9), **more):
@@ -16,3 +18,14 @@ def correct(world, day, seconds, reason="A typing error."):
     rows = [{"day": day, "first_solution_seconds": seconds}]
     seen = compare(ProductionDay, "day_ahead", rows, made_up=False).fingerprint
     store_figures(world.secretariat, model=ProductionDay, rows=rows, replacing=seen, reason=reason)
+
+
+def time_by_blocks(study):
+    """For exact findings: real scenarios, whose time is taken to be their number of blocks."""
+    while run := Measurement.objects.filter(state="waiting").first():
+        before, after = (len(side.blocks.id) for side in run.recipe.sessions(run.session.load()))
+        Measurement.objects.filter(pk=run.pk).update(
+            state="done", before_seconds=before, after_seconds=after, after_usage={"blocks": after}
+        )
+        running.advance(study.pk)
+    return fresh(study)

@@ -8,6 +8,7 @@ from assessment.models import Breach, Measurement, PartyUsage, TradingDay
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.latency import INDICATORS
 from assessment.services.daily_figures import store_figures
+from assessment.services.data_sets import name_as_counting
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
@@ -77,6 +78,7 @@ def test_scalability_holds_growth_and_requests_against_production_s_least_headro
         "Three years ahead, performance is not adequate."
     )
     assert "with 1 request under way" in world.client(world.staff).get(study.get_absolute_url()).text
+    name_as_counting(world.secretariat, data_set)
     (chapter,) = trading.outlook(Publication(algorithm="intraday", year=2027))
     assert chapter.blocks[1].rows[0][1:] == ["+30.0%", "Adequate"]
 

@@ -7,16 +7,16 @@ import pytest
 from accounts import clock
 from accounts.errors import RefusedError
 from assessment import tasks
-from assessment.models import Breach, Measurement, PartyUsage, Simulation
+from assessment.models import Breach, PartyUsage, Simulation
 from assessment.monitoring.usage import UsageHistory
-from assessment.services import breaches, importing, running
+from assessment.services import breaches, importing
 from assessment.services.daily_figures import store_figures
 from assessment.studies import figures
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
-from assessment.studies.usage_range import present_range, study_usage_range
+from assessment.studies.usage_range import study_usage_range
 from changegate.steps.monitoring import open_steps
-from tests.assessment.production import report
+from tests.assessment.production import report, time_by_blocks
 from tests.world import fresh, run_measurements, session_bytes
 
 
@@ -93,22 +93,11 @@ def test_the_dashboard_says_what_it_lacks(world):
     assert ("no breach can be detected" in page, "No sessions are stored" in page) == (True, True)
 
 
-def time_by_blocks(study):
-    """For exact findings: real scenarios, whose time is taken to be their number of blocks."""
-    while run := Measurement.objects.filter(state="waiting").first():
-        before, after = (len(side.blocks.id) for side in run.recipe.sessions(run.session.load()))
-        Measurement.objects.filter(pk=run.pk).update(
-            state="done", before_seconds=before, after_seconds=after, after_usage={"blocks": after}
-        )
-        running.advance(study.pk)
-    return fresh(study)
-
-
 def test_the_usage_range_is_where_productions_headroom_ends(world, time_machine):
     report(world, [450] * 10, last=date(2026, 3, 1), made_up=True)
     study = time_by_blocks(study_usage_range(world.secretariat, data_set=world.data_set(steps=20)))
     assert study.thresholds.increase_percent == 300
-    assert 80 / 1.1 <= present_range("day_ahead")[0]["blocks"] <= 80
+    assert 80 / 1.1 <= study.findings["range"]["blocks"] <= 80
     assert "Block orders" in world.client(world.staff).get(study.get_absolute_url()).text
 
     assert list(open_steps()) == []
@@ -117,6 +106,7 @@ def test_the_usage_range_is_where_productions_headroom_ends(world, time_machine)
 
 
 def test_real_usage_is_never_held_against_a_range_found_on_made_up_data(world, two_springs):
+    report(world, [450] * 10, made_up=True)
     study = time_by_blocks(study_usage_range(world.secretariat, data_set=world.data_set()))
     client = world.client(world.staff)
     for data_set, shown in ((study.data_set, True), (two_springs, False)):

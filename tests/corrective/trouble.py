@@ -110,4 +110,11 @@ class Trouble:
             for party, count in counts.items()
         ]
         replacing = daily_figures.compare(PartyUsage, "day_ahead", rows, more.get("made_up", True)).fingerprint
-        store_figures(self.secretariat, model=PartyUsage, rows=rows, replacing=replacing, **{"made_up": True} | more)
+        store_figures(
+            self.secretariat,
+            model=PartyUsage,
+            rows=rows,
+            replacing=replacing,
+            reason="Mistyped.",
+            **{"made_up": True} | more,
+        )

@@ -22,13 +22,14 @@ from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
 from transparency.reports import trading
-from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table, year_not_over
+from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, table, year_not_over
+from transparency.reports.studies import studies_for
 from voting.report import Block
 
 
 def _chapters(publication: Publication) -> list[Chapter]:
     days = performance.days(publication.algorithm, publication.year)
-    found = studies(IMPACT.key, publication.algorithm).filter(started_at__year__gte=publication.year)
+    found = studies_for(IMPACT.key, publication, performance.data_set_of(publication.algorithm, publication.year))
     study = found.filter(sessions__delivery_day__year=publication.year).first() or found.first()
     fora = "The conclusions reached together with the stakeholder fora (Art. 8(3)(e))."
     return [
@@ -122,7 +123,7 @@ def _usage(publication: Publication, study: Assessment | None, auctions: int) ->
         for key, name in USAGE_NAMES.items()
         if (total := sum(usage.count(key) for usage in usages))
     ]
-    traded = _traded(study, year, auctions) if study and study.data_set.made_up == data_set.made_up else []
+    traded = _traded(study, year, auctions) if study else []
     blocks = [
         Block(text=f"Counted in {counted(len(usages), 'stored session')} of {year}."),
         table(["Product", "In all", "For each auction", "Zones or regions", "NEMOs"], rows),

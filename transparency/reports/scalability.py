@@ -2,18 +2,19 @@
 
 from accounts import clock
 from accounts.wording import in_words
-from assessment.models import Assessment
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.verdict import rise
 from assessment.studies import figures
+from assessment.studies.kinds import findings_of
 from assessment.studies.scalability import SCALABILITY
-from assessment.studies.usage_range import USAGE_RANGE
+from assessment.studies.usage_range import USAGE_RANGE, range_of
 from coupling.usage import FUNCTIONALITIES
 from transparency.models import Publication
 from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of
 from transparency.reports import research, trading
-from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, studies, table
+from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, table
+from transparency.reports.studies import adequacy, studies_for
 from voting.report import Block
 
 
@@ -21,50 +22,48 @@ def _chapters(publication: Publication) -> list[Chapter]:
     return [_outlook(publication), _usage(publication), *trading.outlook(publication), _projects(publication)]
 
 
-def _study(key: str, publication: Publication) -> Assessment | None:
-    """An earlier year's study would pass off an old estimate as this year's."""
-    return studies(key, publication.algorithm).filter(started_at__year__gte=publication.year).first()
-
-
 def _outlook(publication: Publication) -> Chapter:
-    title, study = "Will it keep up in the years ahead?", _study(SCALABILITY.key, publication)
+    title = "Will it keep up in the years ahead?"
+    study = studies_for(SCALABILITY.key, publication, data_set_of(publication.algorithm)).first()
     if study is None:
-        return lacking("outlook", title, f"study of scalability since the start of {publication.year}")
+        return lacking(
+            "outlook", title, f"study of scalability on the data set that counts since the start of {publication.year}"
+        )
     rows = [
         [
             each["label"],
             rise(each["increase_percent"]),
             clock_time(each["production_seconds"]) if each["production_seconds"] else "not known",
-            ("Adequate" if each["adequate"] else "Not adequate") + (" (marginal)" if each["marginal"] else ""),
+            adequacy(each),
         ]
         for each in figures.variants(study)
     ]
     blocks = [
-        Block(text=study.findings["summary"]),
+        Block(text=findings_of(study)["summary"]),
         table(["Scenario", "Change in the mean time", "Estimated time in production", "Performance"], rows),
         *method_of(study),
         Block(text=figures.yardstick(study)),
     ]
     prompt = "What will be done, where performance would not be adequate."
-    return Chapter("outlook", title, prompt, blocks, required=not study.findings["adequate"])
+    return Chapter("outlook", title, prompt, blocks, required=not findings_of(study)["adequate"])
 
 
 def _usage(publication: Publication) -> Chapter:
     title, data_set = "Usage today, expected and possible", data_set_of(publication.algorithm)
     if data_set is None:
         return lacking("usage", title, "market data")
-    history, study = UsageHistory(data_set, clock.today()), _study(USAGE_RANGE.key, publication)
+    history = UsageHistory(data_set, clock.today())
+    study = studies_for(USAGE_RANGE.key, publication, data_set).first()
     if history.newest is None:
         return lacking("usage", title, "market data")
-    study = study if study and study.data_set.made_up == data_set.made_up else None
-    limits = study.findings["range"] if study else {}
+    found = range_of(study)
     rows = [
         [
             line.name,
             number(line.effective),
             rise(line.growth_percent),
             number(line.anticipated),
-            number(limits.get(line.key)),
+            "at least " * (found.at_least and line.key in found.counts) + number(found.counts.get(line.key)),
         ]
         for line in history.lines()
         if line.key in FUNCTIONALITIES
@@ -77,13 +76,12 @@ def _usage(publication: Publication) -> Chapter:
     blocks = [
         Block(text=explanation),
         table(["Functionality", "Effective", "Growth a year", "Anticipated", "Usage range"], rows),
-        *([Block(text=study.findings["summary"])] if study else []),
+        *([Block(text=findings_of(study)["summary"])] if study else []),
         *([MADE_UP] if data_set.made_up else []),
     ]
-    prompt = (
-        "Optional: what drives the growth." if study else "The usage range is not studied yet. Study it, or give it."
-    )
-    return Chapter("usage", title, prompt, blocks, required=study is None)
+    known = study is not None and figures.can_be_judged(study)
+    prompt = "Optional: what drives the growth." if known else "The usage range is not known yet. Study it, or give it."
+    return Chapter("usage", title, prompt, blocks, required=not known)
 
 
 def _projects(publication: Publication) -> Chapter:

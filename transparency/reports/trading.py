@@ -9,9 +9,12 @@ from assessment.monitoring.performance import on_record
 from assessment.rules.latency import INDICATORS
 from assessment.rules.verdict import duration, rise
 from assessment.studies import figures
+from assessment.studies.kinds import findings_of
 from assessment.studies.scalability import SCALABILITY
 from transparency.models import Publication
-from transparency.reports.parts import MADE_UP, Chapter, method_of, studies, table
+from transparency.public.performance import data_set_of
+from transparency.reports.parts import MADE_UP, Chapter, method_of, table
+from transparency.reports.studies import adequacy, studies_for
 from voting.report import Block
 
 KEY, TITLE, MARKET = "continuous", "Continuous trading", Market.CONTINUOUS
@@ -40,18 +43,15 @@ def performance(publication: Publication) -> list[Chapter]:
 
 
 def outlook(publication: Publication) -> list[Chapter]:
-    study = studies(SCALABILITY.key, MARKET).filter(started_at__year__gte=publication.year).first()
+    study = studies_for(SCALABILITY.key, publication, data_set_of(MARKET)).first()
     if publication.algorithm != timeframe_of(MARKET) or study is None:
         return []
-    rows = [
-        [each["label"], rise(each["increase_percent"]), "Adequate" if each["adequate"] else "Not adequate"]
-        for each in figures.variants(study)
-    ]
+    rows = [[each["label"], rise(each["increase_percent"]), adequacy(each)] for each in figures.variants(study)]
     blocks = [
-        Block(text=study.findings["summary"]),
+        Block(text=findings_of(study)["summary"]),
         table(["Scenario", "Change in the 95th percentile", "Performance"], rows),
         *method_of(study),
         Block(text=figures.yardstick(study)),
     ]
     prompt = "What will be done, where performance would not be adequate."
-    return [Chapter(KEY, TITLE, prompt, blocks, required=not study.findings["adequate"])]
+    return [Chapter(KEY, TITLE, prompt, blocks, required=not findings_of(study)["adequate"])]
