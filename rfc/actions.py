@@ -11,13 +11,22 @@ ON_REQUEST = [
         "Other parties can then read the request, and unless it is type I it is listed on the public register.",
         "The request is submitted.",
     ),
-    Action("attach", "Attach a file", writing.attach, forms.AttachForm, done="The file is attached."),
+    Action(
+        "attach",
+        "Attach a file",
+        writing.attach,
+        forms.AttachForm,
+        "Once the request is submitted, this amends it: it makes a new revision, which is checked again.",
+        "The file is attached.",
+    ),
     Action(
         "remove-attachment",
         "Remove a file",
         writing.remove_attachment,
         forms.RemoveAttachmentForm,
-        done="The file is removed.",
+        "The file is deleted, and nobody can download it again. Its name stays in the history. "
+        "Copies that were downloaded before cannot be called back.",
+        "The file is removed.",
     ),
     Action("answer", "Answer a question", originators.answer, forms.AnswerForm, done="Your answer is sent."),
     Action(
@@ -134,7 +143,7 @@ ON_REQUEST = [
         "Postpone",
         originators.postpone,
         forms.PostponeForm,
-        "In its new window it ranks behind requests of the same priority (Art. 17(8)(v)). "
+        "In its new window it is checked again, and ranks behind requests of the same priority (Art. 17(8)(v)). "
         "If it was already accepted, it must be assessed and decided again (Art. 18(4)).",
         "The request is postponed.",
     ),
@@ -143,7 +152,7 @@ ON_REQUEST = [
         "Withdraw",
         originators.withdraw,
         forms.ReasonForm,
-        "This cannot be undone.",
+        "This cannot be undone. A consultation on it closes.",
         "The request is withdrawn.",
     ),
     Action(

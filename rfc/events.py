@@ -12,7 +12,8 @@ COMPLETED_LATE = EventKind(
 )
 COMPLETED = EventKind("rfc.completed", "Supplied the missing information.")
 AMENDED = EventKind("rfc.amended", "Amended it, as revision {number}. {note}")
-ATTACHED = EventKind("rfc.attached", "Attached the file {name}.")
+ATTACHED = EventKind("rfc.attached", "Attached the file {name}.")  # now an amendment; stored events still need it
+TAKEN_DOWN = EventKind("rfc.taken_down", "Took down the file {name}: {reason}")
 WITHDRAWN = EventKind("rfc.withdrawn", "Withdrew it: {reason}")
 POSTPONED = EventKind("rfc.postponed", "Postponed it to {go_live:day}: {reason}")
 JOINED = EventKind("rfc.joined", "Joined it.")
@@ -24,6 +25,7 @@ COMMENTED = EventKind("rfc.commented", "Commented.")
 CHECKED = EventKind("rfc.checked", "Confirmed {count} of the {total} checks of Art. 17(3). {note}")
 RECATEGORISED = EventKind("rfc.recategorised", "Recategorised it from type {old} to type {new}: {reason}")
 PLACED = EventKind("rfc.placed", "Placed it in {window}, to go live on {go_live:day}: {reason}")
+WINDOW_CHANGED = EventKind("rfc.window_changed", "Placed it in {window}, with the same go-live date: {reason}")
 MOVED = EventKind("rfc.moved", "Moved it to rank {position} under Art. 17(11): {reason}")
 NEEDS_DEVELOPMENT = EventKind("rfc.needs_development", "Found that it needs development of the algorithm.")
 DEVELOPMENT_PLANNED = EventKind(

@@ -18,7 +18,7 @@ COLUMNS: dict[str, Callable[[Request], object]] = {
     "Window": lambda rfc: rfc.window.name if rfc.window else "",
     "Issued": lambda rfc: rfc.issued_on,
     "Decided by": lambda rfc: deadline.day if (deadline := timeline.decide_by(rfc)) else None,
-    "Go-live": lambda rfc: rfc.implemented_on or rfc.go_live,
+    "Go-live": lambda rfc: rfc.go_live_day,
     "Purpose": lambda rfc: display.worded("purposes", rfc.purposes),
     "Description": lambda rfc: rfc.description,
 }

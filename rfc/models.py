@@ -183,6 +183,9 @@ class Request(models.Model):
     preliminary_positive = models.BooleanField(default=False)
 
     postponed_by_originator = models.BooleanField(default=False)
+    postponed_from = models.DateField(
+        null=True, blank=True, help_text="A go-live up to this day undoes its originator's postponements."
+    )
     moved_to = models.PositiveIntegerField(null=True, blank=True)
     moved_because = models.TextField(blank=True)
 
@@ -309,6 +312,20 @@ class Request(models.Model):
         return self.state == State.INCOMPLETE and self.window is not None and self.window.complete_by < clock.today()
 
     @property
+    def developed_until(self) -> date | None:
+        """The planned end of a development that is not complete yet."""
+        return None if self.development == Development.DONE else self.development_ready_by
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state in (State.WITHDRAWN, State.REJECTED)
+
+    @property
+    def go_live_day(self) -> date | None:
+        """The day that it went live, or else was announced for, or else is asked for."""
+        return self.implemented_on or self.applies_from or self.go_live
+
+    @property
     def misses_binding_date(self) -> bool:
         """Art. 19(2): a legal requirement, still to go live, whose date is too late."""
         if not (self.legal_basis and self.binding_date and self.go_live):
@@ -374,6 +391,7 @@ class Revision(AppendOnly):
     content = models.JSONField()
     note = models.TextField(blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    attachments: "models.ManyToManyField[Attachment, Any]" = models.ManyToManyField("Attachment", related_name="+")
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="one_revision_a_version", fields=["request", "version"])]

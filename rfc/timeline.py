@@ -6,7 +6,8 @@ from datetime import date
 from accounts import clock
 from accounts.memo import remembered
 from accounts.policies import Policy
-from rfc.choices import UNDECIDED, State
+from accounts.wording import in_words
+from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import Request, Window
 from rfc.rules import calendar as rules
 from rfc.rules.calendar import Calendar, Span
@@ -68,6 +69,31 @@ def earliest_go_live(algorithm: str, path: Path) -> date:
     return calendar_of(algorithm).earliest_go_live(clock.today()) if path == Path.STANDARD else clock.today()
 
 
+def earliest_reachable(rfc: Request, complete_on: date | None = None) -> date:
+    """The first go-live date that its type, its completion and its development leave open."""
+    calendar, days, standard = calendar_of(rfc.algorithm), [clock.today()], rfc.path == Path.STANDARD
+    if standard:
+        own = rfc.window.starts_on if rfc.window and not rfc.missed_completion else date.max
+        days.append(min(own, calendar.earliest_go_live(complete_on or rfc.complete_on)))
+    if ready_by := rfc.developed_until:
+        days.append((calendar.window_of(ready_by).ends_on if standard else ready_by) + rules.DAY)
+    return max(days)
+
+
+def missed_binding_date(rfc: Request) -> str:
+    """That it misses its legally binding date, and what can be done. Empty if it does not."""
+    if not (rfc.misses_binding_date and rfc.binding_date):
+        return ""
+    fact = f"Its go-live date is after its legally binding date, {in_words(rfc.binding_date)} (Art. 19(2))."
+    if rfc.state not in MOVABLE:
+        return fact
+    if (earliest := earliest_reachable(rfc)) <= rfc.binding_date:
+        return f"{fact} The secretariat can move it to {in_words(earliest)} at the earliest."
+    if rfc.path == Path.STANDARD:
+        return f"{fact} No regular window is early enough. The secretariat can give it type II, or an ad-hoc window."
+    return fact
+
+
 @dataclass(frozen=True)
 class Deadline:
     what: str
@@ -110,12 +136,16 @@ def implement_by(rfc: Request) -> Deadline | None:
     return None
 
 
+def binding_from(rfc: Request) -> Deadline | None:
+    if not (rfc.legal_basis and rfc.binding_date):
+        return None
+    return Deadline("Legally binding from", rfc.binding_date, "19(2)", rfc.state == State.IMPLEMENTED)
+
+
 def deadlines(rfc: Request) -> list[Deadline]:
-    if rfc.state in (State.DRAFT, State.WITHDRAWN, State.REJECTED):
+    if rfc.state == State.DRAFT or rfc.has_ended:
         return []
-    found = [complete_by(rfc), decide_by(rfc), implement_by(rfc)]
-    if rfc.legal_basis and rfc.binding_date:
-        found.append(Deadline("Legally binding from", rfc.binding_date, "19(2)", rfc.state == State.IMPLEMENTED))
+    found = [complete_by(rfc), decide_by(rfc), implement_by(rfc), binding_from(rfc)]
     # Once a measure is announced, its own page has these.
     if rfc.is_corrective and not rfc.applies_from and (start := rfc.implemented_on or rfc.go_live):
         duties = zip(("Announced by", "Reported on by", "Ended by"), rules.corrective_measure_dates(start), strict=True)

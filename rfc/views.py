@@ -6,7 +6,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from accounts.web import page_of, user_of
-from rfc import display
+from rfc import comparison, display
 from rfc.export import requests_as_xlsx
 from rfc.filters import RequestFilter
 from rfc.models import Attachment, Request
@@ -24,8 +24,8 @@ def request_export(request: HttpRequest) -> HttpResponseBase:
 
 def revisions(request: HttpRequest, reference: str) -> HttpResponse:
     rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
-    numbered = list(rfc.numbered_revisions.select_related("author__party"))
-    amendments = [(new, display.changes(old.content, new.content)) for old, new in pairwise(numbered)]
+    numbered = list(rfc.numbered_revisions.select_related("author__party").prefetch_related("attachments"))
+    amendments = [(new, comparison.between(old, new)) for old, new in pairwise(numbered)]
     first = [(revision, display.described(revision.content)) for revision in numbered[:1]]
     return render(request, "rfc/revisions.html", {"rfc": rfc, "amendments": amendments[::-1], "first": first})
 

@@ -60,7 +60,9 @@ class EventSerializer(serializers.ModelSerializer[Event]):
 
 
 AttachmentSerializer = plain(Attachment, "id", "name", "size", "is_instruction")
-RevisionSerializer = plain(Revision, "number", "created_at", "note", "content")
+RevisionSerializer = plain(
+    Revision, "number", "created_at", "note", "content", attachments=AttachmentSerializer(many=True)
+)
 
 
 class RequestSerializer(serializers.ModelSerializer[Request]):
@@ -98,7 +100,7 @@ class RequestDetailSerializer(RequestSerializer):
             *RequestSerializer.Meta.fields,
             *("joined_by", "common_to", "checked", "escalated", "implemented_on", "missing", "deadlines", "next_steps"),
             *("actions", "attachments", "questions", "comments", "costs", "consultations", "escalations", "decisions"),
-            "findings",
+            *("findings", "misses_binding_date"),
         ]
 
     def get_missing(self, found: Request) -> list[str]:
@@ -180,7 +182,9 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
     @extend_schema(responses=RevisionSerializer(many=True))
     @decorators.action(detail=True, pagination_class=None, filter_backends=[])
     def revisions(self, request: Call, reference: str) -> Response:
-        return Response(RevisionSerializer(self.get_object().numbered_revisions, many=True).data)
+        return Response(
+            RevisionSerializer(self.get_object().numbered_revisions.prefetch_related("attachments"), many=True).data
+        )
 
 
 def _content(body: dict[str, Any], partial: bool) -> dict[str, Any]:

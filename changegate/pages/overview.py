@@ -14,11 +14,12 @@ from assessment import fit
 from assessment.models import Assessment
 from assessment.models.assessments import COMBINED_TRIAL, ENTRIES
 from changegate import steps
+from changegate.operating import health as site_health
 from changegate.pages import first_day
 from rfc import display, events, ranking, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request
-from rfc.services import writing
+from rfc.services import windows, writing
 from transparency import public
 from voting.models import Ballot
 
@@ -40,7 +41,9 @@ def home(request: HttpRequest) -> HttpResponse:
         "overdue": sum(step.overdue for step in waiting),
         "requests": requests[:ON_THE_HOME_PAGE],
     }
-    return render(request, "home.html", context | {"needs": first_day.needs() if user.is_secretariat else []})
+    if user.is_secretariat:
+        context |= {"needs": first_day.needs(), "faults": site_health.known_faults()}
+    return render(request, "home.html", context)
 
 
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
@@ -52,12 +55,14 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     context = {
         "rfc": rfc,
         "may_edit": writing.save_draft.allows(user, rfc) or writing.amend.allows(user, rfc),
+        "may_assign": windows.assign_window.allows(user, rfc),
         "undecided": rfc.state in UNDECIDED,
         "steps": steps.steps_on(rfc),
         "deadlines": timeline.deadlines(rfc),
         "rank": ranking.rank_of(rfc),
         "facts": display.described(rfc.content),
-        "missing": rfc.missing if rfc.state in (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED) else [],
+        "missing": rfc.missing if rfc.state in (State.DRAFT, *UNDECIDED) else [],
+        "missed_binding_date": timeline.missed_binding_date(rfc),
         "findings": fit.findings_on(rfc),
         "attachments": rfc.attachments.filter(removed=False),
         "assessments": assessments,

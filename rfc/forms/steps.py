@@ -1,7 +1,6 @@
 """The forms of the actions on requests and windows."""
 
 from datetime import date, timedelta
-from typing import Any
 
 from django import forms
 
@@ -11,7 +10,7 @@ from accounts.fields import DayField, LongTextField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from rfc import display, ranking, timeline
-from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, Type
+from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, State, Type
 from rfc.forms.request import Ticks
 from rfc.models import Attachment, Cost, Question, Window
 from rfc.rules.calendar import FREQUENCIES
@@ -41,16 +40,26 @@ class OptionalNoteForm(ActionForm):
 class AttachForm(ActionForm):
     upload_bytes = ATTACHMENT_BYTES
 
-    file = forms.FileField(
-        max_length=255, help_text=f"Up to {ATTACHMENT_BYTES // 2**20} MB. Attachments are never published."
-    )
+    file = forms.FileField(max_length=255, help_text=f"Up to {ATTACHMENT_BYTES // 2**20} MB.")
     is_instruction = forms.BooleanField(label="This is a regulator's written instruction (Art. 15(3))", required=False)
+
+    def prepare(self) -> None:
+        when = "Once the request is submitted" if self.subject.state == State.DRAFT else "From now on"
+        self.heading = (
+            f"{when}, everyone who can sign in can read the file: all NEMOs and TSOs, your competitors among them, "
+            "the secretariat and the regulators. The public cannot."
+        )
 
 
 class RemoveAttachmentForm(ActionForm):
     attachment = forms.ModelChoiceField(Attachment.objects.none(), widget=forms.RadioSelect)
+    reason = LongTextField(help_text="Needed once the request is submitted. Everyone who can sign in can read it.")
 
     def prepare(self) -> None:
+        if self.subject.state == State.DRAFT:
+            del self.fields["reason"]
+        else:
+            self.initial["attachment"] = None  # what cannot be undone is not chosen for the user
         self.offer("attachment", self.subject.attachments.filter(removed=False))
 
 
@@ -107,9 +116,9 @@ class CheckForm(ActionForm):
     def to_check(self) -> list[tuple[str, str]]:
         """What the points are about, so that nobody ticks them from memory."""
         rfc, rank = self.subject, ranking.rank_of(self.subject)
-        names = ("type", "purposes", "description", "natures", "legal_basis", "go_live", "affected_areas")
+        names = ("type", "purposes", "description", "natures", "legal_basis", "binding_date", "go_live")
         facts = [("Originator", rfc.originator.name)]
-        facts += [(display.label(name), display.worded(name, rfc.content[name])) for name in names]
+        facts += [(display.label(name), display.worded(name, rfc.content[name])) for name in (*names, "affected_areas")]
         facts += [
             ("Go-live window", rfc.window.name if rfc.window else ""),
             ("Priority", rank.explanation if rank else ""),
@@ -125,7 +134,9 @@ class QuestionForm(ActionForm):
 class RecategoriseForm(ActionForm):
     type = forms.ChoiceField(label="The right type", choices=Type.choices, widget=forms.RadioSelect)
     go_live = DayField(
-        label="Go-live date", required=False, help_text="Change it only if the new type cannot reach the present one."
+        label="Go-live date",
+        required=False,
+        help_text="Change it if the new type cannot keep it. Type I goes live within 30 days of its submission.",
     )
     reason = LongTextField()
 
@@ -219,6 +230,5 @@ class FrequencyForm(PolicyForm):
         label="Regular windows a year", coerce=int, choices=[(count, str(count)) for count in FREQUENCIES]
     )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.initial["starts_on"] = date(clock.today().year + 1, 1, 1)
+    def usual_start(self) -> date:
+        return date(clock.today().year + 1, 1, 1)

@@ -56,24 +56,34 @@ def waiting_state(rfc: Request) -> State:
 
 
 def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
-    """Save the request, and keep its content as it now stands."""
+    """Save the request, and keep its content and its files as they now stand."""
     rfc.version += 1
+    if rfc.postponed_from and rfc.go_live and rfc.go_live <= rfc.postponed_from:
+        rfc.postponed_by_originator, rfc.postponed_from = False, None
     revising.send(Request, rfc=rfc)
     rfc.save()
     number = None if rfc.state == State.DRAFT else rfc.numbered_revisions.count() + 1
-    return Revision.objects.create(
+    revision = Revision.objects.create(
         request=rfc, version=rfc.version, number=number, content=rfc.content, note=note, author=actor
     )
+    revision.attachments.set(rfc.attachments.filter(removed=False))
+    if missed := timeline.missed_binding_date(rfc):
+        who, key = (
+            notices.staff_of(rfc.backers) | notices.SECRETARIAT,
+            f"late:{rfc.pk}:{rfc.go_live}:{rfc.binding_date}",
+        )
+        notices.notify(who, f"{rfc} would be late. {missed}", rfc.get_absolute_url(), key=key)
+    return revision
 
 
 def move_to(rfc: Request, window: Window | None) -> None:
-    """A review under Art. 17(11) and a stopped clock belong to the window that is left."""
+    """A review under Art. 17(11) belongs to the window that is left. The days of a consultation go along."""
     if window and not window.pk:
         window.save()
     if window != rfc.window:
         if rfc.roadmap and rfc.missed_completion:
             rfc.roadmap, rfc.on_roadmap = Roadmap.LATE, False  # Art. 10(5)
-        rfc.window, rfc.moved_to, rfc.moved_because, rfc.days_consulted = window, None, "", 0
+        rfc.window, rfc.moved_to, rfc.moved_because = window, None, ""
 
 
 def window_for(rfc: Request) -> Window | None:
@@ -112,10 +122,46 @@ def require_within_binding_date(rfc: Request, go_live: date) -> None:
         )
 
 
-def require_postponable(rfc: Request, go_live: date) -> None:
+def require_no_needless_delay(rfc: Request, go_live: date) -> None:
+    """Art. 19(2). Only a legal requirement that cannot keep its date may take a later one beyond its binding date."""
+    assert rfc.go_live
+    if timeline.earliest_reachable(rfc) <= rfc.go_live < go_live:
+        require_within_binding_date(rfc, go_live)
+
+
+def require_timely(rfc: Request, go_live: date, complete_on: date | None = None) -> None:
+    """Art. 19(2) and (3). A limit that no date can keep any more refuses none, so that the request can go on."""
+    if rfc.developed_until and go_live <= rfc.developed_until:
+        raise RefusedError(f"Its development runs until {in_words(rfc.developed_until)}.", field="go_live")
+    earliest = timeline.earliest_reachable(rfc, complete_on)
+    thirty_days = timeline.implement_by(rfc) if rfc.path == Path.NON_NOTIFIABLE else None
+    for limit, rule in (
+        (timeline.binding_from(rfc), "A legal requirement must go live by its binding date"),
+        (thirty_days, "A type I change must go live within 30 days of its submission"),
+    ):
+        if limit and earliest <= limit.day < go_live:
+            raise RefusedError(
+                f"{rule} (Art. {limit.article}). Choose a day from {in_words(earliest)} to {in_words(limit.day)}.",
+                field="go_live",
+            )
+
+
+def require_later(rfc: Request, go_live: date) -> None:
     if go_live < (earliest := timeline.earliest_postponement(rfc)):
         raise RefusedError(f"{rfc.reference} can be postponed to {in_words(earliest)} or later.", field="go_live")
+
+
+def require_postponable(rfc: Request, go_live: date) -> None:
+    """By a decision, which never passes a binding date."""
+    require_later(rfc, go_live)
     require_within_binding_date(rfc, go_live)
+    require_timely(rfc, go_live)
+
+
+def mark_postponed(rfc: Request, former_date: date) -> None:
+    """Art. 17(8)(v). It is called before the request leaves its window."""
+    left = max(former_date, rfc.window.ends_on) if rfc.window else former_date
+    rfc.postponed_by_originator, rfc.postponed_from = True, rfc.postponed_from or left
 
 
 def postpone_to(rfc: Request, go_live: date) -> None:

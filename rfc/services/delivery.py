@@ -33,7 +33,8 @@ def plan_development(actor: User, rfc: Request, *, ready_by: date, go_live: date
         )
     rfc.development_ready_by = ready_by
     if go_live != rfc.go_live:
-        common.require_within_binding_date(rfc, go_live)
+        common.require_no_needless_delay(rfc, go_live)
+        common.require_timely(rfc, go_live)
         common.postpone_to(rfc, go_live)
         common.add_revision(actor, rfc, note)
     rfc.save()
@@ -70,10 +71,9 @@ def record_go_live(actor: User, rfc: Request, *, day: date, note: str = "") -> N
     if not rfc.accepted_on <= day <= clock.today():
         raise RefusedError(f"Choose a day from its acceptance, {in_words(rfc.accepted_on)}, to today.", field="day")
     going_live.send(Request, rfc=rfc, day=day)
-    if (deadline := timeline.implement_by(rfc)) and day > deadline.day:
-        require_text(
-            note, "note", f"It was due by {in_words(deadline.day)} (Art. {deadline.article}). Say why it is late."
-        )
+    for due in (timeline.binding_from(rfc), timeline.implement_by(rfc)):
+        if due and day > due.day:
+            require_text(note, "note", f"It was due by {in_words(due.day)} (Art. {due.article}). Say why it is late.")
     if rfc.window and day < rfc.window.starts_on:
         require_text(note, "note", f"It was assessed for {rfc.window.name}. Say why it went live before then.")
     rfc.state, rfc.implemented_on = State.IMPLEMENTED, day

@@ -32,11 +32,15 @@ def withdraw(actor: User, rfc: Request, *, reason: str) -> None:
 def postpone(actor: User, rfc: Request, *, go_live: date, reason: str) -> None:
     """An accepted request must then be assessed and decided again, Art. 18(4)."""
     require_text(reason, "reason", "Give a reason.")
-    common.require_postponable(rfc, go_live)
+    common.require_later(rfc, go_live)
+    common.require_no_needless_delay(rfc, go_live)
+    common.require_timely(rfc, go_live)
+    assert rfc.go_live
+    common.mark_postponed(rfc, rfc.go_live)
     common.postpone_to(rfc, go_live)
     if rfc.state == State.ACCEPTED:
         rfc.state, rfc.accepted_on = State.SUBMITTED, None
-    rfc.postponed_by_originator = True
+    rfc.checked = False  # Art. 17(3)(f)
     common.add_revision(actor, rfc, reason)
     events.POSTPONED.record(actor, rfc, go_live=go_live, reason=reason)
     common.tell(actor, rfc, f"was postponed to {in_words(go_live)}.", also=notices.SECRETARIAT)
@@ -86,7 +90,7 @@ def make_common(actor: User, rfc: Request, *, common_to: str) -> None:
 
 
 def _has_open_question(actor: User, rfc: Request) -> None:
-    if not rfc.questions.filter(answer="").exists():
+    if rfc.has_ended or not rfc.questions.filter(answer="").exists():
         raise RefusedError("No request for information is waiting for an answer.")
 
 

@@ -13,6 +13,7 @@ from rfc.models import Check, Question, Request
 from rfc.rules.content import Path
 from rfc.services import common
 from rfc.services.common import in_state, not_announced, not_consulted_on, not_escalated
+from rfc.services.writing import IncompleteError
 from rfc.signals import became_non_notifiable
 
 
@@ -28,6 +29,8 @@ def check(
     note: str = "",
 ) -> None:
     """Art. 17(3). A point that does not hold needs a note, so that the decision body can weigh it."""
+    if missing := rfc.missing:
+        raise IncompleteError("The originator must first supply", missing)
     if set(confirmed) != set(CheckItem.values):
         require_text(note, "note", "Say what is wrong with each point that you have not confirmed.")
     if needs_development and not rfc.path.has_window:
@@ -91,11 +94,12 @@ def _take_new_timeline(rfc: Request, go_live: date | None) -> None:
         raise RefusedError("A request that waits for development must be assessed in a window.", field="type")
     if go_live and go_live != rfc.go_live:
         common.require_future(go_live, "go_live")
-        common.require_within_binding_date(rfc, go_live)
         rfc.go_live = go_live
+    assert rfc.go_live
     window = common.window_for(rfc)
     common.require_in_time(rfc, window, rfc.complete_on)
     common.move_to(rfc, window)
+    common.require_timely(rfc, rfc.go_live)
     rfc.checked = False
     if rfc.missing and rfc.state != State.INCOMPLETE:
         rfc.state = State.AMENDMENT_REQUESTED  # a bug fix was allowed to say less

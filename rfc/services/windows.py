@@ -27,7 +27,7 @@ def _ad_hoc(actor: User, window: Window | None = None) -> None:
 @service(secretariat, _ad_hoc)
 def save_window(actor: User, window: Window | None = None, **fields: Any) -> Window:
     saved = Window(pk=window.pk if window else None, ad_hoc=True, **fields)
-    for name in ("starts_on", "decide_by"):
+    for name in ("starts_on", "ends_on", "decide_by"):
         if getattr(saved, name) != getattr(window, name, None):
             common.require_future(getattr(saved, name), name)
     held = list(window.requests.filter(state__in=MOVABLE)) if window else []
@@ -74,8 +74,7 @@ def assign_window(actor: User, rfc: Request, *, window: Window | None, go_live: 
     """With no `window`, the regular one of the go-live date."""
     require_text(reason, "reason", "Give a reason. The originator will read it.")
     common.require_future(go_live, "go_live")
-    if rfc.go_live and go_live > rfc.go_live:
-        common.require_within_binding_date(rfc, go_live)
+    common.require_no_needless_delay(rfc, go_live)
     window = window or timeline.regular_window(rfc.algorithm, go_live)
     if window.algorithm != rfc.algorithm:
         raise RefusedError("That window is for another algorithm.", field="window")
@@ -85,10 +84,13 @@ def assign_window(actor: User, rfc: Request, *, window: Window | None, go_live: 
         )
     if window != rfc.window:
         common.require_in_time(rfc, window, rfc.complete_on)
-    rfc.go_live = go_live
     common.move_to(rfc, window)
-    common.add_revision(actor, rfc, reason)
-    _announce(actor, rfc, reason)
+    if moved := go_live != rfc.go_live:
+        common.require_timely(rfc, go_live)
+        rfc.go_live = go_live
+        common.add_revision(actor, rfc, reason)
+    rfc.save()
+    _announce(actor, rfc, reason, moved=moved)
 
 
 @service(secretariat)
@@ -121,6 +123,7 @@ def set_frequency(
     return version
 
 
-def _announce(actor: User, rfc: Request, reason: str) -> None:
-    events.PLACED.record(actor, rfc, window=str(rfc.window), go_live=rfc.go_live, reason=reason)
+def _announce(actor: User, rfc: Request, reason: str, *, moved: bool = False) -> None:
+    event = events.PLACED if moved else events.WINDOW_CHANGED
+    event.record(actor, rfc, window=str(rfc.window), go_live=rfc.go_live, reason=reason)
     common.tell(actor, rfc, f"was placed in {rfc.window}. {reason}")

@@ -1,9 +1,11 @@
 """Drafting, submitting and amending a request (Art. 15 and 16)."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
 from django.utils.crypto import get_random_string
 
 from accounts import clock, notices
@@ -15,7 +17,7 @@ from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from rfc import display, events, timeline
-from rfc.choices import MOVABLE, UNDECIDED, Purpose, State
+from rfc.choices import MOVABLE, Purpose, State
 from rfc.models import Attachment, Request, as_content
 from rfc.rules import content as content_rules
 from rfc.rules.content import Path
@@ -78,6 +80,7 @@ def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
 
     common.move_to(rfc, window)
     rfc.issued_at = clock.now()
+    common.require_timely(rfc, rfc.go_live)
     rfc.state, rfc.complete_at = (State.INCOMPLETE, None) if missing else (State.SUBMITTED, rfc.issued_at)
     common.add_revision(actor, rfc)
     (events.SUBMITTED_EARLY if missing else events.SUBMITTED).record(actor, rfc, type=rfc.type, go_live=rfc.go_live)
@@ -108,32 +111,29 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
         _require_fit(rfc)
     if rfc.go_live != before.go_live or rfc.path != before.path:
         _follow_new_date(rfc, before)
-
-    rfc.checked = False
+    elif timeline.binding_from(rfc) != timeline.binding_from(before):
+        assert rfc.go_live
+        common.require_timely(rfc, rfc.go_live, clock.today())
     if Purpose.PERFORMANCE not in rfc.purposes:
         rfc.common_to = ""  # Art. 15(6)
-    if rfc.state == State.AMENDMENT_REQUESTED:
-        rfc.state = common.waiting_state(rfc)
-    revision = common.add_revision(actor, rfc, note)
-    events.AMENDED.record(actor, rfc, number=revision.number, note=note)
-    _complete_if_whole(actor, rfc)
-    common.tell(actor, rfc, f"was amended, as revision {revision.number}.", also=notices.SECRETARIAT)
+    _record_amendment(actor, rfc, note)
 
 
-@service(originator, in_state(State.DRAFT, *UNDECIDED))
+@service(originator, in_state(State.DRAFT, *MOVABLE), not_escalated, not_consulted_on)
 def attach(actor: User, rfc: Request, *, file: UploadedFile, is_instruction: bool = False) -> None:
+    """Once the request is submitted, this is an amendment."""
     name, size = file.name or "attachment", file.size or 0
     if size > ATTACHMENT_BYTES:
         raise RefusedError(f"{name} is larger than the limit of {ATTACHMENT_BYTES // 2**20} MB.", field="file")
     if rfc.attachments.filter(removed=False).count() >= ATTACHMENTS:
         raise RefusedError(f"A request can have {ATTACHMENTS} attachments at most.", field="file")
-    attachment = Attachment(request=rfc, name=name, size=size, is_instruction=is_instruction)
-    attachment.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
+    attachment = rfc.attachments.create(name=name, size=size, is_instruction=is_instruction)
     if rfc.state == State.DRAFT:
         events.DRAFT_FILE.record(actor, rfc, verb="Attached", name=name)
     else:
-        events.ATTACHED.record(actor, rfc, name=name)
-        _complete_if_whole(actor, rfc)
+        _record_amendment(actor, rfc, f"Attached the file {name}.")
+    # Stored last, so that a refusal leaves no file behind. The user's name for it never reaches the disk.
+    attachment.file.save(get_random_string(32), file)
 
 
 @service(originator, in_state(State.DRAFT))
@@ -143,15 +143,39 @@ def discard(actor: User, rfc: Request) -> None:
     events.DRAFT_DISCARDED.record(actor, rfc)
 
 
-def _has_attachments(actor: User, rfc: Request) -> None:
+def _may_take_down(actor: User, rfc: Request) -> None:
+    if rfc.state == State.DRAFT or not actor.is_secretariat:
+        originator(actor, rfc)
     if not rfc.attachments.filter(removed=False).exists():
-        raise RefusedError("The draft has no attachments.")
+        raise RefusedError("The request has no attachments.")
 
 
-@service(originator, in_state(State.DRAFT), _has_attachments)
-def remove_attachment(actor: User, rfc: Request, *, attachment: Attachment) -> None:
-    if rfc.attachments.filter(pk=attachment.pk, removed=False).update(removed=True):
+@service(_may_take_down)
+def remove_attachment(actor: User, rfc: Request, *, attachment: Attachment, reason: str = "") -> None:
+    """In any state, as the file may be confidential. Its name stays on record, and its content is deleted."""
+    if not rfc.attachments.filter(pk=attachment.pk, removed=False).update(removed=True, file=""):
+        raise RefusedError("This file has just been removed.", field="attachment")
+    if rfc.state == State.DRAFT:
         events.DRAFT_FILE.record(actor, rfc, verb="Removed", name=attachment.name)
+    else:
+        require_text(reason, "reason", "Give a reason. It goes into the request's history.")
+        if rfc.state in MOVABLE:  # a ballot and a decision keep the revision that they are on
+            rfc.checked = False
+            common.add_revision(actor, rfc, reason)
+        events.TAKEN_DOWN.record(actor, rfc, name=attachment.name, reason=reason)
+        readers = notices.SECRETARIAT | notices.VOTERS if rfc.state == State.VOTING else notices.SECRETARIAT
+        common.tell(actor, rfc, f"had a file taken down: {reason}", also=readers)
+    transaction.on_commit(lambda: attachment.file.delete(save=False), robust=True)
+
+
+def _record_amendment(actor: User, rfc: Request, note: str) -> None:
+    rfc.checked = False
+    if rfc.state == State.AMENDMENT_REQUESTED and not rfc.missing:
+        rfc.state = common.waiting_state(rfc)
+    revision = common.add_revision(actor, rfc, note)
+    events.AMENDED.record(actor, rfc, number=revision.number, note=note, go_live=rfc.go_live)
+    _complete_if_whole(actor, rfc)
+    common.tell(actor, rfc, f"was amended, as revision {revision.number}.", also=notices.SECRETARIAT)
 
 
 def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
@@ -213,25 +237,30 @@ def _require_fit(rfc: Request) -> None:
 
 def _follow_new_date(rfc: Request, before: Request) -> None:
     assert rfc.go_live and before.go_live
+    later = rfc.go_live > before.go_live
+    complete_on = rfc.complete_on if later else clock.today()
     common.require_future(rfc.go_live, "go_live")
-    if rfc.go_live > before.go_live:
-        common.require_within_binding_date(rfc, rfc.go_live)
-    if rfc.development_ready_by and rfc.go_live <= rfc.development_ready_by:
-        raise RefusedError(f"Its development runs until {in_words(rfc.development_ready_by)}.", field="go_live")
-    if rfc.path == before.path == Path.FAST_TRACK:
-        return  # its window is that of its submission
+    common.require_no_needless_delay(before, rfc.go_live)
+    common.require_timely(rfc, rfc.go_live, complete_on)
     window = common.window_for(rfc)
-    if window != rfc.window:
-        later = rfc.go_live > before.go_live
-        common.require_in_time(rfc, window, rfc.complete_on if later else clock.today())
-        rfc.postponed_by_originator |= later and rfc.path == Path.STANDARD
+    if window == rfc.window or (rfc.path == before.path == Path.FAST_TRACK and _keeps_its_window(rfc)):
+        return
+    common.require_in_time(rfc, window, complete_on)
+    if later and rfc.path == Path.STANDARD:
+        common.mark_postponed(rfc, before.go_live)
     common.move_to(rfc, window)
+
+
+def _keeps_its_window(rfc: Request) -> bool:
+    """A type II request stays in the regular window that it is in, unless its new date takes it back before that."""
+    assert rfc.go_live and rfc.window
+    comes_back = rfc.go_live < rfc.window.starts_on or rfc.go_live <= (rfc.postponed_from or date.min)
+    return not (rfc.window.ad_hoc or comes_back)
 
 
 def _move_late_entry(actor: User, rfc: Request) -> None:
     """Art. 10(5): it goes to the next window that it can reach."""
     go_live = timeline.earliest_go_live(rfc.algorithm, rfc.path)
-    common.require_within_binding_date(rfc, go_live)
     common.postpone_to(rfc, go_live)
     common.add_revision(actor, rfc, "Completed after its window's deadline.")
     events.COMPLETED_LATE.record(actor, rfc, go_live=go_live)
