@@ -4,8 +4,7 @@ from accounts.policies import set_policy
 from assessment import data_actions, forms
 from assessment.models import Assessment
 from assessment.monitoring import actions as monitoring
-from assessment.services import elsewhere, importing, replaying, starting, streams
-from assessment.uploading.actions import UPLOAD
+from assessment.services import elsewhere, reassessing, replaying, starting
 
 ON_REQUEST = [
     Action(
@@ -16,7 +15,17 @@ ON_REQUEST = [
         "Runs your change alone on a sample of stored days, for your estimate under Art. 13(4). "
         "Only your party sees the result, and it binds nobody.",
         "The trial run has started.",
-    )
+    ),
+    Action(
+        "reassess",
+        "Assess it again",
+        reassessing.reassess,
+        forms.ReassessForm,
+        "It was accepted on another version of the algorithm than the one that it goes live on (Art. 18(4)). It is "
+        "assessed with those accepted together with it that are not live yet. The decision stands, and what passes "
+        "can go live.",
+        "The assessment has started.",
+    ),
 ]
 
 ON_WINDOW = [
@@ -32,25 +41,7 @@ ON_WINDOW = [
 ]
 
 GENERAL = [
-    UPLOAD,
-    Action(
-        "import-sessions",
-        "Import market data",
-        importing.import_sessions,
-        forms.ImportForm,
-        "If any file has a fault, none is stored. Only the secretariat and regulators can see order books.",
-        "{}",
-        scope=Scope.IMPORT,
-    ),
-    Action(
-        "generate-streams",
-        "Make up event streams",
-        streams.store_generated,
-        forms.GenerateForm,
-        "Days of continuous trading on real bidding zones, with every order and capacity invented. "
-        "Whatever is assessed on them says so.",
-        "{}",
-    ),
+    *data_actions.GENERAL,
     Action(
         "set-thresholds",
         "Change the thresholds",

@@ -11,12 +11,16 @@ from accounts.charts import Chart, chart
 from accounts.memo import Related
 from assessment.harness.outcome import Outcome
 from assessment.models import Assessment, Effect
+from assessment.models.assessments import TRIALS
+from assessment.rules.baseline import operations_of
 from assessment.rules.verdict import ScenarioResult
-from assessment.services.explaining import WITHOUT
+from assessment.services.explaining import WITHOUT, variants_of
 from assessment.services.jobs import UNFINISHED
 
 DAYS_NAMED = 3
 ZONES_CHARTED = 12
+FIXED_SPLIT = "against a fixed split of capacity"
+MADE_UP = "not known, as its orders are made up"
 
 _OUTCOME = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
 OUTCOMES = Related("assessment", lambda: Effect.objects.values_list(*_OUTCOME, named=True))
@@ -53,7 +57,21 @@ def effects(assessment: Assessment) -> dict[str, dict[str, Any]]:
         variant: [(without[session], outcome) for session, outcome in by_session.items() if session in without]
         for variant, by_session in found.items()
     }
-    return {variant: effect(each) for variant, each in pairs.items() if each}
+    effects = {variant: effect(each) for variant, each in pairs.items() if each}
+    for variant in _making_up_orders(assessment) & effects.keys():
+        # Against a fixed split, both sides have the same orders. That is a study's finding, and never a report's.
+        if not (assessment.study and effects[variant].get("surplus_basis") == FIXED_SPLIT):
+            effects[variant] |= {"surplus": None, "surplus_doubt": None, "surplus_basis": MADE_UP, "prices": {}}
+    return effects
+
+
+def _making_up_orders(assessment: Assessment) -> set[str]:
+    """The variants whose surplus and prices would be those of orders that nobody has placed."""
+    if assessment.study:
+        variants = {trial.key: trial.changes for trial in TRIALS.of(assessment)}
+    else:
+        variants = variants_of(assessment)
+    return {key for key, changes in variants.items() if any(each.makes_up_orders for each in operations_of(changes))}
 
 
 def simulations_left(assessment: Assessment) -> int:
@@ -84,7 +102,7 @@ def _surplus(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
         for _, after in pairs
         if after.fixed_split_surplus is not None
     ]
-    basis = "against a fixed split of capacity"
+    basis = FIXED_SPLIT
     if not gains:
         gains = [
             (after.surplus - after.reserve_demand - before.surplus + before.reserve_demand, max(before.gap, after.gap))
@@ -99,18 +117,24 @@ def _surplus(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
 
 
 def charts(by_name: Mapping[str, Mapping[str, Any]]) -> list[Chart]:
-    """Of some effects. The prices are the last one's."""
+    """Of some effects. The prices are those of the last that has any."""
     if not by_name:
         return []
-    found, (last, prices) = by_name.values(), next((name, by_name[name]["prices"]) for name in reversed([*by_name]))
-    zones = sorted(sorted(prices, key=lambda zone: -abs(prices[zone]))[:ZONES_CHARTED])
+    found = by_name.values()
     rejected = {
         "Without": [each["rejected_before"] for each in found],
         "With": [each["rejected_after"] for each in found],
     }
-    return [
+    drawn = [
         chart("bars", "Work of clearing", "Change (%)", by_name, {"Work": [each["work_percent"] for each in found]}),
-        chart("bars", "Surplus", "Change (EUR a session)", by_name, {"Surplus": [each["surplus"] for each in found]}),
         chart("bars", "Paradoxically rejected orders", "Orders a session", by_name, rejected),
+    ]
+    if not (surplus := {name: each["surplus"] for name, each in by_name.items() if each["surplus"] is not None}):
+        return drawn
+    prices = by_name[last := list(surplus)[-1]]["prices"]
+    zones = sorted(sorted(prices, key=lambda zone: -abs(prices[zone]))[:ZONES_CHARTED])
+    return [
+        *drawn,
+        chart("bars", "Surplus", "Change (EUR a session)", surplus, {"Surplus": list(surplus.values())}),
         chart("bars", f"Mean prices: {last}", "Change (EUR/MWh)", zones, {"Price": [prices[zone] for zone in zones]}),
     ]

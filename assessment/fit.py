@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
 
 from django.conf import settings
 from django.utils.text import capfirst
@@ -11,7 +10,6 @@ from accounts import clock
 from accounts.models import Market
 from accounts.wording import in_words, listed
 from assessment import baseline
-from assessment.measuring import SCENARIOS
 from assessment.models import DataSet, StoredSession
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import DatedChange, operations_of, operations_on
@@ -168,10 +166,9 @@ def too_large(
 
     def found(together: Sequence[Request], subject: str) -> list[str]:
         change = [operation for rfc in together for operation in rfc.change_in(data_set.algorithm).operations]
-        for scenario, (day, usage, before) in product(SCENARIOS, days):
-            if cause := why_too_large(usage, [*before, *growth.operations(scenario), *change]):
-                grown = ", with the anticipated growth" * (scenario != "historical")
-                return [f"{subject} cannot run on {data_set}: on {in_words(day)}{grown}, {cause}."]
+        for day, usage, before in days:
+            if cause := why_too_large(usage, before, growth, change):
+                return [f"{subject} cannot run on {data_set}: on {in_words(day)}, {cause}."]
         return []
 
     names = [rfc.reference if rfc.pk else capfirst(THIS) for rfc in requests]

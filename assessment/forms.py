@@ -1,9 +1,7 @@
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 
 from accounts.action import ActionForm
 from accounts.errors import RefusedError
@@ -11,14 +9,12 @@ from accounts.fields import DayField, ManyRowsField
 from accounts.forms import PolicyForm
 from accounts.models import Market
 from accounts.wording import counted
-from assessment import fit, policies
+from assessment import fit, go_live, policies
 from assessment.models import DataSet, Entry
 from assessment.rules.latency import INDICATORS
-from assessment.services import elsewhere, importing, starting, streams
+from assessment.services import elsewhere, reassessing, starting
 from coupling import limits
-from coupling.continuous import StreamRecipe
 from coupling.errors import InputError
-from coupling.files.archives import MOST_BYTES
 from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
 from rfc.models import Request
 
@@ -26,75 +22,6 @@ from rfc.models import Request
 def convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
     options = [("", "As the files show"), *choices.items()]
     return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
-
-
-class ManyFiles(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class ManyFilesField(forms.FileField):
-    widget = ManyFiles
-
-    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
-        if not data:
-            raise forms.ValidationError("Choose at least one file.")
-        return list(data)  # an empty one is refused later, by name
-
-
-class ImportForm(ActionForm):
-    upload_bytes = MOST_BYTES
-
-    sessions = ManyFilesField(
-        label="Session files",
-        help_text="One or many, plain or .gz: a .json for each auction, or a .jsonl for each day's stream.",
-    )
-    name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
-    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
-    source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
-    made_up = forms.BooleanField(label="The data is made up", required=False)
-
-    def clean_sessions(self) -> list[UploadedFile]:
-        """These are read while the sender waits."""
-        for file in self.cleaned_data["sessions"]:
-            if file.size > limits.FILE_BYTES:
-                raise forms.ValidationError(f"{file.name} is larger than the limit of {limits.FILE_BYTES >> 20} MB.")
-        return self.cleaned_data["sessions"]
-
-    def arguments(self) -> dict[str, Any]:
-        uploads = ((file.name, file.read()) for file in self.cleaned_data["sessions"])
-        continuous = self.cleaned_data["algorithm"] == Market.CONTINUOUS
-        return self.cleaned_data | {"sessions": importing.check_files(uploads, continuous=continuous)}
-
-
-class GenerateForm(ActionForm):
-    MOST_EVENTS = 300_000  # that one request makes up
-
-    name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
-    first_day = DayField(label="First delivery day")
-    days = forms.IntegerField(min_value=1, max_value=366, initial=7)
-    events = forms.IntegerField(label="Events a day", min_value=10, max_value=limits.STREAM_EVENTS, initial=5_000)
-    zones = forms.ChoiceField(
-        choices=[(key, f"{key.capitalize()}: {len(zones)} zones") for key, zones in streams.MAPS.items()],
-        initial="italy",
-    )
-    mtu_minutes = forms.TypedChoiceField(
-        label="Shortest contract", choices=[(each, f"{each} minutes") for each in (15, 30, 60)], coerce=int, initial=15
-    )
-    seed = forms.IntegerField(min_value=0, max_value=10**9, initial=1, help_text="The same seed gives the same days.")
-
-    def clean_first_day(self) -> date:
-        if not 2000 <= self.cleaned_data["first_day"].year < 2100:
-            raise forms.ValidationError("Choose a day in this century.")
-        return self.cleaned_data["first_day"]
-
-    def arguments(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        if given["days"] * given["events"] > self.MOST_EVENTS:
-            cause = f"{self.MOST_EVENTS:,} events in all can be made up at once. Add the other days afterwards."
-            raise RefusedError(cause, field="events")
-        recipe = StreamRecipe(streams.MAPS[given["zones"]], given["mtu_minutes"], given["events"])
-        made = streams.generated(given["first_day"], given["days"], recipe, given["seed"])
-        return {"name": given["name"], "streams": list(made)}
 
 
 def _further_data(market: Market) -> "forms.ModelChoiceField[DataSet]":
@@ -132,9 +59,11 @@ class EachMarketForm(DataSetForm):
     intraday_data_set = _further_data(Market.INTRADAY)
     continuous_data_set = _further_data(Market.CONTINUOUS)
 
+    def requests(self) -> Iterable[Request]:
+        return [self.subject]
+
     def prepare(self) -> None:
-        requests = [self.subject] if isinstance(self.subject, Request) else Request.objects.to_assess(self.subject)
-        first, *others = fit.markets_of(requests) or [self.subject.algorithm]
+        first, *others = fit.markets_of(self.requests()) or [self.subject.algorithm]
         self.further = {f"{market}_data_set": market for market in others}
         for name in {"intraday_data_set", "continuous_data_set"} - set(self.further):
             del self.fields[name]
@@ -155,7 +84,7 @@ class TryForm(EachMarketForm):
         self.heading = f"Your party has {counted(starting.runs_left(self.subject), 'trial run')} left this month."
 
 
-class StartForm(EachMarketForm):
+class SampleForm(EachMarketForm):
     sample = forms.IntegerField(
         label="Use a sample of this many sessions",
         min_value=1,
@@ -163,6 +92,9 @@ class StartForm(EachMarketForm):
         required=False,
         help_text="Leave it empty for the last twelve full months or, if the data does not cover them, all of it.",
     )
+
+
+class StartForm(SampleForm):
     engine = forms.ChoiceField(
         choices=[
             ("production", "The version that is registered for the go-live, or else Changegate's own"),
@@ -172,8 +104,24 @@ class StartForm(EachMarketForm):
         required=False,
     )
 
+    def requests(self) -> Iterable[Request]:
+        return Request.objects.to_assess(self.subject)
+
     def clean_engine(self) -> str:
         return self.cleaned_data["engine"] or "production"
+
+
+class ReassessForm(SampleForm):
+    day = DayField(label="Day of the go-live", help_text="It is assessed on the version in production on that day.")
+
+    field_order = ["day"]
+
+    def requests(self) -> Iterable[Request]:
+        return [entry.request for entry in reassessing.still_to_go_live(self.subject)]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.initial["day"] = go_live.planned_day(self.subject)
 
 
 class SetForm(ActionForm):

@@ -23,18 +23,21 @@ from rfc.rules.content import Path
 
 
 @remembering()
-def why_stale(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
+def why_stale(assessment: Assessment) -> list[str]:
     """Of a window's assessment or a trial run. Empty while it holds, and once its requests are decided."""
-    entries = [] if voting_ended and not _was_stale(assessment, voting_ended) else _undecided(assessment)
+    entries = _undecided(assessment)
     return what_changed(_as_made(assessment, entries), _as_now(assessment, entries)) if entries else []
 
 
 def objections(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
     """Why it supports no ballot, in sentences. Nothing that changed after `voting_ended` counts."""
-    if made_up := [basis.data_set for basis in assessment.bases if not fit.can_decide(basis.data_set)]:
-        return [fit.DECIDES_NOTHING.format(made_up[0].name)]
-    reasons = why_stale(assessment, voting_ended)
-    return ["The assessment is stale, and must be run again.", *reasons] if reasons else []
+    reasons = why_stale(assessment) if not voting_ended or _was_stale(assessment, voting_ended) else []
+    return why_made_up(assessment) + (["The assessment is stale, and must be run again.", *reasons] if reasons else [])
+
+
+def why_made_up(assessment: Assessment) -> list[str]:
+    data_sets = (basis.data_set for basis in assessment.bases if _undecided(assessment))
+    return [fit.DECIDES_NOTHING.format(data_set.name) for data_set in data_sets if not fit.can_decide(data_set)]
 
 
 def _was_stale(assessment: Assessment, moment: datetime) -> bool:
@@ -44,10 +47,11 @@ def _was_stale(assessment: Assessment, moment: datetime) -> bool:
     )
 
 
+@remembering()
 def watch(**_: Any) -> None:
     """Note when an assessment goes stale under a ballot, which then stays void after its voting has ended."""
     voted_on = Entry.objects.filter(request__state=State.VOTING, outcome="").values("assessment")
-    for assessment in _latest().filter(pk__in=voted_on):
+    for assessment in filter(on_a_ballot, Assessment.objects.filter(pk__in=voted_on, party=None).in_brief()):
         since = (assessment.stale_since or clock.now()) if why_stale(assessment) else None
         if since != assessment.stale_since:
             Assessment.objects.filter(pk=assessment.pk).update(stale_since=since)
@@ -55,9 +59,8 @@ def watch(**_: Any) -> None:
 
 def on_a_ballot(assessment: Assessment) -> bool:
     """That includes one which has stopped while its ballot waited for a further set."""
-    if not (assessment.window_id and any(entry.request.state == State.VOTING for entry in _undecided(assessment))):
-        return False
-    return (latest(assessment.window_id) or assessment).pk <= assessment.pk
+    put_to_vote = any(entry.proposal and entry.request.state == State.VOTING for entry in _undecided(assessment))
+    return put_to_vote and (latest(assessment.window_id) or assessment).pk <= assessment.pk
 
 
 def newer_days(assessment: Assessment) -> list[str]:
@@ -159,8 +162,7 @@ def latest(window_id: int | None) -> Assessment | None:
 
 def _latest() -> QuerySet[Assessment]:
     standing = Assessment.objects.filter(state__in=[Assessment.State.RUNNING, Assessment.State.DONE])
-    newer = standing.filter(window=OuterRef("window"), pk__gt=OuterRef("pk"))
-    return standing.filter(~Exists(newer), window__isnull=False).in_brief()
+    return standing.filter(~Exists(standing.filter(window=OuterRef("window"), pk__gt=OuterRef("pk")))).in_brief()
 
 
 def _baselines(model: type[Assessment | Part]) -> Related[Any]:

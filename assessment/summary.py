@@ -4,8 +4,9 @@ from collections.abc import Collection
 from typing import Any
 
 import msgspec
+from django.utils.text import capfirst
 
-from accounts import clock
+from accounts import clock, names
 from accounts.models import Market
 from accounts.wording import listed
 from assessment import explanation
@@ -18,7 +19,17 @@ from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.verdict import judge
 from assessment.services.explaining import COMBINED
 
-__all__ = ["ENGINE_NOTE", "by_market", "engine_note", "load", "method", "progress", "summarise", "trial_title"]
+__all__ = [
+    "ENGINE_NOTE",
+    "by_market",
+    "engine_note",
+    "load",
+    "method",
+    "progress",
+    "summarise",
+    "surplus_in_words",
+    "trial_title",
+]
 
 ENGINE_NOTE = (
     "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
@@ -42,6 +53,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
     effects = explanation.effects(assessment)
     return {
         "finished_on": clock.day_of(assessment.finished_at).isoformat() if assessment.finished_at else None,
+        "release": assessment.release,
         "corrective_measure_needed": assessment.corrective_measure_needed,
         "method": method(assessment),
         "engine_note": engine_note(assessment),
@@ -50,7 +62,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
             {
                 "reference": entry.request.reference,
                 "title": entry.revision.content["title"],
-                "originator": entry.request.originator.name,
+                "originator": names.name_at(entry.request.originator, assessment.started_at),
                 "rank": entry.rank,
                 "rank_explanation": entry.rank_explanation,
                 "untested": entry.untested,
@@ -65,35 +77,37 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
 
 
 def method(assessment: Assessment) -> list[list[str]]:
-    if len(assessment.bases) == 1:
-        return _method(assessment, study=bool(assessment.study))
-    return [
-        [f"{Market(basis.market).label}: {name.lower()}", text]
+    several = len(assessment.bases) > 1
+    facts = [
+        [f"{Market(basis.market).label}: {name.lower()}" if several else name, text]
         for basis in assessment.bases
-        for name, text in _method(basis, study=False)
+        for name, text in _method(assessment, basis)
     ]
+    return [*facts, ["Assessed by", f"Changegate {assessment.release}"]]
 
 
-def _method(assessment: Basis, study: bool) -> list[list[str]]:
-    data_set, growth = assessment.data_set, assessment.growth
-    peak = assessment.threshold_values.get("peak_load_percent")
+def _method(assessment: Assessment, basis: Basis) -> list[list[str]]:
+    data_set, growth, study = basis.data_set, basis.growth, assessment.study
+    changed = sorted({str(trial.setup_in(basis)) for trial in TRIALS.of(assessment)} - {str(basis.setup)})
+    peak = basis.threshold_values.get("peak_load_percent")
     grown = [f"{growth.percent(key):+g}% {name}" for key, name in FUNCTIONALITIES.items() if growth.percent(key)]
-    growing = f"{listed(grown) or 'no growth'} ({assessment.growth_version})"
+    growing = f"{listed(grown) or 'no growth'} ({basis.growth_version})"
     scenarios = [
-        ["Historical scenario", assessment.history],
+        ["Historical scenario", basis.history],
         ["Near-future scenario", f"The same sessions with {growing}"],
         ["Baseline", "Both scenarios include the accepted changes that will be in force by the go-live"],
     ]
     return [
         ["Market data", str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")],
-        *([["Sessions", assessment.history], ["Growth a year", growing]] if study else scenarios),
+        *([["Sessions", basis.history], ["Growth a year", growing]] if study else scenarios),
         *(
             [["Peak load", f"Each day is sped up until its busiest minute takes {peak:g}% of the engine's time"]]
             if peak
             else []
         ),
-        ["Thresholds", assessment.threshold_version.capitalize()],
-        ["Engine and seed", f"{assessment.setup}, seed {assessment.seed}"],
+        ["Thresholds", basis.threshold_version.capitalize()],
+        ["Engine and seed", f"{basis.setup}, seed {basis.seed}"],
+        *([["Engine with the change", "; ".join(changed)]] if changed else []),
     ]
 
 
@@ -151,6 +165,11 @@ def by_market(trial: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     markets = [trial, *trial.get("other_markets", ())]
     named = len(markets) > 1 or trial.get("market") == Market.CONTINUOUS
     return [(Market(each["market"]).label if named else "", each) for each in markets]
+
+
+def surplus_in_words(effect: dict[str, Any]) -> str:
+    figure = "" if effect["surplus"] is None else f"{effect['surplus']:+z,.0f}"
+    return capfirst(f"{figure} {effect.get('surplus_basis', '')}".strip())
 
 
 def trial_title(trial: dict[str, Any], summary: dict[str, Any]) -> str:

@@ -20,8 +20,8 @@ from assessment.harness.days import Day, network_of
 from assessment.harness.recipe import CONTINUOUS, VERSIONS
 from assessment.measuring import SCENARIOS, defaults, measure_scenarios
 from assessment.rules.history import choose_history
-from assessment.rules.usage import untested, usage_of
-from assessment.rules.verdict import ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
+from assessment.rules.usage import Usage, untested, usage_of, why_too_large
+from assessment.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
 from coupling.changes.specification import Change, Operation, acting_on
@@ -37,6 +37,7 @@ NOTE = (
     "first valid solution on Changegate's own engine, which is not Euphemia or XBID."
 )
 STREAM_NOTE = NOTE.replace("to the first valid solution", "of an order, with its wait at peak load,")
+STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,7 @@ class Assessor:
         history = choose_history(days, clock.today(), options.seed, options.sample)
         self.paths, self.history = [paths[position] for position in history.positions], history.description
         chosen = [usages[position] for position in history.positions]
+        self._require_room(chosen)
         self.warnings: list[str] = []
         for path, change in self.changes:
             acting = acting_on(change.operations, continuous=bool(streams))
@@ -134,12 +136,20 @@ class Assessor:
         self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
         self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
 
+    def _require_room(self, usages: Sequence[Usage]) -> None:
+        _, growth = defaults(self.engine)
+        for together in (*([each] for each in self.changes), self.changes):
+            operations = [operation for _, change in together for operation in change.operations]
+            for path, usage in zip(self.paths, usages, strict=True):
+                if cause := why_too_large(usage, [], growth, operations):
+                    raise InputError(f"on {path.name}, {cause}", file=" + ".join(str(name) for name, _ in together))
+
     def read(self, path: Path) -> Day:
         return read_stream(path) if self.engine == CONTINUOUS else read_session(path)
 
     def run(self) -> tuple[Outcome, list[Outcome]]:
         combined = self._assess("All changes combined", "Combined", self.changes)
-        if combined.verdict == "positive":
+        if combined.verdict != "negative":
             return combined, []
         return combined, [
             self._assess(change.title or path.name, f"Change {number} alone", [(path, change)])
@@ -167,7 +177,7 @@ def _print_tables(assessor: Assessor, combined: Outcome, individual: list[Outcom
     console.print(f"{assessor.history}.\n")
     for outcome in (combined, *individual):
         title = printable(outcome.title)
-        style = "bold green" if outcome.verdict == "positive" else "bold red"
+        style = STYLES[outcome.verdict]
         verdict = outcome.verdict + ", but marginal" * outcome.marginal
         console.print(
             Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
@@ -182,9 +192,10 @@ def _table(scenarios: list[ScenarioResult]) -> Table:
         table.add_row("Mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
         table.add_row("Mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
     for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
-        cells = [Text(each.found) if each.met else Text(f"{each.found} FAILS", "red") for each in criteria]
+        cells = [Text(f"{each.found} FAILS", "red") if each.met is False else Text(each.found) for each in criteria]
         table.add_row(criteria[0].name, criteria[0].allowed, *cells)
-    table.add_row("The rise, with 99% confidence", "", *(span(each.interval_percent) for each in scenarios))
+    if any(each.interval_percent for each in scenarios):
+        table.add_row("The rise, with 99% confidence", "", *(span(each.interval_percent) for each in scenarios))
     table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
     table.add_row("Verdict", "", *(each.verdict for each in scenarios))
     return table

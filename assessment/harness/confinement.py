@@ -20,14 +20,12 @@ from weakref import WeakSet
 
 import psutil
 
+from assessment.harness.environment import for_an_engine
 from coupling.errors import InputError, NoSolutionError
 
 Value = TypeVar("Value")
 
 LOOK_EVERY = 0.2  # seconds
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-# How their names begin. No engine has any use for them.
-SECRETS = ("DATABASE_URL", "REDIS_URL", "SECRET_KEY", "EMAIL_URL", "AWS_", "CHANGEGATE_OIDC", "CHANGEGATE_METRICS")
 
 
 class OutOfTimeError(Exception):
@@ -46,14 +44,13 @@ class Chamber:
     def __init__(self) -> None:
         ours, theirs = socket.socketpair()
         self._steps, their_steps = Pipe(duplex=False)  # apart from the line, so that a step does not wake us
-        environment = {name: value for name, value in os.environ.items() if not name.startswith(SECRETS)}
         with theirs, their_steps:
             ends = [theirs.fileno(), their_steps.fileno()]
             self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__, *map(str, ends)],
                 stdin=subprocess.PIPE,  # never written to: it closes when we die, and that ends the process
                 pass_fds=ends,
-                env=environment | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                env=for_an_engine() | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
                 start_new_session=True,
             )
         self._line = Connection(ours.detach())

@@ -128,7 +128,7 @@ class Assessment(Basis):
         ]
 
     def __str__(self) -> str:
-        return f"Assessment of {self.window}" if self.window else self.title or "Trial run"
+        return f"Assessment of {self.window}" if self.window else self.title or self.kind
 
     def get_absolute_url(self) -> str:
         return reverse("assessment", args=[self.pk])

@@ -6,7 +6,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, Timing, duration, judge_scenario
+from assessment.rules.verdict import (
+    Criterion,
+    ScenarioResult,
+    Thresholds,
+    Timing,
+    duration,
+    is_marginal,
+    judge_scenario,
+    verdict_of,
+)
 from coupling.tables import Bools, Floats
 
 INDICATORS = {
@@ -67,13 +76,12 @@ def judge_latencies(timings: Mapping[str, Sequence[Timing]], thresholds: Latency
     """Each indicator is judged as an auction's time is. The result's own figures are the leading one's."""
     results = {key: judge_scenario(timings[key], thresholds.of(key)) for key in INDICATORS}
     criteria = tuple(each for key in reversed(INDICATORS) for each in _criteria(INDICATORS[key], results[key]))
-    firmly_fails = any(not each.met and not each.marginal for each in criteria)
     return replace(
         results[LEADING],
         indicator=INDICATORS[LEADING],
-        verdict="positive" if all(each.met for each in criteria) else "negative",
+        verdict=verdict_of(criteria),
         criteria=criteria,
-        marginal=not firmly_fails and any(each.marginal for each in criteria),
+        marginal=is_marginal(criteria),
     )
 
 

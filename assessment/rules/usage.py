@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from assessment.rules.growth import Growing
 from coupling.changes import specification as op
 from coupling.changes.flow_based import is_meshed
 from coupling.changes.operations.trading import ORDER_NAMES
@@ -58,12 +59,14 @@ def usage_of(session: Session | Stream) -> Usage:
     )
 
 
-def why_too_large(usage: Usage, operations: Iterable[Operation]) -> str:
-    """Which limit on a session they would pass, as far as its totals can tell."""
-    try:
-        require_room(usage.by_product, operations, mtu_minutes=usage.mtu_minutes, regions=usage.regions)
-    except InputError as error:
-        return error.cause
+def why_too_large(usage: Usage, baseline: Sequence[Operation], growth: Growing, change: Sequence[Operation]) -> str:
+    """Which limit a session would pass in either scenario, as far as its totals can tell."""
+    for grown in ([], growth.ahead(1)):
+        operations = [*baseline, *grown, *change]
+        try:
+            require_room(usage.by_product, operations, mtu_minutes=usage.mtu_minutes, regions=usage.regions)
+        except InputError as error:
+            return error.cause + ", once the anticipated growth is added" * bool(grown)
     return ""
 
 

@@ -8,7 +8,8 @@ from typing import Literal
 
 from assessment.rules.interval import ratio_spread, time_spreads
 
-Verdict = Literal["positive", "negative"]
+Verdict = Literal["positive", "negative", "no verdict"]
+NO_VERDICT: Verdict = "no verdict"
 
 MOST_REPEATS = 4  # of a scenario that is in doubt, after which its verdict is marked marginal
 
@@ -50,7 +51,7 @@ class Criterion:
     name: str
     found: str
     allowed: str
-    met: bool
+    met: bool | None  # None where there is nothing to judge it by
     marginal: bool = False  # its confidence interval spans the threshold
 
 
@@ -78,7 +79,7 @@ def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> Scenari
     pairs = [(timing.before, timing.after) for timing in timings if timing.before and timing.after is not None]
     before, after = _means(pairs)
     increase, interval = _increase(before, after), None
-    if before and after and any(timing.rounds for timing in timings):
+    if before and after and any(len(timing.rounds) > 1 for timing in timings):
         spread = ratio_spread((timing.rounds for timing in timings), before * len(pairs), after * len(pairs))
         interval = (100 * (after / before / spread - 1), 100 * (after / before * spread - 1))
     effort = _means(
@@ -87,10 +88,9 @@ def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> Scenari
 
     criteria = _limits(timings, thresholds)
     if thresholds.increase_percent is not None:
-        criteria += (_rise(increase, interval, thresholds.increase_percent),)
-    firmly_fails = any(not criterion.met and not criterion.marginal for criterion in criteria)
+        criteria += (_rise(increase, interval, thresholds.increase_percent, len(pairs), len(timings)),)
     return ScenarioResult(
-        verdict="positive" if all(criterion.met for criterion in criteria) else "negative",
+        verdict=verdict_of(criteria),
         sessions=len(timings),
         unsolved=sum(timing.after is None for timing in timings),
         mean_before_seconds=before,
@@ -99,12 +99,22 @@ def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> Scenari
         criteria=criteria,
         timings=tuple(replace(timing, rounds=()) for timing in timings),
         interval_percent=interval,
-        marginal=not firmly_fails and any(criterion.marginal for criterion in criteria),
+        marginal=is_marginal(criteria),
         rounds=sum(len(timing.rounds) for timing in timings),
         mean_before_effort=effort[0],
         mean_after_effort=effort[1],
         effort_increase_percent=_increase(*effort),
     )
+
+
+def verdict_of(criteria: Iterable[Criterion]) -> Verdict:
+    met = {criterion.met for criterion in criteria}
+    return "negative" if False in met else NO_VERDICT if None in met else "positive"
+
+
+def is_marginal(criteria: Sequence[Criterion]) -> bool:
+    firmly_fails = any(criterion.met is False and not criterion.marginal for criterion in criteria)
+    return not firmly_fails and any(criterion.marginal for criterion in criteria)
 
 
 def _means(pairs: Sequence[tuple[float, float]]) -> tuple[float | None, float | None]:
@@ -138,12 +148,15 @@ def _limits(timings: Sequence[Timing], thresholds: Thresholds) -> tuple[Criterio
     )
 
 
-def _rise(increase: float | None, interval: tuple[float, float] | None, allowed: float) -> Criterion:
+def _rise(
+    increase: float | None, interval: tuple[float, float] | None, allowed: float, compared: int, sessions: int
+) -> Criterion:
+    among = f" in the {compared} of {sessions} solved on both sides" if compared < sessions else ""
     return Criterion(
         "Rise in the mean time",
-        "nothing to compare" if increase is None else f"{increase:+.1f}%",
+        "no verdict: nothing to compare" if increase is None else f"{increase:+.1f}%{among}",
         f"at most {allowed:+g}%",
-        increase is None or increase <= allowed,
+        None if increase is None else increase <= allowed,
         marginal=interval is not None and interval[0] <= allowed < interval[1],
     )
 
@@ -157,7 +170,8 @@ def in_doubt(scenarios: Mapping[str, ScenarioResult]) -> list[str]:
 
 def judge(scenarios: Iterable[ScenarioResult]) -> Verdict:
     """Art. 18(3): a change must pass every scenario."""
-    return "positive" if all(scenario.verdict == "positive" for scenario in scenarios) else "negative"
+    verdicts = {scenario.verdict for scenario in scenarios}
+    return "negative" if "negative" in verdicts else NO_VERDICT if NO_VERDICT in verdicts else "positive"
 
 
 def duration(seconds: float | None) -> str:

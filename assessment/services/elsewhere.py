@@ -16,6 +16,7 @@ from assessment.models import Assessment, Job, Measurement
 from assessment.services import running
 from coupling.files.tabular import Number, Row, Text, plain, write_template
 from coupling.files.tabular.kinds import Cell, Evidence
+from coupling.release import RELEASE
 
 NO_SOLUTION = "no solution"
 
@@ -69,6 +70,7 @@ def import_times(actor: User, assessment: Assessment, *, times: Sequence[Row], m
             state=Job.State.DONE,
             touched_at=clock.now(),
             machine=machine,
+            release=RELEASE,
             before_times=before,
             after_times=after,
             before_seconds=fmean(before) if before else None,

@@ -1,4 +1,4 @@
-"""Simulating what changes do to the market, to explain a verdict. Each distinct scenario is simulated once, ever."""
+"""Simulating what changes do to the market, to explain a verdict. A release simulates each scenario only once."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -12,9 +12,11 @@ from assessment import baseline
 from assessment.harness.outcome import SOLVER_RUNS, outcome_of
 from assessment.harness.recipe import ELSEWHERE, Recipe
 from assessment.models import Assessment, Effect, Job, Simulation, StoredSession
+from assessment.models.assessments import ENTRIES
 from assessment.rules.baseline import DatedChange, operations_of, operations_on, undated
 from assessment.rules.history import choose_sample
 from assessment.services import confined, jobs
+from coupling.release import RELEASE
 
 MOST_SESSIONS = 8
 WITHOUT, COMBINED = "without", "combined"
@@ -22,9 +24,14 @@ WITHOUT, COMBINED = "without", "combined"
 
 def explain_requests(assessment: Assessment) -> None:
     """Not for a party's trial runs: prices that answer to changes of its choosing would map its rivals' orders."""
-    entries = [entry for entry in assessment.entries.select_related("revision") if assessment.market in entry.touched]
+    explain(assessment, variants_of(assessment))
+
+
+def variants_of(assessment: Assessment) -> dict[str, list[DatedChange]]:
+    """Its requests together, and each alone under its rank."""
+    entries = [entry for entry in ENTRIES.of(assessment) if assessment.market in entry.touched]
     alone = {str(entry.rank): [undated(entry.operations_in(assessment.market))] for entry in entries}
-    explain(assessment, {COMBINED: [change for changes in alone.values() for change in changes], **alone})
+    return {COMBINED: [change for changes in alone.values() for change in changes], **alone}
 
 
 def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
@@ -34,7 +41,7 @@ def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]
     chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
     engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)
     for variant, changes in {WITHOUT: [], **variants}.items():
-        setup = assessment.setup.after(operations_of(changes), engine_of)
+        setup = assessment.setup.upgraded().after(operations_of(changes), engine_of)
         for session in (stored[position] for position in chosen if setup.engine != ELSEWHERE):
             recipe = Recipe(
                 baseline=operations_on(session.delivery_day, assessment.baseline),
@@ -49,7 +56,9 @@ def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]
 
 
 def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
-    key = hashlib.sha256(msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS], order="sorted")).hexdigest()
+    key = hashlib.sha256(
+        msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS, RELEASE], order="sorted")
+    ).hexdigest()
     values = {"session": session, "recipe": msgspec.json.decode(msgspec.json.encode(recipe)), "pool": recipe.after.pool}
     simulation, new = Simulation.objects.get_or_create(key=key, defaults=values)
     if new:

@@ -17,12 +17,13 @@ from assessment.models import Assessment, Basis, Job, Measurement, Trial
 from assessment.models.assessments import result_key
 from assessment.rules.baseline import operations_of
 from assessment.rules.selection import Members, Selection, select
-from assessment.rules.verdict import MOST_REPEATS, in_doubt, judge
+from assessment.rules.verdict import MOST_REPEATS, NO_VERDICT, in_doubt, judge
 from assessment.services import explaining, jobs
 from assessment.services.jobs import UNFINISHED
 from assessment.studies.kinds import KINDS, Variant
 
 FAILURES_SHOWN = 5
+NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is no rise to judge"
 
 
 def add_trial(assessment: Assessment, members: Members) -> None:
@@ -121,8 +122,12 @@ def _judge(assessment: Assessment, trial: Trial) -> None:
         trial.repeats += 1
         for basis, timed in again:
             jobs.reopen(trial.measurements.filter(pk__in=timed), **opening(trial, basis))
+    elif (verdict := judge(results.values())) == NO_VERDICT:
+        # Dropped, so that the assessment stops and says why, and resuming it runs these again.
+        unsolved = trial.measurements.filter(before_seconds=None)
+        unsolved.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
     else:
-        trial.verdict, trial.results = judge(results.values()), msgspec.to_builtins(results)
+        trial.verdict, trial.results = verdict, msgspec.to_builtins(results)
     trial.save()
 
 
@@ -138,9 +143,10 @@ def _advance_requests(assessment: Assessment) -> None:
 
 
 def _finish(assessment: Assessment, selection: Selection) -> None:
-    if assessment.window:
+    if not assessment.party:
         for rank, proposal in selection.proposals.items():
             assessment.entries.filter(rank=rank).update(proposal=proposal.outcome, proposal_reason=proposal.reason)
+    if assessment.window:
         assessment.corrective_measure_needed = selection.corrective_measure_needed
         assessment.nothing_approvable = selection.escalate
         explaining.explain_requests(assessment)
@@ -164,5 +170,5 @@ def _advance_study(study: Assessment) -> None:
 
 
 def _tell(assessment: Assessment, what: str) -> None:
-    who = notices.SECRETARIAT if assessment.window else Q(pk=assessment.started_by_id)
+    who = Q(pk=assessment.started_by_id) if assessment.party or assessment.study else notices.SECRETARIAT
     notices.notify(who, f"{assessment} {what}", assessment.get_absolute_url())

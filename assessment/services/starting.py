@@ -263,8 +263,11 @@ def _resumable(actor: User, assessment: Assessment) -> None:
         raise RefusedError("Only an assessment that was cancelled, or that stopped with no verdict, can be resumed.")
     if assessment.window and assessment != assessment.window.assessments.first():
         raise RefusedError("The window has a newer assessment.")
-    # A ballot whose voting has ended waits for it, and stands whatever has changed.
-    if not staleness.on_a_ballot(assessment) and (reasons := staleness.why_stale(assessment)):
+    if staleness.on_a_ballot(assessment):
+        return  # the ballot waits for a further set, and may stand whatever has changed
+    if assessment.window and assessment.window.requests.filter(state=State.VOTING).exists():
+        raise RefusedError("A ballot on this window is under way. Close or cancel it first.")
+    if reasons := staleness.why_stale(assessment):
         raise RefusedError(f"The assessment is stale. {' '.join(reasons)}")
     if (
         assessment.party

@@ -15,6 +15,7 @@ from assessment.policies import MONITORING, thresholds_of
 from assessment.rules.baseline import DatedChange
 from assessment.rules.history import choose_history, choose_recent
 from assessment.rules.latency import AnyThresholds
+from assessment.rules.performance import least_headroom_percent
 from assessment.services import running, starting
 from assessment.studies.kinds import Kind
 
@@ -65,4 +66,4 @@ def _adequate(data_set: DataSet) -> tuple[AnyThresholds, dict[str, Any] | None]:
         "to": days[-1].day.isoformat(),
         "mean_seconds": fmean(thresholds.longest_seconds if time is None else time for time in times),
     }
-    return replace(thresholds, increase_percent=performance.headroom_percent(days, thresholds)), production
+    return replace(thresholds, increase_percent=least_headroom_percent(days, thresholds)), production

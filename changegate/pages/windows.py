@@ -21,6 +21,7 @@ from changegate import steps
 from rfc import ranking, timeline
 from rfc.choices import State
 from rfc.models import TO_ASSESS, Window
+from voting import readiness
 from voting.models import Ballot
 
 YEARS_SHOWN = 3
@@ -92,10 +93,17 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
         "others": page_of(request, others),
         "steps": steps.steps_of(TO_ASSESS.of(pk)[::-1]),
         "assessments": assessments,
-        "stale": staleness.why_stale(latest) if latest else [],
+        "objections": staleness.objections(latest) if latest and not _has_sound_ballot(window) else [],
+        "newer_days": staleness.newer_days(latest) if latest else [],
         "ballots": Ballot.objects.filter(assessment__in=[each.pk for each in assessments]).defer("electorate"),
     }
     return render(request, "window.html", context)
+
+
+def _has_sound_ballot(window: Window) -> bool:
+    """One whose voting has ended stands, even if its assessment has gone stale since."""
+    ballot = readiness.ballot_on(window)
+    return ballot is not None and not readiness.why_void(Ballot.objects.with_assessment().get(pk=ballot.pk))
 
 
 @login_not_required

@@ -9,6 +9,11 @@ from pathlib import Path
 fault, *arguments = sys.argv[1:]
 if fault == "crashes":
     sys.exit(70)
+if fault == "raises":
+    raise RuntimeError("Python then exits with 1.")
+if fault == "gives up":
+    Path(arguments[arguments.index("--out") + 1]).write_text('{"format": "result/1", "status": "no_solution"}')
+    sys.exit(1)
 if fault == "hangs":
     time.sleep(600)
 subprocess.run([sys.executable, "-m", "coupling", "clear", *arguments], check=True)

@@ -41,5 +41,7 @@ def test_each_indicator_has_its_own_limit_and_rise(key, before, after, failing):
     timings = {each: [Timing("day", 0.1, 0.1)] for each in INDICATORS}
     timings[key] = [Timing("day", before * limit, after and after * limit)]
     result = judge_latencies(timings, LatencyThresholds())
-    assert [each.name for each in result.criteria if not each.met] == [f"{INDICATORS[key]}: {end}" for end in failing]
+    assert [each.name for each in result.criteria if each.met is False] == [
+        f"{INDICATORS[key]}: {end}" for end in failing
+    ]
     assert result.verdict == ("negative" if failing else "positive")

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from accounts import clock
 from accounts.errors import ForbiddenError, RefusedError
 from assessment import baseline
 from assessment.models import Breach
@@ -16,7 +17,6 @@ from rfc.models import Request
 from rfc.services import delivery, originators, review
 from tests.corrective.trouble import CAP_COMPLEX
 from tests.world import fresh
-from voting import readiness
 from voting.services import escalating
 
 day = date.fromisoformat
@@ -27,8 +27,9 @@ def due(user):
     return {step.what.partition(",")[0]: step.due and str(step.due) for step in steps.steps_for(user)}
 
 
-def in_baseline(on="2030-01-01"):
-    return [operation for change in baseline.changes_by("day_ahead", day(on)) for operation in change["operations"]]
+def in_baseline(on=None):
+    changes = baseline.changes_by("day_ahead", day(on) if on else clock.today())
+    return [operation for change in changes for operation in change["operations"]]
 
 
 def told(user):
@@ -63,9 +64,7 @@ def test_a_measure_from_30_june_is_announced_by_23_june(trouble, world):
 def test_it_ends_by_29_february_and_leaves_the_baseline(trouble, world):
     measure = trouble.in_force()
     assert (in_baseline("2027-06-29"), in_baseline()) == ([], [CAP_COMPLEX])
-    ballot = trouble.ballot(world.submitted(go_live="2028-09-01"))
-    assert ballot.assessment.baseline[0]["operations"] == [CAP_COMPLEX]
-    assert "is due to end before it goes live" in readiness.motion_warnings(ballot.motions.get())[0]
+    assert (in_baseline("2028-02-29"), in_baseline("2028-03-01")) == ([CAP_COMPLEX], [])
     with pytest.raises(RefusedError, match="eight months end on 29 February 2028"):
         announcing.announce_end(world.secretariat, measure, last_day=day("2028-03-01"))
 
@@ -117,9 +116,7 @@ def test_a_measure_that_went_live_unannounced_leaves_the_baseline_after_eight_mo
     rfc = world.decided(type="II", operations=[CAP_COMPLEX], go_live="2027-06-30")
     stored = {"purposes": ["corrective_measure"], "state": "implemented", "implemented_on": day("2027-06-30")}
     Request.objects.filter(pk=rfc.pk).update(**stored)
-    assert in_baseline() == [CAP_COMPLEX]
-    trouble.on("2028-03-01")
-    assert in_baseline() == []
+    assert (in_baseline("2028-02-29"), in_baseline("2028-03-01")) == ([CAP_COMPLEX], [])
 
 
 def test_the_report_and_its_update(trouble, world):
