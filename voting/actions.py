@@ -2,7 +2,7 @@ from accounts.action import Action, Place
 from accounts.models import Scope
 from accounts.policies import set_policy
 from rfc.forms.steps import NoteForm, ReasonForm
-from voting import forms
+from voting import escalation_forms, forms
 from voting.models import Arbitrator
 from voting.services import ballots, consulting, escalating, votes
 
@@ -43,7 +43,7 @@ ON_REQUEST = [
         "challenge",
         "Challenge the decision",
         escalating.challenge,
-        forms.ChallengeForm,
+        escalation_forms.ChallengeForm,
         "Fourteen days of talks in good faith follow. If they fail, the arbitral tribunal gives a binding ruling.",
         "The challenge is lodged.",
     ),
@@ -51,7 +51,7 @@ ON_REQUEST = [
         "settle",
         "Record a settlement",
         escalating.settle,
-        forms.SettleForm,
+        escalation_forms.SettleForm,
         explanation="It ends the escalation. A challenged decision stands, unless the parties agree to take it again.",
         done="The settlement is recorded.",
     ),
@@ -59,7 +59,7 @@ ON_REQUEST = [
         "refer-to-tribunal",
         "Refer to the tribunal",
         escalating.refer_to_tribunal,
-        forms.TribunalForm,
+        escalation_forms.TribunalForm,
         "The arbitral tribunal is the last resort, and its ruling is binding. Five members sit, three of them "
         "experts in optimisation.",
         done="The matter is before the tribunal.",
@@ -76,7 +76,7 @@ ON_REQUEST = [
         "record-ruling",
         "Record the ruling",
         escalating.record_ruling,
-        forms.RulingForm,
+        escalation_forms.RulingForm,
         "It is final and binding, and takes effect at once.",
         done="The ruling is recorded, and has taken effect.",
     ),
@@ -161,7 +161,7 @@ GENERAL = [
         "add-arbitrator",
         "Appoint a tribunal member",
         escalating.save_arbitrator,
-        forms.ArbitratorForm,
+        escalation_forms.ArbitratorForm,
         explanation="The arbitral tribunal has a chair, a vice-chair, three members and three alternates.",
         done="The member is appointed.",
     ),
@@ -176,7 +176,7 @@ PLACES = [
                 "edit",
                 "Edit the appointment",
                 escalating.save_arbitrator,
-                forms.ArbitratorForm,
+                escalation_forms.ArbitratorForm,
                 done="The appointment is saved.",
             )
         ],

@@ -11,7 +11,7 @@ from accounts.chain import in_groups
 from accounts.charts import Chart
 from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
-from assessment.summary import ENGINE_NOTE, by_market, trial_title
+from assessment.summary import ENGINE_NOTE, by_market, surplus_in_words, trial_title
 from coupling.release import RELEASE
 from voting.models import Proposal
 from voting.snapshot import Snapshot
@@ -150,7 +150,7 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
         [
             each["reference"],
             rise(effect["work_percent"]),
-            f"{effect['surplus']:+z,.0f} {effect.get('surplus_basis', '')}".strip(),
+            surplus_in_words(effect),
             f"{effect['rejected_before']:.1f} to {effect['rejected_after']:.1f}",
         ]
         for each in summary["requests"]

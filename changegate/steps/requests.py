@@ -10,7 +10,7 @@ from django.urls import reverse
 from accounts import clock, notices
 from accounts.memo import Related, remembering
 from accounts.wording import listed
-from assessment import staleness
+from assessment import go_live, staleness
 from assessment.models import Assessment
 from changegate.places import PLACES, path_of
 from changegate.steps import corrective
@@ -79,6 +79,7 @@ class _Planner:
         voted_on = Motion.objects.filter(request__in=[rfc.pk for rfc in requests if rfc.state == State.VOTING])
         ballots = list(Ballot.objects.filter(pk__in=voted_on.values("ballot"), state__in=UNDER_WAY).with_assessment())
         windows = {rfc.window_id for rfc in requests if rfc.window_id and rfc.state in (State.SUBMITTED, State.VOTING)}
+        go_live.load(requests)
         readiness.load_windows(windows)
         readiness.load_ballots(ballots)
         self._ballots = {rfc.pk: ballot for ballot in ballots for rfc in ballot.requests}
@@ -127,9 +128,7 @@ class _Planner:
             case State.VOTING if rfc.pk in self._ballots:  # unless it closed a moment ago
                 yield from self._ballot_steps(self._ballots[rfc.pk])
             case State.ACCEPTED if not rfc.awaits_notice and (implement := timeline.implement_by(rfc)):
-                yield _secretariat(
-                    rfc, "Record the go-live", "record-go-live", f"Art. {implement.article}", implement.day
-                )
+                yield _go_live_step(rfc, implement)
 
     def _toward_a_ballot(self, rfc: Request, due: date | None) -> Iterator[Step]:
         if rfc.needs_check:
@@ -138,6 +137,13 @@ class _Planner:
             yield from self._window_step(rfc.window, due)
         elif not rfc.needs_check:
             yield _secretariat(rfc, "Open a ballot", "open-ballot", "Art. 19(2)", due)
+
+
+def _go_live_step(rfc: Request, implement: timeline.Deadline) -> Step:
+    if go_live.needs_assessment(rfc):
+        what = "Assess it again, on the version that it goes live on"
+        return _secretariat(rfc, what, "reassess", "Art. 18(4)", implement.day)
+    return _secretariat(rfc, "Record the go-live", "record-go-live", f"Art. {implement.article}", implement.day)
 
 
 def _check_step(rfc: Request, due: date | None) -> Step:
