@@ -7,13 +7,17 @@ class AssessmentConfig(AppConfig):
     name = "assessment"
 
     def ready(self) -> None:
-        from assessment import baseline, signals
+        from accounts import service
+        from assessment import baseline, go_live, signals, staleness
         from assessment.services import breaches, streams
         from assessment.studies import impact, scalability, usage_range  # noqa: F401 (each registers its kind)
         from rfc.forms import offered
+        from rfc.signals import going_live
 
         offered.ENGINE_VERSIONS.register(baseline.engine_versions)
         offered.WORKER_POOLS.register(lambda algorithm: [(pool, pool) for pool in settings.WORKER_POOLS])
         signals.data_imported.connect(breaches.after_import)
         post_save.connect(breaches.after_setting, sender="accounts.PolicyVersion")
         signals.data_imported.connect(streams.publish_new_days)
+        service.changed.connect(staleness.watch)
+        going_live.connect(go_live.require_assessed)

@@ -8,7 +8,7 @@ from django.db.models import Q
 NOTICE_SENT = "Changegate sent a notice to every regulator's account at once."
 MEASURE_PROPOSED = "A corrective measure is proposed, as "
 # Each indicator, with the name and the default of its limit.
-LIMITS = {
+LIMITS: dict[str, dict[str, tuple[str, float]]] = {
     "day_ahead": {"first_solution_seconds": ("time_limit_seconds", 1800)},
     "intraday": {"first_solution_seconds": ("time_limit_seconds", 900)},
     "continuous": {

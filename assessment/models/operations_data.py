@@ -104,7 +104,7 @@ class PartyUsage(DailyFigures):
     zone = models.CharField(max_length=200, blank=True, help_text="Blank for all zones together.")
     count = models.PositiveIntegerField()
 
-    objects = Current.from_queryset(PartyUsageQuerySet)()
+    objects: ClassVar[Any] = Current.from_queryset(PartyUsageQuerySet)()
 
     class Meta:
         ordering = ["day", "party_id", "functionality", "zone"]

@@ -13,7 +13,7 @@ from accounts.models import Party
 from assessment.models import DataSet, PartyUsage, StoredSession
 from assessment.policies import MONITORING, growth_of
 from assessment.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF, USAGE_NAMES
-from assessment.rules.growth import Growing, Series, effective, trend_percent
+from assessment.rules.growth import OBSERVED, Growing, Series, effective, trend_percent
 
 LOOK_BACK = timedelta(days=2 * 366)
 
@@ -61,7 +61,7 @@ class UsageHistory:
     def growth_label(self) -> str:
         if self.growth == self.setting.values:
             return self.setting.label
-        return f"observed year on year, or else {self.setting.label}"
+        return OBSERVED + self.setting.label
 
     def lines(self) -> list[Line]:
         """The functionalities in use, each followed by the kinds within it."""

@@ -68,12 +68,20 @@ class RunViewSet(ReadOnly):
     filterset_fields = ["trial__assessment", "state"]
     serializer_class = plain(
         Measurement,
-        *("id", "scenario", "session", "state", "machine", "pool", "note", "failure"),
+        *("id", "scenario", "session", "state", "machine", "pool", "note", "failure", "release"),
         *(f"{side}_{name}" for name in ("hash", "seconds", "times", "effort") for side in ("before", "after")),
         assessment=serializers.IntegerField(source="trial.assessment_id"),
         ranks=serializers.ListField(source="trial.ranks", help_text="Of the requests that it tests."),
         variant=serializers.CharField(source="trial.key", help_text="A study's."),
-        replays=plain(Replay, "ordered_at", "state", "findings", "failure", same=serializers.BooleanField())(many=True),
+        replays=plain(
+            Replay,
+            "ordered_at",
+            "state",
+            "findings",
+            "failure",
+            "needs_release",
+            same=serializers.BooleanField(allow_null=True),
+        )(many=True),
     )
 
     def get_queryset(self) -> QuerySet[Measurement]:

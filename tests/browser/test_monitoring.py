@@ -16,8 +16,8 @@ def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, vi
     ]
     store_figures(live_world.secretariat, model=ProductionDay, rows=days, made_up=True)
 
-    secretariat = visit(live_world.secretariat, **PHONE).takes_up("Investigate")
-    secretariat.fill({"What was done": "Many more blocks."}).press("Record a step").sees("Many more blocks.")
+    secretariat = visit(live_world.secretariat, **PHONE).takes_up("Inform the regulators")
+    secretariat.fill({"What was done": "ACER was told."}).press("Record a step").sees("ACER was told.")
     secretariat.go("/monitoring/").sees("27 of 29 sessions were within 30 min")
     expect(secretariat.main.locator(".chart.drawn")).to_have_count(4)
     expect(secretariat.main.locator(".chart").last.locator(".xtick")).to_have_text(["2026-03-01"])  # its only day
