@@ -1,5 +1,6 @@
-"""What the page of one cleared session shows. It holds orders, so only `assessment.session_views` may use it."""
+"""What the page of one cleared session shows. It holds orders, so only `assessment.session_views` may show it."""
 
+import threading
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from assessment import stored_files
 from assessment.models import Clearing
 from coupling.reports import constraints, curves, exchanges, orders, prices, surplus
 from coupling.reports.reserves import reserve_report
@@ -145,8 +147,12 @@ def _near(line: curves.Polyline, price: float) -> list[tuple[float, float]]:
     ]
 
 
+_loading = threading.Lock()  # reading a European day takes 200 MB for a moment, so a process reads one at a time
+
+
 def inspect(clearing: Clearing) -> Inspection:
-    return _inspect(clearing, clearing.file_name)
+    with _loading, stored_files.refusing():
+        return _inspect(clearing, clearing.file_name)
 
 
 @lru_cache(maxsize=2)  # a European day takes seconds to load, and is looked at period by period

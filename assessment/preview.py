@@ -1,48 +1,60 @@
 """A request's operations, previewed on the totals of one stored session. Any signed-in person may ask."""
 
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from typing import Any
+
+import msgspec
+from django.utils.text import capfirst
 
 from accounts.errors import RefusedError
 from assessment import fit
-from assessment.harness import confinement
+from assessment.harness import confinement, previews
 from assessment.models import DataSet, StoredSession
+from assessment.models.on_demand import LargePreview
 from assessment.rules.baseline import operations_on
-from assessment.services import confined
+from assessment.services import confined, jobs, on_demand
 from assessment.services.starting import seed_of
-from coupling.changes.preview import Preview, preview_file, preview_stream
-from coupling.changes.specification import Operation
+from coupling.changes.preview import Preview
 from coupling.errors import InputError
 from rfc.models import Request
 
+# What a web server gives a preview. One that needs more goes to a worker.
 SECONDS = 20
-MEMORY = 2 * 2**30
+MEMORY = 448 * 2**20
 WAIT_SECONDS = 8
-TOO_LARGE = "The change makes the session too large to preview. An assessment or a trial run has wider limits."
+WORKER_SECONDS = 120
 
 
 @dataclass(frozen=True)
 class Previewed:
     session: StoredSession
     accepted: int  # the operations of accepted changes that come first
-    preview: Preview
+    preview: Preview | None  # None while a worker has it
 
 
 def preview_of(rfc: Request, data_set: DataSet | None = None, day: date | None = None) -> Previewed:
-    """The request need not be stored. By default it is previewed on the newest session that there is."""
+    """The request need not be stored. By default it is previewed on the last day of the data set that counts."""
     if not rfc.operations:
         raise RefusedError("The request has no change to the market yet, so there is nothing to preview.")
-    session = _session(rfc, data_set or fit.newest_data(rfc.touched[0]), day)
-    baseline = operations_on(session.delivery_day, fit.baseline_of(rfc, session.data_set.algorithm))
-    return Previewed(session, len(baseline), _previewer.work_out(session, baseline, rfc.change.operations))
+    session = _session(rfc, data_set or fit.default_data(rfc.touched[0]), day)
+    accepted = fit.baseline_of(rfc, session.data_set.algorithm)
+    if found := fit.too_large(session.data_set, [rfc], accepted):
+        raise RefusedError(" ".join(found))
+    baseline = operations_on(session.delivery_day, accepted)
+    counts = session.totals["by_product"] if session.data_set.continuous else None
+    question = previews.Question(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
+    if row := on_demand.find(LargePreview, session, question):
+        preview = msgspec.convert(row.answer, Preview | None)
+    elif not (preview := _previewer.answer(question, session)):
+        on_demand.order(LargePreview, session, question)
+    return Previewed(session, len(baseline), preview)
 
 
 def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> StoredSession:
     if data_set is None:
-        raise RefusedError("There is no market data to preview it on. The secretariat imports it.")
+        raise RefusedError("There is no real market data to preview it on. The secretariat imports it.")
     if data_set.algorithm not in rfc.touched:
         raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
     sessions = data_set.sessions.filter(delivery_day__lte=day or date.max)
@@ -61,21 +73,34 @@ class _Previewer:
         self._turn = threading.Lock()
         self._chamber: confinement.Chamber | None = None
 
-    def work_out(self, stored: StoredSession, baseline: Sequence[Operation], change: Sequence[Operation]) -> Preview:
-        arguments = (confined.content_of(stored), stored.file_name, baseline, change, seed_of(stored.data_set))
-        function = partial(preview_stream, stored.usage.by_product) if stored.data_set.continuous else preview_file
+    def answer(self, question: previews.Question, stored: StoredSession) -> Preview | None:
+        """None if it passes them."""
         if not self._turn.acquire(timeout=WAIT_SECONDS):
             raise RefusedError("Other previews are being worked out. Try again in a moment.")
         try:
             if not (self._chamber and self._chamber.alive):
                 self._chamber = confinement.Chamber()
-            return self._chamber.call(function, *arguments, seconds=SECONDS, memory=MEMORY, wanted=lambda: True)
-        except (confinement.OutOfTimeError, confinement.OutOfMemoryError):
-            raise RefusedError(TOO_LARGE) from None
+            call = (previews.answer_within, MEMORY, question, stored.content(), stored.file_name)
+            return self._chamber.call(*call, seconds=SECONDS, memory=MEMORY, wanted=lambda: True)
+        except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
+            return None
         except InputError as error:
-            raise RefusedError(f"The session cannot be brought up to the accepted changes: {error}.") from None
+            raise RefusedError(f"{capfirst(str(error))}.") from None
         finally:
             self._turn.release()
 
 
 _previewer = _Previewer()
+
+
+def _answer(row: LargePreview) -> dict[str, Any]:
+    arguments = (msgspec.convert(row.given, previews.Question), row.session.content(), row.session.file_name)
+    return {"answer": msgspec.to_builtins(confined.call(previews.answer, *arguments, seconds=WORKER_SECONDS))}
+
+
+PREVIEWING = jobs.Work(LargePreview, _answer, jobs.drop)
+
+
+def sweep() -> None:
+    PREVIEWING.sweep()
+    on_demand.expired(LargePreview).delete()

@@ -12,24 +12,28 @@ from accounts.web import user_of
 from assessment import fit
 from assessment.models import DataSet
 from assessment.preview import preview_of
-from rfc.editor import Editor
+from rfc.editor import Editor, find_edited
 from rfc.models import Request
 
 
 class PreviewForm(forms.Form):
-    data_set = forms.ModelChoiceField(DataSet.objects.all(), label="Market data", required=False, empty_label="Newest")
+    data_set = forms.ModelChoiceField(
+        DataSet.objects.in_use(), label="Market data", required=False, empty_label="The one that counts"
+    )
     day = DayField(label="On or before", required=False)
 
 
 def preview_page(request: HttpRequest, reference: str | None = None) -> HttpResponse:
     """A POST is the editor's form. It stores nothing."""
-    visible = Request.objects.visible_to(user_of(request))
-    rfc = get_object_or_404(visible, reference=reference) if reference else None
+    if request.method == "POST" or not reference:
+        rfc = find_edited(request, reference)
+    else:
+        rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
     context: dict[str, Any] = {"rfc": rfc}
     try:
         if rfc and request.method != "POST":
             subject, form = rfc, PreviewForm(request.GET)
-            form.fields["data_set"].queryset = DataSet.objects.filter(algorithm__in=rfc.touched)  # type: ignore[attr-defined]
+            form.fields["data_set"].queryset = DataSet.objects.in_use().filter(algorithm__in=rfc.touched)  # type: ignore[attr-defined]
             context["filter"] = {"form": form}
         else:
             subject, form = Editor(request, rfc).typed(), PreviewForm({})

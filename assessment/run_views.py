@@ -1,22 +1,28 @@
 """The runs behind a verdict, and their inputs (Art. 21)."""
 
 import io
+import time
+from collections import Counter
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.core.files import File
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from accounts import audit
+from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
 from assessment import events
-from assessment.harness import replay
-from assessment.models import Assessment, Measurement, Replay
-from assessment.services import confined, elsewhere
+from assessment.models import Assessment, Job, Measurement, Replay
+from assessment.services import elsewhere, replaying, run_inputs
 from assessment.services.jobs import UNFINISHED
 from coupling.files.tabular import CONTENT_TYPES
+
+WAIT_SECONDS = 20
 
 
 def _place_of(assessment: Assessment) -> str:
@@ -28,16 +34,19 @@ def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session__data_set")
     names = {trial.pk: str(trial) for trial in assessment.trials.all()}
     page = page_of(request, runs.prefetch_related("replays"))
-    replays = list(Replay.objects.filter(run__trial__assessment=assessment))
+    ordered = Replay.objects.filter(run__trial__assessment=assessment)
+    replays = list({each.run_id: each for each in ordered}.values())  # each run's latest
     context = {
         "assessment": assessment,
         "menu_path": _place_of(assessment),
         "page": page,
         "rows": [(run, names[run.trial_id], [None, *run.replays.all()][-1]) for run in page],
         "replays": {
-            "same": sum(each.same for each in replays),
+            "same": sum(bool(each.same) for each in replays),
             "waiting": sum(each.state in UNFINISHED for each in replays),
-            "other": sum(not each.same and each.state not in UNFINISHED for each in replays),
+            "other": sum(bool(each.findings) and not each.same for each in replays),
+            "failed": sum(each.state == Job.State.DROPPED and not each.needs_release for each in replays),
+            "needing": sorted(Counter(each.needs_release for each in replays if each.needs_release).items()),
         },
     }
     return render(request, "assessment/runs.html", context)
@@ -51,6 +60,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "menu_path": _place_of(run.trial.assessment),
         "recipe": run.recipe,
         "replays": replays,
+        "release_needed": replaying.release_needed(run),
         "replaying": any(each.state in UNFINISHED for each in replays),
         "events": audit.history(run),
     }
@@ -63,11 +73,32 @@ def inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Measurement.objects.visible_to(user), pk=pk)
     if not user.oversees:
         raise PermissionDenied("A run's inputs are order books, which are for the secretariat and regulators only.")
-    title = f"{run.trial.assessment}: {run.trial}; {run}"
-    record = replay.Record(title=title, machine=run.machine, recipe=run.recipe, measured=run.measured)
-    packed = replay.pack(record, confined.content_of(run.session))
+    context: dict[str, Any] = {"run": run, "menu_path": _place_of(run.trial.assessment)}
+    if request.path.startswith("/api/"):
+        if not (archive := _waited_for(run)):
+            detail = {"detail": "A worker is building the inputs. Ask again shortly."}
+            return JsonResponse(detail, status=202, headers={"Retry-After": "5"})
+    else:
+        try:
+            archive = run_inputs.archive_of(run)
+        except RefusedError as error:
+            return render(request, "assessment/run_inputs.html", context | {"refusal": error})
+        if not archive:
+            return render(request, "assessment/run_inputs.html", context)
+        if request.headers.get("HX-Request"):  # the page that waits, which cannot take a file
+            archive.close()
+            return render(request, "assessment/run_inputs.html", context | {"ready": True})
     events.INPUTS_DOWNLOADED.record(user, run)
-    return FileResponse(io.BytesIO(packed), as_attachment=True, filename=f"run-{run.pk}.zip")
+    return FileResponse(archive, as_attachment=True, filename=f"run-{run.pk}.zip")
+
+
+def _waited_for(run: Measurement) -> File | None:
+    """A script that asks once has its archive, if a worker is free."""
+    for _ in range(WAIT_SECONDS):
+        if archive := run_inputs.archive_of(run):
+            return archive
+        time.sleep(1)
+    return run_inputs.archive_of(run)
 
 
 def times_template(request: HttpRequest, pk: int, suffix: str) -> HttpResponseBase:

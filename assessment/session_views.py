@@ -3,15 +3,17 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.core.files.storage import default_storage
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
+from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
+from assessment import stored_files
 from assessment.inspection import Inspection, inspect
 from assessment.models import StoredSession
 from assessment.rules.contracts import contract_rows, of_one_zone
@@ -53,7 +55,10 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
         context |= of_one_zone(rows, request.GET.get("zone")) | {"counts": counts}
         return render(request, "assessment/stream.html", context)
     if clearing and clearing.file_name:
-        context |= _inside(request, inspect(clearing))
+        try:
+            context |= _inside(request, inspect(clearing))
+        except RefusedError as error:
+            context["refusal"] = error
     return render(request, "assessment/session.html", context)
 
 
@@ -61,7 +66,7 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
 def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     stored = _order_book(request, pk)
     name = f"{stored}.{'jsonl' if stored.data_set.continuous else 'json'}.gz"
-    return FileResponse(default_storage.open(stored.file_name), as_attachment=True, filename=name)
+    return _download(request, stored, stored.file_name, name)
 
 
 @never_cache
@@ -69,9 +74,18 @@ def result_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     stored = _order_book(request, pk)
     if not (clearing := stored.clearings.exclude(file_name="").last()):
         raise Http404
-    return FileResponse(
-        default_storage.open(clearing.file_name), as_attachment=True, filename=f"{stored}-result.json.gz"
-    )
+    return _download(request, stored, clearing.file_name, f"{stored}-result.json.gz")
+
+
+def _download(request: HttpRequest, stored: StoredSession, name: str, saved_as: str) -> HttpResponseBase:
+    try:
+        with stored_files.refusing():
+            return FileResponse(stored_files.open_checked(name), as_attachment=True, filename=saved_as)
+    except RefusedError as error:
+        if request.path.startswith("/api/"):
+            raise
+        messages.error(request, str(error))
+        return redirect(stored)
 
 
 def _order_book(request: HttpRequest, pk: int) -> StoredSession:

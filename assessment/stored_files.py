@@ -7,15 +7,23 @@ import gzip
 import hashlib
 import re
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath
+from typing import IO
 
 from django.core.files import File
 from django.core.files.storage import default_storage
+from django.utils.text import capfirst
 
+from accounts.errors import RefusedError
 from coupling.errors import InputError
 
 HASHED = re.compile(r"(?:sessions|results|inputs)/([0-9a-f]{64})")
-CURES = {"sessions": ". The secretariat repairs it by importing the original again"}
+CURES = {
+    "sessions": ". The secretariat repairs it by importing the original again",
+    "results": ". Clear the session again",
+}
 
 
 class StoredFileError(InputError):
@@ -27,13 +35,22 @@ class StoredFileError(InputError):
         self.fault = fault
 
 
+@contextmanager
+def refusing() -> Iterator[None]:
+    """For a page, which shows a refusal."""
+    try:
+        yield
+    except StoredFileError as error:
+        raise RefusedError(f"{capfirst(str(error))}.") from None
+
+
 def open_checked(name: str, what: str = "") -> File:
     """A file with no hash in its name, such as an attachment, need only be there. It is never all in memory."""
     try:
         file = default_storage.open(name)
     except FileNotFoundError:
         raise StoredFileError(name, "is missing from storage", what) from None
-    if (named := HASHED.match(name)) and _hash_of(file, packed=name.endswith(".gz")) != named[1]:
+    if (named := HASHED.match(name)) and hash_of(file, packed=name.endswith(".gz")) != named[1]:
         file.close()
         raise StoredFileError(name, "is damaged, or is not the one that was stored", what)
     file.seek(0)
@@ -63,7 +80,7 @@ def store(name: str, content: File) -> bool:
     return True
 
 
-def _hash_of(file: File, *, packed: bool) -> str:
+def hash_of(file: IO[bytes], *, packed: bool = False) -> str:
     try:
         return hashlib.file_digest(gzip.GzipFile(fileobj=file) if packed else file, "sha256").hexdigest()  # type: ignore[arg-type]
     except (gzip.BadGzipFile, EOFError, zlib.error):

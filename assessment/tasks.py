@@ -1,6 +1,7 @@
 from celery import shared_task
 
-from assessment.services import uploads, working
+from assessment import preview
+from assessment.services import run_inputs, uploads, working
 from assessment.services.clearing import CLEARING
 from assessment.services.explaining import SIMULATING
 from assessment.services.replaying import REPLAYING
@@ -32,9 +33,21 @@ def run_simulation(simulation_id: int) -> None:
 
 
 @shared_task
+def pack_inputs(archive_id: int) -> None:
+    run_inputs.PACKING.attempt(archive_id)
+
+
+@shared_task
+def run_preview(preview_id: int) -> None:
+    preview.PREVIEWING.attempt(preview_id)
+
+
+@shared_task
 def sweep() -> None:
     working.sweep()
     CLEARING.sweep()
     uploads.sweep()
     REPLAYING.sweep()
     SIMULATING.sweep()
+    run_inputs.sweep()
+    preview.sweep()

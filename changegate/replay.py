@@ -1,24 +1,29 @@
 """`changegate replay`: run a downloaded run again, with no server (Art. 21(3))."""
 
 import argparse
+import json
+import os
 import shlex
 import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import msgspec
+
 from accounts.wording import printable
-from assessment.harness import pairing, replay
-from assessment.harness.recipe import COMMAND
-from assessment.harness.runs import timed
+from assessment.harness import pairing, releases, replay
+from assessment.harness.runs import Commands, timed
 from coupling.errors import InputError
+
+OLD_RELEASES = "CHANGEGATE_OLD_RELEASES"
 
 
 def main(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="changegate replay",
         description="Build a run's sessions again, clear them, and compare all that no clock decides with the record. "
-        "Exits with 0 if all is the same, 1 if not, and 2 for bad input.",
+        "Exits with 0 if all is the same, 1 if not, and 2 for bad input or a run that needs an earlier release.",
     )
     parser.add_argument("run", type=Path, help="the zip archive from a run's page, or the folder it was unpacked into")
     parser.add_argument(
@@ -26,15 +31,13 @@ def main(arguments: Sequence[str]) -> int:
     )
     options = parser.parse_args(arguments)
     try:
-        record, stored = replay.unpack(options.run)
+        record, content = replay.unpack(options.run)
         if not record.measured.after_hash:
             raise InputError(f"{options.run}: Changegate did not measure this run, so there is nothing to compare")
-        engines = {setup.engine for setup in (record.recipe.before, record.recipe.after)}
-        commands = {engine.removeprefix(COMMAND): options.command for engine in engines if engine.startswith(COMMAND)}
+        commands = dict.fromkeys(replay.outside_engines(record.recipe), options.command)
         if commands and not options.command:
             raise InputError("the run was on an outside engine: say what starts it with --command")
-        pair = pairing.prepare(stored, record.recipe)
-        found = replay.compare(record.measured, record.recipe, pair, partial(timed, commands=commands))
+        found = _compare(record, content, commands, options.command)
     except (InputError, ChildProcessError) as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         return 2
@@ -45,3 +48,28 @@ def main(arguments: Sequence[str]) -> int:
     same = all(each.same for each in found)
     print(f"\nThe replay gives {'the same' if same else 'a DIFFERENT'} result.")
     return 0 if same else 1
+
+
+def _compare(
+    record: replay.Record, content: bytes, commands: Commands, engine: Sequence[str]
+) -> list[replay.Comparison]:
+    recipe, release = record.recipe, releases.made_by(record.release, record.recipe)
+    if release and (command := _command_of(release)):
+        return releases.replay_with(command, record, content, engine)
+
+    def compare() -> list[replay.Comparison]:
+        pair = pairing.prepare(replay.stored_day(record, content), recipe)
+        return replay.compare(record.measured, recipe, pair, partial(timed, commands=commands))
+
+    if found := releases.replay_here(release, recipe, compare):
+        return found
+    example = json.dumps({release: ["/path/to/its/bin/changegate"]})
+    raise InputError(f"this run needs release {release}. Install it, and set {OLD_RELEASES} to {example}")
+
+
+def _command_of(release: str) -> list[str] | None:
+    """From the server's own setting, which is read here because this command needs no server."""
+    try:
+        return msgspec.json.decode(os.environ.get(OLD_RELEASES) or "{}", type=dict[str, list[str]]).get(release)
+    except msgspec.DecodeError as error:
+        raise InputError(f"{OLD_RELEASES} cannot be read ({error})") from None

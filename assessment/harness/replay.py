@@ -1,9 +1,10 @@
 """A run's inputs as one archive, and running them again (Art. 21)."""
 
 import gzip
-import io
+import hashlib
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -13,7 +14,7 @@ from msgspec import Struct
 
 from assessment.harness import days
 from assessment.harness.pairing import Measured, Pair, Runner, clock_limit
-from assessment.harness.recipe import Recipe
+from assessment.harness.recipe import COMMAND, Recipe
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import documents, zips
@@ -26,6 +27,7 @@ class Record(Struct, frozen=True, kw_only=True):
     format: Literal["run/1"] = "run/1"
     title: str
     machine: str
+    release: str = ""  # 0.1.0 did not record it
     recipe: Recipe
     measured: Measured
 
@@ -41,36 +43,44 @@ class Comparison:
         return self.recorded == self.replayed
 
 
-def pack(record: Record, stored: bytes) -> bytes:
+def pack(record: Record, stored: bytes, path: Path, *, with_scenarios: bool = True) -> None:
     """The two scenario files are there for other engines to clear. A replay builds them anew."""
-    recipe, name = record.recipe, _stored_as(record)
-    try:
-        sides = dict(zip(SIDES, recipe.sessions(days.parse(stored, name, continuous=recipe.continuous)), strict=True))
-    except InputError:
-        sides = {}  # the run stopped for this very reason, which a replay will show
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
+    name = _stored_as(record)
+    with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
         archive.writestr(name, stored)
-        for side, session in sides.items():
-            content = gzip.compress(days.encode(session), compresslevel=1, mtime=0)
-            archive.writestr(f"{side}.{name.partition('.')[2]}", content)
-    return packed.getvalue()
+        for side, content in _scenarios(record, stored) if with_scenarios else ():
+            archive.writestr(f"{side}.{name.partition('.')[2]}", gzip.compress(content, compresslevel=1, mtime=0))
+
+
+def _scenarios(record: Record, stored: bytes) -> Iterator[tuple[str, bytes]]:
+    """Without one that differs from what was run, as it can where an earlier release built that."""
+    try:
+        built = record.recipe.sessions(stored_day(record, stored))
+    except InputError:
+        return  # the run stopped for this very reason, which a replay will show
+    for side, session in zip(SIDES, built, strict=True):
+        content = days.encode(session)
+        if getattr(record.measured, f"{side}_hash") in ("", hashlib.sha256(content).hexdigest()):
+            yield side, content
 
 
 def _stored_as(record: Record) -> str:
     return STREAM if record.recipe.continuous else SESSION
 
 
-def unpack(path: Path) -> tuple[Record, days.Day]:
+def unpack(path: Path) -> tuple[Record, bytes]:
     """From the archive, or from the folder that it was unpacked into."""
     with documents.naming(path):
         record = _read(path, RECORD)
     with documents.naming(f"{path}: {RECORD}"):
         found = documents.convert(documents.parse_json(record), Record)
     with documents.naming(path):
-        stored = _read(path, _stored_as(found))
-    return found, days.parse(stored, f"{path}: {_stored_as(found)}", continuous=found.recipe.continuous)
+        return found, _read(path, _stored_as(found))
+
+
+def stored_day(record: Record, stored: bytes) -> days.Day:
+    return days.parse(stored, _stored_as(record), continuous=record.recipe.continuous)
 
 
 def _read(path: Path, name: str) -> bytes:
@@ -86,6 +96,11 @@ def _read(path: Path, name: str) -> bytes:
         raise InputError("is not a zip archive, or is damaged") from None
     except OSError as error:
         raise InputError(f"{name} cannot be read ({error.strerror})") from None
+
+
+def outside_engines(recipe: Recipe) -> list[str]:
+    engines = (recipe.before.engine, recipe.after.engine)
+    return [engine.removeprefix(COMMAND) for engine in engines if engine.startswith(COMMAND)]
 
 
 def compare(recorded: Measured, recipe: Recipe, pair: Pair, run: Runner) -> list[Comparison]:

@@ -5,12 +5,11 @@ import hashlib
 from typing import Any
 
 from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
 from accounts.service import service
-from assessment import baseline, events
+from assessment import baseline, events, stored_files
 from assessment.harness import runs
 from assessment.models import Clearing, Job, StoredSession
 from assessment.services import confined, jobs
@@ -31,7 +30,8 @@ def _version(session: StoredSession) -> str:
 
 def _not_yet_cleared(actor: User, session: StoredSession) -> None:
     present = session.clearings.filter(engine_version=_version(session))
-    if present.exclude(state=Job.State.DROPPED).exists():
+    latest = present.exclude(state=Job.State.DROPPED).last()
+    if latest and not (latest.file_name and stored_files.fault_of(latest.file_name)):
         raise RefusedError("The present engine has cleared this session, or is clearing it.")
 
 
@@ -43,18 +43,16 @@ def clear_session(actor: User, session: StoredSession) -> None:
 
 def _clear(row: Clearing) -> dict[str, Any]:
     if row.session.data_set.continuous:
-        file = (confined.content_of(row.session), row.session.file_name)
+        file = (row.session.content(), row.session.file_name)
         contracts = confined.call(runs.contract_figures, *file, seconds=FIRST_SOLUTION_SECONDS)
         return {"contracts": contracts, "engine_version": _version(row.session)}
-    arguments = (confined.content_of(row.session), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
+    arguments = (row.session.content(), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
     content, failure = confined.call(runs.result_file, *arguments, seconds=FIRST_SOLUTION_SECONDS)
     if failure:
         return {"failure": failure}
     name = f"results/{hashlib.sha256(content).hexdigest()}.json.gz"
-    return {
-        "file_name": default_storage.save(name, ContentFile(gzip.compress(content))),
-        "engine_version": ENGINES["production"].version,
-    }
+    stored_files.store(name, ContentFile(gzip.compress(content)))
+    return {"file_name": name, "engine_version": ENGINES["production"].version}
 
 
 CLEARING = jobs.Work(Clearing, _clear, jobs.drop)

@@ -3,15 +3,18 @@
 from typing import Any
 
 import msgspec
+from django.conf import settings
 from django.db.models import QuerySet
 
 from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
 from accounts.service import service
 from assessment import events
-from assessment.harness import replay
+from assessment.harness import releases, replay
+from assessment.harness.pairing import clock_limit
+from assessment.harness.recipe import Recipe
 from assessment.models import Assessment, Job, Measurement, Replay
-from assessment.services import confined, jobs
+from assessment.services import confined, jobs, run_inputs
 
 
 def replayable(assessment: Assessment) -> QuerySet[Measurement]:
@@ -49,10 +52,31 @@ def _order(actor: User, assessment: Assessment, runs: list[Measurement]) -> None
     events.REPLAY_ORDERED.record(actor, assessment, count=len(runs))
 
 
+def release_needed(run: Measurement) -> str:
+    """The release that made the run, where this one lacks its engine and the server has no command for it."""
+    if not run.after_hash or releases.has_engines(run.recipe):
+        return ""
+    release = releases.made_by(run.release, run.recipe)
+    return "" if release in settings.OLD_RELEASES else release
+
+
 def _replay(row: Replay) -> dict[str, Any]:
-    recipe = row.run.recipe
-    pair = confined.prepare(row.run.session, recipe)
-    return {"findings": msgspec.to_builtins(replay.compare(row.run.measured, recipe, pair, confined.run))}
+    run, recipe = row.run, row.run.recipe
+    release = releases.made_by(run.release, recipe)
+    if command := settings.OLD_RELEASES.get(release):
+        arguments = (command, run_inputs.record_of(run), run.session.content(), _outside_engine(recipe))
+        seconds = confined.BUILDING_SECONDS + 2 * clock_limit(recipe)
+        return {"findings": msgspec.to_builtins(confined.call(releases.replay_with, *arguments, seconds=seconds))}
+
+    def compare() -> list[replay.Comparison]:
+        return replay.compare(run.measured, recipe, confined.prepare(run.session, recipe), confined.run)
+
+    found = releases.replay_here(release, recipe, compare)
+    return {"findings": msgspec.to_builtins(found)} if found else {"needs_release": release}
+
+
+def _outside_engine(recipe: Recipe) -> list[str]:
+    return next((settings.OUTSIDE_ENGINES.get(name, []) for name in replay.outside_engines(recipe)), [])
 
 
 REPLAYING = jobs.Work(Replay, _replay, jobs.drop)

@@ -6,12 +6,14 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts import audit, clock
+from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
+from assessment.inspection import inspect
 from assessment.models import Job, PublishedPrices, StoredSession, Upload
 from assessment.services.placing import data_set_named
 from assessment.services.previewing import shown
@@ -73,6 +75,10 @@ def prices_page(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404
     context: dict[str, Any] = {"stored": stored, "zones": [row.zone for row in published]}
     if clearing := stored.clearings.exclude(file_name="").last():
-        session, result = clearing.load()
-        context["compared"] = compare_prices(session, result.solution, {row.zone: row.prices for row in published})
+        try:
+            found = inspect(clearing)
+        except RefusedError:
+            return redirect(stored)  # which says why
+        prices = {row.zone: row.prices for row in published}
+        context["compared"] = compare_prices(found.session, found.result.solution, prices)
     return render(request, "assessment/published_prices.html", context)

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request as Call
 from rest_framework.response import Response
@@ -49,12 +49,17 @@ class PreviewSerializer(serializers.Serializer[Any]):
     findings = FindingsSerializer()
 
 
+ANSWERS = {200: PreviewSerializer, 202: OpenApiResponse(description="A worker has it. Ask again shortly.")}
+
+
 class SessionChoiceSerializer(serializers.Serializer[Any]):
-    data_set = serializers.IntegerField(default=None, min_value=1, max_value=2**31, help_text="By default the newest.")
+    data_set = serializers.IntegerField(
+        default=None, min_value=1, max_value=2**31, help_text="By default the one that counts."
+    )
     day = serializers.DateField(default=None, help_text="The last session on or before it. By default the newest.")
 
     def validate_data_set(self, pk: int | None) -> DataSet | None:
-        found = DataSet.objects.filter(pk=pk or 0).first()
+        found = DataSet.objects.in_use().filter(pk=pk or 0).first()
         if pk and not found:
             raise serializers.ValidationError("There is no such data set.")
         return found
@@ -77,14 +82,14 @@ class ChangeSerializer(SessionChoiceSerializer):
 
 
 class RequestPreview(APIView):
-    @extend_schema(summary="Preview a request", parameters=[SessionChoiceSerializer], responses=PreviewSerializer)
+    @extend_schema(summary="Preview a request", parameters=[SessionChoiceSerializer], responses=ANSWERS)
     def get(self, request: Call, reference: str) -> Response:
         rfc = get_object_or_404(Request.objects.visible_to(user_of(request)), reference=reference)
         return _answer(rfc, _valid(SessionChoiceSerializer(data=request.query_params)))
 
 
 class ChangePreview(APIView):
-    @extend_schema(summary="Preview a change, storing nothing", request=ChangeSerializer, responses=PreviewSerializer)
+    @extend_schema(summary="Preview a change, storing nothing", request=ChangeSerializer, responses=ANSWERS)
     def post(self, request: Call) -> Response:
         given = _valid(ChangeSerializer(data=request.data))
         return _answer(
@@ -101,4 +106,7 @@ def _valid(serializer: serializers.Serializer[Any]) -> dict[str, Any]:
 
 def _answer(rfc: Request, given: dict[str, Any]) -> Response:
     previewed = preview_of(rfc, given["data_set"], given["day"])
+    if previewed.preview is None:
+        detail = {"detail": "A worker is working out the preview. Ask again shortly."}
+        return Response(detail, status=202, headers={"Retry-After": "2"})
     return Response(PreviewSerializer(vars(previewed) | {"findings": fit.findings_on(rfc, given["data_set"])}).data)

@@ -20,6 +20,7 @@ from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.rules.verdict import Thresholds
 from assessment.services import replaying, starting
 from changegate import assess, replay
+from tests.assessment.inputs import inputs_of
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, stream_bytes, streams
 from tests.world import BLOCKS, fresh, run_measurements, session_bytes
 from voting import readiness
@@ -94,7 +95,7 @@ def test_a_flood_of_orders_fails_on_the_real_engine_by_queueing_and_can_be_repla
     assert Replay.objects.get().same
     inputs = f"/runs/{today.pk}/inputs/"
     assert world.client(world.staff).get(inputs).status_code == 403
-    (tmp_path / "run.zip").write_bytes(world.client(world.regulator).get(inputs).getvalue())
+    (tmp_path / "run.zip").write_bytes(inputs_of(world, today))
     assert replay.main([str(tmp_path / "run.zip")]) == 0
     assert "Trades with the change: the same" in capsys.readouterr().out
 

@@ -1,9 +1,8 @@
-from datetime import date
-
 import pytest
 
 from accounts.errors import RefusedError
-from assessment import preview
+from assessment import preview, tasks
+from assessment.models.on_demand import LargePreview
 from rfc.models import Request
 from tests.world import BLOCKS, BUG_FIX
 
@@ -67,13 +66,17 @@ def test_bad_input_is_refused_by_field(world):
         assert (answer.status_code, message in answer.json()[field][0]) == (400, True)
 
 
-def test_a_preview_past_its_memory_is_stopped_and_the_next_one_works(world, monkeypatch):
+def test_a_preview_past_the_web_servers_memory_is_left_to_a_worker(world, monkeypatch):
     world.data_set(steps=30)
-    huge = world.draft(operations=[{"op": "scale_usage", "product": "curves", "factor": 900}, QUARTERS])
-    with monkeypatch.context() as patch, pytest.raises(RefusedError, match="too large to preview"):
-        patch.setattr(preview, "MEMORY", 2**20)
-        preview.preview_of(huge)
-    assert preview.preview_of(world.draft()).session.delivery_day == date(2026, 3, 1)
+    rfc = world.draft(operations=[{"op": "scale_usage", "product": "curves", "factor": 50}, QUARTERS])
+    path = f"requests/{rfc.reference}/preview/"
+    at_once = api(world, world.staff, path).json()
+    monkeypatch.setattr(preview, "_previewer", preview._Previewer())
+    monkeypatch.setattr(preview, "MEMORY", 2**20)
+    assert api(world, world.staff, path).status_code == 202
+    assert "a worker is working out the preview" in world.client(world.staff).get(f"/{path}").text
+    tasks.run_preview(LargePreview.objects.get().pk)
+    assert api(world, world.staff, path).json() == at_once
 
 
 def test_conflicts_show_before_any_run_and_name_no_draft(world):

@@ -169,7 +169,7 @@ def test_the_archive_of_a_run(saved):
 
     def read(files):
         record, stored = replay.unpack(saved(files))
-        pairing.prepare(stored, record.recipe)
+        pairing.prepare(replay.stored_day(record, stored), record.recipe)
 
     never_crashes("run", {"run.zip": zipped(files)}, read)
 

@@ -8,6 +8,7 @@ from statistics import fmean
 from django.utils.text import capfirst
 
 from accounts import clock
+from accounts.policies import version_on
 from assessment.models import Breach, DataSet, ProductionDay, StoredSession
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import duration
@@ -30,7 +31,7 @@ def days(algorithm: str, year: int | None = None, since: date = date.min) -> lis
     settings = THRESHOLDS.versions(algorithm)
     found = []
     for row in rows.values("algorithm", "day", "auction", "first_solution_seconds", *OUTPUTS, "made_up"):
-        limit = [each for each in settings if (each.starts_on or date.min) <= row["day"]][-1].values.time_limit_seconds
+        limit = version_on(row["day"], settings).values.time_limit_seconds
         seconds = row["first_solution_seconds"]
         found.append({**row, "limit_seconds": limit, "within": seconds is not None and seconds <= limit})
     return found
@@ -104,5 +105,5 @@ def usage(algorithm: str, year: int | None = None, since: date = date.min) -> li
 
 def breaches(algorithm: str, made_up: bool) -> list[Data]:
     """Their dates only. What was written on them is for the regulators, until the yearly report explains them."""
-    found = Breach.objects.filter(algorithm=algorithm, made_up=made_up, kind=Breach.Kind.PERFORMANCE)
+    found = Breach.objects.standing().filter(algorithm=algorithm, made_up=made_up, kind=Breach.Kind.PERFORMANCE)
     return [dict(each) for each in found.values("began_on", "last_day", "closed_on")]
