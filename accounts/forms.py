@@ -101,8 +101,7 @@ class PolicyForm(ActionForm):
         except forms.ValidationError:
             starts_on = self.usual_start()
         version = self.policy.on(algorithm, starts_on)
-        self.heading = f"{Algorithm(algorithm).label}. The figures start from those of {in_words(starts_on)} "
-        self.heading += f"({version.label})."
+        self.heading = f"{Algorithm(algorithm).label}. As it stands for {in_words(starts_on)}: {version.label}."
         self.initial = {"algorithm": algorithm, "starts_on": starts_on, "started_from": version.number}
         self.initial |= asdict(version.values)
 
@@ -131,7 +130,7 @@ class PolicyForm(ActionForm):
         labels = listed(f"“{self.fields[name].label}”" for name in carried)
         self.add_error(
             "starts_on",
-            f"Nothing is saved yet. Other figures are in force on that date ({then.label}) than the form showed. "
+            f"Other figures are in force on that date ({then.label}) than the form showed. "
             f"It now shows them for {labels}. Check them, and save again.",
         )
 

@@ -6,7 +6,8 @@ import accounts.clock
 
 def read_from_the_audit_trail(apps: Apps, schema_editor: object) -> None:
     """Each save of a party or a person recorded the name that it left."""
-    former_names, names = apps.get_model("accounts", "FormerName").objects, {}
+    former_names = apps.get_model("accounts", "FormerName").objects
+    names: dict[str, str] = {}
     for event in apps.get_model("accounts", "Event").objects.filter(code="directory.saved").order_by("pk"):
         if event.subject.startswith(("accounts.party:", "accounts.user:")):
             before = names.get(event.subject, event.data["name"])

@@ -26,7 +26,7 @@ def test_a_settings_form_follows_its_date(live_world, visit):
     secretariat = visit(live_world.secretariat).go("/settings/").follow("Change day-ahead thresholds")
     secretariat.fill({"Starts on": in_days(100), "Time limit": 1200}).press("Change the thresholds")
     secretariat.follow("Change day-ahead thresholds").fill({"Starts on": in_days(200), "Rise in the mean": 30})
-    secretariat.press("Change the thresholds").sees("Nothing is saved yet")
+    secretariat.press("Change the thresholds").sees("Other figures are in force on that date")
     secretariat.press("Change the thresholds").follow("Replace version 2")
     shown = [secretariat.main.get_by_label(label).input_value() for label in ("Time limit", "Rise in the mean")]
     assert list(map(float, shown)) == [1200, 30]

@@ -150,9 +150,9 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
     motions = list(ballot.motions.select_related("request", "entry"))
     if ballot.state == Ballot.State.OPEN:
         for motion in motions:
-            result = motion.tally().result
-            blocked_early = ballot.takes_votes and result != Motion.Result.CARRIED
-            motion.result = Motion.Result.FAILED if blocked_early else result
+            motion.result = motion.tally().result
+            if ballot.takes_votes and motion.result == Motion.Result.NO_QUORUM:
+                motion.result = Motion.Result.FAILED  # it was blocked while the others could still have come
             motion.save()
         ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
         ballot.save()

@@ -99,6 +99,7 @@ def _store(actor: User, motion: Motion, party: Party, vote: Cast) -> None:
 @service(_elector, _taking_votes)
 def give_proxy(actor: User, ballot: Ballot, *, holder: Party) -> None:
     """For this ballot only. It cannot be passed on, and replaces one given before."""
+    assert actor.party
     if holder == actor.party or holder.pk not in ballot.parties:
         raise RefusedError("Choose another party of this ballot's electorate.", field="holder")
     if ballot.proxies.filter(giver=actor.party, holder=holder).exists():
