@@ -8,14 +8,16 @@ from functools import cached_property
 from typing import Any
 
 from accounts import clock
-from accounts.models import Party
+from accounts.models import Market, Party
 from accounts.wording import counted, listed
 from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.models.operations_data import DailyFigures
 from assessment.rules import latency
-from assessment.rules.functionalities import FUNCTIONALITIES
+from assessment.rules.reported_usage import REPORTED, why_too_early
 from coupling import limits
+from coupling.files.faults import Faults
 from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text, plain
+from coupling.files.zone_names import query_unknown
 from rfc.zones import known_zones
 
 MOST_ROWS = 500_000  # a year of 60 zones, with three parties in each and six functionalities, has 394,200
@@ -64,7 +66,7 @@ USAGE = Layout(
     [
         DAY,
         Text("party", "nemo", "tso", about="Its name, as under Parties."),
-        Choice("functionality", "product", of={key: [name] for key, name in FUNCTIONALITIES.items()}),
+        Choice("functionality", "product", of={key: [name] for key, name in REPORTED.items()}),
         Number("count", "usage", "number", low=0, high=MOST_COUNT, whole=True),
         Text("zone", "bidding zone", required=False, about="Empty for all zones together."),
     ],
@@ -98,29 +100,35 @@ class FigureReader:
         return {zone.casefold(): zone for zone in (*known_zones(self.algorithm), *used)} | {"": ""}
 
     def take(self, table: Table) -> None:
-        kind, today, parties = table.layout.name, clock.today(), {}
-        for row in table:
-            figures = {column: row[column] for column in table.values}
-            if table.layout is USAGE:
-                name = figures.pop("party")
-                if name not in parties:
-                    parties[name] = self._party(row).pk
-                figures |= {"party_id": parties[name], "zone": self._zone(row["zone"] or "")}
-            else:
-                figures |= {"auction": (row["auction"] or "").upper()} if table.layout is INDICATORS else {}
-                figures |= {"engine_version": row["engine_version"] or ""} if "engine_version" in figures else {}
-            if table.layout is TRADING_INDICATORS and row["day"] > today:
-                raise row.error(f"trading for {row['day']} has not ended yet", "day")
-            if (row["day"] - today).days > 1:  # an auction is held the day before delivery
-                raise row.error(f"the auction for {row['day']} has not been held yet", "day")
-            self._add(kind, figures, row)
+        today, parties = clock.today(), dict[str, int]()
+        with Faults() as faults:
+            for row in table:
+                with faults.noting():
+                    if reason := why_too_early(row["day"], today, continuous=self.algorithm == Market.CONTINUOUS):
+                        faults.add(row.error(reason, "day"))
+                    self._add(table.layout.name, self._figures(row, parties), row)
+                if faults.full:
+                    break
+
+    def _figures(self, row: Row, parties: dict[str, int]) -> dict[str, Any]:
+        """`parties` has the names that were met before."""
+        figures, layout = {column: row[column] for column in row.table.values}, row.table.layout
+        if layout is USAGE:
+            name = figures.pop("party")
+            if name not in parties:
+                parties[name] = self._party(row).pk
+            return figures | {"party_id": parties[name], "zone": self._zone(row["zone"] or "")}
+        figures |= {"auction": (row["auction"] or "").upper()} if layout is INDICATORS else {}
+        return figures | ({"engine_version": row["engine_version"] or ""} if "engine_version" in figures else {})
 
     def _party(self, row: Row) -> Party:
-        exact = [party for party in self._parties if party.name == row["party"]]
-        alike = exact or [party for party in self._parties if plain(party.name) == plain(row["party"])]
+        name = row["party"]
+        exact = [party for party in self._parties if party.name == name]
+        alike = exact or [party for party in self._parties if plain(party.name) == plain(name)]
         if len(alike) != 1:
+            advice = "" if name.isascii() else ". If its letters are garbled, state the code page"
             raise row.error(
-                f"unknown party '{row['party']}'; expected {listed(self._parties, 'or') or 'none'}", "party"
+                f"unknown party '{name}'; expected {listed(self._parties, 'or') or 'none'}{advice}", "party"
             )
         return alike[0]
 
@@ -158,6 +166,4 @@ class FigureReader:
             notes.append(f"No time is given for {days}. That counts as an auction with no valid solution.")
         if self._repeats:
             notes.append(f"Counted once: {counted(self._repeats, 'row')} of daily figures that others repeat.")
-        if unknown := sorted(set(self._new_zones.values()) - set(zones_beside)):
-            notes.append(f"No market data has these zones: {', '.join(unknown):.300}.")
-        return notes
+        return notes + query_unknown(self._new_zones.values(), [*self._zones.values(), *zones_beside])

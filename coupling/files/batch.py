@@ -2,10 +2,8 @@
 
 import hashlib
 import pickle
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from tempfile import TemporaryFile
@@ -17,26 +15,23 @@ from coupling.continuous.stream_file import stream_in
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.archives import Source, Walk
+from coupling.files.faults import Faults
 from coupling.files.market_tables import layouts
 from coupling.files.market_tables.assembly import session_from_tables
-from coupling.files.omie import bids, borders, prices
+from coupling.files.omie import borders, prices
 from coupling.files.omie.assembly import TextFile, session_from_omie
-from coupling.files.session_reader import SUFFIXES, session_from_data
+from coupling.files.recognising import CAB, DET, NOT_DATA, PRICES, SESSION, STREAM, day_in, kind_of, version
+from coupling.files.session_reader import session_from_data
 from coupling.files.tabular import Conventions, Layout, Table, read_tables
 from coupling.files.tabular.sheets import OLD_OFFICE_MARK
 from coupling.files.text import decode
+from coupling.files.zone_names import query_unknown, refuse_garbled
 from coupling.session import Session, periods_in_day
 
-MOST_FAULTS = 10
-SESSION, CAB, DET, PRICES = "session", "OMIE's orders (CAB)", "OMIE's steps (DET)", "OMIE's prices"
-STREAM = "event stream"
-OF_A_STREAM = re.compile(r'"format"\s*:\s*"events/')
 OMIE_PARTS = {CAB: "CAB", DET: "DET", borders.CAPACITIES.name: "capacidad_inter_pbc"}
 OF_AN_AUCTION = (layouts.ORDERS, layouts.CAPACITIES, layouts.FLOW_BASED)
 LAYOUTS = (*OF_AN_AUCTION, layouts.ZONES, borders.CAPACITIES, borders.UNITS)
-NOT_DATA = re.compile(r"(\.(pdf|docx?|md|html?|png|jpe?g)|(^|/)(readme|licen[cs]e|leeme)[^/]*)$", re.IGNORECASE)
-DAY_IN_NAME = re.compile(r"(?<!\d)(20\d\d)-?(\d\d)-?(\d\d)(?!\d)[^/]*$")
-VERSION_IN_NAME = re.compile(r"\d{8}\.(\d{1,3})(\.\w+)?$")
+ZONE_COLUMNS = ("zone", "from", "to")
 
 
 class Part(NamedTuple):
@@ -61,18 +56,24 @@ class Batch:
     take_stream: Callable[[str, Stream], None] | None = None  # is given each event stream, with its file's name
 
     files: list[tuple[str, str]] = field(default_factory=list)  # each name, and what it was read as
-    faults: list[str] = field(default_factory=list)
+    auctions: dict[str, str] = field(default_factory=dict)  # the label of each intraday auction, by its session's name
     prices: dict[date, dict[str, list[float]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._notes: dict[str, list[date]] = defaultdict(list)
+        self._faults = Faults()
+        self._zones: set[str] = set()  # of the sessions so far
         self._seen: dict[bytes, str] = {}
-        self._auctions: dict[tuple[date, str], list[Part]] = defaultdict(list)
+        self._tables: dict[tuple[date, str], list[Part]] = defaultdict(list)
         self._omie: dict[date | None, list[Part]] = defaultdict(list)
         self._timeless: dict[str, list[Table]] = defaultdict(list)
         self._price_files: dict[date, str] = {}
         self._spellings = {zone.casefold(): zone for zone in self.known_zones}
         self._disk: IO[bytes]
+
+    @property
+    def faults(self) -> list[str]:
+        return self._faults.lines
 
     @property
     def notes(self) -> list[str]:
@@ -81,36 +82,34 @@ class Batch:
 
     def sessions(self) -> Iterator[tuple[str, Session]]:
         """Each with the name of its file. Those without a fault come even if others have one."""
-        with TemporaryFile() as self._disk, self._noting_faults():
+        with TemporaryFile() as self._disk, self._faults.noting():
             total = sum(1 for _ in Walk(self.sources))  # first, so that what is past a limit is refused at once
             for done, source in enumerate(walk := Walk(self.sources)):
                 self.progress("Reading files", done, total)
-                with self._noting_faults(), documents.naming(source.name):
+                with self._faults.noting(), documents.naming(source.name):
                     if session := self._read(source):
                         yield source.name, session
-                if len(self.faults) >= MOST_FAULTS:
+                if self._faults.full:
                     return
             if walk.clutter:
-                self._note(f"Left out what a Mac or Windows adds to an archive (hidden files: {walk.clutter:,}).")
+                self.note(f"Left out what a Mac or Windows adds to an archive (hidden files: {walk.clutter:,}).")
             if not self.faults:  # else a day would also be blamed for lacking the file that has the fault
                 yield from self._put_together()
+            for note in query_unknown(self._zones, self.known_zones) if self.known_zones else ():
+                self.note(note)
             if not self.files and not self.faults:
                 raise InputError("There is nothing to import in these files.")
 
-    @contextmanager
-    def _noting_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.faults.append(str(error))
+    def add_fault(self, error: InputError) -> None:
+        self._faults.add(error)
 
-    def _note(self, note: str, *days: date) -> None:
+    def note(self, note: str, *days: date) -> None:
         self._notes[note] += days
 
     def _read(self, source: Source) -> Session | None:
         name = source.name
         if not source.chosen and NOT_DATA.search(name):
-            self._note(f"{name}: left out, since it is not data.")
+            self.note(f"{name}: left out, since it is not data.")
             return None
         if name.lower().endswith(STREAM_SUFFIXES):  # unpacked a line at a time, so it may be far larger
             self._read_stream(source)
@@ -120,15 +119,17 @@ class Batch:
             self._read_tables(name, content)
             return None
         decoded = decode(content, self.conventions.code_page)
-        text, doubt = decoded.text, decoded.note
-        kind = _kind_of(name, text)
+        text = decoded.text
+        kind = kind_of(name, text)
         if kind == SESSION:
             session = session_from_data(documents.parse_json_text(text))
-            if doubt:
-                self._note(f"{name}: {doubt}.")
+            refuse_garbled(session.zones.id, self.known_zones, decoded.guess)
+            self._zones.update(session.zones.id)
+            if decoded.note:
+                self.note(f"{name}: {decoded.note}.")
             whole = periods_in_day(session.delivery_day, session.mtu_minutes)
             if self.whole_days and session.periods < whole:
-                self._note(
+                self.note(
                     f"the session covers only {session.periods} of the day's {whole} periods", session.delivery_day
                 )
             self.files.append((name, kind))
@@ -138,7 +139,7 @@ class Batch:
         elif kind == PRICES:
             self._read_prices(name, text)
         elif kind:
-            day = _day_in(name)
+            day = day_in(name)
             self._set_aside(self._omie[day], kind, TextFile(name, text), name, (day, text))
             self.files.append((name, kind))
         else:
@@ -150,7 +151,7 @@ class Batch:
         if self.take_stream is None:
             raise InputError("is an event stream of continuous trading, and not an auction")
         with source.opened() as file:
-            stream = stream_in(file)
+            stream = stream_in(file, self.conventions.code_page)
         self.take_stream(source.name, stream)
         self.files.append((source.name, STREAM))
 
@@ -164,12 +165,14 @@ class Batch:
     def _read_tables(self, name: str, content: bytes) -> None:
         reading = read_tables(content, name, [*LAYOUTS, *self.other_layouts], self.conventions)
         for note in reading.notes:
-            self._note(note)
+            self.note(note)
         for table in reading.tables:
             kind = table.layout.name
+            zones = (zone for column in ZONE_COLUMNS for zone in table.values.get(column, ()) if zone)
+            refuse_garbled(zones, self.known_zones, reading.guess)
             if table.layout in OF_AN_AUCTION:
                 for (day, auction), part in table.split("day", "auction").items():
-                    self._set_aside(self._auctions[day, (auction or "").upper()], kind, part, name, part.values)
+                    self._set_aside(self._tables[day, (auction or "").upper()], kind, part, name, part.values)
             elif table.layout is borders.CAPACITIES:
                 for (day,), part in table.split("day").items():
                     self._set_aside(self._omie[day], kind, part, name, part.values)
@@ -184,7 +187,7 @@ class Batch:
         for each in sorted(content.items()) if isinstance(content, dict) else content:
             digest.update(repr(each).encode())
         if first := self._seen.get(digest.digest()):
-            self._note(f"{name}: left out {kind} that {first} has too.")
+            self.note(f"{name}: left out {kind} that {first} has too.")
             return
         self._seen[digest.digest()] = name
         parts.append(Part(kind, name, self._disk.seek(0, 2)))
@@ -196,25 +199,26 @@ class Batch:
 
     def _put_together(self) -> Iterator[tuple[str, Session]]:
         self._date_renamed_files()
-        if self._timeless and not self._auctions and not self._omie:
+        if self._timeless and not self._tables and not self._omie:
             raise InputError(f"A table of {next(iter(self._timeless))} needs the orders that it goes with.")
         units = borders.read_units(self._timeless[borders.UNITS.name])
         days = [(day, None, parts) for day, parts in self._omie.items() if day]
-        auctions = [(day, label, parts) for (day, label), parts in self._auctions.items()]
+        auctions = [(day, label, parts) for (day, label), parts in self._tables.items()]
         waiting = sorted([*days, *auctions], key=lambda each: each[0])
         expected = {part.kind for _, _, parts in auctions for part in parts}
         for done, (day, label, parts) in enumerate(waiting):
             self.progress("Putting days together", done, len(waiting))
-            with self._noting_faults():
+            with self._faults.noting():
                 if label is None:
                     name, (session, notes) = self._omie_day(day, parts, units)
                 else:
                     name, (session, notes) = self._auction(day, label, parts, expected)
                 for note in notes:
-                    self._note(note, day)
+                    self.note(note, day)
                 if session:
+                    self._zones.update(session.zones.id)
                     yield name, session
-            if len(self.faults) >= MOST_FAULTS:
+            if self._faults.full:
                 return
 
     def _date_renamed_files(self) -> None:
@@ -224,7 +228,7 @@ class Batch:
                 raise InputError("needs its day in its name, as in CAB_20270331.1", file=undated[0].file)
             [(day, parts)] = self._omie.items()
             parts += undated
-            self._note(f"{undated[0].file}: has no day in its name, and was taken to be of {day}, like the rest.")
+            self.note(f"{undated[0].file}: has no day in its name, and was taken to be of {day}, like the rest.")
 
     def _omie_day(self, day: date, parts: list[Part], units: dict[str, str]) -> tuple[str, tuple[Any, list[str]]]:
         if not self.whole_days:
@@ -241,11 +245,11 @@ class Batch:
 
     def _latest(self, day: date, names: list[str]) -> str:
         """OMIE corrects a file by publishing it again, with a higher number after the dot."""
-        *earlier, latest = sorted(names, key=_version)
+        *earlier, latest = sorted(names, key=version)
         for name in earlier:
-            if not 0 < _version(name) < _version(latest):
+            if not 0 < version(name) < version(latest):
                 raise InputError(f"is of {day}, and so is {name}, which differs", file=latest)
-            self._note(f"{name}: left out, since {latest} is a later version.")
+            self.note(f"{name}: left out, since {latest} is a later version.")
         return latest
 
     def _auction(
@@ -261,36 +265,8 @@ class Batch:
             cause = f"{which} has no {missing[0]}, though others have. If that is right, import it apart"
             raise InputError(cause, file=name)
         tables = [*map(self._fetch, parts), *self._timeless[layouts.ZONES.name]]
+        self.auctions[f"{name} ({which})"] = label
         return f"{name} ({which})", session_from_tables(day, tables, self.whole_days, self._spellings)
-
-
-def _kind_of(name: str, text: str) -> str:
-    """Empty for a table, whose header will tell."""
-    head = text[:2_000]
-    first_line = next((line for line in re.split(r"[\r\n]", head) if line.strip()), "")
-    if OF_A_STREAM.search(first_line):
-        return STREAM
-    if head.lstrip().startswith("{") or name.lower().endswith(SUFFIXES):
-        return SESSION
-    if bids.EARLIER_LINE.match(first_line):
-        raise InputError("has the columns that OMIE used before March 2025, which cannot be read")
-    if prices.TITLE.search(head):
-        return PRICES
-    shapes = {DET: bids.STEP_LINE, CAB: bids.ORDER_LINE}
-    by_name = re.search(r"(?:^|/)(?:(cab)|det)_\d{8}\.\d+$", name, re.IGNORECASE)
-    fallback = "" if not by_name or not first_line else CAB if by_name[1] else DET
-    return next((kind for kind, shape in shapes.items() if shape.match(first_line)), fallback)
-
-
-def _day_in(name: str) -> date | None:
-    with suppress(ValueError):
-        if match := DAY_IN_NAME.search(name):
-            return date(*map(int, match.groups()))
-    return None
-
-
-def _version(name: str) -> int:
-    return int(match[1]) if (match := VERSION_IN_NAME.search(name)) else 0
 
 
 def _which(days: list[date]) -> str:

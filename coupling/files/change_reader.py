@@ -8,7 +8,7 @@ from coupling.files import documents
 
 
 def read_change(path: str | Path) -> Change:
-    content = documents.read_bytes(Path(path))
+    content = documents.read_bytes(Path(path), limits.CHANGE_FILE_BYTES)
     with documents.naming(path):
         return change_from_data(documents.parse_json(content, limits.CHANGE_FILE_BYTES))
 

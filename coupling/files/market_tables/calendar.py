@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from coupling.errors import InputError
+from coupling.files.faults import Faults
 from coupling.files.tabular import Row, Table, WrittenPeriod
+from coupling.files.tabular.periods import grid
 from coupling.session import periods_in_day
 
 TIME_UNITS = (60, 30, 15)
@@ -48,21 +50,34 @@ class Calendar:
     def require_all(self, covered: set[int], what: str, file: str) -> None:
         if missing := self.missing(covered):
             whole = f"{self.day} has {self.periods + self.skipped} periods of {self.mtu_minutes} minutes"
+            whole += " from midnight in Central European time"
             advice = f". {LONGER_PERIODS}" if self.may_be_longer(covered) else ""
             raise InputError(f"{whole}, but there {what} in period {missing}{advice}", file=file)
 
 
 def calendar_of(day: date, orders: Sequence[Table], whole_day: bool) -> Calendar:
     """An intraday auction may begin late, but it too runs to the end of the day."""
-    examples = {
-        written: Row(table, position) for table in orders for position, written in enumerate(table.values["period"])
-    }
+    examples = first_rows(orders)
     calendar = Calendar(day, _stated_unit(orders) or time_unit(day, examples))
+    with Faults() as faults:
+        for row in examples.values():
+            with faults.noting():
+                calendar.span(row)
     if not whole_day:
         calendar = Calendar(day, calendar.mtu_minutes, min(calendar.span(row)[0] for row in examples.values()) - 1)
     covered = {period for row in examples.values() for period in calendar.span(row)}
     calendar.require_all(covered, "are no orders", orders[0].file)
     return calendar
+
+
+def first_rows(tables: Sequence[Table]) -> dict[WrittenPeriod, Row]:
+    """Where each way of writing a period is first met."""
+    rows: dict[WrittenPeriod, Row] = {}
+    for table in tables:
+        for position, written in enumerate(table.values["period"]):
+            if written not in rows:
+                rows[written] = Row(table, position)
+    return rows
 
 
 def _stated_unit(orders: Sequence[Table]) -> int | None:
@@ -77,7 +92,7 @@ def _stated_unit(orders: Sequence[Table]) -> int | None:
 def time_unit(day: date, examples: dict[WrittenPeriod, Row]) -> int:
     """From the way that periods are written, or else from how many there are."""
     shown = [written.minutes for written in examples if written.minutes]
-    shown += [next(u for u in TIME_UNITS if each.clock.minute % u == 0) for each in examples if each.clock is not None]
+    shown += [grid({each.minute}) for each in examples if each.minute is not None]
     numbered = [written for written in examples if not written.minutes and written.clock is None]
     last = max(numbered, key=lambda written: written.number, default=None)
     shown += [unit for unit in TIME_UNITS if last and periods_in_day(day, unit) == last.number]

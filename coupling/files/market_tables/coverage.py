@@ -30,7 +30,7 @@ def check_zones(draft: Draft, tables: Sequence[Table]) -> None:
                 numbered[draft.zone(row["zone"])].append(row)
         for zone, rows in numbered.items():
             starts = {calendar.span(row).start for row in rows}
-            if calendar.may_be_longer(starts) or _only_on_the_hour(draft, rows):
+            if calendar.may_be_longer(starts) or _once_an_hour(draft, rows):
                 cause = f"{zone} has orders in {len(starts)} periods, but the day has {calendar.periods}"
                 raise rows[-1].error(f"{cause}. {LONGER_PERIODS}; if not, add the column mtu_minutes", "period")
     for zone, periods in sorted(covered.items()):
@@ -38,7 +38,7 @@ def check_zones(draft: Draft, tables: Sequence[Table]) -> None:
             draft.notes.append(f"{zone} has no orders in period {missing}")
 
 
-def _only_on_the_hour(draft: Draft, rows: Sequence[Row]) -> bool:
-    calendar, clocks = draft.calendar, [row["period"].clock for row in rows]
+def _once_an_hour(draft: Draft, rows: Sequence[Row]) -> bool:
+    calendar, minutes_past = draft.calendar, {row["period"].minute for row in rows}
     every_hour = calendar.mtu_minutes < 60 and len(rows) * 60 == calendar.periods * calendar.mtu_minutes
-    return every_hour and all(clock is not None and clock.minute == 0 for clock in clocks)
+    return every_hour and len(minutes_past) == 1 and None not in minutes_past

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from coupling.errors import InputError
+from coupling.files.faults import Faults
 from coupling.files.market_tables.calendar import Calendar
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_schema import FORMAT
@@ -52,7 +53,8 @@ class Draft:
 def agreed(rows: Sequence[Row], column: str) -> Any:
     """The value of a column that belongs to all the rows together. It is enough to give it in one."""
     given = [row for row in rows if row[column] is not None]
-    for row in given:
-        if str(row[column]).casefold() != str(given[0][column]).casefold():
-            raise row.error(f"differs from row {given[0].line}, which it belongs with", column)
+    with Faults() as faults:
+        for row in given:
+            if str(row[column]).casefold() != str(given[0][column]).casefold():
+                faults.add(row.error(f"differs from row {given[0].line}, which it belongs with", column))
     return given[0][column] if given else None

@@ -67,8 +67,10 @@ CAPACITIES = Layout(
     [
         DAY,
         PERIOD,
-        Text("from", "from zone", "out area"),
-        Text("to", "to zone", "in area"),
+        Text(
+            "from", "from zone", "from area", "out area", "exporter", "exporting zone", "export zone", "exporting area"
+        ),
+        Text("to", "to zone", "to area", "in area", "importer", "importing zone", "import zone", "importing area"),
         _power("forward", "capacity", "atc", "ntc", low=-limits.VOLUME, about="A negative one forces flow back."),
         _power("backward", low=-limits.VOLUME, required=False, about="Or give the other direction a row of its own."),
         Text("line", "line id", "id", required=False, about="Needed where two zones have several lines."),

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby
 
+from coupling.files.faults import Faults
 from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.market_tables.layouts import FLOW_BASED, PTDF_PREFIX
 from coupling.files.tabular import Row, Table
+from coupling.files.tabular.headings import BRACKETS
 
 DEFAULT_REGION = "FB"
 
@@ -16,15 +18,21 @@ def add_lines(draft: Draft, tables: Sequence[Table]) -> None:
     lines = defaultdict(list)
     for row in _in_auction(draft, tables):
         lines[*sorted([draft.zone(row["from"]), draft.zone(row["to"])]), row["line"] or ""].append(row)
-    for (_, _, name), rows in sorted(lines.items()):
-        start, end = min((draft.zone(row["from"]), draft.zone(row["to"])) for row in rows)
-        if start == end:
-            raise rows[0].error("is the zone that the line comes from", "to")
-        forward, backward = _capacities(draft, rows, start, end), _capacities(draft, rows, end, start)
-        line = {"id": name or f"{start}-{end}", "from": start, "to": end}
-        line |= {column: agreed(rows, column) for column in ("loss", "tariff")}
-        line |= {"forward": [value for value, _ in forward], "backward": [value for value, _ in backward]}
-        draft.add("lines", [row for _, row in forward], line)
+    with Faults() as faults:
+        for (_, _, name), rows in sorted(lines.items()):
+            with faults.noting():
+                _add_line(draft, name, rows)
+
+
+def _add_line(draft: Draft, name: str, rows: list[Row]) -> None:
+    start, end = min((draft.zone(row["from"]), draft.zone(row["to"])) for row in rows)
+    if start == end:
+        raise rows[0].error("is the zone that the line comes from", "to")
+    forward, backward = _capacities(draft, rows, start, end), _capacities(draft, rows, end, start)
+    line: dict[str, object] = {"id": name or f"{start}-{end}", "from": start, "to": end}
+    line |= {column: agreed(rows, column) for column in ("loss", "tariff")}
+    line |= {"forward": [value for value, _ in forward], "backward": [value for value, _ in backward]}
+    draft.add("lines", [row for _, row in forward], line)
 
 
 def _in_auction(draft: Draft, tables: Sequence[Table]) -> list[Row]:
@@ -61,13 +69,15 @@ def add_regions(draft: Draft, tables: Sequence[Table]) -> None:
             refuse_doubled([row for _, row in together], f"the constraints of {name}", "name each element")
         periods, rows = [period for period, _ in placed], [row for _, row in placed]
         draft.calendar.require_all(set(periods), f"are no constraints of the region {name}", rows[0].table.file)
+        with Faults() as faults:
+            ptdf = [[_factor(row, columns[row.table].get(zone, zone), faults) for zone in zones] for row in rows]
         named = any(row["element"] for row in rows)
         region = {
             "id": name,
             "zones": zones,
             "period": periods,
             "ram": [row["ram"] for row in rows],
-            "ptdf": [[_factor(row, columns[row.table].get(zone, zone)) for zone in zones] for row in rows],
+            "ptdf": ptdf,
             "element": [row["element"] or "unnamed" for row in rows] if named else None,
         }
         draft.add("flow_based", rows, region)
@@ -78,10 +88,13 @@ def _zone_columns(draft: Draft, table: Table) -> dict[str, str]:
     columns: dict[str, str] = {}
     for heading, values in table.values.items():
         given = [value for value in values if value is not None]
-        if FLOW_BASED.declared(heading) or not given:
+        if FLOW_BASED.match(heading) or not given:
             continue
         if PTDF_PREFIX.match(heading) or heading.casefold() in draft.zones:
-            zone = draft.zone(PTDF_PREFIX.sub("", heading).rstrip(")]"))
+            name = PTDF_PREFIX.sub("", heading)
+            if BRACKETS.search(name) and name.casefold() not in draft.zones:
+                raise Row(table, 0).error("must hold plain factors, under a heading with no brackets", heading)
+            zone = draft.zone(name if name.casefold() in draft.zones else name.rstrip(")]"))
             if columns.setdefault(zone, heading) != heading:
                 raise Row(table, 0).error(f"the zone {zone} has two columns", heading)
         elif all(isinstance(value, float) and abs(value) <= 1 for value in given):
@@ -92,9 +105,10 @@ def _zone_columns(draft: Draft, table: Table) -> dict[str, str]:
     return columns
 
 
-def _factor(row: Row, column: str) -> float:
+def _factor(row: Row, column: str, faults: Faults) -> float:
     if not isinstance(value := row[column], float):
-        raise row.error(value or "is empty, but the region's other rows have a factor for this zone", column)
+        faults.add(row.error(value or "is empty, but the region's other rows have a factor for this zone", column))
+        return 0.0
     return value
 
 

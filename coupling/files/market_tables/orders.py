@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from coupling.files.faults import Faults
 from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.session_schema import SIDES
@@ -27,24 +28,26 @@ TYPES_OF_COLUMN = {
 def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
     curves: dict[tuple[int, int, str, str], list[Row]] = defaultdict(list)
     orders: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    for table in tables:
-        _check_columns(table)
-        for row in table:
-            if row["type"] in (None, "step"):
-                span = draft.calendar.span(row)
-                curves[span.start, len(span), draft.zone(row["zone"]), row["side"]].append(row)
-            elif row["id"] is None:
-                raise row.error(f"is empty, but a {row['type']} order needs one", "id")
-            else:
-                orders[row["type"], row["id"]].append(row)
-    _refuse_doubled_periods(curves)
-    # Sorted, so that the order of the rows makes no difference to the session.
+    with Faults() as faults:
+        for table in tables:
+            _check_columns(table, faults)
+            for row in table:
+                if row["type"] in (None, "step"):
+                    span = draft.calendar.span(row)
+                    curves[span.start, len(span), draft.zone(row["zone"]), row["side"]].append(row)
+                elif row["id"] is None:
+                    faults.add(row.error(f"is empty, but a {row['type']} order needs one", "id"))
+                else:
+                    orders[row["type"], row["id"]].append(row)
+        # Sorted, so that the order of the rows makes no difference to the session.
+        for (kind, name), rows in sorted(orders.items()):
+            rows.sort(key=lambda row: draft.calendar.span(row).start)
+            with faults.noting():
+                order = {"id": name, "zone": draft.zone(agreed(rows, "zone")), "side": agreed(rows, "side")}
+                ADDERS[kind](draft, rows, order)
+        _refuse_doubled_periods(curves)
     for (period, length, zone, side), rows in sorted(curves.items()):
         _add_curve(draft, rows, {"zone": zone, "side": side, "period": period, "length": length})
-    for (kind, name), rows in sorted(orders.items()):
-        rows.sort(key=lambda row: draft.calendar.span(row).start)
-        order = {"id": name, "zone": draft.zone(agreed(rows, "zone")), "side": agreed(rows, "side")}
-        ADDERS[kind](draft, rows, order)
 
 
 def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]]) -> None:
@@ -56,11 +59,11 @@ def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]
         refuse_doubled(rows, f"the steps of {zone}", "give each an id of its own")
 
 
-def _check_columns(table: Table) -> None:
+def _check_columns(table: Table, faults: Faults) -> None:
     for column in filter(table.values.__contains__, TYPES_OF_COLUMN):
         for position, value in enumerate(table.values[column]):
             if value and ((row := Row(table, position))["type"] or "step") not in TYPES_OF_COLUMN[column]:
-                raise row.error(f"belongs to orders of the type {' or '.join(TYPES_OF_COLUMN[column])}", column)
+                faults.add(row.error(f"belongs to orders of the type {' or '.join(TYPES_OF_COLUMN[column])}", column))
 
 
 def _require_one_table(rows: Sequence[Row]) -> None:

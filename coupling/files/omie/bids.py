@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from coupling.errors import InputError
+from coupling.files.faults import Faults
 from coupling.files.tabular.sheets import MOST_ROWS
 
 ORDER_LINE = re.compile(r"[ \d]{9}\d[ \d]{5}.{37}[CV].[ \d.-]{17}")
@@ -53,42 +54,49 @@ STEP_FIELDS: Fields = {
 
 def read_orders(text: str) -> dict[int, Order]:
     orders: dict[int, Order] = {}
-    for number, line in _lines(text, ORDER_LINE, "an order"):
-        code, fixed_term = _numbers(number, line, ORDER_FIELDS)
-        order = Order(number, code, fixed_term, line[15:22].strip(), SIDES[line[52]], line[78:80].strip())
-        if orders.setdefault(code, order) is not order:
-            raise InputError(f"the order {code} is also in line {orders[code].line}", field=f"line {number}")
+    with Faults() as faults:
+        for number, line, (code, fixed_term) in _records(text, ORDER_LINE, ORDER_FIELDS, "an order", faults):
+            order = Order(number, code, fixed_term, line[15:22].strip(), SIDES[line[52]], line[78:80].strip())
+            if orders.setdefault(code, order) is not order:
+                faults.add(InputError(f"the order {code} is also in line {orders[code].line}", field=f"line {number}"))
     return orders
 
 
 def read_steps(text: str) -> list[Step]:
     steps: dict[tuple[int, ...], Step] = {}
-    for number, line in _lines(text, STEP_LINE, "a step"):
-        step = Step(number, *_numbers(number, line, STEP_FIELDS))
-        first = steps.setdefault((step.order, step.period, step.block, step.number), step)
-        if first is not step:
-            raise InputError(f"this step is also in line {first.line}", field=f"line {number}")
+    with Faults() as faults:
+        for number, _, values in _records(text, STEP_LINE, STEP_FIELDS, "a step", faults):
+            step = Step(number, *values)
+            first = steps.setdefault((step.order, step.period, step.block, step.number), step)
+            if first is not step:
+                faults.add(InputError(f"this step is also in line {first.line}", field=f"line {number}"))
     return list(steps.values())
 
 
-def _lines(text: str, shape: re.Pattern[str], what: str) -> Iterator[tuple[int, str]]:
+def _records(
+    text: str, shape: re.Pattern[str], fields: Fields, what: str, faults: Faults
+) -> Iterator[tuple[int, str, list[Any]]]:
+    """The lines that can be read, each with its number and the values of its fields."""
     if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
         raise InputError(f"has more than the limit of {MOST_ROWS:,} rows")
     # Not splitlines, which also breaks at characters that a unit's name may hold.
     for number, line in enumerate(re.split(r"\r{0,3}\n|\r", text), 1):
+        if faults.full:
+            return
         if line.strip(" \t\x1a") in ("", "*"):
             continue
         if not shape.match(line):
-            raise InputError(f"is cut short, or is not {what} in OMIE's fixed columns", field=f"line {number}")
-        yield number, line
+            faults.add(InputError(f"is cut short, or is not {what} in OMIE's fixed columns", field=f"line {number}"))
+        elif len(values := _numbers(number, line, fields, faults)) == len(fields):
+            yield number, line, values
 
 
-def _numbers(number: int, line: str, fields: Fields) -> list[Any]:
+def _numbers(number: int, line: str, fields: Fields, faults: Faults) -> list[Any]:
     values = []
     for name, (start, end, kind) in fields.items():
         try:
             values.append(kind(line[start:end]))
         except ValueError:
             cause = f"expected a number, found '{line[start:end].strip()}'"
-            raise InputError(cause, field=f"line {number}, {name}") from None
+            faults.add(InputError(cause, field=f"line {number}, {name}"))
     return values

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from coupling.files.market_tables.calendar import Calendar, time_unit
+from coupling.files.faults import Faults
+from coupling.files.market_tables.calendar import Calendar, first_rows, time_unit
 from coupling.files.tabular import Choice, Day, Layout, Number, Period, Row, Table, Text
 from coupling.files.tabular.kinds import Cell, Evidence
 
 PORTUGAL, FRANCE = 2, 3
+POWER = ("MW", "MWh")  # OMIE gave the latter while its periods were hours
 
 
 class SpanishDay(Day):
@@ -25,12 +27,12 @@ CAPACITIES = Layout(
         Period("period", "periodo", "hora"),
         SpanishDay("day", "fecha"),
         Number("frontera", whole=True),
-        Number("capacidad importación"),
-        Number("ocupación importación"),
-        Number("capacidad exportación"),
-        Number("ocupación exportación"),
-        Number("capacidad libre de importación", required=False),
-        Number("capacidad libre de exportación", required=False),
+        Number("capacidad importación", units=POWER),
+        Number("ocupación importación", units=POWER),
+        Number("capacidad exportación", units=POWER),
+        Number("ocupación exportación", units=POWER),
+        Number("capacidad libre de importación", units=POWER, required=False),
+        Number("capacidad libre de exportación", units=POWER, required=False),
     ],
     western=True,
 )
@@ -46,7 +48,7 @@ class Borders:
 
 
 def read_borders(day: date, table: Table) -> Borders:
-    calendar = Calendar(day, time_unit(day, {row["period"]: row for row in table}))
+    calendar = Calendar(day, time_unit(day, first_rows([table])))
     portugal, france = (_by_period(calendar, table, border) for border in (PORTUGAL, FRANCE))
     # What comes into Spain is negative.
     return Borders(
@@ -69,7 +71,8 @@ def _by_period(calendar: Calendar, table: Table, border: int) -> list[Row]:
 
 def read_units(tables: Sequence[Table]) -> dict[str, str]:
     zones: dict[str, str] = {}
-    for row in (row for table in tables for row in table):
-        if zones.setdefault(row["id_unidad"].upper(), row["cat_bidding_zone"]) != row["cat_bidding_zone"]:
-            raise row.error("this unit is listed in both zones", "id_unidad")
+    with Faults() as faults:
+        for row in (row for table in tables for row in table):
+            if zones.setdefault(row["id_unidad"].upper(), row["cat_bidding_zone"]) != row["cat_bidding_zone"]:
+                faults.add(row.error("this unit is listed in both zones", "id_unidad"))
     return zones

@@ -11,7 +11,8 @@ from coupling.files.tabular.conventions import DATE_ORDERS, DECIMAL_MARKS, Conve
 from coupling.files.tabular.kinds import Choice, Column, Day, Number, Period, Text, plain
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.periods import WrittenPeriod
-from coupling.files.tabular.reading import Reading, Row, Table, read_table, read_tables
+from coupling.files.tabular.reading import read_table, read_tables
+from coupling.files.tabular.tables import Reading, Row, Table
 from coupling.files.tabular.templates import CONTENT_TYPES, write_template
 from coupling.files.text import CODE_PAGES
 

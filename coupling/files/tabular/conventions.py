@@ -16,3 +16,7 @@ class Conventions:
 
 
 UNSTATED = Conventions()
+
+
+class DoubtError(ValueError):
+    """A cell could be read in two ways. One answer settles all such cells, so only the first is reported."""

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
-from coupling.files.tabular.conventions import DATE_ORDERS
+from coupling.files.tabular.conventions import DATE_ORDERS, DoubtError
 from coupling.session import MARKET_TIME
 
 YEARS = range(1990, 2201)
@@ -28,6 +28,14 @@ del MONTH_NUMBERS["jui"]  # juin, or juillet
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 MIDNIGHT = re.compile(r"[ t]+(0?0[:.]00([:.]00(\.0+)?)?|12:00(:00)? ?am) ?(z|utc|cest|cet|[+-]\d\d(:?\d\d)?)?$")
 PARTS = re.compile(r"(\d{1,4}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,2}|[a-z]+)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?")
+
+
+def with_format(text: str, epoch: date) -> str:
+    """A spreadsheet's date that has lost its format counts days from the workbook's epoch. Other text is kept."""
+    if not re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", text):
+        return text
+    seconds = float(text.replace(",", ".")) * 86_400
+    return (datetime.combine(epoch, time()) + timedelta(minutes=round(seconds / 60))).isoformat()
 
 
 def readings(text: str) -> dict[str, date]:
@@ -55,8 +63,6 @@ def readings(text: str) -> dict[str, date]:
 
 
 def _evident(text: str) -> date | None:
-    if re.fullmatch(r"[3-7]\d{4}(\.0+)?", text):  # a spreadsheet's date that has lost its format
-        return SPREADSHEET_EPOCH + timedelta(int(text[:5]))
     with suppress(ValueError, OverflowError):
         moment = datetime.fromisoformat(text.upper())
         moment = moment.astimezone(MARKET_TIME) if moment.tzinfo else moment
@@ -83,4 +89,4 @@ def parse(text: str, stated: str, possible: set[str]) -> date:
         return days[0]
     why = "no other date in the table shows which" if possible else "the table's dates are in more than one order"
     choices = " or ".join(f"{day.day} {day:%B %Y}" for day in days)
-    raise ValueError(f"'{text}' could be {choices}, and {why}. State the order of dates")
+    raise DoubtError(f"'{text}' could be {choices}, and {why}. State the order of dates")

@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
 from coupling.files.tabular import dates, numerals, periods
@@ -32,6 +32,10 @@ class Evidence:
     stated: Conventions
     decimal_marks: set[str]
     date_orders: set[str]
+    epoch: date
+
+    def day(self, text: str) -> date:
+        return dates.parse(dates.with_format(text, self.epoch), self.stated.date_order, self.date_orders)
 
 
 class Column:
@@ -112,14 +116,25 @@ class Day(Column):
     takes = "A date, best as 2027-03-31"
 
     def parse(self, cell: Cell, evidence: Evidence) -> date:
-        return dates.parse(as_text(cell), evidence.stated.date_order, evidence.date_orders)
+        return evidence.day(as_text(cell))
 
 
 class Period(Column):
-    takes = "A period of the day: its number from 1, H1Q1 or 00:00-00:15"
+    takes = "A period of the day: its number from 1, H1Q1, 00:00-00:15, or a date and time"
 
     def parse(self, cell: Cell, evidence: Evidence) -> periods.WrittenPeriod:
-        return periods.parse(as_text(cell))
+        text = dates.with_format(as_text(cell), evidence.epoch)
+        days, rest = periods.split(text)
+        if not days and dates.readings(text):  # among timestamps, midnight is often left out
+            days, rest = [text], "00:00"
+        written = periods.parse(rest)
+        if not days:
+            return written
+        written, *last = replace(written, day=evidence.day(days[0])), *map(evidence.day, days[1:])
+        end = written.wall(date.min) + timedelta(minutes=written.minutes or 0)
+        if last and last[0] not in (end.date(), written.day):  # the same day, for 24:00
+            raise ValueError(f"must end 15, 30 or 60 minutes after it begins, but is '{text:.60}'")
+        return written
 
 
 class Choice(Column):

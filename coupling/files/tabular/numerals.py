@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from coupling.files.tabular.conventions import DoubtError
+
 SPACES = r"[ '\u2019\u00a0\u202f\u2009]"
 
 
@@ -47,4 +49,4 @@ def parse(text: str, stated: str, shown: set[str]) -> float:
         return found[next(iter(shown))]
     why = "the table uses both decimal marks" if shown else "no other number in the table shows which"
     low, high = sorted(found.values(), key=abs)
-    raise ValueError(f"'{text}' could be {low:g} or {high:g}, and {why}. State the decimal mark")
+    raise DoubtError(f"'{text}' could be {low:g} or {high:g}, and {why}. State the decimal mark")

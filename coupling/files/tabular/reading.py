@@ -1,98 +1,31 @@
-"""Finding a table in a file, and turning its cells into values."""
+"""Turning the cells of a file's tables into values."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import islice
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import islice, repeat
+from typing import Any
 
 from coupling.errors import InputError
 from coupling.files import documents
-from coupling.files.tabular import dates, numerals, sheets
-from coupling.files.tabular.conventions import UNSTATED, Conventions
-from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, Period, as_text, plain
-from coupling.files.tabular.layouts import Layout
-from coupling.files.tabular.sheets import Sheet
+from coupling.files.faults import MOST_FAULTS, Faults
+from coupling.files.tabular import dates, headers, numerals, periods, sheets
+from coupling.files.tabular.body import rows_below
+from coupling.files.tabular.conventions import UNSTATED, Conventions, DoubtError
+from coupling.files.tabular.headers import Header
+from coupling.files.tabular.headings import Heading
+from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, Period, as_text
+from coupling.files.tabular.layouts import PERIOD_END, Layout
+from coupling.files.tabular.tables import Reading, Table
+from coupling.files.tabular.times import Times, Written
 from coupling.files.text import decode
+from coupling.session import MARKET_TIME
 
-HEADER_WITHIN = 50  # rows that hold anything
 MOST_CELLS = 30_000_000
-GUIDE_SHEET = "How to fill it in"
-TOTALS = frozenset({"total", "totals", "grand total", "sum"})
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """Held by column, with equal cells shared, so that a million rows take tens of megabytes."""
-
-    file: str
-    sheet: str
-    layout: Layout
-    lines: Sequence[int]
-    values: Mapping[str, Sequence[Any]]  # of the columns that the file has
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __iter__(self) -> Iterator["Row"]:
-        return (Row(self, position) for position in range(len(self)))
-
-    def split(self, *columns: str) -> dict[tuple[Any, ...], "Table"]:
-        """The rows that share each combination of these columns' values."""
-        groups = defaultdict(list)
-        keys = zip(*(self.values.get(name) or [None] * len(self) for name in columns), strict=True)
-        for position, key in enumerate(keys):
-            groups[key].append(position)
-        return {key: self if len(groups) == 1 else self._take(positions) for key, positions in groups.items()}
-
-    def _take(self, positions: list[int]) -> "Table":
-        values = {name: [column[at] for at in positions] for name, column in self.values.items()}
-        return replace(self, lines=[self.lines[at] for at in positions], values=values)
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    table: Table
-    position: int
-
-    def __getitem__(self, column: str) -> Any:
-        values = self.table.values.get(column)
-        return None if values is None else values[self.position]
-
-    @property
-    def line(self) -> int:
-        return self.table.lines[self.position]
-
-    @property
-    def place(self) -> str:
-        return f"{self.table.file}, {sheets.place(self.table.sheet, self.line)}"
-
-    def error(self, cause: str, column: str = "") -> InputError:
-        """For a fault that only the caller can see."""
-        return InputError(cause, field=sheets.place(self.table.sheet, self.line, column), file=self.table.file)
-
-
-@dataclass(frozen=True)
-class Reading:
-    tables: list[Table] = field(default_factory=list)  # one for each sheet that holds one
-    notes: list[str] = field(default_factory=list)  # what was left out or assumed: show them to the user
-
-    @property
-    def rows(self) -> list[Row]:
-        return [row for table in self.tables for row in table]
-
-
-class Header(NamedTuple):
-    sheet: Sheet
-    line: int
-    cells: list[Cell]
-    layout: Layout
-
-    @property
-    def fit(self) -> tuple[bool, int, int]:
-        missing = self.layout.missing_from(self.cells)
-        return not missing, len(self.layout.found_in(self.cells)), -len(missing)
+RECALCULATE = (
+    "Open the workbook in a spreadsheet, have it calculate everything (Ctrl+Shift+F9 in LibreOffice), and save it"
+)
 
 
 def read_table(content: bytes, name: str, columns: Sequence[Column], conventions: Conventions = UNSTATED) -> Reading:
@@ -101,177 +34,164 @@ def read_table(content: bytes, name: str, columns: Sequence[Column], conventions
 
 def read_tables(content: bytes, name: str, layouts: Sequence[Layout], conventions: Conventions = UNSTATED) -> Reading:
     """Each sheet's header shows which of the layouts it has."""
-    reading = Reading()
+    tables, notes = [], list[str]()
     with documents.naming(name):
-        for header in _headers(documents.unpack(content), layouts, conventions, reading.notes):
-            if table := _read(name, header, conventions, reading.notes):
-                reading.tables.append(table)
-        if not reading.tables:
+        found, guess = _headers(documents.unpack(content), layouts, conventions, notes)
+        with Faults() as faults:
+            for header in found:
+                with faults.noting():
+                    tables.append(SheetReader(header, conventions, notes).table(name))
+        if not any(tables):
             raise InputError("has a header, but no rows below it")
-    return Reading(reading.tables, [f"{name}: {note}." for note in dict.fromkeys(reading.notes)])
+    return Reading(list(filter(None, tables)), [f"{name}: {note}." for note in dict.fromkeys(notes)], guess)
 
 
-def _headers(content: bytes, layouts: Sequence[Layout], conventions: Conventions, notes: list[str]) -> list[Header]:
+def _headers(
+    content: bytes, layouts: Sequence[Layout], conventions: Conventions, notes: list[str]
+) -> tuple[list[Header], str]:
+    """And the code page, if it was detected."""
     if content.startswith(sheets.OLD_OFFICE_MARK):
         raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
-    if not content.startswith(documents.ZIP_MARK):
-        decoded = decode(content, conventions.code_page)
-        only = _whole(_likeliest_header(sheets.text_sheets(decoded.text), layouts), layouts)
-        if decoded.note and not only.layout.western:
-            notes.append(decoded.note)
-        return [only]
-    headers = []
-    for sheet in sheets.workbook_sheets(content):
-        if sheet.name == GUIDE_SHEET:
-            continue
-        header = None if sheet.hidden else _likeliest_header([sheet], layouts)
-        if header and header.fit[1] >= min(2, len(header.layout.columns)):
-            headers.append(_whole(header, layouts))  # a sheet that lacks one column must not be passed over
-        elif next(sheet.rows(), None):
-            notes.append(f"left out {sheet.place()}, which {'is hidden' if sheet.hidden else 'has no known header'}")
-    return headers or [_whole(None, layouts)]
+    if content.startswith(documents.ZIP_MARK):
+        return headers.in_workbook(content, layouts, notes), ""
+    decoded = decode(content, conventions.code_page)
+    header = headers.in_text(decoded.text, layouts)
+    if decoded.note and not header.layout.western:
+        notes.append(decoded.note)
+    return [header], decoded.guess
 
 
-def _likeliest_header(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header | None:
-    headers, past_limit = [], None
-    for sheet in candidates:
+@dataclass
+class SheetReader:
+    """Each different cell of a column is parsed once."""
+
+    header: Header
+    stated: Conventions
+    notes: list[str]
+
+    def __post_init__(self) -> None:
+        self.sheet = self.header.sheet
         try:
-            for line, cells in islice(sheet.rows(), HEADER_WITHIN):
-                headers += [Header(sheet, line, cells, layout) for layout in layouts if layout.found_in(cells)]
-                if any(header.fit[0] for header in headers[-len(layouts) :] if header.sheet is sheet):
-                    break
-        except InputError as error:  # a wrong separator can make quotes look wrong
-            if not sheet.separator:
-                raise
-            past_limit = error if isinstance(error, sheets.PastLimitError) else past_limit
-    if past_limit and not headers:
-        raise past_limit
-    return max(headers, key=lambda header: header.fit, default=None)
+            self.placed = self.header.layout.place(self.header.cells)
+        except ValueError as error:
+            raise self.sheet.error(str(error), self.header.line) from None
+        self.lines = array("l")
+        self.cells: dict[int, list[Cell]] = {at: [] for at in self.placed}
+        self.distinct: dict[int, dict[Cell, Cell]] = {at: {} for at in self.placed}
+        self._faults: list[tuple[int, int, InputError]] = []  # each with its line and its position in the row
+        self._doubts: set[str] = set()
 
+    def table(self, file: str) -> Table:
+        self._note_what_is_unused()
+        with Faults() as faults:
+            with faults.noting():  # the cells above a row that ends the reading still count
+                self._gather(faults)
+            evidence = self._evidence()
+            values = {heading.column.name: self._values(at, evidence) for at, heading in self.placed.items()}
+            if self.header.layout.timing:
+                with faults.noting():
+                    self._to_market_time(values, *self.header.layout.timing)
+            for *_, error in sorted(self._faults, key=lambda each: each[:2]):
+                faults.add(error)
+        return Table(file, self.sheet.name, self.header.layout, self.lines, values)
 
-def _whole(header: Header | None, layouts: Sequence[Layout]) -> Header:
-    if header and header.fit[0]:
-        return header
-    if header and (len(layouts) == 1 or header.fit[1] > 1):
-        missing = " and ".join(f"'{name}'" for name in header.layout.missing_from(header.cells))
-        of = f" of {header.layout.name}" if header.layout.name else ""
-        raise InputError(f"this header{of} lacks {missing}", field=header.sheet.place(header.line))
-    wanted = "; or ".join(
-        ", ".join(layout.missing_from([])) + (f" ({layout.name})" if layout.name else "") for layout in layouts
-    )
-    raise InputError(f"found no header in its first {HEADER_WITHIN} rows. Expected the columns {wanted}")
+    def _note_what_is_unused(self) -> None:
+        cells = enumerate(self.header.cells)
+        if unknown := [f"'{as_text(cell):.40}'" for at, cell in cells if cell and at not in self.placed]:
+            self.notes.append(f"left out the unknown column{'s' * (len(unknown) > 1)} {', '.join(unknown):.300}")
+        for heading in self.placed.values():
+            if heading.aside:
+                self.notes.append(
+                    f"read '{heading.text:.60}' as '{heading.column.name}', whatever else the heading says"
+                )
+        if self.sheet.stale:
+            self.notes.append("asks to be calculated again, and its formulas' stored results were read")
 
+    def _gather(self, faults: Faults) -> None:
+        gatherers = [(at, self.cells[at].append, self.distinct[at].setdefault) for at in self.placed]
+        for line, row in rows_below(self.header, self.placed, self.notes, faults):
+            self.lines.append(line)
+            for at, append, share in gatherers:
+                append(share(row[at], row[at]))
+            if len(self.lines) * len(self.placed) > MOST_CELLS:
+                raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", field=self.sheet.place())
 
-def _read(name: str, header: Header, conventions: Conventions, notes: list[str]) -> Table:
-    sheet = header.sheet
-    try:
-        columns = header.layout.place(header.cells)
-    except ValueError as error:
-        raise InputError(str(error), field=sheet.place(header.line)) from None
-    if unknown := [f"'{as_text(cell):.40}'" for at, cell in enumerate(header.cells) if cell and at not in columns]:
-        notes.append(f"left out the unknown column{'s' * (len(unknown) > 1)} {', '.join(unknown):.300}")
+    def _texts(self, kind: type[Column]) -> Iterator[tuple[Any, str]]:
+        for at, heading in self.placed.items():
+            if isinstance(heading.column, kind):
+                yield from ((heading.column, cell) for cell in self.distinct[at] if isinstance(cell, str))
 
-    lines = array("l")
-    cells: dict[int, list[Cell]] = {at: [] for at in columns}
-    distinct: dict[int, dict[Cell, Cell]] = {at: {} for at in columns}
-    gatherers = [(at, cells[at].append, distinct[at].setdefault) for at in columns]
-    for line, row in _body(header, columns, notes):
-        lines.append(line)
-        for at, append, share in gatherers:
-            append(share(row[at], row[at]))
-        if len(lines) * len(columns) > MOST_CELLS:
-            raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", field=sheet.place())
+    def _evidence(self) -> Evidence:
+        numbers = [column.digits(cell) for column, cell in self._texts(Number)]
+        marks = numerals.marks_shown(numbers)
+        if not marks and self.sheet.separator == "," and not any("," in number for number in numbers):
+            marks = {"point"}  # where the comma is the decimal mark, it does not also separate cells
+            if not self.stated.decimal_mark and (doubtful := next(filter(numerals.in_doubt, numbers), None)):
+                read = f"'{doubtful}' was read as {numerals.readings(doubtful)['point']:g}"
+                self.notes.append(f"{read}, since commas separate the cells. If that is wrong, state the decimal mark")
+        days = {cell for _, cell in self._texts(Day)}
+        days |= {day for _, cell in self._texts(Period) for day in periods.split(cell)[0]}
+        orders = dates.orders_possible(days)
+        headed = orders & {heading.date_order for heading in self.placed.values()}
+        return Evidence(self.stated, marks, headed or orders, self.sheet.epoch)
 
-    evidence, values = _evidence(columns, distinct, sheet, conventions, notes), {}
-    for at, column in columns.items():
-        parsed = {}
-        for cell in distinct[at]:
+    def _values(self, at: int, evidence: Evidence) -> list[Any]:
+        """None for a cell with a fault."""
+        heading, cells, parsed, causes = self.placed[at], self.cells.pop(at), {}, {}
+        for cell in self.distinct.pop(at):
             try:
-                parsed[cell] = _value(column, cell, evidence)
+                parsed[cell] = _value(heading, cell, evidence)
+            except DoubtError as doubt:
+                if (question := str(doubt).rpartition(". ")[2]) not in self._doubts:
+                    self._doubts.add(question)
+                    self._blame(at, [(self.lines[cells.index(cell)], str(doubt))])
             except ValueError as error:
-                place = sheet.place(lines[cells[at].index(cell)], as_text(header.cells[at]))
-                raise InputError(str(error), field=place) from None
-        values[column.name] = [parsed[cell] for cell in cells.pop(at)]
-    return Table(name, sheet.name, header.layout, lines, values)
+                causes[cell] = str(error)
+        self._blame_each(at, cells, causes)
+        return [parsed.get(cell) for cell in cells]
+
+    def _blame_each(self, at: int, cells: Sequence[Any], causes: Mapping[Any, str]) -> None:
+        if causes:
+            found = ((line, causes[cell]) for line, cell in zip(self.lines, cells, strict=True) if cell in causes)
+            self._blame(at, list(islice(found, MOST_FAULTS + 1)))
+
+    def _blame(self, at: int, causes: Sequence[tuple[int, str]]) -> None:
+        for line, cause in causes:
+            if cause == sheets.UNCALCULATED:
+                cause = f"cell {sheets.cell_name(line, at)}: holds {cause}. {RECALCULATE}"
+            self._faults.append((line, at, self.sheet.error(cause, line, self.placed[at].text)))
+
+    def _to_market_time(self, values: dict[str, list[Any]], day: Day, period: Period) -> None:
+        named = {heading.column: heading for heading in self.placed.values()}
+        columns = (values.get(day.name, repeat(None)), values[period.name], values.pop(PERIOD_END.name, repeat(None)))
+        shared: dict[tuple[Any, ...], Written] = {}
+        rows = [shared.get(row) or shared.setdefault(row, Written(*row)) for row in zip(*columns, strict=False)]
+        readable = [each for each in shared.values() if each.period and (each.day or day not in named)]
+        times = Times(named.get(day), named[period], named.get(PERIOD_END), readable)
+        if times.as_the_market_has_them:
+            return
+        try:
+            placed = times.in_market_time()
+        except ValueError as error:
+            raise self.sheet.error(str(error), self.header.line) from None
+        self._blame_each(next(at for at, each in self.placed.items() if each.column is period), rows, times.faults)
+        for name, part in ((day.name, 0), (period.name, 1)):
+            values[name] = [placed.get(row, (None, None))[part] for row in rows]
+        if times.zone is not MARKET_TIME:
+            self.notes.append(f"moved its times from {times.zone} to Central European time")
 
 
-def _body(header: Header, columns: Mapping[int, Column], notes: list[str]) -> sheets.Rows:
-    """The rows of data, each as wide as the header."""
-    sheet, width, first_width = header.sheet, len(header.cells), 0
-    unnamed = [at for at, cell in enumerate(header.cells) if cell == "" and at]  # a first one is a row counter
-    dated = next((at for at, column in columns.items() if isinstance(column, Day | Period)), None)
-    for line, row in sheet.rows():
-        if line <= header.line or row == header.cells:
-            continue
-        if width > 1 and row.count("") == len(row) - 1 and _is_remark(row[0]):
-            notes.append(f"left out {sheet.place(line)}, which is only a remark: '{row[0]:.60}'")
-            continue
-        if dated is not None and dated < len(row) and as_text(row[dated]).casefold().rstrip(":") in TOTALS:
-            notes.append(f"left out {sheet.place(line)}, which is a total")
-            continue
-        if not first_width and _gives_units(row, columns, sheet, line):
-            continue
-        first_width = first_width or len(row)
-        split_number = sheet.separator == "," and len(row) != first_width and max(len(row), first_width) > width
-        row += [""] * (width - len(row))
-        if split_number or any(cell != "" for cell in row[width:]) or any(row[at] != "" for at in unnamed):
-            hint = ". Put a cell that holds a comma in quotation marks" if sheet.separator == "," else ""
-            raise InputError(f"has more cells than the header names{hint}", field=sheet.place(line))
-        yield line, row
-
-
-def _is_remark(cell: Cell) -> bool:
-    return isinstance(cell, str) and (cell.startswith(("#", "*")) or (cell[:1].isalpha() and ": " in cell))
-
-
-def _gives_units(row: Sequence[Cell], columns: Mapping[int, Column], sheet: Sheet, line: int) -> bool:
-    """Whether the row below the header names the columns' units. They must all be the right ones."""
-    if any(not isinstance(cell, str) or any(map(str.isdigit, cell)) for cell in row):
-        return False
-    named = {
-        column: as_text(row[at])
-        for at, column in columns.items()
-        if isinstance(column, Number) and at < len(row) and not column.is_empty(row[at])
-    }
-    wrong = [column for column, unit in named.items() if plain(unit) not in map(plain, column.units)]
-    if not named:
-        return False
-    if wrong:
-        column = wrong[0]
-        wanted = f"a number, or the unit {column.units[0]}" if column.units else "a number, with no unit"
-        raise InputError(f"expected {wanted}, found '{named[column]:.40}'", field=sheet.place(line, column.name))
-    return True
-
-
-def _evidence(
-    columns: Mapping[int, Column],
-    distinct: Mapping[int, Mapping[Cell, Cell]],
-    sheet: Sheet,
-    stated: Conventions,
-    notes: list[str],
-) -> Evidence:
-    numbers = [
-        column.digits(cell)
-        for at, column in columns.items()
-        if isinstance(column, Number)
-        for cell in distinct[at]
-        if isinstance(cell, str)
-    ]
-    marks = numerals.marks_shown(numbers)
-    if not marks and sheet.separator == "," and not any("," in number for number in numbers):
-        marks = {"point"}  # where the comma is the decimal mark, it does not also separate cells
-        if not stated.decimal_mark and (doubtful := next(filter(numerals.in_doubt, numbers), None)):
-            reading = (
-                f"'{doubtful}' was read as {numerals.readings(doubtful)['point']:g}, since commas separate the cells"
-            )
-            notes.append(f"{reading}. If that is wrong, state the decimal mark")
-    days = (as_text(cell) for at, column in columns.items() if isinstance(column, Day) for cell in distinct[at])
-    return Evidence(stated, marks, dates.orders_possible(days))
-
-
-def _value(column: Column, cell: Cell, evidence: Evidence) -> Any:
-    if not column.is_empty(cell):
-        return column.parse(cell, evidence)
-    if column.blank:
-        return None
-    raise ValueError(f"needs a value, but holds '{cell}'" if cell else "is empty")
+def _value(heading: Heading, cell: Cell, evidence: Evidence) -> Any:
+    column = heading.column
+    if cell == sheets.UNCALCULATED:
+        raise ValueError(cell)
+    if column.is_empty(cell):
+        if column.blank:
+            return None
+        raise ValueError(f"needs a value, but holds '{cell}'" if cell else "is empty")
+    if heading.numbers_clock_hours and as_text(cell).isdecimal():
+        hour = int(as_text(cell))
+        if hour > 23:
+            raise ValueError(f"expected an hour that begins at 0 to 23 o'clock, found {hour}")
+        return periods.WrittenPeriod(minutes=60, clock=timedelta(hours=hour))
+    return column.parse(cell, evidence)

@@ -8,13 +8,17 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
+
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import zips
+from coupling.files.faults import RowError
+from coupling.files.tabular.dates import SPREADSHEET_EPOCH
 from coupling.files.tabular.kinds import Cell
 
 MOST_ROWS = 2_000_000
@@ -25,8 +29,10 @@ MOST_PARTS = 5_000  # of a workbook's archive
 SEPARATORS = ",;\t|"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff"
-# openpyxl would read these as empty cells. A formula whose result is empty text is marked t="str".
-UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+UNCALCULATED = "a formula that was never calculated"  # stands in such a cell
+FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+# Programs that cannot calculate ask for this, and store 0 for each result. openpyxl reports it for any workbook.
+CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 Rows = Iterator[tuple[int, list[Cell]]]
 
@@ -41,14 +47,23 @@ class Sheet:
     name: str = ""
     separator: str = ""
     hidden: bool = False
+    epoch: date = SPREADSHEET_EPOCH
+    stale: bool = False  # it has formulas, and the workbook asks for them to be calculated again
 
     def place(self, line: int = 0, column: str = "") -> str:
         return place(self.name, line, column)
+
+    def error(self, cause: str, line: int, column: str = "") -> InputError:
+        return RowError(cause, field=self.place(line, column), file="", sheet=self.name, line=line)
 
 
 def place(sheet: str, line: int = 0, column: str = "") -> str:
     parts = (sheet and f"sheet '{sheet}'", line and f"row {line}", column and f"column '{column}'")
     return ", ".join(str(part) for part in parts if part)
+
+
+def cell_name(line: int, position: int) -> str:
+    return xl_rowcol_to_cell(line - 1, position)
 
 
 def text_sheets(text: str) -> list[Sheet]:
@@ -97,27 +112,38 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
     import openpyxl  # slow to load, and most commands never need it; it parses with defusedxml
 
     with _reading_workbook():
-        _check_archive(zips.open_zip(io.BytesIO(content)))
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        archive = zips.open_zip(io.BytesIO(content))
+        has_formulas = _check_archive(archive)
+        stale = has_formulas and bool(CALCULATE_ON_LOAD.search(archive.read("xl/workbook.xml")))
+        load = partial(openpyxl.load_workbook, read_only=True, keep_links=False)
+        book = load(io.BytesIO(content), data_only=True)
+        formulas = load(io.BytesIO(content)) if has_formulas else None  # openpyxl gives results or formulas, not both
     if len(book.worksheets) > MOST_SHEETS:
         raise InputError(f"has more than the limit of {MOST_SHEETS} sheets")
     return [
-        Sheet(partial(_workbook_rows, sheet), sheet.title, hidden=sheet.sheet_state != "visible")
+        Sheet(
+            partial(_workbook_rows, sheet, formulas and formulas[sheet.title], stale),
+            sheet.title,
+            hidden=sheet.sheet_state != "visible",
+            epoch=book.epoch.date(),
+            stale=stale,
+        )
         for sheet in book.worksheets
     ]
 
 
-def _check_archive(archive: zipfile.ZipFile) -> None:
+def _check_archive(archive: zipfile.ZipFile) -> bool:
+    """Whether any sheet has a formula."""
     parts = archive.infolist()
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("is not an xlsx workbook. Save it as xlsx or CSV")
     if len(parts) > MOST_PARTS or sum(part.file_size for part in parts) > limits.FILE_BYTES:
         raise InputError(f"larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked. Use CSV")
+    has_formulas = False
     for part in parts:
         content = zips.read_member(archive, part)  # each, before openpyxl trusts its stated size
-        if part.filename.startswith("xl/worksheets/") and (formula := UNCALCULATED.search(content)):
-            cause = "holds a formula that was never calculated. Open the workbook in a spreadsheet, and save it"
-            raise InputError(cause, field=f"cell {formula[1].decode():.10}")
+        has_formulas |= part.filename.startswith("xl/worksheets/") and bool(FORMULA.search(content))
+    return has_formulas
 
 
 @contextmanager
@@ -131,14 +157,27 @@ def _reading_workbook() -> Iterator[None]:
         raise InputError("the workbook is damaged or cut short") from None
 
 
-def _workbook_rows(sheet: Any) -> Rows:
+def _workbook_rows(sheet: Any, formulas: Any, stale: bool) -> Rows:
     sheet.reset_dimensions()  # some programs state them wrongly, and rows would be lost
     with _reading_workbook():
-        for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        rows = _results(sheet, formulas, stale) if formulas else sheet.iter_rows(values_only=True)
+        for line, values in enumerate(rows, 1):
             cells = [_cell(value) for value in values[:MOST_COLUMNS]]
             _check_size(line, len(values) if any(values[MOST_COLUMNS:]) else 0)
             if cells.count("") < len(cells):
                 yield line, cells
+
+
+def _results(sheet: Any, formulas: Any, stale: bool) -> Iterator[list[object]]:
+    def lacks_result(cell: Any) -> bool:
+        if stale:
+            return not cell.value or cell.value == time()  # 0, in the format of a date
+        return cell.value is None and cell.data_type != "str"  # which marks a result of empty text
+
+    formulas.reset_dimensions()
+    for results, sources in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        pairs = zip(results, sources, strict=True)
+        yield [UNCALCULATED if source.data_type == "f" and lacks_result(cell) else cell.value for cell, source in pairs]
 
 
 def _cell(value: object) -> Cell:
@@ -146,4 +185,9 @@ def _cell(value: object) -> Cell:
         return ""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
+    if isinstance(value, timedelta):  # a time in the format that can show 24:00
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime):  # times that were filled down drift by milliseconds
+        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
     return value.isoformat() if isinstance(value, date | time) else str(value).strip(PADDING)

@@ -7,8 +7,8 @@ from datetime import date
 
 import xlsxwriter
 
+from coupling.files.tabular.headers import GUIDE_SHEET
 from coupling.files.tabular.kinds import Column, Day, Text
-from coupling.files.tabular.reading import GUIDE_SHEET
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
