@@ -10,9 +10,11 @@ from pathlib import Path
 
 from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
 from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
+from coupling.changes import command as apply_command
 from coupling.continuous import command as replay_command
 from coupling.errors import InputError, NoSolutionError
-from coupling.files import documents
+from coupling.files import convert_command, documents
+from coupling.files.outputs import check_output, write_output
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import read_session
@@ -79,6 +81,8 @@ def _parser() -> argparse.ArgumentParser:
     command.add_argument("--ties", action="store_true", help="also audit the tie rules")
     command.set_defaults(run=_verify)
 
+    convert_command.add_arguments(commands.add_parser("convert", help="turn tables or OMIE's files into session files"))
+    apply_command.add_arguments(commands.add_parser("apply", help="apply a change file to one auction session"))
     replay_command.add_arguments(commands.add_parser("replay", help="match a stream of continuous trading events"))
     return parser
 
@@ -126,31 +130,32 @@ def _clear(options: argparse.Namespace) -> int:
     session, out = read_session(options.session), options.out
     # The limit covers the files too, and writing takes about as long as reading. A first solution may use all of it.
     for_files = min(2 * (time.perf_counter() - started), options.time_limit)
-    # Found out now, and not after half an hour of clearing.
-    if out.is_dir() or not out.parent.is_dir():
-        raise InputError("--out must name a file in a folder that exists", file=str(out))
-    if out.exists() and out.samefile(options.session):
-        raise InputError("--out would overwrite the session", file=str(out))
-    with documents.naming(options.session):
-        result = clear(
-            session,
-            time_limit=options.time_limit - for_files,
-            first_solution=options.first_solution,
-            engine=options.engine,
-            work_limit=options.work_limit,
-            extension=options.extension + for_files,
-            parameters=parameters,
-        )
+    check_output("--out", out, {"the session": options.session})
     try:
-        out.write_text(json.dumps(result_to_data(session, result)) + "\n", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot be written ({error.strerror})", file=str(out)) from None
+        with documents.naming(options.session):
+            result = clear(
+                session,
+                time_limit=options.time_limit - for_files,
+                first_solution=options.first_solution,
+                engine=options.engine,
+                work_limit=options.work_limit,
+                extension=options.extension + for_files,
+                parameters=parameters,
+            )
+    except NoSolutionError:
+        _write(out, {"status": "no_solution"})  # a crash too would exit with 1
+        raise
+    _write(out, result_to_data(session, result))
     print(
         f"{result.status}: welfare EUR {result.solution.welfare:,.2f}, bound EUR {result.bound:,.2f}, "
         f"first solution after {result.first_solution_seconds:.3f} s",
         file=sys.stderr,
     )
     return 0
+
+
+def _write(path: Path, data: object) -> None:
+    write_output(path, [json.dumps(data).encode(), b"\n"])
 
 
 if __name__ == "__main__":

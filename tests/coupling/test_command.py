@@ -54,10 +54,11 @@ def test_the_command_writes_a_result_without_django(arguments, tmp_path):
         (SESSION, ["--time-limit", "1e-9"], 1, "within 1e-09 seconds"),
     ],
 )
-def test_a_failure_has_its_exit_code_and_writes_nothing(arguments, tmp_path, capsys, session, flags, code, message):
+def test_only_a_day_with_no_solution_fails_with_a_file(arguments, tmp_path, capsys, session, flags, code, message):
     assert main([*arguments(session), *flags]) == code
     assert message in capsys.readouterr().err
-    assert not (tmp_path / "result.json").exists()
+    written = [json.loads(path.read_text())["status"] for path in tmp_path.glob("result.json")]
+    assert written == (["no_solution"] if code == 1 else [])
 
 
 @pytest.mark.parametrize("out", ["missing/result.json", "day.json"])
