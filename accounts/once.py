@@ -7,8 +7,10 @@ from typing import Any
 from django.core.cache import cache
 from django.http import HttpRequest, QueryDict
 
+from accounts.audit import latest_hash
+
 KEY, TOKEN = "form_key", "csrfmiddlewaretoken"
-REMEMBERED_FOR = timedelta(days=30)
+KEPT_BY_KEY, KEPT_BY_TIME = timedelta(days=30), timedelta(minutes=10)
 SENT_ALREADY = "This form had been sent already, so nothing was done a second time."
 
 
@@ -27,22 +29,32 @@ class Sending:
     """
 
     def __init__(self, request: HttpRequest) -> None:
-        key = key_of(request.POST)
-        whose = f"{request.user.pk} {request.path} {key}"
-        self._name = key and f"sent:{hashlib.sha256(whose.encode()).hexdigest()}"
-        self._digest = key and _digest_of(request)
+        self._key = key_of(request.POST)
+        self._place = f"{request.user.pk} {request.path}"
+        self._digest = self._key and _digest_of(request)
 
     def last(self) -> dict[str, Any] | None:
-        return cache.get(self._name) if self._name else None
+        return cache.get(self._name(self._key)) if self._key else None
+
+    def just_before(self) -> dict[str, Any] | None:
+        """What this person sent to this address, if nothing has happened since.
+
+        With no script, the Back button can bring a filled form back under a new key.
+        """
+        return cache.get(self._name(latest_hash())) if self._key else None
 
     def repeats(self) -> dict[str, Any] | None:
-        """The last, if nothing in the form has changed since. Otherwise its sender means something new."""
-        last = self.last()
+        """Either of those, if nothing in the form has changed. Otherwise its sender means something new."""
+        last = self.last() or self.just_before()
         return last if last and last["digest"] == self._digest else None
 
     def record(self, **outcome: Any) -> None:
-        if self._name:
-            cache.set(self._name, outcome | {"digest": self._digest}, REMEMBERED_FOR.total_seconds())
+        if self._key:
+            cache.set(self._name(self._key), outcome | {"digest": self._digest}, KEPT_BY_KEY.total_seconds())
+            cache.set(self._name(latest_hash()), outcome | {"digest": self._digest}, KEPT_BY_TIME.total_seconds())
+
+    def _name(self, mark: str) -> str:
+        return "sent:" + hashlib.sha256(f"{self._place} {mark}".encode()).hexdigest()
 
 
 def _digest_of(request: HttpRequest) -> str:

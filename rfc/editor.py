@@ -78,6 +78,7 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
     return {
         "checklist": content_rules.checklist(content, has_instruction=bool(rfc and rfc.has_instruction)),
         "path": path,
+        "binding_date": binding_date,
         "earliest": earliest,
         "window": timeline.regular_window(content["algorithm"], go_live) if go_live and standard else None,
         "too_early": go_live and go_live < earliest and not (rfc and rfc.issued_at and go_live >= rfc.go_live),
@@ -171,7 +172,8 @@ class Editor:
 
     def _store(self, button: str) -> bool:
         """Saves the draft or the amendment. False if the same form has submitted or amended the request already."""
-        if last := self.sending.last():
+        before = self.sending.just_before()
+        if last := self.sending.last() or (before if before and before["content"] == self._content() else None):
             self.rfc, self.last_sent = Request.objects.get(pk=last["request"]), last["content"]
         if button == "copy" and not self.sending.repeats():
             self.rfc = None
@@ -217,8 +219,11 @@ class Editor:
                 "Until then, the steps that were saved before stay as they were."
             )
         if button in ("submit", "early"):
+            typed = self._content()
             self.load(self.rfc.content)
-            writing.submit(self.user, self.rfc, early=button == "early")
+            with locked():
+                writing.submit(self.user, self.rfc, early=button == "early")
+                self.sending.record(request=self.rfc.pk, content=typed)
             messages.success(self.request, "The request is submitted.")
         else:
             messages.success(self.request, "The draft is saved. Only your own party can see it.")

@@ -21,3 +21,15 @@ function showLostTouch({ detail }) {
 }
 document.addEventListener("htmx:afterOnLoad", showLostTouch);
 document.addEventListener("htmx:sendError", showLostTouch);
+
+// The Back button may fetch a page anew, with a new token, and fill its forms again. They keep their first key.
+const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+if (cameBack && history.state?.formKey) {
+  for (const form of document.querySelectorAll("form[method=post]")) {
+    const blank = Object.assign(document.createElement("input"), { type: "hidden", name: "form_key" });
+    (form.elements.form_key ?? form.appendChild(blank)).value ||= history.state.formKey;
+  }
+} else if (document.body.dataset.method === "GET") {
+  // Not on the answer to a form, which the browser would then fetch empty.
+  history.replaceState({ formKey: document.querySelector("[name=csrfmiddlewaretoken]").value }, "");
+}
