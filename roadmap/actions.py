@@ -62,7 +62,7 @@ GENERAL = [
         editions.put_edition,
         forms.EditionForm,
         "The roadmap is frozen as it stands, for at least 24 months, with what moved since the last edition and with "
-        "the forecast if that is up to date. It becomes public once the ballot carries (Art. 10(1)).",
+        "the forecast, if one was run. It becomes public once the ballot carries (Art. 10(1)).",
         "The edition is frozen, and its ballot is open.",
     ),
     Action(

@@ -66,7 +66,9 @@ class PreliminaryForm(ActionForm):
 class ForecastForm(DataSetForm):
     def prepare(self) -> None:
         algorithm = self.initial.get("algorithm")
-        self.offer("data_set", DataSet.objects.filter(algorithm__in=[algorithm] if algorithm else Algorithm.values))
+        self.offer(
+            "data_set", DataSet.objects.in_use().filter(algorithm__in=[algorithm] if algorithm else Algorithm.values)
+        )
 
 
 class PaperForm(ActionForm):
@@ -77,6 +79,7 @@ class PaperForm(ActionForm):
 class EditionForm(PaperForm):
     introduction = LongTextField(help_text=PUBLIC)
     closes_on = DayField(label="The ballot closes on", initial=_in_two_weeks)
+    without_forecast = forms.BooleanField(label="If the forecast is out of date, go on without one", required=False)
 
 
 class WorkshopForm(ActionForm):
@@ -156,7 +159,7 @@ class CompareForm(DataSetForm):
 
     def prepare(self) -> None:
         algorithm = self.subject.programme.algorithm
-        self.offer("data_set", DataSet.objects.filter(algorithm=algorithm))
+        self.offer("data_set", DataSet.objects.of_market(algorithm))
         self.fields["version"].widget.choices = prototypes.prototypes(algorithm, self.subject)
 
 

@@ -19,8 +19,8 @@ def roadmap_page(request: HttpRequest) -> HttpResponse:
     algorithm = request.GET.get("algorithm", "")
     algorithm = algorithm if algorithm in Algorithm.values else Algorithm.DAY_AHEAD
     outlook, study, year = Outlook(algorithm), latest(forecast.FORECAST.key, algorithm), clock.today().year
-    current = study is not None and forecast.is_current(study, outlook.entries)
-    findings = study.findings if study and current else {}
+    outdated = forecast.why_outdated(study, outlook.entries) if study else ""
+    findings = study.findings if study and not outdated else {}
     by_window = {window["name"]: window for window in findings.get("windows", [])}
     forecasts = Assessment.objects.filter(study=forecast.FORECAST.key, data_set__algorithm=algorithm)
     context = {
@@ -31,7 +31,7 @@ def roadmap_page(request: HttpRequest) -> HttpResponse:
         "culprit": findings.get("culprit"),
         "clashes": [clash for entry in outlook.entries for clash in entry.clashes],
         "forecast": study,
-        "forecast_is_current": current,
+        "outdated": outdated,
         "running": forecasts.filter(state=Assessment.State.RUNNING).first(),
         "editions": Edition.objects.filter(algorithm=algorithm).prefetch_related("ballots__motions"),
         "next_edition": duties.edition(algorithm, year + 1),

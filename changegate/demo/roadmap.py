@@ -122,7 +122,14 @@ class _Planning:
 
     def _compare(self, solution: Solution) -> None:
         notes = "Made up: Changegate's own engine, called as an outside command."
-        engines.register_engine(self.secretariat, algorithm=ALGORITHM, version=PROTOTYPE, engine=ENGINE, notes=notes)
+        engines.register_engine(
+            self.secretariat,
+            algorithm=ALGORITHM,
+            version=PROTOTYPE,
+            engine=ENGINE,
+            notes=notes,
+            variant_of_bundled=True,
+        )
         # Each run starts a process, so they are left to the worker, and do not hold up the first start.
         prototypes.compare(self.secretariat, solution, version=PROTOTYPE, data_set=self.data_set)
 

@@ -1,5 +1,6 @@
 """The deadlines of Art. 10, 11 and 20(5). Every date is the last day that is in time."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from rfc.rules.calendar import DAY, Calendar, Span, months_after
@@ -21,6 +22,11 @@ def least_end(calendar: Calendar, year: int, voting_ends_on: date) -> date:
     """Art. 10(1): whole windows for 24 months, from New Year or, if it is agreed late, from then."""
     start = max(date(year, 1, 1), voting_ends_on + DAY)
     return calendar.window_of(months_after(start, LEAST_MONTHS) - DAY).ends_on
+
+
+def edition_end(calendar: Calendar, year: int, voting_ends_on: date, go_lives: Iterable[date]) -> date:
+    """It reaches further if an entry does."""
+    return max([least_end(calendar, year, voting_ends_on), *(calendar.window_of(day).ends_on for day in go_lives)])
 
 
 def announce_by(workshop_on: date) -> date:

@@ -6,6 +6,7 @@ from datetime import date
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
+from accounts.wording import in_words
 from assessment.models import Assessment
 from assessment.studies.kinds import latest
 from rfc import timeline
@@ -21,7 +22,9 @@ from voting.models import UNDER_WAY
 
 
 @service(secretariat)
-def put_edition(actor: User, *, algorithm: str, year: int, introduction: str, closes_on: date) -> Edition:
+def put_edition(
+    actor: User, *, algorithm: str, year: int, introduction: str, closes_on: date, without_forecast: bool = False
+) -> Edition:
     papers.require_near(year)
     require_text(introduction, "introduction", "Introduce the edition in a few sentences.")
     last = Edition.agreed(algorithm=algorithm).first()
@@ -33,13 +36,16 @@ def put_edition(actor: User, *, algorithm: str, year: int, introduction: str, cl
     if clashes := [clash for entry in entries for clash in entry.clashes]:
         raise RefusedError(f"The calendar is not feasible (Art. 10(2)). {' '.join(clashes)}")
 
-    ends = [dates.least_end(calendar, year, closes_on), *(calendar.window_of(each.go_live).ends_on for each in entries)]
+    ends_on = dates.edition_end(calendar, year, closes_on, [each.go_live for each in entries])
+    study = latest(forecast.FORECAST.key, algorithm)
+    unfit = _why_unfit(study, entries, ends_on) if study else ""
+    if unfit and not without_forecast:
+        raise RefusedError(
+            f"The edition cannot carry the forecast. {unfit} Run it again, or tick this to go on without one.",
+            field="without_forecast",
+        )
     edition = Edition.objects.create(
-        algorithm=algorithm,
-        year=year,
-        ends_on=max(ends),
-        introduction=introduction,
-        forecast=current_forecast(algorithm, entries),
+        algorithm=algorithm, year=year, ends_on=ends_on, introduction=introduction, forecast=None if unfit else study
     )
     for line in _lines(entries, last.still_to_come() if last else {}, calendar):
         line.edition = edition
@@ -49,9 +55,10 @@ def put_edition(actor: User, *, algorithm: str, year: int, introduction: str, cl
     return edition
 
 
-def current_forecast(algorithm: str, entries: Sequence[Entry]) -> Assessment | None:
-    study = latest(forecast.FORECAST.key, algorithm)
-    return study if study and forecast.is_current(study, entries) else None
+def _why_unfit(study: Assessment, entries: Sequence[Entry], ends_on: date) -> str:
+    if (reaches := forecast.ends_on(study)) < ends_on:
+        return f"It ends on {in_words(reaches)}, and the edition on {in_words(ends_on)}."
+    return forecast.why_outdated(study, entries)
 
 
 def _lines(entries: Sequence[Entry], before: dict[int, Line], calendar: Calendar) -> Iterator[Line]:

@@ -7,6 +7,7 @@ from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
 from accounts.wording import listed
+from assessment import fit
 from assessment.models import Assessment, DataSet
 from rfc.choices import MOVABLE, CheckItem, Roadmap, State
 from rfc.models import Request
@@ -123,6 +124,8 @@ def _has_its_run(actor: User, rfc: Request) -> None:
     run = rfc.roadmap_entry.latest_run
     if rfc.operations and not (run and run.state == Assessment.State.DONE):
         raise RefusedError("Its change to the market must be run first (Art. 17(3)(d)).")
+    if run and not fit.can_decide(run.data_set):
+        raise RefusedError(fit.DECIDES_NOTHING.format(run.data_set.name))
 
 
 @service(secretariat, in_state(*MOVABLE), _entered, _has_its_run, _rank_may_change)

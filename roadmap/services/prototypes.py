@@ -6,7 +6,7 @@ from accounts import clock, notices
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import require_text, secretariat, service
-from assessment import baseline
+from assessment import baseline, fit
 from assessment.models import Assessment, DataSet
 from rfc.choices import Purpose, State, Type
 from rfc.models import Request
@@ -96,6 +96,8 @@ def _researcher(actor: User, comparison: Comparison) -> None:
 def why_not_implementable(comparison: Comparison) -> str:
     if comparison.verdict != "positive":
         return "Only a prototype that meets the thresholds can be implemented (Art. 11(7))."
+    if not fit.can_decide(comparison.study.data_set):
+        return fit.DECIDES_NOTHING.format(comparison.study.data_set.name)
     if not comparison.solution.is_pursued:
         return "Its request for research has ended."
     alike = Comparison.objects.filter(solution__request=comparison.solution.request, version=comparison.version)

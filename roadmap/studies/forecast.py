@@ -17,11 +17,11 @@ from assessment.studies.starting import start_study
 from rfc import timeline
 from rfc.choices import State
 from rfc.models import Request
-from rfc.rules.calendar import months_after
+from rfc.rules.calendar import Span, months_after
 from roadmap.models import Entry, in_order
 from roadmap.rules import dates
 
-FARTHEST_MONTHS = 60  # growth compounded for longer says nothing, and makes sessions too large to clear
+GROWTH_YEARS = 5  # growth compounded for longer says nothing, and makes sessions too large to clear
 DAYS_A_YEAR = 365.25
 
 Data = dict[str, Any]
@@ -31,13 +31,9 @@ Data = dict[str, Any]
 def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
     algorithm, today = data_set.algorithm, clock.today()
     entries = in_order(Entry.objects.planned(algorithm))
-    horizon = min(max([today, *(entry.go_live for entry in entries)]), months_after(today, FARTHEST_MONTHS))
-    spans = dates.windows_between(
-        timeline.calendar_of(algorithm), today, max(horizon, months_after(today, dates.LEAST_MONTHS))
-    )
-    acting = [entry for entry in entries if entry.request.operations_in(algorithm)]
-    wanted = [entry.request for entry in acting if entry.go_live <= spans[-1].ends_on]
-    waiting = runnable(data_set, wanted, _accepted_besides(wanted, algorithm, spans[-1].ends_on))
+    spans = _windows(algorithm, entries)
+    wanted = [entry.request for entry in entries if entry.request.operations_in(algorithm)]
+    waiting = run = runnable(data_set, wanted, _accepted_besides(wanted, algorithm, spans[-1].ends_on))
     brief: Data = {
         "plan": _plan(entries),
         "references": [entry.request.reference for entry in entries],
@@ -51,12 +47,24 @@ def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
             {
                 "name": str(span),
                 "ends_on": span.ends_on.isoformat(),
-                "years": (span.ends_on - today).days / DAYS_A_YEAR,
-                "accepted": _accepted_besides(wanted, algorithm, span.ends_on),
+                "years": min((span.ends_on - today).days / DAYS_A_YEAR, GROWTH_YEARS),
+                "accepted": _accepted_besides(run, algorithm, span.ends_on),
                 "entries": [{"reference": rfc.reference, "operations": rfc.operations_in(algorithm)} for rfc in due],
             }
         )
     return start_study(actor, FORECAST, data_set, "Forecast of the roadmap", brief)
+
+
+def _windows(algorithm: str, entries: Sequence[Entry]) -> list[Span]:
+    """Every window of any edition that can be put now. Once growth stops, one with no entry is as the one before."""
+    calendar, today = timeline.calendar_of(algorithm), clock.today()
+    last = dates.edition_end(calendar, today.year + 1, months_after(today, 1), [each.go_live for each in entries])
+    grows_until, entered = (
+        months_after(today, 12 * GROWTH_YEARS),
+        {calendar.window_of(each.go_live) for each in entries},
+    )
+    spans = dates.windows_between(calendar, today, last)
+    return [span for span in spans if span.starts_on <= grows_until or span in entered]
 
 
 def _accepted_besides(entered: Sequence[Request], algorithm: str, day: date) -> list[DatedChange]:
@@ -73,11 +81,25 @@ def _plan(entries: Sequence[Entry]) -> list[list[Any]]:
     return [[entry.request.reference, entry.go_live.isoformat(), entry.request.operations] for entry in entries]
 
 
-def is_current(study: Assessment, entries: Sequence[Entry]) -> bool:
-    """Whether it ran these entries as they now stand, and in the present window."""
-    return bool(
-        study.brief["plan"] == _plan(entries) and clock.today().isoformat() <= study.brief["windows"][0]["ends_on"]
-    )
+def why_outdated(study: Assessment, entries: Sequence[Entry]) -> str:
+    """Empty if it ran these entries as they now stand, on today's accepted changes, and in the present window."""
+    windows, algorithm = study.brief["windows"], study.data_set.algorithm
+    if study.brief["plan"] != _plan(entries):
+        return "The roadmap has changed since."
+    if clock.today().isoformat() > windows[0]["ends_on"]:
+        return "A window has ended since."
+    if study.data_set.withdrawn_at:
+        return "Its market data has been withdrawn."
+    run = [entry.request for entry in entries if entry.request.reference not in study.brief["left_out"]]
+    for window in windows:
+        now = _accepted_besides(run, algorithm, date.fromisoformat(window["ends_on"]))
+        if [each["operations"] for each in now] != [each["operations"] for each in window["accepted"]]:
+            return "The accepted changes are no longer those that it assumed."
+    return ""
+
+
+def ends_on(study: Assessment) -> date:
+    return date.fromisoformat(study.brief["windows"][-1]["ends_on"])
 
 
 def _variant(study: Assessment, position: int, count: int) -> Variant:
@@ -98,7 +120,7 @@ def _results(study: Assessment) -> dict[str, Data]:
 
 def _first_short(study: Assessment, results: dict[str, Data]) -> int | None:
     for position, window in enumerate(study.brief["windows"]):
-        if (found := results.get(f"{position}.{len(window['entries'])}")) and not found["adequate"]:
+        if (found := results.get(f"{position}.{len(window['entries'])}")) and found["adequate"] is False:
             return position
     return None
 
@@ -124,7 +146,9 @@ def _conclude(study: Assessment) -> Data:
         for position, window in enumerate(study.brief["windows"])
     ]
     runs_out_in = culprit = None
-    if (short := _first_short(study, results)) is None:
+    if not figures.can_be_judged(study):
+        summary, marginal = figures.CANNOT_BE_JUDGED, False
+    elif (short := _first_short(study, results)) is None:
         summary = f"The algorithm keeps its headroom up to and including {windows[-1]['name']}."
         marginal = any(window["marginal"] for window in windows)
     else:
@@ -134,6 +158,8 @@ def _conclude(study: Assessment) -> Data:
         cause = f"{culprit} takes it there" if culprit else "Growth and the changes before it take it there"
         summary = f"The algorithm runs out of headroom in {runs_out_in}. {cause}."
         marginal = any(results[f"{short}.{step}"]["marginal"] for step in {count, max(count - 1, 0)})
+    if study.brief["windows"][-1]["years"] >= GROWTH_YEARS:
+        summary += f" Growth is counted for {GROWTH_YEARS} years only."
     return {
         "windows": windows,
         "allowed_percent": study.thresholds.increase_percent,

@@ -23,9 +23,9 @@ def entered(world, needs=(), **content):
     return fresh(rfc)
 
 
-def edition(world, year=2028, agreed=True):
+def edition(world, year=2028, agreed=True, **more):
     found = editions.put_edition(
-        world.secretariat, algorithm="day_ahead", year=year, introduction="The plan.", closes_on=in_days(10)
+        world.secretariat, algorithm="day_ahead", year=year, introduction="The plan.", closes_on=in_days(10), **more
     )
     if agreed:
         world.decide(found.ballots.get())

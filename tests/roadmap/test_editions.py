@@ -10,7 +10,7 @@ from rfc.services import delivery, originators, review
 from roadmap import duties, reading
 from roadmap.services import entries, workshops
 from tests.roadmap.helpers import admitted, edition, entered, on, programme
-from tests.world import fresh
+from tests.world import fresh, in_days
 
 
 def test_an_edition_is_public_only_once_agreed_and_never_changes(world):
@@ -76,7 +76,7 @@ def test_a_request_that_becomes_type_i_leaves_every_edition(world, time_machine)
     entries.enter(world.staff, secret, topic="usage")
     entered(world, [secret])
     edition(world)
-    review.recategorise(world.secretariat, secret, type="I", reason="Internal.")
+    review.recategorise(world.secretariat, secret, type="I", reason="Internal.", go_live=in_days(20))
     time_machine.move_to(on("2028-01-10"))
     edition(world, 2029)
     assert [len(each["lines"]) for each in reading.editions()] == [1, 1]
