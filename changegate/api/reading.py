@@ -50,21 +50,15 @@ class WindowSerializer(serializers.ModelSerializer[Window]):
 class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
     progress = serializers.SerializerMethodField()
     stale = serializers.SerializerMethodField()
+    newer_days = serializers.SerializerMethodField(help_text="Notices of data that came after it began.")
+    made_up = serializers.SerializerMethodField(help_text="Why its data supports no decision, if it does not.")
     summary = serializers.SerializerMethodField()
 
     class Meta:
         model = Assessment
         fields = [
-            "id",
-            "window",
-            "data_set",
-            "state",
-            "failure",
-            "started_at",
-            "finished_at",
-            "progress",
-            "stale",
-            "summary",
+            *("id", "window", "reassesses", "data_set", "state", "failure", "started_at", "finished_at", "release"),
+            *("progress", "stale", "newer_days", "made_up", "summary"),
         ]
 
     def get_progress(self, assessment: Assessment) -> dict[str, Any] | None:
@@ -72,6 +66,12 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
 
     def get_stale(self, assessment: Assessment) -> list[str]:
         return staleness.why_stale(assessment)
+
+    def get_newer_days(self, assessment: Assessment) -> list[str]:
+        return staleness.newer_days(assessment)
+
+    def get_made_up(self, assessment: Assessment) -> list[str]:
+        return staleness.why_made_up(assessment)
 
     def get_summary(self, assessment: Assessment) -> dict[str, Any]:
         return summary.summarise(assessment)
@@ -159,11 +159,13 @@ class BallotViewSet(Bulky):
 class DataSetViewSet(ReadOnly):
     """Totals only."""
 
-    queryset = DataSet.objects.prefetch_related("sessions")
+    queryset = DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), "listed"))
     serializer_class = plain(
         DataSet,
-        *("id", "name", "algorithm", "source", "made_up", "published"),
-        sessions=plain(StoredSession, "id", "delivery_day", "mtu_minutes", counts=serializers.DictField())(many=True),
+        *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
+        sessions=plain(StoredSession, "id", "delivery_day", "auction", "mtu_minutes", counts=serializers.DictField())(
+            many=True, source="listed"
+        ),
     )
 
 

@@ -17,8 +17,9 @@ from accounts.models import User
 from accounts.services import create_token, invitations
 from assessment.harness import runs
 from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
-from assessment.services import confined, importing, starting, streams
-from rfc.services import writing
+from assessment.services import importing, starting, streams
+from rfc.choices import CheckItem
+from rfc.services import review, writing
 from roadmap.services import prototypes, workshops
 from tests.assessment import trading
 from tests.corrective.trouble import Trouble
@@ -68,7 +69,7 @@ def _market_data(world):
 
 
 def _clear(session):
-    result, _ = runs.result_file(confined.content_of(session), session.file_name, 5, 5)
+    result, _ = runs.result_file(session.content(), session.file_name, 5, 5)
     name = default_storage.save("results/scene.json.gz", ContentFile(gzip.compress(result)))
     session.clearings.create(state="done", file_name=name)
 
@@ -83,9 +84,10 @@ def _trading(world):
 
 
 def _requests(world):
-    draft, rfc = world.draft(title="Zqdraft"), world.checked()
+    draft, rfc = world.draft(title="Zqdraft"), world.submitted()
     for each, name in ((draft, "Zqdraft.txt"), (rfc, "notes.txt")):
         writing.attach(world.staff, each, file=SimpleUploadedFile(name, b"<script>alert(1)</script>"))
+    review.check(world.secretariat, rfc, confirmed=CheckItem.values)
     assessment = world.assessed(rfc.window)
     ballot = world.ballot(rfc.window)
     publish(world.secretariat, world.decide(ballot))
