@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from io import BytesIO, StringIO
@@ -14,8 +15,14 @@ from xlsxwriter import Workbook
 from accounts import clock
 
 SUFFIXES = ("csv", "xlsx")
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 Rows = Iterable[Sequence[object]]
+
+
+def without_controls(text: str) -> str:
+    """Pasted text brings them. RFC 5545 allows none in a calendar, and one would break an XML feed."""
+    return _CONTROLS.sub(" ", text)
 
 
 def spreadsheet(name: str, suffix: str, columns: Sequence[str], rows: Rows) -> FileResponse:
@@ -63,7 +70,7 @@ def calendar(name: str, dates: Iterable[tuple[str, str, date, str]]) -> HttpResp
             ("dtstamp", clock.now()),
             ("dtstart", day),
             ("dtend", day + timedelta(days=1)),
-            ("summary", summary),
+            ("summary", without_controls(summary)),
             ("url", settings.SITE_URL + path),
         ):
             event.add(field, detail)

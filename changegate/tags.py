@@ -35,7 +35,7 @@ TONES = {
     "wait": "incomplete, amendment_requested, amended, postponed, needs_development, criteria, escalate, marginal, "
     "held, done_late, in_force, ready, Amendment requested",
     "off": "draft, withdrawn, cancelled, closed, ended, called_off, dropped, discarded, Withdrawn, Concluded, "
-    "Superseded, Ended, Draft",
+    "Superseded, Ended, Called off, Draft",
 }
 TONE_OF = {state: tone for tone, states in TONES.items() for state in (tone, *states.split(", "))}
 

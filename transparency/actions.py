@@ -193,6 +193,13 @@ PLACES = [
                 "publish", "Publish the response", consulting.publish_response, forms.PublicTextForm, done="Published."
             ),
             Action("take-down", "Take it down", consulting.take_down_response, done="It is no longer public."),
+            Action(
+                "withdraw-consent",
+                "Withdraw the consent",
+                consulting.withdraw_consent,
+                explanation="For when its sender asks you to. It leaves the public site for good.",
+                done="The consent is withdrawn, and the response is confidential.",
+            ),
         ],
         _overseen(Response),
     ),

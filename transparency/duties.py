@@ -12,7 +12,7 @@ from django.urls import reverse, reverse_lazy
 from accounts import clock
 from accounts.memo import remembered
 from accounts.models import Algorithm
-from accounts.policies import Version
+from accounts.policies import version_on
 from assessment.models import EngineVersion
 from corrective import duties as corrective
 from corrective.reading import shown
@@ -21,7 +21,7 @@ from rfc.rules.duties import state_of
 from roadmap import duties as roadmap
 from transparency import public, rules
 from transparency.models import Document, DocumentVersion, Publication, Report
-from transparency.policies import PUBLISHING, Deadlines
+from transparency.policies import PUBLISHING
 from transparency.public import trading
 from transparency.reports.drafting import KINDS
 from voting.models import Decision
@@ -62,11 +62,6 @@ def _action(slug: str, **initial: object) -> str:
     return f"{reverse('general-action', args=[slug])}?{urlencode(initial)}"
 
 
-def _setting_on(day: date, versions: list[Version[Deadlines]]) -> Version[Deadlines]:
-    """A later version must not move a date that has already been set."""
-    return [each for each in versions if (each.starts_on or day) <= day][-1]
-
-
 @remembered
 def yearly_reports() -> dict[tuple[int, str, str], Any]:
     """Those that were begun, by year, algorithm and kind. Each has the day on which it was `first_published`."""
@@ -76,7 +71,7 @@ def yearly_reports() -> dict[tuple[int, str, str], Any]:
 
 
 def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
-    setting, begun = _setting_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm)), yearly_reports()
+    setting, begun = version_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm)), yearly_reports()
     for kind in YEARLY:
         report = begun.get((year, algorithm, kind))
         by_law = kind == Publication.Kind.MONITORING
@@ -105,7 +100,7 @@ def _decisions(year: int) -> Iterator[Duty]:
     found = found.annotate(published=Subquery(first)).exclude(published=None, challenge__set_aside=True)
     facts = ("created_at", "published", "request__algorithm", "request__reference", "request__title")
     for decided_at, published, algorithm, reference, title in found.values_list(*facts):
-        setting = _setting_on(decided_on := clock.day_of(decided_at), settings[algorithm])
+        setting = version_on(decided_on := clock.day_of(decided_at), settings[algorithm])
         yield Duty(
             f"Report on the decision on {reference}: {title}",
             "19(11)",

@@ -18,3 +18,4 @@ CONCLUDED = EventKind("draft.concluded", "Concluded the consultation: {outcome}"
 RESPONDED = EventKind("response.received", "Received it.")
 RESPONSE_PUBLISHED = EventKind("response.published", "Published it.")
 RESPONSE_TAKEN_DOWN = EventKind("response.taken_down", "Took it off the public site.")
+CONSENT_WITHDRAWN = EventKind("response.consent_withdrawn", "Its sender withdrew the consent to publish it.")

@@ -5,7 +5,7 @@ from rfc.choices import Type
 from rfc.filters import SearchFilter
 from rfc.models import Request
 from transparency import redaction
-from transparency.public import register, withholding
+from transparency.public import dates, register, withholding
 
 
 class RegisterFilter(SearchFilter):
@@ -20,8 +20,9 @@ class RegisterFilter(SearchFilter):
     def search(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
         """What is withheld must not be found through the text that mentions it."""
         found, words = super().search(requests, name, text), text.lower().split()
-        parts = redaction.words_of(text.lower())
-        if not any(part in name.lower() for name in withholding.confidential_names() for part in parts):
+        parts = redaction.words_of(text)
+        names = (" ".join(redaction.words_of(name)) for name in withholding.confidential_names())
+        if parts and not any(part in name for name in names for part in parts):
             doubtful = found.filter(Q(title__icontains="RFC-") | Q(description__icontains="RFC-"))
         else:
             doubtful = found
@@ -34,4 +35,4 @@ class RegisterFilter(SearchFilter):
         return requests.filter(register.in_status(status))
 
     def of_year(self, requests: QuerySet[Request], name: str, year: int) -> QuerySet[Request]:
-        return requests.filter(Q(implemented_on__year=int(year)) | Q(implemented_on=None, go_live__year=int(year)))
+        return requests.alias(day=dates.go_live()).filter(day__year=int(year))

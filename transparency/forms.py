@@ -129,6 +129,9 @@ class ConsultForm(ActionForm):
 
 
 class PublicTextForm(ActionForm):
+    public_organisation = forms.CharField(
+        label="Shown as from", max_length=200, required=False, help_text="Empty it if it names a person."
+    )
     public_text = _tall(
         LongTextField(
             label="Text to publish",
@@ -137,8 +140,7 @@ class PublicTextForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        self.heading = f"It will be shown as from {self.subject.organisation or 'a respondent who gave no name'}."
-        self.initial = {"public_text": self.subject.text}
+        self.initial = {"public_text": self.subject.text, "public_organisation": self.subject.organisation}
 
 
 class DeadlinesForm(PolicyForm):
@@ -165,3 +167,7 @@ class ResponseForm(forms.Form):
         help_text="For the secretariat's questions. It is never published.",
     )
     may_be_published = forms.BooleanField(label="My response and organisation may be published", required=False)
+
+
+class ReceiptForm(forms.Form):
+    receipt = forms.CharField(label="Your receipt", max_length=12, help_text="It was shown when you sent the response.")

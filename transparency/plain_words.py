@@ -6,7 +6,15 @@ from accounts.models import Algorithm
 from assessment.harness.recipe import VERSIONS
 from assessment.rules.verdict import duration
 from rfc.choices import State, Type
-from transparency.public.register import ENDED, UNDER_CONSIDERATION, UNDER_CONSULTATION, UNDER_ESCALATION
+from transparency.public.register import (
+    ANNOUNCED,
+    CALLED_OFF,
+    ENDED,
+    IN_FORCE,
+    UNDER_CONSIDERATION,
+    UNDER_CONSULTATION,
+    UNDER_ESCALATION,
+)
 
 register = template.Library()
 
@@ -15,6 +23,9 @@ STATUSES = {
     UNDER_CONSIDERATION: "No final decision has been published yet.",
     UNDER_CONSULTATION: "Stakeholders are being heard before it is decided.",
     UNDER_ESCALATION: "The parties disagree, and are settling the matter by a formal procedure.",
+    ANNOUNCED: "This temporary measure applies from the day shown.",
+    IN_FORCE: "This temporary measure applies now.",
+    CALLED_OFF: "This temporary measure did not start on the day that was announced, and has no new one.",
     ENDED: "This temporary measure no longer applies.",
     State.ACCEPTED.label: "It is to go live within six months of the decision.",
     State.IMPLEMENTED.label: "It is in use in the market.",

@@ -1,9 +1,11 @@
 """Taking requests that the public may not know of out of plain data."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
+
+from anyascii import anyascii
 
 WITHHELD = "[withheld]"
 REFERENCE = re.compile(r"RFC-[0-9A-Z]{6}", re.IGNORECASE)
@@ -47,48 +49,63 @@ def without_lines(document: dict[str, Any], hidden: Collection[str]) -> dict[str
     return document | {"sections": sections}
 
 
-def words_of(text: str) -> list[str]:
-    return _WORD.findall(text)
+@lru_cache(maxsize=50_000)
+def words_of(name: str) -> tuple[str, ...]:
+    return tuple(word for word, _, _ in _placed_words(name))
+
+
+def _placed_words(text: str) -> Iterator[tuple[str, int, int]]:
+    """Each word without its case and accents, however they are encoded, with where it starts and ends."""
+    for found in _WORD.finditer(text):
+        if word := _folded(found.group()):
+            yield word, *found.span()
 
 
 @lru_cache(maxsize=50_000)
-def _parts(name: str) -> tuple[str, ...]:
-    return tuple(words_of(name.lower()))
+def _folded(word: str) -> str:
+    return "".join(filter(str.isalnum, anyascii(word).lower()))
 
 
 def mentioned(names: Iterable[str], value: Any) -> list[str]:
     """Those of the names whose words stand in a row somewhere in the data."""
-    words = words_of(" ".join(_texts(value)).lower())
+    words = [*filter(None, map(_folded, _WORD.findall(" ".join(_texts(value)))))]
     present, text = set(words), f" {' '.join(words)} "
-    wanted = ((name, _parts(name)) for name in names)
+    wanted = ((name, words_of(name)) for name in names)
     return [name for name, parts in wanted if parts and present.issuperset(parts) and f" {' '.join(parts)} " in text]
 
 
-def scrubbed(value: Any, names: Collection[str], as_typed: Collection[str] = ()) -> Any:
-    """The same data, with each name replaced wherever a text mentions it, however it is spaced and punctuated.
+def scrubbed(value: Any, names: Collection[str]) -> Any:
+    """The same data, with each name replaced wherever a text mentions it, however it is written and punctuated."""
+    references = {name.upper() for name in names if REFERENCE.fullmatch(name)}
+    phrases = sorted({words_of(name) for name in names if name.upper() not in references} - {()}, key=len, reverse=True)
 
-    Letter case counts only for the names in `as_typed`.
-    """
-    longest_first = sorted(filter(words_of, {*names, *as_typed}), key=len, reverse=True)
-    patterns = [_pattern(name) if name in names else f"(?-i:{_pattern(name)})" for name in longest_first]
-    return _replaced(value, re.compile("|".join(patterns), re.IGNORECASE)) if patterns else value
+    def scrub(text: str) -> str:
+        # Split so, a title of one word, such as “RFC”, cannot spoil a public reference.
+        pieces = re.split(f"({REFERENCE.pattern})", text, flags=re.IGNORECASE)
+        pieces[1::2] = [WITHHELD if each.upper() in references else each for each in pieces[1::2]]
+        pieces[::2] = [_without_phrases(each, phrases) for each in pieces[::2]]
+        return "".join(pieces)
 
-
-def _pattern(name: str) -> str:
-    if REFERENCE.fullmatch(name):
-        return name
-    words = words_of(name)
-    # A title of one word, such as “RFC”, must not spoil a public reference.
-    apart = f"(?!{REFERENCE.pattern})(?<!RFC-)" if len(words) == 1 else ""
-    return apart + r"(?<![^\W_])" + r"[\W_]+".join(words) + r"(?![^\W_])"
+    return _replaced(value, scrub) if references or phrases else value
 
 
-def _replaced(value: Any, pattern: re.Pattern[str]) -> Any:
+def _without_phrases(text: str, longest_first: Sequence[tuple[str, ...]]) -> str:
+    placed = list(_placed_words(text)) if longest_first else []
+    words, pieces, copied = tuple(word for word, _, _ in placed), [], 0
+    for at, (_, start, _) in enumerate(placed):
+        if phrase := next((each for each in longest_first if words[at : at + len(each)] == each), None):
+            if start >= copied:
+                pieces += [text[copied:start], WITHHELD]
+            copied = max(copied, placed[at + len(phrase) - 1][2])
+    return "".join(pieces) + text[copied:]
+
+
+def _replaced(value: Any, scrub: Callable[[str], str]) -> Any:
     if isinstance(value, dict):
-        return {key: each if key in _CODES else _replaced(each, pattern) for key, each in value.items()}
+        return {key: each if key in _CODES else _replaced(each, scrub) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_replaced(each, pattern) for each in value]
-    return pattern.sub(WITHHELD, value) if isinstance(value, str) else value
+        return [_replaced(each, scrub) for each in value]
+    return scrub(value) if isinstance(value, str) else value
 
 
 def _texts(value: Any) -> Iterator[str]:
@@ -99,7 +116,8 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(each)
 
 
-_WORD = re.compile(r"[^\W_]+")
+# Letters and digits, with the combining accents and the unseen joiners that pasted text has among them.
+_WORD = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u00ad\u200b-\u200d\u2060])+")
 # Our own words and addresses, which a short title might happen to match.
 _CODES = {
     *("proposal", "outcome", "verdict", "kind", "key", "result", "day", "decided_on", "go_live", "from", "to"),

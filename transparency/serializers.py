@@ -39,7 +39,7 @@ class PublicEntrySerializer(Serializer[Any]):
     originator = CharField()
     description = CharField()
     issued_on = DateField()
-    go_live = DateField()
+    go_live = DateField(allow_null=True, help_text="None for a corrective measure that was called off.")
     window = CharField(allow_null=True)
     status = CharField()
     path = _path()

@@ -55,7 +55,8 @@ class ResponseViewSet(_OfPlace):
     place, queryset, filterset_fields = "response", models.Response.objects.none(), ["key"]
     serializer_class = plain(
         models.Response,
-        *("id", "key", "receipt", "created_at", "organisation", "email", "text", "may_be_published", "public_text"),
+        *("id", "key", "receipt", "created_at", "organisation", "email", "text", "may_be_published"),
+        *("public_text", "public_organisation"),
     )
 
 

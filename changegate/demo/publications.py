@@ -210,4 +210,6 @@ class Publisher:
             given: dict[str, Any] = {"text": text, "organisation": organisation, "may_be_published": bool(organisation)}
             response = consulting.respond(found[0], key=key, address=key, **given)
             if organisation:
-                consulting.publish_response(self.secretariat, response, public_text=text)
+                consulting.publish_response(
+                    self.secretariat, response, public_text=text, public_organisation=response.organisation
+                )

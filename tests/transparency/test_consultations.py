@@ -32,7 +32,7 @@ def test_a_response_is_public_only_with_consent_and_once_the_secretariat_has_rea
     with pytest.raises(RefusedError, match="did not agree"):
         consulting.publish_response(world.secretariat, confidential, public_text=confidential.text)
 
-    consulting.publish_response(world.secretariat, response, public_text="Too soon.")
+    consulting.publish_response(world.secretariat, response, public_text="Too soon.", public_organisation="A trader")
     page = read(path)
     assert all(
         text in page for text in ("Too soon.", "A trader", "edited by the secretariat", "2 received, of which 1")
@@ -78,3 +78,44 @@ def test_one_network_cannot_flood_a_consultation(world, key, time_machine):
     respond(key, address="192.0.2.2")
     time_machine.shift(3601)
     respond(key)
+
+
+def publish(world, response, **edited):
+    world.client(world.secretariat).post(
+        f"/api/v1/publishing/responses/{response.pk}/publish/", edited, content_type="application/json"
+    )
+
+
+@pytest.mark.parametrize("again", [{}, {"text": "Second thoughts."}, {"address": "192.0.2.9"}])
+def test_answering_again_without_consent_withdraws_it(world, key, again):
+    sent = {"text": "My view.", "organisation": "A trader", "email": "desk@example.org"}
+    first = respond(key, **sent, may_be_published=True)
+    publish(world, first)
+    assert "My view." in read(f"/public/consultations/{key}/")
+    respond(key, **sent | again)
+    assert "My view." not in read(f"/public/consultations/{key}/")
+    with pytest.raises(RefusedError, match="withdrawn that consent"):
+        consulting.publish_response(world.secretariat, first, public_text="My view.")
+
+
+def test_a_rival_cannot_take_a_response_down_by_copying_it(world, key):
+    publish(world, respond(key, organisation="A trader", email="desk@example.org", may_be_published=True))
+    respond(key, organisation="A trader", address="192.0.2.9")
+    assert "My view." in read(f"/public/consultations/{key}/")
+
+
+def test_the_receipt_withdraws_the_consent_even_after_the_last_day(world, key, time_machine):
+    response, path = respond(key, may_be_published=True), f"/public/consultations/{key}/"
+    publish(world, response)
+    time_machine.shift(30 * 86_400)
+    mistaken = world.client().post(path, {"receipt": "BBBBBBBB"}).text
+    assert "has that receipt" in mistaken and "My view." in mistaken
+    page = world.client().post(path, {"receipt": f" {response.receipt.lower()}"}, follow=True).text
+    assert "confidential now" in page and "My view." not in page
+
+
+def test_the_organisation_can_be_redacted_like_the_text(world, key):
+    response = respond(key, organisation="Given Family, A trader", may_be_published=True)
+    publish(world, response, public_organisation="A trader")
+    page = read(f"/public/consultations/{key}/")
+    assert "A trader" in page and "edited by the secretariat" in page and "Given Family" not in page

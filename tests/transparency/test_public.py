@@ -1,6 +1,8 @@
 import re
+import unicodedata
 from datetime import date
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -34,7 +36,9 @@ def test_a_request_that_becomes_type_i_leaves_the_register_and_every_report(worl
     report = f"/public/requests/{staying.reference}/reports/1/"
     assert "MARKED change" in read(report)
 
-    review.recategorise(world.secretariat, leaving, type="I", reason="It does not concern the market.")
+    review.recategorise(
+        world.secretariat, leaving, type="I", reason="It does not concern the market.", go_live=in_days(20)
+    )
     pages = {path: read(path) for path in ("/public/requests/", report, f"{report}pdf/")}
     assert not any("MARKED" in text or leaving.reference in text for text in pages.values())
     assert "Edition 2" in pages[report]
@@ -63,19 +67,40 @@ def test_a_type_i_title_is_withheld_without_its_reference(world):
         assert world.client().get(f"/api/v1/public/requests/?q={word}").json()["count"] == count
 
 
-def test_ordinary_words_and_shared_titles_are_left_alone_and_full_names_are_not(world):
+@pytest.mark.parametrize(
+    ("title", "mention"),
+    [
+        ("Výměna směrovače", unicodedata.normalize("NFD", "Výměna směrovače")),
+        ("Výměna směrovače", "vymena smerovace"),
+        (unicodedata.normalize("NFD", "Łącze Łódź"), "LACZE LODZ"),
+        ("Große Wartung", "GROSSE War\u00adtung"),
+        ("Αλλαγή δρομολογητή", "ΑΛΛΑΓΗ ΔΡΟΜΟΛΟΓΗΤΗ"),
+        ("Firewall", "\ufb01rewall"),
+        ("Firewall", "FIREWALL"),
+    ],
+)
+def test_a_type_i_title_is_withheld_in_any_case_and_however_its_accents_are_written(world, title, mention):
+    world.submitted(type="I", title=title)
+    rfc = world.submitted(description=f"Après {mention}, à la fin.")
+    assert public.entry(rfc)["description"] == "Après [withheld], à la fin."
+    assert world.client().get("/api/v1/public/requests/", {"q": mention.split()[0]}).json()["count"] == 0
+
+
+def test_shared_titles_are_left_alone_and_full_names_are_not(world):
     User.objects.filter(username="staff").update(first_name="Given", last_name="Family")
     for title in ("Firmware", "More blocks", "public", "2028", "RFC"):
         world.submitted(type="I", title=title)
     entry = public.entry(world.submitted(description="More blocks, says given family, and firmware after Firmware."))
-    assert entry["description"] == "More blocks, says [withheld], and firmware after [withheld]."
+    assert entry["description"] == "More blocks, says [withheld], and [withheld] after [withheld]."
     assert entry["path"] == f"/public/requests/{entry['reference']}/"
 
 
 def test_a_report_that_gave_only_the_title_is_replaced_too(world):
     leaving = world.submitted(title="Swap the spare router", go_live="2028-09-01")
     publish(world.secretariat, world.decided(description="After we swap the spare router."))
-    review.recategorise(world.secretariat, leaving, type="I", reason="It does not concern the market.")
+    review.recategorise(
+        world.secretariat, leaving, type="I", reason="It does not concern the market.", go_live=in_days(20)
+    )
     assert ["router" in str(report.content) for report in Report.objects.all()] == [True, False]
 
 

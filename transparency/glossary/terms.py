@@ -127,7 +127,8 @@ ASSESSMENTS = (
     ),
     Term(
         "Stale",
-        "Said of an assessment once its requests, thresholds or engine version have changed. It cannot support a vote.",
+        "Said of an assessment once something that it rests on has changed, such as its requests, the changes accepted "
+        "before them, its market data, the thresholds or the engine version. It cannot support a vote.",
         "17(14)",
     ),
     Term("Replay", "Running a recorded test again, to check that the same inputs give the same result.", "21"),

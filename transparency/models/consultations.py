@@ -50,8 +50,9 @@ class Response(models.Model):
     organisation = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)
     text = models.TextField()
-    may_be_published = models.BooleanField()
+    may_be_published = models.BooleanField(help_text="Until its sender withdraws the consent.")
     public_text = models.TextField(blank=True, help_text="Empty unless it is published.")
+    public_organisation = models.CharField(max_length=200, blank=True)
     sender = models.CharField(
         max_length=64, db_index=True, help_text="A keyed hash of the network address and the day."
     )

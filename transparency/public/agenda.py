@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Q
-from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from accounts import clock
@@ -17,7 +15,7 @@ from rfc import timeline
 from rfc.choices import State
 from rfc.rules.calendar import months_after
 from transparency import rules
-from transparency.public import consultations, plans, register
+from transparency.public import consultations, dates, plans, register
 from transparency.public.withholding import requests, withheld
 
 MONTHS_AHEAD = 12  # of the dates that recur
@@ -76,8 +74,7 @@ def _announced(first: date, most: int | None) -> Iterator[Date]:
 def _go_lives(first: date, most: int | None) -> Iterator[_GoLive]:
     """Of accepted changes only: an undecided request's date is no more than a wish."""
     decided = register.in_status(str(State.ACCEPTED.label), str(State.IMPLEMENTED.label))
-    coming = Q(implemented_on__gte=first) | Q(implemented_on=None, go_live__gte=first)
-    dated = requests().filter(decided, coming, applies_from=None).annotate(day=Coalesce("implemented_on", "go_live"))
+    dated = requests().annotate(day=dates.go_live()).filter(decided, day__gte=first)
     return map(_GoLive._make, dated.order_by("day", "reference").values_list("day", "reference", "title")[:most])
 
 

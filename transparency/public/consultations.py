@@ -139,9 +139,9 @@ def responses(row: Row) -> list[Data]:
     return withheld(
         [
             {
-                "organisation": each.organisation,
+                "organisation": each.public_organisation,
                 "text": each.public_text,
-                "edited": each.public_text != each.text,
+                "edited": (each.public_text, each.public_organisation) != (each.text, each.organisation),
                 "received_on": each.received_on,
             }
             for each in row.responses.exclude(public_text="")

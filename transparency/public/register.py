@@ -11,11 +11,13 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.memo import remembered
+from corrective.models import Announcement
 from rfc import display
 from rfc.choices import State
-from rfc.models import Request, prose
+from rfc.models import Request, Window, prose
 from transparency import redaction
 from transparency.models import Report
+from transparency.public import dates
 from transparency.public.withholding import Data, hidden_in, names_of, requests, withheld
 from voting.models import Decision
 from voting.snapshot import Snapshot, backing
@@ -23,7 +25,7 @@ from voting.snapshot import Snapshot, backing
 UNDER_CONSIDERATION = "Under consideration"
 UNDER_CONSULTATION = "Under consultation"
 UNDER_ESCALATION = "Under escalation"
-ENDED = "Ended"  # a corrective measure that no longer applies
+ANNOUNCED, IN_FORCE, ENDED, CALLED_OFF = OF_A_MEASURE = ("Announced", "In force", "Ended", "Called off")
 DECIDED_STATES = (
     State.ACCEPTED,
     State.IMPLEMENTED,
@@ -36,7 +38,7 @@ STATUSES = (
     UNDER_CONSIDERATION,
     UNDER_CONSULTATION,
     UNDER_ESCALATION,
-    ENDED,
+    *OF_A_MEASURE,
     *(str(state.label) for state in (*DECIDED_STATES, State.WITHDRAWN)),
 )
 
@@ -73,16 +75,22 @@ def _awaiting_a_report() -> list[int]:
 
 def _conditions() -> dict[str, Q]:
     """Every request meets just one."""
-    standing, free = ~Q(state=State.WITHDRAWN), Q(escalated=False, consulted_since=None)
-    unpublished, ended = Q(pk__in=_awaiting_a_report()), Q(applies_until__lt=clock.today())
+    standing, free, today = ~Q(state=State.WITHDRAWN), Q(escalated=False, consulted_since=None), clock.today()
+    # A measure's notices are public at once, Art. 12(12), even if the report on its decision is not.
+    noticed = Q(pk__in=Announcement.objects.values("measure__request"))
+    ended, unpublished = Q(applies_until__lt=today), Q(pk__in=_awaiting_a_report())
     undecided = Q(state__in=[state for state in State if state not in (*DECIDED_STATES, State.WITHDRAWN)])
+    measure, other = standing & noticed, standing & ~noticed
     return {
         str(State.WITHDRAWN.label): Q(state=State.WITHDRAWN),
-        UNDER_ESCALATION: standing & Q(escalated=True),
-        UNDER_CONSULTATION: standing & Q(escalated=False, consulted_since__isnull=False),
-        UNDER_CONSIDERATION: standing & free & (undecided | unpublished),
-        ENDED: Q(state__in=DECIDED_STATES) & free & ~unpublished & ended,
-        **{str(state.label): Q(state=state) & free & ~unpublished & ~ended for state in DECIDED_STATES},
+        ANNOUNCED: measure & Q(applies_from__gt=today),
+        IN_FORCE: measure & Q(applies_from__lte=today) & ~ended,
+        ENDED: measure & Q(applies_from__lte=today) & ended,
+        CALLED_OFF: measure & Q(applies_from=None),
+        UNDER_ESCALATION: other & Q(escalated=True),
+        UNDER_CONSULTATION: other & Q(escalated=False, consulted_since__isnull=False),
+        UNDER_CONSIDERATION: other & free & (undecided | unpublished),
+        **{str(state.label): Q(state=state) & ~noticed & free & ~unpublished for state in DECIDED_STATES},
     }
 
 
@@ -108,19 +116,26 @@ def entries(found: Iterable[Request]) -> list[Data]:
     """The register's lines."""
     listed = list(found)
     keys = [rfc.pk for rfc in listed]
-    statuses = dict(with_status(Request.objects.filter(pk__in=keys)).values_list("pk", F("status")))
+    known = with_status(Request.objects.filter(pk__in=keys)).values_list("pk", F("status"), dates.go_live())
+    facts = {pk: {"status": status, "go_live": day} for pk, status, day in known}
     decisions = defaultdict(list)
     published = list(brief_reports().filter(decision__request__in=keys))
     for report, line in zip(published, _decision_lines(published), strict=True):
         decisions[report.decision.request_id].append(line)
-    return withheld([_line(rfc) | {"status": statuses[rfc.pk], "decisions": decisions[rfc.pk]} for rfc in listed])
+    return withheld([_line(rfc, **facts[rfc.pk]) | {"decisions": decisions[rfc.pk]} for rfc in listed])
 
 
 def entry(rfc: Request) -> Data:
     return entries([rfc])[0]
 
 
-def _line(rfc: Request) -> Data:
+def window_of(rfc: Request) -> Window | None:
+    before = dates.unmoved().get(rfc.pk)
+    return Window.objects.filter(pk=before.window or 0).first() if before else rfc.window
+
+
+def _line(rfc: Request, status: str, go_live: date | None) -> Data:
+    window = window_of(rfc)
     return {
         "reference": rfc.reference,
         "title": rfc.title,
@@ -129,8 +144,9 @@ def _line(rfc: Request) -> Data:
         "originator": rfc.originator.name,
         "description": rfc.description,
         "issued_on": rfc.issued_on,
-        "go_live": rfc.implemented_on or rfc.go_live,
-        "window": rfc.window.name if rfc.window and rfc.go_live and rfc.go_live <= rfc.window.ends_on else None,
+        "go_live": go_live,
+        "window": window.name if window and go_live and go_live <= window.ends_on else None,
+        "status": status,
         "path": reverse("public-request", args=[rfc.reference]),
     }
 

@@ -1,5 +1,6 @@
 """A request's story: the steps that the public may know of, without the notes that went with them."""
 
+from copy import copy
 from datetime import date
 from typing import Any
 
@@ -8,11 +9,15 @@ from accounts.wording import in_words
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request
-from transparency.public.register import ENDED
+from transparency.public.register import ANNOUNCED, CALLED_OFF, ENDED, IN_FORCE, window_of
 from transparency.public.withholding import Data
 from voting import events as voting
 
-OVER = [ENDED, *(state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH))]
+OVER = [
+    ENDED,
+    CALLED_OFF,
+    *(state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH)),
+]
 TOLD = {
     events.SUBMITTED.code: "Submitted",
     events.SUBMITTED_EARLY.code: "Submitted in outline, to be completed",
@@ -34,16 +39,21 @@ TOLD = {
 def of_request(rfc: Request, entry: Data) -> list[Data]:
     """Oldest first, and then what is to come. `entry` is its line in the register."""
     moments: list[tuple[Any, str, str]] = []
+    asked_for = None
     for event in audit.history(rfc).filter(code__in=TOLD):
-        go_live = in_words(event.data["go_live"]) if "go_live" in event.data else ""
-        moments.append((clock.day_of(event.created_at), TOLD[event.code].format(go_live=go_live), ""))
+        before, asked_for = asked_for, event.data.get("go_live", asked_for)
+        if event.code != events.PLACED.code or asked_for != before:  # another window need not mean another day
+            go_live = in_words(asked_for) if asked_for else ""
+            moments.append((clock.day_of(event.created_at), TOLD[event.code].format(go_live=go_live), ""))
     moments += [
         (each["decided_on"], f"Decided: {each['label'].lower()}", each["report"]) for each in entry["decisions"][::-1]
     ]
     if entry["status"] == State.IMPLEMENTED.label:
         moments.append((entry["go_live"], "Went live", ""))
-    elif entry["status"] == ENDED:
-        moments += [(rfc.applies_from, "The measure began", ""), (rfc.applies_until, "Its last day", "")]
+    elif entry["status"] in (IN_FORCE, ENDED):
+        moments.append((rfc.applies_from, "The measure began", ""))
+    if entry["status"] == ENDED:
+        moments.append((rfc.applies_until, "Its last day", ""))
     past: list[Data] = [{"day": day, "what": what, "path": path, "planned": False} for day, what, path in moments]
     planned: list[Data] = [
         {"day": day, "what": what, "path": "", "planned": True} for day, what in _planned(rfc, entry) if day
@@ -55,6 +65,12 @@ def _planned(rfc: Request, entry: Data) -> list[tuple[date | None, str]]:
     """By the public status alone, so that an unpublished decision does not show through."""
     if entry["status"] in OVER:
         return []
-    deadline = None if entry["status"] == State.ACCEPTED.label else timeline.decide_by(rfc)
-    go_live = "Go-live is planned" if entry["status"] == State.ACCEPTED.label else "Go-live is asked for"
-    return [(deadline.day if deadline else None, "A decision is due"), (entry["go_live"], go_live)]
+    if entry["status"] in (ANNOUNCED, IN_FORCE):
+        starts_on = entry["go_live"] if entry["status"] == ANNOUNCED else None
+        return [(starts_on, "The measure begins"), (rfc.applies_until, "Its last day, at the latest")]
+    if entry["status"] == State.ACCEPTED.label:
+        return [(entry["go_live"], "Go-live is planned")]
+    as_known = copy(rfc)
+    as_known.window = window_of(rfc)
+    deadline = timeline.decide_by(as_known)
+    return [(deadline.day if deadline else None, "A decision is due"), (entry["go_live"], "Go-live is asked for")]

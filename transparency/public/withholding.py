@@ -54,21 +54,20 @@ def _type_i_titles(latest_revision: object) -> frozenset[str]:
 
 
 def withheld(value: Value) -> Value:
-    """The same data, fit to show. Any text that somebody typed goes through here on its way to the public.
-
-    A title of one word is withheld only in its own spelling: blanking a common word everywhere would give it away.
-    """
+    """The same data, fit to show. Any text that somebody typed goes through here on its way to the public."""
     if not value:
         return value
     named = _not_public(redaction.mentioned(confidential_names(), value))
-    phrases = [name for name in named if len(redaction.words_of(name)) > 1]
-    return cast(Value, redaction.scrubbed(value, [*names_of(hidden_in(value)), *phrases], as_typed=named))
+    return cast(Value, redaction.scrubbed(value, [*names_of(hidden_in(value)), *named]))
 
 
 def _not_public(names: list[str]) -> list[str]:
     """A name that a public request or a party also carries gives nothing away."""
-    shared = {
-        *requests().filter(title__in=names).values_list("title", flat=True),
-        *Party.objects.filter(name__in=names).values_list("name", flat=True),
-    }
-    return [name for name in names if name not in shared]
+    public = _public_names() if names else set()
+    return [name for name in names if redaction.words_of(name) not in public]
+
+
+@remembered
+def _public_names() -> set[tuple[str, ...]]:
+    names = (*requests().order_by().values_list("title", flat=True), *Party.objects.values_list("name", flat=True))
+    return set(map(redaction.words_of, names))

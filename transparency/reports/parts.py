@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from django.db.models import QuerySet
-
 from accounts import clock, notices
 from accounts.models import User
 from accounts.wording import in_words
@@ -60,12 +58,6 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]], heading: str
 
 def number(value: float | None, decimals: int = 0) -> str:
     return "not known" if value is None else f"{value:,.{decimals}f}"
-
-
-def studies(key: str, algorithm: str) -> QuerySet[Assessment]:
-    """Those on real data first, and then the latest."""
-    done = Assessment.objects.filter(study=key, data_set__algorithm=algorithm, state=Assessment.State.DONE)
-    return done.filter(started_at__lte=clock.now()).order_by("data_set__made_up", "-pk")
 
 
 def method_of(study: Assessment) -> list[Block]:

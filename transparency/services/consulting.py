@@ -1,8 +1,10 @@
 """Consultations on drafts, and the public's responses to any consultation."""
 
 from datetime import date, timedelta
+from itertools import combinations
 from typing import Any
 
+from django.db.models import Q
 from django.urls import reverse
 from django.utils.crypto import get_random_string, salted_hmac
 
@@ -68,6 +70,11 @@ def respond(
     require_text(text, "text", "Write your response.")
     given = {"text": text, "organisation": organisation, "email": email, "may_be_published": may_be_published}
     sender = salted_hmac("response", f"{address} {clock.today()}", algorithm="sha256").hexdigest()
+    if not may_be_published:
+        for earlier in consultation.responses.filter(
+            _same_author(sender, text, organisation, email), may_be_published=True
+        ):
+            _withdraw_consent(None, earlier)
     if again := consultation.responses.filter(sender=sender, **given).first():
         return again
     recent = Response.objects.filter(sender=sender, created_at__gt=clock.now() - timedelta(hours=1))
@@ -85,17 +92,47 @@ def respond(
     return response
 
 
-def _publishable(actor: User, response: Response) -> None:
+def _same_author(sender: str, text: str, organisation: str, email: str) -> Q:
+    """Two signs must agree, since a rival can copy a published text, or guess an e-mail address."""
+    signs = [Q(sender=sender), Q(text=text)] + [Q(email__iexact=email)] * bool(email)
+    named = [Q(sender=sender, organisation__iexact=organisation)] * bool(organisation)
+    return Q(*(first & second for first, second in combinations(signs, 2)), *named, _connector=Q.OR)
+
+
+@service()
+def withdraw_by_receipt(consultation: Consultation | DraftConsultation, *, receipt: str) -> None:
+    """For the sender, at any time: only they and those who may read every response know the receipt."""
+    if not (response := consultation.responses.filter(receipt=receipt.upper()).first()):
+        raise RefusedError("No response to this consultation has that receipt.", field="receipt")
+    if response.may_be_published:
+        _withdraw_consent(None, response)
+
+
+def _has_consent(actor: User, response: Response) -> None:
     if not response.may_be_published:
-        raise RefusedError("Its sender did not agree to its publication.")
+        raise RefusedError("Its sender did not agree to its publication, or has withdrawn that consent.")
+
+
+@service(secretariat, _has_consent)
+def withdraw_consent(actor: User, response: Response) -> None:
+    _withdraw_consent(actor, response)
+
+
+def _withdraw_consent(actor: User | None, response: Response) -> None:
+    response.may_be_published, response.public_text, response.public_organisation = False, "", ""
+    response.save()
+    events.CONSENT_WITHDRAWN.record(actor, response)
+
+
+def _unpublished(actor: User, response: Response) -> None:
     if response.public_text:
         raise RefusedError("It is published already.")
 
 
-@service(secretariat, _publishable)
-def publish_response(actor: User, response: Response, *, public_text: str) -> None:
+@service(secretariat, _has_consent, _unpublished)
+def publish_response(actor: User, response: Response, *, public_text: str, public_organisation: str = "") -> None:
     require_text(public_text, "public_text", "There is nothing left to publish.")
-    response.public_text = public_text
+    response.public_text, response.public_organisation = public_text, public_organisation
     response.save()
     events.RESPONSE_PUBLISHED.record(actor, response)
 
@@ -107,6 +144,6 @@ def _published(actor: User, response: Response) -> None:
 
 @service(secretariat, _published)
 def take_down_response(actor: User, response: Response) -> None:
-    response.public_text = ""
+    response.public_text = response.public_organisation = ""
     response.save()
     events.RESPONSE_TAKEN_DOWN.record(actor, response)

@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 from accounts.errors import RefusedError
 from accounts.rates import address_of
 from accounts.web import page_of, show_refusal
-from transparency.forms import ResponseForm
+from transparency.forms import ReceiptForm, ResponseForm
 from transparency.public import consultations
-from transparency.services.consulting import respond
+from transparency.services.consulting import respond, withdraw_by_receipt
 
 
 @login_not_required
@@ -23,16 +23,28 @@ def consultation_page(request: HttpRequest, key: str) -> HttpResponse:
     if (found := consultations.find(key)) is None:
         raise Http404
     row, consultation = found
-    form = ResponseForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        try:
-            response = respond(row, key=key, address=address_of(request), **form.cleaned_data)
-        except RefusedError as error:
-            show_refusal(form, error)
-        else:
-            messages.success(request, f"Thank you. Your response is received, with the receipt {response.receipt}.")
+    withdrawing = "receipt" in request.POST
+    form = ResponseForm(request.POST if request.method == "POST" and not withdrawing else None)
+    receipt = ReceiptForm(request.POST if withdrawing else None)
+    try:
+        if receipt.is_valid():
+            withdraw_by_receipt(row, **receipt.cleaned_data)
+            messages.success(request, "Your response is confidential now. If it was published, it has been taken down.")
             return redirect(consultation["path"])
-    # A response that came too late is shown again, so that it can be copied.
-    shown = form if form.is_bound or consultation["status"] == consultations.OPEN else None
-    context = {"consultation": consultation, "form": shown, "page": page_of(request, consultations.responses(row))}
+        if form.is_valid():
+            response = respond(row, key=key, address=address_of(request), **form.cleaned_data)
+            keep = " Keep it, in case you want to withdraw your consent to publication." * response.may_be_published
+            messages.success(
+                request, f"Thank you. Your response is received, with the receipt {response.receipt}.{keep}"
+            )
+            return redirect(consultation["path"])
+    except RefusedError as error:
+        show_refusal(receipt if withdrawing else form, error)
+    context = {
+        "consultation": consultation,
+        # A response that came too late is shown again, so that it can be copied.
+        "form": form if form.is_bound or consultation["status"] == consultations.OPEN else None,
+        "receipt": receipt,
+        "page": page_of(request, consultations.responses(row)),
+    }
     return render(request, "transparency/consultation.html", context)

@@ -1,6 +1,5 @@
 """The Atom feed, the calendar feed, and the tables as files."""
 
-import re
 from datetime import datetime, time
 
 from django.conf import settings
@@ -19,9 +18,6 @@ from transparency.public.withholding import requests
 from transparency.tables import REQUESTS, TABLES
 
 NAME = "Changes to the market coupling algorithms"
-NOT_XML = re.compile(
-    "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
-)  # pasted text brings them, and one would break the feed
 
 
 @login_not_required
@@ -33,9 +29,9 @@ def atom_feed(request: HttpRequest) -> HttpResponse:
     for item in news.latest():
         moment = datetime.combine(item.day, time(), MARKET_TIME)
         feed.add_item(
-            NOT_XML.sub(" ", f"{item.topic}: {item.title}"),
+            downloads.without_controls(f"{item.topic}: {item.title}"),
             site + item.path,
-            escape(NOT_XML.sub(" ", item.text)),  # Django marks a summary as HTML
+            escape(downloads.without_controls(item.text)),  # Django marks a summary as HTML
             unique_id=site + item.key,
             pubdate=moment,
             updateddate=moment,
