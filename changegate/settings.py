@@ -234,15 +234,15 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
 }
 CELERY_DB_REUSE_MAX = 1_000  # tasks; without it, Celery closes the connection after each
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_DISABLE_PREFETCH = True  # a worker takes a task only when it has a process free
+# A prefetched task is acknowledged only when it starts. If the broker has died by then, its place is never freed.
+CELERY_WORKER_DISABLE_PREFETCH = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BEAT_SCHEDULER = "changegate.operating.scheduler:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds}
     for task, seconds in (
         ("assessment.tasks.sweep", SILENCE_SECONDS / 3),
-        ("accounts.tasks.send_mail", 15),
+        ("accounts.tasks.send_mail", SILENCE_SECONDS / 4),
         ("changegate.tasks.watch", SILENCE_SECONDS / 2),
         ("changegate.tasks.send_reminders", 900),
         ("changegate.tasks.look_for_breaches", 900),
