@@ -1,6 +1,5 @@
 """The production algorithm's indicators, as those who operate it report them."""
 
-from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
@@ -11,8 +10,6 @@ from accounts.models import Market
 from assessment.models import ProductionDay, TradingDay
 from assessment.policies import LATENCY, MONITORING, THRESHOLDS, thresholds_of
 from assessment.rules import breach
-from assessment.rules import performance as rules
-from assessment.rules.latency import AnyThresholds
 
 Day = ProductionDay | TradingDay
 LONG_AGO = date(1900, 1, 1)  # before any setting, and any day on record
@@ -41,10 +38,6 @@ def recent_days(algorithm: str, made_up: bool, until: date | None = None) -> lis
     return list(
         rows.filter(day__lte=until, day__gt=until - timedelta(MONITORING.in_force(algorithm).values.recent_days))
     )
-
-
-def headroom_percent(days: Sequence[Day], thresholds: AnyThresholds) -> float:
-    return rules.least_headroom_percent(days, thresholds)
 
 
 def failures(algorithm: str, made_up: bool) -> list[breach.Failure]:

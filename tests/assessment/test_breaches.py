@@ -2,10 +2,12 @@
 
 import random
 from datetime import date, timedelta
+from importlib import import_module
 from itertools import pairwise
 
 import pytest
 from django.db import transaction
+from django.db.migrations.loader import MigrationLoader
 
 from accounts.errors import RefusedError
 from accounts.policies import set_policy
@@ -196,3 +198,19 @@ def test_with_no_regulators_account_none_is_said_to_be_told(world):
     world.regulator.save()
     report(world, [5000])
     assert Breach.objects.get().steps.get().text == "No regulator has an account to notify."
+
+
+def test_a_breach_that_an_earlier_release_closed_does_not_open_again(world):
+    report(world, [600, 5000, 600, None])
+    close(world, Breach.objects.get())
+    apps = MigrationLoader(None).project_state().apps
+    upgrade = import_module("assessment.migrations.0008_what_breaches_account_for")
+    Breach.objects.update(sessions=[])
+    apps.get_model("assessment", "BreachStep").objects.filter(partial=True).update(
+        partial=False, text=upgrade.NOTICE_SENT
+    )
+    upgrade.name_sessions(apps, None)
+    upgrade.mark_steps(apps, None)
+    breaches.review_all()
+    breach = Breach.objects.get()
+    assert (breach.sessions, breach.steps.first().counts) == (["2027-05-07", "2027-05-09"], False)

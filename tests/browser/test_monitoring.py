@@ -1,11 +1,13 @@
 from datetime import timedelta
 
+import pytest
 from playwright.sync_api import expect
 
 from accounts import clock
 from assessment.models import ProductionDay
 from assessment.services.daily_figures import store_figures
 from tests.browser.visitor import PHONE
+from tests.world import in_days
 
 
 def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, visit):
@@ -25,3 +27,28 @@ def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, vi
 
     regulator = visit(live_world.regulator, **PHONE).go(secretariat.page.url).follow("Every run, with")
     regulator.follow("2026-03-01").follow("Replay the run").press("Replay the run").sees("Same result", 120)
+
+
+@pytest.mark.slow
+def test_a_typing_error_opens_a_breach_and_its_correction_withdraws_it(live_world, worker, visit, tmp_path):
+    secretariat, table = visit(live_world.secretariat, **PHONE), tmp_path / "times.csv"
+
+    def imports(*times):
+        rows = [f"{clock.today() - timedelta(ago)},{seconds}" for ago, seconds in enumerate(times, 1)]
+        table.write_text("\n".join(["day,first_solution_seconds", *rows]))
+        secretariat.go("/actions/upload-data/").main.get_by_label("Files").set_input_files(table)
+        return secretariat.press("Upload data").sees("Confirm the import", 60)
+
+    imports(6000, 7000, 600).press("Confirm the import")
+    regulator = visit(live_world.regulator).go("/monitoring/").follow("Day-ahead breach").sees("2 in all")
+
+    imports(600).tick("Replace the").press("Confirm the import").sees("Say why")
+    secretariat.fill({"Why": "A nought too many."}).press("Confirm the import").sees("1 corrected")
+    regulator.go(regulator.page.url).sees("It no longer includes 1 session")
+
+    secretariat.go(regulator.page.url).follow("withdraw it").tick("Production indicators")
+    secretariat.fill({"First day": in_days(-9), "Last day": in_days(-8), "Why": "It was the test system's."})
+    secretariat.press("Withdraw daily figures").sees("No such production indicators")
+    secretariat.fill({"First day": in_days(-2), "Last day": in_days(-2)}).press("Withdraw daily figures")
+    secretariat.sees("Withdrawn: 1 row").sees("A nought too many.")
+    regulator.go(regulator.page.url).sees("and withdrawn on").sees("It was the test system's.")
