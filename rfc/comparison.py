@@ -4,25 +4,25 @@ from collections.abc import Iterator, Sequence
 
 from django.forms import BoundField
 
+from accounts.wording import listed
 from rfc import display
 from rfc.forms.operations import KINDS
 from rfc.forms.operations.base import Stored
 from rfc.models import Revision
-from rfc.rules.revisions import Mark, difference
+from rfc.rules.revisions import Mark
 
 
 def between(old: Revision, new: Revision) -> list[display.Changed]:
     found = display.changes(old.content, new.content)
-    found += _figures(old.content["operations"], new.content["operations"])
+    found += figures(old.content["operations"], new.content["operations"])
     before, after = list(old.attachments.all()), list(new.attachments.all())
     if before != after:
-        pieces: list[tuple[Mark, str]] = [("removed", f"{each}\n") for each in before if each not in after]
-        pieces += [("added", f"{each}\n") for each in after if each not in before]
-        found.append(display.Changed("Attachments", pieces))
+        removed, added = [each for each in before if each not in after], [each for each in after if each not in before]
+        found.append(_replaced("Attachments", listed(removed), listed(added)))
     return found
 
 
-def _figures(old: Sequence[Stored], new: Sequence[Stored]) -> Iterator[display.Changed]:
+def figures(old: Sequence[Stored], new: Sequence[Stored]) -> Iterator[display.Changed]:
     """Each field that differs, as the form names and shows it, where the steps are of the same kinds as before."""
     if [step["op"] for step in old] != [step["op"] for step in new]:
         return
@@ -31,8 +31,13 @@ def _figures(old: Sequence[Stored], new: Sequence[Stored]) -> Iterator[display.C
         before, after = map(form.shown, steps)
         for field in form:
             if before[field.name] != after[field.name]:
-                pieces = difference(_worded(field, before[field.name]), _worded(field, after[field.name]))
-                yield display.Changed(f"Step {number}: {field.label}", pieces)
+                was, now = _worded(field, before[field.name]), _worded(field, after[field.name])
+                yield _replaced(f"Step {number}: {field.label}", was, now)
+
+
+def _replaced(label: str, old: str, new: str) -> display.Changed:
+    pieces: list[tuple[Mark, str]] = [("removed", old), ("added", new)]
+    return display.Changed(label, [(mark, text) for mark, text in pieces if text])
 
 
 def _worded(field: BoundField, value: object) -> str:

@@ -5,7 +5,7 @@ from datetime import date
 
 from accounts import clock
 from accounts.memo import remembered
-from accounts.policies import Policy
+from accounts.policies import Policy, version_on
 from accounts.wording import in_words
 from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import Request, Window
@@ -25,13 +25,7 @@ WINDOWS = Policy("windows", "Go-live windows", lambda algorithm: Frequency())
 @remembered
 def calendar_of(algorithm: str) -> Calendar:
     versions = WINDOWS.versions(algorithm)
-
-    def windows_in_year(year: int) -> int:
-        return [each for each in versions if not each.starts_on or each.starts_on.year <= year][
-            -1
-        ].values.windows_a_year
-
-    return Calendar(windows_in_year)
+    return Calendar(lambda year: version_on(date(year, 1, 1), versions).values.windows_a_year)
 
 
 def regular_window(algorithm: str, day: date, calendar: Calendar | None = None) -> Window:

@@ -52,8 +52,10 @@ class AttachForm(ActionForm):
 
 
 class RemoveAttachmentForm(ActionForm):
+    """A draft takes no reason."""
+
     attachment = forms.ModelChoiceField(Attachment.objects.none(), widget=forms.RadioSelect)
-    reason = LongTextField(help_text="Needed once the request is submitted. Everyone who can sign in can read it.")
+    reason = LongTextField(help_text="It goes into the history, which everyone who can sign in can read.")
 
     def prepare(self) -> None:
         if self.subject.state == State.DRAFT:

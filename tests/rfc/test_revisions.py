@@ -7,7 +7,7 @@ import msgspec
 import pytest
 
 from coupling.changes.specification import Operation, operations_to_data
-from rfc import display
+from rfc import comparison, display
 from rfc.models import Request
 from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.world import CONTENT
@@ -56,11 +56,13 @@ def changed_words(old, new):
 
 
 @pytest.mark.parametrize(("kind", "field"), FIELDS, ids=[f"{kind.__name__}.{field.name}" for kind, field in FIELDS])
-def test_every_field_of_every_operation_shows_and_is_compared(kind, field):
+def test_every_field_of_every_operation_shows_and_is_compared(db, kind, field):
     first, *others = different = list(dict.fromkeys(variants(kind, field)))
     assert len({str(each) for each in different}) == len(different)
     for other in others:
-        assert changed_words(*({"operations": operations_to_data([each])} for each in (first, other)))
+        steps = [operations_to_data([each]) for each in (first, other)]
+        assert changed_words(*({"operations": each} for each in steps))
+        assert [change for change in comparison.figures(*steps) if change.pieces]
 
 
 def test_the_variants_reach_every_field_that_can_change_alone():

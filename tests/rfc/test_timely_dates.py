@@ -43,7 +43,7 @@ def test_a_legal_requirement_with_no_timely_date_is_taken_flagged_and_offered_a_
     client, path = world.client(world.secretariat), rfc.get_absolute_url()
     assert "Misses its binding date" in client.get("/requests/").text
     assert client.get(f"/api/v1{path}").json()["misses_binding_date"] is True
-    assert 'href="/actions/add-window/"' in client.get(path).text.replace("/do/", "/")
+    assert 'href="/actions/add-window/?algorithm=day_ahead"' in client.get(path).text
 
 
 def test_either_faster_way_must_then_be_in_time(world):
@@ -140,3 +140,11 @@ def test_a_go_live_after_the_binding_date_must_be_explained(world, time_machine)
     time_machine.move_to(date(2027, 7, 5))
     with pytest.raises(RefusedError, match="due by 1 July 2027"):
         delivery.record_go_live(world.secretariat, rfc, day=date(2027, 7, 2))
+
+
+def test_an_ad_hoc_window_cannot_be_made_to_have_ended_already(world, time_machine):
+    dates = {"complete_by": in_days(1), "decide_by": in_days(9)}
+    window = ad_hoc(world, **dates)
+    time_machine.move_to(date(2027, 8, 5))
+    with pytest.raises(RefusedError, match="has passed"):
+        ad_hoc(world, window, **dates, ends_on=date(2027, 8, 2))
