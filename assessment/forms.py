@@ -146,7 +146,7 @@ class TimesForm(ActionForm):
         try:
             reading = read_table(file.read(limits.FILE_BYTES + 1), file.name, elsewhere.COLUMNS, conventions)
         except InputError as error:
-            raise RefusedError(f"{error}. Nothing was stored.", field="times") from None
+            raise RefusedError(f"{error}\nNothing was stored.", field="times") from None
         return {"times": reading.rows, "machine": self.cleaned_data["machine"]}
 
 

@@ -98,8 +98,8 @@ class Replay(Job):
         return msgspec.convert(self.findings, list[Comparison])
 
     @property
-    def same(self) -> bool:
-        return bool(self.findings) and all(each.same for each in self.comparisons)
+    def same(self) -> bool | None:
+        return all(each.same for each in self.comparisons) if self.findings else None
 
 
 class Simulation(Job):

@@ -10,10 +10,11 @@ from accounts import clock
 from accounts.errors import RefusedError
 from accounts.models import User
 from accounts.service import secretariat, service
-from assessment import events
+from assessment import baseline, events
 from assessment.measuring import SCENARIOS
 from assessment.models import Assessment, Job, Measurement
 from assessment.services import running
+from coupling.files.faults import Faults
 from coupling.files.tabular import Number, Row, Text, plain, write_template
 from coupling.files.tabular.kinds import Cell, Evidence
 from coupling.release import RELEASE
@@ -58,12 +59,16 @@ def _awaits_times(actor: User, assessment: Assessment) -> None:
 @service(secretariat, _awaits_times)
 def import_times(actor: User, assessment: Assessment, *, times: Sequence[Row], machine: str) -> int:
     waiting = held(assessment).in_bulk()
-    rounds = defaultdict(list)
+    for trial in assessment.trials.filter(verdict=""):  # release 0.1.0 started such runs
+        if cause := baseline.why_not_comparable(assessment.market, assessment.setup, trial.setup):
+            raise RefusedError(f"{cause}. Nothing was stored. Cancel the assessment, and start it again.")
+    rounds, faults = defaultdict(list), Faults()
     for row in times:
         if row["run"] not in waiting:
-            fault = row.error(f"run {row['run']} is not one that this assessment waits for", "run")
-            raise RefusedError(f"{fault}. Nothing was stored.", field="times")
+            faults.add(row.error(f"run {row['run']} is not one that this assessment waits for", "run"))
         rounds[row["run"]].append((row["before"], row["after"]))
+    if faults:
+        raise RefusedError("\n".join([*faults.lines, "Nothing was stored."]), field="times")
     for pk, pairs in rounds.items():
         before, after = (list(side) if all(side) else [] for side in zip(*pairs, strict=True))
         Measurement.objects.filter(pk=pk).update(

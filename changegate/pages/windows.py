@@ -102,8 +102,8 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 def _has_sound_ballot(window: Window) -> bool:
     """One whose voting has ended stands, even if its assessment has gone stale since."""
-    ballot = readiness.ballot_on(window)
-    return ballot is not None and not readiness.why_void(Ballot.objects.with_assessment().get(pk=ballot.pk))
+    ballot = readiness.ballot_ahead_of(window)
+    return bool(ballot and ballot.assessment and ballot.assessment.window == window and not readiness.why_void(ballot))
 
 
 @login_not_required

@@ -12,7 +12,7 @@ if fault == "crashes":
 if fault == "raises":
     raise RuntimeError("Python then exits with 1.")
 if fault == "gives up":
-    Path(arguments[arguments.index("--out") + 1]).write_text('{"format": "result/1", "status": "no_solution"}')
+    Path(arguments[arguments.index("--out") + 1]).write_text('{"status": "no_solution"}')
     sys.exit(1)
 if fault == "hangs":
     time.sleep(600)

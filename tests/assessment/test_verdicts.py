@@ -67,13 +67,13 @@ def simulate():
 
 
 def test_each_requests_effect_is_explained_and_never_simulated_twice(world):
-    idle = world.checked(title="Nothing", operations=[{"op": "scale_usage", "product": "complex", "factor": 2}])
+    idle = world.checked(title="Nothing", operations=[{"op": "scale_usage", "product": "complex", "factor": 0.5}])
     world.checked(title="Many blocks", operations=[{"op": "scale_usage", "product": "blocks", "factor": 8}])
     assessment = world.assessed(idle.window)
     assert simulate() == 4
     nothing, blocks = (each["effect"] for each in summary.summarise(assessment)["requests"])
     assert (nothing["work_percent"], nothing["surplus"], set(nothing["prices"].values())) == (0, 0, {0})
-    assert (blocks["work_percent"] > 0, blocks["surplus"] != 0) == (True, True)
+    assert (blocks["work_percent"] > 0, blocks["surplus"]) == (True, None)
     assert "2. Many blocks" in world.client(world.staff).get(assessment.get_absolute_url()).text
 
     again = world.assessed(idle.window)

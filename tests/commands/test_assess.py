@@ -6,6 +6,9 @@ from datetime import date
 import pytest
 
 from changegate.cli import main
+from coupling import limits
+from coupling.files.session_reader import parse_session
+from coupling.usage import count_by_zone
 from tests.known_answers import DATA, needs_data
 from tests.world import session_bytes
 
@@ -55,6 +58,26 @@ def test_changes_that_conflict_draw_a_warning(arguments, capsys):
     limits = [[{"op": "limit_usage", "product": "flexible", "most": most}] for most in (1, 2)]
     assert main([*arguments(*limits), "--json", "--sample", "1"]) == 0
     assert "change0.json sets the limit on flexible orders to 1" in json.loads(capsys.readouterr().out)["warnings"][-1]
+
+
+def test_a_change_that_growth_takes_past_a_limit_is_refused_before_any_run(arguments, capsys):
+    blocks = sum(count_by_zone(parse_session(session_bytes(date(2026, 3, 1), steps=40), ""))["blocks"].values())
+    factor = (0.95 * limits.BLOCKS / blocks) ** 0.5
+    assert main(arguments([], [{"op": "scale_usage", "product": "blocks", "factor": factor}] * 2)) == 2
+    said = capsys.readouterr().err
+    assert ("change1.json: on 1.json" in said, "anticipated growth" in said, "Combined" in said) == (True, True, False)
+
+
+def test_a_day_with_no_solution_until_the_change_gives_no_verdict(arguments, tmp_path, capsys):
+    day = json.loads(session_bytes(date(2026, 3, 1)))
+    stuck = day["zones"][0]
+    periods = len(day["lines"][0]["forward"])
+    day["zones"].append(stuck | {"id": "ISLE", "net_position_min": [10] * periods})
+    (tmp_path / "stuck").mkdir()
+    (tmp_path / "stuck" / "day.json").write_text(json.dumps(day))
+    assert main([*arguments([{"op": "remove_zone", "zone": "ISLE"}], history=tmp_path / "stuck"), "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["combined"]["verdict"], report["individual"]) == ("no verdict", [])
 
 
 def test_it_needs_no_server_and_leaves_no_files(arguments, tmp_path):

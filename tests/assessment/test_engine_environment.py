@@ -1,0 +1,45 @@
+"""An engine gets an allow-list of environment variables."""
+
+import json
+import os
+import sys
+from contextlib import closing
+from datetime import date
+
+import pytest
+
+from assessment.harness.confinement import Chamber
+from assessment.harness.recipe import Setup
+from assessment.harness.runs import first_solution
+from coupling.generator import generate_session
+
+REPORTER = """
+import json, os, sys
+json.dump(list(os.environ), open(sys.argv[1], "w"))
+json.dump({"status": "no_solution"}, open(sys.argv[sys.argv.index("--out") + 1], "w"))
+sys.exit(1)
+"""
+LIMITS = {"seconds": 60, "memory": 2**32, "wanted": lambda: True}
+
+
+@pytest.fixture
+def chamber(monkeypatch):
+    monkeypatch.setenv("POSTGRES_PASSWORD", "made up")
+    monkeypatch.setenv("SOLVER_LICENCE", "made up")
+    monkeypatch.setenv("CHANGEGATE_ENGINE_VARIABLES", "UNSET, SOLVER_LICENCE")
+    with closing(Chamber()) as chamber:
+        yield chamber
+
+
+def test_the_engines_process_gets_only_what_is_listed(chamber):
+    found = [chamber.call(os.getenv, name, **LIMITS) for name in ("POSTGRES_PASSWORD", "SOLVER_LICENCE")]
+    assert found == [None, "made up"]
+
+
+@pytest.mark.parametrize("confined", [True, False], ids=["on a worker", "in a replay"])
+def test_so_does_an_outside_engine(chamber, tmp_path, confined):
+    session, seen = generate_session(date(2026, 3, 1), 0, steps=2, blocks=1), tmp_path / "seen.json"
+    arguments = session, Setup("command:it", "1"), 60, {"it": [sys.executable, "-c", REPORTER, str(seen)]}
+    chamber.call(first_solution, *arguments, **LIMITS) if confined else first_solution(*arguments)
+    asked = {"POSTGRES_PASSWORD", "SOLVER_LICENCE", "PATH", "PYTHONPATH"}
+    assert asked.intersection(json.loads(seen.read_text())) == {"SOLVER_LICENCE", "PATH"}
