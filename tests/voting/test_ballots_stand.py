@@ -103,7 +103,7 @@ MEANWHILE = {
         world.secretariat, off, legal_basis="scalability", binding_date=date(2028, 6, 1), reason="It is."
     ),
     "one left off becomes type I": lambda world, off, urgent: review.recategorise(
-        world.secretariat, off, type="I", reason="It is."
+        world.secretariat, off, type="I", go_live=date(2027, 6, 5), reason="It is."
     ),
     "another is postponed into it": lambda world, off, urgent: originators.postpone(
         world.staff, urgent, go_live=date(2028, 2, 1), reason="Later."

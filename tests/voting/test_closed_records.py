@@ -77,7 +77,7 @@ def change_the_electorate_and_the_rule(world, ballot):
 def amend_and_vote_again(world, ballot):
     rfc = ballot.requests[0]
     world.amend(rfc, title="Renamed", description="Rewritten.")
-    review.recategorise(world.secretariat, rfc, type="I", reason="It is.")
+    review.recategorise(world.secretariat, rfc, type="I", go_live=date(2027, 6, 5), reason="It is.")
     review.check(world.secretariat, rfc, confirmed=[], note="Seen.")
     world.own_ballot(rfc)
 
