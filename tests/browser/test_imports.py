@@ -8,6 +8,7 @@ import openpyxl
 from assessment.models import StoredSession
 from tests.browser.visitor import PHONE
 from tests.coupling.files import omie_files, table, zipped
+from tests.world import session_bytes
 
 LINES = table(
     "Made-up capacities\n\nDATE;PERIOD;FROM;TO;ATC;BACKWARD", *(f"03/04/2026;H{n};a;b;1.500;40,5" for n in range(1, 25))
@@ -40,3 +41,23 @@ def test_from_a_template_through_a_doubt_to_stored_sessions(live_world, worker, 
     secretariat.press("Confirm the import").sees("Sessions added to Spring: 2").sees("Fri 3 April 2026")
     session = StoredSession.objects.get(delivery_day=date(2026, 4, 3)).load()
     assert (session.zones.id, session.lines.forward[0, 0]) == (("A", "B"), 1500)
+
+
+def test_a_wrong_day_is_queried_corrected_and_withdrawn(live_world, worker, visit, tmp_path):
+    def upload(day, seed):
+        (path := tmp_path / "day.json").write_bytes(session_bytes(day, seed=seed))
+        secretariat.go("/market-data/").follow("Import market data").main.get_by_label("Files").set_input_files(path)
+        return secretariat.fill({"Data set": "Spring"}).press("Upload data")
+
+    secretariat = visit(live_world.secretariat)
+    upload(date(2052, 3, 1), 0).sees("Is the date right?", 60).press("Discard the files")
+    upload(date(2025, 3, 1), 0).sees("Sessions: 1 new").press("Confirm the import")
+    secretariat.takes_up("Name the data set that counts").press("Make it the data set that counts").sees("Counts")
+
+    upload(date(2025, 3, 1), 1).sees("Replaces the stored one").tick("Replace the stored sessions")
+    secretariat.press("Confirm the import").sees("Say why").fill({"Why they are replaced": "Sent again."})
+    secretariat.press("Confirm the import").sees("Replaced: 1").follow("Sat 1 March 2025").follow(
+        "Withdraw the session"
+    )
+    secretariat.fill({"Why it is withdrawn": "Wrong market."}).press("Withdraw the session")
+    visit(live_world.staff, **PHONE).go("/market-data/").follow("Spring").sees("The reason: Wrong market.")
