@@ -1,6 +1,6 @@
 from accounts.audit import EventKind
 
-IMPORTED = EventKind("data.imported", "Imported {count} sessions into {name}.")
+IMPORTED = EventKind("data.imported", "Imported sessions into {name}: {count}.")
 STARTED = EventKind("assessment.started", "Started the assessment on {data_set}.")
 SET_ADDED = EventKind("assessment.set_added", "Had {requests} assessed together.")
 FINISHED = EventKind("assessment.finished", "Finished the assessment. The combined verdict is {verdict}.")

@@ -1,6 +1,5 @@
 """What the page of one cleared session shows. It holds orders, so only `assessment.session_views` may show it."""
 
-import threading
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -10,6 +9,7 @@ import numpy as np
 
 from assessment import stored_files
 from assessment.models import Clearing
+from assessment.services import confined
 from coupling.reports import constraints, curves, exchanges, orders, prices, surplus
 from coupling.reports.reserves import reserve_report
 from coupling.reserves import PRODUCT_NAMES, PRODUCTS
@@ -147,11 +147,8 @@ def _near(line: curves.Polyline, price: float) -> list[tuple[float, float]]:
     ]
 
 
-_loading = threading.Lock()  # reading a European day takes 200 MB for a moment, so a process reads one at a time
-
-
 def inspect(clearing: Clearing) -> Inspection:
-    with _loading, stored_files.refusing():
+    with confined.UNCONFINED, stored_files.refusing():
         return _inspect(clearing, clearing.file_name)
 
 

@@ -1,5 +1,6 @@
 """The engine's work on a worker, within that worker's limits of time and memory."""
 
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -16,6 +17,9 @@ from coupling.errors import InputError
 Value = TypeVar("Value")
 
 BUILDING_SECONDS = 1_800  # to read a session and apply operations to it
+
+# Held while a web process reads a session itself. A European day takes 200 MB for a moment, so it reads one at a time.
+UNCONFINED = threading.Lock()
 
 
 class _Listening(list[None]):

@@ -12,8 +12,8 @@ from assessment.signals import data_imported
 
 NAMED = EventKind("data.named", "Named {name} as the data set that counts.")
 WITHDRAWN = EventKind("data.withdrawn", "Withdrew {name}: {reason}")
-SESSION_WITHDRAWN = EventKind("data.session_withdrawn", "Withdrew the session of {session}: {reason}")
-SESSION_REPLACED = EventKind("data.session_replaced", "Replaced the session of {session}: {reason}")
+SESSION_WITHDRAWN = EventKind("data.session_withdrawn", "Withdrew the session of {day:day}{auction}: {reason}")
+SESSION_REPLACED = EventKind("data.session_replaced", "Replaced the session of {day:day}{auction}: {reason}")
 
 
 def in_use(actor: User, subject: DataSet | StoredSession) -> None:
@@ -41,7 +41,7 @@ def withdraw_data_set(actor: User, data_set: DataSet, *, reason: str) -> None:
 
 @service(secretariat, in_use)
 def withdraw_session(actor: User, session: StoredSession, *, reason: str) -> DataSet:
-    SESSION_WITHDRAWN.record(actor, session.data_set, session=str(session), reason=reason)
+    SESSION_WITHDRAWN.record(actor, session.data_set, **_named(session), reason=reason)
     _withdraw(actor, session.data_set, StoredSession.objects.filter(pk=session.pk), reason)
     return session.data_set
 
@@ -51,13 +51,17 @@ def replace(actor: User | None, old: StoredSession, new: StoredSession, reason: 
     require_text(reason, "reason", "Say why the stored sessions are replaced.")
     old.withdrawn_at, old.withdrawn_because, old.replaced_by = clock.now(), reason, new
     old.save()
-    SESSION_REPLACED.record(actor, old.data_set, session=str(old), reason=reason)
+    SESSION_REPLACED.record(actor, old.data_set, **_named(old), reason=reason)
 
 
 def announce(data_set: DataSet, changed: QuerySet[StoredSession]) -> None:
     """Whatever is judged on these days is to be judged again."""
     days = list(changed.dates("delivery_day", "day"))
     data_imported.send(StoredSession, algorithm=data_set.algorithm, days=days)
+
+
+def _named(session: StoredSession) -> dict[str, object]:
+    return {"day": session.delivery_day, "auction": f" {session.auction}".rstrip()}
 
 
 def _withdraw(actor: User, data_set: DataSet, sessions: QuerySet[StoredSession], reason: str) -> None:

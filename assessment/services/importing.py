@@ -12,7 +12,7 @@ from accounts.wording import in_words
 from assessment import events, stored_files
 from assessment.harness import days, reading
 from assessment.models import DataSet, StoredSession
-from assessment.services import data_sets
+from assessment.services import confined, data_sets
 from assessment.services.placing import CheckedFile, Placing, data_set_named, place
 from coupling.errors import InputError
 from rfc.zones import add_zones
@@ -44,13 +44,14 @@ class Imported:
 
 
 def check_files(files: Iterable[tuple[str, bytes]], *, continuous: bool = False) -> list[CheckedFile]:
-    """Read every file, and refuse with what is wrong in each. It takes no lock, because it can take minutes."""
+    """Read every file, and refuse with what is wrong in each. It takes minutes, so it is not in a service."""
     checked, errors = [], []
     for count, (name, content) in enumerate(files, 1):
         if count > MOST_FILES:
             raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
         try:
-            checked.append(pack(name, days.parse(content, name, continuous=continuous)))
+            with confined.UNCONFINED:
+                checked.append(pack(name, days.parse(content, name, continuous=continuous)))
         except InputError as error:
             errors.append(str(error))
             if len(errors) == ERRORS_SHOWN:
@@ -100,11 +101,11 @@ def import_sessions(
     for each in new:
         each.file.row.data_set = data_set
     rows = StoredSession.objects.bulk_create(each.file.row for each in new)
-    for each in corrections:
-        data_sets.replace(actor, each.rivals[0], each.file.row, reason)
     add_zones(algorithm, data_set.zones)
     if new:
         events.IMPORTED.record(actor, data_set, count=len(new), name=name)
+        for each in corrections:
+            data_sets.replace(actor, each.rivals[0], each.file.row, reason)
         data_sets.announce(data_set, StoredSession.objects.filter(pk__in=[row.pk for row in rows]))
     return Imported(data_set, len(new) - len(corrections), len(placings) - len(new), len(corrections), repaired)
 

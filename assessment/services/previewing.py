@@ -16,9 +16,9 @@ from assessment.rules.preview import FiguresPreview, FilePreview, Preview
 from assessment.services import confined, daily_figures, placing
 from assessment.services.placing import CheckedFile
 from assessment.uploading.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
-from coupling.errors import InputError
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
+from coupling.files.faults import Faults
 from coupling.files.tabular import Table
 from rfc.zones import known_zones
 
@@ -34,7 +34,7 @@ def examine(
     progress: Callable[[str, int, int], None],
 ) -> tuple[Preview, FigureRows]:
     """`keep` is given each session, which is then forgotten. It says whether that repaired a stored file."""
-    reader, preview = FigureReader(upload.algorithm), Preview()
+    reader, faults, preview = FigureReader(upload.algorithm), Faults(), Preview()
 
     def listen(report: reading.Report) -> None:
         match report:
@@ -45,10 +45,8 @@ def examine(
                     preview.repaired.append(session.day)
                 path.unlink()
             case Table():
-                try:
+                with faults.noting():
                     reader.take(replace(report, layout=LAYOUTS[report.layout.name]))  # it came with a copy of that
-                except InputError as error:
-                    preview.faults.append(str(error))
 
     batch = partial(
         Batch,
@@ -62,7 +60,7 @@ def examine(
         found = confined.call(reading.read, batch, Path(folder), seconds=confined.BUILDING_SECONDS, listener=listen)
     reader.take_prices(found.prices)
 
-    preview.faults += found.faults
+    preview.faults = found.faults + faults.lines
     preview.notes = found.notes + reader.notes(zone for session in found.sessions for zone in session.zones)
     preview.files = [FilePreview(*file) for file in found.files]
     preview.sessions = sorted(found.sessions, key=lambda session: (session.day, session.auction))

@@ -17,6 +17,7 @@ from coupling.files.archives import MOST_BYTES, MOST_FILES
 from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
 
 CONVENTIONS = ("date_order", "decimal_mark", "code_page")
+READ_BY_ALL = "Everyone who is signed in can read this. Give no order, and no party's usage."
 FUTURE_DAYS = "Store days that are yet to come: their dates are meant"
 FURTHER_AUCTIONS = "Where their day is stored already, these are further intraday auctions, and correct none"
 
@@ -46,7 +47,11 @@ class DetailsForm(ActionForm):
     made_up = forms.BooleanField(label="The data is made up", required=False)
     date_order = convention("Order of dates", DATE_ORDERS)
     decimal_mark = convention("Decimal mark", DECIMAL_MARKS)
-    code_page = convention("Code page", CODE_PAGES, "Only for text that is not in UTF-8 or UTF-16.")
+    code_page = convention(
+        "Code page",
+        CODE_PAGES,
+        "Leave it empty to have it detected. One that you choose holds for every text file of the import.",
+    )
 
     def main_fields(self) -> list[forms.BoundField]:
         return [field for field in self if field.name not in CONVENTIONS]
@@ -87,7 +92,7 @@ class ConfirmForm(ActionForm):
     future_days = forms.BooleanField(label=FUTURE_DAYS, required=False)
     further_auctions = forms.BooleanField(label=FURTHER_AUCTIONS, required=False)
     replace = forms.BooleanField(label="Replace the stored sessions or figures that the preview lists", required=False)
-    reason = LongTextField(label="Why they are replaced", required=False)
+    reason = LongTextField(label="Why they are replaced", required=False, help_text=READ_BY_ALL)
 
     def prepare(self) -> None:
         self.initial, preview = {"preview_code": self.subject.preview_code}, self.subject.preview
@@ -98,7 +103,7 @@ class ConfirmForm(ActionForm):
 
 
 class WithdrawForm(ActionForm):
-    reason = LongTextField(label="Why it is withdrawn", help_text="Everyone who is signed in can read this.")
+    reason = LongTextField(label="Why it is withdrawn", help_text=READ_BY_ALL)
 
 
 class ImportForm(ActionForm):

@@ -208,13 +208,12 @@ def test_streams_are_assessed_with_no_server(tmp_path, capsys):
     assert "acts on another kind of market" in found["warnings"][0]
 
 
-def test_a_ballot_warns_of_what_the_other_timeframe_accepted_for_its_market_meanwhile(world):
+def test_what_the_other_timeframe_accepts_for_its_market_makes_an_assessment_stale(world):
     streams(world)
     wide, own = world.checked(markets=["day_ahead", "continuous"], operations=[LOSSES]), world.checked(**CONTINUOUS)
     world.start(wide.window)
     starting.start_assessment(world.secretariat, own.window, data_set=DataSet.objects.get(name="streams"))
     enter_rises(lambda run: 1)
-    motion = world.ballot(own.window).motions.get()
-    assert wide.reference not in " ".join(readiness.motion_warnings(motion))
+    assert readiness.why_void(ballot := world.ballot(own.window)) == []
     world.decide(world.ballot(wide.window))
-    assert f"{wide.reference} changes the same market" in world.client(world.voters[0]).get("/ballots/").text
+    assert f"Its baseline lacks {wide.reference}" in " ".join(readiness.why_void(ballot))

@@ -20,16 +20,12 @@ from assessment.rules.preview import Preview
 from assessment.services import previewing, uploads
 from assessment.services.previewing import shown
 from coupling.errors import InputError
+from coupling.files import flags
 from coupling.files.archives import Source, sources_at
-from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
 
 DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page")
 ANSWERS = ("reason", "future_days", "further_auctions")
 FLAGS = {
-    "State the order of dates": "--date-order",
-    "State the decimal mark": "--decimal-mark",
-    "state the decimal mark": "--decimal-mark",
-    "state the code page": "--code-page",
     "say that it is meant": "--future-days",
     "Say if this is a further auction of that day": "--further-auctions",
     "Say why the stored sessions are replaced": "--reason",
@@ -45,9 +41,7 @@ class Command(BaseCommand):
         parser.add_argument("--algorithm", choices=Market.values, default=Market.DAY_AHEAD.value)
         parser.add_argument("--source", default="", help="whose data it is; reports give this credit")
         parser.add_argument("--made-up", action="store_true", help="mark the data as made up")
-        parser.add_argument("--date-order", choices=DATE_ORDERS, default="", help="where 01/02/2027 is in doubt")
-        parser.add_argument("--decimal-mark", choices=DECIMAL_MARKS, default="", help="where 1.500 is in doubt")
-        parser.add_argument("--code-page", choices=CODE_PAGES, default="", help="of text that is not in UTF-8")
+        flags.add_convention_flags(parser)
         parser.add_argument("--dry-run", action="store_true", help="print the preview, and store nothing")
         parser.add_argument("--json", action="store_true", help="print the preview as JSON")
         parser.add_argument("--replace", metavar="CODE", help="replace what the preview with this code lists")
@@ -125,7 +119,7 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
 def with_flags(text: str) -> str:
     for words, flag in FLAGS.items():
         text = text.replace(words, f"{words} with {flag}")
-    return text
+    return flags.with_flags(text)
 
 
 def describe(preview: Preview) -> Iterator[str]:
