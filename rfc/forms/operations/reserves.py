@@ -17,7 +17,8 @@ class CoOptimiseForm(OperationForm):
     op, title = "co_optimise", "Co-optimise energy and balancing capacity"
     explanation = (
         "Reserves compete with energy for the borders between these zones. A zone keeps any offers and demand that "
-        "it has, and otherwise gets made-up ones. The assessment shows the surplus gained against a fixed split."
+        "it has, and otherwise gets made-up ones. A research comparison shows the surplus gained against "
+        "a fixed split."
     )
 
     products = Ticks(label="Products", choices=list(PRODUCT_NAMES.items()), initial=PRODUCTS)
