@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -122,7 +123,7 @@ class Batch:
         text = decoded.text
         kind = kind_of(name, text)
         if kind == SESSION:
-            session = session_from_data(documents.parse_json_text(text))
+            session = session_from_data(documents.parse_json_text(unicodedata.normalize("NFC", text)))
             refuse_garbled(session.zones.id, self.known_zones, decoded.guess)
             self._zones.update(session.zones.id)
             if decoded.note:

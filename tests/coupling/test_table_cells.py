@@ -10,7 +10,8 @@ import pytest
 import xlsxwriter
 
 from coupling.files.change_reader import read_change
-from coupling.files.tabular import Conventions
+from coupling.files.session_writer import encode_session
+from coupling.files.tabular import Conventions, Number, read_table
 from tests.coupling.files import ORDERS, capacities, fault, omie_files, only_session, read, steps, table, zipped
 from tests.known_answers import DATA, needs_data
 
@@ -129,6 +130,23 @@ def test_a_name_that_the_detected_code_page_garbles_is_queried_until_one_is_stat
 def test_a_zone_that_no_data_has_is_queried_in_the_notes():
     batch, _ = read(in_zone("DE-LU", "utf-8"), known_zones=["A", "DE_LU"])
     assert "No market data has these zones yet: DE-LU (is DE_LU meant?)." in batch.notes
+
+
+def test_a_session_files_accents_are_stored_as_a_tables_are():
+    composed = encode_session(only_session(in_zone("Zürich", "utf-8")))
+    assert only_session({"day.json": composed.decode().replace("ü", "u\u0308").encode()}).zones.id == ("A", "Zürich")
+
+
+def test_negative_numbers_as_accounts_write_them_and_thousands_in_a_count():
+    content = b"price;count\n-;-\n(30);1,412\n30-;1.412"
+    rows = read_table(content, "t", [Number("price"), Number("count", whole=True)]).rows
+    assert [(row["price"], row["count"]) for row in rows] == [(-30, 1412)] * 2
+
+
+def test_a_block_whose_type_is_given_once_does_not_lose_its_other_rows():
+    rows = [f"{DAY},1,A,sell,30,5,block,B1", f"{DAY},2,A,sell,30,5,,B1", *(f"{row},," for row in steps())]
+    message = fault({"orders.csv": table(f"{ORDERS},type,id", *rows)})
+    assert "row 3, column 'type': is empty, but 'B1' is a block order in another row" in message
 
 
 def places(files):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from coupling.files.faults import Faults
@@ -39,6 +40,7 @@ def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
                     faults.add(row.error(f"is empty, but a {row['type']} order needs one", "id"))
                 else:
                     orders[row["type"], row["id"]].append(row)
+        _refuse_untyped(curves, {name: kind for kind, name in orders}, faults)
         # Sorted, so that the order of the rows makes no difference to the session.
         for (kind, name), rows in sorted(orders.items()):
             rows.sort(key=lambda row: draft.calendar.span(row).start)
@@ -48,6 +50,13 @@ def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
         _refuse_doubled_periods(curves)
     for (period, length, zone, side), rows in sorted(curves.items()):
         _add_curve(draft, rows, {"zone": zone, "side": side, "period": period, "length": length})
+
+
+def _refuse_untyped(curves: Mapping[Any, list[Row]], kinds: Mapping[str, str], faults: Faults) -> None:
+    """A block whose type is given only once, as in a merged cell, would lose its other rows to the curves."""
+    for row in chain.from_iterable(curves.values()) if kinds else ():
+        if row["id"] in kinds and row["type"] is None:
+            faults.add(row.error(f"is empty, but '{row['id']}' is a {kinds[row['id']]} order in another row", "type"))
 
 
 def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]]) -> None:

@@ -37,6 +37,8 @@ def rows_below(header: Header, placed: Mapping[int, Heading], notes: list[str], 
             notes.append(f"left out {sheet.place(line)}, which is a total")
             continue
         if not first_width:
+            if set(row) <= {"", "-"}:  # a row of units, where no column has one
+                continue
             if _gives_units(row, placed, sheet, line):
                 leave_out(line, row)
                 continue

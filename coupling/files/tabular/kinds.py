@@ -103,7 +103,9 @@ class Number(Column):
 
     def parse(self, cell: Cell, evidence: Evidence) -> float:
         if isinstance(cell, str):
-            cell = numerals.parse(self.digits(cell), evidence.stated.decimal_mark, evidence.decimal_marks)
+            cell = numerals.parse(
+                self.digits(cell), evidence.stated.decimal_mark, evidence.decimal_marks, whole=self.whole
+            )
         if not self.low <= cell <= self.high:
             bound = f"least {self.low:,.15g}" if cell < self.low else f"most {self.high:,.16g}"
             raise ValueError(f"expected a number of at {bound}, found {cell:.15g}")

@@ -15,12 +15,13 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
+AS_IN_ACCOUNTS = re.compile(r"^(?:\((\d[^()]*)\)|(\d.*\d|\d)-)$")  # (30.5) and 30.5-
 NOT_A_DIGIT = re.compile(r"\D")
 
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that allows this spelling."""
-    text, found = text.translate(MINUS_SIGNS), {}
+    text, found = AS_IN_ACCOUNTS.sub(r"-\1\2", text.translate(MINUS_SIGNS)), {}
     for mark, pattern in PATTERNS.items():
         if match := pattern.fullmatch(text):
             sign, whole, decimals, exponent = match.groups("")
@@ -37,7 +38,7 @@ def in_doubt(text: str) -> bool:
     return len(set(readings(text).values())) > 1
 
 
-def parse(text: str, stated: str, shown: set[str]) -> float:
+def parse(text: str, stated: str, shown: set[str], *, whole: bool = False) -> float:
     found = readings(text)
     if not found:
         raise ValueError(f"expected a number, found '{text:.40}'")
@@ -47,6 +48,8 @@ def parse(text: str, stated: str, shown: set[str]) -> float:
         return found[stated or next(iter(found))]
     if len(shown) == 1:
         return found[next(iter(shown))]
+    if whole and len(integers := [value for value in found.values() if value.is_integer()]) == 1:
+        return integers[0]
     why = "the table uses both decimal marks" if shown else "no other number in the table shows which"
     low, high = sorted(found.values(), key=abs)
     raise DoubtError(f"'{text}' could be {low:g} or {high:g}, and {why}. State the decimal mark")

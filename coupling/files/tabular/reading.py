@@ -156,10 +156,11 @@ class SheetReader:
             self._blame(at, list(islice(found, MOST_FAULTS + 1)))
 
     def _blame(self, at: int, causes: Sequence[tuple[int, str]]) -> None:
+        cure = f". {RECALCULATE}"  # once is enough
         for line, cause in causes:
             if cause == sheets.UNCALCULATED:
-                cause = f"cell {sheets.cell_name(line, at)}: holds {cause}. {RECALCULATE}"
-            self._faults.append((line, at, self.sheet.error(cause, line, self.placed[at].text)))
+                cause, cure = f"cell {sheets.cell_name(line, at)}: holds {cause}{cure}", ""
+            self._faults.append((line, at, self.sheet.error(" ".join(cause.split()), line, self.placed[at].text)))
 
     def _to_market_time(self, values: dict[str, list[Any]], day: Day, period: Period) -> None:
         named = {heading.column: heading for heading in self.placed.values()}
