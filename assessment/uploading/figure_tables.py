@@ -103,12 +103,12 @@ class FigureReader:
         today, parties = clock.today(), dict[str, int]()
         with Faults() as faults:
             for row in table:
-                with faults.noting():
-                    if reason := why_too_early(row["day"], today, continuous=self.algorithm == Market.CONTINUOUS):
-                        faults.add(row.error(reason, "day"))
-                    self._add(table.layout.name, self._figures(row, parties), row)
                 if faults.full:
                     break
+                with faults.noting():
+                    if reason := why_too_early(row["day"], today, continuous=self.algorithm == Market.CONTINUOUS):
+                        raise row.error(reason, "day")
+                    self._add(table.layout.name, self._figures(row, parties), row)
 
     def _figures(self, row: Row, parties: dict[str, int]) -> dict[str, Any]:
         """`parties` has the names that were met before."""
