@@ -77,6 +77,8 @@ def _measure(measure: Measure, hidden: dict[int | None, set[str]]) -> Data:
 
 
 def cause_words(search: Search) -> str:
+    if search.breach and search.breach.withdrawn_on:
+        return f"The breach that called for it was withdrawn on {in_words(search.breach.withdrawn_on)}."
     if search.breach:
         return (
             f"From {in_words(search.breach.began_on)} the algorithm was slower than its thresholds allow, "

@@ -62,6 +62,10 @@ class Breach(models.Model):
         return reverse("breach", args=[self.pk])
 
     @property
+    def span(self) -> str:
+        return " to ".join(map(in_words, sorted({self.began_on, self.last_day})))
+
+    @property
     def steps_left(self) -> list["BreachStep.Point"]:
         taken = {step.point for step in self.steps.all() if step.counts}
         return [point for point in BreachStep.Point if point not in taken]

@@ -9,7 +9,7 @@ from accounts.audit import EventKind
 from accounts.errors import RefusedError
 from accounts.models import Market, Party, PolicyVersion, User
 from accounts.service import locked, require_text, secretariat, service
-from accounts.wording import counted, in_words, listed
+from accounts.wording import counted, listed
 from assessment import events
 from assessment.models import Breach, BreachStep, ProductionDay, TradingDay
 from assessment.monitoring import performance
@@ -58,7 +58,7 @@ def _review(algorithm: str, correction: str = "") -> None:
         if failing:
             _account_for(breach, [*failing.values()], worst(failures, {*failing.values()}), why)
         elif breach.pk:
-            _withdraw(None, breach, f"On the figures and settings now on record, its days kept the thresholds.{why}")
+            _withdraw(None, breach, f"The figures and settings now on record show no breach.{why}")
 
 
 def _at_fault(failures: Sequence[Failure]) -> list[Timed]:
@@ -76,7 +76,7 @@ def _account_for(breach: Breach, failing: Sequence[Timed], failure: Failure, why
         noun = "day" if breach.algorithm == Market.CONTINUOUS else "session"
         changes = {"It has grown by": now - before, "It no longer includes": before - now}
         text = " ".join(f"{words} {counted(len(each), noun)}." for words, each in changes.items() if each)
-        text += f" It now runs from {in_words(breach.began_on)} to {in_words(breach.last_day)}.{why}"
+        text += f" It now covers {breach.span}.{why}"
         CHANGED.record(None, breach, text=text, added=sorted(now - before), removed=sorted(before - now))
         _tell(breach, text)
     elif described != breach.description:
@@ -96,7 +96,7 @@ def report_non_compliance(actor: User, *, algorithm: str, began_on: date, descri
 
 def _open(actor: User | None, breach: Breach) -> None:
     breach.save()
-    events.BREACH_OPENED.record(actor, breach)
+    events.BREACH_OPENED.record(actor, breach, description=breach.description)
     _tell(breach, breach.description)
     reached = Party.objects.filter(people__in=User.objects.filter(notices.REGULATORS, is_active=True)).distinct()
     text = f"Changegate sent a notice to {listed(reached)}." if reached else "No regulator has an account to notify."

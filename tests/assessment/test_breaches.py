@@ -143,7 +143,7 @@ def test_regulators_are_told_when_a_breach_grows_and_not_otherwise(world):
     report(world, [600], last=day("2027-05-08"))
     assert world.regulator.notices.count() == 1
     report(world, [5000])
-    assert "grown by 1 session. It now runs from 7 May 2027 to 9 May 2027" in world.regulator.notices.first().text
+    assert "grown by 1 session. It now covers 7 May 2027 to 9 May 2027" in world.regulator.notices.first().text
 
 
 def test_correcting_a_typing_error_withdraws_its_breach(world):

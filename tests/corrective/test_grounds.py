@@ -8,6 +8,7 @@ from accounts.errors import RefusedError
 from assessment.models import ProductionDay
 from assessment.services import daily_figures
 from changegate import steps
+from corrective import reading
 from corrective.models import Search
 from corrective.services import announcing, searching
 from rfc.services import originators
@@ -37,6 +38,7 @@ def test_a_measure_whose_breach_is_withdrawn_is_to_be_called_off_and_cannot_be_a
     chosen = {"model": ProductionDay, "algorithm": "day_ahead", "first_day": slow, "last_day": slow}
     daily_figures.withdraw_figures(world.secretariat, reason="It was the test system's.", **chosen)
     assert "Call it off: its breach was withdrawn" in [step.what for step in steps.steps_for(world.secretariat)]
+    assert "was withdrawn on 10 May 2027" in reading.measures()[0]["cause"]
     announcing.call_off(world.secretariat, measure, reason="There was no breach.")
     with pytest.raises(RefusedError, match="has been withdrawn"):
         announcing.announce_start(world.secretariat, measure, starts_on=day("2027-07-30"))

@@ -3,6 +3,7 @@
 from datetime import date
 
 import pytest
+from django.core.management import call_command
 
 from assessment.models import PartyUsage
 from assessment.services import daily_figures
@@ -72,3 +73,11 @@ def test_withdrawing_a_partys_figure_clears_its_excess(trouble, world):
     daily_figures.withdraw_figures(world.secretariat, party=world.nemo, reason="Another day's.", **chosen)
     assert excesses() == [("NEMO Two", "2027-06-30", 999)]
     assert first in usage.unchecked_days(measure)
+
+
+def test_a_table_of_usage_takes_kinds_and_features(world, tmp_path):
+    table = tmp_path / "usage.csv"
+    rows = [f"2027-05-01,NEMO One,{name},4" for name in ("blocks", "Linked block orders", "family_size")]
+    table.write_text("\n".join(["day,party,functionality,count", *rows]))
+    call_command("import_data", table)
+    assert [row.functionality for row in PartyUsage.objects.all()] == ["blocks", "family_size", "linked_blocks"]
