@@ -24,7 +24,7 @@ def open_breaches() -> QuerySet[Breach]:
 
 def failing_entries() -> QuerySet[Entry]:
     """Of the legal requirements that failed their latest assessment, and are still to be applied or are so already."""
-    assessed = Entry.objects.filter(assessment__window__isnull=False, assessment__state=Assessment.State.DONE)
+    assessed = Entry.objects.filter(assessment__party=None, assessment__state=Assessment.State.DONE)
     later = assessed.filter(request=OuterRef("request"), assessment__gt=OuterRef("assessment"))
     return assessed.filter(
         ~Exists(later),
