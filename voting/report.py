@@ -62,7 +62,7 @@ def document(snapshot: Snapshot, edition: str = "") -> Document:
         *([_decision(decision), _vote(snapshot["vote"])] if decision else []),
         Section("The request", [Block(facts=snapshot["request"])]),
         *([_check(snapshot["check"])] if snapshot["check"] else []),
-        *_assessment(snapshot["assessment"]),
+        *_assessment(snapshot["assessment"], snapshot.get("objections", [])),
         *(
             Section(
                 "Consultation",
@@ -122,7 +122,7 @@ def _check(check: dict[str, Any]) -> Section:
     )
 
 
-def _assessment(summary: dict[str, Any] | None) -> list[Section]:
+def _assessment(summary: dict[str, Any] | None, objections: list[str]) -> list[Section]:
     if summary is None:
         return [Section("Impact assessment", [Block(text="No impact assessment is part of this report.")])]
     ranking = [
@@ -134,7 +134,8 @@ def _assessment(summary: dict[str, Any] | None) -> list[Section]:
         ]
         for each in summary["requests"]
     ]
-    method = [Block(facts=summary["method"]), Block(text=summary.get("engine_note", ENGINE_NOTE))]
+    method = [Block(heading="It supports no decision", text=" ".join(objections))] if objections else []
+    method += [Block(facts=summary["method"]), Block(text=summary.get("engine_note", ENGINE_NOTE))]
     method += [
         Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
     ]

@@ -4,12 +4,14 @@ from dataclasses import asdict
 from typing import Any
 
 from accounts.wording import in_words, listed
+from assessment import staleness
 from assessment.models import Assessment
 from assessment.summary import summarise
 from coupling.release import RELEASE
 from rfc import display
 from rfc.models import Request
-from voting.models import Decision, Motion
+from voting import readiness
+from voting.models import UNDER_WAY, Decision, Motion
 from voting.rules.tally import METHODS, enough_to_carry
 
 Snapshot = dict[str, Any]
@@ -20,7 +22,14 @@ MOST_NAMED = 6
 def of_request(rfc: Request) -> Snapshot:
     """The report as it would read today, before a decision."""
     assessments = Assessment.objects.filter(entries__request=rfc, party=None, state=Assessment.State.DONE)
-    return _snapshot(rfc, assessments.filter(window=rfc.window).first())
+    assessment = assessments.filter(window=rfc.window).first()
+    return _snapshot(rfc, assessment) | {"objections": _objections(assessment) if assessment else []}
+
+
+def _objections(assessment: Assessment) -> list[str]:
+    """Under a ballot whose voting has ended, it holds whatever has changed since."""
+    ballot = assessment.ballots.filter(state__in=UNDER_WAY).first()
+    return readiness.why_void(ballot) if ballot else staleness.objections(assessment)
 
 
 def of_decision(decision: Decision) -> Snapshot:

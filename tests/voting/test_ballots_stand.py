@@ -198,3 +198,11 @@ def test_a_set_that_cannot_be_assessed_is_given_up_and_the_other_results_stand(w
     world.client(world.secretariat).post(path_of(PLACES["ballot"], "close", counted), {"give_up": "on"})
     assert results(counted) == [("untested", "submitted")] * 2 + [("failed", "submitted")]
     assert [rfc.escalated for rfc in counted.requests] == [False, False, True]
+
+
+@pytest.mark.parametrize(("day", "stale"), [(15, True), (21, False)])
+def test_a_draft_report_says_when_its_assessment_supports_no_decision(world, voted, time_machine, day, stale):
+    time_machine.move_to(date(2027, 5, day))
+    tighten_thresholds(world, clock.today())
+    page = world.client(world.staff).get(f"/requests/{voted.requests[0].reference}/report/").text
+    assert ("must be run again. The thresholds changed." in page) == stale

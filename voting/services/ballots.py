@@ -151,7 +151,7 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
     if ballot.state == Ballot.State.OPEN:
         for motion in motions:
             motion.result = motion.tally().result
-            if ballot.takes_votes and motion.result == Motion.Result.NO_QUORUM:
+            if ballot.takes_votes and motion.result == "no_quorum":
                 motion.result = Motion.Result.FAILED  # it was blocked while the others could still have come
             motion.save()
         ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
