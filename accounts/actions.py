@@ -50,7 +50,8 @@ ON_PERSON = [
         "Edit the account",
         services.save_person,
         forms.PersonForm,
-        "A change of role or party ends the person's sessions and tokens at once.",
+        "A change of role or party ends the person's sessions and tokens at once. With a new party, enter the email "
+        "address that they have there: the old one is removed.",
         scope=Scope.ALL,
         done="The account is saved.",
     ),

@@ -10,7 +10,7 @@ from celery import shared_task
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
 from django.core.mail import EmailMessage
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
@@ -53,10 +53,10 @@ def send_mail() -> None:
 
 def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessage]]) -> None:
     """A row counts as mailed only afterwards: if the worker dies meanwhile, twice is better than never."""
-    unclaimed = rows.exclude(mailing_since__gt=clock.now() - CLAIM_LASTS)
-    for row in unclaimed.order_by("pk"):
+    unclaimed = ~Q(mailing_since__gt=clock.now() - CLAIM_LASTS)
+    for row in rows.filter(unclaimed).order_by("pk"):
         this = rows.model.objects.filter(pk=row.pk, mailed_at=None)
-        if not this.exclude(mailing_since__gt=clock.now() - CLAIM_LASTS).update(mailing_since=clock.now()):
+        if not this.filter(unclaimed).update(mailing_since=clock.now()):
             continue  # another worker has it
         try:
             for message in compose(row):

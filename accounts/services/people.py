@@ -39,6 +39,7 @@ def save_person(actor: User, person: User | None = None, *, password: str = "", 
         raise RefusedError("A new account needs a password.", field="password")
     before = person and (person.party, person.role, person.is_active)
     person = person or User()
+    old_address = person.email
     if password:
         set_password(person, password)
     require_free_username(fields.get("username", person.username), person)
@@ -51,6 +52,8 @@ def save_person(actor: User, person: User | None = None, *, password: str = "", 
         _end_access(person)
         if before[0] != person.party:
             _leave_party(person)
+            if old_address and person.email.lower() == old_address.lower():
+                _forget_address(actor, person)
     return person
 
 
@@ -102,6 +105,13 @@ def _end_access(person: User) -> None:
 def _leave_party(person: User) -> None:
     person.notices.all().delete()  # they quote the party's drafts
     person.socialaccount_set.all().delete()  # type: ignore[attr-defined]
+
+
+def _forget_address(actor: User, person: User) -> None:
+    """The old party can read that mailbox, and with it the new party's notices and any link to a new password."""
+    text = f"{person} has changed party, and gets no mail until you enter an address. It was {person.email}."
+    save(actor, person, {"email": ""})
+    notices.notify(Q(pk=actor.pk), text, person.get_absolute_url())
 
 
 def set_password(person: User, password: str) -> None:

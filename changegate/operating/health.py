@@ -49,7 +49,7 @@ def _space() -> str:
 
 
 def _folders() -> list[Path]:
-    folders = map(Path, (settings.DATA_DIR, settings.MEDIA_ROOT, tempfile.gettempdir()))
+    folders = (settings.DATA_DIR, Path(settings.MEDIA_ROOT), Path(tempfile.gettempdir()))
     return [each for each in folders if each.is_dir()]
 
 
@@ -98,7 +98,7 @@ CHECKS: dict[str, Callable[[], str]] = {
     "mail": _mail,
 }
 WATCHED = ("storage", "space", "files", "queue", "mail")  # a broker that stays down shows in the queue
-QUICK = ("queue", "scheduler", "mail")  # these ask only the database
+QUICK = ("space", "queue", "scheduler", "mail")  # these ask no other server than the database
 
 
 def fault_of(name: str) -> str:

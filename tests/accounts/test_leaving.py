@@ -13,7 +13,9 @@ from tests.world import BUG_FIX, cast, fresh
 WAYS = {
     "leaves": lambda world: people.record_leaving(world.secretariat, world.staff),
     "is suspended": lambda world: people.save_person(world.secretariat, world.staff, is_active=False),
-    "moves": lambda world: people.save_person(world.secretariat, world.staff, party=world.rival),
+    "moves": lambda world: people.save_person(
+        world.secretariat, world.staff, party=world.rival, email="moved@example.org"
+    ),
     "is promoted": lambda world: people.save_person(world.secretariat, world.staff, role="voter"),
     "is signed out": lambda world: people.sign_out_everywhere(world.secretariat, world.staff),
 }
@@ -44,6 +46,15 @@ def test_someone_who_moves_takes_nothing_of_the_old_party_along(world):
     tasks.send_mail()
     assert [message.to for message in mail.outbox] == [["voter-0@example.org"]]
     assert "Secret plan" in world.client(world.voters[0]).get(draft.get_absolute_url()).text
+
+
+@pytest.mark.parametrize(("typed", "mailed"), [("staff@example.org", False), ("moved@example.org", True)])
+def test_the_new_partys_mail_does_not_go_to_the_mailbox_at_the_old_one(world, typed, mailed):
+    people.save_person(world.secretariat, world.staff, party=world.rival, email=typed)
+    notices.notify(notices.staff_of([world.rival]), "Secret plan", "/")
+    tasks.send_mail()
+    assert ([typed] in [message.to for message in mail.outbox]) == mailed
+    assert world.secretariat.notices.filter(text__contains="gets no mail").exists() != mailed
 
 
 def test_a_voter_who_has_left_cannot_sign_in_or_finish_a_vote_but_the_one_cast_stands(world):
