@@ -1,15 +1,16 @@
-"""What the page of one cleared session shows. It holds orders, so only `assessment.session_views` may show it."""
+"""What the pages of one cleared session show. It holds orders. A sidecar works it out, so it knows no Django."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from assessment import stored_files
-from assessment.models import Clearing
-from assessment.services import confined
+from assessment.uploading.price_comparison import PriceComparison, compare_prices
+from coupling.files.result_reader import parse_result
+from coupling.files.session_reader import parse_session
 from coupling.reports import constraints, curves, exchanges, orders, prices, surplus
 from coupling.reports.reserves import reserve_report
 from coupling.reserves import PRODUCT_NAMES, PRODUCTS
@@ -147,12 +148,47 @@ def _near(line: curves.Polyline, price: float) -> list[tuple[float, float]]:
     ]
 
 
-def inspect(clearing: Clearing) -> Inspection:
-    with confined.UNCONFINED, stored_files.refusing():
-        return _inspect(clearing, clearing.file_name)
+class Files(NamedTuple):
+    session: bytes
+    result: bytes
 
 
-@lru_cache(maxsize=2)  # a European day takes seconds to load, and is looked at period by period
-def _inspect(clearing: Clearing, file_name: str) -> Inspection:
-    """`file_name` is only part of the key."""
-    return Inspection(*clearing.load())
+@lru_cache(maxsize=1)  # a European day takes seconds to load, and is looked at period by period
+def _inspect(files: Files) -> Inspection:
+    session = parse_session(files.session, "the session")
+    return Inspection(session, parse_result(files.result, "the result", session))
+
+
+def view(files: Files, chosen: Mapping[str, str]) -> dict[str, Any]:
+    """A zone or period that the session lacks gives way to the first."""
+    found, text = _inspect(files), chosen.get("block", "").strip().lower()
+    zones, periods = found.session.zones.id, [str(each + 1) for each in range(found.session.periods)]
+    zone = zones.index(chosen["zone"]) if chosen.get("zone") in zones else 0
+    period = periods.index(chosen["period"]) if chosen.get("period") in periods else 0
+    blocks = [each for each in found.blocks if _matches(each, text, chosen.get("outcome", ""))]
+    return {
+        "inspection": {
+            "paradoxically_rejected": found.paradoxically_rejected,
+            "price_rows": found.price_rows(),
+            "surplus": found.surplus,
+        },
+        "result": found.result,
+        "zone": zones[zone],
+        "period": period + 1,
+        "period_name": found.period_names[period],
+        "price_chart": found.price_chart(zone),
+        "curves": found.curves(zone, period),
+        "flows": found.flows(period),
+        "binding": found.binding(period),
+        "reserves": found.reserves(period),
+        "blocks": sorted(blocks, key=lambda each: each.id.lower() != text),
+    }
+
+
+def _matches(block: orders.BlockOutcome, text: str, outcome: str) -> bool:
+    return text in block.id.lower() and outcome in ("", block.code, "accepted" if block.accepted else "rejected")
+
+
+def beside_published(files: Files, published: Mapping[str, Sequence[float]]) -> PriceComparison:
+    found = _inspect(files)
+    return compare_prices(found.session, found.result.solution, published)

@@ -1,6 +1,5 @@
 """A request's operations, previewed on the totals of one stored session. Any signed-in person may ask."""
 
-import threading
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -15,6 +14,7 @@ from assessment.models import DataSet, StoredSession
 from assessment.models.on_demand import LargePreview
 from assessment.rules.baseline import operations_on
 from assessment.services import confined, jobs, on_demand
+from assessment.services.sidecar import Sidecar
 from assessment.services.starting import seed_of
 from coupling.changes.preview import Preview
 from coupling.errors import InputError
@@ -47,7 +47,7 @@ def preview_of(rfc: Request, data_set: DataSet | None = None, day: date | None =
     question = previews.Question(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
     if row := on_demand.find(LargePreview, session, question):
         preview = msgspec.convert(row.answer, Preview | None)
-    elif not (preview := _previewer.answer(question, session)):
+    elif not (preview := _at_once(question, session)):
         on_demand.order(LargePreview, session, question)
     return Previewed(session, len(baseline), preview)
 
@@ -66,31 +66,18 @@ def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> Stored
     return session
 
 
-class _Previewer:
-    """A change can multiply a session a thousandfold. So a web server has one process for previews, within limits."""
-
-    def __init__(self) -> None:
-        self._turn = threading.Lock()
-        self._chamber: confinement.Chamber | None = None
-
-    def answer(self, question: previews.Question, stored: StoredSession) -> Preview | None:
-        """None if it passes them."""
-        if not self._turn.acquire(timeout=WAIT_SECONDS):
-            raise RefusedError("Other previews are being worked out. Try again in a moment.")
-        try:
-            if not (self._chamber and self._chamber.alive):
-                self._chamber = confinement.Chamber()
-            call = (previews.answer_within, MEMORY, question, stored.content(), stored.file_name)
-            return self._chamber.call(*call, seconds=SECONDS, memory=MEMORY, wanted=lambda: True)
-        except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
-            return None
-        except InputError as error:
-            raise RefusedError(f"{capfirst(str(error))}.") from None
-        finally:
-            self._turn.release()
+_previewer = Sidecar("Other previews are being worked out.", WAIT_SECONDS)
 
 
-_previewer = _Previewer()
+def _at_once(question: previews.Question, stored: StoredSession) -> Preview | None:
+    """A change can multiply a session a thousandfold. None if that passes what a web server gives it."""
+    try:
+        call = (previews.answer_within, MEMORY, question, stored.content(), stored.file_name)
+        return _previewer.call(*call, seconds=SECONDS, memory=MEMORY)
+    except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
+        return None
+    except InputError as error:
+        raise RefusedError(f"{capfirst(str(error))}.") from None
 
 
 def _answer(row: LargePreview) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Everything that shows a session's orders. Each view starts at `_order_book`, the one door to them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -13,13 +14,12 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
-from assessment import stored_files
-from assessment.inspection import Inspection, inspect
-from assessment.models import StoredSession
+from assessment import inspection, stored_files
+from assessment.models import Clearing, StoredSession
 from assessment.rules.contracts import contract_rows, of_one_zone
 from assessment.rules.functionalities import USAGE_NAMES
+from assessment.services import sidecar
 from assessment.services.running import UNFINISHED
-from coupling.reports.orders import BlockOutcome
 
 OUTCOMES = {
     "": "All",
@@ -35,10 +35,10 @@ class ViewForm(forms.Form):
     block = forms.CharField(label="Block id", required=False, max_length=200)
     outcome = forms.ChoiceField(required=False, choices=list(OUTCOMES.items()))
 
-    def __init__(self, data: Any, inspection: Inspection) -> None:
+    def __init__(self, data: Any, zones: Sequence[str], periods: Sequence[str]) -> None:
         super().__init__(data)
-        self.fields["zone"].choices = [(zone, zone) for zone in inspection.session.zones.id]  # type: ignore[attr-defined]
-        self.fields["period"].choices = list(enumerate(inspection.period_names, 1))  # type: ignore[attr-defined]
+        self.fields["zone"].choices = [(zone, zone) for zone in zones]  # type: ignore[attr-defined]
+        self.fields["period"].choices = list(enumerate(periods, 1))  # type: ignore[attr-defined]
 
 
 @never_cache
@@ -56,7 +56,7 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "assessment/stream.html", context)
     if clearing and clearing.file_name:
         try:
-            context |= _inside(request, inspect(clearing))
+            context |= _inside(request, clearing)
         except RefusedError as error:
             context["refusal"] = error
     return render(request, "assessment/session.html", context)
@@ -94,31 +94,13 @@ def _order_book(request: HttpRequest, pk: int) -> StoredSession:
     return get_object_or_404(StoredSession, pk=pk)
 
 
-def _inside(request: HttpRequest, inspection: Inspection) -> dict[str, Any]:
-    form, zones = ViewForm(request.GET, inspection), inspection.session.zones.id
-    form.is_valid()
-    chosen = form.cleaned_data
-    zone, period = zones.index(chosen.get("zone") or zones[0]), (chosen.get("period") or 1) - 1
-    blocks = [each for each in inspection.blocks if _matches(each, chosen.get("block", ""), chosen.get("outcome", ""))]
-    return {
-        "inspection": inspection,
-        "result": inspection.result,
-        "form": form,
-        "zone": zones[zone],
-        "period": period + 1,
-        "period_name": inspection.period_names[period],
-        "price_chart": inspection.price_chart(zone),
-        "curves": inspection.curves(zone, period),
-        "flows": inspection.flows(period),
-        "binding": inspection.binding(period),
-        "reserves": inspection.reserves(period),
-        "page": page_of(request, sorted(blocks, key=lambda each: each.id.lower() != chosen.get("block", "").lower())),
-    }
+def files_of(clearing: Clearing) -> inspection.Files:
+    with stored_files.refusing():
+        result = stored_files.read(clearing.file_name, f"the result of {clearing.session.described}")
+        return inspection.Files(clearing.session.content(), result)
 
 
-def _matches(block: BlockOutcome, text: str, outcome: str) -> bool:
-    return text.lower() in block.id.lower() and outcome in (
-        "",
-        block.code,
-        "accepted" if block.accepted else "rejected",
-    )
+def _inside(request: HttpRequest, clearing: Clearing) -> dict[str, Any]:
+    shown = sidecar.read(inspection.view, files_of(clearing), request.GET.dict())
+    form = ViewForm(request.GET, shown["price_chart"]["zones"], shown["price_chart"]["periods"])
+    return shown | {"form": form, "page": page_of(request, shown["blocks"])}

@@ -57,6 +57,10 @@ def read(open_batch: Callable[..., Batch], folder: Path, report: Callable[[Repor
     return Found(sessions, batch.files, batch.faults, batch.notes, batch.prices)
 
 
+def pack_file(name: str, content: bytes, continuous: bool) -> tuple[SessionPreview, bytes]:
+    return pack(name, days.parse(content, name, continuous=continuous))
+
+
 def pack(name: str, day: days.Day) -> tuple[SessionPreview, bytes]:
     """Its totals, and its file as it is stored."""
     canonical, network, usage = days.encode(day), days.network_of(day), usage_of(day)

@@ -8,7 +8,9 @@ from django.utils import timezone
 
 def name_what_was_shown(apps: Any, schema_editor: Any) -> None:
     """Each year's public usage came from the real data set that reached furthest, among those with that year."""
-    data_sets = apps.get_model("assessment", "DataSet").objects.annotate(newest=models.Max("sessions__delivery_day"))
+    data_sets = apps.get_model("assessment", "DataSet").objects.annotate(
+        newest=models.Max("all_sessions__delivery_day")
+    )
     sessions = apps.get_model("assessment", "StoredSession").objects
     now, shown = timezone.now(), set()
     for place, data_set in enumerate(data_sets.exclude(newest=None).order_by("made_up", "-newest", "-pk")):
@@ -88,7 +90,6 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="all_sessions",
-                related_query_name="sessions",
                 to="assessment.dataset",
             ),
         ),

@@ -94,7 +94,7 @@ class InUse(models.Manager["StoredSession"]):
 class StoredSession(Withdrawable):
     """The totals of an auction, or of a day's event stream. Its orders are in an immutable file, named by its hash."""
 
-    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="all_sessions", related_query_name="sessions")
+    data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="all_sessions")
     sha256 = models.CharField(max_length=64)
     delivery_day = models.DateField()
     mtu_minutes = models.PositiveSmallIntegerField()
@@ -133,7 +133,7 @@ class StoredSession(Withdrawable):
 
     @property
     def described(self) -> str:
-        return f"the session of {self} in {self.data_set.name}"
+        return f"the session of {self}"
 
     def content(self) -> bytes:
         return stored_files.read(self.file_name, self.described)

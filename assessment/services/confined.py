@@ -1,6 +1,5 @@
 """The engine's work on a worker, within that worker's limits of time and memory."""
 
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -17,9 +16,6 @@ from coupling.errors import InputError
 Value = TypeVar("Value")
 
 BUILDING_SECONDS = 1_800  # to read a session and apply operations to it
-
-# Held while a web process reads a session itself. A European day takes 200 MB for a moment, so it reads one at a time.
-UNCONFINED = threading.Lock()
 
 
 class _Listening(list[None]):
@@ -69,10 +65,6 @@ def time_pair(pair: Pair, recipe: Recipe) -> Measured:
     except confinement.OutOfTimeError:
         made.append(_stopped(limit))
         return pairing.time_pair(pair, recipe, lambda *asked: made.pop(0) if made else run(*asked))
-
-
-def content_of(stored: StoredSession) -> bytes:
-    return stored.content()
 
 
 def _stopped(time_limit: float) -> runs.Run:

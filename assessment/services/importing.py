@@ -12,7 +12,7 @@ from accounts.wording import in_words
 from assessment import events, stored_files
 from assessment.harness import days, reading
 from assessment.models import DataSet, StoredSession
-from assessment.services import confined, data_sets
+from assessment.services import data_sets, sidecar
 from assessment.services.placing import CheckedFile, Placing, data_set_named, place
 from coupling.errors import InputError
 from rfc.zones import add_zones
@@ -44,14 +44,13 @@ class Imported:
 
 
 def check_files(files: Iterable[tuple[str, bytes]], *, continuous: bool = False) -> list[CheckedFile]:
-    """Read every file, and refuse with what is wrong in each. It takes minutes, so it is not in a service."""
+    """Read every file, and refuse with what is wrong in each. It takes no lock, because it can take minutes."""
     checked, errors = [], []
     for count, (name, content) in enumerate(files, 1):
         if count > MOST_FILES:
             raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
         try:
-            with confined.UNCONFINED:
-                checked.append(pack(name, days.parse(content, name, continuous=continuous)))
+            checked.append(CheckedFile.of(*sidecar.read(reading.pack_file, name, content, continuous)))
         except InputError as error:
             errors.append(str(error))
             if len(errors) == ERRORS_SHOWN:

@@ -13,12 +13,13 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts import audit, clock
 from accounts.errors import RefusedError
 from accounts.web import page_of, user_of
-from assessment.inspection import inspect
+from assessment import inspection
 from assessment.models import Job, PublishedPrices, StoredSession, Upload
+from assessment.services import sidecar
 from assessment.services.placing import data_set_named
 from assessment.services.previewing import shown
+from assessment.session_views import files_of
 from assessment.uploading.forms import CheckAgainForm, ConfirmForm
-from assessment.uploading.price_comparison import compare_prices
 from assessment.uploading.templates import TEMPLATES
 from coupling.files.tabular import CONTENT_TYPES
 from coupling.session import periods_in_day
@@ -75,10 +76,9 @@ def prices_page(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404
     context: dict[str, Any] = {"stored": stored, "zones": [row.zone for row in published]}
     if clearing := stored.clearings.exclude(file_name="").last():
+        prices = {row.zone: row.prices for row in published}
         try:
-            found = inspect(clearing)
+            context["compared"] = sidecar.read(inspection.beside_published, files_of(clearing), prices)
         except RefusedError:
             return redirect(stored)  # which says why
-        prices = {row.zone: row.prices for row in published}
-        context["compared"] = compare_prices(found.session, found.result.solution, prices)
     return render(request, "assessment/published_prices.html", context)

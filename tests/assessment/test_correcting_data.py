@@ -2,8 +2,10 @@
 
 import json
 from datetime import date
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.management import CommandError
 
 from assessment import tasks
@@ -169,3 +171,11 @@ def test_a_trial_import_does_not_become_the_public_usage_figure(world):
     assert (public_months(), public_months(2026)) == ({date(2027, 4, 1)}, {DAY})
     do(world, "data-sets", trial, "withdraw", reason="Named by mistake.")
     assert public_months() == {DAY}
+
+
+def test_an_upgrade_names_the_data_sets_that_the_public_saw(world):
+    for name, day in (("Last year", DAY), ("This year", date(2027, 4, 1)), ("Hidden", date(2027, 3, 1))):
+        imported(world, {"day.json": session_bytes(day)}, name=name)
+    import_module("assessment.migrations.0006_withdrawn_data").name_what_was_shown(apps, None)
+    assert [each.name for each in DataSet.objects.named().of_market("day_ahead")] == ["This year", "Last year"]
+    assert (public_months(), public_months(2026)) == ({date(2027, 4, 1)}, {DAY})

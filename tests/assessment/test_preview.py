@@ -3,6 +3,7 @@ import pytest
 from accounts.errors import RefusedError
 from assessment import preview, tasks
 from assessment.models.on_demand import LargePreview
+from assessment.services.sidecar import Sidecar
 from rfc.models import Request
 from tests.world import BLOCKS, BUG_FIX
 
@@ -51,7 +52,7 @@ def test_a_draft_is_previewed_for_its_own_party_only(world):
 
 
 def test_bad_input_is_refused_by_field(world):
-    assert "no market data" in api(world, world.staff, "preview/", {"operations": [BLOCKS]}).json()["detail"]
+    assert "no real market data" in api(world, world.staff, "preview/", {"operations": [BLOCKS]}).json()["detail"]
     world.data_set()
     for field, value, message in [
         ("operations", [BLOCKS | {"factor": 0}], "operations[0].factor"),
@@ -71,7 +72,7 @@ def test_a_preview_past_the_web_servers_memory_is_left_to_a_worker(world, monkey
     rfc = world.draft(operations=[{"op": "scale_usage", "product": "curves", "factor": 50}, QUARTERS])
     path = f"requests/{rfc.reference}/preview/"
     at_once = api(world, world.staff, path).json()
-    monkeypatch.setattr(preview, "_previewer", preview._Previewer())
+    monkeypatch.setattr(preview, "_previewer", Sidecar("", 1))
     monkeypatch.setattr(preview, "MEMORY", 2**20)
     assert api(world, world.staff, path).status_code == 202
     assert "a worker is working out the preview" in world.client(world.staff).get(f"/{path}").text
