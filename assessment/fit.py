@@ -176,6 +176,3 @@ def too_large(
         return []
     alone = [sentence for rfc, name in zip(requests, names, strict=True) for sentence in found([rfc], name)]
     return found([], "The baseline") or alone or combined
-
-
-newest_data = default_data

@@ -62,6 +62,6 @@ def _of_requests(assessment: Assessment, context: dict[str, Any]) -> tuple[str, 
         "undecided": assessment.entries.filter(outcome="", request__state=State.SUBMITTED).exists(),
         "stale": staleness.why_stale(assessment),
         "on_a_ballot": staleness.on_a_ballot(assessment),
-        "made_up": [] if assessment.party else staleness.why_made_up(assessment),
+        "made_up": staleness.why_made_up(assessment),
         "newer_days": staleness.newer_days(assessment),
     }

@@ -109,11 +109,12 @@ def _why_dropped(rows: QuerySet[Measurement]) -> str:
 def _judge(assessment: Assessment, trial: Trial) -> None:
     """It must pass every scenario of every market that its requests touch."""
     rows = list(trial.measurements.select_related("session"))
-    results, repeatable = {}, {}
+    results, repeatable, unjudged = {}, {}, list[int]()
     for basis, scenario in product(trial.bases, assessment.scenario_names):
         own = [row for row in rows if (row.session.data_set_id, row.scenario) == (basis.data_set_id, scenario)]
         key = result_key(basis, scenario)
         results[key] = judge_measured([(str(row.session), row.measured) for row in own], basis.thresholds)
+        unjudged += [row.pk for row in own if results[key].verdict == NO_VERDICT]
         timed = [row.pk for row in own if row.before_times and row.after_times]
         if timed and not runs_elsewhere(trial, basis):
             repeatable[key] = basis, timed
@@ -124,8 +125,8 @@ def _judge(assessment: Assessment, trial: Trial) -> None:
             jobs.reopen(trial.measurements.filter(pk__in=timed), **opening(trial, basis))
     elif (verdict := judge(results.values())) == NO_VERDICT:
         # Dropped, so that the assessment stops and says why, and resuming it runs these again.
-        unsolved = trial.measurements.filter(before_seconds=None)
-        unsolved.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
+        dropped = trial.measurements.filter(pk__in=unjudged)
+        dropped.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
     else:
         trial.verdict, trial.results = verdict, msgspec.to_builtins(results)
     trial.save()
@@ -146,8 +147,8 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
     if not assessment.party:
         for rank, proposal in selection.proposals.items():
             assessment.entries.filter(rank=rank).update(proposal=proposal.outcome, proposal_reason=proposal.reason)
-    if assessment.window:
         assessment.corrective_measure_needed = selection.corrective_measure_needed
+    if assessment.window:
         assessment.nothing_approvable = selection.escalate
         explaining.explain_requests(assessment)
     stop(assessment, Assessment.State.DONE)

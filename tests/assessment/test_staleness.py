@@ -15,6 +15,7 @@ from assessment.rules.growth import Growth
 from assessment.rules.verdict import Thresholds
 from assessment.services import importing, starting, working
 from coupling.auction.clearing import ENGINES
+from coupling.release import RELEASE
 from rfc.services import delivery, originators, windows
 from tests.world import BLOCKS, enter_times, fresh, run_measurements, session_bytes
 from voting import readiness
@@ -212,8 +213,6 @@ def test_lists_make_no_query_for_each_assessment(world):
 
 
 def test_the_assessment_and_each_run_record_their_release(world):
-    from coupling.release import RELEASE
-
     assessment = world.start(world.submitted(operations=[]).window)
     Measurement.objects.update(release="0.1.0")  # queued before an upgrade
     run_measurements()
