@@ -12,7 +12,7 @@ from assessment.models import Assessment, Basis, Entry, Part
 from assessment.models.assessments import ENTRIES, PARTS, first_trials
 from assessment.policies import growth_of, thresholds_of
 from assessment.rules.baseline import GoLive
-from assessment.rules.fingerprint import Conditions, Fingerprint, Priority, Specification, applied
+from assessment.rules.fingerprint import SUPERSEDED_RELEASES, Conditions, Fingerprint, Priority, Specification, applied
 from assessment.rules.growth import OBSERVED
 from rfc import ranking, timeline
 from rfc.choices import State
@@ -31,7 +31,8 @@ def as_made(assessment: Assessment) -> Fingerprint:
     priority = _priority(assessment, requests, (entry.request.reference for entry in entries if entry.cannot_wait))
     markets = [_conditions_then(basis) for basis in assessment.bases]
     window = assessment.window_starts_on, assessment.window_ends_on
-    return Fingerprint(requests, priority, window, markets)
+    superseded = assessment.release if assessment.release in SUPERSEDED_RELEASES else ""
+    return Fingerprint(requests, priority, window, markets, superseded)
 
 
 def as_now(assessment: Assessment, on_a_ballot: bool) -> Fingerprint:

@@ -10,6 +10,7 @@ from assessment.harness.recipe import Setup
 from assessment.rules.baseline import DatedChange, lacks, operations_of
 
 DAYS_NAMED = 3
+SUPERSEDED_RELEASES = ("0.1.0",)  # a later one changed what operations do, or how runs are judged
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Fingerprint:
     priority: Priority | None  # it decides who is kept only when not all can be
     window: tuple[date | None, date | None]
     markets: Sequence[Conditions]
+    superseded_release: str = ""  # the one that made it, if its method has been corrected since
 
 
 def applied(changes: Iterable[tuple[str, DatedChange]], days: Sequence[date]) -> list[Applied]:
@@ -71,6 +73,8 @@ def what_changed(then: Fingerprint, now: Fingerprint) -> list[str]:
     reasons += ["The window's dates changed."] * (then.window != now.window)
     for pair in zip(then.markets, now.markets, strict=True):
         reasons += _of_conditions(*pair)
+    if then.superseded_release != now.superseded_release:
+        reasons.append(f"It was made by release {then.superseded_release}, whose method has been corrected since.")
     return list(dict.fromkeys(reasons))
 
 

@@ -188,12 +188,14 @@ def test_a_trial_run_is_out_of_date_once_its_baseline_is(world):
     assert "is out of date" in world.client(world.staff).get(run.get_absolute_url()).text
 
 
-def test_what_an_earlier_release_did_not_store_makes_nothing_stale(world):
+def test_an_earlier_releases_assessment_is_stale_for_its_method_and_not_for_what_it_did_not_store(world):
     world.decided()
     assessment = world.assessed(world.checked(**AUTUMN).window)
     Assessment.objects.update(newest_day=None, setup_values={}, release="0.1.0")
     import_day(world, 2)
-    assert (why_stale(assessment), staleness.newer_days(fresh(assessment))) == ([], [])
+    assert why_stale(assessment) == ["It was made by release 0.1.0, whose method has been corrected since."]
+    assert staleness.newer_days(fresh(assessment)) == []
+    assert [why_stale(each) for each in Assessment.objects.filter(entries__outcome="accepted")] == [[]]
 
 
 def test_lists_make_no_query_for_each_assessment(world):
