@@ -126,7 +126,10 @@ def parse(text: str) -> WrittenPeriod:
         return WrittenPeriod(4 * (hour - 1) + int(match[2]), 15) if match[2] else WrittenPeriod(hour, 60)
     if (match := CLOCK.fullmatch(bare)) and (written := _by_the_clock(match.groups(""))):
         return written
-    raise ValueError(f"expected a period counted from 1, or one such as H1Q1 or 00:00-00:15, found '{text:.40}'")
+    advice = ". Head hours from 0 to 23 'hour (beginning)'" if bare in ("0", "00") else ""
+    raise ValueError(
+        f"expected a period counted from 1, or one such as H1Q1 or 00:00-00:15, found '{text:.40}'{advice}"
+    )
 
 
 def _by_the_clock(parts: tuple[str, ...]) -> WrittenPeriod | None:

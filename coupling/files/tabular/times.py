@@ -72,10 +72,7 @@ class Times:
         for each in placed:
             if each.end and each.end.clock is None and each.end != each.period:
                 self.faults[each] = ONE_PERIOD
-        undated = {each: span for each, span in spans.items() if not each.period.day}
-        wrapped = self._spans((each, each.day + (each.day - span.day)) for each, span in undated.items() if each.day)
-        if self._gives_delivery_days(undated, wrapped):
-            spans |= wrapped
+        spans |= self._within_delivery_days({each: span for each, span in spans.items() if not each.period.day})
         self._check_ends(spans)
         return placed | {each: (span.day, span.period) for each, span in spans.items()}
 
@@ -133,19 +130,22 @@ class Times:
                     return minutes
         raise ValueError(ONE_PERIOD)
 
-    def _gives_delivery_days(self, spans: dict[Written, Span], wrapped: dict[Written, Span]) -> bool:
-        """Beside 22:00 UTC, 10 June is either that evening, or the delivery day that begins on the 9th at 22:00."""
+    def _within_delivery_days(self, spans: dict[Written, Span]) -> dict[Written, Span]:
+        """Beside 22:00 UTC, 10 June is either that evening, or the delivery day that begins on the 9th at 22:00.
+
+        Empty if it is the first.
+        """
         spilling = {each.day for each, span in spans.items() if span.day != each.day}
         staying = {each.day for each, span in spans.items() if span.day == each.day}
         if not self.day or not spilling or self.day.zone not in (None, MARKET_TIME):
-            return False
-        if self.day.zone and self.zone is not MARKET_TIME:
-            return True
-        if spilling != staying:
-            return False
-        starts = list(dict.fromkeys(span.start for span in wrapped.values()))
+            return {}
+        headed_so = self.day.zone and self.zone is not MARKET_TIME
+        if spilling != staying and not headed_so:
+            return {}
+        moved = self._spans((each, each.day + (each.day - span.day)) for each, span in spans.items() if each.day)
+        starts = list(dict.fromkeys(span.start for span in moved.values()))
         if self.day.zone or starts == sorted(starts):
-            return True
+            return moved
         raise ValueError(
             f"near midnight, '{self.day.text}' could be the delivery day or the date on the clock. Head it 'day (CET)' "
             "for the first. For the second, name its time zone, or give date and time in one column"
