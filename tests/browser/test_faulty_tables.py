@@ -2,10 +2,13 @@
 
 from datetime import UTC
 
+import pytest
+
 from assessment.models import StoredSession
 from tests.coupling.test_table_times import orders
 
 
+@pytest.mark.slow
 def test_all_faults_are_shown_at_once_and_the_mended_table_is_stored(live_world, worker, visit, tmp_path):
     good = orders("MTU (UTC)", "{start:%F %R}", zone=UTC)["orders.csv"]
     secretariat = visit(live_world.secretariat)
