@@ -13,6 +13,7 @@ def _actions_on(place: Place) -> URLPattern:
 
 
 handler400 = "changegate.bodies.bad_request"
+handler500 = "changegate.pages.failure.server_error"
 
 urlpatterns = [
     path("", overview.home, name="home"),

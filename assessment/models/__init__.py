@@ -3,6 +3,7 @@ from assessment.models.breaches import Breach, BreachStep
 from assessment.models.engines import EngineVersion
 from assessment.models.jobs import Job
 from assessment.models.market_data import DataSet, StoredSession
+from assessment.models.on_demand import InputsArchive, LargePreview
 from assessment.models.operations_data import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.models.runs import Clearing, Effect, Measurement, Replay, Simulation
 from assessment.models.uploads import HeldFile, Upload
@@ -19,7 +20,9 @@ __all__ = [
     "EngineVersion",
     "Entry",
     "HeldFile",
+    "InputsArchive",
     "Job",
+    "LargePreview",
     "Measurement",
     "Part",
     "PartyUsage",

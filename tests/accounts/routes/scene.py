@@ -17,11 +17,12 @@ from accounts.models import User
 from accounts.services import create_token, invitations
 from assessment.harness import runs
 from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
-from assessment.services import importing, starting, streams
+from assessment.services import data_sets, importing, starting, streams
 from rfc.choices import CheckItem
 from rfc.services import review, writing
 from roadmap.services import prototypes, workshops
 from tests.assessment import trading
+from tests.assessment.inputs import inputs_of
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers as publishing
@@ -58,6 +59,7 @@ def _market_data(world):
     importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", algorithm="day_ahead", made_up=True)
     session = world.data_set().sessions.get()
     _clear(session)
+    data_sets.name_as_counting(world.secretariat, session.data_set)
     day = {"algorithm": "day_ahead", "day": session.delivery_day, "made_up": True}
     return {
         "data_set": session.data_set,
@@ -89,6 +91,8 @@ def _requests(world):
         writing.attach(world.staff, each, file=SimpleUploadedFile(name, b"<script>alert(1)</script>"))
     review.check(world.secretariat, rfc, confirmed=CheckItem.values)
     assessment = world.assessed(rfc.window)
+    run = Measurement.objects.filter(trial__assessment=assessment).first()
+    inputs_of(world, run)
     ballot = world.ballot(rfc.window)
     publish(world.secretariat, world.decide(ballot))
     trial = roadmap.finish(starting.try_request(world.staff, draft, data_set=world.data_set()), lambda trial: 110)
@@ -101,7 +105,7 @@ def _requests(world):
         "attachment": rfc.attachments.get(),
         "window": rfc.window,
         "assessment": assessment,
-        "run": Measurement.objects.filter(trial__assessment=assessment).first(),
+        "run": run,
         "ballot": ballot,
         "motion": ballot.motions.get(),
         "decision": rfc.decisions.get(),
