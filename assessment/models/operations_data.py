@@ -88,8 +88,8 @@ class TradingDay(DailyFigures):
         return float(getattr(self, f"{indicator}_seconds"))
 
 
-class PartyUsageQuerySet(models.QuerySet["PartyUsage"]):
-    def visible_to(self, user: User) -> "PartyUsageQuerySet":
+class CurrentUsage(Current):
+    def visible_to(self, user: User) -> models.QuerySet["PartyUsage"]:
         """NEMOs compete, so each sees only its own."""
         return self.all() if user.oversees else self.filter(party=user.party_id or 0)
 
@@ -104,7 +104,7 @@ class PartyUsage(DailyFigures):
     zone = models.CharField(max_length=200, blank=True, help_text="Blank for all zones together.")
     count = models.PositiveIntegerField()
 
-    objects: ClassVar[Any] = Current.from_queryset(PartyUsageQuerySet)()
+    objects: ClassVar[CurrentUsage] = CurrentUsage()
 
     class Meta:
         ordering = ["day", "party_id", "functionality", "zone"]
