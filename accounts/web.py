@@ -41,7 +41,7 @@ def refuse(request: HttpRequest, status: int, message: str) -> HttpResponse:
 def show_refusal(form: BaseForm, error: RefusedError | ValidationError) -> None:
     """Put a service's refusal beside the field that it is about, or else above the form."""
     if isinstance(error, RefusedError):
-        messages = {error.field or "": [str(error)]}
+        messages = {error.field or "": str(error).splitlines()}
     else:
         messages = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
     for name, texts in messages.items():
