@@ -8,7 +8,6 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import User
-from assessment import stored_files
 from assessment.harness.pairing import Measured
 from assessment.harness.recipe import Recipe
 from assessment.harness.replay import Comparison
@@ -16,9 +15,6 @@ from assessment.measuring import SCENARIOS
 from assessment.models.assessments import Assessment, Basis, Trial, this_release
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
-from coupling.files.result_reader import parse_result
-from coupling.result import Result
-from coupling.session import Session
 
 
 class MeasurementQuerySet(models.QuerySet["Measurement"]):
@@ -146,8 +142,3 @@ class Clearing(Job):
 
     def __str__(self) -> str:
         return f"{self.session} on {self.engine_version}"
-
-    def load(self) -> tuple[Session, Result]:
-        session = self.session.load()
-        content = stored_files.read(self.file_name, f"the result of {self.session.described}")
-        return session, parse_result(content, self.file_name, session)

@@ -110,14 +110,8 @@ def try_request(actor: User, rfc: Request, *, data_set: DataSet, other_data: Seq
     if EngineVersion.objects.filter(algorithm__in=rfc.touched, version__in=named, engine=ELSEWHERE).exists():
         raise RefusedError("The engine version that it names is run elsewhere, so it cannot be tried here.")
     sample, rank = QUOTA.in_force(rfc.algorithm).values.sessions_a_run, Rank(rfc, 1, "", needs_review=False)
-    return begin(
-        actor,
-        Assessment(party=rfc.originator),
-        [rank],
-        baseline.go_live_of([rfc.go_live]),
-        [data_set, *other_data],
-        sample,
-    )
+    go_live = baseline.go_live_of([rfc.go_live])
+    return begin(actor, Assessment(party=rfc.originator), [rank], go_live, [data_set, *other_data], sample)
 
 
 def begin(

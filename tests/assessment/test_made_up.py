@@ -9,7 +9,9 @@ from assessment.services import importing, starting
 from changegate import steps
 from tests.assessment.test_verdicts import simulate
 from tests.assessment.trading import RATE, streams
+from tests.transparency.crawler import read
 from tests.world import BLOCKS, enter_times, session_bytes
+from transparency.services import publish
 from voting.models import Decision
 
 
@@ -61,3 +63,6 @@ def test_the_surplus_of_made_up_orders_is_shown_nowhere(world):
         assert (made_up["work_percent"] is None, real["surplus"] is None) == (False, False)
     for path in (assessment.get_absolute_url(), report.get_absolute_url()):
         assert "known, as its orders are made up" in client.get(path).text
+    publish(world.secretariat, invents)
+    for suffix in ("", "pdf/"):
+        assert "Not known" in read(f"/public/requests/{invents.reference}/reports/1/{suffix}")
