@@ -22,10 +22,10 @@ class Site:
         site.home = site.open("/accounts/login/", {"username": username, "password": "demo"})
         return site
 
-    def ask(self, path, method="GET", **body):
+    def ask(self, path, method="GET", refused=False, **body):
         headers = {"X-CSRFToken": self._session.cookies.get("csrftoken", "")}
         answer = self._session.request(method, self.root + path, headers=headers, timeout=120, **body)
-        assert answer.ok, (path, answer.status_code, answer.text[:500])
+        assert answer.ok != refused, (path, answer.status_code, answer.text[:500])
         return answer
 
     def open(self, path, form=None):

@@ -69,13 +69,16 @@ def submit(staff, data_set):
     return rfc
 
 
-def preview_twelvefold_steps(staff, data_set):
-    """Too large for a web process, so a worker takes it."""
-    change = {"data_set": data_set["id"], "operations": [{"op": "scale_usage", "product": "curves", "factor": 12}]}
-    answer = awaited(
-        lambda: staff.ask("/api/v1/preview/", "POST", json=change), lambda it: it.status_code == 200, PATIENCE
-    )
-    assert answer.json()["effects"]
+def preview_more_steps(staff, data_set):
+    """Fivefold is too much for a web process, so a worker takes it. Twelvefold, with growth, is past the limit."""
+
+    def preview(factor, refused=False):
+        change = [{"op": "scale_usage", "product": "curves", "factor": factor}]
+        return staff.ask("/api/v1/preview/", "POST", refused, json={"data_set": data_set["id"], "operations": change})
+
+    totals = awaited(lambda: preview(5), lambda answer: answer.status_code == 200, PATIENCE).json()["totals"]
+    assert 5 * 806_400 in [total["after"] for total in totals]
+    assert "more than the limit of 10,000,000 curve steps" in preview(12, refused=True).json()["detail"]
 
 
 def assess(secretariat, rfc, data_set):
@@ -129,7 +132,7 @@ def test_a_european_day_goes_from_upload_to_a_published_decision(tmp_path):
         secretariat, staff, regulator = map(site.signed_in, ("secretariat", "nemo-staff", "regulator"))
         data_set = upload(secretariat)
         regulator.api(f"sessions/{data_set['sessions'][0]['id']}/clear/", {})
-        preview_twelvefold_steps(staff, data_set)
+        preview_more_steps(staff, data_set)
         rfc = submit(staff, data_set)
         look_inside(regulator, data_set)
         assessment = assess(secretariat, rfc, data_set)
