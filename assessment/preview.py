@@ -10,8 +10,7 @@ from django.utils.text import capfirst
 from accounts.errors import RefusedError
 from assessment import fit
 from assessment.harness import confinement, previews
-from assessment.models import DataSet, StoredSession
-from assessment.models.on_demand import LargePreview
+from assessment.models import DataSet, LargePreview, StoredSession
 from assessment.rules.baseline import operations_on
 from assessment.services import confined, jobs, on_demand
 from assessment.services.sidecar import Sidecar

@@ -12,7 +12,7 @@ def name_what_was_shown(apps: Any, schema_editor: Any) -> None:
         newest=models.Max("all_sessions__delivery_day")
     )
     sessions = apps.get_model("assessment", "StoredSession").objects
-    now, shown = timezone.now(), set()
+    now, shown = timezone.now(), set[object]()
     for place, data_set in enumerate(data_sets.exclude(newest=None).order_by("made_up", "-newest", "-pk")):
         years = {(data_set.algorithm, day) for day in sessions.filter(data_set=data_set).dates("delivery_day", "year")}
         if years - shown:

@@ -8,8 +8,8 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -24,7 +24,7 @@ from assessment import stored_files
 from assessment.models import HeldFile, StoredSession, Upload
 from assessment.services.importing import store_file
 from assessment.services.placing import CheckedFile
-from coupling.files.archives import Source, printable
+from coupling.files.archives import Source, printable, sources_at
 
 FOLDER = "uploads"
 UNCLAIMED_FOR = timedelta(days=1)
@@ -49,7 +49,8 @@ def sources_of(upload: Upload) -> Iterator[list[Source]]:
     """As files on this machine: the process that reads them has no key to an object store."""
     with TemporaryDirectory(prefix="changegate-") as folder:
         sent = upload.held.exclude(sent_as="")
-        yield [Source(held.sent_as, partial(Path.open, _local(held, Path(folder)), "rb")) for held in sent]
+        sources = sources_at(_local(held, Path(folder)) for held in sent)
+        yield [replace(source, name=held.sent_as) for source, held in zip(sources, sent, strict=True)]
 
 
 def _local(held: HeldFile, folder: Path) -> Path:

@@ -10,8 +10,7 @@ from django.core.files.storage import default_storage
 
 from assessment import stored_files
 from assessment.harness import replay
-from assessment.models import Job, Measurement
-from assessment.models.on_demand import InputsArchive
+from assessment.models import InputsArchive, Job, Measurement
 from assessment.services import confined, jobs, on_demand
 
 

@@ -148,7 +148,7 @@ def check_again(actor: User, upload: Upload, **details: Any) -> None:
 
 @service(_may_import, _is_open, _is_checked, _has_no_fault)
 def confirm(
-    actor: User | None, upload: Upload, *, preview_code: str, replace: bool = False, reason: str = "", **answers: bool
+    actor: User | None, upload: Upload, *, preview_code: str, replace: bool = False, reason: str = "", **answers: Any
 ) -> Stored:
     """`answers` are to the queries that `import_sessions` raises."""
     preview, data_set, outcomes = upload.preview, None, []

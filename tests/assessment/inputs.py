@@ -1,5 +1,5 @@
 from assessment import tasks
-from assessment.models.on_demand import InputsArchive
+from assessment.models import InputsArchive
 
 
 def inputs_of(world, run):

@@ -2,7 +2,7 @@ import pytest
 
 from accounts.errors import RefusedError
 from assessment import preview, tasks
-from assessment.models.on_demand import LargePreview
+from assessment.models import LargePreview
 from assessment.services.sidecar import Sidecar
 from rfc.models import Request
 from tests.world import BLOCKS, BUG_FIX

@@ -12,8 +12,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from assessment import run_views, tasks
-from assessment.models import Assessment, Measurement, Replay, Trial
-from assessment.models.on_demand import InputsArchive
+from assessment.models import Assessment, InputsArchive, Measurement, Replay, Trial
 from assessment.services import replaying
 from changegate.cli import main
 from tests.assessment.inputs import inputs_of

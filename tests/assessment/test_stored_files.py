@@ -12,8 +12,7 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import TemporaryUploadedFile
 
 from assessment import tasks
-from assessment.models import Measurement, Upload
-from assessment.models.on_demand import InputsArchive
+from assessment.models import InputsArchive, Measurement, Upload
 from assessment.services import clearing, starting
 from tests.assessment.test_uploads import MARKET, as_form, checked, in_storage, own_storage, page, send  # noqa: F401
 from tests.assessment.trading import streams

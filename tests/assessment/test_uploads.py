@@ -221,3 +221,8 @@ def test_the_command_replaces_figures_only_with_the_code_of_their_preview(world,
     code = json.loads(command(tmp_path, {}, "--dry-run", "--json"))["preview_code"]
     command(tmp_path, {}, "--replace", code, "--reason", "A typing error.")
     assert world.nemo.usage.get().count == 413
+
+
+def test_files_in_a_store_that_is_not_on_this_machine_are_checked_too(world, settings):
+    settings.STORAGES = settings.STORAGES | {"default": {"BACKEND": "django.core.files.storage.InMemoryStorage"}}
+    assert "Sessions added to Mine: 1" in press(world, checked(world, MARKET), "confirm")
