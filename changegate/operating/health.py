@@ -25,7 +25,6 @@ logger = logging.getLogger(__name__)
 
 LEAST_FREE_MB = 256  # the largest session, and its result
 MAIL_IS_LATE = timedelta(minutes=15)
-NAMES_SHOWN = 3
 LAST_WATCH = "last-watch"  # in the cache: when it was, and the faults that it found
 
 
@@ -57,7 +56,7 @@ def _files() -> str:
     if not (missing := stored.missing()):
         return ""
     count = counted(len(missing), "stored file is", "stored files are")
-    return f"{count} missing: {_some(missing)}. Check the data folder, or put them back from a backup."
+    return f"{count} missing: {_some(missing, 1)}. Check the data folder, or put them back from a backup."
 
 
 def _broker() -> str:
@@ -84,7 +83,7 @@ def _mail() -> str:
     late = tasks.unmailed_notices().filter(created_at__lt=clock.now() - MAIL_IS_LATE)
     if not (tasks.sends_mail() and (addresses := sorted(set(late.values_list("user__email", flat=True))))):
         return ""
-    return f"Mail is not going out to {_some(addresses)}. Check the mail server, and the addresses."
+    return f"Mail is not going out to {_some(addresses, 3)}. Check the mail server, and the addresses."
 
 
 CHECKS: dict[str, Callable[[], str]] = {
@@ -126,9 +125,8 @@ def known_faults() -> list[str]:
     return [fault for fault in (watched | {name: fault_of(name) for name in QUICK}).values() if fault]
 
 
-def _some(names: list[str]) -> str:
-    more = [f"{len(names) - NAMES_SHOWN:,} more"] if len(names) > NAMES_SHOWN else []
-    return listed(names[:NAMES_SHOWN] + more)
+def _some(names: list[str], most: int) -> str:
+    return listed(names if len(names) <= most else [*names[:most], f"{len(names) - most:,} more"])
 
 
 def _moment(moment: datetime) -> str:
