@@ -171,9 +171,6 @@ class Request(models.Model):
     checked = models.BooleanField(default=False, help_text="The checks of Art. 17(3) hold for the present content.")
     development = models.CharField(max_length=10, choices=Development, blank=True)
     development_ready_by = models.DateField(null=True, blank=True)
-    regrouped_at = models.DateTimeField(
-        default=clock.now, help_text="When it last joined or left a window's set, or changed what it does there."
-    )
     discarded = models.BooleanField(default=False, help_text="A draft that its party no longer wants.")
     implemented_on = models.DateField(null=True, blank=True)
 
@@ -231,18 +228,8 @@ class Request(models.Model):
     def __str__(self) -> str:
         return f"{self.reference}: {self.title or 'Untitled'}"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        stored = Request.objects.filter(pk=self.pk).first()
-        if stored and stored._assessed_as() != self._assessed_as():
-            self.regrouped_at = clock.now()
-        super().save(*args, **kwargs)
-
     def get_absolute_url(self) -> str:
         return reverse("request", args=[self.reference])
-
-    def _assessed_as(self) -> object:
-        in_set = self.state in (State.SUBMITTED, State.VOTING) and self.development != Development.NEEDED
-        return (self.window_id, self.operations, self.touched) if in_set else None
 
     @property
     def content(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from accounts import clock
 from assessment.models import Assessment, DataSet
@@ -48,7 +48,8 @@ def findings_of(study: Assessment) -> dict[str, Any]:
 def _finished(key: str) -> QuerySet[Assessment]:
     """One that ran on a session since withdrawn or replaced no longer counts."""
     done = Assessment.objects.filter(study=key, state=Assessment.State.DONE, started_at__lte=clock.now())
-    return done.exclude(sessions__withdrawn_at__isnull=False).order_by("data_set__made_up", "-pk")
+    named_last = F("data_set__named_at").desc(nulls_last=True)
+    return done.exclude(sessions__withdrawn_at__isnull=False).order_by(named_last, "data_set__made_up", "-pk")
 
 
 def finished(key: str, data_set: DataSet | None) -> QuerySet[Assessment]:
@@ -57,5 +58,5 @@ def finished(key: str, data_set: DataSet | None) -> QuerySet[Assessment]:
 
 
 def latest(key: str, algorithm: str) -> Assessment | None:
-    """On any data set: a real one, if any was studied."""
+    """On the data set that counts; or else on any, and a real one if any was studied."""
     return _finished(key).filter(data_set__algorithm=algorithm).first()

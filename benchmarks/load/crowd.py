@@ -94,7 +94,7 @@ def _megabytes(pid: int) -> int:
 
 def _submissions(visitors: list[Visitor], began: datetime) -> Row:
     sent = Counter((*each, one.user.party_id, State.SUBMITTED) for one in visitors for each in one.submitted)
-    new = Request.objects.filter(regrouped_at__gte=began)
+    new = Request.objects.filter(revisions__version=1, revisions__created_at__gte=began)
     stored = Counter(new.values_list("reference", "title", "originator", "state"))
     references = len({reference for reference, *_ in stored})
     recorded = Event.objects.filter(code=events.SUBMITTED.code, created_at__gte=began).count()

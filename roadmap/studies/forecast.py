@@ -88,8 +88,8 @@ def why_outdated(study: Assessment, entries: Sequence[Entry]) -> str:
         return "The roadmap has changed since."
     if clock.today().isoformat() > windows[0]["ends_on"]:
         return "A window has ended since."
-    if study.data_set.withdrawn_at:
-        return "Its market data has been withdrawn."
+    if figures.can_be_judged(study) != all(each["adequate"] is not None for each in study.findings["windows"]):
+        return "It was judged with no production times on record."  # as releases before 0.2.0 did
     run = [entry.request for entry in entries if entry.request.reference not in study.brief["left_out"]]
     for window in windows:
         now = _accepted_besides(run, algorithm, date.fromisoformat(window["ends_on"]))

@@ -5,34 +5,45 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
 
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
+# What a migration has put in another form, and a test of its own follows.
+MIGRATED = {("rfc_request", "regrouped_at")}
 
 
-@pytest.mark.parametrize("dump", sorted(RELEASES.glob("*/database.sql")), ids=lambda dump: dump.parent.name)
-def test_what_a_release_stored_opens_whole(dump, tmp_path):
+def kept_columns(database, table):
+    names = (column[1] for column in database.execute(f"pragma table_info({table})"))
+    return [f"[{name}]" for name in names if (table, name) not in MIGRATED]
+
+
+@contextmanager
+def installation(release, folder):
+    """Its database, and the `changegate` command on it."""
+
     def changegate(*arguments):
-        environment = {"CHANGEGATE_DATA_DIR": tmp_path, "REDIS_URL": f"redis+socket://{tmp_path}/none"}
+        environment = {"CHANGEGATE_DATA_DIR": folder, "REDIS_URL": f"redis+socket://{folder}/none"}
         environment |= {"PYTHONPATH": RELEASES.parents[1], "PATH": os.environ["PATH"]}
-        if (secret := dump.with_name("made-up-secret")).exists():
+        if (secret := release / "made-up-secret").exists():
             environment["SECRET_KEY"] = secret.read_text()
         done = subprocess.run([sys.executable, "-m", "changegate", *arguments], env=environment, capture_output=True)
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
 
-    shutil.copytree(dump.parent / "files", tmp_path / "files")
-    with closing(sqlite3.connect(tmp_path / "changegate.sqlite3")) as database:
-        database.executescript(dump.read_text())
+    shutil.copytree(release / "files", folder / "files")
+    with closing(sqlite3.connect(folder / "changegate.sqlite3", isolation_level=None)) as database:
+        database.executescript((release / "database.sql").read_text())
+        yield database, changegate
+
+
+@pytest.mark.parametrize("release", sorted(RELEASES.glob("[0-9]*")), ids=lambda release: release.name)
+def test_what_a_release_stored_opens_whole(release, tmp_path):
+    with installation(release, tmp_path) as (database, changegate):
         tables = database.execute("select name from sqlite_master where type = 'table' and name not like 'sqlite%'")
-        queries = [
-            f"select {', '.join(f'[{column[1]}]' for column in database.execute(f'pragma table_info({table})'))} "
-            f"from {table}"
-            for (table,) in tables.fetchall()
-        ]
+        queries = [f"select {', '.join(kept_columns(database, table))} from {table}" for (table,) in tables.fetchall()]
         stored = {query: set(database.execute(query)) for query in queries}
         changegate("migrate")
         assert [query for query, rows in stored.items() if not rows <= set(database.execute(query))] == []
@@ -40,3 +51,21 @@ def test_what_a_release_stored_opens_whole(dump, tmp_path):
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20
     changegate("verify_record")
+
+
+@pytest.mark.slow
+def test_a_ballot_that_a_newcomer_made_void_stays_so(tmp_path):
+    with installation(RELEASES / "2", tmp_path) as (database, changegate):
+        assessment, window, voted_on = database.execute(
+            "select a.id, window_id, request_id from assessment_assessment a "
+            "join assessment_entry on assessment_id = a.id where window_id"
+        ).fetchone()
+        database.execute("update rfc_request set state = 'voting' where id = ?", [voted_on])
+        database.execute(
+            "update rfc_request set state = 'submitted', window_id = ?, regrouped_at = '2027-05-12 08:00:00' "
+            "where id = (select max(id) from rfc_request where state != 'draft')",
+            [window],
+        )
+        changegate("migrate")
+        found = database.execute("select id, stale_since from assessment_assessment where stale_since").fetchall()
+        assert found == [(assessment, "2027-05-12 08:00:00")]

@@ -136,7 +136,7 @@ def test_a_positive_result_becomes_a_linked_request_in_one_step(world, prototype
     solution = under_assessment(world)
     comparison, client = compared(world, solution, 80), world.client(world.staff)
     (step,) = steps_for(world.staff)
-    client.post(step.path, {"title": "Release it", "type": kind, "go_live": "2028-03-01"})
+    client.post(step.path, {"title": "Release it", "type": kind, "go_live": in_days(20 if kind == "I" else 300)})
     rfc = comparison.follow_ups.get().request
     assert (rfc.state, rfc.type, rfc.operations) == ("submitted", kind, [{"op": "use_engine", "version": prototype}])
     assert "-20.0%" in rfc.performance_impact
