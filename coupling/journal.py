@@ -19,6 +19,8 @@ RULES = {
     "dive_again": ("heuristic", "To improve on a solution, a rejected order and its zone were decided afresh."),
     "moved": ("heuristic", "An order was accepted or rejected on a forecast of how the prices would answer."),
     "pun_search": ("heuristic", "The volume of PUN orders was found by bisection."),
+    "shortage": ("heuristic", "No result was found with prices within their limits, so curtailment is shared."),
+    "long_curve_cut": ("heuristic", "Part of a curve of several periods was rejected, as it would have lost money."),
     "curtailment_shared": ("heuristic", "Curtailment ratios were levelled, whatever that cost in welfare."),
     "left_open": ("heuristic", "A combination was neither settled nor ruled out, and still counts in the bound."),
     "gave_up": ("heuristic", "The search stopped: it had ceased to improve, and a proof was out of reach."),

@@ -35,8 +35,14 @@ class Solution(_PlainNumbers):
     flexible_starts: Ints  # the first period of each flexible order, or NONE
     merit_volumes: Floats
     exchanges: Floats  # border x period, for the borders of the intuitive regions, end to end
-    premiums: Floats  # zone x period: how far power's worth lies beyond a price limit, under a curtailment rule
+    premiums: Floats  # zone x period: how far power's worth lies beyond a price limit, in a shortage
     reserves: ReserveSolution | None = None
+    long_curves_cut: bool = False  # in a shortage: some were rejected, as they would have lost money
+
+    @property
+    def is_shortage(self) -> bool:
+        """Or a surplus: the prices within their limits are no equilibrium."""
+        return bool(self.premiums.any()) or self.long_curves_cut
 
 
 @dataclass(frozen=True, eq=False)

@@ -218,6 +218,10 @@ class Session:
     def has_curtailment_rule(self) -> bool:
         return bool(np.any(self.zones.shares_curtailment | self.zones.keeps_curtailment))
 
+    def sharing_curtailment(self) -> "Session":
+        """As a shortage is cleared: the zones share curtailment, unless the file gives them rules of their own."""
+        return replace(self, zones=replace(self.zones, shares_curtailment=~self.zones.keeps_curtailment))
+
     def period_start(self, period: int) -> datetime:
         elapsed = timedelta(minutes=self.mtu_minutes * (self.start_period + period))
         return (_midnight(self.delivery_day) + elapsed).astimezone(MARKET_TIME)

@@ -27,8 +27,8 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.production.engine", "production/4"),
-    "reference": Engine("coupling.auction.reference.search", "reference/2"),
+    "production": Engine("coupling.auction.production.engine", "production/5"),
+    "reference": Engine("coupling.auction.reference.search", "reference/3"),
 }
 
 
@@ -45,6 +45,8 @@ def clear(
 ) -> Result:
     """The best valid result found in the time, or the first. Raises `NoSolutionError` if there is none.
 
+    A day that has no result with prices within their limits is searched again, with curtailment shared.
+
     `work_limit` stops the search after that many solver runs. `extension` is more time, used only to find a first
     solution. Only the production engine has `parameters`. Without `settle_ties`, the solution is valid but the tie
     rules have not chosen it: that is for timing runs.
@@ -52,7 +54,11 @@ def clear(
     search = import_module(ENGINES[engine].module).search
     budget = Budget(time_limit, extension, math.inf if work_limit is None else work_limit, first_solution, settle_ties)
     incumbent = Incumbent(partial(verify, session), budget, checked(parameters))
-    bound = max(search(in_force(session), incumbent), incumbent.welfare, incumbent.best_refused)
+    bound = search(in_force(session), incumbent)
+    if incumbent.solution is None and incumbent.may_run and not session.has_curtailment_rule:
+        incumbent.journal.note("shortage")
+        bound = max(bound, search(in_force(session.sharing_curtailment()), incumbent))
+    bound = max(bound, incumbent.welfare, incumbent.best_refused)
     if incumbent.solution is None:
         if bound == -math.inf:
             raise NoSolutionError("the session has no valid result: its limits cannot all be met at valid prices")

@@ -69,13 +69,17 @@ class Incumbent:
     def has_enough(self) -> bool:
         return self._budget.first_only and self.solution is not None
 
+    @property
+    def may_run(self) -> bool:
+        return self.seconds_left > 0 and self.work < self._budget.work and not self.has_enough
+
     def allow_run(self) -> float:
         """The seconds that the next solver run may take. The engine adds each finished run to `work`.
 
         A search stops only here or inside a run, so the count of finished runs says exactly where it stopped.
         """
         seconds = self.seconds_left
-        if seconds <= 0 or self.work >= self._budget.work or self.has_enough:
+        if not self.may_run:
             raise OutOfBudgetError
         return seconds
 

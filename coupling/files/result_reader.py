@@ -44,6 +44,7 @@ class ResultDocument(Struct):
     merit_orders: dict[str, Number] = {}
     exchanges: dict[str, list[Series]] = {}
     premiums: dict[str, Series] = {}
+    long_curves_cut: bool = False
     log: list[LogEntry] = []
     first_solution_effort: Annotated[int, Meta(ge=0)] = 0
 
@@ -111,6 +112,7 @@ def _solution(document: ResultDocument, session: Session) -> Solution:
         merit_volumes=np.array(_in_order(document.merit_orders, session.merit_orders.id, "merit_orders"), np.float64),
         exchanges=np.concatenate(exchanges),
         premiums=table(dict.fromkeys(zones, [0.0] * session.periods) | document.premiums, zones, "premiums"),
+        long_curves_cut=document.long_curves_cut,
     )
 
 

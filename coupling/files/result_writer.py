@@ -61,7 +61,7 @@ def _solution(session: Session, solution: Solution) -> Data:
             each.id: [next(exchanges) for _ in each.borders] for each in session.regions if each.is_intuitive
         },
         "premiums": {zone: series for zone, series in _by_id(zones, solution.premiums).items() if any(series)},
-    }
+    } | ({"long_curves_cut": True} if solution.long_curves_cut else {})
 
 
 def _reports(session: Session, solution: Solution) -> Data:

@@ -3,31 +3,50 @@
 It works from the definition in docs/session-format.md alone, and shares no code with the engines.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from coupling.decoupling import in_force
 from coupling.result import Solution
 from coupling.session import Session
+from coupling.tables import Ints
 from coupling.verifier import blocks, complex_orders, curtailment, curves, income, merit_orders, network
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 from coupling.verifier.reserves import rules as reserves
 from coupling.verifier.reserves.offers import as_blocks
 
 PRODUCTS = (curves, blocks, complex_orders, merit_orders)
+ENDLESS = 1e9  # EUR/MWh
 
 
-def verify(session: Session, solution: Solution) -> list[Violation]:
-    """The rules that the solution breaks, each with its first instance. Empty for a valid result."""
+def verify(session: Session, solution: Solution, *, infer_premiums: bool = True) -> list[Violation]:
+    """The rules that the solution breaks, each with its first instance. Empty for a valid result.
+
+    A shortage is judged with curtailment shared; only a search could tell whether the day has a result without.
+    Other tools state no premiums, so with `infer_premiums` any will do that the prices at their limits allow.
+    """
     if found := _check_shapes(session, solution) + reserves.check_shapes(session, solution):
         return found
     session = in_force(session)
+    found = _check_rules(session.sharing_curtailment() if solution.is_shortage else session, solution)
+    may_be_one = infer_premiums and not (solution.is_shortage or session.has_curtailment_rule)
+    if found and may_be_one and (at_a_limit := curtailment.at_a_limit(session, solution)).any():
+        return found if _check_rules(session.sharing_curtailment(), solution, at_a_limit) else []
+    return found
+
+
+def _check_rules(session: Session, solution: Solution, unstated: Ints | None = None) -> list[Violation]:
+    """`unstated` has the sign of each premium that the solution may have left out, by zone and period."""
     found = [*_check_price_limits(session, solution), *_check_net_positions(session, solution)]
-    for product in PRODUCTS:
-        found += product.check(*(as_blocks(session, solution) if product is blocks else (session, solution)))
+    premiums = solution.premiums if unstated is None else ENDLESS * unstated.astype(np.float64)
+    found += curves.check(session, replace(solution, premiums=premiums))
+    found += blocks.check(*as_blocks(session, solution))
+    found += complex_orders.check(session, solution) + merit_orders.check(session, solution)
     moves = reserves.moves_of(session, solution)
     # Whether anything could be improved is a question only for flows that keep to their limits.
     broken = network.check(session, solution) + reserves.check(moves)
-    found += broken or income.check(session, solution, moves) + curtailment.check(session, solution)
+    found += broken or income.check(session, solution, moves, unstated) + curtailment.check(session, solution)
     welfare = sum(product.welfare(session, solution) for product in PRODUCTS) - network.tariffs(session, solution)
     welfare += reserves.welfare(moves)
     if abs(welfare - solution.welfare) > 0.1 + 1e-9 * abs(welfare):

@@ -1,17 +1,17 @@
-"""The opt-in rules on curtailment: kept local or shared, with premiums only at a price limit."""
+"""The rules on curtailment: kept local or shared, with premiums only at a price limit."""
 
 import numpy as np
 
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.tables import Floats
+from coupling.tables import Floats, Ints
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 from coupling.verifier.steps import MarketMoves, Steps
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     zones, prices, premiums = session.zones, solution.prices, solution.premiums
-    at_limit = np.where(premiums > 0, zones.price_max[:, None] - prices, prices - zones.price_min[:, None]) <= PRICE
+    at_limit = at_a_limit(session, solution) == np.sign(premiums)
     found = first("premium", (abs(premiums) > PRICE) & ~(at_limit & session.has_curtailment_rule), "zone", zones.id)
     if not session.has_curtailment_rule:
         return found
@@ -22,11 +22,20 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     short = (local & (spare < -MEGAWATT)).reshape(2, *prices.shape).any(axis=0)
     found += first("local curtailment", short, "zone", zones.id)
     if not found and np.any(~local & (served < steps.served @ steps.volume - MEGAWATT)):
-        moves = MarketMoves(steps, steps.volume > 0)
+        # More of a longer curve might lose money, unless it takes any price.
+        held = solution.long_curves_cut & (steps.length > 1) & (steps.served.sum(axis=0) == 0)
+        moves = MarketMoves(steps, (steps.volume > 0) & ~held)
         moves.limit(-moves.of_steps(steps.served[np.flatnonzero(local)]), np.where(spare < MEGAWATT, 0, spare)[local])
         if moves.could_level(~local):
             found.append(Violation("shared curtailment", "the network allows ratios that are lower or more equal"))
     return found
+
+
+def at_a_limit(session: Session, solution: Solution) -> Ints:
+    """Zone x period: 1 where the price is at its maximum, -1 at its minimum, and else 0."""
+    zones, prices = session.zones, solution.prices
+    at_most, at_least = prices >= zones.price_max[:, None] - PRICE, prices <= zones.price_min[:, None] + PRICE
+    return at_most.astype(np.int64) - at_least
 
 
 def _local_floors(steps: Steps) -> Floats:

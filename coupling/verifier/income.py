@@ -1,10 +1,13 @@
 """The flows earn the most congestion income, less tariffs, that the network allows at the prices."""
 
+from copy import copy
+
 import numpy as np
+from scipy import sparse
 
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.tables import Bools
+from coupling.tables import Bools, Ints
 from coupling.verifier.findings import EURO, PRICE, Violation
 from coupling.verifier.moves import NetworkMoves, best_gain
 from coupling.verifier.reserves.rules import moves_of
@@ -12,8 +15,17 @@ from coupling.verifier.reserves.rules import moves_of
 TOLL = 2 * PRICE  # the tolerance of the prices at both ends
 
 
-def check(session: Session, solution: Solution, moves: NetworkMoves | None = None) -> list[Violation]:
-    if _earns_most(moves or moves_of(session, solution)):
+def check(
+    session: Session, solution: Solution, moves: NetworkMoves | None = None, unstated: Ints | None = None
+) -> list[Violation]:
+    """Premiums with the signs in `unstated` would justify the flows, unless a move gains and worsens no shortage."""
+    moves = moves or moves_of(session, solution)
+    if unstated is not None:
+        (rows, left), places = moves.limits, np.flatnonzero(unstated)
+        worsens = moves.exports[places].multiply(unstated.reshape(-1, 1)[places])
+        moves = copy(moves)
+        moves.limits = sparse.vstack([rows, worsens], format="csr"), np.pad(left, (0, len(places)))
+    if _earns_most(moves):
         return []
     return [Violation("congestion income", "other flows would earn more at these prices")]
 

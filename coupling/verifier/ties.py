@@ -23,7 +23,7 @@ UNEQUAL_SHARES = 0.002  # a gain in MW times share
 
 
 def audit_ties(session: Session, solution: Solution) -> list[Violation]:
-    steps = Steps(in_force(session), solution)
+    steps = Steps(in_force(session.sharing_curtailment() if solution.is_shortage else session), solution)
     rule = _first_volume_rule_broken(steps) or first_rule_broken(steps)
     return ([Violation(rule, "other volumes of the same welfare do better")] if rule else []) + _check_prices(steps)
 
@@ -91,6 +91,7 @@ def _check_prices(steps: Steps) -> list[Violation]:
             nudged = solution.prices.copy()
             nudged[members, period] += NUDGE * np.sign(pull[members].sum())
             in_range = np.all(((low <= nudged) & (nudged <= high))[members, period])
-            if in_range and abs(pull[members].mean()) > NUDGE and not verify(session, replace(solution, prices=nudged)):
+            is_pulled = in_range and abs(pull[members].mean()) > NUDGE
+            if is_pulled and not verify(session, replace(solution, prices=nudged), infer_premiums=False):
                 return [Violation("mid-point", f"zone {session.zones.id[members[0]]}, period {period + 1}")]
     return []

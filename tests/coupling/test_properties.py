@@ -28,10 +28,13 @@ def the_verifier_refuses_nothing(caplog):
 
 
 def best_or_none(session, engine="production"):
+    """The most welfare with prices within their limits. Where there is none, see `test_shortages`."""
     try:
         result = clear(session, engine=engine)
     except NoSolutionError as error:
         assert "has no valid result" in str(error)
+        return None
+    if "shortage" in [entry.code for entry in result.log]:
         return None
     assert result.status == "optimal"
     return result.solution.welfare

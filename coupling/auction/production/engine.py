@@ -27,16 +27,21 @@ def search(session: Session, incumbent: Incumbent) -> float:
     ordering = Ordering(session)
     ordered = ordering.session
     markets = Markets(ordered, ordered.reserves) if ordered.reserves else None
-    choices = Choices(Program(_with_flexible_as_blocks(markets.session if markets else ordered)))
+    whole = _with_flexible_as_blocks(markets.session if markets else ordered)
+    choices = Choices(Program(whole))
 
     def to_solution(priced: Priced) -> Solution:
         found = _solution(choices.program, priced)
-        return ordering.restore(
-            taken_apart(ordered, markets, choices.program, priced.point, found) if markets else found
-        )
+        found = taken_apart(ordered, markets, choices.program, priced.point, found) if markets else found
+        return replace(ordering.restore(found), long_curves_cut=choices.program.session is not whole)
 
     tree = Search(choices, incumbent, to_solution)
     bound = tree.run()
+    while incumbent.solution is None and incumbent.may_run and tree.shortage.losing.any():
+        incumbent.journal.note("long_curve_cut", int(tree.shortage.losing.sum()))
+        choices = Choices(Program(tree.shortage.without_losing_segments()))
+        tree = Search(choices, incumbent, to_solution)
+        bound = max(bound, tree.run())
     if not incumbent.settles_ties:
         return bound
     overtime = Overtime(incumbent.seconds_to_limit - incumbent.seconds_to_verify)

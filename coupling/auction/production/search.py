@@ -22,6 +22,7 @@ from coupling.auction.production.polishing import Polisher
 from coupling.auction.production.program import Point, Priced
 from coupling.auction.production.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.production.settling import Settler, Verdict
+from coupling.auction.production.shortage import Shortage
 from coupling.auction.production.solver import UnsettledError
 from coupling.auction.production.turning import Turning
 from coupling.result import Solution
@@ -50,6 +51,7 @@ class Search:
         self.choices, self.incumbent, self._to_solution = choices, incumbent, to_solution
         self.finalists: dict[bytes, Priced] = {}  # the selections of the best welfare so far
         self._is_large = is_large(choices.program)
+        self.shortage = Shortage(choices, self._is_large)
         self._starts_roughly = self._is_large or choices.program.ladder.has_slopes
         self._guess: Point | None = None
         self._polisher: Polisher | None = None
@@ -235,6 +237,10 @@ class Search:
         self._last_verdict = point, verdict
         if (priced := verdict.priced) is None:
             incumbent.journal.note("no_prices")
+            if incumbent.solution is None:
+                self.shortage.note(verdict.tried or point)
+                if self.shortage.is_hopeless:
+                    raise OutOfBudgetError
             return verdict
         selection = self.choices.answers(priced.point)[: self.choices.order_count].tobytes()
         if priced.point.welfare > incumbent.welfare + TIE:

@@ -29,6 +29,7 @@ NOTHING = -math.inf
 class Verdict:
     priced: Priced | None
     left_open: float  # the most welfare of any valid result of this selection that may have been missed
+    tried: Point | None = None  # the point for which prices were sought: with curtailment shared, where it is
 
 
 class Settler:
@@ -43,10 +44,10 @@ class Settler:
         if self.session.merit_orders.pun.any():
             self.incumbent.journal.note("pun_search")
             start = replace(shared, terms=self.choices.selection(shared))
-            return Verdict(pun.settle(self.program, start, self._solve, self._price), point.bound)
+            return Verdict(pun.settle(self.program, start, self._solve, self._price), point.bound, shared)
         if priced := self._price(shared):
             return Verdict(priced, NOTHING if shared is point or self._is_plain(point) else point.bound)
-        return self._try_tied_volumes(point) if shared is point else Verdict(None, point.bound)
+        return replace(self._try_tied_volumes(point) if shared is point else Verdict(None, point.bound), tried=shared)
 
     def _price(self, point: Point) -> Priced | None:
         return find_prices(self.choices, point, self.incumbent)
@@ -60,7 +61,9 @@ class Settler:
         return point
 
     def _is_plain(self, point: Point) -> bool:
-        """Whether only curves and plain flows can move, so that the fair ratios are the same for every result."""
+        """Whether only curves of one period and plain flows can move, so that every result has the same ratios."""
+        if np.any(self.program.ladder.length > 1):
+            return False
         adjustable = np.concatenate([self.session.blocks.min_ratio < 1, np.ones(len(self.session.complex), dtype=bool)])
         return not self.choices.ways.size and not np.any(adjustable & (point.values[self.choices.columns] > ZERO))
 

@@ -1,5 +1,6 @@
 """A session as plain records, so that the models read like their equations."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from coupling.errors import InputError
@@ -92,6 +93,16 @@ class Market:
                 Block(zone, SELL, price, dict.fromkeys(periods, volume), float(offers.min_ratio[n]), *links)
             )
 
+    def price_takers(self) -> list[list[int]]:
+        """For each side, zone and period that has any, the steps that take any price."""
+        zones, takers = self.session.zones, defaultdict(list)
+        for number, step in enumerate(self.steps[: len(self.session.curves.price)]):
+            limit = (zones.price_min if step.side == SELL else zones.price_max)[step.zone]
+            if step.volume and not step.slope and step.price == limit:
+                for period in step.periods:
+                    takers[step.side, step.zone, period].append(number)
+        return list(takers.values())
+
     def family(self, head: int) -> list[int]:
         """A block and its descendants."""
         return [head, *(member for child in self.children(head) for member in self.family(child))]
@@ -109,7 +120,7 @@ def _refuse_extensions(session: Session) -> None:
         "merit_orders": len(session.merit_orders),
         "scheduled_stop": session.complex.scheduled_stop.any(),
         "intuitive": any(region.is_intuitive for region in session.regions),
-        "curtailment": session.has_curtailment_rule,
+        "curtailment": session.zones.keeps_curtailment.any(),
     }
     for field, is_used in used.items():
         if is_used:

@@ -24,11 +24,15 @@ def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel
         bounds=lambda _, zone, period: (low[zone], high[zone]),
         initialize=lambda _, zone, period: min(max(0, low[zone]), high[zone]),
     )
+    # In a shortage, power is worth its price plus a premium: see `shortage.py`.
+    model.premium = pyo.Var(market.places + market.reserve_places, bounds=(0, 0), initialize=0)
+    model.worth = pyo.Expression(list(model.price), rule=lambda _, *place: model.price[place] + model.premium[place])
     model.shadow_prices = pyo.VarList(domain=pyo.NonNegativeReals)
     model.excuses = pyo.VarList(domain=pyo.Binary)
     model.nothing = pyo.Var(bounds=(0, 0))
     model.rules = pyo.ConstraintList()
     model.no_loss = pyo.ConstraintList()
+    model.conditions = pyo.ConstraintList()  # of steps and complex orders, at the prices alone
     model.any_prices_will_do = pyo.Objective(expr=model.nothing)
 
     _add_steps(model, market, volumes)
@@ -38,12 +42,12 @@ def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel
     return model
 
 
-def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, most: float, slack: float = 0) -> None:
+def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, most: float) -> None:
     """Whoever could do more gains nothing by it, and whoever could do less loses nothing by not."""
     if value < most - ZERO:
-        model.rules.add(model.nothing + margin <= slack)
+        model.rules.add(model.nothing + margin <= 0)
     if value > least + ZERO:
-        model.rules.add(model.nothing + margin >= -slack)
+        model.rules.add(model.nothing + margin >= 0)
 
 
 def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: float) -> Any:
@@ -54,11 +58,18 @@ def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: fl
 
 
 def _add_steps(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
+    takers = {number for steps in market.price_takers() for number in steps}
     for number, step in enumerate(market.steps):
         accepted = volumes.accepted[number].value
         mean_price = sum(model.price[step.zone, period] for period in step.periods) / len(step.periods)
-        margin = step.side * (mean_price - step.price - step.slope * accepted)
-        _content(model, margin, accepted, 0, step.volume, LINEAR if step.slope else 0)
+        premium = sum(model.premium[step.zone, period] for period in step.periods) / len(step.periods)
+        margin, slack = step.side * (mean_price - step.price - step.slope * accepted), LINEAR if step.slope else 0
+        if accepted < volumes.accepted[number].ub - ZERO:
+            model.rules.add(margin + step.side * premium <= slack)
+        if accepted > ZERO:
+            model.conditions.add(margin >= -slack)
+            if number not in takers:  # sharing may serve a price taker beyond what it is worth
+                model.rules.add(margin + step.side * premium >= -slack)
 
 
 def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
@@ -78,7 +89,8 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteM
     for number, block in enumerate(market.blocks):
         if ratio[number] > ZERO:
             from_children = sum(to_parent[child] for child in market.children(number))
-            margin = profit[number] + from_children - to_parent[number] - to_group[block.group]
+            premium = block.side * sum(mw * model.premium[block.zone, period] for period, mw in block.volume.items())
+            margin = profit[number] + premium + from_children - to_parent[number] - to_group[block.group]
             _content(model, margin, ratio[number], block.min_ratio, 1)
             model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in market.family(number)) >= 0)
 
@@ -86,7 +98,7 @@ def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteM
 def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
     orders, hours = market.session.complex, market.session.hours
     running = [order for order, on in volumes.is_running.items() if on.value > 0.5]
-    if not orders.scalable[running].all():
+    if not orders.scalable[running].all() and not market.session.has_curtailment_rule:
         model.tied = tied_volumes(market, volumes)
     for order in running:
         volume = [pyo.value(each) for each in schedule(volumes, market, order)]
@@ -99,18 +111,19 @@ def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.C
             [period] = step.periods
             margin = step.side * (model.price[step.zone, period] - step.price)
             charge = minimum[period] + gradient.get(period, 0) - gradient.get(period + 1, 0)
-            _content(model, margin - charge, accepted, 0, step.volume)
+            _content(model, margin + step.side * model.premium[step.zone, period] - charge, accepted, 0, step.volume)
             surplus += hours * margin * accepted
         if orders.scalable[order]:
-            model.rules.add(surplus >= orders.fixed_term[order])
+            model.conditions.add(surplus >= orders.fixed_term[order])
         else:
             # Income is the surplus, which is the same for all tied volumes, and the steps' own prices.
+            scheduled = model.tied.scheduled if hasattr(model, "tied") else volumes.scheduled.extract_values()
             beyond_variable_term = sum(
-                hours * (market.complex_steps[s].price - orders.variable_term[order]) * model.tied.scheduled[s]
+                hours * (market.complex_steps[s].price - orders.variable_term[order]) * scheduled[s]
                 for s in market.steps_of_complex[order]
             )
             side = int(orders.side[order])
-            model.rules.add(surplus + side * beyond_variable_term >= side * orders.fixed_term[order])
+            model.conditions.add(surplus + side * beyond_variable_term >= side * orders.fixed_term[order])
 
 
 def tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
@@ -137,7 +150,7 @@ def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.Concrete
         for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
             charge[variable.name] += factor * shadow_price
     # To the network, a MW in a zone costs its price and the charges on the zone's net position.
-    worth = {place: model.price[place] + charge[position.name] for place, position in volumes.net_position.items()}
+    worth = {place: model.worth[place] + charge[position.name] for place, position in volumes.net_position.items()}
     for place, position in volumes.position.items():
         model.rules.add(worth[place] + charge[position.name] == 0)
 

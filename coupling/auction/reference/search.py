@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -10,6 +11,7 @@ from pyomo.opt import TerminationCondition
 
 from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
+from coupling.auction.reference import shortage
 from coupling.auction.reference.market import Market
 from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
 from coupling.auction.reference.reserves import reserve_solution
@@ -17,10 +19,10 @@ from coupling.auction.reference.volumes import (
     STAIRS,
     ZERO,
     add_tangents,
-    binaries,
+    differences,
     flow,
-    rule_out,
     schedule,
+    selection_held,
     staircases,
     welfare_model,
 )
@@ -35,19 +37,31 @@ EXACT = {
     "cplex": {"mipgap": 0},
 }
 TIGHT = 1e-3  # EUR between the linear estimate and the welfare
+FAILURES = 64  # selections tried in vain, before a search in a shortage gives up
 INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
 def search(session: Session, incumbent: Incumbent) -> float:
     market = Market(session)
     volumes = welfare_model(market)
-    bound, left_open = math.inf, -math.inf
+    bound, left_open, failures = math.inf, -math.inf, 0
     try:
         while _solve(volumes, incumbent):
             bound = pyo.value(volumes.estimate)
             incumbent.journal.note("node")
-            if market.linear and _solve_exactly(market, volumes, incumbent) < bound - TIGHT:
+            with selection_held(volumes):
+                is_rough = market.linear and _solve_exactly(market, volumes, incumbent) < bound - TIGHT
+            if is_rough:
                 add_tangents(volumes, {step: volumes.accepted[step].value for step in market.linear})
+                continue
+            if session.has_curtailment_rule:
+                other_selections = differences(volumes, market)
+                with selection_held(volumes), shortage.for_one_selection(volumes):
+                    is_settled = _settle_shortage(market, volumes, incumbent)
+                left_open = left_open if is_settled else max(left_open, bound)
+                if incumbent.solution and (bound <= incumbent.welfare + TIGHT or (failures := failures + 1) > FAILURES):
+                    return max(bound, left_open)
+                volumes.cuts.add(other_selections >= 1)
                 continue
             prices = price_model(market, volumes)
             if _solve(prices, incumbent):
@@ -57,10 +71,40 @@ def search(session: Session, incumbent: Incumbent) -> float:
             if _other_ratios_might_pass(market, volumes, prices, incumbent):
                 incumbent.journal.note("left_open")
                 left_open = max(left_open, bound)
-            rule_out(volumes, market)
+            if (failures := failures + 1) % FAILURES == 0 and _needs_premiums(market, volumes, incumbent):
+                return max(bound, left_open)
+            volumes.cuts.add(differences(volumes, market) >= 1)
     except OutOfBudgetError:
         return max(bound, left_open)
     return left_open
+
+
+def _needs_premiums(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
+    least = shortage.least_premiums(market, volumes, partial(_solve, incumbent=incumbent))
+    return least is not None and pyo.value(least.any_prices_will_do) > ZERO
+
+
+def _settle_shortage(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
+    """Offer the selection with curtailment shared. Returns whether it is sure to have no better result."""
+    solve = partial(_solve, incumbent=incumbent)
+    is_settled = not market.lossy and all(len(step.periods) == 1 for step in market.steps)
+    is_settled &= not any(on.value > 0.5 for on in volumes.is_running.values())
+    is_settled &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(market.blocks))
+    while shortage.share_curtailment(market, volumes, solve) and solve(volumes):
+        if market.linear:
+            _solve_exactly(market, volumes, incumbent)
+        if (least := shortage.least_premiums(market, volumes, solve)) is None:
+            break
+        if solve(prices := shortage.with_premiums(market, volumes, least)):
+            incumbent.offer(_solution(market, volumes, prices))
+            return is_settled
+        if not (losing := shortage.losing_steps(market, volumes, least)):
+            break
+        incumbent.journal.note("long_curve_cut", len(losing))
+        for step in losing:
+            volumes.accepted[step].setub(0)
+    incumbent.journal.note("no_prices")
+    return False
 
 
 def _other_ratios_might_pass(
@@ -87,12 +131,8 @@ def _other_ratios_might_pass(
 
 
 def _solve_exactly(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> float:
-    """Solve for the selection that the model holds, with linear segments as staircases ever finer near the optimum."""
-    for variable in binaries(volumes):
-        variable.domain = pyo.UnitInterval  # so that the solver takes it for a linear program, and solves it exactly
-        variable.fix(round(variable.value or 0))
+    """Solve for the selection that is held, with linear segments as staircases ever finer near the optimum."""
     volumes.estimate.deactivate()
-    volumes.cuts.deactivate()
     fineness = 1 / STAIRS
     while fineness * max(abs(market.steps[s].slope) * market.steps[s].volume for s in market.linear) > LINEAR / 8:
         before = {step: volumes.accepted[step].value for step in market.linear}
@@ -104,10 +144,6 @@ def _solve_exactly(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumb
         if moved < (STAIRS - 1) * fineness:
             fineness /= 8
     volumes.estimate.activate()
-    volumes.cuts.activate()
-    for variable in binaries(volumes):
-        variable.domain = pyo.Binary
-        variable.unfix()
     return pyo.value(volumes.welfare)
 
 
@@ -146,6 +182,7 @@ def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteMo
         flexible_starts=np.zeros(0, dtype=np.int64),
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
-        premiums=np.zeros((len(session.zones), session.periods)),
+        premiums=np.reshape([prices.premium[place].value for place in market.places], (-1, session.periods)),
+        long_curves_cut=any(volumes.accepted[s].ub < step.volume for s, step in enumerate(market.steps)),
         reserves=reserve_solution(market, session.reserves, volumes, prices) if session.reserves else None,
     )

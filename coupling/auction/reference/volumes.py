@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import Any
 
@@ -99,15 +100,28 @@ def binaries(model: pyo.ConcreteModel) -> list[Any]:
     return [*model.is_active.values(), *model.is_running.values(), *model.runs_forward.values()]
 
 
-def rule_out(model: pyo.ConcreteModel, market: Market) -> None:
-    """Forbid the selection that the model holds: an order must change, or a flowing line with losses must turn."""
+@contextmanager
+def selection_held(model: pyo.ConcreteModel) -> Iterator[None]:
+    for variable in binaries(model):
+        variable.domain = pyo.UnitInterval  # so that the solver takes it for a linear program, and solves it exactly
+        variable.fix(round(variable.value or 0))
+    model.cuts.deactivate()
+    yield
+    model.cuts.activate()
+    for variable in binaries(model):
+        variable.domain = pyo.Binary
+        variable.unfix()
+
+
+def differences(model: pyo.ConcreteModel, market: Market) -> Any:
+    """From the selection that the model holds: the orders that change, and the flowing lines with losses that turn."""
     changes = [1 - on if on.value > 0.5 else on for on in (*model.is_active.values(), *model.is_running.values())]
     for line, period in market.lossy:
         if model.sent[line, period, 1].value > ZERO:
             changes.append(1 - model.runs_forward[line, period])
         elif model.sent[line, period, -1].value > ZERO:
             changes.append(model.runs_forward[line, period])
-    model.cuts.add(model.nothing + sum(changes) >= 1)
+    return model.nothing + sum(changes)
 
 
 def flow(model: pyo.ConcreteModel, line: int, period: int) -> Any:

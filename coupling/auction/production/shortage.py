@@ -1,0 +1,58 @@
+"""Days on which power is worth more than the maximum price, or less than the minimum. See docs/algorithm.md."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coupling.auction.production.choices import Choices
+from coupling.auction.production.program import Point
+from coupling.auction.production.solver import AT_BOUND
+from coupling.session import Session
+from coupling.tables import Bools
+
+LOSS = 1e-4  # EUR/MWh
+# Selections that fail at a price limit, before a search with no solution gives up. To rule out all takes for ever.
+FAILURES, FAILURES_ON_A_LARGE_DAY, FAILURES_BEFORE_A_CUT = 64, 16, 8
+
+
+class Shortage:
+    """What one search has met of selections that have no prices within the limits."""
+
+    def __init__(self, choices: Choices, is_large: bool) -> None:
+        self.choices = choices
+        self.program = program = choices.program
+        self.losing: Bools = np.zeros(len(program.session.curves.price), dtype=np.bool_)
+        self._patience = FAILURES_ON_A_LARGE_DAY if is_large else FAILURES
+        if program.session.has_curtailment_rule:
+            self._patience = FAILURES_BEFORE_A_CUT
+
+    @property
+    def is_hopeless(self) -> bool:
+        return self._patience <= 0
+
+    def note(self, point: Point) -> None:
+        """The point has no valid prices."""
+        program, duals = self.program, point.duals[self.program.balance]
+        if not program.session.has_curtailment_rule:
+            beyond = np.any((duals > program.price_max + LOSS) | (duals < program.price_min - LOSS))
+            # While an order loses money, the search has a way forward.
+            self._patience -= bool(beyond and self.choices.margins(point)[1].min(initial=0) > -LOSS)
+        elif (losing := self._losing_segments(point)).any():
+            self._patience -= 1
+            self.losing = self.losing if self.losing.any() else losing
+
+    def without_losing_segments(self) -> Session:
+        """Those of the first selection that had any, which is the one of most welfare."""
+        curves = self.program.session.curves
+        return replace(self.program.session, curves=replace(curves, volume=curves.volume * ~self.losing))
+
+    def _losing_segments(self, point: Point) -> Bools:
+        """A curve of several periods can be in the money at what power is worth, and out of it at the prices."""
+        program, ladder, curves = self.program, self.program.ladder, self.program.session.curves
+        duals = point.duals.copy()
+        duals[program.balance] = duals[program.balance].clip(program.price_min, program.price_max)
+        paid = ladder.faced(duals) + LOSS
+        loses = (ladder.length > 1) & (point.accepted > ladder.volume_at(paid) + AT_BOUND)
+        most = np.full(len(curves), np.inf)
+        most[ladder.curve[loses]] = paid[loses]
+        return (curves.side[curves.owner] * curves.price_end > most[curves.owner]) & (curves.volume > 0)
