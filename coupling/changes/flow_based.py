@@ -102,9 +102,12 @@ def make_flow_based(session: Session, operation: MakeFlowBased, random: np.rando
 
 
 def is_meshed(session: Session) -> Bools:
-    """The lines that can be part of a grid. One with a loss, tariff or ramp is a cable, and a closed one is no use."""
+    """The lines that can be part of a grid. One with a loss, tariff or ramp is a cable, and a closed one is no use.
+
+    A line set could not limit a line that had become part of a grid.
+    """
     lines, virtual = session.lines, session.zones.virtual
-    plain = (lines.loss == 0) & (lines.tariff == 0) & np.isinf(lines.ramp)
+    plain = (lines.loss == 0) & (lines.tariff == 0) & np.isinf(lines.ramp) & ~session.line_sets.sign.any(axis=0)
     return plain & ~closed_lines(session) & ~virtual[lines.from_zone] & ~virtual[lines.to_zone]
 
 

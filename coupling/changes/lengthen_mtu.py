@@ -1,4 +1,4 @@
-"""Lengthen the market time unit. Each zone keeps the energy that it offers, and limits become their means."""
+"""Lengthen the market time unit. Each zone keeps what it offers at each price, and limits become their means."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -6,10 +6,11 @@ from typing import TypeVar
 import numpy as np
 
 from coupling import limits
-from coupling.changes.regions import netted, take_rows
+from coupling.changes.joined_constraints import joined_region
+from coupling.changes.room import require_within
 from coupling.errors import InputError
-from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Region, Session
-from coupling.tables import Bools, Floats, Ints, spread, sum_by
+from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
+from coupling.tables import Bools, Ints, spread, sum_by
 
 Part = TypeVar("Part")
 
@@ -28,7 +29,7 @@ def lengthen_mtu(session: Session, mtu_minutes: int) -> Session:
         zones=_coarser(session.zones, parts, ("net_position_min", "net_position_max"), ("ramp",)),
         lines=_coarser(session.lines, parts, ("forward", "backward", "nominated"), ("ramp",)),
         line_sets=_coarser(session.line_sets, parts, ("forward", "backward"), ("ramp",)),
-        regions=tuple(_region(region, parts) for region in session.regions),
+        regions=tuple(joined_region(region, parts) for region in session.regions),
         curves=_curves(session.curves, parts),
         blocks=_coarser(session.blocks, parts, ("volume",)),
         flexible=_flexible(session.flexible, parts),
@@ -60,33 +61,37 @@ def _alike(*columns: np.ndarray) -> tuple[Ints, Ints]:
     return first, group.ravel()
 
 
-def _earliest(group: Ints, period: Ints) -> Ints:
-    """The entries that lie in the earliest period of their group."""
-    first = np.full(group.max(initial=0) + 1, period.max(initial=0))
-    np.minimum.at(first, group, period)
-    return np.flatnonzero(period == first[group])
-
-
-def _region(region: Region, parts: int) -> Region:
-    """A period has the constraints of its first part."""
-    region = take_rows(netted(region), _earliest(region.period // parts, region.period))
-    return _coarser(replace(region, period=region.period // parts), parts, ("existing_positions",))
-
-
 def _curves(curves: Curves, parts: int) -> Curves:
-    """A period has the curves of its first part, scaled to the energy of all its parts."""
+    """A period has all that its parts offered, at the same prices."""
     fits = (curves.period % parts == 0) & (curves.length % parts == 0)
-    whole = curves.take(np.flatnonzero(fits))
-    cut = np.flatnonzero(~fits & (curves.total(curves.volume) > 0))
-    period = spread(curves.period[cut], curves.length[cut])
-    short = curves.take(np.repeat(cut, curves.length[cut]))
-    first, group = _alike(short.zone, short.side, short.hub, period // parts)
-    volume, kept = short.total(short.volume), _earliest(group, period)
-    scale: Floats = sum_by(group, volume, len(first)) / parts / sum_by(group[kept], volume[kept], len(first))
-    short = short.take(kept)
-    scaled = (short.volume * scale[group[kept]][short.owner]).clip(max=limits.VOLUME)
-    short = replace(short, period=period[kept] // parts, length=np.ones_like(kept), volume=scaled)
-    return replace(whole, period=whole.period // parts, length=whole.length // parts).join(short)
+    whole, cut = curves.take(np.flatnonzero(fits)), np.flatnonzero(~fits & (curves.step_count > 0))
+    first = curves.period[cut] // parts
+    count = (curves.period[cut] + curves.length[cut] - 1) // parts - first + 1
+    require_within(len(whole.price) + int(count @ curves.step_count[cut]), limits.CURVE_STEPS, "curve steps")
+    short, period = curves.take(np.repeat(cut, count)), spread(first, count)
+    within = np.minimum(short.period + short.length, (period + 1) * parts) - np.maximum(short.period, period * parts)
+    volume = short.volume * (within / parts)[short.owner]
+    short = replace(short, period=period, length=np.ones_like(period), volume=volume)
+    return replace(whole, period=whole.period // parts, length=whole.length // parts).join(_pooled(short))
+
+
+def _pooled(curves: Curves) -> Curves:
+    """One curve for each zone, side, hub and period. Where linear segments would overlap in it, they stay apart."""
+    heads, place = _alike(curves.zone, curves.side, curves.hub, curves.period)
+    side = curves.side[curves.owner]
+    low, high = side * curves.price, side * curves.price_end
+    first, segment = _alike(place[curves.owner], low, high)
+    owner = place[curves.owner[first]]
+    pooled = replace(
+        curves.take(heads),
+        step_count=np.bincount(owner, minlength=len(heads)),
+        price=curves.price[first],
+        price_end=curves.price_end[first],
+        volume=sum_by(segment, curves.volume, len(first)).clip(max=limits.VOLUME),
+    )
+    overlapping = owner[1:][(np.diff(owner) == 0) & (low[first][1:] < high[first][:-1])]
+    apart = curves.take(np.flatnonzero(np.isin(place, overlapping)))
+    return pooled.take(np.setdiff1d(np.arange(len(heads)), overlapping)).join(apart)
 
 
 def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:

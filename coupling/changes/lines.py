@@ -33,9 +33,10 @@ def change_line(session: Session, change: ChangeLine) -> Session:
             if value is not None:
                 capacity[:] = value
                 opposite[:] = np.maximum(opposite, 0.0 - value)  # no more can be forced than the line now carries
-        # The day before ran under the new limits too, or the first period could not keep to the ramp.
-        low, high = np.array([-backward[line, 0], forward[line, 0]]) + lines.nominated[line, 0]
-        previous[line] = previous[line].clip(low, high)
+        if (change.forward, change.backward, change.ramp) != (None, None, None):
+            # The day before ran under the new limits too, or the first period could not keep to the ramp.
+            low, high = np.array([-backward[line, 0], forward[line, 0]]) + lines.nominated[line, 0]
+            previous[line] = previous[line].clip(low, high)
     values = {"loss": change.loss, "tariff": change.tariff, "ramp": np.inf if change.ramp == "none" else change.ramp}
     lines = replace(lines, forward=forward, backward=backward, previous_flow=previous)
     for name, value in values.items():

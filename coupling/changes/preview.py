@@ -130,4 +130,5 @@ def _left_outside(after: Session, operation: Operation) -> str:
         return ""
     inside = {after.zones.id[zone] for region in after.regions for zone in region.zones}
     outside = listed([zone for zone in operation.zones if zone not in inside])
-    return outside and f"The region leaves out {outside}: only a line with no loss, tariff or ramp can join a zone."
+    why = "only a line with no loss, tariff, ramp or line set can join a zone"
+    return outside and f"The region leaves out {outside}: {why}."

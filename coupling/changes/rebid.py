@@ -1,6 +1,6 @@
 """Traders who lose an order bid its volume in their zone's curves."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from coupling import limits
 from coupling.changes.families import rivals
 from coupling.changes.room import require_within
-from coupling.session import NONE, SELL, Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
+from coupling.session import Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
 from coupling.tables import Floats, Ints, Table, spread
 
 Some = TypeVar("Some", bound=Table)
@@ -24,26 +24,6 @@ class Bids(Table):
     period: Ints
     price: Floats
     volume: Floats
-
-
-def bid_in_curves(session: Session, bids: Bids) -> Curves:
-    """Each bid joins the shortest curve of its period, at the step nearest to its price, or else starts a curve."""
-    curves, volume = session.curves, session.curves.volume.copy()
-    covering = np.full((len(session.zones), 2, session.periods), NONE)
-    for curve in np.argsort(-curves.length, kind="stable"):
-        if curves.step_count[curve]:
-            periods = slice(curves.period[curve], curves.period[curve] + curves.length[curve])
-            covering[curves.zone[curve], int(curves.side[curve] == SELL), periods] = curve
-    joined = covering[bids.zone, (bids.side == SELL).astype(np.int64), bids.period]
-    for bid in np.flatnonzero(joined != NONE):
-        steps = curves.steps_of(joined[bid])
-        nearest = steps.start + abs(curves.price[steps] - bids.price[bid]).argmin()
-        volume[nearest] += bids.volume[bid] / curves.length[joined[bid]]
-
-    rest = bids.take(np.flatnonzero(joined == NONE))
-    one = np.ones(len(rest), dtype=np.int64)
-    started = Curves(one, rest.zone, rest.side, rest.period, one, rest.hub, rest.price, rest.price, rest.volume)
-    return replace(curves, volume=volume).join(started)
 
 
 def bid_as_steps(session: Session, bids: Bids) -> Curves:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from coupling import limits
-from coupling.changes.families import by_family, without_blocks
+from coupling.changes.families import by_family, rivals
+from coupling.changes.limit_usage import simplify
 from coupling.changes.naming import FreshNames
-from coupling.changes.rebid import bid_in_curves, block_bids
 from coupling.changes.room import require_within
 from coupling.changes.shares import scaled_count, split
 from coupling.session import NONE, Blocks, Session
@@ -24,7 +24,7 @@ def scale_blocks(session: Session, in_zone: Bools, factor: float, random: np.ran
     if wanted > len(chosen):
         return replace(session, blocks=_add_blocks(session, chosen, wanted - len(chosen), random))
     if wanted < len(chosen):
-        return _remove_blocks(session, chosen[wanted:])
+        return simplify(session, "blocks", chosen[wanted:], random)
     return session
 
 
@@ -39,7 +39,9 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
     weights[new] *= _shortened(blocks.volume[model[new]] > 0, random)
     price = blocks.price[model]
     drawn = price[new] + random.normal(0, PRICE_SPREAD, extra) * np.maximum(abs(price[new]), 20)
-    price[new] = drawn.round(2).clip(zones.price_min[blocks.zone[model[new]]], zones.price_max[blocks.zone[model[new]]])
+    low, high = zones.price_min[blocks.zone[model[new]]], zones.price_max[blocks.zone[model[new]]]
+    # An order at a price limit takes any price, and one at another price would not.
+    price[new] = np.where((low < price[new]) & (price[new] < high), drawn.round(2).clip(low, high), price[new])
 
     # A new child hangs from the new parent of its own turn, if its model's parent was among the chosen.
     place_of = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
@@ -54,7 +56,7 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
     group[len(blocks) + grouped] = len(blocks.group_names) + number.ravel()
 
     ids, group_names = FreshNames(blocks.id), FreshNames(blocks.group_names)
-    return replace(
+    more = replace(
         blocks.take(model),
         id=(*blocks.id, *(ids.like(blocks.id[each]) for each in model[new])),
         price=price,
@@ -63,6 +65,8 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
         group=group,
         group_names=(*blocks.group_names, *(group_names.like(blocks.group_names[each]) for _, each in new_groups)),
     )
+    # A group offers the mean of its blocks, and the last turn may have copied only some of them.
+    return replace(more, volume=more.volume * (rivals(more) / rivals(blocks)[model])[:, None])
 
 
 def _shortened(covered: Bools, random: np.random.Generator) -> Bools:
@@ -70,9 +74,3 @@ def _shortened(covered: Bools, random: np.random.Generator) -> Bools:
     count, rank = covered.sum(axis=1, keepdims=True), covered.cumsum(axis=1)
     early, late = random.integers(0, count // 4 + 1, (2, len(covered), 1))
     return (rank > early) & (rank <= count - late)
-
-
-def _remove_blocks(session: Session, removed: Ints) -> Session:
-    blocks = session.blocks
-    curves = bid_in_curves(session, block_bids(blocks, removed))
-    return replace(session, blocks=without_blocks(blocks, removed), curves=curves)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from coupling import limits
+from coupling.changes.limit_usage import simplify
 from coupling.changes.naming import FreshNames
-from coupling.changes.rebid import bid_in_curves, complex_bids, without
+from coupling.changes.room import require_within
 from coupling.changes.scale_blocks import PRICE_SPREAD
 from coupling.changes.shares import scaled_count, split
-from coupling.errors import InputError
 from coupling.session import ComplexOrders, Session
 from coupling.tables import Bools, Ints
 
@@ -21,16 +21,12 @@ def scale_complex(session: Session, in_zone: Bools, factor: float, random: np.ra
     chosen = random.permutation(np.flatnonzero(in_zone[orders.zone]))
     wanted = scaled_count(len(chosen), factor, random)
     if wanted < len(chosen):
-        return _remove_orders(session, chosen[wanted:])
+        return simplify(session, "complex", chosen[wanted:], random)
     if wanted == len(chosen):
         return session
-    if len(orders) - len(chosen) + wanted > limits.COMPLEX_ORDERS:
-        raise InputError(
-            f"the change would give a session more than the limit of {limits.COMPLEX_ORDERS:,} complex orders"
-        )
+    require_within(len(orders) - len(chosen) + wanted, limits.COMPLEX_ORDERS, "complex orders")
     model = np.append(np.arange(len(orders)), np.resize(chosen, wanted - len(chosen)))
-    if orders.step_count[model].sum() > limits.CURVE_STEPS:
-        raise InputError(f"the change would give complex orders more than the limit of {limits.CURVE_STEPS:,} steps")
+    require_within(int(orders.step_count[model].sum()), limits.CURVE_STEPS, "steps of complex orders")
     return replace(session, complex=_share_out(session, model, random))
 
 
@@ -43,6 +39,8 @@ def _share_out(session: Session, model: Ints, random: np.random.Generator) -> Co
     shift = (is_new * random.normal(0, PRICE_SPREAD, len(model)) * np.maximum(level, 20)).round(2)
     start_up = 1 + is_new * random.uniform(-FIXED_TERM_SPREAD, FIXED_TERM_SPREAD, len(model))
     zone, ids = orders.zone[orders.owner], FreshNames(old.id)
+    low, high = zones.price_min[zone], zones.price_max[zone]
+    moves = (low < orders.price) & (orders.price < high)
     return replace(
         orders,
         id=(*old.id, *(ids.like(name) for name in orders.id[len(old) :])),
@@ -51,11 +49,6 @@ def _share_out(session: Session, model: Ints, random: np.random.Generator) -> Co
         min_volume=orders.min_volume * share[:, None],
         gradient_up=orders.gradient_up * share,
         gradient_down=orders.gradient_down * share,
-        price=(orders.price + shift[orders.owner]).clip(zones.price_min[zone], zones.price_max[zone]),
+        price=(orders.price + moves * shift[orders.owner]).clip(low, high),
         volume=orders.volume * share[orders.owner],
     ).in_merit_order()
-
-
-def _remove_orders(session: Session, removed: Ints) -> Session:
-    curves = bid_in_curves(session, complex_bids(session.complex.take(removed)))
-    return replace(session, complex=without(session.complex, removed), curves=curves)

@@ -105,5 +105,5 @@ def merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.G
         step_count=np.bincount(curves.owner[first], minlength=len(curves)),
         price=np.where(linear, curves.price[first], price),
         price_end=np.where(linear, curves.price_end[np.append(first[1:], len(chosen)) - 1], price),
-        volume=volume,
+        volume=volume.clip(max=limits.VOLUME),
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.ramps import with_shorter_ramps
 from coupling.changes.room import require_within
 from coupling.changes.shares import split
 from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Region, Session
@@ -18,25 +19,32 @@ Part = TypeVar("Part")
 
 
 def shorten_mtu(session: Session, mtu_minutes: int, random: np.random.Generator) -> Session:
-    """A ramp or gradient stays the same MW a period: a tighter one could leave the day with no valid result."""
     finest = min(mtu_minutes, session.mtu_minutes)
     parts = session.mtu_minutes // finest
     require_within(parts * len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
     curves = replace(session.curves, period=session.curves.period * parts, length=session.curves.length * parts)
-    return replace(
-        session,
-        mtu_minutes=finest,
-        periods=session.periods * parts,
-        start_period=session.start_period * parts,
-        zones=_refined(session.zones, parts, "net_position_min", "net_position_max"),
-        lines=_refined(session.lines, parts, "forward", "backward", "nominated"),
-        line_sets=_refined(session.line_sets, parts, "forward", "backward"),
-        regions=tuple(_region(region, parts) for region in session.regions),
+    refined = replace(
+        in_parts(session, parts),
         curves=_cut_curves(curves, mtu_minutes // finest, random),
         blocks=_refined(session.blocks, parts, "volume"),
         flexible=_flexible(session.flexible, parts),
         complex=_complex(session.complex, parts),
         merit_orders=_merit_orders(session.merit_orders, parts),
+    )
+    return with_shorter_ramps(refined, parts) if parts > 1 else refined
+
+
+def in_parts(network: Session, parts: int) -> Session:
+    """Each period's limits hold in each of its parts. Orders and ramps are left as they are."""
+    return replace(
+        network,
+        mtu_minutes=network.mtu_minutes // parts,
+        periods=network.periods * parts,
+        start_period=network.start_period * parts,
+        zones=_refined(network.zones, parts, "net_position_min", "net_position_max"),
+        lines=_refined(network.lines, parts, "forward", "backward", "nominated"),
+        line_sets=_refined(network.line_sets, parts, "forward", "backward"),
+        regions=tuple(_region(region, parts) for region in network.regions),
     )
 
 
@@ -87,4 +95,5 @@ def _cut_curves(curves: Curves, longest: int, random: np.random.Generator) -> Cu
     step_length = np.repeat(length, curves.step_count[whole])
     weights = step_length * random.uniform(1 - VOLUME_SPREAD, 1 + VOLUME_SPREAD, len(step))
     volume = split(curves.volume * curves.length[curves.owner], step, weights) / step_length
+    volume = volume.clip(max=limits.VOLUME)
     return replace(curves.take(whole), period=curves.period[whole] + offset, length=length, volume=volume)

@@ -6,7 +6,17 @@ import numpy as np
 from msgspec.structs import replace
 
 from coupling.changes.specification import IntroduceOrderType, LimitOrders, ScaleOrderRate, WithdrawOrderType
-from coupling.changes.streams.rewriting import Becomes, Placed, multiplied, orders_in, placed_in, rewrite, some
+from coupling.changes.streams.rewriting import (
+    Becomes,
+    Placed,
+    multiplied,
+    on_tick,
+    orders_in,
+    placed_in,
+    respanned,
+    rewrite,
+    some,
+)
 from coupling.continuous.events import Linked, Modify, Order, Stream
 from coupling.continuous.market import Market
 from coupling.continuous.usage import kind_of
@@ -48,19 +58,21 @@ def introduce_order_type(stream: Stream, operation: IntroduceOrderType, random: 
 
 
 def _as_type(order: Order, product: str, market: Market) -> Placed:
+    """With the same energy, at the same price."""
     network = market.network
+    tick = float(network.zones.volume_tick[network.zones.id.index(order.zone)])
     if product == "iceberg":
-        tick = float(network.zones.volume_tick[network.zones.id.index(order.zone)])
         return replace(order, peak=round(tick * math.ceil(order.volume / ICEBERG_SLICES / tick), 6))
     if product == "block":
         step, hours = market.step(market.of_zone(order.zone)), BLOCK_HOURS * 60 // network.mtu_minutes
         length = min(hours, network.periods // step * step)
         period = min(order.period, (network.periods - length) // step * step + 1)
-        return replace(order, period=period, length=length, execution=None)
+        return replace(respanned(order, period, length, tick), execution=None)
     if product == "linked":
-        first = replace(order, time=None, execution=None, expires=None)
+        first = replace(order, time=None, execution=None, expires=None, volume=on_tick(order.volume / 2, tick))
         following = order.period + order.length
-        second = replace(first, period=following) if following + order.length - 1 <= network.periods else first
+        period = following if following + order.length - 1 <= network.periods else order.period
+        second = replace(first, period=period, volume=on_tick(order.volume - first.volume, tick))
         return Linked(time=order.time, orders=(first, second))
     return replace(order, execution=product)
 

@@ -1,5 +1,6 @@
 """Replace, drop and copy a stream's orders, together with their modifications and cancellations."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from coupling import limits
 from coupling.changes.naming import FreshNames
 from coupling.changes.room import require_within
 from coupling.continuous.events import Cancel, CancelTrade, Event, Explicit, Linked, Modify, Order, Stream
+from coupling.continuous.market import Market
 
 Placed = Order | Linked
 
@@ -31,6 +33,21 @@ def orders_in(placed: Placed) -> tuple[Order, ...]:
 
 def each_order(placed: Placed, change: Callable[[Order], Order]) -> Placed:
     return replace(placed, orders=tuple(map(change, placed.orders))) if isinstance(placed, Linked) else change(placed)
+
+
+def respanned(order: Order, period: int, length: int, tick: float) -> Order:
+    """For another contract, with the same energy."""
+    factor = order.length / length
+    peak = order.peak and round(tick * math.ceil(order.peak * factor / tick - 1e-6), 6)
+    return replace(order, period=period, length=length, volume=on_tick(order.volume * factor, tick), peak=peak)
+
+
+def on_tick(volume: float, tick: float) -> float:
+    return round(tick * max(round(volume / tick), 1), 6)
+
+
+def volume_ticks(market: Market) -> dict[str, float]:
+    return dict(zip(market.network.zones.id, market.network.zones.volume_tick.tolist(), strict=True))
 
 
 def placed_in(stream: Stream, zones: Sequence[str] | None) -> dict[int, Placed]:

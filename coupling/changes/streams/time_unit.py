@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
+from coupling import limits
+from coupling.changes.lengthen_mtu import lengthen_mtu as lengthen_session
+from coupling.changes.shorten_mtu import in_parts
 from coupling.changes.streams.rewriting import Becomes, Placed, each_order, placed_in, rewrite, some
+from coupling.changes.streams.widening import Widening
 from coupling.continuous import events
 from coupling.continuous.events import Event, Order, Stream
 from coupling.continuous.market import Market
 from coupling.errors import InputError
 from coupling.session import Session
+from coupling.tables import Ints
 
+RAMPED = ("zones", "lines", "line_sets")
 MOVING_SHARE = 0.5  # of the orders for a zone's shortest contract, which move to the new one
 
 
@@ -22,9 +28,10 @@ def shorten_mtu(stream: Stream, minutes: int, network: Session, random: np.rando
     old, parts = stream.market, network.periods // stream.market.network.periods
     shortest = {zone: parts * old.step(old.of_zone(zone)) for zone in network.zones.id}
     auctions = tuple(replace(each, first_period=_first(int(each.first_period), parts)) for each in old.auctions)
-    market = _with_units(old, lambda unit: min(unit, minutes) if min(unit, minutes) > network.mtu_minutes else None)
+    finest = network.mtu_minutes
+    market = _with_units(old, lambda unit: min(unit, minutes) if min(unit, minutes) > finest else None, network)
     refined = [new for event in stream.events for new in _refined(event, parts)] if parts > 1 else stream.events
-    stream = Stream(dataclasses.replace(market, network=network, auctions=auctions), refined)
+    stream = Stream(dataclasses.replace(market, auctions=auctions), refined)
 
     length = minutes // network.mtu_minutes
     moving: dict[int, Placed] = {
@@ -42,34 +49,52 @@ def shorten_mtu(stream: Stream, minutes: int, network: Session, random: np.rando
 
 
 def lengthen_mtu(stream: Stream, minutes: int) -> Stream:
-    """The periods stay. Zones and borders trade only whole units of them, and each order is widened to those."""
-    network = stream.market.network
-    if (step := minutes // network.mtu_minutes) <= 1:
+    """The periods stay, and zones and borders trade only whole units of them.
+
+    Each order is widened to those with the same energy, and each limit has its mean within a unit.
+    """
+    old = stream.market.network
+    if (step := minutes // old.mtu_minutes) <= 1:
         return stream
-    if network.periods % step:
-        raise InputError(f"the stream of {network.delivery_day} is not made of whole periods of {minutes} minutes")
+    if old.periods % step:
+        raise InputError(f"the stream of {old.delivery_day} is not made of whole periods of {minutes} minutes")
+    means = in_parts(lengthen_session(old, minutes), step)
+    tables = {name: dataclasses.replace(getattr(means, name), ramp=getattr(old, name).ramp) for name in RAMPED}
+    market = dataclasses.replace(stream.market, network=dataclasses.replace(old, regions=means.regions, **tables))
+    widening = Widening(stream.market, step)
+    widened = [new for event in stream.events for new in widening.of(event)]
+    return Stream(_with_units(market, lambda unit: max(unit, minutes)), widened)
 
-    def widened(order: Order) -> Order:
-        start, end = (order.period - 1) // step * step, -(-(order.period - 1 + order.length) // step) * step
-        return replace(order, period=start + 1, length=end - start)
 
-    market = _with_units(stream.market, lambda unit: max(unit, minutes))
-    return Stream(market, [each_order(each, widened) if isinstance(each, Placed) else each for each in stream.events])
-
-
-def _with_units(market: Market, new: Callable[[int], int | None]) -> Market:
-    network = market.network
+def _with_units(old: Market, new: Callable[[int], int | None], network: Session | None = None) -> Market:
+    """A flow or a net position changes only between its units, so a ramp follows the periods in a unit."""
 
     def changed(names: Any, rules_of: Callable[[str], Any]) -> dict[str, Any]:
         rules = {name: rules_of(name) for name in names}
-        return {name: replace(r, mtu_minutes=new(r.mtu_minutes or network.mtu_minutes)) for name, r in rules.items()}
+        unit = old.network.mtu_minutes
+        return {name: replace(r, mtu_minutes=new(r.mtu_minutes or unit)) for name, r in rules.items()}
 
-    return dataclasses.replace(
-        market,
-        zone_rules=changed(network.zones.id, market.of_zone),
-        line_rules=changed(network.lines.id, market.of_line),
-        region_rules=changed([region.id for region in network.regions], market.of_region),
+    network = network or old.network
+    market = dataclasses.replace(
+        old,
+        network=network,
+        zone_rules=changed(network.zones.id, old.of_zone),
+        line_rules=changed(network.lines.id, old.of_line),
+        region_rules=changed([region.id for region in network.regions], old.of_region),
     )
+    tables = {}
+    for name, before, after in zip(RAMPED, _steps(old), _steps(market), strict=True):
+        ramp = getattr(network, name).ramp * after / before
+        tables[name] = dataclasses.replace(getattr(network, name), ramp=np.where(ramp > limits.VOLUME, np.inf, ramp))
+    return dataclasses.replace(market, network=dataclasses.replace(network, **tables))
+
+
+def _steps(market: Market) -> tuple[Ints, Ints, Ints]:
+    """The periods in the shortest contract that can change each zone's, line's and line set's figure."""
+    network = market.network
+    zones = np.array([market.step(market.of_zone(zone)) for zone in network.zones.id])
+    lines = np.array([market.step(market.of_line(line)) for line in network.lines.id], np.int64).clip(min=zones.min())
+    return zones, lines, np.array([min(lines[signs != 0], default=1) for signs in network.line_sets.sign], np.int64)
 
 
 def _first(period: int, parts: int) -> int:

@@ -1,4 +1,6 @@
+import json
 import random
+from collections import Counter
 from datetime import date
 from functools import cache
 from typing import get_args
@@ -10,14 +12,22 @@ from coupling.changes.apply import apply_operations
 from coupling.changes.conflicts import find_conflicts
 from coupling.changes.operations.trading import OrderType
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.continuous import StreamRecipe, check_stream, generate_stream, replay, stream_hash, summarise
+from coupling.continuous import (
+    StreamRecipe,
+    check_stream,
+    generate_stream,
+    parse_stream,
+    replay,
+    stream_hash,
+    summarise,
+)
 from coupling.continuous.events import Cancel
 from coupling.errors import InputError
 from coupling.generator import generate_session
 from tests.coupling.changes.examples import ON_PRODUCTS_IN_A, ON_THE_MAP, ON_TRADING_IN_A, OTHERS
 from tests.coupling.continuous.random_streams import random_stream
 
-ON_STREAMS = [*ON_TRADING_IN_A, *ON_THE_MAP, *OTHERS[:3], op.RemoveHub("A", "A north"), op.RemoveArea("A", "A2")]
+ON_STREAMS = [*ON_TRADING_IN_A, *ON_THE_MAP, *OTHERS[:4], op.RemoveHub("A", "A north"), op.RemoveArea("A", "A2")]
 
 
 @cache
@@ -109,3 +119,52 @@ def test_withdrawing_a_type_conflicts_with_introducing_it():
     assert [str(each) for each in find_conflicts(changes)] == [
         "One withdraws iceberg orders in continuous trading, while Two adds more."
     ]
+
+
+def by_price(stream):
+    """MWh by zone, side and price."""
+    found = Counter()
+    for order in stream.orders():
+        found[order.zone, order.side, order.price] += order.volume * order.length * stream.market.network.hours
+    return dict(found)
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [
+        *(op.IntroduceOrderType(product, 0.5) for product in get_args(OrderType)),
+        *(op.WithdrawOrderType(product) for product in get_args(OrderType)),
+        op.LengthenMtu(60),
+        op.ShortenMtu(15),
+    ],
+    ids=str,
+)
+def test_another_form_of_order_keeps_the_energy_at_each_price(operation):
+    """To the volume tick: 0.1 MW, over the two hours of a block."""
+    stream = day(60 if isinstance(operation, op.ShortenMtu) else 15)
+    assert by_price(changed(stream, operation)) == pytest.approx(by_price(stream), abs=0.3)
+
+
+def quarters(*events, **more):
+    cable = {"id": "L", "from": "A", "to": "B", "forward": [80, 0, 0, 0], "backward": [0] * 4, "ramp": 25}
+    head = {"format": "events/1", "delivery_day": "2027-02-03", "mtu_minutes": 15, "periods": 4}
+    head |= {"zones": [{"id": "A"}, {"id": "B"}], "lines": [cable]} | more
+    return parse_stream("\n".join(map(json.dumps, [head, *events])).encode(), "")
+
+
+def test_a_longer_unit_has_the_mean_limits_and_the_same_ramp_an_hour():
+    region = {"id": "R", "zones": ["A", "B"], "period": [1, 2, 3, 4], "ram": [40, 0, 0, 0], "ptdf": [[1, 0]] * 4}
+    stream = quarters(
+        {"type": "capacity", "line": "L", "period": 3, "forward": [40]},
+        {"type": "flow_based", "region": "R", "period": 2, "ram": [20], "ptdf": [[1, 0]]},
+        {"type": "order", "id": "O", "zone": "A", "side": "sell", "period": 2, "price": 5, "volume": 8},
+        {"type": "modify", "id": "O", "volume": 4},
+        flow_based=[region],
+    )
+    after = changed(stream, op.LengthenMtu(60))
+    network, (capacity, *margins, order, modify) = after.market.network, after.events
+    assert (network.lines.forward.tolist(), network.regions[0].ram.tolist()) == ([[20] * 4], [10] * 4)
+    assert (capacity.period, capacity.forward, [each.ram for each in margins]) == (1, (30,) * 4, [(15,)] * 4)
+    assert (order.period, order.length, order.volume, modify.volume) == (1, 4, 2, 1)
+    assert network.lines.ramp[0] == 100
+    assert changed(after, op.ShortenMtu(15)).market.network.lines.ramp[0] == 25
