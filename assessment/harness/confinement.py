@@ -54,6 +54,7 @@ class Chamber:
                 start_new_session=True,
             )
         self._line = Connection(ours.detach())
+        _started.add(self)
 
     @property
     def alive(self) -> bool:
@@ -126,12 +127,11 @@ def chamber() -> Chamber:
     """This thread's, started afresh if the last one was killed."""
     if not hasattr(_own, "chamber") or not _own.chamber.alive:
         _own.chamber = Chamber()
-        _started.add(_own.chamber)
     return _own.chamber
 
 
 def close_chambers() -> None:
-    """Every thread's, for a process that lives on after its last run."""
+    """All of them, for a process that lives on after its last run."""
     for each in [each for each in _started if each.alive]:
         each.close()
 
