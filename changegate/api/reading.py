@@ -159,7 +159,7 @@ class BallotViewSet(Bulky):
 class DataSetViewSet(ReadOnly):
     """Totals only."""
 
-    queryset = DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), "listed"))
+    queryset = DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed"))
     serializer_class = plain(
         DataSet,
         *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
