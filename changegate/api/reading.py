@@ -159,7 +159,7 @@ class BallotViewSet(Bulky):
 class DataSetViewSet(ReadOnly):
     """Totals only."""
 
-    queryset = DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed"))
+    queryset = DataSet.objects.all()
     serializer_class = plain(
         DataSet,
         *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
@@ -167,6 +167,9 @@ class DataSetViewSet(ReadOnly):
             many=True, source="listed"
         ),
     )
+
+    def get_queryset(self) -> QuerySet[DataSet]:
+        return DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed"))
 
 
 class PartyViewSet(ReadOnly):
