@@ -169,7 +169,8 @@ class DataSetViewSet(ReadOnly):
     )
 
     def get_queryset(self) -> QuerySet[DataSet]:
-        return DataSet.objects.prefetch_related(Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed"))
+        in_use = Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed")
+        return DataSet.objects.all().prefetch_related(in_use)
 
 
 class PartyViewSet(ReadOnly):
