@@ -1,12 +1,16 @@
 """What the scene of the routes lacks for every template to be drawn."""
 
-from assessment.models import Simulation
-from assessment.services import explaining
+from datetime import timedelta
+
+from accounts import clock
+from assessment.models import Breach, Measurement, Simulation
+from assessment.services import data_sets, explaining
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from corrective.models import Search
 from roadmap.studies.forecast import run_forecast
 from tests.assessment import test_uploads as uploads
+from tests.assessment.production import correct, report
 from tests.assessment.test_session_view import cleared
 from tests.coupling.markets import document
 from tests.coupling.reserves.cases import border
@@ -28,6 +32,7 @@ def paths(world):
         cleared(world, document(**border(in_b=70))),
     ]
     rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
+    rows += _corrections(world)
     return [row if isinstance(row, str) else row.get_absolute_url() for row in rows] + [
         "/monitoring/?algorithm=continuous"
     ]
@@ -58,3 +63,14 @@ def _studies(world):
         yield finish(start(world.secretariat, data_set=world.data_set()), lambda trial: 120)
     running = world.start(world.checked(go_live=in_days(1800)).window)
     yield from (running, f"/assessments/{running.pk}/runs/")
+
+
+def _corrections(world):
+    """Last, since it leaves work waiting for so long that the home page warns of it."""
+    session = world.data_set("intraday").sessions.get()
+    data_sets.withdraw_session(world.secretariat, session, reason=LONG)
+    report(world, [5_000], last=in_days(-1))
+    correct(world, in_days(-1), 500)
+    Measurement.objects.filter(state="waiting").update(touched_at=clock.now() - timedelta(minutes=5))
+    run = Measurement.objects.filter(state="done").last()
+    return [session, Breach.objects.latest("pk"), f"/runs/{run.pk}/inputs/", "/monitoring/", "/"]

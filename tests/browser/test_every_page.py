@@ -66,7 +66,7 @@ def walk_the_table(tour, calls, visitors, clients):
             files.add(use)
         elif method == "action":
             if answer.context["form"] is None:
-                tour.post_nothing(visitors[role], path)  # an action that is refused for now shows its form only then
+                tour.post(visitors[role], path)  # an action that is refused for now shows its form only then
                 tour.check(visitors[role], generic=True)
             else:
                 tour.open(visitors[role], path, generic=True)
@@ -89,14 +89,14 @@ def write_a_request(tour, staff):
 def sign_in(tour, world):
     visitor = tour.visitor().go("/accounts/login/").fill({"Username": "nobody", "Password": "wrong"})
     tour.check(visitor.press("Sign in"))
-    tour.post_nothing(visitor, "/requests/new/")  # so the form is kept
+    tour.post(visitor, "/ballots/vote/")  # so the form is kept
     tour.check(visitor.fill({"Username": world.staff.username, "Password": PASSWORD}).press("Sign in"))
     tour.check(visitor.fill({"Code": code_of("A" * 32)}).press("Sign in").sees("Carry on"))
     for path in ("second-factor/codes", "second-factor/codes/renew", "second-factor/remove", "oidc/nemo/unlink"):
         tour.open(visitor, f"/accounts/{path}/")
     visitor.page.route("**/accounts/oidc/nemo/*/", stay_on_our_page)
     for path in ("link", "login"):
-        tour.post_nothing(visitor, f"/accounts/oidc/nemo/{path}/")
+        tour.post(visitor, f"/accounts/oidc/nemo/{path}/")
         tour.check(visitor.sees("On to"))
     Authenticator.objects.filter(user=world.staff).delete()
     tour.open(visitor, "/accounts/confirm/")
@@ -112,10 +112,12 @@ def stay_on_our_page(route):
 def fail(tour, visitor, settings, monkeypatch):
     tour.open(visitor, "/people/", 403)
     tour.open(visitor, "/nowhere/", 404)
-    assert tour.post_nothing(visitor, "/requests/new/", token=False) == 403
+    assert tour.post(visitor, "/people/", text="What was typed") == 403
+    tour.check(visitor.sees("What was typed"))
+    assert tour.post(visitor, "/accounts/password/", token=False, old_password="") == 403
     tour.check(visitor.sees("The form has expired"))
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1
-    assert tour.post_nothing(visitor.go("/"), "/requests/new/") == 413
+    assert tour.post(visitor.go("/"), "/requests/new/") == 413
     tour.check(visitor)
     monkeypatch.setattr(views, "page_of", None)
     tour.open(visitor, "/notices/", 500)

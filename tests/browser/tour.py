@@ -13,9 +13,10 @@ from tests.browser.accessibility import DESKTOP, NARROWEST, faults_of
 SHAPES = """() => [...document.querySelectorAll("main *")].map(
     (each) => [each.parentNode.className, each.tagName, each.className, each.type].join()
 )"""
-POST = """([path, token]) => {
+POST = """([path, token, fields]) => {
     const form = Object.assign(document.createElement("form"), { method: "post", action: path });
     if (token) form.append(document.querySelector("[name=csrfmiddlewaretoken]").cloneNode());
+    for (const [name, value] of fields) form.append(Object.assign(document.createElement("input"), { name, value }));
     document.body.appendChild(form).submit();
 }"""
 
@@ -49,9 +50,9 @@ class Tour:
         assert visitor.page.goto(path).status == status, path
         self.check(visitor, **how)
 
-    def post_nothing(self, visitor, path, token=True):
+    def post(self, visitor, path, token=True, **fields):
         with visitor.page.expect_navigation() as navigation:
-            visitor.page.evaluate(POST, [path, token])
+            visitor.page.evaluate(POST, [path, token, list(fields.items())])
         return navigation.value.status
 
     def check(self, visitor, generic=False):
