@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from coupling.auction.clearing import ENGINES, clear
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import read_session, session_from_data
+from coupling.generator import EUROPE, generate_session
+from coupling.session import SELL
 from coupling.verifier import verify
 from coupling.verifier.outputs import check_outputs
 from tests.coupling.large import treat_as_large
@@ -174,3 +177,14 @@ def test_neither_engine_finds_more_in_a_shortage_than_the_other_s_bound(seed):
     one, other = (assert_cleared(shortage(seed, linear=False), engine=engine) for engine in ENGINES)
     assert ("shortage" in codes(one)) == ("shortage" in codes(other))
     assert max(one.solution.welfare, other.solution.welfare) <= min(one.bound, other.bound) + 1
+
+
+@pytest.mark.slow
+def test_a_european_day_with_a_shortage_in_one_quarter_has_a_result():
+    session = generate_session(date(2027, 2, 3), 1, replace(EUROPE, weather="scarcity", hourly_share=0.5))
+    curves = session.curves
+    short = ((curves.side == SELL) & (curves.period == 73) & (curves.length == 1))[curves.owner]
+    session = replace(session, curves=replace(curves, volume=np.where(short, 0.3, 1) * curves.volume))
+    result = clear(session, first_solution=True, settle_ties=False, work_limit=600)
+    assert "shortage" in codes(result)
+    assert result.solution.premiums[:, 73].any()

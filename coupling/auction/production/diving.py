@@ -23,9 +23,9 @@ class Diver:
         choices: Choices,
         incumbent: Incumbent,
         solve: Callable[[Answers], Point | None],
-        hand_in: Callable[[Point], bool],
+        hand_in: Callable[[Point], Point | None],
     ) -> None:
-        """`solve` gives None where the incumbent cannot be beaten. `hand_in` says whether a point had valid prices."""
+        """`solve` gives None where the incumbent cannot be beaten. `hand_in` gives back a point with no prices."""
         self.choices, self.incumbent, self._solve, self._hand_in = choices, incumbent, solve, hand_in
         session = choices.program.session
         self._zone = np.append(session.blocks.zone, session.complex.zone)
@@ -56,10 +56,10 @@ class Diver:
                     answers[orders], answers[lines] = NO, choices.answers(point)[lines]
                     self._note("dive_reject", orders)
                     self._note("dive_direction", lines)
-                elif self._hand_in(point):
+                elif (failed := self._hand_in(point)) is None:
                     self._best = answers, point
                     return
-                elif len(weakest := choices.weakest(point)):
+                elif len(weakest := choices.weakest(failed)):
                     answers[weakest] = NO
                     self._note("dive_weakest", weakest)
                 else:

@@ -37,7 +37,7 @@ class Polisher:
         incumbent: Incumbent,
         anchor: Floats,
         solve: Callable[[Answers, bool], Point | None],
-        hand_in: Callable[[Point], bool],
+        hand_in: Callable[[Point], Point | None],
     ) -> None:
         """`anchor` is duals near the relaxation's. `solve` is told whether its point may become a solution."""
         self.choices, self.incumbent, self._solve, self._hand_in = choices, incumbent, solve, hand_in
@@ -52,9 +52,9 @@ class Polisher:
         with suppress(UnsettledError):
             for _ in range(SHEDDING_ROUNDS):
                 point = self._solve_one_way(answers, in_earnest=True)
-                if point is None or point.bound <= self.incumbent.welfare or self._hand_in(point):
+                if point is None or point.bound <= self.incumbent.welfare:
                     return
-                if not self._shed(answers, point, SAFETY * choices.energy):
+                if (failed := self._hand_in(point)) is None or not self._shed(answers, failed, SAFETY * choices.energy):
                     return
 
     def improve(self, valid: Point, most_effort: float) -> None:

@@ -221,8 +221,12 @@ class Search:
         self.incumbent.journal.note("fixed_by_bound", len(kept))
         return Branch(branch, kept, answers[kept])
 
-    def _hand_in(self, point: Point) -> bool:
-        return not self._has_clear_loser(point) and self._settle(point).priced is not None
+    def _hand_in(self, point: Point) -> Point | None:
+        """None if it has valid prices. Otherwise the point that lacks them: sharing curtailment makes other losers."""
+        if self._has_clear_loser(point):
+            return point
+        verdict = self._settle(point)
+        return None if verdict.priced else verdict.tried or point
 
     def _has_clear_loser(self, point: Point) -> bool:
         """A dive does not pay for an exact solve, only to find that there are no prices."""
