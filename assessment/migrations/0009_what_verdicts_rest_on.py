@@ -2,7 +2,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
-import assessment.models.assessments
+import coupling.release
 
 
 class Migration(migrations.Migration):
@@ -36,7 +36,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name="assessment",
             name="release",
-            field=models.CharField(default=assessment.models.assessments.this_release, max_length=20),
+            field=models.CharField(default=coupling.release.this_release, max_length=20),
         ),
         migrations.AddField(
             model_name="assessment",
@@ -62,7 +62,7 @@ class Migration(migrations.Migration):
             model_name="measurement",
             name="release",
             field=models.CharField(
-                default=assessment.models.assessments.this_release, help_text="The one that measured it.", max_length=20
+                default=coupling.release.this_release, help_text="The one that measured it.", max_length=20
             ),
         ),
         migrations.AddField(

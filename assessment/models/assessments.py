@@ -19,13 +19,8 @@ from assessment.rules.growth import Growing, Growth, OrderGrowth
 from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
 from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, in_doubt
-from coupling.release import RELEASE
+from coupling.release import this_release
 from rfc.models import Request, Revision, Window, operations_in, prose, touched_by
-
-
-def this_release() -> str:
-    """As a field's default, so that a new release needs no migration."""
-    return RELEASE
 
 
 class AssessmentQuerySet(models.QuerySet["Assessment"]):

@@ -12,9 +12,10 @@ from assessment.harness.pairing import Measured
 from assessment.harness.recipe import Recipe
 from assessment.harness.replay import Comparison
 from assessment.measuring import SCENARIOS
-from assessment.models.assessments import Assessment, Basis, Trial, this_release
+from assessment.models.assessments import Assessment, Basis, Trial
 from assessment.models.jobs import Job
 from assessment.models.market_data import StoredSession
+from coupling.release import this_release
 
 
 class MeasurementQuerySet(models.QuerySet["Measurement"]):

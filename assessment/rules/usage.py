@@ -213,7 +213,7 @@ def _on_lines(
     if any(isinstance(each, op.MakeFlowBased) and not zones <= set(each.zones) for each in earlier):
         return None  # it may extend that region
     found = any(meshed and {start, end} <= zones for _, start, end, meshed in left)
-    return None if found else "no line without a loss, tariff or ramping limit joins these zones"
+    return None if found else "no line without a loss, tariff, ramping limit or line set joins these zones"
 
 
 def _removes(operation: Operation, name: str, start: str, end: str, meshed: bool) -> bool:

@@ -31,7 +31,7 @@ def verdict(*pairs):
 )
 def test_each_threshold_holds_to_its_edge(pairs, failing):
     result = verdict(*pairs)
-    assert [criterion.name for criterion in result.criteria if not criterion.met] == failing
+    assert [criterion.name for criterion in result.criteria if criterion.met is False] == failing
     assert result.verdict == ("negative" if failing else "positive")
 
 

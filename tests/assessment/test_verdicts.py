@@ -13,6 +13,7 @@ from assessment.models import Measurement, Replay, Simulation, StoredSession
 from assessment.rules.verdict import MOST_REPEATS
 from assessment.services import replaying, running, starting
 from changegate.cli import main
+from tests.assessment.inputs import inputs_of
 from tests.world import fresh, run_measurements
 
 CABLE = {"op": "scale_usage", "product": "curves", "factor": 2}
@@ -148,7 +149,7 @@ def run(world):
 
 def test_a_regulator_downloads_a_run_and_replays_it_to_the_same_result(world, run, tmp_path, capsys):
     assert world.client(world.staff).get(f"/runs/{run.pk}/inputs/").status_code == 403
-    packed = world.client(world.regulator).get(f"/api/v1/runs/{run.pk}/inputs/").getvalue()
+    packed = inputs_of(world, run)
     (tmp_path / "run.zip").write_bytes(packed)
     assert main(["replay", str(tmp_path / "run.zip")]) == 0
     assert capsys.readouterr().out.count(": the same") == 8

@@ -6,8 +6,10 @@ from accounts import clock
 from assessment.models import EngineVersion
 from rfc.rules.calendar import Calendar
 from roadmap.services import prototypes
+from tests.assessment.production import report
 from tests.browser.visitor import PHONE
 from tests.roadmap.helpers import admitted, finish, programme
+from tests.world import in_days
 from voting.models import Ballot
 
 LATER = dict.fromkeys(["Technical requirement", "Anticipated usage", "Estimated impact"], "")
@@ -27,6 +29,7 @@ def test_from_a_roadmap_entry_to_a_prioritised_request(live_world, worker, visit
     secretariat.takes_up("Start the preliminary run").press("Start the preliminary run").sees("Finding", 120)
     secretariat.takes_up("Record the preliminary assessment").tick("(a)", "(b) The", "(c)", "(f)", "(g)")
     secretariat.press("Record the preliminary assessment").sees("The preliminary assessment is recorded")
+    report(live_world, [100], last=in_days(-1), made_up=True)
     secretariat.go("/roadmap/").follow("Run the forecast").press("Run the forecast").sees("keeps its headroom", 120)
     secretariat.go("/roadmap/").follow("Put an edition to a ballot").fill({"Introduction": "One link."})
     edition = secretariat.press("Put an edition to a ballot").sees("Island link").sees("keeps its headroom").page.url

@@ -100,7 +100,7 @@ def test_on_real_italian_days(arguments, capsys, operations, verdict):
     [
         ([HEAVY[0] | {"zones": ["North"]}], "change0.json: operations[0].zones[0]: unknown zone 'North'"),
         ([HEAVY[0] | {"factor": "3"}], "change0.json: operations[0].factor: expected a number"),
-        ([HEAVY[0]] * 2, "change0.json: the change would give a session more than the limit"),
+        ([HEAVY[0]] * 2, "change0.json: on 1.json, the change would give a session more than the limit"),
     ],
 )
 def test_a_bad_change_exits_with_2(arguments, capsys, operations, message):

@@ -9,6 +9,7 @@ from assessment.models import Measurement
 from tests.world import PASSWORD, in_days, session_bytes
 
 BY_NAME = {"password": PASSWORD, "username": "someone", "version": "made-up/2"}
+STORED_DAY = {"figures": "productionday", "first_day": "2026-03-01", "auction": None}
 
 
 def fill(form, dice, wholly=True):
@@ -30,6 +31,8 @@ def _as_sent(value):
 
 
 def _made_up(name, field, dice):
+    if name in STORED_DAY:
+        return STORED_DAY[name]
     if isinstance(field, forms.FileField):
         return FILES.get(name, lambda: ("notes.txt", b"Made up."))()
     if hasattr(field.widget, "choices"):

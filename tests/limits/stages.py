@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
 from accounts import clock
-from assessment.services import engines, held_files, uploads
+from assessment.services import breaches, engines, held_files, uploads
 from corrective.models import Measure
 from corrective.services import announcing, reporting
 from rfc.choices import CheckItem
@@ -63,6 +63,8 @@ def _ballot(world, _):
     yield
     ballot = world.ballot(first.window, rank1="criteria")
     yield
+    world.vote(ballot)
+    yield
     world.decide(ballot)
     yield
 
@@ -78,13 +80,14 @@ def _escalation(world, time_machine):
 def _data(world, _):
     files = held_files.receive([SimpleUploadedFile("day.json", session_bytes(in_days(-9)))])
     upload = uploads.start_upload(world.secretariat, files=files, algorithm="day_ahead")
-    uploads.check(upload, held_files.sources_of(upload))
+    uploads.CHECKING.attempt(upload.pk)
     rfc = world.checked(**LATE)
     yield
     engines.register_engine(
         world.secretariat, algorithm="day_ahead", version="Vendor", engine="elsewhere", in_production_from=in_days(-1)
     )
     world.start(rfc.window)
+    breaches.report_non_compliance(world.secretariat, algorithm="day_ahead", began_on=in_days(0), description="Wrong.")
     yield
 
 
