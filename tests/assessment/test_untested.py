@@ -31,7 +31,10 @@ def stored(session):
         (op.IntroduceProduct("blocks", 1), "every session has that many already"),
         (op.LengthenMtu(60), "the sessions have that unit already"),
         (op.ChangeLine(**AC, loss=0.1), "the sessions have no such line by then"),
-        (op.MakeFlowBased("F", ("A", "C")), "no line without a loss, tariff or ramping limit joins these zones"),
+        (
+            op.MakeFlowBased("F", ("A", "C")),
+            "no line without a loss, tariff, ramping limit or line set joins these zones",
+        ),
         (
             op.AddLine(from_zone="A", to_zone="N", forward=1, backward=1),
             "the sessions have no zone N, so it acts only together with a request that creates it",
