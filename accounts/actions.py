@@ -1,13 +1,14 @@
-from accounts import forms, services
-from accounts.action import Action, Place
+from accounts import forms
 from accounts.models import Invitation, MemberState, Scope, User
-from accounts.services import invitations, people
+from accounts.services import directory, invitations, people, tokens
+from accounts.services.people import save_person
+from core.action import Action, Place
 
 GENERAL = [
     Action(
         "add-party",
         "Add a party",
-        services.save_party,
+        directory.save_party,
         forms.PartyForm,
         explanation="A NEMO or TSO can vote once you have set its vote shares.",
         done="{} is added.",
@@ -15,7 +16,7 @@ GENERAL = [
     Action(
         "add-state",
         "Add a State",
-        services.save_state,
+        directory.save_state,
         forms.StateForm,
         scope=Scope.ALL,
         explanation="Add each State whose NEMOs and TSOs vote. Then give the parties their vote shares.",
@@ -33,7 +34,7 @@ GENERAL = [
     Action(
         "add-person",
         "Add a person",
-        services.save_person,
+        save_person,
         forms.PersonForm,
         "For an account with no mailbox, such as a program's. Invite everyone else, so that only they know their "
         "password.",
@@ -42,13 +43,13 @@ GENERAL = [
     ),
 ]
 
-ON_PARTY = [Action("edit", "Edit the party", services.save_party, forms.PartyForm, done="The party is saved.")]
+ON_PARTY = [Action("edit", "Edit the party", directory.save_party, forms.PartyForm, done="The party is saved.")]
 
 ON_PERSON = [
     Action(
         "edit",
         "Edit the account",
-        services.save_person,
+        save_person,
         forms.PersonForm,
         "A change of role or party ends the person's sessions and tokens at once. With a new party, enter the email "
         "address that they have there: the old one is removed.",
@@ -91,7 +92,7 @@ PLACES = [
             Action(
                 "edit",
                 "Edit the State",
-                services.save_state,
+                directory.save_state,
                 forms.StateForm,
                 scope=Scope.ALL,
                 done="The State is saved.",
@@ -123,7 +124,7 @@ PLACES = [
             Action(
                 "revoke",
                 "Revoke the token",
-                services.revoke_token,
+                tokens.revoke_token,
                 done="The token no longer works.",
                 explanation="Whatever uses it stops working at once. This cannot be undone.",
             )

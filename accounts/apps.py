@@ -7,8 +7,8 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         import accounts.signin.changes  # noqa: F401
-        from accounts import names
         from accounts.models import Party, User
+        from core import names
 
         for named in (Party, User):
             pre_save.connect(names.keep_former_name, sender=named)

@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 
-from accounts import unsent
-from accounts.web import refuse, user_of
+from core.web import unsent
+from core.web.views import refuse, user_of
 
 BEFORE_A_SECOND_FACTOR = {
     "mfa_activate_totp",

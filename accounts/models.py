@@ -179,7 +179,7 @@ class User(auth.AbstractUser):
 
 
 class Event(AppendOnly):
-    """One entry of the audit trail. `accounts.audit` words it."""
+    """One entry of the audit trail. `core.audit` words it."""
 
     code = models.CharField(max_length=60)
     data = models.JSONField(default=dict)
@@ -194,7 +194,7 @@ class Event(AppendOnly):
 
 
 class PolicyVersion(AppendOnly):
-    """One version of a figure that the regulation leaves to contracts. `accounts.policies` reads it."""
+    """One version of a figure that the regulation leaves to contracts. `core.policies` reads it."""
 
     name = models.CharField(max_length=40)
     algorithm = models.CharField(max_length=20, choices=Algorithm)
@@ -341,3 +341,13 @@ class CacheEntry(models.Model):
 
     def __str__(self) -> str:
         return self.cache_key
+
+
+class FormerName(AppendOnly):
+    """It was borne until the row was created."""
+
+    subject = models.CharField(max_length=80, help_text="As the audit trail names it.")
+    name = models.CharField(max_length=301)
+
+    def __str__(self) -> str:
+        return self.name

@@ -12,7 +12,7 @@ from django.http.response import HttpResponseBase
 from ipware import get_client_ip
 
 from accounts.services import tokens
-from accounts.web import refuse
+from core.web.views import refuse
 
 MINUTE = 60
 

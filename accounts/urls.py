@@ -1,6 +1,7 @@
 from django.urls import include, path
 
-from accounts import unsent, views
+from accounts import views
+from core.web import unsent
 
 urlpatterns = [
     path("accounts/", views.account, name="account"),

@@ -10,14 +10,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
-from accounts import audit, notices, services, unsent
-from accounts.errors import RefusedError
 from accounts.forms import TokenForm
 from accounts.models import Invitation, Token, User
-from accounts.once import Sending
-from accounts.service import locked
+from accounts.services import tokens
 from accounts.signin import providers
-from accounts.web import page_of, show_refusal, user_of
+from core import audit, notices
+from core.errors import RefusedError
+from core.service import locked
+from core.web import unsent
+from core.web.once import Sending
+from core.web.views import page_of, show_refusal, user_of
 
 EVENTS_SHOWN = 20
 MADE_ALREADY = "That token is made already. Its secret is shown only once: if you lack it, revoke it and make another."
@@ -41,7 +43,7 @@ def account(request: HttpRequest) -> HttpResponse:
                 if sending.repeats():
                     messages.info(request, MADE_ALREADY)
                     return redirect("account")
-                secret = services.create_token(user, **form.arguments())
+                secret = tokens.create_token(user, **form.arguments())
                 sending.record()
         except RefusedError as error:
             show_refusal(form, error)

@@ -1,10 +1,10 @@
-from accounts.action import Action, Place
 from accounts.models import Scope
-from accounts.policies import set_policy
 from assessment import data_actions, forms
 from assessment.models import Assessment
 from assessment.monitoring import actions as monitoring
 from assessment.services import elsewhere, reassessing, replaying, starting
+from core.action import Action, Place
+from core.policies import set_policy
 
 ON_REQUEST = [
     Action(

@@ -7,10 +7,10 @@ class AssessmentConfig(AppConfig):
     name = "assessment"
 
     def ready(self) -> None:
-        from accounts import service
         from assessment import baseline, go_live, signals, staleness
         from assessment.services import breaches, streams
         from assessment.studies import impact, scalability, usage_range  # noqa: F401 (each registers its kind)
+        from core import service
         from rfc.forms import offered
         from rfc.signals import going_live
 

@@ -7,11 +7,11 @@ from functools import partial
 from django.db.models import Q
 
 from accounts import clock
-from accounts.memo import remembered
 from accounts.models import Market
 from assessment.harness.recipe import CONTINUOUS, ELSEWHERE, VERSIONS, Setup, bundled_engine
 from assessment.models import EngineVersion
 from assessment.rules.baseline import DatedChange, GoLive
+from core.memo import remembered
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, UseEngine
 from coupling.errors import InputError

@@ -1,11 +1,11 @@
 """What can be done to stored data, and to the runs made on it."""
 
-from accounts.action import Action, Place
 from accounts.models import Scope
 from assessment.models import DataSet, Measurement, StoredSession
 from assessment.services import clearing, data_sets, importing, replaying, streams
 from assessment.uploading import forms
 from assessment.uploading.actions import UPLOAD
+from core.action import Action, Place
 
 REPLAY = (
     "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "

@@ -1,4 +1,4 @@
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 IMPORTED = EventKind("data.imported", "Imported sessions into {name}: {count}.")
 STARTED = EventKind("assessment.started", "Started the assessment on {data_set}.")

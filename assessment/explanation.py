@@ -7,8 +7,6 @@ from typing import Any
 
 import msgspec
 
-from accounts.charts import Chart, chart
-from accounts.memo import Related
 from assessment.harness.outcome import Outcome
 from assessment.models import Assessment, Effect
 from assessment.models.assessments import TRIALS
@@ -16,6 +14,8 @@ from assessment.rules.baseline import operations_of
 from assessment.rules.verdict import ScenarioResult
 from assessment.services.explaining import WITHOUT, variants_of
 from assessment.services.jobs import UNFINISHED
+from core.memo import Related
+from core.web.charts import Chart, chart
 
 DAYS_NAMED = 3
 ZONES_CHARTED = 12

@@ -6,7 +6,6 @@ from typing import Any
 
 from django.db.models import F
 
-from accounts.memo import Related
 from assessment import baseline
 from assessment.models import Assessment, Basis, Entry, Part
 from assessment.models.assessments import ENTRIES, PARTS, first_trials
@@ -14,6 +13,7 @@ from assessment.policies import growth_of, thresholds_of
 from assessment.rules.baseline import GoLive
 from assessment.rules.fingerprint import SUPERSEDED_RELEASES, Conditions, Fingerprint, Priority, Specification, applied
 from assessment.rules.growth import OBSERVED
+from core.memo import Related
 from rfc import ranking, timeline
 from rfc.choices import State
 from rfc.models import TO_ASSESS, Request

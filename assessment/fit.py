@@ -8,13 +8,13 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Market
-from accounts.wording import in_words, listed
 from assessment import baseline
 from assessment.models import DataSet, StoredSession
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import DatedChange, operations_of, operations_on
 from assessment.rules.history import choose_history
 from assessment.rules.usage import Usage, untested, why_too_large
+from core.wording import in_words, listed
 from coupling.changes.conflicts import Conflict, find_conflicts
 from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError

@@ -3,16 +3,16 @@ from typing import Any
 
 from django import forms
 
-from accounts.action import ActionForm
-from accounts.errors import RefusedError
-from accounts.fields import DayField, ManyRowsField
-from accounts.forms import PolicyForm
 from accounts.models import Market
-from accounts.wording import counted
 from assessment import fit, go_live, policies
 from assessment.models import DataSet, Entry
 from assessment.rules.latency import INDICATORS
 from assessment.services import elsewhere, reassessing, starting
+from core.action import ActionForm
+from core.errors import RefusedError
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, ManyRowsField
+from core.wording import counted
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table

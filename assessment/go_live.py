@@ -7,12 +7,12 @@ from typing import Any
 from django.db.models import Q
 
 from accounts import clock
-from accounts.errors import RefusedError
-from accounts.memo import Related, remembering
-from accounts.wording import in_words, listed
 from assessment import baseline
 from assessment.models import Assessment, Entry
 from assessment.models.assessments import ENTRIES, PARTS
+from core.errors import RefusedError
+from core.memo import Related, remembering
+from core.wording import in_words, listed
 from coupling.changes.specification import UseEngine
 from rfc.choices import State
 from rfc.models import Request

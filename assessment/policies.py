@@ -2,10 +2,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from accounts.models import Algorithm, Market
-from accounts.policies import Policy, Version
 from assessment.rules.growth import Growth, OrderGrowth
 from assessment.rules.latency import LatencyThresholds
 from assessment.rules.verdict import Thresholds
+from core.policies import Policy, Version
 
 
 @dataclass(frozen=True)

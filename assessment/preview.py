@@ -7,7 +7,6 @@ from typing import Any
 import msgspec
 from django.utils.text import capfirst
 
-from accounts.errors import RefusedError
 from assessment import fit
 from assessment.harness import confinement, previews
 from assessment.models import DataSet, LargePreview, StoredSession
@@ -15,6 +14,7 @@ from assessment.rules.baseline import operations_on
 from assessment.services import confined, jobs, on_demand
 from assessment.services.sidecar import Sidecar
 from assessment.services.starting import seed_of
+from core.errors import RefusedError
 from coupling.changes.preview import Preview
 from coupling.errors import InputError
 from rfc.models import Request

@@ -6,12 +6,12 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts.errors import RefusedError
-from accounts.fields import DayField
-from accounts.web import user_of
 from assessment import fit
 from assessment.models import DataSet
 from assessment.preview import preview_of
+from core.errors import RefusedError
+from core.web.fields import DayField
+from core.web.views import user_of
 from rfc.editor import Editor, find_edited
 from rfc.models import Request
 

@@ -13,13 +13,13 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
-from accounts import audit
-from accounts.errors import RefusedError
-from accounts.web import page_of, user_of
 from assessment import events
 from assessment.models import Assessment, Job, Measurement, Replay
 from assessment.services import elsewhere, replaying, run_inputs
 from assessment.services.jobs import UNFINISHED
+from core import audit
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
 from coupling.files.tabular import CONTENT_TYPES
 
 WAIT_SECONDS = 20

@@ -12,14 +12,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.errors import RefusedError
-from accounts.web import page_of, user_of
 from assessment import inspection, stored_files
 from assessment.models import Clearing, StoredSession
 from assessment.rules.contracts import contract_rows, of_one_zone
 from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services import sidecar
 from assessment.services.running import UNFINISHED
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
 
 OUTCOMES = {
     "": "All",

@@ -7,13 +7,13 @@ from typing import Any
 from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from accounts import clock
-from accounts.memo import Related, remembering
-from accounts.wording import in_words
 from assessment import fingerprints, fit
 from assessment.fingerprints import undecided
 from assessment.models import Assessment, Entry, StoredSession
 from assessment.policies import thresholds_of
 from assessment.rules.fingerprint import what_changed
+from core.memo import Related, remembering
+from core.wording import in_words
 from rfc.choices import State
 
 

@@ -16,7 +16,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.utils.text import capfirst
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from coupling.errors import InputError
 
 HASHED = re.compile(r"(?:sessions|results|inputs)/([0-9a-f]{64})")

@@ -6,9 +6,8 @@ from typing import Any
 import msgspec
 from django.utils.text import capfirst
 
-from accounts import clock, names
+from accounts import clock
 from accounts.models import Market
-from accounts.wording import listed
 from assessment import explanation
 from assessment.harness.recipe import COMMAND, CONTINUOUS, ELSEWHERE
 from assessment.measuring import SCENARIOS
@@ -18,6 +17,8 @@ from assessment.progress import progress
 from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.verdict import judge
 from assessment.services.explaining import COMBINED
+from core import names
+from core.wording import listed
 
 __all__ = [
     "ENGINE_NOTE",

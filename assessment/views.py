@@ -5,11 +5,11 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.web import user_of
 from assessment import explanation, staleness, summary
 from assessment.models import Assessment
 from assessment.studies import figures
 from assessment.studies.kinds import KINDS
+from core.web.views import user_of
 from rfc.choices import State
 
 

@@ -15,13 +15,13 @@ from rich.table import Table
 from rich.text import Text
 
 from accounts import clock
-from accounts.wording import printable
 from assessment.harness.days import Day, network_of
 from assessment.harness.recipe import CONTINUOUS, VERSIONS
 from assessment.measuring import SCENARIOS, defaults, measure_scenarios
 from assessment.rules.history import choose_history
 from assessment.rules.usage import Usage, untested, usage_of, why_too_large
 from assessment.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
+from core.wording import printable
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
 from coupling.changes.specification import Change, Operation, acting_on

@@ -15,9 +15,9 @@ from django.http.multipartparser import MultiPartParserError
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
-from accounts.errors import ForbiddenError
-from accounts.web import refuse, user_of
 from changegate import places
+from core.errors import ForbiddenError
+from core.web.views import refuse, user_of
 from coupling.files.archives import MOST_FILES
 
 OPEN_FILES = 10_240  # the most that macOS allows

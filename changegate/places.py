@@ -16,9 +16,9 @@ import rfc.actions
 import roadmap.actions
 import transparency.actions
 import voting.actions
-from accounts.action import Action, Place
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import Party, User
+from core.action import Action, Place
+from core.errors import ForbiddenError, RefusedError
 from rfc.models import Request, Window
 from transparency.actions import PUBLISH
 from voting.models import Ballot

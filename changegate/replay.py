@@ -11,9 +11,9 @@ from pathlib import Path
 
 import msgspec
 
-from accounts.wording import printable
 from assessment.harness import pairing, releases, replay
 from assessment.harness.runs import Commands, timed
+from core.wording import printable
 from coupling.errors import InputError
 
 OLD_RELEASES = "CHANGEGATE_OLD_RELEASES"

@@ -27,7 +27,7 @@ SECRET_KEY = security.stored_key(KEY_FILE) if KEY_IS_STORED else env.str("SECRET
 SECRET_KEY_FALLBACKS = env.list("SECRET_KEY_FALLBACKS", default=[])
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=[urlsplit(SITE_URL).hostname, "localhost", "127.0.0.1"])
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
-CSRF_FAILURE_VIEW = "accounts.unsent.after_csrf_failure"
+CSRF_FAILURE_VIEW = "core.web.unsent.after_csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https:")
 PROXIES = env.int("CHANGEGATE_PROXIES", 1 if PRODUCTION else 0)  # in front of the web server
 PROBES = ["/healthz", "/readyz", "/metrics"]  # asked by machines, over plain HTTP and at any rate
@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "voting",
     "assessment",
     "rfc",
+    "core",
     "accounts",
     "allauth",
     "allauth.account",
@@ -76,7 +77,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "accounts.rates.RateMiddleware",
-    "accounts.memo.middleware",
+    "core.memo.middleware",
     "accounts.middleware.SignInMiddleware",
     "accounts.middleware.SecondFactorMiddleware",
     "allauth.account.middleware.AccountMiddleware",
@@ -93,7 +94,7 @@ else:
 # Connecting costs more than most tasks' queries. A kept connection is tried before each request or task uses it.
 DATABASES["default"] = {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True} | DATABASES["default"]
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    # Each transaction begins as the one writer, which `accounts.service.locked` relies on.
+    # Each transaction begins as the one writer, which `core.service.locked` relies on.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
@@ -166,7 +167,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "accounts.fields.Renderer"
+FORM_RENDERER = "core.web.fields.Renderer"
 MESSAGE_TAGS = {40: "danger"}
 
 TIME_ZONE = "Europe/Brussels"
@@ -178,7 +179,7 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [("bootstrap", str(files("bootstrap") / "css")), ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = DATA_DIR / "files"  # never served: views hand out files after checking who asks
-STORAGES = global_settings.STORAGES | {"default": {"BACKEND": "accounts.storage.WholeFileStorage"}}
+STORAGES = global_settings.STORAGES | {"default": {"BACKEND": "core.storage.WholeFileStorage"}}
 if bucket := env.str("CHANGEGATE_S3_BUCKET", ""):
     # boto3 reads the address and the keys from its own AWS_ variables.
     STORAGES["default"] = {
@@ -242,7 +243,7 @@ CELERY_BEAT_SCHEDULE = {
     task: {"task": task, "schedule": seconds}
     for task, seconds in (
         ("assessment.tasks.sweep", SILENCE_SECONDS / 3),
-        ("accounts.tasks.send_mail", SILENCE_SECONDS / 4),
+        ("core.tasks.send_mail", SILENCE_SECONDS / 4),
         ("changegate.tasks.watch", SILENCE_SECONDS / 2),
         ("changegate.tasks.send_reminders", 900),
         ("changegate.tasks.look_for_breaches", 900),
@@ -264,7 +265,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["changegate.api.plumbing.JSONParser", "rest_framework.parsers.MultiPartParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "changegate.api.paging.Numbered",
+    "DEFAULT_PAGINATION_CLASS": "core.api.paging.Numbered",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "changegate.api.plumbing.explain_refusal",
 }

@@ -1,12 +1,13 @@
 from celery import shared_task
 from django.core.management import call_command
 
-from accounts import clock, notices
+from accounts import clock
 from accounts.services import tokens
-from accounts.wording import in_words
 from assessment.services import breaches
 from changegate.operating import health
 from changegate.steps import all_steps
+from core import notices
+from core.wording import in_words
 
 DAYS_AHEAD = (1, 7, 30)
 

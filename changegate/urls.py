@@ -1,10 +1,10 @@
 from django.urls import URLPattern, include, path
 
-from accounts.action import Place
 from changegate.operating import probes
 from changegate.pages import administration, corrective, overview, windows
 from changegate.pages.action import action_page
 from changegate.places import PLACES
+from core.action import Place
 
 
 def _actions_on(place: Place) -> URLPattern:

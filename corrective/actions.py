@@ -1,5 +1,5 @@
-from accounts.action import Action, Place
-from accounts.policies import set_policy
+from core.action import Action, Place
+from core.policies import set_policy
 from corrective import forms
 from corrective.models import Measure, Search
 from corrective.services import announcing, checking, proposing, searching

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from accounts.charts import chart
 from accounts.models import User
 from assessment.rules.reported_usage import FEATURES, REPORTED, functionality_of
+from core.web.charts import chart
 from corrective import usage
 from corrective.models import Limit, Measure, Stage
 from corrective.rules import kinds

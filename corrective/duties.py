@@ -1,8 +1,8 @@
 """What must be published about a measure, and by when."""
 
+from core.duties import Duty
 from corrective.models import Announcement, Measure
 from corrective.rules import dates
-from rfc.duty import Duty
 
 
 def of_measure(measure: Measure) -> list[Duty]:

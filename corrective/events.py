@@ -1,6 +1,6 @@
 """Everyone who is signed in reads a measure's history, so no event on a measure holds a party's usage."""
 
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 PROPOSED = EventKind("corrective.proposed", "Proposed it as {reference}.")
 TESTED = EventKind("corrective.tested", "Started the runs for its evidence.")

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
-from accounts.forms import PolicyForm
-from accounts.wording import in_words, listed
 from assessment.rules.verdict import rise
+from core.action import ActionForm
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, LongTextField
+from core.wording import in_words, listed
 from corrective import causes, usage
 from corrective.policies import SHARING
 from corrective.rules import dates, kinds

@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from accounts.policies import Policy
+from core.policies import Policy
 
 
 @dataclass(frozen=True)

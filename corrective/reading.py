@@ -9,8 +9,8 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef
 
-from accounts.wording import in_words
 from assessment.models import Entry
+from core.wording import in_words
 from corrective import duties as publishing
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
 from corrective.rules.kinds import limits_legal_requirement

@@ -1,4 +1,4 @@
-from accounts.action import Action
+from core.action import Action
 from rfc.forms import steps as forms
 from rfc.services import delivery, originators, review, windows, writing
 

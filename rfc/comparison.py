@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from django.forms import BoundField
 
-from accounts.wording import listed
+from core.wording import listed
 from rfc import display
 from rfc.forms.operations import KINDS
 from rfc.forms.operations.base import Stored

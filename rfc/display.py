@@ -7,7 +7,7 @@ from django.db.models import Field
 from django.utils.text import capfirst
 
 from accounts.models import Market
-from accounts.wording import in_words
+from core.wording import in_words
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import NATURE_CHOICES, Purpose
 from rfc.models import Request

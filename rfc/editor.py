@@ -8,11 +8,12 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts import clock, once, unsent
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Algorithm
-from accounts.service import locked
-from accounts.web import as_form_data, show_refusal, user_of
+from core.errors import RefusedError
+from core.service import locked
+from core.web import once, unsent
+from core.web.views import as_form_data, show_refusal, user_of
 from rfc import display, timeline
 from rfc.choices import State, Type
 from rfc.forms.operations import GROUPS, OperationRows

@@ -1,4 +1,4 @@
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 DRAFT_SAVED = EventKind("rfc.draft_saved", "Saved the draft.")
 DRAFT_FILE = EventKind("rfc.draft_file", "{verb} the file {name}.")

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from accounts.downloads import as_xlsx
-from accounts.wording import listed
+from core.web.downloads import as_xlsx
+from core.wording import listed
 from rfc import display, timeline
 from rfc.models import Request
 

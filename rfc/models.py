@@ -6,8 +6,8 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.memo import Related, remembered
 from accounts.models import Algorithm, AppendOnly, Market, Party, User
+from core.memo import Related, remembered
 from coupling.changes.specification import Change, acting_on
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import (

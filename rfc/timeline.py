@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from accounts import clock
-from accounts.memo import remembered
-from accounts.policies import Policy, version_on
-from accounts.wording import in_words
+from core.memo import remembered
+from core.policies import Policy, version_on
+from core.wording import in_words
 from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import Request, Window
 from rfc.rules import calendar as rules

@@ -5,7 +5,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from accounts.web import page_of, user_of
+from core.web.views import page_of, user_of
 from rfc import comparison, display
 from rfc.export import requests_as_xlsx
 from rfc.filters import RequestFilter

@@ -1,6 +1,6 @@
-from accounts.action import Action, Place
-from accounts.policies import set_policy
 from assessment.forms import DataSetForm
+from core.action import Action, Place
+from core.policies import set_policy
 from rfc.forms.steps import ReasonForm
 from roadmap import forms
 from roadmap.models import Comparison, Programme, Solution, Workshop

@@ -3,7 +3,7 @@
 from datetime import date
 
 from accounts.models import Algorithm
-from rfc.duty import Duty
+from core.duties import Duty
 from roadmap.models import Edition, Programme, Workshop
 from roadmap.rules import dates
 

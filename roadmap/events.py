@@ -1,4 +1,4 @@
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 ENTERED = EventKind("roadmap.entered", "Entered it on the roadmap. {priority}")
 ENTRY_EDITED = EventKind("roadmap.entry_edited", "Edited its roadmap entry. It needs {needs}.")

@@ -3,13 +3,13 @@ from datetime import date, timedelta
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField, ManyRowsField
-from accounts.forms import PolicyForm
 from accounts.models import Algorithm
-from accounts.wording import in_words, listed
 from assessment.forms import DataSetForm
 from assessment.models import DataSet
+from core.action import ActionForm
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, LongTextField, ManyRowsField
+from core.wording import in_words, listed
 from rfc import timeline
 from rfc.choices import CheckItem, State, Type
 from rfc.forms.request import Ticks

@@ -11,8 +11,8 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from accounts.wording import counted, in_words
 from assessment.models import Assessment
+from core.wording import counted, in_words
 from rfc.choices import Type
 from rfc.models import Request, prose
 from roadmap.models import Comparison, Edition, Line, Programme, Solution, Workshop

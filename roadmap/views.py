@@ -4,10 +4,11 @@ from itertools import groupby
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts import audit, clock
+from accounts import clock
 from accounts.models import Algorithm
 from assessment.models import Assessment
 from assessment.studies.kinds import latest
+from core import audit
 from roadmap import duties, reading
 from roadmap.models import Edition, Programme, Workshop
 from roadmap.outlook import Outlook

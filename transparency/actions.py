@@ -3,9 +3,9 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from accounts.action import Action, Place
 from accounts.models import User
-from accounts.policies import set_policy
+from core.action import Action, Place
+from core.policies import set_policy
 from corrective.forms import ReportForm, UpdateForm
 from transparency import forms
 from transparency.models import Document, DocumentVersion, DraftConsultation, Incident, Publication, Response

@@ -10,14 +10,14 @@ from django.db.models import Min, OuterRef, Q, Subquery
 from django.urls import reverse, reverse_lazy
 
 from accounts import clock
-from accounts.memo import remembered
 from accounts.models import Algorithm
-from accounts.policies import version_on
 from assessment.models import EngineVersion
+from core.duties import state_of
+from core.memo import remembered
+from core.policies import version_on
 from corrective import duties as corrective
 from corrective.reading import shown
 from rfc.rules.calendar import DAY
-from rfc.rules.duties import state_of
 from roadmap import duties as roadmap
 from transparency import public, rules
 from transparency.models import Document, DocumentVersion, Publication, Report

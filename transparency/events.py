@@ -1,4 +1,4 @@
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 INCIDENT_SAVED = EventKind("incident.saved", "Saved the incident “{title}”, {where}.")
 INCIDENT_STRUCK_OUT = EventKind("incident.struck_out", "Struck it out: {reason}")

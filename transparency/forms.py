@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
-from accounts.forms import PolicyForm
 from accounts.models import Algorithm
 from assessment.models import EngineVersion
+from core.action import ActionForm
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, LongTextField
 from corrective.models import Measure
 from corrective.reading import shown
 from rfc.rules.calendar import months_after

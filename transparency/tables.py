@@ -9,8 +9,8 @@ from typing import Any
 from django.conf import settings
 from rest_framework.serializers import ListField, ListSerializer, Serializer
 
-from accounts.listing import Listing
 from accounts.models import Algorithm
+from core.web.listing import Listing
 from transparency import serializers as shapes
 from transparency.public import agenda, consultations, performance, plans, publications, register, trading
 from transparency.public.withholding import Data, requests

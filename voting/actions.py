@@ -1,6 +1,6 @@
-from accounts.action import Action, Place
 from accounts.models import Scope
-from accounts.policies import set_policy
+from core.action import Action, Place
+from core.policies import set_policy
 from rfc.forms.steps import NoteForm, ReasonForm
 from voting import escalation_forms, forms
 from voting.models import Arbitrator

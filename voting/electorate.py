@@ -1,7 +1,7 @@
 """Who may vote, and under which rule."""
 
-from accounts.memo import remembered
-from accounts.policies import Policy
+from core.memo import remembered
+from core.policies import Policy
 from voting.models import VoteShare
 from voting.rules.tally import Seat, VotingRule
 

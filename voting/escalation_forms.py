@@ -1,8 +1,8 @@
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField, ManyRowsField
+from core.action import ActionForm
+from core.web.fields import DayField, LongTextField, ManyRowsField
 from rfc.forms.request import Ticks
 from rfc.rules.calendar import months_after
 from voting.models import Arbitrator, Escalation, Outcome

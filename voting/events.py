@@ -1,4 +1,4 @@
-from accounts.audit import EventKind
+from core.audit import EventKind
 
 SHARES_SET = EventKind("votes.shares_set", "Set the party's {algorithm} vote shares.")
 ARBITRATOR_SAVED = EventKind("tribunal.member_saved", "Saved {name} as a member of the arbitral tribunal.")

@@ -8,12 +8,12 @@ from typing import Any
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
-from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
 from assessment import staleness
 from assessment.models import Assessment
+from core.action import ActionForm
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, LongTextField
 from rfc import timeline
 from rfc.models import Request
 from rfc.rules.calendar import months_after

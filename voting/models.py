@@ -6,9 +6,9 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.memo import Related
 from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
 from assessment.models import Assessment, Entry
+from core.memo import Related
 from rfc.models import Request, Revision, prose
 from voting.rules import tribunal
 from voting.rules.casting import Cast

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 
 from accounts import clock
-from accounts.memo import remembered
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
-from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
 from assessment.models.assessments import ENTRIES
+from core.memo import remembered
+from core.wording import in_words, listed
 from rfc import timeline
 from rfc.choices import State
 from rfc.models import TO_ASSESS, Request, Window

@@ -8,10 +8,10 @@ from typing import Any
 import typst
 
 from accounts.chain import in_groups
-from accounts.charts import Chart
-from accounts.wording import in_words
 from assessment.rules.verdict import duration, rise, span
 from assessment.summary import ENGINE_NOTE, by_market, surplus_in_words, trial_title
+from core.web.charts import Chart
+from core.wording import in_words
 from coupling.release import RELEASE
 from voting.models import Proposal
 from voting.snapshot import Snapshot

@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from typing import Any
 
-from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment
 from assessment.summary import summarise
+from core.wording import in_words, listed
 from coupling.release import RELEASE
 from rfc import display
 from rfc.models import Request

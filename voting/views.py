@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accounts import audit
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.web import page_of, user_of
+from core import audit
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request
 from voting import report, snapshot

@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 from django.db.models import Model
 
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
 from accounts.models import MemberState, Party, User
-from accounts.service import secretariat, service
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import secretariat, service
 
 Kept = TypeVar("Kept", bound=Model)
 

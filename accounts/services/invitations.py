@@ -5,12 +5,13 @@ from datetime import timedelta
 from django.core import signing
 from django.db.models import Q
 
-from accounts import clock, notices, tasks
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Invitation, Party, Role, User
-from accounts.service import locked, queue_on_commit, secretariat, service
 from accounts.services import people
+from core import notices, tasks
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import locked, queue_on_commit, secretariat, service
 
 VALID_DAYS = 7
 

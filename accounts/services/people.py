@@ -6,12 +6,12 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db.models import F, Q
 
-from accounts import notices
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
 from accounts.models import Party, Role, User
-from accounts.service import locked, secretariat, service
 from accounts.services.directory import save
+from core import notices
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import locked, secretariat, service
 
 LEFT = EventKind("person.left", "Recorded that {name} has left {party}.")
 SIGNED_OUT = EventKind("person.signed_out", "Ended every session and token of {name}.")

@@ -6,12 +6,13 @@ from datetime import timedelta
 
 from django.db.models import Q
 
-from accounts import clock, notices
-from accounts.audit import EventKind
-from accounts.errors import ForbiddenError, RefusedError
+from accounts import clock
 from accounts.models import Scope, Token, User
-from accounts.service import service
-from accounts.wording import in_words
+from core import notices
+from core.audit import EventKind
+from core.errors import ForbiddenError, RefusedError
+from core.service import service
+from core.wording import in_words
 
 MOST_DAYS = 365
 MOST_TOKENS = 50

@@ -11,11 +11,12 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 from django.urls import reverse
 
-from accounts import clock, notices
-from accounts.audit import EventKind, sentence
+from accounts import clock
 from accounts.models import User
-from accounts.service import locked
 from accounts.services.people import end_sessions
+from core import notices
+from core.audit import EventKind, sentence
+from core.service import locked
 
 PASSWORD_CHANGED = EventKind("password.changed", "Changed the password.")
 FACTOR_ADDED = EventKind("second_factor.added", "Set up a second factor.")

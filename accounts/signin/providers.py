@@ -22,11 +22,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accounts.errors import RefusedError
-from accounts.service import locked
 from accounts.services import invitations
 from accounts.signin import changes
-from accounts.web import user_of
+from core.errors import RefusedError
+from core.service import locked
+from core.web.views import user_of
 
 logger = logging.getLogger(__name__)
 

@@ -17,14 +17,14 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.generic import FormView
 
-from accounts import tasks
-from accounts.errors import RefusedError
 from accounts.models import ForgottenPassword
-from accounts.service import queue_on_commit
 from accounts.services import invitations
 from accounts.signin import changes, providers
 from accounts.signin.forms import AcceptForm, ForgottenForm, SignInForm
-from accounts.web import show_refusal, user_of
+from core import tasks
+from core.errors import RefusedError
+from core.service import queue_on_commit
+from core.web.views import show_refusal, user_of
 
 
 class SignInView(allauth.LoginView):

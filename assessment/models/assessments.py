@@ -8,9 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.memo import Related
 from accounts.models import Market, Party, User
-from accounts.wording import listed
 from assessment.harness.recipe import CONTINUOUS, VERSIONS, Recipe, Setup
 from assessment.measuring import SCENARIOS
 from assessment.models.market_data import DataSet, StoredSession
@@ -19,6 +17,8 @@ from assessment.rules.growth import Growing, Growth, OrderGrowth
 from assessment.rules.latency import AnyThresholds, LatencyThresholds
 from assessment.rules.selection import Members
 from assessment.rules.verdict import Criterion, ScenarioResult, Thresholds, in_doubt
+from core.memo import Related
+from core.wording import listed
 from coupling.release import this_release
 from rfc.models import Request, Revision, Window, operations_in, prose, touched_by
 

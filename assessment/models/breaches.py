@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly, Market
-from accounts.wording import in_words
+from core.wording import in_words
 from rfc.choices import State
 from rfc.models import Request
 

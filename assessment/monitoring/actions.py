@@ -1,9 +1,9 @@
-from accounts.action import Action, Place
 from accounts.models import Scope
 from assessment.models import Breach, EngineVersion
 from assessment.monitoring import forms
 from assessment.services import breaches, daily_figures, engines
 from assessment.studies import impact, scalability, usage_range
+from core.action import Action, Place
 
 STARTED = "The study has started."
 

@@ -10,7 +10,6 @@ from typing import Any
 from django.db.models import Max
 
 from accounts import clock
-from accounts.charts import Chart, chart
 from assessment.models import ProductionDay, TradingDay
 from assessment.monitoring import performance
 from assessment.monitoring.usage import LOOK_BACK, Line, UsageHistory
@@ -19,6 +18,7 @@ from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.rules.performance import faults, least_headroom_percent, over_the_limit
 from assessment.studies.usage_range import range_of, range_study
+from core.web.charts import Chart, chart
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),

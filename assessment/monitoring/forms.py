@@ -2,13 +2,13 @@ from typing import Any
 
 from django import forms
 
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField
 from accounts.models import Algorithm, Market, Party
 from assessment.models import BreachStep, DataSet
 from assessment.models.engines import how_it_runs
 from assessment.services import engines
 from assessment.services.daily_figures import NOUNS
+from core.action import ActionForm
+from core.web.fields import DayField, LongTextField
 
 
 class StudyForm(ActionForm):

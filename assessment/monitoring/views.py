@@ -6,16 +6,17 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts import audit, clock
-from accounts.charts import chart
+from accounts import clock
 from accounts.models import Algorithm, Market, User
-from accounts.web import page_of, user_of
 from assessment import baseline
 from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage
 from assessment.monitoring import dashboard, performance
 from assessment.monitoring.usage import UsageHistory, daily_totals
 from assessment.studies import impact, scalability, usage_range
 from assessment.studies.kinds import findings_of, finished
+from core import audit
+from core.web.charts import chart
+from core.web.views import page_of, user_of
 
 STUDIES = (
     ("Usage range", usage_range.USAGE_RANGE, "study-usage-range"),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from accounts.wording import counted, in_words, listed
 from assessment.harness.recipe import Setup
 from assessment.rules.baseline import DatedChange, lacks, operations_of
+from core.wording import counted, in_words, listed
 
 DAYS_NAMED = 3
 SUPERSEDED_RELEASES = ("0.1.0",)  # a later one changed what operations do, or how runs are judged

@@ -4,18 +4,19 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from accounts import clock, notices
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Market, Party, PolicyVersion, User
-from accounts.service import locked, require_text, secretariat, service
-from accounts.wording import counted, listed
 from assessment import events
 from assessment.models import Breach, BreachStep, ProductionDay, TradingDay
 from assessment.monitoring import performance
 from assessment.policies import LATENCY, MONITORING, THRESHOLDS
 from assessment.rules.breach import Failure, worst
 from assessment.rules.performance import Timed
+from core import notices
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import locked, require_text, secretariat, service
+from core.wording import counted, listed
 from rfc.models import Request
 
 Point = BreachStep.Point

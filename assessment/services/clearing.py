@@ -6,13 +6,13 @@ from typing import Any
 
 from django.core.files.base import ContentFile
 
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
-from accounts.service import service
 from assessment import baseline, events, stored_files
 from assessment.harness import runs
 from assessment.models import Clearing, Job, StoredSession
 from assessment.services import confined, jobs
+from core.errors import ForbiddenError, RefusedError
+from core.service import service
 from coupling.auction.clearing import ENGINES
 
 SEARCH_SECONDS = 60

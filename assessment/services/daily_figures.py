@@ -11,16 +11,16 @@ from typing import Any
 from django.db.models import Model
 
 from accounts import clock
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
 from accounts.models import Algorithm, Market, Party, User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import counted, in_words
 from assessment.models.operations_data import DailyFigures, PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.rules.functionalities import ORDERS
 from assessment.rules.reported_usage import REPORTED, functionality_of, why_too_early
 from assessment.services.importing import secretariat_or_server
 from assessment.signals import data_imported
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import counted, in_words
 
 NOUNS: dict[type[DailyFigures], str] = {
     ProductionDay: "production indicators",

@@ -3,12 +3,12 @@
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
 from assessment.models import DataSet, StoredSession
 from assessment.signals import data_imported
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
 
 NAMED = EventKind("data.named", "Named {name} as the data set that counts.")
 WITHDRAWN = EventKind("data.withdrawn", "Withdrew {name}: {reason}")

@@ -7,13 +7,13 @@ from statistics import fmean
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import secretariat, service
 from assessment import baseline, events
 from assessment.measuring import SCENARIOS
 from assessment.models import Assessment, Job, Measurement
 from assessment.services import running
+from core.errors import RefusedError
+from core.service import secretariat, service
 from coupling.files.faults import Faults
 from coupling.files.tabular import Number, Row, Text, plain, write_template
 from coupling.files.tabular.kinds import Cell, Evidence

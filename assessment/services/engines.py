@@ -4,13 +4,13 @@ from datetime import date
 
 from django.conf import settings
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import secretariat, service
-from accounts.wording import in_words
 from assessment import events
 from assessment.harness.recipe import COMMAND, ELSEWHERE
 from assessment.models import EngineVersion
+from core.errors import RefusedError
+from core.service import secretariat, service
+from core.wording import in_words
 from coupling.auction.clearing import ENGINES
 
 

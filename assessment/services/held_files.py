@@ -18,12 +18,12 @@ from django.core.files.storage import FileSystemStorage, default_storage
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.service import locked
-from accounts.storage import UNFINISHED
 from assessment import stored_files
 from assessment.models import HeldFile, StoredSession, Upload
 from assessment.services.importing import store_file
 from assessment.services.placing import CheckedFile
+from core.service import locked
+from core.storage import UNFINISHED
 from coupling.files.archives import Source, printable, sources_at
 
 FOLDER = "uploads"

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from django.core.files.base import ContentFile
 
-from accounts.errors import RefusedError
 from accounts.models import Algorithm, User
-from accounts.service import secretariat, service
-from accounts.wording import in_words
 from assessment import events, stored_files
 from assessment.harness import days, reading
 from assessment.models import DataSet, StoredSession
 from assessment.services import data_sets, sidecar
 from assessment.services.placing import CheckedFile, Placing, data_set_named, place
+from core.errors import RefusedError
+from core.service import secretariat, service
+from core.wording import in_words
 from coupling.errors import InputError
 from rfc.zones import add_zones
 

@@ -21,11 +21,11 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from accounts import clock
-from accounts.service import queue_on_commit
-from accounts.storage import lack_of_space
 from assessment.harness.confinement import UnwantedError
 from assessment.harness.recipe import STANDARD_POOL
 from assessment.models import Job
+from core.service import queue_on_commit
+from core.storage import lack_of_space
 from coupling.errors import InputError
 
 logger = logging.getLogger(__name__)

@@ -8,10 +8,10 @@ import msgspec
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.errors import RefusedError
 from assessment.models import Job, StoredSession
 from assessment.models.on_demand import OnDemand
 from assessment.services import jobs
+from core.errors import RefusedError
 from coupling.release import RELEASE
 
 Row = TypeVar("Row", bound=OnDemand)

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import Market
 from assessment.models import DataSet, StoredSession
 from assessment.rules.auctions import Auction, is_yet_to_come
 from assessment.rules.functionalities import ORDERS
 from assessment.rules.preview import SessionPreview
+from core.errors import RefusedError
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from accounts.errors import RefusedError
 from accounts.models import Algorithm, Party
-from accounts.wording import in_words
 from assessment.harness import reading
 from assessment.models import Upload
 from assessment.rules.preview import FiguresPreview, FilePreview, Preview
 from assessment.services import confined, daily_figures, placing
 from assessment.services.placing import CheckedFile
 from assessment.uploading.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
+from core.errors import RefusedError
+from core.wording import in_words
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
 from coupling.files.faults import Faults

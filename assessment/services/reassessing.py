@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import secretariat, service
 from assessment import fit, go_live
 from assessment.models import Assessment, DataSet, Entry
 from assessment.rules.baseline import GoLive
 from assessment.services import starting
+from core.errors import RefusedError
+from core.service import secretariat, service
 from rfc.choices import State
 from rfc.models import Request
 from rfc.rules.priority import Rank

@@ -6,15 +6,15 @@ import msgspec
 from django.conf import settings
 from django.db.models import QuerySet
 
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
-from accounts.service import service
 from assessment import events
 from assessment.harness import releases, replay
 from assessment.harness.pairing import clock_limit
 from assessment.harness.recipe import Recipe
 from assessment.models import Assessment, Job, Measurement, Replay
 from assessment.services import confined, jobs, run_inputs
+from core.errors import ForbiddenError, RefusedError
+from core.service import service
 
 
 def replayable(assessment: Assessment) -> QuerySet[Measurement]:

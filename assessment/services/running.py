@@ -7,9 +7,7 @@ from typing import Any
 import msgspec
 from django.db.models import Q, QuerySet
 
-from accounts import clock, notices
-from accounts.service import locked
-from accounts.wording import counted
+from accounts import clock
 from assessment import baseline, events
 from assessment.harness.pairing import judge_measured
 from assessment.harness.recipe import ELSEWHERE
@@ -21,6 +19,9 @@ from assessment.rules.verdict import MOST_REPEATS, NO_VERDICT, in_doubt, judge
 from assessment.services import explaining, jobs
 from assessment.services.jobs import UNFINISHED
 from assessment.studies.kinds import KINDS, Variant
+from core import notices
+from core.service import locked
+from core.wording import counted
 
 FAILURES_SHOWN = 5
 NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is no rise to judge"

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from django.conf import settings
 
-from accounts.errors import RefusedError
 from assessment.harness import confinement
+from core.errors import RefusedError
 
 Value = TypeVar("Value")
 

@@ -9,10 +9,7 @@ from functools import partial
 from django.conf import settings
 
 from accounts import clock
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import Market, User
-from accounts.service import secretariat, service
-from accounts.wording import listed
 from assessment import baseline, events, fit, staleness
 from assessment.harness.recipe import ELSEWHERE, Setup
 from assessment.models import Assessment, Basis, DataSet, EngineVersion, Entry, Job, Part, StoredSession
@@ -22,6 +19,9 @@ from assessment.rules.baseline import DatedChange, GoLive, operations_of
 from assessment.rules.history import History, choose_history
 from assessment.rules.latency import AnyThresholds
 from assessment.services import jobs, running
+from core.errors import ForbiddenError, RefusedError
+from core.service import secretariat, service
+from core.wording import listed
 from coupling.changes.specification import LimitFeature, UseEngine
 from coupling.errors import InputError
 from rfc import ranking, timeline

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from accounts.errors import RefusedError
 from accounts.models import Market, User
-from accounts.service import secretariat, service
 from assessment import events
 from assessment.models import Clearing, DataSet, Job, StoredSession
 from assessment.services import data_sets, importing, jobs
 from assessment.services.placing import CheckedFile
+from core.errors import RefusedError
+from core.service import secretariat, service
 from coupling.continuous import VERSION, StreamRecipe, generate_stream
 from coupling.continuous.generator import THIRTY_ZONES
 from coupling.generator.geography import ITALY, REGIONS

@@ -12,12 +12,8 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from accounts import clock, notices
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import locked, secretariat, service
-from accounts.wording import counted
 from assessment.models import DataSet, HeldFile, Job, Upload
 from assessment.models.uploads import KEPT_FOR
 from assessment.rules.preview import Preview
@@ -25,6 +21,11 @@ from assessment.services import daily_figures, held_files, importing, jobs, prev
 from assessment.services.importing import secretariat_or_server
 from assessment.services.placing import CheckedFile
 from assessment.uploading.figure_tables import MODELS
+from core import notices
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.service import locked, secretariat, service
+from core.wording import counted
 from coupling.files.archives import Source
 
 Stage = Upload.Stage

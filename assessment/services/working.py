@@ -6,12 +6,12 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from accounts.service import locked
 from assessment import baseline, staleness
 from assessment.harness import pairing
 from assessment.harness.recipe import Recipe
 from assessment.models import Assessment, Measurement, StoredSession
 from assessment.services import confined, jobs, running
+from core.service import locked
 from coupling.errors import InputError
 from coupling.release import RELEASE
 

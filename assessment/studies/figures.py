@@ -3,12 +3,12 @@
 from statistics import fmean
 from typing import Any
 
-from accounts.charts import Chart, chart
 from assessment.models import Assessment, Trial
 from assessment.models.assessments import TRIALS
 from assessment.rules.functionalities import USAGE_NAMES
 from assessment.rules.latency import INDICATORS, LEADING
 from assessment.rules.verdict import duration, rise
+from core.web.charts import Chart, chart
 
 CANNOT_BE_JUDGED = "Whether performance is adequate cannot be judged: no production times are on record."
 

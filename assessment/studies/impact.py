@@ -4,9 +4,7 @@ from typing import Any, get_args
 
 from django.utils.text import capfirst
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import secretariat, service
 from assessment.models import Assessment, DataSet
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.baseline import undated
@@ -15,6 +13,8 @@ from assessment.services import explaining
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from core.errors import RefusedError
+from core.service import secretariat, service
 from coupling import usage
 from coupling.changes.operations.trading import OrderType
 from coupling.changes.specification import WithdrawOrderType, WithdrawProduct

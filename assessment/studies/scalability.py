@@ -5,8 +5,6 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from accounts.service import secretariat, service
-from accounts.wording import counted
 from assessment import baseline
 from assessment.models import Assessment, DataSet
 from assessment.rules.baseline import undated
@@ -14,6 +12,8 @@ from assessment.services.starting import runnable
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from core.service import secretariat, service
+from core.wording import counted
 from rfc.choices import UNDECIDED, State, Type
 from rfc.models import Request
 from rfc.rules.calendar import months_after

@@ -6,7 +6,6 @@ from statistics import fmean
 from typing import Any
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User
 from assessment import baseline, events
 from assessment.models import Assessment, DataSet
@@ -18,6 +17,7 @@ from assessment.rules.latency import AnyThresholds
 from assessment.rules.performance import least_headroom_percent
 from assessment.services import running, starting
 from assessment.studies.kinds import Kind
+from core.errors import RefusedError
 
 
 def start_study(

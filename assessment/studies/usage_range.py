@@ -5,7 +5,6 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from accounts.service import secretariat, service
 from assessment import baseline
 from assessment.models import Assessment, DataSet
 from assessment.monitoring.usage import UsageHistory
@@ -15,6 +14,7 @@ from assessment.rules.usage_range import MOST_FACTOR, UsageRange, bracket, next_
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant, findings_of, finished
 from assessment.studies.starting import start_study
+from core.service import secretariat, service
 from coupling import limits
 
 LIMITS = {

@@ -1,8 +1,8 @@
-from accounts.action import Action, Place
 from accounts.models import Scope
 from assessment.models import Upload
 from assessment.services import uploads
 from assessment.uploading import forms
+from core.action import Action, Place
 
 UPLOAD = Action(
     "upload-data",

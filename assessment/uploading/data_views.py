@@ -4,12 +4,12 @@ from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts import audit
 from accounts.models import Market
-from accounts.web import page_of, user_of
 from assessment.models import DataSet, PartyUsage, ProductionDay, PublishedPrices, StoredSession, TradingDay, Upload
 from assessment.services.daily_figures import NOUNS
 from assessment.uploading.views import published_for
+from core import audit
+from core.web.views import page_of, user_of
 
 CLOSED_UPLOADS_SHOWN = 5
 

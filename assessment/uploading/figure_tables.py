@@ -9,11 +9,11 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Market, Party
-from accounts.wording import counted, listed
 from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.models.operations_data import DailyFigures
 from assessment.rules import latency
 from assessment.rules.reported_usage import REPORTED, why_too_early
+from core.wording import counted, listed
 from coupling import limits
 from coupling.files.faults import Faults
 from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text, plain

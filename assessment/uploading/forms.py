@@ -4,13 +4,13 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
-from accounts.action import ActionForm
-from accounts.errors import RefusedError
-from accounts.fields import DayField, LongTextField
 from accounts.models import Market
 from assessment.forms import convention
 from assessment.services import held_files, importing, streams
 from assessment.uploading.templates import TEMPLATES
+from core.action import ActionForm
+from core.errors import RefusedError
+from core.web.fields import DayField, LongTextField
 from coupling import limits
 from coupling.continuous import StreamRecipe
 from coupling.files.archives import MOST_BYTES, MOST_FILES

@@ -10,9 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts import audit, clock
-from accounts.errors import RefusedError
-from accounts.web import page_of, user_of
+from accounts import clock
 from assessment import inspection
 from assessment.models import Job, PublishedPrices, StoredSession, Upload
 from assessment.services import sidecar
@@ -21,6 +19,9 @@ from assessment.services.previewing import shown
 from assessment.session_views import files_of
 from assessment.uploading.forms import CheckAgainForm, ConfirmForm
 from assessment.uploading.templates import TEMPLATES
+from core import audit
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
 from coupling.files.tabular import CONTENT_TYPES
 from coupling.session import periods_in_day
 

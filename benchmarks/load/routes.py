@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from accounts import clock
 from accounts.models import User
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from assessment.models import Assessment, DataSet
 from rfc.models import Request, Window
 from transparency.tables import TABLES

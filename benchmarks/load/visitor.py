@@ -8,10 +8,10 @@ import requests
 
 from accounts import clock
 from accounts.models import User
-from accounts.web import as_form_data
 from benchmarks.load.data.writer import CONTENT
 from benchmarks.load.sites import browser
 from benchmarks.measuring import timed
+from core.web.views import as_form_data
 from rfc.forms.operations import OperationRows
 
 TIMEOUT_SECONDS = 120

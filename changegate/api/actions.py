@@ -10,10 +10,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accounts.action import Action, Place
-from accounts.web import user_of
 from changegate import places
-from changegate.api.forms import body_schema, validated
+from core.action import Action, Place
+from core.api.forms import body_schema, validated
+from core.web.views import user_of
 
 
 class DoneSerializer(serializers.Serializer[Any]):

@@ -4,9 +4,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from accounts.web import user_of
-from changegate.api.reading import ReadOnly
-from changegate.api.requests import plain
+from core.api.reading import ReadOnly, plain
+from core.web.views import user_of
 from corrective import compliance, duties
 from corrective.models import Measure, Report, Search
 

@@ -10,15 +10,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import Market
-from accounts.web import user_of
 from assessment import explanation, summary
 from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay, Trial
 from assessment.monitoring import views
 from assessment.studies import figures
 from assessment.studies.kinds import findings_of
-from changegate.api.paging import Uncounted
-from changegate.api.reading import Bulky, ReadOnly
-from changegate.api.requests import plain
+from core.api.paging import Uncounted
+from core.api.reading import Bulky, ReadOnly, plain
+from core.web.views import user_of
 
 CHOICE = [OpenApiParameter("algorithm", enum=Market.values), OpenApiParameter("data_set", int)]
 

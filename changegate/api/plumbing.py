@@ -12,10 +12,10 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import Scope, Token, User
 from accounts.services import tokens
-from accounts.wording import in_words
+from core.errors import ForbiddenError, RefusedError
+from core.wording import in_words
 from coupling.errors import InputError
 from coupling.files.documents import parse_json
 

@@ -10,12 +10,12 @@ from rest_framework.request import Request as Call
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from accounts.fields import DayField
 from accounts.models import Algorithm, Market
-from accounts.web import user_of
 from assessment import fit
 from assessment.models import DataSet
 from assessment.preview import preview_of
+from core.web.fields import DayField
+from core.web.views import user_of
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations

@@ -10,10 +10,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts import clock
-from accounts.web import user_of
-from changegate.api.reading import ReadOnly
-from changegate.api.requests import plain
 from changegate.places import PLACES
+from core.api.reading import ReadOnly, plain
+from core.web.views import user_of
 from transparency import duties, models
 
 

@@ -10,12 +10,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import MemberState, Notice, Party, User
-from accounts.web import user_of
 from assessment import fit, staleness, summary
 from assessment.models import Assessment, DataSet, StoredSession
 from changegate import steps
-from changegate.api.requests import StepSerializer, plain
+from changegate.api.requests import StepSerializer
 from changegate.pages.administration import POLICY_FORMS
+from core.api.reading import Bulky, ReadOnly, plain
+from core.web.views import user_of
 from rfc import ranking
 from rfc.models import Window
 from voting import readiness, snapshot
@@ -105,21 +106,6 @@ class BallotSerializer(serializers.ModelSerializer[Ballot]):
 
     def get_void(self, ballot: Ballot) -> list[str]:
         return readiness.why_void(ballot)
-
-
-class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):
-    lookup_value_regex = "[0-9]+"
-
-
-class Bulky(ReadOnly):
-    """Each of its rows holds many others, such as the times of every session."""
-
-    def load(self, page: list[Any]) -> None:
-        """Read at once what the serializer needs of each row."""
-
-    def paginate_queryset(self, queryset: Any) -> Any:
-        self.load(page := list(super().paginate_queryset(queryset) or ()))
-        return page
 
 
 class WindowViewSet(Bulky):

@@ -8,15 +8,16 @@ from rest_framework import decorators, serializers, viewsets
 from rest_framework.request import Request as Call
 from rest_framework.response import Response
 
-from accounts import audit
 from accounts.models import Event
-from accounts.service import party_staff
-from accounts.web import user_of
 from assessment import fit
 from changegate import places, steps
-from changegate.api.forms import validated
 from changegate.api.previews import FindingsSerializer
 from changegate.pages.overview import history_of
+from core import audit
+from core.api.forms import validated
+from core.api.reading import plain
+from core.service import party_staff
+from core.web.views import user_of
 from rfc import timeline
 from rfc.choices import State
 from rfc.filters import RequestFilter
@@ -24,12 +25,6 @@ from rfc.forms.request import RequestForm
 from rfc.models import Attachment, Comment, Cost, Question, Request, Revision
 from rfc.services import writing
 from voting.models import Consultation, Decision, Escalation
-
-
-def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
-    """A serializer of these fields of a model, as they are."""
-    meta = type("Meta", (), {"model": model, "fields": [*fields, *declared]})
-    return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared})
 
 
 class DeadlineSerializer(serializers.Serializer[Any]):

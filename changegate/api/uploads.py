@@ -5,11 +5,10 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from accounts.web import user_of
 from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from assessment.rules.latency import INDICATORS
-from changegate.api.reading import ReadOnly
-from changegate.api.requests import plain
+from core.api.reading import ReadOnly, plain
+from core.web.views import user_of
 
 UPLOAD_FIELDS = (
     *("id", "title", "created_at", "stage", "step", "done", "total"),

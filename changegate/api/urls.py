@@ -9,9 +9,9 @@ import assessment.uploading.views
 import rfc.views
 import voting.views
 from changegate.api import actions, corrective, monitoring, previews, publishing, reading, roadmap, uploads
-from changegate.api.files import download
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
+from core.api.files import download
 from transparency.api import PublicRequestViewSet, table_routes
 
 router = SimpleRouter()

@@ -11,13 +11,13 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Algorithm, User
-from accounts.policies import set_policy
 from assessment.models import Breach, DataSet, PartyUsage, ProductionDay
 from assessment.services import breaches, importing
 from assessment.services.daily_figures import store_figures
 from assessment.studies.usage_range import study_usage_range
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import SHARES, Production
+from core.policies import set_policy
 from corrective import causes
 from corrective.models import Measure, Search
 from corrective.policies import SHARING, Sharing

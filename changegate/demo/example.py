@@ -12,7 +12,7 @@ from django.db import transaction
 
 from accounts import clock
 from accounts.models import Algorithm, Notice, User
-from accounts.services import save_party, save_state
+from accounts.services.directory import save_party, save_state
 from assessment.models import Assessment, DataSet
 from assessment.services import data_sets, importing, starting
 from changegate.demo import requests as made_up

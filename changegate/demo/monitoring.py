@@ -9,7 +9,6 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Algorithm, Party, User
-from accounts.policies import set_policy
 from assessment.harness.recipe import ELSEWHERE
 from assessment.models import Breach, DataSet, PartyUsage, ProductionDay
 from assessment.policies import MONITORING, Monitoring
@@ -19,6 +18,7 @@ from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from changegate.demo.measuring import run_measurements
+from core.policies import set_policy
 from coupling.generator import Recipe
 
 DAYS_ON_RECORD = 730

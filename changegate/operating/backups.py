@@ -15,9 +15,9 @@ from django.core.management.base import CommandError
 from django.db import connection
 
 from accounts import clock
-from accounts.wording import counted
 from assessment.models import StoredSession
 from changegate.operating import snapshots, stored
+from core.wording import counted
 
 FORMAT = "backup/1"
 MANIFEST, DATABASE, FILES, KEY = "backup.json", "database", "files/", "secret-key"

@@ -16,10 +16,11 @@ from django.db.migrations.executor import MigrationExecutor
 from django.urls import reverse
 from django.utils.timezone import localtime
 
-from accounts import clock, notices, tasks
-from accounts.wording import counted, in_words, listed
+from accounts import clock
 from assessment.services import jobs
 from changegate.operating import stored
+from core import notices, tasks
+from core.wording import counted, in_words, listed
 
 logger = logging.getLogger(__name__)
 

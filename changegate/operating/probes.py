@@ -13,11 +13,11 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from accounts import clock
-from accounts.tasks import unmailed_notices
 from assessment.models import Assessment, Breach, Job
 from assessment.services.jobs import UNFINISHED, kinds
 from changegate import steps
 from changegate.operating import health
+from core.tasks import unmailed_notices
 
 
 @login_not_required

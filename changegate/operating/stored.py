@@ -11,9 +11,9 @@ from django.core.files.storage import default_storage
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from accounts.storage import UNFINISHED
 from assessment import stored_files
 from assessment.models import StoredSession
+from core.storage import UNFINISHED
 
 PASSING = (f"{UNFINISHED}/", "inputs/")  # being written, or built again when asked for
 

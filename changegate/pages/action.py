@@ -6,13 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render, resolve_url
 from django.urls import is_valid_path, reverse
 
-from accounts import unsent
-from accounts.action import Place
-from accounts.errors import ForbiddenError, RefusedError
-from accounts.once import SENT_ALREADY, Sending
-from accounts.service import locked
-from accounts.web import show_refusal, user_of
 from changegate import places
+from core.action import Place
+from core.errors import ForbiddenError, RefusedError
+from core.service import locked
+from core.web import unsent
+from core.web.once import SENT_ALREADY, Sending
+from core.web.views import show_refusal, user_of
 
 
 @unsent.refills

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts import clock
-from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
-from accounts.policies import Version, version_on
 from changegate.places import GENERAL
+from core.policies import Version, version_on
+from core.policy_form import PolicyForm
 from voting.electorate import present_seats
 from voting.models import Arbitrator
 from voting.rules.tally import electorate_faults

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from accounts.storage import lack_of_space
+from core.storage import lack_of_space
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

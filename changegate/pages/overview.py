@@ -7,15 +7,15 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 
 import transparency.views
-from accounts import audit
 from accounts.models import Event, Party, User
-from accounts.web import page_of, user_of
 from assessment import fit
 from assessment.models import Assessment
 from assessment.models.assessments import COMBINED_TRIAL, ENTRIES
 from changegate import steps
 from changegate.operating import health as site_health
 from changegate.pages import first_day
+from core import audit
+from core.web.views import page_of, user_of
 from rfc import display, events, ranking, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request

@@ -10,14 +10,15 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from accounts import clock, downloads
-from accounts.memo import remembered
+from accounts import clock
 from accounts.models import Algorithm, Token
-from accounts.services import user_of_token
-from accounts.web import page_of
+from accounts.services.tokens import user_of_token
 from assessment import fit, staleness
 from assessment.models.assessments import COMBINED_TRIAL
 from changegate import steps
+from core.memo import remembered
+from core.web import downloads
+from core.web.views import page_of
 from rfc import ranking, timeline
 from rfc.choices import State
 from rfc.models import TO_ASSESS, Window

@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from accounts.memo import remembering
 from accounts.models import User
 from changegate.steps import corrective, market_data, monitoring, publishing, requests, roadmap
 from changegate.steps.requests import steps_of
-from changegate.steps.step import SECRETARIAT, Actor, Step, Subject
+from core.memo import remembering
+from core.steps import SECRETARIAT, Actor, Step, Subject
 from rfc.models import Request
 
 __all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", "steps_of", "steps_on"]

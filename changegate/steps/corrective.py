@@ -5,12 +5,12 @@ from datetime import date, timedelta
 
 from django.db.models import Q
 
-from accounts import notices
 from accounts.models import Party, Role
 from assessment.fit import can_decide
 from assessment.models import Assessment, Breach, BreachStep
 from changegate.places import GENERAL, PLACES, path_of
-from changegate.steps.step import SECRETARIAT, Actor, Step
+from core import notices
+from core.steps import SECRETARIAT, Actor, Step
 from corrective import causes, usage
 from corrective.causes import Cause
 from corrective.models import Measure, Stage

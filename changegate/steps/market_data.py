@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from accounts.models import Market
 from assessment.models import DataSet
 from changegate.places import PLACES, path_of
-from changegate.steps.step import SECRETARIAT, Step
+from core.steps import SECRETARIAT, Step
 
 
 def open_steps() -> Iterator[Step]:

@@ -8,7 +8,7 @@ from assessment.models import Assessment, Breach, DataSet, Job, Measurement
 from assessment.studies.kinds import latest
 from assessment.studies.usage_range import USAGE_RANGE, range_study
 from changegate.places import GENERAL, PLACES, path_of
-from changegate.steps.step import SECRETARIAT, Step
+from core.steps import SECRETARIAT, Step
 from rfc.rules.calendar import months_after
 
 

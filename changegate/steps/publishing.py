@@ -8,7 +8,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, Event
 from changegate.places import PLACES, path_of
-from changegate.steps.step import SECRETARIAT, Step
+from core.steps import SECRETARIAT, Step
 from transparency import duties
 from transparency.models import DraftConsultation, Incident
 

@@ -7,14 +7,15 @@ from functools import cache
 from django.db.models import Q
 from django.urls import reverse
 
-from accounts import clock, notices
-from accounts.memo import Related, remembering
-from accounts.wording import listed
+from accounts import clock
 from assessment import go_live, staleness
 from assessment.models import Assessment
 from changegate.places import PLACES, path_of
 from changegate.steps import corrective
-from changegate.steps.step import SECRETARIAT, Actor, Step
+from core import notices
+from core.memo import Related, remembering
+from core.steps import SECRETARIAT, Actor, Step
+from core.wording import listed
 from rfc import timeline
 from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import HELD_UP, JOINED, Question, Request, Window

@@ -7,13 +7,14 @@ from datetime import date
 from django.db.models import Q
 from django.urls import reverse
 
-from accounts import clock, notices
+from accounts import clock
 from accounts.models import Algorithm, Event
 from assessment.models import Assessment
 from changegate.places import GENERAL, PLACES, path_of
-from changegate.steps.step import SECRETARIAT, Actor, Step
+from core import notices
+from core.duties import Duty
+from core.steps import SECRETARIAT, Actor, Step
 from rfc.choices import MOVABLE
-from rfc.duty import Duty
 from rfc.models import Request
 from rfc.rules.calendar import months_after
 from roadmap import duties

@@ -6,12 +6,13 @@ from typing import Any
 
 from django.db.models import Q
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Party, User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words, listed
 from assessment.rules.reported_usage import REPORTED
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words, listed
 from corrective import causes, events, usage
 from corrective.models import Announcement, Excess, Limit, Measure, Stage
 from corrective.rules import dates, kinds

@@ -6,12 +6,12 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from accounts import notices
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import party_staff, require_text, service
-from accounts.wording import counted, in_words
 from assessment.models import PartyUsage
+from core import notices
+from core.errors import RefusedError
+from core.service import party_staff, require_text, service
+from core.wording import counted, in_words
 from corrective import events, usage
 from corrective.models import Excess, Limit, Measure
 

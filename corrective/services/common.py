@@ -1,9 +1,9 @@
 """Guards that several services share."""
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import Guard
 from assessment.fit import can_decide
+from core.errors import RefusedError
+from core.service import Guard
 from corrective.models import Measure, Search, Stage
 
 

@@ -4,12 +4,12 @@ from datetime import date
 from typing import Any
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User, timeframe_of
-from accounts.service import party_staff, require_text, service
-from accounts.wording import in_words, listed
 from assessment.models import Assessment
 from assessment.rules.verdict import rise
+from core.errors import RefusedError
+from core.service import party_staff, require_text, service
+from core.wording import in_words, listed
 from corrective import causes, events
 from corrective.models import Measure, Search, Stage
 from corrective.reading import cause_words

@@ -1,9 +1,9 @@
 """The report on a measure, and its update after the end (Art. 12(13))."""
 
-from accounts import notices
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
 from corrective import events
 from corrective.models import Measure, Stage
 from corrective.services.common import at

@@ -3,10 +3,7 @@
 from typing import Any
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import secretariat, service
-from accounts.wording import in_words, listed
 from assessment import baseline, staleness
 from assessment import events as study_events
 from assessment.measuring import SCENARIOS
@@ -17,6 +14,9 @@ from assessment.rules.functionalities import USAGE_NAMES
 from assessment.services import breaches, running
 from assessment.studies.starting import start_study
 from assessment.studies.usage_range import range_of, range_study
+from core.errors import RefusedError
+from core.service import secretariat, service
+from core.wording import in_words, listed
 from corrective import causes, events
 from corrective.causes import Cause
 from corrective.models import Measure, Search

@@ -4,8 +4,8 @@ from typing import Any
 
 from django import forms
 
-from accounts.fields import DayField, LongTextField
 from accounts.models import Algorithm, Market
+from core.web.fields import DayField, LongTextField
 from rfc import display
 from rfc.choices import NATURE_CHOICES, CostCategory, LegalBasis, Purpose, Type
 from rfc.models import Request, as_content

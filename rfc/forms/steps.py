@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from django import forms
 
 from accounts import clock
-from accounts.action import ActionForm
-from accounts.fields import DayField, LongTextField, ManyRowsField
-from accounts.forms import PolicyForm
 from accounts.models import Algorithm, MemberState, Party
+from core.action import ActionForm
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, LongTextField, ManyRowsField
 from rfc import display, ranking, timeline
 from rfc.choices import CheckItem, CommonTo, CostCategory, Development, LegalBasis, State, Type
 from rfc.forms.request import Ticks

@@ -4,11 +4,12 @@ from datetime import date
 
 from django.db.models import Q
 
-from accounts import clock, notices
-from accounts.errors import ForbiddenError, RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import Guard
-from accounts.wording import in_words
+from core import notices
+from core.errors import ForbiddenError, RefusedError
+from core.service import Guard
+from core.wording import in_words
 from rfc import timeline
 from rfc.choices import Development, Roadmap, State
 from rfc.models import Request, Revision, Window

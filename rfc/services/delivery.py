@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import MemberState, Party, User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from rfc import events, timeline
 from rfc.choices import CostCategory, Development, State
 from rfc.models import Cost, Request

@@ -4,11 +4,11 @@ from datetime import date
 
 from django.db.models import Q
 
-from accounts import notices
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import party_staff, require_text, service
-from accounts.wording import in_words
+from core import notices
+from core.errors import RefusedError
+from core.service import party_staff, require_text, service
+from core.wording import in_words
 from rfc import events
 from rfc.choices import MOVABLE, UNDECIDED, CommonTo, Purpose, State
 from rfc.models import Comment, Question, Request

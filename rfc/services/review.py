@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from rfc import events, ranking, timeline
 from rfc.choices import MOVABLE, UNDECIDED, CheckItem, Development, State, Type
 from rfc.models import Check, Question, Request

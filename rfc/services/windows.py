@@ -3,11 +3,11 @@
 from datetime import date
 from typing import Any
 
-from accounts.errors import RefusedError
 from accounts.models import PolicyVersion, User
-from accounts.policies import Policy, set_policy
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
+from core.errors import RefusedError
+from core.policies import Policy, set_policy
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from rfc import events, timeline
 from rfc.choices import MOVABLE, State
 from rfc.models import Request, Window

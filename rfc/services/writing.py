@@ -8,11 +8,12 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils.crypto import get_random_string
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Market, User, timeframe_of
-from accounts.service import party_staff, require_text, service
-from accounts.wording import in_words, listed
+from core import notices
+from core.errors import RefusedError
+from core.service import party_staff, require_text, service
+from core.wording import in_words, listed
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations

@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly
-from accounts.wording import in_words
 from assessment.models import Assessment
+from core.wording import in_words
 from rfc import timeline
 from rfc.choices import UNDECIDED, CheckItem, State, Type
 from rfc.models import Request, Revision

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
 from assessment.models import Assessment
 from assessment.studies.kinds import latest
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from rfc import timeline
 from rfc.choices import State
 from rfc.rules.calendar import Calendar

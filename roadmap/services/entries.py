@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import listed
 from assessment import fit
 from assessment.models import Assessment, DataSet
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import listed
 from rfc.choices import MOVABLE, CheckItem, Roadmap, State
 from rfc.models import Request
 from rfc.rules.content import missing_for_roadmap

@@ -4,9 +4,10 @@ from datetime import date
 
 from django.db.models import Q
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
+from core import notices
+from core.errors import RefusedError
 from roadmap import events
 from roadmap.models import Edition, Programme
 from voting.models import Ballot

@@ -5,10 +5,10 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import listed
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import listed
 from rfc.choices import UNDECIDED, State, Type
 from rfc.models import Request
 from rfc.services import common

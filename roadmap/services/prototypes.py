@@ -2,12 +2,13 @@
 
 from datetime import date
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
 from assessment import baseline, fit
 from assessment.models import Assessment, DataSet
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
 from rfc.choices import Purpose, State, Type
 from rfc.models import Request
 from rfc.services import common, writing

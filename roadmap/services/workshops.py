@@ -4,11 +4,12 @@ from datetime import date
 
 from django.db.models import Q
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from roadmap import events
 from roadmap.models import Workshop
 from roadmap.rules import dates

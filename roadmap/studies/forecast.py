@@ -6,7 +6,6 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from accounts.service import secretariat, service
 from assessment import baseline
 from assessment.models import Assessment, DataSet
 from assessment.rules.baseline import DatedChange, undated
@@ -14,6 +13,7 @@ from assessment.services.starting import runnable
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from core.service import secretariat, service
 from rfc import timeline
 from rfc.choices import State
 from rfc.models import Request

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from accounts.errors import RefusedError
 from accounts.models import User
 from assessment import baseline
 from assessment.models import Assessment, DataSet
@@ -14,6 +13,7 @@ from assessment.services.starting import problems
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from core.errors import RefusedError
 from rfc.choices import State
 from roadmap.models import Entry
 

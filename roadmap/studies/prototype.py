@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User
 from assessment import baseline
 from assessment.models import Assessment, DataSet
@@ -17,6 +16,7 @@ from assessment.services.starting import problems
 from assessment.studies import figures
 from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from core.errors import RefusedError
 from coupling.changes.specification import SetParameter, UseEngine, operations_to_data
 from rfc.models import Request
 from roadmap.choices import Aim

@@ -1,6 +1,6 @@
 import pytest
 
-from accounts import tasks
+from core import tasks
 from tests.accounts.provider import Provider
 
 

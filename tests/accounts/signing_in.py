@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.hashes import SHA1
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from django.test import Client
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from tests.world import PASSWORD
 
 SET_UP = "/accounts/second-factor/set-up/"

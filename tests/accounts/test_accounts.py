@@ -4,13 +4,14 @@ import pytest
 from django.core import mail
 from django.core.management import call_command
 
-from accounts import audit, clock, notices, tasks
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Event, User
-from accounts.policies import set_policy
-from accounts.services import save_person
+from accounts.services.people import save_person
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import Thresholds
+from core import audit, notices, tasks
+from core.errors import RefusedError
+from core.policies import set_policy
 from tests.world import PASSWORD, in_days
 
 

@@ -4,10 +4,10 @@ import pytest
 from django.core import mail
 from django.test import Client
 
-from accounts import tasks
-from accounts.errors import RefusedError
 from accounts.models import Event, Invitation, User
 from accounts.services import invitations, people
+from core import tasks
+from core.errors import RefusedError
 from tests.accounts.signing_in import SET_UP, is_in, link_in, set_up_second_factor
 from tests.world import PASSWORD
 

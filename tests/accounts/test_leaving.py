@@ -3,10 +3,11 @@ from django.core import mail
 from django.core.exceptions import PermissionDenied
 from django.test import Client
 
-from accounts import notices, tasks
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import User
-from accounts.services import create_token, people
+from accounts.services import people
+from accounts.services.tokens import create_token
+from core import notices, tasks
+from core.errors import ForbiddenError, RefusedError
 from tests.accounts.signing_in import is_in, program, try_password, with_password
 from tests.world import BUG_FIX, cast, fresh
 

@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import pytest
 
-from accounts import notices, tasks
 from accounts.models import ForgottenPassword, Invitation, Notice
 from accounts.services import invitations
+from core import notices, tasks
 from tests.accounts.test_production import start
 
 

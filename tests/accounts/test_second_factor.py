@@ -6,7 +6,7 @@ from allauth.mfa.models import Authenticator
 from django.core.management import CommandError, call_command
 from django.test import Client
 
-from accounts import audit
+from core import audit
 from tests.accounts.signing_in import CODE, SET_UP, code_of, is_in, program, set_up_second_factor, with_password
 from tests.world import BUG_FIX, PASSWORD
 

@@ -7,10 +7,11 @@ from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from accounts.errors import RefusedError
 from accounts.models import Event, Token
-from accounts.services import create_token, tokens
+from accounts.services import tokens
+from accounts.services.tokens import create_token
 from changegate.tasks import tend_access
+from core.errors import RefusedError
 from tests.accounts.signing_in import program
 from tests.world import BUG_FIX, in_days
 

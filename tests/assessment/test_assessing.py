@@ -7,13 +7,13 @@ import pytest
 from django.core.files.storage import default_storage
 
 from accounts import clock
-from accounts.errors import RefusedError
-from accounts.policies import set_policy
 from assessment import policies
 from assessment.models import Measurement
 from assessment.rules.verdict import Thresholds
 from assessment.services import importing, jobs, running, starting, working
 from assessment.staleness import why_stale
+from core.errors import RefusedError
+from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
 from coupling.changes.apply import apply_operations
 from coupling.files.session_writer import session_hash

@@ -9,14 +9,14 @@ import pytest
 from django.db import transaction
 from django.db.migrations.loader import MigrationLoader
 
-from accounts.errors import RefusedError
-from accounts.policies import set_policy
 from assessment.models import Breach, ProductionDay, TradingDay
 from assessment.policies import LATENCY, THRESHOLDS
 from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.rules.verdict import Thresholds
 from assessment.services import breaches
 from assessment.services.daily_figures import store_figures
+from core.errors import RefusedError
+from core.policies import set_policy
 from tests.assessment.production import correct, report
 from tests.world import fresh, in_days
 from transparency.models import Publication

@@ -10,8 +10,6 @@ from django.core.management import CommandError, call_command
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.errors import RefusedError
-from accounts.policies import set_policy
 from assessment import baseline, fit, staleness, summary
 from assessment.models import DataSet, Measurement, Replay
 from assessment.policies import LATENCY, THRESHOLDS
@@ -20,6 +18,8 @@ from assessment.rules.latency import INDICATORS, LatencyThresholds
 from assessment.rules.verdict import Thresholds
 from assessment.services import replaying, starting
 from changegate import assess, replay
+from core.errors import RefusedError
+from core.policies import set_policy
 from tests.assessment.inputs import inputs_of
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, stream_bytes, streams
 from tests.world import BLOCKS, fresh, run_measurements, session_bytes

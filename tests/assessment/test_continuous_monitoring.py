@@ -3,7 +3,6 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from accounts.errors import RefusedError
 from assessment.models import Breach, Measurement, PartyUsage, TradingDay
 from assessment.monitoring.usage import UsageHistory
 from assessment.rules.latency import INDICATORS
@@ -12,6 +11,7 @@ from assessment.services.data_sets import name_as_counting
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from core.errors import RefusedError
 from corrective import causes, usage
 from corrective.services import proposing, searching
 from coupling.changes.specification import LimitOrders, ScaleOrderRate

@@ -2,11 +2,11 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import Event, Party, User
 from assessment.models import Breach, PartyUsage, ProductionDay, PublishedPrices
 from assessment.services.daily_figures import compare, store_figures
 from assessment.signals import data_imported
+from core.errors import ForbiddenError, RefusedError
 from tests.assessment.production import correct
 from tests.world import in_days
 

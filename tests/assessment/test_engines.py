@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.errors import RefusedError
 from assessment import baseline, staleness, summary
 from assessment.harness.recipe import Recipe, Setup
 from assessment.harness.runs import first_solution
 from assessment.models import Measurement
 from assessment.services import confined, engines, working
 from changegate import steps
+from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.generator import generate_session
 from tests.world import fresh, run_measurements

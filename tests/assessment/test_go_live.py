@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from accounts.errors import RefusedError
 from assessment.models import Assessment
 from assessment.services import engines
 from changegate import steps
+from core.errors import RefusedError
 from rfc.services import delivery, originators
 from tests.world import enter_times, fresh
 

@@ -4,9 +4,9 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment.services import importing, starting
 from changegate import steps
+from core.errors import RefusedError
 from tests.assessment.test_verdicts import simulate
 from tests.assessment.trading import RATE, streams
 from tests.transparency.crawler import read

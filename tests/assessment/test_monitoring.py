@@ -5,7 +5,6 @@ from datetime import date, timedelta
 import pytest
 
 from accounts import clock
-from accounts.errors import RefusedError
 from assessment import tasks
 from assessment.models import Breach, PartyUsage, Simulation
 from assessment.monitoring.usage import UsageHistory
@@ -16,6 +15,7 @@ from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from changegate.steps.monitoring import open_steps
+from core.errors import RefusedError
 from tests.assessment.production import report, time_by_blocks
 from tests.world import fresh, run_measurements, session_bytes
 

@@ -2,12 +2,12 @@
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment import summary
 from assessment.harness.recipe import Setup
 from assessment.models import Measurement
 from assessment.rules.verdict import Thresholds, Timing, judge_scenario
 from assessment.services import engines, running, starting
+from core.errors import RefusedError
 from tests.assessment.test_engines import OUTSIDE, outside, register, send
 from tests.world import enter_times, fresh, run_measurements
 

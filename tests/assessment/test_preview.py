@@ -1,9 +1,9 @@
 import pytest
 
-from accounts.errors import RefusedError
 from assessment import preview, tasks
 from assessment.models import LargePreview
 from assessment.services.sidecar import Sidecar
+from core.errors import RefusedError
 from rfc.models import Request
 from tests.world import BLOCKS, BUG_FIX
 

@@ -8,12 +8,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts import clock
-from accounts.policies import set_policy
 from assessment import policies, staleness, summary
 from assessment.models import Assessment, Measurement
 from assessment.rules.growth import Growth
 from assessment.rules.verdict import Thresholds
 from assessment.services import importing, starting, working
+from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
 from coupling.release import RELEASE
 from rfc.services import delivery, originators, windows

@@ -5,12 +5,12 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from accounts.errors import RefusedError
 from assessment.models import Assessment, Breach
 from assessment.services import data_sets, importing
 from assessment.studies import figures
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from core.errors import RefusedError
 from corrective import causes
 from corrective.services import searching
 from tests.assessment.production import report, time_by_blocks

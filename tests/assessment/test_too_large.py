@@ -2,10 +2,10 @@
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment.models import Assessment
 from assessment.preview import preview_of
 from assessment.services import starting
+from core.errors import RefusedError
 
 
 def steps(factor):

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.test import Client
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from assessment import tasks
 from assessment.models import DataSet, HeldFile, PartyUsage, ProductionDay, PublishedPrices, StoredSession, Upload
 from assessment.services import uploads
@@ -25,7 +25,7 @@ USAGE = table("day,party,functionality,count", "2026-03-16,nemo one,Block orders
 @pytest.fixture(autouse=True)
 def own_storage(settings, tmp_path_factory):
     options = {"location": tmp_path_factory.mktemp("files")}
-    local = {"BACKEND": "accounts.storage.WholeFileStorage", "OPTIONS": options}
+    local = {"BACKEND": "core.storage.WholeFileStorage", "OPTIONS": options}
     settings.STORAGES = settings.STORAGES | {"default": local}
 
 

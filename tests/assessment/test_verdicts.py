@@ -7,12 +7,12 @@ import zipfile
 import pytest
 from django.core.files.storage import default_storage
 
-from accounts.errors import ForbiddenError, RefusedError
 from assessment import summary, tasks
 from assessment.models import Measurement, Replay, Simulation, StoredSession
 from assessment.rules.verdict import MOST_REPEATS
 from assessment.services import replaying, running, starting
 from changegate.cli import main
+from core.errors import ForbiddenError, RefusedError
 from tests.assessment.inputs import inputs_of
 from tests.world import fresh, run_measurements
 

@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 
 from accounts import clock
-from accounts.policies import set_policy
-from accounts.wording import in_words
 from assessment.models import PartyUsage
 from assessment.policies import MONITORING, Monitoring
 from assessment.services.daily_figures import store_figures
+from core.policies import set_policy
+from core.wording import in_words
 from corrective.models import Measure
 from corrective.policies import SHARING, Sharing
 from coupling.files.session_writer import encode_session

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from accounts import clock
-from accounts.wording import in_words
+from core.wording import in_words
 from rfc.rules.calendar import Calendar
 from tests.browser.accessibility import faults_of
 from tests.browser.visitor import PHONE

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 
-from accounts.services import create_token, revoke_token
+from accounts.services.tokens import create_token, revoke_token
 from changegate.places import PLACES
 from tests.world import CONTENT, enter_times
 

@@ -8,12 +8,13 @@ import psutil
 import pytest
 from kombu import Connection
 
-from accounts import clock, notices
+from accounts import clock
 from accounts.models import Notice
 from assessment.models import Clearing, StoredSession
 from assessment.services.clearing import clear_session
 from changegate.celery import app
 from changegate.demo.processes import Processes
+from core import notices
 from tests.changegate.test_deployment import COMMANDS, DEPLOY
 from tests.limits.outages import Broker
 

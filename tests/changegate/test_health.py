@@ -11,10 +11,11 @@ from django.core.files.storage import default_storage
 from django.utils.module_loading import import_string
 from prometheus_client.parser import text_string_to_metric_families
 
-from accounts import clock, notices
+from accounts import clock
 from assessment.models import Clearing, StoredSession
 from assessment.services import jobs
 from assessment.services.clearing import clear_session
+from core import notices
 
 
 @pytest.fixture

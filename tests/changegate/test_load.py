@@ -7,12 +7,12 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
-from accounts import memo
 from accounts.models import User
 from benchmarks.load.data import mix, past
 from benchmarks.load.data.setting import Setting
 from benchmarks.load.routes import ROLES, routes
 from changegate import steps
+from core import memo
 from rfc import ranking
 from rfc.models import Request
 from rfc.services import writing

@@ -6,8 +6,9 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection
 
-from accounts import audit, chain
+from accounts import chain
 from accounts.models import Event
+from core import audit
 from transparency.models import Report
 from transparency.services import publish
 

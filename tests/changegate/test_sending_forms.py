@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.models import Token
-from accounts.once import SENT_ALREADY
+from core.web.once import SENT_ALREADY
 from rfc.forms.operations import OperationRows
 from rfc.models import Request
 from rfc.services import writing

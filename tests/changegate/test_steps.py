@@ -2,7 +2,7 @@ from datetime import date
 
 import icalendar
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from changegate.steps import steps_for, steps_of
 from changegate.tasks import send_reminders
 from rfc.choices import CheckItem

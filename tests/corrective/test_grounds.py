@@ -4,10 +4,10 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment.models import ProductionDay
 from assessment.services import daily_figures
 from changegate import steps
+from core.errors import RefusedError
 from corrective import reading
 from corrective.models import Search
 from corrective.services import announcing, searching

@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from accounts.errors import ForbiddenError, RefusedError
 from assessment import baseline
 from assessment.models import Breach
 from changegate import steps
 from changegate.tasks import send_reminders
+from core.errors import ForbiddenError, RefusedError
 from corrective import reading, usage
 from corrective.models import Excess
 from corrective.services import announcing, checking, reporting

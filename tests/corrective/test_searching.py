@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import ForbiddenError, RefusedError
-from accounts.policies import set_policy
 from assessment.models import Breach
 from assessment.services import breaches
 from changegate import steps
+from core.errors import ForbiddenError, RefusedError
+from core.policies import set_policy
 from corrective import causes
 from corrective.policies import SHARING, Sharing
 from corrective.services import announcing, searching

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.test import Client
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from tests.limits.spoiling import ROUNDS, Crashes
 
 FORM, JSON = "application/x-www-form-urlencoded", "application/json"

@@ -8,9 +8,9 @@ from django.conf import settings as configured
 from django.utils.module_loading import import_string
 from kombu import Connection
 
-from accounts import service, tasks
 from accounts.models import ForgottenPassword, Notice
 from changegate.celery import app
+from core import service, tasks
 from tests.corrective.trouble import Trouble
 from tests.limits.outages import Broker
 from tests.world import fresh, in_days

@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms import FileField
 from django.test.client import MULTIPART_CONTENT
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from assessment.models import HeldFile
 from changegate.places import PLACES
 from coupling import limits

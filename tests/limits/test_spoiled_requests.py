@@ -9,8 +9,8 @@ from django.test.client import MULTIPART_CONTENT
 from django.urls import resolve
 from drf_spectacular.generators import SchemaGenerator
 
-from accounts.action import ActionForm
 from changegate import places
+from core.action import ActionForm
 from coupling.changes.specification import operations_to_data
 from rfc.forms.operations import KINDS, OperationRows
 from tests.accounts.provider import Provider

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from rfc.choices import CheckItem
 from rfc.services import review, writing
 from tests.world import fresh

@@ -3,8 +3,8 @@ from typing import get_args
 import pytest
 from django.http import QueryDict
 
-from accounts.errors import RefusedError
-from accounts.web import as_form_data
+from core.errors import RefusedError
+from core.web.views import as_form_data
 from coupling.changes import specification as op
 from rfc.forms.operations import KINDS, OperationRows
 from rfc.models import Request

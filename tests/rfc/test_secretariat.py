@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from rfc import ranking, timeline
 from rfc.choices import CheckItem
 from rfc.services import delivery, originators, review, windows

@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.errors import ForbiddenError, RefusedError
+from core.errors import ForbiddenError, RefusedError
 from rfc import ranking, timeline
 from rfc.services import originators, writing
 from tests.world import BUG_FIX, LEGAL, fresh

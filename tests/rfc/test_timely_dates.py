@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from rfc.choices import CheckItem
 from rfc.services import delivery, originators, review, windows, writing
 from roadmap.services import entries

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment import explanation
 from assessment.models import Simulation
 from assessment.services import explaining, importing
+from core.errors import RefusedError
 from coupling.auction.clearing import ENGINES
 from roadmap.services import prototypes
 from tests.assessment.test_session_view import cleared

@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from accounts.errors import RefusedError
 from changegate.steps import steps_for
+from core.errors import RefusedError
 from rfc.services import delivery, originators, review
 from roadmap import duties, reading
 from roadmap.services import entries, workshops

@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import RefusedError
 from assessment.rules.baseline import operations_of
+from core.errors import RefusedError
 from rfc.services import review
 from roadmap import reading
 from roadmap.services import entries

@@ -5,10 +5,10 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from accounts.errors import ForbiddenError, RefusedError
 from assessment.models import EngineVersion
 from changegate.places import PLACES, path_of
 from changegate.steps import steps_for
+from core.errors import ForbiddenError, RefusedError
 from rfc.models import Request
 from rfc.services import originators
 from roadmap import actions, reading

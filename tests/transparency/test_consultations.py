@@ -1,6 +1,6 @@
 import pytest
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from tests.transparency.crawler import read
 from tests.transparency.helpers import respond
 from tests.world import in_days

@@ -1,11 +1,11 @@
 from datetime import date
 
-from accounts.policies import set_policy
 from assessment.harness.recipe import ELSEWHERE
 from assessment.services import streams
 from assessment.services.engines import register_engine
 from changegate.steps import all_steps
 from changegate.tasks import send_reminders
+from core.policies import set_policy
 from tests.assessment import trading
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, published, started, version

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, incident, production, version
 from tests.world import in_days

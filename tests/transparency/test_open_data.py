@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 import icalendar
 from openpyxl import load_workbook
 
-from accounts.policies import set_policy
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import Thresholds
+from core.policies import set_policy
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, incident, production, version
 from tests.world import in_days

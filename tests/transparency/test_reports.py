@@ -3,12 +3,12 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import ForbiddenError, RefusedError
 from assessment.models import PartyUsage
 from assessment.services.daily_figures import store_figures
 from assessment.services.data_sets import name_as_counting
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
+from core.errors import ForbiddenError, RefusedError
 from rfc.services import review
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from accounts.errors import ForbiddenError
 from assessment.services import importing, streams
+from core.errors import ForbiddenError
 from tests.assessment import trading
 from tests.world import in_days
 

@@ -8,12 +8,12 @@ from django.db import connection
 from pypdf import PdfReader
 
 from accounts import clock
-from accounts.errors import ForbiddenError, RefusedError
-from accounts.policies import set_policy
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import Thresholds
 from assessment.services.starting import assess_set
 from assessment.staleness import why_stale
+from core.errors import ForbiddenError, RefusedError
+from core.policies import set_policy
 from rfc.services import originators
 from tests.world import BUG_FIX, LEGAL, cast, enter_times, fresh, in_days
 from voting.electorate import VOTING_RULE

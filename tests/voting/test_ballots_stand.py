@@ -6,13 +6,13 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from accounts.errors import RefusedError
-from accounts.policies import set_policy
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import Thresholds
 from assessment.services import running, starting
 from changegate.places import PLACES, path_of
 from changegate.steps import steps_for
+from core.errors import RefusedError
+from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
 from rfc.choices import CheckItem
 from rfc.services import originators, review, windows

@@ -8,10 +8,11 @@ from importlib import import_module
 import pytest
 from django.apps import apps
 
-from accounts import clock, services
+from accounts import clock
 from accounts.models import Party
-from accounts.policies import set_policy
+from accounts.services import directory, people
 from assessment.services.starting import assess_set
+from core.policies import set_policy
 from coupling.release import RELEASE
 from rfc.services import review
 from tests.voting.test_ballots import pdf_text
@@ -58,16 +59,16 @@ def records(world, ballot):
 
 def rename_parties(world, ballot):
     for party in Party.objects.exclude(kind="regulator"):
-        services.save_party(world.secretariat, party, name=f"Renamed {party.pk}")
+        directory.save_party(world.secretariat, party, name=f"Renamed {party.pk}")
 
 
 def rename_people(world, ballot):
     for person in (world.secretariat, *world.voters):
-        services.save_person(world.secretariat, person, first_name="Renamed", last_name="Voter")
+        people.save_person(world.secretariat, person, first_name="Renamed", last_name="Voter")
 
 
 def change_the_electorate_and_the_rule(world, ballot):
-    services.save_state(world.secretariat, world.state, name="Renamed", population=5)
+    directory.save_state(world.secretariat, world.state, name="Renamed", population=5)
     votes.set_shares(world.secretariat, world.nemo, shares={"day_ahead": {world.state: Fraction(1)}})
     votes.set_shares(world.secretariat, world.rival, shares={"day_ahead": {}})
     rule = VotingRule("simple")
@@ -100,18 +101,18 @@ def test_an_escalation_keeps_the_name_of_the_party_that_raised_it(world, closed)
 
 
 def test_a_later_ballot_has_the_new_name(world, closed, time_machine):
-    services.save_party(world.secretariat, world.nemo, name="NEMO Three")
+    directory.save_party(world.secretariat, world.nemo, name="NEMO Three")
     time_machine.shift(timedelta(minutes=1))
     amend_and_vote_again(world, closed)
     assert "type I · NEMO Three" in world.client(world.staff).get("/ballots/").text
 
 
 def test_an_upgrade_restores_the_names_that_were_changed_before_it(world, time_machine):
-    services.save_party(world.secretariat, world.nemo, name="NEMO One")
+    directory.save_party(world.secretariat, world.nemo, name="NEMO One")
     ballot = world.decided().motions.get().ballot
     time_machine.shift(timedelta(days=1))
     Party.objects.filter(pk=world.nemo.pk).update(name="NEMO Three")  # as earlier releases did, it keeps no former name
-    services.save_party(world.secretariat, world.nemo, name="NEMO Three")
+    directory.save_party(world.secretariat, world.nemo, name="NEMO Three")
     import_module("accounts.migrations.0007_former_names").read_from_the_audit_trail(apps, None)
     assert "NEMO Three" not in world.client(world.regulator).get(ballot.get_absolute_url()).text
 

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from accounts import clock
-from accounts.errors import RefusedError
+from core.errors import RefusedError
 from rfc import timeline
 from rfc.services import delivery
 from tests.world import LEGAL, fresh, in_days

@@ -4,12 +4,13 @@ from datetime import date
 
 from django.db.models import Q
 
-from accounts import audit, clock
+from accounts import clock
 from accounts.models import Event, PolicyVersion
 from assessment import staleness
 from assessment.models import Assessment
 from assessment.rules.selection import may_accept
 from changegate import steps
+from core import audit
 from rfc import timeline
 from rfc.choices import UNDECIDED
 from rfc.models import Request, Revision

@@ -13,11 +13,11 @@ from django import forms
 from django.apps import apps
 from django.urls import resolve
 
-from accounts.errors import RefusedError
 from accounts.models import Event, User
 from assessment.models import ProductionDay
 from assessment.services import importing
 from changegate import places, steps
+from core.errors import RefusedError
 from rfc.forms.operations import OperationRows
 from rfc.models import Request
 from tests.assessment import production

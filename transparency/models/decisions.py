@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly
-from accounts.wording import in_words
+from core.wording import in_words
 from voting.models import Decision
 
 

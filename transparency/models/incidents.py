@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts.models import Algorithm
-from accounts.wording import in_words
+from core.wording import in_words
 
 
 class IncidentQuerySet(models.QuerySet["Incident"]):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from accounts import clock
-from accounts.listing import Listing
 from accounts.models import Algorithm
-from accounts.wording import listed
+from core.web.listing import Listing
+from core.wording import listed
 from rfc import timeline
 from rfc.choices import State
 from rfc.rules.calendar import months_after

@@ -8,8 +8,8 @@ from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.urls import reverse
 
 from accounts import clock
-from accounts.listing import Listing
-from accounts.memo import remembered
+from core.memo import remembered
+from core.web.listing import Listing
 from rfc.models import Request, prose
 from transparency.models import DraftConsultation
 from transparency.public.withholding import Data, requests, withheld

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db.models import Case, DateField, Exists, Expression, F, OuterRef, Value, When
 from django.db.models.functions import Coalesce
 
-from accounts.memo import remembered
+from core.memo import remembered
 from corrective.models import Announcement
 from transparency.models import Report
 from transparency.public.withholding import requests

@@ -7,7 +7,7 @@ from datetime import date
 from django.urls import reverse
 
 from accounts import clock
-from accounts.wording import in_words
+from core.wording import in_words
 from rfc.choices import State
 from transparency.public import consultations, plans, publications, register
 from transparency.public.withholding import requests

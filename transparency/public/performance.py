@@ -8,10 +8,10 @@ from statistics import fmean
 from django.utils.text import capfirst
 
 from accounts import clock
-from accounts.policies import version_on
 from assessment.models import Breach, DataSet, ProductionDay, StoredSession
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import duration
+from core.policies import version_on
 from coupling.usage import FUNCTIONALITIES
 from transparency.public.withholding import Data
 

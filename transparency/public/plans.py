@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from django.urls import reverse
 
-from accounts.listing import Listing
-from accounts.memo import remembered
-from accounts.wording import in_words
+from core.memo import remembered
+from core.web.listing import Listing
+from core.wording import in_words
 from corrective import reading as corrective
 from corrective.models import Announcement
 from rfc.models import Request

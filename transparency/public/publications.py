@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from accounts import clock
-from accounts.listing import Listing
+from core.web.listing import Listing
 from transparency.models import DocumentVersion, Incident, ReportEdition
 from transparency.public.withholding import Data, requests, withheld
 

@@ -10,7 +10,7 @@ from django.db.models.fields.json import KT
 from django.urls import reverse
 
 from accounts import clock
-from accounts.memo import remembered
+from core.memo import remembered
 from corrective.models import Announcement
 from rfc import display
 from rfc.choices import State

@@ -4,8 +4,9 @@ from copy import copy
 from datetime import date
 from typing import Any
 
-from accounts import audit, clock
-from accounts.wording import in_words
+from accounts import clock
+from core import audit
+from core.wording import in_words
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request

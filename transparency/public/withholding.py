@@ -7,8 +7,8 @@ from typing import Any, TypeVar, cast
 from django.db.models import QuerySet
 from django.db.models.fields.json import KT
 
-from accounts.memo import remembered
 from accounts.models import Party, User
+from core.memo import remembered
 from rfc.choices import State, Type
 from rfc.models import Request, Revision
 from transparency import redaction

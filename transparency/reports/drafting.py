@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 from django.db.models import QuerySet
 
-from accounts.wording import counted, in_words
+from core.wording import counted, in_words
 from transparency.models import DraftConsultation, Publication
 from transparency.reports import incidents, measure, monitoring, research, scalability
 from transparency.reports.parts import Chapter, Kind

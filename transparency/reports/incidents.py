@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from accounts.wording import counted, in_words
+from core.wording import counted, in_words
 from transparency.models import Incident, Publication
 from transparency.reports.parts import Chapter, Kind, table, year_not_over
 from voting.report import Block

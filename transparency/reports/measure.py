@@ -1,8 +1,8 @@
 """The report on a corrective measure, and its update after the end, Art. 12(13)."""
 
 from accounts.models import User
-from accounts.wording import counted, in_words
 from assessment.rules.verdict import rise
+from core.wording import counted, in_words
 from corrective import reading
 from corrective.models import Measure, Stage
 from corrective.services import reporting

@@ -7,15 +7,15 @@ from django.db.models import Count, Q
 from django.utils.text import capfirst
 
 from accounts import clock
-from accounts.charts import chart
 from accounts.models import Party
-from accounts.wording import counted, in_words
 from assessment.models import Assessment, Breach, PartyUsage
 from assessment.policies import THRESHOLDS
 from assessment.rules.verdict import duration, rise, span
 from assessment.services.explaining import WITHOUT
 from assessment.studies import figures
 from assessment.studies.impact import IMPACT
+from core.web.charts import chart
+from core.wording import counted, in_words
 from coupling.usage import USAGE_NAMES
 from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from accounts import clock, notices
+from accounts import clock
 from accounts.models import User
-from accounts.wording import in_words
 from assessment.models import Assessment
 from assessment.summary import engine_note
+from core import notices
+from core.wording import in_words
 from transparency.models import Publication, ReportEdition
 from voting.report import Block
 

@@ -3,7 +3,6 @@
 from statistics import fmean
 
 from accounts.models import Market, timeframe_of
-from accounts.wording import in_words
 from assessment.models import Breach
 from assessment.monitoring.performance import on_record
 from assessment.rules.latency import INDICATORS
@@ -11,6 +10,7 @@ from assessment.rules.verdict import duration, rise
 from assessment.studies import figures
 from assessment.studies.kinds import findings_of
 from assessment.studies.scalability import SCALABILITY
+from core.wording import in_words
 from transparency.models import Publication
 from transparency.public.performance import data_set_of
 from transparency.reports.parts import MADE_UP, Chapter, method_of, table

@@ -8,11 +8,12 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils.crypto import get_random_string, salted_hmac
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words
 from rfc.services.common import require_future
 from transparency import events
 from transparency.models import DraftConsultation, Response

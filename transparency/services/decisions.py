@@ -4,11 +4,11 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from accounts.audit import EventKind, latest_hash
-from accounts.errors import RefusedError
-from accounts.memo import remembered
 from accounts.models import User
-from accounts.service import secretariat, service
+from core.audit import EventKind, latest_hash
+from core.errors import RefusedError
+from core.memo import remembered
+from core.service import secretariat, service
 from rfc.models import Request
 from rfc.services import common
 from transparency import public, redaction

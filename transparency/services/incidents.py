@@ -3,9 +3,9 @@
 from typing import Any
 
 from accounts import clock
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
 from transparency import events
 from transparency.models import Incident
 

@@ -8,11 +8,11 @@ from django.core.files.base import ContentFile
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.crypto import get_random_string
 
-from accounts.errors import RefusedError
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import listed
 from assessment.models import EngineVersion
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import listed
 from transparency import events
 from transparency.models import Document, DocumentVersion, DraftConsultation
 from transparency.services import consulting

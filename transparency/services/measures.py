@@ -1,7 +1,7 @@
 """The report on a corrective measure, and its update, each in one step (Art. 12(13))."""
 
 from accounts.models import User
-from accounts.service import require_text, service
+from core.service import require_text, service
 from corrective.models import Measure
 from corrective.reading import of_measure
 from corrective.services.reporting import record_report, record_update

@@ -9,11 +9,12 @@ from typing import Any
 from django.core.files.base import ContentFile
 from django.utils.crypto import get_random_string
 
-from accounts import audit, clock
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words, listed
+from core import audit
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words, listed
 from corrective.models import Measure
 from rfc.models import Request
 from transparency import events, redaction

@@ -5,9 +5,9 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.errors import RefusedError
 from accounts.rates import address_of
-from accounts.web import page_of, show_refusal
+from core.errors import RefusedError
+from core.web.views import page_of, show_refusal
 from transparency.forms import ReceiptForm, ResponseForm
 from transparency.public import consultations
 from transparency.services.consulting import respond, withdraw_by_receipt

@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils.feedgenerator import Atom1Feed
 from django.utils.html import escape
 
-from accounts import downloads
+from core.web import downloads
 from coupling.session import MARKET_TIME
 from transparency.filters import RegisterFilter
 from transparency.public import agenda, news, register

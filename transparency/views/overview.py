@@ -7,7 +7,7 @@ from django.shortcuts import render
 
 from accounts import clock
 from accounts.models import Algorithm
-from accounts.web import page_of
+from core.web.views import page_of
 from corrective.models import Stage
 from transparency.glossary.terms import GROUPS
 from transparency.public import agenda, consultations, news, performance, plans, register

@@ -7,8 +7,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts import clock
-from accounts.charts import Chart, chart
-from accounts.web import page_of
+from core.web.charts import Chart, chart
+from core.web.views import page_of
 from rfc.rules.calendar import DAY, months_after
 from transparency.public import performance, publications
 from transparency.public.withholding import Data

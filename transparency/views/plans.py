@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts import clock
-from accounts.charts import Chart, chart
+from core.web.charts import Chart, chart
 from corrective.models import Stage
 from transparency.public import plans
 from transparency.public.withholding import Data

@@ -10,10 +10,12 @@ from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from accounts import audit, clock, downloads
-from accounts.errors import RefusedError
-from accounts.web import page_of, user_of
+from accounts import clock
 from assessment.models import ProductionDay
+from core import audit
+from core.errors import RefusedError
+from core.web import downloads
+from core.web.views import page_of, user_of
 from transparency import duties
 from transparency.models import Document, DraftConsultation, Incident, Publication, ReportEdition
 from transparency.public import consultations

@@ -7,7 +7,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from accounts.web import page_of, user_of
+from core.web.views import page_of, user_of
 from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.models import Report

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import require_text, secretariat, service
-from accounts.wording import in_words, listed
 from assessment import staleness
 from assessment.models import Assessment, Entry
 from assessment.rules.selection import may_accept
 from assessment.services.starting import add_set, resume_assessment
+from core import notices
+from core.errors import RefusedError
+from core.service import require_text, secretariat, service
+from core.wording import in_words, listed
 from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import revised_criteria_by

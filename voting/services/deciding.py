@@ -4,10 +4,11 @@ from datetime import date
 
 from django.db.models import QuerySet
 
-from accounts import clock, notices
-from accounts.errors import RefusedError
+from accounts import clock
 from accounts.models import Party, User
 from assessment.models import Entry
+from core import notices
+from core.errors import RefusedError
 from rfc.choices import Development, State, Type
 from rfc.models import Request
 from rfc.services import common

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from accounts import clock, notices
-from accounts.errors import ForbiddenError, RefusedError
+from accounts import clock
 from accounts.models import User
-from accounts.service import Guard, require_text, secretariat, service
-from accounts.wording import in_words
+from core import notices
+from core.errors import ForbiddenError, RefusedError
+from core.service import Guard, require_text, secretariat, service
+from core.wording import in_words
 from rfc.choices import State
 from rfc.models import Request
 from rfc.rules.calendar import months_after

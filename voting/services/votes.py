@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from accounts import notices
-from accounts.errors import ForbiddenError, RefusedError
 from accounts.models import Algorithm, MemberState, Party, User
-from accounts.service import secretariat, service
-from accounts.wording import in_words
+from core import notices
+from core.errors import ForbiddenError, RefusedError
+from core.service import secretariat, service
+from core.wording import in_words
 from voting import events
 from voting.models import MOTIONS, PROXIES, Ballot, Motion, Vote
 from voting.rules.casting import Cast, why_not_taken

@@ -5,9 +5,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
-from accounts.errors import RefusedError
 from assessment.management.commands.import_data import with_flags
 from assessment.services import streams
+from core.errors import RefusedError
 from coupling.continuous import StreamRecipe
 from coupling.errors import InputError
 

@@ -12,13 +12,13 @@ from django.db import DatabaseError
 from rich.console import Console
 from rich.progress import Progress
 
-from accounts.errors import RefusedError
 from accounts.models import Market
 from assessment.models import Job, Upload
 from assessment.rules.functionalities import FUNCTIONALITIES
 from assessment.rules.preview import Preview
 from assessment.services import previewing, uploads
 from assessment.services.previewing import shown
+from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.files import flags
 from coupling.files.archives import Source, sources_at

@@ -8,9 +8,10 @@ from django.core.management.color import no_style
 from django.db import connection
 from django.db.models import Max, Model
 
-from accounts import audit, chain
-from accounts.audit import EventKind
+from accounts import chain
 from accounts.models import Event, User
+from core import audit
+from core.audit import EventKind
 
 Row = TypeVar("Row", bound=Model)
 

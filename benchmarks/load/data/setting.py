@@ -7,11 +7,12 @@ from fractions import Fraction
 
 from django.contrib.auth.hashers import make_password
 
-from accounts import audit, clock
+from accounts import clock
 from accounts.models import Algorithm, MemberState, Party, Role, User
 from assessment.models import DataSet, PartyUsage, ProductionDay, StoredSession
 from assessment.rules.usage import usage_of
 from benchmarks.load.data.bulk import Batch
+from core import audit
 from coupling.generator import generate_session
 from roadmap.models import Edition, Programme
 from transparency.duties import YEARLY

@@ -9,7 +9,6 @@ import msgspec
 
 from accounts import clock
 from accounts.models import Algorithm
-from accounts.wording import in_words
 from assessment.harness.outcome import Outcome
 from assessment.harness.recipe import Setup
 from assessment.measuring import SCENARIOS
@@ -19,6 +18,7 @@ from assessment.rules.verdict import Timing, judge_scenario
 from assessment.services.explaining import COMBINED, MOST_SESSIONS, WITHOUT
 from benchmarks.load.data.bulk import Batch
 from benchmarks.load.data.setting import TEXT, Setting, hash_of
+from core.wording import in_words
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request, Revision, Window

@@ -3,8 +3,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from accounts import audit, chain
+from accounts import chain
 from accounts.models import Event
+from core import audit
 from transparency.seals import published_hashes
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import QueryDict
 
 from accounts.models import Algorithm
-from accounts.web import as_form_data
+from core.web.views import as_form_data
 from coupling import limits
 from coupling.changes.specification import operations_to_data
 from rfc.forms.operations import network, products, reserves, running, trading, zones

@@ -14,7 +14,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils.http import urlsafe_base64_encode
 
 from accounts.models import User
-from accounts.services import create_token, invitations
+from accounts.services import invitations
+from accounts.services.tokens import create_token
 from assessment.harness import runs
 from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from assessment.services import data_sets, importing, starting, streams

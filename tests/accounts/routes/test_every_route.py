@@ -13,7 +13,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.http import FileResponse
 
-from accounts.services import create_token
+from accounts.services.tokens import create_token
 from rfc.services import writing
 from tests.accounts.routes import scene, table
 

@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 from django.db.models import Q
 
-from accounts import clock, notices
+from accounts import clock
 from accounts.models import User
+from core import notices
 
 
 class Subject(Protocol):

@@ -12,9 +12,9 @@ from django.dispatch import Signal
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from accounts.errors import ForbiddenError, RefusedError
-from accounts.memo import afresh
 from accounts.models import User
+from core.errors import ForbiddenError, RefusedError
+from core.memo import afresh
 
 logger = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeVar
 import msgspec
 
 from accounts import clock
-from accounts.audit import EventKind
-from accounts.errors import RefusedError
-from accounts.memo import remembered
 from accounts.models import Algorithm, PolicyVersion, User, timeframe_of
-from accounts.service import secretariat, service
-from accounts.wording import in_words
+from core.audit import EventKind
+from core.errors import RefusedError
+from core.memo import remembered
+from core.service import secretariat, service
+from core.wording import in_words
 
 Values = TypeVar("Values")
 

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.db.models import Q
 
-from accounts import clock, tasks
+from accounts import clock
 from accounts.models import Notice, Party, Role, User
-from accounts.service import queue_on_commit
+from core import tasks
+from core.service import queue_on_commit
 
 SECRETARIAT = Q(role=Role.SECRETARIAT)
 REGULATORS = Q(role=Role.REGULATOR)

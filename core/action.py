@@ -8,7 +8,7 @@ from django import forms
 from django.db.models import Model, QuerySet
 
 from accounts.models import Scope, User
-from accounts.service import Service
+from core.service import Service
 
 
 class ActionForm(forms.Form):

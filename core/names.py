@@ -3,23 +3,12 @@
 from collections.abc import Collection
 from datetime import date, datetime, timedelta
 
-from django.db import models
-
-from accounts import audit, clock
-from accounts.memo import remembered
-from accounts.models import AppendOnly, Party, User
+from accounts import clock
+from accounts.models import FormerName, Party, User
+from core import audit
+from core.memo import remembered
 
 NAMING = {"name", "username", "first_name", "last_name"}
-
-
-class FormerName(AppendOnly):
-    """It was borne until the row was created."""
-
-    subject = models.CharField(max_length=80, help_text="As the audit trail names it.")
-    name = models.CharField(max_length=301)
-
-    def __str__(self) -> str:
-        return self.name
 
 
 def keep_former_name(instance: Party | User, update_fields: Collection[str] | None, **_: object) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypedDict
 
-from accounts.wording import figure
+from core.wording import figure
 
 Kind = Literal["lines", "bars"]
 

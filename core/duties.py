@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from accounts import clock
-from rfc.rules.duties import state_of
 
 
 @dataclass(frozen=True)
@@ -18,3 +17,12 @@ class Duty:
     @property
     def state(self) -> str:
         return state_of(self.due, self.done_on, clock.today())
+
+
+def state_of(due: date | None, done_on: date | None, today: date) -> str:
+    """`done`, `done_late`, `due` or `overdue`. A standing duty has no date, and is `missing` until it is done."""
+    if done_on:
+        return "done_late" if due and done_on > due else "done"
+    if due is None:
+        return "missing"
+    return "overdue" if today > due else "due"

@@ -9,8 +9,8 @@ from django.db.models import Model, QuerySet
 
 from accounts import chain
 from accounts.models import Event, User
-from accounts.service import locked
-from accounts.wording import in_words
+from core.service import locked
+from core.wording import in_words
 
 _SENTENCES: dict[str, str] = {}
 

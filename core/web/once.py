@@ -7,7 +7,7 @@ from typing import Any
 from django.core.cache import cache
 from django.http import HttpRequest, QueryDict
 
-from accounts.audit import latest_hash
+from core.audit import latest_hash
 
 KEY, TOKEN = "form_key", "csrfmiddlewaretoken"
 KEPT_BY_KEY, KEPT_BY_TIME = timedelta(days=30), timedelta(minutes=10)

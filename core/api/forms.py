@@ -8,7 +8,7 @@ from django import forms
 from django.http import QueryDict
 from rest_framework.exceptions import ValidationError
 
-from accounts.web import as_form_data
+from core.web.views import as_form_data
 
 Form = TypeVar("Form", bound=forms.BaseForm)
 

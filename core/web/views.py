@@ -11,8 +11,8 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import render
 
-from accounts.errors import RefusedError
 from accounts.models import User
+from core.errors import RefusedError
 
 PAGE_SIZE = 25
 

@@ -16,7 +16,7 @@ from django.utils.http import urlsafe_base64_encode
 
 from accounts import clock
 from accounts.models import ForgottenPassword, Invitation, Notice, User
-from accounts.wording import in_words, printable
+from core.wording import in_words, printable
 
 logger = logging.getLogger(__name__)
 

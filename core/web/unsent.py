@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.crypto import get_random_string
 from django.views.decorators.cache import never_cache
 
-from accounts import once
+from core.web import once
 
 View = TypeVar("View", bound=Callable[..., Any])
 

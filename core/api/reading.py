@@ -1,0 +1,26 @@
+"""Lists and details of stored rows."""
+
+from typing import Any
+
+from rest_framework import serializers, viewsets
+
+
+def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
+    """A serializer of these fields of a model, as they are."""
+    meta = type("Meta", (), {"model": model, "fields": [*fields, *declared]})
+    return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared})
+
+
+class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):
+    lookup_value_regex = "[0-9]+"
+
+
+class Bulky(ReadOnly):
+    """Each of its rows holds many others, such as the times of every session."""
+
+    def load(self, page: list[Any]) -> None:
+        """Read at once what the serializer needs of each row."""
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        self.load(page := list(super().paginate_queryset(queryset) or ()))
+        return page
