@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.production.program import Program
-from coupling.auction.production.solver import Constraints, Model
+from coupling.auction.model.program import Program
+from coupling.auction.model.solver import Constraints, Model
 from coupling.session import Session
 
 

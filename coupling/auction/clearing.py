@@ -27,7 +27,7 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.production.engine", "production/5"),
+    "production": Engine("coupling.auction.bundled", "production/5"),
     "reference": Engine("coupling.auction.reference.search", "reference/3"),
 }
 

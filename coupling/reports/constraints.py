@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from coupling.auction.production.builder import Builder
-from coupling.auction.production.reserves.network import ReserveNetwork, network_of
+from coupling.auction.model.builder import Builder
+from coupling.auction.model.reserves.network import ReserveNetwork, network_of
 from coupling.decoupling import in_force
 from coupling.reports import reserve_limits
 from coupling.reports.exchanges import region_positions

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coupling.auction.production.reserves.markets import Markets, market_zones
+from coupling.auction.model.reserves.markets import Markets, market_zones
 from coupling.reserves import AFRR, IS_DOWN, MFRR, PRODUCTS, Reserves, ReserveSolution
 from coupling.result import Solution
 from coupling.session import NONE, Region, Session

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from coupling.auction import incumbent, overtime
+from coupling.auction import incumbent, tie_budget
 from coupling.auction.clearing import ENGINES, clear
 from tests.coupling.markets import market
 
@@ -33,4 +33,4 @@ def slow_clock(monkeypatch):
     """Every look at the clock takes a second."""
     clock = type("Clock", (), {"perf_counter": itertools.count().__next__, "thread_time": float})
     monkeypatch.setattr(incumbent, "time", clock)
-    monkeypatch.setattr(overtime, "GRACE", 1000)
+    monkeypatch.setattr(tie_budget, "GRACE", 1000)

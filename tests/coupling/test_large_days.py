@@ -8,16 +8,16 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
+from coupling.auction.heuristics.move_choice import Plan
+from coupling.auction.heuristics.moves import Moves
+from coupling.auction.heuristics.price_estimate import estimate
 from coupling.auction.incumbent import Budget, Incumbent
-from coupling.auction.production import search
-from coupling.auction.production.bounding import bound_on_all
-from coupling.auction.production.choices import Choices
-from coupling.auction.production.estimate import estimate
-from coupling.auction.production.moves import Moves
-from coupling.auction.production.planning import Plan
-from coupling.auction.production.program import Program
-from coupling.auction.production.relaxation import Relaxation
-from coupling.auction.production.solver import UnsettledError
+from coupling.auction.model.choices import Choices
+from coupling.auction.model.program import Program
+from coupling.auction.model.relaxation import Relaxation
+from coupling.auction.model.solver import UnsettledError
+from coupling.auction.search import tree
+from coupling.auction.search.bounds import bound_on_all
 from coupling.files.result_writer import result_to_data
 from coupling.generator import EVERY_PRODUCT, generate_session
 from tests.coupling.large import treat_as_large
@@ -111,7 +111,7 @@ def test_the_first_solution_needs_no_node_and_has_a_bound(monkeypatch):
 
 def test_the_local_search_improves_on_the_first_solution_before_the_tree_starts(monkeypatch):
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(search.Search, "_visit", lambda *_: None)
+    monkeypatch.setattr(tree.Search, "_visit", lambda *_: None)
     assert clear(DAY).solution.welfare > clear(DAY, first_solution=True).solution.welfare + 1
 
 
@@ -127,7 +127,7 @@ def test_an_estimate_that_diverges_leaves_the_day_to_the_tree(monkeypatch):
 
     best = clear(DAY)
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(search, "estimate", diverge)
+    monkeypatch.setattr(tree, "estimate", diverge)
     assert clear(DAY).solution.welfare == approx(best.solution.welfare, abs=0.01)
 
 

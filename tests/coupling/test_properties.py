@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.auction.production import polytope
+from coupling.auction.pricing import polytope
 from coupling.errors import NoSolutionError
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data

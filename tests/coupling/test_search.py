@@ -8,10 +8,10 @@ import msgspec
 import pytest
 from pytest import approx
 
-from coupling.auction import overtime
+from coupling.auction import tie_budget
 from coupling.auction.clearing import clear
 from coupling.auction.parameters import PARAMETER_NAMES, Parameters
-from coupling.auction.production import search
+from coupling.auction.search import tree
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.generator import SMALL, generate_session
@@ -110,7 +110,7 @@ def test_a_selection_that_other_tied_ratios_might_save_stays_in_the_bound():
 
 def test_tie_rules_that_run_out_of_time_leave_the_verified_solution(monkeypatch):
     in_time = clear(DAY)
-    monkeypatch.setattr(overtime, "GRACE", -math.inf)
+    monkeypatch.setattr(tie_budget, "GRACE", -math.inf)
     late = clear(DAY)
     assert [entry.code for entry in late.log if entry.kind == "tie rule"] == ["ties_out_of_time"]
     assert (late.status, late.solution.welfare) == ("optimal", approx(in_time.solution.welfare))
@@ -118,7 +118,7 @@ def test_tie_rules_that_run_out_of_time_leave_the_verified_solution(monkeypatch)
 
 def test_a_careful_dive_rejects_a_small_rival_to_keep_a_large_block(monkeypatch):
     """Nine tenths of the large block are wanted. Without the small one, all of it is."""
-    monkeypatch.setattr(search, "NODES_BEFORE_CARE", 2)
+    monkeypatch.setattr(tree, "NODES_BEFORE_CARE", 2)
     buyers = curve("buy", *((100 - step, 10) for step in range(100)))
     blocks = [block("large", "sell", 50.5, [500]), block("small", "sell", 49, [55])]
     session = market(curves=[buyers], blocks=blocks)

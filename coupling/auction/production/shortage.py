@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from coupling.auction.production.choices import Choices
-from coupling.auction.production.program import Point
-from coupling.auction.production.solver import AT_BOUND
+from coupling.auction.model.choices import Choices
+from coupling.auction.model.program import Point
+from coupling.auction.model.solver import AT_BOUND
 from coupling.session import Session
 from coupling.tables import Bools
 

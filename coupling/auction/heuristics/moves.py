@@ -1,0 +1,163 @@
+"""The changes that could be made to a selection, and a forecast of what any set of them would do.
+
+A *move* rejects an order with its descendants, or accepts one with its profitable descendants in place of the rest of
+its group. Prices are taken to answer in proportion. So welfare is quadratic in the moves, and each condition is linear.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from coupling.auction.heuristics.price_response import price_response
+from coupling.auction.model.builder import matrix_of
+from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.program import Point
+from coupling.session import NONE
+from coupling.tables import Bools, Floats, Ints
+
+WAIVED = 1e9  # EUR added to the condition of an order while it is inactive
+ROUNDING = 1e-5  # EUR/MWh
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Money is EUR for an hour of each period. Of the moves that share a `kin`, one at most may be made."""
+
+    order: Ints  # that each move is about
+    zone: Ints
+    changes: sparse.csr_array  # move x order, of the ratios
+    kin: Ints
+    gain: Floats  # of each move at today's prices
+    crowding: Floats  # move x move: the gain that one takes from the other
+    slack: Floats  # by which each watched order meets its condition
+    by_prices: Floats  # move x watched order: what it adds to that slack through the prices,
+    by_selection: Floats  # and by who is active
+    rejection: Ints  # for each watched order, the move that rejects it, or NONE
+    size: Floats  # of each watched order, in MW over all periods
+
+    def scaled(self, factors: Floats) -> "Forecast":
+        """With each move's effect on prices multiplied by its factor."""
+        crowding = self.crowding * np.sqrt(np.outer(factors, factors))
+        return replace(self, crowding=crowding, by_prices=self.by_prices * factors[:, None])
+
+
+class Moves:
+    def __init__(self, choices: Choices) -> None:
+        self.choices, self.program = choices, choices.program
+        session, count = choices.program.session, choices.order_count
+        none = np.full(len(session.complex), NONE)
+        self._zone = np.append(session.blocks.zone, session.complex.zone)
+        self._parent, group = np.append(session.blocks.parent, none), np.append(session.blocks.group, none)
+        self._families = sparse.block_diag([self.program.blocks.families, sparse.eye_array(len(none))], format="csr")
+        self._is_grouped = group != NONE
+        member, child = np.flatnonzero(self._is_grouped), np.flatnonzero(self._parent != NONE)
+        self._groups = matrix_of(member, group[member], 1.0, (count, len(session.blocks.group_names)))
+        links = matrix_of(child, self._parent[child], 1.0, (count, count))
+        ties = sparse.block_array([[links, self._groups], [self._groups.T, None]])
+        self._kin = connected_components(ties, directed=False)[1][:count]
+
+    def forecast(self, point: Point, anchor: Floats, safety: Floats, most: int) -> Forecast:
+        """For the `most` moves that cost least for their effect. An order that enters or fails must clear `safety`."""
+        choices = self.choices
+        ratio = point.values[choices.columns]
+        active = ratio > ZERO
+        volumes, profit, excess = self._offers(point, active)
+        response = price_response(self.program, point, anchor)
+        own = (volumes**2 * np.einsum("ztz->zt", response)[self._zone]).sum(axis=1).clip(min=ZERO)
+
+        families = self._families_if_active(ratio, profit, own)
+        changes = self._changes(families, active)
+        gain, size = changes @ profit, choices.energy.clip(min=ZERO)
+        # A divisible order gives way before it loses money.
+        level = families.diagonal()
+        slack = families @ profit + excess + level * own * (level - choices.least).clip(min=0) + ROUNDING * size
+        fails = active & (slack < 0)
+        slack -= safety * (fails | ~active)
+
+        may_move = active | (self._parent == NONE) | (ratio[self._parent] > 1 - ZERO)
+        may_move &= self.program.terms.upper[choices.columns] > 0
+        dearness = np.where(fails, -np.inf, _per_push(-gain, changes, own))
+        order = _least(dearness, may_move, most)
+        changes = changes[order]
+        tightest = _least(_per_push(slack, families, own), active, most)
+        watched = np.union1d(tightest, changes.indices[changes.data > 0])
+
+        moved = np.unique(changes.indices)
+        fall = response.astype(np.float32)[:, :, self._zone[moved]] * volumes[moved].T.astype(np.float32)
+        fall = fall.reshape(self.program.balance.stop, len(moved))
+        supply, of_moved = self._supply(volumes), changes[:, moved]
+        crowding = of_moved @ ((changes @ supply).astype(np.float32) @ fall).T
+        by_prices = -(of_moved @ ((families[watched] @ supply).astype(np.float32) @ fall).T)
+        in_family = (changes * profit) @ self._families[watched].T * active[watched]
+        by_selection = (in_family - WAIVED * changes[:, watched].sign()).toarray()
+        rejection = np.full(len(ratio), NONE)
+        rejection[order] = np.where(active[order], np.arange(len(order)), NONE)
+        return Forecast(
+            order,
+            self._zone[order],
+            changes,
+            self._kin[order],
+            gain[order],
+            (crowding + crowding.T) / 2,
+            (slack + WAIVED * ~active)[watched],
+            by_prices,
+            by_selection,
+            rejection[watched],
+            size[watched],
+        )
+
+    def _offers(self, point: Point, active: Bools) -> tuple[Floats, Floats, Floats]:
+        """Each order's signed volumes and profit if it is taken whole, and its condition less that profit."""
+        program, session = self.program, self.program.session
+        orders, columns, blocks = session.complex, program.complex, session.blocks
+        prices = point.duals[program.balance].clip(program.price_min, program.price_max)
+        profit, values = program.profits(prices), point.values.copy()
+        wanted = program.terms.upper[columns.rest] * (profit[columns.rest] > 0)  # as if it had no gradients
+        values[columns.rest] = np.where(active[len(blocks) :][orders.owner], values[columns.rest], wanted)
+        values[columns.active], values[columns.stop] = 1, 0
+        schedules = orders.side[:, None] * columns.schedules(values)
+        surplus = profit[columns.active] + orders.total((profit * values)[columns.rest])
+        income = (schedules * (prices.reshape(-1, session.periods)[orders.zone] - orders.variable_term[:, None])).sum(1)
+        excess = np.where(orders.scalable, 0, income - orders.side * orders.fixed_term / session.hours - surplus)
+        return (
+            np.vstack([blocks.side[:, None] * blocks.volume, schedules]),
+            np.append(profit[program.blocks.ratio], surplus),
+            np.append(np.zeros(len(blocks)), excess),
+        )
+
+    def _families_if_active(self, ratio: Floats, profit: Floats, own: Floats) -> sparse.csr_array:
+        """Row by row, the ratios of an order and its descendants: as they are, or as they would enter."""
+        head, member = self._families.nonzero()
+        stays_out = (profit + self._families @ profit.clip(min=0) - profit.clip(min=0) <= 0) | self._is_grouped
+        obstacles = stays_out.astype(np.float64) @ self._families  # among an order and its ancestors
+        level = np.where(np.diff(self._families.indptr) > 1, 1, (profit / own).clip(self.choices.least, 1))
+        entering = (obstacles[member] == obstacles[head]) * level[member]
+        ratios = np.where(ratio[head] > ZERO, (ratio * (ratio > ZERO))[member], entering)
+        families = matrix_of(head, member, ratios, self._families.shape)
+        families.eliminate_zeros()
+        return families
+
+    def _changes(self, families: sparse.csr_array, active: Bools) -> sparse.csr_array:
+        of_active = sparse.diags_array(active.astype(np.float64)) @ families
+        displaced = sparse.diags_array(1.0 - active) @ self._groups @ (self._groups.T @ of_active)
+        changes = (families - 2 * of_active - displaced).tocsr()
+        changes.eliminate_zeros()
+        return changes
+
+    def _supply(self, volumes: Floats) -> sparse.csr_array:
+        order, period = np.nonzero(volumes)
+        place = self._zone[order] * volumes.shape[1] + period
+        return matrix_of(order, place, volumes[order, period], (len(volumes), self.program.balance.stop))
+
+
+def _per_push(money: Floats, ratios: sparse.csr_array, own: Floats) -> Floats:
+    """What moves no volume, as a block with no minimum ratio may not, comes last."""
+    push = np.sqrt(ratios.power(2) @ own)
+    return np.divide(money, push, out=np.full(len(push), np.inf), where=push > 0)
+
+
+def _least(keys: Floats, allowed: Bools, most: int) -> Ints:
+    among = np.flatnonzero(allowed)
+    return among[np.argsort(keys[among], kind="stable")[:most]]

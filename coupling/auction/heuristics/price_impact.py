@@ -1,0 +1,78 @@
+"""An estimate of how each order moves the prices that the others face. It guides heuristics, and bounds nothing.
+
+Near a point, putting `d` MW into a market whose price falls by `slope` for each MW costs `slope d^2 / 2` of welfare.
+An order's *push* is its volumes times the root of the slopes. So half its square is that cost, and the product of two
+pushes is the profit that one order takes from the other.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.model.builder import matrix_of
+from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.program import Point, Program
+from coupling.tables import Bools, Floats, Ints, sum_by
+
+REACH = 4.0  # EUR/MWh either way, over which a slope is measured
+ALONE = 0.1  # how far a zone counts as a market of its own, since the lines to its neighbours can fill
+MOST_RIVALS = 12
+ENOUGH = 0.95  # of the room that is needed: the next solve shows what is still missing
+
+
+class Impact:
+    """A block stands for itself and its descendants, since rejecting it rejects them."""
+
+    def __init__(self, choices: Choices, point: Point) -> None:
+        program, session = choices.program, choices.program.session
+        self._choices, self.ratio, self._least = choices, point.values[choices.columns], choices.least
+        orders, ratios = session.complex, program.blocks.ratio
+        families = sparse.block_diag([program.blocks.families, sparse.eye_array(len(orders))], format="csr")
+        owner = orders.owner
+        of_complex = matrix_of(
+            owner,
+            orders.zone[owner] * session.periods + orders.period,
+            orders.side[owner] * program.complex.step_volumes(point.values),
+            (len(orders), program.balance.stop),
+        )
+        traded = sparse.vstack([sparse.diags_array(point.values[ratios]) @ program.supply[ratios], of_complex])
+        self._push = (families @ traded @ _root_slopes(program, point)).tocsr()
+        self.cost_of_rejecting: Floats = self._push.power(2).sum(axis=1) / 2
+        earned = session.hours * (program.profits(point.duals[program.balance]) * point.values)[ratios]
+        self._profit = families @ np.append(earned, choices.flip_costs(point)[len(ratios) : len(self.ratio)])
+
+    def cost_of_deciding(self, orders: Ints) -> Floats:
+        """For orders taken in part: the geometric mean of what either answer costs."""
+        return self.cost_of_rejecting[orders] * (self._least[orders] / self.ratio[orders] - 1)
+
+    def rivals(self, order: int, allowed: Bools) -> tuple[Ints, float]:
+        """The orders whose rejection makes room for all of this one most cheaply, and what that costs."""
+        push = self._push[[order]].toarray()[0]
+        wanted = push * (self._least[order] / self.ratio[order] - 1)
+        relief, missing = self._push @ push, ENOUGH * float(wanted @ push)
+        candidates = np.setdiff1d(np.flatnonzero(allowed & (relief > ZERO)), self._choices.relatives(order))
+        relief, pushes = relief[candidates], self._push[candidates]
+        alone = self._profit[candidates].clip(min=0) + self.cost_of_rejecting[candidates]
+        chosen: list[int] = []
+        while missing > 0 and len(chosen) < min(MOST_RIVALS, len(candidates)):
+            # The part of a rival's push that cancels this order's costs nothing.
+            cost = alone - np.minimum(relief, missing) * relief / (push @ push) / 2
+            score = cost / np.minimum(relief, missing)
+            score[chosen] = np.inf
+            chosen.append(int(score.argmin()))
+            missing -= relief[chosen[-1]]
+        if missing > 0:
+            return candidates[:0], np.inf
+        left = wanted - pushes[chosen].sum(axis=0)
+        return candidates[chosen], float(self._profit[candidates[chosen]].sum() + left @ left / 2)
+
+
+def _root_slopes(program: Program, point: Point) -> sparse.csr_array:
+    """Place x market. The zones of one price in a period are a market, and so is each zone alone."""
+    ladder, session, size = program.ladder, program.session, program.balance.stop
+    faced, places = ladder.faced(point.duals), np.arange(size)
+    of_curves = (ladder.volume_at(faced + REACH) - ladder.volume_at(faced - REACH)) / (2 * REACH)
+    elasticity = (abs(ladder.supply).T @ of_curves)[:size] + 1
+    market = np.unique(places % session.periods + 1j * point.duals[:size].round(4), return_inverse=True)[1]
+    slopes = np.append(ALONE / elasticity, (1 - ALONE) / sum_by(market, elasticity, size)[market])
+    entries = np.tile(places, 2), np.append(places, size + market)
+    return matrix_of(*entries, np.sqrt(session.hours * slopes), (size, 2 * size))

@@ -1,0 +1,54 @@
+"""How the prices of all zones would answer a little more supply in one, if the same limits bound. It proves nothing."""
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.heuristics.splitting import LEAST_GIVE, factorise
+from coupling.auction.model.program import Point, Program
+from coupling.auction.model.solver import AT_BOUND
+from coupling.tables import Floats
+
+REACH = 0.05  # of the price, either way, over which a curve's slope is measured
+LEAST_REACH = 4.0  # EUR/MWh
+STIFFNESS = 0.1  # EUR/MWh across a line that would use up the room left on it
+LEAST_SLOPE = 0.01  # MW for each EUR/MWh
+MUCH_ROOM = 3_000.0  # MW
+
+
+def price_response(program: Program, point: Point, anchor: Floats) -> Floats:
+    """Zone x period x zone: the EUR/MWh by which the first zone's price falls for each MW supplied in the second.
+
+    Slopes are measured as far as the `anchor`, since good selections have duals near the relaxation's.
+    """
+    ladder, session, terms = program.ladder, program.session, point.terms
+    cheap, dear = _span(ladder.faced(point.duals), ladder.faced(anchor))
+    of_curves = (ladder.volume_at(dear) - ladder.volume_at(cheap)) / (dear - cheap)
+
+    give, lines = np.zeros(len(terms.cost)), program.network.columns
+    room = np.minimum(point.values - terms.lower, terms.upper - point.values)
+    give[lines] = room[lines].clip(0, MUCH_ROOM) / STIFFNESS
+    steps = np.append(program.complex.rest, program.steps.accepted)
+    supply, length = program.supply[steps], program.energy[steps]
+    now, then = (supply @ duals[program.balance] / length for duals in (point.duals, anchor))
+    (cheap, dear), price = _span(now, then), terms.cost[steps] / length
+    # A marginal step at a price limit can be huge. What counts is the part that lies between the point and the anchor.
+    towards = np.where(then > now, terms.upper[steps] - point.values[steps], point.values[steps] - terms.lower[steps])
+    volume = np.where(abs(now - price) < AT_BOUND, towards, (terms.upper - terms.lower)[steps])
+    give[steps] = ((cheap < price) & (price < dear)) * volume / (dear - cheap) / length
+
+    binds = (terms.row_lower == program.row_upper) | ((abs(point.duals) > AT_BOUND) & ~program.is_implied)
+    rows, moving = np.flatnonzero(binds), np.flatnonzero(give)
+    columns, curves = program.transposed[moving][:, rows], ladder.supply[:, rows]
+    matrix = columns.T @ sparse.diags_array(give[moving]) @ columns
+    matrix += curves.T @ sparse.diags_array(of_curves / ladder.length) @ curves
+    matrix += sparse.diags_array(np.where(rows < program.balance.stop, LEAST_SLOPE, LEAST_GIVE))
+
+    zones, places = len(session.zones), np.arange(program.balance.stop)
+    supplied = np.zeros((len(rows), zones), order="F")
+    supplied[places, places // session.periods] = 1  # in all periods at once, which are nearly independent
+    return factorise(matrix).solve(supplied)[program.balance].reshape(zones, session.periods, zones)
+
+
+def _span(now: Floats, then: Floats) -> tuple[Floats, Floats]:
+    reach = (REACH * abs(now)).clip(min=LEAST_REACH)
+    return np.minimum(now - reach, then), np.maximum(now + reach, then)

@@ -1,0 +1,1 @@
+"""The welfare problem as sparse arrays, and the warm HiGHS model that solves its relaxations."""

@@ -1,0 +1,154 @@
+"""The yes-or-no decisions of the search.
+
+They are numbered: whether each block is active, whether each complex order is, and whether each line with losses runs
+forward in each period.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coupling.auction.model.program import Point, Program, Terms
+from coupling.tables import Bools, Floats, Ints, sum_by
+
+OPEN, NO, YES = -1, 0, 1
+ZERO = 1e-7  # below this a ratio or a flow is the solver's rounding
+
+Answers = NDArray[np.int8]
+
+
+class Choices:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        session = program.session
+        self.columns = np.concatenate([program.blocks.ratio, program.complex.active])
+        self.least = np.concatenate([session.blocks.min_ratio, np.ones(len(session.complex))])
+        self.energy = np.concatenate([session.blocks.volume.sum(axis=1), session.complex.total(session.complex.volume)])
+        self.order_count = len(self.columns)
+        self.ways = program.network.lossy_ways
+
+    def all_open(self) -> Answers:
+        return np.full(self.order_count + self.ways.shape[1], OPEN, dtype=np.int8)
+
+    def name(self, choice: int) -> str:
+        session, blocks = self.program.session, len(self.program.session.blocks)
+        if choice < self.order_count:
+            return session.blocks.id[choice] if choice < blocks else session.complex.id[choice - blocks]
+        line, period = divmod(choice - self.order_count, session.periods)
+        return f"{session.lines.id[np.flatnonzero(session.lines.loss)[line]]}, period {period + 1}"
+
+    def terms(self, answers: Answers, within: Terms | None = None) -> Terms:
+        program, terms = self.program, (within or self.program.terms).with_own_limits()
+        orders, lines = answers[: self.order_count], answers[self.order_count :]
+        terms.lower[self.columns[orders == YES]] = self.least[orders == YES]
+        terms.upper[self.columns[orders == NO]] = 0
+        of_step = orders[len(program.session.blocks) :][program.session.complex.owner]
+        terms.upper[program.complex.rest[of_step == NO]] = 0
+        terms.upper[program.complex.stop[of_step[program.complex.stop_step] == YES]] = 0
+        terms.upper[self.ways[0, lines == NO]] = 0
+        terms.upper[self.ways[1, lines == YES]] = 0
+        return terms
+
+    def selection(self, point: Point) -> Terms:
+        """The point's terms, with every order held active or inactive as it is there."""
+        answers = self.answers(point)
+        answers[self.order_count :] = OPEN
+        return self.terms(answers, point.terms)
+
+    def rounded(self, point: Point) -> Point:
+        """A complex order for which being active costs nothing is active if it trades."""
+        columns, orders = self.program.complex, self.program.session.complex
+        free = columns.is_free & (point.terms.lower[columns.active] == 0)
+        if not free.any():
+            return point
+        values = point.values.copy()
+        values[columns.active[free]] = orders.total(values[columns.rest])[free] > ZERO
+        return replace(point, values=values)
+
+    def answers(self, point: Point) -> Answers:
+        forward, backward = point.values[self.ways]
+        return np.concatenate([point.values[self.columns] > ZERO, forward >= backward]).astype(np.int8)
+
+    def undecided(self, point: Point) -> Ints:
+        """The orders taken below their minimum, and the lines that run both ways."""
+        ratio = point.values[self.columns]
+        in_part = (ratio > ZERO) & (ratio < self.least - 2 * ZERO)
+        return np.flatnonzero(np.concatenate([in_part, point.values[self.ways].min(axis=0) > 2 * ZERO]))
+
+    def stakes(self, point: Point) -> Floats:
+        """For each choice, the MW that either answer would move."""
+        ratio = point.values[self.columns]
+        return np.concatenate(
+            [np.minimum(ratio, self.least - ratio) * self.energy, point.values[self.ways].min(axis=0)]
+        )
+
+    def flip_costs(self, point: Point) -> Floats:
+        """For each open choice, the least welfare that the other answer costs, by the point's duals."""
+        program, session = self.program, self.program.session
+        ratio = point.values[program.blocks.ratio]
+        worth = (program.transposed @ point.duals - program.terms.cost)[program.blocks.ratio]
+        of_blocks = np.where(ratio > ZERO, worth * ratio, -worth * session.blocks.min_ratio)
+
+        orders, columns = session.complex, program.complex
+        profit = program.profits(point.duals[program.balance])
+        best_rest, best_stop = (profit[c].clip(min=0) * program.terms.upper[c] for c in (columns.rest, columns.stop))
+        if_active = profit[columns.active] + orders.total(best_rest)  # as if it had no gradients
+        if_inactive, now = self._by_order(best_stop), profit * point.values
+        earned = now[columns.active] + orders.total(now[columns.rest]) + self._by_order(now[columns.stop])
+        of_complex = earned - np.where(point.values[columns.active] > ZERO, if_inactive, if_active)
+        return session.hours * np.concatenate([of_blocks, of_complex, np.zeros(self.ways.shape[1])]).clip(min=0)
+
+    def forgone(self, point: Point) -> Floats:
+        """What each inactive order would earn in an hour at these prices, with the descendants that would gain."""
+        program, columns = self.program, self.program.complex
+        profit = program.profits(point.duals[program.balance])
+        own = profit[program.blocks.ratio]
+        of_blocks = own + program.blocks.families @ own.clip(min=0) - own.clip(min=0)
+        of_steps = profit[columns.rest].clip(min=0) * program.terms.upper[columns.rest]
+        of_complex = profit[columns.active] + program.session.complex.total(of_steps)
+        return np.append(of_blocks, of_complex).clip(min=0) * (point.values[self.columns] <= ZERO)
+
+    def relatives(self, order: int) -> Ints:
+        """An order, with a block's ancestors and descendants."""
+        families = self.program.blocks.families
+        if order >= families.shape[0]:
+            return np.array([order])
+        return np.union1d(families[[order]].indices, families[:, [order]].nonzero()[0])
+
+    def with_descendants(self, orders: Ints) -> Bools:
+        families, chosen = self.program.blocks.families, np.isin(np.arange(self.order_count), orders)
+        return np.append(chosen[: families.shape[0]] @ families > 0, chosen[families.shape[0] :])
+
+    def weakest(self, point: Point) -> Ints:
+        """The worse half of the active orders that lose money at the point's duals, or else the least profitable."""
+        active, margin = self.margins(point)
+        return active[np.argsort(margin, kind="stable")[: max(1, int((margin < 0).sum()) // 2)]]
+
+    def margins(self, point: Point) -> tuple[Ints, Floats]:
+        """The active orders, and by how many EUR/MWh each meets its condition at the point's duals."""
+        program, orders, columns = self.program, self.program.session.complex, self.program.complex
+        prices = point.duals[program.balance].clip(program.price_min, program.price_max)
+        earned = program.profits(prices) * point.values
+        of_blocks = program.blocks.families @ earned[program.blocks.ratio]
+        schedules = columns.schedules(point.values)
+        income = (schedules * prices.reshape(-1, program.session.periods)[orders.zone]).sum(axis=1)
+        needed = orders.fixed_term / program.session.hours + orders.variable_term * schedules.sum(axis=1)
+        surplus = earned[columns.active] + orders.total(earned[columns.rest])
+        of_complex = np.where(orders.scalable, surplus, orders.side * (income - needed))
+        active = np.flatnonzero(point.values[self.columns] > ZERO)
+        return active, np.concatenate([of_blocks, of_complex])[active] / self.energy[active].clip(min=ZERO)
+
+    def _by_order(self, by_stop: Floats) -> Floats:
+        orders = self.program.session.complex
+        return sum_by(orders.owner[self.program.complex.stop_step], by_stop, len(orders))
+
+
+def cost_of_moving(program: Program, point: Point, prices: Floats) -> Floats:
+    """For each zone and period, the least welfare that its own curves lose if its price goes from the dual to this."""
+    ladder = program.ladder
+    faced, then = ladder.faced(point.duals), ladder.side * prices[ladder.place]
+    # Steps at the new price may stay as they are.
+    nearest = ladder.volume_at(then + 1e-6 * np.sign(faced - then))
+    lost = ladder.regret(nearest, faced) * (ladder.length == 1)
+    return program.session.hours * sum_by(ladder.place, lost, program.balance.stop)

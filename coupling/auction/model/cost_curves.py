@@ -1,0 +1,116 @@
+"""The curves as convex cost functions, all handled at once.
+
+Prices are signed by side, so every curve rises. A *position* is a segment's number plus the share of it that is taken.
+"""
+
+import numpy as np
+
+from coupling.auction.model.builder import matrix_of
+from coupling.auction.model.solver import AT_BOUND
+from coupling.session import Session
+from coupling.tables import Floats, Ints, spread
+
+# A linear segment is followed to within this many MW, and always within these EUR/MWh.
+LINEAR_MEGAWATTS = 0.005
+LINEAR_PRICES = (1e-6, 2e-5)
+
+Position = tuple[Ints, Floats]
+
+
+class Ladder:
+    def __init__(self, session: Session, left_out: Ints, row_count: int) -> None:
+        curves = session.curves
+        kept = curves.volume > 0
+        kept[left_out] = False
+        counts = np.bincount(curves.owner[kept], minlength=len(curves))
+        self.curve = np.flatnonzero(counts)  # in the session's list
+        counts = counts[self.curve]
+        self.side, self.length = curves.side[self.curve], curves.length[self.curve]
+        self.place = curves.zone[self.curve] * session.periods + curves.period[self.curve]
+        self.first, self.last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
+        self.owner = np.repeat(np.arange(len(counts)), counts)
+
+        self.volume = curves.volume[kept]
+        self.low, self.high = (self.side[self.owner] * price[kept] for price in (curves.price, curves.price_end))
+        self.rise = self.high - self.low
+        self.has_slopes = bool(self.rise.any())
+        self.volume_before = self._running(self.volume)
+        self.cost_before = self._running(self.volume * (self.low + self.rise / 2))
+        self.total = self.volume_before[self.last] + self.volume[self.last]
+        self._volume_after = self.volume_before + self.volume
+        self._strides = 2 ** np.arange(int(counts.max(initial=1) - 1).bit_length())[::-1]
+
+        column = np.repeat(np.arange(len(counts)), self.length)
+        self.supply = matrix_of(column, spread(self.place, self.length), self.side[column], (len(counts), row_count))
+
+    def faced(self, duals: Floats) -> Floats:
+        """Each curve's signed mean price."""
+        return self.supply @ duals / self.length
+
+    def at_price(self, price: Floats) -> Position:
+        """Where each curve stands if it takes what is in the money."""
+        segment = self._search(self.high, price)
+        above, rise = price - self.low[segment], self.rise[segment]
+        return segment, np.divide(above, rise, out=(above > 0).astype(np.float64), where=rise > 0).clip(0, 1)
+
+    def at_volume(self, accepted: Floats) -> Position:
+        segment = self._search(self._volume_after, accepted)
+        return segment, ((accepted - self.volume_before[segment]) / self.volume[segment]).clip(0, 1)
+
+    def cost(self, accepted: Floats) -> Floats:
+        return self.length * self._cost_at(self.at_volume(accepted))
+
+    def volume_at(self, price: Floats) -> Floats:
+        segment, share = self.at_price(price)
+        return self.volume_before[segment] + share * self.volume[segment]
+
+    def regret(self, accepted: Floats, price: Floats) -> Floats:
+        """How much more each curve would earn at this price, if it chose its volume."""
+        segment, share = self.at_price(price)
+        more = self.volume_before[segment] + share * self.volume[segment] - accepted
+        return (self.length * (price * more - self._cost_at((segment, share))) + self.cost(accepted)).clip(min=0)
+
+    def price_range(self, accepted: Floats, tolerance: float = 1) -> tuple[Floats, Floats]:
+        """The signed prices at which each curve is content. `tolerance` scales what a linear segment is allowed."""
+        floor = self._price_at(self.at_volume(accepted - AT_BOUND), -tolerance)
+        ceiling = self._price_at(self.at_volume(accepted + AT_BOUND), tolerance)
+        return np.where(accepted > AT_BOUND, floor, -np.inf), np.where(
+            accepted < self.total - AT_BOUND, ceiling, np.inf
+        )
+
+    def between(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+        """The volume and mean price of pieces that are either whole segments, or part of one."""
+        first, last = start.astype(np.int64), np.ceil(end).astype(np.int64) - 1
+        within = first == last
+        volume = self.volume_before[last] + self.volume[last] - self.volume_before[first]
+        volume = np.where(within, (end - start) * self.volume[first], volume)
+        mean = (self._cost_at((last, np.ones(len(last)))) - self.cost_before[first]) / volume.clip(min=1e-12)
+        middle = self.low[first] + self.rise[first] * ((start + end) / 2 - first)
+        return volume, np.where(within, middle, mean.clip(self.low[first], self.high[last]))
+
+    def leeway(self, segment: Ints) -> Floats:
+        """The EUR/MWh to within which each of these segments is followed."""
+        rise = self.rise[segment]
+        return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
+
+    def _price_at(self, position: Position, tolerance: float) -> Floats:
+        segment, share = position
+        return self.low[segment] + share * self.rise[segment] + tolerance * self.leeway(segment)
+
+    def _cost_at(self, position: Position) -> Floats:
+        segment, share = position
+        mean = self.low[segment] + self.rise[segment] * share / 2
+        return self.cost_before[segment] + share * self.volume[segment] * mean
+
+    def _search(self, keys: Floats, values: Floats) -> Ints:
+        """In each curve, the first segment whose key reaches the value, or else its last: all bisected in step."""
+        below = self.first - 1
+        for stride in self._strides:
+            probe = np.minimum(below + stride, self.last)
+            below = np.where(keys[probe] < values, probe, below)
+        return np.minimum(below + 1, self.last)
+
+    def _running(self, by_segment: Floats) -> Floats:
+        """The sum of the earlier segments of the same curve. The total spans the market, so it needs more digits."""
+        before = np.cumsum(by_segment, dtype=np.longdouble) - by_segment
+        return (before - before[self.first][self.owner]).astype(np.float64)

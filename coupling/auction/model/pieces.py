@@ -1,0 +1,141 @@
+"""The curves as the solver sees them: in pieces, coarse far from the price and fine near it.
+
+A piece is one column at its mean price. Cutting pieces wherever a curve is out of equilibrium makes the optimum exact
+for steps, and as close as the ladder asks for linear segments, without a quadratic solver.
+"""
+
+import numpy as np
+
+from coupling.auction.model.cost_curves import Ladder
+from coupling.auction.model.program import Point
+from coupling.auction.model.solver import Model
+from coupling.tables import Floats, Ints, spread, sum_by
+
+FEW_SEGMENTS = 1_500  # up to here, merging costs more than it saves
+FIRST_PIECES = 10  # to a curve
+BANDS = (1e-5, 0.2, 3)  # EUR/MWh from the price: pieces within one band can be joined
+GROWTH = 1.25  # of the number of pieces, from one merging to the next
+FINEST = -30  # as a power of two of a segment: positions stay exact in floating point
+AROUND = (-3, -1, 0, 1, 2, 4)  # segments from a guessed price, at which the first pieces start
+
+
+def _even_starts(ladder: Ladder) -> Ints:
+    segments = np.arange(len(ladder.volume))
+    stride = (ladder.last - ladder.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
+    rank = segments - ladder.first[ladder.owner]
+    return segments[rank % np.broadcast_to(stride, ladder.first.shape)[ladder.owner] == 0]
+
+
+def _starts_around(ladder: Ladder, faced: Floats) -> Ints:
+    near = ladder.at_price(faced)[0] + np.array(AROUND)[:, None]
+    return np.union1d(ladder.first, near.clip(ladder.first, ladder.last))
+
+
+class Pieces:
+    def __init__(self, ladder: Ladder, model: Model, guess: Point | None) -> None:
+        self._ladder, self._model = ladder, model
+        starts = _starts_around(ladder, ladder.faced(guess.duals)) if guess else _even_starts(ladder)
+        self._edges = np.append(starts, len(ladder.volume)).astype(np.float64)
+        self._columns = self._add(np.arange(len(starts)))
+        self._merge_above = max(FEW_SEGMENTS, len(starts))
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def accepted(self, values: Floats) -> Floats:
+        owner = self._ladder.owner[self._edges[:-1].astype(np.int64)]
+        return sum_by(owner, values[self._model.positions(self._columns)], len(self._ladder.curve))
+
+    def marginal(self, basic: Ints) -> Ints:
+        """The curves that have a piece among these positions of the model."""
+        starts = self._edges[:-1][np.isin(self._model.positions(self._columns), basic)]
+        return np.unique(self._ladder.owner[starts.astype(np.int64)])
+
+    def refine(self, accepted: Floats, faced: Floats, tolerance: float, expected: Floats | None = None) -> bool:
+        """Cut the curves that are out of equilibrium, from where they stand to where they would. False if none is.
+
+        Linear segments are also cut finely at the `expected` prices.
+        """
+        ladder = self._ladder
+        floor, ceiling = ladder.price_range(accepted, tolerance)
+        off = np.flatnonzero((faced < floor - 1e-9) | (faced > ceiling + 1e-9))
+        if not len(off):
+            return False
+        stands, wanted = np.add(*ladder.at_volume(accepted))[off], np.add(*ladder.at_price(faced))[off]
+        edges = np.union1d(self._edges, self._cuts(off, stands, wanted))
+        if len(edges) == len(self._edges):
+            return False
+        if expected is not None:
+            edges = np.union1d(edges, self._fine_cuts(expected, tolerance))
+        self._cut_at(edges, wanted)
+        return True
+
+    def merge(self, faced: Floats) -> None:
+        """Join the pieces that the price has left behind: every column slows every simplex step.
+
+        Only pieces that are out of the basis, and on one side of the price, are joined. So the basis stays optimal.
+        """
+        if len(self) <= self._merge_above:
+            return
+        model, edges = self._model, self._edges
+        _, cost, curve = self._describe(np.arange(len(self)))
+        away = cost / self._ladder.length[curve] - faced[curve]
+        band = np.sign(away) * np.searchsorted(BANDS, abs(away))
+        alone = (band == 0) | np.isin(model.positions(self._columns), model.basis())
+        kept = np.concatenate([[True], (np.diff(band) != 0) | (np.diff(curve) != 0) | alone[1:] | alone[:-1], [True]])
+        inside = edges[kept & (edges % 1 > 0)]
+        kept[np.searchsorted(edges, np.append(np.floor(inside), np.ceil(inside)))] = True
+
+        model.delete_columns(self._columns[~kept[:-1]])
+        self._edges, self._columns = edges[kept], self._columns[kept[:-1]]
+        self._update(np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1))
+        self._merge_above = max(FEW_SEGMENTS, int(GROWTH * len(self)))
+
+    def _cuts(self, curves: Ints, stands: Floats, wanted: Floats) -> Floats:
+        """Cuts lie on a grid of halvings, so that later solves reuse them and no sliver is left."""
+        ladder, low, high = self._ladder, np.minimum(stands, wanted), np.maximum(stands, wanted)
+        spacing = 2 ** np.floor(np.log2((high - low).clip(min=2.0**FINEST)) - 1).clip(min=FINEST)
+        first, last = (np.floor(low / spacing) - 1).astype(np.int64), (np.ceil(high / spacing) + 1).astype(np.int64)
+        owner = np.repeat(np.arange(len(curves)), last - first + 1)
+        grid = spread(first, last - first + 1) * spacing[owner]
+        grid = grid.clip(ladder.first[curves][owner], ladder.last[curves][owner] + 1)
+        inside = grid[grid % 1 > 0]
+        whole = np.concatenate([inside, stands, wanted])
+        linear = ladder.rise[inside.astype(np.int64)] > 0
+        return np.concatenate([np.floor(grid), np.floor(whole), np.ceil(whole), inside[linear]])
+
+    def _fine_cuts(self, prices: Floats, tolerance: float) -> Floats:
+        segment, share = self._ladder.at_price(prices)
+        inside = (share > 0) & (share < 1)
+        segment, share = segment[inside], share[inside]
+        width = tolerance * self._ladder.leeway(segment) / self._ladder.rise[segment]
+        spacing = 2 ** np.floor(np.log2(width)).clip(FINEST, 0)
+        below = segment + np.floor(share / spacing) * spacing
+        return np.concatenate([segment, below, below + spacing, segment + 1])
+
+    def _cut_at(self, edges: Floats, wanted: Floats) -> None:
+        """A column passes to the part that is nearest the price, so the duals of the warm basis barely move."""
+        heir = np.searchsorted(edges, self._edges[:-1])
+        was_cut = np.diff(heir, append=len(edges) - 1) > 1
+        wanted = wanted[wanted < edges[-1]]
+        heir[np.searchsorted(self._edges, wanted, "right") - 1] = np.searchsorted(edges, wanted, "right") - 1
+        columns = np.full(len(edges) - 1, -1)
+        columns[heir] = self._columns
+        self._edges, self._columns = edges, columns
+        self._update(heir[was_cut])
+        new = np.flatnonzero(columns < 0)
+        columns[new] = self._add(new)
+
+    def _update(self, pieces: Ints) -> None:
+        (volume, cost, _), columns = self._describe(pieces), self._columns[pieces]
+        self._model.set_costs(columns, cost)
+        self._model.set_bounds(columns, np.zeros(len(pieces)), volume)
+
+    def _describe(self, pieces: Ints) -> tuple[Floats, Floats, Ints]:
+        volume, price = self._ladder.between(self._edges[pieces], self._edges[pieces + 1])
+        curve = self._ladder.owner[self._edges[pieces].astype(np.int64)]
+        return volume, price * self._ladder.length[curve], curve
+
+    def _add(self, pieces: Ints) -> Ints:
+        volume, cost, curve = self._describe(pieces)
+        return self._model.add_columns(cost, np.zeros(len(cost)), volume, self._ladder.supply[curve].T)

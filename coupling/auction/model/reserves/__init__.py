@@ -1,0 +1,1 @@
+"""Balancing capacity in the model. See docs/cooptimisation.md."""

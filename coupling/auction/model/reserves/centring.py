@@ -1,0 +1,34 @@
+"""A model whose first solve starts from estimated prices, and not from zero.
+
+Reserves triple the rows, and most of their columns cost nothing, so from zero the dual simplex method wanders. Charging
+each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.model.solver import Clock, Constraints, Model
+from coupling.tables import Floats, Ints
+
+
+class CentredModel(Model):
+    def __init__(self, cost: Floats, limits: Constraints, clock: Clock, duals: Floats) -> None:
+        self._centre = duals * (limits.row_lower == limits.row_upper)
+        self._charges = np.zeros(0)  # by ticket
+        super().__init__(cost, limits, clock, presolve=False)
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:
+        charges = columns.T @ self._centre_of(columns.shape[0])
+        self._charges = np.append(self._charges, charges)
+        return super().add_columns(cost - charges, lower, upper, columns)
+
+    def set_costs(self, tickets: Ints, cost: Floats) -> None:
+        super().set_costs(tickets, cost - self._charges[tickets])
+
+    def solution(self) -> tuple[Floats, Floats]:
+        values, duals = super().solution()
+        return values, duals + self._centre_of(len(duals))
+
+    def _centre_of(self, rows: int) -> Floats:
+        """Rows that were added later have none."""
+        return np.pad(self._centre, (0, max(rows - len(self._centre), 0)))[:rows]

@@ -1,0 +1,85 @@
+"""Which lines with losses are worth turning, when a selection has no valid prices.
+
+Closing the way that a line runs can give the same orders another valid result, of less welfare. But only if the line
+would there run both ways if it could, and for that, power must be worth less than nothing at one of its ends. Most of
+the time that is too costly or impossible, which spares the search every pattern of directions.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.incumbent import Incumbent
+from coupling.auction.model.choices import OPEN, ZERO, Answers, Choices, cost_of_moving
+from coupling.auction.model.program import Point
+from coupling.auction.model.solver import Constraints, Model
+from coupling.session import NONE
+from coupling.tables import Floats, Ints
+
+MOST_SEGMENTS = 50_000  # beyond this, a program with every segment costs more than the branches that it saves
+
+
+class Turning:
+    def __init__(self, choices: Choices, incumbent: Incumbent) -> None:
+        self.choices, self.program, self.incumbent = choices, choices.program, incumbent
+        self._known: dict[tuple[bytes, int], float] = {}
+
+    def worth_turning(self, answers: Answers, point: Point) -> Ints:
+        """The open choices of direction whose other answer might beat the incumbent. An idle line restricts nothing."""
+        program, count, to_beat = self.program, self.choices.order_count, self.incumbent.welfare
+        flowing = (answers[count:] == OPEN) & (point.values[self.choices.ways].sum(axis=0) > ZERO)
+        if not flowing.any():
+            return np.flatnonzero(flowing)
+        selection = self.choices.answers(point)
+        selection[count:] = OPEN
+        cost = cost_of_moving(program, point, np.minimum(point.duals[program.balance], 0))
+
+        def may_be_negative(place: int) -> bool:
+            return point.bound - cost[place] > to_beat and self._best_if_negative(selection, place) > to_beat
+
+        for line in np.flatnonzero(flowing & ~self._at_any_price):
+            flowing[line] = any(map(may_be_negative, program.network.lossy_ends[:, line].tolist()))
+        return count + np.flatnonzero(flowing)
+
+    @cached_property
+    def _at_any_price(self) -> np.ndarray:
+        """The shadow price of a net position limit can make power worthless whatever its price.
+
+        That must happen at both ends, unless a ramp or a line set holds the flow against the prices.
+        """
+        session, network = self.program.session, self.program.network
+        limited = ((network.position_rows != NONE) | (network.position_ramp_rows != NONE)).ravel()[network.lossy_ends]
+        held = np.isfinite(session.lines.ramp) | session.line_sets.sign.any(axis=0)
+        if session.reserves:
+            held |= np.array([name in session.reserves.borders.line for name in session.lines.id], dtype=np.bool_)
+        return limited.sum(axis=0) + np.repeat(held[session.lines.loss > 0], session.periods) >= 2
+
+    def _best_if_negative(self, selection: Answers, place: int) -> float:
+        """A bound on the selection's welfare, when this place's own curves act as at a price below zero."""
+        ladder, key = self.program.ladder, (selection.tobytes(), place)
+        if len(ladder.volume) > MOST_SEGMENTS:
+            return math.inf
+        if key not in self._known:
+            terms, own = self.choices.terms(selection), ((ladder.place == place) & (ladder.length == 1))[ladder.owner]
+            buys = ladder.side[ladder.owner] < 0
+            lower = np.append(terms.lower, ladder.volume * (own & buys & (ladder.high <= 0)))
+            upper = np.append(terms.upper, ladder.volume * ~(own & ~buys & (ladder.low >= 0)))
+            self._model.highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
+            cost = self._cost @ self._model.solution()[0] if self._model.solve() else math.inf
+            self._known[key] = -self.program.session.hours * float(cost)
+        return self._known[key]
+
+    @cached_property
+    def _cost(self) -> Floats:
+        """A linear segment counts at its first price, which can only raise the bound."""
+        ladder = self.program.ladder
+        return np.append(self.program.terms.cost, ladder.low * ladder.length[ladder.owner])
+
+    @cached_property
+    def _model(self) -> Model:
+        program, zero = self.program, np.zeros(len(self._cost))
+        matrix = sparse.hstack([program.matrix, program.ladder.supply[program.ladder.owner].T], format="csc")
+        limits = Constraints(zero, zero, matrix, program.terms.row_lower, program.row_upper)
+        return Model(self._cost, limits, self.incumbent, presolve=False)

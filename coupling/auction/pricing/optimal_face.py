@@ -1,0 +1,72 @@
+"""All the volumes that have the same welfare as a point, for its selection: the optimal face of the program.
+
+By complementary slackness with the point's duals, only what is at the money may move, and only within rows whose
+shadow price is zero. The variables are the program's columns, then the curves' steps at the money.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.program import Point, Priced
+from coupling.auction.model.solver import AT_BOUND, Constraints
+from coupling.auction.pricing.polytope import with_rows
+from coupling.tables import Bools, Floats, sum_by
+
+AT_THE_MONEY = 3e-7  # EUR/MWh
+
+
+class Face:
+    def __init__(self, choices: Choices, priced: Priced) -> None:
+        self.program = program = choices.program
+        self.point = point = priced.point
+        ladder = program.ladder
+        margin = ladder.low - ladder.faced(priced.duals_with_premiums)[ladder.owner]
+        self.segments = np.flatnonzero((abs(margin) <= AT_THE_MONEY) & (ladder.rise == 0))
+        self.curves, volume = ladder.owner[self.segments], ladder.volume[self.segments]
+        taken = (point.accepted[self.curves] - ladder.volume_before[self.segments]).clip(0, volume)
+        self.start = np.append(point.values, taken)
+
+        terms = choices.selection(point)
+        # A block with no minimum ratio that is at the money may as well run.
+        terms.upper[choices.columns[choices.least == 0]] = 1
+        free = self._at_the_money(choices, priced) & (terms.lower < terms.upper)
+        free[program.steps.merit[program.session.merit_orders.pun]] = False
+        forward, backward = choices.ways
+        free[forward[point.values[backward] > ZERO]] = False
+        free[backward[(point.values[forward] > ZERO) | free[forward]]] = False
+
+        matrix = sparse.hstack([program.matrix, ladder.supply[self.curves].T], format="csr")
+        activity = matrix @ self.start
+        held = (abs(point.duals) > AT_THE_MONEY) & ~program.is_implied
+        held[program.balance] = True
+        self.limits = Constraints(
+            np.append(np.where(free, terms.lower, point.values), np.zeros(len(taken))),
+            np.append(np.where(free, terms.upper, point.values), volume),
+            matrix,
+            np.where(held, activity, terms.row_lower),
+            np.where(held, activity, program.row_upper),
+        )
+        if len(entries := np.flatnonzero(np.tile(abs(priced.premiums) > AT_THE_MONEY, 2))):
+            # Where there is a premium, price-taking volume is worth more than its price.
+            served = self.widened(program.served[entries])
+            self.limits = with_rows(self.limits, served, served @ self.start, served @ self.start)
+
+    def widened(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Rows on the program's columns, as rows on the face's variables."""
+        return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], len(self.start)))
+
+    def at(self, variables: Floats) -> Point:
+        point, count = self.point, len(self.point.values)
+        accepted = point.accepted + sum_by(self.curves, (variables - self.start)[count:], len(point.accepted))
+        values = variables[:count]
+        return replace(point, values=values, accepted=accepted, welfare=self.program.welfare(values, accepted))
+
+    def _at_the_money(self, choices: Choices, priced: Priced) -> Bools:
+        program, point = self.program, priced.point
+        margin = program.transposed @ np.where(program.is_implied, 0, priced.duals_with_premiums) - point.terms.cost
+        margin[program.steps.taker] = program.profits(point.duals[program.balance])[program.steps.taker]
+        margin[choices.columns] /= choices.energy.clip(min=AT_BOUND)
+        return abs(margin) <= AT_THE_MONEY

@@ -1,0 +1,211 @@
+"""Find prices at which a point is a valid result, or show that there are none.
+
+Prices are often a range. So this is a linear program in the duals: complementary slackness with the point's volumes,
+the zones' price limits, and the conditions of the active orders.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.model.builder import matrix_of
+from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.program import Point, Priced
+from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
+from coupling.auction.pricing import pun
+from coupling.tables import Floats, Ints
+
+BELOW_ZERO = -1e-5  # stands for "less than zero", which a linear program cannot say
+SATISFIED = 1e-7
+
+Conditions = tuple[sparse.sparray, Floats, Floats]  # lower <= matrix @ duals <= upper
+
+
+def find_prices(choices: Choices, point: Point, clock: Clock) -> Priced | None:
+    """Premiums are a last resort: only for zones under a curtailment rule whose duals reach a price limit."""
+    program = choices.program
+    priced = PriceProblem(choices, point).solve(clock)
+    if priced is None and program.session.has_curtailment_rule:
+        duals = point.duals[program.balance]
+        beyond = np.subtract(duals > program.price_max - AT_BOUND, duals < program.price_min + AT_BOUND, dtype=float)
+        zones = program.session.zones
+        beyond *= np.repeat(zones.shares_curtailment | zones.keeps_curtailment, program.session.periods)
+        if beyond.any():
+            return PriceProblem(choices, point, beyond).solve(clock)
+    return priced
+
+
+class PriceProblem:
+    """The variables are the prices, the duals of the other rows that bind, then the premiums.
+
+    The first rows are three for each idle line with losses, of which any two must hold. The last are the conditions of
+    the active complex orders.
+    """
+
+    def __init__(self, choices: Choices, point: Point, premium_signs: Floats | None = None) -> None:
+        self.program = program = choices.program
+        self.point = point
+        signs = np.zeros(program.balance.stop) if premium_signs is None else premium_signs
+        self.premium_places = np.flatnonzero(signs)
+        lower, upper = self._limits(signs)
+        self._width = len(lower)
+        self._worth = self._with_premiums(program.matrix[self.rows].T.tocsr())
+
+        ways = program.network.lossy_ways
+        self._idle = np.flatnonzero(point.values[ways].sum(axis=0) <= AT_BOUND)
+        self.active_complex = np.flatnonzero(point.values[program.complex.active] > ZERO)
+        parts = [self._idle_line_rows()] if len(self._idle) else []
+        parts += [*self._columns_content(choices), *self._curves_content(), self._no_block_loses()]
+        ends = np.cumsum([len(lower) for _, lower, _ in parts])
+        self.family_rows = slice(ends[-2], ends[-1])
+        if program.session.merit_orders.pun.any():
+            parts.append(pun.conditions(program, point))
+        if len(self.active_complex):
+            parts.append(self._complex_conditions())
+        matrices, row_lower, row_upper = zip(*parts, strict=True)
+        matrix = sparse.vstack([self._widened(part) for part in matrices], format="csr")
+        self.limits = Constraints(lower, upper, matrix, np.concatenate(row_lower), np.concatenate(row_upper))
+
+    def solve(self, clock: Clock) -> Priced | None:
+        """The point's own duals if they will do, or else the nearest that do."""
+        limits, prices = self.limits, self.program.balance
+        target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
+        target[len(self.rows) :] -= limits.lower[self.premium_places]
+        target = target.clip(limits.lower, limits.upper)
+        at_target = limits.matrix @ target
+        excess = np.maximum(limits.row_lower - at_target, at_target - limits.row_upper)
+        if excess.max(initial=0) <= SATISFIED and not len(self._broken_idle_lines(target)):
+            return self.priced(target)
+
+        distance = np.zeros(len(target))
+        distance[prices] = 1
+        # The variables are each dual's rise above its target, then its fall below it.
+        moves = Constraints(
+            np.zeros(2 * len(target)),
+            np.concatenate([limits.upper - target, target - limits.lower]),
+            sparse.hstack([limits.matrix, -limits.matrix], format="csc"),
+            limits.row_lower - at_target,
+            limits.row_upper - at_target,
+        )
+        model = Model(np.tile(distance, 2), moves, clock)
+        # Depth first over the row that each idle line is excused from, and only for the lines that need it.
+        ceilings, rows = self._idle_ceilings(), np.arange(3 * len(self._idle))
+        attempts = [np.full(ceilings.shape, np.inf)]
+        while attempts:
+            attempt = attempts.pop()
+            room = attempt.ravel() - at_target[rows]
+            model.highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), room)  # type: ignore[attr-defined]
+            if not model.solve():
+                continue
+            found = target + np.subtract(*model.solution()[0].reshape(2, -1))
+            if not len(broken := self._broken_idle_lines(found)):
+                return self.priced(found)
+            for excused in range(3):
+                attempts.append(attempt.copy())
+                attempts[-1][:, broken[0]] = np.where(np.arange(3) == excused, np.inf, ceilings[:, broken[0]])
+        return None
+
+    def variables(self, priced: Priced) -> Floats:
+        return np.append(priced.point.duals[self.rows], priced.premiums[self.premium_places])
+
+    def priced(self, variables: Floats) -> Priced:
+        duals, premiums = np.zeros(len(self.point.duals)), np.zeros(self.program.balance.stop)
+        duals[self.rows], premiums[self.premium_places] = np.split(variables, [len(self.rows)])
+        return Priced(replace(self.point, duals=duals), premiums)
+
+    def limits_around(self, variables: Floats) -> Constraints:
+        """The limits, with each idle line held to two of its three rows that these valid variables keep."""
+        ceilings, excess = self._idle_ceilings(), self._idle_excess(variables)
+        excused = np.where(excess[:2].max(axis=0) > AT_BOUND, excess[:2].argmax(axis=0), 2)
+        ceilings[excused, np.arange(len(excused))] = np.inf
+        return replace(self.limits, row_upper=np.append(ceilings, self.limits.row_upper[ceilings.size :]))
+
+    def _limits(self, signs: Floats) -> tuple[Floats, Floats]:
+        """A row has a shadow price only on a side where it binds. A premium needs the price to be at its limit."""
+        program, point = self.program, self.point
+        activity = program.matrix @ point.values
+        lower = np.where(activity >= program.row_upper - AT_BOUND, -np.inf, 0)
+        upper = np.where(activity <= point.terms.row_lower + AT_BOUND, np.inf, 0)
+        has_dual = (lower < upper) & ~program.is_implied
+        has_dual[program.balance] = True
+        self.rows: Ints = np.flatnonzero(has_dual)
+        lower[program.balance] = np.where(signs > 0, program.price_max, program.price_min)
+        upper[program.balance] = np.where(signs < 0, program.price_min, program.price_max)
+        above = signs[self.premium_places] > 0
+        return (
+            np.append(lower[self.rows], np.where(above, 0, -np.inf)),
+            np.append(upper[self.rows], np.where(above, np.inf, 0)),
+        )
+
+    def _with_premiums(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """Rows on the duals, as rows on the duals plus the premiums."""
+        if not len(self.premium_places):
+            return rows
+        return sparse.hstack([rows[:, : len(self.rows)], rows[:, self.premium_places]], format="csr")
+
+    def _widened(self, rows: sparse.sparray) -> sparse.csr_array:
+        rows = rows.tocsr()
+        return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
+
+    def _columns_content(self, choices: Choices) -> list[Conditions]:
+        """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
+        values, terms = self.point.values, choices.selection(self.point)
+        # An unused way of a line with losses is closed, or is left to the idle lines' rows.
+        ways = self.program.network.lossy_ways.ravel()
+        terms.upper[ways[values[ways] <= AT_BOUND]] = 0
+        falls, rises = values > terms.lower + AT_BOUND, values < terms.upper - AT_BOUND
+        # A step that is accepted is judged without the premium.
+        steps = self.program.steps.accepted[falls[self.program.steps.accepted]]
+        falls[steps] = False
+        moves = np.flatnonzero(falls | rises)
+        lower, upper = np.where(falls, terms.cost, -np.inf), np.where(rises, terms.cost, np.inf)
+        accepted = self.program.supply[steps], terms.cost[steps], np.full(len(steps), np.inf)
+        return [(self._worth[moves], lower[moves], upper[moves]), accepted]
+
+    def _curves_content(self) -> list[Conditions]:
+        """What is accepted is in the money at the prices. What is not is out of it at the prices plus premiums."""
+        ladder = self.program.ladder
+        floor, ceiling = ladder.price_range(self.point.accepted)
+        unlimited = np.full(len(floor), np.inf)
+        rejected = self._with_premiums(ladder.supply), -unlimited, ladder.length * ceiling
+        return [(ladder.supply, ladder.length * floor, unlimited), rejected]
+
+    def _no_block_loses(self) -> Conditions:
+        program, columns = self.program, self.program.blocks.ratio
+        ratio = self.point.values[columns]
+        families = program.blocks.families[np.flatnonzero(ratio > ZERO)]
+        families.data = ratio[families.indices]
+        cost = families @ program.terms.cost[columns]
+        return families @ program.supply[columns], cost, np.full(len(cost), np.inf)
+
+    def _complex_conditions(self) -> Conditions:
+        """Income, signed by side, covers the fixed term and either the steps' prices or the variable term."""
+        session, columns, active = self.program.session, self.program.complex, self.active_complex
+        orders, volume = session.complex, columns.step_volumes(self.point.values)
+        place = orders.zone[orders.owner] * session.periods + orders.period
+        income = matrix_of(orders.owner, place, orders.side[orders.owner] * volume, (len(orders), self._width))
+        fixed = orders.fixed_term / session.hours
+        of_scalable = fixed + orders.total(columns.step_cost * volume)
+        of_mic = orders.side * (fixed + orders.variable_term * orders.total(volume))
+        return income[active], np.where(orders.scalable, of_scalable, of_mic)[active], np.full(len(active), np.inf)
+
+    def _idle_line_rows(self) -> Conditions:
+        """The worth of either way, and the sum of the two prices; without limits as yet."""
+        network, count = self.program.network, len(self._idle)
+        ends = network.lossy_ends[:, self._idle].ravel()
+        price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))
+        unlimited = np.full(3 * count, np.inf)
+        return sparse.vstack([self._worth[network.lossy_ways[:, self._idle].ravel()], price_sum]), -unlimited, unlimited
+
+    def _idle_ceilings(self) -> Floats:
+        """Either neither way would pay, or one counts as closed and the prices sum to less than zero."""
+        terms, ways = self.program.terms, self.program.network.lossy_ways[:, self._idle]
+        of_ways = np.where(terms.upper[ways] > AT_BOUND, terms.cost[ways], np.inf)
+        return np.vstack([of_ways, np.full(len(self._idle), BELOW_ZERO)])
+
+    def _idle_excess(self, variables: Floats) -> Floats:
+        return (self.limits.matrix @ variables)[: 3 * len(self._idle)].reshape(3, -1) - self._idle_ceilings()
+
+    def _broken_idle_lines(self, variables: Floats) -> Ints:
+        return np.flatnonzero((self._idle_excess(variables) > AT_BOUND).sum(axis=0) > 1)

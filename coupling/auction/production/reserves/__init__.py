@@ -1,1 +1,0 @@
-"""Balancing capacity in the production engine. See docs/cooptimisation.md."""

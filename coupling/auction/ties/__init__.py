@@ -1,0 +1,1 @@
+"""The tie rules, which leave one result among those of equal welfare."""
