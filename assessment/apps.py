@@ -7,8 +7,9 @@ class AssessmentConfig(AppConfig):
     name = "assessment"
 
     def ready(self) -> None:
-        from assessment import baseline, go_live, signals, staleness
-        from assessment.services import breaches, streams
+        from assessment.impact import baseline, go_live, staleness
+        from assessment.market_data import signals, streams
+        from assessment.monitoring import breaches
         from assessment.studies import impact, scalability, usage_range  # noqa: F401 (each registers its kind)
         from core import service
         from rfc.forms import offered

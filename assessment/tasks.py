@@ -1,15 +1,16 @@
 from celery import shared_task
 
-from assessment import preview
-from assessment.services import run_inputs, uploads, working
-from assessment.services.clearing import CLEARING
-from assessment.services.explaining import SIMULATING
-from assessment.services.replaying import REPLAYING
+from assessment.impact.effects.simulating import SIMULATING
+from assessment.impact.preview import previewing
+from assessment.impact.runs import inputs, measuring
+from assessment.impact.runs.replaying import REPLAYING
+from assessment.market_data.uploads import stages
+from assessment.market_data.viewer.clearing import CLEARING
 
 
 @shared_task
 def run_measurement(measurement_id: int) -> None:
-    working.run_measurement(measurement_id)
+    measuring.run_measurement(measurement_id)
 
 
 @shared_task
@@ -19,7 +20,7 @@ def run_clearing(clearing_id: int) -> None:
 
 @shared_task
 def check_upload(upload_id: int) -> None:
-    uploads.CHECKING.attempt(upload_id)
+    stages.CHECKING.attempt(upload_id)
 
 
 @shared_task
@@ -34,20 +35,20 @@ def run_simulation(simulation_id: int) -> None:
 
 @shared_task
 def pack_inputs(archive_id: int) -> None:
-    run_inputs.PACKING.attempt(archive_id)
+    inputs.PACKING.attempt(archive_id)
 
 
 @shared_task
 def run_preview(preview_id: int) -> None:
-    preview.PREVIEWING.attempt(preview_id)
+    previewing.PREVIEWING.attempt(preview_id)
 
 
 @shared_task
 def sweep() -> None:
-    working.sweep()
+    measuring.sweep()
     CLEARING.sweep()
-    uploads.sweep()
+    stages.sweep()
     REPLAYING.sweep()
     SIMULATING.sweep()
-    run_inputs.sweep()
-    preview.sweep()
+    inputs.sweep()
+    previewing.sweep()

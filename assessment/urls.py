@@ -1,7 +1,12 @@
 from django.urls import include, path
 
-from assessment import preview_views, run_views, session_views, views
+from assessment import views
+from assessment.impact.engines.views import engines_page
+from assessment.impact.preview import views as preview_views
+from assessment.impact.runs import views as run_views
+from assessment.market_data.viewer import views as session_views
 from assessment.monitoring import views as monitoring
+from assessment.studies.views import studies_page
 
 urlpatterns = [
     path("assessments/<int:pk>/", views.assessment_page, name="assessment"),
@@ -11,10 +16,10 @@ urlpatterns = [
     path("runs/<int:pk>/inputs/", run_views.inputs_file, name="run-inputs"),
     path("monitoring/", monitoring.dashboard_page, name="monitoring"),
     path("monitoring/usage/<slug:key>/", monitoring.usage_page, name="usage"),
-    path("studies/", monitoring.studies_page, name="studies"),
+    path("studies/", studies_page, name="studies"),
     path("breaches/<int:pk>/", monitoring.breach_page, name="breach"),
-    path("engines/", monitoring.engines_page, name="engines"),
-    path("", include("assessment.uploading.urls")),
+    path("engines/", engines_page, name="engines"),
+    path("", include("assessment.market_data.urls")),
     path("requests/new/preview/", preview_views.preview_page, name="request-preview"),
     path("requests/<slug:reference>/preview/", preview_views.preview_page, name="request-preview"),
     path("sessions/<int:pk>/", session_views.session_page, name="session"),

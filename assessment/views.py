@@ -5,10 +5,11 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from assessment import explanation, staleness, summary
-from assessment.models import Assessment
+from assessment.impact import staleness, summary
+from assessment.impact.effects import explanation
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.study_kinds import KINDS
 from assessment.studies import figures
-from assessment.studies.kinds import KINDS
 from core.web.views import user_of
 from rfc.choices import State
 

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.measuring import measure_scenarios
-from assessment.rules.verdict import ScenarioResult, in_doubt, judge, rise
 from benchmarks.measuring import HEADER, Row
 from coupling.changes.specification import Operation, ScaleUsage
 from coupling.files.session_reader import read_session, session_paths
 from coupling.generator import generate_session
 from coupling.session import Session
+from harness.measuring import measure_scenarios
+from harness.rules.verdict import ScenarioResult, in_doubt, judge, rise
 
 TIMES = 20
 NEGLIGIBLE = [ScaleUsage("curves", 1.02)]

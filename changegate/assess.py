@@ -15,12 +15,6 @@ from rich.table import Table
 from rich.text import Text
 
 from accounts import clock
-from assessment.harness.days import Day, network_of
-from assessment.harness.recipe import CONTINUOUS, VERSIONS
-from assessment.measuring import SCENARIOS, defaults, measure_scenarios
-from assessment.rules.history import choose_history
-from assessment.rules.usage import Usage, untested, usage_of, why_too_large
-from assessment.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
 from core.wording import printable
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
@@ -31,6 +25,12 @@ from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
 from coupling.files.session_reader import SUFFIXES, read_session, session_paths
+from harness.days import Day, network_of
+from harness.measuring import SCENARIOS, defaults, measure_scenarios
+from harness.recipe import CONTINUOUS, VERSIONS
+from harness.rules.history import choose_history
+from harness.rules.totals import Usage, untested, usage_of, why_too_large
+from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
 
 NOTE = (
     "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times to the "

@@ -10,7 +10,6 @@ from django.urls import reverse
 
 import accounts.actions
 import assessment.actions
-import assessment.uploading.actions
 import corrective.actions
 import rfc.actions
 import roadmap.actions
@@ -66,7 +65,6 @@ PLACES = {
         ),
         *accounts.actions.PLACES,
         *assessment.actions.PLACES,
-        assessment.uploading.actions.PLACE,
         *voting.actions.PLACES,
         *transparency.actions.PLACES,
         *roadmap.actions.PLACES,

@@ -11,10 +11,10 @@ from pathlib import Path
 
 import msgspec
 
-from assessment.harness import pairing, releases, replay
-from assessment.harness.runs import Commands, timed
 from core.wording import printable
 from coupling.errors import InputError
+from harness import pairing, releases, replay
+from harness.runs import Commands, timed
 
 OLD_RELEASES = "CHANGEGATE_OLD_RELEASES"
 

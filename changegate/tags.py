@@ -7,13 +7,13 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from assessment import summary
-from assessment.rules import verdict
-from assessment.rules.functionalities import USAGE_NAMES
+from assessment.impact import summary
 from changegate import navigation, places
 from changegate.demo import accounts as demo_accounts
 from core import audit, names, wording
 from core.web import charts, unsent
+from harness.rules import verdict
+from harness.rules.functionalities import USAGE_NAMES
 from voting.models import Proposal
 
 register = template.Library()

@@ -3,7 +3,7 @@ from django.core.management import call_command
 
 from accounts import clock
 from accounts.services import tokens
-from assessment.services import breaches
+from assessment.monitoring import breaches
 from changegate.operating import health
 from changegate.steps import all_steps
 from core import notices

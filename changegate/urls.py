@@ -12,7 +12,7 @@ def _actions_on(place: Place) -> URLPattern:
     return path(route, action_page, {"place": place}, name=f"{place.name}-action")
 
 
-handler400 = "changegate.bodies.bad_request"
+handler400 = "changegate.request_size.bad_request"
 handler500 = "changegate.pages.failure.server_error"
 
 urlpatterns = [

@@ -8,8 +8,11 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")
 
 _django = get_wsgi_application()
 
-from changegate.bodies import allow_open_files, in_known_charsets  # noqa: E402 (they need the apps loaded)
 from changegate.checks import check_before_serving  # noqa: E402
+from changegate.request_size import (
+    allow_open_files,  # noqa: E402
+    in_known_charsets,  # noqa: E402 (they need the apps loaded)
+)
 
 application = in_known_charsets(_django)
 allow_open_files()

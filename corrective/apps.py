@@ -6,7 +6,7 @@ class CorrectiveConfig(AppConfig):
     name = "corrective"
 
     def ready(self) -> None:
-        from assessment.signals import data_imported
+        from assessment.market_data.signals import data_imported
         from corrective import study  # noqa: F401 (it registers its kind)
         from corrective.services import announcing, checking
         from voting.models import Escalation

@@ -5,13 +5,14 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import clock
-from assessment.measuring import SCENARIOS
-from assessment.models import Assessment, Basis, Breach, DataSet, Entry
-from assessment.models.assessments import result_key
-from assessment.monitoring.usage import UsageHistory
+from assessment.impact.models.assessments import AssessedRequest, Assessment, Basis, result_key
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring.models import Breach
 from assessment.studies.figures import can_be_judged
 from assessment.studies.usage_range import USAGE_RANGE, range_of, range_study
+from assessment.usage.history import UsageHistory
 from corrective.models import Measure, MeasureQuerySet, Stage
+from harness.measuring import SCENARIOS
 from rfc.choices import State
 from rfc.models import Request
 
@@ -22,9 +23,9 @@ def open_breaches() -> QuerySet[Breach]:
     return Breach.objects.filter(kind=Breach.Kind.PERFORMANCE, closed_on=None)
 
 
-def failing_entries() -> QuerySet[Entry]:
+def failing_entries() -> QuerySet[AssessedRequest]:
     """Of the legal requirements that failed their latest assessment, and are still to be applied or are so already."""
-    assessed = Entry.objects.filter(assessment__party=None, assessment__state=Assessment.State.DONE)
+    assessed = AssessedRequest.objects.filter(assessment__party=None, assessment__state=Assessment.State.DONE)
     later = assessed.filter(request=OuterRef("request"), assessment__gt=OuterRef("assessment"))
     return assessed.filter(
         ~Exists(later),

@@ -3,7 +3,7 @@
 from typing import Any
 
 from accounts.models import User
-from assessment.rules.reported_usage import FEATURES, REPORTED, functionality_of
+from assessment.market_data.reported_usage import FEATURES, REPORTED, functionality_of
 from core.web.charts import chart
 from corrective import usage
 from corrective.models import Limit, Measure, Stage

@@ -4,7 +4,6 @@ from typing import Any
 from django import forms
 
 from accounts import clock
-from assessment.rules.verdict import rise
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField
@@ -13,6 +12,7 @@ from corrective import causes, usage
 from corrective.policies import SHARING
 from corrective.rules import dates, kinds
 from corrective.services.announcing import AMENDABLE
+from harness.rules.verdict import rise
 
 DAYS_TO_DECIDE = 14  # only for the first day that a proposal's form suggests
 

@@ -8,8 +8,9 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly, Party
-from assessment.models import Assessment, Breach
-from assessment.rules.reported_usage import REPORTED
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.reported_usage import REPORTED
+from assessment.monitoring.models import Breach
 from corrective.rules import dates
 from corrective.rules.kinds import Kind, kinds_of
 from rfc.choices import UNDECIDED, State

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef
 
-from assessment.models import Entry
+from assessment.impact.models.assessments import AssessedRequest
 from core.wording import in_words
 from corrective import duties as publishing
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
@@ -36,7 +36,9 @@ def of_measure(measure: Measure) -> Data:
 
 
 def _hidden_by_assessment() -> dict[int | None, set[str]]:
-    entries = Entry.objects.filter(request__type=Type.NON_NOTIFIABLE, assessment__corrective_measure_needed=True)
+    entries = AssessedRequest.objects.filter(
+        request__type=Type.NON_NOTIFIABLE, assessment__corrective_measure_needed=True
+    )
     hidden: dict[int | None, set[str]] = defaultdict(set)
     for assessment, reference in entries.values_list("assessment", "request__reference"):
         hidden[assessment].add(reference)

@@ -9,15 +9,15 @@ import json
 import math
 from typing import Any
 
-from assessment.models import Assessment, Trial
-from assessment.rules.baseline import undated
-from assessment.rules.functionalities import FUNCTIONALITIES, USAGE_NAMES
+from assessment.impact.models.assessments import Assessment, Trial
+from assessment.impact.study_kinds import Kind, Variant
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant
 from corrective.models import Measure
 from corrective.rules import kinds, ladder, sharing
 from corrective.rules.ladder import Candidate, Market, Outcome
 from coupling.files.change_reader import change_from_operations
+from harness.rules.baseline import undated
+from harness.rules.functionalities import FUNCTIONALITIES, USAGE_NAMES
 
 Data = dict[str, Any]
 

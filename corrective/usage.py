@@ -9,9 +9,9 @@ from django.db.models import Max, QuerySet, Sum
 
 from accounts import clock
 from accounts.models import Party
-from assessment.models import PartyUsage
-from assessment.policies import MONITORING
-from assessment.rules.reported_usage import FEATURES, functionality_of
+from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.reported_usage import FEATURES, functionality_of
+from assessment.usage.policies import MONITORING
 from corrective.models import Limit, Measure
 from corrective.rules import kinds, sharing
 

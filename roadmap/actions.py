@@ -1,4 +1,4 @@
-from assessment.forms import DataSetForm
+from assessment.impact.forms import DataSetForm
 from core.action import Action, Place
 from core.policies import set_policy
 from rfc.forms.steps import ReasonForm

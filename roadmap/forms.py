@@ -4,8 +4,8 @@ from django import forms
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.forms import DataSetForm
-from assessment.models import DataSet
+from assessment.impact.forms import DataSetForm
+from assessment.market_data.models.sessions import DataSet
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField, ManyRowsField

@@ -8,8 +8,11 @@ from django.test import Client
 
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party, User
-from assessment.models import DataSet, Measurement
-from assessment.services import importing, running, starting, working
+from assessment.impact import running, starting
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
+from assessment.market_data import importing
+from assessment.market_data.models.sessions import DataSet
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from rfc import timeline
@@ -183,7 +186,7 @@ def in_days(days):
 def run_measurements():
     """Do a worker's job in this process, on the real engine."""
     while waiting := Measurement.objects.filter(state="waiting").first():
-        working.run_measurement(waiting.pk)
+        measuring.run_measurement(waiting.pk)
 
 
 def enter_times(extra_seconds=None):

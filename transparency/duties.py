@@ -11,7 +11,7 @@ from django.urls import reverse, reverse_lazy
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.models import EngineVersion
+from assessment.impact.models.engines import EngineVersion
 from core.duties import state_of
 from core.memo import remembered
 from core.policies import version_on

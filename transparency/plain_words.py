@@ -3,8 +3,8 @@
 from django import template
 
 from accounts.models import Algorithm
-from assessment.harness.recipe import VERSIONS
-from assessment.rules.verdict import duration
+from harness.recipe import VERSIONS
+from harness.rules.verdict import duration
 from rfc.choices import State, Type
 from transparency.public.register import (
     ANNOUNCED,

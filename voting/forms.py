@@ -9,8 +9,8 @@ from django import forms
 
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party
-from assessment import staleness
-from assessment.models import Assessment
+from assessment.impact import staleness
+from assessment.impact.models.assessments import Assessment
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField

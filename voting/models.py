@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
-from assessment.models import Assessment, Entry
+from assessment.impact.models.assessments import AssessedRequest, Assessment
 from core.memo import Related
 from rfc.models import Request, Revision, prose
 from voting.rules import tribunal
@@ -132,7 +132,7 @@ class Motion(models.Model):
     ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="motions")
     request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="motions")
     revision = models.ForeignKey(Revision, models.PROTECT, null=True, related_name="+")
-    entry = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="motions")
+    entry = models.ForeignKey(AssessedRequest, models.PROTECT, null=True, related_name="motions")
     proposal = models.CharField(max_length=20, choices=Proposal)
     reasons = models.TextField()
     go_live = models.DateField(null=True, help_text="The new date of a postponement.")

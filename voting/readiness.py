@@ -4,9 +4,8 @@ from collections.abc import Collection
 
 from accounts import clock
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
-from assessment import staleness
-from assessment.models import Assessment, Entry
-from assessment.models.assessments import ENTRIES
+from assessment.impact import staleness
+from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
 from core.memo import remembered
 from core.wording import in_words, listed
 from rfc import timeline
@@ -36,7 +35,7 @@ def ballot_ahead_of(window: Window) -> Ballot | None:
 
 def newcomers(window: Window, ballot: Ballot) -> list[Request]:
     """The window's requests that the ballot's assessment did not include."""
-    assessed = {entry.request_id for entry in ENTRIES.load([ballot.assessment_id])}
+    assessed = {entry.request_id for entry in ASSESSED.load([ballot.assessment_id])}
     return [rfc for rfc in TO_ASSESS.of(window.pk) if rfc.pk not in assessed]
 
 
@@ -58,8 +57,8 @@ def is_free(rfc: Request) -> bool:
     return not (rfc.escalated or rfc.consulted_since)
 
 
-def votable_entries(assessment: Assessment) -> list[Entry]:
-    entries = (entry for entry in ENTRIES.of(assessment) if not entry.outcome)
+def votable_entries(assessment: Assessment) -> list[AssessedRequest]:
+    entries = (entry for entry in ASSESSED.of(assessment) if not entry.outcome)
     return [entry for entry in entries if entry.request.state == State.SUBMITTED and is_free(entry.request)]
 
 

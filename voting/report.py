@@ -8,11 +8,11 @@ from typing import Any
 import typst
 
 from accounts.chain import in_groups
-from assessment.rules.verdict import duration, rise, span
-from assessment.summary import ENGINE_NOTE, by_market, surplus_in_words, trial_title
+from assessment.impact.summary import ENGINE_NOTE, by_market, surplus_in_words, trial_title
 from core.web.charts import Chart
 from core.wording import in_words
 from coupling.release import RELEASE
+from harness.rules.verdict import duration, rise, span
 from voting.models import Proposal
 from voting.snapshot import Snapshot
 

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from assessment import staleness
-from assessment.models import Assessment
-from assessment.summary import summarise
+from assessment.impact import staleness
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.summary import summarise
 from core.wording import in_words, listed
 from coupling.release import RELEASE
 from rfc import display

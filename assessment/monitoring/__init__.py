@@ -1,1 +1,1 @@
-"""Usage and performance in production, Art. 7 and 8."""
+"""The dashboard of performance and usage in production, and breaches (Art. 8)."""

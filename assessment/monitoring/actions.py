@@ -1,8 +1,13 @@
 from accounts.models import Scope
-from assessment.models import Breach, EngineVersion
-from assessment.monitoring import forms
-from assessment.services import breaches, daily_figures, engines
+from assessment.impact.engines import register
+from assessment.impact.engines.forms import EngineDateForm, EngineForm
+from assessment.impact.models.engines import EngineVersion
+from assessment.market_data import daily_figures
+from assessment.market_data.uploads.forms import FiguresWithdrawalForm
+from assessment.monitoring import breaches, forms
+from assessment.monitoring.models import Breach
 from assessment.studies import impact, scalability, usage_range
+from assessment.studies.forms import StudyForm
 from core.action import Action, Place
 
 STARTED = "The study has started."
@@ -12,7 +17,7 @@ GENERAL = [
         "study-usage-range",
         "Find the usage range",
         usage_range.study_usage_range,
-        forms.StudyForm,
+        StudyForm,
         usage_range.USAGE_RANGE.explanation,
         STARTED,
     ),
@@ -20,7 +25,7 @@ GENERAL = [
         "study-impact",
         "Measure each product's impact",
         impact.study_impact,
-        forms.StudyForm,
+        StudyForm,
         impact.IMPACT.explanation,
         STARTED,
     ),
@@ -28,7 +33,7 @@ GENERAL = [
         "study-scalability",
         "Estimate scalability",
         scalability.study_scalability,
-        forms.StudyForm,
+        StudyForm,
         scalability.SCALABILITY.explanation,
         STARTED,
     ),
@@ -44,7 +49,7 @@ GENERAL = [
         "withdraw-figures",
         "Withdraw daily figures",
         daily_figures.withdraw_figures,
-        forms.FiguresWithdrawalForm,
+        FiguresWithdrawalForm,
         "For figures imported under the wrong day, auction or algorithm. They stay on record, but no longer count. To "
         "correct a figure, import its day again.",
         "Withdrawn: {}.",
@@ -54,8 +59,8 @@ GENERAL = [
     Action(
         "register-engine",
         "Register an engine version",
-        engines.register_engine,
-        forms.EngineForm,
+        register.register_engine,
+        EngineForm,
         "Assessments use the version that will be in production at the go-live (Art. 18(4)).",
         "{} is registered.",
     ),
@@ -93,8 +98,8 @@ PLACES = [
             Action(
                 "edit",
                 "Change its date",
-                engines.redate_engine,
-                forms.EngineDateForm,
+                register.redate_engine,
+                EngineDateForm,
                 "Assessments that would now run on another version become stale.",
                 done="The date is saved.",
             )

@@ -10,15 +10,15 @@ from typing import Any
 from django.db.models import Max
 
 from accounts import clock
-from assessment.models import ProductionDay, TradingDay
-from assessment.monitoring import performance
-from assessment.monitoring.usage import LOOK_BACK, Line, UsageHistory
-from assessment.policies import thresholds_of
-from assessment.rules.functionalities import FUNCTIONALITIES
-from assessment.rules.latency import INDICATORS, LatencyThresholds
-from assessment.rules.performance import faults, least_headroom_percent, over_the_limit
+from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.performance import production as performance
+from assessment.performance.headroom import faults, least_headroom_percent, over_the_limit
+from assessment.performance.policies import thresholds_of
 from assessment.studies.usage_range import range_of, range_study
+from assessment.usage.history import LOOK_BACK, Line, UsageHistory
 from core.web.charts import Chart, chart
+from harness.rules.functionalities import FUNCTIONALITIES
+from harness.rules.latency import INDICATORS, LatencyThresholds
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),

@@ -2,21 +2,25 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts import clock
 from accounts.models import Algorithm, Market, User
-from assessment import baseline
-from assessment.models import Assessment, Breach, BreachStep, DataSet, EngineVersion, PartyUsage
-from assessment.monitoring import dashboard, performance
-from assessment.monitoring.usage import UsageHistory, daily_totals
+from assessment.impact import baseline
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring import dashboard
+from assessment.monitoring.models import Breach, BreachStep
+from assessment.performance import production
 from assessment.studies import impact, scalability, usage_range
 from assessment.studies.kinds import findings_of, finished
+from assessment.studies.views import all_studies
+from assessment.usage.history import UsageHistory, daily_totals
 from core import audit
 from core.web.charts import chart
-from core.web.views import page_of, user_of
+from core.web.views import user_of
 
 STUDIES = (
     ("Usage range", usage_range.USAGE_RANGE, "study-usage-range"),
@@ -38,7 +42,7 @@ def chosen(request: HttpRequest) -> tuple[str, DataSet | None]:
 
 def indicators(algorithm: str, data_set: DataSet | None) -> dict[str, Any]:
     """Real production figures are shown wherever there are any."""
-    made_up = not performance.on_record(algorithm, made_up=False).exists()
+    made_up = not production.on_record(algorithm, made_up=False).exists()
     return {
         "production": dashboard.production(algorithm, made_up),
         "usage": dashboard.usage(UsageHistory(data_set)) if data_set else None,
@@ -56,7 +60,7 @@ def dashboard_page(request: HttpRequest) -> HttpResponse:
         "data_sets": DataSet.objects.of_market(algorithm),
         "open_breaches": breaches.filter(closed_on=None).with_steps(),
         "past_breaches": breaches.exclude(closed_on=None)[:BREACHES_SHOWN],
-        "struck_out": performance.struck_out(algorithm)[:CORRECTIONS_SHOWN],
+        "struck_out": production.struck_out(algorithm)[:CORRECTIONS_SHOWN],
         "studies": [(*about, study, study and findings_of(study)) for *about, study in studies],
         "running": all_studies().filter(data_set__algorithm=algorithm, state=Assessment.State.RUNNING),
         "engine": baseline.setup_on(algorithm, clock.today()),
@@ -90,27 +94,8 @@ def usage_page(request: HttpRequest, key: str) -> HttpResponse:
     return render(request, "assessment/monitoring/usage.html", context)
 
 
-def all_studies() -> QuerySet[Assessment]:
-    return Assessment.objects.exclude(study="").in_brief()
-
-
-def studies_page(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, all_studies())
-    context = {"page": page, "studies": [(study, findings_of(study)) for study in page]}
-    return render(request, "assessment/monitoring/studies.html", context)
-
-
 def breach_page(request: HttpRequest, pk: int) -> HttpResponse:
     breach = get_object_or_404(Breach.objects.with_steps(), pk=pk)
     points = [(point, [step for step in breach.steps.all() if step.point == point]) for point in BreachStep.Point]
     context = {"breach": breach, "points": points, "events": audit.history(breach)}
     return render(request, "assessment/monitoring/breach.html", context)
-
-
-def engines_page(request: HttpRequest) -> HttpResponse:
-    today = clock.today()
-    algorithms = [
-        (label, baseline.setup_on(algorithm, today), EngineVersion.objects.filter(algorithm=algorithm))
-        for algorithm, label in Algorithm.choices
-    ]
-    return render(request, "assessment/monitoring/engines.html", {"algorithms": algorithms, "today": today})

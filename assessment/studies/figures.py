@@ -3,12 +3,11 @@
 from statistics import fmean
 from typing import Any
 
-from assessment.models import Assessment, Trial
-from assessment.models.assessments import TRIALS
-from assessment.rules.functionalities import USAGE_NAMES
-from assessment.rules.latency import INDICATORS, LEADING
-from assessment.rules.verdict import duration, rise
+from assessment.impact.models.assessments import TRIALS, Assessment, Trial
 from core.web.charts import Chart, chart
+from harness.rules.functionalities import USAGE_NAMES
+from harness.rules.latency import INDICATORS, LEADING
+from harness.rules.verdict import duration, rise
 
 CANNOT_BE_JUDGED = "Whether performance is adequate cannot be judged: no production times are on record."
 

@@ -5,19 +5,20 @@ from typing import Any, get_args
 from django.utils.text import capfirst
 
 from accounts.models import User
-from assessment.models import Assessment, DataSet
-from assessment.monitoring.usage import UsageHistory
-from assessment.rules.baseline import undated
-from assessment.rules.functionalities import USAGE_NAMES
-from assessment.services import explaining
+from assessment.impact.effects import simulating
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.study_kinds import Kind, Variant
+from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
+from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from coupling import usage
 from coupling.changes.operations.trading import OrderType
 from coupling.changes.specification import WithdrawOrderType, WithdrawProduct
+from harness.rules.baseline import undated
+from harness.rules.functionalities import USAGE_NAMES
 
 PRODUCTS = [
     key for key in usage.USAGE_NAMES if key not in ("curves", "flow_based_rows")
@@ -43,7 +44,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
-    explaining.explain(study, {variant.key: variant.changes for variant in _variants(study)})
+    simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     found = {each["key"]: each["increase_percent"] for each in figures.variants(study)}
     savings = {product: -increase for product, increase in found.items() if increase is not None}
     dearest = max(savings, key=savings.__getitem__, default=None)

@@ -1,42 +1,14 @@
 """What a kind of study must say. A later app adds its own by making one."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import F, QuerySet
 
 from accounts import clock
-from assessment.models import Assessment, DataSet
-from assessment.rules.baseline import DatedChange
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.study_kinds import KINDS
+from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-
-KINDS: dict[str, "Kind"] = {}
-
-
-@dataclass(frozen=True)
-class Variant:
-    """The stored sessions with these changes, to be timed beside the sessions as they were."""
-
-    key: str
-    label: str
-    changes: list[DatedChange]
-
-
-@dataclass(frozen=True)
-class Kind:
-    key: str
-    explanation: str
-    # Asked again whenever all so far have a verdict. The study ends when it names no new one.
-    variants: Callable[[Assessment], Sequence[Variant]]
-    # Plain data, with the finding in a sentence or two as `summary`. It is stored, and its template shows it.
-    conclude: Callable[[Assessment], dict[str, Any]]
-    template: str = ""
-    # For a kind that asks only whether performance is adequate: its findings where that cannot be judged.
-    unjudged: dict[str, Any] | None = None
-
-    def __post_init__(self) -> None:
-        KINDS[self.key] = self
 
 
 def findings_of(study: Assessment) -> dict[str, Any]:

@@ -5,15 +5,16 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline
-from assessment.models import Assessment, DataSet
-from assessment.rules.baseline import undated
-from assessment.services.starting import runnable
+from assessment.impact import baseline
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.starting import runnable
+from assessment.impact.study_kinds import Kind, Variant
+from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
 from core.service import secretariat, service
 from core.wording import counted
+from harness.rules.baseline import undated
 from rfc.choices import UNDECIDED, State, Type
 from rfc.models import Request
 from rfc.rules.calendar import months_after

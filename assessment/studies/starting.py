@@ -7,17 +7,18 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline, events
-from assessment.models import Assessment, DataSet
-from assessment.monitoring import performance
-from assessment.policies import MONITORING, thresholds_of
-from assessment.rules.baseline import DatedChange
-from assessment.rules.history import choose_history, choose_recent
-from assessment.rules.latency import AnyThresholds
-from assessment.rules.performance import least_headroom_percent
-from assessment.services import running, starting
-from assessment.studies.kinds import Kind
+from assessment.impact import baseline, events, running, starting
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.study_kinds import Kind
+from assessment.market_data.models.sessions import DataSet
+from assessment.performance import production as performance
+from assessment.performance.headroom import least_headroom_percent
+from assessment.performance.policies import thresholds_of
+from assessment.usage.policies import MONITORING
 from core.errors import RefusedError
+from harness.rules.baseline import DatedChange
+from harness.rules.history import choose_history, choose_recent
+from harness.rules.latency import AnyThresholds
 
 
 def start_study(

@@ -5,17 +5,19 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline
-from assessment.models import Assessment, DataSet
-from assessment.monitoring.usage import UsageHistory
-from assessment.rules.baseline import undated
-from assessment.rules.functionalities import FUNCTIONALITIES, ORDERS
-from assessment.rules.usage_range import MOST_FACTOR, UsageRange, bracket, next_factor
+from assessment.impact import baseline
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.study_kinds import Kind, Variant
+from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant, findings_of, finished
+from assessment.studies.kinds import findings_of, finished
+from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, next_factor
 from assessment.studies.starting import start_study
+from assessment.usage.history import UsageHistory
 from core.service import secretariat, service
 from coupling import limits
+from harness.rules.baseline import undated
+from harness.rules.functionalities import FUNCTIONALITIES, ORDERS
 
 LIMITS = {
     "curves": limits.CURVE_STEPS,

@@ -10,11 +10,16 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import Market
-from assessment import explanation, summary
-from assessment.models import Assessment, Breach, BreachStep, EngineVersion, Measurement, Replay, Trial
+from assessment.impact import summary
+from assessment.impact.effects import explanation
+from assessment.impact.models.assessments import Assessment, Trial
+from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models.runs import Measurement, Replay
 from assessment.monitoring import views
+from assessment.monitoring.models import Breach, BreachStep
 from assessment.studies import figures
 from assessment.studies.kinds import findings_of
+from assessment.studies.views import all_studies
 from core.api.paging import Uncounted
 from core.api.reading import Bulky, ReadOnly, plain
 from core.web.views import user_of
@@ -53,7 +58,7 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
 class StudyViewSet(Bulky):
     """To cancel, resume or replay one, use its id under `assessments`."""
 
-    queryset = views.all_studies()
+    queryset = all_studies()
     filterset_fields = ["study", "state"]
     serializer_class = StudySerializer
 

@@ -10,8 +10,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.models import MemberState, Notice, Party, User
-from assessment import fit, staleness, summary
-from assessment.models import Assessment, DataSet, StoredSession
+from assessment.impact import fit, staleness, summary
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from changegate import steps
 from changegate.api.requests import StepSerializer
 from changegate.pages.administration import POLICY_FORMS

@@ -9,7 +9,7 @@ from rest_framework.request import Request as Call
 from rest_framework.response import Response
 
 from accounts.models import Event
-from assessment import fit
+from assessment.impact import fit
 from changegate import places, steps
 from changegate.api.previews import FindingsSerializer
 from changegate.pages.overview import history_of

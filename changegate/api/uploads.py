@@ -5,10 +5,11 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
-from assessment.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
-from assessment.rules.latency import INDICATORS
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
+from assessment.market_data.models.uploads import Upload
 from core.api.reading import ReadOnly, plain
 from core.web.views import user_of
+from harness.rules.latency import INDICATORS
 
 UPLOAD_FIELDS = (
     *("id", "title", "created_at", "stage", "step", "done", "total"),

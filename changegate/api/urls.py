@@ -3,11 +3,11 @@ from django.views.decorators.cache import cache_page
 from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import SimpleRouter
 
-import assessment.run_views
-import assessment.session_views
-import assessment.uploading.views
 import rfc.views
 import voting.views
+from assessment.impact.runs import views as runs
+from assessment.market_data.uploads import views as upload_pages
+from assessment.market_data.viewer import views as viewer
 from changegate.api import actions, corrective, monitoring, previews, publishing, reading, roadmap, uploads
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
@@ -59,21 +59,19 @@ version_1 = [
     path("settings/", reading.SettingsView.as_view()),
     path("monitoring/", monitoring.MonitoringView.as_view()),
     path("monitoring/usage/<slug:key>/", monitoring.UsageView.as_view()),
-    download("runs/<int:pk>/inputs/", assessment.run_views.inputs_file, "A run's inputs, to replay it"),
-    download("assessments/<int:pk>/times.<slug:suffix>", assessment.run_views.times_template, "The runs to time"),
+    download("runs/<int:pk>/inputs/", runs.inputs_file, "A run's inputs, to replay it"),
+    download("assessments/<int:pk>/times.<slug:suffix>", runs.times_template, "The runs to time"),
     download("exports/requests/", rfc.views.request_export, "The requests as a spreadsheet, filtered as their list is"),
     download("attachments/<int:pk>/", rfc.views.attachment, "An attachment"),
     download("requests/<slug:reference>/report/pdf/", voting.views.draft_report, "The draft report", pdf=True),
     download("decisions/<int:pk>/pdf/", voting.views.decision_report, "A decision's frozen report", pdf=True),
     download(
         "sessions/<int:pk>/file/",
-        assessment.session_views.session_file,
+        viewer.session_file,
         "A session, for the secretariat and regulators",
     ),
-    download(
-        "table-templates/<slug:kind>.<slug:suffix>", assessment.uploading.views.template_file, "A table to fill in"
-    ),
-    download("sessions/<int:pk>/result/", assessment.session_views.result_file, "Its result, once it is cleared"),
+    download("table-templates/<slug:kind>.<slug:suffix>", upload_pages.template_file, "A table to fill in"),
+    download("sessions/<int:pk>/result/", viewer.result_file, "Its result, once it is cleared"),
     *(actions.route(place, action) for place in PLACES.values() for action in place.actions),
 ]
 

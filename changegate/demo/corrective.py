@@ -11,9 +11,12 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Algorithm, User
-from assessment.models import Breach, DataSet, PartyUsage, ProductionDay
-from assessment.services import breaches, importing
-from assessment.services.daily_figures import store_figures
+from assessment.market_data import importing
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring import breaches
+from assessment.monitoring.models import Breach
 from assessment.studies.usage_range import study_usage_range
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import SHARES, Production

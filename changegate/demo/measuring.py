@@ -3,8 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from assessment.models import Measurement
-from assessment.services import working
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
 from changegate.demo.processes import WORKERS
 
 _threads = ThreadPoolExecutor(WORKERS)  # kept, so that each thread's engine stays warm
@@ -16,11 +16,11 @@ def run_measurements() -> None:
 
 
 def _run_together(rows: list[Measurement]) -> None:
-    runs = {row.pk: _threads.submit(working.plan(row)) for row in rows}
-    collecting = replace(working.MEASURING, do=lambda row: runs[row.pk].result())
+    runs = {row.pk: _threads.submit(measuring.plan(row)) for row in rows}
+    collecting = replace(measuring.MEASURING, do=lambda row: runs[row.pk].result())
     try:
         for pk in runs:
-            working.run_measurement(pk, collecting)
+            measuring.run_measurement(pk, collecting)
     finally:
         for run in runs.values():
             run.cancel()  # or Ctrl-C would wait for them all

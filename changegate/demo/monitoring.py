@@ -9,17 +9,20 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Algorithm, Party, User
-from assessment.harness.recipe import ELSEWHERE
-from assessment.models import Breach, DataSet, PartyUsage, ProductionDay
-from assessment.policies import MONITORING, Monitoring
-from assessment.services import breaches, engines
-from assessment.services.daily_figures import store_figures
+from assessment.impact.engines import register
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring import breaches
+from assessment.monitoring.models import Breach
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from assessment.usage.policies import MONITORING, Monitoring
 from changegate.demo.measuring import run_measurements
 from core.policies import set_policy
 from coupling.generator import Recipe
+from harness.recipe import ELSEWHERE
 
 DAYS_ON_RECORD = 730
 TROUBLE = range(145, 170)  # days ago
@@ -70,7 +73,7 @@ class Production:
             start(self.secretariat, data_set=data_set)
         run_measurements()
         notes = "Made up, to show a version whose run times are measured by its vendor and imported."
-        engines.register_engine(
+        register.register_engine(
             self.secretariat, algorithm=data_set.algorithm, version="Example vendor 2.0", engine=ELSEWHERE, notes=notes
         )
 

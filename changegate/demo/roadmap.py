@@ -6,13 +6,13 @@ from decimal import Decimal
 
 from accounts import clock
 from accounts.models import Algorithm, Notice, User
-from assessment.harness.recipe import COMMAND
-from assessment.models import DataSet
-from assessment.services import engines
+from assessment.impact.engines import register
+from assessment.market_data.models.sessions import DataSet
 from changegate.demo import requests as made_up
 from changegate.demo.measuring import run_measurements
 from changegate.demo.requests import Content
 from coupling.auction.clearing import ENGINES
+from harness.recipe import COMMAND
 from rfc.choices import CheckItem
 from rfc.models import Request
 from rfc.rules.calendar import Calendar, months_after
@@ -115,14 +115,14 @@ class _Planning:
         prototypes.open_round(self.secretariat, programme)
         version = ENGINES["production"].version  # which can co-optimise; the worker does the runs
         prototypes.compare(self.secretariat, joint, version=version, data_set=self.data_set)
-        if ENGINE in engines.ways_to_run():
+        if ENGINE in register.ways_to_run():
             self._compare(tried)
         coming = self._programme(ALGORITHM, year + 1, "Finish the prototype of the faster search.")
         self._plan(coming, search, Aim.PERFORMANCE, range(1, 10), 120, room)
 
     def _compare(self, solution: Solution) -> None:
         notes = "Made up: Changegate's own engine, called as an outside command."
-        engines.register_engine(
+        register.register_engine(
             self.secretariat,
             algorithm=ALGORITHM,
             version=PROTOTYPE,

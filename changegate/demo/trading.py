@@ -6,9 +6,11 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Market, User
-from assessment.models import DataSet, TradingDay
-from assessment.services import data_sets, starting, streams
-from assessment.services.daily_figures import store_figures
+from assessment.impact import starting
+from assessment.market_data import data_sets, streams
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import TradingDay
+from assessment.market_data.models.sessions import DataSet
 from coupling.continuous import StreamRecipe
 from rfc.models import Request
 

@@ -17,7 +17,7 @@ from django.urls import reverse
 from django.utils.timezone import localtime
 
 from accounts import clock
-from assessment.services import jobs
+from assessment.jobs import work
 from changegate.operating import stored
 from core import notices, tasks
 from core.wording import counted, in_words, listed
@@ -70,13 +70,13 @@ def _queue() -> str:
     return " ".join(
         f"Work has waited since {_moment(since)}, and no worker of the pool “{pool}” takes it. "
         "Check that the broker and the workers are running."
-        for pool, since in sorted(jobs.standstills().items())
+        for pool, since in sorted(work.standstills().items())
     )
 
 
 def _scheduler() -> str:
     watched_at, _ = cache.get(LAST_WATCH, (None, {}))
-    stopped = watched_at < clock.now() - 2 * jobs.SILENCE if watched_at else settings.PRODUCTION
+    stopped = watched_at < clock.now() - 2 * work.SILENCE if watched_at else settings.PRODUCTION
     return "The scheduler is not running, so no reminder goes out and lost work is not taken up again." * stopped
 
 

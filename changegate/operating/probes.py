@@ -13,8 +13,10 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from accounts import clock
-from assessment.models import Assessment, Breach, Job
-from assessment.services.jobs import UNFINISHED, kinds
+from assessment.impact.models.assessments import Assessment
+from assessment.jobs.models import Job
+from assessment.jobs.work import UNFINISHED, kinds
+from assessment.monitoring.models import Breach
 from changegate import steps
 from changegate.operating import health
 from core.tasks import unmailed_notices

@@ -11,8 +11,8 @@ from django.core.files.storage import default_storage
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from assessment import stored_files
-from assessment.models import StoredSession
+from assessment.market_data import stored_files
+from assessment.market_data.models.sessions import StoredSession
 from core.storage import UNFINISHED
 
 PASSING = (f"{UNFINISHED}/", "inputs/")  # being written, or built again when asked for

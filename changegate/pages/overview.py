@@ -8,9 +8,8 @@ from django.shortcuts import get_object_or_404, render
 
 import transparency.views
 from accounts.models import Event, Party, User
-from assessment import fit
-from assessment.models import Assessment
-from assessment.models.assessments import COMBINED_TRIAL, ENTRIES
+from assessment.impact import fit
+from assessment.impact.models.assessments import ASSESSED, COMBINED_TRIAL, Assessment
 from changegate import steps
 from changegate.operating import health as site_health
 from changegate.pages import first_day
@@ -50,7 +49,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     user = user_of(request)
     rfc = get_object_or_404(Request.objects.visible_to(user), reference=reference)
     assessments = list(Assessment.objects.visible_to(user).filter(entries__request=rfc).in_brief())
-    ENTRIES.load(assessments)
+    ASSESSED.load(assessments)
     COMBINED_TRIAL.load(assessments)
     context = {
         "rfc": rfc,

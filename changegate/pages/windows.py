@@ -13,8 +13,8 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, Token
 from accounts.services.tokens import user_of_token
-from assessment import fit, staleness
-from assessment.models.assessments import COMBINED_TRIAL
+from assessment.impact import fit, staleness
+from assessment.impact.models.assessments import COMBINED_TRIAL
 from changegate import steps
 from core.memo import remembered
 from core.web import downloads

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from django.db.models import Q
 
 from accounts.models import Party, Role
-from assessment.fit import can_decide
-from assessment.models import Assessment, Breach, BreachStep
+from assessment.impact.fit import can_decide
+from assessment.impact.models.assessments import Assessment
+from assessment.monitoring.models import Breach, BreachStep
 from changegate.places import GENERAL, PLACES, path_of
 from core import notices
 from core.steps import SECRETARIAT, Actor, Step

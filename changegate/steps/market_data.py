@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from accounts.models import Market
-from assessment.models import DataSet
+from assessment.market_data.models.sessions import DataSet
 from changegate.places import PLACES, path_of
 from core.steps import SECRETARIAT, Step
 

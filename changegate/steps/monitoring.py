@@ -4,7 +4,11 @@ from collections.abc import Iterator
 
 from accounts import clock
 from accounts.models import Market
-from assessment.models import Assessment, Breach, DataSet, Job, Measurement
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement
+from assessment.jobs.models import Job
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring.models import Breach
 from assessment.studies.kinds import latest
 from assessment.studies.usage_range import USAGE_RANGE, range_study
 from changegate.places import GENERAL, PLACES, path_of

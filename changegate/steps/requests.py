@@ -8,8 +8,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from accounts import clock
-from assessment import go_live, staleness
-from assessment.models import Assessment
+from assessment.impact import go_live, staleness
+from assessment.impact.models.assessments import Assessment
 from changegate.places import PLACES, path_of
 from changegate.steps import corrective
 from core import notices

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, Event
-from assessment.models import Assessment
+from assessment.impact.models.assessments import Assessment
 from changegate.places import GENERAL, PLACES, path_of
 from core import notices
 from core.duties import Duty

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any
 
-from assessment.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF
-from assessment.rules.reported_usage import FEATURES, REPORTED
+from assessment.market_data.reported_usage import FEATURES, REPORTED
 from coupling.changes.operations.products import LIMITABLE
 from coupling.files.change_reader import change_from_operations
+from harness.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF
 
 Stored = dict[str, Any]  # an operation, as a change file has it
 

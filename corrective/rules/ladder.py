@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from assessment.rules.functionalities import FUNCTIONALITY_OF
 from corrective.rules.kinds import (
     OPTIONAL_PRODUCTS,
     Kind,
@@ -16,6 +15,7 @@ from corrective.rules.kinds import (
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
+from harness.rules.functionalities import FUNCTIONALITY_OF
 
 Candidate = list[Stored]  # the empty one is to do nothing
 

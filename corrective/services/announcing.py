@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from accounts import clock
 from accounts.models import Party, User
-from assessment.rules.reported_usage import REPORTED
+from assessment.market_data.reported_usage import REPORTED
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service

@@ -1,7 +1,7 @@
 """Guards that several services share."""
 
 from accounts.models import User
-from assessment.fit import can_decide
+from assessment.impact.fit import can_decide
 from core.errors import RefusedError
 from core.service import Guard
 from corrective.models import Measure, Search, Stage

@@ -5,8 +5,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User, timeframe_of
-from assessment.models import Assessment
-from assessment.rules.verdict import rise
+from assessment.impact.models.assessments import Assessment
 from core.errors import RefusedError
 from core.service import party_staff, require_text, service
 from core.wording import in_words, listed
@@ -16,6 +15,7 @@ from corrective.reading import cause_words
 from corrective.rules import dates
 from corrective.services.common import require_real_evidence
 from corrective.services.searching import note_on_breach
+from harness.rules.verdict import rise
 from rfc.choices import CostCategory, Purpose, Type
 from rfc.services import writing
 

@@ -4,16 +4,15 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline, staleness
-from assessment import events as study_events
-from assessment.measuring import SCENARIOS
-from assessment.models import Assessment, Breach, BreachStep, DataSet
-from assessment.monitoring.usage import UsageHistory
-from assessment.rules.baseline import undated
-from assessment.rules.functionalities import USAGE_NAMES
-from assessment.services import breaches, running
+from assessment.impact import baseline, running, staleness
+from assessment.impact import events as study_events
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring import breaches
+from assessment.monitoring.models import Breach, BreachStep
 from assessment.studies.starting import start_study
 from assessment.studies.usage_range import range_of, range_study
+from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import in_words, listed
@@ -24,6 +23,9 @@ from corrective.policies import SHARING
 from corrective.rules import kinds
 from corrective.services.common import require_real_evidence
 from corrective.study import SEARCH, caps_within
+from harness.measuring import SCENARIOS
+from harness.rules.baseline import undated
+from harness.rules.functionalities import USAGE_NAMES
 from rfc.choices import State, Type
 from rfc.models import Request
 from rfc.services.common import in_state

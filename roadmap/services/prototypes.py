@@ -4,8 +4,9 @@ from datetime import date
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline, fit
-from assessment.models import Assessment, DataSet
+from assessment.impact import baseline, fit
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.sessions import DataSet
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service

@@ -3,17 +3,18 @@
 from typing import Any
 
 from accounts.models import User
-from assessment import baseline
-from assessment.models import Assessment, DataSet
-from assessment.policies import thresholds_of
-from assessment.rules.baseline import operations_of, undated
-from assessment.rules.usage import untested
-from assessment.rules.verdict import rise
-from assessment.services.starting import problems
+from assessment.impact import baseline
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.starting import problems
+from assessment.impact.study_kinds import Kind, Variant
+from assessment.market_data.models.sessions import DataSet
+from assessment.performance.policies import thresholds_of
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
 from core.errors import RefusedError
+from harness.rules.baseline import operations_of, undated
+from harness.rules.totals import untested
+from harness.rules.verdict import rise
 from rfc.choices import State
 from roadmap.models import Entry
 

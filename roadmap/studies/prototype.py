@@ -5,19 +5,20 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment import baseline
-from assessment.models import Assessment, DataSet
-from assessment.policies import THRESHOLDS
-from assessment.rules.baseline import operations_of, undated
-from assessment.rules.usage import untested
-from assessment.rules.verdict import rise
-from assessment.services import explaining
-from assessment.services.starting import problems
+from assessment.impact import baseline
+from assessment.impact.effects import simulating
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.starting import problems
+from assessment.impact.study_kinds import Kind, Variant
+from assessment.market_data.models.sessions import DataSet
+from assessment.performance.policies import THRESHOLDS
 from assessment.studies import figures
-from assessment.studies.kinds import Kind, Variant
 from assessment.studies.starting import start_study
 from core.errors import RefusedError
 from coupling.changes.specification import SetParameter, UseEngine, operations_to_data
+from harness.rules.baseline import operations_of, undated
+from harness.rules.totals import untested
+from harness.rules.verdict import rise
 from rfc.models import Request
 from roadmap.choices import Aim
 from roadmap.models import Solution
@@ -57,7 +58,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
-    explaining.explain(study, {variant.key: variant.changes for variant in _variants(study)})
+    simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     trial = study.combined
     found = figures.of_variant(trial)
     name = "The new functionality" if "label" in study.brief else f"The prototype {study.brief['version']}"

@@ -7,11 +7,11 @@ from django.core.management import call_command
 from accounts import clock
 from accounts.models import Event, User
 from accounts.services.people import save_person
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import Thresholds
+from assessment.performance.policies import THRESHOLDS
 from core import audit, notices, tasks
 from core.errors import RefusedError
 from core.policies import set_policy
+from harness.rules.verdict import Thresholds
 from tests.world import PASSWORD, in_days
 
 

@@ -4,10 +4,10 @@ from datetime import date
 import pytest
 
 from accounts.models import PolicyVersion
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import Thresholds
+from assessment.performance.policies import THRESHOLDS
 from changegate.pages.administration import POLICY_FORMS
 from core.policies import set_policy
+from harness.rules.verdict import Thresholds
 from rfc import timeline
 from rfc.services.windows import set_frequency
 from voting.electorate import VOTING_RULE

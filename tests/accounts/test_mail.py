@@ -75,7 +75,7 @@ def test_what_a_user_wrote_stays_text_in_the_subject(world, mail_server, text, s
 
 def test_with_no_mail_server_nothing_is_marked_as_sent_and_no_link_is_logged(live_world):
     invitation = invite(live_world)
-    script = "import django; django.setup(); from accounts.tasks import send_mail; send_mail()"
+    script = "import django; django.setup(); from core.tasks import send_mail; send_mail()"
     done = start("-c", script, SITE_URL="http://localhost:8000", EMAIL_URL=None)
     assert done.returncode == 0, done.stderr
     assert Invitation.objects.get().mailed_at is None

@@ -2,9 +2,10 @@
 
 from datetime import date, timedelta
 
-from assessment.models import Measurement, ProductionDay
-from assessment.services import running
-from assessment.services.daily_figures import compare, store_figures
+from assessment.impact import running
+from assessment.impact.models.runs import Measurement
+from assessment.market_data.daily_figures import compare, store_figures
+from assessment.market_data.models.daily_figures import ProductionDay
 from tests.world import fresh
 
 

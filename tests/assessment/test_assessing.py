@@ -7,16 +7,19 @@ import pytest
 from django.core.files.storage import default_storage
 
 from accounts import clock
-from assessment import policies
-from assessment.models import Measurement
-from assessment.rules.verdict import Thresholds
-from assessment.services import importing, jobs, running, starting, working
-from assessment.staleness import why_stale
+from assessment.impact import policies, running, starting
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
+from assessment.impact.staleness import why_stale
+from assessment.jobs import work
+from assessment.market_data import importing
+from assessment.performance.policies import THRESHOLDS
 from core.errors import RefusedError
 from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
 from coupling.changes.apply import apply_operations
 from coupling.files.session_writer import session_hash
+from harness.rules.verdict import Thresholds
 from rfc.models import Request
 from rfc.services import delivery, originators, review
 from tests.world import BLOCKS, LEGAL, enter_times, fresh, in_days, run_measurements, session_bytes
@@ -105,9 +108,9 @@ def test_an_accepted_change_joins_the_baseline_of_the_sessions_that_lack_it(worl
         (lambda world, rfc: world.submitted(), "joined the window"),
         (lambda world, rfc: originators.withdraw(world.staff, rfc, reason="No."), "left the window"),
         (lambda world, rfc: world.amend(rfc, go_live="2028-09-01"), "left the window"),
-        (lambda world, rfc: use(world, policies.THRESHOLDS, Thresholds(increase_percent=10)), "thresholds changed"),
+        (lambda world, rfc: use(world, THRESHOLDS, Thresholds(increase_percent=10)), "thresholds changed"),
         (lambda world, rfc: world.amend(rfc, description="Clearer.", go_live="2028-04-01"), None),
-        (lambda world, rfc: use(world, policies.THRESHOLDS, Thresholds(increase_percent=10), in_days(1)), None),
+        (lambda world, rfc: use(world, THRESHOLDS, Thresholds(increase_percent=10), in_days(1)), None),
         (lambda world, rfc: world.submitted(algorithm="intraday"), None),
     ],
 )
@@ -141,19 +144,19 @@ def test_one_window_has_one_running_assessment(world):
 def test_a_task_delivered_twice_measures_once(world):
     world.start(world.submitted().window)
     row = Measurement.objects.first()
-    working.run_measurement(row.pk)
+    measuring.run_measurement(row.pk)
     first = vars(fresh(row))
-    working.run_measurement(row.pk)
+    measuring.run_measurement(row.pk)
     assert (fresh(row).attempts, fresh(row).after_seconds) == (1, first["after_seconds"])
 
 
 def test_the_sweep_takes_back_a_silent_workers_session(world, time_machine):
     world.start(world.submitted().window)
     Measurement.objects.update(state="running", attempts=1)
-    working.sweep()
+    measuring.sweep()
     assert not Measurement.objects.filter(state="waiting").exists()
-    time_machine.shift(jobs.SILENCE + timedelta(seconds=1))
-    working.sweep()
+    time_machine.shift(work.SILENCE + timedelta(seconds=1))
+    measuring.sweep()
     assert not Measurement.objects.exclude(state="waiting").exists()
 
 
@@ -176,7 +179,7 @@ def test_a_change_past_a_limit_that_the_totals_cannot_foresee_names_its_request(
 def test_a_cancelled_assessment_does_no_more_work(world):
     assessment = world.start(world.submitted().window)
     starting.cancel_assessment(world.secretariat, assessment)
-    working.run_measurement(Measurement.objects.first().pk)
+    measuring.run_measurement(Measurement.objects.first().pk)
     assert set(Measurement.objects.values_list("state", "attempts")) == {("dropped", 0)}
 
 

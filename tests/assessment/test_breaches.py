@@ -9,14 +9,15 @@ import pytest
 from django.db import transaction
 from django.db.migrations.loader import MigrationLoader
 
-from assessment.models import Breach, ProductionDay, TradingDay
-from assessment.policies import LATENCY, THRESHOLDS
-from assessment.rules.latency import INDICATORS, LatencyThresholds
-from assessment.rules.verdict import Thresholds
-from assessment.services import breaches
-from assessment.services.daily_figures import store_figures
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.monitoring import breaches
+from assessment.monitoring.models import Breach
+from assessment.performance.policies import LATENCY, THRESHOLDS
 from core.errors import RefusedError
 from core.policies import set_policy
+from harness.rules.latency import INDICATORS, LatencyThresholds
+from harness.rules.verdict import Thresholds
 from tests.assessment.production import correct, report
 from tests.world import fresh, in_days
 from transparency.models import Publication

@@ -10,16 +10,17 @@ from django.core.management import CommandError, call_command
 from django.db.models import QuerySet
 
 from accounts import clock
-from assessment import baseline, fit, staleness, summary
-from assessment.models import DataSet, Measurement, Replay
-from assessment.policies import LATENCY, THRESHOLDS
-from assessment.preview import preview_of
-from assessment.rules.latency import INDICATORS, LatencyThresholds
-from assessment.rules.verdict import Thresholds
-from assessment.services import replaying, starting
+from assessment.impact import baseline, fit, staleness, starting, summary
+from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.preview.previewing import preview_of
+from assessment.impact.runs import replaying
+from assessment.market_data.models.sessions import DataSet
+from assessment.performance.policies import LATENCY, THRESHOLDS
 from changegate import assess, replay
 from core.errors import RefusedError
 from core.policies import set_policy
+from harness.rules.latency import INDICATORS, LatencyThresholds
+from harness.rules.verdict import Thresholds
 from tests.assessment.inputs import inputs_of
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, stream_bytes, streams
 from tests.world import BLOCKS, fresh, run_measurements, session_bytes

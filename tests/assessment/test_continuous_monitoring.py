@@ -3,18 +3,20 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from assessment.models import Breach, Measurement, PartyUsage, TradingDay
-from assessment.monitoring.usage import UsageHistory
-from assessment.rules.latency import INDICATORS
-from assessment.services.daily_figures import store_figures
-from assessment.services.data_sets import name_as_counting
+from assessment.impact.models.runs import Measurement
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.data_sets import name_as_counting
+from assessment.market_data.models.daily_figures import PartyUsage, TradingDay
+from assessment.monitoring.models import Breach
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from corrective import causes, usage
 from corrective.services import proposing, searching
 from coupling.changes.specification import LimitOrders, ScaleOrderRate
+from harness.rules.latency import INDICATORS
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, streams
 from tests.world import fresh, in_days
 from transparency.models import Publication

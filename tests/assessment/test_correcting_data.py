@@ -9,9 +9,10 @@ from django.apps import apps
 from django.core.management import CommandError
 
 from assessment import tasks
-from assessment.models import DataSet, Measurement, Replay, StoredSession
-from assessment.rules.auctions import label_in
-from assessment.services import replaying
+from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.runs import replaying
+from assessment.market_data.intraday_auctions import label_in
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from changegate import steps
 from tests.assessment.test_uploads import api, checked, command, own_storage, page, press  # noqa: F401
 from tests.assessment.trading import streams

@@ -3,9 +3,10 @@ from datetime import date
 import pytest
 
 from accounts.models import Event, Party, User
-from assessment.models import Breach, PartyUsage, ProductionDay, PublishedPrices
-from assessment.services.daily_figures import compare, store_figures
-from assessment.signals import data_imported
+from assessment.market_data.daily_figures import compare, store_figures
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices
+from assessment.market_data.signals import data_imported
+from assessment.monitoring.models import Breach
 from core.errors import ForbiddenError, RefusedError
 from tests.assessment.production import correct
 from tests.world import in_days

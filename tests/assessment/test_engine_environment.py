@@ -8,10 +8,10 @@ from datetime import date
 
 import pytest
 
-from assessment.harness.confinement import Chamber
-from assessment.harness.recipe import Setup
-from assessment.harness.runs import first_solution
 from coupling.generator import generate_session
+from harness.confinement import Chamber
+from harness.recipe import Setup
+from harness.runs import first_solution
 
 REPORTER = """
 import json, os, sys

@@ -8,15 +8,17 @@ from pathlib import Path
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from assessment import baseline, staleness, summary
-from assessment.harness.recipe import Recipe, Setup
-from assessment.harness.runs import first_solution
-from assessment.models import Measurement
-from assessment.services import confined, engines, working
+from assessment.impact import baseline, staleness, summary
+from assessment.impact.engines import register as engines
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
+from assessment.jobs import confined
 from changegate import steps
 from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.generator import generate_session
+from harness.recipe import Recipe, Setup
+from harness.runs import first_solution
 from tests.world import fresh, run_measurements
 
 OUTSIDE = [sys.executable, str(Path(__file__).with_name("outside_engine.py"))]
@@ -95,10 +97,10 @@ def test_a_change_of_hardware_runs_each_side_on_its_own_pool(world, settings):
     settings.WORKER_POOLS = ["standard", "fast"]
     world.start(rfc.window)
     run = Measurement.objects.first()
-    working.run_measurement(run.pk)
+    measuring.run_measurement(run.pk)
     run = fresh(run)
     assert (run.state, run.pool, run.after_times) == ("waiting", "fast", [])
-    working.run_measurement(run.pk)
+    measuring.run_measurement(run.pk)
     run = fresh(run)
     assert (run.state, len(run.after_times)) == ("done", len(run.before_times))
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from accounts.models import Party
-from assessment.models import PartyUsage
+from assessment.market_data.models.daily_figures import PartyUsage
 from tests.assessment.test_uploads import api, checked, page, press
 from tests.coupling.files import ORDERS, steps, table
 

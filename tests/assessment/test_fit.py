@@ -1,4 +1,4 @@
-from assessment import fit
+from assessment.impact import fit
 from coupling.changes.specification import AddZone, MergeZones, RemoveZone, ScaleUsage, operations_to_data
 
 

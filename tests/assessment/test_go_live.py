@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from assessment.models import Assessment
-from assessment.services import engines
+from assessment.impact.engines import register as engines
+from assessment.impact.models.assessments import Assessment
 from changegate import steps
 from core.errors import RefusedError
 from rfc.services import delivery, originators

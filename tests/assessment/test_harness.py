@@ -10,12 +10,12 @@ from itertools import product
 import pytest
 from msgspec.structs import replace
 
-from assessment.harness import confinement, pairing, shelf
-from assessment.harness.recipe import Recipe, Setup
-from assessment.harness.runs import Run, first_solution
 from coupling.changes.specification import ScaleUsage
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
+from harness import confinement, pairing, session_cache
+from harness.recipe import Recipe, Setup
+from harness.runs import Run, first_solution
 
 SETUP = Setup.bundled("production")
 RECIPE = Recipe(baseline=(), change=(ScaleUsage("blocks", 3),), seed=1, before=SETUP, after=SETUP, time_limit=60)
@@ -42,7 +42,7 @@ def test_the_sides_take_turns_so_that_a_machine_that_slows_down_favours_neither(
 def test_what_the_engines_process_keeps_changes_no_result():
     def outcome(side):
         run = confinement.chamber().call(
-            shelf.timed, side, SETUP, 60, {}, seconds=120, memory=2**33, wanted=lambda: True
+            session_cache.timed, side, SETUP, 60, {}, seconds=120, memory=2**33, wanted=lambda: True
         )
         return run.effort, run.fingerprint
 
@@ -52,24 +52,27 @@ def test_what_the_engines_process_keeps_changes_no_result():
         recipe = replace(RECIPE, change=(ScaleUsage("blocks", factor),))
         for name, day in zip(("before", "after"), recipe.sessions(session), strict=True):
             run = first_solution(day, SETUP, 60, {})
-            expected[seed, factor, name] = shelf.Side(shelf.Source(encode_session(session), "day", recipe), name), run
+            expected[seed, factor, name] = (
+                session_cache.Side(session_cache.Source(encode_session(session), "day", recipe), name),
+                run,
+            )
     assert len({run.fingerprint for _, run in expected.values()}) == 5
     for side, run in [*expected.values(), *reversed(expected.values())]:
         assert outcome(side) == (run.effort, run.fingerprint)
 
 
-@pytest.mark.parametrize("most_bytes", [shelf.MOST_BYTES, 30_000, 0])
+@pytest.mark.parametrize("most_bytes", [session_cache.MOST_BYTES, 30_000, 0])
 def test_a_kept_scenario_is_the_one_that_its_baseline_and_seed_give(monkeypatch, most_bytes):
-    monkeypatch.setattr(shelf, "MOST_BYTES", most_bytes)
-    monkeypatch.setattr(shelf, "_sessions", {})
+    monkeypatch.setattr(session_cache, "MOST_BYTES", most_bytes)
+    monkeypatch.setattr(session_cache, "_sessions", {})
     sessions = [generate_session(date(2026, 3, 1), seed, steps=2, blocks=6) for seed in range(2)]
     baselines = [(), (ScaleUsage("curves", 2),), (ScaleUsage("curves", 3),)]
     cases = [*product(sessions, baselines, (1, 2))]
     for session, baseline, seed in cases * 2:
         recipe = replace(RECIPE, baseline=baseline, seed=seed)
-        kept = shelf.prepare(shelf.Source(encode_session(session), "day", recipe))
+        kept = session_cache.prepare(session_cache.Source(encode_session(session), "day", recipe))
         assert kept == pairing.prepare(session, recipe).measured
-        assert sum(map(len, shelf._sessions.values())) <= most_bytes
+        assert sum(map(len, session_cache._sessions.values())) <= most_bytes
 
 
 def test_long_runs_get_the_fewest_rounds(pair):

@@ -7,7 +7,7 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from assessment.models import DataSet, StoredSession
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from rfc.zones import known_zones
 from tests.known_answers import DATA, needs_data
 from tests.world import session_bytes

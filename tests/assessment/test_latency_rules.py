@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from assessment.rules.latency import INDICATORS, LatencyThresholds, indicators, judge_latencies, speed_up, waits
-from assessment.rules.verdict import Timing
+from harness.rules.latency import INDICATORS, LatencyThresholds, indicators, judge_latencies, speed_up, waits
+from harness.rules.verdict import Timing
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

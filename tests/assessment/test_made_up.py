@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from assessment.services import importing, starting
+from assessment.impact import starting
+from assessment.market_data import importing
 from changegate import steps
 from core.errors import RefusedError
 from tests.assessment.test_verdicts import simulate

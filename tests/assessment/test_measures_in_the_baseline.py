@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from assessment import staleness
+from assessment.impact import staleness
 from corrective.services import announcing
 from tests.corrective.trouble import CAP_COMPLEX, Trouble
 from tests.world import fresh

@@ -2,12 +2,12 @@
 
 import pytest
 
-from assessment import summary
-from assessment.harness.recipe import Setup
-from assessment.models import Measurement
-from assessment.rules.verdict import Thresholds, Timing, judge_scenario
-from assessment.services import engines, running, starting
+from assessment.impact import running, starting, summary
+from assessment.impact.engines import register as engines
+from assessment.impact.models.runs import Measurement
 from core.errors import RefusedError
+from harness.recipe import Setup
+from harness.rules.verdict import Thresholds, Timing, judge_scenario
 from tests.assessment.test_engines import OUTSIDE, outside, register, send
 from tests.world import enter_times, fresh, run_measurements
 

@@ -1,8 +1,9 @@
 import pytest
 
-from assessment import preview, tasks
-from assessment.models import LargePreview
-from assessment.services.sidecar import Sidecar
+from assessment import tasks
+from assessment.impact.models.on_demand import LargePreview
+from assessment.impact.preview import previewing
+from assessment.jobs.sidecar import Sidecar
 from core.errors import RefusedError
 from rfc.models import Request
 from tests.world import BLOCKS, BUG_FIX
@@ -72,8 +73,8 @@ def test_a_preview_past_the_web_servers_memory_is_left_to_a_worker(world, monkey
     rfc = world.draft(operations=[{"op": "scale_usage", "product": "curves", "factor": 50}, QUARTERS])
     path = f"requests/{rfc.reference}/preview/"
     at_once = api(world, world.staff, path).json()
-    monkeypatch.setattr(preview, "_previewer", Sidecar("", 1))
-    monkeypatch.setattr(preview, "MEMORY", 2**20)
+    monkeypatch.setattr(previewing, "_previewer", Sidecar("", 1))
+    monkeypatch.setattr(previewing, "MEMORY", 2**20)
     assert api(world, world.staff, path).status_code == 202
     assert "a worker is working out the preview" in world.client(world.staff).get(f"/{path}").text
     tasks.run_preview(LargePreview.objects.get().pk)

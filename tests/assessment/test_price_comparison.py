@@ -1,7 +1,7 @@
 import pytest
 
-from assessment.models import PublishedPrices
-from assessment.uploading.price_comparison import compare_prices
+from assessment.market_data.models.daily_figures import PublishedPrices
+from assessment.market_data.viewer.price_comparison import compare_prices
 from coupling.auction.clearing import clear
 from tests.assessment.test_session_view import cleared
 from tests.coupling.markets import curve, document, market

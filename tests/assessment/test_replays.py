@@ -11,9 +11,11 @@ from datetime import timedelta
 import pytest
 from django.core.files.storage import default_storage
 
-from assessment import run_views, tasks
-from assessment.models import Assessment, InputsArchive, Measurement, Replay, Trial
-from assessment.services import replaying
+from assessment import tasks
+from assessment.impact.models.assessments import Assessment, Trial
+from assessment.impact.models.on_demand import InputsArchive
+from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.runs import replaying, views
 from changegate.cli import main
 from tests.assessment.inputs import inputs_of
 from tests.world import fresh, run_measurements
@@ -33,7 +35,7 @@ def members(archive):
 
 
 def test_a_worker_builds_the_inputs_once_and_the_web_server_only_sends_them(world, run, monkeypatch, time_machine):
-    monkeypatch.setattr(run_views, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(views, "WAIT_SECONDS", 0)
     client, path = world.client(world.regulator), f"/runs/{run.pk}/inputs/"
     assert "A worker is building them" in client.get(path).text
     assert client.get(f"/api/v1{path}").status_code == 202

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from assessment.rules.history import choose_history
-from assessment.rules.selection import ToAssess, may_accept, select
-from assessment.rules.verdict import Thresholds, Timing, judge, judge_scenario
+from harness.rules.history import choose_history
+from harness.rules.selection import ToAssess, may_accept, select
+from harness.rules.verdict import Thresholds, Timing, judge, judge_scenario
 from tests.coupling.markets import quick
 
 

@@ -4,8 +4,8 @@ import json
 import pytest
 
 from assessment import tasks
-from assessment.services import importing
-from assessment.services.clearing import clear_session
+from assessment.market_data import importing
+from assessment.market_data.viewer.clearing import clear_session
 from tests.coupling.markets import block, curve, document, line
 from tests.known_answers import DATA, needs_data
 

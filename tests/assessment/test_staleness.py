@@ -8,14 +8,18 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts import clock
-from assessment import policies, staleness, summary
-from assessment.models import Assessment, Measurement
-from assessment.rules.growth import Growth
-from assessment.rules.verdict import Thresholds
-from assessment.services import importing, starting, working
+from assessment.impact import staleness, starting, summary
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
+from assessment.market_data import importing
+from assessment.performance import policies
+from assessment.usage.policies import GROWTH
 from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
 from coupling.release import RELEASE
+from harness.rules.growth import Growth
+from harness.rules.verdict import Thresholds
 from rfc.services import delivery, originators, windows
 from tests.world import BLOCKS, enter_times, fresh, run_measurements, session_bytes
 from voting import readiness
@@ -95,7 +99,7 @@ def test_newer_days_only_draw_a_notice(world):
 
 def test_new_anticipated_growth_makes_it_stale(world):
     assessment = world.assessed(world.checked().window)
-    setting = {"policy": policies.GROWTH, "algorithm": "day_ahead", "starts_on": clock.today()}
+    setting = {"policy": GROWTH, "algorithm": "day_ahead", "starts_on": clock.today()}
     set_policy(world.secretariat, values=Growth(blocks_percent=500), **setting)
     assert why_stale(assessment) == ["The anticipated growth changed."]
 
@@ -131,7 +135,7 @@ def test_a_ballot_stands_if_the_engine_is_upgraded_after_its_voting(world, time_
     world.vote(ballot := world.ballot(rfc.window))
     time_machine.move_to(AFTER_THE_VOTING)
     upgrade(monkeypatch)
-    working.sweep()
+    measuring.sweep()
     ballots.close_ballot(world.secretariat, ballot)
     assert fresh(rfc).state == "accepted"
 
@@ -160,7 +164,7 @@ def test_a_ballot_that_went_void_during_its_voting_stays_void(world, time_machin
         world.decided()
     elif cause == "upgrade":
         upgrade(monkeypatch)
-        working.sweep()
+        measuring.sweep()
     else:
         setting = {"policy": policies.THRESHOLDS, "algorithm": "day_ahead", "starts_on": date(2027, 5, 15)}
         set_policy(world.secretariat, values=Thresholds(increase_percent=1), **setting)

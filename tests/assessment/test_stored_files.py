@@ -12,8 +12,11 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import TemporaryUploadedFile
 
 from assessment import tasks
-from assessment.models import InputsArchive, Measurement, Upload
-from assessment.services import clearing, starting
+from assessment.impact import starting
+from assessment.impact.models.on_demand import InputsArchive
+from assessment.impact.models.runs import Measurement
+from assessment.market_data.models.uploads import Upload
+from assessment.market_data.viewer import clearing
 from tests.assessment.test_uploads import MARKET, as_form, checked, in_storage, own_storage, page, send  # noqa: F401
 from tests.assessment.trading import streams
 from tests.world import fresh, run_measurements, session_bytes

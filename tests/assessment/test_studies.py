@@ -5,8 +5,9 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from assessment.models import Assessment, Breach
-from assessment.services import data_sets, importing
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data import data_sets, importing
+from assessment.monitoring.models import Breach
 from assessment.studies import figures
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range

@@ -2,9 +2,9 @@
 
 import pytest
 
-from assessment.models import Assessment
-from assessment.preview import preview_of
-from assessment.services import starting
+from assessment.impact import starting
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.preview.previewing import preview_of
 from core.errors import RefusedError
 
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from assessment.rules.usage import Usage, untested, usage_of
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
 from coupling.files.session_writer import session_hash
+from harness.rules.totals import Usage, untested, usage_of
 from tests.coupling.changes.examples import EVERY
 from tests.coupling.changes.test_properties import hourly
 from tests.coupling.markets import block, line, market, quick, seeds, two_zones

@@ -10,9 +10,11 @@ from django.test import Client
 
 from accounts.services.tokens import create_token
 from assessment import tasks
-from assessment.models import DataSet, HeldFile, PartyUsage, ProductionDay, PublishedPrices, StoredSession, Upload
-from assessment.services import uploads
-from assessment.uploading.templates import TEMPLATES
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices
+from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models.uploads import HeldFile, Upload
+from assessment.market_data.uploads import stages
+from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.files.tabular import write_template
 from tests.coupling.files import ORDERS, capacities, omie_files, steps, table, zipped
 from tests.world import fresh, session_bytes
@@ -78,7 +80,7 @@ def test_a_mix_of_files_is_previewed_and_stored_only_once_confirmed(world):
     figures = ProductionDay.objects.values_list("first_solution_seconds", "surplus")
     assert list(figures) == [(312.4, 9_870_000), (None, None)]
     assert world.nemo.usage.get().count == 412
-    uploads.sweep()
+    stages.sweep()
     assert sorted(in_storage()) == sorted(session.file_name for session in StoredSession.objects.all())
     assert [session.load().delivery_day.day for session in StoredSession.objects.all()] == [5, 16, 17]
 
@@ -89,7 +91,7 @@ def test_one_fault_stores_nothing_and_discarding_leaves_no_file(world):
     assert "usage.csv: row 3, column 'party': unknown party 'Nobody'" in upload.preview.faults[0]
     assert "nothing can be stored" in press(world, upload, "confirm")
     press(world, upload, "discard")
-    uploads.sweep()
+    stages.sweep()
     assert (stored(), in_storage(), HeldFile.objects.count()) == ([0, 0, 0, 0], [], 0)
 
 
@@ -125,7 +127,7 @@ def test_a_doubt_is_settled_without_a_second_upload_and_an_old_preview_cannot_be
 def test_discarding_an_upload_keeps_the_sessions_that_another_holds_too(world):
     first, second = checked(world, MARKET), checked(world, MARKET)
     press(world, first, "discard")
-    uploads.sweep()
+    stages.sweep()
     press(world, second, "confirm")
     assert StoredSession.objects.get().load().periods == 24
 
@@ -133,12 +135,12 @@ def test_discarding_an_upload_keeps_the_sessions_that_another_holds_too(world):
 def test_files_that_nobody_confirms_go_after_a_week(world, time_machine):
     upload = checked(world, MARKET)
     time_machine.shift(timedelta(days=8))
-    uploads.sweep()
+    stages.sweep()
     assert (fresh(upload).stage, in_storage()) == ("discarded", [])
 
 
 def test_too_many_files_are_refused_before_any_is_kept(world, monkeypatch):
-    monkeypatch.setattr("assessment.uploading.forms.MOST_FILES", 1)
+    monkeypatch.setattr("assessment.market_data.uploads.forms.MOST_FILES", 1)
     answer = world.client(world.secretariat).post("/actions/upload-data/", as_form(MARKET))
     assert "files and 32 GB at most" in answer.text
     assert (Upload.objects.count(), in_storage()) == (0, [])

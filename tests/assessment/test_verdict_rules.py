@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from assessment.rules.growth import Growth, effective, trend_percent
-from assessment.rules.performance import breaches, headroom_percent
-from assessment.rules.usage_range import bracket, next_factor
-from assessment.rules.verdict import Thresholds, Timing, in_doubt, judge_scenario
+from assessment.performance.headroom import breaches, headroom_percent
+from assessment.studies.range_search import bracket, next_factor
+from harness.rules.growth import Growth, effective, trend_percent
+from harness.rules.verdict import Thresholds, Timing, in_doubt, judge_scenario
 
 seeded = settings(derandomize=True, deadline=None, max_examples=100)
 

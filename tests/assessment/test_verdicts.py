@@ -7,12 +7,15 @@ import zipfile
 import pytest
 from django.core.files.storage import default_storage
 
-from assessment import summary, tasks
-from assessment.models import Measurement, Replay, Simulation, StoredSession
-from assessment.rules.verdict import MOST_REPEATS
-from assessment.services import replaying, running, starting
+from assessment import tasks
+from assessment.impact import running, starting, summary
+from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.models.simulations import Simulation
+from assessment.impact.runs import replaying
+from assessment.market_data.models.sessions import StoredSession
 from changegate.cli import main
 from core.errors import ForbiddenError, RefusedError
+from harness.rules.verdict import MOST_REPEATS
 from tests.assessment.inputs import inputs_of
 from tests.world import fresh, run_measurements
 

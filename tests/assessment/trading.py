@@ -3,10 +3,14 @@
 from datetime import date
 from functools import cache
 
-from assessment.models import Clearing, DataSet, Measurement
-from assessment.rules.latency import INDICATORS
-from assessment.services import clearing, importing, running
+from assessment.impact import running
+from assessment.impact.models.runs import Measurement
+from assessment.market_data import importing
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.viewer import clearing
 from coupling.continuous import StreamRecipe, encode_stream, generate_stream
+from harness.rules.latency import INDICATORS
 
 ZONES = ("NORD", "CNOR", "CSUD")
 RATE = {"op": "scale_order_rate", "factor": 2}

@@ -3,8 +3,11 @@
 from datetime import timedelta
 
 from accounts import clock
-from assessment.models import Breach, Measurement, Simulation
-from assessment.services import data_sets, explaining
+from assessment.impact.effects import simulating
+from assessment.impact.models.runs import Measurement
+from assessment.impact.models.simulations import Simulation
+from assessment.market_data import data_sets
+from assessment.monitoring.models import Breach
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from corrective.models import Search
@@ -51,7 +54,7 @@ def _requests(world):
     earlier = list(Simulation.objects.values_list("pk", flat=True))
     negative = world.assessed(light.window, {heavy: 70})
     for simulation in Simulation.objects.exclude(pk__in=earlier):
-        explaining.SIMULATING.attempt(simulation.pk)
+        simulating.SIMULATING.attempt(simulation.pk)
     world.own_ballot(world.submitted(**BUG_FIX | {"go_live": in_days(30)}))
     public = f"/public/requests/{decided.reference}/"
     others = [public, f"{public}reports/1/", f"/requests/{consulted.reference}/revisions/"]

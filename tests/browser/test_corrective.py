@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 
 from accounts import clock
-from assessment.models import PartyUsage
-from assessment.policies import MONITORING, Monitoring
-from assessment.services.daily_figures import store_figures
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.usage.policies import MONITORING, Monitoring
 from core.policies import set_policy
 from core.wording import in_words
 from corrective.models import Measure

@@ -4,7 +4,7 @@ from datetime import UTC
 
 import pytest
 
-from assessment.models import StoredSession
+from assessment.market_data.models.sessions import StoredSession
 from tests.coupling.test_table_times import orders
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import openpyxl
 
-from assessment.models import StoredSession
+from assessment.market_data.models.sessions import StoredSession
 from tests.browser.visitor import PHONE
 from tests.coupling.files import omie_files, table, zipped
 from tests.world import session_bytes

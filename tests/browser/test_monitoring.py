@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from accounts import clock
-from assessment.models import ProductionDay
-from assessment.services.daily_figures import store_figures
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import ProductionDay
 from tests.browser.visitor import PHONE
 from tests.world import in_days
 

@@ -1,7 +1,7 @@
 import pytest
 
 from accounts import clock
-from assessment.services import engines
+from assessment.impact.engines import register
 from tests.browser.visitor import PHONE
 from tests.world import enter_times, in_days
 
@@ -11,7 +11,7 @@ def test_from_a_refused_go_live_through_a_new_assessment_to_the_go_live(live_wor
     settings.OUTSIDE_ENGINES = {"vendor": ["vendor"]}
     rfc = live_world.decided(go_live=in_days(500).isoformat())
     version = {"algorithm": "day_ahead", "version": "Vendor 12", "engine": "command:vendor"}
-    engines.register_engine(live_world.secretariat, in_production_from=clock.today(), **version)
+    register.register_engine(live_world.secretariat, in_production_from=clock.today(), **version)
 
     secretariat = visit(live_world.secretariat, **PHONE)
 

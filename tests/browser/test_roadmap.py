@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from accounts import clock
-from assessment.models import EngineVersion
+from assessment.impact.models.engines import EngineVersion
 from rfc.rules.calendar import Calendar
 from roadmap.services import prototypes
 from tests.assessment.production import report

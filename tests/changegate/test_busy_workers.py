@@ -10,8 +10,9 @@ from kombu import Connection
 
 from accounts import clock
 from accounts.models import Notice
-from assessment.models import Clearing, StoredSession
-from assessment.services.clearing import clear_session
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.viewer.clearing import clear_session
 from changegate.celery import app
 from changegate.demo.processes import Processes
 from core import notices

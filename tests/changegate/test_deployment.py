@@ -13,8 +13,9 @@ import yaml
 from moto.server import ThreadedMotoServer
 from prometheus_client.parser import text_string_to_metric_families
 
-from assessment.models import Clearing, StoredSession
-from assessment.services.clearing import clear_session
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.viewer.clearing import clear_session
 from changegate.demo.processes import Processes
 from changegate.operating import health
 from tests.limits.outages import free_port

@@ -12,9 +12,10 @@ from django.utils.module_loading import import_string
 from prometheus_client.parser import text_string_to_metric_families
 
 from accounts import clock
-from assessment.models import Clearing, StoredSession
-from assessment.services import jobs
-from assessment.services.clearing import clear_session
+from assessment.jobs import work
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.viewer.clearing import clear_session
 from core import notices
 
 
@@ -56,7 +57,7 @@ def test_a_queue_that_stands_still_is_shown_and_reported_once_each_time(site, ti
     assert failing(site) == set()
     for times in (1, 2):
         time_machine.shift(timedelta(minutes=3))
-        jobs.Work(Clearing, dict, jobs.drop).sweep()  # queueing them again is no progress
+        work.Work(Clearing, dict, work.drop).sweep()  # queueing them again is no progress
         assert "queue" in failing(site)
         watch()
         watch()
@@ -125,15 +126,15 @@ def test_work_that_keeps_failing_names_its_cause_and_quotes_no_data(site, error,
         raise error
 
     clear_all(site)
-    for _ in range(jobs.MOST_ATTEMPTS):
-        jobs.Work(Clearing, fail, jobs.drop).attempt(Clearing.objects.first().pk)
+    for _ in range(work.MOST_ATTEMPTS):
+        work.Work(Clearing, fail, work.drop).attempt(Clearing.objects.first().pk)
     failure = Clearing.objects.first().failure
     assert cause in failure and "Rival" not in failure
 
 
 def test_work_whose_worker_keeps_dying_says_so(site, time_machine):
     clear_all(site)
-    Clearing.objects.update(state="running", attempts=jobs.MOST_ATTEMPTS)
+    Clearing.objects.update(state="running", attempts=work.MOST_ATTEMPTS)
     time_machine.shift(timedelta(minutes=2))
-    jobs.Work(Clearing, dict, jobs.drop).sweep()
+    work.Work(Clearing, dict, work.drop).sweep()
     assert "its worker was stopped, died" in Clearing.objects.first().failure

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import pytest
 
-from assessment.harness.confinement import close_chambers
 from changegate.demo import example
+from harness.confinement import close_chambers
 from transparency.models import Incident
 from voting.models import UNDER_WAY, Ballot
 

@@ -12,7 +12,8 @@ import pytest
 
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
 # What a migration has put in another form, and a test of its own follows.
-MIGRATED = {("rfc_request", "regrouped_at")}
+MIGRATED = {("rfc_request", "regrouped_at"), ("django_content_type", "model")}
+RENAMED = {"assessment_entry": "assessment_assessedrequest"}
 
 
 def kept_columns(database, table):
@@ -43,10 +44,11 @@ def installation(release, folder):
 def test_what_a_release_stored_opens_whole(release, tmp_path):
     with installation(release, tmp_path) as (database, changegate):
         tables = database.execute("select name from sqlite_master where type = 'table' and name not like 'sqlite%'")
-        queries = [f"select {', '.join(kept_columns(database, table))} from {table}" for (table,) in tables.fetchall()]
-        stored = {query: set(database.execute(query)) for query in queries}
+        selects = {table: f"select {', '.join(kept_columns(database, table))} from " for (table,) in tables.fetchall()}
+        stored = {table: set(database.execute(select + table)) for table, select in selects.items()}
         changegate("migrate")
-        assert [query for query, rows in stored.items() if not rows <= set(database.execute(query))] == []
+        for table, select in selects.items():
+            assert stored[table] <= set(database.execute(select + RENAMED.get(table, table))), table
 
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20

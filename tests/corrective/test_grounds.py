@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from assessment.models import ProductionDay
-from assessment.services import daily_figures
+from assessment.market_data import daily_figures
+from assessment.market_data.models.daily_figures import ProductionDay
 from changegate import steps
 from core.errors import RefusedError
 from corrective import reading

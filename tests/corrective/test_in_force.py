@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from assessment import baseline
-from assessment.models import Breach
+from assessment.impact import baseline
+from assessment.monitoring.models import Breach
 from changegate import steps
 from changegate.tasks import send_reminders
 from core.errors import ForbiddenError, RefusedError

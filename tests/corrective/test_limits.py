@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 from django.core.management import call_command
 
-from assessment.models import PartyUsage
-from assessment.services import daily_figures
+from assessment.market_data import daily_figures
+from assessment.market_data.models.daily_figures import PartyUsage
 from corrective import usage
 from corrective.services import announcing, checking
 from tests.corrective.trouble import Trouble

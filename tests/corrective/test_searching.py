@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from assessment.models import Breach
-from assessment.services import breaches
+from assessment.monitoring import breaches
+from assessment.monitoring.models import Breach
 from changegate import steps
 from core.errors import ForbiddenError, RefusedError
 from core.policies import set_policy

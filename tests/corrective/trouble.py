@@ -5,9 +5,13 @@ Tests of the procedure need exact verdicts, so here a session's time is a stated
 
 from datetime import UTC, date, datetime, time
 
-from assessment.models import Assessment, Breach, Measurement, PartyUsage, ProductionDay
-from assessment.services import daily_figures, running
-from assessment.services.daily_figures import store_figures
+from assessment.impact import running
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement
+from assessment.market_data import daily_figures
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
+from assessment.monitoring.models import Breach
 from assessment.studies.usage_range import study_usage_range
 from corrective.services import announcing, proposing, searching
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES

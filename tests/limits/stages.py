@@ -6,7 +6,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
 from accounts import clock
-from assessment.services import breaches, engines, held_files, uploads
+from assessment.impact.engines import register
+from assessment.market_data.uploads import held_files, stages
+from assessment.monitoring import breaches
 from corrective.models import Measure
 from corrective.services import announcing, reporting
 from rfc.choices import CheckItem
@@ -79,11 +81,11 @@ def _escalation(world, time_machine):
 
 def _data(world, _):
     files = held_files.receive([SimpleUploadedFile("day.json", session_bytes(in_days(-9)))])
-    upload = uploads.start_upload(world.secretariat, files=files, algorithm="day_ahead")
-    uploads.CHECKING.attempt(upload.pk)
+    upload = stages.start_upload(world.secretariat, files=files, algorithm="day_ahead")
+    stages.CHECKING.attempt(upload.pk)
     rfc = world.checked(**LATE)
     yield
-    engines.register_engine(
+    register.register_engine(
         world.secretariat, algorithm="day_ahead", version="Vendor", engine="elsewhere", in_production_from=in_days(-1)
     )
     world.start(rfc.window)
@@ -92,7 +94,7 @@ def _data(world, _):
 
 
 def _research(world, _):
-    engines.register_engine(
+    register.register_engine(
         world.secretariat, algorithm="day_ahead", version="next/2", engine="elsewhere", in_production_from=None
     )
     first = roadmap.admitted(world, **LATE)

@@ -12,11 +12,10 @@ import msgspec
 import pytest
 from django.db import transaction
 
-from assessment.harness import pairing, replay
-from assessment.harness.recipe import Recipe, Setup
-from assessment.models import Upload
-from assessment.services import elsewhere, previewing
-from assessment.uploading.templates import TEMPLATES
+from assessment.impact.runs import imported_times
+from assessment.market_data.models.uploads import Upload
+from assessment.market_data.uploads import previewing
+from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.auction.clearing import clear
 from coupling.changes.specification import operations_to_data
 from coupling.continuous import encode_stream
@@ -28,6 +27,8 @@ from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import session_from_data
 from coupling.files.tabular import read_table, write_template
 from coupling.verifier import verify
+from harness import pairing, replay
+from harness.recipe import Recipe, Setup
 from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.coupling.continuous.random_streams import random_stream
 from tests.coupling.files import ORDERS, capacities, omie_files, steps, table, zipped
@@ -176,5 +177,5 @@ def test_the_archive_of_a_run(saved):
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_times_measured_elsewhere(suffix):
-    files = {"times": write_template(elsewhere.COLUMNS, suffix, [[1, "A run", 10.5, 12], [2, "Another", 9, 11]])}
-    never_crashes(suffix, files, lambda files: read_table(files["times"], "times", elsewhere.COLUMNS))
+    files = {"times": write_template(imported_times.COLUMNS, suffix, [[1, "A run", 10.5, 12], [2, "Another", 9, 11]])}
+    never_crashes(suffix, files, lambda files: read_table(files["times"], "times", imported_times.COLUMNS))

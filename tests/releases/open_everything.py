@@ -6,12 +6,13 @@ from django.apps import apps
 from django.test import Client
 
 from accounts.models import User
-from assessment.models import Assessment, Measurement
-from assessment.services import working
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import measuring
 from voting.models import Decision
 
 while waiting := Measurement.objects.filter(state="waiting").first():
-    working.run_measurement(waiting.pk)
+    measuring.run_measurement(waiting.pk)
 assert not Assessment.objects.filter(state="running")
 assert all(decrypt(factor.data["secret"]) == "A" * 32 for factor in Authenticator.objects.filter(type="totp"))
 

@@ -2,8 +2,8 @@
 
 from datetime import UTC, date, datetime
 
-from assessment.models import Measurement
-from assessment.services import running
+from assessment.impact import running
+from assessment.impact.models.runs import Measurement
 from rfc.choices import CheckItem
 from rfc.services import review
 from roadmap.services import editions, entries, programmes

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from assessment import explanation
-from assessment.models import Simulation
-from assessment.services import explaining, importing
+from assessment.impact.effects import explanation, simulating
+from assessment.impact.models.simulations import Simulation
+from assessment.market_data import importing
 from core.errors import RefusedError
 from coupling.auction.clearing import ENGINES
 from roadmap.services import prototypes
@@ -29,7 +29,7 @@ def test_the_assessment_shows_the_surplus_gained_against_a_fixed_split_and_the_t
     study = prototypes.compare(world.secretariat, solution, version=VERSION, data_set=data_set)
     run_measurements()
     for simulation in Simulation.objects.all():
-        explaining.SIMULATING.attempt(simulation.pk)
+        simulating.SIMULATING.attempt(simulation.pk)
 
     effect = explanation.effects(study)["prototype"]
     assert effect["surplus"] == pytest.approx(25 * 1000, abs=15 * 100)  # less what a free exchange would have saved

@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from assessment.rules.baseline import operations_of
 from changegate.steps import steps_for
 from changegate.tasks import send_reminders
 from core.errors import ForbiddenError, RefusedError
+from harness.rules.baseline import operations_of
 from rfc import ranking
 from rfc.choices import CheckItem
 from rfc.services import originators, review

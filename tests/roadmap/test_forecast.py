@@ -3,8 +3,8 @@ from datetime import date
 
 import pytest
 
-from assessment.rules.baseline import operations_of
 from core.errors import RefusedError
+from harness.rules.baseline import operations_of
 from rfc.services import review
 from roadmap import reading
 from roadmap.services import entries

@@ -1,11 +1,11 @@
 from datetime import date
 
-from assessment.harness.recipe import ELSEWHERE
-from assessment.services import streams
-from assessment.services.engines import register_engine
+from assessment.impact.engines.register import register_engine
+from assessment.market_data import streams
 from changegate.steps import all_steps
 from changegate.tasks import send_reminders
 from core.policies import set_policy
+from harness.recipe import ELSEWHERE
 from tests.assessment import trading
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, published, started, version

@@ -5,8 +5,9 @@ import json
 from datetime import date
 
 from accounts.models import User
-from assessment.models import DataSet
-from assessment.services import breaches, importing, streams
+from assessment.market_data import importing, streams
+from assessment.market_data.models.sessions import DataSet
+from assessment.monitoring import breaches
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from rfc.services import originators, review

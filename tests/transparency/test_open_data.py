@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 import icalendar
 from openpyxl import load_workbook
 
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import Thresholds
+from assessment.performance.policies import THRESHOLDS
 from core.policies import set_policy
+from harness.rules.verdict import Thresholds
 from tests.transparency.crawler import read
 from tests.transparency.helpers import document, incident, production, version
 from tests.world import in_days

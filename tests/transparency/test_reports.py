@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
-from assessment.models import PartyUsage
-from assessment.services.daily_figures import store_figures
-from assessment.services.data_sets import name_as_counting
+from assessment.market_data.daily_figures import store_figures
+from assessment.market_data.data_sets import name_as_counting
+from assessment.market_data.models.daily_figures import PartyUsage
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from core.errors import ForbiddenError, RefusedError

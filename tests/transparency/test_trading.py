@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from assessment.services import importing, streams
+from assessment.market_data import importing, streams
 from core.errors import ForbiddenError
 from tests.assessment import trading
 from tests.world import in_days

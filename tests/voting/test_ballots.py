@@ -8,12 +8,12 @@ from django.db import connection
 from pypdf import PdfReader
 
 from accounts import clock
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import Thresholds
-from assessment.services.starting import assess_set
-from assessment.staleness import why_stale
+from assessment.impact.staleness import why_stale
+from assessment.impact.starting import assess_set
+from assessment.performance.policies import THRESHOLDS
 from core.errors import ForbiddenError, RefusedError
 from core.policies import set_policy
+from harness.rules.verdict import Thresholds
 from rfc.services import originators
 from tests.world import BUG_FIX, LEGAL, cast, enter_times, fresh, in_days
 from voting.electorate import VOTING_RULE

@@ -6,14 +6,14 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import Thresholds
-from assessment.services import running, starting
+from assessment.impact import running, starting
+from assessment.performance.policies import THRESHOLDS
 from changegate.places import PLACES, path_of
 from changegate.steps import steps_for
 from core.errors import RefusedError
 from core.policies import set_policy
 from coupling.auction.clearing import ENGINES
+from harness.rules.verdict import Thresholds
 from rfc.choices import CheckItem
 from rfc.services import originators, review, windows
 from tests.world import BLOCKS, enter_times, fresh

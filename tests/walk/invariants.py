@@ -6,11 +6,11 @@ from django.db.models import Q
 
 from accounts import clock
 from accounts.models import Event, PolicyVersion
-from assessment import staleness
-from assessment.models import Assessment
-from assessment.rules.selection import may_accept
+from assessment.impact import staleness
+from assessment.impact.models.assessments import Assessment
 from changegate import steps
 from core import audit
+from harness.rules.selection import may_accept
 from rfc import timeline
 from rfc.choices import UNDECIDED
 from rfc.models import Request, Revision

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from assessment.models import Assessment
+from assessment.impact.models.assessments import Assessment
 from rfc.models import Request, Window
 from tests.walk import invariants
 from tests.walk.walker import Walk

@@ -14,8 +14,8 @@ from django.apps import apps
 from django.urls import resolve
 
 from accounts.models import Event, User
-from assessment.models import ProductionDay
-from assessment.services import importing
+from assessment.market_data import importing
+from assessment.market_data.models.daily_figures import ProductionDay
 from changegate import places, steps
 from core.errors import RefusedError
 from rfc.forms.operations import OperationRows

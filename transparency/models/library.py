@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.models import EngineVersion
+from assessment.impact.models.engines import EngineVersion
 
 
 class Document(models.Model):

@@ -8,11 +8,13 @@ from statistics import fmean
 from django.utils.text import capfirst
 
 from accounts import clock
-from assessment.models import Breach, DataSet, ProductionDay, StoredSession
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import duration
+from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.monitoring.models import Breach
+from assessment.performance.policies import THRESHOLDS
 from core.policies import version_on
 from coupling.usage import FUNCTIONALITIES
+from harness.rules.verdict import duration
 from transparency.public.withholding import Data
 
 LATELY_DAYS = 90

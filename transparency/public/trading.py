@@ -5,8 +5,9 @@ from datetime import date
 from django.db.models import F, QuerySet
 
 from accounts import clock
-from assessment.models import Clearing, Job
-from assessment.rules.contracts import contract_rows
+from assessment.jobs.models import Job
+from assessment.market_data.contracts import contract_rows
+from assessment.market_data.models.clearings import Clearing
 from transparency.public.withholding import Data
 
 

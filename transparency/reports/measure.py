@@ -1,11 +1,11 @@
 """The report on a corrective measure, and its update after the end, Art. 12(13)."""
 
 from accounts.models import User
-from assessment.rules.verdict import rise
 from core.wording import counted, in_words
 from corrective import reading
 from corrective.models import Measure, Stage
 from corrective.services import reporting
+from harness.rules.verdict import rise
 from transparency.models import Publication, ReportEdition
 from transparency.plain_words import engine_in_words
 from transparency.public.withholding import Data, withheld

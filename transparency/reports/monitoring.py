@@ -8,15 +8,17 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Party
-from assessment.models import Assessment, Breach, PartyUsage
-from assessment.policies import THRESHOLDS
-from assessment.rules.verdict import duration, rise, span
-from assessment.services.explaining import WITHOUT
+from assessment.impact.effects.simulating import WITHOUT
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.monitoring.models import Breach
+from assessment.performance.policies import THRESHOLDS
 from assessment.studies import figures
 from assessment.studies.impact import IMPACT
 from core.web.charts import chart
 from core.wording import counted, in_words
 from coupling.usage import USAGE_NAMES
+from harness.rules.verdict import duration, rise, span
 from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from accounts import clock
 from accounts.models import User
-from assessment.models import Assessment
-from assessment.summary import engine_note
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.summary import engine_note
 from core import notices
 from core.wording import in_words
 from transparency.models import Publication, ReportEdition

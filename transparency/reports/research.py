@@ -1,7 +1,7 @@
 """The yearly report on research and development, Art. 11(8)."""
 
-from assessment.rules.verdict import rise
 from core.wording import counted, in_words
+from harness.rules.verdict import rise
 from roadmap import reading
 from transparency.models import Publication
 from transparency.plain_words import engine_in_words

@@ -1,14 +1,14 @@
 """The yearly scalability report, Art. 9(4)."""
 
 from accounts import clock
-from assessment.monitoring.usage import UsageHistory
-from assessment.rules.verdict import rise
 from assessment.studies import figures
 from assessment.studies.kinds import findings_of
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE, range_of
+from assessment.usage.history import UsageHistory
 from core.wording import in_words
 from coupling.usage import FUNCTIONALITIES
+from harness.rules.verdict import rise
 from transparency.models import Publication
 from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of

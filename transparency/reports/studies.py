@@ -4,7 +4,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from assessment.models import Assessment, DataSet
+from assessment.impact.models.assessments import Assessment
+from assessment.market_data.models.sessions import DataSet
 from assessment.studies.kinds import finished
 from transparency.models import Publication
 

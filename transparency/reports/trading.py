@@ -3,14 +3,14 @@
 from statistics import fmean
 
 from accounts.models import Market, timeframe_of
-from assessment.models import Breach
-from assessment.monitoring.performance import on_record
-from assessment.rules.latency import INDICATORS
-from assessment.rules.verdict import duration, rise
+from assessment.monitoring.models import Breach
+from assessment.performance.production import on_record
 from assessment.studies import figures
 from assessment.studies.kinds import findings_of
 from assessment.studies.scalability import SCALABILITY
 from core.wording import in_words
+from harness.rules.latency import INDICATORS
+from harness.rules.verdict import duration, rise
 from transparency.models import Publication
 from transparency.public.performance import data_set_of
 from transparency.reports.parts import MADE_UP, Chapter, method_of, table

@@ -6,7 +6,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from assessment.rules.contracts import of_one_zone
+from assessment.market_data.contracts import of_one_zone
 from transparency.public import trading
 
 

@@ -6,14 +6,14 @@ from datetime import date
 
 from accounts import clock
 from accounts.models import User
-from assessment import staleness
-from assessment.models import Assessment, Entry
-from assessment.rules.selection import may_accept
-from assessment.services.starting import add_set, resume_assessment
+from assessment.impact import staleness
+from assessment.impact.models.assessments import AssessedRequest, Assessment
+from assessment.impact.starting import add_set, resume_assessment
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import in_words, listed
+from harness.rules.selection import may_accept
 from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import revised_criteria_by
@@ -105,7 +105,7 @@ def _open(actor: User, algorithm: str, closes_on: date, **fields: object) -> Bal
     return ballot
 
 
-def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: Entry | None) -> None:
+def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: AssessedRequest | None) -> None:
     require_text(moved.reasons, "reasons", f"Give the reasons for the proposal on {rfc.reference} (Art. 19(1)).")
     deciding.require_lawful(rfc, moved.proposal, moved.go_live)
     motion = ballot.motions.create(
@@ -122,7 +122,7 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: 
     common.tell(actor, rfc, f"is on a ballot, with the proposal “{motion.get_proposal_display()}”.")
 
 
-def _with_those_accepted(assessment: Assessment, entries: Iterable[Entry]) -> list[Entry]:
+def _with_those_accepted(assessment: Assessment, entries: Iterable[AssessedRequest]) -> list[AssessedRequest]:
     """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
     entries = list(entries)
     accepted = assessment.entries.filter(
@@ -131,7 +131,7 @@ def _with_those_accepted(assessment: Assessment, entries: Iterable[Entry]) -> li
     return [*accepted, *entries] if entries else []
 
 
-def _may_accept(assessment: Assessment, entries: Iterable[Entry]) -> bool | None:
+def _may_accept(assessment: Assessment, entries: Iterable[AssessedRequest]) -> bool | None:
     return may_accept(frozenset(entry.rank for entry in entries), assessment.cannot_wait(), assessment.passes())
 
 
@@ -182,7 +182,7 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
     return ballot
 
 
-def _assess_together(actor: User, assessment: Assessment, entries: Sequence[Entry]) -> None:
+def _assess_together(actor: User, assessment: Assessment, entries: Sequence[AssessedRequest]) -> None:
     """Runs that were stopped go on, so cancelling them is no way to escape a result."""
     if assessment.state == Assessment.State.DONE:
         add_set(actor, assessment, entries)

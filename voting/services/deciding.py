@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.models import Party, User
-from assessment.models import Entry
+from assessment.impact.models.assessments import AssessedRequest
 from core import notices
 from core.errors import RefusedError
 from rfc.choices import Development, State, Type
@@ -73,7 +73,7 @@ def apply(actor: User, rfc: Request, decision: Decision) -> None:
     if moved:
         common.add_revision(actor, rfc, f"{decision}.")
     rfc.save()
-    Entry.objects.filter(motions=decision.motion).update(outcome=decision.outcome)
+    AssessedRequest.objects.filter(motions=decision.motion).update(outcome=decision.outcome)
 
 
 def set_aside(actor: User, rfc: Request, decision: Decision) -> None:

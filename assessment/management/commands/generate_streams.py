@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
 from assessment.management.commands.import_data import with_flags
-from assessment.services import streams
+from assessment.market_data import streams
 from core.errors import RefusedError
 from coupling.continuous import StreamRecipe
 from coupling.errors import InputError

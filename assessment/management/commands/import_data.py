@@ -13,15 +13,16 @@ from rich.console import Console
 from rich.progress import Progress
 
 from accounts.models import Market
-from assessment.models import Job, Upload
-from assessment.rules.functionalities import FUNCTIONALITIES
-from assessment.rules.preview import Preview
-from assessment.services import previewing, uploads
-from assessment.services.previewing import shown
+from assessment.jobs.models import Job
+from assessment.market_data.models.uploads import Upload
+from assessment.market_data.uploads import previewing, stages
+from assessment.market_data.uploads.preview import Preview
+from assessment.market_data.uploads.previewing import shown
 from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.files import flags
 from coupling.files.archives import Source, sources_at
+from harness.rules.functionalities import FUNCTIONALITIES
 
 DETAILS = ("algorithm", "source", "made_up", "date_order", "decimal_mark", "code_page")
 ANSWERS = ("reason", "future_days", "further_auctions")
@@ -66,7 +67,7 @@ class Command(BaseCommand):
         upload = Upload(name=name or folder.name, state=Job.State.DONE, **details)  # no worker is to take it
         try:
             sources = self.sources(paths)
-            upload.title = uploads.title_of([Path(source.name).name for source in sources] or ["an empty folder"])
+            upload.title = stages.title_of([Path(source.name).name for source in sources] or ["an empty folder"])
             upload.clean_fields(exclude=["created_by", "findings", "figures", "machine"])
             if options["dry_run"]:
                 with _progress() as report:
@@ -96,14 +97,14 @@ class Command(BaseCommand):
         upload.save()
         try:
             with _progress() as report:
-                uploads.check(upload, sources, report)
+                stages.check(upload, sources, report)
             upload.refresh_from_db()
             self._report(upload, options)
             code, answers = upload.preview_code, {option: options[option] for option in ANSWERS}
-            stored = uploads.confirm(None, upload, preview_code=code, replace=options["replace"] == code, **answers)
+            stored = stages.confirm(None, upload, preview_code=code, replace=options["replace"] == code, **answers)
         except BaseException:  # Ctrl-C too
             with suppress(RefusedError):
-                uploads.discard(None, upload)
+                stages.discard(None, upload)
             raise
         (self.stderr if options["json"] else self.stdout).write(str(stored))
 

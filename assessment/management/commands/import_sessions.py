@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from assessment.management.commands import import_data
-from assessment.models import Upload
+from assessment.market_data.models.uploads import Upload
 from coupling.errors import InputError
 from coupling.files.archives import Source, sources_at
 from coupling.files.session_reader import session_paths

@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from typing import Any
 
 from accounts import clock
-from assessment.models import Assessment, Breach
+from assessment.impact.models.assessments import Assessment
+from assessment.monitoring.models import Breach
 from assessment.studies.impact import IMPACT
 from benchmarks.load.data.setting import TEXT
 from benchmarks.load.data.writer import Writer

@@ -9,11 +9,12 @@ from django.contrib.auth.hashers import make_password
 
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party, Role, User
-from assessment.models import DataSet, PartyUsage, ProductionDay, StoredSession
-from assessment.rules.usage import usage_of
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from benchmarks.load.data.bulk import Batch
 from core import audit
 from coupling.generator import generate_session
+from harness.rules.totals import usage_of
 from roadmap.models import Edition, Programme
 from transparency.duties import YEARLY
 from transparency.events import REPORT_STARTED

@@ -9,16 +9,18 @@ import msgspec
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.harness.outcome import Outcome
-from assessment.harness.recipe import Setup
-from assessment.measuring import SCENARIOS
-from assessment.models import Assessment, Effect, Entry, Simulation, Trial
-from assessment.policies import growth_of, thresholds_of
-from assessment.rules.verdict import Timing, judge_scenario
-from assessment.services.explaining import COMBINED, MOST_SESSIONS, WITHOUT
+from assessment.impact.effects.simulating import COMBINED, MOST_SESSIONS, WITHOUT
+from assessment.impact.models.assessments import AssessedRequest, Assessment, Trial
+from assessment.impact.models.simulations import Effect, Simulation
+from assessment.performance.policies import thresholds_of
+from assessment.usage.policies import growth_of
 from benchmarks.load.data.bulk import Batch
 from benchmarks.load.data.setting import TEXT, Setting, hash_of
 from core.wording import in_words
+from harness.effects import Outcome
+from harness.measuring import SCENARIOS
+from harness.recipe import Setup
+from harness.rules.verdict import Timing, judge_scenario
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request, Revision, Window
@@ -115,14 +117,16 @@ class Writer:
         verdict = "positive" if passes else "negative"
         return self.batch.add(Trial, assessment=assessment, ranks=ranks, verdict=verdict, results=results, **fields)
 
-    def entries(self, assessment: Assessment, requests: Sequence[Request]) -> list[Entry]:
+    def entries(self, assessment: Assessment, requests: Sequence[Request]) -> list[AssessedRequest]:
         fields = {"rank_explanation": TEXT, "cannot_wait": False, "proposal": "accepted", "proposal_reason": TEXT}
         return [
-            self.batch.add(Entry, assessment=assessment, request=rfc, revision=self.revisions[rfc.pk], rank=n, **fields)
+            self.batch.add(
+                AssessedRequest, assessment=assessment, request=rfc, revision=self.revisions[rfc.pk], rank=n, **fields
+            )
             for n, rfc in enumerate(requests, 1)
         ]
 
-    def assess(self, day: date, requests: Sequence[Request], passes: bool = True) -> list[Entry]:
+    def assess(self, day: date, requests: Sequence[Request], passes: bool = True) -> list[AssessedRequest]:
         """Together, and then alone if that fails."""
         algorithm, ranks = requests[0].algorithm, list(range(1, len(requests) + 1))
         assessment = self.assessment(day, algorithm, window=requests[0].window)
@@ -138,11 +142,11 @@ class Writer:
         return self.entries(assessment, requests)
 
     def ballot(
-        self, closes_on: date, subjects: Sequence[Entry | Request], matter: str = Matter.GO_LIVE
+        self, closes_on: date, subjects: Sequence[AssessedRequest | Request], matter: str = Matter.GO_LIVE
     ) -> list[Motion]:
         """Closed, if its day has passed."""
         first, at = subjects[0], clock.end_of(closes_on - timedelta(14))
-        assessment = first.assessment if isinstance(first, Entry) else None
+        assessment = first.assessment if isinstance(first, AssessedRequest) else None
         fields = self.setting.terms | {"title": str(assessment.window if assessment else first), "opened_at": at}
         if closed := closes_on < self.setting.today:
             fields |= {"state": Ballot.State.CLOSED, "closed_at": clock.end_of(closes_on)}
@@ -150,7 +154,7 @@ class Writer:
         self.batch.record(voting_events.OPENED, self.setting.secretariat, ballot, at, closes_on=str(closes_on))
         motions = []
         for subject in subjects:
-            entry, rfc = (subject, subject.request) if isinstance(subject, Entry) else (None, subject)
+            entry, rfc = (subject, subject.request) if isinstance(subject, AssessedRequest) else (None, subject)
             proposal = {State.REJECTED: "rejected", State.AMENDMENT_REQUESTED: "amended"}.get(rfc.state, "accepted")
             on = {"request": rfc, "entry": entry, "revision": self.revisions[rfc.pk], "result": "carried" * closed}
             motions.append(self.batch.add(Motion, ballot=ballot, proposal=proposal, reasons=TEXT, **on))

@@ -16,9 +16,13 @@ from django.utils.http import urlsafe_base64_encode
 from accounts.models import User
 from accounts.services import invitations
 from accounts.services.tokens import create_token
-from assessment.harness import runs
-from assessment.models import EngineVersion, Measurement, PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
-from assessment.services import data_sets, importing, starting, streams
+from assessment.impact import starting
+from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models.runs import Measurement
+from assessment.market_data import data_sets, importing, streams
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
+from assessment.market_data.models.uploads import Upload
+from harness import runs
 from rfc.choices import CheckItem
 from rfc.services import review, writing
 from roadmap.services import prototypes, workshops

@@ -1,0 +1,1 @@
+"""The assessment of a change's impact on the algorithm's performance (Art. 17 and 18)."""

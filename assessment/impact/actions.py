@@ -1,0 +1,148 @@
+from accounts.models import Scope
+from assessment.impact import forms, reassessing, starting
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement
+from assessment.impact.runs import imported_times, replaying
+from assessment.performance.forms import LatencyForm, ThresholdsForm
+from assessment.usage.forms import GrowthForm, MonitoringForm, OrderGrowthForm
+from core.action import Action, Place
+from core.policies import set_policy
+
+REPLAY = (
+    "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
+    "the count of work, the prices and the accepted orders (Art. 21(3)). The verdict does not change."
+)
+
+ON_REQUEST = [
+    Action(
+        "try",
+        "Try it",
+        starting.try_request,
+        forms.TryForm,
+        "Runs your change alone on a sample of stored days, for your estimate under Art. 13(4). "
+        "Only your party sees the result, and it binds nobody.",
+        "The trial run has started.",
+    ),
+    Action(
+        "reassess",
+        "Assess it again",
+        reassessing.reassess,
+        forms.ReassessForm,
+        "It was accepted on another version of the algorithm than the one that it goes live on (Art. 18(4)). It is "
+        "assessed with those accepted together with it that are not live yet. The decision stands, and what passes "
+        "can go live.",
+        "The assessment has started.",
+    ),
+]
+
+ON_WINDOW = [
+    Action(
+        "assess",
+        "Start the assessment",
+        starting.start_assessment,
+        forms.StartForm,
+        "Each stored session is cleared without and with the window's requests, as it was and as it is expected to be "
+        "in a year. If together they fail, each is then assessed alone (Art. 17(5), (6) and 18).",
+        "The assessment has started.",
+    )
+]
+
+GENERAL = [
+    Action(
+        "set-thresholds",
+        "Change the thresholds",
+        set_policy,
+        ThresholdsForm,
+        "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
+        done="The new version is saved.",
+    ),
+    Action(
+        "set-growth",
+        "Change the anticipated growth",
+        set_policy,
+        GrowthForm,
+        "The near-future scenario is the historical one with this much more usage (Art. 7(4)).",
+        done="The new version is saved.",
+    ),
+    Action(
+        "set-continuous-thresholds",
+        "Change the thresholds of continuous trading",
+        set_policy,
+        LatencyForm,
+        "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
+        done="The new version is saved.",
+    ),
+    Action(
+        "set-continuous-growth",
+        "Change the anticipated growth of continuous trading",
+        set_policy,
+        OrderGrowthForm,
+        "The near-future scenario is the historical one with this many more orders (Art. 7(4)).",
+        done="The new version is saved.",
+    ),
+    Action(
+        "set-quota",
+        "Change the quota of trial runs",
+        set_policy,
+        forms.QuotaForm,
+        explanation="It limits how much each party can run with “Try it”, on its own requests.",
+        done="The new version is saved.",
+    ),
+    Action("set-monitoring", "Change the monitoring", set_policy, MonitoringForm, done="The new version is saved."),
+]
+
+PLACES = [
+    Place(
+        "assessment",
+        "assessments",
+        [
+            Action(
+                "assess-set",
+                "Assess another set",
+                starting.assess_set,
+                forms.SetForm,
+                "Requests can be accepted only as a set that has been assessed together.",
+                "The set is being assessed.",
+            ),
+            Action(
+                "cancel",
+                "Cancel the assessment",
+                starting.cancel_assessment,
+                explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
+                done="The assessment is cancelled.",
+            ),
+            Action(
+                "resume",
+                "Resume the assessment",
+                starting.resume_assessment,
+                explanation="Only the runs that did not finish are done again.",
+                done="The assessment is resumed.",
+            ),
+            Action(
+                "import-times",
+                "Import run times",
+                imported_times.import_times,
+                forms.TimesForm,
+                "Clear each run's inputs on the engine, without and with the change, and fill in the template. "
+                "Changegate cannot verify such times, and reports say so.",
+                "Runs with their times imported: {}.",
+                template="assessment/import_times.html",
+                scope=Scope.IMPORT,
+            ),
+            Action(
+                "replay",
+                "Replay every run",
+                replaying.replay_assessment,
+                explanation=REPLAY,
+                done="Workers will replay the runs. The list of runs shows what they find.",
+            ),
+        ],
+        Assessment.objects.visible_to,
+    ),
+    Place(
+        "run",
+        "runs",
+        [Action("replay", "Replay the run", replaying.replay_run, explanation=REPLAY, done="A worker will replay it.")],
+        Measurement.objects.visible_to,
+    ),
+]

@@ -1,0 +1,145 @@
+"""The market and the engine as they will be on a given day."""
+
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from functools import partial
+
+from django.db.models import Q
+
+from accounts import clock
+from assessment.impact.models.engines import EngineVersion
+from core.memo import remembered
+from coupling.auction.clearing import ENGINES
+from coupling.changes.specification import Operation, UseEngine
+from coupling.errors import InputError
+from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine, bundled_setup
+from harness.rules.baseline import DatedChange, GoLive
+from rfc.choices import State
+from rfc.models import ON_THE_ENGINE, Request, Window
+from rfc.rules.calendar import corrective_measure_dates
+
+_ALL = Q()
+_READ = (
+    *("reference", "algorithm", "markets", "operations", "purposes"),
+    *("go_live", "implemented_on", "applies_from", "applies_until", "window__starts_on"),
+)
+
+Accepted = list[tuple[date, Request]]  # each with the day on which it goes live
+
+
+def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoLive:
+    """Of requests with these dates. None goes live before today."""
+    coming = [max(day or date.min, clock.today()) for day in days]
+    return GoLive(min(coming), max(coming), window.ends_on if window else None)
+
+
+def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
+    """The accepted changes that will be in force by then, in the order of their own go-live."""
+    found = []
+    for rfc in (rfc for rfc in _standing(algorithm, among) if rfc.pk not in but):
+        live = rfc.implemented_on or rfc.applies_from or rfc.go_live or go_live.last
+        opens = rfc.window.starts_on if rfc.window else None
+        if _applies(rfc, go_live) if rfc.is_corrective else go_live.follows(live, opens):
+            found.append((live, rfc))
+    return sorted(found, key=lambda pair: pair[0])
+
+
+def accepted_by(algorithm: str, day: date, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
+    return accepted_for(algorithm, GoLive(day, day), but, among)
+
+
+def _applies(measure: Request, go_live: GoLive) -> bool:
+    """Only its public notice puts a measure in force. One that went live with none had its eight months."""
+    if measure.applies_from:
+        return go_live.within(measure.applies_from, measure.applies_until or date.max)
+    began = measure.implemented_on
+    return began is not None and go_live.within(began, corrective_measure_dates(began)[2])
+
+
+def not_live_before(year: int) -> Q:
+    """For `among`: sessions of that year or later contain all the others."""
+    return Q(implemented_on=None) | Q(implemented_on__year__gte=year)
+
+
+@remembered
+def _standing(algorithm: str, among: Q) -> list[Request]:
+    accepted = Request.objects.touching(algorithm).filter(among, state__in=[State.ACCEPTED, State.IMPLEMENTED])
+    acting = accepted.exclude(operations=[]).select_related("window").only(*_READ)
+    return [rfc for rfc in acting.order_by("pk") if as_change(rfc, algorithm)["operations"]]
+
+
+@remembered
+def as_change(rfc: Request, algorithm: str) -> DatedChange:
+    # One that is overdue is not in the history either, however long ago it was due.
+    live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
+    return {"live_from": live_from, "operations": rfc.operations_in(algorithm)}
+
+
+def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> list[DatedChange]:
+    return [as_change(rfc, algorithm) for _, rfc in accepted_for(algorithm, go_live, but)]
+
+
+def changes_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[DatedChange]:
+    return changes_for(algorithm, GoLive(day, day), but)
+
+
+def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
+    """Art. 18(4): the version last put into production by then, through the register or by an accepted request."""
+    registered = [each for each in _registered(algorithm) if (each.in_production_from or date.max) <= day]
+    steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
+    changes = [(live, _operations(rfc)) for live, rfc in accepted_by(algorithm, day, but, ON_THE_ENGINE)]
+    in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
+    return bundled_setup(algorithm).after(in_order, partial(_engine_in_production, algorithm)).upgraded()
+
+
+def setup_for(
+    algorithm: str, go_live: GoLive, but: Collection[int], engine: str = "production", *, estimate: bool = False
+) -> Setup:
+    """What will be in production at the last go-live; or the reference, for a cross-check."""
+    setup = setup_on(algorithm, go_live.last, but)
+    if engine == "reference":
+        return setup.after([UseEngine(ENGINES[engine].version)])
+    # Nobody would import times for an estimate.
+    return Setup.bundled("production") if estimate and setup.engine == ELSEWHERE else setup
+
+
+def why_not_comparable(algorithm: str, before: Setup, after: Setup) -> str:
+    """Between Changegate's own engine and another, the rise would be that of the engines, and not of the change."""
+    variants = {each.version for each in _registered(algorithm) if each.variant_of_bundled}
+    own = [setup for setup in (before, after) if setup.engine in VERSIONS or setup.version in variants]
+    if len(own) != 1:
+        return ""
+    cure = ". Register the version that is in production first" if own == [before] else ""
+    return f"{after.version} cannot be compared with {before.version}: both sides must be of one engine family{cure}"
+
+
+@remembered
+def _operations(rfc: Request) -> Sequence[Operation]:
+    return rfc.change.operations
+
+
+@remembered
+def _registered(algorithm: str) -> list[EngineVersion]:
+    return list(EngineVersion.objects.filter(algorithm=algorithm))
+
+
+def engine_of(algorithm: str, version: str) -> str:
+    if registered := EngineVersion.objects.filter(algorithm=algorithm, version=version).first():
+        return registered.engine
+    try:
+        return bundled_engine(version)
+    except InputError:
+        raise InputError(f"the register has no engine version '{version}'") from None
+
+
+def _engine_in_production(algorithm: str, version: str) -> str:
+    return next((each.engine for each in _registered(algorithm) if each.version == version), version.partition("/")[0])
+
+
+def engine_versions(algorithm: str) -> list[tuple[str, str]]:
+    """Those that a request may name."""
+    registered = [
+        (each.version, each.version + ("" if each.in_production_from else " (prototype)"))
+        for each in EngineVersion.objects.filter(algorithm=algorithm)
+    ]
+    return [*registered, *((each.version, f"{each.version} (Changegate's own)") for each in ENGINES.values())]

@@ -1,0 +1,80 @@
+"""Simulating what changes do to the market, to explain a verdict. A release simulates each scenario only once."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import msgspec
+from django.conf import settings
+
+from assessment.impact import baseline
+from assessment.impact.models.assessments import ASSESSED, Assessment
+from assessment.impact.models.simulations import Effect, Simulation
+from assessment.jobs import confined, work
+from assessment.jobs.models import Job
+from assessment.market_data.models.sessions import StoredSession
+from coupling.release import RELEASE
+from harness.effects import SOLVER_RUNS, outcome_of
+from harness.recipe import ELSEWHERE, Recipe
+from harness.rules.baseline import DatedChange, operations_of, operations_on, undated
+from harness.rules.history import choose_sample
+
+MOST_SESSIONS = 8
+WITHOUT, COMBINED = "without", "combined"
+
+
+def explain_requests(assessment: Assessment) -> None:
+    """Not for a party's trial runs: prices that answer to changes of its choosing would map its rivals' orders."""
+    explain(assessment, variants_of(assessment))
+
+
+def variants_of(assessment: Assessment) -> dict[str, list[DatedChange]]:
+    """Its requests together, and each alone under its rank."""
+    entries = [entry for entry in ASSESSED.of(assessment) if assessment.market in entry.touched]
+    alone = {str(entry.rank): [undated(entry.operations_in(assessment.market))] for entry in entries}
+    return {COMBINED: [change for changes in alone.values() for change in changes], **alone}
+
+
+def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
+    if assessment.data_set.continuous:  # it has no surplus or clearing price to compare
+        return
+    stored = list(assessment.sessions.all())
+    chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
+    engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)
+    for variant, changes in {WITHOUT: [], **variants}.items():
+        setup = assessment.setup.upgraded().after(operations_of(changes), engine_of)
+        for session in (stored[position] for position in chosen if setup.engine != ELSEWHERE):
+            recipe = Recipe(
+                baseline=operations_on(session.delivery_day, assessment.baseline),
+                change=operations_on(session.delivery_day, changes),
+                seed=assessment.seed,
+                before=setup,
+                after=setup,
+                time_limit=assessment.thresholds.longest_seconds,
+            )
+            simulation = _simulation(session, recipe)
+            Effect.objects.get_or_create(assessment=assessment, variant=variant, simulation=simulation)
+
+
+def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
+    key = hashlib.sha256(
+        msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS, RELEASE], order="sorted")
+    ).hexdigest()
+    values = {"session": session, "recipe": msgspec.json.decode(msgspec.json.encode(recipe)), "pool": recipe.after.pool}
+    simulation, new = Simulation.objects.get_or_create(key=key, defaults=values)
+    if new:
+        work.queue([simulation])
+    elif simulation.state == Job.State.DROPPED:
+        work.reopen(Simulation.objects.filter(pk=simulation.pk), failure="")
+    return simulation
+
+
+def _simulate(row: Simulation) -> dict[str, Any]:
+    recipe = msgspec.convert(row.recipe, Recipe)
+    arguments = (row.session.content(), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
+    outcome = confined.call(outcome_of, *arguments, seconds=confined.BUILDING_SECONDS + 4 * recipe.time_limit)
+    return {"outcome": msgspec.to_builtins(outcome)}
+
+
+SIMULATING = work.Work(Simulation, _simulate, work.drop)

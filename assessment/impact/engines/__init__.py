@@ -1,0 +1,1 @@
+"""The register of engine versions (Art. 18(4))."""

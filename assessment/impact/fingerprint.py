@@ -1,0 +1,124 @@
+"""All that an assessment rests on, and in words how two such fingerprints differ (Art. 17(14) and 18(4))."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from core.wording import counted, in_words, listed
+from harness.recipe import Setup
+from harness.rules.baseline import DatedChange, lacks, operations_of
+
+DAYS_NAMED = 3
+SUPERSEDED_RELEASES = ("0.1.0",)  # a later one changed what operations do, or how runs are judged
+
+
+@dataclass(frozen=True)
+class Specification:
+    operations: Sequence[Mapping[str, Any]]
+    markets: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Applied:
+    """An accepted change, and how many of the sessions lack it. So it is the same before and after it goes live."""
+
+    operations: Sequence[Mapping[str, Any]]
+    sessions: int
+    reference: str = field(default="", compare=False)  # a stored baseline does not name its requests
+
+    def __str__(self) -> str:
+        described = operations_of([{"operations": self.operations}])
+        return self.reference or listed(f"“{operation}”" for operation in described)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Of the runs on one market."""
+
+    baseline: Sequence[Applied]
+    days: Sequence[date]
+    setup: Setup
+    thresholds: str
+    growth: str
+
+
+@dataclass(frozen=True)
+class Priority:
+    order: Sequence[str]
+    cannot_wait: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    requests: Mapping[str, Specification]  # the undecided ones, by reference
+    priority: Priority | None  # it decides who is kept only when not all can be
+    window: tuple[date | None, date | None]
+    markets: Sequence[Conditions]
+    superseded_release: str = ""  # the one that made it, if its method has been corrected since
+
+
+def applied(changes: Iterable[tuple[str, DatedChange]], days: Sequence[date]) -> list[Applied]:
+    """Each is given with its request's reference. One that every session contains changes no run."""
+    found = (Applied(each["operations"], sum(lacks(day, each) for day in days), name) for name, each in changes)
+    return [each for each in found if each.sessions]
+
+
+def what_changed(then: Fingerprint, now: Fingerprint) -> list[str]:
+    """Empty exactly when the two are equal."""
+    reasons = list(_of_requests(then.requests, now.requests))
+    if not reasons and then.priority and now.priority:
+        reasons += ["The order of priority changed."] * (then.priority.order != now.priority.order)
+        reasons += ["A legally binding date changed."] * (then.priority.cannot_wait != now.priority.cannot_wait)
+    reasons += ["The window's dates changed."] * (then.window != now.window)
+    for pair in zip(then.markets, now.markets, strict=True):
+        reasons += _of_conditions(*pair)
+    if then.superseded_release != now.superseded_release:
+        reasons.append(f"It was made by release {then.superseded_release}, whose method has been corrected since.")
+    return list(dict.fromkeys(reasons))
+
+
+def _of_requests(then: Mapping[str, Specification], now: Mapping[str, Specification]) -> Iterator[str]:
+    for names, what in (
+        ([name for name in now if name not in then], "joined the window"),
+        ([name for name in then if name not in now], "left the window"),
+        ([name for name in then if now.get(name, then[name]) != then[name]], "changed what it does to the market"),
+    ):
+        if names:
+            yield f"{listed(names)} {what}."
+
+
+def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
+    if then.baseline != now.baseline:
+        yield from _of_baseline(then.baseline, now.baseline)
+    if gone := _without(then.days, now.days):
+        days = listed(map(in_words, gone)) if len(gone) <= DAYS_NAMED else counted(len(gone), "day")
+        yield f"The market data of {days} was corrected or withdrawn."
+    if then.setup.version != now.setup.version:
+        yield "The engine version changed."
+    elif then.setup != now.setup:
+        yield "The engine's hardware or parameters changed."
+    if then.thresholds != now.thresholds:
+        yield "The thresholds changed."
+    if then.growth != now.growth:
+        yield "The anticipated growth changed."
+
+
+def _of_baseline(then: Sequence[Applied], now: Sequence[Applied]) -> Iterator[str]:
+    gained, lost = _without(now, then), _without(then, now)
+    redated = [each for each in gained if any(each.operations == other.operations for other in lost)]
+    if redated or not (gained or lost):
+        yield "The accepted changes in its baseline go live on other days."
+    if joined := _without(gained, redated):
+        yield f"Its baseline lacks {listed(joined)}, which will be in force by the go-live."
+    if left := [each for each in lost if all(each.operations != other.operations for other in redated)]:
+        yield f"Its baseline has {listed(left)}, which will not be in force at the go-live."
+
+
+def _without(these: Iterable[Any], those: Iterable[Any]) -> list[Any]:
+    """Equal items count one by one: two requests may ask for the same, and a day may have several auctions."""
+    left = list(these)
+    for each in those:
+        if each in left:
+            left.remove(each)
+    return left

@@ -1,0 +1,131 @@
+"""An assessment's fingerprint, as it was made and as it would be now."""
+
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import F
+
+from assessment.impact import baseline
+from assessment.impact.fingerprint import SUPERSEDED_RELEASES, Conditions, Fingerprint, Priority, Specification, applied
+from assessment.impact.models.assessments import ASSESSED, PARTS, AssessedRequest, Assessment, Basis, Part, first_trials
+from assessment.performance.policies import thresholds_of
+from assessment.usage.policies import growth_of
+from core.memo import Related
+from harness.rules.baseline import GoLive
+from harness.rules.growth import OBSERVED
+from rfc import ranking, timeline
+from rfc.choices import State
+from rfc.models import TO_ASSESS, Request
+from rfc.rules.content import Path
+
+
+def undecided(assessment: Assessment) -> list[AssessedRequest]:
+    return [] if assessment.reassesses_id else [entry for entry in ASSESSED.of(assessment) if not entry.outcome]
+
+
+def as_made(assessment: Assessment) -> Fingerprint:
+    """From what it stored, which every release did."""
+    entries = undecided(assessment)
+    requests = {entry.request.reference: Specification(entry.operations, entry.touched) for entry in entries}
+    priority = _priority(assessment, requests, (entry.request.reference for entry in entries if entry.cannot_wait))
+    markets = [_conditions_then(basis) for basis in assessment.bases]
+    window = assessment.window_starts_on, assessment.window_ends_on
+    superseded = assessment.release if assessment.release in SUPERSEDED_RELEASES else ""
+    return Fingerprint(requests, priority, window, markets, superseded)
+
+
+def as_now(assessment: Assessment, on_a_ballot: bool) -> Fingerprint:
+    window, entries = assessment.window, ASSESSED.of(assessment)
+    if on_a_ballot:
+        # Its motions are fixed, and what joins the window waits for the next assessment. Only a type III request
+        # that is in time has a right to its rank among them.
+        made, present = as_made(assessment), []
+        requests, priority = {**made.requests, **_specifications(_joined_in_time(assessment))}, made.priority
+    else:
+        present = [rank.key for rank in ranking.ranked(window)] if window else [entry.request for entry in entries]
+        requests, urgent = _specifications(present), filter(timeline.cannot_wait, present)
+        priority = _priority(assessment, requests, (rfc.reference for rfc in urgent))
+
+    # A decision may move a request's date, or put it in the baseline. Neither makes its own assessment stale.
+    dates = {rfc.pk: rfc.go_live for rfc in present}
+    days = [dates.get(entry.request_id, entry.go_live) for entry in entries]
+    own = [entry.request_id for entry in entries if entry.outcome in ("", State.ACCEPTED)]
+    go_live = baseline.go_live_of(days, window)
+    markets = [_conditions_now(assessment, basis, go_live, own) for basis in assessment.bases]
+    return Fingerprint(requests, priority, (window.starts_on, window.ends_on) if window else (None, None), markets)
+
+
+def _specifications(requests: Sequence[Request]) -> dict[str, Specification]:
+    return {rfc.reference: Specification(rfc.operations, rfc.touched) for rfc in requests}
+
+
+def _joined_in_time(assessment: Assessment) -> list[Request]:
+    assessed = {entry.request_id for entry in ASSESSED.of(assessment)}
+    return [
+        rfc
+        for rfc in TO_ASSESS.of(assessment.window_id or 0)
+        if rfc.pk not in assessed and rfc.path == Path.STANDARD
+        if rfc.complete_at and rfc.complete_at >= assessment.started_at
+    ]
+
+
+def _conditions_then(basis: Basis) -> Conditions:
+    [stored], days = _BASELINES[type(basis)].of(basis.pk), _days(basis)
+    return Conditions(
+        baseline=applied((("", change) for change in stored.baseline), days),
+        days=days,
+        setup=basis.setup,
+        thresholds=basis.threshold_version,
+        growth=basis.growth_version.removeprefix(OBSERVED),
+    )
+
+
+def _conditions_now(assessment: Assessment, basis: Basis, go_live: GoLive, own: Collection[int]) -> Conditions:
+    market, days = basis.market, _days(basis)
+    accepted = baseline.accepted_for(market, go_live, own, baseline.not_live_before(min(days, default=date.min).year))
+    return Conditions(
+        baseline=applied(((rfc.reference, baseline.as_change(rfc, market)) for _, rfc in accepted), days),
+        days=[each.day for each in _SESSIONS[type(basis)].of(basis.pk) if not each.withdrawn_at],
+        setup=baseline.setup_for(market, go_live, own, basis.engine, estimate=assessment.party_id is not None),
+        thresholds=thresholds_of(market).label,
+        growth=growth_of(market).label,
+    )
+
+
+def _days(basis: Basis) -> list[date]:
+    return [each.day for each in _SESSIONS[type(basis)].of(basis.pk)]
+
+
+def _priority(assessment: Assessment, order: Iterable[str], cannot_wait: Iterable[str]) -> Priority | None:
+    fails = assessment.window and any(first.verdict == "negative" for first in _VERDICTS.of(assessment))
+    return Priority(list(order), frozenset(cannot_wait)) if fails else None
+
+
+def _baselines(model: Any) -> Related[Any]:
+    return Related("pk", lambda: model.objects.annotate(pk_id=F("pk")).values_list("pk_id", "baseline", named=True))
+
+
+def _sessions(model: Any) -> Related[Any]:
+    owner, links = model._meta.model_name, model.sessions.through.objects
+    facts = {"day": F("storedsession__delivery_day"), "withdrawn_at": F("storedsession__withdrawn_at")}
+    return Related(owner, lambda: links.annotate(**facts).values_list(f"{owner}_id", *facts, named=True))
+
+
+_VERDICTS: Related[Any] = Related(
+    "assessment", lambda: first_trials().values_list("assessment_id", "verdict", named=True)
+)
+_BASELINES: dict[type[Basis], Related[Any]] = {model: _baselines(model) for model in (Assessment, Part)}
+_SESSIONS: dict[type[Basis], Related[Any]] = {model: _sessions(model) for model in (Assessment, Part)}
+
+
+def load(assessments: Collection[Assessment]) -> None:
+    """What the fingerprints of all these read, for a list."""
+    ASSESSED.load(assessments)
+    PARTS.load(assessments)
+    pending = [each for each in assessments if undecided(each)]
+    for related in (_BASELINES, _SESSIONS):
+        related[Assessment].load(pending)
+        related[Part].load(PARTS.load(pending))
+    TO_ASSESS.load(each.window_id for each in pending)
+    _VERDICTS.load(pending)

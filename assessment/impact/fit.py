@@ -1,0 +1,178 @@
+"""Whether requests fit each other and the market data. It is found from their operations, before any run."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from django.conf import settings
+from django.utils.text import capfirst
+
+from accounts import clock
+from accounts.models import Market
+from assessment.impact import baseline
+from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.usage.history import UsageHistory
+from core.wording import in_words, listed
+from coupling.changes.conflicts import Conflict, find_conflicts
+from coupling.changes.specification import Operation, zones_after
+from coupling.errors import InputError
+from harness.rules.baseline import DatedChange, operations_of, operations_on
+from harness.rules.history import choose_history
+from harness.rules.totals import Usage, untested, why_too_large
+from rfc import timeline
+from rfc.choices import UNDECIDED, State
+from rfc.models import TO_ASSESS, Request, Window
+from rfc.rules.content import Path
+from rfc.rules.coverage import untested_purposes
+
+THIS = "this request"
+DECIDES_NOTHING = "The data set “{}” is made up, so it supports no decision. Assess on real market data."
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What to know of a request before it is assessed, in sentences."""
+
+    conflicts: list[str] = field(default_factory=list)
+    untested: list[str] = field(default_factory=list)
+
+
+def findings_on(rfc: Request, data_set: DataSet | None = None) -> Findings:
+    """The request need not be stored. One that is decided, or that no window assesses, has none."""
+    if rfc.state not in (State.DRAFT, *UNDECIDED) or not rfc.path.has_window:
+        return Findings()
+    idle = [
+        _said_of(rfc, market, sentence)
+        for market in rfc.touched
+        for sentence in _idle(rfc, data_set if data_set and data_set.algorithm == market else default_data(market))
+    ]
+    return Findings(conflicts_of(rfc), not_tested(rfc) + idle)
+
+
+def markets_of(requests: Iterable[Request]) -> list[str]:
+    touched = {market for rfc in requests for market in rfc.touched}
+    return [market for market in Market.values if market in touched]
+
+
+def _conflicts(requests: Mapping[str, Request]) -> list[Conflict]:
+    """Two requests can contradict each other only in a market that both touch."""
+    found = (
+        find_conflicts({name: rfc.change_in(market).operations for name, rfc in requests.items()})
+        for market in markets_of(requests.values())
+    )
+    return list(dict.fromkeys(conflict for conflicts in found for conflict in conflicts))
+
+
+def conflicts_in(requests: Sequence[Request]) -> list[str]:
+    """A sentence for each contradiction between two of the requests, which names them both."""
+    return [str(each) for each in _conflicts({rfc.reference: rfc for rfc in requests})]
+
+
+def conflicts_within(window: Window) -> list[str]:
+    return conflicts_in(TO_ASSESS.of(window.pk))
+
+
+def conflicts_of(rfc: Request) -> list[str]:
+    """Those with the other requests that its window is to assess. No draft is among them."""
+    window = _window_of(rfc)
+    others = TO_ASSESS.of(window.pk) if window and window.pk else []
+    requests = {THIS: rfc} | {other.reference: other for other in others if other.pk != rfc.pk}
+    return [capfirst(str(each)) for each in _conflicts(requests) if THIS in each.names]
+
+
+def not_tested(rfc: Request, usages: Sequence[Usage] = (), baseline_operations: Sequence[Operation] = ()) -> list[str]:
+    """What an assessment would leave unmeasured: of the request's purposes, and on sessions with these totals."""
+    operations = rfc.change.operations
+    found = untested_purposes(rfc.purposes, operations) + [
+        _said_of(rfc, market, "None of its operations acts on this market, so no run tests it there.")
+        for market in rfc.touched
+        if operations and not rfc.operations_in(market)
+    ]
+    return found + (idle_in(rfc, rfc.touched[0], usages, baseline_operations) if usages else [])
+
+
+def idle_in(rfc: Request, market: str, usages: Sequence[Usage], accepted: Sequence[Operation]) -> list[str]:
+    return [_said_of(rfc, market, each) for each in untested(rfc.change_in(market).operations, usages, accepted)]
+
+
+def _said_of(rfc: Request, market: str, sentence: str) -> str:
+    return f"{Market(market).label}: {sentence}" if len(rfc.touched) > 1 else sentence
+
+
+def can_decide(data_set: DataSet) -> bool:
+    """Made-up data says nothing of the real market, so it stands for it only in the demo."""
+    return settings.DEMO or not data_set.made_up
+
+
+def default_data(market: str) -> DataSet | None:
+    """What is used when nobody chooses."""
+    return next(filter(can_decide, DataSet.objects.of_market(market)), None)
+
+
+def baseline_of(rfc: Request, market: str | None = None) -> list[DatedChange]:
+    """The other accepted changes that its assessment starts from."""
+    go_live = baseline.go_live_of([rfc.go_live], _window_of(rfc))
+    return baseline.changes_for(market or rfc.touched[0], go_live, [rfc.pk or 0])
+
+
+def _window_of(rfc: Request) -> Window | None:
+    """A draft's is the one that it would go to if it were submitted now."""
+    if rfc.window or not rfc.path.has_window:
+        return rfc.window
+    day = rfc.go_live if rfc.path == Path.STANDARD else clock.today()
+    return timeline.regular_window(rfc.algorithm, day) if day else None
+
+
+def _idle(rfc: Request, data_set: DataSet | None) -> list[str]:
+    """An operation that acts on the newest session is tested, so a year's totals are seldom read."""
+    if not (data_set and rfc.operations and (newest := data_set.sessions.last())):
+        return []
+    operations = rfc.change_in(data_set.algorithm).operations
+    accepted = operations_of(baseline_of(rfc, data_set.algorithm))
+    if not untested(operations, [newest.usage], accepted):
+        return []
+    return untested(operations, [session.usage for session in data_set.sessions.all()], accepted)
+
+
+def problems(data_set: DataSet, requests: Sequence[Request], baseline_operations: Sequence[Operation]) -> list[str]:
+    """Why these requests cannot run together, in this order, after the baseline. Their conflicts come first."""
+    found, stored = conflicts_in(requests), set(data_set.zones)
+    zones = zones_after(stored, baseline_operations)
+    added: set[str] = set()
+    for rfc in requests:
+        # A zone that another request ends, or creates too, is among the conflicts, so it is not reported again.
+        change = rfc.change_in(data_set.algorithm)
+        own = {zone for operation in change.operations for zone, _ in operation.new_zones()}
+        try:
+            change.check_zones(zones | (added - own), ended=stored - zones)
+        except InputError as error:
+            found.append(f"{rfc.reference} cannot run on {data_set}: {error.cause}.")
+        added |= own
+    return found
+
+
+def too_large(
+    data_set: DataSet,
+    requests: Sequence[Request],
+    accepted: Sequence[DatedChange],
+    sessions: Sequence[StoredSession] = (),
+) -> list[str]:
+    """Which requests would take a session past a limit, growth included. By default, any session of the history."""
+    if not sessions:
+        stored = list(data_set.sessions.all())
+        history = choose_history([session.delivery_day for session in stored], clock.today(), seed=0)
+        sessions = [stored[position] for position in history.positions]
+    growth = UsageHistory(data_set).growth
+    days = [(each.delivery_day, each.usage, operations_on(each.delivery_day, accepted)) for each in sessions]
+
+    def found(together: Sequence[Request], subject: str) -> list[str]:
+        change = [operation for rfc in together for operation in rfc.change_in(data_set.algorithm).operations]
+        for day, usage, before in days:
+            if cause := why_too_large(usage, before, growth, change):
+                return [f"{subject} cannot run on {data_set}: on {in_words(day)}, {cause}."]
+        return []
+
+    names = [rfc.reference if rfc.pk else capfirst(THIS) for rfc in requests]
+    if not (combined := found(requests, listed(names) + " together" * (len(names) > 1))):
+        return []
+    alone = [sentence for rfc, name in zip(requests, names, strict=True) for sentence in found([rfc], name)]
+    return found([], "The baseline") or alone or combined

@@ -1,0 +1,153 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from accounts.models import Market
+from assessment.impact import fit, go_live, policies, reassessing, starting
+from assessment.impact.models.assessments import AssessedRequest
+from assessment.impact.runs import imported_times
+from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.uploads.fields import convention
+from core.action import ActionForm
+from core.errors import RefusedError
+from core.policy_form import PolicyForm
+from core.web.fields import DayField, ManyRowsField
+from core.wording import counted
+from coupling import limits
+from coupling.errors import InputError
+from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
+from rfc.models import Request
+
+
+def _further_data(market: Market) -> "forms.ModelChoiceField[DataSet]":
+    return forms.ModelChoiceField(
+        DataSet.objects.none(),
+        label=f"{market.label} data",
+        widget=forms.RadioSelect,
+        required=False,
+        help_text="The change must pass for this algorithm too.",
+    )
+
+
+class DataSetForm(ActionForm):
+    data_set = forms.ModelChoiceField(
+        DataSet.objects.none(),
+        label="Market data",
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose market data. If there is none, the secretariat must import some first."},
+    )
+
+    def prepare(self) -> None:
+        self.offer_data("data_set", self.subject.touched[0])
+
+    def offer_data(self, name: str, market: str) -> None:
+        self.initial.setdefault(name, fit.default_data(market))
+        self.offer(name, offered := DataSet.objects.of_market(market))
+        if not self.initial[name]:
+            missing = "Made-up data supports no decision, and there is no other" if offered else "There is none"
+            self.fields[name].help_text = f"{missing} for this algorithm yet. The secretariat imports it."
+
+
+class EachMarketForm(DataSetForm):
+    """Asks for data for each market that the request, or the window's requests, touch."""
+
+    intraday_data_set = _further_data(Market.INTRADAY)
+    continuous_data_set = _further_data(Market.CONTINUOUS)
+
+    def requests(self) -> Iterable[Request]:
+        return [self.subject]
+
+    def prepare(self) -> None:
+        first, *others = fit.markets_of(self.requests()) or [self.subject.algorithm]
+        self.further = {f"{market}_data_set": market for market in others}
+        for name in {"intraday_data_set", "continuous_data_set"} - set(self.further):
+            del self.fields[name]
+        if others:
+            self.fields["data_set"].label = f"{Market(first).label} data"
+        for name, market in {"data_set": first, **self.further}.items():
+            self.offer_data(name, market)
+
+    def arguments(self) -> dict[str, Any]:
+        given = dict(self.cleaned_data)
+        other_data = [data_set for name in self.further if (data_set := given.pop(name))]
+        return given | {"other_data": other_data}
+
+
+class TryForm(EachMarketForm):
+    def prepare(self) -> None:
+        super().prepare()
+        self.heading = f"Your party has {counted(starting.runs_left(self.subject), 'trial run')} left this month."
+
+
+class SampleForm(EachMarketForm):
+    sample = forms.IntegerField(
+        label="Use a sample of this many sessions",
+        min_value=1,
+        max_value=100_000,
+        required=False,
+        help_text="Leave it empty for the last twelve full months or, if the data does not cover them, all of it.",
+    )
+
+
+class StartForm(SampleForm):
+    engine = forms.ChoiceField(
+        choices=[
+            ("production", "The version that is registered for the go-live, or else Changegate's own"),
+            ("reference", "Changegate's reference engine (far slower; for cross-checks)"),
+        ],
+        initial="production",
+        required=False,
+    )
+
+    def requests(self) -> Iterable[Request]:
+        return Request.objects.to_assess(self.subject)
+
+    def clean_engine(self) -> str:
+        return self.cleaned_data["engine"] or "production"
+
+
+class ReassessForm(SampleForm):
+    day = DayField(label="Day of the go-live", help_text="It is assessed on the version in production on that day.")
+
+    field_order = ["day"]
+
+    def requests(self) -> Iterable[Request]:
+        return [entry.request for entry in reassessing.still_to_go_live(self.subject)]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.initial["day"] = go_live.planned_day(self.subject)
+
+
+class SetForm(ActionForm):
+    entries = ManyRowsField(
+        AssessedRequest.objects.none(), label="Requests", to_field_name="rank", widget=forms.CheckboxSelectMultiple
+    )
+
+    def prepare(self) -> None:
+        self.initial["entries"] = []
+        self.offer("entries", self.subject.entries.all())
+
+
+class TimesForm(ActionForm):
+    upload_bytes = limits.FILE_BYTES
+
+    times = forms.FileField(label="Run times", help_text="The template, filled in, as CSV or xlsx.")
+    machine = forms.CharField(label="Measured on", max_length=200, help_text="The machine. Reports name it.")
+    decimal_mark = convention("Decimal mark", DECIMAL_MARKS)
+
+    def arguments(self) -> dict[str, Any]:
+        file, conventions = self.cleaned_data["times"], Conventions(decimal_mark=self.cleaned_data["decimal_mark"])
+        try:
+            reading = read_table(file.read(limits.FILE_BYTES + 1), file.name, imported_times.COLUMNS, conventions)
+        except InputError as error:
+            raise RefusedError(f"{error}\nNothing was stored.", field="times") from None
+        return {"times": reading.rows, "machine": self.cleaned_data["machine"]}
+
+
+class QuotaForm(PolicyForm):
+    policy = policies.QUOTA
+
+    runs_a_month = forms.IntegerField(label="Runs for each party a month", min_value=0, max_value=10_000)
+    sessions_a_run = forms.IntegerField(label="Sessions in a run", min_value=1, max_value=1_000)

@@ -1,0 +1,35 @@
+"""Work that a page has asked for, and that is too large for the web server. It is kept for a while, as a cache is."""
+
+from django.db import models
+
+from assessment.jobs.models import Job
+from assessment.market_data.models.sessions import StoredSession
+
+
+class OnDemand(Job):
+    key = models.CharField(max_length=64, unique=True, help_text="The hash of the session and of what is given.")
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
+    given = models.JSONField()
+    failure = models.TextField(blank=True)
+
+    class Meta(Job.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} of {self.session}"
+
+
+class InputsArchive(OnDemand):
+    """A run's inputs, Art. 21. It is given a `harness.replay.Record`."""
+
+    TASK = "assessment.tasks.pack_inputs"
+
+    file_name = models.CharField(max_length=200, blank=True)
+
+
+class LargePreview(OnDemand):
+    """It is given an `assessment.impact.preview.working_out.Question`."""
+
+    TASK = "assessment.tasks.run_preview"
+
+    answer = models.JSONField(null=True)

@@ -1,0 +1,38 @@
+"""What a scenario does to the market."""
+
+from django.db import models
+
+from assessment.impact.models.assessments import Assessment
+from assessment.jobs.models import Job
+from assessment.market_data.models.sessions import StoredSession
+
+
+class Simulation(Job):
+    """A scenario's outcome. No clock decides it, so every assessment that needs the same one shares this row."""
+
+    TASK = "assessment.tasks.run_simulation"
+    PRIORITY = 9  # it explains a verdict, and must not delay one
+
+    key = models.CharField(max_length=64, unique=True, help_text="The hash of the session and the recipe.")
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
+    recipe = models.JSONField()
+    outcome = models.JSONField(null=True)
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Simulation of {self.session}"
+
+
+class Effect(models.Model):
+    """Which simulation shows one variant of an assessment on one session."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="effects")
+    variant = models.CharField(max_length=100)
+    simulation = models.ForeignKey(Simulation, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(name="each_effect_once", fields=["assessment", "variant", "simulation"])]
+
+    def __str__(self) -> str:
+        return self.variant

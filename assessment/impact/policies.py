@@ -1,0 +1,12 @@
+from dataclasses import dataclass
+
+from core.policies import Policy
+
+
+@dataclass(frozen=True)
+class Quota:
+    runs_a_month: int = 10
+    sessions_a_run: int = 8
+
+
+QUOTA = Policy("quota", "Quota of trial runs", lambda algorithm: Quota())

@@ -1,0 +1,1 @@
+"""What a request's operations do to the totals of one stored session."""

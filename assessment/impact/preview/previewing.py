@@ -1,0 +1,94 @@
+"""A request's operations, previewed on the totals of one stored session. Any signed-in person may ask."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import msgspec
+from django.utils.text import capfirst
+
+from assessment.impact import fit, on_demand
+from assessment.impact.models.on_demand import LargePreview
+from assessment.impact.preview import working_out
+from assessment.impact.starting import seed_of
+from assessment.jobs import confined, work
+from assessment.jobs.sidecar import Sidecar
+from assessment.market_data.models.sessions import DataSet, StoredSession
+from core.errors import RefusedError
+from coupling.changes.preview import Preview
+from coupling.errors import InputError
+from harness import confinement
+from harness.rules.baseline import operations_on
+from rfc.models import Request
+
+# What a web server gives a preview. One that needs more goes to a worker.
+SECONDS = 20
+MEMORY = 448 * 2**20
+WAIT_SECONDS = 8
+WORKER_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Previewed:
+    session: StoredSession
+    accepted: int  # the operations of accepted changes that come first
+    preview: Preview | None  # None while a worker has it
+
+
+def preview_of(rfc: Request, data_set: DataSet | None = None, day: date | None = None) -> Previewed:
+    """The request need not be stored. By default it is previewed on the last day of the data set that counts."""
+    if not rfc.operations:
+        raise RefusedError("The request has no change to the market yet, so there is nothing to preview.")
+    session = _session(rfc, data_set or fit.default_data(rfc.touched[0]), day)
+    accepted = fit.baseline_of(rfc, session.data_set.algorithm)
+    if found := fit.too_large(session.data_set, [rfc], accepted):
+        raise RefusedError(" ".join(found))
+    baseline = operations_on(session.delivery_day, accepted)
+    counts = session.totals["by_product"] if session.data_set.continuous else None
+    question = working_out.Question(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
+    if row := on_demand.find(LargePreview, session, question):
+        preview = msgspec.convert(row.answer, Preview | None)
+    elif not (preview := _at_once(question, session)):
+        on_demand.order(LargePreview, session, question)
+    return Previewed(session, len(baseline), preview)
+
+
+def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> StoredSession:
+    if data_set is None:
+        raise RefusedError("There is no real market data to preview it on. The secretariat imports it.")
+    if data_set.algorithm not in rfc.touched:
+        raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
+    sessions = data_set.sessions.filter(delivery_day__lte=day or date.max)
+    if rfc.implemented_on:  # later days contain the change
+        sessions = sessions.filter(delivery_day__lt=rfc.implemented_on)
+    if not (session := sessions.last()):
+        until = " from before the change went live" if rfc.implemented_on else ""
+        raise RefusedError(f"{data_set} has no session{until}{f' on or before {day}' if day else ''}.", field="day")
+    return session
+
+
+_previewer = Sidecar("Other previews are being worked out.", WAIT_SECONDS)
+
+
+def _at_once(question: working_out.Question, stored: StoredSession) -> Preview | None:
+    """A change can multiply a session a thousandfold. None if that passes what a web server gives it."""
+    try:
+        call = (working_out.answer_within, MEMORY, question, stored.content(), stored.file_name)
+        return _previewer.call(*call, seconds=SECONDS, memory=MEMORY)
+    except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
+        return None
+    except InputError as error:
+        raise RefusedError(f"{capfirst(str(error))}.") from None
+
+
+def _answer(row: LargePreview) -> dict[str, Any]:
+    arguments = (msgspec.convert(row.given, working_out.Question), row.session.content(), row.session.file_name)
+    return {"answer": msgspec.to_builtins(confined.call(working_out.answer, *arguments, seconds=WORKER_SECONDS))}
+
+
+PREVIEWING = work.Work(LargePreview, _answer, work.drop)
+
+
+def sweep() -> None:
+    PREVIEWING.sweep()
+    on_demand.expired(LargePreview).delete()

@@ -1,0 +1,50 @@
+"""How far the step under way has come. How many more steps there will be depends on its verdict."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Avg, Count, Q
+
+from accounts import clock
+from assessment.impact.models.assessments import Assessment, Trial
+from assessment.impact.models.runs import Measurement
+from assessment.jobs.models import Job
+
+PATIENCE = timedelta(seconds=30)
+
+
+def progress(assessment: Assessment) -> dict[str, Any]:
+    trials = list(assessment.trials.filter(verdict=""))
+    counts = Measurement.objects.filter(trial__in=trials).aggregate(
+        total=Count("pk"),
+        tried=Count("pk", filter=Q(attempts__gt=0)),
+        **{f"{state}_rows": Count("pk", filter=Q(state=state)) for state in Job.State.values},
+    )
+    left, held = counts["waiting_rows"] + counts["running_rows"], counts["held_rows"]
+    waited = clock.now() - assessment.started_at > PATIENCE
+    return {
+        "step": _step(assessment, trials),
+        "done": counts["done_rows"],
+        "total": counts["total"],
+        "held": held,
+        "seconds_left": _seconds_left(assessment, left, counts["running_rows"]),
+        "stalled": bool(left and waited and not counts["tried"] and not assessment.passes()),
+    }
+
+
+def _step(assessment: Assessment, trials: list[Trial]) -> str:
+    if any(trial.repeats for trial in trials):
+        return "Measuring again, because the result is close to a threshold"
+    if assessment.study or not trials or len(trials[0].ranks) == assessment.entries.count():
+        return "Clearing the sessions without and with the changes"
+    if len(trials[0].ranks) == 1:
+        return "Assessing the requests one by one"
+    return "Assessing which requests fit together, in order of priority"
+
+
+def _seconds_left(assessment: Assessment, left: int, running: int) -> float | None:
+    """At the pace so far, with as many workers as are on it now. Those are taken to be half way."""
+    measured = Measurement.objects.filter(trial__assessment=assessment, trial__repeats=0, worker_seconds__gt=0)
+    if not left or not (pace := measured.aggregate(mean=Avg("worker_seconds"))["mean"]):
+        return None
+    return float(pace * (left - running / 2) / max(running, 1))

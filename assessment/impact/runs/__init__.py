@@ -1,0 +1,1 @@
+"""The runs behind a verdict: measuring, imported times, inputs and replays."""

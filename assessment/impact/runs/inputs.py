@@ -1,0 +1,59 @@
+"""A run's inputs as one archive (Art. 21). A worker builds it, since that takes as much memory as the run did."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import msgspec
+from django.core.files import File
+from django.core.files.storage import default_storage
+
+from assessment.impact import on_demand
+from assessment.impact.models.on_demand import InputsArchive
+from assessment.impact.models.runs import Measurement
+from assessment.jobs import confined, work
+from assessment.jobs.models import Job
+from assessment.market_data import stored_files
+from harness import replay
+
+
+def record_of(run: Measurement) -> replay.Record:
+    title = f"{run.trial.assessment}: {run.trial}; {run}"
+    return replay.Record(
+        title=title, machine=run.machine, release=run.release, recipe=run.recipe, measured=run.measured
+    )
+
+
+def archive_of(run: Measurement) -> File | None:
+    """None while a worker is building it, which this sees to."""
+    asked = (InputsArchive, run.session, record_of(run))
+    row = on_demand.find(*asked) or on_demand.order(*asked)
+    if row.state != Job.State.DONE:
+        return None
+    try:
+        return stored_files.open_checked(row.file_name)
+    except stored_files.StoredFileError:
+        work.reopen(InputsArchive.objects.filter(pk=row.pk, state=Job.State.DONE), file_name="")
+        return None
+
+
+def _pack(row: InputsArchive) -> dict[str, Any]:
+    record = msgspec.convert(row.given, replay.Record)
+    with TemporaryDirectory(prefix="changegate-") as folder:
+        path = Path(folder, "run.zip")
+        confined.call(replay.pack, record, row.session.content(), path, seconds=confined.BUILDING_SECONDS)
+        with path.open("rb") as file:
+            name = f"inputs/{stored_files.hash_of(file)}.zip"
+            stored_files.store(name, File(file))
+    return {"file_name": name}
+
+
+PACKING = work.Work(InputsArchive, _pack, work.drop)
+
+
+def sweep() -> None:
+    PACKING.sweep()
+    for row in on_demand.expired(InputsArchive):
+        if row.file_name:
+            default_storage.delete(row.file_name)
+        row.delete()

@@ -1,0 +1,113 @@
+"""The runs behind a verdict, and their inputs (Art. 21)."""
+
+import io
+import time
+from collections import Counter
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.core.files import File
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+
+from assessment.impact import events
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.runs import imported_times, inputs, replaying
+from assessment.jobs.models import Job
+from assessment.jobs.work import UNFINISHED
+from core import audit
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
+from coupling.files.tabular import CONTENT_TYPES
+
+WAIT_SECONDS = 20
+
+
+def _place_of(assessment: Assessment) -> str:
+    return reverse("studies" if assessment.study else "windows")
+
+
+def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
+    assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
+    runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session__data_set")
+    names = {trial.pk: str(trial) for trial in assessment.trials.all()}
+    page = page_of(request, runs.prefetch_related("replays"))
+    ordered = Replay.objects.filter(run__trial__assessment=assessment)
+    replays = list({each.run_id: each for each in ordered}.values())  # each run's latest
+    context = {
+        "assessment": assessment,
+        "menu_path": _place_of(assessment),
+        "page": page,
+        "rows": [(run, names[run.trial_id], [None, *run.replays.all()][-1]) for run in page],
+        "replays": {
+            "same": sum(bool(each.same) for each in replays),
+            "waiting": sum(each.state in UNFINISHED for each in replays),
+            "other": sum(bool(each.findings) and not each.same for each in replays),
+            "failed": sum(each.state == Job.State.DROPPED and not each.needs_release for each in replays),
+            "needing": sorted(Counter(each.needs_release for each in replays if each.needs_release).items()),
+        },
+    }
+    return render(request, "assessment/runs.html", context)
+
+
+def run_page(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Measurement.objects.visible_to(user_of(request)), pk=pk)
+    replays = list(run.replays.order_by("-pk"))
+    context = {
+        "run": run,
+        "menu_path": _place_of(run.trial.assessment),
+        "recipe": run.recipe,
+        "replays": replays,
+        "release_needed": replaying.release_needed(run),
+        "replaying": any(each.state in UNFINISHED for each in replays),
+        "events": audit.history(run),
+    }
+    return render(request, "assessment/run.html", context)
+
+
+@never_cache
+def inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    user = user_of(request)
+    run = get_object_or_404(Measurement.objects.visible_to(user), pk=pk)
+    if not user.oversees:
+        raise PermissionDenied("A run's inputs are order books, which are for the secretariat and regulators only.")
+    context: dict[str, Any] = {"run": run, "menu_path": _place_of(run.trial.assessment)}
+    if request.path.startswith("/api/"):
+        if not (archive := _waited_for(run)):
+            detail = {"detail": "A worker is building the inputs. Ask again shortly."}
+            return JsonResponse(detail, status=202, headers={"Retry-After": "5"})
+    else:
+        try:
+            archive = inputs.archive_of(run)
+        except RefusedError as error:
+            return render(request, "assessment/run_inputs.html", context | {"refusal": error})
+        if not archive:
+            return render(request, "assessment/run_inputs.html", context)
+        if request.headers.get("HX-Request"):  # the page that waits, which cannot take a file
+            archive.close()
+            return render(request, "assessment/run_inputs.html", context | {"ready": True})
+    events.INPUTS_DOWNLOADED.record(user, run)
+    return FileResponse(archive, as_attachment=True, filename=f"run-{run.pk}.zip")
+
+
+def _waited_for(run: Measurement) -> File | None:
+    """A script that asks once has its archive, if a worker is free."""
+    for _ in range(WAIT_SECONDS):
+        if archive := inputs.archive_of(run):
+            return archive
+        time.sleep(1)
+    return inputs.archive_of(run)
+
+
+def times_template(request: HttpRequest, pk: int, suffix: str) -> HttpResponseBase:
+    assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
+    if suffix not in CONTENT_TYPES:
+        raise Http404
+    content = io.BytesIO(imported_times.template(assessment, suffix))
+    return FileResponse(
+        content, as_attachment=True, filename=f"times-{pk}.{suffix}", content_type=CONTENT_TYPES[suffix]
+    )

@@ -1,0 +1,35 @@
+"""What a kind of study must say, for an assessment to run it. A later feature adds its own by making one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from assessment.impact.models.assessments import Assessment
+from harness.rules.baseline import DatedChange
+
+KINDS: dict[str, "Kind"] = {}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The stored sessions with these changes, to be timed beside the sessions as they were."""
+
+    key: str
+    label: str
+    changes: list[DatedChange]
+
+
+@dataclass(frozen=True)
+class Kind:
+    key: str
+    explanation: str
+    # Asked again whenever all so far have a verdict. The study ends when it names no new one.
+    variants: Callable[[Assessment], Sequence[Variant]]
+    # Plain data, with the finding in a sentence or two as `summary`. It is stored, and its template shows it.
+    conclude: Callable[[Assessment], dict[str, Any]]
+    template: str = ""
+    # For a kind that asks only whether performance is adequate: its findings where that cannot be judged.
+    unjudged: dict[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        KINDS[self.key] = self

@@ -1,0 +1,21 @@
+"""The result of clearing a stored session as it is."""
+
+from django.db import models
+
+from assessment.jobs.models import Job
+from assessment.market_data.models.sessions import StoredSession
+
+
+class Clearing(Job):
+    """One stored session to clear as it is, and keep the result of."""
+
+    TASK = "assessment.tasks.run_clearing"
+
+    session = models.ForeignKey(StoredSession, models.PROTECT, related_name="clearings")
+    engine_version = models.CharField(max_length=40)
+    file_name = models.CharField(max_length=200, blank=True)
+    contracts = models.JSONField(default=list, help_text="Of a stream: the volumes and prices of Art. 20(6).")
+    failure = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.session} on {self.engine_version}"

@@ -1,0 +1,26 @@
+"""What a party can report of a day: all that a corrective measure can limit (Art. 12(6) and (10))."""
+
+from datetime import date, timedelta
+
+from harness.rules.functionalities import FUNCTIONALITY_OF, USAGE_NAMES
+
+# The technical features of block orders. Each is reported as the day's largest, and never summed.
+FEATURES = {
+    "family_size": "blocks in one linked family",
+    "generations": "generations in one linked family",
+    "group_size": "blocks in one exclusive group",
+    "block_volume": "MW in one block",
+    "block_hours": "hours in one block",
+}
+REPORTED = USAGE_NAMES | FEATURES
+
+
+def functionality_of(key: str) -> str:
+    return "blocks" if key in FEATURES else FUNCTIONALITY_OF.get(key, key)
+
+
+def why_too_early(day: date, today: date, continuous: bool) -> str:
+    """Empty if there can be figures for this delivery day. Its auctions are held the day before."""
+    if continuous:
+        return f"trading for {day} has not ended yet" if day > today else ""
+    return f"the auction for {day} has not been held yet" if day > today + timedelta(1) else ""

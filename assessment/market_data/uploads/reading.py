@@ -1,0 +1,81 @@
+"""Reading an import's files. It needs no Django, so it can be done in the engine's process, within a run's limits."""
+
+import gzip
+import hashlib
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from assessment.market_data.intraday_auctions import label_in
+from assessment.market_data.uploads.preview import SessionPreview
+from coupling.files.batch import Batch
+from coupling.files.tabular import Table
+from harness import days
+from harness.rules.functionalities import FUNCTIONALITIES
+from harness.rules.totals import usage_of
+
+
+class Progress(NamedTuple):
+    step: str
+    done: int
+    total: int
+
+
+class Packed(NamedTuple):
+    session: SessionPreview
+    path: Path
+
+
+Report = Progress | Packed | Table
+
+
+@dataclass(frozen=True)
+class Found:
+    sessions: list[SessionPreview]
+    files: list[tuple[str, str]]
+    faults: list[str]
+    notes: list[str]
+    prices: dict[date, dict[str, list[float]]]
+
+
+def read(open_batch: Callable[..., Batch], folder: Path, report: Callable[[Report], None]) -> Found:
+    """Reports each table of daily figures and, while there is no fault, each session, which it packs into `folder`."""
+    sessions = []
+
+    def take(name: str, day: days.Day) -> None:
+        session, packed = pack(name, day)
+        sessions.append(session)
+        if not batch.faults:
+            (path := folder / str(len(sessions))).write_bytes(packed)
+            report(Packed(session, path))
+
+    batch = open_batch(take=report, take_stream=take, progress=lambda *state: report(Progress(*state)))
+    for name, session in batch.sessions():
+        take(name, session)
+    return Found(sessions, batch.files, batch.faults, batch.notes, batch.prices)
+
+
+def pack_file(name: str, content: bytes, continuous: bool) -> tuple[SessionPreview, bytes]:
+    return pack(name, days.parse(content, name, continuous=continuous))
+
+
+def pack(name: str, day: days.Day) -> tuple[SessionPreview, bytes]:
+    """Its totals, and its file as it is stored."""
+    canonical, network, usage = days.encode(day), days.network_of(day), usage_of(day)
+    curves, packed = network.curves, gzip.compress(canonical, compresslevel=6, mtime=0)
+    return SessionPreview(
+        file=name,
+        day=network.delivery_day,
+        auction=label_in(name),
+        first_minute=network.start_period * network.mtu_minutes,
+        mtu_minutes=network.mtu_minutes,
+        periods=network.periods,
+        zones=list(network.zones.id),
+        totals=asdict(usage),
+        counts={key: usage.count(key) for key in FUNCTIONALITIES if key in usage.by_product},
+        curve_energy=round(float(curves.volume @ curves.length[curves.owner]) * network.hours, 3),
+        sha256=hashlib.sha256(canonical).hexdigest(),
+        size=len(packed),
+    ), packed

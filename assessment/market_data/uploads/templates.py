@@ -1,0 +1,71 @@
+"""The tables that users can download and fill in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from assessment.market_data.uploads.figure_tables import INDICATORS, TRADING_INDICATORS, USAGE
+from coupling.files.market_tables import layouts
+from coupling.files.tabular import Column, write_template
+from coupling.files.tabular.templates import Rows
+
+DAY = date(2026, 3, 16)
+
+
+@dataclass(frozen=True)
+class Template:
+    title: str
+    about: str
+    columns: Sequence[Column]
+    examples: Rows
+
+    def write(self, suffix: str) -> bytes:
+        return write_template(self.columns, suffix, examples=self.examples)
+
+
+TEMPLATES = {
+    "orders": Template(
+        "Orders",
+        "A row for each step, and for each period of a block. Every period of the day needs some.",
+        layouts.ORDERS.columns,
+        [
+            [DAY, 1, "A", "sell", 42.5, 100],
+            [DAY, 1, "B", "buy", 180, 75.5],
+            [DAY, 1, "A", "sell", 60, 20, "block", "B1"],
+            [DAY, 2, "A", "sell", 60, 25, "block", "B1"],
+        ],
+    ),
+    "capacities": Template(
+        "Capacities",
+        "A row for each line and period. Upload them with the orders.",
+        layouts.CAPACITIES.columns,
+        [[DAY, 1, "A", "B", 500, 350], [DAY, 2, "A", "B", 500, 400]],
+    ),
+    "flow-based": Template(
+        "Flow-based constraints",
+        "A row for each constraint, and a column for each zone. Upload them with the orders.",
+        [*layouts.FLOW_BASED.columns, *(layouts.factor(f"ptdf_{zone}") for zone in "ABC")],
+        [[DAY, 1, 640, "North to south", None, None, 0.21, -0.08, 0]],
+    ),
+    "zones": Template(
+        "Zones", "Needed only for price limits other than -500 and 4000.", layouts.ZONES.columns, [["A", -600, 5000]]
+    ),
+    "indicators": Template(
+        "Production indicators",
+        "A row for each auction that was held.",
+        INDICATORS.columns,
+        [[DAY, 312.4, 9_870_000_000, 1_250, 4_600_000, 18, 84.12, "1.0"]],
+    ),
+    "continuous-indicators": Template(
+        "Indicators of continuous trading",
+        "A row for each delivery day. Import it for continuous trading.",
+        TRADING_INDICATORS.columns,
+        [[DAY, 0.21, 0.64, 0.35, 0.92, 4_100_000, 610_000, 480_000, 86.4, "1.0"]],
+    ),
+    "usage": Template(
+        "Parties' usage",
+        "A row for each day, party and functionality.",
+        USAGE.columns,
+        [[DAY, "A party's name", "blocks", 412, "A"]],
+    ),
+}

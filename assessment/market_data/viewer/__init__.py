@@ -1,0 +1,1 @@
+"""Clearing one stored session, and looking inside it. Only here do pages show orders."""

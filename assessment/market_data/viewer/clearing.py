@@ -1,0 +1,60 @@
+"""Clearing one stored session to the end, so that the secretariat and regulators can look inside it."""
+
+import gzip
+import hashlib
+from typing import Any
+
+from django.core.files.base import ContentFile
+
+from accounts.models import User
+from assessment.jobs import confined, work
+from assessment.jobs.models import Job
+from assessment.market_data import events, stored_files
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import StoredSession
+from core.errors import ForbiddenError, RefusedError
+from core.service import service
+from coupling.auction.clearing import ENGINES
+from harness import recipe, runs
+
+SEARCH_SECONDS = 60
+FIRST_SOLUTION_SECONDS = 1_800
+
+
+def _oversees(actor: User, session: StoredSession) -> None:
+    if not actor.oversees:
+        raise ForbiddenError("Order books are for the secretariat and regulators only.")
+
+
+def _version(session: StoredSession) -> str:
+    return recipe.bundled_setup(session.data_set.algorithm).version
+
+
+def _not_yet_cleared(actor: User, session: StoredSession) -> None:
+    present = session.clearings.filter(engine_version=_version(session))
+    latest = present.exclude(state=Job.State.DROPPED).last()
+    if latest and not (latest.file_name and stored_files.fault_of(latest.file_name)):
+        raise RefusedError("The present engine has cleared this session, or is clearing it.")
+
+
+@service(_oversees, _not_yet_cleared)
+def clear_session(actor: User, session: StoredSession) -> None:
+    work.queue([session.clearings.create(engine_version=_version(session))])
+    events.CLEARING_ORDERED.record(actor, session, day=session.delivery_day)
+
+
+def _clear(row: Clearing) -> dict[str, Any]:
+    if row.session.data_set.continuous:
+        file = (row.session.content(), row.session.file_name)
+        contracts = confined.call(runs.contract_figures, *file, seconds=FIRST_SOLUTION_SECONDS)
+        return {"contracts": contracts, "engine_version": _version(row.session)}
+    arguments = (row.session.content(), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
+    content, failure = confined.call(runs.result_file, *arguments, seconds=FIRST_SOLUTION_SECONDS)
+    if failure:
+        return {"failure": failure}
+    name = f"results/{hashlib.sha256(content).hexdigest()}.json.gz"
+    stored_files.store(name, ContentFile(gzip.compress(content)))
+    return {"file_name": name, "engine_version": ENGINES["production"].version}
+
+
+CLEARING = work.Work(Clearing, _clear, work.drop)

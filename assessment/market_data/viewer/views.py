@@ -1,0 +1,108 @@
+"""Everything that shows a session's orders. Each view starts at `_order_book`, the one door to them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django_htmx.http import HttpResponseClientRefresh
+
+from assessment.jobs import sidecar
+from assessment.jobs.work import UNFINISHED
+from assessment.market_data import stored_files
+from assessment.market_data.contracts import contract_rows, of_one_zone
+from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.viewer import inspection
+from core.errors import RefusedError
+from core.web.views import page_of, user_of
+from harness.rules.functionalities import USAGE_NAMES
+
+OUTCOMES = {
+    "": "All",
+    "rejected": "Rejected",
+    "paradoxically_rejected": "Paradoxically rejected",
+    "accepted": "Accepted",
+}
+
+
+class ViewForm(forms.Form):
+    zone = forms.ChoiceField(required=False)
+    period = forms.TypedChoiceField(required=False, coerce=int)
+    block = forms.CharField(label="Block id", required=False, max_length=200)
+    outcome = forms.ChoiceField(required=False, choices=list(OUTCOMES.items()))
+
+    def __init__(self, data: Any, zones: Sequence[str], periods: Sequence[str]) -> None:
+        super().__init__(data)
+        self.fields["zone"].choices = [(zone, zone) for zone in zones]  # type: ignore[attr-defined]
+        self.fields["period"].choices = list(enumerate(periods, 1))  # type: ignore[attr-defined]
+
+
+@never_cache
+def session_page(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _order_book(request, pk)
+    clearing = stored.clearings.last()
+    waiting = clearing is not None and clearing.state in UNFINISHED
+    if request.headers.get("HX-Request"):
+        return HttpResponse(status=204) if waiting else HttpResponseClientRefresh()
+    context: dict[str, Any] = {"stored": stored, "clearing": clearing, "waiting": waiting}
+    if stored.data_set.continuous:
+        rows = contract_rows(stored.delivery_day, clearing.contracts if clearing else [])
+        counts = [(USAGE_NAMES[key], count) for key, count in stored.counts.items() if count]
+        context |= of_one_zone(rows, request.GET.get("zone")) | {"counts": counts}
+        return render(request, "assessment/stream.html", context)
+    if clearing and clearing.file_name:
+        try:
+            context |= _inside(request, clearing)
+        except RefusedError as error:
+            context["refusal"] = error
+    return render(request, "assessment/session.html", context)
+
+
+@never_cache
+def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    stored = _order_book(request, pk)
+    name = f"{stored}.{'jsonl' if stored.data_set.continuous else 'json'}.gz"
+    return _download(request, stored, stored.file_name, name)
+
+
+@never_cache
+def result_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    stored = _order_book(request, pk)
+    if not (clearing := stored.clearings.exclude(file_name="").last()):
+        raise Http404
+    return _download(request, stored, clearing.file_name, f"{stored}-result.json.gz")
+
+
+def _download(request: HttpRequest, stored: StoredSession, name: str, saved_as: str) -> HttpResponseBase:
+    try:
+        with stored_files.refusing():
+            return FileResponse(stored_files.open_checked(name), as_attachment=True, filename=saved_as)
+    except RefusedError as error:
+        if request.path.startswith("/api/"):
+            raise
+        messages.error(request, str(error))
+        return redirect(stored)
+
+
+def _order_book(request: HttpRequest, pk: int) -> StoredSession:
+    if not user_of(request).oversees:
+        raise PermissionDenied("Order books are for the secretariat and regulators only.")
+    return get_object_or_404(StoredSession, pk=pk)
+
+
+def files_of(clearing: Clearing) -> inspection.Files:
+    with stored_files.refusing():
+        result = stored_files.read(clearing.file_name, f"the result of {clearing.session.described}")
+        return inspection.Files(clearing.session.content(), result)
+
+
+def _inside(request: HttpRequest, clearing: Clearing) -> dict[str, Any]:
+    shown = sidecar.read(inspection.view, files_of(clearing), request.GET.dict())
+    form = ViewForm(request.GET, shown["price_chart"]["zones"], shown["price_chart"]["periods"])
+    return shown | {"form": form, "page": page_of(request, shown["blocks"])}

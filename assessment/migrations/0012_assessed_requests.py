@@ -1,0 +1,15 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [("assessment", "0011_work_on_demand"), ("voting", "0004_untested_sets")]
+
+    operations = [
+        migrations.RenameModel("Entry", "AssessedRequest"),
+        migrations.AlterField("storedsession", "totals", models.JSONField(help_text="A `harness.rules.totals.Usage`.")),
+        migrations.AlterField(
+            "upload",
+            "findings",
+            models.JSONField(default=dict, help_text="An `assessment.market_data.uploads.preview.Preview`."),
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""The thresholds, and the production algorithm's own times against them (Art. 8 and 18)."""

@@ -1,0 +1,60 @@
+"""The production algorithm's indicators, as those who operate it report them."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Max, QuerySet
+
+from accounts import clock
+from accounts.models import Market
+from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.performance import failing_sessions
+from assessment.performance.policies import LATENCY, THRESHOLDS, thresholds_of
+from assessment.usage.policies import MONITORING
+
+Day = ProductionDay | TradingDay
+LONG_AGO = date(1900, 1, 1)  # before any setting, and any day on record
+
+
+def _model(algorithm: str) -> type[Day]:
+    return TradingDay if algorithm == Market.CONTINUOUS else ProductionDay
+
+
+def on_record(algorithm: str, made_up: bool) -> QuerySet[Any]:
+    """Made-up figures never mix with real ones."""
+    return _model(algorithm).objects.filter(algorithm=algorithm, made_up=made_up)
+
+
+def struck_out(algorithm: str) -> QuerySet[Any]:
+    rows = _model(algorithm).entries.filter(algorithm=algorithm).exclude(struck_out_on=None)
+    return rows.order_by("-struck_out_on", "-day", "-pk")
+
+
+def recent_days(algorithm: str, made_up: bool, until: date | None = None) -> list[Day]:
+    """The recent historical set."""
+    rows = on_record(algorithm, made_up)
+    until = until or rows.aggregate(day=Max("day"))["day"]
+    if until is None:
+        return []
+    return list(
+        rows.filter(day__lte=until, day__gt=until - timedelta(MONITORING.in_force(algorithm).values.recent_days))
+    )
+
+
+def failures(algorithm: str, made_up: bool) -> list[failing_sessions.Failure]:
+    record = list(on_record(algorithm, made_up))
+    return (
+        list(failing_sessions.failures(record, _regimes(algorithm, max(record[-1].day, clock.today()))))
+        if record
+        else []
+    )
+
+
+def _regimes(algorithm: str, until: date) -> list[failing_sessions.Regime]:
+    starts = {each.starts_on for policy in (THRESHOLDS, LATENCY, MONITORING) for each in policy.versions(algorithm)}
+    regimes: list[failing_sessions.Regime] = []
+    for day in [LONG_AGO, *sorted(day for day in starts if day and day <= until)]:
+        settings = thresholds_of(algorithm, clock.end_of(day)).values, MONITORING.on(algorithm, day).values.recent_days
+        if not regimes or settings != (regimes[-1].thresholds, regimes[-1].recent_days):
+            regimes.append(failing_sessions.Regime(day, *settings))
+    return regimes

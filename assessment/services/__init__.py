@@ -1,1 +1,0 @@
-"""Every change to market data and assessments."""

@@ -1,0 +1,17 @@
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from assessment.impact.models.assessments import Assessment
+from assessment.studies.kinds import findings_of
+from core.web.views import page_of
+
+
+def all_studies() -> QuerySet[Assessment]:
+    return Assessment.objects.exclude(study="").in_brief()
+
+
+def studies_page(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, all_studies())
+    context = {"page": page, "studies": [(study, findings_of(study)) for study in page]}
+    return render(request, "assessment/monitoring/studies.html", context)

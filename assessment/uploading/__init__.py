@@ -1,1 +1,0 @@
-"""Importing data through a preview: the tables, forms, actions and pages."""

@@ -1,0 +1,1 @@
+"""Effective and anticipated usage of each functionality (Art. 7)."""

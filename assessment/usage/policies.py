@@ -1,0 +1,27 @@
+"""The dated settings of growth, and of what counts as recent."""
+
+from dataclasses import dataclass
+
+from accounts.models import Algorithm, Market
+from core.policies import Policy, Version
+from harness.rules.growth import Growth, OrderGrowth
+
+
+@dataclass(frozen=True)
+class Monitoring:
+    recent_days: int = 90
+    sessions_a_study: int = 12
+
+
+GROWTH = Policy("growth", "Anticipated growth", lambda algorithm: Growth(follows_trend=True))
+MONITORING = Policy("monitoring", "Monitoring", lambda algorithm: Monitoring())
+ORDER_GROWTH = Policy(
+    "continuous_growth",
+    "Anticipated growth of continuous trading",
+    lambda _: OrderGrowth(follows_trend=True),
+    (Algorithm.INTRADAY.value,),
+)
+
+
+def growth_of(market: str) -> Version[Growth] | Version[OrderGrowth]:
+    return ORDER_GROWTH.in_force(market) if market == Market.CONTINUOUS else GROWTH.in_force(market)

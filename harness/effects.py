@@ -1,0 +1,91 @@
+"""What a scenario does to the market, from a clearing that no clock decides. So it can be kept, and used again."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from coupling.errors import NoSolutionError
+from coupling.files.session_reader import parse_session
+from coupling.reports.orders import paradoxically_rejected
+from coupling.result import Solution
+from coupling.session import NONE, Session
+from harness.recipe import Recipe
+from harness.runs import Commands, solve
+
+SOLVER_RUNS = 200
+
+
+@dataclass(frozen=True)
+class Traded:
+    """One product's orders, and their MWh."""
+
+    submitted: int
+    cleared: int
+    submitted_energy: float
+    cleared_energy: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    effort: int | None
+    surplus: float
+    gap: float
+    prices: dict[str, float]  # each zone's mean
+    paradoxically_rejected: int
+    traded: dict[str, Traded]
+    reserve_demand: float = 0  # EUR: the TSOs' demand for balancing capacity, at the maximum price
+    # Only for a change that brings co-optimisation into a session without reserves.
+    fixed_split_surplus: float | None = None
+    fixed_split_gap: float = 0
+
+
+def outcome_of(content: bytes, name: str, recipe: Recipe, commands: Commands) -> Outcome:
+    """Of a session file, with the change."""
+    before, session = recipe.sessions(parse_session(content, name))
+    outcome, reserves = _outcome(session, recipe, commands), session.reserves
+    if reserves and not reserves.fixed_split and not before.reserves:
+        try:
+            fixed = _outcome(replace(session, reserves=replace(reserves, fixed_split=True)), recipe, commands)
+        except NoSolutionError:  # energy cannot always do without the share
+            return outcome
+        return replace(outcome, fixed_split_surplus=fixed.surplus, fixed_split_gap=fixed.gap)
+    return outcome
+
+
+def _outcome(session: Session, recipe: Recipe, commands: Commands) -> Outcome:
+    try:
+        result = solve(session, recipe.after, recipe.time_limit, commands, work_limit=SOLVER_RUNS)
+    except NoSolutionError:
+        result = solve(session, recipe.after, recipe.time_limit, commands)
+    solution, reserves = result.solution, session.reserves
+    demand = reserves.demand.sum(axis=(0, 2)) @ session.zones.price_max if reserves else 0
+    return Outcome(
+        effort=result.first_solution_effort or None,
+        surplus=float(solution.welfare),
+        gap=float(max(result.bound - solution.welfare, 0)),
+        prices=dict(zip(session.zones.id, solution.prices.mean(axis=1).round(4).tolist(), strict=True)),
+        paradoxically_rejected=sum(map(len, paradoxically_rejected(session, solution).values())),
+        traded=_traded(session, solution),
+        reserve_demand=float(session.hours * demand),
+    )
+
+
+def _traded(session: Session, solution: Solution) -> dict[str, Traded]:
+    curves, blocks, flexible = session.curves, session.blocks.volume.sum(axis=1), session.flexible
+    flexible_volume = flexible.volume * flexible.length
+    volumes = {  # of each order, offered and accepted, in MW for one period
+        "curves": (curves.total(curves.volume) * curves.length, solution.curve_volumes * curves.length),
+        "blocks": (blocks, blocks * solution.block_ratios),
+        "complex": (session.complex.total(session.complex.volume), solution.complex_volumes.sum(axis=1)),
+        "flexible": (flexible_volume, flexible_volume * (solution.flexible_starts != NONE)),
+        "merit_orders": (session.merit_orders.volume, solution.merit_volumes),
+    }
+    return {
+        product: Traded(
+            len(offered),
+            int(np.count_nonzero(accepted > 1e-6)),
+            float(session.hours * offered.sum()),
+            float(session.hours * accepted.sum()),
+        )
+        for product, (offered, accepted) in volumes.items()
+    }

@@ -1,0 +1,84 @@
+"""All that decides a run besides its stored session, as plain data."""
+
+from collections.abc import Callable, Iterable
+from typing import Self
+
+import msgspec
+from msgspec import Struct
+
+from coupling import continuous
+from coupling.auction.clearing import ENGINES
+from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool, acting_on
+from coupling.errors import InputError
+from harness import days
+
+STANDARD_POOL = "standard"
+COMMAND = "command:"  # and then the name that the server's settings give it
+ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
+CONTINUOUS = "continuous"  # the bundled engine that replays streams
+VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: continuous.VERSION}
+
+
+def bundled_engine(version: str) -> str:
+    for name, engine in ENGINES.items():
+        if engine.version == version:
+            return name
+    known = ", ".join(engine.version for engine in ENGINES.values())
+    raise InputError(f"there is no engine version '{version}' here; there are {known}")
+
+
+class Setup(Struct, frozen=True):
+    """How a session is cleared."""
+
+    engine: str  # a key of `VERSIONS`, a `COMMAND`, or `ELSEWHERE`
+    version: str
+    pool: str = STANDARD_POOL
+    parameters: dict[str, float] = {}
+
+    @classmethod
+    def bundled(cls, engine: str) -> Self:
+        return cls(engine, VERSIONS[engine])
+
+    def __str__(self) -> str:
+        pool = [f"on the {self.pool} workers"] if self.pool != STANDARD_POOL else []
+        return ", ".join([self.version, *pool, *(f"{name} {value:g}" for name, value in self.parameters.items())])
+
+    def upgraded(self) -> Self:
+        """An upgrade replaces a bundled engine's version."""
+        version = ENGINES[self.engine].version if self.engine in ENGINES else VERSIONS.get(self.engine, self.version)
+        return msgspec.structs.replace(self, version=version)
+
+    def after(self, operations: Iterable[Operation], engine_of: Callable[[str], str] = bundled_engine) -> Self:
+        setup = self
+        for operation in acting_on(operations, continuous=self.engine == CONTINUOUS):
+            match operation:
+                case UseEngine(version=version):
+                    setup = msgspec.structs.replace(setup, engine=engine_of(version), version=version)
+                case UseWorkerPool(pool=pool):
+                    setup = msgspec.structs.replace(setup, pool=pool)
+                case SetParameter(name=name, value=value):
+                    setup = msgspec.structs.replace(setup, parameters=setup.parameters | {name: value})
+        return setup
+
+
+class Recipe(Struct, frozen=True, kw_only=True):
+    baseline: tuple[Operation, ...]
+    change: tuple[Operation, ...]
+    seed: int
+    before: Setup
+    after: Setup
+    time_limit: float
+    peak_load_percent: float | None = None  # for a stream
+
+    @property
+    def continuous(self) -> bool:
+        return self.before.engine == CONTINUOUS
+
+    def sessions(self, stored: days.SomeDay) -> tuple[days.SomeDay, days.SomeDay]:
+        """Without and with the change."""
+        before = days.changed(stored, self.baseline, self.seed)
+        return before, days.changed(before, self.change, self.seed + 1)
+
+
+def bundled_setup(algorithm: str) -> Setup:
+    return Setup.bundled(CONTINUOUS if algorithm == CONTINUOUS else "production")

@@ -1,0 +1,127 @@
+"""One run of one engine, whether bundled or outside."""
+
+import gc
+import hashlib
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cache
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from coupling.auction.clearing import ENGINES, clear
+from coupling.auction.parameters import parameters_from_data
+from coupling.continuous import parse_stream, replay
+from coupling.errors import InputError, NoSolutionError
+from coupling.files.result_writer import result_to_data
+from coupling.files.session_reader import parse_session
+from coupling.generator import generate_session
+from coupling.reports.prices import rounded_prices
+from coupling.result import Result, Solution
+from coupling.session import Session
+from harness import outside, peak_load
+from harness.peak_load import Queue
+from harness.recipe import COMMAND, VERSIONS, Setup
+from harness.rules.latency import LEADING
+
+Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine has
+
+
+@dataclass(frozen=True)
+class Run:
+    """To an auction's first valid solution, or through a day of continuous trading."""
+
+    seconds: float | None  # the processor's; None if there was no valid solution
+    effort: int | None = None
+    fingerprint: str = ""
+    note: str = ""  # why there was none
+    elapsed: float = 0.0
+    indicators: dict[str, float] = field(default_factory=dict)  # a stream's, of which `seconds` is the leading one
+
+
+def timed(subject: Session | Queue, setup: Setup, time_limit: float, commands: Commands) -> Run:
+    if isinstance(subject, Session):
+        return first_solution(subject, setup, time_limit, commands)
+    if VERSIONS.get(setup.engine) != setup.version:
+        raise InputError(f"this machine does not have the engine {setup.version}")
+    started = time.perf_counter()
+    try:
+        served = peak_load.serve(subject, time_limit)
+        run = Run(served.indicators[LEADING], served.work, served.fingerprint, indicators=served.indicators)
+    except NoSolutionError as error:
+        run = Run(None, note=str(error))
+    return replace(run, elapsed=time.perf_counter() - started)
+
+
+def first_solution(session: Session, setup: Setup, time_limit: float, commands: Commands) -> Run:
+    started = time.perf_counter()
+    try:
+        result = solve(session, setup, time_limit, commands)
+    except NoSolutionError as error:
+        return Run(None, note=str(error), elapsed=time.perf_counter() - started)
+    elapsed = time.perf_counter() - started
+    # An outside engine need only state the format's own time, which is the clock's.
+    seconds = result.first_solution_processor_seconds or result.first_solution_seconds
+    return Run(seconds, result.first_solution_effort or None, fingerprint(session, result.solution), "", elapsed)
+
+
+def solve(
+    session: Session, setup: Setup, time_limit: float, commands: Commands, work_limit: int | None = None
+) -> Result:
+    """The first solution or, given a `work_limit`, the best within it. An outside engine has no such limit."""
+    if setup.engine.startswith(COMMAND) and (command := commands.get(setup.engine.removeprefix(COMMAND))):
+        return outside.clear(command, session, setup.parameters, time_limit)
+    if setup.engine not in ENGINES or ENGINES[setup.engine].version != setup.version:
+        raise InputError(f"this machine does not have the engine {setup.version}")
+    _warm_up(setup.engine)
+    return clear(
+        session,
+        time_limit=time_limit,
+        engine=setup.engine,
+        parameters=parameters_from_data(setup.parameters),
+        first_solution=work_limit is None,
+        settle_ties=work_limit is not None,
+        work_limit=work_limit,
+    )
+
+
+def result_file(content: bytes, name: str, search_seconds: float, most_seconds: float) -> tuple[bytes, str]:
+    """A session file's result from the bundled engine, or else why there is none."""
+    session = parse_session(content, name)
+    try:
+        result = clear(session, time_limit=search_seconds, extension=most_seconds - search_seconds)
+    except NoSolutionError as error:
+        return b"", str(error)
+    return msgspec.json.encode(result_to_data(session, result)), ""
+
+
+def contract_figures(content: bytes, name: str) -> list[dict[str, Any]]:
+    """A stream file's volumes and prices, Art. 20(6). Each delivery is also given in minutes from the day's start."""
+    stream = parse_stream(content, name)
+    unit = stream.market.network.mtu_minutes
+    return [
+        each._asdict() | {"start_minute": unit * (each.period - 1), "minutes": unit * each.length}
+        for each in replay(stream).outputs.contracts
+    ]
+
+
+def fingerprint(session: Session, solution: Solution) -> str:
+    """Of the published prices and of which orders were accepted."""
+    parts = (
+        rounded_prices(session, solution),
+        solution.block_ratios.round(3) + 0.0,
+        solution.complex_active,
+        solution.flexible_starts,
+    )
+    return hashlib.sha256(b"".join(np.asarray(part, "<f8").tobytes() for part in parts)).hexdigest()
+
+
+@cache
+def _warm_up(engine: str) -> None:
+    """A process's first run also loads libraries, and would count against whichever side came first."""
+    clear(generate_session(date(2025, 1, 1), 0, steps=2, blocks=1), first_solution=True, engine=engine)
+    gc.collect()
+    gc.freeze()  # or the collector would now and then go through all those libraries' objects, in the middle of a run
