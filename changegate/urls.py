@@ -1,10 +1,11 @@
 from django.urls import URLPattern, include, path
 
 from changegate.operating import probes
-from changegate.pages import administration, corrective, overview, windows
+from changegate.pages import administration, overview, windows
 from changegate.pages.action import action_page
 from changegate.places import PLACES
 from core.action import Place
+from corrective import views
 
 
 def _actions_on(place: Place) -> URLPattern:
@@ -30,8 +31,8 @@ urlpatterns = [
     path("windows/", windows.calendar_page, name="windows"),
     path("windows/<int:pk>/", windows.window_page, name="window"),
     path("calendar/<slug:secret>.ics", windows.calendar_feed, name="calendar-feed"),
-    path("corrective-measures/", corrective.measures_page, name="measures"),
-    path("corrective-measures/<int:pk>/", corrective.measure_page, name="measure"),
+    path("corrective-measures/", views.measures_page, name="measures"),
+    path("corrective-measures/<int:pk>/", views.measure_page, name="measure"),
     path("settings/", administration.policies_page, name="policies"),
     path("parties/", administration.parties_page, name="parties"),
     *map(_actions_on, PLACES.values()),

@@ -10,8 +10,8 @@ from rest_framework.response import Response
 
 from accounts.models import Event
 from assessment.impact import fit
+from assessment.impact.preview.api import FindingsSerializer
 from changegate import places, steps
-from changegate.api.previews import FindingsSerializer
 from changegate.pages.overview import history_of
 from core import audit
 from core.api.forms import validated

@@ -5,13 +5,19 @@ from rest_framework.routers import SimpleRouter
 
 import rfc.views
 import voting.views
+from assessment.impact.preview import api as previews
 from assessment.impact.runs import views as runs
+from assessment.market_data import api as uploads
 from assessment.market_data.uploads import views as upload_pages
 from assessment.market_data.viewer import views as viewer
-from changegate.api import actions, corrective, monitoring, previews, publishing, reading, roadmap, uploads
+from assessment.monitoring import api as monitoring
+from changegate.api import actions, reading
 from changegate.api.requests import RequestViewSet
 from changegate.places import PLACES
 from core.api.files import download
+from corrective import api
+from roadmap import api as roadmap
+from transparency import publishing_api
 from transparency.api import PublicRequestViewSet, table_routes
 
 router = SimpleRouter()
@@ -24,17 +30,17 @@ for prefix, view_set in {
     "runs": monitoring.RunViewSet,
     "engines": monitoring.EngineViewSet,
     "breaches": monitoring.BreachViewSet,
-    "corrective-measures": corrective.MeasureViewSet,
-    "corrective-searches": corrective.SearchViewSet,
+    "corrective-measures": api.MeasureViewSet,
+    "corrective-searches": api.SearchViewSet,
     "ballots": reading.BallotViewSet,
     "roadmap-entries": roadmap.EntryViewSet,
     "roadmap-editions": roadmap.EditionViewSet,
     "workshops": roadmap.WorkshopViewSet,
     "programmes": roadmap.ProgrammeViewSet,
-    "publishing/reports": publishing.PublicationViewSet,
-    "publishing/incidents": publishing.IncidentViewSet,
-    "publishing/documents": publishing.DocumentViewSet,
-    "publishing/responses": publishing.ResponseViewSet,
+    "publishing/reports": publishing_api.PublicationViewSet,
+    "publishing/incidents": publishing_api.IncidentViewSet,
+    "publishing/documents": publishing_api.DocumentViewSet,
+    "publishing/responses": publishing_api.ResponseViewSet,
     "data-sets": reading.DataSetViewSet,
     "uploads": uploads.UploadViewSet,
     "production-days": uploads.ProductionDayViewSet,
@@ -52,7 +58,7 @@ for prefix, view_set in {
 version_1 = [
     *router.urls,
     *table_routes(),
-    path("publishing/duties/", publishing.DutiesView.as_view()),
+    path("publishing/duties/", publishing_api.DutiesView.as_view()),
     path("preview/", previews.ChangePreview.as_view()),
     path("requests/<slug:reference>/preview/", previews.RequestPreview.as_view()),
     path("steps/", reading.StepsView.as_view()),

@@ -3,11 +3,16 @@
 from datetime import date
 
 from accounts.models import User
-from changegate.steps import corrective, market_data, monitoring, publishing, requests, roadmap
+from assessment.market_data import steps as market_data
+from assessment.monitoring import steps as monitoring
+from changegate.steps import requests
 from changegate.steps.requests import steps_of
 from core.memo import remembering
 from core.steps import SECRETARIAT, Actor, Step, Subject
+from corrective import steps
 from rfc.models import Request
+from roadmap import steps as roadmap
+from transparency import steps as publishing
 
 __all__ = ["SECRETARIAT", "Actor", "Step", "Subject", "all_steps", "steps_for", "steps_of", "steps_on"]
 
@@ -16,7 +21,7 @@ SOURCES = (
     monitoring.open_steps,
     market_data.open_steps,
     roadmap.open_steps,
-    corrective.open_steps,
+    steps.open_steps,
     publishing.open_steps,
 )
 

@@ -11,11 +11,11 @@ from accounts import clock
 from assessment.impact import go_live, staleness
 from assessment.impact.models.assessments import Assessment
 from changegate.places import PLACES, path_of
-from changegate.steps import corrective
 from core import notices
 from core.memo import Related, remembering
 from core.steps import SECRETARIAT, Actor, Step
 from core.wording import listed
+from corrective import steps as corrective
 from rfc import timeline
 from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import HELD_UP, JOINED, Question, Request, Window

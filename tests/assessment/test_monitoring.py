@@ -12,12 +12,12 @@ from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.models.daily_figures import PartyUsage
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
+from assessment.monitoring.steps import open_steps
 from assessment.studies import figures
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from assessment.usage.history import UsageHistory
-from changegate.steps.monitoring import open_steps
 from core.errors import RefusedError
 from tests.assessment.production import report, time_by_blocks
 from tests.world import fresh, run_measurements, session_bytes

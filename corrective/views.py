@@ -4,12 +4,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from changegate.steps import steps_of
-from changegate.steps.corrective import of_cause, remedy_step
 from core import audit
 from core.web.views import page_of, user_of
 from corrective import causes, compliance, duties, reading
 from corrective.models import Measure, Search
 from corrective.services import checking
+from corrective.steps import of_cause, remedy_step
 
 SEARCHES_SHOWN = 5
 
