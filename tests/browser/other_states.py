@@ -12,9 +12,9 @@ from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from corrective.models import Search
 from roadmap.studies.forecast import run_forecast
-from tests.assessment import test_uploads as uploads
+from tests.assessment.market_data import test_uploads as uploads
+from tests.assessment.market_data.test_session_view import cleared
 from tests.assessment.production import correct, report
-from tests.assessment.test_session_view import cleared
 from tests.coupling.markets import document
 from tests.coupling.reserves.cases import border
 from tests.roadmap.helpers import finish

@@ -5,7 +5,7 @@ from datetime import UTC
 import pytest
 
 from assessment.market_data.models.sessions import StoredSession
-from tests.coupling.test_table_times import orders
+from tests.coupling.files.test_table_times import orders
 
 
 @pytest.mark.slow

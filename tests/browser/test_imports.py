@@ -7,7 +7,7 @@ import openpyxl
 
 from assessment.market_data.models.sessions import StoredSession
 from tests.browser.visitor import PHONE
-from tests.coupling.files import omie_files, table, zipped
+from tests.coupling.saved_files import omie_files, table, zipped
 from tests.world import session_bytes
 
 LINES = table(

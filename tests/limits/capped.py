@@ -26,8 +26,8 @@ from coupling.files.change_reader import change_from_operations, read_change
 from coupling.files.market_tables import layouts
 from coupling.files.omie import bids
 from coupling.files.tabular import write_template
-from tests.coupling.files import ORDERS, zipped
 from tests.coupling.random_markets import random_market
+from tests.coupling.saved_files import ORDERS, zipped
 
 SPARE = 700 * limits.MEGABYTE
 MEGABYTE = limits.MEGABYTE

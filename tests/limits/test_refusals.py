@@ -19,7 +19,7 @@ from changegate.places import PLACES
 from coupling import limits
 from coupling.continuous import encode_stream
 from tests.coupling.continuous.random_streams import random_stream
-from tests.coupling.files import read
+from tests.coupling.saved_files import read
 from tests.limits.sender import FORM, JSON, multipart
 
 MEGABYTE, GIGABYTE = 2**20, 2**30

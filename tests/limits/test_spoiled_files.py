@@ -31,9 +31,9 @@ from harness import pairing, replay
 from harness.recipe import Recipe, Setup
 from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.coupling.continuous.random_streams import random_stream
-from tests.coupling.files import ORDERS, capacities, omie_files, steps, table, zipped
 from tests.coupling.random_markets import random_document
 from tests.coupling.reserves.random_reserves import reserve_document
+from tests.coupling.saved_files import ORDERS, capacities, omie_files, steps, table, zipped
 from tests.limits.spoiling import ROUNDS, Crashes, dice_for, spoil_bytes, spoil_json
 
 TRIES = 40 * ROUNDS

@@ -10,7 +10,7 @@ from assessment.market_data import importing
 from core.errors import RefusedError
 from coupling.auction.clearing import ENGINES
 from roadmap.services import prototypes
-from tests.assessment.test_session_view import cleared
+from tests.assessment.market_data.test_session_view import cleared
 from tests.coupling.markets import document, line, two_zones
 from tests.coupling.reserves.cases import border
 from tests.roadmap.test_research import under_assessment

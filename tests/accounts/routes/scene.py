@@ -27,7 +27,7 @@ from rfc.choices import CheckItem
 from rfc.services import review, writing
 from roadmap.services import prototypes, workshops
 from tests.assessment import trading
-from tests.assessment.inputs import inputs_of
+from tests.assessment.impact.inputs import inputs_of
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers as publishing

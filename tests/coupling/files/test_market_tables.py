@@ -10,7 +10,7 @@ from coupling.auction.clearing import clear
 from coupling.files.market_tables import layouts
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular import Conventions, write_template
-from tests.coupling.files import ORDERS, capacities, fault, only_session, read, steps, table
+from tests.coupling.saved_files import ORDERS, capacities, fault, only_session, read, steps, table
 
 CLEAN = {"orders.csv": table(ORDERS, *steps()), "lines.csv": capacities()}
 LONG_DAY, SHORT_DAY = "2026-10-25", "2026-03-29"

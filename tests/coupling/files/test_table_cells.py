@@ -12,7 +12,7 @@ import xlsxwriter
 from coupling.files.change_reader import read_change
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular import Conventions, Number, read_table
-from tests.coupling.files import ORDERS, capacities, fault, omie_files, only_session, read, steps, table, zipped
+from tests.coupling.saved_files import ORDERS, capacities, fault, omie_files, only_session, read, steps, table, zipped
 from tests.known_answers import DATA, needs_data
 
 DAY = date(2026, 3, 16)

@@ -20,10 +20,10 @@ from coupling.auction.search import tree
 from coupling.auction.search.bounds import bound_on_all
 from coupling.files.result_writer import result_to_data
 from coupling.generator import EVERY_PRODUCT, generate_session
+from tests.coupling.auction.test_search import DAY
 from tests.coupling.large import treat_as_large
 from tests.coupling.markets import block, curve, market
 from tests.coupling.random_markets import random_market
-from tests.coupling.test_search import DAY
 
 BUYERS = curve("buy", (100, 1000), price_end=[0])  # the price falls by 0.1 for each MW
 

@@ -16,7 +16,7 @@ from assessment.market_data.models.uploads import HeldFile, Upload
 from assessment.market_data.uploads import stages
 from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.files.tabular import write_template
-from tests.coupling.files import ORDERS, capacities, omie_files, steps, table, zipped
+from tests.coupling.saved_files import ORDERS, capacities, omie_files, steps, table, zipped
 from tests.world import fresh, session_bytes
 
 MARKET = {"orders.csv": table(ORDERS, *steps()), "lines.csv": capacities()}

@@ -7,7 +7,7 @@ import pytest
 from coupling.auction.clearing import clear
 from coupling.files.session_writer import encode_session
 from coupling.verifier import verify
-from tests.coupling.files import fault, omie_files, only_session, read
+from tests.coupling.saved_files import fault, omie_files, only_session, read
 from tests.known_answers import DATA, needs_data
 
 FILES = omie_files()

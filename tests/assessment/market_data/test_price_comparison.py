@@ -3,7 +3,7 @@ import pytest
 from assessment.market_data.models.daily_figures import PublishedPrices
 from assessment.market_data.viewer.price_comparison import compare_prices
 from coupling.auction.clearing import clear
-from tests.assessment.test_session_view import cleared
+from tests.assessment.market_data.test_session_view import cleared
 from tests.coupling.markets import curve, document, market
 
 # Any price from 10 to 20 clears the first period, and only 40 the second.

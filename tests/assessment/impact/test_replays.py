@@ -17,7 +17,7 @@ from assessment.impact.models.on_demand import InputsArchive
 from assessment.impact.models.runs import Measurement, Replay
 from assessment.impact.runs import replaying, views
 from changegate.cli import main
-from tests.assessment.inputs import inputs_of
+from tests.assessment.impact.inputs import inputs_of
 from tests.world import fresh, run_measurements
 
 THIS_RELEASE = [sys.executable, "-m", "changegate"]

@@ -17,7 +17,15 @@ from assessment.impact.models.on_demand import InputsArchive
 from assessment.impact.models.runs import Measurement
 from assessment.market_data.models.uploads import Upload
 from assessment.market_data.viewer import clearing
-from tests.assessment.test_uploads import MARKET, as_form, checked, in_storage, own_storage, page, send  # noqa: F401
+from tests.assessment.market_data.test_uploads import (  # noqa: F401
+    MARKET,
+    as_form,
+    checked,
+    in_storage,
+    own_storage,
+    page,
+    send,
+)
 from tests.assessment.trading import streams
 from tests.world import fresh, run_measurements, session_bytes
 

@@ -7,7 +7,7 @@ import pytest
 from coupling.__main__ import main
 from coupling.files.session_reader import read_session
 from coupling.files.session_writer import encode_session
-from tests.coupling.files import ORDERS, capacities, omie_files, only_session, steps, table, zipped
+from tests.coupling.saved_files import ORDERS, capacities, omie_files, only_session, steps, table, zipped
 
 MARKET = {"orders.csv": table(ORDERS, *steps()), "lines.csv": capacities()}
 

@@ -16,7 +16,7 @@ from assessment.market_data.models.sessions import StoredSession
 from changegate.cli import main
 from core.errors import ForbiddenError, RefusedError
 from harness.rules.verdict import MOST_REPEATS
-from tests.assessment.inputs import inputs_of
+from tests.assessment.impact.inputs import inputs_of
 from tests.world import fresh, run_measurements
 
 CABLE = {"op": "scale_usage", "product": "curves", "factor": 2}

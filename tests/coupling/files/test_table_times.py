@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from coupling.session import MARKET_TIME, periods_in_day
-from tests.coupling.files import capacities, fault, only_session, read, table
+from tests.coupling.saved_files import capacities, fault, only_session, read, table
 from tests.known_answers import DATA, needs_data
 
 SUMMER, WINTER, SHORT, LONG = date(2026, 6, 10), date(2026, 1, 20), date(2026, 3, 29), date(2026, 10, 25)

@@ -8,7 +8,7 @@ from assessment.impact import starting
 from assessment.market_data import importing
 from changegate import steps
 from core.errors import RefusedError
-from tests.assessment.test_verdicts import simulate
+from tests.assessment.impact.test_verdicts import simulate
 from tests.assessment.trading import RATE, streams
 from tests.transparency.crawler import read
 from tests.world import BLOCKS, enter_times, session_bytes

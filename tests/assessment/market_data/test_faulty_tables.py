@@ -5,8 +5,8 @@ from django.core.management import CommandError, call_command
 
 from accounts.models import Party
 from assessment.market_data.models.daily_figures import PartyUsage
-from tests.assessment.test_uploads import api, checked, page, press
-from tests.coupling.files import ORDERS, steps, table
+from tests.assessment.market_data.test_uploads import api, checked, page, press
+from tests.coupling.saved_files import ORDERS, steps, table
 
 FAULTY = table(ORDERS, "2026-03-16,1,A,sell,10,much", "2026-03-16,1,A,hold,10,5", "never,1,A,sell,10,5", *steps())
 PLACES = ["row 2, column 'volume'", "row 3, column 'side'", "row 4, column 'day'"]

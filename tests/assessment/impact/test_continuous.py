@@ -21,7 +21,7 @@ from core.errors import RefusedError
 from core.policies import set_policy
 from harness.rules.latency import INDICATORS, LatencyThresholds
 from harness.rules.verdict import Thresholds
-from tests.assessment.inputs import inputs_of
+from tests.assessment.impact.inputs import inputs_of
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, stream_bytes, streams
 from tests.world import BLOCKS, fresh, run_measurements, session_bytes
 from voting import readiness

@@ -8,7 +8,7 @@ from assessment.impact.models.runs import Measurement
 from core.errors import RefusedError
 from harness.recipe import Setup
 from harness.rules.verdict import Thresholds, Timing, judge_scenario
-from tests.assessment.test_engines import OUTSIDE, outside, register, send
+from tests.assessment.impact.test_engines import OUTSIDE, outside, register, send
 from tests.world import enter_times, fresh, run_measurements
 
 NEW_VERSION = {"operations": [{"op": "use_engine", "version": "Vendor 12"}]}

@@ -8,7 +8,7 @@ import pytest
 from coupling.files import archives
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
-from tests.coupling.files import ORDERS, capacities, fault, omie_files, read, steps, table, zipped
+from tests.coupling.saved_files import ORDERS, capacities, fault, omie_files, read, steps, table, zipped
 
 FIRST, SECOND = (encode_session(generate_session(date(2026, 1, day), 0, steps=2, blocks=2)) for day in (5, 6))
 
