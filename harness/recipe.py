@@ -17,6 +17,8 @@ COMMAND = "command:"  # and then the name that the server's settings give it
 ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
 CONTINUOUS = "continuous"  # the bundled engine that replays streams
 VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: continuous.VERSION}
+# An engine's limit is on the clock, and a threshold on the processor's time. A busy machine must not fail a session.
+CLOCK_ALLOWANCE = 2
 
 
 def bundled_engine(version: str) -> str:
@@ -69,6 +71,10 @@ class Recipe(Struct, frozen=True, kw_only=True):
     after: Setup
     time_limit: float
     peak_load_percent: float | None = None  # for a stream
+
+    @property
+    def clock_limit(self) -> float:
+        return self.time_limit * CLOCK_ALLOWANCE
 
     @property
     def continuous(self) -> bool:

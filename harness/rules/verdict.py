@@ -11,6 +11,7 @@ from harness.rules.interval import ratio_spread, time_spreads
 Verdict = Literal["positive", "negative", "no verdict"]
 NO_VERDICT: Verdict = "no verdict"
 
+FIRST_SOLUTION = ""  # the key of an auction's only indicator
 MOST_REPEATS = 4  # of a scenario that is in doubt, after which its verdict is marked marginal
 
 

@@ -1,0 +1,160 @@
+"""The two kinds of market. An auction's day is a session, and a day of continuous trading is a stream of events.
+
+All that differs between them in reading, changing, timing and judging a day is here, so that no caller asks which
+it has.
+"""
+
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from coupling import continuous
+from coupling.changes.apply import apply_operations
+from coupling.changes.specification import Operation, acting_on
+from coupling.changes.streams.apply import apply_to_stream
+from coupling.continuous import Stream
+from coupling.errors import InputError, NoSolutionError
+from coupling.files.session_reader import parse_session, read_session
+from coupling.files.session_writer import encode_session, session_hash
+from coupling.session import Session
+from coupling.usage import count_by_zone
+from harness import peak_load
+from harness.recipe import CONTINUOUS, VERSIONS, Recipe, Setup
+from harness.rules.growth import Growing, Growth, OrderGrowth
+from harness.rules.latency import INDICATORS, LEADING, LatencyThresholds, judge_latencies
+from harness.rules.verdict import FIRST_SOLUTION, ScenarioResult, Thresholds, Timing, judge_scenario
+from harness.runs import Commands, Run, first_solution
+
+Day = Session | Stream
+SomeDay = TypeVar("SomeDay", Session, Stream)
+SomeThresholds = TypeVar("SomeThresholds", Thresholds, LatencyThresholds)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """What pages and messages call things."""
+
+    market: str
+    day: str  # what is counted and judged
+    file: str  # what is stored
+    time: str  # the one figure that stands for a scenario's times
+    time_in_full: str
+    judged: str  # whose rise the thresholds limit
+    result: str  # what a run's fingerprint covers
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MarketKind(Generic[SomeDay, SomeThresholds]):
+    words: Words
+    suffix: str  # of a day's file, before compression
+    engine: str  # the bundled one
+    indicators: Mapping[str, str]  # the name of each by its key, the leading one first
+    thresholds: type[SomeThresholds]
+    growth: Callable[..., Growing]
+
+    read: Callable[[Path], SomeDay]
+    parse: Callable[[bytes, str], SomeDay]  # a file's content, and its name
+    encode: Callable[[SomeDay], bytes]
+    hash: Callable[[SomeDay], str]
+    network: Callable[[SomeDay], Session]
+    count_by_zone: Callable[[SomeDay], dict[str, dict[str, int]]]
+    acting: Callable[[Iterable[Operation]], tuple[Operation, ...]]  # those that mean something in this market
+    apply: Callable[[SomeDay, Iterable[Operation], int], SomeDay]  # with a seed
+    time: Callable[[SomeDay, SomeDay, Setup, Recipe, Commands], Run]  # one run of a side, given also the stored day
+    judge: Callable[[Mapping[str, Sequence[Timing]], SomeThresholds], ScenarioResult]  # timings by indicator
+
+    def sides(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, SomeDay]:
+        """Without and with the change."""
+        before = self.apply(stored, recipe.baseline, recipe.seed)
+        return before, self.apply(before, recipe.change, recipe.seed + 1)
+
+    def counts(self, day: SomeDay) -> dict[str, int]:
+        return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
+
+
+def _time_auction(session: Session, stored: Session, setup: Setup, recipe: Recipe, commands: Commands) -> Run:
+    return first_solution(session, setup, recipe.clock_limit, commands)
+
+
+def _time_stream(stream: Stream, stored: Stream, setup: Setup, recipe: Recipe, commands: Commands) -> Run:
+    if VERSIONS.get(setup.engine) != setup.version:
+        raise InputError(f"this machine does not have the engine {setup.version}")
+    queue = peak_load.Queue(stream, stored, recipe.peak_load_percent or LatencyThresholds.peak_load_percent)
+    started = time.perf_counter()
+    try:
+        served = peak_load.serve(queue, recipe.clock_limit)
+        run = Run(served.indicators[LEADING], served.work, served.fingerprint, indicators=served.indicators)
+    except NoSolutionError as error:
+        run = Run(None, note=str(error))
+    return replace(run, elapsed=time.perf_counter() - started)
+
+
+AUCTIONS = MarketKind[Session, Thresholds](
+    words=Words(
+        market="an auction",
+        day="session",
+        file="session",
+        time="mean time",
+        time_in_full="the mean time to a first solution",
+        judged="the mean time",
+        result="Prices and accepted orders",
+    ),
+    suffix="json",
+    engine="production",
+    indicators={FIRST_SOLUTION: "Time to the first solution"},
+    thresholds=Thresholds,
+    growth=Growth,
+    read=read_session,
+    parse=parse_session,
+    encode=encode_session,
+    hash=session_hash,
+    network=lambda session: session,
+    count_by_zone=count_by_zone,
+    acting=lambda operations: acting_on(operations, continuous=False),
+    apply=apply_operations,
+    time=_time_auction,
+    judge=lambda timings, thresholds: judge_scenario(timings[FIRST_SOLUTION], thresholds),
+)
+STREAMS = MarketKind[Stream, LatencyThresholds](
+    words=Words(
+        market="continuous trading",
+        day="day",
+        file="stream",
+        time="95th percentile",
+        time_in_full="an order's time at the 95th percentile",
+        judged="each of the four indicators",
+        result="Trades",
+    ),
+    suffix="jsonl",
+    engine=CONTINUOUS,
+    indicators=INDICATORS,
+    thresholds=LatencyThresholds,
+    growth=OrderGrowth,
+    read=continuous.read_stream,
+    parse=continuous.parse_stream,
+    encode=continuous.encode_stream,
+    hash=continuous.stream_hash,
+    network=lambda stream: stream.market.network,
+    count_by_zone=lambda stream: continuous.summarise(stream).by_zone,
+    acting=lambda operations: acting_on(operations, continuous=True),
+    apply=apply_to_stream,
+    time=_time_stream,
+    judge=judge_latencies,
+)
+
+AnyKind = MarketKind[Any, Any]
+
+
+def kind_of(market: str) -> AnyKind:
+    """By the name of a market or of an engine. Continuous trading and its only engine have the same name."""
+    return STREAMS if market == CONTINUOUS else AUCTIONS
+
+
+def kind_of_recipe(recipe: Recipe) -> AnyKind:
+    return kind_of(recipe.before.engine)
+
+
+def kind_of_day(day: Day) -> AnyKind:
+    return STREAMS if isinstance(day, Stream) else AUCTIONS
