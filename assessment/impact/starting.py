@@ -11,7 +11,8 @@ from django.conf import settings
 from accounts import clock
 from accounts.models import Market, User
 from assessment.impact import baseline, events, fit, running, staleness
-from assessment.impact.models.assessments import AssessedRequest, Assessment, Basis, Part
+from assessment.impact.models.assessments import AssessedRequest, Assessment
+from assessment.impact.models.bases import Basis, Part
 from assessment.impact.models.engines import EngineVersion
 from assessment.impact.policies import QUOTA
 from assessment.jobs import work

@@ -10,8 +10,10 @@ from accounts import clock
 from accounts.models import Market
 from assessment.impact.effects import explanation
 from assessment.impact.effects.simulating import COMBINED
-from assessment.impact.models.assessments import ASSESSED, PARTS, TRIALS, Assessment, Basis, Trial, result_key
+from assessment.impact.models.assessments import ASSESSED, Assessment
+from assessment.impact.models.bases import PARTS, Basis, result_key
 from assessment.impact.models.runs import Measurement
+from assessment.impact.models.trials import TRIALS, Trial
 from assessment.impact.progress import progress
 from core import names
 from core.wording import listed

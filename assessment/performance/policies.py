@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from accounts.models import Algorithm, Market
+from accounts.models import Algorithm
 from core.policies import Policy, Version
+from harness.kinds import AUCTIONS, STREAMS, AnyKind, kind_of
 from harness.rules.latency import LatencyThresholds
 from harness.rules.verdict import Thresholds
 
@@ -19,7 +20,8 @@ LATENCY = Policy(
     lambda _: LatencyThresholds(),
     (Algorithm.INTRADAY.value,),
 )
+_THRESHOLDS_OF: dict[AnyKind, Policy[Thresholds] | Policy[LatencyThresholds]] = {AUCTIONS: THRESHOLDS, STREAMS: LATENCY}
 
 
 def thresholds_of(market: str, before: datetime | None = None) -> Version[Thresholds] | Version[LatencyThresholds]:
-    return LATENCY.in_force(market, before) if market == Market.CONTINUOUS else THRESHOLDS.in_force(market, before)
+    return _THRESHOLDS_OF[kind_of(market)].in_force(market, before)

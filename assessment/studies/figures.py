@@ -3,7 +3,8 @@
 from statistics import fmean
 from typing import Any
 
-from assessment.impact.models.assessments import TRIALS, Assessment, Trial
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.trials import TRIALS, Trial
 from core.web.charts import Chart, chart
 from harness.rules.functionalities import USAGE_NAMES
 from harness.rules.latency import INDICATORS, LEADING

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from accounts.models import Algorithm, Market
+from accounts.models import Algorithm
 from core.policies import Policy, Version
+from harness.kinds import AUCTIONS, STREAMS, AnyKind, kind_of
 from harness.rules.growth import Growth, OrderGrowth
 
 
@@ -21,7 +22,8 @@ ORDER_GROWTH = Policy(
     lambda _: OrderGrowth(follows_trend=True),
     (Algorithm.INTRADAY.value,),
 )
+_GROWTH_OF: dict[AnyKind, Policy[Growth] | Policy[OrderGrowth]] = {AUCTIONS: GROWTH, STREAMS: ORDER_GROWTH}
 
 
 def growth_of(market: str) -> Version[Growth] | Version[OrderGrowth]:
-    return ORDER_GROWTH.in_force(market) if market == Market.CONTINUOUS else GROWTH.in_force(market)
+    return _GROWTH_OF[kind_of(market)].in_force(market)

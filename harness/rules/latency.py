@@ -44,6 +44,10 @@ class LatencyThresholds:
     def time_limit_seconds(self) -> float:
         return self.of(LEADING).time_limit_seconds
 
+    @property
+    def by_indicator(self) -> dict[str, Thresholds]:
+        return {key: self.of(key) for key in INDICATORS}
+
     def of(self, indicator: str) -> Thresholds:
         """Every day must keep to the limit, since a percentile already lets the slowest orders go."""
         return Thresholds(getattr(self, f"{indicator}_seconds"), 100, 100, self.increase_percent)

@@ -28,6 +28,10 @@ class Thresholds:
     def longest_seconds(self) -> float:
         return self.time_limit_seconds * self.longest_percent / 100
 
+    @property
+    def by_indicator(self) -> dict[str, "Thresholds"]:
+        return {FIRST_SOLUTION: self}
+
     def count_within(self, times: Iterable[float]) -> int:
         return sum(seconds <= self.time_limit_seconds for seconds in times)
 

@@ -8,8 +8,9 @@ from typing import Any
 import msgspec
 
 from assessment.impact.effects.simulating import WITHOUT, variants_of
-from assessment.impact.models.assessments import TRIALS, Assessment
+from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.simulations import Effect
+from assessment.impact.models.trials import TRIALS
 from assessment.jobs.work import UNFINISHED
 from core.memo import Related
 from core.web.charts import Chart, chart
