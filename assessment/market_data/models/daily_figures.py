@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django.db import models
 
 from accounts.models import Market, Party, User
+from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.latency import LEADING
 
 CURRENT = models.Q(struck_out_on=None)
@@ -92,6 +93,9 @@ class CurrentUsage(Current):
     def visible_to(self, user: User) -> models.QuerySet["PartyUsage"]:
         """NEMOs compete, so each sees only its own."""
         return self.all() if user.oversees else self.filter(party=user.party_id or 0)
+
+
+DAILY_FIGURES: dict[AnyKind, type[ProductionDay | TradingDay]] = {AUCTIONS: ProductionDay, STREAMS: TradingDay}
 
 
 class PartyUsage(DailyFigures):

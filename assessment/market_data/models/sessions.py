@@ -8,6 +8,7 @@ from assessment.market_data import stored_files
 from coupling.changes.specification import PRODUCT_NAMES
 from coupling.files.session_reader import parse_session
 from coupling.session import Session
+from harness.kinds import AnyKind, kind_of
 from harness.rules.totals import Usage
 
 IN_USE = models.Q(withdrawn_at=None)
@@ -71,6 +72,10 @@ class DataSet(Withdrawable):
     @property
     def counts(self) -> bool:
         return self == DataSet.objects.named().counting(self.algorithm)
+
+    @property
+    def kind(self) -> AnyKind:
+        return kind_of(self.algorithm)
 
     @property
     def continuous(self) -> bool:
