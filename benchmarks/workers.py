@@ -48,7 +48,7 @@ def main() -> None:
         processes.start("broker", get_binary_path(), "--port", "0", "--unixsocket", f"{folder}/broker", "--save", "")
         django.setup()
         call_command("migrate", verbosity=0)
-        call_command("import_sessions", sessions, name="Benchmark", verbosity=0)
+        call_command("import_data", sessions, name="Benchmark", verbosity=0)
         window = _window()
         one, two = (_with_workers(count, window, Path(folder)) for count in (1, 2))
     faster, outside = one.seconds / two.seconds, 1 - one.in_engine / one.seconds

@@ -24,7 +24,6 @@ from benchmarks.load.sites import Site, session_of
 from benchmarks.load.visitor import Visitor
 from benchmarks.measuring import Row
 from changegate.demo.processes import Processes
-from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from rfc import events
 from rfc.choices import State
@@ -75,9 +74,9 @@ def _start_assessment() -> Assessment:
     """In a window that no user submits to, since a request that joins a window makes its assessment stale."""
     secretariat, staff = (User.objects.get(username=name) for name in ("secretariat", "staff-0"))
     days = [clock.today() - timedelta(back + 1) for back in range(SESSIONS)]
-    files = [(f"{day}.json", encode_session(generate_session(day, 0, steps=20, blocks=20))) for day in days]
+    files = [importing.pack(str(day), generate_session(day, 0, steps=20, blocks=20)) for day in days]
     data = {"name": "With files", "algorithm": "day_ahead", "made_up": True}
-    data_set = importing.import_sessions(secretariat, sessions=importing.check_files(files), **data).data_set
+    data_set = importing.import_sessions(secretariat, sessions=files, **data).data_set
     change = {"operations": [{"op": "scale_usage", "product": "curves", "factor": 1.1}]}
     content = CONTENT | change | {"title": "Assessed meanwhile", "go_live": clock.today() + timedelta(1500)}
     writing.submit(staff, rfc := writing.create_draft(staff, content=content))

@@ -5,12 +5,11 @@ from functools import cache
 
 from assessment.impact import running
 from assessment.impact.models.runs import Measurement
-from assessment.market_data import importing
 from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import DataSet
 from assessment.market_data.viewer import clearing
 from coupling.continuous import StreamRecipe, encode_stream, generate_stream
 from harness.rules.latency import INDICATORS
+from tests.sessions import store
 
 ZONES = ("NORD", "CNOR", "CSUD")
 RATE = {"op": "scale_order_rate", "factor": 2}
@@ -23,9 +22,8 @@ def stream_bytes(day, events=200):
 
 
 def streams(world, days=(date(2026, 3, 1),), name="streams", made_up=True, events=200):
-    files = importing.check_files([(f"{day}.jsonl", stream_bytes(day, events)) for day in days], continuous=True)
-    importing.import_sessions(world.secretariat, sessions=files, name=name, algorithm="continuous", made_up=made_up)
-    return DataSet.objects.get(name=name)
+    contents = [stream_bytes(day, events) for day in days]
+    return store(world.secretariat, *contents, name=name, algorithm="continuous", made_up=made_up)
 
 
 def replay_days():

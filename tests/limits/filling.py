@@ -56,7 +56,7 @@ def _times():
     return "times.csv", f"run,before,after\n{Measurement.objects.filter(state='held').first().pk},10,11\n".encode()
 
 
-FILES = {"sessions": _session, "files": _session, "times": _times}
+FILES = {"files": _session, "times": _times}
 
 
 def bounds_of(field):

@@ -6,7 +6,6 @@ import pytest
 
 from assessment.impact.effects import explanation, simulating
 from assessment.impact.models.simulations import Simulation
-from assessment.market_data import importing
 from core.errors import RefusedError
 from coupling.auction.clearing import ENGINES
 from roadmap.services import prototypes
@@ -14,6 +13,7 @@ from tests.assessment.market_data.test_session_view import cleared
 from tests.coupling.markets import document, line, two_zones
 from tests.coupling.reserves.cases import border
 from tests.roadmap.test_research import under_assessment
+from tests.sessions import store
 from tests.world import fresh, run_measurements
 
 VERSION = ENGINES["production"].version
@@ -23,8 +23,7 @@ DAY = document(**two_zones(cheap=10, dear=1010), lines=[line([100], [100])]) | {
 
 
 def test_the_assessment_shows_the_surplus_gained_against_a_fixed_split_and_the_time(world):
-    files = importing.check_files([("day", json.dumps(DAY).encode())])
-    data_set = importing.import_sessions(world.secretariat, sessions=files, name="Set").data_set
+    data_set = store(world.secretariat, json.dumps(DAY).encode(), name="Set")
     solution = under_assessment(world, "functionality", operations=[CHANGE])
     study = prototypes.compare(world.secretariat, solution, version=VERSION, data_set=data_set)
     run_measurements()

@@ -5,7 +5,7 @@ import json
 from datetime import date
 
 from accounts.models import User
-from assessment.market_data import importing, streams
+from assessment.market_data import streams
 from assessment.market_data.models.sessions import DataSet
 from assessment.monitoring import breaches
 from assessment.studies.impact import study_impact
@@ -16,6 +16,7 @@ from roadmap.studies.forecast import run_forecast
 from tests.assessment import trading
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
+from tests.sessions import store
 from tests.transparency import helpers
 from tests.transparency.crawler import Crawl, open_routes
 from tests.world import in_days, session_bytes
@@ -38,16 +39,14 @@ def import_marked_order_book(world):
     session = json.loads(gzip.decompress(content) if content[:1] != b"{" else content)
     for block in session["blocks"]:
         block.update({name: MARK + block[name] for name in ("id", "parent") if block.get(name)})
-    files = importing.check_files([(f"{MARK}.json", json.dumps(session).encode())])
-    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", algorithm="day_ahead", made_up=True)
+    store(world.secretariat, json.dumps(session).encode(), file_name=f"{MARK}.json", name="day_ahead", made_up=True)
 
 
 def publish_marked_trading(world):
     days = [trading.stream_bytes(date(2026, 3, day)).replace(b'"O', f'"{MARK}'.encode()) for day in (1, 2)]
     assert all(day.count(MARK.encode()) > 100 for day in days)
-    files = importing.check_files([(f"{MARK}{number}", day) for number, day in enumerate(days)], continuous=True)
-    imported = importing.import_sessions(world.secretariat, sessions=files, name="streams", algorithm="continuous")
-    streams.publish_prices(world.secretariat, imported.data_set)
+    data_set = store(world.secretariat, *days, file_name=MARK, name="streams", algorithm="continuous")
+    streams.publish_prices(world.secretariat, data_set)
     trading.replay_days()
 
 

@@ -5,9 +5,10 @@ from datetime import date
 
 import pytest
 
-from assessment.market_data import importing, streams
+from assessment.market_data import streams
 from core.errors import ForbiddenError
 from tests.assessment import trading
+from tests.sessions import store
 from tests.world import in_days
 
 API = "/api/v1/public/trading/"
@@ -29,8 +30,7 @@ def two_trades(world):
         order(3, "A", "sell", 80, 10, 9_000),
         order(4, "A", "buy", 999.99, 10, 9_010),
     ]
-    files = importing.check_files([("day", "\n".join(map(json.dumps, lines)).encode())], continuous=True)
-    return importing.import_sessions(world.secretariat, sessions=files, name="real", algorithm="continuous").data_set
+    return store(world.secretariat, "\n".join(map(json.dumps, lines)).encode(), name="real", algorithm="continuous")
 
 
 def test_each_zone_counts_every_trade_that_it_has_a_side_in_once(world):

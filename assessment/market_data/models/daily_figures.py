@@ -89,13 +89,13 @@ class TradingDay(DailyFigures):
         return float(getattr(self, f"{indicator}_seconds"))
 
 
+DAILY_FIGURES: dict[AnyKind, type[ProductionDay | TradingDay]] = {AUCTIONS: ProductionDay, STREAMS: TradingDay}
+
+
 class CurrentUsage(Current):
     def visible_to(self, user: User) -> models.QuerySet["PartyUsage"]:
         """NEMOs compete, so each sees only its own."""
         return self.all() if user.oversees else self.filter(party=user.party_id or 0)
-
-
-DAILY_FIGURES: dict[AnyKind, type[ProductionDay | TradingDay]] = {AUCTIONS: ProductionDay, STREAMS: TradingDay}
 
 
 class PartyUsage(DailyFigures):

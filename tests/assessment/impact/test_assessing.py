@@ -12,7 +12,6 @@ from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import measuring
 from assessment.impact.staleness import why_stale
 from assessment.jobs import work
-from assessment.market_data import importing
 from assessment.performance.policies import THRESHOLDS
 from core.errors import RefusedError
 from core.policies import set_policy
@@ -22,6 +21,7 @@ from coupling.files.session_writer import session_hash
 from harness.rules.verdict import Thresholds
 from rfc.models import Request
 from rfc.services import delivery, originators, review
+from tests.sessions import store
 from tests.world import BLOCKS, LEGAL, enter_times, fresh, in_days, run_measurements, session_bytes
 
 
@@ -200,8 +200,7 @@ def test_a_trial_run_is_private_and_counts_against_the_partys_monthly_quota(worl
 
 def test_an_operation_that_the_data_gives_nothing_to_act_on_is_flagged_wherever_the_verdict_is_shown(world):
     session = json.loads(session_bytes(date(2026, 3, 1))) | {"complex": []}
-    files = importing.check_files([("day.json", json.dumps(session).encode())])
-    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead")
+    store(world.secretariat, json.dumps(session).encode(), name="day_ahead")
     rfc = world.checked(operations=[BLOCKS, BLOCKS | {"product": "complex"}, {"op": "shorten_mtu", "mtu_minutes": 30}])
     assessment = world.assessed(rfc.window)
     world.ballot(rfc.window)

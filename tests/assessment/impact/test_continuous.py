@@ -10,6 +10,7 @@ from django.core.management import CommandError, call_command
 from django.db.models import QuerySet
 
 from accounts import clock
+from assessment import tasks
 from assessment.impact import baseline, fit, staleness, starting, summary
 from assessment.impact.models.runs import Measurement, Replay
 from assessment.impact.preview.previewing import preview_of
@@ -40,8 +41,11 @@ def test_streams_come_in_by_command_and_api_and_only_overseers_see_them(world, t
     (tmp_path / "the same.jsonl.gz").write_bytes(gzip.compress(stream_bytes(DAY)))
     call_command("import_data", tmp_path, "--name", "days", "--algorithm", "continuous")
     file = SimpleUploadedFile("next.jsonl", stream_bytes(date(2026, 3, 2)))
-    given = {"sessions": [file], "name": "days", "algorithm": "continuous"}
-    assert world.client(world.secretariat).post("/api/v1/actions/import-sessions/", given).status_code < 300
+    given, client = {"files": [file], "name": "days", "algorithm": "continuous"}, world.client(world.secretariat)
+    pk = client.post("/api/v1/actions/upload-data/", given).json()["id"]
+    tasks.check_upload(pk)
+    seen = {"preview_code": client.get(f"/api/v1/uploads/{pk}/").json()["preview_code"]}
+    assert client.post(f"/api/v1/uploads/{pk}/confirm/", seen).status_code < 300
 
     first, _ = DataSet.objects.get().sessions.all()
     staff, regulator = world.client(world.staff), world.client(world.regulator)

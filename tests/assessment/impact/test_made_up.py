@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 
 from assessment.impact import starting
-from assessment.market_data import importing
 from changegate import steps
 from core.errors import RefusedError
 from tests.assessment.impact.test_verdicts import simulate
 from tests.assessment.trading import RATE, streams
+from tests.sessions import store
 from tests.transparency.crawler import read
 from tests.world import BLOCKS, enter_times, session_bytes
 from transparency.services import publish
@@ -22,8 +22,7 @@ def in_earnest(settings):
 
 
 def real_data(world):
-    files = importing.check_files([("day.json", session_bytes(date(2026, 3, 1)))])
-    return importing.import_sessions(world.secretariat, sessions=files, name="real").data_set
+    return store(world.secretariat, session_bytes(date(2026, 3, 1)), name="real")
 
 
 def test_made_up_data_supports_no_ballot_and_real_data_does(world, in_earnest):

@@ -12,7 +12,6 @@ from assessment.impact import staleness, starting, summary
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import measuring
-from assessment.market_data import importing
 from assessment.performance import policies
 from assessment.usage.policies import GROWTH
 from core.policies import set_policy
@@ -21,6 +20,7 @@ from coupling.release import RELEASE
 from harness.rules.growth import Growth
 from harness.rules.verdict import Thresholds
 from rfc.services import delivery, originators, windows
+from tests.sessions import store
 from tests.world import BLOCKS, enter_times, fresh, run_measurements, session_bytes
 from voting import readiness
 from voting.services import ballots
@@ -35,8 +35,7 @@ def why_stale(assessment):
 
 
 def import_day(world, day, seed=0, **more):
-    files = importing.check_files([("day.json", session_bytes(date(2026, 3, day), seed=seed))])
-    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", made_up=True, **more)
+    store(world.secretariat, session_bytes(date(2026, 3, day), seed=seed), name="day_ahead", made_up=True, **more)
 
 
 def upgrade(monkeypatch):

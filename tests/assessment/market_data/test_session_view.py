@@ -4,10 +4,10 @@ import json
 import pytest
 
 from assessment import tasks
-from assessment.market_data import importing
 from assessment.market_data.viewer.clearing import clear_session
 from tests.coupling.markets import block, curve, document, line
 from tests.known_answers import DATA, needs_data
+from tests.sessions import store
 
 # A's cheap power fills the line to B, where the block would push the price below its own.
 CONGESTED = document(
@@ -23,8 +23,8 @@ CONGESTED = document(
 
 
 def cleared(world, content):
-    files = importing.check_files([("day", content if isinstance(content, bytes) else json.dumps(content).encode())])
-    stored = importing.import_sessions(world.secretariat, sessions=files, name="Set").data_set.sessions.get()
+    content = content if isinstance(content, bytes) else json.dumps(content).encode()
+    stored = store(world.secretariat, content, name="Set").sessions.get()
     clear_session(world.regulator, stored)
     tasks.run_clearing(stored.clearings.get().pk)
     return stored

@@ -6,7 +6,7 @@ import pytest
 
 from accounts import clock
 from assessment.impact.models.assessments import Assessment
-from assessment.market_data import data_sets, importing
+from assessment.market_data import data_sets
 from assessment.monitoring.models import Breach
 from assessment.studies import figures
 from assessment.studies.scalability import study_scalability
@@ -15,14 +15,14 @@ from core.errors import RefusedError
 from corrective import causes
 from corrective.services import searching
 from tests.assessment.production import report, time_by_blocks
+from tests.sessions import store
 from tests.world import session_bytes
 from transparency.models import Publication
 from transparency.reports import scalability
 
 
 def real(world, name, blocks, day=date(2027, 5, 1), counts=False):
-    files = importing.check_files([(name, session_bytes(day, blocks))])
-    data_set = importing.import_sessions(world.secretariat, sessions=files, name=name, algorithm="day_ahead").data_set
+    data_set = store(world.secretariat, session_bytes(day, blocks), name=name)
     if counts:
         data_sets.name_as_counting(world.secretariat, data_set)
     return data_set
