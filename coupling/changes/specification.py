@@ -10,6 +10,7 @@ from coupling import limits
 from coupling.changes.operations.base import BaseOperation as BaseOperation
 from coupling.changes.operations.hubs import AddArea, AddHub, RemoveArea, RemoveHub
 from coupling.changes.operations.network import AddLine, ChangeLine, LimitNetPositionRamp, MakeFlowBased, RemoveLine
+from coupling.changes.operations.products import LIMITABLE as LIMITABLE
 from coupling.changes.operations.products import (
     IntroduceProduct,
     LimitFeature,
@@ -22,6 +23,7 @@ from coupling.changes.operations.reserves import CoOptimise
 from coupling.changes.operations.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.operations.time_unit import LengthenMtu, ShortenMtu
 from coupling.changes.operations.trading import IntroduceOrderType, LimitOrders, ScaleOrderRate, WithdrawOrderType
+from coupling.changes.operations.trading import OrderType as OrderType
 from coupling.changes.operations.zones import AddZone, MergeZones, RemoveZone, SplitZone
 from coupling.errors import InputError
 from coupling.usage import FUNCTIONALITIES
