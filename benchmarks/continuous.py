@@ -10,8 +10,10 @@ import numpy as np
 from msgspec import structs
 
 from benchmarks.measuring import HEADER, Row
-from coupling.continuous import EUROPEAN_STREAM, Stream, encode_stream, generate_stream, parse_stream, replay
-from coupling.continuous.events import Cancel, Event, Modify, Order
+from coupling.continuous import generate_stream, replay
+from coupling.continuous.events import Cancel, Event, Modify, Order, Stream
+from coupling.continuous.generator import EUROPEAN_STREAM
+from coupling.continuous.stream_file import encode_stream, parse_stream
 from tests.coupling.continuous.comparing import as_plain
 from tests.coupling.continuous.plain.matcher import PlainMatcher
 

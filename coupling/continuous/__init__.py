@@ -2,7 +2,6 @@
 
 from coupling.continuous.events import Stream
 from coupling.continuous.generator import EUROPEAN_STREAM, SMALL_STREAM, StreamRecipe, generate_stream
-from coupling.continuous.market import Market
 from coupling.continuous.replaying import VERSION, Replay, replay
 from coupling.continuous.stream_file import (
     check_stream,
@@ -19,7 +18,6 @@ __all__ = [
     "SMALL_STREAM",
     "USAGE_NAMES",
     "VERSION",
-    "Market",
     "Replay",
     "Stream",
     "StreamRecipe",

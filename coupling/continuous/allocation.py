@@ -11,11 +11,11 @@ from functools import cache, lru_cache
 from coupling.continuous.capacity import Capacities, Route
 from coupling.continuous.constraints import PLENTY
 from coupling.continuous.graph import REMEMBERED, Graph, legs_of, members, set_of
-from coupling.continuous.market import CENTS, Market
+from coupling.continuous.market import CENTS, MarketSetup
 
 
 class Allocator:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: MarketSetup) -> None:
         self.graph = Graph(market)
         self.capacities = Capacities(market, self.graph)
         lines, regions = market.network.lines, market.network.regions

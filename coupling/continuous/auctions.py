@@ -8,7 +8,7 @@ from coupling.continuous.capacity import Capacities
 from coupling.continuous.events import AuctionOrders
 from coupling.continuous.halts import Halts, Stop
 from coupling.continuous.handover import auctioned_legs, capacity_left
-from coupling.continuous.market import Auction, Market
+from coupling.continuous.market import Auction, MarketSetup
 from coupling.continuous.records import HeldAuction
 from coupling.continuous.timetable import Timetable, Turn
 from coupling.errors import InputError, NoSolutionError
@@ -18,7 +18,7 @@ from coupling.reports.exchanges import region_positions
 
 
 class Auctions:
-    def __init__(self, market: Market, capacities: Capacities, halts: Halts, clock: Callable[[], float]) -> None:
+    def __init__(self, market: MarketSetup, capacities: Capacities, halts: Halts, clock: Callable[[], float]) -> None:
         self.market, self.capacities, self.halts, self.clock = market, capacities, halts, clock
         self.orders: dict[str, list[AuctionOrders]] = {auction.id: [] for auction in market.auctions}  # until held
         self.held: list[HeldAuction] = []

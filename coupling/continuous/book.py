@@ -20,7 +20,7 @@ NO_ORDER = 1 << 80
 Status = Literal["resting", "suspended", "filled", "killed", "cancelled", "expired", "rejected"]
 
 
-class Entry(Struct, gc=False):
+class BookOrder(Struct, gc=False):
     """An order as the engine holds it: in lots, and in cents that are negated for a buyer."""
 
     id: str
@@ -38,7 +38,7 @@ class Entry(Struct, gc=False):
     key: int = 0
     status: Status = "rejected"
 
-    def become(self, copy: "Entry") -> None:
+    def become(self, copy: "BookOrder") -> None:
         """Takes back what trading has changed since the copy was made."""
         self.price, self.key, self.status = copy.price, copy.key, copy.status
         self.left, self.traded, self.shown = copy.left, copy.traded, copy.shown
@@ -57,13 +57,13 @@ class Side:
 
     def __init__(self, book: "Book", sells: bool, zones: int) -> None:
         self.book, self.sells = book, sells
-        self.entries: dict[int, Entry] = {}
+        self.entries: dict[int, BookOrder] = {}
         self.heaps: defaultdict[int, list[int]] = defaultdict(list)  # a removed key stays until it comes to the top
         self.best = NO_ORDER
         self.tops = [NO_ORDER] * zones  # the best of each heap
         self.wholes: list[int] = []  # the keys of the all-or-none orders, sorted
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: BookOrder) -> None:
         key = entry.key
         self.entries[key] = entry
         if key < self.best:
@@ -75,7 +75,7 @@ class Side:
             if key < self.tops[entry.zone]:
                 self.tops[entry.zone] = key
 
-    def remove(self, entry: Entry) -> None:
+    def remove(self, entry: BookOrder) -> None:
         key, entries = entry.key, self.entries
         del entries[key]
         if entry.whole:
@@ -88,7 +88,7 @@ class Side:
         if key == self.best:
             self.best = min(min(self.tops), self.wholes[0]) if self.wholes else min(self.tops)
 
-    def of_zone(self, zone: int) -> list[Entry]:
+    def of_zone(self, zone: int) -> list[BookOrder]:
         keys = [*self.heaps.get(zone, ()), *self.wholes_in(1 << zone, NO_ORDER)]
         return [self.entries[key] for key in keys if key in self.entries]
 
@@ -122,7 +122,7 @@ class Book:
         self.buy, self.sell = Side(self, False, zones), Side(self, True, zones)
         self.buy.opposite, self.sell.opposite = self.sell, self.buy
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[BookOrder]:
         return [*self.buy.entries.values(), *self.sell.entries.values()]
 
 

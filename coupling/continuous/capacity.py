@@ -8,7 +8,7 @@ import numpy as np
 
 from coupling.continuous.constraints import NO_EFFECT, PLENTY, Corridor, Domain, Hops, whole_lots
 from coupling.continuous.graph import Graph, Legs, legs_of, set_of
-from coupling.continuous.market import LOTS, Market
+from coupling.continuous.market import LOTS, MarketSetup
 from coupling.decoupling import closed_lines
 from coupling.tables import Floats
 
@@ -27,7 +27,7 @@ class Route:
 class Capacities:
     """A line's `room` is in lots that arrive. Its capacities, nominations and ramps are MW at the sending end."""
 
-    def __init__(self, market: Market, graph: Graph) -> None:
+    def __init__(self, market: MarketSetup, graph: Graph) -> None:
         network, lines = market.network, market.network.lines
         self.network, self.graph, self.periods = network, graph, range(network.periods)
         self.forward, self.backward, self.nominated = (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from coupling import limits
 from coupling.continuous import events
 from coupling.continuous.events import Event
-from coupling.continuous.market import LOTS, Market
+from coupling.continuous.market import LOTS, MarketSetup
 from coupling.continuous.market_file import is_multiple, market_to_data
 from coupling.errors import InputError
 from coupling.files import session_schema
@@ -27,7 +27,7 @@ class _Zone(NamedTuple):
 class Checker:
     """Takes a stream's events in order."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: MarketSetup) -> None:
         self.market, self.network = market, market.network
         zones = self.network.zones
         figures = (each.tolist() for each in (zones.price_min, zones.price_max, zones.price_tick, zones.volume_tick))
@@ -191,7 +191,7 @@ class Checker:
 
     @cached_property
     def _auction_market(self) -> dict[str, Any]:
-        bare = market_to_data(Market(self.network))
+        bare = market_to_data(MarketSetup(self.network))
         kept = {key: bare[key] for key in ("delivery_day", "mtu_minutes", "periods", "zones")}
         return kept | {"format": session_schema.FORMAT}
 

@@ -10,12 +10,12 @@ import numpy as np
 from coupling.continuous import events, views
 from coupling.continuous.allocation import Allocator
 from coupling.continuous.auctions import Auctions
-from coupling.continuous.book import Entry, Status
+from coupling.continuous.book import BookOrder, Status
 from coupling.continuous.constraints import PLENTY
 from coupling.continuous.gates import Gates
 from coupling.continuous.halts import Halts
 from coupling.continuous.ledger import Ledger
-from coupling.continuous.market import CENTS, LOTS, Market
+from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.matching import Matcher
 from coupling.continuous.records import Execution, Grant, LocalView, Rejection, Trade
 from coupling.continuous.timetable import Timetable, Turn
@@ -27,7 +27,7 @@ Cause = str | None  # why an event is rejected, if it is
 class Engine:
     """Call `process` and then `publish` for each event, in the order of the queue."""
 
-    def __init__(self, market: Market, timed: bool, clock: Callable[[], float] = time.perf_counter) -> None:
+    def __init__(self, market: MarketSetup, timed: bool, clock: Callable[[], float] = time.perf_counter) -> None:
         self.market, network = market, market.network
         self.allocator, self.timetable, self.ledger = Allocator(market), Timetable(), Ledger(market)
         self.capacities, self.graph = self.allocator.capacities, self.allocator.graph
@@ -37,7 +37,7 @@ class Engine:
         self.auctions = Auctions(market, self.capacities, self.halts, clock)
         self.zone_number = {zone: number for number, zone in enumerate(network.zones.id)}
 
-        self.orders: dict[str, Entry] = {}
+        self.orders: dict[str, BookOrder] = {}
         self.trades = self.matcher.trades
         self.rejections: list[Rejection] = []
         self.grants: list[Grant] = []
@@ -200,24 +200,24 @@ class Engine:
     def _view(self, view: events.View) -> None:
         self.views.append(self.local_view(view.zone, view.period, view.length, view.depth))
 
-    def _entry(self, order: events.Order) -> Entry:
+    def _entry(self, order: events.Order) -> BookOrder:
         book, price = self.matcher.book(order.period, order.length), round(order.price * CENTS)
         side, price = (book.sell, price) if order.side == "sell" else (book.buy, -price)
         zone, lots = self.zone_number[order.zone], round(order.volume * LOTS)
-        entry = self.orders[order.id] = Entry(order.id, side, zone, order.hub or order.zone, price, lots)
+        entry = self.orders[order.id] = BookOrder(order.id, side, zone, order.hub or order.zone, price, lots)
         return entry
 
-    def _obstacle(self, entry: Entry, expires: float | None = None) -> Cause:
+    def _obstacle(self, entry: BookOrder, expires: float | None = None) -> Cause:
         if not self.gates.is_open[entry.zone][entry.side.book.first]:
             return "the zone's gate is closed for this contract"
         if expires is not None and expires <= (self.matcher.now or 0):
             return "its validity has already ended"
         return self.halts.cause(entry) if self.halts.stops else None
 
-    def _expire_at(self, entry: Entry, expires: float) -> None:
+    def _expire_at(self, entry: BookOrder, expires: float) -> None:
         entry.expires = expires
         self.timetable.add(expires, Turn.GATES, self._expire, entry)
 
-    def _expire(self, entry: Entry) -> None:
+    def _expire(self, entry: BookOrder) -> None:
         if entry.expires == self.matcher.now:
             self.halts.withdraw(entry, "expired")

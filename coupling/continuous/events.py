@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct
 
 from coupling import limits
-from coupling.continuous.market import Market, Time
+from coupling.continuous.market import MarketSetup, Time
 from coupling.fields import Factor, Name, Price, SignedVolume, Tariff
 
 FORMAT = "events/1"
@@ -150,7 +150,7 @@ SWITCHES = ("line", "border", "region", "zone", "area", "nemo", "period")
 class Stream:
     """One delivery day's queue. Pass one that was built or changed in code to `check_stream` before replaying it."""
 
-    market: Market
+    market: MarketSetup
     events: Sequence[Event]
 
     @property

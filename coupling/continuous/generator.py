@@ -8,7 +8,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.continuous.events import FORMAT, Cancel, Capacity, Event, Explicit, Linked, Modify, Order, Stream
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 from coupling.continuous.market_file import market_from_data
 from coupling.errors import InputError
 from coupling.generator import grid
@@ -72,7 +72,7 @@ def generate_stream(day: date, seed: int, recipe: StreamRecipe = SMALL_STREAM) -
     return Stream(market, sorted(events, key=lambda event: event.time or 0))
 
 
-def _market(day: date, recipe: StreamRecipe, outlook: Outlook, random: np.random.Generator) -> Market:
+def _market(day: date, recipe: StreamRecipe, outlook: Outlook, random: np.random.Generator) -> MarketSetup:
     """What the day-ahead auction left: plenty on most borders, and on some nothing in one direction."""
     scale = 0.15 * max(recipe.events / len(recipe.zones) / USUAL_EVENTS, 0.005) ** 0.7
     lines, hours = grid.lines(recipe.for_network(), outlook, random), outlook.periods // outlook.per_hour
@@ -92,7 +92,7 @@ def _market(day: date, recipe: StreamRecipe, outlook: Outlook, random: np.random
     return market_from_data({"format": FORMAT, **calendar, "zones": zones, "lines": lines, "flow_based": regions})
 
 
-def _of_operators(market: Market, recipe: StreamRecipe, random: np.random.Generator) -> list[Event]:
+def _of_operators(market: MarketSetup, recipe: StreamRecipe, random: np.random.Generator) -> list[Event]:
     """Explicit requests and capacity updates, each for one hour of one line."""
     lines, hour, events = market.network.lines, 60 // recipe.mtu_minutes, list[Event]()
     requests, updates = (int(share * recipe.events) for share in (recipe.explicit_share, recipe.update_share))
@@ -115,7 +115,9 @@ def _of_operators(market: Market, recipe: StreamRecipe, random: np.random.Genera
 class _Traders:
     """They quote around a price that drifts, mostly in the last hours before delivery, and now and then in a burst."""
 
-    def __init__(self, market: Market, recipe: StreamRecipe, outlook: Outlook, random: np.random.Generator) -> None:
+    def __init__(
+        self, market: MarketSetup, recipe: StreamRecipe, outlook: Outlook, random: np.random.Generator
+    ) -> None:
         self.market, self.recipe, self.outlook, self.random = market, recipe, outlook, random
         # The day-ahead auction has taken out most of the difference between zones.
         common = np.median(outlook.price, axis=0)

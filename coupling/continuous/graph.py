@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 
 Legs = tuple[int, ...]
 
@@ -35,7 +35,7 @@ def legs_of(lines: Iterable[int]) -> int:
 
 
 class Graph:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: MarketSetup) -> None:
         lines, self.size = market.network.lines, len(market.network.zones)
         self.ends: list[tuple[int, int]] = []
         self.costs: list[int] = []

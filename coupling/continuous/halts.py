@@ -3,10 +3,10 @@
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from coupling.continuous.book import Entry, Status
+from coupling.continuous.book import BookOrder, Status
 from coupling.continuous.events import SWITCHES, Switch
 from coupling.continuous.graph import Graph, legs_of, set_of
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 from coupling.continuous.matching import Matcher
 
 
@@ -19,7 +19,7 @@ class Stop(NamedTuple):
     contract: tuple[int, int] | None = None
     after: int = 0
 
-    def covers(self, entry: Entry) -> bool:
+    def covers(self, entry: BookOrder) -> bool:
         book = entry.side.book
         return entry.hub in self.hubs and book.end > self.after and self.contract in (None, (book.first, book.end))
 
@@ -28,9 +28,9 @@ class Halts:
     def __init__(self, matcher: Matcher) -> None:
         self.matcher, self.capacities = matcher, matcher.allocator.capacities
         self.stops: dict[Hashable, Stop] = {}  # those in force that concern orders
-        self.suspended: dict[str, Entry] = {}
+        self.suspended: dict[str, BookOrder] = {}
 
-    def cause(self, entry: Entry) -> str | None:
+    def cause(self, entry: BookOrder) -> str | None:
         return next((stop.cause for stop in self.stops.values() if stop.covers(entry)), None)
 
     def halt(self, switch: Switch) -> None:
@@ -60,7 +60,7 @@ class Halts:
             self.matcher.suspect[entry.side.book] = None
             self.matcher.work += 1
 
-    def withdraw(self, entry: Entry, status: Status) -> None:
+    def withdraw(self, entry: BookOrder, status: Status) -> None:
         """Takes an order out of the book, or out of suspension. Any other stays as it is."""
         if entry.status == "resting":
             entry.side.remove(entry)
@@ -75,7 +75,7 @@ def _subject(switch: Switch) -> Hashable:
     return kind, frozenset(switch.border) if switch.border else getattr(switch, kind), switch.length
 
 
-def _stop_for(switch: Switch, market: Market, graph: Graph) -> Stop:
+def _stop_for(switch: Switch, market: MarketSetup, graph: Graph) -> Stop:
     network, hubs = market.network, market.hubs.values()
     if switch.line is not None:
         return Stop("", legs_of([network.lines.id.index(switch.line)]))

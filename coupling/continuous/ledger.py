@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from coupling.continuous.market import CENTS, LOTS, Market
+from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.records import Trade
 
 Key = tuple[int, int, str]  # a contract's period and length, and a zone or hub
@@ -21,7 +21,7 @@ class Turnover:
 
 
 class Ledger:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: MarketSetup) -> None:
         self.bought: defaultdict[Key, int] = defaultdict(int)  # by hub
         self.sold: defaultdict[Key, int] = defaultdict(int)
         self.turnover: defaultdict[Key, Turnover] = defaultdict(Turnover)  # by zone

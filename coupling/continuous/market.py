@@ -60,7 +60,7 @@ class Hub(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class MarketSetup:
     """`network` is an auction session without orders. What the rules leave out has the defaults."""
 
     network: Session
@@ -114,3 +114,6 @@ class Market:
         """`15min`, `30min` or `60min` for a quarter, half or whole of a clock hour; anything else is a `block`."""
         minutes = length * self.network.mtu_minutes
         return f"{minutes}min" if minutes in PRODUCT_MINUTES and (period - 1) % length == 0 else "block"
+
+
+Market = MarketSetup

@@ -7,7 +7,16 @@ import msgspec
 
 from coupling import limits
 from coupling.continuous.events import FORMAT
-from coupling.continuous.market import CENTS, HARMONISED_PRICES, LOTS, Auction, BorderRules, Market, Minutes, ZoneRules
+from coupling.continuous.market import (
+    CENTS,
+    HARMONISED_PRICES,
+    LOTS,
+    Auction,
+    BorderRules,
+    MarketSetup,
+    Minutes,
+    ZoneRules,
+)
 from coupling.errors import InputError
 from coupling.files import documents, session_schema
 from coupling.files.columns import look_up_once, refuse_any, unique_ids
@@ -30,13 +39,13 @@ class _Rules(msgspec.Struct):
     trade_cancellation_minutes: Minutes | None = None
 
 
-def market_from_data(data: Any) -> Market:
+def market_from_data(data: Any) -> MarketSetup:
     documents.require_format(data, FORMAT)
     if unknown := [key for key in data if key not in ("format", *NETWORK_KEYS, *_Rules.__struct_fields__)]:
         raise InputError(f"unknown field {unknown[0]!r:.60}")
     network = session_from_data(_network(data))
     rules = documents.convert(plain_values(data, network.delivery_day), _Rules)
-    market = Market(
+    market = MarketSetup(
         network,
         zone_rules=dict(zip(network.zones.id, rules.zones, strict=True)),
         line_rules=dict(zip(network.lines.id, rules.lines, strict=True)),
@@ -48,7 +57,7 @@ def market_from_data(data: Any) -> Market:
     return market
 
 
-def market_to_data(market: Market) -> dict[str, Any]:
+def market_to_data(market: MarketSetup) -> dict[str, Any]:
     written = session_to_data(market.network)
     data: dict[str, Any] = {"format": FORMAT}
     data |= {key: written[key] for key in NETWORK_KEYS if key in written}
@@ -115,7 +124,7 @@ def _network(data: dict[str, Any]) -> dict[str, Any]:
     return network
 
 
-def _check(market: Market) -> None:
+def _check(market: MarketSetup) -> None:
     network = market.network
     for name, ticks, unit in (("price", network.zones.price_tick, CENTS), ("volume", network.zones.volume_tick, LOTS)):
         wrong = (abs(ticks * unit - (ticks * unit).round()) > 1e-6) | (ticks * unit < 0.5)

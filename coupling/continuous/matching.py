@@ -8,13 +8,13 @@ from operator import itemgetter
 from msgspec import structs
 
 from coupling.continuous.allocation import Allocator
-from coupling.continuous.book import STAMP, STAMP_BITS, Book, Entry, Side, bound_for
-from coupling.continuous.market import CENTS, LOTS, Market
+from coupling.continuous.book import STAMP, STAMP_BITS, Book, BookOrder, Side, bound_for
+from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.records import Trade
 
 EVERY_ZONE = -1
 
-Pair = tuple[tuple[int, int, int], Entry, Entry]  # its rank, the later order, and the earlier
+Pair = tuple[tuple[int, int, int], BookOrder, BookOrder]  # its rank, the later order, and the earlier
 
 
 class Matcher:
@@ -24,7 +24,7 @@ class Matcher:
     - the `watched` ones, where orders cross over an open route that something else bars, when any flow near them moves.
     """
 
-    def __init__(self, market: Market, allocator: Allocator) -> None:
+    def __init__(self, market: MarketSetup, allocator: Allocator) -> None:
         self.market, self.allocator, self.zones = market, allocator, market.network.zones.id
         self.highest: list[int] = [round(price * CENTS) for price in market.network.zones.price_max.tolist()]
         self.lowest: list[int] = [round(price * CENTS) for price in market.network.zones.price_min.tolist()]
@@ -36,7 +36,7 @@ class Matcher:
         self.stamps = count(1)
         self.now: float | None = None
         self.work = 0
-        self._before: list[tuple[Entry, Entry]] | None = None  # during a trial: each order met, and a copy
+        self._before: list[tuple[BookOrder, BookOrder]] | None = None  # during a trial: each order met, and a copy
 
     def book(self, period: int, length: int) -> Book:
         if (book := self.books.get((period, length))) is None:
@@ -46,7 +46,7 @@ class Matcher:
                 books.append(book)
         return book
 
-    def sweep(self, order: Entry) -> bool:
+    def sweep(self, order: BookOrder) -> bool:
         """Trades again and again with the best order that it can. Returns whether one within reach was barred."""
         other, book, bound = order.side.opposite, order.side.book, bound_for(order.price)
         while other.best < bound:
@@ -67,7 +67,7 @@ class Matcher:
                 break
         return False
 
-    def fill_all(self, orders: list[Entry]) -> bool:
+    def fill_all(self, orders: list[BookOrder]) -> bool:
         """Fills these orders in turn, or leaves everything as it was."""
         trades, mark = len(self.trades), len(self.allocator.trial)
         self._before = before = [(order, structs.replace(order)) for order in orders]
@@ -89,7 +89,7 @@ class Matcher:
         self.allocator.undo(mark)
         return False
 
-    def enter(self, order: Entry) -> None:
+    def enter(self, order: BookOrder) -> None:
         """Trades what it can, and rests with what is left."""
         if order.side.opposite.best >= bound_for(order.price):  # most orders cross nothing
             self._rest(order)
@@ -105,7 +105,7 @@ class Matcher:
         if order.whole:
             self.review(order)
 
-    def review(self, whole: Entry) -> None:
+    def review(self, whole: BookOrder) -> None:
         """For an all-or-none order that has come to rest, or has shrunk: one order alone may be able to fill it."""
         other, zones = whole.side.opposite, self._partners(whole)
         alike = (other.entries[key].left == whole.left for key in other.wholes_in(zones, bound_for(whole.price)))
@@ -156,7 +156,7 @@ class Matcher:
                 yield _pair(seller, buy.entries[key])
         if not sell.wholes and not buy.wholes:
             return
-        buyers_of: defaultdict[int, list[Entry]] = defaultdict(list)
+        buyers_of: defaultdict[int, list[BookOrder]] = defaultdict(list)
         for buyer in self._crossing_wholes(buy):
             buyers_of[buyer.left].append(buyer)
             yield from (_pair(buyer, seller) for seller in self._large_enough(buyer))
@@ -166,10 +166,10 @@ class Matcher:
                 zones = self._partners(seller)
                 yield from (_pair(seller, buyer) for buyer in alike if zones >> buyer.zone & 1)
 
-    def _crossing_wholes(self, side: Side) -> list[Entry]:
+    def _crossing_wholes(self, side: Side) -> list[BookOrder]:
         return [side.entries[key] for key in side.wholes_in(EVERY_ZONE, bound_for(side.opposite.best >> STAMP_BITS))]
 
-    def _large_enough(self, whole: Entry) -> Iterator[Entry]:
+    def _large_enough(self, whole: BookOrder) -> Iterator[BookOrder]:
         other = whole.side.opposite
         if len(other.wholes) == len(other.entries):
             return
@@ -178,20 +178,20 @@ class Matcher:
             if other.entries[key].shown >= whole.left:
                 yield other.entries[key]
 
-    def _partners(self, entry: Entry) -> int:
+    def _partners(self, entry: BookOrder) -> int:
         self.work += 1
         return self.allocator.partners(entry.zone, entry.side.sells, entry.side.book.first, entry.side.book.end)
 
-    def _allocate_pair(self, one: Entry, other: Entry) -> tuple[int, int]:
+    def _allocate_pair(self, one: BookOrder, other: BookOrder) -> tuple[int, int]:
         return self._allocate(one, other, min(one.shown, other.shown), one.whole or other.whole)
 
-    def _allocate(self, one: Entry, other: Entry, lots: int, whole: bool) -> tuple[int, int]:
+    def _allocate(self, one: BookOrder, other: BookOrder, lots: int, whole: bool) -> tuple[int, int]:
         self.work += 1
         seller, buyer = (one, other) if one.side.sells else (other, one)
         first, end = one.side.book.first, one.side.book.end
         return self.allocator.send(seller.zone, buyer.zone, first, end, lots, seller.price, -buyer.price, whole)
 
-    def _trade(self, later: Entry, earlier: Entry, lots: int, charge: int) -> None:
+    def _trade(self, later: BookOrder, earlier: BookOrder, lots: int, charge: int) -> None:
         seller, buyer = (later, earlier) if later.side.sells else (earlier, later)
         book, price = later.side.book, earlier.price if earlier is seller else -earlier.price
         self.trades.append(
@@ -219,7 +219,7 @@ class Matcher:
         earlier.traded += lots
         self._reduce(earlier, lots)
 
-    def _reduce(self, entry: Entry, lots: int) -> None:
+    def _reduce(self, entry: BookOrder, lots: int) -> None:
         """Takes the lots from what a resting order shows. An iceberg then shows its next slice."""
         entry.shown -= lots
         if entry.shown:
@@ -235,13 +235,13 @@ class Matcher:
         if side.opposite.wholes:
             self.suspect[side.book] = None
 
-    def _rest(self, entry: Entry) -> None:
+    def _rest(self, entry: BookOrder) -> None:
         entry.shown = entry.peak if 0 < entry.peak < entry.left else entry.left
         entry.key = entry.price << STAMP_BITS | next(self.stamps)
         entry.status = "resting"
         entry.side.add(entry)
 
 
-def _pair(one: Entry, other: Entry) -> Pair:
+def _pair(one: BookOrder, other: BookOrder) -> Pair:
     later, earlier = (one, other) if one.key & STAMP > other.key & STAMP else (other, one)
     return (one.price + other.price, later.key & STAMP, earlier.key & STAMP), later, earlier

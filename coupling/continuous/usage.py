@@ -6,7 +6,7 @@ from datetime import date
 
 from coupling.continuous import events
 from coupling.continuous.events import Order, Stream
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 
 # Every order is counted under one product, and under one kind.
 PRODUCTS = {
@@ -42,7 +42,7 @@ class Summary:
     peak_per_minute: int | None
 
 
-def kind_of(order: Order, market: Market) -> str:
+def kind_of(order: Order, market: MarketSetup) -> str:
     """Of an order that is not linked."""
     if order.peak is not None:
         return "iceberg"

@@ -10,7 +10,7 @@ from datetime import date
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
-from coupling.continuous import Stream
+from coupling.continuous.events import Stream
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.continuous.stream_file import stream_in
 from coupling.errors import InputError
@@ -23,8 +23,11 @@ from coupling.files.omie import borders, prices
 from coupling.files.omie.assembly import TextFile, session_from_omie
 from coupling.files.recognising import CAB, DET, NOT_DATA, PRICES, SESSION, STREAM, day_in, kind_of, version
 from coupling.files.session_reader import session_from_data
-from coupling.files.tabular import Conventions, Layout, Table, read_tables
+from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.layouts import Layout
+from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.sheets import OLD_OFFICE_MARK
+from coupling.files.tabular.tables import Table
 from coupling.files.text import decode
 from coupling.files.zone_names import query_unknown, refuse_garbled
 from coupling.session import Session, periods_in_day

@@ -13,7 +13,7 @@ from coupling.files.archives import sources_at
 from coupling.files.batch import Batch
 from coupling.files.flags import add_convention_flags, with_flags
 from coupling.files.session_writer import encode_session
-from coupling.files.tabular import Conventions
+from coupling.files.tabular.conventions import Conventions
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:

@@ -3,7 +3,8 @@
 import re
 from argparse import ArgumentParser
 
-from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
+from coupling.files.tabular.conventions import DATE_ORDERS, DECIMAL_MARKS
+from coupling.files.text import CODE_PAGES
 
 FLAGS = {"order of dates": "--date-order", "decimal mark": "--decimal-mark", "code page": "--code-page"}
 

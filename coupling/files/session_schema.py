@@ -32,17 +32,17 @@ VOLUME_TICK = 0.1
 Series = list[SignedVolume]
 
 
-class Entry(Struct, forbid_unknown_fields=True, kw_only=True):
+class SchemaEntry(Struct, forbid_unknown_fields=True, kw_only=True):
     pass
 
 
-class HubEntry(Entry, kw_only=True):
+class HubEntry(SchemaEntry, kw_only=True):
     id: Name
     area: Name | None = None
     nemo: Name | None = None
 
 
-class ZoneEntry(Entry, kw_only=True):
+class ZoneEntry(SchemaEntry, kw_only=True):
     id: Name
     price_min: Price | None = None
     price_max: Price | None = None
@@ -61,7 +61,7 @@ class ZoneEntry(Entry, kw_only=True):
     reserve_priority: list[ReserveProduct] = []
 
 
-class ReserveRules(Entry, kw_only=True):
+class ReserveRules(SchemaEntry, kw_only=True):
     """What a line and a border inside a flow-based region may both say of balancing capacity."""
 
     reserve_limit: Volume | None = None
@@ -94,7 +94,7 @@ class LineEntry(ReserveRules, kw_only=True):
     reserve_share: Ratio | None = None
 
 
-class LineSetEntry(Entry, kw_only=True):
+class LineSetEntry(SchemaEntry, kw_only=True):
     id: Name
     lines: list[Name] = []
     reversed_lines: list[Name] = []
@@ -103,13 +103,13 @@ class LineSetEntry(Entry, kw_only=True):
     ramp: Volume | None = None
 
 
-class BorderEntry(Entry, kw_only=True):
+class BorderEntry(SchemaEntry, kw_only=True):
     from_zone: Name = field(name="from")
     to_zone: Name = field(name="to")
     intuitive: bool | None = None
 
 
-class RegionEntry(Entry, kw_only=True):
+class RegionEntry(SchemaEntry, kw_only=True):
     id: Name
     zones: Annotated[list[Name], Meta(min_length=1, max_length=limits.REGION_ZONES)]
     period: list[Count] = []
@@ -124,12 +124,12 @@ class RegionEntry(Entry, kw_only=True):
     reserve_borders: Annotated[list[ReserveBorderEntry], Meta(max_length=limits.RESERVE_RULES)] | None = None
 
 
-class ReferenceRegionEntry(Entry, kw_only=True):
+class ReferenceRegionEntry(SchemaEntry, kw_only=True):
     id: Name
     zones: Annotated[list[Name], Meta(min_length=1)]
 
 
-class OrderEntry(Entry, kw_only=True):
+class OrderEntry(SchemaEntry, kw_only=True):
     zone: Name
     side: Literal["buy", "sell"]
     hub: Name | None = None
@@ -184,7 +184,7 @@ class MeritEntry(OrderEntry, kw_only=True):
     pun: bool = False
 
 
-class DemandEntry(Entry, kw_only=True):
+class DemandEntry(SchemaEntry, kw_only=True):
     zone: Name
     product: ReserveProduct
     period: Count
@@ -201,14 +201,14 @@ class OfferEntry(DemandEntry, kw_only=True):
     group: Name | None = None
 
 
-class SharingEntry(Entry, kw_only=True):
+class SharingEntry(SchemaEntry, kw_only=True):
     provider: Name
     receiver: Name
     product: ReserveProduct
     volume: list[Volume]
 
 
-class ProcurementEntry(Entry, kw_only=True):
+class ProcurementEntry(SchemaEntry, kw_only=True):
     id: Name
     zones: Annotated[list[Name], Meta(min_length=1)]
     products: Annotated[list[ReserveProduct], Meta(min_length=1)]
@@ -216,7 +216,7 @@ class ProcurementEntry(Entry, kw_only=True):
     max: list[Volume] | None = None
 
 
-class SessionDocument(Entry, kw_only=True):
+class SessionDocument(SchemaEntry, kw_only=True):
     format: str
     delivery_day: date
     mtu_minutes: Count

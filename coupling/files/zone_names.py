@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from coupling.errors import InputError
-from coupling.files.tabular import plain
+from coupling.files.tabular.kinds import plain
 from coupling.files.text import CODE_PAGES
 
 MOST_SHOWN = 20

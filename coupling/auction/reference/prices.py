@@ -7,25 +7,25 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from coupling.auction.reference.market import Market, Way
+from coupling.auction.reference.model_data import ModelData, Way
 from coupling.auction.reference.volumes import ZERO, binaries, network_limits, schedule, welfare_model
 
 BELOW_ZERO = -1e-5
 LINEAR = 2e-5  # EUR/MWh: a linear segment is placed only so closely
 
 
-def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
-    zones = market.session.zones
+def price_model(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
+    zones = data.session.zones
     model = pyo.ConcreteModel()
     # What balancing capacity is worth has no limits: beyond those of its price it is a premium.
     low, high = [*zones.price_min, *[-math.inf] * 4 * len(zones)], [*zones.price_max, *[math.inf] * 4 * len(zones)]
     model.price = pyo.Var(
-        market.places + market.reserve_places,
+        data.places + data.reserve_places,
         bounds=lambda _, zone, period: (low[zone], high[zone]),
         initialize=lambda _, zone, period: min(max(0, low[zone]), high[zone]),
     )
     # In a shortage, power is worth its price plus a premium: see `shortage.py`.
-    model.premium = pyo.Var(market.places + market.reserve_places, bounds=(0, 0), initialize=0)
+    model.premium = pyo.Var(data.places + data.reserve_places, bounds=(0, 0), initialize=0)
     model.worth = pyo.Expression(list(model.price), rule=lambda _, *place: model.price[place] + model.premium[place])
     model.shadow_prices = pyo.VarList(domain=pyo.NonNegativeReals)
     model.excuses = pyo.VarList(domain=pyo.Binary)
@@ -35,10 +35,10 @@ def price_model(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel
     model.conditions = pyo.ConstraintList()  # of steps and complex orders, at the prices alone
     model.any_prices_will_do = pyo.Objective(expr=model.nothing)
 
-    _add_steps(model, market, volumes)
-    _add_blocks(model, market, volumes)
-    _add_complex_orders(model, market, volumes)
-    _add_network(model, market, volumes)
+    _add_steps(model, data, volumes)
+    _add_blocks(model, data, volumes)
+    _add_complex_orders(model, data, volumes)
+    _add_network(model, data, volumes)
     return model
 
 
@@ -57,9 +57,9 @@ def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: fl
     return at_most - at_least
 
 
-def _add_steps(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
-    takers = {number for steps in market.price_takers() for number in steps}
-    for number, step in enumerate(market.steps):
+def _add_steps(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
+    takers = {number for steps in data.price_takers() for number in steps}
+    for number, step in enumerate(data.steps):
         accepted = volumes.accepted[number].value
         mean_price = sum(model.price[step.zone, period] for period in step.periods) / len(step.periods)
         premium = sum(model.premium[step.zone, period] for period in step.periods) / len(step.periods)
@@ -72,42 +72,42 @@ def _add_steps(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteMo
                 model.rules.add(margin + step.side * premium >= -slack)
 
 
-def _add_blocks(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
+def _add_blocks(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
     ratio = [variable.value for variable in volumes.ratio.values()]
     profit = [
         block.side * sum(mw * (model.price[block.zone, period] - block.price) for period, mw in block.volume.items())
-        for block in market.blocks
+        for block in data.blocks
     ]
     to_parent = [
         0 if block.parent is None else _shadow_price(model, ratio[number], -math.inf, ratio[block.parent])
-        for number, block in enumerate(market.blocks)
+        for number, block in enumerate(data.blocks)
     ]
     to_group: dict[int | None, Any] = {None: 0}
-    for group in range(len(market.group_names)):
-        to_group[group] = _shadow_price(model, sum(ratio[member] for member in market.members(group)), -math.inf, 1)
+    for group in range(len(data.group_names)):
+        to_group[group] = _shadow_price(model, sum(ratio[member] for member in data.members(group)), -math.inf, 1)
 
-    for number, block in enumerate(market.blocks):
+    for number, block in enumerate(data.blocks):
         if ratio[number] > ZERO:
-            from_children = sum(to_parent[child] for child in market.children(number))
+            from_children = sum(to_parent[child] for child in data.children(number))
             premium = block.side * sum(mw * model.premium[block.zone, period] for period, mw in block.volume.items())
             margin = profit[number] + premium + from_children - to_parent[number] - to_group[block.group]
             _content(model, margin, ratio[number], block.min_ratio, 1)
-            model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in market.family(number)) >= 0)
+            model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in data.family(number)) >= 0)
 
 
-def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
-    orders, hours = market.session.complex, market.session.hours
+def _add_complex_orders(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
+    orders, hours = data.session.complex, data.session.hours
     running = [order for order, on in volumes.is_running.items() if on.value > 0.5]
-    if not orders.scalable[running].all() and not market.session.has_curtailment_rule:
-        model.tied = tied_volumes(market, volumes)
+    if not orders.scalable[running].all() and not data.session.has_curtailment_rule:
+        model.tied = tied_volumes(data, volumes)
     for order in running:
-        volume = [pyo.value(each) for each in schedule(volumes, market, order)]
+        volume = [pyo.value(each) for each in schedule(volumes, data, order)]
         up, down = orders.gradient_up[order], orders.gradient_down[order]
-        gradient = {t: _shadow_price(model, volume[t] - volume[t - 1], -down, up) for t in market.periods[1:]}
-        minimum = [_shadow_price(model, volume[t], orders.min_volume[order, t], math.inf) for t in market.periods]
+        gradient = {t: _shadow_price(model, volume[t] - volume[t - 1], -down, up) for t in data.periods[1:]}
+        minimum = [_shadow_price(model, volume[t], orders.min_volume[order, t], math.inf) for t in data.periods]
         surplus = model.nothing
-        for number in market.steps_of_complex[order]:
-            step, accepted = market.complex_steps[number], volumes.scheduled[number].value
+        for number in data.steps_of_complex[order]:
+            step, accepted = data.complex_steps[number], volumes.scheduled[number].value
             [period] = step.periods
             margin = step.side * (model.price[step.zone, period] - step.price)
             charge = minimum[period] + gradient.get(period, 0) - gradient.get(period + 1, 0)
@@ -119,20 +119,20 @@ def _add_complex_orders(model: pyo.ConcreteModel, market: Market, volumes: pyo.C
             # Income is the surplus, which is the same for all tied volumes, and the steps' own prices.
             scheduled = model.tied.scheduled if hasattr(model, "tied") else volumes.scheduled.extract_values()
             beyond_variable_term = sum(
-                hours * (market.complex_steps[s].price - orders.variable_term[order]) * scheduled[s]
-                for s in market.steps_of_complex[order]
+                hours * (data.complex_steps[s].price - orders.variable_term[order]) * scheduled[s]
+                for s in data.steps_of_complex[order]
             )
             side = int(orders.side[order])
             model.conditions.add(surplus + side * beyond_variable_term >= side * orders.fixed_term[order])
 
 
-def tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
+def tied_volumes(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
     """Any volumes of the same selection and welfare. A `mic` order may meet its condition with one but not another."""
-    tied = welfare_model(market)
+    tied = welfare_model(data)
     tied.estimate.deactivate()
     for variable, chosen in zip(binaries(tied), binaries(volumes), strict=True):
         variable.fix(round(chosen.value))
-    for step in market.linear:
+    for step in data.linear:
         accepted = volumes.accepted[step].value
         tied.accepted[step].bounds = (accepted - ZERO / 10, accepted + ZERO / 10)
         tied.square[step].fix(accepted**2)
@@ -141,10 +141,10 @@ def tied_volumes(market: Market, volumes: pyo.ConcreteModel) -> pyo.ConcreteMode
     return tied
 
 
-def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.ConcreteModel) -> None:
-    zones = market.session.zones
+def _add_network(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
+    zones = data.session.zones
     charge: dict[str, Any] = defaultdict(int)  # what the limits that bind charge for one more MW of each variable
-    for least, expression, most in network_limits(volumes, market):
+    for least, expression, most in network_limits(volumes, data):
         shadow_price = _shadow_price(model, pyo.value(expression), least, most)
         terms = generate_standard_repn(expression)
         for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
@@ -154,22 +154,22 @@ def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.Concrete
     for place, position in volumes.position.items():
         model.rules.add(worth[place] + charge[position.name] == 0)
 
-    if market.session.reserves:
-        _add_reserves(model, market, volumes.reserves, charge)
+    if data.session.reserves:
+        _add_reserves(model, data, volumes.reserves, charge)
 
     def margin(way: Way) -> Any:
         income = (1 - way.loss) * worth[way.receiver, way.period] - worth[way.sender, way.period] - way.tariff
         return income - charge[volumes.sent[way.line, way.period, way.sign].name]
 
-    for key, way in market.ways.items():
+    for key, way in data.ways.items():
         sent = volumes.sent[key].value
         if not way.loss or sent > ZERO:
             _content(model, margin(way), sent, way.least, way.most)
 
     # An idle line with losses: neither way pays, or one is closed and the prices sum to less than zero.
-    big = 4 * len(market.periods) * float(zones.price_max.max() - zones.price_min.min() + abs(zones.price_max).max())
-    for line, period in market.lossy:
-        ways = [market.ways[line, period, sign] for sign in (1, -1)]
+    big = 4 * len(data.periods) * float(zones.price_max.max() - zones.price_min.min() + abs(zones.price_max).max())
+    for line, period in data.lossy:
+        ways = [data.ways[line, period, sign] for sign in (1, -1)]
         if all(volumes.sent[line, period, way.sign].value <= ZERO for way in ways):
             price_sum = model.price[ways[0].sender, period] + model.price[ways[0].receiver, period]
             conditions = [price_sum - BELOW_ZERO, *(margin(way) for way in ways if way.most > ZERO)]
@@ -179,10 +179,10 @@ def _add_network(model: pyo.ConcreteModel, market: Market, volumes: pyo.Concrete
                 model.rules.add(condition <= big * excused)
 
 
-def _add_reserves(model: pyo.ConcreteModel, market: Market, reserves: pyo.Block, charge: dict[str, Any]) -> None:
+def _add_reserves(model: pyo.ConcreteModel, data: ModelData, reserves: pyo.Block, charge: dict[str, Any]) -> None:
     """The TSOs could gain nothing by buying, exchanging, sharing or substituting more or less."""
     margin: dict[str, Any] = defaultdict(int)
-    payments = zip(reserves.procured.values(), (-model.price[place] for place in market.reserve_places), strict=True)
+    payments = zip(reserves.procured.values(), (-model.price[place] for place in data.reserve_places), strict=True)
     for expression, price in ((reserves.value, 1), *payments):
         terms = generate_standard_repn(expression)
         for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):

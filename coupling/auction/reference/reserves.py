@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from coupling.auction.reference.market import Market
+from coupling.auction.reference.model_data import ModelData
 from coupling.reserves import IS_DOWN, Reserves, ReserveSolution
 from coupling.session import Region
 
@@ -17,9 +17,9 @@ Limit = tuple[float, Any, float]  # least <= expression <= most
 WAYS = (1, -1)  # along a border, and against it
 
 
-def reserve_block(market: Market, reserves: Reserves) -> pyo.Block:
+def reserve_block(data: ModelData, reserves: Reserves) -> pyo.Block:
     """`procured` is what a market's providers supply, and `value` what the TSOs gain in an hour before paying."""
-    session, block, periods = market.session, pyo.Block(concrete=True), market.periods
+    session, block, periods = data.session, pyo.Block(concrete=True), data.periods
     borders, sharing, limits, zones = reserves.borders, reserves.sharing, reserves.limits, range(len(session.zones))
     usable = (
         reserves.may_cross & ~session.zones.decoupled[borders.from_zone] & ~session.zones.decoupled[borders.to_zone]
@@ -67,19 +67,19 @@ def allocated(block: pyo.Block, border: int, way: int, period: int) -> Any:
     return sum(block.held[quality, border, way, period] for quality in range(2)) if period >= 0 else 0
 
 
-def reserve_limits(model: pyo.ConcreteModel, market: Market, reserves: Reserves) -> Iterator[Limit]:
+def reserve_limits(model: pyo.ConcreteModel, data: ModelData, reserves: Reserves) -> Iterator[Limit]:
     """The limits on reserves, and those of the network with every activation that loads them."""
     block = model.reserves
-    for period in market.periods:
+    for period in data.periods:
         for expression, most in (
             *_cover(block, reserves, period),
             *_procurement(block, reserves, period),
             *_allocation(block, reserves, period),
-            *_lines(model, market, reserves, period),
-            *_sets_and_ramps(model, market, reserves, period),
+            *_lines(model, data, reserves, period),
+            *_sets_and_ramps(model, data, reserves, period),
         ):
             yield -math.inf, expression, most
-    for region in market.session.regions:
+    for region in data.session.regions:
         if region.id in reserves.region_share:
             yield from ((-math.inf, expression, most) for expression, most in _margins(model, region, reserves))
 
@@ -126,8 +126,8 @@ def _flow(model: pyo.ConcreteModel, line: int, t: int) -> Any:
     return model.sent[line, t, 1] - model.sent[line, t, -1] if t >= 0 else 0
 
 
-def _lines(model: pyo.ConcreteModel, market: Market, reserves: Reserves, t: int) -> Iterator[tuple[Any, float]]:
-    lines, borders = market.session.lines, reserves.borders
+def _lines(model: pyo.ConcreteModel, data: ModelData, reserves: Reserves, t: int) -> Iterator[tuple[Any, float]]:
+    lines, borders = data.session.lines, reserves.borders
     for border, name in enumerate(borders.line):
         for way in WAYS if name else ():
             line, taken = lines.id.index(name), allocated(model.reserves, border, way, t)
@@ -138,10 +138,10 @@ def _lines(model: pyo.ConcreteModel, market: Market, reserves: Reserves, t: int)
 
 
 def _sets_and_ramps(
-    model: pyo.ConcreteModel, market: Market, reserves: Reserves, t: int
+    model: pyo.ConcreteModel, data: ModelData, reserves: Reserves, t: int
 ) -> Iterator[tuple[Any, float]]:
     """Each holds for energy with the reserves' swing, and for that swing alone."""
-    session, borders = market.session, reserves.borders
+    session, borders = data.session, reserves.borders
     lines, sets, zones = session.lines, session.line_sets, session.zones
     nominated = lines.nominated[:, t] - (lines.nominated[:, t - 1] if t else lines.previous_flow)
 
@@ -188,17 +188,17 @@ def _margins(model: pyo.ConcreteModel, region: Region, reserves: Reserves) -> It
 
 
 def reserve_solution(
-    market: Market, reserves: Reserves, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel
+    data: ModelData, reserves: Reserves, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel
 ) -> ReserveSolution:
     def table(variables: pyo.Var, *shape: int) -> Any:
-        return np.reshape([variable.value for variable in variables.values()], (*shape, len(market.periods))) + 0.0
+        return np.reshape([variable.value for variable in variables.values()], (*shape, len(data.periods))) + 0.0
 
     block, offers, shape = volumes.reserves, reserves.offers, reserves.demand.shape
-    worth = np.reshape([prices.price[place].value for place in market.reserve_places], shape)
-    paid, ratios = worth.clip(0, market.session.zones.price_max[:, None]), np.zeros(len(offers))
-    for offer, step in market.offer_steps.items():
+    worth = np.reshape([prices.price[place].value for place in data.reserve_places], shape)
+    paid, ratios = worth.clip(0, data.session.zones.price_max[:, None]), np.zeros(len(offers))
+    for offer, step in data.offer_steps.items():
         ratios[offer] = volumes.accepted[step].value / (offers.volume[offer] or 1)
-    for offer, number in market.offer_blocks.items():
+    for offer, number in data.offer_blocks.items():
         ratios[offer] = volumes.ratio[number].value
     sent = table(block.sent, 4, len(reserves.borders), 2)
     return ReserveSolution(

@@ -12,7 +12,7 @@ from pyomo.opt import TerminationCondition
 from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference import shortage
-from coupling.auction.reference.market import Market
+from coupling.auction.reference.model_data import ModelData
 from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
 from coupling.auction.reference.reserves import reserve_solution
 from coupling.auction.reference.volumes import (
@@ -42,63 +42,63 @@ INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOr
 
 
 def search(session: Session, incumbent: Incumbent) -> float:
-    market = Market(session)
-    volumes = welfare_model(market)
+    data = ModelData(session)
+    volumes = welfare_model(data)
     bound, left_open, failures = math.inf, -math.inf, 0
     try:
         while _solve(volumes, incumbent):
             bound = pyo.value(volumes.estimate)
             incumbent.journal.note("node")
             with selection_held(volumes):
-                is_rough = market.linear and _solve_exactly(market, volumes, incumbent) < bound - TIGHT
+                is_rough = data.linear and _solve_exactly(data, volumes, incumbent) < bound - TIGHT
             if is_rough:
-                add_tangents(volumes, {step: volumes.accepted[step].value for step in market.linear})
+                add_tangents(volumes, {step: volumes.accepted[step].value for step in data.linear})
                 continue
             if session.has_curtailment_rule:
-                other_selections = differences(volumes, market)
+                other_selections = differences(volumes, data)
                 with selection_held(volumes), shortage.for_one_selection(volumes):
-                    is_settled = _settle_shortage(market, volumes, incumbent)
+                    is_settled = _settle_shortage(data, volumes, incumbent)
                 left_open = left_open if is_settled else max(left_open, bound)
                 if incumbent.solution and (bound <= incumbent.welfare + TIGHT or (failures := failures + 1) > FAILURES):
                     return max(bound, left_open)
                 volumes.cuts.add(other_selections >= 1)
                 continue
-            prices = price_model(market, volumes)
+            prices = price_model(data, volumes)
             if _solve(prices, incumbent):
-                incumbent.offer(_solution(market, volumes, prices))
+                incumbent.offer(_solution(data, volumes, prices))
                 return max(bound, left_open)
             incumbent.journal.note("no_prices")
-            if _other_ratios_might_pass(market, volumes, prices, incumbent):
+            if _other_ratios_might_pass(data, volumes, prices, incumbent):
                 incumbent.journal.note("left_open")
                 left_open = max(left_open, bound)
-            if (failures := failures + 1) % FAILURES == 0 and _needs_premiums(market, volumes, incumbent):
+            if (failures := failures + 1) % FAILURES == 0 and _needs_premiums(data, volumes, incumbent):
                 return max(bound, left_open)
-            volumes.cuts.add(differences(volumes, market) >= 1)
+            volumes.cuts.add(differences(volumes, data) >= 1)
     except OutOfBudgetError:
         return max(bound, left_open)
     return left_open
 
 
-def _needs_premiums(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
-    least = shortage.least_premiums(market, volumes, partial(_solve, incumbent=incumbent))
+def _needs_premiums(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
+    least = shortage.least_premiums(data, volumes, partial(_solve, incumbent=incumbent))
     return least is not None and pyo.value(least.any_prices_will_do) > ZERO
 
 
-def _settle_shortage(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
+def _settle_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     """Offer the selection with curtailment shared. Returns whether it is sure to have no better result."""
     solve = partial(_solve, incumbent=incumbent)
-    is_settled = not market.lossy and all(len(step.periods) == 1 for step in market.steps)
+    is_settled = not data.lossy and all(len(step.periods) == 1 for step in data.steps)
     is_settled &= not any(on.value > 0.5 for on in volumes.is_running.values())
-    is_settled &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(market.blocks))
-    while shortage.share_curtailment(market, volumes, solve) and solve(volumes):
-        if market.linear:
-            _solve_exactly(market, volumes, incumbent)
-        if (least := shortage.least_premiums(market, volumes, solve)) is None:
+    is_settled &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(data.blocks))
+    while shortage.share_curtailment(data, volumes, solve) and solve(volumes):
+        if data.linear:
+            _solve_exactly(data, volumes, incumbent)
+        if (least := shortage.least_premiums(data, volumes, solve)) is None:
             break
-        if solve(prices := shortage.with_premiums(market, volumes, least)):
-            incumbent.offer(_solution(market, volumes, prices))
+        if solve(prices := shortage.with_premiums(data, volumes, least)):
+            incumbent.offer(_solution(data, volumes, prices))
             return is_settled
-        if not (losing := shortage.losing_steps(market, volumes, least)):
+        if not (losing := shortage.losing_steps(data, volumes, least)):
             break
         incumbent.journal.note("long_curve_cut", len(losing))
         for step in losing:
@@ -108,20 +108,20 @@ def _settle_shortage(market: Market, volumes: pyo.ConcreteModel, incumbent: Incu
 
 
 def _other_ratios_might_pass(
-    market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel, incumbent: Incumbent
+    data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel, incumbent: Incumbent
 ) -> bool:
     """Whether only a loss stood in the way, and divisible blocks of a family could take other ratios at no cost."""
     divisible = [
         number
-        for number, block in enumerate(market.blocks)
+        for number, block in enumerate(data.blocks)
         if block.min_ratio < 1
         and volumes.ratio[number].value > ZERO
-        and (block.parent is not None or market.children(number))
+        and (block.parent is not None or data.children(number))
     ]
     prices.no_loss.deactivate()
     if not divisible or not _solve(prices, incumbent):
         return False
-    tied = tied_volumes(market, volumes)
+    tied = tied_volumes(data, volumes)
     tied.extreme = pyo.Objective(expr=tied.nothing)
     for number, sign in product(divisible, (1, -1)):
         tied.extreme.expr = sign * tied.ratio[number]
@@ -130,17 +130,17 @@ def _other_ratios_might_pass(
     return False
 
 
-def _solve_exactly(market: Market, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> float:
+def _solve_exactly(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> float:
     """Solve for the selection that is held, with linear segments as staircases ever finer near the optimum."""
     volumes.estimate.deactivate()
     fineness = 1 / STAIRS
-    while fineness * max(abs(market.steps[s].slope) * market.steps[s].volume for s in market.linear) > LINEAR / 8:
-        before = {step: volumes.accepted[step].value for step in market.linear}
-        volumes.stairs = staircases(volumes, market, fineness)
+    while fineness * max(abs(data.steps[s].slope) * data.steps[s].volume for s in data.linear) > LINEAR / 8:
+        before = {step: volumes.accepted[step].value for step in data.linear}
+        volumes.stairs = staircases(volumes, data, fineness)
         if not _solve(volumes, incumbent):
             raise OutOfBudgetError
         volumes.del_component("stairs")
-        moved = max(abs(volumes.accepted[s].value - before[s]) / market.steps[s].volume for s in market.linear)
+        moved = max(abs(volumes.accepted[s].value - before[s]) / data.steps[s].volume for s in data.linear)
         if moved < (STAIRS - 1) * fineness:
             fineness /= 8
     volumes.estimate.activate()
@@ -163,15 +163,15 @@ def _solve(model: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     return True
 
 
-def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> Solution:
-    session, volumes = market.session, getattr(prices, "tied", volumes)
-    schedules = [pyo.value(each) for order in volumes.is_running for each in schedule(volumes, market, order)]
-    flows = [pyo.value(flow(volumes, line, period)) for line in range(len(session.lines)) for period in market.periods]
+def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> Solution:
+    session, volumes = data.session, getattr(prices, "tied", volumes)
+    schedules = [pyo.value(each) for order in volumes.is_running for each in schedule(volumes, data, order)]
+    flows = [pyo.value(flow(volumes, line, period)) for line in range(len(session.lines)) for period in data.periods]
     ratios = np.array([ratio.value for ratio in volumes.ratio.values()], dtype=np.float64)
     return Solution(
         welfare=pyo.value(volumes.welfare),
-        prices=np.reshape([prices.price[place].value for place in market.places], (-1, session.periods)),
-        net_positions=np.reshape([volumes.net_position[place].value for place in market.places], (-1, session.periods)),
+        prices=np.reshape([prices.price[place].value for place in data.places], (-1, session.periods)),
+        net_positions=np.reshape([volumes.net_position[place].value for place in data.places], (-1, session.periods)),
         flows=np.reshape(flows, (len(session.lines), session.periods)),
         curve_volumes=session.curves.total(
             np.array([volumes.accepted[s].value for s in range(len(session.curves.price))])
@@ -182,7 +182,7 @@ def _solution(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteMo
         flexible_starts=np.zeros(0, dtype=np.int64),
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
-        premiums=np.reshape([prices.premium[place].value for place in market.places], (-1, session.periods)),
-        long_curves_cut=any(volumes.accepted[s].ub < step.volume for s, step in enumerate(market.steps)),
-        reserves=reserve_solution(market, session.reserves, volumes, prices) if session.reserves else None,
+        premiums=np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods)),
+        long_curves_cut=any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps)),
+        reserves=reserve_solution(data, session.reserves, volumes, prices) if session.reserves else None,
     )

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pyomo.environ as pyo
 
-from coupling.auction.reference.market import Market
+from coupling.auction.reference.model_data import ModelData
 from coupling.auction.reference.prices import price_model
 from coupling.auction.reference.volumes import ZERO
 
@@ -24,15 +24,15 @@ def for_one_selection(volumes: pyo.ConcreteModel) -> Iterator[None]:
         volumes.accepted[number].setub(most)
 
 
-def share_curtailment(market: Market, volumes: pyo.ConcreteModel, solve: Solve) -> bool:
+def share_curtailment(data: ModelData, volumes: pyo.ConcreteModel, solve: Solve) -> bool:
     """Give the price takers floors: the least share served is as high as it can be, then the next."""
     volumes.del_component("floors")
     volumes.floors = floors = pyo.Block(concrete=True)
     floors.reached, floors.level = pyo.ConstraintList(), pyo.Var(bounds=(0, 1))
     floors.aim = pyo.Objective(expr=floors.level, sense=pyo.maximize)
     shares = {
-        entry: sum(volumes.accepted[s] for s in steps) / sum(market.steps[s].volume for s in steps)
-        for entry, steps in enumerate(market.price_takers())
+        entry: sum(volumes.accepted[s] for s in steps) / sum(data.steps[s].volume for s in steps)
+        for entry, steps in enumerate(data.price_takers())
     }
     floors.rising = pyo.Constraint(list(shares), rule=lambda _, entry: shares[entry] >= floors.level)
     volumes.estimate.deactivate()
@@ -52,13 +52,13 @@ def share_curtailment(market: Market, volumes: pyo.ConcreteModel, solve: Solve) 
     return not shares
 
 
-def least_premiums(market: Market, volumes: pyo.ConcreteModel, solve: Solve) -> pyo.ConcreteModel | None:
+def least_premiums(data: ModelData, volumes: pyo.ConcreteModel, solve: Solve) -> pyo.ConcreteModel | None:
     """Prices and premiums that support the volumes, whoever loses money at the prices alone."""
-    model = price_model(market, volumes)
+    model = price_model(data, volumes)
     model.no_loss.deactivate()
     model.conditions.deactivate()
-    model.size = pyo.Var(market.places)
-    for place in market.places:
+    model.size = pyo.Var(data.places)
+    for place in data.places:
         model.premium[place].bounds = (None, None)
         for sign in (1, -1):
             model.rules.add(model.size[place] >= sign * model.premium[place])
@@ -66,20 +66,20 @@ def least_premiums(market: Market, volumes: pyo.ConcreteModel, solve: Solve) -> 
     return model if solve(model) else None
 
 
-def with_premiums(market: Market, volumes: pyo.ConcreteModel, least: pyo.ConcreteModel) -> pyo.ConcreteModel:
+def with_premiums(data: ModelData, volumes: pyo.ConcreteModel, least: pyo.ConcreteModel) -> pyo.ConcreteModel:
     """The price problem, with a premium wherever `least` has one. There the price stays at its limit."""
-    model = price_model(market, volumes)
-    for place in market.places:
+    model = price_model(data, volumes)
+    for place in data.places:
         if abs(premium := least.premium[place].value) > ZERO:
             model.premium[place].bounds = (0, None) if premium > 0 else (None, 0)
             model.price[place].fix(model.price[place].ub if premium > 0 else model.price[place].lb)
     return model
 
 
-def losing_steps(market: Market, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> list[int]:
+def losing_steps(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> list[int]:
     """Steps of several periods that are accepted, but out of the money at the prices alone."""
     losing = []
-    for number, step in enumerate(market.steps):
+    for number, step in enumerate(data.steps):
         accepted = volumes.accepted[number].value
         paid = sum(prices.price[step.zone, period].value for period in step.periods) / len(step.periods)
         if (

@@ -10,7 +10,7 @@ from coupling.files.market_tables.draft import Draft
 from coupling.files.market_tables.orders import add_orders
 from coupling.files.order_reader import OUTSIDE_LIMITS
 from coupling.files.session_schema import PRICE_LIMITS
-from coupling.files.tabular import Row, Table
+from coupling.files.tabular.tables import Row, Table
 from coupling.session import Session
 
 

@@ -6,8 +6,8 @@ from datetime import date
 
 from coupling.errors import InputError
 from coupling.files.faults import Faults
-from coupling.files.tabular import Row, Table, WrittenPeriod
-from coupling.files.tabular.periods import grid
+from coupling.files.tabular.periods import WrittenPeriod, grid
+from coupling.files.tabular.tables import Row, Table
 from coupling.session import periods_in_day
 
 TIME_UNITS = (60, 30, 15)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from coupling.files.market_tables.calendar import LONGER_PERIODS
 from coupling.files.market_tables.draft import Draft
-from coupling.files.tabular import Row, Table
+from coupling.files.tabular.tables import Row, Table
 
 
 def refuse_doubled(rows: Sequence[Row], what: str, advice: str) -> None:

@@ -10,7 +10,7 @@ from coupling.files.faults import Faults
 from coupling.files.market_tables.calendar import Calendar
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_schema import FORMAT
-from coupling.files.tabular import Row
+from coupling.files.tabular.tables import Row
 from coupling.session import Session
 
 PLACE = re.compile(r"(\w+)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from coupling import limits
-from coupling.files.tabular import Choice, Column, Day, Layout, Number, Period, Text
-from coupling.files.tabular.kinds import Cell, Evidence
+from coupling.files.tabular.kinds import Cell, Choice, Column, Day, Evidence, Number, Period, Text
+from coupling.files.tabular.layouts import Layout
 
 PTDF_PREFIX = re.compile(r"ptdf[\W_]*(?=\w)", re.IGNORECASE)
 

@@ -8,8 +8,8 @@ from coupling.files.faults import Faults
 from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.market_tables.layouts import FLOW_BASED, PTDF_PREFIX
-from coupling.files.tabular import Row, Table
 from coupling.files.tabular.headings import BRACKETS
+from coupling.files.tabular.tables import Row, Table
 
 DEFAULT_REGION = "FB"
 

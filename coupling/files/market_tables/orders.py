@@ -9,7 +9,7 @@ from coupling.files.faults import Faults
 from coupling.files.market_tables.coverage import refuse_doubled
 from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.session_schema import SIDES
-from coupling.files.tabular import Row, Table
+from coupling.files.tabular.tables import Row, Table
 
 COMPLEX = ("scalable", "mic")
 TYPES_OF_COLUMN = {

@@ -13,7 +13,7 @@ from coupling.files.omie import bids
 from coupling.files.omie.bids import Order, Step
 from coupling.files.omie.borders import Borders, read_borders
 from coupling.files.session_schema import PRICE_LIMITS, SIDES
-from coupling.files.tabular import Table
+from coupling.files.tabular.tables import Table
 from coupling.session import Session
 
 # Andorra's and Morocco's orders clear at the Spanish price.

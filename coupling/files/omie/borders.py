@@ -6,8 +6,9 @@ from datetime import date
 
 from coupling.files.faults import Faults
 from coupling.files.market_tables.calendar import Calendar, first_rows, time_unit
-from coupling.files.tabular import Choice, Day, Layout, Number, Period, Row, Table, Text
-from coupling.files.tabular.kinds import Cell, Evidence
+from coupling.files.tabular.kinds import Cell, Choice, Day, Evidence, Number, Period, Text
+from coupling.files.tabular.layouts import Layout
+from coupling.files.tabular.tables import Row, Table
 
 PORTUGAL, FRANCE = 2, 3
 POWER = ("MW", "MWh")  # OMIE gave the latter while its periods were hours

@@ -5,7 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from coupling.errors import InputError
-from coupling.files.tabular import Conventions, Number, Period, read_table
+from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.kinds import Number, Period
+from coupling.files.tabular.reading import read_table
 from coupling.session import periods_in_day
 
 TITLE = re.compile(r'(?<![^\r\n])[ \t]*"?MARGINALPDBC(PT)?"? *(?:[;,\t|][^\r\n]*)?(?![^\r\n])', re.IGNORECASE)

@@ -2,7 +2,8 @@
 
 import json
 
-from coupling.continuous import parse_stream, replay
+from coupling.continuous import replay
+from coupling.continuous.stream_file import parse_stream
 
 
 def header(*, zones=("A", "B"), periods=1, mtu_minutes=60, **more):

@@ -2,8 +2,10 @@ from datetime import date
 
 import pytest
 
-from coupling.continuous import USAGE_NAMES, StreamRecipe, check_stream, generate_stream, replay, stream_hash, summarise
+from coupling.continuous import StreamRecipe, generate_stream, replay, summarise
 from coupling.continuous.generator import THIRTY_ZONES
+from coupling.continuous.stream_file import check_stream, stream_hash
+from coupling.continuous.usage import USAGE_NAMES
 from coupling.errors import InputError
 from tests.coupling.continuous.streams import buy, event, run, sell, stream_of
 from tests.coupling.markets import line

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from coupling.continuous import StreamRecipe, encode_stream, generate_stream, parse_stream, replay
+from coupling.continuous import StreamRecipe, generate_stream, replay
 from coupling.continuous.engine import Engine
 from coupling.continuous.events import Halt, Resume
+from coupling.continuous.stream_file import encode_stream, parse_stream
 from coupling.reports.exchanges import region_positions
 from tests.coupling.continuous.comparing import as_plain, plain_beside
 from tests.coupling.continuous.random_streams import FEATURES, random_stream

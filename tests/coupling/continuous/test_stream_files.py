@@ -10,9 +10,10 @@ import pytest
 
 from coupling import limits
 from coupling.__main__ import main
-from coupling.continuous import Stream, check_stream, encode_stream, parse_stream, read_stream, replay, write_stream
-from coupling.continuous.events import Order
+from coupling.continuous import read_stream, replay
+from coupling.continuous.events import Order, Stream
 from coupling.continuous.result_file import outputs_to_data
+from coupling.continuous.stream_file import check_stream, encode_stream, parse_stream, write_stream
 from coupling.errors import InputError
 from tests.coupling.continuous.random_streams import FEATURES, random_stream
 from tests.coupling.continuous.streams import buy, event, header, sell, stream_of, text_of

@@ -9,7 +9,8 @@ import pytest
 from coupling.auction.clearing import clear
 from coupling.files.market_tables import layouts
 from coupling.files.session_writer import encode_session
-from coupling.files.tabular import Conventions, write_template
+from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.templates import write_template
 from tests.coupling.saved_files import ORDERS, capacities, fault, only_session, read, steps, table
 
 CLEAN = {"orders.csv": table(ORDERS, *steps()), "lines.csv": capacities()}

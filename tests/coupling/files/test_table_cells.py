@@ -11,7 +11,9 @@ import xlsxwriter
 
 from coupling.files.change_reader import read_change
 from coupling.files.session_writer import encode_session
-from coupling.files.tabular import Conventions, Number, read_table
+from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.kinds import Number
+from coupling.files.tabular.reading import read_table
 from tests.coupling.saved_files import ORDERS, capacities, fault, omie_files, only_session, read, steps, table, zipped
 from tests.known_answers import DATA, needs_data
 

@@ -8,8 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coupling.errors import InputError
-from coupling.files.tabular import Choice, Conventions, Day, Number, Period, Text, read_table, write_template
+from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.kinds import Choice, Day, Number, Period, Text
 from coupling.files.tabular.periods import parse as period
+from coupling.files.tabular.reading import read_table
+from coupling.files.tabular.templates import write_template
 
 COLUMNS = [
     Day("day", "date"),

@@ -50,7 +50,7 @@ class Way:
 WayKey = tuple[int, int, int]  # line, period, sign
 
 
-class Market:
+class ModelData:
     def __init__(self, session: Session) -> None:
         _refuse_extensions(session)
         self.session = session
