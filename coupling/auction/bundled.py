@@ -8,13 +8,13 @@ from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.model.canonical_order import Ordering
 from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Priced, Program
-from coupling.auction.model.reserves.markets import Markets
 from coupling.auction.model.reserves.solution import taken_apart
 from coupling.auction.model.solver import UnsettledError
 from coupling.auction.search.tree import Search
 from coupling.auction.tie_budget import Overtime
 from coupling.auction.ties import energy
 from coupling.journal import Journal
+from coupling.network.reserve_markets import ReserveMarkets
 from coupling.result import Solution
 from coupling.session import NONE, Blocks, Session
 from coupling.tables import Floats, sum_by
@@ -26,7 +26,7 @@ DECIMALS = 9  # beyond these lies only the solver's rounding
 def search(session: Session, incumbent: Incumbent) -> float:
     ordering = Ordering(session)
     ordered = ordering.session
-    markets = Markets(ordered, ordered.reserves) if ordered.reserves else None
+    markets = ReserveMarkets(ordered, ordered.reserves) if ordered.reserves else None
     whole = _with_flexible_as_blocks(markets.session if markets else ordered)
     choices = Choices(Program(whole))
 

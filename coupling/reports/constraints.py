@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from coupling.auction.model.builder import Builder
-from coupling.auction.model.reserves.network import ReserveNetwork, network_of
 from coupling.decoupling import in_force
+from coupling.network.builder import Builder
+from coupling.network.reserves import ReserveNetwork, network_of
 from coupling.reports import reserve_limits
 from coupling.reports.exchanges import region_positions
 from coupling.reports.reserves import reserve_report, with_markets_as_zones

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupling.auction.model.reserves.network import ReserveNetwork
+from coupling.network.reserves import ReserveNetwork
 from coupling.reports.reserves import ReserveReport
 from coupling.session import NONE
 from coupling.tables import Floats

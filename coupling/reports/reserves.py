@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coupling.auction.model.reserves.markets import Markets, market_zones
+from coupling.network.reserve_markets import ReserveMarkets, market_zones
 from coupling.reserves import AFRR, IS_DOWN, MFRR, PRODUCTS, Reserves, ReserveSolution
 from coupling.result import Solution
 from coupling.session import NONE, Region, Session
@@ -145,7 +145,7 @@ def with_markets_as_zones(session: Session, solution: Solution) -> tuple[Session
     if not (reserves := session.reserves) or not (found := solution.reserves):
         return session, solution
     exists = market_zones(reserves) != NONE
-    return Markets(session, reserves).session, replace(
+    return ReserveMarkets(session, reserves).session, replace(
         solution,
         prices=np.vstack([solution.prices, found.prices[exists]]),
         premiums=np.vstack([solution.premiums, found.premiums[exists]]),

@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from coupling.auction.heuristics.price_response import price_response
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Point
+from coupling.network.builder import matrix_of
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
 

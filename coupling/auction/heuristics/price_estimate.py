@@ -12,8 +12,8 @@ from scipy import sparse
 from coupling.auction import effort
 from coupling.auction.heuristics.splitting import Movers, Sketch, split
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.program import Point, Program
+from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
 ROUNDS = 7
@@ -103,7 +103,7 @@ class _Estimate:
         if self._blur < FIRST_BLUR:
             nearness = program.matrix @ self.values - program.row_upper + NEARLY_BINDING
             near = np.flatnonzero((nearness > 0) & ~held & ~program.is_implied)
-            held[program.network.worst_of(near, nearness, ROWS_AT_A_TIME)] = True
+            held[program.most_violated(near, nearness, ROWS_AT_A_TIME)] = True
         self.duals[~held] = 0
         return np.flatnonzero(held)
 

@@ -8,9 +8,9 @@ pushes is the profit that one order takes from the other.
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Point, Program
+from coupling.network.builder import matrix_of
 from coupling.tables import Bools, Floats, Ints, sum_by
 
 REACH = 4.0  # EUR/MWh either way, over which a slope is measured

@@ -5,8 +5,8 @@ Prices are signed by side, so every curve rises. A *position* is a segment's num
 
 import numpy as np
 
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.solver import AT_BOUND
+from coupling.network.builder import matrix_of
 from coupling.session import Session
 from coupling.tables import Floats, Ints, spread
 

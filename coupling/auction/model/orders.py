@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import Builder, matrix_of
+from coupling.network.builder import Builder, matrix_of
 from coupling.session import NONE, SELL, Session
 from coupling.tables import Bools, Floats, Ints, spread, sum_by
 

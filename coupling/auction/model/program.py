@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import Builder, matrix_of
 from coupling.auction.model.cost_curves import Ladder
 from coupling.auction.model.orders import BlockColumns, ComplexColumns, StepColumns
-from coupling.auction.model.reserves.network import network_of
+from coupling.network.builder import Builder, matrix_of
+from coupling.network.reserves import network_of
 from coupling.session import NONE, Session
 from coupling.tables import Floats, Ints, spread, sum_by
 
@@ -107,6 +107,16 @@ class Program:
 
     def welfare(self, values: Floats, accepted: Floats) -> float:
         return -self.session.hours * float(np.sum(self.terms.cost * values) + self.ladder.cost(accepted).sum())
+
+    def most_violated(self, violated: Ints, excess: Floats, most: int) -> Ints:
+        """The rows worth adding: `most` of a region's in each period, since enforcing those satisfies many others."""
+        wanted = np.zeros(len(excess), dtype=np.bool_)
+        wanted[violated] = True
+        for region, rows in self.network.flow_based_rows:
+            order = np.lexsort((-excess[rows] * wanted[rows], region.period))
+            rank = np.arange(len(order)) - np.searchsorted(region.period[order], region.period[order])
+            wanted[rows[order[rank >= most]]] = False
+        return np.flatnonzero(wanted)
 
     def _add_curtailment_floors(self, builder: Builder) -> Ints:
         """served >= floor. A zone that shares curtailment gets its floor later, for each selection."""

@@ -116,7 +116,7 @@ class WorkingSet:
         excess = program.matrix @ values - program.row_upper
         if not len(broken := np.flatnonzero(self._waiting & (excess > BROKEN))):
             return False
-        broken = program.network.worst_of(broken, excess, self._parameters.flow_based_rows_at_a_time)
+        broken = program.most_violated(broken, excess, self._parameters.flow_based_rows_at_a_time)
         held = np.flatnonzero(self._ticket != NONE)
         rows, unlimited = program.matrix[broken][:, held], np.full((2, len(broken)), [[-np.inf], [np.inf]])
         columns = self.model.positions(self._ticket[held])[rows.indices]

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
 from coupling.auction.pricing import pun
+from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
 BELOW_ZERO = -1e-5  # stands for "less than zero", which a linear program cannot say

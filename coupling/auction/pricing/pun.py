@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.program import Point, Priced, Program, Terms
 from coupling.auction.model.solver import AT_BOUND
+from coupling.network.builder import matrix_of
 from coupling.tables import Floats, sum_by
 
 NARROWEST = 1e-7  # MW

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.choices import ZERO, Choices, cost_of_moving
 from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation
@@ -19,6 +18,7 @@ from coupling.auction.pricing import pun
 from coupling.auction.pricing.optimal_face import Face
 from coupling.auction.pricing.polytope import Polytope
 from coupling.auction.pricing.prices import PriceProblem, find_prices
+from coupling.network.builder import matrix_of
 from coupling.session import NONE
 from coupling.tables import Bools
 

@@ -23,8 +23,8 @@ from coupling.auction.model.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.model.solver import UnsettledError
 from coupling.auction.pricing.loss_directions import Turning
 from coupling.auction.pricing.valid_point import Settler, Verdict
-from coupling.auction.production.shortage import Shortage
 from coupling.auction.search.bounds import bound_on_all
+from coupling.auction.search.shortage import Shortage
 from coupling.result import Solution
 from coupling.tables import Ints
 

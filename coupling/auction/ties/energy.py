@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.builder import matrix_of
 from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Point, Priced, Program
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, UnsettledError
@@ -14,6 +13,7 @@ from coupling.auction.pricing.polytope import Polytope, with_rows
 from coupling.auction.pricing.prices import PriceProblem, find_prices
 from coupling.auction.ties.reserves import preferences
 from coupling.journal import Journal
+from coupling.network.builder import matrix_of
 from coupling.tables import Floats, spread
 
 ONE_PRICE = 1e-4  # EUR/MWh: a narrower range is only the tolerance on linear segments

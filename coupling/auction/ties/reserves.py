@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from coupling.auction.model.program import Program
-from coupling.auction.model.reserves.network import ReserveNetwork
+from coupling.network.reserves import ReserveNetwork
 from coupling.session import NONE
 from coupling.tables import Floats, Ints
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from coupling.auction.model.program import Point, Program
-from coupling.auction.model.reserves.markets import Markets
-from coupling.auction.model.reserves.network import ReserveNetwork
+from coupling.network.reserve_markets import ReserveMarkets
+from coupling.network.reserves import ReserveNetwork
 from coupling.reserves import ReserveSolution
 from coupling.result import Solution
 from coupling.session import NONE, Session
 from coupling.tables import Floats
 
 
-def taken_apart(session: Session, markets: Markets, program: Program, point: Point, whole: Solution) -> Solution:
+def taken_apart(session: Session, markets: ReserveMarkets, program: Program, point: Point, whole: Solution) -> Solution:
     network, count = program.network, len(session.zones)
     assert isinstance(network, ReserveNetwork)
     reserves, bought, values = network.reserves, network.procurement, point.values

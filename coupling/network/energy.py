@@ -3,12 +3,9 @@
 import numpy as np
 
 from coupling import limits
-from coupling.auction.model.builder import Builder
-from coupling.auction.parameters import DEFAULT_PARAMETERS
+from coupling.network.builder import Builder
 from coupling.session import Region, Session
 from coupling.tables import Floats, Ints
-
-ROWS_AT_A_TIME = DEFAULT_PARAMETERS.flow_based_rows_at_a_time
 
 
 class Network:
@@ -23,6 +20,7 @@ class Network:
 
         self._add_flows()
         self.margin_rows = [self._add_region(region) for region in session.regions]
+        self.flow_based_rows = list(zip(session.regions, self.margin_rows, strict=True))
         self._put_exports(balance, -1)
         self.position_rows = self._add_net_position_limits()
         self.position_ramp_rows = self._add_net_position_ramps()
@@ -35,16 +33,6 @@ class Network:
         flows = values[self.forward]
         flows[self.split] -= values[self.backward]
         return flows
-
-    def worst_of(self, broken: Ints, excess: Floats, most: int = ROWS_AT_A_TIME) -> Ints:
-        """Of a region's broken constraints in one period, a few are enough: mending them mends most of the rest."""
-        wanted = np.zeros(len(excess), dtype=np.bool_)
-        wanted[broken] = True
-        for region, rows in zip(self.session.regions, self.margin_rows, strict=True):
-            order = np.lexsort((-excess[rows] * wanted[rows], region.period))
-            rank = np.arange(len(order)) - np.searchsorted(region.period[order], region.period[order])
-            wanted[rows[order[rank >= most]]] = False
-        return np.flatnonzero(wanted)
 
     def _add_flows(self) -> None:
         """One signed column serves a plain line. Losses or a tariff need a column for each way."""

@@ -18,7 +18,7 @@ def market_zones(reserves: Reserves) -> Ints:
     return np.where(exists, len(active) + np.cumsum(exists).reshape(exists.shape) - 1, NONE)
 
 
-class Markets:
+class ReserveMarkets:
     """`session` has the markets as zones, the plain offers as their curves, and the other offers as blocks."""
 
     def __init__(self, session: Session, reserves: Reserves) -> None:

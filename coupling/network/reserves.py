@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coupling.auction.model.builder import Builder
-from coupling.auction.model.network import ROWS_AT_A_TIME, Network
-from coupling.auction.model.reserves.procurement import Procurement
+from coupling.network.builder import Builder
+from coupling.network.energy import Network
+from coupling.network.procurement import Procurement
 from coupling.reserves import IS_DOWN, Reserves
 from coupling.session import NONE, Region, Session
 from coupling.tables import Floats, Ints
@@ -33,24 +33,12 @@ class ReserveNetwork(Network):
         self._one = builder.columns([0], 1, 1)  # carries constants into rows that are made already
         self.allocation_rows = self._add_allocation()
         self.capacity_rows = self._add_capacities()
-        self.share_rows = {
-            region.id: self._add_margins(region, rows)
-            for region, rows in zip(session.regions, self.margin_rows, strict=True)
-            if region.id in reserves.region_share
-        }
+        shared = [(region, rows) for region, rows in self.flow_based_rows if region.id in reserves.region_share]
+        self.share_rows = {region.id: self._add_margins(region, rows) for region, rows in shared}
+        self.flow_based_rows += [(region, self.share_rows[region.id]) for region, _ in shared]
         # For the rows of a limit on energy, those that say the same with every activation: above, then below.
         self.swing_rows = self._add_swings()
         self.columns = slice(0, builder.column_count)
-
-    def worst_of(self, broken: Ints, excess: Floats, most: int = ROWS_AT_A_TIME) -> Ints:
-        wanted = np.zeros(len(excess), dtype=np.bool_)
-        wanted[super().worst_of(broken, excess, most)] = True
-        for region in self.session.regions:
-            if (rows := self.share_rows.get(region.id)) is not None:
-                order = np.lexsort((-excess[rows] * wanted[rows], region.period))
-                rank = np.arange(len(order)) - np.searchsorted(region.period[order], region.period[order])
-                wanted[rows[order[rank >= most]]] = False
-        return np.flatnonzero(wanted)
 
     def _caps(self) -> Floats:
         """The TSOs' caps. A flow that a negative capacity forces keeps its room."""

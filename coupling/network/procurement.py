@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from coupling.auction.model.builder import Builder
-from coupling.auction.model.reserves.markets import market_zones
+from coupling.network.builder import Builder
+from coupling.network.reserve_markets import market_zones
 from coupling.reserves import AFRR, MFRR, Reserves
 from coupling.session import NONE, Session
 from coupling.tables import Ints
