@@ -1,5 +1,5 @@
 from accounts import forms
-from accounts.models import Invitation, MemberState, Scope, User
+from accounts.models import Invitation, MemberState, Party, Scope, User
 from accounts.services import directory, invitations, people, tokens
 from accounts.services.people import save_person
 from core.action import Action, Place
@@ -85,6 +85,7 @@ ON_PERSON = [
 ]
 
 PLACES = [
+    Place("party", "parties", ON_PARTY, lambda user: Party.objects.all()),
     Place(
         "state",
         "states",

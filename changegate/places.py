@@ -1,110 +1,39 @@
 """Every action of every app, by the kind of subject that it acts on."""
 
 from dataclasses import replace
-from typing import Any
 
-from django.db.models import Model
-from django.http import Http404
-from django.shortcuts import get_object_or_404
-from django.urls import reverse
+from accounts import actions as accounts
+from assessment import actions as assessment
+from assessment.impact import actions as impact
+from assessment.monitoring import actions as monitoring
+from core.action import Place
+from corrective import actions as corrective
+from rfc import actions as rfc
+from roadmap import actions as roadmap
+from transparency import actions as transparency
+from voting import actions as voting
 
-import accounts.actions
-import assessment.actions
-import corrective.actions
-import rfc.actions
-import roadmap.actions
-import transparency.actions
-import voting.actions
-from accounts.models import Party, User
-from core.action import Action, Place
-from core.errors import ForbiddenError, RefusedError
-from rfc.models import Request, Window
-from transparency.actions import PUBLISH
-from voting.models import Ballot
+APPS = (accounts, rfc, assessment, voting, roadmap, corrective, transparency)
 
-GENERAL = Place(
-    "general",
-    "actions",
-    [
-        *accounts.actions.GENERAL,
-        *rfc.actions.GENERAL,
-        *assessment.actions.GENERAL,
-        *voting.actions.GENERAL,
-        *roadmap.actions.GENERAL,
-        *corrective.actions.GENERAL,
-        *transparency.actions.GENERAL,
+# The subjects that several apps act on, with their actions in the order of their buttons.
+SHARED = {
+    "request": [
+        *impact.ON_REQUEST,
+        *voting.ON_REQUEST,
+        transparency.PUBLISH,
+        *roadmap.ON_REQUEST,
+        *corrective.ON_REQUEST,
+        *rfc.ON_REQUEST,
     ],
-)
-PLACES = {
-    place.name: place
-    for place in (
-        GENERAL,
-        Place(
-            "request",
-            "requests",
-            [
-                *assessment.actions.ON_REQUEST,
-                *voting.actions.ON_REQUEST,
-                PUBLISH,
-                *roadmap.actions.ON_REQUEST,
-                *corrective.actions.ON_REQUEST,
-                *rfc.actions.ON_REQUEST,
-            ],
-            Request.objects.visible_to,
-            key="reference",
-        ),
-        Place(
-            "window",
-            "windows",
-            [*assessment.actions.ON_WINDOW, *voting.actions.ON_WINDOW, *rfc.actions.ON_WINDOW],
-            lambda user: Window.objects.all(),
-        ),
-        Place("ballot", "ballots", [*voting.actions.ON_BALLOT, PUBLISH], lambda user: Ballot.objects.all()),
-        Place(
-            "party", "parties", [*accounts.actions.ON_PARTY, *voting.actions.ON_PARTY], lambda user: Party.objects.all()
-        ),
-        *accounts.actions.PLACES,
-        *assessment.actions.PLACES,
-        *voting.actions.PLACES,
-        *transparency.actions.PLACES,
-        *roadmap.actions.PLACES,
-        *corrective.actions.PLACES,
-    )
+    "window": [*impact.ON_WINDOW, *voting.ON_WINDOW, *rfc.ON_WINDOW],
+    "ballot": [*voting.ON_BALLOT, transparency.PUBLISH],
+    "party": [*accounts.ON_PARTY, *voting.ON_PARTY],
+    "breach": [corrective.FIND, *monitoring.BREACH.actions],
+    "assessment": [corrective.FIND, *impact.ASSESSMENT.actions],
+    "measure": [*transparency.ON_MEASURE, *corrective.MEASURE.actions],
 }
 
-PLACES |= {  # the two causes of a corrective measure
-    name: replace(PLACES[name], actions=[corrective.actions.FIND, *PLACES[name].actions])
-    for name in ("breach", "assessment")
+GENERAL = Place("general", "actions", [action for app in APPS for action in app.GENERAL])
+PLACES = {GENERAL.name: GENERAL} | {
+    place.name: replace(place, actions=SHARED.get(place.name, place.actions)) for app in APPS for place in app.PLACES
 }
-PLACES["measure"] = replace(PLACES["measure"], actions=[*transparency.actions.ON_MEASURE, *PLACES["measure"].actions])
-
-
-def find_action(place: Place, slug: str) -> Action:
-    for action in place.actions:
-        if action.slug == slug:
-            return action
-    raise Http404
-
-
-def find_subject(place: Place, user: User, key: object) -> tuple[Any, ...]:
-    """The service's positional arguments after the actor. What the user may not see answers as if it were not there."""
-    return (get_object_or_404(place.visible(user), **{place.key: key}),) if place.visible else ()
-
-
-def refusal(action: Action, user: User, subject: tuple[Any, ...]) -> RefusedError | None:
-    """Why the action cannot be taken now. Raises if it is not this user's to take at all."""
-    try:
-        action.service.check(user, *subject)
-    except ForbiddenError:
-        raise
-    except RefusedError as error:
-        return error
-    return None
-
-
-def offered(place: Place, user: User, subject: Model) -> list[Action]:
-    return [action for action in place.actions if action.service.allows(user, subject)]
-
-
-def path_of(place: Place, slug: str, subject: Model | None = None) -> str:
-    return reverse(f"{place.name}-action", args=[place.key_of(subject), slug] if subject else [slug])

@@ -15,7 +15,6 @@ from django.http.multipartparser import MultiPartParserError
 from django.utils.deprecation import MiddlewareMixin
 from django.views import defaults
 
-from changegate import places
 from core.errors import ForbiddenError
 from core.web.views import refuse, user_of
 from coupling.files.archives import MOST_FILES
@@ -36,7 +35,7 @@ class BodyMiddleware(MiddlewareMixin):
         beyond_text = _declared(request) - settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         if beyond_text <= 0:
             return None
-        action = places.find_action(keys["place"], keys["slug"]) if "place" in keys else None
+        action = keys["place"].find_action(keys["slug"]) if "place" in keys else None
         most = getattr(action.form if action else getattr(view, "cls", None), "upload_bytes", 0)
         if not most or request.content_type != "multipart/form-data":
             return _too_much_text(request)
@@ -47,9 +46,7 @@ class BodyMiddleware(MiddlewareMixin):
         if not request.user.is_authenticated:
             return redirect_to_login(request.path)
         try:
-            places.refusal(
-                action, user_of(request), places.find_subject(keys["place"], user_of(request), keys.get("key"))
-            )
+            action.refusal(user_of(request), keys["place"].find_subject(user_of(request), keys.get("key")))
         except ForbiddenError as error:
             return refuse(request, 403, str(error))
         return None

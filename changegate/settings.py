@@ -258,16 +258,16 @@ DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "") or f"changegate@{urlsplit
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "changegate.api.plumbing.TokenAuthentication",
+        "accounts.signin.tokens.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["changegate.api.plumbing.JSONParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_PARSER_CLASSES": ["core.api.parsers.JSONParser", "rest_framework.parsers.MultiPartParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "core.api.paging.Numbered",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "changegate.api.plumbing.explain_refusal",
+    "EXCEPTION_HANDLER": "core.api.errors.explain_refusal",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Changegate",
@@ -279,10 +279,10 @@ SPECTACULAR_SETTINGS = {
         "Market": "accounts.models.Market",
         "CostCategory": "rfc.choices.CostCategory",
         "RequestState": "rfc.choices.State",
-        "AssessmentState": "assessment.models.Assessment.State",
+        "AssessmentState": "assessment.impact.models.assessments.Assessment.State",
         "BallotState": "voting.models.Ballot.State",
-        "JobState": "assessment.models.Job.State",
-        "UploadStage": "assessment.models.Upload.Stage",
+        "JobState": "assessment.jobs.models.Job.State",
+        "UploadStage": "assessment.market_data.models.uploads.Upload.Stage",
     },
 }
 

@@ -7,13 +7,16 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
+from accounts.models import User
 from assessment.impact import summary
-from changegate import navigation, places
+from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
 from core import audit, names, wording
+from core.steps import Step
 from core.web import charts, unsent
 from harness.rules import verdict
 from harness.rules.functionalities import USAGE_NAMES
+from rfc.models import Request
 from voting.models import Proposal
 
 register = template.Library()
@@ -50,12 +53,18 @@ def badge(value: str, label: str = "") -> dict[str, str]:
 @register.simple_tag(takes_context=True)
 def actions(context: Context, place: str, subject: Model, but: str = "") -> list[dict[str, str]]:
     """What this user can do to the subject now."""
-    found = places.offered(places.PLACES[place], context["user"], subject)
+    found = places.PLACES[place].offered(context["user"], subject)
     return [
-        {"title": action.title, "slug": action.slug, "path": places.path_of(places.PLACES[place], action.slug, subject)}
+        {"title": action.title, "slug": action.slug, "path": places.PLACES[place].path(action.slug, subject)}
         for action in found
         if action.slug not in but.split()
     ]
+
+
+@register.simple_tag
+def steps_of(rfc: Request, first: list[Step]) -> list[Step]:
+    """A request's next steps in every app, after the page's own."""
+    return first + steps.steps_of([rfc])
 
 
 @register.simple_tag(takes_context=True)
@@ -92,8 +101,8 @@ def usage_name(key: str) -> str:
 
 
 @register.filter
-def is_for(step: Any, user: Any) -> bool:
-    return bool(step.is_for(user))
+def is_for(step: Step, user: User) -> bool:
+    return step.is_for(user)
 
 
 @register.filter

@@ -1,4 +1,4 @@
-"""An action joins a form to a service. `changegate` makes a page and an API route of each, so the two cannot differ."""
+"""An action joins a form to a service. Each has a page and an API route, which therefore cannot differ."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,8 +6,12 @@ from typing import Any
 
 from django import forms
 from django.db.models import Model, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
 
 from accounts.models import Scope, User
+from core.errors import ForbiddenError, RefusedError
 from core.service import Service
 
 
@@ -55,6 +59,16 @@ class Action:
     def confirmation(self, outcome: object) -> str:
         return self.done.format(outcome) or f"Done: {self.title[0].lower()}{self.title[1:]}."
 
+    def refusal(self, user: User, subject: tuple[Any, ...]) -> RefusedError | None:
+        """Why it cannot be taken now. Raises if it is not this user's to take at all."""
+        try:
+            self.service.check(user, *subject)
+        except ForbiddenError:
+            raise
+        except RefusedError as error:
+            return error
+        return None
+
 
 @dataclass(frozen=True)
 class Place:
@@ -69,8 +83,30 @@ class Place:
     def key_of(self, subject: Model) -> Any:
         return getattr(subject, self.key)
 
+    def path(self, slug: str, subject: Model | None = None) -> str:
+        """Of an action's page."""
+        return reverse(f"{self.name}-action", args=[self.key_of(subject), slug] if subject else [slug])
+
+    def find_action(self, slug: str) -> Action:
+        for action in self.actions:
+            if action.slug == slug:
+                return action
+        raise Http404
+
+    def find_subject(self, user: User, key: object) -> tuple[Any, ...]:
+        """The service's positional arguments after the actor. What the user may not see is not found."""
+        return (get_object_or_404(self.visible(user), **{self.key: key}),) if self.visible else ()
+
+    def offered(self, user: User, subject: Model) -> list[Action]:
+        return [action for action in self.actions if action.service.allows(user, subject)]
+
     @property
     def route(self) -> str:
         if self.visible is None:
             return f"{self.prefix}/"
         return f"{self.prefix}/<{'int' if self.key == 'pk' else 'slug'}:key>/"
+
+
+def general_path(slug: str, **initial: object) -> str:
+    """The page of an action that has no subject, with these fields filled in."""
+    return reverse("general-action", args=[slug], query=initial)

@@ -1,4 +1,4 @@
-"""The form of any dated setting."""
+"""The form and the action of any dated setting."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 from django import forms
 
 from accounts import clock
-from accounts.models import Algorithm
-from core.action import ActionForm
-from core.policies import Policy, version_on
+from accounts.models import Algorithm, Scope
+from core.action import Action, ActionForm
+from core.policies import Policy, set_policy, version_on
 from core.web.fields import DayField
 from core.wording import in_words, listed
 
@@ -84,3 +84,9 @@ class PolicyForm(ActionForm):
             if isinstance(shown, bool):
                 shown = "Yes" if shown else "No"
             yield str(field.label), f"{shown:g}" if isinstance(shown, float) else shown
+
+
+def policy_action(
+    slug: str, title: str, form: type[PolicyForm], explanation: str = "", scope: Scope = Scope.WORK
+) -> Action:
+    return Action(slug, title, set_policy, form, explanation, "The new version is saved.", scope=scope)

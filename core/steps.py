@@ -7,8 +7,9 @@ from typing import Any, Protocol
 from django.db.models import Q
 
 from accounts import clock
-from accounts.models import User
+from accounts.models import Party, User
 from core import notices
+from core.action import Place
 
 
 class Subject(Protocol):
@@ -24,6 +25,11 @@ class Actor:
 
 
 SECRETARIAT = Actor("Secretariat", notices.SECRETARIAT)
+WORKERS = Actor("Changegate", None)
+
+
+def staff_of(party: Party) -> Actor:
+    return Actor(party.name, notices.staff_of([party]))
 
 
 @dataclass(frozen=True)
@@ -45,3 +51,8 @@ class Step:
 
     def is_for(self, user: User) -> bool:
         return self.actor.people is not None and notices.includes(self.actor.people, user)
+
+
+def secretariat_step(place: Place, subject: Any, what: str, slug: str, article: str, due: date | None = None) -> Step:
+    """One that the secretariat takes with the action `slug` on its subject."""
+    return Step(subject, SECRETARIAT, what, place.path(slug, subject), article, due)

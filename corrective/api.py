@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from core.api.reading import ReadOnly, plain
+from core.api.reading import ReadOnly, plain, routes
 from core.web.views import user_of
 from corrective import compliance, duties
 from corrective.models import Measure, Report, Search
@@ -61,3 +61,6 @@ class SearchViewSet(ReadOnly):
         state=serializers.CharField(source="study.state"),
         findings=serializers.JSONField(source="study.findings"),
     )
+
+
+urlpatterns = routes({"corrective-measures": MeasureViewSet, "corrective-searches": SearchViewSet})

@@ -6,22 +6,25 @@ from datetime import date, timedelta
 from django.db.models import Q
 
 from accounts.models import Party, Role
+from assessment.impact.actions import ASSESSMENT
 from assessment.impact.fit import can_decide
 from assessment.impact.models.assessments import Assessment
+from assessment.monitoring.actions import BREACH
 from assessment.monitoring.models import Breach, BreachStep
-from changegate.places import GENERAL, PLACES, path_of
 from core import notices
-from core.steps import SECRETARIAT, Actor, Step
+from core.action import general_path
+from core.steps import SECRETARIAT, WORKERS, Actor, Step, secretariat_step, staff_of
 from corrective import causes, usage
+from corrective.actions import MEASURE, SEARCH
 from corrective.causes import Cause
 from corrective.models import Measure, Stage
 from corrective.rules import dates
 from corrective.services import checking
+from rfc.actions import REQUEST
 from rfc.choices import State, Type
 from rfc.models import Request
 
 PARTIES = Actor("Any NEMO or TSO", Q(role=Role.STAFF) | notices.VOTERS)
-WORKERS = Actor("Changegate", None)
 
 
 def open_steps() -> Iterator[Step]:
@@ -43,12 +46,12 @@ def of_cause(cause: Cause) -> Iterator[Step]:
     if search and search.study.state == Assessment.State.RUNNING:
         yield Step(cause, WORKERS, "Search for a corrective measure", search.get_absolute_url(), "Art. 12(7)", due)
     elif search and search.study.findings["proposed"] and can_decide(search.study.data_set):
-        path = path_of(PLACES["search"], "propose", search)
+        path = SEARCH.path("propose", search)
         yield Step(search, PARTIES, "Propose a corrective measure", path, "Art. 12(2)", due)
     elif isinstance(cause, Breach):
         yield from _of_breach(cause, searched=search is not None)
     elif not (search and search.study.findings["without"]["works"]):
-        path = search.get_absolute_url() if search else path_of(PLACES["assessment"], "find-measure", cause)
+        path = search.get_absolute_url() if search else ASSESSMENT.path("find-measure", cause)
         yield Step(cause, SECRETARIAT, "Find a corrective measure", path, "Art. 12(1)", due)
 
 
@@ -57,11 +60,10 @@ def _of_breach(breach: Breach, searched: bool) -> Iterator[Step]:
     if searched or BreachStep.Point.CORRECT not in breach.steps_left:
         return
     if causes.range_is_exceeded(breach):
-        path = path_of(PLACES["breach"], "find-measure", breach)
-        yield Step(breach, SECRETARIAT, "Find a corrective measure", path, "Art. 12(1)")
+        yield secretariat_step(BREACH, breach, "Find a corrective measure", "find-measure", "Art. 12(1)")
     elif causes.range_is_wanted(breach):
         data_set = causes.data_set_of(breach)
-        path = path_of(GENERAL, "study-usage-range") + (f"?data_set={data_set.pk}" if data_set else "")
+        path = general_path("study-usage-range") + (f"?data_set={data_set.pk}" if data_set else "")
         yield Step(breach, SECRETARIAT, "Find the usage range", path, "Art. 12(1)")
 
 
@@ -76,11 +78,10 @@ def _toward_the_notice(rfc: Request) -> Iterator[Step]:
     due = dates.announce_by(rfc.go_live) if rfc.go_live else None
     measure = Measure.objects.filter(request=rfc).first()
     if rfc.type != Type.FAST_TRACK:
-        path = path_of(PLACES["request"], "recategorise", rfc)
-        yield Step(rfc, SECRETARIAT, "Recategorise it as type II", path, "Art. 14(3)(b)", due)
+        yield secretariat_step(REQUEST, rfc, "Recategorise it as type II", "recategorise", "Art. 14(3)(b)", due)
     elif measure and measure.is_unfounded:
         what = "Withdraw the measure, whose breach was withdrawn"
-        yield Step(measure, _originator(rfc), what, rfc.get_absolute_url(), "Art. 12(1)")
+        yield Step(measure, staff_of(rfc.originator), what, rfc.get_absolute_url(), "Art. 12(1)")
     elif measure and rfc.is_proven:
         if rfc.state == State.ACCEPTED:
             yield _secretariat(measure, "Announce the start", "announce-start", "12(12)", due)
@@ -88,15 +89,9 @@ def _toward_the_notice(rfc: Request) -> Iterator[Step]:
         yield Step(rfc, WORKERS, "Run the evidence", measure.search.get_absolute_url(), "Art. 12(3)", due)
     elif measure and measure.objection:
         what = "Amend or withdraw the measure, which its evidence does not support"
-        yield Step(measure, _originator(rfc), what, rfc.get_absolute_url(), "Art. 12(3)", due)
+        yield Step(measure, staff_of(rfc.originator), what, rfc.get_absolute_url(), "Art. 12(3)", due)
     else:
-        yield Step(
-            rfc, SECRETARIAT, "Run the evidence", path_of(PLACES["request"], "run-evidence", rfc), "Art. 12(3)", due
-        )
-
-
-def _originator(rfc: Request) -> Actor:
-    return Actor(rfc.originator.name, notices.staff_of([rfc.originator]))
+        yield secretariat_step(REQUEST, rfc, "Run the evidence", "run-evidence", "Art. 12(3)", due)
 
 
 def _of_announced(measure: Measure) -> Iterator[Step]:
@@ -111,7 +106,7 @@ def _of_announced(measure: Measure) -> Iterator[Step]:
         yield Step(measure, WORKERS, "Put it in force", measure.get_absolute_url(), "Art. 12(12)", measure.starts_on)
         return
     if not measure.update and (unchecked := usage.unchecked_days(measure)):
-        what, path = "Import the parties' usage, to check their limits", path_of(GENERAL, "upload-data")
+        what, path = "Import the parties' usage, to check their limits", general_path("upload-data")
         yield Step(measure, SECRETARIAT, what, path, "Art. 12(10)", unchecked[0] + timedelta(1))
     if not measure.report:
         yield _secretariat(measure, "Publish the report", "publish-report", "12(13)", report_by)
@@ -130,11 +125,9 @@ def _of_announced(measure: Measure) -> Iterator[Step]:
 
 def remedy_step(measure: Measure, party: Party) -> Step:
     """For that party's eyes only."""
-    path = path_of(PLACES["measure"], "state-remedy", measure)
-    return Step(
-        measure, Actor(party.name, notices.staff_of([party])), "Answer for exceeding your limit", path, "Art. 12(10)"
-    )
+    path = MEASURE.path("state-remedy", measure)
+    return Step(measure, staff_of(party), "Answer for exceeding your limit", path, "Art. 12(10)")
 
 
 def _secretariat(measure: Measure, what: str, slug: str, article: str, due: date | None) -> Step:
-    return Step(measure, SECRETARIAT, what, path_of(PLACES["measure"], slug, measure), f"Art. {article}", due)
+    return secretariat_step(MEASURE, measure, what, slug, f"Art. {article}", due)

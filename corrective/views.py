@@ -3,7 +3,6 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from changegate.steps import steps_of
 from core import audit
 from core.web.views import page_of, user_of
 from corrective import causes, compliance, duties, reading
@@ -25,13 +24,11 @@ def measures_page(request: HttpRequest) -> HttpResponse:
 
 def measure_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, measure = user_of(request), get_object_or_404(Measure.objects.whole(), pk=pk)
-    next_steps = steps_of([measure.request])
-    if user.party and checking.state_remedy.allows(user, measure):
-        next_steps.insert(0, remedy_step(measure, user.party))
+    owed = [remedy_step(measure, user.party)] if user.party and checking.state_remedy.allows(user, measure) else []
     context = {
         "measure": measure,
         "rfc": measure.request,
-        "steps": next_steps,
+        "own_steps": owed,
         "cause": reading.cause_words(measure.search),
         "duties": duties.of_measure(measure),
         "compliance": compliance.seen_by(user, measure),

@@ -1,5 +1,6 @@
-from core.action import Action
+from core.action import Action, Place
 from rfc.forms import steps as forms
+from rfc.models import Request, Window
 from rfc.services import delivery, originators, review, windows, writing
 
 ON_REQUEST = [
@@ -196,3 +197,7 @@ GENERAL = [
         done="The new version is saved.",
     ),
 ]
+
+REQUEST = Place("request", "requests", ON_REQUEST, Request.objects.visible_to, key="reference")
+WINDOW = Place("window", "windows", ON_WINDOW, lambda user: Window.objects.all())
+PLACES = [REQUEST, WINDOW]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from rfc import editor, views
+from rfc import editor, views, window_calendar
 
 urlpatterns = [
     path("requests/", views.request_list, name="requests"),
@@ -11,4 +11,5 @@ urlpatterns = [
     path("requests/<slug:reference>/guidance/", editor.guidance, name="request-guidance"),
     path("requests/<slug:reference>/revisions/", views.revisions, name="request-revisions"),
     path("attachments/<int:pk>/", views.attachment, name="attachment"),
+    path("windows/", window_calendar.calendar_page, name="windows"),
 ]

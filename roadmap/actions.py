@@ -1,6 +1,6 @@
 from assessment.impact.forms import DataSetForm
 from core.action import Action, Place
-from core.policies import set_policy
+from core.policy_form import policy_action
 from rfc.forms.steps import ReasonForm
 from roadmap import forms
 from roadmap.models import Comparison, Programme, Solution, Workshop
@@ -81,13 +81,11 @@ GENERAL = [
         "Each year's research programme is agreed by the end of the year before (Art. 11(2)).",
         "The draft is saved. Now add its solutions.",
     ),
-    Action(
+    policy_action(
         "set-prototype-thresholds",
         "Change the thresholds for prototypes",
-        set_policy,
         forms.AcceptanceForm,
-        explanation="How much faster a prototype must be, or how much slower it may be (Art. 11).",
-        done="The new version is saved.",
+        "How much faster a prototype must be, or how much slower it may be (Art. 11).",
     ),
 ]
 
@@ -144,9 +142,12 @@ IMPLEMENT = Action(
 )
 CHANGE_WORKSHOP = Action("edit", "Change the workshop", workshops.announce, forms.WorkshopForm, done="It is announced.")
 
-PLACES = [
-    Place("programme", "programmes", ON_PROGRAMME, lambda user: Programme.objects.all()),
-    Place("solution", "solutions", ON_SOLUTION, lambda user: Solution.objects.all()),
-    Place("comparison", "comparisons", [IMPLEMENT], lambda user: Comparison.objects.all()),
-    Place("workshop", "workshops", [CHANGE_WORKSHOP], lambda user: Workshop.objects.all()),
-]
+PROGRAMME = Place("programme", "programmes", ON_PROGRAMME, lambda user: Programme.objects.all())
+
+SOLUTION = Place("solution", "solutions", ON_SOLUTION, lambda user: Solution.objects.all())
+
+COMPARISON = Place("comparison", "comparisons", [IMPLEMENT], lambda user: Comparison.objects.all())
+
+WORKSHOP = Place("workshop", "workshops", [CHANGE_WORKSHOP], lambda user: Workshop.objects.all())
+
+PLACES = [PROGRAMME, SOLUTION, COMPARISON, WORKSHOP]

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers, viewsets
 
+from core.api.reading import routes
 from roadmap import reading
 from roadmap.models import Comparison, Edition, Entry, Preliminary, Programme, Round, Solution, Workshop
 
@@ -130,3 +131,9 @@ class WorkshopSerializer(serializers.ModelSerializer[Workshop]):
 class WorkshopViewSet(viewsets.ReadOnlyModelViewSet[Workshop]):
     queryset = Workshop.objects.all()
     serializer_class = WorkshopSerializer
+
+
+urlpatterns = [
+    *routes({"roadmap-entries": EntryViewSet, "roadmap-editions": EditionViewSet}),
+    *routes({"workshops": WorkshopViewSet, "programmes": ProgrammeViewSet}),
+]

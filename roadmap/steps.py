@@ -10,14 +10,16 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, Event
 from assessment.impact.models.assessments import Assessment
-from changegate.places import GENERAL, PLACES, path_of
 from core import notices
+from core.action import general_path
 from core.duties import Duty
-from core.steps import SECRETARIAT, Actor, Step
+from core.steps import SECRETARIAT, Actor, Step, secretariat_step, staff_of
+from rfc.actions import REQUEST
 from rfc.choices import MOVABLE
 from rfc.models import Request
 from rfc.rules.calendar import months_after
 from roadmap import duties
+from roadmap.actions import COMPARISON
 from roadmap.models import Comparison, Edition, Entry, Programme, Round
 from roadmap.models.papers import AGREED
 from roadmap.models.roadmap import EntryQuerySet
@@ -57,7 +59,7 @@ def _preliminary_step(entry: Entry) -> Step:
     what, slug = "Record the preliminary assessment", "record-preliminary"
     if rfc.operations and not run:
         what, slug = "Start the preliminary run", "run-preliminary"
-    return Step(rfc, SECRETARIAT, what, path_of(PLACES["request"], slug, rfc), "Art. 10(4)", due)
+    return secretariat_step(REQUEST, rfc, what, slug, "Art. 10(4)", due)
 
 
 def _research_steps() -> Iterator[Step]:
@@ -67,9 +69,8 @@ def _research_steps() -> Iterator[Step]:
     positive = Comparison.objects.filter(study__trials__verdict="positive", follow_ups=None)
     for comparison in positive.filter(round__programme__year__gte=clock.today().year - 1):
         if not prototypes.why_not_implementable(comparison):
-            party, path = comparison.solution.request.originator, path_of(PLACES["comparison"], "implement", comparison)
-            actor = Actor(party.name, notices.staff_of([party]))
-            yield Step(comparison, actor, "Consider requesting its implementation", path, "Art. 11(7)")
+            party, path = comparison.solution.request.originator, COMPARISON.path("implement", comparison)
+            yield Step(comparison, staff_of(party), "Consider requesting its implementation", path, "Art. 11(7)")
 
 
 @dataclass
@@ -91,25 +92,25 @@ def _yearly_steps(year: int) -> Iterator[Step]:
     def step(duty: Duty, page: str, what: str, path: str) -> Step:
         return Step(_Owed(duty.key, duty.title, page), SECRETARIAT, what, path, f"Art. {duty.article}", duty.due)
 
-    if year == clock.today().year and _presses(duty := duties.workshop(year)):
-        yield step(duty, reverse("roadmap"), "Announce the workshop", path_of(GENERAL, "announce-workshop"))
+    if year == clock.today().year and _is_pressing(duty := duties.workshop(year)):
+        yield step(duty, reverse("roadmap"), "Announce the workshop", general_path("announce-workshop"))
     for algorithm in Algorithm.values:
         query, paper = f"?algorithm={algorithm}&year={year + 1}", {"algorithm": algorithm, "year": year + 1}
         duty = duties.edition(algorithm, year + 1)
         editions = Edition.objects.filter(algorithm=algorithm, year__gt=year)
-        if _presses(duty) and not editions.filter(AGREED | Q(ballots__state__in=UNDER_WAY)).exists():
-            path = path_of(GENERAL, "put-edition") + query
+        if _is_pressing(duty) and not editions.filter(AGREED | Q(ballots__state__in=UNDER_WAY)).exists():
+            path = general_path("put-edition") + query
             yield step(duty, reverse("roadmap") + query, "Put the edition to a ballot", path)
-        if _presses(duty := duties.programme(algorithm, year + 1)):
+        if _is_pressing(duty := duties.programme(algorithm, year + 1)):
             if not (draft := Programme.objects.filter(**paper).first()):
-                path = path_of(GENERAL, "draft-programme") + query
+                path = general_path("draft-programme") + query
                 yield step(duty, reverse("research"), "Draft the programme", path)
             elif not draft.on_a_ballot:
                 page = draft.get_absolute_url()
                 yield step(duty, page, "Finish the programme, and put it to a ballot", page)
 
 
-def _presses(duty: Duty) -> bool:
+def _is_pressing(duty: Duty) -> bool:
     """A deadline that passed before anything was recorded here was met, or missed, elsewhere."""
     if duty.done_on or months_after(clock.today(), MONTHS_AHEAD) < duty.due:
         return False

@@ -5,7 +5,7 @@ from django.db.models import Model, QuerySet
 
 from accounts.models import User
 from core.action import Action, Place
-from core.policies import set_policy
+from core.policy_form import policy_action
 from corrective.forms import ReportForm, UpdateForm
 from transparency import forms
 from transparency.models import Document, DocumentVersion, DraftConsultation, Incident, Publication, Response
@@ -54,13 +54,7 @@ GENERAL = [
         "If it has a report already, you are taken to that one. Its update is a new edition.",
         done="Here is the report.",
     ),
-    Action(
-        "set-publication-deadlines",
-        "Change the publication deadlines",
-        set_policy,
-        forms.DeadlinesForm,
-        done="The new version is saved.",
-    ),
+    policy_action("set-publication-deadlines", "Change the publication deadlines", forms.DeadlinesForm),
 ]
 
 ON_PUBLICATION = [
@@ -126,81 +120,84 @@ def _overseen(model: type[Model]) -> Callable[[User], QuerySet[Any]]:
     return lambda user: model._default_manager.all() if user.oversees else model._default_manager.none()
 
 
-PLACES = [
-    Place("publication", "publishing/reports", ON_PUBLICATION, _overseen(Publication), key="slug"),
-    Place(
-        "incident",
-        "publishing/incidents",
-        [
-            Action("edit", "Edit the incident", incidents.save_incident, forms.IncidentForm, done="Saved."),
-            Action(
-                "strike-out",
-                "Strike it out",
-                incidents.strike_out,
-                forms.ReasonForm,
-                "For an entry made by mistake. It leaves the public site and later reports, and stays on record here.",
-                done="Struck out.",
-            ),
-        ],
-        _all(Incident),
-    ),
-    Place(
-        "document",
-        "publishing/documents",
-        [
-            Action("publish", "Publish a version", library.publish_version, forms.VersionForm, done="Published."),
-            Action("edit", "Edit the details", library.save_document, forms.DocumentForm, done="Saved."),
-        ],
-        _all(Document),
-    ),
-    Place(
-        "document-version",
-        "publishing/versions",
-        [
-            Action("consult", "Open a consultation", library.consult_on_version, forms.ConsultForm, done="It is open."),
-            Action(
-                "withdraw",
-                "Withdraw the version",
-                library.withdraw_version,
-                forms.ReasonForm,
-                "For a file published by mistake. It can no longer be downloaded, and the public reads your reason.",
-                done="Withdrawn.",
-            ),
-        ],
-        _all(DocumentVersion),
-    ),
-    Place(
-        "consultation",
-        "publishing/consultations",
-        [
-            Action(
-                "conclude",
-                "Conclude the consultation",
-                consulting.conclude,
-                ConclusionForm,
-                done="The consultation is concluded.",
-                explanation="Sum up the responses, and how they were taken into account. This is published.",
-            )
-        ],
-        _all(DraftConsultation),
-        key="key",
-    ),
-    Place(
-        "response",
-        "publishing/responses",
-        [
-            Action(
-                "publish", "Publish the response", consulting.publish_response, forms.PublicTextForm, done="Published."
-            ),
-            Action("take-down", "Take it down", consulting.take_down_response, done="It is no longer public."),
-            Action(
-                "withdraw-consent",
-                "Withdraw the consent",
-                consulting.withdraw_consent,
-                explanation="For when its sender asks you to. It leaves the public site for good.",
-                done="The consent is withdrawn, and the response is confidential.",
-            ),
-        ],
-        _overseen(Response),
-    ),
-]
+PUBLICATION = Place("publication", "publishing/reports", ON_PUBLICATION, _overseen(Publication), key="slug")
+
+INCIDENT = Place(
+    "incident",
+    "publishing/incidents",
+    [
+        Action("edit", "Edit the incident", incidents.save_incident, forms.IncidentForm, done="Saved."),
+        Action(
+            "strike-out",
+            "Strike it out",
+            incidents.strike_out,
+            forms.ReasonForm,
+            "For an entry made by mistake. It leaves the public site and later reports, and stays on record here.",
+            done="Struck out.",
+        ),
+    ],
+    _all(Incident),
+)
+
+DOCUMENT = Place(
+    "document",
+    "publishing/documents",
+    [
+        Action("publish", "Publish a version", library.publish_version, forms.VersionForm, done="Published."),
+        Action("edit", "Edit the details", library.save_document, forms.DocumentForm, done="Saved."),
+    ],
+    _all(Document),
+)
+
+DOCUMENT_VERSION = Place(
+    "document-version",
+    "publishing/versions",
+    [
+        Action("consult", "Open a consultation", library.consult_on_version, forms.ConsultForm, done="It is open."),
+        Action(
+            "withdraw",
+            "Withdraw the version",
+            library.withdraw_version,
+            forms.ReasonForm,
+            "For a file published by mistake. It can no longer be downloaded, and the public reads your reason.",
+            done="Withdrawn.",
+        ),
+    ],
+    _all(DocumentVersion),
+)
+
+CONSULTATION = Place(
+    "consultation",
+    "publishing/consultations",
+    [
+        Action(
+            "conclude",
+            "Conclude the consultation",
+            consulting.conclude,
+            ConclusionForm,
+            done="The consultation is concluded.",
+            explanation="Sum up the responses, and how they were taken into account. This is published.",
+        )
+    ],
+    _all(DraftConsultation),
+    key="key",
+)
+
+RESPONSE = Place(
+    "response",
+    "publishing/responses",
+    [
+        Action("publish", "Publish the response", consulting.publish_response, forms.PublicTextForm, done="Published."),
+        Action("take-down", "Take it down", consulting.take_down_response, done="It is no longer public."),
+        Action(
+            "withdraw-consent",
+            "Withdraw the consent",
+            consulting.withdraw_consent,
+            explanation="For when its sender asks you to. It leaves the public site for good.",
+            done="The consent is withdrawn, and the response is confidential.",
+        ),
+    ],
+    _overseen(Response),
+)
+
+PLACES = [PUBLICATION, INCIDENT, DOCUMENT, DOCUMENT_VERSION, CONSULTATION, RESPONSE]

@@ -10,14 +10,13 @@ from rest_framework.request import Request as Call
 from rest_framework.response import Response
 
 from accounts.models import Algorithm
+from core.api.reading import routes
 from rfc.models import Request
 from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.public import register, timeline
-from transparency.serializers import PublicDecisionSerializer, PublicEntrySerializer, PublicMomentSerializer
+from transparency.serializers import PublicEntrySerializer, PublicMomentSerializer
 from transparency.tables import REQUESTS, TABLES, DailyTable, Table
-
-__all__ = ["PublicDecisionSerializer", "PublicRequestSerializer", "PublicRequestViewSet", "table_routes"]
 
 
 class PublicRequestSerializer(PublicEntrySerializer):
@@ -72,5 +71,7 @@ def _route(table: Table) -> URLPattern:
     return path(f"public/{table.name}/", TableView.as_view())
 
 
-def table_routes() -> list[URLPattern]:
-    return [_route(table) for table in TABLES.values() if table is not REQUESTS]
+urlpatterns = [
+    *routes({"public/requests": PublicRequestViewSet}),
+    *(_route(table) for table in TABLES.values() if table is not REQUESTS),
+]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,25 +11,24 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts import clock
-from changegate.places import PLACES
-from core.api.reading import ReadOnly, plain
+from core.action import Place
+from core.api.reading import ReadOnly, plain, routes
 from core.web.views import user_of
-from transparency import duties, models
+from transparency import actions, duties, models
 
 
 class _OfPlace(ReadOnly):
-    place = ""
+    place: Place
 
     def get_queryset(self) -> QuerySet[Any]:
-        visible = PLACES[self.place].visible
-        assert visible
-        return visible(user_of(self.request))
+        assert self.place.visible
+        return self.place.visible(user_of(self.request))
 
 
 class PublicationViewSet(_OfPlace):
     """Reports, with the secretariat's texts. For the secretariat and regulators."""
 
-    place, lookup_field, queryset = "publication", "slug", models.Publication.objects.none()
+    place, lookup_field, queryset = actions.PUBLICATION, "slug", models.Publication.objects.none()
     lookup_value_regex = r"[-\w]+"
     serializer_class = plain(
         models.Publication, "slug", "algorithm", "year", "texts", "version", "drafting", kind=serializers.CharField()
@@ -36,7 +36,7 @@ class PublicationViewSet(_OfPlace):
 
 
 class IncidentViewSet(_OfPlace):
-    place, queryset = "incident", models.Incident.objects.none()
+    place, queryset = actions.INCIDENT, models.Incident.objects.none()
     serializer_class = plain(models.Incident, *(field.name for field in models.Incident._meta.fields))
 
 
@@ -51,7 +51,7 @@ class DocumentViewSet(ReadOnly):
 class ResponseViewSet(_OfPlace):
     """Responses to consultations. For the secretariat and regulators."""
 
-    place, queryset, filterset_fields = "response", models.Response.objects.none(), ["key"]
+    place, queryset, filterset_fields = actions.RESPONSE, models.Response.objects.none(), ["key"]
     serializer_class = plain(
         models.Response,
         *("id", "key", "receipt", "created_at", "organisation", "email", "text", "may_be_published"),
@@ -80,3 +80,10 @@ class DutiesView(APIView):
         return Response(
             DutySerializer(duties.of_year(query.validated_data.get("year", clock.today().year)), many=True).data
         )
+
+
+urlpatterns = [
+    *routes({"publishing/reports": PublicationViewSet, "publishing/incidents": IncidentViewSet}),
+    *routes({"publishing/documents": DocumentViewSet, "publishing/responses": ResponseViewSet}),
+    path("publishing/duties/", DutiesView.as_view()),
+]

@@ -1,4 +1,4 @@
-"""The next steps of yearly reports, descriptions, consultations on drafts and incidents."""
+"""The next steps of decisions to publish, yearly reports, descriptions, consultations on drafts and incidents."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,10 +7,16 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, Event
-from changegate.places import PLACES, path_of
-from core.steps import SECRETARIAT, Step
+from core.memo import Related
+from core.steps import SECRETARIAT, Step, secretariat_step
+from rfc.models import Request
 from transparency import duties
+from transparency.actions import INCIDENT
 from transparency.models import DraftConsultation, Incident
+from transparency.services import unpublished
+from voting.actions import BALLOT
+
+UNPUBLISHED = Related("request", lambda: unpublished().select_related("motion__ballot").defer("report"))
 
 
 @dataclass
@@ -33,8 +39,13 @@ def open_steps() -> Iterator[Step]:
     for each in DraftConsultation.objects.filter(concluded_on=None, respond_by__lt=clock.today()):
         yield Step(each, SECRETARIAT, "Conclude the consultation", each.get_absolute_url(), "Art. 20(1)")
     for incident in Incident.objects.unexplained():
-        path, article = path_of(PLACES["incident"], "edit", incident), duties.INCIDENT_ARTICLES[incident.algorithm]
-        yield Step(incident, SECRETARIAT, "Give the cause and the remedy", path, f"Art. {article}")
+        article = duties.INCIDENT_ARTICLES[incident.algorithm]
+        yield secretariat_step(INCIDENT, incident, "Give the cause and the remedy", "edit", f"Art. {article}")
+
+
+def of_request(rfc: Request) -> Iterator[Step]:
+    for decision in UNPUBLISHED.of(rfc.pk):
+        yield secretariat_step(BALLOT, decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)")
 
 
 def _duties() -> Iterator[tuple[str, duties.Duty]]:

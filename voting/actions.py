@@ -1,9 +1,9 @@
 from accounts.models import Scope
 from core.action import Action, Place
-from core.policies import set_policy
+from core.policy_form import policy_action
 from rfc.forms.steps import NoteForm, ReasonForm
 from voting import escalation_forms, forms
-from voting.models import Arbitrator
+from voting.models import Arbitrator, Ballot
 from voting.services import ballots, consulting, escalating, votes
 
 ON_REQUEST = [
@@ -148,14 +148,8 @@ ON_PARTY = [
 ]
 
 GENERAL = [
-    Action(
-        "set-voting",
-        "Change the voting rule",
-        set_policy,
-        forms.VotingRuleForm,
-        "Open ballots keep their rule.",
-        scope=Scope.ALL,
-        done="The new version is saved.",
+    policy_action(
+        "set-voting", "Change the voting rule", forms.VotingRuleForm, "Open ballots keep their rule.", scope=Scope.ALL
     ),
     Action(
         "add-arbitrator",
@@ -167,7 +161,10 @@ GENERAL = [
     ),
 ]
 
+BALLOT = Place("ballot", "ballots", ON_BALLOT, lambda user: Ballot.objects.all())
+
 PLACES = [
+    BALLOT,
     Place(
         "arbitrator",
         "arbitrators",
@@ -181,5 +178,5 @@ PLACES = [
             )
         ],
         lambda user: Arbitrator.objects.all(),
-    )
+    ),
 ]

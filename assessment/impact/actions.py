@@ -1,12 +1,13 @@
 from accounts.models import Scope
 from assessment.impact import forms, reassessing, starting
+from assessment.impact.engines import register
+from assessment.impact.engines.forms import EngineDateForm, EngineForm
 from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.engines import EngineVersion
 from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import imported_times, replaying
-from assessment.performance.forms import LatencyForm, ThresholdsForm
-from assessment.usage.forms import GrowthForm, MonitoringForm, OrderGrowthForm
 from core.action import Action, Place
-from core.policies import set_policy
+from core.policy_form import policy_action
 
 REPLAY = (
     "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
@@ -47,102 +48,93 @@ ON_WINDOW = [
     )
 ]
 
+
 GENERAL = [
-    Action(
-        "set-thresholds",
-        "Change the thresholds",
-        set_policy,
-        ThresholdsForm,
-        "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
-        done="The new version is saved.",
-    ),
-    Action(
-        "set-growth",
-        "Change the anticipated growth",
-        set_policy,
-        GrowthForm,
-        "The near-future scenario is the historical one with this much more usage (Art. 7(4)).",
-        done="The new version is saved.",
-    ),
-    Action(
-        "set-continuous-thresholds",
-        "Change the thresholds of continuous trading",
-        set_policy,
-        LatencyForm,
-        "From its start date, assessments made under other thresholds are stale. Past decisions keep theirs.",
-        done="The new version is saved.",
-    ),
-    Action(
-        "set-continuous-growth",
-        "Change the anticipated growth of continuous trading",
-        set_policy,
-        OrderGrowthForm,
-        "The near-future scenario is the historical one with this many more orders (Art. 7(4)).",
-        done="The new version is saved.",
-    ),
-    Action(
+    policy_action(
         "set-quota",
         "Change the quota of trial runs",
-        set_policy,
         forms.QuotaForm,
-        explanation="It limits how much each party can run with “Try it”, on its own requests.",
-        done="The new version is saved.",
+        "It limits how much each party can run with “Try it”, on its own requests.",
     ),
-    Action("set-monitoring", "Change the monitoring", set_policy, MonitoringForm, done="The new version is saved."),
+    Action(
+        "register-engine",
+        "Register an engine version",
+        register.register_engine,
+        EngineForm,
+        "Assessments use the version that will be in production at the go-live (Art. 18(4)).",
+        "{} is registered.",
+    ),
 ]
 
-PLACES = [
-    Place(
-        "assessment",
-        "assessments",
-        [
-            Action(
-                "assess-set",
-                "Assess another set",
-                starting.assess_set,
-                forms.SetForm,
-                "Requests can be accepted only as a set that has been assessed together.",
-                "The set is being assessed.",
-            ),
-            Action(
-                "cancel",
-                "Cancel the assessment",
-                starting.cancel_assessment,
-                explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
-                done="The assessment is cancelled.",
-            ),
-            Action(
-                "resume",
-                "Resume the assessment",
-                starting.resume_assessment,
-                explanation="Only the runs that did not finish are done again.",
-                done="The assessment is resumed.",
-            ),
-            Action(
-                "import-times",
-                "Import run times",
-                imported_times.import_times,
-                forms.TimesForm,
-                "Clear each run's inputs on the engine, without and with the change, and fill in the template. "
-                "Changegate cannot verify such times, and reports say so.",
-                "Runs with their times imported: {}.",
-                template="assessment/import_times.html",
-                scope=Scope.IMPORT,
-            ),
-            Action(
-                "replay",
-                "Replay every run",
-                replaying.replay_assessment,
-                explanation=REPLAY,
-                done="Workers will replay the runs. The list of runs shows what they find.",
-            ),
-        ],
-        Assessment.objects.visible_to,
-    ),
-    Place(
-        "run",
-        "runs",
-        [Action("replay", "Replay the run", replaying.replay_run, explanation=REPLAY, done="A worker will replay it.")],
-        Measurement.objects.visible_to,
-    ),
-]
+ASSESSMENT = Place(
+    "assessment",
+    "assessments",
+    [
+        Action(
+            "assess-set",
+            "Assess another set",
+            starting.assess_set,
+            forms.SetForm,
+            "Requests can be accepted only as a set that has been assessed together.",
+            "The set is being assessed.",
+        ),
+        Action(
+            "cancel",
+            "Cancel the assessment",
+            starting.cancel_assessment,
+            explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
+            done="The assessment is cancelled.",
+        ),
+        Action(
+            "resume",
+            "Resume the assessment",
+            starting.resume_assessment,
+            explanation="Only the runs that did not finish are done again.",
+            done="The assessment is resumed.",
+        ),
+        Action(
+            "import-times",
+            "Import run times",
+            imported_times.import_times,
+            forms.TimesForm,
+            "Clear each run's inputs on the engine, without and with the change, and fill in the template. "
+            "Changegate cannot verify such times, and reports say so.",
+            "Runs with their times imported: {}.",
+            template="assessment/import_times.html",
+            scope=Scope.IMPORT,
+        ),
+        Action(
+            "replay",
+            "Replay every run",
+            replaying.replay_assessment,
+            explanation=REPLAY,
+            done="Workers will replay the runs. The list of runs shows what they find.",
+        ),
+    ],
+    Assessment.objects.visible_to,
+)
+
+RUN = Place(
+    "run",
+    "runs",
+    [Action("replay", "Replay the run", replaying.replay_run, explanation=REPLAY, done="A worker will replay it.")],
+    Measurement.objects.visible_to,
+)
+
+ENGINE = Place(
+    "engine",
+    "engines",
+    [
+        Action(
+            "edit",
+            "Change its date",
+            register.redate_engine,
+            EngineDateForm,
+            "Assessments that would now run on another version become stale.",
+            done="The date is saved.",
+        )
+    ],
+    lambda user: EngineVersion.objects.all(),
+)
+
+PLACES = [ASSESSMENT, RUN, ENGINE]

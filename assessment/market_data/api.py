@@ -1,13 +1,17 @@
-"""Uploads, with their progress and previews, and the daily figures that they stored."""
+"""Data sets, uploads with their progress and previews, and daily figures."""
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from rest_framework import serializers
 
 from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.models.uploads import Upload
-from core.api.reading import ReadOnly, plain
+from assessment.market_data.uploads.views import template_file
+from assessment.market_data.viewer.views import result_file, session_file
+from core.api.files import download
+from core.api.reading import ReadOnly, plain, routes
 from core.web.views import user_of
 from harness.rules.latency import INDICATORS
 
@@ -17,6 +21,23 @@ UPLOAD_FIELDS = (
 )
 DAILY_FIELDS = ("algorithm", "day", "made_up")
 DAILY_FILTERS = {"algorithm": ["exact"], "day": ["exact", "gte", "lte"]}
+
+
+class DataSetViewSet(ReadOnly):
+    """Totals only."""
+
+    queryset = DataSet.objects.all()
+    serializer_class = plain(
+        DataSet,
+        *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
+        sessions=plain(StoredSession, "id", "delivery_day", "auction", "mtu_minutes", counts=serializers.DictField())(
+            many=True, source="listed"
+        ),
+    )
+
+    def get_queryset(self) -> QuerySet[DataSet]:
+        in_use = Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed")
+        return DataSet.objects.all().prefetch_related(in_use)
 
 
 class UploadViewSet(ReadOnly):
@@ -71,3 +92,13 @@ class PublishedPricesViewSet(ReadOnly):
     queryset = PublishedPrices.objects.all()
     filterset_fields = DAILY_FILTERS
     serializer_class = plain(PublishedPrices, "id", *DAILY_FIELDS, "zone", "prices")
+
+
+urlpatterns = [
+    *routes({"data-sets": DataSetViewSet, "uploads": UploadViewSet}),
+    *routes({"production-days": ProductionDayViewSet, "trading-days": TradingDayViewSet}),
+    *routes({"party-usage": PartyUsageViewSet, "published-prices": PublishedPricesViewSet}),
+    download("sessions/<int:pk>/file/", session_file, "A session, for the secretariat and regulators"),
+    download("sessions/<int:pk>/result/", result_file, "Its result, once it is cleared"),
+    download("table-templates/<slug:kind>.<slug:suffix>", template_file, "A table to fill in"),
+]

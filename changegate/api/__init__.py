@@ -1,1 +1,1 @@
-"""The REST API. It reads what the pages read, and acts through the same forms and services."""
+"""The parts of the REST API that span the apps. Each app has the rest in its `api`."""

@@ -1,4 +1,4 @@
-"""Reading and writing requests."""
+"""Reading and writing requests, with what every app knows of each."""
 
 from typing import Any
 
@@ -12,35 +12,27 @@ from accounts.models import Event
 from assessment.impact import fit
 from assessment.impact.preview.api import FindingsSerializer
 from changegate import places, steps
+from changegate.api.overview import StepSerializer
 from changegate.pages.overview import history_of
 from core import audit
-from core.api.forms import validated
 from core.api.reading import plain
 from core.service import party_staff
 from core.web.views import user_of
 from rfc import timeline
+from rfc.api import (
+    AttachmentSerializer,
+    DeadlineSerializer,
+    EditSerializer,
+    PatchSerializer,
+    RequestSerializer,
+    RevisionSerializer,
+    content_of,
+)
 from rfc.choices import State
 from rfc.filters import RequestFilter
-from rfc.forms.request import RequestForm
-from rfc.models import Attachment, Comment, Cost, Question, Request, Revision
+from rfc.models import Comment, Cost, Question, Request
 from rfc.services import writing
 from voting.models import Consultation, Decision, Escalation
-
-
-class DeadlineSerializer(serializers.Serializer[Any]):
-    what = serializers.CharField()
-    day = serializers.DateField()
-    article = serializers.CharField()
-    met = serializers.BooleanField(allow_null=True, help_text="Null where it is met outside Changegate.")
-
-
-class StepSerializer(serializers.Serializer[Any]):
-    subject = serializers.CharField()
-    who = serializers.CharField(source="actor.name")
-    what = serializers.CharField()
-    due = serializers.DateField(allow_null=True)
-    article = serializers.CharField()
-    path = serializers.CharField()
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
@@ -52,21 +44,6 @@ class EventSerializer(serializers.ModelSerializer[Event]):
 
     def get_text(self, event: Event) -> str:
         return audit.sentence(event)
-
-
-AttachmentSerializer = plain(Attachment, "id", "name", "size", "is_instruction")
-RevisionSerializer = plain(
-    Revision, "number", "created_at", "note", "content", attachments=AttachmentSerializer(many=True)
-)
-
-
-class RequestSerializer(serializers.ModelSerializer[Request]):
-    originator = serializers.CharField(read_only=True)
-
-    class Meta:
-        model = Request
-        fields = ["reference", "originator", "state", "version", "window", "issued_at", *Request.CONTENT]
-        read_only_fields = ["state", "version", "window", "issued_at"]
 
 
 class RequestDetailSerializer(RequestSerializer):
@@ -114,26 +91,11 @@ class RequestDetailSerializer(RequestSerializer):
         return StepSerializer(steps.steps_on(found), many=True).data
 
     def get_actions(self, found: Request) -> list[str]:
-        return [action.slug for action in places.offered(places.PLACES["request"], self.context["request"].user, found)]
+        return [action.slug for action in places.PLACES["request"].offered(self.context["request"].user, found)]
 
     @extend_schema_field(AttachmentSerializer(many=True))
     def get_attachments(self, found: Request) -> Any:
         return AttachmentSerializer(found.attachments.filter(removed=False), many=True).data
-
-
-class EditSerializer(serializers.Serializer[Any]):
-    version = serializers.IntegerField(
-        min_value=1,
-        max_value=10**8,
-        help_text="The version that your edit began at. What others have changed since is kept; a clash gives 409.",
-    )
-    note = serializers.CharField(default="", allow_blank=True, max_length=2_000, help_text="Needed for an amendment.")
-
-
-class PatchSerializer(EditSerializer, RequestSerializer):
-    class Meta(RequestSerializer.Meta):
-        fields = ["version", "note", *Request.CONTENT]
-        read_only_fields: list[str] = []
 
 
 class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
@@ -153,7 +115,7 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
     @extend_schema(summary="Create a draft", request=RequestSerializer, responses={201: RequestDetailSerializer})
     def create(self, request: Call) -> Response:
         party_staff(user_of(request))
-        draft = writing.create_draft(user_of(request), content=_content(dict(request.data.items()), partial=False))
+        draft = writing.create_draft(user_of(request), content=content_of(dict(request.data.items()), partial=False))
         return Response(self.get_serializer(draft).data, 201)
 
     @extend_schema(summary="Edit a draft, or amend a submitted request", request=PatchSerializer)
@@ -162,7 +124,7 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
         (writing.save_draft if found.state == State.DRAFT else writing.amend).check(user, found)
         edit = EditSerializer(data={name: body.pop(name) for name in ("version", "note") if name in body})
         edit.is_valid(raise_exception=True)
-        content, version = _content(body, partial=True), edit.validated_data["version"]
+        content, version = content_of(body, partial=True), edit.validated_data["version"]
         if found.state == State.DRAFT:
             writing.save_draft(user, found, content=content, version=version)
         else:
@@ -180,10 +142,3 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
         return Response(
             RevisionSerializer(self.get_object().numbered_revisions.prefetch_related("attachments"), many=True).data
         )
-
-
-def _content(body: dict[str, Any], partial: bool) -> dict[str, Any]:
-    """The service checks the operations, which are written as in a change file."""
-    fields = {name: value for name, value in body.items() if name != "operations"}
-    content = validated(RequestForm, fields).content() | {"operations": body.get("operations", [])}
-    return {name: content[name] for name in body} if partial else content

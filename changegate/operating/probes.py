@@ -5,6 +5,7 @@ from hmac import compare_digest
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError
 from django.db.models import Count, Min
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.cache import never_cache
@@ -13,6 +14,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from accounts import clock
+from accounts.models import Party
 from assessment.impact.models.assessments import Assessment
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED, kinds
@@ -20,6 +22,15 @@ from assessment.monitoring.models import Breach
 from changegate import steps
 from changegate.operating import health
 from core.tasks import unmailed_notices
+
+
+@login_not_required
+def liveness(request: HttpRequest) -> HttpResponse:
+    try:
+        Party.objects.exists()
+    except DatabaseError:
+        return JsonResponse({"status": "the database does not answer, or is not migrated"}, status=503)
+    return JsonResponse({"status": "ok"})
 
 
 @login_not_required

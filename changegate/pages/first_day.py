@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from accounts.models import Algorithm, MemberState, Role, User
 from assessment.market_data.models.sessions import DataSet
-from changegate.places import GENERAL, path_of
+from core.action import general_path
 from voting.electorate import present_seats
 from voting.rules.tally import electorate_faults
 
@@ -24,7 +24,7 @@ def needs() -> list[Need]:
         Need(
             "Add the States",
             "Their populations weigh the votes.",
-            path_of(GENERAL, "add-state"),
+            general_path("add-state"),
             MemberState.objects.exists(),
         ),
         Need(
@@ -42,7 +42,7 @@ def needs() -> list[Need]:
         Need(
             "Import market data",
             "Nothing can be assessed without it.",
-            path_of(GENERAL, "upload-data"),
+            general_path("upload-data"),
             DataSet.objects.in_use().exists(),
         ),
     ]

@@ -1,17 +1,16 @@
-"""Home, a request's overview, and health."""
+"""The home page, and a request's page."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
 from django.db.models import Q
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 import transparency.views
-from accounts.models import Event, Party, User
+from accounts.models import Event, User
 from assessment.impact import fit
 from assessment.impact.models.assessments import ASSESSED, COMBINED_TRIAL, Assessment
 from changegate import steps
-from changegate.operating import health as site_health
+from changegate.operating import health
 from changegate.pages import first_day
 from core import audit
 from core.web.views import page_of, user_of
@@ -41,7 +40,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "requests": requests[:ON_THE_HOME_PAGE],
     }
     if user.is_secretariat:
-        context |= {"needs": first_day.needs(), "faults": site_health.known_faults()}
+        context |= {"needs": first_day.needs(), "faults": health.known_faults()}
     return render(request, "home.html", context)
 
 
@@ -78,12 +77,3 @@ def history_of(rfc: Request, user: User) -> list[Event]:
     if user.party != rfc.originator:
         found = found.exclude(code__in=events.OF_A_DRAFT)
     return [event for event in found.order_by("-pk") if event.data.get("reference", rfc.reference) == rfc.reference]
-
-
-@login_not_required
-def health(request: HttpRequest) -> HttpResponse:
-    try:
-        Party.objects.exists()
-    except DatabaseError:
-        return JsonResponse({"status": "the database does not answer, or is not migrated"}, status=503)
-    return JsonResponse({"status": "ok"})

@@ -1,8 +1,11 @@
 """Lists and details of stored rows."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from django.urls import URLPattern, URLResolver
 from rest_framework import serializers, viewsets
+from rest_framework.routers import SimpleRouter
 
 
 def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
@@ -24,3 +27,11 @@ class Bulky(ReadOnly):
     def paginate_queryset(self, queryset: Any) -> Any:
         self.load(page := list(super().paginate_queryset(queryset) or ()))
         return page
+
+
+def routes(view_sets: Mapping[str, type[viewsets.GenericViewSet[Any]]]) -> list[URLPattern | URLResolver]:
+    """Those of each view set, under its prefix."""
+    router = SimpleRouter()
+    for prefix, view_set in view_sets.items():
+        router.register(prefix, view_set, basename=f"api-{prefix}")
+    return router.urls

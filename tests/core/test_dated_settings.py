@@ -5,7 +5,7 @@ import pytest
 
 from accounts.models import PolicyVersion
 from assessment.performance.policies import THRESHOLDS
-from changegate.pages.administration import POLICY_FORMS
+from changegate.pages.policies import POLICY_FORMS
 from core.policies import set_policy
 from harness.rules.verdict import Thresholds
 from rfc import timeline

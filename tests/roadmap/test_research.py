@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from assessment.impact.models.engines import EngineVersion
-from changegate.places import PLACES, path_of
+from changegate.places import PLACES
 from changegate.steps import steps_for
 from core.errors import ForbiddenError, RefusedError
 from rfc.models import Request
@@ -217,7 +217,7 @@ def test_every_form_opens_or_says_why_not_and_takes_an_empty_post(world, prototy
     for name, found in own.items():
         client = world.client(world.staff if name == "comparison" else world.secretariat)
         for action, subject in product(found, subjects[name]):
-            path = path_of(PLACES[name], action.slug, subject)
+            path = PLACES[name].path(action.slug, subject)
             assert client.get(path).status_code == 200, path
             if action.form.base_fields:
                 assert client.post(path).status_code == 200, path

@@ -8,7 +8,7 @@ import pytest
 from accounts import clock
 from assessment.impact import running, starting
 from assessment.performance.policies import THRESHOLDS
-from changegate.places import PLACES, path_of
+from changegate.places import PLACES
 from changegate.steps import steps_for
 from core.errors import RefusedError
 from core.policies import set_policy
@@ -195,7 +195,7 @@ def test_stopping_the_runs_of_the_set_carried_does_not_undo_the_votes(world, cou
 
 def test_a_set_that_cannot_be_assessed_is_given_up_and_the_other_results_stand(world, counted):
     running.stop(fresh(counted.assessment), "failed")
-    world.client(world.secretariat).post(path_of(PLACES["ballot"], "close", counted), {"give_up": "on"})
+    world.client(world.secretariat).post(PLACES["ballot"].path("close", counted), {"give_up": "on"})
     assert results(counted) == [("untested", "submitted")] * 2 + [("failed", "submitted")]
     assert [rfc.escalated for rfc in counted.requests] == [False, False, True]
 

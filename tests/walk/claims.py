@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from accounts.models import Party, PolicyVersion
-from changegate.pages.administration import POLICY_FORMS
+from changegate.pages.policies import POLICY_FORMS
 
 MAY_CHANGE_NOTHING = ("vote", "give-proxy")  # they can confirm what stands
 POLICIES = {form.policy.name: form.policy for form in POLICY_FORMS.values()}

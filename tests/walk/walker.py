@@ -120,14 +120,14 @@ class Walk:
             body = edit | {"version": step.subject.version, "note": "Less."}
             self.call(Sent(user, "amend", step.subject, body), "patch", f"requests/{step.subject.reference}/")
         elif (place := address.kwargs.get("place")) and place.visible:
-            self.act(user, place, address.kwargs["slug"], *places.find_subject(place, user, address.kwargs["key"]))
+            self.act(user, place, address.kwargs["slug"], *place.find_subject(user, address.kwargs["key"]))
 
     def anything(self):
         user = self.random.choice([self.world.secretariat] * 4 + self.users)
         place = places.PLACES[self.random.choice(SUBJECTS)]
         if subjects := list(place.visible(user).order_by("pk")):
             subject = self.random.choice(subjects)
-            allowed = [each for each in places.offered(place, user, subject) if WEIGHTS.get(each.slug, 1)]
+            allowed = [each for each in place.offered(user, subject) if WEIGHTS.get(each.slug, 1)]
             actions = allowed if allowed and self.random.random() < 0.8 else place.actions
             [action] = self.random.choices(actions, [WEIGHTS.get(action.slug, 1) for action in actions])
             self.act(user, place, action.slug, subject)
@@ -142,7 +142,7 @@ class Walk:
 
     def tend_a_measure(self):
         secretariat, place = self.world.secretariat, places.PLACES["measure"]
-        if offered := places.offered(place, secretariat, fresh(self.measure)):
+        if offered := place.offered(secretariat, fresh(self.measure)):
             self.act(secretariat, place, self.random.choice(offered).slug, fresh(self.measure))
 
     def schedule_a_setting(self):
@@ -180,7 +180,7 @@ class Walk:
             self.done["late"] += 1
 
     def act(self, user, place, slug, *subject):
-        action = places.find_action(place, slug)
+        action = place.find_action(slug)
         try:
             action.service.check(user, *subject)
             fields = list(action.form(actor=user, subject=next(iter(subject), None)))
@@ -192,7 +192,7 @@ class Walk:
             key = "".join(f"{place.key_of(each)}/" for each in subject)
             self.call(sent, "post", f"{place.prefix}/{key}{slug}/")
             return
-        sent.page = self.browsers[user].open(places.path_of(place, slug, *subject))
+        sent.page = self.browsers[user].open(place.path(slug, *subject))
         if chance < 0.62:
             self.left_open.append(sent)
         elif self.post(sent) and chance < 0.8:

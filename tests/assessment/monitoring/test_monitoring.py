@@ -11,9 +11,10 @@ from assessment.market_data import importing
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.models.daily_figures import PartyUsage
 from assessment.monitoring import breaches
+from assessment.monitoring import steps as breach_steps
 from assessment.monitoring.models import Breach
-from assessment.monitoring.steps import open_steps
 from assessment.studies import figures
+from assessment.studies import steps as study_steps
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
@@ -21,6 +22,10 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from tests.assessment.production import report, time_by_blocks
 from tests.world import fresh, run_measurements, session_bytes
+
+
+def open_steps():
+    return [*breach_steps.open_steps(), *study_steps.open_steps()]
 
 
 def test_a_breach_opens_the_steps_and_tells_the_regulators(world):

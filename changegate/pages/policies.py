@@ -1,4 +1,4 @@
-"""The settings and the parties. Everyone signed in may read them, and the secretariat keeps them."""
+"""The dated settings of every app. Everyone signed in may read them, and the secretariat keeps them."""
 
 from typing import Any
 
@@ -6,15 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts import clock
-from accounts.models import Algorithm, MemberState, Party
+from accounts.models import Algorithm
 from changegate.places import GENERAL
 from core.policies import Version, version_on
 from core.policy_form import PolicyForm
-from voting.electorate import present_seats
-from voting.models import Arbitrator
-from voting.rules.tally import electorate_faults
-from voting.rules.tribunal import roster_faults
-from voting.services.escalating import sitting_arbitrators
 
 POLICY_FORMS = {action.slug: action.form for action in GENERAL.actions if issubclass(action.form, PolicyForm)}
 
@@ -42,14 +37,3 @@ def _standing(version: Version[Any], versions: list[Version[Any]]) -> str:
     starts_on = version.starts_on
     coming = starts_on and starts_on > clock.today() and version == version_on(starts_on, versions)
     return "Coming" if coming else "Superseded"
-
-
-def parties_page(request: HttpRequest) -> HttpResponse:
-    context = {
-        "parties": Party.objects.prefetch_related("vote_shares__state"),
-        "states": MemberState.objects.all(),
-        "faults": {label: electorate_faults(present_seats(algorithm)) for algorithm, label in Algorithm.choices},
-        "arbitrators": Arbitrator.objects.all(),
-        "roster_faults": roster_faults([each.as_member for each in sitting_arbitrators()]),
-    }
-    return render(request, "parties.html", context)

@@ -10,7 +10,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from changegate import places
 from core.action import Action, Place
 from core.api.forms import body_schema, validated
 from core.web.views import user_of
@@ -35,7 +34,7 @@ def route(place: Place, action: Action) -> URLPattern:
         )
         def post(self, request: Request, key: object = None) -> Response:
             user = user_of(request)
-            subject = places.find_subject(place, user, key)
+            subject = place.find_subject(user, key)
             action.service.check(user, *subject)
             form = validated(
                 partial(action.form, actor=user, subject=next(iter(subject), None)), request.data, request.FILES

@@ -4,9 +4,8 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render, resolve_url
-from django.urls import is_valid_path, reverse
+from django.urls import URLPattern, is_valid_path, path, reverse
 
-from changegate import places
 from core.action import Place
 from core.errors import ForbiddenError, RefusedError
 from core.service import locked
@@ -15,14 +14,19 @@ from core.web.once import SENT_ALREADY, Sending
 from core.web.views import show_refusal, user_of
 
 
+def route(place: Place) -> URLPattern:
+    pattern = f"{place.route}do/<slug:slug>/" if place.visible else f"{place.route}<slug:slug>/"
+    return path(pattern, action_page, {"place": place}, name=f"{place.name}-action")
+
+
 @unsent.refills
 def action_page(request: HttpRequest, place: Place, slug: str, key: object = None) -> HttpResponse:
-    user, action, sending = user_of(request), places.find_action(place, slug), Sending(request)
+    user, action, sending = user_of(request), place.find_action(slug), Sending(request)
     if done := sending.repeats():  # asked first, because its work may have taken the subject away
         return _sent_already(request, done["then"])
-    subject = places.find_subject(place, user, key)
+    subject = place.find_subject(user, key)
     try:
-        refusal = places.refusal(action, user, subject)
+        refusal = action.refusal(user, subject)
     except ForbiddenError as error:
         raise PermissionDenied(str(error)) from None
 
@@ -47,13 +51,7 @@ def action_page(request: HttpRequest, place: Place, slug: str, key: object = Non
             messages.success(request, action.confirmation(outcome))
             return redirect(then)
     # A refused post still shows its form, so that what was typed can be copied.
-    context = {
-        "action": action,
-        "subject": form.subject,
-        "refusal": refusal,
-        "back": back,
-        "menu_path": back,
-    }
+    context = {"action": action, "subject": form.subject, "refusal": refusal, "back": back, "menu_path": back}
     return render(request, action.template, context | {"form": form if posted or not refusal else None})
 
 
@@ -66,5 +64,5 @@ def _came_from(request: HttpRequest) -> str:
     """The page of ours that linked to this form, or else the home page."""
     site, referrer = request.build_absolute_uri("/"), request.headers.get("Referer", "")
     address = referrer[len(site) - 1 :] if request.method == "GET" and referrer.startswith(site) else ""
-    path = address.partition("?")[0]
-    return address if path != request.path and is_valid_path(path) else reverse("home")
+    page = address.partition("?")[0]
+    return address if page != request.path and is_valid_path(page) else reverse("home")

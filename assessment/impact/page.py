@@ -1,0 +1,34 @@
+"""The page of an assessment of requests."""
+
+from typing import Any
+
+from assessment.impact import staleness, summary
+from assessment.impact.effects import explanation
+from assessment.impact.models.assessments import Assessment
+from rfc.choices import State
+
+TEMPLATE = "assessment/assessment.html"
+
+
+def context(assessment: Assessment) -> dict[str, Any]:
+    found = summary.summarise(assessment)
+    effects = {f"{each['rank']}. {each['title']}": each["effect"] for each in found["requests"]}
+    return {
+        "summary": found,
+        **explained(assessment, effects | ({"All combined": found["effect"]} if len(effects) > 1 else {})),
+        "entries": assessment.entries.select_related("request__originator"),
+        "undecided": assessment.entries.filter(outcome="", request__state=State.SUBMITTED).exists(),
+        "stale": staleness.why_stale(assessment),
+        "on_a_ballot": staleness.on_a_ballot(assessment),
+        "made_up": staleness.why_made_up(assessment),
+        "newer_days": staleness.newer_days(assessment),
+    }
+
+
+def explained(assessment: Assessment, effects: dict[str, Any]) -> dict[str, Any]:
+    known = {name: effect for name, effect in effects.items() if effect}
+    return {
+        "effects": known,
+        "effect_charts": explanation.charts(known),
+        "simulations_left": explanation.simulations_left(assessment),
+    }

@@ -1,0 +1,48 @@
+"""Go-live windows, with their ranking and what keeps them from an assessment or a ballot."""
+
+from typing import Any
+
+from django.db.models import Prefetch
+from rest_framework import serializers
+
+from assessment.impact import fit
+from assessment.impact.models.assessments import Assessment
+from core.api.reading import Bulky
+from rfc import ranking
+from rfc.models import Window
+from voting import readiness
+
+
+class WindowSerializer(serializers.ModelSerializer[Window]):
+    ranking = serializers.SerializerMethodField()
+    ballot_blockers = serializers.SerializerMethodField()
+    conflicts = serializers.SerializerMethodField(help_text="While there are any, it cannot be assessed.")
+
+    class Meta:
+        model = Window
+        fields = [
+            *("id", "algorithm", "name", "ad_hoc", "starts_on", "ends_on", "complete_by", "decide_by"),
+            *("assessments", "ranking", "ballot_blockers", "conflicts"),
+        ]
+
+    def get_ranking(self, window: Window) -> list[dict[str, Any]]:
+        return [
+            {"reference": r.key.reference, "rank": r.position, "explanation": r.explanation, "review": r.needs_review}
+            for r in ranking.ranked(window)
+        ]
+
+    def get_ballot_blockers(self, window: Window) -> list[str]:
+        return readiness.window_blockers(window)
+
+    def get_conflicts(self, window: Window) -> list[str]:
+        return fit.conflicts_within(window)
+
+
+class WindowViewSet(Bulky):
+    """The windows that hold requests, and the ad-hoc ones."""
+
+    queryset = Window.objects.prefetch_related(Prefetch("assessments", Assessment.objects.only("window")))
+    serializer_class = WindowSerializer
+
+    def load(self, page: list[Window]) -> None:
+        readiness.load_windows([window.pk for window in page])

@@ -1,0 +1,76 @@
+"""The work queue: who must act next, by when, and under which article. Home pages, reminders and feeds all read it."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from django.db.models import Q
+
+from accounts.models import User
+from assessment.impact import go_live
+from assessment.impact import steps as impact
+from assessment.market_data import steps as market_data
+from assessment.monitoring import steps as monitoring
+from assessment.studies import steps as studies
+from core.memo import remembering
+from core.steps import Step
+from corrective import steps as corrective
+from rfc import steps as rfc_steps
+from rfc.choices import UNDECIDED, State
+from rfc.models import HELD_UP, Request
+from roadmap import steps as roadmap
+from transparency import steps as transparency
+from transparency.services import unpublished
+from voting import steps as voting
+from voting.models import CriteriaUpdate
+
+SOURCES = (monitoring, studies, impact, market_data, roadmap, corrective, transparency)
+
+
+@remembering()
+def all_steps() -> list[Step]:
+    found = steps_of(_open_requests()) + voting.of_papers()
+    return _soonest_first(found + [step for source in SOURCES for step in source.open_steps()])
+
+
+def steps_for(user: User) -> list[Step]:
+    return [step for step in all_steps() if step.is_for(user)]
+
+
+def steps_on(rfc: Request) -> list[Step]:
+    """For a request's own page."""
+    return _soonest_first([*steps_of([rfc]), *roadmap.of_request(rfc)])
+
+
+@remembering()
+def steps_of(requests: Iterable[Request]) -> list[Step]:
+    """Requests that wait for the same step of their window or ballot share it. No query is made for each request."""
+    planner = voting.Planner(requests := list(requests))
+    for load in (rfc_steps.load, go_live.load, transparency.UNPUBLISHED.load):
+        load(requests)
+    first: dict[str, Step] = {}
+    for step in _soonest_first(step for rfc in requests for step in _of_request(rfc, planner)):
+        first.setdefault(step.key, step)
+    return list(first.values())
+
+
+def _of_request(rfc: Request, planner: voting.Planner) -> Iterator[Step]:
+    if hold_up := voting.hold_up(rfc):
+        yield hold_up
+    else:
+        for source in (rfc_steps.by_state, planner.by_state, impact.of_request, corrective.of_request):
+            yield from source(rfc)
+    for source in (rfc_steps.in_any_state, voting.in_any_state, transparency.of_request):
+        yield from source(rfc)
+
+
+def _open_requests() -> Iterable[Request]:
+    waiting = [
+        *unpublished().values_list("request", flat=True),
+        *CriteriaUpdate.objects.filter(issued_on=None).values_list("request", flat=True),
+    ]
+    busy = Q(state__in=[State.DRAFT, *UNDECIDED, State.ACCEPTED]) | HELD_UP | Q(pk__in=waiting)
+    return Request.objects.filter(busy, discarded=False).in_brief().order_by("pk")
+
+
+def _soonest_first(steps: Iterable[Step]) -> list[Step]:
+    return sorted(steps, key=lambda step: step.due or date.max)

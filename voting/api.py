@@ -1,0 +1,70 @@
+"""Ballots, those who vote and arbitrate, and the reports on decisions."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from accounts.models import Party
+from core.api.files import download
+from core.api.reading import Bulky, ReadOnly, plain, routes
+from voting import readiness, snapshot, views
+from voting.models import Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
+
+
+class MotionSerializer(serializers.ModelSerializer[Motion]):
+    reference = serializers.CharField()
+    tally = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Motion
+        fields = ["reference", "proposal", "reasons", "go_live", "result", "tally"]
+
+    def get_tally(self, motion: Motion) -> dict[str, Any]:
+        return snapshot.of_vote(motion)
+
+
+class BallotSerializer(serializers.ModelSerializer[Ballot]):
+    takes_votes = serializers.BooleanField()
+    void = serializers.SerializerMethodField()
+    motions = MotionSerializer(many=True)
+    proxies = plain(Proxy, "giver", "holder")(many=True)
+    minutes = plain(Minute, "created_at", "text")(many=True)
+
+    class Meta:
+        model = Ballot
+        fields = [
+            *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
+            *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
+        ]
+
+    def get_void(self, ballot: Ballot) -> list[str]:
+        return readiness.why_void(ballot)
+
+
+class BallotViewSet(Bulky):
+    """The newest first."""
+
+    queryset = Ballot.objects.with_assessment().prefetch_related("proxies", "minutes", "motions__request")
+    serializer_class = BallotSerializer
+
+    def load(self, page: list[Ballot]) -> None:
+        readiness.load_ballots(page)
+
+
+class PartyViewSet(ReadOnly):
+    queryset = Party.objects.prefetch_related("vote_shares")
+    serializer_class = plain(
+        Party, "id", "name", "kind", vote_shares=plain(VoteShare, "algorithm", "state", "share")(many=True)
+    )
+
+
+class ArbitratorViewSet(ReadOnly):
+    queryset = Arbitrator.objects.all()
+    serializer_class = plain(Arbitrator, "id", "name", "seat", "expertise", "term_ends_on")
+
+
+urlpatterns = [
+    *routes({"ballots": BallotViewSet, "parties": PartyViewSet, "arbitrators": ArbitratorViewSet}),
+    download("requests/<slug:reference>/report/pdf/", views.draft_report, "The draft report", pdf=True),
+    download("decisions/<int:pk>/pdf/", views.decision_report, "A decision's frozen report", pdf=True),
+]
