@@ -15,7 +15,6 @@ usage: changegate COMMAND [--help]
   assess           Assess changes on a folder of sessions, with no server
   replay           Run a downloaded run again, and compare it with the record
   import_data      Store sessions, tables, OMIE's files or daily figures
-  import_sessions  The same, for a folder of session files
   backup, restore  Write the database and the files to one archive, or read them from it
   verify_record    Find an altered or missing entry in the audit trail
   migrate          Create or upgrade the database

@@ -1,7 +1,7 @@
 """What can be done to stored data."""
 
 from accounts.models import Scope
-from assessment.market_data import daily_figures, data_sets, importing, streams
+from assessment.market_data import daily_figures, data_sets, streams
 from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.uploads import actions as uploads
 from assessment.market_data.uploads import forms
@@ -12,15 +12,6 @@ KEPT = "Past runs keep their files, but an assessment that used it goes stale."
 
 GENERAL = [
     uploads.UPLOAD,
-    Action(
-        "import-sessions",
-        "Import market data",
-        importing.import_sessions,
-        forms.ImportForm,
-        "If any file has a fault, none is stored. Only the secretariat and regulators can see order books.",
-        "{}",
-        scope=Scope.IMPORT,
-    ),
     Action(
         "generate-streams",
         "Make up event streams",

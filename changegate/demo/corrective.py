@@ -25,7 +25,6 @@ from corrective import causes
 from corrective.models import Measure, Search
 from corrective.policies import SHARING, Sharing
 from corrective.services import announcing, checking, proposing, searching
-from coupling.files.session_writer import encode_session
 from coupling.generator import Recipe, generate_session
 from rfc.choices import CheckItem
 from rfc.models import Request
@@ -103,7 +102,7 @@ class Flood:
         self._use(SLOW_DAYS, lambda party, ago: round(self.nemos[party] * FLOOD.scalable_orders))
         importing.import_sessions(
             self.secretariat,
-            sessions=importing.check_files([(str(last), encode_session(generate_session(last, 0, FLOOD)))]),
+            sessions=[importing.pack(str(last), generate_session(last, 0, FLOOD))],
             name=f"Example {ALGORITHM.label.lower()} market",
             algorithm=ALGORITHM,
             made_up=True,

@@ -24,7 +24,6 @@ from changegate.demo.corrective import Flood
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import Production
 from changegate.demo.publications import FEWER_BLOCKS, Publisher
-from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session
 from rfc import timeline
 from rfc.choices import CheckItem, State
@@ -125,11 +124,10 @@ class _Demo:
     def import_days(self, algorithm: str, months_ago: Iterable[int]) -> None:
         days = [months_after(clock.today(), -months).replace(day=12) for months in months_ago]
         seed = Algorithm.values.index(algorithm)
+        sessions = [generate_session(day, seed, self.production.market_on(day)) for day in days]
         data_set = importing.import_sessions(
             self.secretariat,
-            sessions=importing.check_files(
-                (str(day), encode_session(generate_session(day, seed, self.production.market_on(day)))) for day in days
-            ),
+            sessions=[importing.pack(str(each.delivery_day), each) for each in sessions],
             name=f"Example {Algorithm(algorithm).label.lower()} market",
             algorithm=algorithm,
             made_up=True,

@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, render
 import transparency.views
 from accounts.models import Event, User
 from assessment.impact import fit
-from assessment.impact.models.assessments import ASSESSED, COMBINED_TRIAL, Assessment
+from assessment.impact.models.assessments import ASSESSED, Assessment
+from assessment.impact.models.trials import COMBINED_TRIAL
 from changegate import steps
 from changegate.operating import health
 from changegate.pages import first_day

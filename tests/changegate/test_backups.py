@@ -22,11 +22,11 @@ from django.db.utils import ConnectionHandler
 from environ import Env
 from psycopg.conninfo import conninfo_to_dict
 
-from assessment.market_data import importing
 from assessment.market_data.models.sessions import StoredSession
 from changegate.operating import backups
 from tests.changegate.test_record import sql
 from tests.commands.test_upgrade import RELEASES
+from tests.sessions import store
 from tests.world import in_days, session_bytes
 from transparency.services import publish
 
@@ -59,8 +59,7 @@ def test_a_backup_made_during_an_import_restores_whole(live_world, elsewhere, tm
     stored, take = hashes(settings.MEDIA_ROOT), backups.snapshots.take
 
     def another_import():
-        files = importing.check_files([("day", session_bytes(date(2026, 8, 1)))])
-        importing.import_sessions(live_world.secretariat, sessions=files, name="Later", algorithm="day_ahead")
+        store(live_world.secretariat, session_bytes(date(2026, 8, 1)), name="Later")
         connection.close()
 
     def take_while_the_site_goes_on(path):

@@ -14,7 +14,6 @@ from django.apps import apps
 from django.urls import resolve
 
 from accounts.models import Event, User
-from assessment.market_data import importing
 from assessment.market_data.models.daily_figures import ProductionDay
 from changegate import places, steps
 from core.errors import RefusedError
@@ -23,6 +22,7 @@ from rfc.models import Request
 from tests.assessment import production
 from tests.corrective.trouble import Trouble
 from tests.forms import Browser
+from tests.sessions import store
 from tests.transparency.helpers import document, respond, version
 from tests.walk.claims import assert_stored
 from tests.world import BLOCKS, CONTENT, fresh, in_days, session_bytes
@@ -168,9 +168,8 @@ class Walk:
             return
         data_set = self.trouble.data_set
         old = data_set.sessions.get()
-        files = importing.check_files([("day.json", session_bytes(date(2026, 3, 1), seed=old.pk))])
         details = {"name": data_set.name, "made_up": data_set.made_up, "replacing": [old.pk], "reason": "A wrong day."}
-        importing.import_sessions(self.world.secretariat, sessions=files, **details)
+        store(self.world.secretariat, session_bytes(date(2026, 3, 1), seed=old.pk), **details)
         data_set.sessions.update(totals=old.totals)  # `Trouble` times a day by these
         self.done["correct-session"] += 1
 

@@ -19,7 +19,7 @@ from accounts.services.tokens import create_token
 from assessment.impact import starting
 from assessment.impact.models.engines import EngineVersion
 from assessment.impact.models.runs import Measurement
-from assessment.market_data import data_sets, importing, streams
+from assessment.market_data import data_sets, streams
 from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.models.uploads import Upload
 from harness import runs
@@ -30,6 +30,7 @@ from tests.assessment import trading
 from tests.assessment.impact.inputs import inputs_of
 from tests.corrective.trouble import Trouble
 from tests.roadmap import helpers as roadmap
+from tests.sessions import store
 from tests.transparency import helpers as publishing
 from tests.transparency.test_trading import two_trades
 from tests.world import fresh, in_days, session_bytes
@@ -60,8 +61,7 @@ def _market_data(world):
     book = json.loads(gzip.decompress(content) if content[:1] != b"{" else content)
     for block in book["blocks"]:
         block.update({name: f"Zqorder{block[name]}" for name in ("id", "parent") if block.get(name)})
-    files = importing.check_files([("day.json", json.dumps(book).encode())])
-    importing.import_sessions(world.secretariat, sessions=files, name="day_ahead", algorithm="day_ahead", made_up=True)
+    store(world.secretariat, json.dumps(book).encode(), name="day_ahead", made_up=True)
     session = world.data_set().sessions.get()
     _clear(session)
     data_sets.name_as_counting(world.secretariat, session.data_set)

@@ -7,7 +7,6 @@ import pytest
 from accounts import clock
 from assessment import tasks
 from assessment.impact.models.simulations import Simulation
-from assessment.market_data import importing
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.models.daily_figures import PartyUsage
 from assessment.monitoring import breaches
@@ -21,6 +20,7 @@ from assessment.studies.usage_range import study_usage_range
 from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from tests.assessment.production import report, time_by_blocks
+from tests.sessions import store
 from tests.world import fresh, run_measurements, session_bytes
 
 
@@ -68,8 +68,7 @@ def test_a_non_compliance_is_reported_in_the_browser(world):
 @pytest.fixture
 def two_springs(world):
     days = [(date(year, month, 1), steps) for year, steps in ((2026, 8), (2027, 12)) for month in (2, 3, 4)]
-    files = importing.check_files((str(day), session_bytes(day, steps)) for day, steps in days)
-    return importing.import_sessions(world.secretariat, sessions=files, name="Springs", algorithm="day_ahead").data_set
+    return store(world.secretariat, *(session_bytes(day, steps) for day, steps in days), name="Springs")
 
 
 def test_anticipated_usage_follows_the_growth_that_was_observed(world, two_springs):
