@@ -8,7 +8,7 @@ from assessment.impact import summary
 from assessment.impact.effects import explanation
 from assessment.impact.models.assessments import Assessment
 from assessment.studies import figures
-from assessment.studies.findings import findings_of
+from assessment.studies.kinds import findings_of
 from assessment.studies.views import all_studies
 from core.api.reading import Bulky, routes
 
