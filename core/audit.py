@@ -58,4 +58,5 @@ def history(*subjects: Model) -> QuerySet[Event]:
 
 
 def key_of(subject: Model) -> str:
-    return f"{subject._meta.label_lower}:{subject.pk}"
+    """A model that is renamed keeps its history by giving its former name as `AUDIT_LABEL`."""
+    return f"{getattr(subject, 'AUDIT_LABEL', subject._meta.label_lower)}:{subject.pk}"

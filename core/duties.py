@@ -3,26 +3,31 @@
 from dataclasses import dataclass
 from datetime import date
 
+from django.utils.functional import Promise
+
 from accounts import clock
+
+STATES = {"overdue": "Overdue", "missing": "Missing", "due": "To do", "done": "Done", "done_late": "Done late"}
 
 
 @dataclass(frozen=True)
 class Duty:
-    key: str
+    key: str  # what is owed, such as "report" or "workshop-2027"
     title: str
     article: str
-    due: date
+    due: date | None  # None for a standing duty
     done_on: date | None
+    path: str | Promise = ""  # the page on which to do it
+    note: str = ""
 
     @property
     def state(self) -> str:
-        return state_of(self.due, self.done_on, clock.today())
+        if self.done_on:
+            return "done_late" if self.due and self.done_on > self.due else "done"
+        if self.due is None:
+            return "missing"
+        return "overdue" if clock.today() > self.due else "due"
 
-
-def state_of(due: date | None, done_on: date | None, today: date) -> str:
-    """`done`, `done_late`, `due` or `overdue`. A standing duty has no date, and is `missing` until it is done."""
-    if done_on:
-        return "done_late" if due and done_on > due else "done"
-    if due is None:
-        return "missing"
-    return "overdue" if today > due else "due"
+    @property
+    def state_label(self) -> str:
+        return STATES[self.state]

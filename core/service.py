@@ -19,7 +19,7 @@ from core.memo import afresh
 logger = logging.getLogger(__name__)
 
 Arguments = ParamSpec("Arguments")
-Outcome = TypeVar("Outcome")
+Result = TypeVar("Result")
 Guard = Callable[..., None]  # takes a service's positional arguments, and raises RefusedError
 
 PROCEDURE_LOCK = 0x6368616E6765
@@ -45,23 +45,23 @@ def locked() -> Iterator[None]:
         yield
 
 
-class Service(Generic[Arguments, Outcome]):
+class Service(Generic[Arguments, Result]):
     """A function of `(actor, subject, *, details)` that takes the lock, re-reads the two, and checks its guards."""
 
-    def __init__(self, function: Callable[Arguments, Outcome], guards: Iterable[Guard]) -> None:
+    def __init__(self, function: Callable[Arguments, Result], guards: Iterable[Guard]) -> None:
         self._function = function
         self._guards = tuple(guards)
         update_wrapper(self, function)
 
-    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Outcome:
+    def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         with locked():
             for argument in args:
                 if isinstance(argument, models.Model):
                     argument.refresh_from_db()
             self.check(*args)
-            outcome = self._function(*args, **kwargs)
+            result = self._function(*args, **kwargs)
             changed.send(Service)
-            return outcome
+            return result
 
     def check(self, *args: Any) -> None:
         if args and isinstance(args[0], User) and not args[0].is_active:
@@ -78,7 +78,7 @@ class Service(Generic[Arguments, Outcome]):
         return True
 
 
-def service(*guards: Guard) -> Callable[[Callable[Arguments, Outcome]], Service[Arguments, Outcome]]:
+def service(*guards: Guard) -> Callable[[Callable[Arguments, Result]], Service[Arguments, Result]]:
     return lambda function: Service(function, guards)
 
 

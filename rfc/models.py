@@ -8,8 +8,9 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, AppendOnly, Market, Party, User
 from core.memo import Related, remembered
-from coupling.changes.specification import Change, acting_on
+from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
+from harness.kinds import kind_of
 from rfc.choices import (
     UNDECIDED,
     CheckItem,
@@ -367,7 +368,7 @@ def operations_in(market: str, content: content_rules.Content) -> list[dict[str,
     """Those of a request that act on this market, as it stores them."""
     stored = content["operations"] if market in touched_by(content) else []
     operations = change_from_operations(stored).operations
-    acting = acting_on(operations, continuous=market == Market.CONTINUOUS)
+    acting = kind_of(market).acting(operations)
     return [data for data, operation in zip(stored, operations, strict=True) if operation in acting]
 
 

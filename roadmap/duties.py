@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from django.urls import reverse
+
 from accounts.models import Algorithm
 from core.duties import Duty
 from roadmap.models import Edition, Programme, Workshop
@@ -18,18 +20,18 @@ def workshop(year: int) -> Duty:
     held = Workshop.objects.filter(day__year=year).first()
     due = dates.announce_by(held.day if held else date(year, 12, 31))
     title = f"Date of the roadmap workshop {year}"
-    return Duty(f"workshop-{year}", title, "20(5)", due, held.announced_on if held else None)
+    return Duty(f"workshop-{year}", title, "20(5)", due, held.announced_on if held else None, reverse("roadmap"))
 
 
 def edition(algorithm: str, year: int) -> Duty:
-    return _paper(Edition, "10(1)", algorithm, year)
+    return _paper(Edition, "10(1)", "roadmap", algorithm, year)
 
 
 def programme(algorithm: str, year: int) -> Duty:
-    return _paper(Programme, "11(2)", algorithm, year)
+    return _paper(Programme, "11(2)", "research", algorithm, year)
 
 
-def _paper(kind: type[Edition | Programme], article: str, algorithm: str, year: int) -> Duty:
+def _paper(kind: type[Edition | Programme], article: str, page: str, algorithm: str, year: int) -> Duty:
     agreed = kind.agreed(algorithm=algorithm, year=year).first()
     key, title = f"{kind.__name__.lower()}-{algorithm}-{year}", str(kind(algorithm=algorithm, year=year))
-    return Duty(key, title, article, dates.agree_by(year), agreed.agreed_on if agreed else None)
+    return Duty(key, title, article, dates.agree_by(year), agreed.agreed_on if agreed else None, reverse(page))

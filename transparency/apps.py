@@ -6,7 +6,7 @@ class TransparencyConfig(AppConfig):
 
     def ready(self) -> None:
         from rfc.signals import became_non_notifiable
-        from transparency.services import replace_reports_naming
+        from transparency.services.decisions import replace_reports_naming
         from transparency.services.reporting import reissue_reports_naming
 
         became_non_notifiable.connect(replace_reports_naming)

@@ -1,55 +1,34 @@
 """The compliance calendar: every duty to publish, with its date and its state."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 from django.db.models import Min, OuterRef, Q, Subquery
 from django.urls import reverse, reverse_lazy
 
+import roadmap.duties
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models.engines import EngineVersion
-from core.duties import state_of
+from core.duties import STATES as STATES
+from core.duties import Duty
 from core.memo import remembered
 from core.policies import version_on
-from corrective import duties as corrective
+from corrective.duties import of_measure
 from corrective.reading import shown
 from rfc.rules.calendar import DAY
-from roadmap import duties as roadmap
-from transparency import public, rules
+from transparency import rules
 from transparency.models import Document, DocumentVersion, Publication, Report
 from transparency.policies import PUBLISHING
-from transparency.public import trading
+from transparency.public import trading, withholding
 from transparency.reports.drafting import KINDS
 from voting.models import Decision
 
-if TYPE_CHECKING:
-    from django_stubs_ext import StrOrPromise
-
-STATES = {"overdue": "Overdue", "missing": "Missing", "due": "To do", "done": "Done", "done_late": "Done late"}
 YEARLY = [kind for kind in Publication.Kind if kind != Publication.Kind.MEASURE]
 INCIDENT_ARTICLES: dict[str, str] = {Algorithm.DAY_AHEAD: "4(19)", Algorithm.INTRADAY: "5(17)"}
-
-
-@dataclass(frozen=True)
-class Duty:
-    title: str
-    article: str
-    due: date | None  # None for a standing duty
-    done_on: date | None
-    path: "StrOrPromise"  # where it is seen to
-    note: str = ""
-
-    @property
-    def state(self) -> str:
-        return state_of(self.due, self.done_on, clock.today())
-
-    @property
-    def state_label(self) -> str:
-        return STATES[self.state]
 
 
 def of_year(year: int) -> list[Duty]:
@@ -77,6 +56,7 @@ def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
         by_law = kind == Publication.Kind.MONITORING
         notes = ["" if by_law else f"Date: {setting.label}.", "Needs a consultation." * KINDS[kind].consulted]
         yield Duty(
+            "report",
             Publication.title_of(kind, algorithm, year),
             INCIDENT_ARTICLES[algorithm] if kind == Publication.Kind.INCIDENTS else KINDS[kind].article,
             rules.monitoring_report_by(year) if by_law else rules.yearly_report_by(year, setting.values.report_months),
@@ -95,13 +75,14 @@ def _decisions(year: int) -> Iterator[Duty]:
     settings = {algorithm: PUBLISHING.versions(algorithm) for algorithm in Algorithm.values}
     longest = max(each.values.decision_days for versions in settings.values() for each in versions) * DAY
     decided = (clock.end_of(date(year, 1, 1) - longest - DAY), clock.end_of(date(year, 12, 31)))
-    found = Decision.objects.filter(request__in=public.requests(), created_at__range=decided)
+    found = Decision.objects.filter(request__in=withholding.requests(), created_at__range=decided)
     first = Report.objects.filter(decision=OuterRef("pk"), edition=1).values("created_at")
     found = found.annotate(published=Subquery(first)).exclude(published=None, challenge__set_aside=True)
     facts = ("created_at", "published", "request__algorithm", "request__reference", "request__title")
     for decided_at, published, algorithm, reference, title in found.values_list(*facts):
         setting = version_on(decided_on := clock.day_of(decided_at), settings[algorithm])
         yield Duty(
+            "decision",
             f"Report on the decision on {reference}: {title}",
             "19(11)",
             decided_on + setting.values.decision_days * DAY,
@@ -111,19 +92,12 @@ def _decisions(year: int) -> Iterator[Duty]:
         )
 
 
-def _roadmap(year: int) -> Iterator[Duty]:
-    for each in roadmap.of_year(year):
-        page = "research" if each.key.startswith("programme") else "roadmap"
-        yield Duty(each.title, each.article, each.due, each.done_on, reverse(page))
-
-
 def _measures(year: int) -> Iterator[Duty]:
     for measure in shown():
-        for each in corrective.of_measure(measure):
+        for each in of_measure(measure):
             is_report = each.key in ("report", "update")
             path = _action("draft-measure-report", measure=measure.pk) if is_report and not each.done_on else ""
-            title = f"{each.title}: {measure}"
-            yield Duty(title, each.article, each.due, each.done_on, path or measure.get_absolute_url())
+            yield replace(each, title=f"{each.title}: {measure}", path=path or measure.get_absolute_url())
 
 
 def _library(year: int) -> Iterator[Duty]:
@@ -133,10 +107,17 @@ def _library(year: int) -> Iterator[Duty]:
         final = [each for each in own if each.applies_from]
         path = own[0].get_absolute_url() if own else _action("add-document", kind=kind)
         first = min((each.published_on for each in final), default=None)
-        yield Duty(str(kind.label), "20(2)" if kind in Document.DESCRIBES else "20(7)", None, first, path)
+        yield Duty("document", str(kind.label), "20(2)" if kind in Document.DESCRIBES else "20(7)", None, first, path)
         if kind in Document.DESCRIBES:
-            opened = [each.consultation.opened_on for each in own if hasattr(each, "consultation")]
-            yield Duty(f"Consultation on the {kind.label.lower()}", "20(2)", None, max(opened, default=None), path)
+            opened = [each.consultation.opened_on for each in own if each.consultation]
+            yield Duty(
+                "consultation",
+                f"Consultation on the {kind.label.lower()}",
+                "20(2)",
+                None,
+                max(opened, default=None),
+                path,
+            )
 
 
 def _kept_by_the_site(year: int) -> Iterator[Duty]:
@@ -144,7 +125,9 @@ def _kept_by_the_site(year: int) -> Iterator[Duty]:
         ("Register of requests for change", "13(9)", "register"),
         ("Record of current and past corrective measures", "20(4)", "public-measures"),
     ):
-        yield Duty(title, article, None, clock.today(), reverse(route), "The public site keeps it up to date.")
+        yield Duty(
+            "register", title, article, None, clock.today(), reverse(route), "The public site keeps it up to date."
+        )
 
 
 def _trading(year: int) -> Iterator[Duty]:
@@ -152,9 +135,9 @@ def _trading(year: int) -> Iterator[Duty]:
     title, note = "Volumes and average prices of continuous trading", "Due by 12:00 on the day after each trading day."
     if days := trading.days():
         day = days[-1] + DAY
-        yield Duty(f"{title} on {day:%-d %B %Y}", "20(6)", day + DAY, None, reverse("public-trading"), note)
+        yield Duty("trading", f"{title} on {day:%-d %B %Y}", "20(6)", day + DAY, None, reverse("public-trading"), note)
     else:
-        yield Duty(title, "20(6)", None, None, reverse("data-sets"), note)
+        yield Duty("trading", title, "20(6)", None, None, reverse("data-sets"), note)
 
 
 def descriptions(year: int, last_year: int | None = None) -> Iterator[Duty]:
@@ -164,13 +147,13 @@ def descriptions(year: int, last_year: int | None = None) -> Iterator[Duty]:
     for engine in EngineVersion.objects.filter(in_production_from__year__range=(year, last_year or year)):
         title = f"Description of the {engine.get_algorithm_display().lower()} algorithm, for its version {engine}"
         done_on = clock.day_of(first[engine.pk]) if engine.pk in first else None
-        yield Duty(title, "20(2)", engine.in_production_from, done_on, reverse("library"))
+        yield Duty("description", title, "20(2)", engine.in_production_from, done_on, reverse("library"))
 
 
 SOURCES: list[Callable[[int], Iterable[Duty]]] = [
     _reports,
     _decisions,
-    _roadmap,
+    roadmap.duties.of_year,
     _measures,
     _library,
     _kept_by_the_site,

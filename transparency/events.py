@@ -13,8 +13,6 @@ REPORT_PUBLISHED = EventKind("publication.published", "Published edition {number
 REPORT_REOPENED = EventKind("publication.reopened", "Began a new edition: {reason}")
 REPORT_REISSUED = EventKind("publication.reissued", "Reissued {edition} without a type I request.")
 
-CONSULTED = EventKind("draft.consulted", "Opened a consultation until {respond_by:day}.")
-CONCLUDED = EventKind("draft.concluded", "Concluded the consultation: {outcome}")
 RESPONDED = EventKind("response.received", "Received it.")
 RESPONSE_PUBLISHED = EventKind("response.published", "Published it.")
 RESPONSE_TAKEN_DOWN = EventKind("response.taken_down", "Took it off the public site.")

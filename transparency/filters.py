@@ -36,3 +36,7 @@ class RegisterFilter(SearchFilter):
 
     def of_year(self, requests: QuerySet[Request], name: str, year: int) -> QuerySet[Request]:
         return requests.alias(day=dates.go_live()).filter(day__year=int(year))
+
+
+class ResponseFilter(filters.FilterSet):
+    key = filters.CharFilter("consultation__key")

@@ -20,6 +20,8 @@ CONSULTED = EventKind("rfc.consulted", "Opened a consultation until {respond_by:
 CONSULTATION_CONCLUDED = EventKind(
     "rfc.consultation_concluded", "Concluded the consultation after {days} days: {outcome}"
 )
+DRAFT_CONSULTED = EventKind("draft.consulted", "Opened a consultation until {respond_by:day}.")
+DRAFT_CONCLUDED = EventKind("draft.concluded", "Concluded the consultation: {outcome}")
 CRITERIA_DUE = EventKind("rfc.criteria_due", "Recorded that updated criteria are to be proposed by {due_by:day}.")
 CRITERIA_ISSUED = EventKind("rfc.criteria_issued", "Issued the proposal to update the criteria. {note}")
 ESCALATED = EventKind("rfc.escalated", "Escalated it. {cause}: {grounds}")

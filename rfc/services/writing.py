@@ -17,6 +17,7 @@ from core.wording import in_words, listed
 from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
+from harness.kinds import AUCTIONS, STREAMS
 from rfc import display, events, timeline
 from rfc.choices import MOVABLE, Purpose, State
 from rfc.models import Attachment, Request, as_content
@@ -223,7 +224,7 @@ def _require_fit(rfc: Request) -> None:
     acting = [each for market in rfc.touched for each in rfc.change_in(market).operations]
     for operation in rfc.change.operations:
         if operation not in acting:
-            needed = "an auction" if Market.CONTINUOUS in rfc.touched else "continuous trading"
+            needed = next(kind.words.market for kind in (AUCTIONS, STREAMS) if kind.acting([operation]))
             raise RefusedError(
                 f"“{operation}” acts only on {needed}, which the request does not touch.", field="markets"
             )

@@ -20,7 +20,7 @@ from tests.coupling.reserves.cases import border
 from tests.roadmap.helpers import finish
 from tests.transparency.helpers import production
 from tests.world import BUG_FIX, fresh, in_days
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting.services import consulting, escalating
 
 LONG = "Verylongword" * 12

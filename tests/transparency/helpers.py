@@ -9,7 +9,8 @@ from assessment.market_data.models.daily_figures import ProductionDay
 from tests.world import fresh, in_days
 from transparency.public import consultations
 from transparency.reports import drafting
-from transparency.services import consulting, incidents, library, reporting
+from transparency.services import incidents, library, reporting, responses
+from voting.services import consulting
 
 INCIDENT = {
     "algorithm": "day_ahead",
@@ -62,7 +63,7 @@ def published(world, publication, text="Words."):
 
 
 def respond(key, text="My view.", address="192.0.2.1", **more):
-    return consulting.respond(consultations.find(key)[0], key=key, address=address, text=text, **more)
+    return responses.respond(consultations.find(key)[0], address=address, text=text, **more)
 
 
 def tables_of(publication):

@@ -5,7 +5,7 @@ from tests.transparency.crawler import read
 from tests.transparency.helpers import respond
 from tests.world import in_days
 from transparency.models import Response
-from transparency.services import consulting
+from transparency.services import responses
 from voting.services.consulting import open_consultation
 
 
@@ -30,15 +30,15 @@ def test_a_response_is_public_only_with_consent_and_once_the_secretariat_has_rea
     assert response.receipt in page.text and "Too soon" not in page.text
     assert world.secretariat.notices.filter(text__contains="has new responses").count() == 1
     with pytest.raises(RefusedError, match="did not agree"):
-        consulting.publish_response(world.secretariat, confidential, public_text=confidential.text)
+        responses.publish_response(world.secretariat, confidential, public_text=confidential.text)
 
-    consulting.publish_response(world.secretariat, response, public_text="Too soon.", public_organisation="A trader")
+    responses.publish_response(world.secretariat, response, public_text="Too soon.", public_organisation="A trader")
     page = read(path)
     assert all(
         text in page for text in ("Too soon.", "A trader", "edited by the secretariat", "2 received, of which 1")
     )
     assert not any(text in page for text in ("Pat.", "desk@", "Our position"))
-    consulting.take_down_response(world.secretariat, response)
+    responses.take_down_response(world.secretariat, response)
     assert "Too soon" not in read(path)
 
 
@@ -71,7 +71,7 @@ def test_a_bad_response_is_refused_with_its_cause(world, key, sent, error):
 
 
 def test_one_network_cannot_flood_a_consultation(world, key, time_machine):
-    for number in range(consulting.RESPONSES_AN_HOUR):
+    for number in range(responses.RESPONSES_AN_HOUR):
         respond(key, f"View {number}.")
     with pytest.raises(RefusedError, match="Try again later"):
         respond(key)
@@ -95,7 +95,7 @@ def test_answering_again_without_consent_withdraws_it(world, key, again):
     respond(key, **sent | again)
     assert "My view." not in read(f"/public/consultations/{key}/")
     with pytest.raises(RefusedError, match="withdrawn that consent"):
-        consulting.publish_response(world.secretariat, first, public_text="My view.")
+        responses.publish_response(world.secretariat, first, public_text="My view.")
 
 
 def test_a_rival_cannot_take_a_response_down_by_copying_it(world, key):

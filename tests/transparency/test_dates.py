@@ -9,7 +9,7 @@ from rfc.services import originators
 from tests.corrective.trouble import Trouble
 from tests.transparency.crawler import read
 from tests.world import fresh
-from transparency.services import publish
+from transparency.services.decisions import publish
 
 
 def told(world, rfc):

@@ -12,7 +12,7 @@ from tests.transparency.helpers import document, published, started, version
 from tests.world import in_days
 from transparency import duties
 from transparency.policies import PUBLISHING, Deadlines
-from transparency.services import publish
+from transparency.services.decisions import publish
 
 
 def duty(words, year=2027):

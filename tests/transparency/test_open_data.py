@@ -12,8 +12,9 @@ from tests.transparency.crawler import read
 from tests.transparency.helpers import document, incident, production, version
 from tests.world import in_days
 from transparency.public import performance
-from transparency.services import consulting, library
+from transparency.services import library
 from transparency.tables import TABLES
+from voting.services import consulting
 
 AWKWARD = '=SUM(1,2); "Café" <b>\x0b&'
 ATOM = {"": "http://www.w3.org/2005/Atom"}

@@ -11,9 +11,10 @@ from rfc.services import delivery, originators, review
 from tests.transparency import helpers
 from tests.transparency.crawler import read
 from tests.world import BUG_FIX, in_days
-from transparency import public
 from transparency.models import Report
-from transparency.services import library, publish
+from transparency.public import register
+from transparency.services import library
+from transparency.services.decisions import publish
 
 
 def test_a_decision_is_public_only_once_published(world):
@@ -61,7 +62,7 @@ def test_a_type_i_title_is_withheld_without_its_reference(world):
     world.amend(hidden, title="Swap the spare router.")
     rfc = world.decided(description=f"Needs {', '.join(mentions)} first.")
     publish(world.secretariat, rfc)
-    for shown in (public.entry(rfc)["description"], str(Report.objects.get().content["request"])):
+    for shown in (register.entry(rfc)["description"], str(Report.objects.get().content["request"])):
         assert f"Needs {', '.join(['[withheld]'] * len(mentions))} first." in shown
     for word, count in (("router", 0), ("spare", 0), ("old", 0), ("first", 1)):
         assert world.client().get(f"/api/v1/public/requests/?q={word}").json()["count"] == count
@@ -82,7 +83,7 @@ def test_a_type_i_title_is_withheld_without_its_reference(world):
 def test_a_type_i_title_is_withheld_in_any_case_and_however_its_accents_are_written(world, title, mention):
     world.submitted(type="I", title=title)
     rfc = world.submitted(description=f"Après {mention}, à la fin.")
-    assert public.entry(rfc)["description"] == "Après [withheld], à la fin."
+    assert register.entry(rfc)["description"] == "Après [withheld], à la fin."
     assert world.client().get("/api/v1/public/requests/", {"q": mention.split()[0]}).json()["count"] == 0
 
 
@@ -90,7 +91,7 @@ def test_shared_titles_are_left_alone_and_full_names_are_not(world):
     User.objects.filter(username="staff").update(first_name="Given", last_name="Family")
     for title in ("Firmware", "More blocks", "public", "2028", "RFC"):
         world.submitted(type="I", title=title)
-    entry = public.entry(world.submitted(description="More blocks, says given family, and firmware after Firmware."))
+    entry = register.entry(world.submitted(description="More blocks, says given family, and firmware after Firmware."))
     assert entry["description"] == "More blocks, says [withheld], and [withheld] after [withheld]."
     assert entry["path"] == f"/public/requests/{entry['reference']}/"
 

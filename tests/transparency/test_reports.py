@@ -18,8 +18,10 @@ from tests.world import fresh, in_days
 from transparency import duties
 from transparency.models import ReportEdition
 from transparency.reports import drafting
-from transparency.services import consulting, incidents, publish, reporting
+from transparency.services import incidents, reporting
+from transparency.services.decisions import publish
 from transparency.services.measures import publish_measure_update
+from voting.services import consulting
 
 
 def needed(publication):

@@ -17,7 +17,7 @@ from coupling.release import RELEASE
 from rfc.services import review
 from tests.voting.test_ballots import pdf_text
 from tests.world import cast, enter_times
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting import report
 from voting.electorate import VOTING_RULE
 from voting.models import Decision

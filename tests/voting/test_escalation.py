@@ -7,7 +7,7 @@ from core.errors import RefusedError
 from rfc import timeline
 from rfc.services import delivery
 from tests.world import LEGAL, fresh, in_days
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting.services import ballots, consulting, escalating
 
 

@@ -14,8 +14,8 @@ from harness.rules.selection import may_accept
 from rfc import timeline
 from rfc.choices import UNDECIDED
 from rfc.models import Request, Revision
-from transparency import public
 from transparency.models import Report, Response
+from transparency.public import withholding
 from voting.models import UNDER_WAY, Ballot, Decision, Minute, Vote
 
 LIVE = ["accepted", "implemented"]
@@ -107,7 +107,7 @@ def assert_no_forbidden_state():
         assert rfc.escalated == rfc.escalations.exclude(stage="ended").exists()
         assert bool(rfc.consulted_since) == rfc.consultations.filter(concluded_on=None).exists()
         assert rfc.latest_revision.content == rfc.content
-        assert not (rfc.type == "I" and rfc in public.requests())
+        assert not (rfc.type == "I" and rfc in withholding.requests())
         if rfc.state in ("accepted", "implemented", "in_research", "in_development"):
             assert rfc.decisions.last().outcome == "accepted"
         if rfc.state in UNDECIDED:

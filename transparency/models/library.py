@@ -8,6 +8,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models.engines import EngineVersion
+from voting.models import Consultation
 
 
 class Document(models.Model):
@@ -55,6 +56,7 @@ class DocumentVersion(models.Model):
     changes = models.TextField(blank=True)
     applies_from = models.DateField(null=True, help_text="Empty for a draft.")
     describes = models.ForeignKey(EngineVersion, models.PROTECT, null=True, related_name="+")
+    consultation = models.OneToOneField(Consultation, models.PROTECT, null=True, related_name="version")
     created_at = models.DateTimeField(default=clock.now)
     withdrawn_because = models.TextField(blank=True)
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, AppendOnly
 from rfc.models import Request
+from voting.models import Consultation
 
 
 class Publication(models.Model):
@@ -55,6 +56,7 @@ class ReportEdition(AppendOnly):
 
     publication = models.ForeignKey(Publication, models.PROTECT, related_name="editions")
     is_draft = models.BooleanField(help_text="Published for consultation. Drafts are numbered apart.")
+    consultation = models.OneToOneField(Consultation, models.PROTECT, null=True, related_name="edition")
     number = models.PositiveIntegerField()
     reissue = models.PositiveIntegerField(default=0)
     published_on = models.DateField()

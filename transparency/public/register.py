@@ -154,9 +154,7 @@ def _line(rfc: Request, status: str, go_live: date | None) -> Data:
 def details(rfc: Request) -> Data:
     shown = ("algorithm", "markets", "type", "purposes", "legal_basis", "binding_date", "operations", "affected_areas")
     facts = [[display.label(name), text] for name in shown if (text := display.worded(name, rfc.content[name]))]
-    consultations = rfc.consultations.values(
-        "preliminary_decision", "respond_by", "concluded_on", conclusion=F("outcome")
-    )
+    consultations = rfc.consultations.values("question", "respond_by", "concluded_on", "outcome")
     return entry(rfc) | withheld({"facts": [*backing(rfc), *facts], "consultations": list(consultations)})
 
 

@@ -6,9 +6,10 @@ import msgspec
 from django.db.models import QuerySet
 
 from core.wording import counted, in_words
-from transparency.models import DraftConsultation, Publication
+from transparency.models import Publication
 from transparency.reports import incidents, measure, monitoring, research, scalability
 from transparency.reports.parts import Chapter, Kind
+from voting.models import Consultation
 from voting.report import Block, Document, Section
 
 KINDS: dict[str, Kind] = {
@@ -32,8 +33,8 @@ def unwritten(publication: Publication, *, to_consult: bool = False) -> list[Cha
     return [chapter for chapter in needed if not publication.texts.get(chapter.key, "").strip()]
 
 
-def consultations_on(publication: Publication) -> QuerySet[DraftConsultation]:
-    return DraftConsultation.objects.filter(edition__publication=publication)
+def consultations_on(publication: Publication) -> QuerySet[Consultation]:
+    return Consultation.objects.filter(edition__publication=publication)
 
 
 def document(publication: Publication, state: str) -> Document:
@@ -50,7 +51,7 @@ def document(publication: Publication, state: str) -> Document:
     return Document(str(publication), f"{basis} {state}", sections)
 
 
-def _consultation(consultation: DraftConsultation) -> Block:
+def _consultation(consultation: Consultation) -> Block:
     period = f"{in_words(consultation.opened_on)} to {in_words(consultation.respond_by)}"
     received = counted(consultation.responses.count(), "response")
     return Block(facts=[["Open from", period], ["Received on this site", received], ["Outcome", consultation.outcome]])

@@ -11,9 +11,9 @@ from core.memo import remembered
 from core.service import secretariat, service
 from rfc.models import Request
 from rfc.services import common
-from transparency import public, redaction
+from transparency import redaction
 from transparency.models import Report
-from transparency.public import withholding
+from transparency.public import register, withholding
 from voting.models import Ballot, Decision
 
 PUBLISHED = EventKind("report.published", "Published the report on the decision “{decision}”.")
@@ -24,7 +24,7 @@ REPLACED = EventKind(
 
 def unpublished() -> QuerySet[Decision]:
     reported = Exists(Report.objects.filter(decision=OuterRef("pk")))
-    return Decision.objects.filter(~reported, request__in=public.requests()).exclude(challenge__set_aside=True)
+    return Decision.objects.filter(~reported, request__in=withholding.requests()).exclude(challenge__set_aside=True)
 
 
 def _due(subject: Request | Ballot) -> QuerySet[Decision]:
@@ -48,7 +48,7 @@ def _has_something_to_publish(actor: User, subject: Request | Ballot) -> None:
 @service(secretariat, _has_something_to_publish)
 def publish(actor: User, subject: Request | Ballot) -> None:
     for decision in _due(subject):
-        content = public.report_content(decision.report) | {"record_hash": latest_hash()}
+        content = register.report_content(decision.report) | {"record_hash": latest_hash()}
         Report.objects.create(decision=decision, edition=1, content=content)
         PUBLISHED.record(actor, decision.request, decision=str(decision))
         common.tell(actor, decision.request, "has a published decision report.")
@@ -57,9 +57,9 @@ def publish(actor: User, subject: Request | Ballot) -> None:
 def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:
     """The old editions stay, for the secretariat and regulators."""
     names = withholding.known_as(rfc)
-    for report in public.latest_editions().exclude(decision__request=rfc):
+    for report in register.latest_editions().exclude(decision__request=rfc):
         if not redaction.mentioned(names, report.content):
             continue
-        if (content := public.withheld(redaction.without(report.content, [rfc.reference]))) != report.content:
+        if (content := withholding.withheld(redaction.without(report.content, [rfc.reference]))) != report.content:
             Report.objects.create(decision=report.decision, edition=report.edition + 1, content=content)
             REPLACED.record(actor, report.decision.request, edition=report.edition + 1)

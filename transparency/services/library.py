@@ -14,8 +14,10 @@ from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import listed
 from transparency import events
-from transparency.models import Document, DocumentVersion, DraftConsultation
-from transparency.services import consulting
+from transparency.models import Document, DocumentVersion
+from voting.events import DRAFT_CONSULTED
+from voting.models import Consultation
+from voting.services import consulting
 
 FILE_BYTES = 50 * 2**20
 # How a file of each type begins. Nothing here can run in a browser.
@@ -90,20 +92,21 @@ def _not_withdrawn(actor: User, version: DocumentVersion) -> None:
 @service(secretariat, _not_withdrawn)
 def withdraw_version(actor: User, version: DocumentVersion, *, reason: str) -> None:
     require_text(reason, "reason", "Give a reason. The public will read it.")
-    if (consultation := getattr(version, "consultation", None)) and not consultation.concluded_on:
-        consulting.conclude(actor, consultation, outcome=f"The version was withdrawn: {reason}", early=True)
+    if version.consultation and not version.consultation.concluded_on:
+        consulting.conclude(actor, version.consultation, outcome=f"The version was withdrawn: {reason}", early=True)
     version.withdrawn_because = reason
     version.save()
     events.VERSION_WITHDRAWN.record(actor, version.document, number=version.number, reason=reason)
 
 
 def _not_consulted_on(actor: User, version: DocumentVersion) -> None:
-    if hasattr(version, "consultation"):
+    if version.consultation:
         raise RefusedError("This version has had its consultation.")
 
 
 @service(secretariat, _not_withdrawn, _not_consulted_on)
-def consult_on_version(actor: User, version: DocumentVersion, *, question: str, respond_by: date) -> DraftConsultation:
-    consulting.check_terms(question, respond_by)
-    key = f"document-{version.document_id}-{version.number}"
-    return consulting.open_on(actor, key=key, version=version, question=question, respond_by=respond_by)
+def consult_on_version(actor: User, version: DocumentVersion, *, question: str, respond_by: date) -> Consultation:
+    version.consultation = consulting.create(f"document-{version.document_id}-{version.number}", question, respond_by)
+    version.save()
+    DRAFT_CONSULTED.record(actor, version.consultation, respond_by=respond_by)
+    return version.consultation

@@ -18,11 +18,13 @@ from core.wording import in_words, listed
 from corrective.models import Measure
 from rfc.models import Request
 from transparency import events, redaction
-from transparency.models import DraftConsultation, Publication, ReportEdition
+from transparency.models import Publication, ReportEdition
 from transparency.public import publications, withholding
 from transparency.reports import drafting
-from transparency.services import consulting
 from voting import report
+from voting.events import DRAFT_CONSULTED
+from voting.models import Consultation
+from voting.services import consulting
 
 
 @service(secretariat)
@@ -81,11 +83,12 @@ def _fit_to_consult(actor: User, publication: Publication) -> None:
 
 
 @service(secretariat, _drafting, _not_under_consultation, _fit_to_consult)
-def consult(actor: User, publication: Publication, *, question: str, respond_by: date) -> DraftConsultation:
-    consulting.check_terms(question, respond_by)
-    draft = _freeze(publication, is_draft=True)
-    key = f"{publication.slug}-{draft.number}"
-    return consulting.open_on(actor, key=key, edition=draft, question=question, respond_by=respond_by)
+def consult(actor: User, publication: Publication, *, question: str, respond_by: date) -> Consultation:
+    key = f"{publication.slug}-{drafting.consultations_on(publication).count() + 1}"
+    consultation = consulting.create(key, question, respond_by)
+    _freeze(publication, consultation)
+    DRAFT_CONSULTED.record(actor, consultation, respond_by=respond_by)
+    return consultation
 
 
 def _fit_to_publish(actor: User, publication: Publication) -> None:
@@ -99,7 +102,7 @@ def _fit_to_publish(actor: User, publication: Publication) -> None:
 
 @service(secretariat, _drafting, _not_under_consultation, _fit_to_publish)
 def publish_report(actor: User, publication: Publication) -> None:
-    edition = _freeze(publication, is_draft=False)
+    edition = _freeze(publication)
     publication.drafting, publication.why_revised = False, ""
     publication.save()
     events.REPORT_PUBLISHED.record(actor, publication, number=edition.number, sha256=edition.sha256)
@@ -119,12 +122,15 @@ def begin_edition(actor: User, publication: Publication, *, reason: str) -> None
     events.REPORT_REOPENED.record(actor, publication, reason=reason)
 
 
-def _freeze(publication: Publication, *, is_draft: bool) -> ReportEdition:
+def _freeze(publication: Publication, consultation: Consultation | None = None) -> ReportEdition:
+    is_draft = consultation is not None
     number, today = publication.editions.filter(is_draft=is_draft, reissue=0).count() + 1, clock.today()
     label = f"Draft {number}, for consultation" if is_draft else f"Edition {number}"
     content = asdict(drafting.document(publication, f"{label}, published on {in_words(today)}."))
     content["sections"].append(asdict(report.seal(audit.latest_hash())))
-    edition = ReportEdition(publication=publication, is_draft=is_draft, number=number, published_on=today)
+    edition = ReportEdition(
+        publication=publication, is_draft=is_draft, consultation=consultation, number=number, published_on=today
+    )
     return _store(edition, content, publication.texts["summary"])
 
 

@@ -10,7 +10,7 @@ from core.errors import RefusedError
 from core.web.views import page_of, show_refusal
 from transparency.forms import ReceiptForm, ResponseForm
 from transparency.public import consultations
-from transparency.services.consulting import respond, withdraw_by_receipt
+from transparency.services.responses import respond, withdraw_by_receipt
 
 
 @login_not_required
@@ -32,7 +32,7 @@ def consultation_page(request: HttpRequest, key: str) -> HttpResponse:
             messages.success(request, "Your response is confidential now. If it was published, it has been taken down.")
             return redirect(consultation["path"])
         if form.is_valid():
-            response = respond(row, key=key, address=address_of(request), **form.cleaned_data)
+            response = respond(row, address=address_of(request), **form.cleaned_data)
             keep = " Keep it, in case you want to withdraw your consent to publication." * response.may_be_published
             messages.success(
                 request, f"Thank you. Your response is received, with the receipt {response.receipt}.{keep}"
@@ -43,7 +43,7 @@ def consultation_page(request: HttpRequest, key: str) -> HttpResponse:
     context = {
         "consultation": consultation,
         # A response that came too late is shown again, so that it can be copied.
-        "form": form if form.is_bound or consultation["status"] == consultations.OPEN else None,
+        "form": form if form.is_bound or row.takes_responses else None,
         "receipt": receipt,
         "page": page_of(request, consultations.responses(row)),
     }

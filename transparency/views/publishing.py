@@ -17,13 +17,14 @@ from core.errors import RefusedError
 from core.web import downloads
 from core.web.views import page_of, user_of
 from transparency import duties
-from transparency.models import Document, DraftConsultation, Incident, Publication, ReportEdition
+from transparency.models import Document, Incident, Publication, ReportEdition
 from transparency.public import consultations
 from transparency.public.withholding import withheld
 from transparency.reports import drafting
 from transparency.services import reporting
 from transparency.views.documents import pdf_of
 from voting import report
+from voting.models import Consultation
 
 
 def _overseer(request: HttpRequest, what: str) -> None:
@@ -64,7 +65,7 @@ def calendar_file(request: HttpRequest, year: int, suffix: str) -> HttpResponseB
 
 def reports_page(request: HttpRequest) -> HttpResponse:
     _overseer(request, "Reports in preparation")
-    consulted = DraftConsultation.objects.filter(edition__publication=OuterRef("pk"), concluded_on=None)
+    consulted = Consultation.objects.filter(edition__publication=OuterRef("pk"), concluded_on=None)
     found = Publication.objects.select_related("request").annotate(
         latest=Max("editions__number", filter=Q(editions__is_draft=False)), consulted=Exists(consulted)
     )

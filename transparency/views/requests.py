@@ -8,17 +8,16 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from core.web.views import page_of, user_of
-from transparency import public
 from transparency.filters import RegisterFilter
 from transparency.models import Report
-from transparency.public import consultations, plans, timeline
-from transparency.public.register import STATUSES, entries, statuses_in_use
+from transparency.public import consultations, plans, timeline, withholding
+from transparency.public.register import STATUSES, details, entries, reports, statuses_in_use
 from voting.views import report_response
 
 
 @login_not_required
 def register(request: HttpRequest) -> HttpResponse:
-    found = RegisterFilter(request.GET, public.requests())
+    found = RegisterFilter(request.GET, withholding.requests())
     page = page_of(request, found.qs)
     in_use = statuses_in_use()
     offered = [(each, each) for each in STATUSES if each in in_use or each == request.GET.get("status")]
@@ -29,8 +28,8 @@ def register(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
-    rfc = get_object_or_404(public.requests(), reference=reference)
-    entry = public.details(rfc)
+    rfc = get_object_or_404(withholding.requests(), reference=reference)
+    entry = details(rfc)
     context = {
         "entry": entry,
         "timeline": timeline.of_request(rfc, entry),
@@ -42,7 +41,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
 
 @login_not_required
 def report_page(request: HttpRequest, reference: str, number: int, pdf: bool = False) -> HttpResponseBase:
-    for report in public.reports().filter(decision__request__reference=reference):
+    for report in reports().filter(decision__request__reference=reference):
         if report.number == number:
             back = reverse("public-request", args=[reference])
             return report_response(

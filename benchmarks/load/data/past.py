@@ -126,10 +126,10 @@ def enter_on_roadmap(writer: Writer, rfc: Request) -> Entry:
 
 
 def consult(writer: Writer, rfc: Request, respond_by: date, **fields: Any) -> None:
-    fields |= {"preliminary_decision": TEXT, "opened_on": rfc.issued_on, "respond_by": respond_by}
+    fields |= {"key": f"{rfc.reference}-1", "question": TEXT, "opened_on": rfc.issued_on, "respond_by": respond_by}
     consultation = writer.batch.add(Consultation, request=rfc, **fields)
     for number in range(5):
         said = {"organisation": "A trader", "text": TEXT, "public_text": TEXT, "may_be_published": True}
         writer.batch.add(
-            Response, on_request=consultation, key=f"{rfc.reference}-1", receipt=f"{rfc.pk}-{number}", **said
+            Response, consultation=consultation, key=f"{rfc.reference}-1", receipt=f"{rfc.pk}-{number}", **said
         )
