@@ -41,6 +41,7 @@ class Words:
     file: str  # what is stored
     time: str  # the one figure that stands for a scenario's times
     time_in_full: str
+    time_heading: str
     judged: str  # whose rise the thresholds limit
     result: str  # what a run's fingerprint covers
 
@@ -49,6 +50,7 @@ class Words:
 class MarketKind(Generic[SomeDay, SomeThresholds]):
     words: Words
     suffix: str  # of a day's file, before compression
+    worth_caching: bool  # whether a day is unpickled faster than it is parsed
     engine: str  # the bundled one
     indicators: Mapping[str, str]  # the name of each by its key, the leading one first
     thresholds: type[SomeThresholds]
@@ -98,10 +100,12 @@ AUCTIONS = MarketKind[Session, Thresholds](
         file="session",
         time="mean time",
         time_in_full="the mean time to a first solution",
+        time_heading="Mean time",
         judged="the mean time",
         result="Prices and accepted orders",
     ),
     suffix="json",
+    worth_caching=True,
     engine="production",
     indicators={FIRST_SOLUTION: "Time to the first solution"},
     thresholds=Thresholds,
@@ -124,10 +128,12 @@ STREAMS = MarketKind[Stream, LatencyThresholds](
         file="stream",
         time="95th percentile",
         time_in_full="an order's time at the 95th percentile",
+        time_heading="95th percentile of an order's time",
         judged="each of the four indicators",
         result="Trades",
     ),
     suffix="jsonl",
+    worth_caching=False,
     engine=CONTINUOUS,
     indicators=INDICATORS,
     thresholds=LatencyThresholds,

@@ -22,7 +22,7 @@ REPLAYS = 2
 @dataclass(frozen=True, eq=False)
 class Queue:
     stream: Stream
-    stored: Stream  # the day as it was. It sets the pace, so that growth and changes add to its load
+    stored: Stream  # the unchanged day. It sets the arrival rate, so that growth and changes add to its load
     load_percent: float
 
 
@@ -55,7 +55,7 @@ def serve(queue: Queue, time_limit: float) -> Served:
 
 
 def _arrivals(queue: Queue, seconds_an_event: float) -> Floats:
-    """The pace follows this machine's speed, so a faster one is no less loaded. Without times, events come evenly."""
+    """The rate scales with this machine's speed, so all are equally loaded. Events without times arrive evenly."""
     stream, stored, per_second = queue.stream, queue.stored, queue.load_percent / 100 / seconds_an_event
     if not stored.timed:
         return np.linspace(0, len(stored.events) / per_second, len(stream.events))

@@ -1,4 +1,4 @@
-"""All that decides a run besides its stored session, as plain data."""
+"""A run's inputs, apart from its stored session, as plain data."""
 
 from collections.abc import Callable, Iterable
 from typing import Self
@@ -17,7 +17,7 @@ COMMAND = "command:"  # and then the name that the server's settings give it
 ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
 CONTINUOUS = "continuous"  # the bundled engine that replays streams
 VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: continuous.VERSION}
-# An engine's limit is on the clock, and a threshold on the processor's time. A busy machine must not fail a session.
+# An engine's limit is in wall-clock time, and a threshold in processor time. A busy machine must not fail a session.
 CLOCK_ALLOWANCE = 2
 
 

@@ -12,7 +12,8 @@ from core.memo import remembered
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, UseEngine
 from coupling.errors import InputError
-from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine, bundled_setup
+from harness.kinds import AUCTIONS, kind_of
+from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine
 from harness.rules.baseline import DatedChange, GoLive
 from rfc.choices import State
 from rfc.models import ON_THE_ENGINE, Request, Window
@@ -49,7 +50,7 @@ def accepted_by(algorithm: str, day: date, but: Collection[int] = (), among: Q =
 
 
 def _applies(measure: Request, go_live: GoLive) -> bool:
-    """Only its public notice puts a measure in force. One that went live with none had its eight months."""
+    """Only its public notice puts a measure in force. One that went live without a notice lasts eight months."""
     if measure.applies_from:
         return go_live.within(measure.applies_from, measure.applies_until or date.max)
     began = measure.implemented_on
@@ -70,7 +71,7 @@ def _standing(algorithm: str, among: Q) -> list[Request]:
 
 @remembered
 def as_change(rfc: Request, algorithm: str) -> DatedChange:
-    # One that is overdue is not in the history either, however long ago it was due.
+    # Only the actual go-live counts: no stored session contains an overdue change.
     live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
     return {"live_from": live_from, "operations": rfc.operations_in(algorithm)}
 
@@ -89,7 +90,8 @@ def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
     changes = [(live, _operations(rfc)) for live, rfc in accepted_by(algorithm, day, but, ON_THE_ENGINE)]
     in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
-    return bundled_setup(algorithm).after(in_order, partial(_engine_in_production, algorithm)).upgraded()
+    bundled = Setup.bundled(kind_of(algorithm).engine)
+    return bundled.after(in_order, partial(_engine_in_production, algorithm)).upgraded()
 
 
 def setup_for(
@@ -99,12 +101,12 @@ def setup_for(
     setup = setup_on(algorithm, go_live.last, but)
     if engine == "reference":
         return setup.after([UseEngine(ENGINES[engine].version)])
-    # Nobody would import times for an estimate.
-    return Setup.bundled("production") if estimate and setup.engine == ELSEWHERE else setup
+    # No times are imported for an originator's trial run, so it uses the bundled engine.
+    return Setup.bundled(AUCTIONS.engine) if estimate and setup.engine == ELSEWHERE else setup
 
 
 def why_not_comparable(algorithm: str, before: Setup, after: Setup) -> str:
-    """Between Changegate's own engine and another, the rise would be that of the engines, and not of the change."""
+    """Between a bundled engine and another, the rise would be that of the engines, and not of the change."""
     variants = {each.version for each in _registered(algorithm) if each.variant_of_bundled}
     own = [setup for setup in (before, after) if setup.engine in VERSIONS or setup.version in variants]
     if len(own) != 1:

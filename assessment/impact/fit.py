@@ -79,15 +79,14 @@ def conflicts_of(rfc: Request) -> list[str]:
     return [capfirst(str(each)) for each in _conflicts(requests) if THIS in each.names]
 
 
-def not_tested(rfc: Request, usages: Sequence[Usage] = (), baseline_operations: Sequence[Operation] = ()) -> list[str]:
-    """What an assessment would leave unmeasured: of the request's purposes, and on sessions with these totals."""
+def not_tested(rfc: Request) -> list[str]:
+    """The request's purposes and markets that none of its operations tests."""
     operations = rfc.change.operations
-    found = untested_purposes(rfc.purposes, operations) + [
+    return untested_purposes(rfc.purposes, operations) + [
         _said_of(rfc, market, "None of its operations acts on this market, so no run tests it there.")
         for market in rfc.touched
         if operations and not rfc.operations_in(market)
     ]
-    return found + (idle_in(rfc, rfc.touched[0], usages, baseline_operations) if usages else [])
 
 
 def idle_in(rfc: Request, market: str, usages: Sequence[Usage], accepted: Sequence[Operation]) -> list[str]:
@@ -99,7 +98,7 @@ def _said_of(rfc: Request, market: str, sentence: str) -> str:
 
 
 def can_decide(data_set: DataSet) -> bool:
-    """Made-up data says nothing of the real market, so it stands for it only in the demo."""
+    """Made-up data says nothing of the real market, so only the demo decides on it."""
     return settings.DEMO or not data_set.made_up
 
 

@@ -113,7 +113,7 @@ class ReassessForm(SampleForm):
     field_order = ["day"]
 
     def requests(self) -> Iterable[Request]:
-        return [entry.request for entry in reassessing.still_to_go_live(self.subject)]
+        return [each.request for each in reassessing.still_to_go_live(self.subject)]
 
     def prepare(self) -> None:
         super().prepare()

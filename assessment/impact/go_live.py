@@ -34,11 +34,11 @@ def accepted_on(rfc: Request) -> Assessment | None:
     """The assessment behind its acceptance, if a run can test it. A measure's start is fixed by its public notice."""
     if rfc.state != State.ACCEPTED or not (rfc.operations and rfc.path.has_window) or rfc.is_corrective:
         return None
-    return next((entry.assessment for entry in _ACCEPTED_OR_REASSESSED.of(rfc.pk) if entry.outcome), None)
+    return next((each.assessment for each in _ACCEPTED_OR_REASSESSED.of(rfc.pk) if each.outcome), None)
 
 
 def accepted_together(assessment: Assessment) -> list[AssessedRequest]:
-    return [entry for entry in ASSESSED.of(assessment) if entry.outcome == State.ACCEPTED]
+    return [each for each in ASSESSED.of(assessment) if each.outcome == State.ACCEPTED]
 
 
 @remembering()
@@ -47,17 +47,17 @@ def why_not(rfc: Request, day: date) -> str:
     if not (first := accepted_on(rfc)):
         return ""
     versions = {market: baseline.setup_on(market, day).version for market in rfc.touched}
-    # A version that its own set brings was the side with the change.
-    operations = (operation for entry in accepted_together(first) for operation in entry.revision.change.operations)
+    # A version introduced by the requests accepted with it was tested, as the side with the change.
+    operations = (operation for each in accepted_together(first) for operation in each.revision.change.operations)
     brought = {operation.version for operation in operations if isinstance(operation, UseEngine)}
 
     def untried(assessment: Assessment) -> list[str]:
         tried = {basis.market: basis.engine_version for basis in assessment.bases}
         return [version for market, version in versions.items() if version not in {tried.get(market), *brought}]
 
-    for entry in _ACCEPTED_OR_REASSESSED.of(rfc.pk):
-        if entry.assessment_id >= first.pk and not untried(entry.assessment):
-            if State.ACCEPTED in (entry.outcome, entry.proposal):
+    for assessed in _ACCEPTED_OR_REASSESSED.of(rfc.pk):
+        if assessed.assessment_id >= first.pk and not untried(assessed.assessment):
+            if State.ACCEPTED in (assessed.outcome, assessed.proposal):
                 return ""
             return (
                 f"{rfc.reference} did not pass its assessment on {listed(versions.values())} (Art. 18(4)). "
@@ -88,7 +88,7 @@ def require_assessed(rfc: Request, day: date, **_: Any) -> None:
 
 
 def load(requests: Collection[Request]) -> None:
-    """What `needs_assessment` reads of all these, for a list."""
+    """Prefetch for `needs_assessment`, for a list of requests."""
     entries = _ACCEPTED_OR_REASSESSED.load(rfc for rfc in requests if rfc.state == State.ACCEPTED)
     for related in (ASSESSED, PARTS):
-        related.load(entry.assessment_id for entry in entries)
+        related.load(each.assessment_id for each in entries)

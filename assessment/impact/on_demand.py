@@ -1,4 +1,4 @@
-"""Asking a worker for what a page needs. The same question has the same row, so asking again only looks for it."""
+"""Jobs that a page orders from a worker. They are keyed by their inputs, so a repeated order finds the same row."""
 
 import hashlib
 from datetime import timedelta
@@ -21,7 +21,7 @@ KEPT_FOR = timedelta(days=2)
 
 
 def find(model: type[Row], session: StoredSession, given: msgspec.Struct) -> Row | None:
-    """A failure is told once, so that whoever asks after that has it tried again."""
+    """A failure is reported once and then deleted, so that the next order tries again."""
     row = model._default_manager.filter(key=_key(session, given)).first()
     if row and row.state == Job.State.DROPPED:
         row.delete()

@@ -19,7 +19,7 @@ def still_to_go_live(rfc: Request) -> list[AssessedRequest]:
     """It and those that were accepted with it. They passed together, so they must again."""
     first = go_live.accepted_on(rfc)
     together = go_live.accepted_together(first) if first else []
-    return [entry for entry in together if entry.request.state == State.ACCEPTED and entry.request.window == rfc.window]
+    return [each for each in together if each.request.state == State.ACCEPTED and each.request.window == rfc.window]
 
 
 def _on_another_version(actor: User, rfc: Request) -> None:
@@ -47,8 +47,8 @@ def reassess(
         if chosen and not fit.can_decide(chosen):
             raise RefusedError(fit.DECIDES_NOTHING.format(chosen.name), field="data_set")
     ranks = [
-        Rank(entry.request, position, entry.rank_explanation, needs_review=False)
-        for position, entry in enumerate(still_to_go_live(rfc), 1)
+        Rank(each.request, position, each.rank_explanation, needs_review=False)
+        for position, each in enumerate(still_to_go_live(rfc), 1)
     ]
     assessment = Assessment(reassesses=go_live.accepted_on(rfc))
     return starting.begin(actor, assessment, ranks, GoLive(day, day), [data_set, *other_data], sample)

@@ -1,4 +1,4 @@
-"""When an assessment no longer supports a vote: its fingerprint as it was made differs from what it would be now."""
+"""When an assessment no longer supports a vote: its assumptions have changed since it began."""
 
 from collections.abc import Collection
 from datetime import date, datetime
@@ -7,9 +7,10 @@ from typing import Any
 from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from accounts import clock
-from assessment.impact import fingerprints, fit
-from assessment.impact.fingerprint import what_changed
-from assessment.impact.fingerprints import undecided
+from assessment.impact import fit
+from assessment.impact.assumptions import reading
+from assessment.impact.assumptions.comparing import what_changed
+from assessment.impact.assumptions.reading import undecided
 from assessment.impact.models.assessments import AssessedRequest, Assessment
 from assessment.market_data.models.sessions import StoredSession
 from assessment.performance.policies import thresholds_of
@@ -23,7 +24,7 @@ def why_stale(assessment: Assessment) -> list[str]:
     """Of a window's assessment or a trial run. Empty while it holds, and once its requests are decided."""
     if not undecided(assessment):
         return []
-    return what_changed(fingerprints.as_made(assessment), fingerprints.as_now(assessment, on_a_ballot(assessment)))
+    return what_changed(reading.as_made(assessment), reading.as_now(assessment, on_a_ballot(assessment)))
 
 
 def objections(assessment: Assessment, voting_ended: datetime | None = None) -> list[str]:
@@ -38,7 +39,7 @@ def why_made_up(assessment: Assessment) -> list[str]:
 
 
 def _was_stale(assessment: Assessment, moment: datetime) -> bool:
-    """Thresholds also start by the clock, with no change of state for `watch` to follow."""
+    """New thresholds take effect on their date, with no change of state that would call `watch`."""
     return (assessment.stale_since or moment) < moment or any(
         thresholds_of(basis.market, moment).label != basis.threshold_version for basis in assessment.bases
     )
@@ -56,12 +57,12 @@ def watch(**_: Any) -> None:
 
 def on_a_ballot(assessment: Assessment) -> bool:
     """That includes one which has stopped while its ballot waited for a further set."""
-    put_to_vote = any(entry.proposal and entry.request.state == State.VOTING for entry in undecided(assessment))
+    put_to_vote = any(each.proposal and each.request.state == State.VOTING for each in undecided(assessment))
     return put_to_vote and (latest(assessment.window_id) or assessment).pk <= assessment.pk
 
 
 def newer_days(assessment: Assessment) -> list[str]:
-    """They leave the verdict as it is, and only draw this notice."""
+    """A notice of market data imported since. That does not make it stale."""
     bases = assessment.bases if undecided(assessment) else []
     return [
         f"{basis.data_set} now has days up to {in_words(newest.day)}. Assessing again would take them in."
@@ -93,7 +94,7 @@ _NEWEST: Related[Any] = Related(
 
 
 def load(assessments: Collection[Assessment]) -> None:
-    """What this module reads of all these, for a list."""
-    fingerprints.load(assessments)
+    """Prefetch for a list of assessments."""
+    reading.load(assessments)
     LATEST.load(each.window_id for each in assessments if undecided(each))
     _NEWEST.load(basis.data_set_id for each in assessments if undecided(each) for basis in each.bases)

@@ -128,7 +128,7 @@ def begin(
     sample: int | None,
     engine: str = "production",
 ) -> Assessment:
-    """For a service to call. It freezes all that the runs rest on, or refuses before any of them."""
+    """For a service to call. It freezes the runs' inputs and settings, or refuses before any run."""
     requests = [rank.key for rank in ranks]
     own, untested = [rfc.pk for rfc in requests], {rfc.pk: fit.not_tested(rfc) for rfc in requests}
     bases = _bases(assessment, requests, [data_set for data_set in data if data_set])
@@ -165,22 +165,22 @@ def seed_of(data_set: DataSet) -> int:
 
 def store(
     actor: User,
-    assessment: Basis,
+    basis: Basis,
     history: History,
     stored: Sequence[StoredSession],
     thresholds: AnyThresholds | None = None,
 ) -> list[StoredSession]:
-    """Save it with all that it is made under, and return its sessions."""
-    in_force, usage = thresholds_of(assessment.market), UsageHistory(assessment.data_set)
-    assessment.newest_day = max(session.delivery_day for session in stored)
-    assessment.history, assessment.seed = history.description, seed_of(assessment.data_set)
-    assessment.threshold_values, assessment.threshold_version = asdict(thresholds or in_force.values), in_force.label
-    assessment.growth_values, assessment.growth_version = vars(usage.growth).copy(), usage.growth_label
-    if isinstance(assessment, Assessment):
-        assessment.started_by = actor
-    assessment.save()
+    """Save the basis with the settings in force, and return its sessions."""
+    in_force, usage = thresholds_of(basis.market), UsageHistory(basis.data_set)
+    basis.newest_day = max(session.delivery_day for session in stored)
+    basis.history, basis.seed = history.description, seed_of(basis.data_set)
+    basis.threshold_values, basis.threshold_version = asdict(thresholds or in_force.values), in_force.label
+    basis.growth_values, basis.growth_version = vars(usage.growth).copy(), usage.growth_label
+    if isinstance(basis, Assessment):
+        basis.started_by = actor
+    basis.save()
     chosen = [stored[position] for position in history.positions]
-    assessment.sessions.set(chosen)
+    basis.sessions.set(chosen)
     return chosen
 
 
@@ -230,12 +230,12 @@ def assess_set(actor: User, assessment: Assessment, *, entries: Sequence[Assesse
 
 
 def add_set(actor: User, assessment: Assessment, entries: Sequence[AssessedRequest]) -> None:
-    members = frozenset(entry.rank for entry in entries)
+    members = frozenset(each.rank for each in entries)
     if not members or members in assessment.passes():
         raise RefusedError("This set has been assessed already.", field="entries")
     assessment.state = Assessment.State.RUNNING
     assessment.save()
-    events.SET_ADDED.record(actor, assessment, requests=listed(entry.request.reference for entry in entries))
+    events.SET_ADDED.record(actor, assessment, requests=listed(each.request.reference for each in entries))
     running.add_trial(assessment, members)
 
 

@@ -1,4 +1,4 @@
-"""What a kind of study must say, for an assessment to run it. A later feature adds its own by making one."""
+"""The register of kinds of study. Creating a `Kind` registers it, so later apps add their own."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Variant:
 class Kind:
     key: str
     explanation: str
-    # Asked again whenever all so far have a verdict. The study ends when it names no new one.
+    # Called whenever all variants so far have a verdict. The study ends when it returns no new one.
     variants: Callable[[Assessment], Sequence[Variant]]
     # Plain data, with the finding in a sentence or two as `summary`. It is stored, and its template shows it.
     conclude: Callable[[Assessment], dict[str, Any]]

@@ -14,45 +14,35 @@ from assessment.impact.models.assessments import ASSESSED, Assessment
 from assessment.impact.models.bases import PARTS, Basis, result_key
 from assessment.impact.models.runs import Measurement
 from assessment.impact.models.trials import TRIALS, Trial
-from assessment.impact.progress import progress
+from assessment.impact.progress import progress as progress
 from core import names
 from core.wording import listed
+from harness.kinds import AUCTIONS, STREAMS, kind_of
 from harness.measuring import SCENARIOS
-from harness.recipe import COMMAND, CONTINUOUS, ELSEWHERE
+from harness.recipe import COMMAND, ELSEWHERE
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.verdict import judge
-
-__all__ = [
-    "ENGINE_NOTE",
-    "by_market",
-    "engine_note",
-    "load",
-    "method",
-    "progress",
-    "summarise",
-    "surplus_in_words",
-    "trial_title",
-]
 
 ENGINE_NOTE = (
     "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
     "They show how a change moves the work of clearing, not how long the production algorithm would take."
 )
-CONTINUOUS_NOTE = (
+_STREAM_NOTE = (
     "Times of continuous trading are processor times on Changegate's own engine, which is not XBID, with the wait in "
     "one queue at peak load. They show how a change moves that work, not how long the production algorithm would take."
 )
+_BUNDLED_NOTES = {AUCTIONS: ENGINE_NOTE, STREAMS: _STREAM_NOTE}
 
 
 def load(assessments: Collection[Assessment]) -> None:
-    """What the summaries of all these read, for a list."""
-    for related in (ASSESSED, PARTS, TRIALS, explanation.OUTCOMES):
+    """Prefetch for a list of assessments."""
+    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED):
         related.load(assessments)
 
 
 def summarise(assessment: Assessment) -> dict[str, Any]:
-    entries = ASSESSED.of(assessment)
-    reference_of = {entry.rank: entry.request.reference for entry in entries}
+    assessed = ASSESSED.of(assessment)
+    reference_of = {each.rank: each.request.reference for each in assessed}
     effects = explanation.effects(assessment)
     return {
         "finished_on": clock.day_of(assessment.finished_at).isoformat() if assessment.finished_at else None,
@@ -63,17 +53,17 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
         "effect": effects.get(COMBINED),
         "requests": [
             {
-                "reference": entry.request.reference,
-                "title": entry.revision.content["title"],
-                "originator": names.name_at(entry.request.originator, assessment.started_at),
-                "rank": entry.rank,
-                "rank_explanation": entry.rank_explanation,
-                "untested": entry.untested,
-                "proposal": entry.proposal,
-                "proposal_reason": entry.proposal_reason,
-                "effect": effects.get(str(entry.rank)),
+                "reference": each.request.reference,
+                "title": each.revision.content["title"],
+                "originator": names.name_at(each.request.originator, assessment.started_at),
+                "rank": each.rank,
+                "rank_explanation": each.rank_explanation,
+                "untested": each.untested,
+                "proposal": each.proposal,
+                "proposal_reason": each.proposal_reason,
+                "effect": effects.get(str(each.rank)),
             }
-            for entry in entries
+            for each in assessed
         ],
         "trials": [_trial(trial, assessment.bases, reference_of) for trial in TRIALS.of(assessment) if trial.verdict],
     }
@@ -115,15 +105,13 @@ def _method(assessment: Assessment, basis: Basis) -> list[list[str]]:
 
 
 def engine_note(assessment: Assessment) -> str:
-    """Whose times these are."""
+    """Which engines gave its times, and what those can show."""
     engines = {basis.engine for basis in assessment.bases}
     engines |= {trial.setup_in(basis).engine for trial in TRIALS.of(assessment) for basis in assessment.bases}
-    notes = []
-    if any(engine not in (ELSEWHERE, CONTINUOUS) and not engine.startswith(COMMAND) for engine in engines):
-        notes.append(ENGINE_NOTE)
-    if CONTINUOUS in engines:
-        notes.append(CONTINUOUS_NOTE)
-    if any(engine.startswith(COMMAND) for engine in engines):
+    commands = {engine for engine in engines if engine.startswith(COMMAND)}
+    bundled = {kind_of(engine) for engine in engines - commands - {ELSEWHERE}}
+    notes = [note for kind, note in _BUNDLED_NOTES.items() if kind in bundled]
+    if commands:
         notes.append("An outside engine's times are those that it states. Its results passed Changegate's verifier.")
     if ELSEWHERE in engines:
         imported = Measurement.objects.filter(trial__assessment=assessment, after_hash="").exclude(machine="")

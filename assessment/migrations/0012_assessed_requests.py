@@ -12,4 +12,9 @@ class Migration(migrations.Migration):
             "findings",
             models.JSONField(default=dict, help_text="An `assessment.market_data.uploads.preview.Preview`."),
         ),
+        migrations.AlterField(
+            "assessment",
+            "study",
+            models.CharField(blank=True, help_text="A key of `assessment.impact.study_kinds.KINDS`.", max_length=20),
+        ),
     ]

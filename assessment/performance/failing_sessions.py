@@ -24,7 +24,7 @@ class Regime:
 
 @dataclass(frozen=True)
 class Failure:
-    """A run of days that misses the thresholds, and the sessions that make it so."""
+    """A rolling period that misses the thresholds, and the sessions that make it so."""
 
     counted: Sequence[Timed]
     at_fault: Sequence[Timed]
@@ -38,15 +38,15 @@ class Failure:
 def failures(record: Sequence[Timed], regimes: Sequence[Regime]) -> Iterator[Failure]:
     """Both are in order of date.
 
-    A regime judges each run of days that was the most recent while it was in force. So a lower limit reaches the days
-    just before it, and a higher one undoes nothing.
+    A regime judges each rolling period that was the latest while it was in force. So a lower limit also applies to the
+    days just before it, and a higher one cancels no breach.
     """
     days = [each.day for each in record]
     ends = [*(bisect_left(days, regime.starts_on) for regime in regimes[1:]), len(days)]
     for regime, end in zip(regimes, ends, strict=True):
         known_at_start = bisect_left(days, regime.starts_on)
         slow = [each.day for each in headroom.over_the_limit(record[:end], regime.thresholds)]
-        for first, after in _runs(days[:end], regime.recent_days):
+        for first, after in _rolling_periods(days[:end], regime.recent_days):
             has_slow = bisect_left(slow, days[first]) < bisect_right(slow, days[after - 1])
             if after >= known_at_start and has_slow:
                 counted = record[first:after]
@@ -54,8 +54,8 @@ def failures(record: Sequence[Timed], regimes: Sequence[Regime]) -> Iterator[Fai
                     yield Failure(counted, at_fault, regime.thresholds)
 
 
-def _runs(days: Sequence[date], length: int) -> Iterable[tuple[int, int]]:
-    """As slices. A run that is only the beginning of a fuller one would overstate the share of slow sessions."""
+def _rolling_periods(days: Sequence[date], length: int) -> Iterable[tuple[int, int]]:
+    """As slices. Only the longest from each first day: a shorter would overstate the share of slow sessions."""
     return {bisect_right(days, day - timedelta(length)): place + 1 for place, day in enumerate(days)}.items()
 
 

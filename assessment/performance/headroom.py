@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Protocol
 
-from harness.rules.latency import INDICATORS, AnyThresholds, LatencyThresholds
-from harness.rules.verdict import Thresholds, duration
+from harness.rules.latency import INDICATORS, AnyThresholds
+from harness.rules.verdict import FIRST_SOLUTION, Thresholds, duration
 
 Times = Sequence[float | None]  # None where there was no valid solution
 
@@ -20,26 +20,19 @@ class Timed(Protocol):
     def seconds(self, indicator: str = ...) -> float | None: ...
 
 
-def _by_indicator(thresholds: AnyThresholds) -> dict[str, Thresholds]:
-    """An auction has only one."""
-    if isinstance(thresholds, LatencyThresholds):
-        return {key: thresholds.of(key) for key in INDICATORS}
-    return {"": thresholds}
-
-
 def _seconds(session: Timed, indicator: str) -> float:
     return math.inf if (seconds := session.seconds(indicator)) is None else seconds
 
 
 def over_the_limit(sessions: Iterable[Timed], thresholds: AnyThresholds) -> list[Timed]:
-    limits = {key: each.time_limit_seconds for key, each in _by_indicator(thresholds).items()}
+    limits = {key: each.time_limit_seconds for key, each in thresholds.by_indicator.items()}
     return [each for each in sessions if any(_seconds(each, key) > limit for key, limit in limits.items())]
 
 
 def at_fault(sessions: Sequence[Timed], thresholds: AnyThresholds) -> list[Timed]:
     """Those over the longest time allowed, and all that are over the limit if too few are within it."""
     most = {}
-    for key, limits in _by_indicator(thresholds).items():
+    for key, limits in thresholds.by_indicator.items():
         enough = limits.enough_within([_seconds(each, key) for each in sessions])
         most[key] = limits.longest_seconds if enough else limits.time_limit_seconds
     return [each for each in sessions if any(_seconds(each, key) > limit for key, limit in most.items())]
@@ -47,15 +40,15 @@ def at_fault(sessions: Sequence[Timed], thresholds: AnyThresholds) -> list[Timed
 
 def faults(sessions: Sequence[Timed], thresholds: AnyThresholds) -> list[str]:
     found = []
-    for key, limits in _by_indicator(thresholds).items():
+    for key, limits in thresholds.by_indicator.items():
         times = [each.seconds(key) for each in sessions]
-        found += days_over(INDICATORS[key], times, limits) if key else breaches(times, limits)
+        found += breaches(times, limits) if key == FIRST_SOLUTION else _days_over(INDICATORS[key], times, limits)
     return found
 
 
 def least_headroom_percent(sessions: Sequence[Timed], thresholds: AnyThresholds) -> float:
     """That of the indicator with the least."""
-    by_indicator = _by_indicator(thresholds).items()
+    by_indicator = thresholds.by_indicator.items()
     return min(headroom_percent([each.seconds(key) for each in sessions], limits) for key, limits in by_indicator)
 
 
@@ -75,7 +68,7 @@ def breaches(times: Times, thresholds: Thresholds) -> list[str]:
     return found
 
 
-def days_over(indicator: str, times: Times, thresholds: Thresholds) -> list[str]:
+def _days_over(indicator: str, times: Times, thresholds: Thresholds) -> list[str]:
     """The same for an indicator of continuous trading, which every day must keep."""
     limit = thresholds.time_limit_seconds
     if not (over := [time for time in times if time and time > limit]):

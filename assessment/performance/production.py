@@ -6,27 +6,23 @@ from typing import Any
 from django.db.models import Max, QuerySet
 
 from accounts import clock
-from accounts.models import Market
-from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.market_data.models.daily_figures import DAILY_FIGURES, ProductionDay, TradingDay
 from assessment.performance import failing_sessions
 from assessment.performance.policies import LATENCY, THRESHOLDS, thresholds_of
 from assessment.usage.policies import MONITORING
+from harness.kinds import kind_of
 
 Day = ProductionDay | TradingDay
 LONG_AGO = date(1900, 1, 1)  # before any setting, and any day on record
 
 
-def _model(algorithm: str) -> type[Day]:
-    return TradingDay if algorithm == Market.CONTINUOUS else ProductionDay
-
-
 def on_record(algorithm: str, made_up: bool) -> QuerySet[Any]:
     """Made-up figures never mix with real ones."""
-    return _model(algorithm).objects.filter(algorithm=algorithm, made_up=made_up)
+    return DAILY_FIGURES[kind_of(algorithm)].objects.filter(algorithm=algorithm, made_up=made_up)
 
 
 def struck_out(algorithm: str) -> QuerySet[Any]:
-    rows = _model(algorithm).entries.filter(algorithm=algorithm).exclude(struck_out_on=None)
+    rows = DAILY_FIGURES[kind_of(algorithm)].entries.filter(algorithm=algorithm).exclude(struck_out_on=None)
     return rows.order_by("-struck_out_on", "-day", "-pk")
 
 
@@ -42,12 +38,9 @@ def recent_days(algorithm: str, made_up: bool, until: date | None = None) -> lis
 
 
 def failures(algorithm: str, made_up: bool) -> list[failing_sessions.Failure]:
-    record = list(on_record(algorithm, made_up))
-    return (
-        list(failing_sessions.failures(record, _regimes(algorithm, max(record[-1].day, clock.today()))))
-        if record
-        else []
-    )
+    if not (record := list(on_record(algorithm, made_up))):
+        return []
+    return list(failing_sessions.failures(record, _regimes(algorithm, max(record[-1].day, clock.today()))))
 
 
 def _regimes(algorithm: str, until: date) -> list[failing_sessions.Regime]:

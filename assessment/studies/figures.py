@@ -1,20 +1,43 @@
 """A study's variants as plain data, for its page, the API and reports."""
 
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.trials import TRIALS, Trial
 from core.web.charts import Chart, chart
+from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.functionalities import USAGE_NAMES
-from harness.rules.latency import INDICATORS, LEADING
 from harness.rules.verdict import duration, rise
 
 CANNOT_BE_JUDGED = "Whether performance is adequate cannot be judged: no production times are on record."
 
 
+class _Yardstick(NamedTuple):
+    headroom: str  # where production's times set the rise that is allowed
+    limits: str  # where no rise is set
+    note: str = ""
+
+
+_YARDSTICKS: dict[AnyKind, _Yardstick] = {
+    AUCTIONS: _Yardstick(
+        "In production, {sessions} sessions from {from} to {to} took {mean} on average. They would keep the thresholds "
+        "if their times changed by up to {rise}. A variant is adequate if it changes this engine's mean time by no "
+        "more. That production would respond as this engine does is an assumption.",
+        "This engine's own times are held against the time limit of {limit}.",
+    ),
+    STREAMS: _Yardstick(
+        "In production, the {sessions} days from {from} to {to} would keep all four limits if their times changed by "
+        "up to {rise}. A variant is adequate if, at peak load, it changes none of this engine's four indicators by "
+        "more. That production would respond as this engine does is an assumption.",
+        "This engine's own times at peak load are held against the four limits.",
+        " The times shown are the 95th percentile of processing an order.",
+    ),
+}
+
+
 def can_be_judged(study: Assessment) -> bool:
-    """Not if its yardstick was to be production's room, and there was none on record."""
+    """Not if it needs production's headroom, and no production times were on record."""
     return study.brief.get("production", True) is not None
 
 
@@ -42,10 +65,10 @@ def variants(study: Assessment) -> list[dict[str, Any]]:
 
 
 def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:
-    allowed = study.thresholds.increase_percent
-    series = {study.data_set.timed_as.capitalize(): [each["increase_percent"] for each in found]}
+    kind, allowed = study.market_kind, study.thresholds.increase_percent
+    series = {kind.words.time.capitalize(): [each["increase_percent"] for each in found]}
     levels = {} if allowed is None else {"Allowed": allowed}
-    title = INDICATORS[LEADING] if study.data_set.continuous else "Time to the first solution"
+    title, *_ = kind.indicators.values()
     return chart("bars", title, "Change (%)", [each["label"] for each in found], series, levels)
 
 
@@ -61,35 +84,13 @@ def usage_of(trial: Trial) -> dict[str, float]:
 
 def yardstick(study: Assessment) -> str:
     """What passing means in this study."""
-    thresholds = study.thresholds
     if not can_be_judged(study):
         return "No production times were on record, so the changes in time cannot be held against production's room."
-    if study.data_set.continuous:
-        return _trading_yardstick(study)
+    wording, allowed = _YARDSTICKS[study.market_kind], study.thresholds.increase_percent
     if production := study.brief.get("production"):
-        return (
-            f"In production, {production['sessions']} sessions from {production['from']} to {production['to']} took "
-            f"{duration(production['mean_seconds'])} on average. They would keep the thresholds if their times changed "
-            f"by up to {rise(thresholds.increase_percent)}. A variant is adequate if it changes this engine's mean "
-            "time by no more. That production would respond as this engine does is an assumption."
-        )
-    if thresholds.increase_percent is not None:
-        return f"A variant passes if it changes the mean time by at most {rise(thresholds.increase_percent)}."
-    return f"This engine's own times are held against the time limit of {duration(thresholds.time_limit_seconds)}."
-
-
-def _trading_yardstick(study: Assessment) -> str:
-    shown, allowed = (
-        "The times shown are the 95th percentile of processing an order.",
-        study.thresholds.increase_percent,
-    )
-    if production := study.brief.get("production"):
-        return (
-            f"In production, the {production['sessions']} days from {production['from']} to {production['to']} would "
-            f"keep all four limits if their times changed by up to {rise(allowed)}. A variant is adequate if, at peak "
-            "load, it changes none of this engine's four indicators by more. That production would respond as this "
-            f"engine does is an assumption. {shown}"
-        )
-    if allowed is not None:
-        return f"A variant passes if it changes each of the four indicators by at most {rise(allowed)}. {shown}"
-    return f"This engine's own times at peak load are held against the four limits. {shown}"
+        text = wording.headroom.format(**production, mean=duration(production["mean_seconds"]), rise=rise(allowed))
+    elif allowed is not None:
+        text = f"A variant passes if it changes {study.market_kind.words.judged} by at most {rise(allowed)}."
+    else:
+        text = wording.limits.format(limit=duration(study.thresholds.time_limit_seconds))
+    return text + wording.note

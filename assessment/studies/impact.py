@@ -1,6 +1,7 @@
 """Each product's impact: the same days with and without it, Art. 8(3)(c)."""
 
-from typing import Any, get_args
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, get_args
 
 from django.utils.text import capfirst
 
@@ -15,28 +16,37 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from coupling import usage
-from coupling.changes.operations.trading import OrderType
-from coupling.changes.specification import WithdrawOrderType, WithdrawProduct
+from coupling.changes.specification import Operation, OrderType, WithdrawOrderType, WithdrawProduct
+from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.baseline import undated
 from harness.rules.functionalities import USAGE_NAMES
 
-PRODUCTS = [
-    key for key in usage.USAGE_NAMES if key not in ("curves", "flow_based_rows")
-]  # no market clears without those
+
+class _Products(NamedTuple):
+    basic: str  # no market works without it
+    optional: Sequence[str]
+    withdrawal: Callable[[Any], Operation]
+
+
+_PRODUCTS: dict[AnyKind, _Products] = {
+    AUCTIONS: _Products(
+        "curves", [key for key in usage.USAGE_NAMES if key not in ("curves", "flow_based_rows")], WithdrawProduct
+    ),
+    STREAMS: _Products("limit orders", get_args(OrderType), WithdrawOrderType),
+}
 
 
 @service(secretariat)
 def study_impact(actor: User, *, data_set: DataSet) -> Assessment:
-    history = UsageHistory(data_set)
-    products = [key for key in (*PRODUCTS, *get_args(OrderType)) if any(history.series(key).values())]
+    history, (basic, optional, _) = UsageHistory(data_set), _PRODUCTS[data_set.kind]
+    products = [key for key in optional if any(history.series(key).values())]
     if not products:
-        basic = "limit orders" if data_set.continuous else "curves"
         raise RefusedError(f"{data_set} has only {basic}, so there is no product to leave out.", field="data_set")
     return start_study(actor, IMPACT, data_set, "Impact of each product", {"products": products}, whole_year=True)
 
 
 def _variants(study: Assessment) -> list[Variant]:
-    withdrawal = WithdrawOrderType if study.data_set.continuous else WithdrawProduct
+    withdrawal = _PRODUCTS[study.market_kind].withdrawal
     return [
         Variant(product, f"Without {USAGE_NAMES[product]}", [undated([withdrawal(product)])])
         for product in study.brief["products"]
@@ -50,7 +60,7 @@ def _conclude(study: Assessment) -> dict[str, Any]:
     dearest = max(savings, key=savings.__getitem__, default=None)
     if dearest is None or savings[dearest] <= 0:
         return {"savings": savings, "summary": "No product was found to cost time."}
-    less = f"the {study.data_set.timed_as} is {savings[dearest]:.0f}% less"
+    less = f"the {study.market_kind.words.time} is {savings[dearest]:.0f}% less"
     summary = f"{capfirst(USAGE_NAMES[dearest])} cost the most: without them {less}."
     return {"savings": savings, "summary": summary}
 

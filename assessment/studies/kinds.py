@@ -1,34 +1,3 @@
-"""What a kind of study must say. A later app adds its own by making one."""
+from assessment.studies.findings import findings_of, finished, latest
 
-from typing import Any
-
-from django.db.models import F, QuerySet
-
-from accounts import clock
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.study_kinds import KINDS
-from assessment.market_data.models.sessions import DataSet
-from assessment.studies import figures
-
-
-def findings_of(study: Assessment) -> dict[str, Any]:
-    """Earlier releases stored a verdict even where there was nothing to judge by."""
-    unjudged = KINDS[study.study].unjudged
-    return unjudged if unjudged and study.findings and not figures.can_be_judged(study) else study.findings
-
-
-def _finished(key: str) -> QuerySet[Assessment]:
-    """One that ran on a session since withdrawn or replaced no longer counts."""
-    done = Assessment.objects.filter(study=key, state=Assessment.State.DONE, started_at__lte=clock.now())
-    named_last = F("data_set__named_at").desc(nulls_last=True)
-    return done.exclude(sessions__withdrawn_at__isnull=False).order_by(named_last, "data_set__made_up", "-pk")
-
-
-def finished(key: str, data_set: DataSet | None) -> QuerySet[Assessment]:
-    """The newest first. What was found on one data set says nothing of another."""
-    return _finished(key).filter(data_set=data_set)
-
-
-def latest(key: str, algorithm: str) -> Assessment | None:
-    """On the data set that counts; or else on any, and a real one if any was studied."""
-    return _finished(key).filter(data_set__algorithm=algorithm).first()
+__all__ = ["findings_of", "finished", "latest"]

@@ -11,7 +11,7 @@ from assessment.impact import baseline, events, running, starting
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.study_kinds import Kind
 from assessment.market_data.models.sessions import DataSet
-from assessment.performance import production as performance
+from assessment.performance import production
 from assessment.performance.headroom import least_headroom_percent
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import MONITORING
@@ -55,16 +55,16 @@ def start_study(
 
 
 def _adequate(data_set: DataSet) -> tuple[AnyThresholds, dict[str, Any] | None]:
-    """Our engine's seconds are not production's. So where those are on record, they set the rise that is allowed."""
+    """The bundled engine's times are not production's. So production's headroom, if on record, is the rise allowed."""
     thresholds = replace(thresholds_of(data_set.algorithm).values, increase_percent=None)
-    days = performance.recent_days(data_set.algorithm, data_set.made_up)
+    days = production.recent_days(data_set.algorithm, data_set.made_up)
     if not days:
         return thresholds, None
     times = [day.seconds() for day in days]
-    production = {
+    on_record = {
         "sessions": len(days),
         "from": days[0].day.isoformat(),
         "to": days[-1].day.isoformat(),
         "mean_seconds": fmean(thresholds.longest_seconds if time is None else time for time in times),
     }
-    return replace(thresholds, increase_percent=least_headroom_percent(days, thresholds)), production
+    return replace(thresholds, increase_percent=least_headroom_percent(days, thresholds)), on_record

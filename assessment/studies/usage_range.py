@@ -10,7 +10,7 @@ from assessment.impact.models.assessments import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-from assessment.studies.kinds import findings_of, finished
+from assessment.studies.findings import findings_of, finished
 from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, next_factor
 from assessment.studies.starting import start_study
 from assessment.usage.history import UsageHistory

@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from assessment.impact.models.assessments import Assessment
-from assessment.studies.kinds import findings_of
+from assessment.studies.findings import findings_of
 from core.web.views import page_of
 
 

@@ -92,7 +92,7 @@ class UsageHistory:
         return Line(key, name, mean, trend, self.growth.percent(FUNCTIONALITY_OF.get(key, key)))
 
     def _like_the_newest(self, session: StoredSession) -> bool:
-        """A shorter time unit or a new zone makes usage jump once, and that is not growth."""
+        """A shorter market time unit or a new zone makes usage jump once, and that is not growth."""
         assert self.newest
         return session.mtu_minutes == self.newest.mtu_minutes and set(session.zones) == set(self.newest.zones)
 

@@ -21,7 +21,7 @@ class GoLive:
     window_ends_on: date | None = None
 
     def follows(self, live: date, window_starts_on: date | None) -> bool:
-        """Whether they come on top of an accepted change. What is accepted for a window has its room in all of it."""
+        """Whether they come on top of an accepted change. One accepted for a window counts throughout that window."""
         if self.window_ends_on is None:
             return live <= self.last
         return live <= self.last or min(live, window_starts_on or live) <= self.window_ends_on

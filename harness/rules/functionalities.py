@@ -1,4 +1,4 @@
-"""What usage is counted in, for auctions and continuous trading together (Art. 7(2)). No key serves both."""
+"""The functionalities of auctions and of continuous trading (Art. 7(2)). No key is in both."""
 
 from coupling import usage as auctions
 from coupling.changes.specification import Operation, ScaleOrderRate, ScaleUsage

@@ -1,4 +1,4 @@
-"""How far the machine's noise may have moved a measured time.
+"""Confidence intervals of measured times.
 
 The sessions and the seed are fixed, so noise is the only thing that another measurement would change.
 """
@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 Rounds = Sequence[tuple[float, float]]  # one session's times before and after, each pair measured together
 
-CONFIDENCE = 0.99  # and not 0.95, because a result in doubt is looked at several times
+CONFIDENCE = 0.99  # and not 0.95, because a marginal result is tested repeatedly
 
 
 def ratio_spread(sessions: Iterable[Rounds], total_before: float, total_after: float) -> float:
@@ -36,7 +36,7 @@ def ratio_spread(sessions: Iterable[Rounds], total_before: float, total_after: f
 
 
 def time_spreads(sessions: Sequence[Rounds]) -> list[float]:
-    """The same for each session's own time after the change, from the noise that all of them show together."""
+    """The same for each session's own time after the change, from the pooled variance of all sessions."""
     repeated = [[after for _, after in rounds] for rounds in sessions if len(rounds) > 1]
     freedom = sum(len(times) - 1 for times in repeated)
     if not freedom:

@@ -49,7 +49,7 @@ class LatencyThresholds:
         return {key: self.of(key) for key in INDICATORS}
 
     def of(self, indicator: str) -> Thresholds:
-        """Every day must keep to the limit, since a percentile already lets the slowest orders go."""
+        """Every day must keep to the limit, since a percentile already excludes the slowest orders."""
         return Thresholds(getattr(self, f"{indicator}_seconds"), 100, 100, self.increase_percent)
 
 

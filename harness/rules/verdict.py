@@ -46,9 +46,9 @@ class Timing:
     day: str
     before: float | None
     after: float | None
-    before_effort: int | None = None  # the engine's own count, which no clock enters
+    before_effort: int | None = None  # the engine's count of work, which is the same on every run
     after_effort: int | None = None
-    rounds: tuple[tuple[float, float], ...] = ()  # what the two times are the means of; empty if they are one run's
+    rounds: tuple[tuple[float, float], ...] = ()  # the two times of each round; empty if one run served for both sides
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class ScenarioResult:
     mean_before_effort: float | None = None
     mean_after_effort: float | None = None
     effort_increase_percent: float | None = None
-    indicator: str = ""  # what the times are, if not those to the first solution
+    indicator: str = ""  # its name, unless it is the time to the first solution
 
 
 def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> ScenarioResult:

@@ -14,17 +14,17 @@ from assessment.impact.models.trials import TRIALS
 from assessment.jobs.work import UNFINISHED
 from core.memo import Related
 from core.web.charts import Chart, chart
-from harness.effects import Outcome
 from harness.rules.baseline import operations_of
 from harness.rules.verdict import ScenarioResult
+from harness.simulation import MarketResult
 
 DAYS_NAMED = 3
 ZONES_CHARTED = 12
 FIXED_SPLIT = "against a fixed split of capacity"
 MADE_UP = "not known, as its orders are made up"
 
-_OUTCOME = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
-OUTCOMES = Related("assessment", lambda: Effect.objects.values_list(*_OUTCOME, named=True))
+_COLUMNS = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
+SIMULATED = Related("assessment", lambda: Effect.objects.values_list(*_COLUMNS, named=True))
 
 
 def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
@@ -41,21 +41,21 @@ def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
     ]
 
 
-def outcomes(assessment: Assessment) -> dict[str, dict[int, Outcome]]:
+def _market_results(assessment: Assessment) -> dict[str, dict[int, MarketResult]]:
     """By variant and session, as far as they are known."""
-    found: dict[str, dict[int, Outcome]] = defaultdict(dict)
-    for _, variant, session, outcome in OUTCOMES.of(assessment):
-        if outcome:
-            found[variant][session] = msgspec.convert(outcome, Outcome)
+    found: dict[str, dict[int, MarketResult]] = defaultdict(dict)
+    for _, variant, session, result in SIMULATED.of(assessment):
+        if result:
+            found[variant][session] = msgspec.convert(result, MarketResult)
     return found
 
 
 def effects(assessment: Assessment) -> dict[str, dict[str, Any]]:
-    """By variant, beside the same sessions without it."""
-    found = outcomes(assessment)
+    """By variant, compared with the same sessions without it."""
+    found = _market_results(assessment)
     without = found.pop(WITHOUT, {})
     pairs = {
-        variant: [(without[session], outcome) for session, outcome in by_session.items() if session in without]
+        variant: [(without[session], result) for session, result in by_session.items() if session in without]
         for variant, by_session in found.items()
     }
     effects = {variant: effect(each) for variant, each in pairs.items() if each}
@@ -79,8 +79,8 @@ def simulations_left(assessment: Assessment) -> int:
     return assessment.effects.filter(simulation__state__in=UNFINISHED).values("simulation").distinct().count()
 
 
-def effect(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
-    """Means over the sessions. The best surplus lies within a search's gap, so the larger gap is the doubt."""
+def effect(pairs: Sequence[tuple[MarketResult, MarketResult]]) -> dict[str, Any]:
+    """Means over the sessions. The larger of the two optimality gaps bounds the error in the surplus."""
     work = [(before.effort, after.effort) for before, after in pairs if before.effort and after.effort]
     prices = defaultdict(list)
     for before, after in pairs:
@@ -96,7 +96,7 @@ def effect(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
     }
 
 
-def _surplus(pairs: Sequence[tuple[Outcome, Outcome]]) -> dict[str, Any]:
+def _surplus(pairs: Sequence[tuple[MarketResult, MarketResult]]) -> dict[str, Any]:
     """TSOs' demand for reserves was met before it joined the auction too, so its value is no gain."""
     gains = [
         (after.surplus - after.fixed_split_surplus, max(after.gap, after.fixed_split_gap))

@@ -15,33 +15,34 @@ from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from assessment.market_data.models.sessions import StoredSession
 from coupling.release import RELEASE
-from harness.effects import SOLVER_RUNS, outcome_of
+from harness.kinds import AUCTIONS
 from harness.recipe import ELSEWHERE, Recipe
 from harness.rules.baseline import DatedChange, operations_of, operations_on, undated
 from harness.rules.history import choose_sample
+from harness.simulation import SOLVER_RUNS, simulate
 
 MOST_SESSIONS = 8
 WITHOUT, COMBINED = "without", "combined"
 
 
 def explain_requests(assessment: Assessment) -> None:
-    """Not for a party's trial runs: prices that answer to changes of its choosing would map its rivals' orders."""
+    """Not for a party's trial runs: prices under changes of its own choice would reveal other parties' orders."""
     explain(assessment, variants_of(assessment))
 
 
 def variants_of(assessment: Assessment) -> dict[str, list[DatedChange]]:
     """Its requests together, and each alone under its rank."""
-    entries = [entry for entry in ASSESSED.of(assessment) if assessment.market in entry.touched]
-    alone = {str(entry.rank): [undated(entry.operations_in(assessment.market))] for entry in entries}
+    assessed = [each for each in ASSESSED.of(assessment) if assessment.market in each.touched]
+    alone = {str(each.rank): [undated(each.operations_in(assessment.market))] for each in assessed}
     return {COMBINED: [change for changes in alone.values() for change in changes], **alone}
 
 
 def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
-    if assessment.data_set.continuous:  # it has no surplus or clearing price to compare
+    if assessment.market_kind is not AUCTIONS:  # continuous trading has no surplus or clearing price to compare
         return
     stored = list(assessment.sessions.all())
     chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
-    engine_of = partial(baseline.engine_of, assessment.data_set.algorithm)
+    engine_of = partial(baseline.engine_of, assessment.market)
     for variant, changes in {WITHOUT: [], **variants}.items():
         setup = assessment.setup.upgraded().after(operations_of(changes), engine_of)
         for session in (stored[position] for position in chosen if setup.engine != ELSEWHERE):
@@ -73,8 +74,8 @@ def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
 def _simulate(row: Simulation) -> dict[str, Any]:
     recipe = msgspec.convert(row.recipe, Recipe)
     arguments = (row.session.content(), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
-    outcome = confined.call(outcome_of, *arguments, seconds=confined.BUILDING_SECONDS + 4 * recipe.time_limit)
-    return {"outcome": msgspec.to_builtins(outcome)}
+    result = confined.call(simulate, *arguments, seconds=confined.BUILDING_SECONDS + 4 * recipe.time_limit)
+    return {"outcome": msgspec.to_builtins(result)}
 
 
 SIMULATING = work.Work(Simulation, _simulate, work.drop)

@@ -44,7 +44,7 @@ class Assessment(Basis):
     window_ends_on = models.DateField(null=True)
     reassesses = models.ForeignKey("self", models.PROTECT, null=True, related_name="reassessments")
     party = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
-    study = models.CharField(max_length=20, blank=True, help_text="A key of `assessment.studies.kinds.KINDS`.")
+    study = models.CharField(max_length=20, blank=True, help_text="A key of `assessment.impact.study_kinds.KINDS`.")
     title = models.CharField(max_length=200, blank=True, help_text="A study's.")
     brief = models.JSONField(default=dict, help_text="What a study was asked, as its kind words it.")
     findings = models.JSONField(default=dict, help_text="What it found.")
@@ -91,7 +91,7 @@ class Assessment(Basis):
 
     @property
     def of_an_earlier_revision(self) -> bool:
-        return any(entry.amended_since for entry in ASSESSED.of(self))
+        return any(each.amended_since for each in ASSESSED.of(self))
 
     @property
     def scenario_names(self) -> list[str]:

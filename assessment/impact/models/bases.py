@@ -11,7 +11,7 @@ from harness.rules.latency import AnyThresholds
 
 
 class Basis(models.Model):
-    """All that the runs on one market are made under."""
+    """The inputs and settings of the runs on one market."""
 
     data_set = models.ForeignKey(DataSet, models.PROTECT, related_name="+")
     sessions = models.ManyToManyField(StoredSession, related_name="+")

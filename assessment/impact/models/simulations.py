@@ -8,7 +8,7 @@ from assessment.market_data.models.sessions import StoredSession
 
 
 class Simulation(Job):
-    """A scenario's outcome. No clock decides it, so every assessment that needs the same one shares this row."""
+    """A scenario's `MarketResult`. It is the same on every run, so all assessments that need it share this row."""
 
     TASK = "assessment.tasks.run_simulation"
     PRIORITY = 9  # it explains a verdict, and must not delay one

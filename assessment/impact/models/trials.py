@@ -40,7 +40,7 @@ class Trial(models.Model):
         constraints = [models.UniqueConstraint(name="each_trial_once", fields=["assessment", "ranks", "key"])]
 
     def __str__(self) -> str:
-        return self.label or listed(entry.request.reference for entry in self.entries)
+        return self.label or listed(each.request.reference for each in self.entries)
 
     @property
     def members(self) -> Members:
@@ -64,12 +64,12 @@ class Trial(models.Model):
     @cached_property
     def bases(self) -> list[Basis]:
         """Those of the markets that its requests touch."""
-        touched = {market for entry in self.entries.select_related("revision") for market in entry.touched}
+        touched = {market for each in self.entries.select_related("revision") for market in each.touched}
         return [basis for basis in self.assessment.bases if not touched or basis.market in touched]
 
     def all_changes(self, market: str | None = None) -> list[DatedChange]:
-        market, entries = market or self.assessment.market, self.entries.select_related("revision")
-        return [*self.changes, *(undated(entry.operations_in(market)) for entry in entries)]
+        market, assessed = market or self.assessment.market, self.entries.select_related("revision")
+        return [*self.changes, *(undated(each.operations_in(market)) for each in assessed)]
 
     def recipe(self, scenario: str, day: date, basis: Basis | None = None) -> Recipe:
         basis = basis or self.assessment
@@ -95,7 +95,7 @@ class Trial(models.Model):
 
     @property
     def rises(self) -> list[tuple[str, Criterion]]:
-        """In a line: each scenario's leading criterion, and its name."""
+        """Each scenario's name and leading criterion, for a one-line summary."""
         bases = self.assessment.bases
         return [
             (f"{Market(basis.market).label}, {name}".lower() if len(bases) > 1 else name.lower(), result.criteria[-1])

@@ -18,10 +18,10 @@ from assessment.usage.policies import growth_of
 from benchmarks.load.data.bulk import Batch
 from benchmarks.load.data.setting import TEXT, Setting, hash_of
 from core.wording import in_words
-from harness.effects import Outcome
 from harness.measuring import SCENARIOS
 from harness.recipe import Setup
 from harness.rules.verdict import Timing, judge_scenario
+from harness.simulation import MarketResult
 from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request, Revision, Window
@@ -136,7 +136,7 @@ class Writer:
             self.trial(assessment, [rank])
         for variant in [WITHOUT, COMBINED, *map(str, ranks)] if self.in_full else []:
             for session in self._sessions[algorithm][:MOST_SESSIONS]:
-                outcome = msgspec.to_builtins(Outcome(1_000, 9e9, 5e3, dict.fromkeys(session.zones, 80.0), 10, {}))
+                outcome = msgspec.to_builtins(MarketResult(1_000, 9e9, 5e3, dict.fromkeys(session.zones, 80.0), 10, {}))
                 done = {"key": hash_of(assessment.pk, variant, session.pk), "state": "done", "outcome": outcome}
                 simulation = self.batch.add(Simulation, session=session, recipe={}, **done)
                 self.batch.add(Effect, assessment=assessment, variant=variant, simulation=simulation)

@@ -1,4 +1,4 @@
-"""All that an assessment rests on, and in words how two such fingerprints differ (Art. 17(14) and 18(4))."""
+"""An assessment's assumptions as plain data, and the differences between two sets of them, in sentences."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ class Specification:
 
 @dataclass(frozen=True)
 class Applied:
-    """An accepted change, and how many of the sessions lack it. So it is the same before and after it goes live."""
+    """An accepted change, and how many of the sessions lack it. Its going live changes neither."""
 
     operations: Sequence[Mapping[str, Any]]
     sessions: int
@@ -50,9 +50,9 @@ class Priority:
 
 
 @dataclass(frozen=True)
-class Fingerprint:
+class Assumptions:
     requests: Mapping[str, Specification]  # the undecided ones, by reference
-    priority: Priority | None  # it decides who is kept only when not all can be
+    priority: Priority | None  # None unless the combined verdict is negative, since only then does it matter
     window: tuple[date | None, date | None]
     markets: Sequence[Conditions]
     superseded_release: str = ""  # the one that made it, if its method has been corrected since
@@ -64,7 +64,7 @@ def applied(changes: Iterable[tuple[str, DatedChange]], days: Sequence[date]) ->
     return [each for each in found if each.sessions]
 
 
-def what_changed(then: Fingerprint, now: Fingerprint) -> list[str]:
+def what_changed(then: Assumptions, now: Assumptions) -> list[str]:
     """Empty exactly when the two are equal."""
     reasons = list(_of_requests(then.requests, now.requests))
     if not reasons and then.priority and now.priority:

@@ -1,4 +1,4 @@
-"""An assessment's fingerprint, as it was made and as it would be now."""
+"""Reading an assessment's assumptions from the database: as they were when it began, and as they would be now."""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
@@ -7,7 +7,14 @@ from typing import Any
 from django.db.models import F
 
 from assessment.impact import baseline
-from assessment.impact.fingerprint import SUPERSEDED_RELEASES, Conditions, Fingerprint, Priority, Specification, applied
+from assessment.impact.assumptions.comparing import (
+    SUPERSEDED_RELEASES,
+    Assumptions,
+    Conditions,
+    Priority,
+    Specification,
+    applied,
+)
 from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
 from assessment.impact.models.bases import PARTS, Basis, Part
 from assessment.impact.models.trials import first_trials
@@ -23,39 +30,39 @@ from rfc.rules.content import Path
 
 
 def undecided(assessment: Assessment) -> list[AssessedRequest]:
-    return [] if assessment.reassesses_id else [entry for entry in ASSESSED.of(assessment) if not entry.outcome]
+    return [] if assessment.reassesses_id else [each for each in ASSESSED.of(assessment) if not each.outcome]
 
 
-def as_made(assessment: Assessment) -> Fingerprint:
-    """From what it stored, which every release did."""
-    entries = undecided(assessment)
-    requests = {entry.request.reference: Specification(entry.operations, entry.touched) for entry in entries}
-    priority = _priority(assessment, requests, (entry.request.reference for entry in entries if entry.cannot_wait))
+def as_made(assessment: Assessment) -> Assumptions:
+    """It reads only fields that every release has stored."""
+    assessed = undecided(assessment)
+    requests = {each.request.reference: Specification(each.operations, each.touched) for each in assessed}
+    priority = _priority(assessment, requests, (each.request.reference for each in assessed if each.cannot_wait))
     markets = [_conditions_then(basis) for basis in assessment.bases]
     window = assessment.window_starts_on, assessment.window_ends_on
     superseded = assessment.release if assessment.release in SUPERSEDED_RELEASES else ""
-    return Fingerprint(requests, priority, window, markets, superseded)
+    return Assumptions(requests, priority, window, markets, superseded)
 
 
-def as_now(assessment: Assessment, on_a_ballot: bool) -> Fingerprint:
-    window, entries = assessment.window, ASSESSED.of(assessment)
+def as_now(assessment: Assessment, on_a_ballot: bool) -> Assumptions:
+    window, assessed = assessment.window, ASSESSED.of(assessment)
     if on_a_ballot:
         # Its motions are fixed, and what joins the window waits for the next assessment. Only a type III request
         # that is in time has a right to its rank among them.
         made, present = as_made(assessment), []
         requests, priority = {**made.requests, **_specifications(_joined_in_time(assessment))}, made.priority
     else:
-        present = [rank.key for rank in ranking.ranked(window)] if window else [entry.request for entry in entries]
+        present = [rank.key for rank in ranking.ranked(window)] if window else [each.request for each in assessed]
         requests, urgent = _specifications(present), filter(timeline.cannot_wait, present)
         priority = _priority(assessment, requests, (rfc.reference for rfc in urgent))
 
     # A decision may move a request's date, or put it in the baseline. Neither makes its own assessment stale.
     dates = {rfc.pk: rfc.go_live for rfc in present}
-    days = [dates.get(entry.request_id, entry.go_live) for entry in entries]
-    own = [entry.request_id for entry in entries if entry.outcome in ("", State.ACCEPTED)]
+    days = [dates.get(each.request_id, each.go_live) for each in assessed]
+    own = [each.request_id for each in assessed if each.outcome in ("", State.ACCEPTED)]
     go_live = baseline.go_live_of(days, window)
     markets = [_conditions_now(assessment, basis, go_live, own) for basis in assessment.bases]
-    return Fingerprint(requests, priority, (window.starts_on, window.ends_on) if window else (None, None), markets)
+    return Assumptions(requests, priority, (window.starts_on, window.ends_on) if window else (None, None), markets)
 
 
 def _specifications(requests: Sequence[Request]) -> dict[str, Specification]:
@@ -63,7 +70,7 @@ def _specifications(requests: Sequence[Request]) -> dict[str, Specification]:
 
 
 def _joined_in_time(assessment: Assessment) -> list[Request]:
-    assessed = {entry.request_id for entry in ASSESSED.of(assessment)}
+    assessed = {each.request_id for each in ASSESSED.of(assessment)}
     return [
         rfc
         for rfc in TO_ASSESS.of(assessment.window_id or 0)
@@ -122,7 +129,7 @@ _SESSIONS: dict[type[Basis], Related[Any]] = {model: _sessions(model) for model 
 
 
 def load(assessments: Collection[Assessment]) -> None:
-    """What the fingerprints of all these read, for a list."""
+    """Prefetch for a list of assessments."""
     ASSESSED.load(assessments)
     PARTS.load(assessments)
     pending = [each for each in assessments if undecided(each)]

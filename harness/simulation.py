@@ -1,14 +1,14 @@
-"""What a scenario does to the market, from a clearing that no clock decides. So it can be kept, and used again."""
+"""A scenario's surplus, prices and volumes. The search has a work limit, so they are the same on every run."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from coupling.errors import NoSolutionError
-from coupling.files.session_reader import parse_session
 from coupling.reports.orders import paradoxically_rejected
 from coupling.result import Solution
 from coupling.session import NONE, Session
+from harness.kinds import AUCTIONS
 from harness.recipe import Recipe
 from harness.runs import Commands, solve
 
@@ -26,7 +26,7 @@ class Traded:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MarketResult:
     effort: int | None
     surplus: float
     gap: float
@@ -39,27 +39,27 @@ class Outcome:
     fixed_split_gap: float = 0
 
 
-def outcome_of(content: bytes, name: str, recipe: Recipe, commands: Commands) -> Outcome:
+def simulate(content: bytes, name: str, recipe: Recipe, commands: Commands) -> MarketResult:
     """Of a session file, with the change."""
-    before, session = recipe.sessions(parse_session(content, name))
-    outcome, reserves = _outcome(session, recipe, commands), session.reserves
+    before, session = AUCTIONS.sides(AUCTIONS.parse(content, name), recipe)
+    result, reserves = _cleared(session, recipe, commands), session.reserves
     if reserves and not reserves.fixed_split and not before.reserves:
         try:
-            fixed = _outcome(replace(session, reserves=replace(reserves, fixed_split=True)), recipe, commands)
-        except NoSolutionError:  # energy cannot always do without the share
-            return outcome
-        return replace(outcome, fixed_split_surplus=fixed.surplus, fixed_split_gap=fixed.gap)
-    return outcome
+            fixed = _cleared(replace(session, reserves=replace(reserves, fixed_split=True)), recipe, commands)
+        except NoSolutionError:  # the energy market may be infeasible without the reserved capacity
+            return result
+        return replace(result, fixed_split_surplus=fixed.surplus, fixed_split_gap=fixed.gap)
+    return result
 
 
-def _outcome(session: Session, recipe: Recipe, commands: Commands) -> Outcome:
+def _cleared(session: Session, recipe: Recipe, commands: Commands) -> MarketResult:
     try:
         result = solve(session, recipe.after, recipe.time_limit, commands, work_limit=SOLVER_RUNS)
     except NoSolutionError:
         result = solve(session, recipe.after, recipe.time_limit, commands)
     solution, reserves = result.solution, session.reserves
     demand = reserves.demand.sum(axis=(0, 2)) @ session.zones.price_max if reserves else 0
-    return Outcome(
+    return MarketResult(
         effort=result.first_solution_effort or None,
         surplus=float(solution.welfare),
         gap=float(max(result.bound - solution.welfare, 0)),
