@@ -6,8 +6,9 @@ from typing import Any
 from django.db.models import Avg, Count, Q
 
 from accounts import clock
-from assessment.impact.models.assessments import Assessment, Trial
+from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.runs import Measurement
+from assessment.impact.models.trials import Trial
 from assessment.jobs.models import Job
 
 PATIENCE = timedelta(seconds=30)

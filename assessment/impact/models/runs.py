@@ -8,7 +8,9 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact.models.assessments import Assessment, Basis, Trial
+from assessment.impact.models.assessments import Assessment
+from assessment.impact.models.bases import Basis
+from assessment.impact.models.trials import Trial
 from assessment.jobs.models import Job
 from assessment.market_data.models.sessions import StoredSession
 from coupling.release import this_release
