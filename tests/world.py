@@ -11,13 +11,13 @@ from accounts.models import Algorithm, MemberState, Party, User
 from assessment.impact import running, starting
 from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import measuring
-from assessment.market_data import importing
 from assessment.market_data.models.sessions import DataSet
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from rfc import timeline
 from rfc.choices import CheckItem
 from rfc.services import review, writing
+from tests.sessions import store
 from voting.models import VoteShare
 from voting.services import ballots, escalating, votes
 
@@ -86,17 +86,9 @@ class World:
         return client
 
     def data_set(self, algorithm="day_ahead", days=1, steps=6):
-        files = [(f"{day}.json", session_bytes(date(2026, 3, day), steps)) for day in range(1, days + 1)]
-        return (
-            DataSet.objects.filter(name=algorithm).first()
-            or importing.import_sessions(
-                self.secretariat,
-                sessions=importing.check_files(files),
-                name=algorithm,
-                algorithm=algorithm,
-                made_up=True,
-            ).data_set
-        )
+        contents = [session_bytes(date(2026, 3, day), steps) for day in range(1, days + 1)]
+        known = DataSet.objects.filter(name=algorithm).first()
+        return known or store(self.secretariat, *contents, name=algorithm, algorithm=algorithm, made_up=True)
 
     def draft(self, by=None, **content):
         soon = {"go_live": in_days(20).isoformat()} if content.get("type") == "I" else {}
