@@ -6,7 +6,9 @@ from typing import TypeVar
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import Operation
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.continuous import Stream, encode_stream, parse_stream, stream_hash, summarise
+from coupling.continuous import summarise
+from coupling.continuous.events import Stream
+from coupling.continuous.stream_file import encode_stream, parse_stream, stream_hash
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.session import Session

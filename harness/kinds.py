@@ -14,7 +14,7 @@ from coupling import continuous
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import Operation, acting_on
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.continuous import Stream
+from coupling.continuous.events import Stream
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.session_reader import parse_session, read_session
 from coupling.files.session_writer import encode_session, session_hash

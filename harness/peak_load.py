@@ -9,8 +9,9 @@ from functools import cache
 import msgspec
 import numpy as np
 
-from coupling.continuous import Replay, Stream, StreamRecipe, generate_stream, replay
-from coupling.continuous.events import Linked, Modify, Order
+from coupling.continuous import StreamRecipe, generate_stream, replay
+from coupling.continuous.events import Linked, Modify, Order, Stream
+from coupling.continuous.replaying import Replay
 from coupling.errors import InputError, NoSolutionError
 from coupling.tables import Floats
 from harness.rules import latency

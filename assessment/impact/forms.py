@@ -16,7 +16,8 @@ from core.web.fields import DayField, ManyRowsField
 from core.wording import counted
 from coupling import limits
 from coupling.errors import InputError
-from coupling.files.tabular import DECIMAL_MARKS, Conventions, read_table
+from coupling.files.tabular.conventions import DECIMAL_MARKS, Conventions
+from coupling.files.tabular.reading import read_table
 from rfc.models import Request
 
 
