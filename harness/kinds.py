@@ -42,6 +42,7 @@ class Words:
     time: str  # the one figure that stands for a scenario's times
     time_in_full: str
     time_heading: str
+    measured: str  # what a time is of
     judged: str  # whose rise the thresholds limit
     result: str  # what a run's fingerprint covers
 
@@ -50,7 +51,7 @@ class Words:
 class MarketKind(Generic[SomeDay, SomeThresholds]):
     words: Words
     suffix: str  # of a day's file, before compression
-    worth_caching: bool  # whether a day is unpickled faster than it is parsed
+    worth_caching: bool  # a day is unpickled faster than it is parsed, and `time` ignores the stored day
     engine: str  # the bundled one
     indicators: Mapping[str, str]  # the name of each by its key, the leading one first
     thresholds: type[SomeThresholds]
@@ -101,6 +102,7 @@ AUCTIONS = MarketKind[Session, Thresholds](
         time="mean time",
         time_in_full="the mean time to a first solution",
         time_heading="Mean time",
+        measured="to the first valid solution",
         judged="the mean time",
         result="Prices and accepted orders",
     ),
@@ -129,6 +131,7 @@ STREAMS = MarketKind[Stream, LatencyThresholds](
         time="95th percentile",
         time_in_full="an order's time at the 95th percentile",
         time_heading="95th percentile of an order's time",
+        measured="of an order, with its wait at peak load,",
         judged="each of the four indicators",
         result="Trades",
     ),

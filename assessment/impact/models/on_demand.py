@@ -28,7 +28,7 @@ class InputsArchive(OnDemand):
 
 
 class LargePreview(OnDemand):
-    """It is given an `assessment.impact.preview.working_out.Question`."""
+    """It is given an `assessment.impact.preview.computing.Inputs`."""
 
     TASK = "assessment.tasks.run_preview"
 

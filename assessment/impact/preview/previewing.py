@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 
 from assessment.impact import fit, on_demand
 from assessment.impact.models.on_demand import LargePreview
-from assessment.impact.preview import working_out
+from assessment.impact.preview import computing
 from assessment.impact.starting import seed_of
 from assessment.jobs import confined, work
 from assessment.jobs.sidecar import Sidecar
@@ -18,10 +18,11 @@ from core.errors import RefusedError
 from coupling.changes.preview import Preview
 from coupling.errors import InputError
 from harness import confinement
+from harness.kinds import STREAMS
 from harness.rules.baseline import operations_on
 from rfc.models import Request
 
-# What a web server gives a preview. One that needs more goes to a worker.
+# The limits of a preview on the web server. One that needs more goes to a worker.
 SECONDS = 20
 MEMORY = 448 * 2**20
 WAIT_SECONDS = 8
@@ -44,12 +45,12 @@ def preview_of(rfc: Request, data_set: DataSet | None = None, day: date | None =
     if found := fit.too_large(session.data_set, [rfc], accepted):
         raise RefusedError(" ".join(found))
     baseline = operations_on(session.delivery_day, accepted)
-    counts = session.totals["by_product"] if session.data_set.continuous else None
-    question = working_out.Question(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
-    if row := on_demand.find(LargePreview, session, question):
+    counts = session.totals["by_product"] if session.data_set.kind is STREAMS else None
+    inputs = computing.Inputs(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
+    if row := on_demand.find(LargePreview, session, inputs):
         preview = msgspec.convert(row.answer, Preview | None)
-    elif not (preview := _at_once(question, session)):
-        on_demand.order(LargePreview, session, question)
+    elif not (preview := _at_once(inputs, session)):
+        on_demand.order(LargePreview, session, inputs)
     return Previewed(session, len(baseline), preview)
 
 
@@ -70,10 +71,10 @@ def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> Stored
 _previewer = Sidecar("Other previews are being worked out.", WAIT_SECONDS)
 
 
-def _at_once(question: working_out.Question, stored: StoredSession) -> Preview | None:
-    """A change can multiply a session a thousandfold. None if that passes what a web server gives it."""
+def _at_once(inputs: computing.Inputs, stored: StoredSession) -> Preview | None:
+    """A change can multiply a session a thousandfold. None if that exceeds the web server's limits."""
     try:
-        call = (working_out.answer_within, MEMORY, question, stored.content(), stored.file_name)
+        call = (computing.compute_within, MEMORY, inputs, stored.content(), stored.file_name)
         return _previewer.call(*call, seconds=SECONDS, memory=MEMORY)
     except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
         return None
@@ -81,12 +82,12 @@ def _at_once(question: working_out.Question, stored: StoredSession) -> Preview |
         raise RefusedError(f"{capfirst(str(error))}.") from None
 
 
-def _answer(row: LargePreview) -> dict[str, Any]:
-    arguments = (msgspec.convert(row.given, working_out.Question), row.session.content(), row.session.file_name)
-    return {"answer": msgspec.to_builtins(confined.call(working_out.answer, *arguments, seconds=WORKER_SECONDS))}
+def _on_a_worker(row: LargePreview) -> dict[str, Any]:
+    arguments = (msgspec.convert(row.given, computing.Inputs), row.session.content(), row.session.file_name)
+    return {"answer": msgspec.to_builtins(confined.call(computing.compute, *arguments, seconds=WORKER_SECONDS))}
 
 
-PREVIEWING = work.Work(LargePreview, _answer, work.drop)
+PREVIEWING = work.Work(LargePreview, _on_a_worker, work.drop)
 
 
 def sweep() -> None:

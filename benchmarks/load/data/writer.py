@@ -26,7 +26,7 @@ from rfc import events, timeline
 from rfc.choices import State
 from rfc.models import Request, Revision, Window
 from transparency.models import Report
-from transparency.services import PUBLISHED
+from transparency.services.decisions import PUBLISHED
 from voting import events as voting_events
 from voting.models import Ballot, Decision, Matter, Motion
 

@@ -1,4 +1,4 @@
-"""A request's preview as the engine's process works it out."""
+"""The part of a preview that runs in the engine's process, without Django."""
 
 import resource
 
@@ -9,23 +9,23 @@ from coupling.changes.specification import Operation
 from coupling.errors import InputError
 
 
-class Question(Struct, frozen=True):
+class Inputs(Struct, frozen=True):
     baseline: tuple[Operation, ...]
     change: tuple[Operation, ...]
     seed: int
     stream_counts: dict[str, dict[str, int]] | None  # None for an auction
 
 
-def answer(question: Question, content: bytes, name: str) -> Preview:
-    arguments = (content, name, question.baseline, question.change, question.seed)
+def compute(inputs: Inputs, content: bytes, name: str) -> Preview:
+    arguments = (content, name, inputs.baseline, inputs.change, inputs.seed)
     try:
-        counts = question.stream_counts
+        counts = inputs.stream_counts
         return preview_file(*arguments) if counts is None else preview_stream(counts, *arguments)
     except InputError as error:
         raise InputError(f"the session cannot be brought up to the accepted changes: {error}") from None
 
 
-def answer_within(memory: int, question: Question, content: bytes, name: str) -> Preview:
-    """The system refuses this process more memory from now on. Watching it would be too late for one large array."""
+def compute_within(memory: int, inputs: Inputs, content: bytes, name: str) -> Preview:
+    """Caps this process's memory for good. Polling its size would catch one large array too late."""
     resource.setrlimit(resource.RLIMIT_DATA, (memory, resource.getrlimit(resource.RLIMIT_DATA)[1]))
-    return answer(question, content, name)
+    return compute(inputs, content, name)
