@@ -1,1 +1,1 @@
-"""Parties, people and their roles; and what every other app stands on: services, the audit trail and notices."""
+"""Parties, people, roles, sign-in and tokens; and the tables of the audit trail, notices and dated settings."""

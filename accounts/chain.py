@@ -10,7 +10,7 @@ START = "0" * 64
 
 
 def digest(event: Any) -> str:
-    """Of all that an event says, and of the hash of the one before it."""
+    """The hash of an event's content and of the previous event's hash."""
     # PostgreSQL may write a number otherwise than it was given, such as 1e+20 or -0.0.
     data = json.loads(json.dumps(event.data), parse_int=_number, parse_float=_number)
     when = event.created_at.astimezone(UTC).isoformat(timespec="microseconds")
@@ -23,7 +23,7 @@ def _number(text: str) -> float:
 
 
 def faults(events: Iterable[Any]) -> Iterator[str]:
-    """Of the whole trail, in order."""
+    """Where the chain is broken. It takes the whole trail, in order."""
     last = START
     for event in events:
         if event.previous != last:

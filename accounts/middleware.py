@@ -21,7 +21,7 @@ BEFORE_A_SECOND_FACTOR = {
 
 
 class SignInMiddleware(LoginRequiredMiddleware):
-    """A session that ends under an open form must not cost what was typed in it."""
+    """A session that ends under an open form must not lose what was typed in it."""
 
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         if request.headers.get("HX-Request"):

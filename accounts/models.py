@@ -344,7 +344,7 @@ class CacheEntry(models.Model):
 
 
 class FormerName(AppendOnly):
-    """It was borne until the row was created."""
+    """The name that a party or a person had until this row was created."""
 
     subject = models.CharField(max_length=80, help_text="As the audit trail names it.")
     name = models.CharField(max_length=301)

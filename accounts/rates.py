@@ -35,7 +35,7 @@ class RateMiddleware:
 
 
 def _caller(request: HttpRequest) -> str:
-    """Each person and each token apart: an office shares one address, and a runaway script must not cost a vote."""
+    """Each person and each token apart: an office shares one address, and a runaway script must not block a vote."""
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer" and (token := tokens.pk_of(secret.strip())):
         return f"token-{token}"

@@ -15,8 +15,8 @@ class Page:
     also: tuple[str, ...] = ()  # where the addresses of its rows begin, if not with its own
     secretariat_only: bool = False
 
-    def claim(self, path: str) -> int:
-        """How much of the path is this page's. The home page has no other under it."""
+    def matched(self, path: str) -> int:
+        """The length of the longest of its prefixes that the path has. The home page matches only itself."""
         starts = (reverse(self.route), *self.also)
         return max((len(each) for each in starts if path == each or (each != "/" and path.startswith(each))), default=0)
 
@@ -55,8 +55,8 @@ AREAS = {
 
 def menu(user: User, path: str) -> dict[str, Any]:
     """The areas, and the pages of the one that `path` lies in."""
-    claims = {page: claim for pages in AREAS.values() for page in pages if (claim := page.claim(path))}
-    here = max(claims, key=claims.__getitem__, default=None)
+    matches = {page: matched for pages in AREAS.values() for page in pages if (matched := page.matched(path))}
+    here = max(matches, key=matches.__getitem__, default=None)
     area = next((label for label, pages in AREAS.items() if here in pages), "")
     pages = [page for page in AREAS.get(area, ()) if user.is_secretariat or not page.secretariat_only]
     return {

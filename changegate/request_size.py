@@ -88,7 +88,7 @@ def allow_open_files() -> None:
 
 
 def _declared(request: HttpRequest) -> int:
-    """As Django reads it. It never reads more of the body than this."""
+    """Content-Length, as Django parses it. Django never reads more of the body than this."""
     try:
         return int(request.META.get("CONTENT_LENGTH", ""))
     except ValueError:

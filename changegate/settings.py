@@ -230,12 +230,12 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "global_keyprefix": env.str("CHANGEGATE_QUEUE_PREFIX", "changegate:"),
     "socket_connect_timeout": 2,
-    "socket_timeout": 3,  # for one that takes the connection, and then says nothing
+    "socket_timeout": 3,  # for a broker that accepts the connection and then hangs
     "max_retries": 0,  # a page must not wait for a broker that is down
 }
 CELERY_DB_REUSE_MAX = 1_000  # tasks; without it, Celery closes the connection after each
 CELERY_TASK_IGNORE_RESULT = True
-# A prefetched task is acknowledged only when it starts. If the broker has died by then, its place is never freed.
+# A prefetched task is acknowledged only when it starts. If the broker has died by then, its slot is never freed.
 CELERY_WORKER_DISABLE_PREFETCH = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_BEAT_SCHEDULER = "changegate.operating.scheduler:Scheduler"

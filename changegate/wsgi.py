@@ -14,6 +14,6 @@ application = request_size.in_known_charsets(_django)
 request_size.allow_open_files()
 checks.check_before_serving()
 
-# The first visitor need not wait for the views to load, nor any for the collector to go through them again.
+# Load the views before the first request, and exempt them from garbage collection.
 import_module("changegate.urls")
 gc.freeze()

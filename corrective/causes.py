@@ -24,8 +24,8 @@ def open_breaches() -> QuerySet[Breach]:
     return Breach.objects.filter(kind=Breach.Kind.PERFORMANCE, closed_on=None)
 
 
-def failing_entries() -> QuerySet[AssessedRequest]:
-    """Of the legal requirements that failed their latest assessment, and are still to be applied or are so already."""
+def failing_requests() -> QuerySet[AssessedRequest]:
+    """The legal requirements that failed their latest assessment, and are live or still to go live."""
     assessed = AssessedRequest.objects.filter(assessment__party=None, assessment__state=Assessment.State.DONE)
     later = assessed.filter(request=OuterRef("request"), assessment__gt=OuterRef("assessment"))
     return assessed.filter(
@@ -37,11 +37,11 @@ def failing_entries() -> QuerySet[AssessedRequest]:
 
 
 def failed_assessments() -> QuerySet[Assessment]:
-    return Assessment.objects.filter(pk__in=failing_entries().values("assessment")).select_related("window")
+    return Assessment.objects.filter(pk__in=failing_requests().values("assessment")).select_related("window")
 
 
 def requirements_of(failed: Assessment) -> list[Request]:
-    return [entry.request for entry in failed.entries.filter(cannot_wait=True).select_related("request")]
+    return [each.request for each in failed.entries.filter(cannot_wait=True).select_related("request")]
 
 
 def failing_basis(failed: Assessment) -> Basis:
@@ -71,8 +71,8 @@ def measures_for(cause: Cause) -> MeasureQuerySet:
 
 
 def unanswered() -> list[Cause]:
-    """Those with no measure proposed or applied. A requirement that is live is left to the monitoring."""
-    coming = failing_entries().exclude(request__state=State.IMPLEMENTED).values("assessment")
+    """The causes with no measure proposed or applied. A requirement that is live is left to the monitoring."""
+    coming = failing_requests().exclude(request__state=State.IMPLEMENTED).values("assessment")
     found: list[Cause] = [*open_breaches(), *failed_assessments().filter(pk__in=coming)]
     return [cause for cause in found if all(each.stage == Stage.DROPPED for each in measures_for(cause).whole())]
 

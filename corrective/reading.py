@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef
 
 from assessment.impact.models.assessments import AssessedRequest
 from core.wording import in_words
-from corrective import duties as publishing
+from corrective import duties
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
 from corrective.rules.kinds import limits_legal_requirement
 from rfc.choices import Type
@@ -36,11 +36,11 @@ def of_measure(measure: Measure) -> Data:
 
 
 def _hidden_by_assessment() -> dict[int | None, set[str]]:
-    entries = AssessedRequest.objects.filter(
+    assessed = AssessedRequest.objects.filter(
         request__type=Type.NON_NOTIFIABLE, assessment__corrective_measure_needed=True
     )
     hidden: dict[int | None, set[str]] = defaultdict(set)
-    for assessment, reference in entries.values_list("assessment", "request__reference"):
+    for assessment, reference in assessed.values_list("assessment", "request__reference"):
         hidden[assessment].add(reference)
     return hidden
 
@@ -121,5 +121,5 @@ def _duties(measure: Measure) -> list[Data]:
             "done_on": duty.done_on,
             "state": duty.state,
         }
-        for duty in publishing.of_measure(measure)
+        for duty in duties.of_measure(measure)
     ]

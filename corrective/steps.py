@@ -124,7 +124,7 @@ def _of_announced(measure: Measure) -> Iterator[Step]:
 
 
 def remedy_step(measure: Measure, party: Party) -> Step:
-    """For that party's eyes only."""
+    """Only that party may see it."""
     path = MEASURE.path("state-remedy", measure)
     return Step(measure, staff_of(party), "Answer for exceeding your limit", path, "Art. 12(10)")
 

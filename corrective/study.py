@@ -1,4 +1,4 @@
-"""The search for a measure as a study: each measure that is tried is one variant, run on the real engine.
+"""The search for a measure as a study: each measure that is tried is one variant, which the engine runs.
 
 Its brief has `context`, the changes that every variant gets first; `usage`; `range`, which is None where the study
 must find its own; `safeguard_percent`; the references of the legal `requirements`; and `own`, a party's own measure.
@@ -14,8 +14,8 @@ from assessment.impact.models.trials import Trial
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.studies import figures
 from corrective.models import Measure
-from corrective.rules import kinds, ladder, sharing
-from corrective.rules.ladder import Candidate, Market, Outcome
+from corrective.rules import kinds, search, sharing
+from corrective.rules.search import Candidate, Conditions, Performance
 from coupling.files.change_reader import change_from_operations
 from harness.rules.baseline import undated
 from harness.rules.functionalities import FUNCTIONALITIES, USAGE_NAMES
@@ -48,7 +48,7 @@ def _trials(study: Assessment) -> dict[str, Trial]:
     return {trial.key: trial for trial in study.trials.exclude(verdict="")}
 
 
-def _market(study: Assessment, trials: dict[str, Trial]) -> Market:
+def _conditions(study: Assessment, trials: dict[str, Trial]) -> Conditions:
     brief, without = study.brief, trials.get(key_of([]))
     usage, ranges = brief["usage"], [brief["range"]]
     if brief["range"] is None:
@@ -56,19 +56,19 @@ def _market(study: Assessment, trials: dict[str, Trial]) -> Market:
         used = [key for key in FUNCTIONALITIES if usage.get(key)]
         ranges = [{key: math.floor(usage[key] * part) for key in used} for part in RANGES_TRIED]
     caps = [caps_within(each, usage, brief["safeguard_percent"]) for each in ranges]
-    return Market(usage, caps, tunable=(without.setup if without else study.setup).engine == "production")
+    return Conditions(usage, caps, tunable=(without.setup if without else study.setup).engine == "production")
 
 
-def _outcome(trial: Trial) -> Outcome:
+def _performance(trial: Trial) -> Performance:
     """The rise is that of its worse scenario."""
     rises = [each.increase_percent for each in trial.scenarios.values() if each.increase_percent is not None]
-    return Outcome(trial.verdict == "positive", trial.marginal, max(rises, default=None))
+    return Performance(trial.verdict == "positive", trial.marginal, max(rises, default=None))
 
 
 def _variants(study: Assessment) -> list[Variant]:
     trials = _trials(study)
-    outcomes = {key: _outcome(trial) for key, trial in trials.items()}
-    candidates = ladder.next_round(_market(study, trials), lambda candidate: outcomes.get(key_of(candidate)))
+    known = {key: _performance(trial) for key, trial in trials.items()}
+    candidates = search.next_round(_conditions(study, trials), lambda candidate: known.get(key_of(candidate)))
     if (own := study.brief["own"]) and own not in candidates:
         candidates.append(own)
     return [
@@ -78,11 +78,12 @@ def _variants(study: Assessment) -> list[Variant]:
 
 def _conclude(study: Assessment) -> Data:
     trials = _trials(study)
-    usage = _market(study, trials).usage
-    tried = [(trial.changes[-1]["operations"], _outcome(trial)) for trial in trials.values()]
-    tried.sort(key=lambda pair: (bool(pair[0]), ladder.restrictiveness(pair[0], usage)))
+    usage = _conditions(study, trials).usage
+    tried = [(trial.changes[-1]["operations"], _performance(trial)) for trial in trials.values()]
+    tried.sort(key=lambda pair: (bool(pair[0]), search.restrictiveness(pair[0], usage)))
     without, *measures = [
-        _row(candidate, outcome, ladder.objection(candidate, outcome, tried)) for candidate, outcome in tried
+        _row(candidate, performance, search.objection(candidate, performance, tried))
+        for candidate, performance in tried
     ]
     allowed = [row for row in measures if not row["objection"]]
     proposed = min(allowed, key=lambda row: row["marginal"], default=None)
@@ -103,8 +104,8 @@ def _conclude(study: Assessment) -> Data:
     }
 
 
-def _row(candidate: Candidate, outcome: Outcome, objection: str) -> Data:
-    return vars(outcome) | {
+def _row(candidate: Candidate, performance: Performance, objection: str) -> Data:
+    return vars(performance) | {
         "key": key_of(candidate),
         "operations": candidate,
         "words": in_words(candidate),
@@ -115,12 +116,12 @@ def _row(candidate: Candidate, outcome: Outcome, objection: str) -> Data:
 
 
 def _impact(without: Data, measures: list[Data], usage: dict[str, float]) -> list[Data]:
-    """Art. 12(7): the part of the time that goes when one product is taken out, the dearest first."""
+    """Art. 12(7): the part of the time that goes when one product is taken out, the largest first."""
     found = []
     for row in measures:
         operation, *others = row["operations"]
         rises = (row["increase_percent"], without["increase_percent"])
-        if operation["op"] in ladder.WITHDRAWALS and not others and None not in rises:
+        if operation["op"] in search.WITHDRAWALS and not others and None not in rises:
             key, saving = operation["product"], 100 * (1 - (100 + rises[0]) / (100 + rises[1]))
             found.append(
                 {"product": key, "name": USAGE_NAMES[key], "usage": usage.get(key, 0), "saving_percent": saving}

@@ -56,7 +56,7 @@ def shared(measure: Measure) -> list[Limit]:
 
 
 def limit_without_usage(measure: Measure, key: str) -> int:
-    """That of a party with no usage to share by."""
+    """The limit of a party that has reported no usage."""
     return kinds.party_limits(measure.request.operations)[key] if key in FEATURES else 0
 
 

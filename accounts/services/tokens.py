@@ -73,7 +73,7 @@ def user_of_token(secret: str, use: str) -> User | None:
 
 
 def warn_of_expiry() -> None:
-    """Of tokens in use, once each: a nightly import that stops would leave a gap in the monitoring."""
+    """Warn once of each token in use: a nightly import that stops would leave a gap in the monitoring."""
     soon = (clock.today(), clock.today() + timedelta(days=WARNING_DAYS))
     for token in Token.objects.filter(expires_on__range=soon).exclude(last_used_on=None):
         assert token.expires_on

@@ -48,7 +48,7 @@ def sign_in(request: HttpRequest, provider_id: str) -> HttpResponse:
 
 @require_POST
 def link(request: HttpRequest, provider_id: str) -> HttpResponse:
-    """Who is asking is confirmed on their return."""
+    """The user's identity is confirmed when the provider sends them back."""
     return _leave_for(request, provider_id, process="connect")
 
 

@@ -19,6 +19,7 @@ from core.audit import EventKind
 from core.errors import RefusedError
 from core.service import locked, require_text, secretariat, service
 from core.wording import counted, listed
+from harness.kinds import kind_of
 from rfc.models import Request
 
 Point = BreachStep.Point
@@ -76,7 +77,7 @@ def _account_for(breach: Breach, failing: Sequence[Timed], failure: Failure, why
         _open(None, breach)
     elif before != (now := set(breach.sessions)):
         breach.save()
-        noun = "day" if breach.algorithm == Market.CONTINUOUS else "session"
+        noun = kind_of(breach.algorithm).words.day
         changes = {"It has grown by": now - before, "It no longer includes": before - now}
         text = " ".join(f"{words} {counted(len(each), noun)}." for words, each in changes.items() if each)
         text += f" It now covers {breach.span}.{why}"

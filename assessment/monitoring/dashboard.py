@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import partial
+from operator import attrgetter, methodcaller
 from statistics import fmean
 from typing import Any
 
@@ -11,14 +11,16 @@ from django.db.models import Max
 
 from accounts import clock
 from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
-from assessment.performance import production as performance
 from assessment.performance.headroom import faults, least_headroom_percent, over_the_limit
 from assessment.performance.policies import thresholds_of
+from assessment.performance.production import Day, on_record, recent_days
 from assessment.studies.usage_range import range_of, range_study
 from assessment.usage.history import LOOK_BACK, Line, UsageHistory
 from core.web.charts import Chart, chart
+from harness.kinds import AUCTIONS, STREAMS, AnyKind, kind_of
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.latency import INDICATORS, LatencyThresholds
+from harness.rules.verdict import Thresholds
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),
@@ -35,37 +37,32 @@ TRADING_OUTPUTS = {
 
 
 def production(algorithm: str, made_up: bool) -> dict[str, Any] | None:
-    rows = performance.on_record(algorithm, made_up)
+    rows = on_record(algorithm, made_up)
     if not (newest := rows.aggregate(day=Max("day"))["day"]):
         return None
     days, setting = list(rows.filter(day__gt=newest - LOOK_BACK)), thresholds_of(algorithm)
-    recent, thresholds = performance.recent_days(algorithm, made_up), setting.values
-    summed: Callable[[Sequence[Any]], dict[str, Any]]
-    if isinstance(thresholds, LatencyThresholds):
-        summed, outputs = partial(_latencies, thresholds=thresholds), TRADING_OUTPUTS
-        time_charts = [
-            _over_time(days, f"{key}_seconds", name, "Seconds", thresholds.of(key).time_limit_seconds)
-            for key, name in INDICATORS.items()
-        ]
-    else:
-        limit = thresholds.time_limit_seconds
-        summed, outputs = partial(_indicators, limit=limit), OUTPUTS
-        time_charts = [_over_time(days, "first_solution_seconds", "Time to the first solution", "Seconds", limit)]
+    recent, thresholds = recent_days(algorithm, made_up), setting.values
+    kind = kind_of(algorithm)
+    summarise, outputs = FIGURES[kind]
+    time_charts = [
+        _over_time(days, methodcaller("seconds", key), name, "Seconds", thresholds.by_indicator[key].time_limit_seconds)
+        for key, name in kind.indicators.items()
+    ]
     by_month = defaultdict(list)
     for day in days:
         by_month[day.day.replace(day=1)].append(day)
     return {
         "made_up": made_up,
-        "recent": summed(recent) | {"from": recent[0].day, "to": recent[-1].day},
+        "recent": summarise(recent, thresholds) | {"from": recent[0].day, "to": recent[-1].day},
         "headroom_percent": least_headroom_percent(recent, thresholds),
         "faults": faults(recent, thresholds),
         "time_limit_seconds": thresholds.time_limit_seconds,
         "threshold_version": setting.label,
-        "months": [{"month": month, **summed(each)} for month, each in reversed(by_month.items())],
+        "months": [{"month": month, **summarise(each, thresholds)} for month, each in reversed(by_month.items())],
         "time_chart": time_charts[0],
         "other_time_charts": time_charts[1:],
         "output_charts": [
-            _over_time(days, name, *words)
+            _over_time(days, attrgetter(name), *words)
             for name, words in outputs.items()
             if any(getattr(day, name) is not None for day in days)
         ],
@@ -86,7 +83,7 @@ def _latencies(days: Sequence[TradingDay], thresholds: LatencyThresholds) -> dic
     return {"days": len(days), "days_over": len(over_the_limit(days, thresholds)), "indicators": indicators}
 
 
-def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:
+def _solution_times(days: Sequence[ProductionDay], thresholds: Thresholds) -> dict[str, Any]:
     def known(name: str) -> list[float]:
         return [value for day in days if (value := getattr(day, name)) is not None]
 
@@ -94,17 +91,26 @@ def _indicators(days: Sequence[ProductionDay], limit: float) -> dict[str, Any]:
     return {
         "sessions": len(days),
         "unsolved": len(days) - len(times),
-        "within_percent": 100 * sum(seconds <= limit for seconds in times) / len(days),
+        "within_percent": 100 * sum(seconds <= thresholds.time_limit_seconds for seconds in times) / len(days),
         "mean_seconds": fmean(times) if times else None,
         "slowest_seconds": max(times, default=None),
         **{name: fmean(known(name)) if known(name) else None for name in OUTPUTS},
     }
 
 
-def _over_time(days: Sequence[performance.Day], name: str, title: str, unit: str, limit: float | None = None) -> Chart:
+# For each kind of market: what sums up its days, and the outputs that it reports.
+FIGURES: dict[AnyKind, tuple[Callable[..., dict[str, Any]], dict[str, tuple[str, str]]]] = {
+    AUCTIONS: (_solution_times, OUTPUTS),
+    STREAMS: (_latencies, TRADING_OUTPUTS),
+}
+
+
+def _over_time(
+    days: Sequence[Day], figure: Callable[[Day], float | None], title: str, unit: str, limit: float | None = None
+) -> Chart:
     by_auction: dict[str, dict[date, float | None]] = defaultdict(dict)
     for day in days:
-        by_auction[getattr(day, "auction", "") or title][day.day] = getattr(day, name)
+        by_auction[getattr(day, "auction", "") or title][day.day] = figure(day)
     dates = sorted({day.day for day in days})
     series = {auction: map(values.get, dates) for auction, values in sorted(by_auction.items())}
     return chart("lines", title, unit, dates, series, {"Time limit": limit} if limit else {})
@@ -139,9 +145,5 @@ def row(line: Line) -> dict[str, Any]:
 def usage_chart(history: UsageHistory, line: Line) -> Chart:
     series = history.series(line.key)
     return chart(
-        "lines",
-        line.name,
-        "In a day" if history.data_set.continuous else "In a session",
-        series,
-        {"Effective usage": series.values()},
+        "lines", line.name, f"In a {history.data_set.kind.words.day}", series, {"Effective usage": series.values()}
     )

@@ -150,12 +150,12 @@ class _Demo:
         assert Assessment.objects.get(pk=assessment.pk).state == Assessment.State.DONE
         motions = [
             ballots.Moved(
-                entry.request.reference,
-                entry.proposal,
-                entry.proposal_reason,
-                timeline.earliest_postponement(entry.request),
+                assessed.request.reference,
+                assessed.proposal,
+                assessed.proposal_reason,
+                timeline.earliest_postponement(assessed.request),
             )
-            for entry in assessment.entries.all()
+            for assessed in assessment.entries.all()
         ]
         closes_on = max(clock.today() + timedelta(days=1), min(clock.today() + timedelta(days=10), window.decide_by))
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=closes_on)

@@ -36,7 +36,7 @@ def liveness(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @never_cache
 def readiness(request: HttpRequest) -> HttpResponse:
-    """Requests and votes are taken whatever else is wrong, so the rest is told but does not count."""
+    """Requests and votes are taken whatever else is wrong, so other faults are reported but do not fail it."""
     found = {name: not health.fault_of(name) for name in health.CHECKS}
     return JsonResponse(found, status=200 if found["database"] and found["storage"] else 503)
 

@@ -42,7 +42,7 @@ class Earlier:
 
 
 def counts_from(starts_on: date, earlier: Iterable[Earlier]) -> date:
-    """Art. 12(5) is the only extension. So a measure that carries on another's work carries on its eight months."""
+    """Art. 12(5) is the only extension. So a measure that continues an earlier one shares its eight months."""
     continued = [
         each.counts_from
         for each in earlier

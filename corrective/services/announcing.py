@@ -108,7 +108,7 @@ def call_off(actor: User, measure: Measure, *, reason: str) -> None:
 
 
 def call_off_if_challenged(instance: Escalation, created: bool, **_: Any) -> None:
-    """A request cannot go live while it is under escalation, and a measure would start by the clock."""
+    """A request cannot go live while it is under escalation, and a measure would start by itself on its day."""
     if created and (measure := Measure.objects.announced().filter(request=instance.request).first()):
         measure.request = instance.request  # the one that the escalation goes on to save
         _call_off(None, measure, "The decision on it has been challenged.")

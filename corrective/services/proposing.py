@@ -81,17 +81,15 @@ def _content(search: Search, row: dict[str, Any], reason: str) -> dict[str, Any]
         for each in study.findings["measures"]
         if each["key"] != row["key"]
     ]
-    timed = (
-        "an order's time at the 95th percentile" if study.data_set.continuous else "the mean time to a first solution"
-    )
+    timed, timeframe = study.data_set.kind.words.time_in_full, timeframe_of(search.algorithm)
     made_up = " The data is made up." if search.made_up else ""
     chosen = f"It is preferred to the least restrictive measure that works: {reason}"
     if row["key"] == study.findings["proposed"]:
         chosen = "Of the measures that were tried, this is the least restrictive that restores performance."
     return {
         "title": row["words"] if len(row["words"]) <= 200 else f"{row['words'][:199]}…",
-        "algorithm": timeframe_of(search.algorithm),
-        "markets": [search.algorithm] if study.data_set.continuous else [],
+        "algorithm": timeframe,
+        "markets": [] if search.algorithm == timeframe else [search.algorithm],
         "type": Type.FAST_TRACK,
         "purposes": [Purpose.CORRECTIVE_MEASURE],
         "description": f"{cause_words(search)} {chosen}",

@@ -154,9 +154,9 @@ def _require_sharing_rule(operations: list[kinds.Stored], caps: dict[str, int]) 
 
 
 def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]) -> Assessment:
-    entries = list(failed.entries.filter(cannot_wait=True).select_related("request", "revision"))
+    assessed = list(failed.entries.filter(cannot_wait=True).select_related("request", "revision"))
     basis = causes.failing_basis(failed)
-    references = [entry.request.reference for entry in entries]
+    references = [each.request.reference for each in assessed]
     study = Assessment.objects.create(
         study=SEARCH.key,
         title=f"Corrective measures for {listed(references)}"[:200],
@@ -164,7 +164,7 @@ def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]
         | {
             "range": None,
             "requirements": references,
-            "context": [undated(entry.operations_in(basis.market)) for entry in entries],
+            "context": [undated(each.operations_in(basis.market)) for each in assessed],
             "scenarios": list(SCENARIOS),
         },
         started_by=actor,

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from corrective.rules import dates, kinds, ladder, sharing
-from corrective.rules.ladder import Market, Outcome
+from corrective.rules import dates, kinds, sharing
+from corrective.rules.search import Conditions, Performance, next_round, objection, restrictiveness
 from corrective.study import caps_within, in_words, key_of
 from coupling.files.change_reader import change_from_operations
 from tests.corrective.trouble import DEAR_BLOCKS, RANGE, USAGE, seconds
@@ -84,17 +84,17 @@ def test_a_measure_that_carries_on_another_shares_its_eight_months(starts_on, sa
 
 def search(costs, cut):
     """The measures that may be applied where the time must fall by `cut` percent, and how to judge any other."""
-    market, tried = Market(USAGE, [caps_within(RANGE, USAGE, 3)], tunable=True), {}
+    conditions, tried = Conditions(USAGE, [caps_within(RANGE, USAGE, 3)], tunable=True), {}
     before = seconds([], costs)[0]
 
     def outcome(candidate):
         time = seconds(change_from_operations(candidate).operations, costs)[0] / before
-        return Outcome(time <= 1 - cut / 100, increase_percent=100 * (time - 1))
+        return Performance(time <= 1 - cut / 100, increase_percent=100 * (time - 1))
 
-    while candidates := ladder.next_round(market, lambda each: outcome(each) if key_of(each) in tried else None):
+    while candidates := next_round(conditions, lambda each: outcome(each) if key_of(each) in tried else None):
         tried.update({key_of(each): each for each in candidates})
     pairs = [(each, outcome(each)) for each in tried.values()]
-    return [each for each, found in pairs if not ladder.objection(each, found, pairs)], outcome
+    return [each for each, found in pairs if not objection(each, found, pairs)], outcome
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def search(costs, cut):
     ],
 )
 def test_the_least_restrictive_measure_that_works(costs, proposed, kind):
-    mildest = min(search(costs, 10)[0], key=lambda each: ladder.restrictiveness(each, USAGE))
+    mildest = min(search(costs, 10)[0], key=lambda each: restrictiveness(each, USAGE))
     assert in_words(mildest).startswith(proposed)
     assert kinds.kinds_of(mildest) == [kind]
 

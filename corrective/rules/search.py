@@ -27,7 +27,9 @@ PARAMETERS = {"quick_dive_rounds": 0}  # settle for a first solution sooner
 
 
 @dataclass(frozen=True)
-class Market:
+class Conditions:
+    """What the measures can act on."""
+
     usage: Mapping[str, float]  # effective, of each functionality and of the kinds within them
     caps: Sequence[Mapping[str, int]]  # overall limits, for the functionalities that are above a usage range
     tunable: bool = False  # whether the engine has `PARAMETERS`
@@ -40,7 +42,9 @@ class Market:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Performance:
+    """The algorithm's, under one candidate."""
+
     works: bool
     marginal: bool = False
     increase_percent: float | None = None  # None if no session had a solution
@@ -50,59 +54,59 @@ class Outcome:
         return self.works and not self.marginal
 
 
-def next_round(market: Market, outcome: Callable[[Candidate], Outcome | None]) -> list[Candidate]:
+def next_round(conditions: Conditions, performance: Callable[[Candidate], Performance | None]) -> list[Candidate]:
     """Those to run next. None are left once the search is over."""
 
-    def known(candidate: Candidate) -> Outcome:
-        found = outcome(candidate)
+    def known(candidate: Candidate) -> Performance:
+        found = performance(candidate)
         assert found
         return found
 
-    for candidates in _rounds(market, known):
+    for candidates in _rounds(conditions, known):
         if untried := [
-            each for place, each in enumerate(candidates) if each not in candidates[:place] and not outcome(each)
+            each for place, each in enumerate(candidates) if each not in candidates[:place] and not performance(each)
         ]:
             return untried
     return []
 
 
-def _rounds(market: Market, outcome: Callable[[Candidate], Outcome]) -> Iterator[list[Candidate]]:
-    """Each round may ask for the outcomes of those before it."""
+def _rounds(conditions: Conditions, performance: Callable[[Candidate], Performance]) -> Iterator[list[Candidate]]:
+    """Each round may ask for the performance found in those before it."""
     yield [[]]
-    if outcome([]).surely_works:
+    if performance([]).surely_works:
         return
 
     # Taking a product out measures its impact. If even that is not enough, no milder limit on it can be.
     tuning = _valid({"op": "set_parameter", "name": name, "value": value} for name, value in PARAMETERS.items())
-    tuning = tuning if market.tunable else []
-    yield [_withdrawing([product]) for product in market.products] + ([tuning] if tuning else [])
+    tuning = tuning if conditions.tunable else []
+    yield [_withdrawing([product]) for product in conditions.products] + ([tuning] if tuning else [])
 
     def time_without(product: str) -> float:
-        increase = outcome(_withdrawing([product])).increase_percent
+        increase = performance(_withdrawing([product])).increase_percent
         return float("inf") if increase is None else increase
 
-    optional = sorted((product for product in market.products if product in OPTIONAL_PRODUCTS), key=time_without)
-    if enough := [product for product in optional if outcome(_withdrawing([product])).works]:
-        yield [candidate for product in enough for candidate in _milder(market, [product])]
+    optional = sorted((product for product in conditions.products if product in OPTIONAL_PRODUCTS), key=time_without)
+    if enough := [product for product in optional if performance(_withdrawing([product])).works]:
+        yield [candidate for product in enough for candidate in _milder(conditions, [product])]
         return
-    if tuning and outcome(tuning).works:
+    if tuning and performance(tuning).works:
         return
 
     for count in range(2, len(optional) + 1):
         yield [together := _withdrawing(optional[:count])]
-        if outcome(together).works:
-            yield _milder(market, optional[:count])
+        if performance(together).works:
+            yield _milder(conditions, optional[:count])
             return
     if optional and tuning:
         yield [everything := _withdrawing(optional) + tuning]
-        if outcome(everything).works:
+        if performance(everything).works:
             return
 
     # Only now are the other measures shown to be insufficient.
-    capped = list(dict.fromkeys(key for caps in market.caps for key in caps))
-    legal = [key for key in dict.fromkeys([*market.products, *capped]) if key not in OPTIONAL_PRODUCTS]
-    hopeful = [key for key in legal if key not in market.products or outcome(_withdrawing([key])).works]
-    yield [candidate for key in hopeful for candidate in _milder(market, [key])] + _capping(market, capped)
+    capped = list(dict.fromkeys(key for caps in conditions.caps for key in caps))
+    legal = [key for key in dict.fromkeys([*conditions.products, *capped]) if key not in OPTIONAL_PRODUCTS]
+    hopeful = [key for key in legal if key not in conditions.products or performance(_withdrawing([key])).works]
+    yield [candidate for key in hopeful for candidate in _milder(conditions, [key])] + _capping(conditions, capped)
 
 
 def _withdrawing(products: Sequence[str]) -> Candidate:
@@ -110,21 +114,21 @@ def _withdrawing(products: Sequence[str]) -> Candidate:
     return _valid({"op": op, "product": product} for product in sorted(outermost) for op in WITHDRAWALS)
 
 
-def _milder(market: Market, products: Sequence[str]) -> list[Candidate]:
+def _milder(conditions: Conditions, products: Sequence[str]) -> list[Candidate]:
     """Limits that leave these products on offer."""
     levels = zip(*(_feature_limits(feature) for feature in FEATURE_LIMITS), strict=True)
     features = [[limit for limit in limits if product_of(limit) in products] for limits in levels]
-    return [*filter(None, features), *_capping(market, products)]
+    return [*filter(None, features), *_capping(conditions, products)]
 
 
 def _feature_limits(feature: str) -> list[Stored]:
     return _valid({"op": "limit_feature", "feature": feature, "most": most} for most in FEATURE_LIMITS[feature])
 
 
-def _capping(market: Market, products: Sequence[str]) -> list[Candidate]:
+def _capping(conditions: Conditions, products: Sequence[str]) -> list[Candidate]:
     candidates = (
         _valid({"op": op, "product": key, "most": caps[key]} for key in sorted({*products} & {*caps}) for op in CAPS)
-        for caps in market.caps
+        for caps in conditions.caps
     )
     return list(filter(None, candidates))
 
@@ -151,12 +155,12 @@ def restrictiveness(candidate: Candidate, usage: Mapping[str, float]) -> tuple[b
     return limits_legal_requirement(candidate), harshest, touched, -loosest
 
 
-def objection(candidate: Candidate, outcome: Outcome, others: Iterable[tuple[Candidate, Outcome]]) -> str:
+def objection(candidate: Candidate, performance: Performance, others: Iterable[tuple[Candidate, Performance]]) -> str:
     """Why it may not be applied, given all that a finished search has tried. Empty if it may."""
     working = [each for each, found in others if found.works and (each or not found.marginal)]
     if [] in working:
         return "Performance is adequate with no measure at all (Art. 12(1))."
-    if not outcome.works:
+    if not performance.works:
         return "It does not restore performance (Art. 12(3))."
     if limits_legal_requirement(candidate) and not all(map(limits_legal_requirement, working)):
         return "It limits a legal requirement, and another measure is sufficient (Art. 12(7))."
