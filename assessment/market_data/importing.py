@@ -130,6 +130,9 @@ def _check_answered(
 
 
 def store_file(file: CheckedFile) -> bool:
-    """Whether that repaired a stored session's file. Call it under the lock."""
+    """Whether that repaired a stored session's file. Call it under the lock.
+
+    A repair renews the totals too, since an upgrade cannot complete those of a session whose file is lost.
+    """
     written = stored_files.store(file.row.file_name, ContentFile(file.packed))
-    return written and StoredSession.objects.filter(sha256=file.row.sha256).exists()
+    return written and StoredSession.objects.filter(sha256=file.row.sha256).update(totals=file.row.totals) > 0

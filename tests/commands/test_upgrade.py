@@ -1,5 +1,6 @@
 """Each folder of `tests/releases` holds what a release stored: a SQLite dump, and its files. Never edit one."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -10,15 +11,21 @@ from pathlib import Path
 
 import pytest
 
+from harness.rules.totals import Usage
+
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
 # What a migration has put in another form, and a test of its own follows.
-MIGRATED = {("rfc_request", "regrouped_at"), ("django_content_type", "model")}
+MIGRATED = {("rfc_request", "regrouped_at"), ("django_content_type", "model"), ("assessment_storedsession", "totals")}
 RENAMED = {"assessment_entry": "assessment_assessedrequest"}
 
 
 def kept_columns(database, table):
     names = (column[1] for column in database.execute(f"pragma table_info({table})"))
     return [f"[{name}]" for name in names if (table, name) not in MIGRATED]
+
+
+def totals_in(database):
+    return [json.loads(each) for (each,) in database.execute("select totals from assessment_storedsession order by id")]
 
 
 @contextmanager
@@ -46,9 +53,14 @@ def test_what_a_release_stored_opens_whole(release, tmp_path):
         tables = database.execute("select name from sqlite_master where type = 'table' and name not like 'sqlite%'")
         selects = {table: f"select {', '.join(kept_columns(database, table))} from " for (table,) in tables.fetchall()}
         stored = {table: set(database.execute(select + table)) for table, select in selects.items()}
+        early_totals = totals_in(database)
         changegate("migrate")
         for table, select in selects.items():
             assert stored[table] <= set(database.execute(select + RENAMED.get(table, table))), table
+        for early, now in zip(early_totals, totals_in(database), strict=True):
+            assert early.pop("by_product").items() <= now["by_product"].items()
+            assert early.items() <= now.items()
+            assert Usage(**now).lines
 
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20

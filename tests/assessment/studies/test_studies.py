@@ -1,8 +1,10 @@
 """Which study counts, and what it is judged by (Art. 7(5) and 9)."""
 
 from datetime import date
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from accounts import clock
 from assessment.impact.models.assessments import Assessment
@@ -16,9 +18,11 @@ from corrective import causes
 from corrective.services import searching
 from tests.assessment.production import report, time_by_blocks
 from tests.sessions import store
-from tests.world import session_bytes
+from tests.world import fresh, session_bytes
 from transparency.models import Publication
 from transparency.reports import scalability
+
+withdraw_verdicts = import_module("assessment.migrations.0014_unjudged_studies").withdraw_verdicts
 
 
 def real(world, name, blocks, day=date(2027, 5, 1), counts=False):
@@ -101,6 +105,8 @@ def test_old_sessions_are_held_against_productions_latest_room(world):
     data_set = real(world, "Of 2025", 20, date(2025, 4, 1))
     study = time_by_blocks(study_scalability(world.secretariat, data_set=data_set))
     assert (study.thresholds.increase_percent, study.findings["adequate"]) == (-10, False)
+    withdraw_verdicts(apps, None)
+    assert fresh(study).findings == study.findings
     assert find_range(world, data_set).findings["factor"] < 1
 
 
@@ -119,6 +125,9 @@ def assert_not_judged(world, study):
 def test_without_production_times_scalability_cannot_be_judged(world):
     study = time_by_blocks(study_scalability(world.secretariat, data_set=real(world, "Europe", 10, counts=True)))
     assert study.findings["adequate"] is None
+    Assessment.objects.filter(pk=study.pk).update(findings={"adequate": True, "summary": "Of an earlier release."})
+    withdraw_verdicts(apps, None)
+    assert fresh(study).findings == study.findings
     assert_not_judged(world, study)
     outlook = chapter("outlook")
     assert ({row[-1] for row in outlook.blocks[1].rows}, outlook.required) == ({"Cannot be judged"}, True)
@@ -128,6 +137,8 @@ def test_without_production_times_scalability_cannot_be_judged(world):
 def test_without_production_times_there_is_no_usage_range_whatever_an_earlier_release_stored(world, stored):
     study = find_range(world, real(world, "Europe", 10, counts=True))
     Assessment.objects.filter(pk=study.pk).update(findings=stored or study.findings)
+    withdraw_verdicts(apps, None)
+    assert fresh(study).findings == study.findings
     assert_not_judged(world, study)
     assert (dashboard(world, study.data_set)[1]["range"], reported_range()) == (None, "not known")
     assert chapter("usage").required
