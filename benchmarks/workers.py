@@ -4,6 +4,7 @@ A window's real assessment of the sessions in DIR, through a real broker, on a d
 """
 
 import argparse
+import io
 import os
 import sys
 import tempfile
@@ -48,7 +49,7 @@ def main() -> None:
         processes.start("broker", get_binary_path(), "--port", "0", "--unixsocket", f"{folder}/broker", "--save", "")
         django.setup()
         call_command("migrate", verbosity=0)
-        call_command("import_data", sessions, name="Benchmark", verbosity=0)
+        call_command("import_data", sessions, name="Benchmark", stdout=io.StringIO())
         window = _window()
         one, two = (_with_workers(count, window, Path(folder)) for count in (1, 2))
     faster, outside = one.seconds / two.seconds, 1 - one.in_engine / one.seconds

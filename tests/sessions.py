@@ -1,7 +1,7 @@
 """A short way to store made-up sessions and streams: the service that a confirmed upload calls."""
 
 from assessment.market_data import importing
-from coupling.continuous import parse_stream
+from coupling.continuous.stream_file import parse_stream
 from coupling.files.session_reader import parse_session
 
 

@@ -1,1 +1,1 @@
-"""Stored sessions and production's daily figures."""
+"""Stored sessions and production's daily figures. Users' files come in through `uploads`."""

@@ -56,7 +56,7 @@ class Comparison:
 
     @property
     def fingerprint(self) -> str:
-        """Stands for these very corrections, so that no others are made on the strength of a preview."""
+        """A hash of the corrections, so that confirming a preview makes these and no others."""
         return hashlib.sha256(json.dumps(self.corrections, sort_keys=True).encode()).hexdigest()
 
 
@@ -109,7 +109,7 @@ def _check(given: Sequence[Any], stored: Sequence[Any]) -> None:
         if _key(row) in seen:
             raise RefusedError(f"{row} is given twice.")
         seen.add(_key(row))
-        if too_early := why_too_early(row.day, today, row.algorithm == Market.CONTINUOUS):
+        if too_early := why_too_early(row.day, today, row.algorithm):
             raise RefusedError(f"{row}: {too_early}.")
         if isinstance(row, ProductionDay) and row.auction and row.algorithm == Algorithm.DAY_AHEAD:
             raise RefusedError(f"{row}: a day has one day-ahead auction. Leave its label empty, or choose intraday.")

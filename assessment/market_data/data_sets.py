@@ -21,12 +21,12 @@ def in_use(actor: User, subject: DataSet | StoredSession) -> None:
         raise RefusedError("It has been withdrawn.")
 
 
-def _not_named_last(actor: User, data_set: DataSet) -> None:
+def _does_not_count(actor: User, data_set: DataSet) -> None:
     if data_set.counts:
         raise RefusedError("It is the data set that counts already.")
 
 
-@service(secretariat, in_use, _not_named_last)
+@service(secretariat, in_use, _does_not_count)
 def name_as_counting(actor: User, data_set: DataSet) -> None:
     data_set.named_at = clock.now()
     data_set.save()
@@ -55,7 +55,7 @@ def replace(actor: User | None, old: StoredSession, new: StoredSession, reason: 
 
 
 def announce(data_set: DataSet, changed: QuerySet[StoredSession]) -> None:
-    """Whatever is judged on these days is to be judged again."""
+    """Signal that these days changed, so that whatever rests on them is checked again."""
     days = list(changed.dates("delivery_day", "day"))
     data_imported.send(StoredSession, algorithm=data_set.algorithm, days=days)
 

@@ -6,20 +6,15 @@ from dataclasses import dataclass
 from django.core.files.base import ContentFile
 
 from accounts.models import Algorithm, User
-from assessment.jobs import sidecar
 from assessment.market_data import data_sets, events, stored_files
+from assessment.market_data.comparing import CheckedFile, Comparison, compare, data_set_named
 from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.placing import CheckedFile, Placing, data_set_named, place
 from assessment.market_data.uploads import reading
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import in_words
-from coupling.errors import InputError
-from harness import days
+from harness.kinds import Day
 from rfc.zones import add_zones
-
-MOST_FILES = 1_200
-ERRORS_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -44,25 +39,9 @@ class Imported:
         return self.data_set.get_absolute_url()
 
 
-def check_files(files: Iterable[tuple[str, bytes]], *, continuous: bool = False) -> list[CheckedFile]:
-    """Read every file, and refuse with what is wrong in each. It takes no lock, because it can take minutes."""
-    checked, errors = [], []
-    for count, (name, content) in enumerate(files, 1):
-        if count > MOST_FILES:
-            raise RefusedError(f"One import takes {MOST_FILES:,} files at most.", field="sessions")
-        try:
-            checked.append(CheckedFile.of(*sidecar.read(reading.pack_file, name, content, continuous)))
-        except InputError as error:
-            errors.append(str(error))
-            if len(errors) == ERRORS_SHOWN:
-                break
-    if errors:
-        raise RefusedError("\n".join([*errors, "Nothing was stored."]), field="sessions")
-    return checked
-
-
-def pack(name: str, session: days.Day) -> CheckedFile:
-    return CheckedFile.of(*reading.pack(name, session))
+def pack(name: str, day: Day) -> CheckedFile:
+    """For a day that is generated here. Users' files come in through `uploads`."""
+    return CheckedFile.of(*reading.pack(name, day))
 
 
 def secretariat_or_server(actor: User | None) -> None:
@@ -86,9 +65,9 @@ def import_sessions(
 ) -> Imported:
     """A stored session is replaced only if its id is in `replacing`, as the preview that the user saw gave it."""
     try:
-        placings = place(sessions, name, algorithm, made_up)
-        new = [each for each in placings if not each.already_there]
-        corrections = [each for each in new if each.rivals and not (each.in_doubt and further_auctions)]
+        compared = compare(sessions, name, algorithm, made_up)
+        new = [each for each in compared if not each.already_there]
+        corrections = [each for each in new if each.replaces and not (each.in_doubt and further_auctions)]
         _check_answered(new, corrections, future_days, replacing)
     except RefusedError as error:
         raise RefusedError(f"{error} Nothing was stored.", field=error.field) from None
@@ -97,7 +76,7 @@ def import_sessions(
         data_set = DataSet(name=name, algorithm=algorithm, source=source, made_up=made_up)
         data_set.full_clean()
         data_set.save()
-    repaired = sum(store_file(each.file) for each in placings if each.file.packed)
+    repaired = sum(store_file(each.file) for each in compared if each.file.packed)
     for each in new:
         each.file.row.data_set = data_set
     rows = StoredSession.objects.bulk_create(each.file.row for each in new)
@@ -105,22 +84,22 @@ def import_sessions(
     if new:
         events.IMPORTED.record(actor, data_set, count=len(new), name=name)
         for each in corrections:
-            data_sets.replace(actor, each.rivals[0], each.file.row, reason)
+            data_sets.replace(actor, each.replaces[0], each.file.row, reason)
         data_sets.announce(data_set, StoredSession.objects.filter(pk__in=[row.pk for row in rows]))
-    return Imported(data_set, len(new) - len(corrections), len(placings) - len(new), len(corrections), repaired)
+    return Imported(data_set, len(new) - len(corrections), len(compared) - len(new), len(corrections), repaired)
 
 
 def _check_answered(
-    new: Sequence[Placing], corrections: Sequence[Placing], future_days: bool, replacing: Collection[int]
+    new: Sequence[Comparison], corrections: Sequence[Comparison], future_days: bool, replacing: Collection[int]
 ) -> None:
     for each in new:
         if each.yet_to_come and not future_days:
             cause = f"{in_words(each.file.row.delivery_day)} is yet to come. Correct the date, or say that it is meant"
             raise RefusedError(f"{each.file.name}: delivery_day: {cause}.", field="future_days")
-    rivals = [rival.pk for each in corrections for rival in each.rivals]
+    replaced = [old.pk for each in corrections for old in each.replaces]
     for each in corrections:
-        old, *others = each.rivals
-        if old.pk in replacing and not others and rivals.count(old.pk) == 1:
+        old, *others = each.replaces
+        if old.pk in replacing and not others and replaced.count(old.pk) == 1:
             continue
         clash = f"{each.file.name}: delivery_day: {old} is also the day of a session already stored, which differs."
         if each.in_doubt:

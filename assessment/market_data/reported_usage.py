@@ -1,7 +1,9 @@
 """What a party can report of a day: all that a corrective measure can limit (Art. 12(6) and (10))."""
 
-from datetime import date, timedelta
+from datetime import date
 
+from accounts.models import Market
+from assessment.market_data.intraday_auctions import is_yet_to_come
 from harness.rules.functionalities import FUNCTIONALITY_OF, USAGE_NAMES
 
 # The technical features of block orders. Each is reported as the day's largest, and never summed.
@@ -19,8 +21,8 @@ def functionality_of(key: str) -> str:
     return "blocks" if key in FEATURES else FUNCTIONALITY_OF.get(key, key)
 
 
-def why_too_early(day: date, today: date, continuous: bool) -> str:
-    """Empty if there can be figures for this delivery day. Its auctions are held the day before."""
-    if continuous:
+def why_too_early(day: date, today: date, market: str) -> str:
+    """Empty if there can be figures for this delivery day."""
+    if market == Market.CONTINUOUS:
         return f"trading for {day} has not ended yet" if day > today else ""
-    return f"the auction for {day} has not been held yet" if day > today + timedelta(1) else ""
+    return f"the auction for {day} has not been held yet" if is_yet_to_come(day, today) else ""

@@ -1,6 +1,6 @@
 """Files that are named by the hash of what they hold: sessions, streams, results and runs' inputs.
 
-Each is checked against that hash whenever it is read, so that no verdict rests on another file than it names.
+Each is checked against that hash whenever it is read, so that a verdict rests on the very files that it names.
 """
 
 import gzip

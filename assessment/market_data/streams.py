@@ -8,13 +8,14 @@ from accounts.models import Market, User
 from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.market_data import data_sets, events, importing
+from assessment.market_data.comparing import CheckedFile
 from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.placing import CheckedFile
 from core.errors import RefusedError
 from core.service import secretariat, service
-from coupling.continuous import VERSION, StreamRecipe, generate_stream
+from coupling.continuous import StreamRecipe, generate_stream
 from coupling.continuous.generator import THIRTY_ZONES
+from coupling.continuous.replaying import VERSION
 from coupling.generator.geography import ITALY, REGIONS
 
 SOURCE = "Changegate's generator"
@@ -44,7 +45,7 @@ def publish_prices(actor: User, data_set: DataSet) -> None:
     data_set.published = True
     data_set.save()
     events.PRICES_PUBLISHED.record(actor, data_set, name=data_set.name)
-    _replay_the_rest()
+    _replay_new_days()
 
 
 def _published(actor: User, data_set: DataSet) -> None:
@@ -62,10 +63,10 @@ def withdraw_prices(actor: User, data_set: DataSet) -> None:
 def publish_new_days(sender: type, algorithm: str, **_: Any) -> None:
     """After an import, since the figures are due by noon of the next day."""
     if sender is StoredSession and algorithm == Market.CONTINUOUS:
-        _replay_the_rest()
+        _replay_new_days()
 
 
-def _replay_the_rest() -> None:
+def _replay_new_days() -> None:
     taken = Clearing.objects.exclude(state=Job.State.DROPPED).values("session")
     rest = StoredSession.in_use.filter(data_set__published=True).exclude(pk__in=taken)
     work.queue(Clearing.objects.bulk_create(Clearing(session=stored, engine_version=VERSION) for stored in rest))

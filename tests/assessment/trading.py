@@ -7,7 +7,8 @@ from assessment.impact import running
 from assessment.impact.models.runs import Measurement
 from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.viewer import clearing
-from coupling.continuous import StreamRecipe, encode_stream, generate_stream
+from coupling.continuous import StreamRecipe, generate_stream
+from coupling.continuous.stream_file import encode_stream
 from harness.rules.latency import INDICATORS
 from tests.sessions import store
 

@@ -15,13 +15,20 @@ from harness.rules.totals import Usage
 
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
 # What a migration has put in another form, and a test of its own follows.
-MIGRATED = {("rfc_request", "regrouped_at"), ("django_content_type", "model"), ("assessment_storedsession", "totals")}
-RENAMED = {"assessment_entry": "assessment_assessedrequest"}
+MIGRATED = {
+    "rfc_request": {"regrouped_at"},
+    "django_content_type": {"model"},
+    "assessment_storedsession": {"totals"},
+    "voting_consultation": {"id", "preliminary_decision"},
+    "transparency_draftconsultation": {"edition_id", "version_id"},
+    "transparency_response": {"on_request_id", "on_draft_id", "key"},
+}
+RENAMED = {"assessment_entry": "assessment_assessedrequest", "transparency_draftconsultation": "voting_consultation"}
 
 
 def kept_columns(database, table):
     names = (column[1] for column in database.execute(f"pragma table_info({table})"))
-    return [f"[{name}]" for name in names if (table, name) not in MIGRATED]
+    return [f"[{name}]" for name in names if name not in MIGRATED.get(table, ())]
 
 
 def totals_in(database):

@@ -18,14 +18,15 @@ from coupling import limits
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import ScaleOrderRate, ScaleUsage
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.continuous import StreamRecipe, encode_stream, generate_stream
+from coupling.continuous import StreamRecipe, generate_stream
+from coupling.continuous.stream_file import encode_stream
 from coupling.errors import InputError
 from coupling.files.archives import sources_at
 from coupling.files.batch import Batch
 from coupling.files.change_reader import change_from_operations, read_change
 from coupling.files.market_tables import layouts
 from coupling.files.omie import bids
-from coupling.files.tabular import write_template
+from coupling.files.tabular.templates import write_template
 from tests.coupling.random_markets import random_market
 from tests.coupling.saved_files import ORDERS, zipped
 

@@ -17,7 +17,7 @@ from accounts.services.tokens import create_token
 from assessment.market_data.models.uploads import HeldFile
 from changegate.places import PLACES
 from coupling import limits
-from coupling.continuous import encode_stream
+from coupling.continuous.stream_file import encode_stream
 from tests.coupling.continuous.random_streams import random_stream
 from tests.coupling.saved_files import read
 from tests.limits.sender import FORM, JSON, multipart

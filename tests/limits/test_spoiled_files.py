@@ -18,14 +18,15 @@ from assessment.market_data.uploads import previewing
 from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.auction.clearing import clear
 from coupling.changes.specification import operations_to_data
-from coupling.continuous import encode_stream
+from coupling.continuous.stream_file import encode_stream
 from coupling.errors import InputError
 from coupling.files.archives import Source
 from coupling.files.change_reader import read_change
 from coupling.files.result_reader import read_result
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import session_from_data
-from coupling.files.tabular import read_table, write_template
+from coupling.files.tabular.reading import read_table
+from coupling.files.tabular.templates import write_template
 from coupling.verifier import verify
 from harness import pairing, replay
 from harness.recipe import Recipe, Setup

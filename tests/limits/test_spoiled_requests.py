@@ -71,7 +71,7 @@ def spoil_actions(sender, place, actions):
         for role, subject in subjects:
             if action.service.allows(people[role], *subject):
                 form = action.form(actor=people[role], subject=next(iter(subject), None))
-                page = places.path_of(place, action.slug, *subject)
+                page = place.path(action.slug, *subject)
                 api = "/api/v1" + page.replace("/do/", "/")
                 if (good := taken(sender, role, api, form, dice)) is not None:
                     spoil_fields(sender, role, page, api, form, good, dice)

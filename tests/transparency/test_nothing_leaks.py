@@ -21,7 +21,8 @@ from tests.transparency import helpers
 from tests.transparency.crawler import Crawl, open_routes
 from tests.world import in_days, session_bytes
 from transparency.models import Publication
-from transparency.services import consulting, library, publish
+from transparency.services import library, responses
+from transparency.services.decisions import publish
 from transparency.services.measures import publish_measure_report
 from voting.services.consulting import open_consultation
 
@@ -96,7 +97,7 @@ def fill(world, time_machine):
     key = f"{consulted.reference}-1"
     helpers.respond(key, MARK, organisation=MARK, may_be_published=True)
     response = helpers.respond(key, f"{MARK}!", email=f"{MARK}@example.org", may_be_published=True)
-    consulting.publish_response(secretariat, response, public_text=text)
+    responses.publish_response(secretariat, response, public_text=text)
 
     for rfc in (leaving, planned, researched):
         if rfc is planned:

@@ -52,21 +52,12 @@ class Command(BaseCommand):
             "--further-auctions", action="store_true", help="intraday auctions of stored days correct none of those"
         )
 
-    def sources(self, paths: Sequence[Path]) -> list[Source]:
-        return sources_at(paths)
-
-    def show(self, upload: Upload, options: dict[str, Any]) -> None:
-        if options["json"]:
-            self.stdout.write(json.dumps(upload.findings | {"preview_code": upload.preview_code}, indent=1))
-        else:
-            self.stdout.write(with_flags("\n".join(describe(upload.preview))))
-
     def handle(self, *args: Any, paths: list[Path], name: str | None, **options: Any) -> None:
         folder = paths[0].resolve() if paths[0].is_dir() else paths[0].resolve().parent
         details = {option: options[option] for option in DETAILS}
         upload = Upload(name=name or folder.name, state=Job.State.DONE, **details)  # no worker is to take it
         try:
-            sources = self.sources(paths)
+            sources = sources_at(paths)
             upload.title = stages.title_of([Path(source.name).name for source in sources] or ["an empty folder"])
             upload.clean_fields(exclude=["created_by", "findings", "figures", "machine"])
             if options["dry_run"]:
@@ -83,8 +74,10 @@ class Command(BaseCommand):
 
     def _report(self, upload: Upload, options: dict[str, Any]) -> None:
         preview = upload.preview
-        if options["json"] or not preview.faults:
-            self.show(upload, options)
+        if options["json"]:
+            self.stdout.write(json.dumps(upload.findings | {"preview_code": upload.preview_code}, indent=1))
+        elif not preview.faults:
+            self.stdout.write(with_flags("\n".join(describe(preview))))
         if preview.faults:
             raise RefusedError("\n".join([*preview.faults, "Nothing was stored."]))
         if preview.needs_agreement and options["replace"] != upload.preview_code:

@@ -11,7 +11,7 @@ from accounts import clock
 from accounts.models import Market, User
 from assessment.jobs.models import Job
 from assessment.market_data.uploads.preview import Preview
-from coupling.files.tabular import Conventions
+from coupling.files.tabular.conventions import Conventions
 
 KEPT_FOR = timedelta(days=7)
 
@@ -78,7 +78,7 @@ class Upload(Job):
 
     @property
     def preview_code(self) -> str:
-        """Stands for all that confirming would do, so that nobody confirms other than what they saw."""
+        """A hash of all that confirming would do, so that people confirm only the preview that they saw."""
         preview = self.preview
         what = [self.algorithm, self.made_up, self.source, preview.data_set]
         what += [[each.sha256 for each in preview.sessions], [each.fingerprint for each in preview.figures]]

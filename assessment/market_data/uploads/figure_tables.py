@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from accounts import clock
-from accounts.models import Market, Party
+from accounts.models import Party
 from assessment.market_data.models.daily_figures import (
     DailyFigures,
     PartyUsage,
@@ -20,7 +20,9 @@ from assessment.market_data.reported_usage import REPORTED, why_too_early
 from core.wording import counted, listed
 from coupling import limits
 from coupling.files.faults import Faults
-from coupling.files.tabular import Choice, Day, Layout, Number, Row, Table, Text, plain
+from coupling.files.tabular.kinds import Choice, Day, Number, Text, plain
+from coupling.files.tabular.layouts import Layout
+from coupling.files.tabular.tables import Row, Table
 from coupling.files.zone_names import query_unknown
 from harness.rules import latency
 from rfc.zones import known_zones
@@ -111,7 +113,7 @@ class FigureReader:
                 if faults.full:
                     break
                 with faults.noting():
-                    if reason := why_too_early(row["day"], today, continuous=self.algorithm == Market.CONTINUOUS):
+                    if reason := why_too_early(row["day"], today, self.algorithm):
                         raise row.error(reason, "day")
                     self._add(table.layout.name, self._figures(row, parties), row)
 

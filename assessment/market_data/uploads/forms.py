@@ -5,7 +5,7 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from accounts.models import Market, Party
-from assessment.market_data import importing, streams
+from assessment.market_data import streams
 from assessment.market_data.daily_figures import NOUNS
 from assessment.market_data.uploads import held_files
 from assessment.market_data.uploads.fields import ManyFilesField, convention
@@ -16,7 +16,8 @@ from core.web.fields import DayField, LongTextField
 from coupling import limits
 from coupling.continuous import StreamRecipe
 from coupling.files.archives import MOST_BYTES, MOST_FILES
-from coupling.files.tabular import CODE_PAGES, DATE_ORDERS, DECIMAL_MARKS
+from coupling.files.tabular.conventions import DATE_ORDERS, DECIMAL_MARKS
+from coupling.files.text import CODE_PAGES
 
 CONVENTIONS = ("date_order", "decimal_mark", "code_page")
 READ_BY_ALL = "Everyone who is signed in can read this. Give no order, and no party's usage."
@@ -93,33 +94,6 @@ class ConfirmForm(ActionForm):
 
 class WithdrawForm(ActionForm):
     reason = LongTextField(label="Why it is withdrawn", help_text=READ_BY_ALL)
-
-
-class ImportForm(ActionForm):
-    upload_bytes = MOST_BYTES
-
-    sessions = ManyFilesField(
-        label="Session files",
-        help_text="One or many, plain or .gz: a .json for each auction, or a .jsonl for each day's stream.",
-    )
-    name = forms.CharField(label="Data set", max_length=100, help_text="A new name, or an existing one to add to it.")
-    algorithm = forms.ChoiceField(choices=Market.choices, initial=Market.DAY_AHEAD, widget=forms.RadioSelect)
-    source = forms.CharField(max_length=300, required=False, help_text="Whose data it is. Reports give this credit.")
-    made_up = forms.BooleanField(label="The data is made up", required=False)
-    future_days = forms.BooleanField(label=FUTURE_DAYS, required=False)
-    further_auctions = forms.BooleanField(label=FURTHER_AUCTIONS, required=False)
-
-    def clean_sessions(self) -> list[UploadedFile]:
-        """These are read while the sender waits."""
-        for file in self.cleaned_data["sessions"]:
-            if file.size > limits.FILE_BYTES:
-                raise forms.ValidationError(f"{file.name} is larger than the limit of {limits.FILE_BYTES >> 20} MB.")
-        return self.cleaned_data["sessions"]
-
-    def arguments(self) -> dict[str, Any]:
-        uploads = ((file.name, file.read()) for file in self.cleaned_data["sessions"])
-        continuous = self.cleaned_data["algorithm"] == Market.CONTINUOUS
-        return self.cleaned_data | {"sessions": importing.check_files(uploads, continuous=continuous)}
 
 
 class GenerateForm(ActionForm):

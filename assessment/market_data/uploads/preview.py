@@ -1,4 +1,4 @@
-"""What an import would store. It holds totals, and never an order."""
+"""What an import would store. It holds totals, but no orders."""
 
 from datetime import date
 from typing import Any
@@ -26,7 +26,7 @@ class SessionPreview(Struct):
     first_minute: int | None = None
     already_there: bool = False
     replaces: list[int] = []  # the ids of stored sessions. It has several only where it is in doubt
-    in_doubt: bool = False  # it may as well be a further auction of that day
+    in_doubt: bool = False  # it could be a further auction of that day instead
     yet_to_come: bool = False
 
     @property

@@ -9,9 +9,9 @@ from typing import Any
 
 from accounts.models import Algorithm, Party
 from assessment.jobs import confined
-from assessment.market_data import daily_figures, placing
+from assessment.market_data import comparing, daily_figures
+from assessment.market_data.comparing import CheckedFile
 from assessment.market_data.models.uploads import Upload
-from assessment.market_data.placing import CheckedFile
 from assessment.market_data.uploads import reading
 from assessment.market_data.uploads.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
 from assessment.market_data.uploads.preview import FiguresPreview, FilePreview, Preview
@@ -20,7 +20,7 @@ from core.wording import in_words
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
 from coupling.files.faults import Faults
-from coupling.files.tabular import Table
+from coupling.files.tabular.tables import Table
 from rfc.zones import known_zones
 
 LAYOUTS = {layout.name: layout for layout in (INDICATORS, TRADING_INDICATORS, USAGE)}
@@ -34,7 +34,7 @@ def examine(
     keep: Callable[[CheckedFile], bool],
     progress: Callable[[str, int, int], None],
 ) -> tuple[Preview, FigureRows]:
-    """`keep` is given each session, which is then forgotten. It says whether that repaired a stored file."""
+    """`keep` stores each session's file, so that none stays in memory, and says whether that was a repair."""
     reader, faults, preview = FigureReader(upload.algorithm), Faults(), Preview()
 
     def listen(report: reading.Report) -> None:
@@ -47,7 +47,7 @@ def examine(
                 path.unlink()
             case Table():
                 with faults.noting():
-                    reader.take(replace(report, layout=LAYOUTS[report.layout.name]))  # it came with a copy of that
+                    reader.take(replace(report, layout=LAYOUTS[report.layout.name]))  # unpickling copied its layout
 
     batch = partial(
         Batch,
@@ -78,10 +78,10 @@ def _compare_sessions(upload: Upload, preview: Preview) -> None:
     if preview.sessions:
         preview.data_set = upload.name or f"Sessions from {in_words(preview.sessions[0].day)}"
         files = map(CheckedFile.of, preview.sessions)
-        placings = placing.place(files, preview.data_set, upload.algorithm, upload.made_up)
-        for session, each in zip(preview.sessions, placings, strict=True):
+        compared = comparing.compare(files, preview.data_set, upload.algorithm, upload.made_up)
+        for session, each in zip(preview.sessions, compared, strict=True):
             session.auction, session.already_there = each.file.row.auction, each.already_there
-            session.replaces = [rival.pk for rival in each.rivals]
+            session.replaces = [old.pk for old in each.replaces]
             session.in_doubt, session.yet_to_come = each.in_doubt, each.yet_to_come
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from assessment.market_data.intraday_auctions import label_in
 from assessment.market_data.uploads.preview import SessionPreview
 from coupling.files.batch import Batch
-from coupling.files.tabular import Table
-from harness import days
+from coupling.files.tabular.tables import Table
+from harness.kinds import Day, kind_of_day
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.totals import usage_of
 
@@ -44,7 +44,7 @@ def read(open_batch: Callable[..., Batch], folder: Path, report: Callable[[Repor
     """Reports each table of daily figures and, while there is no fault, each session, which it packs into `folder`."""
     sessions = []
 
-    def take(name: str, day: days.Day) -> None:
+    def take(name: str, day: Day) -> None:
         session, packed = pack(name, day)
         sessions.append(session)
         if not batch.faults:
@@ -57,13 +57,10 @@ def read(open_batch: Callable[..., Batch], folder: Path, report: Callable[[Repor
     return Found(sessions, batch.files, batch.faults, batch.notes, batch.prices)
 
 
-def pack_file(name: str, content: bytes, continuous: bool) -> tuple[SessionPreview, bytes]:
-    return pack(name, days.parse(content, name, continuous=continuous))
-
-
-def pack(name: str, day: days.Day) -> tuple[SessionPreview, bytes]:
+def pack(name: str, day: Day) -> tuple[SessionPreview, bytes]:
     """Its totals, and its file as it is stored."""
-    canonical, network, usage = days.encode(day), days.network_of(day), usage_of(day)
+    kind = kind_of_day(day)
+    canonical, network, usage = kind.encode(day), kind.network(day), usage_of(day)
     curves, packed = network.curves, gzip.compress(canonical, compresslevel=6, mtime=0)
     return SessionPreview(
         file=name,

@@ -1,4 +1,4 @@
-"""An upload's life: received, checked by a worker, perhaps checked again, and then confirmed or discarded."""
+"""The stages of an upload: received, checked by a worker, perhaps checked again, and then confirmed or discarded."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,10 +17,10 @@ from accounts.models import User
 from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.market_data import daily_figures, importing
+from assessment.market_data.comparing import CheckedFile
 from assessment.market_data.importing import secretariat_or_server
 from assessment.market_data.models.sessions import DataSet
 from assessment.market_data.models.uploads import KEPT_FOR, HeldFile, Upload
-from assessment.market_data.placing import CheckedFile
 from assessment.market_data.uploads import held_files, previewing
 from assessment.market_data.uploads.figure_tables import MODELS
 from assessment.market_data.uploads.preview import Preview
@@ -40,7 +40,7 @@ DISCARDED = EventKind("upload.discarded", "Discarded the files.")
 EXPIRED = EventKind("upload.expired", "Discarded the files, which nobody had confirmed for {days} days.")
 
 
-class OvertakenError(Exception):
+class SupersededError(Exception):
     """The upload was discarded, or given to another worker, while this one was reading."""
 
 
@@ -81,11 +81,11 @@ def check(upload: Upload, sources: Sequence[Source], report: Callable[[str, int,
 
     def progress(step: str, done: int, total: int) -> None:
         if not _this_check(upload).update(step=step, done=done, total=total):
-            raise OvertakenError
+            raise SupersededError
         if report:
             report(step, done, total)
 
-    with suppress(OvertakenError):
+    with suppress(SupersededError):
         _conclude(upload, *previewing.examine(upload, sources, partial(held_files.keep, upload), progress))
 
 
@@ -132,7 +132,7 @@ def _has_no_fault(actor: User | None, upload: Upload) -> None:
         raise RefusedError("The files have faults, so nothing can be stored.")
 
 
-def _was_sent(actor: User, upload: Upload) -> None:
+def _was_uploaded(actor: User, upload: Upload) -> None:
     if upload.created_by_id is None:
         raise RefusedError("These files were read by a command on the server. Run it again.")
 
@@ -141,7 +141,7 @@ def _may_import(actor: User | None, upload: Upload) -> None:
     secretariat_or_server(actor)
 
 
-@service(secretariat, _is_open, _is_checked, _was_sent)
+@service(secretariat, _is_open, _is_checked, _was_uploaded)
 def check_again(actor: User, upload: Upload, **details: Any) -> None:
     afresh = {"stage": Stage.CHECKING, "round": upload.round + 1, "findings": {}, "figures": {}, "step": "", "done": 0}
     waiting = {"state": Job.State.WAITING, "attempts": 0, "attempts_before": 0, "touched_at": clock.now()}

@@ -6,8 +6,8 @@ from datetime import date
 
 from assessment.market_data.uploads.figure_tables import INDICATORS, TRADING_INDICATORS, USAGE
 from coupling.files.market_tables import layouts
-from coupling.files.tabular import Column, write_template
-from coupling.files.tabular.templates import Rows
+from coupling.files.tabular.kinds import Column
+from coupling.files.tabular.templates import Rows, write_template
 
 DAY = date(2026, 3, 16)
 

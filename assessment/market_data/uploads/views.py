@@ -13,10 +13,10 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts import clock
 from assessment.jobs import sidecar
 from assessment.jobs.models import Job
+from assessment.market_data.comparing import data_set_named
 from assessment.market_data.models.daily_figures import PublishedPrices
 from assessment.market_data.models.sessions import StoredSession
 from assessment.market_data.models.uploads import Upload
-from assessment.market_data.placing import data_set_named
 from assessment.market_data.uploads.forms import CheckAgainForm, ConfirmForm
 from assessment.market_data.uploads.previewing import shown
 from assessment.market_data.uploads.templates import TEMPLATES
@@ -25,7 +25,7 @@ from assessment.market_data.viewer.views import files_of
 from core import audit
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
-from coupling.files.tabular import CONTENT_TYPES
+from coupling.files.tabular.templates import CONTENT_TYPES
 from coupling.session import periods_in_day
 
 STALLED_AFTER = timedelta(seconds=20)

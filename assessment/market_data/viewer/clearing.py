@@ -1,4 +1,4 @@
-"""Clearing one stored session to the end, so that the secretariat and regulators can look inside it."""
+"""Clearing one stored session with a full search, so that the secretariat and regulators can look inside it."""
 
 import gzip
 import hashlib
@@ -14,8 +14,9 @@ from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.models.sessions import StoredSession
 from core.errors import ForbiddenError, RefusedError
 from core.service import service
-from coupling.auction.clearing import ENGINES
-from harness import recipe, runs
+from harness import runs
+from harness.kinds import AUCTIONS, STREAMS
+from harness.recipe import Setup
 
 SEARCH_SECONDS = 60
 FIRST_SOLUTION_SECONDS = 1_800
@@ -27,7 +28,7 @@ def _oversees(actor: User, session: StoredSession) -> None:
 
 
 def _version(session: StoredSession) -> str:
-    return recipe.bundled_setup(session.data_set.algorithm).version
+    return Setup.bundled(session.data_set.kind.engine).version
 
 
 def _not_yet_cleared(actor: User, session: StoredSession) -> None:
@@ -43,18 +44,24 @@ def clear_session(actor: User, session: StoredSession) -> None:
     events.CLEARING_ORDERED.record(actor, session, day=session.delivery_day)
 
 
-def _clear(row: Clearing) -> dict[str, Any]:
-    if row.session.data_set.continuous:
-        file = (row.session.content(), row.session.file_name)
-        contracts = confined.call(runs.contract_figures, *file, seconds=FIRST_SOLUTION_SECONDS)
-        return {"contracts": contracts, "engine_version": _version(row.session)}
-    arguments = (row.session.content(), row.session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
+def _solve(session: StoredSession) -> dict[str, Any]:
+    arguments = (session.content(), session.file_name, SEARCH_SECONDS, FIRST_SOLUTION_SECONDS)
     content, failure = confined.call(runs.result_file, *arguments, seconds=FIRST_SOLUTION_SECONDS)
     if failure:
         return {"failure": failure}
     name = f"results/{hashlib.sha256(content).hexdigest()}.json.gz"
     stored_files.store(name, ContentFile(gzip.compress(content)))
-    return {"file_name": name, "engine_version": ENGINES["production"].version}
+    return {"file_name": name, "engine_version": _version(session)}
+
+
+def _replay(stream: StoredSession) -> dict[str, Any]:
+    contracts = confined.call(runs.contract_figures, stream.content(), stream.file_name, seconds=FIRST_SOLUTION_SECONDS)
+    return {"contracts": contracts, "engine_version": _version(stream)}
+
+
+def _clear(row: Clearing) -> dict[str, Any]:
+    clear = {AUCTIONS: _solve, STREAMS: _replay}[row.session.data_set.kind]
+    return clear(row.session)
 
 
 CLEARING = work.Work(Clearing, _clear, work.drop)

@@ -1,4 +1,4 @@
-"""What the pages of one cleared session show. It holds orders. A sidecar works it out, so it knows no Django."""
+"""What the pages of one cleared session show. It holds orders. It runs in the sidecar process, without Django."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -86,7 +86,7 @@ class Inspection:
         } | {name: {"volumes": line.volumes.tolist(), "prices": line.prices.tolist()} for name, line in sides.items()}
 
     def flows(self, period: int) -> list[dict[str, Any]]:
-        """Each the way that it runs, a region's scheduled exchanges included."""
+        """Each in its direction of flow, including the scheduled exchanges of flow-based regions."""
         rows, lines = [], self.session.lines
         for each in exchanges.zone_exchanges(self.session, self.result.solution):
             forward = each.leaving[period] >= 0
@@ -160,7 +160,7 @@ def _inspect(files: Files) -> Inspection:
 
 
 def view(files: Files, chosen: Mapping[str, str]) -> dict[str, Any]:
-    """A zone or period that the session lacks gives way to the first."""
+    """An unknown zone or period is replaced by the first."""
     found, text = _inspect(files), chosen.get("block", "").strip().lower()
     zones, periods = found.session.zones.id, [str(each + 1) for each in range(found.session.periods)]
     zone = zones.index(chosen["zone"]) if chosen.get("zone") in zones else 0

@@ -45,7 +45,7 @@ def compare_prices(session: Session, solution: Solution, published: Mapping[str,
     gaps = abs(real - ours)
     same = gaps < HALF_A_CENT
     prices = solution.prices.copy()
-    prices[zones] = np.where(same, prices[zones], real)  # a linear order is content only with the unrounded price
+    prices[zones] = np.where(same, prices[zones], real)  # a linear order's volume fits only the unrounded price
 
     def period(index: int) -> Period:
         pairs = map(PricePair, published, *(table[:, index].tolist() for table in (real, ours, same)))

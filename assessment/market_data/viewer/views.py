@@ -1,4 +1,4 @@
-"""Everything that shows a session's orders. Each view starts at `_order_book`, the one door to them."""
+"""Everything that shows a session's orders. Each view starts at `_order_book`, which checks the role."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -23,7 +23,7 @@ from core.errors import RefusedError
 from core.web.views import page_of, user_of
 from harness.rules.functionalities import USAGE_NAMES
 
-OUTCOMES = {
+BLOCK_FILTERS = {
     "": "All",
     "rejected": "Rejected",
     "paradoxically_rejected": "Paradoxically rejected",
@@ -35,7 +35,7 @@ class ViewForm(forms.Form):
     zone = forms.ChoiceField(required=False)
     period = forms.TypedChoiceField(required=False, coerce=int)
     block = forms.CharField(label="Block id", required=False, max_length=200)
-    outcome = forms.ChoiceField(required=False, choices=list(OUTCOMES.items()))
+    outcome = forms.ChoiceField(required=False, choices=list(BLOCK_FILTERS.items()))
 
     def __init__(self, data: Any, zones: Sequence[str], periods: Sequence[str]) -> None:
         super().__init__(data)
@@ -58,7 +58,7 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "assessment/stream.html", context)
     if clearing and clearing.file_name:
         try:
-            context |= _inside(request, clearing)
+            context |= _result_context(request, clearing)
         except RefusedError as error:
             context["refusal"] = error
     return render(request, "assessment/session.html", context)
@@ -67,8 +67,7 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def session_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     stored = _order_book(request, pk)
-    name = f"{stored}.{'jsonl' if stored.data_set.continuous else 'json'}.gz"
-    return _download(request, stored, stored.file_name, name)
+    return _download(request, stored, stored.file_name, f"{stored}.{stored.data_set.kind.suffix}.gz")
 
 
 @never_cache
@@ -102,7 +101,7 @@ def files_of(clearing: Clearing) -> inspection.Files:
         return inspection.Files(clearing.session.content(), result)
 
 
-def _inside(request: HttpRequest, clearing: Clearing) -> dict[str, Any]:
+def _result_context(request: HttpRequest, clearing: Clearing) -> dict[str, Any]:
     shown = sidecar.read(inspection.view, files_of(clearing), request.GET.dict())
     form = ViewForm(request.GET, shown["price_chart"]["zones"], shown["price_chart"]["periods"])
     return shown | {"form": form, "page": page_of(request, shown["blocks"])}

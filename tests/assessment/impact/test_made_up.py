@@ -12,7 +12,7 @@ from tests.assessment.trading import RATE, streams
 from tests.sessions import store
 from tests.transparency.crawler import read
 from tests.world import BLOCKS, enter_times, session_bytes
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting.models import Decision
 
 

@@ -15,7 +15,7 @@ from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.models.uploads import HeldFile, Upload
 from assessment.market_data.uploads import stages
 from assessment.market_data.uploads.templates import TEMPLATES
-from coupling.files.tabular import write_template
+from coupling.files.tabular.templates import write_template
 from tests.coupling.saved_files import ORDERS, capacities, omie_files, steps, table, zipped
 from tests.world import fresh, session_bytes
 

@@ -1,4 +1,4 @@
-"""What each session of an import would be in its data set: new, there already, or a correction."""
+"""Comparing an import's sessions with their data set: each is new, already there, or a correction."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -15,6 +15,8 @@ from harness.rules.functionalities import ORDERS
 
 @dataclass(frozen=True)
 class CheckedFile:
+    """A session or stream that is ready to be stored."""
+
     name: str
     row: StoredSession
     packed: bytes  # empty if it is in storage already
@@ -34,11 +36,11 @@ class CheckedFile:
 
 
 @dataclass(frozen=True)
-class Placing:
+class Comparison:
     file: CheckedFile
     already_there: bool = False
-    rivals: list[StoredSession] = field(default_factory=list)  # the stored sessions that it is, or may be, in place of
-    in_doubt: bool = False  # it may as well be a further auction of their day
+    replaces: list[StoredSession] = field(default_factory=list)  # several only where it is in doubt
+    in_doubt: bool = False  # it could be a further auction of their day instead
 
     @property
     def yet_to_come(self) -> bool:
@@ -49,7 +51,7 @@ def data_set_named(name: str) -> DataSet | None:
     return DataSet.objects.in_use().filter(name=name).first()
 
 
-def place(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool) -> list[Placing]:
+def compare(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool) -> list[Comparison]:
     """Refuses any that cannot join the data set."""
     data_set = data_set_named(name)
     if data_set and (data_set.algorithm, data_set.made_up) != (algorithm, made_up):
@@ -60,7 +62,7 @@ def place(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool
     of_day = defaultdict(list)
     for row in stored:
         of_day[row.delivery_day].append(row)
-    placings, taken = [], dict[object, CheckedFile]()
+    compared, taken = [], dict[object, CheckedFile]()
     for file in files:
         _check_kind(file, algorithm)
         row, day = file.row, file.row.delivery_day
@@ -68,26 +70,26 @@ def place(files: Iterable[CheckedFile], name: str, algorithm: str, made_up: bool
             row.auction = ""
         is_known = algorithm != Market.INTRADAY or row.auction
         if row.sha256 in hashes:
-            placings.append(Placing(file, already_there=True))
+            compared.append(Comparison(file, already_there=True))
         else:
-            placings.append(_among(file, of_day[day], sent, algorithm))
+            compared.append(_compare_with(file, of_day[day], sent, algorithm))
         hashes.add(row.sha256)
         first = taken.setdefault((day, row.auction), file) if is_known else file
         if first.row.sha256 != row.sha256:
             cause = f"{day} is also the day of {first.name}, which differs"
             raise RefusedError(f"{file.name}: delivery_day: {cause}.", field="sessions")
-    return placings
+    return compared
 
 
-def _among(file: CheckedFile, of_its_day: list[StoredSession], sent: set[str], algorithm: str) -> Placing:
+def _compare_with(file: CheckedFile, of_its_day: list[StoredSession], sent: set[str], algorithm: str) -> Comparison:
     if algorithm != Market.INTRADAY:
-        return Placing(file, rivals=of_its_day)
+        return Comparison(file, replaces=of_its_day)
     auction = _auction_of(file.row)
     if same := [row for row in of_its_day if auction.is_surely(_auction_of(row))]:
-        return Placing(file, rivals=same)
+        return Comparison(file, replaces=same)
     # One that is sent again, unchanged, is not the one being corrected.
     alike = [row for row in of_its_day if auction.may_be(_auction_of(row)) and row.sha256 not in sent]
-    return Placing(file, rivals=alike, in_doubt=bool(alike))
+    return Comparison(file, replaces=alike, in_doubt=bool(alike))
 
 
 def _auction_of(row: StoredSession) -> Auction:
