@@ -7,8 +7,8 @@ from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from assessment.impact import page as impact_page
-from assessment.impact import summary
 from assessment.impact.models.assessments import Assessment
+from assessment.impact.progress import progress
 from assessment.studies import page as study_page
 from core.web.views import user_of
 
@@ -18,7 +18,7 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
     running = assessment.state == Assessment.State.RUNNING
     context: dict[str, Any] = {
         "assessment": assessment,
-        "progress": summary.progress(assessment) if running else None,
+        "progress": progress(assessment) if running else None,
         "verdicts": str(assessment.trials.exclude(verdict="").count()) if running else "",
     }
     if request.headers.get("HX-Request"):

@@ -19,7 +19,7 @@ from rfc.choices import UNDECIDED, State
 from rfc.models import HELD_UP, Request
 from roadmap import steps as roadmap
 from transparency import steps as transparency
-from transparency.services import unpublished
+from transparency.services.decisions import unpublished
 from voting import steps as voting
 from voting.models import CriteriaUpdate
 

@@ -31,7 +31,8 @@ class MeasureSerializer(serializers.ModelSerializer[Measure]):
         ]
 
     def get_duties(self, measure: Measure) -> list[dict[str, Any]]:
-        return [vars(duty) | {"state": duty.state} for duty in duties.of_measure(measure)]
+        names = ("key", "title", "article", "due", "done_on", "state")
+        return [{name: getattr(duty, name) for name in names} for duty in duties.of_measure(measure)]
 
 
 class MeasureInDetailSerializer(MeasureSerializer):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
+from django.db.models import prefetch_related_objects
 from django.urls import reverse
 
 from accounts import clock
@@ -13,7 +14,7 @@ from core.wording import listed
 from rfc import timeline
 from rfc.actions import REQUEST
 from rfc.choices import MOVABLE, UNDECIDED, State
-from rfc.models import JOINED, Question, Request
+from rfc.models import Question, Request
 from rfc.rules.content import Path
 
 _EDITED = (State.DRAFT, State.INCOMPLETE, State.AMENDMENT_REQUESTED)
@@ -21,7 +22,7 @@ _QUESTIONS = Related("request", lambda: Question.objects.filter(answer="").order
 
 
 def load(requests: Sequence[Request]) -> None:
-    JOINED.load(rfc for rfc in requests if rfc.common_to)
+    prefetch_related_objects([rfc for rfc in requests if rfc.common_to], "joined_by")
     _QUESTIONS.load(requests)
 
 

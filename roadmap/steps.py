@@ -112,6 +112,6 @@ def _yearly_steps(year: int) -> Iterator[Step]:
 
 def _is_pressing(duty: Duty) -> bool:
     """A deadline that passed before anything was recorded here was met, or missed, elsewhere."""
-    if duty.done_on or months_after(clock.today(), MONTHS_AHEAD) < duty.due:
+    if duty.done_on or not duty.due or months_after(clock.today(), MONTHS_AHEAD) < duty.due:
         return False
     return clock.today() <= duty.due or Event.objects.filter(created_at__lt=clock.end_of(duty.due)).exists()

@@ -1,16 +1,19 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 
 from accounts.models import User
 from core.action import Action, Place
 from core.policy_form import policy_action
 from corrective.forms import ReportForm, UpdateForm
 from transparency import forms
-from transparency.models import Document, DocumentVersion, DraftConsultation, Incident, Publication, Response
-from transparency.services import consulting, incidents, library, measures, publish, reporting
+from transparency.models import Document, DocumentVersion, Incident, Publication, Response
+from transparency.services import incidents, library, measures, reporting, responses
+from transparency.services.decisions import publish
 from voting.forms import ConclusionForm
+from voting.models import Consultation
+from voting.services import consulting
 
 PUBLISH = Action(
     "publish",
@@ -112,15 +115,13 @@ ON_MEASURE = [
 ]
 
 
-def _all(model: type[Model]) -> Callable[[User], QuerySet[Any]]:
-    return lambda user: model._default_manager.all()
+def _overseen(rows: QuerySet[Any]) -> Callable[[User], QuerySet[Any]]:
+    return lambda user: rows.all() if user.oversees else rows.none()
 
 
-def _overseen(model: type[Model]) -> Callable[[User], QuerySet[Any]]:
-    return lambda user: model._default_manager.all() if user.oversees else model._default_manager.none()
-
-
-PUBLICATION = Place("publication", "publishing/reports", ON_PUBLICATION, _overseen(Publication), key="slug")
+PUBLICATION = Place(
+    "publication", "publishing/reports", ON_PUBLICATION, _overseen(Publication.objects.all()), key="slug"
+)
 
 INCIDENT = Place(
     "incident",
@@ -136,7 +137,7 @@ INCIDENT = Place(
             done="Struck out.",
         ),
     ],
-    _all(Incident),
+    lambda user: Incident.objects.all(),
 )
 
 DOCUMENT = Place(
@@ -146,7 +147,7 @@ DOCUMENT = Place(
         Action("publish", "Publish a version", library.publish_version, forms.VersionForm, done="Published."),
         Action("edit", "Edit the details", library.save_document, forms.DocumentForm, done="Saved."),
     ],
-    _all(Document),
+    lambda user: Document.objects.all(),
 )
 
 DOCUMENT_VERSION = Place(
@@ -163,7 +164,7 @@ DOCUMENT_VERSION = Place(
             done="Withdrawn.",
         ),
     ],
-    _all(DocumentVersion),
+    lambda user: DocumentVersion.objects.all(),
 )
 
 CONSULTATION = Place(
@@ -179,7 +180,7 @@ CONSULTATION = Place(
             explanation="Sum up the responses, and how they were taken into account. This is published.",
         )
     ],
-    _all(DraftConsultation),
+    lambda user: Consultation.objects.filter(request=None),
     key="key",
 )
 
@@ -187,17 +188,17 @@ RESPONSE = Place(
     "response",
     "publishing/responses",
     [
-        Action("publish", "Publish the response", consulting.publish_response, forms.PublicTextForm, done="Published."),
-        Action("take-down", "Take it down", consulting.take_down_response, done="It is no longer public."),
+        Action("publish", "Publish the response", responses.publish_response, forms.PublicTextForm, done="Published."),
+        Action("take-down", "Take it down", responses.take_down_response, done="It is no longer public."),
         Action(
             "withdraw-consent",
             "Withdraw the consent",
-            consulting.withdraw_consent,
+            responses.withdraw_consent,
             explanation="For when its sender asks you to. It leaves the public site for good.",
             done="The consent is withdrawn, and the response is confidential.",
         ),
     ],
-    _overseen(Response),
+    _overseen(Response.objects.select_related("consultation")),
 )
 
 PLACES = [PUBLICATION, INCIDENT, DOCUMENT, DOCUMENT_VERSION, CONSULTATION, RESPONSE]

@@ -12,9 +12,8 @@ from rest_framework.response import Response
 from accounts.models import Algorithm
 from core.api.reading import routes
 from rfc.models import Request
-from transparency import public
 from transparency.filters import RegisterFilter
-from transparency.public import register, timeline
+from transparency.public import register, timeline, withholding
 from transparency.serializers import PublicEntrySerializer, PublicMomentSerializer
 from transparency.tables import REQUESTS, TABLES, DailyTable, Table
 
@@ -23,7 +22,7 @@ class PublicRequestSerializer(PublicEntrySerializer):
     timeline = PublicMomentSerializer(many=True)
 
     def to_representation(self, instance: Request) -> dict[str, Any]:
-        entry = public.entry(instance)
+        entry = register.entry(instance)
         return super().to_representation(entry | {"timeline": timeline.of_request(instance, entry)})
 
 
@@ -32,7 +31,7 @@ class PublicRequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
 
     authentication_classes = []
     permission_classes = [AllowAny]
-    queryset = public.requests()
+    queryset = withholding.requests()
     serializer_class = PublicRequestSerializer
     filterset_class = RegisterFilter
     lookup_field = "reference"

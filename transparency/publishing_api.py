@@ -13,8 +13,10 @@ from rest_framework.views import APIView
 from accounts import clock
 from core.action import Place
 from core.api.reading import ReadOnly, plain, routes
+from core.duties import STATES
 from core.web.views import user_of
 from transparency import actions, duties, models
+from transparency.filters import ResponseFilter
 
 
 class _OfPlace(ReadOnly):
@@ -51,11 +53,12 @@ class DocumentViewSet(ReadOnly):
 class ResponseViewSet(_OfPlace):
     """Responses to consultations. For the secretariat and regulators."""
 
-    place, queryset, filterset_fields = actions.RESPONSE, models.Response.objects.none(), ["key"]
+    place, queryset, filterset_class = actions.RESPONSE, models.Response.objects.none(), ResponseFilter
     serializer_class = plain(
         models.Response,
         *("id", "key", "receipt", "created_at", "organisation", "email", "text", "may_be_published"),
         *("public_text", "public_organisation"),
+        key=serializers.SlugField(source="consultation.key"),
     )
 
 
@@ -68,7 +71,7 @@ class DutySerializer(serializers.Serializer[Any]):
     article = serializers.CharField()
     due = serializers.DateField(allow_null=True, help_text="Null for a standing duty.")
     done_on = serializers.DateField(allow_null=True)
-    state = serializers.CharField(help_text=", ".join(duties.STATES))
+    state = serializers.CharField(help_text=", ".join(STATES))
     note = serializers.CharField(allow_blank=True)
 
 

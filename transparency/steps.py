@@ -7,14 +7,16 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, Event
+from core.duties import Duty
 from core.memo import Related
 from core.steps import SECRETARIAT, Step, secretariat_step
 from rfc.models import Request
 from transparency import duties
 from transparency.actions import INCIDENT
-from transparency.models import DraftConsultation, Incident
-from transparency.services import unpublished
+from transparency.models import Incident
+from transparency.services.decisions import unpublished
 from voting.actions import BALLOT
+from voting.models import Consultation
 
 UNPUBLISHED = Related("request", lambda: unpublished().select_related("motion__ballot").defer("report"))
 
@@ -36,7 +38,7 @@ def open_steps() -> Iterator[Step]:
         if duty.due and not duty.done_on:
             subject = _OnTheCalendar(duty.title, duty.due.year)
             yield Step(subject, SECRETARIAT, what, str(duty.path), f"Art. {duty.article}", duty.due)
-    for each in DraftConsultation.objects.filter(concluded_on=None, respond_by__lt=clock.today()):
+    for each in Consultation.objects.filter(request=None, concluded_on=None, respond_by__lt=clock.today()):
         yield Step(each, SECRETARIAT, "Conclude the consultation", each.get_absolute_url(), "Art. 20(1)")
     for incident in Incident.objects.unexplained():
         article = duties.INCIDENT_ARTICLES[incident.algorithm]
@@ -48,7 +50,7 @@ def of_request(rfc: Request) -> Iterator[Step]:
         yield secretariat_step(BALLOT, decision.motion.ballot, "Publish the decisions", "publish", "Art. 19(11)")
 
 
-def _duties() -> Iterator[tuple[str, duties.Duty]]:
+def _duties() -> Iterator[tuple[str, Duty]]:
     """Years before this site was first used are left to the calendar, unless a report on them was begun here."""
     if (first := Event.objects.first()) is None:
         return

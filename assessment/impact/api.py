@@ -12,6 +12,7 @@ from assessment.impact.models.engines import EngineVersion
 from assessment.impact.models.runs import Measurement, Replay
 from assessment.impact.models.trials import Trial
 from assessment.impact.preview.api import ChangePreview, RequestPreview
+from assessment.impact.progress import progress
 from assessment.impact.runs import views
 from core.api.files import download
 from core.api.paging import Uncounted
@@ -34,7 +35,7 @@ class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
         ]
 
     def get_progress(self, assessment: Assessment) -> dict[str, Any] | None:
-        return summary.progress(assessment) if assessment.state == Assessment.State.RUNNING else None
+        return progress(assessment) if assessment.state == Assessment.State.RUNNING else None
 
     def get_stale(self, assessment: Assessment) -> list[str]:
         return staleness.why_stale(assessment)

@@ -76,7 +76,7 @@ def _latencies(days: Sequence[TradingDay], thresholds: LatencyThresholds) -> dic
             "name": name,
             "mean_seconds": fmean(day.seconds(key) for day in days),
             "slowest_seconds": max(day.seconds(key) for day in days),
-            "limit_seconds": thresholds.of(key).time_limit_seconds,
+            "limit_seconds": thresholds.by_indicator[key].time_limit_seconds,
         }
         for key, name in INDICATORS.items()
     ]

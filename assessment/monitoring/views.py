@@ -15,7 +15,7 @@ from assessment.monitoring import dashboard
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.performance import production
 from assessment.studies import impact, scalability, usage_range
-from assessment.studies.kinds import findings_of, finished
+from assessment.studies.findings import findings_of, finished
 from assessment.studies.views import all_studies
 from assessment.usage.history import UsageHistory, daily_totals
 from core import audit

@@ -7,8 +7,9 @@ from rest_framework import serializers
 from assessment.impact import summary
 from assessment.impact.effects import explanation
 from assessment.impact.models.assessments import Assessment
+from assessment.impact.progress import progress
 from assessment.studies import figures
-from assessment.studies.kinds import findings_of
+from assessment.studies.findings import findings_of
 from assessment.studies.views import all_studies
 from core.api.reading import Bulky, routes
 
@@ -26,7 +27,7 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
         ]
 
     def get_progress(self, study: Assessment) -> dict[str, Any] | None:
-        return summary.progress(study) if study.state == Assessment.State.RUNNING else None
+        return progress(study) if study.state == Assessment.State.RUNNING else None
 
     def get_findings(self, study: Assessment) -> dict[str, Any]:
         return findings_of(study)

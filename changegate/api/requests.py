@@ -57,9 +57,11 @@ class RequestDetailSerializer(RequestSerializer):
     questions = plain(Question, "id", "text", "answer_by", "answer")(many=True, read_only=True)
     comments = plain(Comment, "created_at", "body", "text")(many=True, read_only=True)
     costs = plain(Cost, "kind", "category", "amount", "shares")(many=True, read_only=True)
-    consultations = plain(Consultation, "preliminary_decision", "opened_on", "respond_by", "concluded_on", "outcome")(
-        many=True, read_only=True
-    )
+    consultations = plain(
+        Consultation,
+        *("preliminary_decision", "opened_on", "respond_by", "concluded_on", "outcome"),
+        preliminary_decision=serializers.CharField(source="question"),
+    )(many=True, read_only=True)
     escalations = plain(Escalation, "cause", "grounds", "opened_on", "stage", "panel", "ruling_by", "ending")(
         many=True, read_only=True
     )

@@ -30,7 +30,7 @@ from rfc.choices import CheckItem, State
 from rfc.models import Request, Window
 from rfc.rules.calendar import Calendar, months_after
 from rfc.services import delivery, originators, review, writing
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting.models import Ballot
 from voting.services import ballots, escalating, votes
 

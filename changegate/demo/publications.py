@@ -11,11 +11,13 @@ from accounts import clock
 from accounts.models import Algorithm, User
 from changegate.demo.requests import INTRADAY_BLOCKS
 from rfc.models import Request
-from transparency.models import Document, DocumentVersion, DraftConsultation, Publication
+from transparency.models import Document, DocumentVersion, Publication
 from transparency.public import consultations
 from transparency.reports import drafting
-from transparency.services import consulting, incidents, library, reporting
+from transparency.services import incidents, library, reporting, responses
 from voting import report
+from voting.models import Consultation
+from voting.services import consulting
 from voting.services.consulting import open_consultation
 
 FEWER_BLOCKS = INTRADAY_BLOCKS | {
@@ -197,7 +199,7 @@ class Publisher:
         reporting.write(self.secretariat, publication, texts=texts)
         return publication
 
-    def _consult(self, publication: Publication, days: int) -> DraftConsultation:
+    def _consult(self, publication: Publication, days: int) -> Consultation:
         question, until = "Does the research address what matters most to you?", clock.today() + timedelta(days)
         consultation = reporting.consult(self.secretariat, publication, question=question, respond_by=until)
         self._respond(consultation.key)
@@ -208,8 +210,8 @@ class Publisher:
         assert found
         for organisation, text in RESPONSES:
             given: dict[str, Any] = {"text": text, "organisation": organisation, "may_be_published": bool(organisation)}
-            response = consulting.respond(found[0], key=key, address=key, **given)
+            response = responses.respond(found[0], address=key, **given)
             if organisation:
-                consulting.publish_response(
+                responses.publish_response(
                     self.secretariat, response, public_text=text, public_organisation=response.organisation
                 )

@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-import transparency.views
+import transparency.views.overview
 from accounts.models import Event, User
 from assessment.impact import fit
 from assessment.impact.models.assessments import ASSESSED, Assessment
@@ -19,7 +19,7 @@ from rfc import display, events, ranking, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request
 from rfc.services import windows, writing
-from transparency import public
+from transparency.public import withholding
 from voting.models import Ballot
 
 ON_THE_HOME_PAGE = 10
@@ -28,7 +28,7 @@ ON_THE_HOME_PAGE = 10
 @login_not_required
 def home(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
-        return transparency.views.home(request)
+        return transparency.views.overview.home(request)
     user = user_of(request)
     requests = Request.objects.visible_to(user).in_brief()
     if user.may_originate:
@@ -65,7 +65,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "findings": fit.findings_on(rfc),
         "attachments": rfc.attachments.filter(removed=False),
         "assessments": assessments,
-        "is_public": public.requests().filter(pk=rfc.pk).exists(),
+        "is_public": withholding.requests().filter(pk=rfc.pk).exists(),
         "events": history_of(rfc, user),
     }
     return render(request, "request.html", context)

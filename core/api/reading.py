@@ -10,7 +10,7 @@ from rest_framework.routers import SimpleRouter
 
 def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
     """A serializer of these fields of a model, as they are."""
-    meta = type("Meta", (), {"model": model, "fields": [*fields, *declared]})
+    meta = type("Meta", (), {"model": model, "fields": list(dict.fromkeys([*fields, *declared]))})
     return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared})
 
 

@@ -28,7 +28,7 @@ from tests.changegate.test_record import sql
 from tests.commands.test_upgrade import RELEASES
 from tests.sessions import store
 from tests.world import in_days, session_bytes
-from transparency.services import publish
+from transparency.services.decisions import publish
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from accounts import chain
 from accounts.models import Event
 from core import audit
 from transparency.models import Report
-from transparency.services import publish
+from transparency.services.decisions import publish
 
 NOTED = audit.EventKind("test.noted", "Noted.")
 

@@ -8,7 +8,7 @@ from changegate.tasks import send_reminders
 from rfc.choices import CheckItem
 from rfc.services import review
 from tests.world import cast, enter_times
-from transparency.services import publish
+from transparency.services.decisions import publish
 from voting.services import ballots
 
 

@@ -35,7 +35,8 @@ from tests.transparency import helpers as publishing
 from tests.transparency.test_trading import two_trades
 from tests.world import fresh, in_days, session_bytes
 from transparency.models import Report
-from transparency.services import library, publish
+from transparency.services import library
+from transparency.services.decisions import publish
 
 # Planted text, and the only roles that any answer may show it to.
 SECRETS = {
