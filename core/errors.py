@@ -1,4 +1,4 @@
-"""How a service says no. The message is written for the user."""
+"""A service's refusals. The message is written for the user."""
 
 
 class RefusedError(Exception):
@@ -8,4 +8,4 @@ class RefusedError(Exception):
 
 
 class ForbiddenError(RefusedError):
-    """Refused for who is asking, and not for what or when."""
+    """The user lacks the permission, whatever the data or the date."""

@@ -1,6 +1,6 @@
-"""Reading a thing once for a whole page, so that a list can call the same rules as a service with no query a row.
+"""A cache for one `GET`, so that a list can call the same rules as a service without a query for each row.
 
-Nothing is kept from one page to the next, and a service always reads afresh.
+Nothing is kept from one page to the next, and a service always reads from the database.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -31,7 +31,7 @@ def remembering() -> Iterator[None]:
 
 @contextmanager
 def afresh() -> Iterator[None]:
-    """For whatever may write. What was remembered before it is forgotten."""
+    """Clears the cache and turns it off, for code that may write."""
     if memo := _memo.get():
         memo.clear()
     token = _memo.set(None)
@@ -50,7 +50,7 @@ def middleware(get_response: Callable[[HttpRequest], HttpResponseBase]) -> Calla
 
 
 def remembered(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-    """Its callers share what it returns, so they must not change that."""
+    """Callers share the result, so they must not change it. cachetools has no cache that ends with the request."""
 
     @wraps(read)
     def once(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
@@ -66,8 +66,8 @@ def remembered(read: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
 class Related(Generic[Row]):
     """The rows whose foreign key `field` names an owner.
 
-    It does what `prefetch_related` does, but by the owner's id: a page reaches one window or assessment through many
-    objects. Rows are models, or named tuples that have the field's `_id`.
+    `Prefetch` keeps rows on one instance, even after a service has changed them, while a page reaches one window or
+    assessment through many instances. Rows are models, or named tuples that have the field's `_id`.
     """
 
     def __init__(self, field: str, rows: Callable[[], QuerySet[Any, Row]]) -> None:

@@ -12,7 +12,7 @@ NAMING = {"name", "username", "first_name", "last_name"}
 
 
 def keep_former_name(instance: Party | User, update_fields: Collection[str] | None, **_: object) -> None:
-    """Hears every save, as a sign-in provider can rename a person too."""
+    """Runs on every save, as a sign-in provider can rename a person too."""
     if update_fields and NAMING.isdisjoint(update_fields):
         return
     stored = instance._meta.model._default_manager.filter(pk=instance.pk).first()
@@ -21,7 +21,7 @@ def keep_former_name(instance: Party | User, update_fields: Collection[str] | No
 
 
 def name_at(subject: Party | User, when: datetime | date) -> str:
-    """For a day, as that began."""
+    """For a date, the name at the start of that day."""
     moment = when if isinstance(when, datetime) else clock.end_of(when - timedelta(days=1))
     former = _former_names().get(audit.key_of(subject), [])
     return next((each.name for each in former if moment <= each.created_at), str(subject))

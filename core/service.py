@@ -26,9 +26,9 @@ PROCEDURE_LOCK = 0x6368616E6765
 
 changed = Signal()  # sent after every service, while it still holds the lock
 
-# One request may queue many tasks. A broker that kept the first waiting in vain is left alone for a while.
-SLOW_SECONDS, REST_SECONDS = 1, 15
-_broker_left_until = 0.0
+# One request may queue many tasks. After the broker times out, it is not tried again for a while.
+SLOW_SECONDS, BACK_OFF_SECONDS = 1, 15
+_back_off_until = 0.0
 
 
 @contextmanager
@@ -101,8 +101,8 @@ def queue_on_commit(task: Any, calls: Iterable[tuple[Any, ...]] = ((),)) -> None
     """The database already says what is to be done, so if the broker is down a later sweep will queue it."""
 
     def queue() -> None:
-        global _broker_left_until
-        if (began := time.monotonic()) < _broker_left_until:
+        global _back_off_until
+        if (began := time.monotonic()) < _back_off_until:
             return
         try:
             for arguments in calls:
@@ -111,6 +111,6 @@ def queue_on_commit(task: Any, calls: Iterable[tuple[Any, ...]] = ((),)) -> None
         except (OperationalError, RedisError) as error:
             logger.warning("Could not queue %s, and left it to the sweep: %s", task, error)
             if time.monotonic() - began > SLOW_SECONDS:
-                _broker_left_until = time.monotonic() + REST_SECONDS
+                _back_off_until = time.monotonic() + BACK_OFF_SECONDS
 
     transaction.on_commit(queue, robust=True)

@@ -52,7 +52,7 @@ def send_mail() -> None:
 
 
 def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessage]]) -> None:
-    """A row counts as mailed only afterwards: if the worker dies meanwhile, twice is better than never."""
+    """A row counts as mailed only afterwards: if the worker dies meanwhile, a duplicate is better than no mail."""
     unclaimed = ~Q(mailing_since__gt=clock.now() - CLAIM_LASTS)
     for row in rows.filter(unclaimed).order_by("pk"):
         this = rows.model.objects.filter(pk=row.pk, mailed_at=None)

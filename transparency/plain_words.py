@@ -59,7 +59,7 @@ def clock_time(seconds: float | None) -> str:
 
 @register.filter
 def engine_in_words(version: object) -> str:
-    """One of our engines is called “production”, which a reader would take for the market's own."""
+    """The bundled engine's version reads “production”, which a reader would take for the market's own."""
     if str(version).partition("/")[0] in VERSIONS:
         return f"Changegate's own engine ({version}), which is not Euphemia or XBID"
     return f"the engine {version}"

@@ -24,7 +24,7 @@ def ballot_cards(ballots: Collection[Ballot], user: User) -> list[dict[str, Any]
 
 def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
     assessment, under_way = ballot.assessment, ballot.state in UNDER_WAY
-    # After a positive verdict a request is tried alone only on demand, which may be long after its ballot.
+    # After a positive verdict a request is assessed individually only on demand, which may be long after its ballot.
     tried_alone = assessment and (under_way or assessment.combined.verdict == "negative")
     trials = {trial.members: trial for trial in TRIALS.of(assessment)} if assessment and tried_alone else {}
     window = assessment.window if assessment and under_way else None

@@ -63,11 +63,11 @@ class WindowBallotForm(BallotForm):
 
     def prepare(self) -> None:
         self.assessment = staleness.latest(self.subject.pk)
-        self.entries = readiness.votable_entries(self.assessment) if self.assessment else []
+        self.votable = readiness.votable_entries(self.assessment) if self.assessment else []
         self.heading = " ".join(readiness.opening_notes(self.subject.algorithm, self.subject))
-        self.close_in_time_for([entry.request for entry in self.entries])
-        for entry in self.entries:
-            name = entry.request.reference
+        self.close_in_time_for([assessed.request for assessed in self.votable])
+        for assessed in self.votable:
+            name = assessed.request.reference
             self.fields |= {
                 f"{name}-proposal": forms.ChoiceField(
                     label="Proposed decision", choices=[*Proposal.choices, ("none", "Leave it off this ballot")]
@@ -75,26 +75,26 @@ class WindowBallotForm(BallotForm):
                 f"{name}-reasons": LongTextField(label="Reasons", required=False),
                 f"{name}-go_live": DayField(label="New go-live date, if postponed", required=False),
             }
-            self.initial[f"{name}-proposal"] = entry.proposal
-            self.initial[f"{name}-reasons"] = entry.proposal_reason
-            self.initial[f"{name}-go_live"] = timeline.earliest_postponement(entry.request)
+            self.initial[f"{name}-proposal"] = assessed.proposal
+            self.initial[f"{name}-reasons"] = assessed.proposal_reason
+            self.initial[f"{name}-go_live"] = timeline.earliest_postponement(assessed.request)
 
     def rows(self) -> list[dict[str, Any]]:
         return [
-            {"entry": entry, "warnings": readiness.warnings(entry.request)}
-            | {part: self[f"{entry.request.reference}-{part}"] for part in ("proposal", "reasons", "go_live")}
-            for entry in self.entries
+            {"assessed": assessed, "warnings": readiness.warnings(assessed.request)}
+            | {part: self[f"{assessed.request.reference}-{part}"] for part in ("proposal", "reasons", "go_live")}
+            for assessed in self.votable
         ]
 
     def clean(self) -> None:
-        for entry in self.entries:
-            moved = self._moved(entry.request.reference)
-            if moved.proposal not in (entry.proposal, "none") and moved.reasons == entry.proposal_reason:
+        for assessed in self.votable:
+            moved = self._moved(assessed.request.reference)
+            if moved.proposal not in (assessed.proposal, "none") and moved.reasons == assessed.proposal_reason:
                 message = "These reasons argue for another decision. Give those for yours (Art. 19(1) and (4))."
                 self.add_error(f"{moved.reference}-reasons", message)
 
     def arguments(self) -> dict[str, Any]:
-        motions = [self._moved(entry.request.reference) for entry in self.entries]
+        motions = [self._moved(assessed.request.reference) for assessed in self.votable]
         chosen = [moved for moved in motions if moved.proposal != "none"]
         return {"closes_on": self.cleaned_data["closes_on"], "motions": chosen}
 

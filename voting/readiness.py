@@ -35,7 +35,7 @@ def ballot_ahead_of(window: Window) -> Ballot | None:
 
 def newcomers(window: Window, ballot: Ballot) -> list[Request]:
     """The window's requests that the ballot's assessment did not include."""
-    assessed = {entry.request_id for entry in ASSESSED.load([ballot.assessment_id])}
+    assessed = {each.request_id for each in ASSESSED.load([ballot.assessment_id])}
     return [rfc for rfc in TO_ASSESS.of(window.pk) if rfc.pk not in assessed]
 
 
@@ -58,12 +58,12 @@ def is_free(rfc: Request) -> bool:
 
 
 def votable_entries(assessment: Assessment) -> list[AssessedRequest]:
-    entries = (entry for entry in ASSESSED.of(assessment) if not entry.outcome)
-    return [entry for entry in entries if entry.request.state == State.SUBMITTED and is_free(entry.request)]
+    undecided = (each for each in ASSESSED.of(assessment) if not each.outcome)
+    return [each for each in undecided if each.request.state == State.SUBMITTED and is_free(each.request)]
 
 
 def unchecked(assessment: Assessment) -> list[Request]:
-    return [entry.request for entry in votable_entries(assessment) if entry.request.needs_check]
+    return [assessed.request for assessed in votable_entries(assessment) if assessed.request.needs_check]
 
 
 def window_blockers(window: Window) -> list[str]:
@@ -112,7 +112,7 @@ def why_void(ballot: Ballot) -> list[str]:
 
 
 def why_not_closable(ballot: Ballot) -> list[str]:
-    """Before its day is over, a ballot can close only when no missing vote could change a result."""
+    """Before its closing date, a ballot can close only when no missing vote could change a result."""
     motions = MOTIONS.of(ballot)
     if ballot.takes_votes and not all(is_settled(ballot.rule, ballot.seats, motion.choices()) for motion in motions):
         return [f"Missing votes could still change a result. It is open until {in_words(ballot.closes_on)}."]
@@ -126,7 +126,7 @@ def warnings(rfc: Request) -> list[str]:
     assert rfc.go_live
     latest, found = calendar.implement_by(clock.today()), []
     article = "19(2)(a)"
-    if own_deadline := timeline.implement_by(rfc):  # type I's runs from its submission
+    if own_deadline := timeline.implement_by(rfc):  # a type I deadline runs from submission
         latest, article = own_deadline.day, own_deadline.article
     if rfc.go_live > latest:
         found.append(

@@ -79,7 +79,7 @@ def document(snapshot: Snapshot, edition: str = "") -> Document:
 
 
 def seal(record_hash: str, release: str = RELEASE) -> Section:
-    """A report has no hash until it is published, and early ones name no release."""
+    """A report has no hash until it is published, and those frozen by 0.1.0 name no release."""
     facts = [["Made with", f"Changegate {release}"]] if release else []
     if not record_hash:
         return Section("The record", [Block(facts=facts)])

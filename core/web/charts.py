@@ -1,4 +1,4 @@
-"""A chart as plain data, for `parts/chart.html`. Whoever cannot see it gets it in words."""
+"""A chart as plain data, for `parts/chart.html`. Screen readers get it in words."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypedDict

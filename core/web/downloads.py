@@ -21,7 +21,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def without_controls(text: str) -> str:
-    """Pasted text brings them. RFC 5545 allows none in a calendar, and one would break an XML feed."""
+    """Pasted text may hold control characters. RFC 5545 allows none, and one would break an XML feed."""
     return _CONTROLS.sub(" ", text)
 
 
@@ -46,7 +46,7 @@ def as_xlsx(title: str, columns: Sequence[str], rows: Rows) -> bytes:
     file = BytesIO()
     with Workbook(file, {"in_memory": True, "default_date_format": "yyyy-mm-dd"}) as workbook:
         sheet = workbook.add_worksheet(title[:31])
-        # Left to itself, `write` makes formulas and links of some strings.
+        # The general `write` makes formulas and links of some strings.
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         sheet.write_row(0, 0, columns, workbook.add_format({"bold": True}))
         last = 0

@@ -25,7 +25,7 @@ class DayField(forms.DateField):
 class LongTextField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(max_length=TEXT_LIMIT, widget=forms.Textarea(attrs={"rows": 3}), **kwargs)
-        # The browser would cut pasted text short without a word; the server says so, and keeps it.
+        # The browser would truncate pasted text silently; the server shows an error, and keeps the text.
         del self.widget.attrs["maxlength"]
 
     def to_python(self, value: Any) -> str:

@@ -9,7 +9,7 @@ Line = TypeVar("Line")
 
 
 class Listing(Sequence[Line]):
-    """It makes only the lines of the slice that is asked for, so a page of it costs the same however long it is."""
+    """Makes only the lines of the slice that `Paginator` asks for, and all of them at once, to share queries."""
 
     def __init__(self, rows: QuerySet[Any] | Sequence[Any], lines: Callable[[list[Any]], list[Line]]) -> None:
         self.rows, self.lines = rows, lines

@@ -44,7 +44,7 @@ class Sending:
         return cache.get(self._name(latest_hash())) if self._key else None
 
     def repeats(self) -> dict[str, Any] | None:
-        """Either of those, if nothing in the form has changed. Otherwise its sender means something new."""
+        """The earlier sending, if the form's content is the same. Otherwise this is a new submission."""
         last = self.last() or self.just_before()
         return last if last and last["digest"] == self._digest else None
 

@@ -10,7 +10,7 @@ Mark = Literal["same", "removed", "added"]
 
 
 def merge(base: Content, mine: Content, theirs: Content) -> tuple[dict[str, Any], list[str]]:
-    """My edits laid over theirs, and the fields that we both changed, differently."""
+    """A three-way merge: the merged content, and the fields in conflict."""
     edited = {name: value for name, value in mine.items() if value != base[name]}
     clashes = [name for name, value in edited.items() if theirs[name] not in (base[name], value)]
     return {**theirs, **edited}, clashes

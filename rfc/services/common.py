@@ -78,7 +78,7 @@ def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
 
 
 def move_to(rfc: Request, window: Window | None) -> None:
-    """A review under Art. 17(11) belongs to the window that is left. The days of a consultation go along."""
+    """A review under Art. 17(11) belongs to the window that is left. Days under consultation carry over."""
     if window and not window.pk:
         window.save()
     if window != rfc.window:
@@ -131,7 +131,7 @@ def require_no_needless_delay(rfc: Request, go_live: date) -> None:
 
 
 def require_timely(rfc: Request, go_live: date, complete_on: date | None = None) -> None:
-    """Art. 19(2) and (3). A limit that no date can keep any more refuses none, so that the request can go on."""
+    """Art. 19(2) and (3). A deadline that has already passed refuses no date, so that the request can go on."""
     if rfc.developed_until and go_live <= rfc.developed_until:
         raise RefusedError(f"Its development runs until {in_words(rfc.developed_until)}.", field="go_live")
     earliest = timeline.earliest_reachable(rfc, complete_on)

@@ -194,7 +194,7 @@ def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
 
 
 def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
-    """Lay an edit that began at `version` over what others have saved since. Says whether anything changed."""
+    """Merge an edit that began at `version` with what others have saved since. Says whether anything changed."""
     base = rfc.revisions.filter(version=version).first()
     if base is None:
         raise RefusedError(f"The request has no version {version}. It is at version {rfc.version}.", field="version")

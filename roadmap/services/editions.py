@@ -5,7 +5,7 @@ from datetime import date
 
 from accounts.models import User
 from assessment.impact.models.assessments import Assessment
-from assessment.studies.kinds import latest
+from assessment.studies.findings import latest
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import in_words

@@ -57,13 +57,11 @@ def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
 
 
 def _windows(algorithm: str, entries: Sequence[Entry]) -> list[Span]:
-    """Every window of any edition that can be put now. Once growth stops, one with no entry is as the one before."""
+    """Every window of any edition that can be put now. Once growth stops, those with no entry are left out."""
     calendar, today = timeline.calendar_of(algorithm), clock.today()
     last = dates.edition_end(calendar, today.year + 1, months_after(today, 1), [each.go_live for each in entries])
-    grows_until, entered = (
-        months_after(today, 12 * GROWTH_YEARS),
-        {calendar.window_of(each.go_live) for each in entries},
-    )
+    grows_until = months_after(today, 12 * GROWTH_YEARS)
+    entered = {calendar.window_of(each.go_live) for each in entries}
     spans = dates.windows_between(calendar, today, last)
     return [span for span in spans if span.starts_on <= grows_until or span in entered]
 
@@ -127,7 +125,7 @@ def _first_short(study: Assessment, results: dict[str, Data]) -> int | None:
 
 
 def _variants(study: Assessment) -> list[Variant]:
-    """Every window whole, and then the first that falls short, entry by entry."""
+    """Every window with all its entries, and then the first that falls short, entry by entry."""
     windows = study.brief["windows"]
     variants = [_variant(study, position, len(window["entries"])) for position, window in enumerate(windows)]
     if (short := _first_short(study, _results(study))) is not None:

@@ -34,7 +34,7 @@ def go_live() -> Expression:
 
 @remembered
 def unmoved() -> dict[int, Unmoved]:
-    """The few whose date a decision has moved, and the public not been told. A later move of their own is public."""
+    """The requests whose date an unpublished decision has moved. A later move by the originator is public."""
     unpublished = Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))))
     moves = unpublished.filter(request__in=requests(), go_live__isnull=False).order_by("-pk")
     fields = ("request", "request__go_live", "go_live", "motion__ballot__assessment__window")

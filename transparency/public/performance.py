@@ -82,7 +82,7 @@ def _mean(values: Iterable[float | None]) -> float | None:
 
 
 def data_set_of(algorithm: str, year: int | None = None) -> DataSet | None:
-    """The one that counts or, for a year that it lacks, one that did before it."""
+    """The data set that counts or, for a year that it lacks, one that counted earlier."""
     found = DataSet.objects.named().of_market(algorithm)
     if year:
         found = found.filter(pk__in=StoredSession.in_use.filter(delivery_day__year=year).values("data_set"))

@@ -74,7 +74,7 @@ def _awaiting_a_report() -> list[int]:
 
 
 def _conditions() -> dict[str, Q]:
-    """Every request meets just one."""
+    """The condition for each status. Every request meets exactly one."""
     standing, free, today = ~Q(state=State.WITHDRAWN), Q(escalated=False, consulted_since=None), clock.today()
     # A measure's notices are public at once, Art. 12(12), even if the report on its decision is not.
     noticed = Q(pk__in=Announcement.objects.values("measure__request"))
@@ -167,7 +167,7 @@ def decision_line(report: Report) -> Data:
 
 
 def _decision_lines(found: list[Report]) -> list[Data]:
-    """The database picks from each report the little that its line says."""
+    """The query reads only those keys of each report that its line shows."""
     parts = ("content__reference", "content__title", "content__assessment__trials__0__verdict")
     stored = Report.objects.filter(pk__in=[report.pk for report in found]).order_by()
     heads = {pk: rest for pk, *rest in stored.values_list("pk", "content__decision", *map(KT, parts))}

@@ -1,4 +1,4 @@
-"""A request's story: the steps that the public may know of, without the notes that went with them."""
+"""A request's history: the steps that the public may know of, without the notes that went with them."""
 
 from copy import copy
 from datetime import date

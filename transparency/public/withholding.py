@@ -1,4 +1,4 @@
-"""Which requests are public, and taking the others, and people's names, out of what people typed."""
+"""Which requests are public. The others, and people's names, are redacted from free text."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -24,7 +24,7 @@ def requests() -> QuerySet[Request]:
 
 
 def hidden_in(value: Any) -> set[str]:
-    """The references mentioned here that the register lacks. An unknown one counts too, so as to tell nothing."""
+    """The references mentioned here that the register lacks. An unknown one counts too, so that nothing is revealed."""
     mentioned = redaction.references_in(value)
     return mentioned - set(requests().filter(reference__in=mentioned).values_list("reference", flat=True))
 

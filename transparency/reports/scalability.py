@@ -2,7 +2,7 @@
 
 from accounts import clock
 from assessment.studies import figures
-from assessment.studies.kinds import findings_of
+from assessment.studies.findings import findings_of
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE, range_of
 from assessment.usage.history import UsageHistory

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from assessment.impact.models.assessments import Assessment
 from assessment.market_data.models.sessions import DataSet
-from assessment.studies.kinds import finished
+from assessment.studies.findings import finished
 from transparency.models import Publication
 
 

@@ -6,7 +6,7 @@ from accounts.models import Market, timeframe_of
 from assessment.monitoring.models import Breach
 from assessment.performance.production import on_record
 from assessment.studies import figures
-from assessment.studies.kinds import findings_of
+from assessment.studies.findings import findings_of
 from assessment.studies.scalability import SCALABILITY
 from core.wording import in_words
 from harness.rules.latency import INDICATORS

@@ -20,7 +20,7 @@ from voting.models import Consultation
 from voting.services import consulting
 
 FILE_BYTES = 50 * 2**20
-# How a file of each type begins. Nothing here can run in a browser.
+# The magic bytes of each file type. None of these types can run in a browser.
 SIGNATURES = {".pdf": b"%PDF", ".docx": b"PK", ".xlsx": b"PK", ".odt": b"PK", ".md": b"", ".txt": b""}
 
 

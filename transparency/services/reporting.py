@@ -1,4 +1,4 @@
-"""A report's way: drafted from the data, completed, consulted on, published and frozen (Art. 20(3))."""
+"""A report's life cycle: drafted from the data, completed, consulted on, published and frozen (Art. 20(3))."""
 
 import hashlib
 from collections.abc import Mapping

@@ -85,7 +85,7 @@ def tally(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> 
 
 
 def _carrying(rule: VotingRule, seats: Sequence[Seat]) -> Callable[[Mapping[int, str]], bool]:
-    """Whether some votes would carry a motion. It words nothing, so that it can be asked many times."""
+    """Whether some votes would carry a motion. It builds no text, so it is cheap to call many times."""
     if rule.method != "qualified" or not seats:
         return lambda votes: tally(rule, seats, votes).result == "carried"
     colleges = _colleges(tuple(seats))
@@ -93,7 +93,7 @@ def _carrying(rule: VotingRule, seats: Sequence[Seat]) -> Callable[[Mapping[int,
 
 
 def enough_to_carry(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[str]:
-    """Parties whose support would carry the motion, none of them spare. Those yet to vote are asked first."""
+    """Parties whose support would carry the motion, with none redundant. Those yet to vote are asked first."""
     names = {seat.party: seat.party_name for seat in seats if votes.get(seat.party) != FOR}
     size = {party: people for college in _colleges(tuple(seats)) for party, (_, people) in college.weights.items()}
     needed, carries = set(names), _carrying(rule, seats)
@@ -127,7 +127,7 @@ def electorate_faults(seats: Sequence[Seat]) -> list[str]:
 
 @dataclass(frozen=True)
 class _College:
-    """Its weights count `unit` to a State and to a person. So they are whole: exact as fractions are, and quicker."""
+    """Weights are scaled by `unit` to integers, which are as exact as fractions, and quicker."""
 
     name: str
     unit: int

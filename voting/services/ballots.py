@@ -45,16 +45,16 @@ def _refuse_with(problems: Sequence[str]) -> None:
 def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved], closes_on: date) -> Ballot:
     assessment = staleness.latest(window.pk)
     assert assessment
-    entries = {entry.request.reference: entry for entry in readiness.votable_entries(assessment)}
+    votable = {assessed.request.reference: assessed for assessed in readiness.votable_entries(assessment)}
     by_reference = {moved.reference: moved for moved in motions}
-    if not motions or not by_reference.keys() <= entries.keys():
-        raise RefusedError(f"Put at least one of these on the ballot, and no other: {listed(entries)}.")
-    chosen = [(entry, by_reference[reference]) for reference, entry in entries.items() if reference in by_reference]
+    if not motions or not by_reference.keys() <= votable.keys():
+        raise RefusedError(f"Put at least one of these on the ballot, and no other: {listed(votable)}.")
+    chosen = [(each, by_reference[reference]) for reference, each in votable.items() if reference in by_reference]
 
     accepted = _with_those_accepted(
-        assessment, [entry for entry, moved in chosen if moved.proposal == Proposal.ACCEPTED]
+        assessment, [assessed for assessed, moved in chosen if moved.proposal == Proposal.ACCEPTED]
     )
-    allowed, names = _may_accept(assessment, accepted), listed(entry.request.reference for entry in accepted)
+    allowed, names = _may_accept(assessment, accepted), listed(assessed.request.reference for assessed in accepted)
     if allowed is None:
         raise RefusedError(
             f"Accepting {names} needs exactly that set assessed first. Choose “Assess another set” on the assessment."
@@ -63,8 +63,8 @@ def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved],
         raise RefusedError(f"{names} cannot be accepted: that set breaches the thresholds (Art. 18(2)).")
 
     ballot = _open(actor, window.algorithm, closes_on, title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
-    for entry, moved in chosen:
-        _add_motion(actor, ballot, entry.request, moved, entry)
+    for assessed, moved in chosen:
+        _add_motion(actor, ballot, assessed.request, moved, assessed)
     return ballot
 
 
@@ -81,7 +81,7 @@ def open_request_ballot(
 
 
 def open_paper_ballot(actor: User, algorithm: str, *, title: str, path: str, reasons: str, closes_on: date) -> Ballot:
-    """For the service of an app that has a paper to be agreed, such as a roadmap. It hears `paper_agreed`."""
+    """For the service of an app that has a paper to be agreed, such as a roadmap. See `paper_agreed`."""
     _refuse_with(electorate_faults(present_seats(algorithm)))
     require_text(reasons, "reasons", "Say why it should be agreed.")
     ballot = _open(actor, algorithm, closes_on, title=title, matter=Matter.PAPER, paper_path=path)
@@ -105,13 +105,13 @@ def _open(actor: User, algorithm: str, closes_on: date, **fields: object) -> Bal
     return ballot
 
 
-def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: AssessedRequest | None) -> None:
+def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, assessed: AssessedRequest | None) -> None:
     require_text(moved.reasons, "reasons", f"Give the reasons for the proposal on {rfc.reference} (Art. 19(1)).")
     deciding.require_lawful(rfc, moved.proposal, moved.go_live)
     motion = ballot.motions.create(
         request=rfc,
         revision=rfc.latest_revision,
-        entry=entry,
+        entry=assessed,
         proposal=moved.proposal,
         reasons=moved.reasons,
         go_live=moved.go_live if moved.proposal == Proposal.POSTPONED else None,
@@ -122,17 +122,17 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, entry: 
     common.tell(actor, rfc, f"is on a ballot, with the proposal “{motion.get_proposal_display()}”.")
 
 
-def _with_those_accepted(assessment: Assessment, entries: Iterable[AssessedRequest]) -> list[AssessedRequest]:
+def _with_those_accepted(assessment: Assessment, requests: Iterable[AssessedRequest]) -> list[AssessedRequest]:
     """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
-    entries = list(entries)
+    requests = list(requests)
     accepted = assessment.entries.filter(
         outcome=Outcome.ACCEPTED, request__state__in=[State.ACCEPTED, State.IMPLEMENTED]
     )
-    return [*accepted, *entries] if entries else []
+    return [*accepted, *requests] if requests else []
 
 
-def _may_accept(assessment: Assessment, entries: Iterable[AssessedRequest]) -> bool | None:
-    return may_accept(frozenset(entry.rank for entry in entries), assessment.cannot_wait(), assessment.passes())
+def _may_accept(assessment: Assessment, requests: Iterable[AssessedRequest]) -> bool | None:
+    return may_accept(frozenset(assessed.rank for assessed in requests), assessment.cannot_wait(), assessment.passes())
 
 
 def sound(actor: User, ballot: Ballot) -> None:
@@ -147,13 +147,13 @@ def _under_way(actor: User, ballot: Ballot) -> None:
 
 @service(secretariat, _under_way, sound, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
 def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballot:
-    """End the voting and record the decisions. If what was carried was never assessed as a set, that comes between."""
+    """End the voting and record the decisions. If what was carried was never assessed as a set, that is done first."""
     motions = list(ballot.motions.select_related("request", "entry"))
     if ballot.state == Ballot.State.OPEN:
         for motion in motions:
             motion.result = motion.tally().result
             if ballot.takes_votes and motion.result == "no_quorum":
-                motion.result = Motion.Result.FAILED  # it was blocked while the others could still have come
+                motion.result = Motion.Result.FAILED  # it was blocked before the absent parties' time to vote ran out
             motion.save()
         ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
         ballot.save()
@@ -182,10 +182,10 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
     return ballot
 
 
-def _assess_together(actor: User, assessment: Assessment, entries: Sequence[AssessedRequest]) -> None:
-    """Runs that were stopped go on, so cancelling them is no way to escape a result."""
+def _assess_together(actor: User, assessment: Assessment, requests: Sequence[AssessedRequest]) -> None:
+    """Cancelled runs are resumed, so that cancelling cannot avoid a verdict."""
     if assessment.state == Assessment.State.DONE:
-        add_set(actor, assessment, entries)
+        add_set(actor, assessment, requests)
     else:
         resume_assessment(actor, assessment)
 

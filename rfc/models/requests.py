@@ -1,19 +1,20 @@
+"""A request for change, as it now stands."""
+
 import secrets
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, AppendOnly, Market, Party, User
+from accounts.models import Algorithm, Market, Party, User
 from core.memo import Related, remembered
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from harness.kinds import kind_of
 from rfc.choices import (
     UNDECIDED,
-    CheckItem,
     CommonTo,
     CostCategory,
     Development,
@@ -23,50 +24,12 @@ from rfc.choices import (
     State,
     Type,
 )
+from rfc.models.windows import Window
 from rfc.rules import content as content_rules
-from rfc.rules.calendar import Span, corrective_measure_dates
+from rfc.rules.calendar import corrective_measure_dates
 
-
-class BiddingZone(models.Model):
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
-    code = models.CharField(max_length=200)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="one_zone_a_code", fields=["algorithm", "code"])]
-
-    def __str__(self) -> str:
-        return self.code
-
-
-class Window(models.Model):
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
-    name = models.CharField(max_length=100)
-    ad_hoc = models.BooleanField(default=False)
-    starts_on = models.DateField()
-    ends_on = models.DateField()
-    complete_by = models.DateField()
-    decide_by = models.DateField()
-
-    class Meta:
-        ordering = ["starts_on", "algorithm", "pk"]
-        constraints = [
-            models.UniqueConstraint(
-                name="one_regular_window",
-                fields=["algorithm", "starts_on", "ends_on"],
-                condition=models.Q(ad_hoc=False),
-            ),
-            models.CheckConstraint(name="window_runs_forward", condition=models.Q(starts_on__lte=models.F("ends_on"))),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.get_algorithm_display().lower()})"
-
-    def get_absolute_url(self) -> str:
-        return reverse("window", args=[self.pk])
-
-    @property
-    def span(self) -> Span:
-        return Span(self.starts_on, self.ends_on)
+if TYPE_CHECKING:
+    from rfc.models.records import Revision
 
 
 def new_reference() -> str:
@@ -261,7 +224,7 @@ class Request(models.Model):
 
     @property
     def is_proven(self) -> bool:
-        """Art. 12(3). An amendment of what it does leaves its evidence behind."""
+        """Art. 12(3). The evidence no longer counts once its operations are amended."""
         return bool(self.operations) and self.operations == self.proven_operations
 
     @property
@@ -271,7 +234,7 @@ class Request(models.Model):
 
     @property
     def has_lapsed(self) -> bool:
-        """Whether it is a corrective measure that has ended. One that went live unannounced had its eight months."""
+        """Whether it is a corrective measure that has ended. One that went live unannounced ends after eight months."""
         last_day = self.applies_until
         if self.is_corrective and self.implemented_on and not self.applies_from:
             last_day = corrective_measure_dates(self.implemented_on)[2]
@@ -328,7 +291,7 @@ class Request(models.Model):
     def yet_to_join(self) -> list[Party]:
         """A common proposal is one once all those that it names have joined it."""
         kinds = [Party.Kind.NEMO, Party.Kind.TSO] if self.common_to == CommonTo.ALL else [self.common_to]
-        backers = {self.originator_id, *(each.party_id for each in JOINED.of(self.pk))}
+        backers = {self.originator_id, *(party.pk for party in self.joined_by.all())}
         return [party for party in _parties() if party.kind in kinds and party.pk not in backers]
 
     @property
@@ -370,93 +333,3 @@ def operations_in(market: str, content: content_rules.Content) -> list[dict[str,
     operations = change_from_operations(stored).operations
     acting = kind_of(market).acting(operations)
     return [data for data, operation in zip(stored, operations, strict=True) if operation in acting]
-
-
-class Revision(AppendOnly):
-    request = models.ForeignKey(Request, models.PROTECT, related_name="revisions")
-    version = models.PositiveIntegerField()
-    number = models.PositiveIntegerField(null=True, help_text="Counts from submission. A draft's saves have none.")
-    content = models.JSONField()
-    note = models.TextField(blank=True)
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
-    attachments: "models.ManyToManyField[Attachment, Any]" = models.ManyToManyField("Attachment", related_name="+")
-
-    class Meta(AppendOnly.Meta):
-        constraints = [models.UniqueConstraint(name="one_revision_a_version", fields=["request", "version"])]
-
-    def __str__(self) -> str:
-        return f"Revision {self.number}"
-
-    @property
-    def change(self) -> Change:
-        return change_from_operations(self.content["operations"])
-
-
-class Attachment(models.Model):
-    request = models.ForeignKey(Request, models.PROTECT, related_name="attachments")
-    name = models.CharField(max_length=255)
-    file = models.FileField(upload_to="attachments")
-    size = models.PositiveIntegerField()
-    is_instruction = models.BooleanField(default=False)
-    removed = models.BooleanField(default=False)
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return self.name
-
-
-class Check(AppendOnly):
-    """The secretariat's findings under Art. 17(3)."""
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="checks")
-    confirmed = models.JSONField()
-    note = models.TextField(blank=True)
-
-    def __str__(self) -> str:
-        return f"Check of {self.request}"
-
-    @property
-    def items(self) -> list[tuple[str, bool]]:
-        return [(label, value in self.confirmed) for value, label in CheckItem.choices]
-
-
-class Question(models.Model):
-    """A request for information, Art. 15(4)."""
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="questions")
-    text = models.TextField()
-    answer_by = models.DateField()
-    answer = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return self.text
-
-
-class Comment(AppendOnly):
-    request = models.ForeignKey(Request, models.PROTECT, related_name="comments")
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
-    body = models.CharField(max_length=100)
-    text = models.TextField()
-
-    def __str__(self) -> str:
-        return self.text
-
-
-class Cost(AppendOnly):
-    class Kind(models.TextChoices):
-        IMPLEMENTATION = "implementation", "Implementation, Art. 15(7)"
-        ASSESSMENT = "assessment", "Assessment, Art. 17(10)"
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="costs")
-    kind = models.CharField(max_length=20, choices=Kind)
-    category = models.CharField(max_length=10, choices=CostCategory)
-    amount = models.DecimalField(max_digits=14, decimal_places=2)
-    shares = models.JSONField(help_text="Pairs of bearer and amount, as worked out at the time.")
-
-    def __str__(self) -> str:
-        return f"{self.get_kind_display()}: EUR {self.amount:,}"

@@ -1,4 +1,5 @@
-from datetime import date
+"""Ballots with their motions and votes, and the parties' shares of the votes."""
+
 from functools import cached_property
 
 import msgspec
@@ -10,7 +11,6 @@ from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
 from assessment.impact.models.assessments import AssessedRequest, Assessment
 from core.memo import Related
 from rfc.models import Request, Revision, prose
-from voting.rules import tribunal
 from voting.rules.casting import Cast
 from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
 
@@ -36,15 +36,6 @@ class Matter(models.TextChoices):
     DEVELOPMENT = "development", "Start of development"
     RESEARCH = "research", "Admission to research"
     PAPER = "paper", "Agreement on a paper"
-
-
-class Outcome(models.TextChoices):
-    """Art. 19(2)."""
-
-    ACCEPTED = "accepted", "Accepted"
-    REJECTED = "rejected", "Rejected"
-    POSTPONED = "postponed", "Postponed"
-    AMENDED = "amended", "To be amended"
 
 
 class Proposal(models.TextChoices):
@@ -157,7 +148,7 @@ class Motion(models.Model):
         return {party: vote.choice for party, vote in self.standing().items()}
 
     def tally(self) -> Tally:
-        """One that failed before its day was over lacked support, whoever had yet to vote."""
+        """A motion that failed before the closing date lacked support, not a quorum."""
         count = tally(self.ballot.rule, self.ballot.seats, self.choices())
         return count.cut_short() if self.result == self.Result.FAILED else count
 
@@ -210,161 +201,3 @@ class Minute(AppendOnly):
 
     def __str__(self) -> str:
         return self.text
-
-
-class Decision(AppendOnly):
-    class Body(models.TextChoices):
-        DECISION_BODY = "decision_body", "The decision body"
-        TRIBUNAL = "tribunal", "The arbitral tribunal"
-        REGULATORS = "regulators", "ACER and the regulatory authorities"
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="decisions")
-    matter = models.CharField(max_length=20, choices=Matter)
-    outcome = models.CharField(max_length=20, choices=Outcome)
-    reasons = models.TextField()
-    go_live = models.DateField(null=True)
-    decided_by = models.CharField(max_length=20, choices=Body)
-    motion = models.ForeignKey(Motion, models.PROTECT, related_name="decisions")
-    report = models.JSONField(help_text="The assessment report of Art. 17(12), frozen. See `voting.snapshot`.")
-
-    class Meta(AppendOnly.Meta):
-        constraints = [
-            models.CheckConstraint(name="a_decision_has_reasons", condition=~models.Q(reasons="")),
-            models.UniqueConstraint(name="one_decision_a_motion_and_body", fields=["motion", "decided_by"]),
-        ]
-        indexes = [
-            models.Index(name="decisions_in_order", fields=["created_at", "id", "request"]),
-            models.Index(name="decisions_of_a_request", fields=["request", "id"]),
-        ]
-
-    def __str__(self) -> str:
-        matter = "" if self.matter == Matter.GO_LIVE else f"{self.get_matter_display()}: "
-        return matter + self.get_outcome_display()
-
-    def get_absolute_url(self) -> str:
-        return reverse("decision-report", args=[self.pk])
-
-    @property
-    def decided_on(self) -> date:
-        return clock.day_of(self.created_at)
-
-    @property
-    def caveat(self) -> str:
-        """What a reader must know that happened after the decision."""
-        challenge = getattr(self, "challenge", None)
-        if challenge and challenge.set_aside:
-            return "This decision was challenged and set aside."
-        if challenge and challenge.stage != Escalation.Stage.ENDED:
-            return "This decision is being challenged."
-        return ""
-
-
-class Consultation(models.Model):
-    """On a request's preliminary decision (Art. 19(7)), or on a draft (Art. 11(8) and 20(1) and (2)).
-
-    A draft is a report's `edition` or a document's `version`, which `transparency` links to it.
-    """
-
-    # The audit trail, which is never rewritten, knows consultations by this name.
-    AUDIT_LABEL = "transparency.draftconsultation"
-
-    key = models.SlugField(max_length=80, unique=True)
-    request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="consultations")
-    question = models.TextField(help_text="For a request, the preliminary decision.")
-    opened_on = models.DateField(default=clock.today)
-    respond_by = models.DateField()
-    concluded_on = models.DateField(null=True)
-    outcome = models.TextField(blank=True)
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(
-                name="one_open_consultation", fields=["request"], condition=models.Q(concluded_on=None)
-            )
-        ]
-
-    def __str__(self) -> str:
-        subject = self.request or (self.edition.publication if hasattr(self, "edition") else self.version)
-        return f"Consultation on {subject}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("consultation", args=[self.key])
-
-    @property
-    def takes_responses(self) -> bool:
-        return not self.concluded_on and clock.today() <= self.respond_by
-
-    @property
-    def preliminary_decision(self) -> str:
-        return self.question
-
-
-class CriteriaUpdate(models.Model):
-    """The revised proposal that Art. 19(5)(iii) calls for."""
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="criteria_updates")
-    due_by = models.DateField()
-    issued_on = models.DateField(null=True)
-
-    def __str__(self) -> str:
-        return f"Update of the criteria, after {self.request}"
-
-
-class Arbitrator(models.Model):
-    name = models.CharField(max_length=100)
-    seat = models.CharField(max_length=20, choices=tribunal.SEATS)
-    expertise = models.JSONField()
-    term_ends_on = models.DateField()
-
-    class Meta:
-        ordering = ["pk"]
-
-    def __str__(self) -> str:
-        return f"{self.name} ({self.get_seat_display().lower()}; {', '.join(self.expertise)})"
-
-    def get_absolute_url(self) -> str:
-        return reverse("parties")
-
-    @property
-    def as_member(self) -> tribunal.Member:
-        return tribunal.Member(self.seat, self.expertise)
-
-
-class Escalation(models.Model):
-    class Cause(models.TextChoices):
-        FAILED = "failed", "The decision body could not decide"
-        REFERRED = "referred", "The decision body chose to escalate"
-        CHALLENGED = "challenged", "A party challenged the decision"
-
-    class Stage(models.TextChoices):
-        GOOD_FAITH = "good_faith", "Good-faith talks"
-        TRIBUNAL = "tribunal", "Before the arbitral tribunal"
-        REGULATORS = "regulators", "Referred to the regulators"
-        ENDED = "ended", "Ended"
-
-    request = models.ForeignKey(Request, models.PROTECT, related_name="escalations")
-    motion = models.ForeignKey(Motion, models.PROTECT, related_name="+")
-    cause = models.CharField(max_length=20, choices=Cause)
-    challenged = models.OneToOneField(Decision, models.PROTECT, null=True, related_name="challenge")
-    raised_by = models.ForeignKey(Party, models.PROTECT, null=True, related_name="+")
-    grounds = models.TextField()
-    opened_on = models.DateField(default=clock.today)
-    stage = models.CharField(max_length=20, choices=Stage, default=Stage.GOOD_FAITH)
-    panel = models.JSONField(default=list)
-    ruling_by = models.DateField(null=True)
-    ending = models.TextField(blank=True)
-    set_aside = models.BooleanField(default=False, help_text="The challenged decision no longer stands.")
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(name="one_open_escalation", fields=["request"], condition=~models.Q(stage="ended"))
-        ]
-
-    def __str__(self) -> str:
-        return f"Escalation of {self.request}"
-
-    @property
-    def good_faith_until(self) -> date:
-        return tribunal.good_faith_until(self.opened_on)

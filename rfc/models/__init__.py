@@ -1,0 +1,37 @@
+from rfc.models.records import Attachment, Check, Comment, Cost, Question, Revision
+from rfc.models.requests import (
+    CREATING_ZONES,
+    HELD_UP,
+    JOINED,
+    ON_THE_ENGINE,
+    TO_ASSESS,
+    Request,
+    as_content,
+    new_reference,
+    operations_in,
+    prose,
+    touched_by,
+)
+from rfc.models.windows import BiddingZone, Window
+
+__all__ = [
+    "CREATING_ZONES",
+    "HELD_UP",
+    "JOINED",
+    "ON_THE_ENGINE",
+    "TO_ASSESS",
+    "Attachment",
+    "BiddingZone",
+    "Check",
+    "Comment",
+    "Cost",
+    "Question",
+    "Request",
+    "Revision",
+    "Window",
+    "as_content",
+    "new_reference",
+    "operations_in",
+    "prose",
+    "touched_by",
+]
