@@ -169,7 +169,8 @@ def test_a_session_whose_file_is_lost_gives_no_verdict(world):
 
 
 def test_a_change_past_a_limit_that_the_totals_cannot_foresee_names_its_request(world):
-    world.data_set().sessions.update(totals={"by_product": {}, "longest_minutes": 60})
+    sessions = world.data_set().sessions
+    sessions.update(totals=sessions.get().totals | {"by_product": {}})
     rfc = world.submitted(operations=[BLOCKS | {"factor": 1000}] * 2)
     assessment = world.start(rfc.window)
     run_measurements()
