@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from accounts.models import Market
 from assessment.market_data.intraday_auctions import is_yet_to_come
+from harness.kinds import STREAMS, kind_of
 from harness.rules.functionalities import FUNCTIONALITY_OF, USAGE_NAMES
 
 # The technical features of block orders. Each is reported as the day's largest, and never summed.
@@ -23,6 +23,6 @@ def functionality_of(key: str) -> str:
 
 def why_too_early(day: date, today: date, market: str) -> str:
     """Empty if there can be figures for this delivery day."""
-    if market == Market.CONTINUOUS:
+    if kind_of(market) is STREAMS:
         return f"trading for {day} has not ended yet" if day > today else ""
     return f"the auction for {day} has not been held yet" if is_yet_to_come(day, today) else ""

@@ -6,9 +6,7 @@ from django.urls import reverse
 from accounts.models import Market
 from assessment.market_data import stored_files
 from coupling.changes.specification import PRODUCT_NAMES
-from coupling.files.session_reader import parse_session
-from coupling.session import Session
-from harness.kinds import AnyKind, kind_of
+from harness.kinds import AnyKind, Day, kind_of
 from harness.rules.totals import Usage
 
 IN_USE = models.Q(withdrawn_at=None)
@@ -143,5 +141,5 @@ class StoredSession(Withdrawable):
     def content(self) -> bytes:
         return stored_files.read(self.file_name, self.described)
 
-    def load(self) -> Session:
-        return parse_session(self.content(), self.file_name)
+    def load(self) -> Day:
+        return self.data_set.kind.parse(self.content(), self.file_name)
