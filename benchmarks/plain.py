@@ -14,15 +14,15 @@ from coupling.session import Session
 def plain_solve(session: Session, cap: float) -> tuple[float, bool]:
     """The seconds in the solver alone, and whether it finished. Every segment is a column at its mean price."""
     program = Program(session)
-    ladder, terms = program.ladder, program.terms
+    curves, terms = program.curves, program.terms
     limits = Constraints(
-        np.append(terms.lower, np.zeros(len(ladder.volume))),
-        np.append(terms.upper, ladder.volume),
-        sparse.hstack([program.matrix, ladder.supply[ladder.owner].T], format="csc"),
+        np.append(terms.lower, np.zeros(len(curves.volume))),
+        np.append(terms.upper, curves.volume),
+        sparse.hstack([program.matrix, curves.supply[curves.owner].T], format="csc"),
         terms.row_lower,
         program.row_upper,
     )
-    cost = np.append(terms.cost, (ladder.low + ladder.rise / 2) * ladder.length[ladder.owner])
+    cost = np.append(terms.cost, (curves.low + curves.rise / 2) * curves.length[curves.owner])
     highs = Model(cost, limits, None).highs
     highs.resetOptions()
     highs.setOptionValue("output_flag", False)

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from coupling.auction.evaluation.evaluator import Evaluator
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.canonical_order import Ordering
-from coupling.auction.model.choices import ZERO, Choices
 from coupling.auction.model.program import Priced, Program
-from coupling.auction.model.reserves.solution import taken_apart
-from coupling.auction.model.solver import UnsettledError
-from coupling.auction.search.tree import Search
-from coupling.auction.tie_budget import Overtime
+from coupling.auction.model.reserves.solution import split_solution
+from coupling.auction.model.solver import SolverError
+from coupling.auction.search.tree import Tree
+from coupling.auction.tie_budget import TieBudget
 from coupling.auction.ties import energy
 from coupling.journal import Journal
 from coupling.network.reserve_markets import ReserveMarkets
@@ -19,7 +20,7 @@ from coupling.result import Solution
 from coupling.session import NONE, Blocks, Session
 from coupling.tables import Floats, sum_by
 
-MOST_FINALISTS = 8
+MOST_TIED_SELECTIONS = 8
 DECIMALS = 9  # beyond these lies only the solver's rounding
 
 
@@ -28,31 +29,32 @@ def search(session: Session, incumbent: Incumbent) -> float:
     ordered = ordering.session
     markets = ReserveMarkets(ordered, ordered.reserves) if ordered.reserves else None
     whole = _with_flexible_as_blocks(markets.session if markets else ordered)
-    choices = Choices(Program(whole))
+    binaries = Binaries(Program(whole))
 
     def to_solution(priced: Priced) -> Solution:
-        found = _solution(choices.program, priced)
-        found = taken_apart(ordered, markets, choices.program, priced.point, found) if markets else found
-        return replace(ordering.restore(found), long_curves_cut=choices.program.session is not whole)
+        found = _solution(binaries.program, priced)
+        found = split_solution(ordered, markets, binaries.program, priced.point, found) if markets else found
+        return replace(ordering.restore(found), long_curves_cut=binaries.program.session is not whole)
 
-    tree = Search(choices, incumbent, to_solution)
-    bound = tree.run()
-    while incumbent.solution is None and incumbent.may_run and tree.shortage.losing.any():
-        incumbent.journal.note("long_curve_cut", int(tree.shortage.losing.sum()))
-        choices = Choices(Program(tree.shortage.without_losing_segments()))
-        tree = Search(choices, incumbent, to_solution)
-        bound = max(bound, tree.run())
-    if not incumbent.settles_ties:
+    evaluator = Evaluator(binaries, incumbent, to_solution)
+    bound = Tree(evaluator).search()
+    while incumbent.solution is None and incumbent.may_run and evaluator.shortage.losing.any():
+        incumbent.journal.note("long_curve_cut", int(evaluator.shortage.losing.sum()))
+        binaries = Binaries(Program(evaluator.shortage.without_losing_segments()))
+        evaluator = Evaluator(binaries, incumbent, to_solution)
+        bound = max(bound, Tree(evaluator).search())
+    if not incumbent.breaks_ties:
         return bound
-    overtime = Overtime(incumbent.seconds_to_limit - incumbent.seconds_to_verify)
+    budget = TieBudget(incumbent.seconds_to_limit - incumbent.seconds_to_verify)
+    tied = list(evaluator.best_selections.values())[:MOST_TIED_SELECTIONS]
     try:
-        finalists = [_break_ties(choices, each, overtime) for each in list(tree.finalists.values())[:MOST_FINALISTS]]
+        finalists = [_break_ties(binaries, each, budget) for each in tied]
     except OutOfBudgetError:
         incumbent.journal.note("ties_out_of_time")
         return bound
     if len(finalists) > 1:
         incumbent.journal.note("tied_selections", len(finalists))
-        finalists.sort(key=lambda finalist: energy.rank(choices.program, finalist[0].point), reverse=True)
+        finalists.sort(key=lambda finalist: energy.rank(binaries.program, finalist[0].point), reverse=True)
     for priced, journal in finalists:
         if incumbent.prefer(to_solution(priced)):
             incumbent.journal.absorb(journal)
@@ -61,14 +63,14 @@ def search(session: Session, incumbent: Incumbent) -> float:
     return bound
 
 
-def _break_ties(choices: Choices, priced: Priced, overtime: Overtime) -> tuple[Priced, Journal]:
+def _break_ties(binaries: Binaries, priced: Priced, budget: TieBudget) -> tuple[Priced, Journal]:
     journal = Journal()
     for name, rule in (("volumes", energy.break_volume_ties), ("prices", energy.break_price_ties)):
         try:
-            overtime.allow_run()
-            priced = rule(choices, priced, notes := Journal(), overtime)
+            budget.allow_run()
+            priced = rule(binaries, priced, notes := Journal(), budget)
             journal.absorb(notes)
-        except UnsettledError as error:
+        except SolverError as error:
             journal.note("tie_unresolved", 1, [f"{name}: {error}"])
     return priced, journal
 
@@ -97,7 +99,7 @@ def _solution(program: Program, priced: Priced) -> Solution:
     session, point, steps = program.session, priced.point, program.steps
     values, by_zone = point.values, (len(session.zones), session.periods)
     curve_volumes = sum_by(steps.curve, values[steps.of_curves], len(session.curves))
-    curve_volumes[program.ladder.curve] += point.accepted
+    curve_volumes[program.curves.curve] += point.accepted
 
     ratios = values[program.blocks.ratio]
     ratios = np.where(ratios > ZERO, ratios.clip(session.blocks.min_ratio, 1), 0)

@@ -23,7 +23,7 @@ class Budget:
     extension: float  # more seconds, for as long as there is no solution
     work: float
     first_only: bool
-    settles_ties: bool = True
+    breaks_ties: bool = True
 
 
 class Incumbent:
@@ -34,7 +34,7 @@ class Incumbent:
         parameters: Parameters = DEFAULT_PARAMETERS,
     ) -> None:
         self.parameters = parameters
-        self.settles_ties = budget.settles_ties
+        self.breaks_ties = budget.breaks_ties
         self._verify = verify
         self._budget = budget
         self._started = time.perf_counter()
@@ -68,6 +68,11 @@ class Incumbent:
     @property
     def has_enough(self) -> bool:
         return self._budget.first_only and self.solution is not None
+
+    @property
+    def ends_timing_run(self) -> bool:
+        """A run that wants only the time of its first solution does nothing more, not even to tighten the bound."""
+        return self.has_enough and not self.breaks_ties
 
     @property
     def may_run(self) -> bool:

@@ -7,7 +7,7 @@ from coupling.auction.incumbent import OutOfBudgetError
 GRACE = 0.4  # seconds past the time limit: enough for the ties of a small day, whenever its search was stopped
 
 
-class Overtime:
+class TieBudget:
     """Its solver runs are not the search's, so a work limit does not count them."""
 
     def __init__(self, seconds_left: float) -> None:

@@ -1,6 +1,5 @@
-from coupling.auction.heuristics import local_search
+from coupling.auction.heuristics import local_search, schedule
 from coupling.auction.model import pieces, relaxation, working_set
-from coupling.auction.search import tree
 
 
 def treat_as_large(monkeypatch):
@@ -10,4 +9,4 @@ def treat_as_large(monkeypatch):
     monkeypatch.setattr(local_search, "PATIENCE", 4)
     monkeypatch.setattr(relaxation, "MANY_PLACES", 0)
     monkeypatch.setattr(working_set, "FEW_COLUMNS", 0)
-    monkeypatch.setattr(tree, "NODES_BEFORE_CARE", 2)
+    monkeypatch.setattr(schedule, "NODES_BEFORE_CARE", 2)

@@ -1,109 +1,95 @@
 """The heuristics that find valid solutions. They only ever add to the incumbent, and rule nothing out."""
 
 import itertools
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
-from coupling.auction.heuristics.price_impact import Impact
-from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.choices import NO, OPEN, ZERO, Answers, Choices
+from coupling.auction.evaluation.evaluator import Evaluator
+from coupling.auction.heuristics.price_impact import PriceImpact
+from coupling.auction.model.binaries import FREE, NO, ZERO, Fixings
 from coupling.auction.model.program import Point
-from coupling.auction.model.solver import UnsettledError
+from coupling.auction.model.solver import SolverError
 from coupling.session import NONE
 from coupling.tables import Ints
 
-WORTH_ROOM = 0.02  # of the dearest rejection in sight: for less, an order is simply rejected
+MINOR_COST = 0.02  # of the dearest rejection in sight: for less, an order is simply rejected
 
 
 class Diver:
-    def __init__(
-        self,
-        choices: Choices,
-        incumbent: Incumbent,
-        solve: Callable[[Answers], Point | None],
-        hand_in: Callable[[Point], Point | None],
-    ) -> None:
-        """`solve` gives None where the incumbent cannot be beaten. `hand_in` gives back a point with no prices."""
-        self.choices, self.incumbent, self._solve, self._hand_in = choices, incumbent, solve, hand_in
-        session = choices.program.session
-        self._zone = np.append(session.blocks.zone, session.complex.zone)
-        self._group = np.append(session.blocks.group, np.full(len(session.complex), NONE))
-        self._parent = np.append(session.blocks.parent, np.full(len(session.complex), NONE))
-        self._best: tuple[Answers, Point] | None = None  # where the best dive ended
-        self._retries = np.zeros(choices.order_count, dtype=np.int64)
+    def __init__(self, evaluator: Evaluator) -> None:
+        self.evaluator, self.binaries, self.incumbent = evaluator, evaluator.binaries, evaluator.incumbent
+        self._best: tuple[Fixings, Point] | None = None  # where the best dive ended
+        self._retries = np.zeros(self.binaries.order_count, dtype=np.int64)
 
-    def dive(self, answers: Answers, point: Point | None, *, careful: bool, favourite: int = NONE) -> None:
+    def dive(self, fixings: Fixings, point: Point | None, *, careful: bool, favoured: int = NONE) -> None:
         """Reject whatever stands in the way until the point is valid.
 
         An order taken in part is at the money, so it would lose money if it were simply rounded up. A careful dive
         weighs rejecting it against rejecting its rivals, which lifts the price until all of it is wanted.
         """
-        choices, answers, count = self.choices, answers.copy(), self.choices.order_count
+        binaries, fixings, count = self.binaries, fixings.copy(), self.binaries.order_count
         parameters = self.incumbent.parameters
-        with suppress(UnsettledError):
+        with suppress(SolverError):
             for step in itertools.count():
                 if point is None or point.bound <= self.incumbent.welfare:
                     return
                 if step == parameters.quick_dive_rounds and not careful:
                     # Each rejection tempts another order in. Shut out all that are not in by now.
-                    answers[:count][point.values[choices.columns] <= ZERO] = NO
-                if len(undecided := choices.undecided(point)):
-                    orders, lines = np.split(undecided, [np.searchsorted(undecided, count)])
+                    fixings[:count][point.values[binaries.columns] <= ZERO] = NO
+                if len(fractional := binaries.fractional(point)):
+                    orders, lines = np.split(fractional, [np.searchsorted(fractional, count)])
                     if careful and step < parameters.careful_dive_rounds and len(orders):
-                        orders = self._cheapest_to_reject(answers, point, orders, favourite)
-                    answers[orders], answers[lines] = NO, choices.answers(point)[lines]
-                    self._note("dive_reject", orders)
-                    self._note("dive_direction", lines)
-                elif (failed := self._hand_in(point)) is None:
-                    self._best = answers, point
+                        orders = self._cheapest_to_reject(fixings, point, orders, favoured)
+                    fixings[orders], fixings[lines] = NO, binaries.fixings_at(point)[lines]
+                    self.evaluator.note("dive_reject", orders)
+                    self.evaluator.note("dive_direction", lines)
+                elif (failed := self.evaluator.submit(point)) is None:
+                    self._best = fixings, point
                     return
-                elif len(weakest := choices.weakest(failed)):
-                    answers[weakest] = NO
-                    self._note("dive_weakest", weakest)
+                elif len(weakest := binaries.weakest(failed)):
+                    fixings[weakest] = NO
+                    self.evaluator.note("dive_weakest", weakest)
                 else:
                     return
-                point = self._solve(answers)
+                point = self.evaluator.solve(fixings, diving=True)
 
-    def reconsider(self) -> None:
+    def retry(self) -> None:
         """Dive again from the best dive's end, in favour of the order that it most regrets rejecting."""
         if self._best is None:
             return
-        (answers, point), count = self._best, self.choices.order_count
-        forgone = self.choices.forgone(point) * (answers[:count] == NO) * (self._retries < 2) / 8.0**self._retries
+        (fixings, point), count = self._best, self.binaries.order_count
+        forgone = (
+            self.binaries.forgone_profit(point) * (fixings[:count] == NO) * (self._retries < 2) / 8.0**self._retries
+        )
         if not forgone.any():
             return
-        order, answers = int(forgone.argmax()), answers.copy()
-        neighbours = self._zone == self._zone[order]
-        answers[:count][neighbours] = OPEN
+        order, fixings = int(forgone.argmax()), fixings.copy()
+        fixings[:count][self.binaries.zone == self.binaries.zone[order]] = FREE
         # The second time, the zone is decided afresh without it.
-        answers[order] = NO if self._retries[order] else OPEN
-        self._retries[self.choices.relatives(order)] += 1
-        self._note("dive_again", np.array([order]))
-        with suppress(UnsettledError):
-            self.dive(answers, self._solve(answers), careful=True, favourite=order)
+        fixings[order] = NO if self._retries[order] else FREE
+        self._retries[self.binaries.relatives(order)] += 1
+        self.evaluator.note("dive_again", [order])
+        with suppress(SolverError):
+            self.dive(fixings, self.evaluator.solve(fixings, diving=True), careful=True, favoured=order)
 
-    def _cheapest_to_reject(self, answers: Answers, point: Point, in_part: Ints, favourite: int) -> Ints:
-        impact = Impact(self.choices, point)
+    def _cheapest_to_reject(self, fixings: Fixings, point: Point, in_part: Ints, favoured: int) -> Ints:
+        impact, zone, group = PriceImpact(self.binaries, point), self.binaries.zone, self.binaries.group
         cost, spared, rejected = impact.cost_of_rejecting.copy(), set(), []
-        allowed = (answers[: len(cost)] == OPEN) & (impact.ratio > ZERO)
-        heads = in_part[~np.isin(self._parent[in_part], in_part)]
-        worth_room = WORTH_ROOM * cost[heads].max()
-        if favourite != NONE:
-            cost[self.choices.relatives(favourite)] = np.inf
+        allowed = (fixings[: len(cost)] == FREE) & (impact.ratio > ZERO)
+        heads = in_part[~np.isin(self.binaries.parent[in_part], in_part)]
+        minor_cost = MINOR_COST * cost[heads].max()
+        if favoured != NONE:
+            cost[self.binaries.relatives(favoured)] = np.inf
         for order in heads[np.argsort(-cost[heads], kind="stable")].tolist():
             # One decision in a zone changes what the next one there would cost.
-            if self._zone[order] in spared:
+            if zone[order] in spared:
                 continue
-            if cost[order] < worth_room:
+            if cost[order] < minor_cost:
                 rejected.append(order)
                 continue
-            spared.add(self._zone[order])
-            mates = heads[(self._group[heads] == self._group[order]) & (self._group[heads] != NONE) & (heads != order)]
+            spared.add(zone[order])
+            mates = heads[(group[heads] == group[order]) & (group[heads] != NONE) & (heads != order)]
             rivals, price = (mates, 0.0) if len(mates) else impact.rivals(order, allowed)
             rejected += rivals.tolist() if len(rivals) and price < cost[order] else [order]
         return np.unique(rejected)
-
-    def _note(self, code: str, choices: Ints) -> None:
-        self.incumbent.journal.note(code, len(choices), (self.choices.name(int(choice)) for choice in choices))

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from coupling.auction.heuristics.price_response import price_response
-from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
@@ -28,9 +28,9 @@ class Forecast:
     order: Ints  # that each move is about
     zone: Ints
     changes: sparse.csr_array  # move x order, of the ratios
-    kin: Ints
+    component: Ints
     gain: Floats  # of each move at today's prices
-    crowding: Floats  # move x move: the gain that one takes from the other
+    interaction: Floats  # move x move: the gain that one takes from the other
     slack: Floats  # by which each watched order meets its condition
     by_prices: Floats  # move x watched order: what it adds to that slack through the prices,
     by_selection: Floats  # and by who is active
@@ -39,56 +39,54 @@ class Forecast:
 
     def scaled(self, factors: Floats) -> "Forecast":
         """With each move's effect on prices multiplied by its factor."""
-        crowding = self.crowding * np.sqrt(np.outer(factors, factors))
-        return replace(self, crowding=crowding, by_prices=self.by_prices * factors[:, None])
+        interaction = self.interaction * np.sqrt(np.outer(factors, factors))
+        return replace(self, interaction=interaction, by_prices=self.by_prices * factors[:, None])
 
 
 class Moves:
-    def __init__(self, choices: Choices) -> None:
-        self.choices, self.program = choices, choices.program
-        session, count = choices.program.session, choices.order_count
-        none = np.full(len(session.complex), NONE)
-        self._zone = np.append(session.blocks.zone, session.complex.zone)
-        self._parent, group = np.append(session.blocks.parent, none), np.append(session.blocks.group, none)
-        self._families = sparse.block_diag([self.program.blocks.families, sparse.eye_array(len(none))], format="csr")
+    def __init__(self, binaries: Binaries) -> None:
+        self.binaries, self.program = binaries, binaries.program
+        session, count = binaries.program.session, binaries.order_count
+        self._zone, self._parent, group = binaries.zone, binaries.parent, binaries.group
+        self._families = binaries.families
         self._is_grouped = group != NONE
         member, child = np.flatnonzero(self._is_grouped), np.flatnonzero(self._parent != NONE)
         self._groups = matrix_of(member, group[member], 1.0, (count, len(session.blocks.group_names)))
         links = matrix_of(child, self._parent[child], 1.0, (count, count))
         ties = sparse.block_array([[links, self._groups], [self._groups.T, None]])
-        self._kin = connected_components(ties, directed=False)[1][:count]
+        self._component = connected_components(ties, directed=False)[1][:count]
 
-    def forecast(self, point: Point, anchor: Floats, safety: Floats, most: int) -> Forecast:
+    def forecast(self, point: Point, root_duals: Floats, safety: Floats, most: int) -> Forecast:
         """For the `most` moves that cost least for their effect. An order that enters or fails must clear `safety`."""
-        choices = self.choices
-        ratio = point.values[choices.columns]
+        binaries = self.binaries
+        ratio = point.values[binaries.columns]
         active = ratio > ZERO
         volumes, profit, excess = self._offers(point, active)
-        response = price_response(self.program, point, anchor)
+        response = price_response(self.program, point, root_duals)
         own = (volumes**2 * np.einsum("ztz->zt", response)[self._zone]).sum(axis=1).clip(min=ZERO)
 
         families = self._families_if_active(ratio, profit, own)
         changes = self._changes(families, active)
-        gain, size = changes @ profit, choices.energy.clip(min=ZERO)
+        gain, size = changes @ profit, binaries.energy.clip(min=ZERO)
         # A divisible order gives way before it loses money.
         level = families.diagonal()
-        slack = families @ profit + excess + level * own * (level - choices.least).clip(min=0) + ROUNDING * size
+        slack = families @ profit + excess + level * own * (level - binaries.least).clip(min=0) + ROUNDING * size
         fails = active & (slack < 0)
         slack -= safety * (fails | ~active)
 
         may_move = active | (self._parent == NONE) | (ratio[self._parent] > 1 - ZERO)
-        may_move &= self.program.terms.upper[choices.columns] > 0
-        dearness = np.where(fails, -np.inf, _per_push(-gain, changes, own))
-        order = _least(dearness, may_move, most)
+        may_move &= self.program.terms.upper[binaries.columns] > 0
+        cost_ratio = np.where(fails, -np.inf, _per_impact(-gain, changes, own))
+        order = _least(cost_ratio, may_move, most)
         changes = changes[order]
-        tightest = _least(_per_push(slack, families, own), active, most)
+        tightest = _least(_per_impact(slack, families, own), active, most)
         watched = np.union1d(tightest, changes.indices[changes.data > 0])
 
         moved = np.unique(changes.indices)
         fall = response.astype(np.float32)[:, :, self._zone[moved]] * volumes[moved].T.astype(np.float32)
         fall = fall.reshape(self.program.balance.stop, len(moved))
         supply, of_moved = self._supply(volumes), changes[:, moved]
-        crowding = of_moved @ ((changes @ supply).astype(np.float32) @ fall).T
+        interaction = of_moved @ ((changes @ supply).astype(np.float32) @ fall).T
         by_prices = -(of_moved @ ((families[watched] @ supply).astype(np.float32) @ fall).T)
         in_family = (changes * profit) @ self._families[watched].T * active[watched]
         by_selection = (in_family - WAIVED * changes[:, watched].sign()).toarray()
@@ -98,9 +96,9 @@ class Moves:
             order,
             self._zone[order],
             changes,
-            self._kin[order],
+            self._component[order],
             gain[order],
-            (crowding + crowding.T) / 2,
+            (interaction + interaction.T) / 2,
             (slack + WAIVED * ~active)[watched],
             by_prices,
             by_selection,
@@ -132,7 +130,7 @@ class Moves:
         head, member = self._families.nonzero()
         stays_out = (profit + self._families @ profit.clip(min=0) - profit.clip(min=0) <= 0) | self._is_grouped
         obstacles = stays_out.astype(np.float64) @ self._families  # among an order and its ancestors
-        level = np.where(np.diff(self._families.indptr) > 1, 1, (profit / own).clip(self.choices.least, 1))
+        level = np.where(np.diff(self._families.indptr) > 1, 1, (profit / own).clip(self.binaries.least, 1))
         entering = (obstacles[member] == obstacles[head]) * level[member]
         ratios = np.where(ratio[head] > ZERO, (ratio * (ratio > ZERO))[member], entering)
         families = matrix_of(head, member, ratios, self._families.shape)
@@ -152,10 +150,10 @@ class Moves:
         return matrix_of(order, place, volumes[order, period], (len(volumes), self.program.balance.stop))
 
 
-def _per_push(money: Floats, ratios: sparse.csr_array, own: Floats) -> Floats:
+def _per_impact(money: Floats, ratios: sparse.csr_array, own: Floats) -> Floats:
     """What moves no volume, as a block with no minimum ratio may not, comes last."""
-    push = np.sqrt(ratios.power(2) @ own)
-    return np.divide(money, push, out=np.full(len(push), np.inf), where=push > 0)
+    impact = np.sqrt(ratios.power(2) @ own)
+    return np.divide(money, impact, out=np.full(len(impact), np.inf), where=impact > 0)
 
 
 def _least(keys: Floats, allowed: Bools, most: int) -> Ints:

@@ -10,15 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction import effort
-from coupling.auction.heuristics.splitting import Movers, Sketch, split
+from coupling.auction.heuristics.splitting import SmoothedCurves, Variables, split
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.program import Point, Program
 from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
 ROUNDS = 7
-FIRST_BLUR = 30.0  # EUR/MWh; it is halved in each round
-ORDER_BLUR = 0.5  # an order that gave way more readily would slow the prices of all its periods
+FIRST_SMOOTHING = 30.0  # EUR/MWh; it is halved in each round
+ORDER_SMOOTHING = 0.5  # an order that gave way more readily would slow the prices of all its periods
 ORDINARY_PRICE = 100.0  # beyond this, steps lie further apart, and the blur grows with the price
 NEARLY_BINDING, MUCH_ROOM = 20.0, 3_000.0  # MW
 ROWS_AT_A_TIME = 4
@@ -37,12 +37,12 @@ def estimate(program: Program, incumbent: Incumbent) -> Point:
 
 class _Estimate:
     def __init__(self, program: Program) -> None:
-        self.program, self._blur = program, FIRST_BLUR
-        ladder, orders, terms = program.ladder, program.session.complex, program.terms
+        self.program, self._smoothing = program, FIRST_SMOOTHING
+        curves, orders, terms = program.curves, program.session.complex, program.terms
         self.duals = np.zeros(len(program.row_upper))
         self.duals[program.balance] = ORDINARY_PRICE / 2
-        self._faced = ladder.faced(self.duals)
-        self.accepted = ladder.volume_at(self._faced)
+        self._dual_price = curves.dual_price(self.duals)
+        self.accepted = curves.volume_at(self._dual_price)
         self.values = np.zeros(len(terms.cost)).clip(terms.lower, terms.upper)
         self.values[program.steps.accepted] = program.steps.volume
         self._spans_periods = np.zeros(len(self.values), dtype=np.bool_)
@@ -56,81 +56,89 @@ class _Estimate:
     def improve(self) -> int:
         """One round. Returns the size of the part of the program that it worked on."""
         program, terms, columns = self.program, self.program.terms, self.program.complex
-        rows, values = self._rows_in_play(), self.values
+        rows, values = self._active_rows(), self.values
         # A complex order moves as one, with each step at its present share. The steps' own columns change the shares.
-        owner, margin = program.session.complex.owner, program.transposed @ self.duals - terms.cost
+        owner, reduced_cost = program.session.complex.owner, program.reduced_costs(self.duals, terms)
         active, most = values[columns.active][owner], terms.upper[columns.rest]
-        share = np.divide(values[columns.rest], active, out=most * (margin[columns.rest] > 0), where=active > INACTIVE)
+        share = np.divide(
+            values[columns.rest], active, out=most * (reduced_cost[columns.rest] > 0), where=active > INACTIVE
+        )
         share = share.clip(0, most)
         lower, upper = terms.lower.copy(), terms.upper.copy()
         values[columns.rest], lower[columns.rest], upper[columns.rest] = 0, -active * share, active * (most - share)
         carried = matrix_of(columns.active[owner], columns.rest, share, (len(values), len(values)))
         carried += sparse.eye_array(len(values))
 
-        margin, activity = carried @ margin, (program.matrix @ (values @ carried))[rows]
-        free = self._columns_in_play(lower, upper, margin)
-        of_columns = Movers(
+        reduced_cost, activity = carried @ reduced_cost, (program.matrix @ (values @ carried))[rows]
+        free = self._active_columns(lower, upper, reduced_cost)
+        of_columns = Variables(
             (carried[free] @ program.transposed)[:, rows],
             values[free],
             lower[free],
             upper[free],
             (carried @ terms.cost)[free],
-            self._give(free, (values - lower)[free], (upper - values)[free], margin[free]),
+            self._step_sizes(free, (values - lower)[free], (upper - values)[free], reduced_cost[free]),
             self._spans_periods[free],
         )
-        movers = of_columns.join(self._slacks(rows, activity))
+        variables = of_columns.join(self._slacks(rows, activity))
         required = np.where(terms.row_lower == program.row_upper, program.row_upper, 0)[rows]
-        unmoved = activity - values[free] @ of_columns.coefficients - required
+        constant = activity - values[free] @ of_columns.coefficients - required
         moved, self.accepted, self.duals[rows] = split(
-            movers, self._sketch(rows), self.accepted, self.duals[rows], unmoved
+            variables, self._smoothed(rows), self.accepted, self.duals[rows], constant
         )
 
         values[free] = moved[: len(free)]
         share += np.divide(values[columns.rest], active, out=np.zeros(len(share)), where=active > INACTIVE)
         values[columns.rest] = (share * values[columns.active][owner]).clip(0, most)
-        self._blur /= 2
-        return len(rows) + len(self.accepted) + int(movers.coefficients.nnz)
+        self._smoothing /= 2
+        return len(rows) + len(self.accepted) + int(variables.coefficients.nnz)
 
-    def _sketch(self, rows: Ints) -> Sketch:
+    def _smoothed(self, rows: Ints) -> SmoothedCurves:
         """A curve whose price is still on the move stays blurred."""
-        before, self._faced = self._faced, self.program.ladder.faced(self.duals)
-        blur = self._blur * (abs(self._faced) / ORDINARY_PRICE).clip(min=1)
-        return Sketch(self.program.ladder, rows, self._faced, np.maximum(blur, abs(self._faced - before) / 2))
+        before, self._dual_price = self._dual_price, self.program.curves.dual_price(self.duals)
+        smoothing = self._smoothing * (abs(self._dual_price) / ORDINARY_PRICE).clip(min=1)
+        return SmoothedCurves(
+            self.program.curves, rows, self._dual_price, np.maximum(smoothing, abs(self._dual_price - before) / 2)
+        )
 
-    def _rows_in_play(self) -> Ints:
+    def _active_rows(self) -> Ints:
         program = self.program
         held = ~program.is_lazy | (abs(self.duals) >= NO_DUAL)
-        if self._blur < FIRST_BLUR:
+        if self._smoothing < FIRST_SMOOTHING:
             nearness = program.matrix @ self.values - program.row_upper + NEARLY_BINDING
             near = np.flatnonzero((nearness > 0) & ~held & ~program.is_implied)
             held[program.most_violated(near, nearness, ROWS_AT_A_TIME)] = True
         self.duals[~held] = 0
         return np.flatnonzero(held)
 
-    def _columns_in_play(self, lower: Floats, upper: Floats, margin: Floats) -> Ints:
-        wanted = np.where(margin > 0, upper - self.values, self.values - lower) > 1e-9
-        wanted |= abs(margin) < self._column_unit * (5 + 4 * self._blur)
+    def _active_columns(self, lower: Floats, upper: Floats, reduced_cost: Floats) -> Ints:
+        wanted = np.where(reduced_cost > 0, upper - self.values, self.values - lower) > 1e-9
+        wanted |= abs(reduced_cost) < self._column_unit * (5 + 4 * self._smoothing)
         wanted[self.program.network.columns] = True
         return np.flatnonzero(wanted & (lower < upper))
 
-    def _give(self, columns: Ints, below: Floats, above: Floats, margin: Floats) -> Floats:
+    def _step_sizes(self, columns: Ints, below: Floats, above: Floats, reduced_cost: Floats) -> Floats:
         """As in an interior-point method: much for a column between its bounds, and little for one pressed to one."""
-        nearest, ahead = np.minimum(below, above), np.where(margin > 0, above, below)
+        nearest, ahead = np.minimum(below, above), np.where(reduced_cost > 0, above, below)
         room = (np.array([[1], [0.2], [0.02]]) * np.clip([nearest, ahead, below + above], 0, MUCH_ROOM)).sum(axis=0)
         volumes = abs(self.program.supply[columns])
         levels = (abs(self.duals[self.program.balance]) / ORDINARY_PRICE).clip(min=1)
         level = (volumes @ levels / volumes.sum(axis=1).clip(min=1e-9)).clip(min=1)
-        blur = np.where(self._spans_periods[columns], max(self._blur, ORDER_BLUR) * level, self._blur)
-        bounded = room / (abs(margin) + blur * self._column_unit[columns])
-        return np.where(np.isinf(nearest), 10 * MUCH_ROOM / blur, bounded)
+        smoothing = np.where(
+            self._spans_periods[columns], max(self._smoothing, ORDER_SMOOTHING) * level, self._smoothing
+        )
+        bounded = room / (abs(reduced_cost) + smoothing * self._column_unit[columns])
+        return np.where(np.isinf(nearest), 10 * MUCH_ROOM / smoothing, bounded)
 
-    def _slacks(self, rows: Ints, activity: Floats) -> Movers:
+    def _slacks(self, rows: Ints, activity: Floats) -> Variables:
         """A variable between the limits of each row that is not an equation."""
         lower, upper = self.program.terms.row_lower[rows], self.program.row_upper[rows]
         loose = np.flatnonzero(lower < upper)
         lower, upper, unit = lower[loose], upper[loose], self._row_unit[rows[loose]]
         start = activity[loose].clip(lower, upper)
         room = (np.minimum(start - lower, upper - start) * unit).clip(max=MUCH_ROOM) + NEARLY_BINDING
-        give = room / (abs(self.duals[rows[loose]]) + self._blur * unit) / unit
+        step_size = room / (abs(self.duals[rows[loose]]) + self._smoothing * unit) / unit
         coefficients = matrix_of(np.arange(len(loose)), loose, -1.0, (len(loose), len(rows)))
-        return Movers(coefficients, start, lower, upper, np.zeros(len(loose)), give, np.zeros(len(loose), np.bool_))
+        return Variables(
+            coefficients, start, lower, upper, np.zeros(len(loose)), step_size, np.zeros(len(loose), np.bool_)
+        )

@@ -8,7 +8,7 @@ pushes is the profit that one order takes from the other.
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Program
 from coupling.network.builder import matrix_of
 from coupling.tables import Bools, Floats, Ints, sum_by
@@ -19,15 +19,14 @@ MOST_RIVALS = 12
 ENOUGH = 0.95  # of the room that is needed: the next solve shows what is still missing
 
 
-class Impact:
+class PriceImpact:
     """A block stands for itself and its descendants, since rejecting it rejects them."""
 
-    def __init__(self, choices: Choices, point: Point) -> None:
-        program, session = choices.program, choices.program.session
-        self._choices, self.ratio, self._least = choices, point.values[choices.columns], choices.least
+    def __init__(self, binaries: Binaries, point: Point) -> None:
+        program, session = binaries.program, binaries.program.session
+        self._choices, self.ratio, self._least = binaries, point.values[binaries.columns], binaries.least
         orders, ratios = session.complex, program.blocks.ratio
-        families = sparse.block_diag([program.blocks.families, sparse.eye_array(len(orders))], format="csr")
-        owner = orders.owner
+        families, owner = binaries.families, orders.owner
         of_complex = matrix_of(
             owner,
             orders.zone[owner] * session.periods + orders.period,
@@ -35,10 +34,10 @@ class Impact:
             (len(orders), program.balance.stop),
         )
         traded = sparse.vstack([sparse.diags_array(point.values[ratios]) @ program.supply[ratios], of_complex])
-        self._push = (families @ traded @ _root_slopes(program, point)).tocsr()
-        self.cost_of_rejecting: Floats = self._push.power(2).sum(axis=1) / 2
+        self._impact = (families @ traded @ _root_slopes(program, point)).tocsr()
+        self.cost_of_rejecting: Floats = self._impact.power(2).sum(axis=1) / 2
         earned = session.hours * (program.profits(point.duals[program.balance]) * point.values)[ratios]
-        self._profit = families @ np.append(earned, choices.flip_costs(point)[len(ratios) : len(self.ratio)])
+        self._profit = families @ np.append(earned, binaries.flip_costs(point)[len(ratios) : len(self.ratio)])
 
     def cost_of_deciding(self, orders: Ints) -> Floats:
         """For orders taken in part: the geometric mean of what either answer costs."""
@@ -46,32 +45,32 @@ class Impact:
 
     def rivals(self, order: int, allowed: Bools) -> tuple[Ints, float]:
         """The orders whose rejection makes room for all of this one most cheaply, and what that costs."""
-        push = self._push[[order]].toarray()[0]
-        wanted = push * (self._least[order] / self.ratio[order] - 1)
-        relief, missing = self._push @ push, ENOUGH * float(wanted @ push)
+        impact = self._impact[[order]].toarray()[0]
+        wanted = impact * (self._least[order] / self.ratio[order] - 1)
+        relief, missing = self._impact @ impact, ENOUGH * float(wanted @ impact)
         candidates = np.setdiff1d(np.flatnonzero(allowed & (relief > ZERO)), self._choices.relatives(order))
-        relief, pushes = relief[candidates], self._push[candidates]
+        relief, impacts = relief[candidates], self._impact[candidates]
         alone = self._profit[candidates].clip(min=0) + self.cost_of_rejecting[candidates]
         chosen: list[int] = []
         while missing > 0 and len(chosen) < min(MOST_RIVALS, len(candidates)):
             # The part of a rival's push that cancels this order's costs nothing.
-            cost = alone - np.minimum(relief, missing) * relief / (push @ push) / 2
+            cost = alone - np.minimum(relief, missing) * relief / (impact @ impact) / 2
             score = cost / np.minimum(relief, missing)
             score[chosen] = np.inf
             chosen.append(int(score.argmin()))
             missing -= relief[chosen[-1]]
         if missing > 0:
             return candidates[:0], np.inf
-        left = wanted - pushes[chosen].sum(axis=0)
+        left = wanted - impacts[chosen].sum(axis=0)
         return candidates[chosen], float(self._profit[candidates[chosen]].sum() + left @ left / 2)
 
 
 def _root_slopes(program: Program, point: Point) -> sparse.csr_array:
     """Place x market. The zones of one price in a period are a market, and so is each zone alone."""
-    ladder, session, size = program.ladder, program.session, program.balance.stop
-    faced, places = ladder.faced(point.duals), np.arange(size)
-    of_curves = (ladder.volume_at(faced + REACH) - ladder.volume_at(faced - REACH)) / (2 * REACH)
-    elasticity = (abs(ladder.supply).T @ of_curves)[:size] + 1
+    curves, session, size = program.curves, program.session, program.balance.stop
+    dual_price, places = curves.dual_price(point.duals), np.arange(size)
+    of_curves = (curves.volume_at(dual_price + REACH) - curves.volume_at(dual_price - REACH)) / (2 * REACH)
+    elasticity = (abs(curves.supply).T @ of_curves)[:size] + 1
     market = np.unique(places % session.periods + 1j * point.duals[:size].round(4), return_inverse=True)[1]
     slopes = np.append(ALONE / elasticity, (1 - ALONE) / sum_by(market, elasticity, size)[market])
     entries = np.tile(places, 2), np.append(places, size + market)

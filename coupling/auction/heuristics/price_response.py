@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.heuristics.splitting import LEAST_GIVE, factorise
+from coupling.auction.heuristics.splitting import LEAST_STEP, factorise
 from coupling.auction.model.program import Point, Program
 from coupling.auction.model.solver import AT_BOUND
 from coupling.tables import Floats
@@ -15,33 +15,33 @@ LEAST_SLOPE = 0.01  # MW for each EUR/MWh
 MUCH_ROOM = 3_000.0  # MW
 
 
-def price_response(program: Program, point: Point, anchor: Floats) -> Floats:
+def price_response(program: Program, point: Point, root_duals: Floats) -> Floats:
     """Zone x period x zone: the EUR/MWh by which the first zone's price falls for each MW supplied in the second.
 
     Slopes are measured as far as the `anchor`, since good selections have duals near the relaxation's.
     """
-    ladder, session, terms = program.ladder, program.session, point.terms
-    cheap, dear = _span(ladder.faced(point.duals), ladder.faced(anchor))
-    of_curves = (ladder.volume_at(dear) - ladder.volume_at(cheap)) / (dear - cheap)
+    curves, session, terms = program.curves, program.session, point.terms
+    cheap, dear = _span(curves.dual_price(point.duals), curves.dual_price(root_duals))
+    of_curves = (curves.volume_at(dear) - curves.volume_at(cheap)) / (dear - cheap)
 
-    give, lines = np.zeros(len(terms.cost)), program.network.columns
+    step_size, lines = np.zeros(len(terms.cost)), program.network.columns
     room = np.minimum(point.values - terms.lower, terms.upper - point.values)
-    give[lines] = room[lines].clip(0, MUCH_ROOM) / STIFFNESS
+    step_size[lines] = room[lines].clip(0, MUCH_ROOM) / STIFFNESS
     steps = np.append(program.complex.rest, program.steps.accepted)
     supply, length = program.supply[steps], program.energy[steps]
-    now, then = (supply @ duals[program.balance] / length for duals in (point.duals, anchor))
+    now, then = (supply @ duals[program.balance] / length for duals in (point.duals, root_duals))
     (cheap, dear), price = _span(now, then), terms.cost[steps] / length
     # A marginal step at a price limit can be huge. What counts is the part that lies between the point and the anchor.
     towards = np.where(then > now, terms.upper[steps] - point.values[steps], point.values[steps] - terms.lower[steps])
     volume = np.where(abs(now - price) < AT_BOUND, towards, (terms.upper - terms.lower)[steps])
-    give[steps] = ((cheap < price) & (price < dear)) * volume / (dear - cheap) / length
+    step_size[steps] = ((cheap < price) & (price < dear)) * volume / (dear - cheap) / length
 
     binds = (terms.row_lower == program.row_upper) | ((abs(point.duals) > AT_BOUND) & ~program.is_implied)
-    rows, moving = np.flatnonzero(binds), np.flatnonzero(give)
-    columns, curves = program.transposed[moving][:, rows], ladder.supply[:, rows]
-    matrix = columns.T @ sparse.diags_array(give[moving]) @ columns
-    matrix += curves.T @ sparse.diags_array(of_curves / ladder.length) @ curves
-    matrix += sparse.diags_array(np.where(rows < program.balance.stop, LEAST_SLOPE, LEAST_GIVE))
+    rows, moving = np.flatnonzero(binds), np.flatnonzero(step_size)
+    columns, served = program.transposed[moving][:, rows], curves.supply[:, rows]
+    matrix = columns.T @ sparse.diags_array(step_size[moving]) @ columns
+    matrix += served.T @ sparse.diags_array(of_curves / curves.length) @ served
+    matrix += sparse.diags_array(np.where(rows < program.balance.stop, LEAST_SLOPE, LEAST_STEP))
 
     zones, places = len(session.zones), np.arange(program.balance.stop)
     supplied = np.zeros((len(rows), zones), order="F")

@@ -10,18 +10,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from coupling.auction.model.cost_curves import Ladder
-from coupling.auction.model.solver import UnsettledError
+from coupling.auction.model.cost_curves import CostCurves
+from coupling.auction.model.solver import SolverError
 from coupling.tables import Bools, Floats, Ints
 
 STEPS = 12
-OVERSHOOT = 1.6  # anything below 2 converges
+OVER_RELAXATION = 1.6  # anything below 2 converges
 KNOTS = np.array([-4.0, -1, 0, 1, 4])[:, None]  # in widths from the price
-LEAST_GIVE = 1e-6
+LEAST_STEP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Movers:
+class Variables:
     """Variables between bounds, each with its coefficients in the rows."""
 
     coefficients: sparse.csr_array  # variable x row
@@ -29,63 +29,65 @@ class Movers:
     lower: Floats
     upper: Floats
     cost: Floats
-    give: Floats
+    step_size: Floats
     spans_periods: Bools
 
-    def join(self, other: "Movers") -> "Movers":
+    def join(self, other: "Variables") -> "Variables":
         vectors = (np.append(getattr(self, each.name), getattr(other, each.name)) for each in fields(self)[1:])
-        return Movers(sparse.vstack([self.coefficients, other.coefficients], format="csr"), *vectors)
+        return Variables(sparse.vstack([self.coefficients, other.coefficients], format="csr"), *vectors)
 
 
-class Sketch:
+class SmoothedCurves:
     """Each curve as a few straight lines, which follow it closely only within `width` of its price."""
 
-    def __init__(self, ladder: Ladder, rows: Ints, faced: Floats, width: Floats) -> None:
-        self.supply, self.length = ladder.supply[:, rows], ladder.length
-        prices = faced + KNOTS * width
-        volumes = np.stack([ladder.volume_at(each) for each in prices])
+    def __init__(self, curves: CostCurves, rows: Ints, dual_price: Floats, width: Floats) -> None:
+        self.supply, self.length = curves.supply[:, rows], curves.length
+        prices = dual_price + KNOTS * width
+        volumes = np.stack([curves.volume_at(each) for each in prices])
         slope = ((volumes[3] - volumes[1]) + (volumes[4] - volumes[0]) / 4) / (4 * width)
-        self.give = slope + 1e-4 * ladder.total / width.clip(min=1) + LEAST_GIVE
-        cheapest = np.minimum(ladder.low[ladder.first], prices[0] - width)
-        dearest = np.maximum(ladder.high[ladder.last], prices[-1] + width)
-        volumes = np.vstack([np.zeros(len(faced)), volumes, ladder.total])
-        pulls = np.vstack([cheapest, prices, dearest]) + volumes / self.give
+        self.step_size = slope + 1e-4 * curves.total / width.clip(min=1) + LEAST_STEP
+        cheapest = np.minimum(curves.low[curves.first], prices[0] - width)
+        dearest = np.maximum(curves.high[curves.last], prices[-1] + width)
+        volumes = np.vstack([np.zeros(len(dual_price)), volumes, curves.total])
+        pulls = np.vstack([cheapest, prices, dearest]) + volumes / self.step_size
         self._starts, self._volumes = pulls[:-1], np.diff(volumes, axis=0)
         self._slopes = self._volumes / np.diff(pulls, axis=0)
 
-    def moved(self, accepted: Floats, faced: Floats) -> Floats:
+    def moved(self, accepted: Floats, dual_price: Floats) -> Floats:
         """The proximal step: from the accepted volumes towards those that these prices call for."""
-        along = (faced + accepted / self.give - self._starts) * self._slopes
+        along = (dual_price + accepted / self.step_size - self._starts) * self._slopes
         return np.minimum(np.maximum(along, 0), self._volumes).sum(axis=0)
 
 
 def split(
-    movers: Movers, sketch: Sketch, accepted: Floats, duals: Floats, unmoved: Floats
+    variables: Variables, smoothed: SmoothedCurves, accepted: Floats, duals: Floats, constant: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The movers' values, the curves' volumes and the duals, nearer to an optimum at which each row sums to zero."""
-    supply, length = sketch.supply, sketch.length
-    factors = _factorise(movers, supply.T @ sparse.diags_array(sketch.give / length) @ supply)
-    by_row, supply_by_row = movers.coefficients.T.tocsr(), supply.T.tocsr()
-    values = movers.start
+    supply, length = smoothed.supply, smoothed.length
+    factors = _factorise(variables, supply.T @ sparse.diags_array(smoothed.step_size / length) @ supply)
+    by_row, supply_by_row = variables.coefficients.T.tocsr(), supply.T.tocsr()
+    values = variables.start
     for _ in range(STEPS):
-        pulled = values + movers.give * (movers.coefficients @ duals - movers.cost)
-        new_values = np.minimum(np.maximum(pulled, movers.lower), movers.upper)
-        new_accepted = sketch.moved(accepted, supply @ duals / length)
-        imbalance = by_row @ (2 * new_values - values) + supply_by_row @ (2 * new_accepted - accepted) + unmoved
-        duals = duals - OVERSHOOT * factors.solve(imbalance)
-        values = values + OVERSHOOT * (new_values - values)
-        accepted = accepted + OVERSHOOT * (new_accepted - accepted)
+        pulled = values + variables.step_size * (variables.coefficients @ duals - variables.cost)
+        new_values = np.minimum(np.maximum(pulled, variables.lower), variables.upper)
+        new_accepted = smoothed.moved(accepted, supply @ duals / length)
+        imbalance = by_row @ (2 * new_values - values) + supply_by_row @ (2 * new_accepted - accepted) + constant
+        duals = duals - OVER_RELAXATION * factors.solve(imbalance)
+        values = values + OVER_RELAXATION * (new_values - values)
+        accepted = accepted + OVER_RELAXATION * (new_accepted - accepted)
     if not np.isfinite(duals).all():
-        raise UnsettledError("the estimate of the prices diverged")
+        raise SolverError("the estimate of the prices diverged")
     return new_values, new_accepted, duals
 
 
-def _factorise(movers: Movers, of_curves: sparse.sparray) -> SuperLU:
+def _factorise(variables: Variables, of_curves: sparse.sparray) -> SuperLU:
     """A column that spans periods would fill the factors in. A diagonal that outweighs it serves as well."""
-    wide, is_wide = movers.coefficients[movers.spans_periods], movers.spans_periods
-    narrow = movers.coefficients[~is_wide]
-    diagonal = wide.power(2).T @ (movers.give[is_wide] * np.diff(wide.indptr)) + LEAST_GIVE
-    matrix = narrow.T @ sparse.diags_array(movers.give[~is_wide]) @ narrow + of_curves + sparse.diags_array(diagonal)
+    wide, is_wide = variables.coefficients[variables.spans_periods], variables.spans_periods
+    narrow = variables.coefficients[~is_wide]
+    diagonal = wide.power(2).T @ (variables.step_size[is_wide] * np.diff(wide.indptr)) + LEAST_STEP
+    matrix = (
+        narrow.T @ sparse.diags_array(variables.step_size[~is_wide]) @ narrow + of_curves + sparse.diags_array(diagonal)
+    )
     return factorise(matrix)
 
 
@@ -96,4 +98,4 @@ def factorise(matrix: sparse.sparray) -> SuperLU:
             matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
         )
     except RuntimeError as error:  # singular after all, by rounding
-        raise UnsettledError(str(error)) from None
+        raise SolverError(str(error)) from None

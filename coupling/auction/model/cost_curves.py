@@ -17,7 +17,7 @@ LINEAR_PRICES = (1e-6, 2e-5)
 Position = tuple[Ints, Floats]
 
 
-class Ladder:
+class CostCurves:
     def __init__(self, session: Session, left_out: Ints, row_count: int) -> None:
         curves = session.curves
         kept = curves.volume > 0
@@ -43,7 +43,7 @@ class Ladder:
         column = np.repeat(np.arange(len(counts)), self.length)
         self.supply = matrix_of(column, spread(self.place, self.length), self.side[column], (len(counts), row_count))
 
-    def faced(self, duals: Floats) -> Floats:
+    def dual_price(self, duals: Floats) -> Floats:
         """Each curve's signed mean price."""
         return self.supply @ duals / self.length
 
@@ -64,7 +64,7 @@ class Ladder:
         segment, share = self.at_price(price)
         return self.volume_before[segment] + share * self.volume[segment]
 
-    def regret(self, accepted: Floats, price: Floats) -> Floats:
+    def gap(self, accepted: Floats, price: Floats) -> Floats:
         """How much more each curve would earn at this price, if it chose its volume."""
         segment, share = self.at_price(price)
         more = self.volume_before[segment] + share * self.volume[segment] - accepted
@@ -88,14 +88,14 @@ class Ladder:
         middle = self.low[first] + self.rise[first] * ((start + end) / 2 - first)
         return volume, np.where(within, middle, mean.clip(self.low[first], self.high[last]))
 
-    def leeway(self, segment: Ints) -> Floats:
+    def price_tolerance(self, segment: Ints) -> Floats:
         """The EUR/MWh to within which each of these segments is followed."""
         rise = self.rise[segment]
         return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
 
     def _price_at(self, position: Position, tolerance: float) -> Floats:
         segment, share = position
-        return self.low[segment] + share * self.rise[segment] + tolerance * self.leeway(segment)
+        return self.low[segment] + share * self.rise[segment] + tolerance * self.price_tolerance(segment)
 
     def _cost_at(self, position: Position) -> Floats:
         segment, share = position

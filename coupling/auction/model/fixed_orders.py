@@ -9,49 +9,49 @@ import numpy as np
 from coupling.auction.model.program import Point, Program, Terms
 from coupling.tables import Floats, sum_by
 
-CONTENT = 1e-7  # EUR an hour
-TURNS = 3  # an order that has changed its mind this often is at the money, and is left to the solver
+NO_GAP = 1e-7  # EUR an hour
+MOST_FLIPS = 3  # an order that has changed its mind this often is at the money, and is left to the solver
 
 
-class Parking:
+class FixedOrders:
     def __init__(self, program: Program, guess: Point | None) -> None:
         self._orders, self._columns = program.session.complex, program.complex
         self._active = np.ones(len(self._orders), dtype=np.bool_)
         if guess:
             self._active = guess.terms.lower[program.complex.active] > 0
-        self._turns = np.zeros(len(self._orders), dtype=np.int64)
+        self._flips = np.zeros(len(self._orders), dtype=np.int64)
 
-    def holding(self, terms: Terms) -> Terms:
-        if not (parked := self._parked(terms)).any():
+    def applied_to(self, terms: Terms) -> Terms:
+        if not (fixed := self._fixed(terms)).any():
             return terms
         columns, terms = self._columns, terms.with_own_limits()
-        terms.lower[columns.active[parked]] = terms.upper[columns.active[parked]] = self._active[parked]
-        terms.upper[columns.rest[(parked & ~self._active)[self._orders.owner]]] = 0
+        terms.lower[columns.active[fixed]] = terms.upper[columns.active[fixed]] = self._active[fixed]
+        terms.upper[columns.rest[(fixed & ~self._active)[self._orders.owner]]] = 0
         return terms
 
-    def regret(self, terms: Terms, margin: Floats) -> Floats:
+    def gap(self, terms: Terms, reduced_cost: Floats) -> Floats:
         """The most that each order could earn by changing its mind, given each column's margin."""
-        if not (parked := self._parked(terms)).any():
-            return np.zeros(len(parked))
+        if not (fixed := self._fixed(terms)).any():
+            return np.zeros(len(fixed))
         columns = self._columns
         # A scheduled stop needs no account: its rows are always in the model, so their duals are in the margin.
-        best_steps = margin[columns.rest].clip(min=0) * terms.upper[columns.rest]
-        worth = margin[columns.active] + sum_by(self._orders.owner, best_steps, len(parked))
-        return parked * np.where(self._active, -worth, worth).clip(min=0)
+        best_steps = reduced_cost[columns.rest].clip(min=0) * terms.upper[columns.rest]
+        profit = reduced_cost[columns.active] + sum_by(self._orders.owner, best_steps, len(fixed))
+        return fixed * np.where(self._active, -profit, profit).clip(min=0)
 
-    def turn(self, regret: Floats) -> bool:
+    def flip(self, gap: Floats) -> bool:
         """Give the orders with regrets their way. False if none has any."""
-        turning = regret > CONTENT
-        self._active ^= turning
-        self._turns += turning
-        return bool(turning.any())
+        flipping = gap > NO_GAP
+        self._active ^= flipping
+        self._flips += flipping
+        return bool(flipping.any())
 
-    def release(self, terms: Terms) -> bool:
+    def unfix_all(self, terms: Terms) -> bool:
         """Let every order go. False if none was held."""
-        parked = self._parked(terms)
-        self._turns[parked] = TURNS
-        return bool(parked.any())
+        fixed = self._fixed(terms)
+        self._flips[fixed] = MOST_FLIPS
+        return bool(fixed.any())
 
-    def _parked(self, terms: Terms) -> np.ndarray:
+    def _fixed(self, terms: Terms) -> np.ndarray:
         active = self._columns.active
-        return (self._turns < TURNS) & (terms.lower[active] == 0) & (terms.upper[active] == 1)
+        return (self._flips < MOST_FLIPS) & (terms.lower[active] == 0) & (terms.upper[active] == 1)

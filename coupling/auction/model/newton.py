@@ -7,31 +7,31 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from coupling.auction.model.cost_curves import Ladder
+from coupling.auction.model.cost_curves import CostCurves
 from coupling.tables import Floats, Ints
 
 DAMPING = 1e-7  # makes the system quasi-definite, so that any order of pivots will do
 
 
-def settled_prices(
-    ladder: Ladder, accepted: Floats, faced: Floats, rows: Ints, free: sparse.sparray, marginal: Ints
+def newton_prices(
+    curves: CostCurves, accepted: Floats, dual_price: Floats, rows: Ints, free: sparse.sparray, marginal: Ints
 ) -> Floats:
     """Each curve's signed price. `rows` bind; `free` are the basic columns in them; `marginal` curves are basic."""
-    segment, share = ladder.at_volume(accepted)
-    rise = ladder.rise[segment]
+    segment, share = curves.at_volume(accepted)
+    rise = curves.rise[segment]
     slides = (rise > 0) & (share > 0) & (share < 1)
-    elasticity = np.divide(ladder.volume[segment], rise, out=np.zeros(len(rise)), where=slides)
-    supply = ladder.supply[:, rows]
+    elasticity = np.divide(curves.volume[segment], rise, out=np.zeros(len(rise)), where=slides)
+    supply = curves.supply[:, rows]
     # A marginal step is like any other basic column: its volume moves, and its price does not.
     free = sparse.hstack([free, supply[marginal[~slides[marginal]]].T])
-    response = supply.T @ sparse.diags_array(elasticity / ladder.length) @ supply
+    response = supply.T @ sparse.diags_array(elasticity / curves.length) @ supply
     system = sparse.block_array([[response, free], [free.T, None]], format="csc")
     damping = np.repeat([DAMPING, -DAMPING], free.shape)
-    excess = supply.T @ (elasticity * (faced - ladder.low[segment] - share * rise))
+    excess = supply.T @ (elasticity * (dual_price - curves.low[segment] - share * rise))
     try:
         # The default ordering fills the factors in wherever a block joins the periods.
         factors = splu((system + sparse.diags_array(damping)).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
     except RuntimeError:  # singular after all, by rounding
-        return faced
+        return dual_price
     step = factors.solve(np.pad(-excess, (0, free.shape[1])))
-    return faced + supply @ step[: len(rows)] / ladder.length
+    return dual_price + supply @ step[: len(rows)] / curves.length

@@ -94,6 +94,14 @@ class ComplexColumns:
     def schedules(self, values: Floats) -> Floats:
         return self._by_period(self.step_volumes(values))
 
+    def best_profits(self, profit: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The most that each order could earn if active, with its gradients ignored, and if inactive."""
+        rest, stop = (profit[columns].clip(min=0) * upper[columns] for columns in (self.rest, self.stop))
+        return profit[self.active] + self._orders.total(rest), self.total_of_stops(stop)
+
+    def total_of_stops(self, by_stop: Floats) -> Floats:
+        return sum_by(self._orders.owner[self.stop_step], by_stop, len(self._orders))
+
     def _by_period(self, by_step: Floats) -> Floats:
         return sum_by(self.place, by_step, self._orders.min_volume.size).reshape(self._orders.min_volume.shape)
 

@@ -6,7 +6,7 @@ for steps, and as close as the ladder asks for linear segments, without a quadra
 
 import numpy as np
 
-from coupling.auction.model.cost_curves import Ladder
+from coupling.auction.model.cost_curves import CostCurves
 from coupling.auction.model.program import Point
 from coupling.auction.model.solver import Model
 from coupling.tables import Floats, Ints, spread, sum_by
@@ -19,23 +19,23 @@ FINEST = -30  # as a power of two of a segment: positions stay exact in floating
 AROUND = (-3, -1, 0, 1, 2, 4)  # segments from a guessed price, at which the first pieces start
 
 
-def _even_starts(ladder: Ladder) -> Ints:
-    segments = np.arange(len(ladder.volume))
-    stride = (ladder.last - ladder.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
-    rank = segments - ladder.first[ladder.owner]
-    return segments[rank % np.broadcast_to(stride, ladder.first.shape)[ladder.owner] == 0]
+def _even_starts(curves: CostCurves) -> Ints:
+    segments = np.arange(len(curves.volume))
+    stride = (curves.last - curves.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
+    rank = segments - curves.first[curves.owner]
+    return segments[rank % np.broadcast_to(stride, curves.first.shape)[curves.owner] == 0]
 
 
-def _starts_around(ladder: Ladder, faced: Floats) -> Ints:
-    near = ladder.at_price(faced)[0] + np.array(AROUND)[:, None]
-    return np.union1d(ladder.first, near.clip(ladder.first, ladder.last))
+def _starts_around(curves: CostCurves, dual_price: Floats) -> Ints:
+    near = curves.at_price(dual_price)[0] + np.array(AROUND)[:, None]
+    return np.union1d(curves.first, near.clip(curves.first, curves.last))
 
 
 class Pieces:
-    def __init__(self, ladder: Ladder, model: Model, guess: Point | None) -> None:
-        self._ladder, self._model = ladder, model
-        starts = _starts_around(ladder, ladder.faced(guess.duals)) if guess else _even_starts(ladder)
-        self._edges = np.append(starts, len(ladder.volume)).astype(np.float64)
+    def __init__(self, curves: CostCurves, model: Model, guess: Point | None) -> None:
+        self._curves, self._model = curves, model
+        starts = _starts_around(curves, curves.dual_price(guess.duals)) if guess else _even_starts(curves)
+        self._edges = np.append(starts, len(curves.volume)).astype(np.float64)
         self._columns = self._add(np.arange(len(starts)))
         self._merge_above = max(FEW_SEGMENTS, len(starts))
 
@@ -43,25 +43,25 @@ class Pieces:
         return len(self._columns)
 
     def accepted(self, values: Floats) -> Floats:
-        owner = self._ladder.owner[self._edges[:-1].astype(np.int64)]
-        return sum_by(owner, values[self._model.positions(self._columns)], len(self._ladder.curve))
+        owner = self._curves.owner[self._edges[:-1].astype(np.int64)]
+        return sum_by(owner, values[self._model.positions(self._columns)], len(self._curves.curve))
 
     def marginal(self, basic: Ints) -> Ints:
         """The curves that have a piece among these positions of the model."""
         starts = self._edges[:-1][np.isin(self._model.positions(self._columns), basic)]
-        return np.unique(self._ladder.owner[starts.astype(np.int64)])
+        return np.unique(self._curves.owner[starts.astype(np.int64)])
 
-    def refine(self, accepted: Floats, faced: Floats, tolerance: float, expected: Floats | None = None) -> bool:
+    def refine(self, accepted: Floats, dual_price: Floats, tolerance: float, expected: Floats | None = None) -> bool:
         """Cut the curves that are out of equilibrium, from where they stand to where they would. False if none is.
 
         Linear segments are also cut finely at the `expected` prices.
         """
-        ladder = self._ladder
-        floor, ceiling = ladder.price_range(accepted, tolerance)
-        off = np.flatnonzero((faced < floor - 1e-9) | (faced > ceiling + 1e-9))
+        curves = self._curves
+        floor, ceiling = curves.price_range(accepted, tolerance)
+        off = np.flatnonzero((dual_price < floor - 1e-9) | (dual_price > ceiling + 1e-9))
         if not len(off):
             return False
-        stands, wanted = np.add(*ladder.at_volume(accepted))[off], np.add(*ladder.at_price(faced))[off]
+        stands, wanted = np.add(*curves.at_volume(accepted))[off], np.add(*curves.at_price(dual_price))[off]
         edges = np.union1d(self._edges, self._cuts(off, stands, wanted))
         if len(edges) == len(self._edges):
             return False
@@ -70,7 +70,7 @@ class Pieces:
         self._cut_at(edges, wanted)
         return True
 
-    def merge(self, faced: Floats) -> None:
+    def merge(self, dual_price: Floats) -> None:
         """Join the pieces that the price has left behind: every column slows every simplex step.
 
         Only pieces that are out of the basis, and on one side of the price, are joined. So the basis stays optimal.
@@ -79,7 +79,7 @@ class Pieces:
             return
         model, edges = self._model, self._edges
         _, cost, curve = self._describe(np.arange(len(self)))
-        away = cost / self._ladder.length[curve] - faced[curve]
+        away = cost / self._curves.length[curve] - dual_price[curve]
         band = np.sign(away) * np.searchsorted(BANDS, abs(away))
         alone = (band == 0) | np.isin(model.positions(self._columns), model.basis())
         kept = np.concatenate([[True], (np.diff(band) != 0) | (np.diff(curve) != 0) | alone[1:] | alone[:-1], [True]])
@@ -91,38 +91,38 @@ class Pieces:
         self._update(np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1))
         self._merge_above = max(FEW_SEGMENTS, int(GROWTH * len(self)))
 
-    def _cuts(self, curves: Ints, stands: Floats, wanted: Floats) -> Floats:
+    def _cuts(self, chosen: Ints, stands: Floats, wanted: Floats) -> Floats:
         """Cuts lie on a grid of halvings, so that later solves reuse them and no sliver is left."""
-        ladder, low, high = self._ladder, np.minimum(stands, wanted), np.maximum(stands, wanted)
+        curves, low, high = self._curves, np.minimum(stands, wanted), np.maximum(stands, wanted)
         spacing = 2 ** np.floor(np.log2((high - low).clip(min=2.0**FINEST)) - 1).clip(min=FINEST)
         first, last = (np.floor(low / spacing) - 1).astype(np.int64), (np.ceil(high / spacing) + 1).astype(np.int64)
-        owner = np.repeat(np.arange(len(curves)), last - first + 1)
+        owner = np.repeat(np.arange(len(chosen)), last - first + 1)
         grid = spread(first, last - first + 1) * spacing[owner]
-        grid = grid.clip(ladder.first[curves][owner], ladder.last[curves][owner] + 1)
+        grid = grid.clip(curves.first[chosen][owner], curves.last[chosen][owner] + 1)
         inside = grid[grid % 1 > 0]
         whole = np.concatenate([inside, stands, wanted])
-        linear = ladder.rise[inside.astype(np.int64)] > 0
+        linear = curves.rise[inside.astype(np.int64)] > 0
         return np.concatenate([np.floor(grid), np.floor(whole), np.ceil(whole), inside[linear]])
 
     def _fine_cuts(self, prices: Floats, tolerance: float) -> Floats:
-        segment, share = self._ladder.at_price(prices)
+        segment, share = self._curves.at_price(prices)
         inside = (share > 0) & (share < 1)
         segment, share = segment[inside], share[inside]
-        width = tolerance * self._ladder.leeway(segment) / self._ladder.rise[segment]
+        width = tolerance * self._curves.price_tolerance(segment) / self._curves.rise[segment]
         spacing = 2 ** np.floor(np.log2(width)).clip(FINEST, 0)
         below = segment + np.floor(share / spacing) * spacing
         return np.concatenate([segment, below, below + spacing, segment + 1])
 
     def _cut_at(self, edges: Floats, wanted: Floats) -> None:
         """A column passes to the part that is nearest the price, so the duals of the warm basis barely move."""
-        heir = np.searchsorted(edges, self._edges[:-1])
-        was_cut = np.diff(heir, append=len(edges) - 1) > 1
+        successor = np.searchsorted(edges, self._edges[:-1])
+        was_cut = np.diff(successor, append=len(edges) - 1) > 1
         wanted = wanted[wanted < edges[-1]]
-        heir[np.searchsorted(self._edges, wanted, "right") - 1] = np.searchsorted(edges, wanted, "right") - 1
+        successor[np.searchsorted(self._edges, wanted, "right") - 1] = np.searchsorted(edges, wanted, "right") - 1
         columns = np.full(len(edges) - 1, -1)
-        columns[heir] = self._columns
+        columns[successor] = self._columns
         self._edges, self._columns = edges, columns
-        self._update(heir[was_cut])
+        self._update(successor[was_cut])
         new = np.flatnonzero(columns < 0)
         columns[new] = self._add(new)
 
@@ -132,10 +132,10 @@ class Pieces:
         self._model.set_bounds(columns, np.zeros(len(pieces)), volume)
 
     def _describe(self, pieces: Ints) -> tuple[Floats, Floats, Ints]:
-        volume, price = self._ladder.between(self._edges[pieces], self._edges[pieces + 1])
-        curve = self._ladder.owner[self._edges[pieces].astype(np.int64)]
-        return volume, price * self._ladder.length[curve], curve
+        volume, price = self._curves.between(self._edges[pieces], self._edges[pieces + 1])
+        curve = self._curves.owner[self._edges[pieces].astype(np.int64)]
+        return volume, price * self._curves.length[curve], curve
 
     def _add(self, pieces: Ints) -> Ints:
         volume, cost, curve = self._describe(pieces)
-        return self._model.add_columns(cost, np.zeros(len(cost)), volume, self._ladder.supply[curve].T)
+        return self._model.add_columns(cost, np.zeros(len(cost)), volume, self._curves.supply[curve].T)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.cost_curves import Ladder
+from coupling.auction.model.cost_curves import CostCurves
 from coupling.auction.model.orders import BlockColumns, ComplexColumns, StepColumns
 from coupling.network.builder import Builder, matrix_of
 from coupling.network.reserves import network_of
@@ -67,7 +67,7 @@ class Program:
         self.complex = ComplexColumns(session, builder, balance)
         self.steps = StepColumns(session, builder, balance)
         self.served_rows = self._add_curtailment_floors(builder)
-        self.ladder = Ladder(session, self.steps.segment, builder.row_count)
+        self.curves = CostCurves(session, self.steps.segment, builder.row_count)
 
         cost, lower, upper = builder.column_data()
         row_lower, self.row_upper, self.is_lazy, self.is_implied = builder.row_data()
@@ -105,8 +105,12 @@ class Program:
         """What one unit of each column earns in an hour."""
         return self.supply @ prices - self.terms.cost
 
+    def reduced_costs(self, duals: Floats, terms: Terms) -> Floats:
+        """Signed as welfare is: positive where a column would gain by rising."""
+        return self.transposed @ duals - terms.cost
+
     def welfare(self, values: Floats, accepted: Floats) -> float:
-        return -self.session.hours * float(np.sum(self.terms.cost * values) + self.ladder.cost(accepted).sum())
+        return -self.session.hours * float(np.sum(self.terms.cost * values) + self.curves.cost(accepted).sum())
 
     def most_violated(self, violated: Ints, excess: Floats, most: int) -> Ints:
         """The rows worth adding: `most` of a region's in each period, since enforcing those satisfies many others."""

@@ -4,8 +4,8 @@ import itertools
 import math
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.fixed_orders import Parking
-from coupling.auction.model.newton import settled_prices
+from coupling.auction.model.fixed_orders import FixedOrders
+from coupling.auction.model.newton import newton_prices
 from coupling.auction.model.pieces import Pieces
 from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.working_set import WorkingSet
@@ -14,9 +14,9 @@ from coupling.tables import Floats
 # Multiples of the ladder's tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
 EXACT, ROUGH = 0.5, 5_000
 # A rough solve may stop this near to its bound: a share of its lead over the cutoff, or these EUR for each curve.
-LEAD_SHARE, LEAST_REGRET = 0.02, 0.005
+LEAD_SHARE, LEAST_GAP = 0.02, 0.005
 MANY_PLACES = 1_000  # zones times periods
-TIDYING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
+SHRINKING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
 
 
 def is_large(program: Program) -> bool:
@@ -25,69 +25,69 @@ def is_large(program: Program) -> bool:
 
 class Relaxation:
     def __init__(self, program: Program, incumbent: Incumbent, guess: Point | None = None) -> None:
-        self.program, self._most_regret = program, incumbent.parameters.rough_tolerance
-        self._parking, self._set = Parking(program, guess), WorkingSet(program, incumbent, guess)
-        self._model = self._set.model
+        self.program, self._most_gap = program, incumbent.parameters.rough_tolerance
+        self._fixed, self._working_set = FixedOrders(program, guess), WorkingSet(program, incumbent, guess)
+        self._model = self._working_set.model
         self.is_large = is_large(program)
-        self._pieces = Pieces(program.ladder, self._model, guess)
+        self._pieces = Pieces(program.curves, self._model, guess)
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
-        return self._solve(terms, tolerance, cutoff, self._most_regret if tolerance > EXACT else -math.inf)
+        return self._solve(terms, tolerance, cutoff, self._most_gap if tolerance > EXACT else -math.inf)
 
-    def solve_closely(self, terms: Terms, at_most: float = math.inf) -> Point | None:
+    def solve_for_prices(self, terms: Terms, at_most: float = math.inf) -> Point | None:
         """Roughly, but with prices that are good enough to show which orders lose money."""
-        return self._solve(terms, ROUGH, -math.inf, min(self._most_regret, LEAST_REGRET), at_most)
+        return self._solve(terms, ROUGH, -math.inf, min(self._most_gap, LEAST_GAP), at_most)
 
-    def glance(self, terms: Terms, cutoff: float) -> Point | None:
+    def solve_once(self, terms: Terms, cutoff: float) -> Point | None:
         """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""
-        return self._solve(terms, ROUGH, cutoff, self._most_regret, at_most=1)
+        return self._solve(terms, ROUGH, cutoff, self._most_gap, at_most=1)
 
     def _solve(
-        self, terms: Terms, tolerance: float, cutoff: float, most_regret: float, at_most: float = math.inf
+        self, terms: Terms, tolerance: float, cutoff: float, most_gap: float, at_most: float = math.inf
     ) -> Point | None:
-        program, ladder, parking, held = self.program, self.program.ladder, self._parking, self._set
-        follows_slopes = ladder.has_slopes and tolerance <= EXACT
+        program, curves, fixed, working_set = self.program, self.program.curves, self._fixed, self._working_set
+        follows_slopes = curves.has_slopes and tolerance <= EXACT
         # The finest pieces differ in cost by less than HiGHS's perturbation, which then takes long to undo.
         self._model.perturb(not follows_slopes)
         for attempt in itertools.count(1):
-            held.apply(parking.holding(terms))
+            working_set.apply(fixed.applied_to(terms))
             if not self._model.solve():
-                if held.recall_all() or parking.release(terms):
+                if working_set.add_all_columns() or fixed.unfix_all(terms):
                     continue
                 break
             all_values, row_duals = self._model.solution()
-            (values, duals), accepted = held.read(all_values, row_duals), self._pieces.accepted(all_values)
-            faced, welfare = ladder.faced(duals), program.welfare(values, accepted)
+            (values, duals), accepted = working_set.read(all_values, row_duals), self._pieces.accepted(all_values)
+            dual_price, welfare = curves.dual_price(duals), program.welfare(values, accepted)
             # The Lagrangian bound: whatever the model holds in full is already at its best for these duals.
-            margin = program.transposed @ duals - terms.cost
-            of_orders, of_columns = parking.regret(terms, margin), held.regret(margin)
-            regret = ladder.regret(accepted, faced).sum() + of_orders.sum() + of_columns.sum()
-            bound = welfare + program.session.hours * float(regret)
+            reduced_cost = program.reduced_costs(duals, terms)
+            of_orders, of_columns = fixed.gap(terms, reduced_cost), working_set.gap(reduced_cost)
+            gap = curves.gap(accepted, dual_price).sum() + of_orders.sum() + of_columns.sum()
+            bound = welfare + program.session.hours * float(gap)
             if bound <= cutoff:
                 break
             point = Point(terms, values, accepted, duals, welfare, bound)
 
-            expected = self._expected_prices(accepted, faced) if follows_slopes and self.is_large else None
-            if attempt <= TIDYING_ATTEMPTS and not (follows_slopes and attempt > 1):
-                self._pieces.merge(faced)
-                held.shelve(margin)
-            broken = held.add_broken_rows(values)
-            changed = broken | parking.turn(of_orders) | held.recall(margin, of_columns)
+            expected = self._expected_prices(accepted, dual_price) if follows_slopes and self.is_large else None
+            if attempt <= SHRINKING_ATTEMPTS and not (follows_slopes and attempt > 1):
+                self._pieces.merge(dual_price)
+                working_set.drop_columns(reduced_cost)
+            violated = working_set.add_violated_rows(values)
+            changed = violated | fixed.flip(of_orders) | working_set.price_in(reduced_cost, of_columns)
             is_last = attempt >= at_most
-            if not (is_last or broken) and bound - welfare <= self._allowed_regret(welfare - cutoff, most_regret):
+            if not (is_last or violated) and bound - welfare <= self._allowed_gap(welfare - cutoff, most_gap):
                 return point
-            changed |= self._pieces.refine(accepted, faced, tolerance, expected)
+            changed |= self._pieces.refine(accepted, dual_price, tolerance, expected)
             if is_last or not changed:
                 return point
         return None
 
-    def _allowed_regret(self, lead: float, most: float) -> float:
+    def _allowed_gap(self, lead: float, most: float) -> float:
         """Never more than the lead over the cutoff: a closer solve might then rule the point out."""
-        curves = max(len(self.program.ladder.curve), 1)
-        return min(lead, most * curves, max(LEAD_SHARE * lead, LEAST_REGRET * curves))
+        count = max(len(self.program.curves.curve), 1)
+        return min(lead, most * count, max(LEAD_SHARE * lead, LEAST_GAP * count))
 
-    def _expected_prices(self, accepted: Floats, faced: Floats) -> Floats:
+    def _expected_prices(self, accepted: Floats, dual_price: Floats) -> Floats:
         basis = self._model.basis()
-        rows, free = self._set.in_basis(basis)
-        return settled_prices(self.program.ladder, accepted, faced, rows, free, self._pieces.marginal(basis))
+        rows, free = self._working_set.in_basis(basis)
+        return newton_prices(self.program.curves, accepted, dual_price, rows, free, self._pieces.marginal(basis))

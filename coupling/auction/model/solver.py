@@ -17,7 +17,7 @@ Status = highspy.HighsModelStatus
 AT_BOUND = 1e-6  # nearer than this, in MW or as a ratio, a value is on its limit
 
 
-class UnsettledError(Exception):
+class SolverError(Exception):
     """HiGHS neither solved the program nor proved it infeasible."""
 
 
@@ -52,7 +52,7 @@ class Model:
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "on" if presolve else "off")
-        self._tickets, self._issued = np.zeros(0, dtype=np.int64), 0
+        self._handles, self._issued = np.zeros(0, dtype=np.int64), 0
         self.add_rows(sparse.csr_array((len(limits.row_lower), 0)), limits.row_lower, limits.row_upper)
         self.add_columns(cost, limits.lower, limits.upper, limits.matrix.tocsc())
 
@@ -63,23 +63,23 @@ class Model:
         self.highs.addCols(
             len(cost), cost, lower, upper, columns.nnz, columns.indptr[:-1], columns.indices, columns.data
         )
-        tickets = self._issued + np.arange(len(cost))
-        self._tickets, self._issued = np.append(self._tickets, tickets), self._issued + len(cost)
-        return tickets
+        handles = self._issued + np.arange(len(cost))
+        self._handles, self._issued = np.append(self._handles, handles), self._issued + len(cost)
+        return handles
 
-    def positions(self, tickets: Ints) -> Ints:
-        return tickets if len(self._tickets) == self._issued else np.searchsorted(self._tickets, tickets)
+    def positions(self, handles: Ints) -> Ints:
+        return handles if len(self._handles) == self._issued else np.searchsorted(self._handles, handles)
 
-    def delete_columns(self, tickets: Ints) -> None:
-        gone = np.sort(self.positions(tickets))
+    def delete_columns(self, handles: Ints) -> None:
+        gone = np.sort(self.positions(handles))
         self.highs.deleteCols(len(gone), gone)
-        self._tickets = np.delete(self._tickets, gone)
+        self._handles = np.delete(self._handles, gone)
 
-    def set_bounds(self, tickets: Ints, lower: Floats, upper: Floats) -> None:
-        self.highs.changeColsBounds(len(tickets), self.positions(tickets), lower, upper)
+    def set_bounds(self, handles: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(handles), self.positions(handles), lower, upper)
 
-    def set_costs(self, tickets: Ints, cost: Floats) -> None:
-        self.highs.changeColsCost(len(tickets), self.positions(tickets), cost)
+    def set_costs(self, handles: Ints, cost: Floats) -> None:
+        self.highs.changeColsCost(len(handles), self.positions(handles), cost)
 
     def basis(self) -> Ints:
         """The positions of the basic columns, and for each basic row, -1 less its number."""
@@ -110,7 +110,7 @@ class Model:
             highs.clearSolver()
             self.perturb(True)
             highs.setOptionValue("presolve", "off")
-        raise UnsettledError(highs.modelStatusToString(status))
+        raise SolverError(highs.modelStatusToString(status))
 
     def solution(self) -> tuple[Floats, Floats]:
         """The columns' values and the rows' duals."""

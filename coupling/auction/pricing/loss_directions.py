@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.choices import OPEN, ZERO, Answers, Choices, cost_of_moving
+from coupling.auction.model.binaries import FREE, ZERO, Binaries, Fixings, cost_of_moving
 from coupling.auction.model.program import Point
 from coupling.auction.model.solver import Constraints, Model
 from coupling.session import NONE
@@ -21,19 +21,18 @@ from coupling.tables import Floats, Ints
 MOST_SEGMENTS = 50_000  # beyond this, a program with every segment costs more than the branches that it saves
 
 
-class Turning:
-    def __init__(self, choices: Choices, incumbent: Incumbent) -> None:
-        self.choices, self.program, self.incumbent = choices, choices.program, incumbent
+class LossDirections:
+    def __init__(self, binaries: Binaries, incumbent: Incumbent) -> None:
+        self.binaries, self.program, self.incumbent = binaries, binaries.program, incumbent
         self._known: dict[tuple[bytes, int], float] = {}
 
-    def worth_turning(self, answers: Answers, point: Point) -> Ints:
+    def worth_reversing(self, fixings: Fixings, point: Point) -> Ints:
         """The open choices of direction whose other answer might beat the incumbent. An idle line restricts nothing."""
-        program, count, to_beat = self.program, self.choices.order_count, self.incumbent.welfare
-        flowing = (answers[count:] == OPEN) & (point.values[self.choices.ways].sum(axis=0) > ZERO)
+        program, count, to_beat = self.program, self.binaries.order_count, self.incumbent.welfare
+        flowing = (fixings[count:] == FREE) & (point.values[self.binaries.ways].sum(axis=0) > ZERO)
         if not flowing.any():
             return np.flatnonzero(flowing)
-        selection = self.choices.answers(point)
-        selection[count:] = OPEN
+        selection = self.binaries.selection(point)
         cost = cost_of_moving(program, point, np.minimum(point.duals[program.balance], 0))
 
         def may_be_negative(place: int) -> bool:
@@ -56,16 +55,16 @@ class Turning:
             held |= np.array([name in session.reserves.borders.line for name in session.lines.id], dtype=np.bool_)
         return limited.sum(axis=0) + np.repeat(held[session.lines.loss > 0], session.periods) >= 2
 
-    def _best_if_negative(self, selection: Answers, place: int) -> float:
+    def _best_if_negative(self, selection: Fixings, place: int) -> float:
         """A bound on the selection's welfare, when this place's own curves act as at a price below zero."""
-        ladder, key = self.program.ladder, (selection.tobytes(), place)
-        if len(ladder.volume) > MOST_SEGMENTS:
+        curves, key = self.program.curves, (selection.tobytes(), place)
+        if len(curves.volume) > MOST_SEGMENTS:
             return math.inf
         if key not in self._known:
-            terms, own = self.choices.terms(selection), ((ladder.place == place) & (ladder.length == 1))[ladder.owner]
-            buys = ladder.side[ladder.owner] < 0
-            lower = np.append(terms.lower, ladder.volume * (own & buys & (ladder.high <= 0)))
-            upper = np.append(terms.upper, ladder.volume * ~(own & ~buys & (ladder.low >= 0)))
+            terms, own = self.binaries.terms(selection), ((curves.place == place) & (curves.length == 1))[curves.owner]
+            buys = curves.side[curves.owner] < 0
+            lower = np.append(terms.lower, curves.volume * (own & buys & (curves.high <= 0)))
+            upper = np.append(terms.upper, curves.volume * ~(own & ~buys & (curves.low >= 0)))
             self._model.highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
             cost = self._cost @ self._model.solution()[0] if self._model.solve() else math.inf
             self._known[key] = -self.program.session.hours * float(cost)
@@ -74,12 +73,12 @@ class Turning:
     @cached_property
     def _cost(self) -> Floats:
         """A linear segment counts at its first price, which can only raise the bound."""
-        ladder = self.program.ladder
-        return np.append(self.program.terms.cost, ladder.low * ladder.length[ladder.owner])
+        curves = self.program.curves
+        return np.append(self.program.terms.cost, curves.low * curves.length[curves.owner])
 
     @cached_property
     def _model(self) -> Model:
         program, zero = self.program, np.zeros(len(self._cost))
-        matrix = sparse.hstack([program.matrix, program.ladder.supply[program.ladder.owner].T], format="csc")
+        matrix = sparse.hstack([program.matrix, program.curves.supply[program.curves.owner].T], format="csc")
         limits = Constraints(zero, zero, matrix, program.terms.row_lower, program.row_upper)
         return Model(self._cost, limits, self.incumbent, presolve=False)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Constraints
 from coupling.auction.pricing.polytope import with_rows
@@ -19,26 +19,26 @@ AT_THE_MONEY = 3e-7  # EUR/MWh
 
 
 class Face:
-    def __init__(self, choices: Choices, priced: Priced) -> None:
-        self.program = program = choices.program
+    def __init__(self, binaries: Binaries, priced: Priced) -> None:
+        self.program = program = binaries.program
         self.point = point = priced.point
-        ladder = program.ladder
-        margin = ladder.low - ladder.faced(priced.duals_with_premiums)[ladder.owner]
-        self.segments = np.flatnonzero((abs(margin) <= AT_THE_MONEY) & (ladder.rise == 0))
-        self.curves, volume = ladder.owner[self.segments], ladder.volume[self.segments]
-        taken = (point.accepted[self.curves] - ladder.volume_before[self.segments]).clip(0, volume)
+        curves = program.curves
+        margin = curves.low - curves.dual_price(priced.duals_with_premiums)[curves.owner]
+        self.segments = np.flatnonzero((abs(margin) <= AT_THE_MONEY) & (curves.rise == 0))
+        self.curves, volume = curves.owner[self.segments], curves.volume[self.segments]
+        taken = (point.accepted[self.curves] - curves.volume_before[self.segments]).clip(0, volume)
         self.start = np.append(point.values, taken)
 
-        terms = choices.selection(point)
+        terms = binaries.selection_terms(point)
         # A block with no minimum ratio that is at the money may as well run.
-        terms.upper[choices.columns[choices.least == 0]] = 1
-        free = self._at_the_money(choices, priced) & (terms.lower < terms.upper)
+        terms.upper[binaries.columns[binaries.least == 0]] = 1
+        free = self._at_the_money(binaries, priced) & (terms.lower < terms.upper)
         free[program.steps.merit[program.session.merit_orders.pun]] = False
-        forward, backward = choices.ways
+        forward, backward = binaries.ways
         free[forward[point.values[backward] > ZERO]] = False
         free[backward[(point.values[forward] > ZERO) | free[forward]]] = False
 
-        matrix = sparse.hstack([program.matrix, ladder.supply[self.curves].T], format="csr")
+        matrix = sparse.hstack([program.matrix, curves.supply[self.curves].T], format="csr")
         activity = matrix @ self.start
         held = (abs(point.duals) > AT_THE_MONEY) & ~program.is_implied
         held[program.balance] = True
@@ -64,9 +64,9 @@ class Face:
         values = variables[:count]
         return replace(point, values=values, accepted=accepted, welfare=self.program.welfare(values, accepted))
 
-    def _at_the_money(self, choices: Choices, priced: Priced) -> Bools:
+    def _at_the_money(self, binaries: Binaries, priced: Priced) -> Bools:
         program, point = self.program, priced.point
-        margin = program.transposed @ np.where(program.is_implied, 0, priced.duals_with_premiums) - point.terms.cost
-        margin[program.steps.taker] = program.profits(point.duals[program.balance])[program.steps.taker]
-        margin[choices.columns] /= choices.energy.clip(min=AT_BOUND)
-        return abs(margin) <= AT_THE_MONEY
+        reduced_cost = program.reduced_costs(np.where(program.is_implied, 0, priced.duals_with_premiums), point.terms)
+        reduced_cost[program.steps.taker] = program.profits(point.duals[program.balance])[program.steps.taker]
+        reduced_cost[binaries.columns] /= binaries.energy.clip(min=AT_BOUND)
+        return abs(reduced_cost) <= AT_THE_MONEY

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import norm, splu
 
 from coupling.auction.incumbent import OutOfBudgetError
-from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model, UnsettledError
+from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model, SolverError
 from coupling.tables import Floats, Ints
 
 NO_DUAL = 1e-9
@@ -174,14 +174,14 @@ def with_rows(limits: Constraints, rows: sparse.sparray, lower: Floats, upper: F
 
 def _optimum(model: Model) -> tuple[Floats, Floats]:
     if not model.solve():
-        raise UnsettledError("a set with a known member was called empty")
+        raise SolverError("a set with a known member was called empty")
     return model.solution()
 
 
 def _least_squares(limits: Constraints, aim: Floats, weight: Floats, seconds: float) -> Floats:
     """By DAQP, an exact active-set method. HiGHS's own quadratic solver cycles on programs as degenerate as these."""
     if len(aim) > LARGEST_PART:
-        raise UnsettledError(f"a tie joins {len(aim):,} variables")
+        raise SolverError(f"a tie joins {len(aim):,} variables")
     weight = weight / weight.max()
     upper = np.append(limits.upper, limits.row_upper).clip(max=1e30)
     lower = np.append(limits.lower, limits.row_lower).clip(min=-1e30)
@@ -194,5 +194,5 @@ def _least_squares(limits: Constraints, aim: Floats, weight: Floats, seconds: fl
     if outcome == DAQP_OUT_OF_TIME:
         raise OutOfBudgetError
     if outcome < 1:
-        raise UnsettledError(f"the least-squares solver stopped with code {outcome}")
+        raise SolverError(f"the least-squares solver stopped with code {outcome}")
     return step

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
 from coupling.auction.pricing import pun
@@ -22,17 +22,17 @@ SATISFIED = 1e-7
 Conditions = tuple[sparse.sparray, Floats, Floats]  # lower <= matrix @ duals <= upper
 
 
-def find_prices(choices: Choices, point: Point, clock: Clock) -> Priced | None:
+def find_prices(binaries: Binaries, point: Point, clock: Clock) -> Priced | None:
     """Premiums are a last resort: only for zones under a curtailment rule whose duals reach a price limit."""
-    program = choices.program
-    priced = PriceProblem(choices, point).solve(clock)
+    program = binaries.program
+    priced = PriceProblem(binaries, point).solve(clock)
     if priced is None and program.session.has_curtailment_rule:
         duals = point.duals[program.balance]
         beyond = np.subtract(duals > program.price_max - AT_BOUND, duals < program.price_min + AT_BOUND, dtype=float)
         zones = program.session.zones
         beyond *= np.repeat(zones.shares_curtailment | zones.keeps_curtailment, program.session.periods)
         if beyond.any():
-            return PriceProblem(choices, point, beyond).solve(clock)
+            return PriceProblem(binaries, point, beyond).solve(clock)
     return priced
 
 
@@ -43,20 +43,20 @@ class PriceProblem:
     the active complex orders.
     """
 
-    def __init__(self, choices: Choices, point: Point, premium_signs: Floats | None = None) -> None:
-        self.program = program = choices.program
+    def __init__(self, binaries: Binaries, point: Point, premium_signs: Floats | None = None) -> None:
+        self.program = program = binaries.program
         self.point = point
         signs = np.zeros(program.balance.stop) if premium_signs is None else premium_signs
         self.premium_places = np.flatnonzero(signs)
         lower, upper = self._limits(signs)
         self._width = len(lower)
-        self._worth = self._with_premiums(program.matrix[self.rows].T.tocsr())
+        self._revenue = self._with_premiums(program.matrix[self.rows].T.tocsr())
 
         ways = program.network.lossy_ways
         self._idle = np.flatnonzero(point.values[ways].sum(axis=0) <= AT_BOUND)
         self.active_complex = np.flatnonzero(point.values[program.complex.active] > ZERO)
         parts = [self._idle_line_rows()] if len(self._idle) else []
-        parts += [*self._columns_content(choices), *self._curves_content(), self._no_block_loses()]
+        parts += [*self._column_conditions(binaries), *self._curve_conditions(), self._no_block_loses()]
         ends = np.cumsum([len(lower) for _, lower, _ in parts])
         self.family_rows = slice(ends[-2], ends[-1])
         if program.session.merit_orders.pun.any():
@@ -75,7 +75,7 @@ class PriceProblem:
         target = target.clip(limits.lower, limits.upper)
         at_target = limits.matrix @ target
         excess = np.maximum(limits.row_lower - at_target, at_target - limits.row_upper)
-        if excess.max(initial=0) <= SATISFIED and not len(self._broken_idle_lines(target)):
+        if excess.max(initial=0) <= SATISFIED and not len(self._violated_idle_lines(target)):
             return self.priced(target)
 
         distance = np.zeros(len(target))
@@ -99,11 +99,11 @@ class PriceProblem:
             if not model.solve():
                 continue
             found = target + np.subtract(*model.solution()[0].reshape(2, -1))
-            if not len(broken := self._broken_idle_lines(found)):
+            if not len(violated := self._violated_idle_lines(found)):
                 return self.priced(found)
-            for excused in range(3):
+            for relaxed in range(3):
                 attempts.append(attempt.copy())
-                attempts[-1][:, broken[0]] = np.where(np.arange(3) == excused, np.inf, ceilings[:, broken[0]])
+                attempts[-1][:, violated[0]] = np.where(np.arange(3) == relaxed, np.inf, ceilings[:, violated[0]])
         return None
 
     def variables(self, priced: Priced) -> Floats:
@@ -117,8 +117,8 @@ class PriceProblem:
     def limits_around(self, variables: Floats) -> Constraints:
         """The limits, with each idle line held to two of its three rows that these valid variables keep."""
         ceilings, excess = self._idle_ceilings(), self._idle_excess(variables)
-        excused = np.where(excess[:2].max(axis=0) > AT_BOUND, excess[:2].argmax(axis=0), 2)
-        ceilings[excused, np.arange(len(excused))] = np.inf
+        relaxed = np.where(excess[:2].max(axis=0) > AT_BOUND, excess[:2].argmax(axis=0), 2)
+        ceilings[relaxed, np.arange(len(relaxed))] = np.inf
         return replace(self.limits, row_upper=np.append(ceilings, self.limits.row_upper[ceilings.size :]))
 
     def _limits(self, signs: Floats) -> tuple[Floats, Floats]:
@@ -148,9 +148,9 @@ class PriceProblem:
         rows = rows.tocsr()
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
 
-    def _columns_content(self, choices: Choices) -> list[Conditions]:
+    def _column_conditions(self, binaries: Binaries) -> list[Conditions]:
         """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
-        values, terms = self.point.values, choices.selection(self.point)
+        values, terms = self.point.values, binaries.selection_terms(self.point)
         # An unused way of a line with losses is closed, or is left to the idle lines' rows.
         ways = self.program.network.lossy_ways.ravel()
         terms.upper[ways[values[ways] <= AT_BOUND]] = 0
@@ -161,15 +161,15 @@ class PriceProblem:
         moves = np.flatnonzero(falls | rises)
         lower, upper = np.where(falls, terms.cost, -np.inf), np.where(rises, terms.cost, np.inf)
         accepted = self.program.supply[steps], terms.cost[steps], np.full(len(steps), np.inf)
-        return [(self._worth[moves], lower[moves], upper[moves]), accepted]
+        return [(self._revenue[moves], lower[moves], upper[moves]), accepted]
 
-    def _curves_content(self) -> list[Conditions]:
+    def _curve_conditions(self) -> list[Conditions]:
         """What is accepted is in the money at the prices. What is not is out of it at the prices plus premiums."""
-        ladder = self.program.ladder
-        floor, ceiling = ladder.price_range(self.point.accepted)
+        curves = self.program.curves
+        floor, ceiling = curves.price_range(self.point.accepted)
         unlimited = np.full(len(floor), np.inf)
-        rejected = self._with_premiums(ladder.supply), -unlimited, ladder.length * ceiling
-        return [(ladder.supply, ladder.length * floor, unlimited), rejected]
+        rejected = self._with_premiums(curves.supply), -unlimited, curves.length * ceiling
+        return [(curves.supply, curves.length * floor, unlimited), rejected]
 
     def _no_block_loses(self) -> Conditions:
         program, columns = self.program, self.program.blocks.ratio
@@ -196,7 +196,11 @@ class PriceProblem:
         ends = network.lossy_ends[:, self._idle].ravel()
         price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))
         unlimited = np.full(3 * count, np.inf)
-        return sparse.vstack([self._worth[network.lossy_ways[:, self._idle].ravel()], price_sum]), -unlimited, unlimited
+        return (
+            sparse.vstack([self._revenue[network.lossy_ways[:, self._idle].ravel()], price_sum]),
+            -unlimited,
+            unlimited,
+        )
 
     def _idle_ceilings(self) -> Floats:
         """Either neither way would pay, or one counts as closed and the prices sum to less than zero."""
@@ -207,5 +211,5 @@ class PriceProblem:
     def _idle_excess(self, variables: Floats) -> Floats:
         return (self.limits.matrix @ variables)[: 3 * len(self._idle)].reshape(3, -1) - self._idle_ceilings()
 
-    def _broken_idle_lines(self, variables: Floats) -> Ints:
+    def _violated_idle_lines(self, variables: Floats) -> Ints:
         return np.flatnonzero((self._idle_excess(variables) > AT_BOUND).sum(axis=0) > 1)

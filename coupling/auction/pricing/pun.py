@@ -63,7 +63,7 @@ def conditions(program: Program, point: Point) -> tuple[sparse.csr_array, Floats
     return queue.weights(point), *queue.price_range(point)
 
 
-def settle(
+def find_volumes(
     program: Program,
     start: Point,
     solve: Callable[[Terms], Point | None],

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.choices import ZERO, Choices, cost_of_moving
+from coupling.auction.model.binaries import ZERO, Binaries, cost_of_moving
 from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
@@ -26,50 +26,50 @@ NOTHING = -math.inf
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Pricing:
     priced: Priced | None
     left_open: float  # the most welfare of any valid result of this selection that may have been missed
     tried: Point | None = None  # the point for which prices were sought: with curtailment shared, where it is
 
 
-class Settler:
-    def __init__(self, choices: Choices, relaxation: Relaxation, incumbent: Incumbent) -> None:
-        self.choices, self.relaxation, self.incumbent = choices, relaxation, incumbent
-        self.program, self.session = choices.program, choices.program.session
+class SelectionPricer:
+    def __init__(self, binaries: Binaries, relaxation: Relaxation, incumbent: Incumbent) -> None:
+        self.binaries, self.relaxation, self.incumbent = binaries, relaxation, incumbent
+        self.program, self.session = binaries.program, binaries.program.session
 
-    def settle(self, point: Point) -> Verdict:
+    def price(self, point: Point) -> Pricing:
         shared = self._share_curtailment(point)
         if shared is None:
-            return Verdict(None, point.bound)
+            return Pricing(None, point.bound)
         if self.session.merit_orders.pun.any():
             self.incumbent.journal.note("pun_search")
-            start = replace(shared, terms=self.choices.selection(shared))
-            return Verdict(pun.settle(self.program, start, self._solve, self._price), point.bound, shared)
-        if priced := self._price(shared):
-            return Verdict(priced, NOTHING if shared is point or self._is_plain(point) else point.bound)
-        return replace(self._try_tied_volumes(point) if shared is point else Verdict(None, point.bound), tried=shared)
+            start = replace(shared, terms=self.binaries.selection_terms(shared))
+            return Pricing(pun.find_volumes(self.program, start, self._solve, self._find_prices), point.bound, shared)
+        if priced := self._find_prices(shared):
+            return Pricing(priced, NOTHING if shared is point or self._is_plain(point) else point.bound)
+        return replace(self._try_tied_volumes(point) if shared is point else Pricing(None, point.bound), tried=shared)
 
-    def _price(self, point: Point) -> Priced | None:
-        return find_prices(self.choices, point, self.incumbent)
+    def _find_prices(self, point: Point) -> Priced | None:
+        return find_prices(self.binaries, point, self.incumbent)
 
     def _solve(self, terms: Terms) -> Point | None:
         """Solve with the orders chosen, closing the lesser way of any line with losses that runs both ways."""
-        while (point := self.relaxation.solve(terms)) and len(undecided := self.choices.undecided(point)):
-            answers = self.choices.all_open()
-            answers[undecided] = self.choices.answers(point)[undecided]
-            terms = self.choices.terms(answers, terms)
+        while (point := self.relaxation.solve(terms)) and len(fractional := self.binaries.fractional(point)):
+            fixings = self.binaries.all_free()
+            fixings[fractional] = self.binaries.fixings_at(point)[fractional]
+            terms = self.binaries.terms(fixings, terms)
         return point
 
     def _is_plain(self, point: Point) -> bool:
         """Whether only curves of one period and plain flows can move, so that every result has the same ratios."""
-        if np.any(self.program.ladder.length > 1):
+        if np.any(self.program.curves.length > 1):
             return False
         adjustable = np.concatenate([self.session.blocks.min_ratio < 1, np.ones(len(self.session.complex), dtype=bool)])
-        return not self.choices.ways.size and not np.any(adjustable & (point.values[self.choices.columns] > ZERO))
+        return not self.binaries.ways.size and not np.any(adjustable & (point.values[self.binaries.columns] > ZERO))
 
     def _share_curtailment(self, point: Point) -> Point | None:
         """The best point at which the sharing zones' curtailment ratios are as low and as level as they can be."""
-        program, ladder, totals = self.program, self.program.ladder, self.program.steps.taker_volume
+        program, curves, totals = self.program, self.program.curves, self.program.steps.taker_volume
         if not self.session.zones.shares_curtailment.any():
             return point
         shares = np.tile(np.repeat(self.session.zones.shares_curtailment, self.session.periods), 2)
@@ -79,26 +79,26 @@ class Settler:
             return point
 
         self.incumbent.journal.note("curtailment_shared")
-        terms = self.choices.selection(point)
-        served.resize((len(entries), len(terms.cost) + len(ladder.curve)))
-        matrix = sparse.hstack([program.matrix, ladder.supply.T], format="csr")
+        terms = self.binaries.selection_terms(point)
+        served.resize((len(entries), len(terms.cost) + len(curves.curve)))
+        matrix = sparse.hstack([program.matrix, curves.supply.T], format="csr")
         while True:
-            lower, upper = np.append(terms.lower, np.zeros(len(ladder.curve))), np.append(terms.upper, ladder.total)
+            lower, upper = np.append(terms.lower, np.zeros(len(curves.curve))), np.append(terms.upper, curves.total)
             limits = Constraints(lower, upper, matrix, terms.row_lower, program.row_upper)
             possible = Polytope(limits, np.append(point.values, point.accepted), self.incumbent)
             possible.level(served, totals)
             # A line with losses must not burn power to relieve a zone: hold it to the way that it had.
-            burning = self.choices.order_count + np.flatnonzero(possible.point[self.choices.ways].min(axis=0) > ZERO)
+            burning = self.binaries.order_count + np.flatnonzero(possible.point[self.binaries.ways].min(axis=0) > ZERO)
             if not len(burning):
                 break
-            answers = self.choices.all_open()
-            answers[burning] = self.choices.answers(point)[burning]
-            terms = self.choices.terms(answers, terms)
+            fixings = self.binaries.all_free()
+            fixings[burning] = self.binaries.fixings_at(point)[burning]
+            terms = self.binaries.terms(fixings, terms)
         row_lower = terms.row_lower.copy()
         row_lower[program.served_rows[entries]] = served @ possible.point - ZERO
         return self._solve(replace(terms, row_lower=row_lower))
 
-    def _try_tied_volumes(self, point: Point) -> Verdict:
+    def _try_tied_volumes(self, point: Point) -> Pricing:
         """The point has no valid prices. Other volumes of the same welfare might, if an order's condition tells."""
         program, orders = self.program, self.session.complex
         left_open = NOTHING
@@ -111,8 +111,8 @@ class Settler:
         active_mic = (point.values[program.complex.active] > ZERO) & ~orders.scalable
         in_family = self._divisible_in_families(point)
         if not active_mic.any() and not in_family.any():
-            return Verdict(None, left_open)
-        face = Face(self.choices, Priced(point, np.zeros(program.balance.stop)))
+            return Pricing(None, left_open)
+        face = Face(self.binaries, Priced(point, np.zeros(program.balance.stop)))
         tied = Polytope(face.limits, face.start, self.incumbent)
         family_tied = any(
             Polytope(face.limits, face.start, self.incumbent).maximise(np.eye(1, len(face.start), column)[0])
@@ -120,9 +120,9 @@ class Settler:
         )
         mic_tied = np.isin(program.complex.rest[active_mic[orders.owner]], tied.movable).any()
         if (family_tied or mic_tied) and (moved := self._search_face(face, tied, family_tied)):
-            priced = self._price(moved)
-            return Verdict(priced, NOTHING if priced else point.bound)
-        return Verdict(None, left_open)
+            priced = self._find_prices(moved)
+            return Pricing(priced, NOTHING if priced else point.bound)
+        return Pricing(None, left_open)
 
     def _divisible_in_families(self, point: Point) -> Bools:
         """The divisible blocks in an active family. For any other block, ties cannot change whether it loses."""
@@ -139,7 +139,7 @@ class Settler:
         proves that there are no prices, while a point may still fail.
         """
         orders, columns = self.session.complex, self.program.complex
-        problem = PriceProblem(self.choices, face.point)
+        problem = PriceProblem(self.binaries, face.point)
         prices, moves, owner = problem.limits, tied.moves, orders.owner
         if family_tied:
             prices.row_lower[problem.family_rows] = -np.inf

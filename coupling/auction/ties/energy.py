@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.choices import ZERO, Choices
+from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced, Program
-from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, UnsettledError
+from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, SolverError
 from coupling.auction.pricing.optimal_face import Face
 from coupling.auction.pricing.polytope import Polytope, with_rows
 from coupling.auction.pricing.prices import PriceProblem, find_prices
@@ -19,9 +19,9 @@ from coupling.tables import Floats, spread
 ONE_PRICE = 1e-4  # EUR/MWh: a narrower range is only the tolerance on linear segments
 
 
-def break_volume_ties(choices: Choices, priced: Priced, journal: Journal, clock: Clock) -> Priced:
-    program, session = choices.program, choices.program.session
-    face = Face(choices, priced)
+def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, clock: Clock) -> Priced:
+    program, session = binaries.program, binaries.program.session
+    face = Face(binaries, priced)
     tied = Polytope(_keeping_conditions(face), face.start, clock)
     if not len(tied.movable):
         return priced
@@ -47,15 +47,15 @@ def break_volume_ties(choices: Choices, priced: Priced, journal: Journal, clock:
     in_network = np.arange(len(energy)) < program.network.columns.stop
     journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64))))
 
-    moved = find_prices(choices, replace(face.at(tied.point), duals=priced.duals_with_premiums), clock)
+    moved = find_prices(binaries, replace(face.at(tied.point), duals=priced.duals_with_premiums), clock)
     if moved is None:
-        raise UnsettledError("the volumes that the tie rules chose have no valid prices")
+        raise SolverError("the volumes that the tie rules chose have no valid prices")
     return moved
 
 
-def break_price_ties(choices: Choices, priced: Priced, journal: Journal, clock: Clock) -> Priced:
-    program, session = choices.program, choices.program.session
-    problem = PriceProblem(choices, priced.point, np.sign(priced.premiums))
+def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock: Clock) -> Priced:
+    program, session = binaries.program, binaries.program.session
+    problem = PriceProblem(binaries, priced.point, np.sign(priced.premiums))
     start = problem.variables(priced)
     valid = Polytope(problem.limits_around(start), start, clock, narrow=ONE_PRICE)
     virtual = np.repeat(session.zones.virtual, session.periods)
@@ -77,16 +77,16 @@ def break_price_ties(choices: Choices, priced: Priced, journal: Journal, clock: 
 
 def rank(program: Program, point: Point) -> tuple[float, ...]:
     """Among selections of equal welfare, the greater rank wins: most price-taking volume served, then most traded."""
-    traded = program.energy @ point.values + program.ladder.length @ point.accepted
+    traded = program.energy @ point.values + program.curves.length @ point.accepted
     of_reserves = (gain @ point.values for _, gain in preferences(program))
     return tuple(round(float(each), 3) for each in (np.sum(program.served @ point.values), *of_reserves, traded))
 
 
 def _energy(face: Face) -> tuple[Floats, Floats]:
     """For each of the face's variables: the MW that one unit trades over all periods, and the units on offer."""
-    program, ladder, energy = face.program, face.program.ladder, face.program.energy
+    program, curves, energy = face.program, face.program.curves, face.program.energy
     size = np.where(energy > 0, program.terms.upper, 1)
-    return np.append(energy, ladder.length[face.curves]), np.append(size, ladder.volume[face.segments])
+    return np.append(energy, curves.length[face.curves]), np.append(size, curves.volume[face.segments])
 
 
 def _keeping_conditions(face: Face) -> Constraints:
@@ -108,18 +108,18 @@ def _keeping_conditions(face: Face) -> Constraints:
 
 def _mid_points(program: Program, point: Point) -> Floats:
     """The middle of the prices that leave a zone's shortest curves and its merit orders content."""
-    session, ladder, steps = program.session, program.ladder, program.steps
+    session, curves, steps = program.session, program.curves, program.steps
     values, cost = point.values[steps.accepted], program.terms.cost[steps.accepted] / steps.length
-    floor, ceiling = ladder.price_range(point.accepted, tolerance=0)
+    floor, ceiling = curves.price_range(point.accepted, tolerance=0)
     floor = np.append(floor, np.where(values > AT_BOUND, cost, -np.inf))
     ceiling = np.append(ceiling, np.where(values < steps.volume - AT_BOUND, cost, np.inf))
-    side, length = np.append(ladder.side, steps.side), np.append(ladder.length, steps.length)
+    side, length = np.append(curves.side, steps.side), np.append(curves.length, steps.length)
     floor, ceiling = np.where(side > 0, floor, -ceiling), np.where(side > 0, ceiling, -floor)
 
-    counted = np.append(ladder.total, steps.volume) > 0
+    counted = np.append(curves.total, steps.volume) > 0
     counted[len(counted) - len(steps.merit) :] &= ~session.merit_orders.pun
     order = np.repeat(np.flatnonzero(counted), length[counted])
-    place = spread(np.append(ladder.place, steps.place)[counted], length[counted])
+    place = spread(np.append(curves.place, steps.place)[counted], length[counted])
     shortest = np.full(program.balance.stop, session.periods)
     np.minimum.at(shortest, place, length[order])
     kept = length[order] == shortest[place]

@@ -8,16 +8,17 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
+from coupling.auction.evaluation.bounds import bound_on_all
+from coupling.auction.heuristics import schedule
 from coupling.auction.heuristics.move_choice import Plan
 from coupling.auction.heuristics.moves import Moves
 from coupling.auction.heuristics.price_estimate import estimate
 from coupling.auction.incumbent import Budget, Incumbent
-from coupling.auction.model.choices import Choices
+from coupling.auction.model.binaries import Binaries
 from coupling.auction.model.program import Program
 from coupling.auction.model.relaxation import Relaxation
-from coupling.auction.model.solver import UnsettledError
-from coupling.auction.search import tree
-from coupling.auction.search.bounds import bound_on_all
+from coupling.auction.model.solver import SolverError
+from coupling.auction.search.tree import Tree
 from coupling.files.result_writer import result_to_data
 from coupling.generator import EVERY_PRODUCT, generate_session
 from tests.coupling.auction.test_search import DAY
@@ -32,16 +33,16 @@ def unlimited():
     return Incumbent(lambda _: [], Budget(math.inf, 0, math.inf, first_only=False))
 
 
-def solved(choices, accepted):
-    answers = choices.all_open()
-    answers[: choices.order_count] = accepted
-    return Relaxation(choices.program, unlimited()).solve(choices.terms(answers))
+def solved(binaries, accepted):
+    fixings = binaries.all_free()
+    fixings[: binaries.order_count] = accepted
+    return Relaxation(binaries.program, unlimited()).solve(binaries.terms(fixings))
 
 
 def forecast_of(blocks, accepted):
-    choices = Choices(Program(market(curves=[BUYERS], blocks=blocks)))
-    point = solved(choices, accepted)
-    return choices, point, Moves(choices).forecast(point, point.duals, np.zeros(len(blocks)), most=100)
+    binaries = Binaries(Program(market(curves=[BUYERS], blocks=blocks)))
+    point = solved(binaries, accepted)
+    return binaries, point, Moves(binaries).forecast(point, point.duals, np.zeros(len(blocks)), most=100)
 
 
 def test_the_estimate_comes_near_the_prices_of_the_relaxation():
@@ -60,7 +61,7 @@ def test_where_prices_answer_in_proportion_each_move_gains_what_was_forecast():
         block("idle child", "sell", 5, [40], parent="idle parent"),
     ]
     accepted = np.array([1, 1, 1, 0, 0, 0])
-    choices, point, forecast = forecast_of(blocks, accepted)
+    binaries, point, forecast = forecast_of(blocks, accepted)
     after = accepted + forecast.changes.toarray()
     assert after[np.argsort(forecast.order)].tolist() == [
         [0, 0, 1, 0, 0, 0],
@@ -69,8 +70,8 @@ def test_where_prices_answer_in_proportion_each_move_gains_what_was_forecast():
         [1, 1, 0, 1, 0, 0],
         [1, 1, 1, 0, 1, 1],
     ]
-    gains = [solved(choices, each).welfare - point.welfare for each in after]
-    assert forecast.gain - forecast.crowding.diagonal() / 2 == approx(gains, rel=0.01)
+    gains = [solved(binaries, each).welfare - point.welfare for each in after]
+    assert forecast.gain - forecast.interaction.diagonal() / 2 == approx(gains, rel=0.01)
 
 
 def test_a_plan_saves_a_large_block_by_rejecting_its_cheapest_rivals():
@@ -83,7 +84,7 @@ def test_a_plan_saves_a_large_block_by_rejecting_its_cheapest_rivals():
     ]
     _, _, forecast = forecast_of(blocks, [1, 1, 1, 1])
     plan = Plan(forecast, np.zeros(len(forecast.order)))
-    plan.shed_losers()
+    plan.reject_losers()
     assert forecast.order[plan.made].tolist() == [0]
     plan.exchange(tries=4, most=4)
     assert sorted(forecast.order[plan.made]) == [2, 3]
@@ -91,14 +92,14 @@ def test_a_plan_saves_a_large_block_by_rejecting_its_cheapest_rivals():
 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_prices_of_any_one_selection_bound_the_whole_relaxation(seed):
-    choices, random = Choices(Program(random_market(seed, extended=seed % 2))), np.random.default_rng(seed)
-    relaxation, answers = Relaxation(choices.program, unlimited()), choices.all_open()
-    best = relaxation.solve(choices.program.terms)
+    binaries, random = Binaries(Program(random_market(seed, extended=seed % 2))), np.random.default_rng(seed)
+    relaxation, fixings = Relaxation(binaries.program, unlimited()), binaries.all_free()
+    best = relaxation.solve(binaries.program.terms)
     for share in (0, 0.3, 0.6):
-        answers[: choices.order_count] = random.random(choices.order_count) < share
-        answers[choices.order_count :] = random.integers(-1, 2, choices.ways.shape[1])
-        if point := relaxation.solve(choices.terms(answers)):
-            assert bound_on_all(choices.program, point) >= best.welfare - 0.01
+        fixings[: binaries.order_count] = random.random(binaries.order_count) < share
+        fixings[binaries.order_count :] = random.integers(-1, 2, binaries.ways.shape[1])
+        if point := relaxation.solve(binaries.terms(fixings)):
+            assert bound_on_all(binaries.program, point) >= best.welfare - 0.01
 
 
 def test_the_first_solution_needs_no_node_and_has_a_bound(monkeypatch):
@@ -111,7 +112,7 @@ def test_the_first_solution_needs_no_node_and_has_a_bound(monkeypatch):
 
 def test_the_local_search_improves_on_the_first_solution_before_the_tree_starts(monkeypatch):
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(tree.Search, "_visit", lambda *_: None)
+    monkeypatch.setattr(Tree, "_visit", lambda *_: -math.inf)
     assert clear(DAY).solution.welfare > clear(DAY, first_solution=True).solution.welfare + 1
 
 
@@ -123,11 +124,11 @@ def test_a_model_that_starts_without_columns_can_take_them_later(monkeypatch):
 
 def test_an_estimate_that_diverges_leaves_the_day_to_the_tree(monkeypatch):
     def diverge(*_):
-        raise UnsettledError
+        raise SolverError
 
     best = clear(DAY)
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(tree, "estimate", diverge)
+    monkeypatch.setattr(schedule, "estimate", diverge)
     assert clear(DAY).solution.welfare == approx(best.solution.welfare, abs=0.01)
 
 

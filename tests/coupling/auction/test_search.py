@@ -10,8 +10,8 @@ from pytest import approx
 
 from coupling.auction import tie_budget
 from coupling.auction.clearing import clear
+from coupling.auction.heuristics import schedule
 from coupling.auction.parameters import PARAMETER_NAMES, Parameters
-from coupling.auction.search import tree
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.generator import SMALL, generate_session
@@ -118,7 +118,7 @@ def test_tie_rules_that_run_out_of_time_leave_the_verified_solution(monkeypatch)
 
 def test_a_careful_dive_rejects_a_small_rival_to_keep_a_large_block(monkeypatch):
     """Nine tenths of the large block are wanted. Without the small one, all of it is."""
-    monkeypatch.setattr(tree, "NODES_BEFORE_CARE", 2)
+    monkeypatch.setattr(schedule, "NODES_BEFORE_CARE", 2)
     buyers = curve("buy", *((100 - step, 10) for step in range(100)))
     blocks = [block("large", "sell", 50.5, [500]), block("small", "sell", 49, [55])]
     session = market(curves=[buyers], blocks=blocks)

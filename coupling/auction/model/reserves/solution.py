@@ -13,7 +13,9 @@ from coupling.session import NONE, Session
 from coupling.tables import Floats
 
 
-def taken_apart(session: Session, markets: ReserveMarkets, program: Program, point: Point, whole: Solution) -> Solution:
+def split_solution(
+    session: Session, markets: ReserveMarkets, program: Program, point: Point, whole: Solution
+) -> Solution:
     network, count = program.network, len(session.zones)
     assert isinstance(network, ReserveNetwork)
     reserves, bought, values = network.reserves, network.procurement, point.values
@@ -23,8 +25,8 @@ def taken_apart(session: Session, markets: ReserveMarkets, program: Program, poi
         full[entries] = megawatts  # type: ignore[call-overload]
         return full.round(9) + 0.0
 
-    worth = np.where((bought.markets == NONE)[:, :, None], 0, whole.prices[bought.markets])
-    prices = worth.clip(0, session.zones.price_max[:, None])
+    duals = np.where((bought.markets == NONE)[:, :, None], 0, whole.prices[bought.markets])
+    prices = duals.clip(0, session.zones.price_max[:, None])
     return replace(
         whole,
         prices=whole.prices[:count],
@@ -34,7 +36,7 @@ def taken_apart(session: Session, markets: ReserveMarkets, program: Program, poi
         block_ratios=whole.block_ratios[: len(session.blocks)],
         reserves=ReserveSolution(
             prices=prices,
-            premiums=worth - prices,
+            premiums=duals - prices,
             ratios=markets.ratios(whole.curve_volumes, whole.block_ratios).round(12),
             met=table((4, count), bought.wanted, values[bought.met]),
             exchanges=table((4, len(reserves.borders)), bought.crossings, np.subtract(*values[bought.exchanges])),

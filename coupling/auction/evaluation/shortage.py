@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from coupling.auction.model.choices import Choices
+from coupling.auction.model.binaries import Binaries
 from coupling.auction.model.program import Point
+from coupling.auction.model.relaxation import is_large
 from coupling.auction.model.solver import AT_BOUND
 from coupling.session import Session
 from coupling.tables import Bools
@@ -18,11 +19,11 @@ FAILURES, FAILURES_ON_A_LARGE_DAY, FAILURES_BEFORE_A_CUT = 64, 16, 8
 class Shortage:
     """What one search has met of selections that have no prices within the limits."""
 
-    def __init__(self, choices: Choices, is_large: bool) -> None:
-        self.choices = choices
-        self.program = program = choices.program
+    def __init__(self, binaries: Binaries) -> None:
+        self.binaries = binaries
+        self.program = program = binaries.program
         self.losing: Bools = np.zeros(len(program.session.curves.price), dtype=np.bool_)
-        self._patience = FAILURES_ON_A_LARGE_DAY if is_large else FAILURES
+        self._patience = FAILURES_ON_A_LARGE_DAY if is_large(program) else FAILURES
         if program.session.has_curtailment_rule:
             self._patience = FAILURES_BEFORE_A_CUT
 
@@ -36,23 +37,23 @@ class Shortage:
         if not program.session.has_curtailment_rule:
             beyond = np.any((duals > program.price_max + LOSS) | (duals < program.price_min - LOSS))
             # While an order loses money, the search has a way forward.
-            self._patience -= bool(beyond and self.choices.margins(point)[1].min(initial=0) > -LOSS)
+            self._patience -= bool(beyond and self.binaries.least_margin(point) > -LOSS)
         elif (losing := self._losing_segments(point)).any():
             self._patience -= 1
             self.losing = self.losing if self.losing.any() else losing
 
     def without_losing_segments(self) -> Session:
         """Those of the first selection that had any, which is the one of most welfare."""
-        curves = self.program.session.curves
-        return replace(self.program.session, curves=replace(curves, volume=curves.volume * ~self.losing))
+        given = self.program.session.curves
+        return replace(self.program.session, curves=replace(given, volume=given.volume * ~self.losing))
 
     def _losing_segments(self, point: Point) -> Bools:
         """A curve of several periods can be in the money at what power is worth, and out of it at the prices."""
-        program, ladder, curves = self.program, self.program.ladder, self.program.session.curves
+        program, curves, given = self.program, self.program.curves, self.program.session.curves
         duals = point.duals.copy()
         duals[program.balance] = duals[program.balance].clip(program.price_min, program.price_max)
-        paid = ladder.faced(duals) + LOSS
-        loses = (ladder.length > 1) & (point.accepted > ladder.volume_at(paid) + AT_BOUND)
-        most = np.full(len(curves), np.inf)
-        most[ladder.curve[loses]] = paid[loses]
-        return (curves.side[curves.owner] * curves.price_end > most[curves.owner]) & (curves.volume > 0)
+        paid = curves.dual_price(duals) + LOSS
+        loses = (curves.length > 1) & (point.accepted > curves.volume_at(paid) + AT_BOUND)
+        most = np.full(len(given), np.inf)
+        most[curves.curve[loses]] = paid[loses]
+        return (given.side[given.owner] * given.price_end > most[given.owner]) & (given.volume > 0)

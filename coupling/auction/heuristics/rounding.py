@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupling.auction.model.choices import Answers, Choices
+from coupling.auction.model.binaries import Binaries, Fixings
 from coupling.auction.model.program import Point
 from coupling.session import NONE
 from coupling.tables import sum_by
@@ -11,18 +11,18 @@ NEARLY = 0.8  # of its minimum ratio: an order with this much is accepted
 CLEAR_PROFIT = 1.0  # EUR/MWh
 
 
-def guess_answers(choices: Choices, estimate: Point) -> Answers:
+def round_estimate(binaries: Binaries, estimate: Point) -> Fixings:
     """The estimate settles prices sooner than groups. So a group's whole share goes to its most profitable block."""
-    program, blocks, columns = choices.program, choices.program.session.blocks, choices.program.blocks.ratio
-    ratio = choices.rounded(estimate).values[choices.columns]
+    program, blocks, columns = binaries.program, binaries.program.session.blocks, binaries.program.blocks.ratio
+    ratio = binaries.rounded(estimate).values[binaries.columns]
     profit = program.profits(estimate.duals[program.balance])[columns]
     members = np.flatnonzero(blocks.group != NONE)
     members = members[np.argsort(-profit[members], kind="stable")]
     groups, first = np.unique(blocks.group[members], return_index=True)
     shares, best = sum_by(blocks.group[members], ratio[members], len(blocks.group_names)), members[first]
     ratio[members] = 0
-    ratio[best] = np.maximum(shares[groups], profit[best] > CLEAR_PROFIT * choices.energy[best])
+    ratio[best] = np.maximum(shares[groups], profit[best] > CLEAR_PROFIT * binaries.energy[best])
 
-    answers = choices.all_open()
-    answers[: choices.order_count] = ~choices.with_descendants(np.flatnonzero(ratio < NEARLY * choices.least))
-    return answers
+    fixings = binaries.all_free()
+    fixings[: binaries.order_count] = ~binaries.with_descendants(np.flatnonzero(ratio < NEARLY * binaries.least))
+    return fixings

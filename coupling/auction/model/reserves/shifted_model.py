@@ -11,24 +11,24 @@ from coupling.auction.model.solver import Clock, Constraints, Model
 from coupling.tables import Floats, Ints
 
 
-class CentredModel(Model):
+class ShiftedModel(Model):
     def __init__(self, cost: Floats, limits: Constraints, clock: Clock, duals: Floats) -> None:
-        self._centre = duals * (limits.row_lower == limits.row_upper)
+        self._shift = duals * (limits.row_lower == limits.row_upper)
         self._charges = np.zeros(0)  # by ticket
         super().__init__(cost, limits, clock, presolve=False)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:
-        charges = columns.T @ self._centre_of(columns.shape[0])
+        charges = columns.T @ self._shift_of(columns.shape[0])
         self._charges = np.append(self._charges, charges)
         return super().add_columns(cost - charges, lower, upper, columns)
 
-    def set_costs(self, tickets: Ints, cost: Floats) -> None:
-        super().set_costs(tickets, cost - self._charges[tickets])
+    def set_costs(self, handles: Ints, cost: Floats) -> None:
+        super().set_costs(handles, cost - self._charges[handles])
 
     def solution(self) -> tuple[Floats, Floats]:
         values, duals = super().solution()
-        return values, duals + self._centre_of(len(duals))
+        return values, duals + self._shift_of(len(duals))
 
-    def _centre_of(self, rows: int) -> Floats:
+    def _shift_of(self, rows: int) -> Floats:
         """Rows that were added later have none."""
-        return np.pad(self._centre, (0, max(rows - len(self._centre), 0)))[:rows]
+        return np.pad(self._shift, (0, max(rows - len(self._shift), 0)))[:rows]

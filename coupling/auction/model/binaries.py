@@ -5,20 +5,23 @@ forward in each period.
 """
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from coupling.auction.model.program import Point, Program, Terms
+from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints, sum_by
 
-OPEN, NO, YES = -1, 0, 1
+FREE, NO, YES = -1, 0, 1
 ZERO = 1e-7  # below this a ratio or a flow is the solver's rounding
 
-Answers = NDArray[np.int8]
+Fixings = NDArray[np.int8]
 
 
-class Choices:
+class Binaries:
     def __init__(self, program: Program) -> None:
         self.program = program
         session = program.session
@@ -26,21 +29,30 @@ class Choices:
         self.least = np.concatenate([session.blocks.min_ratio, np.ones(len(session.complex))])
         self.energy = np.concatenate([session.blocks.volume.sum(axis=1), session.complex.total(session.complex.volume)])
         self.order_count = len(self.columns)
+        none = np.full(len(session.complex), NONE)
+        self.zone = np.append(session.blocks.zone, session.complex.zone)
+        self.parent, self.group = np.append(session.blocks.parent, none), np.append(session.blocks.group, none)
         self.ways = program.network.lossy_ways
 
-    def all_open(self) -> Answers:
-        return np.full(self.order_count + self.ways.shape[1], OPEN, dtype=np.int8)
+    @cached_property
+    def families(self) -> sparse.csr_array:
+        """Row by row, an order and all its descendants."""
+        complex_orders = sparse.eye_array(len(self.program.session.complex))
+        return sparse.block_diag([self.program.blocks.families, complex_orders], format="csr")
 
-    def name(self, choice: int) -> str:
+    def all_free(self) -> Fixings:
+        return np.full(self.order_count + self.ways.shape[1], FREE, dtype=np.int8)
+
+    def name(self, binary: int) -> str:
         session, blocks = self.program.session, len(self.program.session.blocks)
-        if choice < self.order_count:
-            return session.blocks.id[choice] if choice < blocks else session.complex.id[choice - blocks]
-        line, period = divmod(choice - self.order_count, session.periods)
+        if binary < self.order_count:
+            return session.blocks.id[binary] if binary < blocks else session.complex.id[binary - blocks]
+        line, period = divmod(binary - self.order_count, session.periods)
         return f"{session.lines.id[np.flatnonzero(session.lines.loss)[line]]}, period {period + 1}"
 
-    def terms(self, answers: Answers, within: Terms | None = None) -> Terms:
+    def terms(self, fixings: Fixings, within: Terms | None = None) -> Terms:
         program, terms = self.program, (within or self.program.terms).with_own_limits()
-        orders, lines = answers[: self.order_count], answers[self.order_count :]
+        orders, lines = fixings[: self.order_count], fixings[self.order_count :]
         terms.lower[self.columns[orders == YES]] = self.least[orders == YES]
         terms.upper[self.columns[orders == NO]] = 0
         of_step = orders[len(program.session.blocks) :][program.session.complex.owner]
@@ -50,11 +62,14 @@ class Choices:
         terms.upper[self.ways[1, lines == YES]] = 0
         return terms
 
-    def selection(self, point: Point) -> Terms:
-        """The point's terms, with every order held active or inactive as it is there."""
-        answers = self.answers(point)
-        answers[self.order_count :] = OPEN
-        return self.terms(answers, point.terms)
+    def selection(self, point: Point) -> Fixings:
+        """Every order fixed as it is at the point, and the lines free."""
+        fixings = self.fixings_at(point)
+        fixings[self.order_count :] = FREE
+        return fixings
+
+    def selection_terms(self, point: Point) -> Terms:
+        return self.terms(self.selection(point), point.terms)
 
     def rounded(self, point: Point) -> Point:
         """A complex order for which being active costs nothing is active if it trades."""
@@ -66,17 +81,17 @@ class Choices:
         values[columns.active[free]] = orders.total(values[columns.rest])[free] > ZERO
         return replace(point, values=values)
 
-    def answers(self, point: Point) -> Answers:
+    def fixings_at(self, point: Point) -> Fixings:
         forward, backward = point.values[self.ways]
         return np.concatenate([point.values[self.columns] > ZERO, forward >= backward]).astype(np.int8)
 
-    def undecided(self, point: Point) -> Ints:
+    def fractional(self, point: Point) -> Ints:
         """The orders taken below their minimum, and the lines that run both ways."""
         ratio = point.values[self.columns]
         in_part = (ratio > ZERO) & (ratio < self.least - 2 * ZERO)
         return np.flatnonzero(np.concatenate([in_part, point.values[self.ways].min(axis=0) > 2 * ZERO]))
 
-    def stakes(self, point: Point) -> Floats:
+    def fractional_volumes(self, point: Point) -> Floats:
         """For each choice, the MW that either answer would move."""
         ratio = point.values[self.columns]
         return np.concatenate(
@@ -87,26 +102,23 @@ class Choices:
         """For each open choice, the least welfare that the other answer costs, by the point's duals."""
         program, session = self.program, self.program.session
         ratio = point.values[program.blocks.ratio]
-        worth = (program.transposed @ point.duals - program.terms.cost)[program.blocks.ratio]
-        of_blocks = np.where(ratio > ZERO, worth * ratio, -worth * session.blocks.min_ratio)
+        reduced = program.reduced_costs(point.duals, program.terms)[program.blocks.ratio]
+        of_blocks = np.where(ratio > ZERO, reduced * ratio, -reduced * session.blocks.min_ratio)
 
         orders, columns = session.complex, program.complex
         profit = program.profits(point.duals[program.balance])
-        best_rest, best_stop = (profit[c].clip(min=0) * program.terms.upper[c] for c in (columns.rest, columns.stop))
-        if_active = profit[columns.active] + orders.total(best_rest)  # as if it had no gradients
-        if_inactive, now = self._by_order(best_stop), profit * point.values
-        earned = now[columns.active] + orders.total(now[columns.rest]) + self._by_order(now[columns.stop])
+        (if_active, if_inactive), now = columns.best_profits(profit, program.terms.upper), profit * point.values
+        earned = now[columns.active] + orders.total(now[columns.rest]) + columns.total_of_stops(now[columns.stop])
         of_complex = earned - np.where(point.values[columns.active] > ZERO, if_inactive, if_active)
         return session.hours * np.concatenate([of_blocks, of_complex, np.zeros(self.ways.shape[1])]).clip(min=0)
 
-    def forgone(self, point: Point) -> Floats:
+    def forgone_profit(self, point: Point) -> Floats:
         """What each inactive order would earn in an hour at these prices, with the descendants that would gain."""
-        program, columns = self.program, self.program.complex
+        program = self.program
         profit = program.profits(point.duals[program.balance])
         own = profit[program.blocks.ratio]
         of_blocks = own + program.blocks.families @ own.clip(min=0) - own.clip(min=0)
-        of_steps = profit[columns.rest].clip(min=0) * program.terms.upper[columns.rest]
-        of_complex = profit[columns.active] + program.session.complex.total(of_steps)
+        of_complex, _ = program.complex.best_profits(profit, program.terms.upper)
         return np.append(of_blocks, of_complex).clip(min=0) * (point.values[self.columns] <= ZERO)
 
     def relatives(self, order: int) -> Ints:
@@ -139,16 +151,16 @@ class Choices:
         active = np.flatnonzero(point.values[self.columns] > ZERO)
         return active, np.concatenate([of_blocks, of_complex])[active] / self.energy[active].clip(min=ZERO)
 
-    def _by_order(self, by_stop: Floats) -> Floats:
-        orders = self.program.session.complex
-        return sum_by(orders.owner[self.program.complex.stop_step], by_stop, len(orders))
+    def least_margin(self, point: Point) -> float:
+        """In EUR/MWh, and at most zero."""
+        return float(self.margins(point)[1].min(initial=0))
 
 
 def cost_of_moving(program: Program, point: Point, prices: Floats) -> Floats:
     """For each zone and period, the least welfare that its own curves lose if its price goes from the dual to this."""
-    ladder = program.ladder
-    faced, then = ladder.faced(point.duals), ladder.side * prices[ladder.place]
+    curves = program.curves
+    dual_price, then = curves.dual_price(point.duals), curves.side * prices[curves.place]
     # Steps at the new price may stay as they are.
-    nearest = ladder.volume_at(then + 1e-6 * np.sign(faced - then))
-    lost = ladder.regret(nearest, faced) * (ladder.length == 1)
-    return program.session.hours * sum_by(ladder.place, lost, program.balance.stop)
+    nearest = curves.volume_at(then + 1e-6 * np.sign(dual_price - then))
+    lost = curves.gap(nearest, dual_price) * (curves.length == 1)
+    return program.session.hours * sum_by(curves.place, lost, program.balance.stop)

@@ -1,0 +1,1 @@
+"""Solving and pricing a node, for the tree and the heuristics alike."""
