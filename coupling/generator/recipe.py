@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from coupling.changes.operations.reserves import CoOptimise
+from coupling.changes.reserves.co_optimise import CoOptimise
 from coupling.errors import InputError
 from coupling.generator.geography import ITALY, ZONES
 
