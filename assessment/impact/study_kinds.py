@@ -28,8 +28,6 @@ class Kind:
     # Plain data, with the finding in a sentence or two as `summary`. It is stored, and its template shows it.
     conclude: Callable[[Assessment], dict[str, Any]]
     template: str = ""
-    # For a kind that asks only whether performance is adequate: its findings where that cannot be judged.
-    unjudged: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         KINDS[self.key] = self

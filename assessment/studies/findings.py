@@ -6,15 +6,11 @@ from django.db.models import F, QuerySet
 
 from accounts import clock
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.study_kinds import KINDS
 from assessment.market_data.models.sessions import DataSet
-from assessment.studies import figures
 
 
 def findings_of(study: Assessment) -> dict[str, Any]:
-    """Earlier releases stored a verdict even where there was nothing to judge by."""
-    unjudged = KINDS[study.study].unjudged
-    return unjudged if unjudged and study.findings and not figures.can_be_judged(study) else study.findings
+    return study.findings
 
 
 def _finished(key: str) -> QuerySet[Assessment]:

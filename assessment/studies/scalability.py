@@ -20,7 +20,6 @@ from rfc.models import Request
 from rfc.rules.calendar import months_after
 
 HORIZONS = {1: "One year ahead", 3: "Three years ahead"}
-UNJUDGED = {"adequate": None, "summary": figures.CANNOT_BE_JUDGED}
 
 
 @service(secretariat)
@@ -61,7 +60,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 def _conclude(study: Assessment) -> dict[str, Any]:
     if not figures.can_be_judged(study):
-        return UNJUDGED
+        return {"adequate": None, "summary": figures.CANNOT_BE_JUDGED}
     adequate = {each["key"]: each["adequate"] for each in figures.variants(study)}
     sentences = []
     for years, label in HORIZONS.items():
@@ -80,5 +79,4 @@ SCALABILITY = Kind(
     _variants,
     _conclude,
     "assessment/studies/_scalability.html",
-    UNJUDGED,
 )

@@ -10,7 +10,7 @@ from assessment.impact.models.assessments import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
-from assessment.studies.findings import findings_of, finished
+from assessment.studies.findings import finished
 from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, next_factor
 from assessment.studies.starting import start_study
 from assessment.usage.history import UsageHistory
@@ -27,7 +27,7 @@ LIMITS = {
     "merit_orders": limits.MERIT_ORDERS,
     ORDERS: limits.STREAM_EVENTS // 3,  # leaves room for their modifications and cancellations
 }
-UNJUDGED: dict[str, Any] = {"factor": None, "at_least": False, "range": {}, "summary": figures.CANNOT_BE_JUDGED}
+NO_RANGE: dict[str, Any] = {"factor": None, "at_least": False, "range": {}}
 
 
 @service(secretariat)
@@ -46,7 +46,7 @@ def study_usage_range(actor: User, *, data_set: DataSet) -> Assessment:
 
 def range_of(study: Assessment | None) -> UsageRange:
     """Empty without a study."""
-    found = findings_of(study) if study else UNJUDGED
+    found = study.findings if study else NO_RANGE
     return UsageRange(found["range"], found.get("at_least", False))
 
 
@@ -68,11 +68,11 @@ def _variants(study: Assessment) -> list[Variant]:
 
 def _conclude(study: Assessment) -> dict[str, Any]:
     if not figures.can_be_judged(study):
-        return UNJUDGED
+        return NO_RANGE | {"summary": figures.CANNOT_BE_JUDGED}
     low, high = bracket(_adequate(study))
     if low is None:
         summary = f"Performance is not adequate even at {high:.0%} of the anticipated usage, so usage is not the cause."
-        return {"factor": None, "at_least": False, "range": {}, "summary": summary}
+        return NO_RANGE | {"summary": summary}
     usage = figures.usage_of(study.trials.get(key=f"{low:g}"))
     return {
         "factor": low,
@@ -90,5 +90,4 @@ USAGE_RANGE = Kind(
     _variants,
     _conclude,
     "assessment/studies/_usage_range.html",
-    UNJUDGED,
 )

@@ -3,7 +3,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from assessment.impact.models.assessments import Assessment
-from assessment.studies.findings import findings_of
 from core.web.views import page_of
 
 
@@ -13,5 +12,5 @@ def all_studies() -> QuerySet[Assessment]:
 
 def studies_page(request: HttpRequest) -> HttpResponse:
     page = page_of(request, all_studies())
-    context = {"page": page, "studies": [(study, findings_of(study)) for study in page]}
+    context = {"page": page, "studies": [(study, study.findings) for study in page]}
     return render(request, "assessment/monitoring/studies.html", context)

@@ -42,15 +42,12 @@ class LatencyThresholds:
 
     @property
     def time_limit_seconds(self) -> float:
-        return self.of(LEADING).time_limit_seconds
+        return self.by_indicator[LEADING].time_limit_seconds
 
     @property
     def by_indicator(self) -> dict[str, Thresholds]:
-        return {key: self.of(key) for key in INDICATORS}
-
-    def of(self, indicator: str) -> Thresholds:
         """Every day must keep to the limit, since a percentile already excludes the slowest orders."""
-        return Thresholds(getattr(self, f"{indicator}_seconds"), 100, 100, self.increase_percent)
+        return {key: Thresholds(getattr(self, f"{key}_seconds"), 100, 100, self.increase_percent) for key in INDICATORS}
 
 
 AnyThresholds = Thresholds | LatencyThresholds
@@ -78,7 +75,7 @@ def indicators(arrivals: Floats, order_seconds: Floats, output_seconds: Floats, 
 
 def judge_latencies(timings: Mapping[str, Sequence[Timing]], thresholds: LatencyThresholds) -> ScenarioResult:
     """Each indicator is judged as an auction's time is. The result's own figures are the leading one's."""
-    results = {key: judge_scenario(timings[key], thresholds.of(key)) for key in INDICATORS}
+    results = {key: judge_scenario(timings[key], limits) for key, limits in thresholds.by_indicator.items()}
     criteria = tuple(each for key in reversed(INDICATORS) for each in _criteria(INDICATORS[key], results[key]))
     return replace(
         results[LEADING],

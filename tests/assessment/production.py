@@ -6,6 +6,7 @@ from assessment.impact import running
 from assessment.impact.models.runs import Measurement
 from assessment.market_data.daily_figures import compare, store_figures
 from assessment.market_data.models.daily_figures import ProductionDay
+from harness.kinds import AUCTIONS
 from tests.world import fresh
 
 
@@ -24,7 +25,7 @@ def correct(world, day, seconds, reason="A typing error."):
 def time_by_blocks(study):
     """For exact findings: real scenarios, whose time is taken to be their number of blocks."""
     while run := Measurement.objects.filter(state="waiting").first():
-        before, after = (len(side.blocks.id) for side in run.recipe.sessions(run.session.load()))
+        before, after = (len(side.blocks.id) for side in AUCTIONS.sides(run.session.load(), run.recipe))
         Measurement.objects.filter(pk=run.pk).update(
             state="done", before_seconds=before, after_seconds=after, after_usage={"blocks": after}
         )

@@ -37,7 +37,7 @@ def test_the_busiest_minute_sets_the_pace_and_a_day_is_never_slowed():
     [(0.4, 0.8, []), (0.4, 0.81, ["rise"]), (1.0, 1.0, []), (1.0, 1.01, ["slowest day"]), (0.4, None, ["slowest day"])],
 )
 def test_each_indicator_has_its_own_limit_and_rise(key, before, after, failing):
-    limit = LatencyThresholds().of(key).time_limit_seconds
+    limit = LatencyThresholds().by_indicator[key].time_limit_seconds
     timings = {each: [Timing("day", 0.1, 0.1)] for each in INDICATORS}
     timings[key] = [Timing("day", before * limit, after and after * limit)]
     result = judge_latencies(timings, LatencyThresholds())

@@ -124,7 +124,7 @@ def test_a_legal_requirement_gets_its_measure_in_the_market_where_it_fails(world
     legal = {"legal_basis": "scalability", "binding_date": "2028-06-01"}
     rfc = world.checked(markets=["day_ahead", "continuous"], operations=[RATE | {"factor": 3}], **legal)
     data_set, assessment = streams(world), world.start(rfc.window)
-    enter_rises(lambda run: 3 if run.recipe.continuous else 1)
+    enter_rises(lambda run: 3 if run.session.data_set.algorithm == "continuous" else 1)
     assert (causes.of_algorithm("continuous"), causes.of_algorithm("day_ahead")) == ([assessment], [])
 
     search = searching.find_measure(world.secretariat, fresh(assessment))
