@@ -58,7 +58,7 @@ class ResponseViewSet(_OfPlace):
         models.Response,
         *("id", "key", "receipt", "created_at", "organisation", "email", "text", "may_be_published"),
         *("public_text", "public_organisation"),
-        key=serializers.SlugField(source="consultation.key"),
+        key=serializers.SlugField(source="consultation.key", max_length=80, help_text="Its consultation's."),
     )
 
 

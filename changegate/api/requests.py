@@ -61,6 +61,7 @@ class RequestDetailSerializer(RequestSerializer):
         Consultation,
         *("preliminary_decision", "opened_on", "respond_by", "concluded_on", "outcome"),
         preliminary_decision=serializers.CharField(source="question"),
+        opened_on=serializers.DateField(),
     )(many=True, read_only=True)
     escalations = plain(Escalation, "cause", "grounds", "opened_on", "stage", "panel", "ruling_by", "ending")(
         many=True, read_only=True
