@@ -7,7 +7,6 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from accounts.models import User
 from assessment.impact import summary
 from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
@@ -30,6 +29,8 @@ register.filter("chart_in_words", charts.in_words)
 register.filter("duration", verdict.duration)
 register.filter("rise", verdict.rise)
 register.filter("span", verdict.span)
+register.filter("is_for", Step.is_for)
+register.filter("by_market", summary.by_market)
 register.simple_tag(summary.trial_title)
 
 # The states that have each colour, as they are stored and as the public reads them. Any other is "info".
@@ -53,10 +54,10 @@ def badge(value: str, label: str = "") -> dict[str, str]:
 @register.simple_tag(takes_context=True)
 def actions(context: Context, place: str, subject: Model, but: str = "") -> list[dict[str, str]]:
     """What this user can do to the subject now."""
-    found = places.PLACES[place].offered(context["user"], subject)
+    kind = places.PLACES[place]
     return [
-        {"title": action.title, "slug": action.slug, "path": places.PLACES[place].path(action.slug, subject)}
-        for action in found
+        {"title": action.title, "slug": action.slug, "path": kind.path(action.slug, subject)}
+        for action in kind.offered(context["user"], subject)
         if action.slug not in but.split()
     ]
 
@@ -101,19 +102,9 @@ def usage_name(key: str) -> str:
 
 
 @register.filter
-def is_for(step: Step, user: User) -> bool:
-    return step.is_for(user)
-
-
-@register.filter
 def criteria_rows(trial: dict[str, Any]) -> list[tuple[Any, ...]]:
     """Each criterion, across the scenarios."""
     return list(zip(*(scenario["criteria"] for scenario in trial["scenarios"]), strict=True))
-
-
-@register.filter
-def by_market(trial: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    return summary.by_market(trial)
 
 
 @register.simple_tag

@@ -1,20 +1,16 @@
 """What the API shows of the roadmap and the research. It changes them through their actions."""
 
-from typing import Any
-
 from rest_framework import serializers, viewsets
 
-from core.api.reading import routes
+from core.api.reading import Derived, plain, routes
 from roadmap import reading
 from roadmap.models import Comparison, Edition, Entry, Preliminary, Programme, Round, Solution, Workshop
 
-
-class PreliminarySerializer(serializers.ModelSerializer[Preliminary]):
-    outdated = serializers.BooleanField()
-
-    class Meta:
-        model = Preliminary
-        fields = ["created_at", "positive", "outdated", "confirmed", "needs_development", "note", "study"]
+PreliminarySerializer = plain(
+    Preliminary,
+    *("created_at", "positive", "outdated", "confirmed", "needs_development", "note", "study"),
+    outdated=serializers.BooleanField(),
+)
 
 
 class RoadmapEntrySerializer(serializers.ModelSerializer[Entry]):
@@ -51,13 +47,10 @@ class EditionSerializer(serializers.ModelSerializer[Edition]):
 
 
 class EditionDetailSerializer(EditionSerializer):
-    content = serializers.SerializerMethodField()
+    content = Derived(reading.of_edition)
 
     class Meta(EditionSerializer.Meta):
         fields = [*EditionSerializer.Meta.fields, "content"]
-
-    def get_content(self, edition: Edition) -> dict[str, Any]:
-        return reading.of_edition(edition)
 
 
 class EditionViewSet(viewsets.ReadOnlyModelViewSet[Edition]):
@@ -84,32 +77,25 @@ class ComparisonSerializer(serializers.ModelSerializer[Comparison]):
         return [each.request.reference for each in comparison.follow_ups.all()]
 
 
-class SolutionSerializer(serializers.ModelSerializer[Solution]):
-    reference = serializers.CharField(source="request.reference")
-    comparisons = ComparisonSerializer(many=True)
-
-    class Meta:
-        model = Solution
-        fields = [
-            *("id", "reference", "aim", "expected_impact", "starts_on", "ends_on", "workload_days", "budget"),
-            *("progress", "comparisons"),
-        ]
+SolutionSerializer = plain(
+    Solution,
+    *("id", "reference", "aim", "expected_impact", "starts_on", "ends_on", "workload_days", "budget"),
+    *("progress", "comparisons"),
+    reference=serializers.CharField(source="request.reference"),
+    comparisons=ComparisonSerializer(many=True),
+)
 
 
-class RoundSerializer(serializers.ModelSerializer[Round]):
-    class Meta:
-        model = Round
-        fields = ["number", "opened_on", "closed_on", "conclusion"]
+RoundSerializer = plain(Round, "number", "opened_on", "closed_on", "conclusion")
 
 
-class ProgrammeSerializer(serializers.ModelSerializer[Programme]):
-    agreed_on = serializers.DateField(allow_null=True)
-    solutions = SolutionSerializer(many=True)
-    assessments = RoundSerializer(many=True, source="rounds")
-
-    class Meta:
-        model = Programme
-        fields = ["id", "algorithm", "year", "targets", "ballots", "agreed_on", "solutions", "assessments"]
+ProgrammeSerializer = plain(
+    Programme,
+    *("id", "algorithm", "year", "targets", "ballots"),
+    agreed_on=serializers.DateField(allow_null=True),
+    solutions=SolutionSerializer(many=True),
+    assessments=RoundSerializer(many=True, source="rounds"),
+)
 
 
 class ProgrammeViewSet(viewsets.ReadOnlyModelViewSet[Programme]):
@@ -122,10 +108,7 @@ class ProgrammeViewSet(viewsets.ReadOnlyModelViewSet[Programme]):
     serializer_class = ProgrammeSerializer
 
 
-class WorkshopSerializer(serializers.ModelSerializer[Workshop]):
-    class Meta:
-        model = Workshop
-        fields = ["id", "day", "venue", "details", "announced_on"]
+WorkshopSerializer = plain(Workshop, "id", "day", "venue", "details", "announced_on")
 
 
 class WorkshopViewSet(viewsets.ReadOnlyModelViewSet[Workshop]):

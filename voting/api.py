@@ -1,44 +1,31 @@
 """Ballots, those who vote and arbitrate, and the reports on decisions."""
 
-from typing import Any
-
 from rest_framework import serializers
 
 from accounts.models import Party
 from core.api.files import download
-from core.api.reading import Bulky, ReadOnly, plain, routes
+from core.api.reading import Bulky, Derived, ReadOnly, plain, routes
 from voting import readiness, snapshot, views
 from voting.models import Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
 
-
-class MotionSerializer(serializers.ModelSerializer[Motion]):
-    reference = serializers.CharField()
-    tally = serializers.SerializerMethodField()
-
-    class Meta:
-        model = Motion
-        fields = ["reference", "proposal", "reasons", "go_live", "result", "tally"]
-
-    def get_tally(self, motion: Motion) -> dict[str, Any]:
-        return snapshot.of_vote(motion)
+MotionSerializer = plain(
+    Motion,
+    *("reference", "proposal", "reasons", "go_live", "result", "tally"),
+    reference=serializers.CharField(),
+    tally=Derived(snapshot.of_vote),
+)
 
 
-class BallotSerializer(serializers.ModelSerializer[Ballot]):
-    takes_votes = serializers.BooleanField()
-    void = serializers.SerializerMethodField()
-    motions = MotionSerializer(many=True)
-    proxies = plain(Proxy, "giver", "holder")(many=True)
-    minutes = plain(Minute, "created_at", "text")(many=True)
-
-    class Meta:
-        model = Ballot
-        fields = [
-            *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
-            *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
-        ]
-
-    def get_void(self, ballot: Ballot) -> list[str]:
-        return readiness.why_void(ballot)
+BallotSerializer = plain(
+    Ballot,
+    *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
+    *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
+    takes_votes=serializers.BooleanField(),
+    void=Derived(readiness.why_void),
+    motions=MotionSerializer(many=True),
+    proxies=plain(Proxy, "giver", "holder")(many=True),
+    minutes=plain(Minute, "created_at", "text")(many=True),
+)
 
 
 class BallotViewSet(Bulky):

@@ -16,38 +16,24 @@ from assessment.impact.progress import progress
 from assessment.impact.runs import views
 from core.api.files import download
 from core.api.paging import Uncounted
-from core.api.reading import Bulky, ReadOnly, plain, routes
+from core.api.reading import Bulky, Derived, ReadOnly, plain, routes
 from core.web.views import user_of
 
 
-class AssessmentSerializer(serializers.ModelSerializer[Assessment]):
-    progress = serializers.SerializerMethodField()
-    stale = serializers.SerializerMethodField()
-    newer_days = serializers.SerializerMethodField(help_text="Notices of data that came after it began.")
-    made_up = serializers.SerializerMethodField(help_text="Why its data supports no decision, if it does not.")
-    summary = serializers.SerializerMethodField()
+def progress_if_running(assessment: Assessment) -> dict[str, Any] | None:
+    return progress(assessment) if assessment.state == Assessment.State.RUNNING else None
 
-    class Meta:
-        model = Assessment
-        fields = [
-            *("id", "window", "reassesses", "data_set", "state", "failure", "started_at", "finished_at", "release"),
-            *("progress", "stale", "newer_days", "made_up", "summary"),
-        ]
 
-    def get_progress(self, assessment: Assessment) -> dict[str, Any] | None:
-        return progress(assessment) if assessment.state == Assessment.State.RUNNING else None
-
-    def get_stale(self, assessment: Assessment) -> list[str]:
-        return staleness.why_stale(assessment)
-
-    def get_newer_days(self, assessment: Assessment) -> list[str]:
-        return staleness.newer_days(assessment)
-
-    def get_made_up(self, assessment: Assessment) -> list[str]:
-        return staleness.why_made_up(assessment)
-
-    def get_summary(self, assessment: Assessment) -> dict[str, Any]:
-        return summary.summarise(assessment)
+AssessmentSerializer = plain(
+    Assessment,
+    *("id", "window", "reassesses", "data_set", "state", "failure", "started_at", "finished_at", "release"),
+    *("progress", "stale", "newer_days", "made_up", "summary"),
+    progress=Derived(progress_if_running),
+    stale=Derived(staleness.why_stale),
+    newer_days=Derived(staleness.newer_days, help_text="Notices of data that came after it began."),
+    made_up=Derived(staleness.why_made_up, help_text="Why its data supports no decision, if it does not."),
+    summary=Derived(summary.summarise),
+)
 
 
 class AssessmentViewSet(Bulky):

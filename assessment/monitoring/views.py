@@ -15,7 +15,7 @@ from assessment.monitoring import dashboard
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.performance import production
 from assessment.studies import impact, scalability, usage_range
-from assessment.studies.findings import findings_of, finished
+from assessment.studies.findings import finished
 from assessment.studies.views import all_studies
 from assessment.usage.history import UsageHistory, daily_totals
 from core import audit
@@ -61,7 +61,7 @@ def dashboard_page(request: HttpRequest) -> HttpResponse:
         "open_breaches": breaches.filter(closed_on=None).with_steps(),
         "past_breaches": breaches.exclude(closed_on=None)[:BREACHES_SHOWN],
         "struck_out": production.struck_out(algorithm)[:CORRECTIONS_SHOWN],
-        "studies": [(*about, study, study and findings_of(study)) for *about, study in studies],
+        "studies": [(*about, study, study and study.findings) for *about, study in studies],
         "running": all_studies().filter(data_set__algorithm=algorithm, state=Assessment.State.RUNNING),
         "engine": baseline.setup_on(algorithm, clock.today()),
     }

@@ -5,18 +5,17 @@ from typing import Any
 from rest_framework import serializers
 
 from assessment.impact import summary
+from assessment.impact.api import progress_if_running
 from assessment.impact.effects import explanation
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.progress import progress
 from assessment.studies import figures
-from assessment.studies.findings import findings_of
 from assessment.studies.views import all_studies
-from core.api.reading import Bulky, routes
+from core.api.reading import Bulky, Derived, routes
 
 
 class StudySerializer(serializers.ModelSerializer[Assessment]):
-    progress = serializers.SerializerMethodField()
-    findings = serializers.SerializerMethodField()
+    progress = Derived(progress_if_running)
+    findings = serializers.DictField(read_only=True)
     results = serializers.SerializerMethodField()
 
     class Meta:
@@ -25,12 +24,6 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
             *("id", "study", "title", "data_set", "state", "failure", "started_at", "finished_at"),
             *("progress", "findings", "results"),
         ]
-
-    def get_progress(self, study: Assessment) -> dict[str, Any] | None:
-        return progress(study) if study.state == Assessment.State.RUNNING else None
-
-    def get_findings(self, study: Assessment) -> dict[str, Any]:
-        return findings_of(study)
 
     def get_results(self, study: Assessment) -> dict[str, Any]:
         return {

@@ -15,7 +15,7 @@ from changegate import places, steps
 from changegate.api.overview import StepSerializer
 from changegate.pages.overview import history_of
 from core import audit
-from core.api.reading import plain
+from core.api.reading import Derived, plain
 from core.service import party_staff
 from core.web.views import user_of
 from rfc import timeline
@@ -34,16 +34,7 @@ from rfc.models import Comment, Cost, Question, Request
 from rfc.services import writing
 from voting.models import Consultation, Decision, Escalation
 
-
-class EventSerializer(serializers.ModelSerializer[Event]):
-    text = serializers.SerializerMethodField()
-
-    class Meta:
-        model = Event
-        fields = ["created_at", "code", "body", "text"]
-
-    def get_text(self, event: Event) -> str:
-        return audit.sentence(event)
+EventSerializer = plain(Event, *("created_at", "code", "body"), text=Derived(audit.sentence))
 
 
 class RequestDetailSerializer(RequestSerializer):

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from assessment.impact import fit
 from assessment.impact.models.assessments import Assessment
-from core.api.reading import Bulky
+from core.api.reading import Bulky, Derived
 from rfc import ranking
 from rfc.models import Window
 from voting import readiness
@@ -15,8 +15,8 @@ from voting import readiness
 
 class WindowSerializer(serializers.ModelSerializer[Window]):
     ranking = serializers.SerializerMethodField()
-    ballot_blockers = serializers.SerializerMethodField()
-    conflicts = serializers.SerializerMethodField(help_text="While there are any, it cannot be assessed.")
+    ballot_blockers = Derived(readiness.window_blockers)
+    conflicts = Derived(fit.conflicts_within, help_text="While there are any, it cannot be assessed.")
 
     class Meta:
         model = Window
@@ -30,12 +30,6 @@ class WindowSerializer(serializers.ModelSerializer[Window]):
             {"reference": r.key.reference, "rank": r.position, "explanation": r.explanation, "review": r.needs_review}
             for r in ranking.ranked(window)
         ]
-
-    def get_ballot_blockers(self, window: Window) -> list[str]:
-        return readiness.window_blockers(window)
-
-    def get_conflicts(self, window: Window) -> list[str]:
-        return fit.conflicts_within(window)
 
 
 class WindowViewSet(Bulky):

@@ -1,6 +1,7 @@
 """Lists and details of stored rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any
 
 from django.urls import URLPattern, URLResolver
@@ -9,9 +10,22 @@ from rest_framework.routers import SimpleRouter
 
 
 def plain(model: Any, *fields: str, **declared: Any) -> type[serializers.ModelSerializer[Any]]:
-    """A serializer of these fields of a model, as they are."""
+    """A serializer of these fields of a model. A declared field comes last, unless `fields` gives it a place."""
     meta = type("Meta", (), {"model": model, "fields": list(dict.fromkeys([*fields, *declared]))})
     return type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta, **declared})
+
+
+class Derived(serializers.SerializerMethodField):
+    """What a function returns for the row. Its return type gives the schema."""
+
+    def __init__(self, function: Callable[[Any], Any], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        # Without its docstring, which the schema would publish.
+        self.function = wraps(function, assigned=["__annotations__"])(lambda row: function(row))
+
+    def bind(self, field_name: str, parent: Any) -> None:
+        setattr(parent, f"get_{field_name}", self.function)
+        super().bind(field_name, parent)
 
 
 class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):

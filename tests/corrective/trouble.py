@@ -49,7 +49,7 @@ class Trouble:
         self.world, self.secretariat, self.time_machine, self.costs = world, world.secretariat, time_machine, costs
         self.data_set = world.data_set()
         by_product = {key: {"NORD": USAGE[key]} if key in USAGE else {} for key in USAGE_NAMES}
-        self.data_set.sessions.update(totals={"by_product": by_product, "longest_minutes": 60})
+        self.data_set.sessions.update(totals=self.data_set.sessions.get().totals | {"by_product": by_product})
 
     def on(self, day):
         self.time_machine.move_to(datetime.combine(date.fromisoformat(day), time(9), UTC))
