@@ -15,7 +15,7 @@ from coupling.changes.specification import Operation, ScaleUsage
 from coupling.files.session_reader import read_session, session_paths
 from coupling.generator import generate_session
 from coupling.session import Session
-from harness.measuring import measure_scenarios
+from harness.measuring import SCENARIOS, LocalMeasurements
 from harness.rules.verdict import ScenarioResult, in_doubt, judge, rise
 
 TIMES = 20
@@ -39,7 +39,11 @@ def main() -> None:
 
 
 def _assess(sessions: Sequence[Session], change: Sequence[Operation]) -> dict[str, ScenarioResult]:
-    return measure_scenarios(lambda _: sessions, change, seed=1, engine="production")
+    times = LocalMeasurements(change, seed=1, engine="production")
+    findings = times.measure(sessions, SCENARIOS)
+    while findings.to_repeat:
+        findings = times.measure(sessions, findings.to_repeat)
+    return findings.scenarios
 
 
 def _tripling(sessions: Sequence[Session]) -> list[ScaleUsage]:

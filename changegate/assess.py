@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,34 +18,34 @@ from accounts import clock
 from core.wording import printable
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
-from coupling.changes.specification import Change, Operation, acting_on
-from coupling.continuous import read_stream
+from coupling.changes.specification import Change, Operation
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
-from coupling.files.session_reader import SUFFIXES, read_session, session_paths
-from harness.days import Day, network_of
-from harness.measuring import SCENARIOS, defaults, measure_scenarios
+from coupling.files.session_reader import SUFFIXES, session_paths
+from harness.kinds import AUCTIONS, AnyKind, kind_of
+from harness.measuring import SCENARIOS, LocalMeasurements
 from harness.recipe import CONTINUOUS, VERSIONS
 from harness.rules.history import choose_history
+from harness.rules.next_step import Findings, Subject, measure_next
+from harness.rules.selection import Members
 from harness.rules.totals import Usage, untested, usage_of, why_too_large
-from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, judge, rise, span
+from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
 
-NOTE = (
-    "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times to the "
-    "first valid solution on Changegate's own engine, which is not Euphemia or XBID."
-)
-STREAM_NOTE = NOTE.replace("to the first valid solution", "of an order, with its wait at peak load,")
 STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Assessed:
     title: str
     verdict: Verdict
     scenarios: dict[str, ScenarioResult]
-    marginal: bool = False
+    marginal: bool
+
+    @classmethod
+    def of(cls, title: str, findings: Findings) -> "Assessed":
+        return cls(title, findings.verdict, findings.scenarios, bool(in_doubt(findings.scenarios)))
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -64,11 +64,10 @@ def main(arguments: Sequence[str]) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     if options.json:
         method = {"history": assessor.history, "engine": VERSIONS[assessor.engine], "seed": options.seed}
-        thresholds, growth = defaults(assessor.engine)
         method |= {
-            "thresholds": vars(thresholds),
-            "growth": vars(growth),
-            "note": assessor.note,
+            "thresholds": vars(assessor.kind.thresholds()),
+            "growth": vars(assessor.kind.growth()),
+            "note": _note(assessor.kind),
             "warnings": assessor.warnings,
         }
         print(json.dumps(msgspec.to_builtins({"combined": combined, "individual": individual} | method), indent=2))
@@ -77,11 +76,18 @@ def main(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _note(kind: AnyKind) -> str:
+    return (
+        "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times "
+        f"{kind.words.measured} on Changegate's own engine, which is not Euphemia or XBID."
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="changegate assess",
         description="Assess changes together and, if that is negative, one by one. Exits with 0 whatever the verdict.",
-        epilog=NOTE,
+        epilog=_note(AUCTIONS),
     )
     parser.add_argument(
         "--history", type=Path, required=True, metavar="DIR", help="a folder of sessions, or of streams"
@@ -115,12 +121,12 @@ class Assessor:
         self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
         streams = _stream_paths(options.history)
         self.engine: str = CONTINUOUS if streams else options.engine
-        self.note = STREAM_NOTE if streams else NOTE
+        self.kind = kind_of(self.engine)
         paths, days, usages, zones = streams or session_paths(options.history), [], [], set[str]()
-        for session in map(self.read, progress.track(paths, description="Reading")):
-            days.append(network_of(session).delivery_day)
+        for session in map(self.kind.read, progress.track(paths, description="Reading")):
+            days.append(self.kind.network(session).delivery_day)
             usages.append(usage_of(session))
-            zones.update(network_of(session).zones.id)
+            zones.update(self.kind.network(session).zones.id)
         for path, change in self.changes:
             with naming(path):
                 change.check_zones(zones)
@@ -130,60 +136,66 @@ class Assessor:
         self._require_room(chosen)
         self.warnings: list[str] = []
         for path, change in self.changes:
-            acting = acting_on(change.operations, continuous=bool(streams))
+            acting = self.kind.acting(change.operations)
             idle = [f"“{each}” acts on another kind of market." for each in change.operations if each not in acting]
             self.warnings += [f"{path}: {text}" for text in (*idle, *untested(acting, chosen))]
         self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
-        self._known: dict[tuple[Operation, ...], dict[str, ScenarioResult]] = {}
+        self._times: dict[Members, LocalMeasurements] = {}
 
     def _require_room(self, usages: Sequence[Usage]) -> None:
-        _, growth = defaults(self.engine)
+        growth = self.kind.growth()
         for together in (*([each] for each in self.changes), self.changes):
             operations = [operation for _, change in together for operation in change.operations]
             for path, usage in zip(self.paths, usages, strict=True):
                 if cause := why_too_large(usage, [], growth, operations):
                     raise InputError(f"on {path.name}, {cause}", file=" + ".join(str(name) for name, _ in together))
 
-    def read(self, path: Path) -> Day:
-        return read_stream(path) if self.engine == CONTINUOUS else read_session(path)
-
-    def run(self) -> tuple[Outcome, list[Outcome]]:
-        combined = self._assess("All changes combined", "Combined", self.changes)
+    def run(self) -> tuple[Assessed, list[Assessed]]:
+        """The result of all changes combined and, if that is negative, of each alone."""
+        ranks = range(len(self.changes))
+        # Files have no order of priority, so the sets that it would ask for are left out.
+        everyone, *alone = sets = [frozenset(ranks), *(frozenset({rank}) for rank in ranks)]
+        measured: dict[Subject, Findings] = {}
+        while True:
+            step = measure_next(ranks, measured, settled={})
+            members = next((each for each in sets if each in step.repeat or each in step.begin), None)
+            if members is None:
+                break
+            findings = self._measure(members, step.repeat.get(members))
+            measured |= {each: findings for each in sets if self._operations(each) == self._operations(members)}
+        combined = Assessed.of("All changes combined", measured[everyone])
         if combined.verdict != "negative":
             return combined, []
-        return combined, [
-            self._assess(change.title or path.name, f"Change {number} alone", [(path, change)])
-            for number, (path, change) in enumerate(self.changes, 1)
-        ]
+        titles = [change.title or path.name for path, change in self.changes]
+        return combined, [Assessed.of(title, measured[each]) for title, each in zip(titles, alone, strict=True)]
 
-    def _assess(self, title: str, step: str, changes: list[tuple[Path, Change]]) -> Outcome:
-        operations = tuple(operation for _, change in changes for operation in change.operations)
-        if operations not in self._known:
-            with naming(" + ".join(str(path) for path, _ in changes)):
-                self._known[operations] = self._measure(step, operations)
-        scenarios = self._known[operations]
-        return Outcome(title, judge(scenarios.values()), scenarios, marginal=bool(in_doubt(scenarios)))
+    def _operations(self, members: Members) -> list[Operation]:
+        return [operation for rank in sorted(members) for operation in self.changes[rank][1].operations]
 
-    def _measure(self, step: str, operations: Sequence[Operation]) -> dict[str, ScenarioResult]:
-        def sessions(repeat: int) -> Iterator[Day]:
-            description = f"{step}, again: it is close to a threshold" if repeat else step
-            return map(self.read, self.progress.track(self.paths, description=description))
-
-        return measure_scenarios(sessions, operations, seed=self.options.seed, engine=self.engine)
+    def _measure(self, members: Members, again: list[str] | None) -> Findings:
+        label = "Combined" if len(members) == len(self.changes) else f"Change {min(members) + 1} alone"
+        if again:
+            label += ", again: it is close to a threshold"
+        else:
+            operations = self._operations(members)
+            self._times[members] = LocalMeasurements(operations, seed=self.options.seed, engine=self.engine)
+        with naming(" + ".join(str(self.changes[rank][0]) for rank in sorted(members))):
+            history = map(self.kind.read, self.progress.track(self.paths, description=label))
+            return self._times[members].measure(history, again or SCENARIOS)
 
 
-def _print_tables(assessor: Assessor, combined: Outcome, individual: list[Outcome]) -> None:
+def _print_tables(assessor: Assessor, combined: Assessed, individual: list[Assessed]) -> None:
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(f"{assessor.history}.\n")
-    for outcome in (combined, *individual):
-        title = printable(outcome.title)
-        style = STYLES[outcome.verdict]
-        verdict = outcome.verdict + ", but marginal" * outcome.marginal
+    for assessed in (combined, *individual):
+        title = printable(assessed.title)
+        style = STYLES[assessed.verdict]
+        verdict = assessed.verdict + ", but marginal" * assessed.marginal
         console.print(
-            Text.assemble((title if outcome is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
+            Text.assemble((title if assessed is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
         )
-        console.print(_table(list(outcome.scenarios.values())))
-    console.print(Text(assessor.note, "dim"))
+        console.print(_table(list(assessed.scenarios.values())))
+    console.print(Text(_note(assessor.kind), "dim"))
 
 
 def _table(scenarios: list[ScenarioResult]) -> Table:

@@ -6,15 +6,15 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
 import msgspec
 
 from core.wording import printable
 from coupling.errors import InputError
-from harness import pairing, releases, replay
-from harness.runs import Commands, timed
+from harness import releases, replay
+from harness.runners import LocalRunner
+from harness.runs import Commands
 
 OLD_RELEASES = "CHANGEGATE_OLD_RELEASES"
 
@@ -22,7 +22,7 @@ OLD_RELEASES = "CHANGEGATE_OLD_RELEASES"
 def main(arguments: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="changegate replay",
-        description="Build a run's sessions again, clear them, and compare all that no clock decides with the record. "
+        description="Build a run's sessions again, clear them, and compare the results with the record, times apart. "
         "Exits with 0 if all is the same, 1 if not, and 2 for bad input or a run that needs an earlier release.",
     )
     parser.add_argument("run", type=Path, help="the zip archive from a run's page, or the folder it was unpacked into")
@@ -58,8 +58,7 @@ def _compare(
         return releases.replay_with(command, record, content, engine)
 
     def compare() -> list[replay.Comparison]:
-        pair = pairing.prepare(replay.stored_day(record, content), recipe)
-        return replay.compare(record.measured, recipe, pair, partial(timed, commands=commands))
+        return replay.compare(record.measured, LocalRunner(replay.stored_day(record, content), recipe, commands))
 
     if found := releases.replay_here(release, recipe, compare):
         return found

@@ -13,19 +13,22 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakSet
 
 import psutil
 
 from coupling.errors import InputError, NoSolutionError
 from harness.environment import for_an_engine
+from harness.rules.verdict import duration
 
 Value = TypeVar("Value")
+Progress = TypeVar("Progress")
 
-LOOK_EVERY = 0.2  # seconds
+POLL_SECONDS = 0.2
 
 
 class OutOfTimeError(Exception):
@@ -40,12 +43,16 @@ class UnwantedError(Exception):
     """The work was cancelled, or given to another worker."""
 
 
-class Chamber:
+class StoppedError(InputError):
+    """A call passed its time, under `Limits`."""
+
+
+class ConfinedProcess:
     def __init__(self) -> None:
         ours, theirs = socket.socketpair()
-        self._steps, their_steps = Pipe(duplex=False)  # apart from the line, so that a step does not wake us
-        with theirs, their_steps:
-            ends = [theirs.fileno(), their_steps.fileno()]
+        self._progress, their_progress = Pipe(duplex=False)  # a pipe of its own, so that a report does not wake us
+        with theirs, their_progress:
+            ends = [theirs.fileno(), their_progress.fileno()]
             self._process = subprocess.Popen(
                 [sys.executable, "-m", __name__, *map(str, ends)],
                 stdin=subprocess.PIPE,  # never written to: it closes when we die, and that ends the process
@@ -53,7 +60,7 @@ class Chamber:
                 env=for_an_engine() | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
                 start_new_session=True,
             )
-        self._line = Connection(ours.detach())
+        self._calls = Connection(ours.detach())
         _started.add(self)
 
     @property
@@ -63,18 +70,18 @@ class Chamber:
     def call(
         self,
         function: Callable[..., Value],
-        *args: Any,
+        *args: object,
         seconds: float,
         memory: float,
         wanted: Callable[[], bool],
-        steps: list[Any] | None = None,
+        listener: Callable[[Progress], None] | None = None,
     ) -> Value:
-        """With `steps`, the function is given `report`. What it reports is added to them, and renews its time."""
+        """With a `listener`, the function is given `report`. Each report reaches the listener, and renews the time."""
         deadline = time.monotonic() + seconds
         try:
-            self._line.send((function, args, steps is not None))
-            while not self._line.poll(LOOK_EVERY):
-                if self._collect(steps):
+            self._calls.send((function, args, listener is not None))
+            while not self._calls.poll(POLL_SECONDS):
+                if self._relay(listener):
                     deadline = time.monotonic() + seconds
                 if time.monotonic() > deadline:
                     raise OutOfTimeError
@@ -82,8 +89,8 @@ class Chamber:
                     raise OutOfMemoryError
                 if not wanted():
                     raise UnwantedError
-            value, error = self._line.recv()
-            self._collect(steps)
+            value, error = self._calls.recv()
+            self._relay(listener)
         except (EOFError, OSError):
             self.close()
             raise ChildProcessError(f"the engine's process ended with {self._process.returncode}") from None
@@ -98,17 +105,16 @@ class Chamber:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.communicate()
-        self._line.close()
-        self._steps.close()
+        self._calls.close()
+        self._progress.close()
 
-    def _collect(self, steps: list[Any] | None) -> bool:
-        """Whether there were any."""
-        if steps is None:
-            return False
-        known = len(steps)
-        while self._steps.poll():
-            steps.append(self._steps.recv())
-        return len(steps) > known
+    def _relay(self, listener: Callable[[Progress], None] | None) -> bool:
+        """Whether there was any report."""
+        any_report = False
+        while listener and self._progress.poll():
+            listener(self._progress.recv())
+            any_report = True
+        return any_report
 
     def _memory(self) -> int:
         """Resident bytes, with those of an outside engine."""
@@ -116,35 +122,69 @@ class Chamber:
             process = psutil.Process(self._process.pid)
             return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
         except psutil.Error:
-            return 0  # something has just ended, and the next look will tell
+            return 0  # a process has just ended, which the next poll will find
 
 
 _own = threading.local()
-_started: WeakSet[Chamber] = WeakSet()
+_started: WeakSet[ConfinedProcess] = WeakSet()
 
 
-def chamber() -> Chamber:
+Chamber = ConfinedProcess
+
+
+def own_process() -> ConfinedProcess:
     """This thread's, started afresh if the last one was killed."""
-    if not hasattr(_own, "chamber") or not _own.chamber.alive:
-        _own.chamber = Chamber()
-    return _own.chamber
+    if not hasattr(_own, "process") or not _own.process.alive:
+        _own.process = ConfinedProcess()
+    return _own.process
 
 
-def close_chambers() -> None:
+def close_processes() -> None:
     """All of them, for a process that lives on after its last run."""
     for each in [each for each in _started if each.alive]:
         each.close()
 
 
-def _serve(line: Connection, steps: Connection) -> None:
+close_chambers = close_processes
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A worker's. Passing one is a fault of the run, as bad input is: trying again would not help."""
+
+    gigabytes: float
+    building_seconds: float
+    grace_seconds: float  # added to every call, to start the process and to build the session again
+    wanted: Callable[[], bool]
+
+    def call(
+        self,
+        function: Callable[..., Value],
+        *args: object,
+        seconds: float,
+        listener: Callable[[Progress], None] | None = None,
+    ) -> Value:
+        allowed, memory = seconds + self.grace_seconds, self.gigabytes * 2**30
+        try:
+            return own_process().call(
+                function, *args, seconds=allowed, memory=memory, wanted=self.wanted, listener=listener
+            )
+        except OutOfTimeError:
+            raise StoppedError(f"it had not ended after {duration(seconds)}") from None
+        except OutOfMemoryError:
+            cause = f"it needed more than the {self.gigabytes:g} GB of memory that the worker allows a run"
+            raise InputError(cause) from None
+
+
+def _serve(calls: Connection, progress: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            function, args, reports = line.recv()
-            line.send(_answer(partial(function, report=steps.send) if reports else function, args))
+            function, args, reports = calls.recv()
+            calls.send(_answer(partial(function, report=progress.send) if reports else function, args))
 
 
-def _answer(function: Callable[..., Any], args: tuple[Any, ...]) -> tuple[Any, Exception | None]:
+def _answer(function: Callable[..., object], args: tuple[object, ...]) -> tuple[object, Exception | None]:
     try:
         return function(*args), None
     except (InputError, NoSolutionError) as error:

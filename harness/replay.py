@@ -15,12 +15,12 @@ from msgspec import Struct
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import documents, zips
-from harness import days
-from harness.pairing import Measured, Pair, Runner, clock_limit
+from harness.kinds import Day, kind_of_recipe
+from harness.pairing import SIDES, UNMEASURED, Measured, Runner, Schedule
 from harness.recipe import COMMAND, Recipe
 
-RECORD, SESSION, STREAM = "run.json", "session.json.gz", "stream.jsonl.gz"
-SIDES = {"before": "without the change", "after": "with the change"}
+RECORD = "run.json"
+SIDE_NAMES = {"before": "without the change", "after": "with the change"}
 
 
 class Record(Struct, frozen=True, kw_only=True):
@@ -54,19 +54,21 @@ def pack(record: Record, stored: bytes, path: Path, *, with_scenarios: bool = Tr
 
 
 def _scenarios(record: Record, stored: bytes) -> Iterator[tuple[str, bytes]]:
-    """Without one that differs from what was run, as it can where an earlier release built that."""
+    """Leaves out a side whose hash is not the recorded one, as may be where an earlier release made the run."""
+    kind = kind_of_recipe(record.recipe)
     try:
-        built = record.recipe.sessions(stored_day(record, stored))
+        built = kind.sides(stored_day(record, stored), record.recipe)
     except InputError:
         return  # the run stopped for this very reason, which a replay will show
     for side, session in zip(SIDES, built, strict=True):
-        content = days.encode(session)
+        content = kind.encode(session)
         if getattr(record.measured, f"{side}_hash") in ("", hashlib.sha256(content).hexdigest()):
             yield side, content
 
 
 def _stored_as(record: Record) -> str:
-    return STREAM if record.recipe.continuous else SESSION
+    kind = kind_of_recipe(record.recipe)
+    return f"{kind.words.file}.{kind.suffix}.gz"
 
 
 def unpack(path: Path) -> tuple[Record, bytes]:
@@ -79,8 +81,8 @@ def unpack(path: Path) -> tuple[Record, bytes]:
         return found, _read(path, _stored_as(found))
 
 
-def stored_day(record: Record, stored: bytes) -> days.Day:
-    return days.parse(stored, _stored_as(record), continuous=record.recipe.continuous)
+def stored_day(record: Record, stored: bytes) -> Day:
+    return kind_of_recipe(record.recipe).parse(stored, _stored_as(record))
 
 
 def _read(path: Path, name: str) -> bytes:
@@ -103,21 +105,20 @@ def outside_engines(recipe: Recipe) -> list[str]:
     return [engine.removeprefix(COMMAND) for engine in engines if engine.startswith(COMMAND)]
 
 
-def compare(recorded: Measured, recipe: Recipe, pair: Pair, run: Runner) -> list[Comparison]:
-    """All that was recorded and that no clock decides. `pair` is the scenario, built anew."""
-    found, outcome = [], "Trades" if recipe.continuous else "Prices and accepted orders"
-    for side, words in SIDES.items():
-        again = run(getattr(pair, side), getattr(recipe, side), clock_limit(recipe))
+def compare(recorded: Measured, runner: Runner) -> list[Comparison]:
+    """All that was recorded and that is the same on every run."""
+    found, rebuilt = [], runner.prepare(UNMEASURED)
+    for side, again in zip(SIDES, runner.run(Schedule(SIDES, most_rounds=1)), strict=True):
         solved = [
             "no" if seconds is None else "yes" for seconds in (getattr(recorded, f"{side}_seconds"), again.seconds)
         ]
         found += [
-            Comparison(f"{name} {words}", str(then), str(now or "none"))
+            Comparison(f"{name} {SIDE_NAMES[side]}", str(then), str(now or "none"))
             for name, then, now in (
-                ("Hash of the session", getattr(recorded, f"{side}_hash"), getattr(pair.measured, f"{side}_hash")),
+                ("Hash of the session", getattr(recorded, f"{side}_hash"), getattr(rebuilt, f"{side}_hash")),
                 ("A valid solution", *solved),
                 ("Count of work", getattr(recorded, f"{side}_effort"), again.effort),
-                (outcome, getattr(recorded, f"{side}_result"), again.fingerprint),
+                (kind_of_recipe(runner.recipe).words.result, getattr(recorded, f"{side}_result"), again.fingerprint),
             )
             if then
         ]

@@ -4,7 +4,7 @@ import gc
 import hashlib
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from typing import Any
@@ -14,7 +14,8 @@ import numpy as np
 
 from coupling.auction.clearing import ENGINES, clear
 from coupling.auction.parameters import parameters_from_data
-from coupling.continuous import parse_stream, replay
+from coupling.continuous import replay
+from coupling.continuous.stream_file import parse_stream
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import parse_session
@@ -22,10 +23,8 @@ from coupling.generator import generate_session
 from coupling.reports.prices import rounded_prices
 from coupling.result import Result, Solution
 from coupling.session import Session
-from harness import outside, peak_load
-from harness.peak_load import Queue
-from harness.recipe import COMMAND, VERSIONS, Setup
-from harness.rules.latency import LEADING
+from harness import outside
+from harness.recipe import COMMAND, Setup
 
 Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine has
 
@@ -34,26 +33,12 @@ Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine 
 class Run:
     """To an auction's first valid solution, or through a day of continuous trading."""
 
-    seconds: float | None  # the processor's; None if there was no valid solution
+    seconds: float | None  # processor time, which leaves out waiting on a busy machine. None with no valid solution
     effort: int | None = None
     fingerprint: str = ""
     note: str = ""  # why there was none
-    elapsed: float = 0.0
+    elapsed: float = 0.0  # wall-clock time
     indicators: dict[str, float] = field(default_factory=dict)  # a stream's, of which `seconds` is the leading one
-
-
-def timed(subject: Session | Queue, setup: Setup, time_limit: float, commands: Commands) -> Run:
-    if isinstance(subject, Session):
-        return first_solution(subject, setup, time_limit, commands)
-    if VERSIONS.get(setup.engine) != setup.version:
-        raise InputError(f"this machine does not have the engine {setup.version}")
-    started = time.perf_counter()
-    try:
-        served = peak_load.serve(subject, time_limit)
-        run = Run(served.indicators[LEADING], served.work, served.fingerprint, indicators=served.indicators)
-    except NoSolutionError as error:
-        run = Run(None, note=str(error))
-    return replace(run, elapsed=time.perf_counter() - started)
 
 
 def first_solution(session: Session, setup: Setup, time_limit: float, commands: Commands) -> Run:
@@ -63,7 +48,7 @@ def first_solution(session: Session, setup: Setup, time_limit: float, commands: 
     except NoSolutionError as error:
         return Run(None, note=str(error), elapsed=time.perf_counter() - started)
     elapsed = time.perf_counter() - started
-    # An outside engine need only state the format's own time, which is the clock's.
+    # An outside engine need only state the format's own time, which is wall-clock time.
     seconds = result.first_solution_processor_seconds or result.first_solution_seconds
     return Run(seconds, result.first_solution_effort or None, fingerprint(session, result.solution), "", elapsed)
 

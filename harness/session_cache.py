@@ -1,89 +1,42 @@
-"""What the engine's process keeps between calls, so that no session is read, built or handed over again and again.
-
-Nothing depends on it: a process that has just been started builds whatever it is asked for.
-"""
+"""The sessions that the engine's process has read and built. No result depends on what is cached."""
 
 import hashlib
 import pickle
-import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
 from functools import partial
-from typing import Literal
 
 import msgspec
+from cachetools import RRCache
 
-from harness import days, pairing, runs
-from harness.pairing import Measured, Pair
-from harness.recipe import Recipe, Setup
+from harness.kinds import Day, kind_of_recipe
+from harness.recipe import Recipe
 
 MOST_BYTES = 256 * 2**20  # seven European days, or 400 Italian ones
 
-
-@dataclass(frozen=True)
-class Source:
-    content: bytes
-    name: str
-    recipe: Recipe
+# Pickled, so that their size is known. Replacement is random: trials take the days in a cycle, so the least
+# recently used is the next to be needed.
+_sessions: RRCache[bytes, bytes] = RRCache(MOST_BYTES, getsizeof=len)
 
 
-@dataclass(frozen=True)
-class Side:
-    """Stands for one side of a pair, which is many times larger than its file."""
-
-    source: Source
-    name: Literal["before", "after"]
-
-
-_sessions: dict[bytes, bytes] = {}  # pickled, so that their size is known
-_in_hand: list[tuple[Source, Pair]] = []
-
-
-def prepare(source: Source, before_hash: str = "", earlier: Measured | None = None) -> Measured:
-    _in_hand.clear()
-    pair = _pair(source, before_hash, earlier)
-    _in_hand.append((source, pair))
-    return pair.measured
+def load(content: bytes, name: str, recipe: Recipe) -> tuple[Day, Recipe]:
+    """A file's day with the baseline, which all of an assessment's trials share, and what is left of the recipe."""
+    kind = kind_of_recipe(recipe)
+    parse = partial(kind.parse, content, name)
+    if not kind.worth_caching:
+        return parse(), recipe
+    file = hashlib.sha256(content).digest()
+    if not recipe.baseline:
+        return _cached(file, parse), recipe
+    scenario = file + msgspec.json.encode([recipe.baseline, recipe.seed])
+    day = _cached(scenario, lambda: kind.apply(_cached(file, parse), recipe.baseline, recipe.seed))
+    return day, msgspec.structs.replace(recipe, baseline=())
 
 
-def timed(side: Side, setup: Setup, time_limit: float, commands: runs.Commands) -> runs.Run:
-    if not _in_hand or _in_hand[0][0] != side.source:
-        prepare(side.source, earlier=Measured("", ""))  # a run needs no hashes
-    [(_, pair)] = _in_hand
-    return runs.timed(getattr(pair, side.name), setup, time_limit, commands)
-
-
-def time_pair(pair: Pair, recipe: Recipe, commands: runs.Commands, report: Callable[[runs.Run], None]) -> Measured:
-    """Of two `Side`s. All its runs are asked for at once, because each call costs time outside the engine."""
-
-    def run(side: Side, setup: Setup, time_limit: float) -> runs.Run:
-        report(found := timed(side, setup, time_limit, commands))
-        return found
-
-    return pairing.time_pair(pair, recipe, run)
-
-
-def _pair(source: Source, before_hash: str, earlier: Measured | None) -> Pair:
-    recipe, key = source.recipe, hashlib.sha256(source.content).digest()
-    read = partial(days.parse, source.content, source.name, continuous=recipe.continuous)
-    if recipe.continuous:  # a stream takes as long to unpickle as to read
-        return pairing.prepare(read(), recipe, before_hash, earlier)
-
-    def without_the_change() -> days.Day:
-        return days.changed(_kept(key, read), recipe.baseline, recipe.seed)
-
-    # All of an assessment's trials start from it.
-    scenario = msgspec.json.encode([recipe.baseline, recipe.seed])
-    before = _kept(key + scenario, without_the_change) if recipe.baseline else _kept(key, read)
-    return pairing.prepare(before, msgspec.structs.replace(recipe, baseline=()), before_hash, earlier)
-
-
-def _kept(key: bytes, build: Callable[[], days.Day]) -> days.Day:
+def _cached(key: bytes, build: Callable[[], Day]) -> Day:
     if key in _sessions:
         return pickle.loads(_sessions[key])
-    session = build()
-    _sessions[key] = pickle.dumps(session, pickle.HIGHEST_PROTOCOL)
-    while sum(map(len, _sessions.values())) > MOST_BYTES:
-        # Trials take the days in a cycle, so the one that has waited longest is the next to be needed.
-        del _sessions[random.choice(list(_sessions))]
-    return session
+    day = build()
+    with suppress(ValueError):  # it is larger than the whole cache
+        _sessions[key] = pickle.dumps(day, pickle.HIGHEST_PROTOCOL)
+    return day

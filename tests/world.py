@@ -119,12 +119,12 @@ class World:
         """On the assessment's proposals, but for those given by rank, such as rank1="rejected"."""
         motions = [
             ballots.Moved(
-                entry.request.reference,
-                proposals.get(f"rank{entry.rank}", entry.proposal),
+                assessed.request.reference,
+                proposals.get(f"rank{assessed.rank}", assessed.proposal),
                 "Reasons.",
-                timeline.earliest_postponement(entry.request),
+                timeline.earliest_postponement(assessed.request),
             )
-            for entry in window.assessments.first().entries.filter(outcome="")
+            for assessed in window.assessments.first().entries.filter(outcome="")
         ]
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=in_days(10))
 
@@ -186,6 +186,6 @@ def enter_times(extra_seconds=None):
     while waiting := Measurement.objects.filter(state="waiting").first():
         trial = waiting.trial
         entries = trial.assessment.entries.filter(rank__in=trial.ranks)
-        after = 100 + sum((extra_seconds or {}).get(entry.request, 0) for entry in entries)
+        after = 100 + sum((extra_seconds or {}).get(assessed.request, 0) for assessed in entries)
         trial.measurements.update(state="done", before_seconds=100, after_seconds=after)
         running.advance(trial.assessment_id)

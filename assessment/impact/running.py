@@ -1,5 +1,6 @@
 """Taking an assessment from one trial to the next, until it has its proposed decisions or its findings."""
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import product
 from typing import Any
@@ -21,11 +22,12 @@ from assessment.jobs.work import UNFINISHED
 from core import notices
 from core.service import locked
 from core.wording import counted
-from harness.pairing import judge_measured
+from harness.measuring import judge_days
 from harness.recipe import ELSEWHERE
 from harness.rules.baseline import operations_of
-from harness.rules.selection import Members, Selection, select
-from harness.rules.verdict import MOST_REPEATS, NO_VERDICT, in_doubt, judge
+from harness.rules.next_step import Findings, Step, Subject, measure_next
+from harness.rules.selection import Members, Selection
+from harness.rules.verdict import NO_VERDICT
 
 FAILURES_SHOWN = 5
 NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is no rise to judge"
@@ -75,17 +77,28 @@ def advance(assessment_id: int) -> None:
         if assessment.state != Assessment.State.RUNNING:
             return
         open_trials = assessment.trials.filter(verdict="")
-        for trial in open_trials.exclude(measurements__state__in=[*UNFINISHED, Job.State.DROPPED]):
-            _judge(assessment, trial)
+        measured = open_trials.exclude(measurements__state__in=[*UNFINISHED, Job.State.DROPPED])
+        findings = {trial: _findings(trial) for trial in measured}
+        step = _next_step(assessment, findings)
+        for trial, found in findings.items():
+            if scenarios := step.repeat.get(_subject(trial)):
+                _repeat(trial, scenarios)
+            else:
+                _record(trial, found)
         rows = Measurement.objects.filter(trial__in=open_trials)
         if rows.filter(state__in=UNFINISHED).exists():
             return
         if dropped := rows.filter(state=Job.State.DROPPED):
             fail(assessment_id, _why_dropped(dropped))
+        elif open_trials.exists():
+            return  # its last run ended only just now, and that worker calls this next
         elif assessment.study:
             _advance_study(assessment)
+        elif step.selection:
+            _finish(assessment, step.selection)
         else:
-            _advance_requests(assessment)
+            for members in step.begin:
+                add_trial(assessment, members)
 
 
 def fail(assessment_id: int, cause: str) -> None:
@@ -111,41 +124,53 @@ def _why_dropped(rows: QuerySet[Measurement]) -> str:
     return " ".join(sentences[:FAILURES_SHOWN]) + (f" So it went with {counted(more, 'other')}." if more > 0 else "")
 
 
-def _judge(assessment: Assessment, trial: Trial) -> None:
-    """It must pass every scenario of every market that its requests touch."""
-    rows = list(trial.measurements.select_related("session"))
-    results, repeatable, unjudged = {}, {}, list[int]()
-    for basis, scenario in product(trial.bases, assessment.scenario_names):
-        own = [row for row in rows if (row.session.data_set_id, row.scenario) == (basis.data_set_id, scenario)]
-        key = result_key(basis, scenario)
-        results[key] = judge_measured([(str(row.session), row.measured) for row in own], basis.thresholds)
-        unjudged += [row.pk for row in own if results[key].verdict == NO_VERDICT]
-        timed = [row.pk for row in own if row.before_times and row.after_times]
-        if timed and not runs_elsewhere(trial, basis):
-            repeatable[key] = basis, timed
-    again = [repeatable[key] for key in in_doubt(results) if key in repeatable]
-    if again and trial.repeats < MOST_REPEATS:
-        trial.repeats += 1
-        for basis, timed in again:
-            work.reopen(trial.measurements.filter(pk__in=timed), **opening(trial, basis))
-    elif (verdict := judge(results.values())) == NO_VERDICT:
-        # Dropped, so that the assessment stops and says why, and resuming it runs these again.
-        dropped = trial.measurements.filter(pk__in=unjudged)
-        dropped.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
-    else:
-        trial.verdict, trial.results = verdict, msgspec.to_builtins(results)
+def _next_step(assessment: Assessment, findings: dict[Trial, Findings]) -> Step:
+    ranks = list(assessment.entries.values_list("rank", flat=True))
+    sent_back = assessment.entries.filter(request__entries__outcome__in=["amended", "postponed"])
+    measured = {_subject(trial): found for trial, found in findings.items()}
+    sent_back_ranks = list(sent_back.values_list("rank", flat=True))
+    return measure_next(ranks, measured, assessment.passes(), assessment.cannot_wait(), sent_back_ranks)
+
+
+def _subject(trial: Trial) -> Subject:
+    return trial.key or trial.members
+
+
+def _scenarios(trial: Trial) -> Iterator[tuple[str, Basis, QuerySet[Measurement]]]:
+    """A trial must pass every scenario of every market that its requests touch. Each comes with its key and runs."""
+    for basis, scenario in product(trial.bases, trial.assessment.scenario_names):
+        rows = trial.measurements.filter(session__data_set=basis.data_set_id, scenario=scenario)
+        yield result_key(basis, scenario), basis, rows
+
+
+def _findings(trial: Trial) -> Findings:
+    results, unrepeatable = {}, []
+    for key, basis, rows in _scenarios(trial):
+        days = [(str(row.session), row.measured) for row in rows.select_related("session")]
+        results[key] = judge_days(basis.market_kind, days, basis.thresholds)
+        if runs_elsewhere(trial, basis) or not any(measured.repeatable for _, measured in days):
+            unrepeatable.append(key)
+    return Findings(results, trial.repeats, unrepeatable)
+
+
+def _repeat(trial: Trial, scenarios: list[str]) -> None:
+    for key, basis, rows in _scenarios(trial):
+        if key in scenarios:
+            repeatable = [row.pk for row in rows if row.measured.repeatable]
+            work.reopen(rows.filter(pk__in=repeatable), **opening(trial, basis))
+    trial.repeats += 1
     trial.save()
 
 
-def _advance_requests(assessment: Assessment) -> None:
-    ranks = list(assessment.entries.values_list("rank", flat=True))
-    sent_back = assessment.entries.filter(request__entries__outcome__in=["amended", "postponed"])
-    step = select(ranks, assessment.cannot_wait(), assessment.passes(), [entry.rank for entry in sent_back])
-    if isinstance(step, Selection):
-        _finish(assessment, step)
-    else:
-        for members in step.sets:
-            add_trial(assessment, members)
+def _record(trial: Trial, findings: Findings) -> None:
+    if findings.verdict != NO_VERDICT:
+        trial.verdict, trial.results = findings.verdict, msgspec.to_builtins(findings.scenarios)
+        trial.save()
+        return
+    for key, _, rows in _scenarios(trial):
+        if findings.scenarios[key].verdict == NO_VERDICT:
+            # Dropped, so that the assessment stops and says why, and resuming it runs these again.
+            rows.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
 
 
 def _finish(assessment: Assessment, selection: Selection) -> None:

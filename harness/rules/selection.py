@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 Members = frozenset[int]  # requests, by their rank
-Outcome = Literal["accepted", "postponed", "amended", "escalate"]
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class ToAssess:
 
 @dataclass(frozen=True)
 class Proposal:
-    outcome: Outcome
+    outcome: Literal["accepted", "postponed", "amended", "escalate"]
     reason: str
 
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from changegate.demo import example
-from harness.confinement import close_chambers
+from harness.confinement import close_processes
 from transparency.models import Incident
 from voting.models import UNDER_WAY, Ballot
 
@@ -17,6 +17,6 @@ def test_the_example_can_be_made_on_any_day(db, time_machine, day):
     try:
         example.create()
     finally:
-        close_chambers()
+        close_processes()
     assert Incident.objects.get(remedy="").day.year == int(day[:4])
     assert Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).get().takes_votes

@@ -15,8 +15,9 @@ from assessment.jobs.models import Job
 from core.errors import RefusedError
 from core.service import secretariat, service
 from coupling.files.faults import Faults
-from coupling.files.tabular import Number, Row, Text, plain, write_template
-from coupling.files.tabular.kinds import Cell, Evidence
+from coupling.files.tabular.kinds import Cell, Evidence, Number, Text, plain
+from coupling.files.tabular.tables import Row
+from coupling.files.tabular.templates import write_template
 from coupling.release import RELEASE
 from harness.measuring import SCENARIOS
 

@@ -9,8 +9,7 @@ from typing import Any
 from assessment.impact import baseline, running, staleness
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.runs import Measurement
-from assessment.jobs import confined
-from assessment.jobs import work as jobs
+from assessment.jobs import confined, work
 from assessment.market_data.models.sessions import StoredSession
 from core.service import locked
 from coupling.errors import InputError
@@ -21,9 +20,9 @@ from harness.recipe import Recipe
 Fields = dict[str, Any]
 
 
-def run_measurement(measurement_id: int, work: jobs.Work[Measurement] | None = None) -> None:
-    row = (work or MEASURING).attempt(measurement_id) or Measurement.objects.get(pk=measurement_id)
-    if not Measurement.objects.filter(trial=row.trial_id, state__in=jobs.UNFINISHED).exists():
+def run_measurement(measurement_id: int, measuring: work.Work[Measurement] | None = None) -> None:
+    row = (measuring or MEASURING).attempt(measurement_id) or Measurement.objects.get(pk=measurement_id)
+    if not Measurement.objects.filter(trial=row.trial_id, state__in=work.UNFINISHED).exists():
         running.advance(row.trial.assessment_id)
 
 
@@ -46,13 +45,14 @@ def plan(row: Measurement) -> Callable[[], Fields]:
 
 def _measure(row: Measurement, session: StoredSession, recipe: Recipe, before_hash: str) -> Fields:
     started = time.perf_counter()
-    pair = confined.prepare(session, recipe, before_hash, row.measured if row.after_hash else None)
+    runner = confined.runner(session.content(), session.file_name, recipe)
+    known = row.measured if row.after_hash else pairing.Measured(before_hash, "")
     if recipe.before.pool == recipe.after.pool:
-        fields = asdict(confined.time_pair(pair, recipe))
+        fields = asdict(pairing.time_pair(runner, known))
     elif row.pool == recipe.before.pool:
-        fields = asdict(pairing.time_side(pair, recipe, confined.run, "before")) | {"pool": recipe.after.pool}
+        fields = asdict(pairing.time_side(runner, "before", known)) | {"pool": recipe.after.pool}
     else:
-        fields = asdict(pairing.time_side(pair, recipe, confined.run, "after"))
+        fields = asdict(pairing.time_side(runner, "after", known))
     return fields | {"worker_seconds": row.worker_seconds + time.perf_counter() - started, "release": RELEASE}
 
 
@@ -66,4 +66,4 @@ def _known_hash(row: Measurement, recipe: Recipe) -> str:
     return alike.exclude(before_hash="").values_list("before_hash", flat=True).first() or ""
 
 
-MEASURING = jobs.Work(Measurement, lambda row: plan(row)(), jobs.drop)
+MEASURING = work.Work(Measurement, lambda row: plan(row)(), work.drop)

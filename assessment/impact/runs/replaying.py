@@ -16,7 +16,6 @@ from assessment.jobs.models import Job
 from core.errors import ForbiddenError, RefusedError
 from core.service import service
 from harness import releases, replay
-from harness.pairing import clock_limit
 from harness.recipe import Recipe
 
 
@@ -68,11 +67,11 @@ def _replay(row: Replay) -> dict[str, Any]:
     release = releases.made_by(run.release, recipe)
     if command := settings.OLD_RELEASES.get(release):
         arguments = (command, inputs.record_of(run), run.session.content(), _outside_engine(recipe))
-        seconds = confined.BUILDING_SECONDS + 2 * clock_limit(recipe)
+        seconds = confined.BUILDING_SECONDS + 2 * recipe.clock_limit
         return {"findings": msgspec.to_builtins(confined.call(releases.replay_with, *arguments, seconds=seconds))}
 
     def compare() -> list[replay.Comparison]:
-        return replay.compare(run.measured, recipe, confined.prepare(run.session, recipe), confined.run)
+        return replay.compare(run.measured, confined.runner(run.session.content(), run.session.file_name, recipe))
 
     found = releases.replay_here(release, recipe, compare)
     return {"findings": msgspec.to_builtins(found)} if found else {"needs_release": release}

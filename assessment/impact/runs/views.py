@@ -22,7 +22,7 @@ from assessment.jobs.work import UNFINISHED
 from core import audit
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
-from coupling.files.tabular import CONTENT_TYPES
+from coupling.files.tabular.templates import CONTENT_TYPES
 
 WAIT_SECONDS = 20
 

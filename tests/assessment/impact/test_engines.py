@@ -1,22 +1,24 @@
 """The register of versions, outside engines, worker pools, and times measured elsewhere (Art. 18(4))."""
 
 import sys
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from msgspec import structs
 
 from assessment.impact import baseline, staleness, summary
 from assessment.impact.engines import register as engines
 from assessment.impact.models.runs import Measurement
+from assessment.impact.progress import progress
 from assessment.impact.runs import measuring
 from assessment.jobs import confined
 from changegate import steps
 from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.generator import generate_session
+from harness import pairing
 from harness.recipe import Recipe, Setup
 from harness.runs import first_solution
 from tests.world import fresh, run_measurements
@@ -81,11 +83,12 @@ def test_an_engine_that_hangs_is_stopped_and_the_other_side_keeps_its_time(world
     settings.OUTSIDE_ENGINES = {"it": [*OUTSIDE, "hangs"]}
     bundled, hanging = Setup.bundled("production"), Setup("command:it", "1")
     recipe = Recipe(baseline=(), change=(), seed=1, before=bundled, after=hanging, time_limit=1)
-    pair = confined.prepare(world.data_set().sessions.get(), recipe)
-    confined.run(pair.before, bundled, 60)  # so that the engine is loaded
-    settings.SILENCE_SECONDS = grace
+    stored = world.data_set().sessions.get()
+    file = stored.content(), stored.file_name
+    known = pairing.time_pair(confined.runner(*file, structs.replace(recipe, after=bundled, time_limit=60)))
+    settings.SILENCE_SECONDS = grace  # now that the engine is loaded
 
-    measured = confined.time_pair(replace(pair, measured=replace(pair.measured, before_hash=hash_before)), recipe)
+    measured = pairing.time_pair(confined.runner(*file, recipe), pairing.Measured(hash_before, known.after_hash))
     assert (len(measured.before_times), measured.after_seconds) == (1, None)
     assert measured.note.startswith("the engine was stopped after 2")
 
@@ -123,7 +126,7 @@ def test_times_measured_elsewhere_give_the_verdict_and_the_report_says_so(world,
     assert f"\n{second}," in template
 
     send(world, held, f"Zeiten für März\nRun;Before (s);After (s)\n{first};600,5;700,25\n")
-    assert summary.progress(fresh(held))["held"] == 1
+    assert progress(fresh(held))["held"] == 1
     page = send(world, held, f"run,before,after\n{second},650,no solution\n")
     assert ("Combined verdict: negative" in page, "has not verified them" in page) == (True, True)
     assert fresh(held).combined.scenarios["historical"].mean_after_seconds == 700.25

@@ -16,7 +16,7 @@ from assessment.impact.models.runs import Measurement
 from changegate.celery import app
 from changegate.demo.processes import Processes
 from harness import pairing
-from harness.runs import first_solution
+from harness.runners import LocalRunner
 from tests.world import fresh, in_days
 
 
@@ -72,10 +72,10 @@ def test_no_result_is_lost_or_doubled_whatever_dies(live_world, processes):
     assert runs.filter(attempts__gt=1).exists()
     assert live_world.secretariat.notices.filter(text__contains="has finished").count() == 1
     for run in Measurement.objects.all():
-        pair = pairing.prepare(run.session.load(), run.recipe)
-        undisturbed = first_solution(pair.after, run.recipe.after, 60, {})
+        runner = LocalRunner(run.session.load(), run.recipe, {})
+        [undisturbed] = runner.run(pairing.Schedule(["after"], most_rounds=1))
         assert (run.after_hash, run.after_effort, run.after_result) == (
-            pair.measured.after_hash,
+            runner.prepare(pairing.UNMEASURED).after_hash,
             undisturbed.effort,
             undisturbed.fingerprint,
         )
