@@ -130,5 +130,5 @@ def _publishing(world, _):
     publishing.written(world, publishing.started(world, "research", 2026))
     publishing.written(world, publishing.started(world, "monitoring"))
     publishing.version(world, publishing.document(world, "Another"))
-    publishing.respond(Response.objects.get().key, "Another view.", may_be_published=True)
+    publishing.respond(Response.objects.get().consultation.key, "Another view.", may_be_published=True)
     yield

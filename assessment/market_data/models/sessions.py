@@ -80,11 +80,6 @@ class DataSet(Withdrawable):
         return self.algorithm == Market.CONTINUOUS
 
     @property
-    def timed_as(self) -> str:
-        """What a study's or a search's times are."""
-        return "95th percentile" if self.continuous else "mean time"
-
-    @property
     def zones(self) -> list[str]:
         return sorted({zone for zones in self.sessions.values_list("zones", flat=True) for zone in zones})
 

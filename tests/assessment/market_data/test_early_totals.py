@@ -16,7 +16,7 @@ from coupling.generator import EVERY_PRODUCT, generate_session
 from coupling.usage import USAGE_NAMES
 from harness.rules.totals import usage_of
 from tests.assessment.market_data.test_stored_files import on_disk
-from tests.assessment.market_data.test_uploads import checked, own_storage  # noqa: F401
+from tests.assessment.market_data.test_uploads import own_storage  # noqa: F401
 from tests.assessment.trading import streams
 from tests.coupling.markets import line, market, quick, seeds
 from tests.coupling.random_markets import random_document
@@ -84,5 +84,5 @@ def test_a_lost_file_is_named_and_its_repair_completes_the_totals(world, stored,
     assert usage.by_product == {key: {} for key in USAGE_NAMES} | early["by_product"]
     assert (usage.zones, usage.mtu_minutes, usage.lines) == (stored.zones, stored.mtu_minutes, [])
 
-    checked(world, {"day.json": content})
+    store(world.secretariat, content, name="Mine")
     assert fresh(stored).totals == stored.totals
