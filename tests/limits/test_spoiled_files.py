@@ -30,6 +30,7 @@ from coupling.files.tabular.templates import write_template
 from coupling.verifier import verify
 from harness import pairing, replay
 from harness.recipe import Recipe, Setup
+from harness.runners import LocalRunner
 from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.coupling.continuous.random_streams import random_stream
 from tests.coupling.random_markets import random_document
@@ -167,11 +168,11 @@ def test_the_archive_of_a_run(saved):
     setup = Setup.bundled("production")
     recipe = Recipe(baseline=(), change=tuple(EVERY[:2]), seed=1, before=setup, after=setup, time_limit=5)
     record = replay.Record(title="Made up", machine="Here", recipe=recipe, measured=pairing.Measured("a", "b"))
-    files = {replay.RECORD: msgspec.json.encode(record), replay.SESSION: gzip.compress(as_json(random_document(3)))}
+    files = {replay.RECORD: msgspec.json.encode(record), "session.json.gz": gzip.compress(as_json(random_document(3)))}
 
     def read(files):
         record, stored = replay.unpack(saved(files))
-        pairing.prepare(replay.stored_day(record, stored), record.recipe)
+        LocalRunner(replay.stored_day(record, stored), record.recipe, {}).prepare(pairing.UNMEASURED)
 
     never_crashes("run", {"run.zip": zipped(files)}, read)
 
