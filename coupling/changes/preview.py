@@ -7,18 +7,16 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from coupling.changes.apply import apply_operations
-from coupling.changes.operations.base import listed
 from coupling.changes.specification import (
-    LimitFeature,
-    MakeFlowBased,
     Operation,
-    RunOperation,
-    acting_on,
 )
 from coupling.changes.stand_in import stand_in
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.changes.streams.stand_in import stand_in_stream
-from coupling.continuous import USAGE_NAMES, Stream, parse_stream, summarise
+from coupling.continuous import summarise
+from coupling.continuous.events import Stream
+from coupling.continuous.stream_file import parse_stream
+from coupling.continuous.usage import USAGE_NAMES
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from coupling.session import Session
@@ -56,8 +54,14 @@ class Preview:
 
 
 def preview(session: Session, baseline: Sequence[Operation], operations: Sequence[Operation], seed: int) -> Preview:
-    # The baseline too acts on the stand-in: its totals would otherwise tell of single orders.
-    return _effects(apply_operations(stand_in(session), baseline, seed), apply_operations, operations, seed)
+    # The baseline too acts on the stand-in: its totals would otherwise reveal single orders.
+    return _effects(stand_in(session), apply_operations, baseline, operations, seed)
+
+
+def preview_file(
+    content: bytes, name: str, baseline: Sequence[Operation], operations: Sequence[Operation], seed: int
+) -> Preview:
+    return preview(parse_session(content, name), baseline, operations, seed)
 
 
 def preview_stream(
@@ -70,42 +74,46 @@ def preview_stream(
 ) -> Preview:
     """Of a packed stream file with these counts. It reads only the first line, which has the market."""
     market = parse_stream(gzip.GzipFile(fileobj=io.BytesIO(content)).readline(), name).market
-    return _effects(apply_to_stream(stand_in_stream(market, counts), baseline, seed), apply_to_stream, operations, seed)
+    return _effects(stand_in_stream(market, counts), apply_to_stream, baseline, operations, seed)
 
 
 def _effects(
-    session: Day, apply: Callable[[Day, Sequence[Operation], int], Day], operations: Sequence[Operation], seed: int
+    day: Day,
+    apply: Callable[[Day, Sequence[Operation], int], Day],
+    baseline: Sequence[Operation],
+    operations: Sequence[Operation],
+    seed: int,
 ) -> Preview:
-    first = last = _totals(session)
+    day = apply(day, baseline, seed)
+    first = last = _state(day)
     effects: list[Effect] = []
     for operation in operations:
-        note = _note(session, operation)
         try:
-            if not isinstance(operation, LimitFeature):
-                session = apply(session, [operation], seed + 1)
+            if not operation.not_previewed:
+                day = apply(day, [operation], seed + 1)
         except InputError as error:
             cause = f"It cannot be applied: {error.cause}."
             return Preview([*effects, Effect(str(operation), [], cause, refused=True)], [])
-        note = note or _left_outside(_network(session), operation)
-        before, last = last, _totals(session)
-        changed = [total for total in _compared(before, last) if total.difference]
+        before, last = last, _state(day)
+        note = _note(before, operation) or operation.preview_note(last.network)
+        changed = [total for total in _compared(before.totals, last.totals) if total.difference]
         effects.append(Effect(str(operation), changed, note or ("" if changed else "It changes none of the totals.")))
-    return Preview(effects, _compared(first, last))
+    return Preview(effects, _compared(first.totals, last.totals))
 
 
-def preview_file(
-    content: bytes, name: str, baseline: Sequence[Operation], operations: Sequence[Operation], seed: int
-) -> Preview:
-    return preview(parse_session(content, name), baseline, operations, seed)
+@dataclass(frozen=True)
+class _State:
+    network: Session
+    totals: dict[str, int]
+    continuous: bool
 
 
-def _network(day: Session | Stream) -> Session:
-    return day.market.network if isinstance(day, Stream) else day
-
-
-def _totals(day: Session | Stream) -> dict[str, int]:
-    by_zone = summarise(day).by_zone if isinstance(day, Stream) else {}
-    return totals(_network(day)) | {key: sum(by_zone.get(key, {}).values()) for key in USAGE_NAMES}
+def _state(day: Session | Stream) -> _State:
+    if isinstance(day, Session):
+        return _State(day, totals(day) | dict.fromkeys(USAGE_NAMES, 0), continuous=False)
+    network, by_zone = day.market.network, summarise(day).by_zone
+    counts = {key: sum(by_zone.get(key, {}).values()) for key in USAGE_NAMES}
+    return _State(network, totals(network) | counts, continuous=True)
 
 
 def _compared(before: dict[str, int], after: dict[str, int]) -> list[Total]:
@@ -113,22 +121,11 @@ def _compared(before: dict[str, int], after: dict[str, int]) -> list[Total]:
     return [Total(key, name, before[key], after[key]) for key, name in names.items() if before[key] or after[key]]
 
 
-def _note(session: Session | Stream, operation: Operation) -> str:
-    if not acting_on([operation], continuous=isinstance(session, Stream)):
-        return f"It acts only on {'auctions' if isinstance(session, Stream) else 'continuous trading'}."
-    if isinstance(operation, RunOperation):
-        return "It changes how the session is cleared, and not the session."
-    if isinstance(operation, LimitFeature):
-        return "Its effect depends on single orders, so the preview leaves it out. An assessment applies it."
-    if absent := sorted({zone for zone, _ in operation.named_zones()} - set(_network(session).zones.id)):
+def _note(before: _State, operation: Operation) -> str:
+    if not operation.acts_on(continuous=before.continuous):
+        return f"It acts only on {'auctions' if before.continuous else 'continuous trading'}."
+    if operation.not_previewed:
+        return operation.not_previewed
+    if absent := sorted({zone for zone, _ in operation.named_zones()} - set(before.network.zones.id)):
         return f"This session has no zone {' or '.join(absent)} by then."
     return ""
-
-
-def _left_outside(after: Session, operation: Operation) -> str:
-    if not isinstance(operation, MakeFlowBased):
-        return ""
-    inside = {after.zones.id[zone] for region in after.regions for zone in region.zones}
-    outside = listed([zone for zone in operation.zones if zone not in inside])
-    why = "only a line with no loss, tariff, ramp or line set can join a zone"
-    return outside and f"The region leaves out {outside}: {why}."

@@ -1,45 +1,70 @@
-"""A change is a list of operations on market data. Each can say in a sentence what it does."""
+"""A change is a list of operations on market data. Each can say in a sentence what it does.
 
-from collections.abc import Collection, Iterable
-from typing import Annotated, Any
+Other packages import operations from here. One that no other package names needs no line here.
+"""
+
+# ruff: noqa: F401
+
+import importlib
+import operator
+import pkgutil
+from collections.abc import Collection, Iterable, Iterator
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Any
 
 import msgspec
 from msgspec import Meta, Struct
 
-from coupling import limits
-from coupling.changes.operations.base import BaseOperation as BaseOperation
-from coupling.changes.operations.hubs import AddArea, AddHub, RemoveArea, RemoveHub
-from coupling.changes.operations.network import AddLine, ChangeLine, LimitNetPositionRamp, MakeFlowBased, RemoveLine
-from coupling.changes.operations.products import LIMITABLE as LIMITABLE
-from coupling.changes.operations.products import (
-    IntroduceProduct,
-    LimitFeature,
-    LimitUsage,
-    ReplaceProduct,
-    ScaleUsage,
-    WithdrawProduct,
+from coupling import changes, limits
+from coupling.changes.base import BaseOperation
+from coupling.changes.network.flow_based import MakeFlowBased
+from coupling.changes.network.lines import AddLine, ChangeLine, RemoveLine
+from coupling.changes.network.net_position_ramp import LimitNetPositionRamp
+from coupling.changes.products.base import ProductOperation
+from coupling.changes.products.introduce import IntroduceProduct
+from coupling.changes.products.limit import LimitUsage, WithdrawProduct
+from coupling.changes.products.limit_feature import LIMITABLE, LimitFeature
+from coupling.changes.products.replace import ReplaceProduct
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.reserves.co_optimise import CoOptimise
+from coupling.changes.running import RunOperation, SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.time_unit.lengthen import LengthenMtu
+from coupling.changes.time_unit.shorten import ShortenMtu
+from coupling.changes.trading import (
+    IntroduceOrderType,
+    LimitOrders,
+    OrderType,
+    ScaleOrderRate,
+    TradingOperation,
+    WithdrawOrderType,
 )
-from coupling.changes.operations.reserves import CoOptimise
-from coupling.changes.operations.running import SetParameter, UseEngine, UseWorkerPool
-from coupling.changes.operations.time_unit import LengthenMtu, ShortenMtu
-from coupling.changes.operations.trading import IntroduceOrderType, LimitOrders, ScaleOrderRate, WithdrawOrderType
-from coupling.changes.operations.trading import OrderType as OrderType
-from coupling.changes.operations.zones import AddZone, MergeZones, RemoveZone, SplitZone
+from coupling.changes.zones.add import AddZone, SplitZone
+from coupling.changes.zones.hubs import AddArea, AddHub, RemoveArea, RemoveHub
+from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.errors import InputError
 from coupling.usage import FUNCTIONALITIES
 
 FORMAT = "change/1"
 PRODUCT_NAMES = {key: FUNCTIONALITIES[key] for key in ("blocks", "curves", "complex")}  # counted in all stored totals
 
-RunOperation = UseEngine | UseWorkerPool | SetParameter
-ProductOperation = ScaleUsage | IntroduceProduct | ReplaceProduct | WithdrawProduct | LimitUsage | LimitFeature
-ZoneOperation = AddZone | SplitZone | MergeZones | RemoveZone
-HubOperation = AddHub | RemoveHub | AddArea | RemoveArea
-NetworkOperation = AddLine | ChangeLine | RemoveLine | LimitNetPositionRamp | MakeFlowBased
-TradingOperation = ScaleOrderRate | IntroduceOrderType | LimitOrders | WithdrawOrderType  # for continuous trading only
-AuctionOperation = ProductOperation | CoOptimise | UseEngine | SetParameter  # for auctions only
-MarketOperation = ShortenMtu | LengthenMtu | ZoneOperation | HubOperation | NetworkOperation
-Operation = ProductOperation | MarketOperation | RunOperation | CoOptimise | TradingOperation
+
+def _kinds(base: type[BaseOperation]) -> Iterator[type[BaseOperation]]:
+    for kind in base.__subclasses__():
+        if "title" in vars(kind):
+            yield kind
+        yield from _kinds(kind)
+
+
+# Any module in a subject's folder may define operations.
+for module in pkgutil.walk_packages(changes.__path__, f"{changes.__name__}."):
+    if module.name.count(".") > 2:
+        importlib.import_module(module.name)
+
+KINDS = sorted(_kinds(BaseOperation), key=lambda kind: (kind.position, kind.title))
+if TYPE_CHECKING:
+    Operation = BaseOperation
+else:
+    Operation = reduce(operator.or_, KINDS)  # msgspec decodes by the tags of a union
 
 
 class Change(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -64,9 +89,7 @@ class Change(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 
 def acting_on(operations: Iterable[Operation], *, continuous: bool) -> tuple[Operation, ...]:
     """Those that mean something in continuous trading, or else in an auction."""
-    return tuple(
-        each for each in operations if not isinstance(each, AuctionOperation if continuous else TradingOperation)
-    )
+    return tuple(each for each in operations if each.acts_on(continuous=continuous))
 
 
 def zones_after(zones: Iterable[str], operations: Iterable[Operation]) -> set[str]:

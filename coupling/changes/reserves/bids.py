@@ -1,15 +1,18 @@
 """Made-up offers of balancing capacity, and made-up demand for it, in proportion to a session's own energy market."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
-from coupling.changes.operations.reserves import CoOptimise
 from coupling.reserves import IS_DOWN, Offers
 from coupling.session import BUY, NONE, SELL, Blocks, Session
 from coupling.tables import Bools, Floats, Ints, spread, sum_by
+
+if TYPE_CHECKING:
+    from coupling.changes.reserves.co_optimise import CoOptimise
 
 USUAL_PRICES = np.array([14.0, 9, 6, 3])  # EUR per MW and hour
 ZONE_SPREAD, OFFER_SPREAD = 0.6, 0.5  # of the logarithm of a price
@@ -26,7 +29,7 @@ def made_up_demand(session: Session, share: float) -> Floats:
 
 
 def made_up_offers(
-    session: Session, markets: Bools, demand: Floats, operation: CoOptimise, random: np.random.Generator
+    session: Session, markets: Bools, demand: Floats, operation: "CoOptimise", random: np.random.Generator
 ) -> Offers:
     """`markets` is product x zone. Each zone has a level of prices of its own, which is what makes exchange pay."""
     level = USUAL_PRICES[:, None] * random.lognormal(0, ZONE_SPREAD, len(demand))

@@ -1,5 +1,6 @@
 """Carry a session's balancing capacity through an operation on its zones, lines, blocks or time unit."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -7,26 +8,36 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.room import require_within
-from coupling.changes.specification import MakeFlowBased, MergeZones, Operation, SplitZone
 from coupling.errors import InputError
 from coupling.reserves import Offers, Reserves, ZoneRules
 from coupling.session import NONE, Session
 from coupling.tables import Floats, Ints
 
 
-def carried(before: Session, after: Session, operation: Operation) -> Session:
-    """`after` still has the reserves of `before`, unless the operation is one on reserves."""
+def carried(
+    before: Session,
+    after: Session,
+    *,
+    merged: Mapping[str, str] = {},
+    split: tuple[str, str, float] | None = None,
+    converts: bool = False,
+) -> Session:
+    """`after` still has the reserves of `before`, unless the operation has dealt with them itself.
+
+    `merged` gives zones their new names, and `split` is a zone, its new part and that part's share. If the operation
+    `converts` lines, they have become flow-based.
+    """
     reserves = before.reserves
     if not reserves or after is before or after.reserves is not reserves:
         return after
-    merged = dict.fromkeys(operation.zones, operation.into) if isinstance(operation, MergeZones) else {}
     position = {name: number for number, name in enumerate(after.zones.id)}
     heir = np.array([position.get(merged.get(name, name), NONE) for name in before.zones.id])
     reserves = _in_time_unit(reserves, before.mtu_minutes, after.mtu_minutes)
     reserves = _in_zones(reserves, heir, len(after.zones))
-    reserves = _on_borders(reserves, before, after, heir, isinstance(operation, MakeFlowBased))
-    if isinstance(operation, SplitZone) and len(after.zones) > len(before.zones):
-        reserves = _split(reserves, after, position[operation.zone], position[operation.new_zone], operation.share)
+    reserves = _on_borders(reserves, before, after, heir, converts)
+    if split:
+        zone, part, share = split
+        reserves = _split(reserves, after, position[zone], position[part], share)
     reserves = replace(reserves, offers=_with_known_links(reserves.offers, after))
     return replace(
         after,

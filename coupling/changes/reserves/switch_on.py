@@ -1,25 +1,28 @@
 """Bring balancing capacity into a session's auction, in some zones and on the borders between them."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
-from coupling.changes.operations.reserves import CoOptimise
 from coupling.changes.reserves import bids
 from coupling.changes.room import require_within
 from coupling.reserves import PRODUCTS, Agreements, Borders, Offers, ProcurementLimits, Reserves, ZoneRules
 from coupling.session import Session
 from coupling.tables import Bools, Floats, Ints
 
+if TYPE_CHECKING:
+    from coupling.changes.reserves.co_optimise import CoOptimise
+
 NEIGHBOURS = 3  # for each zone of a region that does not say where its borders lie
 
 
-def co_optimise(session: Session, operation: CoOptimise, in_zone: Bools, random: np.random.Generator) -> Session:
+def co_optimise(session: Session, operation: "CoOptimise", in_zone: Bools, random: np.random.Generator) -> Session:
     if not (in_zone & ~session.zones.virtual).any():
         return session
-    reserves, products = session.reserves or _nothing(session), np.isin(PRODUCTS, operation.products)
+    reserves, products = session.reserves or _no_reserves(session, operation), np.isin(PRODUCTS, operation.products)
     new = products[:, None] & in_zone & ~session.zones.virtual & ~reserves.demand.any(axis=2)
     new[reserves.offers.product, reserves.offers.zone] = False
     count = len(reserves.offers) + int(new.sum()) * session.periods * operation.offers
@@ -47,13 +50,13 @@ def co_optimise(session: Session, operation: CoOptimise, in_zone: Bools, random:
     return replace(session, blocks=blocks, reserves=reserves)
 
 
-def _nothing(session: Session) -> Reserves:
+def _no_reserves(session: Session, operation: "CoOptimise") -> Reserves:
     count, none, series = len(session.zones), np.zeros(0, dtype=np.int64), np.zeros((0, session.periods))
     return Reserves(
         offers=Offers.plain(none, none, none, none, np.zeros(0), np.zeros(0)),
         demand=np.zeros((4, count, session.periods)),
         zones=ZoneRules.usual(count),
-        borders=_borders([], CoOptimise()),
+        borders=_borders([], operation),
         region_share={},
         sharing=Agreements(none, none, none, series),
         limits=ProcurementLimits((), np.zeros((0, count), np.bool_), np.zeros((0, 4), np.bool_), series, series),
@@ -61,7 +64,7 @@ def _nothing(session: Session) -> Reserves:
     )
 
 
-def _borders(places: list[tuple[str | None, int, int]], operation: CoOptimise) -> Borders:
+def _borders(places: list[tuple[str | None, int, int]], operation: "CoOptimise") -> Borders:
     count, ends = len(places), np.array([place[1:] for place in places], dtype=np.int64).reshape(-1, 2)
     return Borders(
         line=tuple(line for line, _, _ in places),
@@ -75,7 +78,7 @@ def _borders(places: list[tuple[str | None, int, int]], operation: CoOptimise) -
     )
 
 
-def _with_borders(session: Session, reserves: Reserves, operation: CoOptimise, in_zone: Bools) -> Reserves:
+def _with_borders(session: Session, reserves: Reserves, operation: "CoOptimise", in_zone: Bools) -> Reserves:
     """A border that is open already takes the new share, and keeps its other products and rules."""
     lines, old, shares = session.lines, reserves.borders, dict(reserves.region_share)
     places: list[tuple[str | None, int, int]] = list(zip(lines.id, lines.from_zone, lines.to_zone, strict=True))

@@ -11,7 +11,7 @@ from coupling import limits
 from coupling.changes.naming import FreshNames
 from coupling.changes.room import require_within
 from coupling.continuous.events import Cancel, CancelTrade, Event, Explicit, Linked, Modify, Order, Stream
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 
 Placed = Order | Linked
 
@@ -46,7 +46,7 @@ def on_tick(volume: float, tick: float) -> float:
     return round(tick * max(round(volume / tick), 1), 6)
 
 
-def volume_ticks(market: Market) -> dict[str, float]:
+def volume_ticks(market: MarketSetup) -> dict[str, float]:
     return dict(zip(market.network.zones.id, market.network.zones.volume_tick.tolist(), strict=True))
 
 

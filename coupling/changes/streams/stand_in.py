@@ -6,20 +6,20 @@ from itertools import chain, repeat
 from msgspec.structs import replace
 
 from coupling.continuous.events import Event, Linked, Order, Stream
-from coupling.continuous.market import Market
+from coupling.continuous.market import MarketSetup
 
 # Both lists begin with what a block usually is, so that the two are paired alike.
 MINUTES = {"block": 120, "60min": 60, "30min": 30, "15min": 15}
 KINDS = ("aon", "limit", "iceberg", "ioc", "fok", "linked")
 
 
-def stand_in_stream(market: Market, counts: Mapping[str, Mapping[str, int]]) -> Stream:
+def stand_in_stream(market: MarketSetup, counts: Mapping[str, Mapping[str, int]]) -> Stream:
     """`counts` are by usage key and then by zone."""
     hub_of = {hub.zone: hub.id for hub in market.hubs.values()}
     return Stream(market, [each for zone in counts["orders"] for each in _orders(market, zone, hub_of[zone], counts)])
 
 
-def _orders(market: Market, zone: str, hub: str, counts: Mapping[str, Mapping[str, int]]) -> Iterator[Event]:
+def _orders(market: MarketSetup, zone: str, hub: str, counts: Mapping[str, Mapping[str, int]]) -> Iterator[Event]:
     products, kinds = (
         chain.from_iterable(repeat(key, counts[key].get(zone, 0)) for key in keys) for keys in (MINUTES, KINDS)
     )

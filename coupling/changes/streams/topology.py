@@ -1,120 +1,116 @@
 """Bring a stream into line with its changed network: zones, hubs, lines and flow-based regions."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 import numpy as np
 from msgspec.structs import replace
 
-from coupling.changes import specification as op
-from coupling.changes.lines import named
+from coupling.changes.apply import apply_operations
+from coupling.changes.base import BaseOperation
 from coupling.changes.streams.rewriting import (
     Becomes,
     Placed,
     each_order,
-    multiplied,
-    orders_in,
     placed_in,
     rewrite,
     some,
 )
 from coupling.continuous import events
-from coupling.continuous.events import Event, Order, Stream
-from coupling.continuous.market import CENTS, LOTS, Hub, Market
+from coupling.continuous.events import AuctionOrders, Event, Order, Stream
+from coupling.continuous.market import Hub, MarketSetup
+from coupling.files.session_reader import session_from_data
+from coupling.files.session_writer import session_to_data
 from coupling.session import Session
 
-Topology = op.ZoneOperation | op.HubOperation | op.NetworkOperation
+
+class TopologyOperation(BaseOperation, frozen=True):
+    """A stream's network changes just as an auction's does, and its events follow."""
+
+    changes_topology = True
+    moves_orders: ClassVar[bool] = True
+
+    def on_stream(self, stream: Stream, seed: int) -> Stream:
+        old = stream.market
+        if (network := self.stream_network(old.network, seed)) is not old.network:
+            market, random = _market(old, self, network), self.random(old.network, seed)
+            rewritten = rewrite(stream, self.moves(stream, market, random), random)
+            settled = _settling(old, market)
+            kept = (each_order(each, settled) if isinstance(each, Placed) else each for each in rewritten.events)
+            stream = Stream(market, list(filter(_still_holds(old, market, self), kept)))
+        return with_changed_auctions(stream, old.network, self, seed) if self.moves_orders else stream
+
+    def stream_network(self, network: Session, seed: int) -> Session:
+        return apply_operations(network, [self], seed)
+
+    def successors(self, zone: str) -> list[str]:
+        """The zones that take over this one's gates and auctions."""
+        return [zone]
+
+    def moves(self, stream: Stream, market: MarketSetup, random: np.random.Generator) -> dict[int, Becomes]:
+        """What becomes of the stream's orders, by position. `market` is the changed one."""
+        return {}
+
+    def fixed_lines(self, network: Session) -> set[str]:
+        """Those whose capacity it sets."""
+        return set()
 
 
-def change_topology(stream: Stream, operation: Topology, network: Session, random: np.random.Generator) -> Stream:
-    """`network` is the stream's own, as the operation leaves it."""
-    old = stream.market
-    if network is old.network:
+def with_changed_auctions(stream: Stream, network: Session, operation: BaseOperation, seed: int) -> Stream:
+    """The orders for an auction within the stream change as any auction's do. `network` is the one before."""
+
+    def changed(event: AuctionOrders) -> AuctionOrders:
+        session = session_from_data(session_to_data(network) | {"curves": [*event.curves], "blocks": [*event.blocks]})
+        data = session_to_data(apply_operations(session, [operation], seed))
+        return replace(event, curves=tuple(data.get("curves", ())), blocks=tuple(data.get("blocks", ())))
+
+    if not stream.market.auctions:
         return stream
-    market = _market(old, operation, network)
-    moved = rewrite(stream, _moves(stream, operation, market, random), random)
-    still_holds, settled = _still_holds(old, market, operation), _settling(old, market)
-    kept = (each_order(each, settled) if isinstance(each, Placed) else each for each in moved.events)
-    return Stream(market, list(filter(still_holds, kept)))
+    return Stream(stream.market, [changed(each) if isinstance(each, AuctionOrders) else each for each in stream.events])
 
 
-def _successors(operation: Topology, zone: str) -> list[str]:
-    match operation:
-        case op.MergeZones() if zone in operation.zones:
-            return [operation.into]
-        case op.SplitZone(zone=model) | op.AddZone(like=model) if zone == model:
-            return [zone, operation.new_zone]
-    return [zone]
+def moved(placed: Placed, zones: Sequence[str], to: Callable[[Order], dict[str, str]]) -> Placed:
+    return each_order(placed, lambda order: replace(order, **to(order)) if order.zone in zones else order)
 
 
-def _market(old: Market, operation: Topology, network: Session) -> Market:
+def moved_share(
+    stream: Stream, zone: str, share: float, to: Callable[[Order], dict[str, str]], random: np.random.Generator
+) -> dict[int, Becomes]:
+    chosen = some(placed_in(stream, [zone]), share, random)
+    return {position: Becomes([moved(placed, (zone,), to)]) for position, placed in chosen.items()}
+
+
+def _market(old: MarketSetup, operation: TopologyOperation, network: Session) -> MarketSetup:
     """A new zone has the gates of its model, and a merged one those of the member with the shortest contracts."""
     longest_first = sorted(old.network.zones.id, key=lambda zone: -old.step(old.of_zone(zone)))
-    rules = {heir: old.of_zone(zone) for zone in longest_first for heir in _successors(operation, zone)}
-    if isinstance(operation, op.MergeZones):  # the members' orders must all keep to its ticks
-        zones, merged = network.zones, np.isin(network.zones.id, operation.into)
-        price, volume = np.where(merged, 1 / CENTS, zones.price_tick), np.where(merged, 1 / LOTS, zones.volume_tick)
-        network = dataclasses.replace(network, zones=dataclasses.replace(zones, price_tick=price, volume_tick=volume))
+    rules = {heir: old.of_zone(zone) for zone in longest_first for heir in operation.successors(zone)}
     auctions = []
     for auction in old.auctions:
-        heirs = {heir for zone in auction.zones or () for heir in _successors(operation, zone)}
+        heirs = {heir for zone in auction.zones or () for heir in operation.successors(zone)}
         members = tuple(zone for zone in network.zones.id if zone in heirs)
         if members or auction.zones is None:
             auctions.append(replace(auction, zones=members or None))
     return dataclasses.replace(old, network=network, zone_rules=rules, auctions=tuple(auctions))
 
 
-def _moves(stream: Stream, operation: Topology, market: Market, random: np.random.Generator) -> dict[int, Becomes]:
-    def moved(placed: Placed, zones: tuple[str, ...], to: Callable[[Order], dict[str, str]]) -> Placed:
-        return each_order(placed, lambda order: replace(order, **to(order)) if order.zone in zones else order)
-
-    def share_of(zone: str, share: float, to: Callable[[Order], dict[str, str]]) -> dict[int, Becomes]:
-        chosen = some(placed_in(stream, [zone]), share, random)
-        return {position: Becomes([moved(placed, (zone,), to)]) for position, placed in chosen.items()}
-
-    new_hubs = [hub for name, hub in market.hubs.items() if name not in stream.market.hubs]
-    match operation:
-        case op.AddZone(new_zone=new):
-            models = placed_in(stream, [operation.like])
-            copies = {at: moved(placed, (operation.like,), lambda _: {"zone": new}) for at, placed in models.items()}
-            counts = multiplied(models, operation.size, random)
-            return {at: Becomes([models[at]], [copies[at]] * count) for at, count in counts if count}
-        case op.SplitZone(new_zone=new):
-            return share_of(operation.zone, operation.share, lambda _: {"zone": new})
-        case op.MergeZones(into=new):
-            return {
-                position: Becomes([moved(placed, operation.zones, lambda _: {"zone": new})])
-                for position, placed in placed_in(stream, None).items()
-            }
-        case op.RemoveZone(zone=gone):
-            placed = placed_in(stream, None)
-            return {at: Becomes() for at in placed if any(order.zone == gone for order in orders_in(placed[at]))}
-        case op.AddHub(hub=new) if new_hubs:
-            return share_of(operation.zone, operation.share, lambda _: {"hub": new})
-        case op.AddArea() if in_area := [hub for hub in new_hubs if hub.area == operation.area]:
-            return share_of(
-                operation.zone, operation.share, lambda order: {"hub": _akin(order, stream.market, in_area)}
-            )
-    return {}
-
-
-def _akin(order: Order, old: Market, hubs: list[Hub]) -> str:
+def hub_for(order: Order, old: MarketSetup, hubs: list[Hub]) -> str:
     """Of these hubs, that of the order's NEMO if there is one."""
     was = old.hubs.get(order.hub or order.zone)
     return next((hub for hub in hubs if was and hub.nemo == was.nemo), hubs[0]).id
 
 
-def _settling(old: Market, market: Market) -> Callable[[Order], Order]:
+def _settling(old: MarketSetup, market: MarketSetup) -> Callable[[Order], Order]:
     of_zone = {zone: [hub for hub in market.hubs.values() if hub.zone == zone] for zone in market.network.zones.id}
 
     def settled(order: Order) -> Order:
         hub = market.hubs.get(order.hub or order.zone)
-        return order if hub and hub.zone == order.zone else replace(order, hub=_akin(order, old, of_zone[order.zone]))
+        return order if hub and hub.zone == order.zone else replace(order, hub=hub_for(order, old, of_zone[order.zone]))
 
     return settled
 
 
-def _still_holds(old: Market, market: Market, operation: Topology) -> Callable[[Event], bool]:
+def _still_holds(old: MarketSetup, market: MarketSetup, operation: TopologyOperation) -> Callable[[Event], bool]:
     """Operators' events go with what they name, and updates do not undo a capacity that the change has set."""
     network, hubs = market.network, market.hubs.values()
     known = {
@@ -126,9 +122,7 @@ def _still_holds(old: Market, market: Market, operation: Topology) -> Callable[[
         "auction": {auction.id for auction in market.auctions},
     }
     members, members_before = _members(network), _members(old.network)
-    fixed = set()
-    if isinstance(operation, op.ChangeLine) and (operation.forward, operation.backward) != (None, None):
-        fixed = {network.lines.id[line] for line in np.flatnonzero(named(network, operation))}
+    fixed = operation.fixed_lines(network)
 
     def holds(event: Event) -> bool:
         if isinstance(event, Placed | events.Cancel | events.Modify):

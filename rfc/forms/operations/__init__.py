@@ -8,44 +8,16 @@ from django.http import QueryDict
 from accounts.models import Algorithm
 from core.web.views import as_form_data
 from coupling import limits
+from coupling.changes import specification
 from coupling.changes.specification import operations_to_data
-from rfc.forms.operations import network, products, reserves, running, trading, zones
-from rfc.forms.operations.base import OperationForm as OperationForm
-from rfc.forms.operations.base import Stored
-from rfc.forms.operations.network import AddLineForm as AddLineForm
-from rfc.forms.operations.products import ScaleUsageForm as ScaleUsageForm
-from rfc.forms.operations.products import ShortenMtuForm as ShortenMtuForm
+from rfc.forms.operations.base import OperationForm, Stored, form_of
 
-# Every form, under the heading that the editor offers it by.
-GROUPS: dict[str, tuple[type[OperationForm], ...]] = {
-    "Products": (
-        products.IntroduceProductForm,
-        products.ScaleUsageForm,
-        products.ReplaceProductForm,
-        products.LimitUsageForm,
-        products.LimitFeatureForm,
-        products.WithdrawProductForm,
-        reserves.CoOptimiseForm,
-    ),
-    "Continuous orders": (
-        trading.ScaleOrderRateForm,
-        trading.IntroduceOrderTypeForm,
-        trading.LimitOrdersForm,
-        trading.WithdrawOrderTypeForm,
-    ),
-    "Time unit": (products.ShortenMtuForm, products.LengthenMtuForm),
-    "Bidding zones": (zones.AddZoneForm, zones.SplitZoneForm, zones.MergeZonesForm, zones.RemoveZoneForm),
-    "Network": (
-        network.AddLineForm,
-        network.ChangeLineForm,
-        network.RemoveLineForm,
-        network.LimitNetPositionRampForm,
-        network.MakeFlowBasedForm,
-    ),
-    "Hubs and areas": (zones.AddHubForm, zones.RemoveHubForm, zones.AddAreaForm, zones.RemoveAreaForm),
-    "Engine": (running.UseEngineForm, running.SetParameterForm, running.UseWorkerPoolForm),
+KINDS = {form.op: form for form in map(form_of, specification.KINDS)}
+# The same forms, under the headings that the editor offers them by.
+GROUPS = {
+    heading: [form for form in KINDS.values() if form.kind.heading == heading]
+    for heading in dict.fromkeys(kind.heading for kind in specification.KINDS)
 }
-KINDS: dict[str, type[OperationForm]] = {form.op: form for forms in GROUPS.values() for form in forms}
 
 
 class OperationRows:
@@ -65,25 +37,25 @@ class OperationRows:
         return as_form_data(values)
 
     def add(self, op: str) -> None:
-        self._lay_out(self.forms)
+        self._renumber(self.forms)
         self._append(op)
 
     def remove(self, prefix: str) -> None:
-        self._lay_out(form for form in self.forms if form.prefix != prefix)
+        self._renumber(form for form in self.forms if form.prefix != prefix)
 
     def move_up(self, prefix: str) -> None:
         place = {form.prefix: number - 1.5 * (form.prefix == prefix) for number, form in enumerate(self.forms)}
-        self._lay_out(sorted(self.forms, key=lambda form: place[form.prefix]))
+        self._renumber(sorted(self.forms, key=lambda form: place[form.prefix]))
 
     def is_valid(self) -> bool:
         return all([form.is_valid() for form in self.forms])  # noqa: C419 (every row must show its errors)
 
     def operations(self, saved: Sequence[Stored] = ()) -> list[Stored]:
-        """A row that shows one of the `saved` operations gives that back to the letter, with its order of zones."""
+        """A row that shows one of the `saved` operations gives that back unchanged, with its order of zones."""
         shown = OperationRows(self.as_data(saved), self._zones, self._algorithm).forms
-        untouched = {_gist(form): stored for form, stored in zip(shown, saved, strict=True) if form.is_valid()}
+        untouched = {_fingerprint(form): stored for form, stored in zip(shown, saved, strict=True) if form.is_valid()}
         return [
-            untouched.get(_gist(form)) or operations_to_data([form.operation()])[0]
+            untouched.get(_fingerprint(form)) or operations_to_data([form.operation()])[0]
             for form in self.forms
             if form.is_valid()
         ]
@@ -96,14 +68,14 @@ class OperationRows:
                 KINDS[op](prefix=f"op{len(self.forms)}", zones=known, algorithm=self._algorithm, **values)
             )
 
-    def _lay_out(self, forms: Iterable[OperationForm]) -> None:
-        """Number the rows afresh, and keep what was typed without yet finding fault with it."""
+    def _renumber(self, forms: Iterable[OperationForm]) -> None:
+        """Number the rows afresh, and keep what was typed without validating it yet."""
         typed = [(form.op, {field.name: field.data for field in form}) for form in forms]
         self.forms = []
         for op, initial in typed:
             self._append(op, initial=initial)
 
 
-def _gist(form: OperationForm) -> str:
+def _fingerprint(form: OperationForm) -> str:
     values = {name: sorted(value) if isinstance(value, list) else value for name, value in form.stored().items()}
     return f"{form.op} {values}"

@@ -1,65 +1,68 @@
-"""What the forms of all operations share."""
+"""An operation's form, derived from its struct."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, ClassVar
 
 from django import forms
 from django.utils.text import capfirst
+from msgspec import UNSET, structs
 
 from accounts.models import Algorithm
-from coupling.changes.specification import Operation
+from coupling.changes.fields import Label, labelled
+from coupling.changes.specification import BaseOperation, Operation
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
-from rfc.forms.operations.fields import CHOOSE, OneOffered, Percent, Zone, Zones, with_own
+from rfc.forms import offered
+from rfc.forms.operations.fields import CHOOSE, Ramp, control, typed, with_own
 
 Stored = dict[str, Any]
-KEYWORDS = {"from_zone": "from", "to_zone": "to"}
+OFFERED = {"engine_versions": offered.ENGINE_VERSIONS, "worker_pools": offered.WORKER_POOLS}
 
 
 class OperationForm(forms.Form):
-    """Its fields have the names that the operation has in a change file. One left empty takes its default there."""
+    """Its fields have the names of the struct's attributes. One left empty takes its default there."""
 
     use_required_attribute = False
+    kind: ClassVar[type[BaseOperation]]
     op: ClassVar[str]
     title: ClassVar[str]
-    explanation: ClassVar[str] = ""  # what the assessment does to each stored day
-    zone_fields: ClassVar[tuple[str, ...]] = ()  # plain choice fields that offer zones, as `Zone` and `Zones` do
-    new_zone_field: ClassVar[str] = ""  # names a zone that later rows may use
+    explanation: ClassVar[str]
 
     def __init__(self, *args: Any, zones: Sequence[str], algorithm: str = Algorithm.DAY_AHEAD, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name, field in self.fields.items():
-            if isinstance(field, OneOffered):
-                choices = field.offered.choices(algorithm)
-            elif isinstance(field, Zone | Zones) or name in self.zone_fields:
-                choices = [(zone, zone) for zone in zones]
-            else:
-                continue
-            value, many = self[name].value(), isinstance(field, forms.MultipleChoiceField)
-            choices = with_own(choices, value or ()) if many else [CHOOSE, *with_own(choices, [value])]
-            field.choices = choices  # type: ignore[attr-defined]
+        for field, label in _asked(self.kind):
+            if offers := label.offers:
+                choices = [(zone, zone) for zone in zones] if offers == "zones" else OFFERED[offers].choices(algorithm)
+                bound = self[field.name]
+                value, many = bound.value(), isinstance(bound.field, forms.MultipleChoiceField)
+                choices = with_own(choices, value or ()) if many else [CHOOSE, *with_own(choices, [value])]
+                bound.field.choices = choices  # type: ignore[attr-defined]
 
     @classmethod
     def shown(cls, stored: Stored) -> Stored:
         """The fields' values for an operation as a change file holds it."""
-        values = {name: stored.get(KEYWORDS.get(name, name)) for name in cls.base_fields}
-        for name, value in values.items():
-            if isinstance(value, float):
-                value = Percent.shown(value) if isinstance(cls.base_fields[name], Percent) else value
-                values[name] = int(value) if value.is_integer() else value
+        values = dict.fromkeys(cls.base_fields)
+        for field, label in _asked(cls.kind):
+            value = typed(stored.get(field.encode_name), label)
+            lifted = value == "none" and isinstance(cls.base_fields[field.name], Ramp)
+            values |= {f"no_{field.name}": True} if lifted else {field.name: value}
         return values
 
     def stored(self) -> Stored:
         """The reverse of `shown`."""
-        given = {name: value for name, value in self.cleaned_data.items() if value not in (None, "", [])}
-        return {KEYWORDS.get(name, name): value for name, value in given.items()}
-
-    def check(self) -> None:
-        """Add errors that concern several fields. It is called only when each of them is valid."""
+        values = self._values()
+        return {
+            field.encode_name: value
+            for field, _ in labelled(self.kind)
+            if (value := values.get(field.name, UNSET)) not in (None, UNSET, ())
+        }
 
     def clean(self) -> None:
-        if not self.errors:
-            self.check()
+        self._clean_ramps()
+        with suppress(KeyError):  # a rule waits until the fields that it reads are valid
+            for fault in self.kind.faults(self._values()):
+                self.add_error(fault.field, fault.in_editor or f"{capfirst(fault.in_file)}.")
         if not self.errors:
             try:
                 self.operation()
@@ -70,4 +73,42 @@ class OperationForm(forms.Form):
         return change_from_operations([{"op": self.op} | self.stored()]).operations[0]
 
     def created_zone(self) -> str:
-        return str(self[self.new_zone_field].value() or "").strip() if self.new_zone_field else ""
+        name = self.kind.new_zone_field
+        return str(self[name].value() or "").strip() if name else ""
+
+    def _values(self) -> dict[str, Any]:
+        """Those of the valid fields."""
+        values = {}
+        for field, _ in _asked(self.kind):
+            if field.name in self.cleaned_data:
+                value = self.cleaned_data[field.name]
+                empty = value in (None, "", []) or (value is False and field.default is UNSET)
+                values[field.name] = field.default if empty else value
+        return values | dict(self.kind.implied(values))
+
+    def _clean_ramps(self) -> None:
+        for field, _ in _asked(self.kind):
+            name, tick = field.name, f"no_{field.name}"
+            if isinstance(self.fields[name], Ramp) and name in self.cleaned_data:
+                given, lifted = self.cleaned_data[name] is not None, self.cleaned_data[tick]
+                if given and lifted:
+                    self.add_error(tick, "Either give a ramping limit, or lift it.")
+                elif lifted:
+                    self.cleaned_data[name] = "none"
+                elif not given and field.required:
+                    self.add_error(name, "Give a ramping limit, or lift it.")
+
+
+def form_of(kind: type[BaseOperation]) -> type[OperationForm]:
+    controls: dict[str, forms.Field] = {}
+    order = [*kind.field_order, *kind.__struct_fields__]
+    for field, label in sorted(_asked(kind), key=lambda each: order.index(each[0].name)):
+        controls[field.name] = control(field, label)
+        if isinstance(controls[field.name], Ramp):
+            controls[f"no_{field.name}"] = forms.BooleanField(label="Lift the ramping limit", required=False)
+    about = {"kind": kind, "op": kind.__struct_config__.tag, "title": kind.title, "explanation": kind.explanation}
+    return type(f"{kind.__name__}Form", (OperationForm,), about | controls)
+
+
+def _asked(kind: type[BaseOperation]) -> Iterator[tuple[structs.FieldInfo, Label]]:
+    return ((field, label) for field, label in labelled(kind) if not label.hidden)

@@ -1,30 +1,25 @@
-"""The controls that operations' forms are made of. Each cleans to the value that a change file holds."""
+"""The control for each type of field that an operation can have. Each cleans to the value that a change file holds."""
 
 from collections.abc import Iterable
-from typing import Any, get_args
+from typing import Any
 
 from django import forms
 from django.core.validators import RegexValidator
 from django.utils.text import capfirst
+from msgspec import NODEFAULT, UNSET, inspect, structs
 
 from coupling import limits
-from coupling.fields import PRINTABLE
-from coupling.usage import USAGE_NAMES
-from rfc.forms.offered import Choices, Offered
+from coupling.changes.fields import Label
+from rfc.forms.offered import Choices
 from rfc.forms.request import Ticks
 
 CHOOSE = ("", "Choose")
-
-
-class Zone(forms.ChoiceField):
-    """Its form gives it the choices."""
+STEP = 0.01  # inside a bound that the type excludes
 
 
 class Zones(Ticks):
-    """Its form gives it the choices."""
-
-    def __init__(self, label: str, *, at_least: int = 0, **kwargs: Any) -> None:
-        super().__init__(label=label, required=at_least > 0, **kwargs)
+    def __init__(self, at_least: int, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
         self.at_least, self.error_messages["required"] = at_least, f"Tick at least {at_least} zones."
 
     def validate(self, value: list[str]) -> None:
@@ -33,46 +28,64 @@ class Zones(Ticks):
             raise forms.ValidationError(self.error_messages["required"])
 
 
-class OneOffered(forms.ChoiceField):
-    def __init__(self, offered: Offered, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.offered = offered
-
-
-class Name(forms.CharField):
-    default_validators = [RegexValidator(PRINTABLE, "A name cannot hold a tab or a line break.")]
-
-    def __init__(self, label: str, **kwargs: Any) -> None:
-        super().__init__(label=label, max_length=200, **kwargs)
-
-
-class Megawatts(forms.FloatField):
-    def __init__(self, label: str, **kwargs: Any) -> None:
-        super().__init__(label=f"{label} (MW)", min_value=0, max_value=limits.VOLUME, **kwargs)
-
-
 class Percent(forms.FloatField):
     """Typed as a percentage, and stored as a fraction."""
-
-    def __init__(self, label: str, least: float = 0.01, most: float = 99.99, **kwargs: Any) -> None:
-        super().__init__(label=f"{label} (%)", min_value=least, max_value=most, **kwargs)
 
     def clean(self, value: Any) -> float | None:
         typed = super().clean(value)
         return None if typed is None else round(typed / 100, 12)
 
-    @staticmethod
-    def shown(fraction: float) -> float:
-        return round(fraction * 100, 10)
+
+class Ramp(forms.FloatField):
+    """A ramping limit. Its form adds a tick that lifts the limit."""
 
 
-def anywhere() -> Zones:
-    return Zones("In these zones", help_text="Tick none for all zones.")
+def typed(value: Any, label: Label) -> Any:
+    """A stored value as it is typed."""
+    if isinstance(value, float | int) and label.percent:
+        value = round(value * 100, 10)
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def product(*literals: Any) -> forms.ChoiceField:
-    names = [name for literal in literals for name in get_args(literal)]
-    return forms.ChoiceField(choices=[CHOOSE, *((name, capfirst(USAGE_NAMES[name])) for name in dict.fromkeys(names))])
+def control(field: structs.FieldInfo, label: Label) -> forms.Field:
+    info = inspect.type_info(field.type)
+    kind, *others = info.types if isinstance(info, inspect.UnionType) else [info]
+    if isinstance(kind, inspect.BoolType):
+        return forms.BooleanField(label=label.text, help_text=label.help, required=False)
+    required = not (label.optional or field.default in (None, UNSET, ()))
+    initial = field.default if required and field.default is not NODEFAULT else label.initial
+    options = {"label": label.text, "help_text": label.help, "required": required, "initial": typed(initial, label)}
+    words = label.choices or {value: str(value) for value in getattr(kind, "values", ())}
+    match kind:
+        case inspect.VarTupleType() if label.offers:
+            return Zones(required * (kind.min_length or 0), **options)
+        case inspect.VarTupleType():
+            return Ticks(choices=list(words.items()), **options)
+        case inspect.LiteralType(values=(int(), *_)):
+            return forms.TypedChoiceField(coerce=int, choices=list(words.items()), **options)
+        case _ if words or label.offers:
+            choices = [(value, capfirst(text)) for value, text in words.items()]
+            if label.radio:
+                return forms.ChoiceField(widget=forms.RadioSelect, choices=choices, **options)
+            return forms.ChoiceField(choices=[CHOOSE, *choices], **options)
+        case inspect.StrType(pattern=str(pattern)):
+            printable = RegexValidator(pattern, "A name cannot hold a tab or a line break.")
+            return forms.CharField(max_length=kind.max_length, validators=[printable], **options)
+        case inspect.IntType():
+            return forms.IntegerField(min_value=kind.ge, max_value=kind.le, **options)
+        case inspect.FloatType() if any(isinstance(each, inspect.LiteralType) for each in others):
+            return Ramp(**options | _bounds(kind, label) | {"required": False})
+        case inspect.FloatType() if label.percent:
+            return Percent(**options | _bounds(kind, label) | {"label": f"{label.text} (%)"})
+        case inspect.FloatType():
+            return forms.FloatField(**options | _bounds(kind, label))
+    raise TypeError(f"the editor has no control for the type of '{field.name}'")
+
+
+def _bounds(kind: inspect.FloatType, label: Label) -> dict[str, Any]:
+    least = typed(kind.ge, label) if kind.gt is None else typed(kind.gt, label) + STEP
+    most = typed(kind.le, label) if kind.lt is None else typed(kind.lt, label) - STEP
+    return {"min_value": least, "max_value": label.most or most}
 
 
 def with_own(choices: Choices, values: Iterable[object]) -> Choices:

@@ -55,11 +55,6 @@ def test_accepted_changes_give_and_take_something_to_act_on():
     assert "leaves no block orders" in untested([op.ScaleUsage("blocks", 2)], usages, [op.WithdrawProduct("blocks")])[0]
 
 
-def test_totals_of_an_early_release_hold_nothing_absent_that_they_do_not_count():
-    early = Usage({"blocks": {"A": 1}, "curves": {}, "complex": {}}, 60)
-    assert untested([op.RemoveLine(**AC), op.WithdrawProduct("pun"), op.RemoveHub("A", "H")], [early]) == []
-
-
 @quick(100)
 @given(seeds, st.lists(st.sampled_from(EVERY), max_size=2), st.sampled_from(EVERY))
 def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted, operation):

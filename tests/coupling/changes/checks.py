@@ -6,7 +6,7 @@ import numpy as np
 
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
-from coupling.changes.families import rivals
+from coupling.changes.products.families import rivals
 from coupling.errors import NoSolutionError
 from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session, session_to_data

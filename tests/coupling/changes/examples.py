@@ -3,8 +3,11 @@
 from typing import get_args
 
 from coupling.changes import specification as op
-from coupling.changes.operations.products import REPLACEMENTS, Feature, Functionality, NewProduct, OrderProduct
-from coupling.changes.operations.trading import OrderType
+from coupling.changes.products.base import Functionality, OrderProduct
+from coupling.changes.products.introduce import NewProduct
+from coupling.changes.products.limit_feature import Feature
+from coupling.changes.products.replace import REPLACEMENTS
+from coupling.changes.trading import OrderType
 
 ON_PRODUCTS_IN_A = [
     *(op.ScaleUsage(product, factor, ("A",)) for product in get_args(Functionality) for factor in (0.5, 2.5)),

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.changes import shorten_mtu
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import PRODUCT_NAMES, AddLine, Change, ScaleUsage, ShortenMtu, operations_to_data
+from coupling.changes.time_unit import shorten
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations, read_change
 from coupling.files.session_reader import parse_session, session_from_data
@@ -159,7 +159,7 @@ def test_splitting_linear_segments_keeps_their_line():
 @pytest.mark.parametrize("seed", range(20))
 def test_a_shorter_time_unit_keeps_every_order_and_limit(seed, monkeypatch):
     """With no new shape and no ramps, quarter-hours that repeat the hour are a valid result of the same welfare."""
-    monkeypatch.setattr(shorten_mtu, "VOLUME_SPREAD", 0)
+    monkeypatch.setattr(shorten, "VOLUME_SPREAD", 0)
     data = random_document(seed, extended=True) | {"mtu_minutes": 60}
     for entry in data["zones"] + data["lines"] + data["line_sets"] + data["complex"]:
         for name in ("ramp", "gradient_up", "gradient_down"):

@@ -88,10 +88,10 @@ def test_counts_alone_tell_whether_operations_would_pass_a_limit(monkeypatch, pr
 
 def test_counts_alone_tell_of_too_many_events_and_flow_based_factors():
     counts = summarise(stream()).by_zone
-    projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleUsage("curves", 1000)])
+    projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleUsage("curves", 1000)], mtu_minutes=60)
     with pytest.raises(InputError, match="10,000,000 events"):
-        projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleOrderRate(20)])
+        projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleOrderRate(20)], mtu_minutes=60)
     rows, regions = {"flow_based_rows": {"R": 10_000}}, {"R": ["A", "B"]}
-    projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("C",))], regions=regions)
+    projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("C",))], regions=regions, mtu_minutes=60)
     with pytest.raises(InputError, match="flow-based factors"):
-        projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("A",))], regions=regions)
+        projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("A",))], regions=regions, mtu_minutes=60)

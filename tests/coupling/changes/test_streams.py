@@ -10,18 +10,11 @@ import pytest
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
 from coupling.changes.conflicts import find_conflicts
-from coupling.changes.operations.trading import OrderType
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.continuous import (
-    StreamRecipe,
-    check_stream,
-    generate_stream,
-    parse_stream,
-    replay,
-    stream_hash,
-    summarise,
-)
+from coupling.changes.trading import OrderType
+from coupling.continuous import StreamRecipe, generate_stream, replay, summarise
 from coupling.continuous.events import Cancel
+from coupling.continuous.stream_file import check_stream, parse_stream, stream_hash
 from coupling.errors import InputError
 from coupling.generator import generate_session
 from tests.coupling.changes.examples import ON_PRODUCTS_IN_A, ON_THE_MAP, ON_TRADING_IN_A, OTHERS

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.changes.operations.products import Functionality, OrderProduct
+from coupling.changes.products.base import Functionality, OrderProduct
 from coupling.changes.specification import (
     LimitUsage,
     ScaleUsage,

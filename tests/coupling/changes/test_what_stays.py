@@ -12,8 +12,8 @@ from pytest import approx
 from coupling.auction.clearing import clear
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
-from coupling.changes.families import rivals
-from coupling.changes.operations.products import NewProduct
+from coupling.changes.products.families import rivals
+from coupling.changes.products.introduce import NewProduct
 from coupling.files.session_reader import read_session, session_from_data
 from coupling.files.session_writer import session_to_data
 from coupling.generator import generate_session

@@ -1,0 +1,78 @@
+"""What is known of a day without reading its orders."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from coupling.usage import FUNCTIONALITY_OF
+
+ROWS = "flow_based_rows"
+EVENTS = ("orders", "modify", "cancel")
+LEAVES_ITS_TABLE = ("mic", "scalable", "afrr", "mfrr")  # the other kinds, when capped, only lose a feature
+
+Zones = Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Usage:
+    by_product: dict[str, dict[str, int]]  # then by zone
+    longest_minutes: int  # of any curve or period
+    mtu_minutes: int
+    lines: Sequence[tuple[str, str, str, bool]]  # id, both zones, and whether it can become flow-based
+    hubs: Sequence[tuple[str, str, str]]  # id, zone and scheduling area
+    regions: dict[str, list[str]]  # the zones of each
+    zones: Sequence[str]
+
+    def count(self, product: str, zones: Iterable[str] | None = None) -> int:
+        """Flow-based constraints count wherever one of their region's zones is named."""
+        by_zone = self.by_product.get(product, {})
+        if not zones:
+            return sum(by_zone.values())
+        places = set(zones)
+        if product == "flow_based_rows":
+            places |= {name for name, members in self.regions.items() if places.intersection(members)}
+        return sum(by_zone.get(place, 0) for place in places)
+
+
+class Counts:
+    """By product and zone, as operations would leave them. Where that depends on single orders, it is the least."""
+
+    def __init__(
+        self, by_product: Mapping[str, Mapping[str, int]], mtu_minutes: int, regions: Mapping[str, Sequence[str]]
+    ) -> None:
+        self.of: defaultdict[str, dict[str, float]] = defaultdict(dict)
+        self.of.update((product, dict(by_zone)) for product, by_zone in by_product.items())
+        self.mtu_minutes, self.regions = mtu_minutes, regions
+
+    def total(self, product: str, zones: Zones = None) -> float:
+        return sum(self.of[product][place] for place in self.places(product, zones))
+
+    def places(self, product: str, zones: Zones) -> list[str]:
+        """A region stands for its zones, and its constraints count wherever one of them is named."""
+        named = {member for name in zones or () for member in (name, *self.regions.get(name, ()))}
+        if product == ROWS:
+            named |= {region for region, members in self.regions.items() if named.intersection(members)}
+        return [place for place in self.of[product] if not zones or place in named]
+
+    def scale(self, product: str, zones: Zones, factor: float) -> None:
+        kinds = [kind for kind, whole in FUNCTIONALITY_OF.items() if whole == product]
+        for key in EVENTS if product in EVENTS else (product, *kinds):
+            for place in self.places(key, zones):
+                self.of[key][place] *= factor
+
+    def cap(self, product: str, zones: Zones, most: int) -> None:
+        if (count := self.total(product, zones)) <= most:
+            return
+        if product in LEAVES_ITS_TABLE:
+            for zone in self.places(product, zones):
+                self.add(FUNCTIONALITY_OF[product], zone, self.of[product][zone] * (most / count - 1))
+        self.scale(product, zones, most / count)
+
+    def move(self, zone: str, to_zone: str, *, staying: float, going: float) -> None:
+        for product, by_zone in self.of.items():
+            if product != ROWS and (count := by_zone.get(zone)):
+                by_zone[zone] = count * staying
+                self.add(product, to_zone, count * going)
+
+    def add(self, product: str, zone: str, count: float) -> None:
+        self.of[product][zone] = self.of[product].get(zone, 0) + count

@@ -1,0 +1,65 @@
+"""Traders who lose an order bid its volume in their zone's curves."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from coupling import limits
+from coupling.changes.products.families import rivals
+from coupling.changes.room import require_within
+from coupling.session import Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
+from coupling.tables import Floats, Ints, Table, spread
+
+Some = TypeVar("Some", bound=Table)
+
+
+@dataclass(frozen=True, eq=False)
+class Bids(Table):
+    """Each is for one period."""
+
+    zone: Ints
+    side: Ints
+    hub: Ints
+    period: Ints
+    price: Floats
+    volume: Floats
+
+
+def bid_as_steps(session: Session, bids: Bids) -> Curves:
+    """Each bid keeps its price and hub: those of one zone, side, hub and period make up a new curve."""
+    require_within(len(session.curves.price) + len(bids), limits.CURVE_STEPS, "curve steps")
+    bids = bids.take(np.lexsort((bids.side * bids.price, bids.period, bids.hub, bids.side, bids.zone)))
+    place = np.column_stack([bids.zone, bids.side, bids.hub, bids.period])
+    _, first, count = np.unique(place, axis=0, return_index=True, return_counts=True)
+    head, length = bids.take(first), np.ones_like(count)
+    added = Curves(count, head.zone, head.side, head.period, length, head.hub, bids.price, bids.price, bids.volume)
+    return session.curves.join(added)
+
+
+def block_bids(blocks: Blocks, chosen: Ints) -> Bids:
+    """Only one of an exclusive group's blocks would have run, so each bids its share."""
+    row, period = np.nonzero(blocks.volume[chosen])
+    block = chosen[row]
+    volume = blocks.volume[block, period] / rivals(blocks)[block]
+    return Bids(blocks.zone[block], blocks.side[block], blocks.hub[block], period, blocks.price[block], volume)
+
+
+def complex_bids(orders: ComplexOrders) -> Bids:
+    owner = orders.owner
+    return Bids(orders.zone[owner], orders.side[owner], orders.hub[owner], orders.period, orders.price, orders.volume)
+
+
+def flexible_bids(orders: FlexibleOrders, random: np.random.Generator) -> Bids:
+    """Each trader settles on one of the starts that the order allowed."""
+    start = (orders.may_start * random.uniform(1, 2, orders.may_start.shape)).argmax(axis=1)
+    each = orders.take(np.repeat(np.arange(len(orders)), orders.length))
+    return Bids(each.zone, each.side, each.hub, spread(start, orders.length), each.price, each.volume)
+
+
+def merit_bids(orders: MeritOrders) -> Bids:
+    return Bids(orders.zone, orders.side, orders.hub, orders.period, orders.price, orders.volume)
+
+
+def without(table: Some, removed: Ints) -> Some:
+    return table.take(np.setdiff1d(np.arange(len(table)), removed))

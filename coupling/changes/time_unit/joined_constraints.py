@@ -1,0 +1,61 @@
+"""Join the flow-based constraints of several periods into those of one."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from coupling import limits
+from coupling.changes.network.regions import take_rows
+from coupling.session import Region
+from coupling.tables import Floats, Ints, sum_by
+
+SAME_DIRECTION = 0.9  # the cosine between two rows of factors, above which they may be one unnamed element
+APART, HAIR = 1e4, 1e-9  # far more than any distance between factors, and far less
+
+
+def joined_region(region: Region, parts: int) -> Region:
+    """Each constraint has its mean factors and margin, over those of a period's parts that have it."""
+    head, period = np.arange(len(region.ram)), region.period // parts
+    for rows in (np.flatnonzero(period == each) for each in np.unique(period)):
+        head[rows] = rows[_heads(take_rows(region, rows))]
+    first, group, count = np.unique(head, return_inverse=True, return_counts=True)
+
+    def mean(values: Floats) -> Floats:
+        """Exact where the parts agree."""
+        return values[first] + sum_by(group, values - values[head], len(first)) / count
+
+    joined = replace(
+        take_rows(region, first),
+        period=period[first],
+        ram=np.zeros(len(first)),
+        ptdf=np.column_stack([mean(factors) for factors in region.ptdf.T]),
+        existing_positions=region.existing_positions.reshape(len(region.zones), -1, parts).mean(axis=2),
+    )
+    return replace(joined, ram=(mean(region.margin) - joined.margin).clip(-limits.VOLUME, limits.VOLUME))
+
+
+def _heads(region: Region) -> Ints:
+    """For each constraint, the earliest that watches the same element in the same direction.
+
+    Two in different parts do, if each is the other's nearest in factors, under the same name where there are names.
+    """
+    part, ptdf, ram = region.period, region.ptdf, region.ram
+    name = np.unique(region.element or [""] * len(part), return_inverse=True)[1]
+    direction = ptdf - ptdf.mean(axis=1, keepdims=True)
+    direction /= np.linalg.norm(direction, axis=1, keepdims=True).clip(min=HAIR)
+    # Among a part's constraints with equal factors, the tightest goes with the tightest.
+    alike = np.unique(np.column_stack([part, name, ptdf]), axis=0, return_inverse=True)[1].ravel()
+    order, rank = np.lexsort((ram, alike)), np.empty(len(part))
+    rank[order] = np.arange(len(part)) - np.searchsorted(alike[order], alike[order])
+    places, head = np.column_stack([APART * name, ptdf, HAIR * rank]), np.arange(len(part))
+
+    for later in np.unique(part)[1:]:
+        known, new = np.flatnonzero((part < later) & (head == np.arange(len(part)))), np.flatnonzero(part == later)
+        nearest, back = KDTree(places[known]).query(places[new])[1], KDTree(places[new]).query(places[known])[1]
+        match = known[nearest]
+        agrees = (direction[new] * direction[match]).sum(axis=1) > (0 if region.element else SAME_DIRECTION)
+        agrees |= (ptdf[new] == ptdf[match]).all(axis=1)
+        same = (back[nearest] == np.arange(len(new))) & (name[new] == name[match]) & agrees
+        head[new[same]] = match[same]
+    return head

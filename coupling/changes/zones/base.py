@@ -1,0 +1,20 @@
+"""What the operations on bidding zones share. A session that has the change already is left as it is."""
+
+import numpy as np
+
+from coupling.changes.streams.topology import TopologyOperation
+from coupling.errors import InputError
+from coupling.session import Session
+from coupling.tables import Ints
+
+IN_MEGAWATTS = ("net_position_min", "net_position_max", "ramp", "previous_net_position")
+
+
+class ZoneOperation(TopologyOperation, frozen=True):
+    heading = "Bidding zones"
+
+
+def require_free(session: Session, name: str, own_zones: Ints) -> None:
+    others = session.hubs.take(np.flatnonzero(~np.isin(session.hubs.zone, own_zones)))
+    if name in (*others.id, *others.area):
+        raise InputError(f"the new zone cannot be called '{name}': that is a hub or a scheduling area")
