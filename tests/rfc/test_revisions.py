@@ -39,7 +39,7 @@ def values_of(kind):
 def variants(kind, field):
     """Valid operations that differ in this field alone."""
     stored = operations_to_data([EXAMPLES[kind]])[0]
-    for value in [stored[field.encode_name], *values_of(field.type)]:
+    for value in [stored.get(field.encode_name), *values_of(field.type)]:
         try:
             yield msgspec.convert(stored | {field.encode_name: value}, kind)
         except msgspec.ValidationError:

@@ -1,1 +1,0 @@
-from coupling.changes.reserves.co_optimise import MOST_OFFERS, CoOptimise  # noqa: F401
