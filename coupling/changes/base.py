@@ -52,7 +52,7 @@ class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="
     heading: ClassVar[str] = "Other"  # under which the editor offers it
     position: ClassVar[int] = 999  # among the editor's buttons
     field_order: ClassVar[tuple[str, ...]] = ()  # those that the editor shows first
-    new_zone_field: ClassVar[str] = ""
+    new_zone_field: ClassVar[Literal["", "new_zone", "into"]] = ""  # requests are indexed by these names
     in_auctions: ClassVar[bool] = True
     in_continuous_trading: ClassVar[bool] = True
     not_previewed: ClassVar[str] = ""  # why the preview does not apply it

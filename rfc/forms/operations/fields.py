@@ -31,13 +31,20 @@ class Zones(Ticks):
 class Percent(forms.FloatField):
     """Typed as a percentage, and stored as a fraction."""
 
+    def __init__(self, label: str, **kwargs: Any) -> None:
+        super().__init__(label=f"{label} (%)", **kwargs)
+
     def clean(self, value: Any) -> float | None:
         typed = super().clean(value)
         return None if typed is None else round(typed / 100, 12)
 
 
 class Ramp(forms.FloatField):
-    """A ramping limit. Its form adds a tick that lifts the limit."""
+    """A ramping limit. Its form adds a tick that lifts the limit, so it may stay empty."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs["required"] = False
+        super().__init__(**kwargs)
 
 
 def typed(value: Any, label: Label) -> Any:
@@ -73,12 +80,11 @@ def control(field: structs.FieldInfo, label: Label) -> forms.Field:
             return forms.CharField(max_length=kind.max_length, validators=[printable], **options)
         case inspect.IntType():
             return forms.IntegerField(min_value=kind.ge, max_value=kind.le, **options)
-        case inspect.FloatType() if any(isinstance(each, inspect.LiteralType) for each in others):
-            return Ramp(**options | _bounds(kind, label) | {"required": False})
-        case inspect.FloatType() if label.percent:
-            return Percent(**options | _bounds(kind, label) | {"label": f"{label.text} (%)"})
         case inspect.FloatType():
-            return forms.FloatField(**options | _bounds(kind, label))
+            options |= _bounds(kind, label)
+            if any(isinstance(each, inspect.LiteralType) for each in others):
+                return Ramp(**options)
+            return Percent(**options) if label.percent else forms.FloatField(**options)
     raise TypeError(f"the editor has no control for the type of '{field.name}'")
 
 
