@@ -4,9 +4,8 @@ All that differs between them in reading, changing, timing and judging a day is 
 it has.
 """
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -15,15 +14,14 @@ from coupling.changes.apply import apply_operations
 from coupling.changes.specification import Operation, acting_on
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.continuous.events import Stream
-from coupling.errors import InputError, NoSolutionError
 from coupling.files.session_reader import parse_session, read_session
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.session import Session
 from coupling.usage import count_by_zone
 from harness import peak_load
-from harness.recipe import CONTINUOUS, VERSIONS, Recipe, Setup
+from harness.recipe import CONTINUOUS, Recipe, Setup
 from harness.rules.growth import Growing, Growth, OrderGrowth
-from harness.rules.latency import INDICATORS, LEADING, LatencyThresholds, judge_latencies
+from harness.rules.latency import INDICATORS, LatencyThresholds, judge_latencies
 from harness.rules.verdict import FIRST_SOLUTION, ScenarioResult, Thresholds, Timing, judge_scenario
 from harness.runs import Commands, Run, first_solution
 
@@ -77,23 +75,6 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
 
 
-def _time_auction(session: Session, stored: Session, setup: Setup, recipe: Recipe, commands: Commands) -> Run:
-    return first_solution(session, setup, recipe.clock_limit, commands)
-
-
-def _time_stream(stream: Stream, stored: Stream, setup: Setup, recipe: Recipe, commands: Commands) -> Run:
-    if VERSIONS.get(setup.engine) != setup.version:
-        raise InputError(f"this machine does not have the engine {setup.version}")
-    queue = peak_load.Queue(stream, stored, recipe.peak_load_percent or LatencyThresholds.peak_load_percent)
-    started = time.perf_counter()
-    try:
-        served = peak_load.serve(queue, recipe.clock_limit)
-        run = Run(served.indicators[LEADING], served.work, served.fingerprint, indicators=served.indicators)
-    except NoSolutionError as error:
-        run = Run(None, note=str(error))
-    return replace(run, elapsed=time.perf_counter() - started)
-
-
 AUCTIONS = MarketKind[Session, Thresholds](
     words=Words(
         market="an auction",
@@ -120,7 +101,7 @@ AUCTIONS = MarketKind[Session, Thresholds](
     count_by_zone=count_by_zone,
     acting=lambda operations: acting_on(operations, continuous=False),
     apply=apply_operations,
-    time=_time_auction,
+    time=lambda session, stored, setup, recipe, commands: first_solution(session, setup, recipe.clock_limit, commands),
     judge=lambda timings, thresholds: judge_scenario(timings[FIRST_SOLUTION], thresholds),
 )
 STREAMS = MarketKind[Stream, LatencyThresholds](
@@ -149,7 +130,7 @@ STREAMS = MarketKind[Stream, LatencyThresholds](
     count_by_zone=lambda stream: continuous.summarise(stream).by_zone,
     acting=lambda operations: acting_on(operations, continuous=True),
     apply=apply_to_stream,
-    time=_time_stream,
+    time=lambda stream, stored, setup, recipe, commands: peak_load.run(stream, stored, setup, recipe),
     judge=judge_latencies,
 )
 

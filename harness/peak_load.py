@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 from functools import cache
 
@@ -11,53 +11,54 @@ import numpy as np
 
 from coupling.continuous import StreamRecipe, generate_stream, replay
 from coupling.continuous.events import Linked, Modify, Order, Stream
-from coupling.continuous.replaying import Replay
 from coupling.errors import InputError, NoSolutionError
 from coupling.tables import Floats
+from harness.recipe import VERSIONS, Recipe, Setup
 from harness.rules import latency
+from harness.runs import Run
 
 # An event does the same work in every replay, so its least time is the one that the machine disturbed least.
 REPLAYS = 2
 
 
-@dataclass(frozen=True, eq=False)
-class Queue:
-    stream: Stream
-    stored: Stream  # the unchanged day. It sets the arrival rate, so that growth and changes add to its load
-    load_percent: float
+def run(stream: Stream, stored: Stream, setup: Setup, recipe: Recipe) -> Run:
+    """`stored` is the unchanged day. It sets the arrival rate, so that growth and changes add to its load."""
+    if VERSIONS.get(setup.engine) != setup.version:
+        raise InputError(f"this machine does not have the engine {setup.version}")
+    started = time.perf_counter()
+    try:
+        found = _replayed(stream, stored, recipe)
+    except NoSolutionError as error:
+        found = Run(None, note=str(error))
+    return replace(found, elapsed=time.perf_counter() - started)
 
 
-@dataclass(frozen=True)
-class Served:
-    indicators: dict[str, float]
-    work: int
-    fingerprint: str  # of the trades
-
-
-def serve(queue: Queue, time_limit: float) -> Served:
-    is_order = np.array([isinstance(event, Order | Linked | Modify) for event in queue.stream.events], dtype=np.bool_)
+def _replayed(stream: Stream, stored: Stream, recipe: Recipe) -> Run:
+    is_order = np.array([isinstance(event, Order | Linked | Modify) for event in stream.events], dtype=np.bool_)
     if not is_order.any():
         raise InputError("the stream has no order to time")
     _warm_up()
-    ends = time.perf_counter() + time_limit
+    ends = time.perf_counter() + recipe.clock_limit
 
     def in_time(done: int) -> None:
         if time.perf_counter() > ends:
             raise NoSolutionError("the stream was not replayed within the time limit")
 
-    usual = replay(queue.stored, clock=time.thread_time, progress=in_time).output_seconds.mean()
+    usual = replay(stored, clock=time.thread_time, progress=in_time).output_seconds.mean()
     order_seconds = output_seconds = np.full(len(is_order), np.inf)
     for _ in range(REPLAYS):
-        found = replay(queue.stream, clock=time.thread_time, progress=in_time)
+        found = replay(stream, clock=time.thread_time, progress=in_time)
         order_seconds = np.minimum(order_seconds, found.order_seconds)
         output_seconds = np.minimum(output_seconds, found.output_seconds)
-    indicators = latency.indicators(_arrivals(queue, max(float(usual), 1e-9)), order_seconds, output_seconds, is_order)
-    return Served(indicators, found.work, _fingerprint(found))
+    load = (recipe.peak_load_percent or latency.LatencyThresholds.peak_load_percent) / 100
+    arrivals = _arrivals(stream, stored, per_second=load / max(float(usual), 1e-9))
+    indicators = latency.indicators(arrivals, order_seconds, output_seconds, is_order)
+    fingerprint = hashlib.sha256(msgspec.json.encode(found.trades)).hexdigest()
+    return Run(indicators[latency.LEADING], found.work, fingerprint, indicators=indicators)
 
 
-def _arrivals(queue: Queue, seconds_an_event: float) -> Floats:
+def _arrivals(stream: Stream, stored: Stream, per_second: float) -> Floats:
     """The rate scales with this machine's speed, so all are equally loaded. Events without times arrive evenly."""
-    stream, stored, per_second = queue.stream, queue.stored, queue.load_percent / 100 / seconds_an_event
     if not stored.timed:
         return np.linspace(0, len(stored.events) / per_second, len(stream.events))
     return _times(stream) / latency.speed_up(_times(stored), per_second)
@@ -65,10 +66,6 @@ def _arrivals(queue: Queue, seconds_an_event: float) -> Floats:
 
 def _times(stream: Stream) -> Floats:
     return np.array([event.time for event in stream.events], dtype=np.float64)
-
-
-def _fingerprint(found: Replay) -> str:
-    return hashlib.sha256(msgspec.json.encode(found.trades)).hexdigest()
 
 
 @cache

@@ -10,7 +10,6 @@ from coupling import continuous
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool, acting_on
 from coupling.errors import InputError
-from harness import days
 
 STANDARD_POOL = "standard"
 COMMAND = "command:"  # and then the name that the server's settings give it
@@ -75,16 +74,3 @@ class Recipe(Struct, frozen=True, kw_only=True):
     @property
     def clock_limit(self) -> float:
         return self.time_limit * CLOCK_ALLOWANCE
-
-    @property
-    def continuous(self) -> bool:
-        return self.before.engine == CONTINUOUS
-
-    def sessions(self, stored: days.SomeDay) -> tuple[days.SomeDay, days.SomeDay]:
-        """Without and with the change."""
-        before = days.changed(stored, self.baseline, self.seed)
-        return before, days.changed(before, self.change, self.seed + 1)
-
-
-def bundled_setup(algorithm: str) -> Setup:
-    return Setup.bundled(CONTINUOUS if algorithm == CONTINUOUS else "production")

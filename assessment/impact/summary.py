@@ -14,7 +14,6 @@ from assessment.impact.models.assessments import ASSESSED, Assessment
 from assessment.impact.models.bases import PARTS, Basis, result_key
 from assessment.impact.models.runs import Measurement
 from assessment.impact.models.trials import TRIALS, Trial
-from assessment.impact.progress import progress as progress
 from core import names
 from core.wording import listed
 from harness.kinds import AUCTIONS, STREAMS, kind_of

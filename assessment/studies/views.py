@@ -11,6 +11,4 @@ def all_studies() -> QuerySet[Assessment]:
 
 
 def studies_page(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, all_studies())
-    context = {"page": page, "studies": [(study, study.findings) for study in page]}
-    return render(request, "assessment/monitoring/studies.html", context)
+    return render(request, "assessment/monitoring/studies.html", {"page": page_of(request, all_studies())})

@@ -9,7 +9,7 @@ from datetime import date
 import pytest
 
 from coupling.generator import generate_session
-from harness.confinement import Chamber
+from harness.confinement import ConfinedProcess
 from harness.recipe import Setup
 from harness.runs import first_solution
 
@@ -23,23 +23,23 @@ LIMITS = {"seconds": 60, "memory": 2**32, "wanted": lambda: True}
 
 
 @pytest.fixture
-def chamber(monkeypatch):
+def process(monkeypatch):
     monkeypatch.setenv("POSTGRES_PASSWORD", "made up")
     monkeypatch.setenv("SOLVER_LICENCE", "made up")
     monkeypatch.setenv("CHANGEGATE_ENGINE_VARIABLES", "UNSET, SOLVER_LICENCE")
-    with closing(Chamber()) as chamber:
-        yield chamber
+    with closing(ConfinedProcess()) as process:
+        yield process
 
 
-def test_the_engines_process_gets_only_what_is_listed(chamber):
-    found = [chamber.call(os.getenv, name, **LIMITS) for name in ("POSTGRES_PASSWORD", "SOLVER_LICENCE")]
+def test_the_engines_process_gets_only_what_is_listed(process):
+    found = [process.call(os.getenv, name, **LIMITS) for name in ("POSTGRES_PASSWORD", "SOLVER_LICENCE")]
     assert found == [None, "made up"]
 
 
 @pytest.mark.parametrize("confined", [True, False], ids=["on a worker", "in a replay"])
-def test_so_does_an_outside_engine(chamber, tmp_path, confined):
+def test_so_does_an_outside_engine(process, tmp_path, confined):
     session, seen = generate_session(date(2026, 3, 1), 0, steps=2, blocks=1), tmp_path / "seen.json"
     arguments = session, Setup("command:it", "1"), 60, {"it": [sys.executable, "-c", REPORTER, str(seen)]}
-    chamber.call(first_solution, *arguments, **LIMITS) if confined else first_solution(*arguments)
+    process.call(first_solution, *arguments, **LIMITS) if confined else first_solution(*arguments)
     asked = {"POSTGRES_PASSWORD", "SOLVER_LICENCE", "PATH", "PYTHONPATH"}
     assert asked.intersection(json.loads(seen.read_text())) == {"SOLVER_LICENCE", "PATH"}

@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Party, User
-from assessment.impact.models.bases import PARTS, Basis, Part, result_key  # noqa: F401
-from assessment.impact.models.trials import COMBINED_TRIAL, TRIALS, Trial, first_trials  # noqa: F401
+from assessment.impact.models.bases import PARTS, Basis
+from assessment.impact.models.trials import COMBINED_TRIAL, Trial
 from core.memo import Related
 from coupling.release import this_release
 from harness.measuring import SCENARIOS

@@ -11,6 +11,7 @@ from assessment import tasks
 from assessment.impact import running, starting, summary
 from assessment.impact.models.runs import Measurement, Replay
 from assessment.impact.models.simulations import Simulation
+from assessment.impact.progress import progress
 from assessment.impact.runs import replaying
 from assessment.market_data.models.sessions import StoredSession
 from changegate.cli import main
@@ -34,7 +35,7 @@ def enter_rounds(assessment, after):
 def test_a_result_in_doubt_is_measured_again_until_it_is_settled(world):
     assessment = enter_rounds(world.start(world.checked().window), [120, 160])
     assert (assessment.state, assessment.combined.repeats) == ("running", 1)
-    assert summary.progress(assessment)["step"].startswith("Measuring again")
+    assert progress(assessment)["step"].startswith("Measuring again")
     assessment = enter_rounds(assessment, [130] * 8)
     assert (assessment.state, assessment.combined.verdict, assessment.combined.marginal) == ("done", "positive", False)
 
@@ -55,11 +56,11 @@ def test_what_stays_in_doubt_is_marked_marginal_wherever_it_is_decided(world):
 def test_the_time_left_follows_the_pace_so_far(world):
     world.data_set(days=3)
     assessment = world.start(world.checked().window)
-    assert summary.progress(assessment)["seconds_left"] is None
+    assert progress(assessment)["seconds_left"] is None
     pks = list(Measurement.objects.values_list("pk", flat=True))
     Measurement.objects.filter(pk=pks[0]).update(state="done", worker_seconds=600)
     Measurement.objects.filter(pk__in=pks[1:3]).update(state="running")
-    assert summary.progress(assessment)["seconds_left"] == 1200
+    assert progress(assessment)["seconds_left"] == 1200
     assert "about 20 minutes left" in world.client(world.staff).get(assessment.get_absolute_url()).text
 
 
