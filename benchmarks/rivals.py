@@ -1,4 +1,4 @@
-"""The production engine beside the reference and beside ASSUME. A rival that is stopped gives a lower limit."""
+"""The bundled engine beside the reference and beside ASSUME. A rival that is stopped gives a lower limit."""
 
 import json
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from coupling.errors import NoSolutionError
 from coupling.files.session_reader import read_session, session_paths
 from coupling.session import Session
 
-REFERENCE_CAP = 20  # times the production engine's time on that day
+REFERENCE_CAP = 20  # times the bundled engine's time on that day
 ASSUME_CAP = 30  # seconds
 PLAIN_DAY = "europe/day-60min-plain.json.gz"
 PROOF_LIMIT = 10  # seconds

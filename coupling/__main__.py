@@ -71,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help=f"set a tolerance or heuristic of the production engine: {', '.join(PARAMETER_NAMES)}",
+        help=f"set a tolerance or heuristic of the bundled engine: {', '.join(PARAMETER_NAMES)}",
     )
     command.set_defaults(run=_clear)
 

@@ -156,7 +156,7 @@ class Reserves:
 @dataclass(frozen=True, eq=False)
 class ReserveSolution:
     prices: Floats  # product x zone x period, EUR per MW and hour
-    premiums: Floats  # how far a MW's worth lies above the zone's maximum price, or below zero
+    premiums: Floats  # how far the dual lies above the zone's maximum price, or below zero
     ratios: Floats  # the share of each offer that is accepted
     met: Floats  # product x zone x period: the demand met, by any means
     exchanges: Floats  # product x border x period: positive where `from` provides for `to`

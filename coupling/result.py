@@ -35,7 +35,7 @@ class Solution(_PlainNumbers):
     flexible_starts: Ints  # the first period of each flexible order, or NONE
     merit_volumes: Floats
     exchanges: Floats  # border x period, for the borders of the intuitive regions, end to end
-    premiums: Floats  # zone x period: how far power's worth lies beyond a price limit, in a shortage
+    premiums: Floats  # zone x period: how far the dual lies beyond a price limit, in a shortage
     reserves: ReserveSolution | None = None
     long_curves_cut: bool = False  # in a shortage: some were rejected, as they would have lost money
 
@@ -57,4 +57,4 @@ class Result(_PlainNumbers):
     engine: str
     work: int  # solver runs; given as `work_limit`, it repeats this result on a machine of any speed
     log: tuple[LogEntry, ...]
-    first_solution_effort: int = 0  # counted without a clock, so the same on every run; 0 if it was not recorded
+    first_solution_effort: int = 0  # the same on every run; 0 if it was not recorded

@@ -61,6 +61,12 @@ class SteppedTable(Table):
         return replace(super().take(entries), **{name: getattr(self, name)[steps] for name in self.per_step})
 
 
+def sums_before(values: Floats, head: Ints) -> Floats:
+    """Each entry's sum of those before it, from its `head` on. The running total needs extended precision."""
+    before = np.cumsum(values, dtype=np.longdouble) - values
+    return (before - before[head]).astype(np.float64)
+
+
 def spread(starts: Ints, counts: Ints) -> Ints:
     """The ranges `start .. start + count`, end to end."""
     return np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())

@@ -1,4 +1,4 @@
-"""The production engine from end to end: order the session, search, apply the tie rules, and read the result back."""
+"""The bundled engine from end to end: order the session, search, apply the tie rules, and read the result back."""
 
 from dataclasses import replace
 

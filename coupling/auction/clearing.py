@@ -48,8 +48,8 @@ def clear(
     A day that has no result with prices within their limits is searched again, with curtailment shared.
 
     `work_limit` stops the search after that many solver runs. `extension` is more time, used only to find a first
-    solution. Only the production engine has `parameters`. Without `settle_ties`, the solution is valid but the tie
-    rules have not chosen it: that is for timing runs.
+    solution. Only the bundled engine has `parameters`. Without `settle_ties`, the solution is valid but the tie rules
+    have not chosen it: that is for timing runs.
     """
     search = import_module(ENGINES[engine].module).search
     budget = Budget(time_limit, extension, math.inf if work_limit is None else work_limit, first_solution, settle_ties)

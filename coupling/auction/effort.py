@@ -1,4 +1,4 @@
-"""A count of work that needs no clock. See docs/engine.md, and `python -m benchmarks.effort` for its check.
+"""A deterministic measure of work. See docs/engine.md, and `python -m benchmarks.effort` for its check.
 
 The weights make one unit about a microsecond of processor time. They are part of an engine's version.
 """

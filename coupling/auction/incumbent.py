@@ -1,4 +1,4 @@
-"""What an engine reports to: the clock, the count of work, and the best solution that the verifier has passed."""
+"""The incumbent, which is the best solution that the verifier has passed, and the search's budget of time and work."""
 
 import logging
 import math
@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 
 class OutOfBudgetError(Exception):
-    """The search must stop."""
+    """The search must stop, because its budget of time, work or attempts is spent."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ class Incumbent:
         self.solution: Solution | None = None
         self.journal = Journal()
         self.work = self.effort = self.first_effort = 0
-        self.seconds_to_finish = 0.0  # kept back for what the engine does after its search
+        self.seconds_to_finish = 0.0  # reserved for the tie rules
         self.seconds_to_verify = 0.0
         self.first_seconds = math.nan
         self.first_processor_seconds = math.nan
-        # An engine drops a selection once it has offered it, so a refused one must stay under the bound.
+        # An engine cuts a selection off once it has offered it, so a refused one must still count in the bound.
         self.best_refused = -math.inf
 
     @property

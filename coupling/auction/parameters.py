@@ -1,4 +1,4 @@
-"""The production engine's tolerances and heuristics that a request for change may set (Article 14(1)(h)).
+"""The bundled engine's tolerances and heuristics that a request for change may set (Article 14(1)(h)).
 
 They decide how soon a solution is found, and which is found first. None alters what is valid, or what the bound proves.
 """

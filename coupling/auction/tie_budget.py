@@ -1,4 +1,4 @@
-"""The clock of the tie rules, which run once the search has stopped."""
+"""The time budget of the tie rules, which run once the search has stopped."""
 
 import time
 

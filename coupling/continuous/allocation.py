@@ -1,6 +1,6 @@
 """The capacity management module, Art. 5(2): it finds routes for trades, first come, first served.
 
-An allocation is on trial until `commit`, and `undo` takes it back.
+An allocation is tentative until `commit`, and `undo` takes it back.
 """
 
 import math
@@ -28,7 +28,7 @@ class Allocator:
         # Legs on which one period's flow has no bearing on another's, nor on the price.
         self.independent = self.graph.every_leg & ~(self.capacities.ramped | self.capacities.charged | coarse)
 
-        self.trial: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
+        self.tentative: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
         self.reported = list(self.capacities.open)
         self.bottlenecks: dict[
             tuple[int, int, int, int], tuple[int, int]
@@ -57,7 +57,7 @@ class Allocator:
         """
         if source == sink:
             return lots, 0
-        capacities, mark, wanted = self.capacities, len(self.trial), lots
+        capacities, mark, wanted = self.capacities, len(self.tentative), lots
         limited = source in capacities.of_zone or sink in capacities.of_zone
         if limited:
             lots = min(lots, capacities.zone_room(source, sink, first, end))
@@ -72,7 +72,7 @@ class Allocator:
             return 0, 0
         if limited and sent:
             capacities.move_positions(source, sink, first, end, sent)
-            self.trial.append((capacities.move_positions, (source, sink), first, end, sent))
+            self.tentative.append((capacities.move_positions, (source, sink), first, end, sent))
         return sent, charge
 
     def send_on_leg(self, leg: int, first: int, end: int, lots: int) -> int:
@@ -84,17 +84,17 @@ class Allocator:
         return lots
 
     def undo(self, mark: int = 0) -> None:
-        """`mark` is the length that `trial` is to go back to."""
-        while len(self.trial) > mark:
-            action, subject, first, end, lots = self.trial.pop()
+        """`mark` is the length that `tentative` is to go back to."""
+        while len(self.tentative) > mark:
+            action, subject, first, end, lots = self.tentative.pop()
             action(*subject, first, end, -lots)
 
     def commit(self) -> tuple[set[int], list[int]]:
         """Returns the periods where anything has changed, and those where two zones are newly joined."""
         changed, self.capacities.changed = self.capacities.changed, set()
-        for _, _, first, end, _ in self.trial:
+        for _, _, first, end, _ in self.tentative:
             changed.update(range(first, end))
-        self.trial.clear()
+        self.tentative.clear()
         joined, graph = [], self.graph
         for period in changed:
             before, now = self.reported[period], self.capacities.open[period]
@@ -143,7 +143,7 @@ class Allocator:
 
         If `whole` lots do not fit, what was tried is left for the caller to undo.
         """
-        mark, period = len(self.trial), first
+        mark, period = len(self.tentative), first
         while lots and period < end:
             sent, _ = self._fill(source, sink, period, period + 1, lots, self.independent, 0, 0)
             period += 1
@@ -181,7 +181,7 @@ class Allocator:
 
     def _allocate(self, route: Route, first: int, end: int, lots: int) -> None:
         self.capacities.allocate(route, first, end, lots)
-        self.trial.append((self.capacities.allocate, (route,), first, end, lots))
+        self.tentative.append((self.capacities.allocate, (route,), first, end, lots))
         self.graph.work += (end - first) * route.legs.bit_count()
 
     def _legs_for(self, first: int, end: int) -> int:

@@ -39,7 +39,7 @@ class BookOrder(Struct, gc=False):
     status: Status = "rejected"
 
     def become(self, copy: "BookOrder") -> None:
-        """Takes back what trading has changed since the copy was made."""
+        """Restores what trading has changed since the copy was made."""
         self.price, self.key, self.status = copy.price, copy.key, copy.status
         self.left, self.traded, self.shown = copy.left, copy.traded, copy.shown
 

@@ -15,7 +15,7 @@ from coupling.tables import Floats
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """Legs, and what a lot sent over them does. The last item of a corridor or region is the leg to blame for it."""
+    """Legs, and what a lot sent over them does. The last item of a corridor or region is the leg that it limits."""
 
     legs: int
     lines: Legs
@@ -46,7 +46,7 @@ class Capacities:
         self.netting = [0 for _ in self.periods]  # charged legs that lead against their line's flow
         self.closures: list[dict[Hashable, int]] = [{} for _ in self.periods]
         self.allowed = [graph.every_leg for _ in self.periods]
-        self.open = [0 for _ in self.periods]  # roomy and allowed
+        self.open = [0 for _ in self.periods]  # those that have room and are not closed
         self.changed: set[int] = set()
 
         self._add_corridors()
@@ -112,7 +112,7 @@ class Capacities:
         return Route(set_of(legs), lines, charged, tuple(corridors), tuple(regions))
 
     def room_on(self, route: Route, first: int, end: int, lots: int) -> tuple[int, int]:
-        """How many of these lots fit on a route whose legs are open, and the legs to blame if none does."""
+        """How many of these lots fit on a route whose legs are open, and the limiting legs if none does."""
         for room in self.room[first:end]:
             for leg in route.lines:
                 if room[leg] < lots:

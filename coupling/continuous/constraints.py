@@ -14,7 +14,7 @@ from coupling.continuous.market import LOTS
 from coupling.tables import Floats
 
 PLENTY = 1 << 40  # lots, or cents
-NOISE = 2.0**-21  # MW. No decimal figure is this, so that none lies on the edge of a rounding
+NOISE = 2.0**-21  # MW. Not a round decimal, so that no input lies exactly on the edge of a rounding
 NO_EFFECT = 1e-10  # MW for each lot
 
 Hops = tuple[tuple[int, int], ...]  # from and to, by position in the region

@@ -70,7 +70,7 @@ class Engine:
 
     @property
     def work(self) -> int:
-        """Counted without a clock: events, steps of the timetable, orders tried, zones searched and flows changed."""
+        """The same on every run: events, steps of the timetable, orders tried, zones searched and flows changed."""
         return self.events + self.matcher.work + self.graph.work
 
     def process(self, event: events.Event) -> None:
@@ -83,7 +83,7 @@ class Engine:
             matcher.now = now
         if cause := self._handlers[type(event)](event):
             self.rejections.append(Rejection(self.events, cause))
-        if self.allocator.trial or matcher.suspect or self.capacities.changed:
+        if self.allocator.tentative or matcher.suspect or self.capacities.changed:
             matcher.settle()
         self.events += 1
 

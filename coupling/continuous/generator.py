@@ -170,7 +170,7 @@ class _Traders:
     def _times(self, closes: Floats) -> Floats:
         random, size = self.random, len(closes)
         time = closes - random.gamma(1.5, 2 * 3_600, size) % (closes - OPENING)
-        # New forecasts arrive on the quarter-hour, and some traders answer them within seconds.
+        # New forecasts arrive on the quarter-hour, and some traders react within seconds.
         burst = np.minimum(time // 900 * 900 + random.exponential(4, size), closes)
         return np.where(random.random(size) < 0.08, burst, time).round(3)
 

@@ -44,8 +44,10 @@ class Auction(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unkn
     minutes_after: Minutes = 20
     first_period: Count = 1
     zones: tuple[Name, ...] | None = None  # of a regional auction
-    local_trading: bool = True  # whether orders of one zone go on meeting meanwhile
-    work_limit: Annotated[int, Meta(ge=1, le=1_000_000)] = 200  # solver runs: a timeout that no clock can change
+    local_trading: bool = True  # whether orders of one zone are still matched meanwhile
+    work_limit: Annotated[int, Meta(ge=1, le=1_000_000)] = (
+        200  # solver runs, so that the result is the same on every machine
+    )
 
     @property
     def suspension(self) -> tuple[float, float]:

@@ -36,7 +36,9 @@ class Matcher:
         self.stamps = count(1)
         self.now: float | None = None
         self.work = 0
-        self._before: list[tuple[BookOrder, BookOrder]] | None = None  # during a trial: each order met, and a copy
+        self._before: list[tuple[BookOrder, BookOrder]] | None = (
+            None  # while matching tentatively: each order met, and a copy
+        )
 
     def book(self, period: int, length: int) -> Book:
         if (book := self.books.get((period, length))) is None:
@@ -69,7 +71,7 @@ class Matcher:
 
     def fill_all(self, orders: list[BookOrder]) -> bool:
         """Fills these orders in turn, or leaves everything as it was."""
-        trades, mark = len(self.trades), len(self.allocator.trial)
+        trades, mark = len(self.trades), len(self.allocator.tentative)
         self._before = before = [(order, structs.replace(order)) for order in orders]
         for order in orders:
             self.sweep(order)

@@ -32,7 +32,7 @@ class Replay:
     auctions: list[HeldAuction]
     order_seconds: Floats  # until the event is matched and its capacity allocated
     output_seconds: Floats  # until its trades are also in the net positions and statistics
-    event_work: Ints  # counted without a clock, so the same on every run
+    event_work: Ints  # the same on every run
 
     @property
     def work(self) -> int:
@@ -48,7 +48,7 @@ class Replay:
 
     @property
     def occurrences(self) -> dict[str, int]:
-        """How often each heuristic was applied, trials included: Annex 2, 1.2(f)."""
+        """How often each heuristic was applied, even in matches that were undone: Annex 2, 1.2(f)."""
         return dict(self.engine.allocator.occurrences)
 
 
@@ -84,7 +84,7 @@ def replay(
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A search for cycles of garbage would fall on some innocent event, and take longer as the book grows."""
+    """A garbage collection would count in the time of an arbitrary event, and take longer as the book grows."""
     was_running = gc.isenabled()
     gc.disable()
     try:

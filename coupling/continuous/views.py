@@ -10,9 +10,9 @@ from coupling.continuous.records import Offer
 
 
 def offers(allocator: Allocator, side: Side, zone: int, depth: int) -> list[Offer]:
-    """Best first. Each takes its capacity on trial, so that those after it see only what is left."""
+    """Best first. Each takes its capacity tentatively, so that those after it see only what is left."""
     found: list[Offer] = []
-    book, start = side.book, len(allocator.trial)
+    book, start = side.book, len(allocator.tentative)
     zones = allocator.partners(zone, not side.sells, book.first, book.end)
     for key in merge(side.divisible_in(zones, NO_ORDER), side.wholes_in(zones, NO_ORDER)):
         if len(found) == depth:

@@ -1,4 +1,4 @@
-"""How commands let their user settle what a file leaves in doubt."""
+"""The flags by which a user states what a file leaves ambiguous."""
 
 import re
 from argparse import ArgumentParser

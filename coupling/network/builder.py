@@ -24,7 +24,7 @@ class Builder:
     def rows(self, lower: ArrayLike, upper: ArrayLike, *, lazy: bool = False, implied: bool = False) -> Ints:
         """A row without limits is not made, and its index is NONE.
 
-        A lazy row reaches the solver only once it is broken. An implied row has no part in the prices.
+        A lazy row reaches the solver only once it is violated. An implied row has no part in the prices.
         """
         data = np.array(np.broadcast_arrays(lower, upper, lazy, implied), dtype=np.float64)
         limited = np.isfinite(data[:2]).any(axis=0)

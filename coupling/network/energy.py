@@ -76,7 +76,7 @@ class Network:
         self.position_zones = np.concatenate([self.position_zones, region.zones])
 
     def _add_exchanges(self, region: Region, margin_rows: Ints) -> None:
-        """An exchange on an intuitive border earns no credit for relieving a constraint, so it never runs uphill."""
+        """An exchange on an intuitive border earns no credit for relieving a constraint, so it is never adverse."""
         builder, ends = self._builder, region.zones[region.borders]
         most = np.where(self.session.zones.decoupled[ends].any(axis=1), 0, limits.VOLUME)
         exchanges = builder.columns(np.zeros((2, len(ends), self.session.periods)), 0, most[:, None])

@@ -17,7 +17,7 @@ class Procurement:
         # The product and zone that each group of columns takes from, and whether it takes (1) or gives (-1).
         self._takes: list[tuple[Ints, Ints, Ints, int]] = []
         self.markets = market_zones(reserves)
-        self.enough = reserves.demand.sum(axis=(0, 1)) + 1  # by period: to send this much would take a circle
+        self.enough = reserves.demand.sum(axis=(0, 1)) + 1  # by period: only a circular flow could reach this
         self._add_demand()
         self._add_spare()
         self._add_exchanges()

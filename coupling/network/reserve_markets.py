@@ -7,7 +7,7 @@ import numpy as np
 from coupling import limits
 from coupling.reserves import Offers, Reserves
 from coupling.session import NONE, SELL, Blocks, Curves, Session, Zones
-from coupling.tables import Floats, Ints, sum_by
+from coupling.tables import Floats, Ints, sum_by, sums_before
 
 
 def market_zones(reserves: Reserves) -> Ints:
@@ -38,8 +38,7 @@ class ReserveMarkets:
     def ratios(self, curve_volumes: Floats, block_ratios: Floats) -> Floats:
         """The share of each offer that is accepted. Those of one price share alike."""
         curves, ratio = self._curves, np.zeros(len(self._offers))
-        before = np.cumsum(curves.volume, dtype=np.longdouble) - curves.volume
-        before = (before - before[curves.first_step][curves.owner]).astype(np.float64)
+        before = sums_before(curves.volume, curves.first_step[curves.owner])
         taken = curve_volumes[self._curve_count :][curves.owner] - before
         ratio[self._plain] = (taken / curves.volume.clip(min=1e-12)).clip(0, 1)[self._step]
         ratio[self._others] = block_ratios[self._block_count :]

@@ -51,7 +51,7 @@ class BindingConstraint:
 
 
 def binding_constraints(session: Session, solution: Solution) -> list[BindingConstraint]:
-    """By period, dearest first."""
+    """By period, highest shadow price first."""
     found = []
     for limit in network_limits(session, solution):
         for row in np.flatnonzero(np.minimum(limit.most - limit.used, limit.used - limit.least) < BINDS):

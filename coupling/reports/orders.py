@@ -68,7 +68,7 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     mean_price = np.divide(money, total, out=blocks.price.copy(), where=total > 0)
     margin = blocks.side * (mean_price - blocks.price)
 
-    # The last entry of each table answers for a block with no parent, or no group.
+    # The last entry of each table is for a block with no parent, or no group.
     groups = len(blocks.group_names) + 1
     group_room = 1 - sum_by(blocks.group % groups, ratio * (blocks.group != NONE), groups)
     rival, by_ratio = np.full(groups, NONE), np.argsort(ratio, kind="stable")

@@ -31,7 +31,7 @@ def _as_one_zone(session: Session, solution: Solution, region: ReferenceRegion) 
         return replace(own, zone=np.zeros_like(own.zone))
 
     zone, nothing = _zone(session, region), np.zeros(0, dtype=np.int64)
-    position = np.full(len(session.blocks) + 1, NONE)  # the last entry answers for "no parent"
+    position = np.full(len(session.blocks) + 1, NONE)  # the last entry is for a block with no parent
     kept = np.flatnonzero(np.isin(session.blocks.zone, region.zones))
     position[kept] = np.arange(len(kept))
     blocks, merit, sets = merged(session.blocks), merged(session.merit_orders), session.line_sets.take(nothing)

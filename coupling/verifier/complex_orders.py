@@ -39,7 +39,7 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     ]
     if found:
         return found
-    # Only a gradient can excuse a period in which the order would choose otherwise.
+    # Only a gradient can justify a period whose volume is not the most profitable.
     suspects = np.flatnonzero((active & ~is_content(orders.volume, orders.min_volume)).any(axis=1))
     improvable = _improvable(session, solution, suspects, margin)
     return first("schedule not the most profitable", improvable, "order", orders.id) + _check_terms(session, solution)
@@ -86,7 +86,7 @@ def _check_terms(session: Session, solution: Solution) -> list[Violation]:
 
 
 def _improvable(session: Session, solution: Solution, suspects: Ints, margin: Floats) -> Bools:
-    """Which of the suspects could move its steps, within its limits, for a gain beyond the price tolerance."""
+    """Which of these orders could move its steps, within its limits, for a gain beyond the price tolerance."""
     orders, periods = session.complex, session.periods
     improvable, accepted = np.zeros(len(orders), dtype=np.bool_), _accepted_steps(session, solution)
     for order in suspects:

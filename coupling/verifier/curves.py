@@ -16,7 +16,7 @@ def check(session: Session, solution: Solution) -> list[Violation]:
         margin = curves.side[curve] * (faced_prices(session, prices)[curve] - curves.price)
         return curves.total(curves.volume * ((margin + slack) / width).clip(0, 1))
 
-    # A premium can excuse a rejection, but never an acceptance.
+    # A premium can justify a rejection, but never an acceptance.
     most = in_the_money(solution.prices, PRICE)
     least = np.minimum(in_the_money(solution.prices + solution.premiums, -PRICE), most)
     least[(curves.length > 1) & solution.long_curves_cut] = 0

@@ -1,6 +1,6 @@
-"""The small moves that the network allows, away from a solution.
+"""The feasible directions of the network at a solution, called moves.
 
-Every rule that asks for the most of something is convex. So if any change would do better, a small one would.
+Every rule that maximises something is a convex problem. So if any change would do better, a small one would.
 """
 
 from collections.abc import Collection
@@ -132,14 +132,14 @@ def best_gain(
         return 0.0
     cost, both, left = cost[useful], sparse.csr_array(both)[needed][:, useful], left[needed]
     bounds = np.column_stack([np.zeros(len(cost)), most[useful]])
-    for presolve in (True, False):  # staying put is always feasible, but presolve can lose sight of that
+    for presolve in (True, False):  # the zero move is always feasible, but presolve can wrongly find otherwise
         if (best := linprog(cost, A_ub=both, b_ub=left, bounds=bounds, options={"presolve": presolve})).success:
             return -float(best.fun)
     return np.inf  # what cannot be checked does not pass
 
 
 def _what_matters(cost: Floats, most: Floats, rows: sparse.csr_array) -> tuple[Bools, Bools]:
-    """The moves that gain or make room for another, and the rows that they could break. No row is broken at rest."""
+    """The moves that gain or make room for another, and the rows that they could violate. Zero violates none."""
     loads, relieves = rows.maximum(0), (-rows).maximum(0).T
     useful = most > 0
     for _ in range(3):

@@ -51,10 +51,10 @@ class Steps:
 
 
 class MarketMoves:
-    """The variables are the network's, then some of the steps. Blocks, complex orders and PUN orders stay put."""
+    """The variables are the network's, then some of the steps. Blocks, complex orders and PUN orders are fixed."""
 
     def __init__(self, steps: Steps, movable: Bools, network: NetworkMoves | None = None) -> None:
-        """Reserves stay put too, unless `network` moves them."""
+        """Reserves are fixed too, unless `network` moves them."""
         self.steps, self.chosen = steps, np.flatnonzero(movable)
         self.network = grid = network or moves_of(steps.session, steps.solution, held=True)
         closed = (steps.session.lines.loss > 0)[:, None] & ~grid.flowing

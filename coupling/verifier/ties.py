@@ -64,7 +64,7 @@ def _shares(steps: Steps) -> Floats:
 
 
 def _own_ranges(steps: Steps) -> tuple[Floats, Floats]:
-    """Zone x period: the prices at which the zone's shortest steps are content."""
+    """Zone x period: the prices at which the zone's shortest steps are in equilibrium."""
     zones, periods = steps.session.zones, steps.session.periods
     cover = steps.covers.tocoo()
     place, step = cover.row[steps.volume[cover.col] > 0], cover.col[steps.volume[cover.col] > 0]

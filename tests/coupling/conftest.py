@@ -24,7 +24,7 @@ def solve(request):
 
 @pytest.fixture
 def produce():
-    """Clear to the optimum, for what only the production engine does."""
+    """Clear to the optimum, for what only the bundled engine does."""
     return solver("production")
 
 

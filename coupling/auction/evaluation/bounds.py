@@ -1,4 +1,4 @@
-"""A bound on every selection, from the prices of just one: no order can earn more than if it chose for itself."""
+"""A Lagrangian bound on every selection, from the duals of just one."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from coupling.tables import Floats
 
 
 def bound_on_all(program: Program, point: Point) -> float:
-    """The Lagrangian bound, with the orders and the lines with losses set free. It ignores orders' gradients."""
+    """The orders and the lines with losses each take their best value at these duals. Gradients are ignored."""
     profit, columns, terms = program.profits(point.duals[program.balance]), program.complex, program.terms
     orders = np.concatenate([program.blocks.ratio, columns.active, columns.rest, columns.stop])
     of_orders = _best_of_blocks(program, profit) + float(np.maximum(*columns.best_profits(profit, terms.upper)).sum())

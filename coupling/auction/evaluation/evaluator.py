@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -100,8 +100,7 @@ class Evaluator:
 
     def note(self, code: str, binaries: Ints | list[int]) -> None:
         """Log a decision on these binaries, by the names of their orders and lines."""
-        names: Iterable[str] = (self.binaries.name(int(binary)) for binary in binaries)
-        self.incumbent.journal.note(code, len(binaries), names)
+        self.incumbent.journal.note(code, len(binaries), (self.binaries.name(int(each)) for each in binaries))
 
     def _keep(self, priced: Priced, started: float) -> None:
         selection = self.binaries.selection(priced.point).tobytes()

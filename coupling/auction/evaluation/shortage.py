@@ -1,4 +1,4 @@
-"""Days on which power is worth more than the maximum price, or less than the minimum. See docs/algorithm.md."""
+"""Days on which a zone's dual lies above the maximum price, or below the minimum. See docs/algorithm.md."""
 
 from dataclasses import replace
 
@@ -12,12 +12,12 @@ from coupling.session import Session
 from coupling.tables import Bools
 
 LOSS = 1e-4  # EUR/MWh
-# Selections that fail at a price limit, before a search with no solution gives up. To rule out all takes for ever.
+# Selections that fail at a price limit, before a search with no solution gives up: there are too many to try all.
 FAILURES, FAILURES_ON_A_LARGE_DAY, FAILURES_BEFORE_A_CUT = 64, 16, 8
 
 
 class Shortage:
-    """What one search has met of selections that have no prices within the limits."""
+    """One search's record of the selections that have no prices within the limits."""
 
     def __init__(self, binaries: Binaries) -> None:
         self.binaries = binaries
@@ -36,7 +36,7 @@ class Shortage:
         program, duals = self.program, point.duals[self.program.balance]
         if not program.session.has_curtailment_rule:
             beyond = np.any((duals > program.price_max + LOSS) | (duals < program.price_min - LOSS))
-            # While an order loses money, the search has a way forward.
+            # While an order loses money, rejecting it may still lead to a solution.
             self._patience -= bool(beyond and self.binaries.least_margin(point) > -LOSS)
         elif (losing := self._losing_segments(point)).any():
             self._patience -= 1
@@ -48,7 +48,7 @@ class Shortage:
         return replace(self.program.session, curves=replace(given, volume=given.volume * ~self.losing))
 
     def _losing_segments(self, point: Point) -> Bools:
-        """A curve of several periods can be in the money at what power is worth, and out of it at the prices."""
+        """A curve of several periods can be in the money at the duals, and out of it at the prices within limits."""
         program, curves, given = self.program, self.program.curves, self.program.session.curves
         duals = point.duals.copy()
         duals[program.balance] = duals[program.balance].clip(program.price_min, program.price_max)

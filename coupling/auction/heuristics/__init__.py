@@ -1,1 +1,1 @@
-"""Finding good selections. They only ever add to the incumbent, and rule nothing out."""
+"""Primal heuristics. They may improve the incumbent, and never prune the tree."""

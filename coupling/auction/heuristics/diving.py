@@ -1,4 +1,4 @@
-"""The heuristics that find valid solutions. They only ever add to the incumbent, and rule nothing out."""
+"""The diving heuristic: fix fractional orders and solve again, until the point is integral and has valid prices."""
 
 import itertools
 from contextlib import suppress
@@ -13,7 +13,7 @@ from coupling.auction.model.solver import SolverError
 from coupling.session import NONE
 from coupling.tables import Ints
 
-MINOR_COST = 0.02  # of the dearest rejection in sight: for less, an order is simply rejected
+MINOR_COST = 0.02  # of the highest cost of rejecting a fractional order: below this, no rivals are sought
 
 
 class Diver:
@@ -23,10 +23,10 @@ class Diver:
         self._retries = np.zeros(self.binaries.order_count, dtype=np.int64)
 
     def dive(self, fixings: Fixings, point: Point | None, *, careful: bool, favoured: int = NONE) -> None:
-        """Reject whatever stands in the way until the point is valid.
+        """Reject fractional orders, then those that lose money, until the point is valid.
 
-        An order taken in part is at the money, so it would lose money if it were simply rounded up. A careful dive
-        weighs rejecting it against rejecting its rivals, which lifts the price until all of it is wanted.
+        A fractional order is at the money, so it would lose money if it were rounded up. A careful dive weighs
+        rejecting it against rejecting its rivals, which moves the price until it is accepted in full.
         """
         binaries, fixings, count = self.binaries, fixings.copy(), self.binaries.order_count
         parameters = self.incumbent.parameters
@@ -35,7 +35,7 @@ class Diver:
                 if point is None or point.bound <= self.incumbent.welfare:
                     return
                 if step == parameters.quick_dive_rounds and not careful:
-                    # Each rejection tempts another order in. Shut out all that are not in by now.
+                    # Each rejection brings another order into the money. To end that, fix all inactive ones.
                     fixings[:count][point.values[binaries.columns] <= ZERO] = NO
                 if len(fractional := binaries.fractional(point)):
                     orders, lines = np.split(fractional, [np.searchsorted(fractional, count)])
@@ -55,7 +55,7 @@ class Diver:
                 point = self.evaluator.solve(fixings, diving=True)
 
     def retry(self) -> None:
-        """Dive again from the best dive's end, in favour of the order that it most regrets rejecting."""
+        """Dive again from the best dive's end, in favour of the rejected order with the most forgone profit."""
         if self._best is None:
             return
         (fixings, point), count = self._best, self.binaries.order_count
@@ -66,7 +66,7 @@ class Diver:
             return
         order, fixings = int(forgone.argmax()), fixings.copy()
         fixings[:count][self.binaries.zone == self.binaries.zone[order]] = FREE
-        # The second time, the zone is decided afresh without it.
+        # At its second retry the order stays rejected, and only the rest of its zone is unfixed.
         fixings[order] = NO if self._retries[order] else FREE
         self._retries[self.binaries.relatives(order)] += 1
         self.evaluator.note("dive_again", [order])

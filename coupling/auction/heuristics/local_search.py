@@ -1,6 +1,6 @@
-"""Local search among the selections of a large day. Like a dive, it only adds to the incumbent, and rules nothing out.
+"""Local search among the selections of a large day.
 
-With every order decided, a solve is cheap. Between solves a forecast says which decisions to change.
+With every order fixed, a solve is cheap. Between solves, a quadratic model (the forecast) says which orders to flip.
 """
 
 from contextlib import suppress
@@ -17,15 +17,15 @@ from coupling.auction.model.solver import SolverError
 from coupling.tables import Bools, Floats, Ints
 
 MOVES, MOVES_TO_REPAIR = 600, 200  # that a forecast covers
-WALKS = 30  # in a plan
+WALKS = 30  # tabu searches in a plan
 REPAIR_ROUNDS = 30  # after these, a dive is the surer way to a first solution
 FREE_ROUNDS, ROUNDS = 3, 5  # of an attempt: those that may accept orders, and all
-SAFETY = 0.01  # EUR/MWh that an order must be forecast to earn, to enter or to be saved
+SAFETY = 0.01  # EUR/MWh of forecast margin that an order needs, to enter or to stay after a loss
 LOSS = -1e-4  # EUR/MWh
 LEAST_GAIN = 5.0  # EUR
-FORECAST_ERROR = 0.4  # about the share by which a forecast misses the effect of a move on prices
-RETRY_PENALTY = 0.05  # of what is at stake in a move, once its order has had a turn
-SAFETY_GROWTH = 0.2  # of a loss that was not forecast: it is added to the order's safety
+FORECAST_ERROR = 0.4  # the forecast's typical relative error in the effect of a move on prices
+RETRY_PENALTY = 0.05  # of a move's gain and price impact, once its order has been tried
+SAFETY_GROWTH = 0.2  # the share of an unexpected loss that is added to the order's safety margin
 PATIENCE = 60  # attempts without gain
 
 
@@ -39,7 +39,7 @@ class LocalSearch:
         self._at_once, self._stalled = 8, 0
 
     def repair(self, fixings: Fixings) -> None:
-        """Reject the orders that lose money until none does, and hand the result in."""
+        """Reject the orders that lose money until none does, and submit the result."""
         binaries, fixings = self.binaries, fixings.copy()
         with suppress(SolverError):
             for _ in range(REPAIR_ROUNDS):
@@ -51,7 +51,7 @@ class LocalSearch:
                     return
 
     def improve(self, valid: Point, most_effort: float) -> None:
-        """Try to beat this point. Only the last gain is handed in, since an exact solve costs several attempts."""
+        """Try to beat this point. Only the last gain is submitted, since an exact solve costs several attempts."""
         if self._start and valid.welfare > self._start[0].welfare + LEAST_GAIN:
             self._stalled = 0
         best, until = valid, self.incumbent.effort + most_effort
@@ -81,12 +81,12 @@ class LocalSearch:
         return better
 
     def _noise(self, forecast: Forecast) -> Floats:
-        """Where the forecast sees no gain it may be wrong, about one move or a whole zone. These lean to hope."""
+        """Random factors on the price impacts, by move and by zone, to leave a local optimum. They are optimistic."""
         of_zones = self._random.normal(-0.5, 1, len(self.binaries.program.session.zones))
         return np.exp(FORECAST_ERROR * (of_zones[forecast.zone] + self._random.normal(0, 1, len(forecast.zone))))
 
     def _correct(self, fixings: Fixings, to_beat: float, tries: Floats) -> Point | None:
-        """Solve and plan in turn, until a point is better and has no loser, or there is no hope of one."""
+        """Solve and plan in turn, until a point is better and no order loses money, or no gain is forecast."""
         binaries, safety = self.binaries, SAFETY * self.binaries.energy
         for step in range(ROUNDS):
             if (point := self._solve_one_way(fixings, as_candidate=False)) is None:
@@ -126,7 +126,7 @@ class LocalSearch:
         return bool(len(weakest))
 
     def _solve_one_way(self, fixings: Fixings, as_candidate: bool) -> Point | None:
-        """Closes the lesser way of each line with losses that runs both ways."""
+        """A line with losses that flows both ways is fixed to the direction of its greater flow."""
         while point := self.evaluator.solve_selection(fixings, as_candidate=as_candidate):
             if not len(lines := self.binaries.fractional(point)):
                 break
@@ -141,7 +141,7 @@ class LocalSearch:
         return forecast
 
     def _plan(self, forecast: Forecast, tries: Floats, most: int) -> Plan:
-        """A move is trusted less, the more `turns` its order has had."""
+        """The more `tries` an order has had, the more its move must be forecast to gain."""
         self.incumbent.allow_run()
         stake = LEAST_MOVE_GAIN + RETRY_PENALTY * (forecast.interaction.diagonal() / 2 + abs(forecast.gain))
         plan = Plan(forecast, tries[forecast.order] ** 2 * stake)

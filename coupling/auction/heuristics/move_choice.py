@@ -1,4 +1,4 @@
-"""Choose the moves that a forecast says gain most and leave no order losing money. The solver has the last word."""
+"""Choose the moves that gain most in a forecast, and leave no order losing money. A solve then checks them."""
 
 import numpy as np
 
@@ -6,16 +6,16 @@ from coupling.auction.heuristics.moves import WAIVED, Forecast
 from coupling.session import NONE
 from coupling.tables import Floats, Ints
 
-NEIGHBOURS, WATCHED = 48, 64  # the moves and the conditions that one exchange looks at
+NEIGHBOURS, WATCHED = 48, 64  # the moves and the conditions that one tabu search looks at
 STEPS, TABU = 10, 4
-PENALTIES = np.tile([0.3, 1.0, 3.0, 30.0], 2)[:, None]  # of each walk, for each EUR that orders would lose
+PENALTIES = np.tile([0.3, 1.0, 3.0, 30.0], 2)[:, None]  # one for each tabu search, on each EUR that orders would lose
 LEAST_MOVE_GAIN = 1.0  # EUR for an hour of each period
 PASSES = 4
 
 
 class Plan:
     def __init__(self, forecast: Forecast, thresholds: Floats) -> None:
-        """`friction` is what each move must gain before it is believed."""
+        """`thresholds` are what each move must gain before it counts as a gain."""
         self.forecast, self._effects = forecast, forecast.by_prices + forecast.by_selection
         self._half = forecast.interaction.diagonal() / 2
         self._slope, self._slack = forecast.gain - thresholds, forecast.slack.copy()
@@ -29,7 +29,7 @@ class Plan:
 
     @property
     def promise(self) -> Floats:
-        """A move that pays at today's prices, or a large one near the money, may open the way to a better selection."""
+        """Ranks the starts of tabu searches: moves that gain at the current prices, and large ones near the money."""
         return self._sign * self._slope + self._half / 2
 
     def reject_losers(self) -> None:
@@ -51,7 +51,7 @@ class Plan:
                 return
 
     def exchange(self, tries: int, most: int) -> None:
-        """Around each of the moves that promise most, look for a set that gains together. Make `most` of them."""
+        """Run a tabu search around each of the most promising moves, until `most` of them have gained."""
         promise = self.promise
         for move in np.argsort(-promise, kind="stable")[: min(tries, (promise > 10 * LEAST_MOVE_GAIN).sum())].tolist():
             if most > 0 and self._is_free(move):
@@ -60,7 +60,7 @@ class Plan:
                 most -= self.gain > before
 
     def _neighbours(self, move: int) -> Ints:
-        """The move, then those that most cheaply offset it, or mend the conditions that it would break."""
+        """The move, then those that most cheaply offset it, or restore the conditions that it would violate."""
         forecast, sign = self.forecast, self._sign
         missing = -(self._slack + sign[move] * self._effects[move])
         violated = np.flatnonzero(missing > 0)
@@ -72,7 +72,7 @@ class Plan:
         return near[(sign[near] < 0) | ~self._taken[forecast.component[near]]]
 
     def _walk(self, near: Ints) -> Ints:
-        """Several short tabu searches in step, half of them starting with the first move. The best valid set seen."""
+        """Several short tabu searches at once, half of them starting with the first move. The best valid set seen."""
         forecast, sign = self.forecast, self._sign[near]
         at_worst = self._slack + (sign[:, None] * forecast.by_selection[near]).min(axis=0).clip(max=0)
         rows = np.argsort(at_worst / (abs(forecast.by_prices[near]).sum(axis=0) + 1e-9), kind="stable")[:WATCHED]

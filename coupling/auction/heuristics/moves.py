@@ -1,7 +1,7 @@
-"""The changes that could be made to a selection, and a forecast of what any set of them would do.
+"""The neighbourhood of a selection, and a forecast of what any set of moves in it would do.
 
 A *move* rejects an order with its descendants, or accepts one with its profitable descendants in place of the rest of
-its group. Prices are taken to answer in proportion. So welfare is quadratic in the moves, and each condition is linear.
+its group. The response of prices is linearised. So welfare is quadratic in the moves, and each condition is linear.
 """
 
 from dataclasses import dataclass, replace
@@ -17,23 +17,23 @@ from coupling.network.builder import matrix_of
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
 
-WAIVED = 1e9  # EUR added to the condition of an order while it is inactive
+WAIVED = 1e9  # EUR: the big M that relaxes an inactive order's condition
 ROUNDING = 1e-5  # EUR/MWh
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Money is EUR for an hour of each period. Of the moves that share a `kin`, one at most may be made."""
+    """Money is EUR for an hour of each period. At most one move may be made in each `component` of linked orders."""
 
     order: Ints  # that each move is about
     zone: Ints
     changes: sparse.csr_array  # move x order, of the ratios
     component: Ints
-    gain: Floats  # of each move at today's prices
+    gain: Floats  # of each move at the current prices
     interaction: Floats  # move x move: the gain that one takes from the other
     slack: Floats  # by which each watched order meets its condition
     by_prices: Floats  # move x watched order: what it adds to that slack through the prices,
-    by_selection: Floats  # and by who is active
+    by_selection: Floats  # and by changing which orders are active
     rejection: Ints  # for each watched order, the move that rejects it, or NONE
     size: Floats  # of each watched order, in MW over all periods
 
@@ -57,7 +57,7 @@ class Moves:
         self._component = connected_components(ties, directed=False)[1][:count]
 
     def forecast(self, point: Point, root_duals: Floats, safety: Floats, most: int) -> Forecast:
-        """For the `most` moves that cost least for their effect. An order that enters or fails must clear `safety`."""
+        """For the `most` moves that cost least for their impact. An order that enters or loses must clear `safety`."""
         binaries = self.binaries
         ratio = point.values[binaries.columns]
         active = ratio > ZERO
@@ -68,7 +68,7 @@ class Moves:
         families = self._families_if_active(ratio, profit, own)
         changes = self._changes(families, active)
         gain, size = changes @ profit, binaries.energy.clip(min=ZERO)
-        # A divisible order gives way before it loses money.
+        # A divisible order's ratio falls before it loses money.
         level = families.diagonal()
         slack = families @ profit + excess + level * own * (level - binaries.least).clip(min=0) + ROUNDING * size
         fails = active & (slack < 0)
@@ -151,7 +151,7 @@ class Moves:
 
 
 def _per_impact(money: Floats, ratios: sparse.csr_array, own: Floats) -> Floats:
-    """What moves no volume, as a block with no minimum ratio may not, comes last."""
+    """A move with no volume, which a block with no minimum ratio can have, ranks last."""
     impact = np.sqrt(ratios.power(2) @ own)
     return np.divide(money, impact, out=np.full(len(impact), np.inf), where=impact > 0)
 

@@ -1,7 +1,7 @@
-"""The relaxation's prices, roughly, at a cost in proportion to the day's size, however many orders are at the money.
+"""A first-order estimate of the relaxation's duals, in time linear in the day's size.
 
-The estimate tells the simplex method where to start, and proves nothing. It is made in rounds of `splitting`. Each
-takes the rows that nearly bind and the columns that may move, and sees the curves less blurred than the round before.
+It warm-starts the simplex method, and proves nothing. It is made in rounds of `splitting`. Each works on the rows that
+nearly bind and the columns that may move, and smooths the curves less than the round before.
 """
 
 import math
@@ -18,15 +18,15 @@ from coupling.tables import Floats, Ints
 
 ROUNDS = 7
 FIRST_SMOOTHING = 30.0  # EUR/MWh; it is halved in each round
-ORDER_SMOOTHING = 0.5  # an order that gave way more readily would slow the prices of all its periods
-ORDINARY_PRICE = 100.0  # beyond this, steps lie further apart, and the blur grows with the price
+ORDER_SMOOTHING = 0.5  # with less, an order's step size would slow the convergence of prices in all its periods
+ORDINARY_PRICE = 100.0  # beyond this, steps lie further apart, and the smoothing grows with the price
 NEARLY_BINDING, MUCH_ROOM = 20.0, 3_000.0  # MW
 ROWS_AT_A_TIME = 4
 NO_DUAL, INACTIVE = 1e-3, 1e-6
 
 
 def estimate(program: Program, incumbent: Incumbent) -> Point:
-    """The point keeps to the bounds of its columns, but only nearly to its rows."""
+    """The point meets the bounds of its columns exactly, and its rows only approximately."""
     state = _Estimate(program)
     for _ in range(ROUNDS):
         incumbent.allow_run()
@@ -94,7 +94,7 @@ class _Estimate:
         return len(rows) + len(self.accepted) + int(variables.coefficients.nnz)
 
     def _smoothed(self, rows: Ints) -> SmoothedCurves:
-        """A curve whose price is still on the move stays blurred."""
+        """A curve whose price is still changing keeps a wider smoothing."""
         before, self._dual_price = self._dual_price, self.program.curves.dual_price(self.duals)
         smoothing = self._smoothing * (abs(self._dual_price) / ORDINARY_PRICE).clip(min=1)
         return SmoothedCurves(
@@ -118,7 +118,7 @@ class _Estimate:
         return np.flatnonzero(wanted & (lower < upper))
 
     def _step_sizes(self, columns: Ints, below: Floats, above: Floats, reduced_cost: Floats) -> Floats:
-        """As in an interior-point method: much for a column between its bounds, and little for one pressed to one."""
+        """As in an interior-point method: large for a column between its bounds, and small for one at a bound."""
         nearest, ahead = np.minimum(below, above), np.where(reduced_cost > 0, above, below)
         room = (np.array([[1], [0.2], [0.02]]) * np.clip([nearest, ahead, below + above], 0, MUCH_ROOM)).sum(axis=0)
         volumes = abs(self.program.supply[columns])

@@ -1,8 +1,8 @@
 """An estimate of how each order moves the prices that the others face. It guides heuristics, and bounds nothing.
 
-Near a point, putting `d` MW into a market whose price falls by `slope` for each MW costs `slope d^2 / 2` of welfare.
-An order's *push* is its volumes times the root of the slopes. So half its square is that cost, and the product of two
-pushes is the profit that one order takes from the other.
+Near a point, putting `d` MW into a market whose price falls by `slope` for each MW costs `slope d^2 / 2` of welfare. An
+order's *impact* is the vector of its volumes times the root of the slopes. So half its squared norm is that cost, and
+the dot product of two impacts is the profit that one order takes from the other.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from coupling.network.builder import matrix_of
 from coupling.tables import Bools, Floats, Ints, sum_by
 
 REACH = 4.0  # EUR/MWh either way, over which a slope is measured
-ALONE = 0.1  # how far a zone counts as a market of its own, since the lines to its neighbours can fill
+ALONE = 0.1  # the weight of a zone as a market of its own, since the lines to its neighbours can become congested
 MOST_RIVALS = 12
 ENOUGH = 0.95  # of the room that is needed: the next solve shows what is still missing
 
@@ -24,7 +24,7 @@ class PriceImpact:
 
     def __init__(self, binaries: Binaries, point: Point) -> None:
         program, session = binaries.program, binaries.program.session
-        self._choices, self.ratio, self._least = binaries, point.values[binaries.columns], binaries.least
+        self._binaries, self.ratio, self._least = binaries, point.values[binaries.columns], binaries.least
         orders, ratios = session.complex, program.blocks.ratio
         families, owner = binaries.families, orders.owner
         of_complex = matrix_of(
@@ -40,7 +40,7 @@ class PriceImpact:
         self._profit = families @ np.append(earned, binaries.flip_costs(point)[len(ratios) : len(self.ratio)])
 
     def cost_of_deciding(self, orders: Ints) -> Floats:
-        """For orders taken in part: the geometric mean of what either answer costs."""
+        """For fractional orders: the geometric mean of the estimated costs of branching down and up."""
         return self.cost_of_rejecting[orders] * (self._least[orders] / self.ratio[orders] - 1)
 
     def rivals(self, order: int, allowed: Bools) -> tuple[Ints, float]:
@@ -48,12 +48,12 @@ class PriceImpact:
         impact = self._impact[[order]].toarray()[0]
         wanted = impact * (self._least[order] / self.ratio[order] - 1)
         relief, missing = self._impact @ impact, ENOUGH * float(wanted @ impact)
-        candidates = np.setdiff1d(np.flatnonzero(allowed & (relief > ZERO)), self._choices.relatives(order))
+        candidates = np.setdiff1d(np.flatnonzero(allowed & (relief > ZERO)), self._binaries.relatives(order))
         relief, impacts = relief[candidates], self._impact[candidates]
         alone = self._profit[candidates].clip(min=0) + self.cost_of_rejecting[candidates]
         chosen: list[int] = []
         while missing > 0 and len(chosen) < min(MOST_RIVALS, len(candidates)):
-            # The part of a rival's push that cancels this order's costs nothing.
+            # The part of a rival's impact that cancels this order's costs nothing.
             cost = alone - np.minimum(relief, missing) * relief / (impact @ impact) / 2
             score = cost / np.minimum(relief, missing)
             score[chosen] = np.inf

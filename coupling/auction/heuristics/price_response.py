@@ -1,4 +1,4 @@
-"""How the prices of all zones would answer a little more supply in one, if the same limits bound. It proves nothing."""
+"""The sensitivity of all zones' prices to more supply in one, if the same limits bind. It is only an estimate."""
 
 import numpy as np
 from scipy import sparse
@@ -18,11 +18,11 @@ MUCH_ROOM = 3_000.0  # MW
 def price_response(program: Program, point: Point, root_duals: Floats) -> Floats:
     """Zone x period x zone: the EUR/MWh by which the first zone's price falls for each MW supplied in the second.
 
-    Slopes are measured as far as the `anchor`, since good selections have duals near the relaxation's.
+    Slopes are measured as far as `root_duals`, since good selections have duals near the root relaxation's.
     """
     curves, session, terms = program.curves, program.session, point.terms
-    cheap, dear = _span(curves.dual_price(point.duals), curves.dual_price(root_duals))
-    of_curves = (curves.volume_at(dear) - curves.volume_at(cheap)) / (dear - cheap)
+    low, high = _span(curves.dual_price(point.duals), curves.dual_price(root_duals))
+    of_curves = (curves.volume_at(high) - curves.volume_at(low)) / (high - low)
 
     step_size, lines = np.zeros(len(terms.cost)), program.network.columns
     room = np.minimum(point.values - terms.lower, terms.upper - point.values)
@@ -30,11 +30,11 @@ def price_response(program: Program, point: Point, root_duals: Floats) -> Floats
     steps = np.append(program.complex.rest, program.steps.accepted)
     supply, length = program.supply[steps], program.energy[steps]
     now, then = (supply @ duals[program.balance] / length for duals in (point.duals, root_duals))
-    (cheap, dear), price = _span(now, then), terms.cost[steps] / length
-    # A marginal step at a price limit can be huge. What counts is the part that lies between the point and the anchor.
+    (low, high), price = _span(now, then), terms.cost[steps] / length
+    # A marginal step at a price limit can be huge. Only its part in the direction of the root's duals counts.
     towards = np.where(then > now, terms.upper[steps] - point.values[steps], point.values[steps] - terms.lower[steps])
     volume = np.where(abs(now - price) < AT_BOUND, towards, (terms.upper - terms.lower)[steps])
-    step_size[steps] = ((cheap < price) & (price < dear)) * volume / (dear - cheap) / length
+    step_size[steps] = ((low < price) & (price < high)) * volume / (high - low) / length
 
     binds = (terms.row_lower == program.row_upper) | ((abs(point.duals) > AT_BOUND) & ~program.is_implied)
     rows, moving = np.flatnonzero(binds), np.flatnonzero(step_size)

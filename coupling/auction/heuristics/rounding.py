@@ -1,4 +1,4 @@
-"""A selection for a large day, from the estimate alone. With every order decided, a solve is cheap."""
+"""The rounding heuristic: a selection for a large day, from the first-order estimate alone."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ CLEAR_PROFIT = 1.0  # EUR/MWh
 
 
 def round_estimate(binaries: Binaries, estimate: Point) -> Fixings:
-    """The estimate settles prices sooner than groups. So a group's whole share goes to its most profitable block."""
+    """Prices converge sooner than the ratios in a group. So its whole share goes to its most profitable block."""
     program, blocks, columns = binaries.program, binaries.program.session.blocks, binaries.program.blocks.ratio
     ratio = binaries.rounded(estimate).values[binaries.columns]
     profit = program.profits(estimate.duals[program.balance])[columns]

@@ -1,7 +1,7 @@
 """A few steps of Douglas-Rachford splitting, a first-order method, on part of the program with its curves smoothed.
 
-In each step every column, curve and row's slack moves as the duals pull it, as far as its *give* lets it: so many MW
-for each EUR/MWh. The duals then move to undo the imbalance, by one solve with a matrix of all the gives.
+Each column, curve and slack takes a projected step along its reduced cost, with a step size of its own in MW for each
+EUR/MWh. The duals then correct the rows' residuals, by one solve of the normal equations weighted by those step sizes.
 """
 
 from dataclasses import dataclass, fields
@@ -46,10 +46,10 @@ class SmoothedCurves:
         volumes = np.stack([curves.volume_at(each) for each in prices])
         slope = ((volumes[3] - volumes[1]) + (volumes[4] - volumes[0]) / 4) / (4 * width)
         self.step_size = slope + 1e-4 * curves.total / width.clip(min=1) + LEAST_STEP
-        cheapest = np.minimum(curves.low[curves.first], prices[0] - width)
-        dearest = np.maximum(curves.high[curves.last], prices[-1] + width)
+        lowest = np.minimum(curves.low[curves.first], prices[0] - width)
+        highest = np.maximum(curves.high[curves.last], prices[-1] + width)
         volumes = np.vstack([np.zeros(len(dual_price)), volumes, curves.total])
-        pulls = np.vstack([cheapest, prices, dearest]) + volumes / self.step_size
+        pulls = np.vstack([lowest, prices, highest]) + volumes / self.step_size
         self._starts, self._volumes = pulls[:-1], np.diff(volumes, axis=0)
         self._slopes = self._volumes / np.diff(pulls, axis=0)
 
@@ -62,7 +62,7 @@ class SmoothedCurves:
 def split(
     variables: Variables, smoothed: SmoothedCurves, accepted: Floats, duals: Floats, constant: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The movers' values, the curves' volumes and the duals, nearer to an optimum at which each row sums to zero."""
+    """The variables' values, the curves' volumes and the duals, nearer to an optimum at which each row sums to zero."""
     supply, length = smoothed.supply, smoothed.length
     factors = _factorise(variables, supply.T @ sparse.diags_array(smoothed.step_size / length) @ supply)
     by_row, supply_by_row = variables.coefficients.T.tocsr(), supply.T.tocsr()
@@ -81,7 +81,7 @@ def split(
 
 
 def _factorise(variables: Variables, of_curves: sparse.sparray) -> SuperLU:
-    """A column that spans periods would fill the factors in. A diagonal that outweighs it serves as well."""
+    """A column that spans periods would cause fill-in. A diagonal that dominates its term serves as well."""
     wide, is_wide = variables.coefficients[variables.spans_periods], variables.spans_periods
     narrow = variables.coefficients[~is_wide]
     diagonal = wide.power(2).T @ (variables.step_size[is_wide] * np.diff(wide.indptr)) + LEAST_STEP
@@ -97,5 +97,5 @@ def factorise(matrix: sparse.sparray) -> SuperLU:
         return splu(
             matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
         )
-    except RuntimeError as error:  # singular after all, by rounding
+    except RuntimeError as error:  # numerically singular
         raise SolverError(str(error)) from None

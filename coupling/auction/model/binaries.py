@@ -1,7 +1,7 @@
-"""The yes-or-no decisions of the search.
+"""The binary variables of the search, and their fixings.
 
 They are numbered: whether each block is active, whether each complex order is, and whether each line with losses runs
-forward in each period.
+forward in each period. A *selection* fixes every order.
 """
 
 from dataclasses import replace
@@ -86,20 +86,20 @@ class Binaries:
         return np.concatenate([point.values[self.columns] > ZERO, forward >= backward]).astype(np.int8)
 
     def fractional(self, point: Point) -> Ints:
-        """The orders taken below their minimum, and the lines that run both ways."""
+        """The orders accepted below their minimum ratio, and the lines with losses that flow both ways."""
         ratio = point.values[self.columns]
         in_part = (ratio > ZERO) & (ratio < self.least - 2 * ZERO)
         return np.flatnonzero(np.concatenate([in_part, point.values[self.ways].min(axis=0) > 2 * ZERO]))
 
     def fractional_volumes(self, point: Point) -> Floats:
-        """For each choice, the MW that either answer would move."""
+        """For each binary, the MW between the point and the nearer integral value."""
         ratio = point.values[self.columns]
         return np.concatenate(
             [np.minimum(ratio, self.least - ratio) * self.energy, point.values[self.ways].min(axis=0)]
         )
 
     def flip_costs(self, point: Point) -> Floats:
-        """For each open choice, the least welfare that the other answer costs, by the point's duals."""
+        """For each free binary, a lower bound on the welfare lost by flipping it, from the reduced costs."""
         program, session = self.program, self.program.session
         ratio = point.values[program.blocks.ratio]
         reduced = program.reduced_costs(point.duals, program.terms)[program.blocks.ratio]

@@ -8,9 +8,9 @@ import numpy as np
 from coupling.auction.model.solver import AT_BOUND
 from coupling.network.builder import matrix_of
 from coupling.session import Session
-from coupling.tables import Floats, Ints, spread
+from coupling.tables import Floats, Ints, spread, sums_before
 
-# A linear segment is followed to within this many MW, and always within these EUR/MWh.
+# The tolerance on a linear segment is this many MW, kept within this range of EUR/MWh.
 LINEAR_MEGAWATTS = 0.005
 LINEAR_PRICES = (1e-6, 2e-5)
 
@@ -34,8 +34,8 @@ class CostCurves:
         self.low, self.high = (self.side[self.owner] * price[kept] for price in (curves.price, curves.price_end))
         self.rise = self.high - self.low
         self.has_slopes = bool(self.rise.any())
-        self.volume_before = self._running(self.volume)
-        self.cost_before = self._running(self.volume * (self.low + self.rise / 2))
+        self.volume_before = sums_before(self.volume, self.first[self.owner])
+        self.cost_before = sums_before(self.volume * (self.low + self.rise / 2), self.first[self.owner])
         self.total = self.volume_before[self.last] + self.volume[self.last]
         self._volume_after = self.volume_before + self.volume
         self._strides = 2 ** np.arange(int(counts.max(initial=1) - 1).bit_length())[::-1]
@@ -44,11 +44,11 @@ class CostCurves:
         self.supply = matrix_of(column, spread(self.place, self.length), self.side[column], (len(counts), row_count))
 
     def dual_price(self, duals: Floats) -> Floats:
-        """Each curve's signed mean price."""
+        """Each curve's mean dual over its periods, signed by side."""
         return self.supply @ duals / self.length
 
     def at_price(self, price: Floats) -> Position:
-        """Where each curve stands if it takes what is in the money."""
+        """Each curve's position if all that is in the money is accepted."""
         segment = self._search(self.high, price)
         above, rise = price - self.low[segment], self.rise[segment]
         return segment, np.divide(above, rise, out=(above > 0).astype(np.float64), where=rise > 0).clip(0, 1)
@@ -65,13 +65,13 @@ class CostCurves:
         return self.volume_before[segment] + share * self.volume[segment]
 
     def gap(self, accepted: Floats, price: Floats) -> Floats:
-        """How much more each curve would earn at this price, if it chose its volume."""
+        """Each curve's share of the duality gap: how much more it would earn at this price with its best volume."""
         segment, share = self.at_price(price)
         more = self.volume_before[segment] + share * self.volume[segment] - accepted
         return (self.length * (price * more - self._cost_at((segment, share))) + self.cost(accepted)).clip(min=0)
 
     def price_range(self, accepted: Floats, tolerance: float = 1) -> tuple[Floats, Floats]:
-        """The signed prices at which each curve is content. `tolerance` scales what a linear segment is allowed."""
+        """The signed prices at which each curve's volume is optimal. `tolerance` scales that of a linear segment."""
         floor = self._price_at(self.at_volume(accepted - AT_BOUND), -tolerance)
         ceiling = self._price_at(self.at_volume(accepted + AT_BOUND), tolerance)
         return np.where(accepted > AT_BOUND, floor, -np.inf), np.where(
@@ -89,7 +89,7 @@ class CostCurves:
         return volume, np.where(within, middle, mean.clip(self.low[first], self.high[last]))
 
     def price_tolerance(self, segment: Ints) -> Floats:
-        """The EUR/MWh to within which each of these segments is followed."""
+        """In EUR/MWh, for each of these segments. A step has none."""
         rise = self.rise[segment]
         return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
 
@@ -103,14 +103,9 @@ class CostCurves:
         return self.cost_before[segment] + share * self.volume[segment] * mean
 
     def _search(self, keys: Floats, values: Floats) -> Ints:
-        """In each curve, the first segment whose key reaches the value, or else its last: all bisected in step."""
+        """In each curve, the first segment whose key reaches the value, or else its last, by vectorised bisection."""
         below = self.first - 1
         for stride in self._strides:
             probe = np.minimum(below + stride, self.last)
             below = np.where(keys[probe] < values, probe, below)
         return np.minimum(below + 1, self.last)
-
-    def _running(self, by_segment: Floats) -> Floats:
-        """The sum of the earlier segments of the same curve. The total spans the market, so it needs more digits."""
-        before = np.cumsum(by_segment, dtype=np.longdouble) - by_segment
-        return (before - before[self.first][self.owner]).astype(np.float64)

@@ -1,7 +1,7 @@
-"""Complex orders that the warm model holds active or inactive, for as long as the prices agree.
+"""Complex orders that the warm model fixes provisionally, for as long as their reduced costs agree.
 
-Left open, an order needs a row for each of its steps, and those rows join all the periods into one dense basis. Held,
-it needs only bounds. The optimum is the same, because an order is let go as soon as it would rather do otherwise.
+A free order needs a row for each of its steps, and those rows join all the periods into one dense basis. A fixed one
+needs only bounds. The optimum is the same, because an order is flipped when its reduced cost changes sign.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from coupling.auction.model.program import Point, Program, Terms
 from coupling.tables import Floats, sum_by
 
 NO_GAP = 1e-7  # EUR an hour
-MOST_FLIPS = 3  # an order that has changed its mind this often is at the money, and is left to the solver
+MOST_FLIPS = 3  # an order that has flipped this often is at the money, and is unfixed for good
 
 
 class FixedOrders:
@@ -30,24 +30,24 @@ class FixedOrders:
         return terms
 
     def gap(self, terms: Terms, reduced_cost: Floats) -> Floats:
-        """The most that each order could earn by changing its mind, given each column's margin."""
+        """Each fixed order's share of the duality gap: the most that it could earn by being flipped."""
         if not (fixed := self._fixed(terms)).any():
             return np.zeros(len(fixed))
         columns = self._columns
-        # A scheduled stop needs no account: its rows are always in the model, so their duals are in the margin.
+        # A scheduled stop needs no term: its rows are always in the model, so the reduced costs include their duals.
         best_steps = reduced_cost[columns.rest].clip(min=0) * terms.upper[columns.rest]
         profit = reduced_cost[columns.active] + sum_by(self._orders.owner, best_steps, len(fixed))
         return fixed * np.where(self._active, -profit, profit).clip(min=0)
 
     def flip(self, gap: Floats) -> bool:
-        """Give the orders with regrets their way. False if none has any."""
+        """Flip the orders that have a gap. False if none has."""
         flipping = gap > NO_GAP
         self._active ^= flipping
         self._flips += flipping
         return bool(flipping.any())
 
     def unfix_all(self, terms: Terms) -> bool:
-        """Let every order go. False if none was held."""
+        """False if none was fixed."""
         fixed = self._fixed(terms)
         self._flips[fixed] = MOST_FLIPS
         return bool(fixed.any())

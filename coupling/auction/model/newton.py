@@ -1,6 +1,6 @@
-"""Where the prices would settle if the linear segments were followed exactly, and the same limits bound.
+"""One Newton step on the quadratic program: the prices with exact linear segments, if the same limits bind.
 
-That is one Newton step on the quadratic program. It only says where to cut the pieces: the simplex method confirms it.
+It only says where to cut the pieces: the simplex method confirms it.
 """
 
 import numpy as np
@@ -29,9 +29,9 @@ def newton_prices(
     damping = np.repeat([DAMPING, -DAMPING], free.shape)
     excess = supply.T @ (elasticity * (dual_price - curves.low[segment] - share * rise))
     try:
-        # The default ordering fills the factors in wherever a block joins the periods.
+        # The default ordering causes fill-in wherever a block joins the periods.
         factors = splu((system + sparse.diags_array(damping)).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
-    except RuntimeError:  # singular after all, by rounding
+    except RuntimeError:  # numerically singular
         return dual_price
     step = factors.solve(np.pad(-excess, (0, free.shape[1])))
     return dual_price + supply @ step[: len(rows)] / curves.length

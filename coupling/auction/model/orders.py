@@ -7,7 +7,7 @@ from scipy import sparse
 
 from coupling.network.builder import Builder, matrix_of
 from coupling.session import NONE, SELL, Session
-from coupling.tables import Bools, Floats, Ints, spread, sum_by
+from coupling.tables import Bools, Floats, Ints, spread, sum_by, sums_before
 
 
 class BlockColumns:
@@ -46,8 +46,7 @@ class ComplexColumns:
         self.place = owner * session.periods + orders.period  # of each step, in a table of order x period
         self.step_cost = orders.side[owner] * orders.price
         opens_period = np.diff(self.place, prepend=-1) != 0
-        ahead = np.cumsum(orders.volume, dtype=np.longdouble) - orders.volume
-        ahead = (ahead - ahead[opens_period][np.cumsum(opens_period) - 1]).astype(np.float64)
+        ahead = sums_before(orders.volume, np.flatnonzero(opens_period)[np.cumsum(opens_period) - 1])
         self.least = (orders.min_volume.ravel()[self.place] - ahead).clip(0, orders.volume)
 
         fixed_cost = orders.scalable * orders.fixed_term / session.hours
@@ -107,7 +106,7 @@ class ComplexColumns:
 
 
 class StepColumns:
-    """The curves' price-taking steps, then the merit orders. All other segments are the `Ladder`'s."""
+    """The curves' price-taking steps, then the merit orders. All other segments are in `CostCurves`."""
 
     def __init__(self, session: Session, builder: Builder, balance: Ints) -> None:
         curves, merit = session.curves, session.merit_orders

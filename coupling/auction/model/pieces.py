@@ -1,7 +1,7 @@
-"""The curves as the solver sees them: in pieces, coarse far from the price and fine near it.
+"""An adaptive piecewise-linear approximation of the cost curves: coarse far from the price, and fine near it.
 
 A piece is one column at its mean price. Cutting pieces wherever a curve is out of equilibrium makes the optimum exact
-for steps, and as close as the ladder asks for linear segments, without a quadratic solver.
+for steps, and within tolerance for linear segments, without a quadratic solver.
 """
 
 import numpy as np
@@ -52,7 +52,7 @@ class Pieces:
         return np.unique(self._curves.owner[starts.astype(np.int64)])
 
     def refine(self, accepted: Floats, dual_price: Floats, tolerance: float, expected: Floats | None = None) -> bool:
-        """Cut the curves that are out of equilibrium, from where they stand to where they would. False if none is.
+        """Cut each curve that is out of equilibrium, between its volume and its best one. False if there is none.
 
         Linear segments are also cut finely at the `expected` prices.
         """
@@ -71,9 +71,9 @@ class Pieces:
         return True
 
     def merge(self, dual_price: Floats) -> None:
-        """Join the pieces that the price has left behind: every column slows every simplex step.
+        """Join the pieces that are far from the price: every column slows every simplex iteration.
 
-        Only pieces that are out of the basis, and on one side of the price, are joined. So the basis stays optimal.
+        Only non-basic pieces on one side of the price are joined. So the basis stays optimal.
         """
         if len(self) <= self._merge_above:
             return
@@ -92,7 +92,7 @@ class Pieces:
         self._merge_above = max(FEW_SEGMENTS, int(GROWTH * len(self)))
 
     def _cuts(self, chosen: Ints, stands: Floats, wanted: Floats) -> Floats:
-        """Cuts lie on a grid of halvings, so that later solves reuse them and no sliver is left."""
+        """Cuts lie on a dyadic grid, so that later solves reuse them and no sliver is left."""
         curves, low, high = self._curves, np.minimum(stands, wanted), np.maximum(stands, wanted)
         spacing = 2 ** np.floor(np.log2((high - low).clip(min=2.0**FINEST)) - 1).clip(min=FINEST)
         first, last = (np.floor(low / spacing) - 1).astype(np.int64), (np.ceil(high / spacing) + 1).astype(np.int64)

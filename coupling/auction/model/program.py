@@ -1,7 +1,7 @@
 """The welfare problem as a linear program.
 
-It minimises cost for an hour of each period, so the duals of the balance rows are the prices in EUR/MWh. The curves
-are kept apart from the other columns, in a `Ladder`, because the solver sees only as much of their detail as matters.
+It minimises cost for an hour of each period, so the duals of the balance rows are the prices in EUR/MWh. The curves are
+kept apart from the other columns, in `CostCurves`, because the solver sees only an approximation of them.
 """
 
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ from coupling.tables import Floats, Ints, spread, sum_by
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """What may change from one solve of the program to the next."""
+    """The costs and bounds, which may change from one solve of the program to the next."""
 
     cost: Floats
     lower: Floats
@@ -37,7 +37,7 @@ class Point:
 
     terms: Terms
     values: Floats
-    accepted: Floats  # MW of each of the ladder's curves
+    accepted: Floats  # MW of each cost curve
     duals: Floats
     welfare: float
     bound: float  # no point within the terms has more welfare

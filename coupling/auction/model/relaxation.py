@@ -1,4 +1,4 @@
-"""The warm linear program, solved again and again as the search changes its terms."""
+"""The linear relaxation in a warm model, solved again whenever the search changes its costs and bounds."""
 
 import itertools
 import math
@@ -11,12 +11,12 @@ from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.working_set import WorkingSet
 from coupling.tables import Floats
 
-# Multiples of the ladder's tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
+# Multiples of the curves' tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
 EXACT, ROUGH = 0.5, 5_000
-# A rough solve may stop this near to its bound: a share of its lead over the cutoff, or these EUR for each curve.
+# The gap at which a rough solve may stop: a share of its lead over the cutoff, or these EUR for each curve.
 LEAD_SHARE, LEAST_GAP = 0.02, 0.005
 MANY_PLACES = 1_000  # zones times periods
-SHRINKING_ATTEMPTS = 4  # after these a solve only adds to the model, so it must end
+SHRINKING_ATTEMPTS = 4  # after these a solve only adds to the model, so it terminates
 
 
 def is_large(program: Program) -> bool:
@@ -40,7 +40,7 @@ class Relaxation:
         return self._solve(terms, ROUGH, -math.inf, min(self._most_gap, LEAST_GAP), at_most)
 
     def solve_once(self, terms: Terms, cutoff: float) -> Point | None:
-        """One run of the solver: a point near the best, which may break lazy rows. Its bound holds."""
+        """One run of the solver: a point near the best, which may violate lazy rows. Its bound is valid."""
         return self._solve(terms, ROUGH, cutoff, self._most_gap, at_most=1)
 
     def _solve(
@@ -59,7 +59,7 @@ class Relaxation:
             all_values, row_duals = self._model.solution()
             (values, duals), accepted = working_set.read(all_values, row_duals), self._pieces.accepted(all_values)
             dual_price, welfare = curves.dual_price(duals), program.welfare(values, accepted)
-            # The Lagrangian bound: whatever the model holds in full is already at its best for these duals.
+            # The Lagrangian bound. Columns that are in the model exactly, and free, add nothing to the gap.
             reduced_cost = program.reduced_costs(duals, terms)
             of_orders, of_columns = fixed.gap(terms, reduced_cost), working_set.gap(reduced_cost)
             gap = curves.gap(accepted, dual_price).sum() + of_orders.sum() + of_columns.sum()
@@ -83,7 +83,7 @@ class Relaxation:
         return None
 
     def _allowed_gap(self, lead: float, most: float) -> float:
-        """Never more than the lead over the cutoff: a closer solve might then rule the point out."""
+        """Never more than the lead over the cutoff: a more exact solve might then prune the node."""
         count = max(len(self.program.curves.curve), 1)
         return min(lead, most * count, max(LEAD_SHARE * lead, LEAST_GAP * count))
 

@@ -1,4 +1,4 @@
-"""The little that the production engine asks of HiGHS."""
+"""The bundled engine's interface to HiGHS."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class SolverError(Exception):
 
 
 class Clock(Protocol):
-    """What a solver run must ask for its time, and report to."""
+    """Gives each solver run its time limit, and counts its work."""
 
     work: int
     effort: int
@@ -44,7 +44,7 @@ class Constraints:
 class Model:
     """Minimises `cost @ x`. With a clock, each run keeps to its budget and counts as work.
 
-    A column is known by a *ticket*, which stays the same when others are deleted. The first columns' are 0, 1, ...
+    A column is known by a *handle*, which stays the same when others are deleted. The first columns' are 0, 1, ...
     """
 
     def __init__(self, cost: Floats, limits: Constraints, clock: Clock | None, presolve: bool = True) -> None:
@@ -106,7 +106,7 @@ class Model:
                 self._clock.effort += effort.of_simplex_run(max(highs.getInfo().simplex_iteration_count, 0), size)
             if status in (Status.kOptimal, Status.kInfeasible):
                 return status == Status.kOptimal
-            # A warm basis can go bad, and presolve can lose its way: try once from cold, without it.
+            # A warm basis or presolve can run into numerical trouble: try once from cold, without presolve.
             highs.clearSolver()
             self.perturb(True)
             highs.setOptionValue("presolve", "off")

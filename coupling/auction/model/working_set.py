@@ -1,7 +1,7 @@
-"""The part of the program that the warm model holds: the rows that have been broken, and the columns near the money.
+"""Row and column generation. The warm model holds the lazy rows once violated, and the columns near the money.
 
-A column far from the money is *shelved*: it stays at a bound, and counts only in the limits of its rows. It comes back
-once the duals would have it move, so the optimum is that of the whole program.
+A column with a large reduced cost stays *outside*, at a bound, and counts only in the limits of its rows. It is priced
+in when its reduced cost changes sign, so the optimum is that of the whole program.
 """
 
 import numpy as np
@@ -15,9 +15,9 @@ from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
 
 VIOLATED = AT_BOUND / 2
-FEW_COLUMNS = 2_000  # up to here, shelving costs more than it saves
-NEAR = 0.5  # of the distance at which a column is shelved: where it comes back with others
-FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they go only where prices are calm
+FEW_COLUMNS = 2_000  # up to here, dropping columns costs more than it saves
+NEAR = 0.5  # of the reduced cost at which a column is dropped: within this, it is priced in along with others
+FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they leave only far from a price limit
 MOVED = 1e-9
 
 
@@ -34,7 +34,7 @@ class WorkingSet:
             (program.steps.accepted, FAR_FOR_STEPS),
         ):
             self._far[columns] = reach * program.energy[columns]
-        # A shelved column cannot give way. These would leave the model infeasible whenever a neighbour moved.
+        # A column outside cannot move. Under a gradient, the model would be infeasible whenever a neighbour moved.
         blocks, orders = program.session.blocks, program.session.complex
         has_gradient = np.isfinite(orders.gradient_up) | np.isfinite(orders.gradient_down)
         self._far[program.complex.rest[has_gradient[orders.owner]]] = np.inf
@@ -45,7 +45,7 @@ class WorkingSet:
         if guess:
             reduced_cost = program.reduced_costs(guess.duals, terms)
             may_move = terms.lower < terms.upper
-            # A decided order stays as it is when the terms open, so the model stays feasible.
+            # A fixed order keeps its value when it is unfixed, so the model stays feasible.
             held, self._at_upper = (
                 may_move & ~self._is_far(reduced_cost),
                 np.where(may_move, reduced_cost, terms.lower) > 0,
@@ -53,7 +53,7 @@ class WorkingSet:
             held[program.network.columns] = True
             self._left_out &= (guess.duals == 0) | program.is_implied
         self._rows = rows = np.flatnonzero(~self._left_out)  # the program's number of each of the model's rows
-        self._handle = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while shelved
+        self._handle = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while outside
         self._row_limits = self._limits_left()
         limits = Constraints(terms.lower[held], terms.upper[held], program.matrix[rows][:, held], *self._row_limits)
         if guess and program.session.reserves:
@@ -87,24 +87,24 @@ class WorkingSet:
         return rows, self.program.transposed[columns][:, rows].T
 
     def gap(self, reduced_cost: Floats) -> Floats:
-        """What each shelved column would earn by going to its other bound."""
+        """Each outside column's share of the duality gap: what it would earn at its other bound."""
         outside, terms, gap = np.flatnonzero(self._handle == NONE), self._terms, np.zeros(len(reduced_cost))
         gain = np.where(self._at_upper, -reduced_cost, reduced_cost)[outside].clip(min=0)
         gap[outside] = gain * (terms.upper[outside] - terms.lower[outside])
         return gap
 
     def drop_columns(self, reduced_cost: Floats) -> None:
-        """A column with a margin is out of the basis, so the basis survives."""
+        """A column with a non-zero reduced cost is non-basic, so the basis survives."""
         leaving = np.flatnonzero(self._is_far(reduced_cost) & (self._handle != NONE))
         if len(leaving) > FEW_COLUMNS:
             self.model.delete_columns(self._handle[leaving])
             self._handle[leaving], self._at_upper[leaving] = NONE, reduced_cost[leaving] > 0
 
     def price_in(self, reduced_cost: Floats, gap: Floats) -> bool:
-        """Bring back the columns with regrets, and those that soon may have. False if none has any."""
+        """Add the columns that have a gap, and those with a small reduced cost. False if none has a gap."""
         if not (wanted := gap > MOVED).any():
             return False
-        # The steps of a complex order would otherwise ask to come back one after another.
+        # The steps of a complex order would otherwise enter one solve at a time.
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         wanted[rest] = np.isin(owner, owner[wanted[rest]])
         return self._add_columns(
@@ -135,7 +135,7 @@ class WorkingSet:
         return np.where(self._stays_if_wanted, -reduced_cost, abs(reduced_cost)) > self._far + AT_BOUND
 
     def _limits_left(self) -> Floats:
-        """The limits of the model's rows, less what the shelved columns use."""
+        """The limits of the model's rows, less what the columns outside use."""
         limits = np.stack([self._terms.row_lower[self._rows], self.program.row_upper[self._rows]])
         if (self._handle == NONE).any():
             limits -= (self.program.matrix @ self._values_outside())[self._rows]

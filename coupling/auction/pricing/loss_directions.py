@@ -1,8 +1,8 @@
-"""Which lines with losses are worth turning, when a selection has no valid prices.
+"""Which directions of lines with losses to branch on, when a selection has no valid prices.
 
-Closing the way that a line runs can give the same orders another valid result, of less welfare. But only if the line
-would there run both ways if it could, and for that, power must be worth less than nothing at one of its ends. Most of
-the time that is too costly or impossible, which spares the search every pattern of directions.
+Closing a line's present direction can give the same orders another valid result, of less welfare. But only if the line
+would there flow both ways if it could, and for that, the price must be negative at one of its ends. Most of the time
+that is too costly or infeasible, which spares the search every pattern of directions.
 """
 
 import math
@@ -27,7 +27,7 @@ class LossDirections:
         self._known: dict[tuple[bytes, int], float] = {}
 
     def worth_reversing(self, fixings: Fixings, point: Point) -> Ints:
-        """The open choices of direction whose other answer might beat the incumbent. An idle line restricts nothing."""
+        """The free directions whose reversal might beat the incumbent. An idle line restricts nothing."""
         program, count, to_beat = self.program, self.binaries.order_count, self.incumbent.welfare
         flowing = (fixings[count:] == FREE) & (point.values[self.binaries.ways].sum(axis=0) > ZERO)
         if not flowing.any():
@@ -44,7 +44,7 @@ class LossDirections:
 
     @cached_property
     def _at_any_price(self) -> np.ndarray:
-        """The shadow price of a net position limit can make power worthless whatever its price.
+        """The dual of a net position limit can make power's value to the network negative at any price.
 
         That must happen at both ends, unless a ramp or a line set holds the flow against the prices.
         """

@@ -1,4 +1,4 @@
-"""A set of solutions with one of them in hand, narrowed rule by rule until one is left."""
+"""A polytope with a known point, narrowed by one objective after another until only a point is left."""
 
 import daqp
 import numpy as np
@@ -94,7 +94,7 @@ class Polytope:
         return movable[(weight > 0) & (abs(step) > AT_BOUND)]
 
     def _hold_what_equations_fix(self) -> None:
-        """A variable that the equations fix has no part in an arbitrary move, once that is projected onto them."""
+        """Find the variables that the equations fix: they are zero in random vectors projected onto the null space."""
         moves = self.moves
         equations = moves.matrix[np.flatnonzero(moves.row_lower == moves.row_upper)]
         if not equations.shape[0]:
@@ -122,7 +122,7 @@ class Polytope:
         self._shift(step)
 
     def _shift(self, step: Floats) -> None:
-        """Staying put is always allowed, so the solver's rounding cannot empty the set."""
+        """The zero step stays feasible, so the solver's rounding cannot empty the set."""
         moves, activity = self.moves, self.moves.matrix @ step
         is_range = moves.row_lower < moves.row_upper
         self.moves = Constraints(

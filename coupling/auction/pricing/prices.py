@@ -16,7 +16,7 @@ from coupling.auction.pricing import pun
 from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
-BELOW_ZERO = -1e-5  # stands for "less than zero", which a linear program cannot say
+BELOW_ZERO = -1e-5  # stands for "less than zero", since a linear program has no strict inequalities
 SATISFIED = 1e-7
 
 Conditions = tuple[sparse.sparray, Floats, Floats]  # lower <= matrix @ duals <= upper
@@ -68,7 +68,7 @@ class PriceProblem:
         self.limits = Constraints(lower, upper, matrix, np.concatenate(row_lower), np.concatenate(row_upper))
 
     def solve(self, clock: Clock) -> Priced | None:
-        """The point's own duals if they will do, or else the nearest that do."""
+        """The point's own duals if they are valid, or else the nearest that are."""
         limits, prices = self.limits, self.program.balance
         target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
         target[len(self.rows) :] -= limits.lower[self.premium_places]
@@ -89,7 +89,7 @@ class PriceProblem:
             limits.row_upper - at_target,
         )
         model = Model(np.tile(distance, 2), moves, clock)
-        # Depth first over the row that each idle line is excused from, and only for the lines that need it.
+        # Depth first over which row of each idle line is relaxed, and only for the lines that need it.
         ceilings, rows = self._idle_ceilings(), np.arange(3 * len(self._idle))
         attempts = [np.full(ceilings.shape, np.inf)]
         while attempts:
@@ -149,7 +149,7 @@ class PriceProblem:
         return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
 
     def _column_conditions(self, binaries: Binaries) -> list[Conditions]:
-        """A column that could fall is worth at least its cost, and one that could rise is worth at most that."""
+        """Complementary slackness: a column that can fall earns at least its cost, and one that can rise at most."""
         values, terms = self.point.values, binaries.selection_terms(self.point)
         # An unused way of a line with losses is closed, or is left to the idle lines' rows.
         ways = self.program.network.lossy_ways.ravel()
@@ -191,7 +191,7 @@ class PriceProblem:
         return income[active], np.where(orders.scalable, of_scalable, of_mic)[active], np.full(len(active), np.inf)
 
     def _idle_line_rows(self) -> Conditions:
-        """The worth of either way, and the sum of the two prices; without limits as yet."""
+        """The revenue of either direction, and the sum of the two prices; without limits as yet."""
         network, count = self.program.network, len(self._idle)
         ends = network.lossy_ends[:, self._idle].ravel()
         price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))

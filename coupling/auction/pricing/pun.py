@@ -13,11 +13,11 @@ from scipy import sparse
 from coupling.auction.model.program import Point, Priced, Program, Terms
 from coupling.auction.model.solver import AT_BOUND
 from coupling.network.builder import matrix_of
-from coupling.tables import Floats, sum_by
+from coupling.tables import Floats, sum_by, sums_before
 
 NARROWEST = 1e-7  # MW
 HALVINGS = 80
-RESTARTS = 4  # orders and ramps that span periods can move a period's answer out of its bracket
+RESTARTS = 4  # orders and ramps that span periods can move a period's root out of its bracket
 
 
 class Queue:
@@ -28,9 +28,8 @@ class Queue:
         self.program, self.columns = program, program.steps.merit[orders]
         self.period, self.price, self.volume = merit.period[orders], merit.price[orders], merit.volume[orders]
         self.place = merit.zone[orders] * self.periods + self.period
-        before = np.cumsum(self.volume, dtype=np.longdouble) - self.volume
         self._head = np.searchsorted(self.period, self.period)
-        self._ahead = (before - before[self._head]).astype(np.float64)
+        self._ahead = sums_before(self.volume, self._head)
 
     def by_period(self, by_order: Floats) -> Floats:
         return sum_by(self.period, by_order, self.periods)
@@ -105,7 +104,7 @@ def _bisect(
         moving = (too_low | too_high) & (high - low > 2 * NARROWEST)
         if not moving.any():
             break
-        # Most answers lie between two orders, where halving alone would only creep up on them.
+        # Most roots lie between two orders, where plain bisection would converge slowly.
         aim = np.where((low < in_the_money) & (in_the_money < high), in_the_money, (low + high) / 2)
         guess = np.where(moving, aim, guess)
     return best, wanted

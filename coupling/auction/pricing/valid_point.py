@@ -1,6 +1,6 @@
-"""Turn a point with no choice undecided into a valid result for its selection, if there is one.
+"""Turn an integral point into a valid result for its selection, if there is one.
 
-Where a step here is only a heuristic, the verdict leaves the selection's welfare open, so that it stays in the bound.
+Where a step here is only a heuristic, the selection's welfare is reported as `left_open`, and stays in the bound.
 """
 
 import math
@@ -20,7 +20,7 @@ from coupling.auction.pricing.polytope import Polytope
 from coupling.auction.pricing.prices import PriceProblem, find_prices
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
-from coupling.tables import Bools
+from coupling.tables import Bools, Ints
 
 NOTHING = -math.inf
 
@@ -53,12 +53,15 @@ class SelectionPricer:
         return find_prices(self.binaries, point, self.incumbent)
 
     def _solve(self, terms: Terms) -> Point | None:
-        """Solve with the orders chosen, closing the lesser way of any line with losses that runs both ways."""
+        """Solve with the orders fixed. A line with losses that flows both ways is fixed to its greater flow."""
         while (point := self.relaxation.solve(terms)) and len(fractional := self.binaries.fractional(point)):
-            fixings = self.binaries.all_free()
-            fixings[fractional] = self.binaries.fixings_at(point)[fractional]
-            terms = self.binaries.terms(fixings, terms)
+            terms = self._with_fixed(terms, fractional, point)
         return point
+
+    def _with_fixed(self, terms: Terms, binaries: Ints, point: Point) -> Terms:
+        fixings = self.binaries.all_free()
+        fixings[binaries] = self.binaries.fixings_at(point)[binaries]
+        return self.binaries.terms(fixings, terms)
 
     def _is_plain(self, point: Point) -> bool:
         """Whether only curves of one period and plain flows can move, so that every result has the same ratios."""
@@ -87,19 +90,17 @@ class SelectionPricer:
             limits = Constraints(lower, upper, matrix, terms.row_lower, program.row_upper)
             possible = Polytope(limits, np.append(point.values, point.accepted), self.incumbent)
             possible.level(served, totals)
-            # A line with losses must not burn power to relieve a zone: hold it to the way that it had.
+            # A line with losses must not flow both ways to absorb a surplus: fix the direction that it had.
             burning = self.binaries.order_count + np.flatnonzero(possible.point[self.binaries.ways].min(axis=0) > ZERO)
             if not len(burning):
                 break
-            fixings = self.binaries.all_free()
-            fixings[burning] = self.binaries.fixings_at(point)[burning]
-            terms = self.binaries.terms(fixings, terms)
+            terms = self._with_fixed(terms, burning, point)
         row_lower = terms.row_lower.copy()
         row_lower[program.served_rows[entries]] = served @ possible.point - ZERO
         return self._solve(replace(terms, row_lower=row_lower))
 
     def _try_tied_volumes(self, point: Point) -> Pricing:
-        """The point has no valid prices. Other volumes of the same welfare might, if an order's condition tells."""
+        """The point has no valid prices. Other volumes of the same welfare might, if they change an order's margin."""
         program, orders = self.program, self.session.complex
         left_open = NOTHING
         if self.session.has_curtailment_rule:
@@ -135,7 +136,7 @@ class SelectionPricer:
         """Search prices and tied volumes together.
 
         An order's surplus is the same all over the face, so a move changes its income by just the cost of the steps
-        moved. That makes a `mic` condition linear in both. A tied family's surplus is not, and is let go: so None
+        moved. That makes a `mic` condition linear in both. A tied family's surplus is not, so its row is relaxed: None
         proves that there are no prices, while a point may still fail.
         """
         orders, columns = self.session.complex, self.program.complex

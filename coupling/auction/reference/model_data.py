@@ -124,7 +124,7 @@ def _refuse_extensions(session: Session) -> None:
     }
     for field, is_used in used.items():
         if is_used:
-            raise InputError("only the production engine can clear this", field=field)
+            raise InputError("only the bundled engine can clear this", field=field)
 
 
 def _steps(session: Session) -> list[Step]:

@@ -1,4 +1,4 @@
-"""The price problem: are there prices at which the welfare model's volumes are what everyone would choose?"""
+"""The price problem: are there prices at which the welfare model's volumes are an equilibrium?"""
 
 import math
 from collections import defaultdict
@@ -17,14 +17,14 @@ LINEAR = 2e-5  # EUR/MWh: a linear segment is placed only so closely
 def price_model(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteModel:
     zones = data.session.zones
     model = pyo.ConcreteModel()
-    # What balancing capacity is worth has no limits: beyond those of its price it is a premium.
+    # The dual of balancing capacity has no limits: what lies beyond those of its price is a premium.
     low, high = [*zones.price_min, *[-math.inf] * 4 * len(zones)], [*zones.price_max, *[math.inf] * 4 * len(zones)]
     model.price = pyo.Var(
         data.places + data.reserve_places,
         bounds=lambda _, zone, period: (low[zone], high[zone]),
         initialize=lambda _, zone, period: min(max(0, low[zone]), high[zone]),
     )
-    # In a shortage, power is worth its price plus a premium: see `shortage.py`.
+    # In a shortage, a zone's dual is its price plus a premium: see `shortage.py`.
     model.premium = pyo.Var(data.places + data.reserve_places, bounds=(0, 0), initialize=0)
     model.worth = pyo.Expression(list(model.price), rule=lambda _, *place: model.price[place] + model.premium[place])
     model.shadow_prices = pyo.VarList(domain=pyo.NonNegativeReals)
@@ -43,7 +43,7 @@ def price_model(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteMode
 
 
 def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, most: float) -> None:
-    """Whoever could do more gains nothing by it, and whoever could do less loses nothing by not."""
+    """Complementary slackness: what could rise gains nothing by rising, and what could fall nothing by falling."""
     if value < most - ZERO:
         model.rules.add(model.nothing + margin <= 0)
     if value > least + ZERO:
@@ -51,7 +51,7 @@ def _content(model: pyo.ConcreteModel, margin: Any, value: float, least: float, 
 
 
 def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: float) -> Any:
-    """What a limit charges for one more unit. It is zero unless the limit binds."""
+    """A limit's dual price. It is zero unless the limit binds."""
     at_most = model.shadow_prices.add() if value >= most - ZERO else 0
     at_least = model.shadow_prices.add() if value <= least + ZERO else 0
     return at_most - at_least
@@ -68,7 +68,7 @@ def _add_steps(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteM
             model.rules.add(margin + step.side * premium <= slack)
         if accepted > ZERO:
             model.conditions.add(margin >= -slack)
-            if number not in takers:  # sharing may serve a price taker beyond what it is worth
+            if number not in takers:  # sharing may serve a price taker whose price is below the dual
                 model.rules.add(margin + step.side * premium >= -slack)
 
 

@@ -1,4 +1,4 @@
-"""Take the selection with the most welfare. If it has valid prices it is the answer; if not, forbid it and repeat."""
+"""Take the selection with the most welfare. If it has valid prices it is the answer; if not, cut it off and repeat."""
 
 import math
 import os
@@ -57,8 +57,8 @@ def search(session: Session, incumbent: Incumbent) -> float:
             if session.has_curtailment_rule:
                 other_selections = differences(volumes, data)
                 with selection_held(volumes), shortage.for_one_selection(volumes):
-                    is_settled = _settle_shortage(data, volumes, incumbent)
-                left_open = left_open if is_settled else max(left_open, bound)
+                    is_proven = _offer_shortage(data, volumes, incumbent)
+                left_open = left_open if is_proven else max(left_open, bound)
                 if incumbent.solution and (bound <= incumbent.welfare + TIGHT or (failures := failures + 1) > FAILURES):
                     return max(bound, left_open)
                 volumes.cuts.add(other_selections >= 1)
@@ -84,12 +84,12 @@ def _needs_premiums(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incu
     return least is not None and pyo.value(least.any_prices_will_do) > ZERO
 
 
-def _settle_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
+def _offer_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     """Offer the selection with curtailment shared. Returns whether it is sure to have no better result."""
     solve = partial(_solve, incumbent=incumbent)
-    is_settled = not data.lossy and all(len(step.periods) == 1 for step in data.steps)
-    is_settled &= not any(on.value > 0.5 for on in volumes.is_running.values())
-    is_settled &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(data.blocks))
+    is_proven = not data.lossy and all(len(step.periods) == 1 for step in data.steps)
+    is_proven &= not any(on.value > 0.5 for on in volumes.is_running.values())
+    is_proven &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(data.blocks))
     while shortage.share_curtailment(data, volumes, solve) and solve(volumes):
         if data.linear:
             _solve_exactly(data, volumes, incumbent)
@@ -97,7 +97,7 @@ def _settle_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Inc
             break
         if solve(prices := shortage.with_premiums(data, volumes, least)):
             incumbent.offer(_solution(data, volumes, prices))
-            return is_settled
+            return is_proven
         if not (losing := shortage.losing_steps(data, volumes, least)):
             break
         incumbent.journal.note("long_curve_cut", len(losing))

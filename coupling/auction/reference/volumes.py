@@ -112,7 +112,7 @@ def selection_held(model: pyo.ConcreteModel) -> Iterator[None]:
 
 
 def differences(model: pyo.ConcreteModel, data: ModelData) -> Any:
-    """From the selection that the model holds: the orders that change, and the flowing lines with losses that turn."""
+    """The distance from the model's selection: orders that flip, and flowing lines with losses that reverse."""
     changes = [1 - on if on.value > 0.5 else on for on in (*model.is_active.values(), *model.is_running.values())]
     for line, period in data.lossy:
         if model.sent[line, period, 1].value > ZERO:

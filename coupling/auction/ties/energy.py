@@ -1,4 +1,4 @@
-"""The tie rules, which leave one result among those of equal welfare. See docs/algorithm.md."""
+"""The tie rules of energy: first for volumes, then for prices. See docs/algorithm.md."""
 
 from dataclasses import replace
 
@@ -107,7 +107,7 @@ def _keeping_conditions(face: Face) -> Constraints:
 
 
 def _mid_points(program: Program, point: Point) -> Floats:
-    """The middle of the prices that leave a zone's shortest curves and its merit orders content."""
+    """The middle of the prices at which a zone's shortest curves and its merit orders are in equilibrium."""
     session, curves, steps = program.session, program.curves, program.steps
     values, cost = point.values[steps.accepted], program.terms.cost[steps.accepted] / steps.length
     floor, ceiling = curves.price_range(point.accepted, tolerance=0)

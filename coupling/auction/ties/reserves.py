@@ -11,7 +11,7 @@ from coupling.tables import Floats, Ints
 
 
 def preferences(program: Program) -> Iterator[tuple[str, Floats]]:
-    """In their order, each rule's code in the log and the gain, for each column, that it makes the most of."""
+    """In their order, each rule's code in the log and the objective that it maximises."""
     network = program.network
     if not isinstance(network, ReserveNetwork):
         return
@@ -30,7 +30,7 @@ def preferences(program: Program) -> Iterator[tuple[str, Floats]]:
     volume = blocks.volume.sum(axis=1)
     yield "linked_to_energy", gain(program.blocks.ratio, weight=volume * (rivals & ~is_offer))
 
-    # Giving way from the last rank up, and not taking from the first down, sends nothing round in a circle.
+    # Minimising from the last rank up, and not maximising from the first down, creates no circular flows.
     (product, border), agreed = bought.crossings, bought.agreements
     crossing = reserves.borders.rank[border, product]
     sharing = reserves.borders.rank[reserves.sharing_routes[agreed], reserves.sharing.product[agreed]]

@@ -1,4 +1,4 @@
-"""What a file may leave open, and its user can state."""
+"""What a file may leave ambiguous, and its user can state."""
 
 from dataclasses import dataclass
 
@@ -19,4 +19,4 @@ UNSTATED = Conventions()
 
 
 class DoubtError(ValueError):
-    """A cell could be read in two ways. One answer settles all such cells, so only the first is reported."""
+    """A cell could be read in two ways. One answer resolves all such cells, so only the first is reported."""

@@ -19,7 +19,7 @@ LOOSELY_A_PERIOD = frozenset(
 class Match(NamedTuple):
     column: Column
     unit: str = ""  # that follows its name without brackets
-    loose: bool = False  # it gives way to a heading that names the column outright
+    loose: bool = False  # a heading that names the column exactly takes precedence
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Prices of balancing capacity keep to their limits, and providers are content with them."""
+"""Prices of balancing capacity keep to their limits, and offers are accepted as those prices require."""
 
 from dataclasses import replace
 

@@ -24,7 +24,7 @@ def plan_of(session: Session, solution: Solution) -> Plan:
 
 
 def margins_taken(session: Session, solution: Solution) -> dict[str, Floats]:
-    """By region: what energy goes without on each constraint."""
+    """By region: the margin that energy loses on each constraint."""
     if not session.reserves:
         return {}
     plan = plan_of(session, solution)
@@ -85,7 +85,7 @@ def _allocations_are_right(plan: Plan, stated: Any) -> bool:
 
 
 def _margins_are_right(plan: Plan, stated: Any) -> bool:
-    """No exchange could earn more than the margins that it would take are said to be worth."""
+    """No exchange could earn more than the stated shadow prices of the margins that it would take."""
     borders, worth = plan.reserves.borders, plan.found.prices + plan.found.premiums
     spreads = (worth[:, borders.to_zone] - worth[:, borders.from_zone]) * np.where(IS_DOWN, -1, 1)[:, None, None]
     for region in plan.session.regions:

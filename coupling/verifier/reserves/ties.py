@@ -1,4 +1,4 @@
-"""Audit the tie rules of balancing capacity. Indivisible and linked offers stay put, as blocks do."""
+"""Audit the tie rules of balancing capacity. Indivisible and linked offers are fixed, as blocks are."""
 
 from collections.abc import Iterator
 
@@ -48,7 +48,7 @@ def first_rule_broken(steps: Steps) -> str | None:
 
 
 def _rules(plan: Plan) -> Iterator[tuple[str, Ints, int]]:
-    """In their order: the variables of which each wants the most (1) or the least (-1)."""
+    """In their order: the variables that each maximises (1) or minimises (-1)."""
     reserves = plan.reserves
     yield "capacity to energy", plan.held, -1
     on_border = reserves.borders.rank.T

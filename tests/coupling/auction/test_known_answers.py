@@ -16,7 +16,7 @@ SMALL = [f"small/{feature}-{number}" for feature in FEATURES for number in (1, 2
 
 
 @pytest.mark.parametrize(("name", "welfare"), best_welfare("italy/", "iberia/", "small/"))
-def test_the_production_engine_proves_the_best_welfare(name, welfare):
+def test_the_bundled_engine_proves_the_best_welfare(name, welfare):
     result = clear(read_session(DATA / name))
     assert (result.status, result.solution.welfare) == ("optimal", pytest.approx(welfare, abs=0.05))
     assert result.bound >= welfare - 0.01

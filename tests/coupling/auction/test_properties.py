@@ -41,7 +41,7 @@ def best_or_none(session, engine="production"):
 
 
 @pytest.mark.parametrize("seed", range(50))
-def test_the_production_engine_agrees_with_the_reference(seed):
+def test_the_bundled_engine_agrees_with_the_reference(seed):
     session = random_market(seed, coarse=seed % 4 == 0)
     assert best_or_none(session) == approx(best_or_none(session, "reference"), abs=0.02)
 
@@ -56,7 +56,7 @@ def enumerable(seed):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_production_engine_agrees_with_plain_enumeration(seed):
+def test_the_bundled_engine_agrees_with_plain_enumeration(seed):
     session = enumerable(seed)
     assert best_or_none(session) == approx(best_by_enumeration(session), abs=0.02)
 

@@ -98,7 +98,7 @@ def test_heuristics_and_branching_are_logged_with_their_orders():
 
 
 def test_the_reference_refuses_by_name_what_it_lacks():
-    with pytest.raises(InputError, match="flexible: only the production engine"):
+    with pytest.raises(InputError, match="flexible: only the bundled engine"):
         clear(market(flexible=[flexible("f", "sell", 10, 5)]), engine="reference")
 
 

@@ -1,4 +1,4 @@
-"""The tie rules of balancing capacity, which only the production engine applies."""
+"""The tie rules of balancing capacity, which only the bundled engine applies."""
 
 import pytest
 from pytest import approx

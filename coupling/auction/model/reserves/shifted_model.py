@@ -1,6 +1,6 @@
-"""A model whose first solve starts from estimated prices, and not from zero.
+"""A model whose costs are shifted, so that its first solve starts from estimated duals and not from zero.
 
-Reserves triple the rows, and most of their columns cost nothing, so from zero the dual simplex method wanders. Charging
+Reserves triple the rows, and most of their columns cost nothing, so from zero the dual simplex method stalls. Charging
 each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
 """
 
@@ -14,7 +14,7 @@ from coupling.tables import Floats, Ints
 class ShiftedModel(Model):
     def __init__(self, cost: Floats, limits: Constraints, clock: Clock, duals: Floats) -> None:
         self._shift = duals * (limits.row_lower == limits.row_upper)
-        self._charges = np.zeros(0)  # by ticket
+        self._charges = np.zeros(0)  # by handle
         super().__init__(cost, limits, clock, presolve=False)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:

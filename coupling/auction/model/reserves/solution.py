@@ -1,4 +1,4 @@
-"""Take the solution of a session whose markets are zones apart, into energy and balancing capacity."""
+"""Split the solution of a session whose reserve markets are zones into energy and balancing capacity."""
 
 from dataclasses import replace
 
