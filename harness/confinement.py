@@ -140,12 +140,9 @@ def own_process() -> ConfinedProcess:
 
 
 def close_processes() -> None:
-    """All of them, for a process that lives on after its last run."""
+    """Those of every thread, for a caller that lives on after its last run."""
     for each in [each for each in _started if each.alive]:
         each.close()
-
-
-close_chambers = close_processes
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def made_by(release: str, recipe: Recipe) -> str:
 
 
 def has_engines(recipe: Recipe) -> bool:
-    """An outside engine is not the release's to have."""
+    """Whether this release has the bundled engines' versions. Outside engines belong to no release."""
     return all(VERSIONS.get(setup.engine, setup.version) == setup.version for setup in (recipe.before, recipe.after))
 
 

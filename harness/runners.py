@@ -71,7 +71,7 @@ class ConfinedRunner:
         return runs
 
 
-# The rest is run in the engine's process, which keeps the last pair that it built.
+# What follows runs in the engine's process, which keeps the last pair that it built.
 _last: tuple[Source, LocalRunner] | None = None
 
 

@@ -107,7 +107,7 @@ class Work(Generic[Row]):
             queue(waiting.filter(pool=pool))
 
     def claim(self, row: Row) -> QuerySet[Row]:
-        """The count of attempts is the claim, so a worker given up for dead can no longer write."""
+        """The count of attempts is a fencing token, so a worker that is presumed dead can no longer write."""
         return self._rows(pk=row.pk, state=Job.State.RUNNING, attempts=row.attempts)
 
     def _finish(self, row: Row, fields: dict[str, Any]) -> None:

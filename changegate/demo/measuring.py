@@ -1,4 +1,4 @@
-"""The workers' job while the demo's data is made. That is one transaction, which no other process can see into."""
+"""The workers' job while the demo's data is made. That is one transaction, whose rows no worker can see."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace

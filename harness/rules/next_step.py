@@ -29,7 +29,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Step:
-    """At most one of these is given. None is where a trial has no verdict, and nothing else is left to measure."""
+    """At most one field is filled. All are empty where a trial without a verdict blocks the way, or for a study."""
 
     repeat: dict[Subject, list[str]] = field(default_factory=dict)  # the scenarios that need more rounds
     begin: list[Members] = field(default_factory=list)

@@ -25,7 +25,7 @@ def record_of(run: Measurement) -> replay.Record:
 
 
 def archive_of(run: Measurement) -> File | None:
-    """None while a worker is building it, which this sees to."""
+    """None until a worker has built it. Orders that, if nobody has."""
     asked = (InputsArchive, run.session, record_of(run))
     row = on_demand.find(*asked) or on_demand.order(*asked)
     if row.state != Job.State.DONE:

@@ -95,7 +95,7 @@ def inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def _waited_for(run: Measurement) -> File | None:
-    """A script that asks once has its archive, if a worker is free."""
+    """Waits briefly, so that a script need ask only once if a worker is free."""
     for _ in range(WAIT_SECONDS):
         if archive := inputs.archive_of(run):
             return archive
