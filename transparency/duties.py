@@ -13,7 +13,6 @@ import roadmap.duties
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models.engines import EngineVersion
-from core.duties import STATES as STATES
 from core.duties import Duty
 from core.memo import remembered
 from core.policies import version_on

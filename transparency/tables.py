@@ -11,7 +11,7 @@ from rest_framework.serializers import ListField, ListSerializer, Serializer
 
 from accounts.models import Algorithm
 from core.web.listing import Listing
-from transparency import serializers as shapes
+from transparency import serializers
 from transparency.public import agenda, consultations, performance, plans, publications, register, trading
 from transparency.public.withholding import Data, requests
 
@@ -72,7 +72,7 @@ REQUESTS = Table(
     "requests",
     "Requests for change",
     "The register, with each request's status.",
-    shapes.PublicEntrySerializer,
+    serializers.PublicEntrySerializer,
     lambda: register.entries(requests()),
 )
 TABLES = {
@@ -83,84 +83,84 @@ TABLES = {
             "decisions",
             "Decisions",
             "Every published decision, with its reasons.",
-            shapes.PublicDecisionSerializer,
+            serializers.PublicDecisionSerializer,
             lambda: Listing(register.brief_reports(), register.decision_lines),
         ),
         Table(
             "roadmap",
             "Roadmap",
             "The entries of every agreed edition.",
-            shapes.PublicRoadmapLineSerializer,
+            serializers.PublicRoadmapLineSerializer,
             plans.roadmap_lines,
         ),
         Table(
             "research",
             "Research",
             "The solutions of every agreed programme, with workload and budget.",
-            shapes.PublicSolutionSerializer,
+            serializers.PublicSolutionSerializer,
             plans.solutions,
         ),
         Table(
             "measures",
             "Corrective measures",
             "Announced, current and past.",
-            shapes.PublicMeasureSerializer,
+            serializers.PublicMeasureSerializer,
             plans.measures,
         ),
         Table(
             "performance",
             "Performance",
             "The time and the results of each auction.",
-            shapes.PublicAuctionSerializer,
+            serializers.PublicAuctionSerializer,
             _of_both(performance.days),
         ),
         Table(
             "usage",
             "Usage",
             "Orders of each kind in the whole market, month by month.",
-            shapes.PublicUsageSerializer,
+            serializers.PublicUsageSerializer,
             _of_both(performance.usage),
         ),
         DailyTable(
             "trading",
             "Intraday volumes and prices",
             "Each contract in each zone, for the newest day. Add ?day= and a date such as 2027-03-01 for another.",
-            shapes.PublicContractSerializer,
+            serializers.PublicContractSerializer,
             trading.contracts,
         ),
         Table(
             "incidents",
             "Incidents",
             "With the procedure applied, the cause and the remedy.",
-            shapes.PublicIncidentSerializer,
+            serializers.PublicIncidentSerializer,
             publications.incidents,
         ),
         Table(
             "consultations",
             "Consultations",
             "Open and past, with their outcomes.",
-            shapes.PublicConsultationSerializer,
+            serializers.PublicConsultationSerializer,
             consultations.consultations,
         ),
         Table(
             "reports",
             "Reports",
             "Every edition, with the address of its PDF.",
-            shapes.PublicReportSerializer,
+            serializers.PublicReportSerializer,
             publications.final_editions,
         ),
         Table(
             "library",
             "Library",
             "Every version of every document.",
-            shapes.PublicVersionSerializer,
+            serializers.PublicVersionSerializer,
             _within(publications.documents, "versions"),
         ),
         Table(
             "calendar",
             "Calendar",
             "Go-lives, measures, consultations and deadlines, from a year ago.",
-            shapes.PublicDateSerializer,
+            serializers.PublicDateSerializer,
             _calendar,
         ),
     )

@@ -2,7 +2,6 @@ from rfc.models.records import Attachment, Check, Comment, Cost, Question, Revis
 from rfc.models.requests import (
     CREATING_ZONES,
     HELD_UP,
-    JOINED,
     ON_THE_ENGINE,
     TO_ASSESS,
     Request,
@@ -17,7 +16,6 @@ from rfc.models.windows import BiddingZone, Window
 __all__ = [
     "CREATING_ZONES",
     "HELD_UP",
-    "JOINED",
     "ON_THE_ENGINE",
     "TO_ASSESS",
     "Attachment",

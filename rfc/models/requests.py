@@ -309,7 +309,6 @@ class Request(models.Model):
         return self.revisions.get(version=self.version)
 
 
-JOINED = Related("request", Request.joined_by.through.objects.all)
 TO_ASSESS = Related("window", lambda: Request.objects.in_a_set().in_brief().order_by("pk"))
 
 

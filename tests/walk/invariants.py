@@ -40,7 +40,7 @@ class Public:
             if outcome := DECIDED.get(entry["status"]):
                 assert published.filter(decision__outcome=outcome).exists()
 
-        keys = Response.objects.values_list("key", flat=True).distinct().order_by()
+        keys = Response.objects.values_list("consultation__key", flat=True).distinct().order_by()
         paths = ["feed.atom", "calendar.ics", *(f"consultations/{key}/" for key in keys)]
         shown = register.text + "".join(self.client.get(f"/public/{path}").text for path in paths)
         hidden = Request.objects.filter(Q(type="I") | Q(state="draft")).values_list("reference", "title")

@@ -62,6 +62,7 @@ class Migration(migrations.Migration):
         ),
         migrations.RunPython(merge),
         migrations.RemoveField("response", "on_draft"),
+        migrations.RemoveField("response", "key"),
         migrations.AlterField(
             "response", "consultation", models.ForeignKey("voting.consultation", PROTECT, related_name="responses")
         ),

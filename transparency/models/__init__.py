@@ -3,15 +3,5 @@ from transparency.models.incidents import Incident
 from transparency.models.library import Document, DocumentVersion
 from transparency.models.publications import Publication, ReportEdition
 from transparency.models.responses import Response
-from voting.models import Consultation as DraftConsultation
 
-__all__ = [
-    "Document",
-    "DocumentVersion",
-    "DraftConsultation",
-    "Incident",
-    "Publication",
-    "Report",
-    "ReportEdition",
-    "Response",
-]
+__all__ = ["Document", "DocumentVersion", "Incident", "Publication", "Report", "ReportEdition", "Response"]

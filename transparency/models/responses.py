@@ -10,7 +10,6 @@ class Response(models.Model):
     """Anyone may send one. It is public only with its sender's consent, and once the secretariat has read it."""
 
     consultation = models.ForeignKey(Consultation, models.PROTECT, related_name="responses")
-    key = models.SlugField(max_length=80, help_text="Its consultation's.")
     receipt = models.CharField(max_length=12, unique=True)
     organisation = models.CharField(max_length=200, blank=True)
     email = models.EmailField(blank=True)

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from django.urls import reverse
 
+import corrective.reading
+import roadmap.reading
 from core.memo import remembered
 from core.web.listing import Listing
 from core.wording import in_words
-from corrective import reading as corrective
 from corrective.models import Announcement
 from rfc.models import Request
-from roadmap import reading as roadmap
 from roadmap.models import Edition, Programme
 from transparency.public.withholding import Data, withheld
 
@@ -26,43 +26,43 @@ def _placed(papers: list[Data], route: str) -> list[Data]:
 
 
 def roadmap_headings() -> list[Data]:
-    return _placed(roadmap.headings(Edition), "public-roadmap-edition")
+    return _placed(roadmap.reading.headings(Edition), "public-roadmap-edition")
 
 
 def programme_headings() -> list[Data]:
-    return _placed(roadmap.headings(Programme), "public-programme")
+    return _placed(roadmap.reading.headings(Programme), "public-programme")
 
 
 def edition(heading: Data) -> Data:
     found = Edition.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
-    return heading | withheld(roadmap.of_edition(found))
+    return heading | withheld(roadmap.reading.of_edition(found))
 
 
 def programme(heading: Data) -> Data:
     found = Programme.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
-    return heading | withheld(roadmap.of_programme(found))
+    return heading | withheld(roadmap.reading.of_programme(found))
 
 
 def roadmap_lines() -> Sequence[Data]:
-    return Listing(roadmap.planned_lines(), lambda found: withheld(roadmap.of_lines(found)))
+    return Listing(roadmap.reading.planned_lines(), lambda found: withheld(roadmap.reading.of_lines(found)))
 
 
 def solutions() -> Sequence[Data]:
-    return Listing(roadmap.planned_solutions(), lambda found: withheld(roadmap.of_solutions(found)))
+    return Listing(roadmap.reading.planned_solutions(), lambda found: withheld(roadmap.reading.of_solutions(found)))
 
 
 def workshops() -> list[Data]:
-    return withheld(roadmap.workshops())
+    return withheld(roadmap.reading.workshops())
 
 
 @remembered
 def measures() -> list[Data]:
     """Art. 12(12) and 20(4)."""
-    return withheld([_measure(each) for each in corrective.measures()])
+    return withheld([_measure(each) for each in corrective.reading.measures()])
 
 
 def is_measure(rfc: Request) -> bool:
-    return corrective.shown().filter(request=rfc).exists()
+    return corrective.reading.shown().filter(request=rfc).exists()
 
 
 def _measure(measure: Data) -> Data:

@@ -4,6 +4,7 @@ from copy import copy
 from datetime import date
 from typing import Any
 
+import voting.events
 from accounts import clock
 from core import audit
 from core.wording import in_words
@@ -12,7 +13,6 @@ from rfc.choices import State
 from rfc.models import Request
 from transparency.public.register import ANNOUNCED, CALLED_OFF, ENDED, IN_FORCE, window_of
 from transparency.public.withholding import Data
-from voting import events as voting
 
 OVER = [
     ENDED,
@@ -29,11 +29,11 @@ TOLD = {
     events.PLACED.code: "Go-live moved to {go_live}",
     events.POSTPONED.code: "Postponed by its originator to {go_live}",
     events.WITHDRAWN.code: "Withdrawn by its originator",
-    voting.CONSULTED.code: "Consultation opened",
-    voting.CONSULTATION_CONCLUDED.code: "Consultation concluded",
-    voting.PUT_TO_VOTE.code: "Put to the vote",
-    voting.ESCALATED.code: "Escalated, as the parties did not agree",
-    voting.SETTLED.code: "Escalation settled",
+    voting.events.CONSULTED.code: "Consultation opened",
+    voting.events.CONSULTATION_CONCLUDED.code: "Consultation concluded",
+    voting.events.PUT_TO_VOTE.code: "Put to the vote",
+    voting.events.ESCALATED.code: "Escalated, as the parties did not agree",
+    voting.events.SETTLED.code: "Escalation settled",
 }
 
 

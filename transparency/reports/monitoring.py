@@ -11,7 +11,6 @@ from accounts.models import Party
 from assessment.impact.effects.simulating import WITHOUT
 from assessment.impact.models.assessments import Assessment
 from assessment.market_data.models.daily_figures import PartyUsage
-from assessment.monitoring.models import Breach
 from assessment.performance.policies import THRESHOLDS
 from assessment.studies import figures
 from assessment.studies.impact import IMPACT
@@ -23,7 +22,7 @@ from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
-from transparency.reports import trading
+from transparency.reports import breaches, trading
 from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, table, year_not_over
 from transparency.reports.studies import studies_for
 from voting.report import Block
@@ -175,22 +174,14 @@ def _impact(publication: Publication, study: Assessment | None) -> Chapter:
 
 
 def _cases(publication: Publication, days: list[Data]) -> Chapter:
-    """What was written on a breach is left out: it was for the regulators, and may give a party's usage."""
-    year, made_up = publication.year, bool(days) and days[0]["made_up"]
-    breaches = Breach.objects.during(year).filter(algorithm=publication.algorithm)
-    cases = [
-        [each.get_kind_display(), in_words(each.began_on), in_words(each.closed_on) if each.closed_on else "Still open"]
-        for each in breaches.filter(Q(made_up=made_up) | Q(made_up=False)).order_by("began_on")
-    ]
+    cases = breaches.cases(publication.algorithm, publication.year, bool(days) and days[0]["made_up"])
     slow = [
         [f"{in_words(each['day'])} {each['auction']}".strip(), performance.time_in_words(each)]
         for each in days
         if not each["within"]
     ]
-    blocks = [table(["Case", "From", "Closed on"], cases)] if cases else [Block(text="No breach is on record.")]
-    blocks += [table(["Delivery day", "Time"], slow, "Auctions over the time limit")] if slow else []
-    prompt = "The reasons for each case, and the remedies used or suggested (Art. 8(3)(d)). Give no party's usage."
-    return Chapter("cases", "Where it fell short, and why", prompt, blocks, required=bool(cases or slow))
+    blocks = [cases, table(["Delivery day", "Time"], slow, "Auctions over the time limit")] if slow else [cases]
+    return Chapter("cases", "Where it fell short, and why", breaches.PROMPT, blocks, required=bool(cases.rows or slow))
 
 
 KIND = Kind(

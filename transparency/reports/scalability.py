@@ -2,7 +2,6 @@
 
 from accounts import clock
 from assessment.studies import figures
-from assessment.studies.findings import findings_of
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE, range_of
 from assessment.usage.history import UsageHistory
@@ -39,13 +38,13 @@ def _outlook(publication: Publication) -> Chapter:
         for each in figures.variants(study)
     ]
     blocks = [
-        Block(text=findings_of(study)["summary"]),
+        Block(text=study.findings["summary"]),
         table(["Scenario", "Change in the mean time", "Estimated time in production", "Performance"], rows),
         *method_of(study),
         Block(text=figures.yardstick(study)),
     ]
     prompt = "What will be done, where performance would not be adequate."
-    return Chapter("outlook", title, prompt, blocks, required=not findings_of(study)["adequate"])
+    return Chapter("outlook", title, prompt, blocks, required=not study.findings["adequate"])
 
 
 def _usage(publication: Publication) -> Chapter:
@@ -76,7 +75,7 @@ def _usage(publication: Publication) -> Chapter:
     blocks = [
         Block(text=explanation),
         table(["Functionality", "Effective", "Growth a year", "Anticipated", "Usage range"], rows),
-        *([Block(text=findings_of(study)["summary"])] if study else []),
+        *([Block(text=study.findings["summary"])] if study else []),
         *([MADE_UP] if data_set.made_up else []),
     ]
     known = study is not None and figures.can_be_judged(study)

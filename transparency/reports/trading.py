@@ -3,16 +3,14 @@
 from statistics import fmean
 
 from accounts.models import Market, timeframe_of
-from assessment.monitoring.models import Breach
 from assessment.performance.production import on_record
 from assessment.studies import figures
-from assessment.studies.findings import findings_of
 from assessment.studies.scalability import SCALABILITY
-from core.wording import in_words
 from harness.rules.latency import INDICATORS
 from harness.rules.verdict import duration, rise
 from transparency.models import Publication
 from transparency.public.performance import data_set_of
+from transparency.reports import breaches
 from transparency.reports.parts import MADE_UP, Chapter, method_of, table
 from transparency.reports.studies import adequacy, studies_for
 from voting.report import Block
@@ -27,19 +25,14 @@ def performance(publication: Publication) -> list[Chapter]:
         return []
     times = {name: [day.seconds(key) for day in days] for key, name in INDICATORS.items()}
     rows = [[name, duration(fmean(each)), duration(max(each))] for name, each in times.items()]
-    breaches = Breach.objects.during(year).filter(algorithm=MARKET)
-    cases = [
-        [each.get_kind_display(), in_words(each.began_on), in_words(each.closed_on) if each.closed_on else "Still open"]
-        for each in breaches.filter(made_up__in=[False, made_up]).order_by("began_on")
-    ]
+    cases = breaches.cases(MARKET, year, made_up)
     blocks = [
         Block(text=f"How long orders took. Days on record: {len(days):,}."),
         table(["Indicator", "Mean day", "Slowest day"], rows),
-        table(["Case", "From", "Closed on"], cases) if cases else Block(text="No breach is on record."),
+        cases,
         *([MADE_UP] if made_up else []),
     ]
-    prompt = "The reasons for each case, and the remedies used or suggested (Art. 8(3)(d)). Give no party's usage."
-    return [Chapter(KEY, TITLE, prompt, blocks, required=bool(cases))]
+    return [Chapter(KEY, TITLE, breaches.PROMPT, blocks, required=bool(cases.rows))]
 
 
 def outlook(publication: Publication) -> list[Chapter]:
@@ -48,10 +41,10 @@ def outlook(publication: Publication) -> list[Chapter]:
         return []
     rows = [[each["label"], rise(each["increase_percent"]), adequacy(each)] for each in figures.variants(study)]
     blocks = [
-        Block(text=findings_of(study)["summary"]),
+        Block(text=study.findings["summary"]),
         table(["Scenario", "Change in the 95th percentile", "Performance"], rows),
         *method_of(study),
         Block(text=figures.yardstick(study)),
     ]
     prompt = "What will be done, where performance would not be adequate."
-    return [Chapter(KEY, TITLE, prompt, blocks, required=not findings_of(study)["adequate"])]
+    return [Chapter(KEY, TITLE, prompt, blocks, required=not study.findings["adequate"])]

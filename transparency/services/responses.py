@@ -54,7 +54,7 @@ def respond(
             f"This consultation has its limit of {MOST_RESPONSES:,} responses. Write to the secretariat."
         )
     receipt = get_random_string(8, "23456789BCDFGHJKMNPQRSTVWXZ")
-    response = consultation.responses.create(key=consultation.key, receipt=receipt, sender=sender, **given)
+    response = consultation.responses.create(receipt=receipt, sender=sender, **given)
     events.RESPONDED.record(None, response)
     news, path = f"{consultation} has new responses.", consultation.get_absolute_url()
     notices.notify(notices.SECRETARIAT, news, path, key=f"responses-{consultation.key}-{clock.today()}")

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, render
 from accounts import clock
 from assessment.market_data.models.daily_figures import ProductionDay
 from core import audit
+from core.duties import STATES
 from core.errors import RefusedError
 from core.web import downloads
 from core.web.views import page_of, user_of
@@ -48,7 +49,7 @@ def calendar_page(request: HttpRequest, year: int | None = None) -> HttpResponse
         "open": page_of(request, [duty for duty in found if duty.due and not duty.done_on], name="open"),
         "done": page_of(request, [duty for duty in found if duty.due and duty.done_on]),
         "standing": [duty for duty in found if not duty.due],
-        "counts": [(state, label, states[state]) for state, label in duties.STATES.items()],
+        "counts": [(state, label, states[state]) for state, label in STATES.items()],
     }
     return render(request, "transparency/publishing/calendar.html", context)
 

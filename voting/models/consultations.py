@@ -42,7 +42,3 @@ class Consultation(models.Model):
     @property
     def takes_responses(self) -> bool:
         return not self.concluded_on and clock.today() <= self.respond_by
-
-    @property
-    def preliminary_decision(self) -> str:
-        return self.question

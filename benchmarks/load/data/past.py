@@ -130,6 +130,4 @@ def consult(writer: Writer, rfc: Request, respond_by: date, **fields: Any) -> No
     consultation = writer.batch.add(Consultation, request=rfc, **fields)
     for number in range(5):
         said = {"organisation": "A trader", "text": TEXT, "public_text": TEXT, "may_be_published": True}
-        writer.batch.add(
-            Response, consultation=consultation, key=f"{rfc.reference}-1", receipt=f"{rfc.pk}-{number}", **said
-        )
+        writer.batch.add(Response, consultation=consultation, receipt=f"{rfc.pk}-{number}", **said)
