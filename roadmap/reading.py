@@ -21,11 +21,6 @@ from roadmap.rules.plan import Move
 Data = dict[str, Any]
 
 
-def editions(algorithm: str | None = None) -> list[Data]:
-    """The latest year first. Algorithm and year together name one for good."""
-    return [of_edition(each) for each in Edition.agreed(**({"algorithm": algorithm} if algorithm else {}))]
-
-
 def headings(kind: type[Edition | Programme]) -> list[Data]:
     """Each agreed paper, without its content."""
     return [_heading(paper) for paper in kind.agreed().prefetch_related("ballots__motions")]

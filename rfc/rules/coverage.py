@@ -28,16 +28,8 @@ def untested_purposes(purposes: Collection[str], operations: Sequence[op.Operati
         for purpose, (kinds, words) in TESTED_BY.items()
         if purpose in purposes and not any(isinstance(each, kinds) for each in operations)
     ]
-    if "topology" in purposes and not any(map(_changes_topology, operations)):
+    if "topology" in purposes and not any(each.changes_topology for each in operations):
         gaps.append("a new topology, but changes no zone, line, hub, area or flow-based constraint")
     if "requirement" in purposes and all(isinstance(each, op.SetParameter | op.UseWorkerPool) for each in operations):
         gaps.append("a change of product or requirement, but changes neither the market nor the engine version")
     return [f"The request is for {words}. No assessment tests that part of it." for words in gaps]
-
-
-def _changes_topology(operation: op.Operation) -> bool:
-    if isinstance(operation, op.ProductOperation):
-        return operation.product == "flow_based_rows"
-    return not isinstance(
-        operation, op.RunOperation | op.TradingOperation | op.ShortenMtu | op.LengthenMtu | op.CoOptimise
-    )

@@ -6,6 +6,8 @@ from assessment.impact import running
 from assessment.impact.models.runs import Measurement
 from rfc.choices import CheckItem
 from rfc.services import review
+from roadmap import reading
+from roadmap.models import Edition
 from roadmap.services import editions, entries, programmes
 from tests.world import fresh, in_days
 
@@ -15,6 +17,10 @@ THE_REST = dict.fromkeys(REDUCED, "Now known.")
 
 def on(day):
     return datetime.fromisoformat(f"{day}T09:00").replace(tzinfo=UTC)
+
+
+def agreed_editions():
+    return [reading.of_edition(each) for each in Edition.agreed()]
 
 
 def entered(world, needs=(), **content):

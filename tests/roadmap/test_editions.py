@@ -9,7 +9,7 @@ from core.errors import RefusedError
 from rfc.services import delivery, originators, review
 from roadmap import duties, reading
 from roadmap.services import entries, workshops
-from tests.roadmap.helpers import admitted, edition, entered, on, programme
+from tests.roadmap.helpers import admitted, agreed_editions, edition, entered, on, programme
 from tests.world import fresh, in_days
 
 
@@ -19,15 +19,15 @@ def test_an_edition_is_public_only_once_agreed_and_never_changes(world):
     with pytest.raises(RefusedError, match="on a ballot"):
         edition(world)
     world.decide(failed.ballots.get(), against=[None])
-    assert (reading.editions(), failed.standing[1]) == ([], "Not agreed")
+    assert (agreed_editions(), failed.standing[1]) == ([], "Not agreed")
 
     agreed = edition(world)
-    frozen = reading.editions()
+    frozen = agreed_editions()
     assert (frozen[0]["ends_on"], frozen[0]["lines"][0]["reference"]) == (date(2029, 12, 31), rfc.reference)
     assert world.rival_staff.notices.filter(path=agreed.get_absolute_url()).count() == 1
     world.amend(rfc, title="Another title", go_live="2028-10-01")
     entered(world)
-    assert reading.editions() == frozen
+    assert agreed_editions() == frozen
     for year, why in ((2028, "agreed, and frozen"), (2027, "agreed, and frozen"), (2029, "Choose 2027 or 2028")):
         with pytest.raises(RefusedError, match=why):
             edition(world, year)
@@ -79,8 +79,8 @@ def test_a_request_that_becomes_type_i_leaves_every_edition(world, time_machine)
     review.recategorise(world.secretariat, secret, type="I", reason="Internal.", go_live=in_days(20))
     time_machine.move_to(on("2028-01-10"))
     edition(world, 2029)
-    assert [len(each["lines"]) for each in reading.editions()] == [1, 1]
-    assert not any(word in str(reading.editions()) for word in ("SECRET", secret.reference))
+    assert [len(each["lines"]) for each in agreed_editions()] == [1, 1]
+    assert not any(word in str(agreed_editions()) for word in ("SECRET", secret.reference))
 
 
 def test_the_workshop_needs_a_months_notice_and_again_when_it_moves(world, time_machine):

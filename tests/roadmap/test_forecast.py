@@ -6,10 +6,9 @@ import pytest
 from core.errors import RefusedError
 from harness.rules.baseline import operations_of
 from rfc.services import review
-from roadmap import reading
 from roadmap.services import entries
 from roadmap.studies.forecast import run_forecast
-from tests.roadmap.helpers import THE_REST, edition, entered, finish
+from tests.roadmap.helpers import THE_REST, agreed_editions, edition, entered, finish
 from tests.transparency.helpers import production
 from tests.world import BLOCKS, fresh, in_days, run_measurements
 
@@ -99,7 +98,7 @@ def test_an_edition_carries_only_a_forecast_of_its_own_entries(world):
     forecast(world, 100)
     assert f"{rfc.reference} takes it there" in client.get(edition(world).get_absolute_url()).text
     review.recategorise(world.secretariat, rfc, type="I", reason="Internal.", go_live=in_days(20))
-    assert rfc.reference not in str(reading.editions())
+    assert rfc.reference not in str(agreed_editions())
 
 
 def test_the_engine_clears_each_window_with_all_changes_so_far(world):

@@ -162,10 +162,6 @@ def decision_lines(found: Iterable[Report]) -> list[Data]:
     return withheld(_decision_lines(list(found)))
 
 
-def decision_line(report: Report) -> Data:
-    return _decision_lines([report])[0]
-
-
 def _decision_lines(found: list[Report]) -> list[Data]:
     """The query reads only those keys of each report that its line shows."""
     parts = ("content__reference", "content__title", "content__assessment__trials__0__verdict")
