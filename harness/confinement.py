@@ -129,9 +129,6 @@ _own = threading.local()
 _started: WeakSet[ConfinedProcess] = WeakSet()
 
 
-Chamber = ConfinedProcess
-
-
 def own_process() -> ConfinedProcess:
     """This thread's, started afresh if the last one was killed."""
     if not hasattr(_own, "process") or not _own.process.alive:
