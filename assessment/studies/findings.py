@@ -1,16 +1,10 @@
 """Finished studies, and what they found."""
 
-from typing import Any
-
 from django.db.models import F, QuerySet
 
 from accounts import clock
 from assessment.impact.models.assessments import Assessment
 from assessment.market_data.models.sessions import DataSet
-
-
-def findings_of(study: Assessment) -> dict[str, Any]:
-    return study.findings
 
 
 def _finished(key: str) -> QuerySet[Assessment]:
