@@ -39,7 +39,7 @@ def reference(data: Path) -> Iterator[Row]:
         )
         name = market.title()
         yield Row(
-            f"{name}, reference / production to the optimum", measured, "10; no day under 1", ratio >= 10 and least >= 1
+            f"{name}, reference / bundled to the optimum", measured, "10; no day under 1", ratio >= 10 and least >= 1
         )
         yield Row(
             f"{name}, proven at the known best welfare", f"{right} of {len(ours)} days", "all", right == len(ours)

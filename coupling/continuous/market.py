@@ -116,6 +116,3 @@ class MarketSetup:
         """`15min`, `30min` or `60min` for a quarter, half or whole of a clock hour; anything else is a `block`."""
         minutes = length * self.network.mtu_minutes
         return f"{minutes}min" if minutes in PRODUCT_MINUTES and (period - 1) % length == 0 else "block"
-
-
-Market = MarketSetup

@@ -36,9 +36,7 @@ class Matcher:
         self.stamps = count(1)
         self.now: float | None = None
         self.work = 0
-        self._before: list[tuple[BookOrder, BookOrder]] | None = (
-            None  # while matching tentatively: each order met, and a copy
-        )
+        self._before: list[tuple[BookOrder, BookOrder]] | None = None  # while tentative: each order met, and a copy
 
     def book(self, period: int, length: int) -> Book:
         if (book := self.books.get((period, length))) is None:

@@ -17,6 +17,8 @@ class Network:
         self.exchanges = np.zeros((2, 0, session.periods), dtype=np.int64)  # way x border x period
         self.positions = np.zeros((0, session.periods), dtype=np.int64)  # in the plain regions
         self.position_zones = np.zeros(0, dtype=np.int64)
+        self._position_before = np.pad(session.zones.previous_net_position[:, None], ((0, 0), (0, session.periods - 1)))
+        self._nominated_change = np.diff(session.lines.nominated, axis=1, prepend=session.lines.previous_flow[:, None])
 
         self._add_flows()
         self.margin_rows = [self._add_region(region) for region in session.regions]
@@ -99,8 +101,7 @@ class Network:
         return rows
 
     def _add_net_position_ramps(self) -> Ints:
-        zones = self.session.zones
-        before = np.pad(zones.previous_net_position[:, None], ((0, 0), (0, self.session.periods - 1)))
+        zones, before = self.session.zones, self._position_before
         rows = self._builder.rows(before - zones.ramp[:, None], before + zones.ramp[:, None])
         self._put_exports(rows, 1)
         self._put_exports(rows[:, 1:], -1)
@@ -120,8 +121,7 @@ class Network:
 
     def _add_ramps(self, sign: Floats, ramp: Floats) -> Ints:
         """A ramp limits the change of the whole flow, with what was nominated before the auction."""
-        lines = self.session.lines
-        used = sign @ np.diff(lines.nominated, axis=1, prepend=lines.previous_flow[:, None])
+        used = sign @ self._nominated_change
         rows = self._builder.rows(-ramp[:, None] - used, ramp[:, None] - used)
         self._put_flows(rows, sign)
         self._put_flows(rows[:, 1:], -sign)

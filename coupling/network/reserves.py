@@ -102,17 +102,12 @@ class ReserveNetwork(Network):
 
     def _add_swings(self) -> list[tuple[Ints, Ints]]:
         """Line sets and every kind of ramp hold whatever is activated: Annex 1, 3.6."""
-        lines, sets, zones, borders = (
-            self.session.lines,
-            self.session.line_sets,
-            self.session.zones,
-            self.reserves.borders,
-        )
+        lines, sets, zones = self.session.lines, self.session.line_sets, self.session.zones
+        borders = self.reserves.borders
         of_lines, each = (np.arange(len(lines))[:, None] == self.line) * 1.0, np.eye(len(lines))
         zone = np.arange(len(zones))[:, None]
         of_zones = (zone == borders.from_zone) * 1.0 - (zone == borders.to_zone)
-        nominated = np.diff(lines.nominated, axis=1, prepend=lines.previous_flow[:, None])
-        before = np.pad(zones.previous_net_position[:, None], ((0, 0), (0, self.session.periods - 1)))
+        nominated, before = self._nominated_change, self._position_before
 
         def flows(signs: Floats) -> Callable[[Ints, int], None]:
             return lambda rows, sign: self._put_flows(rows, sign * signs)

@@ -59,9 +59,8 @@ class Diver:
         if self._best is None:
             return
         (fixings, point), count = self._best, self.binaries.order_count
-        forgone = (
-            self.binaries.forgone_profit(point) * (fixings[:count] == NO) * (self._retries < 2) / 8.0**self._retries
-        )
+        may_retry = (fixings[:count] == NO) & (self._retries < 2)
+        forgone = self.binaries.forgone_profit(point) * may_retry / 8.0**self._retries
         if not forgone.any():
             return
         order, fixings = int(forgone.argmax()), fixings.copy()
@@ -73,11 +72,11 @@ class Diver:
         with suppress(SolverError):
             self.dive(fixings, self.evaluator.solve(fixings, diving=True), careful=True, favoured=order)
 
-    def _cheapest_to_reject(self, fixings: Fixings, point: Point, in_part: Ints, favoured: int) -> Ints:
+    def _cheapest_to_reject(self, fixings: Fixings, point: Point, fractional: Ints, favoured: int) -> Ints:
         impact, zone, group = PriceImpact(self.binaries, point), self.binaries.zone, self.binaries.group
         cost, spared, rejected = impact.cost_of_rejecting.copy(), set(), []
         allowed = (fixings[: len(cost)] == FREE) & (impact.ratio > ZERO)
-        heads = in_part[~np.isin(self.binaries.parent[in_part], in_part)]
+        heads = fractional[~np.isin(self.binaries.parent[fractional], fractional)]
         minor_cost = MINOR_COST * cost[heads].max()
         if favoured != NONE:
             cost[self.binaries.relatives(favoured)] = np.inf

@@ -92,11 +92,10 @@ class LocalSearch:
             if (point := self._solve_one_way(fixings, as_candidate=False)) is None:
                 break
             active, margin = binaries.margins(point)
-            if point.welfare > to_beat and margin.min(initial=0) > LOSS:
+            is_better, none_loses = point.welfare > to_beat, margin.min(initial=0) > LOSS
+            if is_better and none_loses:
                 return point
-            if step == ROUNDS - 1 or (
-                point.welfare <= to_beat and (step >= FREE_ROUNDS or margin.min(initial=0) > LOSS)
-            ):
+            if step == ROUNDS - 1 or (not is_better and (step >= FREE_ROUNDS or none_loses)):
                 break
             safety[active] -= SAFETY_GROWTH * margin.clip(max=0) * binaries.energy[active] * (step > 0)
             if step >= FREE_ROUNDS:
@@ -105,8 +104,8 @@ class LocalSearch:
                 continue
             forecast = self._forecast(point, safety, MOVES)
             plan = self._plan(forecast, tries, WALKS)
-            hope = binaries.program.session.hours * (plan.gain + abs(plan.gain) * FORECAST_ERROR)
-            if not len(plan.made) or point.welfare + hope <= to_beat:
+            forecast_gain = binaries.program.session.hours * (plan.gain + abs(plan.gain) * FORECAST_ERROR)
+            if not len(plan.made) or point.welfare + forecast_gain <= to_beat:
                 break
             tries += self._apply(fixings, forecast, plan.made)
         return None

@@ -60,10 +60,8 @@ class _Estimate:
         # A complex order moves as one, with each step at its present share. The steps' own columns change the shares.
         owner, reduced_cost = program.session.complex.owner, program.reduced_costs(self.duals, terms)
         active, most = values[columns.active][owner], terms.upper[columns.rest]
-        share = np.divide(
-            values[columns.rest], active, out=most * (reduced_cost[columns.rest] > 0), where=active > INACTIVE
-        )
-        share = share.clip(0, most)
+        if_active = most * (reduced_cost[columns.rest] > 0)
+        share = np.divide(values[columns.rest], active, out=if_active, where=active > INACTIVE).clip(0, most)
         lower, upper = terms.lower.copy(), terms.upper.copy()
         values[columns.rest], lower[columns.rest], upper[columns.rest] = 0, -active * share, active * (most - share)
         carried = matrix_of(columns.active[owner], columns.rest, share, (len(values), len(values)))
@@ -97,9 +95,8 @@ class _Estimate:
         """A curve whose price is still changing keeps a wider smoothing."""
         before, self._dual_price = self._dual_price, self.program.curves.dual_price(self.duals)
         smoothing = self._smoothing * (abs(self._dual_price) / ORDINARY_PRICE).clip(min=1)
-        return SmoothedCurves(
-            self.program.curves, rows, self._dual_price, np.maximum(smoothing, abs(self._dual_price - before) / 2)
-        )
+        width = np.maximum(smoothing, abs(self._dual_price - before) / 2)
+        return SmoothedCurves(self.program.curves, rows, self._dual_price, width)
 
     def _active_rows(self) -> Ints:
         program = self.program
@@ -124,9 +121,8 @@ class _Estimate:
         volumes = abs(self.program.supply[columns])
         levels = (abs(self.duals[self.program.balance]) / ORDINARY_PRICE).clip(min=1)
         level = (volumes @ levels / volumes.sum(axis=1).clip(min=1e-9)).clip(min=1)
-        smoothing = np.where(
-            self._spans_periods[columns], max(self._smoothing, ORDER_SMOOTHING) * level, self._smoothing
-        )
+        of_orders = max(self._smoothing, ORDER_SMOOTHING) * level
+        smoothing = np.where(self._spans_periods[columns], of_orders, self._smoothing)
         bounded = room / (abs(reduced_cost) + smoothing * self._column_unit[columns])
         return np.where(np.isinf(nearest), 10 * MUCH_ROOM / smoothing, bounded)
 
@@ -139,6 +135,5 @@ class _Estimate:
         room = (np.minimum(start - lower, upper - start) * unit).clip(max=MUCH_ROOM) + NEARLY_BINDING
         step_size = room / (abs(self.duals[rows[loose]]) + self._smoothing * unit) / unit
         coefficients = matrix_of(np.arange(len(loose)), loose, -1.0, (len(loose), len(rows)))
-        return Variables(
-            coefficients, start, lower, upper, np.zeros(len(loose)), step_size, np.zeros(len(loose), np.bool_)
-        )
+        no_cost = np.zeros(len(loose))
+        return Variables(coefficients, start, lower, upper, no_cost, step_size, np.zeros(len(loose), np.bool_))

@@ -85,10 +85,8 @@ def _factorise(variables: Variables, of_curves: sparse.sparray) -> SuperLU:
     wide, is_wide = variables.coefficients[variables.spans_periods], variables.spans_periods
     narrow = variables.coefficients[~is_wide]
     diagonal = wide.power(2).T @ (variables.step_size[is_wide] * np.diff(wide.indptr)) + LEAST_STEP
-    matrix = (
-        narrow.T @ sparse.diags_array(variables.step_size[~is_wide]) @ narrow + of_curves + sparse.diags_array(diagonal)
-    )
-    return factorise(matrix)
+    of_narrow = narrow.T @ sparse.diags_array(variables.step_size[~is_wide]) @ narrow
+    return factorise(of_narrow + of_curves + sparse.diags_array(diagonal))
 
 
 def factorise(matrix: sparse.sparray) -> SuperLU:

@@ -94,9 +94,7 @@ class Binaries:
     def fractional_volumes(self, point: Point) -> Floats:
         """For each binary, the MW between the point and the nearer integral value."""
         ratio = point.values[self.columns]
-        return np.concatenate(
-            [np.minimum(ratio, self.least - ratio) * self.energy, point.values[self.ways].min(axis=0)]
-        )
+        return np.append(np.minimum(ratio, self.least - ratio) * self.energy, point.values[self.ways].min(axis=0))
 
     def flip_costs(self, point: Point) -> Floats:
         """For each free binary, a lower bound on the welfare lost by flipping it, from the reduced costs."""

@@ -74,9 +74,8 @@ class CostCurves:
         """The signed prices at which each curve's volume is optimal. `tolerance` scales that of a linear segment."""
         floor = self._price_at(self.at_volume(accepted - AT_BOUND), -tolerance)
         ceiling = self._price_at(self.at_volume(accepted + AT_BOUND), tolerance)
-        return np.where(accepted > AT_BOUND, floor, -np.inf), np.where(
-            accepted < self.total - AT_BOUND, ceiling, np.inf
-        )
+        can_fall, can_rise = accepted > AT_BOUND, accepted < self.total - AT_BOUND
+        return np.where(can_fall, floor, -np.inf), np.where(can_rise, ceiling, np.inf)
 
     def between(self, start: Floats, end: Floats) -> tuple[Floats, Floats]:
         """The volume and mean price of pieces that are either whole segments, or part of one."""

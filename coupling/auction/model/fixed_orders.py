@@ -7,7 +7,7 @@ needs only bounds. The optimum is the same, because an order is flipped when its
 import numpy as np
 
 from coupling.auction.model.program import Point, Program, Terms
-from coupling.tables import Floats, sum_by
+from coupling.tables import Floats
 
 NO_GAP = 1e-7  # EUR an hour
 MOST_FLIPS = 3  # an order that has flipped this often is at the money, and is unfixed for good
@@ -33,10 +33,8 @@ class FixedOrders:
         """Each fixed order's share of the duality gap: the most that it could earn by being flipped."""
         if not (fixed := self._fixed(terms)).any():
             return np.zeros(len(fixed))
-        columns = self._columns
         # A scheduled stop needs no term: its rows are always in the model, so the reduced costs include their duals.
-        best_steps = reduced_cost[columns.rest].clip(min=0) * terms.upper[columns.rest]
-        profit = reduced_cost[columns.active] + sum_by(self._orders.owner, best_steps, len(fixed))
+        profit, _ = self._columns.best_profits(reduced_cost, terms.upper)
         return fixed * np.where(self._active, -profit, profit).clip(min=0)
 
     def flip(self, gap: Floats) -> bool:

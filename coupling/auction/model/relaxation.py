@@ -59,7 +59,7 @@ class Relaxation:
             all_values, row_duals = self._model.solution()
             (values, duals), accepted = working_set.read(all_values, row_duals), self._pieces.accepted(all_values)
             dual_price, welfare = curves.dual_price(duals), program.welfare(values, accepted)
-            # The Lagrangian bound. Columns that are in the model exactly, and free, add nothing to the gap.
+            # The Lagrangian bound. Only what is approximated, provisionally fixed or outside the model adds a gap.
             reduced_cost = program.reduced_costs(duals, terms)
             of_orders, of_columns = fixed.gap(terms, reduced_cost), working_set.gap(reduced_cost)
             gap = curves.gap(accepted, dual_price).sum() + of_orders.sum() + of_columns.sum()

@@ -46,10 +46,8 @@ class WorkingSet:
             reduced_cost = program.reduced_costs(guess.duals, terms)
             may_move = terms.lower < terms.upper
             # A fixed order keeps its value when it is unfixed, so the model stays feasible.
-            held, self._at_upper = (
-                may_move & ~self._is_far(reduced_cost),
-                np.where(may_move, reduced_cost, terms.lower) > 0,
-            )
+            self._at_upper = np.where(may_move, reduced_cost, terms.lower) > 0
+            held = may_move & ~self._is_far(reduced_cost)
             held[program.network.columns] = True
             self._left_out &= (guess.duals == 0) | program.is_implied
         self._rows = rows = np.flatnonzero(~self._left_out)  # the program's number of each of the model's rows
@@ -107,9 +105,8 @@ class WorkingSet:
         # The steps of a complex order would otherwise enter one solve at a time.
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         wanted[rest] = np.isin(owner, owner[wanted[rest]])
-        return self._add_columns(
-            wanted | ((abs(reduced_cost) < self._far * NEAR) & (self._terms.lower < self._terms.upper))
-        )
+        near = (abs(reduced_cost) < self._far * NEAR) & (self._terms.lower < self._terms.upper)
+        return self._add_columns(wanted | near)
 
     def add_all_columns(self) -> bool:
         return self._add_columns(self._terms.lower < self._terms.upper)

@@ -12,7 +12,7 @@ from scipy import sparse
 from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Constraints
-from coupling.auction.pricing.polytope import with_rows
+from coupling.auction.pricing.polytope import widened, with_rows
 from coupling.tables import Bools, Floats, sum_by
 
 AT_THE_MONEY = 3e-7  # EUR/MWh
@@ -51,12 +51,8 @@ class Face:
         )
         if len(entries := np.flatnonzero(np.tile(abs(priced.premiums) > AT_THE_MONEY, 2))):
             # Where there is a premium, price-taking volume is worth more than its price.
-            served = self.widened(program.served[entries])
+            served = widened(program.served[entries], len(self.start))
             self.limits = with_rows(self.limits, served, served @ self.start, served @ self.start)
-
-    def widened(self, rows: sparse.csr_array) -> sparse.csr_array:
-        """Rows on the program's columns, as rows on the face's variables."""
-        return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], len(self.start)))
 
     def at(self, variables: Floats) -> Point:
         point, count = self.point, len(self.point.values)

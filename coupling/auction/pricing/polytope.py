@@ -172,6 +172,12 @@ def with_rows(limits: Constraints, rows: sparse.sparray, lower: Floats, upper: F
     return Constraints(limits.lower, limits.upper, matrix, *row_limits)
 
 
+def widened(rows: sparse.sparray, width: int) -> sparse.csr_array:
+    """The same rows, with zeros for further variables."""
+    rows = rows.tocsr()
+    return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], width))
+
+
 def _optimum(model: Model) -> tuple[Floats, Floats]:
     if not model.solve():
         raise SolverError("a set with a known member was called empty")

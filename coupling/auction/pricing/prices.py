@@ -13,6 +13,7 @@ from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
 from coupling.auction.pricing import pun
+from coupling.auction.pricing.polytope import widened
 from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
@@ -64,7 +65,7 @@ class PriceProblem:
         if len(self.active_complex):
             parts.append(self._complex_conditions())
         matrices, row_lower, row_upper = zip(*parts, strict=True)
-        matrix = sparse.vstack([self._widened(part) for part in matrices], format="csr")
+        matrix = sparse.vstack([widened(part, self._width) for part in matrices], format="csr")
         self.limits = Constraints(lower, upper, matrix, np.concatenate(row_lower), np.concatenate(row_upper))
 
     def solve(self, clock: Clock) -> Priced | None:
@@ -144,10 +145,6 @@ class PriceProblem:
             return rows
         return sparse.hstack([rows[:, : len(self.rows)], rows[:, self.premium_places]], format="csr")
 
-    def _widened(self, rows: sparse.sparray) -> sparse.csr_array:
-        rows = rows.tocsr()
-        return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], self._width))
-
     def _column_conditions(self, binaries: Binaries) -> list[Conditions]:
         """Complementary slackness: a column that can fall earns at least its cost, and one that can rise at most."""
         values, terms = self.point.values, binaries.selection_terms(self.point)
@@ -196,11 +193,8 @@ class PriceProblem:
         ends = network.lossy_ends[:, self._idle].ravel()
         price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))
         unlimited = np.full(3 * count, np.inf)
-        return (
-            sparse.vstack([self._revenue[network.lossy_ways[:, self._idle].ravel()], price_sum]),
-            -unlimited,
-            unlimited,
-        )
+        revenue = self._revenue[network.lossy_ways[:, self._idle].ravel()]
+        return sparse.vstack([revenue, price_sum]), -unlimited, unlimited
 
     def _idle_ceilings(self) -> Floats:
         """Either neither way would pay, or one counts as closed and the prices sum to less than zero."""

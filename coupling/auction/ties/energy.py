@@ -9,7 +9,7 @@ from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced, Program
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, SolverError
 from coupling.auction.pricing.optimal_face import Face
-from coupling.auction.pricing.polytope import Polytope, with_rows
+from coupling.auction.pricing.polytope import Polytope, widened, with_rows
 from coupling.auction.pricing.prices import PriceProblem, find_prices
 from coupling.auction.ties.reserves import preferences
 from coupling.journal import Journal
@@ -26,7 +26,7 @@ def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, cloc
     if not len(tied.movable):
         return priced
 
-    served, totals = face.widened(program.served), program.steps.taker_volume
+    served, totals = widened(program.served, len(face.start)), program.steps.taker_volume
     journal.note("least_curtailment", tied.maximise(served.sum(axis=0)))
     # A zone that keeps its curtailment local gets no support that another could use.
     local = np.tile(np.repeat(session.zones.keeps_curtailment, session.periods), 2)
