@@ -137,6 +137,22 @@ class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="
         return ""
 
 
+class UsageOperation(BaseOperation, frozen=True):
+    """One on a product or a type of order, in some zones."""
+
+    if TYPE_CHECKING:  # each subclass declares them, in the order of its own JSON
+
+        @property
+        def product(self) -> str: ...
+        @property
+        def zones(self) -> tuple[str, ...] | None: ...
+
+    @property
+    def subject(self) -> str:
+        """The key of usage under which the orders that it acts on are counted."""
+        return self.product
+
+
 def repeated_zones(values: Values) -> Iterator[Fault]:
     if len(set(values["zones"])) < len(values["zones"]):
         yield Fault("zones", "'zones' names a zone twice")

@@ -1,12 +1,30 @@
-"""What is known of a day without reading its orders."""
+"""What is known of a day without reading its orders: its totals, and what operations would make of them.
+
+Where that depends on single orders, a count is the least that it can be. So what is refused here would be refused
+by the operations themselves, after far more work.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from coupling.usage import FUNCTIONALITY_OF
+from coupling import limits
+from coupling.changes.room import require_within
+from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
+
+if TYPE_CHECKING:
+    from coupling.changes.base import BaseOperation
 
 ROWS = "flow_based_rows"
+MOST = {
+    "curves": limits.CURVE_STEPS,
+    "blocks": limits.BLOCKS,
+    "complex": limits.COMPLEX_ORDERS,
+    "flexible": limits.FLEXIBLE_ORDERS,
+    "merit_orders": limits.MERIT_ORDERS,
+    "reserve_offers": limits.RESERVE_OFFERS,
+}
 EVENTS = ("orders", "modify", "cancel")
 LEAVES_ITS_TABLE = ("mic", "scalable", "afrr", "mfrr")  # the other kinds, when capped, only lose a feature
 
@@ -29,13 +47,13 @@ class Usage:
         if not zones:
             return sum(by_zone.values())
         places = set(zones)
-        if product == "flow_based_rows":
+        if product == ROWS:
             places |= {name for name, members in self.regions.items() if places.intersection(members)}
         return sum(by_zone.get(place, 0) for place in places)
 
 
 class Counts:
-    """By product and zone, as operations would leave them. Where that depends on single orders, it is the least."""
+    """By product and zone, as operations would leave them."""
 
     def __init__(
         self, by_product: Mapping[str, Mapping[str, int]], mtu_minutes: int, regions: Mapping[str, Sequence[str]]
@@ -76,3 +94,22 @@ class Counts:
 
     def add(self, product: str, zone: str, count: float) -> None:
         self.of[product][zone] = self.of[product].get(zone, 0) + count
+
+
+def require_room(
+    by_product: Mapping[str, Mapping[str, int]],
+    operations: Iterable["BaseOperation"],
+    *,
+    mtu_minutes: int,
+    regions: Mapping[str, Sequence[str]] | None = None,
+) -> None:
+    """Raises `InputError` if a session or stream with these counts, by product and zone, would pass a limit."""
+    counts = Counts(by_product, mtu_minutes, regions or {})
+    for operation in (each for each in operations if each.acts_on(continuous="orders" in by_product)):
+        operation.project(counts)
+        for product, most in MOST.items():
+            require_within(round(counts.total(product)), most, USAGE_NAMES[product])
+        require_within(round(sum(map(counts.total, EVENTS))), limits.STREAM_EVENTS, "events")
+        for region, rows in counts.of[ROWS].items():
+            factors = round(rows) * len(counts.regions.get(region, ()))
+            require_within(factors, limits.FLOW_BASED_FACTORS, "flow-based factors in a region")

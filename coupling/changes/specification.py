@@ -18,8 +18,7 @@ from msgspec import Meta, Struct
 from coupling import changes, limits
 from coupling.changes.base import BaseOperation
 from coupling.changes.network.flow_based import MakeFlowBased
-from coupling.changes.network.lines import AddLine, ChangeLine, RemoveLine
-from coupling.changes.network.net_position_ramp import LimitNetPositionRamp
+from coupling.changes.network.lines import AddLine, ChangeLine, LimitNetPositionRamp, RemoveLine
 from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.introduce import IntroduceProduct
 from coupling.changes.products.limit import LimitUsage, WithdrawProduct

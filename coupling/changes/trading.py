@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from msgspec import Meta
 from msgspec.structs import replace
 
 from coupling import limits
-from coupling.changes.base import BaseOperation, Claim
+from coupling.changes.base import BaseOperation, Claim, UsageOperation
 from coupling.changes.counts import Counts, Usage
 from coupling.changes.fields import AnyZones, Factor, Label, Share, named_choices
 from coupling.changes.streams.rewriting import (
@@ -45,21 +45,9 @@ BLOCK_HOURS = 2
 ICEBERG_SLICES = 5
 
 
-class TradingOperation(BaseOperation, frozen=True):
+class TradingOperation(UsageOperation, frozen=True):
     heading = "Continuous orders"
     in_auctions = False
-
-    if TYPE_CHECKING:  # each subclass declares them, in the order of its own JSON
-
-        @property
-        def product(self) -> str: ...
-        @property
-        def zones(self) -> tuple[str, ...] | None: ...
-
-    @property
-    def subject(self) -> str:
-        """The type of order that it acts on."""
-        return self.product
 
     @property
     def words(self) -> str:

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from coupling.changes.counts import Usage
+from coupling.changes.counts import Usage, require_room
 from coupling.changes.network.flow_based import is_meshed
-from coupling.changes.projection import require_room
 from coupling.changes.specification import Operation
 from coupling.continuous import summarise
 from coupling.continuous.events import Stream

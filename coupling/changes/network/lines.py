@@ -1,4 +1,4 @@
-"""Add, change and remove lines."""
+"""Add, change and remove lines, and limit ramping."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,13 +8,13 @@ import numpy as np
 from msgspec import field
 
 from coupling import limits
-from coupling.changes.base import BaseOperation, Claim, Fault, Values
+from coupling.changes.base import BaseOperation, Claim, Fault, Values, in_zones
 from coupling.changes.counts import Usage
-from coupling.changes.fields import RAMP, Label, Ramp
+from coupling.changes.fields import RAMP, AnyZones, Label, Ramp
 from coupling.changes.naming import FreshNames
 from coupling.changes.network.base import NetworkOperation, lines_between
 from coupling.changes.room import require_within
-from coupling.changes.wording import listed, megawatts, percent
+from coupling.changes.wording import listed, megawatts, percent, where
 from coupling.fields import Loss, Name, Tariff, Volume
 from coupling.session import Lines, Session
 from coupling.tables import Bools
@@ -206,3 +206,24 @@ def without_lines(session: Session, removed: Bools) -> Session:
     sets = replace(session.line_sets, sign=session.line_sets.sign[:, ~removed])
     lines = session.lines.take(np.flatnonzero(~removed))
     return replace(session, lines=lines, line_sets=sets.take(np.flatnonzero(sets.sign.any(axis=1))))
+
+
+class LimitNetPositionRamp(NetworkOperation, frozen=True, tag="limit_net_position_ramp"):
+    title, position = "Limit a zone's ramping", 54
+    explanation = "This limits how fast a zone's net position, its exports less its imports, may change."
+
+    ramp: Annotated[Ramp, RAMP]
+    zones: AnyZones = None
+
+    def __str__(self) -> str:
+        if self.ramp == "none":
+            return f"Lift the limit on the ramping of the net position in {where(self.zones)}"
+        return f"Limit the ramping of the net position to {megawatts(self.ramp)} a period in {where(self.zones)}"
+
+    def on_session(self, session: Session, random: np.random.Generator) -> Session:
+        ramp = np.where(in_zones(session, self.zones), np.inf if self.ramp == "none" else self.ramp, session.zones.ramp)
+        return replace(session, zones=replace(session.zones, ramp=ramp))
+
+    def claims(self) -> Iterator[Claim]:
+        value = "none" if self.ramp == "none" else megawatts(self.ramp)
+        yield Claim("sets", "the limit on the ramping of a net position", self.zones, value)

@@ -1,9 +1,9 @@
 """What the operations on an auction's products share."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
-from coupling.changes.base import BaseOperation, Claim
+from coupling.changes.base import BaseOperation, Claim, UsageOperation
 from coupling.changes.counts import Usage
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
@@ -25,22 +25,10 @@ OrderProduct = Literal[
 ]
 
 
-class ProductOperation(BaseOperation, frozen=True):
+class ProductOperation(UsageOperation, frozen=True):
     heading = "Products"
     in_continuous_trading = False
     ends_product: ClassVar[bool] = False
-
-    if TYPE_CHECKING:  # each subclass declares them, in the order of its own JSON
-
-        @property
-        def product(self) -> str: ...
-        @property
-        def zones(self) -> tuple[str, ...] | None: ...
-
-    @property
-    def subject(self) -> str:
-        """The product whose orders it acts on."""
-        return self.product
 
     @property
     def changes_topology(self) -> bool:

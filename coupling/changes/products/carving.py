@@ -31,7 +31,7 @@ class Source:
         self.session, curves = session, session.curves
         zone, linear = curves.zone[curves.owner], curves.price != curves.price_end
         usable = chosen[curves.owner] & (curves.volume > 0)
-        # A step has one price to keep, so linear segments give only in zones whose curves are mostly made of them.
+        # A step has one price to keep, so linear segments are used only in zones whose curves are mostly made of them.
         usable &= ~linear | (_share(linear, zone, usable) > 0.5)
         step = np.flatnonzero(usable)
         curve, zone, price = curves.owner[step], zone[step], (curves.price + curves.price_end)[step] / 2

@@ -48,8 +48,8 @@ def ungrouped(blocks: Blocks, chosen: Ints) -> Blocks:
 
 
 def without_blocks(blocks: Blocks, removed: Ints) -> Blocks:
-    """A child that loses its parent stands alone."""
+    """A child that loses its parent becomes an unlinked block."""
     kept = np.setdiff1d(np.arange(len(blocks)), removed)
-    position = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
+    position = np.full(len(blocks) + 1, NONE)  # the last entry stands for "no parent"
     position[kept] = np.arange(len(kept))
     return replace(blocks.take(kept), parent=position[blocks.parent[kept]])

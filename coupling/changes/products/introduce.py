@@ -17,7 +17,7 @@ from coupling.changes.fields import AnyZones, Label, Share, named_choices
 from coupling.changes.naming import FreshNames
 from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.carving import Pieces, Source, draw, draw_beside
-from coupling.changes.products.simplifying import orders_of
+from coupling.changes.products.limit import orders_of
 from coupling.changes.room import require_within
 from coupling.changes.wording import place, where
 from coupling.session import BUY, NONE, SELL, Blocks, ComplexOrders, FlexibleOrders, MeritOrders, Session

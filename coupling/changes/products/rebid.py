@@ -51,7 +51,7 @@ def complex_bids(orders: ComplexOrders) -> Bids:
 
 
 def flexible_bids(orders: FlexibleOrders, random: np.random.Generator) -> Bids:
-    """Each trader settles on one of the starts that the order allowed."""
+    """Each is bid at one of the starts that the order allowed."""
     start = (orders.may_start * random.uniform(1, 2, orders.may_start.shape)).argmax(axis=1)
     each = orders.take(np.repeat(np.arange(len(orders)), orders.length))
     return Bids(each.zone, each.side, each.hub, spread(start, orders.length), each.price, each.volume)

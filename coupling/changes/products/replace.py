@@ -12,8 +12,8 @@ from coupling.changes.counts import Counts
 from coupling.changes.fields import AnyZones, Label
 from coupling.changes.naming import FreshNames
 from coupling.changes.products.base import ProductOperation
+from coupling.changes.products.limit import orders_of, simplify
 from coupling.changes.products.rebid import without
-from coupling.changes.products.simplifying import orders_of, simplify
 from coupling.changes.room import require_within
 from coupling.changes.wording import where
 from coupling.session import NONE, SELL, Blocks, Session

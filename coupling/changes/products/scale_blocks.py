@@ -7,7 +7,7 @@ import numpy as np
 from coupling import limits
 from coupling.changes.naming import FreshNames
 from coupling.changes.products.families import by_family, rivals
-from coupling.changes.products.simplifying import simplify
+from coupling.changes.products.limit import simplify
 from coupling.changes.room import require_within
 from coupling.changes.shares import scaled_count, split
 from coupling.session import NONE, Blocks, Session
@@ -29,7 +29,7 @@ def scale_blocks(session: Session, in_zone: Bools, factor: float, random: np.ran
 
 
 def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Generator) -> Blocks:
-    """Go round the chosen blocks, making new ones on their model. Each model shares its volume with its offspring."""
+    """Copy the chosen blocks in rounds. Each shares its volume with its copies."""
     blocks, zones = session.blocks, session.zones
     turn, place = np.divmod(np.arange(extra), len(chosen))
     new = slice(len(blocks), None)
@@ -43,8 +43,8 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
     # An order at a price limit takes any price, and one at another price would not.
     price[new] = np.where((low < price[new]) & (price[new] < high), drawn.round(2).clip(low, high), price[new])
 
-    # A new child hangs from the new parent of its own turn, if its model's parent was among the chosen.
-    place_of = np.full(len(blocks) + 1, NONE)  # the last entry answers for "no parent"
+    # A copied child is linked to its parent's copy of the same round, if that parent was among the chosen.
+    place_of = np.full(len(blocks) + 1, NONE)  # the last entry stands for "no parent"
     place_of[chosen] = np.arange(len(chosen))
     parent = blocks.parent[model]
     parent_place = place_of[parent[new]]
@@ -65,7 +65,7 @@ def _add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Ge
         group=group,
         group_names=(*blocks.group_names, *(group_names.like(blocks.group_names[each]) for _, each in new_groups)),
     )
-    # A group offers the mean of its blocks, and the last turn may have copied only some of them.
+    # A group offers the mean of its blocks, and the last round may have copied only some of them.
     return replace(more, volume=more.volume * (rivals(more) / rivals(blocks)[model])[:, None])
 
 

@@ -68,7 +68,7 @@ def _along_lines(curves: Curves, pieces: Ints, share: Floats) -> tuple[Floats, F
 
 
 def _reach(session: Session) -> Floats:
-    """How far a step's pieces may stray: half way to its neighbours, and not beyond the price limits."""
+    """How far a step's pieces may move in price: half way to its neighbours, and not beyond the price limits."""
     curves, zone = session.curves, session.curves.zone[session.curves.owner]
     gap = np.where(np.diff(curves.owner) == 0, abs(curves.price[1:] - curves.price_end[:-1]) / 2, np.inf)
     room = [np.append(gap, np.inf), np.append(np.inf, gap)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.products.limit import simplify
 from coupling.changes.products.scale_blocks import PRICE_SPREAD
-from coupling.changes.products.simplifying import simplify
 from coupling.changes.room import require_within
 from coupling.changes.shares import scaled_count, split
 from coupling.session import FlexibleOrders, MeritOrders, Session, Zones

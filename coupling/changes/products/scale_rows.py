@@ -37,7 +37,7 @@ def more_rows(region: Region, extra: int, random: np.random.Generator) -> Region
     order = _tightest_first(region)
     model = np.resize(order, extra)
     margin, ptdf = region.margin[model], region.ptdf[model]
-    # A constraint that forces an exchange keeps its factors: turned a little, it could contradict its model.
+    # A constraint that forces an exchange keeps its factors: with others, it could contradict its model.
     spread = OUTAGE_SPREAD * np.ptp(ptdf, axis=1) * (margin > 0)
     ptdf = np.where(spread[:, None] > 0, (ptdf + spread[:, None] * random.normal(0, 1, ptdf.shape)).round(5), ptdf)
     added = replace(region, period=region.period[model], ram=np.zeros(extra), ptdf=ptdf.clip(-100, 100))

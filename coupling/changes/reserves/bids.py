@@ -1,7 +1,6 @@
 """Made-up offers of balancing capacity, and made-up demand for it, in proportion to a session's own energy market."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,9 +9,6 @@ from coupling.changes.naming import FreshNames
 from coupling.reserves import IS_DOWN, Offers
 from coupling.session import BUY, NONE, SELL, Blocks, Session
 from coupling.tables import Bools, Floats, Ints, spread, sum_by
-
-if TYPE_CHECKING:
-    from coupling.changes.reserves.co_optimise import CoOptimise
 
 USUAL_PRICES = np.array([14.0, 9, 6, 3])  # EUR per MW and hour
 ZONE_SPREAD, OFFER_SPREAD = 0.6, 0.5  # of the logarithm of a price
@@ -29,17 +25,15 @@ def made_up_demand(session: Session, share: float) -> Floats:
 
 
 def made_up_offers(
-    session: Session, markets: Bools, demand: Floats, operation: "CoOptimise", random: np.random.Generator
+    session: Session, markets: Bools, demand: Floats, count: int, indivisible_share: float, random: np.random.Generator
 ) -> Offers:
     """`markets` is product x zone. Each zone has a level of prices of its own, which is what makes exchange pay."""
     level = USUAL_PRICES[:, None] * random.lognormal(0, ZONE_SPREAD, len(demand))
-    product, zone, period, _ = np.nonzero(
-        markets[:, :, None, None] & np.ones((session.periods, operation.offers), bool)
-    )
+    product, zone, period, _ = np.nonzero(markets[:, :, None, None] & np.ones((session.periods, count), bool))
     price = (level[product, zone] * random.lognormal(0, OFFER_SPREAD, len(zone))).round(2)
     price = price.clip(session.zones.price_min[zone], session.zones.price_max[zone])
-    volume = (demand[zone] * COVER / operation.offers * random.uniform(0.7, 1.3, len(zone))).round(1).clip(min=0.1)
-    indivisible = random.random(len(zone)) < operation.indivisible
+    volume = (demand[zone] * COVER / count * random.uniform(0.7, 1.3, len(zone))).round(1).clip(min=0.1)
+    indivisible = random.random(len(zone)) < indivisible_share
     volume = np.where(indivisible, volume.clip(max=ONE_UNIT), volume)
     return replace(
         Offers.plain(zone, product, period, np.ones_like(zone), price, volume), min_ratio=indivisible.astype(float)

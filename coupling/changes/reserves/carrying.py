@@ -144,7 +144,7 @@ def _split(reserves: Reserves, after: Session, old: int, new: int, share: float)
 
 
 def _with_known_links(offers: Offers, after: Session) -> Offers:
-    """An offer whose parent or child has gone stands alone."""
+    """An offer whose parent or child has gone loses that link."""
     blocks = after.blocks
     if taken := set(offers.id).intersection(blocks.id):
         raise InputError(

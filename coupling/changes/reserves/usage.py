@@ -67,7 +67,7 @@ def _markets(offers: Offers) -> Ints:
 
 
 def _simplified(offers: Offers, chosen: Ints) -> Offers:
-    """They become divisible and lose their links. Rivals for the same MW each keep their share of it."""
+    """They become divisible and lose their links. Offers of the same MW each keep their share of it."""
     is_chosen, gone = np.isin(np.arange(len(offers)), chosen), {offers.id[offer] for offer in chosen}
     _, group, size = np.unique([name or "" for name in offers.group], return_inverse=True, return_counts=True)
     in_group = np.array([bool(name) for name in offers.group])

@@ -1,4 +1,4 @@
-"""A stream of made-up orders with a real one's counts, so that what is worked out on it tells of no real order."""
+"""A stream of made-up orders with a real one's counts, so that its totals reveal no real order."""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain, repeat

@@ -11,7 +11,7 @@ from coupling.session import Region
 from coupling.tables import Floats, Ints, sum_by
 
 SAME_DIRECTION = 0.9  # the cosine between two rows of factors, above which they may be one unnamed element
-APART, HAIR = 1e4, 1e-9  # far more than any distance between factors, and far less
+FAR, TINY = 1e4, 1e-9  # far more than any distance between factors, and far less
 
 
 def joined_region(region: Region, parts: int) -> Region:
@@ -43,12 +43,12 @@ def _heads(region: Region) -> Ints:
     part, ptdf, ram = region.period, region.ptdf, region.ram
     name = np.unique(region.element or [""] * len(part), return_inverse=True)[1]
     direction = ptdf - ptdf.mean(axis=1, keepdims=True)
-    direction /= np.linalg.norm(direction, axis=1, keepdims=True).clip(min=HAIR)
+    direction /= np.linalg.norm(direction, axis=1, keepdims=True).clip(min=TINY)
     # Among a part's constraints with equal factors, the tightest goes with the tightest.
     alike = np.unique(np.column_stack([part, name, ptdf]), axis=0, return_inverse=True)[1].ravel()
     order, rank = np.lexsort((ram, alike)), np.empty(len(part))
     rank[order] = np.arange(len(part)) - np.searchsorted(alike[order], alike[order])
-    places, head = np.column_stack([APART * name, ptdf, HAIR * rank]), np.arange(len(part))
+    places, head = np.column_stack([FAR * name, ptdf, TINY * rank]), np.arange(len(part))
 
     for later in np.unique(part)[1:]:
         known, new = np.flatnonzero((part < later) & (head == np.arange(len(part)))), np.flatnonzero(part == later)

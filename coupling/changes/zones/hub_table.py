@@ -21,7 +21,7 @@ def hubs_of(session: Session, zone: int | None) -> Ints:
 
 
 def with_own_hub(session: Session, zone: int) -> Session:
-    """List the hub that a zone is taken to have, so that others can stand beside it."""
+    """List the hub that a zone is taken to have, so that others can be added."""
     if len(hubs_of(session, zone)):
         return session
     name, hub = session.zones.id[zone], len(session.hubs)
@@ -30,7 +30,7 @@ def with_own_hub(session: Session, zone: int) -> Session:
 
 
 def with_same_nemos(session: Session, zone: int, to_zone: int, area: str) -> tuple[Session, Ints]:
-    """Give each NEMO of a zone a hub in a new area. Also says which new hub answers to each old one."""
+    """Give each NEMO of a zone a hub in a new area. Also says which new hub corresponds to each old one."""
     own, names = hubs_of(session, zone), FreshNames((*session.hubs.id, *session.zones.id))
     nemos = list(dict.fromkeys(session.hubs.take(own).nemo))
     to_hub = np.full(len(session.hubs) + 1, NONE)
@@ -41,7 +41,7 @@ def with_same_nemos(session: Session, zone: int, to_zone: int, area: str) -> tup
 def without_hubs(session: Session, heirs: Mapping[int, int]) -> Session:
     """`heirs` gives, for each hub that goes, the one that takes its orders."""
     kept = np.setdiff1d(np.arange(len(session.hubs)), list(heirs))
-    position = np.full(len(session.hubs) + 1, NONE)  # the last entry answers for "no hub"
+    position = np.full(len(session.hubs) + 1, NONE)  # the last entry stands for "no hub"
     position[kept] = np.arange(len(kept))
     position[list(heirs)] = position[list(heirs.values())]
     session = with_orders(session, lambda orders: replace(orders, hub=position[orders.hub]))

@@ -32,7 +32,7 @@ class HubOperation(TopologyOperation, frozen=True):
     @property
     def subject(self) -> tuple[str, str]:
         """Whether it acts on a hub or on a scheduling area, and that one's name."""
-        raise NotImplementedError
+        return ("hub", self.hub) if hasattr(self, "hub") else ("scheduling area", self.area)  # type: ignore[attr-defined]
 
     def claims(self) -> Iterator[Claim]:
         subject = f"the {' '.join(self.subject)}"
@@ -65,10 +65,6 @@ class AddHub(HubOperation, frozen=True, tag="add_hub"):
     def __str__(self) -> str:
         area = f", in the scheduling area {self.area}" if self.area else ""
         return f"Add the hub {self.hub} of {self.nemo} to {self.zone}{area}, with {percent(self.share)} of its orders"
-
-    @property
-    def subject(self) -> tuple[str, str]:
-        return "hub", self.hub
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         zone = _trading_zone(session, self.zone)
@@ -103,10 +99,6 @@ class RemoveHub(HubOperation, frozen=True, tag="remove_hub"):
     def __str__(self) -> str:
         return f"Remove the hub {self.hub} from {self.zone}, whose orders stay in the zone"
 
-    @property
-    def subject(self) -> tuple[str, str]:
-        return "hub", self.hub
-
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         """Its orders go to another hub of the zone, in its own area if there is one."""
         hubs, own = session.hubs, hubs_of(session, _trading_zone(session, self.zone)).tolist()
@@ -127,10 +119,6 @@ class AddArea(HubOperation, frozen=True, tag="add_area"):
 
     def __str__(self) -> str:
         return f"Add the scheduling area {self.area} to {self.zone}, with {percent(self.share)} of its orders"
-
-    @property
-    def subject(self) -> tuple[str, str]:
-        return "scheduling area", self.area
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         zone = _trading_zone(session, self.zone)
@@ -155,10 +143,6 @@ class RemoveArea(HubOperation, frozen=True, tag="remove_area"):
 
     def __str__(self) -> str:
         return f"Remove the scheduling area {self.area} from {self.zone}, whose orders stay in the zone"
-
-    @property
-    def subject(self) -> tuple[str, str]:
-        return "scheduling area", self.area
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         """Each NEMO's orders go to its hub in another area, or else its hub goes to the zone's first area."""

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from coupling import limits
-from coupling.changes import projection
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.counts import MOST, require_room
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.continuous import summarise
 from coupling.errors import InputError
@@ -79,19 +79,19 @@ NEW_ZONE = op.AddZone(new_zone="N", like="NORD", neighbour="NORD", capacity=50, 
 )
 def test_counts_alone_tell_whether_operations_would_pass_a_limit(monkeypatch, product, operations):
     real = count(apply_operations(DAY, operations, 1), product)
-    monkeypatch.setitem(projection.MOST, product, real)
-    projection.require_room(count_by_zone(DAY), operations, mtu_minutes=60)
-    monkeypatch.setitem(projection.MOST, product, real - 1)
+    monkeypatch.setitem(MOST, product, real)
+    require_room(count_by_zone(DAY), operations, mtu_minutes=60)
+    monkeypatch.setitem(MOST, product, real - 1)
     with pytest.raises(InputError, match=f"more than the limit of {real - 1:,}"):
-        projection.require_room(count_by_zone(DAY), operations, mtu_minutes=60)
+        require_room(count_by_zone(DAY), operations, mtu_minutes=60)
 
 
 def test_counts_alone_tell_of_too_many_events_and_flow_based_factors():
     counts = summarise(stream()).by_zone
-    projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleUsage("curves", 1000)], mtu_minutes=60)
+    require_room(counts, [op.ScaleOrderRate(1000), op.ScaleUsage("curves", 1000)], mtu_minutes=60)
     with pytest.raises(InputError, match="10,000,000 events"):
-        projection.require_room(counts, [op.ScaleOrderRate(1000), op.ScaleOrderRate(20)], mtu_minutes=60)
+        require_room(counts, [op.ScaleOrderRate(1000), op.ScaleOrderRate(20)], mtu_minutes=60)
     rows, regions = {"flow_based_rows": {"R": 10_000}}, {"R": ["A", "B"]}
-    projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("C",))], regions=regions, mtu_minutes=60)
+    require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("C",))], regions=regions, mtu_minutes=60)
     with pytest.raises(InputError, match="flow-based factors"):
-        projection.require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("A",))], regions=regions, mtu_minutes=60)
+        require_room(rows, [op.ScaleUsage("flow_based_rows", 1000, ("A",))], regions=regions, mtu_minutes=60)
