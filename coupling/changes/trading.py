@@ -26,20 +26,11 @@ from coupling.changes.streams.rewriting import (
 from coupling.changes.wording import percent, place, where
 from coupling.continuous.events import Linked, Modify, Order, Stream
 from coupling.continuous.market import MarketSetup
-from coupling.continuous.usage import kind_of
+from coupling.continuous.usage import USAGE_NAMES, kind_of
 
 OrderType = Literal["block", "iceberg", "linked", "aon", "fok", "ioc"]
-ORDER_NAMES = {  # under the keys that a stream's usage is counted by
-    "orders": "orders",
-    "limit": "limit orders",
-    "block": "user-defined blocks",
-    "iceberg": "iceberg orders",
-    "linked": "linked orders",
-    "aon": "all-or-none orders",
-    "fok": "fill-or-kill orders",
-    "ioc": "immediate-or-cancel orders",
-}
-ChosenType = Annotated[OrderType, Label("Type of order", choices=named_choices(ORDER_NAMES, OrderType))]
+
+ChosenType = Annotated[OrderType, Label("Type of order", choices=named_choices(USAGE_NAMES, OrderType))]
 
 BLOCK_HOURS = 2
 ICEBERG_SLICES = 5
@@ -51,7 +42,7 @@ class TradingOperation(UsageOperation, frozen=True):
 
     @property
     def words(self) -> str:
-        return f"{ORDER_NAMES[self.product]} in continuous trading"
+        return f"{USAGE_NAMES[self.product]} in continuous trading"
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:
         return self.on_orders(stream, self.random(stream.market.network, seed))
@@ -61,7 +52,7 @@ class TradingOperation(UsageOperation, frozen=True):
 
     def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
         if self.peak_count(usages, earlier) == 0:
-            return f"the streams have no {ORDER_NAMES[self.subject]} there"
+            return f"the streams have no {USAGE_NAMES[self.subject]} there"
         return None
 
     def peak_count(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> int | None:
@@ -113,7 +104,7 @@ class IntroduceOrderType(TradingOperation, frozen=True, tag="introduce_order_typ
 
     def __str__(self) -> str:
         return (
-            f"Introduce {ORDER_NAMES[self.product]} in continuous trading in {where(self.zones)}, "
+            f"Introduce {USAGE_NAMES[self.product]} in continuous trading in {where(self.zones)}, "
             f"in place of {percent(self.share)} of the limit orders"
         )
 
@@ -175,7 +166,7 @@ class WithdrawOrderType(TradingOperation, frozen=True, tag="withdraw_order_type"
     zones: AnyZones = None
 
     def __str__(self) -> str:
-        return f"Withdraw {ORDER_NAMES[self.product]} from continuous trading in {where(self.zones)}"
+        return f"Withdraw {USAGE_NAMES[self.product]} from continuous trading in {where(self.zones)}"
 
     def on_orders(self, stream: Stream, random: np.random.Generator) -> Stream:
         simpler = {

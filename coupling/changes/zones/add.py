@@ -20,8 +20,7 @@ from coupling.changes.streams.topology import moved, moved_share
 from coupling.changes.wording import listed, megawatts, percent
 from coupling.changes.zones import hub_table
 from coupling.changes.zones.base import IN_MEGAWATTS, ZoneOperation, require_free
-from coupling.changes.zones.copy_orders import copy_orders
-from coupling.changes.zones.handover import hand_over
+from coupling.changes.zones.handover import copy_orders, hand_over
 from coupling.continuous.events import Stream
 from coupling.continuous.market import MarketSetup
 from coupling.fields import Name, Volume
