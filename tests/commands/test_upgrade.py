@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.rules.totals import Usage
+from coupling.changes.counts import Usage
 
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
 # What a migration has put in another form, and a test of its own follows.

@@ -5,9 +5,9 @@ from django.urls import reverse
 
 from accounts.models import Market
 from assessment.market_data import stored_files
+from coupling.changes.counts import Usage
 from coupling.changes.specification import PRODUCT_NAMES
 from harness.kinds import AnyKind, Day, kind_of
-from harness.rules.totals import Usage
 
 IN_USE = models.Q(withdrawn_at=None)
 
