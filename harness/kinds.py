@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from coupling import continuous
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import Operation, acting_on
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.continuous.events import Stream
+from coupling.continuous.stream_file import encode_stream, parse_stream, read_stream, stream_hash
+from coupling.continuous.usage import summarise
 from coupling.files.session_reader import parse_session, read_session
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.session import Session
@@ -122,12 +123,12 @@ STREAMS = MarketKind[Stream, LatencyThresholds](
     indicators=INDICATORS,
     thresholds=LatencyThresholds,
     growth=OrderGrowth,
-    read=continuous.read_stream,
-    parse=continuous.parse_stream,
-    encode=continuous.encode_stream,
-    hash=continuous.stream_hash,
+    read=read_stream,
+    parse=parse_stream,
+    encode=encode_stream,
+    hash=stream_hash,
     network=lambda stream: stream.market.network,
-    count_by_zone=lambda stream: continuous.summarise(stream).by_zone,
+    count_by_zone=lambda stream: summarise(stream).by_zone,
     acting=lambda operations: acting_on(operations, continuous=True),
     apply=apply_to_stream,
     time=lambda stream, stored, setup, recipe, commands: peak_load.run(stream, stored, setup, recipe),

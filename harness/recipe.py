@@ -6,16 +6,16 @@ from typing import Self
 import msgspec
 from msgspec import Struct
 
-from coupling import continuous
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool, acting_on
+from coupling.continuous import replaying
 from coupling.errors import InputError
 
 STANDARD_POOL = "standard"
 COMMAND = "command:"  # and then the name that the server's settings give it
 ELSEWHERE = "elsewhere"  # nothing here can run it, so its times are imported
 CONTINUOUS = "continuous"  # the bundled engine that replays streams
-VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: continuous.VERSION}
+VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: replaying.VERSION}
 # An engine's limit is in wall-clock time, and a threshold in processor time. A busy machine must not fail a session.
 CLOCK_ALLOWANCE = 2
 
