@@ -19,24 +19,16 @@ from coupling import changes, limits
 from coupling.changes.base import BaseOperation
 from coupling.changes.network.flow_based import MakeFlowBased
 from coupling.changes.network.lines import AddLine, ChangeLine, LimitNetPositionRamp, RemoveLine
-from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.introduce import IntroduceProduct
 from coupling.changes.products.limit import LimitUsage, WithdrawProduct
 from coupling.changes.products.limit_feature import LIMITABLE, LimitFeature
 from coupling.changes.products.replace import ReplaceProduct
 from coupling.changes.products.scale import ScaleUsage
 from coupling.changes.reserves.co_optimise import CoOptimise
-from coupling.changes.running import RunOperation, SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.time_unit.lengthen import LengthenMtu
 from coupling.changes.time_unit.shorten import ShortenMtu
-from coupling.changes.trading import (
-    IntroduceOrderType,
-    LimitOrders,
-    OrderType,
-    ScaleOrderRate,
-    TradingOperation,
-    WithdrawOrderType,
-)
+from coupling.changes.trading import IntroduceOrderType, LimitOrders, OrderType, ScaleOrderRate, WithdrawOrderType
 from coupling.changes.zones.add import AddZone, SplitZone
 from coupling.changes.zones.hubs import AddArea, AddHub, RemoveArea, RemoveHub
 from coupling.changes.zones.remove import MergeZones, RemoveZone
@@ -44,7 +36,7 @@ from coupling.errors import InputError
 from coupling.usage import FUNCTIONALITIES
 
 FORMAT = "change/1"
-PRODUCT_NAMES = {key: FUNCTIONALITIES[key] for key in ("blocks", "curves", "complex")}  # counted in all stored totals
+PRODUCT_NAMES = {key: FUNCTIONALITIES[key] for key in ("blocks", "curves", "complex")}  # listed first among totals
 
 
 def _kinds(base: type[BaseOperation]) -> Iterator[type[BaseOperation]]:

@@ -12,6 +12,7 @@ from pytest import approx
 from coupling.auction.clearing import clear
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.families import rivals
 from coupling.changes.products.introduce import NewProduct
 from coupling.files.session_reader import read_session, session_from_data
@@ -91,7 +92,7 @@ def test_more_orders_leave_the_volume_that_takes_any_price(product):
     assert taking(changed(session, op.ScaleUsage(product, 8))) == approx(taking(session))
 
 
-@pytest.mark.parametrize("operation", [each for each in EVERY if isinstance(each, op.ProductOperation)], ids=str)
+@pytest.mark.parametrize("operation", [each for each in EVERY if isinstance(each, ProductOperation)], ids=str)
 def test_an_operation_on_orders_leaves_the_network(operation):
     parts = NETWORK[:3] if operation.product == "flow_based_rows" else NETWORK
     for session in (replace(each, reserves=None) for each in MARKETS):
