@@ -1,3 +1,4 @@
+# ruff: noqa: F401 (Django finds an app's models here)
 from rfc.models.records import Attachment, Check, Comment, Cost, Question, Revision
 from rfc.models.requests import (
     CREATING_ZONES,
@@ -12,24 +13,3 @@ from rfc.models.requests import (
     touched_by,
 )
 from rfc.models.windows import BiddingZone, Window
-
-__all__ = [
-    "CREATING_ZONES",
-    "HELD_UP",
-    "ON_THE_ENGINE",
-    "TO_ASSESS",
-    "Attachment",
-    "BiddingZone",
-    "Check",
-    "Comment",
-    "Cost",
-    "Question",
-    "Request",
-    "Revision",
-    "Window",
-    "as_content",
-    "new_reference",
-    "operations_in",
-    "prose",
-    "touched_by",
-]

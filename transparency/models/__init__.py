@@ -1,7 +1,6 @@
+# ruff: noqa: F401 (Django finds an app's models here)
 from transparency.models.decisions import Report
 from transparency.models.incidents import Incident
 from transparency.models.library import Document, DocumentVersion
 from transparency.models.publications import Publication, ReportEdition
 from transparency.models.responses import Response
-
-__all__ = ["Document", "DocumentVersion", "Incident", "Publication", "Report", "ReportEdition", "Response"]

@@ -1,3 +1,4 @@
+# ruff: noqa: F401 (Django finds an app's models here)
 from voting.models.ballots import (
     MOTIONS,
     PROXIES,
@@ -14,24 +15,3 @@ from voting.models.ballots import (
 )
 from voting.models.consultations import Consultation
 from voting.models.decisions import Arbitrator, CriteriaUpdate, Decision, Escalation, Outcome
-
-__all__ = [
-    "MOTIONS",
-    "PROXIES",
-    "UNDER_WAY",
-    "VOTES",
-    "Arbitrator",
-    "Ballot",
-    "Consultation",
-    "CriteriaUpdate",
-    "Decision",
-    "Escalation",
-    "Matter",
-    "Minute",
-    "Motion",
-    "Outcome",
-    "Proposal",
-    "Proxy",
-    "Vote",
-    "VoteShare",
-]
