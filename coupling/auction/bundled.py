@@ -43,7 +43,7 @@ def search(session: Session, incumbent: Incumbent) -> float:
         binaries = Binaries(Program(evaluator.shortage.without_losing_segments()))
         evaluator = Evaluator(binaries, incumbent, to_solution)
         bound = max(bound, Tree(evaluator).search())
-    if not incumbent.breaks_ties:
+    if not incumbent.budget.breaks_ties:
         return bound
     budget = TieBudget(incumbent.seconds_to_limit - incumbent.seconds_to_verify)
     tied = list(evaluator.best_selections.values())[:MOST_TIED_SELECTIONS]
@@ -109,7 +109,7 @@ def _solution(program: Program, priced: Priced) -> Solution:
     starts[order[options > 0]] = start[options > 0]
     return Solution(
         welfare=point.welfare,
-        prices=_tidy(point.duals[program.balance].clip(program.price_min, program.price_max)).reshape(by_zone),
+        prices=_tidy(program.prices(point)).reshape(by_zone),
         net_positions=_tidy(program.net_positions(values)).reshape(by_zone),
         flows=_tidy(program.network.flows(values)),
         curve_volumes=_tidy(curve_volumes.clip(min=0)),

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from coupling.auction.parameters import DEFAULT_PARAMETERS, Parameters
+from coupling.auction.parameters import Parameters
 from coupling.journal import Journal
 from coupling.result import Solution
 
@@ -27,16 +27,8 @@ class Budget:
 
 
 class Incumbent:
-    def __init__(
-        self,
-        verify: Callable[[Solution], Sequence[object]],
-        budget: Budget,
-        parameters: Parameters = DEFAULT_PARAMETERS,
-    ) -> None:
-        self.parameters = parameters
-        self.breaks_ties = budget.breaks_ties
-        self._verify = verify
-        self._budget = budget
+    def __init__(self, verify: Callable[[Solution], Sequence[object]], budget: Budget, parameters: Parameters) -> None:
+        self._verify, self.budget, self.parameters = verify, budget, parameters
         self._started = time.perf_counter()
         self._processor_started = time.thread_time()
         self.solution: Solution | None = None
@@ -55,28 +47,28 @@ class Incumbent:
 
     @property
     def seconds_left(self) -> float:
-        allowed = self._budget.seconds + (-self.seconds_to_finish if self.solution else self._budget.extension)
+        allowed = self.budget.seconds + (-self.seconds_to_finish if self.solution else self.budget.extension)
         return allowed - (time.perf_counter() - self._started)
 
     @property
     def seconds_to_limit(self) -> float:
         """To the time limit; or to the end of the extension, if the first solution needed it."""
-        budget = self._budget
+        budget = self.budget
         allowed = budget.seconds + (budget.extension if self.first_seconds > budget.seconds else 0)
         return allowed - (time.perf_counter() - self._started)
 
     @property
     def has_enough(self) -> bool:
-        return self._budget.first_only and self.solution is not None
+        return self.budget.first_only and self.solution is not None
 
     @property
     def ends_timing_run(self) -> bool:
         """A run that wants only the time of its first solution does nothing more, not even to tighten the bound."""
-        return self.has_enough and not self.breaks_ties
+        return self.has_enough and not self.budget.breaks_ties
 
     @property
     def may_run(self) -> bool:
-        return self.seconds_left > 0 and self.work < self._budget.work and not self.has_enough
+        return self.seconds_left > 0 and self.work < self.budget.work and not self.has_enough
 
     def allow_run(self) -> float:
         """The seconds that the next solver run may take. The engine adds each finished run to `work`.

@@ -12,7 +12,7 @@ from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Ints
 from coupling.verifier import blocks, complex_orders, curtailment, curves, income, merit_orders, network
-from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
+from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first, wrong_shapes
 from coupling.verifier.reserves import rules as reserves
 from coupling.verifier.reserves.offers import as_blocks
 
@@ -70,11 +70,7 @@ def _check_shapes(session: Session, solution: Solution) -> list[Violation]:
         "complex_volumes": (len(session.complex), periods),
         "merit_volumes": (len(session.merit_orders),),
     }
-    return [
-        Violation("shape", f"{name} is not one finite number for each entry")
-        for name, shape in shapes.items()
-        if np.shape(values := getattr(solution, name)) != shape or not np.isfinite(values).all()
-    ]
+    return wrong_shapes(solution, shapes)
 
 
 def _check_price_limits(session: Session, solution: Solution) -> list[Violation]:

@@ -1,6 +1,6 @@
 """The verifier's tolerances, and how it reports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,14 @@ class Violation:
 
     def __str__(self) -> str:
         return f"{self.rule}: {self.where}"
+
+
+def wrong_shapes(found: object, shapes: Mapping[str, tuple[int, ...]], whose: str = "") -> list[Violation]:
+    return [
+        Violation("shape", f"{whose}{name} is not one finite number for each entry")
+        for name, shape in shapes.items()
+        if np.shape(values := getattr(found, name)) != shape or not np.isfinite(values).all()
+    ]
 
 
 def first(rule: str, broken: Bools, kind: str, ids: Sequence[object]) -> list[Violation]:

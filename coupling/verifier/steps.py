@@ -6,7 +6,7 @@ from scipy import sparse
 from coupling.result import Solution
 from coupling.session import SELL, Session
 from coupling.tables import Bools, Floats, spread
-from coupling.verifier import curves as curve_rules
+from coupling.verifier.curves import accepted_segments, faced_prices
 from coupling.verifier.findings import PRICE
 from coupling.verifier.moves import NetworkMoves, best_gain, room
 from coupling.verifier.reserves.rules import moves_of
@@ -20,7 +20,8 @@ class Steps:
 
     def __init__(self, session: Session, solution: Solution) -> None:
         self.session, self.solution = session, solution
-        curves, merit = session.curves, session.merit_orders.take(np.flatnonzero(~session.merit_orders.pun))
+        is_pun = session.merit_orders.pun
+        curves, merit = session.curves, session.merit_orders.take(np.flatnonzero(~is_pun))
         self.zone, self.side, self.period = (
             np.append(getattr(curves, name)[curves.owner], getattr(merit, name)) for name in ("zone", "side", "period")
         )
@@ -28,13 +29,9 @@ class Steps:
         self.price, self.price_end = np.append(curves.price, merit.price), np.append(curves.price_end, merit.price)
         self.volume = np.append(curves.volume, merit.volume)
         self.number = np.append(np.full(len(curves.price), np.inf), merit.number)
-        self.accepted = np.append(
-            curve_rules.accepted_segments(session, solution), solution.merit_volumes[~session.merit_orders.pun]
-        )
+        self.accepted = np.append(accepted_segments(session, solution), solution.merit_volumes[~is_pun])
         prices = solution.prices + solution.premiums
-        self.faced = np.append(
-            curve_rules.faced_prices(session, prices)[curves.owner], prices[merit.zone, merit.period]
-        )
+        self.faced = np.append(faced_prices(session, prices)[curves.owner], prices[merit.zone, merit.period])
 
         step, size = np.repeat(np.arange(len(self.zone)), self.length), solution.prices.size
         place = spread(self.zone * session.periods + self.period, self.length)

@@ -49,7 +49,7 @@ class Evaluator:
     def solve(self, fixings: Fixings, *, diving: bool) -> Point | None:
         """The relaxation, exact only where the point may become a solution. None if it is infeasible or cut off."""
         relaxation, terms, cutoff = self._relaxation, self.binaries.terms(fixings), self.cutoff
-        stages = [partial(relaxation.solve_once, terms, cutoff)] if diving and relaxation.is_large else []
+        stages = [partial(relaxation.solve_once, terms, cutoff)] if diving and is_large(relaxation.program) else []
         stages += [partial(relaxation.solve, terms, ROUGH, cutoff)] if self._starts_roughly else []
         for stage in (*stages, partial(relaxation.solve, terms, EXACT, cutoff)):
             if (point := stage()) is None:

@@ -51,7 +51,7 @@ class Shortage:
         """A curve of several periods can be in the money at the duals, and out of it at the prices within limits."""
         program, curves, given = self.program, self.program.curves, self.program.session.curves
         duals = point.duals.copy()
-        duals[program.balance] = duals[program.balance].clip(program.price_min, program.price_max)
+        duals[program.balance] = program.prices(point)
         paid = curves.dual_price(duals) + LOSS
         loses = (curves.length > 1) & (point.accepted > curves.volume_at(paid) + AT_BOUND)
         most = np.full(len(given), np.inf)

@@ -110,7 +110,7 @@ class Moves:
         """Each order's signed volumes and profit if it is taken whole, and its condition less that profit."""
         program, session = self.program, self.program.session
         orders, columns, blocks = session.complex, program.complex, session.blocks
-        prices = point.duals[program.balance].clip(program.price_min, program.price_max)
+        prices = program.prices(point)
         profit, values = program.profits(prices), point.values.copy()
         wanted = program.terms.upper[columns.rest] * (profit[columns.rest] > 0)  # as if it had no gradients
         values[columns.rest] = np.where(active[len(blocks) :][orders.owner], values[columns.rest], wanted)

@@ -138,7 +138,7 @@ class Binaries:
     def margins(self, point: Point) -> tuple[Ints, Floats]:
         """The active orders, and by how many EUR/MWh each meets its condition at the point's duals."""
         program, orders, columns = self.program, self.program.session.complex, self.program.complex
-        prices = point.duals[program.balance].clip(program.price_min, program.price_max)
+        prices = program.prices(point)
         earned = program.profits(prices) * point.values
         of_blocks = program.blocks.families @ earned[program.blocks.ratio]
         schedules = columns.schedules(point.values)

@@ -101,6 +101,10 @@ class Program:
     def net_positions(self, values: Floats) -> Floats:
         return -(self.supply[self.network.columns].T @ values[self.network.columns])
 
+    def prices(self, point: Point) -> Floats:
+        """The duals of the balance rows, held to the zones' price limits."""
+        return point.duals[self.balance].clip(self.price_min, self.price_max)
+
     def profits(self, prices: Floats) -> Floats:
         """What one unit of each column earns in an hour."""
         return self.supply @ prices - self.terms.cost

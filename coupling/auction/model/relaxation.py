@@ -28,7 +28,6 @@ class Relaxation:
         self.program, self._most_gap = program, incumbent.parameters.rough_tolerance
         self._fixed, self._working_set = FixedOrders(program, guess), WorkingSet(program, incumbent, guess)
         self._model = self._working_set.model
-        self.is_large = is_large(program)
         self._pieces = Pieces(program.curves, self._model, guess)
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
@@ -68,7 +67,7 @@ class Relaxation:
                 break
             point = Point(terms, values, accepted, duals, welfare, bound)
 
-            expected = self._expected_prices(accepted, dual_price) if follows_slopes and self.is_large else None
+            expected = self._expected_prices(accepted, dual_price) if follows_slopes and is_large(program) else None
             if attempt <= SHRINKING_ATTEMPTS and not (follows_slopes and attempt > 1):
                 self._pieces.merge(dual_price)
                 working_set.drop_columns(reduced_cost)

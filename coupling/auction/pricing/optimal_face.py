@@ -50,7 +50,7 @@ class Face:
             np.where(held, activity, program.row_upper),
         )
         if len(entries := np.flatnonzero(np.tile(abs(priced.premiums) > AT_THE_MONEY, 2))):
-            # Where there is a premium, price-taking volume is worth more than its price.
+            # Where there is a premium, the price-taking volume served must not change.
             served = widened(program.served[entries], len(self.start))
             self.limits = with_rows(self.limits, served, served @ self.start, served @ self.start)
 

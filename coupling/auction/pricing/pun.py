@@ -96,7 +96,7 @@ def _bisect(
             in_the_money = total
         else:
             best, wanted = point, guess
-            price = queue.weights(point) @ point.duals[program.balance].clip(program.price_min, program.price_max)
+            price = queue.weights(point) @ program.prices(point)
             floor, ceiling = queue.price_range(point)
             too_low, too_high = price < floor - 1e-8, price > ceiling + 1e-8
             in_the_money = queue.by_period(queue.volume * (queue.price > price[queue.period]))

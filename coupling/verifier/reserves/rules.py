@@ -1,10 +1,8 @@
 """Balancing capacity balances, keeps to every limit whatever is activated, and counts in the welfare."""
 
-import numpy as np
-
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.verifier.findings import MEGAWATT, Violation, first
+from coupling.verifier.findings import MEGAWATT, Violation, first, wrong_shapes
 from coupling.verifier.moves import NetworkMoves
 from coupling.verifier.reserves import offers
 from coupling.verifier.reserves.moves import JointMoves
@@ -21,11 +19,7 @@ def check_shapes(session: Session, solution: Solution) -> list[Violation]:
         "shared": reserves.sharing.volume.shape,
         "substituted": reserves.demand[:2].shape,
     }
-    return [
-        Violation("shape", f"the reserves' {name} is not one finite number for each entry")
-        for name, shape in shapes.items()
-        if np.shape(values := getattr(found, name)) != shape or not np.isfinite(values).all()
-    ]
+    return wrong_shapes(found, shapes, "the reserves' ")
 
 
 def moves_of(session: Session, solution: Solution, *, held: bool = False) -> NetworkMoves:

@@ -18,6 +18,7 @@ from coupling.auction.model.binaries import Binaries
 from coupling.auction.model.program import Program
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
+from coupling.auction.parameters import DEFAULT_PARAMETERS
 from coupling.auction.search.tree import Tree
 from coupling.files.result_writer import result_to_data
 from coupling.generator import EVERY_PRODUCT, generate_session
@@ -30,7 +31,7 @@ BUYERS = curve("buy", (100, 1000), price_end=[0])  # the price falls by 0.1 for 
 
 
 def unlimited():
-    return Incumbent(lambda _: [], Budget(math.inf, 0, math.inf, first_only=False))
+    return Incumbent(lambda _: [], Budget(math.inf, 0, math.inf, first_only=False), DEFAULT_PARAMETERS)
 
 
 def solved(binaries, accepted):
