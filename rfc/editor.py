@@ -25,7 +25,7 @@ from rfc.rules.revisions import merge
 from rfc.services import writing
 from rfc.zones import nameable_zones
 
-DISCARDED = "This draft has been discarded meanwhile. What you typed is below, and you can save it as a new draft."
+DISCARDED = "This draft has been discarded meanwhile. You can save what you typed as a new draft."
 SUBMITTED = (
     "This request has been submitted meanwhile, so your changes are not saved yet. "
     "Save them as an amendment, or as a new draft."

@@ -72,8 +72,8 @@ def _corrections(world):
     """Last, since it leaves work waiting for so long that the home page warns of it."""
     session = world.data_set("intraday").sessions.get()
     data_sets.withdraw_session(world.secretariat, session, reason=LONG)
-    report(world, [5_000], last=in_days(-1))
-    correct(world, in_days(-1), 500)
+    report(world, [5_000], last=in_days(-70))
+    correct(world, in_days(-70), 500)
     Measurement.objects.filter(state="waiting").update(touched_at=clock.now() - timedelta(minutes=5))
     run = Measurement.objects.filter(state="done").last()
     return [session, Breach.objects.latest("pk"), f"/runs/{run.pk}/inputs/", "/monitoring/", "/"]

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from accounts.models import PolicyVersion
 from assessment.impact.models.assessments import Assessment
 from rfc.models import Request, Window
 from tests.walk import invariants
@@ -13,7 +14,6 @@ SEED = int(os.environ.get("CHANGEGATE_TEST_SEED", 0))
 REACHED = {
     "fresh",
     "give-proxy",
-    "set-thresholds",
     "respond",
     "announce-start",
     "correct-session",
@@ -43,6 +43,7 @@ def test_a_short_walk_keeps_every_invariant(world, time_machine):
 def test_a_long_walk_keeps_every_invariant_and_leaves_pages_that_open(world, time_machine, seed):
     walk = walked(world, time_machine, seed, 200)
     assert SEED or set(+walk.done) >= REACHED, walk.done
+    assert SEED or PolicyVersion.objects.exists()
     assert Motion.objects.exclude(result="").count() >= 3
 
     pages = [row for model in (Request, Window, Ballot, Decision) for row in model.objects.all()]
