@@ -18,6 +18,7 @@ from accounts import clock
 from core.wording import printable
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
+from coupling.changes.counts import Usage
 from coupling.changes.specification import Change, Operation
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.errors import InputError
@@ -30,7 +31,7 @@ from harness.recipe import CONTINUOUS, VERSIONS
 from harness.rules.history import choose_history
 from harness.rules.next_step import Findings, Subject, measure_next
 from harness.rules.selection import Members
-from harness.rules.totals import Usage, untested, usage_of, why_too_large
+from harness.rules.totals import untested, usage_of, why_too_large
 from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
 
 STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}

@@ -1,5 +1,5 @@
 from accounts.models import Scope
-from assessment.impact import forms, reassessing, starting
+from assessment.impact import forms, reassessing, starting, steering
 from assessment.impact.engines import register
 from assessment.impact.engines.forms import EngineDateForm, EngineForm
 from assessment.impact.models.assessments import Assessment
@@ -73,7 +73,7 @@ ASSESSMENT = Place(
         Action(
             "assess-set",
             "Assess another set",
-            starting.assess_set,
+            steering.assess_set,
             forms.SetForm,
             "Requests can be accepted only as a set that has been assessed together.",
             "The set is being assessed.",
@@ -81,14 +81,14 @@ ASSESSMENT = Place(
         Action(
             "cancel",
             "Cancel the assessment",
-            starting.cancel_assessment,
+            steering.cancel_assessment,
             explanation="It will have no verdict. What has been measured is kept, in case you resume it.",
             done="The assessment is cancelled.",
         ),
         Action(
             "resume",
             "Resume the assessment",
-            starting.resume_assessment,
+            steering.resume_assessment,
             explanation="Only the runs that did not finish are done again.",
             done="The assessment is resumed.",
         ),

@@ -25,8 +25,6 @@ _READ = (
     *("go_live", "implemented_on", "applies_from", "applies_until", "window__starts_on"),
 )
 
-Accepted = list[tuple[date, Request]]  # each with the day on which it goes live
-
 
 def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoLive:
     """Of requests with these dates. None goes live before today."""
@@ -34,8 +32,8 @@ def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoL
     return GoLive(min(coming), max(coming), window.ends_on if window else None)
 
 
-def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
-    """The accepted changes that will be in force by then, in the order of their own go-live."""
+def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int], among: Q = _ALL) -> list[tuple[date, Request]]:
+    """The accepted changes that will be in force by then, each with the day of its own go-live, in that order."""
     found = []
     for rfc in (rfc for rfc in _standing(algorithm, among) if rfc.pk not in but):
         live = rfc.implemented_on or rfc.applies_from or rfc.go_live or go_live.last
@@ -43,10 +41,6 @@ def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), amo
         if _applies(rfc, go_live) if rfc.is_corrective else go_live.follows(live, opens):
             found.append((live, rfc))
     return sorted(found, key=lambda pair: pair[0])
-
-
-def accepted_by(algorithm: str, day: date, but: Collection[int] = (), among: Q = _ALL) -> Accepted:
-    return accepted_for(algorithm, GoLive(day, day), but, among)
 
 
 def _applies(measure: Request, go_live: GoLive) -> bool:
@@ -80,15 +74,15 @@ def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> l
     return [as_change(rfc, algorithm) for _, rfc in accepted_for(algorithm, go_live, but)]
 
 
-def changes_by(algorithm: str, day: date, but: Collection[int] = ()) -> list[DatedChange]:
-    return changes_for(algorithm, GoLive(day, day), but)
+def changes_by(algorithm: str, day: date) -> list[DatedChange]:
+    return changes_for(algorithm, GoLive(day, day))
 
 
 def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     """Art. 18(4): the version last put into production by then, through the register or by an accepted request."""
     registered = [each for each in _registered(algorithm) if (each.in_production_from or date.max) <= day]
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
-    changes = [(live, _operations(rfc)) for live, rfc in accepted_by(algorithm, day, but, ON_THE_ENGINE)]
+    changes = [(live, _operations(rfc)) for live, rfc in accepted_for(algorithm, GoLive(day, day), but, ON_THE_ENGINE)]
     in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
     bundled = Setup.bundled(kind_of(algorithm).engine)
     return bundled.after(in_order, partial(_engine_in_production, algorithm)).upgraded()
@@ -103,6 +97,11 @@ def setup_for(
         return setup.after([UseEngine(ENGINES[engine].version)])
     # No times are imported for an originator's trial run, so it uses the bundled engine.
     return Setup.bundled(AUCTIONS.engine) if estimate and setup.engine == ELSEWHERE else setup
+
+
+def setup_with(algorithm: str, before: Setup, operations: Iterable[Operation]) -> Setup:
+    """How the side with these operations is cleared. A version that they name must be registered or bundled."""
+    return before.after(operations, partial(_engine_of, algorithm))
 
 
 def why_not_comparable(algorithm: str, before: Setup, after: Setup) -> str:
@@ -125,7 +124,7 @@ def _registered(algorithm: str) -> list[EngineVersion]:
     return list(EngineVersion.objects.filter(algorithm=algorithm))
 
 
-def engine_of(algorithm: str, version: str) -> str:
+def _engine_of(algorithm: str, version: str) -> str:
     if registered := EngineVersion.objects.filter(algorithm=algorithm, version=version).first():
         return registered.engine
     try:
@@ -142,6 +141,6 @@ def engine_versions(algorithm: str) -> list[tuple[str, str]]:
     """Those that a request may name."""
     registered = [
         (each.version, each.version + ("" if each.in_production_from else " (prototype)"))
-        for each in EngineVersion.objects.filter(algorithm=algorithm)
+        for each in _registered(algorithm)
     ]
     return [*registered, *((each.version, f"{each.version} (Changegate's own)") for each in ENGINES.values())]

@@ -1,6 +1,6 @@
 """Whether requests fit each other and the market data. It is found from their operations, before any run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.conf import settings
@@ -13,11 +13,13 @@ from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.usage.history import UsageHistory
 from core.wording import in_words, listed
 from coupling.changes.conflicts import Conflict, find_conflicts
+from coupling.changes.counts import Usage
 from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
+from harness.recipe import Setup
 from harness.rules.baseline import DatedChange, operations_of, operations_on
 from harness.rules.history import choose_history
-from harness.rules.totals import Usage, untested, why_too_large
+from harness.rules.totals import untested, why_too_large
 from rfc import timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import TO_ASSESS, Request, Window
@@ -132,11 +134,31 @@ def _idle(rfc: Request, data_set: DataSet | None) -> list[str]:
     return untested(operations, [session.usage for session in data_set.sessions.all()], accepted)
 
 
-def problems(data_set: DataSet, requests: Sequence[Request], baseline_operations: Sequence[Operation]) -> list[str]:
-    """Why these requests cannot run together, in this order, after the baseline. Their conflicts come first."""
-    found, stored = conflicts_in(requests), set(data_set.zones)
-    zones = zones_after(stored, baseline_operations)
-    added: set[str] = set()
+def problems(
+    data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange], before: Setup | None = None
+) -> list[str]:
+    """Why these requests cannot run together, in this order. By default, on the version now in production."""
+    market = data_set.algorithm
+    before = before or baseline.setup_on(market, clock.today())
+    return [
+        *conflicts_in(requests),
+        *_zone_problems(data_set, requests, accepted),
+        *(f"{rfc.reference} cannot be run: {cause}." for rfc in requests for cause in _obstacles(rfc, market, before)),
+    ]
+
+
+def runnable(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[Request]:
+    """Those that can be run on top of the ones before them."""
+    taken: list[Request] = []
+    for rfc in requests:
+        if not problems(data_set, [*taken, rfc], accepted):
+            taken.append(rfc)
+    return taken
+
+
+def _zone_problems(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> Iterator[str]:
+    stored, added = set(data_set.zones), set[str]()
+    zones = zones_after(stored, operations_of(accepted))
     for rfc in requests:
         # A zone that another request ends, or creates too, is among the conflicts, so it is not reported again.
         change = rfc.change_in(data_set.algorithm)
@@ -144,9 +166,20 @@ def problems(data_set: DataSet, requests: Sequence[Request], baseline_operations
         try:
             change.check_zones(zones | (added - own), ended=stored - zones)
         except InputError as error:
-            found.append(f"{rfc.reference} cannot run on {data_set}: {error.cause}.")
+            yield f"{rfc.reference} cannot run on {data_set}: {error.cause}."
         added |= own
-    return found
+
+
+def _obstacles(rfc: Request, market: str, before: Setup) -> Iterator[str]:
+    try:
+        after = baseline.setup_with(market, before, rfc.change_in(market).operations)
+    except InputError as error:
+        yield error.cause
+        return
+    if after.pool not in settings.WORKER_POOLS:
+        yield f"the server has no worker pool '{after.pool}'"
+    if cause := baseline.why_not_comparable(market, before, after):
+        yield cause
 
 
 def too_large(

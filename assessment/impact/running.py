@@ -1,7 +1,6 @@
 """Taking an assessment from one trial to the next, until it has its proposed decisions or its findings."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import product
 from typing import Any
 
@@ -56,7 +55,7 @@ def _begin(trial: Trial) -> None:
 
 def _setup_with(trial: Trial, basis: Basis) -> Any:
     operations = operations_of(trial.all_changes(basis.market))
-    return msgspec.to_builtins(basis.setup.upgraded().after(operations, partial(baseline.engine_of, basis.market)))
+    return msgspec.to_builtins(baseline.setup_with(basis.market, basis.setup.upgraded(), operations))
 
 
 def opening(trial: Trial, basis: Basis) -> dict[str, str]:

@@ -1,12 +1,9 @@
-"""Starting and stopping assessments."""
+"""Starting a window's assessment or a party's trial run."""
 
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import timedelta
-from functools import partial
-
-from django.conf import settings
 
 from accounts import clock
 from accounts.models import Market, User
@@ -24,9 +21,8 @@ from core.errors import ForbiddenError, RefusedError
 from core.service import secretariat, service
 from core.wording import listed
 from coupling.changes.specification import LimitFeature, UseEngine
-from coupling.errors import InputError
-from harness.recipe import ELSEWHERE, Setup
-from harness.rules.baseline import DatedChange, GoLive, operations_of
+from harness.recipe import ELSEWHERE
+from harness.rules.baseline import GoLive, operations_of
 from harness.rules.history import History, choose_history
 from harness.rules.latency import AnyThresholds
 from rfc import ranking, timeline
@@ -35,13 +31,15 @@ from rfc.models import Request, Window
 from rfc.rules.priority import Rank
 from rfc.services.common import in_state, originator
 
+BALLOT_UNDER_WAY = "A ballot on this window is under way. Close or cancel it first."
+
 
 def _ready_to_assess(actor: User, window: Window) -> None:
     requests = Request.objects.to_assess(window)
     if not requests.exists():
         raise RefusedError("The window has no complete, undecided request to assess.")
     if requests.filter(state=State.VOTING).exists():
-        raise RefusedError("A ballot on this window is under way. Close or cancel it first.")
+        raise RefusedError(BALLOT_UNDER_WAY)
     if window.assessments.filter(state=Assessment.State.RUNNING).exists():
         raise RefusedError("An assessment of this window is already running.")
 
@@ -95,6 +93,11 @@ def runs_left(rfc: Request) -> int:
     return max(QUOTA.in_force(rfc.algorithm).values.runs_a_month - used.count(), 0)
 
 
+def require_runs_left(rfc: Request) -> None:
+    if not runs_left(rfc):
+        raise RefusedError(f"{rfc.originator} has used its trial runs for this month.")
+
+
 def _changes_the_market(actor: User, rfc: Request) -> None:
     if not rfc.operations:
         raise RefusedError("The request has no change to the market yet, so there is nothing to run.")
@@ -109,8 +112,7 @@ def _probes_no_order(actor: User, rfc: Request) -> None:
 @service(originator, in_state(State.DRAFT, *UNDECIDED), _changes_the_market, _probes_no_order)
 def try_request(actor: User, rfc: Request, *, data_set: DataSet, other_data: Sequence[DataSet] = ()) -> Assessment:
     """The originator's own estimate, Art. 13(4). It supports no decision."""
-    if not runs_left(rfc):
-        raise RefusedError(f"{rfc.originator} has used its trial runs for this month.")
+    require_runs_left(rfc)
     named = [each.version for each in rfc.change.operations if isinstance(each, UseEngine)]
     if EngineVersion.objects.filter(algorithm__in=rfc.touched, version__in=named, engine=ELSEWHERE).exists():
         raise RefusedError("The engine version that it names is run elsewhere, so it cannot be tried here.")
@@ -129,7 +131,7 @@ def begin(
     engine: str = "production",
 ) -> Assessment:
     """For a service to call. It freezes the runs' inputs and settings, or refuses before any run."""
-    requests = [rank.key for rank in ranks]
+    assessment.started_by, requests = actor, [rank.key for rank in ranks]
     own, untested = [rfc.pk for rfc in requests], {rfc.pk: fit.not_tested(rfc) for rfc in requests}
     bases = _bases(assessment, requests, [data_set for data_set in data if data_set])
     for basis in bases:
@@ -137,8 +139,8 @@ def begin(
         basis.setup = baseline.setup_for(basis.market, go_live, own, engine, estimate=assessment.party is not None)
         stored = list(data_set.sessions.all())
         history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
-        sessions = store(actor, basis, history, stored)
-        found = problems(data_set, requests, basis.baseline, basis.setup)
+        sessions = store(basis, history, stored)
+        found = fit.problems(data_set, requests, basis.baseline, basis.setup)
         if found := found or fit.too_large(data_set, requests, basis.baseline, sessions):
             raise RefusedError("\n".join(found), field="data_set")
         usages = [session.usage for session in sessions]
@@ -164,11 +166,7 @@ def seed_of(data_set: DataSet) -> int:
 
 
 def store(
-    actor: User,
-    basis: Basis,
-    history: History,
-    stored: Sequence[StoredSession],
-    thresholds: AnyThresholds | None = None,
+    basis: Basis, history: History, stored: Sequence[StoredSession], thresholds: AnyThresholds | None = None
 ) -> list[StoredSession]:
     """Save the basis with the settings in force, and return its sessions."""
     in_force, usage = thresholds_of(basis.market), UsageHistory(basis.data_set)
@@ -176,42 +174,13 @@ def store(
     basis.history, basis.seed = history.description, seed_of(basis.data_set)
     basis.threshold_values, basis.threshold_version = asdict(thresholds or in_force.values), in_force.label
     basis.growth_values, basis.growth_version = vars(usage.growth).copy(), usage.growth_label
-    if isinstance(basis, Assessment):
-        basis.started_by = actor
     basis.save()
     chosen = [stored[position] for position in history.positions]
     basis.sessions.set(chosen)
     return chosen
 
 
-def problems(
-    data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange], before: Setup | None = None
-) -> list[str]:
-    """All that would keep these requests from being run together. By default, on the version now in production."""
-    found = fit.problems(data_set, requests, operations_of(accepted))
-    market = data_set.algorithm
-    before = before or baseline.setup_on(market, clock.today())
-    for rfc in requests:
-        try:
-            operations = rfc.change_in(market).operations
-            setup = before.after(operations, partial(baseline.engine_of, market))
-        except InputError as error:
-            found.append(f"{rfc.reference} cannot be run: {error.cause}.")
-        else:
-            if setup.pool not in settings.WORKER_POOLS:
-                found.append(f"{rfc.reference} cannot be run: the server has no worker pool '{setup.pool}'.")
-            if cause := baseline.why_not_comparable(market, before, setup):
-                found.append(f"{rfc.reference} cannot be run: {cause}.")
-    return found
-
-
-def runnable(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[Request]:
-    """Those that can be run on top of the ones before them."""
-    taken: list[Request] = []
-    for rfc in requests:
-        if not problems(data_set, [*taken, rfc], accepted):
-            taken.append(rfc)
-    return taken
+problems, runnable = fit.problems, fit.runnable
 
 
 def _usable(actor: User, assessment: Assessment) -> None:

@@ -5,9 +5,8 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact import baseline
+from assessment.impact import baseline, fit
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.starting import runnable
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures
@@ -37,7 +36,7 @@ def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
         .exclude(type=Type.NON_NOTIFIABLE)
     )
     wanted = [rfc for rfc in received.order_by("go_live", "pk") if rfc.operations_in(data_set.algorithm)]
-    taken = runnable(data_set, wanted, accepted)
+    taken = fit.runnable(data_set, wanted, accepted)
     return {
         "day": day.isoformat(),
         "accepted": accepted,

@@ -38,7 +38,7 @@ def start_study(
     if Assessment.objects.filter(study=kind.key, data_set=data_set, title=title, state=Assessment.State.RUNNING):
         raise RefusedError("This study is running already.")
     study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=list(on_top_of))
-    study.setup = baseline.setup_on(algorithm, clock.today())
+    study.started_by, study.setup = actor, baseline.setup_on(algorithm, clock.today())
     days, setting = [session.delivery_day for session in stored], MONITORING.in_force(algorithm).values
     seed = starting.seed_of(data_set)
     if whole_year:
@@ -47,7 +47,7 @@ def start_study(
         history = choose_recent(days, setting.recent_days, seed, setting.sessions_a_study)
     if thresholds is None:
         thresholds, study.brief["production"] = _adequate(data_set)
-    starting.store(actor, study, history, stored, thresholds)
+    starting.store(study, history, stored, thresholds)
     events.STUDY_STARTED.record(actor, study, data_set=str(data_set))
     running.advance(study.pk)
     study.refresh_from_db()

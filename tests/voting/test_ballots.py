@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from accounts import clock
 from assessment.impact.staleness import why_stale
-from assessment.impact.starting import assess_set
+from assessment.impact.steering import assess_set
 from assessment.performance.policies import THRESHOLDS
 from core.errors import ForbiddenError, RefusedError
 from core.policies import set_policy

@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from accounts import clock
-from assessment.impact import running, starting
+from assessment.impact import running, steering
 from assessment.performance.policies import THRESHOLDS
 from changegate.places import PLACES
 from changegate.steps import steps_for
@@ -182,7 +182,7 @@ def results(ballot):
 @pytest.mark.parametrize("stop", ["cancelled", "failed"])
 def test_stopping_the_runs_of_the_set_carried_does_not_undo_the_votes(world, counted, stop):
     if stop == "cancelled":
-        starting.cancel_assessment(world.secretariat, counted.assessment)
+        steering.cancel_assessment(world.secretariat, counted.assessment)
     else:
         running.stop(fresh(counted.assessment), "failed")
     with pytest.raises(RefusedError, match="its result stands"):

@@ -11,7 +11,7 @@ from django.apps import apps
 from accounts import clock
 from accounts.models import Party
 from accounts.services import directory, people
-from assessment.impact.starting import assess_set
+from assessment.impact.steering import assess_set
 from core.policies import set_policy
 from coupling.release import RELEASE
 from rfc.services import review

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import msgspec
@@ -42,9 +41,8 @@ def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]
         return
     stored = list(assessment.sessions.all())
     chosen = choose_sample([session.delivery_day for session in stored], MOST_SESSIONS, assessment.seed)
-    engine_of = partial(baseline.engine_of, assessment.market)
     for variant, changes in {WITHOUT: [], **variants}.items():
-        setup = assessment.setup.upgraded().after(operations_of(changes), engine_of)
+        setup = baseline.setup_with(assessment.market, assessment.setup.upgraded(), operations_of(changes))
         for session in (stored[position] for position in chosen if setup.engine != ELSEWHERE):
             recipe = Recipe(
                 baseline=operations_on(session.delivery_day, assessment.baseline),

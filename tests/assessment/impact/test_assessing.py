@@ -7,7 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from accounts import clock
-from assessment.impact import policies, running, starting
+from assessment.impact import policies, running, starting, steering
 from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import measuring
 from assessment.impact.staleness import why_stale
@@ -179,7 +179,7 @@ def test_a_change_past_a_limit_that_the_totals_cannot_foresee_names_its_request(
 
 def test_a_cancelled_assessment_does_no_more_work(world):
     assessment = world.start(world.submitted().window)
-    starting.cancel_assessment(world.secretariat, assessment)
+    steering.cancel_assessment(world.secretariat, assessment)
     measuring.run_measurement(Measurement.objects.first().pk)
     assert set(Measurement.objects.values_list("state", "attempts")) == {("dropped", 0)}
 

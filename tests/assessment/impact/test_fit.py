@@ -1,5 +1,6 @@
 from assessment.impact import fit
 from coupling.changes.specification import AddZone, MergeZones, RemoveZone, ScaleUsage, operations_to_data
+from harness.rules.baseline import undated
 
 
 def drafts(world, *changes):
@@ -13,12 +14,12 @@ def test_zones_are_followed_through_the_baseline_and_earlier_requests(world):
     adding, using = drafts(world, [new_zone], [ScaleUsage("blocks", 2, ("New",))])
 
     assert fit.problems(data_set, [adding, using], []) == []
-    assert fit.problems(data_set, [using], [new_zone]) == []
+    assert fit.problems(data_set, [using], [undated([new_zone])]) == []
     assert fit.problems(data_set, [using], [])[0].startswith(
         f"{using.reference} cannot run on {data_set}: unknown zone 'New'; the sessions have {old}"
     )
-    assert "the new zone 'New' exists already" in fit.problems(data_set, [adding], [new_zone])[0]
-    assert "an accepted change ends it" in fit.problems(data_set, [adding], [RemoveZone(old)])[0]
+    assert "the new zone 'New' exists already" in fit.problems(data_set, [adding], [undated([new_zone])])[0]
+    assert "an accepted change ends it" in fit.problems(data_set, [adding], [undated([RemoveZone(old)])])[0]
 
 
 def test_a_conflict_names_both_requests_and_is_told_once(world):

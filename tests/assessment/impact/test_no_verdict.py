@@ -2,7 +2,7 @@
 
 import pytest
 
-from assessment.impact import running, starting, summary
+from assessment.impact import running, steering, summary
 from assessment.impact.engines import register as engines
 from assessment.impact.models.runs import Measurement
 from core.errors import RefusedError
@@ -33,7 +33,7 @@ def test_with_no_solution_before_the_change_there_is_no_verdict_until_there_is_o
     running.advance(assessment.pk)
     assert (fresh(assessment).state, assessment.combined.verdict) == ("failed", "")
     assert "no valid solution without the change" in fresh(assessment).failure
-    starting.resume_assessment(world.secretariat, assessment)
+    steering.resume_assessment(world.secretariat, assessment)
     enter_times()
     assert assessment.combined.verdict == "positive"
 

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts import clock
-from assessment.impact import staleness, starting, summary
+from assessment.impact import staleness, starting, steering, summary
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.runs import Measurement
 from assessment.impact.runs import measuring
@@ -116,7 +116,7 @@ def test_moving_an_ad_hoc_window_makes_it_stale(world):
 def test_deciding_some_of_its_requests_leaves_it_fresh_for_the_others(world):
     accepted, postponed, waiting = (world.checked() for _ in range(3))
     assessment = world.assessed(accepted.window)
-    starting.assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank=1))
+    steering.assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank=1))
     enter_times()
     motions = [
         ballots.Moved(accepted.reference, "accepted", "Reasons."),

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.counts import Usage
 from coupling.files.session_writer import session_hash
-from harness.rules.totals import Usage, untested, usage_of
+from harness.rules.totals import untested, usage_of
 from tests.coupling.changes.examples import EVERY
 from tests.coupling.changes.test_properties import hourly
 from tests.coupling.markets import block, line, market, quick, seeds, two_zones

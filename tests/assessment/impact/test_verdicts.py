@@ -8,7 +8,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from assessment import tasks
-from assessment.impact import running, starting, summary
+from assessment.impact import running, starting, steering, summary
 from assessment.impact.models.runs import Measurement, Replay
 from assessment.impact.models.simulations import Simulation
 from assessment.impact.progress import progress
@@ -130,7 +130,7 @@ def test_one_bad_session_does_not_stop_the_rest_and_resuming_does_only_what_is_l
     assert (fresh(assessment).state, "2026-03-01" in fresh(assessment).failure) == ("failed", True)
     assert sorted(Measurement.objects.values_list("state", flat=True)) == ["done", "done", "dropped", "dropped"]
 
-    starting.resume_assessment(world.secretariat, assessment)
+    steering.resume_assessment(world.secretariat, assessment)
     run_measurements()
     assert fresh(assessment).combined.verdict == "positive"
     assert sorted(Measurement.objects.values_list("attempts", flat=True)) == [1, 1, 2, 2]
@@ -138,7 +138,7 @@ def test_one_bad_session_does_not_stop_the_rest_and_resuming_does_only_what_is_l
 
 def test_a_cancelled_assessment_resumes(world):
     assessment = world.start(world.checked(operations=[CABLE | {"factor": 1}]).window)
-    starting.cancel_assessment(world.secretariat, assessment)
+    steering.cancel_assessment(world.secretariat, assessment)
     world.client(world.secretariat).post(f"/assessments/{assessment.pk}/do/resume/")
     run_measurements()
     assert fresh(assessment).state == "done"

@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import TemporaryUploadedFile
 
 from assessment import tasks
-from assessment.impact import starting
+from assessment.impact import steering
 from assessment.impact.models.on_demand import InputsArchive
 from assessment.impact.models.runs import Measurement
 from assessment.market_data.models.uploads import Upload
@@ -51,7 +51,7 @@ def test_a_spoiled_session_gives_no_verdict_until_its_original_is_imported_again
 
     upload = checked(world, {"day.json": session_bytes(stored.delivery_day)}, name="day_ahead", made_up="on")
     assert "repaired what was missing or damaged in storage: 1 March 2026" in page(world, upload).text
-    starting.resume_assessment(world.secretariat, assessment)
+    steering.resume_assessment(world.secretariat, assessment)
     run_measurements()
     assert fresh(assessment).state == "done"
 
