@@ -10,5 +10,5 @@ def published_hashes() -> Iterator[tuple[str, str]]:
     for report in Report.objects.filter(content__has_key="record_hash").select_related("decision__request"):
         yield report.get_absolute_url(), report.content["record_hash"]
     for edition in ReportEdition.objects.select_related("publication"):
-        [[_, record_hash]] = edition.content["sections"][-1]["blocks"][0]["facts"]
+        _, record_hash = edition.content["sections"][-1]["blocks"][0]["facts"][-1]  # see `voting.report.seal`
         yield edition.get_absolute_url(), record_hash

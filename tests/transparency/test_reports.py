@@ -2,12 +2,15 @@ import hashlib
 from datetime import date
 
 import pytest
+from django.core.management import call_command
 
+from accounts.chain import in_groups
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.data_sets import name_as_counting
 from assessment.market_data.models.daily_figures import PartyUsage
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
+from core import audit
 from core.errors import ForbiddenError, RefusedError
 from rfc.services import review
 from tests.corrective.trouble import Trouble
@@ -18,6 +21,7 @@ from tests.world import fresh, in_days
 from transparency import duties
 from transparency.models import ReportEdition
 from transparency.reports import drafting
+from transparency.seals import published_hashes
 from transparency.services import incidents, reporting
 from transparency.services.decisions import publish
 from transparency.services.measures import publish_measure_update
@@ -54,6 +58,14 @@ def test_a_report_follows_the_data_until_it_is_published_and_never_after(world):
     assert "Snow." not in read(first) and "There is a later edition" in read(first)
     kept = world.client().get(f"{first}pdf/").getvalue()
     assert hashlib.sha256(kept).hexdigest() == ReportEdition.objects.first().sha256
+
+
+def test_the_record_is_verified_against_the_hash_in_a_published_report(world):
+    report = written(world, started(world, "incidents"))
+    sealed = audit.latest_hash()
+    reporting.publish_report(world.secretariat, report)
+    assert list(published_hashes()) == [("/public/reports/day-ahead-incidents-2026/editions/1/", in_groups(sealed))]
+    call_command("verify_record")
 
 
 def test_a_report_on_a_whole_year_waits_for_its_end(world):
