@@ -4,15 +4,10 @@ from django import forms
 
 from accounts.models import Party, Role, Scope, Token
 from accounts.services.tokens import MOST_DAYS
-from core.action import ActionForm
+from core.action import ActionForm, EditForm
 
 
-class DirectoryForm(ActionForm):
-    def prepare(self) -> None:
-        self.start_from_subject()
-
-
-class StateForm(DirectoryForm):
+class StateForm(EditForm):
     name = forms.CharField(max_length=100)
     population = forms.IntegerField(min_value=1, max_value=10**9, help_text="Weighs its vote in a qualified majority.")
     consumption = forms.DecimalField(
@@ -24,7 +19,7 @@ class StateForm(DirectoryForm):
     )
 
 
-class PartyForm(DirectoryForm):
+class PartyForm(EditForm):
     name = forms.CharField(max_length=100)
     kind = forms.ChoiceField(choices=Party.Kind.choices, widget=forms.RadioSelect)
 
@@ -35,7 +30,7 @@ class InvitationForm(ActionForm):
     party = forms.ModelChoiceField(Party.objects.all(), required=False, empty_label="None (secretariat)")
 
 
-class PersonForm(DirectoryForm):
+class PersonForm(EditForm):
     username = forms.CharField(max_length=150)
     first_name = forms.CharField(max_length=150, required=False)
     last_name = forms.CharField(max_length=150, required=False)

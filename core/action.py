@@ -44,6 +44,14 @@ class ActionForm(forms.Form):
         return self.cleaned_data
 
 
+class EditForm(ActionForm):
+    """Starts from its subject's values, where it has a subject."""
+
+    def prepare(self) -> None:
+        if self.subject:
+            self.start_from_subject()
+
+
 @dataclass(frozen=True)
 class Action:
     slug: str
