@@ -1,7 +1,6 @@
 from accounts import forms
 from accounts.models import Invitation, MemberState, Party, Scope, User
 from accounts.services import directory, invitations, people, tokens
-from accounts.services.people import save_person
 from core.action import Action, Place
 
 GENERAL = [
@@ -34,7 +33,7 @@ GENERAL = [
     Action(
         "add-person",
         "Add a person",
-        save_person,
+        people.save_person,
         forms.PersonForm,
         "For an account with no mailbox, such as a program's. Invite everyone else, so that only they know their "
         "password.",
@@ -49,7 +48,7 @@ ON_PERSON = [
     Action(
         "edit",
         "Edit the account",
-        save_person,
+        people.save_person,
         forms.PersonForm,
         "A change of role or party ends the person's sessions and tokens at once. With a new party, enter the email "
         "address that they have there: the old one is removed.",

@@ -3,12 +3,11 @@
 import ipaddress
 import math
 import time
-from collections.abc import Callable
 
 from django.conf import settings
 from django.core.cache import caches
 from django.http import HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
+from django.utils.deprecation import MiddlewareMixin
 from ipware import get_client_ip
 
 from accounts.services import tokens
@@ -17,21 +16,18 @@ from core.web.views import refuse
 MINUTE = 60
 
 
-class RateMiddleware:
+class RateMiddleware(MiddlewareMixin):
     """Counts in this process's memory: a count in the database or the broker would make every page wait on them."""
 
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
-        self.get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
         if request.path in settings.PROBES:
-            return self.get_response(request)
+            return None
         minute, second = divmod(time.time(), MINUTE)
         counts, key = caches["rates"], f"{_caller(request)}:{minute:.0f}"
         counts.add(key, 0, timeout=2 * MINUTE)
         if counts.incr(key) > settings.REQUESTS_A_MINUTE:
             return _too_many(request, math.ceil(MINUTE - second))
-        return self.get_response(request)
+        return None
 
 
 def _caller(request: HttpRequest) -> str:

@@ -29,9 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(USAGE)
         return 0
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="replace"
-        )  # a title that the terminal cannot show must not stop the verdict being printed
+        # A title that the terminal cannot show must not stop the verdict being printed.
+        sys.stdout.reconfigure(errors="replace")
     if command in OWN_COMMANDS:
         return int(import_module(OWN_COMMANDS[command]).main(rest))
 

@@ -108,11 +108,6 @@ def criteria_rows(trial: dict[str, Any]) -> list[tuple[Any, ...]]:
 
 
 @register.simple_tag
-def engine_note() -> str:
-    return summary.ENGINE_NOTE
-
-
-@register.simple_tag
 def demo() -> dict[str, Any] | None:
     return {"accounts": demo_accounts.ACCOUNTS, "password": demo_accounts.PASSWORD} if settings.DEMO else None
 

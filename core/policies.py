@@ -43,7 +43,8 @@ class Policy(Generic[Values]):
         """The default, then every version by its start date. Of two with one date, the one set last comes last."""
         algorithm = timeframe_of(algorithm)
         default = self.default(algorithm)
-        stored = [each for each in _stored(self.name, algorithm) if not before or each.created_at < before]
+        own = [each for each in _all_stored() if (each.name, each.algorithm) == (self.name, algorithm)]
+        stored = [each for each in own if not before or each.created_at < before]
         return [
             Version(default),
             *(Version(msgspec.convert(each.values, type(default)), each.version, each.starts_on) for each in stored),
@@ -61,10 +62,6 @@ class Policy(Generic[Values]):
 def version_on(day: date, versions: Sequence[Version[Values]]) -> Version[Values]:
     """Of a policy's `versions`, the one with the latest start date that has come by then."""
     return [version for version in versions if (version.starts_on or day) <= day][-1]
-
-
-def _stored(name: str, algorithm: str) -> list[PolicyVersion]:
-    return [each for each in _all_stored() if (each.name, each.algorithm) == (name, algorithm)]
 
 
 @remembered

@@ -87,6 +87,11 @@ def secretariat(actor: User, *_: object) -> None:
         raise ForbiddenError("Only the secretariat can do this.")
 
 
+def secretariat_or_server(actor: User | None, *_: object) -> None:
+    if actor is not None:  # None is someone at the server's own command line
+        secretariat(actor)
+
+
 def party_staff(actor: User, *_: object) -> None:
     if not actor.may_originate:
         raise ForbiddenError("Only staff of a NEMO or TSO can do this.")

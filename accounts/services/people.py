@@ -11,14 +11,14 @@ from accounts.services.directory import save
 from core import notices
 from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import locked, secretariat, service
+from core.service import secretariat, secretariat_or_server, service
 
 LEFT = EventKind("person.left", "Recorded that {name} has left {party}.")
 SIGNED_OUT = EventKind("person.signed_out", "Ended every session and token of {name}.")
 FACTOR_RESET = EventKind("second_factor.reset", "Removed the second factor of {name}.")
 
 
-def _not_oneself(actor: User, person: User) -> None:
+def _not_oneself(actor: User | None, person: User) -> None:
     if person == actor:
         raise RefusedError("You cannot do this to your own account. Ask a colleague in the secretariat.")
 
@@ -28,7 +28,7 @@ def _active(actor: User, person: User) -> None:
         raise RefusedError("This account cannot sign in any more.")
 
 
-def _has_second_factor(actor: User, person: User) -> None:
+def _has_second_factor(actor: User | None, person: User) -> None:
     if not person.has_second_factor:
         raise RefusedError("This account has no second factor.")
 
@@ -76,19 +76,14 @@ def sign_out_everywhere(actor: User, person: User) -> None:
     notices.notify(Q(pk=person.pk), "The secretariat has ended your sessions and revoked your tokens.", "/accounts/")
 
 
-@service(secretariat, _not_oneself, _has_second_factor)
-def reset_second_factor(actor: User, person: User) -> None:
-    remove_second_factor(actor, person)
-
-
-def remove_second_factor(actor: User | None, person: User) -> None:
-    """With no actor, for whoever runs the server: the last member of the secretariat can lose a phone too."""
-    with locked():
-        person.authenticator_set.all().delete()  # type: ignore[attr-defined]
-        end_sessions(person)
-        FACTOR_RESET.record(actor, person, name=str(person))
-        text = "Your second factor has been removed. If you did not ask for this, tell the secretariat."
-        notices.notify(Q(pk=person.pk), text, "/accounts/")
+@service(secretariat_or_server, _not_oneself, _has_second_factor)
+def reset_second_factor(actor: User | None, person: User) -> None:
+    """Whoever runs the server may too, since the last member of the secretariat can also lose a phone."""
+    person.authenticator_set.all().delete()  # type: ignore[attr-defined]
+    end_sessions(person)
+    FACTOR_RESET.record(actor, person, name=str(person))
+    text = "Your second factor has been removed. If you did not ask for this, tell the secretariat."
+    notices.notify(Q(pk=person.pk), text, "/accounts/")
 
 
 def end_sessions(person: User) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from allauth.mfa import signals as second_factor
+from allauth.mfa import signals
 from allauth.socialaccount.signals import social_account_added
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
@@ -27,7 +27,7 @@ LINKED = EventKind("provider.linked", "Linked an identity at {name}.")
 UNLINKED = EventKind("provider.unlinked", "Unlinked the identity at {name}.")
 
 
-def _tell(request: HttpRequest, user: User, kind: EventKind, **data: str) -> None:
+def tell(request: HttpRequest, user: User, kind: EventKind, **data: str) -> None:
     with locked():
         said = sentence(kind.record(user, user, **data))
         said = f"You {said[0].lower()}{said[1:]}"
@@ -35,38 +35,30 @@ def _tell(request: HttpRequest, user: User, kind: EventKind, **data: str) -> Non
     messages.success(request, said)
 
 
-def password_changed(request: HttpRequest, user: User) -> None:
-    _tell(request, user, PASSWORD_CHANGED)
-
-
 def factor_changed(request: HttpRequest, user: User) -> None:
     """Ends the other sessions. So every session of an account with a second factor has given a code."""
     end_sessions(user)
     update_session_auth_hash(request, user)
-    _tell(request, user, FACTOR_ADDED if user.has_second_factor else FACTOR_REMOVED)
-
-
-def provider_unlinked(request: HttpRequest, user: User, name: str) -> None:
-    _tell(request, user, UNLINKED, name=name)
+    tell(request, user, FACTOR_ADDED if user.has_second_factor else FACTOR_REMOVED)
 
 
 @receiver(social_account_added)
 def _provider_linked(request: HttpRequest, sociallogin: Any, **_: Any) -> None:
-    _tell(request, sociallogin.user, LINKED, name=sociallogin.provider.name)
+    tell(request, sociallogin.user, LINKED, name=sociallogin.provider.name)
 
 
-@receiver(second_factor.authenticator_reset)
+@receiver(signals.authenticator_reset)
 def _codes_renewed(request: HttpRequest, user: User, **_: Any) -> None:
-    _tell(request, user, CODES_RENEWED)
+    tell(request, user, CODES_RENEWED)
 
 
-@receiver(second_factor.authenticator_used)
+@receiver(signals.authenticator_used)
 def _code_used(request: HttpRequest, user: User, authenticator: Any, **_: Any) -> None:
     if authenticator.type == "recovery_codes":
-        _tell(request, user, CODE_USED)
+        tell(request, user, CODE_USED)
 
 
-@receiver(second_factor.authentication_failed)
+@receiver(signals.authentication_failed)
 def _wrong_code(user: User, **_: Any) -> None:
     text = "A wrong code was given for your account today. If it was not you, change your password at once."
     notices.notify(Q(pk=user.pk), text, reverse("account"), key=f"wrong-code-{clock.today()}")

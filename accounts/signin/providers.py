@@ -13,7 +13,7 @@ from allauth.account.utils import get_next_redirect_url
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter, get_adapter
 from allauth.socialaccount.models import SocialLogin
-from allauth.socialaccount.providers.openid_connect import views as allauth
+from allauth.socialaccount.providers.openid_connect import views
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
@@ -68,7 +68,7 @@ def _leave_for(request: HttpRequest, provider_id: str, **state: Any) -> HttpResp
 def callback(request: HttpRequest, provider_id: str) -> HttpResponse:
     name = _name_of(provider_id)
     try:
-        return allauth.callback(request, provider_id)
+        return views.callback(request, provider_id)
     except PROVIDER_FAULTS as error:
         return _failure(request, name, error)
 
@@ -83,7 +83,7 @@ def unlink(request: HttpRequest, provider_id: str) -> HttpResponse:
     if request.method != "POST":
         return render(request, "accounts/unlink.html", {"name": name})
     links.delete()
-    changes.provider_unlinked(request, user, name)
+    changes.tell(request, user, changes.UNLINKED, name=name)
     return redirect("account")
 
 

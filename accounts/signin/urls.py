@@ -29,16 +29,8 @@ urlpatterns = [
     ),
     path("confirm/provider/", providers.sign_in_again, name="provider-again"),
     path("second-factor/", RedirectView.as_view(pattern_name="account"), name="mfa_index"),
-    path(
-        "second-factor/set-up/",
-        never_cache(views.SetUpFactorView.as_view()),
-        name="mfa_activate_totp",
-    ),
-    path(
-        "second-factor/remove/",
-        views.RemoveFactorView.as_view(),
-        name="mfa_deactivate_totp",
-    ),
+    path("second-factor/set-up/", never_cache(views.SetUpFactorView.as_view()), name="mfa_activate_totp"),
+    path("second-factor/remove/", views.RemoveFactorView.as_view(), name="mfa_deactivate_totp"),
     path(
         "second-factor/codes/",
         recovery.ViewRecoveryCodesView.as_view(template_name="accounts/recovery_codes.html"),

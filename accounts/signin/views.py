@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from allauth.account import views as allauth
+from allauth.account.views import LoginView
 from allauth.core import ratelimit
 from allauth.mfa.base.views import AuthenticateView
 from allauth.mfa.totp.views import ActivateTOTPView, DeactivateTOTPView
 from django.contrib import messages
-from django.contrib.auth import views as django
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import PasswordChangeView, PasswordResetConfirmView
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -27,7 +27,7 @@ from core.service import queue_on_commit
 from core.web.views import show_refusal, user_of
 
 
-class SignInView(allauth.LoginView):
+class SignInView(LoginView):
     form_class = SignInForm
     template_name = "accounts/login.html"
 
@@ -66,20 +66,21 @@ class RemoveFactorView(DeactivateTOTPView, ChangesFactor):
     template_name = "accounts/factor_remove.html"
 
 
-class ChangePasswordView(django.PasswordChangeView):
+class ChangesPassword(FormView):
+    def form_valid(self, form: Any) -> HttpResponse:
+        changes.tell(self.request, form.user, changes.PASSWORD_CHANGED)
+        return super().form_valid(form)
+
+
+class ChangePasswordView(PasswordChangeView, ChangesPassword):
     template_name = "accounts/password.html"
     success_url = reverse_lazy("account")
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return ratelimit.consume_or_429(request, action="change_password") or super().post(request, *args, **kwargs)
 
-    def form_valid(self, form: Any) -> HttpResponse:
-        response = super().form_valid(form)
-        changes.password_changed(self.request, form.user)
-        return response
 
-
-class NewPasswordView(django.PasswordResetConfirmView):
+class NewPasswordView(PasswordResetConfirmView, ChangesPassword):
     """It does not sign in, so the second factor is still asked for."""
 
     template_name = "accounts/new_password.html"
@@ -88,11 +89,6 @@ class NewPasswordView(django.PasswordResetConfirmView):
     def get_user(self, uidb64: str) -> Any:
         user = super().get_user(uidb64)
         return user if user and user.is_active else None
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        response = super().form_valid(form)
-        changes.password_changed(self.request, form.user)
-        return response
 
 
 @login_not_required

@@ -26,7 +26,8 @@ DAILY_FILTERS = {"algorithm": ["exact"], "day": ["exact", "gte", "lte"]}
 class DataSetViewSet(ReadOnly):
     """Totals only."""
 
-    queryset = DataSet.objects.all()
+    in_use = Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed")
+    queryset = DataSet.objects.all().prefetch_related(in_use)
     serializer_class = plain(
         DataSet,
         *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
@@ -34,10 +35,6 @@ class DataSetViewSet(ReadOnly):
             many=True, source="listed"
         ),
     )
-
-    def get_queryset(self) -> QuerySet[DataSet]:
-        in_use = Prefetch("all_sessions", StoredSession.in_use.all(), to_attr="listed")
-        return DataSet.objects.all().prefetch_related(in_use)
 
 
 class UploadViewSet(ReadOnly):

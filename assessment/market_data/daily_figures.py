@@ -12,7 +12,6 @@ from django.db.models import Model
 
 from accounts import clock
 from accounts.models import Algorithm, Market, Party, User
-from assessment.market_data.importing import secretariat_or_server
 from assessment.market_data.models.daily_figures import (
     DailyFigures,
     PartyUsage,
@@ -24,7 +23,7 @@ from assessment.market_data.reported_usage import REPORTED, functionality_of, wh
 from assessment.market_data.signals import data_imported
 from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import require_text, secretariat, service
+from core.service import require_text, secretariat, secretariat_or_server, service
 from core.wording import counted, in_words
 from harness.rules.functionalities import ORDERS
 
@@ -142,10 +141,10 @@ def store_figures(
 ) -> Comparison:
     """Stored figures change only if `replacing` is the fingerprint of the comparison that the user saw."""
     comparison = compare(model, algorithm, rows, made_up)
-    if comparison.corrections and replacing != comparison.fingerprint:
-        first = comparison.corrections[0]["row"]
-        raise RefusedError(f"This would replace figures that no preview has shown, such as those of {first}.")
     if comparison.corrections:
+        if replacing != comparison.fingerprint:
+            first = comparison.corrections[0]["row"]
+            raise RefusedError(f"This would replace figures that no preview has shown, such as those of {first}.")
         require_text(reason, "reason", "Say why the stored figures are corrected.")
     _strike_out(model, [row.pk for row in comparison.corrected], reason)
     if changed := comparison.new + comparison.corrected:

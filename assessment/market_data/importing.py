@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from django.core.files.base import ContentFile
 
 from accounts.models import Algorithm, User
-from assessment.market_data import data_sets, events, stored_files
+from assessment.market_data import data_sets, stored_files
 from assessment.market_data.comparing import CheckedFile, Comparison, compare, data_set_named
 from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.uploads import reading
+from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import secretariat, service
+from core.service import secretariat_or_server, service
 from core.wording import in_words
 from harness.kinds import Day
 from rfc.zones import add_zones
+
+IMPORTED = EventKind("data.imported", "Imported sessions into {name}: {count}.")
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,6 @@ class Imported:
 def pack(name: str, day: Day) -> CheckedFile:
     """For a day that is generated here. Users' files come in through `uploads`."""
     return CheckedFile.of(*reading.pack(name, day))
-
-
-def secretariat_or_server(actor: User | None) -> None:
-    if actor is not None:  # None is someone at the server's own command line
-        secretariat(actor)
 
 
 @service(secretariat_or_server)
@@ -82,7 +80,7 @@ def import_sessions(
     rows = StoredSession.objects.bulk_create(each.file.row for each in new)
     add_zones(algorithm, data_set.zones)
     if new:
-        events.IMPORTED.record(actor, data_set, count=len(new), name=name)
+        IMPORTED.record(actor, data_set, count=len(new), name=name)
         for each in corrections:
             data_sets.replace(actor, each.replaces[0], each.file.row, reason)
         data_sets.announce(data_set, StoredSession.objects.filter(pk__in=[row.pk for row in rows]))

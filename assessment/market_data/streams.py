@@ -7,12 +7,13 @@ from typing import Any
 from accounts.models import Market, User
 from assessment.jobs import work
 from assessment.jobs.models import Job
-from assessment.market_data import data_sets, events, importing
+from assessment.market_data import data_sets, importing
 from assessment.market_data.comparing import CheckedFile
 from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.models.sessions import DataSet, StoredSession
+from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import secretariat, service
+from core.service import secretariat, secretariat_or_server, service
 from coupling.continuous import StreamRecipe, generate_stream
 from coupling.continuous.generator import THIRTY_ZONES
 from coupling.continuous.replaying import VERSION
@@ -21,13 +22,16 @@ from coupling.generator.geography import ITALY, REGIONS
 SOURCE = "Changegate's generator"
 MAPS = {"italy": ITALY, "nordic": REGIONS["Nordic"], "core": REGIONS["Core"], "europe": THIRTY_ZONES}
 
+PRICES_PUBLISHED = EventKind("data.prices_published", "Published the volumes and prices of {name}.")
+PRICES_WITHDRAWN = EventKind("data.prices_withdrawn", "Took the volumes and prices of {name} off the public pages.")
+
 
 def generated(first_day: date, days: int, recipe: StreamRecipe, seed: int) -> Iterator[CheckedFile]:
     for day in (first_day + timedelta(number) for number in range(days)):
         yield importing.pack(f"the stream for {day}", generate_stream(day, seed, recipe))
 
 
-@service(importing.secretariat_or_server)
+@service(secretariat_or_server)
 def store_generated(
     actor: User | None, *, streams: list[CheckedFile], name: str, future_days: bool = False
 ) -> importing.Imported:
@@ -44,7 +48,7 @@ def _publishable(actor: User, data_set: DataSet) -> None:
 def publish_prices(actor: User, data_set: DataSet) -> None:
     data_set.published = True
     data_set.save()
-    events.PRICES_PUBLISHED.record(actor, data_set, name=data_set.name)
+    PRICES_PUBLISHED.record(actor, data_set, name=data_set.name)
     _replay_new_days()
 
 
@@ -57,7 +61,7 @@ def _published(actor: User, data_set: DataSet) -> None:
 def withdraw_prices(actor: User, data_set: DataSet) -> None:
     data_set.published = False
     data_set.save()
-    events.PRICES_WITHDRAWN.record(actor, data_set, name=data_set.name)
+    PRICES_WITHDRAWN.record(actor, data_set, name=data_set.name)
 
 
 def publish_new_days(sender: type, algorithm: str, **_: Any) -> None:

@@ -9,7 +9,7 @@ from assessment.market_data.daily_figures import NOUNS
 from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.models.uploads import Upload
-from assessment.market_data.uploads.views import published_for
+from assessment.market_data.viewer.views import published_for
 from core import audit
 from core.web.views import page_of, user_of
 

@@ -7,7 +7,6 @@ from typing import Any
 from accounts import clock
 from accounts.models import Market, Party, PolicyVersion, User
 from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
-from assessment.monitoring import events
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.performance import production
 from assessment.performance.failing_sessions import Failure, worst
@@ -24,6 +23,9 @@ from rfc.models import Request
 
 Point = BreachStep.Point
 
+OPENED = EventKind("breach.opened", "Opened the steps of Art. 8(2).")
+STEP_RECORDED = EventKind("breach.step", "Recorded the step {step}.")
+CLOSED = EventKind("breach.closed", "Closed it.")
 CHANGED = EventKind("breach.changed", "{text}")
 WITHDRAWN = EventKind("breach.withdrawn", "Withdrew it. {reason}")
 
@@ -100,7 +102,7 @@ def report_non_compliance(actor: User, *, algorithm: str, began_on: date, descri
 
 def _open(actor: User | None, breach: Breach) -> None:
     breach.save()
-    events.BREACH_OPENED.record(actor, breach, description=breach.description)
+    OPENED.record(actor, breach, description=breach.description)
     _tell(breach, breach.description)
     reached = Party.objects.filter(people__in=User.objects.filter(notices.REGULATORS, is_active=True)).distinct()
     text = f"Changegate sent a notice to {listed(reached)}." if reached else "No regulator has an account to notify."
@@ -125,7 +127,7 @@ def record_step(actor: User, breach: Breach, *, point: str, text: str) -> None:
 
 def add_step(actor: User | None, breach: Breach, point: str, text: str, request: Request | None = None) -> None:
     step = breach.steps.create(point=point, text=text, request=request)
-    events.BREACH_STEP.record(actor, breach, step=str(step))
+    STEP_RECORDED.record(actor, breach, step=str(step))
     if point in (Point.INFORM, Point.COMMUNICATE):
         notices.notify(notices.REGULATORS, f"{breach}, under Art. 8(2)({point}): {text}", breach.get_absolute_url())
 
@@ -139,7 +141,7 @@ def _all_steps_taken(actor: User, breach: Breach) -> None:
 def close_breach(actor: User, breach: Breach) -> None:
     breach.closed_on = clock.today()
     breach.save()
-    events.BREACH_CLOSED.record(actor, breach)
+    CLOSED.record(actor, breach)
 
 
 def _may_be_mistaken(actor: User, breach: Breach) -> None:

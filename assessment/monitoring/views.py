@@ -1,4 +1,4 @@
-"""The dashboard, one functionality's usage, a breach, and the register of engine versions."""
+"""The dashboard, one functionality's usage, and a breach."""
 
 from typing import Any
 

@@ -1,9 +1,7 @@
 """Reading and writing requests, with what every app knows of each."""
 
-from typing import Any
-
 from django.db.models import QuerySet
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema
 from rest_framework import decorators, serializers, viewsets
 from rest_framework.request import Request as Call
 from rest_framework.response import Response
@@ -15,7 +13,7 @@ from changegate import places, steps
 from changegate.api.overview import StepSerializer
 from changegate.pages.overview import history_of
 from core import audit
-from core.api.reading import Derived, plain
+from core.api.reading import Derived, nested, plain
 from core.service import party_staff
 from core.web.views import user_of
 from rfc import timeline
@@ -34,17 +32,17 @@ from rfc.models import Comment, Cost, Question, Request
 from rfc.services import writing
 from voting.models import Consultation, Decision, Escalation
 
-EventSerializer = plain(Event, *("created_at", "code", "body"), text=Derived(audit.sentence))
+EventSerializer = plain(Event, "created_at", "code", "body", text=Derived(audit.sentence))
 
 
 class RequestDetailSerializer(RequestSerializer):
     joined_by = serializers.ListField(child=serializers.CharField(), source="joined_by.all", read_only=True)
     missing = serializers.SerializerMethodField()
-    findings = serializers.SerializerMethodField()
-    deadlines = serializers.SerializerMethodField()
-    next_steps = serializers.SerializerMethodField()
+    findings = nested(FindingsSerializer(), fit.findings_on)
+    deadlines = nested(DeadlineSerializer(many=True), timeline.deadlines)
+    next_steps = nested(StepSerializer(many=True), steps.steps_on)
     actions = serializers.SerializerMethodField(help_text="What you can do to it now.")
-    attachments = serializers.SerializerMethodField()
+    attachments = nested(AttachmentSerializer(many=True), lambda found: found.attachments.filter(removed=False))
     questions = plain(Question, "id", "text", "answer_by", "answer")(many=True, read_only=True)
     comments = plain(Comment, "created_at", "body", "text")(many=True, read_only=True)
     costs = plain(Cost, "kind", "category", "amount", "shares")(many=True, read_only=True)
@@ -72,24 +70,8 @@ class RequestDetailSerializer(RequestSerializer):
     def get_missing(self, found: Request) -> list[str]:
         return [item.field for item in found.missing]
 
-    @extend_schema_field(FindingsSerializer)
-    def get_findings(self, found: Request) -> Any:
-        return FindingsSerializer(fit.findings_on(found)).data
-
-    @extend_schema_field(DeadlineSerializer(many=True))
-    def get_deadlines(self, found: Request) -> Any:
-        return DeadlineSerializer(timeline.deadlines(found), many=True).data
-
-    @extend_schema_field(StepSerializer(many=True))
-    def get_next_steps(self, found: Request) -> Any:
-        return StepSerializer(steps.steps_on(found), many=True).data
-
     def get_actions(self, found: Request) -> list[str]:
         return [action.slug for action in places.PLACES["request"].offered(self.context["request"].user, found)]
-
-    @extend_schema_field(AttachmentSerializer(many=True))
-    def get_attachments(self, found: Request) -> Any:
-        return AttachmentSerializer(found.attachments.filter(removed=False), many=True).data
 
 
 class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):

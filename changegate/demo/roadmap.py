@@ -40,12 +40,8 @@ def create(secretariat: User, people: Mapping[str, User], agree: Callable[[Ballo
 
 class _Planning:
     def __init__(self, secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
-        self.secretariat, self.nemo, self.tso, self.agree = (
-            secretariat,
-            people["nemo-staff"],
-            people["tso-staff"],
-            agree,
-        )
+        self.secretariat, self.agree = secretariat, agree
+        self.nemo, self.tso = people["nemo-staff"], people["tso-staff"]
         self.today, self.data_set = clock.today(), DataSet.objects.get(algorithm=ALGORITHM)
         self.last_december = clock.end_of(date(self.today.year - 1, 12, 1)) + timedelta(hours=10)
 

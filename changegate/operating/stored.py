@@ -1,6 +1,5 @@
 """The files that the database names, and whether the storage has them."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -60,7 +59,7 @@ def _fault_of(name: str, recorded: Mapping[str, Any]) -> str:
         with stored_files.open_checked(name) as file:
             found: dict[str, object] = {"size": file.size}
             if "sha256" in recorded:
-                found["sha256"] = hashlib.file_digest(file, "sha256").hexdigest()
+                found["sha256"] = stored_files.hash_of(file)
     except stored_files.StoredFileError as error:
         return error.fault
     except OSError as error:

@@ -5,6 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django.urls import URLPattern, URLResolver
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers, viewsets
 from rest_framework.routers import SimpleRouter
 
@@ -26,6 +27,11 @@ class Derived(serializers.SerializerMethodField):
     def bind(self, field_name: str, parent: Any) -> None:
         setattr(parent, f"get_{field_name}", self.function)
         super().bind(field_name, parent)
+
+
+def nested(serializer: serializers.BaseSerializer[Any], function: Callable[[Any], Any]) -> Derived:
+    """What a function returns for the row, as this serializer writes it."""
+    return Derived(extend_schema_field(serializer)(lambda row: serializer.to_representation(function(row))))
 
 
 class ReadOnly(viewsets.ReadOnlyModelViewSet[Any]):

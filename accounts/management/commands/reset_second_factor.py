@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from accounts.models import User
-from accounts.services.people import remove_second_factor
+from accounts.services.people import reset_second_factor
 
 
 class Command(BaseCommand):
@@ -18,5 +18,5 @@ class Command(BaseCommand):
             raise CommandError(f"No account has the username {username!r}.")
         if not person.has_second_factor:
             raise CommandError(f"{username} has no second factor.")
-        remove_second_factor(None, person)
+        reset_second_factor(None, person)
         self.stdout.write(f"{username} can now sign in without a code, and set up a new second factor.")

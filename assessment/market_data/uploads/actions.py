@@ -32,7 +32,7 @@ PLACE = Place(
             "check-again",
             "Check again",
             stages.check_again,
-            forms.CheckAgainForm,
+            forms.DetailsForm,
             "The same files are read again, with these settings.",
             "The files will be read again.",
             scope=Scope.IMPORT,

@@ -9,13 +9,8 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Party
-from assessment.market_data.models.daily_figures import (
-    DailyFigures,
-    PartyUsage,
-    ProductionDay,
-    PublishedPrices,
-    TradingDay,
-)
+from assessment.market_data.daily_figures import NOUNS
+from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.reported_usage import REPORTED, why_too_early
 from core.wording import counted, listed
 from coupling import limits
@@ -32,7 +27,7 @@ MOST_COUNT = 10**9
 DAY = Day("day", "date", "delivery day", "delivery date", about="The delivery day.")
 
 INDICATORS = Layout(
-    "production indicators",
+    NOUNS[ProductionDay],
     [
         DAY,
         Number(
@@ -56,7 +51,7 @@ INDICATORS = Layout(
     ],
 )
 TRADING_INDICATORS = Layout(
-    "indicators of continuous trading",
+    NOUNS[TradingDay],
     [
         DAY,
         *(
@@ -69,7 +64,7 @@ TRADING_INDICATORS = Layout(
     ],
 )
 USAGE = Layout(
-    "parties' usage",
+    NOUNS[PartyUsage],
     [
         DAY,
         Text("party", "nemo", "tso", about="Its name, as under Parties."),
@@ -78,13 +73,8 @@ USAGE = Layout(
         Text("zone", "bidding zone", required=False, about="Empty for all zones together."),
     ],
 )
-PRICES = "published prices"
-MODELS: dict[str, type[DailyFigures]] = {
-    INDICATORS.name: ProductionDay,
-    TRADING_INDICATORS.name: TradingDay,
-    USAGE.name: PartyUsage,
-    PRICES: PublishedPrices,
-}
+PRICES = NOUNS[PublishedPrices]
+MODELS = {kind: model for model, kind in NOUNS.items()}
 
 
 @dataclass

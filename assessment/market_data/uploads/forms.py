@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -10,7 +9,7 @@ from assessment.market_data.daily_figures import NOUNS
 from assessment.market_data.uploads import held_files
 from assessment.market_data.uploads.fields import ManyFilesField, convention
 from assessment.market_data.uploads.templates import TEMPLATES
-from core.action import ActionForm
+from core.action import ActionForm, EditForm
 from core.errors import RefusedError
 from core.web.fields import DayField, LongTextField
 from coupling import limits
@@ -25,7 +24,7 @@ FUTURE_DAYS = "Store days that are yet to come: their dates are meant"
 FURTHER_AUCTIONS = "Where their day is stored already, these are further intraday auctions, and correct none"
 
 
-class DetailsForm(ActionForm):
+class DetailsForm(EditForm):
     name = forms.CharField(
         label="Data set",
         max_length=100,
@@ -72,11 +71,6 @@ class UploadForm(DetailsForm):
         return self.cleaned_data | {"files": held_files.receive(self.cleaned_data["files"])}
 
 
-class CheckAgainForm(DetailsForm):
-    def prepare(self) -> None:
-        self.start_from_subject()
-
-
 class ConfirmForm(ActionForm):
     preview_code = forms.CharField(widget=forms.HiddenInput, help_text="Of the preview that you saw.")
     future_days = forms.BooleanField(label=FUTURE_DAYS, required=False)
@@ -112,11 +106,6 @@ class GenerateForm(ActionForm):
     )
     seed = forms.IntegerField(min_value=0, max_value=10**9, initial=1, help_text="The same seed gives the same days.")
     future_days = forms.BooleanField(label=FUTURE_DAYS, required=False)
-
-    def clean_first_day(self) -> date:
-        if not 2000 <= self.cleaned_data["first_day"].year < 2100:
-            raise forms.ValidationError("Choose a day in this century.")
-        return self.cleaned_data["first_day"]
 
     def arguments(self) -> dict[str, Any]:
         given = self.cleaned_data

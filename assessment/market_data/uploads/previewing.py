@@ -92,7 +92,7 @@ def _compare_figures(upload: Upload, kind: str, rows: list[dict[str, Any]]) -> F
     parties = dict(Party.objects.values_list("pk", "name"))
     return FiguresPreview(
         kind=kind,
-        noun=daily_figures.NOUNS[model],
+        noun=kind,
         first_day=rows[0]["day"],
         last_day=rows[-1]["day"],
         new=len(comparison.new),

@@ -18,7 +18,6 @@ from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.market_data import daily_figures, importing
 from assessment.market_data.comparing import CheckedFile
-from assessment.market_data.importing import secretariat_or_server
 from assessment.market_data.models.sessions import DataSet
 from assessment.market_data.models.uploads import KEPT_FOR, HeldFile, Upload
 from assessment.market_data.uploads import held_files, previewing
@@ -27,7 +26,7 @@ from assessment.market_data.uploads.preview import Preview
 from core import notices
 from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import locked, secretariat, service
+from core.service import locked, secretariat, secretariat_or_server, service
 from core.wording import counted
 from coupling.files.archives import Source
 
@@ -137,20 +136,14 @@ def _was_uploaded(actor: User, upload: Upload) -> None:
         raise RefusedError("These files were read by a command on the server. Run it again.")
 
 
-def _may_import(actor: User | None, upload: Upload) -> None:
-    secretariat_or_server(actor)
-
-
 @service(secretariat, _is_open, _is_checked, _was_uploaded)
 def check_again(actor: User, upload: Upload, **details: Any) -> None:
     afresh = {"stage": Stage.CHECKING, "round": upload.round + 1, "findings": {}, "figures": {}, "step": "", "done": 0}
-    waiting = {"state": Job.State.WAITING, "attempts": 0, "attempts_before": 0, "touched_at": clock.now()}
-    Upload.objects.filter(pk=upload.pk).update(**details, **afresh, **waiting)
+    work.reopen(Upload.objects.filter(pk=upload.pk), **details, **afresh)
     RECHECKED.record(actor, upload, **details)
-    work.queue([upload])
 
 
-@service(_may_import, _is_open, _is_checked, _has_no_fault)
+@service(secretariat_or_server, _is_open, _is_checked, _has_no_fault)
 def confirm(
     actor: User | None, upload: Upload, *, preview_code: str, replace: bool = False, reason: str = "", **answers: Any
 ) -> Stored:
@@ -182,7 +175,7 @@ def confirm(
     return Stored(upload, data_set, " ".join(outcomes))
 
 
-@service(_may_import, _is_open)
+@service(secretariat_or_server, _is_open)
 def discard(actor: User | None, upload: Upload) -> None:
     _close(upload, Stage.DISCARDED)
     DISCARDED.record(actor, upload)

@@ -9,9 +9,10 @@ from django.core.files.base import ContentFile
 from accounts.models import User
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
-from assessment.market_data import events, stored_files
+from assessment.market_data import stored_files
 from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.models.sessions import StoredSession
+from core.audit import EventKind
 from core.errors import ForbiddenError, RefusedError
 from core.service import service
 from harness import runs
@@ -20,6 +21,8 @@ from harness.recipe import Setup
 
 SEARCH_SECONDS = 60
 FIRST_SOLUTION_SECONDS = 1_800
+
+ORDERED = EventKind("session.clearing_ordered", "Had the session of {day:day} cleared.")
 
 
 def _oversees(actor: User, session: StoredSession) -> None:
@@ -41,7 +44,7 @@ def _not_yet_cleared(actor: User, session: StoredSession) -> None:
 @service(_oversees, _not_yet_cleared)
 def clear_session(actor: User, session: StoredSession) -> None:
     work.queue([session.clearings.create(engine_version=_version(session))])
-    events.CLEARING_ORDERED.record(actor, session, day=session.delivery_day)
+    ORDERED.record(actor, session, day=session.delivery_day)
 
 
 def _solve(session: StoredSession) -> dict[str, Any]:

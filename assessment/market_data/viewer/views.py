@@ -17,10 +17,12 @@ from assessment.jobs.work import UNFINISHED
 from assessment.market_data import stored_files
 from assessment.market_data.contracts import contract_rows, of_one_zone
 from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models.daily_figures import PublishedPrices
 from assessment.market_data.models.sessions import StoredSession
 from assessment.market_data.viewer import inspection
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
+from coupling.session import periods_in_day
 from harness.rules.functionalities import USAGE_NAMES
 
 BLOCK_FILTERS = {
@@ -78,6 +80,28 @@ def result_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     return _download(request, stored, clearing.file_name, f"{stored}-result.json.gz")
 
 
+def published_for(stored: StoredSession) -> list[PublishedPrices]:
+    data_set, periods = stored.data_set, periods_in_day(stored.delivery_day, stored.mtu_minutes)
+    rows = PublishedPrices.objects.filter(
+        algorithm=data_set.algorithm, made_up=data_set.made_up, day=stored.delivery_day, zone__in=stored.zones
+    )
+    return [row for row in rows if len(row.prices) == periods]
+
+
+@never_cache
+def prices_page(request: HttpRequest, pk: int) -> HttpResponse:
+    stored = _order_book(request, pk, "A session's results")
+    if not (prices := {row.zone: row.prices for row in published_for(stored)}):
+        raise Http404
+    context: dict[str, Any] = {"stored": stored, "zones": list(prices)}
+    if clearing := stored.clearings.exclude(file_name="").last():
+        try:
+            context["compared"] = sidecar.read(inspection.beside_published, _files_of(clearing), prices)
+        except RefusedError:
+            return redirect(stored)  # which says why
+    return render(request, "assessment/published_prices.html", context)
+
+
 def _download(request: HttpRequest, stored: StoredSession, name: str, saved_as: str) -> HttpResponseBase:
     try:
         with stored_files.refusing():
@@ -89,19 +113,19 @@ def _download(request: HttpRequest, stored: StoredSession, name: str, saved_as: 
         return redirect(stored)
 
 
-def _order_book(request: HttpRequest, pk: int) -> StoredSession:
+def _order_book(request: HttpRequest, pk: int, what: str = "Order books") -> StoredSession:
     if not user_of(request).oversees:
-        raise PermissionDenied("Order books are for the secretariat and regulators only.")
+        raise PermissionDenied(f"{what} are for the secretariat and regulators only.")
     return get_object_or_404(StoredSession, pk=pk)
 
 
-def files_of(clearing: Clearing) -> inspection.Files:
+def _files_of(clearing: Clearing) -> inspection.Files:
     with stored_files.refusing():
         result = stored_files.read(clearing.file_name, f"the result of {clearing.session.described}")
         return inspection.Files(clearing.session.content(), result)
 
 
 def _result_context(request: HttpRequest, clearing: Clearing) -> dict[str, Any]:
-    shown = sidecar.read(inspection.view, files_of(clearing), request.GET.dict())
+    shown = sidecar.read(inspection.view, _files_of(clearing), request.GET.dict())
     form = ViewForm(request.GET, shown["price_chart"]["zones"], shown["price_chart"]["periods"])
     return shown | {"form": form, "page": page_of(request, shown["blocks"])}
