@@ -11,7 +11,6 @@ from django.db.models import Exists, OuterRef
 
 from assessment.impact.models.assessments import AssessedRequest
 from core.wording import in_words
-from corrective import duties
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
 from corrective.rules.kinds import limits_legal_requirement
 from rfc.choices import Type
@@ -24,11 +23,10 @@ def shown() -> MeasureQuerySet:
     return Measure.objects.filter(noticed).exclude(request__type=Type.NON_NOTIFIABLE).whole()
 
 
-def measures(algorithm: str | None = None) -> list[Data]:
+def measures() -> list[Data]:
     """The newest first. `reference`, its request's, names one for good."""
-    found = shown().filter(request__algorithm=algorithm) if algorithm else shown()
     hidden = _hidden_by_assessment()
-    return [_measure(each, hidden) for each in found]
+    return [_measure(each, hidden) for each in shown()]
 
 
 def of_measure(measure: Measure) -> Data:
@@ -74,7 +72,6 @@ def _measure(measure: Measure, hidden: dict[int | None, set[str]]) -> Data:
         "notices": [_notice(each) for each in measure.announcements.all()],
         "report": _report(measure.report),
         "update": _report(measure.update),
-        "duties": _duties(measure),
     }
 
 
@@ -109,17 +106,3 @@ def _notice(notice: Announcement) -> Data:
 
 def _report(report: Report | None) -> Data | None:
     return {"published_on": report.published_on, "text": report.text, "path": report.path} if report else None
-
-
-def _duties(measure: Measure) -> list[Data]:
-    return [
-        {
-            "key": f"corrective-{measure.request.reference}-{duty.key}",
-            "title": f"{duty.title}: {measure}",
-            "article": duty.article,
-            "due": duty.due,
-            "done_on": duty.done_on,
-            "state": duty.state,
-        }
-        for duty in duties.of_measure(measure)
-    ]

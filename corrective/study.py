@@ -30,7 +30,7 @@ def key_of(candidate: Candidate) -> str:
     return hashlib.sha256(json.dumps(candidate, sort_keys=True).encode()).hexdigest()[:12]
 
 
-def in_words(candidate: Candidate) -> str:
+def describe(candidate: Candidate) -> str:
     first, *rest = [str(operation) for operation in change_from_operations(candidate).operations] or ["No measure"]
     return "; ".join([first, *(words[0].lower() + words[1:] for words in rest)])
 
@@ -72,7 +72,7 @@ def _variants(study: Assessment) -> list[Variant]:
     if (own := study.brief["own"]) and own not in candidates:
         candidates.append(own)
     return [
-        Variant(key_of(each), in_words(each)[:300], [*study.brief["context"], undated(each)]) for each in candidates
+        Variant(key_of(each), describe(each)[:300], [*study.brief["context"], undated(each)]) for each in candidates
     ]
 
 
@@ -108,7 +108,7 @@ def _row(candidate: Candidate, performance: Performance, objection: str) -> Data
     return vars(performance) | {
         "key": key_of(candidate),
         "operations": candidate,
-        "words": in_words(candidate),
+        "words": describe(candidate),
         "kinds": [f"{kind.label}, Art. 12(6)({kind})" for kind in kinds.kinds_of(candidate)],
         "legal": kinds.limits_legal_requirement(candidate),
         "objection": objection,

@@ -1,5 +1,5 @@
 from core.action import Action, Place
-from rfc.forms import steps as forms
+from rfc.forms import steps
 from rfc.models import Request, Window
 from rfc.services import delivery, originators, review, windows, writing
 
@@ -8,7 +8,7 @@ ON_REQUEST = [
         "submit",
         "Submit",
         writing.submit,
-        forms.SubmitForm,
+        steps.SubmitForm,
         "Other parties can then read the request, and unless it is type I it is listed on the public register.",
         "The request is submitted.",
     ),
@@ -16,7 +16,7 @@ ON_REQUEST = [
         "attach",
         "Attach a file",
         writing.attach,
-        forms.AttachForm,
+        steps.AttachForm,
         "Once the request is submitted, this amends it: it makes a new revision, which is checked again.",
         "The file is attached.",
     ),
@@ -24,12 +24,12 @@ ON_REQUEST = [
         "remove-attachment",
         "Remove a file",
         writing.remove_attachment,
-        forms.RemoveAttachmentForm,
+        steps.RemoveAttachmentForm,
         "The file is deleted, and nobody can download it again. Its name stays in the history. "
         "Copies that were downloaded before cannot be called back.",
         "The file is removed.",
     ),
-    Action("answer", "Answer a question", originators.answer, forms.AnswerForm, done="Your answer is sent."),
+    Action("answer", "Answer a question", originators.answer, steps.AnswerForm, done="Your answer is sent."),
     Action(
         "join",
         "Join",
@@ -49,7 +49,7 @@ ON_REQUEST = [
         "make-common",
         "Make it a common proposal",
         originators.make_common,
-        forms.CommonForm,
+        steps.CommonForm,
         "They are all invited to join. It is their common proposal once all have (Art. 15(6)).",
         done="The other parties are invited to join.",
     ),
@@ -57,7 +57,7 @@ ON_REQUEST = [
         "check",
         "Check the request",
         review.check,
-        forms.CheckForm,
+        steps.CheckForm,
         "Art. 17(3). A request is checked before its ballot, and again after any amendment.",
         "The check is recorded.",
         template="rfc/check.html",
@@ -66,7 +66,7 @@ ON_REQUEST = [
         "ask",
         "Ask for information",
         review.ask,
-        forms.QuestionForm,
+        steps.QuestionForm,
         "The originator is told, and has the question on its list until it answers (Art. 15(4)).",
         "The originator is asked.",
     ),
@@ -74,7 +74,7 @@ ON_REQUEST = [
         "recategorise",
         "Recategorise",
         review.recategorise,
-        forms.RecategoriseForm,
+        steps.RecategoriseForm,
         "The originator is told, and the request takes the new type's timeline (Art. 17(4)). "
         "Type I takes it off the public register and out of all public reports; any other type puts it there.",
         "The request is recategorised, and the originator is told.",
@@ -83,7 +83,7 @@ ON_REQUEST = [
         "correct-legal-basis",
         "Correct the legal basis",
         review.correct_legal_basis,
-        forms.LegalBasisForm,
+        steps.LegalBasisForm,
         "Once a request is a legal requirement, its originator cannot change that or its binding date (Art. 19(2)).",
         "The legal basis is corrected, and the originator is told.",
     ),
@@ -91,7 +91,7 @@ ON_REQUEST = [
         "assign-window",
         "Assign a window",
         windows.assign_window,
-        forms.AssignWindowForm,
+        steps.AssignWindowForm,
         "Move the request to another go-live window, or to an ad-hoc window that you have added. The originator "
         "reads your reason (Art. 17(3)(f)).",
         done="The window is assigned, and the originator is told.",
@@ -100,7 +100,7 @@ ON_REQUEST = [
         "move-rank",
         "Review its rank",
         review.move_rank,
-        forms.MoveRankForm,
+        steps.MoveRankForm,
         "It fits several ranks of one paragraph, so its place is settled case by case (Art. 17(11)).",
         done="The new rank is recorded.",
     ),
@@ -108,18 +108,18 @@ ON_REQUEST = [
         "plan-development",
         "Plan the development",
         delivery.plan_development,
-        forms.DevelopmentPlanForm,
+        steps.DevelopmentPlanForm,
         "Art. 17(13)(a). The decision body then votes on starting it.",
         done="The plan is recorded.",
     ),
     Action(
-        "report-progress", "Report progress", delivery.report_progress, forms.NoteForm, done="The progress is recorded."
+        "report-progress", "Report progress", delivery.report_progress, steps.NoteForm, done="The progress is recorded."
     ),
     Action(
         "complete-development",
         "Complete the development",
         delivery.complete_development,
-        forms.OptionalNoteForm,
+        steps.OptionalNoteForm,
         "The request is then assessed with the others in its window (Art. 17(13)(d)).",
         done="The development is recorded as complete.",
     ),
@@ -127,7 +127,7 @@ ON_REQUEST = [
         "record-go-live",
         "Record the go-live",
         delivery.record_go_live,
-        forms.GoLiveForm,
+        steps.GoLiveForm,
         "Once the change is in use. If that was after its deadline or before its window, say why in the note.",
         done="The go-live is recorded.",
     ),
@@ -135,7 +135,7 @@ ON_REQUEST = [
         "share-cost",
         "Share a cost",
         delivery.share_cost,
-        forms.CostForm,
+        steps.CostForm,
         "Common and regional costs follow the key of CACM Art. 80(3). The originator bears a national cost.",
         done="The cost is shared out.",
     ),
@@ -143,7 +143,7 @@ ON_REQUEST = [
         "postpone",
         "Postpone",
         originators.postpone,
-        forms.PostponeForm,
+        steps.PostponeForm,
         "In its new window it is checked again, and ranks behind requests of the same priority (Art. 17(8)(v)). "
         "If it was already accepted, it must be assessed and decided again (Art. 18(4)).",
         "The request is postponed.",
@@ -152,7 +152,7 @@ ON_REQUEST = [
         "withdraw",
         "Withdraw",
         originators.withdraw,
-        forms.ReasonForm,
+        steps.ReasonForm,
         "This cannot be undone. A consultation on it closes.",
         "The request is withdrawn.",
     ),
@@ -164,11 +164,11 @@ ON_REQUEST = [
         done="The draft is discarded.",
         then="home",
     ),
-    Action("comment", "Add a comment", originators.comment, forms.CommentForm, done="Your comment is added."),
+    Action("comment", "Add a comment", originators.comment, steps.CommentForm, done="Your comment is added."),
 ]
 
 ON_WINDOW = [
-    Action("edit", "Edit the window", windows.save_window, forms.WindowForm, done="The window is saved."),
+    Action("edit", "Edit the window", windows.save_window, steps.WindowForm, done="The window is saved."),
     Action(
         "remove",
         "Remove the window",
@@ -184,7 +184,7 @@ GENERAL = [
         "add-window",
         "Add an ad-hoc window",
         windows.save_window,
-        forms.WindowForm,
+        steps.WindowForm,
         "Art. 16(4). It moves no other window's deadlines. Assign requests to it from their own pages.",
         done="The window is added.",
     ),
@@ -192,7 +192,7 @@ GENERAL = [
         "set-windows",
         "Change the number of windows",
         windows.set_frequency,
-        forms.FrequencyForm,
+        steps.FrequencyForm,
         "Undecided requests move to the new windows, and their originators are told.",
         done="The new version is saved.",
     ),

@@ -19,8 +19,8 @@ from rfc.choices import State, Type
 from rfc.forms.operations import GROUPS, OperationRows
 from rfc.forms.request import RequestForm
 from rfc.models import Request
-from rfc.rules import content as content_rules
 from rfc.rules.calendar import type_i_implement_by
+from rfc.rules.content import Path, checklist, path_of
 from rfc.rules.revisions import merge
 from rfc.services import writing
 from rfc.zones import nameable_zones
@@ -71,13 +71,13 @@ def _guidance(form: RequestForm, rfc: Request | None, has_operations: bool) -> d
     content: dict[str, Any] = form.content() | {"operations": has_operations}
     if not form.is_bound:
         content["type"] = form["type"].initial
-    path = content_rules.path_of(content)
+    path = path_of(content)
     go_live, binding_date = (getattr(form, "cleaned_data", {}).get(name) for name in ("go_live", "binding_date"))
     earliest = timeline.earliest_go_live(content["algorithm"], path)
     issued_on = (rfc and rfc.issued_on) or clock.today()
-    standard = path == content_rules.Path.STANDARD
+    standard = path == Path.STANDARD
     return {
-        "checklist": content_rules.checklist(content, has_instruction=bool(rfc and rfc.has_instruction)),
+        "checklist": checklist(content, has_instruction=bool(rfc and rfc.has_instruction)),
         "path": path,
         "binding_date": binding_date,
         "earliest": earliest,

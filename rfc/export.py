@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from core.web.downloads import as_xlsx
+from django.http import FileResponse
+
+from core.web.downloads import spreadsheet
 from core.wording import listed
 from rfc import display, timeline
 from rfc.models import Request
@@ -24,5 +26,6 @@ COLUMNS: dict[str, Callable[[Request], object]] = {
 }
 
 
-def requests_as_xlsx(requests: Iterable[Request]) -> bytes:
-    return as_xlsx("Requests", list(COLUMNS), ([value(rfc) for value in COLUMNS.values()] for rfc in requests))
+def workbook(requests: Iterable[Request]) -> FileResponse:
+    rows = ([value(rfc) for value in COLUMNS.values()] for rfc in requests)
+    return spreadsheet("requests", "xlsx", list(COLUMNS), rows)

@@ -34,13 +34,10 @@ def by_state(rfc: Request) -> Iterator[Step]:
         case State.DRAFT:
             window = rfc.go_live and rfc.path == Path.STANDARD and timeline.regular_window(rfc.algorithm, rfc.go_live)
             due = window.complete_by if window else None
-            what = (
-                "Choose a later go-live date for the draft"
-                if due and due < clock.today()
-                else "Finish and submit the draft"
-            )
+            too_late = due and due < clock.today()
+            what = "Choose a later go-live date for the draft" if too_late else "Finish and submit the draft"
             yield _originator(rfc, what, edit, "Art. 15(2)", due)
-        case State.INCOMPLETE if rfc.window and rfc.window.complete_by < clock.today():
+        case State.INCOMPLETE if rfc.window and rfc.missed_completion:
             what = "Choose a later go-live date, as it was not complete in time"
             yield _originator(rfc, what, edit, "Art. 16(8)", rfc.window.complete_by)
         case State.INCOMPLETE if rfc.window:

@@ -9,8 +9,8 @@ from core.policies import Policy, version_on
 from core.wording import in_words
 from rfc.choices import MOVABLE, UNDECIDED, State
 from rfc.models import Request, Window
-from rfc.rules import calendar as rules
-from rfc.rules.calendar import Calendar, Span
+from rfc.rules import calendar
+from rfc.rules.calendar import DAY, Calendar, Span
 from rfc.rules.content import Path
 
 
@@ -28,13 +28,13 @@ def calendar_of(algorithm: str) -> Calendar:
     return Calendar(lambda year: version_on(date(year, 1, 1), versions).values.windows_a_year)
 
 
-def regular_window(algorithm: str, day: date, calendar: Calendar | None = None) -> Window:
+def regular_window(algorithm: str, day: date, windows: Calendar | None = None) -> Window:
     """The window of that day. It is stored only once a request is placed in it."""
-    calendar = calendar or calendar_of(algorithm)
-    span = calendar.window_of(day)
+    windows = windows or calendar_of(algorithm)
+    span = windows.window_of(day)
     place = {"algorithm": algorithm, "ad_hoc": False, "starts_on": span.starts_on, "ends_on": span.ends_on}
     return _regular_windows(algorithm).get(span) or Window(
-        **place, name=str(span), complete_by=calendar.complete_by(span), decide_by=calendar.decide_by(span)
+        **place, name=str(span), complete_by=windows.complete_by(span), decide_by=windows.decide_by(span)
     )
 
 
@@ -45,13 +45,13 @@ def _regular_windows(algorithm: str) -> dict[Span, Window]:
 
 def next_window(window: Window) -> Span:
     """Where a postponement leads. After an ad-hoc window that is the rest of the regular one around it."""
-    starts_on = window.ends_on + rules.DAY
+    starts_on = window.ends_on + DAY
     return Span(starts_on, calendar_of(window.algorithm).window_of(starts_on).ends_on)
 
 
 def earliest_postponement(rfc: Request) -> date:
     """The first day after its window and its go-live date that it was complete in time for."""
-    days = [clock.today(), (rfc.go_live or clock.today()) + rules.DAY]
+    days = [clock.today(), (rfc.go_live or clock.today()) + DAY]
     if rfc.window:
         days.append(next_window(rfc.window).starts_on)
     if rfc.path == Path.STANDARD:
@@ -65,12 +65,12 @@ def earliest_go_live(algorithm: str, path: Path) -> date:
 
 def earliest_reachable(rfc: Request, complete_on: date | None = None) -> date:
     """The first go-live date that its type, its completion and its development leave open."""
-    calendar, days, standard = calendar_of(rfc.algorithm), [clock.today()], rfc.path == Path.STANDARD
+    windows, days, standard = calendar_of(rfc.algorithm), [clock.today()], rfc.path == Path.STANDARD
     if standard:
         own = rfc.window.starts_on if rfc.window and not rfc.missed_completion else date.max
-        days.append(min(own, calendar.earliest_go_live(complete_on or rfc.complete_on)))
+        days.append(min(own, windows.earliest_go_live(complete_on or rfc.complete_on)))
     if ready_by := rfc.developed_until:
-        days.append((calendar.window_of(ready_by).ends_on if standard else ready_by) + rules.DAY)
+        days.append((windows.window_of(ready_by).ends_on if standard else ready_by) + DAY)
     return max(days)
 
 
@@ -108,14 +108,14 @@ def complete_by(rfc: Request) -> Deadline | None:
 
 def decide_by(rfc: Request) -> Deadline | None:
     if rfc.issued_on and rfc.path == Path.NON_NOTIFIABLE:
-        day, article = rules.type_i_decide_by(rfc.issued_on), "14(4)"
+        day, article = calendar.type_i_decide_by(rfc.issued_on), "14(4)"
     elif rfc.issued_on and rfc.path == Path.BUG_FIX:
         day, article = calendar_of(rfc.algorithm).window_of(rfc.issued_on).ends_on, "16(6)"
     elif rfc.window and rfc.path == Path.FAST_TRACK:
         day, article = rfc.window.decide_by if rfc.window.ad_hoc else rfc.window.ends_on, "16(6)"
     elif rfc.window:
         days = rfc.days_consulted + ((clock.today() - rfc.consulted_since).days if rfc.consulted_since else 0)
-        day, article = rules.after_consultation(rfc.window.decide_by, days), "19(8)" if days else "16(7)"
+        day, article = calendar.after_consultation(rfc.window.decide_by, days), "19(8)" if days else "16(7)"
     else:
         return None
     return Deadline("Decided by", day, article, met=rfc.state not in UNDECIDED)
@@ -124,9 +124,9 @@ def decide_by(rfc: Request) -> Deadline | None:
 def implement_by(rfc: Request) -> Deadline | None:
     met = rfc.state == State.IMPLEMENTED
     if rfc.issued_on and rfc.path == Path.NON_NOTIFIABLE:
-        return Deadline("Implemented by", rules.type_i_implement_by(rfc.issued_on), "19(3)", met)
+        return Deadline("Implemented by", calendar.type_i_implement_by(rfc.issued_on), "19(3)", met)
     if rfc.accepted_on:
-        return Deadline("Implemented by", rules.implement_by(rfc.accepted_on), "19(2)(a)", met)
+        return Deadline("Implemented by", calendar.implement_by(rfc.accepted_on), "19(2)(a)", met)
     return None
 
 
@@ -142,7 +142,9 @@ def deadlines(rfc: Request) -> list[Deadline]:
     found = [complete_by(rfc), decide_by(rfc), implement_by(rfc), binding_from(rfc)]
     # Once a measure is announced, its own page has these.
     if rfc.is_corrective and not rfc.applies_from and (start := rfc.implemented_on or rfc.go_live):
-        duties = zip(("Announced by", "Reported on by", "Ended by"), rules.corrective_measure_dates(start), strict=True)
+        duties = zip(
+            ("Announced by", "Reported on by", "Ended by"), calendar.corrective_measure_dates(start), strict=True
+        )
         found += [Deadline(what, day, "12", met=None) for what, day in duties]
     return [deadline for deadline in found if deadline]
 

@@ -1,4 +1,3 @@
-from io import BytesIO
 from itertools import pairwise
 
 from django.http import FileResponse, HttpRequest, HttpResponse
@@ -6,8 +5,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from core.web.views import page_of, user_of
-from rfc import comparison, display
-from rfc.export import requests_as_xlsx
+from rfc import comparison, display, export
 from rfc.filters import RequestFilter
 from rfc.models import Attachment, Request
 
@@ -18,8 +16,7 @@ def request_list(request: HttpRequest) -> HttpResponse:
 
 
 def request_export(request: HttpRequest) -> HttpResponseBase:
-    workbook = requests_as_xlsx(_search(request).qs.prefetch_related("joined_by"))
-    return FileResponse(BytesIO(workbook), as_attachment=True, filename="requests.xlsx")
+    return export.workbook(_search(request).qs.prefetch_related("joined_by"))
 
 
 def revisions(request: HttpRequest, reference: str) -> HttpResponse:

@@ -55,20 +55,21 @@ def calendar_page(request: HttpRequest) -> HttpResponse:
 
 
 def _tile(window: Window, today: date) -> dict[str, Any]:
-    retired = not window.ad_hoc and timeline.calendar_of(window.algorithm).window_of(window.starts_on) != window.span
     last_month = window.ends_on.month if window.ends_on.year == window.starts_on.year else 12
     return {
         "window": window,
         "columns": f"{window.starts_on.month} / {last_month + 1}",
         "requests": sum(each.size for each in _stored(window.algorithm, window.starts_on.year) if each == window),
-        "phase": "retired"
-        if retired
-        else "past"
-        if window.ends_on < today
-        else "open"
-        if today <= window.complete_by
-        else "shut",
+        "phase": _phase(window, today),
     }
+
+
+def _phase(window: Window, today: date) -> str:
+    if not window.ad_hoc and timeline.calendar_of(window.algorithm).window_of(window.starts_on) != window.span:
+        return "retired"
+    if window.ends_on < today:
+        return "past"
+    return "open" if today <= window.complete_by else "shut"
 
 
 def deadlines() -> Iterator[tuple[str, str, date, str]]:

@@ -108,12 +108,9 @@ class ProgrammeViewSet(viewsets.ReadOnlyModelViewSet[Programme]):
     serializer_class = ProgrammeSerializer
 
 
-WorkshopSerializer = plain(Workshop, "id", "day", "venue", "details", "announced_on")
-
-
 class WorkshopViewSet(viewsets.ReadOnlyModelViewSet[Workshop]):
     queryset = Workshop.objects.all()
-    serializer_class = WorkshopSerializer
+    serializer_class = plain(Workshop, "id", "day", "venue", "details", "announced_on")
 
 
 urlpatterns = [

@@ -49,7 +49,7 @@ class Outlook:
             was = line.go_live if line and line.go_live and line.go_live != entry.go_live else entry.entered_for
             move = plan.move_of(was, entry.go_live)
             move = Move.NEW if move == Move.SAME and self.edition and not line else move
-            words = move_words(move, was, plan.windows_apart(calendar, was, entry.go_live))
+            words = move_words(move, was, dates.windows_apart(calendar, was, entry.go_live))
             self.rows[entry] = Row(
                 number, entry, calendar.window_of(entry.go_live), was, calendar.window_of(was), move, words
             )

@@ -103,13 +103,9 @@ def workshops() -> list[Data]:
     return [dict(each) for each in Workshop.objects.values("id", "day", "venue", "details", "announced_on")]
 
 
-def programmes(algorithm: str | None = None) -> list[Data]:
+def programmes(**conditions: object) -> list[Data]:
     """The latest year first. Algorithm and year together name one for good."""
-    return [of_programme(each) for each in Programme.agreed(**({"algorithm": algorithm} if algorithm else {}))]
-
-
-def shown_solutions(programme: Programme) -> QuerySet[Solution]:
-    return _solutions().filter(programme=programme)
+    return [of_programme(each) for each in Programme.agreed(**conditions)]
 
 
 def _solutions() -> QuerySet[Solution]:
@@ -128,7 +124,7 @@ def of_solutions(found: Collection[Solution]) -> list[Data]:
 
 
 def of_programme(programme: Programme) -> Data:
-    solutions, results = shown_solutions(programme), defaultdict(list)
+    solutions, results = _solutions().filter(programme=programme), defaultdict(list)
     compared = Comparison.objects.filter(solution__programme=programme, study__state=Assessment.State.DONE)
     for each in compared.select_related("round", "study__data_set").prefetch_related(
         "study__trials", "follow_ups__request"

@@ -89,25 +89,25 @@ class _Owed:
 
 
 def _yearly_steps(year: int) -> Iterator[Step]:
-    def step(duty: Duty, page: str, what: str, path: str) -> Step:
-        return Step(_Owed(duty.key, duty.title, page), SECRETARIAT, what, path, f"Art. {duty.article}", duty.due)
+    def step(duty: Duty, what: str, path: str, page: str = "") -> Step:
+        subject = _Owed(duty.key, duty.title, page or str(duty.path))
+        return Step(subject, SECRETARIAT, what, path, f"Art. {duty.article}", duty.due)
 
     if year == clock.today().year and _is_pressing(duty := duties.workshop(year)):
-        yield step(duty, reverse("roadmap"), "Announce the workshop", general_path("announce-workshop"))
+        yield step(duty, "Announce the workshop", general_path("announce-workshop"))
     for algorithm in Algorithm.values:
-        query, paper = f"?algorithm={algorithm}&year={year + 1}", {"algorithm": algorithm, "year": year + 1}
+        paper = {"algorithm": algorithm, "year": year + 1}
         duty = duties.edition(algorithm, year + 1)
         editions = Edition.objects.filter(algorithm=algorithm, year__gt=year)
         if _is_pressing(duty) and not editions.filter(AGREED | Q(ballots__state__in=UNDER_WAY)).exists():
-            path = general_path("put-edition") + query
-            yield step(duty, reverse("roadmap") + query, "Put the edition to a ballot", path)
+            page = reverse("roadmap", query=paper)
+            yield step(duty, "Put the edition to a ballot", general_path("put-edition", **paper), page)
         if _is_pressing(duty := duties.programme(algorithm, year + 1)):
             if not (draft := Programme.objects.filter(**paper).first()):
-                path = general_path("draft-programme") + query
-                yield step(duty, reverse("research"), "Draft the programme", path)
+                yield step(duty, "Draft the programme", general_path("draft-programme", **paper))
             elif not draft.on_a_ballot:
                 page = draft.get_absolute_url()
-                yield step(duty, page, "Finish the programme, and put it to a ballot", page)
+                yield step(duty, "Finish the programme, and put it to a ballot", page, page)
 
 
 def _is_pressing(duty: Duty) -> bool:

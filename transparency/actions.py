@@ -7,6 +7,7 @@ from accounts.models import User
 from core.action import Action, Place
 from core.policy_form import policy_action
 from corrective.forms import ReportForm, UpdateForm
+from rfc.forms.steps import ReasonForm
 from transparency import forms
 from transparency.models import Document, DocumentVersion, Incident, Publication, Response
 from transparency.services import incidents, library, measures, reporting, responses
@@ -88,7 +89,7 @@ ON_PUBLICATION = [
         "begin-edition",
         "Begin a new edition",
         reporting.begin_edition,
-        forms.ReasonForm,
+        ReasonForm,
         "The published edition stays as it is. The new one takes the present data, and starts with your reason.",
         done="The new edition is being drafted.",
     ),
@@ -132,7 +133,7 @@ INCIDENT = Place(
             "strike-out",
             "Strike it out",
             incidents.strike_out,
-            forms.ReasonForm,
+            ReasonForm,
             "For an entry made by mistake. It leaves the public site and later reports, and stays on record here.",
             done="Struck out.",
         ),
@@ -159,7 +160,7 @@ DOCUMENT_VERSION = Place(
             "withdraw",
             "Withdraw the version",
             library.withdraw_version,
-            forms.ReasonForm,
+            ReasonForm,
             "For a file published by mistake. It can no longer be downloaded, and the public reads your reason.",
             done="Withdrawn.",
         ),

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
-from urllib.parse import urlencode
 
 from django.db.models import Min, OuterRef, Q, Subquery
 from django.urls import reverse, reverse_lazy
@@ -13,16 +12,18 @@ import roadmap.duties
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models.engines import EngineVersion
+from core.action import general_path
 from core.duties import Duty
 from core.memo import remembered
 from core.policies import version_on
+from core.wording import in_words
 from corrective.duties import of_measure
 from corrective.reading import shown
 from rfc.rules.calendar import DAY
 from transparency import rules
-from transparency.models import Document, DocumentVersion, Publication, Report
+from transparency.models import Document, Publication, Report
 from transparency.policies import PUBLISHING
-from transparency.public import trading, withholding
+from transparency.public import publications, trading, withholding
 from transparency.reports.drafting import KINDS
 from voting.models import Decision
 
@@ -34,10 +35,6 @@ def of_year(year: int) -> list[Duty]:
     """Those due in the year, by date, and then the standing ones."""
     found = (duty for source in SOURCES for duty in source(year) if duty.due is None or duty.due.year == year)
     return sorted(found, key=lambda duty: duty.due or date.max)
-
-
-def _action(slug: str, **initial: object) -> str:
-    return f"{reverse('general-action', args=[slug])}?{urlencode(initial)}"
 
 
 @remembered
@@ -52,6 +49,7 @@ def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
     setting, begun = version_on(date(year + 1, 1, 1), PUBLISHING.versions(algorithm)), yearly_reports()
     for kind in YEARLY:
         report = begun.get((year, algorithm, kind))
+        wanted = {"kind": kind, "algorithm": algorithm, "year": year}
         by_law = kind == Publication.Kind.MONITORING
         notes = ["" if by_law else f"Date: {setting.label}.", "Needs a consultation." * KINDS[kind].consulted]
         yield Duty(
@@ -60,7 +58,9 @@ def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
             INCIDENT_ARTICLES[algorithm] if kind == Publication.Kind.INCIDENTS else KINDS[kind].article,
             rules.monitoring_report_by(year) if by_law else rules.yearly_report_by(year, setting.values.report_months),
             report.first_published if report else None,
-            report.get_absolute_url() if report else _action("draft-report", kind=kind, algorithm=algorithm, year=year),
+            report.get_absolute_url()
+            if report
+            else general_path("draft-report", kind=kind, algorithm=algorithm, year=year),
             " ".join(notes).strip(),
         )
 
@@ -95,28 +95,22 @@ def _measures(year: int) -> Iterator[Duty]:
     for measure in shown():
         for each in of_measure(measure):
             is_report = each.key in ("report", "update")
-            path = _action("draft-measure-report", measure=measure.pk) if is_report and not each.done_on else ""
+            path = general_path("draft-measure-report", measure=measure.pk) if is_report and not each.done_on else ""
             yield replace(each, title=f"{each.title}: {measure}", path=path or measure.get_absolute_url())
 
 
 def _library(year: int) -> Iterator[Duty]:
-    versions = DocumentVersion.objects.filter(withdrawn_because="").select_related("document", "consultation")
+    versions = publications.files().select_related("consultation")
     for kind in (kind for kind in Document.Kind if kind != Document.Kind.OTHER):
         own = [each for each in versions if each.document.kind == kind]
         final = [each for each in own if each.applies_from]
-        path = own[0].get_absolute_url() if own else _action("add-document", kind=kind)
+        path = own[0].get_absolute_url() if own else general_path("add-document", kind=kind)
         first = min((each.published_on for each in final), default=None)
         yield Duty("document", str(kind.label), "20(2)" if kind in Document.DESCRIBES else "20(7)", None, first, path)
         if kind in Document.DESCRIBES:
             opened = [each.consultation.opened_on for each in own if each.consultation]
-            yield Duty(
-                "consultation",
-                f"Consultation on the {kind.label.lower()}",
-                "20(2)",
-                None,
-                max(opened, default=None),
-                path,
-            )
+            title = f"Consultation on the {kind.label.lower()}"
+            yield Duty("consultation", title, "20(2)", None, max(opened, default=None), path)
 
 
 def _kept_by_the_site(year: int) -> Iterator[Duty]:
@@ -134,14 +128,14 @@ def _trading(year: int) -> Iterator[Duty]:
     title, note = "Volumes and average prices of continuous trading", "Due by 12:00 on the day after each trading day."
     if days := trading.days():
         day = days[-1] + DAY
-        yield Duty("trading", f"{title} on {day:%-d %B %Y}", "20(6)", day + DAY, None, reverse("public-trading"), note)
+        yield Duty("trading", f"{title} on {in_words(day)}", "20(6)", day + DAY, None, reverse("public-trading"), note)
     else:
         yield Duty("trading", title, "20(6)", None, None, reverse("data-sets"), note)
 
 
 def descriptions(year: int, last_year: int | None = None) -> Iterator[Duty]:
     """Art. 4(20), 5(18) and 6(16): a description is updated with every new version of its algorithm."""
-    described = DocumentVersion.objects.filter(withdrawn_because="", applies_from__isnull=False)
+    described = publications.files().filter(applies_from__isnull=False)
     first = dict(described.values_list("describes").annotate(Min("created_at")).order_by())
     for engine in EngineVersion.objects.filter(in_production_from__year__range=(year, last_year or year)):
         title = f"Description of the {engine.get_algorithm_display().lower()} algorithm, for its version {engine}"

@@ -56,10 +56,6 @@ class IncidentForm(ActionForm):
             self.initial["listed"] = bool(self.subject.listed_on)
 
 
-class ReasonForm(ActionForm):
-    reason = LongTextField()
-
-
 class DocumentForm(ActionForm):
     title = forms.CharField(max_length=200)
     kind = forms.ChoiceField(choices=Document.Kind.choices, widget=forms.RadioSelect)

@@ -75,6 +75,6 @@ signed_in = [
 urlpatterns = [
     path("public/", include(public)),
     path("publishing/", include(signed_in)),
-    path("editions/<int:pk>/", requests.edition_page, name="edition"),
-    path("editions/<int:pk>/pdf/", requests.edition_page, {"pdf": True}),
+    path("editions/<int:pk>/", publishing.edition_page, name="edition"),
+    path("editions/<int:pk>/pdf/", publishing.edition_page, {"pdf": True}),
 ]

@@ -63,13 +63,7 @@ def document(snapshot: Snapshot, edition: str = "") -> Document:
         Section("The request", [Block(facts=snapshot["request"])]),
         *([_check(snapshot["check"])] if snapshot["check"] else []),
         *_assessment(snapshot["assessment"], snapshot.get("objections", [])),
-        *(
-            Section(
-                "Consultation",
-                [Block(text=f"{in_words(each['from'])} to {in_words(each['to'])}. {each['conclusion']}")],
-            )
-            for each in snapshot["consultations"]
-        ),
+        *map(_consultation, snapshot["consultations"]),
         Section("Principles", [Block(text=PRINCIPLES)]),
     ]
     if "record_hash" in snapshot or "release" in snapshot:
@@ -120,6 +114,11 @@ def _check(check: dict[str, Any]) -> Section:
     return Section(
         "Checks under Art. 17(3)", [Block(columns=["Point", "Finding"], rows=rows), Block(text=check["note"])]
     )
+
+
+def _consultation(held: dict[str, Any]) -> Section:
+    text = f"{in_words(held['from'])} to {in_words(held['to'])}. {held['conclusion']}"
+    return Section("Consultation", [Block(text=text)])
 
 
 def _assessment(summary: dict[str, Any] | None, objections: list[str]) -> list[Section]:

@@ -66,12 +66,9 @@ def of_vote(motion: Motion) -> dict[str, Any]:
 def _still_needed(parties: list[str]) -> str:
     if not parties:
         return "The votes cast are enough to carry it."
-    named = (
-        parties
-        if len(parties) <= MOST_NAMED
-        else [*parties[: MOST_NAMED - 1], f"{len(parties) - MOST_NAMED + 1} others"]
-    )
-    return f"To pass, it needs more support: that of {listed(named)} would be enough."
+    if len(parties) > MOST_NAMED:
+        parties = [*parties[: MOST_NAMED - 1], f"{len(parties) - MOST_NAMED + 1} others"]
+    return f"To pass, it needs more support: that of {listed(parties)} would be enough."
 
 
 def backing(rfc: Request) -> list[list[str]]:

@@ -1,7 +1,6 @@
 from django.urls import path
 
 from voting import views
-from voting.parties_page import parties_page
 
 urlpatterns = [
     path("ballots/", views.dashboard, name="ballots"),
@@ -12,5 +11,5 @@ urlpatterns = [
     path("requests/<slug:reference>/report/pdf/", views.draft_report, {"pdf": True}, name="draft-report-pdf"),
     path("decisions/<int:pk>/", views.decision_report, name="decision-report"),
     path("decisions/<int:pk>/pdf/", views.decision_report, {"pdf": True}, name="decision-report-pdf"),
-    path("parties/", parties_page, name="parties"),
+    path("parties/", views.parties_page, name="parties"),
 ]

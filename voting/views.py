@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accounts.models import User
+from accounts.models import Algorithm, MemberState, Party, User
 from core import audit
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
@@ -15,9 +15,13 @@ from rfc.choices import State
 from rfc.models import Request
 from voting import report, snapshot
 from voting.dashboard import ballot_cards
+from voting.electorate import present_seats
 from voting.forms import VoteForm
-from voting.models import UNDER_WAY, Ballot, Decision, Motion
+from voting.models import UNDER_WAY, Arbitrator, Ballot, Decision, Motion
+from voting.rules.tally import electorate_faults
+from voting.rules.tribunal import roster_faults
 from voting.services import votes
+from voting.services.escalating import sitting_arbitrators
 
 CARDS_A_PAGE = 5
 
@@ -98,3 +102,15 @@ def report_response(
     if pdf:
         return FileResponse(BytesIO(report.as_pdf(document)), filename=f"{facts['reference']}-report.pdf")
     return render(request, "voting/report.html", {"document": document, "facts": facts, "back": back})
+
+
+def parties_page(request: HttpRequest) -> HttpResponse:
+    """The parties with their vote shares, and the tribunal. Everyone signed in may read them."""
+    context = {
+        "parties": Party.objects.prefetch_related("vote_shares__state"),
+        "states": MemberState.objects.all(),
+        "faults": {label: electorate_faults(present_seats(algorithm)) for algorithm, label in Algorithm.choices},
+        "arbitrators": Arbitrator.objects.all(),
+        "roster_faults": roster_faults([each.as_member for each in sitting_arbitrators()]),
+    }
+    return render(request, "voting/parties.html", context)

@@ -17,7 +17,7 @@ from corrective import causes, events, usage
 from corrective.models import Announcement, Excess, Limit, Measure, Stage
 from corrective.rules import dates, kinds
 from corrective.services.common import at
-from corrective.study import in_words as measure_words
+from corrective.study import describe
 from voting.models import Escalation
 
 AMENDABLE = {
@@ -48,7 +48,7 @@ def announce_start(actor: User, measure: Measure, *, starts_on: date) -> None:
         )
     limits = _share(measure)
     text = (
-        f"From {in_words(starts_on)} this corrective measure applies: {measure_words(measure.request.operations)}. "
+        f"From {in_words(starts_on)} this corrective measure applies: {describe(measure.request.operations)}. "
         f"It ends on {in_words(end_by)} at the latest, unless a proposal under Art. 12(5) extends it."
     )
     _announce(actor, measure, Announcement.Of.START, starts_on, text, in_force=(starts_on, end_by))

@@ -5,7 +5,7 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, running, staleness
-from assessment.impact import events as study_events
+from assessment.impact.events import STUDY_STARTED
 from assessment.impact.models.assessments import Assessment
 from assessment.market_data.models.sessions import DataSet
 from assessment.monitoring import breaches
@@ -171,6 +171,6 @@ def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]
         **{name: getattr(basis, name) for name in _AS_ASSESSED},
     )
     study.sessions.set(basis.sessions.all())
-    study_events.STUDY_STARTED.record(actor, study, data_set=str(study.data_set))
+    STUDY_STARTED.record(actor, study, data_set=str(study.data_set))
     running.advance(study.pk)
     return study

@@ -6,17 +6,10 @@ Choices = list[tuple[str, str]]
 
 
 class Offered:
-    def __init__(self) -> None:
-        self._sources: list[Callable[[str], Choices]] = []
+    choices: Callable[[str], Choices]  # for an algorithm, values with their labels
 
-    def register(self, source: Callable[[str], Choices]) -> Callable[[str], Choices]:
-        """`source(algorithm)` gives values with their labels. Serves as a decorator too."""
-        if source not in self._sources:
-            self._sources.append(source)
-        return source
-
-    def choices(self, algorithm: str) -> Choices:
-        return [choice for source in self._sources for choice in source(algorithm)]
+    def register(self, choices: Callable[[str], Choices]) -> None:
+        self.choices = choices
 
 
 ENGINE_VERSIONS = Offered()

@@ -7,13 +7,8 @@ from django.db import models
 from accounts.models import AppendOnly, User
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
-from rfc.choices import (
-    CheckItem,
-    CostCategory,
-)
-from rfc.models.requests import (
-    Request,
-)
+from rfc.choices import CheckItem, CostCategory
+from rfc.models.requests import Request
 
 
 class Revision(AppendOnly):

@@ -13,20 +13,10 @@ from core.memo import Related, remembered
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from harness.kinds import kind_of
-from rfc.choices import (
-    UNDECIDED,
-    CommonTo,
-    CostCategory,
-    Development,
-    LegalBasis,
-    Purpose,
-    Roadmap,
-    State,
-    Type,
-)
+from rfc.choices import UNDECIDED, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.models.windows import Window
-from rfc.rules import content as content_rules
 from rfc.rules.calendar import corrective_measure_dates
+from rfc.rules.content import Content, Item, Path, missing, path_of
 
 if TYPE_CHECKING:
     from rfc.models.records import Revision
@@ -215,8 +205,8 @@ class Request(models.Model):
         return change_from_operations(self.operations_in(market))
 
     @property
-    def path(self) -> content_rules.Path:
-        return content_rules.path_of({"type": self.type, "purposes": self.purposes, "operations": self.operations})
+    def path(self) -> Path:
+        return path_of({"type": self.type, "purposes": self.purposes, "operations": self.operations})
 
     @property
     def is_corrective(self) -> bool:
@@ -254,8 +244,8 @@ class Request(models.Model):
         return bool(self.pk) and self.attachments.filter(is_instruction=True, removed=False).exists()
 
     @property
-    def missing(self) -> list[content_rules.Item]:
-        return content_rules.missing(self.content, has_instruction=self.has_instruction)
+    def missing(self) -> list[Item]:
+        return missing(self.content, has_instruction=self.has_instruction)
 
     @property
     def missed_completion(self) -> bool:
@@ -297,7 +287,7 @@ class Request(models.Model):
     @property
     def needs_check(self) -> bool:
         """Art. 17(3), from which Art. 14(5) frees a bug fix."""
-        return not self.checked and self.path != content_rules.Path.BUG_FIX
+        return not self.checked and self.path != Path.BUG_FIX
 
     @property
     def numbered_revisions(self) -> models.QuerySet["Revision"]:
@@ -321,12 +311,12 @@ def as_content(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value.isoformat() if isinstance(value, date) else value for name, value in values.items()}
 
 
-def touched_by(content: content_rules.Content) -> list[str]:
+def touched_by(content: Content) -> list[str]:
     """A request that names no market is for the auction of its own timeframe."""
     return [market for market in Market.values if market in (content.get("markets") or [content["algorithm"]])]
 
 
-def operations_in(market: str, content: content_rules.Content) -> list[dict[str, Any]]:
+def operations_in(market: str, content: Content) -> list[dict[str, Any]]:
     """Those of a request that act on this market, as it stores them."""
     stored = content["operations"] if market in touched_by(content) else []
     operations = change_from_operations(stored).operations

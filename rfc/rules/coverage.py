@@ -6,13 +6,13 @@ An assessment measures the operations, not the text. Without this, a request cou
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from coupling.changes import specification as op
+from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool
 
 # Each purpose that only some operations can test: those operations, and the words for what they change.
 TESTED_BY: dict[str, tuple[Any, str]] = {
-    "release": (op.UseEngine, "a new release, but names no engine version"),
-    "configuration": (op.SetParameter | op.UseEngine, "new tolerances or heuristics, but sets no parameter"),
-    "hardware": (op.UseWorkerPool, "new hardware, but names no worker pool"),
+    "release": (UseEngine, "a new release, but names no engine version"),
+    "configuration": (SetParameter | UseEngine, "new tolerances or heuristics, but sets no parameter"),
+    "hardware": (UseWorkerPool, "new hardware, but names no worker pool"),
 }
 NOTHING = (
     "The request lists no change to the market, so an assessment runs the same market before and after. "
@@ -20,7 +20,7 @@ NOTHING = (
 )
 
 
-def untested_purposes(purposes: Collection[str], operations: Sequence[op.Operation]) -> list[str]:
+def untested_purposes(purposes: Collection[str], operations: Sequence[Operation]) -> list[str]:
     if not operations:
         return [NOTHING]
     gaps = [
@@ -30,6 +30,6 @@ def untested_purposes(purposes: Collection[str], operations: Sequence[op.Operati
     ]
     if "topology" in purposes and not any(each.changes_topology for each in operations):
         gaps.append("a new topology, but changes no zone, line, hub, area or flow-based constraint")
-    if "requirement" in purposes and all(isinstance(each, op.SetParameter | op.UseWorkerPool) for each in operations):
+    if "requirement" in purposes and all(isinstance(each, SetParameter | UseWorkerPool) for each in operations):
         gaps.append("a change of product or requirement, but changes neither the market nor the engine version")
     return [f"The request is for {words}. No assessment tests that part of it." for words in gaps]

@@ -22,6 +22,12 @@ def originator(actor: User, rfc: Request) -> None:
         raise ForbiddenError("Only the originator's own staff can do this.")
 
 
+def originator_or_secretariat(actor: User, rfc: Request) -> None:
+    """A draft is its originator's alone."""
+    if rfc.state == State.DRAFT or not actor.is_secretariat:
+        originator(actor, rfc)
+
+
 def in_state(*states: str) -> Guard:
     def guard(actor: User, rfc: Request) -> None:
         if rfc.discarded:
@@ -69,10 +75,8 @@ def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
     )
     revision.attachments.set(rfc.attachments.filter(removed=False))
     if missed := timeline.missed_binding_date(rfc):
-        who, key = (
-            notices.staff_of(rfc.backers) | notices.SECRETARIAT,
-            f"late:{rfc.pk}:{rfc.go_live}:{rfc.binding_date}",
-        )
+        who = notices.staff_of(rfc.backers) | notices.SECRETARIAT
+        key = f"late:{rfc.pk}:{rfc.go_live}:{rfc.binding_date}"
         notices.notify(who, f"{rfc} would be late. {missed}", rfc.get_absolute_url(), key=key)
     return revision
 
@@ -150,13 +154,6 @@ def require_timely(rfc: Request, go_live: date, complete_on: date | None = None)
 def require_later(rfc: Request, go_live: date) -> None:
     if go_live < (earliest := timeline.earliest_postponement(rfc)):
         raise RefusedError(f"{rfc.reference} can be postponed to {in_words(earliest)} or later.", field="go_live")
-
-
-def require_postponable(rfc: Request, go_live: date) -> None:
-    """By a decision, which never passes a binding date."""
-    require_later(rfc, go_live)
-    require_within_binding_date(rfc, go_live)
-    require_timely(rfc, go_live)
 
 
 def mark_postponed(rfc: Request, former_date: date) -> None:

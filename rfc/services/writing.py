@@ -21,8 +21,7 @@ from harness.kinds import AUCTIONS, STREAMS
 from rfc import display, events, timeline
 from rfc.choices import MOVABLE, Purpose, State
 from rfc.models import Attachment, Request, as_content
-from rfc.rules import content as content_rules
-from rfc.rules.content import Path
+from rfc.rules.content import Item, Path, missing_even_early, missing_for_roadmap
 from rfc.rules.revisions import merge
 from rfc.services import common
 from rfc.services.common import in_state, not_consulted_on, not_escalated, originator
@@ -42,7 +41,7 @@ class EditClashError(RefusedError):
 
 
 class IncompleteError(RefusedError):
-    def __init__(self, lead: str, items: Sequence[content_rules.Item]) -> None:
+    def __init__(self, lead: str, items: Sequence[Item]) -> None:
         super().__init__(f"{lead} {listed(item.words[0].lower() + item.words[1:] for item in items)}.")
         self.items = items
 
@@ -95,11 +94,8 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
     before = Request.objects.get(pk=rfc.pk)
     if not _merge_edit(rfc, content, version):
         raise RefusedError("Nothing was changed.")
-    for name in (
-        "type",
-        "algorithm",
-        *(("legal_basis", "binding_date") if before.legal_basis and before.binding_date else ()),
-    ):
+    legal = ("legal_basis", "binding_date") if before.legal_basis and before.binding_date else ()
+    for name in ("type", "algorithm", *legal):
         if getattr(rfc, name) != getattr(before, name):
             words = display.label(name).lower()
             raise RefusedError(
@@ -145,14 +141,12 @@ def discard(actor: User, rfc: Request) -> None:
     events.DRAFT_DISCARDED.record(actor, rfc)
 
 
-def _may_take_down(actor: User, rfc: Request) -> None:
-    if rfc.state == State.DRAFT or not actor.is_secretariat:
-        originator(actor, rfc)
+def _has_attachments(actor: User, rfc: Request) -> None:
     if not rfc.attachments.filter(removed=False).exists():
         raise RefusedError("The request has no attachments.")
 
 
-@service(_may_take_down)
+@service(common.originator_or_secretariat, _has_attachments)
 def remove_attachment(actor: User, rfc: Request, *, attachment: Attachment, reason: str = "") -> None:
     """In any state, as the file may be confidential. Its name stays on record, and its content is deleted."""
     if not rfc.attachments.filter(pk=attachment.pk, removed=False).update(removed=True, file=""):
@@ -208,9 +202,9 @@ def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
 
 def _require_early_content(rfc: Request) -> None:
     if rfc.roadmap:
-        if items := content_rules.missing_for_roadmap(rfc.content):
+        if items := missing_for_roadmap(rfc.content):
             raise IncompleteError("Under Art. 10(3), a roadmap entry needs", items)
-    elif rfc.missing and (items := content_rules.missing_even_early(rfc.content)):
+    elif rfc.missing and (items := missing_even_early(rfc.content)):
         raise IncompleteError("Even an early, incomplete request needs", items)
 
 

@@ -100,7 +100,7 @@ class Solution(models.Model):
 
     @property
     def is_pursued(self) -> bool:
-        return self.request.type == Type.RESEARCH and self.request.state not in FollowUp.ENDED
+        return self.request.type == Type.RESEARCH and not self.request.has_ended
 
 
 class Comparison(AppendOnly):

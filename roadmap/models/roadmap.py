@@ -104,7 +104,7 @@ class Entry(models.Model):
         found = []
         for needed in self.needs.all():
             lead = f"{self.request.reference} needs {needed.request.reference}, which"
-            if needed.request.state in (State.WITHDRAWN, State.REJECTED):
+            if needed.request.has_ended:
                 found.append(f"{lead} was {needed.request.get_state_display().lower()}.")
             elif needed.request.state != State.IMPLEMENTED and needed.go_live > self.go_live:
                 found.append(f"{lead} goes live later, on {in_words(needed.go_live)}.")

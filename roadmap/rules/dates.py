@@ -45,3 +45,7 @@ def windows_between(calendar: Calendar, first: date, last: date) -> list[Span]:
     while spans[-1].ends_on < last:
         spans.append(calendar.after(spans[-1]))
     return spans
+
+
+def windows_apart(calendar: Calendar, one: date, other: date) -> int:
+    return len(windows_between(calendar, *sorted([one, other]))) - 1

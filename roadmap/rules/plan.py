@@ -6,8 +6,6 @@ from enum import StrEnum
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
-from rfc.rules.calendar import Calendar
-
 Key = TypeVar("Key", bound=Hashable)
 
 
@@ -24,13 +22,6 @@ def move_of(was: date | None, now: date) -> Move:
     if was is None:
         return Move.NEW
     return Move.SAME if now == was else Move.LATER if now > was else Move.EARLIER
-
-
-def windows_apart(calendar: Calendar, one: date, other: date) -> int:
-    window, count = calendar.window_of(min(one, other)), 0
-    while window.ends_on < max(one, other):
-        window, count = calendar.after(window), count + 1
-    return count
 
 
 def circle(needs: Mapping[Key, Iterable[Key]]) -> list[Key]:

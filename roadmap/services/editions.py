@@ -74,7 +74,7 @@ def _lines(entries: Sequence[Entry], before: dict[int, Line], calendar: Calendar
             window=str(calendar.window_of(entry.go_live)),
             was=was,
             move=plan.move_of(was, entry.go_live),
-            windows_moved=plan.windows_apart(calendar, was or entry.go_live, entry.go_live),
+            windows_moved=dates.windows_apart(calendar, was or entry.go_live, entry.go_live),
             needs=[each.request.reference for each in entry.needs.all()],
         )
     for old in before.values():

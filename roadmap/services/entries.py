@@ -15,17 +15,12 @@ from rfc.choices import MOVABLE, CheckItem, Roadmap, State
 from rfc.models import Request
 from rfc.rules.content import missing_for_roadmap
 from rfc.services import common, writing
-from rfc.services.common import in_state
+from rfc.services.common import in_state, originator_or_secretariat
 from roadmap import events
 from roadmap.models import Entry, Preliminary
 from roadmap.models.roadmap import TYPES
 from roadmap.rules import plan
 from roadmap.studies import preliminary
-
-
-def _in_charge(actor: User, rfc: Request) -> None:
-    if rfc.state == State.DRAFT or not actor.is_secretariat:
-        common.originator(actor, rfc)
 
 
 def _entered(actor: User, rfc: Request) -> None:
@@ -51,7 +46,7 @@ def _rank_may_change(actor: User, rfc: Request) -> None:
         raise RefusedError(f"A ballot on {rfc.window} is under way. Wait until it is closed.")
 
 
-@service(_in_charge, in_state(State.DRAFT, *MOVABLE, State.ACCEPTED), _may_enter, _rank_may_change)
+@service(originator_or_secretariat, in_state(State.DRAFT, *MOVABLE, State.ACCEPTED), _may_enter, _rank_may_change)
 def enter(actor: User, rfc: Request, *, topic: str, needs: Sequence[Entry] = ()) -> None:
     """Art. 10(3). A draft is submitted by it, and may lack points (f), (g) and (h) of Art. 15(2)."""
     if missing := missing_for_roadmap(rfc.content):
@@ -74,7 +69,7 @@ def enter(actor: User, rfc: Request, *, topic: str, needs: Sequence[Entry] = ())
     common.tell(actor, rfc, f"is on the roadmap. {entry.priority_words}", also=notices.SECRETARIAT)
 
 
-@service(_in_charge, _entered)
+@service(originator_or_secretariat, _entered)
 def edit_entry(actor: User, rfc: Request, *, topic: str, needs: Sequence[Entry] = ()) -> None:
     entry = rfc.roadmap_entry
     entry.topic = topic

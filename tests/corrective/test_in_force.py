@@ -10,7 +10,7 @@ from assessment.monitoring.models import Breach
 from changegate import steps
 from changegate.tasks import send_reminders
 from core.errors import ForbiddenError, RefusedError
-from corrective import reading, usage
+from corrective import duties, reading, usage
 from corrective.models import Excess
 from corrective.services import announcing, checking, reporting
 from rfc.models import Request
@@ -21,6 +21,10 @@ from voting.services import escalating
 
 day = date.fromisoformat
 AMENDMENT = {"amends": "products", "submitted_on": day("2028-02-29"), "proposal": "Ending minimum income orders."}
+
+
+def duty_states(measure):
+    return [duty.state for duty in duties.of_measure(fresh(measure))]
 
 
 def due(user):
@@ -74,7 +78,7 @@ def test_it_ends_by_29_february_and_leaves_the_baseline(trouble, world):
     assert (fresh(measure).stage, in_baseline()) == ("ended", [])
     with pytest.raises(RefusedError, match="only while it is in force"):
         announcing.extend(world.secretariat, measure, **AMENDMENT)
-    assert [duty["state"] for duty in reading.measures()[0]["duties"]] == ["done", "overdue", "overdue", "due"]
+    assert duty_states(measure) == ["done", "overdue", "overdue", "due"]
 
 
 def test_an_amendment_proposal_in_time_extends_it_until_its_end_is_announced(trouble, world):
@@ -83,7 +87,7 @@ def test_an_amendment_proposal_in_time_extends_it_until_its_end_is_announced(tro
     with pytest.raises(RefusedError, match="has been submitted"):
         announcing.extend(world.secretariat, measure, **AMENDMENT)
     announcing.announce_end(world.secretariat, measure, last_day=day("2028-02-29"))
-    assert reading.measures()[0]["duties"][2]["state"] == "done_late"
+    assert duty_states(measure)[2] == "done_late"
     trouble.on("2028-02-29")
     announcing.extend(world.secretariat, measure, **AMENDMENT)
 
@@ -136,7 +140,7 @@ def test_the_report_and_its_update(trouble, world):
     reporting.record_update(world.secretariat, measure, future_measures="A faster release.")
     public = reading.measures()[0]
     assert (public["state"], public["update"]["text"]) == ("ended", "A faster release.")
-    assert [duty["state"] for duty in public["duties"]] == ["done", "done_late", "done", "done"]
+    assert duty_states(measure) == ["done", "done_late", "done", "done"]
     assert [step for step in steps.all_steps() if step.subject == measure] == []
 
 

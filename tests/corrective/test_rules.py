@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from corrective.rules import dates, kinds, sharing
 from corrective.rules.search import Conditions, Performance, next_round, objection, restrictiveness
-from corrective.study import caps_within, in_words, key_of
+from corrective.study import caps_within, describe, key_of
 from coupling.files.change_reader import change_from_operations
 from tests.corrective.trouble import DEAR_BLOCKS, RANGE, USAGE, seconds
 
@@ -117,7 +117,7 @@ def search(costs, cut):
 )
 def test_the_least_restrictive_measure_that_works(costs, proposed, kind):
     mildest = min(search(costs, 10)[0], key=lambda each: restrictiveness(each, USAGE))
-    assert in_words(mildest).startswith(proposed)
+    assert describe(mildest).startswith(proposed)
     assert kinds.kinds_of(mildest) == [kind]
 
 

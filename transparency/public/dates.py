@@ -8,9 +8,7 @@ from django.db.models.functions import Coalesce
 
 from core.memo import remembered
 from corrective.models import Announcement
-from transparency.models import Report
-from transparency.public.withholding import requests
-from voting.models import Decision
+from transparency.public.withholding import unreported_decisions
 
 
 class Unmoved(NamedTuple):
@@ -35,8 +33,7 @@ def go_live() -> Expression:
 @remembered
 def unmoved() -> dict[int, Unmoved]:
     """The requests whose date an unpublished decision has moved. A later move by the originator is public."""
-    unpublished = Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))))
-    moves = unpublished.filter(request__in=requests(), go_live__isnull=False).order_by("-pk")
+    moves = unreported_decisions().filter(go_live__isnull=False).order_by("-pk")
     fields = ("request", "request__go_live", "go_live", "motion__ballot__assessment__window")
     found: dict[int, Unmoved] = {}
     for pk, stored, to, window, voted_on in moves.values_list(*fields, "motion__revision__content"):

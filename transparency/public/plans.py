@@ -66,7 +66,7 @@ def is_measure(rfc: Request) -> bool:
 
 
 def _measure(measure: Data) -> Data:
-    shown = {name: value for name, value in measure.items() if name not in ("duties", "report", "update")}
+    shown = {name: value for name, value in measure.items() if name not in ("report", "update")}
     reports = [measure[name] | {"is_update": name == "update"} for name in ("report", "update") if measure[name]]
     notices = [each | {"words": _notice_in_words(each)} for each in measure["notices"]]
     return shown | {

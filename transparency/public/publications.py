@@ -61,7 +61,6 @@ def documents() -> list[Data]:
     found = []
     for document, its in versions.items():
         in_force = _in_force(its)
-        lines = [_version(each, in_force) for each in its]
         found.append(
             {
                 "id": document.pk,
@@ -70,7 +69,7 @@ def documents() -> list[Data]:
                 "summary": document.summary,
                 "path": reverse("public-document", args=[document.pk]),
                 "in_force": in_force.number if in_force else None,
-                "versions": lines,
+                "versions": [_version(each, in_force) for each in its],
             }
         )
     return withheld(sorted(found, key=lambda each: each["title"]))

@@ -18,7 +18,7 @@ from rfc.models import Request, Window, prose
 from transparency import redaction
 from transparency.models import Report
 from transparency.public import dates
-from transparency.public.withholding import Data, hidden_in, names_of, requests, withheld
+from transparency.public.withholding import Data, hidden_in, names_of, requests, unreported_decisions, withheld
 from voting.models import Decision
 from voting.snapshot import Snapshot, backing
 
@@ -68,9 +68,7 @@ def report_content(snapshot: Snapshot) -> Snapshot:
 def _awaiting_a_report() -> list[int]:
     """A decision shows in the status only once its report is published. These are the few whose latest is not."""
     later = Decision.objects.filter(request=OuterRef("request"), pk__gt=OuterRef("pk"))
-    reported = Report.objects.filter(decision=OuterRef("pk"))
-    latest = Decision.objects.filter(~Exists(reported), ~Exists(later), request__in=requests())
-    return list(latest.order_by().values_list("request", flat=True))
+    return list(unreported_decisions().filter(~Exists(later)).order_by().values_list("request", flat=True))
 
 
 def _conditions() -> dict[str, Q]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.fields.json import KT
 
 from accounts.models import Party, User
@@ -12,6 +12,8 @@ from core.memo import remembered
 from rfc.choices import State, Type
 from rfc.models import Request, Revision
 from transparency import redaction
+from transparency.models import Report
+from voting.models import Decision
 
 Data = dict[str, Any]
 Value = TypeVar("Value")
@@ -21,6 +23,11 @@ def requests() -> QuerySet[Request]:
     """Art. 14(3)(a): never a type I request, and never a draft."""
     listed = Request.objects.filter(type__in=[Type.FAST_TRACK, Type.STANDARD, Type.RESEARCH]).exclude(state=State.DRAFT)
     return listed.select_related("originator", "window").order_by("-issued_at", "reference")
+
+
+def unreported_decisions() -> QuerySet[Decision]:
+    """Those on public requests that have no published report, and so must not show."""
+    return Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))), request__in=requests())
 
 
 def hidden_in(value: Any) -> set[str]:

@@ -54,15 +54,12 @@ def _facts(measure: Data) -> list[list[str]]:
 def _evidence(evidence: Data | None) -> list[Block]:
     if not evidence:
         return []
-    rows = [
-        [label, rise(evidence[key])]
-        for label, key in (
-            ("Without the measure", "without_percent"),
-            ("With the measure", "with_percent"),
-            ("The most that the thresholds allow", "allowed_percent"),
-        )
-        if evidence[key] is not None
-    ]
+    rises = {
+        "Without the measure": evidence["without_percent"],
+        "With the measure": evidence["with_percent"],
+        "The most that the thresholds allow": evidence["allowed_percent"],
+    }
+    rows = [[label, rise(percent)] for label, percent in rises.items() if percent is not None]
     rank = "was" if evidence["least_restrictive"] else "was not"
     method = (
         f"Tested on {engine_in_words(evidence['engine_version'])}. {evidence['sessions'].rstrip('.')}. Of "

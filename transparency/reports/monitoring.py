@@ -23,8 +23,17 @@ from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
 from transparency.reports import breaches, trading
-from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, table, year_not_over
-from transparency.reports.studies import studies_for
+from transparency.reports.parts import (
+    MADE_UP,
+    Chapter,
+    Kind,
+    lacking,
+    method_of,
+    number,
+    studies_for,
+    table,
+    year_not_over,
+)
 from voting.report import Block
 
 
@@ -66,13 +75,8 @@ def _speed(publication: Publication, days: list[Data]) -> Chapter:
     labels = [f"{each['month']:%B}" for each in months]
     figure = chart("bars", "Mean time to a first solution", unit, labels, {"Mean": means})
     rows = [
-        [
-            f"{each['month']:%B}",
-            each["auctions"],
-            each["within"],
-            *map(clock_time, (each["mean_seconds"], each["slowest"])),
-        ]
-        for each in months
+        [label, each["auctions"], each["within"], clock_time(each["mean_seconds"]), clock_time(each["slowest"])]
+        for label, each in zip(labels, months, strict=True)
     ]
     blocks = [
         Block(facts=facts, figure=figure),

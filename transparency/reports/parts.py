@@ -3,13 +3,19 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from django.db.models import QuerySet
+
 from accounts import clock
 from accounts.models import User
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.summary import engine_note
+from assessment.market_data.models.sessions import DataSet
+from assessment.studies import figures
+from assessment.studies.findings import finished
 from core import notices
 from core.wording import in_words
 from transparency.models import Publication, ReportEdition
+from transparency.public.withholding import Data
 from voting.report import Block
 
 MADE_UP = Block(text="These figures come from made-up data.")
@@ -69,3 +75,20 @@ def method_of(study: Assessment) -> list[Block]:
         ["Engine", study.engine_version],
     ]
     return [Block(heading="Method", facts=facts), Block(text=engine_note(study))]
+
+
+def studies_for(key: str, publication: Publication, data_set: DataSet | None) -> QuerySet[Assessment]:
+    """An earlier year's study would pass off an old estimate as this year's."""
+    return finished(key, data_set).filter(started_at__year__gte=publication.year)
+
+
+def outlook_chapter(key: str, title: str, study: Assessment, variants: Block) -> Chapter:
+    """What a study of scalability found, around the table of its variants."""
+    blocks = [Block(text=study.findings["summary"]), variants, *method_of(study), Block(text=figures.yardstick(study))]
+    prompt = "What will be done, where performance would not be adequate."
+    return Chapter(key, title, prompt, blocks, required=not study.findings["adequate"])
+
+
+def adequacy(variant: Data) -> str:
+    words = {True: "Adequate", False: "Not adequate", None: "Cannot be judged"}
+    return words[variant["adequate"]] + " (marginal)" * variant["marginal"]

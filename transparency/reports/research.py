@@ -11,7 +11,7 @@ from voting.report import Block
 
 
 def programme_of(algorithm: str, year: int) -> Data | None:
-    return next((each for each in reading.programmes(algorithm) if each["year"] == year), None)
+    return next(iter(reading.programmes(algorithm=algorithm, year=year)), None)
 
 
 def plan(programme: Data, *, with_budget: bool) -> list[Block]:

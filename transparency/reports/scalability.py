@@ -12,8 +12,17 @@ from transparency.models import Publication
 from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of
 from transparency.reports import research, trading
-from transparency.reports.parts import MADE_UP, Chapter, Kind, lacking, method_of, number, table
-from transparency.reports.studies import adequacy, studies_for
+from transparency.reports.parts import (
+    MADE_UP,
+    Chapter,
+    Kind,
+    adequacy,
+    lacking,
+    number,
+    outlook_chapter,
+    studies_for,
+    table,
+)
 from voting.report import Block
 
 
@@ -37,24 +46,15 @@ def _outlook(publication: Publication) -> Chapter:
         ]
         for each in figures.variants(study)
     ]
-    blocks = [
-        Block(text=study.findings["summary"]),
-        table(["Scenario", "Change in the mean time", "Estimated time in production", "Performance"], rows),
-        *method_of(study),
-        Block(text=figures.yardstick(study)),
-    ]
-    prompt = "What will be done, where performance would not be adequate."
-    return Chapter("outlook", title, prompt, blocks, required=not study.findings["adequate"])
+    columns = ["Scenario", "Change in the mean time", "Estimated time in production", "Performance"]
+    return outlook_chapter("outlook", title, study, table(columns, rows))
 
 
 def _usage(publication: Publication) -> Chapter:
     title, data_set = "Usage today, expected and possible", data_set_of(publication.algorithm)
-    if data_set is None:
+    if data_set is None or (history := UsageHistory(data_set, clock.today())).newest is None:
         return lacking("usage", title, "market data")
-    history = UsageHistory(data_set, clock.today())
     study = studies_for(USAGE_RANGE.key, publication, data_set).first()
-    if history.newest is None:
-        return lacking("usage", title, "market data")
     found = range_of(study)
     rows = [
         [

@@ -11,8 +11,7 @@ from harness.rules.verdict import duration, rise
 from transparency.models import Publication
 from transparency.public.performance import data_set_of
 from transparency.reports import breaches
-from transparency.reports.parts import MADE_UP, Chapter, method_of, table
-from transparency.reports.studies import adequacy, studies_for
+from transparency.reports.parts import MADE_UP, Chapter, adequacy, outlook_chapter, studies_for, table
 from voting.report import Block
 
 KEY, TITLE, MARKET = "continuous", "Continuous trading", Market.CONTINUOUS
@@ -40,11 +39,5 @@ def outlook(publication: Publication) -> list[Chapter]:
     if publication.algorithm != timeframe_of(MARKET) or study is None:
         return []
     rows = [[each["label"], rise(each["increase_percent"]), adequacy(each)] for each in figures.variants(study)]
-    blocks = [
-        Block(text=study.findings["summary"]),
-        table(["Scenario", "Change in the 95th percentile", "Performance"], rows),
-        *method_of(study),
-        Block(text=figures.yardstick(study)),
-    ]
-    prompt = "What will be done, where performance would not be adequate."
-    return [Chapter(KEY, TITLE, prompt, blocks, required=not study.findings["adequate"])]
+    columns = ["Scenario", "Change in the 95th percentile", "Performance"]
+    return [outlook_chapter(KEY, TITLE, study, table(columns, rows))]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Q, QuerySet
 
 from accounts.models import User
 from core.audit import EventKind, latest_hash
@@ -23,16 +23,11 @@ REPLACED = EventKind(
 
 
 def unpublished() -> QuerySet[Decision]:
-    reported = Exists(Report.objects.filter(decision=OuterRef("pk")))
-    return Decision.objects.filter(~reported, request__in=withholding.requests()).exclude(challenge__set_aside=True)
+    return withholding.unreported_decisions().exclude(challenge__set_aside=True)
 
 
 def _due(subject: Request | Ballot) -> QuerySet[Decision]:
-    return (
-        unpublished().filter(request=subject)
-        if isinstance(subject, Request)
-        else unpublished().filter(motion__ballot=subject)
-    )
+    return unpublished().filter(Q(request=subject) if isinstance(subject, Request) else Q(motion__ballot=subject))
 
 
 @remembered

@@ -24,13 +24,8 @@ def publish_measure_update(actor: User, measure: Measure, *, future_measures: st
         reporting.begin_edition(
             actor, publication, reason="The measure has ended. This edition adds what is planned next."
         )
-    _publish(
-        actor,
-        measure,
-        publication,
-        reasons=publication.texts.get("reasons") or measure.report.text,
-        future=future_measures,
-    )
+    reasons = publication.texts.get("reasons") or measure.report.text
+    _publish(actor, measure, publication, reasons=reasons, future=future_measures)
 
 
 def _publish(actor: User, measure: Measure, publication: Publication, **texts: str) -> None:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -73,16 +74,12 @@ def _not_under_consultation(actor: User, publication: Publication) -> None:
         raise RefusedError("A consultation on the draft is open. Conclude it first.")
 
 
-def _written(publication: Publication, *, to_consult: bool) -> None:
+def _written(actor: User, publication: Publication, *, to_consult: bool = False) -> None:
     if lacking := drafting.unwritten(publication, to_consult=to_consult):
         raise RefusedError(f"Write {listed(f'“{chapter.title}”' for chapter in lacking)} first.")
 
 
-def _fit_to_consult(actor: User, publication: Publication) -> None:
-    _written(publication, to_consult=True)
-
-
-@service(secretariat, _drafting, _not_under_consultation, _fit_to_consult)
+@service(secretariat, _drafting, _not_under_consultation, partial(_written, to_consult=True))
 def consult(actor: User, publication: Publication, *, question: str, respond_by: date) -> Consultation:
     key = f"{publication.slug}-{drafting.consultations_on(publication).count() + 1}"
     consultation = consulting.create(key, question, respond_by)
@@ -95,7 +92,7 @@ def _fit_to_publish(actor: User, publication: Publication) -> None:
     kind = drafting.KINDS[publication.kind]
     if obstacle := kind.obstacle(publication):
         raise RefusedError(obstacle)
-    _written(publication, to_consult=False)
+    _written(actor, publication)
     if kind.consulted and not drafting.consultations_on(publication).exists():
         raise RefusedError(f"Stakeholders must be consulted on the draft first (Art. {kind.article}).")
 

@@ -1,1 +1,1 @@
-"""The public pages. Only `publishing` and `edition_page` need a login."""
+"""The public pages. Only those in `publishing` need a login."""

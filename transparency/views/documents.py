@@ -34,13 +34,12 @@ def publication_page(
     if pdf:
         return pdf_of(edition)
     latest = next((each for each in editions if not each.is_draft), None)
-    asked = consultations.on_draft(edition.get_absolute_url())
     context = {
         "edition": edition,
         "editions": editions,
         "document": drafting.stored(edition.content),
         "newer": latest if latest and editions.index(latest) < editions.index(edition) else None,
-        "consultations": asked,
+        "consultations": consultations.on_draft(edition.get_absolute_url()),
     }
     return render(request, "transparency/publication.html", context)
 

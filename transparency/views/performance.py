@@ -81,15 +81,11 @@ def _usage(rows: list[Data]) -> list[tuple[Chart, Data]]:
     by_name: dict[str, list[Data]] = {}
     for row in rows:
         by_name.setdefault(row["functionality"], []).append(row)
-    return [
-        (
-            chart(
-                "lines", name, "in an auction", [each["month"] for each in own], {name: [each["mean"] for each in own]}
-            ),
-            own[-1],
-        )
-        for name, own in by_name.items()
-    ]
+    charts = []
+    for name, own in by_name.items():
+        months, means = [each["month"] for each in own], [each["mean"] for each in own]
+        charts.append((chart("lines", name, "in an auction", months, {name: means}), own[-1]))
+    return charts
 
 
 @login_not_required

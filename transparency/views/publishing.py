@@ -18,7 +18,7 @@ from core.errors import RefusedError
 from core.web import downloads
 from core.web.views import page_of, user_of
 from transparency import duties
-from transparency.models import Document, Incident, Publication, ReportEdition
+from transparency.models import Document, Incident, Publication, Report, ReportEdition
 from transparency.public import consultations
 from transparency.public.withholding import withheld
 from transparency.reports import drafting
@@ -26,6 +26,7 @@ from transparency.services import reporting
 from transparency.views.documents import pdf_of
 from voting import report
 from voting.models import Consultation
+from voting.views import report_response
 
 
 def _overseer(request: HttpRequest, what: str) -> None:
@@ -105,6 +106,13 @@ def _obstacle(request: HttpRequest, publication: Publication) -> str:
 def issue_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     _overseer(request, "Replaced issues")
     return pdf_of(get_object_or_404(ReportEdition, pk=pk))
+
+
+def edition_page(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
+    _overseer(request, "Replaced editions")
+    edition = get_object_or_404(Report, pk=pk)
+    back = edition.decision.request.get_absolute_url()
+    return report_response(request, edition.content, pdf=pdf, back=back, edition=str(edition))
 
 
 def incidents_page(request: HttpRequest) -> HttpResponse:

@@ -1,15 +1,13 @@
 """The register, a request, and the reports on its decisions."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from core.web.views import page_of, user_of
+from core.web.views import page_of
 from transparency.filters import RegisterFilter
-from transparency.models import Report
 from transparency.public import consultations, plans, timeline, withholding
 from transparency.public.register import STATUSES, details, entries, reports, statuses_in_use
 from voting.views import report_response
@@ -48,11 +46,3 @@ def report_page(request: HttpRequest, reference: str, number: int, pdf: bool = F
                 request, report.content, pdf=pdf, back=back, edition=f"{report} {report.decision.caveat}"
             )
     raise Http404
-
-
-def edition_page(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
-    if not user_of(request).oversees:
-        raise PermissionDenied("Replaced editions are for the secretariat and regulators only.")
-    report = get_object_or_404(Report, pk=pk)
-    back = report.decision.request.get_absolute_url()
-    return report_response(request, report.content, pdf=pdf, back=back, edition=str(report))

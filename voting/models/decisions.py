@@ -8,10 +8,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly, Party
 from rfc.models import Request
-from voting.models.ballots import (
-    Matter,
-    Motion,
-)
+from voting.models.ballots import Matter, Motion
 from voting.rules import tribunal
 
 

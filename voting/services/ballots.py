@@ -122,9 +122,8 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, assesse
     common.tell(actor, rfc, f"is on a ballot, with the proposal “{motion.get_proposal_display()}”.")
 
 
-def _with_those_accepted(assessment: Assessment, requests: Iterable[AssessedRequest]) -> list[AssessedRequest]:
+def _with_those_accepted(assessment: Assessment, requests: Sequence[AssessedRequest]) -> list[AssessedRequest]:
     """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
-    requests = list(requests)
     accepted = assessment.entries.filter(
         outcome=Outcome.ACCEPTED, request__state__in=[State.ACCEPTED, State.IMPLEMENTED]
     )
@@ -161,7 +160,7 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
 
     if assessment := ballot.assessment:
         carried = [m for m in motions if m.result == Motion.Result.CARRIED and m.proposal == Proposal.ACCEPTED]
-        accepted = _with_those_accepted(assessment, (motion.entry for motion in carried if motion.entry))
+        accepted = _with_those_accepted(assessment, [motion.entry for motion in carried if motion.entry])
         allowed = _may_accept(assessment, accepted)
         if allowed is None and not (give_up and assessment.state == Assessment.State.FAILED):
             _assess_together(actor, assessment, accepted)
@@ -193,15 +192,15 @@ def _assess_together(actor: User, assessment: Assessment, requests: Sequence[Ass
 def _give_effect(actor: User, rfc: Request, motion: Motion) -> None:
     carried = motion.result == Motion.Result.CARRIED
     if carried and motion.proposal in Outcome.values:
-        decision = deciding.record_decision(
-            actor,
-            rfc,
-            motion,
+        decision = Decision(
+            request=rfc,
+            motion=motion,
             outcome=motion.proposal,
             reasons=motion.reasons,
             go_live=motion.go_live,
             decided_by=Decision.Body.DECISION_BODY,
         )
+        deciding.record_decision(actor, decision)
         deciding.apply(actor, rfc, decision)
         return
 
@@ -210,10 +209,9 @@ def _give_effect(actor: User, rfc: Request, motion: Motion) -> None:
     if carried and motion.proposal == Proposal.CRITERIA:
         update = rfc.criteria_updates.create(due_by=revised_criteria_by(clock.today()))
         events.CRITERIA_DUE.record(actor, rfc, due_by=update.due_by)
-    elif carried:
-        deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.REFERRED, grounds=motion.reasons)
-    elif motion.result in (Motion.Result.FAILED, Motion.Result.NO_QUORUM):
-        deciding.escalate(actor, rfc, motion, cause=Escalation.Cause.FAILED, grounds=said)
+    elif carried or motion.result in (Motion.Result.FAILED, Motion.Result.NO_QUORUM):
+        cause, grounds = (Escalation.Cause.REFERRED, motion.reasons) if carried else (Escalation.Cause.FAILED, said)
+        deciding.escalate(actor, Escalation(request=rfc, motion=motion, cause=cause, grounds=grounds))
 
 
 def _take_off(actor: User, rfc: Request, ballot: Ballot, why: str) -> None:

@@ -5,7 +5,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from accounts import clock
-from accounts.models import Party, User
+from accounts.models import User
 from assessment.impact.models.assessments import AssessedRequest
 from core import notices
 from core.errors import RefusedError
@@ -28,28 +28,19 @@ def require_lawful(rfc: Request, outcome: str, go_live: date | None) -> None:
     if outcome == Outcome.POSTPONED:
         if go_live is None:
             raise RefusedError(f"To postpone {rfc.reference}, give its new go-live date.", field="go_live")
-        common.require_postponable(rfc, go_live)
+        common.require_later(rfc, go_live)
+        common.require_within_binding_date(rfc, go_live)  # unlike the originator, a decision never passes it
+        common.require_timely(rfc, go_live)
 
 
-def record_decision(
-    actor: User, rfc: Request, motion: Motion, *, outcome: str, reasons: str, go_live: date | None, decided_by: str
-) -> Decision:
+def record_decision(actor: User, decision: Decision) -> None:
     """Freezes the report and tells the originator (Art. 19(10)). `apply` then changes the request."""
-    decision = Decision(
-        request=rfc,
-        motion=motion,
-        matter=motion.ballot.matter,
-        outcome=outcome,
-        reasons=reasons,
-        go_live=go_live,
-        decided_by=decided_by,
-    )
+    rfc, decision.matter = decision.request, decision.motion.ballot.matter
     decision.report = snapshot.of_decision(decision)
     decision.save()
     body = decision.get_decided_by_display().replace("The ", "the ")
-    events.DECIDED.record(actor, rfc, decided_by=body, decision=str(decision), reasons=reasons)
-    common.tell(actor, rfc, f"was decided by {body}. {decision}: {reasons}")
-    return decision
+    events.DECIDED.record(actor, rfc, decided_by=body, decision=str(decision), reasons=decision.reasons)
+    common.tell(actor, rfc, f"was decided by {body}. {decision}: {decision.reasons}")
 
 
 def apply(actor: User, rfc: Request, decision: Decision) -> None:
@@ -118,21 +109,11 @@ def reopen(rfc: Request, matter: str) -> None:
     rfc.state, rfc.accepted_on = common.waiting_state(rfc), None
 
 
-def escalate(
-    actor: User,
-    rfc: Request,
-    motion: Motion,
-    *,
-    cause: Escalation.Cause,
-    grounds: str,
-    challenged: Decision | None = None,
-    raised_by: Party | None = None,
-) -> None:
+def escalate(actor: User, escalation: Escalation) -> None:
     """Art. 19(12). It begins with talks in good faith."""
-    Escalation.objects.create(
-        request=rfc, motion=motion, cause=cause, grounds=grounds, challenged=challenged, raised_by=raised_by
-    )
+    escalation.save()
+    rfc, cause = escalation.request, escalation.get_cause_display()
     rfc.escalated = True
     rfc.save()
-    events.ESCALATED.record(actor, rfc, cause=cause.label, grounds=grounds)
-    common.tell(actor, rfc, f"is escalated. {cause.label}.", also=notices.SECRETARIAT | notices.VOTERS)
+    events.ESCALATED.record(actor, rfc, cause=cause, grounds=escalation.grounds)
+    common.tell(actor, rfc, f"is escalated. {cause}.", also=notices.SECRETARIAT | notices.VOTERS)

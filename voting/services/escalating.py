@@ -61,9 +61,10 @@ def challenge(actor: User, rfc: Request, *, grounds: str) -> None:
     require_text(grounds, "grounds", "A challenge is made in writing. Give its grounds.")
     decision = rfc.decisions.latest("pk")
     cause = Escalation.Cause.CHALLENGED
-    deciding.escalate(
-        actor, rfc, decision.motion, cause=cause, grounds=grounds, challenged=decision, raised_by=actor.party
+    escalation = Escalation(
+        request=rfc, motion=decision.motion, cause=cause, grounds=grounds, challenged=decision, raised_by=actor.party
     )
+    deciding.escalate(actor, escalation)
 
 
 @service(secretariat, _at(Stage.GOOD_FAITH))
@@ -161,9 +162,10 @@ def record_ruling(
     _end(rfc, reasons)
     rfc.save()
     body = Decision.Body.REGULATORS if by_regulators else Decision.Body.TRIBUNAL
-    decision = deciding.record_decision(
-        actor, rfc, escalation.motion, outcome=outcome, reasons=reasons, go_live=go_live, decided_by=body
+    decision = Decision(
+        request=rfc, motion=escalation.motion, outcome=outcome, reasons=reasons, go_live=go_live, decided_by=body
     )
+    deciding.record_decision(actor, decision)
     if not upheld:
         deciding.apply(actor, rfc, decision)
 
