@@ -7,8 +7,8 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline
+from assessment.impact.fit import runnable
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.starting import runnable
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.studies import figures

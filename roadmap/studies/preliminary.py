@@ -4,8 +4,8 @@ from typing import Any
 
 from accounts.models import User
 from assessment.impact import baseline
+from assessment.impact.fit import problems
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.starting import problems
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.performance.policies import thresholds_of

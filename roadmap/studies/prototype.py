@@ -7,8 +7,8 @@ from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline
 from assessment.impact.effects import simulating
+from assessment.impact.fit import problems
 from assessment.impact.models.assessments import Assessment
-from assessment.impact.starting import problems
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models.sessions import DataSet
 from assessment.performance.policies import THRESHOLDS

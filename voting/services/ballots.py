@@ -8,7 +8,7 @@ from accounts import clock
 from accounts.models import User
 from assessment.impact import staleness
 from assessment.impact.models.assessments import AssessedRequest, Assessment
-from assessment.impact.starting import add_set, resume_assessment
+from assessment.impact.steering import add_set, resume_assessment
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
