@@ -142,10 +142,8 @@ def deadlines(rfc: Request) -> list[Deadline]:
     found = [complete_by(rfc), decide_by(rfc), implement_by(rfc), binding_from(rfc)]
     # Once a measure is announced, its own page has these.
     if rfc.is_corrective and not rfc.applies_from and (start := rfc.implemented_on or rfc.go_live):
-        duties = zip(
-            ("Announced by", "Reported on by", "Ended by"), calendar.corrective_measure_dates(start), strict=True
-        )
-        found += [Deadline(what, day, "12", met=None) for what, day in duties]
+        duties, days = ("Announced by", "Reported on by", "Ended by"), calendar.corrective_measure_dates(start)
+        found += [Deadline(what, day, "12", met=None) for what, day in zip(duties, days, strict=True)]
     return [deadline for deadline in found if deadline]
 
 

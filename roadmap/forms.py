@@ -6,7 +6,7 @@ from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.forms import DataSetForm
 from assessment.market_data.models.sessions import DataSet
-from core.action import ActionForm
+from core.action import ActionForm, EditForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField, ManyRowsField
 from core.wording import in_words, listed
@@ -92,28 +92,21 @@ class WorkshopForm(ActionForm):
         self.fields["day"].help_text = f"A new date can be {in_words(dates.earliest_workshop(clock.today()))} or later."
 
 
-class TargetsForm(ActionForm):
+class TargetsForm(EditForm):
     targets = LongTextField(label="Approach and targets", help_text=f"{PUBLIC} The yearly report is held against it.")
-
-    def prepare(self) -> None:
-        if self.subject:
-            self.start_from_subject()
 
 
 class ProgrammeForm(TargetsForm, PaperForm):
     pass
 
 
-class SolutionForm(ActionForm):
+class SolutionForm(EditForm):
     aim = forms.ChoiceField(choices=Aim.choices, widget=forms.RadioSelect, help_text="It sets a prototype's threshold.")
     expected_impact = LongTextField(help_text=f"On compliance with the CACM Regulation, in words. {PUBLIC}")
     starts_on = DayField(label="Prototyping starts on")
     ends_on = DayField(label="Prototyping ends on")
     workload_days = forms.IntegerField(label="Workload (working days)", min_value=0, max_value=10**6)
     budget = forms.DecimalField(label="Budget (EUR)", min_value=0, max_digits=14, decimal_places=2)
-
-    def prepare(self) -> None:
-        self.start_from_subject()
 
 
 class NewSolutionForm(SolutionForm):
@@ -139,11 +132,8 @@ class BallotForm(ActionForm):
     closes_on = DayField(label="The ballot closes on", initial=_in_two_weeks)
 
 
-class ProgressForm(ActionForm):
+class ProgressForm(EditForm):
     progress = LongTextField(label="How the work stands", help_text=PUBLIC)
-
-    def prepare(self) -> None:
-        self.start_from_subject()
 
 
 class ConclusionForm(ActionForm):

@@ -58,9 +58,7 @@ def reports_on(year: int, algorithm: str) -> Iterator[Duty]:
             INCIDENT_ARTICLES[algorithm] if kind == Publication.Kind.INCIDENTS else KINDS[kind].article,
             rules.monitoring_report_by(year) if by_law else rules.yearly_report_by(year, setting.values.report_months),
             report.first_published if report else None,
-            report.get_absolute_url()
-            if report
-            else general_path("draft-report", kind=kind, algorithm=algorithm, year=year),
+            report.get_absolute_url() if report else general_path("draft-report", **wanted),
             " ".join(notes).strip(),
         )
 

@@ -5,7 +5,7 @@ from django import forms
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models.engines import EngineVersion
-from core.action import ActionForm
+from core.action import ActionForm, EditForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField
 from corrective.models import Measure
@@ -56,14 +56,10 @@ class IncidentForm(ActionForm):
             self.initial["listed"] = bool(self.subject.listed_on)
 
 
-class DocumentForm(ActionForm):
+class DocumentForm(EditForm):
     title = forms.CharField(max_length=200)
     kind = forms.ChoiceField(choices=Document.Kind.choices, widget=forms.RadioSelect)
     summary = LongTextField(help_text="What a reader will find in it, in a sentence or two.")
-
-    def prepare(self) -> None:
-        if self.subject:
-            self.start_from_subject()
 
 
 class VersionForm(ActionForm):

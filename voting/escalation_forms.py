@@ -36,7 +36,7 @@ class TribunalForm(ActionForm):
     def prepare(self) -> None:
         sitting = escalating.sitting_arbitrators()
         self.initial["panel"] = [each.pk for each in sitting if each.seat != "alternate"]
-        self.offer("panel", Arbitrator.objects.filter(pk__in=[each.pk for each in sitting]))
+        self.offer("panel", sitting)
 
 
 class RulingForm(ActionForm):

@@ -167,7 +167,7 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
 def motion_warnings(motion: Motion) -> list[str]:
     ballot = motion.ballot
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
-    untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
     if not (accepts and motion.request):
         return []
+    untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
     return [*untested, *warnings(motion.request)]

@@ -6,7 +6,7 @@ from django import forms
 
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party
-from core.action import ActionForm
+from core.action import ActionForm, EditForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField, ManyRowsField
 from rfc import display, ranking, timeline
@@ -133,7 +133,7 @@ class QuestionForm(ActionForm):
     answer_by = DayField(initial=lambda: clock.today() + timedelta(days=14))
 
 
-class RecategoriseForm(ActionForm):
+class RecategoriseForm(EditForm):
     type = forms.ChoiceField(label="The right type", choices=Type.choices, widget=forms.RadioSelect)
     go_live = DayField(
         label="Go-live date",
@@ -142,19 +142,13 @@ class RecategoriseForm(ActionForm):
     )
     reason = LongTextField()
 
-    def prepare(self) -> None:
-        self.start_from_subject()
 
-
-class LegalBasisForm(ActionForm):
+class LegalBasisForm(EditForm):
     legal_basis = forms.ChoiceField(
         label="Direct legal requirement", choices=[("", "No"), *LegalBasis.choices], required=False
     )
     binding_date = DayField(label="Legally binding date", required=False)
     reason = LongTextField()
-
-    def prepare(self) -> None:
-        self.start_from_subject()
 
 
 class MoveRankForm(ActionForm):
@@ -212,17 +206,13 @@ class CostForm(ActionForm):
             del self.fields["states"], self.fields["nemos"]
 
 
-class WindowForm(ActionForm):
+class WindowForm(EditForm):
     algorithm = forms.ChoiceField(choices=Algorithm.choices, initial=Algorithm.DAY_AHEAD, widget=forms.RadioSelect)
     name = forms.CharField(max_length=100, help_text="It appears on the public register.")
     starts_on = DayField(label="First go-live day")
     ends_on = DayField(label="Last go-live day")
     complete_by = DayField(label="Type III requests must be complete by")
     decide_by = DayField(label="Requests must be decided by")
-
-    def prepare(self) -> None:
-        if self.subject:
-            self.start_from_subject()
 
 
 class FrequencyForm(PolicyForm):

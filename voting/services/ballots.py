@@ -134,7 +134,7 @@ def _may_accept(assessment: Assessment, requests: Iterable[AssessedRequest]) -> 
     return may_accept(frozenset(assessed.rank for assessed in requests), assessment.cannot_wait(), assessment.passes())
 
 
-def sound(actor: User, ballot: Ballot) -> None:
+def not_void(actor: User, ballot: Ballot) -> None:
     if reasons := readiness.why_void(ballot):
         raise RefusedError(f"This ballot can no longer lead to a decision. {' '.join(reasons)}")
 
@@ -144,7 +144,7 @@ def _under_way(actor: User, ballot: Ballot) -> None:
         raise RefusedError(f"The ballot is {ballot.get_state_display().lower()}.")
 
 
-@service(secretariat, _under_way, sound, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
+@service(secretariat, _under_way, not_void, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
 def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballot:
     """End the voting and record the decisions. If what was carried was never assessed as a set, that is done first."""
     motions = list(ballot.motions.select_related("request", "entry"))

@@ -72,12 +72,12 @@ def _conclude(actor: User, consultation: Consultation, outcome: str, *, early: b
     consultation.concluded_on, consultation.outcome = clock.today(), outcome
     consultation.save()
     if consultation.request:
-        _restart_the_clock(actor, consultation.request, outcome)
+        _resume_deadline(actor, consultation.request, outcome)
     else:
         events.DRAFT_CONCLUDED.record(actor, consultation, outcome=outcome)
 
 
-def _restart_the_clock(actor: User, rfc: Request, outcome: str) -> None:
+def _resume_deadline(actor: User, rfc: Request, outcome: str) -> None:
     assert rfc.consulted_since
     days = (clock.today() - rfc.consulted_since).days
     rfc.consulted_since, rfc.days_consulted = None, rfc.days_consulted + days

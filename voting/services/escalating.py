@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
+
 from accounts import clock
 from accounts.models import User
 from core import notices
@@ -29,8 +31,8 @@ def open_escalation(rfc: Request) -> Escalation | None:
     return rfc.escalations.exclude(stage=Stage.ENDED).first()
 
 
-def sitting_arbitrators() -> list[Arbitrator]:
-    return list(Arbitrator.objects.filter(term_ends_on__gte=clock.today()))
+def sitting_arbitrators() -> QuerySet[Arbitrator]:
+    return Arbitrator.objects.filter(term_ends_on__gte=clock.today())
 
 
 def _at(*stages: Stage) -> Guard:

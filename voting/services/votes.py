@@ -12,7 +12,7 @@ from core.wording import in_words
 from voting import events
 from voting.models import MOTIONS, PROXIES, Ballot, Motion, Vote
 from voting.rules.casting import Cast, why_not_taken
-from voting.services.ballots import sound
+from voting.services.ballots import not_void
 
 NO_NEW_CHOICE = "No vote was recorded, because you made no new choice."
 
@@ -55,7 +55,7 @@ class Receipt:
         return f"{refused} Recorded: {'; '.join(self.recorded)}." if self.recorded else refused
 
 
-@service(_elector, _taking_votes, sound)
+@service(_elector, _taking_votes, not_void)
 def cast_votes(
     actor: User,
     ballot: Ballot,
