@@ -26,6 +26,12 @@ class Table:
         """These entries, in this order. References to other entries are left as they are."""
         return replace(self, **{name: _pick(getattr(self, name), entries) for name in self._per_entry()})
 
+    def where(self, chosen: Bools) -> Self:
+        return self.take(np.flatnonzero(chosen))
+
+    def without(self, entries: Ints) -> Self:
+        return self.take(np.setdiff1d(np.arange(len(self)), entries))
+
     def join(self, other: Self) -> Self:
         names = [*self._per_entry(), *self.per_step]
         return replace(self, **{name: _chain(getattr(self, name), getattr(other, name)) for name in names})
@@ -74,6 +80,19 @@ def spread(starts: Ints, counts: Ints) -> Ints:
 
 def sum_by(key: Ints, values: Floats, length: int) -> Floats:
     return np.bincount(key, values, length).astype(np.float64, copy=False)
+
+
+def ranks(group: Ints, key: Floats | Ints) -> Ints:
+    """Each entry's place within its group, counted from the lowest key."""
+    order, rank = np.lexsort((key, group)), np.empty_like(group)
+    rank[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return rank
+
+
+def alike(*columns: np.ndarray) -> tuple[Ints, Ints]:
+    """The first entry of each group of equal entries, and each entry's group."""
+    _, first, group = np.unique(np.column_stack(columns), axis=0, return_index=True, return_inverse=True)
+    return first, group.ravel()
 
 
 def _pick(column: Any, entries: Ints) -> Any:

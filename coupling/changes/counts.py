@@ -10,21 +10,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from coupling import limits
-from coupling.changes.room import require_within
+from coupling.changes.room import MOST, require_within
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
 if TYPE_CHECKING:
     from coupling.changes.base import BaseOperation
 
 ROWS = "flow_based_rows"
-MOST = {
-    "curves": limits.CURVE_STEPS,
-    "blocks": limits.BLOCKS,
-    "complex": limits.COMPLEX_ORDERS,
-    "flexible": limits.FLEXIBLE_ORDERS,
-    "merit_orders": limits.MERIT_ORDERS,
-    "reserve_offers": limits.RESERVE_OFFERS,
-}
 EVENTS = ("orders", "modify", "cancel")
 LEAVES_ITS_TABLE = ("mic", "scalable", "afrr", "mfrr")  # the other kinds, when capped, only lose a feature
 

@@ -15,3 +15,7 @@ class FreshNames:
             name = f"{stem}+{next(self._numbers)}"
         self._taken.add(name)
         return name
+
+
+def fresh_names(taken: Iterable[str], wanted: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(FreshNames(taken).like, wanted))

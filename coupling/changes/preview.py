@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import (
-    Operation,
-)
+from coupling.changes.specification import Operation
 from coupling.changes.stand_in import stand_in
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.changes.streams.stand_in import stand_in_stream

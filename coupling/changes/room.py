@@ -7,11 +7,26 @@ from coupling import limits
 from coupling.errors import InputError
 from coupling.files.session_writer import session_pieces
 from coupling.session import Session
+from coupling.usage import USAGE_NAMES
+
+MOST = {
+    "curves": limits.CURVE_STEPS,
+    "blocks": limits.BLOCKS,
+    "complex": limits.COMPLEX_ORDERS,
+    "flexible": limits.FLEXIBLE_ORDERS,
+    "merit_orders": limits.MERIT_ORDERS,
+    "reserve_offers": limits.RESERVE_OFFERS,
+}
+ORDER_NAMES = USAGE_NAMES | {"blocks": "blocks", "reserve_offers": "offers of balancing capacity"}
 
 
 def require_within(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(f"the change would give a session more than the limit of {limit:,} {what}")
+
+
+def require_orders(product: str, count: int) -> None:
+    require_within(count, MOST[product], ORDER_NAMES[product])
 
 
 def require_readable(session: Session) -> None:

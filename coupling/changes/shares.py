@@ -14,6 +14,12 @@ def apportion(total: int, weights: Floats | Ints, random: np.random.Generator) -
     return np.diff(edges, prepend=0).astype(np.int64)
 
 
+def excess(orders: Ints, zone: Ints, most: int, random: np.random.Generator) -> Ints:
+    """The last of each zone's orders. Zones give way in proportion to their usage, as in Art. 12(9)."""
+    allowed = apportion(most, np.bincount(zone), random)
+    return np.concatenate([orders[zone == each][count:] for each, count in enumerate(allowed)])
+
+
 def split(totals: Floats, owner: Ints, weights: Floats) -> Floats:
     """Share each total, or each row of totals, among the entries that it owns, by weight."""
     sums = np.zeros(totals.shape)

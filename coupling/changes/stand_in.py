@@ -4,6 +4,8 @@ Whoever writes a change could otherwise question the order book through its tota
 steps only if some block is larger. No total of a changed stand-in depends on any order's price, volume, time or ties.
 """
 
+from typing import Any
+
 import numpy as np
 
 from coupling.session import BUY, NONE, SELL, Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
@@ -55,6 +57,11 @@ def _ids(count: int) -> tuple[str, ...]:
     return tuple(map(str, range(count)))
 
 
+def _placed(session: Session, zone: Ints, side: int) -> dict[str, Any]:
+    """The columns that every table of named orders has."""
+    return {"id": _ids(len(zone)), "zone": zone, "side": np.full(len(zone), side), "hub": _hubs(session, zone)}
+
+
 def _curves(session: Session) -> Curves:
     """A zone's steps of each length are shared evenly among its sides and periods."""
     old = session.curves
@@ -80,10 +87,7 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
         group[grouped & here] = groups + np.arange((grouped & here).sum()) // GROUP_SIZE
         groups = int(group.max()) + 1
     return Blocks(
-        id=_ids(count),
-        zone=zone,
-        side=np.full(count, SELL),
-        hub=_hubs(session, zone),
+        **_placed(session, zone, SELL),
         price=np.full(count, PRICE),
         volume=np.where((since >= 0) & (since < length), VOLUME, 0.0),
         min_ratio=np.ones(count),
@@ -96,10 +100,7 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
 def _flexible(session: Session, zone: Ints) -> FlexibleOrders:
     count = len(zone)
     return FlexibleOrders(
-        id=_ids(count),
-        zone=zone,
-        side=np.full(count, SELL),
-        hub=_hubs(session, zone),
+        **_placed(session, zone, SELL),
         price=np.full(count, PRICE),
         volume=np.full(count, VOLUME),
         length=np.ones_like(zone),
@@ -110,11 +111,8 @@ def _flexible(session: Session, zone: Ints) -> FlexibleOrders:
 def _complex(session: Session, zone: Ints, scalable: Bools) -> ComplexOrders:
     count, periods = len(zone), session.periods
     return ComplexOrders(
+        **_placed(session, zone, SELL),
         step_count=np.full(count, periods),
-        id=_ids(count),
-        zone=zone,
-        side=np.full(count, SELL),
-        hub=_hubs(session, zone),
         scalable=scalable,
         fixed_term=np.full(count, PRICE * VOLUME),
         variable_term=np.zeros(count),
@@ -131,10 +129,7 @@ def _complex(session: Session, zone: Ints, scalable: Bools) -> ComplexOrders:
 def _merit_orders(session: Session, zone: Ints, pun: Bools) -> MeritOrders:
     count = len(zone)
     return MeritOrders(
-        id=_ids(count),
-        zone=zone,
-        side=np.full(count, BUY),
-        hub=_hubs(session, zone),
+        **_placed(session, zone, BUY),
         period=np.arange(count) % session.periods,
         price=np.full(count, PRICE),
         volume=np.full(count, VOLUME),

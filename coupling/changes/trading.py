@@ -12,18 +12,9 @@ from coupling import limits
 from coupling.changes.base import BaseOperation, Claim, UsageOperation
 from coupling.changes.counts import Counts, Usage
 from coupling.changes.fields import AnyZones, Factor, Label, Share, named_choices
-from coupling.changes.streams.rewriting import (
-    Becomes,
-    Placed,
-    multiplied,
-    on_tick,
-    orders_in,
-    placed_in,
-    respanned,
-    rewrite,
-    some,
-)
-from coupling.changes.wording import percent, place, where
+from coupling.changes.streams import rewriting
+from coupling.changes.streams.rewriting import Becomes, Placed, on_tick, orders_in, placed_in, rewrite
+from coupling.changes.wording import percent, place, together, where
 from coupling.continuous.events import Linked, Modify, Order, Stream
 from coupling.continuous.market import MarketSetup
 from coupling.continuous.usage import USAGE_NAMES, kind_of
@@ -81,7 +72,7 @@ class ScaleOrderRate(TradingOperation, frozen=True, tag="scale_order_rate"):
         placed = placed_in(stream, self.zones)
         changes = {
             position: Becomes([placed[position]] * min(count, 1), [placed[position]] * (count - 1))
-            for position, count in multiplied(placed, self.factor, random)
+            for position, count in rewriting.multiplied(placed, self.factor, random)
             if count != 1
         }
         return rewrite(stream, changes, random)
@@ -111,14 +102,14 @@ class IntroduceOrderType(TradingOperation, frozen=True, tag="introduce_order_typ
     def on_orders(self, stream: Stream, random: np.random.Generator) -> Stream:
         # One whose volume is modified could outgrow an iceberg's slices.
         resized = {event.id for event in stream.events if isinstance(event, Modify) and event.volume}
-        plain: dict[int, Placed] = {
+        plain = {
             position: order
             for position, order in placed_in(stream, self.zones).items()
             if isinstance(order, Order) and kind_of(order, stream.market) == "limit" and order.id not in resized
         }
         changes = {
-            position: Becomes([_as_type(orders_in(order)[0], self.product, stream.market)])
-            for position, order in some(plain, self.share, random).items()
+            position: Becomes([_as_type(order, self.product, stream.market)])
+            for position, order in rewriting.some(plain, self.share, random).items()
         }
         return rewrite(stream, changes, random)
 
@@ -137,8 +128,7 @@ class LimitOrders(TradingOperation, frozen=True, kw_only=True, tag="limit_orders
     zones: AnyZones = None
 
     def __str__(self) -> str:
-        together = "" if self.zones and len(self.zones) == 1 else " together"
-        return f"Limit continuous orders to {self.most:,} a delivery day in {where(self.zones)}{together}"
+        return f"Limit continuous orders to {self.most:,} a delivery day in {together(self.zones)}"
 
     def on_orders(self, stream: Stream, random: np.random.Generator) -> Stream:
         placed = placed_in(stream, self.zones)
@@ -182,14 +172,14 @@ class WithdrawOrderType(TradingOperation, frozen=True, tag="withdraw_order_type"
 def _as_type(order: Order, product: str, market: MarketSetup) -> Placed:
     """With the same energy, at the same price."""
     network = market.network
-    tick = float(network.zones.volume_tick[network.zones.id.index(order.zone)])
+    tick = rewriting.volume_ticks(market)[order.zone]
     if product == "iceberg":
         return replace(order, peak=round(tick * math.ceil(order.volume / ICEBERG_SLICES / tick), 6))
     if product == "block":
         step, hours = market.step(market.of_zone(order.zone)), BLOCK_HOURS * 60 // network.mtu_minutes
         length = min(hours, network.periods // step * step)
         period = min(order.period, (network.periods - length) // step * step + 1)
-        return replace(respanned(order, period, length, tick), execution=None)
+        return replace(rewriting.respanned(order, period, length, tick), execution=None)
     if product == "linked":
         first = replace(order, time=None, execution=None, expires=None, volume=on_tick(order.volume / 2, tick))
         following = order.period + order.length

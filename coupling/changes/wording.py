@@ -7,6 +7,10 @@ def where(zones: Sequence[str] | None) -> str:
     return ", ".join(zones) if zones else "all zones"
 
 
+def together(zones: Sequence[str] | None) -> str:
+    return where(zones) if zones and len(zones) == 1 else f"{where(zones)} together"
+
+
 def place(zones: Sequence[str] | None) -> str:
     """The same words for the same zones in any order, and none for all zones."""
     return f" in {', '.join(sorted(set(zones)))}" if zones else ""

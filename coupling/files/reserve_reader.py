@@ -21,16 +21,7 @@ from coupling.files.session_schema import (
     SharingEntry,
     ZoneEntry,
 )
-from coupling.reserves import (
-    DIRECTIONS,
-    PRODUCTS,
-    Agreements,
-    Borders,
-    Offers,
-    ProcurementLimits,
-    Reserves,
-    ZoneRules,
-)
+from coupling.reserves import DIRECTIONS, PRODUCTS, Agreements, Borders, Offers, ProcurementLimits, Reserves, ZoneRules
 from coupling.session import NONE, Session
 from coupling.tables import Bools, Floats, Ints, spread
 

@@ -27,7 +27,7 @@ def reference_prices(session: Session, solution: Solution) -> dict[str, Floats |
 
 def _as_one_zone(session: Session, solution: Solution, region: ReferenceRegion) -> Session:
     def merged(orders: Any) -> Any:
-        own = orders.take(np.flatnonzero(np.isin(orders.zone, region.zones)))
+        own = orders.where(np.isin(orders.zone, region.zones))
         return replace(own, zone=np.zeros_like(own.zone))
 
     zone, nothing = _zone(session, region), np.zeros(0, dtype=np.int64)

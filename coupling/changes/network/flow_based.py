@@ -143,7 +143,7 @@ def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Ge
     converted = _convertible(session, chosen, old)
     if not converted.any():
         return session
-    lines = session.lines.take(np.flatnonzero(converted))
+    lines = session.lines.where(converted)
     zones = np.unique(np.concatenate([lines.from_zone, lines.to_zone, *(each.zones for each in old)]))
     require_within(len(zones), limits.REGION_ZONES, "zones in a flow-based region")
 

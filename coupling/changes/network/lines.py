@@ -204,8 +204,8 @@ class RemoveLine(StoredLineOperation, frozen=True, kw_only=True, tag="remove_lin
 def without_lines(session: Session, removed: Bools) -> Session:
     """A line set goes with its last line."""
     sets = replace(session.line_sets, sign=session.line_sets.sign[:, ~removed])
-    lines = session.lines.take(np.flatnonzero(~removed))
-    return replace(session, lines=lines, line_sets=sets.take(np.flatnonzero(sets.sign.any(axis=1))))
+    lines = session.lines.where(~removed)
+    return replace(session, lines=lines, line_sets=sets.where(np.any(sets.sign, axis=1)))
 
 
 class LimitNetPositionRamp(NetworkOperation, frozen=True, tag="limit_net_position_ramp"):

@@ -1,9 +1,11 @@
 """Linked families and exclusive groups of blocks."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from coupling.changes.naming import fresh_names
 from coupling.session import NONE, Blocks
 from coupling.tables import Ints
 
@@ -45,6 +47,11 @@ def ungrouped(blocks: Blocks, chosen: Ints) -> Blocks:
     group[chosen] = NONE
     after = replace(blocks, group=group)
     return replace(after, volume=blocks.volume * (rivals(after) / rivals(blocks))[:, None])
+
+
+def with_groups(blocks: Blocks, names: Iterable[str]) -> Blocks:
+    """Name the exclusive groups that new blocks have brought."""
+    return replace(blocks, group_names=blocks.group_names + fresh_names(blocks.group_names, names))
 
 
 def without_blocks(blocks: Blocks, removed: Ints) -> Blocks:

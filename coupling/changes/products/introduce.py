@@ -14,12 +14,13 @@ from coupling import limits
 from coupling.changes.base import BaseOperation, Claim, in_zones
 from coupling.changes.counts import Counts, Usage
 from coupling.changes.fields import AnyZones, Label, Share, named_choices
-from coupling.changes.naming import FreshNames
+from coupling.changes.naming import fresh_names
 from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.carving import Pieces, Source, draw, draw_beside
+from coupling.changes.products.families import with_groups
 from coupling.changes.products.limit import orders_of
-from coupling.changes.room import require_within
-from coupling.changes.wording import place, where
+from coupling.changes.room import require_orders
+from coupling.changes.wording import percent, place, where
 from coupling.session import BUY, NONE, SELL, Blocks, ComplexOrders, FlexibleOrders, MeritOrders, Session
 from coupling.tables import Floats, Ints, spread, sum_by
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
@@ -52,7 +53,7 @@ class IntroduceProduct(ProductOperation, frozen=True, tag="introduce_product"):
     def __str__(self) -> str:
         return (
             f"Introduce {USAGE_NAMES[self.product]} in {where(self.zones)}: {self.count:,} a session, "
-            f"taking up to {self.share * 100:g}% of the curves' volume"
+            f"taking up to {percent(self.share)} of the curves' volume"
         )
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
@@ -97,7 +98,7 @@ def _blocks(source: Source, count: int, share: float, product: str, random: np.r
     old, size = source.session.blocks, {"linked_blocks": FAMILY_SIZE, "exclusive_blocks": GROUP_SIZE}.get(product, 1)
     if product == "linked_blocks":
         count += -(-count // (size - 1))  # the parents
-    require_within(len(old) + count, limits.BLOCKS, "blocks")
+    require_orders("blocks", len(old) + count)
     team, place = np.divmod(np.arange(count), size)
     grouped = product == "exclusive_blocks"
     weights = source.near_the_money() * np.bincount(source.level, source.length)[source.level]
@@ -106,9 +107,8 @@ def _blocks(source: Source, count: int, share: float, product: str, random: np.r
     pieces = source.at_level(seed, *_spells(source, seed, *BLOCK_HOURS, random))
     runs = 1 / np.bincount(team)[team][pieces.order] if grouped else 1
     session, volume = source.carve(pieces, _parts(count, random)[pieces.order], share, runs)
-    names = FreshNames(old.group_names)
     added = Blocks(
-        id=_ids(old.id, "block", count),
+        id=fresh_names(old.id, ["block"] * count),
         zone=source.zone[seed],
         side=np.full(count, SELL),
         hub=source.hub[seed],
@@ -119,20 +119,19 @@ def _blocks(source: Source, count: int, share: float, product: str, random: np.r
         group=np.where(grouped, len(old.group_names) + team, NONE),
         group_names=(),
     )
-    group_names = (*old.group_names, *(names.like("group") for _ in range(grouped * int(team[-1] + 1))))
-    return replace(session, blocks=replace(old.join(added), group_names=group_names))
+    return replace(session, blocks=with_groups(old.join(added), ["group"] * (grouped * int(team[-1] + 1))))
 
 
 def _flexible(source: Source, count: int, share: float, random: np.random.Generator) -> Session:
     old, periods = source.session.flexible, source.session.periods
-    require_within(len(old) + count, limits.FLEXIBLE_ORDERS, "flexible orders")
+    require_orders("flexible", len(old) + count)
     seed = draw(source.near_the_money(), count, random)
     first, end = _spells(source, seed, 1, 1, random)
     pieces = source.at_level(seed, first, end)
     session, volume = source.carve(pieces, _parts(count, random)[pieces.order], share)
     length, period = (end - first)[:, None], np.arange(periods)
     added = FlexibleOrders(
-        id=_ids(old.id, "flexible", count),
+        id=fresh_names(old.id, ["flexible"] * count),
         zone=source.zone[seed],
         side=np.full(count, SELL),
         hub=source.hub[seed],
@@ -147,7 +146,7 @@ def _flexible(source: Source, count: int, share: float, random: np.random.Genera
 def _complex(source: Source, count: int, share: float, scalable: bool, random: np.random.Generator) -> Session:
     """In each curve, a plant has a step near its cost, and a cheaper one to stay on. Its terms make up for that."""
     old, periods = source.session.complex, source.session.periods
-    require_within(len(old) + count, limits.COMPLEX_ORDERS, "complex orders")
+    require_orders("complex", len(old) + count)
     seed = draw(source.near_the_money(), count, random)
     cost = source.price[seed]
     discount = DISCOUNT * np.maximum(abs(cost), 20)
@@ -157,7 +156,7 @@ def _complex(source: Source, count: int, share: float, scalable: bool, random: n
     output, length = source.profiles(pieces, volume), source.length[pieces.step]
     added = ComplexOrders(
         step_count=np.bincount(pieces.order.repeat(length), minlength=count),
-        id=_ids(old.id, "complex", count),
+        id=fresh_names(old.id, ["complex"] * count),
         zone=source.zone[seed],
         side=np.full(count, SELL),
         hub=source.hub[seed],
@@ -178,12 +177,12 @@ def _complex(source: Source, count: int, share: float, scalable: bool, random: n
 def _merit_orders(source: Source, count: int, share: float, pun: bool, random: np.random.Generator) -> Session:
     """An order lasts one period, so that of a longer curve has the energy of all its periods."""
     old, curves = source.session.merit_orders, source.session.curves
-    require_within(len(old) + count, limits.MERIT_ORDERS, "merit orders")
+    require_orders("merit_orders", len(old) + count)
     step = draw(source.volume * source.length, count, random)
     length = source.length[step]
     volume = source.volume[step] * share / np.bincount(step)[step] * random.uniform(0.5, 1, count)
     added = MeritOrders(
-        id=_ids(old.id, "PUN" if pun else "merit", count),
+        id=fresh_names(old.id, ["PUN" if pun else "merit"] * count),
         zone=source.zone[step],
         side=curves.side[source.curve[step]],
         hub=source.hub[step],
@@ -195,11 +194,6 @@ def _merit_orders(source: Source, count: int, share: float, pun: bool, random: n
     )
     left = curves.volume - sum_by(source.step[step], volume / length, len(curves.volume))
     return replace(source.session, curves=replace(curves, volume=left), merit_orders=old.join(added))
-
-
-def _ids(taken: tuple[str, ...], stem: str, count: int) -> tuple[str, ...]:
-    names = FreshNames(taken)
-    return tuple(names.like(stem) for _ in range(count))
 
 
 def _parts(count: int, random: np.random.Generator) -> Floats:

@@ -17,8 +17,8 @@ from coupling.changes.products.families import by_family, ungrouped, unlinked, w
 from coupling.changes.products.scale_curves import merge_steps
 from coupling.changes.products.scale_rows import limit_rows
 from coupling.changes.reserves.usage import limit_offers
-from coupling.changes.shares import apportion
-from coupling.changes.wording import place, where
+from coupling.changes.shares import excess
+from coupling.changes.wording import place, together, where
 from coupling.session import NONE, Session
 from coupling.tables import Bools, Ints
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
@@ -35,8 +35,7 @@ class LimitUsage(ProductOperation, frozen=True, tag="limit_usage"):
     zones: AnyZones = None
 
     def __str__(self) -> str:
-        together = "" if self.zones and len(self.zones) == 1 else " together"
-        return f"Limit {USAGE_NAMES[self.product]} to {self.most:,} a session in {where(self.zones)}{together}"
+        return f"Limit {USAGE_NAMES[self.product]} to {self.most:,} a session in {together(self.zones)}"
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         return limit_usage(session, self.product, in_zones(session, self.zones), self.most, random)
@@ -79,18 +78,18 @@ class WithdrawProduct(ProductOperation, frozen=True, tag="withdraw_product"):
 def limit_usage(session: Session, product: str, in_zone: Bools, most: int, random: np.random.Generator) -> Session:
     if product == "flow_based_rows":
         return limit_rows(session, in_zone, most, random)
-    if FUNCTIONALITY_OF.get(product, product) == "reserve_offers":
+    table = FUNCTIONALITY_OF.get(product, product)
+    if table == "reserve_offers":
         return limit_offers(session, product, in_zone, most, random)
     if product == "curves":
         chosen = in_zone[session.curves.zone[session.curves.owner]]
-        excess = int(chosen.sum()) - most
-        return replace(session, curves=merge_steps(session, chosen, excess, random)) if excess > 0 else session
+        over = int(chosen.sum()) - most
+        return replace(session, curves=merge_steps(session, chosen, over, random)) if over > 0 else session
     orders = orders_of(session, product, in_zone)
     if len(orders) <= most:
         return session
-    table = FUNCTIONALITY_OF.get(product, product)
     orders = by_family(session.blocks, orders, random) if table == "blocks" else random.permutation(orders)
-    return simplify(session, product, _excess(orders, getattr(session, table).zone[orders], most, random), random)
+    return simplify(session, product, excess(orders, getattr(session, table).zone[orders], most, random), random)
 
 
 def orders_of(session: Session, product: str, in_zone: Bools) -> Ints:
@@ -121,17 +120,11 @@ def simplify(session: Session, product: str, orders: Ints, random: np.random.Gen
             session = replace(session, blocks=without_blocks(ungrouped(blocks, orders), orders))
         case "flexible":
             bids = rebid.flexible_bids(session.flexible.take(orders), random)
-            session = replace(session, flexible=rebid.without(session.flexible, orders))
+            session = replace(session, flexible=session.flexible.without(orders))
         case "merit_orders":
             bids = rebid.merit_bids(merit.take(orders))
-            session = replace(session, merit_orders=rebid.without(merit, orders))
+            session = replace(session, merit_orders=merit.without(orders))
         case _:
             bids = rebid.complex_bids(session.complex.take(orders))
-            session = replace(session, complex=rebid.without(session.complex, orders))
+            session = replace(session, complex=session.complex.without(orders))
     return replace(session, curves=rebid.bid_as_steps(session, bids))
-
-
-def _excess(orders: Ints, zone: Ints, most: int, random: np.random.Generator) -> Ints:
-    """The last of each zone's orders. Zones give way in proportion to their usage, as in Art. 12(9)."""
-    allowed = apportion(most, np.bincount(zone), random)
-    return np.concatenate([orders[zone == each][allowed[each] :] for each in np.unique(zone)])

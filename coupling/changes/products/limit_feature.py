@@ -15,7 +15,7 @@ from coupling.changes.products.families import lineage, ungrouped, unlinked
 from coupling.changes.products.rebid import bid_as_steps, block_bids
 from coupling.changes.wording import where
 from coupling.session import NONE, Session
-from coupling.tables import Bools, Floats, Ints
+from coupling.tables import Bools, Floats, ranks
 
 Feature = Literal["family_size", "generations", "group_size", "block_volume", "block_hours"]
 # Each feature's words and unit, and the product that has it.
@@ -52,11 +52,11 @@ class LimitFeature(ProductOperation, frozen=True, tag="limit_feature"):
         chosen, (head, depth) = in_zones(session, self.zones)[blocks.zone], lineage(blocks)
         match self.feature:
             case "family_size":
-                return replace(session, blocks=unlinked(blocks, np.flatnonzero(chosen & (_rank(head, depth) >= most))))
+                return replace(session, blocks=unlinked(blocks, np.flatnonzero(chosen & (ranks(head, depth) >= most))))
             case "generations":
                 return replace(session, blocks=unlinked(blocks, np.flatnonzero(chosen & (depth % most == 0))))
             case "group_size":
-                excess = chosen & (blocks.group != NONE) & (_rank(blocks.group, depth) >= most)
+                excess = chosen & (blocks.group != NONE) & (ranks(blocks.group, depth) >= most)
                 return replace(session, blocks=ungrouped(blocks, np.flatnonzero(excess)))
             case "block_volume":
                 peak = blocks.volume.max(axis=1, keepdims=True)
@@ -69,13 +69,6 @@ class LimitFeature(ProductOperation, frozen=True, tag="limit_feature"):
         feature, unit, _ = LIMITABLE[self.feature]
         yield from super().claims()
         yield Claim("sets", f"the limit on {feature}", self.zones, f"{self.most:,} {unit}")
-
-
-def _rank(team: Ints, depth: Ints) -> Ints:
-    """Each block's place among those of its team, parents first."""
-    order, rank = np.lexsort((depth, team)), np.empty_like(team)
-    rank[order] = np.arange(len(team)) - np.searchsorted(team[order], team[order])
-    return rank
 
 
 def _trimmed(session: Session, chosen: Bools, allowed: Floats) -> Session:

@@ -1,17 +1,13 @@
 """Traders who lose an order bid its volume in their zone's curves."""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from coupling import limits
 from coupling.changes.products.families import rivals
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders
 from coupling.session import Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
-from coupling.tables import Floats, Ints, Table, spread
-
-Some = TypeVar("Some", bound=Table)
+from coupling.tables import Floats, Ints, Table, alike, spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +24,10 @@ class Bids(Table):
 
 def bid_as_steps(session: Session, bids: Bids) -> Curves:
     """Each bid keeps its price and hub: those of one zone, side, hub and period make up a new curve."""
-    require_within(len(session.curves.price) + len(bids), limits.CURVE_STEPS, "curve steps")
+    require_orders("curves", len(session.curves.price) + len(bids))
     bids = bids.take(np.lexsort((bids.side * bids.price, bids.period, bids.hub, bids.side, bids.zone)))
-    place = np.column_stack([bids.zone, bids.side, bids.hub, bids.period])
-    _, first, count = np.unique(place, axis=0, return_index=True, return_counts=True)
+    first, curve = alike(bids.zone, bids.side, bids.hub, bids.period)
+    count = np.bincount(curve)
     head, length = bids.take(first), np.ones_like(count)
     added = Curves(count, head.zone, head.side, head.period, length, head.hub, bids.price, bids.price, bids.volume)
     return session.curves.join(added)
@@ -59,7 +55,3 @@ def flexible_bids(orders: FlexibleOrders, random: np.random.Generator) -> Bids:
 
 def merit_bids(orders: MeritOrders) -> Bids:
     return Bids(orders.zone, orders.side, orders.hub, orders.period, orders.price, orders.volume)
-
-
-def without(table: Some, removed: Ints) -> Some:
-    return table.take(np.setdiff1d(np.arange(len(table)), removed))

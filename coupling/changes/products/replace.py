@@ -10,11 +10,11 @@ from coupling import limits
 from coupling.changes.base import Claim, Fault, Values, in_zones
 from coupling.changes.counts import Counts
 from coupling.changes.fields import AnyZones, Label
-from coupling.changes.naming import FreshNames
+from coupling.changes.naming import fresh_names
 from coupling.changes.products.base import ProductOperation
+from coupling.changes.products.families import with_groups
 from coupling.changes.products.limit import orders_of, simplify
-from coupling.changes.products.rebid import without
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders
 from coupling.changes.wording import where
 from coupling.session import NONE, SELL, Blocks, Session
 from coupling.tables import Bools
@@ -100,11 +100,10 @@ def _by_exclusive_groups(session: Session, in_zone: Bools, random: np.random.Gen
     """One block for each period in which the order could start."""
     blocks, chosen = session.blocks, orders_of(session, "flexible", in_zone)
     order, start = np.nonzero(session.flexible.may_start[chosen])
-    require_within(len(blocks) + len(order), limits.BLOCKS, "blocks")
+    require_orders("blocks", len(blocks) + len(order))
     each, since = session.flexible.take(chosen[order]), np.arange(session.periods) - start[:, None]
-    ids, names = FreshNames(blocks.id), FreshNames(blocks.group_names)
     added = Blocks(
-        id=tuple(map(ids.like, each.id)),
+        id=fresh_names(blocks.id, each.id),
         zone=each.zone,
         side=each.side,
         hub=each.hub,
@@ -115,9 +114,8 @@ def _by_exclusive_groups(session: Session, in_zone: Bools, random: np.random.Gen
         group=len(blocks.group_names) + order,
         group_names=(),
     )
-    group_names = (*blocks.group_names, *map(names.like, session.flexible.take(chosen).id))
-    blocks = replace(blocks.join(added), group_names=group_names)
-    return replace(session, blocks=blocks, flexible=without(session.flexible, chosen))
+    blocks = with_groups(blocks.join(added), session.flexible.take(chosen).id)
+    return replace(session, blocks=blocks, flexible=session.flexible.without(chosen))
 
 
 REPLACERS = {"scalable": _by_scalable, "curves": _by_demand, "exclusive_blocks": _by_exclusive_groups}

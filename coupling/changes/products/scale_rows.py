@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from coupling import limits
-from coupling.changes.naming import FreshNames
+from coupling.changes.naming import fresh_names
 from coupling.changes.network.regions import take_rows
 from coupling.changes.room import require_within
 from coupling.changes.shares import apportion, scaled_count
 from coupling.session import Region, Session
-from coupling.tables import Bools, Ints
+from coupling.tables import Bools, Ints, ranks
 
 OUTAGE_SPREAD = 0.04  # of the range of a constraint's factors
 MOST_SLACK = 1.4  # a new constraint has up to this many times its model's margin
@@ -34,21 +34,19 @@ def limit_rows(session: Session, in_zone: Bools, most: int, random: np.random.Ge
 
 def more_rows(region: Region, extra: int, random: np.random.Generator) -> Region:
     """Each new constraint watches an old one's element under another outage: nearly its factors, and some slack."""
-    order = _tightest_first(region)
-    model = np.resize(order, extra)
+    model = np.resize(_tightest_first(region), extra)
     margin, ptdf = region.margin[model], region.ptdf[model]
     # A constraint that forces an exchange keeps its factors: with others, it could contradict its model.
     spread = OUTAGE_SPREAD * np.ptp(ptdf, axis=1) * (margin > 0)
     ptdf = np.where(spread[:, None] > 0, (ptdf + spread[:, None] * random.normal(0, 1, ptdf.shape)).round(5), ptdf)
     added = replace(region, period=region.period[model], ram=np.zeros(extra), ptdf=ptdf.clip(-100, 100))
     ram = np.ceil(margin + abs(margin) * random.uniform(0, MOST_SLACK - 1, extra) - added.margin)
-    names = FreshNames(region.element)
     return replace(
         region,
         period=np.append(region.period, added.period),
         ram=np.append(region.ram, ram.clip(-limits.VOLUME, limits.VOLUME)),
         ptdf=np.vstack([region.ptdf, added.ptdf]),
-        element=region.element and (*region.element, *(names.like(region.element[row]) for row in model)),
+        element=region.element and region.element + fresh_names(region.element, take_rows(region, model).element),
     )
 
 
@@ -66,6 +64,4 @@ def _resized(session: Session, wanted: list[int], random: np.random.Generator) -
 def _tightest_first(region: Region) -> Ints:
     """Every period's tightest constraint, then every period's second, by the least exchange that would fill it."""
     room = region.margin / np.ptp(region.ptdf, axis=1).clip(min=1e-9)
-    order = np.lexsort((room, region.period))
-    rank = np.arange(len(order)) - np.searchsorted(region.period[order], region.period[order])
-    return order[np.lexsort((room[order], rank))]
+    return np.lexsort((region.period, room, ranks(region.period, room)))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from coupling import limits
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders
 from coupling.errors import InputError
 from coupling.reserves import Offers, Reserves, ZoneRules
 from coupling.session import NONE, Session
@@ -39,10 +39,7 @@ def carried(
         zone, part, share = split
         reserves = _split(reserves, after, position[zone], position[part], share)
     reserves = replace(reserves, offers=_with_known_links(reserves.offers, after))
-    return replace(
-        after,
-        reserves=replace(reserves, sharing=reserves.sharing.take(np.flatnonzero(reserves.sharing_routes != NONE))),
-    )
+    return replace(after, reserves=replace(reserves, sharing=reserves.sharing.where(reserves.sharing_routes != NONE)))
 
 
 def _in_time_unit(reserves: Reserves, old: int, new: int) -> Reserves:
@@ -79,11 +76,11 @@ def _in_zones(reserves: Reserves, heir: Ints, count: int) -> Reserves:
     sharing = replace(sharing, provider=heir[sharing.provider], receiver=heir[sharing.receiver])
     return replace(
         reserves,
-        offers=replace(offers, zone=heir[offers.zone]).take(np.flatnonzero(heir[offers.zone] != NONE)),
+        offers=replace(offers, zone=heir[offers.zone]).where(heir[offers.zone] != NONE),
         demand=np.einsum("kzt,zn->knt", reserves.demand, becomes).clip(max=limits.VOLUME),
         zones=reserves.zones.join(ZoneRules.usual(1)).take(model),
         sharing=sharing,  # those left without a border go in the end
-        limits=replace(rules, zones=inside).take(np.flatnonzero(inside.any(axis=1))),
+        limits=replace(rules, zones=inside).where(inside.any(axis=1)),
     )
 
 
@@ -115,8 +112,8 @@ def _split(reserves: Reserves, after: Session, old: int, new: int, share: float)
     """The new zone takes its share of the demand and of each plain offer. Reserves may cross the new border."""
     offers, borders, rules = reserves.offers, reserves.borders, reserves.limits
     is_cut = (offers.zone == old) & ~offers.is_block
-    require_within(len(offers) + int(is_cut.sum()), limits.RESERVE_OFFERS, "offers of balancing capacity")
-    cut = offers.take(np.flatnonzero(is_cut))
+    require_orders("reserve_offers", len(offers) + int(is_cut.sum()))
+    cut = offers.where(is_cut)
     part = Offers.plain(np.full(len(cut), new), cut.product, cut.period, cut.length, cut.price, share * cut.volume)
     demand, members, model = reserves.demand.copy(), rules.zones.copy(), np.arange(len(after.zones))
     demand[:, [old, new]] = demand[:, [old]] * np.array([[1 - share], [share]])

@@ -12,7 +12,7 @@ from coupling.changes.base import BaseOperation, Claim, in_zones
 from coupling.changes.fields import AnyZones, Label, Share
 from coupling.changes.naming import FreshNames
 from coupling.changes.reserves import bids
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders, require_within
 from coupling.changes.wording import listed, percent, where
 from coupling.fields import Ratio, ReserveProduct
 from coupling.reserves import (
@@ -97,7 +97,7 @@ class CoOptimise(BaseOperation, frozen=True, tag="co_optimise"):
         new = products[:, None] & in_zone & ~session.zones.virtual & ~reserves.demand.any(axis=2)
         new[reserves.offers.product, reserves.offers.zone] = False
         count = len(reserves.offers) + int(new.sum()) * session.periods * self.offers
-        require_within(count + len(session.blocks), limits.RESERVE_OFFERS, "offers of balancing capacity")
+        require_orders("reserve_offers", count + len(session.blocks))
 
         demand = bids.made_up_demand(session, self.demand)
         offers = bids.made_up_offers(session, new, demand, self.offers, self.indivisible, random)

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from coupling import limits
-from coupling.changes.room import require_within
-from coupling.changes.shares import apportion, scaled_count, split
+from coupling.changes.room import require_orders, require_within
+from coupling.changes.shares import excess, scaled_count, split
 from coupling.reserves import Offers, Reserves
 from coupling.session import Session
-from coupling.tables import Bools, Ints, spread, sum_by
+from coupling.tables import Bools, Ints, alike, spread, sum_by
 from coupling.usage import reserve_kinds
 
 PRICE_SPREAD = 0.05
@@ -24,7 +24,7 @@ def scale_offers(session: Session, in_zone: Bools, factor: float, random: np.ran
     wanted = scaled_count(len(chosen), factor, random)
     if wanted <= len(chosen):
         return limit_offers(session, "reserve_offers", in_zone, wanted, random)
-    require_within(len(old) - len(chosen) + wanted, limits.RESERVE_OFFERS, "offers of balancing capacity")
+    require_orders("reserve_offers", len(old) - len(chosen) + wanted)
     models = np.resize(chosen, wanted - len(chosen))
     new, owner = old.take(models), np.append(np.arange(len(old)), models)
     price = (new.price * random.lognormal(0, PRICE_SPREAD, len(new))).round(2)
@@ -41,7 +41,6 @@ def scale_offers(session: Session, in_zone: Bools, factor: float, random: np.ran
 
 
 def limit_offers(session: Session, kind: str, in_zone: Bools, most: int, random: np.random.Generator) -> Session:
-    """Zones give way in proportion to their usage, as in Art. 12(9)."""
     if not (reserves := session.reserves):
         return session
     offers = reserves.offers
@@ -49,21 +48,14 @@ def limit_offers(session: Session, kind: str, in_zone: Bools, most: int, random:
     if len(chosen) <= most:
         return session
     # The first offer of each market and period is the last to give way.
-    market = _markets(offers)
-    chosen = chosen[
-        np.argsort(~np.isin(np.arange(len(chosen)), np.unique(market[chosen], return_index=True)[1]), kind="stable")
-    ]
-    allowed = apportion(most, np.bincount(offers.zone[chosen]), random)
-    excess = np.concatenate([chosen[offers.zone[chosen] == zone][count:] for zone, count in enumerate(allowed)])
-    offers = _simplified(offers, excess)
+    _, market = alike(offers.product, offers.zone, offers.period, offers.length)
+    is_first = np.isin(np.arange(len(chosen)), alike(market[chosen])[0])
+    chosen = np.append(chosen[is_first], chosen[~is_first])
+    over = excess(chosen, offers.zone[chosen], most, random)
+    reserves = replace(reserves, offers=_simplified(offers, over))
     if kind == "reserve_blocks":
-        return replace(session, reserves=replace(reserves, offers=offers))
-    return replace(session, reserves=_without_idle_rules(_merged(replace(reserves, offers=offers), excess, market)))
-
-
-def _markets(offers: Offers) -> Ints:
-    keys = np.column_stack([offers.product, offers.zone, offers.period, offers.length])
-    return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+        return replace(session, reserves=reserves)
+    return replace(session, reserves=_merged(reserves, over, market))
 
 
 def _simplified(offers: Offers, chosen: Ints) -> Offers:
@@ -86,13 +78,13 @@ def _simplified(offers: Offers, chosen: Ints) -> Offers:
     )
 
 
-def _merged(reserves: Reserves, excess: Ints, market: Ints) -> Reserves | None:
+def _merged(reserves: Reserves, over: Ints, market: Ints) -> Reserves | None:
     """Each joins the offer next below it in price, or else above. Demand left with no offer is procured elsewhere."""
     offers, order = reserves.offers, np.lexsort((reserves.offers.price, market))
-    stays, place = ~np.isin(order, excess), np.arange(len(order))
+    stays, place = ~np.isin(order, over), np.arange(len(order))
     below = order[np.maximum.accumulate(np.where(stays, place, 0))]
     above = order[np.minimum.accumulate(np.where(stays, place, place[-1])[::-1])[::-1]]
-    fits = [(market[each] == market[order]) & ~np.isin(each, excess) for each in (below, above)]
+    fits = [(market[each] == market[order]) & ~np.isin(each, over) for each in (below, above)]
     heir, volume = np.where(fits[0], below, above), offers.volume[order] * (fits[0] | fits[1])
     total, worth = (sum_by(heir, each, len(order)) for each in (volume, volume * offers.price[order]))
     price = np.where(total > offers.volume, (worth / total.clip(min=1e-12)).round(2), offers.price)
@@ -103,7 +95,9 @@ def _merged(reserves: Reserves, excess: Ints, market: Ints) -> Reserves | None:
         return None
     rules = reserves.limits
     lapses = np.einsum("lk,lz,kzt->lt", rules.products, rules.zones, abandoned)
-    return replace(reserves, offers=kept, demand=demand, limits=replace(rules, least=rules.least * ~lapses))
+    rules = replace(rules, least=rules.least * ~lapses)
+    binding = np.any(rules.least, axis=1) | np.all(np.isfinite(rules.most), axis=1)
+    return replace(reserves, offers=kept, demand=demand, limits=rules.where(binding))
 
 
 def _covered(offers: Offers, reserves: Reserves) -> Bools:
@@ -112,11 +106,3 @@ def _covered(offers: Offers, reserves: Reserves) -> Bools:
         offers.product.repeat(offers.length), offers.zone.repeat(offers.length), spread(offers.period, offers.length)
     ] = True
     return covered
-
-
-def _without_idle_rules(reserves: Reserves | None) -> Reserves | None:
-    if not reserves:
-        return None
-    rules = reserves.limits
-    binding = rules.least.any(axis=1) | np.isfinite(rules.most).all(axis=1)
-    return replace(reserves, limits=rules.take(np.flatnonzero(binding)))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
@@ -14,6 +15,7 @@ from coupling.continuous.events import Cancel, CancelTrade, Event, Explicit, Lin
 from coupling.continuous.market import MarketSetup
 
 Placed = Order | Linked
+Kind = TypeVar("Kind", bound=Placed)
 
 # A copy comes up to this many events before its model. At the same instant, it would queue behind it at any load.
 SCATTER = 10
@@ -59,7 +61,7 @@ def placed_in(stream: Stream, zones: Sequence[str] | None) -> dict[int, Placed]:
     }
 
 
-def some(placed: dict[int, Placed], share: float, random: np.random.Generator) -> dict[int, Placed]:
+def some(placed: dict[int, Kind], share: float, random: np.random.Generator) -> dict[int, Kind]:
     chosen = random.permutation(list(placed))[: round(share * len(placed))]
     return {position: placed[position] for position in sorted(chosen.tolist())}
 

@@ -9,14 +9,7 @@ from msgspec.structs import replace
 
 from coupling.changes.apply import apply_operations
 from coupling.changes.base import BaseOperation
-from coupling.changes.streams.rewriting import (
-    Becomes,
-    Placed,
-    each_order,
-    placed_in,
-    rewrite,
-    some,
-)
+from coupling.changes.streams.rewriting import Becomes, Placed, each_order, placed_in, rewrite, some
 from coupling.continuous import events
 from coupling.continuous.events import AuctionOrders, Event, Order, Stream
 from coupling.continuous.market import Hub, MarketSetup

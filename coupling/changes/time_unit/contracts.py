@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from coupling import limits
-from coupling.changes.streams.rewriting import Becomes, Placed, each_order, placed_in, rewrite, some
+from coupling.changes.streams.rewriting import Becomes, each_order, placed_in, rewrite, some
 from coupling.changes.time_unit.widening import Widening
 from coupling.continuous import events
 from coupling.continuous.events import Event, Order, Stream
@@ -31,14 +31,13 @@ def shorter_contracts(stream: Stream, minutes: int, network: Session, random: np
     stream = Stream(dataclasses.replace(market, auctions=auctions), refined)
 
     length = minutes // network.mtu_minutes
-    moving: dict[int, Placed] = {
+    moving = {
         position: order
         for position, order in placed_in(stream, None).items()
         if isinstance(order, Order) and order.length == shortest[order.zone] > length
     }
     changes = {}
     for position, order in some(moving, MOVING_SHARE, random).items():
-        assert isinstance(order, Order)
         periods = range(order.period, order.period + order.length, length)
         first, *rest = (replace(order, period=period, length=length) for period in periods)
         changes[position] = Becomes([first], rest)

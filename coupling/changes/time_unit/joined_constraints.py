@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from coupling import limits
 from coupling.changes.network.regions import take_rows
 from coupling.session import Region
-from coupling.tables import Floats, Ints, sum_by
+from coupling.tables import Floats, Ints, alike, ranks, sum_by
 
 SAME_DIRECTION = 0.9  # the cosine between two rows of factors, above which they may be one unnamed element
 FAR, TINY = 1e4, 1e-9  # far more than any distance between factors, and far less
@@ -45,9 +45,7 @@ def _heads(region: Region) -> Ints:
     direction = ptdf - ptdf.mean(axis=1, keepdims=True)
     direction /= np.linalg.norm(direction, axis=1, keepdims=True).clip(min=TINY)
     # Among a part's constraints with equal factors, the tightest goes with the tightest.
-    alike = np.unique(np.column_stack([part, name, ptdf]), axis=0, return_inverse=True)[1].ravel()
-    order, rank = np.lexsort((ram, alike)), np.empty(len(part))
-    rank[order] = np.arange(len(part)) - np.searchsorted(alike[order], alike[order])
+    rank = ranks(alike(part, name, ptdf)[1], ram)
     places, head = np.column_stack([FAR * name, ptdf, TINY * rank]), np.arange(len(part))
 
     for later in np.unique(part)[1:]:

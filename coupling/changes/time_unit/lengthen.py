@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeVar
 import numpy as np
 
 from coupling import limits
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders
 from coupling.changes.time_unit.base import TimeUnitOperation, period_length
 from coupling.changes.time_unit.contracts import longer_contracts
 from coupling.changes.time_unit.joined_constraints import joined_region
@@ -14,7 +14,7 @@ from coupling.changes.time_unit.shorten import in_parts
 from coupling.continuous.events import Stream
 from coupling.errors import InputError
 from coupling.session import ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
-from coupling.tables import Bools, Ints, spread, sum_by
+from coupling.tables import Bools, alike, spread, sum_by
 
 Part = TypeVar("Part")
 
@@ -83,19 +83,13 @@ def _in_any_part(series: Bools, parts: int) -> Bools:
     return np.asarray(_in_parts(series, parts).any(axis=2))
 
 
-def _alike(*columns: np.ndarray) -> tuple[Ints, Ints]:
-    """The first entry of each group of equal entries, and each entry's group."""
-    _, first, group = np.unique(np.column_stack(columns), axis=0, return_index=True, return_inverse=True)
-    return first, group.ravel()
-
-
 def _curves(curves: Curves, parts: int) -> Curves:
     """A period has all that its parts offered, at the same prices."""
     fits = (curves.period % parts == 0) & (curves.length % parts == 0)
-    whole, cut = curves.take(np.flatnonzero(fits)), np.flatnonzero(~fits & (curves.step_count > 0))
+    whole, cut = curves.where(fits), np.flatnonzero(~fits & (curves.step_count > 0))
     first = curves.period[cut] // parts
     count = (curves.period[cut] + curves.length[cut] - 1) // parts - first + 1
-    require_within(len(whole.price) + int(count @ curves.step_count[cut]), limits.CURVE_STEPS, "curve steps")
+    require_orders("curves", len(whole.price) + int(count @ curves.step_count[cut]))
     short, period = curves.take(np.repeat(cut, count)), spread(first, count)
     within = np.minimum(short.period + short.length, (period + 1) * parts) - np.maximum(short.period, period * parts)
     volume = short.volume * (within / parts)[short.owner]
@@ -105,10 +99,10 @@ def _curves(curves: Curves, parts: int) -> Curves:
 
 def _pooled(curves: Curves) -> Curves:
     """One curve for each zone, side, hub and period. Where linear segments would overlap in it, they stay apart."""
-    heads, place = _alike(curves.zone, curves.side, curves.hub, curves.period)
+    heads, place = alike(curves.zone, curves.side, curves.hub, curves.period)
     side = curves.side[curves.owner]
     low, high = side * curves.price, side * curves.price_end
-    first, segment = _alike(place[curves.owner], low, high)
+    first, segment = alike(place[curves.owner], low, high)
     owner = place[curves.owner[first]]
     pooled = replace(
         curves.take(heads),
@@ -118,8 +112,8 @@ def _pooled(curves: Curves) -> Curves:
         volume=sum_by(segment, curves.volume, len(first)).clip(max=limits.VOLUME),
     )
     overlapping = owner[1:][(np.diff(owner) == 0) & (low[first][1:] < high[first][:-1])]
-    apart = curves.take(np.flatnonzero(np.isin(place, overlapping)))
-    return pooled.take(np.setdiff1d(np.arange(len(heads)), overlapping)).join(apart)
+    apart = curves.where(np.isin(place, overlapping))
+    return pooled.without(overlapping).join(apart)
 
 
 def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:
@@ -129,7 +123,7 @@ def _flexible(orders: FlexibleOrders, parts: int) -> FlexibleOrders:
 
 
 def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
-    first, group = _alike(orders.owner, orders.period // parts, orders.price)
+    first, group = alike(orders.owner, orders.period // parts, orders.price)
     orders = replace(
         orders,
         step_count=np.bincount(orders.owner[first], minlength=len(orders)),
@@ -143,5 +137,5 @@ def _complex(orders: ComplexOrders, parts: int) -> ComplexOrders:
 
 def _merit_orders(orders: MeritOrders, parts: int) -> MeritOrders:
     period = orders.period // parts
-    first, group = _alike(period, orders.number, orders.zone, orders.side, orders.hub, orders.price, orders.pun)
+    first, group = alike(period, orders.number, orders.zone, orders.side, orders.hub, orders.price, orders.pun)
     return replace(orders.take(first), period=period[first], volume=sum_by(group, orders.volume, len(first)) / parts)

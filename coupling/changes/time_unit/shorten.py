@@ -8,7 +8,7 @@ import numpy as np
 from coupling import limits
 from coupling.changes.apply import apply_operations
 from coupling.changes.naming import FreshNames
-from coupling.changes.room import require_within
+from coupling.changes.room import require_orders
 from coupling.changes.shares import split
 from coupling.changes.streams.topology import with_changed_auctions
 from coupling.changes.time_unit.base import TimeUnitOperation, period_length
@@ -39,7 +39,7 @@ class ShortenMtu(TimeUnitOperation, frozen=True, tag="shorten_mtu"):
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         finest = self.unit_after(session.mtu_minutes)
         parts = session.mtu_minutes // finest
-        require_within(parts * len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
+        require_orders("merit_orders", parts * len(session.merit_orders))
         curves = replace(session.curves, period=session.curves.period * parts, length=session.curves.length * parts)
         refined = replace(
             in_parts(session, parts),
@@ -112,7 +112,7 @@ def _cut_curves(curves: Curves, longest: int, random: np.random.Generator) -> Cu
     pieces = -(-curves.length // longest)
     if (pieces == 1).all():
         return curves
-    require_within(int(pieces @ curves.step_count), limits.CURVE_STEPS, "curve steps")
+    require_orders("curves", int(pieces @ curves.step_count))
     whole = np.repeat(np.arange(len(curves)), pieces)
     offset = longest * spread(np.zeros_like(pieces), pieces)
     length = np.minimum(curves.length[whole] - offset, longest)

@@ -15,6 +15,6 @@ class ZoneOperation(TopologyOperation, frozen=True):
 
 
 def require_free(session: Session, name: str, own_zones: Ints) -> None:
-    others = session.hubs.take(np.flatnonzero(~np.isin(session.hubs.zone, own_zones)))
+    others = session.hubs.where(~np.isin(session.hubs.zone, own_zones))
     if name in (*others.id, *others.area):
         raise InputError(f"the new zone cannot be called '{name}': that is a hub or a scheduling area")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from coupling import limits
-from coupling.changes.naming import FreshNames
-from coupling.changes.products.families import kin, without_blocks
-from coupling.changes.room import require_within
+from coupling.changes.naming import fresh_names
+from coupling.changes.products.families import kin, with_groups, without_blocks
+from coupling.changes.room import require_orders
 from coupling.session import NONE, Blocks, ComplexOrders, Curves, MeritOrders, Session
 from coupling.tables import Bools, Floats, Ints
 
@@ -54,11 +54,9 @@ def _divide_curves(curves: Curves, chosen: Bools, share: float, random: np.rando
     going = np.where(shared, share, 0)
     going[~shared] = _every_nth(int((~shared).sum()), share, random)
     going *= chosen[curves.owner]
-    require_within(int((going > 0).sum() + (going < 1).sum()), limits.CURVE_STEPS, "curve steps")
+    require_orders("curves", int((going > 0).sum() + (going < 1).sum()))
     staying, leaving = _part(curves, 1 - going), _part(curves, going)
-    return staying.take(np.flatnonzero(~chosen | (staying.step_count > 0))), leaving.take(
-        np.flatnonzero(leaving.step_count)
-    )
+    return staying.where(~chosen | (staying.step_count > 0)), leaving.where(leaving.step_count > 0)
 
 
 def _part(curves: Curves, share: Floats) -> Curves:
@@ -88,14 +86,13 @@ def copy_orders(
     def copied(old: Any) -> Any:
         own = old.zone == zone
         new: Any
-        new = without_blocks(old, np.flatnonzero(~own)) if isinstance(old, Blocks) else old.take(np.flatnonzero(own))
+        new = without_blocks(old, np.flatnonzero(~own)) if isinstance(old, Blocks) else old.where(own)
         new = replace(
             new, zone=np.full(len(new), to_zone), hub=to_hub[new.hub], price=priced(new.price), volume=sized(new.volume)
         )
         if isinstance(old, Curves):
             return old.join(replace(new, price_end=priced(new.price_end)))
-        ids = FreshNames(old.id)
-        new = replace(new, id=tuple(map(ids.like, new.id)))
+        new = replace(new, id=fresh_names(old.id, new.id))
         if isinstance(old, Blocks):
             return _with_own_kin(old, new)
         if isinstance(old, MeritOrders):
@@ -110,19 +107,16 @@ def copy_orders(
         return old.join(new)
 
     session = with_orders(session, copied)
-    require_within(len(session.curves.price), limits.CURVE_STEPS, "curve steps")
-    require_within(len(session.blocks), limits.BLOCKS, "blocks")
-    require_within(len(session.flexible), limits.FLEXIBLE_ORDERS, "flexible orders")
-    require_within(len(session.complex), limits.COMPLEX_ORDERS, "complex orders")
-    require_within(len(session.merit_orders), limits.MERIT_ORDERS, "merit orders")
+    for product in ORDER_TABLES:
+        require_orders(product, len(session.curves.price if product == "curves" else getattr(session, product)))
     return session
 
 
 def _with_own_kin(old: Blocks, new: Blocks) -> Blocks:
-    groups, names = np.unique(new.group[new.group != NONE]), FreshNames(old.group_names)
+    groups = np.unique(new.group[new.group != NONE])
     new = replace(
         new,
         parent=np.where(new.parent == NONE, NONE, new.parent + len(old)),
         group=np.where(new.group == NONE, NONE, len(old.group_names) + np.searchsorted(groups, new.group)),
     )
-    return replace(old.join(new), group_names=(*old.group_names, *(names.like(old.group_names[g]) for g in groups)))
+    return with_groups(old.join(new), (old.group_names[group] for group in groups))

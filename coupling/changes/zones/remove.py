@@ -117,7 +117,7 @@ class RemoveZone(ZoneOperation, frozen=True, tag="remove_zone"):
         def others(orders: Any) -> Any:
             if isinstance(orders, Blocks):
                 return without_blocks(orders, np.flatnonzero(orders.zone == zone))
-            return orders.take(np.flatnonzero(orders.zone != zone))
+            return orders.where(orders.zone != zone)
 
         session = hub_table.without_hubs(
             with_orders(session, others), dict.fromkeys(hub_table.hubs_of(session, zone).tolist(), NONE)

@@ -7,7 +7,8 @@ import pytest
 from coupling import limits
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
-from coupling.changes.counts import MOST, require_room
+from coupling.changes.counts import require_room
+from coupling.changes.room import MOST
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.continuous import summarise
 from coupling.errors import InputError
