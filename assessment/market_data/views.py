@@ -51,7 +51,7 @@ def data_sets(request: HttpRequest) -> HttpResponse:
 def data_set(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(DataSet, pk=pk)
     page = page_of(request, found.sessions.all())
-    priced = [session.pk for session in page if user_of(request).oversees and published_for(session)]
+    priced = published_for(found, page) if user_of(request).oversees else {}
     context = {
         "data_set": found,
         "counting": DataSet.objects.named().counting(found.algorithm),

@@ -18,7 +18,7 @@ from assessment.market_data import stored_files
 from assessment.market_data.contracts import contract_rows, of_one_zone
 from assessment.market_data.models.clearings import Clearing
 from assessment.market_data.models.daily_figures import PublishedPrices
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models.sessions import DataSet, StoredSession
 from assessment.market_data.viewer import inspection
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
@@ -80,18 +80,23 @@ def result_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     return _download(request, stored, clearing.file_name, f"{stored}-result.json.gz")
 
 
-def published_for(stored: StoredSession) -> list[PublishedPrices]:
-    data_set, periods = stored.data_set, periods_in_day(stored.delivery_day, stored.mtu_minutes)
-    rows = PublishedPrices.objects.filter(
-        algorithm=data_set.algorithm, made_up=data_set.made_up, day=stored.delivery_day, zone__in=stored.zones
-    )
-    return [row for row in rows if len(row.prices) == periods]
+def published_for(data_set: DataSet, sessions: Sequence[StoredSession]) -> dict[int, dict[str, list[float]]]:
+    """The published prices that fit each session, by its id and then by zone."""
+    days = [stored.delivery_day for stored in sessions]
+    rows = PublishedPrices.objects.filter(algorithm=data_set.algorithm, made_up=data_set.made_up, day__in=days)
+
+    def fitting(stored: StoredSession) -> dict[str, list[float]]:
+        periods = periods_in_day(stored.delivery_day, stored.mtu_minutes)
+        of_its_day = (row for row in rows if row.day == stored.delivery_day)
+        return {row.zone: row.prices for row in of_its_day if row.zone in stored.zones and len(row.prices) == periods}
+
+    return {stored.pk: prices for stored in sessions if (prices := fitting(stored))}
 
 
 @never_cache
 def prices_page(request: HttpRequest, pk: int) -> HttpResponse:
     stored = _order_book(request, pk, "A session's results")
-    if not (prices := {row.zone: row.prices for row in published_for(stored)}):
+    if not (prices := published_for(stored.data_set, [stored]).get(pk)):
         raise Http404
     context: dict[str, Any] = {"stored": stored, "zones": list(prices)}
     if clearing := stored.clearings.exclude(file_name="").last():

@@ -6,7 +6,9 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
+from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 
 from accounts.services.tokens import create_token
 from assessment import tasks
@@ -228,3 +230,25 @@ def test_the_command_replaces_figures_only_with_the_code_of_their_preview(world,
 def test_files_in_a_store_that_is_not_on_this_machine_are_checked_too(world, settings):
     settings.STORAGES = settings.STORAGES | {"default": {"BACKEND": "django.core.files.storage.InMemoryStorage"}}
     assert "Sessions added to Mine: 1" in press(world, checked(world, MARKET), "confirm")
+
+
+def test_a_worker_of_an_earlier_check_has_no_claim_on_the_next(world):
+    upload = checked(world, MARKET)
+    press(world, upload, "check-again", name="Mine", algorithm="day_ahead")
+    tasks.check_upload(upload.pk)
+    Upload.objects.update(state=Upload.State.RUNNING)  # as it is until the second worker has finished
+    assert stages.CHECKING.claim(fresh(upload)).exists()
+    assert not stages.CHECKING.claim(upload).exists()
+
+
+def test_a_data_set_links_to_the_published_prices_that_fit_and_reads_them_once(world):
+    days = [date(2026, 1, day) for day in (5, 6, 7)]
+    press(world, checked(world, {f"{day}.json": session_bytes(day) for day in days}), "confirm")
+    sessions = list(StoredSession.objects.all())
+    for session, periods in zip(sessions, (24 * 60 // sessions[0].mtu_minutes, 5), strict=False):
+        zone, day = session.zones[0], session.delivery_day
+        PublishedPrices.objects.create(algorithm="day_ahead", day=day, zone=zone, prices=[1] * periods)
+    with CaptureQueriesContext(connection) as queries:
+        text = page(world, DataSet.objects.get()).text
+    assert [f"/sessions/{each.pk}/published-prices/" in text for each in sessions] == [True, False, False]
+    assert sum(PublishedPrices._meta.db_table in query["sql"] for query in queries) == 1
