@@ -11,7 +11,7 @@ from assessment.impact.models.runs import Measurement
 from assessment.impact.models.trials import Trial
 from assessment.jobs.models import Job
 
-PATIENCE = timedelta(seconds=30)
+STALLED_AFTER = timedelta(seconds=30)  # if no worker has taken any run by then
 
 
 def progress(assessment: Assessment) -> dict[str, Any]:
@@ -22,7 +22,7 @@ def progress(assessment: Assessment) -> dict[str, Any]:
         **{f"{state}_rows": Count("pk", filter=Q(state=state)) for state in Job.State.values},
     )
     left, held = counts["waiting_rows"] + counts["running_rows"], counts["held_rows"]
-    waited = clock.now() - assessment.started_at > PATIENCE
+    waited = clock.now() - assessment.started_at > STALLED_AFTER
     return {
         "step": _step(assessment, trials),
         "done": counts["done_rows"],
@@ -44,7 +44,7 @@ def _step(assessment: Assessment, trials: list[Trial]) -> str:
 
 
 def _seconds_left(assessment: Assessment, left: int, running: int) -> float | None:
-    """At the pace so far, with as many workers as are on it now. Those are taken to be half way."""
+    """At the pace so far, with as many workers as are on it now. The runs under way count as half done."""
     measured = Measurement.objects.filter(trial__assessment=assessment, trial__repeats=0, worker_seconds__gt=0)
     if not left or not (pace := measured.aggregate(mean=Avg("worker_seconds"))["mean"]):
         return None

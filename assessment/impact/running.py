@@ -14,7 +14,7 @@ from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.bases import Basis, result_key
 from assessment.impact.models.runs import Measurement
 from assessment.impact.models.trials import Trial
-from assessment.impact.study_kinds import KINDS, Variant
+from assessment.impact.study_kinds import KINDS
 from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
@@ -34,10 +34,6 @@ NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is n
 
 def add_trial(assessment: Assessment, members: Members) -> None:
     _begin(Trial(assessment=assessment, ranks=sorted(members)))
-
-
-def add_variant(assessment: Assessment, variant: Variant) -> None:
-    _begin(Trial(assessment=assessment, ranks=[], key=variant.key, label=variant.label, changes=variant.changes))
 
 
 def _begin(trial: Trial) -> None:
@@ -88,7 +84,7 @@ def advance(assessment_id: int) -> None:
         if rows.filter(state__in=UNFINISHED).exists():
             return
         if dropped := rows.filter(state=Job.State.DROPPED):
-            fail(assessment_id, _why_dropped(dropped))
+            _fail(assessment, dropped)
         elif open_trials.exists():
             return  # its last run ended only just now, and that worker calls this next
         elif assessment.study:
@@ -100,35 +96,28 @@ def advance(assessment_id: int) -> None:
                 add_trial(assessment, members)
 
 
-def fail(assessment_id: int, cause: str) -> None:
-    """A crashed worker is no verdict at all."""
-    with locked():
-        assessment = Assessment.objects.get(pk=assessment_id)
-        if assessment.state == Assessment.State.RUNNING:
-            assessment.failure = cause
-            stop(assessment, Assessment.State.FAILED)
-            events.FAILED.record(None, assessment)
-            _tell(assessment, "stopped with no verdict.")
-
-
 def stop(assessment: Assessment, state: Assessment.State) -> None:
     Measurement.objects.filter(trial__assessment=assessment, state__in=UNFINISHED).update(state=Job.State.DROPPED)
     assessment.state, assessment.finished_at = state, clock.now()
     assessment.save()
 
 
-def _why_dropped(rows: QuerySet[Measurement]) -> str:
+def _fail(assessment: Assessment, rows: QuerySet[Measurement]) -> None:
+    """Runs that were dropped give no verdict, and so not a negative one either."""
     sentences = list(dict.fromkeys(f"{row.trial} could not be run on {row.session}: {row.failure}." for row in rows))
     more = len(sentences) - FAILURES_SHOWN
-    return " ".join(sentences[:FAILURES_SHOWN]) + (f" So it went with {counted(more, 'other')}." if more > 0 else "")
+    others = f" So it went with {counted(more, 'other')}." if more > 0 else ""
+    assessment.failure = " ".join(sentences[:FAILURES_SHOWN]) + others
+    stop(assessment, Assessment.State.FAILED)
+    events.FAILED.record(None, assessment)
+    _tell(assessment, "stopped with no verdict.")
 
 
 def _next_step(assessment: Assessment, findings: dict[Trial, Findings]) -> Step:
-    ranks = list(assessment.entries.values_list("rank", flat=True))
-    sent_back = assessment.entries.filter(request__entries__outcome__in=["amended", "postponed"])
+    ranks = assessment.entries.values_list("rank", flat=True)
+    sent_back = list(ranks.filter(request__entries__outcome__in=["amended", "postponed"]))
     measured = {_subject(trial): found for trial, found in findings.items()}
-    sent_back_ranks = list(sent_back.values_list("rank", flat=True))
-    return measure_next(ranks, measured, assessment.passes(), assessment.cannot_wait(), sent_back_ranks)
+    return measure_next(list(ranks), measured, assessment.passes(), assessment.cannot_wait(), sent_back)
 
 
 def _subject(trial: Trial) -> Subject:
@@ -177,9 +166,10 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
         for rank, proposal in selection.proposals.items():
             assessment.entries.filter(rank=rank).update(proposal=proposal.outcome, proposal_reason=proposal.reason)
         assessment.corrective_measure_needed = selection.corrective_measure_needed
+    # Never for a party's trial run: prices under changes of its own choice would reveal other parties' orders.
     if assessment.window:
         assessment.nothing_approvable = selection.escalate
-        simulating.explain_requests(assessment)
+        simulating.explain(assessment, simulating.variants_of(assessment))
     stop(assessment, Assessment.State.DONE)
     combined = assessment.combined
     events.FINISHED.record(None, assessment, verdict=combined.verdict)
@@ -191,7 +181,7 @@ def _advance_study(study: Assessment) -> None:
     tried = set(study.trials.values_list("key", flat=True))
     if variants := [variant for variant in kind.variants(study) if variant.key not in tried]:
         for variant in variants:
-            add_variant(study, variant)
+            _begin(Trial(assessment=study, ranks=[], key=variant.key, label=variant.label, changes=variant.changes))
         return
     study.findings = kind.conclude(study)
     stop(study, Assessment.State.DONE)

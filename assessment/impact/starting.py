@@ -131,7 +131,8 @@ def begin(
     engine: str = "production",
 ) -> Assessment:
     """For a service to call. It freezes the runs' inputs and settings, or refuses before any run."""
-    assessment.started_by, requests = actor, [rank.key for rank in ranks]
+    assessment.started_by = actor
+    requests = [rank.key for rank in ranks]
     own, untested = [rfc.pk for rfc in requests], {rfc.pk: fit.not_tested(rfc) for rfc in requests}
     bases = _bases(assessment, requests, [data_set for data_set in data if data_set])
     for basis in bases:

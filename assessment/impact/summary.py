@@ -73,34 +73,29 @@ def method(assessment: Assessment) -> list[list[str]]:
     facts = [
         [f"{Market(basis.market).label}: {name.lower()}" if several else name, text]
         for basis in assessment.bases
-        for name, text in _method(assessment, basis)
+        for name, text in _method(assessment, basis).items()
     ]
     return [*facts, ["Assessed by", f"Changegate {assessment.release}"]]
 
 
-def _method(assessment: Assessment, basis: Basis) -> list[list[str]]:
-    data_set, growth, study = basis.data_set, basis.growth, assessment.study
-    changed = sorted({str(trial.setup_in(basis)) for trial in TRIALS.of(assessment)} - {str(basis.setup)})
-    peak = basis.threshold_values.get("peak_load_percent")
+def _method(assessment: Assessment, basis: Basis) -> dict[str, str]:
+    data_set, growth = basis.data_set, basis.growth
     grown = [f"{growth.percent(key):+g}% {name}" for key, name in FUNCTIONALITIES.items() if growth.percent(key)]
     growing = f"{listed(grown) or 'no growth'} ({basis.growth_version})"
-    scenarios = [
-        ["Historical scenario", basis.history],
-        ["Near-future scenario", f"The same sessions with {growing}"],
-        ["Baseline", "Both scenarios include the accepted changes that will be in force by the go-live"],
-    ]
-    return [
-        ["Market data", str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")],
-        *([["Sessions", basis.history], ["Growth a year", growing]] if study else scenarios),
-        *(
-            [["Peak load", f"Each day is sped up until its busiest minute takes {peak:g}% of the engine's time"]]
-            if peak
-            else []
-        ),
-        ["Thresholds", basis.threshold_version.capitalize()],
-        ["Engine and seed", f"{basis.setup}, seed {basis.seed}"],
-        *([["Engine with the change", "; ".join(changed)]] if changed else []),
-    ]
+    facts = {"Market data": str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")}
+    if assessment.study:
+        facts |= {"Sessions": basis.history, "Growth a year": growing}
+    else:
+        facts["Historical scenario"] = basis.history
+        facts["Near-future scenario"] = f"The same sessions with {growing}"
+        facts["Baseline"] = "Both scenarios include the accepted changes that will be in force by the go-live"
+    if peak := basis.threshold_values.get("peak_load_percent"):
+        facts["Peak load"] = f"Each day is sped up until its busiest minute takes {peak:g}% of the engine's time"
+    facts["Thresholds"] = basis.threshold_version.capitalize()
+    facts["Engine and seed"] = f"{basis.setup}, seed {basis.seed}"
+    if changed := {str(trial.setup_in(basis)) for trial in TRIALS.of(assessment)} - {str(basis.setup)}:
+        facts["Engine with the change"] = "; ".join(sorted(changed))
+    return facts
 
 
 def engine_note(assessment: Assessment) -> str:

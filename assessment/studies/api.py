@@ -1,12 +1,9 @@
 """Studies, with their findings."""
 
-from typing import Any
-
 from rest_framework import serializers
 
 from assessment.impact import summary
 from assessment.impact.api import progress_if_running
-from assessment.impact.effects import explanation
 from assessment.impact.models.assessments import Assessment
 from assessment.studies import figures
 from assessment.studies.views import all_studies
@@ -16,7 +13,7 @@ from core.api.reading import Bulky, Derived, routes
 class StudySerializer(serializers.ModelSerializer[Assessment]):
     progress = Derived(progress_if_running)
     findings = serializers.DictField(read_only=True)
-    results = serializers.SerializerMethodField()
+    results = Derived(figures.results)
 
     class Meta:
         model = Assessment
@@ -24,15 +21,6 @@ class StudySerializer(serializers.ModelSerializer[Assessment]):
             *("id", "study", "title", "data_set", "state", "failure", "started_at", "finished_at"),
             *("progress", "findings", "results"),
         ]
-
-    def get_results(self, study: Assessment) -> dict[str, Any]:
-        return {
-            "method": summary.method(study),
-            "engine_note": summary.engine_note(study),
-            "yardstick": figures.yardstick(study),
-            "variants": figures.variants(study),
-            "effects": explanation.effects(study),
-        }
 
 
 class StudyViewSet(Bulky):

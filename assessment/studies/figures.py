@@ -3,6 +3,8 @@
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from assessment.impact import summary
+from assessment.impact.effects import explanation
 from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.trials import TRIALS, Trial
 from core.web.charts import Chart, chart
@@ -62,6 +64,16 @@ def of_variant(trial: Trial) -> dict[str, Any]:
 
 def variants(study: Assessment) -> list[dict[str, Any]]:
     return [of_variant(trial) for trial in TRIALS.of(study) if trial.verdict]
+
+
+def results(study: Assessment) -> dict[str, Any]:
+    return {
+        "method": summary.method(study),
+        "engine_note": summary.engine_note(study),
+        "yardstick": yardstick(study),
+        "variants": variants(study),
+        "effects": explanation.effects(study),
+    }
 
 
 def variants_chart(study: Assessment, found: list[dict[str, Any]]) -> Chart:

@@ -57,11 +57,11 @@ def _conclude(study: Assessment) -> dict[str, Any]:
     simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     found = {each["key"]: each["increase_percent"] for each in figures.variants(study)}
     savings = {product: -increase for product, increase in found.items() if increase is not None}
-    dearest = max(savings, key=savings.__getitem__, default=None)
-    if dearest is None or savings[dearest] <= 0:
+    costliest = max(savings, key=savings.__getitem__, default=None)
+    if costliest is None or savings[costliest] <= 0:
         return {"savings": savings, "summary": "No product was found to cost time."}
-    less = f"the {study.market_kind.words.time} is {savings[dearest]:.0f}% less"
-    summary = f"{capfirst(USAGE_NAMES[dearest])} cost the most: without them {less}."
+    less = f"the {study.market_kind.words.time} is {savings[costliest]:.0f}% less"
+    summary = f"{capfirst(USAGE_NAMES[costliest])} cost the most: without them {less}."
     return {"savings": savings, "summary": summary}
 
 

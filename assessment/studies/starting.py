@@ -1,4 +1,4 @@
-"""What every study begins with: its sessions, and how much slower than on them the algorithm may become."""
+"""What every study begins with: its sessions, and the rise in time that it allows."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -38,7 +38,8 @@ def start_study(
     if Assessment.objects.filter(study=kind.key, data_set=data_set, title=title, state=Assessment.State.RUNNING):
         raise RefusedError("This study is running already.")
     study = Assessment(study=kind.key, title=title[:200], data_set=data_set, brief=brief, baseline=list(on_top_of))
-    study.started_by, study.setup = actor, baseline.setup_on(algorithm, clock.today())
+    study.started_by = actor
+    study.setup = baseline.setup_on(algorithm, clock.today())
     days, setting = [session.delivery_day for session in stored], MONITORING.in_force(algorithm).values
     seed = starting.seed_of(data_set)
     if whole_year:

@@ -6,20 +6,20 @@ from assessment.usage.policies import GROWTH, MONITORING, ORDER_GROWTH
 from core.policy_form import PolicyForm
 
 
-def _optional_growth(name: str) -> forms.FloatField:
-    return forms.FloatField(label=f"{name} (% a year)", min_value=-90, max_value=1_000, required=False)
+def _growth(name: str, *, required: bool = True) -> forms.FloatField:
+    return forms.FloatField(label=f"{name} (% a year)", min_value=-90, max_value=1_000, required=required)
 
 
 class GrowthForm(PolicyForm):
     policy = GROWTH
 
-    blocks_percent = forms.FloatField(label="Block orders (% a year)", min_value=-90, max_value=1_000)
-    curves_percent = forms.FloatField(label="Curve steps (% a year)", min_value=-90, max_value=1_000)
-    complex_percent = forms.FloatField(label="Complex orders (% a year)", min_value=-90, max_value=1_000)
-    flexible_percent = _optional_growth("Flexible orders")
-    merit_orders_percent = _optional_growth("Merit orders")
-    flow_based_rows_percent = _optional_growth("Flow-based constraints")
-    reserve_offers_percent = _optional_growth("Balancing capacity offers")
+    blocks_percent = _growth("Block orders")
+    curves_percent = _growth("Curve steps")
+    complex_percent = _growth("Complex orders")
+    flexible_percent = _growth("Flexible orders", required=False)
+    merit_orders_percent = _growth("Merit orders", required=False)
+    flow_based_rows_percent = _growth("Flow-based constraints", required=False)
+    reserve_offers_percent = _growth("Balancing capacity offers", required=False)
     follows_trend = forms.BooleanField(
         label="Follow the observed trend",
         required=False,
@@ -33,7 +33,7 @@ class GrowthForm(PolicyForm):
 class OrderGrowthForm(PolicyForm):
     policy = ORDER_GROWTH
 
-    orders_percent = forms.FloatField(label="Orders (% a year)", min_value=-90, max_value=1_000)
+    orders_percent = _growth("Orders")
     follows_trend = GrowthForm.base_fields["follows_trend"]
 
 

@@ -24,11 +24,6 @@ MOST_SESSIONS = 8
 WITHOUT, COMBINED = "without", "combined"
 
 
-def explain_requests(assessment: Assessment) -> None:
-    """Not for a party's trial runs: prices under changes of its own choice would reveal other parties' orders."""
-    explain(assessment, variants_of(assessment))
-
-
 def variants_of(assessment: Assessment) -> dict[str, list[DatedChange]]:
     """Its requests together, and each alone under its rank."""
     assessed = [each for each in ASSESSED.of(assessment) if assessment.market in each.touched]
@@ -57,11 +52,9 @@ def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]
 
 
 def _simulation(session: StoredSession, recipe: Recipe) -> Simulation:
-    key = hashlib.sha256(
-        msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS, RELEASE], order="sorted")
-    ).hexdigest()
-    values = {"session": session, "recipe": msgspec.json.decode(msgspec.json.encode(recipe)), "pool": recipe.after.pool}
-    simulation, new = Simulation.objects.get_or_create(key=key, defaults=values)
+    inputs = msgspec.json.encode([session.sha256, recipe, SOLVER_RUNS, RELEASE], order="sorted")
+    values = {"session": session, "recipe": msgspec.to_builtins(recipe), "pool": recipe.after.pool}
+    simulation, new = Simulation.objects.get_or_create(key=hashlib.sha256(inputs).hexdigest(), defaults=values)
     if new:
         work.queue([simulation])
     elif simulation.state == Job.State.DROPPED:

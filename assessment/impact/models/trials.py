@@ -67,12 +67,11 @@ class Trial(models.Model):
         touched = {market for each in self.entries.select_related("revision") for market in each.touched}
         return [basis for basis in self.assessment.bases if not touched or basis.market in touched]
 
-    def all_changes(self, market: str | None = None) -> list[DatedChange]:
-        market, assessed = market or self.assessment.market, self.entries.select_related("revision")
+    def all_changes(self, market: str) -> list[DatedChange]:
+        assessed = self.entries.select_related("revision")
         return [*self.changes, *(undated(each.operations_in(market)) for each in assessed)]
 
-    def recipe(self, scenario: str, day: date, basis: Basis | None = None) -> Recipe:
-        basis = basis or self.assessment
+    def recipe(self, scenario: str, day: date, basis: Basis) -> Recipe:
         before, after = basis.setup, self.setup_in(basis)
         if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
             before = msgspec.structs.replace(before, version=after.version)

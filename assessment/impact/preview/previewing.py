@@ -46,7 +46,7 @@ def preview_of(rfc: Request, data_set: DataSet | None = None, day: date | None =
         raise RefusedError(" ".join(found))
     baseline = operations_on(session.delivery_day, accepted)
     counts = session.totals["by_product"] if session.data_set.kind is STREAMS else None
-    inputs = computing.Inputs(tuple(baseline), tuple(rfc.change.operations), seed_of(session.data_set), counts)
+    inputs = computing.Inputs(baseline, tuple(rfc.change.operations), seed_of(session.data_set), counts)
     if row := on_demand.find(LargePreview, session, inputs):
         preview = msgspec.convert(row.answer, Preview | None)
     elif not (preview := _at_once(inputs, session)):

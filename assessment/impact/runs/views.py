@@ -27,7 +27,7 @@ from coupling.files.tabular.templates import CONTENT_TYPES
 WAIT_SECONDS = 20
 
 
-def _place_of(assessment: Assessment) -> str:
+def _menu_path(assessment: Assessment) -> str:
     return reverse("studies" if assessment.study else "windows")
 
 
@@ -40,7 +40,7 @@ def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     replays = list({each.run_id: each for each in ordered}.values())  # each run's latest
     context = {
         "assessment": assessment,
-        "menu_path": _place_of(assessment),
+        "menu_path": _menu_path(assessment),
         "page": page,
         "rows": [(run, names[run.trial_id], [None, *run.replays.all()][-1]) for run in page],
         "replays": {
@@ -59,7 +59,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
     replays = list(run.replays.order_by("-pk"))
     context = {
         "run": run,
-        "menu_path": _place_of(run.trial.assessment),
+        "menu_path": _menu_path(run.trial.assessment),
         "recipe": run.recipe,
         "replays": replays,
         "release_needed": replaying.release_needed(run),
@@ -75,7 +75,7 @@ def inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Measurement.objects.visible_to(user), pk=pk)
     if not user.oversees:
         raise PermissionDenied("A run's inputs are order books, which are for the secretariat and regulators only.")
-    context: dict[str, Any] = {"run": run, "menu_path": _place_of(run.trial.assessment)}
+    context: dict[str, Any] = {"run": run, "menu_path": _menu_path(run.trial.assessment)}
     if request.path.startswith("/api/"):
         if not (archive := _waited_for(run)):
             detail = {"detail": "A worker is building the inputs. Ask again shortly."}
