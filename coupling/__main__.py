@@ -8,10 +8,10 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
+import coupling.changes.command
+import coupling.continuous.command
 from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
 from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
-from coupling.changes import command as apply_command
-from coupling.continuous import command as replay_command
 from coupling.errors import InputError, NoSolutionError
 from coupling.files import convert_command, documents
 from coupling.files.outputs import check_output, write_output
@@ -82,8 +82,10 @@ def _parser() -> argparse.ArgumentParser:
     command.set_defaults(run=_verify)
 
     convert_command.add_arguments(commands.add_parser("convert", help="turn tables or OMIE's files into session files"))
-    apply_command.add_arguments(commands.add_parser("apply", help="apply a change file to one auction session"))
-    replay_command.add_arguments(commands.add_parser("replay", help="match a stream of continuous trading events"))
+    command = commands.add_parser("apply", help="apply a change file to one auction session")
+    coupling.changes.command.add_arguments(command)
+    command = commands.add_parser("replay", help="match a stream of continuous trading events")
+    coupling.continuous.command.add_arguments(command)
     return parser
 
 

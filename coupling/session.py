@@ -1,7 +1,7 @@
 """One auction, held as arrays. Zones, periods, hubs and blocks are referred to by position, counted from 0."""
 
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -15,6 +15,7 @@ BUY = -1
 NONE = -1  # no parent, exclusive group, hub or period
 
 MARKET_TIME = ZoneInfo("Europe/Brussels")
+TIME_UNITS = (15, 30, 60)  # minutes
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,13 +225,13 @@ class Session:
 
     def period_start(self, period: int) -> datetime:
         elapsed = timedelta(minutes=self.mtu_minutes * (self.start_period + period))
-        return (_midnight(self.delivery_day) + elapsed).astimezone(MARKET_TIME)
+        return (midnight(self.delivery_day) + elapsed).astimezone(MARKET_TIME)
 
 
 def periods_in_day(day: date, mtu_minutes: int) -> int:
     """The day's number of periods, allowing for the change of clocks."""
-    return (_midnight(day + timedelta(1)) - _midnight(day)) // timedelta(minutes=mtu_minutes)
+    return (midnight(day + timedelta(1)) - midnight(day)) // timedelta(minutes=mtu_minutes)
 
 
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), MARKET_TIME).astimezone(UTC)
+def midnight(day: date, zone: tzinfo = MARKET_TIME) -> datetime:
+    return datetime.combine(day, time(), zone).astimezone(UTC)

@@ -5,7 +5,7 @@ from typing import Any
 import msgspec
 
 from coupling.continuous.replaying import VERSION, Replay
-from coupling.files.result_writer import result_to_data
+from coupling.files.result_writer import result_to_data, short_series
 from coupling.files.session_writer import session_to_data
 from coupling.reports.exchanges import Level
 from coupling.tables import Floats
@@ -47,15 +47,17 @@ def outputs_to_data(result: Replay) -> dict[str, Any]:
 
 def _level(level: Level) -> dict[str, Any]:
     exchanges = [
-        {"kind": each.kind, "link": each.link, "from": each.start, "to": each.end, "volume": _series(each.arriving)}
+        {
+            "kind": each.kind,
+            "link": each.link,
+            "from": each.start,
+            "to": each.end,
+            "volume": short_series(each.arriving),
+        }
         for each in level.exchanges
     ]
     return {"net_positions": _by_id(level.net_positions), "exchanges": exchanges}
 
 
 def _by_id(series: dict[str, Floats]) -> dict[str, list[float]]:
-    return {name: _series(values) for name, values in series.items()}
-
-
-def _series(values: Floats) -> list[float]:
-    return (values.round(6) + 0.0).tolist()
+    return {name: short_series(values) for name, values in series.items()}

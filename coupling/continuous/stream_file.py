@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import date
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import msgspec
 
@@ -19,7 +19,6 @@ from coupling.continuous.events import Event, Stream
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
 from coupling.files import documents
-from coupling.files.outputs import write_output
 from coupling.files.text import encoding_of, undecodable
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
@@ -29,23 +28,13 @@ _decode, _encode = msgspec.json.Decoder(Event).decode, msgspec.json.Encoder().en
 
 
 def read_stream(path: str | Path) -> Stream:
-    with documents.naming(path):
-        try:
-            with Path(path).open("rb") as file:
-                return _read(file, limits.STREAM_EVENTS)
-        except OSError as error:
-            raise InputError(f"cannot be read ({error.strerror})") from None
+    with documents.opened(path) as file:
+        return stream_in(file)
 
 
 def parse_stream(content: bytes, name: str, max_events: int = limits.STREAM_EVENTS) -> Stream:
     with documents.naming(name):
-        return _read(io.BufferedReader(io.BytesIO(content)), max_events)
-
-
-def stream_in(file: IO[bytes], code_page: str = "") -> Stream:
-    """All of an open file, which is never in memory at once."""
-    source: Any = file
-    return _read(io.BufferedReader(source), limits.STREAM_EVENTS, code_page)
+        return stream_in(io.BytesIO(content), max_events=max_events)
 
 
 def encode_stream(stream: Stream) -> bytes:
@@ -68,11 +57,9 @@ def stream_hash(stream: Stream) -> str:
     return hashlib.sha256(encode_stream(stream)).hexdigest()
 
 
-def write_stream(stream: Stream, path: Path) -> None:
-    write_output(path, [encode_stream(stream)])
-
-
-def _read(file: io.BufferedReader, max_events: int, code_page: str = "") -> Stream:
+def stream_in(source: Any, code_page: str = "", max_events: int = limits.STREAM_EVENTS) -> Stream:
+    """All of an open binary file, which is never in memory at once."""
+    file = io.BufferedReader(source)
     if file.seekable():
         _check_size(file)
     checker, events = None, list[Event]()
@@ -99,15 +86,10 @@ def _check_size(file: io.BufferedReader) -> None:
         source = _unpacked(file)
         while chunk := source.read(limits.MEGABYTE):
             size, breaks, objects = size + len(chunk), breaks + chunk.count(b"\n"), objects + chunk.count(b"{")
-            _require_room(size)
+            documents.require_size(size, limits.STREAM_BYTES)
             if min(breaks, objects) > limits.STREAM_EVENTS + 1:  # a line may be blank, and an event hold others
                 raise InputError(f"more than the limit of {limits.STREAM_EVENTS:,} events")
     file.seek(0)
-
-
-def _require_room(size: int) -> None:
-    if size > limits.STREAM_BYTES:
-        raise InputError(f"larger than the limit of {limits.STREAM_BYTES // limits.MEGABYTE} MB, unpacked")
 
 
 def _unpacked(file: io.BufferedReader) -> Any:
@@ -130,7 +112,7 @@ def _lines(file: io.BufferedReader, code_page: str) -> Iterator[tuple[int, str]]
                 if len(line) > limits.MARKET_LINE_CHARACTERS:
                     megabytes = limits.MARKET_LINE_CHARACTERS // limits.MEGABYTE
                     raise _on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
-                _require_room(size)
+                documents.require_size(size, limits.STREAM_BYTES)
                 if line := line.lstrip("\ufeff").rstrip():
                     last = number
                     yield number, line

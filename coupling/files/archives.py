@@ -14,7 +14,7 @@ from typing import IO
 
 from coupling import limits
 from coupling.errors import InputError
-from coupling.files.documents import ZIP_MARK, naming
+from coupling.files.documents import ZIP_MARK, naming, read_up_to
 from coupling.files.zips import open_zip, require_plain
 
 MOST_FILES = 5_000
@@ -38,9 +38,8 @@ class Source:
     chosen: bool = True  # by name, and not for being in a folder or an archive
 
     def read(self) -> bytes:
-        """Stops just past the limit, so that a reader refuses an endless file."""
         with self.opened() as file:
-            return file.read(limits.FILE_BYTES + 1)
+            return read_up_to(file, limits.FILE_BYTES)
 
     @contextmanager
     def opened(self) -> Iterator[IO[bytes]]:

@@ -10,9 +10,8 @@ from datetime import date
 from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
+from coupling.continuous import stream_file
 from coupling.continuous.events import Stream
-from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
-from coupling.continuous.stream_file import stream_in
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.archives import Source, Walk
@@ -36,6 +35,8 @@ OMIE_PARTS = {CAB: "CAB", DET: "DET", borders.CAPACITIES.name: "capacidad_inter_
 OF_AN_AUCTION = (layouts.ORDERS, layouts.CAPACITIES, layouts.FLOW_BASED)
 LAYOUTS = (*OF_AN_AUCTION, layouts.ZONES, borders.CAPACITIES, borders.UNITS)
 ZONE_COLUMNS = ("zone", "from", "to")
+
+Assembled = tuple[str, Session | None, list[str]]  # its name, no session if it was left out, and notes
 
 
 class Part(NamedTuple):
@@ -115,7 +116,7 @@ class Batch:
         if not source.chosen and NOT_DATA.search(name):
             self.note(f"{name}: left out, since it is not data.")
             return None
-        if name.lower().endswith(STREAM_SUFFIXES):  # unpacked a line at a time, so it may be far larger
+        if name.lower().endswith(stream_file.SUFFIXES):  # unpacked a line at a time, so it may be far larger
             self._read_stream(source)
             return None
         content = documents.unpack(source.read())
@@ -155,7 +156,7 @@ class Batch:
         if self.take_stream is None:
             raise InputError("is an event stream of continuous trading, and not an auction")
         with source.opened() as file:
-            stream = stream_in(file, self.conventions.code_page)
+            stream = stream_file.stream_in(file, self.conventions.code_page)
         self.take_stream(source.name, stream)
         self.files.append((source.name, STREAM))
 
@@ -214,9 +215,9 @@ class Batch:
             self.progress("Putting days together", done, len(waiting))
             with self._faults.noting():
                 if label is None:
-                    name, (session, notes) = self._omie_day(day, parts, units)
+                    name, session, notes = self._omie_day(day, parts, units)
                 else:
-                    name, (session, notes) = self._auction(day, label, parts, expected)
+                    name, session, notes = self._auction(day, label, parts, expected)
                 for note in notes:
                     self.note(note, day)
                 if session:
@@ -234,18 +235,18 @@ class Batch:
             parts += undated
             self.note(f"{undated[0].file}: has no day in its name, and was taken to be of {day}, like the rest.")
 
-    def _omie_day(self, day: date, parts: list[Part], units: dict[str, str]) -> tuple[str, tuple[Any, list[str]]]:
+    def _omie_day(self, day: date, parts: list[Part], units: dict[str, str]) -> Assembled:
         if not self.whole_days:
             raise InputError("is of the day-ahead market, but the import is for intraday", file=parts[0].file)
         by_kind = {kind: {part.file: part for part in parts if part.kind == kind} for kind in OMIE_PARTS}
         ordered = any(part.kind in (CAB, DET) for each in self._omie.values() for part in each)
         if ordered and not by_kind[CAB] and not by_kind[DET]:
-            return "", (None, ["left out OMIE's capacities, since there are no CAB and DET files"])
+            return "", None, ["left out OMIE's capacities, since there are no CAB and DET files"]
         if missing := [f"{prefix}_{day:%Y%m%d}.1" for kind, prefix in OMIE_PARTS.items() if not by_kind[kind]]:
             raise InputError(f"its day also needs {' and '.join(missing)}", file=parts[0].file)
         names = [self._latest(day, [part.file for part in parts if part.kind == kind]) for kind in OMIE_PARTS]
         cab, det, capacities = (self._fetch(by_kind[kind][name]) for kind, name in zip(OMIE_PARTS, names, strict=True))
-        return det.name, session_from_omie(day, cab, det, capacities, units)
+        return det.name, *session_from_omie(day, cab, det, capacities, units)
 
     def _latest(self, day: date, names: list[str]) -> str:
         """OMIE corrects a file by publishing it again, with a higher number after the dot."""
@@ -256,21 +257,19 @@ class Batch:
             self.note(f"{name}: left out, since {latest} is a later version.")
         return latest
 
-    def _auction(
-        self, day: date, label: str, parts: list[Part], expected: set[str]
-    ) -> tuple[str, tuple[Any, list[str]]]:
+    def _auction(self, day: date, label: str, parts: list[Part], expected: set[str]) -> Assembled:
         kinds, which = {part.kind: part.file for part in parts}, f"{day} {label}".strip()
         if layouts.ORDERS.name not in expected:
             raise InputError(f"the {parts[0].kind} of {which} need a table of orders beside them", file=parts[0].file)
         if layouts.ORDERS.name not in kinds:
-            return "", (None, [f"left out the {' and '.join(kinds)}, since there are no orders"])
+            return "", None, [f"left out the {' and '.join(kinds)}, since there are no orders"]
         name = kinds[layouts.ORDERS.name]
         if missing := sorted(expected - set(kinds)):
             cause = f"{which} has no {missing[0]}, though others have. If that is right, import it apart"
             raise InputError(cause, file=name)
         tables = [*map(self._fetch, parts), *self._timeless[layouts.ZONES.name]]
         self.auctions[f"{name} ({which})"] = label
-        return f"{name} ({which})", session_from_tables(day, tables, self.whole_days, self._spellings)
+        return f"{name} ({which})", *session_from_tables(day, tables, self.whole_days, self._spellings)
 
 
 def _which(days: list[date]) -> str:

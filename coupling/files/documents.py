@@ -56,12 +56,20 @@ def naming(file: str | Path) -> Iterator[None]:
         raise error.in_file(str(file)) from None
 
 
+@contextmanager
+def opened(path: str | Path) -> Iterator[IO[bytes]]:
+    """Any error raised inside names the file."""
+    with naming(path):
+        try:
+            with Path(path).open("rb") as file:
+                yield file
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror})") from None
+
+
 def read_bytes(path: Path, max_bytes: int = limits.SESSION_BYTES) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return read_up_to(file, max_bytes)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", file=str(path)) from None
+    with opened(path) as file:
+        return read_up_to(file, max_bytes)
 
 
 def read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
@@ -129,9 +137,13 @@ def unpack(content: bytes, max_bytes: int = limits.FILE_BYTES) -> bytes:
                 content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(size)
         except (OSError, EOFError, zlib.error):
             raise InputError("the gzip file is damaged or cut short") from None
+    require_size(size, max_bytes)
+    return content
+
+
+def require_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
         raise InputError(f"larger than the limit of {max_bytes // limits.MEGABYTE} MB, unpacked")
-    return content
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -20,7 +20,8 @@ class Entries:
     def put(self, name: str, values: Iterable[Any], where: Bools | None = None) -> None:
         """With `where`, only those entries get the field, and there is a value for each of them."""
         entries = self.all if where is None else [self.all[number] for number in np.flatnonzero(where).tolist()]
-        for entry, value in zip(entries, _plain(values), strict=True):
+        plain = values.tolist() if isinstance(values, np.ndarray) else values
+        for entry, value in zip(entries, plain, strict=True):
             entry[name] = value
 
     def copy(self, *names: str, **defaults: object) -> None:
@@ -38,7 +39,3 @@ class Entries:
         """A negative position refers to nothing."""
         given = positions >= 0
         self.put(name, map(ids.__getitem__, positions[given].tolist()), given)
-
-
-def _plain(values: Iterable[Any]) -> Iterable[Any]:
-    return values.tolist() if isinstance(values, np.ndarray) else values

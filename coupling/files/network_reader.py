@@ -1,6 +1,8 @@
 """Check a session's zones, hubs, lines and regions, and turn them into arrays."""
 
+from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -181,24 +183,33 @@ def _borders(entry: RegionEntry, field: str) -> tuple[Ints, Bools]:
     if entry.borders is None:
         borders = every_border(entry.zones)
         return borders, np.full(len(borders), entry.intuitive)
-    field, kind, size = field + ".borders", "zone of the region", len(entry.zones)
-    start = look_up((border.from_zone for border in entry.borders), entry.zones, field + "[{}].from", kind)
-    end = look_up((border.to_zone for border in entry.borders), entry.zones, field + "[{}].to", kind)
-    refuse_any(start == end, field + "[{}].to", "is the zone that the border comes from")
-    pairs = [str(sorted(pair)) for pair in zip(start.tolist(), end.tolist(), strict=True)]
-    look_up_once(pairs, pairs, field + "[{}]", "border")
+    field, size = field + ".borders", len(entry.zones)
+    start, end = border_ends(entry.borders, entry.zones, field)
     if connected_components(sparse.coo_array((np.ones(len(start)), (start, end)), (size, size)), directed=False)[0] > 1:
         raise InputError("must join all the zones of the region", field=field)
     intuitive = bools(entry.intuitive if border.intuitive is None else border.intuitive for border in entry.borders)
     return np.column_stack([start, end]), intuitive
 
 
+def border_ends(borders: Sequence[Any], zone_ids: Sequence[str], field: str) -> tuple[Ints, Ints]:
+    """By position in their region."""
+    start = look_up((border.from_zone for border in borders), zone_ids, field + "[{}].from", "zone of the region")
+    end = look_up((border.to_zone for border in borders), zone_ids, field + "[{}].to", "zone of the region")
+    refuse_any(start == end, field + "[{}].to", "is the zone that the border comes from")
+    pairs = [str(sorted(pair)) for pair in zip(start.tolist(), end.tolist(), strict=True)]
+    look_up_once(pairs, pairs, field + "[{}]", "border")
+    return start, end
+
+
 def read_reference_regions(entries: list[ReferenceRegionEntry], zones: Zones) -> tuple[ReferenceRegion, ...]:
     unique_ids(entries, "reference_regions")
-    regions = []
-    for number, entry in enumerate(entries):
-        field = f"reference_regions[{number}].zones[{{}}]"
-        members = look_up_once(entry.zones, zones.id, field, "zone")
-        refuse_any(zones.virtual[members], field, "is a virtual zone")
-        regions.append(ReferenceRegion(entry.id, members))
-    return tuple(regions)
+    return tuple(
+        ReferenceRegion(entry.id, trading_zones(entry.zones, zones, f"reference_regions[{number}].zones[{{}}]"))
+        for number, entry in enumerate(entries)
+    )
+
+
+def trading_zones(names: Sequence[str], zones: Zones, field: str) -> Ints:
+    members = look_up_once(names, zones.id, field, "zone")
+    refuse_any(zones.virtual[members], field, "is a virtual zone")
+    return members

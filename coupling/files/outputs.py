@@ -3,7 +3,6 @@
 import gzip
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import IO
 
 from coupling.errors import InputError
 
@@ -18,14 +17,10 @@ def check_output(flag: str, path: Path, spared: Mapping[str, Path]) -> None:
 
 
 def write_output(path: Path, pieces: Iterable[bytes]) -> None:
-    """Packed, if its name ends in .gz."""
+    """Packed, if its name ends in .gz. With no name or time in the header, equal content gives equal bytes."""
+    packed = path.suffix.lower() == ".gz"
     try:
-        with path.open("wb") as file, _packing(file) if path.suffix.lower() == ".gz" else file as out:
+        with path.open("wb") as file, gzip.GzipFile("", "wb", 3, file, mtime=0) if packed else file as out:
             out.writelines(pieces)
     except OSError as error:
         raise InputError(f"cannot be written ({error.strerror})", file=str(path)) from None
-
-
-def _packing(file: IO[bytes]) -> gzip.GzipFile:
-    """With no name or time in its header, equal content gives equal bytes."""
-    return gzip.GzipFile("", "wb", 3, file, mtime=0)

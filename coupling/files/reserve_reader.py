@@ -10,6 +10,7 @@ from coupling import limits
 from coupling.errors import InputError
 from coupling.files import columns
 from coupling.files.columns import bools, floats, ints, look_up, look_up_once, or_else, refuse_any, series
+from coupling.files.network_reader import border_ends, trading_zones
 from coupling.files.order_reader import OUTSIDE_LIMITS
 from coupling.files.session_schema import (
     DemandEntry,
@@ -151,13 +152,7 @@ def _border_entries(
             borders = [ReserveBorderEntry(from_zone=entry.zones[a], to_zone=entry.zones[b]) for a, b in region.borders]
         if len(borders) > limits.RESERVE_RULES:
             raise InputError(f"must be listed, as the region has over {limits.RESERVE_RULES:,} borders", field=field)
-        start = look_up(
-            (border.from_zone for border in borders), entry.zones, field + "[{}].from", "zone of the region"
-        )
-        end = look_up((border.to_zone for border in borders), entry.zones, field + "[{}].to", "zone of the region")
-        refuse_any(start == end, field + "[{}].to", "is the zone that the border comes from")
-        pairs = [str(sorted(pair)) for pair in zip(start.tolist(), end.tolist(), strict=True)]
-        look_up_once(pairs, pairs, field + "[{}]", "border")
+        border_ends(borders, entry.zones, field)
         yield from ((f"{field}[{place}]", border) for place, border in enumerate(borders))
 
 
@@ -189,9 +184,7 @@ def _agreements(entries: list[SharingEntry], session: Session) -> Agreements:
 def _limits(entries: list[ProcurementEntry], session: Session) -> ProcurementLimits:
     field, zones = "reserve_procurement", np.zeros((len(entries), len(session.zones)), dtype=np.bool_)
     for number, entry in enumerate(entries):
-        members = look_up_once(entry.zones, session.zones.id, f"{field}[{number}].zones[{{}}]", "zone")
-        refuse_any(session.zones.virtual[members], f"{field}[{number}].zones[{{}}]", "is a virtual zone")
-        zones[number, members] = True
+        zones[number, trading_zones(entry.zones, session.zones, f"{field}[{number}].zones[{{}}]")] = True
         if entry.min is None and entry.max is None:
             raise InputError("has neither min nor max", field=f"{field}[{number}]")
     found = ProcurementLimits(

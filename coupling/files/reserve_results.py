@@ -10,6 +10,7 @@ from msgspec import Meta, Struct, field
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.columns import require_series
+from coupling.files.entries import Data
 from coupling.reports.orders import offer_outcomes
 from coupling.reports.prices import round_half_up
 from coupling.reports.reserve_limits import ReserveShadowPrices
@@ -19,7 +20,6 @@ from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Floats
 
-Data = dict[str, Any]
 Series = list[Annotated[float, Meta(ge=-1e18, le=1e18)]]
 ByZone = dict[str, dict[str, Series]]
 QUALITIES, WAYS = ("afrr", "mfrr"), ("forward", "backward")
@@ -134,11 +134,9 @@ def _short(values: Floats) -> Floats:
 
 def _every(values: Floats, *names: Sequence[str]) -> Any:
     """Nested by the names of each axis, down to series."""
-    return (
-        {name: _every(row, *names[1:]) for name, row in zip(names[0], values, strict=True)}
-        if names
-        else values.tolist()
-    )
+    if not names:
+        return values.tolist()
+    return {name: _every(row, *names[1:]) for name, row in zip(names[0], values, strict=True)}
 
 
 def _some(values: Floats, *names: Sequence[str]) -> Any:

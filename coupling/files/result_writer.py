@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
 from coupling.files import reserve_results
+from coupling.files.entries import Data
 from coupling.reports import prices
 from coupling.reports.constraints import limits_and_reserve_prices
 from coupling.reports.exchanges import Level, hub_volumes, scheduled_exchanges
@@ -18,8 +18,6 @@ from coupling.reports.surplus import surplus_by_zone
 from coupling.result import Result, Solution
 from coupling.session import NONE, Session
 from coupling.tables import Floats
-
-Data = dict[str, Any]
 
 
 def result_to_data(session: Session, result: Result, *, reports: bool = True) -> Data:
@@ -94,7 +92,10 @@ def _constraints(session: Session, solution: Solution) -> Data:
     for limit in limits:
         shadow_prices[limit.kind][limit.id] = limit.shadow_price.tolist()
         if limit.kind == "flow_based":
-            margins[limit.id] = {"allocated": _short(limit.used), "remaining": _short(limit.most - limit.used)}
+            margins[limit.id] = {
+                "allocated": short_series(limit.used),
+                "remaining": short_series(limit.most - limit.used),
+            }
     data = {"shadow_prices": dict(shadow_prices), "flow_based": margins}
     report = reserve_report(session, solution)
     return data | reserve_results.reports_to_data(report, solution, of_reserves) if report and of_reserves else data
@@ -111,7 +112,9 @@ def _accepted_blocks(session: Session, solution: Solution) -> Data:
 def _hubs(session: Session, solution: Solution) -> Data:
     tick = dict(zip(session.zones.id, session.zones.volume_tick, strict=True))
     return {
-        hub.hub: {name: _short(getattr(hub, name)) for name in ("sold", "bought", "unsold", "unbought", "net_position")}
+        hub.hub: {
+            name: short_series(getattr(hub, name)) for name in ("sold", "bought", "unsold", "unbought", "net_position")
+        }
         | {"rounded_net_position": prices.round_half_up(hub.net_position, tick[hub.zone]).tolist()}
         for hub in hub_volumes(session, solution)
     }
@@ -119,16 +122,16 @@ def _hubs(session: Session, solution: Solution) -> Data:
 
 def _level(level: Level) -> Data:
     return {
-        "net_positions": {name: _short(series) for name, series in level.net_positions.items()},
+        "net_positions": {name: short_series(series) for name, series in level.net_positions.items()},
         "exchanges": [
             {"kind": each.kind, "link": each.link, "from": each.start, "to": each.end}
-            | {"leaving": _short(each.leaving), "arriving": _short(each.arriving)}
+            | {"leaving": short_series(each.leaving), "arriving": short_series(each.arriving)}
             for each in level.exchanges
         ],
     }
 
 
-def _short(values: Floats) -> list[float]:
+def short_series(values: Floats) -> list[float]:
     return (values.round(6) + 0.0).tolist()
 
 

@@ -8,7 +8,7 @@ from coupling.files import documents, network_reader
 from coupling.files.order_reader import OrderReader
 from coupling.files.reserve_reader import read_reserves
 from coupling.files.session_schema import FORMAT, SessionDocument
-from coupling.session import Session, periods_in_day
+from coupling.session import TIME_UNITS, Session, periods_in_day
 
 SUFFIXES = (".json", ".json.gz")
 
@@ -64,7 +64,7 @@ def session_paths(folder: Path) -> list[Path]:
 
 
 def _check_calendar(document: SessionDocument) -> None:
-    if document.mtu_minutes not in (15, 30, 60):
+    if document.mtu_minutes not in TIME_UNITS:
         raise InputError("expected 15, 30 or 60", field="mtu_minutes")
     if not 1990 <= document.delivery_day.year <= 2200:
         raise InputError("expected a year from 1990 to 2200", field="delivery_day")

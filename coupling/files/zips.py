@@ -6,6 +6,7 @@ from typing import IO, Any
 
 from coupling import limits
 from coupling.errors import InputError
+from coupling.files.documents import require_size
 
 DIRECTORY_BYTES = 8 * limits.MEGABYTE  # the list of members: 15,000 with names of 400 characters fit
 
@@ -26,8 +27,7 @@ def require_plain(member: zipfile.ZipInfo, name: str = "") -> None:
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     """`ZipFile.read` would unpack a gigabyte before it cut that down to the stated size."""
     require_plain(member)
-    if member.file_size > limits.FILE_BYTES:
-        raise InputError(f"larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked")
+    require_size(member.file_size, limits.FILE_BYTES)
     longer = copy.copy(member)
     longer.file_size += 1
     with archive.open(longer) as file:

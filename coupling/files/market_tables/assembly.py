@@ -15,7 +15,7 @@ from coupling.session import Session
 
 
 def session_from_tables(
-    day: date, tables: Sequence[Table], whole_day: bool = True, spellings: dict[str, str] | None = None
+    day: date, tables: Sequence[Table], whole_day: bool, spellings: dict[str, str]
 ) -> tuple[Session, list[str]]:
     """The session, and notes for the user. The tables hold the rows of this auction alone, and some are orders."""
     orders, capacities, constraints, zones = (

@@ -8,9 +8,8 @@ from coupling.errors import InputError
 from coupling.files.faults import Faults
 from coupling.files.tabular.periods import WrittenPeriod, grid
 from coupling.files.tabular.tables import Row, Table
-from coupling.session import periods_in_day
+from coupling.session import TIME_UNITS, periods_in_day
 
-TIME_UNITS = (60, 30, 15)
 LONGER_PERIODS = "If longer periods are meant, write them as H1 or 00:00-01:00"
 
 

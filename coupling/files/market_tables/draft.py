@@ -17,10 +17,10 @@ PLACE = re.compile(r"(\w+)\[(\d+)\]\.(\w+)(?:\[(\d+)\])?")
 
 
 class Draft:
-    def __init__(self, calendar: Calendar, spellings: dict[str, str] | None = None) -> None:
+    def __init__(self, calendar: Calendar, spellings: dict[str, str]) -> None:
         """`spellings` are those of other days' zones, by their lower case. New ones are added to them."""
         self.calendar = calendar
-        self._spellings = {} if spellings is None else spellings
+        self._spellings = spellings
         self.notes: list[str] = []
         self.zones: dict[str, str] = {}  # this session's, by their lower case
         self.entries: dict[str, list[dict[str, Any]]] = defaultdict(list)

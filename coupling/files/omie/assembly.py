@@ -31,7 +31,7 @@ def session_from_omie(
 ) -> tuple[Session, list[str]]:
     """The session, and notes for the user."""
     borders = read_borders(day, capacities)
-    draft = Draft(borders.calendar)
+    draft = Draft(borders.calendar, spellings={})
     with documents.naming(cab.name):
         orders = bids.read_orders(cab.text)
         zones = {order.id: _zone(order, units) for order in orders.values()}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from coupling.errors import InputError
 from coupling.files.faults import Faults
-from coupling.files.tabular.sheets import MOST_ROWS
+from coupling.files.tabular.sheets import check_length
 
 ORDER_LINE = re.compile(r"[ \d]{9}\d[ \d]{5}.{37}[CV].[ \d.-]{17}")
 STEP_LINE = re.compile(r"[ \d]{9}\d[ \d]{14}[ \d.-]{36}\s*$")
@@ -77,8 +77,7 @@ def _records(
     text: str, shape: re.Pattern[str], fields: Fields, what: str, faults: Faults
 ) -> Iterator[tuple[int, str, list[Any]]]:
     """The lines that can be read, each with its number and the values of its fields."""
-    if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
-        raise InputError(f"has more than the limit of {MOST_ROWS:,} rows")
+    check_length(text)
     # Not splitlines, which also breaks at characters that a unit's name may hold.
     for number, line in enumerate(re.split(r"\r{0,3}\n|\r", text), 1):
         if faults.full:

@@ -69,10 +69,8 @@ def _gives_units(row: Sequence[Cell], placed: Mapping[int, Heading], sheet: shee
         if isinstance(column := heading.column, Number) and at < len(row) and not column.is_empty(row[at])
     }
     wrong = [column for column, unit in named.items() if plain(unit) not in map(plain, column.units)]
-    if not named:
-        return False
     if wrong:
         column = wrong[0]
         wanted = f"a number, or the unit {column.units[0]}" if column.units else "a number, with no unit"
         raise sheet.error(f"expected {wanted}, found '{named[column]:.40}'", line, column.name)
-    return True
+    return bool(named)

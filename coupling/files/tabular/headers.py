@@ -5,10 +5,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from coupling.errors import InputError
+from coupling.files.documents import ZIP_MARK
 from coupling.files.tabular import sheets
 from coupling.files.tabular.kinds import Cell
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.sheets import Sheet
+from coupling.files.text import decode
 
 HEADER_WITHIN = 50  # rows that hold anything
 GUIDE_SHEET = "How to fill it in"
@@ -32,11 +34,20 @@ class Header(NamedTuple):
         return len(found) > 1 and bool(found.difference(self.layout.timing or ()))
 
 
-def in_text(text: str, layouts: Sequence[Layout]) -> Header:
-    return _whole(_likeliest_header(sheets.text_sheets(text), layouts), layouts)
+def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[str]) -> tuple[list[Header], str]:
+    """Each table's header, and the code page if it was detected."""
+    if content.startswith(sheets.OLD_OFFICE_MARK):
+        raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
+    if content.startswith(ZIP_MARK):
+        return _in_workbook(content, layouts, notes), ""
+    decoded = decode(content, code_page)
+    header = _whole(_likeliest_header(sheets.text_sheets(decoded.text), layouts), layouts)
+    if decoded.note and not header.layout.western:
+        notes.append(decoded.note)
+    return [header], decoded.guess
 
 
-def in_workbook(content: bytes, layouts: Sequence[Layout], notes: list[str]) -> list[Header]:
+def _in_workbook(content: bytes, layouts: Sequence[Layout], notes: list[str]) -> list[Header]:
     headers = []
     for sheet in sheets.workbook_sheets(content):
         if sheet.name == GUIDE_SHEET:

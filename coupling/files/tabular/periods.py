@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from coupling.files.tabular import time_zones
-from coupling.session import MARKET_TIME, periods_in_day
+from coupling.session import MARKET_TIME, TIME_UNITS, midnight, periods_in_day
 
-LENGTHS = (15, 30, 60)
 DAY_MINUTES = 24 * 60
 
 NUMBERED = re.compile(r"(\d{1,3})(?:[.,]0+)?")
@@ -37,7 +36,7 @@ class WrittenPeriod:
             if self.number > (count := periods_in_day(day, mtu_minutes)):
                 raise ValueError(f"{day} has only {count} periods of {mtu_minutes} minutes")
             return self.number
-        elapsed = replace(self, minutes=mtu_minutes).start(day, MARKET_TIME) - midnight(day, MARKET_TIME)
+        elapsed = replace(self, minutes=mtu_minutes).start(day, MARKET_TIME) - midnight(day)
         before, rest = divmod(elapsed, timedelta(minutes=mtu_minutes))
         if rest or not 0 <= before < periods_in_day(day, mtu_minutes):
             raise ValueError(f"no period of {mtu_minutes} minutes begins at {self._shown} on {day}")
@@ -89,10 +88,6 @@ class WrittenPeriod:
         return f"{(self.clock or timedelta()) // timedelta(hours=1):02}:{self.minute:02}"
 
 
-def midnight(day: date, zone: tzinfo) -> datetime:
-    return datetime.combine(day, time(), zone).astimezone(UTC)
-
-
 def moments(wall: datetime, zone: tzinfo, summer: bool | None = None) -> list[datetime]:
     """When the zone's clocks show this: once, or as they change, never or twice."""
     found = sorted({wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)})
@@ -106,7 +101,7 @@ def moments(wall: datetime, zone: tzinfo, summer: bool | None = None) -> list[da
 
 def grid(minutes_past: set[int]) -> int:
     """The longest periods that could begin at these minutes past the hour."""
-    return max(length for length in LENGTHS if not any(minute % length for minute in minutes_past))
+    return max(length for length in TIME_UNITS if not any(minute % length for minute in minutes_past))
 
 
 def split(text: str) -> tuple[list[str], str]:
@@ -142,7 +137,7 @@ def _by_the_clock(parts: tuple[str, ...]) -> WrittenPeriod | None:
     end = _minutes(*parts[4:7])
     shown = (end - start + _fixed_offset(mark) - _fixed_offset(end_mark)) % DAY_MINUTES
     for jump in (0, 60, -60) if end % 60 == 0 and end <= 4 * 60 else (0,):  # Europe's clocks change by 04:00
-        if (minutes := (shown - jump) % DAY_MINUTES) in LENGTHS:
+        if (minutes := (shown - jump) % DAY_MINUTES) in TIME_UNITS:
             return replace(written, minutes=minutes, jump=jump, summer=None if jump else written.summer)
     return None
 

@@ -7,6 +7,8 @@ from datetime import timedelta
 from itertools import islice, repeat
 from typing import Any
 
+from xlsxwriter.utility import xl_rowcol_to_cell
+
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.faults import MOST_FAULTS, Faults
@@ -19,7 +21,6 @@ from coupling.files.tabular.kinds import Cell, Column, Day, Evidence, Number, Pe
 from coupling.files.tabular.layouts import PERIOD_END, Layout
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.tabular.times import Times, Written
-from coupling.files.text import decode
 from coupling.session import MARKET_TIME
 
 MOST_CELLS = 30_000_000
@@ -36,7 +37,7 @@ def read_tables(content: bytes, name: str, layouts: Sequence[Layout], convention
     """Each sheet's header shows which of the layouts it has."""
     tables, notes = [], list[str]()
     with documents.naming(name):
-        found, guess = _headers(documents.unpack(content), layouts, conventions, notes)
+        found, guess = headers.find(documents.unpack(content), layouts, conventions.code_page, notes)
         with Faults() as faults:
             for header in found:
                 with faults.noting():
@@ -44,21 +45,6 @@ def read_tables(content: bytes, name: str, layouts: Sequence[Layout], convention
         if not any(tables):
             raise InputError("has a header, but no rows below it")
     return Reading(list(filter(None, tables)), [f"{name}: {note}." for note in dict.fromkeys(notes)], guess)
-
-
-def _headers(
-    content: bytes, layouts: Sequence[Layout], conventions: Conventions, notes: list[str]
-) -> tuple[list[Header], str]:
-    """And the code page, if it was detected."""
-    if content.startswith(sheets.OLD_OFFICE_MARK):
-        raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
-    if content.startswith(documents.ZIP_MARK):
-        return headers.in_workbook(content, layouts, notes), ""
-    decoded = decode(content, conventions.code_page)
-    header = headers.in_text(decoded.text, layouts)
-    if decoded.note and not header.layout.western:
-        notes.append(decoded.note)
-    return [header], decoded.guess
 
 
 @dataclass
@@ -159,7 +145,7 @@ class SheetReader:
         cure = f". {RECALCULATE}"  # once is enough
         for line, cause in causes:
             if cause == sheets.UNCALCULATED:
-                cause, cure = f"cell {sheets.cell_name(line, at)}: holds {cause}{cure}", ""
+                cause, cure = f"cell {xl_rowcol_to_cell(line - 1, at)}: holds {cause}{cure}", ""
             self._faults.append((line, at, self.sheet.error(" ".join(cause.split()), line, self.placed[at].text)))
 
     def _to_market_time(self, values: dict[str, list[Any]], day: Day, period: Period) -> None:

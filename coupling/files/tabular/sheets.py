@@ -12,8 +12,6 @@ from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
 
-from xlsxwriter.utility import xl_rowcol_to_cell
-
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import zips
@@ -62,17 +60,13 @@ def place(sheet: str, line: int = 0, column: str = "") -> str:
     return ", ".join(str(part) for part in parts if part)
 
 
-def cell_name(line: int, position: int) -> str:
-    return xl_rowcol_to_cell(line - 1, position)
-
-
 def text_sheets(text: str) -> list[Sheet]:
     """The text as each separator would split it. The header shows which is meant."""
     if not text.strip():
         raise InputError("the file is empty")
     if "\0" in text:
         raise InputError("is not a table in CSV or xlsx")
-    _check_size(max(text.count("\n"), text.count("\r")), 0)  # at once, and not after reading that many
+    check_length(text)
     content = text.encode()  # a quarter of the memory that StringIO would take
     return [Sheet(partial(_text_rows, content, separator), separator=separator) for separator in SEPARATORS]
 
@@ -99,6 +93,11 @@ def _text_rows(content: bytes, separator: str) -> Rows:
             line, length = reader.line_num + 1, 0
     except csv.Error:
         raise InputError("a quotation mark is out of place, or a cell is far too long", field=f"row {line}") from None
+
+
+def check_length(text: str) -> None:
+    """At once, and not after reading that many rows."""
+    _check_size(max(text.count("\n"), text.count("\r")), 0)
 
 
 def _check_size(line: int, width: int) -> None:

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from coupling.files.tabular.headings import Heading
-from coupling.files.tabular.periods import LENGTHS, WrittenPeriod, grid
-from coupling.session import MARKET_TIME
+from coupling.files.tabular.periods import WrittenPeriod, grid
+from coupling.session import MARKET_TIME, TIME_UNITS
 
 ONE_PERIOD = "must end 15, 30 or 60 minutes after it begins. Give each period a row"
 
@@ -122,7 +122,7 @@ class Times:
     def _length(self, start: datetime, end: WrittenPeriod, zone: tzinfo) -> int:
         """By the clocks of the start or of the end, which differ as they change."""
         zone = end.zone or zone
-        for minutes in LENGTHS:
+        for minutes in TIME_UNITS:
             length = timedelta(minutes=minutes)
             for shown in (start.astimezone(zone) + length, (start + length).astimezone(zone)):
                 days = [shown.date(), shown.date() - timedelta(1)]  # the day before, for 24:00

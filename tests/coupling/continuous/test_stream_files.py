@@ -13,8 +13,9 @@ from coupling.__main__ import main
 from coupling.continuous import read_stream, replay
 from coupling.continuous.events import Order, Stream
 from coupling.continuous.result_file import outputs_to_data
-from coupling.continuous.stream_file import check_stream, encode_stream, parse_stream, write_stream
+from coupling.continuous.stream_file import check_stream, encode_stream, parse_stream
 from coupling.errors import InputError
+from coupling.files.outputs import write_output
 from tests.coupling.continuous.random_streams import FEATURES, random_stream
 from tests.coupling.continuous.streams import buy, event, header, sell, stream_of, text_of
 from tests.coupling.markets import curve, line
@@ -51,7 +52,7 @@ def test_the_known_events_give_exactly_the_known_trades(tmp_path):
 def test_the_command_writes_trades_and_outputs_and_reports_rejections(tmp_path, capsys):
     queue = sell("s", 50, 5), buy("b", 60, 3, "B"), event("modify", id="b", price=1), event("view", zone="B", period=1)
     events, trades, outputs = (str(tmp_path / name) for name in ("day.jsonl.gz", "trades.jsonl", "outputs.json"))
-    write_stream(stream_of(*queue, lines=[line([4], [0])]), Path(events))
+    write_output(Path(events), [encode_stream(stream_of(*queue, lines=[line([4], [0])]))])
     assert main(["replay", events, "--out", trades, "--outputs", outputs]) == 0
     assert core(Path(trades)) == [[("buy", "b"), ("sell", "s"), ("price", 50), ("volume", 3)]]
     written = json.loads(Path(outputs).read_text())
