@@ -9,6 +9,8 @@ from tests.accounts.signing_in import code_of
 from tests.browser.visitor import PHONE
 from tests.world import PASSWORD
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def links_lead_here(settings, live_server):

@@ -1,8 +1,12 @@
+import pytest
+
 from rfc import timeline
 from rfc.models import Request
 from rfc.rules.content import Path
 from tests.browser.visitor import PHONE
 from tests.world import in_days
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_wrong_file_is_attached_seen_by_a_competitor_and_taken_down(visit, live_world):

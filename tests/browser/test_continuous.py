@@ -1,6 +1,10 @@
+import pytest
+
 from tests.assessment.trading import stream_bytes
 from tests.browser.visitor import PHONE
 from tests.world import in_days
+
+pytestmark = pytest.mark.slow
 
 
 def test_from_uploaded_streams_to_a_verdict_for_two_algorithms_and_public_prices(live_world, worker, visit, tmp_path):

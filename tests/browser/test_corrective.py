@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 
+import pytest
+
 from accounts import clock
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.models.daily_figures import PartyUsage
@@ -14,6 +16,8 @@ from coupling.files.session_writer import encode_session
 from coupling.generator import Recipe, generate_session
 from tests.browser.visitor import PHONE
 from tests.world import in_days
+
+pytestmark = pytest.mark.slow
 
 CALM, BUSY = date(2026, 1, 1), date(2026, 3, 1)
 WAIT = 150

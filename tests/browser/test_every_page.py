@@ -14,6 +14,8 @@ from tests.browser.tour import Tour, use_of
 from tests.roadmap.helpers import on
 from tests.world import PASSWORD
 
+pytestmark = pytest.mark.slow
+
 # They only ever send the browser on, answer htmx with a part of a page that is open, or are for machines.
 NO_PAGE = {
     "accounts/logout/",
@@ -27,7 +29,6 @@ NO_PAGE = {
 }
 
 
-@pytest.mark.slow
 def test_every_page(live_world, visit, time_machine, settings, monkeypatch):
     world, tour = live_world, Tour(visit)
     time_machine.move_to(on("2027-05-10"))

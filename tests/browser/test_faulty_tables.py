@@ -7,8 +7,9 @@ import pytest
 from assessment.market_data.models.sessions import StoredSession
 from tests.coupling.files.test_table_times import orders
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_all_faults_are_shown_at_once_and_the_mended_table_is_stored(live_world, worker, visit, tmp_path):
     good = orders("MTU (UTC)", "{start:%F %R}", zone=UTC)["orders.csv"]
     secretariat = visit(live_world.secretariat)

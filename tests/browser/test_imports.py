@@ -4,11 +4,14 @@ import io
 from datetime import date
 
 import openpyxl
+import pytest
 
 from assessment.market_data.models.sessions import StoredSession
 from tests.browser.visitor import PHONE
 from tests.coupling.saved_files import omie_files, table, zipped
 from tests.world import session_bytes
+
+pytestmark = pytest.mark.slow
 
 LINES = table(
     "Made-up capacities\n\nDATE;PERIOD;FROM;TO;ATC;BACKWARD", *(f"03/04/2026;H{n};a;b;1.500;40,5" for n in range(1, 25))

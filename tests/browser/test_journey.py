@@ -9,6 +9,8 @@ from tests.browser.visitor import PHONE
 from tests.known_answers import DATA, needs_data
 from tests.world import in_days
 
+pytestmark = pytest.mark.slow
+
 MINUTES = 60
 
 

@@ -9,6 +9,8 @@ from assessment.market_data.models.daily_figures import ProductionDay
 from tests.browser.visitor import PHONE
 from tests.world import in_days
 
+pytestmark = pytest.mark.slow
+
 
 def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, visit):
     live_world.data_set()
@@ -29,7 +31,6 @@ def test_from_a_breach_to_a_study_and_a_regulators_replay(live_world, worker, vi
     regulator.follow("2026-03-01").follow("Replay the run").press("Replay the run").sees("Same result", 120)
 
 
-@pytest.mark.slow
 def test_a_typing_error_opens_a_breach_and_its_correction_withdraws_it(live_world, worker, visit, tmp_path):
     secretariat, table = visit(live_world.secretariat, **PHONE), tmp_path / "times.csv"
 

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from accounts import clock
@@ -6,6 +7,8 @@ from rfc.rules.calendar import Calendar
 from tests.browser.accessibility import faults_of
 from tests.browser.visitor import PHONE
 from tests.world import BUG_FIX, cast, in_days
+
+pytestmark = pytest.mark.slow
 
 
 def test_anothers_vote_updates_the_tally_and_leaves_a_half_filled_form_alone(live_world, visit):

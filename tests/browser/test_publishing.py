@@ -1,4 +1,8 @@
+import pytest
+
 from tests.browser.visitor import PHONE
+
+pytestmark = pytest.mark.slow
 
 
 def test_from_the_compliance_calendar_through_a_consultation_to_a_published_report(live_world, visit):

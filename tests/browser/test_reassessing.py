@@ -5,8 +5,9 @@ from assessment.impact.engines import register
 from tests.browser.visitor import PHONE
 from tests.world import enter_times, in_days
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
 def test_from_a_refused_go_live_through_a_new_assessment_to_the_go_live(live_world, visit, settings):
     settings.OUTSIDE_ENGINES = {"vendor": ["vendor"]}
     rfc = live_world.decided(go_live=in_days(500).isoformat())

@@ -1,5 +1,6 @@
 """From a roadmap entry to a prioritised request, in Chromium, against a real broker, worker and engine."""
 
+import pytest
 from playwright.sync_api import expect
 
 from accounts import clock
@@ -11,6 +12,8 @@ from tests.browser.visitor import PHONE
 from tests.roadmap.helpers import admitted, finish, programme
 from tests.world import in_days
 from voting.models import Ballot
+
+pytestmark = pytest.mark.slow
 
 LATER = dict.fromkeys(["Technical requirement", "Anticipated usage", "Estimated impact"], "")
 

@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 from rfc.models import Request
 from tests.world import PASSWORD, in_days
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("scripts", [True, False])
 def test_the_back_button_and_a_reload_make_nothing_twice(visit, live_world, scripts):

@@ -52,6 +52,7 @@ def hashes(folder):
     return {str(path.relative_to(folder)): hashlib.sha256(path.read_bytes()).digest() for path in folder.rglob("*.gz")}
 
 
+@pytest.mark.slow
 def test_a_backup_made_during_an_import_restores_whole(live_world, elsewhere, tmp_path, monkeypatch):
     publish(live_world.secretariat, live_world.decided(go_live=in_days(800)))
     apps = ["accounts", "rfc", "assessment", "voting", "transparency"]

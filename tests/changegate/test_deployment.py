@@ -52,6 +52,7 @@ def bucket(settings, monkeypatch):
     server.stop()
 
 
+@pytest.mark.slow
 def test_production_runs_with_no_shared_disk(bucket, live_world, server_environment, monkeypatch, tmp_path):
     port = free_port()
     example = dict(re.findall(r"(?m)^(\w+)=(.*)$", (DEPLOY / "changegate.env").read_text()))

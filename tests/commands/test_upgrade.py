@@ -55,6 +55,7 @@ def installation(release, folder):
 
 
 @pytest.mark.parametrize("release", sorted(RELEASES.glob("[0-9]*")), ids=lambda release: release.name)
+@pytest.mark.slow
 def test_what_a_release_stored_opens_whole(release, tmp_path):
     with installation(release, tmp_path) as (database, changegate):
         tables = database.execute("select name from sqlite_master where type = 'table' and name not like 'sqlite%'")

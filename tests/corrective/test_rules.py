@@ -127,6 +127,7 @@ def test_the_least_restrictive_measure_that_works(costs, proposed, kind):
     st.integers(0, 100),
     st.integers(1, 60),
 )
+@pytest.mark.slow
 def test_a_legal_requirement_is_limited_only_if_all_else_together_is_not_enough(costs, flexible, cut):
     allowed, outcome = search(costs | {"flexible": flexible}, cut)
     all_else = [{"op": "withdraw_product", "product": key} for key in ("complex", "linked_blocks", "flexible")]

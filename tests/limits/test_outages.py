@@ -32,7 +32,7 @@ def own_broker(monkeypatch):
 
         monkeypatch.setattr(app, "connection_for_write", connect)
         monkeypatch.setattr(app, "producer_or_acquire", producer)
-        monkeypatch.setattr(service, "_broker_left_until", 0)
+        monkeypatch.setattr(service, "_back_off_until", 0)
         yield broker
         broker.stop()
 
@@ -83,7 +83,7 @@ def test_a_submission_a_vote_and_a_notice_outlast_an_outage(
     own_broker.stop()
     own_broker.start()
     mail_server.start()
-    service._broker_left_until = 0
+    service._back_off_until = 0
     time_machine.shift(timedelta(minutes=2))
     with django_capture_on_commit_callbacks(execute=True):
         run_what_is_scheduled()

@@ -45,6 +45,7 @@ def sender(world, names):
     return Sender(world)
 
 
+@pytest.mark.slow
 def test_every_action_by_page_and_api(world, sender, time_machine):
     waiting = {
         place.name: [action for action in place.actions if action.form is not ActionForm]
@@ -134,6 +135,7 @@ def test_requests_for_change(sender, names):
     sender.assert_no_crash(200, 302, 400)
 
 
+@pytest.mark.slow
 def test_every_route_and_the_forms_on_its_page(sender, names):
     in_schema = {
         parameter["name"]

@@ -87,6 +87,7 @@ def test_the_table_has_every_route_and_action():
     assert not (gaps := list(table.gaps())), "\n".join(gaps)
 
 
+@pytest.mark.slow
 def test_every_route_with_every_role(world, time_machine, provider, cheap_refusals):
     names = scene.build(world, time_machine)
     people = (None, world.staff, world.voters[0], world.rival_staff, world.secretariat, world.regulator)

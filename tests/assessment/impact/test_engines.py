@@ -79,6 +79,7 @@ def test_an_outside_engine_that_breaks_gives_no_verdict(fault, error):
 
 # The lower hash goes first. After a stop, the other side needs time for a new process to start.
 @pytest.mark.parametrize(("hash_before", "grace"), [("0", 1), ("z", 10)], ids=["hangs second", "hangs first"])
+@pytest.mark.slow
 def test_an_engine_that_hangs_is_stopped_and_the_other_side_keeps_its_time(world, settings, hash_before, grace):
     settings.OUTSIDE_ENGINES = {"it": [*OUTSIDE, "hangs"]}
     bundled, hanging = Setup.bundled("production"), Setup("command:it", "1")

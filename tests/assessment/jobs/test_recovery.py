@@ -50,6 +50,7 @@ def wait(processes, ready):
     return found
 
 
+@pytest.mark.slow
 def test_no_result_is_lost_or_doubled_whatever_dies(live_world, processes):
     live_world.data_set(days=5)
     assessment = live_world.start(live_world.submitted(go_live=in_days(800)).window)
