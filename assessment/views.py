@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from assessment.impact import page as impact_page
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.progress import progress
 from assessment.studies import page as study_page
 from core.web.views import user_of

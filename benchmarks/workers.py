@@ -78,7 +78,7 @@ def _window() -> tuple[Any, Any]:
 
 def _with_workers(count: int, window: tuple[Any, Any], logs: Path) -> Timed:
     """They are new, so that none has the sessions in memory from the assessment before."""
-    from assessment.impact.models.simulations import Simulation
+    from assessment.impact.models import Simulation
 
     celery = (sys.executable, "-m", "celery", "--app", "changegate.celery", "worker", "--concurrency=1")
     explaining = Simulation.objects.filter(state__in=["waiting", "running"])
@@ -93,10 +93,9 @@ def _with_workers(count: int, window: tuple[Any, Any], logs: Path) -> Timed:
 
 
 def _assess(window: tuple[Any, Any], sample: int | None = None) -> Timed:
-    from assessment.impact.models.assessments import Assessment
-    from assessment.impact.models.runs import Measurement
+    from assessment.impact.models import Assessment, Measurement
     from assessment.impact.starting import start_assessment
-    from assessment.market_data.models.sessions import DataSet
+    from assessment.market_data.models import DataSet
 
     started = time.perf_counter()
     assessment = start_assessment(*window, data_set=DataSet.objects.get(), sample=sample)

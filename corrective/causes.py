@@ -5,9 +5,8 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from accounts import clock
-from assessment.impact.models.assessments import AssessedRequest, Assessment
-from assessment.impact.models.bases import Basis, result_key
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import AssessedRequest, Assessment, Basis, result_key
+from assessment.market_data.models import DataSet
 from assessment.monitoring.models import Breach
 from assessment.studies.figures import can_be_judged
 from assessment.studies.usage_range import USAGE_RANGE, range_of, range_study

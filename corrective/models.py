@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly, Party
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.market_data.reported_usage import REPORTED
 from assessment.monitoring.models import Breach
 from corrective.rules import dates

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef
 
-from assessment.impact.models.assessments import AssessedRequest
+from assessment.impact.models import AssessedRequest
 from core.wording import in_words
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
 from corrective.rules.kinds import limits_legal_requirement

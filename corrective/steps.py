@@ -8,7 +8,7 @@ from django.db.models import Q
 from accounts.models import Party, Role
 from assessment.impact.actions import ASSESSMENT
 from assessment.impact.fit import can_decide
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.monitoring.actions import BREACH
 from assessment.monitoring.models import Breach, BreachStep
 from core import notices

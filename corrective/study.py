@@ -9,8 +9,7 @@ import json
 import math
 from typing import Any
 
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, Trial
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.studies import figures
 from corrective.models import Measure

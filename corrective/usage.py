@@ -9,7 +9,7 @@ from django.db.models import Max, QuerySet, Sum
 
 from accounts import clock
 from accounts.models import Party
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from assessment.market_data.reported_usage import FEATURES, functionality_of
 from assessment.usage.policies import MONITORING
 from corrective.models import Limit, Measure

@@ -5,7 +5,7 @@ from django import forms
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.forms import DataSetForm
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.action import ActionForm, EditForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField, ManyRowsField

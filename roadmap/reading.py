@@ -11,7 +11,7 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.wording import counted, in_words
 from rfc.choices import Type
 from rfc.models import Request, prose

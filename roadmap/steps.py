@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, Event
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core import notices
 from core.action import general_path
 from core.duties import Duty

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.studies.findings import latest
 from core import audit
 from roadmap import duties, reading

@@ -9,9 +9,9 @@ from django.test import Client
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party, User
 from assessment.impact import running, starting
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.impact.runs import measuring
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from rfc import timeline

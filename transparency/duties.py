@@ -11,7 +11,7 @@ from django.urls import reverse, reverse_lazy
 import roadmap.duties
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from core.action import general_path
 from core.duties import Duty
 from core.memo import remembered

@@ -4,7 +4,7 @@ from django import forms
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from core.action import ActionForm, EditForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField

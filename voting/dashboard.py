@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import prefetch_related_objects
 
 from accounts.models import User
-from assessment.impact.models.trials import COMBINED_TRIAL, TRIALS, Trial
+from assessment.impact.models import COMBINED_TRIAL, TRIALS, Trial
 from rfc import timeline
 from voting import readiness, snapshot
 from voting.forms import VoteForm

@@ -10,7 +10,7 @@ from django import forms
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party
 from assessment.impact import staleness
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from accounts import clock
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
 from assessment.impact import staleness
-from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
+from assessment.impact.models import ASSESSED, AssessedRequest, Assessment
 from core.memo import remembered
 from core.wording import in_words, listed
 from rfc import timeline

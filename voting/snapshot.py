@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from assessment.impact import staleness
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.summary import summarise
 from core.wording import in_words, listed
 from coupling.release import RELEASE

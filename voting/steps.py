@@ -6,7 +6,7 @@ from functools import cache
 
 from accounts import clock
 from assessment.impact import staleness
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core import notices
 from core.memo import Related
 from core.steps import SECRETARIAT, WORKERS, Actor, Step, secretariat_step

@@ -2,15 +2,13 @@ from accounts.models import Scope
 from assessment.impact import forms, reassessing, starting, steering
 from assessment.impact.engines import register
 from assessment.impact.engines.forms import EngineDateForm, EngineForm
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.engines import EngineVersion
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, EngineVersion, Measurement
 from assessment.impact.runs import imported_times, replaying
 from core.action import Action, Place
 from core.policy_form import policy_action
 
 REPLAY = (
-    "A worker builds the sessions again from the stored inputs, clears them, and compares all that no clock decides: "
+    "A worker builds the sessions again from the stored inputs, clears them, and compares all but the times: "
     "the count of work, the prices and the accepted orders (Art. 21(3)). The verdict does not change."
 )
 

@@ -7,10 +7,7 @@ from django.urls import path
 from rest_framework import serializers
 
 from assessment.impact import staleness, summary
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.engines import EngineVersion
-from assessment.impact.models.runs import Measurement, Replay
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, EngineVersion, Measurement, Replay, Trial
 from assessment.impact.preview.api import ChangePreview, RequestPreview
 from assessment.impact.progress import progress
 from assessment.impact.runs import views

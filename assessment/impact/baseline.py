@@ -7,7 +7,7 @@ from functools import partial
 from django.db.models import Q
 
 from accounts import clock
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from core.memo import remembered
 from coupling.auction.clearing import ENGINES
 from coupling.changes.specification import Operation, UseEngine

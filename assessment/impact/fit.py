@@ -9,7 +9,7 @@ from django.utils.text import capfirst
 from accounts import clock
 from accounts.models import Market
 from assessment.impact import baseline
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.usage.history import UsageHistory
 from core.wording import in_words, listed
 from coupling.changes.conflicts import Conflict, find_conflicts

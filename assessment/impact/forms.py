@@ -5,9 +5,9 @@ from django import forms
 
 from accounts.models import Market
 from assessment.impact import fit, go_live, policies, reassessing, starting
-from assessment.impact.models.assessments import AssessedRequest
+from assessment.impact.models import AssessedRequest
 from assessment.impact.runs import imported_times
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.market_data.uploads.fields import convention
 from core.action import ActionForm
 from core.errors import RefusedError

@@ -8,8 +8,7 @@ from django.db.models import Q
 
 from accounts import clock
 from assessment.impact import baseline
-from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
-from assessment.impact.models.bases import PARTS
+from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment
 from core.errors import RefusedError
 from core.memo import Related, remembering
 from core.wording import in_words, listed

@@ -8,10 +8,10 @@ import msgspec
 from django.db.models import QuerySet
 
 from accounts import clock
-from assessment.impact.models.on_demand import OnDemand
+from assessment.impact.models import OnDemand
 from assessment.jobs import work
 from assessment.jobs.models import Job
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from core.errors import RefusedError
 from coupling.release import RELEASE
 

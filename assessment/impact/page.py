@@ -4,7 +4,7 @@ from typing import Any
 
 from assessment.impact import staleness, summary
 from assessment.impact.effects import explanation
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from rfc.choices import State
 
 TEMPLATE = "assessment/assessment.html"

@@ -6,9 +6,7 @@ from typing import Any
 from django.db.models import Avg, Count, Q
 
 from accounts import clock
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, Measurement, Trial
 from assessment.jobs.models import Job
 
 STALLED_AFTER = timedelta(seconds=30)  # if no worker has taken any run by then

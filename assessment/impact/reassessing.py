@@ -5,8 +5,8 @@ from datetime import date
 
 from accounts.models import User
 from assessment.impact import fit, go_live, starting
-from assessment.impact.models.assessments import AssessedRequest, Assessment
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import AssessedRequest, Assessment
+from assessment.market_data.models import DataSet
 from core.errors import RefusedError
 from core.service import secretariat, service
 from harness.rules.baseline import GoLive

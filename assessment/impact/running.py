@@ -10,10 +10,7 @@ from django.db.models import Q, QuerySet
 from accounts import clock
 from assessment.impact import baseline, events
 from assessment.impact.effects import simulating
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.bases import Basis, result_key
-from assessment.impact.models.runs import Measurement
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, Basis, Measurement, Trial, result_key
 from assessment.impact.study_kinds import KINDS
 from assessment.jobs import work
 from assessment.jobs.models import Job

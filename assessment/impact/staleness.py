@@ -11,8 +11,8 @@ from assessment.impact import fit
 from assessment.impact.assumptions import reading
 from assessment.impact.assumptions.comparing import what_changed
 from assessment.impact.assumptions.reading import undecided
-from assessment.impact.models.assessments import AssessedRequest, Assessment
-from assessment.market_data.models.sessions import StoredSession
+from assessment.impact.models import AssessedRequest, Assessment
+from assessment.market_data.models import StoredSession
 from assessment.performance.policies import thresholds_of
 from core.memo import Related, remembering
 from core.wording import in_words

@@ -8,11 +8,9 @@ from datetime import timedelta
 from accounts import clock
 from accounts.models import Market, User
 from assessment.impact import baseline, events, fit, running
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.bases import Basis, Part
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import Assessment, Basis, EngineVersion, Part
 from assessment.impact.policies import QUOTA
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.performance.policies import thresholds_of
 from assessment.usage.history import UsageHistory
 from core.errors import RefusedError

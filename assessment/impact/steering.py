@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from accounts.models import User
 from assessment.impact import events, running, staleness, starting
-from assessment.impact.models.assessments import AssessedRequest, Assessment
+from assessment.impact.models import AssessedRequest, Assessment
 from assessment.jobs import work
 from assessment.jobs.models import Job
 from core.errors import ForbiddenError, RefusedError

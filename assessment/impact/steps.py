@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from assessment.impact import go_live
 from assessment.impact.actions import ASSESSMENT
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.jobs.models import Job
 from core.steps import Step, secretariat_step
 from rfc import timeline

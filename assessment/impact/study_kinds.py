@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from harness.rules.baseline import DatedChange
 
 KINDS: dict[str, "Kind"] = {}

@@ -10,10 +10,7 @@ from accounts import clock
 from accounts.models import Market
 from assessment.impact.effects import explanation
 from assessment.impact.effects.simulating import COMBINED
-from assessment.impact.models.assessments import ASSESSED, Assessment
-from assessment.impact.models.bases import PARTS, Basis, result_key
-from assessment.impact.models.runs import Measurement
-from assessment.impact.models.trials import TRIALS, Trial
+from assessment.impact.models import ASSESSED, PARTS, TRIALS, Assessment, Basis, Measurement, Trial, result_key
 from core import names
 from core.wording import listed
 from harness.kinds import AUCTIONS, STREAMS, kind_of

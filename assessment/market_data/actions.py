@@ -2,7 +2,7 @@
 
 from accounts.models import Scope
 from assessment.market_data import daily_figures, data_sets, streams
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.market_data.uploads import actions as uploads
 from assessment.market_data.uploads import forms
 from assessment.market_data.viewer import clearing

@@ -5,9 +5,15 @@ from typing import Any
 from django.db.models import Prefetch, QuerySet
 from rest_framework import serializers
 
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
-from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import (
+    DataSet,
+    PartyUsage,
+    ProductionDay,
+    PublishedPrices,
+    StoredSession,
+    TradingDay,
+    Upload,
+)
 from assessment.market_data.uploads.views import template_file
 from assessment.market_data.viewer.views import result_file, session_file
 from core.api.files import download

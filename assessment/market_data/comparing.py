@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from accounts import clock
 from accounts.models import Market
 from assessment.market_data.intraday_auctions import Auction, is_yet_to_come
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.market_data.uploads.preview import SessionPreview
 from core.errors import RefusedError
 from harness.rules.functionalities import ORDERS

@@ -12,7 +12,7 @@ from django.db.models import Model
 
 from accounts import clock
 from accounts.models import Algorithm, Market, Party, User
-from assessment.market_data.models.daily_figures import (
+from assessment.market_data.models import (
     DailyFigures,
     PartyUsage,
     ProductionDay,

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.models import User
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.market_data.signals import data_imported
 from core.audit import EventKind
 from core.errors import RefusedError

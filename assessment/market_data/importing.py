@@ -8,7 +8,7 @@ from django.core.files.base import ContentFile
 from accounts.models import Algorithm, User
 from assessment.market_data import data_sets, stored_files
 from assessment.market_data.comparing import CheckedFile, Comparison, compare, data_set_named
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.market_data.uploads import reading
 from core.audit import EventKind
 from core.errors import RefusedError

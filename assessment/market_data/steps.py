@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from accounts.models import Market
 from assessment.market_data.actions import DATA_SET
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.steps import Step, secretariat_step
 
 

@@ -9,8 +9,7 @@ from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.market_data import data_sets, importing
 from assessment.market_data.comparing import CheckedFile
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import Clearing, DataSet, StoredSession
 from core.audit import EventKind
 from core.errors import RefusedError
 from core.service import secretariat, secretariat_or_server, service

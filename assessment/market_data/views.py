@@ -6,9 +6,15 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts.models import Market
 from assessment.market_data.daily_figures import NOUNS
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
-from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import (
+    DataSet,
+    PartyUsage,
+    ProductionDay,
+    PublishedPrices,
+    StoredSession,
+    TradingDay,
+    Upload,
+)
 from assessment.market_data.viewer.views import published_for
 from core import audit
 from core.web.views import page_of, user_of

@@ -6,7 +6,9 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.RenameModel("Entry", "AssessedRequest"),
-        migrations.AlterField("storedsession", "totals", models.JSONField(help_text="A `harness.rules.totals.Usage`.")),
+        migrations.AlterField(
+            "storedsession", "totals", models.JSONField(help_text="A `coupling.changes.counts.Usage`.")
+        ),
         migrations.AlterField(
             "upload",
             "findings",

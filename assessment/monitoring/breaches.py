@@ -6,7 +6,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Market, Party, PolicyVersion, User
-from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.market_data.models import ProductionDay, TradingDay
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.performance import production
 from assessment.performance.failing_sessions import Failure, worst

@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import Max
 
 from accounts import clock
-from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.market_data.models import ProductionDay, TradingDay
 from assessment.performance.headroom import faults, least_headroom_percent, over_the_limit
 from assessment.performance.policies import thresholds_of
 from assessment.performance.production import Day, on_record, recent_days

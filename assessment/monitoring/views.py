@@ -8,9 +8,8 @@ from django.shortcuts import get_object_or_404, render
 from accounts import clock
 from accounts.models import Algorithm, Market, User
 from assessment.impact import baseline
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.daily_figures import PartyUsage
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import Assessment
+from assessment.market_data.models import DataSet, PartyUsage
 from assessment.monitoring import dashboard
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.performance import production

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Max, QuerySet
 
 from accounts import clock
-from assessment.market_data.models.daily_figures import DAILY_FIGURES, ProductionDay, TradingDay
+from assessment.market_data.models import DAILY_FIGURES, ProductionDay, TradingDay
 from assessment.performance import failing_sessions
 from assessment.performance.policies import LATENCY, THRESHOLDS, thresholds_of
 from assessment.usage.policies import MONITORING

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from assessment.impact import summary
 from assessment.impact.api import progress_if_running
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.studies import figures
 from assessment.studies.views import all_studies
 from core.api.reading import Bulky, Derived, routes

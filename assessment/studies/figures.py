@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 from assessment.impact import summary
 from assessment.impact.effects import explanation
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.trials import TRIALS, Trial
+from assessment.impact.models import TRIALS, Assessment, Trial
 from core.web.charts import Chart, chart
 from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.functionalities import USAGE_NAMES

@@ -3,8 +3,8 @@
 from django.db.models import F, QuerySet
 
 from accounts import clock
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import Assessment
+from assessment.market_data.models import DataSet
 
 
 def _finished(key: str) -> QuerySet[Assessment]:

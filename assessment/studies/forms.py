@@ -1,6 +1,6 @@
 from django import forms
 
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.action import ActionForm
 
 

@@ -7,9 +7,9 @@ from django.utils.text import capfirst
 
 from accounts.models import User
 from assessment.impact.effects import simulating
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.studies import figures
 from assessment.studies.starting import start_study
 from assessment.usage.history import UsageHistory

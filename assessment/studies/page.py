@@ -4,7 +4,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.page import explained
 from assessment.impact.study_kinds import KINDS
 from assessment.studies import figures

@@ -8,9 +8,9 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, events, running, starting
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.performance import production
 from assessment.performance.headroom import least_headroom_percent
 from assessment.performance.policies import thresholds_of

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from accounts import clock
 from accounts.models import Market
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.studies.findings import latest
 from assessment.studies.usage_range import USAGE_RANGE, range_study
 from core.action import general_path

@@ -6,9 +6,9 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.studies import figures
 from assessment.studies.findings import finished
 from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, next_factor

@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.web.views import page_of
 
 

@@ -10,8 +10,7 @@ from django.db.models import Max, Q, QuerySet, Sum
 from django.utils.text import capfirst
 
 from accounts.models import Party
-from assessment.market_data.models.daily_figures import PartyUsage
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, PartyUsage, StoredSession
 from assessment.usage.policies import MONITORING, growth_of
 from harness.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF, USAGE_NAMES
 from harness.rules.growth import OBSERVED, Growing, Series, effective, trend_percent

@@ -15,8 +15,7 @@ from django.db import connection
 from accounts import clock
 from accounts.models import Event, Role, User
 from assessment.impact import starting
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.market_data import importing
 from benchmarks.load.data.writer import CONTENT
 from benchmarks.load.pages import p95

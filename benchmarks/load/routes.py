@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from accounts import clock
 from accounts.models import User
 from accounts.services.tokens import create_token
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import Assessment
+from assessment.market_data.models import DataSet
 from rfc.models import Request, Window
 from transparency.tables import TABLES
 from voting.models import Ballot

@@ -6,7 +6,7 @@ from django.db.models import Prefetch
 from rest_framework import serializers
 
 from assessment.impact import fit
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.api.reading import Bulky, Derived
 from rfc import ranking
 from rfc.models import Window

@@ -13,8 +13,7 @@ from accounts import clock
 from accounts.models import Algorithm, User
 from assessment.market_data import importing
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet, PartyUsage, ProductionDay
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
 from assessment.studies.usage_range import study_usage_range

@@ -14,9 +14,9 @@ from accounts import clock
 from accounts.models import Algorithm, Notice, User
 from accounts.services.directory import save_party, save_state
 from assessment.impact import starting
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.market_data import data_sets, importing
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from changegate.demo import requests as made_up
 from changegate.demo import roadmap, trading
 from changegate.demo.accounts import ACCOUNTS, PASSWORD

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.impact.runs import measuring
 from changegate.demo.processes import WORKERS
 

@@ -11,8 +11,7 @@ from accounts import clock
 from accounts.models import Algorithm, Party, User
 from assessment.impact.engines import register
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet, PartyUsage, ProductionDay
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
 from assessment.studies.impact import study_impact

@@ -7,7 +7,7 @@ from decimal import Decimal
 from accounts import clock
 from accounts.models import Algorithm, Notice, User
 from assessment.impact.engines import register
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from changegate.demo import requests as made_up
 from changegate.demo.measuring import run_measurements
 from changegate.demo.requests import Content

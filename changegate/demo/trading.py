@@ -9,8 +9,7 @@ from accounts.models import Market, User
 from assessment.impact import starting
 from assessment.market_data import data_sets, streams
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import TradingDay
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet, TradingDay
 from coupling.continuous import StreamRecipe
 from rfc.models import Request
 

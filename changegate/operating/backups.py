@@ -15,7 +15,7 @@ from django.core.management.base import CommandError
 from django.db import connection
 
 from accounts import clock
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from changegate.operating import snapshots, stored
 from core.wording import counted
 

@@ -15,7 +15,7 @@ from prometheus_client.registry import Collector
 
 from accounts import clock
 from accounts.models import Party
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED, kinds
 from assessment.monitoring.models import Breach

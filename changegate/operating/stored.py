@@ -11,7 +11,7 @@ from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
 from assessment.market_data import stored_files
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from core.storage import UNFINISHED
 
 PASSING = (f"{UNFINISHED}/", "inputs/")  # being written, or built again when asked for

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.urls import reverse
 
 from accounts.models import Algorithm, MemberState, Role, User
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.action import general_path
 from voting.electorate import present_seats
 from voting.rules.tally import electorate_faults

@@ -8,8 +8,7 @@ from django.shortcuts import get_object_or_404, render
 import transparency.views.overview
 from accounts.models import Event, User
 from assessment.impact import fit
-from assessment.impact.models.assessments import ASSESSED, Assessment
-from assessment.impact.models.trials import COMBINED_TRIAL
+from assessment.impact.models import ASSESSED, COMBINED_TRIAL, Assessment
 from changegate import steps
 from changegate.operating import health
 from changegate.pages import first_day

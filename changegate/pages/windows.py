@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from accounts.models import Token
 from accounts.services.tokens import user_of_token
 from assessment.impact import fit, staleness
-from assessment.impact.models.trials import COMBINED_TRIAL
+from assessment.impact.models import COMBINED_TRIAL
 from changegate import steps
 from core.web import downloads
 from core.web.views import page_of

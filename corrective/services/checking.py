@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 
 from accounts.models import User
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from core import notices
 from core.errors import RefusedError
 from core.service import party_staff, require_text, service

@@ -5,7 +5,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User, timeframe_of
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.errors import RefusedError
 from core.service import party_staff, require_text, service
 from core.wording import in_words, listed

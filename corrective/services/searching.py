@@ -6,8 +6,8 @@ from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, running, staleness
 from assessment.impact.events import STUDY_STARTED
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import Assessment
+from assessment.market_data.models import DataSet
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach, BreachStep
 from assessment.studies.starting import start_study

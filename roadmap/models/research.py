@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from rfc.choices import State, Type
 from rfc.models import Request
 from roadmap.choices import Aim

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from core.wording import in_words
 from rfc import timeline
 from rfc.choices import UNDECIDED, CheckItem, State, Type

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from accounts.models import User
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.studies.findings import latest
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service

@@ -5,8 +5,8 @@ from datetime import date
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, fit
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.sessions import DataSet
+from assessment.impact.models import Assessment
+from assessment.market_data.models import DataSet
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service

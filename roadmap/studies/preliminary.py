@@ -5,9 +5,9 @@ from typing import Any
 from accounts.models import User
 from assessment.impact import baseline
 from assessment.impact.fit import problems
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.performance.policies import thresholds_of
 from assessment.studies import figures
 from assessment.studies.starting import start_study

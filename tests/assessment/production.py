@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 
 from assessment.impact import running
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.market_data.daily_figures import compare, store_figures
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from harness.kinds import AUCTIONS
 from tests.world import fresh
 

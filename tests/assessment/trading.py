@@ -4,8 +4,8 @@ from datetime import date
 from functools import cache
 
 from assessment.impact import running
-from assessment.impact.models.runs import Measurement
-from assessment.market_data.models.clearings import Clearing
+from assessment.impact.models import Measurement
+from assessment.market_data.models import Clearing
 from assessment.market_data.viewer import clearing
 from coupling.continuous import StreamRecipe, generate_stream
 from coupling.continuous.stream_file import encode_stream

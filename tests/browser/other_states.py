@@ -4,8 +4,7 @@ from datetime import timedelta
 
 from accounts import clock
 from assessment.impact.effects import simulating
-from assessment.impact.models.runs import Measurement
-from assessment.impact.models.simulations import Simulation
+from assessment.impact.models import Measurement, Simulation
 from assessment.market_data import data_sets
 from assessment.monitoring.models import Breach
 from assessment.studies.scalability import study_scalability
@@ -64,6 +63,7 @@ def _requests(world):
 def _studies(world):
     for start in (study_scalability, study_usage_range, run_forecast):
         yield finish(start(world.secretariat, data_set=world.data_set()), lambda trial: 120)
+    yield finish(study_scalability(world.secretariat, data_set=world.data_set("intraday")), lambda trial: 120)
     running = world.start(world.checked(go_live=in_days(1800)).window)
     yield from (running, f"/assessments/{running.pk}/runs/")
 

@@ -6,7 +6,7 @@ import pytest
 
 from accounts import clock
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from assessment.usage.policies import MONITORING, Monitoring
 from core.policies import set_policy
 from core.wording import in_words

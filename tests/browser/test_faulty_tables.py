@@ -4,7 +4,7 @@ from datetime import UTC
 
 import pytest
 
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from tests.coupling.files.test_table_times import orders
 
 pytestmark = pytest.mark.slow

@@ -6,7 +6,7 @@ from datetime import date
 import openpyxl
 import pytest
 
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from tests.browser.visitor import PHONE
 from tests.coupling.saved_files import omie_files, table, zipped
 from tests.world import session_bytes

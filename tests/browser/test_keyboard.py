@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from rfc.models import Request
 from tests.world import BUG_FIX, PASSWORD, cast, in_days
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from accounts import clock
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from tests.browser.visitor import PHONE
 from tests.world import in_days
 

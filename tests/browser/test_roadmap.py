@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from accounts import clock
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from rfc.rules.calendar import Calendar
 from roadmap.services import prototypes
 from tests.assessment.production import report

@@ -22,7 +22,7 @@ from django.db.utils import ConnectionHandler
 from environ import Env
 from psycopg.conninfo import conninfo_to_dict
 
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from changegate.operating import backups
 from tests.changegate.test_record import sql
 from tests.commands.test_upgrade import RELEASES

@@ -10,8 +10,7 @@ from kombu import Connection
 
 from accounts import clock
 from accounts.models import Notice
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import Clearing, StoredSession
 from assessment.market_data.viewer.clearing import clear_session
 from changegate.celery import app
 from changegate.demo.processes import Processes

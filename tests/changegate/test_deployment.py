@@ -13,8 +13,7 @@ import yaml
 from moto.server import ThreadedMotoServer
 from prometheus_client.parser import text_string_to_metric_families
 
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import Clearing, StoredSession
 from assessment.market_data.viewer.clearing import clear_session
 from changegate.demo.processes import Processes
 from changegate.operating import health

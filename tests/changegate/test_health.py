@@ -13,8 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from accounts import clock
 from assessment.jobs import work
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import Clearing, StoredSession
 from assessment.market_data.viewer.clearing import clear_session
 from core import notices
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from assessment.market_data import daily_figures
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from changegate import steps
 from core.errors import RefusedError
 from corrective import reading

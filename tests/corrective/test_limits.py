@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from assessment.market_data import daily_figures
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from corrective import usage
 from corrective.services import announcing, checking
 from tests.corrective.trouble import Trouble

@@ -6,11 +6,10 @@ Tests of the procedure need exact verdicts, so here a session's time is a stated
 from datetime import UTC, date, datetime, time
 
 from assessment.impact import running
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.market_data import daily_figures
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
+from assessment.market_data.models import PartyUsage, ProductionDay
 from assessment.monitoring.models import Breach
 from assessment.studies.usage_range import study_usage_range
 from corrective.services import announcing, proposing, searching

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 
 from django import forms
 
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from tests.world import PASSWORD, in_days, session_bytes
 
 BY_NAME = {"password": PASSWORD, "username": "someone", "version": "made-up/2"}

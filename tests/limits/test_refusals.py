@@ -14,7 +14,7 @@ from django.forms import FileField
 from django.test.client import MULTIPART_CONTENT
 
 from accounts.services.tokens import create_token
-from assessment.market_data.models.uploads import HeldFile
+from assessment.market_data.models import HeldFile
 from changegate.places import PLACES
 from coupling import limits
 from coupling.continuous.stream_file import encode_stream

@@ -13,7 +13,7 @@ import pytest
 from django.db import transaction
 
 from assessment.impact.runs import imported_times
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from assessment.market_data.uploads import previewing
 from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.auction.clearing import clear

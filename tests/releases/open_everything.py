@@ -6,8 +6,7 @@ from django.apps import apps
 from django.test import Client
 
 from accounts.models import User
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.impact.runs import measuring
 from voting.models import Decision
 

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime
 
 from assessment.impact import running
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from rfc.choices import CheckItem
 from rfc.services import review
 from roadmap import reading

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from assessment.impact.effects import explanation, simulating
-from assessment.impact.models.simulations import Simulation
+from assessment.impact.models import Simulation
 from core.errors import RefusedError
 from coupling.auction.clearing import ENGINES
 from roadmap.services import prototypes

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from changegate.places import PLACES
 from changegate.steps import steps_for
 from core.errors import ForbiddenError, RefusedError

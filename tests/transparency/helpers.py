@@ -5,7 +5,7 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from tests.world import fresh, in_days
 from transparency.public import consultations
 from transparency.reports import drafting

@@ -6,7 +6,7 @@ from datetime import date
 
 from accounts.models import User
 from assessment.market_data import streams
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.monitoring import breaches
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability

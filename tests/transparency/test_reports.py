@@ -7,7 +7,7 @@ from django.core.management import call_command
 from accounts.chain import in_groups
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.data_sets import name_as_counting
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from core import audit

@@ -7,7 +7,7 @@ from django.db.models import Q
 from accounts import clock
 from accounts.models import Event, PolicyVersion
 from assessment.impact import staleness
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from changegate import steps
 from core import audit
 from harness.rules.selection import may_accept

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from accounts.models import PolicyVersion
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from rfc.models import Request, Window
 from tests.walk import invariants
 from tests.walk.walker import Walk

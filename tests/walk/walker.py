@@ -14,7 +14,7 @@ from django.apps import apps
 from django.urls import resolve
 
 from accounts.models import Event, User
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from changegate import places, steps
 from core.errors import RefusedError
 from rfc.forms.operations import OperationRows

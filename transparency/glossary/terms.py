@@ -122,7 +122,7 @@ ASSESSMENTS = (
     ),
     Term(
         "Count of work",
-        "The engine's own count of what it did. No clock enters it, so it is the same on every replay.",
+        "The engine's own count of what it did. It is the same on every run, and so on every replay.",
         also=("work of clearing",),
     ),
     Term(

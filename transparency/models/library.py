@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from voting.models import Consultation
 
 

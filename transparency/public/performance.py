@@ -8,8 +8,7 @@ from statistics import fmean
 from django.utils.text import capfirst
 
 from accounts import clock
-from assessment.market_data.models.daily_figures import ProductionDay
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, ProductionDay, StoredSession
 from assessment.monitoring.models import Breach
 from assessment.performance.policies import THRESHOLDS
 from core.policies import version_on

@@ -7,7 +7,7 @@ from django.db.models import F, QuerySet
 from accounts import clock
 from assessment.jobs.models import Job
 from assessment.market_data.contracts import contract_rows
-from assessment.market_data.models.clearings import Clearing
+from assessment.market_data.models import Clearing
 from transparency.public.withholding import Data
 
 

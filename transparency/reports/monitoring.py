@@ -9,8 +9,8 @@ from django.utils.text import capfirst
 from accounts import clock
 from accounts.models import Party
 from assessment.impact.effects.simulating import WITHOUT
-from assessment.impact.models.assessments import Assessment
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.impact.models import Assessment
+from assessment.market_data.models import PartyUsage
 from assessment.performance.policies import THRESHOLDS
 from assessment.studies import figures
 from assessment.studies.impact import IMPACT

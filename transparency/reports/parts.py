@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.summary import engine_note
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.studies import figures
 from assessment.studies.findings import finished
 from core import notices

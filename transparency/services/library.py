@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.crypto import get_random_string
 
 from accounts.models import User
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import listed

@@ -11,7 +11,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
 from accounts import clock
-from assessment.market_data.models.daily_figures import ProductionDay
+from assessment.market_data.models import ProductionDay
 from core import audit
 from core.duties import STATES
 from core.errors import RefusedError

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
-from assessment.impact.models.assessments import AssessedRequest, Assessment
+from assessment.impact.models import AssessedRequest, Assessment
 from core.memo import Related
 from rfc.models import Request, Revision, prose
 from voting.rules.casting import Cast

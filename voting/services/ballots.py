@@ -7,7 +7,7 @@ from datetime import date
 from accounts import clock
 from accounts.models import User
 from assessment.impact import staleness
-from assessment.impact.models.assessments import AssessedRequest, Assessment
+from assessment.impact.models import AssessedRequest, Assessment
 from assessment.impact.steering import add_set, resume_assessment
 from core import notices
 from core.errors import RefusedError

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact.models.assessments import AssessedRequest
+from assessment.impact.models import AssessedRequest
 from core import notices
 from core.errors import RefusedError
 from rfc.choices import Development, State, Type

@@ -15,9 +15,7 @@ from assessment.impact.assumptions.comparing import (
     Specification,
     applied,
 )
-from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
-from assessment.impact.models.bases import PARTS, Basis, Part
-from assessment.impact.models.trials import first_trials
+from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment, Basis, Part, first_trials
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import growth_of
 from core.memo import Related

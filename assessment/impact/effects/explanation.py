@@ -8,9 +8,7 @@ from typing import Any
 import msgspec
 
 from assessment.impact.effects.simulating import WITHOUT, variants_of
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.simulations import Effect
-from assessment.impact.models.trials import TRIALS
+from assessment.impact.models import TRIALS, Assessment, Effect
 from assessment.jobs.work import UNFINISHED
 from core.memo import Related
 from core.web.charts import Chart, chart

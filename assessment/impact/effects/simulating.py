@@ -8,11 +8,10 @@ import msgspec
 from django.conf import settings
 
 from assessment.impact import baseline
-from assessment.impact.models.assessments import ASSESSED, Assessment
-from assessment.impact.models.simulations import Effect, Simulation
+from assessment.impact.models import ASSESSED, Assessment, Effect, Simulation
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from coupling.release import RELEASE
 from harness.kinds import AUCTIONS
 from harness.recipe import ELSEWHERE, Recipe

@@ -2,7 +2,7 @@ from django import forms
 
 from accounts.models import Algorithm
 from assessment.impact.engines import register
-from assessment.impact.models.engines import how_it_runs
+from assessment.impact.models import how_it_runs
 from core.action import ActionForm
 from core.web.fields import DayField, LongTextField
 

@@ -6,7 +6,7 @@ from django.conf import settings
 
 from accounts.models import User
 from assessment.impact import events
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import in_words

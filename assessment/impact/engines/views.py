@@ -4,7 +4,7 @@ from django.shortcuts import render
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact import baseline
-from assessment.impact.models.engines import EngineVersion
+from assessment.impact.models import EngineVersion
 
 
 def engines_page(request: HttpRequest) -> HttpResponse:

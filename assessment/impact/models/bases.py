@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from core.memo import Related
 from harness.kinds import AnyKind, kind_of
 from harness.recipe import Setup

@@ -3,7 +3,7 @@
 from django.db import models
 
 from assessment.jobs.models import Job
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 
 
 class OnDemand(Job):

@@ -12,7 +12,7 @@ from assessment.impact.models.assessments import Assessment
 from assessment.impact.models.bases import Basis
 from assessment.impact.models.trials import Trial
 from assessment.jobs.models import Job
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from coupling.release import this_release
 from harness.measuring import SCENARIOS
 from harness.pairing import Measured

@@ -4,7 +4,7 @@ from django.db import models
 
 from assessment.impact.models.assessments import Assessment
 from assessment.jobs.models import Job
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 
 
 class Simulation(Job):

@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 from accounts.models import Algorithm, Market
 from assessment.impact import fit
 from assessment.impact.preview.previewing import preview_of
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.web.fields import DayField
 from core.web.views import user_of
 from coupling.changes.specification import operations_to_data

@@ -8,12 +8,12 @@ import msgspec
 from django.utils.text import capfirst
 
 from assessment.impact import fit, on_demand
-from assessment.impact.models.on_demand import LargePreview
+from assessment.impact.models import LargePreview
 from assessment.impact.preview import computing
 from assessment.impact.starting import seed_of
 from assessment.jobs import confined, work
 from assessment.jobs.sidecar import Sidecar
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from core.errors import RefusedError
 from coupling.changes.preview import Preview
 from coupling.errors import InputError

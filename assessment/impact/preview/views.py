@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from assessment.impact import fit
 from assessment.impact.preview.previewing import preview_of
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from core.errors import RefusedError
 from core.web.fields import DayField
 from core.web.views import user_of

@@ -9,8 +9,7 @@ from django.db.models import QuerySet
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, events, running
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.jobs.models import Job
 from core.errors import RefusedError
 from core.service import secretariat, service

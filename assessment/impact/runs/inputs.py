@@ -9,8 +9,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 from assessment.impact import on_demand
-from assessment.impact.models.on_demand import InputsArchive
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import InputsArchive, Measurement
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from assessment.market_data import stored_files

@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any
 
 from assessment.impact import baseline, running, staleness
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.jobs import confined, work
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from core.service import locked
 from coupling.errors import InputError
 from coupling.release import RELEASE

@@ -8,8 +8,7 @@ from django.db.models import QuerySet
 
 from accounts.models import User
 from assessment.impact import events
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.models import Assessment, Measurement, Replay
 from assessment.impact.runs import inputs
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job

@@ -14,8 +14,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from assessment.impact import events
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.models import Assessment, Measurement, Replay
 from assessment.impact.runs import imported_times, inputs, replaying
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED

@@ -14,7 +14,7 @@ from rich.progress import Progress
 
 from accounts.models import Market
 from assessment.jobs.models import Job
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from assessment.market_data.uploads import previewing, stages
 from assessment.market_data.uploads.preview import Preview
 from assessment.market_data.uploads.previewing import shown

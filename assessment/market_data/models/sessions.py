@@ -97,7 +97,7 @@ class StoredSession(Withdrawable):
     delivery_day = models.DateField()
     mtu_minutes = models.PositiveSmallIntegerField()
     zones = models.JSONField()
-    totals = models.JSONField(help_text="A `harness.rules.totals.Usage`.")
+    totals = models.JSONField(help_text="A `coupling.changes.counts.Usage`.")
     auction = models.CharField(max_length=40, blank=True, help_text="Such as IDA1, where the import told.")
     first_minute = models.PositiveSmallIntegerField(null=True, help_text="Of the day. Release 0.1.0 did not keep it.")
     replaced_by = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")

@@ -1,5 +1,5 @@
 from accounts.models import Scope
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from assessment.market_data.uploads import forms, stages
 from core.action import Action, Place
 

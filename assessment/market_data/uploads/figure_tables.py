@@ -10,7 +10,7 @@ from typing import Any
 from accounts import clock
 from accounts.models import Party
 from assessment.market_data.daily_figures import NOUNS
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
+from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.reported_usage import REPORTED, why_too_early
 from core.wording import counted, listed
 from coupling import limits

@@ -21,8 +21,7 @@ from accounts import clock
 from assessment.market_data import stored_files
 from assessment.market_data.comparing import CheckedFile
 from assessment.market_data.importing import store_file
-from assessment.market_data.models.sessions import StoredSession
-from assessment.market_data.models.uploads import HeldFile, Upload
+from assessment.market_data.models import HeldFile, StoredSession, Upload
 from core.service import locked
 from core.storage import UNFINISHED
 from coupling.files.archives import Source, printable, sources_at

@@ -11,7 +11,7 @@ from accounts.models import Algorithm, Party
 from assessment.jobs import confined
 from assessment.market_data import comparing, daily_figures
 from assessment.market_data.comparing import CheckedFile
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from assessment.market_data.uploads import reading
 from assessment.market_data.uploads.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
 from assessment.market_data.uploads.preview import FiguresPreview, FilePreview, Preview

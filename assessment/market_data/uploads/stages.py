@@ -18,8 +18,7 @@ from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.market_data import daily_figures, importing
 from assessment.market_data.comparing import CheckedFile
-from assessment.market_data.models.sessions import DataSet
-from assessment.market_data.models.uploads import KEPT_FOR, HeldFile, Upload
+from assessment.market_data.models import KEPT_FOR, DataSet, HeldFile, Upload
 from assessment.market_data.uploads import held_files, previewing
 from assessment.market_data.uploads.figure_tables import MODELS
 from assessment.market_data.uploads.preview import Preview

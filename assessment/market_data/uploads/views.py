@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts import clock
 from assessment.jobs.models import Job
 from assessment.market_data.comparing import data_set_named
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import Upload
 from assessment.market_data.uploads.forms import ConfirmForm, DetailsForm
 from assessment.market_data.uploads.previewing import shown
 from assessment.market_data.uploads.templates import TEMPLATES

@@ -10,8 +10,7 @@ from accounts.models import User
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from assessment.market_data import stored_files
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import Clearing, StoredSession
 from core.audit import EventKind
 from core.errors import ForbiddenError, RefusedError
 from core.service import service

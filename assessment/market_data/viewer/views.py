@@ -16,9 +16,7 @@ from assessment.jobs import sidecar
 from assessment.jobs.work import UNFINISHED
 from assessment.market_data import stored_files
 from assessment.market_data.contracts import contract_rows, of_one_zone
-from assessment.market_data.models.clearings import Clearing
-from assessment.market_data.models.daily_figures import PublishedPrices
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import Clearing, DataSet, PublishedPrices, StoredSession
 from assessment.market_data.viewer import inspection
 from core.errors import RefusedError
 from core.web.views import page_of, user_of

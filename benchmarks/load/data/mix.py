@@ -7,9 +7,7 @@ from django.db import connection, transaction
 
 from accounts import clock
 from accounts.models import Algorithm, Event, Notice
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, Measurement, Trial
 from benchmarks.load.data import past, present
 from benchmarks.load.data.bulk import multiply
 from benchmarks.load.data.setting import TEXT, Setting, hash_of

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from accounts import clock
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.monitoring.models import Breach
 from assessment.studies.impact import IMPACT
 from benchmarks.load.data.setting import TEXT

@@ -9,8 +9,7 @@ from django.contrib.auth.hashers import make_password
 
 from accounts import clock
 from accounts.models import Algorithm, MemberState, Party, Role, User
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, PartyUsage, ProductionDay, StoredSession
 from benchmarks.load.data.bulk import Batch
 from core import audit
 from coupling.generator import generate_session

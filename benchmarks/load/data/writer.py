@@ -10,9 +10,7 @@ import msgspec
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.effects.simulating import COMBINED, MOST_SESSIONS, WITHOUT
-from assessment.impact.models.assessments import AssessedRequest, Assessment
-from assessment.impact.models.simulations import Effect, Simulation
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import AssessedRequest, Assessment, Effect, Simulation, Trial
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import growth_of
 from benchmarks.load.data.bulk import Batch

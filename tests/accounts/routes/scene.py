@@ -17,11 +17,9 @@ from accounts.models import User
 from accounts.services import invitations
 from accounts.services.tokens import create_token
 from assessment.impact import starting
-from assessment.impact.models.engines import EngineVersion
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import EngineVersion, Measurement
 from assessment.market_data import data_sets, streams
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices, TradingDay
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from harness import runs
 from rfc.choices import CheckItem
 from rfc.services import review, writing

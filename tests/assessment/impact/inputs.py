@@ -1,5 +1,5 @@
 from assessment import tasks
-from assessment.impact.models.on_demand import InputsArchive
+from assessment.impact.models import InputsArchive
 
 
 def inputs_of(world, run):

@@ -8,7 +8,7 @@ from django.core.files.storage import default_storage
 
 from accounts import clock
 from assessment.impact import policies, running, starting, steering
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.impact.runs import measuring
 from assessment.impact.staleness import why_stale
 from assessment.jobs import work

@@ -12,10 +12,10 @@ from django.db.models import QuerySet
 from accounts import clock
 from assessment import tasks
 from assessment.impact import baseline, fit, staleness, starting, summary
-from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.models import Measurement, Replay
 from assessment.impact.preview.previewing import preview_of
 from assessment.impact.runs import replaying
-from assessment.market_data.models.sessions import DataSet
+from assessment.market_data.models import DataSet
 from assessment.performance.policies import LATENCY, THRESHOLDS
 from changegate import assess, replay
 from core.errors import RefusedError

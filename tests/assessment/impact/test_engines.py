@@ -10,7 +10,7 @@ from msgspec import structs
 
 from assessment.impact import baseline, staleness, summary
 from assessment.impact.engines import register as engines
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.impact.progress import progress
 from assessment.impact.runs import measuring
 from assessment.jobs import confined

@@ -6,7 +6,7 @@ import pytest
 
 from accounts import clock
 from assessment.impact.engines import register as engines
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from changegate import steps
 from core.errors import RefusedError
 from rfc.services import delivery, originators

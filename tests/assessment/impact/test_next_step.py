@@ -9,7 +9,7 @@ from datetime import date
 import pytest
 
 from assessment.impact import running
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from changegate.cli import main
 from harness.pairing import SIDES
 from harness.rules.verdict import MOST_REPEATS

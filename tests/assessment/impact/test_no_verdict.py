@@ -4,7 +4,7 @@ import pytest
 
 from assessment.impact import running, steering, summary
 from assessment.impact.engines import register as engines
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from core.errors import RefusedError
 from harness.recipe import Setup
 from harness.rules.verdict import Thresholds, Timing, judge_scenario

@@ -1,7 +1,7 @@
 import pytest
 
 from assessment import tasks
-from assessment.impact.models.on_demand import LargePreview
+from assessment.impact.models import LargePreview
 from assessment.impact.preview import previewing
 from assessment.jobs.sidecar import Sidecar
 from core.errors import RefusedError

@@ -12,10 +12,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from assessment import tasks
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.on_demand import InputsArchive
-from assessment.impact.models.runs import Measurement, Replay
-from assessment.impact.models.trials import Trial
+from assessment.impact.models import Assessment, InputsArchive, Measurement, Replay, Trial
 from assessment.impact.runs import replaying, views
 from changegate.cli import main
 from tests.assessment.impact.inputs import inputs_of

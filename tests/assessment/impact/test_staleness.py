@@ -9,8 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts import clock
 from assessment.impact import staleness, starting, steering, summary
-from assessment.impact.models.assessments import Assessment
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Assessment, Measurement
 from assessment.impact.runs import measuring
 from assessment.performance import policies
 from assessment.usage.policies import GROWTH

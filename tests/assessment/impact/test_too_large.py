@@ -3,7 +3,7 @@
 import pytest
 
 from assessment.impact import starting
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.impact.preview.previewing import preview_of
 from core.errors import RefusedError
 

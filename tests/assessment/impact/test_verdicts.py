@@ -9,11 +9,10 @@ from django.core.files.storage import default_storage
 
 from assessment import tasks
 from assessment.impact import running, starting, steering, summary
-from assessment.impact.models.runs import Measurement, Replay
-from assessment.impact.models.simulations import Simulation
+from assessment.impact.models import Measurement, Replay, Simulation
 from assessment.impact.progress import progress
 from assessment.impact.runs import replaying
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from changegate.cli import main
 from core.errors import ForbiddenError, RefusedError
 from harness.rules.verdict import MOST_REPEATS

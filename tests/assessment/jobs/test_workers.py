@@ -8,7 +8,7 @@ from kombu import Connection
 
 from accounts import clock
 from assessment import tasks
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from changegate.celery import app
 from tests.world import fresh, in_days
 

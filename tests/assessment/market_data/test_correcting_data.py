@@ -9,10 +9,10 @@ from django.apps import apps
 from django.core.management import CommandError
 
 from assessment import tasks
-from assessment.impact.models.runs import Measurement, Replay
+from assessment.impact.models import Measurement, Replay
 from assessment.impact.runs import replaying
 from assessment.market_data.intraday_auctions import label_in
-from assessment.market_data.models.sessions import DataSet, StoredSession
+from assessment.market_data.models import DataSet, StoredSession
 from changegate import steps
 from tests.assessment.market_data.test_uploads import (  # noqa: F401
     api,

@@ -4,7 +4,7 @@ import pytest
 
 from accounts.models import Event, Party, User
 from assessment.market_data.daily_figures import compare, store_figures
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices
+from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices
 from assessment.market_data.signals import data_imported
 from assessment.monitoring.models import Breach
 from core.errors import ForbiddenError, RefusedError

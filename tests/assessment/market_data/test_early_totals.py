@@ -9,7 +9,7 @@ import pytest
 from django.apps import apps
 from hypothesis import given
 
-from assessment.market_data.models.sessions import StoredSession
+from assessment.market_data.models import StoredSession
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import encode_session
 from coupling.generator import EVERY_PRODUCT, generate_session

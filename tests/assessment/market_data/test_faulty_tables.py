@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from accounts.models import Party
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from tests.assessment.market_data.test_uploads import api, checked, page, press
 from tests.coupling.saved_files import ORDERS, steps, table
 

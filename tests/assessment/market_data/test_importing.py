@@ -6,8 +6,7 @@ import pytest
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 
-from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.models.uploads import Upload
+from assessment.market_data.models import DataSet, StoredSession, Upload
 from rfc.zones import known_zones
 from tests.assessment.market_data.test_uploads import checked, page, press
 from tests.known_answers import DATA, needs_data

@@ -1,6 +1,6 @@
 import pytest
 
-from assessment.market_data.models.daily_figures import PublishedPrices
+from assessment.market_data.models import PublishedPrices
 from assessment.market_data.viewer.price_comparison import compare_prices
 from coupling.auction.clearing import clear
 from tests.assessment.market_data.test_session_view import cleared

@@ -13,9 +13,8 @@ from django.core.files.uploadedfile import TemporaryUploadedFile
 
 from assessment import tasks
 from assessment.impact import steering
-from assessment.impact.models.on_demand import InputsArchive
-from assessment.impact.models.runs import Measurement
-from assessment.market_data.models.uploads import Upload
+from assessment.impact.models import InputsArchive, Measurement
+from assessment.market_data.models import Upload
 from assessment.market_data.viewer import clearing
 from tests.assessment.market_data.test_uploads import (  # noqa: F401
     MARKET,

@@ -12,9 +12,15 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts.services.tokens import create_token
 from assessment import tasks
-from assessment.market_data.models.daily_figures import PartyUsage, ProductionDay, PublishedPrices
-from assessment.market_data.models.sessions import DataSet, StoredSession
-from assessment.market_data.models.uploads import HeldFile, Upload
+from assessment.market_data.models import (
+    DataSet,
+    HeldFile,
+    PartyUsage,
+    ProductionDay,
+    PublishedPrices,
+    StoredSession,
+    Upload,
+)
 from assessment.market_data.uploads import stages
 from assessment.market_data.uploads.templates import TEMPLATES
 from coupling.files.tabular.templates import write_template

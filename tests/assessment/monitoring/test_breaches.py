@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.migrations.loader import MigrationLoader
 
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import ProductionDay, TradingDay
+from assessment.market_data.models import ProductionDay, TradingDay
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
 from assessment.performance.policies import LATENCY, THRESHOLDS

@@ -3,10 +3,10 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from assessment.impact.models.runs import Measurement
+from assessment.impact.models import Measurement
 from assessment.market_data.daily_figures import store_figures
 from assessment.market_data.data_sets import name_as_counting
-from assessment.market_data.models.daily_figures import PartyUsage, TradingDay
+from assessment.market_data.models import PartyUsage, TradingDay
 from assessment.monitoring.models import Breach
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability

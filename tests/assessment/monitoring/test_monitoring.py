@@ -6,9 +6,9 @@ import pytest
 
 from accounts import clock
 from assessment import tasks
-from assessment.impact.models.simulations import Simulation
+from assessment.impact.models import Simulation
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models.daily_figures import PartyUsage
+from assessment.market_data.models import PartyUsage
 from assessment.monitoring import breaches
 from assessment.monitoring import steps as breach_steps
 from assessment.monitoring.models import Breach

@@ -7,7 +7,7 @@ import pytest
 from django.apps import apps
 
 from accounts import clock
-from assessment.impact.models.assessments import Assessment
+from assessment.impact.models import Assessment
 from assessment.market_data import data_sets
 from assessment.monitoring.models import Breach
 from assessment.studies import figures
