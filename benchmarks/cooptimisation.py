@@ -9,7 +9,7 @@ from datetime import date
 from benchmarks.measuring import HEADER, Row
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import CoOptimise
+from coupling.changes.reserves.co_optimise import CoOptimise
 from coupling.generator import EUROPE, generate_session
 from coupling.generator.geography import REGIONS
 from coupling.result import Result

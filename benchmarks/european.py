@@ -15,7 +15,7 @@ from benchmarks.measuring import Row, first_seconds, gap, timed
 from benchmarks.plain import plain_solve
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
 from coupling.files.result_reader import read_result
 from coupling.files.session_reader import read_session
 from coupling.generator import EUROPE, generate_session

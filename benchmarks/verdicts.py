@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import HEADER, Row
-from coupling.changes.specification import Operation, ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.specification import Operation
 from coupling.files.session_reader import read_session, session_paths
 from coupling.generator import generate_session
 from coupling.session import Session

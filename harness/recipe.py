@@ -7,7 +7,8 @@ import msgspec
 from msgspec import Struct
 
 from coupling.auction.clearing import ENGINES
-from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool, acting_on
+from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.specification import Operation, acting_on
 from coupling.continuous import replaying
 from coupling.errors import InputError
 

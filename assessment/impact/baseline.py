@@ -10,7 +10,8 @@ from accounts import clock
 from assessment.impact.models import EngineVersion
 from core.memo import remembered
 from coupling.auction.clearing import ENGINES
-from coupling.changes.specification import Operation, UseEngine
+from coupling.changes.running import UseEngine
+from coupling.changes.specification import Operation
 from coupling.errors import InputError
 from harness.kinds import AUCTIONS, kind_of
 from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine

@@ -12,7 +12,7 @@ from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessmen
 from core.errors import RefusedError
 from core.memo import Related, remembering
 from core.wording import in_words, listed
-from coupling.changes.specification import UseEngine
+from coupling.changes.running import UseEngine
 from rfc.choices import State
 from rfc.models import Request
 

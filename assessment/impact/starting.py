@@ -16,7 +16,8 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import listed
-from coupling.changes.specification import LimitFeature, UseEngine
+from coupling.changes.products.limit_feature import LimitFeature
+from coupling.changes.running import UseEngine
 from harness.recipe import ELSEWHERE
 from harness.rules.baseline import GoLive, operations_of
 from harness.rules.history import History, choose_history

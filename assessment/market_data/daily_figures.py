@@ -12,13 +12,7 @@ from django.db.models import Model
 
 from accounts import clock
 from accounts.models import Algorithm, Market, Party, User
-from assessment.market_data.models import (
-    DailyFigures,
-    PartyUsage,
-    ProductionDay,
-    PublishedPrices,
-    TradingDay,
-)
+from assessment.market_data.models import DailyFigures, PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.reported_usage import REPORTED, functionality_of, why_too_early
 from assessment.market_data.signals import data_imported
 from core.audit import EventKind

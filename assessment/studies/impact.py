@@ -16,7 +16,9 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from coupling import usage
-from coupling.changes.specification import Operation, OrderType, WithdrawOrderType, WithdrawProduct
+from coupling.changes.products.limit import WithdrawProduct
+from coupling.changes.specification import Operation
+from coupling.changes.trading import OrderType, WithdrawOrderType
 from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.baseline import undated
 from harness.rules.functionalities import USAGE_NAMES

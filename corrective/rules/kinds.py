@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from assessment.market_data.reported_usage import FEATURES, REPORTED
-from coupling.changes.specification import LIMITABLE
+from coupling.changes.products.limit_feature import LIMITABLE
 from coupling.files.change_reader import change_from_operations
 from harness.rules.functionalities import FUNCTIONALITIES, FUNCTIONALITY_OF
 

@@ -1,9 +1,4 @@
-"""A change is a list of operations on market data. Each can say in a sentence what it does.
-
-Other packages import operations from here. One that no other package names needs no line here.
-"""
-
-# ruff: noqa: F401
+"""A change is a list of operations on market data. Each can say in a sentence what it does."""
 
 import importlib
 import operator
@@ -17,21 +12,6 @@ from msgspec import Meta, Struct
 
 from coupling import changes, limits
 from coupling.changes.base import BaseOperation
-from coupling.changes.network.flow_based import MakeFlowBased
-from coupling.changes.network.lines import AddLine, ChangeLine, LimitNetPositionRamp, RemoveLine
-from coupling.changes.products.introduce import IntroduceProduct
-from coupling.changes.products.limit import LimitUsage, WithdrawProduct
-from coupling.changes.products.limit_feature import LIMITABLE, LimitFeature
-from coupling.changes.products.replace import ReplaceProduct
-from coupling.changes.products.scale import ScaleUsage
-from coupling.changes.reserves.co_optimise import CoOptimise
-from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
-from coupling.changes.time_unit.lengthen import LengthenMtu
-from coupling.changes.time_unit.shorten import ShortenMtu
-from coupling.changes.trading import IntroduceOrderType, LimitOrders, OrderType, ScaleOrderRate, WithdrawOrderType
-from coupling.changes.zones.add import AddZone, SplitZone
-from coupling.changes.zones.hubs import AddArea, AddHub, RemoveArea, RemoveHub
-from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.errors import InputError
 from coupling.usage import FUNCTIONALITIES
 

@@ -1,7 +1,9 @@
 """The functionalities of auctions and of continuous trading (Art. 7(2)). No key is in both."""
 
 from coupling import usage as auctions
-from coupling.changes.specification import Operation, ScaleOrderRate, ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.specification import Operation
+from coupling.changes.trading import ScaleOrderRate
 from coupling.continuous import usage as trading
 
 ORDERS = "orders"  # continuous trading's one functionality. Its products and types of order are kinds within it

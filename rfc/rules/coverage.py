@@ -6,7 +6,8 @@ An assessment measures the operations, not the text. Without this, a request cou
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from coupling.changes.specification import Operation, SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.specification import Operation
 
 # Each purpose that only some operations can test: those operations, and the words for what they change.
 TESTED_BY: dict[str, tuple[Any, str]] = {

@@ -15,7 +15,8 @@ from assessment.performance.policies import THRESHOLDS
 from assessment.studies import figures
 from assessment.studies.starting import start_study
 from core.errors import RefusedError
-from coupling.changes.specification import SetParameter, UseEngine, operations_to_data
+from coupling.changes.running import SetParameter, UseEngine
+from coupling.changes.specification import operations_to_data
 from harness.rules.baseline import operations_of, undated
 from harness.rules.totals import untested
 from harness.rules.verdict import rise

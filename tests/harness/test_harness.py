@@ -11,7 +11,7 @@ import pytest
 from cachetools import RRCache
 from msgspec.structs import replace
 
-from coupling.changes.specification import ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from harness import confinement, pairing, session_cache

@@ -4,7 +4,8 @@ from datetime import date
 import pytest
 
 from accounts.models import Market
-from coupling.changes.specification import ScaleOrderRate, ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.trading import ScaleOrderRate
 from coupling.continuous import StreamRecipe, generate_stream
 from coupling.generator import generate_session
 from harness.kinds import AUCTIONS, STREAMS, kind_of, kind_of_day, kind_of_recipe

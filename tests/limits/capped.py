@@ -16,8 +16,9 @@ import psutil
 
 from coupling import limits
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import ScaleOrderRate, ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
 from coupling.changes.streams.apply import apply_to_stream
+from coupling.changes.trading import ScaleOrderRate
 from coupling.continuous import StreamRecipe, generate_stream
 from coupling.continuous.stream_file import encode_stream
 from coupling.errors import InputError

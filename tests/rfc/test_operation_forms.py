@@ -6,6 +6,10 @@ from django.http import QueryDict
 from core.errors import RefusedError
 from core.web.views import as_form_data
 from coupling.changes import specification as op
+from coupling.changes.network.lines import ChangeLine
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.zones.remove import RemoveZone
 from rfc.forms.operations import KINDS, OperationRows
 from rfc.models import Request
 from rfc.rules.coverage import NOTHING, untested_purposes
@@ -36,7 +40,7 @@ def test_every_operation_comes_back_from_its_form_as_it_went_in(db):
 def test_percentages_are_stored_as_fractions_and_a_zero_is_not_an_empty_field():
     form = row("change_line", from_zone="A", to_zone="B", loss="2.9", tariff="0", no_ramp="on")
     assert form.is_valid()
-    assert form.operation() == op.ChangeLine(from_zone="A", to_zone="B", loss=0.029, tariff=0, ramp="none")
+    assert form.operation() == ChangeLine(from_zone="A", to_zone="B", loss=0.029, tariff=0, ramp="none")
 
 
 @pytest.mark.parametrize(
@@ -112,15 +116,15 @@ def test_editing_the_title_leaves_operations_from_the_api_to_the_letter(world):
 @pytest.mark.parametrize(
     ("purpose", "testing", "gap"),
     [
-        ("release", op.UseEngine("2"), "names no engine version"),
-        ("configuration", op.SetParameter("quick_dive_rounds", 1), "sets no parameter"),
-        ("hardware", op.UseWorkerPool("fast"), "names no worker pool"),
-        ("topology", op.ScaleUsage("flow_based_rows", 2), "changes no zone"),
-        ("topology", op.RemoveZone("A"), "changes no zone"),
+        ("release", UseEngine("2"), "names no engine version"),
+        ("configuration", SetParameter("quick_dive_rounds", 1), "sets no parameter"),
+        ("hardware", UseWorkerPool("fast"), "names no worker pool"),
+        ("topology", ScaleUsage("flow_based_rows", 2), "changes no zone"),
+        ("topology", RemoveZone("A"), "changes no zone"),
     ],
 )
 def test_a_purpose_that_no_operation_tests_is_named(purpose, testing, gap):
-    other = op.ScaleUsage("blocks", 2)
+    other = ScaleUsage("blocks", 2)
     assert untested_purposes([purpose, "requirement"], [other, testing]) == []
     assert [gap in text for text in untested_purposes([purpose, "requirement"], [other])] == [True]
     assert untested_purposes([purpose], []) == [NOTHING]

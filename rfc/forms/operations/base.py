@@ -9,8 +9,9 @@ from django.utils.text import capfirst
 from msgspec import UNSET, structs
 
 from accounts.models import Algorithm
+from coupling.changes.base import BaseOperation
 from coupling.changes.fields import Label, labelled
-from coupling.changes.specification import BaseOperation, Operation
+from coupling.changes.specification import Operation
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from rfc.forms import offered

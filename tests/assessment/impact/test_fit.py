@@ -1,5 +1,8 @@
 from assessment.impact import fit
-from coupling.changes.specification import AddZone, MergeZones, RemoveZone, ScaleUsage, operations_to_data
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.specification import operations_to_data
+from coupling.changes.zones.add import AddZone
+from coupling.changes.zones.remove import MergeZones, RemoveZone
 from harness.rules.baseline import undated
 
 

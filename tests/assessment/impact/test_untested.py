@@ -5,9 +5,17 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
 from coupling.changes.counts import Usage
+from coupling.changes.network.flow_based import MakeFlowBased
+from coupling.changes.network.lines import AddLine, ChangeLine
+from coupling.changes.products.introduce import IntroduceProduct
+from coupling.changes.products.limit import LimitUsage, WithdrawProduct
+from coupling.changes.products.replace import ReplaceProduct
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.time_unit.lengthen import LengthenMtu
+from coupling.changes.time_unit.shorten import ShortenMtu
+from coupling.changes.zones.hubs import RemoveHub
 from coupling.files.session_writer import session_hash
 from harness.rules.totals import untested, usage_of
 from tests.coupling.changes.examples import EVERY
@@ -25,22 +33,22 @@ def stored(session):
 @pytest.mark.parametrize(
     ("operation", "why"),
     [
-        (op.ScaleUsage("blocks", 1), "a factor of 1 changes nothing"),
-        (op.ScaleUsage("blocks", 2, ("B",)), "the sessions have no block orders there"),
-        (op.ReplaceProduct("pun", "curves"), "the sessions have no PUN orders there"),
-        (op.LimitUsage("blocks", 1), "no stored session goes over that limit"),
-        (op.IntroduceProduct("blocks", 1), "every session has that many already"),
-        (op.LengthenMtu(60), "the sessions have that unit already"),
-        (op.ChangeLine(**AC, loss=0.1), "the sessions have no such line by then"),
+        (ScaleUsage("blocks", 1), "a factor of 1 changes nothing"),
+        (ScaleUsage("blocks", 2, ("B",)), "the sessions have no block orders there"),
+        (ReplaceProduct("pun", "curves"), "the sessions have no PUN orders there"),
+        (LimitUsage("blocks", 1), "no stored session goes over that limit"),
+        (IntroduceProduct("blocks", 1), "every session has that many already"),
+        (LengthenMtu(60), "the sessions have that unit already"),
+        (ChangeLine(**AC, loss=0.1), "the sessions have no such line by then"),
         (
-            op.MakeFlowBased("F", ("A", "C")),
+            MakeFlowBased("F", ("A", "C")),
             "no line without a loss, tariff, ramping limit or line set joins these zones",
         ),
         (
-            op.AddLine(from_zone="A", to_zone="N", forward=1, backward=1),
+            AddLine(from_zone="A", to_zone="N", forward=1, backward=1),
             "the sessions have no zone N, so it acts only together with a request that creates it",
         ),
-        (op.RemoveHub("A", "H"), "the sessions have no such hub there"),
+        (RemoveHub("A", "H"), "the sessions have no such hub there"),
     ],
     ids=str,
 )
@@ -49,11 +57,11 @@ def test_an_operation_with_nothing_to_act_on_is_named(operation, why):
 
 
 def test_accepted_changes_give_and_take_something_to_act_on():
-    usages, new_line = [stored(SESSION)], op.AddLine(**AC, forward=1, backward=1)
-    assert untested([op.ChangeLine(**AC, loss=0.1)], usages, [new_line]) == []
-    assert untested([op.ReplaceProduct("pun", "curves")], usages, [op.IntroduceProduct("pun", 5)]) == []
-    assert "that unit already" in untested([op.ShortenMtu(30)], usages, [op.ShortenMtu(15)])[0]
-    assert "leaves no block orders" in untested([op.ScaleUsage("blocks", 2)], usages, [op.WithdrawProduct("blocks")])[0]
+    usages, new_line = [stored(SESSION)], AddLine(**AC, forward=1, backward=1)
+    assert untested([ChangeLine(**AC, loss=0.1)], usages, [new_line]) == []
+    assert untested([ReplaceProduct("pun", "curves")], usages, [IntroduceProduct("pun", 5)]) == []
+    assert "that unit already" in untested([ShortenMtu(30)], usages, [ShortenMtu(15)])[0]
+    assert "leaves no block orders" in untested([ScaleUsage("blocks", 2)], usages, [WithdrawProduct("blocks")])[0]
 
 
 @quick(100)

@@ -14,14 +14,7 @@ from assessment.impact.runs import replaying
 from assessment.market_data.intraday_auctions import label_in
 from assessment.market_data.models import DataSet, StoredSession
 from changegate import steps
-from tests.assessment.market_data.test_uploads import (  # noqa: F401
-    api,
-    checked,
-    command,
-    own_storage,
-    page,
-    press,
-)
+from tests.assessment.market_data.test_uploads import api, checked, command, own_storage, page, press  # noqa: F401
 from tests.assessment.trading import streams
 from tests.world import fresh, run_measurements, session_bytes
 from transparency.public import performance, trading

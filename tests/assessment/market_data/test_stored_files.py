@@ -16,15 +16,7 @@ from assessment.impact import steering
 from assessment.impact.models import InputsArchive, Measurement
 from assessment.market_data.models import Upload
 from assessment.market_data.viewer import clearing
-from tests.assessment.market_data.test_uploads import (  # noqa: F401
-    MARKET,
-    as_form,
-    checked,
-    in_storage,
-    own_storage,
-    page,
-    send,
-)
+from tests.assessment.market_data.test_uploads import MARKET, as_form, checked, in_storage, own_storage, page, send  # noqa: F401
 from tests.assessment.trading import streams
 from tests.world import fresh, run_measurements, session_bytes
 

@@ -15,7 +15,7 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from corrective import causes, usage
 from corrective.services import proposing, searching
-from coupling.changes.specification import LimitOrders, ScaleOrderRate
+from coupling.changes.trading import LimitOrders, ScaleOrderRate
 from harness.rules.latency import INDICATORS
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, streams
 from tests.world import fresh, in_days

@@ -11,8 +11,11 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import PRODUCT_NAMES, AddLine, Change, ScaleUsage, ShortenMtu, operations_to_data
+from coupling.changes.network.lines import AddLine
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.specification import PRODUCT_NAMES, Change, operations_to_data
 from coupling.changes.time_unit import shorten
+from coupling.changes.time_unit.shorten import ShortenMtu
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations, read_change
 from coupling.files.session_reader import parse_session, session_from_data

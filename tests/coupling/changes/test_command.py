@@ -4,7 +4,7 @@ import pytest
 
 from coupling.__main__ import main
 from coupling.changes.apply import apply_operations
-from coupling.changes.specification import ScaleUsage
+from coupling.changes.products.scale import ScaleUsage
 from coupling.files.session_reader import read_session, session_from_data
 from coupling.files.session_writer import session_hash
 from tests.coupling.test_command import SESSION

@@ -15,6 +15,7 @@ from msgspec import UNSET, UnsetType, structs
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
 from coupling.changes.fields import Label, Share
+from coupling.changes.products.scale import ScaleUsage
 from coupling.files.session_writer import session_hash
 from harness.recipe import Recipe, Setup
 from rfc.forms.operations import OperationRows
@@ -57,7 +58,7 @@ RELEASED = {
 }
 
 
-class LaterScaleUsage(op.ScaleUsage, frozen=True, tag="scale_usage"):
+class LaterScaleUsage(ScaleUsage, frozen=True, tag="scale_usage"):
     spread: Annotated[Share | UnsetType, Label("Spread of prices", percent=True)] = UNSET
     keep_links: Annotated[bool | UnsetType, Label("Keep links")] = UNSET
 
@@ -69,7 +70,7 @@ def test_a_field_that_is_added_after_release_defaults_to_unset(tag, keys):
 
 
 def test_such_a_field_changes_nothing_that_was_stored_or_drawn():
-    released = op.ScaleUsage("curves", 2.5, ("A",))
+    released = ScaleUsage("curves", 2.5, ("A",))
     stored = op.operations_to_data([released])
     later = msgspec.convert(stored[0], LaterScaleUsage)
     setup, session = Setup.bundled("production"), hourly(1)

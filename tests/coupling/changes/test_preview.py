@@ -6,10 +6,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.network.flow_based import MakeFlowBased
+from coupling.changes.network.lines import ChangeLine
 from coupling.changes.preview import preview
+from coupling.changes.products.introduce import IntroduceProduct
+from coupling.changes.products.limit_feature import LimitFeature
+from coupling.changes.products.replace import ReplaceProduct
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.running import UseEngine
 from coupling.changes.stand_in import stand_in
+from coupling.changes.time_unit.shorten import ShortenMtu
+from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.files.session_reader import parse_session, session_from_data
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.generator import EVERY_PRODUCT, generate_session
@@ -64,10 +72,10 @@ def test_books_that_differ_in_all_but_their_counts_have_one_stand_in():
 def test_no_limit_can_be_used_to_find_a_blocks_size():
     """On the real book, cutting a block adds a curve step just when the limit is below its volume."""
     small, large = (market(blocks=[block("a", "sell", 9, [volume])]) for volume in (300, 500))
-    probe = [op.LimitFeature("block_volume", 400)]
+    probe = [LimitFeature("block_volume", 400)]
     assert totals(apply_operations(small, probe, 1)) != totals(apply_operations(large, probe, 1))
     assert preview(small, [], probe, 1) == preview(large, [], probe, 1)
-    assert preview(small, probe, [op.ShortenMtu(15)], 1) == preview(large, probe, [op.ShortenMtu(15)], 1)
+    assert preview(small, probe, [ShortenMtu(15)], 1) == preview(large, probe, [ShortenMtu(15)], 1)
 
 
 @quick(35)
@@ -83,16 +91,16 @@ def test_any_operations_can_be_previewed_and_their_effects_add_up(seed, operatio
 @pytest.mark.parametrize(
     "operation",
     [
-        op.ScaleUsage("blocks", 3, ("NORD",)),
-        op.ScaleUsage("curves", 2),
-        op.ShortenMtu(15),
-        op.IntroduceProduct("scalable", 20),
-        op.ReplaceProduct("complex", "scalable"),
-        op.ReplaceProduct("pun", "curves"),
-        op.MakeFlowBased("F", ("NORD", "CNOR", "CSUD")),
-        op.MergeZones(("SUD", "CALA"), "SUD"),
-        op.RemoveZone("SICI"),
-        op.ChangeLine(from_zone="NORD", to_zone="CNOR", forward=10, loss=0.02),
+        ScaleUsage("blocks", 3, ("NORD",)),
+        ScaleUsage("curves", 2),
+        ShortenMtu(15),
+        IntroduceProduct("scalable", 20),
+        ReplaceProduct("complex", "scalable"),
+        ReplaceProduct("pun", "curves"),
+        MakeFlowBased("F", ("NORD", "CNOR", "CSUD")),
+        MergeZones(("SUD", "CALA"), "SUD"),
+        RemoveZone("SICI"),
+        ChangeLine(from_zone="NORD", to_zone="CNOR", forward=10, loss=0.02),
     ],
     ids=str,
 )
@@ -105,7 +113,7 @@ def test_the_preview_has_the_totals_of_the_real_change(operation):
 
 
 def test_each_step_says_why_it_shows_nothing():
-    operations = [op.UseEngine("2"), op.ScaleUsage("blocks", 2, ("X",)), op.ScaleUsage("flexible", 2)]
+    operations = [UseEngine("2"), ScaleUsage("blocks", 2, ("X",)), ScaleUsage("flexible", 2)]
     notes = [effect.note for effect in preview(market(zones="AB", lines=[line([1], [1])]), [], operations, 1).effects]
     assert notes == [
         "It changes how the session is cleared, and not the session.",
@@ -115,11 +123,11 @@ def test_each_step_says_why_it_shows_nothing():
 
 
 def test_a_zone_that_no_line_joins_to_a_region_is_named():
-    shown = preview(market(zones="ABC", lines=[line([1], [1])]), [], [op.MakeFlowBased("F", ("A", "B", "C"))], 1)
+    shown = preview(market(zones="ABC", lines=[line([1], [1])]), [], [MakeFlowBased("F", ("A", "B", "C"))], 1)
     assert (after(shown)["flow_based_zones"], "leaves out C:" in shown.effects[0].note) == (2, True)
 
 
 def test_a_step_that_cannot_be_applied_ends_the_preview():
-    shown = preview(market(zones="AB"), [], [op.RemoveZone("A"), op.RemoveZone("B"), op.ShortenMtu(15)], 1)
+    shown = preview(market(zones="AB"), [], [RemoveZone("A"), RemoveZone("B"), ShortenMtu(15)], 1)
     assert ([effect.refused for effect in shown.effects], shown.totals) == ([False, True], [])
     assert "the session's last zone" in shown.effects[1].note

@@ -8,6 +8,10 @@ from pytest import approx
 
 from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.network.lines import AddLine
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.zones.add import AddZone
+from coupling.changes.zones.remove import RemoveZone
 from coupling.files.change_reader import change_from_operations
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_hash
@@ -41,8 +45,8 @@ def test_operations_in_any_company_give_a_well_formed_session(seed, operations):
     assume(len(session.zones) > 1)
     after = changed(session, *operations, seed=seed)
     # An exclusive group counts as the mean of its blocks, which moves when scaling leaves a part of a group.
-    scales_blocks = any(isinstance(each, op.ScaleUsage) and each.product == "blocks" for each in operations)
-    if not scales_blocks and not any(isinstance(each, op.AddZone | op.RemoveZone) for each in operations):
+    scales_blocks = any(isinstance(each, ScaleUsage) and each.product == "blocks" for each in operations)
+    if not scales_blocks and not any(isinstance(each, AddZone | RemoveZone) for each in operations):
         assert energy(after).sum(axis=0) == approx(energy(session).sum(axis=0))
 
 
@@ -61,9 +65,7 @@ def test_the_orders_of_a_zone_that_is_not_named_stay_as_they_are(operation):
         assert orders_in(apply_operations(session, [operation], 1), "C") == orders_in(session, "C")
 
 
-@pytest.mark.parametrize(
-    "operation", [each for each in EVERY if not isinstance(each, op.ScaleUsage | op.AddLine)], ids=str
-)
+@pytest.mark.parametrize("operation", [each for each in EVERY if not isinstance(each, ScaleUsage | AddLine)], ids=str)
 def test_a_session_that_has_the_change_already_is_left_alone(operation):
     for session in markets():
         once = apply_operations(session, [operation], 1)

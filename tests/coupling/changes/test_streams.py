@@ -7,11 +7,16 @@ from typing import get_args
 
 import pytest
 
-from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
 from coupling.changes.conflicts import find_conflicts
+from coupling.changes.network.flow_based import MakeFlowBased
+from coupling.changes.network.lines import ChangeLine, RemoveLine
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.changes.trading import OrderType
+from coupling.changes.time_unit.lengthen import LengthenMtu
+from coupling.changes.time_unit.shorten import ShortenMtu
+from coupling.changes.trading import IntroduceOrderType, LimitOrders, OrderType, ScaleOrderRate, WithdrawOrderType
+from coupling.changes.zones.add import AddZone
+from coupling.changes.zones.hubs import RemoveArea, RemoveHub
 from coupling.continuous import StreamRecipe, generate_stream, replay, summarise
 from coupling.continuous.events import Cancel
 from coupling.continuous.stream_file import check_stream, parse_stream, stream_hash
@@ -20,7 +25,7 @@ from coupling.generator import generate_session
 from tests.coupling.changes.examples import ON_PRODUCTS_IN_A, ON_THE_MAP, ON_TRADING_IN_A, OTHERS
 from tests.coupling.continuous.random_streams import random_stream
 
-ON_STREAMS = [*ON_TRADING_IN_A, *ON_THE_MAP, *OTHERS[:4], op.RemoveHub("A", "A north"), op.RemoveArea("A", "A2")]
+ON_STREAMS = [*ON_TRADING_IN_A, *ON_THE_MAP, *OTHERS[:4], RemoveHub("A", "A north"), RemoveArea("A", "A2")]
 
 
 @cache
@@ -57,7 +62,7 @@ def test_each_market_passes_over_the_other_one_s_operations():
 
 @pytest.mark.parametrize("factor", [0.5, 2.5])
 def test_the_order_rate_changes_in_the_zones_named_with_the_cancellations(factor):
-    after = changed(day(), op.ScaleOrderRate(factor, ("NORD",)))
+    after = changed(day(), ScaleOrderRate(factor, ("NORD",)))
     for key, tolerance in (("orders", 0.05), ("cancel", 0.25)):
         assert count(after, key, "NORD") == pytest.approx(factor * count(day(), key, "NORD"), rel=tolerance)
         assert count(after, key, "CSUD") == count(day(), key, "CSUD")
@@ -65,38 +70,38 @@ def test_the_order_rate_changes_in_the_zones_named_with_the_cancellations(factor
 
 
 def test_a_limit_leaves_no_more_orders_than_it_allows():
-    assert count(changed(day(), op.LimitOrders(most=100)), "orders") in (99, 100)
-    assert changed(day(), op.LimitOrders(most=10_000)) is day()
+    assert count(changed(day(), LimitOrders(most=100)), "orders") in (99, 100)
+    assert changed(day(), LimitOrders(most=10_000)) is day()
 
 
 @pytest.mark.parametrize("product", get_args(OrderType))
 def test_a_type_of_order_is_introduced_and_withdrawn(product):
-    more = changed(day(), op.IntroduceOrderType(product, 0.2))
+    more = changed(day(), IntroduceOrderType(product, 0.2))
     assert count(more, product) - count(day(), product) >= round(0.2 * count(day(), "limit"))
-    assert count(changed(more, op.WithdrawOrderType(product)), product) == 0
+    assert count(changed(more, WithdrawOrderType(product)), product) == 0
 
 
 def test_a_shorter_unit_cuts_half_of_the_hourly_orders_and_a_longer_one_joins_them():
-    after = changed(day(60), op.ShortenMtu(15))
+    after = changed(day(60), ShortenMtu(15))
     assert after.market.network.periods == 96
     assert count(after, "15min") == pytest.approx(2 * count(day(60), "60min"), rel=0.15)
-    assert count(changed(after, op.LengthenMtu(60)), "15min") == 0
+    assert count(changed(after, LengthenMtu(60)), "15min") == 0
 
 
 def test_a_new_zone_trades_with_its_neighbour_and_a_closed_border_stops_trade():
     def crossing(stream, zone):
         return [each for each in replay(stream).trades if (each.buy_zone == zone) != (each.sell_zone == zone)]
 
-    added = changed(day(), op.AddZone(new_zone="N", like="NORD", neighbour="NORD", capacity=50))
+    added = changed(day(), AddZone(new_zone="N", like="NORD", neighbour="NORD", capacity=50))
     assert count(added, "orders", "N") == count(day(), "orders", "NORD")
     assert crossing(added, "N")
-    assert not crossing(changed(added, op.RemoveLine(from_zone="N", to_zone="NORD")), "N")
-    lossy = changed(added, op.ChangeLine(from_zone="N", to_zone="NORD", loss=0.02))
+    assert not crossing(changed(added, RemoveLine(from_zone="N", to_zone="NORD")), "N")
+    lossy = changed(added, ChangeLine(from_zone="N", to_zone="NORD", loss=0.02))
     assert any(trade.charge for trade in crossing(lossy, "N"))
 
 
 def test_flow_based_coupling_takes_the_place_of_the_lines():
-    after = changed(day(), op.MakeFlowBased("R", ("NORD", "CNOR", "CSUD"), 0, intuitive=True))
+    after = changed(day(), MakeFlowBased("R", ("NORD", "CNOR", "CSUD"), 0, intuitive=True))
     assert (summarise(after).lines, summarise(after).flow_based_rows) == (0, 4 * 96)
     assert any(trade.buy_zone != trade.sell_zone for trade in replay(after).trades)
 
@@ -104,11 +109,11 @@ def test_flow_based_coupling_takes_the_place_of_the_lines():
 def test_a_stream_cannot_be_grown_past_what_a_file_may_hold(monkeypatch):
     monkeypatch.setattr("coupling.limits.STREAM_EVENTS", 1_000)
     with pytest.raises(InputError, match="limit of 1,000 events"):
-        changed(day(), op.ScaleOrderRate(2))
+        changed(day(), ScaleOrderRate(2))
 
 
 def test_withdrawing_a_type_conflicts_with_introducing_it():
-    changes = {"One": [op.WithdrawOrderType("iceberg")], "Two": [op.IntroduceOrderType("iceberg", 0.1)]}
+    changes = {"One": [WithdrawOrderType("iceberg")], "Two": [IntroduceOrderType("iceberg", 0.1)]}
     assert [str(each) for each in find_conflicts(changes)] == [
         "One withdraws iceberg orders in continuous trading, while Two adds more."
     ]
@@ -125,16 +130,16 @@ def by_price(stream):
 @pytest.mark.parametrize(
     "operation",
     [
-        *(op.IntroduceOrderType(product, 0.5) for product in get_args(OrderType)),
-        *(op.WithdrawOrderType(product) for product in get_args(OrderType)),
-        op.LengthenMtu(60),
-        op.ShortenMtu(15),
+        *(IntroduceOrderType(product, 0.5) for product in get_args(OrderType)),
+        *(WithdrawOrderType(product) for product in get_args(OrderType)),
+        LengthenMtu(60),
+        ShortenMtu(15),
     ],
     ids=str,
 )
 def test_another_form_of_order_keeps_the_energy_at_each_price(operation):
     """To the volume tick: 0.1 MW, over the two hours of a block."""
-    stream = day(60 if isinstance(operation, op.ShortenMtu) else 15)
+    stream = day(60 if isinstance(operation, ShortenMtu) else 15)
     assert by_price(changed(stream, operation)) == pytest.approx(by_price(stream), abs=0.3)
 
 
@@ -154,10 +159,10 @@ def test_a_longer_unit_has_the_mean_limits_and_the_same_ramp_an_hour():
         {"type": "modify", "id": "O", "volume": 4},
         flow_based=[region],
     )
-    after = changed(stream, op.LengthenMtu(60))
+    after = changed(stream, LengthenMtu(60))
     network, (capacity, *margins, order, modify) = after.market.network, after.events
     assert (network.lines.forward.tolist(), network.regions[0].ram.tolist()) == ([[20] * 4], [10] * 4)
     assert (capacity.period, capacity.forward, [each.ram for each in margins]) == (1, (30,) * 4, [(15,)] * 4)
     assert (order.period, order.length, order.volume, modify.volume) == (1, 4, 2, 1)
     assert network.lines.ramp[0] == 100
-    assert changed(after, op.ShortenMtu(15)).market.network.lines.ramp[0] == 25
+    assert changed(after, ShortenMtu(15)).market.network.lines.ramp[0] == 25

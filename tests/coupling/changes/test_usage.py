@@ -7,13 +7,9 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.changes.products.base import Functionality, OrderProduct
-from coupling.changes.specification import (
-    LimitUsage,
-    ScaleUsage,
-    UseEngine,
-    UseWorkerPool,
-    WithdrawProduct,
-)
+from coupling.changes.products.limit import LimitUsage, WithdrawProduct
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.running import UseEngine, UseWorkerPool
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from coupling.files.session_writer import session_hash

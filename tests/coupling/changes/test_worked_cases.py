@@ -5,8 +5,18 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import clear
-from coupling.changes import specification as op
 from coupling.changes.apply import apply_operations
+from coupling.changes.network.flow_based import MakeFlowBased
+from coupling.changes.network.lines import AddLine, ChangeLine, LimitNetPositionRamp, RemoveLine
+from coupling.changes.products.introduce import IntroduceProduct
+from coupling.changes.products.limit_feature import LimitFeature
+from coupling.changes.products.replace import ReplaceProduct
+from coupling.changes.products.scale import ScaleUsage
+from coupling.changes.time_unit.lengthen import LengthenMtu
+from coupling.changes.time_unit.shorten import ShortenMtu
+from coupling.changes.zones.add import AddZone, SplitZone
+from coupling.changes.zones.hubs import AddArea, AddHub, RemoveArea, RemoveHub
+from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from coupling.totals import totals
@@ -24,20 +34,20 @@ def surplus(session, *operations):
 @pytest.mark.parametrize(
     ("operation", "expected"),
     [
-        (op.AddLine(**AB, forward=50, backward=0), 150 * 40),
-        (op.RemoveLine(**AB), 0),
-        (op.RemoveLine(**AB, line="another"), 100 * 40),
-        (op.ChangeLine(from_zone="B", to_zone="A", backward=30), 30 * 40),
-        (op.ChangeLine(**AB, loss=0.1), 90 * 50 - 100 * 10),
-        (op.ChangeLine(**AB, tariff=15), 100 * 25),
-        (op.ChangeLine(**AB, ramp=20), 20 * 40),
-        (op.LimitNetPositionRamp(25, ("B",)), 25 * 40),
-        (op.MakeFlowBased("F", ("A", "B")), 100 * 40),
-        (op.MergeZones(("A", "B"), "AB"), 500 * 40),
-        (op.RemoveZone("B"), 0),
-        (op.AddHub("A", "H", "N", 0.3), 100 * 40),
-        (op.AddArea("B", "East", 0.3), 100 * 40),
-        (op.ShortenMtu(15), 100 * 40),
+        (AddLine(**AB, forward=50, backward=0), 150 * 40),
+        (RemoveLine(**AB), 0),
+        (RemoveLine(**AB, line="another"), 100 * 40),
+        (ChangeLine(from_zone="B", to_zone="A", backward=30), 30 * 40),
+        (ChangeLine(**AB, loss=0.1), 90 * 50 - 100 * 10),
+        (ChangeLine(**AB, tariff=15), 100 * 25),
+        (ChangeLine(**AB, ramp=20), 20 * 40),
+        (LimitNetPositionRamp(25, ("B",)), 25 * 40),
+        (MakeFlowBased("F", ("A", "B")), 100 * 40),
+        (MergeZones(("A", "B"), "AB"), 500 * 40),
+        (RemoveZone("B"), 0),
+        (AddHub("A", "H", "N", 0.3), 100 * 40),
+        (AddArea("B", "East", 0.3), 100 * 40),
+        (ShortenMtu(15), 100 * 40),
     ],
     ids=str,
 )
@@ -46,12 +56,12 @@ def test_the_surplus_across_one_border(operation, expected):
 
 
 def test_a_new_zone_buys_through_its_line_at_prices_like_its_models():
-    new_zone = op.AddZone(new_zone="C", like="B", size=0.1, neighbour="A", capacity=20)
+    new_zone = AddZone(new_zone="C", like="B", size=0.1, neighbour="A", capacity=20)
     assert surplus(BORDER, new_zone) - surplus(BORDER) == approx(20 * 40, rel=0.2)
 
 
 def test_a_split_zone_trades_with_its_neighbour_through_the_new_border():
-    split = op.SplitZone(zone="A", new_zone="S", share=0.1, capacity=20, neighbours=("B",))
+    split = SplitZone(zone="A", new_zone="S", share=0.1, capacity=20, neighbours=("B",))
     after = changed(BORDER, split)
     assert energy(after).sum(axis=1).tolist() == approx([450, 500, 50])
     assert clear(after).solution.welfare == approx((50 + 20) * 40)
@@ -60,21 +70,21 @@ def test_a_split_zone_trades_with_its_neighbour_through_the_new_border():
 def test_a_flow_based_region_allows_all_that_its_lines_did():
     lines = [line([100], [100]), line([30], [30], "A", "C"), line([60], [60], "C", "B")]
     session = market(**two_zones() | {"zones": "ABC"}, lines=lines)
-    after = changed(session, op.MakeFlowBased("F", ("A", "B", "C"), 2))
+    after = changed(session, MakeFlowBased("F", ("A", "B", "C"), 2))
     assert (len(after.lines), count(after, "flow_based_rows")) == (0, 3 * 2 * (1 + 2))
     assert surplus(session) == approx(130 * 40)
     assert surplus(after) >= 130 * 40 - 1e-6
-    assert surplus(after, op.ScaleUsage("flow_based_rows", 3)) <= surplus(after) + 1e-6
+    assert surplus(after, ScaleUsage("flow_based_rows", 3)) <= surplus(after) + 1e-6
 
 
 def test_a_cable_stays_a_line_in_a_flow_based_region():
     session = market(**two_zones() | {"zones": "ABC"}, lines=[line([100], [100], loss=0.1), line([30], [30], "A", "C")])
-    assert changed(session, op.MakeFlowBased("F", ("A", "B", "C"))).lines.id == ("A-B",)
+    assert changed(session, MakeFlowBased("F", ("A", "B", "C"))).lines.id == ("A-B",)
 
 
 def test_hubs_and_areas_come_and_go():
-    added = changed(BORDER, op.AddHub("A", "H", "N", 0.3), op.AddArea("A", "East", 0.5))
-    removed = changed(added, op.RemoveArea("A", "East"), op.RemoveHub("A", "H"))
+    added = changed(BORDER, AddHub("A", "H", "N", 0.3), AddArea("A", "East", 0.5))
+    removed = changed(added, RemoveArea("A", "East"), RemoveHub("A", "H"))
     assert [(totals(each)["hubs"], totals(each)["areas"]) for each in (BORDER, added, removed)] == [
         (2, 2),
         (5, 3),
@@ -85,7 +95,7 @@ def test_hubs_and_areas_come_and_go():
 
 def test_a_longer_unit_has_the_mean_capacity():
     session = market(**two_zones(periods=2), mtu_minutes=30, lines=[line([100, 60], [0, 0])])
-    after = changed(session, op.LengthenMtu(60))
+    after = changed(session, LengthenMtu(60))
     assert (after.periods, after.lines.forward.tolist(), surplus(after)) == (1, [[80]], approx(80 * 40))
 
 
@@ -94,7 +104,7 @@ def test_a_scalable_order_needs_the_income_of_the_order_that_it_replaces(price, 
     """EUR 500 and 30 a MWh, on 100 MWh, is 35 a MWh."""
     order = complex_order("c", "mic", "sell", (1, 20, 100), fixed_term=500, variable_term=30)
     session = market(curves=at_price(price), complex=[order])
-    after = changed(session, op.ReplaceProduct("complex", "scalable"))
+    after = changed(session, ReplaceProduct("complex", "scalable"))
     assert (count(after, "mic"), count(after, "scalable"), after.complex.fixed_term.tolist()) == (0, 1, [1500])
     assert [surplus(each) > 1 for each in (session, after)] == [runs, runs]
 
@@ -103,13 +113,13 @@ def test_without_pun_a_buyer_faces_the_price_of_its_own_zone():
     """The bid of 60 is above the mean of the zones' prices, 10 and 90, but below that of its own."""
     orders = [merit("a", "buy", 100, 50, 1, pun=True), merit("b", "buy", 60, 50, 2, zone="B", pun=True)]
     curves = [curve("sell", (10, 500)), curve("sell", (90, 500), zone="B")]
-    after = changed(market(zones="AB", curves=curves, merit_orders=orders), op.ReplaceProduct("pun", "curves"))
+    after = changed(market(zones="AB", curves=curves, merit_orders=orders), ReplaceProduct("pun", "curves"))
     assert (count(after, "merit_orders"), surplus(after)) == (0, approx(50 * 90))
 
 
 def test_an_exclusive_group_picks_the_hour_that_the_flexible_order_did():
     session = market(periods=2, curves=at_price(30) + at_price(70, period=2), flexible=[flexible("f", "sell", 20, 10)])
-    after = changed(session, op.ReplaceProduct("flexible", "exclusive_blocks"))
+    after = changed(session, ReplaceProduct("flexible", "exclusive_blocks"))
     assert (count(after, "flexible"), count(after, "exclusive_blocks")) == (0, 2)
     assert [surplus(session), surplus(after)] == approx([10 * 49.99] * 2)
 
@@ -118,31 +128,31 @@ def test_an_exclusive_group_picks_the_hour_that_the_flexible_order_did():
     "product", ["blocks", "linked_blocks", "exclusive_blocks", "flexible", "mic", "scalable", "merit_orders", "pun"]
 )
 def test_a_product_is_introduced_out_of_the_curves(product):
-    after = changed(BORDER, op.IntroduceProduct(product, 8))
+    after = changed(BORDER, IntroduceProduct(product, 8))
     assert (count(after, product), energy(after)) == (8, approx(energy(BORDER)))
 
 
 def test_what_a_limit_cuts_off_a_block_is_bid_in_the_curves():
     session = market(periods=3, blocks=[block("b", "sell", 20, [80, 40, 10])])
     for limit, left in ((("block_volume", 40), [40, 20, 5]), (("block_hours", 2), [80, 40, 0])):
-        after = changed(session, op.LimitFeature(*limit))
+        after = changed(session, LimitFeature(*limit))
         assert (after.blocks.volume.tolist(), energy(after)) == ([left], approx(energy(session)))
 
 
 def test_families_and_groups_are_cut_to_size():
     chain = [block(f"b{n}", "sell", 5, [1], **({"parent": f"b{n - 1}"} if n else {})) for n in range(4)]
     session = market(blocks=chain + [block(f"g{n}", "sell", 5, [1], group="G") for n in range(4)])
-    assert changed(session, op.LimitFeature("generations", 2)).blocks.parent[:4].tolist() == [-1, 0, -1, 2]
-    assert count(changed(session, op.LimitFeature("family_size", 3)), "linked_blocks") == 2
-    assert np.sum(changed(session, op.LimitFeature("group_size", 3)).blocks.group == 0) == 3
+    assert changed(session, LimitFeature("generations", 2)).blocks.parent[:4].tolist() == [-1, 0, -1, 2]
+    assert count(changed(session, LimitFeature("family_size", 3)), "linked_blocks") == 2
+    assert np.sum(changed(session, LimitFeature("group_size", 3)).blocks.group == 0) == 3
 
 
 @pytest.mark.parametrize(
     ("operation", "message"),
     [
-        (op.AddHub("A", "B", "N", 0.5), "cannot be called 'B'"),
-        (op.AddArea("A", "B", 0.5), "'B' is a scheduling area of zone 'B'"),
-        (op.IntroduceProduct("flexible", 5_000), "limit of 2,000 flexible orders"),
+        (AddHub("A", "B", "N", 0.5), "cannot be called 'B'"),
+        (AddArea("A", "B", 0.5), "'B' is a scheduling area of zone 'B'"),
+        (IntroduceProduct("flexible", 5_000), "limit of 2,000 flexible orders"),
     ],
     ids=str,
 )
