@@ -11,7 +11,6 @@ from harness.recipe import STANDARD_POOL
 class Job(models.Model):
     """A piece of work for a worker. These rows, and not the broker, say what is left to do."""
 
-    TASK: ClassVar[str]
     PRIORITY: ClassVar[int] = 3  # the lowest goes first
 
     class State(models.TextChoices):

@@ -44,10 +44,11 @@ def queue(rows: Iterable[Job]) -> None:
     calls = defaultdict(list)
     for row in rows:
         if row.state != Job.State.HELD:
-            calls[type(row), row.pool].append((row.pk,))
+            calls[type(row), row.pool].append((type(row).__name__, row.pk))
     for (model, pool), arguments in calls.items():
         # By name, because the tasks import this module.
-        queue_on_commit(signature(model.TASK, queue=queue_name(pool), priority=model.PRIORITY), arguments)
+        task = signature("assessment.tasks.attempt", queue=queue_name(pool), priority=model.PRIORITY)
+        queue_on_commit(task, arguments)
 
 
 def reopen(rows: QuerySet[Any], **fields: Any) -> None:

@@ -45,7 +45,7 @@ def run_what_is_scheduled():
 def queued():
     with app.connection_for_write() as broker:
         while message := broker.default_channel.basic_get("celery", no_ack=True):
-            yield message.headers["task"], message.decode()[0]
+            yield message.decode()[0]
 
 
 @pytest.mark.parametrize("outage", ["gone", "silent"])
@@ -94,4 +94,4 @@ def test_a_submission_a_vote_and_a_notice_outlast_an_outage(
     assert [to for to, text in mailed if "new password" in text] == [world.regulator.email]
     assert not ForgottenPassword.objects.exists()
     runs = to_assess.window.assessments.get().combined.measurements
-    assert {pk for task, pks in queued() if "run_measurement" in task for pk in pks} == {run.pk for run in runs.all()}
+    assert {pk for model, pk in queued() if model == "Measurement"} == {run.pk for run in runs.all()}

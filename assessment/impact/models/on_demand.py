@@ -22,14 +22,10 @@ class OnDemand(Job):
 class InputsArchive(OnDemand):
     """A run's inputs, Art. 21. It is given a `harness.replay.Record`."""
 
-    TASK = "assessment.tasks.pack_inputs"
-
     file_name = models.CharField(max_length=200, blank=True)
 
 
 class LargePreview(OnDemand):
     """It is given an `assessment.impact.preview.computing.Inputs`."""
-
-    TASK = "assessment.tasks.run_preview"
 
     answer = models.JSONField(null=True)

@@ -28,7 +28,6 @@ class MeasurementQuerySet(models.QuerySet["Measurement"]):
 class Measurement(Job):
     """One session to clear, before and after a trial's changes."""
 
-    TASK = "assessment.tasks.run_measurement"
     PRIORITY = 6
 
     trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
@@ -80,7 +79,6 @@ class Measurement(Job):
 class Replay(Job):
     """A run to do again, at a regulator's request (Art. 21(3))."""
 
-    TASK = "assessment.tasks.run_replay"
     PRIORITY = 6
 
     run = models.ForeignKey(Measurement, models.PROTECT, related_name="replays")

@@ -10,7 +10,6 @@ from assessment.market_data.models import StoredSession
 class Simulation(Job):
     """A scenario's `MarketResult`. It is the same on every run, so all assessments that need it share this row."""
 
-    TASK = "assessment.tasks.run_simulation"
     PRIORITY = 9  # it explains a verdict, and must not delay one
 
     key = models.CharField(max_length=64, unique=True, help_text="The hash of the session and the recipe.")

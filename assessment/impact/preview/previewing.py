@@ -90,6 +90,5 @@ def _on_a_worker(row: LargePreview) -> dict[str, Any]:
 PREVIEWING = work.Work(LargePreview, _on_a_worker, work.drop)
 
 
-def sweep() -> None:
-    PREVIEWING.sweep()
+def clear_up() -> None:
     on_demand.expired(LargePreview).delete()

@@ -50,8 +50,7 @@ def _pack(row: InputsArchive) -> dict[str, Any]:
 PACKING = work.Work(InputsArchive, _pack, work.drop)
 
 
-def sweep() -> None:
-    PACKING.sweep()
+def clear_up() -> None:
     for row in on_demand.expired(InputsArchive):
         if row.file_name:
             default_storage.delete(row.file_name)

@@ -25,9 +25,8 @@ def run_measurement(measurement_id: int, measuring: work.Work[Measurement] | Non
         running.advance(row.trial.assessment_id)
 
 
-def sweep() -> None:
-    """Take back lost work, and move on any assessment whose last worker died before it could."""
-    MEASURING.sweep()
+def clear_up() -> None:
+    """Move on any assessment whose last worker died before it could."""
     for pk in Assessment.objects.filter(state=Assessment.State.RUNNING).values_list("pk", flat=True):
         running.advance(pk)
     with locked():  # an upgrade or the clock can make one stale too

@@ -9,8 +9,6 @@ from assessment.market_data.models.sessions import StoredSession
 class Clearing(Job):
     """One stored session to clear as it is, and keep the result of."""
 
-    TASK = "assessment.tasks.run_clearing"
-
     session = models.ForeignKey(StoredSession, models.PROTECT, related_name="clearings")
     engine_version = models.CharField(max_length=40)
     file_name = models.CharField(max_length=200, blank=True)

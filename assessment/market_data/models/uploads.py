@@ -26,8 +26,6 @@ class UploadQuerySet(models.QuerySet["Upload"]):
 
 
 class Upload(Job):
-    TASK = "assessment.tasks.check_upload"
-
     class Stage(models.TextChoices):
         CHECKING = "checking", "Being checked"
         READY = "ready", "Waits for confirmation"

@@ -187,8 +187,7 @@ def _close(upload: Upload, stage: str) -> None:
     transaction.on_commit(lambda: held_files.release(upload.held.all()), robust=True)  # else the sweep does
 
 
-def sweep() -> None:
-    CHECKING.sweep()
+def clear_up() -> None:
     forgotten = Upload.objects.open().filter(touched_at__lt=clock.now() - KEPT_FOR).defer("figures")
     if forgotten.exists():
         with locked():

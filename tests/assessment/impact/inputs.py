@@ -7,5 +7,5 @@ def inputs_of(world, run):
     client = world.client(world.regulator)
     client.get(f"/runs/{run.pk}/inputs/")
     for row in InputsArchive.objects.all():
-        tasks.pack_inputs(row.pk)
+        tasks.attempt("InputsArchive", row.pk)
     return client.get(f"/api/v1/runs/{run.pk}/inputs/").getvalue()

@@ -7,6 +7,7 @@ import pytest
 from django.core.files.storage import default_storage
 
 from accounts import clock
+from assessment import tasks
 from assessment.impact import policies, running, starting, steering
 from assessment.impact.models import Measurement
 from assessment.impact.runs import measuring
@@ -153,10 +154,10 @@ def test_a_task_delivered_twice_measures_once(world):
 def test_the_sweep_takes_back_a_silent_workers_session(world, time_machine):
     world.start(world.submitted().window)
     Measurement.objects.update(state="running", attempts=1)
-    measuring.sweep()
+    tasks.sweep()
     assert not Measurement.objects.filter(state="waiting").exists()
     time_machine.shift(work.SILENCE + timedelta(seconds=1))
-    measuring.sweep()
+    tasks.sweep()
     assert not Measurement.objects.exclude(state="waiting").exists()
 
 

@@ -43,7 +43,7 @@ def test_streams_come_in_by_command_and_api_and_only_overseers_see_them(world, t
     file = SimpleUploadedFile("next.jsonl", stream_bytes(date(2026, 3, 2)))
     given, client = {"files": [file], "name": "days", "algorithm": "continuous"}, world.client(world.secretariat)
     pk = client.post("/api/v1/actions/upload-data/", given).json()["id"]
-    tasks.check_upload(pk)
+    tasks.attempt("Upload", pk)
     seen = {"preview_code": client.get(f"/api/v1/uploads/{pk}/").json()["preview_code"]}
     assert client.post(f"/api/v1/uploads/{pk}/confirm/", seen).status_code < 300
 

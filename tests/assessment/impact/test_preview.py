@@ -77,7 +77,7 @@ def test_a_preview_past_the_web_servers_memory_is_left_to_a_worker(world, monkey
     monkeypatch.setattr(previewing, "MEMORY", 2**20)
     assert api(world, world.staff, path).status_code == 202
     assert "a worker is working out the preview" in world.client(world.staff).get(f"/{path}").text
-    tasks.run_preview(LargePreview.objects.get().pk)
+    tasks.attempt("LargePreview", LargePreview.objects.get().pk)
     assert api(world, world.staff, path).json() == at_once
 
 

@@ -39,7 +39,7 @@ def test_a_worker_builds_the_inputs_once_and_the_web_server_only_sends_them(worl
     assert client.get(f"/api/v1{path}").status_code == 202
     assert "Downloaded" not in client.get(run.get_absolute_url()).text
 
-    tasks.pack_inputs(InputsArchive.objects.get().pk)
+    tasks.attempt("InputsArchive", InputsArchive.objects.get().pk)
     assert "They are ready" in client.get(path, headers={"HX-Request": "true"}).text
     after = gzip.decompress(members(client.get(path).getvalue()).read("after.json.gz"))
     assert hashlib.sha256(after).hexdigest() == run.after_hash
@@ -60,7 +60,7 @@ def test_the_inputs_hold_no_scenario_other_than_the_one_that_was_run(world, run)
 
 def replayed(world, run):
     replaying.replay_run(world.regulator, run)
-    tasks.run_replay(Replay.objects.last().pk)
+    tasks.attempt("Replay", Replay.objects.last().pk)
     return Replay.objects.last()
 
 

@@ -8,9 +8,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from accounts import clock
+from assessment import tasks
 from assessment.impact import staleness, starting, steering, summary
 from assessment.impact.models import Assessment, Measurement
-from assessment.impact.runs import measuring
 from assessment.performance import policies
 from assessment.usage.policies import GROWTH
 from core.policies import set_policy
@@ -133,7 +133,7 @@ def test_a_ballot_stands_if_the_engine_is_upgraded_after_its_voting(world, time_
     world.vote(ballot := world.ballot(rfc.window))
     time_machine.move_to(AFTER_THE_VOTING)
     upgrade(monkeypatch)
-    measuring.sweep()
+    tasks.sweep()
     ballots.close_ballot(world.secretariat, ballot)
     assert fresh(rfc).state == "accepted"
 
@@ -162,7 +162,7 @@ def test_a_ballot_that_went_void_during_its_voting_stays_void(world, time_machin
         world.decided()
     elif cause == "upgrade":
         upgrade(monkeypatch)
-        measuring.sweep()
+        tasks.sweep()
     else:
         setting = {"policy": policies.THRESHOLDS, "algorithm": "day_ahead", "starts_on": date(2027, 5, 15)}
         set_policy(world.secretariat, values=Thresholds(increase_percent=1), **setting)

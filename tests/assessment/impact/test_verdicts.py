@@ -66,7 +66,7 @@ def test_the_time_left_follows_the_pace_so_far(world):
 def simulate():
     waiting = list(Simulation.objects.filter(state="waiting").values_list("pk", flat=True))
     for pk in waiting:
-        tasks.run_simulation(pk)
+        tasks.attempt("Simulation", pk)
     return len(waiting)
 
 
@@ -174,7 +174,7 @@ def test_a_replay_on_the_server_finds_a_record_that_was_altered(world, run):
     Measurement.objects.filter(pk=run.pk).update(after_effort=1)
     replaying.replay_assessment(world.regulator, run.trial.assessment)
     for replay in Replay.objects.all():
-        tasks.run_replay(replay.pk)
+        tasks.attempt("Replay", replay.pk)
     assert {replay.run.scenario: replay.same for replay in Replay.objects.all()} == {
         "historical": True,
         "near_future": False,

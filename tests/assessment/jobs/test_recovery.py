@@ -56,7 +56,7 @@ def test_no_result_is_lost_or_doubled_whatever_dies(live_world, processes):
     assessment = live_world.start(live_world.submitted(go_live=in_days(800)).window)
     runs = assessment.combined.measurements
     for run in runs.all():
-        tasks.run_measurement.delay(run.pk)  # a second delivery of each
+        tasks.attempt.delay("Measurement", run.pk)  # a second delivery of each
 
     victims = (
         lambda: psutil.Process(processes.pid("worker")).children()[0],

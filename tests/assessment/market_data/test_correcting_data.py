@@ -130,7 +130,7 @@ def test_a_withdrawn_session_leaves_its_data_set_but_not_its_runs(world):
     assert [each["id"] for each in listed["sessions"]] == [data_set.sessions.get().pk]
     tasks.sweep()
     replaying.replay_run(world.regulator, run)
-    tasks.run_replay(Replay.objects.get().pk)
+    tasks.attempt("Replay", Replay.objects.get().pk)
     assert Replay.objects.get().same
 
 
@@ -146,7 +146,7 @@ def test_a_withdrawn_stream_leaves_the_public_pages(world):
     data_set = streams(world, events=100)
     do(world, "data-sets", data_set, "publish-prices")
     stored = data_set.sessions.last()
-    tasks.run_clearing(stored.clearings.get().pk)
+    tasks.attempt("Clearing", stored.clearings.get().pk)
     assert trading.days() == [stored.delivery_day]
     do(world, "sessions", stored, "withdraw", reason="Wrong day.")
     assert trading.days() == []

@@ -26,7 +26,7 @@ def cleared(world, content):
     content = content if isinstance(content, bytes) else json.dumps(content).encode()
     stored = store(world.secretariat, content, name="Set").sessions.get()
     clear_session(world.regulator, stored)
-    tasks.run_clearing(stored.clearings.get().pk)
+    tasks.attempt("Clearing", stored.clearings.get().pk)
     return stored
 
 

@@ -52,12 +52,12 @@ def test_every_page_that_needs_a_lost_session_names_the_cause(world):
     world.start(rfc.window)
     run = Measurement.objects.first()
     clearing.clear_session(world.regulator, run.session)
-    tasks.run_clearing(run.session.clearings.get().pk)
+    tasks.attempt("Clearing", run.session.clearings.get().pk)
     on_disk(run.session).unlink()
 
     client, session = world.client(world.regulator), run.session.get_absolute_url()
     client.get(f"/runs/{run.pk}/inputs/")
-    tasks.pack_inputs(InputsArchive.objects.get().pk)
+    tasks.attempt("InputsArchive", InputsArchive.objects.get().pk)
     preview = f"/requests/{rfc.reference}/preview/"
     paths = [session, f"{session}file/", f"/api/v1{session}file/", f"/runs/{run.pk}/inputs/", preview]
     for path in [*paths, f"/api/v1{preview}"]:
@@ -68,13 +68,13 @@ def test_a_swapped_result_is_not_shown_and_clearing_again_replaces_it(world):
     first, second = world.data_set(days=2).sessions.all()
     for stored in (first, second):
         clearing.clear_session(world.regulator, stored)
-        tasks.run_clearing(stored.clearings.get().pk)
+        tasks.attempt("Clearing", stored.clearings.get().pk)
     on_disk(first.clearings.get()).write_bytes(on_disk(second.clearings.get()).read_bytes())
     client, path = world.client(world.regulator), first.get_absolute_url()
     assert "is not the one that was stored. Clear the session again" in client.get(path).text
     assert client.get(f"/api/v1{path}result/").status_code == 409
     client.post(f"{path}do/clear/")
-    tasks.run_clearing(first.clearings.last().pk)
+    tasks.attempt("Clearing", first.clearings.last().pk)
     assert "Prices by zone" in client.get(path).text
 
 
@@ -82,7 +82,7 @@ def test_a_swapped_stream_gives_no_prices(world):
     stored = streams(world, events=100).sessions.first()
     on_disk(stored).write_bytes(gzip.compress(gzip.decompress(on_disk(stored).read_bytes()).rsplit(b"\n", 2)[0]))
     clearing.clear_session(world.regulator, stored)
-    tasks.run_clearing(stored.clearings.get().pk)
+    tasks.attempt("Clearing", stored.clearings.get().pk)
     assert "is damaged" in stored.clearings.get().failure
 
 
@@ -121,7 +121,7 @@ def test_a_check_on_a_full_disk_names_the_cause_and_leaves_no_half_session(world
     sent = in_storage()
     fill_the_disk_after(monkeypatch, chunks=0)
     for _ in range(3):
-        tasks.check_upload(upload.pk)
+        tasks.attempt("Upload", upload.pk)
     assert "disk is full" in page(world, upload).text
     assert in_storage() == sent
 

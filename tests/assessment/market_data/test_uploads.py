@@ -56,7 +56,7 @@ def send(world, files, **details):
 
 def checked(world, files, **details):
     upload = send(world, files, **details)
-    tasks.check_upload(upload.pk)
+    tasks.attempt("Upload", upload.pk)
     return fresh(upload)
 
 
@@ -77,7 +77,7 @@ def test_a_mix_of_files_is_previewed_and_stored_only_once_confirmed(world):
     files = MARKET | {"omie.zip": zipped(omie_files("20260317")), "day.json": session_bytes(date(2026, 1, 5))}
     upload = send(world, files | {"kpi.csv": INDICATORS, "usage.csv": USAGE})
     assert "Waiting for a worker" in page(world, upload).text
-    tasks.check_upload(upload.pk)
+    tasks.attempt("Upload", upload.pk)
     assert "Sessions: 3 new" in page(world, upload).text
     assert "No time is given for 2026-03-17" in page(world, upload).text
     assert stored() == [0, 0, 0, 0]
@@ -88,7 +88,7 @@ def test_a_mix_of_files_is_previewed_and_stored_only_once_confirmed(world):
     figures = ProductionDay.objects.values_list("first_solution_seconds", "surplus")
     assert list(figures) == [(312.4, 9_870_000), (None, None)]
     assert world.nemo.usage.get().count == 412
-    stages.sweep()
+    tasks.sweep()
     assert sorted(in_storage()) == sorted(session.file_name for session in StoredSession.objects.all())
     assert [session.load().delivery_day.day for session in StoredSession.objects.all()] == [5, 16, 17]
 
@@ -99,7 +99,7 @@ def test_one_fault_stores_nothing_and_discarding_leaves_no_file(world):
     assert "usage.csv: row 3, column 'party': unknown party 'Nobody'" in upload.preview.faults[0]
     assert "nothing can be stored" in press(world, upload, "confirm")
     press(world, upload, "discard")
-    stages.sweep()
+    tasks.sweep()
     assert (stored(), in_storage(), HeldFile.objects.count()) == ([0, 0, 0, 0], [], 0)
 
 
@@ -125,7 +125,7 @@ def test_a_doubt_is_settled_without_a_second_upload_and_an_old_preview_cannot_be
     codes = []
     for order in ("mdy", "dmy"):
         press(world, upload, "check-again", date_order=order, name="Mine", algorithm="day_ahead")
-        tasks.check_upload(upload.pk)
+        tasks.attempt("Upload", upload.pk)
         codes.append(fresh(upload).preview_code)
     assert "The preview has changed" in press(world, upload, "confirm", preview_code=codes[0])
     press(world, upload, "confirm")
@@ -135,7 +135,7 @@ def test_a_doubt_is_settled_without_a_second_upload_and_an_old_preview_cannot_be
 def test_discarding_an_upload_keeps_the_sessions_that_another_holds_too(world):
     first, second = checked(world, MARKET), checked(world, MARKET)
     press(world, first, "discard")
-    stages.sweep()
+    tasks.sweep()
     press(world, second, "confirm")
     assert StoredSession.objects.get().load().periods == 24
 
@@ -143,7 +143,7 @@ def test_discarding_an_upload_keeps_the_sessions_that_another_holds_too(world):
 def test_files_that_nobody_confirms_go_after_a_week(world, time_machine):
     upload = checked(world, MARKET)
     time_machine.shift(timedelta(days=8))
-    stages.sweep()
+    tasks.sweep()
     assert (fresh(upload).stage, in_storage()) == ("discarded", [])
 
 
@@ -163,7 +163,7 @@ def test_a_program_uploads_reads_the_preview_and_confirms(world):
     pk = client.post("/api/v1/actions/upload-data/", as_form(MARKET | {"usage.csv": USAGE})).json()["id"]
     assert client.get(f"/api/v1/uploads/{pk}/").json()["stage"] == "checking"
     assert client.post(f"/api/v1/uploads/{pk}/confirm/").status_code == 409
-    tasks.check_upload(pk)
+    tasks.attempt("Upload", pk)
     found = client.get(f"/api/v1/uploads/{pk}/").json()
     assert (found["stage"], found["preview"]["sessions"][0]["curve_energy"]) == ("ready", 24 * 180)
     done = client.post(f"/api/v1/uploads/{pk}/confirm/", {"preview_code": found["preview_code"]})
@@ -241,7 +241,7 @@ def test_files_in_a_store_that_is_not_on_this_machine_are_checked_too(world, set
 def test_a_worker_of_an_earlier_check_has_no_claim_on_the_next(world):
     upload = checked(world, MARKET)
     press(world, upload, "check-again", name="Mine", algorithm="day_ahead")
-    tasks.check_upload(upload.pk)
+    tasks.attempt("Upload", upload.pk)
     Upload.objects.update(state=Upload.State.RUNNING)  # as it is until the second worker has finished
     assert stages.CHECKING.claim(fresh(upload)).exists()
     assert not stages.CHECKING.claim(upload).exists()

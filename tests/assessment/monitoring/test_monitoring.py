@@ -144,7 +144,7 @@ def test_a_products_impact_is_measured_with_and_without_it_on_the_real_engine(wo
     study = study_impact(world.secretariat, data_set=world.data_set(steps=30))
     run_measurements()
     for simulation in Simulation.objects.all():
-        tasks.run_simulation(simulation.pk)
+        tasks.attempt("Simulation", simulation.pk)
     [without_blocks] = figures.variants(fresh(study))
     assert (without_blocks["key"], figures.usage_of(study.trials.get())["blocks"]) == ("blocks", 0)
     assert fresh(study).findings["savings"] == {"blocks": -without_blocks["increase_percent"]}
