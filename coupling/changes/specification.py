@@ -26,9 +26,9 @@ def _kinds(base: type[BaseOperation]) -> Iterator[type[BaseOperation]]:
         yield from _kinds(kind)
 
 
-# Any module in a subject's folder may define operations.
+# Any module of a subject may define operations. A subject is a folder, or one of these two modules.
 for module in pkgutil.walk_packages(changes.__path__, f"{changes.__name__}."):
-    if module.name.count(".") > 2:
+    if module.name.count(".") > 2 or module.name.endswith((".running", ".trading")):
         importlib.import_module(module.name)
 
 KINDS = sorted(_kinds(BaseOperation), key=lambda kind: (kind.position, kind.title))

@@ -45,7 +45,8 @@ def run_what_is_scheduled():
 def queued():
     with app.connection_for_write() as broker:
         while message := broker.default_channel.basic_get("celery", no_ack=True):
-            yield message.decode()[0]
+            if message.headers["task"] == "assessment.tasks.attempt":
+                yield message.decode()[0]
 
 
 @pytest.mark.parametrize("outage", ["gone", "silent"])
