@@ -40,7 +40,7 @@ def failed_assessments() -> QuerySet[Assessment]:
 
 
 def requirements_of(failed: Assessment) -> list[Request]:
-    return [each.request for each in failed.entries.filter(cannot_wait=True).select_related("request")]
+    return [each.request for each in failed.assessed.filter(cannot_wait=True).select_related("request")]
 
 
 def failing_basis(failed: Assessment) -> Basis:
@@ -65,7 +65,7 @@ def measures_for(cause: Cause) -> MeasureQuerySet:
     """A requirement that is assessed again is still the same cause."""
     if isinstance(cause, Breach):
         return Measure.objects.filter(search__breach=cause)
-    same = Q(search__failed__entries__request__in=requirements_of(cause), search__failed__entries__cannot_wait=True)
+    same = Q(search__failed__assessed__request__in=requirements_of(cause), search__failed__assessed__cannot_wait=True)
     return Measure.objects.filter(same).distinct()
 
 

@@ -124,7 +124,7 @@ class World:
                 "Reasons.",
                 timeline.earliest_postponement(assessed.request),
             )
-            for assessed in window.assessments.first().entries.filter(outcome="")
+            for assessed in window.assessments.first().assessed.filter(outcome="")
         ]
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=in_days(10))
 
@@ -185,7 +185,7 @@ def enter_times(extra_seconds=None):
     """For tests of the procedure, which need exact verdicts: each request adds its seconds to a base of 100."""
     while waiting := Measurement.objects.filter(state="waiting").first():
         trial = waiting.trial
-        entries = trial.assessment.entries.filter(rank__in=trial.ranks)
+        entries = trial.assessment.assessed.filter(rank__in=trial.ranks)
         after = 100 + sum((extra_seconds or {}).get(assessed.request, 0) for assessed in entries)
         trial.measurements.update(state="done", before_seconds=100, after_seconds=after)
         running.advance(trial.assessment_id)

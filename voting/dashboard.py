@@ -49,7 +49,7 @@ def _motion(motion: Motion, trials: dict[frozenset[int], Trial]) -> dict[str, An
     return {
         "motion": motion,
         "vote": snapshot.of_vote(motion),
-        "alone": trials.get(frozenset({motion.entry.rank})) if motion.entry else None,
+        "alone": trials.get(frozenset({motion.assessed.rank})) if motion.assessed else None,
         "decide_by": timeline.decide_by(motion.request) if motion.request else None,
         "warnings": readiness.motion_warnings(motion),
         "fields": [],

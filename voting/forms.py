@@ -63,7 +63,7 @@ class WindowBallotForm(BallotForm):
 
     def prepare(self) -> None:
         self.assessment = staleness.latest(self.subject.pk)
-        self.votable = readiness.votable_entries(self.assessment) if self.assessment else []
+        self.votable = readiness.votable_requests(self.assessment) if self.assessment else []
         self.heading = " ".join(readiness.opening_notes(self.subject.algorithm, self.subject))
         self.close_in_time_for([assessed.request for assessed in self.votable])
         for assessed in self.votable:

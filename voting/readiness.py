@@ -57,13 +57,13 @@ def is_free(rfc: Request) -> bool:
     return not (rfc.escalated or rfc.consulted_since)
 
 
-def votable_entries(assessment: Assessment) -> list[AssessedRequest]:
+def votable_requests(assessment: Assessment) -> list[AssessedRequest]:
     undecided = (each for each in ASSESSED.of(assessment) if not each.outcome)
     return [each for each in undecided if each.request.state == State.SUBMITTED and is_free(each.request)]
 
 
 def unchecked(assessment: Assessment) -> list[Request]:
-    return [assessed.request for assessed in votable_entries(assessment) if assessed.request.needs_check]
+    return [assessed.request for assessed in votable_requests(assessment) if assessed.request.needs_check]
 
 
 def window_blockers(window: Window) -> list[str]:
@@ -74,7 +74,7 @@ def window_blockers(window: Window) -> list[str]:
         return ["The window has no finished assessment."]
     if objections := staleness.objections(assessment):
         return [" ".join(objections)]
-    if not votable_entries(assessment):
+    if not votable_requests(assessment):
         return ["No assessed request is waiting for a decision."]
     names = listed(rfc.reference for rfc in unchecked(assessment))
     blockers = [f"The checks of Art. 17(3) are still to be done for {names}."] if names else []
@@ -169,5 +169,5 @@ def motion_warnings(motion: Motion) -> list[str]:
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
     if not (accepts and motion.request):
         return []
-    untested = [motion.entry.untested] if motion.entry and motion.entry.untested else []
+    untested = [motion.assessed.untested] if motion.assessed and motion.assessed.untested else []
     return [*untested, *warnings(motion.request)]

@@ -21,7 +21,7 @@ MOST_NAMED = 6
 
 def of_request(rfc: Request) -> Snapshot:
     """The report as it would read today, before a decision."""
-    assessments = Assessment.objects.filter(entries__request=rfc, party=None, state=Assessment.State.DONE)
+    assessments = Assessment.objects.filter(assessed__request=rfc, party=None, state=Assessment.State.DONE)
     assessment = assessments.filter(window=rfc.window).first()
     return _snapshot(rfc, assessment) | {"objections": _objections(assessment) if assessment else []}
 

@@ -85,7 +85,7 @@ def _window_step(window: Window, due: date | None) -> list[Step]:
         return [Step(window, Actor("Decision body", None), "Finish the window's present ballot", path, "Art. 19", due)]
     if assessment and assessment.state == Assessment.State.RUNNING:
         return [Step(window, WORKERS, "Run the assessment", assessment.get_absolute_url(), "Art. 18", due)]
-    if not assessment or not readiness.votable_entries(assessment) or staleness.objections(assessment):
+    if not assessment or not readiness.votable_requests(assessment) or staleness.objections(assessment):
         return [secretariat_step(WINDOW, window, "Assess the window", "assess", "Art. 17(5)", due)]
     if unchecked := readiness.unchecked(assessment):
         return [check_step(rfc, due) for rfc in unchecked]

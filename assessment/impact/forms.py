@@ -128,7 +128,7 @@ class SetForm(ActionForm):
 
     def prepare(self) -> None:
         self.initial["entries"] = []
-        self.offer("entries", self.subject.entries.all())
+        self.offer("entries", self.subject.assessed.all())
 
 
 class TimesForm(ActionForm):

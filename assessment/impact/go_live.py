@@ -88,6 +88,6 @@ def require_assessed(rfc: Request, day: date, **_: Any) -> None:
 
 def load(requests: Collection[Request]) -> None:
     """Prefetch for `needs_assessment`, for a list of requests."""
-    entries = _ACCEPTED_OR_REASSESSED.load(rfc for rfc in requests if rfc.state == State.ACCEPTED)
+    assessed = _ACCEPTED_OR_REASSESSED.load(rfc for rfc in requests if rfc.state == State.ACCEPTED)
     for related in (ASSESSED, PARTS):
-        related.load(each.assessment_id for each in entries)
+        related.load(each.assessment_id for each in assessed)

@@ -16,8 +16,8 @@ def context(assessment: Assessment) -> dict[str, Any]:
     return {
         "summary": found,
         **explained(assessment, effects | ({"All combined": found["effect"]} if len(effects) > 1 else {})),
-        "entries": assessment.entries.select_related("request__originator"),
-        "undecided": assessment.entries.filter(outcome="", request__state=State.SUBMITTED).exists(),
+        "assessed_requests": assessment.assessed.select_related("request__originator"),
+        "undecided": assessment.assessed.filter(outcome="", request__state=State.SUBMITTED).exists(),
         "stale": staleness.why_stale(assessment),
         "on_a_ballot": staleness.on_a_ballot(assessment),
         "made_up": staleness.why_made_up(assessment),

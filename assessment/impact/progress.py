@@ -34,7 +34,7 @@ def progress(assessment: Assessment) -> dict[str, Any]:
 def _step(assessment: Assessment, trials: list[Trial]) -> str:
     if any(trial.repeats for trial in trials):
         return "Measuring again, because the result is close to a threshold"
-    if assessment.study or not trials or len(trials[0].ranks) == assessment.entries.count():
+    if assessment.study or not trials or len(trials[0].ranks) == assessment.assessed.count():
         return "Clearing the sessions without and with the changes"
     if len(trials[0].ranks) == 1:
         return "Assessing the requests one by one"

@@ -111,8 +111,8 @@ def _fail(assessment: Assessment, rows: QuerySet[Measurement]) -> None:
 
 
 def _next_step(assessment: Assessment, findings: dict[Trial, Findings]) -> Step:
-    ranks = assessment.entries.values_list("rank", flat=True)
-    sent_back = list(ranks.filter(request__entries__outcome__in=["amended", "postponed"]))
+    ranks = assessment.assessed.values_list("rank", flat=True)
+    sent_back = list(ranks.filter(request__assessed__outcome__in=["amended", "postponed"]))
     measured = {_subject(trial): found for trial, found in findings.items()}
     return measure_next(list(ranks), measured, assessment.passes(), assessment.cannot_wait(), sent_back)
 
@@ -161,7 +161,7 @@ def _record(trial: Trial, findings: Findings) -> None:
 def _finish(assessment: Assessment, selection: Selection) -> None:
     if not assessment.party:
         for rank, proposal in selection.proposals.items():
-            assessment.entries.filter(rank=rank).update(proposal=proposal.outcome, proposal_reason=proposal.reason)
+            assessment.assessed.filter(rank=rank).update(proposal=proposal.outcome, proposal_reason=proposal.reason)
         assessment.corrective_measure_needed = selection.corrective_measure_needed
     # Never for a party's trial run: prices under changes of its own choice would reveal other parties' orders.
     if assessment.window:

@@ -85,7 +85,7 @@ def runs_left(rfc: Request) -> int:
     """Of the originator's quota for this calendar month."""
     month_began = clock.end_of(clock.today().replace(day=1) - timedelta(days=1))
     used = Assessment.objects.filter(
-        party=rfc.originator, entries__request__algorithm=rfc.algorithm, started_at__gte=month_began
+        party=rfc.originator, assessed__request__algorithm=rfc.algorithm, started_at__gte=month_began
     ).exclude(state=Assessment.State.FAILED)
     return max(QUOTA.in_force(rfc.algorithm).values.runs_a_month - used.count(), 0)
 
@@ -145,7 +145,7 @@ def begin(
         for rfc in requests:
             untested[rfc.pk] += fit.idle_in(rfc, basis.market, usages, operations_of(basis.baseline))
     for rank in ranks:
-        assessment.entries.create(
+        assessment.assessed.create(
             request=rank.key,
             revision=rank.key.latest_revision,
             rank=rank.position,

@@ -21,7 +21,7 @@ def _not_stale(actor: User, assessment: Assessment) -> None:
 def _takes_another_set(actor: User, assessment: Assessment) -> None:
     if assessment.state != Assessment.State.DONE or assessment != staleness.latest(assessment.window_id):
         raise RefusedError("Only a window's latest finished assessment can take another set.")
-    if not assessment.entries.filter(outcome="").exists() or assessment.entries.count() < 2:
+    if not assessment.assessed.filter(outcome="").exists() or assessment.assessed.count() < 2:
         raise RefusedError("There is no other set of these requests to assess.")
 
 
@@ -31,13 +31,13 @@ def assess_set(actor: User, assessment: Assessment, *, entries: Sequence[Assesse
     add_set(actor, assessment, entries)
 
 
-def add_set(actor: User, assessment: Assessment, entries: Sequence[AssessedRequest]) -> None:
-    members = frozenset(each.rank for each in entries)
+def add_set(actor: User, assessment: Assessment, assessed: Sequence[AssessedRequest]) -> None:
+    members = frozenset(each.rank for each in assessed)
     if not members or members in assessment.passes():
         raise RefusedError("This set has been assessed already.", field="entries")
     assessment.state = Assessment.State.RUNNING
     assessment.save()
-    events.SET_ADDED.record(actor, assessment, requests=listed(each.request.reference for each in entries))
+    events.SET_ADDED.record(actor, assessment, requests=listed(each.request.reference for each in assessed))
     running.add_trial(assessment, members)
 
 
@@ -70,7 +70,7 @@ def _resumable(actor: User, assessment: Assessment) -> None:
         raise RefusedError(starting.BALLOT_UNDER_WAY)
     _not_stale(actor, assessment)
     if assessment.party and assessment.state == Assessment.State.FAILED:
-        starting.require_runs_left(assessment.entries.get().request)
+        starting.require_runs_left(assessment.assessed.get().request)
 
 
 @service(_in_charge, _resumable)

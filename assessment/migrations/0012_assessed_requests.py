@@ -6,6 +6,12 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.RenameModel("Entry", "AssessedRequest"),
+        *(
+            migrations.AlterField(
+                "assessedrequest", name, models.ForeignKey(to, models.PROTECT, related_name="assessed")
+            )
+            for name, to in (("assessment", "assessment.assessment"), ("request", "rfc.request"))
+        ),
         migrations.AlterField(
             "storedsession", "totals", models.JSONField(help_text="A `coupling.changes.counts.Usage`.")
         ),

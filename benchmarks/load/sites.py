@@ -46,6 +46,7 @@ class Site:
             REDIS_URL=f"redis+socket://{self.folder}/broker",
             SITE_URL=self.address,
             CHANGEGATE_DATA_DIR=str(self.folder),
+            CHANGEGATE_DEMO="1",  # or its made-up data would support no ballot
             CHANGEGATE_METRICS_TOKEN=METRICS_TOKEN,
         )
 

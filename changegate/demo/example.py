@@ -155,7 +155,7 @@ class _Demo:
                 assessed.proposal_reason,
                 timeline.earliest_postponement(assessed.request),
             )
-            for assessed in assessment.entries.all()
+            for assessed in assessment.assessed.all()
         ]
         closes_on = max(clock.today() + timedelta(days=1), min(clock.today() + timedelta(days=10), window.decide_by))
         return ballots.open_window_ballot(self.secretariat, window, motions=motions, closes_on=closes_on)

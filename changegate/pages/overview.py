@@ -47,7 +47,7 @@ def home(request: HttpRequest) -> HttpResponse:
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     user = user_of(request)
     rfc = get_object_or_404(Request.objects.visible_to(user), reference=reference)
-    assessments = list(Assessment.objects.visible_to(user).filter(entries__request=rfc).in_brief())
+    assessments = list(Assessment.objects.visible_to(user).filter(assessed__request=rfc).in_brief())
     ASSESSED.load(assessments)
     COMBINED_TRIAL.load(assessments)
     context = {
@@ -72,7 +72,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
 
 def history_of(rfc: Request, user: User) -> list[Event]:
     """Its own events, and those of its window's assessments and of its ballots. A draft's stay with its party."""
-    assessments = Assessment.objects.filter(entries__request=rfc, party=None)
+    assessments = Assessment.objects.filter(assessed__request=rfc, party=None)
     found = audit.history(rfc, *assessments, *Ballot.objects.filter(motions__request=rfc))
     if user.party != rfc.originator:
         found = found.exclude(code__in=events.OF_A_DRAFT)

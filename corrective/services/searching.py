@@ -154,7 +154,7 @@ def _require_sharing_rule(operations: list[kinds.Stored], caps: dict[str, int]) 
 
 
 def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]) -> Assessment:
-    assessed = list(failed.entries.filter(cannot_wait=True).select_related("request", "revision"))
+    assessed = list(failed.assessed.filter(cannot_wait=True).select_related("request", "revision"))
     basis = causes.failing_basis(failed)
     references = [each.request.reference for each in assessed]
     study = Assessment.objects.create(

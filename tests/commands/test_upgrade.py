@@ -64,7 +64,8 @@ def test_what_a_release_stored_opens_whole(release, tmp_path):
         early_totals = totals_in(database)
         changegate("migrate")
         for table, select in selects.items():
-            assert stored[table] <= set(database.execute(select + RENAMED.get(table, table))), table
+            columns = select.replace("[entry_id]", "[assessed_id]") if table == "voting_motion" else select
+            assert stored[table] <= set(database.execute(columns + RENAMED.get(table, table))), table
         for early, now in zip(early_totals, totals_in(database), strict=True):
             assert early.pop("by_product").items() <= now["by_product"].items()
             assert early.items() <= now.items()

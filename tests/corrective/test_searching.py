@@ -158,7 +158,7 @@ def test_a_legal_requirement_that_cannot_wait_is_kept_and_gets_its_measure(troub
 
     p, q, r, s = scaling("curves", 2), scaling("blocks", 4, **LEGAL), scaling("complex", 1.5), scaling("curves", 1.5)
     failed = world.assessed(q.window, {p: 30, q: 60, r: 25, s: 15})
-    first = failed.entries.first()
+    first = failed.assessed.first()
     assert (first.request, first.proposal, failed.corrective_measure_needed) == (q, "accepted", True)
     step = next(step for step in steps.steps_for(world.secretariat) if step.what == "Find a corrective measure")
     assert step.due == date(2028, 3, 8)

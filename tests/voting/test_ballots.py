@@ -212,7 +212,7 @@ def test_only_a_set_that_was_assessed_and_passed_can_be_proposed(world):
         world.ballot(p.window, rank2="accepted")
     with pytest.raises(RefusedError, match="exactly that set assessed first"):
         world.ballot(p.window, rank1="postponed", rank2="accepted")
-    assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank__gt=1))
+    assess_set(world.secretariat, assessment, entries=assessment.assessed.filter(rank__gt=1))
     enter_times(seconds)
     world.decide(world.ballot(p.window, rank1="postponed", rank2="accepted"))
     assert [fresh(each).state for each in (p, q, r)] == ["submitted", "accepted", "accepted"]

@@ -61,7 +61,7 @@ def test_a_type_ii_request_is_assessed_straight_after_the_ballot_on_top_of_those
     world.decide(ballot)
     assert (fresh(first).state, queue(world).count("Assess the window")) == ("accepted", 1)
     second = world.assessed(newcomer.window)
-    assert [entry.request for entry in second.entries.all()] == [newcomer]
+    assert [entry.request for entry in second.assessed.all()] == [newcomer]
     assert [change["operations"] for change in second.baseline] == [first.operations]
 
 

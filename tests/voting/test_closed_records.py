@@ -30,7 +30,7 @@ def closed(world):
     """On two requests, with a vote by proxy. The first is to be amended, and the second is accepted."""
     first, second = world.checked(), world.checked()
     assessment = world.assessed(first.window)
-    assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank=2))
+    assess_set(world.secretariat, assessment, entries=assessment.assessed.filter(rank=2))
     enter_times()
     ballot, in_favour = world.ballot(first.window, rank1="amended"), {first.reference: "for", second.reference: "for"}
     votes.give_proxy(world.voters[0], ballot, holder=world.rival)
@@ -132,6 +132,6 @@ def test_a_later_run_adds_no_evidence_to_a_closed_ballot(world):
     ballot = world.decide(world.ballot(first.window, rank1="criteria", rank2="criteria"))
     client = world.client(world.regulator)
     before = main_part(client.get(ballot.get_absolute_url()))
-    assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank=1))
+    assess_set(world.secretariat, assessment, entries=assessment.assessed.filter(rank=1))
     enter_times()
     assert main_part(client.get(ballot.get_absolute_url())) == before

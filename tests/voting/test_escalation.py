@@ -178,4 +178,4 @@ def test_escalation_is_proposed_when_an_amendment_has_not_helped(world):
     assert world.assessed(rfc.window, {rfc: 80}).nothing_approvable
     world.decide(world.ballot(rfc.window))
     world.amend(rfc, description="Less.")
-    assert world.assessed(rfc.window, {rfc: 60}).entries.get().proposal == "escalate"
+    assert world.assessed(rfc.window, {rfc: 60}).assessed.get().proposal == "escalate"

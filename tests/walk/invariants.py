@@ -72,10 +72,10 @@ class ClosedRecords:
 
 def fresh_assessments():
     """Asserts that each still rests on what it did, and returns them."""
-    open_ones = Assessment.objects.filter(state="done", window__isnull=False, entries__outcome="").distinct()
+    open_ones = Assessment.objects.filter(state="done", window__isnull=False, assessed__outcome="").distinct()
     fresh = [each for each in open_ones if each == staleness.latest(each.window_id) and not staleness.why_stale(each)]
     for assessment in fresh:
-        window, entries = assessment.window, list(assessment.entries.all())
+        window, entries = assessment.window, list(assessment.assessed.all())
         waiting = [entry for entry in entries if not entry.outcome]
         for entry in waiting:
             assert entry.request.operations == entry.revision.content["operations"]
@@ -122,7 +122,7 @@ def assert_no_forbidden_state():
         if decision.outcome == "postponed" and decision.motion.revision.content["legal_basis"]:
             assert str(decision.go_live) <= decision.motion.revision.content["binding_date"]
     for assessment in Assessment.objects.filter(state="done"):
-        standing = assessment.entries.filter(outcome="accepted", request__window=assessment.window)
+        standing = assessment.assessed.filter(outcome="accepted", request__window=assessment.window)
         # A ruling binds whatever the assessment says, and a later withdrawal is the originator's right.
         if not standing.filter(Q(request__escalations__isnull=False) | ~Q(request__state__in=LIVE)).exists():
             members = frozenset(standing.values_list("rank", flat=True))

@@ -123,7 +123,7 @@ class Motion(models.Model):
     ballot = models.ForeignKey(Ballot, models.PROTECT, related_name="motions")
     request = models.ForeignKey(Request, models.PROTECT, null=True, related_name="motions")
     revision = models.ForeignKey(Revision, models.PROTECT, null=True, related_name="+")
-    entry = models.ForeignKey(AssessedRequest, models.PROTECT, null=True, related_name="motions")
+    assessed = models.ForeignKey(AssessedRequest, models.PROTECT, null=True, related_name="motions")
     proposal = models.CharField(max_length=20, choices=Proposal)
     reasons = models.TextField()
     go_live = models.DateField(null=True, help_text="The new date of a postponement.")
@@ -185,7 +185,9 @@ class Proxy(models.Model):
 
 MOTIONS = Related(
     "ballot",
-    lambda: Motion.objects.select_related("request__originator", "request__window", "entry").defer(*prose("request__")),
+    lambda: Motion.objects.select_related("request__originator", "request__window", "assessed").defer(
+        *prose("request__")
+    ),
 )
 # A party's latest comes last.
 VOTES = Related(

@@ -45,7 +45,7 @@ def _refuse_with(problems: Sequence[str]) -> None:
 def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved], closes_on: date) -> Ballot:
     assessment = staleness.latest(window.pk)
     assert assessment
-    votable = {assessed.request.reference: assessed for assessed in readiness.votable_entries(assessment)}
+    votable = {assessed.request.reference: assessed for assessed in readiness.votable_requests(assessment)}
     by_reference = {moved.reference: moved for moved in motions}
     if not motions or not by_reference.keys() <= votable.keys():
         raise RefusedError(f"Put at least one of these on the ballot, and no other: {listed(votable)}.")
@@ -111,7 +111,7 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, assesse
     motion = ballot.motions.create(
         request=rfc,
         revision=rfc.latest_revision,
-        entry=assessed,
+        assessed=assessed,
         proposal=moved.proposal,
         reasons=moved.reasons,
         go_live=moved.go_live if moved.proposal == Proposal.POSTPONED else None,
@@ -124,7 +124,7 @@ def _add_motion(actor: User, ballot: Ballot, rfc: Request, moved: Moved, assesse
 
 def _with_those_accepted(assessment: Assessment, requests: Sequence[AssessedRequest]) -> list[AssessedRequest]:
     """What would go live together: these, and those that an earlier ballot accepted on the same assessment."""
-    accepted = assessment.entries.filter(
+    accepted = assessment.assessed.filter(
         outcome=Outcome.ACCEPTED, request__state__in=[State.ACCEPTED, State.IMPLEMENTED]
     )
     return [*accepted, *requests] if requests else []
@@ -147,7 +147,7 @@ def _under_way(actor: User, ballot: Ballot) -> None:
 @service(secretariat, _under_way, not_void, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
 def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballot:
     """End the voting and record the decisions. If what was carried was never assessed as a set, that is done first."""
-    motions = list(ballot.motions.select_related("request", "entry"))
+    motions = list(ballot.motions.select_related("request", "assessed"))
     if ballot.state == Ballot.State.OPEN:
         for motion in motions:
             motion.result = motion.tally().result
@@ -160,13 +160,13 @@ def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballo
 
     if assessment := ballot.assessment:
         carried = [m for m in motions if m.result == Motion.Result.CARRIED and m.proposal == Proposal.ACCEPTED]
-        accepted = _with_those_accepted(assessment, [motion.entry for motion in carried if motion.entry])
+        accepted = _with_those_accepted(assessment, [motion.assessed for motion in carried if motion.assessed])
         allowed = _may_accept(assessment, accepted)
         if allowed is None and not (give_up and assessment.state == Assessment.State.FAILED):
             _assess_together(actor, assessment, accepted)
             return ballot
         for motion in [] if allowed else carried:
-            if not (motion.entry and motion.entry.cannot_wait):
+            if not (motion.assessed and motion.assessed.cannot_wait):
                 motion.result = Motion.Result.UNTESTED if allowed is None else Motion.Result.LAPSED
                 motion.save()
 

@@ -108,14 +108,14 @@ class Assessment(Basis):
         return {trial.members: trial.verdict == "positive" for trial in self.trials.exclude(verdict="")}
 
     def cannot_wait(self) -> list[int]:
-        return list(self.entries.filter(cannot_wait=True).values_list("rank", flat=True))
+        return list(self.assessed.filter(cannot_wait=True).values_list("rank", flat=True))
 
 
 class AssessedRequest(models.Model):
     """A request, as it stood when the assessment began."""
 
-    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="entries")
-    request = models.ForeignKey(Request, models.PROTECT, related_name="entries")
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="assessed")
+    request = models.ForeignKey(Request, models.PROTECT, related_name="assessed")
     revision = models.ForeignKey(Revision, models.PROTECT, related_name="+")
     rank = models.PositiveIntegerField()
     rank_explanation = models.TextField()

@@ -40,15 +40,15 @@ class Trial(models.Model):
         constraints = [models.UniqueConstraint(name="each_trial_once", fields=["assessment", "ranks", "key"])]
 
     def __str__(self) -> str:
-        return self.label or listed(each.request.reference for each in self.entries)
+        return self.label or listed(each.request.reference for each in self.assessed)
 
     @property
     def members(self) -> Members:
         return frozenset(self.ranks)
 
     @property
-    def entries(self) -> "models.QuerySet[AssessedRequest]":
-        return self.assessment.entries.filter(rank__in=self.ranks)
+    def assessed(self) -> "models.QuerySet[AssessedRequest]":
+        return self.assessment.assessed.filter(rank__in=self.ranks)
 
     @property
     def setup(self) -> Setup:
@@ -64,11 +64,11 @@ class Trial(models.Model):
     @cached_property
     def bases(self) -> list[Basis]:
         """Those of the markets that its requests touch."""
-        touched = {market for each in self.entries.select_related("revision") for market in each.touched}
+        touched = {market for each in self.assessed.select_related("revision") for market in each.touched}
         return [basis for basis in self.assessment.bases if not touched or basis.market in touched]
 
     def all_changes(self, market: str) -> list[DatedChange]:
-        assessed = self.entries.select_related("revision")
+        assessed = self.assessed.select_related("revision")
         return [*self.changes, *(undated(each.operations_in(market)) for each in assessed)]
 
     def recipe(self, scenario: str, day: date, basis: Basis) -> Recipe:

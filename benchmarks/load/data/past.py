@@ -98,7 +98,7 @@ def trial_run(writer: Writer, day: date) -> None:
     """Of the request submitted last."""
     rfc = next(reversed(writer.revisions.values())).request
     assessment = writer.assessment(day, rfc.algorithm, sessions=8, party=rfc.originator)
-    writer.entries(assessment, [rfc])
+    writer.assessed(assessment, [rfc])
     writer.trial(assessment, [1])
 
 

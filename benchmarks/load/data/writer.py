@@ -116,7 +116,7 @@ class Writer:
         verdict = "positive" if passes else "negative"
         return self.batch.add(Trial, assessment=assessment, ranks=ranks, verdict=verdict, results=results, **fields)
 
-    def entries(self, assessment: Assessment, requests: Sequence[Request]) -> list[AssessedRequest]:
+    def assessed(self, assessment: Assessment, requests: Sequence[Request]) -> list[AssessedRequest]:
         fields = {"rank_explanation": TEXT, "cannot_wait": False, "proposal": "accepted", "proposal_reason": TEXT}
         return [
             self.batch.add(
@@ -138,7 +138,7 @@ class Writer:
                 done = {"key": hash_of(assessment.pk, variant, session.pk), "state": "done", "outcome": outcome}
                 simulation = self.batch.add(Simulation, session=session, recipe={}, **done)
                 self.batch.add(Effect, assessment=assessment, variant=variant, simulation=simulation)
-        return self.entries(assessment, requests)
+        return self.assessed(assessment, requests)
 
     def ballot(
         self, closes_on: date, subjects: Sequence[AssessedRequest | Request], matter: str = Matter.GO_LIVE
@@ -153,9 +153,14 @@ class Writer:
         self.batch.record(voting_events.OPENED, self.setting.secretariat, ballot, at, closes_on=str(closes_on))
         motions = []
         for subject in subjects:
-            entry, rfc = (subject, subject.request) if isinstance(subject, AssessedRequest) else (None, subject)
+            assessed, rfc = (subject, subject.request) if isinstance(subject, AssessedRequest) else (None, subject)
             proposal = {State.REJECTED: "rejected", State.AMENDMENT_REQUESTED: "amended"}.get(rfc.state, "accepted")
-            on = {"request": rfc, "entry": entry, "revision": self.revisions[rfc.pk], "result": "carried" * closed}
+            on = {
+                "request": rfc,
+                "assessed": assessed,
+                "revision": self.revisions[rfc.pk],
+                "result": "carried" * closed,
+            }
             motions.append(self.batch.add(Motion, ballot=ballot, proposal=proposal, reasons=TEXT, **on))
             self.batch.record(voting_events.PUT_TO_VOTE, self.setting.secretariat, rfc, at, proposal=proposal)
         return motions
@@ -170,8 +175,8 @@ class Writer:
             decision.report = self._report(rfc, motion) | {"decision": said | words | {"go_live": None}}
             told = {"decided_by": "the decision body", "decision": str(decision), "reasons": motion.reasons}
             self.batch.record(voting_events.DECIDED, by, rfc, at, **told)
-            if motion.entry:
-                motion.entry.outcome = motion.proposal
+            if motion.assessed:
+                motion.assessed.outcome = motion.proposal
             if rfc.state in (State.ACCEPTED, State.IMPLEMENTED):
                 rfc.accepted_on = decision.decided_on
             if publish and rfc.type != "I":
@@ -187,7 +192,7 @@ class Writer:
             "title": rfc.title,
             "version": rfc.version,
             "request": [["Issuing date", in_words(rfc.issued_on)], ["General description", rfc.description]],
-            "assessment": {"requests": [], "trials": [trial]} if motion.entry else None,
+            "assessment": {"requests": [], "trials": [trial]} if motion.assessed else None,
         }
 
 

@@ -72,14 +72,19 @@ def test_the_negative_path_assesses_combined_then_alone_then_the_kept_sets(world
     p, q, r, s = (world.submitted() for _ in range(4))
     assessment = world.assessed(p.window, {p: 30, q: 60, r: 25, s: 15})
     assert [trial.ranks for trial in assessment.trials.all()] == [[1, 2, 3, 4], [1], [2], [3], [4], [1, 3], [1, 4]]
-    assert [entry.proposal for entry in assessment.entries.all()] == ["accepted", "amended", "postponed", "accepted"]
+    assert [entry.proposal for entry in assessment.assessed.all()] == [
+        "accepted",
+        "amended",
+        "postponed",
+        "accepted",
+    ]
 
 
 @pytest.mark.parametrize(("binding_date", "proposal"), [("2028-06-30", "accepted"), ("2028-07-01", "amended")])
 def test_a_legal_requirement_is_kept_only_if_the_next_window_is_too_late(world, binding_date, proposal):
     rfc = world.submitted(**LEGAL | {"binding_date": binding_date})
     assessment = world.assessed(rfc.window, {rfc: 60})
-    assert (assessment.entries.get().proposal, assessment.corrective_measure_needed) == (
+    assert (assessment.assessed.get().proposal, assessment.corrective_measure_needed) == (
         proposal,
         proposal == "accepted",
     )

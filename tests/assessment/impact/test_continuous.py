@@ -110,7 +110,7 @@ def test_a_change_that_leaves_the_stream_alone_shows_no_rise_and_says_so(world):
     trial_run = starting.try_request(world.staff, rfc, data_set=streams(world, events=100))
     run_measurements()
     assert [each.increase_percent for each in trial_run.combined.scenarios.values()] == [0, 0]
-    assert "no stored stream goes over that limit" in trial_run.entries.get().untested
+    assert "no stored stream goes over that limit" in trial_run.assessed.get().untested
     assert starting.runs_left(rfc) == 9
 
 
@@ -121,7 +121,7 @@ def test_a_request_must_pass_for_every_algorithm_that_it_touches(world, slow):
     assessment = world.start(wide.window)
     enter_rises(lambda run: 3 if run.basis.market == slow and 1 in run.trial.ranks else 1)
 
-    assert dict(assessment.entries.values_list("request", "proposal"))[narrow.pk] == "accepted"
+    assert dict(assessment.assessed.values_list("request", "proposal"))[narrow.pk] == "accepted"
     combined, _, narrow_alone = summary.summarise(fresh(assessment))["trials"]
     markets = [market for _, market in summary.by_market(combined)]
     assert [each["market"] for each in markets if each["market_verdict"] == "negative"] == [slow]

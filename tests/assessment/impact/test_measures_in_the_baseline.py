@@ -28,7 +28,7 @@ def test_a_cap_that_ends_in_february_does_not_hide_a_rise_in_september(trouble):
     trouble.in_force()
     assessment = assessed(trouble, "2028-09-01")
     assert assessment.combined.scenarios["historical"].increase_percent == pytest.approx(55)
-    assert assessment.entries.get().proposal == "amended"
+    assert assessment.assessed.get().proposal == "amended"
 
 
 @pytest.mark.parametrize(
@@ -49,5 +49,5 @@ def test_an_assessment_is_stale_once_the_measure_will_not_be_in_force(trouble, w
     elif how == "called off":
         announcing.call_off(world.secretariat, measure, reason="Not needed.")
     else:
-        world.amend(assessment.entries.get().request, go_live="2028-05-01")
+        world.amend(assessment.assessed.get().request, go_live="2028-05-01")
     assert "which will not be in force at the go-live" in " ".join(staleness.why_stale(fresh(assessment)))

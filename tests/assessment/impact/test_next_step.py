@@ -48,7 +48,7 @@ def on_the_server(world, window, times):
         running.advance(assessment.pk)
     assert fresh(assessment).state == "done"
     return {
-        tuple(sorted(each.operations[0]["factor"] for each in trial.entries)): (trial.verdict, trial.marginal)
+        tuple(sorted(each.operations[0]["factor"] for each in trial.assessed)): (trial.verdict, trial.marginal)
         for trial in assessment.trials.all()
         if len(trial.ranks) in (1, len(FACTORS))  # the others follow from priority, which files do not have
     }

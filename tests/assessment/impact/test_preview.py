@@ -105,5 +105,5 @@ def test_what_no_run_can_test_is_said_on_the_request_and_beside_its_verdict(worl
     client, assessment = world.client(world.rival_staff), world.assessed(empty.window)
     for rfc, words in ((empty, "says nothing about its effect"), (release, "names no engine version")):
         assert words in client.get(rfc.get_absolute_url()).text
-        assert words in assessment.entries.get(request=rfc).untested
+        assert words in assessment.assessed.get(request=rfc).untested
     assert "no run can test" not in client.get(world.submitted(**BUG_FIX).get_absolute_url()).text

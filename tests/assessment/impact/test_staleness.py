@@ -115,7 +115,7 @@ def test_moving_an_ad_hoc_window_makes_it_stale(world):
 def test_deciding_some_of_its_requests_leaves_it_fresh_for_the_others(world):
     accepted, postponed, waiting = (world.checked() for _ in range(3))
     assessment = world.assessed(accepted.window)
-    steering.assess_set(world.secretariat, assessment, entries=assessment.entries.filter(rank=1))
+    steering.assess_set(world.secretariat, assessment, entries=assessment.assessed.filter(rank=1))
     enter_times()
     motions = [
         ballots.Moved(accepted.reference, "accepted", "Reasons."),
@@ -197,7 +197,7 @@ def test_an_earlier_releases_assessment_is_stale_for_its_method_and_not_for_what
     import_day(world, 2)
     assert why_stale(assessment) == ["It was made by release 0.1.0, whose method has been corrected since."]
     assert staleness.newer_days(fresh(assessment)) == []
-    assert [why_stale(each) for each in Assessment.objects.filter(entries__outcome="accepted")] == [[]]
+    assert [why_stale(each) for each in Assessment.objects.filter(assessed__outcome="accepted")] == [[]]
 
 
 def test_lists_make_no_query_for_each_assessment(world):
