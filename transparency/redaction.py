@@ -1,7 +1,7 @@
 """Taking requests that the public may not know of out of plain data."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -77,26 +77,22 @@ def mentioned(names: Iterable[str], value: Any) -> list[str]:
 def scrubbed(value: Any, names: Collection[str]) -> Any:
     """The same data, with each name replaced wherever a text mentions it, however it is written and punctuated."""
     references = {name.upper() for name in names if REFERENCE.fullmatch(name)}
-    phrases = sorted({words_of(name) for name in names if name.upper() not in references} - {()}, key=len, reverse=True)
-
-    def scrub(text: str) -> str:
-        # Split so, a title of one word, such as “RFC”, cannot spoil a public reference.
-        pieces = re.split(f"({REFERENCE.pattern})", text, flags=re.IGNORECASE)
-        pieces[1::2] = [WITHHELD if each.upper() in references else each for each in pieces[1::2]]
-        pieces[::2] = [_without_phrases(each, phrases) for each in pieces[::2]]
-        return "".join(pieces)
-
-    return _replaced(value, scrub) if references or phrases else value
+    phrases = {words_of(name) for name in names if name.upper() not in references} - {()}
+    return _replaced(value, lambda text: _scrub(text, references, phrases)) if references or phrases else value
 
 
-def _without_phrases(text: str, longest_first: Sequence[tuple[str, ...]]) -> str:
-    placed = list(_placed_words(text)) if longest_first else []
-    words, pieces, copied = tuple(word for word, _, _ in placed), [], 0
+def _scrub(text: str, references: Collection[str], phrases: Collection[tuple[str, ...]]) -> str:
+    mentions, placed = list(REFERENCE.finditer(text)), list(_placed_words(text)) if phrases else []
+    spans = [each.span() for each in mentions if each.group().upper() in references]
+    words = tuple(word for word, _, _ in placed)
     for at, (_, start, _) in enumerate(placed):
-        if phrase := next((each for each in longest_first if words[at : at + len(each)] == each), None):
-            if start >= copied:
-                pieces += [text[copied:start], WITHHELD]
-            copied = max(copied, placed[at + len(phrase) - 1][2])
+        ends = (placed[at + len(each) - 1][2] for each in phrases if words[at : at + len(each)] == each)
+        # A title of one word, such as “RFC”, must not spoil a public reference.
+        spans += [(start, end) for end in ends if not any(it.start() <= start and end <= it.end() for it in mentions)]
+    pieces, copied = [], 0
+    for start, end in sorted(spans):
+        pieces += [text[copied:start], WITHHELD] if start >= copied else []
+        copied = max(copied, end)
     return "".join(pieces) + text[copied:]
 
 

@@ -78,6 +78,7 @@ def test_a_type_i_title_is_withheld_without_its_reference(world):
         ("Αλλαγή δρομολογητή", "ΑΛΛΑΓΗ ΔΡΟΜΟΛΟΓΗΤΗ"),
         ("Firewall", "\ufb01rewall"),
         ("Firewall", "FIREWALL"),
+        ("Patch after RFC-BBBBBB failed", "patch after RFC-BBBBBB failed"),
     ],
 )
 def test_a_type_i_title_is_withheld_in_any_case_and_however_its_accents_are_written(world, title, mention):
