@@ -15,6 +15,7 @@ SignedVolume = Annotated[float, Meta(ge=-limits.VOLUME, le=limits.VOLUME)]
 Loss = Annotated[float, Meta(ge=0, lt=1)]
 Tariff = Annotated[float, Meta(ge=0, le=limits.PRICE)]
 Ratio = Annotated[float, Meta(ge=0, le=1)]
+Efficiency = Annotated[float, Meta(ge=0.01, le=1)]
 # A float, because data tools write period 3 as 3.0.
 Count = Annotated[float, Meta(ge=1, le=100, multiple_of=1)]
 MeritNumber = Annotated[float, Meta(ge=0, le=limits.MERIT_NUMBER, multiple_of=1)]

@@ -1,6 +1,6 @@
 """What clearing a session gives. Arrays follow the order of the session's own lists."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Literal
 
 import numpy as np
@@ -17,9 +17,13 @@ class _PlainNumbers:
     """A NumPy scalar passes for a `float` with type checkers, but encoders refuse it."""
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            if isinstance(value := getattr(self, field.name), np.generic):
-                object.__setattr__(self, field.name, value.item())
+        for each in fields(self):
+            if isinstance(value := getattr(self, each.name), np.generic):
+                object.__setattr__(self, each.name, value.item())
+
+
+def _no_series() -> Floats:
+    return np.zeros((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,10 @@ class Solution(_PlainNumbers):
     premiums: Floats  # zone x period: how far the dual lies beyond a price limit, in a shortage
     reserves: ReserveSolution | None = None
     long_curves_cut: bool = False  # in a shortage: some were rejected, as they would have lost money
+    storage_volumes: Floats = field(default_factory=_no_series)  # order x period: discharge less charge
+    storage_charges: Floats = field(default_factory=_no_series)  # order x period; an order may do both in a period
+    lta_exchanges: Floats = field(default_factory=_no_series)  # allocation x period, all regions' end to end
+    lta_shares: Floats = field(default_factory=_no_series)  # region x period: the flow-based domain's share
 
     @property
     def is_shortage(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -33,6 +34,7 @@ class Zones(Table):
     decoupled: Bools
     shares_curtailment: Bools
     keeps_curtailment: Bools  # every zone does one of the two, or none does either
+    mtu_minutes: Ints  # the session's, or a multiple of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,7 @@ class Lines(Table):
     decoupled: Bools
     from_area: tuple[str | None, ...]
     to_area: tuple[str | None, ...]
+    mtu_minutes: Ints  # 0 for the longer of its zones'
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +74,18 @@ class LineSets(Table):
     forward: Floats  # set x period, infinite where there is no limit
     backward: Floats
     ramp: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Allocations(Table):
+    """A region's long-term allocations. Its domain is the convex hull of theirs and the flow-based one."""
+
+    ends: Ints  # allocation x 2: from and to, by position in the region
+    capacity: Floats  # allocation x period
+
+    @classmethod
+    def none(cls, periods: int) -> "Allocations":
+        return cls(np.zeros((0, 2), dtype=np.int64), np.zeros((0, periods)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +102,7 @@ class Region:
     zero_balanced: bool
     borders: Ints  # border x 2: the zones at its ends, by position in the region
     intuitive: Bools  # by border
+    lta: Allocations
 
     @property
     def margin(self) -> Floats:
@@ -136,6 +152,13 @@ class Blocks(Table):
     parent: Ints
     group: Ints  # position in `group_names`
     group_names: tuple[str, ...]
+    loop: tuple[str, ...]  # blocks with the same name here are accepted together or not at all; "" for none
+
+    @cached_property
+    def loop_number(self) -> Ints:
+        """Loops are counted in the order of their first blocks."""
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, self.loop)))} | {"": NONE}
+        return np.fromiter(map(numbers.__getitem__, self.loop), dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +203,8 @@ class ComplexOrders(SteppedTable):
 
 @dataclass(frozen=True, eq=False)
 class MeritOrders(Table):
+    """Each covers one time unit of its zone, from `period` on."""
+
     id: tuple[str, ...]
     zone: Ints
     side: Ints
@@ -189,6 +214,25 @@ class MeritOrders(Table):
     volume: Floats
     number: Ints  # at one price, the lower number is accepted first
     pun: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class StorageOrders(Table):
+    """Each buys and sells on its most profitable schedule, and ends the session as full as it began."""
+
+    id: tuple[str, ...]
+    zone: Ints
+    hub: Ints
+    charge: Floats  # MW at most
+    discharge: Floats
+    capacity: Floats  # MWh
+    initial: Floats
+    efficiency: Floats  # the share of a charge that is stored
+    spread: Floats  # EUR asked for each MWh discharged
+
+    @classmethod
+    def none(cls) -> "StorageOrders":
+        return cls((), *np.zeros((2, 0), dtype=np.int64), *np.zeros((6, 0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,12 +252,24 @@ class Session:
     flexible: FlexibleOrders
     complex: ComplexOrders
     merit_orders: MeritOrders
+    storage: StorageOrders
     reserves: Reserves | None = None
 
     @property
     def hours(self) -> float:
         """The length of one period."""
         return self.mtu_minutes / 60
+
+    @property
+    def zone_units(self) -> Ints:
+        """How many periods make each zone's time unit."""
+        return self.zones.mtu_minutes // self.mtu_minutes
+
+    @property
+    def line_units(self) -> Ints:
+        lines, units = self.lines, self.zone_units
+        longer = np.maximum(units[lines.from_zone], units[lines.to_zone])
+        return np.where(lines.mtu_minutes, lines.mtu_minutes // self.mtu_minutes, longer)
 
     @property
     def has_curtailment_rule(self) -> bool:

@@ -91,6 +91,7 @@ def _with_flexible_as_blocks(session: Session) -> Session:
         parent=np.full(len(order), NONE),
         group=len(blocks.group_names) + order,
         group_names=(),
+        loop=("",) * len(order),
     )
     return replace(session, blocks=replace(blocks.join(options), group_names=blocks.group_names + flexible.id))
 

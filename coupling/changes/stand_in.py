@@ -8,7 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from coupling.session import BUY, NONE, SELL, Blocks, ComplexOrders, Curves, FlexibleOrders, MeritOrders, Session
+from coupling.session import (
+    BUY,
+    NONE,
+    SELL,
+    Blocks,
+    ComplexOrders,
+    Curves,
+    FlexibleOrders,
+    MeritOrders,
+    Session,
+    StorageOrders,
+)
 from coupling.tables import Bools, Ints, spread
 
 BLOCK_HOURS = 6
@@ -36,6 +47,7 @@ def stand_in(session: Session) -> Session:
         flexible=_flexible(session, *_counted(session.flexible.zone)),
         complex=_complex(session, *_counted(orders.zone, orders.scalable)),
         merit_orders=_merit_orders(session, *_counted(merit.zone, merit.pun)),
+        storage=StorageOrders.none(),
     )
 
 
@@ -94,6 +106,7 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
         parent=parent,
         group=group,
         group_names=_ids(groups),
+        loop=("",) * count,
     )
 
 

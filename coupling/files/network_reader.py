@@ -20,13 +20,13 @@ from coupling.files.session_schema import (
     RegionEntry,
     ZoneEntry,
 )
-from coupling.session import Hubs, Lines, LineSets, ReferenceRegion, Region, Zones
+from coupling.session import Allocations, Hubs, Lines, LineSets, ReferenceRegion, Region, Zones
 from coupling.tables import Bools, Floats, Ints
 
 UNBALANCED = 1.0  # MW: what rounding may leave of a sum of existing positions
 
 
-def read_zones(entries: list[ZoneEntry], periods: int) -> Zones:
+def read_zones(entries: list[ZoneEntry], periods: int, mtu_minutes: int) -> Zones:
     virtual, local = bools(zone.virtual for zone in entries), bools(zone.curtailment == "local" for zone in entries)
     price_min, price_max = (or_else((getattr(z, name) for z in entries), np.nan) for name in ("price_min", "price_max"))
     zones = Zones(
@@ -43,6 +43,7 @@ def read_zones(entries: list[ZoneEntry], periods: int) -> Zones:
         decoupled=bools(zone.decoupled for zone in entries),
         shares_curtailment=~local & any(zone.curtailment for zone in entries),
         keeps_curtailment=local,
+        mtu_minutes=ints(zone.mtu_minutes or mtu_minutes for zone in entries),
     )
     refuse_any(zones.price_min > zones.price_max, "zones[{}].price_min", "is above price_max")
     refuse_any(
@@ -87,6 +88,7 @@ def read_lines(entries: list[LineEntry], zones: Zones, hubs: Hubs, periods: int)
         decoupled=bools(line.decoupled for line in entries),
         from_area=tuple(line.from_area for line in entries),
         to_area=tuple(line.to_area for line in entries),
+        mtu_minutes=ints(line.mtu_minutes or 0 for line in entries),
     )
     refuse_any(lines.from_zone == lines.to_zone, "lines[{}].to", "is the zone that the line comes from")
     _check_capacities(lines.forward, lines.backward, "lines")
@@ -170,7 +172,13 @@ def _region(entry: RegionEntry, field: str, zones: Zones, periods: int) -> Regio
         zero_balanced=entry.zero_balanced,
         borders=borders,
         intuitive=intuitive,
+        lta=_allocations(entry, field + ".lta", periods),
     )
+
+
+def _allocations(entry: RegionEntry, field: str, periods: int) -> Allocations:
+    ends = np.column_stack(_ends(entry.lta, entry.zones, field))
+    return Allocations(ends, series(entry.lta, field, "capacity", periods))
 
 
 def every_border(zone_ids: list[str]) -> Ints:
@@ -192,12 +200,18 @@ def _borders(entry: RegionEntry, field: str) -> tuple[Ints, Bools]:
 
 
 def border_ends(borders: Sequence[Any], zone_ids: Sequence[str], field: str) -> tuple[Ints, Ints]:
+    """Each border may be named once, in either direction."""
+    start, end = _ends(borders, zone_ids, field)
+    pairs = [str(sorted(pair)) for pair in zip(start.tolist(), end.tolist(), strict=True)]
+    look_up_once(pairs, pairs, field + "[{}]", "border")
+    return start, end
+
+
+def _ends(borders: Sequence[Any], zone_ids: Sequence[str], field: str) -> tuple[Ints, Ints]:
     """By position in their region."""
     start = look_up((border.from_zone for border in borders), zone_ids, field + "[{}].from", "zone of the region")
     end = look_up((border.to_zone for border in borders), zone_ids, field + "[{}].to", "zone of the region")
     refuse_any(start == end, field + "[{}].to", "is the zone that the border comes from")
-    pairs = [str(sorted(pair)) for pair in zip(start.tolist(), end.tolist(), strict=True)]
-    look_up_once(pairs, pairs, field + "[{}]", "border")
     return start, end
 
 

@@ -19,8 +19,20 @@ from coupling.files.session_schema import (
     FlexibleEntry,
     MeritEntry,
     OrderEntry,
+    StorageEntry,
 )
-from coupling.session import NONE, SELL, Blocks, ComplexOrders, Curves, FlexibleOrders, Hubs, MeritOrders, Zones
+from coupling.session import (
+    NONE,
+    SELL,
+    Blocks,
+    ComplexOrders,
+    Curves,
+    FlexibleOrders,
+    Hubs,
+    MeritOrders,
+    StorageOrders,
+    Zones,
+)
 from coupling.tables import Bools, Floats, Ints, SteppedTable
 
 OUTSIDE_LIMITS = "lies outside the zone's price limits"
@@ -76,8 +88,10 @@ class OrderReader:
             parent=look_up((block.parent for block in entries), named["id"], "blocks[{}].parent", "block"),
             group=look_up((block.group for block in entries), group_names, "blocks[{}].group", "group"),
             group_names=group_names,
+            loop=tuple(block.loop or "" for block in entries),
         )
         _check_families(blocks.parent)
+        _check_loops(blocks)
         return blocks
 
     def flexible(self, entries: list[FlexibleEntry]) -> FlexibleOrders:
@@ -135,18 +149,31 @@ class OrderReader:
         refuse_any(orders.pun & (orders.side == SELL), "merit_orders[{}].pun", "belongs to buy orders")
         return orders
 
+    def storage(self, entries: list[StorageEntry]) -> StorageOrders:
+        numbers = ("charge", "discharge", "capacity", "initial", "efficiency", "spread")
+        orders = StorageOrders(
+            id=unique_ids(entries, "storage"),
+            **self._place(entries, "storage"),
+            **{name: floats(getattr(order, name) for order in entries) for name in numbers},
+        )
+        refuse_any(orders.initial > orders.capacity, "storage[{}].initial", "is above capacity")
+        return orders
+
     @property
     def _past_the_end(self) -> str:
         return f"runs past period {self.periods}, the last"
 
     def _placing(self, entries: Sequence[OrderEntry], field: str) -> dict[str, Any]:
+        return self._place(entries, field) | {"side": ints(SIDES[order.side] for order in entries)}
+
+    def _place(self, entries: Sequence[OrderEntry | StorageEntry], field: str) -> dict[str, Any]:
         """The columns that every kind of order has."""
         zone = look_up((order.zone for order in entries), self.zones.id, field + "[{}].zone", "zone")
         hub = look_up((order.hub for order in entries), self.hubs.id, field + "[{}].hub", "hub")
         refuse_any(self.zones.virtual[zone], field + "[{}].zone", "is a virtual zone, which takes no orders")
         misplaced = np.where(hub == NONE, np.isin(zone, self.hubs.zone), np.append(self.hubs.zone, NONE)[hub] != zone)
         refuse_any(misplaced, field + "[{}].hub", "must be one of the hubs of the order's zone")
-        return {"zone": zone, "hub": hub, "side": ints(SIDES[order.side] for order in entries)}
+        return {"zone": zone, "hub": hub}
 
     def _priced(self, entries: Sequence[BlockEntry | FlexibleEntry | MeritEntry], field: str) -> dict[str, Any]:
         """The columns of orders that have an id and a single price."""
@@ -162,6 +189,16 @@ def _refuse_step(wrong: Bools, orders: SteppedTable, field: str, cause: str) -> 
     if wrong.any():
         step = wrong.argmax()
         raise InputError(cause, field=field.format(orders.owner[step], step - orders.first_step[orders.owner[step]]))
+
+
+def _check_loops(blocks: Blocks) -> None:
+    loop, field = blocks.loop_number, "blocks[{}].loop"
+    looped = loop != NONE
+    has_ties = (blocks.parent != NONE) | (blocks.group != NONE) | np.isin(np.arange(len(blocks)), blocks.parent)
+    refuse_any(looped & has_ties, field, "a looped block cannot also have a parent, a child or an exclusive group")
+    _, first, place, size = np.unique(loop, return_index=True, return_inverse=True, return_counts=True)
+    refuse_any(looped & (blocks.zone != blocks.zone[first[place]]), field, "the blocks of a loop must lie in one zone")
+    refuse_any(looped & (size[place] > limits.LOOP_BLOCKS), field, f"has more than {limits.LOOP_BLOCKS} blocks")
 
 
 def _check_families(parent: Ints) -> None:

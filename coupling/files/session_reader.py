@@ -8,6 +8,7 @@ from coupling.files import documents, network_reader
 from coupling.files.order_reader import OrderReader
 from coupling.files.reserve_reader import read_reserves
 from coupling.files.session_schema import FORMAT, SessionDocument
+from coupling.files.unit_checks import check_units
 from coupling.session import TIME_UNITS, Session, periods_in_day
 
 SUFFIXES = (".json", ".json.gz")
@@ -27,7 +28,7 @@ def session_from_data(data: object) -> Session:
     document = documents.convert(data, SessionDocument)
     _check_calendar(document)
     periods = int(document.periods)
-    zones = network_reader.read_zones(document.zones, periods)
+    zones = network_reader.read_zones(document.zones, periods, int(document.mtu_minutes))
     hubs = network_reader.read_hubs(document.zones)
     lines = network_reader.read_lines(document.lines, zones, hubs, periods)
     orders = OrderReader(zones, hubs, periods)
@@ -47,7 +48,9 @@ def session_from_data(data: object) -> Session:
         flexible=orders.flexible(document.flexible),
         complex=orders.complex(document.complex),
         merit_orders=orders.merit_orders(document.merit_orders),
+        storage=orders.storage(document.storage),
     )
+    check_units(session)
     return replace(session, reserves=read_reserves(document, session))
 
 

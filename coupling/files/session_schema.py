@@ -8,6 +8,7 @@ from msgspec import Meta, Struct, field
 from coupling import limits
 from coupling.fields import (
     Count,
+    Efficiency,
     Factor,
     Loss,
     MeritNumber,
@@ -44,6 +45,7 @@ class HubEntry(SchemaEntry, kw_only=True):
 
 class ZoneEntry(SchemaEntry, kw_only=True):
     id: Name
+    mtu_minutes: Count | None = None
     price_min: Price | None = None
     price_max: Price | None = None
     net_position_min: Series | None = None
@@ -79,6 +81,7 @@ class LineEntry(ReserveRules, kw_only=True):
     id: Name
     from_zone: Name = field(name="from")
     to_zone: Name = field(name="to")
+    mtu_minutes: Count | None = None
     forward: list[SignedVolume | None] | None = None
     backward: list[SignedVolume | None] | None = None
     default_forward: SignedVolume | None = None
@@ -109,6 +112,12 @@ class BorderEntry(SchemaEntry, kw_only=True):
     intuitive: bool | None = None
 
 
+class AllocationEntry(SchemaEntry, kw_only=True):
+    from_zone: Name = field(name="from")
+    to_zone: Name = field(name="to")
+    capacity: list[Volume]
+
+
 class RegionEntry(SchemaEntry, kw_only=True):
     id: Name
     zones: Annotated[list[Name], Meta(min_length=1, max_length=limits.REGION_ZONES)]
@@ -120,6 +129,7 @@ class RegionEntry(SchemaEntry, kw_only=True):
     zero_balanced: bool = True
     intuitive: bool = False
     borders: list[BorderEntry] | None = None
+    lta: Annotated[list[AllocationEntry], Meta(max_length=limits.ALLOCATIONS)] = []
     reserve_share: Ratio | None = None
     reserve_borders: Annotated[list[ReserveBorderEntry], Meta(max_length=limits.RESERVE_RULES)] | None = None
 
@@ -151,6 +161,7 @@ class BlockEntry(OrderEntry, kw_only=True):
     min_ratio: Ratio = 1.0
     parent: Name | None = None
     group: Name | None = None
+    loop: Name | None = None
 
 
 class FlexibleEntry(OrderEntry, kw_only=True):
@@ -182,6 +193,18 @@ class MeritEntry(OrderEntry, kw_only=True):
     volume: Volume
     number: MeritNumber
     pun: bool = False
+
+
+class StorageEntry(SchemaEntry, kw_only=True):
+    id: Name
+    zone: Name
+    hub: Name | None = None
+    charge: Volume
+    discharge: Volume
+    capacity: Volume = 0.0
+    initial: Volume = 0.0
+    efficiency: Efficiency = 1.0
+    spread: Tariff = 0.0
 
 
 class DemandEntry(SchemaEntry, kw_only=True):
@@ -232,6 +255,7 @@ class SessionDocument(SchemaEntry, kw_only=True):
     flexible: Annotated[list[FlexibleEntry], Meta(max_length=limits.FLEXIBLE_ORDERS)] = []
     complex: Annotated[list[ComplexEntry], Meta(max_length=limits.COMPLEX_ORDERS)] = []
     merit_orders: Annotated[list[MeritEntry], Meta(max_length=limits.MERIT_ORDERS)] = []
+    storage: Annotated[list[StorageEntry], Meta(max_length=limits.STORAGE_ORDERS)] = []
     reserve_offers: Annotated[list[OfferEntry], Meta(max_length=limits.RESERVE_OFFERS)] = []
     reserve_demand: Annotated[list[DemandEntry], Meta(max_length=limits.RESERVE_OFFERS)] = []
     reserve_sharing: Annotated[list[SharingEntry], Meta(max_length=limits.RESERVE_RULES)] = []

@@ -54,6 +54,7 @@ def _document(session: Session, runs: Runs) -> Data:
         "flexible": _flexible(session) if session.flexible else [],
         "complex": _complex(session, runs) if session.complex else [],
         "merit_orders": _merit_orders(session) if session.merit_orders else [],
+        "storage": _storage(session) if session.storage else [],
     }
     data = {
         "format": FORMAT,
@@ -78,6 +79,7 @@ def _zones(session: Session) -> list[Data]:
     zones, hubs = Entries(session.zones), Entries(session.hubs)
     zones.copy("id", "price_min", "price_max", net_position_min=-np.inf, net_position_max=np.inf, ramp=np.inf)
     zones.copy(previous_net_position=0, virtual=False, decoupled=False, price_tick=PRICE_TICK, volume_tick=VOLUME_TICK)
+    zones.copy(mtu_minutes=session.mtu_minutes)
     if session.has_curtailment_rule:
         zones.put("curtailment", np.where(session.zones.keeps_curtailment, "local", "shared"))
     hubs.copy("id", "area", "nemo")
@@ -92,7 +94,7 @@ def _lines(session: Session) -> list[Data]:
     entries.refer("from", session.lines.from_zone, session.zones.id)
     entries.refer("to", session.lines.to_zone, session.zones.id)
     entries.copy("forward", "backward", loss=0, tariff=0, ramp=np.inf, previous_flow=0)
-    entries.copy(nominated=0, decoupled=False, from_area=None, to_area=None)
+    entries.copy(nominated=0, decoupled=False, from_area=None, to_area=None, mtu_minutes=0)
     return entries.all
 
 
@@ -123,6 +125,11 @@ def _region(session: Session, region: Region) -> Data:
         entry["borders"] = [
             {"from": names[start], "to": names[end], "intuitive": intuitive}
             for (start, end), intuitive in zip(region.borders, region.intuitive.tolist(), strict=True)
+        ]
+    if region.lta:
+        entry["lta"] = [
+            {"from": names[start], "to": names[end], "capacity": capacity}
+            for (start, end), capacity in zip(region.lta.ends, region.lta.capacity.tolist(), strict=True)
         ]
     return entry
 
@@ -161,6 +168,7 @@ def _blocks(session: Session, runs: Runs) -> list[Data]:
     entries.put("min_ratio", blocks.min_ratio.astype(float))
     entries.refer("parent", blocks.parent, blocks.id)
     entries.refer("group", blocks.group, blocks.group_names)
+    entries.copy(loop="")
     return entries.all
 
 
@@ -188,4 +196,13 @@ def _merit_orders(session: Session) -> list[Data]:
     entries = _placed(session, session.merit_orders)
     entries.put("period", session.merit_orders.period + 1)
     entries.copy("price", "volume", "number", pun=False)
+    return entries.all
+
+
+def _storage(session: Session) -> list[Data]:
+    orders, entries = session.storage, Entries(session.storage)
+    entries.copy("id")
+    entries.refer("zone", orders.zone, session.zones.id)
+    entries.refer("hub", orders.hub, session.hubs.id)
+    entries.copy("charge", "discharge", "capacity", initial=0, efficiency=1, spread=0)
     return entries.all

@@ -60,6 +60,7 @@ def _zones(session: Session, host: Ints) -> Zones:
         decoupled=no,
         shares_curtailment=no,
         keeps_curtailment=no,
+        mtu_minutes=np.full(len(host), session.mtu_minutes),
     )
 
 
@@ -102,6 +103,7 @@ def _with_offers(session: Session, offers: Offers, market: Ints) -> Blocks:
         parent=np.array([position[name] for name in offers.parent], dtype=np.int64),
         group=np.array([group_position[name] for name in offers.group], dtype=np.int64),
         group_names=(),
+        loop=("",) * len(offers),
     )
     joined = replace(blocks.join(added), group_names=groups)
     for number, child in enumerate(offers.child):

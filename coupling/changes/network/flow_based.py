@@ -26,7 +26,7 @@ from coupling.changes.room import require_within
 from coupling.changes.wording import listed
 from coupling.decoupling import closed_lines
 from coupling.fields import Name
-from coupling.session import NONE, Lines, Region, Session
+from coupling.session import NONE, Allocations, Lines, Region, Session
 from coupling.tables import Bools, Floats, Ints
 
 SHIFT_KEY_SPREAD = 0.02  # of a factor under an outage, from period to period
@@ -174,6 +174,7 @@ def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Ge
         zero_balanced=True,
         borders=branches,
         intuitive=np.concatenate([np.full(len(borders), operation.intuitive), *(each.intuitive for each in old)]),
+        lta=Allocations.none(session.periods),
     )
     regions = (*(each for each in session.regions if each not in old), with_borders(region, branches, region.intuitive))
     return replace(without_lines(session, converted), regions=regions)

@@ -78,6 +78,7 @@ class AddLine(LineOperation, frozen=True, kw_only=True, tag="add_line"):
             decoupled=np.array([False]),
             from_area=(None,),
             to_area=(None,),
+            mtu_minutes=np.array([0]),
         )
         sets = replace(session.line_sets, sign=np.pad(session.line_sets.sign, ((0, 0), (0, 1))))
         return replace(session, lines=lines.join(added), line_sets=sets)

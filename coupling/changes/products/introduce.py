@@ -118,6 +118,7 @@ def _blocks(source: Source, count: int, share: float, product: str, random: np.r
         parent=np.where((place > 0) & (product == "linked_blocks"), len(old) + team * size, NONE),
         group=np.where(grouped, len(old.group_names) + team, NONE),
         group_names=(),
+        loop=("",) * count,
     )
     return replace(session, blocks=with_groups(old.join(added), ["group"] * (grouped * int(team[-1] + 1))))
 

@@ -113,6 +113,7 @@ def _by_exclusive_groups(session: Session, in_zone: Bools, random: np.random.Gen
         parent=np.full(len(each), NONE),
         group=len(blocks.group_names) + order,
         group_names=(),
+        loop=("",) * len(each),
     )
     blocks = with_groups(blocks.join(added), session.flexible.take(chosen).id)
     return replace(session, blocks=blocks, flexible=session.flexible.without(chosen))

@@ -49,12 +49,13 @@ def _lengthened(session: Session, mtu_minutes: int) -> Session:
         return session
     if session.periods % parts or session.start_period % parts:
         raise InputError(f"the auction of {session.delivery_day} is not made of whole periods of {mtu_minutes} minutes")
+    zones = replace(session.zones, mtu_minutes=session.zones.mtu_minutes.clip(min=mtu_minutes))
     return replace(
         session,
         mtu_minutes=mtu_minutes,
         periods=session.periods // parts,
         start_period=session.start_period // parts,
-        zones=_coarser(session.zones, parts, ("net_position_min", "net_position_max"), ("ramp",)),
+        zones=_coarser(zones, parts, ("net_position_min", "net_position_max"), ("ramp",)),
         lines=_coarser(session.lines, parts, ("forward", "backward", "nominated"), ("ramp",)),
         line_sets=_coarser(session.line_sets, parts, ("forward", "backward"), ("ramp",)),
         regions=tuple(joined_region(region, parts) for region in session.regions),

@@ -61,12 +61,13 @@ class ShortenMtu(TimeUnitOperation, frozen=True, tag="shorten_mtu"):
 
 def in_parts(network: Session, parts: int) -> Session:
     """Each period's limits hold in each of its parts. Orders and ramps are left as they are."""
+    zones = replace(network.zones, mtu_minutes=network.zones.mtu_minutes // parts)
     return replace(
         network,
         mtu_minutes=network.mtu_minutes // parts,
         periods=network.periods * parts,
         start_period=network.start_period * parts,
-        zones=_refined(network.zones, parts, "net_position_min", "net_position_max"),
+        zones=_refined(zones, parts, "net_position_min", "net_position_max"),
         lines=_refined(network.lines, parts, "forward", "backward", "nominated"),
         line_sets=_refined(network.line_sets, parts, "forward", "backward"),
         regions=tuple(_region(region, parts) for region in network.regions),

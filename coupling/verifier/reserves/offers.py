@@ -81,6 +81,7 @@ def as_blocks(session: Session, solution: Solution) -> tuple[Session, Solution]:
         parent=np.array(parents, dtype=np.int64),
         group=np.array([*blocks.group, *(group_numbers[name] if name else NONE for name in offers.group)], np.int64),
         group_names=groups,
+        loop=blocks.loop + ("",) * len(offers),
     )
     return replace(session, blocks=both), replace(
         solution,

@@ -1,5 +1,7 @@
 """An operation of every kind, on the zones A, B and C."""
 
+import importlib
+from pathlib import Path
 from typing import get_args
 
 from coupling.changes.network.flow_based import MakeFlowBased
@@ -61,4 +63,11 @@ ON_TRADING_IN_A = [
     *(IntroduceOrderType(product, 0.5, ("A",)) for product in get_args(OrderType)),
     *(WithdrawOrderType(product, ("A",)) for product in get_args(OrderType)),
 ]
+# Further subjects keep their examples in `examples_SUBJECT.py`, under any of the same names.
+for path in sorted(Path(__file__).parent.glob("examples_*.py")):
+    subject = vars(importlib.import_module(f"{__package__}.{path.stem}"))
+    ON_PRODUCTS_IN_A += subject.get("ON_PRODUCTS_IN_A", [])
+    ON_THE_MAP += subject.get("ON_THE_MAP", [])
+    OTHERS += subject.get("OTHERS", [])
+    ON_TRADING_IN_A += subject.get("ON_TRADING_IN_A", [])
 EVERY = [*ON_PRODUCTS_IN_A, *ON_THE_MAP, *OTHERS]  # that an auction can have
