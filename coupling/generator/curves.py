@@ -16,13 +16,15 @@ def curves(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> lis
     hourly = random.random(len(recipe.zones)) < recipe.hourly_share
     entries = []
     for zone, name in enumerate(recipe.zones):
-        length = outlook.per_hour if hourly[zone] else 1
+        length, unit = outlook.per_hour if hourly[zone] else 1, int(outlook.unit[zone])
         demand = _demand(outlook.demand[zone].reshape(-1, length).mean(axis=1), recipe.steps, random)
         supply = _supply(outlook, zone, recipe.steps, random)
         for side, periods, (prices, volumes) in (("buy", length, demand), ("sell", 1, supply)):
             is_linear = random.random(len(prices)) < recipe.linear_share
             for number, (price, volume) in enumerate(zip(prices.round(2), volumes.round(1), strict=True)):
-                entry = {"zone": name, "side": side, "period": number * periods + 1, "length": periods}
+                if number * periods % unit:
+                    continue  # drawn all the same, so that a longer unit leaves the other zones' curves as they were
+                entry = {"zone": name, "side": side, "period": number * periods + 1, "length": max(periods, unit)}
                 entry |= {"price": price.tolist(), "volume": volume.tolist()}
                 if is_linear[number]:
                     # The first and last segments stay steps, and each of the others rises to the next.

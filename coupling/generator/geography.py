@@ -92,3 +92,22 @@ SEA_CABLES = (
     ("SE_4", "LT"),
 )
 COMPLEX_MARKETS = ("ES", "PT", "IE_SEM")
+# Minutes. Ireland trades half-hours, and the markets outside the coupling are taken to trade hours.
+LONGER_UNITS = {"IE_SEM": 30} | dict.fromkeys(("GB", "CH", "RS", "BA", "ME", "MK", "AL", "XK"), 60)
+# The direct current links that a flow-based region sees through virtual zones, with that region.
+COUPLED_CABLES = {
+    ("DE_LU", "BE"): ("ALEGrO", "Core"),
+    ("DK_1", "DK_2"): ("Storebaelt", "Nordic"),
+    ("DK_1", "NO_2"): ("Skagerrak", "Nordic"),
+    ("DK_1", "SE_3"): ("KontiSkan", "Nordic"),
+    ("SE_3", "FI"): ("FennoSkan", "Nordic"),
+    ("NL", "DK_1"): ("COBRA", "Nordic"),
+    ("DE_LU", "DK_2"): ("Kontek", "Nordic"),
+    ("NL", "NO_2"): ("NorNed", "Nordic"),
+    ("DE_LU", "NO_2"): ("NordLink", "Nordic"),
+    ("DE_LU", "SE_4"): ("Baltic", "Nordic"),
+    ("PL", "SE_4"): ("SwePol", "Nordic"),
+    ("SE_4", "LT"): ("NordBalt", "Nordic"),
+    ("FI", "EE"): ("Estlink", "Nordic"),
+}
+ALLOCATING_REGIONS = ("Core",)  # those that include long-term allocations

@@ -3,50 +3,111 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from coupling.generator.geography import BORDERS, REGIONS, SEA_CABLES, ZONES
+from coupling.generator.geography import (
+    ALLOCATING_REGIONS,
+    BORDERS,
+    COUPLED_CABLES,
+    REGIONS,
+    SEA_CABLES,
+    ZONES,
+)
 from coupling.generator.outlook import Outlook
 from coupling.generator.recipe import Recipe
+from coupling.tables import Floats
+
+Border = tuple[str, str]
+
+
+def zones(recipe: Recipe, outlook: Outlook) -> list[dict[str, Any]]:
+    """Virtual zones come last, so that the others have the same places with and without them."""
+    minutes = (recipe.mtu_minutes * outlook.unit).tolist()
+    real = [{"id": zone, "mtu_minutes": unit} for zone, unit in zip(recipe.zones, minutes, strict=True)]
+    return [*real, *({"id": name, "virtual": True} for name in _virtual_zones(recipe).values())]
 
 
 def lines(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> list[dict[str, Any]]:
-    meshed = {border for members in _regions(recipe).values() for border in _borders(members)}
+    inner = [border for members in _regions(recipe).values() for border in _borders(members)]
+    outer = [border for border in _borders(recipe.zones) if border not in inner]
+    virtual, unit = _virtual_zones(recipe), dict(zip(recipe.zones, outlook.unit.tolist(), strict=True))
     entries = []
-    for start, end in (border for border in _borders(recipe.zones) if border not in meshed):
-        megawatts = _capacity(start, end)
+    for border in (*outer, *(border for border in inner if (border, border[0]) in virtual)):
+        megawatts = _capacity(*border)
         hourly = megawatts * random.uniform(0.8, 1, (2, outlook.periods // outlook.per_hour))
         forward, backward = hourly.round().repeat(outlook.per_hour, axis=1).tolist()
-        entry = {"id": f"{start}-{end}", "from": start, "to": end, "forward": forward, "backward": backward}
-        if recipe.cable_rules and (start, end) in SEA_CABLES:
+        start, end = (virtual.get((border, zone), zone) for zone in border)
+        entry = {"id": "-".join(border), "from": start, "to": end, "forward": forward, "backward": backward}
+        if recipe.cable_rules and border in SEA_CABLES:
             entry["loss"] = round(random.uniform(0.02, 0.035), 3)
-            entry["ramp"] = round(0.6 * megawatts / outlook.per_hour)
-            entry["tariff"] = 0.5 if "GB" in (start, end) else 0
+            entry["ramp"] = round(0.6 * megawatts * max(unit[zone] for zone in border) / outlook.per_hour)
+            entry["tariff"] = 0.5 if "GB" in border else 0
         entries.append(entry)
     return entries
 
 
 def regions(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> list[dict[str, Any]]:
-    """Each constraint watches one border one way. Its factors are those of a DC load flow, varied as by an outage."""
+    entries, virtual = [], _virtual_zones(recipe)
+    for (name, real), allocating in zip(_regions(recipe).items(), random.spawn(len(REGIONS)), strict=False):
+        hosts = {zone: host for (border, host), zone in virtual.items() if COUPLED_CABLES[border][1] == name}
+        meshed = [border for border in _borders(real) if (border, border[0]) not in virtual]
+        ptdf, ram = _constraints(real, (*real, *hosts.values()), meshed, recipe, outlook, random)
+        entry = {
+            "id": name,
+            "zones": [*real, *hosts],
+            "period": np.arange(1, outlook.periods + 1).repeat(ram.shape[1]).tolist(),
+            "ram": ram.round().ravel().tolist(),
+            "ptdf": ptdf.round(4).reshape(ram.size, -1).tolist(),
+        }
+        if hosts:
+            entry["borders"] = [{"from": start, "to": end} for start, end in (*_borders(real), *hosts.items())]
+        if recipe.long_term_allocations and name in ALLOCATING_REGIONS:
+            entry["lta"] = _allocations(real, virtual, outlook.periods, allocating)
+        entries.append(entry)
+    return entries
+
+
+def _constraints(
+    real: tuple[str, ...],
+    hosts: tuple[str, ...],
+    borders: list[Border],
+    recipe: Recipe,
+    outlook: Outlook,
+    random: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Factors and margins, by period and constraint. `hosts` has the real zone that each member is, or lies in.
+
+    Each constraint watches one border one way. Its factors are those of a DC load flow, varied as by an outage.
+    """
+    rows, place = recipe.flow_based_rows, [real.index(host) for host in hosts]
+    capacity = np.array([_capacity(*border) for border in borders])
+    incidence = np.array([[(zone == start) - (zone == end) for zone in real] for start, end in borders])
+    admittance = capacity[:, None] * incidence
+    laplacian = incidence.T @ admittance
+    factors = (admittance @ np.linalg.pinv(laplacian))[:, place]
+    watched, way = np.arange(rows) // 2 % len(borders), (-1) ** np.arange(rows)
+    ptdf = way[:, None] * factors[watched] + random.normal(0, 0.02, (rows, len(hosts)))
+    ptdf = ptdf + random.normal(0, 0.003, (outlook.periods, *ptdf.shape))
+    ram = capacity[watched] * random.uniform(0.9, 1.6, rows) * random.uniform(0.9, 1, (outlook.periods, rows))
+
+    # A synchronous area that only cables reach, as Jutland is, must balance by itself.
+    area = connected_components(laplacian != 0, directed=False)[1][place]
+    inside = (np.arange(area.max())[:, None] == area).astype(np.int64)
+    balances = np.tile(np.vstack([inside, -inside]), (outlook.periods, 1, 1))
+    return np.concatenate([ptdf, balances], axis=1), np.pad(ram, ((0, 0), (0, balances.shape[1])))
+
+
+def _allocations(
+    real: tuple[str, ...], virtual: dict[tuple[Border, str], str], periods: int, random: np.random.Generator
+) -> list[dict[str, Any]]:
+    """Yearly and monthly rights, the same all day. Those on a cable lead to its virtual zone, and on from the other."""
     entries = []
-    for name, members in _regions(recipe).items():
-        borders, rows = _borders(members), recipe.flow_based_rows
-        capacity = np.array([_capacity(*border) for border in borders])
-        incidence = np.array([[(zone == start) - (zone == end) for zone in members] for start, end in borders])
-        admittance = capacity[:, None] * incidence
-        factors = admittance @ np.linalg.pinv(incidence.T @ admittance)
-        watched, way = np.arange(rows) // 2 % len(borders), (-1) ** np.arange(rows)
-        ptdf = way[:, None] * factors[watched] + random.normal(0, 0.02, (rows, len(members)))
-        ptdf = ptdf + random.normal(0, 0.003, (outlook.periods, *ptdf.shape))
-        ram = capacity[watched] * random.uniform(0.9, 1.6, rows) * random.uniform(0.9, 1, (outlook.periods, rows))
-        entries.append(
-            {
-                "id": name,
-                "zones": list(members),
-                "period": np.arange(1, outlook.periods + 1).repeat(rows).tolist(),
-                "ram": ram.round().ravel().tolist(),
-                "ptdf": ptdf.round(4).reshape(-1, len(members)).tolist(),
-            }
-        )
+    for border in _borders(real):
+        for start, end in (border, border[::-1]):
+            capacity = [round(_capacity(*border) * random.uniform(0.2, 0.6))] * periods
+            on_cable = (border, start) in virtual
+            legs = [(start, virtual[border, start]), (virtual[border, end], end)] if on_cable else [(start, end)]
+            entries += [{"from": one, "to": other, "capacity": capacity} for one, other in legs]
     return entries
 
 
@@ -55,7 +116,18 @@ def _regions(recipe: Recipe) -> dict[str, tuple[str, ...]]:
     return {name: zones for name, zones in REGIONS.items() if recipe.flow_based_rows and set(zones) <= {*recipe.zones}}
 
 
-def _borders(zones: tuple[str, ...]) -> list[tuple[str, str]]:
+def _virtual_zones(recipe: Recipe) -> dict[tuple[Border, str], str]:
+    """Their names, by the cable's border and the zone that it lands in."""
+    members = _regions(recipe) if recipe.virtual_zones else {}
+    return {
+        (border, zone): f"{zone}_{cable}"
+        for border, (cable, region) in COUPLED_CABLES.items()
+        for zone in border
+        if zone in members.get(region, ()) and set(border) <= {*recipe.zones}
+    }
+
+
+def _borders(zones: tuple[str, ...]) -> list[Border]:
     return [(start, end) for start, end in BORDERS if start in zones and end in zones]
 
 

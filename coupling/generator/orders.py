@@ -33,7 +33,7 @@ def blocks(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> Ent
                 "id": f"B{number}",
                 "zone": recipe.zones[zone],
                 "side": side,
-                "price": _price(random.normal(expected, recipe.block_spread)),
+                "price": rounded_price(random.normal(expected, recipe.block_spread)),
                 "first_period": first + 1,
                 "volume": [round(0.1 + float(typical[zone]) * random.lognormal(0, 0.6), 1)] * length,
             }
@@ -64,13 +64,13 @@ def complex_orders(recipe: Recipe, outlook: Outlook, random: np.random.Generator
             "side": "sell",
             "fixed_term": round(megawatts * random.uniform(20, 150)),
             "period": np.arange(1, outlook.periods + 1).repeat(3).tolist(),
-            "price": [_price(cost * markup) for markup in (0.9, 1, 1.2)] * outlook.periods,
+            "price": [rounded_price(cost * markup) for markup in (0.9, 1, 1.2)] * outlook.periods,
             "volume": volumes * outlook.periods,
         }
         if number < recipe.scalable_orders:
             entry |= {"kind": "scalable", "min_volume": [round(volumes[0] / 2, 1)] * outlook.periods}
         else:
-            entry |= {"kind": "mic", "variable_term": _price(0.9 * cost)}
+            entry |= {"kind": "mic", "variable_term": rounded_price(0.9 * cost)}
         if number % 5 == 0:
             entry |= dict.fromkeys(("gradient_up", "gradient_down"), round(megawatts / 2 / outlook.per_hour, 1))
         entries.append(entry)
@@ -84,7 +84,7 @@ def flexible_orders(recipe: Recipe, outlook: Outlook, random: np.random.Generato
             "id": f"F{number + 1}",
             "zone": recipe.zones[zone],
             "side": "sell",
-            "price": _price(outlook.price[zone].max() * random.uniform(0.7, 1.1)),
+            "price": rounded_price(outlook.price[zone].max() * random.uniform(0.7, 1.1)),
             "volume": round(random.uniform(5, 40), 1),
             "length": outlook.per_hour,
         }
@@ -96,13 +96,14 @@ def merit_orders(recipe: Recipe, outlook: Outlook, random: np.random.Generator) 
     """Prices are whole euros, so that some orders tie and their numbers matter."""
     zones = _zones_among(ITALY, recipe.merit_orders + recipe.pun_orders, recipe, outlook, random)
     periods = random.integers(outlook.periods, size=len(zones))
+    periods -= periods % outlook.unit[zones]
     return [
         {
             "id": f"M{number + 1}",
             "zone": recipe.zones[zone],
             "side": "buy" if number >= recipe.merit_orders or number % 2 else "sell",
             "period": int(period) + 1,
-            "price": _price(round(random.normal(outlook.price[zone, period], 25))),
+            "price": rounded_price(round(random.normal(outlook.price[zone, period], 25))),
             "volume": round(random.uniform(1, 40), 1),
             "number": number + 1,
             "pun": number >= recipe.merit_orders,
@@ -120,5 +121,5 @@ def _zones_among(
     return random.choice(len(weight), count, p=weight / weight.sum())
 
 
-def _price(euros: float) -> float:
+def rounded_price(euros: float) -> float:
     return round(float(min(max(euros, PRICE_LIMITS[0]), PRICE_LIMITS[1])), 2)

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 from scipy.special import ndtri
 
-from coupling.generator.geography import ZONES
+from coupling.generator.geography import LONGER_UNITS, ZONES
 from coupling.generator.recipe import Recipe
 from coupling.session import periods_in_day
 from coupling.tables import Floats, Ints
@@ -20,6 +20,9 @@ class Outlook:
 
     def __init__(self, day: date, recipe: Recipe, random: np.random.Generator) -> None:
         self.periods, self.per_hour = periods_in_day(day, recipe.mtu_minutes), 60 // recipe.mtu_minutes
+        longer = LONGER_UNITS if recipe.longer_units else {}
+        minutes = np.array([longer.get(zone, 0) for zone in recipe.zones])
+        self.unit: Ints = (minutes // recipe.mtu_minutes).clip(min=1)  # periods in each zone's time unit
         gigawatts, firmness, fleets, _ = zip(*(ZONES[zone] for zone in recipe.zones), strict=True)
         solar, wind, cost, heating = np.array(fleets).T[:, :, None]
         of_demand, of_renewables, of_firm = WEATHER[recipe.weather]
@@ -43,6 +46,10 @@ class Outlook:
         residual = self.demand - self.renewable
         use = (residual / self.firm[:, None] + residual.sum(axis=0) / self.firm.sum()) / 2
         self.price: Floats = self.cost[:, None] * np.exp(COST_SPREAD * ndtri(use.clip(1e-4, 0.999)))
+
+        for zone in np.flatnonzero(self.unit > 1):
+            for series in (self.demand, self.renewable):
+                series[zone] = series[zone].reshape(-1, self.unit[zone]).mean(axis=1).repeat(self.unit[zone])
 
     def some_zones(self, count: int, random: np.random.Generator) -> Ints:
         """Larger zones have more orders, but not in proportion."""

@@ -1,7 +1,7 @@
 """What a made-up day is to hold."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from coupling.changes.reserves.co_optimise import CoOptimise
 from coupling.errors import InputError
@@ -29,6 +29,11 @@ class Recipe:
     cable_rules: bool = False  # losses, ramps and tariffs on the sea cables
     flow_based_rows: int = 0  # for each region and period; with none, every border is a line
     reserves: CoOptimise | None = None  # balancing capacity, as that change would bring it in
+    longer_units: bool = False  # Ireland keeps half-hours, and the zones outside the coupling hours
+    virtual_zones: bool = False  # at the ends of ALEGrO and of the Nordic cables, where their regions are flow-based
+    long_term_allocations: bool = False  # in Core, where it is flow-based
+    storage_orders: int = 0
+    looped_blocks: int = 0  # beside `blocks`, in pairs
 
     def __post_init__(self) -> None:
         if not self.zones or not set(self.zones) <= set(ZONES):
@@ -39,6 +44,8 @@ class Recipe:
             raise InputError(f"expected one of {', '.join(get_args(Weather))}", field="weather")
         if self.steps < 2:
             raise InputError("expected at least 2", field="steps")
+        if self.looped_blocks % 2:
+            raise InputError("expected an even number, as they come in pairs", field="looped_blocks")
         for name, value in vars(self).items():
             if isinstance(value, int | float) and not value >= 0:
                 raise InputError("expected at least 0", field=name)
@@ -50,7 +57,7 @@ SMALL = Recipe()
 EVERY_PRODUCT = Recipe(
     linear_share=0.05, special_share=0.4, scalable_orders=2, mic_orders=2, flexible_orders=2, merit_orders=12
 )
-EUROPE = Recipe(
+PLAIN_EUROPE = Recipe(
     zones=tuple(ZONES),
     mtu_minutes=15,
     steps=90,
@@ -66,3 +73,11 @@ EUROPE = Recipe(
     cable_rules=True,
     flow_based_rows=100,
 )
+TODAY: dict[str, Any] = {
+    "longer_units": True,
+    "virtual_zones": True,
+    "long_term_allocations": True,
+    "storage_orders": 200,
+    "looped_blocks": 40,
+}
+EUROPE = PLAIN_EUROPE

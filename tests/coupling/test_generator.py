@@ -10,7 +10,9 @@ from pytest import approx
 from coupling.auction.clearing import clear
 from coupling.errors import InputError
 from coupling.files.session_writer import encode_session
-from coupling.generator import EUROPE, EVERY_PRODUCT, SMALL, Recipe, generate_session
+from coupling.generator import EUROPE, EVERY_PRODUCT, PLAIN_EUROPE, SMALL, Recipe, generate_session
+from coupling.generator.geography import REGIONS, ZONES
+from coupling.generator.recipe import TODAY
 from coupling.session import BUY, NONE
 from tests.coupling.large import treat_as_large
 
@@ -65,6 +67,42 @@ def test_a_european_day_has_every_product_and_clears():
     assert result.bound == approx(result.solution.welfare, rel=1e-4)
 
 
+def europe(day=WEDNESDAY, **changes):
+    few = {"steps": 2, "blocks": 30, "scalable_orders": 9, "mic_orders": 0, "merit_orders": 40, "flow_based_rows": 4}
+    return generate_session(day, 1, replace(PLAIN_EUROPE, **(few | changes)))
+
+
+def test_today_s_europe_has_longer_units_virtual_zones_allocations_storage_and_loops():
+    session = europe(date(2027, 10, 31), **TODAY)
+    zones, lines, (core, nordic) = session.zones, session.lines, session.regions
+    minutes = dict(zip(zones.id, zones.mtu_minutes, strict=True))
+    assert [minutes[zone] for zone in ("FR", "IE_SEM", "CH", "BE_ALEGrO")] == [15, 30, 60, 15]
+    alegro = lines.id.index("DE_LU-BE")
+    assert (zones.id[lines.from_zone[alegro]], zones.id[lines.to_zone[alegro]]) == ("DE_LU_ALEGrO", "BE_ALEGrO")
+    assert (zones.virtual[core.zones].sum(), zones.virtual[nordic.zones].sum(), zones.virtual.sum()) == (2, 16, 18)
+    assert (np.unique(core.lta.ends).tolist(), len(nordic.lta.ends)) == (list(range(14)), 0)
+    assert (len(session.storage), np.count_nonzero(session.blocks.loop_number != NONE)) == (200, 40)
+
+    jutland = np.char.startswith(np.array(zones.id)[nordic.zones], "DK_1").astype(int)
+    assert nordic.ptdf[(nordic.ram == 0) & (nordic.period == 0)].tolist() == [list(jutland), list(-jutland)]
+
+
+def test_what_today_adds_leaves_the_other_orders_as_they_were():
+    plain, today = europe(), europe(**TODAY)
+    quarterly = [day.curves.where(today.zone_units[day.curves.zone] == 1) for day in (plain, today)]
+    assert np.array_equal(quarterly[0].volume, quarterly[1].volume)
+    assert np.array_equal(plain.blocks.price, today.blocks.price[: len(plain.blocks)])
+    assert np.array_equal(plain.lines.forward, today.lines.forward[: len(plain.lines)])
+
+
+@pytest.mark.parametrize("zones", [("CH",), ("IE_SEM", "GB"), REGIONS["Nordic"], tuple(ZONES)[:7:-1]])
+def test_any_zones_make_a_day_of_today(zones):
+    session = europe(**TODAY, zones=zones, mtu_minutes=30)
+    assert session.zones.where(~session.zones.virtual).id == zones
+    ends = np.concatenate([session.lines.from_zone, session.lines.to_zone])
+    assert np.isin(np.flatnonzero(session.zones.virtual), ends).all()
+
+
 def test_quarter_hours_can_keep_hourly_demand():
     session = generate_session(date(2027, 10, 31), 1, Recipe(mtu_minutes=15, hourly_share=1, pun_orders=3), steps=2)
     assert (session.periods, session.merit_orders.pun.sum()) == (100, 3)
@@ -82,7 +120,15 @@ def test_the_methods_for_large_days_find_the_same_optimum_of_a_made_up_day(seed,
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"zones": ("ATLANTIS",)}, {"mtu_minutes": 20}, {"steps": 1}, {"blocks": -1}, {"linear_share": 2}]
+    "wrong",
+    [
+        {"zones": ("ATLANTIS",)},
+        {"mtu_minutes": 20},
+        {"steps": 1},
+        {"blocks": -1},
+        {"linear_share": 2},
+        {"looped_blocks": 3},
+    ],
 )
 def test_a_wrong_recipe_is_refused_by_field(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
