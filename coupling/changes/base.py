@@ -111,6 +111,15 @@ class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="
         if self.new_zone_field:
             yield getattr(self, self.new_zone_field), self.new_zone_field
 
+    def tables(self) -> dict[str, str]:
+        """The hash of each supplied table that it names, by the field's name."""
+        named = {field.name: getattr(self, field.name) for field, label in labelled(type(self)) if label.table}
+        return {name: digest for name, digest in named.items() if digest}
+
+    def for_preview(self) -> "BaseOperation":
+        """What a preview applies in its place, where it would bring in or single out real orders."""
+        return self
+
     def ended_zones(self) -> tuple[str, ...]:
         return ()
 

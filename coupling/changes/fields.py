@@ -10,6 +10,8 @@ from msgspec import Meta, Struct, structs
 from coupling import limits
 from coupling.fields import Name, Volume
 
+TableKind = Literal["flow_based", "capacities", "orders", "halves"]
+
 
 @dataclass(frozen=True)
 class Label:
@@ -25,6 +27,7 @@ class Label:
     initial: float | None = None  # as stored, for a field with no default
     optional: bool = False  # it starts empty, although it has a default
     hidden: bool = False
+    table: TableKind | None = None  # the field holds the hash of a supplied table of this kind
 
 
 def named_choices(names: Mapping[str, str], *literals: Any) -> dict[str, str]:
@@ -42,6 +45,7 @@ def labelled(kind: type[Struct]) -> list[tuple[structs.FieldInfo, Label]]:
 Share = Annotated[float, Meta(gt=0, lt=1)]
 Factor = Annotated[float, Meta(gt=0, le=limits.SCALE_FACTOR)]
 Ramp = Volume | Literal["none"]
+TableHash = Annotated[str, Meta(pattern=r"\A[0-9a-f]{64}\Z")]
 RAMP = Label("Ramping limit from one period to the next (MW)")
 AnyZones = Annotated[
     Annotated[tuple[Name, ...], Meta(min_length=1, max_length=limits.ZONES)] | None,
