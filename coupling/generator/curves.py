@@ -16,7 +16,7 @@ def curves(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> lis
     hourly = random.random(len(recipe.zones)) < recipe.hourly_share
     entries = []
     for zone, name in enumerate(recipe.zones):
-        length, unit = outlook.per_hour if hourly[zone] else 1, int(outlook.unit[zone])
+        length, unit = outlook.hour if hourly[zone] else 1, int(outlook.unit[zone])
         demand = _demand(outlook.demand[zone].reshape(-1, length).mean(axis=1), recipe.steps, random)
         supply = _supply(outlook, zone, recipe.steps, random)
         for side, periods, (prices, volumes) in (("buy", length, demand), ("sell", 1, supply)):

@@ -1,10 +1,11 @@
 """Made-up capacities on the real borders."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
+from coupling.changes.network.regions import islands
 from coupling.generator.geography import (
     ALLOCATING_REGIONS,
     BORDERS,
@@ -15,7 +16,7 @@ from coupling.generator.geography import (
 )
 from coupling.generator.outlook import Outlook
 from coupling.generator.recipe import Recipe
-from coupling.tables import Floats
+from coupling.tables import Floats, Ints
 
 Border = tuple[str, str]
 
@@ -34,8 +35,8 @@ def lines(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> list
     entries = []
     for border in (*outer, *(border for border in inner if (border, border[0]) in virtual)):
         megawatts = _capacity(*border)
-        hourly = megawatts * random.uniform(0.8, 1, (2, outlook.periods // outlook.per_hour))
-        forward, backward = hourly.round().repeat(outlook.per_hour, axis=1).tolist()
+        hourly = megawatts * random.uniform(0.8, 1, (2, outlook.hours))
+        forward, backward = hourly.round().repeat(outlook.hour, axis=1).tolist()
         start, end = (virtual.get((border, zone), zone) for zone in border)
         entry = {"id": "-".join(border), "from": start, "to": end, "forward": forward, "backward": backward}
         if recipe.cable_rules and border in SEA_CABLES:
@@ -60,7 +61,9 @@ def regions(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> li
             "ptdf": ptdf.round(4).reshape(ram.size, -1).tolist(),
         }
         if hosts:
-            entry["borders"] = [{"from": start, "to": end} for start, end in (*_borders(real), *hosts.items())]
+            area = dict(zip(real, _parts(real, meshed), strict=True))
+            joining = [border for border in _borders(real) if border in meshed or area[border[0]] != area[border[1]]]
+            entry["borders"] = [{"from": start, "to": end} for start, end in (*joining, *hosts.items())]
         if recipe.long_term_allocations and name in ALLOCATING_REGIONS:
             entry["lta"] = _allocations(real, virtual, outlook.periods, allocating)
         entries.append(entry)
@@ -83,15 +86,14 @@ def _constraints(
     capacity = np.array([_capacity(*border) for border in borders])
     incidence = np.array([[(zone == start) - (zone == end) for zone in real] for start, end in borders])
     admittance = capacity[:, None] * incidence
-    laplacian = incidence.T @ admittance
-    factors = (admittance @ np.linalg.pinv(laplacian))[:, place]
+    factors = (admittance @ np.linalg.pinv(incidence.T @ admittance))[:, place]
     watched, way = np.arange(rows) // 2 % len(borders), (-1) ** np.arange(rows)
     ptdf = way[:, None] * factors[watched] + random.normal(0, 0.02, (rows, len(hosts)))
     ptdf = ptdf + random.normal(0, 0.003, (outlook.periods, *ptdf.shape))
     ram = capacity[watched] * random.uniform(0.9, 1.6, rows) * random.uniform(0.9, 1, (outlook.periods, rows))
 
     # A synchronous area that only cables reach, as Jutland is, must balance by itself.
-    area = connected_components(laplacian != 0, directed=False)[1][place]
+    area = _parts(real, borders)[place]
     inside = (np.arange(area.max())[:, None] == area).astype(np.int64)
     balances = np.tile(np.vstack([inside, -inside]), (outlook.periods, 1, 1))
     return np.concatenate([ptdf, balances], axis=1), np.pad(ram, ((0, 0), (0, balances.shape[1])))
@@ -112,8 +114,21 @@ def _allocations(
 
 
 def _regions(recipe: Recipe) -> dict[str, tuple[str, ...]]:
-    """A region is flow-based only if the day has all its zones."""
-    return {name: zones for name, zones in REGIONS.items() if recipe.flow_based_rows and set(zones) <= {*recipe.zones}}
+    """Each has the largest connected part of its zones in the day, if those are three and not only cables join them."""
+    found = {}
+    for name, zones in REGIONS.items():
+        present = tuple(zone for zone in zones if zone in recipe.zones)
+        if recipe.flow_based_rows and (borders := _borders(present)):
+            part = _parts(present, borders)
+            members = tuple(compress(present, part == np.bincount(part).argmax()))
+            if len(members) >= 3 and set(_borders(members)) - set(COUPLED_CABLES):
+                found[name] = members
+    return found
+
+
+def _parts(zones: tuple[str, ...], borders: list[Border]) -> Ints:
+    """Numbers the zones alike where the borders join them."""
+    return islands(np.array([[zones.index(zone) for zone in border] for border in borders]), len(zones))
 
 
 def _virtual_zones(recipe: Recipe) -> dict[tuple[Border, str], str]:

@@ -17,7 +17,6 @@ RELATED = 3  # blocks to a family or an exclusive group
 
 def blocks(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> Entries:
     """Blocks come in sets of one zone and side. The more there are, the smaller each is."""
-    hours = outlook.periods // outlook.per_hour
     entries: Entries = []
     typical = 1.3 * np.sqrt(outlook.peak) * min(1, np.sqrt(outlook.peak.sum() / 1000 / max(recipe.blocks, 1)))
     special = recipe.special_share / 3
@@ -26,8 +25,8 @@ def blocks(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> Ent
     for zone, kind in zip(outlook.some_zones(recipe.blocks, random), kinds, strict=True):
         side, head = "sell" if random.random() < 0.85 else "buy", len(entries) + 1
         for number in range(head, head + (RELATED if kind in ("linked", "exclusive") else 1)):
-            length = int(random.integers(3, 13))
-            first, length = (outlook.per_hour * each for each in (int(random.integers(hours - length + 1)), length))
+            length = min(int(random.integers(3, 13)), outlook.hours)
+            first, length = (outlook.hour * each for each in (int(random.integers(outlook.hours - length + 1)), length))
             expected = outlook.price[zone, first : first + length].mean()
             entry = {
                 "id": f"B{number}",
@@ -86,7 +85,7 @@ def flexible_orders(recipe: Recipe, outlook: Outlook, random: np.random.Generato
             "side": "sell",
             "price": rounded_price(outlook.price[zone].max() * random.uniform(0.7, 1.1)),
             "volume": round(random.uniform(5, 40), 1),
-            "length": outlook.per_hour,
+            "length": outlook.hour,
         }
         for number, zone in enumerate(outlook.some_zones(recipe.flexible_orders, random))
     ]

@@ -18,9 +18,14 @@ WEATHER = {"usual": (1, 1, 1), "surplus": (0.8, 2.1, 1), "scarcity": (1.08, 0.2,
 class Outlook:
     """Volumes are MW."""
 
-    def __init__(self, day: date, recipe: Recipe, random: np.random.Generator) -> None:
-        self.periods, self.per_hour = periods_in_day(day, recipe.mtu_minutes), 60 // recipe.mtu_minutes
-        longer = LONGER_UNITS if recipe.longer_units else {}
+    def __init__(self, day: date, recipe: Recipe, random: np.random.Generator, part: range | None = None) -> None:
+        whole_day = periods_in_day(day, recipe.mtu_minutes)
+        part = part or range(whole_day)
+        self.periods, self.per_hour = len(part), 60 // recipe.mtu_minutes
+        whole_hours = part.start % self.per_hour == part.stop % self.per_hour == 0
+        self.hour = self.per_hour if whole_hours else 1  # periods in what is otherwise bid or set by the hour
+        self.hours = self.periods // self.hour
+        longer = LONGER_UNITS if recipe.longer_units and whole_hours else {}
         minutes = np.array([longer.get(zone, 0) for zone in recipe.zones])
         self.unit: Ints = (minutes // recipe.mtu_minutes).clip(min=1)  # periods in each zone's time unit
         gigawatts, firmness, fleets, _ = zip(*(ZONES[zone] for zone in recipe.zones), strict=True)
@@ -30,7 +35,7 @@ class Outlook:
         self.firm: Floats = self.peak * firmness * of_firm
         self.cost: Floats = cost[:, 0] * random.lognormal(0, 0.08)
 
-        hour = (np.arange(self.periods) + 0.5) * 24 / self.periods
+        hour = (np.array(part) + 0.5) * 24 / whole_day
         summer = np.cos(2 * np.pi * (day.timetuple().tm_yday - 172) / 365)
         load = 0.6 + 0.28 * _bell(hour, 10.5, 3.5) + 0.32 * _bell(hour, 19, 2.6)
         weekday = (1, 1, 1, 1, 0.98, 0.88, 0.82)[day.weekday()]

@@ -32,11 +32,11 @@ def storage_orders(recipe: Recipe, outlook: Outlook, random: np.random.Generator
 
 
 def looped_blocks(recipe: Recipe, outlook: Outlook, random: np.random.Generator) -> Entries:
-    """Pairs that buy in the hours expected to be cheapest before 16:00, and sell in the dearest after it."""
-    entries = []
-    for number, (zone, megawatts) in enumerate(_plants(recipe.looped_blocks // 2, outlook, random)):
-        hours, evening = int(random.integers(1, 5)), 16
-        hourly = outlook.price[zone].reshape(-1, outlook.per_hour).mean(axis=1)
+    """Pairs that buy in the hours expected to be cheapest, and sell in the dearest of the day's last third."""
+    entries, evening = [], 2 * outlook.hours // 3
+    for number, (zone, megawatts) in enumerate(_plants(recipe.looped_blocks // 2 if evening else 0, outlook, random)):
+        hours = min(int(random.integers(1, 5)), evening, outlook.hours - evening)
+        hourly = outlook.price[zone].reshape(-1, outlook.hour).mean(axis=1)
         expected = np.convolve(hourly, np.ones(hours) / hours, "valid")  # by the first hour
         buying, selling = expected[: evening - hours + 1].argmin(), evening + expected[evening:].argmax()
         for side, first, share in (("buy", buying, 1), ("sell", selling, 0.9)):
@@ -46,8 +46,8 @@ def looped_blocks(recipe: Recipe, outlook: Outlook, random: np.random.Generator)
                     "zone": recipe.zones[zone],
                     "side": side,
                     "price": rounded_price(random.normal(expected[first], recipe.block_spread / 2)),
-                    "first_period": int(first) * outlook.per_hour + 1,
-                    "volume": [round(share * megawatts, 1)] * (hours * outlook.per_hour),
+                    "first_period": int(first) * outlook.hour + 1,
+                    "volume": [round(share * megawatts, 1)] * (hours * outlook.hour),
                     "loop": f"L{number + 1}",
                 }
             )

@@ -9,9 +9,12 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.errors import InputError
+from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import encode_session
 from coupling.generator import EUROPE, EVERY_PRODUCT, PLAIN_EUROPE, SMALL, Recipe, generate_session
+from coupling.generator.day import generate_data
 from coupling.generator.geography import REGIONS, ZONES
+from coupling.generator.outlook import Outlook
 from coupling.generator.recipe import TODAY
 from coupling.session import BUY, NONE
 from tests.coupling.large import treat_as_large
@@ -101,6 +104,20 @@ def test_any_zones_make_a_day_of_today(zones):
     assert session.zones.where(~session.zones.virtual).id == zones
     ends = np.concatenate([session.lines.from_zone, session.lines.to_zone])
     assert np.isin(np.flatnonzero(session.zones.virtual), ends).all()
+
+
+@pytest.mark.parametrize("periods", [range(1), range(3), range(4), range(2, 10), range(48, 96)])
+def test_a_part_of_the_day_has_that_part_s_demand(periods):
+    recipe = replace(PLAIN_EUROPE, **TODAY, zones=("FR", "CH", "AT", "DE_LU"), steps=2, blocks=9, merit_orders=9)
+    whole, part = (Outlook(WEDNESDAY, recipe, np.random.default_rng(1), each) for each in (None, periods))
+    assert part.demand[0] == approx(whole.demand[0, periods])
+    session = session_from_data(generate_data(WEDNESDAY, 1, recipe, periods))
+    assert (session.start_period, session.periods, len(session.blocks) >= 9) == (periods.start, len(periods), True)
+
+
+def test_a_region_keeps_the_largest_connected_part_of_its_zones():
+    session = europe(**TODAY, zones=("FR", "BE", "NL", "AT", "CZ", "SK", "PL", "DK_1", "DK_2", "NO_2"))
+    assert [[session.zones.id[zone] for zone in each.zones] for each in session.regions] == [["AT", "CZ", "PL", "SK"]]
 
 
 def test_quarter_hours_can_keep_hourly_demand():
