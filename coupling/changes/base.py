@@ -30,6 +30,10 @@ class Claim:
     scope: tuple[str, ...] | None = None  # zones, or a line's id; None is all of them
     value: str = ""
 
+    def meets(self, other: "Claim") -> bool:
+        """Whether the two have a place in common."""
+        return not (self.scope and other.scope) or not set(self.scope).isdisjoint(other.scope)
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -19,7 +19,9 @@ class Label:
 
     text: str | None = None  # by default the field's name
     help: str = ""
-    offers: Literal["zones", "engine_versions", "worker_pools"] | None = None  # choices that the server knows
+    offers: Literal["zones", "borders", "engine_versions", "worker_pools"] | None = (
+        None  # choices that the server knows
+    )
     choices: Mapping[Any, str] = field(default_factory=dict, hash=False)
     radio: bool = False
     percent: bool = False  # typed as a percentage, and stored as a fraction
