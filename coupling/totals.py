@@ -54,17 +54,18 @@ def _of_zones(session: Session) -> dict[str, int]:
     """A trading zone that lists no hub is its own hub and area."""
     zones, hubs = session.zones, session.hubs
     own_hub = int((~zones.virtual & ~np.isin(np.arange(len(zones)), hubs.zone)).sum())
-    highest, lowest = zones.price_max.max(), zones.price_min.min()
+    bidding = zones if zones.virtual.all() else zones.where(~zones.virtual)
+    highest, lowest = bidding.price_max.max(), bidding.price_min.min()
     is_limited = np.isfinite(zones.net_position_min) | np.isfinite(zones.net_position_max)
     return {
-        "zones": len(zones),
-        **{f"zones_{minutes}": int((zones.mtu_minutes == minutes).sum()) for minutes in TIME_UNITS},
+        "zones": int((~zones.virtual).sum()),
+        **{f"zones_{minutes}": int((bidding.mtu_minutes == minutes).sum()) for minutes in TIME_UNITS},
         "virtual_zones": int(zones.virtual.sum()),
         "areas": len(set(hubs.area)) + own_hub,
         "hubs": len(hubs) + own_hub,
         "price_max": round(float(highest)),
         "price_min": round(float(lowest)),
-        "zones_with_narrower_prices": int(((zones.price_max < highest) | (zones.price_min > lowest)).sum()),
+        "zones_with_narrower_prices": int(((bidding.price_max < highest) | (bidding.price_min > lowest)).sum()),
         "zones_with_limits": int(is_limited.any(axis=1).sum()),
         "net_position_limits": _in_a_mean_period(session, zones.net_position_max, -zones.net_position_min),
         "zones_with_ramps": int(np.isfinite(zones.ramp).sum()),

@@ -13,6 +13,7 @@ FUNCTIONALITIES = {
     "complex": "complex orders",
     "flexible": "flexible orders",
     "merit_orders": "merit orders",
+    "storage": "storage orders",
     "flow_based_rows": "flow-based constraints",
     "reserve_offers": "balancing capacity offers",
 }
@@ -20,6 +21,7 @@ FUNCTIONALITIES = {
 FEATURES = {
     "linked_blocks": "linked block orders",
     "exclusive_blocks": "exclusive block orders",
+    "looped_blocks": "looped block orders",
     "mic": "minimum income orders",
     "scalable": "scalable complex orders",
     "pun": "PUN orders",
@@ -30,6 +32,7 @@ FEATURES = {
 FUNCTIONALITY_OF = {
     "linked_blocks": "blocks",
     "exclusive_blocks": "blocks",
+    "looped_blocks": "blocks",
     "mic": "complex",
     "scalable": "complex",
     "pun": "merit_orders",
@@ -65,8 +68,10 @@ def _zones_of(session: Session) -> dict[str, Ints]:
         "complex": orders.zone,
         "flexible": session.flexible.zone,
         "merit_orders": merit.zone,
+        "storage": session.storage.zone,
         "linked_blocks": blocks.zone[blocks.parent != NONE],
         "exclusive_blocks": blocks.zone[blocks.group != NONE],
+        "looped_blocks": blocks.zone[blocks.loop_number != NONE],
         "mic": orders.zone[~orders.scalable],
         "scalable": orders.zone[orders.scalable],
         "pun": merit.zone[merit.pun],

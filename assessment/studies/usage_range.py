@@ -25,6 +25,7 @@ LIMITS = {
     "complex": limits.COMPLEX_ORDERS,
     "flexible": limits.FLEXIBLE_ORDERS,
     "merit_orders": limits.MERIT_ORDERS,
+    "storage": limits.STORAGE_ORDERS,
     ORDERS: limits.STREAM_EVENTS // 3,  # leaves room for their modifications and cancellations
 }
 NO_RANGE: dict[str, Any] = {"factor": None, "at_least": False, "range": {}}

@@ -93,7 +93,11 @@ class UsageHistory:
     def _like_the_newest(self, session: StoredSession) -> bool:
         """A shorter market time unit or a new zone makes usage jump once, and that is not growth."""
         assert self.newest
-        return session.mtu_minutes == self.newest.mtu_minutes and set(session.zones) == set(self.newest.zones)
+        return _units_of(session) == _units_of(self.newest)
+
+
+def _units_of(session: StoredSession) -> tuple[int, set[str], dict[str, int]]:
+    return session.mtu_minutes, set(session.zones), session.usage.zone_minutes
 
 
 def daily_totals(rows: QuerySet[PartyUsage]) -> dict[Party, Series]:

@@ -45,7 +45,7 @@ _KIND_OF = {
 BALANCING_PRODUCTS = frozenset({"reserve_offers", "afrr", "mfrr", "reserve_blocks"})
 # Whatever is not named here counts as a legal requirement, so a new functionality is protected until it is listed.
 OPTIONAL_PRODUCTS = BALANCING_PRODUCTS | {
-    *("linked_blocks", "exclusive_blocks", "flexible"),
+    *("linked_blocks", "exclusive_blocks", "looped_blocks", "flexible", "storage"),
     *("complex", "mic", "scalable", "merit_orders", "pun"),
 }
 
@@ -84,7 +84,7 @@ def faults(operations: Sequence[Stored]) -> list[str]:
     for operation, words in zip(operations, change_from_operations(list(operations)).operations, strict=True):
         if kind_of(operation) is None:
             found.append(f"“{words}” is none of the kinds of measure in Art. 12(6).")
-        elif operation.get("zones"):
+        elif any(operation.get(place) for place in ("zones", "except", "borders")):
             found.append(f"“{words}” must apply in all zones alike (Art. 12(9) and (11)).")
         elif kind_of(operation) == Kind.USAGE and product_of(operation) not in FUNCTIONALITIES:
             found.append(f"“{words}” has no usage range to rest on: only a whole functionality has (Art. 12(6)(d)).")

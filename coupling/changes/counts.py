@@ -6,7 +6,7 @@ by the operations themselves, after far more work.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from coupling import limits
@@ -32,6 +32,12 @@ class Usage:
     hubs: Sequence[tuple[str, str, str]]  # id, zone and scheduling area
     regions: dict[str, list[str]]  # the zones of each
     zones: Sequence[str]
+    zone_minutes: dict[str, int] = field(default_factory=dict)  # of those whose time unit is longer than a period
+    curve_minutes: dict[str, int] = field(default_factory=dict)  # each zone's longest, where longer than a period
+    line_minutes: dict[str, int] = field(default_factory=dict)  # of those with a time unit of their own
+    landings: dict[str, str] = field(default_factory=dict)  # each virtual zone, with the bidding zone that it lies in
+    line_sets: Sequence[str] | None = None  # None if it was stored before they were recorded
+    allocations: dict[str, int] = field(default_factory=dict)  # long-term, by region
 
     def count(self, product: str, zones: Iterable[str] | None = None) -> int:
         """Flow-based constraints count wherever one of their region's zones is named."""

@@ -11,6 +11,7 @@ from coupling.changes.specification import Operation
 from coupling.changes.stand_in import stand_in
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.changes.streams.stand_in import stand_in_stream
+from coupling.changes.time_unit.contracts import network_in_units
 from coupling.continuous import summarise
 from coupling.continuous.events import Stream
 from coupling.continuous.stream_file import parse_stream
@@ -109,7 +110,7 @@ class _State:
 def _state(day: Session | Stream) -> _State:
     if isinstance(day, Session):
         return _State(day, totals(day) | dict.fromkeys(USAGE_NAMES, 0), continuous=False)
-    network, by_zone = day.market.network, summarise(day).by_zone
+    network, by_zone = network_in_units(day.market), summarise(day).by_zone
     counts = {key: sum(by_zone.get(key, {}).values()) for key in USAGE_NAMES}
     return _State(network, totals(network) | counts, continuous=True)
 

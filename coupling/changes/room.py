@@ -15,6 +15,7 @@ MOST = {
     "complex": limits.COMPLEX_ORDERS,
     "flexible": limits.FLEXIBLE_ORDERS,
     "merit_orders": limits.MERIT_ORDERS,
+    "storage": limits.STORAGE_ORDERS,
     "reserve_offers": limits.RESERVE_OFFERS,
 }
 ORDER_NAMES = USAGE_NAMES | {"blocks": "blocks", "reserve_offers": "offers of balancing capacity"}

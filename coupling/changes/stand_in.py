@@ -20,7 +20,7 @@ from coupling.session import (
     Session,
     StorageOrders,
 )
-from coupling.tables import Bools, Ints, spread
+from coupling.tables import Bools, Ints, ranks, spread
 
 BLOCK_HOURS = 6
 GROUP_SIZE = 4
@@ -43,11 +43,13 @@ def stand_in(session: Session) -> Session:
         regions=session.regions,
         reference_regions=session.reference_regions,
         curves=_curves(session),
-        blocks=_blocks(session, *_counted(blocks.zone, blocks.parent != NONE, blocks.group != NONE)),
+        blocks=_blocks(
+            session, *_counted(blocks.zone, blocks.parent != NONE, blocks.group != NONE, blocks.loop_number != NONE)
+        ),
         flexible=_flexible(session, *_counted(session.flexible.zone)),
         complex=_complex(session, *_counted(orders.zone, orders.scalable)),
         merit_orders=_merit_orders(session, *_counted(merit.zone, merit.pun)),
-        storage=StorageOrders.none(),
+        storage=_storage(session, *_counted(session.storage.zone)),
     )
 
 
@@ -74,6 +76,12 @@ def _placed(session: Session, zone: Ints, side: int) -> dict[str, Any]:
     return {"id": _ids(len(zone)), "zone": zone, "side": np.full(len(zone), side), "hub": _hubs(session, zone)}
 
 
+def _starts(session: Session, zone: Ints, length: int | Ints) -> Ints:
+    """Orders of this length start in each of their zone's time units in turn."""
+    unit = session.zone_units[zone]
+    return np.arange(len(zone)) % ((session.periods - length) // unit + 1) * unit
+
+
 def _curves(session: Session) -> Curves:
     """A zone's steps of each length are shared evenly among its sides and periods."""
     old = session.curves
@@ -89,12 +97,13 @@ def _curves(session: Session) -> Curves:
     return Curves(step_count, zone, side, number // 2 * length, length, _hubs(session, zone), price, price, volume)
 
 
-def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Blocks:
+def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools, looped: Bools) -> Blocks:
     count, length = len(zone), min(round(BLOCK_HOURS / session.hours), session.periods)
-    since = np.arange(session.periods) - np.arange(count)[:, None] % (session.periods - length + 1)
+    since = np.arange(session.periods) - _starts(session, zone, length)[:, None]
+    pair, free = ranks(2 * zone + looped, np.arange(count)) // 2, ~linked & ~looped
     parent, group, groups = np.full(count, NONE), np.full(count, NONE), 0
     for here in (zone == each for each in np.unique(zone)):
-        heads = np.flatnonzero(~linked & here if (~linked & here).any() else ~linked)
+        heads = np.flatnonzero(free & here if (free & here).any() else free)
         parent[linked & here] = np.resize(heads, (linked & here).sum())
         group[grouped & here] = groups + np.arange((grouped & here).sum()) // GROUP_SIZE
         groups = int(group.max()) + 1
@@ -106,18 +115,20 @@ def _blocks(session: Session, zone: Ints, linked: Bools, grouped: Bools) -> Bloc
         parent=parent,
         group=group,
         group_names=_ids(groups),
-        loop=("",) * count,
+        loop=tuple(
+            f"{home} {number}" * bool(is_looped) for home, number, is_looped in zip(zone, pair, looped, strict=True)
+        ),
     )
 
 
 def _flexible(session: Session, zone: Ints) -> FlexibleOrders:
-    count = len(zone)
+    count, unit = len(zone), session.zone_units[zone]
     return FlexibleOrders(
         **_placed(session, zone, SELL),
         price=np.full(count, PRICE),
         volume=np.full(count, VOLUME),
-        length=np.ones_like(zone),
-        may_start=np.ones((count, session.periods), dtype=np.bool_),
+        length=unit,
+        may_start=np.arange(session.periods) % unit[:, None] == 0,
     )
 
 
@@ -143,9 +154,16 @@ def _merit_orders(session: Session, zone: Ints, pun: Bools) -> MeritOrders:
     count = len(zone)
     return MeritOrders(
         **_placed(session, zone, BUY),
-        period=np.arange(count) % session.periods,
+        period=_starts(session, zone, session.zone_units[zone]),
         price=np.full(count, PRICE),
         volume=np.full(count, VOLUME),
         number=np.arange(count),
         pun=pun,
+    )
+
+
+def _storage(session: Session, zone: Ints) -> StorageOrders:
+    power, nothing = np.full(len(zone), VOLUME), np.zeros(len(zone))
+    return StorageOrders(
+        _ids(len(zone)), zone, _hubs(session, zone), power, power, power, nothing, nothing + 1, nothing
     )

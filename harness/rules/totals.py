@@ -3,36 +3,47 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from coupling.changes.counts import Usage, require_room
 from coupling.changes.network.flow_based import is_meshed
+from coupling.changes.network.landings import landings
 from coupling.changes.specification import Operation
+from coupling.changes.time_unit.contracts import network_in_units
 from coupling.continuous import summarise
 from coupling.continuous.events import Stream
 from coupling.errors import InputError
 from coupling.session import Session
+from coupling.tables import Ints
 from coupling.usage import count_by_zone
 from harness.rules.growth import Growing
 
 
 def usage_of(session: Session | Stream) -> Usage:
     if isinstance(session, Stream):
-        market = session.market
-        steps = [market.step(market.of_zone(zone)) for zone in market.network.zones.id]
-        return replace(
-            usage_of(market.network),
-            by_product=summarise(session).by_zone,
-            longest_minutes=market.network.mtu_minutes * max(steps),
-        )
+        return replace(usage_of(network_in_units(session.market)), by_product=summarise(session).by_zone)
     names, lines, hubs = session.zones.id, session.lines, session.hubs
     starts, ends, homes = ([names[zone] for zone in zones] for zones in (lines.from_zone, lines.to_zone, hubs.zone))
+    longest = session.zone_units
+    np.maximum.at(longest, session.curves.zone, session.curves.length)
+
+    def where_longer(periods: Ints) -> dict[str, int]:
+        return {name: int(count) * session.mtu_minutes for name, count in zip(names, periods, strict=True) if count > 1}
+
     return Usage(
         by_product=count_by_zone(session),
-        longest_minutes=session.mtu_minutes * int(session.curves.length.max(initial=1)),
+        longest_minutes=session.mtu_minutes * int(longest.max()),
         mtu_minutes=session.mtu_minutes,
         lines=list(zip(lines.id, starts, ends, is_meshed(session).tolist(), strict=True)),
         hubs=list(zip(hubs.id, homes, hubs.area, strict=True)),
         regions={region.id: [names[zone] for zone in region.zones] for region in session.regions},
         zones=list(names),
+        zone_minutes=where_longer(session.zone_units),
+        curve_minutes=where_longer(longest),
+        line_minutes={name: int(minutes) for name, minutes in zip(lines.id, lines.mtu_minutes, strict=True) if minutes},
+        landings=landings(session),
+        line_sets=list(session.line_sets.id),
+        allocations={region.id: len(region.lta) for region in session.regions if region.lta},
     )
 
 

@@ -7,14 +7,18 @@ from coupling.changes.base import BaseOperation, Claim, UsageOperation
 from coupling.changes.counts import Usage
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
-Functionality = Literal["curves", "blocks", "complex", "flexible", "merit_orders", "flow_based_rows", "reserve_offers"]
+Functionality = Literal[
+    "curves", "blocks", "complex", "flexible", "merit_orders", "storage", "flow_based_rows", "reserve_offers"
+]
 OrderProduct = Literal[
     "blocks",
     "complex",
     "flexible",
     "merit_orders",
+    "storage",
     "linked_blocks",
     "exclusive_blocks",
+    "looped_blocks",
     "mic",
     "scalable",
     "pun",

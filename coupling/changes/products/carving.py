@@ -48,7 +48,7 @@ class Source:
 
     def near_the_money(self) -> Floats:
         """A weight for each step. Only near the price that the curves suggest is an order hard to decide."""
-        expected = _expected_prices(self.session)[self.period]
+        expected = expected_prices(self.session)[self.period]
         distance = (self.price - expected) / (PRICE_SPREAD * np.maximum(abs(expected), 20))
         return self.volume.clip(max=LARGEST_PIECE) * self.length / (1 + distance**2) ** 2
 
@@ -123,13 +123,14 @@ def _share(holds: Bools, zone: Ints, counted: Bools) -> Floats:
     return (np.bincount(zone, holds & counted) / np.bincount(zone, counted).clip(min=1))[zone]
 
 
-def _expected_prices(session: Session) -> Floats:
+def expected_prices(session: Session) -> Floats:
     """For each period, where the curves and merit orders of all zones together would cross."""
     curves, merit, prices = session.curves, session.merit_orders, np.zeros(session.periods)
     first, middle = curves.period[curves.owner], (curves.price + curves.price_end) / 2
     after, side = first + curves.length[curves.owner], curves.side[curves.owner]
+    unit = session.zone_units[merit.zone]
     for period in range(session.periods):
-        steps, orders = (first <= period) & (period < after), merit.period == period
+        steps, orders = (first <= period) & (period < after), merit.period == period - period % unit
         price, volume = (
             np.append(middle[steps], merit.price[orders]),
             np.append(curves.volume[steps], merit.volume[orders]),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from coupling.changes.naming import fresh_names
+from coupling.changes.products.loops import loop_heads, unlooped
 from coupling.session import NONE, Blocks
 from coupling.tables import Ints
 
@@ -19,13 +20,13 @@ def lineage(blocks: Blocks) -> tuple[Ints, Ints]:
 
 
 def kin(blocks: Blocks) -> Ints:
-    """A number that the blocks of one family, and the families of one exclusive group, have in common."""
-    head, _ = lineage(blocks)
+    """A number that the blocks of one family or loop, and the families of one exclusive group, have in common."""
+    head = loop_heads(blocks)[lineage(blocks)[0]]
     return np.where(blocks.group[head] == NONE, head, len(blocks) + blocks.group[head])
 
 
 def by_family(blocks: Blocks, chosen: Ints, random: np.random.Generator) -> Ints:
-    """In random order, but with families and exclusive groups together and parents first."""
+    """In random order, but with families, loops and exclusive groups together and parents first."""
     lot = random.random(len(blocks) + len(blocks.group_names))[kin(blocks)]
     return chosen[np.lexsort((lineage(blocks)[1][chosen], lot[chosen]))]
 
@@ -55,7 +56,8 @@ def with_groups(blocks: Blocks, names: Iterable[str]) -> Blocks:
 
 
 def without_blocks(blocks: Blocks, removed: Ints) -> Blocks:
-    """A child that loses its parent becomes an unlinked block."""
+    """A child that loses its parent becomes an unlinked block, and so do the others of a loop."""
+    blocks = unlooped(blocks, removed)
     kept = np.setdiff1d(np.arange(len(blocks)), removed)
     position = np.full(len(blocks) + 1, NONE)  # the last entry stands for "no parent"
     position[kept] = np.arange(len(kept))

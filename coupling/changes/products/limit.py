@@ -14,8 +14,10 @@ from coupling.changes.fields import AnyZones, Label, named_choices
 from coupling.changes.products import rebid
 from coupling.changes.products.base import Functionality, OrderProduct, ProductOperation
 from coupling.changes.products.families import by_family, ungrouped, unlinked, without_blocks
+from coupling.changes.products.loops import unlooped
 from coupling.changes.products.scale_curves import merge_steps
 from coupling.changes.products.scale_rows import limit_rows
+from coupling.changes.products.storage import pooled_storage
 from coupling.changes.reserves.usage import limit_offers
 from coupling.changes.shares import excess
 from coupling.changes.wording import place, together, where
@@ -26,7 +28,10 @@ from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
 class LimitUsage(ProductOperation, frozen=True, tag="limit_usage"):
     title, position = "Limit a product's usage", 14
-    explanation = "Zones give way in proportion to their usage. Orders over the limit are bid in a simpler form."
+    explanation = (
+        "Zones give way in proportion to their usage. Orders over the limit are bid in a simpler form, "
+        "and storage orders are pooled with others of their zone."
+    )
 
     product: Annotated[
         Literal[Functionality, OrderProduct], Label(choices=named_choices(USAGE_NAMES, Functionality, OrderProduct))
@@ -55,7 +60,10 @@ class LimitUsage(ProductOperation, frozen=True, tag="limit_usage"):
 
 class WithdrawProduct(ProductOperation, frozen=True, tag="withdraw_product"):
     title, position = "Withdraw a product", 16
-    explanation = "Its orders stay in the market in a simpler form: as plain blocks or merit orders, or in the curves."
+    explanation = (
+        "Its orders stay in the market in a simpler form: as plain blocks or merit orders, or in the curves. "
+        "Storage orders have no simpler form, and leave it."
+    )
     ends_product = True
 
     product: Annotated[OrderProduct, Label(choices=named_choices(USAGE_NAMES, OrderProduct))]
@@ -97,6 +105,7 @@ def orders_of(session: Session, product: str, in_zone: Bools) -> Ints:
     features = {
         "linked_blocks": session.blocks.parent != NONE,
         "exclusive_blocks": session.blocks.group != NONE,
+        "looped_blocks": session.blocks.loop_number != NONE,
         "mic": ~session.complex.scalable,
         "scalable": session.complex.scalable,
         "pun": session.merit_orders.pun,
@@ -106,13 +115,17 @@ def orders_of(session: Session, product: str, in_zone: Bools) -> Ints:
 
 
 def simplify(session: Session, product: str, orders: Ints, random: np.random.Generator) -> Session:
-    """Orders lose a feature and stay what they otherwise are, or else become curve steps at their own prices."""
+    """Orders lose a feature and stay what they otherwise are, are pooled, or become curve steps at their own prices."""
     blocks, merit = session.blocks, session.merit_orders
     match product:
         case "linked_blocks":
             return replace(session, blocks=unlinked(blocks, orders))
         case "exclusive_blocks":
             return replace(session, blocks=ungrouped(blocks, orders))
+        case "looped_blocks":
+            return replace(session, blocks=unlooped(blocks, orders))
+        case "storage":
+            return replace(session, storage=pooled_storage(session.storage, orders))
         case "pun":
             return replace(session, merit_orders=replace(merit, pun=merit.pun & ~np.isin(range(len(merit)), orders)))
         case "blocks":

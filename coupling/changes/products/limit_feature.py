@@ -12,6 +12,7 @@ from coupling.changes.base import Claim, in_zones
 from coupling.changes.fields import AnyZones, Label
 from coupling.changes.products.base import ProductOperation
 from coupling.changes.products.families import lineage, ungrouped, unlinked
+from coupling.changes.products.loops import least_in_loop, unlooped
 from coupling.changes.products.rebid import bid_as_steps, block_bids
 from coupling.changes.wording import where
 from coupling.session import NONE, Session
@@ -59,11 +60,14 @@ class LimitFeature(ProductOperation, frozen=True, tag="limit_feature"):
                 excess = chosen & (blocks.group != NONE) & (ranks(blocks.group, depth) >= most)
                 return replace(session, blocks=ungrouped(blocks, np.flatnonzero(excess)))
             case "block_volume":
-                peak = blocks.volume.max(axis=1, keepdims=True)
-                return _trimmed(session, chosen, (blocks.volume * (most / peak.clip(min=most))).clip(max=most))
+                # A loop shrinks as a whole, so that it still sells what it buys.
+                part = least_in_loop(blocks, most / blocks.volume.max(axis=1).clip(min=most))
+                return _trimmed(session, chosen, (blocks.volume * part[:, None]).clip(max=most))
             case "block_hours":
                 elapsed = np.arange(session.periods) - (blocks.volume > 0).argmax(axis=1, keepdims=True)
-                return _trimmed(session, chosen, blocks.volume * (elapsed * session.hours < most))
+                allowed = blocks.volume * (elapsed * session.hours < most)
+                blocks = unlooped(blocks, np.flatnonzero(chosen & (allowed < blocks.volume).any(axis=1)))
+                return _trimmed(replace(session, blocks=blocks), chosen, allowed)
 
     def claims(self) -> Iterator[Claim]:
         feature, unit, _ = LIMITABLE[self.feature]

@@ -12,7 +12,7 @@ from coupling.tables import Floats, Ints, Table, alike, spread
 
 @dataclass(frozen=True, eq=False)
 class Bids(Table):
-    """Each is for one period."""
+    """Each is for one period. In a longer time unit, those of its first period stand for the whole unit."""
 
     zone: Ints
     side: Ints
@@ -23,12 +23,14 @@ class Bids(Table):
 
 
 def bid_as_steps(session: Session, bids: Bids) -> Curves:
-    """Each bid keeps its price and hub: those of one zone, side, hub and period make up a new curve."""
+    """Each bid keeps its price and hub: those of one zone, side, hub and time unit make up a new curve."""
+    bids = bids.where(bids.period % session.zone_units[bids.zone] == 0)
     require_orders("curves", len(session.curves.price) + len(bids))
     bids = bids.take(np.lexsort((bids.side * bids.price, bids.period, bids.hub, bids.side, bids.zone)))
     first, curve = alike(bids.zone, bids.side, bids.hub, bids.period)
     count = np.bincount(curve)
-    head, length = bids.take(first), np.ones_like(count)
+    head = bids.take(first)
+    length = session.zone_units[head.zone]
     added = Curves(count, head.zone, head.side, head.period, length, head.hub, bids.price, bids.price, bids.volume)
     return session.curves.join(added)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -17,16 +17,18 @@ from coupling.changes.products.limit import orders_of, simplify
 from coupling.changes.products.scale_blocks import PRICE_SPREAD, add_blocks, near
 from coupling.changes.products.scale_curves import scale_curves
 from coupling.changes.products.scale_rows import scale_rows
+from coupling.changes.products.storage import more_storage
 from coupling.changes.reserves.usage import scale_offers
 from coupling.changes.room import require_orders, require_within
 from coupling.changes.shares import scaled_count, split
 from coupling.changes.wording import where
 from coupling.session import ComplexOrders, FlexibleOrders, MeritOrders, Session, Zones
 from coupling.tables import Ints
-from coupling.usage import USAGE_NAMES
+from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 
 FIXED_TERM_SPREAD = 0.2
 
+Scalable = Literal[Functionality, "looped_blocks"]
 Orders = TypeVar("Orders", FlexibleOrders, MeritOrders)
 
 
@@ -34,7 +36,7 @@ class ScaleUsage(ProductOperation, frozen=True, tag="scale_usage"):
     title, position = "Scale a product's usage", 12
     explanation = "The volume on offer stays the same. New orders or constraints are modelled on those of the day."
 
-    product: Annotated[Functionality, Label(choices=named_choices(USAGE_NAMES, Functionality))]
+    product: Annotated[Scalable, Label(choices=named_choices(USAGE_NAMES, Scalable))]
     factor: Annotated[Factor, Label("Multiply their number by", "2 doubles it, and 0.5 halves it.")]
     zones: AnyZones = None
 
@@ -49,15 +51,21 @@ class ScaleUsage(ProductOperation, frozen=True, tag="scale_usage"):
         in_zone = in_zones(session, self.zones)
         if self.product in SCALERS:
             return SCALERS[self.product](session, in_zone, self.factor, random)
-        orders, chosen = getattr(session, self.product), orders_of(session, self.product, in_zone)
-        chosen = by_family(orders, chosen, random) if self.product == "blocks" else random.permutation(chosen)
+        table = FUNCTIONALITY_OF.get(self.product, self.product)
+        orders, chosen = getattr(session, table), orders_of(session, self.product, in_zone)
+        chosen = by_family(orders, chosen, random) if table == "blocks" else random.permutation(chosen)
         extra = scaled_count(len(chosen), self.factor, random) - len(chosen)
         if extra <= 0:
             return simplify(session, self.product, chosen[extra:], random) if extra else session
-        require_orders(self.product, len(orders) + extra)
-        return replace(session, **{self.product: ADDERS[self.product](orders, chosen, extra, session.zones, random)})
+        require_orders(table, len(orders) + extra)
+        if table == "blocks":
+            return replace(session, blocks=add_blocks(session, chosen, extra, random))
+        return replace(session, **{table: ADDERS[table](orders, chosen, extra, session.zones, random)})
 
     def project(self, counts: Counts) -> None:
+        if self.product == "looped_blocks" and self.factor > 1:
+            for zone in counts.places(self.product, self.zones):
+                counts.add("blocks", zone, counts.of[self.product][zone] * (self.factor - 1))
         counts.scale(self.product, self.zones, self.factor)
 
     def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
@@ -115,9 +123,9 @@ def _add_complex(
 
 
 ADDERS: dict[str, Callable[..., Any]] = {
-    "blocks": add_blocks,
     "complex": _add_complex,
     "flexible": _add_orders,
     "merit_orders": _add_merit_orders,
+    "storage": more_storage,
 }
 SCALERS = {"curves": scale_curves, "flow_based_rows": scale_rows, "reserve_offers": scale_offers}

@@ -6,8 +6,10 @@ import numpy as np
 
 from coupling.changes.naming import fresh_names
 from coupling.changes.products.families import rivals, with_groups
+from coupling.changes.products.loops import cut_between_loops, loop_heads
+from coupling.changes.room import require_orders
 from coupling.changes.shares import split
-from coupling.session import NONE, Blocks, Zones
+from coupling.session import NONE, Blocks, Session, Zones
 from coupling.tables import Bools, Floats, Ints
 
 PRICE_SPREAD = 0.06  # of the model's price, and at least of EUR 20/MWh
@@ -20,15 +22,20 @@ def near(price: Floats, zone: Ints, zones: Zones, random: np.random.Generator) -
     return np.where((low < price) & (price < high), drawn.round(2).clip(low, high), price)
 
 
-def add_blocks(blocks: Blocks, chosen: Ints, extra: int, zones: Zones, random: np.random.Generator) -> Blocks:
+def add_blocks(session: Session, chosen: Ints, extra: int, random: np.random.Generator) -> Blocks:
     """Copy the chosen blocks in rounds. Each shares its volume with its copies."""
+    blocks, zones, (rounds, rest) = session.blocks, session.zones, divmod(extra, len(chosen))
+    chosen, rest = cut_between_loops(blocks, chosen, rest)
+    if not (extra := rounds * len(chosen) + rest):
+        return blocks
+    require_orders("blocks", len(blocks) + extra)
     turn, place = np.divmod(np.arange(extra), len(chosen))
     new = slice(len(blocks), None)
     model = np.concatenate([np.arange(len(blocks)), chosen[place]])
 
-    weights = random.uniform(0.4, 1.6, (len(model), 1)) * random.uniform(0.85, 1.15, blocks.volume[model].shape)
-    weights[new] *= _shortened(blocks.volume[model[new]] > 0, random)
     copies = blocks.take(model[new])
+    more = replace(blocks.take(model), loop=blocks.loop + _copied_loops(blocks, copies, turn))
+    weights = _weights(more, new, session.zone_units[more.zone, None], random)
     price = np.append(blocks.price, near(copies.price, copies.zone, zones, random))
 
     # A copied child is linked to its parent's copy of the same round, if that parent was among the chosen.
@@ -44,7 +51,7 @@ def add_blocks(blocks: Blocks, chosen: Ints, extra: int, zones: Zones, random: n
     group[len(blocks) + grouped] = len(blocks.group_names) + number.ravel()
 
     more = replace(
-        blocks.take(model),
+        more,
         id=blocks.id + fresh_names(blocks.id, copies.id),
         price=price,
         volume=split(blocks.volume, model, weights),
@@ -56,8 +63,24 @@ def add_blocks(blocks: Blocks, chosen: Ints, extra: int, zones: Zones, random: n
     return replace(more, volume=more.volume * (rivals(more) / rivals(blocks)[model])[:, None])
 
 
-def _shortened(covered: Bools, random: np.random.Generator) -> Bools:
-    """Each row's periods, less up to a quarter of them at either end."""
-    count, rank = covered.sum(axis=1, keepdims=True), covered.cumsum(axis=1)
+def _copied_loops(blocks: Blocks, copies: Blocks, turn: Ints) -> tuple[str, ...]:
+    """A loop's copies of one round form a loop of their own."""
+    keys = list(zip(turn.tolist(), copies.loop, strict=True))
+    wanted = list(dict.fromkeys(key for key in keys if key[1]))
+    names = dict(zip(wanted, fresh_names(blocks.loop, (name for _, name in wanted)), strict=True))
+    return tuple(names.get(key, "") for key in keys)
+
+
+def _weights(blocks: Blocks, new: slice, unit: Ints, random: np.random.Generator) -> Floats:
+    """Block x period, constant in each time unit. A loop has one weight throughout, which keeps it in balance."""
+    size, shape = random.uniform(0.4, 1.6, (len(blocks), 1)), random.uniform(0.85, 1.15, blocks.volume.shape)
+    weights = size * np.take_along_axis(shape, np.arange(shape.shape[1]) // unit * unit, axis=1)
+    weights[new] *= _shortened(blocks.volume[new] > 0, unit[new], random)
+    return np.where(blocks.loop_number[:, None] == NONE, weights, size[loop_heads(blocks)])
+
+
+def _shortened(covered: Bools, unit: Ints, random: np.random.Generator) -> Bools:
+    """Each row's time units, less up to a quarter of them at either end."""
+    count, rank = covered.sum(axis=1, keepdims=True) // unit, -(-covered.cumsum(axis=1) // unit)
     early, late = random.integers(0, count // 4 + 1, (2, len(covered), 1))
     return (rank > early) & (rank <= count - late)

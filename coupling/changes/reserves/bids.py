@@ -59,6 +59,7 @@ def with_links(
 
     blocks = session.blocks
     alone = (blocks.group == NONE) & (blocks.parent == NONE) & ~np.isin(np.arange(len(blocks)), blocks.parent)
+    alone &= blocks.loop_number == NONE
     chosen = alone & (blocks.side == SELL) & blocks.volume.any(axis=1) & (random.random(len(blocks)) < share)
     for block in np.flatnonzero(chosen & np.isin(blocks.zone, offers.zone)).tolist():
         model = random.choice(np.flatnonzero(offers.zone == blocks.zone[block]), 1)

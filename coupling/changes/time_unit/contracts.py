@@ -20,6 +20,18 @@ RAMPED = ("zones", "lines", "line_sets")
 MOVING_SHARE = 0.5  # of the orders for a zone's shortest contract, which move to the new one
 
 
+def network_in_units(market: MarketSetup) -> Session:
+    """With the time units that a stream keeps among its rules. A line with the longer of its zones' follows them."""
+    network, lines = market.network, market.network.lines
+    of_zones, of_lines = (
+        np.array([market.step(rules_of(name)) for name in names], np.int64) * network.mtu_minutes
+        for names, rules_of in ((network.zones.id, market.of_zone), (lines.id, market.of_line))
+    )
+    follows = of_lines == np.maximum(of_zones[lines.from_zone], of_zones[lines.to_zone])
+    zones = dataclasses.replace(network.zones, mtu_minutes=of_zones)
+    return dataclasses.replace(network, zones=zones, lines=dataclasses.replace(lines, mtu_minutes=of_lines * ~follows))
+
+
 def shorter_contracts(stream: Stream, minutes: int, network: Session, random: np.random.Generator) -> Stream:
     """`network` is the stream's own, in the new periods."""
     old, parts = stream.market, network.periods // stream.market.network.periods

@@ -24,6 +24,7 @@ from tests.sessions import store
 from tests.world import fresh
 
 migration = import_module("assessment.migrations.0013_complete_totals")
+later = import_module("assessment.migrations.0015_storage_and_unit_totals")
 FIRST_COUNTED = ("curves", "blocks", "complex")
 
 
@@ -32,8 +33,18 @@ def first_shape(totals):
     return {"by_product": by_product, "longest_minutes": totals["longest_minutes"]}
 
 
+def without(totals, products):
+    """And without what only new imports record."""
+    kept = {key: totals[key] for key in ("longest_minutes", "mtu_minutes", "lines", "hubs", "regions", "zones")}
+    return kept | {"by_product": {key: n for key, n in totals["by_product"].items() if key not in products}}
+
+
 def without_reserves(totals):
-    return totals | {"by_product": {key: n for key, n in totals["by_product"].items() if key not in migration.RESERVES}}
+    return without(totals, migration.RESERVES | later.NEW_PRODUCTS)
+
+
+def without_storage(totals):
+    return without(totals, later.NEW_PRODUCTS)
 
 
 @pytest.fixture
@@ -45,6 +56,7 @@ def stored(world):
 def migrated(row, totals):
     StoredSession.objects.filter(pk=row.pk).update(totals=totals)
     migration.complete_totals(apps, None)
+    later.complete_totals(apps, None)
     return fresh(row)
 
 
@@ -65,11 +77,16 @@ def test_only_a_plain_line_can_become_flow_based(special):
     assert_counts_as_an_import_does(market(zones="AB", lines=[line([5], [5], **special)]))
 
 
-@pytest.mark.parametrize("shape", [first_shape, without_reserves, dict])
+@pytest.mark.parametrize("shape", [first_shape, without_reserves, without_storage, dict])
 def test_each_earlier_shape_becomes_what_an_import_stores_now(world, stored, shape):
     stream = streams(world).sessions.get()
-    assert migrated(stored, shape(stored.totals)).totals == stored.totals
+    assert without(migrated(stored, shape(stored.totals)).totals, ()) == without(stored.totals, ())
     assert fresh(stream).totals == stream.totals
+
+
+def test_the_longest_curve_of_an_earlier_import_stands_for_every_zone(stored):
+    early = without_storage(stored.totals) | {"longest_minutes": 2 * stored.mtu_minutes}
+    assert migrated(stored, early).usage.curve_minutes == dict.fromkeys(stored.zones, 2 * stored.mtu_minutes)
 
 
 @pytest.mark.parametrize("damage", [None, b"", b"not gzip", b"\x1f\x8b\x08"], ids=repr)

@@ -13,10 +13,13 @@ from coupling.changes.running import UseEngine, UseWorkerPool
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations
 from coupling.files.session_writer import session_hash
-from coupling.usage import FUNCTIONALITIES, FUNCTIONALITY_OF, USAGE_NAMES, count_by_zone
+from coupling.usage import FUNCTIONALITIES, USAGE_NAMES, count_by_zone
 from tests.coupling.changes.checks import changed, count, energy
 from tests.coupling.markets import block, curve, market, merit, quick, region, seeds
 from tests.coupling.random_markets import random_market
+
+# These have tests of their own.
+ELSEWHERE = {"storage", "looped_blocks", "reserve_offers", "afrr", "mfrr", "reserve_blocks"}
 
 
 def test_every_counted_thing_can_be_scaled_or_limited():
@@ -40,7 +43,7 @@ def test_scaling_multiplies_the_count_and_keeps_the_energy(seed, product, factor
     assert energy(after) == approx(energy(before))
 
 
-@pytest.mark.parametrize("product", [key for key in USAGE_NAMES if FUNCTIONALITY_OF.get(key, key) != "reserve_offers"])
+@pytest.mark.parametrize("product", [key for key in USAGE_NAMES if key not in ELSEWHERE])
 def test_a_cap_is_met_exactly_and_keeps_the_energy(product):
     sessions = (changed(random_market(seed, extended=True), ScaleUsage("flexible", 3)) for seed in range(200))
     before = next(session for session in sessions if count(session, product) >= 2 and len(session.zones) > 1)
