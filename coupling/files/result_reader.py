@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,6 +17,7 @@ from coupling.journal import RULES, LogEntry
 from coupling.result import Result, Solution
 from coupling.session import NONE, Session
 from coupling.tables import Floats
+from coupling.verifier.inference import completed
 
 Number = Annotated[float, Meta(ge=-1e18, le=1e18)]
 Series = list[Number]
@@ -24,6 +26,11 @@ Series = list[Number]
 class ScheduleEntry(Struct):
     active: bool
     volume: Series
+
+
+class AllocationsEntry(Struct):
+    share: Series
+    exchanges: list[Series]
 
 
 class ResultDocument(Struct):
@@ -43,6 +50,9 @@ class ResultDocument(Struct):
     flexible: dict[str, Count | None] = {}
     merit_orders: dict[str, Number] = {}
     exchanges: dict[str, list[Series]] = {}
+    storage: dict[str, Series] = {}
+    storage_charges: dict[str, Series] = {}
+    lta: dict[str, AllocationsEntry] = {}
     premiums: dict[str, Series] = {}
     long_curves_cut: bool = False
     log: list[LogEntry] = []
@@ -66,7 +76,7 @@ def result_from_data(data: object, session: Session) -> Result:
             raise InputError(f"unknown rule '{entry.code}'", field=f"log[{number}].code")
     reserves = reserve_results.solution_from_data(data, session, session.reserves) if session.reserves else None
     return Result(
-        solution=replace(_solution(document, session), reserves=reserves),
+        solution=completed(session, replace(_solution(document, session), reserves=reserves)),
         status=document.status,
         bound=document.bound,
         first_solution_seconds=document.first_solution_seconds,
@@ -79,12 +89,7 @@ def result_from_data(data: object, session: Session) -> Result:
 
 
 def _solution(document: ResultDocument, session: Session) -> Solution:
-    def table(given: dict[str, Series], ids: Sequence[str], field: str) -> Floats:
-        rows = _in_order(given, ids, field)
-        for name, row in zip(ids, rows, strict=True):
-            require_series(row, session.periods, f"{field}.{name}")
-        return np.array(rows, dtype=np.float64).reshape(len(ids), session.periods)
-
+    table = partial(_table, session.periods)
     if len(document.curves) != len(session.curves):
         raise InputError(f"has {len(document.curves)} numbers for {len(session.curves)} curves", field="curves")
     zones, intuitive = session.zones.id, [region for region in session.regions if region.is_intuitive]
@@ -92,10 +97,8 @@ def _solution(document: ResultDocument, session: Session) -> Solution:
     for region, rows in zip(
         intuitive, _in_order(document.exchanges, [r.id for r in intuitive], "exchanges"), strict=True
     ):
-        numbered = {str(border): row for border, row in enumerate(rows)}
-        exchanges.append(
-            table(numbered, [str(border) for border in range(len(region.borders))], f"exchanges.{region.id}")
-        )
+        exchanges.append(_numbered(session.periods, rows, len(region.borders), f"exchanges.{region.id}"))
+    shares, allocated = _allocations(document.lta, session)
     starts = _in_order(document.flexible, session.flexible.id, "flexible")
     return Solution(
         welfare=document.welfare,
@@ -113,7 +116,36 @@ def _solution(document: ResultDocument, session: Session) -> Solution:
         exchanges=np.concatenate(exchanges),
         premiums=table(dict.fromkeys(zones, [0.0] * session.periods) | document.premiums, zones, "premiums"),
         long_curves_cut=document.long_curves_cut,
+        storage_volumes=table(document.storage, session.storage.id, "storage"),
+        storage_charges=table(
+            document.storage_charges, session.storage.id if document.storage_charges else (), "storage_charges"
+        ),
+        lta_shares=shares,
+        lta_exchanges=allocated,
     )
+
+
+def _allocations(given: dict[str, AllocationsEntry], session: Session) -> tuple[Floats, Floats]:
+    """The shares and the exchanges. If the file has none, there are no exchanges yet, and they are inferred."""
+    shares, exchanges = np.ones((len(session.regions), session.periods)), [np.zeros((0, session.periods))]
+    regions = [region for region in session.regions if given and len(region.lta)]
+    for region, entry in zip(regions, _in_order(given, [region.id for region in regions], "lta"), strict=True):
+        require_series(entry.share, session.periods, f"lta.{region.id}.share")
+        shares[session.regions.index(region)] = entry.share
+        exchanges.append(_numbered(session.periods, entry.exchanges, len(region.lta), f"lta.{region.id}.exchanges"))
+    return shares, np.concatenate(exchanges)
+
+
+def _table(periods: int, given: dict[str, Series], ids: Sequence[str], field: str) -> Floats:
+    rows = _in_order(given, ids, field)
+    for name, row in zip(ids, rows, strict=True):
+        require_series(row, periods, f"{field}.{name}")
+    return np.array(rows, dtype=np.float64).reshape(len(ids), periods)
+
+
+def _numbered(periods: int, rows: list[Series], count: int, field: str) -> Floats:
+    given = {str(number): row for number, row in enumerate(rows)}
+    return _table(periods, given, [str(number) for number in range(count)], field)
 
 
 def _in_order(given: dict[str, Any], ids: Sequence[str], field: str) -> list[Any]:

@@ -18,11 +18,13 @@ from coupling.reports.surplus import surplus_by_zone
 from coupling.result import Result, Solution
 from coupling.session import NONE, Session
 from coupling.tables import Floats
+from coupling.verifier import allocations
+from coupling.verifier.inference import completed
 
 
 def result_to_data(session: Session, result: Result, *, reports: bool = True) -> Data:
     """Without `reports`, only what is needed to read the result back."""
-    solution = result.solution
+    solution = completed(session, result.solution)
     data = {
         "status": result.status,
         "welfare": solution.welfare,
@@ -33,6 +35,7 @@ def result_to_data(session: Session, result: Result, *, reports: bool = True) ->
         "engine": result.engine,
         "work": result.work,
         **_solution(session, solution),
+        **_storage_and_allocations(session, solution),
         "log": [asdict(entry) | {"kind": entry.kind, "meaning": entry.sentence} for entry in result.log],
     }
     if session.reserves and solution.reserves:
@@ -60,6 +63,21 @@ def _solution(session: Session, solution: Solution) -> Data:
         },
         "premiums": {zone: series for zone, series in _by_id(zones, solution.premiums).items() if any(series)},
     } | ({"long_curves_cut": True} if solution.long_curves_cut else {})
+
+
+def _storage_and_allocations(session: Session, solution: Solution) -> Data:
+    return _unless_empty(
+        storage=_by_id(session.storage.id, solution.storage_volumes),
+        storage_charges=_by_id(session.storage.id, solution.storage_charges),
+        lta={
+            region.id: {"share": (share + 0.0).tolist(), "exchanges": (exchanges + 0.0).tolist()}
+            for region, share, exchanges in allocations.in_use(session, solution)
+        },
+    )
+
+
+def _unless_empty(**fields: Data) -> Data:
+    return {name: value for name, value in fields.items() if value}
 
 
 def _reports(session: Session, solution: Solution) -> Data:

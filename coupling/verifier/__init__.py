@@ -11,12 +11,23 @@ from coupling.decoupling import in_force
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Ints
-from coupling.verifier import blocks, complex_orders, curtailment, curves, income, merit_orders, network
+from coupling.verifier import (
+    blocks,
+    complex_orders,
+    curtailment,
+    curves,
+    income,
+    merit_orders,
+    network,
+    storage,
+    time_units,
+)
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first, wrong_shapes
+from coupling.verifier.inference import completed
 from coupling.verifier.reserves import rules as reserves
 from coupling.verifier.reserves.offers import as_blocks
 
-PRODUCTS = (curves, blocks, complex_orders, merit_orders)
+PRODUCTS = (curves, blocks, complex_orders, merit_orders, storage)
 ENDLESS = 1e9  # EUR/MWh
 
 
@@ -28,7 +39,7 @@ def verify(session: Session, solution: Solution, *, infer_premiums: bool = True)
     """
     if found := _check_shapes(session, solution) + reserves.check_shapes(session, solution):
         return found
-    session = in_force(session)
+    session, solution = in_force(session), completed(session, solution)
     found = _check_rules(session.sharing_curtailment() if solution.is_shortage else session, solution)
     may_be_one = infer_premiums and not (solution.is_shortage or session.has_curtailment_rule)
     if found and may_be_one and (at_a_limit := curtailment.at_a_limit(session, solution)).any():
@@ -39,8 +50,10 @@ def verify(session: Session, solution: Solution, *, infer_premiums: bool = True)
 def _check_rules(session: Session, solution: Solution, unstated: Ints | None = None) -> list[Violation]:
     """`unstated` has the sign of each premium that the solution may have left out, by zone and period."""
     found = [*_check_price_limits(session, solution), *_check_net_positions(session, solution)]
-    premiums = solution.premiums if unstated is None else ENDLESS * unstated.astype(np.float64)
-    found += curves.check(session, replace(solution, premiums=premiums))
+    found += time_units.check(session, solution)
+    open_premiums = np.zeros(solution.prices.shape) if unstated is None else ENDLESS * unstated
+    found += curves.check(session, replace(solution, premiums=solution.premiums + open_premiums))
+    found += storage.check(session, solution, open_premiums)
     found += blocks.check(*as_blocks(session, solution))
     found += complex_orders.check(session, solution) + merit_orders.check(session, solution)
     moves = reserves.moves_of(session, solution)
@@ -70,6 +83,14 @@ def _check_shapes(session: Session, solution: Solution) -> list[Violation]:
         "complex_volumes": (len(session.complex), periods),
         "merit_volumes": (len(session.merit_orders),),
     }
+    if len(session.storage):
+        shapes["storage_volumes"] = (len(session.storage), periods)
+    # The rest is inferred if it is left out.
+    if solution.storage_charges.size:
+        shapes["storage_charges"] = (len(session.storage), periods)
+    if solution.lta_exchanges.size:
+        shapes["lta_exchanges"] = (sum(len(region.lta) for region in session.regions), periods)
+        shapes["lta_shares"] = (len(session.regions), periods)
     return wrong_shapes(solution, shapes)
 
 

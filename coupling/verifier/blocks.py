@@ -1,11 +1,16 @@
-"""Active blocks keep to their ratios, take the most profitable ones, and lose no money. So do flexible orders."""
+"""Active blocks keep to their ratios, take the most profitable ones, and lose no money. So do flexible orders.
+
+The blocks of a loop have one ratio, and are judged as one block.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from coupling.result import Solution
 from coupling.session import NONE, Blocks, Session
-from coupling.tables import Bools, Floats
+from coupling.tables import Bools, Floats, Ints, sum_by
 from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
 from coupling.verifier.moves import best_gain
 
@@ -19,12 +24,18 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     margin = blocks.side[:, None] * (solution.prices[blocks.zone] - blocks.price[:, None])
     profit = session.hours * (margin * blocks.volume).sum(axis=1)  # at a ratio of 1
     slack = session.hours * blocks.volume.sum(axis=1) * PRICE
-    losing = active & (_with_descendants(blocks, ratio * (profit + slack)) < -EURO)
     premium = session.hours * blocks.side * (solution.premiums[blocks.zone] * blocks.volume).sum(axis=1)
-    improvable = _improvable(blocks, ratio, active, profit + premium, slack)
+    head, looped = _heads(blocks), blocks.loop_number != NONE
+    profit, slack, premium = (sum_by(head, each, len(blocks)) for each in (profit, slack, premium))
+    losing = active & (_with_descendants(blocks, ratio * (profit + slack)) < -EURO)
+    least = blocks.min_ratio.copy()
+    np.maximum.at(least, head, blocks.min_ratio)
+    improvable = _improvable(replace(blocks, min_ratio=least), ratio, active, profit + premium, slack)
     return [
-        *first("block loses money", losing, "block", blocks.id),
-        *first("block ratio not the most profitable", improvable, "block", blocks.id),
+        *first("block loses money", losing & ~looped, "block", blocks.id),
+        *first("loop loses money", losing & looped, "loop", blocks.loop),
+        *first("block ratio not the most profitable", improvable & ~looped, "block", blocks.id),
+        *first("loop's ratio not the most profitable", improvable & looped, "loop", blocks.loop),
     ]
 
 
@@ -67,7 +78,14 @@ def _check_ratios(blocks: Blocks, ratio: Floats, active: Bools) -> list[Violatio
         *first("block ratio", out_of_range, "block", blocks.id),
         *first("child above its parent", above_parent, "block", blocks.id),
         *first("exclusive group", group_total > 1 + RATIO, "group", blocks.group_names),
+        *first("looped blocks differ in ratio", abs(ratio - ratio[_heads(blocks)]) > RATIO, "loop", blocks.loop),
     ]
+
+
+def _heads(blocks: Blocks) -> Ints:
+    """For a looped block, the first of its loop. For any other, itself."""
+    _, heads, loop = np.unique(blocks.loop_number, return_index=True, return_inverse=True)
+    return np.where(blocks.loop_number == NONE, np.arange(len(blocks)), heads[loop])
 
 
 def _with_descendants(blocks: Blocks, own: Floats) -> Floats:

@@ -9,6 +9,7 @@ from coupling.tables import Bools, Floats, Ints, sum_by
 from coupling.verifier.curves import fill
 from coupling.verifier.findings import EURO, MEGAWATT, PRICE, Violation, first
 from coupling.verifier.moves import best_gain, room
+from coupling.verifier.time_units import changes_within
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
@@ -92,9 +93,10 @@ def _improvable(session: Session, solution: Solution, suspects: Ints, margin: Fl
     for order in suspects:
         steps, volume = orders.steps_of(order), solution.complex_volumes[order]
         total = sparse.eye_array(periods, format="csc")[:, orders.period[steps]].tocsr()
-        rows = sparse.vstack([-total, total[1:] - total[:-1], total[:-1] - total[1:]], format="csr")
+        within = changes_within(total, session.zone_units[orders.zone[[order]]], periods)
+        rows = sparse.vstack([-total, total[1:] - total[:-1], total[:-1] - total[1:], within], format="csr")
         up, down = orders.gradient_up[order] - np.diff(volume), orders.gradient_down[order] + np.diff(volume)
-        left = np.concatenate([volume - orders.min_volume[order], up, down])
+        left = np.concatenate([volume - orders.min_volume[order], up, down, np.zeros(within.shape[0])])
         limited = np.flatnonzero(np.isfinite(left))
         rises, falls = room(orders.volume[steps] - accepted[steps]), room(accepted[steps])
         left = np.where(left < MEGAWATT, 0, left)[limited]

@@ -23,7 +23,8 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     found += first("local curtailment", short, "zone", zones.id)
     if not found and np.any(~local & (served < steps.served @ steps.volume - MEGAWATT)):
         # More of a longer curve might lose money, unless it takes any price.
-        held = solution.long_curves_cut & (steps.length > 1) & (steps.served.sum(axis=0) == 0)
+        is_longer = steps.length > session.zone_units[steps.zone]
+        held = solution.long_curves_cut & is_longer & (steps.served.sum(axis=0) == 0)
         moves = MarketMoves(steps, (steps.volume > 0) & ~held)
         moves.limit(-moves.of_steps(steps.served[np.flatnonzero(local)]), np.where(spare < MEGAWATT, 0, spare)[local])
         if moves.could_level(~local):

@@ -19,7 +19,7 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     # A premium can justify a rejection, but never an acceptance.
     most = in_the_money(solution.prices, PRICE)
     least = np.minimum(in_the_money(solution.prices + solution.premiums, -PRICE), most)
-    least[(curves.length > 1) & solution.long_curves_cut] = 0
+    least[(curves.length > session.zone_units[curves.zone]) & solution.long_curves_cut] = 0
     numbers = range(len(curves))
     return [
         *first("step in the money rejected", solution.curve_volumes < least - MEGAWATT, "curve", numbers),

@@ -11,6 +11,7 @@ from coupling.tables import Bools, Ints
 from coupling.verifier.findings import EURO, PRICE, Violation
 from coupling.verifier.moves import NetworkMoves, best_gain
 from coupling.verifier.reserves.rules import moves_of
+from coupling.verifier.time_units import means, starts
 
 TOLL = 2 * PRICE  # the tolerance of the prices at both ends
 
@@ -35,9 +36,13 @@ def _earns_most(moves: NetworkMoves) -> bool:
     lines, prices = moves.session.lines, moves.solution.prices
     lossy = (lines.loss > 0)[:, None]
     closed = lossy & moves.flowing[::-1]
-    may_close = lossy & ~moves.flowing.any(axis=0) & (prices[lines.from_zone] + prices[lines.to_zone] < 0)
+    # The choice is made once for a whole time unit: what is closed in its first period cannot flow in the others.
+    units = moves.session.line_units
+    may_close = lossy & ~moves.flowing.any(axis=0) & starts(units, prices.shape[1])
+    may_close &= means(prices[lines.from_zone] + prices[lines.to_zone], units) < 0
     income = (moves.income.ravel() * (moves.room_up > 0))[: closed.size].reshape(closed.shape)
-    tempting = np.stack([income[0] >= income[1], income[0] < income[1]])
+    forward_pays = means(income[0] - income[1], units) >= 0
+    tempting = np.stack([forward_pays, ~forward_pays])
 
     choices = [(closed, may_close)]
     while choices:

@@ -4,9 +4,10 @@ import numpy as np
 
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.tables import Floats, sum_by
+from coupling.tables import Floats, Ints, alike
 from coupling.verifier.curves import by_place
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
+from coupling.verifier.time_units import means
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
@@ -14,28 +15,32 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     if not len(orders):
         return []
     zonal = solution.prices[orders.zone, orders.period]
-    margin = orders.side * (np.where(orders.pun, _pun(session, solution)[orders.period], zonal) - orders.price)
+    puns = means(np.broadcast_to(_pun(session, solution), solution.prices.shape), session.zone_units)
+    margin = orders.side * (np.where(orders.pun, puns[orders.zone, orders.period], zonal) - orders.price)
     curtailed = orders.pun & (zonal >= session.zones.price_max[orders.zone] - PRICE)
     left, taken = (accepted < orders.volume - MEGAWATT) & ~curtailed, accepted > MEGAWATT
     at_the_pun = orders.pun & (abs(margin) <= PRICE)
-    first_left = np.full(session.periods, np.inf)
-    np.minimum.at(first_left, orders.period[at_the_pun & left], orders.number[at_the_pun & left])
+    queue = alike(orders.period, _lengths(session))[1]
+    first_left = np.full(len(orders), np.inf)
+    np.minimum.at(first_left, queue[at_the_pun & left], orders.number[at_the_pun & left])
     checks = {
         "merit order's volume": (accepted < -MEGAWATT) | (accepted > orders.volume + MEGAWATT),
         "merit order in the money rejected": (margin > PRICE) & left,
         "merit order out of the money accepted": (margin < -PRICE) & taken,
-        "PUN order out of turn": at_the_pun & taken & (orders.number > first_left[orders.period]),
+        "PUN order out of turn": at_the_pun & taken & (orders.number > first_left[queue]),
     }
     return [found for rule, broken in checks.items() for found in first(rule, broken, "order", orders.id)]
 
 
 def _pun(session: Session, solution: Solution) -> Floats:
-    orders = session.merit_orders
-    zonal, weight = solution.prices[orders.zone, orders.period], solution.merit_volumes * orders.pun
-    total, paid = (sum_by(orders.period, each, session.periods) for each in (weight, weight * zonal))
-    pun = paid / total.clip(min=1e-12)
+    orders, length = session.merit_orders, _lengths(session)
+    zonal = solution.prices[orders.zone, orders.period]
+    weight = by_place(session, orders.zone, orders.period, length, solution.merit_volumes * orders.pun)
+    total = weight.sum(axis=0)
+    pun = (weight * solution.prices).sum(axis=0) / total.clip(min=1e-12)
     for period in np.flatnonzero(total <= MEGAWATT / 1000):
-        if len(queue := np.flatnonzero(orders.pun & (orders.period == period) & (orders.volume > 0))):
+        covers = (orders.period <= period) & (period < orders.period + length)
+        if len(queue := np.flatnonzero(orders.pun & covers & (orders.volume > 0))):
             pun[period] = zonal[
                 min(queue, key=lambda each: (-orders.price[each], orders.number[each], orders.id[each]))
             ]
@@ -44,11 +49,13 @@ def _pun(session: Session, solution: Solution) -> Floats:
 
 def net_supply(session: Session, solution: Solution) -> Floats:
     orders = session.merit_orders
-    return by_place(
-        session, orders.zone, orders.period, np.ones_like(orders.period), orders.side * solution.merit_volumes
-    )
+    return by_place(session, orders.zone, orders.period, _lengths(session), orders.side * solution.merit_volumes)
 
 
 def welfare(session: Session, solution: Solution) -> float:
     orders = session.merit_orders
-    return -session.hours * float(np.sum(orders.side * orders.price * solution.merit_volumes))
+    return -session.hours * float(np.sum(orders.side * orders.price * solution.merit_volumes * _lengths(session)))
+
+
+def _lengths(session: Session) -> Ints:
+    return session.zone_units[session.merit_orders.zone]

@@ -12,16 +12,19 @@ from scipy.optimize import linprog
 
 from coupling.result import Solution
 from coupling.session import Region, Session
-from coupling.tables import Bools, Floats
-from coupling.verifier import network
+from coupling.tables import Bools, Floats, Ints
+from coupling.verifier import allocations, network, time_units
 from coupling.verifier.findings import MEGAWATT
 
 STRIDE = 10.0  # MW: the longest move
 
+Parts = dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]]
+
 
 class NetworkMoves:
     """The variables, each for every period: what each line sends forward, then backward; then, region by region, its
-    zones' positions, or for an intuitive region what each border sends forward, then backward."""
+    zones' positions, or for an intuitive region what each border sends forward, then backward. Last come, for
+    each region with long-term allocations, their exchanges and its flow-based share."""
 
     def __init__(self, session: Session, solution: Solution) -> None:
         self.session, self.solution = session, solution
@@ -42,6 +45,12 @@ class NetworkMoves:
                 exports.append(each[region.zones])
                 up.append(free := np.full((len(region.zones), session.periods), STRIDE))
                 down.append(free)
+        self._share: dict[str, int] = {}  # each region's variable
+        for region, share, exchanges in allocations.in_use(session, solution):
+            exports += [allocations.exports(region).T @ each[region.zones], np.zeros((1, len(each)))]
+            up += [region.lta.capacity - exchanges, (1 - share[None]) * _share_in_megawatts(region)]
+            down += [exchanges, share[None] * _share_in_megawatts(region)]
+            self._share[region.id] = sum(map(len, exports)) - 1
         self._exports = np.concatenate(exports)  # variable x zone, the same in every period
         self.room_up, self.room_down = room(np.concatenate(up).ravel()), room(np.concatenate(down).ravel())
         self.income = -self._exports @ (solution.prices + solution.premiums)
@@ -67,7 +76,7 @@ class NetworkMoves:
         return within_reach(self.parts.values())
 
     @cached_property
-    def parts(self) -> dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]]:
+    def parts(self) -> Parts:
         """The limits by their rule, and their side (0 above, 1 below) or region."""
         session, solution, flow = self.session, self.solution, self.flow
         zones, lines, sets = session.zones, session.lines, session.line_sets
@@ -86,28 +95,56 @@ class NetworkMoves:
             difference = sparse.eye_array(session.periods) - sparse.eye_array(session.periods, k=-1)
             rows = sparse.csr_array(sparse.kron(what, difference))
             both_sides[rule] = rows, ramp[:, None] - change, ramp[:, None] + change
-        parts: dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]] = {}
+        parts: Parts = {}
         for rule, (rows, up, down) in both_sides.items():
             parts |= {(rule, 0): (rows, up.ravel()), (rule, 1): (-rows, down.ravel())}
 
-        offset, in_region = 2 * len(lines), network.region_positions(session, solution)
-        for region, exchanges in network.with_exchanges(session, solution):
-            factors = np.hstack(list(network.exchange_factors(region))) if region.is_intuitive else region.ptdf
-            left = region.margin - network.loading(region, in_region[region.zones], exchanges)
-            parts["flow-based constraint", region.id] = self._constraint_rows(region, factors, offset), left
-            if not region.is_intuitive:
-                total = self.each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
-                parts["balance", region.id] = sparse.vstack([total, -total], "csr"), np.zeros(2 * session.periods)
-            offset += factors.shape[1]
-        return parts
+        sent = self.each_period(np.eye(2 * len(lines), len(self._exports)))
+        for kind, rows, units in (
+            ("zone", self.exports, session.zone_units),
+            ("line", sent, np.tile(session.line_units, 2)),
+        ):
+            within = time_units.changes_within(rows, units, session.periods)
+            parts["time unit", kind] = within, np.zeros(within.shape[0])
+        return parts | self._region_parts()
 
     def each_period(self, table: Floats) -> sparse.csr_array:
         return sparse.kron(sparse.csr_array(table), sparse.eye_array(self.session.periods), format="csr")
 
-    def _constraint_rows(self, region: Region, factors: Floats, offset: int) -> sparse.csr_array:
+    def _region_parts(self) -> Parts:
+        session, solution = self.session, self.solution
+        parts: Parts = {}
+        offset, in_region = 2 * len(session.lines), network.flow_based_positions(session, solution)
+        for region, exchanges in network.with_exchanges(session, solution):
+            factors = np.hstack(list(network.exchange_factors(region))) if region.is_intuitive else region.ptdf
+            rows = self._rows(factors, offset, region.period)
+            if len(region.lta):
+                widening = region.margin / _share_in_megawatts(region)[region.period]
+                rows -= self._rows(widening[:, None], self._share[region.id], region.period)
+            used = network.loading(region, in_region[region.zones], exchanges)
+            parts["flow-based constraint", region.id] = rows, allocations.margin(session, solution, region) - used
+            if not region.is_intuitive:
+                total = self.each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
+                parts["balance", region.id] = sparse.vstack([total, -total], "csr"), np.zeros(2 * session.periods)
+            offset += factors.shape[1]
+        for region, share, exchanges in allocations.in_use(session, solution):
+            capacity, count, variable = region.lta.capacity, len(region.lta), self._share[region.id]
+            narrowing = (capacity / _share_in_megawatts(region)).reshape(-1, 1)
+            rows = self.each_period(np.eye(count, len(self._exports), variable - count))
+            rows += self._rows(narrowing, variable, np.tile(np.arange(session.periods), count))
+            parts["long-term allocation", region.id] = rows, ((1 - share) * capacity - exchanges).ravel()
+        return parts
+
+    def _rows(self, factors: Floats, offset: int, period: Ints) -> sparse.csr_array:
+        """Each row has its own period, and factors for the variables from `offset` on."""
         row, variable = np.nonzero(factors)
-        column = (offset + variable) * self.session.periods + region.period[row]
+        column = (offset + variable) * self.session.periods + period[row]
         return sparse.csr_array((factors[row, variable], (row, column)), shape=(len(factors), self.income.size))
+
+
+def _share_in_megawatts(region: Region) -> Floats:
+    """By period: the size of the whole share as a variable, so that it moves about as far as the exchanges do."""
+    return region.lta.capacity.max(axis=0, initial=10 * STRIDE)
 
 
 def within_reach(parts: Collection[tuple[sparse.csr_array, Floats]]) -> tuple[sparse.csr_array, Floats]:

@@ -8,12 +8,13 @@ from coupling.decoupling import closed_lines
 from coupling.result import Solution
 from coupling.session import Region, Session
 from coupling.tables import Floats
+from coupling.verifier import allocations
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     zones, lines, sets = session.zones, session.lines, session.line_sets
-    flows, positions, in_region = solution.flows, solution.net_positions, region_positions(session, solution)
+    flows, positions, in_region = solution.flows, solution.net_positions, flow_based_positions(session, solution)
     outside = np.ones((len(zones), 1), dtype=np.bool_)
     for region in session.regions:
         outside[region.zones] = False
@@ -34,11 +35,11 @@ def check(session: Session, solution: Solution) -> list[Violation]:
     for region, exchanges in with_exchanges(session, solution):
         own, name = in_region[region.zones], f"region {region.id}"
         found += first("balance", abs(own.sum(axis=0, keepdims=True)) > MEGAWATT, "region", [region.id])
-        overloaded = loading(region, own, exchanges) > region.margin + MEGAWATT
+        overloaded = loading(region, own, exchanges) > allocations.margin(session, solution, region) + MEGAWATT
         found += first("flow-based constraint", overloaded, f"{name}, constraint", range(len(region.ram)))
         if region.is_intuitive:
             found += _check_exchanges(session, solution, region, own, exchanges)
-    return found
+    return found + allocations.check(session, solution)
 
 
 def tariffs(session: Session, solution: Solution) -> float:
@@ -55,6 +56,14 @@ def region_positions(session: Session, solution: Solution) -> Floats:
     (forward, backward), arriving = each_way(solution.flows), 1 - lines.loss[:, None]
     np.subtract.at(rest, lines.from_zone, forward - arriving * backward)
     np.subtract.at(rest, lines.to_zone, backward - arriving * forward)
+    return rest
+
+
+def flow_based_positions(session: Session, solution: Solution) -> Floats:
+    """What is left once the long-term allocations have carried theirs too."""
+    rest = region_positions(session, solution)
+    for region, _, exchanges in allocations.in_use(session, solution):
+        rest[region.zones] -= allocations.exports(region) @ exchanges
     return rest
 
 
@@ -86,17 +95,23 @@ def loading(region: Region, positions: Floats, exchanges: Floats) -> Floats:
     return np.einsum("cz,zc->c", region.ptdf, positions[:, region.period])
 
 
+def beyond_exchanges(region: Region, positions: Floats, exchanges: Floats) -> Floats:
+    """The part of an intuitive region's positions that its exchanges do not make up."""
+    rest = positions.copy()
+    np.subtract.at(rest, region.borders[:, 0], exchanges)
+    np.add.at(rest, region.borders[:, 1], exchanges)
+    return rest
+
+
 def _check_exchanges(
     session: Session, solution: Solution, region: Region, positions: Floats, exchanges: Floats
 ) -> list[Violation]:
-    zones, unexplained = session.zones, positions.copy()
-    np.subtract.at(unexplained, region.borders[:, 0], exchanges)
-    np.add.at(unexplained, region.borders[:, 1], exchanges)
+    zones, unexplained = session.zones, beyond_exchanges(region, positions, exchanges)
     start, end = region.zones[region.borders].T
     prices, used = solution.prices + solution.premiums, abs(exchanges) > MEGAWATT
-    # A limit on a zone's net position comes first: it can force an exchange against the prices.
+    # A limit on a zone's net position comes first: it can force an exchange against the prices. So can a longer unit.
     limited = np.isfinite(zones.net_position_min) | np.isfinite(zones.net_position_max)
-    limited |= np.isfinite(zones.ramp)[:, None]
+    limited |= (np.isfinite(zones.ramp) | (session.zone_units > 1))[:, None]
     uphill = used & (np.sign(exchanges) * (prices[end] - prices[start]) < -2 * PRICE) & ~limited[start] & ~limited[end]
     names = [f"{zones.id[one]}-{zones.id[other]}" for one, other in zip(start, end, strict=True)]
     return [

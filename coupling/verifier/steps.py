@@ -25,7 +25,7 @@ class Steps:
         self.zone, self.side, self.period = (
             np.append(getattr(curves, name)[curves.owner], getattr(merit, name)) for name in ("zone", "side", "period")
         )
-        self.length = np.append(curves.length[curves.owner], np.ones_like(merit.period))
+        self.length = np.append(curves.length[curves.owner], session.zone_units[merit.zone])
         self.price, self.price_end = np.append(curves.price, merit.price), np.append(curves.price_end, merit.price)
         self.volume = np.append(curves.volume, merit.volume)
         self.number = np.append(np.full(len(curves.price), np.inf), merit.number)
@@ -48,7 +48,7 @@ class Steps:
 
 
 class MarketMoves:
-    """The variables are the network's, then some of the steps. Blocks, complex orders and PUN orders are fixed."""
+    """The variables are the network's, then some of the steps. All other orders are fixed."""
 
     def __init__(self, steps: Steps, movable: Bools, network: NetworkMoves | None = None) -> None:
         """Reserves are fixed too, unless `network` moves them."""

@@ -1,7 +1,7 @@
 """Audit the tie rules of a valid result.
 
 They choose among valid results, so `verify` does not ask for them. The audit moves curves, merit orders and flows,
-and the prices of one period; it proves that a rule was broken, not that every tie among blocks was resolved.
+and the prices of one time unit; it proves that a rule was broken, not that every tie among blocks was resolved.
 """
 
 from dataclasses import replace
@@ -15,6 +15,7 @@ from coupling.session import Session
 from coupling.tables import Floats
 from coupling.verifier import verify
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation
+from coupling.verifier.inference import completed
 from coupling.verifier.reserves.ties import first_rule_broken
 from coupling.verifier.steps import MarketMoves, Steps
 
@@ -23,6 +24,7 @@ UNEQUAL_SHARES = 0.002  # a gain in MW times share
 
 
 def audit_ties(session: Session, solution: Solution) -> list[Violation]:
+    solution = completed(session, solution)
     steps = Steps(in_force(session.sharing_curtailment() if solution.is_shortage else session), solution)
     rule = _first_volume_rule_broken(steps) or first_rule_broken(steps)
     return ([Violation(rule, "other volumes of the same welfare do better")] if rule else []) + _check_prices(steps)
@@ -84,14 +86,16 @@ def _check_prices(steps: Steps) -> list[Violation]:
     """Nudge a zone, or all the zones at one price, towards their mid-points. The result must no longer be valid."""
     session, solution = steps.session, steps.solution
     (low, high), real = _own_ranges(steps), ~session.zones.virtual
+    pulls, units = ((low + high) / 2 - solution.prices) * real[:, None], session.zone_units
     for period, prices in enumerate(solution.prices.T):
-        pull = ((low + high)[:, period] / 2 - prices) * real
         alike = {tuple(np.flatnonzero(abs(prices - price) <= PRICE)) for price in prices}
         for members in map(list, sorted(alike | {(zone,) for zone in np.flatnonzero(real)})):
-            nudged = solution.prices.copy()
-            nudged[members, period] += NUDGE * np.sign(pull[members].sum())
-            in_range = np.all(((low <= nudged) & (nudged <= high))[members, period])
-            is_pulled = in_range and abs(pull[members].mean()) > NUDGE
+            if period % (unit := units[members].max()):
+                continue
+            nudged, places = solution.prices.copy(), np.s_[members, period : period + unit]
+            nudged[places] += NUDGE * np.sign(pulls[places].sum())
+            in_range = np.all(((low <= nudged) & (nudged <= high))[places])
+            is_pulled = in_range and abs(pulls[places].mean()) > NUDGE
             if is_pulled and not verify(session, replace(solution, prices=nudged), infer_premiums=False):
                 return [Violation("mid-point", f"zone {session.zones.id[members[0]]}, period {period + 1}")]
     return []

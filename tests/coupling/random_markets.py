@@ -4,18 +4,25 @@ import numpy as np
 
 from coupling.files.session_reader import session_from_data
 from tests.coupling.markets import block, complex_order, curve, document, flexible, line, merit
+from tests.coupling.random_features import FEATURES
 
 
 class Draw:
-    """`extended` adds what the reference engine lacks. `coarse` draws from few prices, so that ties abound."""
+    """`extended` adds what the reference engine lacks. `coarse` draws from few prices, so that ties abound.
 
-    def __init__(self, seed, *, extended=False, coarse=False, linear=True):
+    `features` names some of `FEATURES` to add, such as `features=["storage"]`; `features=FEATURES` adds them all.
+    """
+
+    def __init__(self, seed, *, extended=False, coarse=False, linear=True, features=()):
         self.random = np.random.default_rng(seed)
         self.extended, self.coarse = extended, coarse
         self.periods, self.names = int(self.random.integers(1, 4)), ["A", "B", "C"][: self.random.integers(1, 4)]
         self.level = -20 if self.chance(0.33) else 50
         self.linear, self.scarce = linear and self.chance(0.3), self.chance(0.3)
         self.has_hubs = extended and self.chance(0.3)
+        self.features = features
+        if features:
+            self.periods, self.names = self.pick([2, 4]), ["A", "B", "C"][: self.pick([2, 3])]
 
     def document(self):
         lines = self.lines()
@@ -24,10 +31,20 @@ class Draw:
         if self.extended:
             parts |= {"flexible": self.flexible_orders(), "merit_orders": self.merit_orders()}
             parts |= self.some(0.3, start_period=5, reference_regions=[{"id": "all", "zones": self.names}])
-        for kind in ("curves", "blocks", "complex", "flexible", "merit_orders"):
+        self.give_hubs(parts)
+        minutes = [15, 30] if "time_units" in self.features else [15, 60]
+        data = document(zones=self.zones(), periods=self.periods, mtu_minutes=self.pick(minutes), **parts)
+        for name, add in FEATURES.items():
+            if name in self.features:
+                add(self, data)
+        self.give_hubs(data)
+        return data
+
+    def give_hubs(self, parts):
+        for kind in ("curves", "blocks", "complex", "flexible", "merit_orders", "storage"):
             for order in parts.get(kind, []):
-                order |= {"hub": order["zone"] + self.pick("123")} if self.has_hubs else {}
-        return document(zones=self.zones(), periods=self.periods, mtu_minutes=self.pick([15, 60]), **parts)
+                if self.has_hubs and "hub" not in order:
+                    order["hub"] = order["zone"] + self.pick("123")
 
     def chance(self, probability):
         return bool(self.random.random() < probability)
@@ -75,7 +92,7 @@ class Draw:
         return [{"id": "out of A", "lines": ["A-B"], "reversed_lines": ["C-A"]} | limits]
 
     def regions(self):
-        if len(self.names) < 2 or self.chance(0.6):
+        if len(self.names) < 2 or self.chance(0.2 if "lta" in self.features else 0.6):
             return []
         rows, size = 3 * self.periods, len(self.names)
         entry = {"id": "R", "zones": self.names, "period": [row // 3 + 1 for row in range(rows)]}
