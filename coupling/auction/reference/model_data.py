@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import Any
 
 from coupling.errors import InputError
 from coupling.reserves import Offers
@@ -30,6 +31,7 @@ class Block:
     min_ratio: float
     parent: int | None
     group: int | None
+    loop: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,16 @@ class Way:
     tariff: float
 
 
+@dataclass(frozen=True)
+class Allocation:
+    region: str
+    sender: int
+    receiver: int
+    capacity: list[float]  # by period
+
+
 WayKey = tuple[int, int, int]  # line, period, sign
+Limit = tuple[float, Any, float]  # least <= expression <= most
 
 
 class ModelData:
@@ -65,6 +76,7 @@ class ModelData:
         self.blocks = _blocks(session)
         self.ways = _ways(session)
         self.lossy = [(way.line, way.period) for way in self.ways.values() if way.loss and way.sign == 1]
+        self.allocations = _allocations(session)
         self.group_names = list(session.blocks.group_names)
         self.reserve_places: list[tuple[int, int]] = []  # product by product, then as `places`
         self.offer_steps: dict[int, int] = {}
@@ -102,6 +114,25 @@ class ModelData:
                 for period in step.periods:
                     takers[step.side, step.zone, period].append(number)
         return list(takers.values())
+
+    def continues_unit(self, zone: int, period: int) -> bool:
+        """Whether the period lies in the same time unit of the zone as the one before."""
+        return bool(period % self.session.zone_units[zone])
+
+    def unit_of_line(self, line: int, period: int) -> range:
+        return _unit(period, self.session.line_units[line])
+
+    def gradients(self, order: int, period: int) -> tuple[float, float]:
+        """The least and the most by which a complex order's volume may change as the period begins."""
+        orders = self.session.complex
+        if self.continues_unit(orders.zone[order], period):
+            return 0, 0
+        return -orders.gradient_down[order], orders.gradient_up[order]
+
+    def loop(self, member: int) -> list[int]:
+        """The blocks that have one ratio with this one: its loop, or else itself."""
+        name = self.blocks[member].loop
+        return [number for number, block in enumerate(self.blocks) if block.loop == name] if name else [member]
 
     def family(self, head: int) -> list[int]:
         """A block and its descendants."""
@@ -166,6 +197,7 @@ def _blocks(session: Session) -> list[Block]:
             float(blocks.min_ratio[number]),
             None if blocks.parent[number] == NONE else int(blocks.parent[number]),
             None if blocks.group[number] == NONE else int(blocks.group[number]),
+            blocks.loop[number],
         )
         for number in range(len(blocks))
     ]
@@ -177,7 +209,23 @@ def _ways(session: Session) -> dict[WayKey, Way]:
         start, end = int(lines.from_zone[line]), int(lines.to_zone[line])
         loss, tariff = float(lines.loss[line]), float(lines.tariff[line])
         for period in range(session.periods):
-            there, back = float(lines.forward[line, period]), float(lines.backward[line, period])
+            unit = _unit(period, session.line_units[line])
+            there, back = float(lines.forward[line, unit].min()), float(lines.backward[line, unit].min())
             ways[line, period, 1] = Way(line, period, 1, start, end, max(-back, 0), max(there, 0), loss, tariff)
             ways[line, period, -1] = Way(line, period, -1, end, start, max(-there, 0), max(back, 0), loss, tariff)
     return ways
+
+
+def _unit(period: int, length: int) -> range:
+    start = period - period % length
+    return range(start, start + length)
+
+
+def _allocations(session: Session) -> list[Allocation]:
+    return [
+        Allocation(region.id, sender, receiver, capacity)
+        for region in session.regions
+        for (sender, receiver), capacity in zip(
+            region.zones[region.lta.ends].tolist(), region.lta.capacity.tolist(), strict=True
+        )
+    ]

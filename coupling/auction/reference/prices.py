@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from coupling.auction.reference.model_data import ModelData, Way
+from coupling.auction.reference.model_data import Limit, ModelData, Way
+from coupling.auction.reference.storage import storage_limits, storage_profit
 from coupling.auction.reference.volumes import ZERO, binaries, network_limits, schedule, welfare_model
 
 BELOW_ZERO = -1e-5
@@ -35,9 +37,15 @@ def price_model(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteMode
     model.conditions = pyo.ConstraintList()  # of steps and complex orders, at the prices alone
     model.any_prices_will_do = pyo.Objective(expr=model.nothing)
 
+    for zone, period in data.places:
+        if data.continues_unit(zone, period):
+            model.rules.add(model.price[zone, period] == model.price[zone, period - 1])
+            model.rules.add(model.premium[zone, period] == model.premium[zone, period - 1])
+
     _add_steps(model, data, volumes)
     _add_blocks(model, data, volumes)
     _add_complex_orders(model, data, volumes)
+    _add_storage(model, data, volumes)
     _add_network(model, data, volumes)
     return model
 
@@ -55,6 +63,17 @@ def _shadow_price(model: pyo.ConcreteModel, value: float, least: float, most: fl
     at_most = model.shadow_prices.add() if value >= most - ZERO else 0
     at_least = model.shadow_prices.add() if value <= least + ZERO else 0
     return at_most - at_least
+
+
+def _charges(model: pyo.ConcreteModel, limits: Iterable[Limit]) -> dict[str, Any]:
+    """By the name of each variable: what the limits that bind charge for one more MW of it."""
+    charge: dict[str, Any] = defaultdict(int)
+    for least, expression, most in limits:
+        shadow_price = _shadow_price(model, pyo.value(expression), least, most)
+        terms = generate_standard_repn(expression)
+        for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            charge[variable.name] += factor * shadow_price
+    return charge
 
 
 def _add_steps(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
@@ -78,6 +97,10 @@ def _add_blocks(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.Concrete
         block.side * sum(mw * (model.price[block.zone, period] - block.price) for period, mw in block.volume.items())
         for block in data.blocks
     ]
+    premium = [
+        block.side * sum(mw * model.premium[block.zone, period] for period, mw in block.volume.items())
+        for block in data.blocks
+    ]
     to_parent = [
         0 if block.parent is None else _shadow_price(model, ratio[number], -math.inf, ratio[block.parent])
         for number, block in enumerate(data.blocks)
@@ -89,10 +112,12 @@ def _add_blocks(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.Concrete
     for number, block in enumerate(data.blocks):
         if ratio[number] > ZERO:
             from_children = sum(to_parent[child] for child in data.children(number))
-            premium = block.side * sum(mw * model.premium[block.zone, period] for period, mw in block.volume.items())
-            margin = profit[number] + premium + from_children - to_parent[number] - to_group[block.group]
-            _content(model, margin, ratio[number], block.min_ratio, 1)
-            model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in data.family(number)) >= 0)
+            loop = data.loop(number)
+            own = sum(profit[each] + premium[each] for each in loop)
+            margin = own + from_children - to_parent[number] - to_group[block.group]
+            _content(model, margin, ratio[number], max(data.blocks[each].min_ratio for each in loop), 1)
+            together = loop if block.loop else data.family(number)
+            model.no_loss.add(model.nothing + sum(ratio[each] * profit[each] for each in together) >= 0)
 
 
 def _add_complex_orders(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
@@ -102,8 +127,9 @@ def _add_complex_orders(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.
         model.tied = tied_volumes(data, volumes)
     for order in running:
         volume = [pyo.value(each) for each in schedule(volumes, data, order)]
-        up, down = orders.gradient_up[order], orders.gradient_down[order]
-        gradient = {t: _shadow_price(model, volume[t] - volume[t - 1], -down, up) for t in data.periods[1:]}
+        gradient = {
+            t: _shadow_price(model, volume[t] - volume[t - 1], *data.gradients(order, t)) for t in data.periods[1:]
+        }
         minimum = [_shadow_price(model, volume[t], orders.min_volume[order, t], math.inf) for t in data.periods]
         surplus = model.nothing
         for number in data.steps_of_complex[order]:
@@ -141,18 +167,31 @@ def tied_volumes(data: ModelData, volumes: pyo.ConcreteModel) -> pyo.ConcreteMod
     return tied
 
 
+def _add_storage(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
+    orders, charge = data.session.storage, _charges(model, storage_limits(volumes, data))
+    for order, period in volumes.charge:
+        worth = model.worth[orders.zone[order], period]
+        for variable, gain in (
+            (volumes.charge[order, period], -worth),
+            (volumes.discharge[order, period], worth - orders.spread[order]),
+        ):
+            _content(model, gain - charge[variable.name], variable.value, 0, variable.ub)
+    if data.session.has_curtailment_rule:  # only premiums can lead the best schedule to a loss
+        for order in range(len(orders)):
+            model.conditions.add(model.nothing + storage_profit(volumes, model, data, order) >= -100 * ZERO)
+
+
 def _add_network(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.ConcreteModel) -> None:
-    zones = data.session.zones
-    charge: dict[str, Any] = defaultdict(int)  # what the limits that bind charge for one more MW of each variable
-    for least, expression, most in network_limits(volumes, data):
-        shadow_price = _shadow_price(model, pyo.value(expression), least, most)
-        terms = generate_standard_repn(expression)
-        for variable, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
-            charge[variable.name] += factor * shadow_price
+    zones, charge = data.session.zones, _charges(model, network_limits(volumes, data))
     # To the network, a MW in a zone costs its price and the charges on the zone's net position.
     worth = {place: model.worth[place] + charge[position.name] for place, position in volumes.net_position.items()}
     for place, position in volumes.position.items():
         model.rules.add(worth[place] + charge[position.name] == 0)
+    for (number, period), exchange in volumes.allocated.items():
+        income = worth[data.allocations[number].receiver, period] - worth[data.allocations[number].sender, period]
+        _content(model, income - charge[exchange.name], exchange.value, 0, math.inf)
+    for share in volumes.share.values():
+        _content(model, -charge[share.name], share.value, 0, 1)
 
     if data.session.reserves:
         _add_reserves(model, data, volumes.reserves, charge)
@@ -170,9 +209,11 @@ def _add_network(model: pyo.ConcreteModel, data: ModelData, volumes: pyo.Concret
     big = 4 * len(data.periods) * float(zones.price_max.max() - zones.price_min.min() + abs(zones.price_max).max())
     for line, period in data.lossy:
         ways = [data.ways[line, period, sign] for sign in (1, -1)]
-        if all(volumes.sent[line, period, way.sign].value <= ZERO for way in ways):
-            price_sum = model.price[ways[0].sender, period] + model.price[ways[0].receiver, period]
-            conditions = [price_sum - BELOW_ZERO, *(margin(way) for way in ways if way.most > ZERO)]
+        unit = data.unit_of_line(line, period)
+        if period == unit[0] and all(volumes.sent[line, period, way.sign].value <= ZERO for way in ways):
+            price_sum = sum(model.price[way.sender, t] for way in ways for t in unit)
+            margins = [sum(margin(data.ways[line, t, way.sign]) for t in unit) for way in ways if way.most > ZERO]
+            conditions = [each / len(unit) for each in (price_sum - len(unit) * BELOW_ZERO, *margins)]
             excuses = [model.excuses.add() for _ in conditions]
             model.rules.add(sum(excuses) <= 1)
             for condition, excused in zip(conditions, excuses, strict=True):

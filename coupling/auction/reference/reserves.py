@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from coupling.auction.reference.model_data import ModelData
+from coupling.auction.reference.allocations import flow_based_share
+from coupling.auction.reference.model_data import Limit, ModelData
 from coupling.reserves import IS_DOWN, Reserves, ReserveSolution
 from coupling.session import Region
 
-Limit = tuple[float, Any, float]  # least <= expression <= most
 WAYS = (1, -1)  # along a border, and against it
 
 
@@ -184,7 +184,7 @@ def _margins(model: pyo.ConcreteModel, region: Region, reserves: Reserves) -> It
         )
         cap = reserves.region_share[region.id] * max(margin, 0)
         yield taken, cap
-        yield energy + (cap if reserves.fixed_split else taken), margin
+        yield energy + (cap if reserves.fixed_split else taken) - margin * flow_based_share(model, region, t), 0
 
 
 def reserve_solution(

@@ -12,6 +12,7 @@ from pyomo.opt import TerminationCondition
 from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.reference import shortage
+from coupling.auction.reference.allocations import flow_based_share
 from coupling.auction.reference.model_data import ModelData
 from coupling.auction.reference.prices import LINEAR, price_model, tied_volumes
 from coupling.auction.reference.reserves import reserve_solution
@@ -28,6 +29,7 @@ from coupling.auction.reference.volumes import (
 )
 from coupling.result import Solution
 from coupling.session import Session
+from coupling.tables import Floats
 
 SOLVER_VARIABLE = "COUPLING_REFERENCE_SOLVER"
 # A solver's usual relative gap is worth thousands of euros on a real day.
@@ -87,7 +89,7 @@ def _needs_premiums(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incu
 def _offer_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
     """Offer the selection with curtailment shared. Returns whether it is sure to have no better result."""
     solve = partial(_solve, incumbent=incumbent)
-    is_proven = not data.lossy and all(len(step.periods) == 1 for step in data.steps)
+    is_proven = not data.lossy and all(len(step.periods) == 1 for step in data.steps) and not len(volumes.charge)
     is_proven &= not any(on.value > 0.5 for on in volumes.is_running.values())
     is_proven &= all(volumes.is_active[n].value < 0.5 or block.min_ratio == 1 for n, block in enumerate(data.blocks))
     while shortage.share_curtailment(data, volumes, solve) and solve(volumes):
@@ -98,11 +100,15 @@ def _offer_shortage(data: ModelData, volumes: pyo.ConcreteModel, incumbent: Incu
         if solve(prices := shortage.with_premiums(data, volumes, least)):
             incumbent.offer(_solution(data, volumes, prices))
             return is_proven
-        if not (losing := shortage.losing_steps(data, volumes, least)):
+        steps, storage = shortage.losing_steps(data, volumes, least), shortage.losing_storage(data, volumes, least)
+        if not steps and not storage:
             break
-        incumbent.journal.note("long_curve_cut", len(losing))
-        for step in losing:
+        incumbent.journal.note("long_curve_cut", len(steps) + len(storage))
+        for step in steps:
             volumes.accepted[step].setub(0)
+        for order, period in product(storage, data.periods):
+            volumes.charge[order, period].setub(0)
+            volumes.discharge[order, period].setub(0)
     incumbent.journal.note("no_prices")
     return False
 
@@ -168,10 +174,17 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
     schedules = [pyo.value(each) for order in volumes.is_running for each in schedule(volumes, data, order)]
     flows = [pyo.value(flow(volumes, line, period)) for line in range(len(session.lines)) for period in data.periods]
     ratios = np.array([ratio.value for ratio in volumes.ratio.values()], dtype=np.float64)
+    shares = [pyo.value(flow_based_share(volumes, region, t)) for region in session.regions for t in data.periods]
+
+    def table(variables: pyo.Var) -> Floats:
+        return np.reshape([variable.value for variable in variables.values()], (-1, session.periods))
+
+    is_cut = any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps))
+    is_cut |= any(charge.ub < session.storage.charge[order] for (order, _), charge in volumes.charge.items())
     return Solution(
         welfare=pyo.value(volumes.welfare),
         prices=np.reshape([prices.price[place].value for place in data.places], (-1, session.periods)),
-        net_positions=np.reshape([volumes.net_position[place].value for place in data.places], (-1, session.periods)),
+        net_positions=table(volumes.net_position),
         flows=np.reshape(flows, (len(session.lines), session.periods)),
         curve_volumes=session.curves.total(
             np.array([volumes.accepted[s].value for s in range(len(session.curves.price))])
@@ -183,6 +196,10 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
         premiums=np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods)),
-        long_curves_cut=any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps)),
+        long_curves_cut=is_cut,
+        storage_volumes=table(volumes.discharge) - table(volumes.charge),
+        storage_charges=table(volumes.charge),
+        lta_exchanges=table(volumes.allocated),
+        lta_shares=np.reshape(shares, (-1, session.periods)).astype(np.float64),
         reserves=reserve_solution(data, session.reserves, volumes, prices) if session.reserves else None,
     )

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from coupling.auction.reference.model_data import ModelData
 from coupling.auction.reference.prices import price_model
+from coupling.auction.reference.storage import storage_profit
 from coupling.auction.reference.volumes import ZERO
 
 LOSS = 1e-4  # EUR/MWh
@@ -16,12 +17,14 @@ Solve = Callable[[pyo.ConcreteModel], bool]
 
 @contextmanager
 def for_one_selection(volumes: pyo.ConcreteModel) -> Iterator[None]:
-    """The floors that are set inside, and the steps that are rejected, do not outlast it."""
-    offered = {number: variable.ub for number, variable in volumes.accepted.items()}
+    """The floors that are set inside, and the orders that are rejected, do not outlast it."""
+    offered = [
+        (each, each.ub) for table in (volumes.accepted, volumes.charge, volumes.discharge) for each in table.values()
+    ]
     yield
     volumes.del_component("floors")
-    for number, most in offered.items():
-        volumes.accepted[number].setub(most)
+    for variable, most in offered:
+        variable.setub(most)
 
 
 def share_curtailment(data: ModelData, volumes: pyo.ConcreteModel, solve: Solve) -> bool:
@@ -77,15 +80,20 @@ def with_premiums(data: ModelData, volumes: pyo.ConcreteModel, least: pyo.Concre
 
 
 def losing_steps(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> list[int]:
-    """Steps of several periods that are accepted, but out of the money at the prices alone."""
+    """Steps of several time units that are accepted, but out of the money at the prices alone."""
     losing = []
     for number, step in enumerate(data.steps):
         accepted = volumes.accepted[number].value
         paid = sum(prices.price[step.zone, period].value for period in step.periods) / len(step.periods)
         if (
-            len(step.periods) > 1
+            len(step.periods) > data.session.zone_units[step.zone]
             and accepted > ZERO
             and step.side * (paid - step.price - step.slope * accepted) < -LOSS
         ):
             losing.append(number)
     return losing
+
+
+def losing_storage(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> list[int]:
+    orders = range(len(data.session.storage))
+    return [order for order in orders if pyo.value(storage_profit(volumes, prices, data, order)) < -LOSS]

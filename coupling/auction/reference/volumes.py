@@ -9,13 +9,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from coupling.auction.reference.model_data import ModelData
+from coupling.auction.reference.allocations import add_allocations, allocation_limits, flow_based_share
+from coupling.auction.reference.model_data import Limit, ModelData
 from coupling.auction.reference.reserves import reserve_block, reserve_limits
+from coupling.auction.reference.storage import add_storage, storage_limits
 
 ZERO = 1e-6
 STAIRS = 10  # on each side of a linear segment's volume
-
-Limit = tuple[float, Any, float]  # least <= expression <= most
 
 
 def welfare_model(data: ModelData) -> pyo.ConcreteModel:
@@ -36,6 +36,8 @@ def welfare_model(data: ModelData) -> pyo.ConcreteModel:
     model.rules = pyo.ConstraintList()
     model.cuts = pyo.ConstraintList()
 
+    add_storage(model, data)
+    add_allocations(model, data)
     if reserves := data.session.reserves:
         model.reserves = reserve_block(data, reserves)
 
@@ -43,7 +45,7 @@ def welfare_model(data: ModelData) -> pyo.ConcreteModel:
     _add_blocks(model, data)
     _add_complex_orders(model, data)
     _add_one_way(model, data)
-    for least, expression, most in network_limits(model, data):
+    for least, expression, most in (*network_limits(model, data), *storage_limits(model, data)):
         model.rules.add((least, model.nothing + expression, most))
 
     cost = data.session.hours * (
@@ -51,6 +53,7 @@ def welfare_model(data: ModelData) -> pyo.ConcreteModel:
         + sum(step.side * step.price * model.scheduled[s] for s, step in enumerate(data.complex_steps))
         + sum(b.side * b.price * sum(b.volume.values()) * model.ratio[n] for n, b in enumerate(data.blocks))
         + sum(way.tariff * model.sent[key] for key, way in data.ways.items())
+        + sum(data.session.storage.spread[n] * discharge for (n, _), discharge in model.discharge.items())
         - (model.reserves.value if reserves else 0)
     ) + sum(orders.fixed_term[n] * model.is_running[n] for n in model.is_running if orders.scalable[n])
     model.linear_part = pyo.Expression(expr=model.nothing - cost)
@@ -136,6 +139,7 @@ def schedule(model: pyo.ConcreteModel, data: ModelData, order: int) -> list[Any]
 def network_limits(model: pyo.ConcreteModel, data: ModelData) -> Iterator[Limit]:
     """Every limit on flows and positions, other than the lines' own capacities."""
     limits = (*_zone_limits(model, data), *_line_limits(model, data), *_region_limits(model, data))
+    limits += (*_time_units(model, data), *allocation_limits(model, data))
     if reserves := data.session.reserves:
         limits += tuple(reserve_limits(model, data, reserves))
     return (limit for limit in limits if math.isfinite(limit[0]) or math.isfinite(limit[2]))
@@ -172,7 +176,17 @@ def _region_limits(model: pyo.ConcreteModel, data: ModelData) -> Iterator[Limit]
             yield 0, sum(model.position[zone, period] for zone in region.zones), 0
         for period, margin, ptdf in zip(region.period, region.margin, region.ptdf.tolist(), strict=True):
             loads = (factor * model.position[zone, period] for zone, factor in zip(region.zones, ptdf, strict=True))
-            yield -math.inf, sum(loads), margin
+            yield -math.inf, sum(loads) - margin * flow_based_share(model, region, period), 0
+
+
+def _time_units(model: pyo.ConcreteModel, data: ModelData) -> Iterator[Limit]:
+    """Net positions and flows do not change within their time units."""
+    for zone, period in data.places:
+        if data.continues_unit(zone, period):
+            yield 0, model.net_position[zone, period] - model.net_position[zone, period - 1], 0
+    for line, period, sign in data.ways:
+        if period - 1 in data.unit_of_line(line, period):
+            yield 0, model.sent[line, period, sign] - model.sent[line, period - 1, sign], 0
 
 
 def _add_balance(model: pyo.ConcreteModel, data: ModelData) -> None:
@@ -185,6 +199,11 @@ def _add_balance(model: pyo.ConcreteModel, data: ModelData) -> None:
     for number, block in enumerate(data.blocks):
         for period, megawatts in block.volume.items():
             supply[block.zone, period].append(block.side * megawatts * model.ratio[number])
+    for (order, period), discharge in model.discharge.items():
+        supply[data.session.storage.zone[order], period].append(discharge - model.charge[order, period])
+    for (number, period), exchange in model.allocated.items():
+        exports[data.allocations[number].sender, period].append(exchange)
+        exports[data.allocations[number].receiver, period].append(-exchange)
     for key, way in data.ways.items():
         exports[way.sender, way.period].append(model.sent[key])
         exports[way.receiver, way.period].append(-(1 - way.loss) * model.sent[key])
@@ -204,6 +223,9 @@ def _add_blocks(model: pyo.ConcreteModel, data: ModelData) -> None:
         model.rules.add(model.ratio[number] >= block.min_ratio * model.is_active[number])
         if block.parent is not None:
             model.rules.add(model.ratio[number] <= model.ratio[block.parent])
+        if (first := data.loop(number)[0]) != number:
+            model.rules.add(model.ratio[number] == model.ratio[first])
+            model.rules.add(model.is_active[number] == model.is_active[first])
     for group in range(len(data.group_names)):
         model.rules.add(model.nothing + sum(model.ratio[member] for member in data.members(group)) <= 1)
 
@@ -216,9 +238,9 @@ def _add_complex_orders(model: pyo.ConcreteModel, data: ModelData) -> None:
         volume = schedule(model, data, order)
         for period in data.periods:
             model.rules.add(volume[period] >= orders.min_volume[order, period] * is_running)
-            if period and math.isfinite(min(orders.gradient_up[order], orders.gradient_down[order])):
-                change = volume[period] - volume[period - 1]
-                model.rules.add((-orders.gradient_down[order], change, orders.gradient_up[order]))
+            least, most = data.gradients(order, period)
+            if period and math.isfinite(min(-least, most)):
+                model.rules.add((least, volume[period] - volume[period - 1], most))
 
 
 def _add_one_way(model: pyo.ConcreteModel, data: ModelData) -> None:
