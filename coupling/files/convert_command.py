@@ -4,6 +4,8 @@ import argparse
 import filecmp
 import re
 import sys
+from collections.abc import Collection
+from datetime import date
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,8 +14,18 @@ from coupling.errors import InputError
 from coupling.files.archives import sources_at
 from coupling.files.batch import Batch
 from coupling.files.flags import add_convention_flags, with_flags
+from coupling.files.market_tables import layouts
+from coupling.files.market_tables.prices import Prices
+from coupling.files.market_tables.writing import encode_prices, encode_tables
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular.conventions import Conventions
+from coupling.files.tabular.tables import Table
+
+TABLE_FILES = {
+    "capacities.csv": layouts.CAPACITIES,
+    "flow-based.csv": layouts.FLOW_BASED,
+    "long-term-allocations.csv": layouts.ALLOCATIONS,
+}
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -31,23 +43,30 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     out: Path = options.out
+    network: list[Table] = []
     batch = Batch(
         sources_at(options.files),
         Conventions(options.date_order, options.decimal_mark, options.code_page),
         whole_days=options.algorithm == "day_ahead",
         take_stream=lambda name, stream: batch.note(f"{name}: left out, since an event stream is not an auction."),
+        take_network=network.extend,
     )
     try:
         # On the disk of `out`, so that moving the files there takes no room.
         nearest = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
         with TemporaryDirectory(prefix=".convert-", dir=nearest) as folder:
-            waiting = _write_all(batch, Path(folder))
+            sessions = _write_sessions(batch, Path(folder))
+            waiting = sessions | _write_tables(network, {} if sessions else batch.prices, Path(folder))
+            if not waiting:
+                raise InputError("These files hold no auction's orders.")
             _move(waiting, out)
     except InputError as error:
         raise InputError(with_flags(f"{error}\nNothing was written.")) from None
     except OSError as error:
         raise InputError(f"cannot be written to ({error.strerror})", file=str(out)) from None
-    if batch.prices:
+    if network:
+        batch.note("A session needs orders too. Convert or import these tables with a table of their days' orders.")
+    if batch.prices and sessions:
         batch.note("Left out the published prices, which are no part of a session.")
     for note in batch.notes:
         print(with_flags(f"Note: {note}"), file=sys.stderr)
@@ -56,7 +75,7 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _write_all(batch: Batch, folder: Path) -> dict[Path, str]:
+def _write_sessions(batch: Batch, folder: Path) -> dict[Path, str]:
     """Each file that was written, with a line about it."""
     summaries, sources = {}, dict[Path, str]()
     for source, session in batch.sessions():
@@ -74,9 +93,27 @@ def _write_all(batch: Batch, folder: Path) -> dict[Path, str]:
         summaries[path] = f"{session.periods} periods of {session.mtu_minutes} minutes; zones: {len(session.zones.id)}"
     if batch.faults:
         raise InputError("\n".join(batch.faults))
-    if not summaries:
-        raise InputError("These files hold no auction's orders.")
     return dict(sorted(summaries.items()))
+
+
+def _write_tables(network: list[Table], prices: Prices, folder: Path) -> dict[Path, str]:
+    """What came with no orders."""
+    summaries = {}
+    for name, layout in TABLE_FILES.items():
+        if tables := [table for table in network if table.layout.name == layout.name]:
+            (folder / name).write_bytes(encode_tables(tables))
+            days = {day for table in tables for day in table.values["day"]}
+            summaries[folder / name] = f"{sum(map(len, tables)):,} rows of {layout.name}, {_span(days)}"
+    if prices:
+        (path := folder / "published-prices.csv").write_bytes(encode_prices(prices))
+        summaries[path] = (
+            f"published prices of {', '.join(sorted(set[str]().union(*prices.values())))}, {_span(prices)}"
+        )
+    return summaries
+
+
+def _span(days: Collection[date]) -> str:
+    return f"{min(days)} to {max(days)}" if len(days) > 1 else str(min(days))
 
 
 def _move(paths: dict[Path, str], out: Path) -> None:

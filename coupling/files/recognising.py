@@ -4,14 +4,13 @@ import re
 from contextlib import suppress
 from datetime import date
 
-from coupling.errors import InputError
-from coupling.files.omie import bids, prices
+from coupling.files.jao.reading import IN_JSON
+from coupling.files.omie import bids, prices, results
 from coupling.files.session_reader import SUFFIXES
 
 SESSION, CAB, DET, PRICES = "session", "OMIE's orders (CAB)", "OMIE's steps (DET)", "OMIE's prices"
-STREAM = "event stream"
+STREAM, RESULTS = "event stream", "OMIE's results"
 OF_A_STREAM = re.compile(r'"format"\s*:\s*"events/')
-NOT_DATA = re.compile(r"(\.(pdf|docx?|md|html?|png|jpe?g)|(^|/)(readme|licen[cs]e|leeme)[^/]*)$", re.IGNORECASE)
 DAY_IN_NAME = re.compile(r"(?<!\d)(20\d\d)-?(\d\d)-?(\d\d)(?!\d)[^/]*$")
 VERSION_IN_NAME = re.compile(r"\d{8}\.(\d{1,3})(\.\w+)?$")
 
@@ -22,16 +21,20 @@ def kind_of(name: str, text: str) -> str:
     first_line = next((line for line in re.split(r"[\r\n]", head) if line.strip()), "")
     if OF_A_STREAM.search(first_line):
         return STREAM
-    if head.lstrip().startswith("{") or name.lower().endswith(SUFFIXES):
+    if IN_JSON.match(head):
+        return ""
+    if re.match(r'\s*(\{|\[\s*[\[\]{"])', head) or name.lower().endswith(SUFFIXES):
         return SESSION
-    if bids.EARLIER_LINE.match(first_line):
-        raise InputError("has the columns that OMIE used before March 2025, which cannot be read")
+    if results.TITLE.search(head):
+        return RESULTS
     if prices.TITLE.search(head):
         return PRICES
-    shapes = {DET: bids.STEP_LINE, CAB: bids.ORDER_LINE}
+    shapes = {DET: bids.STEP_LAYOUTS, CAB: bids.ORDER_LAYOUTS}
     by_name = re.search(r"(?:^|/)(?:(cab)|det)_\d{8}\.\d+$", name, re.IGNORECASE)
     fallback = "" if not by_name or not first_line else CAB if by_name[1] else DET
-    return next((kind for kind, shape in shapes.items() if shape.match(first_line)), fallback)
+    return next(
+        (kind for kind, layouts in shapes.items() for each in layouts if each.shape.match(first_line)), fallback
+    )
 
 
 def day_in(name: str) -> date | None:

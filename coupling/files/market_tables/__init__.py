@@ -1,1 +1,1 @@
-"""Sessions from tables of orders, capacities, flow-based constraints and zones."""
+"""Sessions from tables of orders, of the network and of zones."""

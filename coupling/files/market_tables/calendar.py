@@ -1,6 +1,6 @@
 """Which periods an auction has. No hour may go missing, so a day's orders must cover the day."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -36,6 +36,13 @@ class Calendar:
             span = self._spans[written] = range(before + 1, before + 1 + minutes // self.mtu_minutes)
         return span
 
+    def fitting(self, rows: Iterable[Row]) -> "Calendar":
+        """The same auction in shorter periods, if the rows all show their lengths and some are shorter than ours."""
+        shortest = min((row["period"].minutes or 0 for row in rows), default=0)
+        if not 0 < shortest < self.mtu_minutes:
+            return self
+        return Calendar(self.day, shortest, self.skipped * self.mtu_minutes // shortest)
+
     def missing(self, covered: set[int]) -> str:
         """The other periods, in words. Empty if there are none."""
         missing = [period + self.skipped for period in range(1, self.periods + 1) if period not in covered]
@@ -57,7 +64,7 @@ class Calendar:
 def calendar_of(day: date, orders: Sequence[Table], whole_day: bool) -> Calendar:
     """An intraday auction may begin late, but it too runs to the end of the day."""
     examples = first_rows(orders)
-    calendar = Calendar(day, _stated_unit(orders) or time_unit(day, examples))
+    calendar = Calendar(day, stated_unit(orders) or time_unit(day, examples))
     with Faults() as faults:
         for row in examples.values():
             with faults.noting():
@@ -79,7 +86,7 @@ def first_rows(tables: Sequence[Table]) -> dict[WrittenPeriod, Row]:
     return rows
 
 
-def _stated_unit(orders: Sequence[Table]) -> int | None:
+def stated_unit(orders: Sequence[Table]) -> int | None:
     stated = None
     for row in (row for table in orders if "mtu_minutes" in table.values for row in table):
         stated = stated or row["mtu_minutes"]

@@ -23,12 +23,16 @@ class Draft:
         self._spellings = spellings
         self.notes: list[str] = []
         self.zones: dict[str, str] = {}  # this session's, by their lower case
+        self.units: dict[str, int] = {}  # the minutes of the zones that have a longer time unit, by their lower case
         self.entries: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self._origins: dict[str, list[Sequence[Row]]] = defaultdict(list)
 
     def zone(self, name: str) -> str:
         key = name.casefold()
         return self.zones.get(key) or self.zones.setdefault(key, self._spellings.setdefault(key, name))
+
+    def unit(self, zone: str) -> int:
+        return self.units.get(zone.casefold(), self.calendar.mtu_minutes)
 
     def add(self, kind: str, rows: Sequence[Row], entry: dict[str, Any]) -> None:
         """`rows` follow the entry's lists. A field that is None takes its default."""

@@ -17,6 +17,7 @@ TYPES_OF_COLUMN = {
     "min_ratio": ("block",),
     "parent": ("block",),
     "group": ("block",),
+    "loop": ("block",),
     "fixed_term": COMPLEX,
     "variable_term": ("mic",),
     "min_volume": ("scalable",),
@@ -100,7 +101,7 @@ def _add_block(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
                 raise row.error(f"the block '{order['id']}' has this period twice", "period")
             profile[period] = row["volume"]
     volume = [profile.get(period, 0) for period in range(min(profile), max(profile) + 1)]
-    shared = {column: agreed(rows, column) for column in ("price", "min_ratio", "parent", "group")}
+    shared = {column: agreed(rows, column) for column in ("price", "min_ratio", "parent", "group", "loop")}
     draft.add("blocks", rows, order | shared | {"first_period": min(profile), "volume": volume})
 
 
@@ -114,9 +115,10 @@ def _add_flexible(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
 
 
 def _add_complex(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
-    by_period = defaultdict(list)
-    for row in rows:
-        by_period[_one_period(draft, row)].append(row)
+    by_period, placed = defaultdict(list), [(period, row) for row in rows for period in _one_unit(draft, row)]
+    for period, row in placed:
+        by_period[period].append(row)
+    periods, rows = [period for period, _ in placed], [row for _, row in placed]
     for together in by_period.values():
         _require_one_table(together)
     terms = {column: agreed(rows, column) for column in ("fixed_term", "variable_term", "gradient_up", "gradient_down")}
@@ -125,7 +127,6 @@ def _add_complex(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
         for period in range(1, draft.calendar.periods + 1)
     ]
     steps = {column: [row[column] for row in rows] for column in ("price", "volume")}
-    periods = [_one_period(draft, row) for row in rows]
     draft.add(
         "complex", rows, order | terms | steps | {"kind": rows[0]["type"], "period": periods, "min_volume": least}
     )
@@ -138,14 +139,21 @@ def _add_merit(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
     if row["number"] is None:
         raise row.error(f"is empty, but a {row['type']} order needs one", "number")
     step = {column: row[column] for column in ("price", "volume", "number")}
-    draft.add("merit_orders", rows, order | step | {"period": _one_period(draft, row), "pun": row["type"] == "pun"})
+    draft.add("merit_orders", rows, order | step | {"period": _one_unit(draft, row)[0], "pun": row["type"] == "pun"})
 
 
-def _one_period(draft: Draft, row: Row) -> int:
-    period, *more = draft.calendar.span(row)
-    if more:
-        raise row.error(f"a {row['type']} order takes periods of {draft.calendar.mtu_minutes} minutes", "period")
-    return period
+def _one_unit(draft: Draft, row: Row) -> range:
+    """Several periods, in a zone that has a longer time unit."""
+    span, minutes = draft.calendar.span(row), draft.unit(row["zone"])
+    if len(span) * draft.calendar.mtu_minutes != minutes:
+        raise row.error(f"a {row['type']} order takes periods of {minutes} minutes", "period")
+    return span
+
+
+def add_storage(draft: Draft, tables: Sequence[Table]) -> None:
+    columns = ("id", "charge", "discharge", "capacity", "initial", "efficiency", "spread")
+    for row in sorted((row for table in tables for row in table), key=lambda row: row["id"]):
+        draft.add("storage", [row], {"zone": draft.zone(row["zone"])} | {column: row[column] for column in columns})
 
 
 ADDERS = {

@@ -18,6 +18,7 @@ from coupling.session import Session
 
 # Andorra's and Morocco's orders clear at the Spanish price.
 ZONE_OF_BORDER = {"1": "ES", "2": "PT", "4": "ES", "5": "ES"}
+IN_EUROS_SINCE = date(2010, 6, 1)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ def session_from_omie(
     day: date, cab: TextFile, det: TextFile, capacities: Table, units: Mapping[str, str]
 ) -> tuple[Session, list[str]]:
     """The session, and notes for the user."""
+    if day < IN_EUROS_SINCE:
+        raise InputError("is from before June 2010, when OMIE's prices were not in EUR/MWh", file=det.name)
     borders = read_borders(day, capacities)
     draft = Draft(borders.calendar, spellings={})
     with documents.naming(cab.name):
@@ -40,6 +43,7 @@ def session_from_omie(
         _check_pair(draft, orders, steps)
         steps = _within_the_day(draft, steps)
         _add_orders(draft, orders, zones, steps)
+    _note_earlier_conditions(draft, orders, steps)
 
     prices = [step.price for step in steps]
     price_limits = {"price_min": min(PRICE_LIMITS[0], *prices), "price_max": max(PRICE_LIMITS[1], *prices)}
@@ -87,13 +91,15 @@ def _within_the_day(draft: Draft, steps: Sequence[Step]) -> list[Step]:
 def _add_orders(draft: Draft, orders: Mapping[int, Order], zones: Mapping[int, str], steps: Sequence[Step]) -> None:
     parts = defaultdict(list)
     for step in steps:
-        parts[step.order, step.block].append(step)
+        parts[step.order, step.block_number].append(step)
     curves = defaultdict(list)
     for (code, block), part in sorted(parts.items()):
         order, placing = orders[code], {"zone": zones[code], "side": orders[code].side}
         if block:
             draft.add("blocks", (), placing | _block(part))
-        elif order.fixed_term or any(step.min_volume for step in part):
+        elif order.variable_term is not None and _has_conditions(order):
+            draft.add("complex", (), placing | _earlier_complex(order, part, draft.calendar.mtu_minutes))
+        elif order.fixed_term or any(step.minimum_volume for step in part):
             draft.add("complex", (), placing | _scalable(order, part, draft.calendar.periods))
         else:
             for step in part:
@@ -110,26 +116,50 @@ def _prices_and_volumes(steps: Sequence[Step]) -> dict[str, Any]:
 def _block(steps: Sequence[Step]) -> dict[str, Any]:
     first, profile = steps[0], {}
     for step in steps:
-        if step.period in profile or (step.price, step.group) != (first.price, first.group):
+        if step.period in profile or (step.price, step.exclusive_group) != (first.price, first.exclusive_group):
             cause = f"repeats a period of the block that begins in line {first.line}, or has another price or group"
             raise InputError(cause, field=f"line {step.line}")
         profile[step.period] = step.volume
     return {
-        "id": f"{first.order}-{first.block}",
+        "id": f"{first.order}-{first.block_number}",
         "price": first.price,
         "first_period": min(profile),
         "volume": [profile.get(period, 0) for period in range(min(profile), max(profile) + 1)],
-        "min_ratio": max(step.min_ratio for step in steps),
-        "group": f"{first.order}-{first.group}" if first.group else None,
+        "min_ratio": max(step.minimum_ratio for step in steps),
+        "group": f"{first.order}-{first.exclusive_group}" if first.exclusive_group else None,
     }
 
 
 def _scalable(order: Order, steps: Sequence[Step], periods: int) -> dict[str, Any]:
     least = [0.0] * periods
     for step in steps:
-        least[step.period - 1] = max(least[step.period - 1], step.min_volume)
+        least[step.period - 1] = max(least[step.period - 1], step.minimum_volume)
     terms = {"id": str(order.id), "kind": "scalable", "fixed_term": order.fixed_term, "min_volume": least}
     return terms | {"period": [step.period for step in steps]} | _prices_and_volumes(steps)
+
+
+def _has_conditions(order: Order) -> bool:
+    return bool(order.fixed_term or order.variable_term or order.ramp_up or order.ramp_down)
+
+
+def _earlier_complex(order: Order, steps: Sequence[Step], minutes: int) -> dict[str, Any]:
+    """An order with a minimum income condition, load gradients, or both."""
+    entry: dict[str, Any] = {"id": str(order.id), "kind": "scalable", "period": [step.period for step in steps]}
+    entry |= {"gradient_up": order.ramp_up * minutes or None, "gradient_down": order.ramp_down * minutes or None}
+    if order.fixed_term or order.variable_term:
+        stops = sorted({step.period for step in steps if step.scheduled_stop and order.side == "sell"})
+        entry |= {"kind": "mic", "fixed_term": order.fixed_term, "variable_term": order.variable_term}
+        entry |= {"scheduled_stop": stops}
+    return entry | _prices_and_volumes(steps)
+
+
+def _note_earlier_conditions(draft: Draft, orders: Mapping[int, Order], steps: Sequence[Step]) -> None:
+    if any(order.ramp_up or order.ramp_down for order in orders.values()):
+        draft.notes.append("read the load gradients in the CAB file as MW a minute")
+    if any(order.start_ramp or order.stop_ramp for order in orders.values()):
+        draft.notes.append("left out the gradients for starting and stopping, which the coupled market does not have")
+    if any(step.indivisible for step in steps):
+        draft.notes.append("steps that are marked indivisible may be accepted in part")
 
 
 def _add_france(draft: Draft, borders: Borders, price_min: float, price_max: float) -> None:

@@ -1,19 +1,31 @@
 """Finding a table's header in a file, and with it the kind of table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from coupling.errors import InputError
 from coupling.files.documents import ZIP_MARK
 from coupling.files.tabular import sheets
-from coupling.files.tabular.kinds import Cell
+from coupling.files.tabular.kinds import Cell, as_text
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.sheets import Sheet
 from coupling.files.text import decode
 
 HEADER_WITHIN = 50  # rows that hold anything
 GUIDE_SHEET = "How to fill it in"
+
+
+class NoHeaderError(InputError):
+    """Of a file that could have been any of several kinds of table."""
+
+    def __init__(self, first_row: Sequence[Cell]) -> None:
+        super().__init__(f"found no known header in its first {HEADER_WITHIN} rows")
+        self.first_row = [as_text(cell) for cell in first_row]
+
+    def in_file(self, file: str) -> InputError:
+        return self  # whoever offered the kinds says what the file seems to be
 
 
 class Header(NamedTuple):
@@ -41,23 +53,24 @@ def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[
     if content.startswith(ZIP_MARK):
         return _in_workbook(content, layouts, notes), ""
     decoded = decode(content, code_page)
-    header = _whole(_likeliest_header(sheets.text_sheets(decoded.text), layouts), layouts)
+    candidates = sheets.text_sheets(decoded.text)
+    header = _whole(_likeliest_header(candidates, layouts), layouts, candidates)
     if decoded.note and not header.layout.western:
         notes.append(decoded.note)
     return [header], decoded.guess
 
 
 def _in_workbook(content: bytes, layouts: Sequence[Layout], notes: list[str]) -> list[Header]:
-    headers = []
-    for sheet in sheets.workbook_sheets(content):
+    headers, candidates = [], sheets.workbook_sheets(content)
+    for sheet in candidates:
         if sheet.name == GUIDE_SHEET:
             continue
         header = None if sheet.hidden else _likeliest_header([sheet], layouts)
         if header and header.fit[1] >= min(2, len(header.layout.columns)):
-            headers.append(_whole(header, layouts))  # a sheet that lacks one column must not be passed over
+            headers.append(_whole(header, layouts, [sheet]))  # a sheet that lacks one column must not be passed over
         elif next(sheet.rows(), None):
             notes.append(f"left out {sheet.place()}, which {'is hidden' if sheet.hidden else 'has no known header'}")
-    return headers or [_whole(None, layouts)]
+    return headers or [_whole(None, layouts, candidates[:1])]
 
 
 def _likeliest_header(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header | None:
@@ -74,17 +87,28 @@ def _likeliest_header(candidates: Sequence[Sheet], layouts: Sequence[Layout]) ->
             past_limit = error if isinstance(error, sheets.PastLimitError) else past_limit
     if past_limit and not headers:
         raise past_limit
-    return max(headers, key=lambda header: header.fit, default=None)
+    if not headers:
+        return None
+    # A few columns of a large table that lacks one can be all that a small table needs.
+    best, fullest = max(headers, key=lambda header: header.fit), max(headers, key=lambda header: header.fit[1:])
+    return fullest if fullest.fit[1] > 2 * best.fit[1] else best
 
 
-def _whole(header: Header | None, layouts: Sequence[Layout]) -> Header:
-    if header and header.fit[0]:
-        return header
-    if header and (len(layouts) == 1 or header.shows_its_kind):
-        missing = " and ".join(f"'{name}'" for name in header.layout.missing_from(header.cells))
+def require_whole(header: Header) -> Header:
+    if missing := " and ".join(f"'{name}'" for name in header.layout.missing_from(header.cells)):
         of = f" of {header.layout.name}" if header.layout.name else ""
         raise InputError(f"this header{of} lacks {missing}", field=header.sheet.place(header.line))
-    wanted = "; or ".join(
-        ", ".join(layout.missing_from([])) + (f" ({layout.name})" if layout.name else "") for layout in layouts
-    )
-    raise InputError(f"found no header in its first {HEADER_WITHIN} rows. Expected the columns {wanted}")
+    return header
+
+
+def _whole(header: Header | None, layouts: Sequence[Layout], candidates: Sequence[Sheet]) -> Header:
+    if header and (header.fit[0] or len(layouts) == 1 or header.shows_its_kind):
+        return require_whole(header)
+    if len(layouts) == 1:
+        wanted = ", ".join(layouts[0].missing_from([]))
+        raise InputError(f"found no header in its first {HEADER_WITHIN} rows. Expected the columns {wanted}")
+    first_rows = []
+    for sheet in candidates:
+        with suppress(InputError):
+            first_rows += [cells for _, cells in islice(sheet.rows(), 1)]
+    raise NoHeaderError(max(first_rows, key=len, default=[]))

@@ -50,7 +50,7 @@ class Heading:
 
 
 def _words(text: str) -> str:
-    return " ".join(text.lower().replace("_", " ").replace("\u2212", "-").split())
+    return " ".join(text.lower().replace("_", " ").replace("timeutc", "time utc").replace("\u2212", "-").split())
 
 
 def without_brackets(text: str) -> str:

@@ -153,3 +153,19 @@ class Choice(Column):
         if (value := self._values.get(plain(as_text(cell)))) is None:
             raise ValueError(f"unknown value '{as_text(cell):.40}'; expected one of: {self._listed:.600}")
         return value
+
+
+class Flag(Column):
+    """Spreadsheets write their truth values in the user's language."""
+
+    takes = "yes or no"
+    YES = frozenset({"yes", "true", "1", "wahr", "vrai", "waar", "vero", "verdadero", "verdadeiro"})
+    NO = frozenset({"no", "false", "0", "falsch", "faux", "onwaar", "falso"})
+
+    def says_no(self, cell: Cell) -> bool:
+        return as_text(cell).casefold() in self.NO
+
+    def parse(self, cell: Cell, evidence: Evidence) -> bool:
+        if not self.says_no(cell) and as_text(cell).casefold() not in self.YES:
+            raise ValueError(f"expected yes or no, or true or false, found '{as_text(cell):.40}'")
+        return not self.says_no(cell)

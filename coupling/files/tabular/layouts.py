@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from coupling.files.tabular import headings
 from coupling.files.tabular.headings import Heading
-from coupling.files.tabular.kinds import Cell, Column, Day, Number, Period, as_text, plain
+from coupling.files.tabular.kinds import Cell, Column, Day, Flag, Number, Period, as_text, plain
 
 PERIOD_END = Period("period_end", required=False)
 # These are also the headings of other things, such as when an order was entered.
@@ -29,6 +29,9 @@ class Layout:
     # For a table that has a column for each zone, say: makes the column of any other heading, or None to leave it out.
     others: Callable[[str], Column | None] | None = None
     western: bool = False  # its publisher is known to write Windows-1252
+    shown_by: Callable[[Sequence[str]], bool] | None = None  # for a header that the named columns do not tell apart
+    kept_by: Flag | None = None  # a row that says no here is not read
+    has_more: bool = False  # its publisher adds columns, which are left out without a note
 
     @cached_property
     def _by_spelling(self) -> dict[str, Column]:
@@ -54,11 +57,15 @@ class Layout:
         only_an_edge = not name and any(edge.search(text.lower()) for edge in (headings.START, headings.END))
         return Match(self.timing[1], loose=True) if self.timing and (name in LOOSELY_A_PERIOD or only_an_edge) else None
 
-    def found_in(self, header: Sequence[Cell]) -> set[Column]:
-        return {match.column for match in map(self.match, header) if match}
+    def found_in(self, header: Sequence[Cell], *, sure: bool = False) -> set[Column]:
+        """`sure` if the table is known to have this layout."""
+        if not self.shown_by:
+            return {match.column for match in map(self.match, header) if match}
+        shown = sure or self.shown_by([as_text(cell)[:200] for cell in header])
+        return {match.column for match in self._matches(header).values()} if shown else set()
 
     def missing_from(self, header: Sequence[Cell]) -> list[str]:
-        found = self.found_in(header)
+        found = self.found_in(header, sure=True)
         if self.timing and found.intersection(self.timing):
             found.update(self.timing)
         return [column.name for column in self.columns if column.required and column not in found]

@@ -16,11 +16,14 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 AS_IN_ACCOUNTS = re.compile(r"^(?:\((\d[^()]*)\)|(\d.*\d|\d)-)$")  # (30.5) and 30.5-
+BELOW_ONE = re.compile(r"-?0\.[0-9]+")  # as a flow-based domain has hundreds of thousands
 NOT_A_DIGIT = re.compile(r"\D")
 
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that allows this spelling."""
+    if BELOW_ONE.fullmatch(text):
+        return {"point": float(text) + 0.0}
     text, found = AS_IN_ACCOUNTS.sub(r"-\1\2", text.translate(MINUS_SIGNS)), {}
     for mark, pattern in PATTERNS.items():
         if match := pattern.fullmatch(text):

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from itertools import islice, repeat
 from typing import Any
@@ -35,16 +35,22 @@ def read_table(content: bytes, name: str, columns: Sequence[Column], conventions
 
 def read_tables(content: bytes, name: str, layouts: Sequence[Layout], conventions: Conventions = UNSTATED) -> Reading:
     """Each sheet's header shows which of the layouts it has."""
-    tables, notes = [], list[str]()
+    notes = list[str]()
     with documents.naming(name):
         found, guess = headers.find(documents.unpack(content), layouts, conventions.code_page, notes)
+    return replace(read_below(found, name, conventions, notes), guess=guess)
+
+
+def read_below(found: Sequence[Header], name: str, conventions: Conventions, notes: list[str]) -> Reading:
+    tables = []
+    with documents.naming(name):
         with Faults() as faults:
             for header in found:
                 with faults.noting():
                     tables.append(SheetReader(header, conventions, notes).table(name))
         if not any(tables):
             raise InputError("has a header, but no rows below it")
-    return Reading(list(filter(None, tables)), [f"{name}: {note}." for note in dict.fromkeys(notes)], guess)
+    return Reading(list(filter(None, tables)), [f"{name}: {note}." for note in dict.fromkeys(notes)])
 
 
 @dataclass
@@ -82,7 +88,7 @@ class SheetReader:
         return Table(file, self.sheet.name, self.header.layout, self.lines, values)
 
     def _note_what_is_unused(self) -> None:
-        cells = enumerate(self.header.cells)
+        cells = enumerate([] if self.header.layout.has_more else self.header.cells)
         if unknown := [f"'{as_text(cell):.40}'" for at, cell in cells if cell and at not in self.placed]:
             self.notes.append(f"left out the unknown column{'s' * (len(unknown) > 1)} {', '.join(unknown):.300}")
         for heading in self.placed.values():
@@ -95,12 +101,25 @@ class SheetReader:
 
     def _gather(self, faults: Faults) -> None:
         gatherers = [(at, self.cells[at].append, self.distinct[at].setdefault) for at in self.placed]
-        for line, row in rows_below(self.header, self.placed, self.notes, faults):
+        for line, row in self._kept(rows_below(self.header, self.placed, self.notes, faults)):
             self.lines.append(line)
             for at, append, share in gatherers:
                 append(share(row[at], row[at]))
             if len(self.lines) * len(self.placed) > MOST_CELLS:
                 raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", field=self.sheet.place())
+
+    def _kept(self, rows: sheets.Rows) -> sheets.Rows:
+        flag, left_out = self.header.layout.kept_by, 0
+        at = next((at for at, heading in self.placed.items() if heading.column is flag), None)
+        for line, row in rows:
+            if flag and at is not None and flag.says_no(row[at]):
+                left_out += 1
+            else:
+                yield line, row
+        if flag and left_out:
+            if not self.lines:
+                raise InputError(f"none of its {left_out:,} rows is {flag.name}", field=self.sheet.place())
+            self.notes.append(f"kept the {len(self.lines):,} rows that are {flag.name}, and left out {left_out:,}")
 
     def _texts(self, kind: type[Column]) -> Iterator[tuple[Any, str]]:
         for at, heading in self.placed.items():

@@ -55,8 +55,8 @@ class Sheet:
         return RowError(cause, field=self.place(line, column), file="", sheet=self.name, line=line)
 
 
-def place(sheet: str, line: int = 0, column: str = "") -> str:
-    parts = (sheet and f"sheet '{sheet}'", line and f"row {line}", column and f"column '{column}'")
+def place(sheet: str, line: int = 0, column: str = "", row_name: str = "row") -> str:
+    parts = (sheet and f"sheet '{sheet}'", line and f"{row_name} {line}", column and f"column '{column}'")
     return ", ".join(str(part) for part in parts if part)
 
 

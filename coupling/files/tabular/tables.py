@@ -20,6 +20,12 @@ class Table:
     layout: Layout
     lines: Sequence[int]
     values: Mapping[str, Sequence[Any]]  # of the columns that the file has
+    row_name: str = "row"  # what `lines` count
+    publisher: str = ""  # of a file that was not written in the layout
+
+    @property
+    def kind(self) -> str:
+        return f"{self.publisher}'s {self.layout.name}" if self.publisher else self.layout.name
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -33,9 +39,9 @@ class Table:
         keys = zip(*(self.values.get(name) or [None] * len(self) for name in columns), strict=True)
         for position, key in enumerate(keys):
             groups[key].append(position)
-        return {key: self if len(groups) == 1 else self._take(positions) for key, positions in groups.items()}
+        return {key: self if len(groups) == 1 else self.take(positions) for key, positions in groups.items()}
 
-    def _take(self, positions: list[int]) -> "Table":
+    def take(self, positions: list[int]) -> "Table":
         values = {name: [column[at] for at in positions] for name, column in self.values.items()}
         return replace(self, lines=[self.lines[at] for at in positions], values=values)
 
@@ -55,12 +61,13 @@ class Row:
 
     @property
     def place(self) -> str:
-        return f"{self.table.file}, {sheets.place(self.table.sheet, self.line)}"
+        return f"{self.table.file}, {sheets.place(self.table.sheet, self.line, row_name=self.table.row_name)}"
 
     def error(self, cause: str, column: str = "") -> InputError:
         """For a fault that only the caller can see."""
         sheet, line = self.table.sheet, self.line
-        return RowError(cause, field=sheets.place(sheet, line, column), file=self.table.file, sheet=sheet, line=line)
+        place = sheets.place(sheet, line, "" if self.table.publisher else column, self.table.row_name)
+        return RowError(cause, field=place, file=self.table.file, sheet=sheet, line=line)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,9 @@ def test_an_archive_gives_its_sessions_and_says_what_it_left_out():
 
 
 def test_a_fault_is_named_by_its_path_in_the_archive():
-    assert "year.zip/may/b.json: format" in fault({"year.zip": zipped({"a.json": FIRST, "may/b.json": b"{}"})})
+    assert "year.zip/may/b.json: format" in fault(
+        {"year.zip": zipped({"a.json": FIRST, "may/b.json": b'{"zones": []}'})}
+    )
 
 
 def test_the_deepest_nesting_allowed_is_read():

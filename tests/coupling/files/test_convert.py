@@ -71,7 +71,7 @@ def test_a_day_has_one_day_ahead_auction_but_several_intraday_ones(arguments, tm
     [
         (["absent.csv", "--out", "days"], "absent.csv: cannot be read"),
         (["orders.csv", "--out", "lines.csv"], "lines.csv: cannot be written to"),
-        (["marginalpdbc_20260316.1", "--out", "days"], "hold no auction's orders"),
+        (["lines.csv", "--out", "days"], "need a table of orders beside them"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, capsys, words, message):

@@ -1,0 +1,1 @@
+"""The XML documents of ENTSO-E's Transparency Platform: capacities, flow-based domains and prices."""

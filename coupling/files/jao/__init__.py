@@ -1,0 +1,1 @@
+"""JAO's tables for the Core and Nordic regions: flow-based domains and long-term allocations."""
