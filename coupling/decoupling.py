@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coupling.session import Session
+from coupling.session import Region, Session
 from coupling.tables import Bools
 
 
@@ -14,7 +14,7 @@ def closed_lines(session: Session) -> Bools:
 
 
 def in_force(session: Session) -> Session:
-    """A closed line carries nothing and a decoupled zone balances alone, whatever their ramps and limits ask."""
+    """A closed line carries nothing and a decoupled zone balances alone, whatever their limits and allocations ask."""
     zones, lines, closed = session.zones, session.lines, closed_lines(session)
     if not closed.any() and not zones.decoupled.any():
         return session
@@ -33,4 +33,10 @@ def in_force(session: Session) -> Session:
             nominated=np.where(closed[:, None], 0, lines.nominated),
             previous_flow=np.where(closed, 0, lines.previous_flow),
         ),
+        regions=tuple(_with_open_allocations(region, zones.decoupled) for region in session.regions),
     )
+
+
+def _with_open_allocations(region: Region, decoupled: Bools) -> Region:
+    closed = decoupled[region.zones[region.lta.ends]].any(axis=1, keepdims=True)
+    return replace(region, lta=replace(region.lta, capacity=np.where(closed, 0, region.lta.capacity)))

@@ -34,13 +34,12 @@ def search(session: Session, incumbent: Incumbent) -> float:
     def to_solution(priced: Priced) -> Solution:
         found = _solution(binaries.program, priced)
         found = split_solution(ordered, markets, binaries.program, priced.point, found) if markets else found
-        return replace(ordering.restore(found), long_curves_cut=binaries.program.session is not whole)
+        return replace(ordering.restore(found), long_curves_cut=binaries.program.given is not whole)
 
     evaluator = Evaluator(binaries, incumbent, to_solution)
     bound = Tree(evaluator).search()
-    while incumbent.solution is None and incumbent.may_run and evaluator.shortage.losing.any():
-        incumbent.journal.note("long_curve_cut", int(evaluator.shortage.losing.sum()))
-        binaries = Binaries(Program(evaluator.shortage.without_losing_segments()))
+    while incumbent.solution is None and incumbent.may_run and evaluator.shortage.has_losers:
+        binaries = Binaries(Program(evaluator.shortage.without_losers(incumbent.journal)))
         evaluator = Evaluator(binaries, incumbent, to_solution)
         bound = max(bound, Tree(evaluator).search())
     if not incumbent.budget.breaks_ties:
@@ -103,11 +102,12 @@ def _solution(program: Program, priced: Priced) -> Solution:
     curve_volumes[program.curves.curve] += point.accepted
 
     ratios = values[program.blocks.ratio]
-    ratios = np.where(ratios > ZERO, ratios.clip(session.blocks.min_ratio, 1), 0)
+    ratios = np.where(ratios > ZERO, ratios.clip(session.blocks.min_ratio, 1), 0)[program.merged.of_given]
     order, start = np.nonzero(session.flexible.may_start)
     ratios, options = np.split(ratios, [len(ratios) - len(order)])
     starts = np.full(len(session.flexible), NONE)
     starts[order[options > 0]] = start[options > 0]
+    charges, discharges = (each.clip(min=0) for each in program.storage.schedules(values))
     return Solution(
         welfare=point.welfare,
         prices=_tidy(program.prices(point)).reshape(by_zone),
@@ -121,6 +121,10 @@ def _solution(program: Program, priced: Priced) -> Solution:
         merit_volumes=_tidy(values[steps.merit].clip(min=0)),
         exchanges=_tidy(np.subtract(*values[program.network.exchanges])),
         premiums=_tidy(priced.premiums).reshape(by_zone),
+        storage_volumes=_tidy(discharges - charges),
+        storage_charges=_tidy(charges),
+        lta_exchanges=_tidy(values[program.network.long_term.exchanges].clip(min=0)),
+        lta_shares=program.network.long_term.shares(values).round(DECIMALS + 3),
     )
 
 

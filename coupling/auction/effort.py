@@ -11,7 +11,10 @@ def of_session(session: Session) -> int:
     factors = sum(region.ptdf.size for region in session.regions)
     profiles = session.blocks.volume.size + session.complex.volume.size
     reserves = 45_000 + 27 * len(session.reserves.offers) if session.reserves else 0
-    return 12_000 + reserves + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
+    storage = 4 * len(session.storage) * session.periods
+    allocations = 3 * sum(region.lta.capacity.size for region in session.regions)
+    rest = 12_000 + reserves + storage + allocations
+    return rest + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
 
 
 def of_simplex_run(iterations: int, size: int) -> int:

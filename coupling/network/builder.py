@@ -21,6 +21,15 @@ class Builder:
         self.column_count += data[0].size
         return np.arange(self.column_count - data[0].size, self.column_count).reshape(data[0].shape)
 
+    def unit_columns(self, opens: Bools, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """Entry x period, with one column for all the periods of a time unit. It keeps to the limits of each."""
+        starts = np.flatnonzero(opens)
+        of_units = (
+            join.reduceat(np.broadcast_to(by_period, opens.shape).ravel(), starts)
+            for join, by_period in ((np.add, cost), (np.maximum, lower), (np.minimum, upper))
+        )
+        return self.columns(*of_units)[np.cumsum(opens).reshape(opens.shape) - 1]
+
     def rows(self, lower: ArrayLike, upper: ArrayLike, *, lazy: bool = False, implied: bool = False) -> Ints:
         """A row without limits is not made, and its index is NONE.
 
@@ -55,6 +64,11 @@ class Builder:
             return sparse.csr_array(shape)
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         return matrix_of(rows, columns, values, shape)
+
+
+def opens_unit(units: Ints, periods: int) -> Bools:
+    """Entry x period: whether the period is the first of a time unit, where each entry's lasts this many periods."""
+    return np.arange(periods) % units[:, None] == 0
 
 
 def matrix_of(rows: Ints, columns: Ints, values: Floats | Ints | float, shape: tuple[int, int]) -> sparse.csr_array:

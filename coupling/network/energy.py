@@ -3,9 +3,10 @@
 import numpy as np
 
 from coupling import limits
-from coupling.network.builder import Builder
+from coupling.network.builder import Builder, matrix_of, opens_unit
+from coupling.network.long_term import LongTermColumns
 from coupling.session import Region, Session
-from coupling.tables import Floats, Ints
+from coupling.tables import Bools, Floats, Ints, spread
 
 
 class Network:
@@ -23,7 +24,9 @@ class Network:
         self._add_flows()
         self.margin_rows = [self._add_region(region) for region in session.regions]
         self.flow_based_rows = list(zip(session.regions, self.margin_rows, strict=True))
+        self.long_term = self._add_long_term_allocations()
         self._put_exports(balance, -1)
+        self._add_zone_units(balance)
         self.position_rows = self._add_net_position_limits()
         self.position_ramp_rows = self._add_net_position_ramps()
         self.ramp_rows = self._add_ramps(np.eye(len(session.lines)), session.lines.ramp)
@@ -37,17 +40,24 @@ class Network:
         return flows
 
     def _add_flows(self) -> None:
-        """One signed column serves a plain line. Losses or a tariff need a column for each way."""
+        """One signed column serves a plain line. Losses or a tariff need a column for each way.
+
+        A line with a longer time unit has the same column in all the periods of a unit.
+        """
         lines, builder = self.session.lines, self._builder
+        opens = opens_unit(self.session.line_units, self.session.periods)
         is_split = (lines.loss > 0) | (lines.tariff > 0)
         self.split = split = np.flatnonzero(is_split)
         # A negative capacity one way is a least flow the other way.
         least = np.where(is_split, 0, -np.inf)[:, None]
-        self.forward = builder.columns(
-            lines.tariff[:, None], np.maximum(-lines.backward, least), np.maximum(lines.forward, least)
+        self.forward = builder.unit_columns(
+            opens, lines.tariff[:, None], np.maximum(-lines.backward, least), np.maximum(lines.forward, least)
         )
-        self.backward = builder.columns(
-            lines.tariff[split, None], (-lines.forward[split]).clip(min=0), lines.backward[split].clip(min=0)
+        self.backward = builder.unit_columns(
+            opens[split],
+            lines.tariff[split, None],
+            (-lines.forward[split]).clip(min=0),
+            lines.backward[split].clip(min=0),
         )
         arriving = (1 - lines.loss)[:, None]
         self._exports += [
@@ -56,11 +66,19 @@ class Network:
             (lines.to_zone[split], self.backward, 1),
             (lines.from_zone[split], self.backward, -arriving[split]),
         ]
-        # Lines with losses, period by period: the column of each way, and the zone and period at each end.
-        periods, lossy = self.session.periods, lines.loss > 0
-        self.lossy_ways = np.stack([self.forward[lossy].ravel(), self.backward[lossy[split]].ravel()])
-        ends = np.stack([lines.from_zone[lossy], lines.to_zone[lossy]])
-        self.lossy_ends = (ends[:, :, None] * periods + np.arange(periods)).reshape(2, -1)
+        self._list_lossy_units(opens & (lines.loss > 0)[:, None])
+
+    def _list_lossy_units(self, opens: Bools) -> None:
+        """Lines with losses, unit by unit: the column of each way, and for each end, the weights of its mean price."""
+        session = self.session
+        self.lossy_lines, self.lossy_periods = line, period = np.nonzero(opens)
+        self.lossy_ways = np.stack([self.forward[opens], self.backward[opens[self.split]]])
+        length, shape = session.line_units[line], (len(line), len(session.zones) * session.periods)
+        unit = np.repeat(np.arange(len(line)), length)
+        self.lossy_ends = [
+            matrix_of(unit, spread(zone[line] * session.periods + period, length), 1 / length[unit], shape)
+            for zone in (session.lines.from_zone, session.lines.to_zone)
+        ]
 
     def _add_region(self, region: Region) -> Ints:
         rows = self._builder.rows(-np.inf, region.margin, lazy=True)
@@ -88,6 +106,31 @@ class Network:
             builder.put(margin_rows[:, None], way.T[region.period], loading)
             self._exports += [(region.zones[start], way, 1), (region.zones[end], way, -1)]
         self.exchanges = np.concatenate([self.exchanges, exchanges], axis=1)
+
+    def _add_long_term_allocations(self) -> LongTermColumns:
+        columns = LongTermColumns(self.session, self._builder, self.margin_rows)
+        self._exports += [(columns.ends[:, 0], columns.exchanges, 1), (columns.ends[:, 1], columns.exchanges, -1)]
+        return columns
+
+    def _add_zone_units(self, balance: Ints) -> None:
+        """In a zone with a longer time unit, exports are the same in each period of a unit, and so is the price.
+
+        For the price, a free column joins the balance of each period to the one before. It makes their duals equal,
+        and carries nothing, since neither orders nor exports differ between the two.
+        """
+        builder = self._builder
+        within = ~opens_unit(self.session.zone_units, self.session.periods)[:, 1:]
+        joints = builder.columns(np.zeros(within.sum()), -np.inf, np.inf)
+        builder.put(balance[:, 1:][within], joints, 1)
+        builder.put(balance[:, :-1][within], joints, -1)
+
+        may_differ = np.zeros_like(within)
+        for zone, columns, _ in self._exports:
+            np.logical_or.at(may_differ, zone, columns[:, 1:] != columns[:, :-1])
+        room = np.pad(np.where(within & may_differ, 0, np.inf), ((0, 0), (1, 0)), constant_values=np.inf)
+        rows = builder.rows(-room, room)
+        self._put_exports(rows, 1)
+        self._put_exports(rows[:, 1:], -1)
 
     def _put_exports(self, rows: Ints, sign: int) -> None:
         """Add the exports of each zone in periods 0, 1, ... to its rows, zone x period."""

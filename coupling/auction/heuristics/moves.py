@@ -120,7 +120,7 @@ class Moves:
         income = (schedules * (prices.reshape(-1, session.periods)[orders.zone] - orders.variable_term[:, None])).sum(1)
         excess = np.where(orders.scalable, 0, income - orders.side * orders.fixed_term / session.hours - surplus)
         return (
-            np.vstack([blocks.side[:, None] * blocks.volume, schedules]),
+            np.vstack([program.merged.supply, schedules]),
             np.append(profit[program.blocks.ratio], surplus),
             np.append(np.zeros(len(blocks)), excess),
         )

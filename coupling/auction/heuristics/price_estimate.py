@@ -76,7 +76,7 @@ class _Estimate:
             upper[free],
             (carried @ terms.cost)[free],
             self._step_sizes(free, (values - lower)[free], (upper - values)[free], reduced_cost[free]),
-            self._spans_periods[free],
+            self._spans_periods[free] | np.isin(free, program.storage.trades),
         )
         variables = of_columns.join(self._slacks(rows, activity))
         required = np.where(terms.row_lower == program.row_upper, program.row_upper, 0)[rows]
@@ -103,6 +103,7 @@ class _Estimate:
         held = ~program.is_lazy | (abs(self.duals) >= NO_DUAL)
         if self._smoothing < FIRST_SMOOTHING:
             nearness = program.matrix @ self.values - program.row_upper + NEARLY_BINDING
+            nearness[program.storage.in_turn[program.storage.in_turn >= 0]] = 0
             near = np.flatnonzero((nearness > 0) & ~held & ~program.is_implied)
             held[program.most_violated(near, nearness, ROWS_AT_A_TIME)] = True
         self.duals[~held] = 0

@@ -1,7 +1,7 @@
 """The binary variables of the search, and their fixings.
 
 They are numbered: whether each block is active, whether each complex order is, and whether each line with losses runs
-forward in each period. A *selection* fixes every order.
+forward in each of its time units. A *selection* fixes every order.
 """
 
 from dataclasses import replace
@@ -47,8 +47,8 @@ class Binaries:
         session, blocks = self.program.session, len(self.program.session.blocks)
         if binary < self.order_count:
             return session.blocks.id[binary] if binary < blocks else session.complex.id[binary - blocks]
-        line, period = divmod(binary - self.order_count, session.periods)
-        return f"{session.lines.id[np.flatnonzero(session.lines.loss)[line]]}, period {period + 1}"
+        network, unit = self.program.network, binary - self.order_count
+        return f"{session.lines.id[network.lossy_lines[unit]]}, period {network.lossy_periods[unit] + 1}"
 
     def terms(self, fixings: Fixings, within: Terms | None = None) -> Terms:
         program, terms = self.program, (within or self.program.terms).with_own_limits()
@@ -160,5 +160,5 @@ def cost_of_moving(program: Program, point: Point, prices: Floats) -> Floats:
     dual_price, then = curves.dual_price(point.duals), curves.side * prices[curves.place]
     # Steps at the new price may stay as they are.
     nearest = curves.volume_at(then + 1e-6 * np.sign(dual_price - then))
-    lost = curves.gap(nearest, dual_price) * (curves.length == 1)
-    return program.session.hours * sum_by(curves.place, lost, program.balance.stop)
+    lost = curves.gap(nearest, dual_price) * ~curves.is_long
+    return program.session.hours * sum_by(curves.place, lost, program.balance.stop)[program.unit_start]

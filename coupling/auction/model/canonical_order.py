@@ -21,6 +21,8 @@ class Ordering:
         self._lines, self._blocks = _sorted(session.lines.id), _sorted(session.blocks.id)
         self._flexible, self._complex = _sorted(session.flexible.id), _sorted(session.complex.id)
         self._merit, self._curves = _sorted(session.merit_orders.id), self._curve_order(session.curves)
+        self._storage, self._regions = _sorted(session.storage.id), _sorted([region.id for region in session.regions])
+        self._allocations = _sorted([(region.id, *key) for region in session.regions for key in self._keys(region)])
         self._borders = _sorted(
             [
                 (region.id, *rank[region.zones[ends]])
@@ -37,12 +39,13 @@ class Ordering:
             zones=session.zones.take(self._zones),
             lines=replace(lines, from_zone=rank[lines.from_zone], to_zone=rank[lines.to_zone]),
             line_sets=replace(sets, sign=sets.sign[:, self._lines]),
-            regions=tuple(self._region(region) for region in sorted(session.regions, key=lambda region: region.id)),
+            regions=tuple(self._region(session.regions[number]) for number in self._regions),
             curves=self._orders(session.curves, self._curves),
             blocks=self._linked(self._orders(session.blocks, self._blocks)),
             flexible=self._orders(session.flexible, self._flexible),
             complex=self._orders(session.complex, self._complex),
             merit_orders=self._orders(session.merit_orders, self._merit),
+            storage=self._orders(session.storage, self._storage),
         )
 
     def restore(self, solution: Solution) -> Solution:
@@ -59,6 +62,10 @@ class Ordering:
             "flexible_starts": self._flexible,
             "merit_volumes": self._merit,
             "exchanges": self._borders,
+            "storage_volumes": self._storage,
+            "storage_charges": self._storage,
+            "lta_exchanges": self._allocations,
+            "lta_shares": self._regions,
         }
         if self._reserves and solution.reserves:
             solution = replace(solution, reserves=self._reserves.restore(solution.reserves))
@@ -84,14 +91,20 @@ class Ordering:
         contents = [segments[start : start + count].tobytes() for start, count in zip(starts, counts, strict=True)]
         return _sorted(list(zip(places, contents, strict=True)))
 
+    def _keys(self, region: Region) -> list[tuple[list[int], list[float]]]:
+        """Long-term allocations have no ids either. They are told apart by their ends and capacities."""
+        ends = self._zone_rank[region.zones[region.lta.ends]]
+        return list(zip(ends.tolist(), region.lta.capacity.tolist(), strict=True))
+
     def _region(self, region: Region) -> Region:
-        members = np.argsort(self._zone_rank[region.zones])
+        members, lta = np.argsort(self._zone_rank[region.zones]), region.lta.take(_sorted(self._keys(region)))
         region = replace(
             region,
             zones=self._zone_rank[region.zones[members]],
             ptdf=np.ascontiguousarray(region.ptdf[:, members]),
             existing_positions=region.existing_positions[members],
             borders=np.argsort(members)[region.borders],
+            lta=replace(lta, ends=np.argsort(members)[lta.ends]),
         )
         rows, borders = np.lexsort((*region.ptdf.T, region.ram, region.period)), np.lexsort(region.borders.T[::-1])
         return replace(

@@ -26,6 +26,7 @@ class CostCurves:
         self.curve = np.flatnonzero(counts)  # in the session's list
         counts = counts[self.curve]
         self.side, self.length = curves.side[self.curve], curves.length[self.curve]
+        self.is_long = self.length > session.zone_units[curves.zone[self.curve]]  # it covers several time units
         self.place = curves.zone[self.curve] * session.periods + curves.period[self.curve]
         self.first, self.last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
         self.owner = np.repeat(np.arange(len(counts)), counts)

@@ -5,16 +5,17 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from coupling.network.builder import Builder, matrix_of
+from coupling.auction.model.loops import MergedBlocks
+from coupling.network.builder import Builder, matrix_of, opens_unit
 from coupling.session import NONE, SELL, Session
 from coupling.tables import Bools, Floats, Ints, spread, sum_by, sums_before
 
 
 class BlockColumns:
-    def __init__(self, session: Session, builder: Builder, balance: Ints) -> None:
-        self._blocks = blocks = session.blocks
-        self.ratio = ratio = builder.columns(blocks.side * blocks.price * blocks.volume.sum(axis=1), 0, 1)
-        builder.put(balance[blocks.zone], ratio[:, None], blocks.side[:, None] * blocks.volume)
+    def __init__(self, merged: MergedBlocks, builder: Builder, balance: Ints) -> None:
+        self._blocks = blocks = merged.blocks
+        self.ratio = ratio = builder.columns(merged.cost, 0, 1)
+        builder.put(balance[blocks.zone], ratio[:, None], merged.supply)
 
         child = np.flatnonzero(blocks.parent != NONE)
         links = builder.rows(-np.inf, np.zeros(len(child)))
@@ -70,17 +71,26 @@ class ComplexColumns:
         builder.put(only_if_inactive, self.stop, 1)
         builder.put(only_if_inactive, self.active[owner[step]], orders.volume[step])
 
-        self._add_gradient(builder, orders.gradient_up, 1)
-        self._add_gradient(builder, orders.gradient_down, -1)
+        # Within a time unit of its zone an order has a gradient of zero, and its scheduled stop has one volume.
+        units = session.zone_units[orders.zone]
+        opens = opens_unit(units, session.periods)
+        for gradient, sign in ((orders.gradient_up, 1), (orders.gradient_down, -1)):
+            self._add_gradient(builder, np.where(opens[:, 1:], gradient[:, None], 0), sign)
+        self.has_gradient = np.isfinite(orders.gradient_up) | np.isfinite(orders.gradient_down) | (units > 1)
+        later = np.flatnonzero(~opens.ravel()[self.place[step]])
+        same_stop = builder.rows(0, np.zeros(len(later)))
+        builder.put(same_stop, self.stop[later], 1)
+        builder.put(same_stop, self.stop[later - 1], -1)
+
         # For these, being active changes nothing in the program but that the steps may run.
         self.is_free = (fixed_cost == 0) & ~orders.min_volume.any(axis=1) & ~orders.scheduled_stop.any(axis=1)
 
     def _add_gradient(self, builder: Builder, gradient: Floats, sign: int) -> None:
         """sign (volume(t) - volume(t - 1)) <= gradient active"""
-        orders, limited = self._orders, np.isfinite(gradient)[:, None]
+        orders, limited = self._orders, np.isfinite(gradient)
         change = np.diff(orders.min_volume, axis=1)
         rows = builder.rows(-np.inf, np.where(limited, np.zeros(change.shape), np.inf), lazy=True)
-        builder.put(rows, self.active[:, None], sign * change - gradient[:, None])
+        builder.put(rows, self.active[:, None], sign * change - gradient)
         padded = np.pad(rows, ((0, 0), (1, 1)), constant_values=NONE)
         builder.put(padded[orders.owner, orders.period], self.rest, sign)
         builder.put(padded[orders.owner, orders.period + 1], self.rest, -sign)
@@ -116,7 +126,7 @@ class StepColumns:
         zone, side, period = (
             np.concatenate([getattr(curves, name)[curve], getattr(merit, name)]) for name in ("zone", "side", "period")
         )
-        self.length = length = np.concatenate([curves.length[curve], np.ones(len(merit), dtype=np.int64)])
+        self.length = length = np.concatenate([curves.length[curve], session.zone_units[merit.zone]])
         price = np.concatenate([limit[curve], merit.price])
         self.volume = np.concatenate([curves.volume[self.segment], merit.volume])
         self.accepted = builder.columns(side * length * price, 0, self.volume)

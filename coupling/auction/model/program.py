@@ -11,7 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.cost_curves import CostCurves
+from coupling.auction.model.loops import MergedBlocks
 from coupling.auction.model.orders import BlockColumns, ComplexColumns, StepColumns
+from coupling.auction.model.storage import StorageColumns
 from coupling.network.builder import Builder, matrix_of
 from coupling.network.reserves import network_of
 from coupling.session import NONE, Session
@@ -56,16 +58,18 @@ class Priced:
 
 
 class Program:
-    def __init__(self, session: Session) -> None:
-        self.session = session
+    def __init__(self, given: Session) -> None:
+        self.given, self.merged = given, MergedBlocks(given.blocks)
+        self.session = session = replace(given, blocks=self.merged.blocks)  # with one block for each loop
         builder = Builder()
         # Supply less demand equals exports, in each zone and period.
         balance = builder.rows(np.zeros((len(session.zones), session.periods)), 0)
         self.balance = slice(0, balance.size)
         self.network = network_of(session, builder, balance)
-        self.blocks = BlockColumns(session, builder, balance)
+        self.blocks = BlockColumns(self.merged, builder, balance)
         self.complex = ComplexColumns(session, builder, balance)
         self.steps = StepColumns(session, builder, balance)
+        self.storage = StorageColumns(session, builder, balance)
         self.served_rows = self._add_curtailment_floors(builder)
         self.curves = CostCurves(session, self.steps.segment, builder.row_count)
 
@@ -90,7 +94,14 @@ class Program:
         """The MW, over all periods, that one unit of each column buys or sells."""
         energy = abs(self.supply).sum(axis=1)
         energy[self.network.columns] = 0
+        energy[self.blocks.ratio[self.merged.loops]] = self.session.blocks.volume[self.merged.loops].sum(axis=1)
         return energy
+
+    @cached_property
+    def unit_start(self) -> Ints:
+        """For each zone and period, the place at which its time unit starts."""
+        places = np.arange(self.balance.stop)
+        return places - places % np.repeat(self.session.zone_units, self.session.periods)
 
     @cached_property
     def served(self) -> sparse.csr_array:
@@ -148,9 +159,9 @@ def _local_floors(session: Session, taker_volume: Floats) -> Floats:
         np.repeat(curves.total(curves.volume), curves.length),
         2 * size,
     )
-    offered += sum_by(
-        (merit.side < 0) * size + merit.zone * periods + merit.period, merit.volume * ~merit.pun, 2 * size
-    )
+    units = session.zone_units[merit.zone]
+    of_merit = spread((merit.side < 0) * size + merit.zone * periods + merit.period, units)
+    offered += sum_by(of_merit, np.repeat(merit.volume * ~merit.pun, units), 2 * size)
     floors = np.minimum(taker_volume, offered).reshape(2, size)
     # A longer curve has one volume throughout, so only the least of its periods is sure to be met.
     if len(covered):

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
+from coupling.auction.model.model_rows import ModelRows
 from coupling.auction.model.program import Point, Program, Terms
-from coupling.auction.model.reserves.shifted_model import ShiftedModel
+from coupling.auction.model.shifted_model import ShiftedModel, stalls_from_zero
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -19,6 +20,7 @@ FEW_COLUMNS = 2_000  # up to here, dropping columns costs more than it saves
 NEAR = 0.5  # of the reduced cost at which a column is dropped: within this, it is priced in along with others
 FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they leave only far from a price limit
 MOVED = 1e-9
+LEVEL_MATTERS = 0.3  # EUR/MWh: a guess that a level has this reduced cost puts it in the model from the start
 
 
 class WorkingSet:
@@ -31,17 +33,19 @@ class WorkingSet:
         for columns, reach in (
             (program.blocks.ratio, parameters.shelving_distance),
             (program.complex.rest, parameters.shelving_distance),
+            (program.storage.trades, parameters.shelving_distance),
             (program.steps.accepted, FAR_FOR_STEPS),
         ):
             self._far[columns] = reach * program.energy[columns]
         # A column outside cannot move. Under a gradient, the model would be infeasible whenever a neighbour moved.
         blocks, orders = program.session.blocks, program.session.complex
-        has_gradient = np.isfinite(orders.gradient_up) | np.isfinite(orders.gradient_down)
-        self._far[program.complex.rest[has_gradient[orders.owner]]] = np.inf
+        self._far[program.complex.rest[program.complex.has_gradient[orders.owner]]] = np.inf
         self._stays_if_wanted = np.zeros(len(terms.cost), dtype=np.bool_)
         self._stays_if_wanted[program.blocks.ratio] = (blocks.parent != NONE) | (blocks.group != NONE)
+        self._stays_if_wanted[program.storage.trades] = True
 
         held, self._at_upper = np.ones(len(terms.cost), dtype=np.bool_), np.zeros(len(terms.cost), dtype=np.bool_)
+        storage, has_level = program.storage, np.ones(len(program.storage.level), dtype=np.bool_)
         if guess:
             reduced_cost = program.reduced_costs(guess.duals, terms)
             may_move = terms.lower < terms.upper
@@ -50,11 +54,14 @@ class WorkingSet:
             held = may_move & ~self._is_far(reduced_cost)
             held[program.network.columns] = True
             self._left_out &= (guess.duals == 0) | program.is_implied
-        self._rows = rows = np.flatnonzero(~self._left_out)  # the program's number of each of the model's rows
+            has_level = storage.is_last | (abs(reduced_cost[storage.level]) > LEVEL_MATTERS)
+        held[storage.level], self._at_upper[storage.level] = has_level, False
+        rows, self._rows = np.setdiff1d(np.flatnonzero(~self._left_out), storage.rows[~has_level]), ModelRows(program)
+        matrix = self._rows.append(rows)
         self._handle = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while outside
         self._row_limits = self._limits_left()
-        limits = Constraints(terms.lower[held], terms.upper[held], program.matrix[rows][:, held], *self._row_limits)
-        if guess and program.session.reserves:
+        limits = Constraints(terms.lower[held], terms.upper[held], matrix[:, held], *self._row_limits)
+        if guess and stalls_from_zero(program.session):
             self.model: Model = ShiftedModel(terms.cost[held], limits, incumbent, guess.duals[rows])
         else:
             # Presolve spends longer on the parallel columns of a curve than the simplex method does.
@@ -74,15 +81,17 @@ class WorkingSet:
 
     def read(self, all_values: Floats, row_duals: Floats) -> tuple[Floats, Floats]:
         """The model's solution, as the program's values and duals."""
-        values, held, duals = self._values_outside(), self._handle != NONE, np.zeros(len(self._left_out))
-        values[held], duals[self._rows] = all_values[self.model.positions(self._handle[held])], row_duals
-        return values, duals
+        values, held, storage = self._values_outside(), self._handle != NONE, self.program.storage
+        values[held] = all_values[self.model.positions(self._handle[held])]
+        values[storage.level] = np.where(held[storage.level], values[storage.level], storage.levels(values))
+        return values, self._rows.duals(row_duals)
 
     def in_basis(self, basis: Ints) -> tuple[Ints, sparse.sparray]:
         """The rows that bind, and the basic columns' coefficients in them."""
-        rows, held = np.delete(self._rows, -1 - basis[basis < 0]), np.flatnonzero(self._handle != NONE)
+        rows = np.delete(np.arange(len(self._rows.numbers)), -1 - basis[basis < 0])
+        held = np.flatnonzero(self._handle != NONE)
         columns = held[np.isin(self.model.positions(self._handle[held]), basis)]
-        return rows, self.program.transposed[columns][:, rows].T
+        return self._rows.numbers[rows], self._rows.coefficients(columns, rows)
 
     def gap(self, reduced_cost: Floats) -> Floats:
         """Each outside column's share of the duality gap: what it would earn at its other bound."""
@@ -112,37 +121,55 @@ class WorkingSet:
         return self._add_columns(self._terms.lower < self._terms.upper)
 
     def add_violated_rows(self, values: Floats) -> bool:
+        return self._add_violated_lazy_rows(values) | self._add_violated_levels(values)
+
+    def _add_violated_lazy_rows(self, values: Floats) -> bool:
         program = self.program
         if not self._left_out.any():
             return False
         excess = program.matrix @ values - program.row_upper
         if not len(violated := np.flatnonzero(self._left_out & (excess > VIOLATED))):
             return False
-        violated = program.most_violated(violated, excess, self._parameters.flow_based_rows_at_a_time)
-        held = np.flatnonzero(self._handle != NONE)
-        rows, unlimited = program.matrix[violated][:, held], np.full((2, len(violated)), [[-np.inf], [np.inf]])
-        columns = self.model.positions(self._handle[held])[rows.indices]
-        shape = len(violated), self.model.highs.getNumCol()
-        self.model.add_rows(sparse.csr_array((rows.data, columns, rows.indptr), shape), *unlimited)
-        self._rows, self._row_limits = np.append(self._rows, violated), np.hstack([self._row_limits, unlimited])
-        self._left_out[violated] = False
+        self._add_rows(program.most_violated(violated, excess, self._parameters.flow_based_rows_at_a_time))
         return True
+
+    def _add_violated_levels(self, values: Floats) -> bool:
+        storage = self.program.storage
+        violated = storage.furthest_out(values[storage.level], VIOLATED)
+        if not len(violated := violated[self._handle[storage.level[violated]] == NONE]):
+            return False
+        self._add_rows(storage.rows[violated])
+        self._enter(storage.level[violated])
+        return True
+
+    def _add_rows(self, numbers: Ints) -> None:
+        """They get their limits from the next `apply`."""
+        held = np.flatnonzero(self._handle != NONE)
+        rows, unlimited = self._rows.append(numbers)[:, held], np.full((2, len(numbers)), [[-np.inf], [np.inf]])
+        columns = self.model.positions(self._handle[held])[rows.indices]
+        shape = len(numbers), self.model.highs.getNumCol()
+        self.model.add_rows(sparse.csr_array((rows.data, columns, rows.indptr), shape), *unlimited)
+        self._row_limits = np.hstack([self._row_limits, unlimited])
+        self._left_out[numbers] = False
 
     def _is_far(self, reduced_cost: Floats) -> Bools:
         return np.where(self._stays_if_wanted, -reduced_cost, abs(reduced_cost)) > self._far + AT_BOUND
 
     def _limits_left(self) -> Floats:
         """The limits of the model's rows, less what the columns outside use."""
-        limits = np.stack([self._terms.row_lower[self._rows], self.program.row_upper[self._rows]])
+        limits = np.stack([self._rows.summed(self._terms.row_lower), self._rows.summed(self.program.row_upper)])
         if (self._handle == NONE).any():
-            limits -= (self.program.matrix @ self._values_outside())[self._rows]
+            limits -= self._rows.summed(self.program.matrix @ self._values_outside())
         return limits
 
     def _add_columns(self, wanted: Bools) -> bool:
-        back: Ints = np.flatnonzero(wanted & (self._handle == NONE))
-        terms, columns = self._terms, self.program.transposed[back][:, self._rows].T
-        self._handle[back] = self.model.add_columns(terms.cost[back], terms.lower[back], terms.upper[back], columns)
+        wanted[self.program.storage.level] = False  # a level enters only with its row
+        self._enter(back := np.flatnonzero(wanted & (self._handle == NONE)))
         return bool(len(back))
+
+    def _enter(self, back: Ints) -> None:
+        terms, columns = self._terms, self._rows.coefficients(back)
+        self._handle[back] = self.model.add_columns(terms.cost[back], terms.lower[back], terms.upper[back], columns)
 
     def _values_outside(self) -> Floats:
         return np.where(self._handle == NONE, np.where(self._at_upper, self._terms.upper, self._terms.lower), 0)

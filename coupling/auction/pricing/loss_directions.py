@@ -39,21 +39,26 @@ class LossDirections:
             return point.bound - cost[place] > to_beat and self._best_if_negative(selection, place) > to_beat
 
         for line in np.flatnonzero(flowing & ~self._at_any_price):
-            flowing[line] = any(map(may_be_negative, program.network.lossy_ends[:, line].tolist()))
+            places = np.concatenate([end[[line]].indices for end in program.network.lossy_ends])
+            flowing[line] = any(map(may_be_negative, program.unit_start[places].tolist()))
         return count + np.flatnonzero(flowing)
 
     @cached_property
     def _at_any_price(self) -> np.ndarray:
         """The dual of a net position limit can make power's value to the network negative at any price.
 
-        That must happen at both ends, unless a ramp or a line set holds the flow against the prices.
+        So can a zone's time unit, for a line with a shorter one. That must happen at both ends, unless a ramp or a line
+        set holds the flow against the prices.
         """
         session, network = self.program.session, self.program.network
-        limited = ((network.position_rows != NONE) | (network.position_ramp_rows != NONE)).ravel()[network.lossy_ends]
+        lines, line = session.lines, network.lossy_lines
+        has_limit = ((network.position_rows != NONE) | (network.position_ramp_rows != NONE)).ravel()
+        limited = np.stack([end @ has_limit > 0 for end in network.lossy_ends])
+        limited |= (session.zone_units[np.stack([lines.from_zone, lines.to_zone])] > session.line_units)[:, line]
         held = np.isfinite(session.lines.ramp) | session.line_sets.sign.any(axis=0)
         if session.reserves:
             held |= np.array([name in session.reserves.borders.line for name in session.lines.id], dtype=np.bool_)
-        return limited.sum(axis=0) + np.repeat(held[session.lines.loss > 0], session.periods) >= 2
+        return limited.sum(axis=0) + held[line] >= 2
 
     def _best_if_negative(self, selection: Fixings, place: int) -> float:
         """A bound on the selection's welfare, when this place's own curves act as at a price below zero."""
@@ -61,7 +66,7 @@ class LossDirections:
         if len(curves.volume) > MOST_SEGMENTS:
             return math.inf
         if key not in self._known:
-            terms, own = self.binaries.terms(selection), ((curves.place == place) & (curves.length == 1))[curves.owner]
+            terms, own = self.binaries.terms(selection), ((curves.place == place) & ~curves.is_long)[curves.owner]
             buys = curves.side[curves.owner] < 0
             lower = np.append(terms.lower, curves.volume * (own & buys & (curves.high <= 0)))
             upper = np.append(terms.upper, curves.volume * ~(own & ~buys & (curves.low >= 0)))

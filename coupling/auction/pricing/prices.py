@@ -60,6 +60,8 @@ class PriceProblem:
         parts += [*self._column_conditions(binaries), *self._curve_conditions(), self._no_block_loses()]
         ends = np.cumsum([len(lower) for _, lower, _ in parts])
         self.family_rows = slice(ends[-2], ends[-1])
+        if len(self.premium_places) and len(program.session.storage):
+            parts.append(self._no_storage_loses())
         if program.session.merit_orders.pun.any():
             parts.append(pun.conditions(program, point))
         if len(self.active_complex):
@@ -176,6 +178,12 @@ class PriceProblem:
         cost = families @ program.terms.cost[columns]
         return families @ program.supply[columns], cost, np.full(len(cost), np.inf)
 
+    def _no_storage_loses(self) -> Conditions:
+        """Without premiums none can: its schedule is its best, and it could have stayed idle."""
+        program = self.program
+        traded = program.storage.by_order(self.point.values)
+        return traded @ program.supply, traded @ program.terms.cost, np.full(traded.shape[0], np.inf)
+
     def _complex_conditions(self) -> Conditions:
         """Income, signed by side, covers the fixed term and either the steps' prices or the variable term."""
         session, columns, active = self.program.session, self.program.complex, self.active_complex
@@ -190,8 +198,7 @@ class PriceProblem:
     def _idle_line_rows(self) -> Conditions:
         """The revenue of either direction, and the sum of the two prices; without limits as yet."""
         network, count = self.program.network, len(self._idle)
-        ends = network.lossy_ends[:, self._idle].ravel()
-        price_sum = matrix_of(np.tile(np.arange(count), 2), ends, 1.0, (count, self._width))
+        price_sum = widened((network.lossy_ends[0] + network.lossy_ends[1])[self._idle], self._width)
         unlimited = np.full(3 * count, np.inf)
         revenue = self._revenue[network.lossy_ways[:, self._idle].ravel()]
         return sparse.vstack([revenue, price_sum]), -unlimited, unlimited

@@ -64,8 +64,8 @@ class SelectionPricer:
         return self.binaries.terms(fixings, terms)
 
     def _is_plain(self, point: Point) -> bool:
-        """Whether only curves of one period and plain flows can move, so that every result has the same ratios."""
-        if np.any(self.program.curves.length > 1):
+        """Whether only curves of one time unit and plain flows can move, so that every result has the same ratios."""
+        if self.program.curves.is_long.any() or len(self.session.storage):
             return False
         adjustable = np.concatenate([self.session.blocks.min_ratio < 1, np.ones(len(self.session.complex), dtype=bool)])
         return not self.binaries.ways.size and not np.any(adjustable & (point.values[self.binaries.columns] > ZERO))

@@ -22,7 +22,7 @@ ONE_PRICE = 1e-4  # EUR/MWh: a narrower range is only the tolerance on linear se
 def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, clock: Clock) -> Priced:
     program, session = binaries.program, binaries.program.session
     face = Face(binaries, priced)
-    tied = Polytope(_keeping_conditions(face), face.start, clock)
+    tied = Polytope(_keeping_conditions(face, priced), face.start, clock)
     if not len(tied.movable):
         return priced
 
@@ -37,13 +37,15 @@ def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, cloc
         journal.note(code, tied.maximise(np.pad(gain, (0, len(face.segments)))))
 
     energy, size = _energy(face)
-    journal.note("most_volume", tied.maximise(energy))
+    journal.note("most_volume", tied.maximise(np.append(_traded(program), energy[len(program.energy) :])))
     priority = np.zeros(len(energy))
     priority[program.steps.merit] = 1 + np.unique(-session.merit_orders.number, return_inverse=True)[1]
     journal.note("merit_order", tied.maximise(priority))
     # The least sum of accepted^2 / offered gives every order the same share.
     zero = np.zeros(len(energy))
     journal.note("pro_rata", len(tied.nearest(zero, energy / size.clip(min=AT_BOUND))))
+    ceded = np.isin(np.arange(len(energy)), program.network.long_term.ceded)
+    journal.note("least_long_term", tied.maximise(-1.0 * ceded))
     in_network = np.arange(len(energy)) < program.network.columns.stop
     journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64))))
 
@@ -77,9 +79,16 @@ def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock
 
 def rank(program: Program, point: Point) -> tuple[float, ...]:
     """Among selections of equal welfare, the greater rank wins: most price-taking volume served, then most traded."""
-    traded = program.energy @ point.values + program.curves.length @ point.accepted
+    traded = _traded(program) @ point.values + program.curves.length @ point.accepted
     of_reserves = (gain @ point.values for _, gain in preferences(program))
     return tuple(round(float(each), 3) for each in (np.sum(program.served @ point.values), *of_reserves, traded))
+
+
+def _traded(program: Program) -> Floats:
+    """What one unit of each column counts for most volume. Storage would cycle to no purpose if it counted."""
+    traded = program.energy.copy()
+    traded[program.storage.trades] = 0
+    return traded
 
 
 def _energy(face: Face) -> tuple[Floats, Floats]:
@@ -89,8 +98,8 @@ def _energy(face: Face) -> tuple[Floats, Floats]:
     return np.append(energy, curves.length[face.curves]), np.append(size, curves.volume[face.segments])
 
 
-def _keeping_conditions(face: Face) -> Constraints:
-    """The face, where no family of blocks loses money and every active `mic` order meets its condition."""
+def _keeping_conditions(face: Face, priced: Priced) -> Constraints:
+    """The face, where no family of blocks or storage order loses money, and each active `mic` order is satisfied."""
     program, point, orders = face.program, face.point, face.program.session.complex
     profit, ratio = program.profits(point.duals[program.balance]), program.blocks.ratio
     families = program.blocks.families.tocoo()
@@ -103,7 +112,11 @@ def _keeping_conditions(face: Face) -> Constraints:
     margin = profit[rest] + program.complex.step_cost - (orders.side * orders.variable_term)[owner]
     income = matrix_of(owner, rest, margin * is_mic[owner], (len(orders), len(face.start)))
     needed = np.append(np.zeros(len(ratio)), is_mic * orders.side * orders.fixed_term / program.session.hours)
-    return with_rows(face.limits, sparse.vstack([surplus, income]), needed, np.full(len(needed), np.inf))
+    limits = with_rows(face.limits, sparse.vstack([surplus, income]), needed, np.full(len(needed), np.inf))
+    if not priced.premiums.any():  # then a storage order earns the same all over the face
+        return limits
+    earned = widened(program.storage.by_order(profit), len(face.start))
+    return with_rows(limits, earned, np.zeros(earned.shape[0]), np.full(earned.shape[0], np.inf))
 
 
 def _mid_points(program: Program, point: Point) -> Floats:

@@ -1,14 +1,21 @@
 """A model whose costs are shifted, so that its first solve starts from estimated duals and not from zero.
 
-Reserves triple the rows, and most of their columns cost nothing, so from zero the dual simplex method stalls. Charging
-each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
+Charging each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
 """
 
 import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.solver import Clock, Constraints, Model
+from coupling.session import Session
 from coupling.tables import Floats, Ints
+
+
+def stalls_from_zero(session: Session) -> bool:
+    """These add columns that cost nothing, or join the periods, so the dual simplex method is slow to leave zero."""
+    has_allocations = any(len(region.lta) for region in session.regions)
+    has_longer_units = np.append(session.zone_units, session.line_units).max() > 1
+    return bool(session.reserves or len(session.storage) or has_allocations or has_longer_units)
 
 
 class ShiftedModel(Model):
