@@ -59,6 +59,7 @@ class Counts:
         self.of: defaultdict[str, dict[str, float]] = defaultdict(dict)
         self.of.update((product, dict(by_zone)) for product, by_zone in by_product.items())
         self.mtu_minutes, self.regions = mtu_minutes, regions
+        self.zone_minutes: dict[str, int] = {}  # any other zone has a period as its time unit
 
     def total(self, product: str, zones: Zones = None) -> float:
         return sum(self.of[product][place] for place in self.places(product, zones))
@@ -85,6 +86,8 @@ class Counts:
         self.scale(product, zones, most / count)
 
     def move(self, zone: str, to_zone: str, *, staying: float, going: float) -> None:
+        if zone in self.zone_minutes:
+            self.zone_minutes.setdefault(to_zone, self.zone_minutes[zone])
         for product, by_zone in self.of.items():
             if product != ROWS and (count := by_zone.get(zone)):
                 by_zone[zone] = count * staying
@@ -100,9 +103,11 @@ def require_room(
     *,
     mtu_minutes: int,
     regions: Mapping[str, Sequence[str]] | None = None,
+    zone_minutes: Mapping[str, int] | None = None,
 ) -> None:
     """Raises `InputError` if a session or stream with these counts, by product and zone, would pass a limit."""
     counts = Counts(by_product, mtu_minutes, regions or {})
+    counts.zone_minutes.update(zone_minutes or {})
     for operation in (each for each in operations if each.acts_on(continuous="orders" in by_product)):
         operation.project(counts)
         for product, most in MOST.items():

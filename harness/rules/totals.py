@@ -52,7 +52,13 @@ def why_too_large(usage: Usage, baseline: Sequence[Operation], growth: Growing, 
     for grown in ([], growth.ahead(1)):
         operations = [*baseline, *grown, *change]
         try:
-            require_room(usage.by_product, operations, mtu_minutes=usage.mtu_minutes, regions=usage.regions)
+            require_room(
+                usage.by_product,
+                operations,
+                mtu_minutes=usage.mtu_minutes,
+                regions=usage.regions,
+                zone_minutes=usage.zone_minutes,
+            )
         except InputError as error:
             return error.cause + ", once the anticipated growth is added" * bool(grown)
     return ""
