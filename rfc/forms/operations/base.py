@@ -33,7 +33,9 @@ class OperationForm(forms.Form):
     def __init__(self, *args: Any, zones: Sequence[str], algorithm: str = Algorithm.DAY_AHEAD, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for field, label in _asked(self.kind):
-            if offers := label.offers:
+            if label.offers == "borders":
+                self.fields[field.name].zones = zones  # type: ignore[attr-defined]
+            elif offers := label.offers:
                 choices = [(zone, zone) for zone in zones] if offers == "zones" else OFFERED[offers].choices(algorithm)
                 bound = self[field.name]
                 value, many = bound.value(), isinstance(bound.field, forms.MultipleChoiceField)

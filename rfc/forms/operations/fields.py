@@ -11,6 +11,7 @@ from msgspec import NODEFAULT, UNSET, inspect, structs
 from coupling import limits
 from coupling.changes.fields import Label
 from rfc.forms.offered import Choices
+from rfc.forms.operations.borders import Borders
 from rfc.forms.request import Ticks
 
 CHOOSE = ("", "Choose")
@@ -49,6 +50,8 @@ class Ramp(forms.FloatField):
 
 def typed(value: Any, label: Label) -> Any:
     """A stored value as it is typed."""
+    if label.offers == "borders" and value:
+        return Borders.typed(value)
     if isinstance(value, float | int) and label.percent:
         value = round(value * 100, 10)
     return int(value) if isinstance(value, float) and value.is_integer() else value
@@ -64,6 +67,8 @@ def control(field: structs.FieldInfo, label: Label) -> forms.Field:
     options = {"label": label.text, "help_text": label.help, "required": required, "initial": typed(initial, label)}
     words = label.choices or {value: str(value) for value in getattr(kind, "values", ())}
     match kind:
+        case inspect.VarTupleType() if label.offers == "borders":
+            return Borders(**options)
         case inspect.VarTupleType() if label.offers:
             return Zones(required * (kind.min_length or 0), **options)
         case inspect.VarTupleType():
