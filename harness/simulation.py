@@ -73,12 +73,16 @@ def _cleared(session: Session, recipe: Recipe, commands: Commands) -> MarketResu
 def _traded(session: Session, solution: Solution) -> dict[str, Traded]:
     curves, blocks, flexible = session.curves, session.blocks.volume.sum(axis=1), session.flexible
     flexible_volume = flexible.volume * flexible.length
+    merit, storage = session.merit_orders, session.storage
+    merit_length = session.zone_units[merit.zone]
+    discharged = (solution.storage_volumes + solution.storage_charges).reshape(len(storage), session.periods)
     volumes = {  # of each order, offered and accepted, in MW for one period
         "curves": (curves.total(curves.volume) * curves.length, solution.curve_volumes * curves.length),
         "blocks": (blocks, blocks * solution.block_ratios),
         "complex": (session.complex.total(session.complex.volume), solution.complex_volumes.sum(axis=1)),
         "flexible": (flexible_volume, flexible_volume * (solution.flexible_starts != NONE)),
-        "merit_orders": (session.merit_orders.volume, solution.merit_volumes),
+        "merit_orders": (merit.volume * merit_length, solution.merit_volumes * merit_length),
+        "storage": (storage.discharge * session.periods, discharged.sum(axis=1)),
     }
     return {
         product: Traded(

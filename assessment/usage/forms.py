@@ -18,6 +18,7 @@ class GrowthForm(PolicyForm):
     complex_percent = _growth("Complex orders")
     flexible_percent = _growth("Flexible orders", required=False)
     merit_orders_percent = _growth("Merit orders", required=False)
+    storage_percent = _growth("Storage orders", required=False)
     flow_based_rows_percent = _growth("Flow-based constraints", required=False)
     reserve_offers_percent = _growth("Balancing capacity offers", required=False)
     follows_trend = forms.BooleanField(

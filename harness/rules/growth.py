@@ -56,6 +56,7 @@ class Growth(Growing):
     flow_based_rows_percent: float = 0.0
     follows_trend: bool = False
     reserve_offers_percent: float = 0.0
+    storage_percent: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -145,13 +145,18 @@ def _traded(study: Assessment, year: int, auctions: int) -> list[Block]:
     if not (sample and auctions):
         return []
     measures = ("submitted", "cleared", "submitted_energy", "cleared_energy")
+
+    def mean(product: str, measure: str) -> float:
+        """An outcome has only the products that there were when it was stored."""
+        return fmean(each[product][measure] if product in each else 0 for each in sample)
+
     rows = [
         [
             "Curves" if product == "curves" else capfirst(USAGE_NAMES[product]),
-            *(number(auctions * fmean(each[product][measure] for each in sample)) for measure in measures),
+            *(number(auctions * mean(product, measure)) for measure in measures),
         ]
-        for product in sample[0]
-        if any(each[product]["submitted"] for each in sample)
+        for product in USAGE_NAMES
+        if mean(product, "submitted")
     ]
     method = (
         f"An estimate: the mean of {counted(len(sample), 'session')} of the year, times the {auctions:,} auctions on "

@@ -1,22 +1,23 @@
 """Shorter and longer contracts."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
 
-from coupling import limits
 from coupling.changes.streams.rewriting import Becomes, each_order, placed_in, rewrite, some
+from coupling.changes.time_unit.base import TimeUnitOperation
+from coupling.changes.time_unit.mean_limits import with_mean_limits
+from coupling.changes.time_unit.ramps import with_ramps_in_proportion
+from coupling.changes.time_unit.units import Spans, Units
 from coupling.changes.time_unit.widening import Widening
 from coupling.continuous import events
 from coupling.continuous.events import Event, Order, Stream
 from coupling.continuous.market import MarketSetup
 from coupling.session import Session
-from coupling.tables import Ints
 
-RAMPED = ("zones", "lines", "line_sets")
 MOVING_SHARE = 0.5  # of the orders for a zone's shortest contract, which move to the new one
 
 
@@ -32,21 +33,21 @@ def network_in_units(market: MarketSetup) -> Session:
     return dataclasses.replace(network, zones=zones, lines=dataclasses.replace(lines, mtu_minutes=of_lines * ~follows))
 
 
-def shorter_contracts(stream: Stream, minutes: int, network: Session, random: np.random.Generator) -> Stream:
-    """`network` is the stream's own, in the new periods."""
+def shorter_contracts(
+    stream: Stream, operation: TimeUnitOperation, units: Units, network: Session, random: np.random.Generator
+) -> Stream:
+    """`network` is the stream's own, in the new periods and with their ramps."""
     old, parts = stream.market, network.periods // stream.market.network.periods
     shortest = {zone: parts * old.step(old.of_zone(zone)) for zone in network.zones.id}
     auctions = tuple(replace(each, first_period=_first(int(each.first_period), parts)) for each in old.auctions)
-    finest = network.mtu_minutes
-    market = _with_units(old, lambda unit: min(unit, minutes) if min(unit, minutes) > finest else None, network)
     refined = [new for event in stream.events for new in _refined(event, parts)] if parts > 1 else stream.events
-    stream = Stream(dataclasses.replace(market, auctions=auctions), refined)
+    stream = Stream(dataclasses.replace(_with_units(old, operation, units, network), auctions=auctions), refined)
 
-    length = minutes // network.mtu_minutes
+    length, chosen = operation.mtu_minutes // network.mtu_minutes, operation.chosen_in(units)
     moving = {
         position: order
         for position, order in placed_in(stream, None).items()
-        if isinstance(order, Order) and order.length == shortest[order.zone] > length
+        if isinstance(order, Order) and order.zone in chosen and order.length == shortest[order.zone] > length
     }
     changes = {}
     for position, order in some(moving, MOVING_SHARE, random).items():
@@ -56,48 +57,56 @@ def shorter_contracts(stream: Stream, minutes: int, network: Session, random: np
     return rewrite(stream, changes, random)
 
 
-def longer_contracts(stream: Stream, minutes: int, means: Session) -> Stream:
+def longer_contracts(stream: Stream, operation: TimeUnitOperation, units: Units) -> Stream:
     """The periods stay, and zones and borders trade only whole units of them.
 
-    Each order is widened to those with the same energy, and `means` has each limit's mean within a unit.
+    Each order is widened to those with the same energy, and each limit takes its mean within a unit.
     """
-    old = stream.market.network
-    tables = {name: dataclasses.replace(getattr(means, name), ramp=getattr(old, name).ramp) for name in RAMPED}
-    market = dataclasses.replace(stream.market, network=dataclasses.replace(old, regions=means.regions, **tables))
-    widening = Widening(stream.market, minutes // old.mtu_minutes)
-    widened = [new for event in stream.events for new in widening.of(event)]
-    return Stream(_with_units(market, lambda unit: max(unit, minutes)), widened)
+    old = stream.market
+    market = _with_units(old, operation, units, old.network)
+    before, after = _spans(old), _spans(market)
+    # A stream's limits may vary within a unit, so all of those in the whole market become means.
+    others = 1 if operation.place else operation.mtu_minutes // old.network.mtu_minutes
+    widened = Spans(*(np.where(new > was, new, others) for was, new in zip(before, after, strict=True)))
+    network = with_mean_limits(market.network, Spans(*map(np.ones_like, widened)), widened, 1)
+    widening = Widening(old, widened)
+    return Stream(
+        dataclasses.replace(market, network=network), [new for event in stream.events for new in widening.of(event)]
+    )
 
 
-def _with_units(old: MarketSetup, new: Callable[[int], int | None], network: Session | None = None) -> MarketSetup:
+def _with_units(old: MarketSetup, operation: TimeUnitOperation, units: Units, network: Session) -> MarketSetup:
     """A flow or a net position changes only between its units, so a ramp follows the periods in a unit."""
 
-    def changed(names: Any, rules_of: Callable[[str], Any]) -> dict[str, Any]:
-        rules = {name: rules_of(name) for name in names}
-        unit = old.network.mtu_minutes
-        return {name: replace(r, mtu_minutes=new(r.mtu_minutes or unit)) for name, r in rules.items()}
+    def ruled(names: Iterable[str], rules_of: Callable[[str], Any], minutes: Iterable[int]) -> dict[str, Any]:
+        own = (unit if unit > network.mtu_minutes else None for unit in minutes)
+        return {name: replace(rules_of(name), mtu_minutes=unit) for name, unit in zip(names, own, strict=True)}
 
-    network = network or old.network
+    regions = [region.id for region in network.regions]
     market = dataclasses.replace(
         old,
         network=network,
-        zone_rules=changed(network.zones.id, old.of_zone),
-        line_rules=changed(network.lines.id, old.of_line),
-        region_rules=changed([region.id for region in network.regions], old.of_region),
+        zone_rules=ruled(network.zones.id, old.of_zone, units.zones.values()),
+        line_rules=ruled(network.lines.id, old.of_line, map(units.of_line, units.lines)),
+        region_rules=ruled(regions, old.of_region, _region_minutes(old, operation, units.given_to(network))),
     )
-    tables = {}
-    for name, before, after in zip(RAMPED, _steps(old), _steps(market), strict=True):
-        ramp = getattr(network, name).ramp * after / before
-        tables[name] = dataclasses.replace(getattr(network, name), ramp=np.where(ramp > limits.VOLUME, np.inf, ramp))
-    return dataclasses.replace(market, network=dataclasses.replace(network, **tables))
+    return dataclasses.replace(market, network=with_ramps_in_proportion(network, _spans(old), _spans(market)))
 
 
-def _steps(market: MarketSetup) -> tuple[Ints, Ints, Ints]:
-    """The periods in the shortest contract that can change each zone's, line's and line set's figure."""
-    network = market.network
-    zones = np.array([market.step(market.of_zone(zone)) for zone in network.zones.id])
-    lines = np.array([market.step(market.of_line(line)) for line in network.lines.id], np.int64).clip(min=zones.min())
-    return zones, lines, np.array([min(lines[signs != 0], default=1) for signs in network.line_sets.sign], np.int64)
+def _region_minutes(old: MarketSetup, operation: TimeUnitOperation, new: Session) -> Iterator[int]:
+    """The borders within a region have one unit. It moves when the unit that two of its zones share does."""
+    before, after = (Spans.of(each).regions * each.mtu_minutes for each in (network_in_units(old), new))
+    for region, was, shared in zip(new.regions, before.tolist(), after.tolist(), strict=True):
+        own = old.step(old.of_region(region.id)) * old.network.mtu_minutes
+        if not operation.place:
+            yield operation.unit_after(own)
+        else:
+            yield min(own, shared) if shared < was else max(own, shared) if shared > was else own
+
+
+def _spans(market: MarketSetup) -> Spans:
+    regions = np.array([market.step(market.of_region(region.id)) for region in market.network.regions], np.int64)
+    return Spans.of(network_in_units(market))._replace(regions=regions)
 
 
 def _first(period: int, parts: int) -> int:

@@ -1,5 +1,6 @@
 """Join the flow-based constraints of several periods into those of one."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,14 +26,26 @@ def joined_region(region: Region, parts: int) -> Region:
         """Exact where the parts agree."""
         return values[first] + sum_by(group, values - values[head], len(first)) / count
 
-    joined = replace(
-        take_rows(region, first),
-        period=period[first],
-        ram=np.zeros(len(first)),
-        ptdf=np.column_stack([mean(factors) for factors in region.ptdf.T]),
-        existing_positions=region.existing_positions.reshape(len(region.zones), -1, parts).mean(axis=2),
+    joined = replace(take_rows(region, first), ptdf=np.column_stack([mean(factors) for factors in region.ptdf.T]))
+    return _in_longer_periods(joined, parts, mean(region.margin), np.mean)
+
+
+def gathered_region(region: Region, parts: int) -> Region:
+    """Of zones that had the longer unit already. They had to meet the constraints of all its parts, and still do."""
+    return _in_longer_periods(region, parts, region.margin, np.min)
+
+
+def _in_longer_periods(region: Region, parts: int, margin: Floats, allocated: Callable[..., Floats]) -> Region:
+    capacity, existing = region.lta.capacity, region.existing_positions
+    periods = existing.shape[1] // parts
+    longer = replace(
+        region,
+        period=region.period // parts,
+        ram=np.zeros(len(margin)),
+        existing_positions=existing.reshape(len(existing), periods, parts).mean(axis=2),
+        lta=replace(region.lta, capacity=allocated(capacity.reshape(len(capacity), periods, parts), axis=2)),
     )
-    return replace(joined, ram=(mean(region.margin) - joined.margin).clip(-limits.VOLUME, limits.VOLUME))
+    return replace(longer, ram=(margin - longer.margin).clip(-limits.VOLUME, limits.VOLUME))
 
 
 def _heads(region: Region) -> Ints:

@@ -1,5 +1,5 @@
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import pytest
 from hypothesis import assume, given
@@ -64,6 +64,12 @@ def test_accepted_changes_give_and_take_something_to_act_on():
     assert "leaves no block orders" in untested([ScaleUsage("blocks", 2)], usages, [WithdrawProduct("blocks")])[0]
 
 
+def in_effect(session):
+    """It is all one whether a line states its time unit or has it from its zones."""
+    lines = replace(session.lines, mtu_minutes=session.line_units * session.mtu_minutes)
+    return session_hash(replace(session, lines=lines))
+
+
 @quick(100)
 @given(seeds, st.lists(st.sampled_from(EVERY), max_size=2), st.sampled_from(EVERY))
 def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted, operation):
@@ -71,4 +77,4 @@ def test_what_is_called_untested_does_leave_the_session_as_it_was(seed, accepted
     assume(len(session.zones) > 1)
     if untested([operation], [stored(session)], accepted):
         before = apply_operations(session, accepted, 1)
-        assert session_hash(apply_operations(before, [operation], 2)) == session_hash(before)
+        assert in_effect(apply_operations(before, [operation], 2)) == in_effect(before)

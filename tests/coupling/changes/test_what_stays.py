@@ -14,7 +14,6 @@ from coupling.changes.apply import apply_operations
 from coupling.changes.network.flow_based import MakeFlowBased
 from coupling.changes.network.lines import ChangeLine
 from coupling.changes.products.base import ProductOperation
-from coupling.changes.products.families import rivals
 from coupling.changes.products.introduce import IntroduceProduct, NewProduct
 from coupling.changes.products.limit import LimitUsage
 from coupling.changes.products.scale import ScaleUsage
@@ -28,6 +27,7 @@ from coupling.files.session_writer import session_to_data
 from coupling.generator import generate_session
 from tests.coupling.changes.checks import changed, count
 from tests.coupling.changes.examples import EVERY
+from tests.coupling.changes.offers import offered
 from tests.coupling.markets import block, complex_order, curve, flexible, line, market, merit, region, two_zones
 from tests.coupling.reserves.random_reserves import reserve_document
 from tests.known_answers import DATA, needs_data
@@ -49,22 +49,6 @@ def shifted(session):
     data = session_to_data(session)
     curves = [each | {"period": 2 * each["period"] - number % 2} for number, each in enumerate(data["curves"])]
     return session_from_data(session_to_data(changed(session, ShortenMtu(30))) | {"curves": curves})
-
-
-def offered(session, by_zone=True):
-    """MWh by zone, side and price. An exclusive group offers the mean of its blocks."""
-    curves, blocks, flexible, orders = session.curves, session.blocks, session.flexible, session.complex
-    found = Counter()
-    for table, owner, energy in (
-        (curves, curves.owner, curves.volume * curves.length[curves.owner]),
-        (blocks, slice(None), blocks.volume.sum(axis=1) / rivals(blocks)),
-        (flexible, slice(None), flexible.volume * flexible.length),
-        (orders, orders.owner, orders.volume),
-        (session.merit_orders, slice(None), session.merit_orders.volume),
-    ):
-        for zone, side, price, each in zip(table.zone[owner], table.side[owner], table.price, energy, strict=True):
-            found[session.zones.id[zone] if by_zone else "", side, price] += each * session.hours
-    return dict(+found)
 
 
 def keeps_prices(operation):
