@@ -44,7 +44,7 @@ def _latest(made: Iterable[Claim]) -> Iterable[Claim]:
 
 
 def _clash(one: str, mine: Claim, other: str, theirs: Claim) -> str | None:
-    if mine.scope and theirs.scope and not set(mine.scope) & set(theirs.scope):
+    if not mine.meets(theirs):
         return None
     # What is done everywhere still has something to act on when the subject ends in a few places.
     if mine.act in ENDINGS and theirs.act == "needs" and (theirs.scope or not mine.scope):

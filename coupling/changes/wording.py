@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+STAYS = "Leave it empty to keep it as it is."
+
 
 def where(zones: Sequence[str] | None) -> str:
     return ", ".join(zones) if zones else "all zones"

@@ -1,10 +1,12 @@
 """What the operations on the network share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from coupling.changes.base import BaseOperation
 from coupling.changes.counts import Usage
+from coupling.changes.network.landings import landings
 from coupling.changes.streams.topology import TopologyOperation
+from coupling.session import Session
 
 
 class NetworkOperation(TopologyOperation, frozen=True):
@@ -18,6 +20,14 @@ class NetworkOperation(TopologyOperation, frozen=True):
     def removes_line(self, name: str, start: str, end: str, meshed: bool) -> bool:
         return False
 
+    def known_as(self, landings: Mapping[str, str]) -> Callable[[str], str]:
+        """A virtual zone stands for the bidding zone that it lies in, unless the operation names it."""
+        named = {zone for zone, _ in self.named_zones()}
+        return lambda zone: zone if zone in named else landings.get(zone, zone)
+
+    def zone_names(self, session: Session) -> list[str]:
+        return list(map(self.known_as(landings(session)), session.zones.id))
+
     def lines_left(
         self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]
     ) -> list[tuple[str, str, str, bool]] | None:
@@ -26,7 +36,13 @@ class NetworkOperation(TopologyOperation, frozen=True):
         others = [each for each in earlier if isinstance(each, NetworkOperation)]
         if any(each.sets_line_within(zones) for each in others):
             return None
-        touching = (line for usage in usages for line in usage.lines if zones.intersection(line[1:3]))
+        lines = (
+            (name, known_as(start), known_as(end), meshed)
+            for usage in usages
+            for known_as in [self.known_as(usage.landings)]
+            for name, start, end, meshed in usage.lines
+        )
+        touching = (line for line in lines if zones.intersection(line[1:3]))
         return [line for line in touching if not any(each.removes_line(*line) for each in others)]
 
 

@@ -20,7 +20,7 @@ from coupling.changes.counts import Usage
 from coupling.changes.fields import Label
 from coupling.changes.network.base import NetworkOperation, lines_between
 from coupling.changes.network.lines import without_lines
-from coupling.changes.network.regions import islands, with_borders
+from coupling.changes.network.regions import islands, with_allocations, with_borders
 from coupling.changes.reserves.carrying import carried
 from coupling.changes.room import require_within
 from coupling.changes.wording import listed
@@ -161,13 +161,13 @@ def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Ge
     ptdf = _watching(grid, len(borders), operation.outages, is_new, session.periods, random)
     ptdf = np.concatenate([ptdf, _island_balances(grid, session.periods)], axis=1)
     kept = [(each.ptdf @ grid.arrival(place)).round(DECIMALS) for place, each in zip(places, old, strict=True)]
+    # Regions that become one share one choice between their two domains, so each margin must hold both by itself.
+    margins = [_holding_allocations(each) if len(old) > 1 else each.margin for each in old]
     region = Region(
         id=operation.region,
         zones=zones,
         period=np.concatenate([np.arange(session.periods).repeat(ptdf.shape[1]), *(each.period for each in old)]),
-        ram=np.concatenate([_margins(ptdf, ends, lines).ravel(), *(each.margin for each in old)]).clip(
-            -limits.VOLUME, limits.VOLUME
-        ),
+        ram=np.concatenate([_margins(ptdf, ends, lines).ravel(), *margins]).clip(-limits.VOLUME, limits.VOLUME),
         ptdf=np.vstack([ptdf.reshape(-1, len(zones)), *kept]).clip(-100, 100) + 0.0,
         element=(),
         existing_positions=np.zeros((len(zones), session.periods)),
@@ -176,8 +176,22 @@ def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Ge
         intuitive=np.concatenate([np.full(len(borders), operation.intuitive), *(each.intuitive for each in old)]),
         lta=Allocations.none(session.periods),
     )
+    if any(len(each.lta) for each in old):
+        for place, each in zip(places, old, strict=True):
+            region = with_allocations(region, place[each.lta.ends], each.lta.capacity)
+        capacity = np.vstack([lines.forward, lines.backward]).clip(min=0)
+        region = with_allocations(region, np.vstack([ends, ends[:, ::-1]]), capacity)
     regions = (*(each for each in session.regions if each not in old), with_borders(region, branches, region.intuitive))
     return replace(without_lines(session, converted), regions=regions)
+
+
+def _holding_allocations(region: Region) -> Floats:
+    """Margins wide enough for every use of the region's long-term allocations."""
+    if not len(region.lta):
+        return region.margin
+    start, end = region.lta.ends.T
+    load = (region.ptdf[:, start] - region.ptdf[:, end]).clip(min=0) * region.lta.capacity.T[region.period]
+    return np.maximum(region.margin, load.sum(axis=1))
 
 
 def is_meshed(session: Session) -> Bools:

@@ -59,6 +59,9 @@ class AddLine(LineOperation, frozen=True, kw_only=True, tag="add_line"):
         )
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
+        return self.added_to(session)
+
+    def added_to(self, session: Session) -> Session:
         zone_ids, lines = session.zones.id, session.lines
         if self.from_zone not in zone_ids or self.to_zone not in zone_ids:
             return session
@@ -103,7 +106,7 @@ class StoredLineOperation(LineOperation, frozen=True, kw_only=True):
         return {start, end} == self.ends and self.line in (None, name)
 
     def chosen(self, session: Session) -> Bools:
-        lines, zones = session.lines, session.zones.id
+        lines, zones = session.lines, self.zone_names(session)
         each = zip(lines.id, lines.from_zone, lines.to_zone, strict=True)
         return np.array([self.names(name, zones[start], zones[end]) for name, start, end in each], dtype=np.bool_)
 
@@ -153,7 +156,7 @@ class ChangeLine(StoredLineOperation, frozen=True, kw_only=True, tag="change_lin
         lines, chosen = session.lines, self.chosen(session)
         forward, backward, previous = lines.forward.copy(), lines.backward.copy(), lines.previous_flow.copy()
         for line in np.flatnonzero(chosen):
-            along = session.zones.id[lines.from_zone[line]] == self.from_zone
+            along = self.zone_names(session)[lines.from_zone[line]] == self.from_zone
             there, back = (forward[line], backward[line]) if along else (backward[line], forward[line])
             for capacity, opposite, value in ((there, back, self.forward), (back, there, self.backward)):
                 if value is not None:

@@ -11,7 +11,9 @@ from coupling import limits
 from coupling.changes.base import Fault, Values
 from coupling.changes.counts import Counts
 from coupling.changes.fields import Label, Share
+from coupling.changes.network.landings import landing_zones
 from coupling.changes.network.lines import AddLine
+from coupling.changes.network.region_base import with_region
 from coupling.changes.network.regions import with_offshoot
 from coupling.changes.reserves.carrying import carried
 from coupling.changes.room import require_within
@@ -19,7 +21,7 @@ from coupling.changes.streams.rewriting import Becomes, multiplied, placed_in
 from coupling.changes.streams.topology import moved, moved_share
 from coupling.changes.wording import listed, megawatts, percent
 from coupling.changes.zones import hub_table
-from coupling.changes.zones.base import IN_MEGAWATTS, ZoneOperation, require_free
+from coupling.changes.zones.base import IN_MEGAWATTS, ZoneOperation, require_free, unlimited
 from coupling.changes.zones.handover import copy_orders, hand_over
 from coupling.continuous.events import Stream
 from coupling.continuous.market import MarketSetup
@@ -51,18 +53,10 @@ class AddZone(ZoneOperation, frozen=True, kw_only=True, tag="add_zone"):
         ids = session.zones.id
         if self.new_zone in ids or not {self.like, self.neighbour} <= set(ids):
             return session
-        model, unlimited = ids.index(self.like), np.full((1, session.periods), np.inf)
-        zone = replace(
-            session.zones.take(np.array([model])),
-            net_position_min=-unlimited,
-            net_position_max=unlimited,
-            ramp=np.array([np.inf]),
-            previous_net_position=np.zeros(1),
-            decoupled=np.array([False]),
-        )
-        session, to_hub = _with_zone(session, zone, self.new_zone, model)
+        model = ids.index(self.like)
+        session, to_hub = _with_zone(session, unlimited(session, model), self.new_zone, model)
         session = copy_orders(session, model, len(ids), to_hub, self.size, random)
-        return _joined(session, self.neighbour, self.new_zone, self.capacity, random)
+        return _joined(session, self.neighbour, self.new_zone, self.capacity)
 
     def successors(self, zone: str) -> list[str]:
         return [zone, self.new_zone] if zone == self.like else [zone]
@@ -121,7 +115,8 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
         share[[old, new]] = 1 - self.share, self.share
         limited: dict[str, Any] = {name: (getattr(session.zones, name).T * share).T for name in IN_MEGAWATTS}
 
-        lines, is_neighbour = session.lines, np.isin(session.zones.id, self.neighbours)
+        lines, named = session.lines, np.isin(session.zones.id, self.neighbours)
+        is_neighbour = named | named[landing_zones(session)]
         start = np.where((lines.from_zone == old) & is_neighbour[lines.to_zone], new, lines.from_zone)
         end = np.where((lines.to_zone == old) & is_neighbour[lines.from_zone], new, lines.to_zone)
         session = replace(
@@ -135,12 +130,12 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
         )
         session = hub_table.with_known_landings(session)
         if not any(old in region.zones for region in session.regions):
-            return _joined(session, self.zone, self.new_zone, self.capacity, random)
-        widened = (
-            with_offshoot(each, old, new, self.capacity, self.new_zone) if old in each.zones else each
-            for each in session.regions
-        )
-        return replace(session, regions=tuple(widened))
+            return _joined(session, self.zone, self.new_zone, self.capacity)
+        region = next(each for each in session.regions if old in each.zones)
+        # A cable to a neighbour takes its virtual zone along.
+        near, far = np.append(start, end), np.append(end, start)
+        virtual = near[session.zones.virtual[near] & is_neighbour[far] & (landing_zones(session)[near] == old)]
+        return with_region(session, with_offshoot(region, old, new, self.capacity, self.new_zone, virtual))
 
     def successors(self, zone: str) -> list[str]:
         return [zone, self.new_zone] if zone == self.zone else [zone]
@@ -160,5 +155,5 @@ def _with_zone(session: Session, zone: Zones, name: str, model: int) -> tuple[Se
     return hub_table.with_same_nemos(session, model, len(session.zones) - 1, name)
 
 
-def _joined(session: Session, start: str, end: str, capacity: float, random: np.random.Generator) -> Session:
-    return AddLine(from_zone=start, to_zone=end, forward=capacity, backward=capacity).on_session(session, random)
+def _joined(session: Session, start: str, end: str, capacity: float) -> Session:
+    return AddLine(from_zone=start, to_zone=end, forward=capacity, backward=capacity).added_to(session)

@@ -1,10 +1,12 @@
 """What the operations on bidding zones share. A session that has the change already is left as it is."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from coupling.changes.streams.topology import TopologyOperation
 from coupling.errors import InputError
-from coupling.session import Session
+from coupling.session import Session, Zones
 from coupling.tables import Ints
 
 IN_MEGAWATTS = ("net_position_min", "net_position_max", "ramp", "previous_net_position")
@@ -12,6 +14,19 @@ IN_MEGAWATTS = ("net_position_min", "net_position_max", "ramp", "previous_net_po
 
 class ZoneOperation(TopologyOperation, frozen=True):
     heading = "Bidding zones"
+
+
+def unlimited(session: Session, model: int) -> Zones:
+    """A coupled zone like this one, with no limit on its net position."""
+    infinite = np.full((1, session.periods), np.inf)
+    return replace(
+        session.zones.take(np.array([model])),
+        net_position_min=-infinite,
+        net_position_max=infinite,
+        ramp=np.array([np.inf]),
+        previous_net_position=np.zeros(1),
+        decoupled=np.array([False]),
+    )
 
 
 def require_free(session: Session, name: str, own_zones: Ints) -> None:

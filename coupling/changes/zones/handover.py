@@ -10,10 +10,10 @@ from coupling import limits
 from coupling.changes.naming import fresh_names
 from coupling.changes.products.families import kin, with_groups, without_blocks
 from coupling.changes.room import require_orders
-from coupling.session import NONE, Blocks, ComplexOrders, Curves, MeritOrders, Session
+from coupling.session import NONE, Blocks, ComplexOrders, Curves, MeritOrders, Session, StorageOrders
 from coupling.tables import Bools, Floats, Ints
 
-ORDER_TABLES = ("curves", "blocks", "flexible", "complex", "merit_orders")
+ORDER_TABLES = ("curves", "blocks", "flexible", "complex", "merit_orders", "storage")
 PRICE_LEVEL_SPREAD = 0.1  # with the very same prices, the two zones would tie in every period
 LARGE_STEP = 0.05  # of its curve's volume: such a step is many traders' orders
 
@@ -55,11 +55,11 @@ def _divide_curves(curves: Curves, chosen: Bools, share: float, random: np.rando
     going[~shared] = _every_nth(int((~shared).sum()), share, random)
     going *= chosen[curves.owner]
     require_orders("curves", int((going > 0).sum() + (going < 1).sum()))
-    staying, leaving = _part(curves, 1 - going), _part(curves, going)
+    staying, leaving = curve_part(curves, 1 - going), curve_part(curves, going)
     return staying.where(~chosen | (staying.step_count > 0)), leaving.where(leaving.step_count > 0)
 
 
-def _part(curves: Curves, share: Floats) -> Curves:
+def curve_part(curves: Curves, share: Floats) -> Curves:
     kept = share > 0
     return replace(
         curves,
@@ -87,9 +87,11 @@ def copy_orders(
         own = old.zone == zone
         new: Any
         new = without_blocks(old, np.flatnonzero(~own)) if isinstance(old, Blocks) else old.where(own)
-        new = replace(
-            new, zone=np.full(len(new), to_zone), hub=to_hub[new.hub], price=priced(new.price), volume=sized(new.volume)
-        )
+        new = replace(new, zone=np.full(len(new), to_zone), hub=to_hub[new.hub])
+        if isinstance(old, StorageOrders):
+            sizes = {name: sized(getattr(new, name)) for name in ("charge", "discharge", "capacity", "initial")}
+            return old.join(replace(new, id=fresh_names(old.id, new.id), **sizes))
+        new = replace(new, price=priced(new.price), volume=sized(new.volume))
         if isinstance(old, Curves):
             return old.join(replace(new, price_end=priced(new.price_end)))
         new = replace(new, id=fresh_names(old.id, new.id))
@@ -114,8 +116,11 @@ def copy_orders(
 
 def _with_own_kin(old: Blocks, new: Blocks) -> Blocks:
     groups = np.unique(new.group[new.group != NONE])
+    loops = list(dict.fromkeys(filter(None, new.loop)))
+    renamed = dict(zip(loops, fresh_names(old.loop, loops), strict=True))
     new = replace(
         new,
+        loop=tuple(renamed.get(name, "") for name in new.loop),
         parent=np.where(new.parent == NONE, NONE, new.parent + len(old)),
         group=np.where(new.group == NONE, NONE, len(old.group_names) + np.searchsorted(groups, new.group)),
     )

@@ -11,6 +11,7 @@ from coupling import limits
 from coupling.changes.base import Claim, Fault, Values, repeated_zones
 from coupling.changes.counts import Counts
 from coupling.changes.fields import Label
+from coupling.changes.network.landings import landing_zones
 from coupling.changes.network.lines import without_lines
 from coupling.changes.network.regions import renumbered
 from coupling.changes.products.families import without_blocks
@@ -22,6 +23,7 @@ from coupling.changes.wording import listed
 from coupling.changes.zones import hub_table
 from coupling.changes.zones.base import IN_MEGAWATTS, ZoneOperation, require_free
 from coupling.changes.zones.handover import with_orders
+from coupling.changes.zones.units import in_one_unit
 from coupling.continuous.events import Stream
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.errors import InputError
@@ -68,6 +70,11 @@ class MergeZones(ZoneOperation, frozen=True, tag="merge_zones"):
             for zone in members[~session.zones.virtual[members]]:
                 session = hub_table.with_own_hub(session, zone)
             require_within(int(np.isin(session.hubs.zone, members).sum()), limits.ZONE_HUBS, "hubs in a zone")
+        session = in_one_unit(session, members)
+        # A cable between two of them stays only if it has a virtual zone at each end, and so steers the grid's flows.
+        inside, virtual = np.isin(landing_zones(session), members), session.zones.virtual
+        start, end = session.lines.from_zone, session.lines.to_zone
+        session = without_lines(session, inside[start] & inside[end] & ~(virtual[start] & virtual[end]))
         heir = np.arange(len(session.zones))
         heir[members] = members[0]
         return _renumbered(replace(session, zones=_pooled(session.zones, members, self.into)), heir)
@@ -97,7 +104,7 @@ class MergeZones(ZoneOperation, frozen=True, tag="merge_zones"):
 
 class RemoveZone(ZoneOperation, frozen=True, tag="remove_zone"):
     title, position = "Remove a zone", 44
-    explanation = "The zone leaves the coupling, with its orders and its lines."
+    explanation = "The zone leaves the coupling, with its orders, its lines and the virtual zones in it."
 
     zone: Annotated[Name, Label("Zone to remove", offers="zones")]
 
@@ -110,8 +117,6 @@ class RemoveZone(ZoneOperation, frozen=True, tag="remove_zone"):
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         if self.zone not in session.zones.id:
             return session
-        if len(session.zones) == 1:
-            raise InputError(f"'{self.zone}' cannot be removed, as it is the session's last zone")
         zone = session.zones.id.index(self.zone)
 
         def others(orders: Any) -> Any:
@@ -123,7 +128,9 @@ class RemoveZone(ZoneOperation, frozen=True, tag="remove_zone"):
             with_orders(session, others), dict.fromkeys(hub_table.hubs_of(session, zone).tolist(), NONE)
         )
         heir = np.arange(len(session.zones))
-        heir[zone] = NONE
+        heir[(heir == zone) | (landing_zones(session) == zone)] = NONE
+        if (heir == NONE).all():
+            raise InputError(f"'{self.zone}' cannot be removed, as it is the session's last zone")
         return _renumbered(session, heir)
 
     def moves(self, stream: Stream, market: MarketSetup, random: np.random.Generator) -> dict[int, Becomes]:

@@ -12,7 +12,7 @@ from coupling.files.session_reader import parse_session
 from coupling.files.session_writer import encode_session, session_to_data
 from coupling.usage import count_by_zone
 
-ORDER_LISTS = ("curves", "blocks", "complex", "flexible", "merit_orders")
+ORDER_LISTS = ("curves", "blocks", "complex", "flexible", "merit_orders", "storage")
 
 
 def changed(session, *operations, seed=1):
@@ -39,7 +39,7 @@ def energy(session):
         (blocks, blocks.volume.sum(axis=1) / rivals(blocks)),
         (flexible, flexible.volume * flexible.length),
         (session.complex, session.complex.total(session.complex.volume)),
-        (session.merit_orders, session.merit_orders.volume),
+        (session.merit_orders, session.merit_orders.volume * session.zone_units[session.merit_orders.zone]),
     ):
         np.add.at(totals, (orders.zone, (orders.side > 0).astype(int)), volume * session.hours)
     return totals

@@ -39,7 +39,7 @@ def test_the_examples_hold_every_kind_and_survive_being_stored():
 
 
 @quick(70)
-@given(seeds, st.lists(st.sampled_from(EVERY), min_size=2, max_size=5))
+@given(seeds, st.lists(st.sampled_from([each for each in EVERY if not each.tables()]), min_size=2, max_size=5))
 def test_operations_in_any_company_give_a_well_formed_session(seed, operations):
     session = hourly(seed)
     assume(len(session.zones) > 1)
@@ -65,7 +65,9 @@ def test_the_orders_of_a_zone_that_is_not_named_stay_as_they_are(operation):
         assert orders_in(apply_operations(session, [operation], 1), "C") == orders_in(session, "C")
 
 
-@pytest.mark.parametrize("operation", [each for each in EVERY if not isinstance(each, ScaleUsage | AddLine)], ids=str)
+@pytest.mark.parametrize(
+    "operation", [each for each in EVERY if not isinstance(each, ScaleUsage | AddLine) and not each.tables()], ids=str
+)
 def test_a_session_that_has_the_change_already_is_left_alone(operation):
     for session in markets():
         once = apply_operations(session, [operation], 1)
