@@ -106,7 +106,7 @@ def _allocations(
     entries = []
     for border in _borders(real):
         for start, end in (border, border[::-1]):
-            capacity = [round(_capacity(*border) * random.uniform(0.2, 0.6))] * periods
+            capacity = [round(_capacity(*border) * random.uniform(0.35, 0.8))] * periods
             on_cable = (border, start) in virtual
             legs = [(start, virtual[border, start]), (virtual[border, end], end)] if on_cable else [(start, end)]
             entries += [{"from": one, "to": other, "capacity": capacity} for one, other in legs]

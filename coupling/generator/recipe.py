@@ -1,6 +1,6 @@
 """What a made-up day is to hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from coupling.changes.reserves.co_optimise import CoOptimise
@@ -80,4 +80,4 @@ TODAY: dict[str, Any] = {
     "storage_orders": 200,
     "looped_blocks": 40,
 }
-EUROPE = PLAIN_EUROPE
+EUROPE = replace(PLAIN_EUROPE, **TODAY)

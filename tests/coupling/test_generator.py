@@ -59,10 +59,11 @@ def test_the_weather_sets_the_prices():
 
 
 def test_a_european_day_has_every_product_and_clears():
-    recipe = replace(EUROPE, mtu_minutes=60, scalable_orders=4, mic_orders=2, merit_orders=9, flow_based_rows=8)
+    few = {"scalable_orders": 4, "mic_orders": 2, "merit_orders": 9, "storage_orders": 9, "looped_blocks": 4}
+    recipe = replace(EUROPE, mtu_minutes=60, flow_based_rows=8, **few)
     session = generate_session(date(2027, 3, 28), 1, recipe, steps=6, blocks=60)
     blocks, curves = session.blocks, session.curves
-    assert (len(session.zones), session.periods) == (48, 23)
+    assert (len(session.zones), session.periods) == (48 + 18, 23)
     assert [region.id for region in session.regions] == ["Core", "Nordic"]
     kinds = (blocks.min_ratio < 1, blocks.parent != NONE, blocks.group != NONE, curves.price != curves.price_end)
     assert all(kind.any() for kind in (*kinds, session.complex.scalable, ~session.complex.scalable, session.lines.loss))

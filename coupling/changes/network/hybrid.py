@@ -22,9 +22,7 @@ from coupling.fields import Name
 from coupling.session import Session
 
 BOTH_EMPTY = "Leave both zones empty for all the region's outer borders."
-ONE_EMPTY = (
-    "Leave it empty for all the first zone's outer borders. For a cable inside the region, name both."
-)
+ONE_EMPTY = "Leave it empty for all the first zone's outer borders. For a cable inside the region, name both."
 
 
 class CoupleHybrid(RegionOperation, frozen=True, kw_only=True, tag="couple_hybrid"):
