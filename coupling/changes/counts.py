@@ -38,6 +38,11 @@ class Usage:
     landings: dict[str, str] = field(default_factory=dict)  # each virtual zone, with the bidding zone that it lies in
     line_sets: Sequence[str] | None = None  # None if it was stored before they were recorded
     allocations: dict[str, int] = field(default_factory=dict)  # long-term, by region
+    # These are None for an auction, and for a stream that was stored before they were recorded.
+    timed: bool | None = None  # whether its events have times
+    auctions: Sequence[str] | None = None
+    nemos: Sequence[str] | None = None
+    rules: Mapping[str, int] | None = None  # by the keys of `MARKET_TOTAL_NAMES`
 
     def count(self, product: str, zones: Iterable[str] | None = None) -> int:
         """Flow-based constraints count wherever one of their region's zones is named."""

@@ -11,10 +11,10 @@ from coupling.changes.specification import Operation
 from coupling.changes.stand_in import stand_in
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.changes.streams.stand_in import stand_in_stream
-from coupling.changes.time_unit.contracts import network_in_units
 from coupling.continuous import summarise
 from coupling.continuous.events import Stream
 from coupling.continuous.stream_file import parse_stream
+from coupling.continuous.totals import MARKET_TOTAL_NAMES, market_totals
 from coupling.continuous.usage import USAGE_NAMES
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
@@ -109,14 +109,14 @@ class _State:
 
 def _state(day: Session | Stream) -> _State:
     if isinstance(day, Session):
-        return _State(day, totals(day) | dict.fromkeys(USAGE_NAMES, 0), continuous=False)
-    network, by_zone = network_in_units(day.market), summarise(day).by_zone
+        return _State(day, totals(day) | dict.fromkeys(USAGE_NAMES | MARKET_TOTAL_NAMES, 0), continuous=False)
+    network, by_zone = day.market.network_in_units, summarise(day).by_zone
     counts = {key: sum(by_zone.get(key, {}).values()) for key in USAGE_NAMES}
-    return _State(network, totals(network) | counts, continuous=True)
+    return _State(network, totals(network) | counts | market_totals(day.market), continuous=True)
 
 
 def _compared(before: dict[str, int], after: dict[str, int]) -> list[Total]:
-    names = TOTAL_NAMES | USAGE_NAMES
+    names = TOTAL_NAMES | USAGE_NAMES | MARKET_TOTAL_NAMES
     return [Total(key, name, before[key], after[key]) for key, name in names.items() if before[key] or after[key]]
 
 

@@ -5,12 +5,12 @@ An allocation is tentative until `commit`, and `undo` takes it back.
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 
 from coupling.continuous.capacity import Capacities, Route
 from coupling.continuous.constraints import PLENTY
-from coupling.continuous.graph import REMEMBERED, Graph, legs_of, members, set_of
+from coupling.continuous.graph import REMEMBERED, Graph, members
 from coupling.continuous.market import CENTS, MarketSetup
 
 
@@ -18,15 +18,15 @@ class Allocator:
     def __init__(self, market: MarketSetup) -> None:
         self.graph = Graph(market)
         self.capacities = Capacities(market, self.graph)
-        lines, regions = market.network.lines, market.network.regions
+        lines, self.stable = market.network.lines, self.capacities.stable
         self.loss: list[float] = lines.loss.tolist()
         self.tariff: list[float] = (lines.tariff * CENTS).tolist()
-        self.steps = [(market.step(market.of_line(name)), legs_of([line])) for line, name in enumerate(lines.id)]
-        for region, hops in zip(regions, self.graph.hops, strict=True):
-            self.steps.append((market.step(market.of_region(region.id)), set_of(hops)))
-        coarse = sum(legs for step, legs in self.steps if step > 1)
+        self.steps: Counter[int] = Counter()  # the legs whose time unit has so many periods
+        for leg, (rules, ends) in enumerate(zip(self.graph.rules, self.graph.ends, strict=True)):
+            self.steps[market.border_step(rules, *ends)] += 1 << leg
+        tied = self.capacities.ramped | self.capacities.charged | (self.stable.legs if self.stable else 0)
         # Legs on which one period's flow has no bearing on another's, nor on the price.
-        self.independent = self.graph.every_leg & ~(self.capacities.ramped | self.capacities.charged | coarse)
+        self.independent = self.steps[1] & ~tied
 
         self.tentative: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
         self.reported = list(self.capacities.open)
@@ -61,6 +61,8 @@ class Allocator:
         limited = source in capacities.of_zone or sink in capacities.of_zone
         if limited:
             lots = min(lots, capacities.zone_room(source, sink, first, end))
+            if self.stable:
+                lots = self.stable.between(source, sink, first, end, lots)
         if whole and (lots < wanted or self._known_too_narrow(source, sink, first, end, lots)):
             return 0, 0
         sent, charge = self._fill(source, sink, first, end, lots, self.legs_for(first, end), ask, bid - ask)
@@ -71,6 +73,9 @@ class Allocator:
             self.undo(mark)
             return 0, 0
         if limited and sent:
+            if self.stable and self.stable.between(source, sink, first, end, sent) < sent:
+                self.undo(mark)
+                return self.send(source, sink, first, end, sent, ask, bid, whole)
             capacities.move_positions(source, sink, first, end, sent)
             self.tentative.append((capacities.move_positions, (source, sink), first, end, sent))
         return sent, charge
@@ -80,8 +85,16 @@ class Allocator:
         if not self._open(first, end, self.legs_for(first, end)) >> leg & 1:
             return 0
         lots, _ = self.capacities.room_on(route := self.route((leg,)), first, end, lots)
+        if self.stable:
+            lots, _ = self.stable.on_route(route.lines, first, end, lots)
         self._allocate(route, first, end, lots)
         return lots
+
+    def routes_since(self, mark: int) -> Iterator[tuple[Route, int, int, int]]:
+        """Each tentative allocation after the first `mark`, with its span and lots."""
+        for _, (subject, *_), first, end, lots in self.tentative[mark:]:
+            if isinstance(subject, Route):
+                yield subject, first, end, lots
 
     def undo(self, mark: int = 0) -> None:
         """`mark` is the length that `tentative` is to go back to."""
@@ -124,16 +137,18 @@ class Allocator:
                 if route is None:
                     break
             fits, blamed = capacities.room_on(route, first, end, lots - sent)
-            if blamed:
-                usable &= ~blamed
-                self.occurrences["routes set aside"] += 1
-                continue
             each = 0
             for leg in route.charged:
                 if paying >> leg & 1:
                     each += self.charges(paying, max(ask, 0))[leg]
                 else:
                     fits = min(fits, capacities.netting_room(leg, first, end))
+            if self.stable and not blamed:
+                fits, blamed = self.stable.on_route(route.lines, first, end, fits)
+            if blamed:
+                usable &= ~blamed
+                self.occurrences["routes set aside"] += 1
+                continue
             self._allocate(route, first, end, fits)
             sent, charge = sent + fits, charge + each * fits
         return sent, charge
@@ -186,7 +201,7 @@ class Allocator:
 
     def _legs_for(self, first: int, end: int) -> int:
         """A border carries only whole units of its own market time unit."""
-        return sum(legs for step, legs in self.steps if not (first % step or end % step))
+        return sum(legs for step, legs in self.steps.items() if not (first % step or end % step))
 
     def _charges(self, legs: int, ask: int) -> dict[int, int]:
         """Cents for each MWh that arrives: the tariff, and the loss at the seller's price."""

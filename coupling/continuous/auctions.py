@@ -5,7 +5,7 @@ from itertools import chain
 
 from coupling.auction.clearing import clear
 from coupling.continuous.capacity import Capacities
-from coupling.continuous.events import AuctionOrders
+from coupling.continuous.events import AUCTION_LISTS, AuctionOrders
 from coupling.continuous.halts import Halts, Stop
 from coupling.continuous.handover import auctioned_legs, capacity_left
 from coupling.continuous.market import Auction, MarketSetup
@@ -51,7 +51,7 @@ class Auctions:
     def _clear(self, auction: Auction, orders: list[AuctionOrders]) -> HeldAuction:
         """The result is booked in the step that reads the capacity, so that nothing can be allocated in between."""
         session = capacity_left(auction, self.capacities)
-        lists = {name: list(chain(*(getattr(each, name) for each in orders))) for name in ("curves", "blocks")}
+        lists = {name: list(chain(*(getattr(each, name) for each in orders))) for name in AUCTION_LISTS}
         if not any(lists.values()):
             return HeldAuction(auction.id, session, None, "it has no orders")
         try:
@@ -60,6 +60,6 @@ class Auctions:
         except (InputError, NoSolutionError) as error:
             return HeldAuction(auction.id, session, None, str(error))
         solution = result.solution
-        allocated = solution.flows, solution.net_positions, region_positions(session, solution)
+        allocated = solution.flows, solution.net_positions, region_positions(session, solution), solution.exchanges
         self.capacities.add_auction(*(figures.round(7) for figures in allocated))
         return HeldAuction(auction.id, session, result)

@@ -96,6 +96,16 @@ class Side:
         """The key of each of these zones' best divisible order, if it is below the bound. Best first."""
         return sorted([key for key in _picker(zones)(self.tops) if key < bound])
 
+    def ever_larger(self, zones: int, bound: int) -> list[int]:
+        """The same, and each that shows more than all before it in its zone: it may reach a minimum stable flow."""
+        keys, largest = [], defaultdict[int, int](int)
+        for key in self.divisible_in(zones, bound):
+            entry = self.entries[key]
+            if entry.shown > largest[entry.zone]:
+                largest[entry.zone] = entry.shown
+                keys.append(key)
+        return keys
+
     def wholes_in(self, zones: int, bound: int) -> list[int]:
         entries = self.entries
         return [key for key in self.wholes[: bisect_left(self.wholes, bound)] if zones >> entries[key].zone & 1]

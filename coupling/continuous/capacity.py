@@ -8,7 +8,9 @@ import numpy as np
 
 from coupling.continuous.constraints import NO_EFFECT, PLENTY, Corridor, Domain, Hops, whole_lots
 from coupling.continuous.graph import Graph, Legs, legs_of, set_of
+from coupling.continuous.intuitive import IntuitiveDomain
 from coupling.continuous.market import LOTS, MarketSetup
+from coupling.continuous.stable_flows import StableFlows
 from coupling.decoupling import closed_lines
 from coupling.tables import Floats
 
@@ -29,7 +31,7 @@ class Capacities:
 
     def __init__(self, market: MarketSetup, graph: Graph) -> None:
         network, lines = market.network, market.network.lines
-        self.network, self.graph, self.periods = network, graph, range(network.periods)
+        self.market, self.network, self.graph, self.periods = market, network, graph, range(network.periods)
         self.forward, self.backward, self.nominated = (
             lines.forward.copy(),
             lines.backward.copy(),
@@ -49,6 +51,7 @@ class Capacities:
         self.open = [0 for _ in self.periods]  # those that have room and are not closed
         self.changed: set[int] = set()
 
+        self.stable = StableFlows.of(self)
         self._add_corridors()
         self._add_domains()
         for period in self.periods:
@@ -68,7 +71,7 @@ class Capacities:
 
         self.of_zone: dict[int, Corridor] = {}
         for zone, (low, high) in enumerate(zip(zones.net_position_min, zones.net_position_max, strict=True)):
-            if np.isfinite([*low, *high, zones.ramp[zone]]).any():
+            if np.isfinite([*low, *high, zones.ramp[zone]]).any() or (self.stable and zone in self.stable.of_zone):
                 self.of_zone[zone] = corridor(low, high, zones.ramp[zone], zones.previous_net_position[zone], nothing)
 
         self.of_line: list[list[tuple[Corridor, float]]] = [[] for _ in lines.id]
@@ -87,7 +90,8 @@ class Capacities:
         self.domains: list[list[Domain]] = []
         for number, (region, hops) in enumerate(zip(self.network.regions, self.graph.hops, strict=True)):
             counted = region.existing_positions * region.zero_balanced
-            self.domains.append([Domain(hops, len(region.zones), counted[:, period]) for period in self.periods])
+            kind = IntuitiveDomain if region.is_intuitive else Domain
+            self.domains.append([kind(hops, region, counted[:, period]) for period in self.periods])
             for period in self.periods:
                 rows = region.period == period
                 self.set_constraints(number, period, region.ram[rows], region.ptdf[rows])
@@ -181,7 +185,10 @@ class Capacities:
         self.domains[region][period].set_constraints(ram, ptdf)
         self._refresh_domain(self.domains[region][period], period)
 
-    def add_auction(self, flows: Floats, net_positions: Floats, region_positions: Floats) -> None:
+    def add_auction(self, flows: Floats, net_positions: Floats, region_positions: Floats, exchanges: Floats) -> None:
+        """`exchanges` are those on the borders of the intuitive regions, end to end."""
+        ends = np.cumsum([len(region.borders) * region.is_intuitive for region in self.network.regions], dtype=np.int64)
+        by_region = np.split(exchanges.reshape(-1, len(self.periods)), ends)
         self.auctioned += flows
         for period in self.periods:
             for line, flow in enumerate(flows[:, period].tolist()):
@@ -190,8 +197,8 @@ class Capacities:
                 self._refresh_line(line, period)
             for zone, corridor in self.of_zone.items():
                 corridor.level[period] += float(net_positions[zone, period])
-            for region, domains in zip(self.network.regions, self.domains, strict=True):
-                domains[period].shift(region_positions[region.zones, period])
+            for region, domains, own in zip(self.network.regions, self.domains, by_region, strict=False):
+                domains[period].shift(region_positions[region.zones, period], own[:, period])
                 self._refresh_domain(domains[period], period)
 
     def arriving(self) -> Floats:

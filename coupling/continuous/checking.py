@@ -39,7 +39,7 @@ class Checker:
         self.regions = {region.id: region for region in self.network.regions}
         self.orders: dict[str, events.Order] = {}
         self.first_use: dict[str, int] = {}
-        self.auction_blocks: set[tuple[str, str]] = set()
+        self.auction_ids: set[tuple[str, str, str]] = set()
         self.number, self.started = 0, False
         self.now: float | None = None
         self.checks: dict[type, Callable[[Any], None]] = {
@@ -176,18 +176,22 @@ class Checker:
         auctions = {auction.id: auction for auction in self.market.auctions}
         _require(orders.auction, auctions, "auction")
         auction, market = auctions[orders.auction], self._auction_market
-        session = session_from_data(market | {"curves": list(orders.curves), "blocks": list(orders.blocks)})
-        for name, start in (("curves", "period"), ("blocks", "first_period")):
+        session = session_from_data(market | orders.lists)
+        for name, start in (("curves", "period"), ("blocks", "first_period"), ("storage", "")):
             for number, entry in enumerate(getattr(orders, name)):
-                if entry[start] < auction.first_period:
+                if start and entry[start] < auction.first_period:
                     cause = f"the auction starts with period {auction.first_period:g}"
                     raise InputError(cause, field=f"{name}[{number}].{start}")
                 if auction.zones is not None and entry["zone"] not in auction.zones:
                     raise InputError("takes no part in this auction", field=f"{name}[{number}].zone")
-        for number, block in enumerate(session.blocks.id):
-            if (auction.id, block) in self.auction_blocks:
-                raise InputError(f"'{block}' is already a block of this auction", field=f"blocks[{number}].id")
-            self.auction_blocks.add((auction.id, block))
+        for name, noun, ids in (
+            ("blocks", "block", session.blocks.id),
+            ("storage", "storage order", session.storage.id),
+        ):
+            for number, each in enumerate(ids):
+                if (auction.id, name, each) in self.auction_ids:
+                    raise InputError(f"'{each}' is already a {noun} of this auction", field=f"{name}[{number}].id")
+                self.auction_ids.add((auction.id, name, each))
 
     @cached_property
     def _auction_market(self) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     if options.outputs:
         check_output("--outputs", options.outputs, {"the events": options.events, "the trades": options.out})
     stream = read_stream(options.events)
-    result = replay(stream)
+    result = replay(stream, count_unmatched=bool(options.outputs))
     write_output(options.out, [encode_trades(result)])
     if options.outputs:
         write_output(options.outputs, [msgspec.json.encode(outputs_to_data(result)), b"\n"])

@@ -11,6 +11,7 @@ import numpy as np
 
 from coupling.continuous.graph import set_of
 from coupling.continuous.market import LOTS
+from coupling.session import Region
 from coupling.tables import Floats
 
 PLENTY = 1 << 40  # lots, or cents
@@ -62,9 +63,9 @@ class Domain:
     A constraint is full once some hop could not put one more lot on it. It then closes every hop that would load it.
     """
 
-    def __init__(self, hops: range, size: int, counted: Floats) -> None:
+    def __init__(self, hops: range, region: Region, counted: Floats) -> None:
         self.first_hop = hops.start
-        self.pairs = np.array(list(permutations(range(size), 2)), dtype=np.int64).reshape(-1, 2)
+        self.pairs = np.array(list(permutations(range(len(region.zones)), 2)), dtype=np.int64).reshape(-1, 2)
         self.hops = set_of(hops)
         self.positions: list[float] = counted.tolist()  # all that counts against the margins, MW
 
@@ -85,9 +86,11 @@ class Domain:
         return known
 
     def room(self, hops: Hops) -> int:
-        _, per_megawatt = self._effect(hops)
+        return self._room_for(self._effect(hops)[1])
+
+    def _room_for(self, loads: Floats) -> int:
         # The tightest constraint is that of which one lot takes the largest share.
-        share = (per_megawatt / np.maximum(self.margin + NOISE, NO_EFFECT / 2)).max(initial=0)
+        share = (loads / np.maximum(self.margin + NOISE, NO_EFFECT / 2)).max(initial=0)
         return int(min(1 / share, PLENTY)) if share else PLENTY
 
     def add(self, hops: Hops, lots: int) -> None:
@@ -96,7 +99,8 @@ class Domain:
             self.positions[start] += lots / LOTS
             self.positions[end] -= lots / LOTS
 
-    def shift(self, positions: Floats) -> None:
+    def shift(self, positions: Floats, exchanges: Floats) -> None:
+        """By an auction's result. Only an intuitive region has exchanges."""
         self.margin -= (self.ptdf * positions).sum(axis=1)
         self.positions = (positions + self.positions).tolist()
 

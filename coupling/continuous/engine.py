@@ -169,9 +169,11 @@ class Engine:
         buyer, seller, lots = self.orders[trade.buy], self.orders[trade.sell], round(trade.volume * LOTS)
         if cause := self._obstacle(buyer) or self._obstacle(seller):
             return cause
-        book = buyer.side.book
+        book, mark = buyer.side.book, len(self.allocator.tentative)
         if not self.allocator.send(buyer.zone, seller.zone, book.first, book.end, lots, 0, PLENTY, whole=True)[0]:
             return "there is no capacity to send the energy back"
+        if shipping := self.matcher.shipping:
+            trade.shipments += shipping.shipments(buyer, seller, lots, mark)
         standing.pop().cancelled = True
         buyer.traded, seller.traded = buyer.traded - lots, seller.traded - lots
         self.ledger.record(trade, -1)

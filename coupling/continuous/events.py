@@ -11,6 +11,7 @@ from coupling.continuous.market import MarketSetup, Time
 from coupling.fields import Factor, Name, Price, SignedVolume, Tariff
 
 FORMAT = "events/1"
+AUCTION_LISTS = ("curves", "blocks", "storage")
 
 Period = Annotated[int, Meta(ge=1, le=100)]
 Quantity = Annotated[float, Meta(gt=0, le=limits.VOLUME)]
@@ -124,6 +125,11 @@ class AuctionOrders(Queued, frozen=True, kw_only=True, tag="auction_orders"):
     auction: str
     curves: tuple[dict[str, Any], ...] = ()
     blocks: tuple[dict[str, Any], ...] = ()
+    storage: tuple[dict[str, Any], ...] = ()
+
+    @property
+    def lists(self) -> dict[str, list[dict[str, Any]]]:
+        return {name: list(getattr(self, name)) for name in AUCTION_LISTS}
 
 
 class View(Queued, frozen=True, kw_only=True, tag="view"):

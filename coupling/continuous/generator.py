@@ -40,7 +40,7 @@ class StreamRecipe:
     linked_share: float = 0.002
     two_nemos: bool = False  # every zone has a hub of each
     cable_rules: bool = False  # losses, ramps and tariffs on the sea cables
-    flow_based_rows: int = 0  # for each period, in each region that has all its zones here
+    flow_based_rows: int = 0  # for each period, in each region that has three or more neighbouring zones here
 
     def __post_init__(self) -> None:
         self.for_network()

@@ -11,7 +11,7 @@ from itertools import permutations
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
-from coupling.continuous.market import MarketSetup
+from coupling.continuous.market import BorderRules, MarketSetup
 
 Legs = tuple[int, ...]
 
@@ -38,17 +38,21 @@ class Graph:
     def __init__(self, market: MarketSetup) -> None:
         lines, self.size = market.network.lines, len(market.network.zones)
         self.ends: list[tuple[int, int]] = []
-        self.costs: list[int] = []
+        self.links: list[str] = []  # the line or region of each leg
+        self.rules: list[BorderRules] = []
         for name, start, end in zip(lines.id, lines.from_zone.tolist(), lines.to_zone.tolist(), strict=True):
             self.ends += [(start, end), (end, start)]
-            self.costs += [market.of_line(name).cost] * 2
+            self.links += [name] * 2
+            self.rules += [market.of_line(name)] * 2
         self.line_legs = len(self.ends)
         self.hops: list[range] = []  # of each region
         for region in market.network.regions:
             pairs = list(permutations(region.zones.tolist(), 2))
             self.hops.append(range(len(self.ends), len(self.ends) + len(pairs)))
             self.ends += pairs
-            self.costs += [market.of_region(region.id).cost] * len(pairs)
+            self.links += [region.id] * len(pairs)
+            self.rules += [market.of_region(region.id)] * len(pairs)
+        self.costs = [rules.cost for rules in self.rules]
         self.every_leg = (1 << len(self.ends)) - 1
 
         self.leaving: list[list[tuple[int, int, int, int]]] = [[] for _ in range(self.size)]

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from coupling.continuous.capacity import Capacities
+from coupling.continuous.constraints import NOISE
 from coupling.continuous.graph import set_of
 from coupling.continuous.market import Auction
+from coupling.continuous.stable_flows import StableFlows
 from coupling.session import Lines, LineSets, Region, Session, Zones
 
 
@@ -24,12 +26,35 @@ def capacity_left(auction: Auction, capacities: Capacities) -> Session:
             if not isinstance(reason, Auction):
                 legs &= ~closed
         offered.append(legs)
-    return replace(
+    units = capacities.market.network_in_units
+    session = replace(
         network,
-        zones=_zones(capacities),
-        lines=_lines(capacities, offered),
+        zones=replace(_zones(capacities), mtu_minutes=units.zones.mtu_minutes),
+        lines=replace(_lines(capacities, offered), mtu_minutes=units.lines.mtu_minutes),
         line_sets=_line_sets(capacities),
         regions=tuple(_region(capacities, number, offered) for number in range(len(network.regions))),
+    )
+    return _kept_stable(session, capacities.stable) if capacities.stable else session
+
+
+def _kept_stable(session: Session, stable: StableFlows) -> Session:
+    """An auction knows no minimum stable flow. So it may not start such a flow, nor bring one below its minimum."""
+    zones, lines, sets = session.zones, session.lines, session.line_sets
+    bounds = {
+        "zone": (-zones.net_position_min, zones.net_position_max.copy()),
+        "line": (lines.backward.copy(), lines.forward.copy()),
+        "set": (sets.backward.copy(), sets.forward.copy()),
+    }
+    for each in stable.limits:
+        levels = np.array([stable.level(each, period) for period in range(session.periods)])
+        for way, bound in zip((-1, 1), bounds[each.kind], strict=True):
+            spare = np.where(way * levels > each.minimum - NOISE, np.inf, np.maximum(-way * levels - each.minimum, 0))
+            bound[each.number] = np.minimum(bound[each.number], spare)
+    return replace(
+        session,
+        zones=replace(zones, net_position_min=0.0 - bounds["zone"][0], net_position_max=bounds["zone"][1]),
+        lines=replace(lines, backward=bounds["line"][0], forward=bounds["line"][1]),
+        line_sets=replace(sets, backward=bounds["set"][0], forward=bounds["set"][1]),
     )
 
 

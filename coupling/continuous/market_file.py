@@ -15,6 +15,8 @@ from coupling.continuous.market import (
     BorderRules,
     MarketSetup,
     Minutes,
+    SetRules,
+    Shippers,
     ZoneRules,
 )
 from coupling.errors import InputError
@@ -25,7 +27,12 @@ from coupling.files.session_writer import session_to_data
 from coupling.session import MARKET_TIME
 
 NETWORK_KEYS = ("delivery_day", "mtu_minutes", "periods", "zones", "lines", "line_sets", "flow_based")
-RULES: dict[str, type[msgspec.Struct]] = {"zones": ZoneRules, "lines": BorderRules, "flow_based": BorderRules}
+RULES: dict[str, type[msgspec.Struct]] = {
+    "zones": ZoneRules,
+    "lines": BorderRules,
+    "line_sets": SetRules,
+    "flow_based": BorderRules,
+}
 TIME_KEYS = ("time", "expires", "effective", "gate_open", "deadline")
 WHOLE_KEYS = ("period", "length", "depth", "priority", "cost", "work_limit", "mtu_minutes")
 NESTED_KEYS = ("orders", "auctions", *RULES)
@@ -34,9 +41,11 @@ NESTED_KEYS = ("orders", "auctions", *RULES)
 class _Rules(msgspec.Struct):
     zones: list[ZoneRules]
     lines: list[BorderRules] = []
+    line_sets: list[SetRules] | None = None
     flow_based: list[BorderRules] = []
     auctions: tuple[Auction, ...] = ()
     trade_cancellation_minutes: Minutes | None = None
+    preferred_shippers: dict[str, Shippers] = {}
 
 
 def market_from_data(data: Any) -> MarketSetup:
@@ -52,6 +61,8 @@ def market_from_data(data: Any) -> MarketSetup:
         region_rules=dict(zip((region.id for region in network.regions), rules.flow_based, strict=True)),
         auctions=rules.auctions,
         trade_cancellation_minutes=rules.trade_cancellation_minutes,
+        set_rules=dict(zip(network.line_sets.id, rules.line_sets or (), strict=True)),
+        preferred_shippers=rules.preferred_shippers,
     )
     _check(market)
     return market
@@ -61,13 +72,15 @@ def market_to_data(market: MarketSetup) -> dict[str, Any]:
     written = session_to_data(market.network)
     data: dict[str, Any] = {"format": FORMAT}
     data |= {key: written[key] for key in NETWORK_KEYS if key in written}
-    for key, rules_of in (("zones", market.of_zone), ("lines", market.of_line), ("flow_based", market.of_region)):
+    for key, rules_of in zip(RULES, (market.of_zone, market.of_line, market.of_set, market.of_region), strict=True):
         for entry in data.get(key, ()):
             entry |= msgspec.to_builtins(rules_of(entry["id"]))
     if market.auctions:
         data["auctions"] = msgspec.to_builtins(list(market.auctions))
     if market.trade_cancellation_minutes is not None:
         data["trade_cancellation_minutes"] = market.trade_cancellation_minutes
+    if market.preferred_shippers:
+        data["preferred_shippers"] = dict(sorted(market.preferred_shippers.items()))
     return data
 
 
@@ -130,8 +143,14 @@ def _check(market: MarketSetup) -> None:
         wrong = (abs(ticks * unit - (ticks * unit).round()) > 1e-6) | (ticks * unit < 0.5)
         refuse_any(wrong, f"zones[{{}}].{name}_tick", f"expected a multiple of {1 / unit}")
     for number, region in enumerate(network.regions):
-        if region.is_intuitive:
-            raise InputError("continuous trading has only the plain approach", field=f"flow_based[{number}].intuitive")
+        if len(region.lta):
+            cause = "continuous trading includes no long-term allocations; give the margins that they leave as ram"
+            raise InputError(cause, field=f"flow_based[{number}].lta")
+        if market.of_region(region.id).min_stable_flow:
+            cause = "is for a line, a set of lines or a zone"
+            raise InputError(cause, field=f"flow_based[{number}].min_stable_flow")
+    if unknown := sorted(market.preferred_shippers.keys() - market.nemos):
+        raise InputError(f"unknown NEMO {unknown[0]!r:.60}", field="preferred_shippers")
     if (legs := market.legs) > limits.STREAM_LEGS:
         cause = f"lines and pairs of flow-based zones make {legs:,} legs, more than the limit of {limits.STREAM_LEGS:,}"
         raise InputError(cause, field="flow_based")

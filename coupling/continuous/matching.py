@@ -11,8 +11,7 @@ from coupling.continuous.allocation import Allocator
 from coupling.continuous.book import STAMP, STAMP_BITS, Book, BookOrder, Side, bound_for
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.records import Trade
-
-EVERY_ZONE = -1
+from coupling.continuous.shipping import Shipping
 
 Pair = tuple[tuple[int, int, int], BookOrder, BookOrder]  # its rank, the later order, and the earlier
 
@@ -26,6 +25,7 @@ class Matcher:
 
     def __init__(self, market: MarketSetup, allocator: Allocator) -> None:
         self.market, self.allocator, self.zones = market, allocator, market.network.zones.id
+        self.every_zone = (1 << len(self.zones)) - 1
         self.highest: list[int] = [round(price * CENTS) for price in market.network.zones.price_max.tolist()]
         self.lowest: list[int] = [round(price * CENTS) for price in market.network.zones.price_min.tolist()]
         self.books: dict[tuple[int, int], Book] = {}
@@ -33,9 +33,11 @@ class Matcher:
         self.suspect: dict[Book, None] = {}  # unlike a set, a dict keeps its order from run to run
         self.watched: dict[Book, None] = {}
         self.trades: list[Trade] = []
+        self.shipping = Shipping.of(market, allocator)
         self.stamps = count(1)
         self.now: float | None = None
         self.work = 0
+        self._mark = 0  # of the allocator, before the latest allocation
         self._before: list[tuple[BookOrder, BookOrder]] | None = None  # while tentative: each order met, and a copy
 
     def book(self, period: int, length: int) -> Book:
@@ -51,7 +53,7 @@ class Matcher:
         other, book, bound = order.side.opposite, order.side.book, bound_for(order.price)
         while other.best < bound:
             zones = self.allocator.partners(order.zone, order.side.sells, book.first, book.end)
-            keys = other.best_of_each(zones, bound)
+            keys = other.ever_larger(zones, bound) if self.allocator.stable else other.best_of_each(zones, bound)
             if other.wholes:
                 keys += [key for key in other.wholes_in(zones, bound) if other.entries[key].left <= order.left]
                 keys.sort()
@@ -148,12 +150,18 @@ class Matcher:
         return None
 
     def _crossed(self, book: Book) -> Iterator[Pair]:
-        """Pairs within reach whose prices and volumes agree. Of two zones' divisible orders, only the best."""
+        """Pairs within reach whose prices and volumes agree. Of divisible orders, none that a better one stands for."""
         sell, buy = book.sell, book.buy
         bound = bound_for(buy.best >> STAMP_BITS)
-        for seller in [sell.entries[key] for key in sell.tops if key < bound]:
-            for key in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
-                yield _pair(seller, buy.entries[key])
+        if self.allocator.stable:
+            buyers = [buy.entries[key] for key in buy.ever_larger(self.every_zone, bound_for(sell.best >> STAMP_BITS))]
+            for seller in (sell.entries[key] for key in sell.ever_larger(self.every_zone, bound)):
+                zones, limit = self._partners(seller), bound_for(seller.price)
+                yield from (_pair(seller, each) for each in buyers if each.key < limit and zones >> each.zone & 1)
+        else:
+            for seller in [sell.entries[key] for key in sell.tops if key < bound]:
+                for key in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
+                    yield _pair(seller, buy.entries[key])
         if not sell.wholes and not buy.wholes:
             return
         buyers_of: defaultdict[int, list[BookOrder]] = defaultdict(list)
@@ -167,7 +175,9 @@ class Matcher:
                 yield from (_pair(seller, buyer) for buyer in alike if zones >> buyer.zone & 1)
 
     def _crossing_wholes(self, side: Side) -> list[BookOrder]:
-        return [side.entries[key] for key in side.wholes_in(EVERY_ZONE, bound_for(side.opposite.best >> STAMP_BITS))]
+        return [
+            side.entries[key] for key in side.wholes_in(self.every_zone, bound_for(side.opposite.best >> STAMP_BITS))
+        ]
 
     def _large_enough(self, whole: BookOrder) -> Iterator[BookOrder]:
         other = whole.side.opposite
@@ -187,6 +197,7 @@ class Matcher:
 
     def _allocate(self, one: BookOrder, other: BookOrder, lots: int, whole: bool) -> tuple[int, int]:
         self.work += 1
+        self._mark = len(self.allocator.tentative)
         seller, buyer = (one, other) if one.side.sells else (other, one)
         first, end = one.side.book.first, one.side.book.end
         return self.allocator.send(seller.zone, buyer.zone, first, end, lots, seller.price, -buyer.price, whole)
@@ -211,6 +222,8 @@ class Matcher:
                 round(charge / lots / CENTS, 4) if charge else 0,
             )
         )
+        if self.shipping:
+            self.trades[-1].shipments = self.shipping.shipments(seller, buyer, lots, self._mark)
         if self._before is not None:
             self._before.append((earlier, structs.replace(earlier)))
         later.left -= lots
@@ -232,7 +245,7 @@ class Matcher:
         worst = self.highest[entry.zone] if side.sells else -self.lowest[entry.zone]
         entry.price = min(entry.price + entry.peak_step, worst)
         self._rest(entry)
-        if side.opposite.wholes:
+        if side.opposite.wholes or self.allocator.stable:
             self.suspect[side.book] = None
 
     def _rest(self, entry: BookOrder) -> None:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from coupling.continuous.engine import Engine
+from coupling.continuous.intuitive import IntuitiveDomain
 from coupling.continuous.market import CENTS, LOTS
+from coupling.continuous.shipping import Schedules, schedules
 from coupling.reports.exchanges import Exchange, HubVolumes, Level, least_exchanges, levels_below
 from coupling.reports.prices import round_half_up
 from coupling.tables import Floats
@@ -49,6 +51,7 @@ class Outputs:
     losses: dict[str, Floats]  # that continuous allocation adds on each line; its owner covers them
     contracts: list[ContractFigures]
     products: list[ProductUse]
+    shipping: Schedules
 
 
 def outputs_of(engine: Engine) -> Outputs:
@@ -69,6 +72,7 @@ def outputs_of(engine: Engine) -> Outputs:
         losses=dict(zip(lines.id, losses, strict=True)),
         contracts=_contracts(engine),
         products=_products(engine),
+        shipping=schedules(engine.market, engine.trades),
     )
 
 
@@ -97,8 +101,10 @@ def _zone_level(engine: Engine, hubs: list[HubVolumes]) -> Level:
     in_region = positions.copy()
     np.subtract.at(in_region, lines.from_zone, traded)
     np.add.at(in_region, lines.to_zone, traded)
-    for region in network.regions:
-        borders = zip(region.zones[region.borders], least_exchanges(network, region, in_region), strict=True)
+    for region, domains in zip(network.regions, engine.capacities.domains, strict=True):
+        routed = np.array([each.traded for each in domains if isinstance(each, IntuitiveDomain)]).T / LOTS
+        volumes = routed if region.is_intuitive else least_exchanges(network, region, in_region)
+        borders = zip(region.zones[region.borders], volumes, strict=True)
         exchanges += [Exchange("region", region.id, zones[a], zones[b], flow, flow) for (a, b), flow in borders]
     return Level(dict(zip(zones, positions, strict=True)), exchanges)
 

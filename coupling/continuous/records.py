@@ -3,11 +3,29 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from coupling.continuous.book import Status
 from coupling.result import Result
 from coupling.session import Session
+
+
+class Crossing(Struct, frozen=True, gc=False):
+    link: str  # a line or a flow-based region
+    start: str = field(name="from")
+    end: str = field(name="to")
+    shipper: str
+
+
+class Shipment(Struct, frozen=True, gc=False):
+    """A part of a trade on one route, from hub to hub. It has no crossing within a zone."""
+
+    period: int
+    length: int
+    volume: float
+    from_hub: str
+    to_hub: str
+    crossings: tuple[Crossing, ...]
 
 
 class Trade(Struct, omit_defaults=True, gc=False):
@@ -25,6 +43,7 @@ class Trade(Struct, omit_defaults=True, gc=False):
     time: float | None = None
     charge: float = 0  # EUR/MWh for losses and tariffs, which the aggressor bears on top of the price
     cancelled: bool = False
+    shipments: tuple[Shipment, ...] = ()  # only where the market names shippers; a cancellation adds the way back
 
 
 class Execution(NamedTuple):

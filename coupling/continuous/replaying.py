@@ -14,9 +14,10 @@ from coupling.continuous.engine import Engine
 from coupling.continuous.events import Stream
 from coupling.continuous.outputs import Outputs, outputs_of
 from coupling.continuous.records import Execution, Grant, HeldAuction, LocalView, Rejection, Trade
+from coupling.continuous.unmatched import Audit, Unmatched
 from coupling.tables import Floats, Ints
 
-VERSION = "continuous/1"  # raised by any change that can alter a result or its time
+VERSION = "continuous/2"  # raised by any change that can alter a result or its time
 PROGRESS_EVERY = 5_000  # events
 
 
@@ -33,6 +34,7 @@ class Replay:
     order_seconds: Floats  # until the event is matched and its capacity allocated
     output_seconds: Floats  # until its trades are also in the net positions and statistics
     event_work: Ints  # the same on every run
+    unmatched: Unmatched | None  # if they were counted
 
     @property
     def work(self) -> int:
@@ -57,14 +59,17 @@ def replay(
     *,
     clock: Callable[[], float] = time.perf_counter,
     progress: Callable[[int], None] | None = None,
+    count_unmatched: bool = False,
 ) -> Replay:
     """On a busy machine, pass `time.thread_time` as the clock.
 
     `progress` is told now and then how many events are done, and may raise an error to stop the replay.
+    Counting the feasible trades left unmatched changes no trade, and is in no event's time or work.
     """
     engine = Engine(stream.market, stream.timed, clock)
     matched, published, work = array("d"), array("d"), array("q", [engine.work])
     process, trades, auctions = engine.process, engine.trades, engine.auctions
+    audit = Audit(engine, stream) if count_unmatched else None
     with collector_paused():
         for done in range(0, len(stream.events), PROGRESS_EVERY):
             if progress:
@@ -78,8 +83,12 @@ def replay(
                     seconds = clock() - auctions.seconds - started
                 published.append(seconds)
                 work.append(engine.work)
+                if audit:
+                    audit.after(event)
     records = trades, engine.rejections, engine.grants, engine.views, auctions.held
-    return Replay(engine, *records, np.array(matched), np.array(published), np.diff(work))
+    return Replay(
+        engine, *records, np.array(matched), np.array(published), np.diff(work), audit.found if audit else None
+    )
 
 
 @contextmanager

@@ -30,6 +30,11 @@ def outputs_to_data(result: Replay) -> dict[str, Any]:
         "losses": _by_id(outputs.losses),
         "contracts": [figures._asdict() for figures in outputs.contracts],
         "products": [use._asdict() for use in outputs.products],
+        "unmatched": result.unmatched and result.unmatched._asdict(),
+        "shipping": {
+            "exchanges": _named(("shipper", "link", "from", "to"), outputs.shipping.exchanges),
+            "handovers": _named(("zone", "from", "to"), outputs.shipping.handovers),
+        },
         "orders": {order: execution._asdict() for order, execution in result.executions.items()},
         "grants": dict(result.grants),
         "rejections": [{"event": event + 1, "cause": cause} for event, cause in result.rejections],
@@ -57,6 +62,10 @@ def _level(level: Level) -> dict[str, Any]:
         for each in level.exchanges
     ]
     return {"net_positions": _by_id(level.net_positions), "exchanges": exchanges}
+
+
+def _named(fields: tuple[str, ...], series: dict[tuple[str, ...], Floats]) -> list[dict[str, Any]]:
+    return [dict(zip(fields, key, strict=True)) | {"volume": short_series(each)} for key, each in series.items()]
 
 
 def _by_id(series: dict[str, Floats]) -> dict[str, list[float]]:

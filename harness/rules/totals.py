@@ -9,9 +9,9 @@ from coupling.changes.counts import Usage, require_room
 from coupling.changes.network.flow_based import is_meshed
 from coupling.changes.network.landings import landings
 from coupling.changes.specification import Operation
-from coupling.changes.time_unit.contracts import network_in_units
 from coupling.continuous import summarise
 from coupling.continuous.events import Stream
+from coupling.continuous.totals import market_totals
 from coupling.errors import InputError
 from coupling.session import Session
 from coupling.tables import Ints
@@ -21,7 +21,15 @@ from harness.rules.growth import Growing
 
 def usage_of(session: Session | Stream) -> Usage:
     if isinstance(session, Stream):
-        return replace(usage_of(network_in_units(session.market)), by_product=summarise(session).by_zone)
+        market = session.market
+        return replace(
+            usage_of(market.network_in_units),
+            by_product=summarise(session).by_zone,
+            timed=session.timed,
+            auctions=[auction.id for auction in market.auctions],
+            nemos=sorted(market.nemos),
+            rules=market_totals(market),
+        )
     names, lines, hubs = session.zones.id, session.lines, session.hubs
     starts, ends, homes = ([names[zone] for zone in zones] for zones in (lines.from_zone, lines.to_zone, hubs.zone))
     longest = session.zone_units

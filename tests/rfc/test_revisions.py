@@ -28,7 +28,7 @@ def values_of(kind):
             items = values_of(kind.item_type)
             return [items[:2], items[1:3]]
         case types.StrType():
-            return ["X", "Y", "Z"]
+            return ["X", "Y", "Z", "00:10"]
         case types.NoneType():
             return [None]
         case types.BoolType():

@@ -6,6 +6,7 @@ from itertools import chain, repeat
 from msgspec.structs import replace
 
 from coupling.continuous.events import Event, Linked, Order, Stream
+from coupling.continuous.generator import OPENING
 from coupling.continuous.market import MarketSetup
 
 # Both lists begin with what a block usually is, so that the two are paired alike.
@@ -16,7 +17,8 @@ KINDS = ("aon", "limit", "iceberg", "ioc", "fok", "linked")
 def stand_in_stream(market: MarketSetup, counts: Mapping[str, Mapping[str, int]]) -> Stream:
     """`counts` are by usage key and then by zone."""
     hub_of = {hub.zone: hub.id for hub in market.hubs.values()}
-    return Stream(market, [each for zone in counts["orders"] for each in _orders(market, zone, hub_of[zone], counts)])
+    events = (each for zone in counts["orders"] for each in _orders(market, zone, hub_of[zone], counts))
+    return Stream(market, [replace(each, time=OPENING) for each in events])
 
 
 def _orders(market: MarketSetup, zone: str, hub: str, counts: Mapping[str, Mapping[str, int]]) -> Iterator[Event]:

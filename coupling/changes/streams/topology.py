@@ -54,9 +54,9 @@ def with_changed_auctions(stream: Stream, network: Session, operation: BaseOpera
     """The orders for an auction within the stream change as any auction's do. `network` is the one before."""
 
     def changed(event: AuctionOrders) -> AuctionOrders:
-        session = session_from_data(session_to_data(network) | {"curves": [*event.curves], "blocks": [*event.blocks]})
+        session = session_from_data(session_to_data(network) | event.lists)
         data = session_to_data(apply_operations(session, [operation], seed))
-        return replace(event, curves=tuple(data.get("curves", ())), blocks=tuple(data.get("blocks", ())))
+        return replace(event, **{name: tuple(data.get(name, ())) for name in events.AUCTION_LISTS})
 
     if not stream.market.auctions:
         return stream
@@ -78,13 +78,17 @@ def _market(old: MarketSetup, operation: TopologyOperation, network: Session) ->
     """A new zone has the gates of its model, and a merged one those of the member with the shortest contracts."""
     longest_first = sorted(old.network.zones.id, key=lambda zone: -old.step(old.of_zone(zone)))
     rules = {heir: old.of_zone(zone) for zone in longest_first for heir in operation.successors(zone)}
+    # A minimum stable flow belongs to the zone's own cables.
+    rules = {zone: replace(each, min_stable_flow=old.of_zone(zone).min_stable_flow) for zone, each in rules.items()}
     auctions = []
     for auction in old.auctions:
         heirs = {heir for zone in auction.zones or () for heir in operation.successors(zone)}
         members = tuple(zone for zone in network.zones.id if zone in heirs)
         if members or auction.zones is None:
             auctions.append(replace(auction, zones=members or None))
-    return dataclasses.replace(old, network=network, zone_rules=rules, auctions=tuple(auctions))
+    market = dataclasses.replace(old, network=network, zone_rules=rules, auctions=tuple(auctions))
+    preferred = {nemo: shippers for nemo, shippers in old.preferred_shippers.items() if nemo in market.nemos}
+    return dataclasses.replace(market, preferred_shippers=preferred)
 
 
 def hub_for(order: Order, old: MarketSetup, hubs: list[Hub]) -> str:

@@ -1,12 +1,13 @@
 """Small, crowded, congested streams, in which the rules get in each other's way."""
 
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from tests.coupling.continuous.streams import event, stream_of
 from tests.coupling.markets import curve
 
 FEATURES = ("kinds", "operators", "ramps", "charges", "sums", "flow_based", "units", "times", "auctions")
+RARE = ("stable", "intuitive", "shippers", "zone_units")  # only when asked for
 PERIODS = 8
 CONTRACTS = [(1, 1), (2, 1), (4, 1), (5, 1), (1, 2), (1, 4), (1, 4), (5, 4), (2, 3), (1, 8)]
 START = -3_000
@@ -81,7 +82,26 @@ class _Maker:
             auction = {"id": "IDA", "deadline": -1_500, "minutes_before": 3, "minutes_after": 2}
             auction |= {"first_period": dice.choice([1, 5]), "local_trading": dice.random() < 0.5}
             market["auctions"] = [auction | self.maybe("auctions", 0.3, zones=self.zones[1:])]
+        self.add_rare_rules(market)
         return market | self.maybe("times", 0.5, trade_cancellation_minutes=5)
+
+    def add_rare_rules(self, market):
+        dice, regions = self.dice, market.get("flow_based", [])
+        if "stable" in self.features:
+            for each in (*market["lines"], *market.get("line_sets", ()), *dice.sample(market["zones"], 2)):
+                each |= self.maybe("stable", 0.4, min_stable_flow=dice.choice([1, 2.5, 4]))
+        if "intuitive" in self.features and regions:
+            regions[0]["intuitive"] = True
+            if dice.random() < 0.6:
+                chain = [{"from": start, "to": end} for start, end in pairwise(self.members)]
+                regions[0]["borders"] = [chain[0], *(each | {"intuitive": dice.random() < 0.6} for each in chain[1:])]
+        if "shippers" in self.features:
+            market["preferred_shippers"] = {nemo: dice.sample("STUV", dice.randint(1, 2)) for nemo in ("N", "B")}
+            for each in (*market["lines"], *regions):
+                each |= self.maybe("shippers", 0.4, shippers=dice.sample("STUV", 2))
+        if "zone_units" in self.features:
+            market["zones"].append({"id": "H", "mtu_minutes": 60})
+            market["lines"] += [self.make_line(f"H{zone}", zone, "H") for zone in "BC"]
 
     def contract(self):
         return dict(zip(("period", "length"), self.dice.choice(self.contracts), strict=True))

@@ -1,6 +1,7 @@
 """Random streams, beside the plain matcher and beside checks that use neither it nor the engine's routing."""
 
 import ast
+import random
 from datetime import date
 from pathlib import Path
 
@@ -12,11 +13,9 @@ from coupling.continuous import StreamRecipe, generate_stream, replay
 from coupling.continuous.engine import Engine
 from coupling.continuous.events import Halt, Resume
 from coupling.continuous.stream_file import encode_stream, parse_stream
-from coupling.reports.exchanges import region_positions
+from tests.coupling.continuous.checker import check
 from tests.coupling.continuous.comparing import as_plain, plain_beside
-from tests.coupling.continuous.random_streams import FEATURES, random_stream
-
-SLACK = 1e-4
+from tests.coupling.continuous.random_streams import FEATURES, RARE, random_stream
 
 
 def assert_as_plain(stream):
@@ -54,52 +53,30 @@ def test_the_plain_matcher_shares_no_matching_code():
     assert [ast.unparse(node) for node in ours] == ["from coupling.continuous import events"]
 
 
-def assert_within(figure, low, high, at_first=0):
-    """What exceeded a limit before any trade may stay so, but get no worse."""
-    assert np.all(figure <= np.maximum(high, at_first) + SLACK)
-    assert np.all(figure >= np.minimum(low, at_first) - SLACK)
-
-
-def rises(figure, previous):
-    return np.diff(figure, axis=1, prepend=previous[:, None])
-
-
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_no_limit_is_exceeded_and_every_level_balances(seed):
     stream = random_stream(seed, set(FEATURES) - {"operators"} - ({"auctions"} if seed % 3 else set()))
-    result, network = replay(stream), stream.market.network
-    zones, lines, sets = network.zones, network.lines, network.line_sets
-    flows, positions = np.array(list(result.outputs.flows.values())), np.zeros((len(zones), network.periods))
-    for trade in (trade for trade in result.trades if not trade.cancelled):
-        periods = slice(trade.period - 1, trade.period - 1 + trade.length)
-        positions[zones.id.index(trade.sell_zone), periods] += trade.volume
-        positions[zones.id.index(trade.buy_zone), periods] -= trade.volume
-    assert positions == pytest.approx(np.array(list(result.outputs.levels["zones"].net_positions.values())))
+    result = replay(stream)
+    check(stream.market, result, result.outputs)
 
-    in_region = positions.copy()
-    for line, exchange in enumerate(result.outputs.levels["zones"].exchanges[: len(lines)]):
-        in_region[lines.from_zone[line]] -= exchange.arriving
-        in_region[lines.to_zone[line]] += exchange.arriving
-        auctioned = sum(held.result.solution.flows[line] for held in result.auctions if held.result)
-        assert (flows[line] - auctioned) * (1 - lines.loss[line]) == pytest.approx(exchange.arriving, abs=SLACK)
-    for held in (held for held in result.auctions if held.result):
-        positions += held.result.solution.net_positions
-        in_region += region_positions(held.session, held.result.solution)
 
-    assert_within(flows, -lines.backward, lines.forward)
-    assert_within(sets.sign @ flows, -sets.backward, sets.forward)
-    assert_within(positions, zones.net_position_min, zones.net_position_max)
-    assert_within(rises(positions, zones.previous_net_position), -zones.ramp[:, None], zones.ramp[:, None])
-    before, after = (rises(lines.nominated + each, lines.previous_flow) for each in (0, flows))
-    assert_within(after, -lines.ramp[:, None], lines.ramp[:, None], before)
-    assert_within(sets.sign @ after, -sets.ramp[:, None], sets.ramp[:, None], sets.sign @ before)
-    [region] = network.regions
-    assert_within((region.ptdf * in_region[region.zones].T[region.period]).sum(axis=1), -np.inf, region.ram)
+def with_rare_rules(seed, *without):
+    dice = random.Random(seed)
+    usual = {name for name in FEATURES if dice.random() < (0.2 if name == "auctions" else 0.55)}
+    rare = {RARE[seed % len(RARE)], *(name for name in RARE if dice.random() < 0.3)}
+    return random_stream(seed, (usual | rare | ({"flow_based"} if "intuitive" in rare else set())) - set(without))
 
-    for level in result.outputs.levels.values():
-        for name, position in level.net_positions.items():
-            exports = sum(each.arriving * ((each.start == name) - (each.end == name)) for each in level.exchanges)
-            assert exports + 0 * position == pytest.approx(position, abs=SLACK)
+
+@pytest.mark.parametrize("seed", range(500, 520))
+def test_stable_flows_intuitive_regions_and_shippers_equal_the_plain_matchers(seed):
+    assert assert_as_plain(with_rare_rules(seed)).trades
+
+
+@pytest.mark.parametrize("seed", range(600, 620))
+def test_stable_flows_intuitive_regions_and_shippers_pass_the_checker(seed):
+    stream = with_rare_rules(seed, "operators")
+    result = replay(stream)
+    check(stream.market, result, result.outputs)
 
 
 def best_trade(engine, book, orders):
@@ -150,7 +127,7 @@ def test_resolving_a_crossed_contract_gives_the_most_surplus(seed):
 
 @pytest.mark.parametrize("seed", range(400, 408))
 def test_a_written_stream_reads_back_the_same(seed):
-    stream = random_stream(seed, FEATURES)
+    stream = random_stream(seed, FEATURES + RARE)
     again = parse_stream(encode_stream(stream), "again")
     assert (again.events, encode_stream(again)) == (stream.events, encode_stream(stream))
     assert (again.market.line_rules, again.market.auctions) == (stream.market.line_rules, stream.market.auctions)

@@ -140,7 +140,6 @@ def test_a_bad_line_is_refused_with_its_number_and_cause(bad, words):
         ({"lines": [line([1, 2], [1])]}, "line 1, lines[0].forward: has 2 numbers"),
         ({"lines": [line([1], [1], cost=0)]}, "line 1, lines[0].cost: expected a number of at least 1"),
         ({"zones": [{"id": "A", "price_tick": 0.001}]}, "line 1, zones[0].price_tick: expected a multiple of 0.01"),
-        ({"flow_based": [{"id": "R", "zones": ["A", "B"], "intuitive": True}]}, "has only the plain approach"),
         ({"auctions": [{"id": "IDA", "deadline": 1}]}, "line 1, auctions[0].deadline: is after the delivery"),
         ({"auctions": [{"id": "IDA", "deadline": -9, "zones": ["Z"]}]}, "auctions[0].zones[0]: unknown zone 'Z'"),
         ({"auctions": [{"id": "IDA", "deadline": -9}]}, "line 2, time: is missing, and a stream with auctions"),

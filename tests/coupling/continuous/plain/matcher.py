@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -164,6 +164,22 @@ class PlainMatcher:
         buyer, seller = (later, earlier) if later.buys else (earlier, later)
         trade = {"buy": buyer.id, "sell": seller.id, "price": earlier.cents / 100, "volume": lots / 10}
         self.trades.append(trade | {"charge": round(paid / lots / 100, 4), "time": self.now, "cancelled": False})
+        self.trades[-1]["shipped"] = self.shipped(seller, buyer)
+
+    def shipped(self, sender, receiver):
+        """The lots of the latest trade, by shipper, leg and period."""
+        found, preferred, session = Counter(), self.market.preferred_shippers, self.market.network
+        if not preferred and not any(leg.rules.shippers for leg in self.network.legs):
+            return found
+        wishes = [name for order in (sender, receiver) for name in preferred.get(order.hub.nemo) or [order.hub.nemo]]
+        for route, periods, lots in self.network.routes:
+            for leg in (self.network.legs[number] for number in route):
+                admitted = leg.rules.shippers or wishes
+                shipper = min(admitted, key=lambda name: [*wishes, name].index(name))
+                link = session.regions[leg.region].id if leg.line is None else session.lines.id[leg.line]
+                for period in periods:
+                    found[shipper, link, self.zones.id[leg.start], self.zones.id[leg.end], period] += lots
+        return found
 
     def show(self, order):
         self.stamp += 1
@@ -320,6 +336,8 @@ class PlainMatcher:
             trade["cancelled"] = self.network.send(buyer.zone, seller.zone, buyer.periods, lots, 0, math.inf)[0] == lots
             if not trade["cancelled"]:
                 self.network.lots = before
+            else:
+                trade["shipped"] = trade["shipped"] + self.shipped(buyer, seller)
 
     def on_explicit(self, event):
         network, periods = self.network, range(event.period - 1, event.period - 1 + event.length)
@@ -327,6 +345,7 @@ class PlainMatcher:
         wanted, lots = round(event.volume * 10), 0
         if network.is_open(network.legs[leg], periods):
             lots = min(wanted, *(lots for lots, _ in network.limits_on([leg], periods)))
+            lots, _ = network.stable_on([leg], periods, lots)
         if event.execution == "fok" and lots < wanted:
             lots = 0
         network.book([leg], periods, lots)

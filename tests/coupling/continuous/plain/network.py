@@ -24,6 +24,10 @@ def lots_in(megawatts):
     return math.floor((megawatts + SLACK) / LOT)
 
 
+def unstable(megawatts, minimum):
+    return SLACK < abs(megawatts) < minimum - SLACK
+
+
 class PlainNetwork:
     def __init__(self, market, is_closed):
         self.market, self.is_closed, self.session = market, is_closed, market.network
@@ -46,6 +50,8 @@ class PlainNetwork:
         # Keys are ("line", line, period), ("zone", zone, period) and ("region", zone, period).
         self.lots = Counter()
         self.auctioned = Counter()  # MW
+        # An intuitive region also has ("hop", from, to, period). Each route of the latest trade is kept too.
+        self.routes = []
 
     def flow(self, line, period):
         """At the sending end."""
@@ -64,22 +70,90 @@ class PlainNetwork:
     def margins(self, number, period):
         region, (ram, ptdf) = self.session.regions[number], self.constraints[number, period]
         positions = np.array([self.position(zone, period, "region") for zone in region.zones.tolist()])
-        if region.zero_balanced:
-            positions = positions + region.existing_positions[:, period]
-        return ram - ptdf @ positions
+        margins = ram - ptdf @ (positions + region.existing_positions[:, period] * region.zero_balanced)
+        for start, end in region.borders[region.intuitive]:
+            load = (ptdf[:, start] - ptdf[:, end]) * self.exchange(region.zones[start], region.zones[end], period)
+            margins = margins + np.minimum(load, 0)  # a relief is taken back
+        return margins
+
+    def exchange(self, start, end, period):
+        there, back = ("hop", start, end, period), ("hop", end, start, period)
+        return (self.lots[there] - self.lots[back]) * LOT + self.auctioned[there] - self.auctioned[back]
+
+    def border(self, leg):
+        """Whether a hop's border is intuitive, or None if the region needs a border there and has none."""
+        region = self.session.regions[leg.region]
+        found = [
+            flag
+            for ends, flag in zip(region.zones[region.borders], region.intuitive, strict=True)
+            if {*ends} == {leg.start, leg.end}
+        ]
+        return (found[0] if found else None) if region.intuitive.any() else False
+
+    def lessens(self, leg, period):
+        """The lots by which a hop would only lessen the exchange on an intuitive border."""
+        return max(lots_in(self.exchange(leg.end, leg.start, period)), 0) if self.border(leg) else 0
 
     def load(self, legs, period):
         """What one lot over these legs of one region puts on each of its constraints."""
         zones, (_, ptdf) = self.session.regions[legs[0].region].zones.tolist(), self.constraints[legs[0].region, period]
-        return sum(ptdf[:, zones.index(leg.start)] - ptdf[:, zones.index(leg.end)] for leg in legs) * LOT
+        total = 0
+        for leg in legs:
+            load = (ptdf[:, zones.index(leg.start)] - ptdf[:, zones.index(leg.end)]) * LOT
+            total += (np.minimum if self.lessens(leg, period) else np.maximum)(load, 0) if self.border(leg) else load
+        return total
+
+    def step(self, leg):
+        of_zones = [self.market.of_zone(self.session.zones.id[zone]).mtu_minutes or 0 for zone in (leg.start, leg.end)]
+        return max((leg.rules.mtu_minutes or max(of_zones)) // self.session.mtu_minutes, 1)
+
+    def stable_figures(self, leg):
+        """Each minimum stable flow that a leg bears on: its number, how each line counts, and the minimum."""
+        sets = self.session.line_sets
+        if leg.line is not None and leg.rules.min_stable_flow:
+            yield ("line", leg.line), np.arange(len(self.lines)) == leg.line, leg.rules.min_stable_flow
+        for name, sign in zip(sets.id, sets.sign, strict=True):
+            if leg.line is not None and sign[leg.line] and self.market.of_set(name).min_stable_flow:
+                yield ("set", name), sign, self.market.of_set(name).min_stable_flow
+
+    def stable_on(self, route, periods, lots):
+        """Tries one lot fewer at a time. With none, it also gives the leg of the limit that refused the last."""
+        legs = {number: self.legs[number] for number in route if self.legs[number].line is not None}
+        found = {name: rest for leg in legs.values() for name, *rest in self.stable_figures(leg)}
+        checks = []
+        for sign, minimum in (found[name] for name in sorted(found)):
+            loads = {n: sign[leg.line] * leg.way * LOT / (1 - self.loss[leg.line]) for n, leg in legs.items()}
+            if abs(total := sum(loads.values())) > 1e-10:
+                leg = next(number for number, load in loads.items() if load * total > 0)
+                for period in periods:
+                    level = sum(sign[line] * self.physical_flow(line, period) for line in range(len(sign)))
+                    checks.append((level, total, minimum, leg))
+        blamed = None
+        while lots > 0:
+            if not (broken := [each for each in checks if unstable(each[0] + each[1] * lots, each[2])]):
+                break
+            level, total, minimum, blamed = broken[0]
+            while lots > 0 and unstable(level + total * lots, minimum):
+                lots -= 1
+        return lots, blamed
+
+    def stable_positions(self, source, sink, periods, lots):
+        lines, nominated = self.lines, np.array(self.values["nominated"]).reshape(-1, self.session.periods)
+        for zone, way in ((source, 1), (sink, -1)):
+            if minimum := self.market.of_zone(self.session.zones.id[zone]).min_stable_flow:
+                before = nominated[lines.from_zone == zone].sum(axis=0) - nominated[lines.to_zone == zone].sum(axis=0)
+                before += sum(each.existing_positions[each.zones == zone].sum(axis=0) for each in self.session.regions)
+                if any(unstable(before[t] + self.position(zone, t) + way * lots * LOT, minimum) for t in periods):
+                    return False
+        return True
 
     def capacity_left(self, leg, period):
         capacity = self.values["forward" if leg.way > 0 else "backward"][leg.line][period]
         return lots_in((capacity - leg.way * self.flow(leg.line, period)) * (1 - self.loss[leg.line]))
 
     def is_open(self, leg, periods):
-        step = self.market.step(leg.rules)
-        if periods.start % step or periods.stop % step:
+        step = self.step(leg)
+        if periods.start % step or periods.stop % step or (leg.line is None and self.border(leg) is None):
             return False
         for period in periods:
             if self.is_closed(leg, period):
@@ -109,7 +183,7 @@ class PlainNetwork:
 
     def ties_periods(self, leg):
         sets = self.session.line_sets
-        if self.has_charges(leg) or self.market.step(leg.rules) > 1:
+        if self.has_charges(leg) or self.step(leg) > 1 or list(self.stable_figures(leg)):
             return True
         return (
             leg.line is not None
@@ -168,6 +242,7 @@ class PlainNetwork:
         for region in range(len(self.session.regions)):
             if hops := [number for number in route if self.legs[number].region == region]:
                 for period in periods:
+                    yield from ((lots, n) for n in hops if (lots := self.lessens(self.legs[n], period)))
                     loads = self.load([self.legs[number] for number in hops], period)
                     for margin, load in zip(self.margins(region, period), loads, strict=True):
                         if load > 1e-10:
@@ -181,6 +256,7 @@ class PlainNetwork:
                 else:
                     self.lots["region", leg.start, period] += lots
                     self.lots["region", leg.end, period] -= lots
+                    self.lots["hop", leg.start, leg.end, period] += lots
 
     def fill(self, source, sink, periods, wanted, legs, ask, spread):
         sent, paid, legs = 0, 0, dict(legs)
@@ -195,11 +271,17 @@ class PlainNetwork:
                 continue
             netting = [self.netting(legs[number], periods) for number in route if self.has_charges(legs[number])]
             lots = min([wanted - sent, *(lots for lots, _ in limits), *(lots for lots in netting if lots > 0)])
+            lots, blamed = self.stable_on(route, periods, lots)
+            if not lots:
+                del legs[blamed]
+                continue
             self.book(route, periods, lots)
+            self.routes.append((route, periods, lots))
             sent, paid = sent + lots, paid + charge * lots
         return sent, paid
 
     def send(self, source, sink, periods, wanted, ask, spread):
+        self.routes = []
         if source == sink:
             return wanted, 0
         zones = self.session.zones
@@ -210,6 +292,9 @@ class PlainNetwork:
 
             bounds = zones.net_position_min[zone], zones.net_position_max[zone], zones.ramp[zone]
             wanted = min(wanted, self.within_bounds(way * LOT, periods, level, *bounds, level))
+        while wanted and not self.stable_positions(source, sink, periods, wanted):
+            wanted -= 1
+        at_first = self.lots.copy()
         sent, paid = self.fill(source, sink, periods, wanted, dict(enumerate(self.legs)), ask, spread)
         if sent < wanted and len(periods) > 1:
             legs = {number: leg for number, leg in enumerate(self.legs) if not self.ties_periods(leg)}
@@ -217,10 +302,13 @@ class PlainNetwork:
             def each_period(lots):
                 return min(self.fill(source, sink, range(t, t + 1), lots, legs, 0, 0)[0] for t in periods)
 
-            before = self.lots.copy()
+            before = self.lots.copy(), list(self.routes)
             possible = each_period(wanted - sent)
-            self.lots = before
+            self.lots, self.routes = before
             sent += each_period(possible)
+        if sent and not self.stable_positions(source, sink, periods, sent):
+            self.lots = at_first
+            return self.send(source, sink, periods, sent, ask, spread)
         for period in periods:
             self.lots["zone", source, period] += sent
             self.lots["zone", sink, period] -= sent

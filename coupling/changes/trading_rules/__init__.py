@@ -1,0 +1,1 @@
+"""Operations on the rules of continuous trading: gates, intraday auctions, stable flows and shipping."""
