@@ -14,7 +14,7 @@ usage: changegate COMMAND [--help]
   demo             Run the whole product on this machine, with made-up data
   assess           Assess changes on a folder of sessions, with no server
   replay           Run a downloaded run again, and compare it with the record
-  import_data      Store sessions, tables, OMIE's files or daily figures
+  import_data      Store sessions, tables, published files or daily figures
   backup, restore  Write the database and the files to one archive, or read them from it
   verify_record    Find an altered or missing entry in the audit trail
   migrate          Create or upgrade the database

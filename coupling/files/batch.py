@@ -26,7 +26,6 @@ from coupling.files.recognising import PRICES, RESULTS, SESSION, STREAM, day_in,
 from coupling.files.session_reader import session_from_data
 from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.layouts import Layout
-from coupling.files.tabular.sheets import OLD_OFFICE_MARK
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.text import Decoded, decode
 from coupling.files.waiting import Waiting
@@ -115,8 +114,9 @@ class Batch:
             return None
         content = documents.unpack(source.read())
         unknown_files.refuse_by_mark(content)
-        if not content.startswith((documents.ZIP_MARK, OLD_OFFICE_MARK)):
-            decoded = decode(content, self.conventions.code_page)
+        if not content.startswith(documents.ZIP_MARK):
+            with unknown_files.telling():
+                decoded = decode(content, self.conventions.code_page)
             if kind := kind_of(name, decoded.text):
                 return self._read_text(source, kind, decoded)
             del decoded

@@ -23,6 +23,7 @@ CODE_PAGES = {
     "cp850": "Western European (DOS)",
     "mac-roman": "Western European (Macintosh)",
 }
+NOT_TEXT = "is not text, or holds control characters"
 UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")
 
 
@@ -45,7 +46,7 @@ def encoding_of(content: bytes, code_page: str = "") -> str:
     among = (*UNICODE, *WINDOWS_PAGES)
     found = code_page or chardet.detect(content, include_encodings=among, max_bytes=len(content) + 1)["encoding"]
     if not found:
-        raise InputError("is not text, or holds control characters")
+        raise InputError(NOT_TEXT)
     return codecs.lookup(found).name.replace("ascii", "utf-8")
 
 

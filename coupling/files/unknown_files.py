@@ -1,10 +1,14 @@
 """A file that cannot be used is told what it seems to be, and what is read."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from coupling.errors import InputError
+from coupling.files.tabular.headers import NoHeaderError
+from coupling.files.tabular.sheets import NOT_A_TABLE, NOT_XLSX
+from coupling.files.text import NOT_TEXT
 
 WHAT_IS_READ = (
     "These are read: session files, event streams, tables in CSV or xlsx with the columns of a template, "
@@ -16,7 +20,12 @@ MARKS = {
     rb"7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY|\x28\xb5\x2f\xfd|.{257}ustar[\0 ]": "an archive of another kind than zip",
     rb"PAR1\x15": "a Parquet file",
     rb"SQLite format 3\0": "a database",
+    rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as xlsx or CSV, with none",
     rb"\{\\rtf": "a text document",
+}
+SEEMS = {
+    **dict.fromkeys((NOT_TEXT, NOT_A_TABLE), "a binary file, or text with control characters in it"),
+    NOT_XLSX: "an office document, but not an xlsx workbook. Save a table as xlsx or CSV",
 }
 FORMATS = {"change": "a change file", "result": "the result of an auction"}
 
@@ -31,6 +40,17 @@ def refuse_by_mark(content: bytes) -> None:
             raise unknown(seems)
 
 
+@contextmanager
+def telling() -> Iterator[None]:
+    """Rewords the errors of readers that do not know what else is read."""
+    try:
+        yield
+    except NoHeaderError as error:
+        raise _unknown_table(error.first_row) from None
+    except InputError as error:
+        raise unknown(SEEMS[error.cause]) if error.cause in SEEMS else error from None
+
+
 def refuse_other_json(data: Any) -> None:
     """What may be a session with a fault is left to the reader of sessions."""
     if not isinstance(data, dict):
@@ -43,7 +63,7 @@ def refuse_other_json(data: Any) -> None:
         raise unknown(f"JSON with the fields {_listed(list(data))}" if data else "JSON with nothing in it")
 
 
-def unknown_table(first_row: Sequence[str]) -> InputError:
+def _unknown_table(first_row: Sequence[str]) -> InputError:
     """For a text or a workbook in which no header is known."""
     cells = [cell for cell in first_row if cell]
     if cells[1:] and cells[0].startswith(("OMIE - ", "OMEL - ")):

@@ -33,6 +33,17 @@ from harness.recipe import Recipe, Setup
 from harness.runners import LocalRunner
 from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.coupling.continuous.random_streams import random_stream
+from tests.coupling.published_files import (
+    BE,
+    NL,
+    constraint,
+    domain,
+    earlier_omie_files,
+    entsoe_files,
+    jao_files,
+    omie_results,
+    orders,
+)
 from tests.coupling.random_markets import random_document
 from tests.coupling.reserves.random_reserves import reserve_document
 from tests.coupling.saved_files import ORDERS, capacities, omie_files, steps, table, zipped
@@ -94,7 +105,13 @@ def market_tables():
 
 def flow_based():
     rows = [f"2026-03-16,{period},15,0.25,-0.25" for period in range(1, 25)]
-    return {"orders.csv": table(ORDERS, *steps()), "domain.csv": table("day,period,ram,ptdf_A,ptdf_B", *rows)}
+    return {
+        "orders.csv": table(ORDERS, *steps()),
+        "domain.csv": table("day,period,ram,ptdf_A,ptdf_B", *rows),
+        "lta.csv": table("day,period,from,to,lta", *(f"2026-03-16,{period},A,B,40" for period in range(1, 25))),
+        "storage.csv": filled("storage", "csv"),
+        "prices.csv": table("day,period,zone,published_price", *(f"2026-03-16,{hour},A,9.5" for hour in range(1, 25))),
+    }
 
 
 def filled(kind, suffix):
@@ -116,6 +133,12 @@ IMPORTS = {
     "flow-based": ("day_ahead", flow_based),
     "workbook": ("day_ahead", orders_workbook),
     "omie": ("day_ahead", omie_files),
+    "omie-earlier": ("day_ahead", earlier_omie_files),
+    "omie-results": ("day_ahead", lambda: {"results.txt": omie_results()}),
+    "entsoe": ("day_ahead", lambda: orders() | entsoe_files()),
+    "entsoe-domain": ("day_ahead", lambda: orders() | {"a.xml": domain({1: constraint("A", 9, {BE: 0.5, NL: -0.5})})}),
+    "jao-json": ("day_ahead", lambda: orders("BE", "DE") | jao_files("json")),
+    "jao-csv": ("day_ahead", lambda: orders("BE", "DE") | jao_files("csv")),
     "archive": ("day_ahead", lambda: {"a.zip": zipped({"b.zip": zipped(market_tables())})}),
     "indicators": ("day_ahead", lambda: {"a.csv": filled("indicators", "csv")}),
     "continuous-indicators": ("continuous", lambda: {"a.csv": filled("continuous-indicators", "csv")}),

@@ -34,7 +34,9 @@ FLAGS = {
 
 
 class Command(BaseCommand):
-    help = "Store sessions, event streams, tables, OMIE's files or daily figures. If any has a fault, none is stored."
+    help = (
+        "Store sessions, event streams, tables, published files or daily figures. If any has a fault, none is stored."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files, zip archives or folders")
@@ -122,7 +124,8 @@ def describe(preview: Preview) -> Iterator[str]:
     for note in preview.notes:
         yield f"Note: {note}"
     for session in preview.sessions:
-        counts = [f"{FUNCTIONALITIES[key]}: {count}" for key, count in session.counts.items() if count]
+        found = {FUNCTIONALITIES[key]: count for key, count in session.counts.items() if count} | session.extras
+        counts = [f"{name}: {count}" for name, count in found.items()]
         facts = [f"{session.periods} periods of {session.mtu_minutes} minutes", f"zones: {len(session.zones)}", *counts]
         yield f"{f'{session.day} {session.auction}'.strip()} ({session.standing}): {'; '.join(facts)}"
     for day in preview.repaired:

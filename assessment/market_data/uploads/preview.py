@@ -28,6 +28,7 @@ class SessionPreview(Struct):
     replaces: list[int] = []  # the ids of stored sessions. It has several only where it is in doubt
     in_doubt: bool = False  # it could be a further auction of that day instead
     yet_to_come: bool = False
+    extras: dict[str, int] = {}  # counts of what only some sessions have, by their names
 
     @property
     def standing(self) -> str:

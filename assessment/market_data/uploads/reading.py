@@ -12,6 +12,7 @@ from assessment.market_data.intraday_auctions import label_in
 from assessment.market_data.uploads.preview import SessionPreview
 from coupling.files.batch import Batch
 from coupling.files.tabular.tables import Table
+from coupling.session import Session
 from harness.kinds import Day, kind_of_day
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.totals import usage_of
@@ -75,4 +76,17 @@ def pack(name: str, day: Day) -> tuple[SessionPreview, bytes]:
         curve_energy=round(float(curves.volume @ curves.length[curves.owner]) * network.hours, 3),
         sha256=hashlib.sha256(canonical).hexdigest(),
         size=len(packed),
+        extras=_extras(network),
     ), packed
+
+
+def _extras(session: Session) -> dict[str, int]:
+    counts = {
+        "zones with a longer time unit": (session.zone_units > 1).sum(),
+        "lines with a longer time unit": (session.line_units > 1).sum(),
+        "virtual zones": session.zones.virtual.sum(),
+        "long-term allocations": sum(len(region.lta) for region in session.regions),
+        "storage orders": len(session.storage),
+        "loops of blocks": len(set(session.blocks.loop) - {""}),
+    }
+    return {name: int(count) for name, count in counts.items() if count}

@@ -35,6 +35,12 @@ TEMPLATES = {
             [DAY, 2, "A", "sell", 60, 25, "block", "B1"],
         ],
     ),
+    "storage": Template(
+        "Storage orders",
+        "A row for each order and day. Upload them with the other orders.",
+        layouts.STORAGE.columns,
+        [[DAY, "S1", "A", 50, 50, 200, 100, 0.88, 4]],
+    ),
     "capacities": Template(
         "Capacities",
         "A row for each line and period. Upload them with the orders.",
@@ -47,8 +53,23 @@ TEMPLATES = {
         [*layouts.FLOW_BASED.columns, *(layouts.factor(f"ptdf_{zone}") for zone in "ABC")],
         [[DAY, 1, 640, "North to south", None, None, 0.21, -0.08, 0]],
     ),
+    "allocations": Template(
+        "Long-term allocations",
+        "A row for each direction of a border and period. Upload them with the flow-based constraints.",
+        layouts.ALLOCATIONS.columns,
+        [[DAY, 1, "A", "B", 400], [DAY, 1, "B", "A", 250]],
+    ),
     "zones": Template(
-        "Zones", "Needed only for price limits other than -500 and 4000.", layouts.ZONES.columns, [["A", -600, 5000]]
+        "Zones",
+        "Needed only for price limits other than -500 and 4000, a longer time unit, a virtual zone or an EIC code.",
+        layouts.ZONES.columns,
+        [["A", -600, 5000], ["B", None, None, 60, "no", "10YBE----------2"]],
+    ),
+    "prices": Template(
+        "Published prices",
+        "A row for each zone and period. They are compared with the bundled engine's.",
+        layouts.PRICES.columns,
+        [[DAY, 1, "A", 84.12], [DAY, 2, "A", 79.5]],
     ),
     "indicators": Template(
         "Production indicators",

@@ -8,7 +8,7 @@ from coupling.files.market_tables.layouts import AUCTION, DAY, PERIOD, PTDF_PREF
 from coupling.files.tabular.kinds import Column, Flag, Number, Text, plain
 from coupling.files.tabular.layouts import Layout
 
-BORDER = re.compile(r"border_([a-z]{2}\d?)_([a-z]{2}\d?)", re.IGNORECASE)
+BORDER = re.compile(r"border[ _]([a-z]{2}\d?)[ _]([a-z]{2}\d?)", re.IGNORECASE)
 PRESOLVED = Flag("presolved", "non redundant", required=False)
 TIME = "datetimeutc"
 NAMES = ("element", "cnec name", "cne name", "cont name", "direction")

@@ -110,9 +110,14 @@ STORAGE = Layout(
     ],
 )
 
-PRICES = Layout(
-    "published prices", [DAY, PERIOD, ZONE, _price("published_price", "clearing price", about="Of the real auction.")]
-)
+PUBLISHED_PRICE = _price("published_price", "clearing price", about="Of the real auction.")
+
+
+def _gives_prices(header: Sequence[str]) -> bool:
+    return any(match.column is PUBLISHED_PRICE for match in map(PRICES.match, header) if match)
+
+
+PRICES: Layout = Layout("published prices", [DAY, PERIOD, ZONE, PUBLISHED_PRICE], shown_by=_gives_prices)
 
 
 class Factor(Number):

@@ -15,7 +15,6 @@ from coupling.files.jao import reading as jao
 from coupling.files.market_tables import layouts
 from coupling.files.market_tables.published import fit_together, stated_names
 from coupling.files.tabular.conventions import UNSTATED, Conventions
-from coupling.files.tabular.headers import NoHeaderError
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.tables import Reading, Table
@@ -81,10 +80,8 @@ def tables_in(
         return jao.in_our_layouts(jao.read_json(decode(content, conventions.code_page).text, name, conventions))
     if re.match(r'\s*\[?\s*\{\s*"', outline(content)):
         raise InputError("is JSON, but no table of JAO's. A table is read from CSV or xlsx")
-    try:
+    with unknown_files.telling():
         reading = read_tables(content, name, [*offered, jao_layouts.DOMAIN, jao_layouts.BORDERS], conventions)
-    except NoHeaderError as error:
-        raise unknown_files.unknown_table(error.first_row) from None
     for table in reading.tables:
         zones = (zone for column in ZONE_COLUMNS for zone in table.values.get(column, ()) if zone)
         refuse_garbled(zones, known_zones, reading.guess)

@@ -1,5 +1,6 @@
 """A published domain names its virtual hubs, but not what joins them. Without a line, a hub would carry nothing."""
 
+from itertools import chain, combinations
 from typing import Any
 
 from coupling.files.jao.hubs import LINKS, End, is_virtual
@@ -12,6 +13,8 @@ AMPLE = 10_000.0  # MW: more than any cable carries. The domain's own constraint
 def join_hubs(draft: Draft) -> None:
     """A hub that the capacities name is left as they have it."""
     lines = draft.entries["lines"]
+    for region in draft.entries["flow_based"]:
+        _add_borders(region)
     in_regions = {zone for region in draft.entries["flow_based"] for zone in region["zones"]}
     loose = set(filter(is_virtual, in_regions)) - _ends(*lines)
     moved, made = [], []
@@ -38,6 +41,15 @@ def join_hubs(draft: Draft) -> None:
     ):
         if names:
             draft.notes.append(f"{note}: {', '.join(names)}")
+
+
+def _add_borders(region: dict[str, Any]) -> None:
+    """A hub borders only the zone that it lies in."""
+    zones = set(region["zones"])
+    hosts = {hub: host for end in chain(*LINKS) if (hub := _hub(end, zones)) and (host := same_zone(end.zone, zones))}
+    if hosts:
+        pairs = [*combinations(sorted(zones - hosts.keys()), 2), *sorted(hosts.items())]
+        region["borders"] = [{"from": start, "to": end} for start, end in pairs]
 
 
 def _hub(end: End, zones: set[str]) -> str | None:

@@ -1,11 +1,14 @@
 """The day's results as OMIE's site offers them: a row for each figure, and a column for each hour or quarter-hour."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime
+from itertools import islice
 
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.tabular import numerals, periods
+from coupling.files.tabular.headers import HEADER_WITHIN
 from coupling.files.tabular.kinds import as_text, plain
 from coupling.files.tabular.sheets import place, text_sheets
 from coupling.session import periods_in_day
@@ -21,50 +24,48 @@ def read_results(text: str) -> dict[date, dict[str, list[float]]]:
     """The day's prices by zone, in EUR/MWh."""
     separator = next(iter(re.findall(r"(?:^|[\r\n])[^\r\n]*?electricidad\"? *([;,\t|])", text[:2_000])), ";")
     sheet = next(sheet for sheet in text_sheets(text) if sheet.separator == separator)
-    rows = [(line, [as_text(cell) for cell in cells]) for line, cells in sheet.rows()]
-    at = next((at for at, (_, cells) in enumerate(rows[:-1]) if TITLE.search(" ".join(cells))), None)
-    if at is None:
-        raise InputError("is cut short: it has only its title")
-    day, (line, header) = _day(rows[at]), rows[at + 1]
-    count = _periods(day, (line, [cell for cell in header[1:] if cell]))
-    return {day: {zone: _prices(rows, label, count) for zone, label in ROWS.items()}}
+    rows = [(line, [as_text(cell) for cell in cells]) for line, cells in islice(sheet.rows(), HEADER_WITHIN)]
+    title = next((row for row in rows if TITLE.search(" ".join(row[1]))), None)
+    header = next((row for row in rows if len(_periods(row)) > 1), None)
+    if not title or not header:
+        raise InputError("is cut short: it has no row of periods below its title")
+    day, placed = _day(title), sorted(_periods(header))
+    hours = periods_in_day(day, 60)
+    if [number for number, _ in placed] not in ([*range(1, hours + 1)], [*range(1, 4 * hours + 1)]):
+        cause = f"expected the {hours} hours or {4 * hours} quarter-hours of {day}, each once, but it has {len(placed)}"
+        raise InputError(cause, field=place("", header[0]))
+    return {day: {zone: _prices(rows, label, [at for _, at in placed]) for zone, label in ROWS.items()}}
 
 
 def _day(title: Cells) -> date:
     for cell in title[1]:
-        try:
-            return datetime.strptime(cell, "%d/%m/%Y").date()  # noqa: DTZ007
-        except ValueError:
-            continue
+        with suppress(ValueError):
+            if 1990 <= (day := datetime.strptime(cell, "%d/%m/%Y").date()).year <= 2200:  # noqa: DTZ007
+                return day
     raise InputError("expected the delivery day in the title, such as 31/03/2027", field=place("", title[0]))
 
 
-def _periods(day: date, header: Cells) -> int:
-    line, cells = header
-    try:
-        numbers = [periods.parse(cell).number for cell in cells]
-    except ValueError as error:
-        raise InputError(str(error), field=place("", line)) from None
-    hours = periods_in_day(day, 60) if 1990 <= day.year <= 2200 else 24
-    if numbers not in ([*range(1, hours + 1)], [*range(1, 4 * hours + 1)]):
-        cause = f"expected the {hours} hours or {4 * hours} quarter-hours of {day}, in order. It has {len(numbers)}"
-        raise InputError(cause, field=place("", line))
-    return len(numbers)
+def _periods(row: Cells) -> list[tuple[int, int]]:
+    """The number of each period that it names, and its position."""
+    found = []
+    for at, cell in enumerate(row[1]):
+        with suppress(ValueError):
+            found.append((periods.parse(cell).number, at))
+    return found
 
 
-def _prices(rows: list[Cells], label: str, count: int) -> list[float]:
-    found = [(line, cells) for line, cells in rows if plain(cells[0]) == plain(label + UNIT)]
+def _prices(rows: list[Cells], label: str, positions: list[int]) -> list[float]:
+    wanted = plain(f"{label} {UNIT}")
+    found = [(line, cells) for line, cells in rows if wanted in map(plain, cells)]
     if len(found) != 1:
         raise InputError(f"expected one row '{label} {UNIT}', found {len(found)}")
     [(line, cells)] = found
-    if any(cells[count + 1 :]) or len(cells) <= count:
-        raise InputError(f"expected a price for each of the {count} periods", field=place("", line))
-    prices, marks = [], numerals.marks_shown(cells[1:])
-    for period, cell in enumerate(cells[1 : count + 1], 1):
+    prices, marks = [], numerals.marks_shown(cells)
+    for period, at in enumerate(positions, 1):
         try:
-            prices.append(numerals.parse(cell, "", marks or {"comma"}))
+            prices.append(numerals.parse("".join(cells[at : at + 1]), "", marks or {"comma"}))
             if abs(prices[-1]) > limits.PRICE:
-                raise ValueError(f"expected a price of at most {limits.PRICE:,}, found {cell:.40}")
+                raise ValueError(f"expected a price of at most {limits.PRICE:,}, found {cells[at]:.40}")
         except ValueError as error:
             raise InputError(str(error), field=f"row {line}, period {period}") from None
     return prices

@@ -43,7 +43,8 @@ class Header(NamedTuple):
     def shows_its_kind(self) -> bool:
         """Many kinds have a day and a period."""
         found = self.layout.found_in(self.cells)
-        return len(found) > 1 and bool(found.difference(self.layout.timing or ()))
+        own, missing = found.difference(self.layout.timing or ()), self.layout.missing_from(self.cells)
+        return len(found) > 1 and len(own) >= len(missing)
 
 
 def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[str]) -> tuple[list[Header], str]:

@@ -27,6 +27,7 @@ MOST_PARTS = 5_000  # of a workbook's archive
 SEPARATORS = ",;\t|"
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 PADDING = " \t\r\n\u00a0\u202f\u200b\ufeff"
+NOT_A_TABLE, NOT_XLSX = "is not a table in CSV or xlsx", "is not an xlsx workbook. Save it as xlsx or CSV"
 UNCALCULATED = "a formula that was never calculated"  # stands in such a cell
 FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # Programs that cannot calculate ask for this, and store 0 for each result. openpyxl reports it for any workbook.
@@ -65,7 +66,7 @@ def text_sheets(text: str) -> list[Sheet]:
     if not text.strip():
         raise InputError("the file is empty")
     if "\0" in text:
-        raise InputError("is not a table in CSV or xlsx")
+        raise InputError(NOT_A_TABLE)
     check_length(text)
     content = text.encode()  # a quarter of the memory that StringIO would take
     return [Sheet(partial(_text_rows, content, separator), separator=separator) for separator in SEPARATORS]
@@ -135,7 +136,7 @@ def _check_archive(archive: zipfile.ZipFile) -> bool:
     """Whether any sheet has a formula."""
     parts = archive.infolist()
     if "xl/workbook.xml" not in archive.namelist():
-        raise InputError("is not an xlsx workbook. Save it as xlsx or CSV")
+        raise InputError(NOT_XLSX)
     if len(parts) > MOST_PARTS or sum(part.file_size for part in parts) > limits.FILE_BYTES:
         raise InputError(f"larger than the limit of {limits.FILE_BYTES // limits.MEGABYTE} MB, unpacked. Use CSV")
     has_formulas = False

@@ -82,7 +82,7 @@ class Times:
         periods = [each.period for each in self.written]
         if not self.day and periods and not any(period.day for period in periods):
             raise ValueError(f"this header lacks 'day', and the column '{self.period.text}' gives no dates")
-        if not self.day and periods and not any(period.clock or period.minutes for period in periods):
+        if not self.day and periods and not any(period.clock or period.minutes or period.zone for period in periods):
             raise ValueError(f"this header lacks 'period', and the column '{self.period.text}' gives no times of day")
 
     def _is_numbered(self, written: Written) -> bool:

@@ -191,6 +191,9 @@ def test_the_templates_import_once_filled_in(world, suffix):
         "orders": [[day, hour, zone, "sell", 4500.5, 10] for hour in hours for zone in "ABC"],
         "capacities": [[day, hour, "A", "B", 5, 5] for hour in hours],
         "flow-based": [[day, hour, 640, "Line", None, None, None, 0.2, -0.1] for hour in hours],
+        "storage": TEMPLATES["storage"].examples,
+        "allocations": [[day, hour, "B", "C", 40] for hour in hours],
+        "prices": [[day, hour, "A", 80.5] for hour in hours],
         "zones": [[zone, -600, 5000] for zone in "ABC"],
         "indicators": TEMPLATES["indicators"].examples,
         "usage": [[day, "TSO", "blocks", 1, "A"]],
@@ -201,7 +204,8 @@ def test_the_templates_import_once_filled_in(world, suffix):
     upload = checked(world, {kind: write_template(TEMPLATES[kind].columns, suffix, rows[kind]) for kind in rows})
     assert (upload.preview.faults, upload.preview.notes) == ([], [])
     press(world, upload, "confirm")
-    assert stored() == [1, 1, 1, 0]
+    assert stored() == [1, 1, 1, 1]
+    assert upload.preview.sessions[0].extras == {"long-term allocations": 1, "storage orders": 1}
 
 
 def command(folder, files, *flags):

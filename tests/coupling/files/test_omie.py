@@ -7,6 +7,7 @@ import pytest
 from coupling.auction.clearing import clear
 from coupling.files.session_writer import encode_session
 from coupling.verifier import verify
+from tests.coupling.published_files import earlier_omie_files, omie_results
 from tests.coupling.saved_files import fault, omie_files, only_session, read
 from tests.known_answers import DATA, needs_data
 
@@ -88,3 +89,35 @@ def without_line(name, number):
 )
 def test_files_that_are_not_whole_are_refused(files, message):
     assert message in fault(files)
+
+
+@pytest.mark.parametrize(("fixed_term", "active"), [(100, True), (1e6, False)])
+def test_the_earlier_layout_has_minimum_incomes_scheduled_stops_and_gradients(fixed_term, active):
+    session = only_session(earlier_omie_files(fixed_term))
+    orders = session.complex
+    assert (orders.scalable.tolist(), orders.fixed_term[0], orders.variable_term[0]) == ([False, True], fixed_term, 25)
+    assert (orders.gradient_up.tolist(), orders.gradient_down.tolist()) == ([np.inf, 90], [np.inf, 120])
+    assert np.argwhere(orders.scheduled_stop).tolist() == [[0, 0]]
+    with_it, without = 200 * 90 + 10 * 4000 - 150 * 20 - 60 * 30, 90 * 90 + 10 * 4000 - 100 * 30
+    assert clear(session).solution.welfare == pytest.approx(with_it + 23 * (with_it if active else without))
+
+
+def test_the_results_give_the_prices_of_each_quarter_hour():
+    batch, _ = read({"INT_PBC_EV_H_1_25_10_2026_25_10_2026.TXT": omie_results()})
+    assert batch.prices == {date(2026, 10, 25): {"ES": [at + 0.25 for at in range(100)], "PT": [-1.5] * 100}}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (omie_results(hours=24), "row 3: expected the 25 hours or 100 quarter-hours of 2026-10-25"),
+        (omie_results().replace(b" 6,25", b"six"), "row 4, period 7: expected a number, found 'six'"),
+        (
+            omie_results().replace(b"l (EUR/MWh)", b"l (Cent/kWh)"),
+            "expected one row 'Precio marginal en el sistema esp",
+        ),
+    ],
+    ids=["day", "number", "unit"],
+)
+def test_results_that_are_not_whole_are_refused(content, message):
+    assert message in fault({"results.txt": content})
