@@ -100,6 +100,9 @@ def _check_links(offers: Offers, session: Session) -> None:
     own = look_up(offers.parent, list(known), "reserve_offers[{}].parent", "block or offer")
     parent = np.append(blocks.parent, np.array([*known.values(), NONE])[own])
     child = look_up(offers.child, blocks.id, "reserve_offers[{}].child", "block")
+    looped = np.append(blocks.loop_number != NONE, False)
+    for name, linked in (("parent", np.where(own < count, own, NONE)), ("child", child)):
+        refuse_any(looped[linked], f"reserve_offers[{{}}].{name}", "a looped block cannot also be linked to an offer")
     for number in np.flatnonzero(child != NONE).tolist():
         if parent[child[number]] != NONE:
             raise InputError("that block has a parent already", field=f"reserve_offers[{number}].child")
