@@ -31,7 +31,7 @@ def test_the_real_part_is_unchanged_and_no_line_reaches_it():
 
 def test_the_real_zones_keep_their_prices():
     real = market(**two_zones(periods=2), lines=[line([30, 600], [0, 0])])
-    prices = clear(complete(real, 1, LIGHT), first_solution=True).solution.prices
+    prices = clear(complete(real, 1, LIGHT), first_solution=True, time_limit=60).solution.prices
     assert prices[:2] == pytest.approx(clear(real).solution.prices)
 
 
