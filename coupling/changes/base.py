@@ -1,8 +1,9 @@
 """All that an operation can say of itself. The defaults are those of one that changes nothing."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import msgspec
@@ -10,12 +11,13 @@ import numpy as np
 from msgspec import Struct, structs
 
 from coupling.changes.counts import Counts, Usage
-from coupling.changes.fields import labelled
+from coupling.changes.fields import labelled, table_fields
 from coupling.changes.reserves.carrying import carried
 from coupling.session import Session
 from coupling.tables import Bools
 
 if TYPE_CHECKING:  # `coupling.continuous` imports the generator, which applies operations
+    from coupling.changes.supplied.packed import Summary
     from coupling.continuous.events import Stream
 
 Values = Mapping[str, Any]  # by the names of an operation's attributes
@@ -117,8 +119,23 @@ class BaseOperation(Struct, frozen=True, forbid_unknown_fields=True, tag_field="
 
     def tables(self) -> dict[str, str]:
         """The hash of each supplied table that it names, by the field's name."""
-        named = {field.name: getattr(self, field.name) for field, label in labelled(type(self)) if label.table}
-        return {name: digest for name, digest in named.items() if digest}
+        return {name: digest for name in table_fields(type(self)) if (digest := getattr(self, name))}
+
+    @classmethod
+    def from_table(cls, values: Values, summary: "Summary") -> Values:
+        """The values of fields that were left out, and that the table gives."""
+        return {}
+
+    def table_faults(self, summary: "Summary") -> Iterator[Fault]:
+        yield from ()
+
+    def days_lacking(self, summary: "Summary", stored: Iterable[date]) -> list[date]:
+        """The stored days on which it could not be applied, since its table lacks them."""
+        return []
+
+    def in_baseline(self) -> "BaseOperation":
+        """What later assessments start from, once it is accepted."""
+        return self
 
     def for_preview(self) -> "BaseOperation":
         """What a preview applies in its place, where it would bring in or single out real orders."""

@@ -23,7 +23,10 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_output("--out", options.out, {"the session": options.session, "the change": options.change})
-    change, session = read_change(options.change), read_session(options.session)
+    on_tables: list[str] = []
+    change, session = read_change(options.change, on_tables), read_session(options.session)
+    for note in on_tables:
+        print(f"Note: {note}", file=sys.stderr)
     with documents.naming(options.change):
         change.check_zones([*session.zones.id, *(region.id for region in session.regions)])
         changed = apply_operations(session, change.operations, options.seed)

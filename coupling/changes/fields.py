@@ -44,6 +44,10 @@ def labelled(kind: type[Struct]) -> list[tuple[structs.FieldInfo, Label]]:
     return [(each, label(each.type)) for each in structs.fields(kind)]
 
 
+def table_fields(kind: type[Struct]) -> dict[str, TableKind]:
+    return {each.name: label.table for each, label in labelled(kind) if label.table}
+
+
 Share = Annotated[float, Meta(gt=0, lt=1)]
 Factor = Annotated[float, Meta(gt=0, le=limits.SCALE_FACTOR)]
 Ramp = Volume | Literal["none"]

@@ -31,7 +31,7 @@ for module in pkgutil.walk_packages(changes.__path__, f"{changes.__name__}."):
     if module.name.count(".") > 2 or module.name.endswith((".running", ".trading")):
         importlib.import_module(module.name)
 
-KINDS = sorted(_kinds(BaseOperation), key=lambda kind: (kind.position, kind.title))
+KINDS = sorted(set(_kinds(BaseOperation)), key=lambda kind: (kind.position, kind.title))
 if TYPE_CHECKING:
     Operation = BaseOperation
 else:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from msgspec import Meta
+from msgspec import UNSET, Meta, structs
 
 from coupling import limits
 from coupling.changes.base import Fault, Values
@@ -19,6 +20,8 @@ from coupling.changes.reserves.carrying import carried
 from coupling.changes.room import require_within
 from coupling.changes.streams.rewriting import Becomes, multiplied, placed_in
 from coupling.changes.streams.topology import moved, moved_share
+from coupling.changes.supplied.halves import HalvesTable, halves_faults, with_halves
+from coupling.changes.supplied.packed import Summary
 from coupling.changes.wording import listed, megawatts, percent
 from coupling.changes.zones import hub_table
 from coupling.changes.zones.base import IN_MEGAWATTS, ZoneOperation, require_free, unlimited
@@ -86,6 +89,7 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
         Meta(max_length=limits.ZONES),
         Label("Neighbours whose lines move to the new zone", "The other lines stay.", offers="zones"),
     ] = ()
+    halves: HalvesTable = UNSET
 
     @classmethod
     def faults(cls, values: Values) -> Iterator[Fault]:
@@ -97,8 +101,11 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
 
     def __str__(self) -> str:
         lines = f" and its lines to {listed(self.neighbours)}" if self.neighbours else ""
+        orders = f"{percent(self.share)} of its orders"
+        if self.halves:
+            orders = f"the orders that the table {self.halves[:8]} gives it, {percent(self.share)} of the others"
         return (
-            f"Split the zone {self.new_zone} off {self.zone}, with {percent(self.share)} of its orders{lines}, "
+            f"Split the zone {self.new_zone} off {self.zone}, with {orders}{lines}, "
             f"and {megawatts(self.capacity)} between the two"
         )
 
@@ -110,7 +117,8 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
     def _split(self, session: Session, random: np.random.Generator) -> Session:
         old, new = session.zones.id.index(self.zone), len(session.zones)
         session, to_hub = _with_zone(session, session.zones.take(np.array([old])), self.new_zone, old)
-        session = hand_over(session, old, self.share, new, to_hub, random)
+        by_share = partial(hand_over, zone=old, share=self.share, to_zone=new, to_hub=to_hub, random=random)
+        session = with_halves(session, self, old, to_hub, by_share) if self.halves else by_share(session)
         share = np.ones(new + 1)
         share[[old, new]] = 1 - self.share, self.share
         limited: dict[str, Any] = {name: (getattr(session.zones, name).T * share).T for name in IN_MEGAWATTS}
@@ -142,6 +150,12 @@ class SplitZone(ZoneOperation, frozen=True, kw_only=True, tag="split_zone"):
 
     def moves(self, stream: Stream, market: MarketSetup, random: np.random.Generator) -> dict[int, Becomes]:
         return moved_share(stream, self.zone, self.share, lambda _: {"zone": self.new_zone}, random)
+
+    def table_faults(self, summary: Summary) -> Iterator[Fault]:
+        return halves_faults(summary, self.zone, self.new_zone)
+
+    def for_preview(self) -> "SplitZone":
+        return structs.replace(self, halves=UNSET)
 
     def project(self, counts: Counts) -> None:
         counts.move(self.zone, self.new_zone, staying=1 - self.share, going=self.share)

@@ -1,0 +1,166 @@
+"""Check the table that a change brings, as an import would, and pack it by day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import date
+
+import msgspec
+
+from coupling.changes.fields import TableKind
+from coupling.changes.supplied.packed import KIND_NAMES, Packer, Summary, file_of
+from coupling.errors import InputError
+from coupling.files.archives import Source, Walk
+from coupling.files.faults import Faults
+from coupling.files.halves_reader import HALVES, read_placings
+from coupling.files.market_tables import layouts, network, orders
+from coupling.files.market_tables.calendar import Calendar, first_rows, stated_unit, time_unit
+from coupling.files.market_tables.draft import Draft
+from coupling.files.market_tables.reading import read_market_tables
+from coupling.files.market_tables.zones import add_zones
+from coupling.files.session_writer import encode_session
+from coupling.files.tabular.conventions import UNSTATED, Conventions
+from coupling.files.tabular.reading import read_tables
+from coupling.files.tabular.tables import Row, Table
+from coupling.session import Session
+
+MOST_DAYS = 1_100
+MOST_NOTES = 20
+Adder = Callable[[Draft, Sequence[Table]], None]
+# The layouts that each kind of table is made of, by name.
+PARTS: dict[str, dict[str, Adder]] = {
+    "flow_based": {layouts.FLOW_BASED.name: network.add_regions, layouts.ALLOCATIONS.name: network.add_allocations},
+    "capacities": {layouts.CAPACITIES.name: network.add_lines},
+    "orders": {layouts.ORDERS.name: orders.add_orders, layouts.STORAGE.name: orders.add_storage},
+}
+
+
+@dataclass(frozen=True)
+class Supplied:
+    packed: bytes
+    summary: Summary
+    notes: list[str]  # what was left out or assumed
+
+
+def read_supplied(
+    kind: TableKind,
+    sources: Sequence[Source],
+    conventions: Conventions = UNSTATED,
+    known_zones: Sequence[str] = (),
+    seal: bytes = b"",
+) -> Supplied:
+    with closing(Packer()) as packer:
+        if kind == "halves":
+            summary, notes = _pack_halves(packer, sources, conventions)
+        else:
+            reading = read_market_tables(sources, conventions, known_zones)
+            days = _Days(kind, reading.tables, known_zones)
+            summary, notes = days.pack(packer), [*reading.notes, *days.notes]
+        packed = packer.finish(summary, seal)
+    notes = list(dict.fromkeys(notes))
+    more = [f"There are {len(notes) - MOST_NOTES:,} more notes."] * bool(notes[MOST_NOTES:])
+    return Supplied(packed, summary, [*notes[:MOST_NOTES], *more])
+
+
+def _pack_halves(packer: Packer, sources: Sequence[Source], conventions: Conventions) -> tuple[Summary, list[str]]:
+    readings = [read_tables(source.read(), source.name, [HALVES], conventions) for source in Walk(sources)]
+    tables = [table for reading in readings for table in reading.tables]
+    if not (placings := read_placings(tables)):
+        raise InputError("There is no table in these files.")
+    for day, rows in placings.items():
+        packer.add(file_of(day), msgspec.json.encode(rows))
+    zones = tuple(sorted({row.zone for rows in placings.values() for row in rows}))
+    summary = Summary(kind="halves", rows=sum(map(len, tables)), days=tuple(filter(None, placings)), zones=zones)
+    return summary, [note for reading in readings for note in reading.notes]
+
+
+@dataclass
+class _Days:
+    """Puts each day together as a session that holds only the table's rows."""
+
+    kind: TableKind
+    tables: Sequence[Table]
+    known_zones: Sequence[str]
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self._spellings = {zone.casefold(): zone for zone in self.known_zones}
+        self._zones: set[str] = set()
+        self._regions: dict[str, set[str]] = defaultdict(set)
+        self._borders: set[tuple[str, str]] = set()
+        self._stated: dict[str, set[str]] = {name: set() for name in ("line", "loss", "tariff")}
+
+    def pack(self, packer: Packer) -> Summary:
+        by_day = self._by_day()
+        with Faults() as faults:
+            for day, tables in by_day.items():
+                with faults.noting():
+                    packer.add(file_of(day), encode_session(self._session(day, tables)))
+                if faults.full:
+                    break
+        return Summary(
+            kind=self.kind,
+            rows=sum(len(table) for tables in by_day.values() for table in tables),
+            days=tuple(by_day),
+            zones=tuple(sorted(self._zones)),
+            regions={name: tuple(sorted(zones)) for name, zones in sorted(self._regions.items())},
+            borders=tuple(sorted(self._borders)),
+            stated={name: tuple(sorted(lines)) for name, lines in self._stated.items()},
+        )
+
+    def _by_day(self) -> dict[date, list[Table]]:
+        own, by_day = self._own_tables(), defaultdict(list)
+        labels = (
+            (name, Row(table, at)) for table in own for at, name in enumerate(table.values.get("auction", ())) if name
+        )
+        if len(auctions := {name.upper(): row for name, row in labels}) > 1:
+            raise list(auctions.values())[1].error("a supplied table holds one auction's rows for each day", "auction")
+        for table in own:
+            for (day,), part in table.split("day").items():
+                by_day[day].append(part)
+        if len(by_day) > MOST_DAYS:
+            raise InputError(f"has more than the limit of {MOST_DAYS:,} days", file=own[0].file)
+        return dict(sorted(by_day.items()))
+
+    def _own_tables(self) -> list[Table]:
+        own, wanted = _of(self.tables, *PARTS[self.kind]), f"this step takes {KIND_NAMES[self.kind]}"
+        if not self.tables:
+            raise InputError("There is no table in these files.")
+        if not own:
+            raise InputError(f"holds {self.tables[0].layout.name}, but {wanted}", file=self.tables[0].file)
+        for table in self.tables:
+            if table.layout.name not in (*PARTS[self.kind], layouts.ZONES.name):
+                self.notes.append(f"{table.file}: left out the {table.layout.name}, since {wanted}.")
+            elif table.layout.name == layouts.CAPACITIES.name and any(table.values.get("mtu_minutes", ())):
+                self.notes.append(f"{table.file}: left out the column mtu_minutes. Lines keep their time units.")
+        return own
+
+    def _session(self, day: date, tables: Sequence[Table]) -> Session:
+        timed = first_rows([table for table in tables if "period" in table.values])
+        minutes = stated_unit(_of(tables, layouts.ORDERS.name)) or (time_unit(day, timed) if timed else 60)
+        draft = Draft(Calendar(day, minutes), self._spellings)
+        for zone in self.known_zones if self.kind == "flow_based" else ():
+            draft.zone(zone)  # so that a column may be headed by its name alone
+        for name, add in PARTS[self.kind].items():
+            add(draft, _of(tables, name))
+        self._record(draft, tables)
+        add_zones(draft, _of(self.tables, layouts.ZONES.name), self._zones if self.kind == "orders" else ())
+        self.notes += [f"{note[0].upper()}{note[1:]}." for note in draft.notes]
+        return draft.session(tables[0].file)
+
+    def _record(self, draft: Draft, tables: Sequence[Table]) -> None:
+        for region in draft.entries["flow_based"]:
+            self._regions[region["id"]].update(region["zones"])
+            self._zones.update(region["zones"])
+        if self.kind != "flow_based":
+            self._zones.update(draft.zones.values())
+        for line in draft.entries["lines"]:
+            self._borders.add((line["from"], line["to"]))
+            for name in line.keys() & self._stated.keys():
+                self._stated[name].add(line["id"])
+        self._stated["line"].update(name for table in tables for name in table.values.get("line", ()) if name)
+
+
+def _of(tables: Sequence[Table], *names: str) -> list[Table]:
+    return [table for table in tables if table.layout.name in names]
