@@ -11,9 +11,11 @@ class AssessmentConfig(AppConfig):
         from assessment.market_data import signals, streams
         from assessment.monitoring import breaches
         from assessment.studies import impact, scalability, usage_range  # noqa: F401 (each registers its kind)
+        from assessment.supplied import checking
         from core import service
+        from coupling.changes.supplied import shelf
         from rfc.forms import offered
-        from rfc.signals import going_live
+        from rfc.signals import going_live, table_received
 
         offered.ENGINE_VERSIONS.register(baseline.engine_versions)
         offered.WORKER_POOLS.register(lambda algorithm: [(pool, pool) for pool in settings.WORKER_POOLS])
@@ -22,3 +24,5 @@ class AssessmentConfig(AppConfig):
         signals.data_imported.connect(streams.publish_new_days)
         service.changed.connect(staleness.watch)
         going_live.connect(go_live.require_assessed)
+        table_received.connect(checking.begin)
+        shelf.fetch_with(checking.fetch)

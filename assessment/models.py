@@ -3,4 +3,5 @@
 import assessment.impact.models
 import assessment.jobs.models
 import assessment.market_data.models
-import assessment.monitoring.models  # noqa: F401
+import assessment.monitoring.models
+import assessment.supplied.models  # noqa: F401

@@ -36,13 +36,17 @@ class BodyMiddleware(MiddlewareMixin):
         if beyond_text <= 0:
             return None
         action = keys["place"].find_action(keys["slug"]) if "place" in keys else None
-        most = getattr(action.form if action else getattr(view, "cls", None), "upload_bytes", 0)
+        most = getattr(action.form if action else getattr(view, "cls", view), "upload_bytes", 0)
         if not most or request.content_type != "multipart/form-data":
             return _too_much_text(request)
         if beyond_text > most:
             return refuse(request, 413, f"What you sent is larger than the limit of {_size(most)} for files here.")
-        if action is None:
+        if hasattr(view, "cls"):
             return None  # the API asks who is calling before it reads
+        if action is None:  # the request form, which keeps what was typed when a sign-in has lapsed
+            if not (request.user.is_authenticated and user_of(request).may_originate):
+                request.upload_handlers = []  # so its files are passed over, and never written
+            return None
         if not request.user.is_authenticated:
             return redirect_to_login(request.path)
         try:

@@ -1,7 +1,8 @@
 from core.action import Action, Place
 from rfc.forms import steps
+from rfc.forms.tables import HalvesForm
 from rfc.models import Request, Window
-from rfc.services import delivery, originators, review, windows, writing
+from rfc.services import delivery, originators, review, tables, windows, writing
 
 ON_REQUEST = [
     Action(
@@ -69,6 +70,16 @@ ON_REQUEST = [
         steps.QuestionForm,
         "The originator is told, and has the question on its list until it answers (Art. 15(4)).",
         "The originator is asked.",
+    ),
+    Action(
+        "place-orders",
+        "Place the orders of a split zone",
+        tables.place_orders,
+        HalvesForm,
+        "Say which stored orders go to which half. The rest follow the request's share. Only the secretariat and "
+        "regulators can see the table. It makes a new revision, so an earlier assessment no longer counts.",
+        "The request has a new revision, and its originator is told.",
+        template="rfc/place_orders.html",
     ),
     Action(
         "recategorise",

@@ -6,10 +6,11 @@ from rest_framework import serializers
 
 from core.api.files import download
 from core.api.forms import validated
-from core.api.reading import plain
+from core.api.reading import plain, routes
 from rfc import views
 from rfc.forms.request import RequestForm
 from rfc.models import Attachment, Request, Revision
+from rfc.table_api import TableViewSet
 
 
 class DeadlineSerializer(serializers.Serializer[Any]):
@@ -61,4 +62,6 @@ def content_of(body: dict[str, Any], partial: bool) -> dict[str, Any]:
 urlpatterns = [
     download("exports/requests/", views.request_export, "The requests as a spreadsheet, filtered as their list is"),
     download("attachments/<int:pk>/", views.attachment, "An attachment"),
+    download("tables/<int:pk>/file/", views.supplied_table, "A supplied table, as it was sent"),
+    *routes({"tables": TableViewSet}),
 ]

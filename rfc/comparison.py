@@ -8,6 +8,7 @@ from core.wording import listed
 from rfc import display
 from rfc.forms.operations import KINDS
 from rfc.forms.operations.base import Stored
+from rfc.forms.tables import TableField
 from rfc.models import Revision
 from rfc.rules.revisions import Mark
 
@@ -43,6 +44,8 @@ def _replaced(label: str, old: str, new: str) -> display.Changed:
 def _worded(field: BoundField, value: object) -> str:
     if isinstance(value, bool):
         return "Yes" if value else "No"
+    if isinstance(field.field, TableField):
+        return str(value)[:8]
     labels = dict(getattr(field.field, "choices", ()))
     values = value if isinstance(value, list) else [value]
     return ", ".join(str(labels.get(each, each)) for each in values if each is not None)

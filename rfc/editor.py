@@ -16,13 +16,14 @@ from core.web import once, unsent
 from core.web.views import as_form_data, show_refusal, user_of
 from rfc import display, timeline
 from rfc.choices import State, Type
-from rfc.forms.operations import GROUPS, OperationRows
+from rfc.forms.operations import GROUPS, OperationRows, with_uploads
 from rfc.forms.request import RequestForm
-from rfc.models import Request
+from rfc.models import Request, SuppliedTable
 from rfc.rules.calendar import type_i_implement_by
 from rfc.rules.content import Path, checklist, path_of
 from rfc.rules.revisions import merge
 from rfc.services import writing
+from rfc.services.tables import TABLE_BYTES
 from rfc.zones import nameable_zones
 
 DISCARDED = "This draft has been discarded meanwhile. You can save what you typed as a new draft."
@@ -38,7 +39,7 @@ def edit(request: HttpRequest, reference: str | None = None) -> HttpResponse:
     rfc = _find(request, reference) if typed is None else find_edited(request, reference)
     if not user.may_originate or (rfc and rfc.originator != user.party):
         raise PermissionDenied("Only the staff of a NEMO or TSO can write its requests.")
-    editor = Editor(request, rfc, typed)
+    editor = Editor(request, rfc, with_uploads(user, request.POST, request.FILES) if request.FILES else typed)
     if request.method == "POST":
         return editor.post()
     if typed is not None or rfc is None:
@@ -48,6 +49,9 @@ def edit(request: HttpRequest, reference: str | None = None) -> HttpResponse:
         return redirect(rfc)
     editor.load(rfc.content)
     return editor.page()
+
+
+vars(edit)["upload_bytes"] = 4 * TABLE_BYTES  # a file that is merely too large is refused in the form, which comes back
 
 
 @require_POST
@@ -97,7 +101,7 @@ class Editor:
         # All algorithms' zones, because the algorithm is chosen on the same page.
         self.zones = nameable_zones(but=rfc)
         self.form = RequestForm(data or None)
-        self.rows = OperationRows(data, self.zones, self.algorithm)
+        self.rows = OperationRows(data, self.zones, self.algorithm, SuppliedTable.objects.of(self.user))
         version = data.get("version", "")
         self.version = int(version) if version.isdecimal() and len(version) < 9 else 0
         self.key = once.key_of(data)
@@ -110,7 +114,7 @@ class Editor:
         assert self.rfc
         self.form = RequestForm(as_form_data(content))
         if self.rows.is_valid():  # an unfinished step is only in the form
-            self.rows = OperationRows(OperationRows.as_data(content["operations"]), self.zones, self.algorithm)
+            self.rows = self.rows.showing(content["operations"])
         self.version, self.key = self.rfc.version, ""
 
     def typed(self) -> Request:
@@ -136,7 +140,7 @@ class Editor:
 
     def post(self) -> HttpResponse:
         button, _, detail = self.request.POST.get("do", "save").partition(":")
-        arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up}
+        arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up, "check": self.rows.keep}
         if button in arranging:
             arranging[button](detail)
         elif (self.rows.is_valid() or button in ("save", "copy")) & self.form.is_valid():

@@ -14,6 +14,12 @@ COMPLETED = EventKind("rfc.completed", "Supplied the missing information.")
 AMENDED = EventKind("rfc.amended", "Amended it, as revision {number}. {note}")
 ATTACHED = EventKind("rfc.attached", "Attached the file {name}.")  # now an amendment; stored events still need it
 TAKEN_DOWN = EventKind("rfc.taken_down", "Took down the file {name}: {reason}")
+ORDERS_PLACED = EventKind(
+    "rfc.orders_placed", "Said by a table which orders of {zone} go to {new_zone}, as revision {number}."
+)
+ORDERS_UNPLACED = EventKind(
+    "rfc.orders_unplaced", "Dropped the table of which orders of {zone} go to {new_zone}, as revision {number}."
+)
 WITHDRAWN = EventKind("rfc.withdrawn", "Withdrew it: {reason}")
 POSTPONED = EventKind("rfc.postponed", "Postponed it to {go_live:day}: {reason}")
 JOINED = EventKind("rfc.joined", "Joined it.")

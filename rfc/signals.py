@@ -11,3 +11,6 @@ withdrawn = Signal()
 
 # Sent with `rfc` and `day` just before its go-live is recorded, so that a later app can refuse it.
 going_live = Signal()
+
+# Sent with `table` once its file is stored, so that a later app checks it.
+table_received = Signal()

@@ -11,5 +11,6 @@ urlpatterns = [
     path("requests/<slug:reference>/guidance/", editor.guidance, name="request-guidance"),
     path("requests/<slug:reference>/revisions/", views.revisions, name="request-revisions"),
     path("attachments/<int:pk>/", views.attachment, name="attachment"),
+    path("tables/<int:pk>/file/", views.supplied_table, name="supplied-table"),
     path("windows/", window_calendar.calendar_page, name="windows"),
 ]

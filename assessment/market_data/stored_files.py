@@ -1,4 +1,4 @@
-"""Files that are named by the hash of what they hold: sessions, streams, results and runs' inputs.
+"""Files that are named by the hash of what they hold: sessions, streams, results, tables and runs' inputs.
 
 Each is checked against that hash whenever it is read, so that a verdict rests on the very files that it names.
 """
@@ -19,10 +19,11 @@ from django.utils.text import capfirst
 from core.errors import RefusedError
 from coupling.errors import InputError
 
-HASHED = re.compile(r"(?:sessions|results|inputs)/([0-9a-f]{64})")
+HASHED = re.compile(r"(?:sessions|results|inputs|tables)/([0-9a-f]{64})")
 CURES = {
     "sessions": ". The secretariat repairs it by importing the original again",
     "results": ". Clear the session again",
+    "tables": ". Its party repairs it by uploading the same table again",
 }
 
 

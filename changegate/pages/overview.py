@@ -14,9 +14,9 @@ from changegate.operating import health
 from changegate.pages import first_day
 from core import audit
 from core.web.views import page_of, user_of
-from rfc import display, events, ranking, timeline
+from rfc import display, events, ranking, tables, timeline
 from rfc.choices import UNDECIDED, State
-from rfc.models import Request
+from rfc.models import Request, SuppliedTable
 from rfc.services import windows, writing
 from transparency.public import withholding
 from voting.models import Ballot
@@ -63,6 +63,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "missed_binding_date": timeline.missed_binding_date(rfc),
         "findings": fit.findings_on(rfc),
         "attachments": rfc.attachments.filter(removed=False),
+        "tables": tables.of_request(rfc, SuppliedTable.objects.visible_to(user)),
         "assessments": assessments,
         "is_public": withholding.requests().filter(pk=rfc.pk).exists(),
         "events": history_of(rfc, user),

@@ -1,5 +1,6 @@
 """Form fields that every app uses, and how fields are drawn."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -30,6 +31,12 @@ class LongTextField(forms.CharField):
 
     def to_python(self, value: Any) -> str:
         return (super().to_python(value) or "").replace("\r\n", "\n")
+
+
+def convention(label: str, choices: Mapping[str, str], help_text: str = "") -> forms.ChoiceField:
+    """For what a file may leave in doubt."""
+    options = [("", "As the files show"), *choices.items()]
+    return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
 
 
 class ManyRowsField(forms.ModelMultipleChoiceField):

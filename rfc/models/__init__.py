@@ -12,4 +12,5 @@ from rfc.models.requests import (
     prose,
     touched_by,
 )
+from rfc.models.tables import SuppliedTable
 from rfc.models.windows import BiddingZone, Window

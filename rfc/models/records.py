@@ -9,6 +9,7 @@ from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import CheckItem, CostCategory
 from rfc.models.requests import Request
+from rfc.models.tables import SuppliedTable
 
 
 class Revision(AppendOnly):
@@ -19,6 +20,7 @@ class Revision(AppendOnly):
     note = models.TextField(blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     attachments: "models.ManyToManyField[Attachment, Any]" = models.ManyToManyField("Attachment", related_name="+")
+    tables: "models.ManyToManyField[SuppliedTable, Any]" = models.ManyToManyField(SuppliedTable, "revisions")
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="one_revision_a_version", fields=["request", "version"])]

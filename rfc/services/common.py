@@ -10,7 +10,7 @@ from core import notices
 from core.errors import ForbiddenError, RefusedError
 from core.service import Guard
 from core.wording import in_words
-from rfc import timeline
+from rfc import tables, timeline
 from rfc.choices import Development, Roadmap, State
 from rfc.models import Request, Revision, Window
 from rfc.rules.content import Path
@@ -74,6 +74,7 @@ def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
         request=rfc, version=rfc.version, number=number, content=rfc.content, note=note, author=actor
     )
     revision.attachments.set(rfc.attachments.filter(removed=False))
+    revision.tables.add(*tables.named_by(rfc))
     if missed := timeline.missed_binding_date(rfc):
         who = notices.staff_of(rfc.backers) | notices.SECRETARIAT
         key = f"late:{rfc.pk}:{rfc.go_live}:{rfc.binding_date}"

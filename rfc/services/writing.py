@@ -14,11 +14,9 @@ from core import notices
 from core.errors import RefusedError
 from core.service import party_staff, require_text, service
 from core.wording import in_words, listed
-from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
-from coupling.files.change_reader import change_from_operations
 from harness.kinds import AUCTIONS, STREAMS
-from rfc import display, events, timeline
+from rfc import display, events, tables, timeline
 from rfc.choices import MOVABLE, Purpose, State
 from rfc.models import Attachment, Request, as_content
 from rfc.rules.content import Item, Path, missing_even_early, missing_for_roadmap
@@ -175,11 +173,12 @@ def _record_amendment(actor: User, rfc: Request, note: str) -> None:
 
 
 def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
+    before = rfc.operations
     for name in Request.CONTENT:
         if name in content:
             setattr(rfc, name, content[name])
     try:
-        rfc.operations = operations_to_data(change_from_operations(rfc.operations).operations)
+        rfc.operations = tables.own_operations(rfc.operations, rfc.originator, before)
     except InputError as error:
         raise RefusedError(str(error), field="operations") from None
     if not isinstance(rfc.markets, list) or any(market not in Market.values for market in rfc.markets):

@@ -6,6 +6,8 @@ from html.parser import HTMLParser
 from django import forms
 
 from assessment.impact.models import Measurement
+from rfc.forms.tables import HalvesForm
+from tests.rfc.supplying import HALVES
 from tests.world import PASSWORD, in_days, session_bytes
 
 BY_NAME = {"password": PASSWORD, "username": "someone", "version": "made-up/2"}
@@ -21,6 +23,8 @@ def fill(form, dice, wholly=True):
             values[bound.html_name] = _as_sent(shown)
         elif bound.field.required or wholly or dice.random() < 0.5:
             values[bound.html_name] = _made_up(bound.name, bound.field, dice)
+    if isinstance(form, HalvesForm):
+        values["file"] = "halves.csv", HALVES
     return {name: value for name, value in values.items() if value is not None}
 
 

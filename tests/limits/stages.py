@@ -15,6 +15,7 @@ from rfc.choices import CheckItem
 from rfc.rules.priority import NATURES
 from rfc.services import delivery, review, windows
 from tests.corrective.trouble import CAP_COMPLEX, OWN, Trouble
+from tests.rfc import supplying
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers as publishing
 from tests.world import fresh, in_days, session_bytes
@@ -37,7 +38,7 @@ def walk(world, time_machine):
 
 def _review(world, _):
     rfc = world.submitted(purposes=["performance"], natures=list(NATURES), **LATE)
-    world.submitted(**LATE)
+    world.submitted(operations=[supplying.SPLIT], **LATE)
     world.draft(**LATE)
     review.ask(world.secretariat, rfc, text="Why?", answer_by=in_days(10))
     days = {"complete_by": in_days(10), "decide_by": in_days(20), "starts_on": in_days(30), "ends_on": in_days(40)}

@@ -1,5 +1,6 @@
 from typing import get_args
 
+import msgspec
 import pytest
 from django.http import QueryDict
 
@@ -9,9 +10,10 @@ from coupling.changes import specification as op
 from coupling.changes.network.lines import ChangeLine
 from coupling.changes.products.scale import ScaleUsage
 from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
+from coupling.changes.supplied import packed, shelf
 from coupling.changes.zones.remove import RemoveZone
 from rfc.forms.operations import KINDS, OperationRows
-from rfc.models import Request
+from rfc.models import Request, SuppliedTable
 from rfc.rules.coverage import NOTHING, untested_purposes
 from tests.coupling.changes.examples import EVERY
 from tests.rfc.test_pages import post_form
@@ -32,8 +34,13 @@ def test_every_operation_has_a_form_that_explains_it():
 
 
 def test_every_operation_comes_back_from_its_form_as_it_went_in(db):
+    summaries = {digest: packed.opened(digest).summary for digest in shelf.digests(EVERY)}
+    tables = [
+        SuppliedTable(kind=each.kind, digest=digest, state="checked", found=msgspec.to_builtins(each))
+        for digest, each in summaries.items()
+    ]
     for stored in op.operations_to_data(EVERY):
-        rows = OperationRows(OperationRows.as_data([stored]), "ABC")
+        rows = OperationRows(OperationRows.as_data([stored]), "ABC", tables=tables)
         assert rows.operations() == [stored], rows.forms[0].errors
 
 

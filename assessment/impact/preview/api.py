@@ -16,10 +16,9 @@ from assessment.impact.preview.previewing import preview_of
 from assessment.market_data.models import DataSet
 from core.web.fields import DayField
 from core.web.views import user_of
-from coupling.changes.specification import operations_to_data
 from coupling.errors import InputError
-from coupling.files.change_reader import change_from_operations
 from rfc.models import Request
+from rfc.tables import own_operations
 
 
 class FindingsSerializer(serializers.Serializer[Any]):
@@ -76,7 +75,7 @@ class ChangeSerializer(SessionChoiceSerializer):
 
     def validate_operations(self, operations: Any) -> Any:
         try:
-            return operations_to_data(change_from_operations(operations).operations)
+            return own_operations(operations, self.context["party"])
         except InputError as error:
             raise serializers.ValidationError(str(error)) from None
 
@@ -91,7 +90,7 @@ class RequestPreview(APIView):
 class ChangePreview(APIView):
     @extend_schema(summary="Preview a change, storing nothing", request=ChangeSerializer, responses=ANSWERS)
     def post(self, request: Call) -> Response:
-        given = _valid(ChangeSerializer(data=request.data))
+        given = _valid(ChangeSerializer(data=request.data, context={"party": user_of(request).party}))
         return _answer(
             Request(**{name: given[name] for name in ("algorithm", "markets", "go_live", "operations")}), given
         )

@@ -1,12 +1,14 @@
 """The part of a preview that runs in the engine's process, without Django."""
 
 import resource
+from collections.abc import Callable
 
 from msgspec import Struct
 
 from coupling.changes.preview import Preview, preview_file, preview_stream
 from coupling.changes.specification import Operation
 from coupling.errors import InputError
+from harness.confinement import Value
 
 
 class Inputs(Struct, frozen=True):
@@ -17,7 +19,8 @@ class Inputs(Struct, frozen=True):
 
 
 def compute(inputs: Inputs, content: bytes, name: str) -> Preview:
-    arguments = (content, name, inputs.baseline, inputs.change, inputs.seed)
+    baseline, change = ([each.for_preview() for each in part] for part in (inputs.baseline, inputs.change))
+    arguments = (content, name, baseline, change, inputs.seed)
     try:
         counts = inputs.stream_counts
         return preview_file(*arguments) if counts is None else preview_stream(counts, *arguments)
@@ -25,7 +28,7 @@ def compute(inputs: Inputs, content: bytes, name: str) -> Preview:
         raise InputError(f"the session cannot be brought up to the accepted changes: {error}") from None
 
 
-def compute_within(memory: int, inputs: Inputs, content: bytes, name: str) -> Preview:
+def within(memory: int, function: Callable[..., Value], *args: object) -> Value:
     """Caps this process's memory for good. Polling its size would catch one large array too late."""
     resource.setrlimit(resource.RLIMIT_DATA, (memory, resource.getrlimit(resource.RLIMIT_DATA)[1]))
-    return compute(inputs, content, name)
+    return function(*args)

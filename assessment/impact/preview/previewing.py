@@ -1,5 +1,6 @@
 """A request's operations, previewed on the totals of one stored session. Any signed-in person may ask."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -71,13 +72,18 @@ def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> Stored
 _previewer = Sidecar("Other previews are being worked out.", WAIT_SECONDS)
 
 
-def _at_once(inputs: computing.Inputs, stored: StoredSession) -> Preview | None:
-    """A change can multiply a session a thousandfold. None if that exceeds the web server's limits."""
+def beside_the_server(function: Callable[..., confinement.Value], *args: object) -> confinement.Value | None:
+    """None if it exceeds the web server's limits."""
     try:
-        call = (computing.compute_within, MEMORY, inputs, stored.content(), stored.file_name)
-        return _previewer.call(*call, seconds=SECONDS, memory=MEMORY)
+        return _previewer.call(computing.within, MEMORY, function, *args, seconds=SECONDS, memory=MEMORY)
     except (confinement.OutOfTimeError, confinement.OutOfMemoryError, ChildProcessError):
         return None
+
+
+def _at_once(inputs: computing.Inputs, stored: StoredSession) -> Preview | None:
+    """A change can multiply a session a thousandfold."""
+    try:
+        return beside_the_server(computing.compute, inputs, stored.content(), stored.file_name)
     except InputError as error:
         raise RefusedError(f"{capfirst(str(error))}.") from None
 

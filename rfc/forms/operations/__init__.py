@@ -1,16 +1,18 @@
 """Form controls for a change's operations. Rows are added and removed by posting the form, so no script is needed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.http import QueryDict
 
-from accounts.models import Algorithm
+from accounts.models import Algorithm, User
 from core.web.views import as_form_data
 from coupling import limits
 from coupling.changes import specification
 from coupling.changes.specification import operations_to_data
 from rfc.forms.operations.base import OperationForm, Stored, form_of
+from rfc.forms.tables import TableField, find, receive, value_of
+from rfc.models import SuppliedTable
 
 KINDS = {form.op: form for form in map(form_of, specification.KINDS)}
 # The same forms, under the headings that the editor offers them by.
@@ -23,8 +25,14 @@ GROUPS = {
 class OperationRows:
     """The posted list `op` gives each row's kind. Row n's fields are prefixed `op<n>`."""
 
-    def __init__(self, data: QueryDict, zones: Sequence[str], algorithm: str = Algorithm.DAY_AHEAD) -> None:
-        self._zones, self._algorithm = zones, algorithm
+    def __init__(
+        self,
+        data: QueryDict,
+        zones: Sequence[str],
+        algorithm: str = Algorithm.DAY_AHEAD,
+        tables: Iterable[SuppliedTable] = (),
+    ) -> None:
+        self._zones, self._algorithm, self._tables = zones, algorithm, tables
         self.forms: list[OperationForm] = []
         for op in data.getlist("op")[: limits.OPERATIONS]:
             self._append(op, data=data)
@@ -35,6 +43,19 @@ class OperationRows:
         for number, operation in enumerate(operations):
             values |= {f"op{number}-{name}": value for name, value in KINDS[operation["op"]].shown(operation).items()}
         return as_form_data(values)
+
+    def showing(self, operations: Sequence[Stored]) -> "OperationRows":
+        """Zones that are just a table's own stay unticked, so that they follow the next table."""
+        data = self.as_data(operations)
+        for number, stored in enumerate(operations):
+            if "table" in stored and (table := find(stored["table"], self._tables)):
+                whole = KINDS[stored["op"]].kind.from_table(stored | {"zones": ()}, table.summary)["zones"]
+                if sorted(whole) == sorted(stored["zones"]) and set(whole) <= set(self._zones):
+                    del data[f"op{number}-zones"]
+        return OperationRows(data, self._zones, self._algorithm, self._tables)
+
+    def keep(self, _: str) -> None:
+        self._renumber(self.forms)
 
     def add(self, op: str) -> None:
         self._renumber(self.forms)
@@ -52,7 +73,7 @@ class OperationRows:
 
     def operations(self, saved: Sequence[Stored] = ()) -> list[Stored]:
         """A row that shows one of the `saved` operations gives that back unchanged, with its order of zones."""
-        shown = OperationRows(self.as_data(saved), self._zones, self._algorithm).forms
+        shown = self.showing(saved).forms
         untouched = {_fingerprint(form): stored for form, stored in zip(shown, saved, strict=True) if form.is_valid()}
         return [
             untouched.get(_fingerprint(form)) or operations_to_data([form.operation()])[0]
@@ -64,9 +85,8 @@ class OperationRows:
         if op in KINDS and len(self.forms) < limits.OPERATIONS:
             created = filter(None, (form.created_zone() for form in self.forms))
             known = list(dict.fromkeys([*self._zones, *created]))
-            self.forms.append(
-                KINDS[op](prefix=f"op{len(self.forms)}", zones=known, algorithm=self._algorithm, **values)
-            )
+            offered = {"zones": known, "algorithm": self._algorithm, "tables": self._tables}
+            self.forms.append(KINDS[op](prefix=f"op{len(self.forms)}", **offered | values))
 
     def _renumber(self, forms: Iterable[OperationForm]) -> None:
         """Number the rows afresh, and keep what was typed without validating it yet."""
@@ -76,6 +96,18 @@ class OperationRows:
             self._append(op, initial=initial)
 
 
+def with_uploads(actor: User, data: QueryDict, files: Mapping[str, Any]) -> QueryDict:
+    """The posted form, in which each row that came with a file has that as its table."""
+    data = data.copy()
+    for number, op in enumerate(data.getlist("op")[: limits.OPERATIONS]):
+        control, prefix = op in KINDS and KINDS[op].base_fields.get("table"), f"op{number}-"
+        if isinstance(control, TableField) and (file := files.get(f"{prefix}file")):
+            data[f"{prefix}table"] = value_of(receive(actor, control.kind, file, data, prefix))
+    return data
+
+
 def _fingerprint(form: OperationForm) -> str:
-    values = {name: sorted(value) if isinstance(value, list) else value for name, value in form.stored().items()}
+    values = {
+        name: sorted(value) if isinstance(value, list | tuple) else value for name, value in form.stored().items()
+    }
     return f"{form.op} {values}"

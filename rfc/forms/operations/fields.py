@@ -8,11 +8,13 @@ from django.core.validators import RegexValidator
 from django.utils.text import capfirst
 from msgspec import NODEFAULT, UNSET, inspect, structs
 
+from core.web.fields import DayField
 from coupling import limits
 from coupling.changes.fields import Label
 from rfc.forms.offered import Choices
 from rfc.forms.operations.borders import Borders
 from rfc.forms.request import Ticks
+from rfc.forms.tables import TableField
 
 CHOOSE = ("", "Choose")
 STEP = 0.01  # inside a bound that the type excludes
@@ -69,6 +71,10 @@ def control(field: structs.FieldInfo, label: Label) -> forms.Field:
     match kind:
         case inspect.VarTupleType() if label.offers == "borders":
             return Borders(**options)
+        case _ if label.table:
+            return TableField(label.table, **options)
+        case inspect.DateType():
+            return DayField(**options)
         case inspect.VarTupleType() if label.offers:
             return Zones(required * (kind.min_length or 0), **options)
         case inspect.VarTupleType():

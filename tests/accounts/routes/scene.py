@@ -27,11 +27,12 @@ from roadmap.services import prototypes, workshops
 from tests.assessment import trading
 from tests.assessment.impact.inputs import inputs_of
 from tests.corrective.trouble import Trouble
+from tests.rfc import supplying
 from tests.roadmap import helpers as roadmap
 from tests.sessions import store
 from tests.transparency import helpers as publishing
 from tests.transparency.test_trading import two_trades
-from tests.world import fresh, in_days, session_bytes
+from tests.world import BLOCKS, fresh, in_days, session_bytes
 from transparency.models import Report
 from transparency.services import library
 from transparency.services.decisions import publish
@@ -41,6 +42,7 @@ SECRETS = {
     "Zqdraft": {"staff", "voter"},
     "Zqorder": {"secretariat", "regulator"},
     "918273645": {"staff", "voter", "secretariat", "regulator"},  # NEMO One's usage
+    "Zqtable": {"staff", "voter", "secretariat", "regulator"},
     "Zqresponse": {"secretariat", "regulator"},
     "zqinvited": {"secretariat"},
 }
@@ -90,7 +92,8 @@ def _trading(world):
 
 
 def _requests(world):
-    draft, rfc = world.draft(title="Zqdraft"), world.submitted()
+    table = supplying.upload(world.staff)
+    draft, rfc = world.draft(title="Zqdraft"), world.submitted(operations=[BLOCKS, supplying.step(table)])
     for each, name in ((draft, "Zqdraft.txt"), (rfc, "notes.txt")):
         writing.attach(world.staff, each, file=SimpleUploadedFile(name, b"<script>alert(1)</script>"))
     review.check(world.secretariat, rfc, confirmed=CheckItem.values)
@@ -101,6 +104,9 @@ def _requests(world):
     publish(world.secretariat, world.decide(ballot))
     trial = roadmap.finish(starting.try_request(world.staff, draft, data_set=world.data_set()), lambda trial: 110)
     return {
+        "draft_table": supplying.upload(world.staff, supplying.lines(1), name="Zqdraft.csv"),
+        "table": table,
+        "halves": supplying.upload(world.secretariat, supplying.HALVES, "halves", "Zqorder.csv"),
         "draft": draft.reference,
         "draft_attachment": draft.attachments.get(),
         "trial": trial,

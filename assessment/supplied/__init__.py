@@ -1,0 +1,1 @@
+"""Checking the tables that requests bring, and keeping them for the runs."""

@@ -1,0 +1,73 @@
+"""Receiving a supplied table, and the secretariat's say on which orders go to which half of a split zone."""
+
+import hashlib
+from collections.abc import Mapping
+
+from django.core.files.uploadedfile import UploadedFile
+from django.utils.crypto import get_random_string
+from django.utils.text import capfirst
+from msgspec import UNSET, structs
+
+from accounts.models import User
+from core.errors import RefusedError
+from core.service import party_staff, secretariat, service
+from coupling import limits
+from coupling.changes.specification import operations_to_data
+from coupling.changes.supplied import packed
+from coupling.changes.zones.add import SplitZone
+from coupling.files.archives import printable
+from rfc import events
+from rfc.choices import MOVABLE
+from rfc.models import Request, SuppliedTable
+from rfc.services import common
+from rfc.services.common import in_state, not_consulted_on, not_escalated
+from rfc.signals import table_received
+
+TABLE_BYTES = limits.FILE_BYTES
+
+
+def may_supply(actor: User, kind: str) -> None:
+    (secretariat if kind == "halves" else party_staff)(actor)
+
+
+def receive(actor: User, kind: str, file: UploadedFile, conventions: Mapping[str, str]) -> SuppliedTable:
+    """Store the file, and have it checked. Both take time and change no request, so they do not hold the lock."""
+    may_supply(actor, kind)
+    name = printable(file.name or "table")[-255:]
+    table = SuppliedTable(party=actor.party, uploaded_by=actor, kind=kind, name=name, size=file.size or 0)
+    if table.size > TABLE_BYTES:
+        table.refuse(f"{name} is larger than the limit of {TABLE_BYTES >> 20} MB. Pack it as a zip archive.")
+        return table
+    table.conventions, table.sha256 = dict(conventions), hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+    table.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
+    table_received.send(SuppliedTable, table=table)
+    table.refresh_from_db()
+    return table
+
+
+def splits_of(rfc: Request) -> dict[int, SplitZone]:
+    """By the number of their step."""
+    return {step: each for step, each in enumerate(rfc.change.operations, 1) if isinstance(each, SplitZone)}
+
+
+def _splits_a_zone(actor: User, rfc: Request) -> None:
+    if not any(each["op"] == "split_zone" for each in rfc.operations):
+        raise RefusedError("The request splits no zone.")
+
+
+@service(secretariat, _splits_a_zone, in_state(*MOVABLE), not_escalated, not_consulted_on)
+def place_orders(actor: User, rfc: Request, *, step: int, table: SuppliedTable | None) -> None:
+    """With no table, all the orders follow the split's share again."""
+    if not (split := splits_of(rfc).get(step)):
+        raise RefusedError("The request has been amended, and this step no longer splits a zone.", field="step")
+    placed = structs.replace(split, halves=table.digest if table else UNSET)
+    for fault in packed.faults_of(placed, "halves", table.summary) if table else ():
+        raise RefusedError(f"{capfirst(fault.in_file)}.", field="table")
+    if placed == split:
+        raise RefusedError("Nothing was changed.")
+    rfc.operations[step - 1 : step] = operations_to_data([placed])
+    event = events.ORDERS_PLACED if table else events.ORDERS_UNPLACED
+    names = {"zone": split.zone, "new_zone": split.new_zone}
+    revision = common.add_revision(actor, rfc, f"On which orders of {split.zone} go to {split.new_zone}.")
+    event.record(actor, rfc, number=revision.number, **names)
+    common.tell(actor, rfc, f"has the secretariat's new word on which orders of {split.zone} go to {split.new_zone}.")

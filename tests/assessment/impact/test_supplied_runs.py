@@ -1,0 +1,74 @@
+"""A supplied table in the runs: on a worker, in a later baseline, in a replay, and kept from trial runs."""
+
+import subprocess
+import sys
+
+import pytest
+
+from assessment.impact import staleness, starting
+from assessment.impact.models import Measurement
+from core.errors import RefusedError
+from rfc.services import tables
+from tests.assessment.impact.inputs import inputs_of
+from tests.coupling.changes.supplied_tables import orders
+from tests.rfc.supplying import HALVES, SPLIT, lines, step, upload
+from tests.world import fresh, run_measurements
+
+
+def test_a_worker_and_a_replay_elsewhere_both_find_the_tables(world, tmp_path):
+    world.data_set()
+    rfc = world.checked(operations=[step(upload(world.staff)), SPLIT])
+    tables.place_orders(world.secretariat, rfc, step=2, table=upload(world.secretariat, HALVES, "halves"))
+    world.start(rfc.window)
+    run_measurements()
+    run = Measurement.objects.filter(state="done").first()
+    assert run.before_hash != run.after_hash and not run.failure
+
+    (archive := tmp_path / "run.zip").write_bytes(inputs_of(world, run))
+    replayed = subprocess.run([sys.executable, "-m", "changegate", "replay", archive], capture_output=True, text=True)
+    assert "gives the same result" in replayed.stdout, replayed.stderr
+
+
+def test_another_table_or_the_secretariat_s_makes_an_assessment_stale(world):
+    world.data_set()
+    rfc = world.checked(operations=[step(upload(world.staff)), SPLIT])
+    assessment = world.assessed(rfc.window)
+    assert not staleness.why_stale(assessment)
+    world.amend(rfc, operations=[step(upload(world.staff, lines(1))), SPLIT])
+    assert staleness.why_stale(fresh(assessment))
+
+    assessment = world.assessed(rfc.window)
+    assert not staleness.why_stale(assessment)
+    tables.place_orders(world.secretariat, rfc, step=2, table=upload(world.secretariat, HALVES, "halves"))
+    assert staleness.why_stale(fresh(assessment))
+
+
+def test_a_lacking_day_stops_its_own_assessment_before_any_run_but_no_later_one(world):
+    world.data_set(days=2)
+    rfc = world.checked(operations=[step(upload(world.staff), days="same_date")])
+    with pytest.raises(RefusedError, match="lacks the stored day 2 March 2026"):
+        world.start(rfc.window)
+
+    type(rfc).objects.filter(pk=rfc.pk).update(state="accepted")
+    later = world.submitted(by=world.rival_staff, go_live="2029-03-15")
+    preview = world.client(world.rival_staff).get(f"/api/v1/requests/{later.reference}/preview/").json()
+    assert preview["delivery_day"] == "2026-03-02"
+    world.start(later.window)
+    assert Measurement.objects.first().recipe.baseline[0].days == "nearest_day"
+
+
+def test_a_table_of_orders_gets_no_trial_run_and_its_preview_does_not_answer_to_prices(world):
+    data_set, client = world.data_set(), world.client(world.staff)
+    book = orders("NORD")
+
+    def totals(content):
+        rfc = world.draft(operations=[step(upload(world.staff, content, "orders")), *questions])
+        with pytest.raises(RefusedError, match="other parties' orders"):
+            starting.try_request(world.staff, rfc, data_set=data_set)
+        return client.get(f"/api/v1/requests/{rfc.reference}/preview/").json()["totals"]
+
+    questions = [
+        {"op": "scale_usage", "product": "curves", "factor": 0.5},
+        {"op": "withdraw_product", "product": "blocks"},
+    ]
+    assert totals(book) == totals(book.replace(b",sell,30,", b",sell,3000,").replace(b",8,", b",8000,"))
