@@ -50,16 +50,16 @@ class TimeUnitOperation(BaseOperation, frozen=True, kw_only=True):
     heading = "Time unit"
 
     zones: Annotated[
-        SomeZones, Label("Only in these zones", "Leave all that follows empty for the whole market.", offers="zones")
+        SomeZones, Label("Only in these zones", "For the whole market, choose no zone and no border.", offers="zones")
     ] = UNSET
     except_zones: Annotated[
-        SomeZones, Label("Or in all zones but these", "It then also reaches zones that come later.", offers="zones")
+        SomeZones, Label("Or in all zones but these", "Zones that are added later change too.", offers="zones")
     ] = field(name="except", default=UNSET)
     borders: Annotated[
         SomeBorders,
         Label(
             "On these borders",
-            "One to a row, such as FR / ES. Any other border keeps its own unit, or has the longer of its zones'.",
+            "One to a row, such as FR / ES. Other borders follow their zones.",
             offers="borders",
         ),
     ] = UNSET
