@@ -50,7 +50,7 @@ class ShortenMtu(TimeUnitOperation, frozen=True, tag="shorten_mtu"):
         curves = replace(session.curves, period=session.curves.period * parts, length=session.curves.length * parts)
         shorter = replace(
             shorter,
-            curves=_cut_curves(curves, chosen[curves.zone], self.mtu_minutes // units.period, random),
+            curves=_cut_curves(curves, chosen[curves.zone], max(self.mtu_minutes // units.period, 1), random),
             blocks=refined(session.blocks, parts, "volume"),
             flexible=_flexible(session.flexible, parts),
             complex=_complex(session.complex, parts),
