@@ -8,7 +8,6 @@ from coupling.changes.time_unit.shorten import ShortenMtu
 ON_PRODUCTS_IN_A = [
     IntroduceProduct("storage", 5, ("A",), 0.3),
     IntroduceProduct("storage", 3, ("A",), power=10, hours=2, efficiency=0.9, spread=1.5),
-    IntroduceProduct("looped_blocks", 5, ("A",)),
     *(ScaleUsage("looped_blocks", factor, ("A",)) for factor in (0.5, 2.5)),
 ]
 OTHERS = [
