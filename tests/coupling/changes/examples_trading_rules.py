@@ -8,6 +8,7 @@ ON_TRADING_IN_A = [
     MoveGateClosure(minutes=30),
     MoveGateClosure(minutes=0, zones=("A",), neighbours=("B",)),
     MoveGateClosure(minutes=20, gate="zonal", zones=("A",)),
+    MoveGateClosure(minutes=45, zones=("A",)),
     MoveGateOpening(time="22:00", gate="zonal"),
     MoveGateOpening(time="23:20", zones=("A",)),
     AddIntradayAuction(auction="Late", time="23:50", share=0.3, minutes_before=2, minutes_after=3, zones=("A", "B")),
