@@ -5,7 +5,7 @@ from typing import Literal, TypedDict
 
 from core.wording import figure
 
-Kind = Literal["lines", "bars"]
+Kind = Literal["lines", "steps", "bars"]
 
 
 class Chart(TypedDict):
@@ -37,7 +37,7 @@ def in_words(chart: Chart) -> str:
     sentences = [f"Chart: {chart['title']}" + (f" ({chart['unit']})" if chart["unit"] else "")]
     for name, values in chart["series"].items():
         points = [(value, label) for value, label in zip(values, chart["labels"], strict=False) if value is not None]
-        if chart["kind"] == "lines" and len(points) > 4:
+        if chart["kind"] != "bars" and len(points) > 4:
             marked = {"first": points[0], "last": points[-1], "lowest": min(points), "highest": max(points)}
             parts = [f"{mark} {figure(value)} ({label})" for mark, (value, label) in marked.items()]
         else:

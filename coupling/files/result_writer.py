@@ -11,7 +11,7 @@ from coupling.files.entries import Data
 from coupling.reports import prices
 from coupling.reports.constraints import limits_and_reserve_prices
 from coupling.reports.exchanges import Level, hub_volumes, scheduled_exchanges
-from coupling.reports.orders import block_outcomes, paradoxically_rejected
+from coupling.reports.orders import BlockOutcome, block_outcomes, loop_outcomes, paradoxically_rejected
 from coupling.reports.reference_prices import reference_prices
 from coupling.reports.reserves import reserve_report
 from coupling.reports.surplus import surplus_by_zone
@@ -20,6 +20,7 @@ from coupling.session import NONE, Session
 from coupling.tables import Floats
 from coupling.verifier import allocations
 from coupling.verifier.inference import completed
+from coupling.verifier.storage import states_of_charge
 
 
 def result_to_data(session: Session, result: Result, *, reports: bool = True) -> Data:
@@ -82,6 +83,7 @@ def _unless_empty(**fields: Data) -> Data:
 
 def _reports(session: Session, solution: Solution) -> Data:
     levels, pun = scheduled_exchanges(session, solution), prices.pun_prices(session, solution)
+    blocks, left_out = block_outcomes(session, solution), ("zone",) if len(session.storage) else ("zone", "storage")
     return {
         "rounded_prices": _by_id(session.zones.id, prices.rounded_prices(session, solution)),
         "rounded_net_positions": _by_id(session.zones.id, prices.rounded_net_positions(session, solution)),
@@ -91,10 +93,19 @@ def _reports(session: Session, solution: Solution) -> Data:
             for name, series in reference_prices(session, solution).items()
         },
         **_constraints(session, solution),
-        "accepted_blocks": _accepted_blocks(session, solution),
+        "accepted_blocks": _accepted_blocks(session, blocks),
+        **_unless_empty(
+            states_of_charge=dict(
+                zip(session.storage.id, map(short_series, states_of_charge(session, solution)), strict=True)
+            ),
+            loops={
+                each.id: {"outcome": each.code, "ratio": each.ratio, "surplus": each.surplus}
+                for each in loop_outcomes(blocks)
+            },
+        ),
         "paradoxically_rejected": paradoxically_rejected(session, solution),
         "surplus": {
-            each.zone: {name: value for name, value in asdict(each).items() if name != "zone"}
+            each.zone: {name: value for name, value in asdict(each).items() if name not in left_out}
             for each in surplus_by_zone(session, solution)
         },
         "hubs": _hubs(session, solution),
@@ -109,6 +120,8 @@ def _constraints(session: Session, solution: Solution) -> Data:
     limits, of_reserves = limits_and_reserve_prices(session, solution)
     for limit in limits:
         shadow_prices[limit.kind][limit.id] = limit.shadow_price.tolist()
+        if limit.kind == "lta":
+            shadow_prices["lta"][limit.id] = limit.shadow_price.reshape(-1, session.periods).tolist()
         if limit.kind == "flow_based":
             margins[limit.id] = {
                 "allocated": short_series(limit.used),
@@ -119,9 +132,9 @@ def _constraints(session: Session, solution: Solution) -> Data:
     return data | reserve_results.reports_to_data(report, solution, of_reserves) if report and of_reserves else data
 
 
-def _accepted_blocks(session: Session, solution: Solution) -> Data:
+def _accepted_blocks(session: Session, blocks: Sequence[BlockOutcome]) -> Data:
     totals: Data = {zone: {"count": 0, "energy": 0.0} for zone in session.zones.id}
-    for block in block_outcomes(session, solution):
+    for block in blocks:
         totals[block.zone]["count"] += block.accepted
         totals[block.zone]["energy"] += block.ratio * block.energy
     return totals

@@ -3,7 +3,8 @@
 Shadow prices are derived from the prices and flows, so they can be had for a stored result of either engine.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,30 +15,38 @@ from coupling.decoupling import in_force
 from coupling.network.builder import Builder
 from coupling.network.reserves import ReserveNetwork, network_of
 from coupling.reports import reserve_limits
-from coupling.reports.exchanges import region_positions
 from coupling.reports.reserves import reserve_report, with_markets_as_zones
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Floats, Ints
+from coupling.verifier import allocations, time_units
+from coupling.verifier.network import flow_based_positions
 
 BINDS = 1e-3  # MW
+NO_SHARE = 1e-6
 UNEXPLAINED = 1e4  # the weight of a price difference left unexplained, against that of a shadow price
 
-Kind = Literal["capacity", "ramp", "line_set", "line_set_ramp", "net_position", "net_position_ramp", "flow_based"]
+Kind = Literal[
+    "capacity", "ramp", "line_set", "line_set_ramp", "net_position", "net_position_ramp", "flow_based", "lta"
+]
 
 
 @dataclass(frozen=True, eq=False)
 class Limit:
-    """`least <= used <= most`, in MW, for each period of a line, set or zone, or each constraint of a region."""
+    """`least <= used <= most`, in MW, for each period of a line, set or zone, or each constraint of a region.
+
+    A region's long-term allocations are one limit: all periods of the first, then of the second, and so on.
+    """
 
     kind: Kind
     id: str
     period: Ints
-    element: tuple[str, ...]  # the names of a region's constraints, if it has any
+    element: tuple[str, ...]  # the names of a region's constraints or allocations, if it has any
     used: Floats
     least: Floats
     most: Floats
     shadow_price: Floats  # EUR/MWh for one more MW of room; negative where it is `least` that binds
+    share: Floats | float = 1  # with long-term allocations: the share of the limit that is in force, as `most` is
 
 
 @dataclass(frozen=True)
@@ -51,11 +60,12 @@ class BindingConstraint:
 
 
 def binding_constraints(session: Session, solution: Solution) -> list[BindingConstraint]:
-    """By period, highest shadow price first."""
+    """By period, highest shadow price first. A limit of which no share is in force is left out."""
     found = []
     for limit in network_limits(session, solution):
-        for row in np.flatnonzero(np.minimum(limit.most - limit.used, limit.used - limit.least) < BINDS):
-            element = "" if limit.kind != "flow_based" else limit.element[row] if limit.element else f"constraint {row}"
+        room = np.minimum(limit.most - limit.used, limit.used - limit.least)
+        for row in np.flatnonzero((room < BINDS) & (limit.share > NO_SHARE)):
+            element = limit.element[row] if limit.element else f"constraint {row}" if limit.kind == "flow_based" else ""
             figures = round(float(limit.used[row]), 3) + 0.0, abs(float(limit.shadow_price[row]))
             found.append(BindingConstraint(limit.kind, limit.id, element, int(limit.period[row]), *figures))
     return sorted(found, key=lambda each: (each.period, -each.shadow_price))
@@ -77,18 +87,21 @@ def limits_and_reserve_prices(
     capacity = of_columns[network.forward]
     forward, backward = capacity[network.split], of_columns[network.backward]
     # Of a line's two ways, only the one that stands at a capacity has that capacity's price.
-    at_forward = (solution.flows > lines.forward - BINDS)[network.split]
-    at_backward = (solution.flows < BINDS - lines.backward)[network.split]
+    at_forward, at_backward = (
+        (time_units.means(1.0 * (room < BINDS), session.line_units) > 0)[network.split]
+        for room in (lines.forward - solution.flows, lines.backward + solution.flows)
+    )
     rising = np.where(lines.forward[network.split] < 0, -backward, forward).clip(min=0) * at_forward
     falling = np.where(lines.backward[network.split] < 0, -forward, backward).clip(min=0) * at_backward
     capacity[network.split] = rising - falling
-    least, most, of_reserves = -lines.backward, lines.forward, None
+    least, most, of_reserves, price = -lines.backward, lines.forward, None, np.zeros(capacity.shape)
     slack = np.stack([problem.row_upper - problem.activity, problem.activity - problem.row_lower])
     if isinstance(network, ReserveNetwork):
         of_reserves = reserve_limits.shadow_prices(network, shadow)
         room, price = reserve_limits.leave_to_energy(network, slack, shadow)
         least, most = np.maximum(least, solution.flows - room[1]), np.minimum(most, solution.flows + room[0])
-        capacity += price
+    left = np.where(capacity > 0, most - solution.flows, solution.flows - least)
+    capacity = _where_it_binds(capacity, left, session.line_units) + price
     limits = [
         Limit("capacity", name, periods, (), solution.flows[n], least[n], most[n], capacity[n])
         for n, name in enumerate(lines.id)
@@ -111,9 +124,38 @@ def limits_and_reserve_prices(
     ]
     for kind, ids, table in families:
         limits += [of_rows(kind, name, rows, periods) for name, rows in zip(ids, table, strict=True) if rows[0] >= 0]
-    for region, rows in zip(session.regions, network.margin_rows, strict=True):
-        limits.append(of_rows("flow_based", region.id, rows, region.period, region.element))
-    return limits, of_reserves
+    for number, (region, rows) in enumerate(zip(session.regions, network.margin_rows, strict=True)):
+        limit = of_rows("flow_based", region.id, rows, region.period, region.element)
+        if len(region.lta):  # the row counts the margin that goes to the allocations as used
+            share = solution.lta_shares[number, region.period]
+            ceded = (1 - share) * region.margin
+            limit = replace(limit, used=limit.used - ceded, most=limit.most - ceded, share=share)
+        limits.append(limit)
+    # An allocation is limited by its own bound, and by the one row that it has in common with the ceded share.
+    columns, with_share = (
+        network.long_term.exchanges,
+        abs(problem.matrix[:, network.long_term.ceded.ravel()]).sum(axis=1),
+    )
+    of_allocations = (problem.matrix.T @ (shadow * (with_share > 0)) + of_columns)[columns].clip(min=0)
+    return [*limits, *_allocation_limits(session, solution, of_allocations)], of_reserves
+
+
+def _where_it_binds(price: Floats, room: Floats, units: Ints) -> Floats:
+    """A line has one flow, and so one price, for a whole time unit. The periods that leave no room share it."""
+    binds = 1.0 * (room < BINDS)
+    count = time_units.means(binds, units) * units[:, None]
+    return price * np.where(count > 0, binds / count.clip(min=1), 1 / units[:, None]) + 0.0
+
+
+def _allocation_limits(session: Session, solution: Solution, prices: Floats) -> Iterator[Limit]:
+    zones = session.zones.id
+    for region, flow_based, exchanges in allocations.in_use(session, solution):
+        own, prices = np.split(prices, [len(exchanges)])
+        allocation, period = np.indices(exchanges.shape).reshape(2, -1)
+        names = tuple(f"{zones[start]} → {zones[end]}" for start, end in region.zones[region.lta.ends[allocation]])
+        share, least = 1 - flow_based[period], np.full(len(period), -np.inf)
+        most = share * region.lta.capacity.ravel()
+        yield Limit("lta", region.id, period, names, exchanges.ravel(), least, most, own.ravel(), share)
 
 
 class _Problem:
@@ -134,7 +176,8 @@ class _Problem:
         values[network.forward[network.split]] = solution.flows[network.split].clip(min=0)
         values[network.backward] = (-solution.flows[network.split]).clip(min=0)
         values[network.exchanges] = np.stack([solution.exchanges, -solution.exchanges]).clip(min=0)
-        values[network.positions] = region_positions(session, solution)[network.position_zones]
+        values[network.positions] = flow_based_positions(session, solution)[network.position_zones]
+        network.long_term.put(values, solution.lta_exchanges, solution.lta_shares)
         self.activity = self.of_energy = self.matrix @ values
         if isinstance(network, ReserveNetwork) and (report := reserve_report(session, solution)):
             values[self.lower == self.upper] = self.lower[self.lower == self.upper]

@@ -20,8 +20,8 @@ class Polyline:
 class AggregatedCurves:
     """Both curves pass through `volume` and `price`.
 
-    So that they do, each starts with what did not face this price alone: the accepted blocks, complex, flexible and
-    PUN orders and longer curves, and the zone's imports (as supply) or exports (as demand).
+    So that they do, each starts with what did not face this price alone: the accepted blocks, complex, flexible,
+    storage and PUN orders and longer curves, and the zone's imports (as supply) or exports (as demand).
     """
 
     supply: Polyline
@@ -42,7 +42,9 @@ def aggregated_curves(session: Session, solution: Solution, zone: int, period: i
 
 def _polyline(session: Session, solution: Solution, zone: int, period: int, side: int, cleared: float) -> Polyline:
     curves, merit = session.curves, session.merit_orders
-    own = (curves.zone == zone) & (curves.period == period) & (curves.side == side) & (curves.length == 1)
+    unit = session.zone_units[zone]
+    period -= period % unit
+    own = (curves.zone == zone) & (curves.period == period) & (curves.side == side) & (curves.length == unit)
     own_merit = (merit.zone == zone) & (merit.period == period) & (merit.side == side) & ~merit.pun
     segment = own[curves.owner]
     low, high = (side * np.append(price[segment], merit.price[own_merit]) for price in (curves.price, curves.price_end))

@@ -12,6 +12,7 @@ from coupling.reports.trades import by_period, trades
 from coupling.result import Solution
 from coupling.session import BUY, NONE, SELL, Region, Session
 from coupling.tables import Floats
+from coupling.verifier import allocations
 
 Pairs = list[tuple[str, str]]
 
@@ -20,7 +21,7 @@ Pairs = list[tuple[str, str]]
 class Exchange:
     """MW by period, positive from `start` to `end`. What leaves the one and arrives at the other differ by the loss."""
 
-    kind: Literal["line", "region", "internal"]
+    kind: Literal["line", "region", "lta", "internal"]
     link: str  # the line, the flow-based region, or the zone or area within which it runs
     start: str
     end: str
@@ -106,14 +107,23 @@ def hub_volumes(session: Session, solution: Solution) -> list[HubVolumes]:
 
 
 def zone_exchanges(session: Session, solution: Solution) -> list[Exchange]:
-    """One for each line, in the session's order, then one for each border of each flow-based region."""
+    """One for each line, in the session's order, then one for each border of each flow-based region.
+
+    A plain region's exchanges give its whole positions. An intuitive region's long-term allocations have their own.
+    """
     lines, ids = session.lines, session.zones.id
     leaving, arriving = _line_ends(session, solution)
     exchanges = [
         Exchange("line", name, ids[lines.from_zone[line]], ids[lines.to_zone[line]], leaving[line], arriving[line])
         for line, name in enumerate(lines.id)
     ]
-    return [*exchanges, *_region_exchanges(session, solution)]
+    allocated = [
+        Exchange("lta", region.id, ids[start], ids[end], volume, volume)
+        for region, _, volumes in allocations.in_use(session, solution)
+        if region.is_intuitive
+        for (start, end), volume in zip(region.zones[region.lta.ends], volumes, strict=True)
+    ]
+    return [*exchanges, *_region_exchanges(session, solution), *allocated]
 
 
 def region_positions(session: Session, solution: Solution) -> Floats:

@@ -1,5 +1,7 @@
 """Why each block was accepted or rejected, and which orders were rejected paradoxically."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +27,16 @@ SENTENCES = {
     "paradoxically_rejected": f"Paradoxically rejected: {PRICES}, and it forgoes EUR {{surplus:,.2f}}. The search "
     "found no better valid result with it: accepting a block moves the prices, and no block may make a loss.",
 }
+LOOP = "its loop {loop}, whose blocks together"
+LOOP_SENTENCES = {
+    "in_the_money": f"Accepted with {LOOP} gain EUR {{gain:,.2f}}.",
+    "at_the_money": f"Accepted at a ratio of {{ratio:.3g}} with {LOOP} break even.",
+    "limited": f"Accepted at a ratio of only {{ratio:.3g}} with {LOOP} gain at prices that a shortage has capped.",
+    "out_of_the_money": f"Rejected with {LOOP} would have lost EUR {{gain:,.2f}}.",
+    "not_needed": f"Rejected with {LOOP} would only have broken even.",
+    "paradoxically_rejected": f"Paradoxically rejected with {LOOP} forgo EUR {{gain:,.2f}}. The search found no "
+    "better valid result with it: accepting a loop moves the prices, and no loop may make a loss.",
+}
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,8 @@ class BlockOutcome:
     mean_price: float  # weighted by the block's volumes
     energy: float  # MWh, if accepted in full
     surplus: float  # EUR at the clearing prices, if accepted in full
+    loop_surplus: float  # the same for its whole loop, which then decides; or else its own
+    loop: str
 
     @property
     def accepted(self) -> bool:
@@ -46,9 +60,33 @@ class BlockOutcome:
 
     @property
     def sentence(self) -> str:
+        if self.loop:
+            return LOOP_SENTENCES[self.code].format(gain=abs(self.loop_surplus), **vars(self))
         above = self.mean_price - self.price
         relation = "equal to" if abs(above) <= AT_THE_MONEY else "above" if above > 0 else "below"
         return SENTENCES[self.code].format(relation=relation, **vars(self))
+
+
+@dataclass(frozen=True)
+class LoopOutcome:
+    id: str
+    zone: str
+    code: str  # a key of LOOP_SENTENCES
+    ratio: float
+    surplus: float  # EUR at the clearing prices, if accepted in full
+    blocks: tuple[str, ...]
+
+
+def loop_outcomes(blocks: Iterable[BlockOutcome]) -> list[LoopOutcome]:
+    """One for each loop, in the order of their first blocks."""
+    members = defaultdict(list)
+    for block in blocks:
+        if block.loop:
+            members[block.loop].append(block)
+    return [
+        LoopOutcome(name, own[0].zone, own[0].code, own[0].ratio, own[0].loop_surplus, tuple(each.id for each in own))
+        for name, own in members.items()
+    ]
 
 
 def block_outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
@@ -66,7 +104,12 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     total = blocks.volume.sum(axis=1)
     money = (blocks.volume * solution.prices[blocks.zone]).sum(axis=1)
     mean_price = np.divide(money, total, out=blocks.price.copy(), where=total > 0)
-    margin = blocks.side * (mean_price - blocks.price)
+    energy, own_margin = session.hours * total, blocks.side * (mean_price - blocks.price)
+    # A loop is judged as a whole, and any other block alone.
+    looped = blocks.loop_number != NONE
+    whole = np.where(looped, len(blocks) + blocks.loop_number, np.arange(len(blocks)))
+    loop_surplus, loop_energy = (sum_by(whole, each, 0)[whole] for each in (energy * own_margin, energy))
+    margin = np.where(looped, loop_surplus / loop_energy.clip(min=1e-12), own_margin)
 
     # The last entry of each table is for a block with no parent, or no group.
     groups = len(blocks.group_names) + 1
@@ -76,7 +119,7 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     needed = np.maximum(blocks.min_ratio, 1e-6) * WHOLE
     reasons = {
         "at_the_money": (ratio > 0) & (abs(margin) <= AT_THE_MONEY),
-        "saved_by_children": (ratio > 0) & (margin < 0),
+        "saved_by_children": (ratio > 0) & (margin < 0) & ~looped,
         "in_the_money": ratio > WHOLE,
         "limited": ratio > 0,
         "out_of_the_money": margin < -AT_THE_MONEY,
@@ -86,8 +129,7 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
     }
     codes = np.select(list(reasons.values()), list(reasons), "paradoxically_rejected").tolist()
     others = {"parent_rejected": blocks.parent, "group_taken": rival[blocks.group]}
-    energy = session.hours * total
-    figures = np.column_stack([ratio, blocks.price, mean_price, energy, energy * margin]).tolist()
+    figures = np.column_stack([ratio, blocks.price, mean_price, energy, energy * own_margin, loop_surplus]).tolist()
     return [
         BlockOutcome(
             blocks.id[block],
@@ -96,6 +138,7 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
             code,
             blocks.id[others[code][block]] if code in others else None,
             *figures[block],
+            loop=blocks.loop[block],
         )
         for block, code in enumerate(codes)
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.tables import Floats
+from coupling.tables import Floats, spread
 
 # Of a tick. 2.675 is stored as 2.67499..., and must still count as a half.
 NEARLY_HALF = 1e-6
@@ -27,7 +27,8 @@ def rounded_net_positions(session: Session, solution: Solution) -> Floats:
 
 def pun_prices(session: Session, solution: Solution) -> Floats:
     """By period; NaN where no PUN order is accepted."""
-    orders, accepted = session.merit_orders, solution.merit_volumes * session.merit_orders.pun
-    paid = np.bincount(orders.period, accepted * solution.prices[orders.zone, orders.period], session.periods)
-    total = np.bincount(orders.period, accepted, session.periods)
+    orders, length = session.merit_orders, session.zone_units[session.merit_orders.zone]
+    period, accepted = spread(orders.period, length), (solution.merit_volumes * orders.pun).repeat(length)
+    paid = np.bincount(period, accepted * solution.prices[orders.zone.repeat(length), period], session.periods)
+    total = np.bincount(period, accepted, session.periods)
     return np.divide(paid, total, out=np.full(session.periods, np.nan), where=total > 0)

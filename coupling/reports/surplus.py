@@ -19,10 +19,11 @@ class ZoneSurplus:
     consumer: float
     producer: float
     congestion_income: float
+    storage: float = 0  # what storage orders earn beyond their spreads
 
     @property
     def total(self) -> float:
-        return self.consumer + self.producer + self.congestion_income
+        return self.consumer + self.producer + self.congestion_income + self.storage
 
 
 def surplus_by_zone(session: Session, solution: Solution) -> list[ZoneSurplus]:
@@ -30,11 +31,12 @@ def surplus_by_zone(session: Session, solution: Solution) -> list[ZoneSurplus]:
     gain = session.hours * table.side * (table.accepted * table.price - table.at_own_price)
     fixed = orders.fixed_term * orders.scalable * solution.complex_active
     consumer, producer = (
-        sum_by(table.zone, gain * (table.side == side), count)
+        sum_by(table.zone, gain * (table.side == side) * ~table.is_storage, count)
         - sum_by(orders.zone, fixed * (orders.side == side), count)
         for side in (BUY, SELL)
     )
-    figures = np.column_stack([consumer, producer, _congestion_income(session, solution)]) + 0.0
+    storage = sum_by(table.zone, gain * table.is_storage, count)
+    figures = np.column_stack([consumer, producer, _congestion_income(session, solution), storage]) + 0.0
     return [ZoneSurplus(zone, *row) for zone, row in zip(session.zones.id, figures.tolist(), strict=True)]
 
 
@@ -55,7 +57,7 @@ def _congestion_income(session: Session, solution: Solution) -> Floats:
     income = arriving * prices[end] - leaving * prices[start]
     income[: len(session.lines)] -= session.lines.tariff[:, None] * abs(solution.flows)
     for region in session.regions:
-        own = np.flatnonzero([each.kind == "region" and each.link == region.id for each in exchanges])
+        own = np.flatnonzero([each.kind != "line" and each.link == region.id for each in exchanges])
         size = abs(income[own])
         income[own] = income[own].sum(axis=0) * size / size.sum(axis=0).clip(min=1e-12)
     half = session.hours * income.sum(axis=1) / 2

@@ -1,5 +1,6 @@
 """What every order offered and traded, period by period, in one table whatever its product."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -8,8 +9,8 @@ import numpy as np
 
 from coupling.reports.prices import pun_prices
 from coupling.result import Solution
-from coupling.session import NONE, Session
-from coupling.tables import Floats, Ints, Table, spread, sum_by
+from coupling.session import BUY, NONE, SELL, Session
+from coupling.tables import Bools, Floats, Ints, Table, spread, sum_by
 from coupling.verifier.curves import accepted_segments, fill
 
 
@@ -23,6 +24,7 @@ class Trades(Table):
     accepted: Floats
     at_own_price: Floats  # EUR an hour: the accepted MW at the order's own prices
     price: Floats  # at which it is settled
+    is_storage: Bools
 
 
 def trades(session: Session, solution: Solution) -> Trades:
@@ -30,11 +32,21 @@ def trades(session: Session, solution: Solution) -> Trades:
         zone = orders.zone[order]
         price = solution.prices[zone, period]
         if orders is session.merit_orders:
-            price = np.where(orders.pun & (accepted > 0), pun_prices(session, solution)[period], price)
-        return Trades(zone, orders.side[order], orders.hub[order], period, offered, accepted, value, price)
+            price = np.where(orders.pun[order] & (accepted > 0), pun_prices(session, solution)[period], price)
+        return Trades(
+            zone,
+            orders.side[order],
+            orders.hub[order],
+            period,
+            offered,
+            accepted,
+            value,
+            price,
+            np.zeros(len(zone), dtype=np.bool_),
+        )
 
     parts = (_curves, _blocks, _flexible, _complex, _merit_orders)
-    return reduce(Trades.join, (table(*part(session, solution)) for part in parts))
+    return reduce(Trades.join, [*(table(*part(session, solution)) for part in parts), *_storage(session, solution)])
 
 
 Part = tuple[Any, Ints, Ints, Floats, Floats, Floats]
@@ -79,8 +91,22 @@ def _complex(session: Session, solution: Solution) -> Part:
 
 
 def _merit_orders(session: Session, solution: Solution) -> Part:
-    orders, accepted = session.merit_orders, solution.merit_volumes
-    return orders, np.arange(len(orders)), orders.period, orders.volume, accepted, accepted * orders.price
+    orders, length = session.merit_orders, session.zone_units[session.merit_orders.zone]
+    order, accepted = np.arange(len(orders)).repeat(length), solution.merit_volumes.repeat(length)
+    return orders, order, spread(orders.period, length), orders.volume[order], accepted, accepted * orders.price[order]
+
+
+def _storage(session: Session, solution: Solution) -> Iterator[Trades]:
+    """In every period, each order offers its whole power on both sides."""
+    orders, charged = session.storage, solution.storage_charges.ravel()
+    order, period = np.divmod(np.arange(len(orders) * session.periods), session.periods)
+    zone, discharged = orders.zone[order], solution.storage_volumes.ravel() + charged
+    for side, most, accepted, value in (
+        (BUY, orders.charge, charged, np.zeros(len(order))),
+        (SELL, orders.discharge, discharged, discharged * orders.spread[order]),
+    ):
+        sides, price, yes = np.full(len(order), side), solution.prices[zone, period], np.ones(len(order), np.bool_)
+        yield Trades(zone, sides, orders.hub[order], period, most[order], accepted, value, price, yes)
 
 
 def by_period(session: Session, table: Trades, key: Ints, count: int, values: Floats) -> Floats:

@@ -9,15 +9,17 @@ import numpy as np
 
 from coupling.result import Solution
 from coupling.session import NONE, Session
-from coupling.verifier import network
+from coupling.tables import Bools, Floats
+from coupling.verifier import allocations, network, storage, time_units
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation
+from coupling.verifier.inference import completed
 from coupling.verifier.reserves import outputs as reserves
 
 Check = Callable[[Session, Solution, Any], bool]
 
 
 def check_outputs(session: Session, solution: Solution, data: dict[str, Any]) -> list[Violation]:
-    found = []
+    found, solution = [], completed(session, solution)
     for field, holds in CHECKS.items():
         try:
             if field in data and not holds(session, solution, data[field]):
@@ -35,7 +37,12 @@ def _is_rounded(session: Session, stated: Any, exact: np.ndarray, tick: np.ndarr
 
 def _surplus_adds_up(session: Session, solution: Solution, stated: Any) -> bool:
     total = sum(sum(parts.values()) for parts in stated.values()) + reserves.surplus(session, solution)
-    return abs(total - solution.welfare) <= 1 + 1e-9 * solution.welfare
+    orders, zones = session.storage, session.zones.id
+    discharged = solution.storage_volumes + solution.storage_charges
+    earned = solution.storage_volumes * solution.prices[orders.zone] - orders.spread[:, None] * discharged
+    of_storage = np.bincount(orders.zone, session.hours * earned.sum(axis=1), len(zones))
+    is_right = np.allclose([stated[zone].get("storage", 0) for zone in zones], of_storage, rtol=1e-9, atol=0.01)
+    return is_right and abs(total - solution.welfare) <= 1 + 1e-9 * solution.welfare
 
 
 def _exchanges_balance(session: Session, solution: Solution, stated: Any) -> bool:
@@ -58,26 +65,45 @@ def _exchanges_balance(session: Session, solution: Solution, stated: Any) -> boo
 
 def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> bool:
     """Only a constraint that binds has one, and in a plain region they explain the differences of price."""
-    zones, positions = session.zones, network.region_positions(session, solution)
-    unlimited = np.isinf(zones.net_position_min) & np.isinf(zones.net_position_max)
-    unlimited &= (np.isinf(zones.ramp) & ~zones.decoupled)[:, None]
+    positions, unlimited = network.flow_based_positions(session, solution), _unlimited(session)
     taken = reserves.margins_taken(session, solution)
     for region, exchanges in network.with_exchanges(session, solution):
         shadow = np.array(stated["flow_based"][region.id], dtype=np.float64)
-        margin = region.margin - taken.get(region.id, 0)
+        margin = allocations.margin(session, solution, region) - taken.get(region.id, 0)
         slack = margin - network.loading(region, positions[region.zones], exchanges) > 10 * MEGAWATT
         if np.any((shadow < 0) | (slack & (shadow > PRICE))):
             return False
-        hub_price = (solution.prices + solution.premiums)[region.zones].T.copy()
-        np.add.at(hub_price, region.period, shadow[:, None] * region.ptdf)
-        counted = unlimited[region.zones].T
-        highest, lowest = (
-            hub_price.max(axis=1, where=counted, initial=-np.inf),
-            hub_price.min(axis=1, where=counted, initial=np.inf),
-        )
-        if not region.is_intuitive and np.any(highest > lowest + 10 * PRICE):
+        hub_price, units = (solution.prices + solution.premiums)[region.zones], session.zone_units[region.zones]
+        np.add.at(hub_price.T, region.period, shadow[:, None] * region.ptdf)
+        # A zone with a longer time unit agrees with the others only on average over that unit.
+        for unit in () if region.is_intuitive else np.unique(units):
+            each = np.full(len(units), unit)
+            counted = (time_units.means(1.0 * unlimited[region.zones], each) == 1) & (units <= unit)[:, None]
+            mean = time_units.means(hub_price, each)
+            highest, lowest = np.where(counted, mean, -np.inf).max(axis=0), np.where(counted, mean, np.inf).min(axis=0)
+            if np.any(highest > lowest + 10 * PRICE):
+                return False
+    return _allocations_are_priced(session, solution, stated)
+
+
+def _allocations_are_priced(session: Session, solution: Solution, stated: Any) -> bool:
+    """Only a full allocation has a shadow price. It is the difference of price, where nothing else explains that."""
+    prices, free = solution.prices + solution.premiums, _unlimited(session) & (session.zone_units == 1)[:, None]
+    for region, share, exchanges in allocations.in_use(session, solution):
+        shadow = np.array(stated["lta"][region.id], dtype=np.float64).reshape(exchanges.shape)
+        (start, end), slack = region.zones[region.lta.ends].T, (1 - share) * region.lta.capacity - exchanges
+        unexplained = (prices[end] - prices[start] - shadow) * (free[start] & free[end])
+        wrong = (shadow < 0) | ((shadow > PRICE) & (slack > 10 * MEGAWATT)) | (unexplained > 10 * PRICE)
+        if np.any(wrong | ((unexplained < -10 * PRICE) & (exchanges > 10 * MEGAWATT))):
             return False
     return True
+
+
+def _unlimited(session: Session) -> Bools:
+    """Zone x period: where no limit on the net position can explain a price."""
+    zones = session.zones
+    unlimited = np.isinf(zones.net_position_min) & np.isinf(zones.net_position_max)
+    return unlimited & (np.isinf(zones.ramp) & ~zones.decoupled)[:, None]
 
 
 def _hubs_add_up(session: Session, solution: Solution, stated: Any) -> bool:
@@ -101,10 +127,32 @@ def _blocks_are_counted(session: Session, solution: Solution, stated: Any) -> bo
     )
 
 
+def _gains(session: Session, solution: Solution) -> Floats:
+    """EUR for each block, or else its whole loop, at a ratio of 1."""
+    blocks, loop = session.blocks, session.blocks.loop_number
+    margin = blocks.side[:, None] * (solution.prices[blocks.zone] - blocks.price[:, None])
+    gain = session.hours * (margin * blocks.volume).sum(axis=1)
+    return np.where(loop == NONE, gain, np.bincount(loop + 1, gain)[loop + 1])
+
+
+def _loops_are_right(session: Session, solution: Solution, stated: Any) -> bool:
+    figures = zip(session.blocks.loop, solution.block_ratios, _gains(session, solution), strict=True)
+    exact = {loop: (ratio, gain) for loop, ratio, gain in figures if loop}
+    return stated.keys() == exact.keys() and all(
+        np.allclose([stated[loop]["ratio"], stated[loop]["surplus"]], (ratio, gain), atol=1e-3)
+        and (stated[loop]["outcome"] != "paradoxically_rejected" or (ratio == 0 and gain > 0))
+        for loop, (ratio, gain) in exact.items()
+    )
+
+
+def _states_are_right(session: Session, solution: Solution, stated: Any) -> bool:
+    states = np.reshape([stated[order] for order in session.storage.id], solution.storage_volumes.shape)
+    return np.allclose(states, storage.states_of_charge(session, solution), rtol=0, atol=storage.STORED)
+
+
 def _are_rejected_in_the_money(session: Session, solution: Solution, stated: Any) -> bool:
-    """Every order listed is rejected, and every block listed would have gained."""
-    blocks = session.blocks
-    gain = blocks.side * ((solution.prices[blocks.zone] - blocks.price[:, None]) * blocks.volume).sum(axis=1)
+    """Every order listed is rejected, and every block listed would have gained, with its loop if it has one."""
+    blocks, gain = session.blocks, _gains(session, solution)
     candidates = {
         "blocks": compress(blocks.id, (solution.block_ratios == 0) & (gain > 0)),
         "flexible": compress(session.flexible.id, solution.flexible_starts == NONE),
@@ -114,10 +162,10 @@ def _are_rejected_in_the_money(session: Session, solution: Solution, stated: Any
 
 
 def _margins_are_right(session: Session, solution: Solution, stated: Any) -> bool:
-    positions, taken = network.region_positions(session, solution), reserves.margins_taken(session, solution)
+    positions, taken = network.flow_based_positions(session, solution), reserves.margins_taken(session, solution)
     for region, exchanges in network.with_exchanges(session, solution):
         used, own = network.loading(region, positions[region.zones], exchanges), stated[region.id]
-        left = region.margin - used - taken.get(region.id, 0)
+        left = allocations.margin(session, solution, region) - used - taken.get(region.id, 0)
         if not np.allclose([own["allocated"], own["remaining"]], [used, left], atol=10 * MEGAWATT):
             return False
     return True
@@ -137,6 +185,8 @@ CHECKS: dict[str, Check] = {
     "hubs": _hubs_add_up,
     "accepted_blocks": _blocks_are_counted,
     "paradoxically_rejected": _are_rejected_in_the_money,
+    "loops": _loops_are_right,
+    "states_of_charge": _states_are_right,
     "flow_based": _margins_are_right,
     "surplus": _surplus_adds_up,
     "scheduled_exchanges": _exchanges_balance,

@@ -12,7 +12,7 @@ from assessment.studies.usage_range import study_usage_range
 from corrective.models import Search
 from roadmap.studies.forecast import run_forecast
 from tests.assessment.market_data import test_uploads as uploads
-from tests.assessment.market_data.test_session_view import cleared
+from tests.assessment.market_data.test_session_view import ALL_FEATURES, cleared
 from tests.assessment.production import correct, report
 from tests.coupling.markets import document
 from tests.coupling.reserves.cases import border
@@ -32,6 +32,7 @@ def paths(world):
         *_requests(world),
         *_studies(world),
         cleared(world, document(**border(in_b=70))),
+        cleared(world, ALL_FEATURES),
     ]
     rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
     rows += _corrections(world)

@@ -14,9 +14,14 @@ def best_by_enumeration(session):
     session = in_force(session)
     starts = [[None, *np.flatnonzero(allowed)] for allowed in session.flexible.may_start]
     on_off = [product((0, 1), repeat=len(orders)) for orders in (session.blocks, session.complex)]
+    on_off[0] = [on for on in on_off[0] if all(len({on[n] for n in loop}) == 1 for loop in loops_of(session.blocks))]
     selections = [Selection(session, *choice) for choice in product(*on_off, product(*starts))]
     feasible = sorted((each for each in selections if each.solve()), key=lambda each: -each.welfare)
     return next((each.welfare for each in feasible if each.has_prices()), None)
+
+
+def loops_of(blocks):
+    return [[n for n, loop in enumerate(blocks.loop) if loop == name] for name in sorted(set(blocks.loop) - {""})]
 
 
 class Selection:
@@ -30,6 +35,8 @@ class Selection:
         self.add_blocks(blocks_on)
         for order, is_on in enumerate(complex_on):
             self.add_complex(order, is_on)
+        for order in range(len(session.storage)):
+            self.add_storage(order)
         self.add_network()
 
     def variable(self, cost, least, most, supply):
@@ -46,18 +53,23 @@ class Selection:
         negated = {variable: -factor for variable, factor in expression.items()}
         self.rows += [(terms, bound) for terms, bound in ((expression, most), (negated, -least)) if bound < math.inf]
 
+    def steady(self, series, unit):
+        for period, expression in enumerate(series):
+            if period % unit:
+                self.limit(0, combine([1, -1], [expression, series[period - 1]]), 0)
+
     def add_steps(self, starts):
         curves, merit, flexible = self.session.curves, self.session.merit_orders, self.session.flexible
         for n, price, volume in zip(curves.owner, curves.price, curves.volume, strict=True):
             profile = dict.fromkeys(range(curves.period[n], curves.period[n] + curves.length[n]), 1)
             self.order(curves.zone[n], curves.side[n], price, profile, 0, volume)
         for n in range(len(merit)):
-            self.order(merit.zone[n], merit.side[n], merit.price[n], {merit.period[n]: 1}, 0, merit.volume[n])
+            profile = dict.fromkeys(merit.period[n] + np.arange(self.session.zone_units[merit.zone[n]]), 1)
+            self.order(merit.zone[n], merit.side[n], merit.price[n], profile, 0, merit.volume[n])
         for n, start in enumerate(starts):
             if start is not None:
-                run = self.order(
-                    flexible.zone[n], flexible.side[n], flexible.price[n], {start: flexible.volume[n]}, 1, 1
-                )
+                profile = dict.fromkeys(range(start, start + flexible.length[n]), flexible.volume[n])
+                run = self.order(flexible.zone[n], flexible.side[n], flexible.price[n], profile, 1, 1)
                 self.conditions.append(([run], None, 0))
 
     def add_blocks(self, on):
@@ -71,9 +83,13 @@ class Selection:
             return [ratio[head], *(each for child in np.flatnonzero(blocks.parent == head) for each in family(child))]
 
         for n, parent in enumerate(blocks.parent):
-            self.conditions.append((family(n), None, 0))
+            if not blocks.loop[n]:
+                self.conditions.append((family(n), None, 0))
             if parent >= 0:
                 self.limit(-math.inf, {ratio[n]: 1, ratio[parent]: -1}, 0)
+        for loop in loops_of(blocks):
+            self.conditions.append(([ratio[n] for n in loop], None, 0))
+            self.steady([{ratio[n]: 1} for n in loop], len(loop))
         for group in range(len(blocks.group_names)):
             self.limit(-math.inf, {ratio[n]: 1 for n in np.flatnonzero(blocks.group == group)}, 1)
 
@@ -85,6 +101,7 @@ class Selection:
                 volume[period][
                     self.order(orders.zone[n], orders.side[n], orders.price[step], {period: 1}, 0, orders.volume[step])
                 ] = 1
+        self.steady([volume[t] for t in range(self.session.periods)], self.session.zone_units[orders.zone[n]])
         if not is_on:
             return
         for period in range(self.session.periods):
@@ -102,6 +119,31 @@ class Selection:
         else:
             self.conditions.append((steps, orders.variable_term[n], orders.side[n] * orders.fixed_term[n]))
 
+    def add_storage(self, n):
+        """One charge and one discharge for each time unit."""
+        orders, gained = self.session.storage, {}
+        zone, unit = orders.zone[n], self.session.zone_units[orders.zone[n]]
+        for start in range(0, self.session.periods, unit):
+            profile, hours = dict.fromkeys(range(start, start + unit), 1), unit * self.session.hours
+            charge = self.order(zone, -1, 0, profile, 0, math.inf)
+            discharge = self.order(zone, 1, orders.spread[n], profile, 0, math.inf)
+            self.limit(-math.inf, {charge: 1 / orders.charge[n], discharge: 1 / orders.discharge[n]}, 1)
+            gained = gained | {charge: hours * orders.efficiency[n], discharge: -hours}
+            self.limit(-orders.initial[n], gained, orders.capacity[n] - orders.initial[n])
+        self.limit(0, gained, 0)
+
+    def add_region(self, region, t):
+        """With long-term allocations, the variable is their share, which each margin loses."""
+        positions = [self.variable(0, -math.inf, math.inf, {(zone, t): -1}) for zone in region.zones]
+        self.limit(0, dict.fromkeys(positions, 1), 0)
+        share = self.variable(0, 0, min(len(region.lta), 1), {})
+        for row in np.flatnonzero(region.period == t):
+            loads = dict(zip(positions, region.ptdf[row], strict=True))
+            self.limit(-math.inf, loads | {share: region.margin[row]}, region.margin[row])
+        for (start, end), capacity in zip(region.zones[region.lta.ends], region.lta.capacity[:, t], strict=True):
+            exchange = self.variable(0, 0, math.inf, {(start, t): -1, (end, t): 1})
+            self.limit(-math.inf, {exchange: 1, share: -capacity}, 0)
+
     def add_network(self):
         session, zones, lines, sets = self.session, self.session.zones, self.session.lines, self.session.line_sets
         first, flows_before, exports_before = len(self.cost), [{}] * len(lines), [{}] * len(zones)
@@ -118,10 +160,7 @@ class Selection:
             for n, sign in enumerate(sets.sign):
                 self.limit(-sets.backward[n, t], combine(sign, flows), sets.forward[n, t])
             for region in session.regions:
-                positions = [self.variable(0, -math.inf, math.inf, {(zone, t): -1}) for zone in region.zones]
-                self.limit(0, dict.fromkeys(positions, 1), 0)
-                for row in np.flatnonzero(region.period == t):
-                    self.limit(-math.inf, dict(zip(positions, region.ptdf[row], strict=True)), region.margin[row])
+                self.add_region(region, t)
             exports = [
                 {v: -self.supply[v].get((z, t), 0) for v in range(first, len(self.cost))} for z in range(len(zones))
             ]
@@ -129,6 +168,10 @@ class Selection:
                 start = 0 if t else zones.previous_net_position[z]
                 self.limit(zones.net_position_min[z, t], exports[z], zones.net_position_max[z, t])
                 self.limit(start - zones.ramp[z], combine([1, -1], pair), start + zones.ramp[z])
+            units = [*session.line_units, *session.zone_units]
+            for unit, *pair in zip(units, flows + exports, flows_before + exports_before, strict=True):
+                if t % unit:
+                    self.steady(pair, 2)
             flows_before, exports_before = flows, exports
 
     def solve(self):
@@ -154,7 +197,10 @@ class Selection:
         limits = np.repeat(np.column_stack([zones.price_min, zones.price_max]), self.session.periods, axis=0).tolist()
         stationary = np.hstack([self.balance.T, -binding.T])
         rows, limits = np.pad(rows, ((0, 0), (0, len(binding)))), limits + [(0, None)] * len(binding)
-        return linprog(np.zeros(len(limits)), rows, bounds, stationary, self.cost, limits).success
+        periods, each = self.session.periods, np.eye(len(limits))
+        later = np.flatnonzero(np.arange(periods) % self.session.zone_units[:, None])
+        equal = np.vstack([stationary, each[later] - each[later - 1]])
+        return linprog(np.zeros(len(limits)), rows, bounds, equal, np.pad(self.cost, (0, len(later))), limits).success
 
 
 def combine(factors, expressions):

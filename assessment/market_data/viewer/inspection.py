@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from assessment.market_data.viewer import schedules
 from assessment.market_data.viewer.price_comparison import PriceComparison, compare_prices
 from coupling.files.result_reader import parse_result
 from coupling.files.session_reader import parse_session
@@ -26,6 +27,7 @@ LIMIT_NAMES = {
     "net_position": "Net position of",
     "net_position_ramp": "Ramp of the net position of",
     "flow_based": "Flow-based region",
+    "lta": "Long-term allocation in",
 }
 
 
@@ -87,24 +89,27 @@ class Inspection:
 
     def flows(self, period: int) -> list[dict[str, Any]]:
         """Each in its direction of flow, including the scheduled exchanges of flow-based regions."""
-        rows, lines = [], self.session.lines
+        rows = []
         for each in exchanges.zone_exchanges(self.session, self.result.solution):
             forward = each.leaving[period] >= 0
-            capacity = (
-                (lines.forward if forward else lines.backward)[lines.id.index(each.link), period]
-                if each.kind == "line"
-                else None
-            )
+            limit = self._capacity(each.link, forward, period) if each.kind == "line" else {"capacity": None}
             rows.append(
                 {
                     "link": each.link,
                     "start": each.start if forward else each.end,
                     "end": each.end if forward else each.start,
                     "sent": float(max(abs(each.leaving[period]), abs(each.arriving[period]))),
-                    "capacity": capacity,
                 }
+                | limit
             )
         return rows
+
+    def _capacity(self, name: str, forward: bool, period: int) -> dict[str, Any]:
+        """The least in the line's time unit, with its `minutes` if that is longer than the session's."""
+        session, line = self.session, self.session.lines.id.index(name)
+        length, series = int(session.line_units[line]), session.lines.forward if forward else session.lines.backward
+        capacity = float(series[line].reshape(-1, length)[period // length].min())
+        return {"capacity": capacity} | ({"minutes": length * session.mtu_minutes} if length > 1 else {})
 
     def reserves(self, period: int) -> dict[str, Any] | None:
         """The period's markets and allocations, and the whole session's surplus."""
@@ -166,6 +171,7 @@ def view(files: Files, chosen: Mapping[str, str]) -> dict[str, Any]:
     zone = zones.index(chosen["zone"]) if chosen.get("zone") in zones else 0
     period = periods.index(chosen["period"]) if chosen.get("period") in periods else 0
     blocks = [each for each in found.blocks if _matches(each, text, chosen.get("outcome", ""))]
+    session, solution, names = found.session, found.result.solution, found.period_names
     return {
         "inspection": {
             "paradoxically_rejected": found.paradoxically_rejected,
@@ -181,12 +187,19 @@ def view(files: Files, chosen: Mapping[str, str]) -> dict[str, Any]:
         "flows": found.flows(period),
         "binding": found.binding(period),
         "reserves": found.reserves(period),
-        "blocks": sorted(blocks, key=lambda each: each.id.lower() != text),
+        "blocks": sorted(blocks, key=lambda each: text not in (each.id.lower(), each.loop.lower() or None)),
+        "loops": orders.loop_outcomes(found.blocks),
+        "mtu_minutes": session.mtu_minutes,
+        "longer_units": schedules.longer_units(session),
+        "unit": schedules.unit_of_zone(session, zone, period),
+        "storage": schedules.storage(session, solution, names, chosen.get("storage", ""), zones[zone]),
+        "allocations": schedules.allocations(session, solution, names, period),
     }
 
 
 def _matches(block: orders.BlockOutcome, text: str, outcome: str) -> bool:
-    return text in block.id.lower() and outcome in ("", block.code, "accepted" if block.accepted else "rejected")
+    is_named = text in block.id.lower() or text in block.loop.lower()
+    return is_named and outcome in ("", block.code, "accepted" if block.accepted else "rejected")
 
 
 def beside_published(files: Files, published: Mapping[str, Sequence[float]]) -> PriceComparison:

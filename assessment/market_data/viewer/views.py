@@ -20,6 +20,7 @@ from assessment.market_data.models import Clearing, DataSet, PublishedPrices, St
 from assessment.market_data.viewer import inspection
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
+from coupling.files.zone_codes import same_zone
 from coupling.session import periods_in_day
 from harness.rules.functionalities import USAGE_NAMES
 
@@ -34,7 +35,7 @@ BLOCK_FILTERS = {
 class ViewForm(forms.Form):
     zone = forms.ChoiceField(required=False)
     period = forms.TypedChoiceField(required=False, coerce=int)
-    block = forms.CharField(label="Block id", required=False, max_length=200)
+    block = forms.CharField(label="Block id or loop", required=False, max_length=200)
     outcome = forms.ChoiceField(required=False, choices=list(BLOCK_FILTERS.items()))
 
     def __init__(self, data: Any, zones: Sequence[str], periods: Sequence[str]) -> None:
@@ -84,9 +85,12 @@ def published_for(data_set: DataSet, sessions: Sequence[StoredSession]) -> dict[
     rows = PublishedPrices.objects.filter(algorithm=data_set.algorithm, made_up=data_set.made_up, day__in=days)
 
     def fitting(stored: StoredSession) -> dict[str, list[float]]:
-        periods = periods_in_day(stored.delivery_day, stored.mtu_minutes)
-        of_its_day = (row for row in rows if row.day == stored.delivery_day)
-        return {row.zone: row.prices for row in of_its_day if row.zone in stored.zones and len(row.prices) == periods}
+        periods, prices = periods_in_day(stored.delivery_day, stored.mtu_minutes), {}
+        of_its_day = [row for row in rows if row.day == stored.delivery_day and periods % len(row.prices) == 0]
+        for row in sorted(of_its_day, key=lambda row: row.zone in stored.zones):  # the zone's own name wins
+            if zone := row.zone if row.zone in stored.zones else same_zone(row.zone, stored.zones):
+                prices[zone] = [price for price in row.prices for _ in range(periods // len(row.prices))]
+        return prices
 
     return {stored.pk: prices for stored in sessions if (prices := fitting(stored))}
 

@@ -56,6 +56,10 @@ const KINDS = {
     return general(chart, "y", trace, brief ? { type: "category", nticks: 4 } : {});
   },
 
+  steps(chart) {
+    return general(chart, "y", { x: chart.labels.map(plain), mode: "lines", line: { shape: "hvh", width: 1.6 } }, { type: "category", nticks: 4 });
+  },
+
   bars(chart) {
     const positions = chart.labels.map((_, position) => position);
     const trace = { type: "bar", orientation: "h", y: positions, customdata: chart.labels.map(plain), hovertemplate: "%{customdata}: %{x:,.4~r}<extra></extra>" };

@@ -39,6 +39,7 @@ EXACT = {
     "cplex": {"mipgap": 0},
 }
 TIGHT = 1e-3  # EUR between the linear estimate and the welfare
+NOISE = 1e-9  # EUR/MWh: any premium at all would make the result a shortage
 FAILURES = 64  # selections tried in vain, before a search in a shortage gives up
 INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
@@ -179,6 +180,7 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
     def table(variables: pyo.Var) -> Floats:
         return np.reshape([variable.value for variable in variables.values()], (-1, session.periods))
 
+    premiums = np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods))
     is_cut = any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps))
     is_cut |= any(charge.ub < session.storage.charge[order] for (order, _), charge in volumes.charge.items())
     return Solution(
@@ -195,7 +197,7 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
         flexible_starts=np.zeros(0, dtype=np.int64),
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
-        premiums=np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods)),
+        premiums=np.where(abs(premiums) > NOISE, premiums, 0),
         long_curves_cut=is_cut,
         storage_volumes=table(volumes.discharge) - table(volumes.charge),
         storage_charges=table(volumes.charge),

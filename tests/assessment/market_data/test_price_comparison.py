@@ -41,6 +41,10 @@ def test_an_auction_for_the_end_of_a_day_is_compared_with_those_periods(world):
     assert ("2 of 2 prices agree" in text, "1 (22:00)" in text) == (True, True)
 
 
+def test_hourly_prices_are_compared_with_each_period_of_their_hour(world):
+    assert "1 of 2 prices agree" in page(world, [40, *[0] * 23], mtu_minutes=30)
+
+
 def test_the_rounding_of_a_published_price_is_no_misfit():
     linear = [curve("sell", (0, 30_000), period=2, price_end=[100]), curve("buy", (90, 10_000), period=2)]
     session = market(periods=2, curves=[*CURVES[:2], *linear])

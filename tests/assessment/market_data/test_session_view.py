@@ -5,7 +5,7 @@ import pytest
 
 from assessment import tasks
 from assessment.market_data.viewer.clearing import clear_session
-from tests.coupling.markets import block, curve, document, line
+from tests.coupling.markets import at_price, block, curve, document, line, region
 from tests.known_answers import DATA, needs_data
 from tests.sessions import store
 
@@ -19,6 +19,21 @@ CONGESTED = document(
         curve("buy", (100, 80), (5, 50), zone="<B>"),
     ],
     blocks=[block("big", "sell", 20, [95], zone="<B>"), block("dear", "sell", 90, [1], zone="<B>")],
+)
+
+# A's price is 10 and then 50. B's is 70 for the whole hour, and only the long-term allocation reaches it.
+ALL_FEATURES = document(
+    zones=("A", {"id": "B", "mtu_minutes": 60}),
+    periods=2,
+    mtu_minutes=30,
+    delivery_day="2027-02-04",
+    lines=[line([30, 20], [30, 30])],
+    flow_based=[
+        region("AB", (0, [1, 0]), (0, [1, 0]), period=[1, 2], lta=[{"from": "A", "to": "B", "capacity": [8, 8]}])
+    ],
+    curves=[*at_price(10), *at_price(50, period=2), curve("buy", (70, 500), zone="B", length=2)],
+    storage=[{"id": "<battery>", "zone": "A", "charge": 12, "discharge": 12, "capacity": 5}],
+    blocks=[block("in", "buy", 5, [4], loop="<pump>"), block("out", "sell", 20, [0, 4], loop="<pump>")],
 )
 
 
@@ -44,6 +59,23 @@ def test_the_page_explains_prices_flows_and_blocks(world):
     assert "Paradoxically rejected: the mean price of its periods, EUR 60.00/MWh, is above its limit" in page.text
     assert "<B>" not in page.text
     assert not clear_session.allows(world.secretariat, stored)
+
+
+def test_the_page_shows_time_units_allocations_storage_and_loops(world):
+    address = cleared(world, ALL_FEATURES).get_absolute_url()
+    page = world.client(world.regulator).get(address, {"zone": "B", "block": "<pump>"})
+    shown = page.context
+    assert "30 minutes; 60 minutes in B" in page.text
+    assert "so these hold from period 1 to 2" in page.text
+    assert shown["flows"][0] == {"link": "A-B", "start": "A", "end": "B", "sent": 20, "capacity": 20, "minutes": 60}
+    assert [(each["percent"], each["rows"]) for each in shown["allocations"]] == [(100, [("A", "B", 8, 8, 8)])]
+    assert "Long-term allocation in R, A → B" in [each["name"] for each in shown["binding"]]
+    assert [row[2:] for row in shown["storage"]["periods"]] == [(10, 0, 5), (0, 10, 0)]
+    assert [(each.id, each.ratio) for each in shown["loops"]] == [("<pump>", 1)]
+    assert [order.id for order in shown["page"]] == ["in", "out"]
+    assert "whose blocks together gain EUR" in page.text
+    assert "<battery>" not in page.text
+    assert "<pump>" not in page.text
 
 
 def test_only_the_secretariat_and_regulators_see_inside_a_session(world):
