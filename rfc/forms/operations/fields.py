@@ -23,7 +23,8 @@ STEP = 0.01  # inside a bound that the type excludes
 class Zones(Ticks):
     def __init__(self, at_least: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.at_least, self.error_messages["required"] = at_least, f"Tick at least {at_least} zones."
+        self.at_least = at_least
+        self.error_messages["required"] = f"Tick at least {f'{at_least} zones' if at_least > 1 else 'one zone'}."
 
     def validate(self, value: list[str]) -> None:
         super().validate(value)
