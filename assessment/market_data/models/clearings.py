@@ -13,6 +13,7 @@ class Clearing(Job):
     engine_version = models.CharField(max_length=40)
     file_name = models.CharField(max_length=200, blank=True)
     contracts = models.JSONField(default=list, help_text="Of a stream: the volumes and prices of Art. 20(6).")
+    unmatched = models.JSONField(null=True, help_text="Of a stream: the feasible trades left unmatched.")
     failure = models.TextField(blank=True)
 
     def __str__(self) -> str:
