@@ -16,7 +16,7 @@ from coupling.files.faults import Faults
 from coupling.files.market_tables import layouts
 from coupling.files.market_tables.auctions import Auctions
 from coupling.files.market_tables.prices import Prices, add_prices
-from coupling.files.market_tables.reading import NOT_DATA, read_xml, tables_in
+from coupling.files.market_tables.reading import NOT_DATA, read_in_pieces, tables_in
 from coupling.files.omie import borders
 from coupling.files.omie.assembly import TextFile
 from coupling.files.omie.days import Days
@@ -109,7 +109,7 @@ class Batch:
         if name.lower().endswith(stream_file.SUFFIXES):  # unpacked a line at a time, so it may be far larger
             self._read_stream(source)
             return None
-        if reading := read_xml(source, self.conventions, self.whole_days):
+        if reading := read_in_pieces(source, self.conventions, self.whole_days):
             self._take(name, reading)
             return None
         content = documents.unpack(source.read())

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import IO, Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser
+from defusedxml import DefusedXmlException  # type: ignore[import-untyped]
+from defusedxml.ElementTree import DefusedXMLParser  # type: ignore[import-untyped]
 
 from coupling import limits
 from coupling.errors import InputError
@@ -75,7 +75,7 @@ def fields(element: Element) -> dict[str, str]:
 
 
 def _text(file: IO[bytes], code_page: str) -> Iterator[str]:
-    source: Any = io.BufferedReader(file)  # type: ignore[type-var]
+    source: Any = io.BufferedReader(file)
     if source.peek(2).startswith(GZIP_MARK):
         source = gzip.GzipFile(fileobj=source)
     piece, size = source.read(PIECE), 0

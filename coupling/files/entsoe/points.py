@@ -22,11 +22,11 @@ class Point(NamedTuple):
     position: int
     element: Element
     start: datetime
-    count: int  # of the market's periods that it holds for
+    length: int  # the number of the market's periods that it holds for
     minutes: int  # of each
 
     def periods(self) -> Iterator[tuple[date, WrittenPeriod]]:
-        return (_placed(self.start + timedelta(minutes=self.minutes * n), self.minutes) for n in range(self.count))
+        return (_placed(self.start + timedelta(minutes=self.minutes * n), self.minutes) for n in range(self.length))
 
 
 @lru_cache(maxsize=40_000)  # a year of quarter-hours

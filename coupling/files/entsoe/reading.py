@@ -141,13 +141,13 @@ class Document:
     ) -> Table:
         positions: list[int] = []
         placed: list[Values] = []
-        values = defaultdict(list)
+        values: dict[str, list[Any]] = defaultdict(list)
         for point in points:
             try:
                 found = rows(point.element)
             except InputError as error:
                 raise InputError(error.cause, field=f"position {point.position}") from None
-            self._rows += point.count * len(found)
+            self._rows += point.length * len(found)
             if self._rows > MOST_ROWS or self._rows * len(self._columns) > MOST_CELLS:
                 raise InputError(f"gives more than the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} factors")
             for day, period in point.periods() if found else ():

@@ -5,21 +5,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from coupling import limits
 from coupling.errors import InputError
 from coupling.files import documents
+from coupling.files.archives import Source
 from coupling.files.jao.layouts import BORDER, BORDERS, DOMAIN, NAMES
 from coupling.files.market_tables import layouts
 from coupling.files.tabular import sheets
 from coupling.files.tabular.conventions import Conventions
-from coupling.files.tabular.headers import Header, require_whole
+from coupling.files.tabular.headers import Header, in_text, require_whole
 from coupling.files.tabular.kinds import Cell, plain
 from coupling.files.tabular.reading import read_below
 from coupling.files.tabular.tables import Reading, Row, Table
+from coupling.files.text import encoding_of
 from coupling.files.unknown_files import unknown
 from coupling.files.zone_codes import code_of
 
 PUBLISHER = "JAO"
 IN_JSON = re.compile(r'\s*[{\[].*"(dateTimeUtc|totalRowsWithFilter|rejected)"\s*:', re.IGNORECASE | re.DOTALL)
+IN_CSV = re.compile(r"[^\n{]*(presolved|nonredundant)[^\n]*ptdf_", re.IGNORECASE)
 OF_ALLOCATIONS = re.compile(r"(?<![a-z])lta(?![a-z])|long.?term.?alloc", re.IGNORECASE)
 REGIONS = {"Core": {"at", "be", "de", "fr", "nl", "pl"}, "Nordic": {"dk1", "fi", "no1", "no2", "se3"}}
 
@@ -49,6 +53,16 @@ def read_json(text: str, name: str, conventions: Conventions) -> Reading:
     if isinstance(total, int) and total > len(records):
         reading.notes.append(f"{name}: holds only {len(records):,} of JAO's {total:,} rows. The rest must be sent too.")
     return reading
+
+
+def read_large_csv(source: Source, conventions: Conventions) -> Reading | None:
+    """A day's unfiltered domain passes the limit of a file, but few of its rows are kept. None if it is within it."""
+    if len(beginning := source.read()) <= limits.FILE_BYTES:
+        return None
+    encoding = encoding_of(beginning[: beginning.rfind(b"\n")], conventions.code_page)
+    del beginning
+    header = in_text(sheets.streamed_sheets(source.opened, encoding), [DOMAIN])
+    return in_our_layouts(read_below([header], source.name, conventions, []))
 
 
 def _cell(value: Any) -> Cell:

@@ -40,7 +40,7 @@ def read_market_tables(
                 if not source.chosen and NOT_DATA.search(source.name):
                     notes.append(f"{source.name}: left out, since it is not data.")
                     continue
-                reading = read_xml(source, conventions) or tables_in(
+                reading = read_in_pieces(source, conventions) or tables_in(
                     documents.unpack(source.read()), source.name, layouts.ALL, conventions, known_zones
                 )
                 tables += reading.tables
@@ -51,10 +51,12 @@ def read_market_tables(
     return Reading(tables, [*notes, *(f"{note[0].upper()}{note[1:]}." for note in dict.fromkeys(found))])
 
 
-def read_xml(source: Source, conventions: Conventions, day_ahead: bool = True) -> Reading | None:
-    """None if the file is not XML."""
+def read_in_pieces(source: Source, conventions: Conventions, day_ahead: bool = True) -> Reading | None:
+    """XML, and a large domain of JAO's, neither of which is held in memory whole. None for any other file."""
     with source.opened() as file:
         head = file.read(HEAD_BYTES)
+    if jao.IN_CSV.match(outline(head)):
+        return jao.read_large_csv(source, conventions)
     if head.startswith(documents.GZIP_MARK):
         with suppress(zlib.error):
             head = zlib.decompressobj(31).decompress(head, HEAD_BYTES)

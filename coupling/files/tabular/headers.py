@@ -54,11 +54,15 @@ def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[
     if content.startswith(ZIP_MARK):
         return _in_workbook(content, layouts, notes), ""
     decoded = decode(content, code_page)
-    candidates = sheets.text_sheets(decoded.text)
-    header = _whole(_likeliest_header(candidates, layouts), layouts, candidates)
+    header = in_text(sheets.text_sheets(decoded.text), layouts)
     if decoded.note and not header.layout.western:
         notes.append(decoded.note)
     return [header], decoded.guess
+
+
+def in_text(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header:
+    """`candidates` are one text, as each separator splits it."""
+    return _whole(_likeliest_header(candidates, layouts), layouts, candidates)
 
 
 def _in_workbook(content: bytes, layouts: Sequence[Layout], notes: list[str]) -> list[Header]:

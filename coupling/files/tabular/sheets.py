@@ -6,18 +6,20 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import partial
-from typing import Any
+from typing import IO, Any
 
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files import zips
+from coupling.files.documents import require_size
 from coupling.files.faults import RowError
 from coupling.files.tabular.dates import SPREADSHEET_EPOCH
 from coupling.files.tabular.kinds import Cell
+from coupling.files.text import undecodable
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 500
@@ -34,6 +36,7 @@ FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 Rows = Iterator[tuple[int, list[Cell]]]
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
 class PastLimitError(InputError):
@@ -69,17 +72,30 @@ def text_sheets(text: str) -> list[Sheet]:
         raise InputError(NOT_A_TABLE)
     check_length(text)
     content = text.encode()  # a quarter of the memory that StringIO would take
-    return [Sheet(partial(_text_rows, content, separator), separator=separator) for separator in SEPARATORS]
+    return streamed_sheets(partial(io.BytesIO, content), "utf-8")
 
 
-def _text_rows(content: bytes, separator: str) -> Rows:
-    text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
-    line, length = 1, 0
+def streamed_sheets(opened: Opener, encoding: str) -> list[Sheet]:
+    """Likewise, of a file that is read a row at a time."""
+    return [Sheet(partial(_file_rows, opened, encoding, separator), separator=separator) for separator in SEPARATORS]
+
+
+def _file_rows(opened: Opener, encoding: str, separator: str) -> Rows:
+    with opened() as file:
+        try:
+            yield from _text_rows(io.TextIOWrapper(file, encoding=encoding, newline=""), separator)
+        except UnicodeError:
+            raise undecodable(encoding) from None
+
+
+def _text_rows(text: io.TextIOWrapper, separator: str) -> Rows:
+    line, length, size = 1, 0, 0
 
     def lines() -> Iterator[str]:
         """The csv module would make every cell of an endless row before we could count them."""
-        nonlocal length
+        nonlocal length, size
         while each := text.readline(LONGEST_ROW + 1):
+            require_size(size := size + len(each), limits.SESSION_BYTES)
             if (length := length + len(each)) > LONGEST_ROW:
                 raise PastLimitError(f"is longer than the limit of {LONGEST_ROW:,} characters", field=f"row {line}")
             yield each

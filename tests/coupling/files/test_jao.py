@@ -2,11 +2,12 @@ import json
 
 import pytest
 
+from coupling import limits
 from coupling.auction.clearing import clear
 from coupling.changes.network.landings import landings
 from coupling.files.session_writer import encode_session
 from tests.coupling.published_files import as_served, core_rows, jao_files, lta_rows, moments, orders
-from tests.coupling.saved_files import fault, only_session, read, table
+from tests.coupling.saved_files import fault, only_session, read, table, zipped
 
 MARKET = orders("BE", "DE-LU")
 DOMAIN = {"domain.json": as_served(core_rows(), "json")}
@@ -41,6 +42,14 @@ def test_the_downloads_read_as_the_web_service_does(suffix):
     assert encode_session(only_session(MARKET | jao_files(suffix))) == encode_session(
         only_session(MARKET | jao_files("json"))
     )
+
+
+def test_an_unfiltered_csv_may_pass_the_limit_of_a_file(monkeypatch):
+    expected, content = encode_session(only_session(MARKET | DOMAIN)), as_served(core_rows(), "csv")
+    monkeypatch.setattr(limits, "FILE_BYTES", len(content) // 2)
+    assert encode_session(only_session(MARKET | {"a.zip": zipped({"a.csv": b"\xef\xbb\xbf" + content})})) == expected
+    monkeypatch.setattr(limits, "SESSION_BYTES", len(content) - 1)
+    assert "a.csv: larger than the limit" in fault(MARKET | {"a.csv": content})
 
 
 def test_times_without_a_mark_are_in_utc():
