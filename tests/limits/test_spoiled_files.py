@@ -176,7 +176,8 @@ def saved(tmp_path):
 
 def test_change_files(saved):
     for number, operations in enumerate([EVERY[::2], EVERY[1::2], ON_TRADING_IN_A]):
-        change = {"format": "change/1", "title": "Made up", "operations": operations_to_data(operations)}
+        self_contained = [each for each in operations if not each.tables()]
+        change = {"format": "change/1", "title": "Made up", "operations": operations_to_data(self_contained)}
         never_crashes(f"change {number}", {"change.json": as_json(change)}, lambda files: read_change(saved(files)))
 
 
