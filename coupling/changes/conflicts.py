@@ -6,7 +6,7 @@ the same name, or where they set one thing differently. Within a change the orde
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 from coupling.changes.base import BaseOperation, Claim
@@ -40,7 +40,7 @@ def find_conflicts(changes: Mapping[str, Sequence[BaseOperation]]) -> list[Confl
 
 def _latest(made: Iterable[Claim]) -> Iterable[Claim]:
     """Where a change sets a thing twice, the second value stands."""
-    return {(claim.act, claim.subject, claim.scope): claim for claim in made}.values()
+    return {replace(claim, value=""): claim for claim in made}.values()
 
 
 def _clash(one: str, mine: Claim, other: str, theirs: Claim) -> str | None:

@@ -4,8 +4,12 @@ from coupling.changes.network.allocations import IncludeAllocations, RemoveAlloc
 from coupling.changes.network.hybrid import AddCable, CoupleHybrid
 from coupling.changes.network.line_sets import RemoveLineSet, SetLineSet
 from coupling.changes.network.net_positions import LiftNetPositionLimits, LimitNetPosition
+from coupling.changes.zones.offshore import AddOffshoreZone
+from coupling.changes.zones.price_limits import SetPriceLimits
 
 ON_THE_MAP = [
+    SetPriceLimits(price_max=5000, zones=("A", "B")),
+    SetPriceLimits(-30, 60, ("A",)),
     LimitNetPosition(exports=20, zones=("A",)),
     LimitNetPosition(25, 15),
     LiftNetPositionLimits(("A", "B")),
@@ -17,5 +21,6 @@ ON_THE_MAP = [
     RemoveAllocations(region="R"),
     CoupleHybrid(region="R"),
     CoupleHybrid(region="R", from_zone="A", to_zone="B"),
+    AddOffshoreZone(new_zone="Sea", wind=30, shores=("A", "B"), capacity=20, loss=0.02),
 ]
 OTHERS = [AddCable(from_zone="A", to_zone="B", forward=10, backward=5, loss=0.02)]

@@ -21,6 +21,8 @@ from coupling.changes.reserves.co_optimise import CoOptimise
 from coupling.changes.time_unit.lengthen import LengthenMtu
 from coupling.changes.time_unit.shorten import ShortenMtu
 from coupling.changes.zones.add import AddZone, SplitZone
+from coupling.changes.zones.offshore import AddOffshoreZone
+from coupling.changes.zones.price_limits import SetPriceLimits
 from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.files.session_reader import read_session, session_from_data
 from coupling.files.session_writer import session_to_data
@@ -55,7 +57,7 @@ def keeps_prices(operation):
     """All but those that say otherwise: more orders have new prices, and fewer curve steps have mean ones."""
     if isinstance(operation, ScaleUsage | LimitUsage):
         return operation.product != "curves" and not operation.makes_up_orders
-    return not isinstance(operation, AddZone | RemoveZone)
+    return not isinstance(operation, AddZone | AddOffshoreZone | RemoveZone | SetPriceLimits)
 
 
 @pytest.mark.parametrize("operation", list(filter(keeps_prices, EVERY)), ids=str)
@@ -206,5 +208,5 @@ def test_linked_blocks_on_a_real_day_keep_the_prices_of_the_steps_that_they_repl
 
 def test_the_operations_that_make_up_orders_say_so():
     said = {type(each) for each in EVERY if each.makes_up_orders}
-    assert said == {ScaleUsage, IntroduceProduct, AddZone, CoOptimise, ShortenMtu}
+    assert said == {ScaleUsage, IntroduceProduct, AddZone, AddOffshoreZone, SetPriceLimits, CoOptimise, ShortenMtu}
     assert not ScaleUsage("blocks", 0.5).makes_up_orders
