@@ -12,7 +12,7 @@ from itertools import combinations
 from typing import Annotated
 
 import numpy as np
-from msgspec import Meta, structs
+from msgspec import Meta
 
 from coupling import limits
 from coupling.changes.base import BaseOperation, Claim, Fault, Values, repeated_zones
@@ -66,10 +66,6 @@ class MakeFlowBased(NetworkOperation, frozen=True, tag="make_flow_based"):
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
         return carried(session, _flow_based(session, self, random), converts=True)
-
-    def stream_network(self, network: Session, seed: int) -> Session:
-        """Continuous trading has only the plain approach."""
-        return NetworkOperation.stream_network(structs.replace(self, intuitive=False), network, seed)
 
     def claims(self) -> Iterator[Claim]:
         yield Claim("sets", "the flow-based region of a zone", self.zones, self.region)
