@@ -31,6 +31,7 @@ class CoupleHybrid(RegionOperation, frozen=True, kw_only=True, tag="couple_hybri
         "This is advanced hybrid coupling. Each line gets a virtual zone where it enters the region, with made-up "
         "factors near those of its bidding zone. The margins get back what they had to keep free for the line."
     )
+    field_order = ("from_zone", "to_zone")
 
     from_zone: Annotated[Name | None, Label("Border from zone", BOTH_EMPTY, offers="zones")] = field(
         name="from", default=None
