@@ -1,12 +1,14 @@
-"""Limits on prices, net positions and sets of lines; long-term allocations, virtual zones and wind at sea."""
+"""Limits on prices, net positions and sets of lines; long-term allocations, virtual zones and offshore wind."""
 
 from coupling.changes.network.allocations import IncludeAllocations, RemoveAllocations
 from coupling.changes.network.hybrid import AddCable, CoupleHybrid
 from coupling.changes.network.line_sets import RemoveLineSet, SetLineSet
 from coupling.changes.network.net_positions import LiftNetPositionLimits, LimitNetPosition
+from coupling.changes.products.introduce import IntroduceProduct
 from coupling.changes.zones.offshore import AddOffshoreZone
 from coupling.changes.zones.price_limits import SetPriceLimits
 
+ON_PRODUCTS_IN_A = [IntroduceProduct("looped_blocks", 5, ("A",))]
 ON_THE_MAP = [
     SetPriceLimits(price_max=5000, zones=("A", "B")),
     SetPriceLimits(-30, 60, ("A",)),

@@ -57,6 +57,8 @@ def keeps_prices(operation):
     """All but those that say otherwise: more orders have new prices, and fewer curve steps have mean ones."""
     if isinstance(operation, ScaleUsage | LimitUsage):
         return operation.product != "curves" and not operation.makes_up_orders
+    if isinstance(operation, IntroduceProduct):
+        return operation.product != "looped_blocks"  # batteries, on top of the curves
     return not isinstance(operation, AddZone | AddOffshoreZone | RemoveZone | SetPriceLimits)
 
 
