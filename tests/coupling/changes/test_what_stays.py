@@ -18,6 +18,7 @@ from coupling.changes.products.introduce import IntroduceProduct, NewProduct
 from coupling.changes.products.limit import LimitUsage
 from coupling.changes.products.scale import ScaleUsage
 from coupling.changes.reserves.co_optimise import CoOptimise
+from coupling.changes.supplied.orders import SupplyOrders
 from coupling.changes.time_unit.lengthen import LengthenMtu
 from coupling.changes.time_unit.shorten import ShortenMtu
 from coupling.changes.zones.add import AddZone, SplitZone
@@ -59,7 +60,7 @@ def keeps_prices(operation):
         return operation.product != "curves" and not operation.makes_up_orders
     if isinstance(operation, IntroduceProduct):
         return operation.product != "looped_blocks"  # batteries, on top of the curves
-    return not isinstance(operation, AddZone | AddOffshoreZone | RemoveZone | SetPriceLimits)
+    return not isinstance(operation, AddZone | AddOffshoreZone | RemoveZone | SetPriceLimits | SupplyOrders)
 
 
 @pytest.mark.parametrize("operation", list(filter(keeps_prices, EVERY)), ids=str)
@@ -210,5 +211,6 @@ def test_linked_blocks_on_a_real_day_keep_the_prices_of_the_steps_that_they_repl
 
 def test_the_operations_that_make_up_orders_say_so():
     said = {type(each) for each in EVERY if each.makes_up_orders}
-    assert said == {ScaleUsage, IntroduceProduct, AddZone, AddOffshoreZone, SetPriceLimits, CoOptimise, ShortenMtu}
+    on_products = {ScaleUsage, IntroduceProduct, CoOptimise, SupplyOrders}
+    assert said == {*on_products, AddZone, AddOffshoreZone, SetPriceLimits, ShortenMtu}
     assert not ScaleUsage("blocks", 0.5).makes_up_orders
