@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 
 import msgspec
+from cachetools import LRUCache, cached
 from msgspec import Struct
 
 from coupling import limits
@@ -21,6 +21,7 @@ from coupling.changes.supplied import shelf
 from coupling.errors import InputError
 from coupling.files import documents, zips
 
+CACHED_BYTES = 160 * limits.MEGABYTE  # more than the largest table, and well within what a preview may use
 SUMMARY = "summary.json"
 EVERY_DAY = "every-day.json"
 KIND_NAMES: dict[str, str] = {
@@ -73,6 +74,7 @@ def file_of(day: date | None) -> str:
 class PackedTable:
     summary: Summary
     archive: zipfile.ZipFile
+    size: int
 
     def read(self, day: date | None) -> bytes:
         return _member(self.archive, file_of(day))
@@ -81,13 +83,14 @@ class PackedTable:
         return [day for day in days if file_of(day) in self.archive.NameToInfo]
 
 
-@lru_cache(maxsize=4)
+@cached(LRUCache(CACHED_BYTES, getsizeof=lambda table: table.size))
 def opened(digest: str) -> PackedTable:
     try:
-        archive = zips.open_zip(io.BytesIO(shelf.content(digest)))
+        archive = zips.open_zip(io.BytesIO(content := shelf.content(digest)))
     except zipfile.BadZipFile:
         raise InputError(f"{digest[:8]} is not a supplied table") from None
-    return PackedTable(documents.convert(documents.parse_json(_member(archive, SUMMARY)), Summary), archive)
+    summary = documents.convert(documents.parse_json(_member(archive, SUMMARY)), Summary)
+    return PackedTable(summary, archive, len(content))
 
 
 def faults_of(operation: BaseOperation, field: str, summary: Summary) -> Iterator[Fault]:
