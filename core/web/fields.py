@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.forms.renderers import TemplatesSetting
 
@@ -37,6 +38,19 @@ def convention(label: str, choices: Mapping[str, str], help_text: str = "") -> f
     """For what a file may leave in doubt."""
     options = [("", "As the files show"), *choices.items()]
     return forms.ChoiceField(label=label, choices=options, required=False, help_text=help_text)
+
+
+class ManyFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.FileField):
+    widget = ManyFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
+        if self.required and not data:
+            raise forms.ValidationError("Choose at least one file.")
+        return list(data or ())  # an empty one is refused later, by name
 
 
 class ManyRowsField(forms.ModelMultipleChoiceField):

@@ -4,7 +4,7 @@ A browser never shows a file again after a mistake in the form. So a file is sto
 comes back with that table chosen.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ from django.http import QueryDict
 
 from accounts.models import User
 from core.action import ActionForm
-from core.web.fields import convention
+from core.web.fields import ManyFilesField, convention
 from coupling.changes.supplied.packed import KIND_NAMES
 from coupling.files.tabular.conventions import DATE_ORDERS, DECIMAL_MARKS
 from coupling.files.text import CODE_PAGES
@@ -30,14 +30,16 @@ State = SuppliedTable.State
 
 
 def upload_fields() -> dict[str, forms.Field]:
-    about = f"CSV, a workbook, or a zip archive of several, up to {tables.TABLE_BYTES >> 20} MB."
-    file = forms.FileField(label="Or upload a new one", help_text=about, required=False, allow_empty_file=True)
+    about = f"One file or several, as for an import: {tables.TABLE_BYTES >> 20} MB in all."
+    file = ManyFilesField(label="Or upload a new one", help_text=about, required=False)
     return {"file": file} | {name: convention(*each) for name, each in CONVENTIONS.items()}
 
 
-def receive(actor: User, kind: str, file: UploadedFile, data: Mapping[str, Any], prefix: str = "") -> SuppliedTable:
+def receive(
+    actor: User, kind: str, files: Sequence[UploadedFile], data: Mapping[str, Any], prefix: str = ""
+) -> SuppliedTable:
     stated = {name: value for name, (_, known) in CONVENTIONS.items() if (value := data.get(prefix + name)) in known}
-    return tables.receive(actor, kind, file, stated)
+    return tables.receive(actor, kind, files, stated)
 
 
 def value_of(table: SuppliedTable) -> str:
@@ -88,7 +90,7 @@ class UploadForm(ActionForm):
     kind = forms.ChoiceField(choices=KIND_NAMES)
 
 
-UploadForm.base_fields |= upload_fields() | {"file": forms.FileField(allow_empty_file=True)}
+UploadForm.base_fields |= upload_fields() | {"file": ManyFilesField()}
 
 
 class HalvesForm(ActionForm):
@@ -109,9 +111,9 @@ class HalvesForm(ActionForm):
         self.fields["step"].choices = [(step, f"Step {step}: {each}") for step, each in splits.items()]  # type: ignore[attr-defined]
         for step, split in list(splits.items())[:1]:
             self.initial = {"step": step, "table": split.halves or ""} | self.initial
-        if file := self.files.get("file"):
+        if files := self["file"].data:
             self.data: QueryDict = self.data.copy()
-            self.data["table"] = value_of(receive(self.actor, "halves", file, self.data))
+            self.data["table"] = value_of(receive(self.actor, "halves", files, self.data))
         self._field.offer(list(SuppliedTable.objects.of(self.actor)), self["table"].value(), "None: go by the share")
 
     @cached_property

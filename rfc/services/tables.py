@@ -1,8 +1,13 @@
 """Receiving a supplied table, and the secretariat's say on which orders go to which half of a split zone."""
 
 import hashlib
-from collections.abc import Mapping
+import shutil
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from tempfile import TemporaryFile
 
+from django.core.files import File
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.crypto import get_random_string
 from django.utils.text import capfirst
@@ -12,6 +17,7 @@ from accounts.models import User
 from core.errors import RefusedError
 from core.service import party_staff, secretariat, service
 from coupling import limits
+from coupling.changes.naming import fresh_names
 from coupling.changes.specification import operations_to_data
 from coupling.changes.supplied import packed
 from coupling.changes.zones.add import SplitZone
@@ -30,19 +36,40 @@ def may_supply(actor: User, kind: str) -> None:
     (secretariat if kind == "halves" else party_staff)(actor)
 
 
-def receive(actor: User, kind: str, file: UploadedFile, conventions: Mapping[str, str]) -> SuppliedTable:
-    """Store the file, and have it checked. Both take time and change no request, so they do not hold the lock."""
+def receive(actor: User, kind: str, files: Sequence[UploadedFile], conventions: Mapping[str, str]) -> SuppliedTable:
+    """Store the files, and have them checked. Both take time and change no request, so they do not hold the lock."""
     may_supply(actor, kind)
-    name = printable(file.name or "table")[-255:]
-    table = SuppliedTable(party=actor.party, uploaded_by=actor, kind=kind, name=name, size=file.size or 0)
+    name = f"{len(files)} files.zip" if files[1:] else _name_of(files[0])
+    table = SuppliedTable(party=actor.party, uploaded_by=actor, kind=kind, name=name, conventions=dict(conventions))
+    table.size = sum(file.size or 0 for file in files)
     if table.size > TABLE_BYTES:
-        table.refuse(f"{name} is larger than the limit of {TABLE_BYTES >> 20} MB. Pack it as a zip archive.")
+        table.refuse(f"This is larger than the limit of {TABLE_BYTES >> 20} MB. Pack it as a zip archive.")
         return table
-    table.conventions, table.sha256 = dict(conventions), hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
-    table.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
+    with _as_one(files) as file:
+        table.size, table.sha256 = file.size, hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        table.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
     table_received.send(SuppliedTable, table=table)
     table.refresh_from_db()
     return table
+
+
+def _name_of(file: UploadedFile) -> str:
+    return printable(file.name or "table")[-255:]
+
+
+@contextmanager
+def _as_one(files: Sequence[UploadedFile]) -> Iterator[File]:
+    """ENTSO-E, for one, gives each direction of a border a file of its own."""
+    if not files[1:]:
+        yield files[0]
+        return
+    with TemporaryFile() as together:
+        with zipfile.ZipFile(together, "w") as archive:
+            for file, name in zip(files, fresh_names((), map(_name_of, files)), strict=True):
+                with archive.open(name, "w") as member:
+                    shutil.copyfileobj(file, member)
+        together.seek(0)
+        yield File(together)
 
 
 def splits_of(rfc: Request) -> dict[int, SplitZone]:

@@ -15,7 +15,7 @@ def lines(forward=MARKED, days=("2026-03-01",)):
 
 
 def upload(user, content=None, kind="capacities", name="Zqtable.csv"):
-    return tables.receive(user, kind, SimpleUploadedFile(name, lines() if content is None else content), {})
+    return tables.receive(user, kind, [SimpleUploadedFile(name, lines() if content is None else content)], {})
 
 
 def step(table, **fields):

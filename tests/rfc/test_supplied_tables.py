@@ -68,6 +68,13 @@ def test_a_large_table_goes_to_a_worker_and_the_form_waits_for_it(world, monkeyp
     assert fresh(rfc).state == "submitted"
 
 
+def test_several_files_make_one_table(world):
+    files = [file(lines(days=[day])) for day in ("2026-03-01", "2026-03-02")]
+    table = world.client(world.staff).post("/api/v1/tables/", {"kind": "capacities", "file": files}).json()
+    assert (table["name"], table["summary"]["days"]) == ("2 files.zip", ["2026-03-01", "2026-03-02"])
+    assert not stored.faults()
+
+
 def test_a_file_past_the_limit_is_refused_in_the_form_and_not_stored(world, monkeypatch):
     monkeypatch.setattr(tables, "TABLE_BYTES", 100)
     page = world.client(world.staff).post("/requests/new/", FORM | {"do": "check", "op0-file": file(lines())})

@@ -1,9 +1,11 @@
 """Form controls for a change's operations. Rows are added and removed by posting the form, so no script is needed."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
+from django.utils.datastructures import MultiValueDict
 
 from accounts.models import Algorithm, User
 from core.web.views import as_form_data
@@ -96,13 +98,13 @@ class OperationRows:
             self._append(op, initial=initial)
 
 
-def with_uploads(actor: User, data: QueryDict, files: Mapping[str, Any]) -> QueryDict:
+def with_uploads(actor: User, data: QueryDict, files: "MultiValueDict[str, UploadedFile]") -> QueryDict:
     """The posted form, in which each row that came with a file has that as its table."""
     data = data.copy()
     for number, op in enumerate(data.getlist("op")[: limits.OPERATIONS]):
         control, prefix = op in KINDS and KINDS[op].base_fields.get("table"), f"op{number}-"
-        if isinstance(control, TableField) and (file := files.get(f"{prefix}file")):
-            data[f"{prefix}table"] = value_of(receive(actor, control.kind, file, data, prefix))
+        if isinstance(control, TableField) and (sent := files.getlist(f"{prefix}file")):
+            data[f"{prefix}table"] = value_of(receive(actor, control.kind, sent, data, prefix))
     return data
 
 

@@ -14,8 +14,12 @@ from coupling.changes.conflicts import find_conflicts
 from coupling.changes.network.lines import ChangeLine, RemoveLine
 from coupling.changes.preview import preview
 from coupling.changes.products.limit import LimitUsage
+from coupling.changes.streams.apply import apply_to_stream
 from coupling.changes.supplied import days, packed, shelf
 from coupling.changes.zones.add import SplitZone
+from coupling.continuous import StreamRecipe, events, generate_stream
+from coupling.continuous.events import Stream
+from coupling.continuous.stream_file import check_stream
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.session_reader import read_session, session_from_data
@@ -202,6 +206,27 @@ def test_a_preview_on_top_of_supplied_orders_tells_only_their_number():
     (short, masked_short), (long, masked_long) = seen([1], [2]), seen([1, 2, 3], [4, 5, 6])
     assert short != long
     assert masked_short == masked_long
+
+
+def test_a_stream_opens_with_the_table_and_no_update_undoes_it():
+    stream = generate_stream(date(2026, 3, 2), 1, StreamRecipe(("NORD", "CNOR", "CSUD"), 60, 50))
+    lines = stream.market.network.lines
+    ends = [stream.market.network.zones.id[zone[0]] for zone in (lines.from_zone, lines.to_zone)]
+    update = events.Capacity(time=stream.events[-1].time, line=lines.id[0], period=24, forward=(1.0,))
+    after = apply_to_stream(
+        Stream(stream.market, [*stream.events, update]), [supply("capacities", capacities(ends=ends))], 1
+    )
+    check_stream(after)
+    assert after.market.network.lines.forward[0].tolist() == HOURS
+    assert update not in after.events
+
+    coupled = apply_to_stream(after, [supply("flow_based", domain(zones=ends), region="F")], 1)
+    update = events.FlowBased(time=update.time, region="F", period=24, ram=(1.0,), ptdf=((1.0, 0.0),))
+    again = supply("flow_based", domain(zones=ends, ram=lambda day, period: 7), region="F")
+    after = apply_to_stream(Stream(coupled.market, [*coupled.events, update]), [again], 1)
+    check_stream(after)
+    assert set(after.market.network.regions[0].ram) == {7}
+    assert update not in after.events
 
 
 def test_tables_conflict_with_what_sets_the_same_thing():
