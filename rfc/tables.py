@@ -52,7 +52,7 @@ def _halves(split: Stored, before: Sequence[Stored]) -> Stored:
 
 def named_by(rfc: Request) -> list[SuppliedTable]:
     """Where files with the same rows were sent twice, the one that the request has had so far stays."""
-    found = []
+    found: list[SuppliedTable] = []
     for digest in shelf.digests(rfc.change.operations):
         alike = SuppliedTable.objects.filter(digest=digest)
         found += alike.filter(revisions__request=rfc)[:1] or alike[:1]

@@ -55,7 +55,7 @@ class TableField(forms.ChoiceField):
     """Cleans to the table's hash."""
 
     def __init__(self, kind: str, **kwargs: Any) -> None:
-        super().__init__(template_name="rfc/_table_field.html", **kwargs)
+        super().__init__(**kwargs | {"template_name": "rfc/_table_field.html"})
         self.kind, self.template = kind, kind.replace("_", "-")
         self.chosen: SuppliedTable | None = None
         self.error_messages |= {
@@ -110,7 +110,7 @@ class HalvesForm(ActionForm):
         splits = tables.splits_of(self.subject)
         self.fields["step"].choices = [(step, f"Step {step}: {each}") for step, each in splits.items()]  # type: ignore[attr-defined]
         for step, split in list(splits.items())[:1]:
-            self.initial = {"step": step, "table": split.halves or ""} | self.initial
+            self.initial = {"step": step, "table": split.halves or "", **self.initial}
         if files := self["file"].data:
             self.data: QueryDict = self.data.copy()
             self.data["table"] = value_of(receive(self.actor, "halves", files, self.data))

@@ -46,7 +46,7 @@ def receive(actor: User, kind: str, files: Sequence[UploadedFile], conventions: 
         table.refuse(f"This is larger than the limit of {TABLE_BYTES >> 20} MB. Pack it as a zip archive.")
         return table
     with _as_one(files) as file:
-        table.size, table.sha256 = file.size, hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        table.size, table.sha256 = file.size, hashlib.file_digest(file, "sha256").hexdigest()
         table.file.save(get_random_string(32), file)  # the user's name for it never reaches the disk
     table_received.send(SuppliedTable, table=table)
     table.refresh_from_db()

@@ -38,7 +38,7 @@ def _flexible(orders: FlexibleOrders, overlay: Overlay, unit: Ints, own_unit: In
     may_start[order, quarter // overlay.per_period // unit[order] * unit[order]] = True
     may_start &= np.arange(periods) + length[:, None] <= periods
     volume = orders.volume * (quarters / (length * overlay.per_period))
-    return replace(orders, length=length, may_start=may_start, volume=volume).where(may_start.any(axis=1))
+    return replace(orders, length=length, may_start=may_start, volume=volume).where(np.any(may_start, axis=1))
 
 
 def _complex(orders: ComplexOrders, overlay: Overlay, unit: Ints, own_unit: Ints) -> ComplexOrders:
@@ -46,7 +46,8 @@ def _complex(orders: ComplexOrders, overlay: Overlay, unit: Ints, own_unit: Ints
     pieces = overlay.pieces(orders.period, np.ones_like(orders.period), unit[orders.owner])
     step = pieces.entry.repeat(pieces.length)
     slower = unit * overlay.per_period / (own_unit * overlay.per_table_period)
-    gradients = {name: getattr(orders, name) * slower for name in ("gradient_up", "gradient_down")}
+    gradients = np.array([orders.gradient_up, orders.gradient_down]) * slower
+    gradients[gradients > limits.VOLUME] = np.inf
     laid = replace(
         orders,
         step_count=np.bincount(orders.owner[step], minlength=len(orders)),
@@ -54,8 +55,9 @@ def _complex(orders: ComplexOrders, overlay: Overlay, unit: Ints, own_unit: Ints
         price=orders.price[step],
         volume=orders.volume[step] * pieces.share.repeat(pieces.length),
         min_volume=_means(orders.min_volume, overlay, unit),
-        scheduled_stop=_means(orders.scheduled_stop * 1.0, overlay, unit) > 0,
-        **{name: np.where(values > limits.VOLUME, np.inf, values) for name, values in gradients.items()},
+        scheduled_stop=_means(orders.scheduled_stop.astype(np.float64), overlay, unit) > 0,
+        gradient_up=gradients[0],
+        gradient_down=gradients[1],
     )
     return laid.where(laid.step_count > 0)
 

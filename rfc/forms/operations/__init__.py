@@ -87,7 +87,7 @@ class OperationRows:
         if op in KINDS and len(self.forms) < limits.OPERATIONS:
             created = filter(None, (form.created_zone() for form in self.forms))
             known = list(dict.fromkeys([*self._zones, *created]))
-            offered = {"zones": known, "algorithm": self._algorithm, "tables": self._tables}
+            offered: dict[str, Any] = {"zones": known, "algorithm": self._algorithm, "tables": self._tables}
             self.forms.append(KINDS[op](prefix=f"op{len(self.forms)}", **offered | values))
 
     def _renumber(self, forms: Iterable[OperationForm]) -> None:
