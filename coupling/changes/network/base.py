@@ -1,6 +1,6 @@
 """What the operations on the network share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from coupling.changes.base import BaseOperation
 from coupling.changes.counts import Usage
@@ -36,14 +36,15 @@ class NetworkOperation(TopologyOperation, frozen=True):
         others = [each for each in earlier if isinstance(each, NetworkOperation)]
         if any(each.sets_line_within(zones) for each in others):
             return None
-        lines = (
-            (name, known_as(start), known_as(end), meshed)
-            for usage in usages
-            for known_as in [self.known_as(usage.landings)]
-            for name, start, end, meshed in usage.lines
-        )
-        touching = (line for line in lines if zones.intersection(line[1:3]))
+        touching = (line for usage in usages for line in self._lines_of(usage) if zones.intersection(line[1:3]))
         return [line for line in touching if not any(each.removes_line(*line) for each in others)]
+
+    def _lines_of(self, usage: Usage) -> Iterator[tuple[str, str, str, bool]]:
+        """A line that lies within a flow-based region already does not become a part of its grid."""
+        known_as = self.known_as(usage.landings)
+        for name, start, end, meshed in usage.lines:
+            is_inner = any({start, end} <= set(members) for members in usage.regions.values())
+            yield name, known_as(start), known_as(end), meshed and not is_inner
 
 
 def lines_between(*ends: str) -> str:

@@ -66,6 +66,9 @@ class CoupleHybrid(RegionOperation, frozen=True, kw_only=True, tag="couple_hybri
         if self.from_zone and self.to_zone:
             yield Claim("needs", lines_between(self.from_zone, self.to_zone))
 
+    def sets_line_within(self, zones: set[str]) -> bool:
+        return True
+
     def why_untested_in(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
         if any(each.changes_topology for each in earlier):
             return None

@@ -22,7 +22,13 @@ SomeZones = Annotated[tuple[Name, ...], Meta(min_length=1, max_length=limits.ZON
 NO_LIMIT = "Leave it empty for no limit."
 
 
-class SetLineSet(NetworkOperation, frozen=True, kw_only=True, tag="set_line_set"):
+class LineSetOperation(NetworkOperation, frozen=True):
+    def sets_line_within(self, zones: set[str]) -> bool:
+        """Its lines can become flow-based only while they are in no set."""
+        return True
+
+
+class SetLineSet(LineSetOperation, frozen=True, kw_only=True, tag="set_line_set"):
     title, position = "Limit several lines together", 57
     explanation = (
         "The lines from one group of zones to another become a line set, whose flows are limited in sum. "
@@ -88,14 +94,14 @@ class SetLineSet(NetworkOperation, frozen=True, kw_only=True, tag="set_line_set"
         yield Claim("sets", f"the line set {self.name}", value=self.words)
 
     def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
-        if any(isinstance(each, AddLine) for each in earlier):
+        if any(isinstance(each, AddLine) or each.new_zone_field for each in earlier):
             return None
         left = self.lines_left(usages, earlier)
         found = left is None or any(self.sign(start, end) for _, start, end, _ in left)
         return None if found else "no line joins these zones"
 
 
-class RemoveLineSet(NetworkOperation, frozen=True, tag="remove_line_set"):
+class RemoveLineSet(LineSetOperation, frozen=True, tag="remove_line_set"):
     title, position = "Remove a line set", 57
     explanation = "Its lines stay, each with its own limits."
 

@@ -9,8 +9,11 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.changes.conflicts import find_conflicts
+from coupling.changes.network.flow_based import MakeFlowBased
 from coupling.changes.network.line_sets import RemoveLineSet, SetLineSet
+from coupling.changes.network.lines import RemoveLine
 from coupling.changes.network.net_positions import LiftNetPositionLimits, LimitNetPosition
+from coupling.changes.zones.offshore import AddOffshoreZone
 from coupling.changes.zones.price_limits import SetPriceLimits
 from coupling.continuous import StreamRecipe, generate_stream, replay
 from coupling.continuous.events import Modify, Order, Stream
@@ -21,7 +24,18 @@ from harness.rules.totals import untested, usage_of
 from tests.coupling.changes.checks import changed
 from tests.coupling.changes.test_streams import changed as changed_stream
 from tests.coupling.changes.test_worked_cases import BORDER, surplus
-from tests.coupling.markets import block, complex_order, curve, flexible, line, market, merit, scarcity, two_zones
+from tests.coupling.markets import (
+    block,
+    complex_order,
+    curve,
+    flexible,
+    line,
+    market,
+    merit,
+    region,
+    scarcity,
+    two_zones,
+)
 
 # A reaches B directly and through C.
 TWO_WAYS = market(
@@ -161,7 +175,17 @@ def test_a_line_set_that_the_days_cannot_have_is_flagged():
     on_a_line, on_none = (SetLineSet(name="S", from_zones=(zone,), forward=5) for zone in "AC")
     assert untested([on_a_line, RemoveLineSet("S")], usages) == []
     assert "no line joins these zones" in untested([on_none], usages)[0]
+    offshore = AddOffshoreZone(new_zone="Sea", wind=5, shores=("C",), capacity=5)
+    assert untested([on_none], usages, [offshore]) == []
     assert "no such line set" in untested([RemoveLineSet("S")], usages)[0]
+
+
+def test_a_line_that_leaves_its_set_can_become_flow_based_and_one_inside_a_region_stays():
+    flow_based, lines = MakeFlowBased("F", ("A", "B")), [line([1], [1])]
+    in_a_set = market(zones="AB", lines=lines, line_sets=[{"id": "S", "lines": ["A-B"]}])
+    assert untested([flow_based], [usage_of(in_a_set)], [RemoveLineSet("S")]) == []
+    inside = market(zones="AB", lines=lines, flow_based=[region("AB", (1, [1, 0]))])
+    assert untested([RemoveLine(from_zone="A", to_zone="B")], [usage_of(inside)], [flow_based]) == []
 
 
 @pytest.mark.parametrize(
