@@ -10,7 +10,7 @@ from tempfile import TemporaryFile
 from coupling.continuous import stream_file
 from coupling.continuous.events import Stream
 from coupling.errors import InputError
-from coupling.files import documents, unknown_files
+from coupling.files import documents, order_history, unknown_files
 from coupling.files.archives import Source, Walk
 from coupling.files.faults import Faults
 from coupling.files.market_tables import layouts
@@ -29,10 +29,11 @@ from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.text import Decoded, decode
 from coupling.files.waiting import Waiting
+from coupling.files.zone_codes import EIC
 from coupling.files.zone_names import query_unknown, refuse_garbled
 from coupling.session import Session, periods_in_day
 
-LAYOUTS = (*layouts.ALL, borders.CAPACITIES, borders.UNITS)
+LAYOUTS = (*layouts.ALL, borders.CAPACITIES, borders.UNITS, order_history.LAYOUT)
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Batch:
     take: Callable[[Table], None] = lambda table: None  # is given each table of the other layouts
     progress: Callable[[str, int, int], None] = lambda step, done, total: None
     take_stream: Callable[[str, Stream], None] | None = None  # is given each event stream, with its file's name
+    take_history: Callable[[str, Stream], None] | None = None  # for those made of order histories, if it is another
     take_network: Callable[[list[Table]], None] | None = None  # is given a published network that came with no orders
 
     files: list[tuple[str, str]] = field(default_factory=list)  # each name, and what it was read as
@@ -60,6 +62,7 @@ class Batch:
         self._tables = Auctions(self.whole_days, self.known_zones)
         self._omie = Days(self.note)
         self._units: list[Table] = []
+        self._histories: list[Table] = []
         self._price_tables: list[Table] = []
         self._price_files: dict[date, str] = {}
         self._waiting: Waiting
@@ -176,6 +179,8 @@ class Batch:
                     self._waiting.add(self._omie.parts[day], table.layout.name, part, name, part.values)
             elif table.layout is borders.UNITS:
                 self._units.append(table)
+            elif table.layout is order_history.LAYOUT:
+                self._histories.append(table)
             elif table.layout is layouts.PRICES:
                 self._price_tables.append(table)
             elif table.layout in LAYOUTS:
@@ -186,7 +191,9 @@ class Batch:
 
     def _put_together(self) -> Iterator[tuple[str, Session]]:
         self._omie.date_renamed_files()
-        describing = self._units + ([] if self._price_tables else self._tables.zones)
+        describing = self._units + ([] if self._price_tables or self._histories else self._tables.zones)
+        if self._histories:
+            self._make_streams()
         if describing and not self._tables.parts and not self._omie.parts:
             raise InputError(f"A table of {describing[0].layout.name} needs the orders that it goes with.")
         if self.take_network and self._tables.are_only_published:
@@ -213,6 +220,19 @@ class Batch:
                     yield name, session
             if self._faults.full:
                 return
+
+    def _make_streams(self) -> None:
+        """The import's network is then that of continuous trading."""
+        if not (take := self.take_history or self.take_stream) or self._tables.has_orders:
+            cause = "is an order history of continuous trading. Send it apart from the orders of auctions"
+            raise InputError(cause, file=self._histories[0].file)
+        ordering = {zone for table in self._histories for zone in table.values["zone"] if not EIC.fullmatch(zone)}
+        others = [*self._tables.take_all(self._waiting, ordering, self.note), *self._tables.zones]
+        self.progress("Putting days together", 0, 1)
+        for name, stream, notes in order_history.streams_from_tables(self._histories, others, self._tables.spellings):
+            for note in notes:
+                self.note(note, stream.market.network.delivery_day)
+            take(name, stream)
 
     def _add_prices(self) -> None:
         """Last, since their zones take the names that the sessions have."""

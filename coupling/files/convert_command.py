@@ -10,6 +10,8 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from coupling.continuous.events import Stream
+from coupling.continuous.stream_file import stream_lines
 from coupling.errors import InputError
 from coupling.files.archives import sources_at
 from coupling.files.batch import Batch
@@ -17,6 +19,7 @@ from coupling.files.flags import add_convention_flags, with_flags
 from coupling.files.market_tables import layouts
 from coupling.files.market_tables.prices import Prices
 from coupling.files.market_tables.writing import encode_prices, encode_tables
+from coupling.files.outputs import write_output
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.tables import Table
@@ -78,6 +81,12 @@ def run(options: argparse.Namespace) -> int:
 def _write_sessions(batch: Batch, folder: Path) -> dict[Path, str]:
     """Each file that was written, with a line about it."""
     summaries, sources = {}, dict[Path, str]()
+
+    def write_stream(source: str, stream: Stream) -> None:
+        write_output(path := folder / f"{stream.market.network.delivery_day}.jsonl", stream_lines(stream))
+        summaries[path] = f"{len(stream.events):,} events of continuous trading"
+
+    batch.take_history = write_stream
     for source, session in batch.sessions():
         content, day = encode_session(session), session.delivery_day
         label = "" if batch.whole_days else "-".join(re.findall(r"\w+", batch.auctions.get(source, "")))

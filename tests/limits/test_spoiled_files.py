@@ -139,6 +139,7 @@ IMPORTS = {
     "entsoe-domain": ("day_ahead", lambda: orders() | {"a.xml": domain({1: constraint("A", 9, {BE: 0.5, NL: -0.5})})}),
     "jao-json": ("day_ahead", lambda: orders("BE", "DE") | jao_files("json")),
     "jao-csv": ("day_ahead", lambda: orders("BE", "DE") | jao_files("csv")),
+    "order-history": ("continuous", lambda: {"a.csv": filled("order-history", "csv"), "b.csv": capacities()}),
     "archive": ("day_ahead", lambda: {"a.zip": zipped({"b.zip": zipped(market_tables())})}),
     "indicators": ("day_ahead", lambda: {"a.csv": filled("indicators", "csv")}),
     "continuous-indicators": ("continuous", lambda: {"a.csv": filled("continuous-indicators", "csv")}),

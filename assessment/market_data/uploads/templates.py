@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from assessment.market_data.uploads.figure_tables import INDICATORS, TRADING_INDICATORS, USAGE
+from coupling.files import order_history
 from coupling.files.market_tables import layouts
 from coupling.files.tabular.kinds import Column
 from coupling.files.tabular.templates import Rows, write_template
@@ -70,6 +71,24 @@ TEMPLATES = {
         "A row for each zone and period. They are compared with the bundled engine's.",
         layouts.PRICES.columns,
         [[DAY, 1, "A", 84.12], [DAY, 2, "A", 79.5]],
+    ),
+    "order-history": Template(
+        "Order history",
+        "A row for each event of an order. Import it for continuous trading, with the capacities.",
+        order_history.LAYOUT.columns,
+        [
+            [
+                "2026-03-15T16:00:05.120Z",
+                "1001",
+                "add",
+                "A",
+                "sell",
+                "2026-03-16T10:00Z",
+                "2026-03-16T11:00Z",
+                81.5,
+                12.3,
+            ]
+        ],
     ),
     "indicators": Template(
         "Production indicators",

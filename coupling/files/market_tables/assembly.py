@@ -36,6 +36,12 @@ def session_from_tables(
         _check_prices(orders, zones, faults)
     coverage.check_zones(draft, orders)
     add_storage(draft, _of(layouts.STORAGE, tables))
+    add_network(draft, tables)
+    return draft.session(orders[0].file), draft.notes
+
+
+def add_network(draft: Draft, tables: Sequence[Table]) -> None:
+    """Lines, regions and zones. The zones that the draft has met so far are those with orders."""
     trading = set(draft.zones.values())
     with Faults() as faults:
         with faults.noting():
@@ -43,7 +49,7 @@ def session_from_tables(
         with faults.noting():
             network.add_regions(draft, _of(layouts.FLOW_BASED, tables))
             network.add_allocations(draft, _of(layouts.ALLOCATIONS, tables))
-        add_zones(draft, zones, trading)
+        add_zones(draft, _of(layouts.ZONES, tables), trading)
     join_hubs(draft)
 
     joined = {line[end] for line in draft.entries["lines"] for end in ("from", "to")}
@@ -55,7 +61,6 @@ def session_from_tables(
     virtual = {zone["id"] for zone in draft.entries["zones"] if zone.get("virtual")}
     if idle := sorted(joined - trading - virtual):
         draft.notes.append(f"these zones have no orders: {', '.join(idle)}")
-    return draft.session(orders[0].file), draft.notes
 
 
 def _of(layout: Layout, tables: Sequence[Table]) -> list[Table]:

@@ -33,6 +33,10 @@ class Auctions:
             waiting.add(self.parts[day, (auction or "").upper()], table.layout.name, part, table.file, part.values)
 
     @property
+    def has_orders(self) -> bool:
+        return not self._kinds.isdisjoint((layouts.ORDERS.name, layouts.STORAGE.name))
+
+    @property
     def are_only_published(self) -> bool:
         return bool(self.parts) and all(part.published for parts in self.parts.values() for part in parts)
 

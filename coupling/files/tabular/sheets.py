@@ -205,5 +205,6 @@ def _cell(value: object) -> Cell:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, datetime):  # times that were filled down drift by milliseconds
-        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+        rounded = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+        value = value if rounded.second else rounded  # but the events of an order history differ by milliseconds
     return value.isoformat() if isinstance(value, date | time) else str(value).strip(PADDING)

@@ -5,8 +5,10 @@ import sys
 import pytest
 
 from coupling.__main__ import main
+from coupling.continuous.stream_file import read_stream
 from coupling.files.session_reader import read_session
 from coupling.files.session_writer import encode_session
+from tests.coupling.published_files import entsoe_files
 from tests.coupling.saved_files import ORDERS, capacities, omie_files, only_session, steps, table, zipped
 
 MARKET = {"orders.csv": table(ORDERS, *steps()), "lines.csv": capacities()}
@@ -64,6 +66,17 @@ def test_a_day_has_one_day_ahead_auction_but_several_intraday_ones(arguments, tm
     assert len(written(tmp_path)) == 2
     assert main(arguments(MARKET | omie_files())) == 2
     assert "2026-03-16 is also the day of" in capsys.readouterr().err
+
+
+def test_an_order_history_becomes_a_stream_on_the_published_network(arguments, tmp_path, capsys):
+    hour = "2026-03-16T10:00Z,2026-03-16T11:00Z"
+    rows = [f"2026-03-15T16:00:05.{ms}Z,{order},{hour},50,5" for ms, order in ((2, "Belgium,sell"), (1, "NL,buy"))]
+    history = {"history.csv": table("transaction_time,zone,side,start,end,price,quantity", *rows)}
+    assert main(arguments(history | entsoe_files())) == 0
+    stream = read_stream(tmp_path / "out/days/2026-03-16.jsonl")
+    assert (len(stream.events), stream.market.network.zones.id) == (2, ("Belgium", "NL"))
+    assert main(arguments(history | MARKET)) == 2
+    assert "Send it apart from the orders of auctions" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
