@@ -7,11 +7,10 @@ from accounts.models import Market, Party
 from assessment.market_data import streams
 from assessment.market_data.daily_figures import NOUNS
 from assessment.market_data.uploads import held_files
-from assessment.market_data.uploads.fields import ManyFilesField
 from assessment.market_data.uploads.templates import TEMPLATES
 from core.action import ActionForm, EditForm
 from core.errors import RefusedError
-from core.web.fields import DayField, LongTextField, convention
+from core.web.fields import DayField, LongTextField, ManyFilesField, convention
 from coupling import limits
 from coupling.continuous import StreamRecipe
 from coupling.files.archives import MOST_BYTES, MOST_FILES
