@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from coupling.decoupling import in_force
 from coupling.result import Solution
 from coupling.session import NONE, Session
 from coupling.tables import Bools, Floats
@@ -89,7 +90,7 @@ def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> boo
 def _allocations_are_priced(session: Session, solution: Solution, stated: Any) -> bool:
     """Only a full allocation has a shadow price. It is the difference of price, where nothing else explains that."""
     prices, free = solution.prices + solution.premiums, _unlimited(session) & (session.zone_units == 1)[:, None]
-    for region, share, exchanges in allocations.in_use(session, solution):
+    for region, share, exchanges in allocations.in_use(in_force(session), solution):
         shadow = np.array(stated["lta"][region.id], dtype=np.float64).reshape(exchanges.shape)
         (start, end), slack = region.zones[region.lta.ends].T, (1 - share) * region.lta.capacity - exchanges
         unexplained = (prices[end] - prices[start] - shadow) * (free[start] & free[end])

@@ -87,10 +87,13 @@ def _check_prices(steps: Steps) -> list[Violation]:
     session, solution = steps.session, steps.solution
     (low, high), real = _own_ranges(steps), ~session.zones.virtual
     pulls, units = ((low + high) / 2 - solution.prices) * real[:, None], session.zone_units
+    # Once longer curves or storage are cut, a valid result no longer shows which prices the others of them need.
+    waived = np.append(steps.zone[steps.length > units[steps.zone]], session.storage.zone)
+    unsure = np.isin(np.arange(len(units)), waived) & solution.long_curves_cut
     for period, prices in enumerate(solution.prices.T):
         alike = {tuple(np.flatnonzero(abs(prices - price) <= PRICE)) for price in prices}
         for members in map(list, sorted(alike | {(zone,) for zone in np.flatnonzero(real)})):
-            if period % (unit := units[members].max()):
+            if period % (unit := units[members].max()) or unsure[members].any():
                 continue
             nudged, places = solution.prices.copy(), np.s_[members, period : period + unit]
             nudged[places] += NUDGE * np.sign(pulls[places].sum())

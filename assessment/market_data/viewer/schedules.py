@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from core.web.charts import chart
+from coupling.decoupling import in_force
 from coupling.reports.storage import storage_outcomes
 from coupling.result import Solution
 from coupling.session import Session
@@ -56,7 +57,7 @@ def storage(
 def allocations(session: Session, solution: Solution, names: Sequence[str], period: int) -> list[dict[str, Any]]:
     """For each region that has any: their share through the day, and the use of each in the period."""
     zones, regions = session.zones.id, []
-    for region, flow_based, exchanges in in_use(session, solution):
+    for region, flow_based, exchanges in in_use(in_force(session), solution):
         percent, capacity = _rounded(100 * (1 - flow_based)), region.lta.capacity[:, period]
         figures = np.column_stack([capacity, (1 - flow_based[period]) * capacity, exchanges[:, period]])
         rows = zip(region.zones[region.lta.ends], figures, strict=True)

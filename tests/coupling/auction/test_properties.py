@@ -27,12 +27,12 @@ def the_verifier_refuses_nothing(caplog):
     assert not [record.message for record in caplog.get_records("call") if record.levelno >= logging.WARNING]
 
 
-def best_or_none(session, engine="production"):
+def best_or_none(session, engine="production", work_limit=None):
     """The most welfare with prices within their limits. Where there is none, see `test_shortages`."""
     try:
-        result = clear(session, engine=engine)
+        result = clear(session, engine=engine, work_limit=work_limit)
     except NoSolutionError as error:
-        assert "has no valid result" in str(error)
+        assert work_limit or "has no valid result" in str(error)
         return None
     if "shortage" in [entry.code for entry in result.log]:
         return None
@@ -46,8 +46,8 @@ def test_the_bundled_engine_agrees_with_the_reference(seed):
     assert best_or_none(session) == approx(best_or_none(session, "reference"), abs=0.02)
 
 
-def enumerable(seed):
-    data = random_document(seed, extended=True, linear=False)
+def enumerable(seed, **options):
+    data = random_document(seed, extended=True, linear=False, **options)
     opt_in = {"zones": "curtailment", "lines": "loss", "flow_based": "intuitive", "merit_orders": "pun"}
     for kind, field in opt_in.items():
         for entry in data[kind]:
@@ -71,11 +71,15 @@ def test_the_methods_for_large_days_change_no_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_a_written_result_reads_back_valid_with_its_ties_and_reports_in_order(seed):
-    session = random_market(seed, extended=True, coarse=seed % 2 == 0)
+    assert_reads_back_valid(random_document(seed, extended=True, coarse=seed % 2 == 0))
+
+
+def assert_reads_back_valid(document):
+    session = session_from_data(document)
     try:
         result = clear(session, work_limit=300)
     except NoSolutionError:
-        assert best_or_none(without_pun(seed)) is None
+        assert best_or_none(without_pun(document)) is None
         return
     data = json.loads(json.dumps(result_to_data(session, result), allow_nan=False))
     stored = result_from_data(data, session)
@@ -83,10 +87,12 @@ def test_a_written_result_reads_back_valid_with_its_ties_and_reports_in_order(se
     assert verify(session, stored.solution) == check_outputs(session, stored.solution, data) == []
     assert audit_ties(session, stored.solution) == []
     assert "tie_unresolved" not in [entry.code for entry in result.log]
+    if data.keys() & (inferred := {"lta", "storage_charges"}):
+        core = {name: value for name, value in data.items() if name not in inferred}
+        assert verify(session, result_from_data(core, session).solution) == []
 
 
-def without_pun(seed):
-    data = random_document(seed, extended=True, coarse=seed % 2 == 0)
+def without_pun(data):
     return session_from_data(data | {"merit_orders": [order | {"pun": False} for order in data["merit_orders"]]})
 
 
@@ -103,7 +109,7 @@ def shuffled(data, random):
         region["ptdf"] = [[row[n] for n in order] for row in region["ptdf"]]
     for order in data["complex"]:
         reorder(order, "period", "price", "volume")
-    for name in ("zones", "lines", "blocks", "complex", "flexible", "merit_orders"):
+    for name in ("zones", "lines", "blocks", "complex", "flexible", "merit_orders", *data.keys() & {"storage"}):
         reorder(data, name)
     return data, reorder(data, "curves")
 
@@ -120,7 +126,10 @@ def outcome(data, **options):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_order_of_the_lists_changes_nothing(seed):
-    data = random_document(seed, extended=True, coarse=True)
+    assert_the_order_changes_nothing(random_document(seed, extended=True, coarse=True), seed)
+
+
+def assert_the_order_changes_nothing(data, seed):
     other, curve_order = shuffled(data, np.random.default_rng(seed))
     expected = outcome(data, work_limit=60)
     assert outcome(other, work_limit=60) == expected | {"curves": [expected["curves"][n] for n in curve_order]}

@@ -58,6 +58,7 @@ class ReserveDraw(Draw):
         return place | {"length": length, "price": price, "volume": self.series(5, 30)[0]}
 
     def block_offers(self, places, blocks):
+        blocks = [block for block in blocks if "loop" not in block]
         offers, parents = [], [block["id"] for block in blocks]
         for number in range(self.pick([0, 1, 2, 3])):
             offer = self.offer(self.pick(places)) | {"id": f"R{number}", "min_ratio": self.pick([0, 0.5, 1])}
