@@ -1,8 +1,11 @@
 """A small table is checked while its form waits, and a large one by a worker. The web process reads neither."""
 
 import hashlib
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -11,6 +14,8 @@ from django.utils.crypto import salted_hmac
 from django.utils.text import capfirst
 
 from accounts import clock
+from accounts.models import Market
+from assessment.impact import fit
 from assessment.impact.preview import previewing
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
@@ -45,8 +50,18 @@ def begin(table: SuppliedTable, **_: object) -> None:
 def _at_once(table: SuppliedTable) -> Supplied | None:
     with suppress(RefusedError):  # the process is busy
         if table.size <= AT_ONCE_BYTES:
-            return previewing.beside_the_server(computing.read, _sent(table))
+            return _read(table, previewing.beside_the_server)
     return None
+
+
+def _read(table: SuppliedTable, call: Callable[..., Any]) -> Supplied | None:
+    """None if `call` gives up."""
+    supplied: Supplied | None = call(computing.read, _sent(table))
+    if not supplied or table.kind != "halves" or not (data_set := fit.default_data(Market.DAY_AHEAD)):
+        return supplied
+    stored = data_set.sessions.filter(delivery_day__in=supplied.summary.days).last() or data_set.sessions.last()
+    notes = call(computing.match_halves, supplied.packed, stored.content(), stored.file_name) if stored else []
+    return None if notes is None else replace(supplied, notes=[*notes, *supplied.notes])
 
 
 def _sent(table: SuppliedTable) -> computing.Sent:
@@ -75,7 +90,9 @@ def fetch(digest: str) -> bytes | None:
 
 
 def _on_a_worker(row: TableCheck) -> dict[str, Any]:
-    return _keep(row.table, confined.call(computing.read, _sent(row.table), seconds=confined.BUILDING_SECONDS))
+    supplied = _read(row.table, partial(confined.call, seconds=confined.BUILDING_SECONDS))
+    assert supplied
+    return _keep(row.table, supplied)
 
 
 def _give_up(row: TableCheck, cause: str) -> None:

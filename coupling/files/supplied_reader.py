@@ -86,9 +86,10 @@ class _Days:
 
     def __post_init__(self) -> None:
         self._spellings = {zone.casefold(): zone for zone in self.known_zones}
-        self._zones: set[str] = set()
-        self._regions: dict[str, set[str]] = defaultdict(set)
-        self._borders: set[tuple[str, str]] = set()
+        # The days that have each.
+        self._zones: dict[str, set[date]] = defaultdict(set)
+        self._members: dict[str, dict[str, set[date]]] = defaultdict(lambda: defaultdict(set))  # by region
+        self._lines: dict[tuple[str, str, str], set[date]] = defaultdict(set)
         self._stated: dict[str, set[str]] = {name: set() for name in ("line", "loss", "tariff")}
 
     def pack(self, packer: Packer) -> Summary:
@@ -99,13 +100,14 @@ class _Days:
                     packer.add(file_of(day), encode_session(self._session(day, tables)))
                 if faults.full:
                     break
+        regions = self._on_every_day(set(by_day), next(iter(by_day.values()))[0].file)
         return Summary(
             kind=self.kind,
             rows=sum(len(table) for tables in by_day.values() for table in tables),
             days=tuple(by_day),
-            zones=tuple(sorted(self._zones)),
-            regions={name: tuple(sorted(zones)) for name, zones in sorted(self._regions.items())},
-            borders=tuple(sorted(self._borders)),
+            zones=tuple(sorted({zone for zones in regions.values() for zone in zones} or self._zones)),
+            regions=regions,
+            borders=tuple(sorted({(start, end) for start, end, _ in self._lines})),
             stated={name: tuple(sorted(lines)) for name, lines in self._stated.items()},
         )
 
@@ -149,14 +151,34 @@ class _Days:
         self.notes += [f"{note[0].upper()}{note[1:]}." for note in draft.notes]
         return draft.session(tables[0].file)
 
+    def _on_every_day(self, days: set[date], file: str) -> dict[str, tuple[str, ...]]:
+        """The zones of each region. A day that lacked a line or a region would leave it as it is stored, unnoticed."""
+        for (start, end, name), has in self._lines.items():
+            if days - has:
+                cause = f"has no rows of the line {name} between {start} and {end} on {min(days - has)}"
+                raise InputError(f"{cause}, though other days have. If it is out, give it a capacity of 0", file=file)
+        regions = {}
+        for name, members in sorted(self._members.items()):
+            regions[name] = tuple(sorted(zone for zone, has in members.items() if has == days))
+            if len(regions[name]) < 2:
+                first = min(day for has in members.values() for day in days - has)
+                raise InputError(f"lacks the region {name}, or all but one of its zones, on {first}", file=file)
+            if others := sorted(members.keys() - set(regions[name])):
+                self.notes.append(f"Left out these zones of {name}, which some days lack: {', '.join(others)}.")
+        for zone, has in sorted(self._zones.items()):
+            if days - has:
+                self.notes.append(f"{zone} has no orders on {len(days - has):,} days, such as {min(days - has)}.")
+        return regions
+
     def _record(self, draft: Draft, tables: Sequence[Table]) -> None:
+        day = draft.calendar.day
         for region in draft.entries["flow_based"]:
-            self._regions[region["id"]].update(region["zones"])
-            self._zones.update(region["zones"])
-        if self.kind != "flow_based":
-            self._zones.update(draft.zones.values())
+            for zone in region["zones"]:
+                self._members[region["id"]][zone].add(day)
+        for zone in draft.zones.values() if self.kind != "flow_based" else ():
+            self._zones[zone].add(day)
         for line in draft.entries["lines"]:
-            self._borders.add((line["from"], line["to"]))
+            self._lines[line["from"], line["to"], line["id"]].add(day)
             for name in line.keys() & self._stated.keys():
                 self._stated[name].add(line["id"])
         self._stated["line"].update(name for table in tables for name in table.values.get("line", ()) if name)

@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from assessment.supplied import checking
 from changegate.operating import stored
 from core.errors import RefusedError
+from coupling.files.session_reader import parse_session
 from rfc.models import Request, SuppliedTable
 from rfc.services import tables
 from tests.coupling.changes.supplied_tables import domain
@@ -213,3 +214,12 @@ def test_the_secretariat_can_drop_its_table_again(world):
     path = f"/api/v1/requests/{rfc.reference}/place-orders/"
     assert world.client(world.secretariat).post(path, {"table": ""}).status_code == 200
     assert ("halves" in fresh(rfc).operations[1], rfc.numbered_revisions.count()) == (False, 3)
+
+
+def test_the_secretariat_is_told_of_names_that_the_stored_day_lacks(world):
+    rfc, _ = with_table(world)
+    known = parse_session(world.data_set().sessions.get().content(), "day").blocks.id[0]
+    place(world, rfc, f"zone,id\nALPS,{known}\nALPS,Zqmisspelt\n".encode())
+    page = world.client(world.secretariat).get(rfc.get_absolute_url()).text
+    assert "lacks 1 of the table&#x27;s 2 order ids, such as Zqmisspelt" in page
+    assert "Zqmisspelt" not in world.client(world.staff).get(rfc.get_absolute_url()).text

@@ -93,10 +93,8 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
     def _constraints(self, session: Session, zones: Ints) -> Region:
         rows, overlay, place = self.laid_over(session)
         name = _chosen(self.region, self.summary)
-        given = next((each for each in rows.regions if each.id == name), None)
-        columns = [] if given is None else place[given.zones].tolist()
-        if given is None or not set(zones.tolist()) <= set(columns):
-            raise InputError(f"on {rows.delivery_day}, the supplied table lacks factors for a zone of {self.region}")
+        [given] = (each for each in rows.regions if each.id == name)
+        columns = place[given.zones].tolist()
         ends = place[given.zones][given.lta.ends]
         lta = Allocations(np.searchsorted(zones, ends), overlay.means(given.lta.capacity))
         given = replace(given, id=self.region, zones=zones, ptdf=given.ptdf[:, list(map(columns.index, zones))])

@@ -16,7 +16,7 @@ from coupling.changes.supplied import packed
 from coupling.changes.supplied.days import QUARTER, clock_quarters
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.wording import listed
-from coupling.changes.zones.handover import curve_part, with_orders
+from coupling.changes.zones.handover import ORDER_TABLES, curve_part, with_orders
 from coupling.files import documents
 from coupling.files.session_schema import SIDES
 from coupling.session import Curves, Session
@@ -48,12 +48,24 @@ def halves_faults(summary: Summary, zone: str, new_zone: str) -> Iterator[Fault]
         yield Fault(None, f"the halves are {zone} and {new_zone}, but their table names {listed(others[:5])}")
 
 
-def placings_on(digest: str, day: date) -> list[Placing]:
+def placings_on(table: packed.PackedTable, day: date) -> list[Placing]:
     """The more precise ones come last, and among equals those of this very day."""
-    table = packed.opened(digest)
     parts = (documents.parse_json(table.read(each)) for each in table.days_among([None, day]))
     rows = [row for part in parts for row in documents.convert(part, list[Placing])]
     return sorted(rows, key=lambda row: row.precision)
+
+
+def unmatched(table: packed.PackedTable, session: Session) -> Iterator[str]:
+    """A misspelt name would be passed over, and its orders would follow the share."""
+    rows = placings_on(table, session.delivery_day)
+    ids = {name for each in ORDER_TABLES for name in getattr(getattr(session, each), "id", ())}
+    for what, named, known in (
+        ("order ids", {row.id for row in rows if row.id}, ids),
+        ("hubs", {row.hub for row in rows if row.hub}, set(session.hubs.id)),
+    ):
+        if lacking := sorted(named - known):
+            count = f"{len(lacking):,} of the table's {len(named):,} {what}"
+            yield f"The stored day {session.delivery_day} lacks {count}, such as {listed(lacking[:3])}."
 
 
 def with_halves(
@@ -61,7 +73,7 @@ def with_halves(
 ) -> Session:
     """Place the orders that the table names, of which `the_rest` then finds none. The new zone is the last."""
     packed.checked_summary(split, "halves")
-    rows = placings_on(split.tables()["halves"], session.delivery_day)
+    rows = placings_on(packed.opened(split.tables()["halves"]), session.delivery_day)
     new, new_zone = len(session.zones) - 1, session.zones.id[-1]
 
     def placed(orders: Any, going: Bools, staying: Bools) -> Any:

@@ -85,10 +85,14 @@ class PackedTable:
 
 @cached(LRUCache(CACHED_BYTES, getsizeof=lambda table: table.size))
 def opened(digest: str) -> PackedTable:
+    return unpacked(shelf.content(digest))
+
+
+def unpacked(content: bytes) -> PackedTable:
     try:
-        archive = zips.open_zip(io.BytesIO(content := shelf.content(digest)))
+        archive = zips.open_zip(io.BytesIO(content))
     except zipfile.BadZipFile:
-        raise InputError(f"{digest[:8]} is not a supplied table") from None
+        raise InputError("a supplied table is not in its packed form") from None
     summary = documents.convert(documents.parse_json(_member(archive, SUMMARY)), Summary)
     return PackedTable(summary, archive, len(content))
 

@@ -117,6 +117,17 @@ def test_each_rule_takes_its_day_and_a_lacking_one_is_never_passed_over():
         changed(later, supply("capacities", table, days="one_day"))
 
 
+def test_a_line_or_a_zone_that_only_some_days_have_is_never_passed_over():
+    def with_tuesday(make, **other):
+        return make() + b"\n" + make(["2026-03-17"], **other).partition(b"\n")[2]
+
+    with pytest.raises(InputError, match="no rows of the line A-B between A and B on 2026-03-17"):
+        read("capacities", with_tuesday(capacities, ends="BC"))
+    table = read("flow_based", with_tuesday(domain, zones="AB"))
+    assert table.summary.regions == {"FB": ("A", "B")}
+    assert "Left out these zones of FB, which some days lack: C." in table.notes
+
+
 def test_constraints_replace_plain_lines_and_then_a_whole_region():
     once = changed(market(), supply("flow_based", domain(), region="F"))
     assert (once.lines.id, len(once.regions[0].borders)) == (("cable",), 2)
