@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from coupling.changes.counts import Usage
 from coupling.changes.network.landings import landings
 from coupling.session import Session
-from coupling.tables import Floats, Ints
+from coupling.tables import Bools, Floats, Ints
+
+Series = TypeVar("Series", Floats, Bools)
 
 
 class Line(NamedTuple):
@@ -91,7 +93,7 @@ class Spans(NamedTuple):
         return cls(zones, positions, lines, flows, sets, regions)
 
 
-def within_spans(series: Floats, spans: Ints, reduce: Callable[..., Floats]) -> Floats:
+def within_spans(series: Series, spans: Ints, reduce: Callable[..., Any]) -> Series:
     """Each row has one value, such as its mean, for all the periods of each of its spans."""
     reduced = series.copy()
     for span in np.unique(spans[spans > 1]):
