@@ -96,8 +96,7 @@ def _why_untested(operation: Operation, usages: Sequence[Usage], earlier: Sequen
 
 def _absent_zone(operation: Operation, usages: Sequence[Usage]) -> str | None:
     """One without which the operation does nothing. A list of zones still acts on those that there are."""
-    absent = {
-        zone: field for zone, field in operation.named_zones() if all(zone not in usage.zones for usage in usages)
-    }
+    needed = ((zone, field) for zone, field in operation.named_zones() if not field.startswith("except"))
+    absent = {zone: field for zone, field in needed if all(zone not in usage.zones for usage in usages)}
     whole = absent and len(absent) == len({zone for zone, _ in operation.named_zones()})
     return next((zone for zone, field in absent.items() if whole or "[" not in field), None)

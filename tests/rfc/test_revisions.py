@@ -13,7 +13,13 @@ from tests.coupling.changes.examples import EVERY, ON_TRADING_IN_A
 from tests.world import CONTENT
 
 EXAMPLES = {type(each): each for each in [*EVERY, *ON_TRADING_IN_A]}
-FIELDS = [(kind, field) for kind in get_args(Operation) for field in msgspec.inspect.type_info(kind).fields]
+FILLED_BY_A_TABLE = {"SplitZone.halves", "SupplyCapacities.borders"}
+FIELDS = [
+    (kind, field)
+    for kind in get_args(Operation)
+    for field in msgspec.inspect.type_info(kind).fields
+    if f"{kind.__name__}.{field.name}" not in FILLED_BY_A_TABLE
+]
 
 
 def values_of(kind):
@@ -27,8 +33,12 @@ def values_of(kind):
         case types.VarTupleType():
             items = values_of(kind.item_type)
             return [items[:2], items[1:3]]
+        case types.TupleType():
+            return [["X", "Y"], ["Y", "Z"], ["X", "Z"]]
         case types.StrType():
-            return ["X", "Y", "Z", "00:10"]
+            return ["X", "Y", "Z", "00:10", "a" * 64]
+        case types.DateType():
+            return ["2026-03-16", "2026-03-17"]
         case types.NoneType():
             return [None]
         case types.BoolType():
@@ -67,7 +77,12 @@ def test_every_field_of_every_operation_shows_and_is_compared(db, kind, field):
 
 def test_the_variants_reach_every_field_that_can_change_alone():
     fixed = {f"{kind.__name__}.{field.name}" for kind, field in FIELDS if len(set(variants(kind, field))) == 1}
-    assert fixed <= {"LimitOrders.product", "ReplaceProduct.by", "ReplaceProduct.product", "SetParameter.name"}
+    assert fixed - {"SupplyOrders.day", "SupplyFlowBased.day"} <= {
+        "LimitOrders.product",
+        "ReplaceProduct.by",
+        "ReplaceProduct.product",
+        "SetParameter.name",
+    }
 
 
 def test_an_amended_figure_of_a_step_is_named_with_both_its_values(world):

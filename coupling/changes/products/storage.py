@@ -1,6 +1,7 @@
 """More storage orders, or fewer. A zone keeps its power and capacity for as long as it has an order."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -51,9 +52,10 @@ def pooled_storage(orders: StorageOrders, gone: Ints) -> StorageOrders:
         """Exact for an order that takes over none."""
         return values + total((values - values[heir]) * weights) / total(weights).clip(min=TINY)
 
+    sizes: dict[str, Any] = {name: total(getattr(orders, name)).clip(max=limits.VOLUME) for name in SIZES}
     return replace(
         orders,
         efficiency=mean(orders.efficiency, orders.charge).clip(0.01, 1),
         spread=mean(orders.spread, orders.discharge).clip(0, limits.PRICE),
-        **{name: total(getattr(orders, name)).clip(max=limits.VOLUME) for name in SIZES},
+        **sizes,
     ).where(stays)

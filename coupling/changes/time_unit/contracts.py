@@ -21,18 +21,6 @@ from coupling.session import Session
 MOVING_SHARE = 0.5  # of the orders for a zone's shortest contract, which move to the new one
 
 
-def network_in_units(market: MarketSetup) -> Session:
-    """With the time units that a stream keeps among its rules. A line with the longer of its zones' follows them."""
-    network, lines = market.network, market.network.lines
-    of_zones, of_lines = (
-        np.array([market.step(rules_of(name)) for name in names], np.int64) * network.mtu_minutes
-        for names, rules_of in ((network.zones.id, market.of_zone), (lines.id, market.of_line))
-    )
-    follows = of_lines == np.maximum(of_zones[lines.from_zone], of_zones[lines.to_zone])
-    zones = dataclasses.replace(network.zones, mtu_minutes=of_zones)
-    return dataclasses.replace(network, zones=zones, lines=dataclasses.replace(lines, mtu_minutes=of_lines * ~follows))
-
-
 def shorter_contracts(
     stream: Stream, operation: TimeUnitOperation, units: Units, network: Session, random: np.random.Generator
 ) -> Stream:
@@ -78,24 +66,31 @@ def longer_contracts(stream: Stream, operation: TimeUnitOperation, units: Units)
 def _with_units(old: MarketSetup, operation: TimeUnitOperation, units: Units, network: Session) -> MarketSetup:
     """A flow or a net position changes only between its units, so a ramp follows the periods in a unit."""
 
-    def ruled(names: Iterable[str], rules_of: Callable[[str], Any], minutes: Iterable[int]) -> dict[str, Any]:
-        own = (unit if unit > network.mtu_minutes else None for unit in minutes)
-        return {name: replace(rules_of(name), mtu_minutes=unit) for name, unit in zip(names, own, strict=True)}
+    def ruled(names: Iterable[str], rules_of: Callable[[str], Any], minutes: Iterable[int | None]) -> dict[str, Any]:
+        return {name: replace(rules_of(name), mtu_minutes=unit) for name, unit in zip(names, minutes, strict=True)}
+
+    def stated(minutes: int, *ends: str) -> int | None:
+        """Left out where a period is the unit, also of the zones that a line would otherwise follow."""
+        return minutes if max([minutes, *map(units.zones.__getitem__, ends)]) > network.mtu_minutes else None
 
     regions = [region.id for region in network.regions]
     market = dataclasses.replace(
         old,
         network=network,
-        zone_rules=ruled(network.zones.id, old.of_zone, units.zones.values()),
-        line_rules=ruled(network.lines.id, old.of_line, map(units.of_line, units.lines)),
-        region_rules=ruled(regions, old.of_region, _region_minutes(old, operation, units.given_to(network))),
+        zone_rules=ruled(network.zones.id, old.of_zone, map(stated, units.zones.values())),
+        line_rules=ruled(
+            network.lines.id, old.of_line, (stated(units.of_line(line), *line[:2]) for line in units.lines)
+        ),
+        region_rules=ruled(
+            regions, old.of_region, map(stated, _region_minutes(old, operation, units.given_to(network)))
+        ),
     )
     return dataclasses.replace(market, network=with_ramps_in_proportion(network, _spans(old), _spans(market)))
 
 
 def _region_minutes(old: MarketSetup, operation: TimeUnitOperation, new: Session) -> Iterator[int]:
     """The borders within a region have one unit. It moves when the unit that two of its zones share does."""
-    before, after = (Spans.of(each).regions * each.mtu_minutes for each in (network_in_units(old), new))
+    before, after = (Spans.of(each).regions * each.mtu_minutes for each in (old.network_in_units, new))
     for region, was, shared in zip(new.regions, before.tolist(), after.tolist(), strict=True):
         own = old.step(old.of_region(region.id)) * old.network.mtu_minutes
         if not operation.place:
@@ -106,7 +101,7 @@ def _region_minutes(old: MarketSetup, operation: TimeUnitOperation, new: Session
 
 def _spans(market: MarketSetup) -> Spans:
     regions = np.array([market.step(market.of_region(region.id)) for region in market.network.regions], np.int64)
-    return Spans.of(network_in_units(market))._replace(regions=regions)
+    return Spans.of(market.network_in_units)._replace(regions=regions)
 
 
 def _first(period: int, parts: int) -> int:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from coupling.changes.time_unit.base import TimeUnitOperation, period_length
-from coupling.changes.time_unit.contracts import longer_contracts, network_in_units
+from coupling.changes.time_unit.contracts import longer_contracts
 from coupling.changes.time_unit.longer_orders import with_longer_orders
 from coupling.changes.time_unit.mean_limits import with_mean_limits
 from coupling.changes.time_unit.ramps import with_ramps_in_proportion
@@ -39,7 +39,7 @@ class LengthenMtu(TimeUnitOperation, frozen=True, tag="lengthen_mtu"):
         return with_mean_limits(longer, before, after, parts)
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:
-        units = self._new_units(network_in_units(stream.market), "stream")
+        units = self._new_units(stream.market.network_in_units, "stream")
         return longer_contracts(stream, self, units) if units else stream
 
     def _new_units(self, session: Session, kind: str) -> Units | None:

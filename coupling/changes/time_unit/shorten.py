@@ -12,7 +12,7 @@ from coupling.changes.room import require_orders
 from coupling.changes.shares import split
 from coupling.changes.streams.topology import with_changed_auctions
 from coupling.changes.time_unit.base import TimeUnitOperation, period_length
-from coupling.changes.time_unit.contracts import network_in_units, shorter_contracts
+from coupling.changes.time_unit.contracts import shorter_contracts
 from coupling.changes.time_unit.periods import in_each_part, in_parts, refined
 from coupling.changes.time_unit.ramps import with_shorter_ramps
 from coupling.changes.time_unit.units import Spans, Units
@@ -60,7 +60,7 @@ class ShortenMtu(TimeUnitOperation, frozen=True, tag="shorten_mtu"):
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:
         old = stream.market.network
-        units = self.units_after(Units.of(network_in_units(stream.market)))
+        units = self.units_after(Units.of(stream.market.network_in_units))
         finer = old if units.period == old.mtu_minutes else apply_operations(old, [ShortenMtu(self.mtu_minutes)], seed)
         stream = shorter_contracts(stream, self, units, finer, self.random(old, seed))
         return with_changed_auctions(stream, old, self, seed)

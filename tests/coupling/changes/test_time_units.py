@@ -190,6 +190,8 @@ def test_a_stream_gets_the_units_that_an_auction_would(seed, step):
         period = each.market.network.mtu_minutes
         return [((order.period - 1) * period, order.length * period) for order in each.orders() if order.zone == zone]
 
+    expected = step.units_after(Units.of(stream.market.network_in_units))
+    assert Units.of(after.market.network_in_units).of_all == expected.of_all
     for zone in stream.market.network.zones.id:
         old = minutes(stream, zone)
         assert minutes(after, zone) == (step.unit_after(old) if zone in chosen else old)
@@ -250,5 +252,6 @@ def test_what_changes_no_stored_day_is_flagged():
     usages, on_no_line = [usage_of(session)], LengthenMtu(60, borders=(("A", "C"),))
     assert untested([ShortenMtu(15, zones=("C",)), LengthenMtu(60, borders=AB)], usages) == []
     assert "that unit already there" in untested([ShortenMtu(15, except_zones=("C",))], usages)[0]
+    assert untested([ShortenMtu(15, except_zones=("elsewhere",))], usages) == []
     assert "no line between A and C" in untested([on_no_line], usages)[0]
     assert session_hash(changed(session, on_no_line)) == session_hash(session)
