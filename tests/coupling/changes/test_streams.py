@@ -47,7 +47,8 @@ def count(stream, key, zone=None):
 
 @pytest.mark.parametrize("seed", range(len(ON_STREAMS)))
 def test_operations_in_any_company_give_a_stream_that_a_file_could_hold(seed):
-    operations = [ON_STREAMS[seed], *random.Random(seed).sample(ON_STREAMS, 2)]
+    others = [each for each in ON_STREAMS if each != ON_STREAMS[seed]]  # an auction cannot be added twice
+    operations = [ON_STREAMS[seed], *random.Random(seed).sample(others, 2)]
     stream = random_stream(seed, size=40)
     before = stream_hash(stream)
     assert stream_hash(changed(stream, *operations)) == stream_hash(apply_to_stream(stream, operations, 1))
