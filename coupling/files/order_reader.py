@@ -150,12 +150,10 @@ class OrderReader:
         return orders
 
     def storage(self, entries: list[StorageEntry]) -> StorageOrders:
-        numbers = ("charge", "discharge", "capacity", "initial", "efficiency", "spread")
-        orders = StorageOrders(
-            id=unique_ids(entries, "storage"),
-            **self._place(entries, "storage"),
-            **{name: floats(getattr(order, name) for order in entries) for name in numbers},
-        )
+        given = self._place(entries, "storage")
+        for name in ("charge", "discharge", "capacity", "initial", "efficiency", "spread"):
+            given[name] = floats(getattr(order, name) for order in entries)
+        orders = StorageOrders(id=unique_ids(entries, "storage"), **given)
         refuse_any(orders.initial > orders.capacity, "storage[{}].initial", "is above capacity")
         return orders
 

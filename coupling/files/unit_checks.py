@@ -71,4 +71,4 @@ def _varies(series: np.ndarray, units: Ints) -> Bools:
 
 
 def _starts_within(may_start: Bools, units: Ints) -> Bools:
-    return (may_start & (np.arange(may_start.shape[1]) % units[:, None] > 0)).any(axis=1)
+    return np.count_nonzero(may_start * (np.arange(may_start.shape[1]) % units[:, None]), axis=1) > 0
