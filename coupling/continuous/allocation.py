@@ -24,9 +24,8 @@ class Allocator:
         self.steps: Counter[int] = Counter()  # the legs whose time unit has so many periods
         for leg, (rules, ends) in enumerate(zip(self.graph.rules, self.graph.ends, strict=True)):
             self.steps[market.border_step(rules, *ends)] += 1 << leg
-        tied = self.capacities.ramped | self.capacities.charged | (self.stable.legs if self.stable else 0)
-        # Legs on which one period's flow has no bearing on another's, nor on the price.
-        self.independent = self.steps[1] & ~tied
+        # Legs on which a contract's flow may differ from period to period.
+        self.independent = self.steps[1] & ~(self.stable.legs if self.stable else 0)
 
         self.tentative: list[tuple[Callable[..., None], tuple[object, ...], int, int, int]] = []
         self.reported = list(self.capacities.open)
@@ -67,7 +66,8 @@ class Allocator:
             return 0, 0
         sent, charge = self._fill(source, sink, first, end, lots, self.legs_for(first, end), ask, bid - ask)
         if sent < lots and end - first > 1:
-            sent += self._fill_each_period(source, sink, first, end, lots - sent, whole)
+            more, paid = self._fill_each_period(source, sink, first, end, lots - sent, ask, bid - ask, whole)
+            sent, charge = sent + more, charge + paid
         if whole and sent < lots:
             self._note_bottleneck(source, sink, first, end)
             self.undo(mark)
@@ -153,24 +153,26 @@ class Allocator:
             sent, charge = sent + fits, charge + each * fits
         return sent, charge
 
-    def _fill_each_period(self, source: int, sink: int, first: int, end: int, lots: int, whole: bool) -> int:
-        """No one route is open throughout, but each period may have one of its own.
+    def _fill_each_period(
+        self, source: int, sink: int, first: int, end: int, lots: int, ask: int, budget: int, whole: bool
+    ) -> tuple[int, int]:
+        """No one route is open throughout, but each period may have one of its own. The charge is their mean.
 
         If `whole` lots do not fit, what was tried is left for the caller to undo.
         """
-        mark, period = len(self.tentative), first
+        mark, period, charge = len(self.tentative), first, 0
         while lots and period < end:
-            sent, _ = self._fill(source, sink, period, period + 1, lots, self.independent, 0, 0)
-            period += 1
+            sent, paid = self._fill(source, sink, period, period + 1, lots, self.independent, ask, budget)
+            period, charge = period + 1, charge + paid
             if sent < lots and whole:
-                return 0
+                return 0, 0
             if sent < lots and (period > first + 1 or not sent):
                 self.undo(mark)
-                period = first
+                period, charge = first, 0
             lots = sent
         if lots:
             self.occurrences["routed period by period"] += 1
-        return lots
+        return lots, -(-charge // (end - first))
 
     def _note_bottleneck(self, source: int, sink: int, first: int, end: int) -> None:
         """All-or-none orders that cross are tried over and over, and mostly fail on the same legs as before."""

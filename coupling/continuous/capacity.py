@@ -83,8 +83,6 @@ class Capacities:
             self.of_set.append(corridor(-backward, forward, ramp, sign @ lines.previous_flow, sign @ lines.nominated))
             for line in np.flatnonzero(sign):
                 self.of_line[line].append((self.of_set[-1], float(sign[line])))
-        ramps = (line for line, limits in enumerate(self.of_line) if any(each.ramp < np.inf for each, _ in limits))
-        self.ramped = legs_of(ramps)
 
     def _add_domains(self) -> None:
         self.domains: list[list[Domain]] = []

@@ -169,13 +169,20 @@ def test_trades_that_fit_a_region_only_together_count_as_unmatched(approach, fou
 
 
 @pytest.mark.parametrize(
-    ("cable", "found"),
-    [({"ramp": 3}, (1, 1, 3)), ({"loss": 0.1}, (1, 1, 5)), ({"loss": 0.5}, (0, 0, 0)), ({}, (0, 0, 0))],
+    ("cable", "traded", "found"),
+    [
+        ({"ramp": 3}, [(3, 0)], (0, 0, 0)),
+        ({"loss": 0.1}, [(5, 5.56)], (0, 0, 0)),
+        ({"loss": 0.5}, [], (0, 0, 0)),
+        ({"mtu_minutes": 60}, [], (1, 1, 5)),
+    ],
 )
-def test_a_cable_that_needs_another_route_in_each_period_counts_as_unmatched(cable, found):
+def test_a_cable_is_joined_to_another_route_in_each_period_or_counts_as_unmatched(cable, traded, found):
     lines = [line(forward=[9, 9], **cable), line("B", "C", [9, 0]), line("B", "C", [0, 9], id="other")]
     orders = sell("s", 50, 5, length=2), buy("b", 60, 5, "C", length=2)
-    assert missed(*orders, zones="ABC", lines=lines, periods=2, mtu_minutes=30) == found
+    market = {"zones": "ABC", "lines": lines, "periods": 2, "mtu_minutes": 30}
+    assert [(trade.volume, trade.charge) for trade in run(*orders, **market).trades] == traded
+    assert missed(*orders, **market) == found
 
 
 @pytest.mark.parametrize("seed", range(4))

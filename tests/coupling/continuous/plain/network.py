@@ -182,13 +182,7 @@ class PlainNetwork:
         return math.ceil(round((100 * self.lines.tariff[leg.line] + loss * max(ask, 0)) / (1 - loss), 6))
 
     def ties_periods(self, leg):
-        sets = self.session.line_sets
-        if self.has_charges(leg) or self.step(leg) > 1 or list(self.stable_figures(leg)):
-            return True
-        return (
-            leg.line is not None
-            and np.isfinite([self.lines.ramp[leg.line], *sets.ramp[sets.sign[:, leg.line] != 0]]).any()
-        )
+        return self.step(leg) > 1 or bool(list(self.stable_figures(leg)))
 
     def best_route(self, source, sink, periods, legs, ask):
         """Bellman and Ford's method, on labels of charge, cost and the legs' numbers."""
@@ -280,6 +274,17 @@ class PlainNetwork:
             sent, paid = sent + lots, paid + charge * lots
         return sent, paid
 
+    def each_period(self, source, sink, periods, wanted, legs, ask, spread):
+        """Starts again with what the first period that falls short could carry."""
+        before, paid = (self.lots.copy(), list(self.routes)), 0
+        for period in periods:
+            sent, charge = self.fill(source, sink, range(period, period + 1), wanted, legs, ask, spread)
+            if sent < wanted:
+                self.lots, self.routes = before
+                return self.each_period(source, sink, periods, sent, legs, ask, spread)
+            paid += charge
+        return wanted, math.ceil(paid / len(periods))
+
     def send(self, source, sink, periods, wanted, ask, spread):
         self.routes = []
         if source == sink:
@@ -298,14 +303,8 @@ class PlainNetwork:
         sent, paid = self.fill(source, sink, periods, wanted, dict(enumerate(self.legs)), ask, spread)
         if sent < wanted and len(periods) > 1:
             legs = {number: leg for number, leg in enumerate(self.legs) if not self.ties_periods(leg)}
-
-            def each_period(lots):
-                return min(self.fill(source, sink, range(t, t + 1), lots, legs, 0, 0)[0] for t in periods)
-
-            before = self.lots.copy(), list(self.routes)
-            possible = each_period(wanted - sent)
-            self.lots, self.routes = before
-            sent += each_period(possible)
+            more, charge = self.each_period(source, sink, periods, wanted - sent, legs, ask, spread)
+            sent, paid = sent + more, paid + charge
         if sent and not self.stable_positions(source, sink, periods, sent):
             self.lots = at_first
             return self.send(source, sink, periods, sent, ask, spread)
