@@ -1,5 +1,7 @@
 """How much a stream's market uses each of its rules. These are totals of its first line, and say nothing of orders."""
 
+from itertools import compress
+
 from coupling.continuous.market import MarketSetup
 
 MARKET_TOTAL_NAMES = {
@@ -24,7 +26,7 @@ def market_totals(market: MarketSetup) -> dict[str, int]:
         "auctions": len(market.auctions),
         "suspension_minutes": round(sum(each.minutes_before + each.minutes_after for each in market.auctions)),
         "late_borders": sum(each.gate_close_minutes < 60 for each in borders),
-        "late_zones": sum(each.gate_close_minutes < 30 for each in zones),
+        "late_zones": sum(each.gate_close_minutes < 30 for each in compress(zones, ~network.zones.virtual)),
         "stable_flows": sum(map(bool, minimums)),
         "intuitive_regions": sum(region.is_intuitive for region in network.regions),
         "preferred_shippers": sum(map(bool, market.preferred_shippers.values())),

@@ -80,7 +80,7 @@ class AddIntradayAuction(AuctionOperation, frozen=True, kw_only=True, tag="add_i
     def on_stream(self, stream: Stream, seed: int) -> Stream:
         market, network = stream.market, stream.market.network
         if self.held_in(market):
-            raise InputError(f"the stream has {self.words} already; move it instead")
+            return stream  # as in the days after such a change has gone live
         start = seconds(network.delivery_day, "delivery", f"{self.first_hour}:00")
         first = int(start // 60 // network.mtu_minutes) + 1
         zones = tuple(zone for zone, ours in zip(network.zones.id, in_zones(network, self.zones), strict=True) if ours)
@@ -111,6 +111,12 @@ class AddIntradayAuction(AuctionOperation, frozen=True, kw_only=True, tag="add_i
 
     def claims(self) -> Iterator[Claim]:
         yield Claim("creates", self.words)
+
+    def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
+        removed = any(isinstance(each, RemoveIntradayAuction) and each.auction == self.auction for each in earlier)
+        if not removed and all(self.auction in (usage.auctions or ()) for usage in usages):
+            return "the streams hold an auction of that name already"
+        return super().why_untested(usages, earlier)
 
     def preview_note(self, after: Session) -> str:
         return "The orders that leave continuous trading are bid in the auction."

@@ -12,11 +12,11 @@ from coupling.continuous.market import MarketSetup
 from coupling.continuous.market_file import market_from_data
 from coupling.errors import InputError
 from coupling.files.faults import Faults
-from coupling.files.market_tables import layouts, network
+from coupling.files.market_tables import layouts
+from coupling.files.market_tables.assembly import add_network
 from coupling.files.market_tables.calendar import Calendar, first_rows, time_unit
 from coupling.files.market_tables.draft import Draft
-from coupling.files.market_tables.virtual_hubs import join_hubs
-from coupling.files.market_tables.zones import add_zones, note_units
+from coupling.files.market_tables.zones import note_units
 from coupling.files.order_history.events import Entry, History
 from coupling.files.tabular.kinds import plain
 from coupling.files.tabular.periods import grid
@@ -170,12 +170,10 @@ def _market(
     draft, lead = Draft(calendar, spellings), dict[str, float]()
     for entry in (entry for entry in entries if entry.action in ("add", "modify", "slice")):
         lead[entry.zone] = min(lead.get(entry.zone, entry.start - entry.time), entry.start - entry.time)
-    trading = {draft.zone(zone) for zone in {entry.zone for entry in entries}}
+    for zone in {entry.zone for entry in entries}:
+        draft.zone(zone)
     note_units(draft, zones)
-    network.add_lines(draft, capacities)
-    network.add_regions(draft, constraints)
-    add_zones(draft, zones, trading)
-    join_hubs(draft)
+    add_network(draft, tables)
     draft.session(entries[0].row.table.file)  # it names a fault by its row
 
     gates = {zone: next((gate for gate in GATES if 60 * gate < seconds), 0) for zone, seconds in lead.items()}
@@ -183,12 +181,6 @@ def _market(
         zone["gate_close_minutes"] = gates.get(zone["id"], 0)
     closing = ", ".join(f"{zone} {minutes}" for zone, minutes in sorted(gates.items()))
     draft.notes.append(f"borders close 60 minutes before delivery, and zones as their last orders suggest: {closing}")
-    joined = {line[end] for line in draft.entries["lines"] for end in ("from", "to")}
-    joined |= {zone for region in draft.entries["flow_based"] for zone in region["zones"]}
-    if len(draft.zones) > 1 and trading - joined:
-        draft.notes.append(
-            f"these zones have no line or region, and trade alone: {', '.join(sorted(trading - joined))}"
-        )
     head = {"format": FORMAT, "delivery_day": day.isoformat(), "mtu_minutes": calendar.mtu_minutes}
     return market_from_data(head | {"periods": calendar.periods} | draft.entries), draft.notes
 

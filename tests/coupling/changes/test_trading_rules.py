@@ -89,8 +89,9 @@ def test_an_added_auction_takes_its_share_of_the_orders_and_the_capacity_and_can
     assert flows(replay(changed(added, RemoveIntradayAuction(auction="X"))))["A-B"] == [0]
     with pytest.raises(InputError, match="would close after its delivery starts"):
         changed(added, MoveIntradayAuction(auction="X", time="10:00", day="delivery"))
-    with pytest.raises(InputError, match="already; move it instead"):
-        changed(added, AddIntradayAuction(auction="X", time="20:00"))
+    again = AddIntradayAuction(auction="X", time="20:00")
+    assert changed(added, again) is added
+    assert "of that name already" in untested([again], [usage_of(added)])[0]
 
 
 def test_an_added_auction_suspends_trade_across_borders():

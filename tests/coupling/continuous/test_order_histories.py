@@ -16,7 +16,7 @@ from tests.coupling.continuous.streams import deals
 
 HEADER = "transaction_time,id,action,zone,side,start,end,price,quantity\n"
 NOON = "2027-03-31T10:00Z,2027-03-31T11:00Z"
-HISTORY = f"""{HEADER}2027-03-30T16:00:05Z,1,add,FR,sell,{NOON},81.5,12.3
+HISTORY = f"""{HEADER}2027-03-30T16:00:05.120Z,1,add,FR,sell,{NOON},81.5,12.3
 2027-03-30T16:01:00Z,2,add,BE,buy,{NOON},70,10
 2027-03-30T16:02:00Z,2,modify,BE,buy,{NOON},90,10
 2027-03-31T09:40:00Z,1,cancel,FR,sell,{NOON},,
@@ -43,7 +43,7 @@ def kinds(stream):
 def test_a_history_and_its_capacities_become_a_stream():
     [(stream, notes)] = streams(HISTORY, CAPACITIES)
     assert kinds(stream) == ["Order", "Order", "Modify", "Cancel", "Order"]
-    assert (stream.events[0].time, stream.events[0].period) == (-6 * 3_600 + 5, 13)
+    assert (stream.events[0].time, stream.events[0].period) == (-6 * 3_600 + 5.12, 13)
     assert deals(replay(stream)) == [("2", "1", 81.5, 4)]
     assert notes == ["borders close 60 minutes before delivery, and zones as their last orders suggest: BE 60, FR 15"]
 
