@@ -12,14 +12,14 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from coupling.decoupling import in_force
-from coupling.network.builder import Builder
+from coupling.network.builder import Builder, opens_unit
 from coupling.network.reserves import ReserveNetwork, network_of
 from coupling.reports import reserve_limits
 from coupling.reports.reserves import reserve_report, with_markets_as_zones
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Floats, Ints
-from coupling.verifier import allocations, time_units
+from coupling.verifier import allocations
 from coupling.verifier.network import flow_based_positions
 
 BINDS = 1e-3  # MW
@@ -84,24 +84,22 @@ def limits_and_reserve_prices(
     problem = _Problem(session, solution)
     network, (shadow, of_columns) = problem.network, problem.shadow_prices()
 
-    capacity = of_columns[network.forward]
-    forward, backward = capacity[network.split], of_columns[network.backward]
+    units, split, capacity = session.line_units, network.split, of_columns[network.forward]
+    least, most = -_least_in_unit(lines.backward, units), _least_in_unit(lines.forward, units)
+    forward, backward = capacity[split], of_columns[network.backward]
     # Of a line's two ways, only the one that stands at a capacity has that capacity's price.
-    at_forward, at_backward = (
-        (time_units.means(1.0 * (room < BINDS), session.line_units) > 0)[network.split]
-        for room in (lines.forward - solution.flows, lines.backward + solution.flows)
-    )
-    rising = np.where(lines.forward[network.split] < 0, -backward, forward).clip(min=0) * at_forward
-    falling = np.where(lines.backward[network.split] < 0, -forward, backward).clip(min=0) * at_backward
-    capacity[network.split] = rising - falling
-    least, most, of_reserves, price = -lines.backward, lines.forward, None, np.zeros(capacity.shape)
+    at_forward, at_backward = (solution.flows > most - BINDS)[split], (solution.flows < least + BINDS)[split]
+    rising = np.where(most[split] < 0, -backward, forward).clip(min=0) * at_forward
+    falling = np.where(least[split] > 0, -forward, backward).clip(min=0) * at_backward
+    capacity[split] = rising - falling
+    capacity /= units[:, None]  # a column's income is that of its whole unit
+    of_reserves = None
     slack = np.stack([problem.row_upper - problem.activity, problem.activity - problem.row_lower])
     if isinstance(network, ReserveNetwork):
         of_reserves = reserve_limits.shadow_prices(network, shadow)
         room, price = reserve_limits.leave_to_energy(network, slack, shadow)
         least, most = np.maximum(least, solution.flows - room[1]), np.minimum(most, solution.flows + room[0])
-    left = np.where(capacity > 0, most - solution.flows, solution.flows - least)
-    capacity = _where_it_binds(capacity, left, session.line_units) + price
+        capacity += price
     limits = [
         Limit("capacity", name, periods, (), solution.flows[n], least[n], most[n], capacity[n])
         for n, name in enumerate(lines.id)
@@ -140,11 +138,10 @@ def limits_and_reserve_prices(
     return [*limits, *_allocation_limits(session, solution, of_allocations)], of_reserves
 
 
-def _where_it_binds(price: Floats, room: Floats, units: Ints) -> Floats:
-    """A line has one flow, and so one price, for a whole time unit. The periods that leave no room share it."""
-    binds = 1.0 * (room < BINDS)
-    count = time_units.means(binds, units) * units[:, None]
-    return price * np.where(count > 0, binds / count.clip(min=1), 1 / units[:, None]) + 0.0
+def _least_in_unit(capacity: Floats, units: Ints) -> Floats:
+    """Line x period: a line has one flow for a whole time unit, so the least capacity in it is the limit."""
+    opens = opens_unit(units, capacity.shape[1]).ravel()
+    return np.minimum.reduceat(capacity.ravel(), np.flatnonzero(opens))[opens.cumsum() - 1].reshape(capacity.shape)
 
 
 def _allocation_limits(session: Session, solution: Solution, prices: Floats) -> Iterator[Limit]:

@@ -32,7 +32,7 @@ def paths(world):
         *_requests(world),
         *_studies(world),
         cleared(world, document(**border(in_b=70))),
-        cleared(world, ALL_FEATURES),
+        cleared(world, ALL_FEATURES, "All features"),
     ]
     rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
     rows += _corrections(world)

@@ -56,9 +56,10 @@ def test_an_intuitive_regions_allocations_are_scheduled_beside_its_exchanges():
     assert {each["kind"]: each["leaving"] for each in exchanges} == {"region": [0], "lta": [50]}
 
 
-@pytest.mark.parametrize(("capacity", "expected"), [((30, 20), [0, 80]), ((20, 20), [40, 40])])
-def test_a_lines_shadow_price_for_a_unit_goes_to_the_periods_that_limit_it(capacity, expected):
-    assert written(hourly_neighbour(capacity))[1]["shadow_prices"]["capacity"]["A-B"] == expected
+@pytest.mark.parametrize(("tariff", "price"), [(0, 40), (3, 37)])
+def test_a_line_binds_throughout_its_unit_at_the_mean_difference_of_price(tariff, price):
+    expected = [BindingConstraint("capacity", "A-B", "", period, 20, price) for period in (0, 1)]
+    assert binding_constraints(*cleared(**hourly_neighbour(tariff=tariff))) == expected
 
 
 def test_a_zones_curves_are_drawn_in_every_period_of_their_unit():

@@ -45,7 +45,7 @@ def storage(
         "orders": orders,
         "chosen": order,
         "charts": [
-            chart("steps", "Schedule", "MW", names, {"Discharge": discharge, "Charge": charge}),
+            chart("steps", "Discharge, less charge", "MW", names, {"Net": _rounded(order.discharge - order.charge)}),
             chart(
                 "steps", "Stored at the end of each period", "MWh", names, {"Stored": state}, {"Full": order.capacity}
             ),

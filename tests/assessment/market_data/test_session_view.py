@@ -26,7 +26,6 @@ ALL_FEATURES = document(
     zones=("A", {"id": "B", "mtu_minutes": 60}),
     periods=2,
     mtu_minutes=30,
-    delivery_day="2027-02-04",
     lines=[line([30, 20], [30, 30])],
     flow_based=[
         region("AB", (0, [1, 0]), (0, [1, 0]), period=[1, 2], lta=[{"from": "A", "to": "B", "capacity": [8, 8]}])
@@ -37,9 +36,9 @@ ALL_FEATURES = document(
 )
 
 
-def cleared(world, content):
+def cleared(world, content, name="Set"):
     content = content if isinstance(content, bytes) else json.dumps(content).encode()
-    stored = store(world.secretariat, content, name="Set").sessions.get()
+    stored = store(world.secretariat, content, name=name).sessions.get()
     clear_session(world.regulator, stored)
     tasks.attempt("Clearing", stored.clearings.get().pk)
     return stored

@@ -145,6 +145,15 @@ def test_only_a_shortage_that_says_so_may_leave_storage_idle():
     assert verify(session, replace(idle, long_curves_cut=True)) == []
 
 
+@pytest.mark.parametrize(("premium", "open_premium", "valid"), [(0, 0, False), (1500, 0, True), (0, 1e9, True)])
+def test_a_premium_can_justify_a_charge_whether_it_is_stated_or_not(premium, open_premium, valid):
+    session = market(periods=3, storage=battery(discharge=16)["storage"])
+    last, prices, volumes = np.array([[0, 0, 1.0]]), np.array([[10, 3999, 4000.0]]), np.array([[-10, -10, 16.0]])
+    solution = replace(clear(session).solution, prices=prices, premiums=premium * last, storage_volumes=volumes)
+    solution = completed(session, replace(solution, **UNSTATED))
+    assert (storage.check(session, solution, open_premium * last) == []) == valid
+
+
 def best_schedule(order, prices):
     """Charges and discharges, and their profit, by a linear program."""
     count = len(prices)
