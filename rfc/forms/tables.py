@@ -30,7 +30,7 @@ State = SuppliedTable.State
 
 
 def upload_fields() -> dict[str, forms.Field]:
-    about = f"One file or several, as for an import: {tables.TABLE_BYTES >> 20} MB in all."
+    about = f"One file or several, up to {tables.TABLE_BYTES >> 20} MB."
     file = ManyFilesField(label="Or upload a new one", help_text=about, required=False)
     return {"file": file} | {name: convention(*each) for name, each in CONVENTIONS.items()}
 

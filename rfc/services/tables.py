@@ -97,4 +97,4 @@ def place_orders(actor: User, rfc: Request, *, step: int, table: SuppliedTable |
     names = {"zone": split.zone, "new_zone": split.new_zone}
     revision = common.add_revision(actor, rfc, f"On which orders of {split.zone} go to {split.new_zone}.")
     event.record(actor, rfc, number=revision.number, **names)
-    common.tell(actor, rfc, f"has the secretariat's new word on which orders of {split.zone} go to {split.new_zone}.")
+    common.tell(actor, rfc, f"has a new revision from the secretariat, on which orders go to {split.new_zone}.")

@@ -85,7 +85,7 @@ class TableOperation(BaseOperation, frozen=True, kw_only=True):
     def source(self) -> str:
         """In words."""
         rule = {
-            "nearest_day": "taking the same date or else the nearest day of the same kind",
+            "nearest_day": "by the same date or else the nearest day of the same kind",
             "same_date": "date by date",
             "one_day": f"taking {self.day or 'its one day'} for every day",
         }

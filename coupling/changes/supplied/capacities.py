@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
+from msgspec import structs
 
-from coupling.changes.base import Claim, Fault, Values
+from coupling.changes.base import BaseOperation, Claim, Fault, Values
 from coupling.changes.fields import Label, TableHash
 from coupling.changes.naming import fresh_names
 from coupling.changes.network.base import NetworkOperation, lines_between
 from coupling.changes.network.lines import AddLine
 from coupling.changes.supplied.base import HEADING, TableOperation
+from coupling.changes.supplied.masking import Masked
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.wording import listed
 from coupling.errors import InputError
@@ -101,11 +103,18 @@ class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=Tr
     def sets_line_within(self, zones: set[str]) -> bool:
         return any(set(border) <= zones for border in self.borders)
 
+    def for_preview(self) -> BaseOperation:
+        return MaskedCapacities(**structs.asdict(self))
+
     def claims(self) -> Iterator[Claim]:
         for border in self.borders:
             lines = lines_between(*border)
             yield Claim("needs", lines)
             yield from (Claim("sets", f"the capacity towards {end} of {lines}", value=self.source) for end in border)
+
+
+class MaskedCapacities(Masked, SupplyCapacities, frozen=True, kw_only=True, tag="supply_capacities"):
+    pass
 
 
 def _with_line(session: Session, given: Lines, number: int) -> Session:

@@ -6,8 +6,9 @@ from itertools import combinations
 from typing import Annotated
 
 import numpy as np
+from msgspec import structs
 
-from coupling.changes.base import Claim, Fault, Values, repeated_zones
+from coupling.changes.base import BaseOperation, Claim, Fault, Values, repeated_zones
 from coupling.changes.fields import Label, TableHash
 from coupling.changes.network.base import NetworkOperation, lines_between
 from coupling.changes.network.flow_based import is_meshed
@@ -16,6 +17,7 @@ from coupling.changes.network.regions import take_rows, with_borders
 from coupling.changes.reserves.carrying import carried
 from coupling.changes.supplied.base import HEADING, TableOperation
 from coupling.changes.supplied.days import Overlay
+from coupling.changes.supplied.masking import Masked
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.time_unit.joined_constraints import joined_region
 from coupling.changes.wording import listed
@@ -108,6 +110,9 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         kept = (each for each in changed.events if not isinstance(each, events.FlowBased) or each.region != self.region)
         return Stream(changed.market, list(kept))
 
+    def for_preview(self) -> BaseOperation:
+        return MaskedFlowBased(**structs.asdict(self))
+
     def claims(self) -> Iterator[Claim]:
         yield Claim("sets", "the flow-based region of a zone", self.zones, self.region)
         model = f"{self.source}, {'intuitive' if self.intuitive else 'plain'}"
@@ -124,6 +129,10 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         lines, inside = after.lines, np.isin(after.zones.id, self.zones)
         staying = lines.where(inside[lines.from_zone] & inside[lines.to_zone]).id
         return super().preview_note(after) + f" These lines stay beside the region: {listed(staying)}." * bool(staying)
+
+
+class MaskedFlowBased(Masked, SupplyFlowBased, frozen=True, kw_only=True, tag="supply_flow_based"):
+    pass
 
 
 def _chosen(name: str, summary: Summary) -> str:

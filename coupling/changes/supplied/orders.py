@@ -12,9 +12,8 @@ from coupling.changes.fields import Label, TableHash
 from coupling.changes.naming import fresh_names
 from coupling.changes.products.families import with_groups, without_blocks
 from coupling.changes.room import MOST, require_orders
-from coupling.changes.stand_in import stand_in
 from coupling.changes.supplied.base import HEADING, TableOperation
-from coupling.changes.supplied.days import Overlay
+from coupling.changes.supplied.masking import Masked
 from coupling.changes.supplied.order_times import IN_TIME
 from coupling.changes.wording import listed
 from coupling.errors import InputError
@@ -73,12 +72,8 @@ class SupplyOrders(TableOperation, frozen=True, kw_only=True, tag="supply_orders
         return {*IN_TIME, "linked_blocks", "exclusive_blocks", "mic", "scalable", "pun"}
 
 
-class MaskedOrders(SupplyOrders, frozen=True, kw_only=True, tag="supply_orders"):
-    """As many orders, all made up. Whoever previews on top of the table could otherwise question it."""
-
-    def laid_over(self, session: Session) -> tuple[Session, Overlay, Ints]:
-        rows, overlay, place = super().laid_over(session)
-        return stand_in(rows), overlay, place
+class MaskedOrders(Masked, SupplyOrders, frozen=True, kw_only=True, tag="supply_orders"):
+    pass
 
 
 def _without(orders: Any, gone: Bools) -> Any:

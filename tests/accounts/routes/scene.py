@@ -92,8 +92,9 @@ def _trading(world):
 
 
 def _requests(world):
-    table = supplying.upload(world.staff)
-    draft, rfc = world.draft(title="Zqdraft"), world.submitted(operations=[BLOCKS, supplying.step(table)])
+    table, own = supplying.upload(world.staff), supplying.upload(world.staff, supplying.lines(1), name="Zqdraft.csv")
+    draft = world.draft(title="Zqdraft", operations=[BLOCKS, supplying.step(own)])
+    rfc = world.submitted(operations=[BLOCKS, supplying.step(table)])
     for each, name in ((draft, "Zqdraft.txt"), (rfc, "notes.txt")):
         writing.attach(world.staff, each, file=SimpleUploadedFile(name, b"<script>alert(1)</script>"))
     review.check(world.secretariat, rfc, confirmed=CheckItem.values)
@@ -104,7 +105,7 @@ def _requests(world):
     publish(world.secretariat, world.decide(ballot))
     trial = roadmap.finish(starting.try_request(world.staff, draft, data_set=world.data_set()), lambda trial: 110)
     return {
-        "draft_table": supplying.upload(world.staff, supplying.lines(1), name="Zqdraft.csv"),
+        "draft_table": own,
         "table": table,
         "halves": supplying.upload(world.secretariat, supplying.HALVES, "halves", "Zqorder.csv"),
         "draft": draft.reference,

@@ -219,6 +219,19 @@ def test_a_preview_on_top_of_supplied_orders_tells_only_their_number():
     assert masked_short == masked_long
 
 
+def test_a_preview_tells_no_capacity_of_a_table():
+    def seen(forward):
+        operation = supply("capacities", capacities(forward=lambda day, period: forward))
+        return [preview(market(), [], [each], 1).totals for each in (operation, operation.for_preview())]
+
+    (low, masked_low), (high, masked_high) = seen(10), seen(20)
+    assert low != high
+    assert masked_low == masked_high
+    region = supply("flow_based", domain(), region="F").for_preview()
+    [effect] = preview(market(), [], [region], 1).effects
+    assert effect.note == "This day takes the table's rows of 2026-03-16. These lines stay beside the region: cable."
+
+
 def test_a_stream_opens_with_the_table_and_no_update_undoes_it():
     stream = generate_stream(date(2026, 3, 2), 1, StreamRecipe(("NORD", "CNOR", "CSUD"), 60, 50))
     lines = stream.market.network.lines
