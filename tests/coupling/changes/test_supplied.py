@@ -1,6 +1,7 @@
 """A table that a change brings, laid over days of any length and time unit."""
 
 import json
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from coupling.__main__ import main
+from coupling.changes.apply import apply_operations
 from coupling.changes.conflicts import find_conflicts
 from coupling.changes.network.lines import ChangeLine, RemoveLine
 from coupling.changes.preview import preview
@@ -196,8 +198,10 @@ WITH_TABLES = [
 def test_a_table_gives_a_well_formed_session_after_other_operations(seed, earlier, operation):
     session = session_from_data(random_document(seed, extended=True) | {"mtu_minutes": 60})
     assume(len(session.zones) > 1)
+    with suppress(InputError):  # they may contradict each other
+        session = apply_operations(session, earlier, seed)
     try:
-        changed(session, *earlier, operation, seed=seed)
+        changed(session, operation, seed=seed)
     except InputError as error:
         assert any(cause in str(error) for cause in ("leave out its zones", "needs the column 'line'", "virtual zone"))
 
