@@ -22,6 +22,16 @@ def test_the_bundled_engine_proves_the_best_welfare(name, welfare):
     assert result.bound >= welfare - 0.01
 
 
+@pytest.mark.parametrize("feature", ["time-units", "lta", "storage", "together"])
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_the_bundled_engine_proves_the_best_welfare_of_todays_market(feature, number):
+    name = f"{feature}-{number}.json"
+    welfare = json.loads((DATA / "today" / "best-welfare.json").read_text())[name]
+    result = clear(read_session(DATA / "today" / name))
+    assert (result.status, result.solution.welfare) == ("optimal", pytest.approx(welfare, abs=0.05))
+    assert "tie_unresolved" not in [entry.code for entry in result.log]
+
+
 @pytest.mark.parametrize(("name", "welfare"), best_welfare("italy/2025-04-06", *SMALL))
 def test_the_reference_proves_the_best_welfare(name, welfare):
     result = clear(read_session(DATA / name), engine="reference")
