@@ -7,6 +7,7 @@ for steps, and within tolerance for linear segments, without a quadratic solver.
 import numpy as np
 
 from coupling.auction.model.cost_curves import CostCurves
+from coupling.auction.model.coupled_model import CoupledModel
 from coupling.auction.model.program import Point
 from coupling.auction.model.solver import Model
 from coupling.tables import Floats, Ints, spread, sum_by
@@ -17,6 +18,10 @@ BANDS = (1e-5, 0.2, 3)  # EUR/MWh from the price: pieces within one band can be 
 GROWTH = 1.25  # of the number of pieces, from one merging to the next
 FINEST = -30  # as a power of two of a segment: positions stay exact in floating point
 AROUND = (-3, -1, 0, 1, 2, 4)  # segments from a guessed price, at which the first pieces start
+FIRST_CUTS, FIRST_GRID = (
+    (-0.3, 0, 0.3),
+    64,
+)  # EUR/MWh from a guessed price; and the parts of a segment that they fall on
 
 
 def _even_starts(curves: CostCurves) -> Ints:
@@ -31,13 +36,23 @@ def _starts_around(curves: CostCurves, dual_price: Floats) -> Ints:
     return np.union1d(curves.first, near.clip(curves.first, curves.last))
 
 
+def _cuts_around(curves: CostCurves, dual_price: Floats) -> Floats:
+    """In linear segments. These cost more columns, and spare the next run steps, which pays only where those are dear."""
+    segment, share = np.stack([curves.at_price(dual_price + offset) for offset in FIRST_CUTS], axis=1)
+    inside = (share > 0) & (share < 1)
+    cuts = segment[inside] + np.round(share[inside] * FIRST_GRID) / FIRST_GRID
+    return np.concatenate([segment[inside], cuts, segment[inside] + 1])
+
+
 class Pieces:
     def __init__(self, curves: CostCurves, model: Model, guess: Point | None) -> None:
         self._curves, self._model = curves, model
         starts = _starts_around(curves, curves.dual_price(guess.duals)) if guess else _even_starts(curves)
         self._edges = np.append(starts, len(curves.volume)).astype(np.float64)
-        self._columns = self._add(np.arange(len(starts)))
-        self._merge_above = max(FEW_SEGMENTS, len(starts))
+        if guess and isinstance(model, CoupledModel):
+            self._edges = np.union1d(self._edges, _cuts_around(curves, curves.dual_price(guess.duals)))
+        self._columns = self._add(np.arange(len(self._edges) - 1))
+        self._merge_above = max(FEW_SEGMENTS, len(self))
 
     def __len__(self) -> int:
         return len(self._columns)

@@ -1,21 +1,14 @@
 """A model whose costs are shifted, so that its first solve starts from estimated duals and not from zero.
 
-Charging each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
+Reserves triple the rows, and most of their columns cost nothing, so from zero the dual simplex method stalls. Charging
+each column the estimated duals of the equations that it is in moves the start there, and changes no optimum.
 """
 
 import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.solver import Clock, Constraints, Model
-from coupling.session import Session
 from coupling.tables import Floats, Ints
-
-
-def stalls_from_zero(session: Session) -> bool:
-    """These add columns that cost nothing, or join the periods, so the dual simplex method is slow to leave zero."""
-    has_allocations = any(len(region.lta) for region in session.regions)
-    has_longer_units = np.append(session.zone_units, session.line_units).max() > 1
-    return bool(session.reserves or len(session.storage) or has_allocations or has_longer_units)
 
 
 class ShiftedModel(Model):
@@ -25,7 +18,7 @@ class ShiftedModel(Model):
         super().__init__(cost, limits, clock, presolve=False)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:
-        charges = columns.T @ self._shift_of(columns.shape[0])
+        charges = self._charges_of(columns)
         self._charges = np.append(self._charges, charges)
         return super().add_columns(cost - charges, lower, upper, columns)
 
@@ -35,6 +28,9 @@ class ShiftedModel(Model):
     def solution(self) -> tuple[Floats, Floats]:
         values, duals = super().solution()
         return values, duals + self._shift_of(len(duals))
+
+    def _charges_of(self, columns: sparse.csc_array) -> Floats:
+        return columns.T @ self._shift_of(columns.shape[0])
 
     def _shift_of(self, rows: int) -> Floats:
         """Rows that were added later have none."""

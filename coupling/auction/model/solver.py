@@ -78,6 +78,9 @@ class Model:
     def set_bounds(self, handles: Ints, lower: Floats, upper: Floats) -> None:
         self.highs.changeColsBounds(len(handles), self.positions(handles), lower, upper)
 
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
+
     def set_costs(self, handles: Ints, cost: Floats) -> None:
         self.highs.changeColsCost(len(handles), self.positions(handles), cost)
 

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
+from coupling.auction.model.coupled_model import CoupledModel, is_coupled
 from coupling.auction.model.model_rows import ModelRows
 from coupling.auction.model.program import Point, Program, Terms
-from coupling.auction.model.shifted_model import ShiftedModel, stalls_from_zero
+from coupling.auction.model.shifted_model import ShiftedModel
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -61,8 +62,9 @@ class WorkingSet:
         self._handle = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while outside
         self._row_limits = self._limits_left()
         limits = Constraints(terms.lower[held], terms.upper[held], matrix[:, held], *self._row_limits)
-        if guess and stalls_from_zero(program.session):
-            self.model: Model = ShiftedModel(terms.cost[held], limits, incumbent, guess.duals[rows])
+        if guess and (is_coupled(program.session) or program.session.reserves):
+            shifted = CoupledModel if is_coupled(program.session) else ShiftedModel
+            self.model: Model = shifted(terms.cost[held], limits, incumbent, guess.duals[rows])
         else:
             # Presolve spends longer on the parallel columns of a curve than the simplex method does.
             self.model = Model(terms.cost[held], limits, incumbent, presolve=False)
@@ -76,7 +78,7 @@ class WorkingSet:
         self._terms = terms
         limits = self._limits_left()
         if len(changed := np.flatnonzero((limits != self._row_limits).any(axis=0))):
-            model.highs.changeRowsBounds(len(changed), changed, *limits[:, changed])  # type: ignore[attr-defined]
+            model.set_row_bounds(changed, *limits[:, changed])
         self._row_limits = limits
 
     def read(self, all_values: Floats, row_duals: Floats) -> tuple[Floats, Floats]:

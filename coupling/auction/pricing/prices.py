@@ -98,7 +98,7 @@ class PriceProblem:
         while attempts:
             attempt = attempts.pop()
             room = attempt.ravel() - at_target[rows]
-            model.highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), room)  # type: ignore[attr-defined]
+            model.set_row_bounds(rows, np.full(len(rows), -np.inf), room)
             if not model.solve():
                 continue
             found = target + np.subtract(*model.solution()[0].reshape(2, -1))
