@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.heuristics.splitting import LEAST_STEP, factorise
+from coupling.auction.heuristics.splitting import LEAST_STEP
 from coupling.auction.model.program import Point, Program
-from coupling.auction.model.solver import AT_BOUND
+from coupling.auction.model.solver import AT_BOUND, factorise
 from coupling.tables import Floats
 
 REACH = 0.05  # of the price, either way, over which a curve's slope is measured

@@ -8,10 +8,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
+from scipy.sparse.linalg import SuperLU
 
 from coupling.auction.model.cost_curves import CostCurves
-from coupling.auction.model.solver import SolverError
+from coupling.auction.model.solver import SolverError, factorise
 from coupling.tables import Bools, Floats, Ints
 
 STEPS = 12
@@ -87,13 +87,3 @@ def _factorise(variables: Variables, of_curves: sparse.sparray) -> SuperLU:
     diagonal = wide.power(2).T @ (variables.step_size[is_wide] * np.diff(wide.indptr)) + LEAST_STEP
     of_narrow = narrow.T @ sparse.diags_array(variables.step_size[~is_wide]) @ narrow
     return factorise(of_narrow + of_curves + sparse.diags_array(diagonal))
-
-
-def factorise(matrix: sparse.sparray) -> SuperLU:
-    """Of a symmetric, positive definite matrix."""
-    try:
-        return splu(
-            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
-        )
-    except RuntimeError as error:  # numerically singular
-        raise SolverError(str(error)) from None

@@ -18,10 +18,8 @@ BANDS = (1e-5, 0.2, 3)  # EUR/MWh from the price: pieces within one band can be 
 GROWTH = 1.25  # of the number of pieces, from one merging to the next
 FINEST = -30  # as a power of two of a segment: positions stay exact in floating point
 AROUND = (-3, -1, 0, 1, 2, 4)  # segments from a guessed price, at which the first pieces start
-FIRST_CUTS, FIRST_GRID = (
-    (-0.3, 0, 0.3),
-    64,
-)  # EUR/MWh from a guessed price; and the parts of a segment that they fall on
+FIRST_CUTS = (-0.3, 0, 0.3)  # EUR/MWh from a guessed price
+FIRST_GRID = 64  # the parts of a segment between which those cuts fall
 
 
 def _even_starts(curves: CostCurves) -> Ints:
@@ -37,7 +35,7 @@ def _starts_around(curves: CostCurves, dual_price: Floats) -> Ints:
 
 
 def _cuts_around(curves: CostCurves, dual_price: Floats) -> Floats:
-    """In linear segments. These cost more columns, and spare the next run steps, which pays only where those are dear."""
+    """In linear segments. They add columns and save simplex steps, which pays only where a step is dear."""
     segment, share = np.stack([curves.at_price(dual_price + offset) for offset in FIRST_CUTS], axis=1)
     inside = (share > 0) & (share < 1)
     cuts = segment[inside] + np.round(share[inside] * FIRST_GRID) / FIRST_GRID

@@ -1,4 +1,4 @@
-"""The bundled engine's interface to HiGHS."""
+"""The bundled engine's interface to HiGHS, and to SuperLU."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from typing import Protocol
 import highspy
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import SuperLU, splu
 
 from coupling.auction import effort
 from coupling.auction.incumbent import OutOfBudgetError
@@ -119,3 +120,13 @@ class Model:
         """The columns' values and the rows' duals."""
         found = self.highs.getSolution()
         return np.asarray(found.col_value), np.asarray(found.row_dual)
+
+
+def factorise(matrix: sparse.sparray) -> SuperLU:
+    """Of a symmetric, positive definite matrix."""
+    try:
+        return splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
+        )
+    except RuntimeError as error:  # numerically singular
+        raise SolverError(str(error)) from None

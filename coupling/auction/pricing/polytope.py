@@ -1,5 +1,7 @@
 """A polytope with a known point, narrowed by one objective after another until only a point is left."""
 
+from contextlib import suppress
+
 import daqp
 import numpy as np
 from scipy import sparse
@@ -8,12 +10,14 @@ from scipy.sparse.linalg import norm, splu
 
 from coupling.auction.incumbent import OutOfBudgetError
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model, SolverError
+from coupling.auction.pricing import sparse_least_squares
 from coupling.tables import Floats, Ints
 
 NO_DUAL = 1e-9
 DAQP_OUT_OF_TIME = -7
 # In variables. The least-squares solver is dense, so it gets independent parts a few at a time.
 BATCH, MANY, LARGEST_PART = 60, 500, 3_000
+LARGEST_DENSE_PART = 500  # where the sparse solver may be used
 
 
 class Polytope:
@@ -71,8 +75,11 @@ class Polytope:
         self._simplify()
         return bool(abs(rows @ found[:-1]).max() > AT_BOUND)
 
-    def nearest(self, target: Floats, weight: Floats) -> Ints:
-        """Keep the solutions with the least `sum(weight (x - target)^2)`. Returns the weighted variables that moved."""
+    def nearest(self, target: Floats, weight: Floats, *, coupled: bool) -> Ints:
+        """Keep the solutions with the least `sum(weight (x - target)^2)`. Returns the weighted variables that moved.
+
+        On a `coupled` day, the sparse solver takes the large parts, and those on which the dense one cycles.
+        """
         if len(self.movable) > MANY:
             self._hold_what_equations_fix()
         movable, moves = self.movable, self.moves
@@ -88,10 +95,18 @@ class Polytope:
                 moves.row_lower[rows],
                 moves.row_upper[rows],
             )
-            step[columns] = _least_squares(part, aim[columns], weight[columns], self._clock.allow_run())
+            step[columns] = self._nearest_in(part, aim[columns], weight[columns], coupled)
         self._move(step)
         self._hold(weight > 0, np.zeros(len(moves.row_lower), dtype=np.bool_))
         return movable[(weight > 0) & (abs(step) > AT_BOUND)]
+
+    def _nearest_in(self, part: Constraints, aim: Floats, weight: Floats, coupled: bool) -> Floats:
+        if not coupled:
+            return _least_squares(part, aim, weight, self._clock.allow_run())
+        if len(aim) <= LARGEST_DENSE_PART:
+            with suppress(SolverError):
+                return _least_squares(part, aim, weight, self._clock.allow_run())
+        return sparse_least_squares.least_squares(part, aim, weight, self._clock)
 
     def _hold_what_equations_fix(self) -> None:
         """Find the variables that the equations fix: they are zero in random vectors projected onto the null space."""

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.binaries import ZERO, Binaries
+from coupling.auction.model.coupled_model import is_coupled
 from coupling.auction.model.program import Point, Priced, Program
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, SolverError
 from coupling.auction.pricing.optimal_face import Face
@@ -42,12 +43,12 @@ def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, cloc
     priority[program.steps.merit] = 1 + np.unique(-session.merit_orders.number, return_inverse=True)[1]
     journal.note("merit_order", tied.maximise(priority))
     # The least sum of accepted^2 / offered gives every order the same share.
-    zero = np.zeros(len(energy))
-    journal.note("pro_rata", len(tied.nearest(zero, energy / size.clip(min=AT_BOUND))))
+    zero, coupled = np.zeros(len(energy)), is_coupled(session)
+    journal.note("pro_rata", len(tied.nearest(zero, energy / size.clip(min=AT_BOUND), coupled=coupled)))
     ceded = np.isin(np.arange(len(energy)), program.network.long_term.ceded)
     journal.note("least_long_term", tied.maximise(-1.0 * ceded))
     in_network = np.arange(len(energy)) < program.network.columns.stop
-    journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64))))
+    journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64), coupled=coupled)))
 
     moved = find_prices(binaries, replace(face.at(tied.point), duals=priced.duals_with_premiums), clock)
     if moved is None:
@@ -63,7 +64,7 @@ def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock
     virtual = np.repeat(session.zones.virtual, session.periods)
     target, weight = np.zeros((2, len(start)))
     target[program.balance], weight[program.balance] = _mid_points(program, priced.point), ~virtual
-    moved = valid.nearest(target, weight)
+    moved = valid.nearest(target, weight, coupled=is_coupled(session))
     places = (divmod(place, session.periods) for place in moved)
     journal.note("mid_point", len(moved), (f"{session.zones.id[zone]}, period {t + 1}" for zone, t in places))
 
@@ -73,7 +74,7 @@ def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock
     if session.reserves:  # a price of balancing capacity is as near to zero as is valid
         target[len(session.reserves.zones) * session.periods :] = 0
     weight[program.balance], weight[len(problem.rows) :] = virtual, 1
-    valid.nearest(target, weight)
+    valid.nearest(target, weight, coupled=is_coupled(session))
     return problem.priced(valid.point)
 
 
