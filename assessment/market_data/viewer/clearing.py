@@ -14,6 +14,7 @@ from assessment.market_data.models import Clearing, StoredSession
 from core.audit import EventKind
 from core.errors import ForbiddenError, RefusedError
 from core.service import service
+from coupling.continuous.day_figures import day_figures
 from harness import runs
 from harness.kinds import AUCTIONS, STREAMS
 from harness.recipe import Setup
@@ -57,8 +58,8 @@ def _solve(session: StoredSession) -> dict[str, Any]:
 
 
 def _replay(stream: StoredSession) -> dict[str, Any]:
-    contracts = confined.call(runs.contract_figures, stream.content(), stream.file_name, seconds=FIRST_SOLUTION_SECONDS)
-    return {"contracts": contracts, "engine_version": _version(stream)}
+    figures = confined.call(day_figures, stream.content(), stream.file_name, seconds=FIRST_SOLUTION_SECONDS)
+    return figures | {"engine_version": _version(stream)}
 
 
 def _clear(row: Clearing) -> dict[str, Any]:

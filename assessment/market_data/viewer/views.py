@@ -20,6 +20,7 @@ from assessment.market_data.models import Clearing, DataSet, PublishedPrices, St
 from assessment.market_data.viewer import inspection
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
+from coupling.continuous.totals import MARKET_TOTAL_NAMES
 from coupling.files.zone_codes import same_zone
 from coupling.session import periods_in_day
 from harness.rules.functionalities import USAGE_NAMES
@@ -55,6 +56,7 @@ def session_page(request: HttpRequest, pk: int) -> HttpResponse:
     if stored.data_set.continuous:
         rows = contract_rows(stored.delivery_day, clearing.contracts if clearing else [])
         counts = [(USAGE_NAMES[key], count) for key, count in stored.counts.items() if count]
+        counts += [(MARKET_TOTAL_NAMES[key], count) for key, count in (stored.usage.rules or {}).items() if count]
         context |= of_one_zone(rows, request.GET.get("zone")) | {"counts": counts}
         return render(request, "assessment/stream.html", context)
     if clearing and clearing.file_name:

@@ -19,7 +19,7 @@ TimeOfDay = Annotated[Name, Label("Time of day", "In Central European time, such
 
 
 class RuleOperation(BaseOperation, frozen=True):
-    heading = "Rules of continuous trading"
+    heading = "Gates and trading rules"
     in_auctions = False
 
 
