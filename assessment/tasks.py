@@ -9,6 +9,7 @@ from assessment.impact.runs.replaying import REPLAYING
 from assessment.jobs.work import Work
 from assessment.market_data.uploads import stages
 from assessment.market_data.viewer.clearing import CLEARING
+from assessment.supplied import checking
 
 WORK: dict[str, Work[Any]] = {
     each.model.__name__: each
@@ -20,6 +21,7 @@ WORK: dict[str, Work[Any]] = {
         SIMULATING,
         inputs.PACKING,
         previewing.PREVIEWING,
+        checking.CHECKING,
     )
 }
 
@@ -27,7 +29,7 @@ WORK: dict[str, Work[Any]] = {
 @shared_task
 def attempt(model: str, pk: int) -> None:
     if WORK[model] is measuring.MEASURING:
-        measuring.run_measurement(pk)  # which also moves its assessment on
+        measuring.run_day(pk)  # which also moves its assessment on
     else:
         WORK[model].attempt(pk)
 
@@ -37,5 +39,5 @@ def sweep() -> None:
     """Takes back lost work, and then lets each feature clear up."""
     for work in WORK.values():
         work.sweep()
-    for feature in (measuring, stages, inputs, previewing):
+    for feature in (measuring, stages, inputs, previewing, checking):
         feature.clear_up()

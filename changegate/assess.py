@@ -3,92 +3,75 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from statistics import fmean
+from typing import Any
 
 import msgspec
-from rich import box
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-from rich.table import Table
-from rich.text import Text
+from rich.progress import Progress
 
 from accounts import clock
-from core.wording import printable
+from changegate.assess_tables import Assessed, print_tables
+from core.wording import counted
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
-from coupling.changes.counts import Usage
-from coupling.changes.specification import Change, Operation
+from coupling.changes.specification import Change
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
 from coupling.files.session_reader import SUFFIXES, session_paths
-from harness.kinds import AUCTIONS, AnyKind, kind_of
-from harness.measuring import SCENARIOS, LocalMeasurements
+from harness import completing, cores, expecting
+from harness.kinds import AUCTIONS, STREAMS, kind_of
+from harness.local_days import read_days
+from harness.local_trials import LocalTrials
 from harness.recipe import CONTINUOUS, VERSIONS
 from harness.rules.history import choose_history
-from harness.rules.next_step import Findings, Subject, measure_next
-from harness.rules.selection import Members
-from harness.rules.totals import untested, usage_of, why_too_large
-from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
+from harness.rules.totals import untested, why_too_large
+from harness.rules.verdict import Thresholds
 
-STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
-
-
-@dataclass(frozen=True)
-class Assessed:
-    title: str
-    verdict: Verdict
-    scenarios: dict[str, ScenarioResult]
-    marginal: bool
-
-    @classmethod
-    def of(cls, title: str, findings: Findings) -> "Assessed":
-        return cls(title, findings.verdict, findings.scenarios, bool(in_doubt(findings.scenarios)))
+DEFAULTS = "The thresholds and the growth are Changegate's defaults, not the regulator's."
+NOTES = {
+    AUCTIONS: f"{DEFAULTS} Times are projections: an assumed {Thresholds.assumed_seconds:g} s a day in production, "
+    "scaled as the work of Changegate's own engine changes. That engine is not Euphemia or XBID.",
+    STREAMS: f"{DEFAULTS} Times are processor times {STREAMS.words.measured} on Changegate's own engine, which is not "
+    "Euphemia or XBID.",
+}
 
 
 def main(arguments: Sequence[str]) -> int:
     options = _parser().parse_args(arguments)
     try:
-        with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=Console(stderr=True)) as progress:
-            assessor = Assessor(options, progress)
+        with Progress(console=Console(stderr=True)) as progress, cores.Cores(options.cores) as ours:
+            assessor = Assessor(options, progress, ours)
+            progress.console.print(assessor.expected(), markup=False, highlight=False, soft_wrap=True)
             combined, individual = assessor.run()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
+    except ChildProcessError as error:
+        print(f"error: {error}. If the memory ran out, try fewer --cores", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130
 
     for warning in assessor.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.json:
-        method = {"history": assessor.history, "engine": VERSIONS[assessor.engine], "seed": options.seed}
-        method |= {
-            "thresholds": vars(assessor.kind.thresholds()),
-            "growth": vars(assessor.kind.growth()),
-            "note": _note(assessor.kind),
-            "warnings": assessor.warnings,
-        }
-        print(json.dumps(msgspec.to_builtins({"combined": combined, "individual": individual} | method), indent=2))
+        report = {"combined": combined, "individual": individual} | assessor.method()
+        print(json.dumps(msgspec.to_builtins(report), indent=2))
     else:
-        _print_tables(assessor, combined, individual)
+        print_tables(f"{assessor.history}. {assessor.coverage()}".strip(), combined, individual, NOTES[assessor.kind])
     return 0
-
-
-def _note(kind: AnyKind) -> str:
-    return (
-        "The thresholds and the growth are Changegate's defaults, not the regulator's. Times are processor times "
-        f"{kind.words.measured} on Changegate's own engine, which is not Euphemia or XBID."
-    )
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="changegate assess",
         description="Assess changes together and, if that is negative, one by one. Exits with 0 whatever the verdict.",
-        epilog=_note(AUCTIONS),
+        epilog=NOTES[AUCTIONS],
     )
     parser.add_argument(
         "--history", type=Path, required=True, metavar="DIR", help="a folder of sessions, or of streams"
@@ -97,6 +80,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
     parser.add_argument("--sample", type=_positive, metavar="N", help="use a seeded sample of N sessions")
     parser.add_argument("--seed", type=int, default=1, help="for the orders that changes add (default: %(default)s)")
+    parser.add_argument(
+        "--within-europe", action="store_true", help="complete each session by a made-up rest of Europe"
+    )
+    parser.add_argument("--cores", type=_positive, default=cores.available(), metavar="N", help="default: all")
     parser.add_argument("--engine", choices=ENGINES, default="production")
     return parser
 
@@ -116,99 +103,86 @@ def _stream_paths(folder: Path) -> list[Path]:
 
 
 class Assessor:
-    def __init__(self, options: argparse.Namespace, progress: Progress) -> None:
+    def __init__(self, options: argparse.Namespace, progress: Progress, ours: cores.Cores) -> None:
         """Reads and checks every file before anything is cleared."""
         self.options, self.progress = options, progress
-        self.changes: list[tuple[Path, Change]] = [(path, read_change(path)) for path in options.change]
+        notes: list[str] = []
+        self.changes: list[tuple[Path, Change]] = [(path, read_change(path, notes)) for path in options.change]
         streams = _stream_paths(options.history)
+        if streams and options.within_europe:
+            raise InputError("--within-europe completes auctions, and these are streams", file=str(options.history))
         self.engine: str = CONTINUOUS if streams else options.engine
-        self.kind = kind_of(self.engine)
-        paths, days, usages, zones = streams or session_paths(options.history), [], [], set[str]()
-        for session in map(self.kind.read, progress.track(paths, description="Reading")):
-            days.append(self.kind.network(session).delivery_day)
-            usages.append(usage_of(session))
-            zones.update(self.kind.network(session).zones.id)
+        self.kind, paths = kind_of(self.engine), streams or session_paths(options.history)
+        days = list(self._track(read_days(paths, self.engine, ours), len(paths), "Reading"))
         for path, change in self.changes:
             with naming(path):
-                change.check_zones(zones)
-        history = choose_history(days, clock.today(), options.seed, options.sample)
-        self.paths, self.history = [paths[position] for position in history.positions], history.description
-        chosen = [usages[position] for position in history.positions]
-        self._require_room(chosen)
-        self.warnings: list[str] = []
-        for path, change in self.changes:
-            acting = self.kind.acting(change.operations)
-            idle = [f"“{each}” acts on another kind of market." for each in change.operations if each not in acting]
-            self.warnings += [f"{path}: {text}" for text in (*idle, *untested(acting, chosen))]
-        self.warnings += map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))
-        self._times: dict[Members, LocalMeasurements] = {}
+                change.check_zones({zone for day in days for zone in day.usage.zones})
+        history = choose_history([each.day for each in days], clock.today(), options.seed, options.sample)
+        self.days, self.history = [days[position] for position in history.positions], history.description
+        self.partial = self.kind is AUCTIONS and any(completing.is_partial(day.usage.zones) for day in self.days)
+        self.completed = self.partial and options.within_europe
+        self._require_room()
+        self.warnings = notes + self._warnings()
+        self.trials = LocalTrials(self.days, history.drawn_from, ours, options.seed, self.completed, self._track)
 
-    def _require_room(self, usages: Sequence[Usage]) -> None:
+    def _track(self, results: Iterable[Any], total: int, label: str) -> Iterable[Any]:
+        return self.progress.track(results, total, description=label)
+
+    def _require_room(self) -> None:
         growth = self.kind.growth()
         for together in (*([each] for each in self.changes), self.changes):
             operations = [operation for _, change in together for operation in change.operations]
-            for path, usage in zip(self.paths, usages, strict=True):
+            for day in self.days:
+                usage = completing.completed_usage(day.usage) if self.completed else day.usage
                 if cause := why_too_large(usage, [], growth, operations):
-                    raise InputError(f"on {path.name}, {cause}", file=" + ".join(str(name) for name, _ in together))
+                    where = day.path.name + f" with {completing.REST}" * self.completed
+                    raise InputError(f"on {where}, {cause}", file=" + ".join(str(name) for name, _ in together))
+
+    def _warnings(self) -> list[str]:
+        found, usages = [], [day.usage for day in self.days]
+        for path, change in self.changes:
+            acting = self.kind.acting(change.operations)
+            idle = [f"“{each}” acts on another kind of market." for each in change.operations if each not in acting]
+            found += [f"{path}: {text}" for text in (*idle, *untested(acting, usages))]
+        return [*found, *map(str, find_conflicts({str(path): change.operations for path, change in self.changes}))]
+
+    def expected(self) -> str:
+        with naming(" + ".join(str(path) for path, _ in self.changes)):
+            found = self.trials.expected([each for _, change in self.changes for each in change.operations])
+        time = expecting.roughly(found.seconds / min(self.options.cores, found.runs))
+        more = " If that is negative, each change alone adds up to two runs a day." * (len(self.changes) > 1)
+        return f"Expect {counted(found.runs, 'run')}, and {time} on {counted(self.options.cores, 'core')}.{more}"
 
     def run(self) -> tuple[Assessed, list[Assessed]]:
         """The result of all changes combined and, if that is negative, of each alone."""
-        ranks = range(len(self.changes))
-        # Files have no order of priority, so the sets that it would ask for are left out.
-        everyone, *alone = sets = [frozenset(ranks), *(frozenset({rank}) for rank in ranks)]
-        measured: dict[Subject, Findings] = {}
-        while True:
-            step = measure_next(ranks, measured, settled={})
-            members = next((each for each in sets if each in step.repeat or each in step.begin), None)
-            if members is None:
-                break
-            findings = self._measure(members, step.repeat.get(members))
-            measured |= {each: findings for each in sets if self._operations(each) == self._operations(members)}
-        combined = Assessed.of("All changes combined", measured[everyone])
+        measured = self.trials.assess([(str(path), change.operations) for path, change in self.changes])
+        combined = Assessed.of("All changes combined", measured[frozenset(range(len(self.changes)))])
         if combined.verdict != "negative":
             return combined, []
         titles = [change.title or path.name for path, change in self.changes]
-        return combined, [Assessed.of(title, measured[each]) for title, each in zip(titles, alone, strict=True)]
+        return combined, [Assessed.of(title, measured[frozenset({rank})]) for rank, title in enumerate(titles)]
 
-    def _operations(self, members: Members) -> list[Operation]:
-        return [operation for rank in sorted(members) for operation in self.changes[rank][1].operations]
+    @property
+    def share_of_europe(self) -> float | None:
+        return fmean(completing.share_of_europe(day.usage) for day in self.days) if self.kind is AUCTIONS else None
 
-    def _measure(self, members: Members, again: list[str] | None) -> Findings:
-        label = "Combined" if len(members) == len(self.changes) else f"Change {min(members) + 1} alone"
-        if again:
-            label += ", again: it is close to a threshold"
-        else:
-            operations = self._operations(members)
-            self._times[members] = LocalMeasurements(operations, seed=self.options.seed, engine=self.engine)
-        with naming(" + ".join(str(self.changes[rank][0]) for rank in sorted(members))):
-            history = map(self.kind.read, self.progress.track(self.paths, description=label))
-            return self._times[members].measure(history, again or SCENARIOS)
+    def coverage(self) -> str:
+        if self.share_of_europe is None:
+            return ""
+        size = f"A session has {completing.share_in_words(self.share_of_europe)}"
+        if self.completed:
+            return f"{size}. The rest of Europe is made up."
+        return f"{size}." + " They are taken as the whole market; --within-europe makes up the rest." * self.partial
 
-
-def _print_tables(assessor: Assessor, combined: Assessed, individual: list[Assessed]) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"{assessor.history}.\n")
-    for assessed in (combined, *individual):
-        title = printable(assessed.title)
-        style = STYLES[assessed.verdict]
-        verdict = assessed.verdict + ", but marginal" * assessed.marginal
-        console.print(
-            Text.assemble((title if assessed is combined else f"{title}, alone", "bold"), ": ", (verdict, style))
-        )
-        console.print(_table(list(assessed.scenarios.values())))
-    console.print(Text(_note(assessor.kind), "dim"))
-
-
-def _table(scenarios: list[ScenarioResult]) -> Table:
-    table = Table("", "Threshold", *SCENARIOS.values(), box=box.SIMPLE_HEAD)
-    if not scenarios[0].indicator:  # a stream's criteria give their own means
-        table.add_row("Mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
-        table.add_row("Mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
-    for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
-        cells = [Text(f"{each.found} FAILS", "red") if each.met is False else Text(each.found) for each in criteria]
-        table.add_row(criteria[0].name, criteria[0].allowed, *cells)
-    if any(each.interval_percent for each in scenarios):
-        table.add_row("The rise, with 99% confidence", "", *(span(each.interval_percent) for each in scenarios))
-    table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
-    table.add_row("Verdict", "", *(each.verdict for each in scenarios))
-    return table
+    def method(self) -> dict[str, Any]:
+        return {
+            "history": self.history,
+            "engine": VERSIONS[self.engine],
+            "seed": self.options.seed,
+            "share_of_europe": self.share_of_europe,
+            "within_europe": self.completed,
+            "thresholds": vars(self.kind.thresholds()),
+            "growth": vars(self.kind.growth()),
+            "note": f"{self.coverage()} {NOTES[self.kind]}".strip(),
+            "warnings": self.warnings,
+        }

@@ -58,7 +58,8 @@ def _compare(
         return releases.replay_with(command, record, content, engine)
 
     def compare() -> list[replay.Comparison]:
-        return replay.compare(record.measured, LocalRunner(replay.stored_day(record, content), recipe, commands))
+        stored = replay.stored_day(record, content)
+        return replay.compare(record.measured, recipe, lambda each: LocalRunner(stored, each, commands))
 
     if found := releases.replay_here(release, recipe, compare):
         return found

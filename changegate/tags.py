@@ -13,6 +13,7 @@ from changegate.demo import accounts as demo_accounts
 from core import audit, names, wording
 from core.steps import Step
 from core.web import charts, unsent
+from harness import expecting
 from harness.rules import verdict
 from harness.rules.functionalities import USAGE_NAMES
 from rfc.models import Request
@@ -90,10 +91,7 @@ def price(value: float) -> str:
 
 @register.filter
 def roughly(seconds: float) -> str:
-    minutes = round(seconds / 60)
-    if minutes < 90:
-        return f"about {wording.counted(minutes, 'minute')}" if minutes else "under a minute"
-    return f"about {minutes / 60:.0f} hours"
+    return expecting.roughly(seconds)
 
 
 @register.filter

@@ -16,11 +16,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import Connection, Pipe
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakSet
 
 import psutil
 
+from coupling.changes.supplied import shelf
 from coupling.errors import InputError, NoSolutionError
 from harness.environment import for_an_engine
 from harness.rules.verdict import duration
@@ -80,7 +81,7 @@ class ConfinedProcess:
         deadline = time.monotonic() + seconds
         try:
             self._calls.send((function, args, listener is not None))
-            while not self._calls.poll(POLL_SECONDS):
+            while (answer := self._answer()) is None:
                 if self._relay(listener):
                     deadline = time.monotonic() + seconds
                 if time.monotonic() > deadline:
@@ -89,7 +90,7 @@ class ConfinedProcess:
                     raise OutOfMemoryError
                 if not wanted():
                     raise UnwantedError
-            value, error = self._calls.recv()
+            value, error = answer
             self._relay(listener)
         except (EOFError, OSError):
             self.close()
@@ -107,6 +108,15 @@ class ConfinedProcess:
         self._process.communicate()
         self._calls.close()
         self._progress.close()
+
+    def _answer(self) -> tuple[Any, Exception | None] | None:
+        """None while it works. It has no storage, so it may ask for a supplied table by its hash."""
+        if not self._calls.poll(POLL_SECONDS):
+            return None
+        if isinstance(message := self._calls.recv(), str):
+            self._calls.send(shelf.find(message))
+            return None
+        return message
 
     def _relay(self, listener: Callable[[Progress], None] | None) -> bool:
         """Whether there was any report."""
@@ -171,6 +181,11 @@ class Limits:
 
 
 def _serve(calls: Connection, progress: Connection) -> None:
+    def ask(digest: str) -> bytes | None:
+        calls.send(digest)
+        return calls.recv()
+
+    shelf.fetch_with(ask)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -19,7 +19,7 @@ from coupling.files.session_reader import parse_session, read_session
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.session import Session
 from coupling.usage import count_by_zone
-from harness import peak_load
+from harness import completing, peak_load
 from harness.recipe import CONTINUOUS, Recipe, Setup
 from harness.rules.growth import Growing, Growth, OrderGrowth
 from harness.rules.latency import INDICATORS, LatencyThresholds, judge_latencies
@@ -69,8 +69,13 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
 
     def sides(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, SomeDay]:
         """Without and with the change."""
-        before = self.apply(stored, recipe.baseline, recipe.seed)
+        before = self.apply(self.completed(stored, recipe), recipe.baseline, recipe.seed)
         return before, self.apply(before, recipe.change, recipe.seed + 1)
+
+    def completed(self, stored: SomeDay, recipe: Recipe) -> SomeDay:
+        if recipe.completed and isinstance(stored, Session):
+            return completing.complete(stored, recipe.seed, recipe.left_out)
+        return stored
 
     def counts(self, day: SomeDay) -> dict[str, int]:
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
@@ -102,7 +107,9 @@ AUCTIONS = MarketKind[Session, Thresholds](
     count_by_zone=count_by_zone,
     acting=lambda operations: acting_on(operations, continuous=False),
     apply=apply_operations,
-    time=lambda session, stored, setup, recipe, commands: first_solution(session, setup, recipe.clock_limit, commands),
+    time=lambda session, stored, setup, recipe, commands: first_solution(
+        session, setup, None if recipe.is_counted else recipe.clock_limit, commands
+    ),
     judge=lambda timings, thresholds: judge_scenario(timings[FIRST_SOLUTION], thresholds),
 )
 STREAMS = MarketKind[Stream, LatencyThresholds](

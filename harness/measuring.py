@@ -1,55 +1,77 @@
-"""From the times of many days to a scenario's result, and taking those times with no server."""
+"""From the runs of a trial's days to its results, by the count of work or by the clock."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from coupling.changes.specification import Operation
-from coupling.errors import InputError
-from harness.kinds import AnyKind, Day, kind_of
-from harness.pairing import UNMEASURED, Measured, time_pair
-from harness.recipe import Recipe, Setup
+from harness.kinds import AnyKind
+from harness.pairing import Measured
+from harness.rules import work
 from harness.rules.latency import AnyThresholds
-from harness.rules.next_step import Findings
-from harness.rules.verdict import ScenarioResult
-from harness.runners import LocalRunner
+from harness.rules.projection import Production
+from harness.rules.verdict import FIRST_SOLUTION, HISTORICAL, ScenarioResult, Thresholds, Timing, judge_scenario
+from harness.rules.work import CountedDay, Draw, Sample
 
-SCENARIOS = {"historical": "Historical", "near_future": "Near future"}
-
-
-def judge_days(kind: AnyKind, days: Collection[tuple[str, Measured]], thresholds: AnyThresholds) -> ScenarioResult:
-    timings = {key: [measured.timing(day, key) for day, measured in days] for key in kind.indicators}
-    return kind.judge(timings, thresholds)
+SCENARIOS = {HISTORICAL: "Historical", "near_future": "Near future"}
 
 
-class LocalMeasurements:
-    """The times of one change, taken in this process, under the default thresholds and growth."""
+@dataclass(frozen=True)
+class DayRuns:
+    name: str
+    stored: str  # the hash of the stored day
+    draws: Sequence[Measured]  # the clock has one, with all its rounds
 
-    def __init__(self, change: Sequence[Operation], *, seed: int, engine: str) -> None:
-        self._change, self._seed, self._engine, self._kind = tuple(change), seed, engine, kind_of(engine)
-        self._days: dict[str, dict[int, tuple[str, Measured]]] = {scenario: {} for scenario in SCENARIOS}
-        self._repeats = 0
+    @property
+    def counted(self) -> CountedDay:
+        drawn = any({each.before_hash, each.after_hash} - {self.stored, ""} for each in self.draws)
+        draws = [Draw(each.unchanged_effort, each.before_effort, each.after_effort) for each in self.draws]
+        return CountedDay(self.name, draws, drawn)
 
-    def measure(self, history: Iterable[Day], scenarios: Iterable[str]) -> Findings:
-        """A further call adds rounds. It is given the same days again, so that none need stay in memory."""
-        recipes = {scenario: self._recipe(scenario) for scenario in scenarios}
-        for position, stored in enumerate(history):
-            for scenario, recipe in recipes.items():
-                _, known = self._days[scenario].get(position, ("", UNMEASURED))
-                if known is UNMEASURED or known.repeatable:
-                    measured = time_pair(LocalRunner(stored, recipe, {}), known)
-                    self._days[scenario][position] = str(self._kind.network(stored).delivery_day), measured
-        thresholds = self._kind.thresholds()
-        results = {name: judge_days(self._kind, days.values(), thresholds) for name, days in self._days.items()}
-        findings = Findings(results, self._repeats)
-        self._repeats += 1
-        return findings
 
-    def _recipe(self, scenario: str) -> Recipe:
-        baseline = tuple(self._kind.growth().operations(scenario))
-        before = Setup.bundled(self._engine).after(baseline)
-        after = before.after(self._change)
-        if after.pool != before.pool:
-            raise InputError("a change of worker pool can be assessed only on a server, which has the pools")
-        limit = self._kind.thresholds().longest_seconds
-        return Recipe(
-            baseline=baseline, change=self._change, seed=self._seed, before=before, after=after, time_limit=limit
-        )
+Runs = Mapping[str, Sequence[DayRuns]]  # by scenario
+
+
+@dataclass(frozen=True)
+class Method:
+    """How a trial is judged on one market."""
+
+    kind: AnyKind
+    thresholds: AnyThresholds
+    sample: Sample
+    production: Production | None = None  # None where the limits apply to the engine's own times
+    by_work: bool = False
+
+    def judge(self, runs: Runs) -> dict[str, ScenarioResult]:
+        if self.production is None or not isinstance(self.thresholds, Thresholds):
+            return {name: self._by_the_clock(days) for name, days in runs.items()}
+        counted = {name: [day.counted for day in days] for name, days in runs.items()}
+        if self.by_work:
+            return work.judge_work(counted, self.thresholds, self.production, self.sample)
+        scales, uplift = work.scales_of(counted, self.thresholds, self.production)
+        return {name: _projecting(days, self.thresholds, scales[name], uplift) for name, days in runs.items()}
+
+    def is_repeatable(self, days: Sequence[DayRuns]) -> bool:
+        """Whether another draw, or more rounds, could move its figures."""
+        if not self.by_work:
+            return any(day.draws[0].repeatable for day in days)
+        counted = [day.counted for day in days]
+        return any(day.drawn and (len(day.draws) == 1 or len(set(day.draws)) > 1) for day in counted)
+
+    def _by_the_clock(self, days: Sequence[DayRuns]) -> ScenarioResult:
+        timings = {key: [day.draws[0].timing(day.name, key) for day in days] for key in self.kind.indicators}
+        return self.kind.judge(timings, self.thresholds)
+
+
+def _projecting(
+    days: Sequence[DayRuns], thresholds: Thresholds, scales: Sequence[float], uplift: float
+) -> ScenarioResult:
+    """For other hardware, or a variant of the engine: the work projects the side before, and the clock the change."""
+    timings = [day.draws[0].timing(day.name, FIRST_SOLUTION) for day in days]
+    projections = list(map(_projected, timings, scales)) if any(scales) else []
+    return replace(judge_scenario(timings, thresholds, projections), uplift=uplift)
+
+
+def _projected(timing: Timing, scale: float) -> Timing:
+    if not (timing.before and timing.before_effort):
+        return replace(timing, after=timing.after_effort * scale) if timing.after_effort else timing
+    factor = timing.before_effort * scale / timing.before
+    return replace(timing, before=timing.before * factor, after=timing.after and timing.after * factor)

@@ -35,6 +35,7 @@ class Measured:
     engine_seconds: float = 0.0
     before_indicators: Indicators = field(default_factory=dict)  # a stream's, in each round
     after_indicators: Indicators = field(default_factory=dict)
+    unchanged_effort: int | None = None  # of the day with no baseline, growth or change, from which times are projected
 
     @property
     def repeatable(self) -> bool:

@@ -11,6 +11,7 @@ from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.specification import Operation, acting_on
 from coupling.continuous import replaying
 from coupling.errors import InputError
+from harness import completing
 
 STANDARD_POOL = "standard"
 COMMAND = "command:"  # and then the name that the server's settings give it
@@ -19,6 +20,7 @@ CONTINUOUS = "continuous"  # the bundled engine that replays streams
 VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: replaying.VERSION}
 # An engine's limit is in wall-clock time, and a threshold in processor time. A busy machine must not fail a session.
 CLOCK_ALLOWANCE = 2
+DRAWS_APART = 1_000_003  # so that no draw of one seed is a draw of a seed near it
 
 
 def bundled_engine(version: str) -> str:
@@ -63,6 +65,15 @@ class Setup(Struct, frozen=True):
         return setup
 
 
+def counts_compare(before: Setup, after: Setup) -> bool:
+    """Whether the count of work shows all that differs: both sides are bundled auction engines on the same workers."""
+    return before.engine in ENGINES and after.engine in ENGINES and before.pool == after.pool
+
+
+def seed_of_draw(seed: int, draw: int) -> int:
+    return seed + draw * DRAWS_APART
+
+
 class Recipe(Struct, frozen=True, kw_only=True):
     baseline: tuple[Operation, ...]
     change: tuple[Operation, ...]
@@ -71,7 +82,24 @@ class Recipe(Struct, frozen=True, kw_only=True):
     after: Setup
     time_limit: float
     peak_load_percent: float | None = None  # for a stream
+    completed: bool = False  # by a made-up rest of Europe, before the baseline
+    left_out: tuple[str, ...] = ()  # of that rest
+
+    @property
+    def is_counted(self) -> bool:
+        return counts_compare(self.before, self.after)
 
     @property
     def clock_limit(self) -> float:
         return self.time_limit * CLOCK_ALLOWANCE
+
+    def without_change(self) -> Self:
+        return msgspec.structs.replace(self, change=(), after=self.before)
+
+    def unchanged(self) -> Self:
+        """Of the stored day, completed if it is to be."""
+        return msgspec.structs.replace(self.without_change(), baseline=())
+
+    def within_europe(self) -> Self:
+        left_out = completing.left_out((*self.baseline, *self.change))
+        return msgspec.structs.replace(self, completed=True, left_out=left_out)

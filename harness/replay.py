@@ -4,7 +4,7 @@ import gzip
 import hashlib
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -13,6 +13,7 @@ import msgspec
 from msgspec import Struct
 
 from coupling import limits
+from coupling.changes.supplied import shelf
 from coupling.errors import InputError
 from coupling.files import documents, zips
 from harness.kinds import Day, kind_of_recipe
@@ -49,6 +50,8 @@ def pack(record: Record, stored: bytes, path: Path, *, with_scenarios: bool = Tr
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
         archive.writestr(name, stored)
+        for digest, member in _tables(record).items():
+            archive.writestr(member, shelf.content(digest))
         for side, content in _scenarios(record, stored) if with_scenarios else ():
             archive.writestr(f"{side}.{name.partition('.')[2]}", gzip.compress(content, compresslevel=1, mtime=0))
 
@@ -66,18 +69,26 @@ def _scenarios(record: Record, stored: bytes) -> Iterator[tuple[str, bytes]]:
             yield side, content
 
 
+def _tables(record: Record) -> dict[str, str]:
+    """The supplied tables that its operations name, each with its place in the archive."""
+    operations = (*record.recipe.baseline, *record.recipe.change)
+    return {digest: f"tables/{digest}.zip" for digest in shelf.digests(operations)}
+
+
 def _stored_as(record: Record) -> str:
     kind = kind_of_recipe(record.recipe)
     return f"{kind.words.file}.{kind.suffix}.gz"
 
 
 def unpack(path: Path) -> tuple[Record, bytes]:
-    """From the archive, or from the folder that it was unpacked into."""
+    """From the archive, or from the folder that it was unpacked into. Its supplied tables go on the shelf."""
     with documents.naming(path):
         record = _read(path, RECORD)
     with documents.naming(f"{path}: {RECORD}"):
         found = documents.convert(documents.parse_json(record), Record)
     with documents.naming(path):
+        for member in _tables(found).values():
+            shelf.keep(_read(path, member))
         return found, _read(path, _stored_as(found))
 
 
@@ -105,10 +116,12 @@ def outside_engines(recipe: Recipe) -> list[str]:
     return [engine.removeprefix(COMMAND) for engine in engines if engine.startswith(COMMAND)]
 
 
-def compare(recorded: Measured, runner: Runner) -> list[Comparison]:
+def compare(recorded: Measured, recipe: Recipe, runner_of: Callable[[Recipe], Runner]) -> list[Comparison]:
     """All that was recorded and that is the same on every run."""
+    runner = runner_of(recipe)
     found, rebuilt = [], runner.prepare(UNMEASURED)
-    for side, again in zip(SIDES, runner.run(Schedule(SIDES, most_rounds=1)), strict=True):
+    runs = runner.run(Schedule(SIDES, most_rounds=1))
+    for side, again in zip(SIDES, runs, strict=True):
         solved = [
             "no" if seconds is None else "yes" for seconds in (getattr(recorded, f"{side}_seconds"), again.seconds)
         ]
@@ -118,8 +131,13 @@ def compare(recorded: Measured, runner: Runner) -> list[Comparison]:
                 ("Hash of the session", getattr(recorded, f"{side}_hash"), getattr(rebuilt, f"{side}_hash")),
                 ("A valid solution", *solved),
                 ("Count of work", getattr(recorded, f"{side}_effort"), again.effort),
-                (kind_of_recipe(runner.recipe).words.result, getattr(recorded, f"{side}_result"), again.fingerprint),
+                (kind_of_recipe(recipe).words.result, getattr(recorded, f"{side}_result"), again.fingerprint),
             )
             if then
         ]
+    if recorded.unchanged_effort:
+        if recipe.baseline:
+            runs = runner_of(recipe.unchanged()).run(Schedule(["before"], most_rounds=1))
+        effort = runs[0].effort or "none"
+        found.append(Comparison("Count of work of the day unchanged", str(recorded.unchanged_effort), str(effort)))
     return found

@@ -11,6 +11,8 @@ from harness.recipe import Recipe
 from harness.rules.verdict import duration
 from harness.runs import Commands, Run
 
+COUNTING_SECONDS = 4 * 3_600  # after which a counted run is a fault of the machine: it gives no verdict
+
 
 class LocalRunner:
     """With no limit on memory, and none on time but the engine's own."""
@@ -62,11 +64,13 @@ class ConfinedRunner:
     def run(self, schedule: Schedule) -> list[Run]:
         """An engine that ignores its time limit is stopped, and has then found no solution within it."""
         runs: list[Run] = []
-        limit = self.recipe.clock_limit
+        limit = COUNTING_SECONDS if self.recipe.is_counted else self.recipe.clock_limit
         while not schedule.is_complete(runs):
             try:
                 self._limits.call(_resume, self._source, schedule, runs, seconds=limit, listener=runs.append)
             except StoppedError:
+                if self.recipe.is_counted:
+                    raise
                 runs.append(Run(None, note=f"the engine was stopped after {duration(limit)}", elapsed=limit))
         return runs
 

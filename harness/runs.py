@@ -28,6 +28,10 @@ from harness.recipe import COMMAND, Setup
 
 Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine has
 
+# A run whose work is counted ends at a count too. A European day has its first solution after some twenty.
+MOST_SOLVER_RUNS = 20_000
+NO_CLOCK = 1e8  # seconds: a limit that is never reached
+
 
 @dataclass(frozen=True)
 class Run:
@@ -41,10 +45,14 @@ class Run:
     indicators: dict[str, float] = field(default_factory=dict)  # a stream's, of which `seconds` is the leading one
 
 
-def first_solution(session: Session, setup: Setup, time_limit: float, commands: Commands) -> Run:
+def first_solution(session: Session, setup: Setup, time_limit: float | None, commands: Commands) -> Run:
+    """With no `time_limit`, no clock can change what a bundled engine finds."""
     started = time.perf_counter()
     try:
-        result = solve(session, setup, time_limit, commands)
+        if time_limit is None:
+            result = _clear(session, setup, NO_CLOCK, MOST_SOLVER_RUNS, first_only=True)
+        else:
+            result = solve(session, setup, time_limit, commands)
     except NoSolutionError as error:
         return Run(None, note=str(error), elapsed=time.perf_counter() - started)
     elapsed = time.perf_counter() - started
@@ -59,6 +67,10 @@ def solve(
     """The first solution or, given a `work_limit`, the best within it. An outside engine has no such limit."""
     if setup.engine.startswith(COMMAND) and (command := commands.get(setup.engine.removeprefix(COMMAND))):
         return outside.clear(command, session, setup.parameters, time_limit)
+    return _clear(session, setup, time_limit, work_limit, first_only=work_limit is None)
+
+
+def _clear(session: Session, setup: Setup, time_limit: float, work_limit: int | None, *, first_only: bool) -> Result:
     if setup.engine not in ENGINES or ENGINES[setup.engine].version != setup.version:
         raise InputError(f"this machine does not have the engine {setup.version}")
     _warm_up(setup.engine)
@@ -67,8 +79,8 @@ def solve(
         time_limit=time_limit,
         engine=setup.engine,
         parameters=parameters_from_data(setup.parameters),
-        first_solution=work_limit is None,
-        settle_ties=work_limit is not None,
+        first_solution=first_only,
+        settle_ties=not first_only,
         work_limit=work_limit,
     )
 

@@ -5,32 +5,40 @@ import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import msgspec
-from cachetools import RRCache
+from cachetools import LRUCache
 
 from harness.kinds import Day, kind_of_recipe
 from harness.recipe import Recipe
 
-MOST_BYTES = 256 * 2**20  # seven European days, or 400 Italian ones
+MOST_BYTES = 192 * 2**20  # five European sessions. A day's runs follow one another, and need up to three
 
-# Pickled, so that their size is known. Replacement is random: trials take the days in a cycle, so the least
-# recently used is the next to be needed.
-_sessions: RRCache[bytes, bytes] = RRCache(MOST_BYTES, getsizeof=len)
+_sessions: LRUCache[bytes, bytes] = LRUCache(MOST_BYTES, getsizeof=len)  # pickled, so that their size is known
 
 
 def load(content: bytes, name: str, recipe: Recipe) -> tuple[Day, Recipe]:
-    """A file's day with the baseline, which all of an assessment's trials share, and what is left of the recipe."""
+    """The same as `prepared`, for the content of a file."""
+    parse = partial(kind_of_recipe(recipe).parse, content, name)
+    return prepared(hashlib.sha256(content).hexdigest(), parse, recipe)
+
+
+def prepared(stored: str, read: Callable[[], Any], recipe: Recipe) -> tuple[Any, Recipe]:
+    """The day named `stored`, completed and with the baseline, which trials share; and what is left of the recipe."""
     kind = kind_of_recipe(recipe)
-    parse = partial(kind.parse, content, name)
     if not kind.worth_caching:
-        return parse(), recipe
-    file = hashlib.sha256(content).digest()
+        return read(), recipe
+    key = stored.encode()
+    whole = as_stored = partial(_cached, key, read)
+    if recipe.completed:
+        key += msgspec.json.encode([recipe.left_out, recipe.seed])
+        whole = partial(_cached, key, lambda: kind.completed(as_stored(), recipe))
+    rest = msgspec.structs.replace(recipe, completed=False, baseline=())
     if not recipe.baseline:
-        return _cached(file, parse), recipe
-    scenario = file + msgspec.json.encode([recipe.baseline, recipe.seed])
-    day = _cached(scenario, lambda: kind.apply(_cached(file, parse), recipe.baseline, recipe.seed))
-    return day, msgspec.structs.replace(recipe, baseline=())
+        return whole(), rest
+    key += msgspec.json.encode([recipe.baseline, recipe.seed])
+    return _cached(key, lambda: kind.apply(whole(), recipe.baseline, recipe.seed)), rest
 
 
 def _cached(key: bytes, build: Callable[[], Day]) -> Day:

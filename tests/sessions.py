@@ -5,8 +5,11 @@ from coupling.continuous.stream_file import parse_stream
 from coupling.files.session_reader import parse_session
 
 
-def store(actor, *contents, file_name="day.json", **details):
-    """Each is the content of a file. Returns the data set."""
+def store(actor, *contents, file_name="day.json", whole=True, **details):
+    """Each is the content of a file. Returns the data set, which is `whole` so that its runs are quick."""
     parse = parse_stream if details.get("algorithm") == "continuous" else parse_session
     files = [importing.pack(file_name, parse(content, file_name)) for content in contents]
-    return importing.import_sessions(actor, sessions=files, **details).data_set
+    data_set = importing.import_sessions(actor, sessions=files, **details).data_set
+    data_set.whole_market = whole and not data_set.continuous
+    data_set.save()
+    return data_set

@@ -181,11 +181,18 @@ def run_measurements():
         measuring.run_measurement(waiting.pk)
 
 
+def finished(before, after):
+    """The fields of a run whose sides took these seconds, and work in proportion."""
+    efforts = [seconds and round(10_000 * seconds) for seconds in (before, after)]
+    work = dict(zip(("unchanged_effort", "before_effort", "after_effort"), [efforts[0], *efforts], strict=True))
+    return {"state": "done", "before_seconds": before, "after_seconds": after, **work}
+
+
 def enter_times(extra_seconds=None):
     """For tests of the procedure, which need exact verdicts: each request adds its seconds to a base of 100."""
     while waiting := Measurement.objects.filter(state="waiting").first():
         trial = waiting.trial
         entries = trial.assessment.assessed.filter(rank__in=trial.ranks)
         after = 100 + sum((extra_seconds or {}).get(assessed.request, 0) for assessed in entries)
-        trial.measurements.update(state="done", before_seconds=100, after_seconds=after)
+        trial.measurements.update(**finished(100, after))
         running.advance(trial.assessment_id)

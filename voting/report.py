@@ -163,7 +163,8 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
 def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, market: dict[str, Any]) -> Block:
     scenarios = market["scenarios"]
     means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
-    rows = [] if scenarios[0].get("indicator") else [["Mean time, before and after", "", *means]]
+    mean = "Mean projected time" if scenarios[0].get("projected") else "Mean time"
+    rows = [] if scenarios[0].get("indicator") else [[f"{mean}, before and after", "", *means]]
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
         found = [each["found"] + (" (not met)" if each["met"] is False else "") for each in criteria]
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
@@ -171,9 +172,11 @@ def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, mar
         ("The rise, with 99% confidence", "interval_percent", span),
         ("Rise in the count of work", "effort_increase_percent", rise),
     ):
-        if any(each.get(key) is not None for each in scenarios):
+        if any(each.get(key) is not None for each in scenarios) and name not in (row[0] for row in rows):
             rows.append([name, "", *(words(each[key]) for each in scenarios)])
     verdict = trial["verdict"] + (", but marginal" if trial.get("marginal") else "")
+    if left := scenarios[0].get("sessions_left"):
+        verdict += f", on partial figures ({scenarios[0]['sessions']} of {scenarios[0]['sessions'] + left} sessions)"
     if market_name:
         verdict += f". {market_name}: {market['market_verdict']}"
     columns = ["Criterion", "Threshold", *(scenario["name"] for scenario in scenarios)]

@@ -55,6 +55,7 @@ class RunViewSet(ReadOnly):
         Measurement,
         *("id", "scenario", "session", "state", "machine", "pool", "note", "failure", "release"),
         *(f"{side}_{name}" for name in ("hash", "seconds", "times", "effort") for side in ("before", "after")),
+        *("draw", "unchanged_effort"),
         assessment=serializers.IntegerField(source="trial.assessment_id"),
         ranks=serializers.ListField(source="trial.ranks", help_text="Of the requests that it tests."),
         variant=serializers.CharField(source="trial.key", help_text="A study's."),

@@ -11,7 +11,7 @@ from assessment.impact.models import EngineVersion
 from core.memo import remembered
 from coupling.auction.clearing import ENGINES
 from coupling.changes.running import UseEngine
-from coupling.changes.specification import Operation
+from coupling.changes.specification import Operation, operations_to_data
 from coupling.errors import InputError
 from harness.kinds import AUCTIONS, kind_of
 from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine
@@ -68,7 +68,10 @@ def _standing(algorithm: str, among: Q) -> list[Request]:
 def as_change(rfc: Request, algorithm: str) -> DatedChange:
     # Only the actual go-live counts: no stored session contains an overdue change.
     live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
-    return {"live_from": live_from, "operations": rfc.operations_in(algorithm)}
+    stored = rfc.operations_in(algorithm)
+    if any("table" in each for each in stored):  # one that goes date by date must not stop assessments on newer days
+        stored = operations_to_data([each.in_baseline() for each in rfc.change_in(algorithm).operations])
+    return {"live_from": live_from, "operations": stored}
 
 
 def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> list[DatedChange]:

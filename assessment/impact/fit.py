@@ -12,15 +12,17 @@ from assessment.impact import baseline
 from assessment.market_data.models import DataSet, StoredSession
 from assessment.usage.history import UsageHistory
 from core.wording import in_words, listed
+from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import Conflict, find_conflicts
 from coupling.changes.counts import Usage
 from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
+from harness import completing
 from harness.recipe import Setup
 from harness.rules.baseline import DatedChange, operations_of, operations_on
 from harness.rules.history import choose_history
 from harness.rules.totals import untested, why_too_large
-from rfc import timeline
+from rfc import tables, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules.content import Path
@@ -187,20 +189,27 @@ def too_large(
     requests: Sequence[Request],
     accepted: Sequence[DatedChange],
     sessions: Sequence[StoredSession] = (),
+    before: Setup | None = None,
 ) -> list[str]:
     """Which requests would take a session past a limit, growth included. By default, any session of the history."""
     if not sessions:
         stored = list(data_set.sessions.all())
         history = choose_history([session.delivery_day for session in stored], clock.today(), seed=0)
         sessions = [stored[position] for position in history.positions]
+    if lacking := list(tables.lacking_days(requests, data_set.algorithm, [each.delivery_day for each in sessions])):
+        return lacking
     growth = UsageHistory(data_set).growth
-    days = [(each.delivery_day, each.usage, operations_on(each.delivery_day, accepted)) for each in sessions]
+    engine = (before or baseline.setup_on(data_set.algorithm, clock.today())).engine
+    completed = engine in ENGINES and not data_set.whole_market
+    usages = [completing.completed_usage(each.usage) if completed else each.usage for each in sessions]
+    days = [(each.delivery_day, operations_on(each.delivery_day, accepted)) for each in sessions]
 
     def found(together: Sequence[Request], subject: str) -> list[str]:
         change = [operation for rfc in together for operation in rfc.change_in(data_set.algorithm).operations]
-        for day, usage, before in days:
-            if cause := why_too_large(usage, before, growth, change):
-                return [f"{subject} cannot run on {data_set}: on {in_words(day)}, {cause}."]
+        for (day, earlier), usage in zip(days, usages, strict=True):
+            if cause := why_too_large(usage, earlier, growth, change):
+                rest = f" with {completing.REST}" * (completing.REST in usage.by_product.get("curves", ()))
+                return [f"{subject} cannot run on {data_set}: on {in_words(day)}{rest}, {cause}."]
         return []
 
     names = [rfc.reference if rfc.pk else capfirst(THIS) for rfc in requests]

@@ -4,20 +4,21 @@ from typing import Any
 from django import forms
 
 from accounts.models import Market
-from assessment.impact import fit, go_live, policies, reassessing, starting
+from assessment.impact import baseline, expecting, fit, go_live, policies, reassessing, starting
 from assessment.impact.models import AssessedRequest
 from assessment.impact.runs import imported_times
 from assessment.market_data.models import DataSet
-from assessment.market_data.uploads.fields import convention
 from core.action import ActionForm
 from core.errors import RefusedError
 from core.policy_form import PolicyForm
-from core.web.fields import DayField, ManyRowsField
+from core.web.fields import DayField, ManyRowsField, convention
 from core.wording import counted
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.tabular.conventions import DECIMAL_MARKS, Conventions
 from coupling.files.tabular.reading import read_table
+from harness.rules.baseline import GoLive
+from rfc import ranking
 from rfc.models import Request
 
 
@@ -68,6 +69,13 @@ class EachMarketForm(DataSetForm):
             self.fields["data_set"].label = f"{Market(first).label} data"
         for name, market in {"data_set": first, **self.further}.items():
             self.offer_data(name, market)
+            self.fields[name].label_from_instance = self._with_its_runs  # type: ignore[attr-defined]
+
+    def expected_runs(self, data_set: DataSet) -> str:
+        return ""
+
+    def _with_its_runs(self, data_set: DataSet) -> str:
+        return ": ".join(filter(None, [str(data_set), self.expected_runs(data_set)]))
 
     def arguments(self) -> dict[str, Any]:
         given = dict(self.cleaned_data)
@@ -79,6 +87,11 @@ class TryForm(EachMarketForm):
     def prepare(self) -> None:
         super().prepare()
         self.heading = f"Your party has {counted(starting.runs_left(self.subject), 'trial run')} left this month."
+
+    def expected_runs(self, data_set: DataSet) -> str:
+        rfc = self.subject
+        sample = policies.QUOTA.in_force(rfc.algorithm).values.sessions_a_run
+        return expecting.in_words(data_set, [rfc], baseline.go_live_of([rfc.go_live]), sample, str(rfc.originator_id))
 
 
 class SampleForm(EachMarketForm):
@@ -104,6 +117,19 @@ class StartForm(SampleForm):
     def requests(self) -> Iterable[Request]:
         return Request.objects.to_assess(self.subject)
 
+    def prepare(self) -> None:
+        super().prepare()
+        self.heading = (
+            "The runs are those of all requests together, on every day. A sample needs fewer, in proportion. If the "
+            "requests fail together, each of them and each set that is tried adds up to two runs a day."
+        )
+
+    def expected_runs(self, data_set: DataSet) -> str:
+        if not (requests := [rank.key for rank in ranking.ranked(self.subject)]):
+            return ""
+        live = baseline.go_live_of((rfc.go_live for rfc in requests), self.subject)
+        return expecting.in_words(data_set, requests, live)
+
     def clean_engine(self) -> str:
         return self.cleaned_data["engine"] or "production"
 
@@ -119,6 +145,10 @@ class ReassessForm(SampleForm):
     def prepare(self) -> None:
         super().prepare()
         self.initial["day"] = go_live.planned_day(self.subject)
+
+    def expected_runs(self, data_set: DataSet) -> str:
+        day = go_live.planned_day(self.subject)
+        return expecting.in_words(data_set, list(self.requests()), GoLive(day, day))
 
 
 class SetForm(ActionForm):

@@ -1,27 +1,23 @@
 """Taking an assessment from one trial to the next, until it has its proposed decisions or its findings."""
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterable
 from typing import Any
 
 import msgspec
 from django.db.models import Q, QuerySet
 
 from accounts import clock
-from assessment.impact import baseline, events
+from assessment.impact import adding_runs, baseline, events, judging
 from assessment.impact.effects import simulating
 from assessment.impact.models import Assessment, Basis, Measurement, Trial, result_key
 from assessment.impact.study_kinds import KINDS
-from assessment.jobs import work
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
 from core import notices
 from core.service import locked
 from core.wording import counted
-from harness.measuring import judge_days
-from harness.recipe import ELSEWHERE
 from harness.rules.baseline import operations_of
-from harness.rules.next_step import Findings, Step, Subject, measure_next
+from harness.rules.next_step import FIRST_DAYS, Findings, Step, Subject, measure_next
 from harness.rules.selection import Members, Selection
 from harness.rules.verdict import NO_VERDICT
 
@@ -30,36 +26,23 @@ NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is n
 
 
 def add_trial(assessment: Assessment, members: Members) -> None:
-    _begin(Trial(assessment=assessment, ranks=sorted(members)))
+    _begin([Trial(assessment=assessment, ranks=sorted(members))])
 
 
-def _begin(trial: Trial) -> None:
-    trial.setup_values, *others = (_setup_with(trial, basis) for basis in trial.assessment.bases)
-    trial.part_setups = {part.market: setup for part, setup in zip(trial.assessment.bases[1:], others, strict=True)}
-    trial.save()
-    rows = [
-        Measurement(trial=trial, scenario=scenario, session=session, **opening(trial, basis))
-        for basis in trial.bases
-        for session in basis.sessions.all()  # a day's scenarios are neighbours, so a worker may read it once
-        for scenario in trial.assessment.scenario_names
-    ]
-    work.queue(Measurement.objects.bulk_create(rows))
+def _begin(trials: Iterable[Trial]) -> None:
+    rows = []
+    for trial in trials:
+        first, *parts = trial.assessment.bases
+        trial.setup_values = _setup_with(trial, first)
+        trial.part_setups = {part.market: _setup_with(trial, part) for part in parts}
+        trial.save()
+        rows += adding_runs.up_to(trial, FIRST_DAYS)
+    adding_runs.queue(rows)
 
 
 def _setup_with(trial: Trial, basis: Basis) -> Any:
     operations = operations_of(trial.all_changes(basis.market))
     return msgspec.to_builtins(baseline.setup_with(basis.market, basis.setup.upgraded(), operations))
-
-
-def opening(trial: Trial, basis: Basis) -> dict[str, str]:
-    """The state and the pool in which its runs on one market begin."""
-    return {"state": Job.State.HELD if runs_elsewhere(trial, basis) else Job.State.WAITING, "pool": basis.setup.pool}
-
-
-def runs_elsewhere(trial: Trial, basis: Basis) -> bool:
-    """Sides that cannot be compared wait for no times. A worker says why."""
-    before, after = basis.setup, trial.setup_in(basis)
-    return ELSEWHERE in (before.engine, after.engine) and not baseline.why_not_comparable(basis.market, before, after)
 
 
 def advance(assessment_id: int) -> None:
@@ -70,13 +53,16 @@ def advance(assessment_id: int) -> None:
             return
         open_trials = assessment.trials.filter(verdict="")
         measured = open_trials.exclude(measurements__state__in=[*UNFINISHED, Job.State.DROPPED])
-        findings = {trial: _findings(trial) for trial in measured}
-        step = _next_step(assessment, findings)
+        findings = {trial: judging.findings(trial) for trial in measured}
+        step, added = _next_step(assessment, findings), []
         for trial, found in findings.items():
-            if scenarios := step.repeat.get(_subject(trial)):
-                _repeat(trial, scenarios)
+            if days := step.extend.get(_subject(trial)):
+                added += adding_runs.up_to(trial, days)
+            elif scenarios := step.repeat.get(_subject(trial)):
+                added += adding_runs.again(trial, scenarios)
             else:
                 _record(trial, found)
+        adding_runs.queue(added)
         rows = Measurement.objects.filter(trial__in=open_trials)
         if rows.filter(state__in=UNFINISHED).exists():
             return
@@ -89,8 +75,7 @@ def advance(assessment_id: int) -> None:
         elif step.selection:
             _finish(assessment, step.selection)
         else:
-            for members in step.begin:
-                add_trial(assessment, members)
+            _begin(Trial(assessment=assessment, ranks=sorted(members)) for members in step.begin)
 
 
 def stop(assessment: Assessment, state: Assessment.State) -> None:
@@ -121,39 +106,13 @@ def _subject(trial: Trial) -> Subject:
     return trial.key or trial.members
 
 
-def _scenarios(trial: Trial) -> Iterator[tuple[str, Basis, QuerySet[Measurement]]]:
-    """A trial must pass every scenario of every market that its requests touch. Each comes with its key and runs."""
-    for basis, scenario in product(trial.bases, trial.assessment.scenario_names):
-        rows = trial.measurements.filter(session__data_set=basis.data_set_id, scenario=scenario)
-        yield result_key(basis, scenario), basis, rows
-
-
-def _findings(trial: Trial) -> Findings:
-    results, unrepeatable = {}, []
-    for key, basis, rows in _scenarios(trial):
-        days = [(str(row.session), row.measured) for row in rows.select_related("session")]
-        results[key] = judge_days(basis.market_kind, days, basis.thresholds)
-        if runs_elsewhere(trial, basis) or not any(measured.repeatable for _, measured in days):
-            unrepeatable.append(key)
-    return Findings(results, trial.repeats, unrepeatable)
-
-
-def _repeat(trial: Trial, scenarios: list[str]) -> None:
-    for key, basis, rows in _scenarios(trial):
-        if key in scenarios:
-            repeatable = [row.pk for row in rows if row.measured.repeatable]
-            work.reopen(rows.filter(pk__in=repeatable), **opening(trial, basis))
-    trial.repeats += 1
-    trial.save()
-
-
 def _record(trial: Trial, findings: Findings) -> None:
     if findings.verdict != NO_VERDICT:
         trial.verdict, trial.results = findings.verdict, msgspec.to_builtins(findings.scenarios)
         trial.save()
         return
-    for key, _, rows in _scenarios(trial):
-        if findings.scenarios[key].verdict == NO_VERDICT:
+    for basis, scenario, rows in adding_runs.scenarios(trial):
+        if findings.scenarios[result_key(basis, scenario)].verdict == NO_VERDICT:
             # Dropped, so that the assessment stops and says why, and resuming it runs these again.
             rows.update(state=Job.State.DROPPED, failure=NOTHING_TO_COMPARE, after_times=[], after_indicators={})
 
@@ -177,8 +136,9 @@ def _advance_study(study: Assessment) -> None:
     kind = KINDS[study.study]
     tried = set(study.trials.values_list("key", flat=True))
     if variants := [variant for variant in kind.variants(study) if variant.key not in tried]:
-        for variant in variants:
-            _begin(Trial(assessment=study, ranks=[], key=variant.key, label=variant.label, changes=variant.changes))
+        _begin(
+            Trial(assessment=study, ranks=[], key=each.key, label=each.label, changes=each.changes) for each in variants
+        )
         return
     study.findings = kind.conclude(study)
     stop(study, Assessment.State.DONE)

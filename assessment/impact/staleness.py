@@ -13,6 +13,7 @@ from assessment.impact.assumptions.comparing import what_changed
 from assessment.impact.assumptions.reading import undecided
 from assessment.impact.models import AssessedRequest, Assessment
 from assessment.market_data.models import StoredSession
+from assessment.performance import production
 from assessment.performance.policies import thresholds_of
 from core.memo import Related, remembering
 from core.wording import in_words
@@ -62,13 +63,18 @@ def on_a_ballot(assessment: Assessment) -> bool:
 
 
 def newer_days(assessment: Assessment) -> list[str]:
-    """A notice of market data imported since. That does not make it stale."""
+    """A notice of market data and times imported since. That does not make it stale."""
     bases = assessment.bases if undecided(assessment) else []
-    return [
+    days = [
         f"{basis.data_set} now has days up to {in_words(newest.day)}. Assessing again would take them in."
         for basis in bases
         if (newest := _NEWEST.first(basis.data_set_id)) and newest.day > (basis.newest_day or date.max)
     ]
+    return days + ["Production has newer times on record. Assessing again would project from them."] * any(
+        max(production.times(basis.market, basis.data_set.made_up), default="") > max(known.times, default="")
+        for basis in bases
+        if (known := basis.production)
+    )
 
 
 def latest(window_id: int | None) -> Assessment | None:

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from accounts import clock
 from accounts.models import Market, User
-from assessment.impact import baseline, events, fit, running
+from assessment.impact import baseline, events, fit, projecting, running
 from assessment.impact.models import Assessment, Basis, EngineVersion, Part
 from assessment.impact.policies import QUOTA
 from assessment.market_data.models import DataSet, StoredSession
@@ -16,8 +16,10 @@ from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import listed
+from coupling.auction.clearing import ENGINES
 from coupling.changes.products.limit_feature import LimitFeature
 from coupling.changes.running import UseEngine
+from coupling.changes.supplied.orders import SupplyOrders
 from harness.recipe import ELSEWHERE
 from harness.rules.baseline import GoLive, operations_of
 from harness.rules.history import History, choose_history
@@ -104,6 +106,10 @@ def _probes_no_order(actor: User, rfc: Request) -> None:
     """Whether a limit changes anything tells whether any order is above it, and a few tries would find its size."""
     if any(isinstance(operation, LimitFeature) for operation in rfc.change.operations):
         raise RefusedError("A limit on single orders cannot be tried: the result would tell of other parties' orders.")
+    if any(isinstance(operation, SupplyOrders) for operation in rfc.change.operations):
+        raise RefusedError(
+            "A table of orders cannot be tried: how the market answers them would tell of other parties' orders."
+        )
 
 
 @service(originator, in_state(State.DRAFT, *UNDECIDED), _changes_the_market, _probes_no_order)
@@ -139,7 +145,7 @@ def begin(
         history = choose_history([session.delivery_day for session in stored], clock.today(), seed_of(data_set), sample)
         sessions = store(basis, history, stored)
         found = fit.problems(data_set, requests, basis.baseline, basis.setup)
-        if found := found or fit.too_large(data_set, requests, basis.baseline, sessions):
+        if found := found or fit.too_large(data_set, requests, basis.baseline, sessions, basis.setup):
             raise RefusedError("\n".join(found), field="data_set")
         usages = [session.usage for session in sessions]
         for rfc in requests:
@@ -167,12 +173,23 @@ def store(
     basis: Basis, history: History, stored: Sequence[StoredSession], thresholds: AnyThresholds | None = None
 ) -> list[StoredSession]:
     """Save the basis with the settings in force, and return its sessions."""
+    chosen = freeze(basis, history, stored, thresholds)
+    basis.save()
+    basis.sessions.set(chosen)
+    return chosen
+
+
+def freeze(
+    basis: Basis, history: History, stored: Sequence[StoredSession], thresholds: AnyThresholds | None = None
+) -> list[StoredSession]:
+    """The same, with nothing saved. The basis has its data set and its setup."""
     in_force, usage = thresholds_of(basis.market), UsageHistory(basis.data_set)
+    chosen = [stored[position] for position in history.positions]
     basis.newest_day = max(session.delivery_day for session in stored)
-    basis.history, basis.seed = history.description, seed_of(basis.data_set)
+    basis.history, basis.drawn_from, basis.seed = history.description, history.drawn_from, seed_of(basis.data_set)
     basis.threshold_values, basis.threshold_version = asdict(thresholds or in_force.values), in_force.label
     basis.growth_values, basis.growth_version = vars(usage.growth).copy(), usage.growth_label
-    basis.save()
-    chosen = [stored[position] for position in history.positions]
-    basis.sessions.set(chosen)
+    if basis.engine in ENGINES:
+        basis.production_values = asdict(projecting.production_of(basis.data_set, chosen))
+        basis.coverage_values = asdict(projecting.coverage_of(basis.data_set, chosen))
     return chosen

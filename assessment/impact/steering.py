@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from accounts.models import User
-from assessment.impact import events, running, staleness, starting
+from assessment.impact import adding_runs, events, running, staleness, starting
 from assessment.impact.models import AssessedRequest, Assessment
 from assessment.jobs import work
 from assessment.jobs.models import Job
@@ -81,6 +81,6 @@ def resume_assessment(actor: User, assessment: Assessment) -> None:
     for trial in assessment.trials.filter(verdict=""):
         for basis in trial.bases:  # each run stays in its pool: a change of hardware may be half measured
             dropped = trial.measurements.filter(state=Job.State.DROPPED, session__data_set=basis.data_set_id)
-            work.reopen(dropped, state=running.opening(trial, basis)["state"], failure="")
+            work.reopen(dropped, state=adding_runs.opening(trial, basis)["state"], failure="")
     events.RESUMED.record(actor, assessment)
     running.advance(assessment.pk)

@@ -8,9 +8,20 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Market
+from assessment.impact import projecting
 from assessment.impact.effects import explanation
 from assessment.impact.effects.simulating import COMBINED
-from assessment.impact.models import ASSESSED, PARTS, TRIALS, Assessment, Basis, Measurement, Trial, result_key
+from assessment.impact.models import (
+    ASSESSED,
+    PARTS,
+    TRIALS,
+    Assessment,
+    Basis,
+    Coverage,
+    Measurement,
+    Trial,
+    result_key,
+)
 from core import names
 from core.wording import listed
 from harness.kinds import AUCTIONS, STREAMS, kind_of
@@ -23,11 +34,14 @@ ENGINE_NOTE = (
     "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
     "They show how a change moves the work of clearing, not how long the production algorithm would take."
 )
+PROJECTION_NOTE = (
+    "The times are projections: production's time of a day, scaled as the work of Changegate's own engine changes. "
+    "That engine is not Euphemia or XBID, and that production would respond as it does is an assumption."
+)
 _STREAM_NOTE = (
     "Times of continuous trading are processor times on Changegate's own engine, which is not XBID, with the wait in "
     "one queue at peak load. They show how a change moves that work, not how long the production algorithm would take."
 )
-_BUNDLED_NOTES = {AUCTIONS: ENGINE_NOTE, STREAMS: _STREAM_NOTE}
 
 
 def load(assessments: Collection[Assessment]) -> None:
@@ -45,6 +59,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
         "release": assessment.release,
         "corrective_measure_needed": assessment.corrective_measure_needed,
         "method": method(assessment),
+        "coverage": [_coverage(basis.market, basis.coverage) for basis in assessment.bases if basis.coverage],
         "engine_note": engine_note(assessment),
         "effect": effects.get(COMBINED),
         "requests": [
@@ -65,6 +80,10 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
     }
 
 
+def _coverage(market: str, coverage: Coverage) -> dict[str, Any]:
+    return {"market": market, **vars(coverage), "completed": coverage.completed}
+
+
 def method(assessment: Assessment) -> list[list[str]]:
     several = len(assessment.bases) > 1
     facts = [
@@ -80,6 +99,11 @@ def _method(assessment: Assessment, basis: Basis) -> dict[str, str]:
     grown = [f"{growth.percent(key):+g}% {name}" for key, name in FUNCTIONALITIES.items() if growth.percent(key)]
     growing = f"{listed(grown) or 'no growth'} ({basis.growth_version})"
     facts = {"Market data": str(data_set) + (f". Source: {data_set.source}" if data_set.source else "")}
+    if basis.coverage:
+        facts["What is real" if not data_set.made_up else "What is stored"] = projecting.coverage_in_words(
+            basis.coverage
+        )
+        facts["Times are projected from"] = projecting.projections_in_words(basis)
     if assessment.study:
         facts |= {"Sessions": basis.history, "Growth a year": growing}
     else:
@@ -101,7 +125,9 @@ def engine_note(assessment: Assessment) -> str:
     engines |= {trial.setup_in(basis).engine for trial in TRIALS.of(assessment) for basis in assessment.bases}
     commands = {engine for engine in engines if engine.startswith(COMMAND)}
     bundled = {kind_of(engine) for engine in engines - commands - {ELSEWHERE}}
-    notes = [note for kind, note in _BUNDLED_NOTES.items() if kind in bundled]
+    projected = any(basis.production_values is not None for basis in assessment.bases)
+    wording = {AUCTIONS: PROJECTION_NOTE if projected else ENGINE_NOTE, STREAMS: _STREAM_NOTE}
+    notes = [note for kind, note in wording.items() if kind in bundled]
     if commands:
         notes.append("An outside engine's times are those that it states. Its results passed Changegate's verifier.")
     if ELSEWHERE in engines:
@@ -120,6 +146,7 @@ def _trial(trial: Trial, bases: list[Basis], reference_of: dict[int, str]) -> di
         "requests": [reference_of[rank] for rank in trial.ranks],
         "verdict": trial.verdict,
         "marginal": trial.marginal,
+        "partial": trial.partial,
         **first,
         "other_markets": others,
     }

@@ -9,6 +9,7 @@ from assessment.market_data.viewer import clearing
 from core.action import Action, Place
 
 KEPT = "Past runs keep their files, but an assessment that used it goes stale."
+RECAST = "An assessment that has used it the other way goes stale."
 
 GENERAL = [
     uploads.UPLOAD,
@@ -45,6 +46,21 @@ DATA_SET = Place(
             explanation="The public usage figures, monitoring and the yearly reports of its market then come "
             "from it, and forms and previews start from it. Later imports under other names do not change that.",
             done="It is now the data set that counts.",
+        ),
+        Action(
+            "declare-whole",
+            "Declare it the whole market",
+            data_sets.declare_whole,
+            explanation="Assessments then take its days as they are, and add no made-up rest of Europe. Do this only "
+            f"if production clears nothing more: a change weighs far more in a part of the market. {RECAST}",
+            done="It counts as the whole market.",
+        ),
+        Action(
+            "declare-partial",
+            "Declare it a part of the market",
+            data_sets.declare_partial,
+            explanation=f"Assessments then make up the zones of Europe that its days lack. {RECAST}",
+            done="It counts as a part of the market.",
         ),
         Action(
             "withdraw",

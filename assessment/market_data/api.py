@@ -37,6 +37,7 @@ class DataSetViewSet(ReadOnly):
     serializer_class = plain(
         DataSet,
         *("id", "name", "algorithm", "source", "made_up", "published", "named_at", "withdrawn_at", "withdrawn_because"),
+        "whole_market",
         sessions=plain(StoredSession, "id", "delivery_day", "auction", "mtu_minutes", counts=serializers.DictField())(
             many=True, source="listed"
         ),

@@ -11,6 +11,8 @@ from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 
 NAMED = EventKind("data.named", "Named {name} as the data set that counts.")
+DECLARED_WHOLE = EventKind("data.declared_whole", "Declared {name} to be the whole market.")
+DECLARED_PARTIAL = EventKind("data.declared_partial", "Declared {name} to be a part of the market.")
 WITHDRAWN = EventKind("data.withdrawn", "Withdrew {name}: {reason}")
 SESSION_WITHDRAWN = EventKind("data.session_withdrawn", "Withdrew the session of {day:day}{auction}: {reason}")
 SESSION_REPLACED = EventKind("data.session_replaced", "Replaced the session of {day:day}{auction}: {reason}")
@@ -32,6 +34,32 @@ def name_as_counting(actor: User, data_set: DataSet) -> None:
     data_set.save()
     NAMED.record(actor, data_set, name=data_set.name)
     announce(data_set, data_set.sessions.all())
+
+
+def _is_partial(actor: User, data_set: DataSet) -> None:
+    if data_set.continuous:
+        raise RefusedError("Days of continuous trading are never completed.")
+    if data_set.whole_market:
+        raise RefusedError("It is declared to be the whole market already.")
+
+
+def _is_whole(actor: User, data_set: DataSet) -> None:
+    if not data_set.whole_market:
+        raise RefusedError("It is not declared to be the whole market.")
+
+
+@service(secretariat, in_use, _is_partial)
+def declare_whole(actor: User, data_set: DataSet) -> None:
+    data_set.whole_market = True
+    data_set.save()
+    DECLARED_WHOLE.record(actor, data_set, name=data_set.name)
+
+
+@service(secretariat, in_use, _is_whole)
+def declare_partial(actor: User, data_set: DataSet) -> None:
+    data_set.whole_market = False
+    data_set.save()
+    DECLARED_PARTIAL.record(actor, data_set, name=data_set.name)
 
 
 @service(secretariat, in_use)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 
 from assessment.performance.policies import LATENCY, THRESHOLDS
@@ -12,6 +14,19 @@ class ThresholdsForm(PolicyForm):
     within_limit_percent = forms.FloatField(label="Sessions within the limit (at least, %)", min_value=0, max_value=100)
     longest_percent = forms.FloatField(label="Slowest session (at most, % of the limit)", min_value=100, max_value=500)
     increase_percent = forms.FloatField(label="Rise in the mean time (at most, %)", min_value=0, max_value=100_000)
+    assumed_seconds = forms.FloatField(
+        label="Production's time, where none is on record (seconds)",
+        min_value=0.001,
+        max_value=7_200,
+        required=False,
+        help_text="Assessments project from it until production's own times are imported. Empty keeps it as it is.",
+    )
+
+    def arguments(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        in_force = self.policy.on(given["algorithm"], given["starts_on"]).values
+        given["assumed_seconds"] = given["assumed_seconds"] or in_force.assumed_seconds
+        return super().arguments()
 
 
 def _latency_limit(indicator: str) -> forms.FloatField:

@@ -10,6 +10,7 @@ from assessment.market_data.models import DAILY_FIGURES, ProductionDay, TradingD
 from assessment.performance import failing_sessions
 from assessment.performance.policies import LATENCY, THRESHOLDS, thresholds_of
 from assessment.usage.policies import MONITORING
+from core.memo import remembered
 from harness.kinds import kind_of
 
 Day = ProductionDay | TradingDay
@@ -19,6 +20,13 @@ LONG_AGO = date(1900, 1, 1)  # before any setting, and any day on record
 def on_record(algorithm: str, made_up: bool) -> QuerySet[Any]:
     """Made-up figures never mix with real ones."""
     return DAILY_FIGURES[kind_of(algorithm)].objects.filter(algorithm=algorithm, made_up=made_up)
+
+
+@remembered
+def times(algorithm: str, made_up: bool) -> dict[str, float | None]:
+    """Of each auction, by the name that its session has."""
+    rows = on_record(algorithm, made_up).values_list("day", "auction", "first_solution_seconds")
+    return {f"{day} {auction}".strip(): seconds for day, auction, seconds in rows}
 
 
 def struck_out(algorithm: str) -> QuerySet[Any]:

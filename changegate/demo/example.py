@@ -132,6 +132,8 @@ class _Demo:
             algorithm=algorithm,
             made_up=True,
         ).data_set
+        if not data_set.whole_market:
+            data_sets.declare_whole(self.secretariat, data_set)
         if not data_set.counts:
             data_sets.name_as_counting(self.secretariat, data_set)
 

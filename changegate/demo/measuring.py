@@ -17,7 +17,7 @@ def run_measurements() -> None:
 
 def _run_together(rows: list[Measurement]) -> None:
     runs = {row.pk: _threads.submit(measuring.plan(row)) for row in rows}
-    collecting = replace(measuring.MEASURING, do=lambda row: runs[row.pk].result())
+    collecting = replace(measuring.MEASURING, do=lambda row: runs[row.pk].result().keep())
     try:
         for pk in runs:
             measuring.run_measurement(pk, collecting)

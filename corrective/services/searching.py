@@ -34,6 +34,7 @@ from rfc.services.common import in_state
 _AS_ASSESSED = (
     *("data_set", "history", "baseline", "seed", "engine", "engine_version", "setup_values"),
     *("threshold_values", "threshold_version", "growth_values", "growth_version"),
+    *("drawn_from", "production_values", "coverage_values"),
 )
 
 

@@ -13,6 +13,7 @@ from dateutil.relativedelta import relativedelta
 class History:
     positions: list[int]
     description: str
+    drawn_from: int  # how many sessions they stand for
 
 
 def choose_history(days: Sequence[date], today: date, seed: int, sample: int | None = None) -> History:
@@ -37,8 +38,17 @@ def choose_sample(days: Sequence[date], size: int, seed: int) -> list[int]:
     return sorted(_sample(list(range(len(days))), days, size, seed))
 
 
+def in_fixed_order(days: Sequence[date], sizes: Sequence[int], seed: int) -> list[int]:
+    """The order in which a trial takes its days: the largest first, and then across seasons and weekdays."""
+    by_day = sorted(range(len(days)), key=lambda position: (days[position], sizes[position]))
+    largest = max(by_day, key=lambda position: sizes[position])
+    others = [position for position in by_day if position != largest]
+    return [largest, *_sample(others, days, len(others), seed)]
+
+
 def _described(chosen: list[int], days: Sequence[date], source: str, seed: int, sample: int | None) -> History:
     first, last = min(days[position] for position in chosen), max(days[position] for position in chosen)
+    drawn_from = len(chosen)
     pool = f"{len(chosen)} sessions {source} ({first} to {last})"
     if sample and sample < len(chosen):
         chosen, pool = (
@@ -47,7 +57,7 @@ def _described(chosen: list[int], days: Sequence[date], source: str, seed: int, 
         )
     else:
         pool = f"All {pool}" if len(chosen) > 1 else f"The only session that there is ({first})"
-    return History(sorted(chosen, key=lambda position: days[position]), pool)
+    return History(sorted(chosen, key=lambda position: days[position]), pool, drawn_from)
 
 
 def _sample(positions: list[int], days: Sequence[date], size: int, seed: int) -> list[int]:

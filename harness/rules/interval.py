@@ -1,17 +1,19 @@
-"""Confidence intervals of measured times.
+"""Confidence intervals of what a trial finds.
 
-The sessions and the seed are fixed, so noise is the only thing that another measurement would change.
+By the clock, the sessions and the seed are fixed, and only the machine's noise varies. A count of work has no noise:
+what varies is the sample of days, and the draws of made-up orders.
 """
 
 import math
 from collections.abc import Iterable, Sequence
-from statistics import fmean, variance
+from statistics import fmean, stdev, variance
 
 from scipy.special import stdtrit
 
 Rounds = Sequence[tuple[float, float]]  # one session's times before and after, each pair measured together
 
 CONFIDENCE = 0.99  # and not 0.95, because a marginal result is tested repeatedly
+WIDEST = 1_000.0
 
 
 def ratio_spread(sessions: Iterable[Rounds], total_before: float, total_after: float) -> float:
@@ -46,6 +48,37 @@ def time_spreads(sessions: Sequence[Rounds]) -> list[float]:
     return [_factor(noise / math.sqrt(len(rounds)), freedom) if rounds else 1.0 for rounds in sessions]
 
 
-def _factor(relative_error: float, freedom: int) -> float:
-    quantile = float(stdtrit(freedom, (1 + CONFIDENCE) / 2))
-    return math.exp(min(quantile * relative_error, math.log(1_000)))
+def sample_spread(days: Sequence[Rounds], drawn_from: int, confidence: float, *, drawn: bool) -> float | None:
+    """The same for counts of work, where each round is a draw. It is None if nothing shows how far draws differ.
+
+    This is two-stage sampling: some of `drawn_from` days, and some draws of each. After one draw the two cannot be
+    told apart, so all that differs between the days is taken to differ between the draws too.
+    """
+    before, after = (sum(fmean(draw[side] for draw in draws) for draws in days) for side in (0, 1))
+    residuals = [[new - after / before * old for old, new in draws] for draws in days]
+    between = len(days) * variance(map(fmean, residuals)) if len(days) > 1 else 0.0
+    share, redrawn = len(days) / max(drawn_from, len(days)), [each for each in residuals if len(each) > 1]
+    if drawn and not redrawn:
+        return _factor(math.sqrt(between) / after, len(days) - 1, confidence) if len(days) > 1 else None
+    within = sum(variance(each) / len(each) for each in redrawn)
+    parts = [((1 - share) * between, len(days) - 1), (share * within, sum(len(each) - 1 for each in redrawn))]
+    if not (whole := sum(part for part, _ in parts)):
+        return 1.0
+    freedom = whole**2 / sum(part**2 / own for part, own in parts if part)  # Welch and Satterthwaite
+    return _factor(math.sqrt(whole) / after, freedom, confidence)
+
+
+def draw_spread(days: Sequence[Sequence[float]]) -> float:
+    """Within what factor a day's mean over its draws is known. After one draw, the days stand in for draws."""
+    logs = [[math.log(each) for each in draws] for draws in days if draws]
+    if redrawn := [each for each in logs if len(each) > 1]:
+        noise = math.sqrt(fmean(variance(each) / len(each) for each in redrawn))
+        return _factor(noise, sum(len(each) - 1 for each in redrawn))
+    if len(logs) < 2:
+        return WIDEST if logs else 1.0
+    return _factor(stdev(each[0] for each in logs), len(logs) - 1)
+
+
+def _factor(relative_error: float, freedom: float, confidence: float = CONFIDENCE) -> float:
+    quantile = float(stdtrit(freedom, (1 + confidence) / 2))
+    return math.exp(min(quantile * relative_error, math.log(WIDEST)))

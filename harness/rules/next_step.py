@@ -4,14 +4,16 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from harness.rules.selection import Members, Selection, select
-from harness.rules.verdict import MOST_REPEATS, NO_VERDICT, ScenarioResult, Verdict, in_doubt, judge
+from harness.rules.verdict import MOST_REPEATS, NO_VERDICT, ScenarioResult, Verdict, firmly_fails, in_doubt, judge
 
 Subject = Members | str  # of a trial: a set of requests, or the key of a study's variant
+
+FIRST_DAYS = 8  # after which a trial is first judged. It is judged again each time that their number has doubled
 
 
 @dataclass(frozen=True)
 class Findings:
-    """What a trial's times show so far."""
+    """What a trial's runs show so far."""
 
     scenarios: dict[str, ScenarioResult]
     repeats: int = 0
@@ -22,16 +24,23 @@ class Findings:
         return judge(self.scenarios.values())
 
     @property
+    def days_wanted(self) -> int:
+        """How many of its days, in their fixed order, it must have before it is judged again. 0 if no more."""
+        partial = [result.sessions for result in self.scenarios.values() if result.sessions_left]
+        return 2 * max(partial) if partial and not firmly_fails(self.scenarios) else 0
+
+    @property
     def to_repeat(self) -> list[str]:
-        doubted = in_doubt(self.scenarios) if self.repeats < MOST_REPEATS else []
+        doubted = in_doubt(self.scenarios) if self.repeats < MOST_REPEATS and not self.days_wanted else []
         return [scenario for scenario in doubted if scenario not in self.unrepeatable]
 
 
 @dataclass(frozen=True)
 class Step:
-    """At most one field is filled. All are empty where a trial without a verdict blocks the way, or for a study."""
+    """All fields are empty where a trial without a verdict blocks the way, or for a study with nothing left to do."""
 
-    repeat: dict[Subject, list[str]] = field(default_factory=dict)  # the scenarios that need more rounds
+    extend: dict[Subject, int] = field(default_factory=dict)  # to this many days
+    repeat: dict[Subject, list[str]] = field(default_factory=dict)  # the scenarios that need a draw, or more rounds
     begin: list[Members] = field(default_factory=list)
     selection: Selection | None = None
 
@@ -43,13 +52,14 @@ def measure_next(
     cannot_wait: Collection[int] = (),
     sent_back_before: Collection[int] = (),
 ) -> Step:
-    """First repeat what is in doubt. Then all requests together, each alone, and the sets that priority asks for.
+    """First finish the trials under way. Then all requests together, each alone, and the sets that priority asks for.
 
     `settled` says which sets passed, of those whose findings the caller no longer holds. A study has no `ranks`.
     """
+    extend = {subject: findings.days_wanted for subject, findings in measured.items() if findings.days_wanted}
     repeat = {subject: findings.to_repeat for subject, findings in measured.items() if findings.to_repeat}
-    if repeat or not ranks:
-        return Step(repeat=repeat)
+    if extend or repeat or not ranks:
+        return Step(extend, repeat)
     passes = dict(settled)
     for subject, findings in measured.items():
         if not isinstance(subject, str) and findings.verdict != NO_VERDICT:

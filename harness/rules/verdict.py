@@ -11,6 +11,7 @@ from harness.rules.interval import ratio_spread, time_spreads
 Verdict = Literal["positive", "negative", "no verdict"]
 NO_VERDICT: Verdict = "no verdict"
 
+HISTORICAL = "historical"
 FIRST_SOLUTION = ""  # the key of an auction's only indicator
 MOST_REPEATS = 4  # of a scenario that is in doubt, after which its verdict is marked marginal
 
@@ -23,6 +24,7 @@ class Thresholds:
     within_limit_percent: float = 97.0
     longest_percent: float = 180.0
     increase_percent: float | None = 50.0  # None where only the time limits count
+    assumed_seconds: float = 135.0  # production's time, where none is on record
 
     @property
     def longest_seconds(self) -> float:
@@ -77,38 +79,62 @@ class ScenarioResult:
     mean_after_effort: float | None = None
     effort_increase_percent: float | None = None
     indicator: str = ""  # its name, unless it is the time to the first solution
+    by_work: bool = False  # `increase_percent` is the rise in the count of work, and not in the time
+    projected: bool = False  # its times are projections of production's
+    uplift: float = 1.0  # by which those were raised to production's recent mean
+    draws: int = 0  # of the made-up orders
+    sessions_left: int = 0  # with any, its figures are partial
 
 
-def judge_scenario(timings: Sequence[Timing], thresholds: Thresholds) -> ScenarioResult:
-    # Means are of the same sessions, or one hard day missing from either side would decide the matter.
-    pairs = [(timing.before, timing.after) for timing in timings if timing.before and timing.after is not None]
-    before, after = _means(pairs)
-    increase, interval = _increase(before, after), None
+@dataclass(frozen=True)
+class Rise:
+    name: str
+    ratio: float | None  # of the totals after and before, over the sessions that were solved on both sides
+    compared: int
+    interval: tuple[float, float] | None = None
+    unsure: bool = False  # it varies, and nothing shows yet how far
+
+
+def judge_scenario(
+    timings: Sequence[Timing], thresholds: Thresholds, projections: Sequence[Timing] = ()
+) -> ScenarioResult:
+    """By the clock. The limits apply to the `projections` of these times, if there are any."""
+    pairs = _solved(timings)
+    (before, after), interval = _means(pairs), None
     if before and after and any(len(timing.rounds) > 1 for timing in timings):
         spread = ratio_spread((timing.rounds for timing in timings), before * len(pairs), after * len(pairs))
-        interval = (100 * (after / before / spread - 1), 100 * (after / before * spread - 1))
+        interval = percent_range(after / before, spread)
+    rise = Rise("Rise in the mean time", _ratio(before, after), len(pairs), interval)
+    spreads = time_spreads([timing.rounds for timing in timings])
+    limits = limits_of(projections or timings, spreads, thresholds, projected=bool(projections))
+    return replace(result_of(projections or timings, limits, rise, thresholds), projected=bool(projections))
+
+
+def result_of(
+    timings: Sequence[Timing], limits: tuple[Criterion, ...], rise: Rise, thresholds: Thresholds
+) -> ScenarioResult:
+    before, after = _means(_solved(timings))
     effort = _means(
         [(each.before_effort, each.after_effort) for each in timings if each.before_effort and each.after_effort]
     )
-
-    criteria = _limits(timings, thresholds)
+    criteria = limits
     if thresholds.increase_percent is not None:
-        criteria += (_rise(increase, interval, thresholds.increase_percent, len(pairs), len(timings)),)
+        criteria += (_rise(rise, thresholds.increase_percent, len(timings)),)
     return ScenarioResult(
         verdict=verdict_of(criteria),
         sessions=len(timings),
         unsolved=sum(timing.after is None for timing in timings),
         mean_before_seconds=before,
         mean_after_seconds=after,
-        increase_percent=increase,
+        increase_percent=_percent(rise.ratio),
         criteria=criteria,
         timings=tuple(replace(timing, rounds=()) for timing in timings),
-        interval_percent=interval,
+        interval_percent=rise.interval,
         marginal=is_marginal(criteria),
         rounds=sum(len(timing.rounds) for timing in timings),
         mean_before_effort=effort[0],
         mean_after_effort=effort[1],
-        effort_increase_percent=_increase(*effort),
+        effort_increase_percent=_percent(_ratio(*effort)),
     )
 
 
@@ -122,29 +148,44 @@ def is_marginal(criteria: Sequence[Criterion]) -> bool:
     return not firmly_fails and any(criterion.marginal for criterion in criteria)
 
 
+def _solved(timings: Sequence[Timing]) -> list[tuple[float, float]]:
+    """Means are of the same sessions, or one hard day missing from either side would decide the matter."""
+    return [(timing.before, timing.after) for timing in timings if timing.before and timing.after is not None]
+
+
 def _means(pairs: Sequence[tuple[float, float]]) -> tuple[float | None, float | None]:
     return (fmean(pair[0] for pair in pairs), fmean(pair[1] for pair in pairs)) if pairs else (None, None)
 
 
-def _increase(before: float | None, after: float | None) -> float | None:
-    return round(100 * (after / before - 1), 9) if before and after is not None else None
+def _ratio(before: float | None, after: float | None) -> float | None:
+    return after / before if before and after is not None else None
 
 
-def _limits(timings: Sequence[Timing], thresholds: Thresholds) -> tuple[Criterion, ...]:
-    spreads = time_spreads([timing.rounds for timing in timings])
+def _percent(ratio: float | None) -> float | None:
+    return None if ratio is None else round(100 * (ratio - 1), 9)
+
+
+def percent_range(ratio: float, spread: float) -> tuple[float, float]:
+    return 100 * (ratio / spread - 1), 100 * (ratio * spread - 1)
+
+
+def limits_of(
+    timings: Sequence[Timing], spreads: Sequence[float], thresholds: Thresholds, *, projected: bool
+) -> tuple[Criterion, ...]:
+    """Each time is known to within its factor of `spreads`."""
     times = [math.inf if timing.after is None else timing.after for timing in timings]
     best, worst = ([time * spread**way for time, spread in zip(times, spreads, strict=True)] for way in (-1, 1))
     unsolved = times.count(math.inf)
     return (
         Criterion(
-            f"Sessions within {duration(thresholds.time_limit_seconds)}",
+            f"Sessions {'projected ' * projected}within {duration(thresholds.time_limit_seconds)}",
             f"{thresholds.count_within(times)} of {len(times)}",
             f"at least {thresholds.within_limit_percent:g}%",
             thresholds.enough_within(times),
             marginal=thresholds.enough_within(best) != thresholds.enough_within(worst),
         ),
         Criterion(
-            "Slowest session",
+            "Slowest session" + ", projected" * projected,
             f"no valid solution in {unsolved}" if unsolved else duration(max(times)),
             f"at most {duration(thresholds.longest_seconds)}",
             max(times) <= thresholds.longest_seconds,
@@ -153,24 +194,25 @@ def _limits(timings: Sequence[Timing], thresholds: Thresholds) -> tuple[Criterio
     )
 
 
-def _rise(
-    increase: float | None, interval: tuple[float, float] | None, allowed: float, compared: int, sessions: int
-) -> Criterion:
-    among = f" in the {compared} of {sessions} solved on both sides" if compared < sessions else ""
+def _rise(rise: Rise, allowed: float, sessions: int) -> Criterion:
+    increase, interval = _percent(rise.ratio), rise.interval
+    among = f" in the {rise.compared} of {sessions} solved on both sides" if rise.compared < sessions else ""
     return Criterion(
-        "Rise in the mean time",
+        rise.name,
         "no verdict: nothing to compare" if increase is None else f"{increase:+.1f}%{among}",
         f"at most {allowed:+g}%",
         None if increase is None else increase <= allowed,
-        marginal=interval is not None and interval[0] <= allowed < interval[1],
+        marginal=rise.unsure or (interval is not None and interval[0] <= allowed < interval[1]),
     )
 
 
+def firmly_fails(scenarios: Mapping[str, ScenarioResult]) -> bool:
+    return any(result.verdict == "negative" and not result.marginal for result in scenarios.values())
+
+
 def in_doubt(scenarios: Mapping[str, ScenarioResult]) -> list[str]:
-    """The scenarios in which noise could overturn the verdict. None, once one of them firmly fails."""
-    if any(result.verdict == "negative" and not result.marginal for result in scenarios.values()):
-        return []
-    return [name for name, result in scenarios.items() if result.marginal]
+    """The scenarios in which chance could overturn the verdict. None, once one of them firmly fails."""
+    return [] if firmly_fails(scenarios) else [name for name, result in scenarios.items() if result.marginal]
 
 
 def judge(scenarios: Iterable[ScenarioResult]) -> Verdict:

@@ -7,7 +7,7 @@ from assessment.impact.models import Measurement
 from assessment.market_data.daily_figures import compare, store_figures
 from assessment.market_data.models import ProductionDay
 from harness.kinds import AUCTIONS
-from tests.world import fresh
+from tests.world import finished, fresh
 
 
 def report(world, seconds, last=date(2027, 5, 9), **more):
@@ -26,8 +26,6 @@ def time_by_blocks(study):
     """For exact findings: real scenarios, whose time is taken to be their number of blocks."""
     while run := Measurement.objects.filter(state="waiting").first():
         before, after = (len(side.blocks.id) for side in AUCTIONS.sides(run.session.load(), run.recipe))
-        Measurement.objects.filter(pk=run.pk).update(
-            state="done", before_seconds=before, after_seconds=after, after_usage={"blocks": after}
-        )
+        Measurement.objects.filter(pk=run.pk).update(**finished(before, after), after_usage={"blocks": after})
         running.advance(study.pk)
     return fresh(study)

@@ -11,6 +11,7 @@ from coupling.continuous import StreamRecipe, generate_stream
 from coupling.continuous.stream_file import encode_stream
 from harness.rules.latency import INDICATORS
 from tests.sessions import store
+from tests.world import finished
 
 ZONES = ("NORD", "CNOR", "CSUD")
 RATE = {"op": "scale_order_rate", "factor": 2}
@@ -37,7 +38,7 @@ def enter_rises(rise):
     while waiting := list(Measurement.objects.filter(state="waiting")):
         for run in waiting:
             factor = rise(run)
-            run.state, run.before_seconds, run.after_seconds = "done", 0.01, 0.01 * factor
+            vars(run).update(finished(0.01, 0.01 * factor))
             run.before_indicators = {key: [0.01] for key in INDICATORS}
             run.after_indicators = {key: [0.01 * factor] for key in INDICATORS}
             run.save()

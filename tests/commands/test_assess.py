@@ -54,6 +54,30 @@ def test_the_table_gives_the_verdict_the_thresholds_and_titles_as_written(argume
     assert "100%" in output.err
 
 
+def test_any_number_of_cores_gives_the_very_same_report(arguments, capsys, monkeypatch):
+    monkeypatch.setattr("harness.local_trials.BRIEF_SECONDS", 0)
+    reports = []
+    for cores in "12":
+        assert main([*arguments([HEAVY[0] | {"factor": 2}]), "--json", "--cores", cores]) == 0
+        reports.append(capsys.readouterr())
+    assert (reports[0].out, "Expect 8 runs" in reports[1].err) == (reports[1].out, True)
+    report = json.loads(reports[0].out)
+    result = report["combined"]["scenarios"]["historical"]
+    assert result["increase_percent"] == pytest.approx(result["effort_increase_percent"], abs=0.01)
+    assert (result["mean_before_seconds"], report["within_europe"]) == (135, False)
+    assert 0 < report["share_of_europe"] < 0.05
+
+
+@pytest.mark.slow
+def test_within_europe_a_change_in_one_zone_weighs_less(arguments, capsys):
+    rises = []
+    for more in ([], ["--within-europe"]):
+        assert main([*arguments([HEAVY[1] | {"zones": ["NORD"]}]), "--json", "--sample", "1", *more]) == 0
+        report = json.loads(capsys.readouterr().out)
+        rises.append(report["combined"]["scenarios"]["historical"]["increase_percent"])
+    assert (rises[1] < rises[0] / 2, "rest of Europe is made up" in report["note"]) == (True, True)
+
+
 def test_changes_that_conflict_draw_a_warning(arguments, capsys):
     limits = [[{"op": "limit_usage", "product": "flexible", "most": most}] for most in (1, 2)]
     assert main([*arguments(*limits), "--json", "--sample", "1"]) == 0

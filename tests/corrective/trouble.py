@@ -16,7 +16,7 @@ from corrective.services import announcing, proposing, searching
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
 from rfc.choices import CheckItem
 from rfc.services import review
-from tests.world import fresh, in_days
+from tests.world import finished, fresh, in_days
 
 USAGE = {"curves": 50_000, "blocks": 10_000, "linked_blocks": 2_000, "complex": 400, "mic": 400, "flexible": 10}
 USAGE |= {"reserve_offers": 500, "mfrr": 200}
@@ -59,9 +59,7 @@ class Trouble:
             (before, _), (after, usage) = (
                 seconds(each, self.costs) for each in (recipe.baseline, recipe.baseline + recipe.change)
             )
-            Measurement.objects.filter(pk=waiting.pk).update(
-                state="done", before_seconds=before, after_seconds=after, after_usage=usage
-            )
+            Measurement.objects.filter(pk=waiting.pk).update(**finished(before, after), after_usage=usage)
             running.advance(waiting.trial.assessment_id)
 
     def breach(self, usage_range=RANGE, day=date(2026, 3, 1)):

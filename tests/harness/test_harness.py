@@ -8,7 +8,7 @@ from functools import partial
 from itertools import product
 
 import pytest
-from cachetools import RRCache
+from cachetools import LRUCache
 from msgspec.structs import replace
 
 from coupling.changes.products.scale import ScaleUsage
@@ -61,7 +61,7 @@ def test_what_the_engines_process_keeps_changes_no_result():
 
 @pytest.mark.parametrize("most_bytes", [session_cache.MOST_BYTES, 30_000, 0])
 def test_a_kept_scenario_is_the_one_that_its_baseline_and_seed_give(monkeypatch, most_bytes):
-    monkeypatch.setattr(session_cache, "_sessions", RRCache(most_bytes, getsizeof=len))
+    monkeypatch.setattr(session_cache, "_sessions", LRUCache(most_bytes, getsizeof=len))
     sessions = [generate_session(date(2026, 3, 1), seed, steps=2, blocks=6) for seed in range(2)]
     baselines = [(), (ScaleUsage("curves", 2),), (ScaleUsage("curves", 3),)]
     cases = [*product(sessions, baselines, (1, 2))]
@@ -70,6 +70,11 @@ def test_a_kept_scenario_is_the_one_that_its_baseline_and_seed_give(monkeypatch,
         kept = LocalRunner(*session_cache.load(encode_session(session), "day", recipe), {})
         assert kept.prepare(pairing.UNMEASURED) == LocalRunner(session, recipe, {}).prepare(pairing.UNMEASURED)
         assert sum(map(len, session_cache._sessions.values())) <= most_bytes
+
+
+def test_no_clock_ends_a_run_whose_work_is_counted():
+    [run] = LocalRunner(SESSION, replace(RECIPE, time_limit=1e-9), {}).run(pairing.Schedule(["after"], most_rounds=1))
+    assert run.effort == first_solution(AUCTIONS.sides(SESSION, RECIPE)[1], SETUP, 60, {}).effort
 
 
 def test_long_runs_get_the_fewest_rounds(monkeypatch):

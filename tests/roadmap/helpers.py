@@ -9,7 +9,7 @@ from rfc.services import review
 from roadmap import reading
 from roadmap.models import Edition
 from roadmap.services import editions, entries, programmes
-from tests.world import fresh, in_days
+from tests.world import finished, fresh, in_days
 
 REDUCED = {"technical_requirement": "", "anticipated_usage": "", "performance_impact": ""}
 THE_REST = dict.fromkeys(REDUCED, "Now known.")
@@ -62,6 +62,6 @@ def programme(world, *requests, year=2027, agreed=True, **more):
 def finish(study, seconds):
     """Exact verdicts for tests of the procedure: a variant takes `seconds(trial)`, against 100 without it."""
     while waiting := Measurement.objects.filter(state="waiting", trial__assessment=study).first():
-        waiting.trial.measurements.update(state="done", before_seconds=100, after_seconds=seconds(waiting.trial))
+        waiting.trial.measurements.update(**finished(100, seconds(waiting.trial)))
         running.advance(study.pk)
     return fresh(study)

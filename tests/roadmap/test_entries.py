@@ -173,5 +173,5 @@ def test_the_engine_runs_an_entry_on_top_of_those_that_it_needs(world):
     study = fresh(study)
     assert [each.factor for each in operations_of(study.baseline)] == [2]
     blocks = study.sessions.get().usage.count("blocks")
-    assert study.combined.measurements.get().after_usage["blocks"] == 6 * blocks
+    assert study.combined.measurements.get(draw=0).after_usage["blocks"] == 6 * blocks
     assert study.findings["summary"] in world.client(world.staff).get(study.get_absolute_url()).text

@@ -107,6 +107,6 @@ def test_the_engine_clears_each_window_with_all_changes_so_far(world):
     study = run_forecast(world.secretariat, data_set=world.data_set())
     run_measurements()
     stored = study.sessions.get().usage.count("blocks")
-    growth = [trial.measurements.get().after_usage["blocks"] / stored for trial in study.trials.all()]
+    growth = [trial.measurements.get(draw=0).after_usage["blocks"] / stored for trial in study.trials.all()]
     assert growth == pytest.approx([1.03, 1.12, 2 * 1.23, 4 * 1.35, 4 * 1.48, 4 * 1.62], rel=0.1)
     assert "cannot be judged" in world.client(world.staff).get(fresh(study).get_absolute_url()).text

@@ -172,7 +172,7 @@ def test_the_engines_clear_the_same_sessions(world):
         "reference",
     )
     (result,) = reading.programmes()[0]["solutions"][0]["results"]
-    assert result["increase_percent"] == pytest.approx(100 * (row.after_seconds / row.before_seconds - 1))
+    assert result["increase_percent"] == pytest.approx(100 * (row.after_effort / row.before_effort - 1))
 
 
 def test_the_api_goes_from_a_draft_programme_to_a_request(world, prototype):

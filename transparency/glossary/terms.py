@@ -115,11 +115,23 @@ ASSESSMENTS = (
         "18(2)",
     ),
     Term("First solution", "The first result that keeps every rule. An auction is timed up to this point.", "2(3)"),
-    Term("Marginal", "So close to a threshold that another measurement could fall on the other side."),
+    Term(
+        "Projected time",
+        "An estimate of how long the real algorithm would take: its own time on that day, scaled as the count of work "
+        "changes. It was not measured.",
+    ),
+    Term(
+        "Made-up rest of Europe",
+        "Invented zones and orders that stand in for those which the market data lacks, so that a change is weighed "
+        "against all the work. No line joins them to the real zones.",
+    ),
+    Term("Marginal", "So close to a threshold that chance could have put it on the other side."),
     Term(
         "99% confidence",
-        "How far the computer's own noise may have moved a measured rise. It says nothing of days that were not run.",
+        "How far chance may have moved a rise. For a count of work, that is the sample of days and the made-up orders. "
+        "For a measured time, it is the computer's own noise.",
     ),
+    Term("Partial", "Said of figures from only some of the days, which were enough to show that a change fails."),
     Term(
         "Count of work",
         "The engine's own count of what it did. It is the same on every run, and so on every replay.",

@@ -41,6 +41,8 @@ class Conditions:
     setup: Setup
     thresholds: str
     growth: str
+    production: Mapping[str, float | None] = field(default_factory=dict)  # the times that it projects from
+    completed: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,11 @@ def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
     if gone := _without(then.days, now.days):
         days = listed(map(in_words, gone)) if len(gone) <= DAYS_NAMED else counted(len(gone), "day")
         yield f"The market data of {days} was corrected or withdrawn."
+    if corrected := [name for name in then.production if (name, then.production[name]) not in now.production.items()]:
+        days = listed(corrected) if len(corrected) <= DAYS_NAMED else counted(len(corrected), "session")
+        yield f"Production's time of {days} was corrected or withdrawn."
+    if then.completed != now.completed:
+        yield f"Its market data has been declared {'a part of the' if now.completed else 'the whole'} market."
     if then.setup.version != now.setup.version:
         yield "The engine version changed."
     elif then.setup != now.setup:

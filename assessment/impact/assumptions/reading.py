@@ -16,9 +16,11 @@ from assessment.impact.assumptions.comparing import (
     applied,
 )
 from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment, Basis, Part, first_trials
+from assessment.performance import production
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import growth_of
 from core.memo import Related
+from coupling.auction.clearing import ENGINES
 from harness.rules.baseline import GoLive
 from harness.rules.growth import OBSERVED
 from rfc import ranking, timeline
@@ -32,13 +34,14 @@ def undecided(assessment: Assessment) -> list[AssessedRequest]:
 
 
 def as_made(assessment: Assessment) -> Assumptions:
-    """It reads only fields that every release has stored."""
+    """Every release's assessments can be read so."""
     assessed = undecided(assessment)
     requests = {each.request.reference: Specification(each.operations, each.touched) for each in assessed}
     priority = _priority(assessment, requests, (each.request.reference for each in assessed if each.cannot_wait))
     markets = [_conditions_then(basis) for basis in assessment.bases]
     window = assessment.window_starts_on, assessment.window_ends_on
-    superseded = assessment.release if assessment.release in SUPERSEDED_RELEASES else ""
+    clocked = any(basis.engine in ENGINES and basis.production_values is None for basis in assessment.bases)
+    superseded = assessment.release if clocked or assessment.release in SUPERSEDED_RELEASES else ""
     return Assumptions(requests, priority, window, markets, superseded)
 
 
@@ -85,6 +88,8 @@ def _conditions_then(basis: Basis) -> Conditions:
         setup=basis.setup,
         thresholds=basis.threshold_version,
         growth=basis.growth_version.removeprefix(OBSERVED),
+        production=basis.production.times if basis.production else {},
+        completed=bool(basis.coverage and basis.coverage.completed),
     )
 
 
@@ -97,7 +102,16 @@ def _conditions_now(assessment: Assessment, basis: Basis, go_live: GoLive, own: 
         setup=baseline.setup_for(market, go_live, own, basis.engine, estimate=assessment.party_id is not None),
         thresholds=thresholds_of(market).label,
         growth=growth_of(market).label,
+        production=_times_now(basis),
+        completed=bool(basis.coverage and basis.coverage.partial and not basis.data_set.whole_market),
     )
+
+
+def _times_now(basis: Basis) -> dict[str, float | None]:
+    if not (basis.production and (frozen := basis.production.times)):
+        return {}
+    on_record = production.times(basis.market, basis.data_set.made_up)
+    return {name: on_record[name] for name in frozen if name in on_record}
 
 
 def _days(basis: Basis) -> list[date]:

@@ -90,6 +90,11 @@ class Assessment(Basis):
         return "Trial run" if self.party_id else "Reassessment" if self.reassesses_id else "Combined assessment"
 
     @property
+    def owner(self) -> str:
+        """Whose alone the counts of its changes are."""
+        return str(self.party_id or "")
+
+    @property
     def of_an_earlier_revision(self) -> bool:
         return any(each.amended_since for each in ASSESSED.of(self))
 

@@ -1,13 +1,34 @@
 """The data, baseline, engine and settings that an assessment froze when it began, for each of its markets."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import msgspec
 from django.db import models
 
 from assessment.market_data.models import DataSet, StoredSession
 from core.memo import Related
 from harness.kinds import AnyKind, kind_of
-from harness.recipe import Setup
+from harness.recipe import VERSIONS, Recipe, Setup, counts_compare, seed_of_draw
+from harness.rules.baseline import DatedChange, operations_on
 from harness.rules.growth import Growing
 from harness.rules.latency import AnyThresholds
+from harness.rules.projection import Production
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How much of the market the stored days hold."""
+
+    zones: list[str]
+    share_of_europe: float
+    partial: bool  # some day lacks a zone of Europe
+    declared_whole: bool
+
+    @property
+    def completed(self) -> bool:
+        return self.partial and not self.declared_whole
 
 
 class Basis(models.Model):
@@ -26,6 +47,10 @@ class Basis(models.Model):
     threshold_version = models.CharField(max_length=100)
     growth_values = models.JSONField()
     growth_version = models.CharField(max_length=100)
+    drawn_from = models.PositiveIntegerField(default=0, help_text="How many sessions a sample stands for.")
+    # Both are null where the limits apply to the engine's own times, as they always did up to release 0.2.0.
+    production_values = models.JSONField(null=True, help_text="The times from which others are projected.")
+    coverage_values = models.JSONField(null=True)
 
     class Meta:
         abstract = True
@@ -54,6 +79,33 @@ class Basis(models.Model):
     def setup(self, setup: Setup) -> None:
         self.engine, self.engine_version = setup.engine, setup.version
         self.setup_values = {"pool": setup.pool, "parameters": setup.parameters}
+
+    @property
+    def production(self) -> Production | None:
+        return None if self.production_values is None else Production(**self.production_values)
+
+    @property
+    def coverage(self) -> Coverage | None:
+        return None if self.coverage_values is None else Coverage(**self.coverage_values)
+
+    def by_work(self, after: Setup) -> bool:
+        """Whether a change that is cleared in this way is judged by the count of work."""
+        return self.production_values is not None and counts_compare(self.setup, after)
+
+    def recipe(self, scenario: str, day: date, changes: Sequence[DatedChange], after: Setup, draw: int = 0) -> Recipe:
+        before = self.setup
+        if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
+            before = msgspec.structs.replace(before, version=after.version)
+        recipe = Recipe(
+            baseline=(*operations_on(day, self.baseline), *self.growth.operations(scenario)),
+            change=operations_on(day, changes),
+            seed=seed_of_draw(self.seed, draw),
+            before=before,
+            after=after,
+            time_limit=self.thresholds.longest_seconds,
+            peak_load_percent=self.threshold_values.get("peak_load_percent"),
+        )
+        return recipe.within_europe() if self.coverage and self.coverage.completed else recipe
 
 
 class Part(Basis):

@@ -33,6 +33,7 @@ class Measurement(Job):
     trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
     scenario = models.CharField(max_length=20)
     session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")
+    draw = models.PositiveSmallIntegerField(default=0, help_text="Of the made-up orders.")
     before_hash = models.CharField(max_length=64, blank=True)
     after_hash = models.CharField(max_length=64, blank=True)
     before_seconds = models.FloatField(null=True)
@@ -41,6 +42,7 @@ class Measurement(Job):
     after_times = models.JSONField(default=list)
     before_effort = models.BigIntegerField(null=True)
     after_effort = models.BigIntegerField(null=True)
+    unchanged_effort = models.BigIntegerField(null=True)
     before_result = models.CharField(max_length=64, blank=True)
     after_result = models.CharField(max_length=64, blank=True)
     before_indicators = models.JSONField(default=dict)
@@ -55,10 +57,10 @@ class Measurement(Job):
     objects = MeasurementQuerySet.as_manager()
 
     class Meta(Job.Meta):
-        constraints = [models.UniqueConstraint(name="measured_once", fields=["trial", "scenario", "session"])]
+        constraints = [models.UniqueConstraint(name="each_draw_once", fields=["trial", "scenario", "session", "draw"])]
 
     def __str__(self) -> str:
-        return f"{self.session}, {SCENARIOS[self.scenario].lower()}"
+        return f"{self.session}, {SCENARIOS[self.scenario].lower()}" + f", draw {self.draw + 1}" * bool(self.draw)
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
@@ -73,7 +75,19 @@ class Measurement(Job):
 
     @property
     def recipe(self) -> Recipe:
-        return self.trial.recipe(self.scenario, self.session.delivery_day, self.basis)
+        basis, trial = self.basis, self.trial
+        changes, after = trial.all_changes(basis.market), trial.setup_in(basis)
+        return basis.recipe(self.scenario, self.session.delivery_day, changes, after, self.draw)
+
+
+class WorkCount(models.Model):
+    """A scenario's count of work. Every trial of every assessment and study that needs it shares this row."""
+
+    key = models.CharField(max_length=64, unique=True, help_text="Of a `harness.counting.Scenario`.")
+    values = models.JSONField(help_text="A `harness.counting.Count`.")
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Replay(Job):

@@ -1,6 +1,5 @@
 """One before-and-after test in an assessment, and its results."""
 
-from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,8 +11,8 @@ from assessment.impact.models.bases import Basis, Part, result_key
 from core.memo import Related
 from core.wording import listed
 from harness.measuring import SCENARIOS
-from harness.recipe import VERSIONS, Recipe, Setup
-from harness.rules.baseline import DatedChange, operations_on, undated
+from harness.recipe import Setup
+from harness.rules.baseline import DatedChange, undated
 from harness.rules.selection import Members
 from harness.rules.verdict import Criterion, ScenarioResult, in_doubt
 
@@ -58,6 +57,11 @@ class Trial(models.Model):
     def marginal(self) -> bool:
         return bool(in_doubt(self.scenarios))
 
+    @property
+    def partial(self) -> bool:
+        """It stopped before its last day."""
+        return any(result.sessions_left for result in self.scenarios.values())
+
     def setup_in(self, basis: Basis) -> Setup:
         return Setup(**self.part_setups[basis.market]) if isinstance(basis, Part) else self.setup
 
@@ -71,19 +75,8 @@ class Trial(models.Model):
         assessed = self.assessed.select_related("revision")
         return [*self.changes, *(undated(each.operations_in(market)) for each in assessed)]
 
-    def recipe(self, scenario: str, day: date, basis: Basis) -> Recipe:
-        before, after = basis.setup, self.setup_in(basis)
-        if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
-            before = msgspec.structs.replace(before, version=after.version)
-        return Recipe(
-            baseline=(*operations_on(day, basis.baseline), *basis.growth.operations(scenario)),
-            change=operations_on(day, self.all_changes(basis.market)),
-            seed=basis.seed,
-            before=before,
-            after=after,
-            time_limit=basis.thresholds.longest_seconds,
-            peak_load_percent=basis.threshold_values.get("peak_load_percent"),
-        )
+    def by_work(self, basis: Basis) -> bool:
+        return basis.by_work(self.setup_in(basis))
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioResult]:

@@ -1,27 +1,54 @@
 """A worker's part in an assessment: measuring one session."""
 
 import time
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
 from assessment.impact import baseline, running, staleness
-from assessment.impact.models import Assessment, Measurement
+from assessment.impact.models import Assessment, Measurement, WorkCount
 from assessment.jobs import confined, work
+from assessment.jobs.models import Job
 from assessment.market_data.models import StoredSession
 from core.service import locked
 from coupling.errors import InputError
 from coupling.release import RELEASE
-from harness import pairing
+from harness import counting, pairing
+from harness.counting import Count, Scenario
 from harness.recipe import Recipe
 
 Fields = dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Found:
+    fields: Fields
+    counts: dict[str, Count]  # the new ones, by their keys
+
+    def keep(self) -> Fields:
+        """Store the counts, and return what the row is to hold."""
+        rows = [WorkCount(key=key, values=asdict(count)) for key, count in self.counts.items()]
+        WorkCount.objects.bulk_create(rows, ignore_conflicts=True)
+        return self.fields
+
+
+def run_day(measurement_id: int) -> None:
+    """This row, and then the others that its assessment has waiting for the same day, which share their sessions."""
+    waiting = Measurement.objects.filter(state=Job.State.WAITING)
+    if not (first := waiting.filter(pk=measurement_id).select_related("trial").first()):
+        return
+    same_day = waiting.filter(trial__assessment=first.trial.assessment_id, session=first.session_id, pool=first.pool)
+    pk: int | None = first.pk
+    while pk:
+        run_measurement(pk)
+        pk = same_day.values_list("pk", flat=True).first()
+
+
 def run_measurement(measurement_id: int, measuring: work.Work[Measurement] | None = None) -> None:
     row = (measuring or MEASURING).attempt(measurement_id) or Measurement.objects.get(pk=measurement_id)
-    if not Measurement.objects.filter(trial=row.trial_id, state__in=work.UNFINISHED).exists():
+    under_way = Measurement.objects.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
+    if not under_way.filter(trial__assessment=row.trial.assessment_id).exists():  # so that its trials move on together
         running.advance(row.trial.assessment_id)
 
 
@@ -33,35 +60,45 @@ def clear_up() -> None:
         staleness.watch()
 
 
-def plan(row: Measurement) -> Callable[[], Fields]:
+def plan(row: Measurement) -> Callable[[], Found]:
     """Read all that measuring the row needs. What is returned does the work, and uses no database."""
-    recipe = row.recipe
-    if cause := baseline.why_not_comparable(row.basis.market, recipe.before, recipe.after):
+    recipe, basis, owner = row.recipe, row.basis, row.trial.assessment.owner
+    if cause := baseline.why_not_comparable(basis.market, recipe.before, recipe.after):
         raise InputError(cause)
-    return partial(_measure, row, row.session, recipe, _known_hash(row, recipe))
+    by_work = row.trial.by_work(basis)
+    # By the clock, only a projection needs a count: that of the day unchanged.
+    scenarios = counting.scenarios_of(row.session.sha256, recipe)[: 3 if by_work else int(bool(basis.production))]
+    stored = WorkCount.objects.filter(key__in=[each.key(owner) for each in scenarios])
+    known = {each.key: Count(**each.values) for each in stored}
+    return partial(_measure, row, None if by_work else recipe, scenarios, known, owner)
 
 
-def _measure(row: Measurement, session: StoredSession, recipe: Recipe, before_hash: str) -> Fields:
-    started = time.perf_counter()
-    runner = confined.runner(session.content(), session.file_name, recipe)
-    known = row.measured if row.after_hash else pairing.Measured(before_hash, "")
-    if recipe.before.pool == recipe.after.pool:
-        fields = asdict(pairing.time_pair(runner, known))
-    elif row.pool == recipe.before.pool:
-        fields = asdict(pairing.time_side(runner, "before", known)) | {"pool": recipe.after.pool}
+def _measure(
+    row: Measurement, timed: Recipe | None, scenarios: Sequence[Scenario], known: dict[str, Count], owner: str
+) -> Found:
+    started, session, new = time.perf_counter(), row.session, dict[str, Count]()
+    for scenario in scenarios:
+        if (key := scenario.key(owner)) not in known:
+            alike = counting.alike(scenario, scenarios, known, owner)
+            known[key] = new[key] = confined.count(scenario, session.content(), session.file_name, alike)
+    counts = [known[each.key(owner)] for each in scenarios]
+    if timed:
+        fields = _time(row, session, timed) | {"unchanged_effort": counts[0].effort if counts else None}
     else:
-        fields = asdict(pairing.time_side(runner, "after", known))
-    return fields | {"worker_seconds": row.worker_seconds + time.perf_counter() - started, "release": RELEASE}
+        fields = asdict(replace(counting.measured(*counts), engine_seconds=sum(each.elapsed for each in new.values())))
+    seconds = row.worker_seconds + time.perf_counter() - started
+    return Found(fields | {"worker_seconds": seconds, "release": RELEASE}, new)
 
 
-def _known_hash(row: Measurement, recipe: Recipe) -> str:
-    """Of the side without the change, which all of an assessment's trials share."""
-    if not recipe.baseline:
-        return row.session.sha256
-    alike = Measurement.objects.filter(
-        trial__assessment=row.trial.assessment_id, scenario=row.scenario, session=row.session_id
-    )
-    return alike.exclude(before_hash="").values_list("before_hash", flat=True).first() or ""
+def _time(row: Measurement, session: StoredSession, recipe: Recipe) -> Fields:
+    runner = confined.runner(session.content(), session.file_name, recipe)
+    as_stored = "" if recipe.baseline or recipe.completed else session.sha256
+    known = row.measured if row.after_hash else pairing.Measured(as_stored, "")
+    if recipe.before.pool == recipe.after.pool:
+        return asdict(pairing.time_pair(runner, known))
+    if row.pool == recipe.before.pool:
+        return asdict(pairing.time_side(runner, "before", known)) | {"pool": recipe.after.pool}
+    return asdict(pairing.time_side(runner, "after", known))
 
 
-MEASURING = work.Work(Measurement, lambda row: plan(row)(), work.drop)
+MEASURING = work.Work(Measurement, lambda row: plan(row)().keep(), work.drop)

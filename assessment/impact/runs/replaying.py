@@ -1,5 +1,6 @@
 """Running a measured session again, at a regulator's request (Art. 21(3))."""
 
+from functools import partial
 from typing import Any
 
 import msgspec
@@ -70,7 +71,9 @@ def _replay(row: Replay) -> dict[str, Any]:
         return {"findings": msgspec.to_builtins(confined.call(releases.replay_with, *arguments, seconds=seconds))}
 
     def compare() -> list[replay.Comparison]:
-        return replay.compare(run.measured, confined.runner(run.session.content(), run.session.file_name, recipe))
+        return replay.compare(
+            run.measured, recipe, partial(confined.runner, run.session.content(), run.session.file_name)
+        )
 
     found = releases.replay_here(release, recipe, compare)
     return {"findings": msgspec.to_builtins(found)} if found else {"needs_release": release}

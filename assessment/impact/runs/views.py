@@ -60,6 +60,7 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
         "run": run,
         "menu_path": _menu_path(run.trial.assessment),
         "recipe": run.recipe,
+        "by_work": run.trial.by_work(run.basis),
         "replays": replays,
         "release_needed": replaying.release_needed(run),
         "replaying": any(each.state in UNFINISHED for each in replays),

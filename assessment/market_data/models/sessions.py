@@ -47,6 +47,7 @@ class DataSet(Withdrawable):
     algorithm = models.CharField(max_length=20, choices=Market)
     source = models.CharField(max_length=300, blank=True)
     made_up = models.BooleanField(default=False)
+    whole_market = models.BooleanField(default=False, help_text="If not, assessments make up the zones that it lacks.")
     published = models.BooleanField(default=False, help_text="The volumes and prices of its streams, Art. 20(6).")
     named_at = models.DateTimeField(null=True, blank=True, help_text="When it was last named as the one that counts.")
 

@@ -70,8 +70,9 @@ const KINDS = {
 
   timings(scenario) {
     const { timings } = scenario;
-    const inSeconds = timings.some((timing) => timing.after >= 2 || timing.before >= 2);
-    const [scale, unit] = inSeconds ? [1, "s"] : [1000, "ms"];
+    const longest = Math.max(...timings.flatMap((timing) => [timing.before, timing.after]));
+    const [scale, unit] = longest >= 120 ? [1 / 60, "min"] : longest >= 2 ? [1, "s"] : [1000, "ms"];
+    const measured = scenario.projected ? "Projected time" : "Time to first solution";
     // With many sessions, one side's bars would hide the other's.
     const shape = timings.length > 40 ? { mode: "lines", line: { width: 1.2 } } : { type: "bar" };
     const trace = (side, name, color) => ({
@@ -90,7 +91,7 @@ const KINDS = {
       {
         heading: scenario.name,
         xaxis: { tickvals: ticks, ticktext: ticks.map((position) => timings[position].day), fixedrange: true },
-        yaxis: { title: { text: `${scenario.indicator ? "Order, 95th percentile" : "Time to first solution"} (${unit})` }, rangemode: "tozero", fixedrange: true, gridcolor: "#e5eaef" },
+        yaxis: { title: { text: `${scenario.indicator ? "Order, 95th percentile" : measured} (${unit})` }, rangemode: "tozero", fixedrange: true, gridcolor: "#e5eaef" },
       },
     ];
   },

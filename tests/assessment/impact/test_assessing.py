@@ -23,7 +23,7 @@ from harness.rules.verdict import Thresholds
 from rfc.models import Request
 from rfc.services import delivery, originators, review
 from tests.sessions import store
-from tests.world import BLOCKS, LEGAL, enter_times, fresh, in_days, run_measurements, session_bytes
+from tests.world import BLOCKS, LEGAL, enter_times, finished, fresh, in_days, run_measurements, session_bytes
 
 
 def use(world, policy, values, starts_on=None):
@@ -37,7 +37,7 @@ def test_a_request_that_changes_nothing_is_positive_on_the_real_engine(world):
     run_measurements()
     assert fresh(assessment).state == "done"
     assert [result.increase_percent for result in assessment.combined.scenarios.values()] == [0, 0]
-    historical, future = Measurement.objects.all()
+    historical, future = Measurement.objects.filter(draw=0)
     assert historical.before_hash == historical.after_hash == historical.session.sha256 != future.before_hash
 
 
@@ -45,7 +45,7 @@ def test_a_measurement_can_be_rebuilt_from_the_stored_seed(world):
     rfc = world.submitted()
     assessment = world.start(rfc.window)
     run_measurements()
-    row = Measurement.objects.get(scenario="historical")
+    row = Measurement.objects.get(scenario="historical", draw=0)
     assert (
         session_hash(apply_operations(row.session.load(), rfc.change.operations, assessment.seed + 1)) == row.after_hash
     )
@@ -63,7 +63,7 @@ def test_an_open_page_is_drawn_again_for_each_new_verdict(world):
 
     early = polled_path()
     assert not redraws(early)
-    Measurement.objects.update(state="done", before_seconds=1, after_seconds=2)
+    Measurement.objects.update(**finished(1, 2))
     running.advance(assessment.pk)
     assert (fresh(assessment).state, redraws(early), redraws(polled_path())) == ("running", True, False)
 
@@ -97,7 +97,7 @@ def test_an_accepted_change_joins_the_baseline_of_the_sessions_that_lack_it(worl
     def baseline_is_as_stored():
         assessment = world.start(later.window)
         run_measurements()
-        row = Measurement.objects.get(trial__assessment=assessment, scenario="historical")
+        row = Measurement.objects.get(trial__assessment=assessment, scenario="historical", draw=0)
         return row.before_hash == row.session.sha256
 
     assert not baseline_is_as_stored()

@@ -108,6 +108,11 @@ def test_a_change_of_hardware_runs_each_side_on_its_own_pool(world, settings):
     run = fresh(run)
     assert (run.state, len(run.after_times)) == ("done", len(run.before_times))
 
+    run_measurements()
+    result, run = fresh(run.trial).scenarios["historical"], fresh(run)
+    assert (result.by_work, result.projected, result.mean_before_seconds) == (False, True, pytest.approx(135))
+    assert result.mean_after_seconds == pytest.approx(135 * run.after_seconds / run.before_seconds)
+
 
 @pytest.fixture
 def held(world):

@@ -9,7 +9,7 @@ from core.errors import RefusedError
 from harness.recipe import Setup
 from harness.rules.verdict import Thresholds, Timing, judge_scenario
 from tests.assessment.impact.test_engines import OUTSIDE, outside, register, send
-from tests.world import enter_times, fresh, run_measurements
+from tests.world import enter_times, finished, fresh, run_measurements
 
 NEW_VERSION = {"operations": [{"op": "use_engine", "version": "Vendor 12"}]}
 
@@ -29,7 +29,7 @@ def test_no_solution_is_what_a_result_file_says():
 
 def test_with_no_solution_before_the_change_there_is_no_verdict_until_there_is_one(world):
     assessment = world.start(world.checked().window)
-    Measurement.objects.update(state="done", before_seconds=None, after_seconds=900)
+    Measurement.objects.update(**finished(None, 900))
     running.advance(assessment.pk)
     assert (fresh(assessment).state, assessment.combined.verdict) == ("failed", "")
     assert "no valid solution without the change" in fresh(assessment).failure

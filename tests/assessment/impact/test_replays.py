@@ -25,7 +25,7 @@ THIS_RELEASE = [sys.executable, "-m", "changegate"]
 def run(world):
     world.start(world.checked().window)
     run_measurements()
-    return Measurement.objects.get(scenario="near_future")
+    return Measurement.objects.get(scenario="near_future", draw=0)
 
 
 def members(archive):
@@ -95,7 +95,7 @@ def test_the_release_that_the_administrator_names_is_called(world, run, settings
     Measurement.objects.update(release="0.1.9")
     settings.OLD_RELEASES = {"0.1.9": THIS_RELEASE}
     replay = replayed(world, run)
-    assert (replay.same, len(replay.findings)) == (True, 8)
+    assert (replay.same, len(replay.findings)) == (True, 9)
 
     differs = "print('  Count of work: 5 then, 6 now\\n\\nThe replay gives a DIFFERENT result.'); exit(1)"
     settings.OLD_RELEASES = {"0.1.9": [sys.executable, "-c", differs]}

@@ -1,0 +1,64 @@
+"""What `changegate assess` prints for a reader."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from core.wording import printable
+from harness.measuring import SCENARIOS
+from harness.rules.next_step import Findings
+from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
+
+STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
+
+
+@dataclass(frozen=True)
+class Assessed:
+    title: str
+    verdict: Verdict
+    scenarios: dict[str, ScenarioResult]
+    marginal: bool
+    partial: bool
+
+    @classmethod
+    def of(cls, title: str, findings: Findings) -> "Assessed":
+        results = findings.scenarios
+        partial = any(each.sessions_left for each in results.values())
+        return cls(title, findings.verdict, results, bool(in_doubt(results)), partial)
+
+
+def print_tables(opening: str, combined: Assessed, individual: Sequence[Assessed], note: str) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(f"{opening}\n")
+    for assessed in (combined, *individual):
+        title = printable(assessed.title) + ", alone" * (assessed is not combined)
+        verdict = assessed.verdict + ", but marginal" * assessed.marginal
+        console.print(Text.assemble((title, "bold"), ": ", (verdict, STYLES[assessed.verdict])))
+        first, *_ = results = list(assessed.scenarios.values())
+        if assessed.partial:
+            days = f"{first.sessions} of {first.sessions + first.sessions_left}"
+            console.print(f"The figures are partial: {days} sessions settled the verdict.")
+        console.print(_table(results))
+    console.print(Text(note, "dim"))
+
+
+def _table(scenarios: list[ScenarioResult]) -> Table:
+    table = Table("", "Threshold", *SCENARIOS.values(), box=box.SIMPLE_HEAD)
+    if scenarios[0].projected:  # a stream's criteria give their own means
+        table.add_row("Projected mean time before", "", *(duration(each.mean_before_seconds) for each in scenarios))
+        table.add_row("Projected mean time after", "", *(duration(each.mean_after_seconds) for each in scenarios))
+    for criteria in zip(*(scenario.criteria for scenario in scenarios), strict=True):
+        cells = [Text(f"{each.found} FAILS", "red") if each.met is False else Text(each.found) for each in criteria]
+        table.add_row(criteria[0].name, criteria[0].allowed, *cells)
+    if any(each.interval_percent for each in scenarios):
+        table.add_row("The rise, with 99% confidence", "", *(span(each.interval_percent) for each in scenarios))
+    if scenarios[0].by_work:
+        table.add_row("Draws of made-up orders", "", *(str(each.draws) for each in scenarios))
+    else:
+        table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
+    table.add_row("Verdict", "", *(each.verdict for each in scenarios))
+    return table

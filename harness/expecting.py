@@ -1,0 +1,49 @@
+"""How long an assessment's runs will take, as far as a day's totals can tell before any has been made."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from coupling.changes.counts import Counts, Usage
+from harness import completing
+from harness.recipe import Recipe
+
+# Processor seconds to build and clear a session, fitted on an AMD EPYC core. A hard day can take several times more.
+SECONDS_A_RUN = 0.03
+SECONDS_AN_ORDER = {"curves": 1.6e-6, "blocks": 2e-4, "complex": 2e-3, "orders": 2e-4}
+REFERENCE_FACTOR = 30
+ROUNDS = 2  # the fewest that the clock takes
+
+
+@dataclass(frozen=True)
+class Expected:
+    runs: int = 0
+    seconds: float = 0.0  # of one processor
+
+    def __add__(self, other: "Expected") -> "Expected":
+        return Expected(self.runs + other.runs, self.seconds + other.seconds)
+
+
+def expected(runs: Iterable[tuple[Usage, Recipe]]) -> Expected:
+    """Each run is of a day with these totals, on the side that has the recipe's change."""
+    return sum((Expected(1, _seconds(usage, recipe)) for usage, recipe in runs), Expected())
+
+
+def size(usage: Usage) -> float:
+    return sum(each * usage.count(product) for product, each in SECONDS_AN_ORDER.items())
+
+
+def _seconds(usage: Usage, recipe: Recipe) -> float:
+    usage = completing.completed_usage(usage) if recipe.completed else usage
+    counts = Counts(usage.by_product, usage.mtu_minutes, usage.regions)
+    for operation in (*recipe.baseline, *recipe.change):
+        if operation.acts_on(continuous="orders" in usage.by_product):
+            operation.project(counts)
+    seconds = SECONDS_A_RUN + sum(each * counts.total(product) for product, each in SECONDS_AN_ORDER.items())
+    return seconds * (REFERENCE_FACTOR if recipe.after.engine == "reference" else 1)
+
+
+def roughly(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    if minutes >= 90:
+        return f"about {minutes / 60:.0f} hours"
+    return f"about {minutes} minute{'s' * (minutes > 1)}" if minutes else "under a minute"
