@@ -84,7 +84,7 @@ class GateOperation(TimetableOperation, frozen=True, kw_only=True):
 
         every_line = zip(lines.id, zip(lines.from_zone, lines.to_zone, strict=True), strict=True)
         of_lines = {name: ends for name, ends in every_line if not self.zones or named(ends)}
-        of_regions = {region.id: region.zones for region in network.regions if named(region.zones)}
+        of_regions = {region.id: tuple(region.zones) for region in network.regions if named(region.zones)}
         changed = dataclasses.replace(
             market,
             line_rules=market.line_rules | {name: replace(market.of_line(name), **rule) for name in of_lines},

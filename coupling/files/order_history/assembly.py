@@ -177,8 +177,8 @@ def _market(
     draft.session(entries[0].row.table.file)  # it names a fault by its row
 
     gates = {zone: next((gate for gate in GATES if 60 * gate < seconds), 0) for zone, seconds in lead.items()}
-    for zone in draft.entries["zones"]:
-        zone["gate_close_minutes"] = gates.get(zone["id"], 0)
+    for written in draft.entries["zones"]:
+        written["gate_close_minutes"] = gates.get(written["id"], 0)
     closing = ", ".join(f"{zone} {minutes}" for zone, minutes in sorted(gates.items()))
     draft.notes.append(f"borders close 60 minutes before delivery, and zones as their last orders suggest: {closing}")
     head = {"format": FORMAT, "delivery_day": day.isoformat(), "mtu_minutes": calendar.mtu_minutes}

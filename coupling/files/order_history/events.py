@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
@@ -91,7 +91,7 @@ class History:
             self.left_out["orders of no quantity"] += 1
             return None
         immediate = row["time_in_force"] if row["time_in_force"] in ("ioc", "fok") else None
-        execution = "fok" if immediate and row["execution"] == "aon" else immediate or row["execution"]
+        execution: Any = "fok" if immediate and row["execution"] == "aon" else immediate or row["execution"]
         peak = row["peak"] if row["peak"] and row["peak"] < volume else None
         order = Order(
             time=entry.time,

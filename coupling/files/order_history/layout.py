@@ -47,8 +47,8 @@ def _power(name: str, *spellings: str, about: str) -> Number:
 
 
 def _price(name: str, *spellings: str, required: bool = True, about: str = "") -> Number:
-    bounds = {"low": -limits.PRICE, "high": limits.PRICE}
-    return Number(name, *spellings, **bounds, units=["EUR/MWh"], required=required, blank=True, about=about)
+    low, high = -limits.PRICE, limits.PRICE
+    return Number(name, *spellings, low=low, high=high, units=["EUR/MWh"], required=required, blank=True, about=about)
 
 
 LAYOUT = HistoryLayout(
