@@ -56,6 +56,8 @@ class Allocator:
         """
         if source == sink:
             return lots, 0
+        if self.stable and self.stable.bar(source, sink, first, end, lots):
+            return 0, 0
         capacities, mark, wanted = self.capacities, len(self.tentative), lots
         limited = source in capacities.of_zone or sink in capacities.of_zone
         if limited:

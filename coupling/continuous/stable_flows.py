@@ -35,6 +35,11 @@ class StableFlows:
         self.existing = np.zeros_like(capacities.network.zones.net_position_min)
         for region in capacities.network.regions:
             self.existing[region.zones] = region.existing_positions
+        self._to_start = [  # each such line's forward leg, and the lots that start its flow
+            (2 * each.number, (each.minimum - NOISE) * capacities.arrives[each.number] * LOTS)
+            for each in limits
+            if each.kind == "line"
+        ]
         self._moves: dict[Legs, list[Move]] = {}
 
     @classmethod
@@ -67,6 +72,18 @@ class StableFlows:
         if legs not in self._moves:
             self._moves[legs] = [move for each in self.of_lines if (move := self._move(each, legs))]
         return self._most(self._moves[legs], first, end, lots)
+
+    def bar(self, source: int, sink: int, first: int, end: int, lots: int) -> bool:
+        """Whether every route has an idle line that so few lots cannot start. It spares most hopeless searches."""
+        capacities = self.capacities
+        for period in range(first, end):
+            room, at_zero, idle = capacities.room[period], capacities.netting_ends[period], 0
+            for leg, needed in self._to_start:
+                if lots < needed and room[leg] == at_zero[leg] and room[leg + 1] == at_zero[leg + 1]:
+                    idle |= 3 << leg
+            if idle and not capacities.graph.reach(capacities.open[period] & ~idle, source, True) >> sink & 1:
+                return True
+        return False
 
     def between(self, source: int, sink: int, first: int, end: int, lots: int) -> int:
         """The same for the two net positions."""
