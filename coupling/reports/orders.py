@@ -46,13 +46,13 @@ class BlockOutcome:
     side: str
     code: str  # a key of SENTENCES
     other: str | None  # the parent or the rival that stood in its way
+    loop: str
     ratio: float
     price: float
     mean_price: float  # weighted by the block's volumes
     energy: float  # MWh, if accepted in full
     surplus: float  # EUR at the clearing prices, if accepted in full
     loop_surplus: float  # the same for its whole loop, which then decides; or else its own
-    loop: str
 
     @property
     def accepted(self) -> bool:
@@ -137,8 +137,8 @@ def _outcomes(session: Session, solution: Solution) -> list[BlockOutcome]:
             "sell" if blocks.side[block] == SELL else "buy",
             code,
             blocks.id[others[code][block]] if code in others else None,
+            blocks.loop[block],
             *figures[block],
-            loop=blocks.loop[block],
         )
         for block, code in enumerate(codes)
     ]

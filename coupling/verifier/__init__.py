@@ -10,7 +10,7 @@ import numpy as np
 from coupling.decoupling import in_force
 from coupling.result import Solution
 from coupling.session import Session
-from coupling.tables import Ints
+from coupling.tables import Floats, Ints
 from coupling.verifier import (
     blocks,
     complex_orders,
@@ -51,7 +51,7 @@ def _check_rules(session: Session, solution: Solution, unstated: Ints | None = N
     """`unstated` has the sign of each premium that the solution may have left out, by zone and period."""
     found = [*_check_price_limits(session, solution), *_check_net_positions(session, solution)]
     found += time_units.check(session, solution)
-    open_premiums = np.zeros(solution.prices.shape) if unstated is None else ENDLESS * unstated
+    open_premiums: Floats = np.zeros(solution.prices.shape) if unstated is None else ENDLESS * unstated.astype(float)
     found += curves.check(session, replace(solution, premiums=solution.premiums + open_premiums))
     found += storage.check(session, solution, open_premiums)
     found += blocks.check(*as_blocks(session, solution))

@@ -79,7 +79,9 @@ def _shadow_prices_fit(session: Session, solution: Solution, stated: Any) -> boo
         # A zone with a longer time unit agrees with the others only on average over that unit.
         for unit in () if region.is_intuitive else np.unique(units):
             each = np.full(len(units), unit)
-            counted = (time_units.means(1.0 * unlimited[region.zones], each) == 1) & (units <= unit)[:, None]
+            counted = (time_units.means(unlimited[region.zones].astype(np.float64), each) == 1) & (units <= unit)[
+                :, None
+            ]
             mean = time_units.means(hub_price, each)
             highest, lowest = np.where(counted, mean, -np.inf).max(axis=0), np.where(counted, mean, np.inf).min(axis=0)
             if np.any(highest > lowest + 10 * PRICE):
