@@ -15,6 +15,7 @@ from tests.coupling.auction.test_properties import (
     the_verifier_refuses_nothing,  # noqa: F401
 )
 from tests.coupling.enumeration import best_by_enumeration
+from tests.coupling.markets import complex_order, curve, market
 from tests.coupling.random_features import FEATURES
 from tests.coupling.random_markets import random_document, random_market
 from tests.coupling.reserves.random_reserves import reserve_document, reserve_market
@@ -65,3 +66,10 @@ def test_with_every_feature_a_written_result_reads_back_valid(seed):
 @pytest.mark.parametrize("seed", seeds(6, 40))
 def test_with_every_feature_the_order_of_the_lists_changes_nothing(seed):
     assert_the_order_changes_nothing(random_document(seed, features=FEATURES, extended=True, coarse=True), seed)
+
+
+def test_the_reference_calls_no_curve_cut_beside_a_minimum_income_order():
+    curves = [curve("sell", (0, 100), price_end=[100]), curve("buy", (90, 60))]
+    session = market(curves=curves, complex=[complex_order("c", "mic", "sell", (1, 10, 10), fixed_term=100)])
+    solution = clear(session, engine="reference").solution
+    assert (solution.complex_active[0], solution.is_shortage) == (True, False)

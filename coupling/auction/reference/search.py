@@ -39,7 +39,6 @@ EXACT = {
     "cplex": {"mipgap": 0},
 }
 TIGHT = 1e-3  # EUR between the linear estimate and the welfare
-NOISE = 1e-9  # EUR/MWh: any premium at all would make the result a shortage
 FAILURES = 64  # selections tried in vain, before a search in a shortage gives up
 INFEASIBLE = (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded)
 
@@ -171,7 +170,10 @@ def _solve(model: pyo.ConcreteModel, incumbent: Incumbent) -> bool:
 
 
 def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteModel) -> Solution:
-    session, volumes = data.session, getattr(prices, "tied", volumes)
+    session = data.session
+    is_cut = any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps))
+    is_cut |= any(charge.ub < session.storage.charge[order] for (order, _), charge in volumes.charge.items())
+    volumes = getattr(prices, "tied", volumes)  # its narrow bounds on linear segments are no cut
     schedules = [pyo.value(each) for order in volumes.is_running for each in schedule(volumes, data, order)]
     flows = [pyo.value(flow(volumes, line, period)) for line in range(len(session.lines)) for period in data.periods]
     ratios = np.array([ratio.value for ratio in volumes.ratio.values()], dtype=np.float64)
@@ -180,9 +182,6 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
     def table(variables: pyo.Var) -> Floats:
         return np.reshape([variable.value for variable in variables.values()], (-1, session.periods))
 
-    premiums = np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods))
-    is_cut = any(volumes.accepted[s].ub < step.volume for s, step in enumerate(data.steps))
-    is_cut |= any(charge.ub < session.storage.charge[order] for (order, _), charge in volumes.charge.items())
     return Solution(
         welfare=pyo.value(volumes.welfare),
         prices=np.reshape([prices.price[place].value for place in data.places], (-1, session.periods)),
@@ -197,7 +196,7 @@ def _solution(data: ModelData, volumes: pyo.ConcreteModel, prices: pyo.ConcreteM
         flexible_starts=np.zeros(0, dtype=np.int64),
         merit_volumes=np.zeros(0),
         exchanges=np.zeros((0, session.periods)),
-        premiums=np.where(abs(premiums) > NOISE, premiums, 0),
+        premiums=np.reshape([prices.premium[place].value for place in data.places], (-1, session.periods)),
         long_curves_cut=is_cut,
         storage_volumes=table(volumes.discharge) - table(volumes.charge),
         storage_charges=table(volumes.charge),
