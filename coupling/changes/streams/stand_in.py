@@ -27,8 +27,9 @@ def _orders(market: MarketSetup, zone: str, hub: str, counts: Mapping[str, Mappi
     )
     for number, (product, kind) in enumerate(zip(products, kinds, strict=True)):
         length = MINUTES[product] // market.network.mtu_minutes
+        period = number % max(market.network.periods // length, 1) * length + 1
         order = Order(
-            id=f"{zone} {number}", zone=zone, hub=hub, side="buy", period=1, length=length, price=0, volume=10
+            id=f"{zone} {number}", zone=zone, hub=hub, side="buy", period=period, length=length, price=0, volume=10
         )
         if kind == "linked":
             yield Linked(orders=(order,))
