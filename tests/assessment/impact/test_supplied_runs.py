@@ -10,7 +10,7 @@ from assessment.impact.models import Measurement
 from core.errors import RefusedError
 from rfc.services import tables
 from tests.assessment.impact.inputs import inputs_of
-from tests.coupling.changes.supplied_tables import orders
+from tests.coupling.changes.supplied_tables import csv
 from tests.rfc.supplying import HALVES, SPLIT, lines, step, upload
 from tests.world import fresh, run_measurements
 
@@ -57,18 +57,16 @@ def test_a_lacking_day_stops_its_own_assessment_before_any_run_but_no_later_one(
     assert Measurement.objects.first().recipe.baseline[0].days == "nearest_day"
 
 
-def test_a_table_of_orders_gets_no_trial_run_and_its_preview_does_not_answer_to_prices(world):
+def test_a_table_of_orders_gets_no_trial_run_and_its_preview_tells_only_their_number(world):
     data_set, client = world.data_set(), world.client(world.staff)
-    book = orders("NORD")
 
-    def totals(content):
-        rfc = world.draft(operations=[step(upload(world.staff, content, "orders")), *questions])
+    def totals(price, hours):
+        """Withdrawn, a real block would add a step for each of its hours."""
+        rows = [("2026-03-01", f"H{hour}", "NORD", "sell", price, 50, "block", "b") for hour in range(1, hours + 1)]
+        table = upload(world.staff, csv("day,period,zone,side,price,volume,type,id", rows), "orders")
+        rfc = world.draft(operations=[step(table), {"op": "withdraw_product", "product": "blocks"}])
         with pytest.raises(RefusedError, match="other parties' orders"):
             starting.try_request(world.staff, rfc, data_set=data_set)
         return client.get(f"/api/v1/requests/{rfc.reference}/preview/").json()["totals"]
 
-    questions = [
-        {"op": "scale_usage", "product": "curves", "factor": 0.5},
-        {"op": "withdraw_product", "product": "blocks"},
-    ]
-    assert totals(book) == totals(book.replace(b",sell,30,", b",sell,3000,").replace(b",8,", b",8000,"))
+    assert totals(30, 2) == totals(3000, 20)
