@@ -55,7 +55,8 @@ class TableField(forms.ChoiceField):
     """Cleans to the table's hash."""
 
     def __init__(self, kind: str, **kwargs: Any) -> None:
-        super().__init__(**kwargs | {"template_name": "rfc/_table_field.html"})
+        super().__init__(**kwargs)
+        self.template_name = "rfc/_table_field.html"
         self.kind, self.template = kind, kind.replace("_", "-")
         self.chosen: SuppliedTable | None = None
         self.error_messages |= {
