@@ -10,7 +10,7 @@ from benchmarks.measuring import HEADER, Row
 from coupling.auction.clearing import clear
 from coupling.changes.apply import apply_operations
 from coupling.changes.reserves.co_optimise import CoOptimise
-from coupling.generator import EUROPE, generate_session
+from coupling.generator import PLAIN_EUROPE, generate_session
 from coupling.generator.geography import REGIONS
 from coupling.result import Result
 from coupling.session import Session
@@ -26,7 +26,7 @@ def first_solution(session: Session) -> Result:
 
 
 def compare(day: date, *, with_fixed_split: bool) -> list[Row]:
-    plain = generate_session(day, 1, EUROPE)
+    plain = generate_session(day, 1, PLAIN_EUROPE)
     joint = apply_operations(plain, [OPERATION], 1)
     assert joint.reserves
     without, together = first_solution(plain), first_solution(joint)

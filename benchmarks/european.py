@@ -18,7 +18,7 @@ from coupling.changes.apply import apply_operations
 from coupling.changes.products.scale import ScaleUsage
 from coupling.files.result_reader import read_result
 from coupling.files.session_reader import read_session
-from coupling.generator import EUROPE, generate_session
+from coupling.generator import PLAIN_EUROPE, generate_session
 from coupling.generator.recipe import Weather
 from coupling.session import Session
 from coupling.verifier import verify
@@ -68,7 +68,7 @@ def given_day(data: Path) -> Iterator[Row]:
 
 
 def periods(_: Path) -> Iterator[Row]:
-    hourly, quarterly = (generate_session(DAYS[0][0], 1, replace(EUROPE, mtu_minutes=mtu)) for mtu in (60, 15))
+    hourly, quarterly = (generate_session(DAYS[0][0], 1, replace(PLAIN_EUROPE, mtu_minutes=mtu)) for mtu in (60, 15))
     larger, usual = np.min([(first_seconds(quarterly), first_seconds(hourly)) for _ in range(RUNS)], axis=0)
     yield _scaling("96 periods beside 24, generated day", larger, usual, 5)
 
@@ -76,7 +76,7 @@ def periods(_: Path) -> Iterator[Row]:
 def generated_days(_: Path) -> Iterator[Row]:
     slowest: tuple[float, Session] | None = None
     for seed, (day, weather, also_crowded) in enumerate(DAYS, 1):
-        session = generate_session(day, seed, replace(EUROPE, weather=weather))
+        session = generate_session(day, seed, replace(PLAIN_EUROPE, weather=weather))
         for name in (weather, "crowded")[: 1 + also_crowded]:
             result = clear(session, first_solution=True)
             seconds, prices = result.first_solution_seconds, result.solution.prices

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import european, rivals
+from benchmarks import european, rivals, todays_market
 from benchmarks.measuring import HEADER, Row
 from coupling.auction.clearing import ENGINES
 
@@ -20,6 +20,7 @@ def main() -> int:
     parts: dict[str, Callable[[Path], Iterator[Row]]] = {
         "europe": european.given_day,
         "periods": european.periods,
+        "today": todays_market.with_and_without,
         "reference": rivals.reference,
         "assume": lambda data: rivals.assume(data, options.assume_environment),
         "generated": european.generated_days,

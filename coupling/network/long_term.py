@@ -8,7 +8,7 @@ from coupling.tables import Floats, Ints
 
 
 class LongTermColumns:
-    """`exchanges` is allocation x period, for all regions end to end.
+    """`exchanges` and their `rows` are allocation x period, for all regions end to end.
 
     `ceded` is `1 - a`, the share that the flow-based domain gives up, for each region that has allocations. It is
     counted in MW of the period's largest allocation, so that tolerances mean the same as for any other column.
@@ -17,9 +17,10 @@ class LongTermColumns:
     def __init__(self, session: Session, builder: Builder, margin_rows: list[Ints]) -> None:
         self._shape = len(session.regions), session.periods
         self._regions = [number for number, region in enumerate(session.regions) if len(region.lta)]
-        self.exchanges = self.ceded = np.zeros((0, session.periods), dtype=np.int64)
+        self.exchanges = self.rows = self.ceded = np.zeros((0, session.periods), dtype=np.int64)
         self.ends = np.zeros((0, 2), dtype=np.int64)  # the zones that each allocation runs from and to
         self._whole = np.zeros((0, session.periods))
+        self.region = np.zeros(0, dtype=np.int64)  # of each allocation, by position in `ceded`
         for number in self._regions:
             self._add_region(session.regions[number], builder, margin_rows[number])
 
@@ -43,5 +44,7 @@ class LongTermColumns:
         rows = builder.rows(-np.inf, np.where(capacity > 0, 0, np.inf), lazy=True)
         builder.put(rows, exchanges, 1)
         builder.put(rows, ceded, -capacity / whole)
-        self.exchanges, self.ceded = np.vstack([self.exchanges, exchanges]), np.vstack([self.ceded, ceded])
+        self.region = np.append(self.region, np.full(len(capacity), len(self.ceded)))
+        self.exchanges, self.rows = np.vstack([self.exchanges, exchanges]), np.vstack([self.rows, rows])
+        self.ceded = np.vstack([self.ceded, ceded])
         self.ends, self._whole = np.vstack([self.ends, region.zones[region.lta.ends]]), np.vstack([self._whole, whole])

@@ -14,6 +14,7 @@ from coupling.auction.heuristics.splitting import SmoothedCurves, Variables, spl
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.program import Point, Program
 from coupling.network.builder import matrix_of
+from coupling.session import NONE
 from coupling.tables import Floats, Ints
 
 ROUNDS = 7
@@ -52,19 +53,28 @@ class _Estimate:
         self._column_unit[program.complex.active] = orders.total(orders.volume).clip(min=1)
         self._row_unit = np.ones(len(self.duals))
         self._row_unit[program.blocks.rows] = MUCH_ROOM / 3
+        # A complex order moves as one, with each step at its present share, and the steps' own columns change the
+        # shares. So do a region's long-term allocations. That spares the rows which tie each part to its whole.
+        lta = program.network.long_term
+        self._parts = np.append(program.complex.rest, lta.exchanges)
+        self._wholes = np.append(program.complex.active[orders.owner], lta.ceded[lta.region])
+        self._most = np.append(
+            terms.upper[program.complex.rest], terms.upper[lta.exchanges] / terms.upper[lta.ceded[lta.region]]
+        )
+        self._ignored = program.is_implied.copy()
+        for rows in (lta.rows, program.storage.in_turn):
+            self._ignored[rows[rows != NONE]] = True
 
     def improve(self) -> int:
         """One round. Returns the size of the part of the program that it worked on."""
-        program, terms, columns = self.program, self.program.terms, self.program.complex
+        program, terms, parts, wholes = self.program, self.program.terms, self._parts, self._wholes
         rows, values = self._active_rows(), self.values
-        # A complex order moves as one, with each step at its present share. The steps' own columns change the shares.
-        owner, reduced_cost = program.session.complex.owner, program.reduced_costs(self.duals, terms)
-        active, most = values[columns.active][owner], terms.upper[columns.rest]
-        if_active = most * (reduced_cost[columns.rest] > 0)
-        share = np.divide(values[columns.rest], active, out=if_active, where=active > INACTIVE).clip(0, most)
+        active, most, reduced_cost = values[wholes], self._most, program.reduced_costs(self.duals, terms)
+        if_active = most * (reduced_cost[parts] > 0)
+        share = np.divide(values[parts], active, out=if_active, where=active > INACTIVE).clip(0, most)
         lower, upper = terms.lower.copy(), terms.upper.copy()
-        values[columns.rest], lower[columns.rest], upper[columns.rest] = 0, -active * share, active * (most - share)
-        carried = matrix_of(columns.active[owner], columns.rest, share, (len(values), len(values)))
+        values[parts], lower[parts], upper[parts] = 0, -active * share, active * (most - share)
+        carried = matrix_of(wholes, parts, share, (len(values), len(values)))
         carried += sparse.eye_array(len(values))
 
         reduced_cost, activity = carried @ reduced_cost, (program.matrix @ (values @ carried))[rows]
@@ -86,8 +96,8 @@ class _Estimate:
         )
 
         values[free] = moved[: len(free)]
-        share += np.divide(values[columns.rest], active, out=np.zeros(len(share)), where=active > INACTIVE)
-        values[columns.rest] = (share * values[columns.active][owner]).clip(0, most)
+        share += np.divide(values[parts], active, out=np.zeros(len(share)), where=active > INACTIVE)
+        values[parts] = (share * values[wholes]).clip(0, terms.upper[parts])
         self._smoothing /= 2
         return len(rows) + len(self.accepted) + int(variables.coefficients.nnz)
 
@@ -103,8 +113,7 @@ class _Estimate:
         held = ~program.is_lazy | (abs(self.duals) >= NO_DUAL)
         if self._smoothing < FIRST_SMOOTHING:
             nearness = program.matrix @ self.values - program.row_upper + NEARLY_BINDING
-            nearness[program.storage.in_turn[program.storage.in_turn >= 0]] = 0
-            near = np.flatnonzero((nearness > 0) & ~held & ~program.is_implied)
+            near = np.flatnonzero((nearness > 0) & ~held & ~self._ignored)
             held[program.most_violated(near, nearness, ROWS_AT_A_TIME)] = True
         self.duals[~held] = 0
         return np.flatnonzero(held)

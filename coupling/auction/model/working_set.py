@@ -21,7 +21,7 @@ FEW_COLUMNS = 2_000  # up to here, dropping columns costs more than it saves
 NEAR = 0.5  # of the reduced cost at which a column is dropped: within this, it is priced in along with others
 FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they leave only far from a price limit
 MOVED = 1e-9
-LEVEL_MATTERS = 0.3  # EUR/MWh: a guess that a level has this reduced cost puts it in the model from the start
+MATTERS = 0.3  # EUR/MWh of guessed reduced cost, that decide which rows of storage and allocations a model starts with
 
 
 class WorkingSet:
@@ -55,7 +55,9 @@ class WorkingSet:
             held = may_move & ~self._is_far(reduced_cost)
             held[program.network.columns] = True
             self._left_out &= (guess.duals == 0) | program.is_implied
-            has_level = storage.is_last | (abs(reduced_cost[storage.level]) > LEVEL_MATTERS)
+            lta = program.network.long_term
+            self._left_out[lta.rows[(lta.rows != NONE) & (reduced_cost[lta.exchanges] > -MATTERS)]] = False
+            has_level = storage.is_last | (abs(reduced_cost[storage.level]) > MATTERS)
         held[storage.level], self._at_upper[storage.level] = has_level, False
         rows, self._rows = np.setdiff1d(np.flatnonzero(~self._left_out), storage.rows[~has_level]), ModelRows(program)
         matrix = self._rows.append(rows)

@@ -13,7 +13,7 @@ from coupling.tables import Floats
 PENALTIES = (1.0, 10.0, 100.0, 1e3, 1e4, *[1e5] * 60)  # one for each update of the multipliers
 PROXIMAL = 1e-4  # of the least weight: it makes each step unique where variables have none
 NEWTON_STEPS = 60
-FEASIBLE, SETTLED = 1e-9, 1e-6
+FEASIBLE, SETTLED, ROUNDING = 5e-7, 1e-7, 1e-11
 
 
 def least_squares(limits: Constraints, aim: Floats, weight: Floats, clock: Clock) -> Floats:
@@ -55,7 +55,7 @@ class _Penalised:
             curvature = exceeded.T @ exceeded + sparse.diags_array(self._weight)
             step = -factorise(curvature).solve(pull + excess @ self._rows)
             change = self._rows @ step
-            if abs(self.excess(activity + change) - held * (excess + change)).max() <= FEASIBLE / 100:
+            if abs(self.excess(activity + change) - held * (excess + change)).max() <= ROUNDING:
                 return point + step
             if not (length := self._best_length(activity, change, pull @ step, self._weight @ step**2)):
                 break
