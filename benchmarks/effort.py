@@ -22,6 +22,8 @@ def recipes() -> dict[str, Recipe]:
         days[f"{name}, quarter-hours"] = replace(recipe, mtu_minutes=15)
     days["Hourly Europe, 5 times the flow-based rows"] = replace(HOURLY_EUROPE, flow_based_rows=500)
     days["Hourly Europe, no flow-based rows"] = replace(HOURLY_EUROPE, flow_based_rows=0)
+    days["Hourly Europe, no storage"] = replace(HOURLY_EUROPE, storage_orders=0)
+    days["Hourly Europe, 5 times the storage"] = replace(HOURLY_EUROPE, storage_orders=1000)
     return days
 
 

@@ -30,6 +30,7 @@ def with_and_without(data: Path) -> Iterator[Row]:
         f"Generated {DAYS[number][0]:%d %b}, {DAYS[number][1]}": partial(_generated, number) for number in (0, 2, 4, 6)
     }
     pairs["European day"] = partial(_given, data)
+    pairs["European day, with only large storage"] = partial(_with_large_storage, data)
     peak = 0.0
     for name, make in pairs.items():
         with ProcessPoolExecutor(1) as process:  # so that the memory is this day's alone
@@ -57,6 +58,12 @@ def _given(data: Path) -> Pair:
         IntroduceProduct("looped_blocks", 40),
     ]
     return apply_operations(plain, operations, 1), plain
+
+
+def _with_large_storage(data: Path) -> Pair:
+    """The hardest kind: 20 GW that flatten the prices, so that one price moves many others."""
+    plain = read_session(data / DAY)
+    return apply_operations(plain, [IntroduceProduct("storage", 200, power=100, hours=4, spread=2)], 1), plain
 
 
 def _measure(make: Callable[[], Pair]) -> tuple[float, float, float]:

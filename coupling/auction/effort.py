@@ -17,9 +17,12 @@ def of_session(session: Session) -> int:
     return rest + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
 
 
-def of_simplex_run(iterations: int, size: int) -> int:
-    """One run on a model of `size` rows, columns and coefficients, with the array work that prepares and reads it."""
-    return 2_000 + size // 2 + iterations * (10 + size // 3_000)
+def of_simplex_run(iterations: int, size: int, reach: float) -> int:
+    """One run on a model of `size` rows, columns and coefficients, with the array work that prepares and reads it.
+
+    `reach` is the share of the model that an iteration touches. It is measured only where it can be large.
+    """
+    return 2_000 + size // 2 + iterations * (10 + size // 3_000 + int(size * reach) // 80)
 
 
 def of_estimate_round(size: int) -> int:

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.shifted_model import ShiftedModel
-from coupling.auction.model.solver import Clock, Constraints
+from coupling.auction.model.solver import Clock, Constraints, Status
 from coupling.session import Session
 from coupling.tables import Floats
 
 NUDGES = (5e-10, 5e-9)  # EUR/MWh: above the solver's tolerance here, and far below those of the prices and the ties
 DUAL_TOLERANCE = 1e-10
 DEVEX, RUNS_BEFORE_DEVEX = 1, 2  # steepest edge saves steps, but a short run spends longer setting it up
+PROBES, ROWS_PROBED, FEW_STEPS = 6, 16, 100
 
 
 def is_coupled(session: Session) -> bool:
@@ -42,6 +43,15 @@ class CoupledModel(ShiftedModel):
             self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         self._runs += 1
         return super().solve()
+
+    def _reach(self, steps: int) -> float:
+        """A few rows of the basis's inverse cover its largest dense part. A step lands there as often as it is large."""
+        if steps <= FEW_STEPS or self.highs.getModelStatus() != Status.kOptimal:
+            return 0
+        count = self.highs.getNumRow()
+        probes = np.random.default_rng(0).integers(count, size=(PROBES, ROWS_PROBED))
+        sums = (self.highs.getBasisTransposeSolve(np.bincount(rows, minlength=count) * 1.0)[1] for rows in probes)
+        return float(np.mean([np.mean(each != 0) ** 2 for each in sums]))
 
     def _charges_of(self, columns: sparse.csc_array) -> Floats:
         return super()._charges_of(columns) - self._random.uniform(*NUDGES, columns.shape[1])

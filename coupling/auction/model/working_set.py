@@ -21,7 +21,7 @@ FEW_COLUMNS = 2_000  # up to here, dropping columns costs more than it saves
 NEAR = 0.5  # of the reduced cost at which a column is dropped: within this, it is priced in along with others
 FAR_FOR_STEPS = 300.0  # price-taking steps keep the model feasible, so they leave only far from a price limit
 MOVED = 1e-9
-MATTERS = 0.3  # EUR/MWh of guessed reduced cost, that decide which rows of storage and allocations a model starts with
+MATTERS = 0.1  # EUR/MWh of guessed reduced cost, that decide which rows of storage and allocations a model starts with
 
 
 class WorkingSet:
