@@ -45,7 +45,7 @@ class CoupledModel(ShiftedModel):
         return super().solve()
 
     def _reach(self, steps: int) -> float:
-        """A few rows of the basis's inverse cover its largest dense part. A step lands there as often as it is large."""
+        """A few rows of the basis's inverse show its dense part. That is also the share of steps that land there."""
         if steps <= FEW_STEPS or self.highs.getModelStatus() != Status.kOptimal:
             return 0
         count = self.highs.getNumRow()
