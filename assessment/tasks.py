@@ -4,7 +4,8 @@ from celery import shared_task
 
 from assessment.impact.effects.simulating import SIMULATING
 from assessment.impact.preview import previewing
-from assessment.impact.runs import inputs, measuring
+from assessment.impact.quality import checking as quality_checks
+from assessment.impact.runs import all_inputs, inputs, measuring
 from assessment.impact.runs.replaying import REPLAYING
 from assessment.jobs.work import Work
 from assessment.market_data.uploads import stages
@@ -19,7 +20,9 @@ WORK: dict[str, Work[Any]] = {
         stages.CHECKING,
         REPLAYING,
         SIMULATING,
+        quality_checks.CHECKING,
         inputs.PACKING,
+        all_inputs.PACKING,
         previewing.PREVIEWING,
         checking.CHECKING,
     )

@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from accounts import clock
-from changegate.assess_tables import Assessed, print_tables
+from changegate.assess_tables import Assessed, print_quality, print_tables
 from core.wording import counted
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
@@ -23,12 +23,13 @@ from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
 from coupling.files.session_reader import SUFFIXES, session_paths
-from harness import completing, cores, expecting
+from harness import completing, cores, expecting, local_quality, quality
 from harness.kinds import AUCTIONS, STREAMS, kind_of
 from harness.local_days import read_days
 from harness.local_trials import LocalTrials
 from harness.recipe import CONTINUOUS, VERSIONS
 from harness.rules.history import choose_history
+from harness.rules.quality import compared
 from harness.rules.totals import untested, why_too_large
 from harness.rules.verdict import Thresholds
 
@@ -48,6 +49,7 @@ def main(arguments: Sequence[str]) -> int:
             assessor = Assessor(options, progress, ours)
             progress.console.print(assessor.expected(), markup=False, highlight=False, soft_wrap=True)
             combined, individual = assessor.run()
+            checked = assessor.quality() if options.quality else None
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -60,10 +62,12 @@ def main(arguments: Sequence[str]) -> int:
     for warning in assessor.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.json:
-        report = {"combined": combined, "individual": individual} | assessor.method()
+        report = {"combined": combined, "individual": individual, "quality": checked} | assessor.method()
         print(json.dumps(msgspec.to_builtins(report), indent=2))
     else:
         print_tables(f"{assessor.history}. {assessor.coverage()}".strip(), combined, individual, NOTES[assessor.kind])
+        if checked:
+            print_quality(checked)
     return 0
 
 
@@ -82,6 +86,11 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--seed", type=int, default=1, help="for the orders that changes add (default: %(default)s)")
     parser.add_argument(
         "--within-europe", action="store_true", help="complete each session by a made-up rest of Europe"
+    )
+    parser.add_argument(
+        "--quality",
+        action="store_true",
+        help=f"also give the surplus gained, the gap and the repeatability, on {quality.SESSIONS} sessions",
     )
     parser.add_argument("--cores", type=_positive, default=cores.available(), metavar="N", help="default: all")
     parser.add_argument("--engine", choices=ENGINES, default="production")
@@ -111,6 +120,8 @@ class Assessor:
         streams = _stream_paths(options.history)
         if streams and options.within_europe:
             raise InputError("--within-europe completes auctions, and these are streams", file=str(options.history))
+        if streams and options.quality:
+            raise InputError("--quality judges an auction's search, and these are streams", file=str(options.history))
         self.engine: str = CONTINUOUS if streams else options.engine
         self.kind, paths = kind_of(self.engine), streams or session_paths(options.history)
         days = list(self._track(read_days(paths, self.engine, ours), len(paths), "Reading"))
@@ -161,6 +172,20 @@ class Assessor:
             return combined, []
         titles = [change.title or path.name for path, change in self.changes]
         return combined, [Assessed.of(title, measured[frozenset({rank})]) for rank, title in enumerate(titles)]
+
+    def quality(self) -> dict[str, Any]:
+        """Of all changes combined."""
+        days, operations = (
+            local_quality.sample(self.days, self.options.seed),
+            [each for _, change in self.changes for each in change.operations],
+        )
+        results = local_quality.measure(days, operations, self.options.seed, self.trials.cores)
+        found = list(self._track(results, 2 * len(days), "Surplus and repeatability"))
+        return {
+            "sessions": len(days),
+            "indicators": compared(list(zip(found[::2], found[1::2], strict=True))),
+            "method": f"{quality.MEANING} {quality.method({self.engine}, Thresholds().time_limit_seconds)}",
+        }
 
     @property
     def share_of_europe(self) -> float | None:

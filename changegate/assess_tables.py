@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from core.wording import printable
+from core.wording import counted, printable
 from harness.measuring import SCENARIOS
 from harness.rules.next_step import Findings
 from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
@@ -44,6 +45,17 @@ def print_tables(opening: str, combined: Assessed, individual: Sequence[Assessed
             console.print(f"The figures are partial: {days} sessions settled the verdict.")
         console.print(_table(results))
     console.print(Text(note, "dim"))
+
+
+def print_quality(checked: dict[str, Any]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(
+        f"\nReliability, surplus and repeatability, on {counted(checked['sessions'], 'session')}", style="bold"
+    )
+    table = Table("", "Before", "After all changes", box=box.SIMPLE_HEAD)
+    for each in checked["indicators"].values():
+        table.add_row(each["name"], each["found_before"], each["found_after"])
+    console.print(table, Text(checked["method"], "dim"))
 
 
 def _table(scenarios: list[ScenarioResult]) -> Table:

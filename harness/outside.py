@@ -28,12 +28,20 @@ class _Status(msgspec.Struct):
     status: str
 
 
-def clear(command: Sequence[str], session: Session, parameters: Mapping[str, float], time_limit: float) -> Result:
+def clear(
+    command: Sequence[str],
+    session: Session,
+    parameters: Mapping[str, float],
+    time_limit: float,
+    *,
+    first_only: bool = True,
+) -> Result:
     """What it prints, and what our verifier finds, may quote orders. So those go to the log, and not to a page."""
     with tempfile.TemporaryDirectory(prefix="changegate-") as folder:
         given, written = Path(folder, "session.json"), Path(folder, "result.json")
         given.write_bytes(encode_session(session))
-        arguments = [str(given), "--out", str(written), "--time-limit", f"{time_limit:g}", "--first-solution"]
+        arguments = [str(given), "--out", str(written), "--time-limit", f"{time_limit:g}"]
+        arguments += ["--first-solution"] * first_only
         for name, value in parameters.items():
             arguments += ["--parameter", f"{name}={value:.12g}"]
         status = _call([*command, *arguments], folder)

@@ -16,6 +16,7 @@ from coupling import limits
 from coupling.changes.supplied import shelf
 from coupling.errors import InputError
 from coupling.files import documents, zips
+from harness import session_cache
 from harness.kinds import Day, kind_of_recipe
 from harness.pairing import SIDES, UNMEASURED, Measured, Runner, Schedule
 from harness.recipe import COMMAND, Recipe
@@ -53,7 +54,18 @@ def pack(record: Record, stored: bytes, path: Path, *, with_scenarios: bool = Tr
         for digest, member in _tables(record).items():
             archive.writestr(member, shelf.content(digest))
         for side, content in _scenarios(record, stored) if with_scenarios else ():
-            archive.writestr(f"{side}.{name.partition('.')[2]}", gzip.compress(content, compresslevel=1, mtime=0))
+            archive.writestr(f"{side}.{name.partition('.')[2]}", _packed(content))
+
+
+def write_side(stored: bytes, name: str, recipe: Recipe, path: Path) -> None:
+    """The side with the change, as a file for another engine."""
+    kind = kind_of_recipe(recipe)
+    _, side = kind.sides(*session_cache.load(stored, name, recipe))
+    path.write_bytes(_packed(kind.encode(side)))
+
+
+def _packed(content: bytes) -> bytes:
+    return gzip.compress(content, compresslevel=1, mtime=0)
 
 
 def _scenarios(record: Record, stored: bytes) -> Iterator[tuple[str, bytes]]:

@@ -4,6 +4,7 @@ import gc
 import hashlib
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -30,6 +31,7 @@ Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine 
 
 # A run whose work is counted ends at a count too. A European day has its first solution after some twenty.
 MOST_SOLVER_RUNS = 20_000
+SOLVER_RUNS = 200  # for a full run that gives the same result every time
 NO_CLOCK = 1e8  # seconds: a limit that is never reached
 
 
@@ -49,10 +51,7 @@ def first_solution(session: Session, setup: Setup, time_limit: float | None, com
     """With no `time_limit`, no clock can change what a bundled engine finds."""
     started = time.perf_counter()
     try:
-        if time_limit is None:
-            result = _clear(session, setup, NO_CLOCK, MOST_SOLVER_RUNS, first_only=True)
-        else:
-            result = solve(session, setup, time_limit, commands)
+        result = within_work(session, setup, 0) if time_limit is None else solve(session, setup, time_limit, commands)
     except NoSolutionError as error:
         return Run(None, note=str(error), elapsed=time.perf_counter() - started)
     elapsed = time.perf_counter() - started
@@ -61,13 +60,19 @@ def first_solution(session: Session, setup: Setup, time_limit: float | None, com
     return Run(seconds, result.first_solution_effort or None, fingerprint(session, result.solution), "", elapsed)
 
 
-def solve(
-    session: Session, setup: Setup, time_limit: float, commands: Commands, work_limit: int | None = None
-) -> Result:
-    """The first solution or, given a `work_limit`, the best within it. An outside engine has no such limit."""
+def solve(session: Session, setup: Setup, time_limit: float, commands: Commands, *, first_only: bool = True) -> Result:
+    """The first solution, or else the best within the time."""
     if setup.engine.startswith(COMMAND) and (command := commands.get(setup.engine.removeprefix(COMMAND))):
-        return outside.clear(command, session, setup.parameters, time_limit)
-    return _clear(session, setup, time_limit, work_limit, first_only=work_limit is None)
+        return outside.clear(command, session, setup.parameters, time_limit, first_only=first_only)
+    return _clear(session, setup, time_limit, None, first_only=first_only)
+
+
+def within_work(session: Session, setup: Setup, solver_runs: int) -> Result:
+    """A bundled engine's best solution within so many runs, or else its first. No clock can change it."""
+    if solver_runs:
+        with suppress(NoSolutionError):
+            return _clear(session, setup, NO_CLOCK, solver_runs, first_only=False)
+    return _clear(session, setup, NO_CLOCK, MOST_SOLVER_RUNS, first_only=True)
 
 
 def _clear(session: Session, setup: Setup, time_limit: float, work_limit: int | None, *, first_only: bool) -> Result:
@@ -114,6 +119,18 @@ def fingerprint(session: Session, solution: Solution) -> str:
         solution.flexible_starts,
     )
     return hashlib.sha256(b"".join(np.asarray(part, "<f8").tobytes() for part in parts)).hexdigest()
+
+
+def full_fingerprint(session: Session, solution: Solution) -> str:
+    """Also of the volumes and flows, to the kW. A first solution's are not final, as no tie rule has chosen them."""
+    names = ("net_positions", "flows", "curve_volumes", "complex_volumes", "merit_volumes", "storage_volumes")
+    parts = [getattr(solution, name) for name in names]
+    if reserves := solution.reserves:
+        parts += [reserves.prices, reserves.ratios, reserves.exchanges]
+    digest = hashlib.sha256(fingerprint(session, solution).encode())
+    for part in parts:
+        digest.update(np.asarray(part.round(3) + 0.0, "<f8").tobytes())
+    return digest.hexdigest()
 
 
 @cache

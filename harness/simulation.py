@@ -4,15 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from coupling.auction.clearing import ENGINES
 from coupling.errors import NoSolutionError
 from coupling.reports.orders import paradoxically_rejected
 from coupling.result import Solution
 from coupling.session import NONE, Session
 from harness.kinds import AUCTIONS
 from harness.recipe import Recipe
-from harness.runs import Commands, solve
-
-SOLVER_RUNS = 200
+from harness.runs import SOLVER_RUNS, Commands, full_fingerprint, solve, within_work
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class MarketResult:
     # Only for a change that brings co-optimisation into a session without reserves.
     fixed_split_surplus: float | None = None
     fixed_split_gap: float = 0
+    fingerprint: str = ""  # earlier releases kept none
 
 
 def simulate(content: bytes, name: str, recipe: Recipe, commands: Commands) -> MarketResult:
@@ -53,9 +53,9 @@ def simulate(content: bytes, name: str, recipe: Recipe, commands: Commands) -> M
 
 
 def _cleared(session: Session, recipe: Recipe, commands: Commands) -> MarketResult:
-    try:
-        result = solve(session, recipe.after, recipe.time_limit, commands, work_limit=SOLVER_RUNS)
-    except NoSolutionError:
+    if recipe.after.engine in ENGINES:
+        result = within_work(session, recipe.after, SOLVER_RUNS)
+    else:
         result = solve(session, recipe.after, recipe.time_limit, commands)
     solution, reserves = result.solution, session.reserves
     demand = reserves.demand.sum(axis=(0, 2)) @ session.zones.price_max if reserves else 0
@@ -67,6 +67,7 @@ def _cleared(session: Session, recipe: Recipe, commands: Commands) -> MarketResu
         paradoxically_rejected=sum(map(len, paradoxically_rejected(session, solution).values())),
         traded=_traded(session, solution),
         reserve_demand=float(session.hours * demand),
+        fingerprint=full_fingerprint(session, solution),
     )
 
 

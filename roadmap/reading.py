@@ -12,6 +12,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 
 from assessment.impact.models import Assessment
+from assessment.impact.quality.figures import PAIRS
 from core.wording import counted, in_words
 from rfc.choices import Type
 from rfc.models import Request, prose
@@ -126,9 +127,11 @@ def of_solutions(found: Collection[Solution]) -> list[Data]:
 def of_programme(programme: Programme) -> Data:
     solutions, results = _solutions().filter(programme=programme), defaultdict(list)
     compared = Comparison.objects.filter(solution__programme=programme, study__state=Assessment.State.DONE)
-    for each in compared.select_related("round", "study__data_set").prefetch_related(
+    compared = compared.select_related("round", "study__data_set").prefetch_related(
         "study__trials", "follow_ups__request"
-    ):
+    )
+    PAIRS.load(each.study_id for each in compared)
+    for each in compared:
         results[each.solution_id].append(_result(each))
     return _heading(programme) | {
         "workload_days": sum(each.workload_days for each in solutions),
@@ -168,5 +171,6 @@ def _result(comparison: Comparison) -> Data:
         "marginal": study.findings["marginal"],
         "increase_percent": study.findings["increase_percent"],
         "summary": study.findings["summary"],
+        "quality": comparison.quality,
         "follow_ups": [rfc.reference for rfc in follow_ups if rfc.type != Type.NON_NOTIFIABLE],
     }

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact.models import Assessment
+from assessment.impact.quality.figures import PAIRS
 from assessment.studies.findings import latest
 from core import audit
 from roadmap import duties, reading
@@ -66,6 +67,7 @@ def programme_page(request: HttpRequest, pk: int) -> HttpResponse:
         "comparisons__round",
         "comparisons__follow_ups__request",
     )
+    PAIRS.load(each.study_id for solution in solutions for each in solution.comparisons.all())
     context = {
         "programme": programme,
         "solutions": solutions,

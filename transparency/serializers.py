@@ -108,6 +108,9 @@ class PublicAuctionSerializer(Serializer[Any]):
     mean_price = FloatField(label="Mean price (EUR/MWh)", allow_null=True)
     paradoxically_rejected = IntegerField(allow_null=True)
     made_up = BooleanField()
+    gain_after_first_solution = FloatField(label="Surplus gained after the first solution (EUR)", allow_null=True)
+    gain_in_extended_time = FloatField(label="Surplus gained in extended time (EUR)", allow_null=True)
+    same_on_second_run = BooleanField(allow_null=True, help_text="Null if there was no second run.")
 
 
 class PublicUsageSerializer(Serializer[Any]):

@@ -85,5 +85,6 @@ urlpatterns = [
     path("preview/", ChangePreview.as_view()),
     path("requests/<slug:reference>/preview/", RequestPreview.as_view()),
     download("runs/<int:pk>/inputs/", views.inputs_file, "A run's inputs, to replay it"),
+    download("assessments/<int:pk>/inputs/", views.all_inputs_file, "The inputs of all runs to time, and their table"),
     download("assessments/<int:pk>/times.<slug:suffix>", views.times_template, "The runs to time"),
 ]

@@ -15,6 +15,8 @@ def context(assessment: Assessment) -> dict[str, Any]:
     effects = {f"{each['rank']}. {each['title']}": each["effect"] for each in found["requests"]}
     return {
         "summary": found,
+        "quality": found["quality"],
+        "quality_tables": summary.quality_tables(found),
         **explained(assessment, effects | ({"All combined": found["effect"]} if len(effects) > 1 else {})),
         "assessed_requests": assessment.assessed.select_related("request__originator"),
         "undecided": assessment.assessed.filter(outcome="", request__state=State.SUBMITTED).exists(),

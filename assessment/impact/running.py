@@ -10,6 +10,7 @@ from accounts import clock
 from assessment.impact import adding_runs, baseline, events, judging
 from assessment.impact.effects import simulating
 from assessment.impact.models import Assessment, Basis, Measurement, Trial, result_key
+from assessment.impact.quality import checking
 from assessment.impact.study_kinds import KINDS
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
@@ -126,8 +127,12 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
     if assessment.window:
         assessment.nothing_approvable = selection.escalate
         simulating.explain(assessment, simulating.variants_of(assessment))
-    stop(assessment, Assessment.State.DONE)
     combined = assessment.combined
+    accepted = {rank for rank, proposal in selection.proposals.items() if proposal.outcome == "accepted"}
+    for trial in assessment.trials.all():
+        if trial == combined or trial.members == accepted:
+            checking.check(trial)
+    stop(assessment, Assessment.State.DONE)
     events.FINISHED.record(None, assessment, verdict=combined.verdict)
     _tell(assessment, f"has finished. The verdict is {combined.verdict}{', but marginal' * combined.marginal}.")
 

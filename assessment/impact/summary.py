@@ -22,6 +22,7 @@ from assessment.impact.models import (
     Trial,
     result_key,
 )
+from assessment.impact.quality import figures as quality
 from core import names
 from core.wording import listed
 from harness.kinds import AUCTIONS, STREAMS, kind_of
@@ -46,7 +47,7 @@ _STREAM_NOTE = (
 
 def load(assessments: Collection[Assessment]) -> None:
     """Prefetch for a list of assessments."""
-    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED):
+    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED, quality.PAIRS):
         related.load(assessments)
 
 
@@ -62,6 +63,7 @@ def summarise(assessment: Assessment) -> dict[str, Any]:
         "coverage": [_coverage(basis.market, basis.coverage) for basis in assessment.bases if basis.coverage],
         "engine_note": engine_note(assessment),
         "effect": effects.get(COMBINED),
+        "quality": quality.status(assessment),
         "requests": [
             {
                 "reference": each.request.reference,
@@ -149,6 +151,7 @@ def _trial(trial: Trial, bases: list[Basis], reference_of: dict[int, str]) -> di
         "partial": trial.partial,
         **first,
         "other_markets": others,
+        "quality": quality.of_trial(trial),
     }
 
 
@@ -179,6 +182,11 @@ def by_market(trial: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
 def surplus_in_words(effect: dict[str, Any]) -> str:
     figure = "" if effect["surplus"] is None else f"{effect['surplus']:+z,.0f}"
     return capfirst(f"{figure} {effect.get('surplus_basis', '')}".strip())
+
+
+def quality_tables(summary: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """Each with its trial's title. Reports of earlier releases have none."""
+    return [(trial_title(trial, summary), each) for trial in summary["trials"] for each in trial.get("quality", ())]
 
 
 def trial_title(trial: dict[str, Any], summary: dict[str, Any]) -> str:

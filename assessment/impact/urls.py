@@ -2,11 +2,12 @@ from django.urls import path
 
 from assessment.impact.engines.views import engines_page
 from assessment.impact.preview.views import preview_page
-from assessment.impact.runs.views import inputs_file, run_page, runs_page, times_template
+from assessment.impact.runs.views import all_inputs_file, inputs_file, run_page, runs_page, times_template
 
 urlpatterns = [
     path("assessments/<int:pk>/runs/", runs_page, name="runs"),
     path("assessments/<int:pk>/times.<slug:suffix>", times_template, name="times-template"),
+    path("assessments/<int:pk>/inputs/", all_inputs_file, name="assessment-inputs"),
     path("runs/<int:pk>/", run_page, name="run"),
     path("runs/<int:pk>/inputs/", inputs_file, name="run-inputs"),
     path("engines/", engines_page, name="engines"),

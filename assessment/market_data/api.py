@@ -68,6 +68,7 @@ class ProductionDayViewSet(ReadOnly):
         ProductionDay,
         *("id", *DAILY_FIELDS, "auction", "first_solution_seconds", "surplus", "gap", "matched_volume"),
         *("paradoxically_rejected", "mean_price", "engine_version"),
+        *("gain_after_first_solution", "gain_in_extended_time", "same_on_second_run"),
     )
 
 

@@ -1,7 +1,7 @@
 """Performance, output and usage over time, as tables and charts (Art. 8(1))."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from operator import attrgetter, methodcaller
 from statistics import fmean
@@ -18,13 +18,13 @@ from assessment.studies.usage_range import range_of, range_study
 from assessment.usage.history import LOOK_BACK, Line, UsageHistory
 from core.web.charts import Chart, chart
 from harness.kinds import AUCTIONS, STREAMS, AnyKind, kind_of
+from harness.rules import quality
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.latency import INDICATORS, LatencyThresholds
 from harness.rules.verdict import Thresholds
 
 OUTPUTS = {
     "surplus": ("Economic surplus", "EUR"),
-    "gap": ("Gap to the best bound", "EUR"),
     "matched_volume": ("Matched volume", "MWh"),
     "paradoxically_rejected": ("Paradoxically rejected orders", "Orders"),
     "mean_price": ("Mean price", "EUR/MWh"),
@@ -61,6 +61,7 @@ def production(algorithm: str, made_up: bool) -> dict[str, Any] | None:
         "months": [{"month": month, **summarise(each, thresholds)} for month, each in reversed(by_month.items())],
         "time_chart": time_charts[0],
         "other_time_charts": time_charts[1:],
+        "quality_charts": _quality_charts(days, by_month) if kind is AUCTIONS else [],
         "output_charts": [
             _over_time(days, attrgetter(name), *words)
             for name, words in outputs.items()
@@ -94,8 +95,24 @@ def _solution_times(days: Sequence[ProductionDay], thresholds: Thresholds) -> di
         "within_percent": 100 * sum(seconds <= thresholds.time_limit_seconds for seconds in times) / len(days),
         "mean_seconds": fmean(times) if times else None,
         "slowest_seconds": max(times, default=None),
-        **{name: fmean(known(name)) if known(name) else None for name in OUTPUTS},
+        **{name: fmean(known(name)) if known(name) else None for name in (*OUTPUTS, "gap")},
+        "quality": quality.summed(day.quality for day in days),
     }
+
+
+def _quality_charts(days: Sequence[ProductionDay], by_month: Mapping[date, Sequence[ProductionDay]]) -> list[Chart]:
+    """Of what was reported. One day's second run is a yes or a no, so that share is drawn by month."""
+    charts = []
+    for key, name in quality.AMOUNTS.items():
+        figure = attrgetter(f"quality.{key}")
+        # Without the days between, as a run in extended time may be made only once a week.
+        if reported := [day for day in days if figure(day) is not None]:
+            charts.append(_over_time(reported, figure, name, "EUR"))
+    shares = {month: quality.summed(day.quality for day in each)[quality.SAME] for month, each in by_month.items()}
+    if known := {month: share["value"] for month, share in shares.items() if share["sessions"]}:
+        name = quality.NAMES[quality.SAME]
+        charts.append(chart("lines", name, "% in each month", known, {name: known.values()}))
+    return charts
 
 
 # For each kind of market: what sums up its days, and the outputs that it reports.

@@ -8,6 +8,7 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly
 from assessment.impact.models import Assessment
+from assessment.impact.quality import figures as quality
 from rfc.choices import State, Type
 from rfc.models import Request
 from roadmap.choices import Aim
@@ -121,6 +122,11 @@ class Comparison(AppendOnly):
     def verdict(self) -> str:
         """Empty until its run has finished."""
         return self.study.trials.all()[0].verdict if self.study.state == Assessment.State.DONE else ""
+
+    @property
+    def quality(self) -> list[str]:
+        """Reliability, surplus and repeatability in words, as far as they are known."""
+        return [quality.in_words(each) for trial in self.study.trials.all() for each in quality.of_trial(trial)]
 
 
 class FollowUp(AppendOnly):

@@ -13,11 +13,13 @@ from assessment.monitoring.models import Breach
 from assessment.performance.policies import THRESHOLDS
 from core.policies import version_on
 from coupling.usage import FUNCTIONALITIES
+from harness.rules import quality
 from harness.rules.verdict import duration
 from transparency.public.withholding import Data
 
 LATELY_DAYS = 90
 OUTPUTS = ("surplus", "gap", "matched_volume", "mean_price", "paradoxically_rejected")
+FIGURES = tuple(dict.fromkeys((*OUTPUTS, *quality.REPORTED)))
 
 
 def years(algorithm: str) -> list[int]:
@@ -31,7 +33,7 @@ def days(algorithm: str, year: int | None = None, since: date = date.min) -> lis
     rows = rows.filter(day__year=year) if year else rows
     settings = THRESHOLDS.versions(algorithm)
     found = []
-    for row in rows.values("algorithm", "day", "auction", "first_solution_seconds", *OUTPUTS, "made_up"):
+    for row in rows.values("algorithm", "day", "auction", "first_solution_seconds", *FIGURES, "made_up"):
         limit = version_on(row["day"], settings).values.time_limit_seconds
         seconds = row["first_solution_seconds"]
         found.append({**row, "limit_seconds": limit, "within": seconds is not None and seconds <= limit})
@@ -62,6 +64,9 @@ def summed(found: list[Data]) -> Data:
         "mean_seconds": _mean(times),
         "slowest": max(times, default=None),
         **{name: _mean(each[name] for each in found) for name in OUTPUTS},
+        "quality": quality.summed(
+            quality.of_report([each], solved=each["first_solution_seconds"] is not None) for each in found
+        ),
     }
 
 

@@ -22,7 +22,7 @@ from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
-from transparency.reports import breaches, trading
+from transparency.reports import breaches, quality, trading
 from transparency.reports.parts import (
     MADE_UP,
     Chapter,
@@ -44,6 +44,7 @@ def _chapters(publication: Publication) -> list[Chapter]:
     fora = "The conclusions reached together with the stakeholder fora (Art. 8(3)(e))."
     return [
         _speed(publication, days),
+        quality.chapter(publication, days),
         _output(publication, days),
         _usage(publication, study, len(days)),
         _impact(publication, study),
@@ -89,20 +90,19 @@ def _output(publication: Publication, days: list[Data]) -> Chapter:
     title = "What it produced"
     if not days:
         return lacking("output", title, f"production indicator for {publication.year}")
-    columns = ["Month", "Surplus (EUR)", "Gap (EUR)", "Matched (MWh)", "Price (EUR/MWh)", "Paradoxically rejected"]
+    columns = ["Month", "Surplus (EUR)", "Matched (MWh)", "Price (EUR/MWh)", "Paradoxically rejected"]
     rows = [
         [
             f"{each['month']:%B}",
-            *(number(each[name]) for name in ("surplus", "gap", "matched_volume")),
+            *(number(each[name]) for name in ("surplus", "matched_volume")),
             number(each["mean_price"], 2),
             number(each["paradoxically_rejected"], 1),
         ]
         for each in performance.by_month(days)
     ]
     explanation = (
-        "Means for each auction. The surplus is what buyers, sellers and the grid gain from trading, and the gap is "
-        "the most that a better solution could have added. An order is paradoxically rejected if it is left out "
-        "although the price would have suited it."
+        "Means for each auction. The surplus is what buyers, sellers and the grid gain from trading. An order is "
+        "paradoxically rejected if it is left out although the price would have suited it."
     )
     blocks = [Block(text=explanation), table(columns, rows), *[MADE_UP] * days[0]["made_up"]]
     return Chapter("output", title, "Optional: what moved these figures.", blocks)

@@ -22,6 +22,16 @@ OUTPUTS = {
         "EUR",
         "What buyers, sellers and the grid gain together. The algorithm maximises it.",
     ),
+    "gain_after_first_solution": (
+        "Surplus gained after the first solution",
+        "EUR",
+        "What the algorithm added by searching on, once it had a valid result.",
+    ),
+    "gain_in_extended_time": (
+        "Surplus gained in extended time",
+        "EUR",
+        "What a run with more time would have added: the cost of the time limit.",
+    ),
     "paradoxically_rejected": (
         "Paradoxically rejected orders",
         "orders",
@@ -52,7 +62,7 @@ def performance_page(request: HttpRequest, market: str = "day-ahead", year: int 
             ],
             "speed": _speed(days),
             "outputs": [
-                (_daily(days, name, title, unit), explanation)
+                (_daily([each for each in days if each[name] is not None], name, title, unit), explanation)
                 for name, (title, unit, explanation) in OUTPUTS.items()
                 if any(each[name] is not None for each in days)
             ],

@@ -2,7 +2,8 @@
 from assessment.impact.models.assessments import ASSESSED, AssessedRequest, Assessment
 from assessment.impact.models.bases import PARTS, Basis, Coverage, Part, result_key
 from assessment.impact.models.engines import EngineVersion, how_it_runs
-from assessment.impact.models.on_demand import InputsArchive, LargePreview, OnDemand
+from assessment.impact.models.on_demand import AllInputsArchive, InputsArchive, LargePreview, OnDemand
+from assessment.impact.models.quality import QualityCheck, QualityPair
 from assessment.impact.models.runs import Measurement, Replay, WorkCount
-from assessment.impact.models.simulations import Effect, Simulation
+from assessment.impact.models.simulations import Effect, Simulated, Simulation
 from assessment.impact.models.trials import COMBINED_TRIAL, TRIALS, Trial, first_trials

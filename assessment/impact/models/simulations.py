@@ -7,8 +7,8 @@ from assessment.jobs.models import Job
 from assessment.market_data.models import StoredSession
 
 
-class Simulation(Job):
-    """A scenario's `MarketResult`. It is the same on every run, so all assessments that need it share this row."""
+class Simulated(Job):
+    """Work on one scenario that follows a verdict. All assessments that need it share its row."""
 
     PRIORITY = 9  # it explains a verdict, and must not delay one
 
@@ -17,6 +17,13 @@ class Simulation(Job):
     recipe = models.JSONField()
     outcome = models.JSONField(null=True)
     failure = models.TextField(blank=True)
+
+    class Meta(Job.Meta):
+        abstract = True
+
+
+class Simulation(Simulated):
+    """A scenario's `MarketResult`, which is the same on every run."""
 
     def __str__(self) -> str:
         return f"Simulation of {self.session}"

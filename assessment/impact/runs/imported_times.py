@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
 from statistics import fmean
 
 from django.db.models import QuerySet
@@ -10,7 +11,9 @@ from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, events, running
 from assessment.impact.models import Assessment, Measurement
+from assessment.impact.quality import checking
 from assessment.jobs.models import Job
+from assessment.market_data import quality_columns
 from core.errors import RefusedError
 from core.service import secretariat, service
 from coupling.files.faults import Faults
@@ -19,6 +22,8 @@ from coupling.files.tabular.tables import Row
 from coupling.files.tabular.templates import write_template
 from coupling.release import RELEASE
 from harness.measuring import SCENARIOS
+from harness.pairing import SIDES
+from harness.rules.quality import REPORTED, of_report
 
 NO_SOLUTION = "no solution"
 
@@ -39,6 +44,12 @@ COLUMNS = [
     Text("description", required=False, longest=1_000),
     Seconds("before", "without the change"),
     Seconds("after", "with the change"),
+    *(column for side in SIDES for column in quality_columns.columns(side)),
+    *(
+        Text(f"{side}_{name}", required=False, longest=1_000, about=f"{about} It is not imported.")
+        for name, about in (("file", "The session, in the archive of all inputs."), ("engine", "What clears it."))
+        for side in SIDES
+    ),
 ]
 
 
@@ -47,9 +58,28 @@ def held(assessment: Assessment) -> QuerySet[Measurement]:
 
 
 def template(assessment: Assessment, suffix: str) -> bytes:
-    runs = held(assessment).select_related("session", "trial")
-    rows = [(run.pk, f"{run.trial}; {run.session}; {SCENARIOS[run.scenario]}"[:1_000], None, None) for run in runs]
+    return table(described(held(assessment)), suffix)
+
+
+def described(runs: QuerySet[Measurement]) -> list[Measurement]:
+    """The runs of a trial share it, and its assessment."""
+    return list(runs.select_related("session").prefetch_related("trial__assessment"))
+
+
+def table(runs: Sequence[Measurement], suffix: str) -> bytes:
+    titles, rows = {trial: str(trial) for trial in {run.trial for run in runs}}, []
+    for run in runs:
+        engines = (str(run.basis.setup)[:1_000], str(run.trial.setup_in(run.basis))[:1_000])
+        description = f"{titles[run.trial]}; {run.session}; {SCENARIOS[run.scenario]}"[:1_000]
+        to_fill_in = [None] * len(SIDES) * (1 + len(REPORTED))
+        rows.append((run.pk, description, *to_fill_in, *files_of(run), *engines))
     return write_template(COLUMNS, suffix, rows)
+
+
+def files_of(run: Measurement) -> tuple[str, str]:
+    """In the archive of all inputs. The side without the change is the same in every trial."""
+    stem = f"sessions/{run.session.delivery_day}-{run.session_id}/{run.scenario}"
+    return f"{stem}-before.json.gz", f"{stem}-after-{run.trial_id}.json.gz"
 
 
 def _awaits_times(actor: User, assessment: Assessment) -> None:
@@ -67,11 +97,17 @@ def import_times(actor: User, assessment: Assessment, *, times: Sequence[Row], m
     for row in times:
         if row["run"] not in waiting:
             faults.add(row.error(f"run {row['run']} is not one that this assessment waits for", "run"))
-        rounds[row["run"]].append((row["before"], row["after"]))
+        for side, name in product(SIDES, REPORTED):
+            if not row[side] and row[f"{side}_{name}"] is not None:
+                faults.add(
+                    row.error(f"needs a valid solution, but “{side}” says that there was none", f"{side}_{name}")
+                )
+        rounds[row["run"]].append(row)
     if faults:
         raise RefusedError("\n".join([*faults.lines, "Nothing was stored."]), field="times")
-    for pk, pairs in rounds.items():
-        before, after = (list(side) if all(side) else [] for side in zip(*pairs, strict=True))
+    for pk, rows in rounds.items():
+        before, after = ([row[side] for row in rows] if all(row[side] for row in rows) else [] for side in SIDES)
+        _import_quality(waiting[pk], rows, machine)
         Measurement.objects.filter(pk=pk).update(
             state=Job.State.DONE,
             touched_at=clock.now(),
@@ -85,3 +121,12 @@ def import_times(actor: User, assessment: Assessment, *, times: Sequence[Row], m
     events.TIMES_IMPORTED.record(actor, assessment, count=len(rounds), machine=machine)
     running.advance(assessment.pk)
     return len(rounds)
+
+
+def _import_quality(run: Measurement, rows: Sequence[Row], machine: str) -> None:
+    """A party's trial run shows no surplus, whoever measured it."""
+    given = {side: [{name: row[f"{side}_{name}"] for name in REPORTED} for row in rows] for side in SIDES}
+    filled = any(value is not None for side in given.values() for figures in side for value in figures.values())
+    if filled and not run.trial.assessment.party_id:
+        sides = [of_report(given[side], solved=all(row[side] for row in rows)) for side in SIDES]
+        checking.store_imported(run, sides, machine)

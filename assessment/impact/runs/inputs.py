@@ -9,9 +9,8 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 
 from assessment.impact import on_demand
-from assessment.impact.models import InputsArchive, Measurement
+from assessment.impact.models import AllInputsArchive, InputsArchive, Measurement
 from assessment.jobs import confined, work
-from assessment.jobs.models import Job
 from assessment.market_data import stored_files
 from harness import replay
 
@@ -24,16 +23,7 @@ def record_of(run: Measurement) -> replay.Record:
 
 
 def archive_of(run: Measurement) -> File | None:
-    """None until a worker has built it. Orders that, if nobody has."""
-    asked = (InputsArchive, run.session, record_of(run))
-    row = on_demand.find(*asked) or on_demand.order(*asked)
-    if row.state != Job.State.DONE:
-        return None
-    try:
-        return stored_files.open_checked(row.file_name)
-    except stored_files.StoredFileError:
-        work.reopen(InputsArchive.objects.filter(pk=row.pk, state=Job.State.DONE), file_name="")
-        return None
+    return on_demand.archive(InputsArchive, run.session, record_of(run))
 
 
 def _pack(row: InputsArchive) -> dict[str, Any]:
@@ -51,7 +41,11 @@ PACKING = work.Work(InputsArchive, _pack, work.drop)
 
 
 def clear_up() -> None:
-    for row in on_demand.expired(InputsArchive):
+    rows: list[InputsArchive | AllInputsArchive] = [
+        *on_demand.expired(InputsArchive),
+        *on_demand.expired(AllInputsArchive),
+    ]
+    for row in rows:
         if row.file_name:
             default_storage.delete(row.file_name)
         row.delete()

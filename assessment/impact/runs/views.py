@@ -3,6 +3,8 @@
 import io
 import time
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -15,7 +17,7 @@ from django.views.decorators.cache import never_cache
 
 from assessment.impact import events
 from assessment.impact.models import Assessment, Measurement, Replay
-from assessment.impact.runs import imported_times, inputs, replaying
+from assessment.impact.runs import all_inputs, imported_times, inputs, replaying
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
 from core import audit
@@ -71,36 +73,52 @@ def run_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @never_cache
 def inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    user = user_of(request)
-    run = get_object_or_404(Measurement.objects.visible_to(user), pk=pk)
-    if not user.oversees:
-        raise PermissionDenied("A run's inputs are order books, which are for the secretariat and regulators only.")
-    context: dict[str, Any] = {"run": run, "menu_path": _menu_path(run.trial.assessment)}
-    if request.path.startswith("/api/"):
-        if not (archive := _waited_for(run)):
-            detail = {"detail": "A worker is building the inputs. Ask again shortly."}
-            return JsonResponse(detail, status=202, headers={"Retry-After": "5"})
-    else:
-        try:
-            archive = inputs.archive_of(run)
-        except RefusedError as error:
-            return render(request, "assessment/run_inputs.html", context | {"refusal": error})
-        if not archive:
-            return render(request, "assessment/run_inputs.html", context)
-        if request.headers.get("HX-Request"):  # the page that waits, which cannot take a file
-            archive.close()
-            return render(request, "assessment/run_inputs.html", context | {"ready": True})
-    events.INPUTS_DOWNLOADED.record(user, run)
+    run = get_object_or_404(Measurement.objects.visible_to(user_of(request)), pk=pk)
+    context = {"subject": run, "title": f"The inputs of run {run.pk}", "menu_path": _menu_path(run.trial.assessment)}
+    archive = _archive(request, partial(inputs.archive_of, run), context)
+    if not isinstance(archive, File):
+        return archive
+    events.INPUTS_DOWNLOADED.record(user_of(request), run)
     return FileResponse(archive, as_attachment=True, filename=f"run-{run.pk}.zip")
 
 
-def _waited_for(run: Measurement) -> File | None:
+@never_cache
+def all_inputs_file(request: HttpRequest, pk: int) -> HttpResponseBase:
+    assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
+    context = {"subject": assessment, "title": "The inputs of all runs that wait", "menu_path": _menu_path(assessment)}
+    archive = _archive(request, partial(all_inputs.archive_of, assessment), context)
+    if not isinstance(archive, File):
+        return archive
+    events.ALL_INPUTS_DOWNLOADED.record(user_of(request), assessment)
+    return FileResponse(archive, as_attachment=True, filename=f"inputs-{pk}.zip")
+
+
+def _archive(request: HttpRequest, find: Callable[[], File | None], context: dict[str, Any]) -> File | HttpResponse:
+    """The file once a worker has built it, and until then an answer that says so."""
+    if not user_of(request).oversees:
+        raise PermissionDenied("A run's inputs are order books, which are for the secretariat and regulators only.")
+    if request.path.startswith("/api/"):
+        detail = {"detail": "A worker is building the inputs. Ask again shortly."}
+        return _waited_for(find) or JsonResponse(detail, status=202, headers={"Retry-After": "5"})
+    try:
+        archive = find()
+    except RefusedError as error:
+        return render(request, "assessment/run_inputs.html", context | {"refusal": error})
+    if not archive:
+        return render(request, "assessment/run_inputs.html", context)
+    if request.headers.get("HX-Request"):  # the page that waits, which cannot take a file
+        archive.close()
+        return render(request, "assessment/run_inputs.html", context | {"ready": True})
+    return archive
+
+
+def _waited_for(find: Callable[[], File | None]) -> File | None:
     """Waits briefly, so that a script need ask only once if a worker is free."""
     for _ in range(WAIT_SECONDS):
-        if archive := inputs.archive_of(run):
+        if archive := find():
             return archive
         time.sleep(1)
-    return inputs.archive_of(run)
+    return find()
 
 
 def times_template(request: HttpRequest, pk: int, suffix: str) -> HttpResponseBase:

@@ -7,6 +7,7 @@ from django.db import models
 from accounts.models import Market, Party, User
 from harness.kinds import AUCTIONS, STREAMS, AnyKind
 from harness.rules.latency import LEADING
+from harness.rules.quality import Quality, of_report
 
 CURRENT = models.Q(struck_out_on=None)
 
@@ -43,6 +44,9 @@ class ProductionDay(DailyFigures):
     first_solution_seconds = models.FloatField(null=True, blank=True, help_text="Null if there was no valid solution.")
     surplus = models.FloatField(null=True, blank=True, help_text="EUR")
     gap = models.FloatField(null=True, blank=True, help_text="EUR")
+    gain_after_first_solution = models.FloatField(null=True, blank=True, help_text="EUR of surplus")
+    gain_in_extended_time = models.FloatField(null=True, blank=True, help_text="EUR of surplus")
+    same_on_second_run = models.BooleanField(null=True, blank=True, help_text="Null if there was no second run.")
     matched_volume = models.FloatField(null=True, blank=True, help_text="MWh")
     paradoxically_rejected = models.PositiveIntegerField(null=True, blank=True)
     mean_price = models.FloatField(null=True, blank=True, help_text="EUR/MWh")
@@ -59,6 +63,10 @@ class ProductionDay(DailyFigures):
 
     def seconds(self, indicator: str = "") -> float | None:
         return self.first_solution_seconds
+
+    @property
+    def quality(self) -> Quality:
+        return of_report([vars(self)], solved=self.first_solution_seconds is not None)
 
 
 class TradingDay(DailyFigures):

@@ -1,7 +1,7 @@
 """The tables of daily figures, and their rows as the models' fields."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -9,6 +9,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import Party
+from assessment.market_data import quality_columns
 from assessment.market_data.daily_figures import NOUNS
 from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay
 from assessment.market_data.reported_usage import REPORTED, why_too_early
@@ -25,6 +26,7 @@ from rfc.zones import known_zones
 MOST_ROWS = 500_000  # a year of 60 zones, with three parties in each and six functionalities, has 394,200
 MOST_COUNT = 10**9
 DAY = Day("day", "date", "delivery day", "delivery date", about="The delivery day.")
+_GAIN_AFTER_FIRST, _GAIN_IN_EXTENDED, _GAP, _SAME = quality_columns.columns()
 
 INDICATORS = Layout(
     NOUNS[ProductionDay],
@@ -42,12 +44,15 @@ INDICATORS = Layout(
             about="The time to the first valid solution. Empty means that there was none.",
         ),
         Number("surplus", "economic surplus", "welfare", units=["EUR"], required=False),
-        Number("gap", "optimality gap", low=0, units=["EUR"], required=False),
+        _GAP,
         Number("matched_volume", "volume", "traded volume", low=0, units=["MWh"], required=False),
         Number("paradoxically_rejected", "prb", "prbs", low=0, high=MOST_COUNT, whole=True, required=False),
         Number("mean_price", "average price", low=-limits.PRICE, high=limits.PRICE, units=["EUR/MWh"], required=False),
         Text("engine_version", "version", longest=40, required=False),
         Text("auction", longest=40, required=False, about="For intraday, such as IDA1. Empty for day-ahead."),
+        _GAIN_AFTER_FIRST,
+        _GAIN_IN_EXTENDED,
+        _SAME,
     ],
 )
 TRADING_INDICATORS = Layout(
@@ -115,7 +120,11 @@ class FigureReader:
             if name not in parties:
                 parties[name] = self._party(row).pk
             return figures | {"party_id": parties[name], "zone": self._zone(row["zone"] or "")}
-        figures |= {"auction": (row["auction"] or "").upper()} if layout is INDICATORS else {}
+        if layout is INDICATORS:
+            figures["auction"] = (row["auction"] or "").upper()
+            for column in (_GAIN_AFTER_FIRST, _GAIN_IN_EXTENDED, _SAME):
+                if row["first_solution_seconds"] is None and row[column.name] is not None:
+                    raise row.error("needs a valid solution, but the row has no time to the first one", column.name)
         return figures | ({"engine_version": row["engine_version"] or ""} if "engine_version" in figures else {})
 
     def _party(self, row: Row) -> Party:
@@ -159,8 +168,21 @@ class FigureReader:
         notes = []
         indicators = self._found[INDICATORS.name].values()
         if failed := sorted({row["day"] for row in indicators if row["first_solution_seconds"] is None}):
-            days = listed(failed) if len(failed) <= 5 else f"{len(failed)} days from {failed[0]} to {failed[-1]}"
-            notes.append(f"No time is given for {days}. That counts as an auction with no valid solution.")
+            notes.append(f"No time is given for {_days(failed)}. That counts as an auction with no valid solution.")
+        if doubtful := sorted({row["day"] for row in indicators if _gains_more_than_its_gap(row)}):
+            notes.append(
+                f"For {_days(doubtful)}, extended time gained more than the gap, which should be the most that any run "
+                "can add. Check that the two columns are not swapped."
+            )
         if self._repeats:
             notes.append(f"Counted once: {counted(self._repeats, 'row')} of daily figures that others repeat.")
         return notes + query_unknown(self._new_zones.values(), [*self._zones.values(), *zones_beside])
+
+
+def _days(days: Sequence[date]) -> str:
+    return listed(days) if len(days) <= 5 else f"{len(days)} days from {days[0]} to {days[-1]}"
+
+
+def _gains_more_than_its_gap(figures: Mapping[str, Any]) -> bool:
+    gain, gap = figures.get(_GAIN_IN_EXTENDED.name), figures.get(_GAP.name)
+    return gain is not None and gap is not None and gain > gap + 1  # either may be rounded to euros

@@ -94,7 +94,7 @@ TEMPLATES = {
         "Production indicators",
         "A row for each auction that was held.",
         INDICATORS.columns,
-        [[DAY, 312.4, 9_870_000_000, 1_250, 4_600_000, 18, 84.12, "1.0"]],
+        [[DAY, 312.4, 9_870_000_000, 1_250, 4_600_000, 18, 84.12, "1.0", None, 41_000, 300, "yes"]],
     ),
     "continuous-indicators": Template(
         "Indicators of continuous trading",

@@ -1,0 +1,167 @@
+"""Reliability, surplus and repeatability in assessments and prototypes, and the archive for engines elsewhere."""
+
+import csv
+import gzip
+import hashlib
+import io
+import zipfile
+
+import pytest
+
+from accounts.models import Event
+from assessment import tasks
+from assessment.impact import starting, summary
+from assessment.impact.models import AllInputsArchive, Measurement, QualityCheck, Simulation
+from assessment.impact.quality import checking
+from assessment.jobs import confined
+from coupling.errors import InputError
+from coupling.files.session_reader import parse_session
+from harness import runs
+from harness.kinds import AUCTIONS
+from harness.rules.quality import SAME
+from tests.assessment.impact.test_engines import register, send
+from tests.world import enter_times, fresh
+
+BLOCKS = {"op": "scale_usage", "product": "blocks", "factor": 2}
+
+
+@pytest.fixture
+def clearings(monkeypatch):
+    """The limit of each run. A worker's calls are made in this process, so that they can be seen."""
+    limits, within_work = [], runs.within_work
+    monkeypatch.setattr(confined, "call", lambda function, *args, seconds: function(*args))
+    monkeypatch.setattr(runs, "within_work", lambda *args: limits.append(args[-1]) or within_work(*args))
+    return limits
+
+
+def work(*models):
+    for model in models:
+        for pk in model.objects.filter(state="waiting").values_list("pk", flat=True):
+            tasks.attempt(model.__name__, pk)
+
+
+def test_they_follow_the_verdict_and_reach_the_page_and_the_api(world, clearings):
+    world.data_set(days=5)
+    rfc = world.checked(operations=[BLOCKS])
+    assessment, client = world.assessed(rfc.window), world.client(world.staff)
+    assert assessment.state == "done"
+    assert "6 checks still to run" in client.get(assessment.get_absolute_url()).text
+
+    work(Simulation, QualityCheck)
+    assert clearings.count(runs.SOLVER_RUNS) == 6  # the second runs: the simulations were the first
+    found = client.get(f"/api/v1/assessments/{assessment.pk}/").json()["summary"]
+    (compared,) = found["trials"][0]["quality"]
+    assert (compared["sessions"], compared["indicators"][SAME]["after"], found["quality"]["notes"]) == (3, 100, [])
+    page = client.get(assessment.get_absolute_url()).text
+    assert ("3 sessions, historical" in page, "no effect on the market" in page) == (True, True)
+
+    again = world.assessed(rfc.window)
+    assert summary.summarise(again)["trials"][0]["quality"] == [compared]
+
+
+def test_a_run_on_another_machine_does_not_stand_for_the_first(world, clearings):
+    world.assessed(world.checked(operations=[BLOCKS]).window)
+    work(Simulation)
+    Simulation.objects.update(machine="another")
+    work(QualityCheck)
+    assert clearings.count(runs.SOLVER_RUNS) == 4
+
+
+def test_the_set_proposed_for_acceptance_is_checked_too_but_no_other(world, clearings):
+    light, heavy = world.checked(operations=[BLOCKS]), world.checked(operations=[BLOCKS | {"factor": 3}])
+    assessment = world.assessed(light.window, {heavy: 70})
+    work(QualityCheck)
+    checked = [trial["requests"] for trial in summary.summarise(assessment)["trials"] if trial["quality"]]
+    assert (checked, QualityCheck.objects.count()) == ([[light.reference, heavy.reference], [light.reference]], 3)
+
+
+def test_a_check_that_fails_is_named_and_leaves_the_verdict(world, monkeypatch):
+    def refuse(*_, **__):
+        raise InputError("it needed more memory")
+
+    assessment = world.assessed(world.checked().window)
+    monkeypatch.setattr(confined, "call", refuse)
+    work(QualityCheck)
+    page = world.client(world.staff).get(assessment.get_absolute_url()).text
+    assert ("could not be checked: it needed more memory" in page, "verdict: positive" in page) == (True, True)
+
+
+def test_a_partys_trial_run_has_none(world):
+    tried = starting.try_request(world.staff, world.draft(), data_set=world.data_set())
+    enter_times()
+    checking.check(fresh(tried).combined)
+    assert (fresh(tried).state, QualityCheck.objects.count(), summary.summarise(tried)["quality"]) == ("done", 0, None)
+
+
+@pytest.fixture
+def held(world):
+    register(world, "Vendor 11")
+    world.data_set(days=2)
+    return world.start(world.checked(operations=[BLOCKS]).window)
+
+
+def archive_of(world, assessment):
+    client, path = world.client(world.secretariat), f"/assessments/{assessment.pk}/inputs/"
+    assert "A worker is building them" in client.get(path).text
+    work(AllInputsArchive)
+    return zipfile.ZipFile(io.BytesIO(client.get(path).getvalue()))
+
+
+def table_in(archive):
+    return list(csv.DictReader(io.StringIO(archive.read("times.csv").decode("utf-8-sig"))))
+
+
+def as_csv(rows):
+    writer = csv.DictWriter(text := io.StringIO(), list(rows[0]))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def test_one_archive_holds_every_session_and_its_table_comes_back_with_the_figures(world, held, clearings):
+    archive = archive_of(world, held)
+    rows = table_in(archive)
+    assert (len(rows), len(archive.namelist())) == (4, 3 + 8)
+    for row in rows:
+        run = Measurement.objects.get(pk=row["run"])
+        sides = AUCTIONS.sides(parse_session(run.session.content(), run.session.file_name), run.recipe)
+        packed = [gzip.decompress(archive.read(row[f"{side}_file"])) for side in ("before", "after")]
+        assert [hashlib.sha256(each).hexdigest() for each in packed] == [AUCTIONS.hash(each) for each in sides]
+        row |= {"before (s)": 600, "after (s)": 610}
+    assert Event.objects.filter(code="assessment.inputs_downloaded").count() == 1
+
+    figures = {"before_gap (EUR)": 100, "after_gap (EUR)": 300, f"before_{SAME}": "yes", f"after_{SAME}": "yes"}
+    rows[0] |= figures
+    page = send(world, held, as_csv([*rows, rows[0] | {"after_gap (EUR)": 500, f"after_{SAME}": "no"}]))
+    assert "measured elsewhere and imported" in page
+    (compared,) = summary.summarise(fresh(held))["trials"][0]["quality"]
+    found = {key: (each["before"], each["after"]) for key, each in compared["indicators"].items()}
+    assert (found["gap"], found[SAME], found["gain_in_extended_time"]) == ((100, 400), (100, 0), (None, None))
+    assert "not waiting for times" in world.client(world.secretariat).get(f"/assessments/{held.pk}/inputs/").text
+
+
+def test_trials_share_the_sessions_without_the_change_and_missing_figures_are_said_to_be(world, clearings):
+    register(world, "Vendor 11")
+    world.checked(operations=[BLOCKS])
+    assessment = world.start(world.checked(operations=[BLOCKS | {"factor": 3}]).window)
+    send(world, assessment, as_csv([{"run": run.pk, "before": 100, "after": 900} for run in Measurement.objects.all()]))
+    archive = archive_of(world, assessment)
+    assert (len(table_in(archive)), len(archive.namelist())) == (4, 3 + 2 + 4)
+    page = send(world, assessment, as_csv([row | {"before (s)": 100, "after (s)": 900} for row in table_in(archive)]))
+    assert "No figures on surplus or repeatability were imported" in page
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [("no solution,5,", "needs a valid solution"), ("700,-5,", "at least 0"), ("700,,perhaps", "expected yes or no")],
+)
+def test_bad_figures_store_nothing(world, held, cells, message):
+    page = send(world, held, f"run,before,after,after_gap,after_{SAME}\n{Measurement.objects.first().pk},600,{cells}")
+    assert (message in page, "row 2" in page, QualityCheck.objects.count()) == (True, True, 0)
+    assert set(Measurement.objects.values_list("state", flat=True)) == {"held"}
+
+
+def test_the_archive_is_for_the_secretariat_and_regulators(world, held):
+    path = f"/assessments/{held.pk}/inputs/"
+    assert [world.client(user).get(path).status_code for user in (world.staff, None)] == [403, 302]
+    assert not AllInputsArchive.objects.exists()
