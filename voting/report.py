@@ -8,10 +8,11 @@ from typing import Any
 import typst
 
 from accounts.chain import in_groups
-from assessment.impact.summary import ENGINE_NOTE, by_market, surplus_in_words, trial_title
+from assessment.impact.summary import ENGINE_NOTE, by_market, quality_tables, surplus_in_words, trial_title
 from core.web.charts import Chart
 from core.wording import in_words
 from coupling.release import RELEASE
+from harness.rules.quality import NAMES
 from harness.rules.verdict import duration, rise, span
 from voting.models import Proposal
 from voting.snapshot import Snapshot
@@ -140,9 +141,27 @@ def _assessment(summary: dict[str, Any] | None, objections: list[str]) -> list[S
     ]
     trials = [_trial(trial, summary, *market) for trial in summary["trials"] for market in by_market(trial)]
     return [
-        Section("Impact assessment", [*method, *trials, *_effects(summary)]),
+        Section("Impact assessment", [*method, *trials, *_quality(summary), *_effects(summary)]),
         Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),
     ]
+
+
+def _quality(summary: dict[str, Any]) -> list[Block]:
+    if not (status := summary.get("quality")):
+        return []
+    tables = [
+        Block(
+            heading=f"{title} ({compared['sample']})",
+            columns=["Indicator", "Before", "After"],
+            rows=[
+                [each["name"], each["found_before"], each["found_after"]]
+                for each in map(compared["indicators"].get, NAMES)
+            ],
+        )
+        for title, compared in quality_tables(summary)
+    ]
+    text = " ".join([*status["notes"], status["method"]])
+    return [Block(heading="Reliability, surplus and repeatability", text=text), *tables]
 
 
 def _effects(summary: dict[str, Any]) -> list[Block]:

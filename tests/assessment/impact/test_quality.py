@@ -20,7 +20,9 @@ from harness import runs
 from harness.kinds import AUCTIONS
 from harness.rules.quality import SAME
 from tests.assessment.impact.test_engines import register, send
+from tests.transparency.crawler import read
 from tests.world import enter_times, fresh
+from transparency.services.decisions import publish
 
 BLOCKS = {"op": "scale_usage", "product": "blocks", "factor": 2}
 
@@ -40,7 +42,7 @@ def work(*models):
             tasks.attempt(model.__name__, pk)
 
 
-def test_they_follow_the_verdict_and_reach_the_page_and_the_api(world, clearings):
+def test_they_follow_the_verdict_and_reach_the_page_the_api_and_the_public_report(world, clearings):
     world.data_set(days=5)
     rfc = world.checked(operations=[BLOCKS])
     assessment, client = world.assessed(rfc.window), world.client(world.staff)
@@ -57,6 +59,9 @@ def test_they_follow_the_verdict_and_reach_the_page_and_the_api(world, clearings
 
     again = world.assessed(rfc.window)
     assert summary.summarise(again)["trials"][0]["quality"] == [compared]
+    world.decide(world.ballot(rfc.window))
+    publish(world.secretariat, fresh(rfc))
+    assert "Same on a second run" in read(f"/public/requests/{rfc.reference}/reports/1/pdf/")
 
 
 def test_a_run_on_another_machine_does_not_stand_for_the_first(world, clearings):
