@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import psutil
 
-from harness.confinement import Value, close_processes, own_process
+from harness.confinement import ConfinedProcess, Value, own_process
 
 BYTES_A_CORE = 2**30  # that clearing a European day takes
 
@@ -24,6 +24,7 @@ class Cores:
 
     def __init__(self, count: int) -> None:
         self.count, self._threads, self._ended = count, ThreadPoolExecutor(count), threading.Event()
+        self._processes: set[ConfinedProcess] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -31,7 +32,9 @@ class Cores:
     def __exit__(self, *_: object) -> None:
         self._ended.set()
         self._threads.shutdown(cancel_futures=True)
-        close_processes()
+        for process in self._processes:
+            if process.alive:
+                process.close()
 
     def map(self, function: Callable[..., Value], calls: Sequence[Sequence[Any]], *, brief: bool) -> Iterator[Value]:
         """In order. Calls that are `brief` are made here, since starting a process takes a second."""
@@ -40,6 +43,7 @@ class Cores:
         return self._threads.map(lambda arguments: self._call(function, arguments), calls)
 
     def _call(self, function: Callable[..., Value], arguments: Sequence[Any]) -> Value:
-        return own_process().call(
+        self._processes.add(process := own_process())
+        return process.call(
             function, *arguments, seconds=math.inf, memory=math.inf, wanted=lambda: not self._ended.is_set()
         )

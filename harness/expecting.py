@@ -7,7 +7,7 @@ from coupling.changes.counts import Counts, Usage
 from harness import completing
 from harness.recipe import Recipe
 
-# Processor seconds to build and clear a session, fitted on an AMD EPYC core. A hard day can take several times more.
+# Processor seconds to build and clear a session, as a rule of thumb. A hard day can take several times more.
 SECONDS_A_RUN = 0.03
 SECONDS_AN_ORDER = {"curves": 1.6e-6, "blocks": 2e-4, "complex": 2e-3, "orders": 2e-4}
 REFERENCE_FACTOR = 30

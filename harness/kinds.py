@@ -74,7 +74,7 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
 
     def completed(self, stored: SomeDay, recipe: Recipe) -> SomeDay:
         if recipe.completed and isinstance(stored, Session):
-            return completing.complete(stored, recipe.seed, recipe.left_out)
+            return completing.complete(stored, recipe.seed, recipe.left_out)  # type: ignore[return-value]
         return stored
 
     def counts(self, day: SomeDay) -> dict[str, int]:

@@ -8,10 +8,12 @@ from assessment.impact import baseline, starting
 from assessment.impact.models import Assessment, WorkCount
 from assessment.market_data.models import DataSet
 from core.wording import counted
+from coupling.changes.counts import Usage
 from coupling.errors import InputError
 from harness import counting, expecting
 from harness.expecting import Expected
 from harness.measuring import SCENARIOS
+from harness.recipe import Recipe
 from harness.rules.baseline import GoLive, operations_of, undated
 from harness.rules.history import choose_history
 from rfc.models import Request
@@ -28,11 +30,13 @@ def expected(
     sessions = starting.freeze(basis, history, stored)
     changes = [undated(rfc.operations_in(market)) for rfc in requests if market in rfc.touched]
     after = baseline.setup_with(market, basis.setup, operations_of(changes))
-    runs, rounds = {}, 1 if basis.by_work(after) else expecting.ROUNDS
+    runs: dict[str, tuple[Usage, Recipe]] = {}
+    rounds = 1 if basis.by_work(after) else expecting.ROUNDS
     for session, scenario in product(sessions, SCENARIOS):
         recipe = basis.recipe(scenario, session.delivery_day, changes, after)
         sides = counting.scenarios_of(session.sha256, recipe)
-        runs |= {side.key(owner): (session.usage, side.recipe) for side in sides[basis.production is None :]}
+        needed = sides if basis.production else sides[1:]  # the day unchanged serves only to project from
+        runs |= {side.key(owner): (session.usage, side.recipe) for side in needed}
     known = WorkCount.objects.in_bulk(runs if basis.by_work(after) else [], field_name="key")
     return expecting.expected([run for key, run in runs.items() if key not in known] * rounds)
 

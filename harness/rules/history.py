@@ -38,7 +38,7 @@ def choose_sample(days: Sequence[date], size: int, seed: int) -> list[int]:
     return sorted(_sample(list(range(len(days))), days, size, seed))
 
 
-def in_fixed_order(days: Sequence[date], sizes: Sequence[int], seed: int) -> list[int]:
+def in_fixed_order(days: Sequence[date], sizes: Sequence[float], seed: int) -> list[int]:
     """The order in which a trial takes its days: the largest first, and then across seasons and weekdays."""
     by_day = sorted(range(len(days)), key=lambda position: (days[position], sizes[position]))
     largest = max(by_day, key=lambda position: sizes[position])

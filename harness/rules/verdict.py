@@ -228,7 +228,7 @@ def duration(seconds: float | None) -> str:
         return f"{seconds * 10**6:.3g} µs"
     if seconds < 0.9995:
         return f"{seconds * 1000:.3g} ms"
-    return f"{seconds:.3g} s" if seconds < 120 else f"{seconds / 60:.4g} min"
+    return f"{seconds:.3g} s" if seconds < 120 else f"{round(seconds / 60, 2):.4g} min"
 
 
 def rise(percent: float | None) -> str:

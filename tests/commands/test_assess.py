@@ -3,6 +3,7 @@ import subprocess
 import sys
 from datetime import date
 
+import psutil
 import pytest
 
 from changegate.cli import main
@@ -56,11 +57,12 @@ def test_the_table_gives_the_verdict_the_thresholds_and_titles_as_written(argume
 
 def test_any_number_of_cores_gives_the_very_same_report(arguments, capsys, monkeypatch):
     monkeypatch.setattr("harness.local_trials.BRIEF_SECONDS", 0)
-    reports = []
+    reports, children = [], psutil.Process().children()
     for cores in "12":
         assert main([*arguments([HEAVY[0] | {"factor": 2}]), "--json", "--cores", cores]) == 0
         reports.append(capsys.readouterr())
     assert (reports[0].out, "Expect 8 runs" in reports[1].err) == (reports[1].out, True)
+    assert psutil.Process().children() == children
     report = json.loads(reports[0].out)
     result = report["combined"]["scenarios"]["historical"]
     assert result["increase_percent"] == pytest.approx(result["effort_increase_percent"], abs=0.01)
