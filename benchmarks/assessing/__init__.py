@@ -1,0 +1,1 @@
+"""How long an assessment takes, by the command and through the server, and whether several machines agree."""
