@@ -1,5 +1,8 @@
 from celery import signals
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
+
+from changegate.operating.connections import have_the_server_watch
 
 
 class ChangegateConfig(AppConfig):
@@ -11,3 +14,4 @@ class ChangegateConfig(AppConfig):
 
         for started in (signals.worker_init, signals.beat_init):
             started.connect(check_before_serving)
+        connection_created.connect(have_the_server_watch)

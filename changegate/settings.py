@@ -10,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from changegate import security
 from changegate.demo.accounts import PASSWORD as DEMO_PASSWORD
+from changegate.operating.connections import client_options
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
@@ -87,6 +88,8 @@ MIDDLEWARE = [
 ROOT_URLCONF = "changegate.urls"
 WSGI_APPLICATION = "changegate.wsgi.application"
 
+SILENCE_SECONDS = env.float("CHANGEGATE_SILENCE_SECONDS", 60)  # after which a worker counts as dead
+
 if env.str("DATABASE_URL", ""):
     DATABASES = {"default": env.db("DATABASE_URL")}
 else:
@@ -100,6 +103,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL",
     }
+elif DATABASES["default"]["ENGINE"].endswith("postgresql"):
+    DATABASES["default"]["OPTIONS"] = client_options(SILENCE_SECONDS) | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
@@ -204,7 +209,6 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-SILENCE_SECONDS = env.float("CHANGEGATE_SILENCE_SECONDS", 60)  # after which a worker counts as dead
 RUN_MEMORY_GB = env.float("CHANGEGATE_RUN_MEMORY_GB", 8)
 WORKER_POOLS = list(dict.fromkeys(["standard", *env.list("CHANGEGATE_WORKER_POOLS", default=[])]))
 
