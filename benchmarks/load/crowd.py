@@ -16,7 +16,7 @@ from accounts import clock
 from accounts.models import Event, Role, User
 from assessment.impact import starting
 from assessment.impact.models import Assessment, Measurement
-from assessment.market_data import importing
+from assessment.market_data import data_sets, importing
 from benchmarks.load.data.writer import CONTENT
 from benchmarks.load.pages import p95
 from benchmarks.load.sites import Site, session_of
@@ -76,6 +76,7 @@ def _start_assessment() -> Assessment:
     files = [importing.pack(str(day), generate_session(day, 0, steps=20, blocks=20)) for day in days]
     data = {"name": "With files", "algorithm": "day_ahead", "made_up": True}
     data_set = importing.import_sessions(secretariat, sessions=files, **data).data_set
+    data_sets.declare_whole(secretariat, data_set)
     change = {"operations": [{"op": "scale_usage", "product": "curves", "factor": 1.1}]}
     content = CONTENT | change | {"title": "Assessed meanwhile", "go_live": clock.today() + timedelta(1500)}
     writing.submit(staff, rfc := writing.create_draft(staff, content=content))
@@ -115,10 +116,12 @@ def _votes(visitors: list[Visitor], began: datetime) -> Row:
 
 def _assessment(assessment: Assessment, meanwhile: int, overlapped: bool) -> Row:
     runs = Measurement.objects.filter(trial__assessment=assessment)
-    timed = runs.filter(state="done", before_seconds__isnull=False, after_seconds__isnull=False).count()
+    cleared = runs.filter(state="done", before_effort__isnull=False, after_effort__isnull=False).count()
     ending = "still running when they stopped" if overlapped else "ended before they did"
-    found = f"{assessment.state}, with {timed} of {runs.count()} runs timed; {meanwhile} beside the users, and {ending}"
-    whole = assessment.state == Assessment.State.DONE and timed == runs.count() == 2 * SESSIONS
+    found = (
+        f"{assessment.state}, with {cleared} of {runs.count()} runs done; {meanwhile} beside the users, and {ending}"
+    )
+    whole = assessment.state == Assessment.State.DONE and cleared == runs.count() >= 2 * SESSIONS
     return Row("The assessment", found, "Ends whole", whole and meanwhile > 0)
 
 

@@ -66,13 +66,14 @@ def _add_runs(after: int) -> None:
             "hash": hash_of(side),
             "result": hash_of(side, "result"),
             "seconds": 8.61234567,
-            "times": [8.51234567, 8.71234567],
             "effort": 123_456_789,
         }.items()
     }
     usage = {"curves": 806_400, "blocks": 4_500, "complex": 100, "flow_based_rows": 19_200}
     multiply(
-        Measurement(state="done", attempts=1, machine="worker", after_usage=usage, **sides),
+        Measurement(
+            state="done", attempts=1, machine="worker", after_usage=usage, unchanged_effort=123_456_789, **sides
+        ),
         f"""assessment_trial t JOIN {through} s ON s.assessment_id = t.assessment_id
         CROSS JOIN (SELECT 'historical' AS name UNION SELECT 'near_future') scenario
         WHERE t.id > {after} AND (t.key = '' OR scenario.name = 'historical') ORDER BY t.id, scenario.name, s.id""",

@@ -69,7 +69,8 @@ class Setting:
 
     def _add_market_data(self, algorithm: str) -> DataSet:
         """The sessions have totals, which is all that lists read, and no files."""
-        data_set = DataSet.objects.create(name=f"A year of {algorithm}", algorithm=algorithm, made_up=True)
+        name = f"A year of {algorithm}"
+        data_set = DataSet.objects.create(name=name, algorithm=algorithm, made_up=True, whole_market=True)
         usage = usage_of(generate_session(self.today, 0, steps=6, blocks=6))
         totals = {"mtu_minutes": usage.mtu_minutes, "zones": usage.zones, "totals": asdict(usage)}
         StoredSession.objects.bulk_create(

@@ -9,8 +9,10 @@ import msgspec
 
 from accounts import clock
 from accounts.models import Algorithm
+from assessment.impact import projecting
 from assessment.impact.effects.simulating import COMBINED, MOST_SESSIONS, WITHOUT
 from assessment.impact.models import AssessedRequest, Assessment, Effect, Simulation, Trial
+from assessment.market_data.models import DataSet, StoredSession
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import growth_of
 from benchmarks.load.data.bulk import Batch
@@ -18,7 +20,8 @@ from benchmarks.load.data.setting import TEXT, Setting, hash_of
 from core.wording import in_words
 from harness.measuring import SCENARIOS
 from harness.recipe import Setup
-from harness.rules.verdict import Timing, judge_scenario
+from harness.rules.projection import Production
+from harness.rules.work import CountedDay, Draw, judge_work
 from harness.simulation import MarketResult
 from rfc import events, timeline
 from rfc.choices import State
@@ -51,7 +54,7 @@ class Writer:
         self.live: dict[str, list[dict[str, Any]]] = {algorithm: [] for algorithm in Algorithm.values}
         self._windows = {(each.algorithm, each.starts_on): each for each in Window.objects.filter(ad_hoc=False)}
         self._sessions = {name: list(each.sessions.all()) for name, each in setting.data_sets.items()}
-        self._terms = {algorithm: _terms(algorithm) for algorithm in Algorithm.values}
+        self._terms = {name: _terms(each, self._sessions[name]) for name, each in setting.data_sets.items()}
         self._results = {
             (passes, days): _results(setting.days[:days], passes)
             for passes in (True, False)
@@ -196,7 +199,8 @@ class Writer:
         }
 
 
-def _terms(algorithm: str) -> dict[str, Any]:
+def _terms(data_set: DataSet, sessions: Sequence[StoredSession]) -> dict[str, Any]:
+    algorithm = data_set.algorithm
     thresholds, growth, setup = thresholds_of(algorithm), growth_of(algorithm), Setup.bundled("production")
     return {
         "history": "The sessions of the last twelve full months",
@@ -207,10 +211,14 @@ def _terms(algorithm: str) -> dict[str, Any]:
         "threshold_version": thresholds.label,
         "growth_values": vars(growth.values),
         "growth_version": growth.label,
+        "drawn_from": len(sessions),
+        "production_values": asdict(projecting.production_of(data_set, sessions)),
+        "coverage_values": asdict(projecting.coverage_of(data_set, sessions)),
     }
 
 
 def _results(days: Sequence[date], passes: bool) -> dict[str, Any]:
     factor, thresholds = 1.05 if passes else 1.9, thresholds_of(Algorithm.DAY_AHEAD).values
-    timings = [Timing(str(day), 8 + day.day / 7, factor * (8 + day.day / 7), 10**8, 10**8) for day in days]
-    return dict.fromkeys(SCENARIOS, msgspec.to_builtins(judge_scenario(timings, thresholds)))
+    works = {str(day): 3_000_000 + 10_000 * day.day for day in days}
+    counted = [CountedDay(name, [Draw(work, work, factor * work)]) for name, work in works.items()]
+    return msgspec.to_builtins(judge_work(dict.fromkeys(SCENARIOS, counted), thresholds, Production()))
