@@ -43,6 +43,12 @@ def set_up(history: str, changes: list[Data]) -> None:
         review.check(secretariat, rfc, confirmed=CheckItem.values)
 
 
+def declare_whole() -> None:
+    from assessment.market_data import data_sets
+
+    data_sets.declare_whole(user("secretariat"), rows("assessment.DataSet").get())
+
+
 def amend(change: Data) -> None:
     from rfc.choices import CheckItem
     from rfc.services import review, writing
@@ -100,6 +106,12 @@ def query(sql: str, *values: Any) -> list[Any]:
     with connection.cursor() as cursor:
         cursor.execute(sql, values)
         return cursor.fetchall()
+
+
+def hold_the_lock(held: bool) -> None:
+    from core.service import PROCEDURE_LOCK
+
+    query(f"SELECT {'pg_advisory_lock' if held else 'pg_advisory_unlock'}(%s)", PROCEDURE_LOCK)
 
 
 def make_bucket(name: str) -> bool:

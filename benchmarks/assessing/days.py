@@ -11,7 +11,7 @@ from typing import Any
 
 from benchmarks.assessing.versions import BUILD
 from coupling.files.session_writer import encode_session
-from coupling.generator import EUROPE, PLAIN_EUROPE, generate_session
+from coupling.generator import EUROPE, PLAIN_EUROPE, SMALL, generate_session
 from coupling.generator.recipe import Recipe, Weather
 
 Change = dict[str, Any]
@@ -21,6 +21,7 @@ RECIPES = {
     "plain": PLAIN_EUROPE,  # which the earlier commit can read
     "today": EUROPE,
     "small": replace(PLAIN_EUROPE, **FEW, mtu_minutes=60, flow_based_rows=10),
+    "italy": SMALL,
 }
 FIRST_DAY, APART = date(2025, 1, 14), timedelta(30)  # twelve of them have every month and weekday
 WEATHER: dict[int, Weather] = {4: "surplus", 10: "scarcity"}  # by position in each twelve

@@ -21,9 +21,8 @@ from benchmarks.assessing.server import Clerk, Server, within
 from benchmarks.assessing.versions import NOW
 from benchmarks.measuring import HEADER, Row
 from changegate.demo.processes import Processes
-from core.service import PROCEDURE_LOCK
 
-CHANGES = [WINDOW[3], finer_curves(100)]
+CHANGES = [WINDOW[3], finer_curves(30)]
 SILENCE_SECONDS = 12  # in place of a minute, so that the benchmark waits less
 PATIENCE_SECONDS = 120
 FIGURES = [
@@ -53,12 +52,13 @@ def main() -> int:
         settings = services.start(processes, host, folder, options.weed.resolve())
         settings["CHANGEGATE_SILENCE_SECONDS"] = str(SILENCE_SECONDS)
         server = Server(NOW, folder / host.namespace, settings, host.prefix)
-        with server.clerk() as clerk:
+        with server.clerk() as clerk, Processes(options.logs or folder) as workers:
             processes.wait_until(lambda: clerk("make_bucket", services.BUCKET), "storage")
-            clerk("set_up", days("small", options.days, folder / "days"), CHANGES)
-            server.start_scheduler(processes)
+            clerk("set_up", days("italy", options.days, folder / "days"), CHANGES)
+            clerk("declare_whole")
+            server.start_scheduler(workers)
             print(HEADER)
-            for row in Hosts(server, clerk, links, processes).rows():
+            for row in Hosts(server, clerk, links, workers).rows():
                 print(row, flush=True)
                 if row.met is False:
                     return 1
@@ -127,10 +127,10 @@ class Hosts:
     @contextmanager
     def _cut_with_the_lock(self) -> Iterator[Link]:
         """We hold the lock until a worker wants it to judge a trial. It is granted once that worker is cut off."""
-        self.clerk("query", "SELECT pg_advisory_lock(%s)", PROCEDURE_LOCK)
+        self.clerk("hold_the_lock", True)
         _require(self._waiting_for_the_lock, "no worker asked for the lock")
         with (link := self._waiting_for_the_lock()[0]).cut():
-            self.clerk("query", "SELECT pg_advisory_unlock(%s)", PROCEDURE_LOCK)
+            self.clerk("hold_the_lock", False)
             yield link
 
     def _waiting_for_the_lock(self) -> list[Link]:
