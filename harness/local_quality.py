@@ -22,5 +22,6 @@ def measure(days: Sequence[LocalDay], change: Sequence[Operation], seed: int, co
     recipe = Recipe(
         baseline=(), change=tuple(change), seed=seed, before=before, after=before.after(change), time_limit=limit
     )
-    calls = [(day.hash, day.read, side, limit, {}) for day in days for side in (recipe.without_change(), recipe)]
+    sides, commands = (recipe.without_change(), recipe), dict[str, list[str]]()
+    calls = [(day.hash, day.read, side, limit, commands) for day in days for side in sides]
     return cores.map(quality.measure, calls, brief=False)

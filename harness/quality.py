@@ -58,8 +58,8 @@ def measure(
     # No longer run can add to a proven optimum.
     longer = usual if usual.gap <= OPTIMAL_WITHIN else search(EXTENSION)
     return Quality(
-        gain_after_first_solution=first and _euros(usual.surplus - first.surplus),
-        gain_in_extended_time=longer and _euros(longer.surplus - usual.surplus),
+        gain_after_first_solution=_euros(usual.surplus - first.surplus) if first else None,
+        gain_in_extended_time=_euros(longer.surplus - usual.surplus) if longer else None,
         gap=_euros(usual.gap),
         same_on_second_run=bool(again and again.fingerprint == usual.fingerprint),
     )

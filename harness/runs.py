@@ -8,15 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
-from typing import Any
 
 import msgspec
 import numpy as np
 
 from coupling.auction.clearing import ENGINES, clear
 from coupling.auction.parameters import parameters_from_data
-from coupling.continuous import replay
-from coupling.continuous.stream_file import parse_stream
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import parse_session
@@ -98,16 +95,6 @@ def result_file(content: bytes, name: str, search_seconds: float, most_seconds: 
     except NoSolutionError as error:
         return b"", str(error)
     return msgspec.json.encode(result_to_data(session, result)), ""
-
-
-def contract_figures(content: bytes, name: str) -> list[dict[str, Any]]:
-    """A stream file's volumes and prices, Art. 20(6). Each delivery is also given in minutes from the day's start."""
-    stream = parse_stream(content, name)
-    unit = stream.market.network.mtu_minutes
-    return [
-        each._asdict() | {"start_minute": unit * (each.period - 1), "minutes": unit * each.length}
-        for each in replay(stream).outputs.contracts
-    ]
 
 
 def fingerprint(session: Session, solution: Solution) -> str:

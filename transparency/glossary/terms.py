@@ -116,6 +116,20 @@ ASSESSMENTS = (
     ),
     Term("First solution", "The first result that keeps every rule. An auction is timed up to this point.", "2(3)"),
     Term(
+        "Extended time",
+        "A longer run than the time limit allows. The surplus that it adds is what the limit costs.",
+    ),
+    Term(
+        "Optimality gap",
+        "The most surplus that any better solution could still add. It is zero once a result is proven to be the best.",
+    ),
+    Term(
+        "Repeatability",
+        "Whether a second run, on the same inputs and the same machine, gives the same prices, orders and flows.",
+        "3(5)",
+        also=("second run",),
+    ),
+    Term(
         "Projected time",
         "An estimate of how long the real algorithm would take: its own time on that day, scaled as the count of work "
         "changes. It was not measured.",

@@ -6,7 +6,6 @@ from typing import Any
 from django.db.models import F
 
 from accounts.models import Market
-from assessment.impact import adding_runs
 from assessment.impact.models import TRIALS, Assessment, QualityPair, Trial
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
@@ -70,17 +69,18 @@ def status(assessment: Assessment) -> dict[str, Any] | None:
 
 
 def _method(assessment: Assessment, checked: set[int]) -> str:
-    sentences = []
-    trials = [each for each in TRIALS.of(assessment) if each.pk in checked]
+    sentences = [quality.MEANING] * bool(checked)
+    finished = assessment.state == Assessment.State.DONE and not assessment.party_id
     for basis in assessment.bases:
         if basis.market_kind is not AUCTIONS:
             continue
-        if trials and adding_runs.runs_elsewhere(trials[0], basis):
-            sentences += [quality.MEANING, IMPORTED]
-        elif trials:
-            engines = {basis.engine, *(each.setup_in(basis).engine for each in trials)}
-            sentences += [quality.MEANING, quality.method(engines, basis.thresholds.time_limit_seconds)]
-        elif basis.engine == ELSEWHERE and assessment.state == Assessment.State.DONE and not assessment.party_id:
+        engines = {trial.pk: {basis.engine, trial.setup_in(basis).engine} for trial in TRIALS.of(assessment)}
+        elsewhere = {pk for pk, used in engines.items() if ELSEWHERE in used}
+        if here := {engine for pk in checked - elsewhere for engine in engines[pk]}:
+            sentences.append(quality.method(here, basis.thresholds.time_limit_seconds))
+        if checked & elsewhere:
+            sentences.append(IMPORTED)
+        elif elsewhere and finished:
             sentences.append(NOT_IMPORTED)
     return " ".join(dict.fromkeys(sentences))
 
