@@ -20,6 +20,7 @@ FIND = Action(
     "find-measure",
     "Find a corrective measure",
     searching.find_measure,
+    forms.SearchForm,
     explanation=study.SEARCH.explanation,
     done="The search has started.",
 )

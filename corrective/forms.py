@@ -1,9 +1,11 @@
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django import forms
 
 from accounts import clock
+from assessment.studies.forms import runs_in_words
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField
@@ -11,10 +13,12 @@ from core.wording import in_words, listed
 from corrective import causes, usage
 from corrective.policies import SHARING
 from corrective.rules import dates, kinds
+from corrective.services import searching
 from corrective.services.announcing import AMENDABLE
-from harness.rules.verdict import rise
+from corrective.study import figures_in_words
 
 DAYS_TO_DECIDE = 14  # only for the first day that a proposal's form suggests
+MORE_RUNS = "Each further measure that is tried adds one run a day and scenario."
 
 
 class SharingForm(PolicyForm):
@@ -26,6 +30,15 @@ class SharingForm(PolicyForm):
         max_value=50,
         help_text="Usage is cut to this much below its range (Art. 12(9)).",
     )
+
+
+class SearchForm(ActionForm):
+    def prepare(self) -> None:
+        self.heading = f"With no measure: {_runs(self.subject, []).rstrip('.')}. {MORE_RUNS}"
+
+
+def _runs(cause: causes.Cause, own: list[kinds.Stored]) -> str:
+    return runs_in_words(partial(searching.plan, cause, own))
 
 
 class EvidenceForm(ActionForm):
@@ -41,7 +54,10 @@ class EvidenceForm(ActionForm):
     def prepare(self) -> None:
         found = causes.of_algorithm(self.subject.touched[0])
         self._causes = {f"{cause._meta.model_name}-{cause.pk}": cause for cause in found}
-        self.fields["cause"].choices = [(key, str(cause)) for key, cause in self._causes.items()]  # type: ignore[attr-defined]
+        self.fields["cause"].choices = [  # type: ignore[attr-defined]
+            (key, f"{cause}: {_runs(cause, self.subject.operations)}") for key, cause in self._causes.items()
+        ]
+        self.heading = f"The runs are those with this measure and with none. {MORE_RUNS}"
         self.initial.setdefault("cause", next(iter(self._causes), None))
 
     def arguments(self) -> dict[str, Any]:
@@ -60,10 +76,11 @@ class ProposalForm(ActionForm):
     risk_assessment = LongTextField()
 
     def prepare(self) -> None:
-        findings = self.subject.study.findings
+        study = self.subject.study
+        findings = study.findings
         allowed = [row for row in findings.get("measures", ()) if not row["objection"]]
         self.fields["measure"].choices = [  # type: ignore[attr-defined]
-            (row["key"], f"{row['words']} (mean time {rise(row['increase_percent'])}{', marginal' * row['marginal']})")
+            (row["key"], f"{row['words']} ({figures_in_words(study, row)}{'; marginal' * row['marginal']})")
             for row in sorted(allowed, key=lambda row: row["marginal"])
         ]
         soonest = dates.earliest_after_notice(clock.today() + timedelta(DAYS_TO_DECIDE))

@@ -10,9 +10,11 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 
 from assessment.impact.models import AssessedRequest
+from assessment.studies import wording
 from core.wording import in_words
 from corrective.models import Announcement, Measure, MeasureQuerySet, Report, Search
 from corrective.rules.kinds import limits_legal_requirement
+from corrective.study import rise_in
 from rfc.choices import Type
 
 Data = dict[str, Any]
@@ -94,6 +96,11 @@ def _evidence(measure: Measure) -> Data | None:
         "allowed_percent": study.thresholds.increase_percent,
         "without_percent": study.findings["without"]["increase_percent"],
         "with_percent": own["increase_percent"],
+        "rise_in": rise_in(study),
+        "without_seconds": study.findings["without"].get("production_seconds"),
+        "with_seconds": own.get("production_seconds"),
+        "works_if": wording.passes_if(study) if study.production else "",
+        "grounds": " ".join(wording.grounds(study)),
         "marginal": own["marginal"],
         "measures_tried": len(study.findings["measures"]),
         "least_restrictive": own["key"] == study.findings["proposed"],

@@ -1,6 +1,6 @@
 """The search for a measure as a study: each measure that is tried is one variant, which the engine runs.
 
-Its brief has `context`, the changes that every variant gets first; `usage`; `range`, which is None where the study
+Its brief has `context`, the legal requirements that every variant gets first; `usage`; `range`, which is None where the study
 must find its own; `safeguard_percent`; the references of the legal `requirements`; and `own`, a party's own measure.
 """
 
@@ -11,13 +11,14 @@ from typing import Any
 
 from assessment.impact.models import Assessment, Trial
 from assessment.impact.study_kinds import Kind, Variant
-from assessment.studies import figures
+from assessment.studies import figures, wording
 from corrective.models import Measure
 from corrective.rules import kinds, search, sharing
 from corrective.rules.search import Candidate, Conditions, Performance
 from coupling.files.change_reader import change_from_operations
 from harness.rules.baseline import undated
 from harness.rules.functionalities import FUNCTIONALITIES, USAGE_NAMES
+from harness.rules.verdict import duration, rise
 
 Data = dict[str, Any]
 
@@ -44,7 +45,7 @@ def caps_within(usage_range: dict[str, int], usage: dict[str, float], safeguard_
 
 
 def _trials(study: Assessment) -> dict[str, Trial]:
-    return {trial.key: trial for trial in study.trials.exclude(verdict="")}
+    return {trial.key: trial for trial in figures.judged_trials(study)}
 
 
 def _conditions(study: Assessment, trials: dict[str, Trial]) -> Conditions:
@@ -82,6 +83,7 @@ def _conclude(study: Assessment) -> Data:
     tried.sort(key=lambda pair: (bool(pair[0]), search.restrictiveness(pair[0], usage)))
     without, *measures = [
         _row(candidate, performance, search.objection(candidate, performance, tried))
+        | _projections(trials[key_of(candidate)])
         for candidate, performance in tried
     ]
     allowed = [row for row in measures if not row["objection"]]
@@ -95,7 +97,8 @@ def _conclude(study: Assessment) -> Data:
     else:
         summary = "None of the measures that were tried restores performance. A party can write one of its own."
     return {
-        "summary": summary,
+        "summary": wording.finding(study, [summary], (proposed or without)["marginal"]),
+        "rise_in": wording.rise_in(study),
         "without": without,
         "measures": measures,
         "proposed": proposed and proposed["key"],
@@ -114,8 +117,27 @@ def _row(candidate: Candidate, performance: Performance, objection: str) -> Data
     }
 
 
+def _projections(trial: Trial) -> Data:
+    """Those of its slower scenario. A study that projects no times has none."""
+    projected = [each for each in trial.scenarios.values() if each.projected and each.mean_after_seconds]
+    return figures.projections(max(projected, key=lambda each: each.mean_after_seconds or 0)) if projected else {}
+
+
+def rise_in(study: Assessment) -> str:
+    """What the rises of a finished search are changes in. Earlier releases timed them all."""
+    return study.findings.get("rise_in", study.market_kind.words.time)
+
+
+def figures_in_words(study: Assessment, row: Data) -> str:
+    words = f"{rise_in(study)} {rise(row['increase_percent'])}"
+    if not row.get("production_seconds"):
+        return words
+    mean, slowest = duration(row["production_seconds"]), duration(row["slowest_seconds"])
+    return f"{words}; projected time {mean} on average and {slowest} at most"
+
+
 def _impact(without: Data, measures: list[Data], usage: dict[str, float]) -> list[Data]:
-    """Art. 12(7): the part of the time that goes when one product is taken out, the largest first."""
+    """Art. 12(7): the part of the work that goes when one product is taken out, the largest first."""
     found = []
     for row in measures:
         operation, *others = row["operations"]

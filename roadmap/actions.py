@@ -1,4 +1,3 @@
-from assessment.impact.forms import DataSetForm
 from core.action import Action, Place
 from core.policy_form import policy_action
 from rfc.forms.steps import ReasonForm
@@ -24,7 +23,7 @@ ON_REQUEST = [
         "run-preliminary",
         "Start the preliminary run",
         entries.run_preliminary,
-        DataSetForm,
+        forms.PreliminaryRunForm,
         PRELIMINARY.explanation,
         "The run has started.",
     ),

@@ -1,12 +1,16 @@
 from datetime import date, timedelta
+from functools import partial
 
 from django import forms
 
 from accounts import clock
 from accounts.models import Algorithm
-from assessment.impact.forms import DataSetForm
+from assessment.impact import fit
 from assessment.market_data.models import DataSet
+from assessment.studies.forms import StudyForm, runs_in_words
+from assessment.studies.planning import Plan
 from core.action import ActionForm, EditForm
+from core.errors import RefusedError
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField, ManyRowsField
 from core.wording import in_words, listed
@@ -20,8 +24,10 @@ from roadmap.models import Entry
 from roadmap.policies import ACCEPTANCE
 from roadmap.rules import dates
 from roadmap.services import programmes, prototypes
+from roadmap.studies import forecast, preliminary, prototype
 
 PUBLIC = "The public will read this."
+JUDGED_BY = "In the count of work. An outside engine is judged by its mean time."
 
 
 def _in_two_weeks() -> date:
@@ -63,8 +69,25 @@ class PreliminaryForm(ActionForm):
         self.heading = f"(d) {found}"
 
 
-class ForecastForm(DataSetForm):
+class PreliminaryRunForm(StudyForm):
     def prepare(self) -> None:
+        super().prepare()
+        market = self.subject.touched[0]
+        self.initial.setdefault("data_set", fit.default_data(market))
+        self.offer("data_set", DataSet.objects.of_market(market))
+
+    def plan(self, data_set: DataSet) -> Plan:
+        if not (entry := getattr(self.subject, "roadmap_entry", None)):
+            raise RefusedError("The request is not on the roadmap.")
+        return preliminary.plan(entry, data_set)
+
+
+class ForecastForm(StudyForm):
+    heading = "The runs are those of every window. If one falls short, each of its entries adds one run a day."
+    plan = staticmethod(forecast.plan)
+
+    def prepare(self) -> None:
+        super().prepare()
         algorithm = self.initial.get("algorithm")
         self.offer(
             "data_set", DataSet.objects.in_use().filter(algorithm__in=[algorithm] if algorithm else Algorithm.values)
@@ -140,7 +163,7 @@ class ConclusionForm(ActionForm):
     conclusion = LongTextField(help_text=PUBLIC)
 
 
-class CompareForm(DataSetForm):
+class CompareForm(StudyForm):
     field_order = ["version"]
 
     version = forms.CharField(
@@ -150,7 +173,15 @@ class CompareForm(DataSetForm):
     def prepare(self) -> None:
         algorithm = self.subject.programme.algorithm
         self.offer("data_set", DataSet.objects.of_market(algorithm))
-        self.fields["version"].widget.choices = prototypes.prototypes(algorithm, self.subject)
+        self.versions = self.fields["version"].widget.choices = prototypes.prototypes(algorithm, self.subject)
+        super().prepare()
+
+    def with_its_runs(self, data_set: DataSet) -> str:
+        runs = (
+            f"{version}: {runs_in_words(partial(prototype.plan, self.subject, version, data_set))}"
+            for version, _ in self.versions
+        )
+        return " · ".join([str(data_set), *runs])
 
 
 class ImplementForm(ActionForm):
@@ -168,7 +199,9 @@ class ImplementForm(ActionForm):
 class AcceptanceForm(PolicyForm):
     policy = ACCEPTANCE
 
-    gain_percent = forms.FloatField(label="Least fall in the mean time, for performance (%)", min_value=0, max_value=99)
+    gain_percent = forms.FloatField(
+        label="Least fall, for performance (%)", help_text=JUDGED_BY, min_value=0, max_value=99
+    )
     cost_percent = forms.FloatField(
-        label="Greatest rise in the mean time, for a new functionality (%)", min_value=0, max_value=10_000
+        label="Greatest rise, for a new functionality (%)", help_text=JUDGED_BY, min_value=0, max_value=10_000
     )

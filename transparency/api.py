@@ -13,7 +13,8 @@ from accounts.models import Algorithm
 from core.api.reading import routes
 from rfc.models import Request
 from transparency.filters import RegisterFilter
-from transparency.public import register, timeline, withholding
+from transparency.projection_serializers import ProjectionSummarySerializer
+from transparency.public import projections, register, timeline, withholding
 from transparency.serializers import PublicEntrySerializer, PublicMomentSerializer
 from transparency.tables import REQUESTS, TABLES, DailyTable, Table
 
@@ -70,7 +71,20 @@ def _route(table: Table) -> URLPattern:
     return path(f"public/{table.name}/", TableView.as_view())
 
 
+class ProjectionSummaryView(generics.GenericAPIView[Any]):
+    authentication_classes = []
+    permission_classes = [AllowAny]
+    serializer_class = ProjectionSummarySerializer
+
+    @extend_schema(summary="The errors of the projections so far", parameters=[NarrowingSerializer])
+    def get(self, request: Call) -> Response:
+        NarrowingSerializer(data=request.query_params).is_valid(raise_exception=True)
+        lines = TABLES["projections"].narrowed(request.query_params)
+        return Response(self.serializer_class(projections.summary(lines)).data)
+
+
 urlpatterns = [
+    path("public/projections/summary/", ProjectionSummaryView.as_view()),
     *routes({"public/requests": PublicRequestViewSet}),
     *(_route(table) for table in TABLES.values() if table is not REQUESTS),
 ]

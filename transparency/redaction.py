@@ -34,16 +34,19 @@ def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
 
 
 def without_lines(document: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
-    """A `voting.report.Document` with no block or row that is headed by one of these references."""
+    """A `voting.report.Document` with no block or row that is headed by, or sums up, one of these references."""
 
     def stays(head: str) -> bool:
         return head.partition(":")[0] not in hidden
+
+    def shown(block: dict[str, Any]) -> bool:
+        return stays(block["heading"]) and all(map(stays, block.get("sums_up", ())))
 
     def kept(block: dict[str, Any]) -> dict[str, Any]:
         return block | {"rows": [row for row in block["rows"] if stays(row[0])]}
 
     sections = [
-        section | {"blocks": [kept(block) for block in section["blocks"] if stays(block["heading"])]}
+        section | {"blocks": [kept(block) for block in section["blocks"] if shown(block)]}
         for section in document["sections"]
     ]
     return document | {"sections": sections}
@@ -118,4 +121,5 @@ _WORD = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u00ad\u200b-\u200d\u2060])+")
 _CODES = {
     *("proposal", "outcome", "verdict", "kind", "key", "result", "day", "decided_on", "go_live", "from", "to"),
     *("algorithm", "type", "status", "state", "path", "report", "pdf", "file", "about", "move", "procedure"),
+    *("stage", "rise_in"),
 }

@@ -12,7 +12,8 @@ from rest_framework.serializers import ListField, ListSerializer, Serializer
 from accounts.models import Algorithm
 from core.web.listing import Listing
 from transparency import serializers
-from transparency.public import agenda, consultations, performance, plans, publications, register, trading
+from transparency.projection_serializers import PublicProjectionSerializer
+from transparency.public import agenda, consultations, performance, plans, projections, publications, register, trading
 from transparency.public.withholding import Data, requests
 
 PATHS = ("path", "report", "pdf", "file")
@@ -113,6 +114,13 @@ TABLES = {
             "The time and the results of each auction.",
             serializers.PublicAuctionSerializer,
             _of_both(performance.days),
+        ),
+        Table(
+            "projections",
+            "Projections",
+            "Each go-live's projected time, beside production's times afterwards.",
+            PublicProjectionSerializer,
+            projections.lines,
         ),
         Table(
             "usage",

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from assessment.impact import summary
 from assessment.impact.api import progress_if_running
 from assessment.impact.models import Assessment
-from assessment.studies import figures
+from assessment.studies.page import results
 from assessment.studies.views import all_studies
 from core.api.reading import Bulky, Derived, routes
 
@@ -13,7 +13,7 @@ from core.api.reading import Bulky, Derived, routes
 class StudySerializer(serializers.ModelSerializer[Assessment]):
     progress = Derived(progress_if_running)
     findings = serializers.DictField(read_only=True)
-    results = Derived(figures.results)
+    results = Derived(results)
 
     class Meta:
         model = Assessment

@@ -10,8 +10,9 @@ from assessment.impact.effects import simulating
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
-from assessment.studies import figures
-from assessment.studies.starting import start_study
+from assessment.studies import figures, wording
+from assessment.studies.planning import Plan, plan_study
+from assessment.studies.starting import start
 from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
 from core.service import secretariat, service
@@ -40,11 +41,15 @@ _PRODUCTS: dict[AnyKind, _Products] = {
 
 @service(secretariat)
 def study_impact(actor: User, *, data_set: DataSet) -> Assessment:
+    return start(actor, plan(data_set))
+
+
+def plan(data_set: DataSet) -> Plan:
     history, (basic, optional, _) = UsageHistory(data_set), _PRODUCTS[data_set.kind]
     products = [key for key in optional if any(history.series(key).values())]
     if not products:
         raise RefusedError(f"{data_set} has only {basic}, so there is no product to leave out.", field="data_set")
-    return start_study(actor, IMPACT, data_set, "Impact of each product", {"products": products}, whole_year=True)
+    return plan_study(IMPACT, data_set, "Impact of each product", {"products": products}, whole_year=True)
 
 
 def _variants(study: Assessment) -> list[Variant]:
@@ -60,11 +65,11 @@ def _conclude(study: Assessment) -> dict[str, Any]:
     found = {each["key"]: each["increase_percent"] for each in figures.variants(study)}
     savings = {product: -increase for product, increase in found.items() if increase is not None}
     costliest = max(savings, key=savings.__getitem__, default=None)
-    if costliest is None or savings[costliest] <= 0:
-        return {"savings": savings, "summary": "No product was found to cost time."}
-    less = f"the {study.market_kind.words.time} is {savings[costliest]:.0f}% less"
-    summary = f"{capfirst(USAGE_NAMES[costliest])} cost the most: without them {less}."
-    return {"savings": savings, "summary": summary}
+    summary = "No product was found to cost time."
+    if costliest and savings[costliest] > 0:
+        less = f"the {wording.rise_in(study)} is {savings[costliest]:.0f}% less"
+        summary = f"{capfirst(USAGE_NAMES[costliest])} cost the most: without them {less}."
+    return {"savings": savings, "summary": f"{summary} {wording.what_is_real(study)}".strip()}
 
 
 IMPACT = Kind(

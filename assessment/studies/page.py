@@ -1,24 +1,60 @@
-"""The page of a study."""
+"""The page of a study, and the same results for the API."""
 
 from typing import Any
 
 from django.urls import reverse
 
+from assessment.impact import summary
+from assessment.impact.effects import explanation
 from assessment.impact.models import Assessment
 from assessment.impact.page import explained
 from assessment.impact.study_kinds import KINDS
-from assessment.studies import figures
+from assessment.studies import figures, wording
+from core.web.charts import Chart, chart
 
 TEMPLATE = "assessment/study.html"
 
 
-def context(study: Assessment) -> dict[str, Any]:
-    results = figures.results(study)
-    effects = {each["label"]: results["effects"].get(each["key"]) for each in results["variants"]}
+def results(study: Assessment) -> dict[str, Any]:
     return {
-        **results,
+        "method": summary.method(study),
+        "engine_note": summary.engine_note(study),
+        "yardstick": wording.yardstick(study),
+        "rise_in": wording.rise_in(study),
+        "what_is_real": wording.what_is_real(study),
+        "variants": figures.variants(study),
+        "effects": explanation.effects(study),
+    }
+
+
+def context(study: Assessment) -> dict[str, Any]:
+    found = results(study)
+    effects = {each["label"]: found["effects"].get(each["key"]) for each in found["variants"]}
+    return {
+        **found,
         **explained(study, effects),
         "menu_path": reverse("studies"),
         "kind": KINDS[study.study],
-        "chart": figures.variants_chart(study, results["variants"]),
+        "chart": _chart(study, found["variants"], found["rise_in"]),
+        "projected": any(each["projected"] for each in found["variants"]),
+        "timed": not all(each["by_work"] for each in found["variants"]),
+        "passes_if": wording.passes_if(study) if study.production else "",
     }
+
+
+def _chart(study: Assessment, variants: list[dict[str, Any]], rise_in: str) -> Chart:
+    labels, allowed = [each["label"] for each in variants], study.thresholds.increase_percent
+    if allowed is None and any(each["projected"] for each in variants):
+        return projections_chart(labels, variants, study.thresholds.time_limit_seconds)
+    series = {rise_in.capitalize(): [each["increase_percent"] for each in variants]}
+    title, *_ = [rise_in.capitalize()] if study.production else study.market_kind.indicators.values()
+    return chart("bars", title, "Change (%)", labels, series, {} if allowed is None else {"Allowed": allowed})
+
+
+def projections_chart(labels: list[str], variants: list[dict[str, Any]], limit_seconds: float) -> Chart:
+    unit, scale = ("minutes", 60) if limit_seconds >= 120 else ("seconds", 1)
+    series = {
+        name: [each[key] and round(each[key] / scale, 2) for each in variants]
+        for name, key in (("Mean", "production_seconds"), ("Slowest session", "slowest_seconds"))
+    }
+    return chart("bars", "Projected time in production", unit, labels, series, {"Time limit": limit_seconds / scale})

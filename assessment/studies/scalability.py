@@ -9,8 +9,9 @@ from assessment.impact import baseline, fit
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
-from assessment.studies import figures
-from assessment.studies.starting import start_study
+from assessment.studies import figures, wording
+from assessment.studies.planning import Plan, beyond, live_in_all, plan_study
+from assessment.studies.starting import start
 from core.service import secretariat, service
 from core.wording import counted
 from harness.rules.baseline import undated
@@ -23,8 +24,13 @@ HORIZONS = {1: "One year ahead", 3: "Three years ahead"}
 
 @service(secretariat)
 def study_scalability(actor: User, *, data_set: DataSet) -> Assessment:
+    return start(actor, plan(data_set))
+
+
+def plan(data_set: DataSet) -> Plan:
     horizons = {str(years): _horizon(data_set, months_after(clock.today(), 12 * years)) for years in HORIZONS}
-    return start_study(actor, SCALABILITY, data_set, "Scalability", {"horizons": horizons})
+    live = live_in_all(data_set.algorithm, [each["accepted"] for each in horizons.values()])
+    return plan_study(SCALABILITY, data_set, "Scalability", {"horizons": horizons}, on_top_of=live)
 
 
 def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
@@ -40,7 +46,7 @@ def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
     return {
         "day": day.isoformat(),
         "accepted": accepted,
-        "received": [undated(rfc.operations_in(data_set.algorithm)) for rfc in taken],
+        "received": [baseline.as_change(rfc, data_set.algorithm) for rfc in taken],
         "left_out": [rfc.reference for rfc in wanted if rfc not in taken],
     }
 
@@ -49,7 +55,7 @@ def _variants(study: Assessment) -> list[Variant]:
     variants = []
     for years, label in HORIZONS.items():
         horizon = study.brief["horizons"][str(years)]
-        changes = [*horizon["accepted"], undated(study.growth.ahead(years))]
+        changes = [*beyond(horizon["accepted"], study.baseline), undated(study.growth.ahead(years))]
         variants.append(Variant(str(years), f"{label}: growth and accepted changes", changes))
         if received := horizon["received"]:
             more = counted(len(received), "request")
@@ -59,8 +65,9 @@ def _variants(study: Assessment) -> list[Variant]:
 
 def _conclude(study: Assessment) -> dict[str, Any]:
     if not figures.can_be_judged(study):
-        return {"adequate": None, "summary": figures.CANNOT_BE_JUDGED}
-    adequate = {each["key"]: each["adequate"] for each in figures.variants(study)}
+        return {"adequate": None, "summary": wording.CANNOT_BE_JUDGED}
+    variants = figures.variants(study)
+    adequate = {each["key"]: each["adequate"] for each in variants}
     sentences = []
     for years, label in HORIZONS.items():
         if not adequate[str(years)]:
@@ -69,7 +76,8 @@ def _conclude(study: Assessment) -> dict[str, Any]:
             sentences.append(f"{label}, performance is adequate.")
         else:
             sentences.append(f"{label}, performance is adequate only without the requests under way.")
-    return {"adequate": all(adequate.values()), "summary": " ".join(sentences)}
+    marginal = any(each["marginal"] for each in variants)
+    return {"adequate": all(adequate.values()), "summary": wording.finding(study, sentences, marginal)}
 
 
 SCALABILITY = Kind(

@@ -6,6 +6,7 @@ from typing import Any
 from accounts import clock
 from accounts.models import User, timeframe_of
 from assessment.impact.models import Assessment
+from assessment.studies import wording
 from core.errors import RefusedError
 from core.service import party_staff, require_text, service
 from core.wording import in_words, listed
@@ -15,7 +16,7 @@ from corrective.reading import cause_words
 from corrective.rules import dates
 from corrective.services.common import require_real_evidence
 from corrective.services.searching import note_on_breach
-from harness.rules.verdict import rise
+from corrective.study import figures_in_words
 from rfc.choices import CostCategory, Purpose, Type
 from rfc.services import writing
 
@@ -77,12 +78,11 @@ def _content(search: Search, row: dict[str, Any], reason: str) -> dict[str, Any]
     """All of Art. 15(2) that the search can answer."""
     study = search.study
     others = [
-        f"{each['words']}: {rise(each['increase_percent'])}. {each['objection'] or 'It would work.'}"
+        f"{each['words']}: {figures_in_words(study, each)}. {each['objection'] or 'It would work.'}"
         for each in study.findings["measures"]
         if each["key"] != row["key"]
     ]
-    timed, timeframe = study.data_set.kind.words.time_in_full, timeframe_of(search.algorithm)
-    made_up = " The data is made up." if search.made_up else ""
+    timeframe, grounds = timeframe_of(search.algorithm), wording.grounds(study) or [wording.what_is_real(study)]
     chosen = f"It is preferred to the least restrictive measure that works: {reason}"
     if row["key"] == study.findings["proposed"]:
         chosen = "Of the measures that were tried, this is the least restrictive that restores performance."
@@ -97,9 +97,9 @@ def _content(search: Search, row: dict[str, Any], reason: str) -> dict[str, Any]
         "operations": row["operations"],
         "anticipated_usage": "It applies to every session while it is in force, for eight months at most (Art. 12(4)).",
         "performance_impact": (
-            f"On {study.engine_version}, {timed} changed by {rise(row['increase_percent'])} "
-            f"with the measure, and by {rise(study.findings['without']['increase_percent'])} without it.{made_up}"
-        ),
+            f"On {study.engine_version}, with the measure: {figures_in_words(study, row)}. "
+            f"Without it: {figures_in_words(study, study.findings['without'])}. {' '.join(grounds)}"
+        ).strip(),
         "affected_areas": "All bidding zones, alike (Art. 12(11)).",
         "cost_category": CostCategory.COMMON,
         "options_considered": "\n".join(others),

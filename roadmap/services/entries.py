@@ -8,6 +8,7 @@ from assessment.impact import fit
 from assessment.impact.models import Assessment
 from assessment.market_data.models import DataSet
 from core import notices
+from assessment.studies.starting import start
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import listed
@@ -112,7 +113,7 @@ def _runnable(actor: User, rfc: Request) -> None:
 def run_preliminary(actor: User, rfc: Request, *, data_set: DataSet) -> Assessment:
     if data_set.algorithm not in rfc.touched:
         raise RefusedError(f"{data_set} is for another algorithm.", field="data_set")
-    study = preliminary.start(actor, rfc.roadmap_entry, data_set)
+    study = start(actor, preliminary.plan(rfc.roadmap_entry, data_set))
     rfc.roadmap_entry.studies.add(study)
     return study
 

@@ -8,6 +8,7 @@ from assessment.impact import baseline, fit
 from assessment.impact.models import Assessment
 from assessment.market_data.models import DataSet
 from core import notices
+from assessment.studies.starting import start
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from rfc.choices import Purpose, State, Type
@@ -85,7 +86,7 @@ def compare(actor: User, solution: Solution, *, version: str, data_set: DataSet)
     # Or one could run it until noise gave a positive result.
     if solution.comparisons.filter(round=current, version=version, study__data_set=data_set, study__state__in=STANDING):
         raise RefusedError("This assessment has compared that version on this data already.", field="version")
-    study = prototype.start(actor, solution, version, data_set)
+    study = start(actor, prototype.plan(solution, version, data_set))
     Comparison.objects.create(solution=solution, round=current, version=version, study=study)
     events.COMPARED.record(actor, solution.programme, version=version, reference=solution.request.reference)
     return study

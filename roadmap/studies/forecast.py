@@ -11,8 +11,9 @@ from assessment.impact.fit import runnable
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
-from assessment.studies import figures
-from assessment.studies.starting import start_study
+from assessment.studies import figures, wording
+from assessment.studies.planning import Plan, beyond, live_in_all, plan_study
+from assessment.studies.starting import start
 from core.service import secretariat, service
 from harness.rules.baseline import DatedChange, undated
 from rfc import timeline
@@ -30,13 +31,17 @@ Data = dict[str, Any]
 
 @service(secretariat)
 def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
+    return start(actor, plan(data_set))
+
+
+def plan(data_set: DataSet) -> Plan:
     algorithm, today = data_set.algorithm, clock.today()
     entries = in_order(Entry.objects.planned(algorithm))
     spans = _windows(algorithm, entries)
     wanted = [entry.request for entry in entries if entry.request.operations_in(algorithm)]
     waiting = run = runnable(data_set, wanted, _accepted_besides(wanted, algorithm, spans[-1].ends_on))
     brief: Data = {
-        "plan": _plan(entries),
+        "plan": _as_planned(entries),
         "references": [entry.request.reference for entry in entries],
         "left_out": [entry.request.reference for entry in entries if entry.request not in waiting],
         "windows": [],
@@ -50,10 +55,11 @@ def run_forecast(actor: User, *, data_set: DataSet) -> Assessment:
                 "ends_on": span.ends_on.isoformat(),
                 "years": min((span.ends_on - today).days / DAYS_A_YEAR, GROWTH_YEARS),
                 "accepted": _accepted_besides(run, algorithm, span.ends_on),
-                "entries": [{"reference": rfc.reference, "operations": rfc.operations_in(algorithm)} for rfc in due],
+                "entries": [{"reference": rfc.reference, **baseline.as_change(rfc, algorithm)} for rfc in due],
             }
         )
-    return start_study(actor, FORECAST, data_set, "Forecast of the roadmap", brief)
+    live = live_in_all(algorithm, [window["accepted"] for window in brief["windows"]])
+    return plan_study(FORECAST, data_set, "Forecast of the roadmap", brief, on_top_of=live)
 
 
 def _windows(algorithm: str, entries: Sequence[Entry]) -> list[Span]:
@@ -68,22 +74,18 @@ def _windows(algorithm: str, entries: Sequence[Entry]) -> list[Span]:
 
 def _accepted_besides(entered: Sequence[Request], algorithm: str, day: date) -> list[DatedChange]:
     """An accepted entry is run as an entry, so that it can be named, and so must not be run twice."""
-    changes = baseline.changes_by(algorithm, day)
-    for rfc in entered:
-        own = {"live_from": None, "operations": rfc.operations_in(algorithm)}
-        if rfc.state == State.ACCEPTED and own in changes:
-            changes.remove(own)
-    return changes
+    own = [baseline.as_change(rfc, algorithm) for rfc in entered if rfc.state == State.ACCEPTED]
+    return beyond(baseline.changes_by(algorithm, day), own)
 
 
-def _plan(entries: Sequence[Entry]) -> list[list[Any]]:
+def _as_planned(entries: Sequence[Entry]) -> list[list[Any]]:
     return [[entry.request.reference, entry.go_live.isoformat(), entry.request.operations] for entry in entries]
 
 
 def why_outdated(study: Assessment, entries: Sequence[Entry]) -> str:
     """Empty if it ran these entries as they now stand, on today's accepted changes, and in the present window."""
     windows, algorithm = study.brief["windows"], study.data_set.algorithm
-    if study.brief["plan"] != _plan(entries):
+    if study.brief["plan"] != _as_planned(entries):
         return "The roadmap has changed since."
     if clock.today().isoformat() > windows[0]["ends_on"]:
         return "A window has ended since."
@@ -105,7 +107,7 @@ def _variant(study: Assessment, position: int, count: int) -> Variant:
     """The end of a window, with all earlier entries and the first `count` of its own."""
     *earlier, window = study.brief["windows"][: position + 1]
     entries = [*(entry for each in earlier for entry in each["entries"]), *window["entries"][:count]]
-    changes = [*window["accepted"], undated(study.growth.ahead(window["years"]))]
+    changes = [*beyond(window["accepted"], study.baseline), undated(study.growth.ahead(window["years"]))]
     changes += [undated(entry["operations"]) for entry in entries]
     label = window["name"]
     if count < len(window["entries"]):
@@ -146,7 +148,7 @@ def _conclude(study: Assessment) -> Data:
     ]
     runs_out_in = culprit = None
     if not figures.can_be_judged(study):
-        summary, marginal = figures.CANNOT_BE_JUDGED, False
+        summary, marginal = wording.CANNOT_BE_JUDGED, False
     elif (short := _first_short(study, results)) is None:
         summary = f"The algorithm keeps its headroom up to and including {windows[-1]['name']}."
         marginal = any(window["marginal"] for window in windows)
@@ -162,11 +164,14 @@ def _conclude(study: Assessment) -> Data:
     return {
         "windows": windows,
         "allowed_percent": study.thresholds.increase_percent,
+        "rise_in": wording.rise_in(study),
+        "projected": any(window["projected"] for window in windows),
+        "limit_seconds": study.thresholds.time_limit_seconds,
         "runs_out_in": runs_out_in,
         "culprit": culprit,
         "marginal": marginal,
         "left_out": study.brief["left_out"],
-        "summary": summary + " The result is marginal." * marginal,
+        "summary": wording.finding(study, [summary], marginal),
     }
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from accounts import clock
-from accounts.models import User
 from assessment.impact import baseline
 from assessment.impact.effects import simulating
 from assessment.impact.fit import problems
@@ -12,8 +11,8 @@ from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
 from assessment.performance.policies import THRESHOLDS
-from assessment.studies import figures
-from assessment.studies.starting import start_study
+from assessment.studies import figures, wording
+from assessment.studies.planning import Plan, plan_study
 from core.errors import RefusedError
 from coupling.changes.running import SetParameter, UseEngine
 from coupling.changes.specification import operations_to_data
@@ -26,7 +25,7 @@ from roadmap.models import Solution
 from roadmap.policies import ACCEPTANCE
 
 
-def start(actor: User, solution: Solution, version: str, data_set: DataSet) -> Assessment:
+def plan(solution: Solution, version: str, data_set: DataSet) -> Plan:
     rfc, setting = solution.request, ACCEPTANCE.in_force(solution.programme.algorithm)
     operations, accepted = _operations(solution, version), baseline.changes_by(rfc.algorithm, clock.today())
     tried = Request(reference=rfc.reference, algorithm=rfc.algorithm, operations=operations)
@@ -37,12 +36,9 @@ def start(actor: User, solution: Solution, version: str, data_set: DataSet) -> A
     title, brief = f"Prototype {version} for {rfc.reference}", {"version": version, "operations": operations}
     if version == baseline.setup_on(rfc.algorithm, clock.today()).version:
         title, brief = f"{rfc.reference}: {rfc.title}", brief | {"label": "With the new functionality"}
-    study = start_study(
-        actor, PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds, on_top_of=accepted
-    )
-    study.threshold_version = setting.label
-    study.save(update_fields=["threshold_version"])
-    return study
+    planned = plan_study(PROTOTYPE, data_set, title, brief, whole_year=True, thresholds=thresholds, on_top_of=accepted)
+    planned.study.threshold_version = setting.label
+    return planned
 
 
 def _operations(solution: Solution, version: str) -> list[dict[str, Any]]:
@@ -65,14 +61,16 @@ def _conclude(study: Assessment) -> dict[str, Any]:
     name = "The new functionality" if "label" in study.brief else f"The prototype {study.brief['version']}"
     sentences = [
         f"{name} {'meets' if found['adequate'] else 'misses'} the thresholds.",
-        f"Against {study.engine_version} on the same sessions, the change in the mean time is "
+        f"Against {study.engine_version} on the same sessions, the change in the {wording.rise_of(trial)} is "
         f"{rise(found['increase_percent'])}, where at most {rise(study.thresholds.increase_percent)} is accepted.",
         *["The verdict is marginal."] * found["marginal"],
+        *wording.projection_sentences(trial),
         *untested(operations_of(trial.changes), [session.usage for session in study.sessions.all()]),
     ]
     return {
         "marginal": found["marginal"],
         "increase_percent": found["increase_percent"],
+        "rise_in": wording.rise_of(trial),
         "summary": " ".join(sentences),
     }
 

@@ -7,7 +7,7 @@ from corrective.models import Measure, Stage
 from corrective.services import reporting
 from harness.rules.verdict import rise
 from transparency.models import Publication, ReportEdition
-from transparency.plain_words import engine_in_words
+from transparency.plain_words import clock_time, engine_in_words
 from transparency.public.withholding import Data, withheld
 from transparency.reports.parts import MADE_UP, Chapter, Kind, table
 from voting.report import Block
@@ -59,14 +59,20 @@ def _evidence(evidence: Data | None) -> list[Block]:
         "With the measure": evidence["with_percent"],
         "The most that the thresholds allow": evidence["allowed_percent"],
     }
+    columns = ["Scenario", f"Change in the {evidence['rise_in']}"]
     rows = [[label, rise(percent)] for label, percent in rises.items() if percent is not None]
+    if evidence["with_seconds"]:
+        times = {"Without the measure": evidence["without_seconds"], "With the measure": evidence["with_seconds"]}
+        columns.append("Mean projected time")
+        rows = [[label, change, clock_time(times[label]) if label in times else ""] for label, change in rows]
     rank = "was" if evidence["least_restrictive"] else "was not"
     method = (
         f"Tested on {engine_in_words(evidence['engine_version'])}. {evidence['sessions'].rstrip('.')}. Of "
         f"{counted(evidence['measures_tried'], 'measure')} tried, this {rank} the least restrictive that worked."
         + (" The result was marginal." if evidence["marginal"] else "")
+        + (f" A measure works if {evidence['works_if']}. {evidence['grounds']}" if evidence["works_if"] else "")
     )
-    return [table(["Scenario", "Change in the mean time"], rows, "The evidence"), Block(text=method)]
+    return [table(columns, rows, "The evidence"), Block(text=method)]
 
 
 def _obstacle(publication: Publication) -> str:

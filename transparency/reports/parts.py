@@ -10,7 +10,7 @@ from accounts.models import User
 from assessment.impact.models import Assessment
 from assessment.impact.summary import engine_note
 from assessment.market_data.models import DataSet
-from assessment.studies import figures
+from assessment.studies import wording
 from assessment.studies.findings import finished
 from core import notices
 from core.wording import in_words
@@ -71,6 +71,7 @@ def method_of(study: Assessment) -> list[Block]:
     facts = [
         ["Studied on", in_words(clock.day_of(study.started_at))],
         ["Market data", str(study.data_set)],
+        *([["What is real", wording.what_is_real(study)]] if study.coverage else []),
         ["Sessions", study.history],
         ["Engine", study.engine_version],
     ]
@@ -84,7 +85,7 @@ def studies_for(key: str, publication: Publication, data_set: DataSet | None) ->
 
 def outlook_chapter(key: str, title: str, study: Assessment, variants: Block) -> Chapter:
     """What a study of scalability found, around the table of its variants."""
-    blocks = [Block(text=study.findings["summary"]), variants, *method_of(study), Block(text=figures.yardstick(study))]
+    blocks = [Block(text=study.findings["summary"]), variants, *method_of(study), Block(text=wording.yardstick(study))]
     prompt = "What will be done, where performance would not be adequate."
     return Chapter(key, title, prompt, blocks, required=not study.findings["adequate"])
 

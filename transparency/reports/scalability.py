@@ -1,7 +1,7 @@
 """The yearly scalability report, Art. 9(4)."""
 
 from accounts import clock
-from assessment.studies import figures
+from assessment.studies import figures, wording
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE, range_of
 from assessment.usage.history import UsageHistory
@@ -46,7 +46,8 @@ def _outlook(publication: Publication) -> Chapter:
         ]
         for each in figures.variants(study)
     ]
-    columns = ["Scenario", "Change in the mean time", "Estimated time in production", "Performance"]
+    time = "Mean projected time" if study.production else "Estimated time in production"
+    columns = ["Scenario", f"Change in the {wording.rise_in(study)}", time, "Performance"]
     return outlook_chapter("outlook", title, study, table(columns, rows))
 
 

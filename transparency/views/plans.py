@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts import clock
+from assessment.studies.page import projections_chart
 from core.web.charts import Chart, chart
 from corrective.models import Stage
 from transparency.public import plans
@@ -38,9 +39,12 @@ def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpR
 
 def _forecast(forecast: Data) -> Chart:
     windows, allowed = forecast["windows"], forecast["allowed_percent"]
-    series = {"Slower by": [each["increase_percent"] for each in windows]}
+    labels, rise_in = [each["name"] for each in windows], forecast.get("rise_in", "mean time")
+    if forecast.get("projected"):
+        return projections_chart(labels, windows, forecast["limit_seconds"])
+    series = {"Rise": [each["increase_percent"] for each in windows]}
     levels = {} if allowed is None else {"Limit": allowed}
-    return chart("bars", "How much slower than today", "%", [each["name"] for each in windows], series, levels)
+    return chart("bars", f"Rise in the {rise_in} from today", "%", labels, series, levels)
 
 
 @login_not_required

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from core.web.views import page_of
 from transparency.filters import RegisterFilter
-from transparency.public import consultations, plans, timeline, withholding
+from transparency.public import consultations, plans, projections, timeline, withholding
 from transparency.public.register import STATUSES, details, entries, reports, statuses_in_use
 from voting.views import report_response
 
@@ -32,6 +32,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "entry": entry,
         "timeline": timeline.of_request(rfc, entry),
         "consultations": consultations.on_request(rfc),
+        "projections": projections.lines(rfc) if entry["status"] in projections.LIVE else None,
         "is_measure": plans.is_measure(rfc),
     }
     return render(request, "transparency/request.html", context)
