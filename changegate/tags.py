@@ -8,11 +8,13 @@ from django.db.models import Model
 from django.template.context import Context
 
 from assessment.impact import summary
+from assessment.studies.wording import grounds, what_is_real
 from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
 from core import audit, names, wording
 from core.steps import Step
 from core.web import charts, unsent
+from corrective.study import figures_in_words
 from harness import expecting
 from harness.rules import verdict
 from harness.rules.functionalities import USAGE_NAMES
@@ -32,6 +34,9 @@ register.filter("rise", verdict.rise)
 register.filter("span", verdict.span)
 register.filter("is_for", Step.is_for)
 register.filter("by_market", summary.by_market)
+register.filter(grounds)
+register.filter(what_is_real)
+register.filter("measure_figures", figures_in_words)
 register.simple_tag(summary.trial_title)
 
 # The states that have each colour, as they are stored and as the public reads them. Any other is "info".

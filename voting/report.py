@@ -36,6 +36,7 @@ class Block:
     rows: list[list[str]] = field(default_factory=list)
     chart: dict[str, Any] | None = None  # a trial, which only the page draws
     figure: Chart | None = None  # bars of one series, none below zero
+    sums_up: list[str] = field(default_factory=list)  # the requests whose figures it is made from
 
     def labelled_rows(self) -> list[list[tuple[str, str]]]:
         return [list(zip(self.columns, row, strict=True)) for row in self.rows]
@@ -139,7 +140,12 @@ def _assessment(summary: dict[str, Any] | None, objections: list[str]) -> list[S
     method += [
         Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
     ]
-    trials = [_trial(trial, summary, *market) for trial in summary["trials"] for market in by_market(trial)]
+    trials = [
+        block
+        for trial in summary["trials"]
+        for name, market in by_market(trial)
+        for block in (_trial(trial, summary, name, market), *_remarks(market["scenarios"]))
+    ]
     return [
         Section("Impact assessment", [*method, *trials, *_quality(summary), *_effects(summary)]),
         Section("Priority", [Block(columns=["Rank", "Request", "Why this rank", "Proposed"], rows=ranking)]),
@@ -179,13 +185,33 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
     return [Block(heading="What each request does, on a sample", columns=columns, rows=rows)] if rows else []
 
 
+def _found(criterion: dict[str, Any], scenario: dict[str, Any]) -> str:
+    """Reports of earlier releases, which project nothing, read as they did."""
+    remarks = ["not met"] * (criterion["met"] is False)
+    if scenario.get("projected"):
+        remarks += ["marginal"] * criterion["marginal"]
+        remarks += ["so far"] * bool(criterion["met"] is None and scenario["sessions_left"])
+    return criterion["found"] + f" ({', '.join(remarks)})" * bool(remarks)
+
+
+def _remarks(scenarios: list[dict[str, Any]]) -> list[Block]:
+    first, remarks = scenarios[0], []
+    if first.get("sessions_left"):
+        remarks.append("These figures are partial: the verdict was settled before the other sessions were cleared.")
+    if any(each.get("projected") and each["marginal"] for each in scenarios):
+        remarks.append("Marginal means that the confidence interval spans the threshold, so the mean decides.")
+    if (uplift := first.get("uplift", 1)) > 1.005:
+        remarks.append(f"Production had of late been slower, so every projection is multiplied by {uplift:.2f}.")
+    return [Block(text=" ".join(remarks))] if remarks else []
+
+
 def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, market: dict[str, Any]) -> Block:
     scenarios = market["scenarios"]
     means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
     mean = "Mean projected time" if scenarios[0].get("projected") else "Mean time"
     rows = [] if scenarios[0].get("indicator") else [[f"{mean}, before and after", "", *means]]
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
-        found = [each["found"] + (" (not met)" if each["met"] is False else "") for each in criteria]
+        found = (_found(each, scenario) for each, scenario in zip(criteria, scenarios, strict=True))
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])
     for name, key, words in (
         ("The rise, with 99% confidence", "interval_percent", span),

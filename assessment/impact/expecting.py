@@ -1,12 +1,12 @@
-"""Before an assessment starts: how many runs its combined trial needs, and how long they will take."""
+"""Before an assessment or a study starts: how many runs it begins with, and how long they will take."""
 
 from collections.abc import Sequence
 from itertools import product
 
 from accounts import clock
 from assessment.impact import baseline, starting
-from assessment.impact.models import Assessment, WorkCount
-from assessment.market_data.models import DataSet
+from assessment.impact.models import Assessment, Basis, WorkCount
+from assessment.market_data.models import DataSet, StoredSession
 from core.wording import counted
 from coupling.changes.counts import Usage
 from coupling.errors import InputError
@@ -14,9 +14,11 @@ from harness import counting, expecting
 from harness.expecting import Expected
 from harness.measuring import SCENARIOS
 from harness.recipe import Recipe
-from harness.rules.baseline import GoLive, operations_of, undated
+from harness.rules.baseline import DatedChange, GoLive, operations_of, undated
 from harness.rules.history import choose_history
 from rfc.models import Request
+
+Run = tuple[Usage, Recipe]
 
 
 def expected(
@@ -29,16 +31,32 @@ def expected(
     history = choose_history([each.delivery_day for each in stored], clock.today(), starting.seed_of(data_set), sample)
     sessions = starting.freeze(basis, history, stored)
     changes = [undated(rfc.operations_in(market)) for rfc in requests if market in rfc.touched]
-    after = baseline.setup_with(market, basis.setup, operations_of(changes))
-    runs: dict[str, tuple[Usage, Recipe]] = {}
-    rounds = 1 if basis.by_work(after) else expecting.ROUNDS
-    for session, scenario in product(sessions, SCENARIOS):
-        recipe = basis.recipe(scenario, session.delivery_day, changes, after)
-        sides = counting.scenarios_of(session.sha256, recipe)
-        needed = sides if basis.production else sides[1:]  # the day unchanged serves only to project from
-        runs |= {side.key(owner): (session.usage, side.recipe) for side in needed}
-    known = WorkCount.objects.in_bulk(runs if basis.by_work(after) else [], field_name="key")
-    return expecting.expected([run for key, run in runs.items() if key not in known] * rounds)
+    return of_changes(basis, sessions, list(SCENARIOS), [changes], owner)
+
+
+def of_changes(
+    basis: Basis,
+    sessions: Sequence[StoredSession],
+    scenarios: Sequence[str],
+    trials: Sequence[Sequence[DatedChange]],
+    owner: str = "",
+) -> Expected:
+    """For trials with these changes. A side that several of them count is cleared once."""
+    counts: dict[str, Run] = {}
+    timed: list[Run] = []
+    for changes in trials:
+        after, runs = baseline.setup_with(basis.market, basis.setup, operations_of(changes)), dict[str, Run]()
+        for session, scenario in product(sessions, scenarios):
+            recipe = basis.recipe(scenario, session.delivery_day, changes, after)
+            sides = counting.scenarios_of(session.sha256, recipe)
+            needed = sides if basis.production else sides[1:]  # the day unchanged serves only to project from
+            runs |= {side.key(owner): (session.usage, side.recipe) for side in needed}
+        if basis.by_work(after):
+            counts |= runs
+        else:
+            timed += [*runs.values()] * expecting.ROUNDS
+    known = WorkCount.objects.in_bulk(counts, field_name="key")
+    return expecting.expected([*timed, *(run for key, run in counts.items() if key not in known)])
 
 
 def in_words(
@@ -46,9 +64,12 @@ def in_words(
 ) -> str:
     """Empty for requests that cannot be run, which starting will explain."""
     try:
-        found = expected(data_set, requests, go_live, sample, owner)
+        return worded(expected(data_set, requests, go_live, sample, owner))
     except InputError:
         return ""
+
+
+def worded(found: Expected) -> str:
     if not found.runs:
-        return "every run is known from earlier assessments"
+        return "every run is known from earlier assessments and studies"
     return f"{counted(found.runs, 'run')}, {expecting.roughly(found.seconds)} on one processor"

@@ -134,7 +134,8 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
             checking.check(trial)
     stop(assessment, Assessment.State.DONE)
     events.FINISHED.record(None, assessment, verdict=combined.verdict)
-    _tell(assessment, f"has finished. The verdict is {combined.verdict}{', but marginal' * combined.marginal}.")
+    caveats = ", but marginal" * combined.marginal + ", on partial figures" * combined.partial
+    _tell(assessment, f"has finished. The verdict is {combined.verdict}{caveats}.")
 
 
 def _advance_study(study: Assessment) -> None:

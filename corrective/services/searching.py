@@ -4,13 +4,14 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact import baseline, running, staleness
-from assessment.impact.events import STUDY_STARTED
+from assessment.impact import baseline, staleness
 from assessment.impact.models import Assessment
 from assessment.market_data.models import DataSet
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach, BreachStep
-from assessment.studies.starting import start_study
+from assessment.studies import figures
+from assessment.studies.planning import Plan, plan_study
+from assessment.studies.starting import start
 from assessment.studies.usage_range import range_of, range_study
 from assessment.usage.history import UsageHistory
 from core.errors import RefusedError
@@ -95,9 +96,12 @@ def note_on_breach(actor: User, measure: Measure) -> None:
 
 
 def _search(actor: User, cause: Cause, own: list[kinds.Stored]) -> Search:
-    if isinstance(cause, Breach):
-        return Search.objects.create(breach=cause, study=_study_breach(actor, cause, own))
-    return Search.objects.create(failed=cause, study=_study_requirements(actor, cause, own))
+    study = start(actor, plan(cause, own))
+    return Search.objects.create(study=study, **{"breach" if isinstance(cause, Breach) else "failed": cause})
+
+
+def plan(cause: Cause, own: list[kinds.Stored]) -> Plan:
+    return _plan_for_breach(cause, own) if isinstance(cause, Breach) else _plan_for_requirements(cause, own)
 
 
 def _brief(data_set: DataSet, own: list[kinds.Stored]) -> dict[str, Any]:
@@ -110,7 +114,7 @@ def _brief(data_set: DataSet, own: list[kinds.Stored]) -> dict[str, Any]:
     }
 
 
-def _study_breach(actor: User, breach: Breach, own: list[kinds.Stored]) -> Assessment:
+def _plan_for_breach(breach: Breach, own: list[kinds.Stored]) -> Plan:
     study = range_study(causes.data_set_of(breach))
     if study is None:
         raise RefusedError(
@@ -123,7 +127,7 @@ def _study_breach(actor: User, breach: Breach, own: list[kinds.Stored]) -> Asses
     brief: dict[str, Any] = _brief(data_set, own) | {
         "range": {} if found.at_least else found.counts,
         "requirements": [],
-        "context": baseline.changes_by(breach.algorithm, clock.today()),
+        "context": [],
     }
     caps = caps_within(brief["range"], brief["usage"], brief["safeguard_percent"])
     if not caps:
@@ -133,9 +137,11 @@ def _study_breach(actor: User, breach: Breach, own: list[kinds.Stored]) -> Asses
             "so Art. 12(1) allows no measure. If that range is out of date, find it again."
         )
     _require_sharing_rule(own, caps)
-    return start_study(
-        actor, SEARCH, data_set, f"Corrective measures for the {str(breach)[0].lower()}{str(breach)[1:]}", brief
-    )
+    title = f"Corrective measures for the {str(breach)[0].lower()}{str(breach)[1:]}"
+    planned = plan_study(SEARCH, data_set, title, brief, on_top_of=baseline.changes_by(breach.algorithm, clock.today()))
+    if not figures.can_be_judged(planned.study):
+        raise RefusedError("Whether a measure works cannot be judged: no recent production time is on record.")
+    return planned
 
 
 def _require_sharing_rule(operations: list[kinds.Stored], caps: dict[str, int]) -> None:
@@ -154,11 +160,11 @@ def _require_sharing_rule(operations: list[kinds.Stored], caps: dict[str, int]) 
             )
 
 
-def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]) -> Assessment:
+def _plan_for_requirements(failed: Assessment, own: list[kinds.Stored]) -> Plan:
     assessed = list(failed.assessed.filter(cannot_wait=True).select_related("request", "revision"))
     basis = causes.failing_basis(failed)
     references = [each.request.reference for each in assessed]
-    study = Assessment.objects.create(
+    study = Assessment(
         study=SEARCH.key,
         title=f"Corrective measures for {listed(references)}"[:200],
         brief=_brief(basis.data_set, own)
@@ -168,10 +174,6 @@ def _study_requirements(actor: User, failed: Assessment, own: list[kinds.Stored]
             "context": [undated(each.operations_in(basis.market)) for each in assessed],
             "scenarios": list(SCENARIOS),
         },
-        started_by=actor,
         **{name: getattr(basis, name) for name in _AS_ASSESSED},
     )
-    study.sessions.set(basis.sessions.all())
-    STUDY_STARTED.record(actor, study, data_set=str(study.data_set))
-    running.advance(study.pk)
-    return study
+    return Plan(study, list(basis.sessions.all()))

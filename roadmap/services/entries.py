@@ -7,8 +7,8 @@ from accounts.models import User
 from assessment.impact import fit
 from assessment.impact.models import Assessment
 from assessment.market_data.models import DataSet
-from core import notices
 from assessment.studies.starting import start
+from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
 from core.wording import listed
