@@ -1,6 +1,6 @@
 """The search for a measure as a study: each measure that is tried is one variant, which the engine runs.
 
-Its brief has `context`, the legal requirements that every variant gets first; `usage`; `range`, which is None where the study
+Its brief has `context`, the changes that every variant gets first; `usage`; `range`, which is None where the study
 must find its own; `safeguard_percent`; the references of the legal `requirements`; and `own`, a party's own measure.
 """
 

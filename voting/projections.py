@@ -145,7 +145,8 @@ def _finding(line: Data) -> str:
         why = "It is too early to say" if line["stage"] == Stage.TOO_EARLY else "It cannot be judged"
         return f"{why}: production's times are on record for {days}, and {FEWEST_DAYS} are needed."
     off = f"was {abs(error):.0f}% too {'high' if error > 0 else 'low'}" if round(error) else "was right to within 1%"
-    return f"{'So far, the' if line['stage'] == Stage.SO_FAR else 'The'} projection {off}, by production's times of {days}."
+    opening = "So far, the" if line["stage"] == Stage.SO_FAR else "The"
+    return f"{opening} projection {off}, by production's times of {days}."
 
 
 def _caveats(line: Data) -> list[str]:

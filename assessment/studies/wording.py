@@ -66,7 +66,7 @@ def grounds(basis: Basis) -> list[str]:
         return []
     if isinstance(basis, Assessment) and not can_be_judged(basis):
         return [what_is_real(basis)]
-    source = "production's own"
+    source = "those of production"
     if basis.production.recent_mean is None:
         source = f"an assumed {duration(basis.threshold_values['assumed_seconds'])}"
     return [f"The times are projections from {source}.", what_is_real(basis)]

@@ -19,6 +19,7 @@ from rfc.choices import UNDECIDED, State
 from rfc.models import Request, SuppliedTable
 from rfc.services import windows, writing
 from transparency.public import withholding
+from voting import projections
 from voting.models import Ballot
 
 ON_THE_HOME_PAGE = 10
@@ -65,6 +66,7 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "attachments": rfc.attachments.filter(removed=False),
         "tables": tables.of_request(rfc, SuppliedTable.objects.visible_to(user)),
         "assessments": assessments,
+        "projections": projections.of_request(rfc),
         "is_public": withholding.requests().filter(pk=rfc.pk).exists(),
         "events": history_of(rfc, user),
     }

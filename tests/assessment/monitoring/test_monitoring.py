@@ -103,7 +103,6 @@ def test_the_dashboard_says_what_it_lacks(world):
 def test_the_usage_range_is_where_productions_headroom_ends(world, time_machine):
     report(world, [450] * 10, last=date(2026, 3, 1), made_up=True)
     study = time_by_blocks(study_usage_range(world.secretariat, data_set=world.data_set(steps=20)))
-    assert study.thresholds.increase_percent == 300
     assert 80 / 1.1 <= study.findings["range"]["blocks"] <= 80
     assert "Block orders" in world.client(world.staff).get(study.get_absolute_url()).text
 

@@ -104,7 +104,7 @@ def test_old_sessions_are_held_against_productions_latest_room(world):
     report(world, [2000] * 5, last=date(2026, 12, 31))
     data_set = real(world, "Of 2025", 20, date(2025, 4, 1))
     study = time_by_blocks(study_scalability(world.secretariat, data_set=data_set))
-    assert (study.thresholds.increase_percent, study.findings["adequate"]) == (-10, False)
+    assert (figures.variants(study)[0]["production_seconds"], study.findings["adequate"]) == (2000 * 24 / 20, False)
     withdraw_verdicts(apps, None)
     assert fresh(study).findings == study.findings
     assert find_range(world, data_set).findings["factor"] < 1
