@@ -9,6 +9,7 @@ from assessment.studies import figures, scalability, usage_range
 from assessment.studies.sampling import with_slowest
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
+from core.action import general_path
 from core.errors import RefusedError
 from coupling import limits
 from harness.rules.history import History
@@ -72,18 +73,20 @@ def test_the_usage_range_leaves_out_the_made_up_rest_of_europe(world, part_of_eu
 
 def test_the_form_shows_the_runs_that_are_then_made_and_leaves_out_those_cleared_before(world):
     client, data_set = world.client(world.secretariat), world.data_set()
-    assert ": 3 runs, under a minute" in client.get("/do/study-scalability/").text
+    assert ": 3 runs, under a minute" in client.get(general_path("study-scalability")).text
     study_scalability(world.secretariat, data_set=data_set)
     run_measurements()
     assert WorkCount.objects.count() == 3
     assert usage_range.plan(data_set).expected().runs == 0
-    assert "every run is known" in client.get("/do/study-usage-range/").text
+    assert "every run is known" in client.get(general_path("study-usage-range")).text
 
 
 def test_a_study_shares_the_days_that_an_assessment_has_cleared(world):
-    world.start(world.checked().window)
+    window = world.checked().window
+    alone = scalability.plan(world.data_set()).expected().runs
+    world.start(window)
     run_measurements()
-    assert scalability.plan(world.data_set()).expected().runs == 2
+    assert (alone, scalability.plan(world.data_set()).expected().runs) == (5, 4)
 
 
 def test_what_is_too_large_is_refused_before_any_run(world):
@@ -93,7 +96,7 @@ def test_what_is_too_large_is_refused_before_any_run(world):
     with pytest.raises(RefusedError, match="“Three years ahead: growth and accepted changes” cannot run on"):
         study_scalability(world.secretariat, data_set=data_set)
     assert not Assessment.objects.exists()
-    assert "it cannot be run" in world.client(world.secretariat).get("/do/study-scalability/").text
+    assert "it cannot be run" in world.client(world.secretariat).get(general_path("study-scalability")).text
 
 
 def test_a_study_of_an_earlier_release_keeps_its_figures_and_its_words(world):
