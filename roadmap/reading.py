@@ -170,6 +170,7 @@ def _result(comparison: Comparison) -> Data:
         "verdict": comparison.verdict,
         "marginal": study.findings["marginal"],
         "increase_percent": study.findings["increase_percent"],
+        "rise_in": study.findings.get("rise_in", "mean time"),
         "summary": study.findings["summary"],
         "quality": comparison.quality,
         "follow_ups": [rfc.reference for rfc in follow_ups if rfc.type != Type.NON_NOTIFIABLE],

@@ -8,6 +8,7 @@ from assessment.impact import summary
 from assessment.impact.effects import explanation
 from assessment.impact.models import Assessment
 from assessment.impact.page import explained
+from assessment.impact.quality import figures as quality
 from assessment.impact.study_kinds import KINDS
 from assessment.studies import figures, wording
 from core.web.charts import Chart, chart
@@ -22,7 +23,10 @@ def results(study: Assessment) -> dict[str, Any]:
         "yardstick": wording.yardstick(study),
         "rise_in": wording.rise_in(study),
         "what_is_real": wording.what_is_real(study),
-        "variants": figures.variants(study),
+        "variants": [
+            figures.of_variant(each) | {"quality": quality.of_trial(each)} for each in figures.judged_trials(study)
+        ],
+        "quality": quality.status(study),
         "effects": explanation.effects(study),
     }
 
@@ -36,6 +40,7 @@ def context(study: Assessment) -> dict[str, Any]:
         "menu_path": reverse("studies"),
         "kind": KINDS[study.study],
         "chart": _chart(study, found["variants"], found["rise_in"]),
+        "quality_tables": [(variant["label"], each) for variant in found["variants"] for each in variant["quality"]],
         "projected": any(each["projected"] for each in found["variants"]),
         "timed": not all(each["by_work"] for each in found["variants"]),
         "passes_if": wording.passes_if(study) if study.production else "",

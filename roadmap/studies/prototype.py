@@ -8,6 +8,7 @@ from assessment.impact import baseline
 from assessment.impact.effects import simulating
 from assessment.impact.fit import problems
 from assessment.impact.models import Assessment
+from assessment.impact.quality import checking
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
 from assessment.performance.policies import THRESHOLDS
@@ -57,6 +58,7 @@ def _variants(study: Assessment) -> list[Variant]:
 def _conclude(study: Assessment) -> dict[str, Any]:
     simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
     trial = study.combined
+    checking.check(trial)
     found = figures.of_variant(trial)
     name = "The new functionality" if "label" in study.brief else f"The prototype {study.brief['version']}"
     sentences = [

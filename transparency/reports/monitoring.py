@@ -12,7 +12,7 @@ from assessment.impact.effects.simulating import WITHOUT
 from assessment.impact.models import Assessment
 from assessment.market_data.models import PartyUsage
 from assessment.performance.policies import THRESHOLDS
-from assessment.studies import figures
+from assessment.studies import figures, wording
 from assessment.studies.impact import IMPACT
 from core.web.charts import chart
 from core.wording import counted, in_words
@@ -22,7 +22,7 @@ from transparency.models import Publication
 from transparency.plain_words import clock_time, engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
-from transparency.reports import breaches, quality, trading
+from transparency.reports import breaches, projections, quality, trading
 from transparency.reports.parts import (
     MADE_UP,
     Chapter,
@@ -49,6 +49,7 @@ def _chapters(publication: Publication) -> list[Chapter]:
         _usage(publication, study, len(days)),
         _impact(publication, study),
         _cases(publication, days),
+        projections.chapter(publication),
         *trading.performance(publication),
         Chapter("fora", "Conclusions with stakeholders", fora, required=True, after_consultation=True),
     ]
@@ -176,7 +177,7 @@ def _impact(publication: Publication, study: Assessment | None) -> Chapter:
     ]
     blocks = [
         Block(text=f"The same days were cleared with and without each product. {study.findings['summary']}"),
-        table(["Scenario", "Change in the mean time", "Confidence interval"], rows),
+        table(["Scenario", f"Change in the {wording.rise_in(study)}", "Confidence interval"], rows),
         *method_of(study),
     ]
     return Chapter("impact", title, "Optional: what follows from this.", blocks)

@@ -68,7 +68,7 @@ def result_in_words(result: Data) -> str:
     verdict = result["verdict"].capitalize() + (", but marginal" if result["marginal"] else "")
     change = rise(result["increase_percent"])
     data = ", on made-up data" if result["made_up"] else ""
-    time = f"The mean time changed by {change}{data}, against {engine_in_words(result['production'])}."
+    time = f"The {result['rise_in']} changed by {change}{data}, against {engine_in_words(result['production'])}."
     return " ".join([f"{verdict}.", time, *result["quality"]])
 
 
