@@ -140,13 +140,13 @@ def _line(own: GoLive, projection: Projection, basis: Basis, others: Sequence[Go
 
 
 def _finding(line: Data) -> str:
-    days = f"{counted(line['days'], 'day')} from {in_words(line['go_live'])} to {in_words(line['last_day'])}"
+    days = f"{line['days'] or 'none'} of the days from {in_words(line['go_live'])} to {in_words(line['last_day'])}"
     if (error := line["error_percent"]) is None:
         why = "It is too early to say" if line["stage"] == Stage.TOO_EARLY else "It cannot be judged"
         return f"{why}: production's times are on record for {days}, and {FEWEST_DAYS} are needed."
     off = f"was {abs(error):.0f}% too {'high' if error > 0 else 'low'}" if round(error) else "was right to within 1%"
     opening = "So far, the" if line["stage"] == Stage.SO_FAR else "The"
-    return f"{opening} projection {off}, by production's times of {days}."
+    return f"{opening} projection {off}, by production's times on {days}."
 
 
 def _caveats(line: Data) -> list[str]:

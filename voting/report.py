@@ -185,6 +185,14 @@ def _effects(summary: dict[str, Any]) -> list[Block]:
     return [Block(heading="What each request does, on a sample", columns=columns, rows=rows)] if rows else []
 
 
+def _means(scenarios: list[dict[str, Any]]) -> list[list[str]]:
+    sides = {side: [duration(each[f"mean_{side}_seconds"]) for each in scenarios] for side in ("before", "after")}
+    if scenarios[0].get("projected"):
+        return [[f"Mean projected time {side}", "", *means] for side, means in sides.items()]
+    both = map(" to ".join, zip(*sides.values(), strict=True))
+    return [] if scenarios[0].get("indicator") else [["Mean time, before and after", "", *both]]
+
+
 def _found(criterion: dict[str, Any], scenario: dict[str, Any]) -> str:
     """Reports of earlier releases, which project nothing, read as they did."""
     remarks = ["not met"] * (criterion["met"] is False)
@@ -207,9 +215,7 @@ def _remarks(scenarios: list[dict[str, Any]]) -> list[Block]:
 
 def _trial(trial: dict[str, Any], summary: dict[str, Any], market_name: str, market: dict[str, Any]) -> Block:
     scenarios = market["scenarios"]
-    means = [f"{duration(each['mean_before_seconds'])} to {duration(each['mean_after_seconds'])}" for each in scenarios]
-    mean = "Mean projected time" if scenarios[0].get("projected") else "Mean time"
-    rows = [] if scenarios[0].get("indicator") else [[f"{mean}, before and after", "", *means]]
+    rows = _means(scenarios)
     for criteria in zip(*(scenario["criteria"] for scenario in scenarios), strict=True):
         found = (_found(each, scenario) for each, scenario in zip(criteria, scenarios, strict=True))
         rows.append([criteria[0]["name"], criteria[0]["allowed"], *found])

@@ -42,6 +42,7 @@ def context(study: Assessment) -> dict[str, Any]:
         "chart": _chart(study, found["variants"], found["rise_in"]),
         "quality_tables": [(variant["label"], each) for variant in found["variants"] for each in variant["quality"]],
         "projected": any(each["projected"] for each in found["variants"]),
+        "intervals": any(each["interval_percent"] for each in found["variants"]),
         "timed": not all(each["by_work"] for each in found["variants"]),
         "passes_if": wording.passes_if(study) if study.production else "",
     }
