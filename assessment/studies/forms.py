@@ -28,6 +28,7 @@ class StudyForm(ActionForm):
         DataSet.objects.in_use(),
         label="Market data",
         widget=forms.RadioSelect,
+        help_text="While chance could overturn a result, its runs are repeated with other draws, up to four times.",
         error_messages={"required": "Choose market data. If there is none, import some first."},
     )
 

@@ -4,7 +4,8 @@ from datetime import date
 
 import pytest
 
-from assessment.impact.models import Assessment, WorkCount
+from assessment.impact.models import Assessment, Measurement, WorkCount
+from assessment.impact.runs import measuring
 from assessment.studies import figures, scalability, usage_range
 from assessment.studies.sampling import with_slowest
 from assessment.studies.scalability import study_scalability
@@ -75,7 +76,8 @@ def test_the_form_shows_the_runs_that_are_then_made_and_leaves_out_those_cleared
     client, data_set = world.client(world.secretariat), world.data_set()
     assert ": 3 runs, under a minute" in client.get(general_path("study-scalability")).text
     study_scalability(world.secretariat, data_set=data_set)
-    run_measurements()
+    for first_draw in list(Measurement.objects.all()):
+        measuring.run_measurement(first_draw.pk)
     assert WorkCount.objects.count() == 3
     assert usage_range.plan(data_set).expected().runs == 0
     assert "every run is known" in client.get(general_path("study-usage-range")).text
