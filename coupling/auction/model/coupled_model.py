@@ -50,7 +50,8 @@ class CoupledModel(ShiftedModel):
             return 0
         count = self.highs.getNumRow()
         probes = np.random.default_rng(0).integers(count, size=(PROBES, ROWS_PROBED))
-        sums = (self.highs.getBasisTransposeSolve(np.bincount(rows, minlength=count) * 1.0)[1] for rows in probes)
+        solve = self.highs.getBasisTransposeSolve  # type: ignore[attr-defined]
+        sums = (solve(np.bincount(rows, minlength=count) * 1.0)[1] for rows in probes)
         return float(np.mean([np.mean(each != 0) ** 2 for each in sums]))
 
     def _charges_of(self, columns: sparse.csc_array) -> Floats:

@@ -59,7 +59,7 @@ class StorageColumns:
         """In each stretch of units in which an order is overfull or overdrawn, the worst."""
         excess = np.maximum(-levels, levels - self._capacity)
         out = np.flatnonzero(excess > tolerance)
-        stretch = np.cumsum((np.diff(out, prepend=0) > 1) | (np.diff(levels[out] > 0, prepend=False)))
+        stretch = np.cumsum((np.diff(out, prepend=0) > 1) | (np.diff(levels[out] > 0, prepend=False)), dtype=np.int64)
         return out[ranks(stretch, -excess[out]) == 0]
 
     def by_order(self, of_columns: Floats) -> sparse.csr_array:

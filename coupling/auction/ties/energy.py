@@ -46,7 +46,7 @@ def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, cloc
     zero, coupled = np.zeros(len(energy)), is_coupled(session)
     journal.note("pro_rata", len(tied.nearest(zero, energy / size.clip(min=AT_BOUND), coupled=coupled)))
     ceded = np.isin(np.arange(len(energy)), program.network.long_term.ceded)
-    journal.note("least_long_term", tied.maximise(-1.0 * ceded))
+    journal.note("least_long_term", tied.maximise(-ceded.astype(np.float64)))
     in_network = np.arange(len(energy)) < program.network.columns.stop
     journal.note("least_flows", len(tied.nearest(zero, in_network.astype(np.float64), coupled=coupled)))
 
