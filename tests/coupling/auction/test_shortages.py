@@ -12,7 +12,7 @@ from coupling.auction.clearing import ENGINES, clear
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import read_session, session_from_data
-from coupling.generator import EUROPE, generate_session
+from coupling.generator import PLAIN_EUROPE, generate_session
 from coupling.session import SELL
 from coupling.verifier import verify
 from coupling.verifier.outputs import check_outputs
@@ -181,7 +181,7 @@ def test_neither_engine_finds_more_in_a_shortage_than_the_other_s_bound(seed):
 
 @pytest.mark.slow
 def test_a_european_day_with_a_shortage_in_one_quarter_has_a_result():
-    session = generate_session(date(2027, 2, 3), 1, replace(EUROPE, weather="scarcity", hourly_share=0.5))
+    session = generate_session(date(2027, 2, 3), 1, replace(PLAIN_EUROPE, weather="scarcity", hourly_share=0.5))
     curves = session.curves
     short = ((curves.side == SELL) & (curves.period == 73) & (curves.length == 1))[curves.owner]
     session = replace(session, curves=replace(curves, volume=np.where(short, 0.3, 1) * curves.volume))
