@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from core.wording import counted
 from harness.rules.history import History
 from harness.rules.verdict import Thresholds
 
@@ -21,9 +20,9 @@ def with_slowest(sample: History, times: Mapping[int, float], thresholds: Thresh
     spare = whole - math.ceil(round(thresholds.within_limit_percent * whole / 100, 9))
     slowest = sorted(times, key=lambda position: (-times[position], position))[: spare + 1]
     positions = sorted({*sample.positions, *slowest})
-    description = f"{sample.description}, with the {counted(len(slowest), 'session')} slowest in production"
+    description = f"{sample.description}, plus production's {len(slowest)} slowest"
     if len(slowest) > spare:
         share = math.floor(1_000 * (len(positions) - spare) / len(positions)) / 10
         thresholds = replace(thresholds, within_limit_percent=share)
-        description += f". {spare or 'None'} may be over the limit, as of all {whole}"
+        description += f". In all, {spare or 'none'} may miss the limit"
     return History(positions, description, whole), thresholds

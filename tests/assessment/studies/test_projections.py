@@ -1,6 +1,6 @@
 """Studies follow the assessments' rule: the limits apply to projected times."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -13,7 +13,7 @@ from assessment.studies.usage_range import study_usage_range
 from core.action import general_path
 from core.errors import RefusedError
 from coupling import limits
-from harness.rules.history import History
+from harness.rules.history import choose_recent
 from harness.rules.verdict import Thresholds
 from rfc.models import Request
 from tests.assessment.impact.test_by_work import part_of_europe  # noqa: F401
@@ -51,7 +51,9 @@ def test_a_change_that_is_live_is_not_counted_twice(world):
 @pytest.mark.parametrize(("slow", "passes"), [(2, True), (3, False)])
 def test_a_sample_is_judged_as_all_of_its_days_would_be(slow, passes):
     times = {day: 2000 if 40 <= day < 40 + slow else 600 for day in range(90)}
-    sample, thresholds = with_slowest(History(list(range(12)), "A sample", 90), times, Thresholds())
+    drawn = choose_recent([DAY + timedelta(day) for day in times], 90, seed=1, sample=12)
+    sample, thresholds = with_slowest(drawn, times, Thresholds())
+    assert len(sample.description) <= Assessment._meta.get_field("history").max_length
     assert thresholds.enough_within([times[day] for day in sample.positions]) is passes
     assert Thresholds().enough_within(list(times.values())) is passes
 
