@@ -42,6 +42,7 @@ class Scenario:
         seed = recipe.seed if recipe.completed or recipe.baseline or recipe.change else None
         how = [recipe.after.version, recipe.after.parameters, MOST_SOLVER_RUNS, RELEASE]
         what = [self.stored, recipe.completed, recipe.left_out, recipe.baseline, recipe.change, seed]
+        what += ["guarded"] * recipe.guarded
         inputs = msgspec.json.encode([what, how, owner if recipe.change else ""], order="sorted")
         return hashlib.sha256(inputs).hexdigest()
 

@@ -7,8 +7,9 @@ it has.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
+from coupling.changes import trial_runs
 from coupling.changes.apply import apply_operations
 from coupling.changes.specification import Operation, acting_on
 from coupling.changes.streams.apply import apply_to_stream
@@ -70,7 +71,13 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
     def sides(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, SomeDay]:
         """Without and with the change."""
         before = self.apply(self.completed(stored, recipe), recipe.baseline, recipe.seed)
-        return before, self.apply(before, recipe.change, recipe.seed + 1)
+        if not recipe.guarded:
+            return before, self.apply(before, recipe.change, recipe.seed + 1)
+        after = before
+        for operation in recipe.change:
+            after, earlier = self.apply(after, [operation], recipe.seed + 1), after
+            trial_runs.require_no_narrower_prices(_network(earlier), _network(after))
+        return _unforced(before), _unforced(after)
 
     def completed(self, stored: SomeDay, recipe: Recipe) -> SomeDay:
         if recipe.completed and isinstance(stored, Session):
@@ -79,6 +86,15 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
 
     def counts(self, day: SomeDay) -> dict[str, int]:
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
+
+
+def _network(day: object) -> Session:
+    return day.market.network if isinstance(day, Stream) else cast(Session, day)
+
+
+def _unforced(day: SomeDay) -> SomeDay:
+    """Continuous trading goes on whatever the network forces."""
+    return cast(SomeDay, trial_runs.unforced(day)) if isinstance(day, Session) else day
 
 
 AUCTIONS = MarketKind[Session, Thresholds](

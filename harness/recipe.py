@@ -84,6 +84,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
     peak_load_percent: float | None = None  # for a stream
     completed: bool = False  # by a made-up rest of Europe, before the baseline
     left_out: tuple[str, ...] = ()  # of that rest
+    guarded: bool = False  # a party's own trial run of a change to the network: see `coupling.changes.trial_runs`
 
     @property
     def is_counted(self) -> bool:
@@ -98,7 +99,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
 
     def unchanged(self) -> Self:
         """Of the stored day, completed if it is to be."""
-        return msgspec.structs.replace(self.without_change(), baseline=())
+        return msgspec.structs.replace(self.without_change(), baseline=(), guarded=False)
 
     def within_europe(self) -> Self:
         left_out = completing.left_out((*self.baseline, *self.change))

@@ -88,6 +88,11 @@ class Basis(models.Model):
     def coverage(self) -> Coverage | None:
         return None if self.coverage_values is None else Coverage(**self.coverage_values)
 
+    @property
+    def owner(self) -> str:
+        """The party whose trial run this is, if it is one."""
+        raise NotImplementedError
+
     def by_work(self, after: Setup) -> bool:
         """Whether a change that is cleared in this way is judged by the count of work."""
         return self.production_values is not None and counts_compare(self.setup, after)
@@ -96,14 +101,16 @@ class Basis(models.Model):
         before = self.setup
         if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
             before = msgspec.structs.replace(before, version=after.version)
+        change = operations_on(day, changes)
         recipe = Recipe(
             baseline=(*operations_on(day, self.baseline), *self.growth.operations(scenario)),
-            change=operations_on(day, changes),
+            change=change,
             seed=seed_of_draw(self.seed, draw),
             before=before,
             after=after,
             time_limit=self.thresholds.longest_seconds,
             peak_load_percent=self.threshold_values.get("peak_load_percent"),
+            guarded=bool(self.owner) and any(operation.changes_topology for operation in change),
         )
         return recipe.within_europe() if self.coverage and self.coverage.completed else recipe
 
@@ -118,6 +125,10 @@ class Part(Basis):
 
     def __str__(self) -> str:
         return str(self.data_set)
+
+    @property
+    def owner(self) -> str:
+        return self.assessment.owner
 
 
 PARTS = Related("assessment", lambda: Part.objects.select_related("data_set").defer("baseline"))

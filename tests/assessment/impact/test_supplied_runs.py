@@ -70,3 +70,14 @@ def test_a_table_of_orders_gets_no_trial_run_and_its_preview_tells_only_their_nu
         return client.get(f"/api/v1/requests/{rfc.reference}/preview/").json()["totals"]
 
     assert totals(30, 2) == totals(3000, 20)
+
+
+def test_only_a_party_s_own_run_is_guarded(world):
+    data_set = world.data_set()
+    rfc = world.checked(operations=[step(upload(world.staff))])
+    own = starting.try_request(world.staff, rfc, data_set=data_set)
+    world.start(rfc.window)
+    assert {(run.trial.assessment == own, run.recipe.guarded) for run in Measurement.objects.all()} == {
+        (True, True),
+        (False, False),
+    }
