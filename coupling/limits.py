@@ -4,6 +4,7 @@ MEGABYTE = 2**20
 
 FILE_BYTES = 128 * MEGABYTE  # of one file in an import, after unpacking
 SESSION_BYTES = 1024 * MEGABYTE  # of a session or result file, and so of the session that a change may make
+TABLE_BYTES = 1024 * MEGABYTE  # of a table that a request brings, as it is sent and as it is kept
 CHANGE_FILE_BYTES = MEGABYTE
 JSON_CONTAINERS = 5_000_000  # lists and objects: each takes two bytes in a file, and up to 200 in memory
 ZONES = 1_000

@@ -51,7 +51,7 @@ def edit(request: HttpRequest, reference: str | None = None) -> HttpResponse:
     return editor.page()
 
 
-vars(edit)["upload_bytes"] = 4 * TABLE_BYTES  # a file that is merely too large is refused in the form, which comes back
+vars(edit)["upload_bytes"] = 2 * TABLE_BYTES  # a file that is merely too large is refused in the form, which comes back
 
 
 @require_POST

@@ -1,28 +1,33 @@
 """Check the table that a change brings, as an import would, and pack it by day."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
+from tempfile import TemporaryFile
 
 import msgspec
 
 from coupling.changes.fields import TableKind
+from coupling.changes.supplied.hubs import hubs_among
 from coupling.changes.supplied.packed import KIND_NAMES, Packer, Summary, file_of
 from coupling.errors import InputError
 from coupling.files.archives import Source, Walk
+from coupling.files.days_on_disk import DaysOnDisk
 from coupling.files.faults import Faults
 from coupling.files.halves_reader import HALVES, read_placings
 from coupling.files.market_tables import layouts, network, orders
 from coupling.files.market_tables.calendar import Calendar, first_rows, stated_unit, time_unit
 from coupling.files.market_tables.draft import Draft
-from coupling.files.market_tables.reading import read_market_tables
+from coupling.files.market_tables.published import fit_together, stated_names
+from coupling.files.market_tables.reading import each_table
 from coupling.files.market_tables.zones import add_zones
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular.conventions import UNSTATED, Conventions
 from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.tables import Row, Table
+from coupling.files.zone_codes import ZoneNames
 from coupling.session import Session
 
 MOST_DAYS = 1_100
@@ -54,9 +59,10 @@ def read_supplied(
         if kind == "halves":
             summary, notes = _pack_halves(packer, sources, conventions)
         else:
-            reading = read_market_tables(sources, conventions, known_zones)
-            days = _Days(kind, reading.tables, known_zones)
-            summary, notes = days.pack(packer), [*reading.notes, *days.notes]
+            with TemporaryFile() as file:
+                days = _Days(kind, DaysOnDisk(file), known_zones)
+                days.take(each_table(sources, conventions, known_zones, days.notes))
+                summary, notes = days.pack(packer), days.notes
         packed = packer.finish(summary, seal)
     notes = list(dict.fromkeys(notes))
     more = [f"There are {len(notes) - MOST_NOTES:,} more notes."] * bool(notes[MOST_NOTES:])
@@ -80,75 +86,82 @@ class _Days:
     """Puts each day together as a session that holds only the table's rows."""
 
     kind: TableKind
-    tables: Sequence[Table]
+    own: DaysOnDisk
     known_zones: Sequence[str]
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._spellings = {zone.casefold(): zone for zone in self.known_zones}
+        self._zone_tables: list[Table] = []
+        self._file = ""  # the first with rows of this kind
         # The days that have each.
         self._zones: dict[str, set[date]] = defaultdict(set)
         self._members: dict[str, dict[str, set[date]]] = defaultdict(lambda: defaultdict(set))  # by region
         self._lines: dict[tuple[str, str, str], set[date]] = defaultdict(set)
         self._stated: dict[str, set[str]] = {name: set() for name in ("line", "loss", "tariff")}
 
+    def take(self, tables: Iterable[Table]) -> None:
+        wanted, other, auctions = f"this step takes {KIND_NAMES[self.kind]}", None, set[str]()
+        for table in tables:
+            if table.layout.name in PARTS[self.kind]:
+                self._take(table, auctions)
+                continue
+            other = other or InputError(f"holds {table.layout.name}, but {wanted}", file=table.file)
+            if table.layout.name == layouts.ZONES.name:
+                self._zone_tables.append(table)
+            else:
+                self.notes.append(f"{table.file}: left out the {table.layout.name}, since {wanted}.")
+        if not self._file:
+            raise other or InputError("There is no table in these files.")
+
+    def _take(self, table: Table, auctions: set[str]) -> None:
+        self._file = self._file or table.file
+        for at, name in enumerate(table.values.get("auction", ())):
+            auctions.update([name.upper()] if name else [])
+            if len(auctions) > 1:
+                raise Row(table, at).error("a supplied table holds one auction's rows for each day", "auction")
+        if table.layout.name == layouts.CAPACITIES.name and any(table.values.get("mtu_minutes", ())):
+            self.notes.append(f"{table.file}: left out the column mtu_minutes. Lines keep their time units.")
+        self.own.add(table)
+        if len(self.own.days) > MOST_DAYS:
+            raise InputError(f"has more than the limit of {MOST_DAYS:,} days", file=table.file)
+
     def pack(self, packer: Packer) -> Summary:
-        by_day = self._by_day()
+        names = ZoneNames(self.known_zones, stated=stated_names(self._zone_tables))
         with Faults() as faults:
-            for day, tables in by_day.items():
+            for day in self.own.days:
                 with faults.noting():
-                    packer.add(file_of(day), encode_session(self._session(day, tables)))
+                    packer.add(file_of(day), encode_session(self._session(day, names)))
                 if faults.full:
                     break
-        regions = self._on_every_day(set(by_day), next(iter(by_day.values()))[0].file)
+        regions = self._on_every_day(set(self.own.days), self._file)
         return Summary(
             kind=self.kind,
-            rows=sum(len(table) for tables in by_day.values() for table in tables),
-            days=tuple(by_day),
+            rows=self.own.rows,
+            days=tuple(self.own.days),
             zones=tuple(sorted({zone for zones in regions.values() for zone in zones} or self._zones)),
             regions=regions,
             borders=tuple(sorted({(start, end) for start, end, _ in self._lines})),
             stated={name: tuple(sorted(lines)) for name, lines in self._stated.items()},
         )
 
-    def _by_day(self) -> dict[date, list[Table]]:
-        own, by_day = self._own_tables(), defaultdict(list)
-        labels = (
-            (name, Row(table, at)) for table in own for at, name in enumerate(table.values.get("auction", ())) if name
-        )
-        if len(auctions := {name.upper(): row for name, row in labels}) > 1:
-            raise list(auctions.values())[1].error("a supplied table holds one auction's rows for each day", "auction")
-        for table in own:
-            for (day,), part in table.split("day").items():
-                by_day[day].append(part)
-        if len(by_day) > MOST_DAYS:
-            raise InputError(f"has more than the limit of {MOST_DAYS:,} days", file=own[0].file)
-        return dict(sorted(by_day.items()))
-
-    def _own_tables(self) -> list[Table]:
-        own, wanted = _of(self.tables, *PARTS[self.kind]), f"this step takes {KIND_NAMES[self.kind]}"
-        if not self.tables:
-            raise InputError("There is no table in these files.")
-        if not own:
-            raise InputError(f"holds {self.tables[0].layout.name}, but {wanted}", file=self.tables[0].file)
-        for table in self.tables:
-            if table.layout.name not in (*PARTS[self.kind], layouts.ZONES.name):
-                self.notes.append(f"{table.file}: left out the {table.layout.name}, since {wanted}.")
-            elif table.layout.name == layouts.CAPACITIES.name and any(table.values.get("mtu_minutes", ())):
-                self.notes.append(f"{table.file}: left out the column mtu_minutes. Lines keep their time units.")
-        return own
-
-    def _session(self, day: date, tables: Sequence[Table]) -> Session:
+    def _session(self, day: date, names: ZoneNames) -> Session:
+        notes: list[str] = []
+        tables = fit_together(list(self.own.of(day)), names, notes)
         timed = first_rows([table for table in tables if "period" in table.values])
         minutes = stated_unit(_of(tables, layouts.ORDERS.name)) or (time_unit(day, timed) if timed else 60)
         draft = Draft(Calendar(day, minutes), self._spellings)
         for zone in self.known_zones if self.kind == "flow_based" else ():
             draft.zone(zone)  # so that a column may be headed by its name alone
+        for table in _of(tables, layouts.FLOW_BASED.name):
+            factors = [layouts.PTDF_PREFIX.sub("", name) for name in table.values if layouts.PTDF_PREFIX.match(name)]
+            for hub in (each for each in hubs_among(factors) if not each.published):
+                draft.zone(hub.name)  # its brackets hold no unit
         for name, add in PARTS[self.kind].items():
             add(draft, _of(tables, name))
         self._record(draft, tables)
-        add_zones(draft, _of(self.tables, layouts.ZONES.name), self._zones if self.kind == "orders" else ())
-        self.notes += [f"{note[0].upper()}{note[1:]}." for note in draft.notes]
+        add_zones(draft, self._zone_tables, self._zones if self.kind == "orders" else ())
+        self.notes += [f"{note[0].upper()}{note[1:]}." for note in (*notes, *draft.notes)]
         return draft.session(tables[0].file)
 
     def _on_every_day(self, days: set[date], file: str) -> dict[str, tuple[str, ...]]:

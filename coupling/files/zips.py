@@ -24,10 +24,10 @@ def require_plain(member: zipfile.ZipInfo, name: str = "") -> None:
         raise InputError("is packed by an unusual method. Pack it with Deflate", file=name)
 
 
-def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, max_bytes: int | None = None) -> bytes:
     """`ZipFile.read` would unpack a gigabyte before it cut that down to the stated size."""
     require_plain(member)
-    require_size(member.file_size, limits.FILE_BYTES)
+    require_size(member.file_size, max_bytes or limits.FILE_BYTES)
     longer = copy.copy(member)
     longer.file_size += 1
     with archive.open(longer) as file:

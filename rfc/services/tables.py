@@ -29,7 +29,7 @@ from rfc.services import common
 from rfc.services.common import in_state, not_consulted_on, not_escalated
 from rfc.signals import table_received
 
-TABLE_BYTES = limits.FILE_BYTES
+TABLE_BYTES = limits.TABLE_BYTES
 
 
 def may_supply(actor: User, kind: str) -> None:

@@ -16,12 +16,14 @@ from assessment.jobs import confined, work
 from assessment.jobs.sidecar import Sidecar
 from assessment.market_data.models import DataSet, StoredSession
 from core.errors import RefusedError
+from coupling import limits
 from coupling.changes.preview import Preview
+from coupling.changes.supplied import shelf
 from coupling.errors import InputError
 from harness import confinement
 from harness.kinds import STREAMS
 from harness.rules.baseline import operations_on
-from rfc.models import Request
+from rfc.models import Request, SuppliedTable
 
 # The limits of a preview on the web server. One that needs more goes to a worker.
 SECONDS = 20
@@ -81,11 +83,17 @@ def beside_the_server(function: Callable[..., confinement.Value], *args: object)
 
 
 def _at_once(inputs: computing.Inputs, stored: StoredSession) -> Preview | None:
-    """A change can multiply a session a thousandfold."""
+    """A change can multiply a session a thousandfold. A large table would pass through the web server's memory."""
+    if (named := shelf.digests((*inputs.baseline, *inputs.change))) and _any_large(named):
+        return None
     try:
         return beside_the_server(computing.compute, inputs, stored.content(), stored.file_name)
     except InputError as error:
         raise RefusedError(f"{capfirst(str(error))}.") from None
+
+
+def _any_large(tables: list[str]) -> bool:
+    return SuppliedTable.objects.filter(digest__in=tables, size__gt=limits.FILE_BYTES).exists()
 
 
 def _on_a_worker(row: LargePreview) -> dict[str, Any]:

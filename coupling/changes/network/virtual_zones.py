@@ -9,6 +9,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.naming import FreshNames
+from coupling.changes.network.landings import landing_zones
 from coupling.changes.network.region_base import with_region
 from coupling.changes.network.regions import with_allocations, with_member
 from coupling.changes.reserves.carrying import carried
@@ -82,15 +83,25 @@ def _with_virtual_zone(session: Session, landing: Landing) -> Session:
     )
     factors, ram = landing.constraints(region.ptdf, region.ram, region.period)
     region = with_member(replace(region, ram=ram), new, landing.host, factors, intuitive=False)
-    if len(region.lta):
-        # The allocations' share of the domain must let the line's power reach its host too.
-        ends = np.array([landing.host, len(region.zones) - 1])
-        region = with_allocations(region, np.array([ends, ends[::-1]]), _capacities(session, landing.line, landing.end))
 
     zones, areas = getattr(lines, f"{landing.end}_zone").copy(), list(getattr(lines, f"{landing.end}_area"))
     zones[landing.line], areas[landing.line] = new, None
     lines = replace(lines, **{f"{landing.end}_zone": zones, f"{landing.end}_area": tuple(areas)})
-    return with_region(replace(session, zones=session.zones.join(zone), lines=lines), region)
+    session = with_region(replace(session, zones=session.zones.join(zone), lines=lines), region)
+    return with_ways_to_hosts(session, region.id)
+
+
+def with_ways_to_hosts(session: Session, name: str) -> Session:
+    """In a region with long-term allocations, their share of the domain must let each line's power reach its host."""
+    region, hosts = next(each for each in session.regions if each.id == name), landing_zones(session)
+    for place, zone in enumerate(region.zones) if len(region.lta) else ():
+        if hosts[zone] != zone and place not in region.lta.ends:
+            ends, capacity = np.array([region.zones.tolist().index(hosts[zone]), place]), np.zeros((2, session.periods))
+            for end in ("from", "to"):
+                for line in np.flatnonzero(getattr(session.lines, f"{end}_zone") == zone).tolist():
+                    capacity += _capacities(session, line, end)
+            region = with_allocations(region, np.array([ends, ends[::-1]]), capacity.clip(max=limits.VOLUME))
+    return with_region(session, region)
 
 
 def _with_reserve_border(session: Session, landing: Landing) -> Session:

@@ -11,12 +11,12 @@ from coupling.changes.base import BaseOperation, Claim, Fault, Values
 from coupling.changes.fields import Label, TableHash
 from coupling.changes.naming import fresh_names
 from coupling.changes.network.base import NetworkOperation, lines_between
+from coupling.changes.network.landings import landing_zones
 from coupling.changes.network.lines import AddLine
 from coupling.changes.supplied.base import HEADING, TableOperation
 from coupling.changes.supplied.masking import Masked
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.wording import listed
-from coupling.errors import InputError
 from coupling.files.unit_checks import check_units
 from coupling.session import NONE, Lines, Session
 
@@ -24,7 +24,7 @@ from coupling.session import NONE, Lines, Session
 class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=True, tag="supply_capacities"):
     title, heading, position = "Capacities from a table", HEADING, 59
     explanation = (
-        "Each line of the table sets the capacities of the stored line between its zones, or is added if there is "
+        "Each line of the table sets the capacities of the stored lines between its zones, or is added if there are "
         "none. One with a name sets the line of that name, or is added. Other lines stay as they are."
     )
     field_order = ("table",)
@@ -53,9 +53,10 @@ class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=Tr
             return session
         given = self._lines(session)
         for number in range(len(given)):
-            if (line := self._stored_line(session, given, number)) == NONE:
-                line, session = len(session.lines), _with_line(session, given, number)
-            session = replace(session, lines=self._with_values(session.lines, line, given, number))
+            if not (stored := self._stored_lines(session, given, number)) and self._is_added(session, given, number):
+                stored, session = [len(session.lines)], _with_line(session, given, number)
+            for line, share in zip(stored, _shares(session.lines, stored), strict=True):
+                session = replace(session, lines=self._with_values(session, line, share, given, number))
         check_units(session)
         return session
 
@@ -72,20 +73,27 @@ class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=Tr
         given = replace(given, backward=np.maximum(given.backward, 0.0 - given.forward))  # against rounding
         return given.where((given.from_zone != NONE) & (given.to_zone != NONE))
 
-    def _stored_line(self, session: Session, given: Lines, number: int) -> int:
-        lines, ends, name = session.lines, [given.from_zone[number], given.to_zone[number]], given.id[number]
-        between = np.flatnonzero(np.isin(lines.from_zone, ends) & np.isin(lines.to_zone, ends)).tolist()
+    def _stored_lines(self, session: Session, given: Lines, number: int) -> list[int]:
+        """A line that ends in a virtual zone is known by its bidding zones too."""
+        lines, name, ends = session.lines, given.id[number], {given.from_zone[number], given.to_zone[number]}
+        landing = landing_zones(session)
+        landing[list(ends)] = list(ends)
+        between = [at for at in range(len(lines)) if {landing[lines.from_zone[at]], landing[lines.to_zone[at]]} == ends]
         if name in self.summary.stated["line"]:
-            between = [line for line in between if lines.id[line].casefold() == name.casefold()]
-        if between[1:]:
-            zones, names = listed([session.zones.id[end] for end in ends]), listed([lines.id[at] for at in between])
-            raise InputError(f"{zones} are joined by the lines {names}, so the supplied table needs the column 'line'")
-        return between[0] if between else NONE
+            return [line for line in between if lines.id[line].casefold() == name.casefold()]
+        return between
 
-    def _with_values(self, lines: Lines, line: int, given: Lines, number: int) -> Lines:
+    def _is_added(self, session: Session, given: Lines, number: int) -> bool:
+        """A border within a flow-based region has no capacity. A new cable there has a name."""
+        ends = [given.from_zone[number], given.to_zone[number]]
+        within = any(np.isin(ends, region.zones).all() for region in session.regions)
+        return not within or given.id[number] in self.summary.stated["line"]
+
+    def _with_values(self, session: Session, line: int, share: float, given: Lines, number: int) -> Lines:
+        lines = session.lines
         values = {name: getattr(lines, name).copy() for name in ("forward", "backward", "loss", "tariff")}
-        there, back = given.forward[number], given.backward[number]
-        along = lines.from_zone[line] == given.from_zone[number]
+        there, back, start = share * given.forward[number], share * given.backward[number], lines.from_zone[line]
+        along = given.from_zone[number] in (start, landing_zones(session)[start]) and start != given.to_zone[number]
         values["forward"][line], values["backward"][line] = (there, back) if along else (back, there)
         for name in ("loss", "tariff"):
             if given.id[number] in self.summary.stated[name]:
@@ -98,7 +106,15 @@ class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=Tr
 
     def fixed_lines(self, network: Session) -> set[str]:
         given = self._lines(network)
-        return {network.lines.id[self._stored_line(network, given, number)] for number in range(len(given))}
+        return {
+            network.lines.id[at] for number in range(len(given)) for at in self._stored_lines(network, given, number)
+        }
+
+    def preview_note(self, after: Session) -> str:
+        given = self._lines(after)
+        passed = listed([name for number, name in enumerate(given.id) if not self._stored_lines(after, given, number)])
+        note = f" These borders lie within a flow-based region, and are passed over: {passed}."
+        return super().preview_note(after) + note * bool(passed)
 
     def sets_line_within(self, zones: set[str]) -> bool:
         return any(set(border) <= zones for border in self.borders)
@@ -115,6 +131,12 @@ class SupplyCapacities(TableOperation, NetworkOperation, frozen=True, kw_only=Tr
 
 class MaskedCapacities(Masked, SupplyCapacities, frozen=True, kw_only=True, tag="supply_capacities"):
     pass
+
+
+def _shares(lines: Lines, chosen: list[int]) -> list[float]:
+    """A border's lines share its capacity as they did."""
+    width = (lines.forward[chosen] + lines.backward[chosen]).sum(axis=1)
+    return list(width / width.sum()) if width.any() else [1 / len(chosen) for _ in chosen]
 
 
 def _with_line(session: Session, given: Lines, number: int) -> Session:

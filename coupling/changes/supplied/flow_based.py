@@ -3,21 +3,27 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from msgspec import structs
+from msgspec import UNSET, UnsetType, structs
 
 from coupling.changes.base import BaseOperation, Claim, Fault, Values, repeated_zones
 from coupling.changes.fields import Label, TableHash
+from coupling.changes.naming import FreshNames
 from coupling.changes.network.base import NetworkOperation, lines_between
 from coupling.changes.network.flow_based import is_meshed
+from coupling.changes.network.landings import landing_zones
 from coupling.changes.network.lines import without_lines
+from coupling.changes.network.region_base import with_region
 from coupling.changes.network.regions import take_rows, with_borders
+from coupling.changes.network.virtual_zones import Landing, with_virtual_zones, with_ways_to_hosts
 from coupling.changes.reserves.carrying import carried
 from coupling.changes.supplied.base import HEADING, TableOperation
 from coupling.changes.supplied.days import Overlay
+from coupling.changes.supplied.hubs import ENDS, Hub, bidding_zones, hubs_among, with_lines_for
 from coupling.changes.supplied.masking import Masked
+from coupling.changes.supplied.members import followers_in, with_limits
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.time_unit.joined_constraints import joined_region
 from coupling.changes.wording import listed
@@ -25,6 +31,7 @@ from coupling.continuous import events
 from coupling.continuous.events import Stream
 from coupling.errors import InputError
 from coupling.fields import Name
+from coupling.files.columns import ints
 from coupling.session import NONE, Allocations, Region, Session
 from coupling.tables import Bools, Ints
 
@@ -32,8 +39,8 @@ from coupling.tables import Bools, Ints
 class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=True, tag="supply_flow_based"):
     title, heading, position = "Flow-based constraints from a table", HEADING, 58
     explanation = (
-        "They take the place of the lines between these zones, and of the constraints of a region that lies among "
-        "them. A zone of the table that is not ticked has no position in the region."
+        "They take the place of the lines between these zones, and of the constraints of a region that has "
+        "them. The table's virtual zones go with their bidding zones, and need no tick."
     )
     field_order = ("table", "region")
 
@@ -43,6 +50,7 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         bool, Label("Replace every line between them", "Otherwise one with a loss, tariff, ramp or line set stays.")
     ] = False
     intuitive: Annotated[bool, Label("Intuitive: no power flows from a dearer to a cheaper zone")] = False
+    accepted: Annotated[bool | UnsetType, Label(hidden=True)] = UNSET  # only a baseline sets it
 
     @classmethod
     def faults(cls, values: Values) -> Iterator[Fault]:
@@ -55,7 +63,7 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
     def from_table(cls, values: Values, summary: Summary) -> Values:
         if values.get("zones"):
             return {}
-        return {"zones": summary.regions.get(_chosen(str(values.get("region")), summary), summary.zones)}
+        return {"zones": bidding_zones(summary.regions.get(_chosen(str(values.get("region")), summary), summary.zones))}
 
     def table_faults(self, summary: Summary) -> Iterator[Fault]:
         if _chosen(self.region, summary):
@@ -71,36 +79,86 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         lines = ", in place of every line between them," * self.all_lines
         return f"Couple {listed(self.zones)} as the {kind} region {self.region}{lines} by {self.source}"
 
-    def on_session(self, session: Session, random: np.random.Generator) -> Session:
-        inside = np.isin(session.zones.id, self.zones)
-        if inside.sum() < 2:
-            return session
-        old = self._replaced_regions(session, inside)
-        lines, real = session.lines, inside & ~session.zones.virtual  # a virtual zone is nothing without its cable
-        replaced = real[lines.from_zone] & real[lines.to_zone] & (self.all_lines | is_meshed(session))
-        region = self._constraints(session, np.flatnonzero(inside))
-        region = _with_what_stays(region, old, np.column_stack([lines.from_zone, lines.to_zone])[replaced])
-        region = replace(region, intuitive=np.full(len(region.borders), self.intuitive))
-        regions = (*(each for each in session.regions if each not in old), region)
-        return carried(session, replace(without_lines(session, replaced), regions=regions), converts=True)
+    def in_baseline(self) -> Self:
+        return structs.replace(super().in_baseline(), accepted=True)
 
-    def _replaced_regions(self, session: Session, inside: Bools) -> list[Region]:
-        old = [each for each in session.regions if each.id == self.region or inside[each.zones].any()]
-        for region in old:
-            if left_out := [session.zones.id[zone] for zone in region.zones if not inside[zone]]:
+    def on_session(self, session: Session, random: np.random.Generator) -> Session:
+        if np.isin(session.zones.id, self.zones).sum() < 2:
+            return session
+        rows, overlay, _ = self.laid_over(session)
+        [given] = (each for each in rows.regions if each.id == _chosen(self.region, self.summary))
+        columns = {rows.zones.id[zone].casefold(): number for number, zone in enumerate(given.zones)}
+        hubs = self._hubs(session)
+        session = with_lines_for(session, hubs)
+
+        # For each zone of the session, the table's column.
+        own = ints(columns[zone.casefold()] if zone in self.zones else NONE for zone in session.zones.id)
+        old = self._replaced_regions(session, own != NONE)
+        followers = followers_in(session, old, own != NONE)
+        changed = self._coupled(session, own != NONE, old, hubs, _allocated(given, own, overlay))
+        changed = with_virtual_zones(changed, _landings(changed, hubs))
+        column = np.pad(own, (0, len(changed.zones) - len(own)), constant_values=NONE)
+        column[[each.zone for each in followers]] = column[[each.leader for each in followers]]
+        ends = np.array([changed.lines.from_zone, changed.lines.to_zone])
+        for hub in hubs:
+            column[ends[hub.line_ends(changed)]] = columns[hub.name.casefold()]
+        column = np.where(column == NONE, column[landing_zones(changed)], column)
+
+        region, laid = changed.regions[-1], _in_time(given, overlay, session.periods)
+        ptdf = laid.ptdf[:, column[region.zones]]
+        region = replace(region, period=laid.period, ram=laid.ram, ptdf=ptdf, element=laid.element)
+        for follower in followers:
+            region = with_limits(region, changed, follower)
+        return with_ways_to_hosts(with_region(changed, region), region.id)
+
+    def _hubs(self, session: Session) -> list[Hub]:
+        """They go with their bidding zones."""
+        chosen = {zone.casefold() for zone in self.zones if zone in session.zones.id}
+        return [hub for hub in hubs_among(self.zones_in(self.summary)) if hub.host.casefold() in chosen]
+
+    def _replaced_regions(self, session: Session, supplied: Bools) -> list[Region]:
+        """A table for a small part of a region is a mistake, unless the region has grown since it was accepted."""
+        old = [each for each in session.regions if supplied[each.zones].any()]
+        for region in (each for each in session.regions if each in old or each.id == self.region):
+            real = region.zones[~session.zones.virtual[region.zones]]
+            if supplied[real].sum() <= (~supplied[real]).sum() and not self.accepted:
+                left_out = listed([session.zones.id[zone] for zone in real[~supplied[real]]])
                 cause = f"the supplied constraints would replace those of the region {region.id}"
-                raise InputError(f"{cause}, but leave out its zones {listed(left_out)}")
+                raise InputError(f"{cause}, but leave out half of its zones or more: {left_out}")
         return old
 
-    def _constraints(self, session: Session, zones: Ints) -> Region:
-        rows, overlay, place = self.laid_over(session)
-        name = _chosen(self.region, self.summary)
-        [given] = (each for each in rows.regions if each.id == name)
-        columns = place[given.zones].tolist()
-        ends = place[given.zones][given.lta.ends]
-        lta = Allocations(np.searchsorted(zones, ends), overlay.means(given.lta.capacity))
-        given = replace(given, id=self.region, zones=zones, ptdf=given.ptdf[:, list(map(columns.index, zones))])
-        return replace(_in_time(given, overlay, session.periods), lta=lta.where((ends != NONE).all(axis=1)))
+    def _coupled(
+        self, session: Session, supplied: Bools, old: Sequence[Region], hubs: Sequence[Hub], lta: Allocations
+    ) -> Session:
+        """With the new region last, and no constraint in it yet. The ends of `lta` are zones of the session."""
+        lines, virtual = session.lines, session.zones.virtual
+        ends = np.column_stack([lines.from_zone, lines.to_zone])
+        absorbed = (supplied & ~virtual)[ends].all(axis=1) & (self.all_lines | is_meshed(session))
+        members = np.unique(np.concatenate([np.flatnonzero(supplied), *(each.zones for each in old)]))
+        zones = members[virtual[members].argsort(kind="stable")]  # so that no virtual zone is given a second border
+        place = np.full(len(session.zones), NONE)
+        place[zones] = np.arange(len(zones))
+        for each in () if len(lta) else old:
+            lta = lta.join(replace(each.lta, ends=each.zones[each.lta.ends]))
+        others = tuple(each for each in session.regions if each not in old)
+        region = Region(
+            id=FreshNames(each.id for each in others).like(self.region),
+            zones=zones,
+            period=ints(()),
+            ram=np.zeros(0),
+            ptdf=np.zeros((0, len(zones))),
+            element=(),
+            existing_positions=np.zeros((len(zones), session.periods)),
+            zero_balanced=True,
+            borders=place[np.vstack([*(each.zones[each.borders] for each in old), ends[absorbed]])],
+            intuitive=np.zeros(0, dtype=np.bool_),
+            lta=replace(lta, ends=place[lta.ends]),
+        )
+        region = with_borders(region, region.borders, np.zeros(len(region.borders), dtype=np.bool_))
+        region = replace(region, intuitive=self.intuitive & ~virtual[zones[region.borders]].any(axis=1))
+        for hub in hubs:  # a virtual zone is nothing without its line
+            absorbed &= ~hub.line_ends(session).any(axis=0)
+        return carried(session, replace(without_lines(session, absorbed), regions=(*others, region)), converts=True)
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:
         """The stored updates were of the constraints that are replaced."""
@@ -126,9 +184,19 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         return (meshed or self.all_lines) and {start, end} <= set(self.zones)
 
     def preview_note(self, after: Session) -> str:
-        lines, inside = after.lines, np.isin(after.zones.id, self.zones)
-        staying = lines.where(inside[lines.from_zone] & inside[lines.to_zone]).id
-        return super().preview_note(after) + f" These lines stay beside the region: {listed(staying)}." * bool(staying)
+        ids, lines, supplied = np.array(after.zones.id), after.lines, np.isin(after.zones.id, self.zones)
+        members = [zone for region in after.regions if supplied[region.zones].any() for zone in region.zones]
+        found = {
+            "These lines stay beside the region": lines.where(supplied[lines.from_zone] & supplied[lines.to_zone]).id,
+            "These zones are not in the table, and take the factors of a zone like them": [
+                ids[zone] for zone in members if not supplied[zone] and not after.zones.virtual[zone]
+            ],
+            "These virtual zones of the table have no line on this day": [
+                hub.name for hub in self._hubs(after) if not hub.line_ends(after).any()
+            ],
+        }
+        notes = (f" {what}: {listed(names)}." for what, names in found.items() if names)
+        return super().preview_note(after) + "".join(notes)
 
 
 class MaskedFlowBased(Masked, SupplyFlowBased, frozen=True, kw_only=True, tag="supply_flow_based"):
@@ -155,16 +223,22 @@ def _in_time(region: Region, overlay: Overlay, periods: int) -> Region:
     return joined_region(laid, parts) if parts > 1 else laid
 
 
-def _with_what_stays(region: Region, old: Sequence[Region], line_ends: Ints) -> Region:
-    """A border for each line, and the old regions' borders. Their allocations stay, unless the table has its own."""
-    places = [np.searchsorted(region.zones, each.zones) for each in old]
-    borders = np.vstack(
-        [
-            *(place[each.borders] for place, each in zip(places, old, strict=True)),
-            np.searchsorted(region.zones, line_ends),
-        ]
-    )
-    lta = region.lta
-    for place, each in () if len(lta) else zip(places, old, strict=True):
-        lta = lta.join(replace(each.lta, ends=place[each.lta.ends]))
-    return with_borders(replace(region, lta=lta), borders, np.zeros(len(borders), dtype=np.bool_))
+def _allocated(given: Region, column: Ints, overlay: Overlay) -> Allocations:
+    """The table's allocations, between zones of the session."""
+    zone = np.full(len(given.zones), NONE)
+    zone[column[column != NONE]] = np.flatnonzero(column != NONE)
+    ends = zone[given.lta.ends]
+    return Allocations(ends, overlay.means(given.lta.capacity)).where((ends != NONE).all(axis=1))
+
+
+def _landings(session: Session, hubs: Sequence[Hub]) -> list[Landing]:
+    """The hubs' ends of lines that have no virtual zone yet."""
+    region, ends, nothing = session.regions[-1], (session.lines.from_zone, session.lines.to_zone), np.zeros(0)
+    found = []
+    for end, line in sorted(
+        {(end, line) for hub in hubs for end, line in np.argwhere(hub.line_ends(session)).tolist()}
+    ):
+        if not session.zones.virtual[zone := ends[end][line]]:
+            host = region.zones.tolist().index(zone)
+            found.append(Landing(line, ENDS[end], region.id, host, host, (nothing, nothing)))
+    return found

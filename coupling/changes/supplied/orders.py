@@ -1,6 +1,6 @@
 """Add the orders of a supplied table to zones' own, or put them in their place."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -8,6 +8,7 @@ import numpy as np
 from msgspec import structs
 
 from coupling.changes.base import BaseOperation, Claim
+from coupling.changes.counts import Usage
 from coupling.changes.fields import Label, TableHash
 from coupling.changes.naming import fresh_names
 from coupling.changes.products.families import with_groups, without_blocks
@@ -16,7 +17,6 @@ from coupling.changes.supplied.base import HEADING, TableOperation
 from coupling.changes.supplied.masking import Masked
 from coupling.changes.supplied.order_times import IN_TIME
 from coupling.changes.wording import listed
-from coupling.errors import InputError
 from coupling.session import NONE, Blocks, Curves, Session
 from coupling.tables import Bools, Ints
 
@@ -41,12 +41,11 @@ class SupplyOrders(TableOperation, frozen=True, kw_only=True, tag="supply_orders
         return f"Replace the orders of {listed(self.zones)} by those of {self.source}"
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
-        chosen = np.isin(session.zones.id, self.zones)
+        chosen = np.isin(session.zones.id, self.zones) & ~session.zones.virtual  # which takes no orders
         if not chosen.any():
             return session
-        if virtual := session.zones.where(chosen & session.zones.virtual).id:
-            raise InputError(f"{virtual[0]} is a virtual zone, which takes no orders")
         rows, overlay, place = self.laid_over(session)
+        place = np.where(chosen[place], place, NONE)
         changed = {}
         for name, in_time in IN_TIME.items():
             old, given = getattr(session, name), getattr(rows, name)
@@ -57,6 +56,10 @@ class SupplyOrders(TableOperation, frozen=True, kw_only=True, tag="supply_orders
             if name in MOST:
                 require_orders(name, len(changed[name].price if name == "curves" else changed[name]))
         return replace(session, **changed)
+
+    def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
+        virtual = [zone for zone in self.zones if any(zone in usage.landings for usage in usages)]
+        return f"a virtual zone, such as {virtual[0]}, takes no orders" if virtual else None
 
     def for_preview(self) -> BaseOperation:
         return MaskedOrders(**structs.asdict(self))

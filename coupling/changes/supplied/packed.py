@@ -21,7 +21,7 @@ from coupling.changes.supplied import shelf
 from coupling.errors import InputError
 from coupling.files import documents, zips
 
-CACHED_BYTES = 160 * limits.MEGABYTE  # more than the largest table, and well within what a preview may use
+CACHED_BYTES = 160 * limits.MEGABYTE  # well within what a preview may use. A larger table is cached alone
 SUMMARY = "summary.json"
 EVERY_DAY = "every-day.json"
 KIND_NAMES: dict[str, str] = {
@@ -52,8 +52,8 @@ class Packer:
     def add(self, name: str, content: bytes) -> None:
         documents.require_size(len(content), limits.FILE_BYTES)
         self._archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
-        if self._content.tell() > limits.FILE_BYTES - limits.MEGABYTE:
-            raise InputError(f"the table is larger than the limit of {limits.FILE_BYTES >> 20} MB, even when packed")
+        if self._content.tell() > limits.TABLE_BYTES - limits.MEGABYTE:
+            raise InputError(f"the table is larger than the limit of {limits.TABLE_BYTES >> 20} MB, even when packed")
 
     def finish(self, summary: Summary, seal: bytes = b"") -> bytes:
         """A secret `seal` keeps anyone from testing a guess at the table against its hash."""
@@ -83,7 +83,7 @@ class PackedTable:
         return [day for day in days if file_of(day) in self.archive.NameToInfo]
 
 
-@cached(LRUCache(CACHED_BYTES, getsizeof=lambda table: table.size))
+@cached(LRUCache(CACHED_BYTES, getsizeof=lambda table: min(table.size, CACHED_BYTES)))
 def opened(digest: str) -> PackedTable:
     return unpacked(shelf.content(digest))
 

@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from coupling.errors import InputError
@@ -13,13 +13,11 @@ from coupling.files.faults import Faults
 from coupling.files.jao import layouts as jao_layouts
 from coupling.files.jao import reading as jao
 from coupling.files.market_tables import layouts
-from coupling.files.market_tables.published import fit_together, stated_names
-from coupling.files.tabular.conventions import UNSTATED, Conventions
+from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.text import decode
-from coupling.files.zone_codes import ZoneNames
 from coupling.files.zone_names import refuse_garbled
 
 NOT_DATA = re.compile(r"(\.(pdf|docx?|md|html?|png|jpe?g)|(^|/)(readme|licen[cs]e|leeme)[^/]*)$", re.IGNORECASE)
@@ -29,13 +27,13 @@ WEB_PAGE = re.compile(r"\s*(<\?xml[^>]*>\s*)?<(!doctype\s+)?html", re.IGNORECASE
 ZONE_COLUMNS = ("zone", "from", "to")
 
 
-def read_market_tables(
-    sources: Sequence[Source], conventions: Conventions = UNSTATED, known_zones: Sequence[str] = ()
-) -> Reading:
-    """Their cells are checked and their zones named, but a day need not be whole."""
-    tables, notes = list[Table](), list[str]()
+def each_table(
+    sources: Sequence[Source], conventions: Conventions, known_zones: Sequence[str], notes: list[str]
+) -> Iterator[Table]:
+    """A file at a time. Their cells are checked, but a day need not be whole, and EIC codes are not yet names."""
     with Faults() as faults:
         for source in Walk(sources):
+            reading = Reading()
             with faults.noting(), documents.naming(source.name):
                 if not source.chosen and NOT_DATA.search(source.name):
                     notes.append(f"{source.name}: left out, since it is not data.")
@@ -43,12 +41,8 @@ def read_market_tables(
                 reading = read_in_pieces(source, conventions) or tables_in(
                     documents.unpack(source.read()), source.name, layouts.ALL, conventions, known_zones
                 )
-                tables += reading.tables
-                notes += reading.notes
-    ordering = {zone for table in tables if table.layout is layouts.ORDERS for zone in table.values["zone"]}
-    names, found = ZoneNames(ordering, known_zones, stated=stated_names(tables)), list[str]()
-    tables = fit_together(tables, names, found)
-    return Reading(tables, [*notes, *(f"{note[0].upper()}{note[1:]}." for note in dict.fromkeys(found))])
+            notes += reading.notes
+            yield from reading.tables
 
 
 def read_in_pieces(source: Source, conventions: Conventions, day_ahead: bool = True) -> Reading | None:

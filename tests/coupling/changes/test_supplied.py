@@ -137,8 +137,6 @@ def test_constraints_replace_plain_lines_and_then_a_whole_region():
     again = changed(once, supply("flow_based", domain(zones="CAB"), region="G"))
     [region] = again.regions
     assert (region.id, len(region.ram), region.ptdf[0].tolist()) == ("G", 48, [0, 0, 1])
-    with pytest.raises(InputError, match="region F, but leave out its zones C"):
-        changed(once, supply("flow_based", domain(), region="F", zones=["A", "B"]))
 
 
 def test_a_line_of_the_table_is_found_by_its_zones_or_its_name_or_else_added():
@@ -150,8 +148,8 @@ def test_a_line_of_the_table_is_found_by_its_zones_or_its_name_or_else_added():
     assert after.lines.id == ("B-A", "B-C", "cable", "second")
     assert after.lines.forward[:, 0].tolist() == [50, 3, 0, 2]
     assert after.lines.loss.tolist() == [0, 0.03, 0.02, 0.01]
-    with pytest.raises(InputError, match="joined by the lines B-A and second"):
-        changed(after, supply("capacities", capacities()))
+    shared = changed(after, supply("capacities", capacities())).lines
+    assert [shared.backward[0, 0], shared.forward[3, 0]] == approx([11 * 100 / 102, 11 * 2 / 102])
 
 
 @pytest.mark.parametrize("periods", [24, 48, 96])
@@ -200,10 +198,7 @@ def test_a_table_gives_a_well_formed_session_after_other_operations(seed, earlie
     assume(len(session.zones) > 1)
     with suppress(InputError):  # they may contradict each other
         session = apply_operations(session, earlier, seed)
-    try:
-        changed(session, operation, seed=seed)
-    except InputError as error:
-        assert any(cause in str(error) for cause in ("leave out its zones", "needs the column 'line'", "virtual zone"))
+    changed(session, operation.in_baseline(), seed=seed)  # nothing that came since may stop an accepted change
 
 
 def test_a_preview_on_top_of_supplied_orders_tells_only_their_number():

@@ -8,8 +8,11 @@ import pytest
 from coupling.__main__ import main
 from coupling.auction.clearing import clear
 from coupling.files.archives import Source
-from coupling.files.market_tables.reading import read_market_tables
+from coupling.files.market_tables.published import fit_together
+from coupling.files.market_tables.reading import each_table
 from coupling.files.session_writer import encode_session
+from coupling.files.tabular.conventions import UNSTATED
+from coupling.files.zone_codes import ZoneNames
 from tests.coupling.published_files import (
     BE,
     DE,
@@ -34,7 +37,10 @@ def real(name):
 
 
 def rows_of(files):
-    return read_market_tables([Source(name, partial(io.BytesIO, content)) for name, content in files.items()]).rows
+    sources = [Source(name, partial(io.BytesIO, content)) for name, content in files.items()]
+    return [
+        row for table in fit_together(list(each_table(sources, UNSTATED, (), [])), ZoneNames(), []) for row in table
+    ]
 
 
 def forward(*series, back=None, **market):
