@@ -170,6 +170,8 @@ def _cause_of(error: Exception) -> str:
         return f"the worker's system said “{os.strerror(error.errno)}”"
     if isinstance(error, DatabaseError):
         return "the database failed, and the worker's log has the details"
+    if type(error).__module__.startswith("botocore."):  # by name, as it is installed only for S3
+        return "the file storage failed, and the worker's log has the details"
     return f"Changegate has a fault ({type(error).__name__}), and the worker's log has the details"
 
 

@@ -7,6 +7,7 @@ import tempfile
 from datetime import timedelta
 
 import pytest
+from botocore.exceptions import EndpointConnectionError
 from django.core.files.storage import default_storage
 from django.utils.module_loading import import_string
 from prometheus_client.parser import text_string_to_metric_families
@@ -117,6 +118,7 @@ def test_a_disk_that_fills_is_told_first_and_then_makes_the_site_unready(site, m
         (OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)), "disk is full"),
         (PermissionError(errno.EACCES, os.strerror(errno.EACCES)), "Permission denied"),
         (ChildProcessError("Traceback: the bid of Rival"), "the engine's process crashed"),
+        (EndpointConnectionError(endpoint_url="http://files.example/Rival"), "the file storage failed"),
         (KeyError("the bid of Rival"), "Changegate has a fault (KeyError)"),
     ],
 )
