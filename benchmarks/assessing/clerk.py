@@ -72,11 +72,13 @@ def has_ended() -> bool:
 
 
 def findings() -> Data:
-    """Of the latest assessment. The simulations that would then explain its verdict are dropped."""
+    """Of the latest assessment. The runs that would then explain its verdict are dropped."""
     assessment = rows("assessment.Assessment").latest("pk")
     if assessment.state != "done":
         raise SystemExit(assessment.failure)
-    rows("assessment.Simulation").exclude(state="done").update(state="dropped")
+    for model in apps.get_models():
+        if model.__name__ in ("Simulation", "QualityCheck"):
+            model.objects.exclude(state="done").update(state="dropped")
     return {
         "trials": [_trial(trial) for trial in assessment.trials.all()],
         "proposals": list(assessment.assessed.order_by("rank").values_list("proposal", flat=True)),
@@ -85,7 +87,7 @@ def findings() -> Data:
 
 def _trial(trial: Any) -> Data:
     return {
-        "titles": [each.request.title for each in trial.assessed],
+        "titles": [each.request.title for each in trial.assessment.assessed.filter(rank__in=trial.ranks)],
         "verdict": trial.verdict,
         "results": trial.results,
         "runs": list(trial.measurements.values()),
