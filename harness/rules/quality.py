@@ -31,6 +31,7 @@ class Quality:
     gain_in_extended_time: float | None = None  # a longer run's surplus, less the result's
     gap: float | None = None  # the proven bound, less the result's surplus
     same_on_second_run: bool | None = None
+    withheld: bool = False  # the amounts are confidential
 
 
 def of_report(rows: Sequence[Any], *, solved: bool) -> Quality:

@@ -35,7 +35,7 @@ def test_the_figures_are_those_of_runs_bound_by_work_whatever_the_time_limit(mon
     first = clear(session, first_solution=True, settle_ties=False).solution.welfare
     usual, longer = (clear(session, work_limit=times * solver_runs) for times in (1, 2))
     surplus, found = usual.solution.welfare, measured(session)
-    expected = (True, surplus - first, longer.solution.welfare - surplus, usual.bound - surplus, True)
+    expected = (True, surplus - first, longer.solution.welfare - surplus, usual.bound - surplus, True, False)
     assert tuple(vars(found).values()) == pytest.approx(expected, abs=0.01)
     assert found.gap > 1
 

@@ -14,9 +14,11 @@ from assessment.impact.models import Measurement, QualityCheck, QualityPair, Sim
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from coupling.auction.clearing import ENGINES
+from coupling.changes.supplied.orders import SupplyOrders
 from coupling.files.session_reader import parse_session
 from harness import quality
 from harness.kinds import AUCTIONS
+from harness.pairing import SIDES
 from harness.recipe import Recipe
 from harness.rules.quality import Quality
 from harness.runners import COUNTING_SECONDS
@@ -39,11 +41,11 @@ def check(trial: Trial) -> None:
 
 
 def store_imported(run: Measurement, sides: Sequence[Quality], machine: str) -> None:
-    checks = {}
-    for side, found in zip(("before", "after"), sides, strict=True):
+    checks: dict[str, QualityCheck] = {}
+    for side, found, recipe in zip(SIDES, sides, (run.recipe.without_change(), run.recipe), strict=True):
         values = {"session": run.session, "recipe": {}, "state": Job.State.DONE, "machine": machine}
         checks[side], _ = QualityCheck.objects.update_or_create(
-            key=f"run {run.pk} {side}", defaults=values | {"outcome": msgspec.to_builtins(found)}
+            key=f"run {run.pk} {side}", defaults=values | {"outcome": _outcome(found, recipe)}
         )
     QualityPair.objects.update_or_create(trial=run.trial, scenario=run.scenario, session=run.session, defaults=checks)
 
@@ -54,7 +56,14 @@ def _check(row: QualityCheck) -> dict[str, Any]:
     arguments = (session.sha256, read, recipe, row.seconds, settings.OUTSIDE_ENGINES, _simulated(row, recipe))
     bundled = recipe.after.engine in ENGINES
     seconds = COUNTING_SECONDS if bundled else confined.BUILDING_SECONDS + quality.longest_seconds(row.seconds)
-    return {"outcome": msgspec.to_builtins(confined.call(quality.measure, *arguments, seconds=seconds))}
+    return {"outcome": _outcome(confined.call(quality.measure, *arguments, seconds=seconds), recipe)}
+
+
+def _outcome(found: Quality, recipe: Recipe) -> Any:
+    """As with the effects, no amount is kept that answers to orders of a party's own choice."""
+    if any(isinstance(each, SupplyOrders) for each in recipe.change):
+        found = Quality(solved=found.solved, same_on_second_run=found.same_on_second_run, withheld=True)
+    return msgspec.to_builtins(found)
 
 
 def _simulated(row: QualityCheck, recipe: Recipe) -> quality.Cleared | None:

@@ -14,14 +14,15 @@ from core.wording import counted
 from harness import quality
 from harness.kinds import AUCTIONS
 from harness.measuring import SCENARIOS
+from harness.pairing import SIDES
 from harness.recipe import ELSEWHERE
 from harness.rules.quality import Quality, change_in_words, compared
 
 IMPORTED = "The figures were measured elsewhere and imported, and Changegate has not verified them."
+WITHHELD = "No amounts are given after a change with supplied orders, as they would tell of other parties' orders."
 NOT_IMPORTED = "No figures on surplus or repeatability were imported with the times."
 
-_SIDES = ("before", "after")
-_COLUMNS = [f"{side}{column}" for side in _SIDES for column in ("_id", "__state", "__outcome", "__failure")]
+_COLUMNS = [f"{side}{column}" for side in SIDES for column in ("_id", "__state", "__outcome", "__failure")]
 PAIRS = Related(
     "assessment",
     lambda: QualityPair.objects.annotate(
@@ -58,12 +59,13 @@ def status(assessment: Assessment) -> dict[str, Any] | None:
     checks = {
         getattr(pair, f"{side}_id"): (getattr(pair, f"{side}__state"), getattr(pair, f"{side}__failure"))
         for pair in pairs
-        for side in _SIDES
+        for side in SIDES
     }
     left = sum(state in UNFINISHED for state, _ in checks.values())
     failures = sorted({failure for state, failure in checks.values() if state == Job.State.DROPPED})
     notes = [f"{counted(left, 'check')} still to run. The verdict does not wait for them."] * bool(left)
     notes += [f"A session is left out, as it could not be checked: {each}." for each in failures]
+    notes += [WITHHELD] * any((pair.after__outcome or {}).get("withheld") for pair in pairs)
     method = _method(assessment, {pair.trial_id for pair in pairs})
     return {"method": method, "checks_left": left, "notes": notes} if method else None
 
@@ -86,6 +88,6 @@ def _method(assessment: Assessment, checked: set[int]) -> str:
 
 
 def in_words(comparison: dict[str, Any]) -> str:
-    """One of `of_trial`, as sentences."""
-    figures = " ".join(f"{each['name']}: {change_in_words(each)}." for each in comparison["indicators"].values())
-    return f"Before and after ({comparison['sample']}). {figures}"
+    """One of `of_trial`, with a line for each indicator."""
+    figures = "\n".join(f"{each['name']}: {change_in_words(each)}." for each in comparison["indicators"].values())
+    return f"Before and after ({comparison['sample']}):\n{figures}"

@@ -7,6 +7,7 @@ import io
 import zipfile
 
 import pytest
+from django.utils.html import strip_tags
 
 from accounts.models import Event
 from assessment import tasks
@@ -14,14 +15,19 @@ from assessment.impact import starting, summary
 from assessment.impact.models import AllInputsArchive, Measurement, QualityCheck, Simulation
 from assessment.impact.quality import checking
 from assessment.jobs import confined
+from coupling.auction.clearing import ENGINES
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from harness import runs
 from harness.kinds import AUCTIONS
 from harness.rules.quality import SAME
+from roadmap.services import prototypes
 from tests.assessment.impact.test_engines import register, send
+from tests.rfc.supplying import step, upload
+from tests.roadmap.test_research import under_assessment
 from tests.transparency.crawler import read
 from tests.world import enter_times, fresh
+from transparency.reports import research
 from transparency.services.decisions import publish
 
 BLOCKS = {"op": "scale_usage", "product": "blocks", "factor": 2}
@@ -91,11 +97,41 @@ def test_a_check_that_fails_is_named_and_leaves_the_verdict(world, monkeypatch):
     assert ("could not be checked: it needed more memory" in page, "verdict: positive" in page) == (True, True)
 
 
+def test_no_amount_answers_to_orders_that_a_party_supplied(world, clearings):
+    world.data_set()
+    orders = b"day,period,zone,side,price,volume,type,id\n2026-03-01,H1,NORD,sell,30,50,block,b\n"
+    assessment = world.assessed(world.checked(operations=[step(upload(world.staff, orders, "orders"))]).window)
+    work(QualityCheck)
+    found = summary.summarise(assessment)
+    figures = found["trials"][0]["quality"][0]["indicators"]
+    assert [key for key, each in figures.items() if each["after"] is not None] == ["solved", SAME]
+    assert (figures["gap"]["before"] is not None, "supplied orders" in found["quality"]["notes"][0]) == (True, True)
+
+
 def test_a_partys_trial_run_has_none(world):
     tried = starting.try_request(world.staff, world.draft(), data_set=world.data_set())
     enter_times()
     checking.check(fresh(tried).combined)
     assert (fresh(tried).state, QualityCheck.objects.count(), summary.summarise(tried)["quality"]) == ("done", 0, None)
+
+
+def test_a_prototype_shows_them_in_its_study_the_programme_and_the_yearly_report(world):
+    solution = under_assessment(world, "functionality", operations=[BLOCKS])
+    version, programme = ENGINES["production"].version, solution.programme
+    study = prototypes.compare(world.secretariat, solution, version=version, data_set=world.data_set())
+    enter_times()
+    work(QualityCheck)
+    client = world.client(world.staff)
+    for path in (
+        study.get_absolute_url(),
+        programme.get_absolute_url(),
+        f"/public/research/day-ahead/{programme.year}/",
+    ):
+        assert "Same on a second run" in strip_tags(client.get(path).text), path
+    (variant,) = client.get(f"/api/v1/studies/{study.pk}/").json()["results"]["variants"]
+    assert variant["quality"][0]["indicators"][SAME]["after"] == 100
+    (result,) = research.programme_of("day_ahead", programme.year)["solutions"][0]["results"]
+    assert "Same on a second run: 100% to 100%" in research.result_in_words(result)
 
 
 @pytest.fixture
