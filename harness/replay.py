@@ -100,7 +100,7 @@ def unpack(path: Path) -> tuple[Record, bytes]:
         found = documents.convert(documents.parse_json(record), Record)
     with documents.naming(path):
         for member in _tables(found).values():
-            shelf.keep(_read(path, member))
+            shelf.keep(_read(path, member, limits.TABLE_BYTES))
         return found, _read(path, _stored_as(found))
 
 
@@ -108,13 +108,13 @@ def stored_day(record: Record, stored: bytes) -> Day:
     return kind_of_recipe(record.recipe).parse(stored, _stored_as(record))
 
 
-def _read(path: Path, name: str) -> bytes:
+def _read(path: Path, name: str, max_bytes: int | None = None) -> bytes:
     try:
         if path.is_dir():
             with (path / name).open("rb") as file:
-                return file.read(limits.FILE_BYTES + 1)
+                return file.read((max_bytes or limits.FILE_BYTES) + 1)
         with path.open("rb") as file, zips.open_zip(file) as archive:
-            return zips.read_member(archive, archive.getinfo(name))
+            return zips.read_member(archive, archive.getinfo(name), max_bytes)
     except KeyError:
         raise InputError(f"has no {name}, so it is not the archive of a run") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):

@@ -31,7 +31,7 @@ def run(options: argparse.Namespace) -> int:
         change.check_zones([*session.zones.id, *(region.id for region in session.regions)])
         changed = apply_operations(session, change.operations, options.seed)
     write_output(options.out, session_pieces(changed))
-    for note in filter(None, (each.preview_note(changed) for each in change.operations if each.tables())):
+    for note in filter(None, dict.fromkeys(each.preview_note(changed) for each in change.operations if each.tables())):
         print(f"Note: {note}", file=sys.stderr)
     before, after = totals(session), totals(changed)
     notes = [f"{TOTAL_NAMES[key]}: {before[key]:,} to {after[key]:,}" for key in before if before[key] != after[key]]

@@ -12,6 +12,7 @@ from assessment.impact.models import TRIALS, Assessment, Effect
 from assessment.jobs.work import UNFINISHED
 from core.memo import Related
 from core.web.charts import Chart, chart
+from coupling.changes.supplied.orders import SupplyOrders
 from harness.rules.baseline import operations_of
 from harness.rules.verdict import ScenarioResult
 from harness.simulation import MarketResult
@@ -20,6 +21,7 @@ DAYS_NAMED = 3
 ZONES_CHARTED = 12
 FIXED_SPLIT = "against a fixed split of capacity"
 MADE_UP = "not known, as its orders are made up"
+SUPPLIED = "not given, as with supplied orders it would tell of other parties' orders"
 
 _COLUMNS = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
 SIMULATED = Related("assessment", lambda: Effect.objects.values_list(*_COLUMNS, named=True))
@@ -57,20 +59,28 @@ def effects(assessment: Assessment) -> dict[str, dict[str, Any]]:
         for variant, by_session in found.items()
     }
     effects = {variant: effect(each) for variant, each in pairs.items() if each}
-    for variant in _making_up_orders(assessment) & effects.keys():
+    for variant, why in _without_surplus(assessment).items():
         # Against a fixed split, both sides have the same orders. That is a study's finding, and never a report's.
-        if not (assessment.study and effects[variant].get("surplus_basis") == FIXED_SPLIT):
-            effects[variant] |= {"surplus": None, "surplus_doubt": None, "surplus_basis": MADE_UP, "prices": {}}
+        compared = assessment.study and why == MADE_UP and effects.get(variant, {}).get("surplus_basis") == FIXED_SPLIT
+        if variant in effects and not compared:
+            effects[variant] |= {"surplus": None, "surplus_doubt": None, "surplus_basis": why, "prices": {}}
     return effects
 
 
-def _making_up_orders(assessment: Assessment) -> set[str]:
-    """The variants whose surplus and prices would be those of orders that nobody has placed."""
+def _without_surplus(assessment: Assessment) -> dict[str, str]:
+    """The variants whose surplus and prices are not given, and why."""
     if assessment.study:
         variants = {trial.key: trial.changes for trial in TRIALS.of(assessment)}
     else:
         variants = variants_of(assessment)
-    return {key for key, changes in variants.items() if any(each.makes_up_orders for each in operations_of(changes))}
+    new_orders = {
+        key: [each for each in operations_of(changes) if each.makes_up_orders] for key, changes in variants.items()
+    }
+    return {
+        key: SUPPLIED if any(isinstance(each, SupplyOrders) for each in operations) else MADE_UP
+        for key, operations in new_orders.items()
+        if operations
+    }
 
 
 def simulations_left(assessment: Assessment) -> int:

@@ -23,7 +23,7 @@ from coupling.changes.supplied.base import HEADING, TableOperation
 from coupling.changes.supplied.days import Overlay
 from coupling.changes.supplied.hubs import ENDS, Hub, bidding_zones, hubs_among, with_lines_for
 from coupling.changes.supplied.masking import Masked
-from coupling.changes.supplied.members import followers_in, with_limits
+from coupling.changes.supplied.members import Follower, followers_in, with_limits
 from coupling.changes.supplied.packed import Summary
 from coupling.changes.time_unit.joined_constraints import joined_region
 from coupling.changes.wording import listed
@@ -88,13 +88,13 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         rows, overlay, _ = self.laid_over(session)
         [given] = (each for each in rows.regions if each.id == _chosen(self.region, self.summary))
         columns = {rows.zones.id[zone].casefold(): number for number, zone in enumerate(given.zones)}
-        hubs = self._hubs(session)
-        session = with_lines_for(session, hubs)
 
         # For each zone of the session, the table's column.
         own = ints(columns[zone.casefold()] if zone in self.zones else NONE for zone in session.zones.id)
         old = self._replaced_regions(session, own != NONE)
-        followers = followers_in(session, old, own != NONE)
+        followers = followers_in(session, own != NONE)
+        hubs = self._hubs(session, followers)
+        session = with_lines_for(session, hubs)
         changed = self._coupled(session, own != NONE, old, hubs, _allocated(given, own, overlay))
         changed = with_virtual_zones(changed, _landings(changed, hubs))
         column = np.pad(own, (0, len(changed.zones) - len(own)), constant_values=NONE)
@@ -111,10 +111,12 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
             region = with_limits(region, changed, follower)
         return with_ways_to_hosts(with_region(changed, region), region.id)
 
-    def _hubs(self, session: Session) -> list[Hub]:
+    def _hubs(self, session: Session, followers: Sequence[Follower]) -> list[Hub]:
         """They go with their bidding zones."""
         chosen = {zone.casefold() for zone in self.zones if zone in session.zones.id}
-        return [hub for hub in hubs_among(self.zones_in(self.summary)) if hub.host.casefold() in chosen]
+        leaders = {session.zones.id[each.zone]: session.zones.id[each.leader] for each in followers}
+        hubs = hubs_among(self.zones_in(self.summary))
+        return [replace(hub, leaders=leaders) for hub in hubs if hub.host.casefold() in chosen]
 
     def _replaced_regions(self, session: Session, supplied: Bools) -> list[Region]:
         """A table for a small part of a region is a mistake, unless the region has grown since it was accepted."""
@@ -184,15 +186,15 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         return (meshed or self.all_lines) and {start, end} <= set(self.zones)
 
     def preview_note(self, after: Session) -> str:
-        ids, lines, supplied = np.array(after.zones.id), after.lines, np.isin(after.zones.id, self.zones)
-        members = [zone for region in after.regions if supplied[region.zones].any() for zone in region.zones]
+        ids, lines, supplied = after.zones.id, after.lines, np.isin(after.zones.id, self.zones)
+        followers = followers_in(after, supplied)
         found = {
             "These lines stay beside the region": lines.where(supplied[lines.from_zone] & supplied[lines.to_zone]).id,
             "These zones are not in the table, and take the factors of a zone like them": [
-                ids[zone] for zone in members if not supplied[zone] and not after.zones.virtual[zone]
+                ids[each.zone] for each in followers
             ],
             "These virtual zones of the table have no line on this day": [
-                hub.name for hub in self._hubs(after) if not hub.line_ends(after).any()
+                hub.name for hub in self._hubs(after, followers) if not hub.line_ends(after).any()
             ],
         }
         notes = (f" {what}: {listed(names)}." for what, names in found.items() if names)

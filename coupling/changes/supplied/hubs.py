@@ -4,8 +4,8 @@ A stored day may have that virtual zone under another name, or only the line, or
 """
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -26,26 +26,32 @@ class Hub:
     name: str
     host: str
     across: str  # the bidding zone at the other end, or the line's name
-    published: bool  # JAO's domains limit their hubs themselves
+    published: bool  # by JAO
+    paired: bool = False  # the table has the hub at the other end too
+    leaders: Mapping[str, str] = field(default_factory=dict)  # of the zones that the table lacks
 
     def line_ends(self, session: Session) -> Bools:
         """End x line: those that it stands for. A border of several lines has one hub."""
-        ids, lines = session.zones.id, session.lines
-        named = np.array([ids.index(self.name) if self.name in ids else -1])
-        ends = np.array([lines.from_zone, lines.to_zone])
-        if (own := ends == named).any():
+        ids, ends = np.array(session.zones.id), np.array([session.lines.from_zone, session.lines.to_zone])
+        if (own := ids[ends] == self.name).any():
             return np.asarray(own)
-        zones = np.array(ids)[landing_zones(session)[ends]]
-        by_name = np.array([name.casefold() == self.across.casefold() for name in lines.id], dtype=np.bool_)
-        across = by_name if by_name.any() else zones[::-1] == (same_zone(self.across, ids) or "")
-        return np.asarray((zones == (same_zone(self.host, ids) or "")) & across)
+        zones = landing_zones(session)[ends]
+        if (direct := self._among(ids[zones], session)).any():
+            return direct
+        # The line may have gone to the other half of a zone that was split since.
+        return self._among(np.array([self.leaders.get(zone, zone) for zone in session.zones.id])[zones], session)
+
+    def _among(self, ends: np.ndarray, session: Session) -> Bools:
+        host, across = (same_zone(zone, session.zones.id) or "" for zone in (self.host, self.across))
+        by_name = np.array([name.casefold() == self.across.casefold() for name in session.lines.id], dtype=np.bool_)
+        return np.asarray((ends == host) & (by_name if by_name.any() else ends[::-1] == across))
 
 
 def hubs_among(columns: Sequence[str]) -> Iterator[Hub]:
     """One whose bidding zone has no column is an ordinary member."""
     for near, far in (ends for link in LINKS for ends in (link, link[::-1])):
         if near.hub and (name := same_zone(near.hub, columns)) and (host := same_zone(near.zone, columns)):
-            yield Hub(name, host, far.zone, published=True)
+            yield Hub(name, host, far.zone, published=True, paired=bool(far.hub and same_zone(far.hub, columns)))
     for name in columns:
         if (parts := OWN_NAME.fullmatch(name)) and (host := same_zone(parts[1], columns)):
             yield Hub(name, host, parts[2], published=False)
@@ -57,9 +63,9 @@ def bidding_zones(columns: Sequence[str]) -> tuple[str, ...]:
 
 
 def with_lines_for(session: Session, hubs: Collection[Hub]) -> Session:
-    """As in an import, JAO's hub gets a line where the day has both its zones."""
+    """As in an import, a cable between two of JAO's hubs is added if need be. The domain itself limits it."""
     for hub in hubs:
         start, end = (same_zone(zone, session.zones.id) for zone in (hub.host, hub.across))
-        if hub.published and start and end and not hub.line_ends(session).any():
+        if hub.paired and start and end and not hub.line_ends(session).any():
             session = AddLine(from_zone=start, to_zone=end, forward=AMPLE, backward=AMPLE).added_to(session)
     return session

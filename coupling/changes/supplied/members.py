@@ -1,6 +1,5 @@
 """The zones of a stored region that a supplied table has no factors for, such as a half of a zone split since."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,10 +20,10 @@ class Follower:
     capacity: Floats  # exports and imports x period
 
 
-def followers_in(session: Session, old: Sequence[Region], supplied: Bools) -> list[Follower]:
+def followers_in(session: Session, supplied: Bools) -> list[Follower]:
     """A virtual zone is none, if it is known where it lies."""
     found, landing = [], landing_zones(session)
-    for region in old:
+    for region in (each for each in session.regions if supplied[each.zones].any()):
         known = np.flatnonzero(supplied[region.zones])
         for place in np.flatnonzero(~supplied[region.zones] & (landing[region.zones] == region.zones)):
             loads = region.ptdf[:, [place]] - region.ptdf[:, known]

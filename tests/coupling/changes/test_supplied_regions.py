@@ -93,6 +93,15 @@ def test_jao_s_hubs_get_their_line_once(lines):
     assert exports(after, "BE") == approx([200 + 300] * 24)  # as when the same file is imported
 
 
+def test_a_hub_follows_its_cable_to_the_other_half_of_a_split_zone():
+    operation = supply("flow_based", as_served(core_rows(), "json"), region="Core")
+    split = SplitZone(zone="BE", new_zone="BE2", share=0.5, capacity=30, neighbours=("DE_LU",))
+    once = changed(market(["BE", "DE_LU"], [], "BE", "DE_LU"), operation, split)
+    again = changed(once, operation)
+    assert (again.lines.id, landings(again)) == (once.lines.id, {"BE (BE-DE_LU)": "BE2", "DE_LU (BE-DE_LU)": "DE_LU"})
+    assert factors(again, "BE (BE-DE_LU)")[:48] == factors(once, "BE (BE-DE_LU)")[:48]
+
+
 def test_a_stream_gains_the_table_s_virtual_zones():
     stream = generate_stream(date.fromisoformat(MONDAY), 1, StreamRecipe(mtu_minutes=60, events=200))
     network = stream.market.network
