@@ -6,6 +6,7 @@ The product is first withdrawn for three weeks. A limit on its usage follows, an
 import random
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -17,6 +18,7 @@ from assessment.market_data.models import DataSet, PartyUsage, ProductionDay
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
 from assessment.studies.usage_range import study_usage_range
+from changegate.demo.market import INTRADAY, SOURCE
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import SHARES, Production
 from core.policies import set_policy
@@ -24,14 +26,14 @@ from corrective import causes
 from corrective.models import Measure, Search
 from corrective.policies import SHARING, Sharing
 from corrective.services import announcing, checking, proposing, searching
-from coupling.generator import Recipe, generate_session
+from coupling.generator import generate_session
 from rfc.choices import CheckItem
 from rfc.models import Request
 from rfc.services import delivery, review
 from transparency.services.measures import publish_measure_report, publish_measure_update
 
 ALGORITHM = Algorithm.INTRADAY
-FLOOD = Recipe(zones=("NORD", "CNOR"), steps=4, blocks=0, scalable_orders=40)
+FLOOD = replace(INTRADAY, blocks=0, scalable_orders=10 * INTRADAY.scalable_orders)
 # In days ago.
 SLOW_DAYS = range(200, 210)
 WITHDRAWN_FROM, LIMITED_FROM, EXCEEDED = 185, 163, 40
@@ -60,7 +62,7 @@ class Flood:
         }
 
     def play(self) -> None:
-        """The verdicts are real, so on a very noisy machine the story may end early."""
+        """The verdicts are real, so the story ends early if the runs find no measure."""
         with self._on(SLOW_DAYS.start - 1):
             breach = self._breach()
             if not causes.range_is_exceeded(breach):
@@ -101,9 +103,10 @@ class Flood:
         self._use(SLOW_DAYS, lambda party, ago: round(self.nemos[party] * FLOOD.scalable_orders))
         importing.import_sessions(
             self.secretariat,
-            sessions=[importing.pack(str(last), generate_session(last, 0, FLOOD))],
+            sessions=[importing.pack(f"{last} IDA2", generate_session(last, 0, FLOOD))],
             name=f"Example {ALGORITHM.label.lower()} market",
             algorithm=ALGORITHM,
+            source=SOURCE,
             made_up=True,
         )
         set_policy(self.secretariat, policy=SHARING, algorithm=ALGORITHM, starts_on=clock.today(), values=Sharing(30))

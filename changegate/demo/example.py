@@ -1,7 +1,6 @@
 """Fill the demo through the ordinary services. Everything is made up, but each verdict comes from a real run."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -17,18 +16,20 @@ from assessment.impact import starting
 from assessment.impact.models import Assessment
 from assessment.market_data import data_sets, importing
 from assessment.market_data.models import DataSet
+from changegate.demo import market, roadmap, trading
 from changegate.demo import requests as made_up
-from changegate.demo import roadmap, trading
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import Production
 from changegate.demo.publications import FEWER_BLOCKS, Publisher
-from coupling.generator import EVERY_PRODUCT, generate_session
+from coupling.changes.apply import apply_operations
+from coupling.generator import generate_session
+from coupling.session import Session
 from rfc import timeline
 from rfc.choices import CheckItem, State
 from rfc.models import Request, Window
-from rfc.rules.calendar import Calendar, months_after
+from rfc.rules.calendar import Calendar, Span, months_after
 from rfc.services import delivery, originators, review, writing
 from transparency.services.decisions import publish
 from voting.models import Ballot
@@ -51,8 +52,9 @@ TRIBUNAL = (
     *((f"Tribunal member {number}", "member", "optimisation") for number in (1, 2, 3)),
     *((f"Tribunal alternate {number}", "alternate", "optimisation") for number in (1, 2, 3)),
 )
-MARKET = replace(EVERY_PRODUCT, pun_orders=12)
-QUICK_SAMPLE = 2
+MONTHS = 15  # of stored days, one in each: the fewest that show a trend
+SAMPLE = 4
+INTRADAY_DAYS = 2
 
 
 def exists() -> bool:
@@ -61,32 +63,23 @@ def exists() -> bool:
 
 @transaction.atomic
 def create() -> None:
-    """Three windows in turn: one decided, one on a ballot, and one ready to assess."""
+    """Three windows in turn: one live, one on a ballot, and one ready to assess. Studies are left to the workers."""
+    _add_people()
     demo, today = _Demo(), clock.today()
     present = Calendar().window_of(today)
-    coming = Calendar().after(present)
-    with clock.pretend(clock.end_of(Calendar().complete_by(present)) - timedelta(days=30, hours=14)):
-        past = [demo.submit("tso-staff", made_up.ISLAND_CABLE, present.starts_on)]
-        past += [demo.submit("nemo-staff", made_up.FINER_CURVES, present.starts_on)]
+    demo.play_past_window(Calendar().window_of(months_after(today, -9)))
     with clock.pretend(clock.end_of(Calendar().decide_by(present)) - timedelta(days=20, hours=14)):
-        demo.import_days(Algorithm.DAY_AHEAD, range(1, QUICK_SAMPLE + 1))
-        demo.decide(demo.put_to_vote(past))
-        voting = [demo.submit("tso-voter-3", made_up.FLOW_BASED, coming.starts_on)]
-        voting += [demo.submit("nemo-voter-2", made_up.SCALABLE_ORDERS, coming.starts_on)]
-        voting += [demo.submit("nemo-staff", made_up.END_OF_PUN, coming.starts_on)]
-        voting += [demo.submit("nemo-staff", made_up.QUARTER_HOURS, coming.starts_on)]
-    for rfc in Request.objects.filter(state=State.ACCEPTED):
-        delivery.record_go_live(demo.secretariat, rfc, day=present.starts_on)
-        delivery.share_cost(demo.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
-    for rfc in Request.objects.filter(state=State.AMENDMENT_REQUESTED, originator=demo.people["nemo-staff"].party):
-        originators.withdraw(demo.people["nemo-staff"], rfc, reason="Fewer steps would not meet the traders' need.")
+        go_live = Calendar().after(present).starts_on
+        voting = [demo.submit("tso-voter-3", made_up.END_OF_ALLOCATIONS, go_live)]
+        voting += [demo.submit("nemo-voter-2", made_up.HIGHER_PRICE_LIMIT, go_live)]
+        voting += [demo.submit("nemo-staff", made_up.QUARTER_HOURS, go_live)]
     Flood(demo.production, demo.people, lambda rfc: demo.decide(demo.put_to_vote([rfc]))).play()
     demo.production.meet_trouble()
     demo.production.report_until(today - timedelta(days=1))
     Notice.objects.update(read_at=clock.now())
 
-    demo.import_days(Algorithm.DAY_AHEAD, range(1, 19))
-    demo.import_days(Algorithm.INTRADAY, range(1, QUICK_SAMPLE + 1))
+    demo.import_days(Algorithm.DAY_AHEAD, range(1, MONTHS + 1))
+    demo.import_days(Algorithm.INTRADAY, range(1, INTRADAY_DAYS + 1))
     demo.vote(demo.put_to_vote(voting), ["nemo-voter-2", "tso-voter-2"])
     demo.add_open_requests(Calendar().earliest_go_live(today))
     demo.production.study(DataSet.objects.get(algorithm=Algorithm.DAY_AHEAD))
@@ -94,48 +87,83 @@ def create() -> None:
     later = months_after(Calendar().earliest_go_live(today), 12)
     Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
     losses = demo.submit("tso-staff", made_up.CABLE_LOSSES, months_after(later, -6))
-    trading.create(demo.secretariat, losses, QUICK_SAMPLE)
+    trading.create(demo.secretariat, losses, INTRADAY_DAYS)
+
+
+def is_studying() -> bool:
+    return Assessment.objects.filter(state=Assessment.State.RUNNING).exclude(study="").exists()
+
+
+@transaction.atomic
+def conclude() -> None:
+    """What quotes the studies, and so had to wait for them."""
+    demo = _Demo()
+    roadmap.conclude(demo.secretariat, demo.people, demo.decide)
+    Publisher(demo.secretariat).add_studies()
+
+
+def _add_people() -> None:
+    password = make_password(PASSWORD)
+    secretariat = User.objects.create(username="secretariat", role="secretariat", password=password)
+    states = {
+        key: save_state(secretariat, name=f"State {key}", population=millions * 10**6, consumption=twh)
+        for key, (millions, twh) in STATES.items()
+    }
+    parties = {}
+    for name, (kind, shares) in PARTIES.items():
+        parties[name] = save_party(secretariat, name=name, kind=kind)
+        if held := {states[key]: Fraction(share) for key, share in shares.items()}:
+            votes.set_shares(secretariat, parties[name], shares=dict.fromkeys(Algorithm.values, held))
+    for name, role, party, _ in ACCOUNTS:
+        if party:  # not through `save_person`, which rightly refuses so weak a password
+            User.objects.create(username=name, role=role, party=parties[party], password=password)
+    term: dict[str, Any] = {"term_ends_on": months_after(clock.today(), 36), "independent": True}
+    for name, seat, expertise in TRIBUNAL:
+        escalating.save_arbitrator(secretariat, name=name, seat=seat, expertise=[expertise], **term)
 
 
 class _Demo:
     def __init__(self) -> None:
-        password = make_password(PASSWORD)
-        self.secretariat = User.objects.create(username="secretariat", role="secretariat", password=password)
-        self.production = Production(self.secretariat, MARKET)
-        states = {
-            key: save_state(self.secretariat, name=f"State {key}", population=millions * 10**6, consumption=twh)
-            for key, (millions, twh) in STATES.items()
-        }
-        parties = {}
-        for name, (kind, shares) in PARTIES.items():
-            parties[name] = save_party(self.secretariat, name=name, kind=kind)
-            if held := {states[key]: Fraction(share) for key, share in shares.items()}:
-                votes.set_shares(self.secretariat, parties[name], shares=dict.fromkeys(Algorithm.values, held))
-        # Not through `save_person`, which rightly refuses so weak a password.
-        self.people = {
-            name: User.objects.create(username=name, role=role, party=parties[party], password=password)
-            for name, role, party, _ in ACCOUNTS
-            if party
-        }
-        term: dict[str, Any] = {"term_ends_on": months_after(clock.today(), 36), "independent": True}
-        for name, seat, expertise in TRIBUNAL:
-            escalating.save_arbitrator(self.secretariat, name=name, seat=seat, expertise=[expertise], **term)
+        self.people = {account.username: User.objects.get(username=account.username) for account in ACCOUNTS}
+        self.secretariat = self.people.pop("secretariat")
+        self.production = Production(self.secretariat)
+
+    def play_past_window(self, window: Span) -> None:
+        """It lies far enough back for production's times to show how good its projection was."""
+        with clock.pretend(clock.end_of(Calendar().complete_by(window)) - timedelta(days=30, hours=14)):
+            requests = [self.submit("tso-staff", made_up.OFFSHORE_ZONE, window.starts_on)]
+            requests += [self.submit("nemo-staff", made_up.FINER_CURVES, window.starts_on)]
+        with clock.pretend(clock.end_of(Calendar().decide_by(window)) - timedelta(days=20, hours=14)):
+            self.production.report_until(clock.today() - timedelta(days=1))
+            self.import_days(Algorithm.DAY_AHEAD, range(1, SAMPLE + 1))
+            self.decide(self.put_to_vote(requests))
+        with clock.pretend(clock.end_of(window.starts_on) + timedelta(hours=10)):
+            for rfc in Request.objects.filter(state=State.ACCEPTED):
+                delivery.record_go_live(self.secretariat, rfc, day=window.starts_on)
+                delivery.share_cost(self.secretariat, rfc, kind="implementation", amount=Decimal(240_000))
+            staff = self.people["nemo-staff"]
+            for rfc in Request.objects.filter(state=State.AMENDMENT_REQUESTED, originator=staff.party):
+                originators.withdraw(staff, rfc, reason="Fewer steps would not meet the traders' need.")
 
     def import_days(self, algorithm: str, months_ago: Iterable[int]) -> None:
-        days = [months_after(clock.today(), -months).replace(day=12) for months in months_ago]
-        seed = Algorithm.values.index(algorithm)
-        sessions = [generate_session(day, seed, self.production.market_on(day)) for day in days]
+        days = [self.production.usual_day(months_after(clock.today(), -months)) for months in months_ago]
         data_set = importing.import_sessions(
             self.secretariat,
-            sessions=[importing.pack(str(each.delivery_day), each) for each in sessions],
+            sessions=[importing.pack(str(day), self._session(algorithm, day)) for day in days],
             name=f"Example {Algorithm(algorithm).label.lower()} market",
             algorithm=algorithm,
+            source=market.SOURCE,
             made_up=True,
         ).data_set
-        if not data_set.whole_market:
-            data_sets.declare_whole(self.secretariat, data_set)
         if not data_set.counts:
             data_sets.name_as_counting(self.secretariat, data_set)
+
+    def _session(self, algorithm: str, day: date) -> Session:
+        """With the changes that were live on its day, as a real one would have them."""
+        recipe = market.DAY_AHEAD if algorithm == Algorithm.DAY_AHEAD else market.INTRADAY
+        session = generate_session(day, 0, market.grown(recipe, day, self.production.today))
+        live = Request.objects.filter(state=State.IMPLEMENTED, algorithm=algorithm, measure=None, go_live__lte=day)
+        return apply_operations(session, [operation for rfc in live for operation in rfc.change.operations], 0)
 
     def submit(self, username: str, content: dict[str, Any], go_live: date, checked: bool = True) -> Request:
         rfc = writing.create_draft(self.people[username], content=content | {"go_live": go_live})
@@ -147,7 +175,7 @@ class _Demo:
     def put_to_vote(self, requests: list[Request]) -> Ballot:
         window = Window.objects.get(requests=requests[0])
         data_set = DataSet.objects.get(algorithm=window.algorithm)
-        assessment = starting.start_assessment(self.secretariat, window, data_set=data_set, sample=QUICK_SAMPLE)
+        assessment = starting.start_assessment(self.secretariat, window, data_set=data_set, sample=SAMPLE)
         run_measurements()
         assert Assessment.objects.get(pk=assessment.pk).state == Assessment.State.DONE
         motions = [
@@ -176,10 +204,10 @@ class _Demo:
 
     def add_open_requests(self, earliest: date) -> None:
         soon = clock.today() + timedelta(days=20)
-        self.submit("tso-staff", made_up.NORTH_SOUTH_LINK, earliest)
+        self.submit("tso-staff", made_up.CELTIC_CABLE, earliest)
         self.submit("nemo-voter-2", made_up.HALF_HOURS_AND_STEPS, earliest)
-        self.submit("nemo-voter-2", made_up.SOUTHERN_BLOCKS, earliest)
-        blocks = self.submit("nemo-staff", made_up.NORTHERN_BLOCKS, earliest)
+        self.submit("nemo-voter-2", made_up.STORAGE_ORDERS, earliest)
+        blocks = self.submit("nemo-staff", made_up.GERMAN_BLOCKS, earliest)
         originators.join(self.people["nemo-voter-2"], blocks)
         originators.comment(self.people["tso-staff"], blocks, text="Will the limit for each trader stay as it is?")
         review.ask(self.secretariat, blocks, text="How many of the new blocks will be linked?", answer_by=soon)

@@ -12,7 +12,11 @@ _threads = ThreadPoolExecutor(WORKERS)  # kept, so that each thread's engine sta
 
 def run_measurements() -> None:
     while waiting := list(Measurement.objects.filter(state=Measurement.State.WAITING)):
-        _run_together(waiting)
+        # A day's rows share their side without the change, so its first row goes ahead to clear that.
+        first = {(row.session_id, row.scenario, row.draw): row for row in reversed(waiting)}
+        for scenario in dict.fromkeys(row.scenario for row in waiting):
+            _run_together([row for row in first.values() if row.scenario == scenario])
+        _run_together([row for row in waiting if row not in first.values()])
 
 
 def _run_together(rows: list[Measurement]) -> None:

@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -18,9 +17,8 @@ from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from assessment.studies.usage_range import study_usage_range
 from assessment.usage.policies import MONITORING, Monitoring
-from changegate.demo.measuring import run_measurements
+from changegate.demo import market
 from core.policies import set_policy
-from coupling.generator import Recipe
 from harness.recipe import ELSEWHERE
 
 DAYS_ON_RECORD = 730
@@ -35,14 +33,13 @@ STEPS = {
 
 
 class Production:
-    def __init__(self, secretariat: User, market: Recipe) -> None:
-        self.secretariat, self.market, self.today = secretariat, market, clock.today()
+    def __init__(self, secretariat: User) -> None:
+        self.secretariat, self.today = secretariat, clock.today()
         self.reported_until = self.today - timedelta(DAYS_ON_RECORD)
 
-    def market_on(self, day: date) -> Recipe:
-        years = (day - self.today).days / 365
-        blocks, steps = self.market.blocks * 1.2**years, self.market.steps * 1.06**years
-        return replace(self.market, blocks=round(blocks), steps=round(steps))
+    def usual_day(self, month: date) -> date:
+        """One outside the trouble, whose times would fail every change."""
+        return next(day for number in (12, 1, 28) if self._surge(day := month.replace(day=number)) == 1)
 
     def report_until(self, last: date) -> None:
         """The daily figures that are not yet on record. Days past the thresholds open a breach."""
@@ -64,13 +61,13 @@ class Production:
         return breach
 
     def study(self, data_set: DataSet) -> None:
+        """The runs are left to the workers."""
         quick = Monitoring(sessions_a_study=2)
         set_policy(
             self.secretariat, policy=MONITORING, algorithm=data_set.algorithm, starts_on=self.today, values=quick
         )
         for start in (study_usage_range, study_impact, study_scalability):
             start(self.secretariat, data_set=data_set)
-        run_measurements()
         notes = "Made up, to show a version whose run times are measured by its vendor and imported."
         register.register_engine(
             self.secretariat, algorithm=data_set.algorithm, version="Example vendor 2.0", engine=ELSEWHERE, notes=notes
@@ -83,7 +80,8 @@ class Production:
         for party in Party.objects.filter(name__in=SHARES):
             for day in days:
                 draw = random.Random(f"{party.name} {day}")
-                blocks = SHARES[party.name] * self.market_on(day).blocks * self._surge(day) * draw.uniform(0.9, 1.1)
+                usual = market.grown(market.DAY_AHEAD, day, self.today).blocks
+                blocks = SHARES[party.name] * usual * self._surge(day) * draw.uniform(0.9, 1.1)
                 yield {"day": day, "party_id": party.pk, "functionality": "blocks", "zone": "", "count": round(blocks)}
 
     def _indicators(self, day: date, auction: str, scale: float) -> dict[str, Any]:
@@ -93,9 +91,9 @@ class Production:
             "day": day,
             "auction": auction,
             "first_solution_seconds": round(scale * 720 * load**1.7 * draw.uniform(0.75, 1.25), 1),
-            "surplus": round(scale * 9e8 * (1 + 0.12 * winter) * draw.uniform(0.96, 1.04)),
-            "gap": round(scale * 900 * load**2 * draw.lognormvariate(0, 0.4)),
-            "matched_volume": round(scale * 5e5 * (1 + 0.1 * winter) * draw.uniform(0.95, 1.05)),
+            "surplus": round(scale * 9e9 * (1 + 0.12 * winter) * draw.uniform(0.96, 1.04)),
+            "gap": round(scale * 9_000 * load**2 * draw.lognormvariate(0, 0.4)),
+            "matched_volume": round(scale * 5e6 * (1 + 0.1 * winter) * draw.uniform(0.95, 1.05)),
             "paradoxically_rejected": round(scale * 25 * load * draw.uniform(0.6, 1.4)),
             "mean_price": round(80 + 20 * winter + draw.gauss(0, 9), 2),
         }

@@ -50,7 +50,7 @@ INCIDENTS: dict[int, dict[str, Any]] = {
         "description": "One exchange could not deliver its orders by the deadline. Its two zones were cleared apart, "
         "and their border capacity was sold by shadow auction.",
         "procedure": "partial_fallback",
-        "areas": "The two island zones",
+        "areas": "SARD and SICI",
         "minutes": 65,
         "cause": "A software update at the exchange rejected orders with a new field.",
         "remedy": "Exchanges' updates are now tried in the joint test system first.",
@@ -146,7 +146,7 @@ class Publisher:
                 self._version(library.save_document(self.secretariat, title=title, kind=kind, summary=summary), began)
         description = Document.objects.get(kind=Document.Kind.DAY_AHEAD)
         with _on(revised := self.today - timedelta(days=170)):
-            self._version(description, revised, "Adds the cable to the island.")
+            self._version(description, revised, "Adds offshore zones.")
         with _on(self.today - timedelta(days=12)):
             draft = self._version(description, None, "Describes periods of 15 minutes.")
             question, until = (
@@ -166,7 +166,7 @@ class Publisher:
         )
 
     def _yearly_reports(self) -> None:
-        """Last year's, in time. Today's studies then make new editions, and this year's research is consulted on."""
+        """Last year's, in time. This year's research is being consulted on."""
         last_year, in_time = self.today.year - 1, min(self.today, date(self.today.year, 6, 15))
         for algorithm in reversed(Algorithm.values):
             with _on(in_time - timedelta(days=40)):
@@ -177,14 +177,17 @@ class Publisher:
                 consulting.conclude(self.secretariat, consultation, outcome=outcome)
                 for kind in ("research", "incidents", "scalability", "monitoring"):
                     reporting.publish_report(self.secretariat, self._draft(kind, algorithm, last_year))
+        self._consult(self._draft("research", Algorithm.DAY_AHEAD, self.today.year), days=30)
+
+    def add_studies(self) -> None:
+        """New editions of last year's reports, once today's studies have ended."""
         for kind, reason in (
             ("scalability", "Adds the study of scalability."),
             ("monitoring", "Adds each product's impact."),
         ):
-            publication = Publication.objects.get(kind=kind, algorithm=Algorithm.DAY_AHEAD)
+            publication = Publication.objects.get(kind=kind, algorithm=Algorithm.DAY_AHEAD, year=self.today.year - 1)
             reporting.begin_edition(self.secretariat, publication, reason=reason)
             reporting.publish_report(self.secretariat, self._write(publication))
-        self._consult(self._draft("research", Algorithm.DAY_AHEAD, self.today.year), days=30)
 
     def _draft(self, kind: str, algorithm: str, year: int) -> Publication:
         return self._write(reporting.start_report(self.secretariat, kind=kind, algorithm=algorithm, year=year))

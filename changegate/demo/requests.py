@@ -1,4 +1,4 @@
-"""The demo's made-up requests."""
+"""The demo's requests. Some are changes that Europe has made or is preparing, but their texts are made up."""
 
 from typing import Any
 
@@ -32,12 +32,14 @@ def _line(start: str, end: str, megawatts: float, **more: float) -> Content:
     return {"op": "add_line", "from": start, "to": end, "forward": megawatts, "backward": megawatts} | more
 
 
-ISLAND_CABLE = _request(
-    "Cable between the two islands",
-    "A new 500 MW cable lets the two island zones trade with each other directly.",
+OFFSHORE_ZONE = _request(
+    "An offshore bidding zone at Bornholm",
+    "Wind farms of 3 GW get a zone of their own, with cables to Germany and to Denmark.",
     "topology",
     "coupling",
-    _line("SARD", "SICI", 500),
+    {"op": "add_offshore_zone", "new_zone": "Bornholm", "wind": 3000, "shores": ["DE_LU", "DK_2"], "capacity": 2000},
+    {"op": "change_line", "from": "Bornholm", "to": "DK_2", "forward": 1200, "backward": 1200},
+    affected_areas="Bornholm, DE_LU, DK_2",
 )
 FINER_CURVES = _request(
     "Twelve times as many price steps in every curve",
@@ -46,12 +48,12 @@ FINER_CURVES = _request(
     "parameters",
     _scale("curves", 12),
 )
-SOUTHERN_BLOCKS = _request(
-    "More block orders in the south",
-    "Storage operators in the southern zones want to bid more charging and discharging blocks.",
+STORAGE_ORDERS = _request(
+    "Storage orders for more batteries",
+    "More batteries bid their power, capacity and efficiency, and the algorithm chooses when they charge.",
     "requirement",
     "products",
-    _scale("blocks", 2, "CALA", "SICI", "SUD"),
+    {"op": "introduce_product", "product": "storage", "count": 30},
 )
 CABLE_LOSSES = _request(
     "Losses on the cable to Sardinia, in every market",
@@ -65,29 +67,29 @@ CABLE_LOSSES = _request(
     markets=["day_ahead", "intraday", "continuous"],
     affected_areas="CSUD, SARD",
 )
-FLOW_BASED = _request(
-    "Flow-based coupling of the mainland zones",
-    "Limits on the grid's critical elements replace the fixed capacities between the mainland zones.",
+HYBRID_COUPLING = _request(
+    "Advanced hybrid coupling on Core's outer borders",
+    "Trade over each outer border competes for the region's margins, through a virtual zone of its own.",
     "requirement",
     "methodology",
-    {"op": "make_flow_based", "region": "Mainland", "zones": ["NORD", "CNOR", "CSUD", "SUD", "CALA"], "outages": 1},
-    performance_impact="Several hundred more constraints in each session.",
+    {"op": "couple_hybrid", "region": "Core"},
+    affected_areas="Core and its neighbours",
 )
-SCALABLE_ORDERS = _request(
-    "Scalable complex orders replace complex orders",
-    "A fixed term and a minimum volume take the place of the minimum income condition, which is harder to solve.",
+END_OF_ALLOCATIONS = _request(
+    "End of long-term allocations in Core",
+    "The flow-based domain is no longer widened to hold the long-term rights that were sold.",
     "requirement",
-    "products",
-    {"op": "replace_product", "product": "complex", "by": "scalable"},
+    "methodology",
+    {"op": "remove_allocations", "region": "Core"},
+    affected_areas="Core",
     performance_impact="Expected to shorten the time to clear.",
 )
-END_OF_PUN = _request(
-    "End of the single national purchase price (PUN)",
-    "Buyers pay the price of their own zone, so the algorithm no longer has to find one price for them all.",
+HIGHER_PRICE_LIMIT = _request(
+    "A maximum price of EUR 5,000/MWh",
+    "The maximum price rises, so that it does not hide the value of energy in a shortage.",
     "requirement",
-    "products",
-    {"op": "replace_product", "product": "pun", "by": "curves"},
-    performance_impact="Expected to shorten the time to clear.",
+    "parameters",
+    {"op": "set_price_limits", "price_max": 5000},
 )
 HALF_HOURS_AND_STEPS = _request(
     "Half-hourly products with finer curves",
@@ -97,31 +99,33 @@ HALF_HOURS_AND_STEPS = _request(
     {"op": "shorten_mtu", "mtu_minutes": 30},
     _scale("curves", 2),
 )
-NORTHERN_BLOCKS = _request(
-    "Twice the block orders in the north",
-    "Raising the limit on block orders lets thermal plants in the north bid their start-up patterns.",
+GERMAN_BLOCKS = _request(
+    "Twice the block orders in Germany and Luxembourg",
+    "Raising the limit on block orders lets thermal plants bid their start-up patterns.",
     "requirement",
     "parameters",
-    _scale("blocks", 2, "NORD"),
+    _scale("blocks", 2, "DE_LU"),
 )
 QUARTER_HOURS = _request(
-    "15-minute market time unit",
-    "Trading in quarter-hours aligns the day-ahead market with the settlement of imbalances.",
+    "Quarter-hours in all zones but Ireland",
+    "Trading in quarter-hours aligns the day-ahead market with the settlement of imbalances. Ireland gets half-hours.",
     "requirement",
     "methodology",
-    {"op": "shorten_mtu", "mtu_minutes": 15},
+    {"op": "shorten_mtu", "mtu_minutes": 15, "except": ["IE_SEM"]},
+    {"op": "shorten_mtu", "mtu_minutes": 30, "zones": ["IE_SEM"]},
+    affected_areas="All bidding zones",
     performance_impact="Four times as many periods. A marked rise in the time to clear is likely.",
 )
-NORTH_SOUTH_LINK = _request(
-    "Direct link from the north to the centre-south",
-    "A new 2,000 MW direct-current link carries southern renewable power to the north.",
+CELTIC_CABLE = _request(
+    "A cable between Ireland and France",
+    "A new 700 MW cable joins Ireland to the continent.",
     "topology",
     "coupling",
-    _line("NORD", "CSUD", 2000),
+    _line("IE_SEM", "FR", 700),
 )
 EARLY_CABLE = _request(
-    "Second cable to the western island",
-    "A second cable is planned. Its route and size are not yet settled.",
+    "Another cable to Sardinia",
+    "Another cable is planned. Its route and size are not yet settled.",
     "topology",
     "coupling",
     technical_requirement="",
@@ -139,8 +143,8 @@ FIRMWARE = _request(
     "Firmware update on the standby servers", "Routine maintenance of machines not in use.", "hardware", "", type="I"
 )
 STORAGE_RESEARCH = _request(
-    "Research a storage order type",
-    "Study an order that lets a battery bid its capacity and efficiency in place of separate blocks.",
+    "Research storage orders that span several days",
+    "Study an order that lets a reservoir carry its energy from one day's auction to the next.",
     "performance",
     "products",
     type="IV",
@@ -154,8 +158,8 @@ INTRADAY_BLOCKS = _request(
     algorithm="intraday",
 )
 EASTERN_LINK = _request(
-    "Eastern link from the north to the south",
-    "A 1,200 MW link along the eastern coast opens a second corridor.",
+    "A link along Italy's eastern coast",
+    "A 1,200 MW link from the north to the south opens a second corridor.",
     "topology",
     "coupling",
     _line("NORD", "SUD", 1200),
@@ -168,15 +172,15 @@ STORAGE_BLOCKS = _request(
     _scale("blocks", 1.5),
 )
 SMALL_PLANTS = _request(
-    "Thirty times the price steps, for small plants",
+    "Eight times the price steps, for small plants",
     "Aggregators will bid each rooftop and home battery at its own price.",
     "requirement",
     "parameters",
-    _scale("curves", 30),
+    _scale("curves", 8),
 )
 SECOND_STRAIT = _request(
-    "Second line across the strait",
-    "A second 600 MW line joins the southern island to the mainland.",
+    "Second line to Sicily",
+    "A second 600 MW line joins Sicily to the mainland.",
     "topology",
     "coupling",
     _line("CALA", "SICI", 600),
@@ -196,17 +200,17 @@ WARM_START = _request(
     type="IV",
     algorithm="intraday",
 )
-ISLAND_BLOCKS = _request(
-    "Research seasonal block orders for the islands",
-    "Prototype the extra block orders that the islands' pumped storage would need.",
+ALPINE_BLOCKS = _request(
+    "Research seasonal block orders for the Alps",
+    "Prototype the extra block orders that pumped storage would need.",
     "requirement",
     "products",
-    _scale("blocks", 1.2, "SARD", "SICI"),
+    _scale("blocks", 1.2, "AT", "CH"),
     type="IV",
 )
 CO_OPTIMISATION = _request(
     "Research the co-optimisation of energy and balancing capacity",
-    "Prototype one auction in which aFRR and mFRR compete with energy for the mainland's borders (Art. 4(16)).",
+    "Prototype one auction in which aFRR and mFRR compete with energy for Italy's inner borders (Art. 4(16)).",
     "requirement",
     "methodology",
     {"op": "co_optimise", "zones": ["NORD", "CNOR", "CSUD", "SUD"], "offers": 4},

@@ -9,7 +9,6 @@ from accounts.models import Algorithm, Notice, User
 from assessment.impact.engines import register
 from assessment.market_data.models import DataSet
 from changegate.demo import requests as made_up
-from changegate.demo.measuring import run_measurements
 from changegate.demo.requests import Content
 from coupling.auction.clearing import ENGINES
 from harness.recipe import COMMAND
@@ -38,6 +37,14 @@ def create(secretariat: User, people: Mapping[str, User], agree: Callable[[Ballo
     Notice.objects.filter(created_at=planning.last_december).update(read_at=clock.now())
 
 
+def conclude(secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
+    """Next year's edition, once the workers have run its forecast."""
+    link = Request.objects.filter(title=made_up.EASTERN_LINK["title"]).earliest("pk")
+    entries.record_preliminary(secretariat, link, confirmed=CheckItem.values)
+    text = "Storage comes later, hybrid coupling and small plants are new, and one line is given up."
+    _Planning(secretariat, people, agree).agree_edition(ALGORITHM, clock.today().year + 1, text)
+
+
 class _Planning:
     def __init__(self, secretariat: User, people: Mapping[str, User], agree: Callable[[Ballot], object]) -> None:
         self.secretariat, self.agree = secretariat, agree
@@ -55,8 +62,8 @@ class _Planning:
             link = self._sketch(self.tso, made_up.EASTERN_LINK, Topic.FUTURE, 1)
             blocks = self._sketch(self.nemo, made_up.STORAGE_BLOCKS, Topic.USAGE, 0)
             strait = self._sketch(self.tso, made_up.SECOND_STRAIT, Topic.FUTURE, 2)
-            self._agree_edition(ALGORITHM, year, "Two new lines, and room for storage.")
-            self._agree_edition(Algorithm.INTRADAY, year, "No major change is planned.")
+            self.agree_edition(ALGORITHM, year, "Two new lines, and room for storage.")
+            self.agree_edition(Algorithm.INTRADAY, year, "No major change is planned.")
             workshops.announce(
                 self.secretariat, day=date(year, 10, 15), venue="Online", details=f"Open to all. {MADE_UP}"
             )
@@ -65,13 +72,11 @@ class _Planning:
         review.check(self.secretariat, link, confirmed=CheckItem.values)
         later = {"go_live": self._day(1), "operations": made_up.STORAGE_BLOCKS["operations"]}
         self._amend(self.nemo, blocks, later, "The batteries are half a year late, and their number is now known.")
+        self._enter(self.tso, made_up.HYBRID_COUPLING, Topic.FUTURE, 1)
         self._enter(self.nemo, made_up.SMALL_PLANTS, Topic.USAGE, 2, blocks)
 
         entries.run_preliminary(self.secretariat, link, data_set=self.data_set)
         run_forecast(self.secretariat, data_set=self.data_set)
-        run_measurements()
-        entries.record_preliminary(self.secretariat, link, confirmed=CheckItem.values)
-        self._agree_edition(ALGORITHM, year + 1, "Storage comes later, small plants are new, and one line is given up.")
 
     def _enter(self, staff: User, content: Content, topic: Topic, windows: int, *needs: Request) -> Request:
         rfc = writing.create_draft(staff, content=content | REDUCED | {"go_live": self._day(windows)})
@@ -87,7 +92,7 @@ class _Planning:
     def _amend(self, staff: User, rfc: Request, content: Content, note: str) -> None:
         writing.amend(staff, rfc, content=content, version=rfc.version, note=note)
 
-    def _agree_edition(self, algorithm: str, year: int, text: str) -> None:
+    def agree_edition(self, algorithm: str, year: int, text: str) -> None:
         edition = editions.put_edition(
             self.secretariat, algorithm=algorithm, year=year, introduction=f"{text} {MADE_UP}", closes_on=clock.today()
         )
@@ -96,7 +101,7 @@ class _Planning:
     def plan_research(self) -> None:
         year, room = self.today.year, "Keeps room for more zones."
         with clock.pretend(self.last_december):
-            search, blocks = self._admit(made_up.FASTER_SEARCH), self._admit(made_up.ISLAND_BLOCKS)
+            search, blocks = self._admit(made_up.FASTER_SEARCH), self._admit(made_up.ALPINE_BLOCKS)
             programme = self._programme(ALGORITHM, year, "Reach the first solution sooner, and try new block orders.")
             slow = self._plan(programme, search, Aim.PERFORMANCE, range(1, 13), 160, room)
             tried = self._plan(programme, blocks, Aim.FUNCTIONALITY, range(1, 7), 45, "Meets the market's needs.")
@@ -109,7 +114,7 @@ class _Planning:
                 self.agree(programmes.put_programme(self.secretariat, each, reasons=reasons, closes_on=clock.today()))
         programmes.report_progress(self.secretariat, slow, progress="The design is ready. A prototype is being built.")
         prototypes.open_round(self.secretariat, programme)
-        version = ENGINES["production"].version  # which can co-optimise; the worker does the runs
+        version = ENGINES["production"].version  # which can co-optimise
         prototypes.compare(self.secretariat, joint, version=version, data_set=self.data_set)
         if ENGINE in register.ways_to_run():
             self._compare(tried)
@@ -126,7 +131,6 @@ class _Planning:
             notes=notes,
             variant_of_bundled=True,
         )
-        # Each run starts a process, so they are left to the worker, and do not hold up the first start.
         prototypes.compare(self.secretariat, solution, version=PROTOTYPE, data_set=self.data_set)
 
     def _admit(self, content: Content) -> Request:
