@@ -65,22 +65,22 @@ class Camera:
 
 
 def staff(camera: Camera) -> None:
-    camera.follow("Twice the block orders in the north")
+    camera.follow("Twice the block orders in Germany")
     camera.take("request", camera.panel("You can"))
     camera.open("To do")
     camera.follow("New request for change")
-    camera.main.get_by_label("Title").fill("A line from the north to Sicily")
+    camera.main.get_by_label("Title").fill("A cable between Spain and France")
     camera.main.locator(".checklist .given", has_text="A title").wait_for()
     camera.take("request-form", camera.panel("What a complete request needs"))
     camera.open("To do")
-    camera.follow("Twice the block orders in the north", "Preview the effect")
+    camera.follow("Twice the block orders in Germany", "Preview the effect")
     camera.take("preview", camera.main.locator(".panel").last)
 
 
 def secretariat(camera: Camera) -> None:
     camera.take("work-queue", camera.panel("Work queue").locator("li").nth(4))
     camera.open("Requests")
-    camera.follow("Twice the block orders in the north")
+    camera.follow("Twice the block orders in Germany")
     camera.page.goto(camera.panel("Window and deadlines").get_by_role("link").first.get_attribute("href") or "")
     if camera.main.get_by_role("link", name="Combined assessment").count():
         camera.follow("Combined assessment")
@@ -114,7 +114,7 @@ def public(camera: Camera) -> None:
     camera.open("Requests")
     camera.take("register", camera.main.locator(".rows > li").nth(3))
     camera.open("Overview")
-    camera.follow("Cable between the two islands")
+    camera.follow("An offshore bidding zone at Bornholm")
     camera.take("decision", camera.panel("The decision body's vote"))
 
 

@@ -106,12 +106,13 @@ def _run(data_dir: Path, port: int, broker_socket: Path) -> None:
         processes.wait_until(broker_socket.exists, "broker")
         _prepare_data()
 
-        celery = (sys.executable, "-m", "celery", "--app", "changegate.celery")
-        processes.start("worker", *celery, "worker", f"--concurrency={WORKERS}", "--without-gossip", "--without-mingle")
-        processes.start("scheduler", *celery, "beat")
         serve = (f"--bind={HOST}:{port}", "--threads=8", "--timeout=600", "--graceful-timeout=2", "--no-control-socket")
         processes.start("web server", sys.executable, "-m", "gunicorn", *serve, "changegate.wsgi")
         processes.wait_until(lambda: _answers(port), "web server")
+        # Only now, or the studies would take the processors from the web server's start.
+        celery = (sys.executable, "-m", "celery", "--app", "changegate.celery")
+        processes.start("worker", *celery, "worker", f"--concurrency={WORKERS}", "--without-gossip", "--without-mingle")
+        processes.start("scheduler", *celery, "beat")
 
         _greet(address, data_dir)
         while True:
@@ -157,8 +158,10 @@ def _answers(port: int) -> bool:
 
 def _greet(address: str, data_dir: Path) -> None:
     accounts = "\n".join(f"  {account.username:<14}{account.description}" for account in ACCOUNTS)
+    filling = "The studies and the forecast fill in over the next few minutes.\n" * progress.marker().exists()
     print(
         f"\nChangegate is running at {address}/\n\nSign in with the password '{PASSWORD}' as:\n{accounts}\n\n"
-        f"All parties, requests and market data are made up. They are kept in {data_dir}\nPress Ctrl-C to stop.",
+        f"All parties, requests and market data are made up. They are kept in {data_dir}\n"
+        f"{filling}Press Ctrl-C to stop.",
         flush=True,
     )

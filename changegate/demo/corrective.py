@@ -98,7 +98,7 @@ class Flood:
     def _breach(self) -> Breach:
         last = self._day(SLOW_DAYS.start)
         self.production.report_until(last)
-        rows = [{"day": self._day(ago), "auction": "IDA2", "first_solution_seconds": 1_150} for ago in SLOW_DAYS]
+        rows = [{"day": self._day(ago), "auction": "IDA2", "first_solution_seconds": 1_050} for ago in SLOW_DAYS]
         store_figures(self.secretariat, model=ProductionDay, rows=rows, algorithm=ALGORITHM, made_up=True)
         self._use(SLOW_DAYS, lambda party, ago: round(self.nemos[party] * FLOOD.scalable_orders))
         importing.import_sessions(
@@ -109,7 +109,7 @@ class Flood:
             source=SOURCE,
             made_up=True,
         )
-        set_policy(self.secretariat, policy=SHARING, algorithm=ALGORITHM, starts_on=clock.today(), values=Sharing(30))
+        set_policy(self.secretariat, policy=SHARING, algorithm=ALGORITHM, starts_on=clock.today(), values=Sharing(50))
         study_usage_range(self.secretariat, data_set=DataSet.objects.get(algorithm=ALGORITHM))
         run_measurements()
         return Breach.objects.get(algorithm=ALGORITHM)

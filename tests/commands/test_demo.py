@@ -39,8 +39,9 @@ def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
     with demo(command, tmp_path) as site:
         site = use(site)
         assert len({each["state"] for each in site.api("requests/")["results"]}) >= 5
+        awaited(lambda: site.open("/"), lambda page: "still being run" not in page, 600)
         register = site.api("public/requests/")
-        # On a very noisy machine the real runs may find no corrective measure.
+        # The made-up days differ with the date, and the real runs may find no corrective measure on some.
         assert {name for name in TABLES if not site.api(f"public/{name}/")["count"]} <= {"measures"}
         second = subprocess.run([*command, "demo", "--port", str(site.port)], capture_output=True, text=True)
         assert (second.returncode, "Choose another with --port" in second.stderr) == (1, True)

@@ -4,7 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
+from assessment.impact.models import Assessment
+from assessment.market_data.models import StoredSession
 from changegate.demo import example
+from harness.completing import is_partial
 from harness.confinement import close_processes
 from transparency.models import Incident
 from voting.models import UNDER_WAY, Ballot
@@ -20,3 +23,8 @@ def test_the_example_can_be_made_on_any_day(db, time_machine, day):
         close_processes()
     assert Incident.objects.get(remedy="").day.year == int(day[:4])
     assert Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).get().takes_votes
+    auctions = StoredSession.objects.exclude(data_set__algorithm="continuous")
+    assert auctions and not any(is_partial(session.zones) for session in auctions)
+    for assessment in Assessment.objects.filter(window__algorithm="day_ahead", state=Assessment.State.DONE):
+        assert {trial.verdict for trial in assessment.trials.all()} == {"positive", "negative"}
+        assert all(result.projected for result in assessment.combined.scenarios.values())
