@@ -65,6 +65,9 @@ class Camera:
 
 
 def staff(camera: Camera) -> None:
+    while camera.page.get_by_text("still filling in").count():
+        camera.page.wait_for_timeout(5_000)
+        camera.page.reload()
     camera.follow("Twice the block orders in Germany")
     camera.take("request", camera.panel("You can"))
     camera.open("To do")

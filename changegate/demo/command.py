@@ -119,7 +119,7 @@ def _run(data_dir: Path, port: int, broker_socket: Path) -> None:
             time.sleep(0.5)
             processes.check()
             if progress.marker().exists():
-                _conclude_once_studied()
+                _fill_in()
 
 
 def _prepare_data() -> None:
@@ -134,14 +134,12 @@ def _prepare_data() -> None:
         close_processes()
 
 
-def _conclude_once_studied() -> None:
-    example = import_module("changegate.demo.example")
-    if example.is_studying():
-        return
+def _fill_in() -> None:
     try:
-        example.conclude()
+        if not import_module("changegate.demo.example").fill_in():
+            return
     except RefusedError as error:  # a visitor has taken the story elsewhere
-        print(f"The example's last roadmap edition and reports are left out. {error}", flush=True)
+        print(f"The rest of the example is left out. {error}", flush=True)
     progress.marker().unlink()
 
 
@@ -158,7 +156,9 @@ def _answers(port: int) -> bool:
 
 def _greet(address: str, data_dir: Path) -> None:
     accounts = "\n".join(f"  {account.username:<14}{account.description}" for account in ACCOUNTS)
-    filling = "The studies and the forecast fill in over the next few minutes.\n" * progress.marker().exists()
+    filling = (
+        "An open ballot, the studies and the forecast fill in over the next few minutes.\n" * progress.marker().exists()
+    )
     print(
         f"\nChangegate is running at {address}/\n\nSign in with the password '{PASSWORD}' as:\n{accounts}\n\n"
         f"All parties, requests and market data are made up. They are kept in {data_dir}\n"

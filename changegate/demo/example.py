@@ -1,6 +1,7 @@
 """Fill the demo through the ordinary services. Everything is made up, but each verdict comes from a real run."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -16,6 +17,7 @@ from assessment.impact import starting
 from assessment.impact.models import Assessment
 from assessment.market_data import data_sets, importing
 from assessment.market_data.models import DataSet
+from assessment.studies.scalability import SCALABILITY
 from changegate.demo import market, roadmap, trading
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
@@ -23,6 +25,7 @@ from changegate.demo.corrective import Flood
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import Production
 from changegate.demo.publications import FEWER_BLOCKS, Publisher
+from core.errors import RefusedError
 from coupling.changes.apply import apply_operations
 from coupling.generator import generate_session
 from coupling.session import Session
@@ -63,7 +66,7 @@ def exists() -> bool:
 
 @transaction.atomic
 def create() -> None:
-    """Three windows in turn: one live, one on a ballot, and one ready to assess. Studies are left to the workers."""
+    """Three windows in turn: one live, one being assessed, and one ready to assess. `fill_in` does the rest."""
     _add_people()
     demo, today = _Demo(), clock.today()
     present = Calendar().window_of(today)
@@ -80,9 +83,8 @@ def create() -> None:
 
     demo.import_days(Algorithm.DAY_AHEAD, range(1, MONTHS + 1))
     demo.import_days(Algorithm.INTRADAY, range(1, INTRADAY_DAYS + 1))
-    demo.vote(demo.put_to_vote(voting), ["nemo-voter-2", "tso-voter-2"])
+    demo.assess(voting)
     demo.add_open_requests(Calendar().earliest_go_live(today))
-    demo.production.study(DataSet.objects.get(algorithm=Algorithm.DAY_AHEAD))
     roadmap.create(demo.secretariat, demo.people, demo.decide)
     later = months_after(Calendar().earliest_go_live(today), 12)
     Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
@@ -90,13 +92,31 @@ def create() -> None:
     trading.create(demo.secretariat, losses, INTRADAY_DAYS)
 
 
-def is_studying() -> bool:
-    return Assessment.objects.filter(state=Assessment.State.RUNNING).exclude(study="").exists()
+def fill_in() -> bool:
+    """Take the next step that waited for the workers, if they are ready for it. True once there is none left."""
+    assessments = Assessment.objects.filter(party=None).order_by("pk")
+    running = assessments.filter(state=Assessment.State.RUNNING)
+    if not assessments.filter(study=SCALABILITY.key).exists():
+        coming = assessments.filter(assessed__request__title=made_up.QUARTER_HOURS["title"])[0]
+        if coming not in running:
+            _open_ballot_and_study(coming)
+        return False
+    if running.exclude(study="").exists():
+        return False
+    _quote_studies()
+    return True
 
 
 @transaction.atomic
-def conclude() -> None:
-    """What quotes the studies, and so had to wait for them."""
+def _open_ballot_and_study(assessment: Assessment) -> None:
+    demo = _Demo()
+    with suppress(RefusedError):  # a visitor was quicker
+        demo.vote(demo.open_ballot(assessment), ["nemo-voter-2", "tso-voter-2"])
+    demo.production.study(assessment.data_set)
+
+
+@transaction.atomic
+def _quote_studies() -> None:
     demo = _Demo()
     roadmap.conclude(demo.secretariat, demo.people, demo.decide)
     Publisher(demo.secretariat).add_studies()
@@ -172,12 +192,19 @@ class _Demo:
             review.check(self.secretariat, rfc, confirmed=CheckItem.values)
         return rfc
 
-    def put_to_vote(self, requests: list[Request]) -> Ballot:
+    def assess(self, requests: list[Request]) -> Assessment:
         window = Window.objects.get(requests=requests[0])
         data_set = DataSet.objects.get(algorithm=window.algorithm)
-        assessment = starting.start_assessment(self.secretariat, window, data_set=data_set, sample=SAMPLE)
+        return starting.start_assessment(self.secretariat, window, data_set=data_set, sample=SAMPLE)
+
+    def put_to_vote(self, requests: list[Request]) -> Ballot:
+        assessment = self.assess(requests)
         run_measurements()
-        assert Assessment.objects.get(pk=assessment.pk).state == Assessment.State.DONE
+        return self.open_ballot(assessment)
+
+    def open_ballot(self, assessment: Assessment) -> Ballot:
+        window = assessment.window
+        assert window
         motions = [
             ballots.Moved(
                 assessed.request.reference,

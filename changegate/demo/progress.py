@@ -1,4 +1,4 @@
-"""Whether the demo's studies are still filling in. It is a file, so that it outlasts a stop and pages can read it."""
+"""Whether the demo's example is still filling in. It is a file, so that it outlasts a stop and pages can read it."""
 
 from pathlib import Path
 

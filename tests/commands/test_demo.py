@@ -21,9 +21,10 @@ def use(site):
         each for each in site.api("windows/")["results"] if len(each["ranking"]) > 1 and not each["assessments"]
     )
     data_set = next(each["id"] for each in site.api("data-sets/")["results"] if each["algorithm"] == "day_ahead")
-    site.open(f"/windows/{window['id']}/do/assess/", {"data_set": data_set, "sample": 2})
-    assessment = awaited(lambda: site.api("assessments/")["results"][0], lambda each: each["state"] != "running", 180)
-    assert (assessment["window"], assessment["state"]) == (window["id"], "done")
+    site.open(f"/windows/{window['id']}/do/assess/", {"data_set": data_set, "sample": 4})
+    [started] = [each["id"] for each in site.api("assessments/")["results"] if each["window"] == window["id"]]
+    assessment = awaited(lambda: site.api(f"assessments/{started}/"), lambda each: each["state"] != "running", 300)
+    assert assessment["state"] == "done"
 
     files = re.findall(r'"(/static/[^"]+)"', site.open(f"/assessments/{assessment['id']}/"))
     assert len(files) >= 6
@@ -39,7 +40,7 @@ def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
     with demo(command, tmp_path) as site:
         site = use(site)
         assert len({each["state"] for each in site.api("requests/")["results"]}) >= 5
-        awaited(lambda: site.open("/"), lambda page: "still being run" not in page, 600)
+        awaited(lambda: site.open("/"), lambda page: "still filling in" not in page, 600)
         register = site.api("public/requests/")
         # The made-up days differ with the date, and the real runs may find no corrective measure on some.
         assert {name for name in TABLES if not site.api(f"public/{name}/")["count"]} <= {"measures"}

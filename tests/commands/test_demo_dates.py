@@ -4,9 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from assessment.impact.models import Assessment
+from assessment.impact.models import Assessment, Measurement
 from assessment.market_data.models import StoredSession
 from changegate.demo import example
+from changegate.demo.measuring import run_measurements
 from harness.completing import is_partial
 from harness.confinement import close_processes
 from transparency.models import Incident
@@ -19,6 +20,11 @@ def test_the_example_can_be_made_on_any_day(db, time_machine, day):
     time_machine.move_to(datetime.fromisoformat(day).replace(hour=9, tzinfo=UTC))
     try:
         example.create()
+        Measurement.objects.exclude(
+            trial__assessment__study="", trial__assessment__window__algorithm="day_ahead"
+        ).filter(state="waiting").update(state="held")  # the studies do not depend on the date
+        run_measurements()
+        assert not example.fill_in()
     finally:
         close_processes()
     assert Incident.objects.get(remedy="").day.year == int(day[:4])
