@@ -11,6 +11,7 @@ from assessment.impact import summary
 from assessment.studies.wording import grounds, what_is_real
 from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
+from changegate.demo import progress
 from core import audit, names, wording
 from core.steps import Step
 from core.web import charts, unsent
@@ -112,7 +113,10 @@ def criteria_rows(trial: dict[str, Any]) -> list[tuple[Any, ...]]:
 
 @register.simple_tag
 def demo() -> dict[str, Any] | None:
-    return {"accounts": demo_accounts.ACCOUNTS, "password": demo_accounts.PASSWORD} if settings.DEMO else None
+    if not settings.DEMO:
+        return None
+    filling_in = progress.marker().exists()
+    return {"accounts": demo_accounts.ACCOUNTS, "password": demo_accounts.PASSWORD, "filling_in": filling_in}
 
 
 @register.simple_tag(takes_context=True)

@@ -136,7 +136,7 @@ def _prepare_data() -> None:
 
 def _fill_in() -> None:
     try:
-        if not import_module("changegate.demo.example").fill_in():
+        if not import_module("changegate.demo.filling").fill_in():
             return
     except RefusedError as error:  # a visitor has taken the story elsewhere
         print(f"The rest of the example is left out. {error}", flush=True)
@@ -156,9 +156,7 @@ def _answers(port: int) -> bool:
 
 def _greet(address: str, data_dir: Path) -> None:
     accounts = "\n".join(f"  {account.username:<14}{account.description}" for account in ACCOUNTS)
-    filling = (
-        "An open ballot, the studies and the forecast fill in over the next few minutes.\n" * progress.marker().exists()
-    )
+    filling = "A ballot and the studies fill in over the next few minutes.\n" * progress.marker().exists()
     print(
         f"\nChangegate is running at {address}/\n\nSign in with the password '{PASSWORD}' as:\n{accounts}\n\n"
         f"All parties, requests and market data are made up. They are kept in {data_dir}\n"

@@ -1,7 +1,6 @@
 """Fill the demo through the ordinary services. Everything is made up, but each verdict comes from a real run."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +16,6 @@ from assessment.impact import starting
 from assessment.impact.models import Assessment
 from assessment.market_data import data_sets, importing
 from assessment.market_data.models import DataSet
-from assessment.studies.scalability import SCALABILITY
 from changegate.demo import market, roadmap, trading
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
@@ -25,7 +23,6 @@ from changegate.demo.corrective import Flood
 from changegate.demo.measuring import run_measurements
 from changegate.demo.monitoring import Production
 from changegate.demo.publications import FEWER_BLOCKS, Publisher
-from core.errors import RefusedError
 from coupling.changes.apply import apply_operations
 from coupling.generator import generate_session
 from coupling.session import Session
@@ -66,9 +63,9 @@ def exists() -> bool:
 
 @transaction.atomic
 def create() -> None:
-    """Three windows in turn: one live, one being assessed, and one ready to assess. `fill_in` does the rest."""
+    """Three windows in turn: one live, one being assessed, and one ready to assess. `filling` does the rest."""
     _add_people()
-    demo, today = _Demo(), clock.today()
+    demo, today = Demo(), clock.today()
     present = Calendar().window_of(today)
     demo.play_past_window(Calendar().window_of(months_after(today, -9)))
     with clock.pretend(clock.end_of(Calendar().decide_by(present)) - timedelta(days=20, hours=14)):
@@ -85,41 +82,12 @@ def create() -> None:
     demo.import_days(Algorithm.INTRADAY, range(1, INTRADAY_DAYS + 1))
     demo.assess(voting)
     demo.add_open_requests(Calendar().earliest_go_live(today))
+    demo.production.prepare_studies()
     roadmap.create(demo.secretariat, demo.people, demo.decide)
     later = months_after(Calendar().earliest_go_live(today), 12)
     Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
     losses = demo.submit("tso-staff", made_up.CABLE_LOSSES, months_after(later, -6))
     trading.create(demo.secretariat, losses, INTRADAY_DAYS)
-
-
-def fill_in() -> bool:
-    """Take the next step that waited for the workers, if they are ready for it. True once there is none left."""
-    assessments = Assessment.objects.filter(party=None).order_by("pk")
-    running = assessments.filter(state=Assessment.State.RUNNING)
-    if not assessments.filter(study=SCALABILITY.key).exists():
-        coming = assessments.filter(assessed__request__title=made_up.QUARTER_HOURS["title"])[0]
-        if coming not in running:
-            _open_ballot_and_study(coming)
-        return False
-    if running.exclude(study="").exists():
-        return False
-    _quote_studies()
-    return True
-
-
-@transaction.atomic
-def _open_ballot_and_study(assessment: Assessment) -> None:
-    demo = _Demo()
-    with suppress(RefusedError):  # a visitor was quicker
-        demo.vote(demo.open_ballot(assessment), ["nemo-voter-2", "tso-voter-2"])
-    demo.production.study(assessment.data_set)
-
-
-@transaction.atomic
-def _quote_studies() -> None:
-    demo = _Demo()
-    roadmap.conclude(demo.secretariat, demo.people, demo.decide)
-    Publisher(demo.secretariat).add_studies()
 
 
 def _add_people() -> None:
@@ -142,7 +110,7 @@ def _add_people() -> None:
         escalating.save_arbitrator(secretariat, name=name, seat=seat, expertise=[expertise], **term)
 
 
-class _Demo:
+class Demo:
     def __init__(self) -> None:
         self.people = {account.username: User.objects.get(username=account.username) for account in ACCOUNTS}
         self.secretariat = self.people.pop("secretariat")

@@ -1,4 +1,4 @@
-"""Two made-up years in production: usage that grows, a month of trouble, and studies from real runs."""
+"""Two made-up years in production: usage that grows, and a month of trouble."""
 
 import math
 import random
@@ -10,12 +10,9 @@ from accounts import clock
 from accounts.models import Algorithm, Party, User
 from assessment.impact.engines import register
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models import DataSet, PartyUsage, ProductionDay
+from assessment.market_data.models import PartyUsage, ProductionDay
 from assessment.monitoring import breaches
 from assessment.monitoring.models import Breach
-from assessment.studies.impact import study_impact
-from assessment.studies.scalability import study_scalability
-from assessment.studies.usage_range import study_usage_range
 from assessment.usage.policies import MONITORING, Monitoring
 from changegate.demo import market
 from core.policies import set_policy
@@ -60,17 +57,12 @@ class Production:
                 breaches.record_step(self.secretariat, breach, point=point, text=text)
         return breach
 
-    def study(self, data_set: DataSet) -> None:
-        """The runs are left to the workers."""
-        quick = Monitoring(sessions_a_study=2)
-        set_policy(
-            self.secretariat, policy=MONITORING, algorithm=data_set.algorithm, starts_on=self.today, values=quick
-        )
-        for start in (study_usage_range, study_impact, study_scalability):
-            start(self.secretariat, data_set=data_set)
+    def prepare_studies(self) -> None:
+        algorithm, quick = Algorithm.DAY_AHEAD, Monitoring(sessions_a_study=2)
+        set_policy(self.secretariat, policy=MONITORING, algorithm=algorithm, starts_on=self.today, values=quick)
         notes = "Made up, to show a version whose run times are measured by its vendor and imported."
         register.register_engine(
-            self.secretariat, algorithm=data_set.algorithm, version="Example vendor 2.0", engine=ELSEWHERE, notes=notes
+            self.secretariat, algorithm=algorithm, version="Example vendor 2.0", engine=ELSEWHERE, notes=notes
         )
 
     def _surge(self, day: date) -> float:

@@ -19,7 +19,6 @@ from rfc.services import originators, review, writing
 from roadmap.choices import Aim, Topic
 from roadmap.models import Programme, Solution
 from roadmap.services import editions, entries, programmes, prototypes, workshops
-from roadmap.studies.forecast import run_forecast
 from voting.models import Ballot
 from voting.services import ballots
 
@@ -76,7 +75,6 @@ class _Planning:
         self._enter(self.nemo, made_up.SMALL_PLANTS, Topic.USAGE, 2, blocks)
 
         entries.run_preliminary(self.secretariat, link, data_set=self.data_set)
-        run_forecast(self.secretariat, data_set=self.data_set)
 
     def _enter(self, staff: User, content: Content, topic: Topic, windows: int, *needs: Request) -> Request:
         rfc = writing.create_draft(staff, content=content | REDUCED | {"go_live": self._day(windows)})

@@ -6,7 +6,7 @@ import pytest
 
 from assessment.impact.models import Assessment, Measurement
 from assessment.market_data.models import StoredSession
-from changegate.demo import example
+from changegate.demo import example, filling
 from changegate.demo.measuring import run_measurements
 from harness.completing import is_partial
 from harness.confinement import close_processes
@@ -20,11 +20,10 @@ def test_the_example_can_be_made_on_any_day(db, time_machine, day):
     time_machine.move_to(datetime.fromisoformat(day).replace(hour=9, tzinfo=UTC))
     try:
         example.create()
-        Measurement.objects.exclude(
-            trial__assessment__study="", trial__assessment__window__algorithm="day_ahead"
-        ).filter(state="waiting").update(state="held")  # the studies do not depend on the date
+        elsewhere = Measurement.objects.exclude(trial__assessment__window__algorithm="day_ahead")
+        elsewhere.filter(state="waiting").update(state="held")  # the ballot does not wait for them
         run_measurements()
-        assert not example.fill_in()
+        assert not filling.fill_in()
     finally:
         close_processes()
     assert Incident.objects.get(remedy="").day.year == int(day[:4])
