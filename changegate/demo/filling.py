@@ -1,4 +1,4 @@
-"""The part of the example that follows the start. Its runs are the workers', and each step waits for those before it."""
+"""The part of the example that follows the start, as the workers get through its runs."""
 
 from contextlib import suppress
 
