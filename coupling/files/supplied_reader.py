@@ -25,10 +25,11 @@ from coupling.files.market_tables.reading import each_table
 from coupling.files.market_tables.zones import add_zones
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular.conventions import UNSTATED, Conventions
+from coupling.files.tabular.periods import WrittenPeriod
 from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.tables import Row, Table
 from coupling.files.zone_codes import ZoneNames
-from coupling.session import Session
+from coupling.session import TIME_UNITS, Session, periods_in_day
 
 MOST_DAYS = 1_100
 MOST_NOTES = 20
@@ -149,7 +150,9 @@ class _Days:
         notes: list[str] = []
         tables = fit_together(list(self.own.of(day)), names, notes)
         timed = first_rows([table for table in tables if "period" in table.values])
-        minutes = stated_unit(_of(tables, layouts.ORDERS.name)) or (time_unit(day, timed) if timed else 60)
+        if not (minutes := stated_unit(_of(tables, layouts.ORDERS.name))) and self.kind == "orders":
+            _require_clear_unit(day, timed)
+        minutes = minutes or (time_unit(day, timed) if timed else 60)
         draft = Draft(Calendar(day, minutes), self._spellings)
         for zone in self.known_zones if self.kind == "flow_based" else ():
             draft.zone(zone)  # so that a column may be headed by its name alone
@@ -195,6 +198,15 @@ class _Days:
             for name in line.keys() & self._stated.keys():
                 self._stated[name].add(line["id"])
         self._stated["line"].update(name for table in tables for name in table.values.get("line", ()) if name)
+
+
+def _require_clear_unit(day: date, timed: dict[WrittenPeriod, Row]) -> None:
+    """Orders need not fill the day, and then its last number does not show how long a period is."""
+    numbers = {written.number: row for written, row in timed.items() if not written.minutes and written.clock is None}
+    if numbers and not any(len(numbers) == max(numbers) == periods_in_day(day, unit) for unit in TIME_UNITS):
+        first = min(numbers)
+        cause = f"the orders fill only a part of {day}, so {first} could be an hour or a shorter period"
+        raise numbers[first].error(f"{cause}. Write hours as H1 to H24, or add the column mtu_minutes", "period")
 
 
 def _of(tables: Sequence[Table], *names: str) -> list[Table]:

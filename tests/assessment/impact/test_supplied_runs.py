@@ -6,10 +6,13 @@ import sys
 import pytest
 
 from assessment.impact import staleness, starting
+from assessment.impact.effects import explanation
 from assessment.impact.models import Measurement
+from assessment.studies.scalability import study_scalability
 from core.errors import RefusedError
 from rfc.services import tables
 from tests.assessment.impact.inputs import inputs_of
+from tests.assessment.impact.test_verdicts import simulate
 from tests.coupling.changes.supplied_tables import csv
 from tests.rfc.supplying import HALVES, SPLIT, lines, step, upload
 from tests.world import fresh, run_measurements
@@ -81,3 +84,23 @@ def test_only_a_party_s_own_run_is_guarded(world):
         (True, True),
         (False, False),
     }
+
+
+def test_a_study_runs_on_an_accepted_table(world):
+    data_set = world.data_set()
+    rfc = world.checked(operations=[step(upload(world.staff))])
+    type(rfc).objects.filter(pk=rfc.pk).update(state="accepted")
+    study = study_scalability(world.secretariat, data_set=data_set)
+    run_measurements()
+    runs = Measurement.objects.filter(trial__assessment=study)
+    assert any(each.tables() for run in runs for each in (*run.recipe.baseline, *run.recipe.change))
+    assert (fresh(study).state, {run.failure for run in runs}) == ("done", {""})
+
+
+def test_supplied_orders_get_no_surplus_and_are_not_called_made_up(world):
+    world.data_set()
+    table = csv("day,period,zone,side,price,volume", [("2026-03-01", "H9", "NORD", "sell", 0, 50)])
+    assessment = world.assessed(world.checked(operations=[step(upload(world.staff, table, "orders"))]).window)
+    simulate()
+    found = {(each["surplus"], each["surplus_basis"]) for each in explanation.effects(assessment).values()}
+    assert found == {(None, explanation.SUPPLIED)}

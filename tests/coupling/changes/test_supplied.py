@@ -173,6 +173,15 @@ def test_orders_cover_just_the_hours_that_the_day_has(stored, hours):
     assert (len(after.merit_orders), len(after.flexible)) == (hours, hours > 9)
 
 
+@pytest.mark.parametrize("last", [16, 24, 48])
+def test_orders_for_a_part_of_the_day_must_say_how_long_their_periods_are(last):
+    rows = [(MONDAY, period, "A", "sell", 0, 8) for period in range(9, last + 1)]
+    with pytest.raises(InputError, match=r"row 2, column 'period'.* or add the column mtu_minutes"):
+        read("orders", csv("day,period,zone,side,price,volume", rows))
+    stated = supply("orders", csv("day,period,zone,side,price,volume,mtu_minutes", [(*row, 15) for row in rows]))
+    assert energy(changed(market(), stated))[0].sum() == approx(8 * len(rows) / 4)
+
+
 def test_orders_are_added_under_fresh_names_or_replace_the_zones_own():
     hubs = {"hubs": [{"id": "A1", "area": "A", "nemo": "N"}], "price_max": 32}
     once = changed(market(zone_a=hubs), supply("orders", orders()))
