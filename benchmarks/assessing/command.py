@@ -14,7 +14,7 @@ from benchmarks.assessing.versions import EARLIER, NOW, Version, installed
 from benchmarks.measuring import HEADER, Row
 
 TIMES_FASTER = 6
-CASES = {"one": ("One change", WINDOW[3:4]), "several": ("Three changes, negative together", WINDOW[3:])}
+CASES = {"one": ("One change", WINDOW[3:4]), "several": ("Two changes, negative together", WINDOW[3::2])}
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=4, help="with up to 8, no trial stops early")
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument("--small", action="store_true", help="try the benchmark itself, on small days")
+    parser.add_argument("--kind", choices=["plain", "small"], default="plain", help="of the days that both read")
+    parser.add_argument("--today", action="store_true", help="also on today's days, which only this checkout reads")
     parser.add_argument("--beside", default=EARLIER, metavar="COMMIT")
     options = parser.parse_args()
     earlier = installed(options.beside)
     with tempfile.TemporaryDirectory() as name:
-        kinds = ("small", "small") if options.small else ("plain", "today")
-        plain, today = (days(kind, options.days, Path(name, str(number))) for number, kind in enumerate(kinds))
+        plain = days(options.kind, options.days, Path(name, "both"))
+        today = days("today", options.days, Path(name, "today")) if options.today else None
         print(HEADER)
         for title, changes in map(CASES.__getitem__, options.cases):
             before, now = (assess(version, plain, changes) for version in (earlier, NOW))
@@ -46,7 +47,8 @@ def main() -> None:
             if before.verdicts != now.verdicts:
                 measured += f"; the verdicts were {', '.join(before.verdicts)}, and are {', '.join(now.verdicts)}"
             print(Row(f"{title}, for each trial and day", measured, f"{TIMES_FASTER} times", faster >= TIMES_FASTER))
-            print(Row("The same on today's days", str(assess(NOW, today, changes))), flush=True)
+            if today:
+                print(Row("The same on today's days", str(assess(NOW, today, changes))))
 
 
 def assess(version: Version, history: Path, changes: Sequence[Change]) -> Assessed:

@@ -35,16 +35,20 @@ def finer_curves(factor: float) -> Change:
     return change("More price steps in every curve", "scale_usage", product="curves", factor=factor)
 
 
+def more_constraints(factor: float) -> Change:
+    return change("More network constraints", "scale_usage", product="flow_based_rows", factor=factor)
+
+
 CABLE = {"from": "FR", "to": "IE_SEM", "forward": 700, "backward": 700, "loss": 0.03}
 WINDOW = [
     change("A cable from France to Ireland", "add_line", **CABLE),
     change("A second zone in Germany", "split_zone", zone="DE_LU", new_zone="DE_N", share=0.4, capacity=12_000),
     change("Scalable orders in place of minimum income", "replace_product", product="mic", by="scalable"),
     change("Half as many blocks again", "scale_usage", product="blocks", factor=1.5),
-    change("A quarter more network constraints", "scale_usage", product="flow_based_rows", factor=1.25),
+    more_constraints(1.25),
     finer_curves(6),
 ]
-AMENDED = finer_curves(1.5)
+AMENDED = more_constraints(1.15)  # the window is still contested, so most trials are wanted again
 
 
 def days(kind: str, count: int, into: Path) -> Path:

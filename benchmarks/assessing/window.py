@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -69,38 +70,29 @@ def _is_partial(trial: dict[str, Any]) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("server", metavar="SERVER")
-    parser.add_argument(
-        "--kind",
-        choices=["plain", "today", "small"],
-        default="plain",
-        help="of day; the earlier commit cannot read today's",
-    )
+    parser.add_argument("--kind", choices=["today", "plain", "small"], default="today", help="of day")
     parser.add_argument("--days", type=int, default=12)
-    parser.add_argument("--earlier-days", type=int, default=2, help="0 leaves the earlier commit out")
-    parser.add_argument("--beside", default=EARLIER, metavar="COMMIT")
-    parser.add_argument("--no-amendment", action="store_true")
+    parser.add_argument("--beside", nargs="?", const=EARLIER, metavar="COMMIT", help="compare, and amend nothing")
     options = parser.parse_args()
+    if options.beside and options.kind == "today":
+        parser.error("An earlier commit cannot read today's days. Add --kind plain.")
+    installation = partial(_installation, options.server, options.kind, options.days)
     print(HEADER)
-    with _installation(NOW, options.server, options.kind, options.days) as (server, clerk):
-        first, cleared = _assess(server, clerk), _cleared(clerk)
-        print(*_rows(first, cleared), sep="\n", flush=True)
-        if not options.no_amendment:
+    with installation(NOW) as (server, clerk):
+        now, cleared = _assess(server, clerk), _cleared(clerk)
+        print(*_rows(now, cleared), sep="\n", flush=True)
+        if not options.beside:
             clerk("amend", AMENDED)
-            print(*_amended(_assess(server, clerk), _cleared(clerk) - cleared), sep="\n", flush=True)
-    if options.earlier_days and options.kind != "today":
-        with _installation(installed(options.beside), options.server, options.kind, options.earlier_days) as running:
-            earlier = _assess(*running)
-        print(Row(f"At {options.beside}", f"{earlier}; {earlier.meter.peak_gigabytes:.2f} GB"))
-        print(
-            Row(
-                "A year then, beside now",
-                f"{earlier.hours:.1f} h / {first.hours:.1f} h = {earlier.hours / first.hours:.1f}",
-            )
-        )
+            print(*_amended(_assess(server, clerk), _cleared(clerk) - cleared), sep="\n")
+            return
+    with installation(installed(options.beside)) as (server, clerk):
+        then = _assess(server, clerk)
+    print(Row(f"At {options.beside}", f"{then}; {then.meter.peak_gigabytes:.2f} GB"))
+    print(Row("A year then, beside now", f"{then.hours:.1f} h / {now.hours:.1f} h = {then.hours / now.hours:.1f}"))
 
 
 @contextmanager
-def _installation(version: Version, postgres: str, kind: str, count: int) -> Iterator[tuple[Server, Clerk]]:
+def _installation(postgres: str, kind: str, count: int, version: Version) -> Iterator[tuple[Server, Clerk]]:
     with database(postgres) as url, tempfile.TemporaryDirectory() as name, Processes(folder := Path(name)) as processes:
         processes.start("broker", get_binary_path(), "--port", "0", "--unixsocket", folder / "broker", "--save", "")
         server = Server(version, folder, {"DATABASE_URL": url, "REDIS_URL": f"redis+socket://{folder}/broker"})
@@ -149,7 +141,7 @@ def _amended(second: Assessed, cleared: int) -> Iterator[Row]:
     for touched, name in ((True, "with"), (False, "without")):
         trials = [trial for trial in second.trials if (AMENDED["title"] in trial["titles"]) == touched]
         again = [run["engine_seconds"] > 0 for trial in trials for run in trial["runs"]]
-        wanted = () if touched else ("None", not any(again))
+        wanted = () if touched else ("None", bool(again) and not any(again))
         yield Row(f"Runs {name} that request", f"{sum(again)} of {len(again)} were repeated", *wanted)
 
 
