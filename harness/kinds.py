@@ -88,8 +88,8 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
 
 
-def _network(day: object) -> Session:
-    return day.market.network if isinstance(day, Stream) else cast(Session, day)
+def _network(day: Session | Stream) -> Session:
+    return day.market.network if isinstance(day, Stream) else day
 
 
 def _unforced(day: SomeDay) -> SomeDay:

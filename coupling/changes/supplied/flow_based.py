@@ -90,12 +90,12 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         columns = {rows.zones.id[zone].casefold(): number for number, zone in enumerate(given.zones)}
 
         # For each zone of the session, the table's column.
-        own = ints(columns[zone.casefold()] if zone in self.zones else NONE for zone in session.zones.id)
-        old = self._replaced_regions(session, own != NONE)
-        followers = followers_in(session, own != NONE)
+        supplied = self._supplied(session)
+        own = np.where(supplied, ints(columns.get(zone.casefold(), NONE) for zone in session.zones.id), NONE)
+        old, followers = self._replaced_regions(session, supplied), followers_in(session, supplied)
         hubs = self._hubs(session, followers)
         session = with_lines_for(session, hubs)
-        changed = self._coupled(session, own != NONE, old, hubs, _allocated(given, own, overlay))
+        changed = self._coupled(session, supplied, old, hubs, _allocated(given, own, overlay))
         changed = with_virtual_zones(changed, _landings(changed, hubs))
         column = np.pad(own, (0, len(changed.zones) - len(own)), constant_values=NONE)
         column[[each.zone for each in followers]] = column[[each.leader for each in followers]]
@@ -110,6 +110,10 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
         for follower in followers:
             region = with_limits(region, changed, follower)
         return with_ways_to_hosts(with_region(changed, region), region.id)
+
+    def _supplied(self, session: Session) -> Bools:
+        """A stored virtual zone may have its hub's name, and no border to show where it lies."""
+        return np.isin(session.zones.id, [*self.zones, *(hub.name for hub in self._hubs(session, ()))])
 
     def _hubs(self, session: Session, followers: Sequence[Follower]) -> list[Hub]:
         """They go with their bidding zones."""
@@ -187,7 +191,7 @@ class SupplyFlowBased(TableOperation, NetworkOperation, frozen=True, kw_only=Tru
 
     def preview_note(self, after: Session) -> str:
         ids, lines, supplied = after.zones.id, after.lines, np.isin(after.zones.id, self.zones)
-        followers = followers_in(after, supplied)
+        followers = followers_in(after, self._supplied(after))
         found = {
             "These lines stay beside the region": lines.where(supplied[lines.from_zone] & supplied[lines.to_zone]).id,
             "These zones are not in the table, and take the factors of a zone like them": [

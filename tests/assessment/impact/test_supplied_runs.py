@@ -104,3 +104,12 @@ def test_supplied_orders_get_no_surplus_and_are_not_called_made_up(world):
     simulate()
     found = {(each["surplus"], each["surplus_basis"]) for each in explanation.effects(assessment).values()}
     assert found == {(None, explanation.SUPPLIED)}
+
+
+def test_a_trial_run_of_a_narrower_price_limit_says_why_it_ends(world):
+    data_set = world.data_set()
+    rfc = world.draft(operations=[{"op": "set_price_limits", "price_max": 100}])
+    own = starting.try_request(world.staff, rfc, data_set=data_set)
+    run_measurements()
+    assert "narrower price limit cannot be tried" in world.client(world.staff).get(own.get_absolute_url()).text
+    assert not Measurement.objects.exclude(after_effort=None).exists()

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -91,6 +92,15 @@ def test_jao_s_hubs_get_their_line_once(lines):
     after = changed(market(["BE", "DE_LU"], lines, "BE", "DE_LU"), operation, operation)
     assert (len(after.lines), sorted(landings(after).values())) == (1, ["BE", "DE_LU"])
     assert exports(after, "BE") == approx([200 + 300] * 24)  # as when the same file is imported
+
+
+def test_a_stored_virtual_zone_with_a_hub_s_name_needs_no_border():
+    operation = supply("flow_based", as_served(core_rows(), "json"), region="Core")
+    once = changed(market(["BE", "DE_LU"], [], "BE", "DE_LU"), operation)
+    [region], zones = once.regions, replace(once.zones, id=("BE", "DE_LU", "ALBE", "ALDE"))
+    anywhere = replace(region, borders=np.array(list(combinations(range(4), 2))), intuitive=np.zeros(6, dtype=bool))
+    again = changed(replace(once, zones=zones, regions=(anywhere,)), operation)
+    assert again.regions[0].ptdf.tolist() == region.ptdf.tolist()
 
 
 def test_a_hub_follows_its_cable_to_the_other_half_of_a_split_zone():
