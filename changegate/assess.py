@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -115,8 +116,6 @@ class Assessor:
     def __init__(self, options: argparse.Namespace, progress: Progress, ours: cores.Cores) -> None:
         """Reads and checks every file before anything is cleared."""
         self.options, self.progress = options, progress
-        notes: list[str] = []
-        self.changes: list[tuple[Path, Change]] = [(path, read_change(path, notes)) for path in options.change]
         streams = _stream_paths(options.history)
         if streams and options.within_europe:
             raise InputError("--within-europe completes auctions, and these are streams", file=str(options.history))
@@ -124,6 +123,9 @@ class Assessor:
             raise InputError("--quality judges an auction's search, and these are streams", file=str(options.history))
         self.engine: str = CONTINUOUS if streams else options.engine
         self.kind, paths = kind_of(self.engine), streams or session_paths(options.history)
+        notes: list[str] = []
+        stored = cache(lambda: [zone for day in read_days(paths[-1:], self.engine, ours) for zone in day.usage.zones])
+        self.changes: list[tuple[Path, Change]] = [(path, read_change(path, notes, stored)) for path in options.change]
         days = list(self._track(read_days(paths, self.engine, ours), len(paths), "Reading"))
         for path, change in self.changes:
             with naming(path):

@@ -84,7 +84,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
     peak_load_percent: float | None = None  # for a stream
     completed: bool = False  # by a made-up rest of Europe, before the baseline
     left_out: tuple[str, ...] = ()  # of that rest
-    guarded: bool = False  # a party's own trial run of a change to the network: see `coupling.changes.trial_runs`
+    guarded: bool = False  # a party's own trial run of a change to limits: see `coupling.changes.trial_runs`
 
     @property
     def is_counted(self) -> bool:

@@ -24,7 +24,8 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_output("--out", options.out, {"the session": options.session, "the change": options.change})
     on_tables: list[str] = []
-    change, session = read_change(options.change, on_tables), read_session(options.session)
+    session = read_session(options.session)
+    change = read_change(options.change, on_tables, lambda: session.zones.id)
     for note in on_tables:
         print(f"Note: {note}", file=sys.stderr)
     with documents.naming(options.change):

@@ -1,11 +1,18 @@
 """What keeps a party's trial run from telling of other parties' orders. It looks at the network alone."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from coupling.changes.base import BaseOperation
+from coupling.changes.zones.price_limits import SetPriceLimits
 from coupling.errors import InputError
 from coupling.session import Session
+
+
+def needs_guard(change: Iterable[BaseOperation]) -> bool:
+    return any(each.changes_topology or isinstance(each, SetPriceLimits) for each in change)
 
 
 def unforced(session: Session) -> Session:

@@ -1,7 +1,7 @@
 """Read a `change/1` file, and the tables that it names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
@@ -33,8 +33,13 @@ class TableFile(Struct, frozen=True, forbid_unknown_fields=True):
     code_page: str = ""
 
 
-def read_change(path: str | Path, notes: list[str] | None = None) -> Change:
-    """Its tables go on the shelf, and what was left out of them or assumed is added to `notes`."""
+def read_change(
+    path: str | Path, notes: list[str] | None = None, stored_zones: Callable[[], Sequence[str]] = tuple
+) -> Change:
+    """Its tables go on the shelf, and what was left out of them or assumed is added to `notes`.
+
+    Their zones take the names of the `stored_zones`, which are asked for only if there is a table.
+    """
     content = documents.read_bytes(Path(path), limits.CHANGE_FILE_BYTES)
     with documents.naming(path):
         data = documents.parse_json(content, limits.CHANGE_FILE_BYTES)
@@ -43,7 +48,7 @@ def read_change(path: str | Path, notes: list[str] | None = None) -> Change:
         for field in table_fields(kind).keys() & values.keys():
             with _at(path, f"operations[{number}].{field}"):
                 given = _table_file(values[field])
-            notes_on_it = _read_table(Path(path).parent, given, kind, field, values)
+            notes_on_it = _read_table(Path(path).parent, given, kind, field, values, stored_zones())
             (notes if notes is not None else []).extend(notes_on_it)
     with documents.naming(path):
         change = change_from_data(data)
@@ -87,13 +92,15 @@ def _table_file(value: object) -> TableFile:
 
 
 def _read_table(
-    folder: Path, given: TableFile, kind: type[BaseOperation], field: str, values: dict[str, Any]
+    folder: Path, given: TableFile, kind: type[BaseOperation], field: str, values: dict[str, Any], stored: Sequence[str]
 ) -> list[str]:
     """Puts the table's hash in place of its path."""
     zones = [zone for zone in values["zones"] if isinstance(zone, str)] if isinstance(values.get("zones"), list) else []
     conventions = Conventions(given.date_order, given.decimal_mark, given.code_page)
     try:
-        table = read_supplied(table_fields(kind)[field], sources_at([folder / given.file]), conventions, zones)
+        table = read_supplied(
+            table_fields(kind)[field], sources_at([folder / given.file]), conventions, [*stored, *zones]
+        )
     except InputError as error:
         raise InputError(_with_keys(str(error), field)) from None
     values |= with_table(kind, values, table.summary) | {field: shelf.keep(table.packed)}

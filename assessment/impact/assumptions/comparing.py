@@ -93,7 +93,7 @@ def _of_requests(then: Mapping[str, Specification], now: Mapping[str, Specificat
 def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
     if then.baseline != now.baseline:
         yield from _of_baseline(then.baseline, now.baseline)
-    if gone := _without(then.days, now.days):
+    if gone := without(then.days, now.days):
         days = listed(map(in_words, gone)) if len(gone) <= DAYS_NAMED else counted(len(gone), "day")
         yield f"The market data of {days} was corrected or withdrawn."
     if corrected := [name for name in then.production if (name, then.production[name]) not in now.production.items()]:
@@ -112,17 +112,17 @@ def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
 
 
 def _of_baseline(then: Sequence[Applied], now: Sequence[Applied]) -> Iterator[str]:
-    gained, lost = _without(now, then), _without(then, now)
+    gained, lost = without(now, then), without(then, now)
     redated = [each for each in gained if any(each.operations == other.operations for other in lost)]
     if redated or not (gained or lost):
         yield "The accepted changes in its baseline go live on other days."
-    if joined := _without(gained, redated):
+    if joined := without(gained, redated):
         yield f"Its baseline lacks {listed(joined)}, which will be in force by the go-live."
     if left := [each for each in lost if all(each.operations != other.operations for other in redated)]:
         yield f"Its baseline has {listed(left)}, which will not be in force at the go-live."
 
 
-def _without(these: Iterable[Any], those: Iterable[Any]) -> list[Any]:
+def without(these: Iterable[Any], those: Iterable[Any]) -> list[Any]:
     """Equal items count one by one: two requests may ask for the same, and a day may have several auctions."""
     left = list(these)
     for each in those:

@@ -9,6 +9,7 @@ from django.db import models
 
 from assessment.market_data.models import DataSet, StoredSession
 from core.memo import Related
+from coupling.changes.trial_runs import needs_guard
 from harness.kinds import AnyKind, kind_of
 from harness.recipe import VERSIONS, Recipe, Setup, counts_compare, seed_of_draw
 from harness.rules.baseline import DatedChange, operations_on
@@ -110,7 +111,7 @@ class Basis(models.Model):
             after=after,
             time_limit=self.thresholds.longest_seconds,
             peak_load_percent=self.threshold_values.get("peak_load_percent"),
-            guarded=bool(self.owner) and any(operation.changes_topology for operation in change),
+            guarded=bool(self.owner) and needs_guard(change),
         )
         return recipe.within_europe() if self.coverage and self.coverage.completed else recipe
 

@@ -296,6 +296,28 @@ def change_file(folder, content, **operation):
     return folder / "change.json"
 
 
+def test_a_table_s_zones_take_the_stored_names(tmp_path):
+    stored = session_from_data(
+        json.loads(encode_session(market()).replace(b'"A"', b'"DE-LU"').replace(b'"B"', b'"Nord"'))
+    )
+    (tmp_path / "day.json").write_bytes(encode_session(stored))
+    (tmp_path / "lines.csv").write_bytes(capacities(ends=("10Y1001A1001A82H", "NORD")))
+    change = {"format": "change/1", "operations": [{"op": "supply_capacities", "table": "lines.csv"}]}
+    (tmp_path / "change.json").write_text(json.dumps(change))
+    assert (
+        main(
+            [
+                "apply",
+                *(str(tmp_path / name) for name in ("day.json", "change.json")),
+                "--out",
+                str(tmp_path / "out.json"),
+            ]
+        )
+        == 0
+    )
+    assert from_a_to_b(read_session(tmp_path / "out.json")) == HOURS
+
+
 def test_apply_reads_the_table_beside_the_change_file(tmp_path):
     (tmp_path / "day.json").write_bytes(encode_session(market()))
     table = capacities(["03/04/2026"])
