@@ -17,7 +17,6 @@ from assessment.performance.production import on_record
 from assessment.studies.wording import grounds
 from core.memo import remembered
 from core.wording import counted, in_words, listed
-from harness.rules.verdict import HISTORICAL
 from rfc.choices import State
 from rfc.models import Request
 from voting.models import Decision, Matter
@@ -60,13 +59,12 @@ def projections_in(report: Snapshot) -> list[Projection]:
     found = []
     for trial in (report["assessment"] or {}).get("trials", ()):
         for _, market in by_market(trial):
-            scenarios = {each["key"]: each for each in market["scenarios"]}
-            past, ahead = scenarios[HISTORICAL], scenarios.get("near_future", {})
+            past, ahead = market["scenarios"][0], market["scenarios"][-1]  # the historical one, and the near future
             if past.get("projected") and past["mean_after_seconds"] and not past["sessions_left"]:
                 times = past["mean_before_seconds"], past["mean_after_seconds"]
                 slowest = max(each["after"] or 0 for each in past["timings"])
                 head = market["market"], frozenset(trial["requests"])
-                found.append(Projection(*head, *times, slowest, ahead.get("mean_after_seconds"), trial["marginal"]))
+                found.append(Projection(*head, *times, slowest, ahead["mean_after_seconds"], trial["marginal"]))
     return found
 
 

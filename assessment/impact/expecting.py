@@ -27,6 +27,7 @@ def expected(
     """It leaves out what has been cleared before."""
     market, own, stored = data_set.algorithm, [rfc.pk for rfc in requests], list(data_set.sessions.all())
     basis = Assessment(data_set=data_set, baseline=baseline.changes_for(market, go_live, own))
+    basis.party_id = int(owner) if owner else None  # a trial run has a recipe of its own
     basis.setup = baseline.setup_for(market, go_live, own, estimate=bool(owner))
     history = choose_history([each.delivery_day for each in stored], clock.today(), starting.seed_of(data_set), sample)
     sessions = starting.freeze(basis, history, stored)

@@ -42,7 +42,11 @@ def paths(world):
 
 
 def _requests(world):
-    decided = world.decided(go_live=in_days(1200), title=LONG, description=LONG)
+    """Production was over its limit on the stored day, so only a change that saves work can pass."""
+    decided = world.checked(go_live=in_days(1200), title=LONG, description=LONG)
+    world.assessed(decided.window, {decided: -20})
+    world.decide(world.ballot(decided.window))
+    decided = fresh(decided)
     publish(world.secretariat, decided)
     escalating.challenge(world.voters[1], decided, grounds=LONG)
     consulted = world.checked(go_live=in_days(1400))
@@ -52,7 +56,7 @@ def _requests(world):
     )
     light, heavy = world.checked(go_live=in_days(1600)), world.checked(go_live=in_days(1600), title=LONG)
     earlier = list(Simulation.objects.values_list("pk", flat=True))
-    negative = world.assessed(light.window, {heavy: 70})
+    negative = world.assessed(light.window, {light: -20, heavy: 90})
     for simulation in Simulation.objects.exclude(pk__in=earlier):
         simulating.SIMULATING.attempt(simulation.pk)
     world.own_ballot(world.submitted(**BUG_FIX | {"go_live": in_days(30)}))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import lru_cache
 
 from django.db.models import F
 from django.urls import reverse
@@ -19,7 +18,11 @@ from voting import projections
 from voting.rules.projections import Errors, Projection, summarise
 
 LIVE = (str(State.IMPLEMENTED.label), register.IN_FORCE, register.ENDED)
-REPORTS_KEPT = 2_000
+
+Edition = tuple[int, str, datetime]  # its id, request and time. A restored backup may reuse an id
+
+# An edition never changes, and holds the times of every session. So each is read once, and a few figures are kept.
+_READ: dict[Edition, list[Projection]] = {}
 
 
 def lines(rfc: Request | None = None) -> list[Data]:
@@ -28,25 +31,26 @@ def lines(rfc: Request | None = None) -> list[Data]:
     reports = register.latest_editions().filter(decision__in=projections.acceptances()).order_by("decision")
     reports = reports.filter(decision__request=rfc) if rfc else reports.filter(decision__request__in=requests())
     basis = F("decision__motion__ballot__assessment")
-    rows = reports.annotate(of=basis).values_list("decision__request__reference", "pk", "created_at", "of")
-    latest = {reference: rest for reference, *rest in rows}
+    rows = reports.annotate(of=basis).values_list("pk", "decision__request__reference", "created_at", "of")
+    latest = {reference: ((pk, reference, at), of) for pk, reference, at, of in rows}
+    decided = [(own, *latest[own.reference]) for own in known if own.reference in latest]
     projecting = Assessment.objects.exclude(production_values=None).in_brief()
-    assessments = projecting.in_bulk({of for *_, of in latest.values() if of})
+    assessments = projecting.in_bulk({of for *_, of in decided if of})
     PARTS.load(assessments.values())
-    found = []
-    for own in known:
-        report, published_at, of = latest.get(own.reference, (None, None, None))
-        if assessment := assessments.get(of):
-            made = _projections_in(report, own.reference, published_at)
-            path = reverse("public-request", args=[own.reference])
-            found += [line | {"path": path} for line in projections.compared(own, made, assessment, known)]
+    _read([edition for _, edition, of in decided if of in assessments])
+    found = [
+        line | {"path": reverse("public-request", args=[own.reference])}
+        for own, edition, of in decided
+        if of in assessments
+        for line in projections.compared(own, _READ[edition], assessments[of], known)
+    ]
     return withheld([line for line in found if not line["made_up"]] or found)
 
 
-@lru_cache(maxsize=REPORTS_KEPT)
-def _projections_in(report: int, reference: str, published_at: datetime) -> list[Projection]:
-    """An edition holds the times of every session, and never changes. A restored backup may reuse its number."""
-    return projections.projections_in(Report.objects.get(pk=report).content)
+def _read(editions: Sequence[Edition]) -> None:
+    new = {edition[0]: edition for edition in editions if edition not in _READ}
+    for pk, content in Report.objects.filter(pk__in=new).values_list("pk", "content").iterator(chunk_size=10):
+        _READ[new[pk]] = projections.projections_in(content)
 
 
 def errors_of(found: Sequence[Data]) -> Errors | None:
