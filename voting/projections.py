@@ -63,8 +63,12 @@ def projections_in(report: Snapshot) -> list[Projection]:
             if past.get("projected") and past["mean_after_seconds"] and not past["sessions_left"]:
                 times = past["mean_before_seconds"], past["mean_after_seconds"]
                 slowest = max(each["after"] or 0 for each in past["timings"])
-                head = market["market"], frozenset(trial["requests"])
-                found.append(Projection(*head, *times, slowest, ahead["mean_after_seconds"], trial["marginal"]))
+                head = market.get("market", ""), frozenset(trial["requests"])
+                found.append(
+                    Projection(
+                        *head, *times, slowest, ahead["mean_after_seconds"], past["marginal"] or ahead["marginal"]
+                    )
+                )
     return found
 
 
