@@ -1,41 +1,103 @@
-"""Whether the count of effort follows processor time, over sizes of day and kinds of change.
+"""Whether the count of effort follows processor time, for every operation on a European day.
 
-Usage: python -m benchmarks.effort
+Usage: python -m benchmarks.effort [--day DATE] [--seed N] [--runs N] [--only OP ...]
 """
 
-from dataclasses import replace
+import argparse
+import gc
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
+from functools import cache, partial
 
+from benchmarks.effort_cases import CASES, Case
 from coupling.auction.clearing import clear
-from coupling.generator import EUROPE, EVERY_PRODUCT, SMALL, Recipe, generate_session
+from coupling.auction.parameters import Parameters, parameters_from_data
+from coupling.changes.apply import apply_operations
+from coupling.changes.running import SetParameter
+from coupling.changes.specification import Operation
+from coupling.generator import EVERY_PRODUCT, generate_session
+from coupling.session import Session
 
-RUNS = 3  # the least time counts, since other work on the machine only ever adds to it
-HOURLY_EUROPE = replace(EUROPE, mtu_minutes=60)
+TOLERANCE = 0.15
+BATCH = 6  # cases that share a timing of the day before them: a machine's speed drifts over minutes
+HEADER = "| Operation | Case | Count | Processor time | Difference | Met |\n|---|---|---|---|---|---|"
 
-
-def recipes() -> dict[str, Recipe]:
-    days = {}
-    for name, recipe in {"Small": SMALL, "Every product": EVERY_PRODUCT, "Hourly Europe": HOURLY_EUROPE}.items():
-        days[name] = recipe
-        days[f"{name}, 5 times the steps"] = replace(recipe, steps=5 * recipe.steps)
-        days[f"{name}, 10 times the blocks"] = replace(recipe, blocks=10 * recipe.blocks)
-        days[f"{name}, quarter-hours"] = replace(recipe, mtu_minutes=15)
-    days["Hourly Europe, 5 times the flow-based rows"] = replace(HOURLY_EUROPE, flow_based_rows=500)
-    days["Hourly Europe, no flow-based rows"] = replace(HOURLY_EUROPE, flow_based_rows=0)
-    days["Hourly Europe, no storage"] = replace(HOURLY_EUROPE, storage_orders=0)
-    days["Hourly Europe, 5 times the storage"] = replace(HOURLY_EUROPE, storage_orders=1000)
-    return days
+Scenario = tuple[Session, Parameters]
 
 
-def main() -> None:
-    print("| Day | Processor time, s | Effort | Microseconds to a unit |\n|---|---|---|---|")
-    for name, recipe in recipes().items():
-        session = generate_session(date(2027, 2, 3), 1, recipe)
-        results = [clear(session, first_solution=True, settle_ties=False) for _ in range(RUNS)]
-        (effort,) = {result.first_solution_effort for result in results}
-        seconds = min(result.first_solution_processor_seconds for result in results)
-        print(f"| {name} | {seconds:.3f} | {effort:,} | {1e6 * seconds / effort:.2f} |", flush=True)
+@dataclass(frozen=True)
+class Comparison:
+    case: Case
+    by_count: float  # after over before
+    by_time: float
+
+    @property
+    def difference(self) -> float:
+        return self.by_count / self.by_time - 1
+
+    @property
+    def met(self) -> bool:
+        return abs(self.difference) <= TOLERANCE
+
+    def __str__(self) -> str:
+        figures = f"{self.by_count:.2f} | {self.by_time:.2f} | {self.difference:+.0%}"
+        return f"| `{self.case.change['op']}` | {self.case.name} | {figures} | {'yes' if self.met else '**no**'} |"
+
+
+def scenario(session: Session, operations: Sequence[Operation], seed: int) -> Scenario:
+    values = {each.name: each.value for each in operations if isinstance(each, SetParameter)}
+    return apply_operations(session, operations, seed), parameters_from_data(values)
+
+
+def compare(cases: Sequence[Case], day: date, seed: int, runs: int) -> Iterator[Comparison]:
+    generate = cache(partial(generate_session, day, seed))
+    for batch in _batches(cases):
+        before = scenario(generate(batch[0].recipe), batch[0].baseline(), seed)
+        afters = [scenario(before[0], case.operations(before[0]), seed) for case in batch]
+        (effort, seconds), *changed = _measure([before, *afters], runs)
+        for case, (effort_after, seconds_after) in zip(batch, changed, strict=True):
+            yield Comparison(case, effort_after / effort, seconds_after / seconds)
+
+
+def _batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
+    while cases:
+        batch = [case for case in cases if (case.recipe, case.before) == (cases[0].recipe, cases[0].before)][:BATCH]
+        cases = [case for case in cases if case not in batch]
+        yield batch
+
+
+def _measure(scenarios: list[Scenario], runs: int) -> Iterator[tuple[int, float]]:
+    """They take turns. The least time counts, since other work on the machine only ever adds to it."""
+    for results in zip(*([_first_solution(*each) for each in scenarios] for _ in range(runs)), strict=True):
+        (effort,) = {effort for effort, _ in results}
+        yield effort, min(seconds for _, seconds in results)
+
+
+def _first_solution(session: Session, parameters: Parameters) -> tuple[int, float]:
+    gc.collect()
+    result = clear(session, parameters=parameters, first_solution=True, settle_ties=False)
+    return result.first_solution_effort, result.first_solution_processor_seconds
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--day", type=date.fromisoformat, default=date(2027, 2, 3))
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--runs", type=int, choices=range(1, 10), default=2)
+    parser.add_argument("--only", nargs="+", metavar="OP", choices=sorted({case.change["op"] for case in CASES}))
+    asked = parser.parse_args()
+    cases = [case for case in CASES if not asked.only or case.change["op"] in asked.only]
+    clear(generate_session(asked.day, asked.seed, EVERY_PRODUCT), first_solution=True)  # loads the engine
+    print(HEADER)
+    missed = 0
+    for comparison in compare(cases, asked.day, asked.seed, asked.runs):
+        print(comparison, flush=True)
+        missed += not comparison.met
+    print(f"\n{len(cases) - missed} of {len(cases)} are within {TOLERANCE:.0%}.")
+    return int(missed > 0)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from coupling.auction import effort
 from coupling.auction.evaluation.evaluator import Evaluator
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.model.binaries import ZERO, Binaries
@@ -29,7 +30,7 @@ def search(session: Session, incumbent: Incumbent) -> float:
     ordered = ordering.session
     markets = ReserveMarkets(ordered, ordered.reserves) if ordered.reserves else None
     whole = _with_flexible_as_blocks(markets.session if markets else ordered)
-    binaries = Binaries(Program(whole))
+    binaries = _build(whole, incumbent)
 
     def to_solution(priced: Priced) -> Solution:
         found = _solution(binaries.program, priced)
@@ -39,7 +40,7 @@ def search(session: Session, incumbent: Incumbent) -> float:
     evaluator = Evaluator(binaries, incumbent, to_solution)
     bound = Tree(evaluator).search()
     while incumbent.solution is None and incumbent.may_run and evaluator.shortage.has_losers:
-        binaries = Binaries(Program(evaluator.shortage.without_losers(incumbent.journal)))
+        binaries = _build(evaluator.shortage.without_losers(incumbent.journal), incumbent)
         evaluator = Evaluator(binaries, incumbent, to_solution)
         bound = max(bound, Tree(evaluator).search())
     if not incumbent.budget.breaks_ties:
@@ -60,6 +61,11 @@ def search(session: Session, incumbent: Incumbent) -> float:
             break
         incumbent.journal.note("tie_unresolved")
     return bound
+
+
+def _build(session: Session, incumbent: Incumbent) -> Binaries:
+    incumbent.effort += effort.of_program(session)
+    return Binaries(Program(session))
 
 
 def _break_ties(binaries: Binaries, priced: Priced, budget: TieBudget) -> tuple[Priced, Journal]:

@@ -1,46 +1,85 @@
 """A deterministic measure of work. See docs/engine.md, and `python -m benchmarks.effort` for its check.
 
-The weights make one unit about a microsecond of processor time. They are part of an engine's version.
+The weights are fitted so that one unit is about a microsecond of processor time. They are part of an engine's version.
+Nothing in the search reads the count: see `pace`.
 """
+
+from dataclasses import dataclass
 
 from coupling.session import Session
 
 
+@dataclass(frozen=True)
+class SimplexRun:
+    rows: int
+    size: int  # rows, columns and coefficients
+    steps: int
+    filling: int  # the steps from a cold start that only bring a column into the basis, and touch little
+    core: float  # the share of the rows that the basis ties together, so that a step in one touches them all
+    presolves: bool
+    weighs_edges: bool  # it starts by working out the steepest edges of a warm basis
+
+
 def of_session(session: Session) -> int:
-    """Ordering a session, building its program, and verifying one solution."""
-    factors = sum(region.ptdf.size for region in session.regions)
-    profiles = session.blocks.volume.size + session.complex.volume.size
-    reserves = 45_000 + 27 * len(session.reserves.offers) if session.reserves else 0
-    storage = 4 * len(session.storage) * session.periods
-    allocations = 3 * sum(region.lta.capacity.size for region in session.regions)
-    rest = 12_000 + reserves + storage + allocations
-    return rest + (60 * len(session.curves.volume) + 30 * factors + 10 * profiles) // 100
+    """Verifying one solution."""
+    orders = 0.065 * len(session.curves.volume) + 0.057 * _profiles(session)
+    storage = 2.3 * len(session.storage) * session.periods
+    reserves = 11 * len(session.reserves.offers) if session.reserves else 0
+    allocations = sum(region.lta.capacity.size for region in session.regions)
+    return round(orders + storage + reserves + 10 * _places(session) + 0.18 * _factors(session) + 16 * allocations)
 
 
-def of_simplex_run(iterations: int, size: int, reach: float) -> int:
-    """One run on a model of `size` rows, columns and coefficients, with the array work that prepares and reads it.
-
-    `reach` is the share of the model that an iteration touches. It is measured only where it can be large.
-    """
-    return 2_000 + size // 2 + iterations * (10 + size // 3_000 + int(size * reach) // 80)
+def of_program(session: Session) -> int:
+    """Ordering a session whose flexible orders are blocks, building its program, and reading a solution back."""
+    return round(3_500 + 0.156 * len(session.curves.volume) + 0.056 * _factors(session) + 0.031 * _profiles(session))
 
 
-def of_estimate_round(size: int) -> int:
-    """One round of the first-order method, on `size` rows, curves and coefficients."""
-    return 5_000 + size // 3
+def of_estimate_round(columns: int, size: int, factors: int) -> int:
+    """One round of the first-order method, on `size` rows, curves and coefficients of a program with these columns."""
+    return round(11_000 + 0.096 * columns + 0.076 * size + 0.081 * factors)
+
+
+def of_warm_model(size: int) -> int:
+    return round(1_400 + 0.3 * size)
+
+
+def of_revision(columns: int, curves: int, segments: int) -> int:
+    """Reading a warm model's solution against the whole program, and changing its rows, columns and pieces."""
+    return round(640 + 0.087 * columns + 1.4 * curves + 0.0055 * segments)
+
+
+def of_simplex_run(run: SimplexRun) -> int:
+    start = 140 + run.size * (0.08 + 0.24 * run.presolves) + 0.0035 * (run.core * run.rows) ** 2 * run.weighs_edges
+    full_step = run.size * (0.00013 + 0.005 * run.core**2 + 1.6e-7 * run.core * run.rows)
+    return round(start + 5 * run.steps + full_step * (run.steps - run.filling))
+
+
+def of_newton_step(unknowns: int, factors: int) -> int:
+    return round(0.69 * unknowns + 0.063 * factors)
+
+
+def of_price_problem(coefficients: int) -> int:
+    """Stating the conditions on prices, and trying a point's own duals."""
+    return round(1_300 + 0.044 * coefficients)
 
 
 def of_forecast(session: Session, moves: int) -> int:
     """A forecast of what each of these many moves would do to prices, welfare and the other orders."""
-    places, profiles = len(session.zones) * session.periods, session.blocks.volume.size + session.complex.volume.size
-    return 10_000 + 5 * places + profiles // 20 + moves * places // 150
-
-
-def of_plan(size: int, walks: int) -> int:
-    """A choice among the moves of a forecast, whose table of moves by conditions has `size` entries."""
-    return 1_000 + size // 100 + 1_500 * walks
+    return round(7_300 + (5 + 0.022 * moves) * _places(session) + 0.014 * _profiles(session))
 
 
 def of_pyomo_run(size: int) -> int:
     """One run on a model of `size` variables and constraints. Most of the time goes on handing it to the solver."""
-    return 5_000 + 100 * size
+    return 2_000 + 43 * size
+
+
+def _places(session: Session) -> int:
+    return len(session.zones) * session.periods
+
+
+def _factors(session: Session) -> int:
+    return sum(region.ptdf.size for region in session.regions)
+
+
+def _profiles(session: Session) -> int:
+    return session.blocks.volume.size + session.complex.volume.size

@@ -33,7 +33,8 @@ class Incumbent:
         self._processor_started = time.thread_time()
         self.solution: Solution | None = None
         self.journal = Journal()
-        self.work = self.effort = self.first_effort = 0
+        self.work = self.effort = self.first_effort = self.pace = self.first_pace = 0
+        self.counts_effort = True
         self.seconds_to_finish = 0.0  # reserved for the tie rules
         self.seconds_to_verify = 0.0
         self.first_seconds = math.nan
@@ -80,10 +81,11 @@ class Incumbent:
             raise OutOfBudgetError
         return seconds
 
-    def count(self, effort: int) -> None:
+    def count(self, effort: int, pace: int) -> None:
         """A run has finished."""
         self.work += 1
         self.effort += effort
+        self.pace += pace
 
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is better and valid."""
@@ -106,6 +108,7 @@ class Incumbent:
         if self.solution is None:
             self.first_seconds = time.perf_counter() - self._started
             self.first_processor_seconds = time.thread_time() - self._processor_started
-            self.first_effort = self.effort
+            self.first_effort, self.first_pace = self.effort, self.pace
+            self.counts_effort = False
         self.solution = solution
         return True

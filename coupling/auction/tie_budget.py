@@ -12,7 +12,8 @@ class TieBudget:
 
     def __init__(self, seconds_left: float) -> None:
         self._end = time.perf_counter() + seconds_left + GRACE
-        self.work = self.effort = 0
+        self.work = self.effort = self.pace = 0
+        self.counts_effort = False
 
     def allow_run(self) -> float:
         if (seconds := self._end - time.perf_counter()) <= 0:

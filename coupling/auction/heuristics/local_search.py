@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from coupling.auction import effort
+from coupling.auction import effort, pace
 from coupling.auction.evaluation.evaluator import Evaluator
 from coupling.auction.heuristics.move_choice import LEAST_MOVE_GAIN, Plan
 from coupling.auction.heuristics.moves import Forecast, Moves
@@ -50,13 +50,13 @@ class LocalSearch:
                 if failed is None or not self._reject_losers(fixings, failed, SAFETY * binaries.energy):
                     return
 
-    def improve(self, valid: Point, most_effort: float) -> None:
+    def improve(self, valid: Point, most_pace: float) -> None:
         """Try to beat this point. Only the last gain is submitted, since an exact solve costs several attempts."""
         if self._start and valid.welfare > self._start[0].welfare + LEAST_GAIN:
             self._stalled = 0
-        best, until = valid, self.incumbent.effort + most_effort
+        best, until = valid, self.incumbent.pace + most_pace
         with suppress(SolverError):
-            while self.incumbent.effort < until and self._stalled < PATIENCE and self.binaries.order_count:
+            while self.incumbent.pace < until and self._stalled < PATIENCE and self.binaries.order_count:
                 best = self._attempt(best) or best
         if best is not valid:
             self.repair(self.binaries.selection(best))
@@ -136,7 +136,8 @@ class LocalSearch:
     def _forecast(self, point: Point, safety: Floats, most: int) -> Forecast:
         self.incumbent.allow_run()
         forecast = self._moves.forecast(point, self._root_duals, safety, most)
-        self.incumbent.count(effort.of_forecast(self.binaries.program.session, len(forecast.order)))
+        sizes = self.binaries.program.session, len(forecast.order)
+        self.incumbent.count(effort.of_forecast(*sizes), pace.of_forecast(*sizes))
         return forecast
 
     def _plan(self, forecast: Forecast, tries: Floats, most: int) -> Plan:
@@ -148,7 +149,7 @@ class LocalSearch:
         plan.exchange(WALKS, most)
         if most > 1 or not len(plan.made):
             plan.take_easy_gains()
-        self.incumbent.count(effort.of_plan(forecast.by_prices.size, plan.walks))
+        self.incumbent.count(0, pace.of_plan(forecast.by_prices.size, plan.walks))  # effort ends at the first solution
         return plan
 
     def _apply(self, fixings: Fixings, forecast: Forecast, moves: Ints) -> Bools:

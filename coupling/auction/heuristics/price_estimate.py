@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import sparse
 
-from coupling.auction import effort
+from coupling.auction import effort, pace
 from coupling.auction.heuristics.splitting import SmoothedCurves, Variables, split
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.program import Point, Program
@@ -31,7 +31,8 @@ def estimate(program: Program, incumbent: Incumbent) -> Point:
     state = _Estimate(program)
     for _ in range(ROUNDS):
         incumbent.allow_run()
-        incumbent.count(effort.of_estimate_round(state.improve()))
+        size, factors = state.improve()
+        incumbent.count(effort.of_estimate_round(len(state.values), size, factors), pace.of_estimate_round(size))
     welfare = program.welfare(state.values, state.accepted)
     return Point(program.terms, state.values, state.accepted, state.duals, welfare, math.inf)
 
@@ -65,8 +66,8 @@ class _Estimate:
         for rows in (lta.rows, program.storage.in_turn):
             self._ignored[rows[rows != NONE]] = True
 
-    def improve(self) -> int:
-        """One round. Returns the size of the part of the program that it worked on."""
+    def improve(self) -> tuple[int, int]:
+        """One round. Returns the size of the part of the program that it worked on, and of its factors."""
         program, terms, parts, wholes = self.program, self.program.terms, self._parts, self._wholes
         rows, values = self._active_rows(), self.values
         active, most, reduced_cost = values[wholes], self._most, program.reduced_costs(self.duals, terms)
@@ -91,7 +92,7 @@ class _Estimate:
         variables = of_columns.join(self._slacks(rows, activity))
         required = np.where(terms.row_lower == program.row_upper, program.row_upper, 0)[rows]
         constant = activity - values[free] @ of_columns.coefficients - required
-        moved, self.accepted, self.duals[rows] = split(
+        moved, self.accepted, self.duals[rows], factors = split(
             variables, self._smoothed(rows), self.accepted, self.duals[rows], constant
         )
 
@@ -99,7 +100,7 @@ class _Estimate:
         share += np.divide(values[parts], active, out=np.zeros(len(share)), where=active > INACTIVE)
         values[parts] = (share * values[wholes]).clip(0, terms.upper[parts])
         self._smoothing /= 2
-        return len(rows) + len(self.accepted) + int(variables.coefficients.nnz)
+        return len(rows) + len(self.accepted) + int(variables.coefficients.nnz), factors
 
     def _smoothed(self, rows: Ints) -> SmoothedCurves:
         """A curve whose price is still changing keeps a wider smoothing."""

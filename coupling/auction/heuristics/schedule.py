@@ -21,7 +21,7 @@ class Heuristics:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._diver = evaluator, Diver(evaluator)
         self._local_search: LocalSearch | None = None  # on a large day
-        self._next_search, self._search_pause = 0, 1  # in effort; and in multiples of the first solution's
+        self._next_search, self._search_pause = 0, 1  # in pace; and in multiples of the first solution's
         self._next_retry, self._retry_pause = NODES_BEFORE_CARE, 1  # in nodes
         self._root: Point | None = None  # until its careful dive
 
@@ -40,12 +40,12 @@ class Heuristics:
     def between_nodes(self) -> None:
         """The local search alternates with the tree. After each run without gain, it waits twice as long."""
         incumbent, best = self._evaluator.incumbent, self._evaluator.best_selections
-        if not self._local_search or not best or incumbent.effort < self._next_search:
+        if not self._local_search or not best or incumbent.pace < self._next_search:
             return
         before = incumbent.welfare
-        self._local_search.improve(next(iter(best.values())).point, incumbent.first_effort)
+        self._local_search.improve(next(iter(best.values())).point, incumbent.first_pace)
         self._search_pause = 1 if incumbent.welfare > before else 2 * self._search_pause
-        self._next_search = incumbent.effort + self._search_pause * incumbent.first_effort
+        self._next_search = incumbent.pace + self._search_pause * incumbent.first_pace
 
     def at_node(self, fixings: Fixings, point: Point) -> None:
         """Dive at the root and at intervals: quickly until there is a solution, then carefully. In between, retry."""

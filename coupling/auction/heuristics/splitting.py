@@ -61,8 +61,11 @@ class SmoothedCurves:
 
 def split(
     variables: Variables, smoothed: SmoothedCurves, accepted: Floats, duals: Floats, constant: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The variables' values, the curves' volumes and the duals, nearer to an optimum at which each row sums to zero."""
+) -> tuple[Floats, Floats, Floats, int]:
+    """The variables' values, the curves' volumes and the duals, nearer to an optimum at which each row sums to zero.
+
+    Last comes the number of entries in the factors, which much of the work follows.
+    """
     supply, length = smoothed.supply, smoothed.length
     factors = _factorise(variables, supply.T @ sparse.diags_array(smoothed.step_size / length) @ supply)
     by_row, supply_by_row = variables.coefficients.T.tocsr(), supply.T.tocsr()
@@ -77,7 +80,7 @@ def split(
         accepted = accepted + OVER_RELAXATION * (new_accepted - accepted)
     if not np.isfinite(duals).all():
         raise SolverError("the estimate of the prices diverged")
-    return new_values, new_accepted, duals
+    return new_values, new_accepted, duals, factors.nnz
 
 
 def _factorise(variables: Variables, of_curves: sparse.sparray) -> SuperLU:

@@ -7,13 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.shifted_model import ShiftedModel
+from coupling.auction.model.simplex_meter import DEVEX, densities
 from coupling.auction.model.solver import Clock, Constraints, Status
 from coupling.session import Session
 from coupling.tables import Floats
 
 NUDGES = (5e-10, 5e-9)  # EUR/MWh: above the solver's tolerance here, and far below those of the prices and the ties
 DUAL_TOLERANCE = 1e-10
-DEVEX, RUNS_BEFORE_DEVEX = 1, 2  # steepest edge saves steps, but a short run spends longer setting it up
+RUNS_BEFORE_DEVEX = 2  # steepest edge saves steps, but a short run spends longer setting it up
 PROBES, ROWS_PROBED, FEW_STEPS = 6, 16, 100
 
 
@@ -48,11 +49,7 @@ class CoupledModel(ShiftedModel):
         """A few rows of the basis's inverse show its dense part. That is also the share of steps that land there."""
         if steps <= FEW_STEPS or self.highs.getModelStatus() != Status.kOptimal:
             return 0
-        count = self.highs.getNumRow()
-        probes = np.random.default_rng(0).integers(count, size=(PROBES, ROWS_PROBED))
-        solve = self.highs.getBasisTransposeSolve  # type: ignore[attr-defined]
-        sums = (solve(np.bincount(rows, minlength=count) * 1.0)[1] for rows in probes)
-        return float(np.mean([np.mean(each != 0) ** 2 for each in sums]))
+        return float(np.mean(densities(self.highs, PROBES, ROWS_PROBED) ** 2))
 
     def _charges_of(self, columns: sparse.csc_array) -> Floats:
         return super()._charges_of(columns) - self._random.uniform(*NUDGES, columns.shape[1])

@@ -7,14 +7,22 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from coupling.auction import effort
 from coupling.auction.model.cost_curves import CostCurves
+from coupling.auction.model.solver import Clock
 from coupling.tables import Floats, Ints
 
 DAMPING = 1e-7  # makes the system quasi-definite, so that any order of pivots will do
 
 
 def newton_prices(
-    curves: CostCurves, accepted: Floats, dual_price: Floats, rows: Ints, free: sparse.sparray, marginal: Ints
+    curves: CostCurves,
+    accepted: Floats,
+    dual_price: Floats,
+    rows: Ints,
+    free: sparse.sparray,
+    marginal: Ints,
+    clock: Clock,
 ) -> Floats:
     """Each curve's signed price. `rows` bind; `free` are the basic columns in them; `marginal` curves are basic."""
     segment, share = curves.at_volume(accepted)
@@ -33,5 +41,6 @@ def newton_prices(
         factors = splu((system + sparse.diags_array(damping)).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
     except RuntimeError:  # numerically singular
         return dual_price
+    clock.effort += effort.of_newton_step(len(damping), factors.nnz)
     step = factors.solve(np.pad(-excess, (0, free.shape[1])))
     return dual_price + supply @ step[: len(rows)] / curves.length

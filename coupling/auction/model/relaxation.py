@@ -3,11 +3,13 @@
 import itertools
 import math
 
+from coupling.auction import effort
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.fixed_orders import FixedOrders
 from coupling.auction.model.newton import newton_prices
 from coupling.auction.model.pieces import Pieces
 from coupling.auction.model.program import Point, Program, Terms
+from coupling.auction.model.simplex_meter import size_of
 from coupling.auction.model.working_set import WorkingSet
 from coupling.tables import Floats
 
@@ -25,10 +27,11 @@ def is_large(program: Program) -> bool:
 
 class Relaxation:
     def __init__(self, program: Program, incumbent: Incumbent, guess: Point | None = None) -> None:
-        self.program, self._most_gap = program, incumbent.parameters.rough_tolerance
+        self.program, self._incumbent, self._most_gap = program, incumbent, incumbent.parameters.rough_tolerance
         self._fixed, self._working_set = FixedOrders(program, guess), WorkingSet(program, incumbent, guess)
         self._model = self._working_set.model
         self._pieces = Pieces(program.curves, self._model, guess)
+        incumbent.effort += effort.of_warm_model(size_of(self._model.highs))
 
     def solve(self, terms: Terms, tolerance: float = EXACT, cutoff: float = -math.inf) -> Point | None:
         """The best point within the terms. None if there is none, or none with more welfare than `cutoff`."""
@@ -50,6 +53,7 @@ class Relaxation:
         # The finest pieces differ in cost by less than HiGHS's perturbation, which then takes long to undo.
         self._model.perturb(not follows_slopes)
         for attempt in itertools.count(1):
+            self._incumbent.effort += effort.of_revision(len(terms.cost), len(curves.curve), len(curves.volume))
             working_set.apply(fixed.applied_to(terms))
             if not self._model.solve():
                 if working_set.add_all_columns() or fixed.unfix_all(terms):
@@ -89,4 +93,5 @@ class Relaxation:
     def _expected_prices(self, accepted: Floats, dual_price: Floats) -> Floats:
         basis = self._model.basis()
         rows, free = self._working_set.in_basis(basis)
-        return newton_prices(self.program.curves, accepted, dual_price, rows, free, self._pieces.marginal(basis))
+        marginal = self._pieces.marginal(basis)
+        return newton_prices(self.program.curves, accepted, dual_price, rows, free, marginal, self._incumbent)

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from coupling.auction import effort
+from coupling.auction import effort, pace
 from coupling.auction.incumbent import OutOfBudgetError
+from coupling.auction.model.simplex_meter import SimplexMeter, size_of
 from coupling.tables import Floats, Ints
 
 Status = highspy.HighsModelStatus
@@ -27,6 +28,8 @@ class Clock(Protocol):
 
     work: int
     effort: int
+    pace: int
+    counts_effort: bool  # measuring it takes time, and only the first solution's is wanted
 
     def allow_run(self) -> float: ...
 
@@ -51,6 +54,7 @@ class Model:
     def __init__(self, cost: Floats, limits: Constraints, clock: Clock | None, presolve: bool = True) -> None:
         self._clock = clock
         self.highs = highspy.Highs()
+        self._meter = SimplexMeter(self.highs)
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "on" if presolve else "off")
         self._handles, self._issued = np.zeros(0, dtype=np.int64), 0
@@ -105,10 +109,7 @@ class Model:
             if status == Status.kTimeLimit:
                 raise OutOfBudgetError
             if self._clock:
-                size = highs.getNumRow() + highs.getNumCol() + highs.getNumNz()
-                self._clock.work += 1
-                steps = max(highs.getInfo().simplex_iteration_count, 0)
-                self._clock.effort += effort.of_simplex_run(steps, size, self._reach(steps))
+                self._count_run(self._clock)
             if status in (Status.kOptimal, Status.kInfeasible):
                 return status == Status.kOptimal
             # A warm basis or presolve can run into numerical trouble: try once from cold, without presolve.
@@ -121,6 +122,13 @@ class Model:
         """The columns' values and the rows' duals."""
         found = self.highs.getSolution()
         return np.asarray(found.col_value), np.asarray(found.row_dual)
+
+    def _count_run(self, clock: Clock) -> None:
+        steps = max(self.highs.getInfo().simplex_iteration_count, 0)
+        clock.work += 1
+        clock.pace += pace.of_simplex_run(steps, size_of(self.highs), self._reach(steps))
+        if clock.counts_effort:
+            clock.effort += effort.of_simplex_run(self._meter.read(steps))
 
     def _reach(self, steps: int) -> float:
         """The share of the model that each of the last run's steps touched."""

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from coupling.auction import effort
 from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
@@ -73,6 +74,7 @@ class PriceProblem:
     def solve(self, clock: Clock) -> Priced | None:
         """The point's own duals if they are valid, or else the nearest that are."""
         limits, prices = self.limits, self.program.balance
+        clock.effort += effort.of_price_problem(limits.matrix.nnz)
         target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
         target[len(self.rows) :] -= limits.lower[self.premium_places]
         target = target.clip(limits.lower, limits.upper)

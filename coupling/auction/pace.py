@@ -1,0 +1,24 @@
+"""A rough count of work, by which a large day's local search and its tree take turns.
+
+It steers the search, so a change here changes results. That is why it stands apart from `effort`, which can be fitted
+to processor time again without changing any.
+"""
+
+from coupling.session import Session
+
+
+def of_simplex_run(iterations: int, size: int, reach: float) -> int:
+    return 2_000 + size // 2 + iterations * (10 + size // 3_000 + int(size * reach) // 80)
+
+
+def of_estimate_round(size: int) -> int:
+    return 5_000 + size // 3
+
+
+def of_forecast(session: Session, moves: int) -> int:
+    places, profiles = len(session.zones) * session.periods, session.blocks.volume.size + session.complex.volume.size
+    return 10_000 + 5 * places + profiles // 20 + moves * places // 150
+
+
+def of_plan(size: int, walks: int) -> int:
+    return 1_000 + size // 100 + 1_500 * walks

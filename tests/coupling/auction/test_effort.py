@@ -1,0 +1,56 @@
+"""The count of effort. `benchmarks/effort.py` sets it beside processor time."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+
+import pytest
+
+from benchmarks.effort import Comparison, compare, scenario
+from benchmarks.effort_cases import CASES, NOT_COUNTED, Case
+from coupling.auction import effort
+from coupling.auction.clearing import clear
+from coupling.auction.model import simplex_meter
+from coupling.auction.parameters import DEFAULT_PARAMETERS
+from coupling.changes.specification import KINDS
+from coupling.files.session_writer import encode_session
+from coupling.generator import EUROPE, SMALL, generate_session
+
+DAY = date(2027, 2, 3)
+
+
+def test_the_benchmark_has_a_case_for_every_operation_on_auctions():
+    kinds = {kind.__struct_config__.tag for kind in KINDS if kind.in_auctions}
+    assert {case.change["op"] for case in CASES} == kinds - set(NOT_COUNTED)
+
+
+@pytest.mark.slow
+def test_every_case_changes_its_day():
+    generate = cache(lambda recipe: generate_session(DAY, 1, replace(recipe, flow_based_rows=4, steps=12)))
+    for case in CASES:
+        before, _ = scenario(generate(case.recipe), case.baseline(), 1)
+        if case.change["op"] == "limit_usage":  # its cap is above this thinner day's number
+            case = replace(case, change=case.change | {"most": len(before.curves.volume) // 2})
+        after, parameters = scenario(before, case.operations(before), 1)
+        assert parameters != DEFAULT_PARAMETERS or encode_session(after) != encode_session(before), case.name
+
+
+def test_the_benchmark_compares_each_case_with_its_own_day_before():
+    more = {"op": "scale_usage", "product": "curves", "factor": 20}
+    fewer = {"op": "limit_usage", "product": "curves", "most": 5000}
+    rise, fall = compare([Case("", more, recipe=SMALL), Case("", fewer, (more,), SMALL)], DAY, 1, runs=2)
+    assert fall.by_count < 0.7 < 1.5 < rise.by_count
+    assert [Comparison(rise.case, count, 2).met for count in (1.6, 1.8, 2.2, 2.4)] == [False, True, True, False]
+
+
+def test_neither_the_weights_nor_the_meter_steer_the_search(monkeypatch):
+    session = generate_session(DAY, 1, replace(EUROPE, mtu_minutes=60, steps=8, blocks=300, flow_based_rows=8))
+    usual = clear(session, work_limit=45, settle_ties=False)
+    assert clear(session, first_solution=True, settle_ties=False).solution.welfare < usual.solution.welfare
+
+    monkeypatch.setattr(simplex_meter.SimplexMeter, "read", lambda *_: None)
+    for name in ("of_simplex_run", "of_forecast", "of_estimate_round", "of_revision"):
+        monkeypatch.setattr(effort, name, lambda *_: 1)
+    other = clear(session, work_limit=45, settle_ties=False)
+    assert other.first_solution_effort < usual.first_solution_effort
+    assert (other.solution.welfare, other.bound, other.log) == (usual.solution.welfare, usual.bound, usual.log)
