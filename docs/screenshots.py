@@ -116,8 +116,9 @@ def regulator(camera: Camera) -> None:
 def public(camera: Camera) -> None:
     camera.open("Requests")
     camera.take("register", camera.main.locator(".rows > li").nth(3))
-    camera.open("Overview")
+    camera.page.goto("/public/projections/")
     camera.follow("An offshore bidding zone at Bornholm")
+    camera.page.goto(camera.main.locator("a[href$='/reports/1/']").first.get_attribute("href") or "")
     camera.take("decision", camera.panel("The decision body's vote"))
 
 

@@ -104,7 +104,7 @@ class Flood:
         importing.import_sessions(
             self.secretariat,
             sessions=[importing.pack(f"{last} IDA2", generate_session(last, 0, FLOOD))],
-            name=f"Example {ALGORITHM.label.lower()} market",
+            name="Example intraday auction with a flood of complex orders",  # apart, or later requests would fail on it
             algorithm=ALGORITHM,
             source=SOURCE,
             made_up=True,

@@ -42,6 +42,7 @@ def fill_in() -> bool:
             start(demo.secretariat, data_set=coming.data_set)
             return False
     with transaction.atomic():
-        roadmap.conclude(demo.secretariat, demo.people, demo.decide)
         Publisher(demo.secretariat).add_studies()
+    with transaction.atomic():  # apart, as a visitor's decisions outdate its forecast
+        roadmap.conclude(demo.secretariat, demo.people, demo.decide)
     return True

@@ -82,7 +82,7 @@ class Production:
         return {
             "day": day,
             "auction": auction,
-            "first_solution_seconds": round(scale * 720 * load**1.7 * draw.uniform(0.75, 1.25), 1),
+            "first_solution_seconds": round((570 if auction else 720) * load**1.7 * draw.uniform(0.75, 1.25), 1),
             "surplus": round(scale * 9e9 * (1 + 0.12 * winter) * draw.uniform(0.96, 1.04)),
             "gap": round(scale * 9_000 * load**2 * draw.lognormvariate(0, 0.4)),
             "gain_after_first_solution": round(scale * 40_000 * load * draw.lognormvariate(0, 0.6)),

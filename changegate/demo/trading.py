@@ -28,7 +28,7 @@ def create(secretariat: User, rfc: Request, sample: int) -> None:
     rows = [_indicators(today - timedelta(ago), ago) for ago in range(1, DAYS_ON_RECORD + 1)]
     store_figures(secretariat, model=TradingDay, rows=rows, algorithm=Market.CONTINUOUS, made_up=True)
     assert rfc.window
-    first = DataSet.objects.get(algorithm=rfc.touched[0])
+    first = DataSet.objects.of_market(rfc.touched[0])[0]
     starting.start_assessment(secretariat, rfc.window, data_set=first, sample=sample)
 
 
