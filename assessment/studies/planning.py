@@ -112,12 +112,3 @@ def _adequate(study: Assessment) -> tuple[AnyThresholds, dict[str, Any] | None]:
 def live_in_all(algorithm: str, horizons: Sequence[Sequence[DatedChange]]) -> list[DatedChange]:
     """The accepted changes of today that each of these later days has too. A corrective measure may have ended."""
     return [each for each in baseline.changes_by(algorithm, clock.today()) if all(each in later for later in horizons)]
-
-
-def beyond(changes: Sequence[DatedChange], earlier: Sequence[DatedChange]) -> list[DatedChange]:
-    """Two requests can make the same change, so each of the earlier ones takes out only one."""
-    rest = list(changes)
-    for each in earlier:
-        if each in rest:
-            rest.remove(each)
-    return rest

@@ -6,11 +6,12 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline, fit
+from assessment.impact.assumptions.comparing import without
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
 from assessment.studies import figures, wording
-from assessment.studies.planning import Plan, beyond, live_in_all, plan_study
+from assessment.studies.planning import Plan, live_in_all, plan_study
 from assessment.studies.starting import start
 from core.service import secretariat, service
 from core.wording import counted
@@ -55,7 +56,7 @@ def _variants(study: Assessment) -> list[Variant]:
     variants = []
     for years, label in HORIZONS.items():
         horizon = study.brief["horizons"][str(years)]
-        changes = [*beyond(horizon["accepted"], study.baseline), undated(study.growth.ahead(years))]
+        changes = [*without(horizon["accepted"], study.baseline), undated(study.growth.ahead(years))]
         variants.append(Variant(str(years), f"{label}: growth and accepted changes", changes))
         if received := horizon["received"]:
             more = counted(len(received), "request")

@@ -6,12 +6,13 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline
+from assessment.impact.assumptions.comparing import without
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
 from assessment.studies import figures, wording
 from assessment.studies.findings import finished
-from assessment.studies.planning import Plan, beyond, plan_study
+from assessment.studies.planning import Plan, plan_study
 from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, next_factor
 from assessment.studies.starting import start
 from core.service import secretariat, service
@@ -73,7 +74,7 @@ def _variants(study: Assessment) -> list[Variant]:
     factor = next_factor(_adequate(study), study.brief["most"])
     if factor is None or (factor != 1 and not figures.can_be_judged(study)):
         return []
-    changes = [*beyond(study.brief["accepted"], study.baseline), undated(study.growth.ahead(1, factor))]
+    changes = [*without(study.brief["accepted"], study.baseline), undated(study.growth.ahead(1, factor))]
     return [Variant(f"{factor:g}", f"{factor:.0%} of the anticipated usage", changes)]
 
 

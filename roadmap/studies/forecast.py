@@ -7,12 +7,13 @@ from typing import Any
 from accounts import clock
 from accounts.models import User
 from assessment.impact import baseline
+from assessment.impact.assumptions.comparing import without
 from assessment.impact.fit import runnable
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
 from assessment.market_data.models import DataSet
 from assessment.studies import figures, wording
-from assessment.studies.planning import Plan, beyond, live_in_all, plan_study
+from assessment.studies.planning import Plan, live_in_all, plan_study
 from assessment.studies.starting import start
 from core.service import secretariat, service
 from harness.rules.baseline import DatedChange, undated
@@ -75,7 +76,7 @@ def _windows(algorithm: str, entries: Sequence[Entry]) -> list[Span]:
 def _accepted_besides(entered: Sequence[Request], algorithm: str, day: date) -> list[DatedChange]:
     """An accepted entry is run as an entry, so that it can be named, and so must not be run twice."""
     own = [baseline.as_change(rfc, algorithm) for rfc in entered if rfc.state == State.ACCEPTED]
-    return beyond(baseline.changes_by(algorithm, day), own)
+    return without(baseline.changes_by(algorithm, day), own)
 
 
 def _as_planned(entries: Sequence[Entry]) -> list[list[Any]]:
@@ -107,7 +108,7 @@ def _variant(study: Assessment, position: int, count: int) -> Variant:
     """The end of a window, with all earlier entries and the first `count` of its own."""
     *earlier, window = study.brief["windows"][: position + 1]
     entries = [*(entry for each in earlier for entry in each["entries"]), *window["entries"][:count]]
-    changes = [*beyond(window["accepted"], study.baseline), undated(study.growth.ahead(window["years"]))]
+    changes = [*without(window["accepted"], study.baseline), undated(study.growth.ahead(window["years"]))]
     changes += [undated(entry["operations"]) for entry in entries]
     label = window["name"]
     if count < len(window["entries"]):
