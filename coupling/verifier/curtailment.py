@@ -25,7 +25,7 @@ def check(session: Session, solution: Solution) -> list[Violation]:
         # More of a longer curve might lose money, unless it takes any price.
         is_longer = steps.length > session.zone_units[steps.zone]
         held = solution.long_curves_cut & is_longer & (steps.served.sum(axis=0) == 0)
-        moves = MarketMoves(steps, (steps.volume > 0) & ~held)
+        moves = MarketMoves(steps, (steps.volume > 0) & ~held, at_any_price=True)
         moves.limit(-moves.of_steps(steps.served[np.flatnonzero(local)]), np.where(spare < MEGAWATT, 0, spare)[local])
         if moves.could_level(~local):
             found.append(Violation("shared curtailment", "the network allows ratios that are lower or more equal"))

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from coupling.result import Solution
 from coupling.session import SELL, Session
-from coupling.tables import Bools, Floats, spread
+from coupling.tables import Bools, Floats, Ints, spread, sum_by
 from coupling.verifier.curves import accepted_segments, faced_prices
 from coupling.verifier.findings import PRICE
 from coupling.verifier.moves import NetworkMoves, best_gain, room
@@ -43,6 +43,12 @@ class Steps:
     def entries_of(self, zones: Bools) -> Bools:
         return np.tile(np.repeat(zones, self.session.periods), 2)
 
+    def kinds(self) -> Ints:
+        """A number that steps share if they move the same entries, and are both price-taking or both not."""
+        parts = self.zone, self.period, self.length, self.side == SELL, self.served.sum(axis=0) > 0
+        periods = self.session.periods
+        return np.ravel_multi_index(parts, (len(self.session.zones), periods, periods + 1, 2, 2))
+
     def at_the_money(self) -> Bools:
         return (self.price == self.price_end) & (abs(self.faced - self.price) <= PRICE / 1000)
 
@@ -50,13 +56,19 @@ class Steps:
 class MarketMoves:
     """The variables are the network's, then some of the steps. All other orders are fixed."""
 
-    def __init__(self, steps: Steps, movable: Bools, network: NetworkMoves | None = None) -> None:
-        """Reserves are fixed too, unless `network` moves them."""
+    def __init__(
+        self, steps: Steps, movable: Bools, network: NetworkMoves | None = None, *, at_any_price: bool = False
+    ) -> None:
+        """Reserves are fixed too, unless `network` moves them. `at_any_price`, one step stands for all of its kind."""
         self.steps, self.chosen = steps, np.flatnonzero(movable)
+        up, down = room((steps.volume - steps.accepted)[movable]), room(steps.accepted[movable])
+        if at_any_price:
+            _, firsts, kind = np.unique(steps.kinds()[movable], return_index=True, return_inverse=True)
+            self.chosen, up, down = self.chosen[firsts], sum_by(kind, up, len(firsts)), sum_by(kind, down, len(firsts))
         self.network = grid = network or moves_of(steps.session, steps.solution, held=True)
         closed = (steps.session.lines.loss > 0)[:, None] & ~grid.flowing
-        self.up = np.append(grid.closing(closed), room(steps.volume - steps.accepted)[self.chosen])
-        self.down = np.append(grid.room_down, room(steps.accepted)[self.chosen])
+        self.up = np.append(grid.closing(closed), up)
+        self.down = np.append(grid.room_down, down)
         self.rows, self.left = sparse.csr_array((0, len(self.up))), np.zeros(0)
         rows, left = grid.limits
         self.limit(self.of_network(rows), left)

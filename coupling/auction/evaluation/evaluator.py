@@ -69,6 +69,8 @@ class Evaluator:
             point = model.solve(terms)
         if point:
             self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
+            if self.incumbent.solution is None and self.shortage.is_beyond_relief(point):
+                raise OutOfBudgetError
         return point
 
     def submit(self, point: Point) -> Point | None:

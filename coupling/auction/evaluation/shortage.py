@@ -10,11 +10,11 @@ from coupling.auction.model.relaxation import is_large
 from coupling.auction.model.solver import AT_BOUND
 from coupling.journal import Journal
 from coupling.session import Session
-from coupling.tables import Bools
+from coupling.tables import Bools, Floats
 
 LOSS = 1e-4  # EUR/MWh
 # Selections that fail at a price limit, before a search with no solution gives up: there are too many to try all.
-FAILURES, FAILURES_ON_A_LARGE_DAY, FAILURES_BEFORE_A_CUT = 64, 16, 8
+FAILURES, FAILURES_BEFORE_A_CUT = (64, 16), (8, 2)  # on a small day, and on a large one
 
 
 class Shortage:
@@ -24,9 +24,8 @@ class Shortage:
         self.binaries = binaries
         self.program = program = binaries.program
         self._losers: tuple[Bools, Bools] | None = None  # segments, and storage orders
-        self._patience = FAILURES_ON_A_LARGE_DAY if is_large(program) else FAILURES
-        if program.session.has_curtailment_rule:
-            self._patience = FAILURES_BEFORE_A_CUT
+        small, large = FAILURES_BEFORE_A_CUT if program.session.has_curtailment_rule else FAILURES
+        self._patience = large if is_large(program) else small
 
     @property
     def is_hopeless(self) -> bool:
@@ -47,6 +46,26 @@ class Shortage:
             self._patience -= 1
             self._losers = self._losers or losers
 
+    def is_beyond_relief(self, point: Point) -> bool:
+        """Whether, in some period, the zones beyond a price limit lack more at that limit than all their blocks,
+        complex orders and storage could bring.
+
+        That is no proof, since other zones' orders act on them through the network. But it spares many failures.
+        """
+        program, periods = self.program, self.program.session.periods
+        beyond = point.duals[program.balance] - program.prices(point)
+        if program.session.has_curtailment_rule or abs(beyond).max() <= LOSS:
+            return False
+        orders = [program.blocks.ratio, program.complex.active, program.complex.rest, program.storage.trades]
+        columns, excess = np.concatenate(orders), self._excess_demand(point)
+        taken, left = point.values[columns], (program.terms.upper - point.values)[columns]
+        for sign in (1, -1):  # a shortage, and a surplus
+            supply = sign * program.supply[columns]
+            lacking = sign * excess - left @ supply.maximum(0) + taken @ supply.minimum(0)
+            if (lacking * (sign * beyond > LOSS)).reshape(-1, periods).sum(axis=0).max() > AT_BOUND:
+                return True
+        return False
+
     def without_losers(self, journal: Journal) -> Session:
         """Those of the first selection that had any, which is the one of most welfare."""
         assert self._losers
@@ -60,6 +79,22 @@ class Shortage:
             storage=replace(storage, charge=storage.charge * ~idle, discharge=storage.discharge * ~idle),
         )
 
+    def _excess_demand(self, point: Point) -> Floats:
+        """By zone and period, if the curves and merit orders were in equilibrium at the prices within limits."""
+        program, curves, steps = self.program, self.program.curves, self.program.steps
+        prices, taken = program.prices(point), point.values[steps.accepted]
+        margin = program.profits(prices)[steps.accepted] / steps.length
+        of_steps = taken - taken.clip(steps.volume * (margin > LOSS), steps.volume * (margin > -LOSS))
+        paid = self._paid(point)
+        of_curves = point.accepted - point.accepted.clip(curves.volume_at(paid - LOSS), curves.volume_at(paid + LOSS))
+        return of_steps @ program.supply[steps.accepted] + (of_curves @ curves.supply)[program.balance]
+
+    def _paid(self, point: Point) -> Floats:
+        """Each curve's mean price within limits, signed by side."""
+        duals = point.duals.copy()
+        duals[self.program.balance] = self.program.prices(point)
+        return self.program.curves.dual_price(duals)
+
     def _losing_storage(self, point: Point) -> Bools:
         """A schedule that is the best at the duals can lose money at the prices within limits."""
         program = self.program
@@ -68,10 +103,7 @@ class Shortage:
 
     def _losing_segments(self, point: Point) -> Bools:
         """A curve of several periods can be in the money at the duals, and out of it at the prices within limits."""
-        program, curves, given = self.program, self.program.curves, self.program.session.curves
-        duals = point.duals.copy()
-        duals[program.balance] = program.prices(point)
-        paid = curves.dual_price(duals) + LOSS
+        curves, given, paid = self.program.curves, self.program.session.curves, self._paid(point) + LOSS
         loses = curves.is_long & (point.accepted > curves.volume_at(paid) + AT_BOUND)
         most = np.full(len(given), np.inf)
         most[curves.curve[loses]] = paid[loses]

@@ -62,6 +62,12 @@ class Binaries:
         terms.upper[self.ways[1, lines == YES]] = 0
         return terms
 
+    def with_fixed(self, terms: Terms, binaries: Ints, point: Point) -> Terms:
+        """The terms, with these binaries fixed as they are at the point."""
+        fixings = self.all_free()
+        fixings[binaries] = self.fixings_at(point)[binaries]
+        return self.terms(fixings, terms)
+
     def selection(self, point: Point) -> Fixings:
         """Every order fixed as it is at the point, and the lines free."""
         fixings = self.fixings_at(point)

@@ -1,5 +1,6 @@
 """A polytope with a known point, narrowed by one objective after another until only a point is left."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import daqp
@@ -38,9 +39,9 @@ class Polytope:
         if not gain.any():
             return False
         model = Model(gain, moves, self._clock)
-        worst, _ = _optimum(model)
+        worst, _ = optimum(model)
         model.highs.changeColsCost(len(gain), np.arange(len(gain)), -gain)
-        best, duals = _optimum(model)
+        best, duals = optimum(model)
         self._move(best)
         self._hold(abs(gain + moves.matrix.T @ duals) > NO_DUAL, abs(duals) > NO_DUAL)
         return bool(gain @ (best - worst) > AT_BOUND)
@@ -52,28 +53,13 @@ class Polytope:
         now, totals, rows = (served @ self.point)[varies], totals[varies], rows[varies]
         if not len(varies):
             return False
-        moves, first_row, ratio_column = self.moves, len(self.moves.row_lower), len(self.movable)
-        model = Model(np.zeros(len(self.movable)), moves, self._clock, presolve=False)
-        # The level is counted in MW of the largest total, which keeps the duals well above the solver's tolerance.
-        scale = totals.max()
-        model.highs.addCol(-1, 0, scale, 0, np.zeros(0, np.int32), np.zeros(0))
-        floors = sparse.hstack([rows, -totals[:, None] / scale], format="csr")
-        model.add_rows(floors, -now, np.full(len(now), np.inf))
-        rising = np.ones(len(varies), dtype=np.bool_)
-        while rising.any():
-            found, duals = _optimum(model)
-            blocked = rising & (duals[first_row:] > NO_DUAL)
-            if found[-1] >= scale - AT_BOUND or not blocked.any():
-                break
-            for entry in np.flatnonzero(blocked).tolist():
-                model.highs.changeCoeff(first_row + entry, ratio_column, 0)
-                model.highs.changeRowBounds(first_row + entry, totals[entry] * found[-1] / scale - now[entry], np.inf)
-            rising &= ~blocked
-        self._move(found[:-1])
+        model = Model(np.zeros(len(self.movable)), self.moves, self._clock, presolve=False)
+        step = raise_levels(model, rows, now, totals, optimum)
+        self._move(step)
         zero = np.zeros(len(now))
         self.moves = with_rows(self.moves, rows, zero, zero)
         self._simplify()
-        return bool(abs(rows @ found[:-1]).max() > AT_BOUND)
+        return bool(abs(rows @ step).max() > AT_BOUND)
 
     def nearest(self, target: Floats, weight: Floats, *, coupled: bool) -> Ints:
         """Keep the solutions with the least `sum(weight (x - target)^2)`. Returns the weighted variables that moved.
@@ -181,6 +167,36 @@ class Polytope:
         self.moves = Constraints(lower[free], upper[free], matrix, row_lower[can_bind], row_upper[can_bind])
 
 
+def raise_levels(
+    model: Model,
+    rows: sparse.csr_array,
+    now: Floats,
+    totals: Floats,
+    solve: Callable[[Model], tuple[Floats, Floats]],
+    worth: float = 1,
+    blocking: float = NO_DUAL,
+) -> Floats:
+    """The step that raises the least of the ratios `(now + rows @ step) / totals`, then the next, and so on.
+
+    The level is counted in MW of the largest total, which keeps the duals well above the solver's tolerance. Each MW
+    has this `worth`, and a ratio can rise no further if its dual is above `blocking`.
+    """
+    first_row, ratio_column, scale = model.highs.getNumRow(), rows.shape[1], totals.max()
+    model.highs.addCol(-worth, 0, scale, 0, np.zeros(0, np.int32), np.zeros(0))
+    model.add_rows(sparse.hstack([rows, -totals[:, None] / scale], format="csr"), -now, np.full(len(now), np.inf))
+    rising = np.ones(len(now), dtype=np.bool_)
+    while rising.any():
+        found, duals = solve(model)
+        blocked = rising & (duals[first_row : first_row + len(now)] > blocking)
+        if found[-1] >= scale - AT_BOUND or not blocked.any():
+            break
+        for entry in np.flatnonzero(blocked).tolist():
+            model.highs.changeCoeff(first_row + entry, ratio_column, 0)
+            model.highs.changeRowBounds(first_row + entry, totals[entry] * found[-1] / scale - now[entry], np.inf)
+        rising &= ~blocked
+    return found[:-1]
+
+
 def with_rows(limits: Constraints, rows: sparse.sparray, lower: Floats, upper: Floats) -> Constraints:
     matrix = sparse.vstack([limits.matrix, rows], format="csr")
     row_limits = np.append(limits.row_lower, lower), np.append(limits.row_upper, upper)
@@ -193,7 +209,7 @@ def widened(rows: sparse.sparray, width: int) -> sparse.csr_array:
     return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], width))
 
 
-def _optimum(model: Model) -> tuple[Floats, Floats]:
+def optimum(model: Model) -> tuple[Floats, Floats]:
     if not model.solve():
         raise SolverError("a set with a known member was called empty")
     return model.solution()

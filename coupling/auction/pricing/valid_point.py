@@ -15,12 +15,13 @@ from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.auction.pricing import pun
+from coupling.auction.pricing.levelling import Levelling
 from coupling.auction.pricing.optimal_face import Face
 from coupling.auction.pricing.polytope import Polytope
 from coupling.auction.pricing.prices import PriceProblem, find_prices
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
-from coupling.tables import Bools, Ints
+from coupling.tables import Bools
 
 NOTHING = -math.inf
 
@@ -55,13 +56,8 @@ class SelectionPricer:
     def _solve(self, terms: Terms) -> Point | None:
         """Solve with the orders fixed. A line with losses that flows both ways is fixed to its greater flow."""
         while (point := self.relaxation.solve(terms)) and len(fractional := self.binaries.fractional(point)):
-            terms = self._with_fixed(terms, fractional, point)
+            terms = self.binaries.with_fixed(terms, fractional, point)
         return point
-
-    def _with_fixed(self, terms: Terms, binaries: Ints, point: Point) -> Terms:
-        fixings = self.binaries.all_free()
-        fixings[binaries] = self.binaries.fixings_at(point)[binaries]
-        return self.binaries.terms(fixings, terms)
 
     def _is_plain(self, point: Point) -> bool:
         """Whether only curves of one time unit and plain flows can move, so that every result has the same ratios."""
@@ -72,32 +68,19 @@ class SelectionPricer:
 
     def _share_curtailment(self, point: Point) -> Point | None:
         """The best point at which the sharing zones' curtailment ratios are as low and as level as they can be."""
-        program, curves, totals = self.program, self.program.curves, self.program.steps.taker_volume
+        program, totals = self.program, self.program.steps.taker_volume
         if not self.session.zones.shares_curtailment.any():
             return point
         shares = np.tile(np.repeat(self.session.zones.shares_curtailment, self.session.periods), 2)
         entries = np.flatnonzero(shares & (totals > 0))
-        served, totals = program.served[entries], totals[entries]
-        if np.all(served @ point.values >= totals - AT_BOUND):
+        if np.all(program.served[entries] @ point.values >= totals[entries] - AT_BOUND):
             return point
 
         self.incumbent.journal.note("curtailment_shared")
-        terms = self.binaries.selection_terms(point)
-        served.resize((len(entries), len(terms.cost) + len(curves.curve)))
-        matrix = sparse.hstack([program.matrix, curves.supply.T], format="csr")
-        while True:
-            lower, upper = np.append(terms.lower, np.zeros(len(curves.curve))), np.append(terms.upper, curves.total)
-            limits = Constraints(lower, upper, matrix, terms.row_lower, program.row_upper)
-            possible = Polytope(limits, np.append(point.values, point.accepted), self.incumbent)
-            possible.level(served, totals)
-            # A line with losses must not flow both ways to absorb a surplus: fix the direction that it had.
-            burning = self.binaries.order_count + np.flatnonzero(possible.point[self.binaries.ways].min(axis=0) > ZERO)
-            if not len(burning):
-                break
-            terms = self._with_fixed(terms, burning, point)
-        row_lower = terms.row_lower.copy()
-        row_lower[program.served_rows[entries]] = served @ possible.point - ZERO
-        return self._solve(replace(terms, row_lower=row_lower))
+        levelling = Levelling(self.binaries, point, self.incumbent)
+        row_lower = point.terms.row_lower.copy()
+        row_lower[program.served_rows[entries]] = levelling.served(entries) - ZERO
+        return self._solve(replace(levelling.terms, row_lower=row_lower))
 
     def _try_tied_volumes(self, point: Point) -> Pricing:
         """The point has no valid prices. Other volumes of the same welfare might, if they change an order's margin."""

@@ -9,10 +9,11 @@ import pytest
 from pytest import approx
 
 from coupling.auction.clearing import ENGINES, clear
+from coupling.auction.heuristics import schedule
 from coupling.files.result_reader import result_from_data
 from coupling.files.result_writer import result_to_data
 from coupling.files.session_reader import read_session, session_from_data
-from coupling.generator import PLAIN_EUROPE, generate_session
+from coupling.generator import EUROPE, generate_session
 from coupling.session import SELL
 from coupling.verifier import verify
 from coupling.verifier.outputs import check_outputs
@@ -172,6 +173,24 @@ def test_the_methods_for_large_days_find_one_too(monkeypatch):
     assert sum("shortage" in codes(assert_cleared(shortage(seed), first_solution=True)) for seed in range(15)) >= 5
 
 
+def test_a_large_day_does_not_try_selections_that_cannot_relieve_its_shortage(monkeypatch):
+    treat_as_large(monkeypatch)
+    blocks = [block(f"B{number}", "sell", 10 + number, [1] * 4) for number in range(20)]
+    result = clear(market(**QUARTERS, curves=[HOURLY_BUYER, *SHORT_QUARTER], blocks=blocks), first_solution=True)
+    assert "shortage" in codes(result)
+    assert "no_prices" not in codes(result)
+    assert result.solution.curve_volumes[0] == approx(70)
+
+
+def test_a_large_day_whose_orders_can_relieve_its_shortage_has_prices_within_the_limits(monkeypatch):
+    treat_as_large(monkeypatch)
+    monkeypatch.setattr(schedule, "round_estimate", lambda binaries, _: np.zeros_like(binaries.all_free()))
+    blocks = [block("relief", "sell", 10, [0, 0, 0, 60])]
+    result = clear(market(**QUARTERS, curves=[HOURLY_BUYER, *SHORT_QUARTER], blocks=blocks))
+    assert "shortage" not in codes(result)
+    assert result.solution.curve_volumes[0] == approx(100)
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 6, 7])
 def test_neither_engine_finds_more_in_a_shortage_than_the_other_s_bound(seed):
     one, other = (assert_cleared(shortage(seed, linear=False), engine=engine) for engine in ENGINES)
@@ -181,10 +200,10 @@ def test_neither_engine_finds_more_in_a_shortage_than_the_other_s_bound(seed):
 
 @pytest.mark.slow
 def test_a_european_day_with_a_shortage_in_one_quarter_has_a_result():
-    session = generate_session(date(2027, 2, 3), 1, replace(PLAIN_EUROPE, weather="scarcity", hourly_share=0.5))
+    session = generate_session(date(2027, 2, 3), 1, replace(EUROPE, weather="scarcity", hourly_share=0.5))
     curves = session.curves
     short = ((curves.side == SELL) & (curves.period == 73) & (curves.length == 1))[curves.owner]
     session = replace(session, curves=replace(curves, volume=np.where(short, 0.3, 1) * curves.volume))
-    result = clear(session, first_solution=True, settle_ties=False, work_limit=600)
+    result = clear(session, first_solution=True, settle_ties=False, work_limit=300)
     assert "shortage" in codes(result)
     assert result.solution.premiums[:, 73].any()
