@@ -4,21 +4,22 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 
 from coupling.auction.evaluation.bounds import bound_on_all
 from coupling.auction.evaluation.shortage import Shortage
 from coupling.auction.incumbent import Incumbent, OutOfBudgetError
 from coupling.auction.model.binaries import Binaries, Fixings
-from coupling.auction.model.program import Point, Priced
+from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.model.solver import SolverError
-from coupling.auction.pricing.valid_point import Pricing, SelectionPricer
+from coupling.auction.pricing.valid_point import CLEAR_LOSS, Pricing, SelectionPricer
 from coupling.result import Solution
 from coupling.tables import Ints
 
 TIE = 0.005  # EUR: welfares nearer than this are equal
-CLEAR_LOSS, GROSS_LOSS = -0.01, -1.0  # EUR/MWh
+GROSS_LOSS = -1.0  # EUR/MWh
 FEW_RUNS = 2  # of the solver: enough to warm a model up, or to show a gross loss
 FINISHING = 4  # the tie rules take about this many times as long as pricing and verifying one solution
 
@@ -61,13 +62,13 @@ class Evaluator:
 
     def solve_selection(self, fixings: Fixings, *, as_candidate: bool) -> Point | None:
         """With every order fixed. A candidate is solved ever more exactly, for as long as it may become a solution."""
-        model, terms = self._selection_model, self.binaries.terms(fixings)
-        point = model.solve_for_prices(terms, FEW_RUNS if as_candidate else math.inf)
-        if point and as_candidate and self.binaries.least_margin(point) > GROSS_LOSS:
-            point = model.solve_for_prices(terms)
-        if point and as_candidate and point.bound > self.cutoff and not self._has_clear_loser(point):
-            point = model.solve(terms)
-        if point:
+        terms = self.binaries.terms(fixings)
+        # Staying near the last shared curtailment spares the model the long way there and back. It bounds nothing.
+        if self.incumbent.solution is None and self.shortage.floors is not None:
+            if point := self._solve_fixed(replace(terms, row_lower=self.shortage.floors), as_candidate):
+                return point
+            self.shortage.floors = None
+        if point := self._solve_fixed(terms, as_candidate):
             self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
             if self.incumbent.solution is None and self.shortage.is_beyond_relief(point):
                 raise OutOfBudgetError
@@ -103,6 +104,15 @@ class Evaluator:
     def note(self, code: str, binaries: Ints | list[int]) -> None:
         """Log a decision on these binaries, by the names of their orders and lines."""
         self.incumbent.journal.note(code, len(binaries), (self.binaries.name(int(each)) for each in binaries))
+
+    def _solve_fixed(self, terms: Terms, as_candidate: bool) -> Point | None:
+        model = self._selection_model
+        point = model.solve_for_prices(terms, FEW_RUNS if as_candidate else math.inf)
+        if point and as_candidate and self.binaries.least_margin(point) > GROSS_LOSS:
+            point = model.solve_for_prices(terms)
+        if point and as_candidate and point.bound > self.cutoff and not self._has_clear_loser(point):
+            point = model.solve(terms)
+        return point
 
     def _keep(self, priced: Priced, started: float) -> None:
         selection = self.binaries.selection(priced.point).tobytes()

@@ -13,6 +13,7 @@ from coupling.session import Session
 from coupling.tables import Bools, Floats
 
 LOSS = 1e-4  # EUR/MWh
+FLOOR_SHARE = 0.99  # the rest leaves room to reject a few more orders
 # Selections that fail at a price limit, before a search with no solution gives up: there are too many to try all.
 FAILURES, FAILURES_BEFORE_A_CUT = (64, 16), (8, 2)  # on a small day, and on a large one
 
@@ -24,6 +25,7 @@ class Shortage:
         self.binaries = binaries
         self.program = program = binaries.program
         self._losers: tuple[Bools, Bools] | None = None  # segments, and storage orders
+        self.floors: Floats | None = None  # lower limits of the rows, a little below the last shared curtailment
         small, large = FAILURES_BEFORE_A_CUT if program.session.has_curtailment_rule else FAILURES
         self._patience = large if is_large(program) else small
 
@@ -42,7 +44,11 @@ class Shortage:
             beyond = np.any((duals > program.price_max + LOSS) | (duals < program.price_min - LOSS))
             # While an order loses money, rejecting it may still lead to a solution.
             self._patience -= bool(beyond and self.binaries.least_margin(point) > -LOSS)
-        elif any(map(np.any, losers := (self._losing_segments(point), self._losing_storage(point)))):
+            return
+        own, raised = program.terms.row_lower, point.terms.row_lower
+        if np.any(raised > own):
+            self.floors = np.where(raised > own, np.maximum(own, FLOOR_SHARE * raised), own)
+        if any(map(np.any, losers := (self._losing_segments(point), self._losing_storage(point)))):
             self._patience -= 1
             self._losers = self._losers or losers
 

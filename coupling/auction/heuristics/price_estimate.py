@@ -100,7 +100,16 @@ class _Estimate:
         share += np.divide(values[parts], active, out=np.zeros(len(share)), where=active > INACTIVE)
         values[parts] = (share * values[wholes]).clip(0, terms.upper[parts])
         self._smoothing /= 2
+        self._hold_storage_to_prices()
         return len(rows) + len(self.accepted) + int(variables.coefficients.nnz), factors
+
+    def _hold_storage_to_prices(self) -> None:
+        """A shortage moves prices so far in one round that the worth of stored energy can run away from them."""
+        program, storage = self.program, self.program.storage
+        prices = self.duals[program.balance].reshape(-1, program.session.periods)
+        if np.any(abs(prices.ravel()) > 2 * program.price_max):
+            zone = program.session.storage.zone[storage.owner]
+            self.duals[storage.rows] = self.duals[storage.rows].clip(prices.min(axis=1)[zone], prices.max(axis=1)[zone])
 
     def _smoothed(self, rows: Ints) -> SmoothedCurves:
         """A curve whose price is still changing keeps a wider smoothing."""

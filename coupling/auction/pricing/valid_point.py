@@ -12,7 +12,7 @@ from scipy import sparse
 from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.binaries import ZERO, Binaries, cost_of_moving
 from coupling.auction.model.program import Point, Priced, Terms
-from coupling.auction.model.relaxation import Relaxation
+from coupling.auction.model.relaxation import Relaxation, is_large
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.auction.pricing import pun
 from coupling.auction.pricing.levelling import Levelling
@@ -24,6 +24,7 @@ from coupling.session import NONE
 from coupling.tables import Bools
 
 NOTHING = -math.inf
+CLEAR_LOSS = -0.01  # EUR/MWh
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class SelectionPricer:
         shared = self._share_curtailment(point)
         if shared is None:
             return Pricing(None, point.bound)
+        if shared is not point and self._loses_clearly(shared):
+            return Pricing(None, point.bound, shared)
         if self.session.merit_orders.pun.any():
             self.incumbent.journal.note("pun_search")
             start = replace(shared, terms=self.binaries.selection_terms(shared))
@@ -77,10 +80,17 @@ class SelectionPricer:
             return point
 
         self.incumbent.journal.note("curtailment_shared")
+        point = replace(point, terms=replace(point.terms, row_lower=program.terms.row_lower))  # without earlier floors
         levelling = Levelling(self.binaries, point, self.incumbent)
         row_lower = point.terms.row_lower.copy()
         row_lower[program.served_rows[entries]] = levelling.served(entries) - ZERO
-        return self._solve(replace(levelling.terms, row_lower=row_lower))
+        terms = replace(levelling.terms, row_lower=row_lower)
+        rough = self.relaxation.solve_for_prices(terms) if is_large(program) else None
+        return rough if rough and self._loses_clearly(rough) else self._solve(terms)
+
+    def _loses_clearly(self, shared: Point) -> bool:
+        """On a large day, an exact solve and a search for prices are too dear to spend on such a point."""
+        return is_large(self.program) and self.binaries.least_margin(shared) < CLEAR_LOSS
 
     def _try_tied_volumes(self, point: Point) -> Pricing:
         """The point has no valid prices. Other volumes of the same welfare might, if they change an order's margin."""
