@@ -8,12 +8,13 @@ from coupling.auction.model.binaries import Binaries
 from coupling.auction.model.program import Point
 from coupling.auction.model.relaxation import is_large
 from coupling.auction.model.solver import AT_BOUND
+from coupling.auction.pricing.levelling import eased
+from coupling.auction.pricing.valid_point import CLEAR_LOSS
 from coupling.journal import Journal
 from coupling.session import Session
 from coupling.tables import Bools, Floats
 
 LOSS = 1e-4  # EUR/MWh
-FLOOR_SHARE = 0.99  # the rest leaves room to reject a few more orders
 # Selections that fail at a price limit, before a search with no solution gives up: there are too many to try all.
 FAILURES, FAILURES_BEFORE_A_CUT = (64, 16), (8, 2)  # on a small day, and on a large one
 
@@ -45,9 +46,10 @@ class Shortage:
             # While an order loses money, rejecting it may still lead to a solution.
             self._patience -= bool(beyond and self.binaries.least_margin(point) > -LOSS)
             return
-        own, raised = program.terms.row_lower, point.terms.row_lower
-        if np.any(raised > own):
-            self.floors = np.where(raised > own, np.maximum(own, FLOOR_SHARE * raised), own)
+        if np.any(point.terms.row_lower > program.terms.row_lower):
+            self.floors = eased(program, point.terms.row_lower)
+        if is_large(program) and self.binaries.least_margin(point) < CLEAR_LOSS:
+            return  # the point is rough, and rejecting the losing orders comes first
         if any(map(np.any, losers := (self._losing_segments(point), self._losing_storage(point)))):
             self._patience -= 1
             self._losers = self._losers or losers

@@ -22,6 +22,11 @@ def round_estimate(binaries: Binaries, estimate: Point) -> Fixings:
     shares, best = sum_by(blocks.group[members], ratio[members], len(blocks.group_names)), members[first]
     ratio[members] = 0
     ratio[best] = np.maximum(shares[groups], profit[best] > CLEAR_PROFIT * binaries.energy[best])
+    if program.session.has_curtailment_rule:
+        # Nobody pays a premium, so a block that gains only by one would be rejected at once.
+        paid = program.profits(program.prices(estimate))[columns]
+        has_premium = profit - paid > CLEAR_PROFIT * binaries.energy[: len(blocks)]
+        ratio[np.flatnonzero(has_premium & (program.blocks.families @ (paid * ratio[: len(blocks)]) < 0))] = 0
 
     fixings = binaries.all_free()
     fixings[: binaries.order_count] = ~binaries.with_descendants(np.flatnonzero(ratio < NEARLY * binaries.least))

@@ -11,7 +11,7 @@ from coupling.auction.model.pieces import Pieces
 from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.simplex_meter import size_of
 from coupling.auction.model.working_set import WorkingSet
-from coupling.tables import Floats
+from coupling.tables import Bools, Floats
 
 # Multiples of the curves' tolerance on linear segments. `EXACT` leaves half of it to the search for prices.
 EXACT, ROUGH = 0.5, 5_000
@@ -44,6 +44,10 @@ class Relaxation:
     def solve_once(self, terms: Terms, cutoff: float) -> Point | None:
         """One run of the solver: a point near the best, which may violate lazy rows. Its bound is valid."""
         return self._solve(terms, ROUGH, cutoff, self._most_gap, at_most=1)
+
+    def admit(self, columns: Bools) -> None:
+        """These columns will have to move. Finding that out from an infeasible solve would spoil the warm basis."""
+        self._working_set.add_columns(columns)
 
     def _solve(
         self, terms: Terms, tolerance: float, cutoff: float, most_gap: float, at_most: float = math.inf

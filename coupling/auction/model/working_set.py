@@ -119,10 +119,10 @@ class WorkingSet:
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         wanted[rest] = np.isin(owner, owner[wanted[rest]])
         near = (abs(reduced_cost) < self._far * NEAR) & (self._terms.lower < self._terms.upper)
-        return self._add_columns(wanted | near)
+        return self.add_columns(wanted | near)
 
     def add_all_columns(self) -> bool:
-        return self._add_columns(self._terms.lower < self._terms.upper)
+        return self.add_columns(self._terms.lower < self._terms.upper)
 
     def add_violated_rows(self, values: Floats) -> bool:
         return self._add_violated_lazy_rows(values) | self._add_violated_levels(values)
@@ -166,7 +166,7 @@ class WorkingSet:
             limits -= self._rows.summed(self.program.matrix @ self._values_outside())
         return limits
 
-    def _add_columns(self, wanted: Bools) -> bool:
+    def add_columns(self, wanted: Bools) -> bool:
         wanted[self.program.storage.level] = False  # a level enters only with its row
         self._enter(back := np.flatnonzero(wanted & (self._handle == NONE)))
         return bool(len(back))

@@ -9,16 +9,24 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from coupling.auction import effort
 from coupling.auction.model.binaries import ZERO, Binaries
-from coupling.auction.model.coupled_model import DEVEX
-from coupling.auction.model.program import Point, Terms
+from coupling.auction.model.program import Point, Program, Terms
+from coupling.auction.model.simplex_meter import DEVEX
 from coupling.auction.model.solver import Clock, Constraints, Model
 from coupling.auction.pricing.polytope import optimum, raise_levels, widened
-from coupling.tables import Floats, Ints
+from coupling.tables import Bools, Floats, Ints
 
 # For each MW: the gain from a higher level, a dual that tolls alone cannot explain, and the range of the tolls.
 WORTH, BLOCKING, TOLLS = 1e3, 1e-2, (1e-6, 2e-6)
 LAST_RESORT = 5  # times the toll: for curtailing more, and for sending more over a line with losses
+EASED = 0.99  # of a floor: the rest leaves room to reject a few more orders
+
+
+def eased(program: Program, row_lower: Floats) -> Floats:
+    """The rows' lower limits, with the floors of shared curtailment a little lower."""
+    own = program.terms.row_lower
+    return np.where(row_lower > own, np.maximum(own, EASED * row_lower), own)
 
 
 class Levelling:
@@ -48,6 +56,7 @@ class Levelling:
         held = np.flatnonzero(~self._left_out & (np.diff(self._matrix.indptr) > 0))
         limits = Constraints(np.zeros(len(free)), room[free], self._matrix[held], self._below[held], self._above[held])
         self._model = Model(toll[free], limits, clock, presolve=False)
+        clock.effort += effort.of_warm_model(sum(matrix.shape) + matrix.nnz)
         self._model.perturb(False)
         self._model.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
 
@@ -60,6 +69,11 @@ class Levelling:
         _, kept = np.unique(signature, return_index=True)
         raise_levels(self._model, rows[kept], now[kept], totals[kept], self._solve, WORTH, BLOCKING)
         return served @ self._point.values
+
+    @property
+    def moved(self) -> Bools:
+        """The program's columns that the levelling has changed."""
+        return self._point.values != self._start.values
 
     def _solve(self, model: Model) -> tuple[Floats, Floats]:
         while True:

@@ -15,7 +15,7 @@ from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation, is_large
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.auction.pricing import pun
-from coupling.auction.pricing.levelling import Levelling
+from coupling.auction.pricing.levelling import Levelling, eased
 from coupling.auction.pricing.optimal_face import Face
 from coupling.auction.pricing.polytope import Polytope
 from coupling.auction.pricing.prices import PriceProblem, find_prices
@@ -85,8 +85,12 @@ class SelectionPricer:
         row_lower = point.terms.row_lower.copy()
         row_lower[program.served_rows[entries]] = levelling.served(entries) - ZERO
         terms = replace(levelling.terms, row_lower=row_lower)
-        rough = self.relaxation.solve_for_prices(terms) if is_large(program) else None
-        return rough if rough and self._loses_clearly(rough) else self._solve(terms)
+        if is_large(program):
+            self.relaxation.admit(levelling.moved)
+            rough = self.relaxation.solve_for_prices(replace(terms, row_lower=eased(program, row_lower)))
+            if rough and self._loses_clearly(rough):
+                return replace(rough, terms=terms)
+        return self._solve(terms)
 
     def _loses_clearly(self, shared: Point) -> bool:
         """On a large day, an exact solve and a search for prices are too dear to spend on such a point."""
