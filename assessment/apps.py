@@ -13,7 +13,7 @@ class AssessmentConfig(AppConfig):
         from assessment.studies import impact, scalability, usage_range  # noqa: F401 (each registers its kind)
         from assessment.supplied import checking
         from core import service
-        from coupling.changes.supplied import shelf
+        from coupling.changes.supplied import table_store
         from rfc.forms import offered
         from rfc.signals import going_live, table_received
 
@@ -25,4 +25,4 @@ class AssessmentConfig(AppConfig):
         service.changed.connect(staleness.watch)
         going_live.connect(go_live.require_assessed)
         table_received.connect(checking.begin)
-        shelf.fetch_with(checking.fetch)
+        table_store.fetch_with(checking.fetch)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from coupling.changes.specification import Operation
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.files.archives import Source
 from coupling.files.change_reader import change_from_operations, known_operations, with_table
 from coupling.files.supplied_reader import read_supplied
@@ -47,7 +47,7 @@ class Case:
         content = "\n".join(",".join(map(str, row)) for row in self.table(session)).encode()
         kind = self.change["op"].removeprefix("supply_")
         table = read_supplied(kind, [Source("table.csv", partial(io.BytesIO, content))])
-        [(_, operation, values)] = known_operations([self.change | {"table": shelf.keep(table.packed)}])
+        [(_, operation, values)] = known_operations([self.change | {"table": table_store.keep(table.packed)}])
         return change_from_operations([with_table(operation, values, table.summary)]).operations
 
 

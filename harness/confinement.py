@@ -21,7 +21,7 @@ from weakref import WeakSet
 
 import psutil
 
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.errors import InputError, NoSolutionError
 from harness.environment import for_an_engine
 from harness.rules.verdict import duration
@@ -114,7 +114,7 @@ class ConfinedProcess:
         if not self._calls.poll(POLL_SECONDS):
             return None
         if isinstance(message := self._calls.recv(), str):
-            self._calls.send(shelf.find(message))
+            self._calls.send(table_store.find(message))
             return None
         return message
 
@@ -185,7 +185,7 @@ def _serve(calls: Connection, progress: Connection) -> None:
         calls.send(digest)
         return calls.recv()
 
-    shelf.fetch_with(ask)
+    table_store.fetch_with(ask)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -13,7 +13,7 @@ import msgspec
 from msgspec import Struct
 
 from coupling import limits
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.errors import InputError
 from coupling.files import documents, zips
 from harness import session_cache
@@ -52,7 +52,7 @@ def pack(record: Record, stored: bytes, path: Path, *, with_scenarios: bool = Tr
         archive.writestr(RECORD, msgspec.json.format(msgspec.json.encode(record)))
         archive.writestr(name, stored)
         for digest, member in _tables(record).items():
-            archive.writestr(member, shelf.content(digest))
+            archive.writestr(member, table_store.content(digest))
         for side, content in _scenarios(record, stored) if with_scenarios else ():
             archive.writestr(f"{side}.{name.partition('.')[2]}", _packed(content))
 
@@ -84,7 +84,7 @@ def _scenarios(record: Record, stored: bytes) -> Iterator[tuple[str, bytes]]:
 def _tables(record: Record) -> dict[str, str]:
     """The supplied tables that its operations name, each with its place in the archive."""
     operations = (*record.recipe.baseline, *record.recipe.change)
-    return {digest: f"tables/{digest}.zip" for digest in shelf.digests(operations)}
+    return {digest: f"tables/{digest}.zip" for digest in table_store.digests(operations)}
 
 
 def _stored_as(record: Record) -> str:
@@ -93,14 +93,14 @@ def _stored_as(record: Record) -> str:
 
 
 def unpack(path: Path) -> tuple[Record, bytes]:
-    """From the archive, or from the folder that it was unpacked into. Its supplied tables go on the shelf."""
+    """From the archive, or from the folder that it was unpacked into. Its supplied tables are kept in the table store."""
     with documents.naming(path):
         record = _read(path, RECORD)
     with documents.naming(f"{path}: {RECORD}"):
         found = documents.convert(documents.parse_json(record), Record)
     with documents.naming(path):
         for member in _tables(found).values():
-            shelf.keep(_read(path, member, limits.TABLE_BYTES))
+            table_store.keep(_read(path, member, limits.TABLE_BYTES))
         return found, _read(path, _stored_as(found))
 
 

@@ -10,7 +10,7 @@ from accounts.models import Party
 from core.wording import in_words
 from coupling.changes.fields import table_fields
 from coupling.changes.specification import operations_to_data
-from coupling.changes.supplied import packed, shelf
+from coupling.changes.supplied import packed, table_store
 from coupling.changes.zones.add import SplitZone
 from coupling.errors import InputError
 from coupling.files.change_reader import change_from_operations, known_operations, with_table
@@ -53,14 +53,14 @@ def _halves(split: Stored, before: Sequence[Stored]) -> Stored:
 def named_by(rfc: Request) -> list[SuppliedTable]:
     """Where files with the same rows were sent twice, the one that the request has had so far stays."""
     found: list[SuppliedTable] = []
-    for digest in shelf.digests(rfc.change.operations):
+    for digest in table_store.digests(rfc.change.operations):
         alike = SuppliedTable.objects.filter(digest=digest)
         found += alike.filter(revisions__request=rfc)[:1] or alike[:1]
     return found
 
 
 def of_request(rfc: Request, among: QuerySet[SuppliedTable]) -> list[SuppliedTable]:
-    if not shelf.digests(rfc.change.operations):
+    if not table_store.digests(rfc.change.operations):
         return []
     return list(among.filter(revisions__request=rfc, revisions__version=rfc.version).order_by("pk"))
 

@@ -83,7 +83,7 @@ def _name_of(digest: str) -> str:
 
 
 def fetch(digest: str) -> bytes | None:
-    """For the shelf, which checks it against its hash."""
+    """For the table store, which checks it against its hash."""
     with suppress(FileNotFoundError), default_storage.open(_name_of(digest)) as file:
         return bytes(file.read())
     return None

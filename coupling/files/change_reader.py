@@ -12,7 +12,7 @@ from coupling import limits
 from coupling.changes.base import BaseOperation
 from coupling.changes.fields import table_fields
 from coupling.changes.specification import FORMAT, KINDS, Change
-from coupling.changes.supplied import packed, shelf
+from coupling.changes.supplied import packed, table_store
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.archives import sources_at
@@ -36,7 +36,7 @@ class TableFile(Struct, frozen=True, forbid_unknown_fields=True):
 def read_change(
     path: str | Path, notes: list[str] | None = None, stored_zones: Callable[[], Sequence[str]] = tuple
 ) -> Change:
-    """Its tables go on the shelf, and what was left out of them or assumed is added to `notes`.
+    """Its tables are kept in the table store, and what was left out of them or assumed is added to `notes`.
 
     Their zones take the names of the `stored_zones`, which are asked for only if there is a table.
     """
@@ -103,7 +103,7 @@ def _read_table(
         )
     except InputError as error:
         raise InputError(_with_keys(str(error), field)) from None
-    values |= with_table(kind, values, table.summary) | {field: shelf.keep(table.packed)}
+    values |= with_table(kind, values, table.summary) | {field: table_store.keep(table.packed)}
     return [_with_keys(note, field) for note in table.notes]
 
 

@@ -228,7 +228,9 @@ def duration(seconds: float | None) -> str:
         return f"{seconds * 10**6:.3g} µs"
     if seconds < 0.9995:
         return f"{seconds * 1000:.3g} ms"
-    return f"{seconds:.3g} s" if seconds < 120 else f"{round(seconds / 60, 2):.4g} min"
+    if seconds < 120:
+        return f"{seconds:.3g} s"
+    return f"{math.ceil(round(seconds / 6, 6)) / 10:,g} min"  # upwards, so that a time over a limit never reads as it
 
 
 def rise(percent: float | None) -> str:

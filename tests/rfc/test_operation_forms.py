@@ -10,7 +10,7 @@ from coupling.changes import specification as op
 from coupling.changes.network.lines import ChangeLine
 from coupling.changes.products.scale import ScaleUsage
 from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
-from coupling.changes.supplied import packed, shelf
+from coupling.changes.supplied import packed, table_store
 from coupling.changes.zones.remove import RemoveZone
 from rfc.forms.operations import KINDS, OperationRows
 from rfc.models import Request, SuppliedTable
@@ -34,7 +34,7 @@ def test_every_operation_has_a_form_that_explains_it():
 
 
 def test_every_operation_comes_back_from_its_form_as_it_went_in(db):
-    summaries = {digest: packed.opened(digest).summary for digest in shelf.digests(EVERY)}
+    summaries = {digest: packed.opened(digest).summary for digest in table_store.digests(EVERY)}
     tables = [
         SuppliedTable(kind=each.kind, digest=digest, state="checked", found=msgspec.to_builtins(each))
         for digest, each in summaries.items()

@@ -18,7 +18,7 @@ from assessment.market_data.models import DataSet, StoredSession
 from core.errors import RefusedError
 from coupling import limits
 from coupling.changes.preview import Preview
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.errors import InputError
 from harness import confinement
 from harness.kinds import STREAMS
@@ -84,7 +84,7 @@ def beside_the_server(function: Callable[..., confinement.Value], *args: object)
 
 def _at_once(inputs: computing.Inputs, stored: StoredSession) -> Preview | None:
     """A change can multiply a session a thousandfold. A large table would pass through the web server's memory."""
-    if (named := shelf.digests((*inputs.baseline, *inputs.change))) and _any_large(named):
+    if (named := table_store.digests((*inputs.baseline, *inputs.change))) and _any_large(named):
         return None
     try:
         return beside_the_server(computing.compute, inputs, stored.content(), stored.file_name)

@@ -17,7 +17,7 @@ from msgspec import Struct
 from coupling import limits
 from coupling.changes.base import BaseOperation, Fault
 from coupling.changes.fields import TableKind, table_fields
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.errors import InputError
 from coupling.files import documents, zips
 
@@ -85,7 +85,7 @@ class PackedTable:
 
 @cached(LRUCache(CACHED_BYTES, getsizeof=lambda table: min(table.size, CACHED_BYTES)))
 def opened(digest: str) -> PackedTable:
-    return unpacked(shelf.content(digest))
+    return unpacked(table_store.content(digest))
 
 
 def unpacked(content: bytes) -> PackedTable:

@@ -3,7 +3,7 @@
 import io
 from functools import partial
 
-from coupling.changes.supplied import shelf
+from coupling.changes.supplied import table_store
 from coupling.files.archives import Source
 from coupling.files.change_reader import change_from_operations, known_operations, with_table
 from coupling.files.supplied_reader import read_supplied
@@ -52,5 +52,7 @@ def read(kind, content, name="table.csv"):
 
 def supply(kind, content, **fields):
     table = read(kind, content)
-    [(_, operation, values)] = known_operations([{"op": f"supply_{kind}", "table": shelf.keep(table.packed)} | fields])
+    [(_, operation, values)] = known_operations(
+        [{"op": f"supply_{kind}", "table": table_store.keep(table.packed)} | fields]
+    )
     return change_from_operations([with_table(operation, values, table.summary)]).operations[0]

@@ -17,7 +17,7 @@ from coupling.changes.network.lines import ChangeLine, RemoveLine
 from coupling.changes.preview import preview
 from coupling.changes.products.limit import LimitUsage
 from coupling.changes.streams.apply import apply_to_stream
-from coupling.changes.supplied import days, packed, shelf
+from coupling.changes.supplied import days, packed, table_store
 from coupling.changes.zones.add import SplitZone
 from coupling.continuous import StreamRecipe, events, generate_stream
 from coupling.continuous.events import Stream
@@ -282,7 +282,7 @@ def test_the_order_of_rows_does_not_change_the_hash_and_a_damaged_table_is_refus
     header, *rows = capacities([MONDAY, "2026-03-17"]).split(b"\n")
     table = read("capacities", capacities([MONDAY, "2026-03-17"])).packed
     assert read("capacities", b"\r\n".join([header, *rows[::-1]]), "other.csv").packed == table
-    monkeypatch.setattr(shelf, "_fetch", {"0" * 64: table}.get)
+    monkeypatch.setattr(table_store, "_fetch", {"0" * 64: table}.get)
     with pytest.raises(InputError, match="damaged"):
         packed.opened("0" * 64)
     with pytest.raises(InputError, match="missing"):
@@ -348,7 +348,7 @@ def test_a_fault_names_its_place(tmp_path, content, operation, message):
 
 
 def split(rows, header="zone,id,hub,share,side,period,day"):
-    halves = shelf.keep(read("halves", csv(header, rows)).packed)
+    halves = table_store.keep(read("halves", csv(header, rows)).packed)
     return SplitZone(zone="A", new_zone="S", share=0.5, capacity=30, halves=halves)
 
 
