@@ -93,7 +93,7 @@ def _stored_as(record: Record) -> str:
 
 
 def unpack(path: Path) -> tuple[Record, bytes]:
-    """From the archive, or from the folder that it was unpacked into. Its supplied tables are kept in the table store."""
+    """From the archive, or from the folder that it was unpacked into. Its supplied tables are kept for the run."""
     with documents.naming(path):
         record = _read(path, RECORD)
     with documents.naming(f"{path}: {RECORD}"):

@@ -29,7 +29,7 @@ def test_a_rise_that_passes_still_fails_on_the_projected_times():
     within, slowest, rise = result.criteria
     assert [each.after for each in result.timings] == [720, 1_960]
     assert (rise.found, rise.met, within.found, within.met, slowest.met) == ("+33.3%", True, "1 of 2", False, True)
-    assert (result.verdict, result.marginal, slowest.found) == ("negative", False, "32.67 min")
+    assert (result.verdict, result.marginal, slowest.found) == ("negative", False, "32.7 min")
     assert all("projected" in each.name for each in (within, slowest))
 
 

@@ -48,7 +48,7 @@ def test_the_limits_apply_to_times_projected_from_productions(world):
         Measurement.objects.filter(session__delivery_day__day=day).update(**finished(*work))
     running.advance(assessment.pk)
     page = world.client(world.staff).get(assessment.get_absolute_url()).text
-    for text in ("Combined verdict: negative", "+33.3%", "1 of 2, not met", "12 min", "32.67 min", "projected"):
+    for text in ("Combined verdict: negative", "+33.3%", "1 of 2, not met", "12 min", "32.7 min", "projected"):
         assert text in page
 
 
