@@ -176,7 +176,7 @@ def saved(tmp_path):
 
 
 def test_change_files(saved):
-    for number, operations in enumerate([EVERY[::2], EVERY[1::2], ON_TRADING_IN_A]):
+    for number, operations in enumerate([EVERY[::3], EVERY[1::3], EVERY[2::3], ON_TRADING_IN_A]):
         self_contained = [each for each in operations if not each.tables()]
         change = {"format": "change/1", "title": "Made up", "operations": operations_to_data(self_contained)}
         never_crashes(f"change {number}", {"change.json": as_json(change)}, lambda files: read_change(saved(files)))

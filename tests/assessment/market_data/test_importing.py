@@ -52,7 +52,7 @@ def test_two_different_sessions_of_one_day_are_refused(world):
 
 def test_the_command_refuses_a_bad_file_with_exit_code_2(db, tmp_path):
     (tmp_path / "a.json").write_bytes(GOOD)
-    (tmp_path / "b.json").write_text("{}")
+    (tmp_path / "b.json").write_bytes(GOOD.replace(b"session/1", b"session/9"))
     with pytest.raises(CommandError, match=r"b\.json: format: expected 'session/1'") as caught:
         call_command("import_data", tmp_path)
     assert (caught.value.returncode, StoredSession.objects.count()) == (2, 0)
