@@ -17,7 +17,7 @@ from coupling.auction.parameters import Parameters, parameters_from_data
 from coupling.changes.apply import apply_operations
 from coupling.changes.running import SetParameter
 from coupling.changes.specification import Operation
-from coupling.generator import EVERY_PRODUCT, generate_session
+from coupling.generator import EUROPE, generate_session
 from coupling.session import Session
 
 TOLERANCE = 0.15
@@ -89,7 +89,8 @@ def main() -> int:
     parser.add_argument("--only", nargs="+", metavar="OP", choices=sorted({case.change["op"] for case in CASES}))
     asked = parser.parse_args()
     cases = [case for case in CASES if not asked.only or case.change["op"] in asked.only]
-    clear(generate_session(asked.day, asked.seed, EVERY_PRODUCT), first_solution=True)  # loads the engine
+    # A process's first large day is slower, since it loads the engine and gets its memory.
+    clear(generate_session(asked.day, asked.seed, EUROPE), first_solution=True, settle_ties=False)
     print(HEADER)
     missed = 0
     for comparison in compare(cases, asked.day, asked.seed, asked.runs):

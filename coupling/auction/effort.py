@@ -49,9 +49,10 @@ def of_revision(columns: int, curves: int, segments: int) -> int:
 
 
 def of_simplex_run(run: SimplexRun) -> int:
-    start = 140 + run.size * (0.08 + 0.24 * run.presolves) + 0.0035 * (run.core * run.rows) ** 2 * run.weighs_edges
-    full_step = run.size * (0.00013 + 0.005 * run.core**2 + 1.6e-7 * run.core * run.rows)
-    return round(start + 5 * run.steps + full_step * (run.steps - run.filling))
+    in_core = run.core**2 * run.rows  # the chance that a step lands in the core, times the rows that it then touches
+    start = 100 + run.size * (0.09 + 0.25 * run.presolves) + 0.0038 * in_core * run.rows * run.weighs_edges
+    full_step = run.size * (2.3e-4 + 7.8e-7 * in_core)
+    return round(start + 5.3 * run.steps + full_step * (run.steps - run.filling))
 
 
 def of_newton_step(unknowns: int, factors: int) -> int:
