@@ -20,6 +20,8 @@ from coupling.tables import Bools, Floats, Ints
 # For each MW: the gain from a higher level, a dual that tolls alone cannot explain, and the range of the tolls.
 WORTH, BLOCKING, TOLLS = 1e3, 1e-2, (1e-6, 2e-6)
 LAST_RESORT = 5  # times the toll: for curtailing more, and for sending more over a line with losses
+# A floor at the very edge of what is possible can stall the solver, so it gives way: MW, and at most this share.
+SLACK, SLACK_SHARE = 1e-5, 1e-8
 EASED = 0.99  # of a floor: the rest leaves room to reject a few more orders
 
 
@@ -67,7 +69,9 @@ class Levelling:
         now, signature = served @ self._start.values, served @ np.random.default_rng(0).random(served.shape[1])
         # A longer curve has the same row in each of its periods, and each copy would cost a run.
         _, kept = np.unique(signature, return_index=True)
-        raise_levels(self._model, rows[kept], now[kept], totals[kept], self._solve, WORTH, BLOCKING)
+        rows, now, totals = rows[kept], now[kept], totals[kept]
+        slack = np.minimum(SLACK, SLACK_SHARE * totals)
+        raise_levels(self._model, rows, now, totals, self._solve, worth=WORTH, blocking=BLOCKING, slack=slack)
         return served @ self._point.values
 
     @property

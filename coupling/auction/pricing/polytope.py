@@ -173,13 +173,16 @@ def raise_levels(
     now: Floats,
     totals: Floats,
     solve: Callable[[Model], tuple[Floats, Floats]],
+    *,
     worth: float = 1,
     blocking: float = NO_DUAL,
+    slack: Floats | float = 0,
 ) -> Floats:
     """The step that raises the least of the ratios `(now + rows @ step) / totals`, then the next, and so on.
 
     The level is counted in MW of the largest total, which keeps the duals well above the solver's tolerance. Each MW
-    has this `worth`, and a ratio can rise no further if its dual is above `blocking`.
+    has this `worth`, and a ratio can rise no further if its dual is above `blocking`. It may then fall back by
+    `slack` MW.
     """
     first_row, ratio_column, scale = model.highs.getNumRow(), rows.shape[1], totals.max()
     model.highs.addCol(-worth, 0, scale, 0, np.zeros(0, np.int32), np.zeros(0))
@@ -190,9 +193,10 @@ def raise_levels(
         blocked = rising & (duals[first_row : first_row + len(now)] > blocking)
         if found[-1] >= scale - AT_BOUND or not blocked.any():
             break
+        floors = totals * found[-1] / scale - now - slack
         for entry in np.flatnonzero(blocked).tolist():
             model.highs.changeCoeff(first_row + entry, ratio_column, 0)
-            model.highs.changeRowBounds(first_row + entry, totals[entry] * found[-1] / scale - now[entry], np.inf)
+            model.highs.changeRowBounds(first_row + entry, floors[entry], np.inf)
         rising &= ~blocked
     return found[:-1]
 
