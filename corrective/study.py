@@ -48,14 +48,21 @@ def _trials(study: Assessment) -> dict[str, Trial]:
     return {trial.key: trial for trial in figures.judged_trials(study)}
 
 
+def _usage(study: Assessment, trials: dict[str, Trial]) -> dict[str, float]:
+    """Of the stored zones, which the parties' limits are shares of. A legal requirement's own effect is in it."""
+    without = trials.get(key_of([])) if study.brief["range"] is None else None
+    return (without and figures.stored_usage_of(without)) or study.brief["usage"]
+
+
 def _conditions(study: Assessment, trials: dict[str, Trial]) -> Conditions:
     brief, without = study.brief, trials.get(key_of([]))
-    usage, ranges = brief["usage"], [brief["range"]]
+    usage, ranges = _usage(study, trials), [brief["range"]]
     if brief["range"] is None:
-        usage = (without and figures.usage_of(without)) or usage
         used = [key for key in FUNCTIONALITIES if usage.get(key)]
         ranges = [{key: math.floor(usage[key] * part) for key in used} for part in RANGES_TRIED]
     caps = [caps_within(each, usage, brief["safeguard_percent"]) for each in ranges]
+    if brief["range"] is None and without:  # whatever was cleared can be withdrawn
+        usage = figures.usage_of(without) or usage
     return Conditions(usage, caps, tunable=(without.setup if without else study.setup).engine == "production")
 
 
@@ -72,13 +79,14 @@ def _variants(study: Assessment) -> list[Variant]:
     if (own := study.brief["own"]) and own not in candidates:
         candidates.append(own)
     return [
-        Variant(key_of(each), describe(each)[:300], [*study.brief["context"], undated(each)]) for each in candidates
+        Variant(key_of(each), describe(each)[:300], [*study.brief["context"], undated(each, measure=True)])
+        for each in candidates
     ]
 
 
 def _conclude(study: Assessment) -> Data:
     trials = _trials(study)
-    usage = _conditions(study, trials).usage
+    usage = _usage(study, trials)
     tried = [(trial.changes[-1]["operations"], _performance(trial)) for trial in trials.values()]
     tried.sort(key=lambda pair: (bool(pair[0]), search.restrictiveness(pair[0], usage)))
     without, *measures = [

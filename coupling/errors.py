@@ -19,5 +19,9 @@ class InputError(ValueError):
         return InputError(self.cause, field=self.field, file=file)
 
 
+class MisfitError(InputError):
+    """An operation contradicts a day's zones, regions or rules. A baseline goes on without it."""
+
+
 class NoSolutionError(Exception):
     """The session has no valid result, or none was found in time."""

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
@@ -24,6 +24,7 @@ class Count:
     usage: dict[str, int]
     note: str = ""
     elapsed: float = 0.0  # 0 where an equal session had been cleared already
+    passed_over: list[str] = field(default_factory=list)  # of the baseline
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,13 @@ def count(scenario: Scenario, read: Callable[[], Session], alike: Sequence[Count
     """`alike` are counts with the same engine and parameters. A change that leaves one's session as it was takes it."""
     day, rest = session_cache.prepared(scenario.stored, read, scenario.recipe)
     _, session = AUCTIONS.sides(day, rest)
-    digest = AUCTIONS.hash(session)
+    digest, passed_over = AUCTIONS.hash(session), list(rest.passed_over)
     for known in alike:
         if known.hash == digest:
-            return Count(digest, known.effort, known.seconds, known.fingerprint, known.usage, known.note)
+            return replace(known, elapsed=0.0, passed_over=passed_over)
     run = first_solution(session, rest.after, None, {})
-    return Count(digest, run.effort, run.seconds, run.fingerprint, AUCTIONS.counts(session), run.note, run.elapsed)
+    usage = AUCTIONS.counts(session)
+    return Count(digest, run.effort, run.seconds, run.fingerprint, usage, run.note, run.elapsed, passed_over)
 
 
 def alike(scenario: Scenario, sides: Sequence[Scenario], known: Mapping[str, Count], owner: str = "") -> list[Count]:
@@ -82,4 +84,5 @@ def measured(unchanged: Count, before: Count, after: Count) -> Measured:
         after_result=after.fingerprint,
         after_usage=after.usage,
         note=after.note or before.note,
+        passed_over=before.passed_over,
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
 
 from coupling.changes import trial_runs
-from coupling.changes.apply import apply_operations
+from coupling.changes.apply import Misfits, apply_operations
 from coupling.changes.specification import Operation, acting_on
 from coupling.changes.streams.apply import apply_to_stream
 from coupling.continuous.events import Stream
@@ -64,13 +64,13 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
     network: Callable[[SomeDay], Session]
     count_by_zone: Callable[[SomeDay], dict[str, dict[str, int]]]
     acting: Callable[[Iterable[Operation]], tuple[Operation, ...]]  # those that mean something in this market
-    apply: Callable[[SomeDay, Iterable[Operation], int], SomeDay]  # with a seed
+    apply: Callable[..., SomeDay]  # as `apply_operations`
     time: Callable[[SomeDay, SomeDay, Setup, Recipe, Commands], Run]  # one run of a side, given also the stored day
     judge: Callable[[Mapping[str, Sequence[Timing]], SomeThresholds], ScenarioResult]  # timings by indicator
 
     def sides(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, SomeDay]:
         """Without and with the change."""
-        before = self.apply(self.completed(stored, recipe), recipe.baseline, recipe.seed)
+        before, recipe = self.without_change(stored, recipe)
         if not recipe.guarded:
             return before, self.apply(before, recipe.change, recipe.seed + 1)
         after = before
@@ -79,10 +79,20 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
             trial_runs.require_no_narrower_prices(_network(earlier), _network(after))
         return _unforced(before), _unforced(after)
 
+    def without_change(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, Recipe]:
+        """The day completed and with the baseline, and what is left of the recipe."""
+        day, misfits = self.with_baseline(self.completed(stored, recipe), recipe)
+        return day, recipe.after_baseline(misfits)
+
     def completed(self, stored: SomeDay, recipe: Recipe) -> SomeDay:
         if recipe.completed and isinstance(stored, Session):
             return completing.complete(stored, recipe.seed, recipe.left_out)  # type: ignore[return-value]
         return stored
+
+    def with_baseline(self, day: SomeDay, recipe: Recipe) -> tuple[SomeDay, Misfits]:
+        """An accepted change must not stop later assessments, so what no longer fits the day is passed over."""
+        misfits: Misfits = []
+        return self.apply(day, recipe.baseline, recipe.seed, misfits), misfits
 
     def counts(self, day: SomeDay) -> dict[str, int]:
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}

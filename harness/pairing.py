@@ -36,6 +36,7 @@ class Measured:
     before_indicators: Indicators = field(default_factory=dict)  # a stream's, in each round
     after_indicators: Indicators = field(default_factory=dict)
     unchanged_effort: int | None = None  # of the day with no baseline, growth or change, from which times are projected
+    passed_over: list[str] = field(default_factory=list)  # the baseline's operations that do not fit the day
 
     @property
     def repeatable(self) -> bool:

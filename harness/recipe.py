@@ -7,6 +7,7 @@ import msgspec
 from msgspec import Struct
 
 from coupling.auction.clearing import ENGINES
+from coupling.changes.apply import Misfits
 from coupling.changes.running import SetParameter, UseEngine, UseWorkerPool
 from coupling.changes.specification import Operation, acting_on
 from coupling.continuous import replaying
@@ -85,6 +86,7 @@ class Recipe(Struct, frozen=True, kw_only=True):
     completed: bool = False  # by a made-up rest of Europe, before the baseline
     left_out: tuple[str, ...] = ()  # of that rest
     guarded: bool = False  # a party's own trial run of a change to limits: see `coupling.changes.trial_runs`
+    passed_over: tuple[str, ...] = ()  # once the baseline is applied: a sentence on each operation that did not fit
 
     @property
     def is_counted(self) -> bool:
@@ -100,6 +102,15 @@ class Recipe(Struct, frozen=True, kw_only=True):
     def unchanged(self) -> Self:
         """Of the stored day, completed if it is to be."""
         return msgspec.structs.replace(self.without_change(), baseline=(), guarded=False)
+
+    def after_baseline(self, misfits: Misfits) -> Self:
+        """What is left to do. A change to a zone that a misfit was to create would do nothing, and so pass."""
+        needed = {zone for operation in self.change for zone, _ in operation.named_zones()}
+        for operation, cause in misfits:
+            if lacking := next((zone for zone, _ in operation.new_zones() if zone in needed), None):
+                raise InputError(f"the change needs the zone {lacking}, which the baseline cannot create: {cause}")
+        passed_over = (*self.passed_over, *(f"“{operation}” does not fit: {cause}." for operation, cause in misfits))
+        return msgspec.structs.replace(self, completed=False, baseline=(), passed_over=passed_over)
 
     def within_europe(self) -> Self:
         left_out = completing.left_out((*self.baseline, *self.change))

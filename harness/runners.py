@@ -20,14 +20,18 @@ class LocalRunner:
     def __init__(self, stored: Day, recipe: Recipe, commands: Commands) -> None:
         self.recipe, self._stored, self._commands = recipe, stored, commands
         self._kind = kind_of_recipe(recipe)
-        self._before, self._after = self._kind.sides(stored, recipe)
+        day, rest = self._kind.without_change(stored, recipe)
+        self._passed_over = list(rest.passed_over)
+        self._before, self._after = self._kind.sides(day, rest)
 
     def prepare(self, known: Measured) -> Measured:
         if known.after_hash:
             return known
         before_hash = known.before_hash or self._kind.hash(self._before)
         after_hash = before_hash if self._after is self._before else self._kind.hash(self._after)
-        return Measured(before_hash, after_hash, after_usage=self._kind.counts(self._after))
+        return Measured(
+            before_hash, after_hash, after_usage=self._kind.counts(self._after), passed_over=self._passed_over
+        )
 
     def run(self, schedule: Schedule) -> list[Run]:
         return list(self.resume(schedule, []))

@@ -5,13 +5,15 @@ import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from cachetools import LRUCache
 
 from harness.kinds import Day, kind_of_recipe
 from harness.recipe import Recipe
+
+Built = TypeVar("Built")
 
 MOST_BYTES = 192 * 2**20  # five European sessions. A day's runs follow one another, and need up to three
 
@@ -24,6 +26,12 @@ def load(content: bytes, name: str, recipe: Recipe) -> tuple[Day, Recipe]:
     return prepared(hashlib.sha256(content).hexdigest(), parse, recipe)
 
 
+def passed_over(content: bytes, name: str, recipe: Recipe) -> list[str]:
+    """What is left out of the baseline on this day."""
+    _, rest = kind_of_recipe(recipe).without_change(*load(content, name, recipe))
+    return list(rest.passed_over)
+
+
 def prepared(stored: str, read: Callable[[], Any], recipe: Recipe) -> tuple[Any, Recipe]:
     """The day named `stored`, completed and with the baseline, which trials share; and what is left of the recipe."""
     kind = kind_of_recipe(recipe)
@@ -34,14 +42,14 @@ def prepared(stored: str, read: Callable[[], Any], recipe: Recipe) -> tuple[Any,
     if recipe.completed:
         key += msgspec.json.encode([recipe.left_out, recipe.seed])
         whole = partial(_cached, key, lambda: kind.completed(as_stored(), recipe))
-    rest = msgspec.structs.replace(recipe, completed=False, baseline=())
     if not recipe.baseline:
-        return whole(), rest
+        return whole(), recipe.after_baseline([])
     key += msgspec.json.encode([recipe.baseline, recipe.seed])
-    return _cached(key, lambda: kind.apply(whole(), recipe.baseline, recipe.seed)), rest
+    day, misfits = _cached(key, lambda: kind.with_baseline(whole(), recipe))
+    return day, recipe.after_baseline(misfits)
 
 
-def _cached(key: bytes, build: Callable[[], Day]) -> Day:
+def _cached(key: bytes, build: Callable[[], Built]) -> Built:
     if key in _sessions:
         return pickle.loads(_sessions[key])
     day = build()

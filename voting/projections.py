@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from accounts import clock
 from accounts.models import Market
-from assessment.impact.models import Assessment, Basis
+from assessment.impact.models import Assessment, Basis, EngineVersion
 from assessment.impact.summary import by_market
 from assessment.performance.production import on_record
 from assessment.studies.wording import grounds
@@ -101,6 +101,13 @@ def _times(market: str, made_up: bool) -> list[rules.Time]:
     return list(on_record(market, made_up).values_list("day", "first_solution_seconds"))
 
 
+@remembered
+def _versions(market: str) -> list[tuple[str, date]]:
+    """Those put into production through the register."""
+    begun = EngineVersion.objects.filter(algorithm=market, in_production_from__lte=clock.today())
+    return [(each.version, each.in_production_from) for each in begun if each.in_production_from]
+
+
 def _line(own: GoLive, projection: Projection, basis: Basis, others: Sequence[GoLive], not_live: list[str]) -> Data:
     made_up, today = basis.data_set.made_up, clock.today()
     seen = rules.stretch(_times(basis.market, made_up), own.day, today, own.ends_on)
@@ -108,9 +115,15 @@ def _line(own: GoLive, projection: Projection, basis: Basis, others: Sequence[Go
     apart = [each for each in others if each.day != own.day or each.reference not in projection.requests]
     began = [each for each in apart if seen.first <= each.day <= seen.last]
     ended = [each for each in others if each.ends_on and seen.first <= each.ends_on < min(seen.last, today)]
+    versions = [
+        (day, f"Engine version {version} went live")
+        for version, day in _versions(basis.market)
+        if seen.first <= day <= seen.last and (day, version) != (own.day, basis.engine_version)
+    ]
     changes = sorted(
         [(each.day, f"{each.reference} went live") for each in began]
         + [(each.ends_on + timedelta(1), f"{each.reference} ended") for each in ended if each.ends_on]
+        + versions
     )
     line = {
         "reference": own.reference,

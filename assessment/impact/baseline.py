@@ -15,7 +15,7 @@ from coupling.changes.specification import Operation, operations_to_data
 from coupling.errors import InputError
 from harness.kinds import AUCTIONS, kind_of
 from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine
-from harness.rules.baseline import DatedChange, GoLive
+from harness.rules.baseline import DatedChange, GoLive, undated
 from rfc.choices import State
 from rfc.models import ON_THE_ENGINE, Request, Window
 from rfc.rules.calendar import corrective_measure_dates
@@ -71,7 +71,7 @@ def as_change(rfc: Request, algorithm: str) -> DatedChange:
     stored = rfc.operations_in(algorithm)
     if any("table" in each for each in stored):  # one that goes date by date must not stop assessments on newer days
         stored = operations_to_data([each.in_baseline() for each in rfc.change_in(algorithm).operations])
-    return {"live_from": live_from, "operations": stored}
+    return undated(stored, measure=rfc.is_corrective) | {"live_from": live_from}
 
 
 def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> list[DatedChange]:

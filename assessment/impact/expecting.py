@@ -31,7 +31,9 @@ def expected(
     basis.setup = baseline.setup_for(market, go_live, own, estimate=bool(owner))
     history = choose_history([each.delivery_day for each in stored], clock.today(), starting.seed_of(data_set), sample)
     sessions = starting.freeze(basis, history, stored)
-    changes = [undated(rfc.operations_in(market)) for rfc in requests if market in rfc.touched]
+    changes = [
+        undated(rfc.operations_in(market), measure=rfc.is_corrective) for rfc in requests if market in rfc.touched
+    ]
     return of_changes(basis, sessions, list(SCENARIOS), [changes], owner)
 
 
@@ -48,7 +50,7 @@ def of_changes(
     for changes in trials:
         after, runs = baseline.setup_with(basis.market, basis.setup, operations_of(changes)), dict[str, Run]()
         for session, scenario in product(sessions, scenarios):
-            recipe = basis.recipe(scenario, session.delivery_day, changes, after)
+            recipe = basis.recipe(scenario, session, changes, after)
             sides = counting.scenarios_of(session.sha256, recipe)
             needed = sides if basis.production else sides[1:]  # the day unchanged serves only to project from
             runs |= {side.key(owner): (session.usage, side.recipe) for side in needed}

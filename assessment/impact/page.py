@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from assessment.impact import staleness, summary
+from assessment.impact import misfits, staleness, summary
 from assessment.impact.effects import explanation
 from assessment.impact.models import Assessment
 from rfc.choices import State
@@ -22,6 +22,7 @@ def context(assessment: Assessment) -> dict[str, Any]:
         "undecided": assessment.assessed.filter(outcome="", request__state=State.SUBMITTED).exists(),
         "stale": staleness.why_stale(assessment),
         "on_a_ballot": staleness.on_a_ballot(assessment),
+        "misfits": misfits.in_words(assessment),
         "made_up": staleness.why_made_up(assessment),
         "newer_days": staleness.newer_days(assessment),
     }

@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Market
-from assessment.impact import projecting
+from assessment.impact import misfits, projecting
 from assessment.impact.effects import explanation
 from assessment.impact.effects.simulating import COMBINED
 from assessment.impact.models import (
@@ -47,7 +47,7 @@ _STREAM_NOTE = (
 
 def load(assessments: Collection[Assessment]) -> None:
     """Prefetch for a list of assessments."""
-    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED, quality.PAIRS):
+    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED, quality.PAIRS, misfits.RUNS):
         related.load(assessments)
 
 
@@ -93,6 +93,8 @@ def method(assessment: Assessment) -> list[list[str]]:
         for basis in assessment.bases
         for name, text in _method(assessment, basis).items()
     ]
+    if misfits.in_words(assessment):  # reports are published, and the change may be one that is not
+        facts.append(["Left out", "Part of an accepted change does not fit some sessions, and was left out of those"])
     return [*facts, ["Assessed by", f"Changegate {assessment.release}"]]
 
 

@@ -1,11 +1,12 @@
 """A study's variants as plain data, for its page, the API and reports."""
 
+from itertools import product
 from statistics import fmean
 from typing import Any
 
 from assessment.impact.models import TRIALS, Assessment, Trial
 from coupling.changes.counts import Counts
-from harness.rules.baseline import operations_on
+from harness import completing
 from harness.rules.functionalities import USAGE_NAMES
 from harness.rules.verdict import HISTORICAL, ScenarioResult
 
@@ -74,9 +75,13 @@ def stored_usage_of(trial: Trial) -> dict[str, float]:
     if not (study.coverage and study.coverage.completed):
         return usage_of(trial)
     days = []
-    for session in study.sessions.all():
-        days.append(counts := Counts(session.usage.by_product, session.usage.mtu_minutes, session.usage.regions))
-        operations = operations_on(session.delivery_day, [*study.baseline, *trial.changes])
-        for operation in study.market_kind.acting(operations):
+    for session, scenario in product(study.sessions.all(), study.scenario_names):
+        # A number for all zones together is shared with the rest, so that is taken out only afterwards.
+        usage = completing.completed_usage(session.usage)
+        days.append(counts := Counts(usage.by_product, usage.mtu_minutes, usage.regions))
+        recipe = study.recipe(scenario, session, trial.changes, trial.setup)
+        for operation in study.market_kind.acting([*recipe.baseline, *recipe.change]):
             operation.project(counts)
+        for by_zone in counts.of.values():
+            by_zone.pop(completing.REST, None)
     return {key: fmean(counts.total(key) for counts in days) for key in USAGE_NAMES}

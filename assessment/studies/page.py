@@ -4,7 +4,7 @@ from typing import Any
 
 from django.urls import reverse
 
-from assessment.impact import summary
+from assessment.impact import misfits, summary
 from assessment.impact.effects import explanation
 from assessment.impact.models import Assessment
 from assessment.impact.page import explained
@@ -38,6 +38,7 @@ def context(study: Assessment) -> dict[str, Any]:
         **found,
         **explained(study, effects),
         "menu_path": reverse("studies"),
+        "misfits": misfits.in_words(study),
         "kind": KINDS[study.study],
         "chart": _chart(study, found["variants"], found["rise_in"]),
         "quality_tables": [(variant["label"], each) for variant in found["variants"] for each in variant["quality"]],

@@ -48,7 +48,7 @@ class Plan:
         for variant in KINDS[study.study].variants(study):
             after = baseline.setup_with(study.market, study.setup, operations_of(variant.changes))
             for session, scenario in product(self.sessions, study.scenario_names):
-                recipe = study.recipe(scenario, session.delivery_day, variant.changes, after)
+                recipe = study.recipe(scenario, session, variant.changes, after)
                 usage = completing.completed_usage(session.usage) if recipe.completed else session.usage
                 if cause := why_too_large(usage, recipe.baseline, Growing(), recipe.change):
                     day = in_words(session.delivery_day) + f" with {completing.REST}" * recipe.completed

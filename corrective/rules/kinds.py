@@ -84,7 +84,7 @@ def faults(operations: Sequence[Stored]) -> list[str]:
     for operation, words in zip(operations, change_from_operations(list(operations)).operations, strict=True):
         if kind_of(operation) is None:
             found.append(f"“{words}” is none of the kinds of measure in Art. 12(6).")
-        elif any(operation.get(place) for place in ("zones", "except", "borders")):
+        elif any(operation.get(place) for place in ("zones", "except", "borders", "counted_in")):
             found.append(f"“{words}” must apply in all zones alike (Art. 12(9) and (11)).")
         elif kind_of(operation) == Kind.USAGE and product_of(operation) not in FUNCTIONALITIES:
             found.append(f"“{words}” has no usage range to rest on: only a whole functionality has (Art. 12(6)(d)).")

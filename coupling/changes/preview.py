@@ -78,12 +78,12 @@ def preview_stream(
 
 def _effects(
     day: Day,
-    apply: Callable[[Day, Sequence[Operation], int], Day],
+    apply: Callable[..., Day],
     baseline: Sequence[Operation],
     operations: Sequence[Operation],
     seed: int,
 ) -> Preview:
-    day = apply(day, baseline, seed)
+    day = apply(day, baseline, seed, misfits=[])
     first = last = _state(day)
     effects: list[Effect] = []
     for operation in operations:

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from assessment.impact.engines.register import register_engine
 from assessment.market_data import daily_figures
 from assessment.market_data.models import ProductionDay
 from rfc.services import delivery, review
@@ -103,6 +104,18 @@ def test_other_changes_are_named_unless_they_are_type_i(world, time_machine):
     (line,) = projections.lines()
     assert (line["other_changes"], line["not_yet_live"], line["projected_with"]) == ([], [], [])
     assert f"{second.reference} went live" in world.client(world.staff).get(first.get_absolute_url()).text
+
+
+def test_an_engine_version_that_went_live_in_the_stretch_is_named(world, live):
+    days = {"before": date(2027, 5, 31), "within": date(2027, 6, 20), "to come": date(2027, 7, 2), "prototype": None}
+    for algorithm, version, day in [*(("day_ahead", *each) for each in days.items()), ("continuous", "other", LIVE)]:
+        register_engine(
+            world.secretariat, algorithm=algorithm, version=version, engine="elsewhere", in_production_from=day
+        )
+    took(world, 800, range(14))
+    (line,) = projections.lines()
+    assert line["other_changes"] == ["Engine version within went live on 20 June 2027"]
+    assert projections.summary([line])["undisturbed"] is None
 
 
 def test_requests_that_went_live_together_count_once(world, time_machine):

@@ -14,6 +14,7 @@ from core.memo import Related
 from coupling.release import this_release
 from harness.measuring import SCENARIOS
 from harness.rules.selection import Members
+from rfc.choices import Purpose
 from rfc.models import Request, Revision, Window, operations_in, prose, touched_by
 
 
@@ -148,6 +149,10 @@ class AssessedRequest(models.Model):
     @property
     def go_live(self) -> date | None:
         return date.fromisoformat(day) if (day := self.revision.content["go_live"]) else None
+
+    @property
+    def is_corrective(self) -> bool:
+        return Purpose.CORRECTIVE_MEASURE in self.revision.content["purposes"]
 
     @property
     def amended_since(self) -> bool:

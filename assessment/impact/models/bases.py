@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import msgspec
 from django.db import models
@@ -12,7 +11,7 @@ from core.memo import Related
 from coupling.changes.trial_runs import needs_guard
 from harness.kinds import AnyKind, kind_of
 from harness.recipe import VERSIONS, Recipe, Setup, counts_compare, seed_of_draw
-from harness.rules.baseline import DatedChange, operations_on
+from harness.rules.baseline import DatedChange, operations_on, operations_within_europe
 from harness.rules.growth import Growing
 from harness.rules.latency import AnyThresholds
 from harness.rules.projection import Production
@@ -98,13 +97,19 @@ class Basis(models.Model):
         """Whether a change that is cleared in this way is judged by the count of work."""
         return self.production_values is not None and counts_compare(self.setup, after)
 
-    def recipe(self, scenario: str, day: date, changes: Sequence[DatedChange], after: Setup, draw: int = 0) -> Recipe:
-        before = self.setup
+    def recipe(
+        self, scenario: str, session: StoredSession, changes: Sequence[DatedChange], after: Setup, draw: int = 0
+    ) -> Recipe:
+        before, day = self.setup, session.delivery_day
         if before.engine == after.engine and before.engine in VERSIONS:  # a set may have been added after an upgrade
             before = msgspec.structs.replace(before, version=after.version)
-        change = operations_on(day, changes)
+        if completed := self.coverage and self.coverage.completed:
+            accepted, zones = operations_within_europe(day, self.baseline, session.zones)
+            change, _ = operations_within_europe(day, changes, zones)
+        else:
+            accepted, change = operations_on(day, self.baseline), operations_on(day, changes)
         recipe = Recipe(
-            baseline=(*operations_on(day, self.baseline), *self.growth.operations(scenario)),
+            baseline=(*accepted, *self.growth.operations(scenario)),
             change=change,
             seed=seed_of_draw(self.seed, draw),
             before=before,
@@ -113,7 +118,7 @@ class Basis(models.Model):
             peak_load_percent=self.threshold_values.get("peak_load_percent"),
             guarded=bool(self.owner) and needs_guard(change),
         )
-        return recipe.within_europe() if self.coverage and self.coverage.completed else recipe
+        return recipe.within_europe() if completed else recipe
 
 
 class Part(Basis):

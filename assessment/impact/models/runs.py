@@ -49,6 +49,7 @@ class Measurement(Job):
     after_indicators = models.JSONField(default=dict)
     after_usage = models.JSONField(default=dict)
     note = models.TextField(blank=True)
+    passed_over = models.JSONField(default=list, help_text="The baseline's operations that do not fit the session.")
     engine_seconds = models.FloatField(default=0)
     worker_seconds = models.FloatField(default=0)
     release = models.CharField(max_length=20, default=this_release, help_text="The one that measured it.")
@@ -77,7 +78,7 @@ class Measurement(Job):
     def recipe(self) -> Recipe:
         basis, trial = self.basis, self.trial
         changes, after = trial.all_changes(basis.market), trial.setup_in(basis)
-        return basis.recipe(self.scenario, self.session.delivery_day, changes, after, self.draw)
+        return basis.recipe(self.scenario, self.session, changes, after, self.draw)
 
 
 class WorkCount(models.Model):

@@ -73,7 +73,7 @@ class Trial(models.Model):
 
     def all_changes(self, market: str) -> list[DatedChange]:
         assessed = self.assessed.select_related("revision")
-        return [*self.changes, *(undated(each.operations_in(market)) for each in assessed)]
+        return [*self.changes, *(undated(each.operations_in(market), measure=each.is_corrective) for each in assessed)]
 
     def by_work(self, basis: Basis) -> bool:
         return basis.by_work(self.setup_in(basis))

@@ -19,7 +19,7 @@ from assessment.market_data import stored_files
 from core.errors import RefusedError
 from coupling.errors import InputError
 from coupling.files.tabular.templates import CONTENT_TYPES
-from harness import replay
+from harness import replay, session_cache
 from harness.quality import EXTENSION
 from harness.rules.verdict import duration
 
@@ -94,6 +94,10 @@ def _add_day(archive: zipfile.ZipFile, runs: list[Measurement], scratch: Path) -
                 raise InputError(f"{run.trial} cannot be built on {session}: {error}") from None
             archive.write(scratch, name)
             written.add(name)
+        if run.basis.baseline:  # no worker measures these runs, so only here is a misfit seen
+            arguments = (content, session.file_name, recipe)
+            passed_over = confined.call(session_cache.passed_over, *arguments, seconds=confined.BUILDING_SECONDS)
+            Measurement.objects.filter(pk=run.pk).update(passed_over=passed_over)
 
 
 PACKING = work.Work(AllInputsArchive, _pack, work.drop)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
-from msgspec import Meta
+from msgspec import UNSET, Meta, UnsetType
 
 from coupling import limits
-from coupling.changes.base import BaseOperation, Claim, in_zones
-from coupling.changes.counts import Counts, Usage
+from coupling.changes.base import BaseOperation, Claim, Fault, Values, in_zones
+from coupling.changes.counts import ROWS, Counts, Usage
 from coupling.changes.fields import AnyZones, Label, named_choices
 from coupling.changes.products import rebid
 from coupling.changes.products.base import Functionality, OrderProduct, ProductOperation
@@ -21,9 +21,12 @@ from coupling.changes.products.storage import pooled_storage
 from coupling.changes.reserves.usage import limit_offers
 from coupling.changes.shares import excess
 from coupling.changes.wording import place, together, where
+from coupling.fields import Name
 from coupling.session import NONE, Session
 from coupling.tables import Bools, Ints
-from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
+from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES, count_by_zone
+
+CountedZones = Annotated[tuple[Name, ...], Meta(min_length=1, max_length=2 * limits.ZONES)]  # ended ones too
 
 
 class LimitUsage(ProductOperation, frozen=True, tag="limit_usage"):
@@ -38,19 +41,44 @@ class LimitUsage(ProductOperation, frozen=True, tag="limit_usage"):
     ]
     most: Annotated[int, Meta(ge=0, le=limits.CURVE_STEPS), Label("Most in a session", "In these zones together.")]
     zones: AnyZones = None
+    # Only a run on a completed day sets it, for a corrective measure. The other zones give way in the same proportion.
+    counted_in: Annotated[CountedZones | UnsetType, Label(hidden=True)] = UNSET
+
+    @classmethod
+    def faults(cls, values: Values) -> Iterator[Fault]:
+        if values.get("zones") and values.get("counted_in"):
+            yield Fault("zones", "a limit with 'counted_in' acts on all zones, so it takes no 'zones'")
 
     def __str__(self) -> str:
-        return f"Limit {USAGE_NAMES[self.product]} to {self.most:,} a session in {together(self.zones)}"
+        limit = f"Limit {USAGE_NAMES[self.product]} to {self.most:,} a session"
+        if self.counted_in:
+            return f"{limit} in {together(self.counted_in)}, and elsewhere in the same proportion"
+        return f"{limit} in {together(self.zones)}"
 
     def on_session(self, session: Session, random: np.random.Generator) -> Session:
-        return limit_usage(session, self.product, in_zones(session, self.zones), self.most, random)
+        if not self.counted_in:
+            return limit_usage(session, self.product, in_zones(session, self.zones), self.most, random)
+        counted = in_zones(session, self.counted_in)
+        for region in session.regions if self.product == ROWS else ():
+            counted[region.zones] = counted[region.zones].any()
+        regions = {region.id: [session.zones.id[zone] for zone in region.zones] for region in session.regions}
+        elsewhere = self._most_elsewhere(Counts(count_by_zone(session), session.mtu_minutes, regions))
+        session = limit_usage(session, self.product, counted, self.most, random)
+        return limit_usage(session, self.product, ~counted, elsewhere, random)
+
+    def _most_elsewhere(self, counts: Counts) -> int:
+        counted = counts.total(self.product, self.counted_in or None)
+        return round((counts.total(self.product) - counted) * (self.most / counted if counted > self.most else 1))
 
     def claims(self) -> Iterator[Claim]:
         yield from super().claims()
         yield Claim("sets", f"the limit on {USAGE_NAMES[self.product]}{place(self.zones)}", value=f"{self.most:,}")
 
     def project(self, counts: Counts) -> None:
-        counts.cap(self.product, self.zones, self.most)
+        if not self.counted_in:
+            counts.cap(self.product, self.zones, self.most)
+        elif counts.total(self.product, self.counted_in) > self.most:
+            counts.cap(self.product, None, self.most + self._most_elsewhere(counts))
 
     def why_untested(self, usages: Sequence[Usage], earlier: Sequence[BaseOperation]) -> str | None:
         if not self.affected_by(earlier) and 0 < max(self.counts(usages) or [0]) <= self.most:
@@ -84,7 +112,7 @@ class WithdrawProduct(ProductOperation, frozen=True, tag="withdraw_product"):
 
 
 def limit_usage(session: Session, product: str, in_zone: Bools, most: int, random: np.random.Generator) -> Session:
-    if product == "flow_based_rows":
+    if product == ROWS:
         return limit_rows(session, in_zone, most, random)
     table = FUNCTIONALITY_OF.get(product, product)
     if table == "reserve_offers":

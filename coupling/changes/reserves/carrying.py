@@ -8,7 +8,7 @@ import numpy as np
 
 from coupling import limits
 from coupling.changes.room import require_orders
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.reserves import Offers, Reserves, ZoneRules
 from coupling.session import NONE, Session
 from coupling.tables import Floats, Ints
@@ -71,7 +71,7 @@ def _in_zones(reserves: Reserves, heir: Ints, count: int) -> Reserves:
     offers, sharing, rules = reserves.offers, reserves.sharing, reserves.limits
     inside, outside = rules.zones @ becomes, ~rules.zones @ becomes
     if len(torn := np.flatnonzero((inside & outside).any(axis=1))):
-        raise InputError(f"the procurement limit '{rules.id[torn[0]]}' covers only some of the zones that are merged")
+        raise MisfitError(f"the procurement limit '{rules.id[torn[0]]}' covers only some of the zones that are merged")
     model = np.where(becomes.any(axis=0), becomes.argmax(axis=0), len(heir))
     sharing = replace(sharing, provider=heir[sharing.provider], receiver=heir[sharing.receiver])
     return replace(
@@ -144,7 +144,7 @@ def _with_known_links(offers: Offers, after: Session) -> Offers:
     """An offer whose parent or child has gone loses that link."""
     blocks = after.blocks
     if taken := set(offers.id).intersection(blocks.id):
-        raise InputError(
+        raise MisfitError(
             f"a new block would have the id '{min(filter(None, taken))}' of an offer of balancing capacity"
         )
     known = {*blocks.id, *offers.id}

@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 
 from coupling import limits
+from coupling.changes.apply import Misfits, in_turn
 from coupling.changes.base import BaseOperation
 from coupling.changes.room import require_json_within, require_within
 from coupling.continuous.events import Stream
 from coupling.continuous.stream_file import stream_lines
 
 
-def apply_to_stream(stream: Stream, operations: Iterable[BaseOperation], seed: int) -> Stream:
+def apply_to_stream(
+    stream: Stream, operations: Iterable[BaseOperation], seed: int, misfits: Misfits | None = None
+) -> Stream:
     """Operations on an auction's products are passed over, as is a zone that the stream lacks."""
-    changed = stream
-    for operation in operations:
-        changed = operation.on_stream(changed, seed)
+    changed = in_turn(stream, operations, lambda operation, day: operation.on_stream(day, seed), misfits)
     if changed is not stream:
         _require_readable(changed)
     return changed

@@ -11,7 +11,7 @@ from coupling.changes.time_unit.mean_limits import with_mean_limits
 from coupling.changes.time_unit.ramps import with_ramps_in_proportion
 from coupling.changes.time_unit.units import Spans, Units
 from coupling.continuous.events import Stream
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.session import Session
 
 
@@ -48,5 +48,5 @@ class LengthenMtu(TimeUnitOperation, frozen=True, tag="lengthen_mtu"):
         if units == old:
             return None
         if session.periods * old.period % minutes or session.start_period * old.period % minutes:
-            raise InputError(f"the {kind} of {session.delivery_day} is not made of whole periods of {minutes} minutes")
+            raise MisfitError(f"the {kind} of {session.delivery_day} is not made of whole periods of {minutes} minutes")
         return units

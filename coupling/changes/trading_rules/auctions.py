@@ -21,7 +21,7 @@ from coupling.changes.wording import percent, where
 from coupling.continuous.events import AuctionOrders, Event, Order, Stream
 from coupling.continuous.market import Auction, MarketSetup
 from coupling.continuous.usage import kind_of
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.fields import Name
 from coupling.session import Session
 
@@ -175,7 +175,7 @@ class MoveIntradayAuction(StoredAuctionOperation, frozen=True, kw_only=True, tag
             return stream
         deadline = seconds(market.network.delivery_day, self.day, self.time)
         if deadline > market.delivery_start(int(old.first_period)):
-            raise InputError(
+            raise MisfitError(
                 f"{self.words} would close after its delivery starts; remove it, and add one for later hours"
             )
         minutes = {f"minutes_{side}": float(value) for side, value in self.suspension.items()}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from coupling.changes.streams.topology import TopologyOperation
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.session import Session, Zones
 from coupling.tables import Ints
 
@@ -32,4 +32,4 @@ def unlimited(session: Session, model: int) -> Zones:
 def require_free(session: Session, name: str, own_zones: Ints) -> None:
     others = session.hubs.where(~np.isin(session.hubs.zone, own_zones))
     if name in (*others.id, *others.area):
-        raise InputError(f"the new zone cannot be called '{name}': that is a hub or a scheduling area")
+        raise MisfitError(f"the new zone cannot be called '{name}': that is a hub or a scheduling area")

@@ -16,7 +16,7 @@ from coupling.changes.zones.handover import hand_over
 from coupling.changes.zones.hub_table import hubs_of, with_hubs, with_own_hub, with_same_nemos, without_hubs
 from coupling.continuous.events import Stream
 from coupling.continuous.market import MarketSetup
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.fields import Name
 from coupling.session import NONE, Session
 
@@ -72,7 +72,7 @@ class AddHub(HubOperation, frozen=True, tag="add_hub"):
             return session
         session = with_own_hub(session, zone)
         if self.hub in (*session.hubs.id, *session.zones.id):
-            raise InputError(f"the new hub cannot be called '{self.hub}': that is another hub or a zone")
+            raise MisfitError(f"the new hub cannot be called '{self.hub}': that is another hub or a zone")
         area = self.area or session.hubs.area[hubs_of(session, zone)[0]]
         _require_own_area(session, zone, area)
         to_hub = np.full(len(session.hubs) + 1, len(session.hubs))
@@ -164,4 +164,4 @@ def _require_own_area(session: Session, zone: int, area: str) -> None:
     owners = dict(zip(session.hubs.area, session.hubs.zone.tolist(), strict=True))
     owners |= {name: number for number, name in enumerate(session.zones.id)}
     if (owner := owners.get(area, zone)) != zone:
-        raise InputError(f"'{area}' is a scheduling area of zone '{session.zones.id[owner]}'")
+        raise MisfitError(f"'{area}' is a scheduling area of zone '{session.zones.id[owner]}'")

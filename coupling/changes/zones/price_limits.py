@@ -15,7 +15,7 @@ from coupling.changes.streams.rewriting import Placed, each_order
 from coupling.changes.streams.topology import with_changed_auctions
 from coupling.changes.wording import STAYS, listed, where
 from coupling.continuous.events import Event, Modify, Order, Stream
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.fields import Price
 from coupling.session import Curves, Session, Zones
 from coupling.tables import Floats, Ints
@@ -97,7 +97,7 @@ class SetPriceLimits(BaseOperation, frozen=True, tag="set_price_limits"):
         )
         changed = (low != old.price_min) | (high != old.price_max)
         if len(crossed := np.flatnonzero(changed & (high - low < old.price_tick))):
-            raise InputError(f"the maximum price of '{old.id[crossed[0]]}' would not be above its minimum")
+            raise MisfitError(f"the maximum price of '{old.id[crossed[0]]}' would not be above its minimum")
         return LimitMove(old, replace(old, price_min=low, price_max=high)) if changed.any() else None
 
     def claims(self) -> Iterator[Claim]:

@@ -26,7 +26,7 @@ from coupling.changes.zones.handover import with_orders
 from coupling.changes.zones.units import in_one_unit
 from coupling.continuous.events import Stream
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
-from coupling.errors import InputError
+from coupling.errors import MisfitError
 from coupling.fields import Name
 from coupling.session import NONE, Blocks, ReferenceRegion, Session, Zones
 from coupling.tables import Floats, Ints, sum_by
@@ -64,7 +64,7 @@ class MergeZones(ZoneOperation, frozen=True, tag="merge_zones"):
         if not len(members):
             return session
         if len(apart := [region.id for region in session.regions if np.isin(region.zones, members).any()]) > 1:
-            raise InputError(f"zones of the flow-based regions {' and '.join(apart)} cannot be merged")
+            raise MisfitError(f"zones of the flow-based regions {' and '.join(apart)} cannot be merged")
         require_free(session, self.into, members)
         if np.isin(session.hubs.zone, members).any():
             for zone in members[~session.zones.virtual[members]]:
@@ -130,7 +130,7 @@ class RemoveZone(ZoneOperation, frozen=True, tag="remove_zone"):
         heir = np.arange(len(session.zones))
         heir[(heir == zone) | (landing_zones(session) == zone)] = NONE
         if (heir == NONE).all():
-            raise InputError(f"'{self.zone}' cannot be removed, as it is the session's last zone")
+            raise MisfitError(f"'{self.zone}' cannot be removed, as it is the session's last zone")
         return _renumbered(session, heir)
 
     def moves(self, stream: Stream, market: MarketSetup, random: np.random.Generator) -> dict[int, Becomes]:
