@@ -13,10 +13,11 @@ from accounts import clock
 from accounts.models import Market
 from assessment.impact.models import Assessment, Basis, EngineVersion
 from assessment.impact.summary import by_market
-from assessment.performance.production import on_record
+from assessment.performance import production
 from assessment.studies.wording import grounds
 from core.memo import remembered
 from core.wording import counted, in_words, listed
+from harness.rules.projection import of_the_same_auctions
 from rfc.choices import State
 from rfc.models import Request
 from voting.models import Decision, Matter
@@ -64,11 +65,8 @@ def projections_in(report: Snapshot) -> list[Projection]:
                 times = past["mean_before_seconds"], past["mean_after_seconds"]
                 slowest = max(each["after"] or 0 for each in past["timings"])
                 head = market.get("market", ""), frozenset(trial["requests"])
-                found.append(
-                    Projection(
-                        *head, *times, slowest, ahead["mean_after_seconds"], past["marginal"] or ahead["marginal"]
-                    )
-                )
+                marginal, days = past["marginal"] or ahead["marginal"], tuple(each["day"] for each in past["timings"])
+                found.append(Projection(*head, *times, slowest, ahead["mean_after_seconds"], marginal, days))
     return found
 
 
@@ -96,9 +94,9 @@ def compared(
             yield _line(own, projection, basis, others, sorted(projection.requests - live - elsewhere))
 
 
-@remembered
-def _times(market: str, made_up: bool) -> list[rules.Time]:
-    return list(on_record(market, made_up).values_list("day", "first_solution_seconds"))
+def _times(projection: Projection, made_up: bool) -> list[rules.Time]:
+    alike = of_the_same_auctions(production.times(projection.market, made_up), projection.sessions)
+    return [(date.fromisoformat(name.partition(" ")[0]), seconds) for name, seconds in alike.items()]
 
 
 @remembered
@@ -110,7 +108,7 @@ def _versions(market: str) -> list[tuple[str, date]]:
 
 def _line(own: GoLive, projection: Projection, basis: Basis, others: Sequence[GoLive], not_live: list[str]) -> Data:
     made_up, today = basis.data_set.made_up, clock.today()
-    seen = rules.stretch(_times(basis.market, made_up), own.day, today, own.ends_on)
+    seen = rules.stretch(_times(projection, made_up), own.day, today, own.ends_on)
     # One that was projected with it, and live from the same day, disturbs nothing.
     apart = [each for each in others if each.day != own.day or each.reference not in projection.requests]
     began = [each for each in apart if seen.first <= each.day <= seen.last]

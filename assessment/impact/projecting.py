@@ -8,7 +8,7 @@ from assessment.market_data.models import DataSet, StoredSession
 from assessment.performance import production
 from core.wording import counted, listed
 from harness import completing
-from harness.rules.projection import Production
+from harness.rules.projection import Production, of_the_same_auctions
 from harness.rules.verdict import Thresholds, duration
 
 ZONES_NAMED = 12
@@ -18,6 +18,7 @@ def production_of(data_set: DataSet, sessions: Sequence[StoredSession]) -> Produ
     """The times of these days and of the recent ones, as they are on record now."""
     on_record = production.times(data_set.algorithm, data_set.made_up)
     recent = {str(day): day.seconds() for day in production.recent_days(data_set.algorithm, data_set.made_up)}
+    recent = of_the_same_auctions(recent, map(str, sessions))
     own = {name: on_record[name] for name in map(str, sessions) if name in on_record}
     timed = [seconds for seconds in recent.values() if seconds]
     return Production(own | recent, fmean(timed) if timed else None)

@@ -1,6 +1,6 @@
 """Projected production times. The bundled engine's seconds are not production's, so only its ratios carry over."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
@@ -18,6 +18,12 @@ class Production:
     def uplift(self, baseline: Sequence[float]) -> float:
         """By how much all projections are raised, where production has of late been slower than the baseline's."""
         return max(round(self.recent_mean / fmean(baseline), 9), 1.0) if self.recent_mean and baseline else 1.0
+
+
+def of_the_same_auctions(times: Mapping[str, float | None], sessions: Iterable[str]) -> dict[str, float | None]:
+    """The intraday auctions differ in size, so one's times say nothing of another's. With none alike, all count."""
+    auctions = {name.partition(" ")[2] for name in sessions}
+    return {name: seconds for name, seconds in times.items() if name.partition(" ")[2] in auctions} or dict(times)
 
 
 def seconds_per_work(production: Production, assumed: float, days: Sequence[tuple[str, float | None]]) -> list[float]:

@@ -8,7 +8,7 @@ import pytest
 
 from harness.rules.history import in_fixed_order
 from harness.rules.next_step import Findings
-from harness.rules.projection import Production
+from harness.rules.projection import Production, of_the_same_auctions
 from harness.rules.verdict import Thresholds
 from harness.rules.work import CountedDay, Draw, Sample, judge_work
 
@@ -135,3 +135,9 @@ def test_the_fixed_order_starts_with_the_largest_day_and_goes_through_the_season
     order = in_fixed_order(year, [day == 200 for day in range(365)], seed=1)
     assert (order[0], sorted(order)) == (200, list(range(365)))
     assert {year[position].month % 12 // 3 for position in order[1:5]} == {0, 1, 2, 3}
+
+
+def test_only_the_times_of_the_sessions_own_intraday_auctions_count():
+    times = {"2027-01-01 IDA2": 300.0, "2027-01-01 IDA3": 20.0}
+    assert of_the_same_auctions(times, ["2026-05-01 IDA3"]) == {"2027-01-01 IDA3": 20.0}
+    assert of_the_same_auctions(times, ["2026-05-01"]) == times

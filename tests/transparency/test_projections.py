@@ -79,6 +79,13 @@ def test_real_times_are_never_held_against_a_projection_on_made_up_data(world, l
     assert projections.lines()[0]["days"] == 0
 
 
+def test_a_projection_is_held_against_its_own_auctions_only(world, live):
+    took(world, 800, range(20))
+    other = [ProductionDay(algorithm="day_ahead", made_up=True, day=LIVE, auction="IDA3", first_solution_seconds=9)]
+    ProductionDay.objects.bulk_create(other)
+    assert projections.lines()[0]["production_seconds"] == 800
+
+
 def test_nothing_shows_until_the_decision_is_published(world, time_machine):
     (rfc,) = accepted(world, 20, public=False)
     time_machine.move_to(on("2027-07-01"))

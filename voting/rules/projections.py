@@ -30,6 +30,7 @@ class Projection:
     slowest: float
     near_future: float | None
     marginal: bool
+    sessions: tuple[str, ...] = ()  # their names
 
 
 @dataclass(frozen=True)
