@@ -7,7 +7,7 @@ it has.
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, Generic, TypeVar
 
 from coupling.changes import trial_runs
 from coupling.changes.apply import Misfits, apply_operations
@@ -104,7 +104,9 @@ def _network(day: Session | Stream) -> Session:
 
 def _unforced(day: SomeDay) -> SomeDay:
     """Continuous trading goes on whatever the network forces."""
-    return cast(SomeDay, trial_runs.unforced(day)) if isinstance(day, Session) else day
+    if isinstance(day, Session):
+        return trial_runs.unforced(day)
+    return day
 
 
 AUCTIONS = MarketKind[Session, Thresholds](
