@@ -5,6 +5,7 @@ Usage: python -m benchmarks.effort [--day DATE] [--seed N] [--runs N] [--only OP
 
 import argparse
 import gc
+import math
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,10 +18,12 @@ from coupling.auction.parameters import Parameters, parameters_from_data
 from coupling.changes.apply import apply_operations
 from coupling.changes.running import SetParameter
 from coupling.changes.specification import Operation
+from coupling.errors import NoSolutionError
 from coupling.generator import EUROPE, generate_session
 from coupling.session import Session
 
 TOLERANCE = 0.15
+TIME_LIMIT = 60  # seconds: a case with no solution by then is a miss, and holds up no other
 BATCH = 6  # cases that share a timing of the day before them: a machine's speed drifts over minutes
 HEADER = "| Operation | Case | Count | Processor time | Difference | Met |\n|---|---|---|---|---|---|"
 
@@ -43,6 +46,8 @@ class Comparison:
 
     def __str__(self) -> str:
         figures = f"{self.by_count:.2f} | {self.by_time:.2f} | {self.difference:+.0%}"
+        if math.isnan(self.difference):
+            figures = f" | no solution in {TIME_LIMIT} s | "
         return f"| `{self.case.change['op']}` | {self.case.name} | {figures} | {'yes' if self.met else '**no**'} |"
 
 
@@ -68,16 +73,20 @@ def _batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
         yield batch
 
 
-def _measure(scenarios: list[Scenario], runs: int) -> Iterator[tuple[int, float]]:
+def _measure(scenarios: list[Scenario], runs: int) -> Iterator[tuple[float, float]]:
     """They take turns. The least time counts, since other work on the machine only ever adds to it."""
     for results in zip(*([_first_solution(*each) for each in scenarios] for _ in range(runs)), strict=True):
-        (effort,) = {effort for effort, _ in results}
-        yield effort, min(seconds for _, seconds in results)
+        solved = [each for each in results if each] or [(math.nan, math.nan)]
+        (effort,) = {effort for effort, _ in solved}
+        yield effort, min(seconds for _, seconds in solved)
 
 
-def _first_solution(session: Session, parameters: Parameters) -> tuple[int, float]:
+def _first_solution(session: Session, parameters: Parameters) -> tuple[float, float] | None:
     gc.collect()
-    result = clear(session, parameters=parameters, first_solution=True, settle_ties=False)
+    try:
+        result = clear(session, time_limit=TIME_LIMIT, parameters=parameters, first_solution=True, settle_ties=False)
+    except NoSolutionError:
+        return None
     return result.first_solution_effort, result.first_solution_processor_seconds
 
 

@@ -43,6 +43,13 @@ def test_the_benchmark_compares_each_case_with_its_own_day_before():
     assert [Comparison(rise.case, count, 2).met for count in (1.6, 1.8, 2.2, 2.4)] == [False, True, True, False]
 
 
+def test_a_case_with_no_solution_in_time_is_a_miss(monkeypatch):
+    monkeypatch.setattr("benchmarks.effort.TIME_LIMIT", 0)
+    [stopped] = compare([Case("", {"op": "withdraw_product", "product": "blocks"}, recipe=SMALL)], DAY, 1, runs=2)
+    assert not stopped.met
+    assert "no solution" in str(stopped)
+
+
 def test_neither_the_weights_nor_the_meter_steer_the_search(monkeypatch):
     session = generate_session(DAY, 1, replace(EUROPE, mtu_minutes=60, steps=8, blocks=300, flow_based_rows=8))
     usual = clear(session, work_limit=45, settle_ties=False)
