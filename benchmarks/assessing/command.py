@@ -22,14 +22,15 @@ class Assessed:
     seconds: float  # for each trial and day
     processor_seconds: float
     verdicts: list[str]
+    draws: int
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s ({self.processor_seconds:.1f} of processor)"
+        return f"{self.seconds:.1f} s ({self.processor_seconds:.1f} of processor)" + f", with {self.draws} draws" * (self.draws > 1)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=4, help="with up to 8, no trial stops early")
+    parser.add_argument("--days", type=int, default=8, help="with up to 8, no trial stops early")
     parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--kind", choices=["plain", "small"], default="plain", help="of the days that both read")
     parser.add_argument("--today", action="store_true", help="also on today's days, which only this checkout reads")
@@ -65,7 +66,8 @@ def assess(version: Version, history: Path, changes: Sequence[Change]) -> Assess
     report = json.loads(printed)
     trials = [report["combined"], *(report["individual"] if len(changes) > 1 else ())]
     count = len(trials) * len(list(history.iterdir()))
-    return Assessed(meter.seconds / count, meter.processor_seconds / count, [each["verdict"] for each in trials])
+    draws = max(result.get("draws") or 1 for trial in trials for result in trial["scenarios"].values())
+    return Assessed(meter.seconds / count, meter.processor_seconds / count, [each["verdict"] for each in trials], draws)
 
 
 if __name__ == "__main__":
