@@ -2,10 +2,14 @@
 
 import json
 import os
+import platform
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
 from datetime import date
+from multiprocessing import get_context
 
+import numpy as np
 import pytest
 
 from coupling.generator import generate_session
@@ -43,3 +47,16 @@ def test_so_does_an_outside_engine(process, tmp_path, confined):
     process.call(first_solution, *arguments, **LIMITS) if confined else first_solution(*arguments)
     asked = {"POSTGRES_PASSWORD", "SOLVER_LICENCE", "PATH", "PYTHONPATH"}
     assert asked.intersection(json.loads(seen.read_text())) == {"SOLVER_LICENCE", "PATH"}
+
+
+def rounded_sums():
+    values = np.random.default_rng(0).normal(size=(300, 300))
+    return (values[0] @ values).tobytes()
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="The kernel that it names is for x86")
+def test_the_engines_process_rounds_as_its_caller_does(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_CORETYPE", "Nehalem")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    with ProcessPoolExecutor(1, get_context("spawn")) as caller, closing(ConfinedProcess()) as process:
+        assert process.call(rounded_sums, **LIMITS) == caller.submit(rounded_sums).result()
