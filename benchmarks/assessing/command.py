@@ -25,7 +25,9 @@ class Assessed:
     draws: int
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s ({self.processor_seconds:.1f} of processor)" + f", with {self.draws} draws" * (self.draws > 1)
+        return f"{self.seconds:.1f} s ({self.processor_seconds:.1f} of processor)" + f", with {self.draws} draws" * (
+            self.draws > 1
+        )
 
 
 def main() -> None:

@@ -190,7 +190,6 @@ class Writer:
         """What lists read of it, and its bulk. It is not enough for the report's own page."""
         scenarios = list(self._results[True, len(self.setting.days) if self.in_full else 1].values())
         trial = {"kind": "combined", "requests": [rfc.reference], "verdict": "positive", "scenarios": scenarios}
-        trial["market"] = rfc.algorithm
         return {
             "reference": rfc.reference,
             "title": rfc.title,
