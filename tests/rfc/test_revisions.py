@@ -14,11 +14,12 @@ from tests.world import CONTENT
 
 EXAMPLES = {type(each): each for each in [*EVERY, *ON_TRADING_IN_A]}
 FILLED_BY_A_TABLE = {"SplitZone.halves", "SupplyCapacities.borders"}
+SET_BY_A_RUN = {"LimitUsage.counted_in", "SupplyFlowBased.accepted"}
 FIELDS = [
     (kind, field)
     for kind in get_args(Operation)
     for field in msgspec.inspect.type_info(kind).fields
-    if f"{kind.__name__}.{field.name}" not in FILLED_BY_A_TABLE
+    if f"{kind.__name__}.{field.name}" not in FILLED_BY_A_TABLE | SET_BY_A_RUN
 ]
 
 

@@ -55,22 +55,23 @@ class Shortage:
             self._losers = self._losers or losers
 
     def is_beyond_relief(self, point: Point) -> bool:
-        """Whether, in some period, the zones beyond a price limit lack more at that limit than all their blocks,
-        complex orders and storage could bring.
+        """Whether, in some period, the zones beyond a price limit lack more at that limit than the blocks, complex
+        orders and storage of all zones could bring, with a reversal of the lines that have losses.
 
-        That is no proof, since other zones' orders act on them through the network. But it spares many failures.
+        That is no proof, since one MW elsewhere can free several of the network. But it spares many failures.
         """
         program, periods = self.program, self.program.session.periods
         beyond = point.duals[program.balance] - program.prices(point)
         if program.session.has_curtailment_rule or abs(beyond).max() <= LOSS:
             return False
         orders = [program.blocks.ratio, program.complex.active, program.complex.rest, program.storage.trades]
-        columns, excess = np.concatenate(orders), self._excess_demand(point)
+        columns, excess = np.concatenate([*orders, *program.network.lossy_ways]), self._excess_demand(point)
         taken, left = point.values[columns], (program.terms.upper - point.values)[columns]
         for sign in (1, -1):  # a shortage, and a surplus
             supply = sign * program.supply[columns]
-            lacking = sign * excess - left @ supply.maximum(0) + taken @ supply.minimum(0)
-            if (lacking * (sign * beyond > LOSS)).reshape(-1, periods).sum(axis=0).max() > AT_BOUND:
+            relief = left @ supply.maximum(0) - taken @ supply.minimum(0)
+            lacking = sign * excess * (sign * beyond > LOSS) - relief
+            if lacking.reshape(-1, periods).sum(axis=0).max() > AT_BOUND:
                 return True
         return False
 
