@@ -28,6 +28,7 @@ class Shortage:
         self._losers: tuple[Bools, Bools] | None = None  # segments, and storage orders
         self.floors: Floats | None = None  # lower limits of the rows, a little below the last shared curtailment
         small, large = FAILURES_BEFORE_A_CUT if program.session.has_curtailment_rule else FAILURES
+        self._unrelieved = 0
         self._patience = large if is_large(program) else small
 
     @property
@@ -55,10 +56,16 @@ class Shortage:
             self._losers = self._losers or losers
 
     def is_beyond_relief(self, point: Point) -> bool:
-        """Whether, in some period, the zones beyond a price limit lack more at that limit than the blocks, complex
-        orders and storage of all zones could bring, with a reversal of the lines that have losses.
+        """Not at first sight: rejecting an order may lift a longer curve's other periods to the limit too."""
+        self._unrelieved += self._lacks_relief(point)
+        return self._unrelieved > 1
 
-        That is no proof, since one MW elsewhere can free several of the network. But it spares many failures.
+    def _lacks_relief(self, point: Point) -> bool:
+        """Whether, in some period, the zones beyond a price limit lack more at that limit than their blocks, complex
+        orders and storage could bring, with a reversal of their lines that have losses.
+
+        Their imports are at the network's limit already. That is no proof, since other zones' orders can move a
+        flow-based limit or a ramp. But it spares many failures.
         """
         program, periods = self.program, self.program.session.periods
         beyond = point.duals[program.balance] - program.prices(point)
@@ -70,7 +77,7 @@ class Shortage:
         for sign in (1, -1):  # a shortage, and a surplus
             supply = sign * program.supply[columns]
             relief = left @ supply.maximum(0) - taken @ supply.minimum(0)
-            lacking = sign * excess * (sign * beyond > LOSS) - relief
+            lacking = (sign * excess - relief) * (sign * beyond > LOSS)
             if lacking.reshape(-1, periods).sum(axis=0).max() > AT_BOUND:
                 return True
         return False
