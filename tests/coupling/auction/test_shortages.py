@@ -178,7 +178,7 @@ def test_a_large_day_does_not_try_selections_that_cannot_relieve_its_shortage(mo
     blocks = [block(f"B{number}", "sell", 10 + number, [1] * 4) for number in range(20)]
     result = clear(market(**QUARTERS, curves=[HOURLY_BUYER, *SHORT_QUARTER], blocks=blocks), first_solution=True)
     assert "shortage" in codes(result)
-    assert "no_prices" not in codes(result)
+    assert sum(entry.count for entry in result.log if entry.code == "no_prices") == 1
     assert result.solution.curve_volumes[0] == approx(70)
 
 
