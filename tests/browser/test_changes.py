@@ -9,11 +9,6 @@ def preview(staff):
     return staff
 
 
-def add_step(visitor, title):
-    visitor.main.get_by_text("Add another step").click()
-    return visitor.press(title)
-
-
 def test_a_change_is_written_previewed_and_saved(live_world, visit):
     live_world.data_set()
     go_live = in_days(800)
@@ -25,11 +20,10 @@ def test_a_change_is_written_previewed_and_saved(live_world, visit):
     staff.choose("Zone to split", "NORD").fill({"Name of the new zone": "<b>ALPS", "Its share of the orders": 25})
     preview(staff).sees("Step 1 is not finished. Capacity between the two")
 
-    staff.fill({"Capacity between the two": 900})
-    add_step(staff, "Go from ATC to flow-based")
+    staff.fill({"Capacity between the two": 900}).press("Go from ATC to flow-based")
     staff.tick("<b>ALPS", "NORD", "CNOR").fill({"Name of the region": "North"})
     staff.main.get_by_label("SUD", exact=True).last.check()
-    add_step(staff, "Replace a product").tick("PUN orders by ordinary demand")
+    staff.press("Replace a product").tick("PUN orders by ordinary demand")
     preview(staff).sees("Split the zone <b>ALPS off NORD").sees("Bidding zones: from 7 to 8")
     staff.sees("Flow-based zones: from 0 to 3").sees("the sessions have no PUN orders there")
     staff.sees(f"{other.reference} removes the zone SUD, which this request needs.")

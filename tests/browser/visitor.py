@@ -32,22 +32,29 @@ class Visitor:
         return self
 
     def press(self, name):
+        folded = self.main.locator("details.offer:not([open])")
+        is_step = folded.get_by_role("button", name=name, include_hidden=True).count()
+        if is_step and not self.main.get_by_role("button", name=name).count():
+            folded.get_by_text("Add another step").click()
         with self.page.expect_navigation():
             self.main.get_by_role("button", name=name).first.click()
         return self
 
+    def _field(self, label):
+        return self.main.get_by_label(label).and_(self.page.locator("input, select, textarea")).last
+
     def fill(self, values):
         for label, value in values.items():
-            self.main.get_by_label(label).last.fill(str(value))
+            self._field(label).fill(str(value))
         return self
 
     def tick(self, *labels):
         for label in labels:
-            self.main.get_by_label(label).last.check()
+            self._field(label).check()
         return self
 
     def choose(self, label, option):
-        self.main.get_by_label(label).last.select_option(label=option)
+        self._field(label).select_option(label=option)
         return self
 
     def sees(self, text, seconds=20):
