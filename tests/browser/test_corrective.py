@@ -6,7 +6,7 @@ import pytest
 
 from accounts import clock
 from assessment.market_data.daily_figures import store_figures
-from assessment.market_data.models import PartyUsage
+from assessment.market_data.models import DataSet, PartyUsage
 from assessment.usage.policies import MONITORING, Monitoring
 from core.policies import set_policy
 from core.wording import in_words
@@ -43,6 +43,7 @@ def test_from_rising_usage_to_the_end_of_a_measure_and_its_report(live_world, wo
     secretariat.press("Upload data").sees("Sessions: 2 new", WAIT).press("Confirm the import").sees(
         "Sessions added to Days"
     )
+    DataSet.objects.update(whole_market=True)  # or its orders would be lost among Europe's
     assert world.regulator.notices.filter(text__startswith="Day-ahead breach from 1 March 2026").exists()
 
     secretariat.takes_up("Find the usage range").press("Find the usage range").sees("Performance is adequate at", WAIT)

@@ -19,7 +19,7 @@ def earliest():
 
 
 def assess(secretariat):
-    secretariat.takes_up("Assess the window").press("Start the assessment").sees("sessions measured")
+    secretariat.takes_up("Assess the window").press("Start the assessment").sees("runs done in this step")
     return secretariat.sees("Proposed decisions", 5 * MINUTES)
 
 
@@ -45,6 +45,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     secretariat.main.get_by_label("Files").set_input_files(sorted((DATA / "italy").iterdir()))
     secretariat.press("Upload data").sees("Sessions: 20 new", 60).press("Confirm the import")
     secretariat.sees("Sessions added to Italy: 20")
+    secretariat.follow("Declare it the whole market").press("Declare it the whole market")
 
     add_line(staff.writes("Island link", "III", earliest())).press("Save the draft").sees("Draft")
     staff.follow("Try it").press("Try it").sees("Estimate: positive", 2 * MINUTES)
