@@ -19,7 +19,7 @@ from tests.world import in_days
 
 pytestmark = pytest.mark.slow
 
-CALM, BUSY = date(2026, 1, 1), date(2026, 3, 1)
+CALM, BUSY = date(2025, 10, 1), date(2026, 3, 1)  # a sample of one takes spring before autumn
 WAIT = 150
 
 
@@ -57,7 +57,8 @@ def test_from_rising_usage_to_the_end_of_a_measure_and_its_report(live_world, wo
     most = measure.request.operations[0]["most"]
 
     secretariat.checks().takes_up("Assess the window").fill({"sample": 1}).press("Start the assessment")
-    secretariat.sees("Combined verdict: positive", WAIT).follow("Open the ballot").press("Open the ballot")
+    secretariat.sees("Combined verdict", WAIT).sees("Combined verdict: positive")
+    secretariat.follow("Open the ballot").press("Open the ballot")
     visit(world.voters[0]).votes()
     world.vote(measure.request.motions.get().ballot)
     secretariat.takes_up("Close the ballot").press("Close the ballot").sees("Carried")

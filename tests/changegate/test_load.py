@@ -29,6 +29,7 @@ def setting(db, time_machine, settings):
     return found
 
 
+@pytest.mark.slow
 def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_step(setting):
     clients = {"public": Client(), "prometheus": Client(headers={"Authorization": "Bearer token"})}
     for role, username in ROLES.items():

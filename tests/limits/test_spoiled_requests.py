@@ -111,6 +111,7 @@ def spoil_fields(sender, role, page, api, form, good, dice):
         sender.send(role, "GET", page, QUERY_STRING=urlencode({name: dice.choice(TEXTS) for name in good}))
 
 
+@pytest.mark.slow
 def test_requests_for_change(sender, names):
     """Their operations are fields of no action: the editor adds a form for each, and the API takes them as JSON."""
     dice, draft = dice_for("requests"), names["draft"]

@@ -84,6 +84,7 @@ def test_an_assessment_that_timed_the_bundled_engine_supports_no_vote(world):
     assert "method has been corrected" in staleness.why_stale(fresh(assessment))[0]
 
 
+@pytest.mark.slow
 def test_each_scenario_is_cleared_once_and_an_amendment_repeats_only_what_it_touches(world, cleared, monkeypatch):
     world.data_set(days=3)
     light, heavy = world.checked(), world.checked(operations=[BLOCKS | {"product": "curves", "factor": 100}])

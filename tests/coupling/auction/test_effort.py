@@ -35,6 +35,7 @@ def test_every_case_changes_its_day():
         assert parameters != DEFAULT_PARAMETERS or encode_session(after) != encode_session(before), case.name
 
 
+@pytest.mark.slow
 def test_the_benchmark_compares_each_case_with_its_own_day_before():
     more = {"op": "scale_usage", "product": "curves", "factor": 20}
     fewer = {"op": "limit_usage", "product": "curves", "most": 5000}

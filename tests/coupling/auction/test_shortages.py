@@ -159,6 +159,7 @@ def assert_cleared(session, **options):
     return result
 
 
+@pytest.mark.slow
 def test_every_random_shortage_and_surplus_has_a_result():
     results = [
         assert_cleared(shortage(seed, extended=seed % 2, coarse=seed % 3 == 0), first_solution=True)
