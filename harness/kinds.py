@@ -65,6 +65,7 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
     count_by_zone: Callable[[SomeDay], dict[str, dict[str, int]]]
     acting: Callable[[Iterable[Operation]], tuple[Operation, ...]]  # those that mean something in this market
     apply: Callable[..., SomeDay]  # as `apply_operations`
+    unforced: Callable[[SomeDay], SomeDay]  # for a party's trial run
     time: Callable[[SomeDay, SomeDay, Setup, Recipe, Commands], Run]  # one run of a side, given also the stored day
     judge: Callable[[Mapping[str, Sequence[Timing]], SomeThresholds], ScenarioResult]  # timings by indicator
 
@@ -76,8 +77,8 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
         after = before
         for operation in recipe.change:
             after, earlier = self.apply(after, [operation], recipe.seed + 1), after
-            trial_runs.require_no_narrower_prices(_network(earlier), _network(after))
-        return _unforced(before), _unforced(after)
+            trial_runs.require_no_narrower_prices(self.network(earlier), self.network(after))
+        return self.unforced(before), self.unforced(after)
 
     def without_change(self, stored: SomeDay, recipe: Recipe) -> tuple[SomeDay, Recipe]:
         """The day completed and with the baseline, and what is left of the recipe."""
@@ -96,17 +97,6 @@ class MarketKind(Generic[SomeDay, SomeThresholds]):
 
     def counts(self, day: SomeDay) -> dict[str, int]:
         return {name: sum(by_zone.values()) for name, by_zone in self.count_by_zone(day).items()}
-
-
-def _network(day: Session | Stream) -> Session:
-    return day.market.network if isinstance(day, Stream) else day
-
-
-def _unforced(day: SomeDay) -> SomeDay:
-    """Continuous trading goes on whatever the network forces."""
-    if isinstance(day, Session):
-        return trial_runs.unforced(day)
-    return day
 
 
 AUCTIONS = MarketKind[Session, Thresholds](
@@ -135,6 +125,7 @@ AUCTIONS = MarketKind[Session, Thresholds](
     count_by_zone=count_by_zone,
     acting=lambda operations: acting_on(operations, continuous=False),
     apply=apply_operations,
+    unforced=trial_runs.unforced,
     time=lambda session, stored, setup, recipe, commands: first_solution(
         session, setup, None if recipe.is_counted else recipe.clock_limit, commands
     ),
@@ -166,6 +157,7 @@ STREAMS = MarketKind[Stream, LatencyThresholds](
     count_by_zone=lambda stream: summarise(stream).by_zone,
     acting=lambda operations: acting_on(operations, continuous=True),
     apply=apply_to_stream,
+    unforced=lambda stream: stream,  # trading goes on whatever the network forces
     time=lambda stream, stored, setup, recipe, commands: peak_load.run(stream, stored, setup, recipe),
     judge=judge_latencies,
 )
