@@ -17,19 +17,12 @@ from assessment.studies.range_search import MOST_FACTOR, UsageRange, bracket, ne
 from assessment.studies.starting import start
 from core.service import secretariat, service
 from coupling import limits
+from coupling.changes.room import MOST
 from harness import completing
 from harness.rules.baseline import undated
 from harness.rules.functionalities import FUNCTIONALITIES, ORDERS
 
-LIMITS = {
-    "curves": limits.CURVE_STEPS,
-    "blocks": limits.BLOCKS,
-    "complex": limits.COMPLEX_ORDERS,
-    "flexible": limits.FLEXIBLE_ORDERS,
-    "merit_orders": limits.MERIT_ORDERS,
-    "storage": limits.STORAGE_ORDERS,
-    ORDERS: limits.STREAM_EVENTS // 3,  # leaves room for their modifications and cancellations
-}
+LIMITS = MOST | {ORDERS: limits.STREAM_EVENTS // 3}  # a stream also holds modifications and cancellations
 NO_RANGE: dict[str, Any] = {"factor": None, "at_least": False, "range": {}}
 
 
