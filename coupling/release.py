@@ -1,6 +1,6 @@
 """The version number of this release. Every run and report records it."""
 
-RELEASE = "0.2.0"
+RELEASE = "0.3.0"
 
 
 def this_release() -> str:

@@ -27,7 +27,7 @@ class Engine:
 
 
 ENGINES = {
-    "production": Engine("coupling.auction.bundled", "production/5"),
+    "production": Engine("coupling.auction.bundled", "production/6"),
     "reference": Engine("coupling.auction.reference.search", "reference/3"),
 }
 
