@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from statistics import fmean, stdev, variance
 
-from scipy.special import stdtrit
+import scipy  # which loads `special` only when it is used
 
 Rounds = Sequence[tuple[float, float]]  # one session's times before and after, each pair measured together
 
@@ -79,6 +79,11 @@ def draw_spread(days: Sequence[Sequence[float]]) -> float:
     return _factor(stdev(each[0] for each in logs), len(logs) - 1)
 
 
+def is_majority(count: int, of: int) -> bool:
+    """The sign test: whether so many of a sample show that more than half of all would be found so."""
+    return sum(math.comb(of, more) for more in range(count, of + 1)) / 2**of <= (1 - CONFIDENCE) / 2
+
+
 def _factor(relative_error: float, freedom: float, confidence: float = CONFIDENCE) -> float:
-    quantile = float(stdtrit(freedom, (1 + confidence) / 2))
+    quantile = float(scipy.special.stdtrit(freedom, (1 + confidence) / 2))
     return math.exp(min(quantile * relative_error, math.log(WIDEST)))

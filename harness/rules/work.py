@@ -20,7 +20,7 @@ from harness.rules.verdict import (
 )
 
 RISE = "Rise in the count of work"
-SURE = 0.9999  # the confidence on which a trial stops before its last day
+SURE = 0.9999  # the confidence in the mean on which a trial stops before its last day
 
 
 @dataclass(frozen=True)
@@ -150,13 +150,16 @@ def _limits_missed(least: Sequence[float | None], thresholds: Thresholds, sample
 
 
 def _rise_missed(days: Sequence[CountedDay], thresholds: Thresholds, sample: Sample) -> bool:
-    """No count bounds the days still to come. So each day so far must fail by itself, and their mean beyond doubt."""
+    """No count bounds the days still to come. So both their mean and their median must fail beyond doubt.
+
+    The test of the mean assumes that no day is far out, and the test of the median assumes nothing.
+    """
     if thresholds.increase_percent is None or len(days) < 2:
         return False
     most = 1 + thresholds.increase_percent / 100
     ratio, spread = _rise(days, sample).ratio, _rise_spread(days, sample, SURE)
-    each_fails = all(min(day.over("after", "before")) > most for day in days)
-    return bool(each_fails and ratio and spread and ratio / spread > most)
+    failing = sum(min(day.over("after", "before")) > most for day in days)
+    return bool(interval.is_majority(failing, len(days)) and ratio and spread and ratio / spread > most)
 
 
 def _so_far(result: ScenarioResult, missed: Sequence[bool], sample: Sample) -> ScenarioResult:

@@ -120,6 +120,23 @@ def test_a_trial_stops_only_on_a_failure_that_the_other_days_cannot_mend():
     assert days_wanted([(10, 10, 15.1 + day) for day in range(8)]) == 16
 
 
+def test_a_few_days_that_pass_do_not_keep_a_clear_failure_running():
+    passing, failing = (10, 10, 14.5), (10, 10, 20)
+    assert days_wanted([passing] * 2 + [failing] * 14) == days_wanted([passing] * 8 + [failing] * 24) == 0
+    assert days_wanted([passing] * 3 + [failing] * 13) == 32
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_year_that_passes_narrowly_is_never_stopped(seed):
+    draws = random.Random(seed)
+    work = [(10 * draws.lognormvariate(0, 0.3), draws.lognormvariate(0, 0.25)) for _ in range(365)]
+    rise = 1.49 * sum(before for before, _ in work) / sum(before * factor for before, factor in work)
+    year = [(before, before, before * factor * rise) for before, factor in work]
+    for _ in range(10):
+        draws.shuffle(year)
+        assert all(days_wanted(year[:count]) for count in (8, 16, 32, 64))
+
+
 def test_a_trial_never_stops_on_an_uplift_that_later_days_may_lower():
     quick_days = Production({str(day): 10 for day in range(8)}, recent_mean=3_000)
     assert days_wanted([(10, 10, 12)] * 8, quick_days) == 16
