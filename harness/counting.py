@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import msgspec
 
+from coupling.changes.apply import apply_unchecked
+from coupling.changes.room import require_readable
 from coupling.release import RELEASE
 from coupling.session import Session
 from harness import session_cache
@@ -56,8 +58,8 @@ def scenarios_of(stored: str, recipe: Recipe) -> tuple[Scenario, Scenario, Scena
 def count(scenario: Scenario, read: Callable[[], Session], alike: Sequence[Count] = ()) -> Count:
     """`alike` are counts with the same engine and parameters. A change that leaves one's session as it was takes it."""
     day, rest = session_cache.prepared(scenario.stored, read, scenario.recipe)
-    _, session = AUCTIONS.sides(day, rest)
-    digest, passed_over = AUCTIONS.hash(session), list(rest.passed_over)
+    _, session = replace(AUCTIONS, apply=apply_unchecked).sides(day, rest)
+    digest, passed_over = require_readable(session), list(rest.passed_over)
     for known in alike:
         if known.hash == digest:
             return replace(known, elapsed=0.0, passed_over=passed_over)

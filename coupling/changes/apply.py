@@ -16,10 +16,17 @@ def apply_operations(
     session: Session, operations: Iterable[BaseOperation], seed: int, misfits: Misfits | None = None
 ) -> Session:
     """A zone that this session lacks is passed over: `Change.check_zones` holds the change against all of them."""
-    changed = in_turn(session, operations, lambda operation, day: operation.apply(day, seed), misfits)
+    changed = apply_unchecked(session, operations, seed, misfits)
     if changed is not session:
         require_readable(changed)
     return changed
+
+
+def apply_unchecked(
+    session: Session, operations: Iterable[BaseOperation], seed: int, misfits: Misfits | None = None
+) -> Session:
+    """For a caller that wants the hash too, and so calls `require_readable` itself."""
+    return in_turn(session, operations, lambda operation, day: operation.apply(day, seed), misfits)
 
 
 def in_turn(

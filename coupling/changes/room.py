@@ -1,7 +1,8 @@
 """A changed session must still be one that a file could hold."""
 
+import hashlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from coupling import limits
 from coupling.errors import InputError
@@ -30,15 +31,26 @@ def require_orders(product: str, count: int) -> None:
     require_within(count, MOST[product], ORDER_NAMES[product])
 
 
-def require_readable(session: Session) -> None:
-    """The limits that no one operation watches. Each table may keep to its own, and all together be too large."""
+def require_readable(session: Session) -> str:
+    """The limits that no one operation watches. Each table may keep to its own, and all together be too large.
+
+    To see its size is to write its file, so this also returns the session's hash.
+    """
     if reserves := session.reserves:
         borders = reserves.borders
         starts = Counter(zone for zone, line in zip(borders.from_zone, borders.line, strict=True) if not line)
         for region in session.regions:
             count = sum(starts[zone] for zone in region.zones)
             require_within(count, limits.RESERVE_RULES, "borders for balancing capacity in a region")
-    require_json_within(session_pieces(session), limits.SESSION_BYTES, "as a file")
+    digest = hashlib.sha256()
+
+    def hashed() -> Iterator[bytes]:
+        for piece in session_pieces(session):
+            digest.update(piece)
+            yield piece
+
+    require_json_within(hashed(), limits.SESSION_BYTES, "as a file")
+    return digest.hexdigest()
 
 
 def require_json_within(pieces: Iterable[bytes], max_bytes: int, where: str) -> None:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from assessment.impact import baseline, running, staleness
@@ -19,6 +19,7 @@ from harness.counting import Count, Scenario
 from harness.recipe import Recipe
 
 Fields = dict[str, Any]
+Read = Callable[[StoredSession], bytes]
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ def run_day(measurement_id: int) -> None:
         return
     same_day = waiting.filter(trial__assessment=first.trial.assessment_id, session=first.session_id, pool=first.pool)
     pk: int | None = first.pk
+    reading_once = _measuring(cache(StoredSession.content))
     while pk:
-        run_measurement(pk)
+        run_measurement(pk, reading_once)
         pk = same_day.values_list("pk", flat=True).first()
 
 
@@ -60,7 +62,7 @@ def clear_up() -> None:
         staleness.watch()
 
 
-def plan(row: Measurement) -> Callable[[], Found]:
+def plan(row: Measurement, read: Read = StoredSession.content) -> Callable[[], Found]:
     """Read all that measuring the row needs. What is returned does the work, and uses no database."""
     recipe, basis, owner = row.recipe, row.basis, row.trial.assessment.owner
     if cause := baseline.why_not_comparable(basis.market, recipe.before, recipe.after):
@@ -70,29 +72,34 @@ def plan(row: Measurement) -> Callable[[], Found]:
     scenarios = counting.scenarios_of(row.session.sha256, recipe)[: 3 if by_work else int(bool(basis.production))]
     stored = WorkCount.objects.filter(key__in=[each.key(owner) for each in scenarios])
     known = {each.key: Count(**each.values) for each in stored}
-    return partial(_measure, row, None if by_work else recipe, scenarios, known, owner)
+    return partial(_measure, row, None if by_work else recipe, scenarios, known, owner, read)
 
 
 def _measure(
-    row: Measurement, timed: Recipe | None, scenarios: Sequence[Scenario], known: dict[str, Count], owner: str
+    row: Measurement,
+    timed: Recipe | None,
+    scenarios: Sequence[Scenario],
+    known: dict[str, Count],
+    owner: str,
+    read: Read,
 ) -> Found:
     started, session, new = time.perf_counter(), row.session, dict[str, Count]()
     for scenario in scenarios:
         if (key := scenario.key(owner)) not in known:
             alike = counting.alike(scenario, scenarios, known, owner)
-            known[key] = new[key] = confined.count(scenario, session.content(), session.file_name, alike)
+            known[key] = new[key] = confined.count(scenario, read(session), session.file_name, alike)
     counts = [known[each.key(owner)] for each in scenarios]
     if timed:
-        fields = _time(row, session, timed) | {"unchanged_effort": counts[0].effort if counts else None}
+        fields = _time(row, read(session), timed) | {"unchanged_effort": counts[0].effort if counts else None}
     else:
         fields = asdict(replace(counting.measured(*counts), engine_seconds=sum(each.elapsed for each in new.values())))
     seconds = row.worker_seconds + time.perf_counter() - started
     return Found(fields | {"worker_seconds": seconds, "release": RELEASE}, new)
 
 
-def _time(row: Measurement, session: StoredSession, recipe: Recipe) -> Fields:
-    runner = confined.runner(session.content(), session.file_name, recipe)
-    as_stored = "" if recipe.baseline or recipe.completed else session.sha256
+def _time(row: Measurement, content: bytes, recipe: Recipe) -> Fields:
+    runner = confined.runner(content, row.session.file_name, recipe)
+    as_stored = "" if recipe.baseline or recipe.completed else row.session.sha256
     known = row.measured if row.after_hash else pairing.Measured(as_stored, "")
     if recipe.before.pool == recipe.after.pool:
         return asdict(pairing.time_pair(runner, known))
@@ -101,4 +108,8 @@ def _time(row: Measurement, session: StoredSession, recipe: Recipe) -> Fields:
     return asdict(pairing.time_side(runner, "after", known))
 
 
-MEASURING = work.Work(Measurement, lambda row: plan(row)().keep(), work.drop)
+def _measuring(read: Read) -> work.Work[Measurement]:
+    return work.Work(Measurement, lambda row: plan(row, read)().keep(), work.drop)
+
+
+MEASURING = _measuring(StoredSession.content)
