@@ -20,7 +20,8 @@ class TokenAuthentication(authentication.TokenAuthentication):
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         if found := super().authenticate(request):
             view = (request.parser_context or {}).get("view")
-            needed = Scope.READ if request.method in SAFE_METHODS else getattr(view, "scope", Scope.WORK)
+            # An action's own scope holds for its form too.
+            needed = getattr(view, "scope", Scope.READ if request.method in SAFE_METHODS else Scope.WORK)
             if not (held := Scope(found[1].scope)).includes(needed):
                 raise exceptions.PermissionDenied(f"This token's scope is '{held}', and this call needs '{needed}'.")
         return found

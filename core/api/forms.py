@@ -1,11 +1,12 @@
 """Using the pages' forms for the API: to check a body, and to describe it in OpenAPI."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import Any, TypeVar
 
 from django import forms
 from django.http import QueryDict
+from django.utils.choices import flatten_choices
 from rest_framework.exceptions import ValidationError
 
 from core.web.views import as_form_data
@@ -24,11 +25,31 @@ def validated(make: Callable[..., Form], body: Mapping[str, Any], files: Any = N
     faults = {name: [fault] for name, value in given.items() if (fault := _fault(blank.fields.get(name), value))}
     if faults:
         raise ValidationError(faults)
-    shown = {field.name: value.isoformat() if isinstance(value := field.value(), date) else value for field in blank}
+    shown = {field.name: _shown(field) for field in blank}
     form = make(as_form_data(shown | given), files)
     if not form.is_valid():
         raise ValidationError({name: list(map(str, errors)) for name, errors in form.errors.items()})
     return form
+
+
+def _shown(field: forms.BoundField) -> Any:
+    return value.isoformat() if isinstance(value := field.value(), date) else value
+
+
+def described(field: forms.BoundField) -> dict[str, Any]:
+    """With its values as text, which a body may send back."""
+    shown = as_form_data({field.name: _shown(field)})
+    value = shown.getlist(field.name) if isinstance(field.field, MANY) else shown.get(field.name)
+    found: dict[str, Any] = {
+        "label": field.label,
+        "help": field.help_text,
+        "required": field.field.required,
+        "value": value,
+    }
+    if isinstance(field.field, forms.ChoiceField):
+        choices: Iterable[tuple[Any, str]] = flatten_choices(field.field.choices)  # type: ignore[arg-type]
+        found["choices"] = [{"value": str(value), "label": label} for value, label in choices]
+    return found
 
 
 def _fault(field: forms.Field | None, value: Any) -> str:

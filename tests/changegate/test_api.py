@@ -9,11 +9,10 @@ from changegate.places import PLACES
 from tests.world import CONTENT, enter_times
 
 
-def caller(user):
+def caller(user, **scope):
     """Calls with a token, and with CSRF checks on, as a program would."""
-    client = Client(
-        enforce_csrf_checks=True, headers={"Authorization": f"Bearer {create_token(user, name='t', use='api')}"}
-    )
+    token = create_token(user, name="t", use="api", **scope)
+    client = Client(enforce_csrf_checks=True, headers={"Authorization": f"Bearer {token}"})
 
     def call(method, path, body=None, expect=200):
         response = getattr(client, method)(f"/api/v1/{path}", body or {}, **({} if method == "get" else JSON))
@@ -69,6 +68,16 @@ def test_a_program_takes_a_request_from_draft_to_publication(world):
     secretariat("post", f"ballots/{ballot}/publish/")
     assert world.client().get(f"/api/v1/public/{path}").json()["status"] == "Accepted"
     assert staff("get", f"{path}history/")[0]["code"] == "report.published"
+
+
+def test_a_program_sees_an_actions_form_with_the_runs_to_expect(world):
+    data_set, path = world.data_set(days=2), f"windows/{world.submitted().window_id}/assess/"
+    fields = caller(world.secretariat)("options", path)["fields"]
+    [choice] = fields["data_set"]["choices"]
+    assert choice == {"value": str(data_set.pk), "label": f"{data_set}: 8 runs, under a minute on one processor"}
+    assert (fields["data_set"]["value"], fields["sample"]["value"]) == (choice["value"], None)
+    caller(world.staff)("options", path, expect=403)
+    caller(world.secretariat, scope="read")("options", path, expect=403)
 
 
 def test_an_edit_that_clashes_is_a_conflict(world):
