@@ -236,6 +236,7 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {
     "socket_connect_timeout": 2,
     "socket_timeout": 3,  # for a broker that accepts the connection and then hangs
     "max_retries": 0,  # a page must not wait for a broker that is down
+    "priority_steps": [0, 3, 6, 8, 9],  # those that rows of work have
 }
 CELERY_DB_REUSE_MAX = 1_000  # tasks; without it, Celery closes the connection after each
 CELERY_TASK_IGNORE_RESULT = True

@@ -30,3 +30,7 @@ class Job(models.Model):
     class Meta:
         abstract = True
         ordering = ["pk"]
+
+    @property
+    def priority(self) -> int:
+        return self.PRIORITY

@@ -44,10 +44,10 @@ def queue(rows: Iterable[Job]) -> None:
     calls = defaultdict(list)
     for row in rows:
         if row.state != Job.State.HELD:
-            calls[type(row), row.pool].append((type(row).__name__, row.pk))
-    for (model, pool), arguments in calls.items():
+            calls[row.pool, row.priority].append((type(row).__name__, row.pk))
+    for (pool, priority), arguments in calls.items():
         # By name, because the tasks import this module.
-        task = signature("assessment.tasks.attempt", queue=queue_name(pool), priority=model.PRIORITY)
+        task = signature("assessment.tasks.attempt", queue=queue_name(pool), priority=priority)
         queue_on_commit(task, arguments)
 
 

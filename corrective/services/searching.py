@@ -107,6 +107,7 @@ def plan(cause: Cause, own: list[kinds.Stored]) -> Plan:
 def _brief(data_set: DataSet, own: list[kinds.Stored]) -> dict[str, Any]:
     setting = SHARING.in_force(data_set.algorithm)
     return {
+        "urgent": True,  # its runs do not wait behind other studies'
         "own": own,
         "usage": {line.key: line.effective for line in UsageHistory(data_set).lines()},
         "safeguard_percent": setting.values.safeguard_percent,

@@ -29,6 +29,7 @@ class Measurement(Job):
     """One session to clear, before and after a trial's changes."""
 
     PRIORITY = 6
+    STUDY_PRIORITY = 9  # a study can take a night, and no vote waits for it
 
     trial = models.ForeignKey(Trial, models.PROTECT, related_name="measurements")
     scenario = models.CharField(max_length=20)
@@ -65,6 +66,11 @@ class Measurement(Job):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def priority(self) -> int:
+        assessment = self.trial.assessment
+        return self.STUDY_PRIORITY if assessment.study and not assessment.brief.get("urgent") else self.PRIORITY
 
     @property
     def measured(self) -> Measured:

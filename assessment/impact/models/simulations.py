@@ -10,7 +10,7 @@ from assessment.market_data.models import StoredSession
 class Simulated(Job):
     """Work on one scenario that follows a verdict. All assessments that need it share its row."""
 
-    PRIORITY = 9  # it explains a verdict, and must not delay one
+    PRIORITY = 8  # it explains a verdict, and must not delay one
 
     key = models.CharField(max_length=64, unique=True, help_text="The hash of the session and the recipe.")
     session = models.ForeignKey(StoredSession, models.PROTECT, related_name="+")

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 import pytest
+from celery import current_app
 
 from assessment.impact.models import Assessment, Measurement, WorkCount
 from assessment.impact.runs import measuring
@@ -72,6 +73,18 @@ def test_the_usage_range_leaves_out_the_made_up_rest_of_europe(world, part_of_eu
     stored, cleared = study.sessions.get().usage.count("blocks"), figures.usage_of(study.trials.last())["blocks"]
     assert study.findings["range"]["blocks"] == int(stored * 1.2 * study.findings["factor"]) < cleared
     assert "and the rest of Europe is made up" in study.findings["summary"]
+
+
+def test_a_verdicts_runs_are_queued_ahead_of_a_studys(world, broker, django_capture_on_commit_callbacks):
+    current_app.control.purge()
+    with django_capture_on_commit_callbacks(execute=True):
+        study = study_scalability(world.secretariat, data_set=world.data_set())
+        assessment = world.start(world.submitted().window)
+    with current_app.connection_for_write() as connection:
+        messages = iter(lambda: connection.default_channel.basic_get("celery", no_ack=True), None)
+        calls = [message.payload[0] for message in messages]
+    runs = [Measurement.objects.get(pk=call[1]) for call in calls if call[:1] == ["Measurement"]]
+    assert [run.trial.assessment for run in runs] == [assessment, study]
 
 
 def test_the_form_shows_the_runs_that_are_then_made_and_leaves_out_those_cleared_before(world):
