@@ -23,7 +23,7 @@ from coupling.files.omie.days import Days
 from coupling.files.omie.prices import read_prices
 from coupling.files.omie.results import read_results
 from coupling.files.recognising import PRICES, RESULTS, SESSION, STREAM, day_in, kind_of
-from coupling.files.session_reader import session_from_data
+from coupling.files.session_reader import session_from_text
 from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.tables import Reading, Table
@@ -145,9 +145,7 @@ class Batch:
         return session
 
     def _read_session(self, name: str, decoded: Decoded) -> Session:
-        data = documents.parse_json_text(unicodedata.normalize("NFC", decoded.text))
-        unknown_files.refuse_other_json(data)
-        session = session_from_data(data)
+        session = session_from_text(unicodedata.normalize("NFC", decoded.text), unknown_files.refuse_other_json)
         refuse_garbled(session.zones.id, self.known_zones, decoded.guess)
         self._zones.update(session.zones.id)
         if decoded.note:

@@ -6,7 +6,7 @@ import json
 import re
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeVar
@@ -22,6 +22,11 @@ Document = TypeVar("Document")
 
 ZIP_MARK = b"PK\x03\x04"
 GZIP_MARK = b"\x1f\x8b"
+UNMEASURED_BYTES = 32 * limits.MEGABYTE  # a European day is half of it
+
+_NUMBERS = r"\[\s*[-0-9][^\]]*\]"
+# A field's list of numbers, or list of such lists. A quotation mark that follows a letter can only end a text.
+FIELD_OF_NUMBERS = re.compile(rf'":(?<=[a-z]":)\s*(?:{_NUMBERS}|\[(?:\s*{_NUMBERS}\s*,?)++\s*\])')
 
 # msgspec speaks of Python's types; our users wrote JSON.
 PLAIN_WORDS = (
@@ -81,16 +86,40 @@ def read_up_to(file: IO[bytes], max_bytes: int) -> bytes:
 
 
 def parse_json(content: bytes, max_bytes: int = limits.SESSION_BYTES) -> Any:
+    return parse_json_text(json_text(content, max_bytes))
+
+
+def json_text(content: bytes, max_bytes: int = limits.SESSION_BYTES) -> str:
     if content.startswith(ZIP_MARK):
         raise InputError("this is a zip archive or a spreadsheet; expected JSON, plain or packed with gzip")
-    return parse_json_text(decode(unpack(content, max_bytes)).text)
+    return decode(unpack(content, max_bytes)).text
+
+
+def parse_document(text: str, schema: type[Document], check: Callable[[Any], None]) -> Document:
+    """For a document that is mostly numbers. `check` sees its fields before the schema may blame any.
+
+    msgspec reads it straight into the schema. It names no line and lets a repeated field pass, so `parse_json_text`
+    judges the text: all of it if msgspec found a fault, and else all but the numbers.
+    """
+    _check_containers(text)
+    try:
+        document = msgspec.json.decode(text, type=schema)
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        check(data := parse_json_text(text))
+        return convert(data, schema)
+    check(parse_json_text(FIELD_OF_NUMBERS.sub('":0', text)))
+    return document
+
+
+def _check_containers(text: str) -> None:
+    if len(text) > limits.JSON_CONTAINERS and text.count("[") + text.count("{") > limits.JSON_CONTAINERS:
+        raise InputError(f"has more than the limit of {limits.JSON_CONTAINERS:,} lists and objects")
 
 
 def parse_json_text(text: str) -> Any:
     if not text or text.isspace():
         raise InputError("the file is empty")
-    if text.count("[") + text.count("{") > limits.JSON_CONTAINERS:
-        raise InputError(f"has more than the limit of {limits.JSON_CONTAINERS:,} lists and objects")
+    _check_containers(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except InputError:
@@ -132,9 +161,12 @@ def unpack(content: bytes, max_bytes: int = limits.FILE_BYTES) -> bytes:
     size = len(content)
     if content.startswith(GZIP_MARK) and size <= max_bytes:
         try:
-            # Measured first, in little memory: a small file can unpack to gigabytes.
-            if (size := gzip.GzipFile(fileobj=io.BytesIO(content)).seek(max_bytes + 1)) <= max_bytes:
-                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(size)
+            with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+                content = file.read(min(UNMEASURED_BYTES, max_bytes))
+                # The rest is measured first, in little memory: a small file can unpack to gigabytes.
+                if len(content) < (size := file.seek(max_bytes + 1)) <= max_bytes:
+                    file.rewind()
+                    content = file.read(size)
         except (OSError, EOFError, zlib.error):
             raise InputError("the gzip file is damaged or cut short") from None
     require_size(size, max_bytes)

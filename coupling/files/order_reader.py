@@ -53,21 +53,24 @@ class OrderReader:
             period=period_numbers((curve.period for curve in entries), self.periods, "curves[{}].period"),
             length=ints(curve.length for curve in entries),
             step_count=ints(len(curve.price) for curve in entries),
-            price=floats(chain.from_iterable(curve.price for curve in entries)),
-            price_end=floats(chain.from_iterable(curve.price_end or curve.price for curve in entries)),
-            volume=floats(chain.from_iterable(curve.volume for curve in entries)),
+            price=columns.end_to_end(curve.price for curve in entries),
+            price_end=columns.end_to_end(curve.price_end or curve.price for curve in entries),
+            volume=columns.end_to_end(curve.volume for curve in entries),
         )
         if len(curves.price) > limits.CURVE_STEPS:
             raise InputError(f"more than the limit of {limits.CURVE_STEPS:,} steps", field="curves")
         refuse_any(curves.period + curves.length > self.periods, "curves[{}].length", self._past_the_end)
 
-        zone, side = curves.zone[curves.owner], curves.side[curves.owner]
-        follows = np.diff(curves.owner, prepend=-1) == 0
+        price, end = curves.price, curves.price_end
+        zone, sells = np.repeat(curves.zone, curves.step_count), np.repeat(curves.side == SELL, curves.step_count)
+        turns_back = np.zeros(len(price), dtype=np.bool_)
+        turns_back[1:] = np.where(sells[1:], price[1:] < end[:-1], price[1:] > end[:-1])
+        turns_back[curves.first_step[curves.step_count > 0]] = False
         for wrong, name, cause in (
-            (self._outside_limits(curves.price, zone), "price", OUTSIDE_LIMITS),
-            (self._outside_limits(curves.price_end, zone), "price_end", OUTSIDE_LIMITS),
-            (side * (curves.price_end - curves.price) < 0, "price_end", OUT_OF_ORDER),
-            (follows & (side * (curves.price - np.roll(curves.price_end, 1)) < 0), "price", OUT_OF_ORDER),
+            (self._outside_limits(price, zone), "price", OUTSIDE_LIMITS),
+            (self._outside_limits(end, zone), "price_end", OUTSIDE_LIMITS),
+            (np.where(sells, end < price, end > price), "price_end", OUT_OF_ORDER),
+            (turns_back, "price", OUT_OF_ORDER),
         ):
             _refuse_step(wrong, curves, f"curves[{{}}].{name}[{{}}]", cause)
         return curves

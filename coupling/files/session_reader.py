@@ -1,5 +1,6 @@
 """Read a session file, check that it makes sense, and turn it into arrays."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,12 +21,25 @@ def read_session(path: str | Path) -> Session:
 
 def parse_session(content: bytes, name: str) -> Session:
     with documents.naming(name):
-        return session_from_data(documents.parse_json(content))
+        return session_from_text(documents.json_text(content))
+
+
+def session_from_text(text: str, refuse_other: Callable[[object], None] = lambda data: None) -> Session:
+    """`refuse_other` may say what else the JSON seems to be."""
+
+    def check(data: object) -> None:
+        refuse_other(data)
+        documents.require_format(data, FORMAT)
+
+    return _session(documents.parse_document(text, SessionDocument, check))
 
 
 def session_from_data(data: object) -> Session:
     documents.require_format(data, FORMAT)
-    document = documents.convert(data, SessionDocument)
+    return _session(documents.convert(data, SessionDocument))
+
+
+def _session(document: SessionDocument) -> Session:
     _check_calendar(document)
     periods = int(document.periods)
     zones = network_reader.read_zones(document.zones, periods, int(document.mtu_minutes))

@@ -1,5 +1,6 @@
 """The shape of a `session/1` file."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Annotated, Literal
 
@@ -22,6 +23,7 @@ from coupling.fields import (
     Tick,
     Volume,
 )
+from coupling.files.columns import packed
 from coupling.session import BUY, SELL
 
 FORMAT = "session/1"
@@ -33,7 +35,7 @@ VOLUME_TICK = 0.1
 Series = list[SignedVolume]
 
 
-class SchemaEntry(Struct, forbid_unknown_fields=True, kw_only=True):
+class SchemaEntry(Struct, forbid_unknown_fields=True, kw_only=True, gc=False):
     pass
 
 
@@ -147,10 +149,15 @@ class OrderEntry(SchemaEntry, kw_only=True):
 
 class CurveEntry(OrderEntry, kw_only=True):
     period: Count
-    price: list[Price]
-    volume: list[Volume]
+    price: Sequence[Price]
+    volume: Sequence[Volume]
     length: Count = 1
-    price_end: list[Price] | None = None
+    price_end: Sequence[Price] | None = None
+
+    def __post_init__(self) -> None:
+        """As each curve is read, so that a day's millions of numbers are never all Python objects at once."""
+        self.price, self.volume = packed(self.price), packed(self.volume)
+        self.price_end = self.price_end and packed(self.price_end)
 
 
 class BlockEntry(OrderEntry, kw_only=True):

@@ -4,6 +4,7 @@ An optional field is written only where it differs from its default.
 """
 
 import hashlib
+import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -23,7 +24,9 @@ Runs = Callable[[Floats | Ints, Ints], list[Any]]  # `as_lists` or `as_arrays`
 
 
 def encode_session(session: Session) -> bytes:
-    return b"".join(session_pieces(session))
+    content = io.BytesIO()  # joining would hold them twice
+    content.writelines(session_pieces(session))
+    return content.getvalue()
 
 
 def session_pieces(session: Session) -> Iterator[bytes]:

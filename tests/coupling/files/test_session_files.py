@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from coupling import limits
 from coupling.errors import InputError
+from coupling.files import documents
 from coupling.files.long_lists import as_arrays, json_pieces
 from coupling.files.session_reader import parse_session, session_from_data, session_paths
 from coupling.files.session_writer import encode_session, session_hash, session_to_data
@@ -152,6 +153,24 @@ def test_a_malformed_session_is_refused_by_file_and_field(parts, message):
 )
 def test_a_broken_file_is_refused_with_its_cause(content, message):
     assert message in refusal(content)
+
+
+@pytest.mark.parametrize("field", ['"periods": 2', '"volume": [5, 5]', '"side": "sell"', '"id": "A"'])
+def test_a_field_given_twice_is_refused_in_a_session_that_is_otherwise_sound(field):
+    text = json.dumps(CLEAN).replace(field, f"{field}, {field}", 1)
+    assert f"the field '{field.split(chr(34))[1]}' is given twice" in refusal(text.encode())
+
+
+@pytest.mark.parametrize("name", [":[1", 'a":[1', "a\\", "]"])
+def test_a_name_that_looks_like_a_list_is_read(name):
+    named = CLEAN | {"blocks": [block(name, "sell", 15, [1, 2])]}
+    assert parse_session(json.dumps(named).encode(), "day.json").blocks.id == (name,)
+
+
+def test_a_packed_file_is_read_whole_however_much_of_it_was_measured_first(monkeypatch):
+    for unmeasured in (10, len(TEXT.encode())):
+        monkeypatch.setattr(documents, "UNMEASURED_BYTES", unmeasured)
+        assert documents.unpack(gzip.compress(TEXT.encode())) == TEXT.encode()
 
 
 def test_a_small_file_that_unpacks_past_the_limit_is_refused():
