@@ -35,6 +35,8 @@ class CoupledModel(ShiftedModel):
         self._random, self._runs = np.random.default_rng(0), 0
         super().__init__(cost, limits, clock, duals)
         self.highs.setOptionValue("dual_feasibility_tolerance", DUAL_TOLERANCE)
+        # Through worn factors the duals are off by more than the nudges, and tied columns then flip without end.
+        self.highs.setOptionValue("no_unnecessary_rebuild_refactor", False)
 
     def perturb(self, on: bool) -> None:
         super().perturb(False)
