@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from coupling.result import Solution
 from coupling.session import Region, Session
@@ -67,7 +67,8 @@ def infer(region: Region, wanted: Floats, factors: Floats, load: Floats) -> tupl
         )
         most = np.concatenate([-load[own], wanted[:, period], -wanted[:, period], capacity[:, period]])
         bounds = [*[(0, None)] * count, (0, 1), (0, None)]
-        if (best := linprog([*np.zeros(count), -1, 100 / MEGAWATT], rows, most, bounds=bounds)).success:
+        best = scipy.optimize.linprog([*np.zeros(count), -1, 100 / MEGAWATT], rows, most, bounds=bounds)
+        if best.success:
             exchanges[:, period], shares[period] = best.x[:count], best.x[count]
     return shares, exchanges
 

@@ -6,13 +6,13 @@ The blocks of a loop have one ratio, and are judged as one block.
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.result import Solution
 from coupling.session import NONE, Blocks, Session
 from coupling.tables import Bools, Floats, Ints, sum_by
+from coupling.verifier.directions import Directions
 from coupling.verifier.findings import EURO, PRICE, RATIO, Violation, first
-from coupling.verifier.moves import best_gain
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
@@ -105,11 +105,11 @@ def _improvable(blocks: Blocks, ratio: Floats, active: Bools, profit: Floats, sl
         return np.zeros(len(blocks), dtype=np.bool_)
 
     child, member = np.flatnonzero(blocks.parent != NONE), np.flatnonzero(blocks.group != NONE)
-    each = sparse.eye_array(len(blocks), format="csr")
-    groups = sparse.csr_array(
+    each = scipy.sparse.eye_array(len(blocks), format="csr")
+    groups = scipy.sparse.csr_array(
         (np.ones(len(member)), (blocks.group[member], member)), shape=(len(blocks.group_names), len(blocks))
     )
-    links = sparse.vstack([each[child] - each[blocks.parent[child]], groups])
+    links = scipy.sparse.vstack([each[child] - each[blocks.parent[child]], groups], format="csr")
     ceiling = np.concatenate([np.zeros(len(child)), np.ones(len(blocks.group_names))])
-    gain = best_gain(profit, slack, room_up, room_down, links, (ceiling - links @ ratio).clip(min=0))
-    return (tempted > 0) & (gain > EURO)
+    move = Directions(room_up, room_down, links, (ceiling - links @ ratio).clip(min=0)).best(profit, slack)
+    return (tempted > 0) & (move is None or np.sum(profit * move - slack * abs(move)) > EURO)

@@ -1,14 +1,15 @@
 """An active complex order runs its most profitable schedule and meets its condition. An inactive one only stops."""
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Bools, Floats, Ints, sum_by
 from coupling.verifier.curves import fill
+from coupling.verifier.directions import Directions, room
 from coupling.verifier.findings import EURO, MEGAWATT, PRICE, Violation, first
-from coupling.verifier.moves import best_gain, room
+from coupling.verifier.moves import stacked
 from coupling.verifier.time_units import changes_within
 
 
@@ -89,16 +90,25 @@ def _check_terms(session: Session, solution: Solution) -> list[Violation]:
 def _improvable(session: Session, solution: Solution, suspects: Ints, margin: Floats) -> Bools:
     """Which of these orders could move its steps, within its limits, for a gain beyond the price tolerance."""
     orders, periods = session.complex, session.periods
-    improvable, accepted = np.zeros(len(orders), dtype=np.bool_), _accepted_steps(session, solution)
-    for order in suspects:
-        steps, volume = orders.steps_of(order), solution.complex_volumes[order]
-        total = sparse.eye_array(periods, format="csc")[:, orders.period[steps]].tocsr()
-        within = changes_within(total, session.zone_units[orders.zone[[order]]], periods)
-        rows = sparse.vstack([-total, total[1:] - total[:-1], total[:-1] - total[1:], within], format="csr")
-        up, down = orders.gradient_up[order] - np.diff(volume), orders.gradient_down[order] + np.diff(volume)
-        left = np.concatenate([volume - orders.min_volume[order], up, down, np.zeros(within.shape[0])])
-        limited = np.flatnonzero(np.isfinite(left))
-        rises, falls = room(orders.volume[steps] - accepted[steps]), room(accepted[steps])
-        left = np.where(left < MEGAWATT, 0, left)[limited]
-        improvable[order] = best_gain(margin[steps], PRICE, rises, falls, rows[limited], left) > EURO
+    improvable = np.zeros(len(orders), dtype=np.bool_)
+    if not len(suspects):
+        return improvable
+    steps, volume = np.flatnonzero(np.isin(orders.owner, suspects)), solution.complex_volumes[suspects]
+    owner, accepted = np.searchsorted(suspects, orders.owner[steps]), _accepted_steps(session, solution)[steps]
+    places = owner * periods + orders.period[steps], np.arange(len(steps))
+    total = scipy.sparse.csr_array((np.ones(len(steps)), places), shape=(volume.size, len(steps)))
+    later = np.flatnonzero(np.arange(volume.size) % periods)
+    rise = total[later] - total[later - 1]
+    within = changes_within(total, session.zone_units[orders.zone[suspects]], periods)
+    limits = stacked(
+        [
+            (-total, (volume - orders.min_volume[suspects]).ravel()),
+            (rise, (orders.gradient_up[suspects, None] - np.diff(volume)).ravel()),
+            (-rise, (orders.gradient_down[suspects, None] + np.diff(volume)).ravel()),
+            (within, np.zeros(within.shape[0])),
+        ]
+    )
+    # The orders share no limit, so their best move together is the best of each.
+    move = Directions(room(orders.volume[steps] - accepted), room(accepted), *limits).best(margin[steps], PRICE)
+    improvable[suspects] = move is None or sum_by(owner, margin[steps] * move - PRICE * abs(move), len(suspects)) > EURO
     return improvable

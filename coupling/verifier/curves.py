@@ -9,12 +9,13 @@ from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
-    curves, curve = session.curves, session.curves.owner
+    curves = session.curves
+    signed = np.repeat(curves.side, curves.step_count) * curves.price
     width = abs(curves.price_end - curves.price) + 1e-12  # a step is a very steep segment
 
     def in_the_money(prices: Floats, slack: float) -> Floats:
-        margin = curves.side[curve] * (faced_prices(session, prices)[curve] - curves.price)
-        return curves.total(curves.volume * ((margin + slack) / width).clip(0, 1))
+        margin = np.repeat(curves.side * faced_prices(session, prices) + slack, curves.step_count) - signed
+        return curves.total(curves.volume * (margin / width).clip(0, 1))
 
     # A premium can justify a rejection, but never an acceptance.
     most = in_the_money(solution.prices, PRICE)
@@ -47,17 +48,19 @@ def net_supply(session: Session, solution: Solution) -> Floats:
 
 def fill(volume: Floats, head: Ints, accepted: Floats) -> Floats:
     """Each step's part of its order's `accepted` volume, taken in merit order from the step `head`."""
-    # Extended precision: the running total spans the whole market, and is then taken apart again.
-    before = np.cumsum(volume, dtype=np.longdouble) - volume
-    return np.clip(accepted - (before - before[head]).astype(np.float64), 0, volume)
+    # The running total starts again with each order, or it would grow too large to be taken apart precisely.
+    heads, added = np.flatnonzero(np.diff(head, prepend=-1)), volume.astype(np.float64)
+    added[heads[1:]] -= np.add.reduceat(volume, heads)[:-1]
+    before = added.cumsum() - volume
+    return np.clip(accepted - before + before[head], 0, volume)
 
 
 def accepted_segments(session: Session, solution: Solution) -> Floats:
-    curves = session.curves
-    return fill(curves.volume, curves.first_step[curves.owner], solution.curve_volumes[curves.owner])
+    curves, counts = session.curves, session.curves.step_count
+    return fill(curves.volume, curves.first_step.repeat(counts), solution.curve_volumes.repeat(counts))
 
 
 def welfare(session: Session, solution: Solution) -> float:
     curves, accepted = session.curves, accepted_segments(session, solution)
     mean_price = curves.price + (curves.price_end - curves.price) * accepted / curves.volume.clip(min=1e-12) / 2
-    return -session.hours * float(np.sum(accepted * mean_price * (curves.side * curves.length)[curves.owner]))
+    return -session.hours * float(np.sum(curves.total(accepted * mean_price) * curves.side * curves.length))

@@ -3,13 +3,14 @@
 from copy import copy
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.result import Solution
 from coupling.session import Session
 from coupling.tables import Bools, Ints
+from coupling.verifier.directions import Directions
 from coupling.verifier.findings import EURO, PRICE, Violation
-from coupling.verifier.moves import NetworkMoves, best_gain
+from coupling.verifier.moves import NetworkMoves
 from coupling.verifier.reserves.rules import moves_of
 from coupling.verifier.time_units import means, starts
 
@@ -25,7 +26,7 @@ def check(
         (rows, left), places = moves.limits, np.flatnonzero(unstated)
         worsens = moves.exports[places].multiply(unstated.reshape(-1, 1)[places])
         moves = copy(moves)
-        moves.limits = sparse.vstack([rows, worsens], format="csr"), np.pad(left, (0, len(places)))
+        moves.limits = scipy.sparse.vstack([rows, worsens], format="csr"), np.pad(left, (0, len(places)))
     if _earns_most(moves):
         return []
     return [Violation("congestion income", "other flows would earn more at these prices")]
@@ -65,4 +66,4 @@ def _can_gain(moves: NetworkMoves, closed: Bools) -> bool:
     gain, up = moves.income.ravel(), moves.closing(closed)
     if (gain - TOLL).clip(min=0) @ up + (-gain - TOLL).clip(min=0) @ moves.room_down <= EURO:
         return False  # not even if the lines were independent
-    return best_gain(gain, TOLL, up, moves.room_down, *moves.limits) > EURO
+    return Directions(up, moves.room_down, *moves.limits).can_gain(gain, TOLL, EURO, moves.hour, moves.unit)

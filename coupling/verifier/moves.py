@@ -3,22 +3,23 @@
 Every rule that maximises something is a convex problem. So if any change would do better, a small one would.
 """
 
+from __future__ import annotations
+
 from collections.abc import Collection
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
+import scipy
 
 from coupling.result import Solution
 from coupling.session import Region, Session
 from coupling.tables import Bools, Floats, Ints
 from coupling.verifier import allocations, network, time_units
+from coupling.verifier.directions import STRIDE, room
 from coupling.verifier.findings import MEGAWATT
 
-STRIDE = 10.0  # MW: the longest move
-
-Parts = dict[tuple[str, int | str], tuple[sparse.csr_array, Floats]]
+Parts: TypeAlias = "dict[tuple[str, int | str], tuple[scipy.sparse.csr_array, Floats]]"
 
 
 class NetworkMoves:
@@ -61,7 +62,19 @@ class NetworkMoves:
         return self.room_up * np.append(~closed, np.ones(self.income.size - closed.size))
 
     @cached_property
-    def exports(self) -> sparse.csr_array:
+    def hour(self) -> Ints:
+        """In which each variable lies."""
+        return np.tile(np.arange(self.session.periods) * self.session.mtu_minutes // 60, len(self.income))
+
+    @cached_property
+    def unit(self) -> Ints:
+        """A number for each variable. A line's have the same one within each of its time units."""
+        units = np.ones(len(self.income), dtype=np.int64)
+        units[: 2 * len(self.session.lines)] = np.tile(self.session.line_units, 2)
+        return time_units.starts(units, self.session.periods).cumsum() - 1
+
+    @cached_property
+    def exports(self) -> scipy.sparse.csr_array:
         return self.each_period(self._exports.T)
 
     @cached_property
@@ -71,9 +84,9 @@ class NetworkMoves:
         return np.eye(*shape) - np.eye(*shape, shape[0])
 
     @cached_property
-    def limits(self) -> tuple[sparse.csr_array, Floats]:
-        """`rows @ move <= room`."""
-        return within_reach(self.parts.values())
+    def limits(self) -> tuple[scipy.sparse.csr_array, Floats]:
+        """`rows @ move <= room`, for a move that keeps to `unit`."""
+        return stacked(self.parts.values())
 
     @cached_property
     def parts(self) -> Parts:
@@ -92,31 +105,25 @@ class NetworkMoves:
             ("ramp of a line set", sets.sign @ flow, sets.ramp, sets.sign @ changes),
             ("net position ramp", self._exports.T, zones.ramp, network.position_changes(session, solution)),
         ):
-            difference = sparse.eye_array(session.periods) - sparse.eye_array(session.periods, k=-1)
-            rows = sparse.csr_array(sparse.kron(what, difference))
+            rows = self.each_period(what) - in_each_period(what, session.periods, lag=1)
             both_sides[rule] = rows, ramp[:, None] - change, ramp[:, None] + change
         parts: Parts = {}
         for rule, (rows, up, down) in both_sides.items():
             parts |= {(rule, 0): (rows, up.ravel()), (rule, 1): (-rows, down.ravel())}
 
-        sent = self.each_period(np.eye(2 * len(lines), len(self._exports)))
-        for kind, rows, units in (
-            ("zone", self.exports, session.zone_units),
-            ("line", sent, np.tile(session.line_units, 2)),
-        ):
-            within = time_units.changes_within(rows, units, session.periods)
-            parts["time unit", kind] = within, np.zeros(within.shape[0])
+        within = time_units.changes_within(self.exports, session.zone_units, session.periods)
+        parts["time unit", "zone"] = within, np.zeros(within.shape[0])
         return parts | self._region_parts()
 
-    def each_period(self, table: Floats) -> sparse.csr_array:
-        return sparse.kron(sparse.csr_array(table), sparse.eye_array(self.session.periods), format="csr")
+    def each_period(self, table: Floats) -> scipy.sparse.csr_array:
+        return in_each_period(table, self.session.periods)
 
     def _region_parts(self) -> Parts:
         session, solution = self.session, self.solution
         parts: Parts = {}
         offset, in_region = 2 * len(session.lines), network.flow_based_positions(session, solution)
         for region, exchanges in network.with_exchanges(session, solution):
-            factors = np.hstack(list(network.exchange_factors(region))) if region.is_intuitive else region.ptdf
+            factors = network.exchange_factors(region) if region.is_intuitive else region.ptdf
             rows = self._rows(factors, offset, region.period)
             if len(region.lta):
                 widening = region.margin / _share_in_megawatts(region)[region.period]
@@ -125,7 +132,7 @@ class NetworkMoves:
             parts["flow-based constraint", region.id] = rows, allocations.margin(session, solution, region) - used
             if not region.is_intuitive:
                 total = self.each_period(np.eye(len(region.zones), len(self._exports), offset).sum(axis=0)[None])
-                parts["balance", region.id] = sparse.vstack([total, -total], "csr"), np.zeros(2 * session.periods)
+                parts["balance", region.id] = scipy.sparse.vstack([total, -total], "csr"), np.zeros(2 * session.periods)
             offset += factors.shape[1]
         for region, share, exchanges in allocations.in_use(session, solution):
             capacity, count, variable = region.lta.capacity, len(region.lta), self._share[region.id]
@@ -135,11 +142,21 @@ class NetworkMoves:
             parts["long-term allocation", region.id] = rows, ((1 - share) * capacity - exchanges).ravel()
         return parts
 
-    def _rows(self, factors: Floats, offset: int, period: Ints) -> sparse.csr_array:
+    def _rows(self, factors: Floats, offset: int, period: Ints) -> scipy.sparse.csr_array:
         """Each row has its own period, and factors for the variables from `offset` on."""
-        row, variable = np.nonzero(factors)
-        column = (offset + variable) * self.session.periods + period[row]
-        return sparse.csr_array((factors[row, variable], (row, column)), shape=(len(factors), self.income.size))
+        count, width = factors.shape
+        column = (offset + np.arange(width)) * self.session.periods + period[:, None]
+        entries = factors.ravel(), column.ravel(), np.arange(count + 1) * width
+        return scipy.sparse.csr_array(entries, shape=(count, self.income.size))
+
+
+def in_each_period(table: Floats | scipy.sparse.csr_array, periods: int, lag: int = 0) -> scipy.sparse.csr_array:
+    """A table of entry x variable, as rows for each period on the variables of that period less the `lag`."""
+    row, variable = table.nonzero()
+    values = np.repeat(table[row, variable] if len(row) else np.zeros(0), periods - lag)
+    period = np.arange(lag, periods)
+    places = (row[:, None] * periods + period).ravel(), (variable[:, None] * periods + period - lag).ravel()
+    return scipy.sparse.csr_array((values, places), shape=(table.shape[0] * periods, table.shape[1] * periods))
 
 
 def _share_in_megawatts(region: Region) -> Floats:
@@ -147,39 +164,7 @@ def _share_in_megawatts(region: Region) -> Floats:
     return region.lta.capacity.max(axis=0, initial=10 * STRIDE)
 
 
-def within_reach(parts: Collection[tuple[sparse.csr_array, Floats]]) -> tuple[sparse.csr_array, Floats]:
-    """The rows that a move could break, and the room that they leave."""
-    rows, left = sparse.vstack([rows for rows, _ in parts], format="csr"), np.concatenate([x for _, x in parts])
-    near = np.flatnonzero(left < STRIDE * abs(rows).sum(axis=1))
-    return rows[near], np.where(left < MEGAWATT, 0, left)[near]
-
-
-def room(megawatts: Floats) -> Floats:
-    return np.where(megawatts < MEGAWATT, 0, megawatts).clip(max=STRIDE)
-
-
-def best_gain(
-    gain: Floats, toll: Floats | float, up: Floats, down: Floats, rows: sparse.sparray, left: Floats
-) -> float:
-    """The most `gain @ move`, less a toll on each MW moved, with `-down <= move <= up` and `rows @ move <= left`."""
-    cost, both = np.concatenate([toll - gain, toll + gain]), sparse.hstack([rows, -rows])
-    most = np.concatenate([up, down])
-    useful, needed = _what_matters(cost, most, sparse.csr_array(both))
-    if not useful.any():
-        return 0.0
-    cost, both, left = cost[useful], sparse.csr_array(both)[needed][:, useful], left[needed]
-    bounds = np.column_stack([np.zeros(len(cost)), most[useful]])
-    for presolve in (True, False):  # the zero move is always feasible, but presolve can wrongly find otherwise
-        if (best := linprog(cost, A_ub=both, b_ub=left, bounds=bounds, options={"presolve": presolve})).success:
-            return -float(best.fun)
-    return np.inf  # what cannot be checked does not pass
-
-
-def _what_matters(cost: Floats, most: Floats, rows: sparse.csr_array) -> tuple[Bools, Bools]:
-    """The moves that gain or make room for another, and the rows that they could violate. Zero violates none."""
-    loads, relieves = rows.maximum(0), (-rows).maximum(0).T
-    useful = most > 0
-    for _ in range(3):
-        needed = loads @ useful > 0
-        useful &= (cost < 0) | (relieves @ needed > 0)
-    return useful, needed
+def stacked(parts: Collection[tuple[scipy.sparse.csr_array, Floats]]) -> tuple[scipy.sparse.csr_array, Floats]:
+    """All the rows, and the room that they leave."""
+    rows, left = scipy.sparse.vstack([rows for rows, _ in parts], format="csr"), np.concatenate([x for _, x in parts])
+    return rows, np.where(left < MEGAWATT, 0, left)

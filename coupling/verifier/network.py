@@ -83,15 +83,18 @@ def with_exchanges(session: Session, solution: Solution) -> Iterator[tuple[Regio
 
 
 def exchange_factors(region: Region) -> Floats:
-    """Way x constraint x border: what a MW exchanged adds. On an intuitive border it never relieves."""
-    along = region.ptdf[:, region.borders[:, 0]] - region.ptdf[:, region.borders[:, 1]]
-    factors = np.stack([along, -along])
-    return np.where(region.intuitive & (factors < 0), 0, factors)
+    """What a MW adds to each constraint, forward on each border and then backward. An intuitive one never relieves."""
+    start, end = np.concatenate([region.borders, region.borders[:, ::-1]]).T
+    factors = region.ptdf.take(start, axis=1) - region.ptdf.take(end, axis=1)
+    return np.maximum(factors, np.tile(np.where(region.intuitive, 0, -np.inf), 2), out=factors)
 
 
 def loading(region: Region, positions: Floats, exchanges: Floats) -> Floats:
     if region.is_intuitive:
-        return np.einsum("wcb,wbc->c", exchange_factors(region), each_way(exchanges)[:, :, region.period])
+        used = np.flatnonzero(exchanges.any(axis=1))
+        start, end = region.borders[used].T
+        added = (region.ptdf[:, start] - region.ptdf[:, end]) * exchanges[used].T[region.period]
+        return np.maximum(added, np.where(region.intuitive[used], 0, -np.inf)).sum(axis=1)
     return np.einsum("cz,zc->c", region.ptdf, positions[:, region.period])
 
 

@@ -1,14 +1,19 @@
 """Curve segments and merit orders as one list of steps, and the balanced moves of some of them with the network."""
 
+from __future__ import annotations
+
+from itertools import pairwise
+
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.result import Solution
 from coupling.session import SELL, Session
-from coupling.tables import Bools, Floats, Ints, spread, sum_by
+from coupling.tables import Bools, Floats, Ints, spread
 from coupling.verifier.curves import accepted_segments, faced_prices
+from coupling.verifier.directions import Directions, room
 from coupling.verifier.findings import PRICE
-from coupling.verifier.moves import NetworkMoves, best_gain, room
+from coupling.verifier.moves import NetworkMoves
 from coupling.verifier.reserves.rules import moves_of
 
 SAME_RATIO = 1e-5
@@ -35,19 +40,15 @@ class Steps:
 
         step, size = np.repeat(np.arange(len(self.zone)), self.length), solution.prices.size
         place = spread(self.zone * session.periods + self.period, self.length)
-        self.covers = sparse.csr_array((np.ones(len(step)), (place, step)), shape=(size, len(self.zone)))
-        self.by_side = sparse.vstack([self.covers.multiply(self.side == side) for side in (-SELL, SELL)], format="csr")
+        self.covers = scipy.sparse.csr_array((np.ones(len(step)), (place, step)), shape=(size, len(self.zone)))
+        self.by_side = scipy.sparse.vstack(
+            [self.covers.multiply(self.side == side) for side in (-SELL, SELL)], format="csr"
+        )
         limit = np.where(self.side == SELL, session.zones.price_min[self.zone], session.zones.price_max[self.zone])
         self.served = self.by_side.multiply(self.price_end == limit).tocsr()
 
     def entries_of(self, zones: Bools) -> Bools:
         return np.tile(np.repeat(zones, self.session.periods), 2)
-
-    def kinds(self) -> Ints:
-        """A number that steps share if they move the same entries, and are both price-taking or both not."""
-        parts = self.zone, self.period, self.length, self.side == SELL, self.served.sum(axis=0) > 0
-        periods = self.session.periods
-        return np.ravel_multi_index(parts, (len(self.session.zones), periods, periods + 1, 2, 2))
 
     def at_the_money(self) -> Bools:
         return (self.price == self.price_end) & (abs(self.faced - self.price) <= PRICE / 1000)
@@ -56,43 +57,49 @@ class Steps:
 class MarketMoves:
     """The variables are the network's, then some of the steps. All other orders are fixed."""
 
-    def __init__(
-        self, steps: Steps, movable: Bools, network: NetworkMoves | None = None, *, at_any_price: bool = False
-    ) -> None:
-        """Reserves are fixed too, unless `network` moves them. `at_any_price`, one step stands for all of its kind."""
+    def __init__(self, steps: Steps, movable: Bools, network: NetworkMoves | None = None) -> None:
+        """Reserves are fixed too, unless `network` moves them."""
         self.steps, self.chosen = steps, np.flatnonzero(movable)
-        up, down = room((steps.volume - steps.accepted)[movable]), room(steps.accepted[movable])
-        if at_any_price:
-            _, firsts, kind = np.unique(steps.kinds()[movable], return_index=True, return_inverse=True)
-            self.chosen, up, down = self.chosen[firsts], sum_by(kind, up, len(firsts)), sum_by(kind, down, len(firsts))
         self.network = grid = network or moves_of(steps.session, steps.solution, held=True)
         closed = (steps.session.lines.loss > 0)[:, None] & ~grid.flowing
-        self.up = np.append(grid.closing(closed), up)
-        self.down = np.append(grid.room_down, down)
-        self.rows, self.left = sparse.csr_array((0, len(self.up))), np.zeros(0)
+        self.up, self.down, self._hour, self._unit = grid.closing(closed), grid.room_down, grid.hour, grid.unit
+        self.rows, self.left = scipy.sparse.csr_array((0, len(self.up))), np.zeros(0)
+        self.add(room((steps.volume - steps.accepted)[movable]), room(steps.accepted[movable]), steps.period[movable])
         rows, left = grid.limits
         self.limit(self.of_network(rows), left)
         self.hold(self.of_steps(steps.covers.multiply(steps.side)) - self.of_network(grid.exports))
 
-    def of_network(self, rows: sparse.sparray) -> sparse.csr_array:
-        return sparse.hstack([rows, sparse.csr_array((rows.shape[0], len(self.chosen)))], format="csr")
+    def add(self, up: Floats, down: Floats, period: Ints) -> None:
+        """More variables, with this room."""
+        self.up, self.down = np.append(self.up, up), np.append(self.down, down)
+        self._hour = np.append(self._hour, period * self.steps.session.mtu_minutes // 60)
+        self._unit = np.append(self._unit, self._unit.max(initial=-1) + 1 + np.arange(len(up)))
+        self.rows.resize((self.rows.shape[0], len(self.up)))
 
-    def of_steps(self, rows: sparse.sparray | Floats) -> sparse.csr_array:
-        rows = sparse.csr_array(rows)[:, self.chosen]
-        return sparse.hstack([sparse.csr_array((rows.shape[0], self.network.income.size)), rows], format="csr")
+    def of_network(self, rows: scipy.sparse.sparray) -> scipy.sparse.csr_array:
+        return scipy.sparse.hstack([rows, scipy.sparse.csr_array((rows.shape[0], len(self.chosen)))], format="csr")
 
-    def limit(self, rows: sparse.sparray, left: Floats | float) -> None:
-        self.rows = sparse.vstack([self.rows, rows], format="csr")
+    def of_steps(self, rows: scipy.sparse.sparray | Floats) -> scipy.sparse.csr_array:
+        rows = scipy.sparse.csr_array(rows)[:, self.chosen]
+        return scipy.sparse.hstack(
+            [scipy.sparse.csr_array((rows.shape[0], self.network.income.size)), rows], format="csr"
+        )
+
+    def limit(self, rows: scipy.sparse.sparray, left: Floats | float) -> None:
+        self.rows = scipy.sparse.vstack([self.rows, rows], format="csr")
         self.left = np.append(self.left, np.broadcast_to(left, rows.shape[0]))
 
-    def hold(self, rows: sparse.sparray) -> None:
-        self.limit(sparse.vstack([rows, -rows]), 0)
+    def hold(self, rows: scipy.sparse.sparray) -> None:
+        self.limit(scipy.sparse.vstack([rows, -rows]), 0)
 
-    def can_raise(self, gain: sparse.sparray, keeping: sparse.sparray | None = None, by: float = NOTICEABLE) -> bool:
+    def can_raise(
+        self, gain: scipy.sparse.sparray, keeping: scipy.sparse.sparray | None = None, by: float = NOTICEABLE
+    ) -> bool:
         """Whether a move raises the sum of the `gain` rows, while none of the `keeping` rows falls."""
-        rows = self.rows if keeping is None else sparse.vstack([self.rows, -keeping])
+        rows = self.rows if keeping is None else scipy.sparse.vstack([self.rows, -keeping], format="csr")
         left = np.append(self.left, np.zeros(rows.shape[0] - len(self.left)))
-        return bool(gain.nnz) and best_gain(gain.sum(axis=0), 0, self.up, self.down, rows, left) > by
+        directions = Directions(self.up, self.down, rows, left)
+        return bool(gain.nnz) and directions.can_gain(gain.sum(axis=0), 0, by, self._hour, self._unit)
 
     def could_level(self, entries: Bools) -> bool:
         """Whether one of these entries could be curtailed less, at no cost to any that is curtailed as much or more."""
@@ -100,8 +107,10 @@ class MarketMoves:
         total = steps.served @ steps.volume
         ratio = np.where(entries & (total > 0), 1 - steps.served @ steps.accepted / total.clip(min=1e-12), 0)
         served, levels = self.of_steps(steps.served), np.unique(ratio[ratio > SAME_RATIO])
-        for level in levels[np.diff(levels, prepend=0) > SAME_RATIO]:
-            worst = served[np.flatnonzero(ratio >= level - SAME_RATIO)]
-            if self.can_raise(worst, keeping=worst):
+        levels = levels[np.diff(levels, prepend=0) > SAME_RATIO]
+        # An entry that could gain while more are kept could also gain at its own level, so each is tried only there.
+        for level, above in pairwise([*levels, np.inf]):
+            kept = ratio >= level - SAME_RATIO
+            if self.can_raise(served[kept & (ratio < above)], keeping=served[kept]):
                 return True
         return False

@@ -7,7 +7,7 @@ and the prices of one time unit; it proves that a rule was broken, not that ever
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.decoupling import in_force
 from coupling.result import Solution
@@ -34,13 +34,13 @@ def _first_volume_rule_broken(steps: Steps) -> str | None:
     session, moves = steps.session, MarketMoves(steps, steps.at_the_money())
     # Steps at the money are indifferent, so welfare stays the same if congestion income does.
     income = moves.network.income.reshape(1, -1).round(7)
-    moves.limit(-moves.of_network(sparse.csr_array(income)), 1e-7)
+    moves.limit(-moves.of_network(scipy.sparse.csr_array(income)), 1e-7)
 
     served, local = moves.of_steps(steps.served), steps.entries_of(session.zones.keeps_curtailment)
     moves.hold(served[np.flatnonzero(np.tile(abs(steps.solution.premiums).ravel() > PRICE, 2))])
     if moves.can_raise(served, keeping=served if session.has_curtailment_rule else None):
         return "least curtailment"
-    moves.limit(-sparse.csr_array(served.sum(axis=0)[None]), 0)
+    moves.limit(-scipy.sparse.csr_array(served.sum(axis=0)[None]), 0)
     moves.limit(-served[np.flatnonzero(local)], 0)
     if moves.could_level(~local):
         return "equal curtailment"

@@ -1,7 +1,9 @@
 """What a zone or a line with a longer time unit does is constant within each unit."""
 
+from __future__ import annotations
+
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.result import Solution
 from coupling.session import Session
@@ -38,8 +40,8 @@ def means(series: Floats, units: Ints) -> Floats:
     return sum_by(unit, series.ravel(), 0)[unit].reshape(series.shape) / units[:, None]
 
 
-def changes_within(rows: sparse.csr_array, units: Ints, periods: int) -> sparse.csr_array:
+def changes_within(rows: scipy.sparse.csr_array, units: Ints, periods: int) -> scipy.sparse.csr_array:
     """`rows` are entry x period. Gives each change from one period of a unit to the next, and its negative."""
     later = np.flatnonzero(~starts(units, periods))
     change = rows[later] - rows[later - 1]
-    return sparse.vstack([change, -change], format="csr")
+    return scipy.sparse.vstack([change, -change], format="csr")

@@ -1,15 +1,18 @@
 """The small moves that the network and the TSOs' rules allow, of energy and reserves together."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.tables import Bools, Floats
+from coupling.verifier.directions import room
 from coupling.verifier.findings import MEGAWATT, Violation, first
-from coupling.verifier.moves import NetworkMoves, room, within_reach
-from coupling.verifier.reserves.plan import Key, Limit, Plan, Rows
+from coupling.verifier.moves import NetworkMoves, stacked
+from coupling.verifier.reserves.plan import Key, Limit, Plan
 
 
 class JointMoves(NetworkMoves):
@@ -23,17 +26,17 @@ class JointMoves(NetworkMoves):
         self.room_down = np.append(energy.room_down, room(plan.values) * (not held))
 
     @cached_property
-    def exports(self) -> Rows:
+    def exports(self) -> scipy.sparse.csr_array:
         return self._beside(self.energy.exports, None)
 
     @cached_property
-    def limits(self) -> tuple[Rows, Floats]:
+    def limits(self) -> tuple[scipy.sparse.csr_array, Floats]:
         values = self.plan.values.ravel()
         parts = [(self._beside(energy, swing), left) for _, energy, swing, left in self._on_energy]
         parts += [(self.of_plan(each.rows), each.most.ravel() - each.rows @ values) for each in self._on_reserves]
-        return within_reach(parts)
+        return stacked(parts)
 
-    def of_plan(self, rows: Rows) -> Rows:
+    def of_plan(self, rows: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
         return self._beside(None, rows)
 
     def breaches(self) -> list[Violation]:
@@ -47,7 +50,7 @@ class JointMoves(NetworkMoves):
         return found
 
     @cached_property
-    def _on_energy(self) -> list[tuple[Key, Rows, Rows | None, Floats]]:
+    def _on_energy(self) -> list[tuple[Key, scipy.sparse.csr_array, scipy.sparse.csr_array | None, Floats]]:
         """Each limit on energy: its rows, those of the reserves, and the room that both leave."""
         lines, flows, plan = self.session.lines, self.solution.flows, self.plan
         sent = self.energy.each_period(self.energy.flow)
@@ -96,8 +99,10 @@ class JointMoves(NetworkMoves):
             ("line", self.session.lines.id) if rule in ("capacity", "ramp") else ("line set", self.session.line_sets.id)
         )
 
-    def _beside(self, energy: Rows | None, reserves: Rows | None) -> Rows:
+    def _beside(
+        self, energy: scipy.sparse.csr_array | None, reserves: scipy.sparse.csr_array | None
+    ) -> scipy.sparse.csr_array:
         count = next(each for each in (energy, reserves) if each is not None).shape[0]
-        energy = Rows((count, self.energy.income.size)) if energy is None else energy
-        reserves = Rows((count, self.plan.values.size)) if reserves is None else reserves
-        return sparse.hstack([energy, reserves], format="csr")
+        energy = scipy.sparse.csr_array((count, self.energy.income.size)) if energy is None else energy
+        reserves = scipy.sparse.csr_array((count, self.plan.values.size)) if reserves is None else reserves
+        return scipy.sparse.hstack([energy, reserves], format="csr")

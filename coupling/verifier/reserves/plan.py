@@ -1,20 +1,21 @@
 """What the TSOs do with reserves in a solution, as variables; and every limit on them, as rows."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.reserves import IS_DOWN, Reserves, ReserveSolution
 from coupling.session import Region, Session
 from coupling.tables import Floats, Ints
+from coupling.verifier.moves import in_each_period
 from coupling.verifier.network import each_way
 from coupling.verifier.reserves.offers import accepted, cost, market_names
 
-Rows: TypeAlias = sparse.csr_array
 Key = tuple[str, int | str]  # a limit on energy: its rule, and its side (0 above, 1 below) or its region
 
 
@@ -25,7 +26,7 @@ class Limit:
     rule: str
     kind: str
     ids: Sequence[object]
-    rows: Rows
+    rows: scipy.sparse.csr_array
     most: Floats
 
 
@@ -55,7 +56,7 @@ class Plan:
         self.values[self.lacking] = (reserves.limits.least - self._within_limits @ self.values).clip(min=0)
 
     @cached_property
-    def procured(self) -> Rows:
+    def procured(self) -> scipy.sparse.csr_array:
         """Product x zone: what the providers there must supply."""
         borders, sharing, market = self.reserves.borders, self.reserves.sharing, self._markets
         ends = np.stack([market[:, borders.from_zone], market[:, borders.to_zone]])
@@ -71,7 +72,7 @@ class Plan:
         )
 
     @cached_property
-    def allocated(self) -> tuple[Rows, ...]:
+    def allocated(self) -> tuple[scipy.sparse.csr_array, ...]:
         """For each way, border by border."""
         count = len(self.reserves.borders)
         return tuple(self._table(count, (np.arange(count), self.held[:, way], 1)) for way in (0, 1))
@@ -107,7 +108,7 @@ class Plan:
         held, lacking = (
             self._table(each.size, (np.arange(each.size), each.ravel(), 1)) for each in (self.held, self.lacking)
         )
-        tables: list[tuple[str, str, Sequence[object], Rows, Floats | float]] = [
+        tables: list[tuple[str, str, Sequence[object], scipy.sparse.csr_array, Floats | float]] = [
             ("sharing of reserves not held", "zone", names, self._table(market.size, *cover, given), 0),
             ("substitution beyond demand", "zone", names, self._table(market.size, *cover, substituted), 0),
             ("maximum procurement", "limit", limits.id, self._within_limits, limits.most),
@@ -136,11 +137,11 @@ class Plan:
         return caps
 
     @cached_property
-    def swings(self) -> dict[Key, Rows]:
+    def swings(self) -> dict[Key, scipy.sparse.csr_array]:
         """For each limit on energy, the most that activation could add to its rows."""
         session, borders, periods = self.session, self.reserves.borders, self.session.periods
         of_sets, zone = session.line_sets.sign @ self._lines, np.eye(len(session.zones))
-        swings: dict[Key, Rows] = {}
+        swings: dict[Key, scipy.sparse.csr_array] = {}
         for rule, signs in (
             ("capacity", self._lines),
             ("cumulative capacity", of_sets),
@@ -148,12 +149,12 @@ class Plan:
             ("ramp of a line set", of_sets),
             ("net position ramp", zone[:, borders.from_zone] - zone[:, borders.to_zone]),
         ):
-            along, against = Rows(signs.clip(min=0)), Rows((-signs).clip(min=0))
+            along, against = scipy.sparse.csr_array(signs.clip(min=0)), scipy.sparse.csr_array((-signs).clip(min=0))
             reach = [along @ self.allocated[side] + against @ self.allocated[1 - side] for side in (0, 1)]
             for side in (0, 1):
                 swings[rule, side] = self.each_period(reach[side])
                 if "ramp" in rule:
-                    swings[rule, side] += sparse.kron(reach[1 - side], sparse.eye_array(periods, k=-1), format="csr")
+                    swings[rule, side] += in_each_period(reach[1 - side], periods, lag=1)
         swings |= {("flow-based constraint", name): rows for name, rows in self.loading.items()}
         return {key: rows for key, rows in swings.items() if key not in self.set_aside}
 
@@ -172,11 +173,11 @@ class Plan:
         ends = zip(borders.line, borders.from_zone, borders.to_zone, strict=True)
         return [line or f"{zones[start]}-{zones[end]}" for line, start, end in ends]
 
-    def each_period(self, table: Rows) -> Rows:
-        return sparse.kron(table, sparse.eye_array(self.session.periods), format="csr")
+    def each_period(self, table: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
+        return in_each_period(table, self.session.periods)
 
     @cached_property
-    def _needs(self) -> list[Rows]:
+    def _needs(self) -> list[scipy.sparse.csr_array]:
         """Quality x way x border, twice: up, and down. Unless the allocation is common, each is the sum of both."""
         borders, sharing, route = self.reserves.borders, self.reserves.sharing, self.reserves.sharing_routes
         place = np.arange(self.held.size).reshape(self.held.shape)
@@ -193,13 +194,13 @@ class Plan:
         ]
 
     @cached_property
-    def _within_limits(self) -> Rows:
+    def _within_limits(self) -> scipy.sparse.csr_array:
         limits = self.reserves.limits
         covered = limits.products[:, :, None] & limits.zones[:, None]
-        return Rows(covered.reshape(len(limits), self._markets.size) * 1.0) @ self.procured
+        return scipy.sparse.csr_array(covered.reshape(len(limits), self._markets.size) * 1.0) @ self.procured
 
     @cached_property
-    def loading(self) -> dict[str, Rows]:
+    def loading(self) -> dict[str, scipy.sparse.csr_array]:
         """By region: the flow on each constraint if everything that loads it is activated, and nothing else."""
         borders, periods, loading = self.reserves.borders, self.session.periods, {}
         for region, _ in self._regions():
@@ -207,10 +208,10 @@ class Plan:
             ptdf = np.zeros((len(region.ram), len(self.session.zones)))
             ptdf[:, region.zones] = region.ptdf
             along = ptdf[:, borders.from_zone[inside]] - ptdf[:, borders.to_zone[inside]]
-            row, border = np.nonzero(along)
-            column = self.held[:, 1 * (along[row, border] < 0), inside[border]] * periods + region.period[row]
-            entries = np.tile(abs(along[row, border]), 2), (np.tile(row, 2), column.ravel())
-            loading[region.id] = Rows(entries, shape=(len(along), self.values.size))
+            quality = np.arange(2)[:, None]
+            column = self.held[quality, 1 * (along[:, None] < 0), inside] * periods + region.period[:, None, None]
+            entries = np.tile(abs(along), 2).ravel(), column.ravel(), np.arange(len(along) + 1) * 2 * len(inside)
+            loading[region.id] = scipy.sparse.csr_array(entries, shape=(len(along), self.values.size))
         return loading
 
     @cached_property
@@ -236,9 +237,9 @@ class Plan:
         self.most = np.vstack([self.most, np.broadcast_to(most, values.shape).reshape(-1, periods)])
         return np.arange(count, len(self.values)).reshape(values.shape[:-1])
 
-    def _table(self, size: int, *terms: tuple[Ints, Ints, np.ndarray | float]) -> Rows:
+    def _table(self, size: int, *terms: tuple[Ints, Ints, np.ndarray | float]) -> scipy.sparse.csr_array:
         parts = zip(*(np.broadcast_arrays(*term) for term in terms), strict=True)
         row, variable, factor = (np.concatenate([each.ravel() for each in part]) for part in parts)
-        table = Rows((factor.astype(np.float64), (row, variable)), shape=(size, len(self.values)))
+        table = scipy.sparse.csr_array((factor.astype(np.float64), (row, variable)), shape=(size, len(self.values)))
         table.eliminate_zeros()
         return table

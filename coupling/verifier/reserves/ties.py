@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from coupling.tables import Floats, Ints, spread
+from coupling.verifier.directions import room
 from coupling.verifier.findings import PRICE
-from coupling.verifier.moves import room
 from coupling.verifier.reserves import offers
 from coupling.verifier.reserves.moves import JointMoves
-from coupling.verifier.reserves.plan import Plan, Rows
+from coupling.verifier.reserves.plan import Plan
 from coupling.verifier.reserves.rules import moves_of
 from coupling.verifier.steps import MarketMoves, Steps
 
@@ -20,7 +20,7 @@ def first_rule_broken(steps: Steps) -> str | None:
     if not isinstance(joint, JointMoves):
         return None
     plan, moves = joint.plan, MarketMoves(steps, steps.at_the_money(), joint)
-    moves.limit(-moves.of_network(Rows(joint.income.reshape(1, -1).round(7))), 1e-7)
+    moves.limit(-moves.of_network(scipy.sparse.csr_array(joint.income.reshape(1, -1).round(7))), 1e-7)
     moves.hold(moves.of_steps(steps.served))
     balance = moves.of_network(joint.of_plan(plan.each_period(plan.procured)))
 
@@ -31,19 +31,16 @@ def first_rule_broken(steps: Steps) -> str | None:
     book, ratio = book.take(chosen), found.ratios[chosen]
     place = spread((book.product * len(steps.session.zones) + book.zone) * periods + book.period, book.length)
     entries = np.ones(len(place)), (place, np.repeat(np.arange(len(book)), book.length))
-    moves.up, moves.down = (
-        np.append(moves.up, room((1 - ratio) * book.volume)),
-        np.append(moves.down, room(ratio * book.volume)),
-    )
-    moves.rows.resize((moves.rows.shape[0], len(moves.up)))
-    moves.hold(sparse.hstack([balance, -Rows(entries, shape=(balance.shape[0], len(book)))], format="csr"))
+    moves.add(room((1 - ratio) * book.volume), room(ratio * book.volume), book.period)
+    supplied = scipy.sparse.csr_array(entries, shape=(balance.shape[0], len(book)))
+    moves.hold(scipy.sparse.hstack([balance, -supplied], format="csr"))
 
     for rule, variables, sign in _rules(plan):
         gain: Floats = np.zeros((1, len(moves.up)))
         gain[0, joint.energy.income.size + variables.reshape(-1, 1) * periods + np.arange(periods)] = sign
-        if moves.can_raise(Rows(gain)):
+        if moves.can_raise(scipy.sparse.csr_array(gain)):
             return rule
-        moves.limit(-Rows(gain), 0)
+        moves.limit(-scipy.sparse.csr_array(gain), 0)
     return None
 
 

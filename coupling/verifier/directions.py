@@ -1,0 +1,99 @@
+"""Whether any small move from a solution would gain. It is a linear program, in which not to move is always allowed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from coupling.tables import Bools, Floats, Ints, sum_by
+from coupling.verifier.findings import MEGAWATT
+
+STRIDE = 10.0  # MW: the longest move
+BROKEN = 1e-7  # MW beyond a row's limit
+DEVEX = 1  # HiGHS's number for a pricing rule that needs no setting up
+
+
+def room(megawatts: Floats) -> Floats:
+    return np.where(megawatts < MEGAWATT, 0, megawatts).clip(max=STRIDE)
+
+
+@dataclass(frozen=True, eq=False)
+class Directions:
+    """The moves with `-down <= move <= up` and `rows @ move <= left`."""
+
+    up: Floats
+    down: Floats
+    rows: scipy.sparse.csr_array
+    left: Floats
+
+    def best(self, gain: Floats, toll: Floats | float) -> Floats | None:
+        """The move with the most `gain @ move`, less a toll on each MW moved. None if the solver fails."""
+        cost, most = np.concatenate([toll - gain, toll + gain]), np.concatenate([self.up, self.down])
+        both = scipy.sparse.hstack([self.rows, -self.rows], format="csr")
+        useful, needed = _what_matters(cost, most, both, self.left)
+        moved = most * (cost < 0)
+        if needed.any():
+            if (found := _minimum(cost[useful], most[useful], both[needed][:, useful], self.left[needed])) is None:
+                return None
+            moved[useful] = found
+        return moved[: len(gain)] - moved[len(gain) :]
+
+    def can_gain(self, gain: Floats, toll: float, by: float, hour: Ints, unit: Ints) -> bool:
+        """Whether a move gains more than `by`. Each variable lies in an `hour`, and those of one `unit` move as one.
+
+        To leave rows out can only add to the gain. So a row enters only once the best move breaks it, and with it come
+        the others of its hour that leave no room. A question about one hour then seldom needs the rest of the day.
+        """
+        size = np.bincount(unit).astype(np.float64)
+        merged = scipy.sparse.csr_array((np.ones(len(unit)), unit, np.arange(len(unit) + 1)), (len(unit), len(size)))
+        up, down = np.full((2, len(size)), np.inf)
+        np.minimum.at(up, unit, self.up)
+        np.minimum.at(down, unit, self.down)
+        hour_of_row = hour[np.append(self.rows.indices, 0)[self.rows.indptr[:-1]]]
+        held = np.zeros(len(self.left), dtype=np.bool_)
+        while True:
+            part = Directions(up, down, self.rows[held] @ merged, self.left[held])
+            if (best := part.best(sum_by(unit, gain, len(size)), toll * size)) is None:
+                return True  # what cannot be checked does not pass
+            move = best[unit]
+            if np.sum(gain * move - toll * abs(move)) <= by:
+                return False
+            if not (broken := ~held & (self.rows @ move > self.left + BROKEN)).any():
+                return True
+            held |= broken | ((self.left == 0) & np.isin(hour_of_row, hour_of_row[broken]))
+
+
+def _what_matters(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left: Floats) -> tuple[Bools, Bools]:
+    """The moves that gain or make room for another, and the rows that they could break."""
+    loads, relieves = rows.copy(), rows.T.copy()
+    loads.data, relieves.data = loads.data.clip(min=0), (-relieves.data).clip(min=0)
+    useful = most > 0
+    for _ in range(3):
+        needed = loads @ (most * useful) > left
+        useful &= (cost < 0) | (relieves @ needed > 0)
+    return useful, needed
+
+
+def _minimum(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left: Floats) -> Floats | None:
+    """With `0 <= x <= most` and `rows @ x <= left`. The plain method is the quicker, and the careful one the surer."""
+    import highspy
+
+    plain: dict[str, float] = {
+        "simplex_dual_edge_weight_strategy": DEVEX,
+        "simplex_scale_strategy": 0,
+        "dual_simplex_cost_perturbation_multiplier": 0.0,
+        "simplex_iteration_limit": 3 * sum(rows.shape),
+    }
+    for options in (plain, {}):
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, "presolve": "off", **options}.items():
+            highs.setOptionValue(name, value)
+        highs.addVars(len(cost), np.zeros(len(cost)), most)
+        highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
+        highs.addRows(len(left), np.full(len(left), -np.inf), left, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return np.asarray(highs.getSolution().col_value)
+    return None
