@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupling.reports.exchanges import zone_exchanges
-from coupling.reports.trades import trades
+from coupling.reports.exchanges import Exchange, zone_exchanges
+from coupling.reports.trades import Trades, trades
 from coupling.result import Solution
 from coupling.session import BUY, SELL, Session
 from coupling.tables import Floats, sum_by
@@ -27,7 +27,13 @@ class ZoneSurplus:
 
 
 def surplus_by_zone(session: Session, solution: Solution) -> list[ZoneSurplus]:
-    table, orders, count = trades(session, solution), session.complex, len(session.zones)
+    figures = surplus_table(session, solution, trades(session, solution), zone_exchanges(session, solution))
+    return [ZoneSurplus(zone, *row) for zone, row in zip(session.zones.id, figures.tolist(), strict=True)]
+
+
+def surplus_table(session: Session, solution: Solution, table: Trades, exchanges: list[Exchange]) -> Floats:
+    """Zone x the figures of `ZoneSurplus`."""
+    orders, count = session.complex, len(session.zones)
     gain = session.hours * table.side * (table.accepted * table.price - table.at_own_price)
     fixed = orders.fixed_term * orders.scalable * solution.complex_active
     consumer, producer = (
@@ -36,17 +42,16 @@ def surplus_by_zone(session: Session, solution: Solution) -> list[ZoneSurplus]:
         for side in (BUY, SELL)
     )
     storage = sum_by(table.zone, gain * table.is_storage, count)
-    figures = np.column_stack([consumer, producer, _congestion_income(session, solution), storage]) + 0.0
-    return [ZoneSurplus(zone, *row) for zone, row in zip(session.zones.id, figures.tolist(), strict=True)]
+    return np.column_stack([consumer, producer, _congestion_income(session, solution, exchanges), storage]) + 0.0
 
 
-def _congestion_income(session: Session, solution: Solution) -> Floats:
+def _congestion_income(session: Session, solution: Solution, exchanges: list[Exchange]) -> Floats:
     """A border's income, net of its tariff, goes half to each side.
 
     In a flow-based region an exchange may run against the prices. There, each period's income is first shared among
     the borders by the size of their own.
     """
-    exchanges, prices = zone_exchanges(session, solution), solution.prices
+    prices = solution.prices
     start, end = (
         np.array([session.zones.id.index(getattr(each, name)) for each in exchanges], int) for name in ("start", "end")
     )
