@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import AppendOnly, Party
-from assessment.impact.models import Assessment
+from assessment.impact.models import Assessment, bulk
 from assessment.market_data.reported_usage import REPORTED
 from assessment.monitoring.models import Breach
 from corrective.rules import dates
@@ -71,7 +71,7 @@ class MeasureQuerySet(models.QuerySet["Measure"]):
         related = ("request__originator", "search__study__data_set", "search__breach", "search__failed__window")
         return (
             self.select_related(*related)
-            .defer("search__study__baseline", "search__failed__baseline")
+            .defer(*bulk("search__study__"), *bulk("search__failed__"))
             .prefetch_related("announcements", "reports")
         )
 

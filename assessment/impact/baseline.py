@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from accounts import clock
 from assessment.impact.models import EngineVersion
@@ -20,11 +21,22 @@ from rfc.choices import State
 from rfc.models import ON_THE_ENGINE, Request, Window
 from rfc.rules.calendar import corrective_measure_dates
 
-_ALL = Q()
+ALL = Q()
 _READ = (
     *("reference", "algorithm", "markets", "operations", "purposes"),
-    *("go_live", "implemented_on", "applies_from", "applies_until", "window__starts_on"),
+    *("go_live", "implemented_on", "applies_from", "applies_until"),
 )
+
+
+class Accepted(NamedTuple):
+    """A request that was accepted, with what a baseline asks of it."""
+
+    pk: int
+    request: Request
+    live: date  # the day that it went live, or will
+    window_starts_on: date | None
+    is_measure: bool
+    change: DatedChange
 
 
 def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoLive:
@@ -33,15 +45,14 @@ def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoL
     return GoLive(min(coming), max(coming), window.ends_on if window else None)
 
 
-def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int], among: Q = _ALL) -> list[tuple[date, Request]]:
-    """The accepted changes that will be in force by then, each with the day of its own go-live, in that order."""
-    found = []
-    for rfc in (rfc for rfc in _standing(algorithm, among) if rfc.pk not in but):
-        live = rfc.implemented_on or rfc.applies_from or rfc.go_live or go_live.last
-        opens = rfc.window.starts_on if rfc.window else None
-        if _applies(rfc, go_live) if rfc.is_corrective else go_live.follows(live, opens):
-            found.append((live, rfc))
-    return sorted(found, key=lambda pair: pair[0])
+def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int], among: Q = ALL) -> list[Accepted]:
+    """The accepted changes that will be in force by then, in the order of their own go-lives."""
+    return [
+        each
+        for each in standing(algorithm, among)
+        if each.pk not in but
+        if (_applies(each.request, go_live) if each.is_measure else go_live.follows(each.live, each.window_starts_on))
+    ]
 
 
 def _applies(measure: Request, go_live: GoLive) -> bool:
@@ -58,13 +69,18 @@ def not_live_before(year: int) -> Q:
 
 
 @remembered
-def _standing(algorithm: str, among: Q) -> list[Request]:
+def standing(algorithm: str, among: Q) -> list[Accepted]:
+    """The accepted changes that act on this market, whenever they are in force."""
     accepted = Request.objects.touching(algorithm).filter(among, state__in=[State.ACCEPTED, State.IMPLEMENTED])
-    acting = accepted.exclude(operations=[]).select_related("window").only(*_READ)
-    return [rfc for rfc in acting.order_by("pk") if as_change(rfc, algorithm)["operations"]]
+    acting = accepted.exclude(operations=[]).only(*_READ).annotate(opens=F("window__starts_on"))
+    found = [
+        Accepted(rfc.pk, rfc, rfc.go_live_day or date.max, rfc.opens, rfc.is_corrective, change)
+        for rfc in acting.order_by("pk")
+        if (change := as_change(rfc, algorithm))["operations"]
+    ]
+    return sorted(found, key=lambda each: each.live)
 
 
-@remembered
 def as_change(rfc: Request, algorithm: str) -> DatedChange:
     # Only the actual go-live counts: no stored session contains an overdue change.
     live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
@@ -74,8 +90,8 @@ def as_change(rfc: Request, algorithm: str) -> DatedChange:
     return undated(stored, measure=rfc.is_corrective) | {"live_from": live_from}
 
 
-def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = ()) -> list[DatedChange]:
-    return [as_change(rfc, algorithm) for _, rfc in accepted_for(algorithm, go_live, but)]
+def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), among: Q = ALL) -> list[DatedChange]:
+    return [each.change for each in accepted_for(algorithm, go_live, but, among)]
 
 
 def changes_by(algorithm: str, day: date) -> list[DatedChange]:
@@ -86,7 +102,8 @@ def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     """Art. 18(4): the version last put into production by then, through the register or by an accepted request."""
     registered = [each for each in _registered(algorithm) if (each.in_production_from or date.max) <= day]
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
-    changes = [(live, _operations(rfc)) for live, rfc in accepted_for(algorithm, GoLive(day, day), but, ON_THE_ENGINE)]
+    accepted = accepted_for(algorithm, GoLive(day, day), but, ON_THE_ENGINE)
+    changes = [(each.live, _operations(each.request)) for each in accepted]
     in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
     bundled = Setup.bundled(kind_of(algorithm).engine)
     return bundled.after(in_order, partial(_engine_in_production, algorithm)).upgraded()

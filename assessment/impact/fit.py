@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils.text import capfirst
 
 from accounts import clock
@@ -111,10 +112,10 @@ def default_data(market: str) -> DataSet | None:
     return next(filter(can_decide, DataSet.objects.of_market(market)), None)
 
 
-def baseline_of(rfc: Request, market: str | None = None) -> list[DatedChange]:
+def baseline_of(rfc: Request, market: str | None = None, among: Q = baseline.ALL) -> list[DatedChange]:
     """The other accepted changes that its assessment starts from."""
     go_live = baseline.go_live_of([rfc.go_live], _window_of(rfc))
-    return baseline.changes_for(market or rfc.touched[0], go_live, [rfc.pk or 0])
+    return baseline.changes_for(market or rfc.touched[0], go_live, [rfc.pk or 0], among)
 
 
 def _window_of(rfc: Request) -> Window | None:
@@ -130,7 +131,8 @@ def _idle(rfc: Request, data_set: DataSet | None) -> list[str]:
     if not (data_set and rfc.operations and (newest := data_set.sessions.last())):
         return []
     operations = rfc.change_in(data_set.algorithm).operations
-    accepted = operations_of(baseline_of(rfc, data_set.algorithm))
+    first_day = data_set.sessions.values_list("delivery_day", flat=True).earliest("delivery_day")
+    accepted = operations_on(first_day, baseline_of(rfc, data_set.algorithm, baseline.not_live_before(first_day.year)))
     if not untested(operations, [newest.usage], accepted):
         return []
     return untested(operations, [session.usage for session in data_set.sessions.all()], accepted)

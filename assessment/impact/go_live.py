@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from accounts import clock
 from assessment.impact import baseline
-from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment
+from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment, bulk
 from core.errors import RefusedError
 from core.memo import Related, remembering
 from core.wording import in_words, listed
@@ -23,7 +23,7 @@ _ACCEPTED_OR_REASSESSED = Related(
             Q(outcome=State.ACCEPTED) | Q(assessment__reassesses__isnull=False, assessment__state=Assessment.State.DONE)
         )
         .select_related("assessment__data_set")
-        .defer("assessment__baseline")
+        .defer(*bulk("assessment__"))
         .order_by("-assessment_id")
     ),
 )

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import timedelta
 
+import msgspec
+
 from accounts import clock
 from accounts.models import Market, User
 from assessment.impact import baseline, events, fit, projecting, running
+from assessment.impact.assumptions.comparing import Frozen
 from assessment.impact.models import Assessment, Basis, EngineVersion, Part
 from assessment.impact.policies import QUOTA
 from assessment.market_data.models import DataSet, StoredSession
@@ -21,7 +24,7 @@ from coupling.changes.products.limit_feature import LimitFeature
 from coupling.changes.running import UseEngine
 from coupling.changes.supplied.orders import SupplyOrders
 from harness.recipe import ELSEWHERE
-from harness.rules.baseline import GoLive, operations_of
+from harness.rules.baseline import GoLive, operations_on
 from harness.rules.history import History, choose_history
 from harness.rules.latency import AnyThresholds
 from rfc import ranking, timeline
@@ -148,8 +151,9 @@ def begin(
         if found := found or fit.too_large(data_set, requests, basis.baseline, sessions, basis.setup):
             raise RefusedError("\n".join(found), field="data_set")
         usages = [session.usage for session in sessions]
+        lacked = operations_on(min(session.delivery_day for session in sessions), basis.baseline)
         for rfc in requests:
-            untested[rfc.pk] += fit.idle_in(rfc, basis.market, usages, operations_of(basis.baseline))
+            untested[rfc.pk] += fit.idle_in(rfc, basis.market, usages, lacked)
     for rank in ranks:
         assessment.assessed.create(
             request=rank.key,
@@ -174,6 +178,7 @@ def store(
 ) -> list[StoredSession]:
     """Save the basis with the settings in force, and return its sessions."""
     chosen = freeze(basis, history, stored, thresholds)
+    basis.frozen_values = msgspec.to_builtins(Frozen.of(basis.baseline, (each.delivery_day for each in chosen)))
     basis.save()
     basis.sessions.set(chosen)
     return chosen

@@ -19,32 +19,42 @@ LISTS = {
         /windows/{past_window}/ /windows/{open_window}/ /ballots/ /ballots/{ballot}/ /assessments/{assessment}/runs/
         /roadmap/ /research/ /monitoring/ /monitoring/usage/blocks/ /studies/ /engines/ /corrective-measures/
         /market-data/ /market-data/{data_set}/ /parties/ /people/ /settings/ /publishing/ /publishing/reports/
-        /publishing/incidents/ /publishing/consultations/ /publishing/documents/
-        /api/v1/requests/ /api/v1/runs/ /api/v1/windows/?page_size=10 /api/v1/assessments/?page_size=10
-        /api/v1/studies/?page_size=10 /api/v1/ballots/?page_size=10
+        /publishing/incidents/ /publishing/consultations/ /publishing/documents/ /publishing/calendar/{year}/
+        /api/v1/requests/ /api/v1/runs/ /api/v1/windows/ /api/v1/assessments/ /api/v1/studies/ /api/v1/ballots/
         /api/v1/runs/?trial__assessment={assessment} /api/v1/notices/ /api/v1/roadmap-entries/ /api/v1/programmes/
         /api/v1/roadmap-editions/ /api/v1/corrective-measures/ /api/v1/corrective-searches/ /api/v1/breaches/
-        /api/v1/monitoring/ /api/v1/publishing/incidents/ /api/v1/publishing/responses/
+        /api/v1/monitoring/ /api/v1/monitoring/usage/blocks/ /api/v1/publishing/incidents/ /api/v1/publishing/responses/
+        /api/v1/publishing/reports/ /api/v1/publishing/documents/ /api/v1/settings/ /api/v1/parties/ /api/v1/people/
+        /api/v1/states/ /api/v1/arbitrators/ /api/v1/engines/ /api/v1/tables/ /api/v1/uploads/ /api/v1/data-sets/
+        /api/v1/production-days/ /api/v1/trading-days/ /api/v1/party-usage/ /api/v1/published-prices/ /api/v1/workshops/
     """,
     "staff": "/ /requests/ /notices/ /ballots/ /api/v1/runs/",
     "voter": "/ /ballots/ /ballots/{ballot}/",
     "regulator": "/ /ballots/",
     "public": """
         / /public/requests/ /public/requests/?status=Live /public/requests/?q=border /public/calendar/
-        /public/roadmap/ /public/research/ /public/measures/ /public/performance/ /public/incidents/
-        /public/consultations/ /public/reports/ /public/library/ /public/feed.atom
+        /public/roadmap/ /public/research/ /public/measures/ /public/performance/ /public/performance/day-ahead/
+        /public/incidents/ /public/consultations/ /public/reports/ /public/library/ /public/feed.atom /public/intraday/
+        /public/projections/ /public/data/ /api/v1/public/projections/summary/
     """,
     "prometheus": "/metrics",
 }
-# These give all that there is in one answer, or a page of bulky rows that the smaller site may not fill.
+# These give all that there is in one answer.
 WHOLE = {
     "secretariat": """
-        /requests/export.xlsx /publishing/calendar/{year}.csv /api/v1/publishing/duties/ /api/v1/steps/
-        /calendar/{feed}.ics /api/v1/windows/ /api/v1/assessments/ /api/v1/studies/ /api/v1/ballots/
+        /requests/export.xlsx /api/v1/exports/requests/ /publishing/calendar/{year}.csv /api/v1/publishing/duties/
+        /api/v1/steps/ /calendar/{feed}.ics
     """,
     "public": "/public/data/requests.csv /public/data/decisions.csv /public/calendar.ics",
 }
-SINGLE = {"staff": "/requests/new/ /requests/{request}/", "public": "/public/requests/{request}/"}
+SINGLE = {
+    "secretariat": """
+        /requests/{request}/ /api/v1/requests/{request}/ /assessments/{assessment}/ /api/v1/assessments/{assessment}/
+        /api/v1/windows/{open_window}/ /api/v1/ballots/{ballot}/
+    """,
+    "staff": "/requests/new/ /requests/{request}/",
+    "public": "/public/requests/{request}/",
+}
 API_TABLES = [f"/api/v1/public/{name}/" for name in TABLES]
 
 

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
-from assessment.impact.models import AssessedRequest, Assessment
+from assessment.impact.models import AssessedRequest, Assessment, bulk
 from core.memo import Related
 from rfc.models import Request, Revision, prose
 from voting.rules.casting import Cast
@@ -51,7 +51,7 @@ class Proposal(models.TextChoices):
 
 class BallotQuerySet(models.QuerySet["Ballot"]):
     def with_assessment(self) -> "BallotQuerySet":
-        return self.select_related("assessment__window", "assessment__data_set").defer("assessment__baseline")
+        return self.select_related("assessment__window", "assessment__data_set").defer(*bulk("assessment__"))
 
 
 class Ballot(models.Model):

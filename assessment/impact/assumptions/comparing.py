@@ -1,13 +1,16 @@
 """An assessment's assumptions as plain data, and the differences between two sets of them, in sentences."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import takewhile
+from operator import eq
 from typing import Any
 
 from core.wording import counted, in_words, listed
 from harness.recipe import Setup
-from harness.rules.baseline import DatedChange, lacks, operations_of
+from harness.rules.baseline import DatedChange, operations_of
 
 DAYS_NAMED = 3
 SUPERSEDED_RELEASES = ("0.1.0",)  # a later one changed what operations do, or how runs are judged
@@ -60,10 +63,23 @@ class Assumptions:
     superseded_release: str = ""  # the one that made it, if its method has been corrected since
 
 
-def applied(changes: Iterable[tuple[str, DatedChange]], days: Sequence[date]) -> list[Applied]:
-    """Each is given with its request's reference. One that every session contains changes no run."""
-    found = (Applied(each["operations"], sum(lacks(day, each) for day in days), name) for name, each in changes)
-    return [each for each in found if each.sessions]
+def applied(change: DatedChange, days: Sequence[date], reference: str = "") -> Applied:
+    """`days` are in order. Those before its go-live lack it."""
+    lacking = bisect_left(days, date.fromisoformat(change["live_from"])) if change["live_from"] else len(days)
+    return Applied(change["operations"], lacking, reference)
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """What lists compare of a basis. It is stored at the start, as the whole baseline grows with every change."""
+
+    days: Sequence[date]
+    baseline: Sequence[Applied]  # one that every session contains changes no run, and is left out
+
+    @classmethod
+    def of(cls, baseline: Iterable[DatedChange], days: Iterable[date]) -> "Frozen":
+        in_order = sorted(days)
+        return cls(in_order, [each for change in baseline if (each := applied(change, in_order)).sessions])
 
 
 def what_changed(then: Assumptions, now: Assumptions) -> list[str]:
@@ -93,10 +109,10 @@ def _of_requests(then: Mapping[str, Specification], now: Mapping[str, Specificat
 def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
     if then.baseline != now.baseline:
         yield from _of_baseline(then.baseline, now.baseline)
-    if gone := without(then.days, now.days):
+    if then.days != now.days and (gone := without(then.days, now.days)):
         days = listed(map(in_words, gone)) if len(gone) <= DAYS_NAMED else counted(len(gone), "day")
         yield f"The market data of {days} was corrected or withdrawn."
-    if corrected := [name for name in then.production if (name, then.production[name]) not in now.production.items()]:
+    if corrected := sorted(name for name, _ in then.production.items() - now.production.items()):
         days = listed(corrected) if len(corrected) <= DAYS_NAMED else counted(len(corrected), "session")
         yield f"Production's time of {days} was corrected or withdrawn."
     if then.completed != now.completed:
@@ -112,6 +128,8 @@ def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
 
 
 def _of_baseline(then: Sequence[Applied], now: Sequence[Applied]) -> Iterator[str]:
+    alike = len(list(takewhile(bool, map(eq, then, now))))  # the long past, on which both agree
+    then, now = then[alike:], now[alike:]
     gained, lost = without(now, then), without(then, now)
     redated = [each for each in gained if any(each.operations == other.operations for other in lost)]
     if redated or not (gained or lost):

@@ -4,22 +4,27 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
-from django.db.models import F
+import msgspec
+from django.db.models import F, Q, TextField
+from django.db.models.functions import Cast
 
 from assessment.impact import baseline
 from assessment.impact.assumptions.comparing import (
     SUPERSEDED_RELEASES,
+    Applied,
     Assumptions,
     Conditions,
+    Frozen,
     Priority,
     Specification,
     applied,
+    without,
 )
 from assessment.impact.models import ASSESSED, PARTS, AssessedRequest, Assessment, Basis, Part, first_trials
 from assessment.performance import production
 from assessment.performance.policies import thresholds_of
 from assessment.usage.policies import growth_of
-from core.memo import Related
+from core.memo import Related, remembered
 from coupling.auction.clearing import ENGINES
 from harness.rules.baseline import GoLive
 from harness.rules.growth import OBSERVED
@@ -33,6 +38,7 @@ def undecided(assessment: Assessment) -> list[AssessedRequest]:
     return [] if assessment.reassesses_id else [each for each in ASSESSED.of(assessment) if not each.outcome]
 
 
+@remembered
 def as_made(assessment: Assessment) -> Assumptions:
     """Every release's assessments can be read so."""
     assessed = undecided(assessment)
@@ -81,10 +87,10 @@ def _joined_in_time(assessment: Assessment) -> list[Request]:
 
 
 def _conditions_then(basis: Basis) -> Conditions:
-    [stored], days = _BASELINES[type(basis)].of(basis.pk), _days(basis)
+    frozen = _frozen(basis)
     return Conditions(
-        baseline=applied((("", change) for change in stored.baseline), days),
-        days=days,
+        baseline=frozen.baseline,
+        days=frozen.days,
         setup=basis.setup,
         thresholds=basis.threshold_version,
         growth=basis.growth_version.removeprefix(OBSERVED),
@@ -94,17 +100,29 @@ def _conditions_then(basis: Basis) -> Conditions:
 
 
 def _conditions_now(assessment: Assessment, basis: Basis, go_live: GoLive, own: Collection[int]) -> Conditions:
-    market, days = basis.market, _days(basis)
-    accepted = baseline.accepted_for(market, go_live, own, baseline.not_live_before(min(days, default=date.min).year))
+    market, days = basis.market, _frozen(basis).days
     return Conditions(
-        baseline=applied(((rfc.reference, baseline.as_change(rfc, market)) for _, rfc in accepted), days),
-        days=[each.day for each in _SESSIONS[type(basis)].of(basis.pk) if not each.withdrawn_at],
+        baseline=_baseline_now(market, go_live, own, days),
+        days=without(days, (each.day for each in _WITHDRAWN[type(basis)].of(basis.pk))),
         setup=baseline.setup_for(market, go_live, own, basis.engine, estimate=assessment.party_id is not None),
         thresholds=thresholds_of(market).label,
         growth=growth_of(market).label,
         production=_times_now(basis),
         completed=bool(basis.coverage and basis.coverage.partial and not basis.data_set.whole_market),
     )
+
+
+def _baseline_now(market: str, go_live: GoLive, own: Collection[int], days: Sequence[date]) -> list[Applied]:
+    recent = baseline.not_live_before(min(days, default=date.min).year)
+    lacking = _lacking(market, recent, tuple(days))
+    return [lacking[each.pk] for each in baseline.accepted_for(market, go_live, own, recent) if each.pk in lacking]
+
+
+@remembered
+def _lacking(market: str, among: Q, days: Sequence[date]) -> dict[int, Applied]:
+    """The accepted changes that some of these days lack, by their request."""
+    found = {each.pk: applied(each.change, days, each.request.reference) for each in baseline.standing(market, among)}
+    return {pk: each for pk, each in found.items() if each.sessions}
 
 
 def _times_now(basis: Basis) -> dict[str, float | None]:
@@ -114,8 +132,10 @@ def _times_now(basis: Basis) -> dict[str, float | None]:
     return {name: on_record[name] for name in frozen if name in on_record}
 
 
-def _days(basis: Basis) -> list[date]:
-    return [each.day for each in _SESSIONS[type(basis)].of(basis.pk)]
+@remembered
+def _frozen(basis: Basis) -> Frozen:
+    [row] = _FROZEN[type(basis)].of(basis.pk)
+    return msgspec.json.decode(row.text, type=Frozen)
 
 
 def _priority(assessment: Assessment, order: Iterable[str], cannot_wait: Iterable[str]) -> Priority | None:
@@ -123,21 +143,22 @@ def _priority(assessment: Assessment, order: Iterable[str], cannot_wait: Iterabl
     return Priority(list(order), frozenset(cannot_wait)) if fails else None
 
 
-def _baselines(model: Any) -> Related[Any]:
-    return Related("pk", lambda: model.objects.annotate(pk_id=F("pk")).values_list("pk_id", "baseline", named=True))
+def _frozen_values(model: Any) -> Related[Any]:
+    read = {"pk_id": F("pk"), "text": Cast("frozen_values", TextField())}
+    return Related("pk", lambda: model.objects.annotate(**read).values_list(*read, named=True))
 
 
-def _sessions(model: Any) -> Related[Any]:
+def _withdrawn(model: Any) -> Related[Any]:
     owner, links = model._meta.model_name, model.sessions.through.objects
-    facts = {"day": F("storedsession__delivery_day"), "withdrawn_at": F("storedsession__withdrawn_at")}
-    return Related(owner, lambda: links.annotate(**facts).values_list(f"{owner}_id", *facts, named=True))
+    withdrawn = links.filter(storedsession__withdrawn_at__isnull=False).annotate(day=F("storedsession__delivery_day"))
+    return Related(owner, lambda: withdrawn.values_list(f"{owner}_id", "day", named=True))
 
 
 _VERDICTS: Related[Any] = Related(
     "assessment", lambda: first_trials().values_list("assessment_id", "verdict", named=True)
 )
-_BASELINES: dict[type[Basis], Related[Any]] = {model: _baselines(model) for model in (Assessment, Part)}
-_SESSIONS: dict[type[Basis], Related[Any]] = {model: _sessions(model) for model in (Assessment, Part)}
+_FROZEN: dict[type[Basis], Related[Any]] = {model: _frozen_values(model) for model in (Assessment, Part)}
+_WITHDRAWN: dict[type[Basis], Related[Any]] = {model: _withdrawn(model) for model in (Assessment, Part)}
 
 
 def load(assessments: Collection[Assessment]) -> None:
@@ -145,7 +166,7 @@ def load(assessments: Collection[Assessment]) -> None:
     ASSESSED.load(assessments)
     PARTS.load(assessments)
     pending = [each for each in assessments if undecided(each)]
-    for related in (_BASELINES, _SESSIONS):
+    for related in (_FROZEN, _WITHDRAWN):
         related[Assessment].load(pending)
         related[Part].load(PARTS.load(pending))
     TO_ASSESS.load(each.window_id for each in pending)

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accounts import clock
 from accounts.models import Party, User
-from assessment.impact.models.bases import PARTS, Basis
+from assessment.impact.models.bases import PARTS, Basis, bulk
 from assessment.impact.models.trials import COMBINED_TRIAL, Trial
 from core.memo import Related
 from coupling.release import this_release
@@ -24,8 +24,7 @@ class AssessmentQuerySet(models.QuerySet["Assessment"]):
         return self.filter(models.Q(party=None) | models.Q(party=user.party_id or 0))
 
     def in_brief(self) -> "AssessmentQuerySet":
-        """A baseline holds every change ever accepted, and only runs need it."""
-        return self.select_related("window", "data_set").defer("baseline")
+        return self.select_related("window", "data_set").defer(*bulk())
 
 
 class Assessment(Basis):

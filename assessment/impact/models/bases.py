@@ -31,6 +31,11 @@ class Coverage:
         return self.partial and not self.declared_whole
 
 
+def bulk(through: str = "") -> list[str]:
+    """A basis's long fields, for `defer`. A baseline holds every change ever accepted, and only runs need it."""
+    return [f"{through}baseline", f"{through}frozen_values"]
+
+
 class Basis(models.Model):
     """The inputs and settings of the runs on one market."""
 
@@ -39,6 +44,7 @@ class Basis(models.Model):
     history = models.CharField(max_length=200, help_text="How the sessions were chosen.")
     newest_day = models.DateField(null=True, help_text="That the data set had then. Release 0.1.0 did not keep it.")
     baseline = models.JSONField(help_text="The operations of each accepted change, and the day that it went live.")
+    frozen_values = models.JSONField(default=dict, help_text="Its days, and the part of the baseline that they lack.")
     seed = models.PositiveIntegerField()
     engine = models.CharField(max_length=40)
     engine_version = models.CharField(max_length=40)
@@ -137,7 +143,7 @@ class Part(Basis):
         return self.assessment.owner
 
 
-PARTS = Related("assessment", lambda: Part.objects.select_related("data_set").defer("baseline"))
+PARTS = Related("assessment", lambda: Part.objects.select_related("data_set").defer(*bulk()))
 
 
 def result_key(basis: Basis, scenario: str) -> str:

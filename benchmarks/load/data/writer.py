@@ -10,6 +10,7 @@ import msgspec
 from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact import projecting
+from assessment.impact.assumptions.comparing import Frozen
 from assessment.impact.effects.simulating import COMBINED, MOST_SESSIONS, WITHOUT
 from assessment.impact.models import AssessedRequest, Assessment, Effect, Simulation, Trial
 from assessment.market_data.models import DataSet, StoredSession
@@ -101,6 +102,7 @@ class Writer:
 
     def assessment(self, day: date, algorithm: str, sessions: int | None = None, **fields: Any) -> Assessment:
         at, baseline = clock.end_of(day), self.live[algorithm][0 if self.in_full else -1 :]
+        stored = self._sessions[algorithm][:sessions]
         fields |= {"data_set": self.setting.data_sets[algorithm], "started_by": self.setting.secretariat}
         found = self.batch.add(
             Assessment,
@@ -108,9 +110,10 @@ class Writer:
             started_at=at,
             finished_at=at,
             baseline=baseline,
+            frozen_values=msgspec.to_builtins(Frozen.of(baseline, (each.delivery_day for each in stored))),
             **self._terms[algorithm] | fields,
         )
-        for session in self._sessions[algorithm][:sessions]:
+        for session in stored:
             self.batch.add(Assessment.sessions.through, assessment_id=found.pk, storedsession_id=session.pk)
         return found
 
