@@ -11,6 +11,7 @@ RULES = {
     "node": ("search", "A combination of orders was evaluated."),
     "branch": ("search", "The search split on whether an order is active, or on a line's direction."),
     "fixed_by_bound": ("search", "An order kept its decision, because the other would cost more than could be gained."),
+    "price_node": ("search", "A range of decisions and prices was bounded, given that no active order may lose money."),
     "no_prices": ("search", "A combination of orders had no valid prices."),
     "better_solution": ("search", "A valid solution of more welfare was found."),
     "dive_reject": ("heuristic", "To reach a solution sooner, an order taken in part, or a rival of it, was rejected."),

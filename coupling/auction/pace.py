@@ -22,3 +22,7 @@ def of_forecast(session: Session, moves: int) -> int:
 
 def of_plan(size: int, walks: int) -> int:
     return 1_000 + size // 100 + 1_500 * walks
+
+
+def of_price_bound_run(size: int) -> int:
+    return size // 10
