@@ -88,7 +88,9 @@ def _minimum(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left: Flo
     }
     for options in (plain, {}):
         highs = highspy.Highs()
-        for name, value in {"output_flag": False, "presolve": "off", **options}.items():
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.addVars(len(cost), np.zeros(len(cost)), most)
         highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
