@@ -1,30 +1,25 @@
 """`python -m coupling`: exit 0 with a valid result, 1 with none, 2 for bad input."""
 
 import argparse
-import json
-import math
 import sys
-import time
 from collections.abc import Sequence
-from pathlib import Path
+from pkgutil import resolve_name
 
-import coupling.changes.command
-import coupling.continuous.command
-from coupling.auction.clearing import DEFAULT_TIME_LIMIT, ENGINES, clear
-from coupling.auction.parameters import PARAMETER_NAMES, parameters_from_data
 from coupling.errors import InputError, NoSolutionError
-from coupling.files import convert_command, documents
-from coupling.files.outputs import check_output, write_output
-from coupling.files.result_reader import result_from_data
-from coupling.files.result_writer import result_to_data
-from coupling.files.session_reader import read_session
-from coupling.verifier import verify
-from coupling.verifier.outputs import check_outputs
-from coupling.verifier.ties import audit_ties
+
+# What each does, and what adds its arguments. Only the chosen one is imported: all of them take most of a second.
+COMMANDS = {
+    "clear": ("clear one auction session", "coupling.commands:add_clear_arguments"),
+    "verify": ("check a result file against its session", "coupling.commands:add_verify_arguments"),
+    "convert": ("turn tables or OMIE's files into session files", "coupling.files.convert_command:add_arguments"),
+    "apply": ("apply a change file to one auction session", "coupling.changes.command:add_arguments"),
+    "replay": ("match a stream of continuous trading events", "coupling.continuous.command:add_arguments"),
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = _parser(arguments).parse_args(arguments)
     try:
         return options.run(options)
     except InputError as error:
@@ -35,129 +30,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m coupling", description="Changegate's own market coupling engine. It is not Euphemia or XBID."
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    command = commands.add_parser("clear", help="clear one auction session")
-    command.add_argument("session", type=Path, metavar="SESSION.json[.gz]")
-    command.add_argument("--out", type=Path, required=True, metavar="RESULT.json")
-    command.add_argument(
-        "--time-limit",
-        type=positive_seconds,
-        default=DEFAULT_TIME_LIMIT,
-        metavar="SECONDS",
-        help="return the best valid result found by then (default: %(default)g)",
-    )
-    command.add_argument("--first-solution", action="store_true", help="stop at the first valid solution")
-    command.add_argument("--engine", choices=ENGINES, default="production")
-    command.add_argument(
-        "--work-limit",
-        type=_count,
-        metavar="RUNS",
-        help="stop after this many solver runs; a result's `work` repeats it",
-    )
-    command.add_argument(
-        "--extension",
-        type=positive_seconds,
-        default=0,
-        metavar="SECONDS",
-        help="more time, used only to find a first solution",
-    )
-    command.add_argument(
-        "--parameter",
-        type=_parameter,
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help=f"set a tolerance or heuristic of the bundled engine: {', '.join(PARAMETER_NAMES)}",
-    )
-    command.set_defaults(run=_clear)
-
-    command = commands.add_parser("verify", help="check a result file against its session")
-    command.add_argument("session", type=Path, metavar="SESSION.json[.gz]")
-    command.add_argument("result", type=Path, metavar="RESULT.json")
-    command.add_argument("--ties", action="store_true", help="also audit the tie rules")
-    command.set_defaults(run=_verify)
-
-    convert_command.add_arguments(commands.add_parser("convert", help="turn tables or OMIE's files into session files"))
-    command = commands.add_parser("apply", help="apply a change file to one auction session")
-    coupling.changes.command.add_arguments(command)
-    command = commands.add_parser("replay", help="match a stream of continuous trading events")
-    coupling.continuous.command.add_arguments(command)
+    chosen = next((argument for argument in arguments if argument in COMMANDS), None)
+    for name, (purpose, add_arguments) in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose)
+        if name == chosen:
+            resolve_name(add_arguments)(command)
     return parser
-
-
-def positive_seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
-        raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
-    return seconds
-
-
-def _count(text: str) -> int:
-    if not (text.isascii() and text.isdigit()):
-        raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
-    return int(text)
-
-
-def _parameter(text: str) -> tuple[str, float]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if name not in PARAMETER_NAMES:
-        raise argparse.ArgumentTypeError(f"unknown parameter {name!r}; choose from {', '.join(PARAMETER_NAMES)}")
-    try:
-        return name, float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected {name}=NUMBER, not {text!r}") from None
-
-
-def _verify(options: argparse.Namespace) -> int:
-    session = read_session(options.session)
-    with documents.naming(options.result):
-        data = documents.parse_json(documents.read_bytes(options.result))
-        solution = result_from_data(data, session).solution
-    violations = verify(session, solution) or check_outputs(session, solution, data)
-    if options.ties and not violations:
-        violations = audit_ties(session, solution)
-    print("\n".join(map(str, violations)) or f"valid: welfare EUR {solution.welfare:,.2f}")
-    return 1 if violations else 0
-
-
-def _clear(options: argparse.Namespace) -> int:
-    started, parameters = time.perf_counter(), parameters_from_data(dict(options.parameter))
-    session, out = read_session(options.session), options.out
-    # The limit covers the files too, and writing takes about as long as reading. A first solution may use all of it.
-    for_files = min(2 * (time.perf_counter() - started), options.time_limit)
-    check_output("--out", out, {"the session": options.session})
-    try:
-        with documents.naming(options.session):
-            result = clear(
-                session,
-                time_limit=options.time_limit - for_files,
-                first_solution=options.first_solution,
-                engine=options.engine,
-                work_limit=options.work_limit,
-                extension=options.extension + for_files,
-                parameters=parameters,
-            )
-    except NoSolutionError:
-        _write(out, {"status": "no_solution"})  # a crash too would exit with 1
-        raise
-    _write(out, result_to_data(session, result))
-    print(
-        f"{result.status}: welfare EUR {result.solution.welfare:,.2f}, bound EUR {result.bound:,.2f}, "
-        f"first solution after {result.first_solution_seconds:.3f} s",
-        file=sys.stderr,
-    )
-    return 0
-
-
-def _write(path: Path, data: object) -> None:
-    write_output(path, [json.dumps(data).encode(), b"\n"])
 
 
 if __name__ == "__main__":

@@ -5,8 +5,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from coupling import limits
 from coupling.errors import InputError
@@ -193,7 +192,8 @@ def _borders(entry: RegionEntry, field: str) -> tuple[Ints, Bools]:
         return borders, np.full(len(borders), entry.intuitive)
     field, size = field + ".borders", len(entry.zones)
     start, end = border_ends(entry.borders, entry.zones, field)
-    if connected_components(sparse.coo_array((np.ones(len(start)), (start, end)), (size, size)), directed=False)[0] > 1:
+    joined = scipy.sparse.coo_array((np.ones(len(start)), (start, end)), (size, size))
+    if scipy.sparse.csgraph.connected_components(joined, directed=False)[0] > 1:
         raise InputError("must join all the zones of the region", field=field)
     intuitive = bools(entry.intuitive if border.intuitive is None else border.intuitive for border in entry.borders)
     return np.column_stack([start, end]), intuitive
