@@ -13,6 +13,8 @@ from coupling.continuous.constraints import PLENTY
 from coupling.continuous.graph import REMEMBERED, Graph, members
 from coupling.continuous.market import CENTS, MarketSetup
 
+NO_SPAN = PLENTY, -PLENTY
+
 
 class Allocator:
     def __init__(self, market: MarketSetup) -> None:
@@ -41,10 +43,11 @@ class Allocator:
 
     def partners(self, zone: int, sells: bool, first: int, end: int) -> int:
         """The zones to or from which some route is open in each period. Ramps, sums and charges may still bar it."""
-        zones, before = -1, None
+        zones, before, reaches = -1, None, self.graph.reaches
         for legs in self.capacities.open[first:end]:
             if legs != before:
-                zones &= self.graph.reach(before := legs, zone, sells)
+                known = reaches.get(before := legs)
+                zones &= (known and known[sells][zone]) or self.graph.reach(legs, zone, sells)
         return zones
 
     def send(
@@ -104,21 +107,31 @@ class Allocator:
             action, subject, first, end, lots = self.tentative.pop()
             action(*subject, first, end, -lots)
 
-    def commit(self) -> tuple[set[int], list[int]]:
-        """Returns the periods where anything has changed, and those where two zones are newly joined."""
-        changed, self.capacities.changed = self.capacities.changed, set()
+    def commit(self) -> tuple[int, int, list[int]]:
+        """Returns a span that holds the periods where anything has changed, and those where zones are newly joined."""
+        changed, (first, end) = self.capacities.changed, NO_SPAN
+        if changed:
+            first, end = min(changed), max(changed) + 1
+        for _, _, start, stop, _ in self.tentative:
+            first, end = start if start < first else first, stop if stop > end else end
+        joined = [] if self.reported == self.capacities.open else self._newly_joined()
+        changed.clear()
+        self.tentative.clear()
+        return first, end, joined
+
+    def _newly_joined(self) -> list[int]:
+        changed, joined, graph = self.capacities.changed, [], self.graph
         for _, _, first, end, _ in self.tentative:
             changed.update(range(first, end))
-        self.tentative.clear()
-        joined, graph = [], self.graph
         for period in changed:
             before, now = self.reported[period], self.capacities.open[period]
             if before != now:
                 self.reported[period] = now
-                opened = (graph.ends[leg] for leg in members(now & ~before))
-                if any(not graph.reach(before, start, True) >> end & 1 for start, end in opened):
-                    joined.append(period)
-        return changed, joined
+                for leg in members(now & ~before):
+                    if not graph.reach(before, graph.ends[leg][0], True) >> graph.ends[leg][1] & 1:
+                        joined.append(period)
+                        break
+        return sorted(joined)
 
     def _fill(
         self, source: int, sink: int, first: int, end: int, lots: int, usable: int, ask: int, budget: int
@@ -134,7 +147,7 @@ class Allocator:
                     free &= netting
                 paying &= ~free
             route = self.shortest(source, sink)
-            if route is None or route.legs & (~legs | paying):
+            if route is None or route.legs & (legs ^ paying) != route.legs:
                 route = self.search(legs, source, sink, paying, max(ask, 0) if paying else 0, budget if paying else 0)
                 if route is None:
                     break
@@ -201,7 +214,7 @@ class Allocator:
     def _allocate(self, route: Route, first: int, end: int, lots: int) -> None:
         self.capacities.allocate(route, first, end, lots)
         self.tentative.append((self.capacities.allocate, (route,), first, end, lots))
-        self.graph.work += (end - first) * route.legs.bit_count()
+        self.graph.work += (end - first) * route.size
 
     def _legs_for(self, first: int, end: int) -> int:
         """A border carries only whole units of its own market time unit."""

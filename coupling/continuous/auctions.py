@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from itertools import chain
 
-from coupling.auction.clearing import clear
 from coupling.continuous.capacity import Capacities
 from coupling.continuous.events import AUCTION_LISTS, AuctionOrders
 from coupling.continuous.halts import Halts, Stop
@@ -14,7 +13,6 @@ from coupling.continuous.timetable import Timetable, Turn
 from coupling.errors import InputError, NoSolutionError
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_to_data
-from coupling.reports.exchanges import region_positions
 
 
 class Auctions:
@@ -50,6 +48,10 @@ class Auctions:
 
     def _clear(self, auction: Auction, orders: list[AuctionOrders]) -> HeldAuction:
         """The result is booked in the step that reads the capacity, so that nothing can be allocated in between."""
+        # Most streams have no auction, and its engine is slow to import.
+        from coupling.auction.clearing import clear
+        from coupling.reports.exchanges import region_positions
+
         session = capacity_left(auction, self.capacities)
         lists = {name: list(chain(*(getattr(each, name) for each in orders))) for name in AUCTION_LISTS}
         if not any(lists.values()):

@@ -2,28 +2,27 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
-from heapq import heappop, heappush
-from operator import itemgetter
+from collections.abc import Container, Iterator
+from heapq import heapify, heappop, heappush
 from typing import Literal
 
 from msgspec import Struct
-
-from coupling.continuous.graph import REMEMBERED, members
 
 # An order's key is its price, and below that its timestamp. A buyer's price is negated, so the least key is the best.
 STAMP_BITS = 36
 STAMP = (1 << STAMP_BITS) - 1
 NO_ORDER = 1 << 80
+SPARE_KEYS = 100  # removed ones that a side may always keep
 
 Status = Literal["resting", "suspended", "filled", "killed", "cancelled", "expired", "rejected"]
+IN_BOOK = frozenset(("resting", "suspended"))
 
 
 class BookOrder(Struct, gc=False):
     """An order as the engine holds it: in lots, and in cents that are negated for a buyer."""
 
     id: str
+    number: int  # in the order of entry
     side: "Side"
     zone: int
     hub: str
@@ -52,28 +51,30 @@ def bound_for(price: int) -> int:
 class Side:
     """Each zone has a heap of its divisible orders, so that zones out of reach cost nothing to pass over."""
 
-    __slots__ = ("best", "book", "entries", "heaps", "opposite", "sells", "tops", "wholes")
+    __slots__ = ("book", "entries", "front", "heaps", "opposite", "sells", "tops", "wholes")
     opposite: "Side"
 
     def __init__(self, book: "Book", sells: bool, zones: int) -> None:
         self.book, self.sells = book, sells
         self.entries: dict[int, BookOrder] = {}
         self.heaps: defaultdict[int, list[int]] = defaultdict(list)  # a removed key stays until it comes to the top
-        self.best = NO_ORDER
         self.tops = [NO_ORDER] * zones  # the best of each heap
         self.wholes: list[int] = []  # the keys of the all-or-none orders, sorted
+        self.front = [NO_ORDER]  # the tops and the wholes together, sorted. The first is the best of all
 
     def add(self, entry: BookOrder) -> None:
         key = entry.key
         self.entries[key] = entry
-        if key < self.best:
-            self.best = key
         if entry.whole:
             insort(self.wholes, key)
         else:
             heappush(self.heaps[entry.zone], key)
-            if key < self.tops[entry.zone]:
-                self.tops[entry.zone] = key
+            if key > (top := self.tops[entry.zone]):
+                return
+            self.tops[entry.zone] = key
+            if top != NO_ORDER:
+                del self.front[bisect_left(self.front, top)]
+        insort(self.front, key)
 
     def remove(self, entry: BookOrder) -> None:
         key, entries = entry.key, self.entries
@@ -85,25 +86,48 @@ class Side:
             while heap and heap[0] not in entries:
                 heappop(heap)
             self.tops[entry.zone] = heap[0] if heap else NO_ORDER
-        if key == self.best:
-            self.best = min(min(self.tops), self.wholes[0]) if self.wholes else min(self.tops)
+            if heap:
+                insort(self.front, heap[0])
+        else:
+            return
+        del self.front[bisect_left(self.front, key)]
+
+    def bound(self) -> int:
+        """The orders on the other side whose keys are below this meet the price of the best on this side."""
+        return bound_for(self.front[0] >> STAMP_BITS)
+
+    def drop_removed(self, returning: Container[int]) -> None:
+        """Clears the heaps of removed keys, once these outnumber the others, but for those of suspended orders."""
+        entries = self.entries
+        if sum(map(len, self.heaps.values())) > 2 * len(entries) + SPARE_KEYS:
+            for heap in self.heaps.values():
+                heap[:] = [key for key in heap if key in entries or key in returning]
+                heapify(heap)
 
     def of_zone(self, zone: int) -> list[BookOrder]:
-        keys = [*self.heaps.get(zone, ()), *self.wholes_in(1 << zone, NO_ORDER)]
-        return [self.entries[key] for key in keys if key in self.entries]
+        keys = self.heaps.get(zone, []) + (self.wholes and self.wholes_in(1 << zone, NO_ORDER))
+        return [self.entries[key] for key in keys if key in self.entries] if keys else []
 
-    def best_of_each(self, zones: int, bound: int) -> list[int]:
-        """The key of each of these zones' best divisible order, if it is below the bound. Best first."""
-        return sorted([key for key in _picker(zones)(self.tops) if key < bound])
+    def best_of_each(self, zones: int, bound: int) -> list[BookOrder]:
+        """Each of these zones' best divisible order, if its key is below the bound. Best first."""
+        found, entries = [], self.entries
+        for key in self.front:
+            if key >= bound:
+                break
+            if zones >> (entry := entries[key]).zone & 1 and not entry.whole:
+                found.append(entry)
+        return found
 
     def ever_larger(self, zones: int, bound: int) -> list[int]:
-        """The same, and each that shows more than all before it in its zone: it may reach a minimum stable flow."""
-        keys, largest = [], defaultdict[int, int](int)
-        for key in self.divisible_in(zones, bound):
-            entry = self.entries[key]
-            if entry.shown > largest[entry.zone]:
-                largest[entry.zone] = entry.shown
-                keys.append(key)
+        """Their keys, and that of each that shows more than all before it in its zone: it may start a stable flow."""
+        keys, entries = [], self.entries
+        for top in self.best_of_each(zones, bound):
+            heap, largest = self.heaps[top.zone], 0
+            for key in _below(heap, bound):
+                if key in entries and entries[key].shown > largest:
+                    largest = entries[key].shown
+                    keys.append(key)
+        keys.sort()
         return keys
 
     def wholes_in(self, zones: int, bound: int) -> list[int]:
@@ -112,7 +136,7 @@ class Side:
 
     def divisible_in(self, zones: int, bound: int) -> Iterator[int]:
         """The keys of all that are below the bound, best first. It walks the heaps, and leaves them as they are."""
-        ahead = [(top, 0, self.entries[top].zone) for top in self.best_of_each(zones, bound)]
+        ahead = [(top.key, 0, top.zone) for top in self.best_of_each(zones, bound)]
         last = None  # an order that was put back has its key in the heap twice
         while ahead and ahead[0][0] < bound:
             key, place, zone = heappop(ahead)
@@ -136,7 +160,12 @@ class Book:
         return [*self.buy.entries.values(), *self.sell.entries.values()]
 
 
-@lru_cache(REMEMBERED)
-def _picker(zones: int) -> Callable[[list[int]], Sequence[int]]:
-    chosen = list(members(zones))
-    return itemgetter(*chosen) if len(chosen) > 1 else itemgetter(slice(chosen[0], chosen[0] + 1))
+def _below(heap: list[int], bound: int) -> list[int]:
+    """Its keys below the bound, sorted, without a look at the rest. The first is one of them."""
+    places, size = [0], len(heap)
+    for place in places:
+        if (child := 2 * place + 1) < size and heap[child] < bound:
+            places.append(child)
+        if child + 1 < size and heap[child + 1] < bound:
+            places.append(child + 1)
+    return sorted([heap[place] for place in places]) if len(places) > 1 else heap[:1]

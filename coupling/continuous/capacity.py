@@ -20,6 +20,7 @@ class Route:
     """Legs, and what a lot sent over them does. The last item of a corridor or region is the leg that it limits."""
 
     legs: int
+    size: int
     lines: Legs
     charged: Legs
     corridors: tuple[tuple[Corridor, float, int], ...]
@@ -95,7 +96,7 @@ class Capacities:
                 self.set_constraints(number, period, region.ram[rows], region.ptdf[rows])
 
     def route(self, legs: Legs) -> Route:
-        lines = tuple(leg for leg in legs if leg < self.graph.line_legs)
+        lines = tuple([leg for leg in legs if leg < self.graph.line_legs])
         weights: defaultdict[Corridor, dict[int, float]] = defaultdict(dict)
         for leg in lines:
             for corridor, sign in self.of_line[leg // 2]:
@@ -111,7 +112,7 @@ class Capacities:
             if (taken := [leg for leg in legs if leg in hops])
         ]
         charged = tuple(leg for leg in lines if self.charged >> leg & 1)
-        return Route(set_of(legs), lines, charged, tuple(corridors), tuple(regions))
+        return Route(set_of(legs), len(legs), lines, charged, tuple(corridors), tuple(regions))
 
     def room_on(self, route: Route, first: int, end: int, lots: int) -> tuple[int, int]:
         """How many of these lots fit on a route whose legs are open, and the limiting legs if none does."""
@@ -137,15 +138,17 @@ class Capacities:
 
     def allocate(self, route: Route, first: int, end: int, lots: int) -> None:
         """Negative lots undo an allocation. A flow frees as much capacity in the other direction."""
+        size = abs(lots)
         for period in range(first, end):
             room, roomy = self.room[period], self.roomy[period]
             for leg in route.lines:
+                back = leg ^ 1
                 ahead = room[leg] = room[leg] - lots
-                behind = room[leg ^ 1] = room[leg ^ 1] + lots
-                if (ahead > 0) != (ahead + lots > 0):
+                behind = room[back] = room[back] + lots
+                if ahead <= size and (ahead > 0) != (ahead + lots > 0):
                     roomy ^= 1 << leg
-                if (behind > 0) != (behind - lots > 0):
-                    roomy ^= 1 << (leg ^ 1)
+                if behind <= size and (behind > 0) != (behind - lots > 0):
+                    roomy ^= 1 << back
             for leg in route.charged:
                 self._refresh_netting(leg // 2, period)
             for domains, hops, _ in route.regions:
@@ -208,11 +211,11 @@ class Capacities:
         return self.arriving() / np.array(self.arrives)[:, None] + self.auctioned
 
     def _refresh_line(self, line: int, period: int) -> None:
-        limit, room, auctioned = self.limit[period], self.room[period], self.auctioned[line, period]
+        limit, room, auctioned = self.limit[period], self.room[period], self.auctioned.item(line, period)
         for leg, way, capacity in ((2 * line, 1, self.forward), (2 * line + 1, -1, self.backward)):
-            lots = whole_lots((capacity[line, period] - way * auctioned) * self.arrives[line])
+            lots = whole_lots((capacity.item(line, period) - way * auctioned) * self.arrives[line])
             room[leg], limit[leg] = room[leg] + lots - limit[leg], lots
-            against = -way * (auctioned + self.nominated[line, period]) * self.arrives[line]
+            against = -way * (auctioned + self.nominated.item(line, period)) * self.arrives[line]
             self.netting_ends[period][leg] = lots - whole_lots(against)
             self.roomy[period] = self.roomy[period] & ~(1 << leg) | (room[leg] > 0) << leg
         if self.charged >> 2 * line & 1:

@@ -1,27 +1,18 @@
 """Whether each event makes sense in its market. What depends on the state of trading is the engine's to reject."""
 
+import math
 from collections.abc import Callable, Container
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from coupling import limits
 from coupling.continuous import events
-from coupling.continuous.events import Event
+from coupling.continuous.events import Event, Order
 from coupling.continuous.market import LOTS, MarketSetup
-from coupling.continuous.market_file import is_multiple, market_to_data
+from coupling.continuous.market_file import market_to_data
+from coupling.continuous.order_checking import OrderChecker, check_span, check_tick
 from coupling.errors import InputError
 from coupling.files import session_schema
 from coupling.files.session_reader import session_from_data
-
-
-class _Zone(NamedTuple):
-    id: str
-    price_min: float
-    price_max: float
-    price_tick: float
-    volume_tick: float
-    step: int
-    virtual: bool
 
 
 class Checker:
@@ -29,21 +20,14 @@ class Checker:
 
     def __init__(self, market: MarketSetup) -> None:
         self.market, self.network = market, market.network
-        zones = self.network.zones
-        figures = (each.tolist() for each in (zones.price_min, zones.price_max, zones.price_tick, zones.volume_tick))
-        steps = [market.step(market.of_zone(zone)) for zone in zones.id]
-        self.zones = {
-            row[0]: _Zone(*row) for row in zip(zones.id, *figures, steps, zones.virtual.tolist(), strict=True)
-        }
+        self.orders = OrderChecker(market)
+        self.zones = self.orders.zones
         self.lines = set(self.network.lines.id)
         self.regions = {region.id: region for region in self.network.regions}
-        self.orders: dict[str, events.Order] = {}
-        self.first_use: dict[str, int] = {}
         self.auction_ids: set[tuple[str, str, str]] = set()
-        self.number, self.started = 0, False
-        self.now: float | None = None
+        self.number = 0
+        self.now: float | None = math.inf  # until the first event
         self.checks: dict[type, Callable[[Any], None]] = {
-            events.Order: self._order,
             events.Linked: self._linked,
             events.Modify: self._modify,
             events.Explicit: self._explicit,
@@ -56,51 +40,27 @@ class Checker:
         }
 
     def check(self, event: Event, number: int) -> None:
-        self.number = number
-        if not self.started:
-            self.started, self.now = True, event.time
-            if event.time is None and self.market.auctions:
-                raise InputError("is missing, and a stream with auctions needs times", field="time")
-        if (event.time is None) != (self.now is None):
-            raise InputError("every event must have a time, or none", field="time")
-        if event.time is not None and self.now is not None and event.time < self.now:
-            raise InputError(f"is {self.now - event.time:g} seconds earlier than the event before", field="time")
-        self.now = event.time
-        if check := self.checks.get(type(event)):
+        time, now = event.time, self.now
+        if time is not now and (time is None or now is None or time < now):
+            self._out_of_turn(time)
+        self.now = time
+        if type(event) is Order:
+            self.orders.order(event, number)
+            if event.expires is not None:
+                self._needs_times("expires")
+        elif check := self.checks.get(type(event)):
+            self.number = number
             check(event)
 
-    def _order(self, order: events.Order) -> None:
-        zone = self.zones.get(order.zone)
-        if zone is None:
-            raise InputError(f"unknown zone {order.zone!r:.60}", field="zone")
-        if zone.virtual:
-            raise InputError(f"'{zone.id}' is virtual, and takes no orders", field="zone")
-        hub = self.market.hubs.get(zone.id if order.hub is None else order.hub)
-        if hub is None or hub.zone != zone.id:
-            hubs = ", ".join(hub.id for hub in self.market.hubs.values() if hub.zone == zone.id)
-            raise InputError(f"expected one of the zone's hubs: {hubs}", field="hub")
-        self._new_id(order.id)
-        self._span(order.period, order.length)
-        if (order.period - 1) % zone.step or order.length % zone.step:
-            minutes = zone.step * self.network.mtu_minutes
-            raise InputError(f"'{zone.id}' trades only whole units of {minutes} minutes", field="period")
-        _check_price(order.price, zone)
-        _check_tick(order.volume, zone.volume_tick, "volume")
-        if order.peak is not None or order.peak_step:
-            self._iceberg(order, zone)
-        if order.expires is not None:
-            self._needs_times("expires")
-        self.orders[order.id] = order
-
-    def _iceberg(self, order: events.Order, zone: _Zone) -> None:
-        if order.peak is None:
-            raise InputError("needs a peak", field="peak_step")
-        if order.execution not in (None, "limit"):
-            raise InputError("only a limit order can be an iceberg", field="peak")
-        _check_tick(order.peak, zone.volume_tick, "peak")
-        if order.peak_step:
-            _check_tick(order.peak_step, zone.price_tick, "peak_step")
-        _check_slices(order.volume, order.peak)
+    def _out_of_turn(self, time: float | None) -> None:
+        """Only the first event may be."""
+        if self.now == math.inf:
+            if time is None and self.market.auctions:
+                raise InputError("is missing, and a stream with auctions needs times", field="time")
+        elif time is None or self.now is None:
+            raise InputError("every event must have a time, or none", field="time")
+        else:
+            raise InputError(f"is {self.now - time:g} seconds earlier than the event before", field="time")
 
     def _linked(self, linked: events.Linked) -> None:
         for number, order in enumerate(linked.orders):
@@ -109,7 +69,7 @@ class Checker:
                     raise InputError("a linked order is fill-or-kill, with no peak or expiry", field="execution")
                 if order.time not in (None, linked.time):
                     raise InputError("differs from the time of the event", field="time")
-                self._order(order)
+                self.orders.order(order, self.number)
             except InputError as error:
                 raise InputError(error.cause, field=f"orders[{number}].{error.field}") from None
 
@@ -118,19 +78,14 @@ class Checker:
             raise InputError("expected a new price, volume or expires")
         if change.expires is not None:
             self._needs_times("expires")
-        if order := self.orders.get(change.id):
-            zone = self.zones[order.zone]
-            if change.price is not None:
-                _check_price(change.price, zone)
-            if change.volume is not None:
-                _check_tick(change.volume, zone.volume_tick, "volume")
-                _check_slices(change.volume, order.peak or change.volume)
+        self.orders.modify(change)
 
     def _explicit(self, request: events.Explicit) -> None:
         _require(request.line, self.lines, "line")
-        self._new_id(request.id)
+        if not self.orders.ids.add(request.id, self.number, ""):
+            raise self.orders.used_again(request.id)
         self._span(request.period, request.length)
-        _check_tick(request.volume, 1 / LOTS, "volume")
+        check_tick(request.volume, 1 / LOTS, "volume")
 
     def _capacity(self, update: events.Capacity) -> None:
         _require(update.line, self.lines, "line")
@@ -203,17 +158,8 @@ class Checker:
         _require(view.zone, self.zones, "zone")
         self._span(view.period, view.length)
 
-    def _new_id(self, name: str) -> None:
-        if name in self.first_use:
-            raise InputError(f"'{name}' is already used on line {self.first_use[name]}", field="id")
-        self.first_use[name] = self.number
-
     def _span(self, period: int, length: int, field: str = "length") -> None:
-        periods = self.network.periods
-        if period > periods:
-            raise InputError(f"there are only {periods} periods", field="period")
-        if period + length - 1 > periods:
-            raise InputError(f"would end in period {period + length - 1}, but there are only {periods}", field=field)
+        check_span(period, length, self.network.periods, field)
 
     def _needs_times(self, field: str) -> None:
         if self.now is None:
@@ -223,21 +169,3 @@ class Checker:
 def _require(name: str, known: Container[str], kind: str) -> None:
     if name not in known:
         raise InputError(f"unknown {kind} {name!r:.60}", field=kind)
-
-
-def _check_price(price: float, zone: _Zone) -> None:
-    if not zone.price_min <= price <= zone.price_max:
-        cause = f"{price} is outside the limits of '{zone.id}', {zone.price_min:g} to {zone.price_max:g}"
-        raise InputError(cause, field="price")
-    if not is_multiple(price, zone.price_tick):
-        raise InputError(f"{price} is not a multiple of {zone.price_tick:g}", field="price")
-
-
-def _check_tick(value: float, tick: float, field: str) -> None:
-    if value < tick / 2 or not is_multiple(value, tick):
-        raise InputError(f"{value} is not a multiple of {tick:g}", field=field)
-
-
-def _check_slices(volume: float, peak: float) -> None:
-    if volume > peak * limits.ICEBERG_SLICES:
-        raise InputError(f"is more than the limit of {limits.ICEBERG_SLICES:,} times the peak", field="volume")

@@ -7,9 +7,11 @@ from pathlib import Path
 
 import msgspec
 
-from coupling.continuous.replaying import replay
-from coupling.continuous.result_file import encode_trades, outputs_to_data
-from coupling.continuous.stream_file import read_stream
+from coupling.continuous.read_ahead import read_ahead
+from coupling.continuous.releasing import Past
+from coupling.continuous.spool import spooling
+from coupling.continuous.streaming import replay_file
+from coupling.files import documents
 from coupling.files.outputs import check_output, write_output
 
 
@@ -28,14 +30,27 @@ def add_arguments(command: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     check_output("--out", options.out, {"the events": options.events})
     if options.outputs:
+        from coupling.continuous import result_file  # slow to import
+
         check_output("--outputs", options.outputs, {"the events": options.events, "the trades": options.out})
-    stream = read_stream(options.events)
-    result = replay(stream, count_unmatched=bool(options.outputs))
-    write_output(options.out, [encode_trades(result)])
-    if options.outputs:
-        write_output(options.outputs, [msgspec.json.encode(outputs_to_data(result)), b"\n"])
-    notes = [f"events: {len(stream.events):,}; trades: {len(result.trades):,}"]
-    notes += [f"{count:,} rejected: {cause}" for cause, count in Counter(dict(result.rejections).values()).items()]
-    notes += [f"auction '{held.id}' allocated nothing: {held.failure}" for held in result.auctions if held.failure]
+    trades, causes, encode = 0, Counter[str](), msgspec.json.Encoder().encode_lines
+    with spooling() as spool:
+
+        def keep(past: Past) -> None:
+            nonlocal trades
+            trades += sum(map(len, past.trades.values()))
+            causes.update(cause for _, cause in past.rejections)
+            spool.put("trades", ((position, encode(run)) for position, run in past.trades.items()))
+            if options.outputs:
+                result_file.spool_lists(spool, past)
+
+        with documents.opened(options.events) as file:
+            outcome = replay_file(file, keep, with_outputs=bool(options.outputs), reading=read_ahead)
+        write_output(options.out, spool.pieces("trades"))
+        if options.outputs:
+            write_output(options.outputs, result_file.outputs_pieces(outcome, spool))
+    notes = [f"events: {outcome.engine.events:,}; trades: {trades:,}"]
+    notes += [f"{count:,} rejected: {cause}" for cause, count in causes.items()]
+    notes += [f"auction '{held.id}' allocated nothing: {held.failure}" for held in outcome.auctions if held.failure]
     print("\n".join(notes), file=sys.stderr)
     return 0

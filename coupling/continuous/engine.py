@@ -2,7 +2,8 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from math import floor
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,14 @@ import numpy as np
 from coupling.continuous import events, views
 from coupling.continuous.allocation import Allocator
 from coupling.continuous.auctions import Auctions
-from coupling.continuous.book import BookOrder, Status
+from coupling.continuous.book import IN_BOOK, BookOrder, Status
 from coupling.continuous.constraints import PLENTY
 from coupling.continuous.gates import Gates
 from coupling.continuous.halts import Halts
 from coupling.continuous.ledger import Ledger
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.matching import Matcher
-from coupling.continuous.records import Execution, Grant, LocalView, Rejection, Trade
+from coupling.continuous.records import Grant, LocalView, Rejection, Trade
 from coupling.continuous.timetable import Timetable, Turn
 from coupling.continuous.updates import Updates
 
@@ -45,8 +46,9 @@ class Engine:
         self.explicit = np.zeros((len(network.lines), network.periods), dtype=np.int64)  # lots
         self.events = 0
 
-        self._published = self._indexed = 0
+        self._entered = self._published = self._indexed = 0
         self._standing: defaultdict[tuple[str, str], list[Trade]] = defaultdict(list)
+        self._cancellable: Container[tuple[str, str]] | None = None  # all, unless trades are taken out
         self._updates = Updates(self.capacities)
         self._handlers: dict[type, Callable[[Any], Cause]] = {
             events.Order: self._order,
@@ -93,9 +95,23 @@ class Engine:
             self.ledger.record(self.trades[self._published], 1)
             self._published += 1
 
-    def execution(self, order: str) -> Execution:
-        entry = self.orders[order]
-        return Execution(entry.status, entry.traded / LOTS, entry.left / LOTS)
+    def take_trades(self, cancellable: Container[tuple[str, str]]) -> list[Trade]:
+        """Those since the last time. From now on, only trades between these buyers and sellers can be cancelled."""
+        self._cancellable = cancellable
+        if cancellable:
+            self._index_trades()
+        trades = self.trades.copy()
+        self.trades.clear()
+        self._published = self._indexed = 0
+        return trades
+
+    def drop_traces(self) -> None:
+        """Frees what finished orders have left in the books' heaps and in the timetable."""
+        returning = {entry.key for entry in self.halts.suspended.values()}
+        for book in self.matcher.books.values():
+            book.buy.drop_removed(returning)
+            book.sell.drop_removed(returning)
+        self.timetable.drop(self._expire, lambda entry: entry.status not in IN_BOOK)
 
     def local_view(self, zone: str, period: int, length: int = 1, depth: int = 50) -> LocalView:
         book, number = self.matcher.book(period, length), self.zone_number[zone]
@@ -138,7 +154,7 @@ class Engine:
     def _modify(self, change: events.Modify) -> Cause:
         """Only a new price or more volume costs an order its place."""
         entry = self.orders.get(change.id)
-        if entry is None or entry.status not in ("resting", "suspended"):
+        if entry is None or entry.status not in IN_BOOK:
             return "the order is not in the book"
         if cause := self._obstacle(entry, change.expires):
             return cause
@@ -158,9 +174,7 @@ class Engine:
 
     def _cancel_trade(self, request: events.CancelTrade) -> Cause:
         """Annex 2, 1.1(n): allocated capacity is firm, so the cancellation needs capacity the other way."""
-        for trade in self.trades[self._indexed :]:  # few streams cancel trades, so the index waits until one does
-            self._standing[trade.buy, trade.sell].append(trade)
-        self._indexed = len(self.trades)
+        self._index_trades()  # few streams cancel trades, so the index waits until one does
         if not (standing := self._standing.get((request.buy, request.sell))):
             return "no trade stands between these orders"
         trade, minutes = standing[-1], self.market.trade_cancellation_minutes
@@ -178,6 +192,12 @@ class Engine:
         buyer.traded, seller.traded = buyer.traded - lots, seller.traded - lots
         self.ledger.record(trade, -1)
         return None
+
+    def _index_trades(self) -> None:
+        for trade in self.trades[self._indexed :]:
+            if self._cancellable is None or (trade.buy, trade.sell) in self._cancellable:
+                self._standing[trade.buy, trade.sell].append(trade)
+        self._indexed = len(self.trades)
 
     def _explicit(self, request: events.Explicit) -> None:
         line, backward = self.market.network.lines.id.index(request.line), request.direction == "backward"
@@ -203,10 +223,13 @@ class Engine:
         self.views.append(self.local_view(view.zone, view.period, view.length, view.depth))
 
     def _entry(self, order: events.Order) -> BookOrder:
-        book, price = self.matcher.book(order.period, order.length), round(order.price * CENTS)
-        side, price = (book.sell, price) if order.side == "sell" else (book.buy, -price)
-        zone, lots = self.zone_number[order.zone], round(order.volume * LOTS)
-        entry = self.orders[order.id] = BookOrder(order.id, side, zone, order.hub or order.zone, price, lots)
+        book = self.matcher.books.get((order.period, order.length)) or self.matcher.book(order.period, order.length)
+        side, price = (book.sell, order.price) if order.side == "sell" else (book.buy, -order.price)
+        # They are whole cents and lots but for a float's noise, and `round` takes several times as long.
+        price, lots = floor(price * CENTS + 0.5), floor(order.volume * LOTS + 0.5)
+        self._entered = number = self._entered + 1
+        entry = BookOrder(order.id, number, side, self.zone_number[order.zone], order.hub or order.zone, price, lots)
+        self.orders[order.id] = entry
         return entry
 
     def _obstacle(self, entry: BookOrder, expires: float | None = None) -> Cause:

@@ -149,6 +149,7 @@ Event = (
     Order | Linked | Cancel | Modify | CancelTrade | Explicit | Capacity | FlowBased
     | Halt | Resume | AuctionOrders | View | Clock
 )  # fmt: skip
+Batches = Iterator[list[Event]]
 SWITCHES = ("line", "border", "region", "zone", "area", "nemo", "period")
 
 

@@ -8,8 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
+import scipy
 
 from coupling.continuous.allocation import Allocator
 from coupling.continuous.book import BookOrder
@@ -43,9 +42,10 @@ class Program:
     def solved(self) -> list[int]:
         (most, gain, whole), (terms, low, high) = zip(*self.variables, strict=True), zip(*self.rows, strict=True)
         factors, columns = [each for row in terms for each in row.values()], [each for row in terms for each in row]
-        matrix = csr_array((factors, columns, np.cumsum([0, *map(len, terms)])), (len(terms), len(most)), dtype=float)
-        limits = {"bounds": Bounds(0, most), "constraints": LinearConstraint(matrix, low, high)}
-        found = milp(-np.array(gain), integrality=whole, **limits, options={"node_limit": NODES}).x
+        starts, optimize = np.cumsum([0, *map(len, terms)]), scipy.optimize
+        matrix = scipy.sparse.csr_array((factors, columns, starts), (len(terms), len(most)), dtype=float)
+        limits = {"bounds": optimize.Bounds(0, most), "constraints": optimize.LinearConstraint(matrix, low, high)}
+        found = optimize.milp(-np.array(gain), integrality=whole, **limits, options={"node_limit": NODES}).x
         return [0] * len(most) if found is None else [round(each) for each in found]
 
 

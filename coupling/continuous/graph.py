@@ -9,13 +9,14 @@ from heapq import heappop, heappush
 from itertools import permutations
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
 
 from coupling.continuous.market import BorderRules, MarketSetup
+from coupling.tables import Floats
 
 Legs = tuple[int, ...]
 
 COST_BITS = 32  # a route's weight is its charge, and below that its cost
+UNREACHED = 1 << 100
 REMEMBERED = 20_000  # sets of open legs
 
 
@@ -63,7 +64,9 @@ class Graph:
             self.steps[True][start].append((1 << leg, 1 << end, end))
             self.steps[False][end].append((1 << leg, 1 << start, start))
             direct[start, end] = min(direct[start, end], cost)
-        self.distance: list[list[int]] = np.nan_to_num(shortest_path(direct), posinf=0).astype(int).tolist()
+        self.every_zone = (1 << self.size) - 1
+        self.neighbours = [set_of(other for _, _, other in steps) for steps in self.steps[True]]
+        self.distance = _distances(direct)
         self.reaches: dict[int, tuple[list[int], list[int]]] = {}
         self.work = 0
 
@@ -84,23 +87,30 @@ class Graph:
                 self.reaches.clear()
             known = self.reaches[legs] = ([0] * self.size, [0] * self.size)
         if not known[outward][zone]:
-            sources, sinks = self._spread(legs, zone, False, known[False]), self._spread(legs, zone, True, known[True])
-            for peer in members(sources & sinks):  # zones that reach each other reach the same
-                known[False][peer], known[True][peer] = sources, sinks
+            sources, _ = self._spread(legs, zone, False, known[False])
+            sinks, visited = self._spread(legs, zone, True, known[True])
+            inward, onward = known
+            for peer in visited:
+                if sources >> peer & 1:  # zones that reach each other reach the same
+                    inward[peer], onward[peer] = sources, sinks
         return known[outward][zone]
 
-    def _spread(self, legs: int, zone: int, outward: bool, known: list[int]) -> int:
-        found, queue, steps = 1 << zone, [zone], self.steps[outward]
+    def _spread(self, legs: int, zone: int, outward: bool, known: list[int]) -> tuple[int, list[int]]:
+        """The zones in reach, and those of them that had to be visited."""
+        missing, queue, steps, neighbours = self.every_zone ^ 1 << zone, [zone], self.steps[outward], self.neighbours
         for at in queue:
-            for leg, bit, other in steps[at]:
-                if not found & bit and legs & leg:
-                    if known[other]:
-                        found |= known[other]
-                    else:
-                        found |= bit
-                        queue.append(other)
+            if neighbours[at] & missing:
+                for leg, bit, other in steps[at]:
+                    if missing & bit and legs & leg:
+                        if known[other]:
+                            missing &= ~known[other]
+                        else:
+                            missing ^= bit
+                            queue.append(other)
+                if not missing:
+                    break
         self.work += len(queue)
-        return found
+        return self.every_zone ^ missing, queue
 
     def best_route(self, legs: int, source: int, sink: int, charges: dict[int, int], budget: int) -> Legs | None:
         """Of least charge, then of least cost, then first in the order of the legs. None if all exceed the budget.
@@ -109,20 +119,33 @@ class Graph:
         """
         ahead, leaving, limit = self.distance[sink], self.leaving, (budget + 1) << COST_BITS
         queue: list[tuple[int, Legs, int]] = [(ahead[source], (), source)]
-        done = [False] * self.size
+        least = [UNREACHED] * self.size  # the weight with which each zone is queued, or -1 once it is done
         while queue:
             weight, route, at = heappop(queue)
             if at == sink:
                 return route
-            if done[at]:
+            if least[at] < 0:
                 continue
-            done[at] = True
+            least[at] = -1
             weight -= ahead[at]
             self.work += 1
             for bit, leg, other, cost in leaving[at]:
-                if not done[other] and legs & bit:
-                    total = weight + cost + ahead[other]
-                    if leg in charges and (total := total + (charges[leg] << COST_BITS)) >= limit:
-                        continue
-                    heappush(queue, (total, (*route, leg), other))
+                total = weight + cost + ahead[other]
+                if total <= least[other] and legs & bit:
+                    if leg in charges:
+                        total += charges[leg] << COST_BITS
+                        if total >= limit or total > least[other]:
+                            continue
+                    least[other] = total
+                    heappush(queue, (total, route + (leg,), other))  # noqa: RUF005, as unpacking builds a list
         return None
+
+
+def _distances(costs: Floats) -> list[list[int]]:
+    """By Floyd and Warshall, and 0 where no route leads. Importing SciPy takes longer than a small day's replay."""
+    np.fill_diagonal(costs, 0)
+    for via in range(len(costs)):
+        near = np.flatnonzero(np.isfinite(costs[:, via]))
+        costs[near] = np.minimum(costs[near], costs[near, via, None] + costs[via])
+    distances: list[list[int]] = np.nan_to_num(costs, posinf=0).astype(int).tolist()
+    return distances

@@ -1,14 +1,15 @@
 """Matching by price and then time, Art. 5(9) to (11), and the resolving of crossed books, Annex 2, 1.1(r)."""
 
+import weakref
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from operator import itemgetter
 
 from msgspec import structs
 
 from coupling.continuous.allocation import Allocator
-from coupling.continuous.book import STAMP, STAMP_BITS, Book, BookOrder, Side, bound_for
+from coupling.continuous.book import NO_ORDER, STAMP, STAMP_BITS, Book, BookOrder, Side, bound_for
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.records import Trade
 from coupling.continuous.shipping import Shipping
@@ -25,7 +26,7 @@ class Matcher:
 
     def __init__(self, market: MarketSetup, allocator: Allocator) -> None:
         self.market, self.allocator, self.zones = market, allocator, market.network.zones.id
-        self.every_zone = (1 << len(self.zones)) - 1
+        self.every_zone = allocator.graph.every_zone
         self.highest: list[int] = [round(price * CENTS) for price in market.network.zones.price_max.tolist()]
         self.lowest: list[int] = [round(price * CENTS) for price in market.network.zones.price_min.tolist()]
         self.books: dict[tuple[int, int], Book] = {}
@@ -39,6 +40,7 @@ class Matcher:
         self.work = 0
         self._mark = 0  # of the allocator, before the latest allocation
         self._before: list[tuple[BookOrder, BookOrder]] | None = None  # while tentative: each order met, and a copy
+        weakref.finalize(self, _empty, self.books.values()).atexit = False
 
     def book(self, period: int, length: int) -> Book:
         if (book := self.books.get((period, length))) is None:
@@ -50,24 +52,32 @@ class Matcher:
 
     def sweep(self, order: BookOrder) -> bool:
         """Trades again and again with the best order that it can. Returns whether one within reach was barred."""
-        other, book, bound = order.side.opposite, order.side.book, bound_for(order.price)
-        while other.best < bound:
-            zones = self.allocator.partners(order.zone, order.side.sells, book.first, book.end)
-            keys = other.ever_larger(zones, bound) if self.allocator.stable else other.best_of_each(zones, bound)
-            if other.wholes:
-                keys += [key for key in other.wholes_in(zones, bound) if other.entries[key].left <= order.left]
-                keys.sort()
-            for key in keys:
+        side, allocator, bound = order.side, self.allocator, bound_for(order.price)
+        other, book = side.opposite, side.book
+        while order.left and other.front[0] < bound:
+            zones, barred = allocator.partners(order.zone, side.sells, book.first, book.end), False
+            for key in self._with_larger(other, zones, bound) if allocator.stable else other.front:
+                if key >= bound:
+                    return barred
                 resting = other.entries[key]
-                lots, charge = self._allocate(order, resting, min(order.left, resting.shown), resting.whole)
-                if lots:
-                    self._trade(order, resting, lots, charge)
-                    break
-            else:
-                return bool(keys)
-            if not order.left:
-                break
+                if zones >> resting.zone & 1 and (not resting.whole or resting.left <= order.left):
+                    lots = order.left if order.left < resting.shown else resting.shown
+                    lots, charge = self._allocate(order, resting, lots, resting.whole)
+                    if lots:
+                        self._trade(order, resting, lots, charge)
+                        break
+                    barred = True
         return False
+
+    def _with_larger(self, side: Side, zones: int, bound: int) -> Iterator[int]:
+        """In place of a side's front, where an order too small to start a stable flow may hide a larger one.
+
+        The best order in reach mostly trades, so the rest are looked for only after it.
+        """
+        first = next(key for key in side.front if key >= bound or zones >> side.entries[key].zone & 1)
+        yield first
+        yield from sorted(key for key in side.ever_larger(zones, bound) + side.wholes_in(zones, bound) if key != first)
+        yield NO_ORDER
 
     def fill_all(self, orders: list[BookOrder]) -> bool:
         """Fills these orders in turn, or leaves everything as it was."""
@@ -93,7 +103,7 @@ class Matcher:
 
     def enter(self, order: BookOrder) -> None:
         """Trades what it can, and rests with what is left."""
-        if order.side.opposite.best >= bound_for(order.price):  # most orders cross nothing
+        if (order.side.opposite.front[0] >> STAMP_BITS) + order.price > 0:  # most orders cross nothing
             self._rest(order)
             return
         if order.whole:
@@ -129,18 +139,17 @@ class Matcher:
                 self._commit()
 
     def _commit(self) -> None:
-        changed, joined = self.allocator.commit()
-        for period in sorted(joined):
+        first, end, joined = self.allocator.commit()
+        for period in joined:
             self.suspect.update(dict.fromkeys(self.books_in[period]))
-        if changed and self.watched:
-            first, last = min(changed), max(changed)
-            # A ramp ties a period to both its neighbours.
-            self.suspect.update({book: None for book in self.watched if book.first <= last + 1 and book.end >= first})
+        for book in self.watched:
+            if book.first <= end and book.end >= first:  # a ramp ties a period to both its neighbours
+                self.suspect[book] = None
 
     def _best_pair(self, book: Book) -> Pair | None:
         self.watched.pop(book, None)
         self.work += 1
-        if book.sell.best >= bound_for(book.buy.best >> STAMP_BITS):
+        if book.sell.front[0] >= book.buy.bound():
             return None
         for pair in sorted(self._crossed(book), key=itemgetter(0)):
             if self._allocate_pair(pair[1], pair[2])[0]:
@@ -152,16 +161,16 @@ class Matcher:
     def _crossed(self, book: Book) -> Iterator[Pair]:
         """Pairs within reach whose prices and volumes agree. Of divisible orders, none that a better one stands for."""
         sell, buy = book.sell, book.buy
-        bound = bound_for(buy.best >> STAMP_BITS)
+        bound = buy.bound()
         if self.allocator.stable:
-            buyers = [buy.entries[key] for key in buy.ever_larger(self.every_zone, bound_for(sell.best >> STAMP_BITS))]
+            buyers = [buy.entries[key] for key in buy.ever_larger(self.every_zone, sell.bound())]
             for seller in (sell.entries[key] for key in sell.ever_larger(self.every_zone, bound)):
                 zones, limit = self._partners(seller), bound_for(seller.price)
                 yield from (_pair(seller, each) for each in buyers if each.key < limit and zones >> each.zone & 1)
         else:
             for seller in [sell.entries[key] for key in sell.tops if key < bound]:
-                for key in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
-                    yield _pair(seller, buy.entries[key])
+                for buyer in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
+                    yield _pair(seller, buyer)
         if not sell.wholes and not buy.wholes:
             return
         buyers_of: defaultdict[int, list[BookOrder]] = defaultdict(list)
@@ -175,9 +184,7 @@ class Matcher:
                 yield from (_pair(seller, buyer) for buyer in alike if zones >> buyer.zone & 1)
 
     def _crossing_wholes(self, side: Side) -> list[BookOrder]:
-        return [
-            side.entries[key] for key in side.wholes_in(self.every_zone, bound_for(side.opposite.best >> STAMP_BITS))
-        ]
+        return [side.entries[key] for key in side.wholes_in(self.every_zone, side.opposite.bound())]
 
     def _large_enough(self, whole: BookOrder) -> Iterator[BookOrder]:
         other = whole.side.opposite
@@ -199,8 +206,10 @@ class Matcher:
         self.work += 1
         self._mark = len(self.allocator.tentative)
         seller, buyer = (one, other) if one.side.sells else (other, one)
-        first, end = one.side.book.first, one.side.book.end
-        return self.allocator.send(seller.zone, buyer.zone, first, end, lots, seller.price, -buyer.price, whole)
+        book = one.side.book
+        return self.allocator.send(
+            seller.zone, buyer.zone, book.first, book.end, lots, seller.price, -buyer.price, whole
+        )
 
     def _trade(self, later: BookOrder, earlier: BookOrder, lots: int, charge: int) -> None:
         seller, buyer = (later, earlier) if later.side.sells else (earlier, later)
@@ -253,6 +262,13 @@ class Matcher:
         entry.key = entry.price << STAMP_BITS | next(self.stamps)
         entry.status = "resting"
         entry.side.add(entry)
+
+
+def _empty(books: Iterable[Book]) -> None:
+    """Orders and their sides refer to each other, and the garbage collector is spared the orders and cannot tell."""
+    for book in books:
+        book.buy.entries.clear()
+        book.sell.entries.clear()
 
 
 def _pair(one: BookOrder, other: BookOrder) -> Pair:

@@ -8,8 +8,9 @@ import numpy as np
 
 from coupling.continuous.engine import Engine
 from coupling.continuous.intuitive import IntuitiveDomain
-from coupling.continuous.market import CENTS, LOTS
-from coupling.continuous.shipping import Schedules, schedules
+from coupling.continuous.market import CENTS, LOTS, MarketSetup
+from coupling.continuous.shipping import Schedules
+from coupling.continuous.tally import Tally
 from coupling.reports.exchanges import Exchange, HubVolumes, Level, least_exchanges, levels_below
 from coupling.reports.prices import round_half_up
 from coupling.tables import Floats
@@ -54,7 +55,7 @@ class Outputs:
     shipping: Schedules
 
 
-def outputs_of(engine: Engine) -> Outputs:
+def outputs_of(engine: Engine, tally: Tally) -> Outputs:
     network, capacities = engine.market.network, engine.capacities
     hubs, lines = _hub_volumes(engine), network.lines
     levels = levels_below(network, _zone_level(engine, hubs), hubs)
@@ -71,8 +72,8 @@ def outputs_of(engine: Engine) -> Outputs:
         explicit=dict(zip(lines.id, engine.explicit / LOTS, strict=True)),
         losses=dict(zip(lines.id, losses, strict=True)),
         contracts=_contracts(engine),
-        products=_products(engine),
-        shipping=schedules(engine.market, engine.trades),
+        products=_products(engine.market, tally),
+        shipping=tally.shipped.schedules(),
     )
 
 
@@ -132,17 +133,12 @@ def _contracts(engine: Engine) -> list[ContractFigures]:
     ]
 
 
-def _products(engine: Engine) -> list[ProductUse]:
-    network = engine.market.network
-    product = {book: engine.market.product(*contract) for contract, book in engine.matcher.books.items()}
-    totals: dict[tuple[int, str], list[int]] = {}
-    for entry in engine.orders.values():
-        book = entry.side.book
-        total = totals.setdefault((entry.zone, product[book]), [0, 0, 0, 0])
-        total[0] += 1
-        total[1] += (entry.left + entry.traded) * (book.end - book.first)
-        total[2] += entry.traded > 0
-        total[3] += entry.traded * (book.end - book.first)
+def _products(market: MarketSetup, tally: Tally) -> list[ProductUse]:
+    network, totals = market.network, dict[tuple[int, str], list[int]]()
+    for (zone, first, end), figures in tally.offered.items():
+        total = totals.setdefault((zone, market.product(first + 1, end - first)), [0, 0, 0, 0])
+        for place, periods in enumerate((1, end - first, 1, end - first)):
+            total[place] += figures[place] * periods
     return [
         ProductUse(
             network.zones.id[zone], name, orders, offered * network.hours / LOTS, hit, lots * network.hours / LOTS

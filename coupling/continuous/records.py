@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct, field
 
-from coupling.continuous.book import Status
+from coupling.continuous.book import BookOrder, Status
+from coupling.continuous.market import LOTS
 from coupling.result import Result
 from coupling.session import Session
 
@@ -52,6 +53,10 @@ class Execution(NamedTuple):
     status: Status
     traded: float
     left: float
+
+    @classmethod
+    def of(cls, entry: BookOrder) -> "Execution":
+        return cls(entry.status, entry.traded / LOTS, entry.left / LOTS)
 
 
 class Rejection(NamedTuple):

@@ -7,51 +7,63 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coupling.continuous.engine import Engine
 from coupling.continuous.events import Stream
-from coupling.continuous.outputs import Outputs, outputs_of
 from coupling.continuous.records import Execution, Grant, HeldAuction, LocalView, Rejection, Trade
-from coupling.continuous.unmatched import Audit, Unmatched
+from coupling.continuous.tally import Tally
+from coupling.continuous.unmatched import ENTERING, Audit, Unmatched
 from coupling.tables import Floats, Ints
+
+if TYPE_CHECKING:
+    from coupling.continuous.outputs import Outputs
 
 VERSION = "continuous/2"  # raised by any change that can alter a result or its time
 PROGRESS_EVERY = 5_000  # events
 
 
 @dataclass(frozen=True, eq=False)
-class Replay:
-    """The arrays have one figure for each event. It includes what fell due before the event, but no auction."""
-
+class Outcome:
     engine: Engine  # as the last event left it
-    trades: list[Trade]
-    rejections: list[Rejection]
-    grants: list[Grant]
-    views: list[LocalView]
-    auctions: list[HeldAuction]
-    order_seconds: Floats  # until the event is matched and its capacity allocated
-    output_seconds: Floats  # until its trades are also in the net positions and statistics
-    event_work: Ints  # the same on every run
+    work: int
     unmatched: Unmatched | None  # if they were counted
+    tally: Tally  # what the engine still has is added when `outputs` is first asked for
 
     @property
-    def work(self) -> int:
-        return int(self.event_work.sum())
+    def auctions(self) -> list[HeldAuction]:
+        return self.engine.auctions.held
 
     @cached_property
-    def outputs(self) -> Outputs:
-        return outputs_of(self.engine)
+    def outputs(self) -> "Outputs":
+        from coupling.continuous.outputs import outputs_of  # the reports are slow to import, and trades need none
 
-    @cached_property
-    def executions(self) -> dict[str, Execution]:
-        return {order: self.engine.execution(order) for order in self.engine.orders}
+        self.tally.add(self.engine.orders.values(), self.engine.trades)
+        return outputs_of(self.engine, self.tally)
 
     @property
     def occurrences(self) -> dict[str, int]:
         """How often each heuristic was applied, even in matches that were undone: Annex 2, 1.2(f)."""
         return dict(self.engine.allocator.occurrences)
+
+
+@dataclass(frozen=True, eq=False)
+class Replay(Outcome):
+    """The arrays have one figure for each event. It includes what fell due before the event, but no auction."""
+
+    trades: list[Trade]
+    rejections: list[Rejection]
+    grants: list[Grant]
+    views: list[LocalView]
+    order_seconds: Floats  # until the event is matched and its capacity allocated
+    output_seconds: Floats  # until its trades are also in the net positions and statistics
+    event_work: Ints  # the same on every run
+
+    @cached_property
+    def executions(self) -> dict[str, Execution]:
+        return {order: Execution.of(entry) for order, entry in self.engine.orders.items()}
 
 
 def replay(
@@ -69,7 +81,7 @@ def replay(
     engine = Engine(stream.market, stream.timed, clock)
     matched, published, work = array("d"), array("d"), array("q", [engine.work])
     process, trades, auctions = engine.process, engine.trades, engine.auctions
-    audit = Audit(engine, stream) if count_unmatched else None
+    audit = Audit(engine, sum(isinstance(each, ENTERING) for each in stream.events)) if count_unmatched else None
     with collector_paused():
         for done in range(0, len(stream.events), PROGRESS_EVERY):
             if progress:
@@ -85,10 +97,9 @@ def replay(
                 work.append(engine.work)
                 if audit:
                     audit.after(event)
-    records = trades, engine.rejections, engine.grants, engine.views, auctions.held
-    return Replay(
-        engine, *records, np.array(matched), np.array(published), np.diff(work), audit.found if audit else None
-    )
+    outcome = engine, work[-1] - work[0], audit.found if audit else None, Tally(stream.market)
+    records = trades, engine.rejections, engine.grants, engine.views
+    return Replay(*outcome, *records, np.array(matched), np.array(published), np.diff(work))
 
 
 @contextmanager

@@ -1,23 +1,38 @@
 """A replay's results, as JSON."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
 
-from coupling.continuous.replaying import VERSION, Replay
+from coupling.continuous.records import Execution, Grant, LocalView, Rejection
+from coupling.continuous.releasing import Past
+from coupling.continuous.replaying import VERSION, Outcome
+from coupling.continuous.spool import PARTS, Spool
 from coupling.files.result_writer import result_to_data, short_series
 from coupling.files.session_writer import session_to_data
 from coupling.reports.exchanges import Level
 from coupling.tables import Floats
 
-
-def encode_trades(result: Replay) -> bytes:
-    return msgspec.json.Encoder().encode_lines(result.trades)
+_encoder = msgspec.json.Encoder()
 
 
-def outputs_to_data(result: Replay) -> dict[str, Any]:
+def spool_lists(spool: Spool, past: Past) -> None:
+    """Orders finish in any order, and are listed as they were entered."""
+    spool.put("orders", ((each.number, _inside({each.id: Execution.of(each)._asdict()})) for each in past.orders))
+    for part, data in _lists(past.grants, past.rejections, past.views).items():
+        if data:
+            spool.put(part, [(None, _inside(data))])
+
+
+def outputs_pieces(result: Outcome, spool: Spool) -> Iterator[bytes]:
+    """The whole of `outputs_to_data`, with what waits in the spool. All else is worked out before the first piece."""
+    return _spliced({key: _encoder.encode(data) for key, data in outputs_to_data(result).items()}, spool)
+
+
+def outputs_to_data(result: Outcome) -> dict[str, Any]:
     """Confidential, but for `contracts`: it names orders and hubs."""
-    outputs = result.outputs
+    outputs, engine = result.outputs, result.engine
     return {
         "format": "replay/1",
         "engine": VERSION,
@@ -35,19 +50,39 @@ def outputs_to_data(result: Replay) -> dict[str, Any]:
             "exchanges": _named(("shipper", "link", "from", "to"), outputs.shipping.exchanges),
             "handovers": _named(("zone", "from", "to"), outputs.shipping.handovers),
         },
-        "orders": {order: execution._asdict() for order, execution in result.executions.items()},
-        "grants": dict(result.grants),
-        "rejections": [{"event": event + 1, "cause": cause} for event, cause in result.rejections],
-        "views": [
-            view._asdict() | {side: [offer._asdict() for offer in getattr(view, side)] for side in ("buy", "sell")}
-            for view in result.views
-        ],
+        "orders": {order: Execution.of(entry)._asdict() for order, entry in engine.orders.items()},
+        **_lists(engine.grants, engine.rejections, engine.views),
         "auctions": [
             {"id": held.id, "session": session_to_data(held.session)}
             | ({"result": result_to_data(held.session, held.result)} if held.result else {"failure": held.failure})
             for held in result.auctions
         ],
     }
+
+
+def _lists(grants: list[Grant], rejections: list[Rejection], views: list[LocalView]) -> dict[str, Any]:
+    return {
+        "grants": dict(grants),
+        "rejections": [{"event": event + 1, "cause": cause} for event, cause in rejections],
+        "views": [
+            view._asdict() | {side: [offer._asdict() for offer in getattr(view, side)] for side in ("buy", "sell")}
+            for view in views
+        ],
+    }
+
+
+def _inside(data: object) -> bytes:
+    """The members of an object or list, without its brackets."""
+    return _encoder.encode(data)[1:-1]
+
+
+def _spliced(values: dict[str, bytes], spool: Spool) -> Iterator[bytes]:
+    for number, (key, value) in enumerate(values.items()):
+        yield (b"," if number else b"{") + _encoder.encode(key) + b":" + value[:-1]
+        for place, piece in enumerate(spool.pieces(key) if key in PARTS else ()):
+            yield b"," + piece if place else piece
+        yield value[-1:]
+    yield b"}\n"
 
 
 def _level(level: Level) -> dict[str, Any]:

@@ -61,16 +61,25 @@ class Schedules(NamedTuple):
     handovers: dict[tuple[str, ...], Floats]  # by zone, and the hubs or shippers from and to
 
 
-def schedules(market: MarketSetup, trades: Iterable[Trade]) -> Schedules:
-    exchanges: defaultdict[tuple[str, ...], Floats] = defaultdict(lambda: np.zeros(market.network.periods))
-    handovers = exchanges.copy()
-    for each in (shipment for trade in trades for shipment in trade.shipments):
-        span, sender = slice(each.period - 1, each.period - 1 + each.length), market.hubs[each.from_hub]
-        for crossing in each.crossings:
-            exchanges[crossing.shipper, crossing.link, crossing.start, crossing.end][span] += each.volume
-        shippers = [crossing.shipper for crossing in each.crossings] or [preferred_by(market, sender.nemo)[0]]
-        zones = [sender.zone, *([crossing.end for crossing in each.crossings] or [sender.zone])]
-        for zone, (giver, taker) in zip(zones, pairwise([each.from_hub, *shippers, each.to_hub]), strict=True):
-            if giver != taker:
-                handovers[zone, giver, taker][span] += each.volume
-    return Schedules(*({key: table[key].round(6) for key in sorted(table)} for table in (exchanges, handovers)))
+class Shipped:
+    """Running totals of trades' shipments."""
+
+    def __init__(self, market: MarketSetup) -> None:
+        self.market = market
+        self.exchanges: defaultdict[tuple[str, ...], Floats] = defaultdict(lambda: np.zeros(market.network.periods))
+        self.handovers = self.exchanges.copy()
+
+    def add(self, trades: Iterable[Trade]) -> None:
+        for each in (shipment for trade in trades for shipment in trade.shipments):
+            span, sender = slice(each.period - 1, each.period - 1 + each.length), self.market.hubs[each.from_hub]
+            for crossing in each.crossings:
+                self.exchanges[crossing.shipper, crossing.link, crossing.start, crossing.end][span] += each.volume
+            shippers = [crossing.shipper for crossing in each.crossings] or [preferred_by(self.market, sender.nemo)[0]]
+            zones = [sender.zone, *([crossing.end for crossing in each.crossings] or [sender.zone])]
+            for zone, (giver, taker) in zip(zones, pairwise([each.from_hub, *shippers, each.to_hub]), strict=True):
+                if giver != taker:
+                    self.handovers[zone, giver, taker][span] += each.volume
+
+    def schedules(self) -> Schedules:
+        tables = self.exchanges, self.handovers
+        return Schedules(*({key: table[key].round(6) for key in sorted(table)} for table in tables))

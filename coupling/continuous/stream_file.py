@@ -1,10 +1,9 @@
-"""Read and write `events/1` files, a line at a time."""
+"""Read and write `events/1` files."""
 
-import gzip
 import hashlib
 import io
-import zlib
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import chain
@@ -15,16 +14,17 @@ import msgspec
 
 from coupling import limits
 from coupling.continuous.checking import Checker
-from coupling.continuous.events import Event, Stream
+from coupling.continuous.events import Batches, Event, Stream
+from coupling.continuous.line_blocks import Lines, blocks, measured, on_line
+from coupling.continuous.market import MarketSetup
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
 from coupling.files import documents
-from coupling.files.text import encoding_of, undecodable
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
-BLANK_LINES = 10_000  # in a row
 
 _decode, _encode = msgspec.json.Decoder(Event).decode, msgspec.json.Encoder().encode
+_decode_object = msgspec.json.Decoder(dict).decode
 
 
 def read_stream(path: str | Path) -> Stream:
@@ -61,81 +61,73 @@ def stream_in(source: Any, code_page: str = "", max_events: int = limits.STREAM_
     """All of an open binary file, which is never in memory at once."""
     file = io.BufferedReader(source)
     if file.seekable():
-        _check_size(file)
-    checker, events = None, list[Event]()
-    for number, line in _lines(file, code_page):
-        try:
-            if checker is None:
-                checker = Checker(market_from_data(_object(line)))
-                continue
-            if len(events) == max_events:
-                raise InputError(f"more than the limit of {max_events:,} events")
-            events.append(_event(line, checker.network.delivery_day))
-            checker.check(events[-1], number)
-        except InputError as error:
-            raise _on_line(number, error) from None
-    if checker is None:
+        deque(measured(file), maxlen=0)
+    market, lines = market_and_lines(file, code_page)
+    return Stream(market, list(chain.from_iterable(checked_events(market, lines, max_events))))
+
+
+def market_and_lines(file: io.BufferedReader, code_page: str = "") -> tuple[MarketSetup, Iterator[Lines]]:
+    rest = blocks(file, code_page)
+    if (first := next(rest, None)) is None:
         raise InputError("the file is empty")
-    return Stream(checker.market, events)
-
-
-def _check_size(file: io.BufferedReader) -> None:
-    """In one quick pass: reading events up to the limits would take minutes, and gigabytes."""
-    size = breaks = objects = 0
-    with suppress(gzip.BadGzipFile, EOFError, zlib.error):  # `_lines` will say so
-        source = _unpacked(file)
-        while chunk := source.read(limits.MEGABYTE):
-            size, breaks, objects = size + len(chunk), breaks + chunk.count(b"\n"), objects + chunk.count(b"{")
-            documents.require_size(size, limits.STREAM_BYTES)
-            if min(breaks, objects) > limits.STREAM_EVENTS + 1:  # a line may be blank, and an event hold others
-                raise InputError(f"more than the limit of {limits.STREAM_EVENTS:,} events")
-    file.seek(0)
-
-
-def _unpacked(file: io.BufferedReader) -> Any:
-    return gzip.GzipFile(fileobj=file) if file.peek(2).startswith(documents.GZIP_MARK) else file
-
-
-def _on_line(number: int, error: InputError) -> InputError:
-    return InputError(error.cause, field=f"line {number}, {error.field}" if error.field else f"line {number}")
-
-
-def _lines(file: io.BufferedReader, code_page: str) -> Iterator[tuple[int, str]]:
-    """Those that are not blank, with their numbers."""
-    if file.peek(4).startswith(documents.ZIP_MARK):
-        raise InputError("this is a zip archive or a spreadsheet; expected JSON lines, plain or packed with gzip")
-    number = size = last = 0
     try:
-        with _as_text(_unpacked(file), code_page) as text:
-            while line := text.readline(limits.MARKET_LINE_CHARACTERS + 1):
-                number, size = number + 1, size + len(line)
-                if len(line) > limits.MARKET_LINE_CHARACTERS:
-                    megabytes = limits.MARKET_LINE_CHARACTERS // limits.MEGABYTE
-                    raise _on_line(number, InputError(f"longer than the limit of {megabytes} MB"))
-                documents.require_size(size, limits.STREAM_BYTES)
-                if line := line.lstrip("\ufeff").rstrip():
-                    last = number
-                    yield number, line
-                elif number - last > BLANK_LINES:
-                    raise _on_line(number, InputError(f"more than {BLANK_LINES:,} blank lines in a row"))
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError("the gzip file is damaged or cut short") from None
-    except UnicodeError:
-        raise undecodable(text.encoding) from None
+        market = market_from_data(_object(first.texts[0]))
+    except InputError as error:
+        raise on_line(first.numbers[0], error) from None
+    return market, chain([Lines(first.numbers[1:], first.texts[1:])], rest)
 
 
-def _as_text(source: Any, code_page: str) -> io.TextIOWrapper:
-    """Its beginning shows the encoding."""
-    buffered = io.BufferedReader(source, limits.MEGABYTE)
-    return io.TextIOWrapper(buffered, encoding_of(buffered.peek(), code_page))
+def checked_events(market: MarketSetup, lines: Iterable[Lines], max_events: int = limits.STREAM_EVENTS) -> Batches:
+    """Block by block. Of several faults, that on the first line is raised."""
+    check, room = Checker(market).check, max_events
+    for numbers, texts in lines:
+        events, fault = decoded(texts[:room], market.network.delivery_day)
+        try:
+            for event, number in zip(events, numbers, strict=False):
+                check(event, number)
+        except InputError as error:
+            raise on_line(number, error) from None
+        if len(events) < len(texts):
+            raise on_line(numbers[len(events)], fault or InputError(f"more than the limit of {max_events:,} events"))
+        room -= len(events)
+        if events:
+            yield events
+
+
+def decoded(texts: list[str], day: date) -> tuple[list[Event], InputError | None]:
+    """The events before the first line that holds none, and what is wrong with that."""
+    events: list[Event] = []
+    with suppress(msgspec.DecodeError, UnicodeError, RecursionError, InputError):
+        for text in texts:
+            try:
+                events.append(_decode(text))
+            except msgspec.ValidationError:
+                events.append(_decode(_encode(plain_values(_decode_object(text), day))))
+        if _none_twice(texts, events):
+            return events, None
+    # That decoder is quick, but does not say in a user's words what it refuses.
+    events = []
+    try:
+        for text in texts:
+            events.append(_event(text, day))
+    except InputError as fault:
+        return events, fault
+    return events, None
+
+
+def _none_twice(texts: list[str], events: list[Event]) -> bool:
+    """The decoder keeps the last of a field given twice. Then the text has more colons than what was read from it.
+
+    So it has where a default or a timestamp is written out, and only then are the lines read once more, as they are.
+    """
+    text = "".join(texts)
+    if "\\" in text and "\\u003" in text:  # an escaped colon could make up for a lost one
+        return False
+    colons = text.count(":")
+    return colons == _encode(events).count(b":") or colons == _encode(list(map(_decode_object, texts))).count(b":")
 
 
 def _event(line: str, day: date) -> Event:
-    with suppress(msgspec.DecodeError, UnicodeError, RecursionError):
-        event = _decode(line)
-        # The quick decoder keeps the last of a field given twice. Then the line has more colons than the event.
-        if line.count(":") == _encode(event).count(b":"):
-            return event
     data = _object(line)
     if "format" in data:
         raise InputError("describes a market again; a file holds one delivery day")

@@ -1,11 +1,14 @@
 """What is due at a later time."""
 
 import math
+from array import array
 from collections.abc import Callable
 from enum import IntEnum
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Any
+
+import numpy as np
 
 
 class Turn(IntEnum):
@@ -23,6 +26,7 @@ class Timetable:
         self.steps: list[tuple[float, Turn, int, Callable[..., None], tuple[Any, ...]]] = []
         self.serial = count()
         self.next = math.inf
+        self._dropped = array("d")  # the times of steps that had nothing left to do
 
     def add(self, time: float, turn: Turn, step: Callable[..., None], *arguments: Any) -> None:
         heappush(self.steps, (time, turn, next(self.serial), step, arguments))
@@ -37,3 +41,18 @@ class Timetable:
             step(*arguments)
             taken += 1
         return taken
+
+    def drop(self, step: Callable[..., None], is_idle: Callable[..., bool]) -> None:
+        """Keeps only the time of each such step whose arguments leave it nothing to do."""
+        kept = []
+        for each in self.steps:
+            if each[3] == step and is_idle(*each[4]):
+                self._dropped.append(each[0])
+            else:
+                kept.append(each)
+        heapify(kept)
+        self.steps, self.next = kept, kept[0][0] if kept else math.inf
+
+    def dropped_until(self, now: float | None) -> int:
+        """How many of those have fallen due. They count as work, as if they had been taken."""
+        return int(np.count_nonzero(np.array(self._dropped) <= now)) if self._dropped and now is not None else 0

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from coupling.continuous.book import BookOrder, bound_for
 from coupling.continuous.engine import Engine
-from coupling.continuous.events import Event, Modify, Order, Stream
+from coupling.continuous.events import Event, Modify, Order
 from coupling.continuous.feasibility import Feasibility
 from coupling.continuous.market import LOTS
 
 MOST_EXAMINED = 5_000  # orders and modifications in a day, since each may take a solver's run
+ENTERING = (Order, Modify)
 DEPTH = 50  # resting orders that each is tried against
 
 
@@ -25,14 +26,14 @@ class Unmatched(NamedTuple):
 class Audit:
     """Looks at an order just after the engine has done with it."""
 
-    def __init__(self, engine: Engine, stream: Stream) -> None:
+    def __init__(self, engine: Engine, entered: int) -> None:
+        """`entered` is the number of orders and modifications in the whole stream."""
         self.engine, self.feasibility = engine, Feasibility(engine.allocator)
-        entered = sum(isinstance(event, Order | Modify) for event in stream.events)
         self.every = -(-entered // MOST_EXAMINED)
         self.found, self.seen = Unmatched(entered), 0
 
     def after(self, event: Event) -> None:
-        if not isinstance(event, Order | Modify):
+        if not isinstance(event, ENTERING):
             return
         self.seen += 1
         if self.seen % self.every:
@@ -48,7 +49,7 @@ class Audit:
     def _missed(self, order: BookOrder, whole: bool) -> list[int]:
         """The lots of each further trade that it could make."""
         other, bound = order.side.opposite, bound_for(order.price)
-        if other.best >= bound:
+        if other.front[0] >= bound:
             return []
         zones = self.feasibility.within_reach(order)
         keys = merge(other.divisible_in(zones, bound), other.wholes_in(zones, bound))

@@ -1,6 +1,7 @@
 import pytest
 
-from coupling.continuous import auctions, replay
+from coupling.auction import clearing
+from coupling.continuous import replay
 from tests.coupling.continuous.streams import buy, causes, event, flows, run, sell, stream_of, volumes
 from tests.coupling.markets import curve, line
 
@@ -120,12 +121,12 @@ def test_trading_resumes_after_an_auction_without_a_result():
 
 
 def test_an_auctions_time_is_no_events_time(monkeypatch):
-    now, clear = [0], auctions.clear
+    now, clear = [0], clearing.clear
 
     def slow_clear(*arguments, **options):
         now[0] += 600
         return clear(*arguments, **options)
 
-    monkeypatch.setattr(auctions, "clear", slow_clear)
+    monkeypatch.setattr(clearing, "clear", slow_clear)
     result = replay(stream_of(bids(5), event("clock", time=AFTER), auctions=auction()), clock=lambda: now[0])
     assert (now, result.output_seconds.tolist()) == ([600], [0, 0])
