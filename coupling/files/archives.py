@@ -15,13 +15,11 @@ from typing import IO
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.documents import ZIP_MARK, naming, read_up_to
-from coupling.files.zips import open_zip, require_plain
+from coupling.files.zips import check_ratio, open_zip, require_plain
 
 MOST_FILES = 5_000
 MOST_DEPTH = 3  # of archives within archives
 MOST_BYTES = 32 * 2**30  # of all archives together, unpacked
-MOST_RATIO = 200  # of an archive's unpacked size to its own; market data packs 5 to 30 times
-RATIO_FROM = 16 * limits.MEGABYTE
 
 EMPTY_ZIP_MARK = b"PK\x05\x06"
 DOCUMENT_PARTS = {"[Content_Types].xml", "mimetype"}  # an office document is a zip archive too
@@ -112,8 +110,7 @@ class Walk:
             raise InputError(f"archives may lie {MOST_DEPTH} deep at most", file=name)
         if self._bytes > MOST_BYTES:
             raise InputError(f"one import may unpack to {MOST_BYTES >> 30} GB at most", file=name)
-        if unpacked > max(RATIO_FROM, MOST_RATIO * size):
-            raise InputError(f"unpacks to more than {MOST_RATIO} times its size, unlike any market data", file=name)
+        check_ratio(unpacked, size, name)
         if len(archive.infolist()) > 3 * MOST_FILES:  # with room for clutter
             raise InputError(f"one import takes {MOST_FILES:,} files at most", file=name)
 

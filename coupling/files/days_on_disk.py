@@ -21,7 +21,7 @@ class DaysOnDisk:
         self.rows += len(table)
         for (day,), part in table.split("day").items():
             self._parts[day].append((table.layout, self._file.seek(0, 2)))
-            pickle.dump(vars(part) | {"layout": None}, self._file)  # layouts are told apart by identity
+            pickle.dump(vars(replace(part)) | {"layout": None}, self._file)  # layouts are told apart by identity
 
     @property
     def days(self) -> list[date]:

@@ -5,6 +5,8 @@ import pickle
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
+from coupling.files.tabular.coded import Coded
+
 
 class Part(NamedTuple):
     kind: str
@@ -21,8 +23,13 @@ class Waiting:
     def add(self, parts: list[Part], kind: str, item: object, name: str, content: Any) -> None:
         """Appends its part, unless an earlier one had the same `content`."""
         digest = hashlib.sha256()
-        for each in sorted(content.items()) if isinstance(content, dict) else content:
-            digest.update(repr(each).encode())
+        if isinstance(content, dict):  # a table's columns
+            for heading in sorted(content):
+                column = Coded.of(content[heading]).merged()
+                digest.update(repr((heading, column.values, len(column))).encode())
+                digest.update(column.codes.tobytes())
+        else:
+            digest.update(repr(content).encode())
         if first := self._seen.get(digest.digest()):
             self._note(f"{name}: left out {kind} that {first} has too.")
             return

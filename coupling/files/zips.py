@@ -9,11 +9,18 @@ from coupling.errors import InputError
 from coupling.files.documents import require_size
 
 DIRECTORY_BYTES = 8 * limits.MEGABYTE  # the list of members: 15,000 with names of 400 characters fit
+MOST_RATIO = 200  # of an archive's unpacked size to its own; market data packs 5 to 30 times
+RATIO_FROM = 16 * limits.MEGABYTE
 
 
 def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
     zipfile.ZipFile(_InSmallReads(file))  # it reads the whole list in one
     return zipfile.ZipFile(file)
+
+
+def check_ratio(unpacked: int, size: int, name: str = "") -> None:
+    if unpacked > max(RATIO_FROM, MOST_RATIO * size):
+        raise InputError(f"unpacks to more than {MOST_RATIO} times its size, unlike any market data", file=name)
 
 
 def require_plain(member: zipfile.ZipInfo, name: str = "") -> None:

@@ -11,7 +11,6 @@ import zlib
 from datetime import date
 from pathlib import Path
 
-import openpyxl  # noqa: F401 (loaded before the cap is set)
 import psutil
 
 from coupling import limits

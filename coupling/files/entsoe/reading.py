@@ -13,8 +13,7 @@ from coupling.files.entsoe.points import Point, points_of
 from coupling.files.faults import Faults
 from coupling.files.market_tables import layouts
 from coupling.files.tabular.layouts import Layout
-from coupling.files.tabular.reading import MOST_CELLS
-from coupling.files.tabular.sheets import MOST_COLUMNS, MOST_ROWS
+from coupling.files.tabular.sheets import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.unknown_files import unknown
 from coupling.files.zone_codes import EIC

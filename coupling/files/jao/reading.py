@@ -11,7 +11,9 @@ from coupling.files import documents
 from coupling.files.archives import Source
 from coupling.files.jao.layouts import BORDER, BORDERS, DOMAIN, NAMES
 from coupling.files.market_tables import layouts
-from coupling.files.tabular import sheets
+from coupling.files.tabular import delimited, sheets
+from coupling.files.tabular.blocks import Block
+from coupling.files.tabular.coded import Coded
 from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.headers import Header, in_text, require_whole
 from coupling.files.tabular.kinds import Cell, plain
@@ -38,16 +40,17 @@ def read_json(text: str, name: str, conventions: Conventions) -> Reading:
         raise InputError("expected a list of rows, each an object", field="data")
     keys: list[Any] = list(dict.fromkeys(key for record in records for key in record))
     if len(keys) > sheets.MOST_COLUMNS:
-        raise InputError(f"has more than the limit of {sheets.MOST_COLUMNS} columns")
+        raise InputError(sheets.TOO_WIDE)
     layout = next((each for each in (DOMAIN, BORDERS) if each.found_in(keys)), None)
     if layout is None:
         raise unknown("another of JAO's tables than a flow-based domain (Final Computation) or long-term allocations")
     keys = [key for key in keys if layout.found_in([key], sure=True)]
 
-    def rows() -> sheets.Rows:
-        return ((line, [_cell(record.get(key)) for key in keys]) for line, record in enumerate(records, 1))
+    def blocks() -> Iterator[Block]:
+        cells = Coded.sharing(_cell(record.get(key)) for record in records for key in keys)
+        yield Block.of_even_rows(cells, len(keys), 1)
 
-    header = require_whole(Header(sheets.Sheet(rows), 0, keys, layout))
+    header = require_whole(Header(sheets.Sheet(blocks), 0, keys, layout))
     reading = read_below([header], name, replace(conventions, decimal_mark="point"), [])
     total = answer.get("totalRowsWithFilter") if isinstance(answer, dict) else None
     if isinstance(total, int) and total > len(records):
@@ -61,7 +64,7 @@ def read_large_csv(source: Source, conventions: Conventions) -> Reading | None:
         return None
     encoding = encoding_of(beginning[: beginning.rfind(b"\n")], conventions.code_page)
     del beginning
-    header = in_text(sheets.streamed_sheets(source.opened, encoding), [DOMAIN])
+    header = in_text(delimited.streamed_sheets(source.opened, encoding), [DOMAIN])
     return in_our_layouts(read_below([header], source.name, conventions, []))
 
 

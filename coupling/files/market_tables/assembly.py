@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import islice
 
-from coupling.files.faults import Faults
+from coupling.files.faults import MOST_FAULTS, Faults
 from coupling.files.market_tables import coverage, layouts, network
 from coupling.files.market_tables.calendar import calendar_of
 from coupling.files.market_tables.draft import Draft
@@ -14,7 +15,7 @@ from coupling.files.market_tables.zones import add_zones, note_units
 from coupling.files.order_reader import OUTSIDE_LIMITS
 from coupling.files.session_schema import PRICE_LIMITS
 from coupling.files.tabular.layouts import Layout
-from coupling.files.tabular.tables import Row, Table
+from coupling.files.tabular.tables import Table
 from coupling.files.zone_codes import ZoneNames
 from coupling.session import Session
 
@@ -23,7 +24,7 @@ def session_from_tables(
     day: date, tables: Sequence[Table], whole_day: bool, spellings: dict[str, str]
 ) -> tuple[Session, list[str]]:
     """The session, and notes for the user. The tables hold the rows of this auction alone, and some are orders."""
-    ordering = {zone for table in _of(layouts.ORDERS, tables) for zone in table.values["zone"]}
+    ordering = {zone for table in _of(layouts.ORDERS, tables) for zone in table.column("zone").values}
     names, notes = ZoneNames(ordering, spellings.values(), stated=stated_names(tables)), list[str]()
     tables = fit_together(tables, names, notes)
     orders, zones = _of(layouts.ORDERS, tables), _of(layouts.ZONES, tables)
@@ -74,7 +75,8 @@ def _check_prices(orders: Sequence[Table], zones: Sequence[Table], faults: Fault
         for column in ("price_min", "price_max")
     )
     for table in orders:
-        for position, (zone, price) in enumerate(zip(table.values["zone"], table.values["price"], strict=True)):
-            low, high = lowest.get(key := zone.casefold(), PRICE_LIMITS[0]), highest.get(key, PRICE_LIMITS[1])
-            if not low <= price <= high:
-                faults.add(Row(table, position).error(f"{OUTSIDE_LIMITS}, {low:,g} to {high:,g}", "price"))
+        zones_named, price = table.column("zone").map(str.casefold), table.column("price").array()
+        low = zones_named.map(lambda zone: lowest.get(zone, PRICE_LIMITS[0])).array()
+        high = zones_named.map(lambda zone: highest.get(zone, PRICE_LIMITS[1])).array()
+        for row in islice(table.rows_where((price < low) | (price > high)), MOST_FAULTS + 1):
+            faults.add(row.error(f"{OUTSIDE_LIMITS}, {low[row.position]:,g} to {high[row.position]:,g}", "price"))

@@ -80,15 +80,15 @@ def first_rows(tables: Sequence[Table]) -> dict[WrittenPeriod, Row]:
     """Where each way of writing a period is first met."""
     rows: dict[WrittenPeriod, Row] = {}
     for table in tables:
-        for position, written in enumerate(table.values["period"]):
-            if written not in rows:
-                rows[written] = Row(table, position)
+        periods = table.column("period")
+        for written, position in zip(periods.values, periods.firsts, strict=True):
+            rows.setdefault(written, Row(table, position))
     return rows
 
 
 def stated_unit(orders: Sequence[Table]) -> int | None:
     stated = None
-    for row in (row for table in orders if "mtu_minutes" in table.values for row in table):
+    for row in (Row(table, position) for table in orders for position in table.column("mtu_minutes").firsts):
         stated = stated or row["mtu_minutes"]
         if row["mtu_minutes"] is not None and (row["mtu_minutes"] != stated or stated not in TIME_UNITS):
             raise row.error("expected 15, 30 or 60, and the same throughout an auction", "mtu_minutes")

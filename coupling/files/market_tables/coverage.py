@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from coupling.files.market_tables.calendar import LONGER_PERIODS
 from coupling.files.market_tables.draft import Draft
+from coupling.files.tabular.coded import Coded
 from coupling.files.tabular.tables import Row, Table
 
 
 def refuse_doubled(rows: Sequence[Row], what: str, advice: str) -> None:
     """`rows` are all of one period. Some may well be alike, but not each of them."""
-    contents = [tuple([column[row.position] for column in row.table.values.values()]) for row in rows]
+    contents = [tuple([row[column] for column in row.table.values]) for row in rows]
     if contents.count(contents[0]) > 1 and min(Counter(contents).values()) > 1:
         cause = f"repeats row {rows[0].line}, and each of {what} in this period is there more than once"
         raise rows[contents.index(contents[0], 1)].error(
@@ -18,13 +19,19 @@ def refuse_doubled(rows: Sequence[Row], what: str, advice: str) -> None:
         )
 
 
+def require_one_table(rows: Sequence[Row]) -> None:
+    if rows[0].table is not rows[-1].table:
+        cause = f"{rows[0].place} has orders of this kind for the same zone, side and period, so they might count twice"
+        raise rows[-1].error(f"{cause}. If both count, put them in one table")
+
+
 def check_zones(draft: Draft, tables: Sequence[Table]) -> None:
     """A zone may lack orders in a period, which is noted."""
     calendar, covered = draft.calendar, defaultdict[str, set[int]](set)
     for table in tables:
-        last_rows = {key: at for at, key in enumerate(zip(table.values["zone"], table.values["period"], strict=True))}
+        placings = Coded.zipped(table.column("zone"), table.column("period"))
         numbered = defaultdict(list)
-        for row in (Row(table, position) for position in last_rows.values()):
+        for row in (Row(table, int(positions[-1])) for positions in placings.groups):
             covered[draft.zone(row["zone"])].update(calendar.span(row))
             if not row["period"].minutes and not row["mtu_minutes"]:
                 numbered[draft.zone(row["zone"])].append(row)

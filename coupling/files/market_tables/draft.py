@@ -56,9 +56,12 @@ class Draft:
 
 def agreed(rows: Sequence[Row], column: str) -> Any:
     """The value of a column that belongs to all the rows together. It is enough to give it in one."""
+    values = {row[column] for row in rows} - {None}
+    if len(values) < 2:
+        return next(iter(values), None)
     given = [row for row in rows if row[column] is not None]
     with Faults() as faults:
         for row in given:
             if str(row[column]).casefold() != str(given[0][column]).casefold():
                 faults.add(row.error(f"differs from row {given[0].line}, which it belongs with", column))
-    return given[0][column] if given else None
+    return given[0][column]

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from itertools import islice
 from typing import Any
 
-from coupling.files.faults import Faults
-from coupling.files.market_tables.coverage import refuse_doubled
+from coupling.files.faults import MOST_FAULTS, Faults
+from coupling.files.market_tables.coverage import require_one_table
+from coupling.files.market_tables.curves import Curves
 from coupling.files.market_tables.draft import Draft, agreed
-from coupling.files.session_schema import SIDES
 from coupling.files.tabular.tables import Row, Table
 
 COMPLEX = ("scalable", "mic")
@@ -28,69 +28,41 @@ TYPES_OF_COLUMN = {
 
 
 def add_orders(draft: Draft, tables: Sequence[Table]) -> None:
-    curves: dict[tuple[int, int, str, str], list[Row]] = defaultdict(list)
     orders: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    stepping = [table.column("type").test(lambda kind: kind in (None, "step")) for table in tables]
+    curves = Curves(draft, tables, stepping)
     with Faults() as faults:
-        for table in tables:
+        for table, is_step in zip(tables, stepping, strict=True):
             _check_columns(table, faults)
-            for row in table:
-                if row["type"] in (None, "step"):
-                    span = draft.calendar.span(row)
-                    curves[span.start, len(span), draft.zone(row["zone"]), row["side"]].append(row)
-                elif row["id"] is None:
+            for row in table.rows_where(~is_step):
+                if row["id"] is None:
                     faults.add(row.error(f"is empty, but a {row['type']} order needs one", "id"))
                 else:
                     orders[row["type"], row["id"]].append(row)
-        _refuse_untyped(curves, {name: kind for kind, name in orders}, faults)
+        for table in tables:
+            _refuse_untyped(table, {name: kind for kind, name in orders}, faults)
         # Sorted, so that the order of the rows makes no difference to the session.
         for (kind, name), rows in sorted(orders.items()):
             rows.sort(key=lambda row: draft.calendar.span(row).start)
             with faults.noting():
                 order = {"id": name, "zone": draft.zone(agreed(rows, "zone")), "side": agreed(rows, "side")}
                 ADDERS[kind](draft, rows, order)
-        _refuse_doubled_periods(curves)
-    for (period, length, zone, side), rows in sorted(curves.items()):
-        _add_curve(draft, rows, {"zone": zone, "side": side, "period": period, "length": length})
+        curves.refuse_doubled()
+    curves.add()
 
 
-def _refuse_untyped(curves: Mapping[Any, list[Row]], kinds: Mapping[str, str], faults: Faults) -> None:
+def _refuse_untyped(table: Table, kinds: Mapping[str, str], faults: Faults) -> None:
     """A block whose type is given only once, as in a merged cell, would lose its other rows to the curves."""
-    for row in chain.from_iterable(curves.values()) if kinds else ():
-        if row["id"] in kinds and row["type"] is None:
-            faults.add(row.error(f"is empty, but '{row['id']}' is a {kinds[row['id']]} order in another row", "type"))
-
-
-def _refuse_doubled_periods(curves: Mapping[tuple[int, int, str, str], list[Row]]) -> None:
-    steps: dict[tuple[int, int, str], list[Row]] = defaultdict(list)
-    for (period, length, zone, _), rows in curves.items():
-        _require_one_table(rows)
-        steps[period, length, zone] += rows
-    for (_, _, zone), rows in steps.items():
-        refuse_doubled(rows, f"the steps of {zone}", "give each an id of its own")
+    for row in table.rows_where(table.column("id").test(kinds.__contains__) & ~table.column("type").test()):
+        faults.add(row.error(f"is empty, but '{row['id']}' is a {kinds[row['id']]} order in another row", "type"))
 
 
 def _check_columns(table: Table, faults: Faults) -> None:
+    kinds = table.column("type").map(lambda kind: kind or "step")
     for column in filter(table.values.__contains__, TYPES_OF_COLUMN):
-        for position, value in enumerate(table.values[column]):
-            if value and ((row := Row(table, position))["type"] or "step") not in TYPES_OF_COLUMN[column]:
-                faults.add(row.error(f"belongs to orders of the type {' or '.join(TYPES_OF_COLUMN[column])}", column))
-
-
-def _require_one_table(rows: Sequence[Row]) -> None:
-    if rows[0].table is not rows[-1].table:
-        cause = f"{rows[0].place} has orders of this kind for the same zone, side and period, so they might count twice"
-        raise rows[-1].error(f"{cause}. If both count, put them in one table")
-
-
-def _add_curve(draft: Draft, rows: list[Row], curve: dict[str, Any]) -> None:
-    sign = SIDES[curve["side"]]
-    rows.sort(key=lambda row: (sign * row["price"], sign * _price_end(row), row["volume"]))
-    steps = {"price": [row["price"] for row in rows], "volume": [row["volume"] for row in rows]}
-    draft.add("curves", rows, curve | steps | {"price_end": [_price_end(row) for row in rows]})
-
-
-def _price_end(row: Row) -> float:
-    return row["price"] if row["price_end"] is None else row["price_end"]
+        misplaced = table.column(column).test() & ~kinds.test(TYPES_OF_COLUMN[column].__contains__)
+        for row in islice(table.rows_where(misplaced), MOST_FAULTS + 1):
+            faults.add(row.error(f"belongs to orders of the type {' or '.join(TYPES_OF_COLUMN[column])}", column))
 
 
 def _add_block(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
@@ -120,7 +92,7 @@ def _add_complex(draft: Draft, rows: list[Row], order: dict[str, Any]) -> None:
         by_period[period].append(row)
     periods, rows = [period for period, _ in placed], [row for _, row in placed]
     for together in by_period.values():
-        _require_one_table(together)
+        require_one_table(together)
     terms = {column: agreed(rows, column) for column in ("fixed_term", "variable_term", "gradient_up", "gradient_down")}
     least = [
         agreed([row for row in by_period[period] if row["min_volume"]], "min_volume") or 0

@@ -79,6 +79,6 @@ def tables_in(
     with unknown_files.telling():
         reading = read_tables(content, name, [*offered, jao_layouts.DOMAIN, jao_layouts.BORDERS], conventions)
     for table in reading.tables:
-        zones = (zone for column in ZONE_COLUMNS for zone in table.values.get(column, ()) if zone)
+        zones = (zone for column in ZONE_COLUMNS for zone in table.column(column).values if zone)
         refuse_garbled(zones, known_zones, reading.guess)
     return jao.in_our_layouts(reading)

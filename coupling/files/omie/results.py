@@ -8,9 +8,10 @@ from itertools import islice
 from coupling import limits
 from coupling.errors import InputError
 from coupling.files.tabular import numerals, periods
+from coupling.files.tabular.delimited import text_sheets
 from coupling.files.tabular.headers import HEADER_WITHIN
 from coupling.files.tabular.kinds import as_text, plain
-from coupling.files.tabular.sheets import place, text_sheets
+from coupling.files.tabular.sheets import place
 from coupling.session import periods_in_day
 
 TITLE = re.compile(r"OM(?:IE|EL) - [^\r\n]*Precio del mercado diario", re.IGNORECASE)

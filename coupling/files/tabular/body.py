@@ -1,58 +1,98 @@
 """The rows of data below a header, without the remarks, totals and units that stand among them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
 
 from coupling.files.faults import Faults
 from coupling.files.tabular import sheets
+from coupling.files.tabular.blocks import Block
 from coupling.files.tabular.headers import Header
 from coupling.files.tabular.headings import Heading, require_headed
 from coupling.files.tabular.kinds import Cell, Day, Number, Period, as_text, plain
+from coupling.tables import Bools
 
 TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 
 
-def rows_below(header: Header, placed: Mapping[int, Heading], notes: list[str], faults: Faults) -> sheets.Rows:
-    """Each is as wide as the header."""
-    sheet, width, first_width = header.sheet, len(header.cells), 0
-    unnamed = [at for at, cell in enumerate(header.cells) if cell == "" and at]  # a first one is a row counter
-    dated = next((at for at, heading in placed.items() if isinstance(heading.column, Day | Period)), None)
+@dataclass
+class Body:
+    header: Header
+    placed: Mapping[int, Heading]
+    notes: list[str]
+    faults: Faults
+    _first_width: int = 0  # of the first row of data
 
-    def leave_out(line: int, cells: Sequence[Cell], *, whole: bool = False) -> None:
+    def blocks(self) -> Iterator[Block]:
+        sheet = self.header.sheet
+        hint = ". Put a cell that holds a comma in quotation marks" if sheet.separator == "," else ""
+        for block in sheet.blocks():
+            block = self._from_first_data(self._without_remarks(self._below_header(block)))
+            overfull = self._overfull(block)
+            for line in block.lines[overfull].tolist():
+                self.faults.add(sheet.error(f"has more cells than the header names{hint}", line))
+                if self.faults.full:
+                    yield block.without(overfull | (block.lines > line))
+                    return
+            yield block.without(overfull)
+
+    def _leave_out(self, line: int, cells: Sequence[Cell], *, whole: bool = False) -> None:
         try:
             for cell in filter(None, cells):
-                require_headed(as_text(cell), placed.values(), whole=whole)
+                require_headed(as_text(cell), self.placed.values(), whole=whole)
         except ValueError as error:
-            faults.add(sheet.error(str(error), line))
+            self.faults.add(self.header.sheet.error(str(error), line))
 
-    for line, row in sheet.rows():
-        if line < header.line:
-            leave_out(line, row)
-        if line <= header.line or row == header.cells:
-            continue
-        if width > 1 and row.count("") == len(row) - 1 and _is_remark(row[0]):
-            notes.append(f"left out {sheet.place(line)}, which is only a remark: '{row[0]:.60}'")
-            leave_out(line, row)
-            continue
-        if dated is not None and dated < len(row) and as_text(row[dated]).casefold().rstrip(":") in TOTALS:
-            notes.append(f"left out {sheet.place(line)}, which is a total")
-            continue
-        if not first_width:
+    def _below_header(self, block: Block) -> Block:
+        """And without its repeats."""
+        header = self.header
+        for line, row in block.take(block.lines < header.line).rows():
+            self._leave_out(line, row)
+        at = min(self.placed)
+        repeats = block.column(at).test(lambda cell: cell == header.cells[at])
+        repeats[repeats] = [row == header.cells for _, row in block.take(repeats).rows()]
+        return block.without(repeats | (block.lines <= header.line))
+
+    def _without_remarks(self, block: Block) -> Block:
+        """Or totals."""
+        remark = (block.filled() == 1) & (len(self.header.cells) > 1)
+        remark[remark] = block.take(remark).column(0).test(_is_remark)
+        dated = next((at for at, heading in self.placed.items() if isinstance(heading.column, Day | Period)), None)
+        either = remark if dated is None else remark | block.column(dated).test(_is_total)
+        for is_remark, (line, row) in zip(remark[either], block.take(either).rows(), strict=True):
+            what = f"only a remark: '{row[0]:.60}'" if is_remark else "a total"
+            self.notes.append(f"left out {self.header.sheet.place(line)}, which is {what}")
+            self._leave_out(line, row if is_remark else ())
+        return block.without(either)
+
+    def _from_first_data(self, block: Block) -> Block:
+        if self._first_width:
+            return block
+        for position, (line, row) in enumerate(block.rows()):
             if set(row) <= {"", "-"}:  # a row of units, where no column has one
                 continue
-            if _gives_units(row, placed, sheet, line):
-                leave_out(line, row)
+            if _gives_units(row, self.placed, self.header.sheet, line):
+                self._leave_out(line, row)
                 continue
-            leave_out(line, [cell for at, cell in enumerate(row) if at not in placed], whole=True)
-            first_width = len(row)
-        split_number = sheet.separator == "," and len(row) != first_width and max(len(row), first_width) > width
-        row += [""] * (width - len(row))
-        if split_number or any(cell != "" for cell in row[width:]) or any(row[at] != "" for at in unnamed):
-            hint = ". Put a cell that holds a comma in quotation marks" if sheet.separator == "," else ""
-            faults.add(sheet.error(f"has more cells than the header names{hint}", line))
-            if faults.full:
-                return
-        else:
-            yield line, row
+            self._leave_out(line, [cell for at, cell in enumerate(row) if at not in self.placed], whole=True)
+            self._first_width = len(row)
+            return block.take(slice(position, None))
+        return block.take(slice(0))
+
+    def _overfull(self, block: Block) -> Bools:
+        width = len(self.header.cells)
+        overfull = block.filled(width) > 0
+        for at in range(1, width):  # a first column with no name is a row counter
+            if self.header.cells[at] == "":
+                overfull |= block.filled(at, 1) > 0
+        if self.header.sheet.separator == ",":  # a number may have been split at its comma
+            overfull |= (block.widths != self._first_width) & (np.maximum(block.widths, self._first_width) > width)
+        return overfull
+
+
+def _is_total(cell: Cell) -> bool:
+    return as_text(cell).casefold().rstrip(":") in TOTALS
 
 
 def _is_remark(cell: Cell) -> bool:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from coupling.errors import InputError
 from coupling.files.documents import ZIP_MARK
-from coupling.files.tabular import sheets
+from coupling.files.tabular import delimited, sheets, workbooks
 from coupling.files.tabular.kinds import Cell, as_text
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.sheets import Sheet
 from coupling.files.text import decode
 
 HEADER_WITHIN = 50  # rows that hold anything
+OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 GUIDE_SHEET = "How to fill it in"
 
 
@@ -49,12 +50,12 @@ class Header(NamedTuple):
 
 def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[str]) -> tuple[list[Header], str]:
     """Each table's header, and the code page if it was detected."""
-    if content.startswith(sheets.OLD_OFFICE_MARK):
+    if content.startswith(OLD_OFFICE_MARK):
         raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
     if content.startswith(ZIP_MARK):
         return _in_workbook(content, layouts, notes), ""
     decoded = decode(content, code_page)
-    header = in_text(sheets.text_sheets(decoded.text), layouts)
+    header = in_text(delimited.text_sheets(decoded.text), layouts)
     if decoded.note and not header.layout.western:
         notes.append(decoded.note)
     return [header], decoded.guess
@@ -66,16 +67,16 @@ def in_text(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header:
 
 
 def _in_workbook(content: bytes, layouts: Sequence[Layout], notes: list[str]) -> list[Header]:
-    headers, candidates = [], sheets.workbook_sheets(content)
+    headers, candidates = [], workbooks.workbook_sheets(content)
     for sheet in candidates:
         if sheet.name == GUIDE_SHEET:
             continue
         header = None if sheet.hidden else _likeliest_header([sheet], layouts)
         if header and header.fit[1] >= min(2, len(header.layout.columns)):
             headers.append(_whole(header, layouts, [sheet]))  # a sheet that lacks one column must not be passed over
-        elif next(sheet.rows(), None):
+        elif sheet.hidden or next(sheet.rows(), None):
             notes.append(f"left out {sheet.place()}, which {'is hidden' if sheet.hidden else 'has no known header'}")
-    return headers or [_whole(None, layouts, candidates[:1])]
+    return headers or [_whole(None, layouts, [sheet for sheet in candidates if not sheet.hidden][:1])]
 
 
 def _likeliest_header(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header | None:

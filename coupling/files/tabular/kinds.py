@@ -99,7 +99,7 @@ class Number(Column):
         self._unit = re.compile(rf"^(?:{named})\s*|\s*(?:{named})$")
 
     def digits(self, text: str) -> str:
-        return self._unit.sub("", text) if self.units else text
+        return self._unit.sub("", text) if self.units and text.strip("0123456789.,-") else text
 
     def parse(self, cell: Cell, evidence: Evidence) -> float:
         if isinstance(cell, str):

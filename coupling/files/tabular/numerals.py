@@ -2,39 +2,48 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from coupling.files.tabular.conventions import DoubtError
 
-SPACES = r"[ '\u2019\u00a0\u202f\u2009]"
+GAPS = " '\u2019\u00a0\u202f\u2009"  # between thousands
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:(?:{thousands}\d{{3}})+|(?:{SPACES}\d{{3}})+)"
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:{thousands}\d{{3}})+|(?:[{GAPS}]\d{{3}})+)"
     return re.compile(rf"([+-]?)(?={decimal}?\d)({grouped}|\d*)(?:{decimal}(\d*))?([eE][+-]?\d{{1,3}})?", re.ASCII)
 
 
 PATTERNS = {"point": _pattern(r"\.", ","), "comma": _pattern(",", r"\.")}
 MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 AS_IN_ACCOUNTS = re.compile(r"^(?:\((\d[^()]*)\)|(\d.*\d|\d)-)$")  # (30.5) and 30.5-
-BELOW_ONE = re.compile(r"-?0\.[0-9]+")  # as a flow-based domain has hundreds of thousands
-NOT_A_DIGIT = re.compile(r"\D")
+ALIKE = bytes.maketrans(b"23456789", b"11111111")
+_UNGROUPED = MINUS_SIGNS | str.maketrans("", "", GAPS)
+AS_FLOAT = {"point": _UNGROUPED | {ord(","): None}, "comma": _UNGROUPED | {ord("."): None, ord(","): ord(".")}}
 
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that allows this spelling."""
-    if BELOW_ONE.fullmatch(text):
-        return {"point": float(text) + 0.0}
-    text, found = AS_IN_ACCOUNTS.sub(r"-\1\2", text.translate(MINUS_SIGNS)), {}
-    for mark, pattern in PATTERNS.items():
-        if match := pattern.fullmatch(text):
-            sign, whole, decimals, exponent = match.groups("")
-            found[mark] = float(f"{sign}0{NOT_A_DIGIT.sub('', whole)}.{decimals}{exponent}") + 0.0
-    return found
+    marks, sign = _marks(_shape(text))
+    digits = text if sign > 0 else text.strip("()-\u2212\u2013")
+    return {mark: sign * float(digits.translate(AS_FLOAT[mark])) + 0.0 for mark in marks}
+
+
+def _shape(text: str) -> bytes:
+    """Only 0 differs from other digits in where it may stand. So a million numbers have a few hundred shapes."""
+    return text.encode(errors="replace").translate(ALIKE)
+
+
+@lru_cache(maxsize=1024)
+def _marks(shape: bytes) -> tuple[list[str], int]:
+    """Those that allow it, and -1 if it is negative as accounts write that."""
+    text, in_accounts = AS_IN_ACCOUNTS.subn(r"-\1\2", shape.decode().translate(MINUS_SIGNS))
+    return [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(text)], -1 if in_accounts else 1
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:
     """The marks that some number here can only be read with."""
-    return {next(iter(found)) for text in texts if len(found := readings(text)) == 1}
+    return {marks[0] for marks, _ in map(_marks, set(map(_shape, texts))) if len(marks) == 1}
 
 
 def in_doubt(text: str) -> bool:

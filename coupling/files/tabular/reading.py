@@ -1,19 +1,20 @@
 """Turning the cells of a file's tables into values."""
 
-from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import islice, repeat
+from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from coupling.errors import InputError
 from coupling.files import documents
 from coupling.files.faults import MOST_FAULTS, Faults
 from coupling.files.tabular import dates, headers, numerals, periods, sheets
-from coupling.files.tabular.body import rows_below
+from coupling.files.tabular.body import Body
+from coupling.files.tabular.coded import Coded
 from coupling.files.tabular.conventions import UNSTATED, Conventions, DoubtError
 from coupling.files.tabular.headers import Header
 from coupling.files.tabular.headings import Heading
@@ -23,7 +24,6 @@ from coupling.files.tabular.tables import Reading, Table
 from coupling.files.tabular.times import Times, Written
 from coupling.session import MARKET_TIME
 
-MOST_CELLS = 30_000_000
 RECALCULATE = (
     "Open the workbook in a spreadsheet, have it calculate everything (Ctrl+Shift+F9 in LibreOffice), and save it"
 )
@@ -67,9 +67,8 @@ class SheetReader:
             self.placed = self.header.layout.place(self.header.cells)
         except ValueError as error:
             raise self.sheet.error(str(error), self.header.line) from None
-        self.lines = array("l")
-        self.cells: dict[int, list[Cell]] = {at: [] for at in self.placed}
-        self.distinct: dict[int, dict[Cell, Cell]] = {at: {} for at in self.placed}
+        self.lines = np.zeros(0, np.int64)
+        self._parts: dict[int, list[Coded]] = {at: [] for at in self.placed}
         self._faults: list[tuple[int, int, InputError]] = []  # each with its line and its position in the row
         self._doubts: set[str] = set()
 
@@ -78,6 +77,7 @@ class SheetReader:
         with Faults() as faults:
             with faults.noting():  # the cells above a row that ends the reading still count
                 self._gather(faults)
+            self.cells = {at: Coded.joined(self._parts.pop(at)).merged() for at in self.placed}
             evidence = self._evidence()
             values = {heading.column.name: self._values(at, evidence) for at, heading in self.placed.items()}
             if self.header.layout.timing:
@@ -100,31 +100,26 @@ class SheetReader:
             self.notes.append("asks to be calculated again, and its formulas' stored results were read")
 
     def _gather(self, faults: Faults) -> None:
-        gatherers = [(at, self.cells[at].append, self.distinct[at].setdefault) for at in self.placed]
-        for line, row in self._kept(rows_below(self.header, self.placed, self.notes, faults)):
-            self.lines.append(line)
-            for at, append, share in gatherers:
-                append(share(row[at], row[at]))
-            if len(self.lines) * len(self.placed) > MOST_CELLS:
-                raise InputError(f"has more than the limit of {MOST_CELLS:,} cells", field=self.sheet.place())
-
-    def _kept(self, rows: sheets.Rows) -> sheets.Rows:
         flag, left_out = self.header.layout.kept_by, 0
-        at = next((at for at, heading in self.placed.items() if heading.column is flag), None)
-        for line, row in rows:
-            if flag and at is not None and flag.says_no(row[at]):
-                left_out += 1
-            else:
-                yield line, row
+        flagged = next((at for at, heading in self.placed.items() if heading.column is flag), None)
+        for block in Body(self.header, self.placed, self.notes, faults).blocks():
+            if flag and flagged is not None:
+                left_out += int((unwanted := block.column(flagged).test(flag.says_no)).sum())
+                block = block.without(unwanted)
+            if (len(self.lines) + len(block)) * len(self.placed) > sheets.MOST_CELLS:
+                raise InputError(sheets.TOO_MANY_CELLS, field=self.sheet.place())
+            self.lines = np.concatenate([self.lines, block.lines])
+            for at, parts in self._parts.items():
+                parts.append(block.column(at))
         if flag and left_out:
-            if not self.lines:
+            if not len(self.lines):
                 raise InputError(f"none of its {left_out:,} rows is {flag.name}", field=self.sheet.place())
             self.notes.append(f"kept the {len(self.lines):,} rows that are {flag.name}, and left out {left_out:,}")
 
     def _texts(self, kind: type[Column]) -> Iterator[tuple[Any, str]]:
         for at, heading in self.placed.items():
             if isinstance(heading.column, kind):
-                yield from ((heading.column, cell) for cell in self.distinct[at] if isinstance(cell, str))
+                yield from ((heading.column, cell) for cell in self.cells[at].values if isinstance(cell, str))
 
     def _evidence(self) -> Evidence:
         numbers = [column.digits(cell) for column, cell in self._texts(Number)]
@@ -140,25 +135,29 @@ class SheetReader:
         headed = orders & {heading.date_order for heading in self.placed.values()}
         return Evidence(self.stated, marks, headed or orders, self.sheet.epoch)
 
-    def _values(self, at: int, evidence: Evidence) -> list[Any]:
+    def _values(self, at: int, evidence: Evidence) -> Coded:
         """None for a cell with a fault."""
-        heading, cells, parsed, causes = self.placed[at], self.cells.pop(at), {}, {}
-        for cell in self.distinct.pop(at):
+        heading, cells, causes = self.placed[at], self.cells.pop(at), {}
+
+        def parsed(cell: Cell) -> Any:
             try:
-                parsed[cell] = _value(heading, cell, evidence)
+                return _value(heading, cell, evidence)
             except DoubtError as doubt:
                 if (question := str(doubt).rpartition(". ")[2]) not in self._doubts:
                     self._doubts.add(question)
-                    self._blame(at, [(self.lines[cells.index(cell)], str(doubt))])
+                    self._blame(at, [(int(self.lines[cells.firsts[cells.values.index(cell)]]), str(doubt))])
             except ValueError as error:
                 causes[cell] = str(error)
-        self._blame_each(at, cells, causes)
-        return [parsed.get(cell) for cell in cells]
+            return None
 
-    def _blame_each(self, at: int, cells: Sequence[Any], causes: Mapping[Any, str]) -> None:
+        values = cells.map(parsed)
+        self._blame_each(at, cells, causes)
+        return values
+
+    def _blame_each(self, at: int, cells: Coded, causes: Mapping[Any, str]) -> None:
         if causes:
-            found = ((line, causes[cell]) for line, cell in zip(self.lines, cells, strict=True) if cell in causes)
-            self._blame(at, list(islice(found, MOST_FAULTS + 1)))
+            rows = np.flatnonzero(cells.test(causes.__contains__))[: MOST_FAULTS + 1]
+            self._blame(at, [(int(self.lines[row]), causes[cells[row]]) for row in rows])
 
     def _blame(self, at: int, causes: Sequence[tuple[int, str]]) -> None:
         cure = f". {RECALCULATE}"  # once is enough
@@ -167,12 +166,12 @@ class SheetReader:
                 cause, cure = f"cell {xl_rowcol_to_cell(line - 1, at)}: holds {cause}{cure}", ""
             self._faults.append((line, at, self.sheet.error(" ".join(cause.split()), line, self.placed[at].text)))
 
-    def _to_market_time(self, values: dict[str, list[Any]], day: Day, period: Period) -> None:
+    def _to_market_time(self, values: dict[str, Coded], day: Day, period: Period) -> None:
         named = {heading.column: heading for heading in self.placed.values()}
-        columns = (values.get(day.name, repeat(None)), values[period.name], values.pop(PERIOD_END.name, repeat(None)))
-        shared: dict[tuple[Any, ...], Written] = {}
-        rows = [shared.get(row) or shared.setdefault(row, Written(*row)) for row in zip(*columns, strict=False)]
-        readable = [each for each in shared.values() if each.period and (each.day or day not in named)]
+        absent = Coded.repeated(None, len(self.lines))
+        columns = (values.get(day.name, absent), values[period.name], values.pop(PERIOD_END.name, absent))
+        rows = Coded.zipped(*columns).map(Written._make)
+        readable = [each for each in rows.values if each.period and (each.day or day not in named)]
         times = Times(named.get(day), named[period], named.get(PERIOD_END), readable)
         if times.as_the_market_has_them:
             return
@@ -181,8 +180,8 @@ class SheetReader:
         except ValueError as error:
             raise self.sheet.error(str(error), self.header.line) from None
         self._blame_each(next(at for at, each in self.placed.items() if each.column is period), rows, times.faults)
-        for name, part in ((day.name, 0), (period.name, 1)):
-            values[name] = [placed.get(row, (None, None))[part] for row in rows]
+        moved = rows.map(lambda row: placed.get(row, (None, None)))
+        values[day.name], values[period.name] = moved.map(itemgetter(0)).merged(), moved.map(itemgetter(1)).merged()
         if times.zone is not MARKET_TIME:
             self.notes.append(f"moved its times from {times.zone} to Central European time")
 

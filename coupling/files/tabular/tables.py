@@ -1,14 +1,18 @@
 """A table that has been read."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from coupling.errors import InputError
 from coupling.files.faults import RowError
 from coupling.files.tabular import sheets
+from coupling.files.tabular.coded import Coded, Codes
 from coupling.files.tabular.layouts import Layout
+from coupling.tables import Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +22,7 @@ class Table:
     file: str
     sheet: str
     layout: Layout
-    lines: Sequence[int]
+    lines: Sequence[int] | Codes
     values: Mapping[str, Sequence[Any]]  # of the columns that the file has
     row_name: str = "row"  # what `lines` count
     publisher: str = ""  # of a file that was not written in the layout
@@ -33,17 +37,27 @@ class Table:
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, position) for position in range(len(self)))
 
+    def column(self, name: str) -> Coded:
+        """All None, if the file lacks it."""
+        return Coded.of(self.values[name]) if name in self.values else Coded.repeated(None, len(self))
+
+    def rows_where(self, chosen: Bools) -> Iterator["Row"]:
+        return (Row(self, position) for position in np.flatnonzero(chosen).tolist())
+
     def split(self, *columns: str) -> dict[tuple[Any, ...], "Table"]:
         """The rows that share each combination of these columns' values."""
-        groups = defaultdict(list)
-        keys = zip(*(self.values.get(name) or [None] * len(self) for name in columns), strict=True)
-        for position, key in enumerate(keys):
-            groups[key].append(position)
-        return {key: self if len(groups) == 1 else self.take(positions) for key, positions in groups.items()}
+        keys = Coded.zipped(*map(self.column, columns))
+        return dict(zip(keys.values, [self] if len(keys.values) == 1 else map(self.take, keys.groups), strict=True))
 
-    def take(self, positions: list[int]) -> "Table":
-        values = {name: [column[at] for at in positions] for name, column in self.values.items()}
-        return replace(self, lines=[self.lines[at] for at in positions], values=values)
+    def take(self, positions: Sequence[int] | Codes) -> "Table":
+        rows = np.asarray(positions)
+        values = {name: self.column(name).take(rows) for name in self.values}
+        return replace(self, lines=np.asarray(self.lines)[rows], values=values)
+
+    @cached_property
+    def _listed(self) -> dict[str, list[Any]]:
+        """The columns that have been read row by row, which a list does fastest."""
+        return {}
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,12 +66,14 @@ class Row:
     position: int
 
     def __getitem__(self, column: str) -> Any:
-        values = self.table.values.get(column)
-        return None if values is None else values[self.position]
+        try:
+            return self.table._listed[column][self.position]
+        except KeyError:
+            return self.table._listed.setdefault(column, list(self.table.column(column)))[self.position]
 
     @property
     def line(self) -> int:
-        return self.table.lines[self.position]
+        return int(self.table.lines[self.position])
 
     @property
     def place(self) -> str:

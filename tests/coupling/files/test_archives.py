@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from coupling.files import archives
+from coupling.files import archives, zips
 from coupling.files.session_writer import encode_session
 from coupling.generator import generate_session
 from tests.coupling.saved_files import ORDERS, capacities, fault, omie_files, read, steps, table, zipped
@@ -40,7 +40,7 @@ def test_the_deepest_nesting_allowed_is_read():
     [
         (lambda: nested(archives.MOST_DEPTH + 1), "archives may lie 3 deep at most"),
         (lambda: zipped({f"{n}.json": b"" for n in range(archives.MOST_FILES + 1)}), "5,000 files at most"),
-        (lambda: zipped({"zeros.csv": bytes(archives.RATIO_FROM + 1)}), "more than 200 times its size"),
+        (lambda: zipped({"zeros.csv": bytes(zips.RATIO_FROM + 1)}), "more than 200 times its size"),
         (lambda: zipped({"a.json": FIRST}, zipfile.ZIP_BZIP2), "Pack it with Deflate"),
         (lambda: zipped({"a.json": FIRST})[:-30], "damaged or cut short"),
     ],
