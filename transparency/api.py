@@ -79,8 +79,8 @@ class ProjectionSummaryView(generics.GenericAPIView[Any]):
     @extend_schema(summary="The errors of the projections so far", parameters=[NarrowingSerializer])
     def get(self, request: Call) -> Response:
         NarrowingSerializer(data=request.query_params).is_valid(raise_exception=True)
-        lines = TABLES["projections"].narrowed(request.query_params)
-        return Response(self.serializer_class(projections.summary(lines)).data)
+        found = projections.comparisons(algorithm=request.query_params.get("algorithm"))
+        return Response(self.serializer_class(projections.summary(found)).data)
 
 
 urlpatterns = [

@@ -56,6 +56,13 @@ class DailyTable(Table):
         return []
 
 
+class SelfNarrowingTable(Table):
+    """One whose lines are costly to make, so that its `rows` leave out those of the other algorithm beforehand."""
+
+    def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
+        return self.rows(query.get("algorithm"))
+
+
 def _within(wholes: Callable[[], list[Data]], key: str) -> Callable[[], list[Data]]:
     return lambda: [whole | part for whole in wholes() for part in whole[key]]
 
@@ -115,12 +122,12 @@ TABLES = {
             serializers.PublicAuctionSerializer,
             _of_both(performance.days),
         ),
-        Table(
+        SelfNarrowingTable(
             "projections",
             "Projections",
             "Each go-live's projected time, beside production's times afterwards.",
             PublicProjectionSerializer,
-            projections.lines,
+            lambda algorithm=None: Listing(projections.comparisons(algorithm=algorithm), projections.worded),
         ),
         Table(
             "usage",

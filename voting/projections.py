@@ -4,7 +4,10 @@ The projection is read from a frozen report, and the times as they are on record
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache, cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
@@ -15,14 +18,13 @@ from assessment.impact.models import Assessment, Basis, EngineVersion
 from assessment.impact.summary import by_market
 from assessment.performance import production
 from assessment.studies.wording import grounds
-from core.memo import remembered
 from core.wording import counted, in_words, listed
 from harness.rules.projection import of_the_same_auctions
 from rfc.choices import State
-from rfc.models import Request
+from rfc.models import Request, touched_by
 from voting.models import Decision, Matter
 from voting.rules import projections as rules
-from voting.rules.projections import FEWEST_DAYS, Projection, Stage
+from voting.rules.projections import FEWEST_DAYS, Projection, Stage, Stretch
 from voting.snapshot import Snapshot
 
 Data = dict[str, Any]
@@ -42,10 +44,8 @@ def go_lives(requests: QuerySet[Request]) -> list[GoLive]:
     begun = requests.filter(implemented_on__lte=today) | requests.filter(applies_from__lte=today)
     read = ("reference", "title", "algorithm", "markets", "implemented_on", "applies_from", "applies_until")
     found = [
-        GoLive(
-            rfc.reference, rfc.title, rfc.touched, rfc.implemented_on or rfc.applies_from or today, rfc.applies_until
-        )
-        for rfc in begun.select_related(None).only(*read)
+        GoLive(reference, title, touched_by({"algorithm": algorithm, "markets": markets}), live or announced, until)
+        for reference, title, algorithm, markets, live, announced, until in begun.order_by().values_list(*read)
     ]
     return sorted(found, key=lambda each: (each.day, each.reference), reverse=True)
 
@@ -65,8 +65,9 @@ def projections_in(report: Snapshot) -> list[Projection]:
                 times = past["mean_before_seconds"], past["mean_after_seconds"]
                 slowest = max(each["after"] or 0 for each in past["timings"])
                 head = market.get("market", ""), frozenset(trial["requests"])
-                marginal, days = past["marginal"] or ahead["marginal"], tuple(each["day"] for each in past["timings"])
-                found.append(Projection(*head, *times, slowest, ahead["mean_after_seconds"], marginal, days))
+                marginal = past["marginal"] or ahead["marginal"]
+                auctions = frozenset(each["day"].partition(" ")[2] for each in past["timings"])
+                found.append(Projection(*head, *times, slowest, ahead["mean_after_seconds"], marginal, auctions))
     return found
 
 
@@ -77,79 +78,134 @@ def of_request(rfc: Request) -> list[Data] | None:
     decision = acceptances().filter(request=rfc).last()
     if not (decision and (assessment := decision.motion.ballot.assessment)):
         return []
-    return list(compared(own[0], projections_in(decision.report), assessment, go_lives(Request.objects.all())))
+    record = Record(go_lives(Request.objects.all()))
+    found = compared(own[0], projections_in(decision.report), assessment, record)
+    return [each.line(each.basis) for each in found]
+
+
+class Record:
+    """What has happened in production, each part read once. It speaks of no go-live but those that are `known`."""
+
+    def __init__(self, known: Sequence[GoLive]) -> None:
+        self.known, self.today = {each.reference: each for each in known}, clock.today()
+        self.changes, self.times, self.stretch = cache(self._changes), cache(self._times), cache(self._stretch)
+
+    def _changes(self, market: str) -> list[tuple[date, str]]:
+        """Go-lives, ends of measures, and versions put into production through the register, in order."""
+        own = [each for each in self.known.values() if market in each.markets]
+        ended = [(each.ends_on + timedelta(1), f"{each.reference} ended") for each in own if each.ends_on]
+        versions = EngineVersion.objects.filter(algorithm=market, in_production_from__lte=self.today)
+        return sorted(
+            [(each.day, _went_live(each.reference)) for each in own]
+            + [(day, what) for day, what in ended if day <= self.today]
+            + [
+                (each.in_production_from, _went_live(f"Engine version {each.version}"))
+                for each in versions
+                if each.in_production_from
+            ]
+        )
+
+    def _times(self, market: str, made_up: bool, auctions: frozenset[str]) -> list[rules.Time]:
+        alike = of_the_same_auctions(production.times(market, made_up), (f"{self.today} {each}" for each in auctions))
+        found = [(date.fromisoformat(name.partition(" ")[0]), seconds) for name, seconds in alike.items()]
+        return sorted(found, key=itemgetter(0))
+
+    def _stretch(
+        self, market: str, made_up: bool, auctions: frozenset[str], day: date, ends_on: date | None
+    ) -> Stretch:
+        return rules.stretch(self.times(market, made_up, auctions), day, self.today, ends_on)
+
+
+def _went_live(name: str) -> str:
+    return f"{name} went live"
 
 
 def compared(
-    own: GoLive, projections: Sequence[Projection], assessment: Assessment, known: Sequence[GoLive]
-) -> Iterator[Data]:
-    """A line for each market. It speaks of no go-live but those that are `known`."""
+    own: GoLive, projections: Sequence[Projection], assessment: Assessment, record: Record
+) -> Iterator["Comparison"]:
+    """One for each market."""
     for basis in assessment.bases:
         made = [each for each in projections if each.market == basis.market]
-        others = [each for each in known if basis.market in each.markets and each != own]
-        live = {own.reference, *(each.reference for each in others if each.day <= own.day)}
-        assessed = {reference for each in made for reference in each.requests}
-        if projection := rules.closest(made, own.reference, live & assessed):
-            elsewhere = {each.reference for each in known if basis.market not in each.markets}
-            yield _line(own, projection, basis, others, sorted(projection.requests - live - elsewhere))
+        if any(own.reference in each.requests for each in made):
+            yield Comparison(own, made, basis, record)
 
 
-def _times(projection: Projection, made_up: bool) -> list[rules.Time]:
-    alike = of_the_same_auctions(production.times(projection.market, made_up), projection.sessions)
-    return [(date.fromisoformat(name.partition(" ")[0]), seconds) for name, seconds in alike.items()]
+@dataclass
+class Comparison:
+    """A go-live in one market. Each figure is worked out when it is asked for, as a list shows few of them."""
 
+    own: GoLive
+    made: Sequence[Projection]
+    basis: Basis
+    record: Record
 
-@remembered
-def _versions(market: str) -> list[tuple[str, date]]:
-    """Those put into production through the register."""
-    begun = EngineVersion.objects.filter(algorithm=market, in_production_from__lte=clock.today())
-    return [(each.version, each.in_production_from) for each in begun if each.in_production_from]
+    @cached_property
+    def projection(self) -> Projection:
+        assessed = {reference for each in self.made for reference in each.requests}
+        found = rules.closest(self.made, self.own.reference, set(filter(self._was_live, assessed)))
+        assert found
+        return found
 
+    def _was_live(self, reference: str) -> bool:
+        other = self.record.known.get(reference)
+        live = other is not None and self.basis.market in other.markets and other.day <= self.own.day
+        return live or reference == self.own.reference
 
-def _line(own: GoLive, projection: Projection, basis: Basis, others: Sequence[GoLive], not_live: list[str]) -> Data:
-    made_up, today = basis.data_set.made_up, clock.today()
-    seen = rules.stretch(_times(projection, made_up), own.day, today, own.ends_on)
-    # One that was projected with it, and live from the same day, disturbs nothing.
-    apart = [each for each in others if each.day != own.day or each.reference not in projection.requests]
-    began = [each for each in apart if seen.first <= each.day <= seen.last]
-    ended = [each for each in others if each.ends_on and seen.first <= each.ends_on < min(seen.last, today)]
-    versions = [
-        (day, f"Engine version {version} went live")
-        for version, day in _versions(basis.market)
-        if seen.first <= day <= seen.last and (day, version) != (own.day, basis.engine_version)
-    ]
-    changes = sorted(
-        [(each.day, f"{each.reference} went live") for each in began]
-        + [(each.ends_on + timedelta(1), f"{each.reference} ended") for each in ended if each.ends_on]
-        + versions
-    )
-    line = {
-        "reference": own.reference,
-        "title": own.title,
-        "algorithm": basis.market,
-        "market": str(Market(basis.market).label),
-        "go_live": own.day,
-        "last_day": seen.last,
-        "stage": seen.stage.value,
-        "days": seen.days,
-        "unsolved": seen.unsolved,
-        "projected_with": sorted(projection.requests - {own.reference}),
-        "not_yet_live": not_live,
-        "other_changes": [f"{what} on {in_words(day)}" for day, what in changes],
-        "projected_before_seconds": projection.before,
-        "projected_seconds": projection.mean,
-        "projected_slowest_seconds": projection.slowest,
-        "near_future_seconds": projection.near_future,
-        "before_seconds": seen.before,
-        "production_seconds": seen.mean,
-        "slowest_seconds": seen.slowest,
-        "error_percent": seen.error_percent(projection.mean),
-        "marginal": projection.marginal,
-        "assumed": basis.production is not None and basis.production.recent_mean is None,
-        "made_up": made_up,
-        "grounds": " ".join(grounds(basis)),
-    }
-    return line | {"finding": _finding(line), "caveats": _caveats(line)}
+    @cached_property
+    def seen(self) -> Stretch:
+        of = self.basis.market, self.basis.data_set.made_up, self.projection.auctions
+        return self.record.stretch(*of, self.own.day, self.own.ends_on)
+
+    @property
+    def error_percent(self) -> float | None:
+        return self.seen.error_percent(self.projection.mean)
+
+    @property
+    def not_yet_live(self) -> list[str]:
+        known, late = self.record.known, (each for each in self.projection.requests if not self._was_live(each))
+        return sorted(each for each in late if each not in known or self.basis.market in known[each].markets)
+
+    def other_changes(self) -> Iterator[tuple[date, str]]:
+        """What was projected with it, and is live from the same day, disturbs nothing."""
+        projected = set(map(_went_live, [*self.projection.requests, f"Engine version {self.basis.engine_version}"]))
+        for day, what in rules.between(self.record.changes(self.basis.market), self.seen.first, self.seen.last):
+            if day != self.own.day or not (what in projected or what.endswith(" ended")):
+                yield day, what
+
+    @property
+    def is_disturbed(self) -> bool:
+        return any(self.other_changes()) or bool(self.not_yet_live)
+
+    def line(self, basis: Basis) -> Data:
+        """`basis` is its own, read in full."""
+        own, projection, seen = self.own, self.projection, self.seen
+        line = {
+            "reference": own.reference,
+            "title": own.title,
+            "algorithm": basis.market,
+            "market": str(Market(basis.market).label),
+            "go_live": own.day,
+            "last_day": seen.last,
+            "stage": seen.stage.value,
+            "days": seen.days,
+            "unsolved": seen.unsolved,
+            "projected_with": sorted(projection.requests - {own.reference}),
+            "not_yet_live": self.not_yet_live,
+            "other_changes": [f"{what} on {in_words(day)}" for day, what in self.other_changes()],
+            "projected_before_seconds": projection.before,
+            "projected_seconds": projection.mean,
+            "projected_slowest_seconds": projection.slowest,
+            "near_future_seconds": projection.near_future,
+            "before_seconds": seen.before,
+            "production_seconds": seen.mean,
+            "slowest_seconds": seen.slowest,
+            "error_percent": self.error_percent,
+            "marginal": projection.marginal,
+            "assumed": basis.production is not None and basis.production.recent_mean is None,
+            "made_up": basis.data_set.made_up,
+            "grounds": " ".join(grounds(basis)),
+        }
+        return line | {"finding": _finding(line), "caveats": _caveats(line)}
 
 
 def _finding(line: Data) -> str:

@@ -122,7 +122,7 @@ def test_an_engine_version_that_went_live_in_the_stretch_is_named(world, live):
     took(world, 800, range(14))
     (line,) = projections.lines()
     assert line["other_changes"] == ["Engine version within went live on 20 June 2027"]
-    assert projections.summary([line])["undisturbed"] is None
+    assert projections.summary(projections.comparisons())["undisturbed"] is None
 
 
 def test_requests_that_went_live_together_count_once(world, time_machine):
@@ -131,7 +131,7 @@ def test_requests_that_went_live_together_count_once(world, time_machine):
     for rfc in requests:
         go_live(world, rfc)
     took(world, 650, range(14))
-    summary = projections.summary(projections.lines())
+    summary = projections.summary(projections.comparisons())
     assert (summary["go_lives"], summary["overall"]["count"], summary["undisturbed"]["count"]) == (2, 1, 1)
     assert summary["overall"]["mean_percent"] == pytest.approx(20)
 
@@ -155,5 +155,5 @@ def test_the_projection_is_that_of_what_was_live():
 
 def test_a_measures_stretch_ends_with_it_and_an_unsolved_auction_is_counted_apart():
     times = [(LIVE + timedelta(day), 100 if day < 20 else 900) for day in range(-5, 40)] + [(LIVE, None)]
-    seen = rules.stretch(times, LIVE, date(2027, 8, 1), ends_on=LIVE + timedelta(19))
+    seen = rules.stretch(sorted(times, key=lambda time: time[0]), LIVE, date(2027, 8, 1), ends_on=LIVE + timedelta(19))
     assert (seen.stage, seen.days, seen.unsolved, seen.mean, seen.before) == ("complete", 20, 1, 100, 100)

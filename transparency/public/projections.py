@@ -1,12 +1,11 @@
 """The record of how good the projections were. It is made from published reports and public go-lives alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from django.db.models import F
 from django.urls import reverse
 
-from assessment.impact.models import PARTS, Assessment
+from assessment.impact.models import PARTS, Assessment, Basis, Part
 from core.wording import counted
 from harness.rules.verdict import rise
 from rfc.choices import State
@@ -15,6 +14,7 @@ from transparency.models import Report
 from transparency.public import register
 from transparency.public.withholding import Data, requests, withheld
 from voting import projections
+from voting.projections import Comparison
 from voting.rules.projections import Errors, Projection, summarise
 
 LIVE = (str(State.IMPLEMENTED.label), register.IN_FORCE, register.ENDED)
@@ -25,26 +25,46 @@ Edition = tuple[int, str, datetime]  # its id, request and time. A restored back
 _READ: dict[Edition, list[Projection]] = {}
 
 
-def lines(rfc: Request | None = None) -> list[Data]:
+def comparisons(rfc: Request | None = None, algorithm: str | None = None) -> list[Comparison]:
     """The latest go-live first. Those on made-up data show only while there is no other."""
     known = projections.go_lives(requests().filter(register.in_status(*LIVE)))
-    reports = register.latest_editions().filter(decision__in=projections.acceptances()).order_by("decision")
-    reports = reports.filter(decision__request=rfc) if rfc else reports.filter(decision__request__in=requests())
-    basis = F("decision__motion__ballot__assessment")
-    rows = reports.annotate(of=basis).values_list("pk", "decision__request__reference", "created_at", "of")
+    projecting = Assessment.objects.exclude(production_values=None)
+    of = "decision__motion__ballot__assessment"
+    reports = Report.objects.filter(decision__in=projections.acceptances()).order_by("decision", "edition")
+    reports = reports.filter(decision__request=rfc) if rfc else reports
+    rows = reports.values_list("pk", "decision__request__reference", "created_at", of)
     latest = {reference: ((pk, reference, at), of) for pk, reference, at, of in rows}
     decided = [(own, *latest[own.reference]) for own in known if own.reference in latest]
-    projecting = Assessment.objects.exclude(production_values=None).in_brief()
-    assessments = projecting.in_bulk({of for *_, of in decided if of})
+    brief = projecting.select_related("data_set").only("engine_version", "data_set__algorithm", "data_set__made_up")
+    assessments = brief.in_bulk({of for *_, of in decided if of})
     PARTS.load(assessments.values())
     _read([edition for _, edition, of in decided if of in assessments])
+    record = projections.Record(known)
     found = [
-        line | {"path": reverse("public-request", args=[own.reference])}
+        each
         for own, edition, of in decided
         if of in assessments
-        for line in projections.compared(own, _READ[edition], assessments[of], known)
+        for each in projections.compared(own, _READ[edition], assessments[of], record)
     ]
-    return withheld([line for line in found if not line["made_up"]] or found)
+    shown = [each for each in found if not each.basis.data_set.made_up] or found
+    return [each for each in shown if each.basis.market == algorithm] if algorithm else shown
+
+
+def worded(found: Sequence[Comparison]) -> list[Data]:
+    """The line of each, fit to show."""
+    in_full = Assessment.objects.in_brief().in_bulk(
+        {each.basis.pk for each in found if not isinstance(each.basis, Part)}
+    )
+
+    def line(each: Comparison) -> Data:
+        basis: Basis = each.basis if isinstance(each.basis, Part) else in_full[each.basis.pk]
+        return each.line(basis) | {"path": reverse("public-request", args=[each.own.reference])}
+
+    return withheld(list(map(line, found)))
+
+
+def lines(rfc: Request | None = None) -> list[Data]:
+    return worded(comparisons(rfc))
 
 
 def _read(editions: Sequence[Edition]) -> None:
@@ -53,24 +73,20 @@ def _read(editions: Sequence[Edition]) -> None:
         _READ[new[pk]] = projections.projections_in(content)
 
 
-def errors_of(found: Sequence[Data]) -> Errors | None:
+def errors_of(found: Iterable[Comparison]) -> Errors | None:
     """Requests that were projected together, and went live together, count once."""
-    judged = {
-        (line["algorithm"], line["go_live"], line["projected_seconds"]): line["error_percent"]
-        for line in found
-        if line["error_percent"] is not None
-    }
-    return summarise(list(judged.values()))
+    judged = {(each.basis.market, each.own.day, each.projection.mean): each.error_percent for each in found}
+    return summarise([error for error in judged.values() if error is not None])
 
 
-def summary(found: Sequence[Data]) -> Data:
-    errors = errors_of(found)
-    undisturbed = errors_of([line for line in found if not (line["other_changes"] or line["not_yet_live"])])
+def summary(found: Sequence[Comparison]) -> Data:
+    judged = [each for each in found if each.error_percent is not None]
+    errors, undisturbed = errors_of(judged), errors_of(each for each in judged if not each.is_disturbed)
     return {
         "go_lives": len(found),
         "overall": errors and vars(errors),
         "undisturbed": undisturbed and vars(undisturbed),
-        "made_up": any(line["made_up"] for line in found),
+        "made_up": any(each.basis.data_set.made_up for each in found),
         "in_words": _in_words(errors, undisturbed),
     }
 

@@ -17,18 +17,16 @@ METHOD = (
 
 
 def chapter(publication: Publication) -> Chapter:
-    so_far = [
-        line
-        for line in projections.lines()
-        if line["algorithm"] == publication.algorithm and line["go_live"].year <= publication.year
-    ]
+    found = projections.comparisons(algorithm=publication.algorithm)
+    so_far = [each for each in found if each.own.day.year <= publication.year]
     blocks = [Block(text=f"No published change went live on a projection in {publication.year}.")]
-    if own := [line for line in reversed(so_far) if line["go_live"].year == publication.year]:
+    if own := projections.worded([each for each in reversed(so_far) if each.own.day.year == publication.year]):
         columns = ["Request", "Go-live", "Projected", "Production", "Error"]
         blocks = [Block(text=METHOD), table(columns, map(_row, own))]
     if so_far:
         text = f"All go-lives up to the end of {publication.year}: {projections.summary(so_far)['in_words']}"
-        blocks += [Block(text=text, sums_up=[line["reference"] for line in so_far]), *[MADE_UP] * so_far[0]["made_up"]]
+        blocks.append(Block(text=text, sums_up=[each.own.reference for each in so_far]))
+        blocks += [MADE_UP] * so_far[0].basis.data_set.made_up
     return Chapter("projections", "How good the projections were", "Optional: what explains the errors.", blocks)
 
 

@@ -4,6 +4,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from core.web.listing import Listing
 from core.web.views import page_of
 from transparency.public import projections
 from voting.rules.projections import FEWEST_DAYS, STRETCH_DAYS
@@ -11,6 +12,6 @@ from voting.rules.projections import FEWEST_DAYS, STRETCH_DAYS
 
 @login_not_required
 def record_page(request: HttpRequest) -> HttpResponse:
-    lines = projections.lines()
-    context = {"page": page_of(request, lines), "summary": projections.summary(lines)}
+    found = projections.comparisons()
+    context = {"page": page_of(request, Listing(found, projections.worded)), "summary": projections.summary(found)}
     return render(request, "transparency/projections.html", context | {"stretch": STRETCH_DAYS, "fewest": FEWEST_DAYS})

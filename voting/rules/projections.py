@@ -1,14 +1,18 @@
 """A decision's projection, set beside production's times after the go-live."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
+from operator import itemgetter
 from statistics import fmean
+from typing import TypeVar
 
 STRETCH_DAYS = 90  # from the go-live
 FEWEST_DAYS = 14  # with a time. Two of each weekday, so that no one day decides
 
+Fact = TypeVar("Fact")
 Time = tuple[date, float | None]  # of one auction. None where it had no valid solution
 
 
@@ -30,7 +34,7 @@ class Projection:
     slowest: float
     near_future: float | None
     marginal: bool
-    sessions: tuple[str, ...] = ()  # their names
+    auctions: frozenset[str] = frozenset()  # the names of those among its sessions
 
 
 @dataclass(frozen=True)
@@ -72,13 +76,18 @@ def closest(projections: Sequence[Projection], reference: str, live: Collection[
     return min((each for each in reversed(projections) if reference in each.requests), key=distance, default=None)
 
 
+def between(dated: Sequence[tuple[date, Fact]], first: date, last: date) -> Sequence[tuple[date, Fact]]:
+    """Of facts in the order of their days."""
+    return dated[bisect_left(dated, first, key=itemgetter(0)) : bisect_right(dated, last, key=itemgetter(0))]
+
+
 def stretch(times: Sequence[Time], live_on: date, today: date, ends_on: date | None = None) -> Stretch:
-    """A corrective measure's ends with the measure."""
+    """`times` are in the order of their days. A corrective measure's stretch ends with the measure."""
     length = timedelta(STRETCH_DAYS)
     last = min(live_on + length - timedelta(1), ends_on or date.max)
-    after = [(day, seconds) for day, seconds in times if live_on <= day <= min(last, today)]
+    after = between(times, live_on, min(last, today))
     solved = [seconds for _, seconds in after if seconds]
-    before = [seconds for day, seconds in times if seconds and live_on - length <= day < live_on]
+    before = [seconds for _, seconds in between(times, live_on - length, live_on - timedelta(1)) if seconds]
     days, over = len({day for day, seconds in after if seconds}), today > last
     if days < FEWEST_DAYS:
         stage = Stage.TOO_FEW if over else Stage.TOO_EARLY
