@@ -17,7 +17,8 @@ from rfc import ranking
 from rfc.models import Request
 from rfc.services import writing
 
-ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2}
+# Two, where a page reads something once for each algorithm that it shows.
+ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2, past.passing_round: 2}
 
 
 @pytest.fixture

@@ -192,7 +192,8 @@ class Writer:
     def _report(self, rfc: Request, motion: Motion) -> dict[str, Any]:
         """What lists read of it, and its bulk. It is not enough for the report's own page."""
         scenarios = list(self._results[True, len(self.setting.days) if self.in_full else 1].values())
-        trial = {"kind": "combined", "requests": [rfc.reference], "verdict": "positive", "scenarios": scenarios}
+        trial = {"kind": "combined", "requests": [rfc.reference], "verdict": "positive"}
+        trial |= {"market": rfc.algorithm, "scenarios": scenarios}
         return {
             "reference": rfc.reference,
             "title": rfc.title,
