@@ -17,3 +17,5 @@ checks.check_before_serving()
 # Load the views before the first request, and exempt them from garbage collection.
 import_module("changegate.urls")
 gc.freeze()
+# A page makes many objects that die with it and few cycles. By default, looking for them takes a fifth of its time.
+gc.set_threshold(50_000)

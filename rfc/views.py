@@ -17,7 +17,7 @@ def request_list(request: HttpRequest) -> HttpResponse:
 
 
 def request_export(request: HttpRequest) -> HttpResponseBase:
-    return export.workbook(_search(request).qs.prefetch_related("joined_by"))
+    return export.workbook(_search(request).qs)
 
 
 def revisions(request: HttpRequest, reference: str) -> HttpResponse:

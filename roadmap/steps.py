@@ -23,6 +23,7 @@ from roadmap.actions import COMPARISON
 from roadmap.models import Comparison, Edition, Entry, Programme, Round
 from roadmap.models.papers import AGREED
 from roadmap.models.roadmap import EntryQuerySet
+from roadmap.rules import dates
 from roadmap.services import prototypes
 from voting.models import UNDER_WAY
 
@@ -95,14 +96,18 @@ def _yearly_steps(year: int) -> Iterator[Step]:
 
     if year == clock.today().year and _is_pressing(duty := duties.workshop(year)):
         yield step(duty, "Announce the workshop", general_path("announce-workshop"))
+    if months_after(clock.today(), MONTHS_AHEAD) < dates.agree_by(year + 1):
+        return
+    put = Edition.objects.filter(AGREED | Q(ballots__state__in=UNDER_WAY), year__gt=year)
+    editions, programmes = (
+        set(each.values_list("algorithm", flat=True)) for each in (put, Programme.agreed(year=year + 1))
+    )
     for algorithm in Algorithm.values:
         paper = {"algorithm": algorithm, "year": year + 1}
-        duty = duties.edition(algorithm, year + 1)
-        editions = Edition.objects.filter(algorithm=algorithm, year__gt=year)
-        if _is_pressing(duty) and not editions.filter(AGREED | Q(ballots__state__in=UNDER_WAY)).exists():
+        if algorithm not in editions and _is_pressing(duty := duties.edition(algorithm, year + 1)):
             page = reverse("roadmap", query=paper)
             yield step(duty, "Put the edition to a ballot", general_path("put-edition", **paper), page)
-        if _is_pressing(duty := duties.programme(algorithm, year + 1)):
+        if algorithm not in programmes and _is_pressing(duty := duties.programme(algorithm, year + 1)):
             if not (draft := Programme.objects.filter(**paper).first()):
                 yield step(duty, "Draft the programme", general_path("draft-programme", **paper))
             elif not draft.on_a_ballot:

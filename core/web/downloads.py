@@ -15,6 +15,7 @@ from xlsxwriter import Workbook
 from accounts import clock
 
 SUFFIXES = ("csv", "xlsx")
+ROWS_FITTED, WIDEST = 500, 400  # columns are as wide as their first rows need, up to so many pixels
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 
 Rows = Iterable[Sequence[object]]
@@ -52,9 +53,12 @@ def as_xlsx(title: str, columns: Sequence[str], rows: Rows) -> bytes:
         last = 0
         for last, row in enumerate(rows, 1):
             sheet.write_row(last, 0, row)
+            if last == ROWS_FITTED:
+                sheet.autofit(WIDEST)
         sheet.autofilter(0, 0, last, len(columns) - 1)
         sheet.freeze_panes(1, 0)
-        sheet.autofit(400)
+        if last < ROWS_FITTED:
+            sheet.autofit(WIDEST)
     return file.getvalue()
 
 

@@ -32,6 +32,8 @@ def naming(*words: str) -> models.Q:
     return models.Q(*(("operations__icontains", f'"{word}"') for word in words), _connector=models.Q.OR)
 
 
+_MARKETS = tuple(Market.values)  # which Django would list anew for each request
+
 # Few requests are of these kinds, and each kind has an index of its own.
 ON_THE_ENGINE = naming("use_engine", "use_worker_pool", "set_parameter")
 CREATING_ZONES = naming("new_zone", "into")
@@ -313,7 +315,8 @@ def as_content(values: dict[str, Any]) -> dict[str, Any]:
 
 def touched_by(content: Content) -> list[str]:
     """A request that names no market is for the auction of its own timeframe."""
-    return [market for market in Market.values if market in (content.get("markets") or [content["algorithm"]])]
+    named = content.get("markets") or [content["algorithm"]]
+    return [market for market in _MARKETS if market in named]
 
 
 def operations_in(market: str, content: Content) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ METHODS = {
     "unanimity": "Unanimity",
 }
 
-OF_STATES, OF_POPULATION = Fraction(55, 100), Fraction(65, 100)
+OF_STATES, OF_POPULATION = 55, 65  # per cent
 BLOCKING_STATES = 4
 ALL_MUST_AGREE_UP_TO = 5
 
@@ -145,7 +145,9 @@ class _College:
         if self.states <= ALL_MUST_AGREE_UP_TO * self.unit:
             attained = not withholding
         else:
-            double_majority = in_favour >= OF_STATES * self.states and people >= OF_POPULATION * self.population
+            double_majority = (
+                100 * in_favour >= OF_STATES * self.states and 100 * people >= OF_POPULATION * self.population
+            )
             attained = double_majority or withholding < BLOCKING_STATES * self.unit
         return _result(quorate=2 * present >= self.states, attained=attained)
 

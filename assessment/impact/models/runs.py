@@ -60,6 +60,7 @@ class Measurement(Job):
 
     class Meta(Job.Meta):
         constraints = [models.UniqueConstraint(name="each_draw_once", fields=["trial", "scenario", "session", "draw"])]
+        indexes = [models.Index(name="runs_that_passed_over", fields=["trial"], condition=~models.Q(passed_over=[]))]
 
     def __str__(self) -> str:
         return f"{self.session}, {SCENARIOS[self.scenario].lower()}" + f", draw {self.draw + 1}" * bool(self.draw)
