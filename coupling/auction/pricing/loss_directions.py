@@ -71,7 +71,7 @@ class LossDirections:
             lower = np.append(terms.lower, curves.volume * (own & buys & (curves.high <= 0)))
             upper = np.append(terms.upper, curves.volume * ~(own & ~buys & (curves.low >= 0)))
             self._model.highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
-            cost = self._cost @ self._model.solution()[0] if self._model.solve() else math.inf
+            cost = np.sum(self._cost * self._model.solution()[0]) if self._model.solve() else math.inf
             self._known[key] = -self.program.session.hours * float(cost)
         return self._known[key]
 

@@ -44,7 +44,7 @@ class Polytope:
         best, duals = optimum(model)
         self._move(best)
         self._hold(abs(gain + moves.matrix.T @ duals) > NO_DUAL, abs(duals) > NO_DUAL)
-        return bool(gain @ (best - worst) > AT_BOUND)
+        return bool(np.sum(gain * (best - worst)) > AT_BOUND)
 
     def level(self, served: sparse.csr_array, totals: Floats) -> bool:
         """Raise the least of the ratios `served @ x / totals`, then the next, and so on. False if none moved."""
@@ -199,6 +199,31 @@ def raise_levels(
             model.highs.changeRowBounds(first_row + entry, floors[entry], np.inf)
         rising &= ~blocked
     return found[:-1]
+
+
+def tightened(limits: Constraints, tolerance: float, kept: int) -> Constraints | None:
+    """With rows of one variable as bounds, and without those that then cannot bind. None if a row cannot be met.
+
+    The first `kept` rows stay. HiGHS's presolve does this too, but takes longer, and loses the starting point.
+    """
+    matrix, lower, upper = limits.matrix.tocsr(copy=True), limits.lower.copy(), limits.upper.copy()
+    matrix.eliminate_zeros()
+    counts = np.diff(matrix.indptr)
+    alone = matrix.indptr[:-1][counts == 1]
+    ends = np.stack([limits.row_lower, limits.row_upper])[:, counts == 1] / matrix.data[alone]
+    np.maximum.at(lower, matrix.indices[alone], ends.min(axis=0))
+    np.minimum.at(upper, matrix.indices[alone], ends.max(axis=0))
+    if np.any(lower > upper + tolerance):
+        return None
+    lower, upper = np.minimum(lower, upper).clip(min=limits.lower), np.maximum(lower, upper).clip(max=limits.upper)
+    reach, row = matrix.data * np.stack([lower, upper])[:, matrix.indices], np.repeat(np.arange(len(counts)), counts)
+    least, most = (np.bincount(row, ends, len(counts)) for ends in (reach.min(axis=0), reach.max(axis=0)))
+    room = tolerance * (1 + np.bincount(row, abs(matrix.data), len(counts)))
+    if np.any((least > limits.row_upper + room) | (most < limits.row_lower - room)):
+        return None
+    rows = (counts != 1) & ((least < limits.row_lower) | (most > limits.row_upper))
+    rows[:kept] = True
+    return Constraints(lower, upper, matrix[rows], limits.row_lower[rows], limits.row_upper[rows])
 
 
 def with_rows(limits: Constraints, rows: sparse.sparray, lower: Floats, upper: Floats) -> Constraints:

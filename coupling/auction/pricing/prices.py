@@ -14,7 +14,7 @@ from coupling.auction.model.binaries import ZERO, Binaries
 from coupling.auction.model.program import Point, Priced
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model
 from coupling.auction.pricing import pun
-from coupling.auction.pricing.polytope import widened
+from coupling.auction.pricing.polytope import tightened, widened
 from coupling.network.builder import matrix_of
 from coupling.tables import Floats, Ints
 
@@ -73,6 +73,7 @@ class PriceProblem:
 
     def solve(self, clock: Clock) -> Priced | None:
         """The point's own duals if they are valid, or else the nearest that are."""
+        limits: Constraints | None
         limits, prices = self.limits, self.program.balance
         clock.effort += effort.of_price_problem(limits.matrix.nnz)
         target = np.append(self.point.duals[self.rows], self.point.duals[self.premium_places])
@@ -83,7 +84,10 @@ class PriceProblem:
         if excess.max(initial=0) <= SATISFIED and not len(self._violated_idle_lines(target)):
             return self.priced(target)
 
-        distance = np.zeros(len(target))
+        if (limits := tightened(self.limits, 2 * SATISFIED, kept=3 * len(self._idle))) is None:
+            return None
+        target = target.clip(limits.lower, limits.upper)
+        at_target, distance = limits.matrix @ target, np.zeros(len(target))
         distance[prices] = 1
         # The variables are each dual's rise above its target, then its fall below it.
         moves = Constraints(
@@ -93,7 +97,7 @@ class PriceProblem:
             limits.row_lower - at_target,
             limits.row_upper - at_target,
         )
-        model = Model(np.tile(distance, 2), moves, clock)
+        model = Model(np.tile(distance, 2), moves, clock, presolve=False)
         # Depth first over which row of each idle line is relaxed, and only for the lines that need it.
         ceilings, rows = self._idle_ceilings(), np.arange(3 * len(self._idle))
         attempts = [np.full(ceilings.shape, np.inf)]
