@@ -7,7 +7,6 @@ for steps, and within tolerance for linear segments, without a quadratic solver.
 import numpy as np
 
 from coupling.auction.model.cost_curves import CostCurves
-from coupling.auction.model.coupled_model import CoupledModel
 from coupling.auction.model.program import Point
 from coupling.auction.model.solver import Model
 from coupling.tables import Floats, Ints, spread, sum_by
@@ -47,7 +46,7 @@ class Pieces:
         self._curves, self._model = curves, model
         starts = _starts_around(curves, curves.dual_price(guess.duals)) if guess else _even_starts(curves)
         self._edges = np.append(starts, len(curves.volume)).astype(np.float64)
-        if guess and isinstance(model, CoupledModel):
+        if guess:
             self._edges = np.union1d(self._edges, _cuts_around(curves, curves.dual_price(guess.duals)))
         self._columns = self._add(np.arange(len(self._edges) - 1))
         self._merge_above = max(FEW_SEGMENTS, len(self))

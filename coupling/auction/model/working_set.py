@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.coupled_model import CoupledModel, is_coupled
 from coupling.auction.model.model_rows import ModelRows
+from coupling.auction.model.nudged_model import NudgedModel
 from coupling.auction.model.program import Point, Program, Terms
-from coupling.auction.model.shifted_model import ShiftedModel
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -64,9 +63,8 @@ class WorkingSet:
         self._handle = np.where(held, np.cumsum(held) - 1, NONE)  # NONE while outside
         self._row_limits = self._limits_left()
         limits = Constraints(terms.lower[held], terms.upper[held], matrix[:, held], *self._row_limits)
-        if guess and (is_coupled(program.session) or program.session.reserves):
-            shifted = CoupledModel if is_coupled(program.session) else ShiftedModel
-            self.model: Model = shifted(terms.cost[held], limits, incumbent, guess.duals[rows])
+        if guess:
+            self.model: Model = NudgedModel(terms.cost[held], limits, incumbent, guess.duals[rows])
         else:
             # Presolve spends longer on the parallel columns of a curve than the simplex method does.
             self.model = Model(terms.cost[held], limits, incumbent, presolve=False)
@@ -122,6 +120,8 @@ class WorkingSet:
         return self.add_columns(wanted | near)
 
     def add_all_columns(self) -> bool:
+        """For an infeasible model. Prices may jump to a limit again, so the price-taking steps then stay."""
+        self._far[self.program.steps.accepted] = np.inf
         return self.add_columns(self._terms.lower < self._terms.upper)
 
     def add_violated_rows(self, values: Floats) -> bool:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.binaries import ZERO, Binaries
-from coupling.auction.model.coupled_model import is_coupled
 from coupling.auction.model.program import Point, Priced, Program
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, SolverError
 from coupling.auction.pricing.optimal_face import Face
@@ -15,6 +14,7 @@ from coupling.auction.pricing.prices import PriceProblem, find_prices
 from coupling.auction.ties.reserves import preferences
 from coupling.journal import Journal
 from coupling.network.builder import matrix_of
+from coupling.session import Session
 from coupling.tables import Floats, spread
 
 ONE_PRICE = 1e-4  # EUR/MWh: a narrower range is only the tolerance on linear segments
@@ -43,7 +43,7 @@ def break_volume_ties(binaries: Binaries, priced: Priced, journal: Journal, cloc
     priority[program.steps.merit] = 1 + np.unique(-session.merit_orders.number, return_inverse=True)[1]
     journal.note("merit_order", tied.maximise(priority))
     # The least sum of accepted^2 / offered gives every order the same share.
-    zero, coupled = np.zeros(len(energy)), is_coupled(session)
+    zero, coupled = np.zeros(len(energy)), _is_coupled(session)
     journal.note("pro_rata", len(tied.nearest(zero, energy / size.clip(min=AT_BOUND), coupled=coupled)))
     ceded = np.isin(np.arange(len(energy)), program.network.long_term.ceded)
     journal.note("least_long_term", tied.maximise(-ceded.astype(np.float64)))
@@ -64,7 +64,7 @@ def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock
     virtual = np.repeat(session.zones.virtual, session.periods)
     target, weight = np.zeros((2, len(start)))
     target[program.balance], weight[program.balance] = _mid_points(program, priced.point), ~virtual
-    moved = valid.nearest(target, weight, coupled=is_coupled(session))
+    moved = valid.nearest(target, weight, coupled=_is_coupled(session))
     places = (divmod(place, session.periods) for place in moved)
     journal.note("mid_point", len(moved), (f"{session.zones.id[zone]}, period {t + 1}" for zone, t in places))
 
@@ -74,7 +74,7 @@ def break_price_ties(binaries: Binaries, priced: Priced, journal: Journal, clock
     if session.reserves:  # a price of balancing capacity is as near to zero as is valid
         target[len(session.reserves.zones) * session.periods :] = 0
     weight[program.balance], weight[len(problem.rows) :] = virtual, 1
-    valid.nearest(target, weight, coupled=is_coupled(session))
+    valid.nearest(target, weight, coupled=_is_coupled(session))
     return problem.priced(valid.point)
 
 
@@ -141,3 +141,10 @@ def _mid_points(program: Program, point: Point) -> Floats:
     np.maximum.at(low, place[kept], floor[order[kept]])
     np.minimum.at(high, place[kept], ceiling[order[kept]])
     return (low + high) / 2
+
+
+def _is_coupled(session: Session) -> bool:
+    """Whether storage, long-term allocations or longer time units join many prices."""
+    has_allocations = any(len(region.lta) for region in session.regions)
+    has_longer_units = np.append(session.zone_units, session.line_units).max() > 1
+    return bool(len(session.storage) or has_allocations or has_longer_units)
