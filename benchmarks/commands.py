@@ -5,6 +5,7 @@ import os
 import subprocess
 import tempfile
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,10 +23,10 @@ class Used:
     gigabytes: float
 
 
-def run(version: Version, module: str, *arguments: str | Path) -> Used:
+def run(version: Version, module: str, *arguments: str | Path, variables: Mapping[str, str] = os.environ) -> Used:
     command, started = version.command(module, *arguments), time.perf_counter()
     with tempfile.TemporaryFile("w+") as printed:
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=printed, env=os.environ | ONE_THREAD)
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=printed, env={**variables, **ONE_THREAD})
         _, status, usage = os.wait4(process.pid, 0)  # only this gives one child's own memory
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode:
