@@ -17,6 +17,8 @@ def floats(values: Iterable[float]) -> Floats:
 
 
 def packed(values: Sequence[float]) -> Sequence[float]:
+    if isinstance(values, memoryview):  # a run of a table's column
+        return values
     return array("d", struct.pack(f"{len(values)}d", *values))  # three times as fast as `array` alone
 
 

@@ -37,6 +37,7 @@ class Command(BaseCommand):
     help = (
         "Store sessions, event streams, tables, published files or daily figures. If any has a fault, none is stored."
     )
+    requires_system_checks = ()  # they load every page, which takes longer than most imports
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="files, zip archives or folders")

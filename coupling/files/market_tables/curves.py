@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from coupling.files.market_tables.coverage import refuse_doubled, require_one_table
 from coupling.files.market_tables.draft import Draft
-from coupling.files.session_schema import SIDES
+from coupling.files.session_schema import SIDES, CurveEntry
 from coupling.files.tabular.coded import Coded, Codes
 from coupling.files.tabular.tables import Row, Table
 from coupling.tables import Bools
@@ -20,7 +20,7 @@ class Placing(NamedTuple):
     period: int
     length: int
     zone: str
-    side: str
+    side: Literal["buy", "sell"]
 
 
 @dataclass(frozen=True)
@@ -91,8 +91,9 @@ class Curves:
         return list(rows.take(np.lexsort((rows.position, rows.table))))
 
     def add(self) -> None:
-        for curve, steps in sorted(self._steps.items()):
-            lists = {name: column[steps].tolist() for name, column in self._columns.items()}
-            if lists["price_end"] == lists["price"]:
-                del lists["price_end"]
-            self._draft.add("curves", self._rows.take(steps), curve._asdict() | lists)
+        """Their columns have the schema's bounds, so a day's numbers need not pass through it one by one."""
+        columns: dict[str, Any] = {name: column.data for name, column in self._columns.items()}
+        for (period, length, zone, side), steps in sorted(self._steps.items()):
+            runs = {name: column[steps] for name, column in columns.items()}
+            entry = CurveEntry(zone=zone, side=side, period=period, length=length, **runs)
+            self._draft.add_entry("curves", self._rows.take(steps), entry)

@@ -36,7 +36,10 @@ class Draft:
 
     def add(self, kind: str, rows: Sequence[Row], entry: dict[str, Any]) -> None:
         """`rows` follow the entry's lists. A field that is None takes its default."""
-        self.entries[kind].append({name: value for name, value in entry.items() if value is not None})
+        self.add_entry(kind, rows, {name: value for name, value in entry.items() if value is not None})
+
+    def add_entry(self, kind: str, rows: Sequence[Row], entry: Any) -> None:
+        self.entries[kind].append(entry)
         self._origins[kind].append(rows)
 
     def session(self, name: str) -> Session:

@@ -25,7 +25,7 @@ from coupling.files.tabular.dates import SPREADSHEET_EPOCH
 from coupling.files.tabular.kinds import Cell
 from coupling.files.tabular.sheets import Sheet
 
-MOST_BYTES = 768 * limits.MEGABYTE  # unpacked. A European day takes 200 to 450 MB, by the program that saved it
+MOST_BYTES = 768 * limits.MEGABYTE  # unpacked. Four times a European day, since programs differ in how much they write
 MOST_SHEETS = 400
 MOST_PARTS = 5_000  # of its archive
 # calamine holds every cell up to a sheet's last row and column. So many may be empty, and some for each that is not.
