@@ -26,4 +26,4 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
         current = running and request.GET.get("verdicts") in (None, context["verdicts"])
         return render(request, "assessment/_progress.html", context) if current else HttpResponseClientRefresh()
     page = study_page if assessment.study else impact_page
-    return render(request, page.TEMPLATE, context | page.context(assessment))
+    return render(request, page.TEMPLATE, context | page.context(assessment, user_of(request)))

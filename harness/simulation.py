@@ -1,17 +1,26 @@
-"""A scenario's surplus, prices and volumes. The search has a work limit, so they are the same on every run."""
+"""What a scenario does to the market. The search has a work limit, so the figures are the same on every run."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from msgspec import structs
 
 from coupling.auction.clearing import ENGINES
-from coupling.errors import NoSolutionError
-from coupling.reports.orders import paradoxically_rejected
-from coupling.result import Solution
+from coupling.continuous.replaying import replay
+from coupling.effects.auctions import auction_figures
+from coupling.effects.figures import DayFigures
+from coupling.effects.streams import stream_figures
+from coupling.errors import InputError, NoSolutionError
+from coupling.result import Result, Solution
 from coupling.session import NONE, Session
-from harness.kinds import AUCTIONS
-from harness.recipe import Recipe
+from harness import session_cache
+from harness.kinds import kind_of_recipe
+from harness.recipe import Recipe, seed_of_draw
 from harness.runs import SOLVER_RUNS, Commands, full_fingerprint, solve, within_work
+
+DRAWS = 2  # of a change that involves chance. The spread comes from all the sessions' draws together
 
 
 @dataclass(frozen=True)
@@ -39,34 +48,61 @@ class MarketResult:
     fingerprint: str = ""  # earlier releases kept none
 
 
-def simulate(content: bytes, name: str, recipe: Recipe, commands: Commands) -> MarketResult:
-    """Of a session file, with the change."""
-    before, session = AUCTIONS.sides(AUCTIONS.parse(content, name), recipe)
-    result, reserves = _cleared(session, recipe, commands), session.reserves
+@dataclass(frozen=True)
+class Simulated:
+    figures: list[DayFigures]  # of each draw
+    result: MarketResult | None  # of an auction's first draw
+
+
+def simulate(content: bytes, name: str, recipe: Recipe, commands: Commands) -> Simulated:
+    """Of a day's file, with the change. All draws share the baseline, and so the side without the change."""
+    before, first, *others = _sides(content, name, recipe)
+    if not isinstance(first, Session):
+        return Simulated([stream_figures(replay(each)) for each in (first, *others)], None)
+    try:
+        result = _clear(first, recipe, commands)
+    except NoSolutionError as error:
+        raise InputError("it has no valid result") from error
+    figures = [auction_figures(first, result)]
+    for session in others:
+        with suppress(NoSolutionError):
+            figures.append(auction_figures(session, _clear(session, recipe, commands)))
+    found, reserves = _market_result(first, result, figures[0]), first.reserves
     if reserves and not reserves.fixed_split and not before.reserves:
-        try:
-            fixed = _cleared(replace(session, reserves=replace(reserves, fixed_split=True)), recipe, commands)
-        except NoSolutionError:  # the energy market may be infeasible without the reserved capacity
-            return result
-        return replace(result, fixed_split_surplus=fixed.surplus, fixed_split_gap=fixed.gap)
-    return result
+        with suppress(NoSolutionError):  # the energy market may be infeasible without the reserved capacity
+            fixed = _clear(replace(first, reserves=replace(reserves, fixed_split=True)), recipe, commands)
+            welfare = fixed.solution.welfare
+            found = replace(found, fixed_split_surplus=welfare, fixed_split_gap=max(fixed.bound - welfare, 0))
+    return Simulated(figures, found)
 
 
-def _cleared(session: Session, recipe: Recipe, commands: Commands) -> MarketResult:
+def _sides(content: bytes, name: str, recipe: Recipe) -> list[Any]:
+    """The day without the change, and then each different draw of it with the change."""
+    kind = kind_of_recipe(recipe)
+    before, rest = kind.without_change(*session_cache.load(content, name, recipe))
+    if not rest.change:
+        return [before, before]
+    draws = (kind.sides(before, structs.replace(rest, seed=seed_of_draw(rest.seed, n)))[1] for n in range(DRAWS))
+    return [before, *{kind.hash(day): day for day in draws}.values()]
+
+
+def _clear(session: Session, recipe: Recipe, commands: Commands) -> Result:
     if recipe.after.engine in ENGINES:
-        result = within_work(session, recipe.after, SOLVER_RUNS)
-    else:
-        result = solve(session, recipe.after, recipe.time_limit, commands)
-    solution, reserves = result.solution, session.reserves
-    demand = reserves.demand.sum(axis=(0, 2)) @ session.zones.price_max if reserves else 0
+        return within_work(session, recipe.after, SOLVER_RUNS)
+    return solve(session, recipe.after, recipe.time_limit, commands)
+
+
+def _market_result(session: Session, result: Result, figures: DayFigures) -> MarketResult:
+    solution, zones = result.solution, figures.zones
+    prices = {zone: each.figures.mean_price for zone, each in zones.items()}
     return MarketResult(
         effort=result.first_solution_effort or None,
-        surplus=float(solution.welfare),
-        gap=float(max(result.bound - solution.welfare, 0)),
-        prices=dict(zip(session.zones.id, solution.prices.mean(axis=1).round(4).tolist(), strict=True)),
-        paradoxically_rejected=sum(map(len, paradoxically_rejected(session, solution).values())),
+        surplus=solution.welfare,
+        gap=figures.gap,
+        prices={zone: round(price, 4) for zone, price in prices.items() if price is not None},
+        paradoxically_rejected=round(sum(each.figures.paradoxically_rejected or 0 for each in zones.values())),
         traded=_traded(session, solution),
-        reserve_demand=float(session.hours * demand),
+        reserve_demand=sum(each.reserve_demand for each in zones.values()),
         fingerprint=full_fingerprint(session, solution),
     )
 

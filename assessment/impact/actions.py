@@ -54,6 +54,13 @@ GENERAL = [
         forms.QuotaForm,
         "It limits how much each party can run with “Try it”, on its own requests.",
     ),
+    policy_action(
+        "set-disclosure",
+        "Change the disclosure of market effects",
+        forms.DisclosureForm,
+        "Parties and published reports get market effects only as means over at least this many days. "
+        "A higher number also hides those of earlier assessments that have fewer days. Published reports stay.",
+    ),
     Action(
         "register-engine",
         "Register an engine version",

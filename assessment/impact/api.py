@@ -7,6 +7,8 @@ from django.urls import path
 from rest_framework import serializers
 
 from assessment.impact import staleness, summary
+from assessment.impact.effects.api import EffectsView
+from assessment.impact.effects.views import effects_workbook
 from assessment.impact.models import Assessment, EngineVersion, Measurement, Replay, Trial
 from assessment.impact.preview.api import ChangePreview, RequestPreview
 from assessment.impact.progress import progress
@@ -82,6 +84,8 @@ class EngineViewSet(ReadOnly):
 
 urlpatterns = [
     *routes({"assessments": AssessmentViewSet, "runs": RunViewSet, "engines": EngineViewSet}),
+    path("assessments/<int:pk>/effects/", EffectsView.as_view()),
+    download("assessments/<int:pk>/effects.xlsx", effects_workbook, "The same market effects, as a workbook"),
     path("preview/", ChangePreview.as_view()),
     path("requests/<slug:reference>/preview/", RequestPreview.as_view()),
     download("runs/<int:pk>/inputs/", views.inputs_file, "A run's inputs, to replay it"),

@@ -182,3 +182,9 @@ class QuotaForm(PolicyForm):
 
     runs_a_month = forms.IntegerField(label="Runs for each party a month", min_value=0, max_value=10_000)
     sessions_a_run = forms.IntegerField(label="Sessions in a run", min_value=1, max_value=1_000)
+
+
+class DisclosureForm(PolicyForm):
+    policy = policies.DISCLOSURE
+
+    least_days = forms.IntegerField(label="Least number of days in a mean", min_value=2, max_value=60)

@@ -2,22 +2,25 @@
 
 from typing import Any
 
+from accounts.models import User
 from assessment.impact import misfits, staleness, summary
 from assessment.impact.effects import explanation
+from assessment.impact.effects.briefs import Evidence
+from assessment.impact.effects.variants import COMBINED
 from assessment.impact.models import Assessment
 from rfc.choices import State
 
 TEMPLATE = "assessment/assessment.html"
 
 
-def context(assessment: Assessment) -> dict[str, Any]:
+def context(assessment: Assessment, user: User) -> dict[str, Any]:
     found = summary.summarise(assessment)
-    effects = {f"{each['rank']}. {each['title']}": each["effect"] for each in found["requests"]}
+    effects = {str(each["rank"]): each["effect"] for each in found["requests"]}
     return {
         "summary": found,
         "quality": found["quality"],
         "quality_tables": summary.quality_tables(found),
-        **explained(assessment, effects | ({"All combined": found["effect"]} if len(effects) > 1 else {})),
+        **explained(assessment, effects | ({COMBINED: found["effect"]} if len(effects) > 1 else {})),
         "assessed_requests": assessment.assessed.select_related("request__originator"),
         "undecided": assessment.assessed.filter(outcome="", request__state=State.SUBMITTED).exists(),
         "stale": staleness.why_stale(assessment),
@@ -29,9 +32,12 @@ def context(assessment: Assessment) -> dict[str, Any]:
 
 
 def explained(assessment: Assessment, effects: dict[str, Any]) -> dict[str, Any]:
-    known = {name: effect for name, effect in effects.items() if effect}
+    """Of some effects, by their variants' keys."""
+    simulated = {each.key: each for each in Evidence(assessment).variants}
+    known = [(simulated[key], effect) for key, effect in effects.items() if effect]
     return {
+        "has_effects": bool(simulated),
         "effects": known,
-        "effect_charts": explanation.charts(known),
+        "effect_charts": explanation.charts({variant.label: effect for variant, effect in known}),
         "simulations_left": explanation.simulations_left(assessment),
     }

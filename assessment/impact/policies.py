@@ -10,3 +10,11 @@ class Quota:
 
 
 QUOTA = Policy("quota", "Quota of trial runs", lambda algorithm: Quota())
+
+
+@dataclass(frozen=True)
+class Disclosure:
+    least_days: int = 4
+
+
+DISCLOSURE = Policy("effects", "Disclosure of market effects", lambda algorithm: Disclosure())

@@ -126,7 +126,7 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
     # Never for a party's trial run: prices under changes of its own choice would reveal other parties' orders.
     if assessment.window:
         assessment.nothing_approvable = selection.escalate
-        simulating.explain(assessment, simulating.variants_of(assessment))
+        simulating.explain(assessment)
     combined = assessment.combined
     accepted = {rank for rank, proposal in selection.proposals.items() if proposal.outcome == "accepted"}
     for trial in assessment.trials.all():

@@ -9,8 +9,8 @@ from django.utils.text import capfirst
 from accounts import clock
 from accounts.models import Market
 from assessment.impact import misfits, projecting
-from assessment.impact.effects import explanation
-from assessment.impact.effects.simulating import COMBINED
+from assessment.impact.effects import briefs, explanation
+from assessment.impact.effects.variants import COMBINED
 from assessment.impact.models import (
     ASSESSED,
     PARTS,
@@ -47,7 +47,7 @@ _STREAM_NOTE = (
 
 def load(assessments: Collection[Assessment]) -> None:
     """Prefetch for a list of assessments."""
-    for related in (ASSESSED, PARTS, TRIALS, explanation.SIMULATED, quality.PAIRS, misfits.RUNS):
+    for related in (ASSESSED, PARTS, TRIALS, briefs.SIMULATED, briefs.BRIEFS, quality.PAIRS, misfits.RUNS):
         related.load(assessments)
 
 

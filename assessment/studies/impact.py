@@ -61,7 +61,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
-    simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
+    simulating.explain(study)
     found = {each["key"]: each["increase_percent"] for each in figures.variants(study)}
     savings = {product: -increase for product, increase in found.items() if increase is not None}
     costliest = max(savings, key=savings.__getitem__, default=None)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from accounts.models import User
 from assessment.impact import misfits, summary
 from assessment.impact.effects import explanation
 from assessment.impact.models import Assessment
@@ -31,9 +32,9 @@ def results(study: Assessment) -> dict[str, Any]:
     }
 
 
-def context(study: Assessment) -> dict[str, Any]:
+def context(study: Assessment, user: User) -> dict[str, Any]:
     found = results(study)
-    effects = {each["label"]: found["effects"].get(each["key"]) for each in found["variants"]}
+    effects = explanation.effects(study, in_full=True) if user.oversees else found["effects"]
     return {
         **found,
         **explained(study, effects),

@@ -56,7 +56,7 @@ def _variants(study: Assessment) -> list[Variant]:
 
 
 def _conclude(study: Assessment) -> dict[str, Any]:
-    simulating.explain(study, {variant.key: variant.changes for variant in _variants(study)})
+    simulating.explain(study)
     trial = study.combined
     checking.check(trial)
     found = figures.of_variant(trial)

@@ -61,7 +61,12 @@ def _requests(world):
         simulating.SIMULATING.attempt(simulation.pk)
     world.own_ballot(world.submitted(**BUG_FIX | {"go_live": in_days(30)}))
     public = f"/public/requests/{decided.reference}/"
-    others = [public, f"{public}reports/1/", f"/requests/{consulted.reference}/revisions/"]
+    others = [
+        f"/assessments/{negative.pk}/effects/",
+        public,
+        f"{public}reports/1/",
+        f"/requests/{consulted.reference}/revisions/",
+    ]
     return [decided, consulted, negative, light.window, f"/windows/{light.window.pk}/do/open-ballot/", *others]
 
 

@@ -30,7 +30,7 @@ def test_the_assessment_shows_the_surplus_gained_against_a_fixed_split_and_the_t
     for simulation in Simulation.objects.all():
         simulating.SIMULATING.attempt(simulation.pk)
 
-    effect = explanation.effects(study)["prototype"]
+    effect = explanation.effects(study, in_full=True)["prototype"]
     assert effect["surplus"] == pytest.approx(25 * 1000, abs=15 * 100)  # less what a free exchange would have saved
     assert effect["work_percent"] > 0
     page = world.client(world.secretariat).get(study.get_absolute_url()).text

@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 
 from accounts import clock
 from accounts.models import Party
-from assessment.impact.effects.simulating import WITHOUT
+from assessment.impact.effects.variants import WITHOUT
 from assessment.impact.models import Assessment
 from assessment.market_data.models import PartyUsage
 from assessment.performance.policies import THRESHOLDS

@@ -7,24 +7,19 @@ from typing import Any
 
 import msgspec
 
-from assessment.impact.effects.simulating import WITHOUT, variants_of
-from assessment.impact.models import TRIALS, Assessment, Effect
+from assessment.impact.effects import disclosure
+from assessment.impact.effects.briefs import SIMULATED, Evidence
+from assessment.impact.effects.variants import WITHOUT, Variant
+from assessment.impact.models import Assessment
 from assessment.jobs.work import UNFINISHED
-from core.memo import Related
 from core.web.charts import Chart, chart
-from coupling.changes.supplied.orders import SupplyOrders
-from harness.rules.baseline import operations_of
 from harness.rules.verdict import ScenarioResult
 from harness.simulation import MarketResult
 
 DAYS_NAMED = 3
-ZONES_CHARTED = 12
 FIXED_SPLIT = "against a fixed split of capacity"
 MADE_UP = "not known, as its orders are made up"
-SUPPLIED = "not given, as with supplied orders it would tell of other parties' orders"
-
-_COLUMNS = ("assessment_id", "variant", "simulation__session", "simulation__outcome")
-SIMULATED = Related("assessment", lambda: Effect.objects.values_list(*_COLUMNS, named=True))
+SUPPLIED = disclosure.SUPPLIED.in_brief
 
 
 def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
@@ -41,46 +36,36 @@ def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
     ]
 
 
-def _market_results(assessment: Assessment) -> dict[str, dict[int, MarketResult]]:
-    """By variant and session, as far as they are known."""
-    found: dict[str, dict[int, MarketResult]] = defaultdict(dict)
-    for _, variant, session, result in SIMULATED.of(assessment):
-        if result:
-            found[variant][session] = msgspec.convert(result, MarketResult)
+def effects(assessment: Assessment, *, in_full: bool = False) -> dict[str, dict[str, Any]]:
+    """Of its first market, by variant. Unless `in_full`, they are as anyone may see them."""
+    results: dict[str, dict[int, MarketResult]] = defaultdict(dict)
+    for row in SIMULATED.of(assessment):
+        if row.outcome:
+            results[row.variant][row.session] = msgspec.convert(row.outcome, MarketResult)
+    if not (without := results.get(WITHOUT)):
+        return {}
+    evidence, found = Evidence(assessment), {}
+    for variant in evidence.variants:
+        pairs = [(without[session], each) for session, each in results[variant.key].items() if session in without]
+        if pairs and variant.basis is assessment:
+            found[variant.key] = _as_shown(evidence, variant, effect(pairs), in_full=in_full)
     return found
 
 
-def effects(assessment: Assessment) -> dict[str, dict[str, Any]]:
-    """By variant, compared with the same sessions without it."""
-    found = _market_results(assessment)
-    without = found.pop(WITHOUT, {})
-    pairs = {
-        variant: [(without[session], result) for session, result in by_session.items() if session in without]
-        for variant, by_session in found.items()
-    }
-    effects = {variant: effect(each) for variant, each in pairs.items() if each}
-    for variant, why in _without_surplus(assessment).items():
-        # Against a fixed split, both sides have the same orders. That is a study's finding, and never a report's.
-        compared = assessment.study and why == MADE_UP and effects.get(variant, {}).get("surplus_basis") == FIXED_SPLIT
-        if variant in effects and not compared:
-            effects[variant] |= {"surplus": None, "surplus_doubt": None, "surplus_basis": why, "prices": {}}
-    return effects
-
-
-def _without_surplus(assessment: Assessment) -> dict[str, str]:
-    """The variants whose surplus and prices are not given, and why."""
-    if assessment.study:
-        variants = {trial.key: trial.changes for trial in TRIALS.of(assessment)}
-    else:
-        variants = variants_of(assessment)
-    new_orders = {
-        key: [each for each in operations_of(changes) if each.makes_up_orders] for key, changes in variants.items()
-    }
-    return {
-        key: SUPPLIED if any(isinstance(each, SupplyOrders) for each in operations) else MADE_UP
-        for key, operations in new_orders.items()
-        if operations
-    }
+def _as_shown(evidence: Evidence, variant: Variant, found: dict[str, Any], *, in_full: bool) -> dict[str, Any]:
+    hidden: dict[str, Any] = {"surplus": None, "surplus_doubt": None, "prices": {}}
+    reason = None if in_full else disclosure.why_withheld(evidence, variant)
+    # Against a fixed split, both sides have the same orders. That is a study's finding, and never a report's.
+    compared = evidence.assessment.study and found.get("surplus_basis") == FIXED_SPLIT
+    if variant.supplies_orders:
+        return found | hidden | {"surplus_basis": SUPPLIED}
+    if variant.makes_up_orders and not compared:
+        return found | hidden | {"surplus_basis": MADE_UP}
+    if reason:
+        return found | hidden | {"surplus_basis": reason.in_brief}
+    if not compared and (brief := evidence.briefs.get(variant.key)) and brief.effect:
+        return {name: value for name, value in found.items() if name != "surplus_basis"} | brief.effect
+    return found
 
 
 def simulations_left(assessment: Assessment) -> int:
@@ -88,7 +73,7 @@ def simulations_left(assessment: Assessment) -> int:
 
 
 def effect(pairs: Sequence[tuple[MarketResult, MarketResult]]) -> dict[str, Any]:
-    """Means over the sessions. The larger of the two optimality gaps bounds the error in the surplus."""
+    """Means over the sessions, from the first draw's totals. Those are all that earlier releases kept."""
     work = [(before.effort, after.effort) for before, after in pairs if before.effort and after.effort]
     prices = defaultdict(list)
     for before, after in pairs:
@@ -126,7 +111,6 @@ def _surplus(pairs: Sequence[tuple[MarketResult, MarketResult]]) -> dict[str, An
 
 
 def charts(by_name: Mapping[str, Mapping[str, Any]]) -> list[Chart]:
-    """Of some effects. The prices are those of the last that has any."""
     if not by_name:
         return []
     found = by_name.values()
@@ -138,12 +122,4 @@ def charts(by_name: Mapping[str, Mapping[str, Any]]) -> list[Chart]:
         chart("bars", "Work of clearing", "Change (%)", by_name, {"Work": [each["work_percent"] for each in found]}),
         chart("bars", "Paradoxically rejected orders", "Orders a session", by_name, rejected),
     ]
-    if not (surplus := {name: each["surplus"] for name, each in by_name.items() if each["surplus"] is not None}):
-        return drawn
-    prices = by_name[last := list(surplus)[-1]]["prices"]
-    zones = sorted(sorted(prices, key=lambda zone: -abs(prices[zone]))[:ZONES_CHARTED])
-    return [
-        *drawn,
-        chart("bars", "Surplus", "Change (EUR a session)", surplus, {"Surplus": list(surplus.values())}),
-        chart("bars", f"Mean prices: {last}", "Change (EUR/MWh)", zones, {"Price": [prices[zone] for zone in zones]}),
-    ]
+    return drawn if any(each is not None for each in rejected["With"]) else drawn[:1]

@@ -1,47 +1,80 @@
 """Simulating what changes do to the market, to explain a verdict. A release simulates each scenario only once."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
 from typing import Any, TypeVar
 
 import msgspec
 from django.conf import settings
+from django.db.models import QuerySet
 
+from accounts import clock
 from assessment.impact import baseline
-from assessment.impact.models import ASSESSED, Assessment, Basis, Effect, Simulated, Simulation
+from assessment.impact.effects import variants
+from assessment.impact.effects.briefs import keep_briefs
+from assessment.impact.effects.disclosure import least_days
+from assessment.impact.effects.variants import WITHOUT
+from assessment.impact.models import Assessment, Basis, Effect, Simulated, Simulation, result_key
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from assessment.market_data.models import StoredSession
 from coupling.release import RELEASE
-from harness.kinds import AUCTIONS
+from harness.kinds import AUCTIONS, kind_of_recipe
 from harness.recipe import ELSEWHERE, Recipe
-from harness.rules.baseline import DatedChange, operations_of, operations_on, undated
+from harness.rules.baseline import DatedChange, operations_of, operations_on
 from harness.rules.history import choose_sample
+from harness.runners import COUNTING_SECONDS
 from harness.runs import SOLVER_RUNS
-from harness.simulation import simulate
+from harness.simulation import DRAWS, simulate
 
 Row = TypeVar("Row", bound=Simulated)
 
 MOST_SESSIONS = 8
-WITHOUT, COMBINED = "without", "combined"
+CATCHING_UP = timedelta(hours=1)
 
 
-def variants_of(assessment: Assessment) -> dict[str, list[DatedChange]]:
-    """Its requests together, and each alone under its rank."""
-    assessed = [each for each in ASSESSED.of(assessment) if assessment.market in each.touched]
-    alone = {str(each.rank): [undated(each.operations_in(assessment.market))] for each in assessed}
-    return {COMBINED: [change for changes in alone.values() for change in changes], **alone}
+def explain(assessment: Assessment) -> None:
+    """Order the simulations of each of its variants. It is called again if further sets are assessed."""
+    for basis in assessment.bases:
+        # A study measures what continuous trading costs in time, and nothing else.
+        if assessment.study and basis.market_kind is not AUCTIONS:
+            continue
+        sessions = _sessions(assessment, basis)
+        own = {each.key: each.changes for each in variants.to_simulate(assessment) if each.basis is basis}
+        for key, changes in {result_key(basis, WITHOUT): [], **own}.items():
+            for session in sessions:
+                if (recipe := recipe_of(basis, session, changes)).after.engine != ELSEWHERE:
+                    simulation = order(Simulation, session, recipe)
+                    Effect.objects.get_or_create(assessment=assessment, variant=key, simulation=simulation)
+    keep_briefs(assessment)
 
 
-def explain(assessment: Assessment, variants: Mapping[str, Sequence[DatedChange]]) -> None:
-    if assessment.market_kind is not AUCTIONS:  # continuous trading has no surplus or clearing price to compare
-        return
-    sessions = sample(assessment, MOST_SESSIONS)
-    for variant, changes in {WITHOUT: [], **variants}.items():
-        for session in sessions:
-            if (recipe := recipe_of(assessment, session, changes)).after.engine != ELSEWHERE:
-                simulation = order(Simulation, session, recipe)
-                Effect.objects.get_or_create(assessment=assessment, variant=variant, simulation=simulation)
+def _sessions(assessment: Assessment, basis: Basis) -> list[StoredSession]:
+    """A sample with the least number of days, if there are so many.
+
+    Two means whose samples differ by a day would give that day away. So where an earlier assessment's sample differs
+    by too few days, it is taken instead.
+    """
+    stored, least = list(basis.sessions.all()), least_days(basis)
+    size = max(MOST_SESSIONS, least)
+    while _days(chosen := sample(basis, size)) < least and size < len(stored):
+        size += 1
+    earlier = defaultdict(set)
+    rows = Effect.objects.filter(variant__endswith=WITHOUT, simulation__session__data_set=basis.data_set_id)
+    for owner, session in rows.values_list("assessment", "simulation__session"):
+        earlier[owner].add(session)
+    for owner, used in sorted(earlier.items(), reverse=True):
+        theirs = [each for each in stored if each.pk in used]
+        too_like = len(theirs) == len(used) and _days(set(theirs) ^ set(chosen)) < least <= _days(theirs)
+        if too_like or owner == assessment.pk:
+            return theirs
+    return chosen
+
+
+def _days(sessions: Iterable[StoredSession]) -> int:
+    return len({each.delivery_day for each in sessions})
 
 
 def sample(basis: Basis, size: int) -> list[StoredSession]:
@@ -81,8 +114,28 @@ def order(model: type[Row], session: StoredSession, recipe: Recipe, **given: flo
 def _simulate(row: Simulation) -> dict[str, Any]:
     recipe = msgspec.convert(row.recipe, Recipe)
     arguments = (row.session.content(), row.session.file_name, recipe, settings.OUTSIDE_ENGINES)
-    result = confined.call(simulate, *arguments, seconds=confined.BUILDING_SECONDS + 4 * recipe.time_limit)
-    return {"outcome": msgspec.to_builtins(result)}
+    # A stream's limit is that of one order.
+    seconds = 4 * DRAWS * recipe.time_limit if kind_of_recipe(recipe) is AUCTIONS else COUNTING_SECONDS
+    found = confined.call(simulate, *arguments, seconds=confined.BUILDING_SECONDS + seconds)
+    return {"outcome": msgspec.to_builtins(found.result), "figures": msgspec.to_builtins(found.figures)}
 
 
-SIMULATING = work.Work(Simulation, _simulate, work.drop)
+class _Simulating(work.Work[Simulation]):
+    def attempt(self, pk: int) -> Simulation | None:
+        if row := super().attempt(pk):
+            _keep_briefs_of(Effect.objects.filter(simulation=pk))
+        return row
+
+    def sweep(self) -> None:
+        """Also for a worker that died just after its simulation."""
+        super().sweep()
+        recent = Simulation.objects.filter(state=Job.State.DONE, touched_at__gt=clock.now() - CATCHING_UP)
+        _keep_briefs_of(Effect.objects.filter(simulation__in=recent))
+
+
+def _keep_briefs_of(effects: QuerySet[Effect]) -> None:
+    for assessment in Assessment.objects.filter(pk__in=effects.values("assessment")).in_brief():
+        keep_briefs(assessment)
+
+
+SIMULATING = _Simulating(Simulation, _simulate, work.drop)

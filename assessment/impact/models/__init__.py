@@ -5,5 +5,5 @@ from assessment.impact.models.engines import EngineVersion, how_it_runs
 from assessment.impact.models.on_demand import AllInputsArchive, InputsArchive, LargePreview, OnDemand
 from assessment.impact.models.quality import QualityCheck, QualityPair
 from assessment.impact.models.runs import Measurement, Replay, WorkCount
-from assessment.impact.models.simulations import Effect, Simulated, Simulation
+from assessment.impact.models.simulations import Effect, EffectSummary, Simulated, Simulation
 from assessment.impact.models.trials import COMBINED_TRIAL, TRIALS, Trial, first_trials

@@ -23,7 +23,9 @@ class Simulated(Job):
 
 
 class Simulation(Simulated):
-    """A scenario's `MarketResult`, which is the same on every run."""
+    """What a scenario does to the market, which is the same on every run. An auction's outcome is a `MarketResult`."""
+
+    figures = models.JSONField(null=True, help_text="The `DayFigures` of each draw. Up to release 0.2.0, none.")
 
     def __str__(self) -> str:
         return f"Simulation of {self.session}"
@@ -39,6 +41,20 @@ class Effect(models.Model):
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(name="each_effect_once", fields=["assessment", "variant", "simulation"])]
+
+    def __str__(self) -> str:
+        return self.variant
+
+
+class EffectSummary(models.Model):
+    """What lists need of one variant's market effects, kept when its last simulation ends."""
+
+    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="+")
+    variant = models.CharField(max_length=100)
+    values = models.JSONField(help_text="A `Brief`.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_summary_a_variant", fields=["assessment", "variant"])]
 
     def __str__(self) -> str:
         return self.variant

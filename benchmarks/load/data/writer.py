@@ -11,7 +11,8 @@ from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact import projecting
 from assessment.impact.assumptions.comparing import Frozen
-from assessment.impact.effects.simulating import COMBINED, MOST_SESSIONS, WITHOUT
+from assessment.impact.effects.simulating import MOST_SESSIONS
+from assessment.impact.effects.variants import COMBINED, WITHOUT
 from assessment.impact.models import AssessedRequest, Assessment, Effect, Simulation, Trial
 from assessment.market_data.models import DataSet, StoredSession
 from assessment.performance.policies import thresholds_of

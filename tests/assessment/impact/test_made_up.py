@@ -5,8 +5,10 @@ from datetime import date
 import pytest
 
 from assessment.impact import starting
+from assessment.impact.policies import DISCLOSURE, Disclosure
 from changegate import steps
 from core.errors import RefusedError
+from tests.assessment.impact.test_assessing import use
 from tests.assessment.impact.test_verdicts import simulate
 from tests.assessment.trading import RATE, streams
 from tests.sessions import store
@@ -49,7 +51,8 @@ def test_made_up_data_is_never_chosen_by_itself(world, in_earnest):
         starting.start_assessment(world.secretariat, rfc.window, data_set=real_data(world))
 
 
-def test_the_surplus_of_made_up_orders_is_shown_nowhere(world):
+def test_the_surplus_of_made_up_orders_is_never_a_finding(world):
+    use(world, DISCLOSURE, Disclosure(least_days=1))
     invents = world.checked(operations=[{"op": "introduce_product", "product": "linked_blocks", "count": 40}])
     world.checked(operations=[{"op": "withdraw_product", "product": "exclusive_blocks"}])
     assessment = world.assessed(invents.window)

@@ -10,6 +10,7 @@ from django.core.files.storage import default_storage
 from assessment import tasks
 from assessment.impact import running, starting, steering, summary
 from assessment.impact.models import Measurement, Replay, Simulation
+from assessment.impact.policies import DISCLOSURE, Disclosure
 from assessment.impact.progress import progress
 from assessment.impact.runs import replaying
 from assessment.market_data.models import StoredSession
@@ -17,6 +18,7 @@ from changegate.cli import main
 from core.errors import ForbiddenError, RefusedError
 from harness.rules.verdict import MOST_REPEATS
 from tests.assessment.impact.inputs import inputs_of
+from tests.assessment.impact.test_assessing import use
 from tests.assessment.impact.test_engines import OUTSIDE, register
 from tests.world import finished, fresh, run_measurements
 
@@ -90,6 +92,7 @@ def simulate():
 
 
 def test_each_requests_effect_is_explained_and_never_simulated_twice(world):
+    use(world, DISCLOSURE, Disclosure(least_days=1))
     idle = world.checked(title="Nothing", operations=[{"op": "scale_usage", "product": "complex", "factor": 0.5}])
     world.checked(title="Many blocks", operations=[{"op": "scale_usage", "product": "blocks", "factor": 8}])
     assessment = world.assessed(idle.window)
