@@ -1,5 +1,6 @@
 """The `changegate` command. `demo`, `assess` and `replay` are its own; all else goes to Django."""
 
+import gc
 import io
 import os
 import sys
@@ -34,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if command in OWN_COMMANDS:
         return int(import_module(OWN_COMMANDS[command]).main(rest))
 
+    gc.set_threshold(50_000)  # loading Django makes little garbage, and looking for it takes a tenth of the time
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")

@@ -3,7 +3,7 @@
 from datetime import date
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from coupling.generator.geography import LONGER_UNITS, ZONES
 from coupling.generator.recipe import Recipe
@@ -50,7 +50,7 @@ class Outlook:
         # Bidders expect a price between their zone's own and that of one market without borders.
         residual = self.demand - self.renewable
         use = (residual / self.firm[:, None] + residual.sum(axis=0) / self.firm.sum()) / 2
-        self.price: Floats = self.cost[:, None] * np.exp(COST_SPREAD * ndtri(use.clip(1e-4, 0.999)))
+        self.price: Floats = self.cost[:, None] * np.exp(COST_SPREAD * scipy.special.ndtri(use.clip(1e-4, 0.999)))
 
         for zone in np.flatnonzero(self.unit > 1):
             for series in (self.demand, self.renewable):

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
+import scipy
 
 from coupling.decoupling import in_force
 from coupling.network.builder import Builder, opens_unit
@@ -196,9 +195,9 @@ class _Problem:
 
         shadow = np.zeros(len(self.activity))
         if len(rows):
-            charges, each = self.matrix[rows].T.multiply(sign), sparse.eye_array(len(self.income))
+            charges, each = self.matrix[rows].T.multiply(sign), scipy.sparse.eye_array(len(self.income))
             cost = np.concatenate([np.ones(len(rows)), UNEXPLAINED * can_rise, UNEXPLAINED * can_fall])
-            found = linprog(cost, A_eq=sparse.hstack([charges, each, -each]), b_eq=self.income).x
+            found = scipy.optimize.linprog(cost, A_eq=scipy.sparse.hstack([charges, each, -each]), b_eq=self.income).x
             np.add.at(shadow, rows, sign * found[: len(rows)])
         left = self.income - self.matrix.T @ shadow
         return shadow.round(6) + 0.0, np.where(np.where(left > 0, can_rise, can_fall), 0, left).round(6) + 0.0

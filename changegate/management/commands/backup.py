@@ -9,6 +9,7 @@ from changegate.operating import backups
 
 class Command(BaseCommand):
     help = "Write the database and all stored files to one archive, while the site runs. It holds order books."
+    requires_system_checks = []  # they would load every page
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path, help="a new zip archive")

@@ -9,6 +9,7 @@ from changegate.operating import backups
 
 class Command(BaseCommand):
     help = "Restore a backup into an empty database, and upgrade it to this version."
+    requires_system_checks = []  # they would load every page
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)

@@ -11,6 +11,7 @@ from transparency.seals import published_hashes
 
 class Command(BaseCommand):
     help = "Find an altered or missing entry in the audit trail. Exits with 1 if there is one."
+    requires_system_checks = []  # they would load every page
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from coupling import limits
 from coupling.changes.room import require_within
@@ -25,8 +24,8 @@ def netted(region: Region) -> Region:
 
 def islands(borders: Ints, size: int) -> Ints:
     """Numbers the zones alike where borders join them."""
-    graph = sparse.coo_array((np.ones(len(borders)), (borders[:, 0], borders[:, 1])), (size, size))
-    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+    graph = scipy.sparse.coo_array((np.ones(len(borders)), (borders[:, 0], borders[:, 1])), (size, size))
+    return np.asarray(scipy.sparse.csgraph.connected_components(graph, directed=False)[1], dtype=np.int64)
 
 
 def with_borders(region: Region, borders: Ints, intuitive: Bools) -> Region:

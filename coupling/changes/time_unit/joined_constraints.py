@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from coupling import limits
 from coupling.changes.network.regions import take_rows
@@ -63,7 +63,8 @@ def _heads(region: Region) -> Ints:
 
     for later in np.unique(part)[1:]:
         known, new = np.flatnonzero((part < later) & (head == np.arange(len(part)))), np.flatnonzero(part == later)
-        nearest, back = KDTree(places[known]).query(places[new])[1], KDTree(places[new]).query(places[known])[1]
+        nearest = scipy.spatial.KDTree(places[known]).query(places[new])[1]
+        back = scipy.spatial.KDTree(places[new]).query(places[known])[1]
         match = known[nearest]
         agrees = (direction[new] * direction[match]).sum(axis=1) > (0 if region.element else SAME_DIRECTION)
         agrees |= (ptdf[new] == ptdf[match]).all(axis=1)
