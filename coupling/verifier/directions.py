@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from coupling.verifier.findings import MEGAWATT
 
 STRIDE = 10.0  # MW: the longest move
 BROKEN = 1e-7  # MW beyond a row's limit
+BATCH = 1_000  # rows: each simplex step takes longer in a larger program
 DEVEX = 1  # HiGHS's number for a pricing rule that needs no setting up
 
 
@@ -34,10 +36,12 @@ class Directions:
         both = scipy.sparse.hstack([self.rows, -self.rows], format="csr")
         useful, needed = _what_matters(cost, most, both, self.left)
         moved = most * (cost < 0)
-        if needed.any():
-            if (found := _minimum(cost[useful], most[useful], both[needed][:, useful], self.left[needed])) is None:
+        columns, rows, left = np.flatnonzero(useful), both[needed][:, useful], self.left[needed]
+        for own_rows, own in _independent_parts(rows):
+            part = columns[own]
+            if (found := _minimum(cost[part], most[part], rows[own_rows][:, own], left[own_rows])) is None:
                 return None
-            moved[useful] = found
+            moved[part] = found
         return moved[: len(gain)] - moved[len(gain) :]
 
     def can_gain(self, gain: Floats, toll: float, by: float, hour: Ints, unit: Ints) -> bool:
@@ -71,9 +75,23 @@ def _what_matters(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left
     loads.data, relieves.data = loads.data.clip(min=0), (-relieves.data).clip(min=0)
     useful = most > 0
     for _ in range(3):
-        needed = loads @ (most * useful) > left
-        useful &= (cost < 0) | (relieves @ needed > 0)
-    return useful, needed
+        useful &= (cost < 0) | (relieves @ (loads @ (most * useful) > left) > 0)
+    return useful, loads @ (most * useful) > left
+
+
+def _independent_parts(rows: scipy.sparse.csr_array) -> Iterator[tuple[Ints, Ints]]:
+    """Rows and their columns, in batches that share no column."""
+    height, width = rows.shape
+    if not height:
+        return
+    graph = scipy.sparse.csr_array(
+        (rows.data, rows.indices + height, np.pad(rows.indptr, (0, width), "edge")), (height + width,) * 2
+    )
+    count, part = scipy.sparse.csgraph.connected_components(graph, directed=False)
+    sizes = np.bincount(part[:height], minlength=count)
+    batch = np.where(sizes > 0, sizes.cumsum() // BATCH, -1)[part]
+    for number in np.unique(batch[:height]):
+        yield np.flatnonzero(batch[:height] == number), np.flatnonzero(batch[height:] == number)
 
 
 def _minimum(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left: Floats) -> Floats | None:

@@ -108,12 +108,14 @@ class Plan:
         held, lacking = (
             self._table(each.size, (np.arange(each.size), each.ravel(), 1)) for each in (self.held, self.lacking)
         )
+        common = np.flatnonzero(np.broadcast_to(reserves.borders.common, self.held.shape))
         tables: list[tuple[str, str, Sequence[object], scipy.sparse.csr_array, Floats | float]] = [
             ("sharing of reserves not held", "zone", names, self._table(market.size, *cover, given), 0),
             ("substitution beyond demand", "zone", names, self._table(market.size, *cover, substituted), 0),
             ("maximum procurement", "limit", limits.id, self._within_limits, limits.most),
             ("minimum procurement", "limit", limits.id, -self._within_limits - lacking, -limits.least),
-            *(("allocation", "entry", range(self.held.size), rows - held, 0) for rows in self._needs),
+            ("allocation", "entry", range(self.held.size), self._needs[0] - held, 0),
+            ("allocation", "entry", range(len(common)), (self._needs[1] - held)[common], 0),
             *(("cap on reserves", "border", self.border_names, self.allocated[way], self.caps[way]) for way in (0, 1)),
         ]
         found = [

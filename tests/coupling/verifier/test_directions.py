@@ -9,7 +9,8 @@ TOLL = 0.01
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_rows_that_enter_hour_by_hour_give_the_gain_of_the_whole_program(seed):
+def test_rows_that_enter_hour_by_hour_give_the_gain_of_the_whole_program(seed, monkeypatch):
+    monkeypatch.setattr("coupling.verifier.directions.BATCH", 2)
     random = np.random.default_rng(seed)
     hour, unit = np.arange(24) // 6, np.cumsum(random.random(24) < 0.7)
     unit -= unit[0]
@@ -30,3 +31,10 @@ def test_rows_that_enter_hour_by_hour_give_the_gain_of_the_whole_program(seed):
     directions = Directions(up, down, sparse.csr_array(rows), left)
     assert not directions.can_gain(gain, TOLL, -whole.fun + 1e-4, hour, unit)
     assert directions.can_gain(gain, TOLL, -whole.fun - 1e-4, hour, unit)
+
+
+@pytest.mark.parametrize("length", range(1, 7))
+def test_a_chain_of_moves_that_only_make_room_for_each_other_gains_nothing(length):
+    rows = sparse.csr_array(np.eye(length) - np.eye(length, k=1))
+    chain = Directions(np.ones(length), np.zeros(length), rows, np.zeros(length))
+    assert chain.best(np.zeros(length), TOLL).tolist() == [0] * length
