@@ -1,25 +1,46 @@
 """`python -m benchmarks.continuous`: a million events on 30 zones, beside the plain matcher, in processor time."""
 
+import filecmp
+import os
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 from msgspec import structs
 
+from benchmarks import commands
+from benchmarks.assessing.meter import Meter
+from benchmarks.assessing.versions import NOW, Version
 from benchmarks.measuring import HEADER, Row
-from coupling.continuous import generate_stream, replay
+from coupling.continuous import StreamRecipe, generate_stream, replay
 from coupling.continuous.events import Cancel, Event, Modify, Order, Stream
 from coupling.continuous.generator import EUROPEAN_STREAM
-from coupling.continuous.stream_file import encode_stream, parse_stream
+from coupling.continuous.stream_file import encode_stream, parse_stream, stream_lines
+from coupling.files.outputs import write_output
 from tests.coupling.continuous.comparing import as_plain
 from tests.coupling.continuous.plain.matcher import PlainMatcher
 
 DAY, SEED = date(2027, 2, 3), 1
 PLAIN_SECONDS = 20  # it gets through as many events as it can
 BOOK = 50_000  # resting orders, and then ten times as many
+
+MEDIUM = replace(EUROPEAN_STREAM, events=300_000)
+UNTIMED = "300,000 events on 30 zones, without times or gates"
+FILES = {
+    "5,000 events in Italy": StreamRecipe(),
+    "300,000 events in one zone": replace(MEDIUM, zones=("FR",)),
+    "300,000 events in Italy, with many icebergs and blocks": StreamRecipe(
+        events=300_000, iceberg_share=0.3, block_share=0.02
+    ),
+    "300,000 events on 30 zones, with flow-based regions": replace(MEDIUM, flow_based_rows=50),
+    UNTIMED: MEDIUM,
+    "1,000,000 events on 30 zones": EUROPEAN_STREAM,
+}
 
 Value = TypeVar("Value")
 
@@ -81,11 +102,15 @@ def deep_orders(models: Sequence[Order], count: int) -> list[Event]:
     ]
 
 
+def untimed(day: Stream) -> list[Event]:
+    events = [structs.replace(event, time=None) for event in day.events]
+    return [structs.replace(event, expires=None) if isinstance(event, Order) else event for event in events]
+
+
 def as_the_book_grows() -> list[Row]:
     """Without times, so that no gate empties the book."""
     day = generate_stream(DAY, SEED, replace(EUROPEAN_STREAM, events=60_000))
-    events = [structs.replace(event, time=None) for event in day.events]
-    events = [structs.replace(event, expires=None) if isinstance(event, Order) else event for event in events]
+    events = untimed(day)
     models = [event for event in events if isinstance(event, Order) and not event.execution]
     small, large = (
         replay(Stream(day.market, deep_orders(models, size) + events), clock=time.thread_time).output_seconds[size:]
@@ -116,6 +141,34 @@ def other_days() -> list[Row]:
     content = encode_stream(generate_stream(DAY, SEED, plain))
     seconds, _ = seconds_of(lambda: parse_stream(content, "day"))
     return [*rows, Row("Reading and checking a file", f"{plain.events / seconds:,.0f} events a second")]
+
+
+def beside_earlier(earlier: Version) -> Iterator[Row]:
+    """The command from start to exit, by the clock. It needs two idle cores, as it reads on one and matches on one."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for work, recipe in FILES.items():
+            day = generate_stream(DAY, SEED, recipe)
+            day = Stream(day.market, untimed(day)) if work == UNTIMED else day
+            write_output(folder / "day.jsonl", stream_lines(day))
+            del day
+            before, now = (_replayed(version, folder) for version in (earlier, NOW))
+            same = filecmp.cmp(folder / earlier.name, folder / NOW.name, shallow=False)
+            ratio, lighter = before.seconds / now.seconds, before.processor_seconds / now.processor_seconds
+            speed = (
+                f"{recipe.events / now.seconds:,.0f} events a second: {ratio:.1f} times as fast, "
+                f"and {lighter:.1f} times in processor time, with {'the same' if same else 'other'} trades"
+            )
+            yield Row(f"Replaying {work}", speed, "2 times", same and ratio >= 2)
+    memory = f"{now.gigabytes:.2f} GB, from {before.gigabytes:.2f}: {now.gigabytes / before.gigabytes:.2f} times"
+    yield Row(f"Peak memory for {work}", memory)
+
+
+def _replayed(version: Version, folder: Path) -> commands.Used:
+    """The memory is that of both its processes, with what they share counted twice."""
+    with Meter(os.getpid()) as meter:
+        used = commands.run(version, "coupling", "replay", folder / "day.jsonl", "--out", folder / version.name)
+    return replace(used, gigabytes=meter.peak_gigabytes) if used.seconds > 1 else used
 
 
 def main() -> None:

@@ -8,9 +8,13 @@ from typing import Literal
 
 from msgspec import Struct
 
+from coupling import limits
+
 # An order's key is its price, and below that its timestamp. A buyer's price is negated, so the least key is the best.
-STAMP_BITS = 36
-STAMP = (1 << STAMP_BITS) - 1
+# The timestamp ends with the order's zone, so that one out of reach is passed over without being fetched.
+ZONE_BITS = limits.ZONES.bit_length()
+STAMP_BITS = 36 + ZONE_BITS
+ZONE, STAMP = (1 << ZONE_BITS) - 1, (1 << STAMP_BITS) - 1
 NO_ORDER = 1 << 80
 SPARE_KEYS = 100  # removed ones that a side may always keep
 
@@ -114,7 +118,7 @@ class Side:
         for key in self.front:
             if key >= bound:
                 break
-            if zones >> (entry := entries[key]).zone & 1 and not entry.whole:
+            if zones >> (key & ZONE) & 1 and not (entry := entries[key]).whole:
                 found.append(entry)
         return found
 
@@ -131,8 +135,7 @@ class Side:
         return keys
 
     def wholes_in(self, zones: int, bound: int) -> list[int]:
-        entries = self.entries
-        return [key for key in self.wholes[: bisect_left(self.wholes, bound)] if zones >> entries[key].zone & 1]
+        return [key for key in self.wholes[: bisect_left(self.wholes, bound)] if zones >> (key & ZONE) & 1]
 
     def divisible_in(self, zones: int, bound: int) -> Iterator[int]:
         """The keys of all that are below the bound, best first. It walks the heaps, and leaves them as they are."""

@@ -13,6 +13,8 @@ from coupling.fields import Factor, Name, Price, SignedVolume, Tariff
 FORMAT = "events/1"
 AUCTION_LISTS = ("curves", "blocks", "storage")
 
+# The reader holds it to all the rules of a `Name`. Here, the pattern would take most of the time of decoding.
+OrderId = Annotated[str, Meta(min_length=1, max_length=200)]
 Period = Annotated[int, Meta(ge=1, le=100)]
 Quantity = Annotated[float, Meta(gt=0, le=limits.VOLUME)]
 Series = Annotated[tuple[SignedVolume, ...], Meta(min_length=1)]
@@ -25,7 +27,7 @@ class Queued(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unkno
 
 
 class Order(Queued, frozen=True, kw_only=True, tag="order"):
-    id: Name
+    id: OrderId
     zone: str
     side: Literal["buy", "sell"]
     period: Period
@@ -46,11 +48,11 @@ class Linked(Queued, frozen=True, kw_only=True, tag="linked"):
 
 
 class Cancel(Queued, frozen=True, kw_only=True, tag="cancel"):
-    id: Name
+    id: OrderId
 
 
 class Modify(Queued, frozen=True, kw_only=True, tag="modify"):
-    id: Name
+    id: OrderId
     price: Price | None = None
     volume: Quantity | None = None  # what is to be left of it
     expires: Time | None = None

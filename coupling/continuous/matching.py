@@ -1,7 +1,6 @@
 """Matching by price and then time, Art. 5(9) to (11), and the resolving of crossed books, Annex 2, 1.1(r)."""
 
 import weakref
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 from operator import itemgetter
@@ -9,12 +8,11 @@ from operator import itemgetter
 from msgspec import structs
 
 from coupling.continuous.allocation import Allocator
-from coupling.continuous.book import NO_ORDER, STAMP, STAMP_BITS, Book, BookOrder, Side, bound_for
+from coupling.continuous.book import NO_ORDER, STAMP_BITS, ZONE, ZONE_BITS, Book, BookOrder, Side, bound_for
+from coupling.continuous.crosses import Crosses, Pair
 from coupling.continuous.market import CENTS, LOTS, MarketSetup
 from coupling.continuous.records import Trade
 from coupling.continuous.shipping import Shipping
-
-Pair = tuple[tuple[int, int, int], BookOrder, BookOrder]  # its rank, the later order, and the earlier
 
 
 class Matcher:
@@ -26,7 +24,7 @@ class Matcher:
 
     def __init__(self, market: MarketSetup, allocator: Allocator) -> None:
         self.market, self.allocator, self.zones = market, allocator, market.network.zones.id
-        self.every_zone = allocator.graph.every_zone
+        self.crosses = Crosses(allocator)
         self.highest: list[int] = [round(price * CENTS) for price in market.network.zones.price_max.tolist()]
         self.lowest: list[int] = [round(price * CENTS) for price in market.network.zones.price_min.tolist()]
         self.books: dict[tuple[int, int], Book] = {}
@@ -35,7 +33,7 @@ class Matcher:
         self.watched: dict[Book, None] = {}
         self.trades: list[Trade] = []
         self.shipping = Shipping.of(market, allocator)
-        self.stamps = count(1)
+        self.stamps = count(1 << ZONE_BITS, 1 << ZONE_BITS)
         self.now: float | None = None
         self.work = 0
         self._mark = 0  # of the allocator, before the latest allocation
@@ -59,8 +57,10 @@ class Matcher:
             for key in self._with_larger(other, zones, bound) if allocator.stable else other.front:
                 if key >= bound:
                     return barred
+                if not zones >> (key & ZONE) & 1:
+                    continue
                 resting = other.entries[key]
-                if zones >> resting.zone & 1 and (not resting.whole or resting.left <= order.left):
+                if not resting.whole or resting.left <= order.left:
                     lots = order.left if order.left < resting.shown else resting.shown
                     lots, charge = self._allocate(order, resting, lots, resting.whole)
                     if lots:
@@ -74,7 +74,7 @@ class Matcher:
 
         The best order in reach mostly trades, so the rest are looked for only after it.
         """
-        first = next(key for key in side.front if key >= bound or zones >> side.entries[key].zone & 1)
+        first = next(key for key in side.front if key >= bound or zones >> (key & ZONE) & 1)
         yield first
         yield from sorted(key for key in side.ever_larger(zones, bound) + side.wholes_in(zones, bound) if key != first)
         yield NO_ORDER
@@ -119,9 +119,7 @@ class Matcher:
 
     def review(self, whole: BookOrder) -> None:
         """For an all-or-none order that has come to rest, or has shrunk: one order alone may be able to fill it."""
-        other, zones = whole.side.opposite, self._partners(whole)
-        alike = (other.entries[key].left == whole.left for key in other.wholes_in(zones, bound_for(whole.price)))
-        if any(alike) or any(self._large_enough(whole)):
+        if self.crosses.could_fill(whole):
             self.suspect[whole.side.book] = None
 
     def settle(self) -> None:
@@ -151,53 +149,12 @@ class Matcher:
         self.work += 1
         if book.sell.front[0] >= book.buy.bound():
             return None
-        for pair in sorted(self._crossed(book), key=itemgetter(0)):
+        for pair in sorted(self.crosses.pairs(book), key=itemgetter(0)):
             if self._allocate_pair(pair[1], pair[2])[0]:
                 self.allocator.undo()
                 return pair
             self.watched[book] = None
         return None
-
-    def _crossed(self, book: Book) -> Iterator[Pair]:
-        """Pairs within reach whose prices and volumes agree. Of divisible orders, none that a better one stands for."""
-        sell, buy = book.sell, book.buy
-        bound = buy.bound()
-        if self.allocator.stable:
-            buyers = [buy.entries[key] for key in buy.ever_larger(self.every_zone, sell.bound())]
-            for seller in (sell.entries[key] for key in sell.ever_larger(self.every_zone, bound)):
-                zones, limit = self._partners(seller), bound_for(seller.price)
-                yield from (_pair(seller, each) for each in buyers if each.key < limit and zones >> each.zone & 1)
-        else:
-            for seller in [sell.entries[key] for key in sell.tops if key < bound]:
-                for buyer in buy.best_of_each(self._partners(seller), bound_for(seller.price)):
-                    yield _pair(seller, buyer)
-        if not sell.wholes and not buy.wholes:
-            return
-        buyers_of: defaultdict[int, list[BookOrder]] = defaultdict(list)
-        for buyer in self._crossing_wholes(buy):
-            buyers_of[buyer.left].append(buyer)
-            yield from (_pair(buyer, seller) for seller in self._large_enough(buyer))
-        for seller in self._crossing_wholes(sell):
-            yield from (_pair(seller, buyer) for buyer in self._large_enough(seller))
-            if alike := [buyer for buyer in buyers_of[seller.left] if buyer.price + seller.price <= 0]:
-                zones = self._partners(seller)
-                yield from (_pair(seller, buyer) for buyer in alike if zones >> buyer.zone & 1)
-
-    def _crossing_wholes(self, side: Side) -> list[BookOrder]:
-        return [side.entries[key] for key in side.wholes_in(self.every_zone, side.opposite.bound())]
-
-    def _large_enough(self, whole: BookOrder) -> Iterator[BookOrder]:
-        other = whole.side.opposite
-        if len(other.wholes) == len(other.entries):
-            return
-        for key in other.divisible_in(self._partners(whole), bound_for(whole.price)):
-            self.work += 1
-            if other.entries[key].shown >= whole.left:
-                yield other.entries[key]
-
-    def _partners(self, entry: BookOrder) -> int:
-        self.work += 1
-        return self.allocator.partners(entry.zone, entry.side.sells, entry.side.book.first, entry.side.book.end)
 
     def _allocate_pair(self, one: BookOrder, other: BookOrder) -> tuple[int, int]:
         return self._allocate(one, other, min(one.shown, other.shown), one.whole or other.whole)
@@ -259,7 +216,7 @@ class Matcher:
 
     def _rest(self, entry: BookOrder) -> None:
         entry.shown = entry.peak if 0 < entry.peak < entry.left else entry.left
-        entry.key = entry.price << STAMP_BITS | next(self.stamps)
+        entry.key = entry.price << STAMP_BITS | next(self.stamps) + entry.zone
         entry.status = "resting"
         entry.side.add(entry)
 
@@ -269,8 +226,3 @@ def _empty(books: Iterable[Book]) -> None:
     for book in books:
         book.buy.entries.clear()
         book.sell.entries.clear()
-
-
-def _pair(one: BookOrder, other: BookOrder) -> Pair:
-    later, earlier = (one, other) if one.key & STAMP > other.key & STAMP else (other, one)
-    return (one.price + other.price, later.key & STAMP, earlier.key & STAMP), later, earlier

@@ -1,5 +1,6 @@
 """Reading and checking a stream in a second process, so that it can use another core while this one matches."""
 
+import errno
 import multiprocessing
 import signal
 from collections.abc import Iterator
@@ -42,9 +43,12 @@ def _send(batches: Batches, pipe: Connection, other_end: Connection) -> None:
 
 
 def _received(pipe: Connection) -> Batches:
-    """If the reader dies, this raises `EOFError`: only None marks the end of the stream."""
+    """Only None marks the end of the stream."""
     decode = msgspec.msgpack.Decoder(list[Event]).decode
-    while (message := pipe.recv()) is not None:
-        if isinstance(message, Exception):
-            raise message
-        yield decode(message)
+    try:
+        while isinstance(message := pipe.recv(), bytes):
+            yield decode(message)
+    except (EOFError, OSError):
+        raise ChildProcessError(errno.ECHILD, "the process that was reading it has been stopped") from None
+    if message is not None:
+        raise message

@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -14,17 +15,19 @@ import msgspec
 
 from coupling import limits
 from coupling.continuous.checking import Checker
-from coupling.continuous.events import Batches, Event, Stream
+from coupling.continuous.events import Batches, Cancel, Event, Linked, Modify, Order, Stream
 from coupling.continuous.line_blocks import Lines, blocks, measured, on_line
 from coupling.continuous.market import MarketSetup
 from coupling.continuous.market_file import market_from_data, market_to_data, plain_values
 from coupling.errors import InputError
+from coupling.fields import PRINTABLE
 from coupling.files import documents
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
 
 _decode, _encode = msgspec.json.Decoder(Event).decode, msgspec.json.Encoder().encode
 _decode_object = msgspec.json.Decoder(dict).decode
+_is_printable = re.compile(PRINTABLE).search
 
 
 def read_stream(path: str | Path) -> Stream:
@@ -101,11 +104,17 @@ def decoded(texts: list[str], day: date) -> tuple[list[Event], InputError | None
         for text in texts:
             try:
                 events.append(_decode(text))
-            except msgspec.ValidationError:
+            except msgspec.ValidationError:  # it may only have a timestamp, or 3.0 for 3
+                if len(text) > limits.MEGABYTE:
+                    raise  # its lists and objects must be counted before they are built
                 events.append(_decode(_encode(plain_values(_decode_object(text), day))))
-        if _none_twice(texts, events):
+        block = "".join(texts)
+        if "\\" in block or "\x7f" in block:  # JSON lets in no other control character
+            for event in events:
+                _check_ids(event)
+        if _none_twice(block, texts, events):
             return events, None
-    # That decoder is quick, but does not say in a user's words what it refuses.
+    # That decoder is quick, but cannot say in a user's words what is wrong.
     events = []
     try:
         for text in texts:
@@ -115,15 +124,14 @@ def decoded(texts: list[str], day: date) -> tuple[list[Event], InputError | None
     return events, None
 
 
-def _none_twice(texts: list[str], events: list[Event]) -> bool:
+def _none_twice(block: str, texts: list[str], events: list[Event]) -> bool:
     """The decoder keeps the last of a field given twice. Then the text has more colons than what was read from it.
 
     So it has where a default or a timestamp is written out, and only then are the lines read once more, as they are.
     """
-    text = "".join(texts)
-    if "\\" in text and "\\u003" in text:  # an escaped colon could make up for a lost one
+    if "\\" in block and "\\u003" in block:  # an escaped colon could make up for a lost one
         return False
-    colons = text.count(":")
+    colons = block.count(":")
     return colons == _encode(events).count(b":") or colons == _encode(list(map(_decode_object, texts))).count(b":")
 
 
@@ -132,7 +140,17 @@ def _event(line: str, day: date) -> Event:
     if "format" in data:
         raise InputError("describes a market again; a file holds one delivery day")
     schema: Any = Event
-    return documents.convert(plain_values(data, day), schema)
+    event: Event = documents.convert(plain_values(data, day), schema)
+    _check_ids(event)
+    return event
+
+
+def _check_ids(event: Event, place: str = "") -> None:
+    if isinstance(event, Linked):
+        for number, order in enumerate(event.orders):
+            _check_ids(order, f"orders[{number}].")
+    elif isinstance(event, Order | Cancel | Modify) and not _is_printable(event.id):
+        raise InputError("must not contain control characters", field=f"{place}id")
 
 
 def _object(line: str) -> dict[str, Any]:
