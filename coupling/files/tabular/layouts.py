@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from coupling.files.tabular import headings
@@ -45,7 +45,11 @@ class Layout:
         return (days[0], periods[0]) if days and periods else None
 
     def match(self, heading: Cell) -> Match | None:
-        text, named = as_text(heading)[:200], self._by_spelling.get
+        return self._match(as_text(heading)[:200])
+
+    @lru_cache(maxsize=4096)  # noqa: B019 (the search for a header asks about each cell many times)
+    def _match(self, text: str) -> Match | None:
+        named = self._by_spelling.get
         if column := named(plain(text)) or named(plain(headings.without_brackets(text))):
             return Match(column)
         for name, unit in headings.before_a_unit(text):
