@@ -20,6 +20,19 @@ class SimplexRun:
     weighs_edges: bool  # it starts by working out the steepest edges of a warm basis
 
 
+@dataclass(frozen=True)
+class SplittingRun:
+    """Choosing a part of the program, and some rounds of splitting on it."""
+
+    whole: int  # the program's variables, rows and coefficients
+    size: int  # and the part's
+    unknowns: int  # of the factors
+    entries: int  # of the factors
+    products: int  # the multiplications in computing them
+    rounds: int
+    steps: int  # in all rounds
+
+
 def of_session(session: Session) -> int:
     """Verifying one solution."""
     orders = 0.065 * len(session.curves.volume) + 0.057 * _profiles(session)
@@ -34,9 +47,9 @@ def of_program(session: Session) -> int:
     return round(3_500 + 0.156 * len(session.curves.volume) + 0.056 * _factors(session) + 0.031 * _profiles(session))
 
 
-def of_estimate_round(columns: int, size: int, factors: int) -> int:
-    """One round of the first-order method, on `size` rows, curves and coefficients of a program with these columns."""
-    return round(11_000 + 0.096 * columns + 0.076 * size + 0.081 * factors)
+def of_splitting_run(run: SplittingRun) -> int:
+    choosing = 0.008 * run.whole + 0.03 * run.size + 0.25 * run.unknowns
+    return round(choosing + run.rounds * 0.0005 * run.products + run.steps * (0.003 * run.size + 0.003 * run.entries))
 
 
 def of_warm_model(size: int) -> int:
@@ -67,6 +80,11 @@ def of_price_problem(coefficients: int) -> int:
 def of_forecast(session: Session, moves: int) -> int:
     """A forecast of what each of these many moves would do to prices, welfare and the other orders."""
     return round(7_300 + (5 + 0.022 * moves) * _places(session) + 0.014 * _profiles(session))
+
+
+def of_plan(size: int, walks: int) -> int:
+    """Choosing among moves that have `size` effects on orders, with these many tabu searches."""
+    return round(500 + 0.005 * size + 900 * walks)
 
 
 def of_pyomo_run(size: int) -> int:

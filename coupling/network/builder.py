@@ -1,8 +1,8 @@
 """Assemble a linear program from arrays of indices, shaped like the data: line x period, say."""
 
 import numpy as np
+import scipy  # its subpackages load on first use, which keeps them out of every command's start
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
@@ -58,10 +58,10 @@ class Builder:
         lower, upper, lazy, implied = np.concatenate(self._rows, axis=1)
         return lower, upper, lazy > 0, implied > 0
 
-    def matrix(self) -> sparse.csr_array:
+    def matrix(self) -> "scipy.sparse.csr_array":
         shape = (self.row_count, self.column_count)
         if not self._entries:
-            return sparse.csr_array(shape)
+            return scipy.sparse.csr_array(shape)
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         return matrix_of(rows, columns, values, shape)
 
@@ -71,6 +71,9 @@ def opens_unit(units: Ints, periods: int) -> Bools:
     return np.arange(periods) % units[:, None] == 0
 
 
-def matrix_of(rows: Ints, columns: Ints, values: Floats | Ints | float, shape: tuple[int, int]) -> sparse.csr_array:
+def matrix_of(
+    rows: Ints, columns: Ints, values: Floats | Ints | float, shape: tuple[int, int]
+) -> "scipy.sparse.csr_array":
     values = np.broadcast_to(values, rows.shape).astype(np.float64)
-    return sparse.csr_array((values, (rows, columns)), shape=shape)
+    # SciPy keeps the type of the indices, and products are faster with narrow ones.
+    return scipy.sparse.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)

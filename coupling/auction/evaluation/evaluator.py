@@ -14,6 +14,7 @@ from coupling.auction.model.binaries import Binaries, Fixings
 from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.model.solver import SolverError
+from coupling.auction.model.splitting.method import Splitting
 from coupling.auction.pricing.valid_point import CLEAR_LOSS, Pricing, SelectionPricer
 from coupling.result import Solution
 from coupling.tables import Ints
@@ -68,7 +69,7 @@ class Evaluator:
             if point := self._solve_fixed(replace(terms, row_lower=self.shortage.floors), as_candidate):
                 return point
             self.shortage.floors = None
-        if point := self._solve_fixed(terms, as_candidate):
+        if (point := self._solve_fixed(terms, as_candidate)) and point.bound < math.inf:
             self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
             if self.incumbent.solution is None and self.shortage.is_beyond_relief(point):
                 raise OutOfBudgetError
@@ -136,7 +137,18 @@ class Evaluator:
                 relaxation.solve_for_prices(self.guess.terms, FEW_RUNS)
         return relaxation
 
+    @property
+    def _selection_model(self) -> Relaxation | Splitting:
+        """For solves with every order fixed. A large day's first solution needs no simplex model."""
+        if not self.guess:
+            return self._relaxation
+        return self._second_model if self.incumbent.solution else self.splitting
+
     @cached_property
-    def _selection_model(self) -> Relaxation:
-        """For solves with every order fixed. A large day keeps a second model for them, so that both stay warm."""
-        return Relaxation(self.binaries.program, self.incumbent, self.guess) if self.guess else self._relaxation
+    def _second_model(self) -> Relaxation:
+        """A large day keeps one for selections beside the tree's, so that both stay warm."""
+        return Relaxation(self.binaries.program, self.incumbent, self.guess)
+
+    @cached_property
+    def splitting(self) -> Splitting:
+        return Splitting(self.binaries.program, self.incumbent, lambda: self._second_model)

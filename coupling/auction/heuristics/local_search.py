@@ -16,11 +16,12 @@ from coupling.auction.model.program import Point
 from coupling.auction.model.solver import SolverError
 from coupling.tables import Bools, Floats, Ints
 
-MOVES, MOVES_TO_REPAIR = 600, 200  # that a forecast covers
-WALKS = 30  # tabu searches in a plan
+MOVES, FIRST_MOVES, MOVES_TO_REPAIR = 600, 300, 200  # that a forecast covers
+WALKS, FIRST_WALKS = 30, 10  # tabu searches in a plan; and in the one before the first solution
 REPAIR_ROUNDS = 30  # after these, a dive is the surer way to a first solution
 FREE_ROUNDS, ROUNDS = 3, 5  # of an attempt: those that may accept orders, and all
 SAFETY = 0.01  # EUR/MWh of forecast margin that an order needs, to enter or to stay after a loss
+FIRST_SAFETY = 0.1  # the same, at the coarse prices of the first plan
 LOSS = -1e-4  # EUR/MWh
 LEAST_GAIN = 5.0  # EUR
 FORECAST_ERROR = 0.4  # the forecast's typical relative error in the effect of a move on prices
@@ -37,6 +38,14 @@ class LocalSearch:
         self._failures = np.zeros(self.binaries.order_count)
         self._start: tuple[Point, Forecast] | None = None
         self._at_once, self._stalled = 8, 0
+
+    def start(self, fixings: Fixings) -> None:
+        """From a rounded estimate to the first solution. One plan mends what rounding cost, before any exact solve."""
+        fixings = fixings.copy()
+        if point := self.evaluator.splitting.solve_for_prices(self.binaries.terms(fixings), at_most=1):
+            forecast = self._forecast(point, FIRST_SAFETY * self.binaries.energy, FIRST_MOVES)
+            self._apply(fixings, forecast, self._plan(forecast, self._failures, WALKS, FIRST_WALKS).made)
+        self.repair(fixings)
 
     def repair(self, fixings: Fixings) -> None:
         """Reject the orders that lose money until none does, and submit the result."""
@@ -140,16 +149,17 @@ class LocalSearch:
         self.incumbent.count(effort.of_forecast(*sizes), pace.of_forecast(*sizes))
         return forecast
 
-    def _plan(self, forecast: Forecast, tries: Floats, most: int) -> Plan:
+    def _plan(self, forecast: Forecast, tries: Floats, most: int, walks: int = WALKS) -> Plan:
         """The more `tries` an order has had, the more its move must be forecast to gain."""
         self.incumbent.allow_run()
         stake = LEAST_MOVE_GAIN + RETRY_PENALTY * (forecast.interaction.diagonal() / 2 + abs(forecast.gain))
         plan = Plan(forecast, tries[forecast.order] ** 2 * stake)
         plan.reject_losers()
-        plan.exchange(WALKS, most)
+        plan.exchange(walks, most)
         if most > 1 or not len(plan.made):
             plan.take_easy_gains()
-        self.incumbent.count(0, pace.of_plan(forecast.by_prices.size, plan.walks))  # effort ends at the first solution
+        sizes = forecast.by_prices.size, plan.walks
+        self.incumbent.count(effort.of_plan(*sizes), pace.of_plan(*sizes))
         return plan
 
     def _apply(self, fixings: Fixings, forecast: Forecast, moves: Ints) -> Bools:

@@ -3,15 +3,15 @@
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.heuristics.splitting import LEAST_STEP
+from coupling.auction.model.factors import Factors
 from coupling.auction.model.program import Point, Program
-from coupling.auction.model.solver import AT_BOUND, factorise
+from coupling.auction.model.solver import AT_BOUND
 from coupling.tables import Floats
 
 REACH = 0.05  # of the price, either way, over which a curve's slope is measured
 LEAST_REACH = 4.0  # EUR/MWh
 STIFFNESS = 0.1  # EUR/MWh across a line that would use up the room left on it
-LEAST_SLOPE = 0.01  # MW for each EUR/MWh
+LEAST_SLOPE, LEAST_STEP = 0.01, 1e-6  # MW for each EUR/MWh: in a zone's balance, and in any other row
 MUCH_ROOM = 3_000.0  # MW
 
 
@@ -39,14 +39,14 @@ def price_response(program: Program, point: Point, root_duals: Floats) -> Floats
     binds = (terms.row_lower == program.row_upper) | ((abs(point.duals) > AT_BOUND) & ~program.is_implied)
     rows, moving = np.flatnonzero(binds), np.flatnonzero(step_size)
     columns, served = program.transposed[moving][:, rows], curves.supply[:, rows]
-    matrix = columns.T @ sparse.diags_array(step_size[moving]) @ columns
-    matrix += served.T @ sparse.diags_array(of_curves / curves.length) @ served
-    matrix += sparse.diags_array(np.where(rows < program.balance.stop, LEAST_SLOPE, LEAST_STEP))
+    sizes = np.append(step_size[moving], of_curves / curves.length).clip(min=LEAST_STEP)
+    factors = Factors(sparse.vstack([columns, served], format="csr"))
+    factors.weigh(sizes, np.where(rows < program.balance.stop, LEAST_SLOPE, LEAST_STEP))
 
-    zones, places = len(session.zones), np.arange(program.balance.stop)
-    supplied = np.zeros((len(rows), zones), order="F")
-    supplied[places, places // session.periods] = 1  # in all periods at once, which are nearly independent
-    return factorise(matrix).solve(supplied)[program.balance].reshape(zones, session.periods, zones)
+    zones = len(session.zones)
+    # Power is supplied in all periods at once, which are nearly independent.
+    falls = [factors.solve(rows // session.periods == zone)[program.balance] for zone in range(zones)]
+    return np.stack(falls, axis=1).reshape(zones, session.periods, zones)
 
 
 def _span(now: Floats, then: Floats) -> tuple[Floats, Floats]:

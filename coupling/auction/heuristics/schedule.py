@@ -6,7 +6,6 @@ from dataclasses import replace
 from coupling.auction.evaluation.evaluator import Evaluator
 from coupling.auction.heuristics.diving import Diver
 from coupling.auction.heuristics.local_search import LocalSearch
-from coupling.auction.heuristics.price_estimate import estimate
 from coupling.auction.heuristics.price_impact import PriceImpact
 from coupling.auction.heuristics.rounding import round_estimate
 from coupling.auction.model.binaries import Fixings
@@ -31,10 +30,15 @@ class Heuristics:
         if not is_large(binaries.program):
             return
         with suppress(SolverError):
-            point = estimate(binaries.program, evaluator.incumbent)
+            point = evaluator.splitting.estimate()
             fixings = round_estimate(binaries, point)
             evaluator.guess = replace(point, terms=binaries.terms(fixings))
             self._local_search = LocalSearch(evaluator, point.duals)
+            self._local_search.start(fixings)
+
+    def try_selection(self, fixings: Fixings) -> None:
+        """On a large day, reject what loses money in this selection, and submit the rest."""
+        if self._local_search:
             self._local_search.repair(fixings)
 
     def between_nodes(self) -> None:

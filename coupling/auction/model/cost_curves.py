@@ -3,6 +3,8 @@
 Prices are signed by side, so every curve rises. A *position* is a segment's number plus the share of it that is taken.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coupling.auction.model.solver import AT_BOUND
@@ -38,7 +40,7 @@ class CostCurves:
         self.volume_before = sums_before(self.volume, self.first[self.owner])
         self.cost_before = sums_before(self.volume * (self.low + self.rise / 2), self.first[self.owner])
         self.total = self.volume_before[self.last] + self.volume[self.last]
-        self._volume_after = self.volume_before + self.volume
+        self.volume_after = self.volume_before + self.volume
         self._strides = 2 ** np.arange(int(counts.max(initial=1) - 1).bit_length())[::-1]
 
         column = np.repeat(np.arange(len(counts)), self.length)
@@ -50,12 +52,12 @@ class CostCurves:
 
     def at_price(self, price: Floats) -> Position:
         """Each curve's position if all that is in the money is accepted."""
-        segment = self._search(self.high, price)
+        segment = self.search(self.high.take, price)
         above, rise = price - self.low[segment], self.rise[segment]
         return segment, np.divide(above, rise, out=(above > 0).astype(np.float64), where=rise > 0).clip(0, 1)
 
     def at_volume(self, accepted: Floats) -> Position:
-        segment = self._search(self._volume_after, accepted)
+        segment = self.search(self.volume_after.take, accepted)
         return segment, ((accepted - self.volume_before[segment]) / self.volume[segment]).clip(0, 1)
 
     def cost(self, accepted: Floats) -> Floats:
@@ -93,6 +95,14 @@ class CostCurves:
         rise = self.rise[segment]
         return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
 
+    def search(self, key: Callable[[Ints], Floats], values: Floats, among: Ints | slice = slice(None)) -> Ints:
+        """In each curve, the first segment whose key reaches the value, or else its last, by vectorised bisection."""
+        below, last = self.first[among] - 1, self.last[among]
+        for stride in self._strides:
+            probe = np.minimum(below + stride, last)
+            below += (probe - below) * (key(probe) < values)
+        return np.minimum(below + 1, last)
+
     def _price_at(self, position: Position, tolerance: float) -> Floats:
         segment, share = position
         return self.low[segment] + share * self.rise[segment] + tolerance * self.price_tolerance(segment)
@@ -101,11 +111,3 @@ class CostCurves:
         segment, share = position
         mean = self.low[segment] + self.rise[segment] * share / 2
         return self.cost_before[segment] + share * self.volume[segment] * mean
-
-    def _search(self, keys: Floats, values: Floats) -> Ints:
-        """In each curve, the first segment whose key reaches the value, or else its last, by vectorised bisection."""
-        below = self.first - 1
-        for stride in self._strides:
-            probe = np.minimum(below + stride, self.last)
-            below = np.where(keys[probe] < values, probe, below)
-        return np.minimum(below + 1, self.last)

@@ -14,6 +14,7 @@ from coupling.auction.model.binaries import ZERO, Binaries, cost_of_moving
 from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation, is_large
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
+from coupling.auction.model.splitting.method import Splitting
 from coupling.auction.pricing import pun
 from coupling.auction.pricing.levelling import Levelling, eased
 from coupling.auction.pricing.optimal_face import Face
@@ -35,7 +36,7 @@ class Pricing:
 
 
 class SelectionPricer:
-    def __init__(self, binaries: Binaries, relaxation: Relaxation, incumbent: Incumbent) -> None:
+    def __init__(self, binaries: Binaries, relaxation: Relaxation | Splitting, incumbent: Incumbent) -> None:
         self.binaries, self.relaxation, self.incumbent = binaries, relaxation, incumbent
         self.program, self.session = binaries.program, binaries.program.session
 

@@ -57,7 +57,7 @@ def test_neither_the_weights_nor_the_meter_steer_the_search(monkeypatch):
     assert clear(session, first_solution=True, settle_ties=False).solution.welfare < usual.solution.welfare
 
     monkeypatch.setattr(simplex_meter.SimplexMeter, "read", lambda *_: None)
-    for name in ("of_simplex_run", "of_forecast", "of_estimate_round", "of_revision"):
+    for name in ("of_simplex_run", "of_forecast", "of_splitting_run", "of_revision"):
         monkeypatch.setattr(effort, name, lambda *_: 1)
     other = clear(session, work_limit=45, settle_ties=False)
     assert other.first_solution_effort < usual.first_solution_effort

@@ -9,15 +9,15 @@ from pytest import approx
 
 from coupling.auction.clearing import clear
 from coupling.auction.evaluation.bounds import bound_on_all
-from coupling.auction.heuristics import schedule
+from coupling.auction.heuristics.local_search import LocalSearch
 from coupling.auction.heuristics.move_choice import Plan
 from coupling.auction.heuristics.moves import Moves
-from coupling.auction.heuristics.price_estimate import estimate
 from coupling.auction.incumbent import Budget, Incumbent
 from coupling.auction.model.binaries import Binaries
 from coupling.auction.model.program import Program
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
+from coupling.auction.model.splitting.method import Splitting
 from coupling.auction.parameters import DEFAULT_PARAMETERS
 from coupling.auction.search.tree import Tree
 from coupling.files.result_writer import result_to_data
@@ -49,7 +49,7 @@ def forecast_of(blocks, accepted):
 def test_the_estimate_comes_near_the_prices_of_the_relaxation():
     program = Program(generate_session(date(2027, 2, 3), 1, EVERY_PRODUCT))
     exact = Relaxation(program, unlimited()).solve(program.terms)
-    assert abs(estimate(program, unlimited()).duals - exact.duals)[program.balance].mean() < 1
+    assert abs(Splitting(program, unlimited(), None).estimate().duals - exact.duals)[program.balance].mean() < 1
 
 
 def test_where_prices_answer_in_proportion_each_move_gains_what_was_forecast():
@@ -114,6 +114,7 @@ def test_the_first_solution_needs_no_node_and_has_a_bound(monkeypatch):
 def test_the_local_search_improves_on_the_first_solution_before_the_tree_starts(monkeypatch):
     treat_as_large(monkeypatch)
     monkeypatch.setattr(Tree, "_visit", lambda *_: -math.inf)
+    monkeypatch.setattr(LocalSearch, "start", LocalSearch.repair)  # or the first plan leaves nothing to gain here
     assert clear(DAY).solution.welfare > clear(DAY, first_solution=True).solution.welfare + 1
 
 
@@ -129,7 +130,7 @@ def test_an_estimate_that_diverges_leaves_the_day_to_the_tree(monkeypatch):
 
     best = clear(DAY)
     treat_as_large(monkeypatch)
-    monkeypatch.setattr(schedule, "estimate", diverge)
+    monkeypatch.setattr(Splitting, "estimate", diverge)
     assert clear(DAY).solution.welfare == approx(best.solution.welfare, abs=0.01)
 
 

@@ -1,0 +1,42 @@
+"""An undecided complex order moves as one, with each step at its present share. The steps' columns change the shares.
+
+That spares the rows which tie each step to its order, of which a large day has tens of thousands.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from coupling.auction.model.splitting.variables import State
+from coupling.network.builder import matrix_of
+from coupling.tables import Floats
+
+INACTIVE = 1e-6
+
+
+class Carrying:
+    """Restates the state's variables, until `undo`. With every order decided it does nothing."""
+
+    def __init__(self, state: State, reduced_cost: Floats) -> None:
+        program, self._variables = state.program, state.variables
+        variables, columns, owner = state.variables, program.complex, program.session.complex.owner
+        undecided = (variables.lower[columns.active] < variables.upper[columns.active])[owner]
+        self._steps, self._orders = steps, orders = columns.rest[undecided], columns.active[owner[undecided]]
+        self._most, self._active = most, active = variables.upper[steps], variables.values[orders]
+        if_active = most * (reduced_cost[steps] > 0)
+        self._share = np.divide(variables.values[steps], active, out=if_active, where=active > INACTIVE).clip(0, most)
+        taken = active * self._share
+        variables.values[steps], variables.lower[steps], variables.upper[steps] = 0, -taken, active * most - taken
+        self._carried = matrix_of(orders, steps, self._share, (len(reduced_cost), len(reduced_cost)))
+
+    def with_steps(self, figure: Floats) -> Floats:
+        """A cost of each variable, with the steps' added to their orders'."""
+        return figure + self._carried @ figure if len(self._steps) else figure
+
+    def coefficients(self, of_all: sparse.csr_array, chosen: np.ndarray) -> sparse.csr_array:
+        return of_all[chosen] + self._carried[chosen] @ of_all if len(self._steps) else of_all[chosen]
+
+    def undo(self) -> None:
+        variables, steps, active = self._variables, self._steps, self._active
+        change = np.divide(variables.values[steps], active, out=np.zeros(len(steps)), where=active > INACTIVE)
+        variables.values[steps] = ((self._share + change) * variables.values[self._orders]).clip(0, self._most)
+        variables.lower[steps], variables.upper[steps] = 0, self._most
