@@ -44,7 +44,7 @@ class Splitting:
     def estimate(self) -> Point:
         """Of the whole relaxation. It proves nothing."""
         self._spread = FIRST_SPREAD
-        while self._spread > ESTIMATED:
+        while self._spread > ESTIMATED and not self._is_exact and self._parts < MOST_PARTS:
             self._improve(1, ESTIMATE_STEPS, ESTIMATE_NARROWING)
         return self._point()
 
