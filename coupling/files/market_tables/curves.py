@@ -53,12 +53,13 @@ class Curves:
         )
         end = np.where(np.isnan(end), price, end)
         sign = placings.map(lambda placing: SIDES[placing.side]).array()
-        # Sorted, so that the order of the rows makes no difference to the session.
-        order = np.lexsort((volume, sign * end, sign * price, placings.codes))
+        # Sorted, so that the order of the rows makes no difference to the session. Many short sorts are the quicker.
+        keys, groups = np.array([volume, sign * end, sign * price]), placings.groups
+        order = np.concatenate([np.zeros(0, np.int64), *(steps[np.lexsort(keys[:, steps])] for steps in groups)])
         self._columns = {"price": price[order], "price_end": end[order], "volume": volume[order]}
         table_numbers = np.repeat(np.arange(len(tables)), list(map(len, positions)))
         self._rows = _Rows(tables, table_numbers, np.concatenate(positions)).take(order)
-        self._edges = np.cumsum([0, *np.bincount(placings.codes)])
+        self._edges = np.cumsum([0, *map(len, groups)])
         self._steps = dict(zip(placings.values, (slice(*ends) for ends in pairwise(self._edges.tolist())), strict=True))
 
     def _placings(self, table: Table, rows: Codes) -> Coded:

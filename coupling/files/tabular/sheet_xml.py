@@ -18,7 +18,10 @@ def _element(name: str) -> str:
 
 CELL = re.compile(rb"<(?:\w+:)?c\b")
 ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^<>]*?\sr=["'](\d+))?""")
-FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\b(?:[^<>]*?\sr=["']([A-Z]+)(\d+))?+[^<>]*+(?<!/)>\s*+<(?!/)""")
+# Patterns for every cell begin with a letter, which is searched for faster than the tags' many brackets.
+FILLED_CELL = re.compile(
+    rb"""c(?<=[<:]c)(?:[^<>]*?\sr=["']([A-Za-z]+)(\d+))?+[^<>]*+(?<!/)>\s*+<(?:[vf]|is|\w+:(?:[vf]|is))\b"""
+)
 FORMULA, NOT_PLAIN = re.compile(rb"f(?<=[<:]f)[\s/>]"), re.compile(rb"""t=["'][be]["']""")
 SPECIAL_CELL = re.compile(
     rf"""<(?P<space>(?:\w+:)?)c\b(?=[^<>]*?\st=["'][be]["']|[^<>]*+>\s*<(?:\w+:)?f\b)(?P<attributes>[^<>]*+)(?<!/)>
@@ -47,7 +50,7 @@ def extent_of(xml: bytes, shared_lengths: Sequence[int]) -> Extent:
             continue
         extent.filled += len(cells)
         rows = dict(cells)  # a row of each column
-        widths = [(xl_cell_to_rowcol(f"{name[:4].decode()}1")[1] + 1, int(row)) for name, row in rows.items() if name]
+        widths = [(xl_cell_to_rowcol(f"{name[:4].upper().decode()}1")[1] + 1, int(row)) for name, row in rows.items() if name]
         last_row = max(last_row, *(int(row or 0) for row in {row for _, row in cells}))
         if b"" in rows:  # cells and rows may leave out their places, and then follow one another
             for number, row in zip(*[iter(ROW.split(piece)[1:])] * 2, strict=True):
