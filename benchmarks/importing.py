@@ -1,5 +1,6 @@
 """A day's orders as a table, imported by this version and by an earlier one, from the command's start to its exit."""
 
+import gzip
 import hashlib
 import os
 import shutil
@@ -53,14 +54,14 @@ def _compared(before: float, now: float, same: bool) -> str:
 
 
 def _imported(sites: dict[Version, Path], table: Path) -> tuple[list[float], bool]:
-    """Each version's seconds, on a copy of its empty site, and whether all stored the same bytes."""
+    """Each version's seconds, on a copy of its empty site, and whether all stored the same JSON."""
     seconds, stored = [], set()
     for version, empty in sites.items():
         with TemporaryDirectory() as folder:
             site = shutil.copytree(empty, Path(folder, "site"))
             seconds.append(_changegate(version, site, "import_data", table))
             [session] = site.rglob("*.json.gz")
-            stored.add(session.read_bytes())
+            stored.add(gzip.decompress(session.read_bytes()))
     return seconds, len(stored) == 1
 
 

@@ -17,6 +17,8 @@ from harness.kinds import Day, kind_of_day
 from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.totals import usage_of
 
+PACKING_LEVEL = 4  # level 6 takes five times as long, and saves 7%
+
 
 class Progress(NamedTuple):
     step: str
@@ -62,7 +64,7 @@ def pack(name: str, day: Day) -> tuple[SessionPreview, bytes]:
     """Its totals, and its file as it is stored."""
     kind = kind_of_day(day)
     canonical, network, usage = kind.encode(day), kind.network(day), usage_of(day)
-    curves, packed = network.curves, gzip.compress(canonical, compresslevel=6, mtime=0)
+    curves, packed = network.curves, gzip.compress(canonical, compresslevel=PACKING_LEVEL, mtime=0)
     return SessionPreview(
         file=name,
         day=network.delivery_day,

@@ -50,7 +50,9 @@ def extent_of(xml: bytes, shared_lengths: Sequence[int]) -> Extent:
             continue
         extent.filled += len(cells)
         rows = dict(cells)  # a row of each column
-        widths = [(xl_cell_to_rowcol(f"{name[:4].upper().decode()}1")[1] + 1, int(row)) for name, row in rows.items() if name]
+        widths = [
+            (xl_cell_to_rowcol(f"{name[:4].upper().decode()}1")[1] + 1, int(row)) for name, row in rows.items() if name
+        ]
         last_row = max(last_row, *(int(row or 0) for row in {row for _, row in cells}))
         if b"" in rows:  # cells and rows may leave out their places, and then follow one another
             for number, row in zip(*[iter(ROW.split(piece)[1:])] * 2, strict=True):
