@@ -53,12 +53,13 @@ def test_a_case_with_no_solution_in_time_is_a_miss(monkeypatch):
 
 def test_neither_the_weights_nor_the_meter_steer_the_search(monkeypatch):
     session = generate_session(DAY, 1, replace(EUROPE, mtu_minutes=60, steps=8, blocks=300, flow_based_rows=8))
-    usual = clear(session, work_limit=45, settle_ties=False)
-    assert clear(session, first_solution=True, settle_ties=False).solution.welfare < usual.solution.welfare
+    work = clear(session, first_solution=True, settle_ties=False).work + 25
+    usual = clear(session, work_limit=work, settle_ties=False)
+    assert usual.work == work
 
     monkeypatch.setattr(simplex_meter.SimplexMeter, "read", lambda *_: None)
-    for name in ("of_simplex_run", "of_forecast", "of_splitting_run", "of_revision"):
+    for name in ("of_simplex_run", "of_forecast", "of_plan", "of_splitting_run", "of_revision"):
         monkeypatch.setattr(effort, name, lambda *_: 1)
-    other = clear(session, work_limit=45, settle_ties=False)
+    other = clear(session, work_limit=work, settle_ties=False)
     assert other.first_solution_effort < usual.first_solution_effort
     assert (other.solution.welfare, other.bound, other.log) == (usual.solution.welfare, usual.bound, usual.log)
