@@ -1,11 +1,12 @@
 """The work queue: who must act next, by when, and under which article. Home pages, reminders and feeds all read it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from types import ModuleType
 
 from django.db.models import Q
 
-from accounts.models import User
+from accounts.models import Role, User
 from assessment.impact import go_live
 from assessment.impact import steps as impact
 from assessment.market_data import steps as market_data
@@ -24,16 +25,24 @@ from voting import steps as voting
 from voting.models import CriteriaUpdate
 
 SOURCES = (monitoring, studies, impact, market_data, roadmap, corrective, transparency)
+FOR_THE_SECRETARIAT = (monitoring, studies, impact, market_data, transparency)  # all of their `open_steps` are
 
 
-@remembering()
 def all_steps() -> list[Step]:
-    found = steps_of(_open_requests()) + voting.of_papers()
-    return _soonest_first(found + [step for source in SOURCES for step in source.open_steps()])
+    return _open_steps(SOURCES, toward_decisions=True)
 
 
 def steps_for(user: User) -> list[Step]:
-    return [step for step in all_steps() if step.is_for(user)]
+    """What cannot be this user's is not worked out."""
+    sources = [each for each in SOURCES if user.is_secretariat or each not in FOR_THE_SECRETARIAT]
+    found = _open_steps(sources, toward_decisions=user.is_secretariat or user.role == Role.VOTER)
+    return [step for step in found if step.is_for(user)]
+
+
+@remembering()
+def _open_steps(sources: Iterable[ModuleType], toward_decisions: bool) -> list[Step]:
+    found = steps_of(_open_requests(), toward_decisions) + (voting.of_papers() if toward_decisions else [])
+    return _soonest_first(found + [step for source in sources for step in source.open_steps()])
 
 
 def steps_on(rfc: Request) -> list[Step]:
@@ -42,22 +51,28 @@ def steps_on(rfc: Request) -> list[Step]:
 
 
 @remembering()
-def steps_of(requests: Iterable[Request]) -> list[Step]:
-    """Requests that wait for the same step of their window or ballot share it. No query is made for each request."""
-    planner = voting.Planner(requests := list(requests))
-    for load in (rfc_steps.load, go_live.load, transparency.UNPUBLISHED.load):
+def steps_of(requests: Iterable[Request], toward_decisions: bool = True) -> list[Step]:
+    """Requests that wait for the same step of their window or ballot share it. No query is made for each request.
+
+    The steps `toward_decisions` are those of checks, windows and ballots, which the secretariat and the voters take.
+    """
+    requests = list(requests)
+    by_state = [rfc_steps.by_state, impact.of_request, corrective.of_request]
+    if toward_decisions:
+        by_state.insert(1, voting.Planner(requests).by_state)
+    for load in (rfc_steps.load, voting.load, go_live.load, transparency.UNPUBLISHED.load):
         load(requests)
     first: dict[str, Step] = {}
-    for step in _soonest_first(step for rfc in requests for step in _of_request(rfc, planner)):
+    for step in _soonest_first(step for rfc in requests for step in _of_request(rfc, by_state)):
         first.setdefault(step.key, step)
     return list(first.values())
 
 
-def _of_request(rfc: Request, planner: voting.Planner) -> Iterator[Step]:
+def _of_request(rfc: Request, by_state: Iterable[Callable[[Request], Iterator[Step]]]) -> Iterator[Step]:
     if hold_up := voting.hold_up(rfc):
         yield hold_up
     else:
-        for source in (rfc_steps.by_state, planner.by_state, impact.of_request, corrective.of_request):
+        for source in by_state:
             yield from source(rfc)
     for source in (rfc_steps.in_any_state, voting.in_any_state, transparency.of_request):
         yield from source(rfc)

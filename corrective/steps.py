@@ -32,7 +32,10 @@ def open_steps() -> Iterator[Step]:
     for cause in causes.unanswered():
         yield from of_cause(cause)
     live = Measure.objects.announced().filter(request__state=State.IMPLEMENTED)
-    for measure in live.exclude(reports__is_update=True).whole():
+    unfinished = live.exclude(reports__is_update=True)
+    for measure in (
+        unfinished.whole() if unfinished.exists() else ()
+    ):  # there is seldom one, and `whole` is a long query
         yield from _of_announced(measure)
     exceeded = checking.unanswered().select_related("limit__measure__request", "limit__party")
     for measure, party in dict.fromkeys((excess.limit.measure, excess.limit.party) for excess in exceeded):

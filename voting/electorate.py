@@ -10,7 +10,5 @@ VOTING_RULE = Policy("voting", "Voting rule", lambda algorithm: VotingRule())
 
 @remembered
 def present_seats(algorithm: str) -> list[Seat]:
-    return [
-        Seat(each.party.pk, each.party.name, each.party.kind, each.state.name, each.state.population, each.share)
-        for each in VoteShare.objects.filter(algorithm=algorithm).select_related("party", "state")
-    ]
+    read = ("party", "party__name", "party__kind", "state__name", "state__population", "share")
+    return [Seat(*each) for each in VoteShare.objects.filter(algorithm=algorithm).values_list(*read)]

@@ -21,7 +21,8 @@ from voting.rules.tally import electorate_faults, is_settled
 @remembered
 def _on_windows() -> list[tuple[Ballot, Window]]:
     """The ballots under way on windows, which are few."""
-    ballots = Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).with_assessment().defer("electorate")
+    ballots = Ballot.objects.filter(state__in=UNDER_WAY).exclude(assessment=None).select_related("assessment__window")
+    ballots = ballots.only("title", "state", "closes_on", "assessment__window")
     return [(each, each.assessment.window) for each in ballots if each.assessment and each.assessment.window]
 
 
@@ -39,10 +40,11 @@ def newcomers(window: Window, ballot: Ballot) -> list[Request]:
     return [rfc for rfc in TO_ASSESS.of(window.pk) if rfc.pk not in assessed]
 
 
-def load_windows(windows: Collection[int]) -> None:
+def load_windows(windows: Collection[Window]) -> None:
     """What `window_blockers` reads of all these, for a list."""
     TO_ASSESS.load(windows)
-    staleness.load(staleness.LATEST.load(windows))
+    ASSESSED.load(ballot.assessment_id for ballot in filter(None, map(ballot_ahead_of, windows)))
+    staleness.load(staleness.LATEST.load(window for window in windows if not ballot_ahead_of(window)))
 
 
 def load_ballots(ballots: Collection[Ballot]) -> None:
@@ -67,9 +69,9 @@ def unchecked(assessment: Assessment) -> list[Request]:
 
 
 def window_blockers(window: Window) -> list[str]:
-    assessment = staleness.latest(window.pk)
     if ballot := ballot_ahead_of(window):
         return [f"A ballot on {ballot} is under way, and must be closed first."]
+    assessment = staleness.latest(window.pk)
     if assessment is None or assessment.state != Assessment.State.DONE:
         return ["The window has no finished assessment."]
     if objections := staleness.objections(assessment):

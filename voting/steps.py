@@ -32,18 +32,21 @@ def of_papers() -> list[Step]:
     return [step for ballot in papers for step in _ballot_steps(ballot)]
 
 
+def load(requests: Sequence[Request]) -> None:
+    """What `hold_up` and `in_any_state` read."""
+    _ESCALATIONS.load(rfc for rfc in requests if rfc.escalated)
+    _CONSULTATIONS.load(rfc for rfc in requests if rfc.consulted_since)
+    _CRITERIA.load(requests)
+
+
 class Planner:
     """Reads at once what all these requests need, and works out the steps of each window and ballot only once."""
 
     def __init__(self, requests: Sequence[Request]) -> None:
-        _ESCALATIONS.load(rfc for rfc in requests if rfc.escalated)
-        _CONSULTATIONS.load(rfc for rfc in requests if rfc.consulted_since)
-        _CRITERIA.load(requests)
         voted_on = Motion.objects.filter(request__in=[rfc.pk for rfc in requests if rfc.state == State.VOTING])
         ballots = list(Ballot.objects.filter(pk__in=voted_on.values("ballot"), state__in=UNDER_WAY).with_assessment())
-        windows = {rfc.window_id for rfc in requests if rfc.window_id and rfc.state in (State.SUBMITTED, State.VOTING)}
-        readiness.load_windows(windows)
         readiness.load_ballots(ballots)
+        readiness.load_windows({rfc.window for rfc in requests if rfc.window and rfc.state == State.SUBMITTED})
         self._ballots = {rfc.pk: ballot for ballot in ballots for rfc in ballot.requests}
         self._ballot_steps = cache(lambda ballot: list(_ballot_steps(ballot)))
         self._window_step = cache(_window_step)
@@ -76,13 +79,13 @@ def in_any_state(rfc: Request) -> Iterator[Step]:
 
 
 def _window_step(window: Window, due: date | None) -> list[Step]:
-    assessment = staleness.latest(window.pk)
     if ballot := readiness.ballot_ahead_of(window):
         path = ballot.get_absolute_url()
         if names := listed(rfc.reference for rfc in readiness.newcomers(window, ballot)):
             what = f"Assess {names} straight after the ballot on {ballot}, on top of what it accepts"
             return [Step(window, SECRETARIAT, what, path, "Art. 17(5)", due)]
         return [Step(window, Actor("Decision body", None), "Finish the window's present ballot", path, "Art. 19", due)]
+    assessment = staleness.latest(window.pk)
     if assessment and assessment.state == Assessment.State.RUNNING:
         return [Step(window, WORKERS, "Run the assessment", assessment.get_absolute_url(), "Art. 18", due)]
     if not assessment or not readiness.votable_requests(assessment) or staleness.objections(assessment):

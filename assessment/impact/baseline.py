@@ -1,42 +1,47 @@
 """The market and the engine as they will be on a given day."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from accounts import clock
 from assessment.impact.models import EngineVersion
-from core.memo import remembered
+from core.memo import remembered, remembering
 from coupling.auction.clearing import ENGINES
 from coupling.changes.running import UseEngine
 from coupling.changes.specification import Operation, operations_to_data
 from coupling.errors import InputError
+from coupling.files.change_reader import change_from_operations
 from harness.kinds import AUCTIONS, kind_of
 from harness.recipe import ELSEWHERE, VERSIONS, Setup, bundled_engine
 from harness.rules.baseline import DatedChange, GoLive, undated
-from rfc.choices import State
-from rfc.models import ON_THE_ENGINE, Request, Window
+from rfc.choices import Purpose, State
+from rfc.models import ON_THE_ENGINE, Request, Window, operations_in
 from rfc.rules.calendar import corrective_measure_dates
+
+Row = Mapping[str, Any]
 
 ALL = Q()
 _READ = (
-    *("reference", "algorithm", "markets", "operations", "purposes"),
-    *("go_live", "implemented_on", "applies_from", "applies_until"),
+    *("pk", "reference", "algorithm", "markets", "operations", "purposes"),
+    *("go_live", "implemented_on", "applies_from", "applies_until", "window__starts_on"),
 )
 
 
 class Accepted(NamedTuple):
-    """A request that was accepted, with what a baseline asks of it."""
+    """A request that was accepted, with what a baseline asks of it. Ten years hold thousands, so it is no model."""
 
     pk: int
-    request: Request
+    reference: str
+    operations: list[dict[str, Any]]  # in all its markets
+    change: DatedChange
     live: date  # the day that it went live, or will
     window_starts_on: date | None
     is_measure: bool
-    change: DatedChange
+    in_force: tuple[date, date] | None  # a measure's first and last day
 
 
 def go_live_of(days: Iterable[date | None], window: Window | None = None) -> GoLive:
@@ -51,16 +56,20 @@ def accepted_for(algorithm: str, go_live: GoLive, but: Collection[int], among: Q
         each
         for each in standing(algorithm, among)
         if each.pk not in but
-        if (_applies(each.request, go_live) if each.is_measure else go_live.follows(each.live, each.window_starts_on))
+        if (
+            each.in_force and go_live.within(*each.in_force)
+            if each.is_measure
+            else go_live.follows(each.live, each.window_starts_on)
+        )
     ]
 
 
-def _applies(measure: Request, go_live: GoLive) -> bool:
+def _in_force(measure: Row) -> tuple[date, date] | None:
     """Only its public notice puts a measure in force. One that went live without a notice lasts eight months."""
-    if measure.applies_from:
-        return go_live.within(measure.applies_from, measure.applies_until or date.max)
-    began = measure.implemented_on
-    return began is not None and go_live.within(began, corrective_measure_dates(began)[2])
+    if measure["applies_from"]:
+        return measure["applies_from"], measure["applies_until"] or date.max
+    began = measure["implemented_on"]
+    return (began, corrective_measure_dates(began)[2]) if began else None
 
 
 def not_live_before(year: int) -> Q:
@@ -72,22 +81,33 @@ def not_live_before(year: int) -> Q:
 def standing(algorithm: str, among: Q) -> list[Accepted]:
     """The accepted changes that act on this market, whenever they are in force."""
     accepted = Request.objects.touching(algorithm).filter(among, state__in=[State.ACCEPTED, State.IMPLEMENTED])
-    acting = accepted.exclude(operations=[]).only(*_READ).annotate(opens=F("window__starts_on"))
-    found = [
-        Accepted(rfc.pk, rfc, rfc.go_live_day or date.max, rfc.opens, rfc.is_corrective, change)
-        for rfc in acting.order_by("pk")
-        if (change := as_change(rfc, algorithm))["operations"]
-    ]
-    return sorted(found, key=lambda each: each.live)
+    found = (_accepted(row, algorithm) for row in accepted.exclude(operations=[]).order_by("pk").values(*_READ))
+    return sorted((each for each in found if each.change["operations"]), key=lambda each: each.live)
+
+
+def _accepted(row: Row, algorithm: str) -> Accepted:
+    is_measure = Purpose.CORRECTIVE_MEASURE in row["purposes"]
+    return Accepted(
+        row["pk"],
+        row["reference"],
+        row["operations"],
+        _dated(operations_in(algorithm, row), row["implemented_on"], is_measure),
+        row["implemented_on"] or row["applies_from"] or row["go_live"],
+        row["window__starts_on"],
+        is_measure,
+        _in_force(row) if is_measure else None,
+    )
 
 
 def as_change(rfc: Request, algorithm: str) -> DatedChange:
-    # Only the actual go-live counts: no stored session contains an overdue change.
-    live_from = rfc.implemented_on and rfc.implemented_on.isoformat()
-    stored = rfc.operations_in(algorithm)
+    return _dated(rfc.operations_in(algorithm), rfc.implemented_on, rfc.is_corrective)
+
+
+def _dated(stored: list[dict[str, Any]], implemented_on: date | None, is_measure: bool) -> DatedChange:
+    """Only the actual go-live counts: no stored session contains an overdue change."""
     if any("table" in each for each in stored):  # one that goes date by date must not stop assessments on newer days
-        stored = operations_to_data([each.in_baseline() for each in rfc.change_in(algorithm).operations])
-    return undated(stored, measure=rfc.is_corrective) | {"live_from": live_from}
+        stored = operations_to_data([each.in_baseline() for each in change_from_operations(stored).operations])
+    return undated(stored, measure=is_measure) | {"live_from": implemented_on and implemented_on.isoformat()}
 
 
 def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), among: Q = ALL) -> list[DatedChange]:
@@ -98,13 +118,15 @@ def changes_by(algorithm: str, day: date) -> list[DatedChange]:
     return changes_for(algorithm, GoLive(day, day))
 
 
+@remembering()
 def setup_on(algorithm: str, day: date, but: Collection[int] = ()) -> Setup:
     """Art. 18(4): the version last put into production by then, through the register or by an accepted request."""
     registered = [each for each in _registered(algorithm) if (each.in_production_from or date.max) <= day]
     steps = [(each.in_production_from or day, (UseEngine(each.version),)) for each in registered]
     accepted = accepted_for(algorithm, GoLive(day, day), but, ON_THE_ENGINE)
-    changes = [(each.live, _operations(each.request)) for each in accepted]
-    in_order = (each for _, operations in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in operations)
+    operations = _on_the_engine(algorithm)
+    changes = [(each.live, operations[each.pk]) for each in accepted]
+    in_order = (each for _, step in sorted([*changes, *steps], key=lambda pair: pair[0]) for each in step)
     bundled = Setup.bundled(kind_of(algorithm).engine)
     return bundled.after(in_order, partial(_engine_in_production, algorithm)).upgraded()
 
@@ -136,8 +158,8 @@ def why_not_comparable(algorithm: str, before: Setup, after: Setup) -> str:
 
 
 @remembered
-def _operations(rfc: Request) -> Sequence[Operation]:
-    return rfc.change.operations
+def _on_the_engine(algorithm: str) -> dict[int, Sequence[Operation]]:
+    return {each.pk: change_from_operations(each.operations).operations for each in standing(algorithm, ON_THE_ENGINE)}
 
 
 @remembered

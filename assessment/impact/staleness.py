@@ -15,7 +15,7 @@ from assessment.impact.models import AssessedRequest, Assessment
 from assessment.market_data.models import StoredSession
 from assessment.performance import production
 from assessment.performance.policies import thresholds_of
-from core.memo import Related, remembering
+from core.memo import Related, remembered, remembering
 from core.wording import in_words
 from rfc.choices import State
 
@@ -50,7 +50,8 @@ def _was_stale(assessment: Assessment, moment: datetime) -> bool:
 def watch(**_: Any) -> None:
     """Note when an assessment goes stale under a ballot, which then stays void after its voting has ended."""
     voted_on = AssessedRequest.objects.filter(request__state=State.VOTING, outcome="").values("assessment")
-    for assessment in filter(on_a_ballot, Assessment.objects.filter(pk__in=voted_on, party=None).in_brief()):
+    load(assessments := list(Assessment.objects.filter(pk__in=voted_on, party=None).in_brief()))
+    for assessment in filter(on_a_ballot, assessments):
         since = (assessment.stale_since or clock.now()) if why_stale(assessment) else None
         if since != assessment.stale_since:
             Assessment.objects.filter(pk=assessment.pk).update(stale_since=since)
@@ -66,9 +67,9 @@ def newer_days(assessment: Assessment) -> list[str]:
     """A notice of market data and times imported since. That does not make it stale."""
     bases = assessment.bases if undecided(assessment) else []
     days = [
-        f"{basis.data_set} now has days up to {in_words(newest.day)}. Assessing again would take them in."
+        f"{basis.data_set} now has days up to {in_words(newest)}. Assessing again would take them in."
         for basis in bases
-        if (newest := _NEWEST.first(basis.data_set_id)) and newest.day > (basis.newest_day or date.max)
+        if (newest := _newest_days().get(basis.data_set_id)) and newest > (basis.newest_day or date.max)
     ]
     return days + ["Production has newer times on record. Assessing again would project from them."] * any(
         max(production.times(basis.market, basis.data_set.made_up), default="") > max(known.times, default="")
@@ -88,19 +89,14 @@ def _latest() -> QuerySet[Assessment]:
 
 
 LATEST = Related("window", _latest)
-_NEWEST: Related[Any] = Related(
-    "data_set",
-    lambda: (
-        StoredSession.in_use.order_by()
-        .values("data_set")
-        .annotate(day=Max("delivery_day"))
-        .values_list("data_set_id", "day", named=True)
-    ),
-)
+
+
+@remembered
+def _newest_days() -> dict[int, date]:
+    return dict(StoredSession.in_use.order_by().values_list("data_set").annotate(Max("delivery_day")))
 
 
 def load(assessments: Collection[Assessment]) -> None:
     """Prefetch for a list of assessments."""
     reading.load(assessments)
     LATEST.load(each.window_id for each in assessments if undecided(each))
-    _NEWEST.load(basis.data_set_id for each in assessments if undecided(each) for basis in each.bases)

@@ -39,4 +39,4 @@ class WindowViewSet(Bulky):
     serializer_class = WindowSerializer
 
     def load(self, page: list[Window]) -> None:
-        readiness.load_windows([window.pk for window in page])
+        readiness.load_windows(page)

@@ -50,6 +50,10 @@ def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_st
     mix.add_thousands(setting, 2, ONE_OF_EACH)
     assert {route: (before[route], count) for route, count in counts().items() if count > before[route]} == {}
 
+    for user in User.objects.filter(username__in=ROLES.values()):
+        own = [step.key for step in steps.all_steps() if step.is_for(user)]
+        assert [step.key for step in steps.steps_for(user)] == own
+
     waiting = [step.key for step in steps.steps_for(setting.secretariat)]
     first = clients["secretariat"].get("/")
     assert f"Steps 1 to 25 of {len(waiting)}" in first.text

@@ -142,10 +142,10 @@ class Motion(models.Model):
 
     def standing(self) -> dict[int, Cast]:
         """Each party's latest vote."""
-        return {vote.party_id: Cast(vote.choice, vote.proxy) for vote in VOTES.of(self)}
+        return {vote.party_id: Cast(vote.choice, vote.proxy) for vote in VOTES.load([self])}
 
     def choices(self) -> dict[int, str]:
-        return {party: vote.choice for party, vote in self.standing().items()}
+        return {vote.party_id: vote.choice for vote in VOTES.load([self])}
 
     def tally(self) -> Tally:
         """A motion that failed before the closing date lacked support, not a quorum."""

@@ -153,8 +153,8 @@ class _College:
 
 
 def _summed(weights: Iterable[tuple[int, int]]) -> tuple[int, int]:
-    pairs = list(weights)
-    return sum(states for states, _ in pairs), sum(people for _, people in pairs)
+    states, people = zip((0, 0), *weights, strict=True)
+    return sum(states), sum(people)
 
 
 @lru_cache(maxsize=32)

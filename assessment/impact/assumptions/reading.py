@@ -121,7 +121,7 @@ def _baseline_now(market: str, go_live: GoLive, own: Collection[int], days: Sequ
 @remembered
 def _lacking(market: str, among: Q, days: Sequence[date]) -> dict[int, Applied]:
     """The accepted changes that some of these days lack, by their request."""
-    found = {each.pk: applied(each.change, days, each.request.reference) for each in baseline.standing(market, among)}
+    found = {each.pk: applied(each.change, days, each.reference) for each in baseline.standing(market, among)}
     return {pk: each for pk, each in found.items() if each.sessions}
 
 
