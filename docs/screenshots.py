@@ -119,7 +119,7 @@ def public(camera: Camera) -> None:
     camera.page.goto("/public/projections/")
     camera.follow("An offshore bidding zone at Bornholm")
     camera.page.goto(camera.main.locator("a[href$='/reports/1/']").first.get_attribute("href") or "")
-    camera.take("decision", camera.panel("The decision body's vote"))
+    camera.take("decision", camera.main.locator(".finding"))
 
 
 def administrator(camera: Camera) -> None:

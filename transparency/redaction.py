@@ -28,9 +28,21 @@ def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
         ]
         ranked = [each | {"rank": rank} for rank, each in enumerate(shown, 1)]
         report = report | {"assessment": summary | {"requests": ranked, "trials": trials}}
+    if "together" in report:
+        report = report | {"together": [reference for reference in report["together"] if reference not in hidden]}
+    if "effects" in report:  # beside the others' own effects, those of a set would tell of its hidden member's
+        report = report | {"effects": [each for each in report["effects"] if set(each["requests"]).isdisjoint(hidden)]}
     # A title that a public request also carries gives nothing away.
     public_titles = [report["title"], *(each["title"] for each in (report["assessment"] or {}).get("requests", ()))]
     return dict(scrubbed(report, [name for name in (*hidden, *titles) if name not in public_titles]))
+
+
+def findings_only(report: dict[str, Any]) -> dict[str, Any]:
+    """Without the summary's own figures on the market, which state no least number of days."""
+    if not (summary := report["assessment"]):
+        return report
+    requests = [each | {"effect": None} for each in summary["requests"]]
+    return report | {"assessment": summary | {"effect": None, "requests": requests}}
 
 
 def without_lines(document: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
@@ -121,5 +133,6 @@ _WORD = re.compile(r"(?:[^\W_]|[\u0300-\u036f\u00ad\u200b-\u200d\u2060])+")
 _CODES = {
     *("proposal", "outcome", "verdict", "kind", "key", "result", "day", "decided_on", "go_live", "from", "to"),
     *("algorithm", "type", "status", "state", "path", "report", "pdf", "file", "about", "move", "procedure"),
-    *("stage", "rise_in"),
+    *("stage", "rise_in", "market", "market_verdict", "matter", "college", "binding_date", "finished_on"),
+    *("days", "per"),
 }

@@ -4,6 +4,7 @@ from django.urls import include, path
 
 from transparency.views import (
     consultations,
+    decisions,
     documents,
     feeds,
     overview,
@@ -26,8 +27,10 @@ public = [
     path("data/<slug:name>.<slug:suffix>", feeds.table_file, name="public-table"),
     path("requests/", requests.register, name="register"),
     path("requests/<slug:reference>/", requests.request_page, name="public-request"),
-    path("requests/<slug:reference>/reports/<int:number>/", requests.report_page, name="public-report"),
-    path("requests/<slug:reference>/reports/<int:number>/pdf/", requests.report_page, {"pdf": True}),
+    path("requests/<slug:reference>/reports/<int:number>/", decisions.report_page, name="public-report"),
+    path("requests/<slug:reference>/reports/<int:number>/pdf/", decisions.report_page, {"pdf": True}),
+    path("windows/<int:pk>/report/", decisions.window_page, name="public-window-report"),
+    path("windows/<int:pk>/report/pdf/", decisions.window_page, {"pdf": True}),
     path("roadmap/", plans.roadmap_page, name="public-roadmap"),
     path("roadmap/<slug:market>/<int:year>/", plans.roadmap_page, name="public-roadmap-edition"),
     path("research/", plans.research_page, name="public-research"),
@@ -77,6 +80,8 @@ signed_in = [
 urlpatterns = [
     path("public/", include(public)),
     path("publishing/", include(signed_in)),
-    path("editions/<int:pk>/", publishing.edition_page, name="edition"),
-    path("editions/<int:pk>/pdf/", publishing.edition_page, {"pdf": True}),
+    path("editions/<int:pk>/", decisions.edition_page, name="edition"),
+    path("editions/<int:pk>/pdf/", decisions.edition_page, {"pdf": True}),
+    path("windows/<int:pk>/report/editions/<int:number>/", decisions.window_edition_page, name="window-edition"),
+    path("windows/<int:pk>/report/editions/<int:number>/pdf/", decisions.window_edition_page, {"pdf": True}),
 ]

@@ -54,4 +54,5 @@ urlpatterns = [
     *routes({"ballots": BallotViewSet, "parties": PartyViewSet, "arbitrators": ArbitratorViewSet}),
     download("requests/<slug:reference>/report/pdf/", views.draft_report, "The draft report", pdf=True),
     download("decisions/<int:pk>/pdf/", views.decision_report, "A decision's frozen report", pdf=True),
+    download("windows/<int:pk>/report/pdf/", views.window_report, "The report on a whole window", pdf=True),
 ]

@@ -11,5 +11,7 @@ urlpatterns = [
     path("requests/<slug:reference>/report/pdf/", views.draft_report, {"pdf": True}, name="draft-report-pdf"),
     path("decisions/<int:pk>/", views.decision_report, name="decision-report"),
     path("decisions/<int:pk>/pdf/", views.decision_report, {"pdf": True}, name="decision-report-pdf"),
+    path("windows/<int:pk>/report/", views.window_report, name="window-report"),
+    path("windows/<int:pk>/report/pdf/", views.window_report, {"pdf": True}),
     path("parties/", views.parties_page, name="parties"),
 ]

@@ -1,10 +1,12 @@
+from dataclasses import replace
 from io import BytesIO
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse, QueryDict
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
 from accounts.models import Algorithm, MemberState, Party, User
@@ -12,18 +14,22 @@ from core import audit
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
 from rfc.choices import State
-from rfc.models import Request
-from voting import report, snapshot
+from rfc.models import Request, Window
+from voting import snapshot
 from voting.dashboard import ballot_cards
 from voting.electorate import present_seats
 from voting.forms import VoteForm
-from voting.models import UNDER_WAY, Arbitrator, Ballot, Decision, Motion
+from voting.models import UNDER_WAY, Arbitrator, Ballot, Decision, Motion, caveats_of
+from voting.report import Document, as_pdf
+from voting.report import request as on_request
+from voting.report import window as on_window
 from voting.rules.tally import electorate_faults
 from voting.rules.tribunal import roster_faults
 from voting.services import votes
 from voting.services.escalating import sitting_arbitrators
 
 CARDS_A_PAGE = 5
+SETTLED = (State.ACCEPTED, State.IMPLEMENTED, State.REJECTED, State.AMENDMENT_REQUESTED, State.IN_RESEARCH)
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
@@ -84,24 +90,43 @@ def motion_tally(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def draft_report(request: HttpRequest, reference: str, pdf: bool = False) -> HttpResponseBase:
+    """Once a decision has settled the request, this is that decision's report."""
     rfc = get_object_or_404(Request.objects.exclude(state=State.DRAFT), reference=reference)
-    return report_response(request, snapshot.of_request(rfc), pdf=pdf, back=rfc.get_absolute_url())
+    if rfc.state in SETTLED and (decision := rfc.decisions.last()):
+        return decision_report(request, decision.pk, pdf)
+    document = on_request.document(snapshot.of_request(rfc))
+    return _internal(request, document, pdf, f"{reference}-report", rfc)
 
 
 def decision_report(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
     decision = get_object_or_404(Decision, pk=pk)
-    return report_response(
-        request, decision.report, pdf=pdf, back=decision.request.get_absolute_url(), edition=decision.caveat
-    )
+    document = replace(on_request.document(snapshot.frozen(decision)), warnings=[*filter(None, [decision.caveat])])
+    return _internal(request, document, pdf, f"{decision.request.reference}-report", decision.request)
 
 
-def report_response(
-    request: HttpRequest, facts: snapshot.Snapshot, *, pdf: bool, back: str, edition: str = ""
+def window_report(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
+    window = get_object_or_404(Window, pk=pk)
+    if not (rounds := snapshot.of_window(window)):
+        raise Http404("The window has no finished assessment.")
+    document = on_window.document(str(window), rounds)
+    standing = Decision.objects.filter(motion__ballot__assessment__window=window).exclude(challenge__set_aside=True)
+    document = replace(document, warnings=[*document.warnings, *caveats_of(standing)])
+    return _internal(request, document, pdf, f"{slugify(str(window))}-report", window)
+
+
+def _internal(
+    request: HttpRequest, document: Document, pdf: bool, file_name: str, subject: Request | Window
 ) -> HttpResponseBase:
-    document = report.document(facts, edition)
+    """It may name type I requests, so it must never pass for the public edition."""
+    document = replace(document, mark=document.mark or "Internal copy. Not the public edition")
     if pdf:
-        return FileResponse(BytesIO(report.as_pdf(document)), filename=f"{facts['reference']}-report.pdf")
-    return render(request, "voting/report.html", {"document": document, "facts": facts, "back": back})
+        return FileResponse(BytesIO(as_pdf(document)), filename=f"{file_name}.pdf")
+    up = "Back to the request" if isinstance(subject, Request) else "Back to the window"
+    return report_page(request, document, {up: subject.get_absolute_url()})
+
+
+def report_page(request: HttpRequest, document: Document, links: dict[str, str]) -> HttpResponse:
+    return render(request, "voting/report.html", {"document": document, "links": links})
 
 
 def parties_page(request: HttpRequest) -> HttpResponse:

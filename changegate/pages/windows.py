@@ -7,10 +7,10 @@ from django.shortcuts import get_object_or_404, render
 from accounts.models import Token
 from accounts.services.tokens import user_of_token
 from assessment.impact import fit, staleness
-from assessment.impact.models import COMBINED_TRIAL
+from assessment.impact.models import COMBINED_TRIAL, Assessment
 from changegate import steps
 from core.web import downloads
-from core.web.views import page_of
+from core.web.views import page_of, user_of
 from rfc import ranking, window_calendar
 from rfc.models import TO_ASSESS, Window
 from voting import readiness
@@ -25,6 +25,7 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessments = page_of(request, window.assessments.in_brief(), ASSESSMENTS_A_PAGE, "assessments")
     COMBINED_TRIAL.load(assessments)
     others = window.requests.exclude(pk__in=[rank.key.pk for rank in ranks]).in_brief()
+    editions = window.public_reports.exclude(document=None)
     context = {
         "window": window,
         "ranks": ranks,
@@ -34,6 +35,8 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
         "assessments": assessments,
         "objections": staleness.objections(latest) if latest and not _has_sound_ballot(window) else [],
         "newer_days": staleness.newer_days(latest) if latest else [],
+        "has_report": any(each.state == Assessment.State.DONE for each in (*filter(None, [latest]), *assessments)),
+        "public_editions": editions.values_list("edition", flat=True) if user_of(request).oversees else [],
         "ballots": Ballot.objects.filter(assessment__in=[each.pk for each in assessments]).defer("electorate"),
     }
     return render(request, "window.html", context)

@@ -53,7 +53,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     staff.sees(str(Calendar().window_of(earliest()))).sees("Complete by").sees("Decided by")
 
     assess(secretariat.checks()).sees("Combined verdict: positive").sees("All 20 sessions").sees("at most +50%")
-    expect(secretariat.main.locator(".chart[data-kind=timings] .point")).to_have_count(2 * 2 * 20)
+    expect(secretariat.main.locator(".chart[data-kind=lines] .point")).to_have_count(2 * 2 * 20)
     secretariat.follow("Open the ballot").press("Open the ballot")
     decide(live_world, visit, secretariat)
     publish(secretariat)
@@ -69,7 +69,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
         .sees("The combined assessment of the window's requests is")
     )
     public.sees("All requests combined: positive").sees("Source: GME")
-    expect(public.main.locator(".chart[data-kind=timings] .point")).to_have_count(2 * 2 * 20)
+    expect(public.main.locator(".chart[data-kind=lines] .point")).to_have_count(2 * 2 * 20)
 
 
 def test_a_window_through_the_negative_path(live_world, worker, visit):

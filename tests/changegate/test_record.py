@@ -34,7 +34,7 @@ def trail(world):
 
 def test_an_untouched_trail_holds_and_its_report_quotes_the_hash(world, trail):
     assert f"All {len(trail)} entries hold" in verify()
-    assert chain.in_groups(trail[-3].digest) in world.client().get(Report.objects.get().get_absolute_url()).text
+    assert chain.in_groups(trail[-4].digest) in world.client().get(Report.objects.get().get_absolute_url()).text
 
 
 @pytest.mark.parametrize(
@@ -66,6 +66,6 @@ def test_a_trail_that_was_cut_short_is_found_by_a_published_hash(trail):
     verify()
     with pytest.raises(CommandError, match="cut short or rewritten"):
         verify("--hash", chain.in_groups(trail[-1].digest))
-    sql("delete from accounts_event where id >= %s", trail[-3].pk)
+    sql("delete from accounts_event where id >= %s", trail[-4].pk)
     with pytest.raises(CommandError, match="/public/requests/"):
         verify()

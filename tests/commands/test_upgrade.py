@@ -74,6 +74,8 @@ def test_what_a_release_stored_opens_whole(release, tmp_path):
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20
     changegate("verify_record")
+    reissue = "from tests.transparency.test_decision_reports import reissue_and_publish; reissue_and_publish()"
+    changegate("shell", "--no-imports", "--command", reissue)
 
 
 @pytest.mark.slow

@@ -18,9 +18,9 @@ from rfc.services import review
 from tests.voting.test_ballots import pdf_text
 from tests.world import cast, enter_times
 from transparency.services.decisions import publish
-from voting import report
 from voting.electorate import VOTING_RULE
 from voting.models import Decision
+from voting.report import request
 from voting.rules.tally import VotingRule
 from voting.services import ballots, escalating, votes
 
@@ -121,9 +121,9 @@ def test_a_report_names_the_release_that_made_it_and_an_earlier_one_gains_none(w
     decision = Decision.objects.first()
     public = decision.editions.get().content
     assert f"Changegate {RELEASE}" in records(world, closed)["PDF"]
-    assert report.document(public).sections[-1].blocks[0].facts[0] == ["Made with", f"Changegate {RELEASE}"]
+    assert request.document(public).sections[-1].blocks[0].facts[0] == ["Made with", f"Changegate {RELEASE}"]
     del public["release"]
-    assert [name for name, _ in report.document(public).sections[-1].blocks[0].facts] == ["Hash at publication"]
+    assert [name for name, _ in request.document(public).sections[-1].blocks[0].facts] == ["Hash at publication"]
 
 
 def test_a_later_run_adds_no_evidence_to_a_closed_ballot(world):

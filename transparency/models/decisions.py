@@ -6,22 +6,36 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import AppendOnly
 from core.wording import in_words
+from rfc.models import Window
 from voting.models import Decision
 
 
-class Report(AppendOnly):
-    """One edition of a decision's public report, Art. 19(11). The public sees only the latest."""
+class Published(AppendOnly):
+    """One edition of a report on decisions. The public sees only the latest."""
+
+    edition = models.PositiveIntegerField()
+
+    class Meta(AppendOnly.Meta):
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"Edition {self.edition}, published on {in_words(self.published_on)}."
+
+    @property
+    def published_on(self) -> date:
+        return clock.day_of(self.created_at)
+
+
+class Report(Published):
+    """On one decision, Art. 19(11)."""
 
     decision = models.ForeignKey(Decision, models.PROTECT, related_name="editions")
-    edition = models.PositiveIntegerField()
-    content = models.JSONField()
+    content = models.JSONField(help_text="The decision's snapshot, as far as it is public.")
+    document = models.JSONField(null=True, help_text="A `voting.report.Document`. Releases up to 0.2.0 kept none.")
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="editions_in_sequence", fields=["decision", "edition"])]
         indexes = [models.Index(name="reports_as_published", fields=["created_at"])]
-
-    def __str__(self) -> str:
-        return f"Edition {self.edition}, published on {in_words(self.published_on)}."
 
     def get_absolute_url(self) -> str:
         return reverse("public-report", args=[self.decision.request.reference, self.number])
@@ -33,6 +47,30 @@ class Report(AppendOnly):
             return int(self.place)
         return Decision.objects.filter(request=self.decision.request_id, pk__lte=self.decision_id).count()
 
-    @property
-    def published_on(self) -> date:
-        return clock.day_of(self.created_at)
+
+class WindowReport(Published):
+    """On a go-live window, from the public reports on its decisions."""
+
+    window = models.ForeignKey(Window, models.PROTECT, related_name="public_reports")
+    decisions = models.ManyToManyField(Decision, related_name="+")
+    document = models.JSONField(null=True, help_text="A `voting.report.Document`. None once nothing in it is public.")
+    record_hash = models.CharField(max_length=64)
+
+    class Meta(AppendOnly.Meta):
+        constraints = [models.UniqueConstraint(name="window_editions_in_sequence", fields=["window", "edition"])]
+
+    def get_absolute_url(self) -> str:
+        return (
+            reverse("public-window-report", args=[self.window_id]) if self.document else self.window.get_absolute_url()
+        )
+
+
+class ReportFile(AppendOnly):
+    """An edition's PDF, kept from its first download on, so that no later layout or typesetter can change it."""
+
+    key = models.CharField(max_length=100, unique=True, help_text="The edition, and the warnings that it carried.")
+    pdf = models.FileField(upload_to="reports")
+    sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return self.key

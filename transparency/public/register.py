@@ -48,7 +48,7 @@ def latest_editions() -> QuerySet[Report]:
     so_far = Decision.objects.filter(request=OuterRef("decision__request"), pk__lte=OuterRef("decision"))
     place = Subquery(so_far.order_by().values("request").annotate(count=Count("pk")).values("count"))
     latest = Report.objects.exclude(Exists(later)).annotate(place=place)
-    return latest.select_related("decision__request", "decision__challenge")
+    return latest.select_related("decision__request", "decision__challenge").defer("document")
 
 
 def reports() -> QuerySet[Report]:
@@ -61,7 +61,8 @@ def brief_reports() -> QuerySet[Report]:
 
 
 def report_content(snapshot: Snapshot) -> Snapshot:
-    return withheld(redaction.without(snapshot, names_of(hidden_in(snapshot))))
+    """What the public may have of a decision's snapshot."""
+    return withheld(redaction.findings_only(redaction.without(snapshot, names_of(hidden_in(snapshot)))))
 
 
 @remembered

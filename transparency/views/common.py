@@ -1,8 +1,10 @@
 from collections.abc import Iterable
 
-from django.http import Http404
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest
 
 from accounts.models import Algorithm
+from core.web.views import user_of
 from transparency.public.plans import slug_of
 from transparency.public.withholding import Data
 
@@ -13,6 +15,11 @@ def algorithm_of(slug: str) -> Algorithm:
     if slug not in MARKETS:
         raise Http404
     return MARKETS[slug]
+
+
+def require_overseer(request: HttpRequest, what: str) -> None:
+    if not user_of(request).oversees:
+        raise PermissionDenied(f"{what} are for the secretariat and regulators only.")
 
 
 def one_of(rows: Iterable[Data], **wanted: object) -> Data:

@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.text import slugify
 
 from transparency.models import Document, Publication, ReportEdition
-from transparency.public import consultations, publications
+from transparency.public import consultations, publications, windows
 from transparency.reports import drafting
 from transparency.views.common import one_of
 
@@ -19,7 +19,7 @@ def reports_page(request: HttpRequest) -> HttpResponse:
         (Publication.Kind(key).label, kind.explanation, [each for each in found if each["kind"] == key])
         for key, kind in drafting.KINDS.items()
     ]
-    return render(request, "transparency/reports.html", {"kinds": kinds})
+    return render(request, "transparency/reports.html", {"kinds": kinds, "windows": windows.lines()})
 
 
 @login_not_required

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import asdict
 from io import BytesIO
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -18,20 +17,15 @@ from core.errors import RefusedError
 from core.web import downloads
 from core.web.views import page_of, user_of
 from transparency import duties
-from transparency.models import Document, Incident, Publication, Report, ReportEdition
+from transparency.models import Document, Incident, Publication, ReportEdition
 from transparency.public import consultations
 from transparency.public.withholding import withheld
 from transparency.reports import drafting
 from transparency.services import reporting
+from transparency.views.common import require_overseer
 from transparency.views.documents import pdf_of
 from voting import report
 from voting.models import Consultation
-from voting.views import report_response
-
-
-def _overseer(request: HttpRequest, what: str) -> None:
-    if not user_of(request).oversees:
-        raise PermissionDenied(f"{what} are for the secretariat and regulators only.")
 
 
 def _year(year: int | None) -> int:
@@ -66,7 +60,7 @@ def calendar_file(request: HttpRequest, year: int, suffix: str) -> HttpResponseB
 
 
 def reports_page(request: HttpRequest) -> HttpResponse:
-    _overseer(request, "Reports in preparation")
+    require_overseer(request, "Reports in preparation")
     consulted = Consultation.objects.filter(edition__publication=OuterRef("pk"), concluded_on=None)
     found = Publication.objects.select_related("request").annotate(
         latest=Max("editions__number", filter=Q(editions__is_draft=False)), consulted=Exists(consulted)
@@ -77,7 +71,7 @@ def reports_page(request: HttpRequest) -> HttpResponse:
 
 def report_page(request: HttpRequest, slug: str, pdf: bool = False) -> HttpResponseBase:
     """The draft shows what the public would see, so withheld names are withheld here too."""
-    _overseer(request, "Reports in preparation")
+    require_overseer(request, "Reports in preparation")
     publication = get_object_or_404(Publication, slug=slug)
     if publication.drafting:
         document = drafting.stored(withheld(asdict(drafting.document(publication, "Draft: not published."))))
@@ -104,15 +98,8 @@ def _obstacle(request: HttpRequest, publication: Publication) -> str:
 
 
 def issue_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    _overseer(request, "Replaced issues")
+    require_overseer(request, "Replaced issues")
     return pdf_of(get_object_or_404(ReportEdition, pk=pk))
-
-
-def edition_page(request: HttpRequest, pk: int, pdf: bool = False) -> HttpResponseBase:
-    _overseer(request, "Replaced editions")
-    edition = get_object_or_404(Report, pk=pk)
-    back = edition.decision.request.get_absolute_url()
-    return report_response(request, edition.content, pdf=pdf, back=back, edition=str(edition))
 
 
 def incidents_page(request: HttpRequest) -> HttpResponse:
@@ -150,7 +137,7 @@ def consultation_page(request: HttpRequest, key: str, suffix: str = "") -> HttpR
         raise Http404
     row, consultation = found
     if suffix:
-        _overseer(request, "Responses")
+        require_overseer(request, "Responses")
         columns = ["Receipt", "Received", "Organisation", "E-mail", "Response", "May be published"]
         rows = [
             [each.receipt, each.received_on, each.organisation, each.email, each.text, each.may_be_published]

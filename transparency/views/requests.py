@@ -1,16 +1,13 @@
-"""The register, a request, and the reports on its decisions."""
+"""The register, and a request."""
 
 from django.contrib.auth.decorators import login_not_required
-from django.http import Http404, HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 
 from core.web.views import page_of
 from transparency.filters import RegisterFilter
 from transparency.public import consultations, plans, projections, timeline, withholding
-from transparency.public.register import STATUSES, details, entries, reports, statuses_in_use
-from voting.views import report_response
+from transparency.public.register import STATUSES, details, entries, statuses_in_use
 
 
 @login_not_required
@@ -36,14 +33,3 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
         "is_measure": plans.is_measure(rfc),
     }
     return render(request, "transparency/request.html", context)
-
-
-@login_not_required
-def report_page(request: HttpRequest, reference: str, number: int, pdf: bool = False) -> HttpResponseBase:
-    for report in reports().filter(decision__request__reference=reference):
-        if report.number == number:
-            back = reverse("public-request", args=[reference])
-            return report_response(
-                request, report.content, pdf=pdf, back=back, edition=f"{report} {report.decision.caveat}"
-            )
-    raise Http404

@@ -14,4 +14,4 @@ from voting.models.ballots import (
     VoteShare,
 )
 from voting.models.consultations import Consultation
-from voting.models.decisions import Arbitrator, CriteriaUpdate, Decision, Escalation, Outcome
+from voting.models.decisions import Arbitrator, CriteriaUpdate, Decision, Escalation, Outcome, caveats_of

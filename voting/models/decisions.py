@@ -68,6 +68,12 @@ class Decision(AppendOnly):
         return ""
 
 
+def caveats_of(decisions: "models.QuerySet[Decision]") -> list[str]:
+    """Those that have one, each after its request's reference."""
+    challenged = decisions.exclude(challenge=None).select_related("challenge", "request").defer("report")
+    return [f"{each.request.reference}: {each.caveat}" for each in challenged if each.caveat]
+
+
 class CriteriaUpdate(models.Model):
     """The revised proposal that Art. 19(5)(iii) calls for."""
 

@@ -1,4 +1,4 @@
-// Draws a `voting.report.Document`. All text arrives as strings, which Typst never reads as markup.
+// Draws the decisions that were published up to release 0.2.0. They stay as they are, so this never changes.
 #let report = json(bytes(sys.inputs.report))
 #let ink = rgb("#123a5c")
 #let rule = 0.4pt + luma(200)
@@ -14,17 +14,6 @@
 #show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
 #set table(stroke: (_, _) => (bottom: rule), inset: (left: 0pt, right: 10pt, y: 5pt))
 
-#let bars(chart) = block(breakable: false, above: 1.5em, below: 1.5em, {
-  let values = chart.series.values().first()
-  let most = calc.max(1e-9, ..values.filter(value => value != none))
-  let bar(value) = if value != none {
-    box(width: 88% * value / most, height: 0.75em, fill: rgb("#0b5cad")) + h(0.5em) + str(value)
-  }
-  strong(chart.title + " (" + chart.unit + ")")
-  set text(size: 9.5pt)
-  grid(columns: (auto, 1fr), gutter: 0.6em, ..chart.labels.zip(values.map(bar)).flatten())
-})
-
 #text(size: 18pt, weight: "bold", fill: ink, report.title)
 
 #text(fill: luma(70), report.subtitle)
@@ -37,7 +26,6 @@
     if part.facts != () {
       table(columns: (1fr, 2.4fr), ..part.facts.map(((name, value)) => (strong(name), value)).flatten())
     }
-    if part.figure != none { bars(part.figure) }
     if part.rows != () {
       // Names need more room than figures do, and a short table stays on one page.
       let terse = part.rows.all(row => row.slice(1).all(cell => cell.len() < 40))

@@ -1,0 +1,98 @@
+"""A report's figures on the market are those of `coupling.effects`, frozen with the decision."""
+
+import re
+
+import pytest
+from pypdf import PdfReader
+
+from assessment.impact.effects import showing
+from assessment.impact.policies import DISCLOSURE, Disclosure
+from coupling.effects import tables
+from tests.assessment.impact.test_assessing import use
+from tests.assessment.impact.test_effects import CABLE, IDLE, assessed, stored
+from tests.assessment.impact.test_verdicts import simulate
+from tests.transparency.crawler import read
+from tests.transparency.test_decision_reports import make_type_i, on_window
+from tests.voting import scene
+from tests.voting.test_reports import first_page, pages, says
+from transparency.models import Report
+from transparency.services.decisions import publish
+
+
+def published(world, assessment):
+    publish(world.secretariat, world.decide(world.ballot(assessment.window)))
+    rfc = assessment.assessed.first().request
+    return f"/public/requests/{rfc.reference}/reports/1/", on_window(rfc)
+
+
+def test_the_pdf_and_the_page_have_every_figure_and_caveat_of_the_effects(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE)
+    simulate()
+    [shown] = showing.published(assessment)
+    use(world, DISCLOSURE, Disclosure(least_days=3))
+    for path in published(world, assessment):
+        # By hand: 4,600 on three days of the four.
+        says(first_page(world, path), "rises by EUR 3,450 a day", *shown.effects.headline, *shown.effects.caveats)
+        text, page = read(f"{path}pdf/").replace("\u200b", ""), read(path)
+        for row in (row for table in tables.means(shown.effects) for row in table.rows):
+            says(text, " ".join(row))
+            says(page, *row)
+
+
+@pytest.mark.slow
+def test_no_effect_is_published_of_too_few_days(world):
+    stored(world, 1, 2, 3)
+    assessment = assessed(world, CABLE)
+    simulate()
+    [shown] = showing.published(assessment)
+    for path in published(world, assessment):
+        text = read(f"{path}pdf/")
+        assert (shown.withheld in text, "4 days" in shown.withheld, "EUR a day" in text) == (True, True, False)
+
+
+@pytest.mark.slow
+def test_effects_on_made_up_data_are_illustrative_on_every_page_that_has_any(world):
+    stored(world, 1, 2, 3, 4, made_up=True)
+    assessment = assessed(world, CABLE)
+    simulate()
+    for path in published(world, assessment):
+        with_figures = [
+            page
+            for page in pages(world.client().get(f"{path}pdf/").getvalue())
+            if re.search("EUR a day|EUR/MWh|rises by", page)
+        ]
+        assert len(with_figures) > 1
+        assert all("illustrative, and no finding" in page for page in with_figures)
+
+
+@pytest.mark.slow
+def test_the_effects_of_a_set_go_when_one_of_it_becomes_type_i(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE, IDLE)
+    simulate()
+    on_request, whole = published(world, assessment)
+    says(first_page(world, whole), "with the 2 requests that are accepted")
+    staying, leaving = (each.request for each in assessment.assessed.all())
+    make_type_i(world, leaving)
+    assert [each["requests"] for each in Report.objects.last().content["effects"]] == [[staying.reference]]
+    for path in (on_request, whole):
+        says(first_page(world, path), "rises by EUR 3,450 a day")
+
+
+@pytest.mark.slow
+def test_six_requests_and_47_parties(world, tmp_path):
+    scene.electorate(world)
+    assessment = scene.assessed(world, days=4)
+    ballot = scene.ballot(world, assessment)
+    [accepted] = showing.published(assessment, [1, 3, 5, 6])
+    finding = [*scene.REQUESTS, "a limit of 30 min", "+46.0%", *accepted.effects.headline, *accepted.effects.caveats]
+    says(first_page(world, f"/windows/{assessment.window_id}/report/"), "Proposal: accept 4, postpone 1", *finding)
+
+    publish(world.secretariat, scene.decide(world, ballot))
+    (pdf := tmp_path / "window.pdf").write_bytes(world.client().get(f"{on_window(ballot.requests[0])}pdf/").getvalue())
+    first, *rest = pages(pdf.read_bytes())
+    says(first, "Decided: 4 accepted, 1 postponed and 1 to be amended", *finding)
+    assert len(ballot.parties) == 47
+    assert any(all(party in page for party in ballot.parties.values()) for page in rest), "the matrix is on one page"
+    assert not any(page.images for page in PdfReader(pdf).pages), "the drawings are vectors"

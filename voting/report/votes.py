@@ -1,0 +1,62 @@
+"""The parties' votes as a matrix, in which those that voted alike share a row."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from core.wording import listed
+from voting.report.document import Block, Cell, Section, table
+from voting.rules.tally import COLLEGES
+
+Data = dict[str, Any]
+
+MOTIONS_A_TABLE = 8
+FITS_BELOW = 800  # characters that need no page of their own
+NO_SEAT = "No seat"
+TONES = {"For": "good", "Against": "bad", "Abstain": "wait", "Did not vote": "off", NO_SEAT: ""}
+_PROXY = " (by proxy, "  # see `voting.rules.casting.Cast`
+
+
+def annex(blocks: list[Block]) -> Section:
+    """A large electorate's matrix would otherwise be parted from the results that it explains."""
+    size = sum(len(cell) for block in blocks for row in block.rows for cell in row)
+    return Section("The votes", blocks, new_page=size > FITS_BELOW)
+
+
+def matrices(votes: Mapping[str, Data]) -> list[Block]:
+    """Of some tallies, by the name of each one's column."""
+    names = list(votes)
+    parts = (names[at : at + MOTIONS_A_TABLE] for at in range(0, len(names), MOTIONS_A_TABLE))
+    return [_matrix({name: votes[name] for name in part}) for part in parts]
+
+
+def _matrix(votes: Mapping[str, Data]) -> Block:
+    choices: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+    proxies: dict[str, list[str]] = defaultdict(list)
+    for name, vote in votes.items():
+        for each in vote["votes"]:
+            choice, _, holder = each["vote"].partition(_PROXY)
+            choices[each["college"], each["party"]][name] = choice
+            if holder:
+                proxies[f"{holder.removesuffix(')')} for {each['party']}"].append(name)
+    alike: dict[tuple[str, tuple[str, ...]], list[str]] = defaultdict(list)
+    for (college, party), own in choices.items():
+        alike[college, tuple(own.get(name, NO_SEAT) for name in votes)].append(party)
+    rows: list[list[str | Cell]] = [
+        [
+            _named(college, parties),
+            *(Cell(choice, TONES.get(choice, "")) for choice in pattern),
+        ]
+        for (college, pattern), parties in sorted(alike.items(), key=lambda each: (each[0][0], -len(each[1])))
+    ]
+    cast = [who + f" (on {listed(names)})" * (len(names) < len(votes)) for who, names in proxies.items()]
+    note = f"By proxy: {'; '.join(cast)}." * bool(cast)
+    return table(
+        ["Parties that voted alike", *votes], rows, widths=[max(11 - len(votes), 4), *[1] * len(votes)], note=note
+    )
+
+
+def _named(college: str, parties: list[str]) -> str:
+    if len(parties) == 1:
+        return f"{parties[0]} ({college.upper()})"
+    return f"{len(parties)} {COLLEGES[college]}\n{', '.join(parties)}"
