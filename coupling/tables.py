@@ -1,7 +1,9 @@
 """Tables held column by column, as a session's lists are."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,6 +12,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+BATCH = 30_000  # steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,10 @@ class SteppedTable(Table):
         """The order that each step belongs to."""
         return np.repeat(np.arange(len(self)), self.step_count)
 
+    def owner_of(self, steps: Ints) -> Ints:
+        """For a few steps, this is cheaper than `owner`."""
+        return np.searchsorted(self.first_step, steps, "right") - 1
+
     def steps_of(self, entry: int) -> slice:
         return slice(self.first_step[entry], self.first_step[entry] + self.step_count[entry])
 
@@ -62,15 +70,39 @@ class SteppedTable(Table):
         """Add up a figure of each step, order by order."""
         return sum_by(self.owner, by_step, len(self))
 
+    def batches(self) -> Iterator[tuple[slice, slice, Self]]:
+        """Some entries at a time: their places, their steps' places, and a view of them.
+
+        Arithmetic on a batch stays in the processor's cache, and takes little memory.
+        """
+        cuts = [0, *(np.flatnonzero(np.diff(self.first_step // BATCH)) + 1).tolist(), len(self)]
+        ends = np.append(0, np.cumsum(self.step_count))
+        for start, stop in pairwise(cuts):
+            entries, steps = slice(start, stop), slice(ends[start], ends[stop])
+            of_entries = {name: getattr(self, name)[entries] for name in self._per_entry()}
+            of_steps = {name: getattr(self, name)[steps] for name in self.per_step}
+            yield entries, steps, replace(self, **of_entries, **of_steps)
+
     def take(self, entries: Ints) -> Self:
-        steps = spread(self.first_step[entries], self.step_count[entries])
-        return replace(super().take(entries), **{name: getattr(self, name)[steps] for name in self.per_step})
+        taken, starts = super().take(entries), self.first_step[entries]
+        size = taken.step_count.sum()
+        taken = replace(taken, **{name: np.empty_like(getattr(self, name), shape=size) for name in self.per_step})
+        for own, _, batch in taken.batches():
+            steps = spread(starts[own], batch.step_count)
+            for name in self.per_step:
+                getattr(batch, name)[:] = getattr(self, name)[steps]
+        return taken
 
 
 def sums_before(values: Floats, head: Ints) -> Floats:
-    """Each entry's sum of those before it, from its `head` on. The running total needs extended precision."""
-    before = np.cumsum(values, dtype=np.longdouble) - values
-    return (before - before[head]).astype(np.float64)
+    """Each entry's sum of those before it, from its `head` on. Those of one head lie side by side."""
+    # The running total starts again at each head, or it would grow too large to be taken apart precisely.
+    heads, added = np.flatnonzero(head[1:] != head[:-1]) + 1, np.zeros(len(values))
+    added[1:] = values[:-1]
+    if len(heads):
+        added[heads] -= np.add.reduceat(values, np.append(0, heads))[:-1]
+    before = added.cumsum()
+    return before - before[head]
 
 
 def spread(starts: Ints, counts: Ints) -> Ints:
@@ -80,6 +112,11 @@ def spread(starts: Ints, counts: Ints) -> Ints:
 
 def sum_by(key: Ints, values: Floats, length: int) -> Floats:
     return np.bincount(key, values, length).astype(np.float64, copy=False)
+
+
+def product(left: np.ndarray, right: np.ndarray) -> Floats:
+    """`left @ right`, the same on every processor. BLAS sums in an order that depends on the one it finds."""
+    return np.einsum("...i,ij->...j" if right.ndim == 2 else "...i,i->...", left, right)
 
 
 def ranks(group: Ints, key: Floats | Ints) -> Ints:

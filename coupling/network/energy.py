@@ -6,7 +6,7 @@ from coupling import limits
 from coupling.network.builder import Builder, matrix_of, opens_unit
 from coupling.network.long_term import LongTermColumns
 from coupling.session import Region, Session
-from coupling.tables import Bools, Floats, Ints, spread
+from coupling.tables import Bools, Floats, Ints, product, spread
 
 
 class Network:
@@ -164,7 +164,7 @@ class Network:
 
     def _add_ramps(self, sign: Floats, ramp: Floats) -> Ints:
         """A ramp limits the change of the whole flow, with what was nominated before the auction."""
-        used = sign @ self._nominated_change
+        used = product(sign, self._nominated_change)
         rows = self._builder.rows(-ramp[:, None] - used, ramp[:, None] - used)
         self._put_flows(rows, sign)
         self._put_flows(rows[:, 1:], -sign)

@@ -3,29 +3,36 @@
 import numpy as np
 
 from coupling.result import Solution
-from coupling.session import Session
-from coupling.tables import Floats, Ints
+from coupling.session import Curves, Session
+from coupling.tables import Floats, Ints, sums_before
 from coupling.verifier.findings import MEGAWATT, PRICE, Violation, first
 
 
 def check(session: Session, solution: Solution) -> list[Violation]:
     curves = session.curves
-    signed = np.repeat(curves.side, curves.step_count) * curves.price
-    width = abs(curves.price_end - curves.price) + 1e-12  # a step is a very steep segment
-
-    def in_the_money(prices: Floats, slack: float) -> Floats:
-        margin = np.repeat(curves.side * faced_prices(session, prices) + slack, curves.step_count) - signed
-        return curves.total(curves.volume * (margin / width).clip(0, 1))
-
+    at_most = curves.side * faced_prices(session, solution.prices) + PRICE
     # A premium can justify a rejection, but never an acceptance.
-    most = in_the_money(solution.prices, PRICE)
-    least = np.minimum(in_the_money(solution.prices + solution.premiums, -PRICE), most)
+    at_least = curves.side * faced_prices(session, solution.prices + solution.premiums) - PRICE
+    most, least = _in_the_money(curves, np.stack([at_most, at_least]))
+    least = np.minimum(least, most)
     least[(curves.length > session.zone_units[curves.zone]) & solution.long_curves_cut] = 0
     numbers = range(len(curves))
     return [
         *first("step in the money rejected", solution.curve_volumes < least - MEGAWATT, "curve", numbers),
         *first("step out of the money accepted", solution.curve_volumes > most + MEGAWATT, "curve", numbers),
     ]
+
+
+def _in_the_money(curves: Curves, prices: Floats) -> Floats:
+    """Each curve's MW at each of some prices, which are signed by its side."""
+    found = np.zeros(prices.shape)
+    for entries, _, batch in curves.batches():
+        signed = batch.side.repeat(batch.step_count) * batch.price
+        width = abs(batch.price_end - batch.price) + 1e-12  # a step is a very steep segment
+        for megawatts, price in zip(found[:, entries], prices[:, entries], strict=True):
+            margin = price.repeat(batch.step_count) - signed
+            megawatts[:] = batch.total(batch.volume * (margin / width).clip(0, 1))
+    return found
 
 
 def faced_prices(session: Session, prices: Floats) -> Floats:
@@ -48,19 +55,21 @@ def net_supply(session: Session, solution: Solution) -> Floats:
 
 def fill(volume: Floats, head: Ints, accepted: Floats) -> Floats:
     """Each step's part of its order's `accepted` volume, taken in merit order from the step `head`."""
-    # The running total starts again with each order, or it would grow too large to be taken apart precisely.
-    heads, added = np.flatnonzero(np.diff(head, prepend=-1)), volume.astype(np.float64)
-    added[heads[1:]] -= np.add.reduceat(volume, heads)[:-1]
-    before = added.cumsum() - volume
-    return np.clip(accepted - before + before[head], 0, volume)
+    return np.clip(accepted - sums_before(volume, head), 0, volume)
 
 
 def accepted_segments(session: Session, solution: Solution) -> Floats:
-    curves, counts = session.curves, session.curves.step_count
-    return fill(curves.volume, curves.first_step.repeat(counts), solution.curve_volumes.repeat(counts))
+    return _filled(session.curves, solution.curve_volumes)
 
 
 def welfare(session: Session, solution: Solution) -> float:
-    curves, accepted = session.curves, accepted_segments(session, solution)
-    mean_price = curves.price + (curves.price_end - curves.price) * accepted / curves.volume.clip(min=1e-12) / 2
-    return -session.hours * float(np.sum(curves.total(accepted * mean_price) * curves.side * curves.length))
+    cost = 0.0
+    for entries, _, batch in session.curves.batches():
+        accepted = _filled(batch, solution.curve_volumes[entries])
+        mean_price = batch.price + (batch.price_end - batch.price) * accepted / batch.volume.clip(min=1e-12) / 2
+        cost += float(np.sum(accepted * mean_price * (batch.side * batch.length).repeat(batch.step_count)))
+    return -session.hours * cost
+
+
+def _filled(curves: Curves, volumes: Floats) -> Floats:
+    return fill(curves.volume, curves.first_step.repeat(curves.step_count), volumes.repeat(curves.step_count))

@@ -85,11 +85,18 @@ class Ordering:
 
     def _curve_order(self, curves: Curves) -> Ints:
         """Curves have no ids. Those of one zone, period, length and side are told apart by their segments."""
-        places = np.column_stack([self._zone_rank[curves.zone], curves.period, curves.length, curves.side]).tolist()
-        segments = np.column_stack([curves.price, curves.price_end, curves.volume])
-        starts, counts = curves.first_step.tolist(), curves.step_count.tolist()
-        contents = [segments[start : start + count].tobytes() for start, count in zip(starts, counts, strict=True)]
-        return _sorted(list(zip(places, contents, strict=True)))
+        places = np.stack([curves.side, curves.length, curves.period, self._zone_rank[curves.zone]])
+        order = np.lexsort(places)
+        starts = np.flatnonzero(np.append(True, np.diff(places[:, order]).any(axis=0)))
+        counts = np.diff(starts, append=len(order))
+
+        def segments(curve: int) -> bytes:
+            steps = curves.steps_of(curve)
+            return np.column_stack([curves.price[steps], curves.price_end[steps], curves.volume[steps]]).tobytes()
+
+        for start, count in zip(starts[counts > 1], counts[counts > 1], strict=True):
+            order[start : start + count] = sorted(order[start : start + count], key=segments)
+        return order
 
     def _keys(self, region: Region) -> list[tuple[list[int], list[float]]]:
         """Long-term allocations have no ids either. They are told apart by their ends and capacities."""
@@ -101,12 +108,12 @@ class Ordering:
         region = replace(
             region,
             zones=self._zone_rank[region.zones[members]],
-            ptdf=np.ascontiguousarray(region.ptdf[:, members]),
+            ptdf=region.ptdf.take(members, axis=1),
             existing_positions=region.existing_positions[members],
             borders=np.argsort(members)[region.borders],
             lta=replace(lta, ends=np.argsort(members)[lta.ends]),
         )
-        rows, borders = np.lexsort((*region.ptdf.T, region.ram, region.period)), np.lexsort(region.borders.T[::-1])
+        rows, borders = _constraint_order(region), np.lexsort(region.borders.T[::-1])
         return replace(
             region,
             period=region.period[rows],
@@ -116,6 +123,16 @@ class Ordering:
             borders=region.borders[borders],
             intuitive=region.intuitive[borders],
         )
+
+
+def _constraint_order(region: Region) -> Ints:
+    """By period and margin. Few agree in both, and only they need sorting by their factors."""
+    order = np.lexsort((region.ram, region.period))
+    as_next = (np.diff(region.period[order]) == 0) & (np.diff(region.ram[order]) == 0)
+    tied = np.flatnonzero(np.append(as_next, False) | np.append(False, as_next))
+    rows = order[tied]
+    order[tied] = rows[np.lexsort((*region.ptdf[rows].T, region.ram[rows], region.period[rows]))]
+    return order
 
 
 def _sorted(keys: Sequence[Any]) -> Ints:

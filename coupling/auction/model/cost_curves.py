@@ -4,13 +4,14 @@ Prices are signed by side, so every curve rises. A *position* is a segment's num
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from coupling.auction.model.solver import AT_BOUND
 from coupling.network.builder import matrix_of
-from coupling.session import Session
-from coupling.tables import Floats, Ints, spread, sums_before
+from coupling.session import Curves, Session
+from coupling.tables import Bools, Floats, Ints, spread, sums_before
 
 # The tolerance on a linear segment is this many MW, kept within this range of EUR/MWh.
 LINEAR_MEGAWATTS = 0.005
@@ -24,27 +25,30 @@ class CostCurves:
         curves = session.curves
         kept = curves.volume > 0
         kept[left_out] = False
-        counts = np.bincount(curves.owner[kept], minlength=len(curves))
+        counts = curves.step_count - np.bincount(curves.owner_of(np.flatnonzero(~kept)), minlength=len(curves))
+        self.volume, self.low, self.high, self.volume_before, self.volume_after, self.cost_before = _segments(
+            curves, kept, counts
+        )
         self.curve = np.flatnonzero(counts)  # in the session's list
         counts = counts[self.curve]
         self.side, self.length = curves.side[self.curve], curves.length[self.curve]
         self.is_long = self.length > session.zone_units[curves.zone[self.curve]]  # it covers several time units
         self.place = curves.zone[self.curve] * session.periods + curves.period[self.curve]
         self.first, self.last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
-        self.owner = np.repeat(np.arange(len(counts)), counts)
-
-        self.volume = curves.volume[kept]
-        self.low, self.high = (self.side[self.owner] * price[kept] for price in (curves.price, curves.price_end))
-        self.rise = self.high - self.low
-        self.has_slopes = bool(self.rise.any())
-        self.volume_before = sums_before(self.volume, self.first[self.owner])
-        self.cost_before = sums_before(self.volume * (self.low + self.rise / 2), self.first[self.owner])
-        self.total = self.volume_before[self.last] + self.volume[self.last]
-        self.volume_after = self.volume_before + self.volume
+        self.has_slopes = not np.array_equal(self.low, self.high)
+        self.total = self.volume_after[self.last]
         self._strides = 2 ** np.arange(int(counts.max(initial=1) - 1).bit_length())[::-1]
 
         column = np.repeat(np.arange(len(counts)), self.length)
         self.supply = matrix_of(column, spread(self.place, self.length), self.side[column], (len(counts), row_count))
+
+    @cached_property
+    def owner(self) -> Ints:
+        return np.repeat(np.arange(len(self.curve)), self.last - self.first + 1)
+
+    @cached_property
+    def rise(self) -> Floats:
+        return self.high - self.low
 
     def dual_price(self, duals: Floats) -> Floats:
         """Each curve's mean dual over its periods, signed by side."""
@@ -53,7 +57,7 @@ class CostCurves:
     def at_price(self, price: Floats) -> Position:
         """Each curve's position if all that is in the money is accepted."""
         segment = self.search(self.high.take, price)
-        above, rise = price - self.low[segment], self.rise[segment]
+        above, rise = price - self.low[segment], self._rise(segment)
         return segment, np.divide(above, rise, out=(above > 0).astype(np.float64), where=rise > 0).clip(0, 1)
 
     def at_volume(self, accepted: Floats) -> Position:
@@ -87,12 +91,12 @@ class CostCurves:
         volume = self.volume_before[last] + self.volume[last] - self.volume_before[first]
         volume = np.where(within, (end - start) * self.volume[first], volume)
         mean = (self._cost_at((last, np.ones(len(last)))) - self.cost_before[first]) / volume.clip(min=1e-12)
-        middle = self.low[first] + self.rise[first] * ((start + end) / 2 - first)
+        middle = self.low[first] + self._rise(first) * ((start + end) / 2 - first)
         return volume, np.where(within, middle, mean.clip(self.low[first], self.high[last]))
 
     def price_tolerance(self, segment: Ints) -> Floats:
         """In EUR/MWh, for each of these segments. A step has none."""
-        rise = self.rise[segment]
+        rise = self._rise(segment)
         return (rise > 0) * (LINEAR_MEGAWATTS * rise / self.volume[segment]).clip(*LINEAR_PRICES)
 
     def search(self, key: Callable[[Ints], Floats], values: Floats, among: Ints | slice = slice(None)) -> Ints:
@@ -103,11 +107,27 @@ class CostCurves:
             below += (probe - below) * (key(probe) < values)
         return np.minimum(below + 1, last)
 
+    def _rise(self, segment: Ints) -> Floats:
+        return self.high[segment] - self.low[segment]
+
     def _price_at(self, position: Position, tolerance: float) -> Floats:
         segment, share = position
-        return self.low[segment] + share * self.rise[segment] + tolerance * self.price_tolerance(segment)
+        return self.low[segment] + share * self._rise(segment) + tolerance * self.price_tolerance(segment)
 
     def _cost_at(self, position: Position) -> Floats:
         segment, share = position
-        mean = self.low[segment] + self.rise[segment] * share / 2
+        mean = self.low[segment] + self._rise(segment) * share / 2
         return self.cost_before[segment] + share * self.volume[segment] * mean
+
+
+def _segments(curves: Curves, kept: Bools, counts: Ints) -> Floats:
+    """Of each one kept: its volume and two prices, its curve's volume before and after it, and the cost before it."""
+    table, starts = np.empty((6, counts.sum())), np.append(0, np.cumsum(counts))
+    for entries, steps, batch in curves.batches():
+        own, count = kept[steps], counts[entries]
+        volume, low, high, before, after, cost_before = table[:, starts[entries.start] : starts[entries.stop]]
+        side, head = np.repeat(batch.side, count), np.repeat(np.cumsum(count) - count, count)
+        volume[:], low[:], high[:] = batch.volume[own], side * batch.price[own], side * batch.price_end[own]
+        before[:], cost_before[:] = sums_before(volume, head), sums_before(volume * (low + high) / 2, head)
+        after[:] = before + volume
+    return table

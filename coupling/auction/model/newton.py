@@ -5,11 +5,11 @@ It only says where to cut the pieces: the simplex method confirms it.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from coupling.auction import effort
 from coupling.auction.model.cost_curves import CostCurves
-from coupling.auction.model.solver import Clock
+from coupling.auction.model.factors import Factors
+from coupling.auction.model.solver import Clock, SolverError
 from coupling.tables import Floats, Ints
 
 DAMPING = 1e-7  # makes the system quasi-definite, so that any order of pivots will do
@@ -32,15 +32,13 @@ def newton_prices(
     supply = curves.supply[:, rows]
     # A marginal step is like any other basic column: its volume moves, and its price does not.
     free = sparse.hstack([free, supply[marginal[~slides[marginal]]].T])
-    response = supply.T @ sparse.diags_array(elasticity / curves.length) @ supply
-    system = sparse.block_array([[response, free], [free.T, None]], format="csc")
-    damping = np.repeat([DAMPING, -DAMPING], free.shape)
     excess = supply.T @ (elasticity * (dual_price - curves.low[segment] - share * rise))
+    sliding = np.flatnonzero(slides)
+    factors = Factors(sparse.vstack([free.T, supply[sliding]], format="csr"))
+    weights = np.append(np.full(free.shape[1], 1 / DAMPING), (elasticity / curves.length)[sliding])
     try:
-        # The default ordering causes fill-in wherever a block joins the periods.
-        factors = splu((system + sparse.diags_array(damping)).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
-    except RuntimeError:  # numerically singular
+        factors.weigh(weights, np.full(len(rows), DAMPING))
+    except SolverError:
         return dual_price
-    clock.effort += effort.of_newton_step(len(damping), factors.nnz)
-    step = factors.solve(np.pad(-excess, (0, free.shape[1])))
-    return dual_price + supply @ step[: len(rows)] / curves.length
+    clock.effort += effort.of_newton_step(*factors.sizes()[:2])
+    return dual_price - supply @ factors.solve(excess) / curves.length

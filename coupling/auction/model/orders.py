@@ -121,8 +121,8 @@ class StepColumns:
     def __init__(self, session: Session, builder: Builder, balance: Ints) -> None:
         curves, merit = session.curves, session.merit_orders
         limit = price_taking_limit(session, curves.zone, curves.side)
-        self.segment = np.flatnonzero((curves.price_end == limit[curves.owner]) & (curves.volume > 0))
-        self.curve = curve = curves.owner[self.segment]
+        self.segment = np.flatnonzero((curves.price_end == limit.repeat(curves.step_count)) & (curves.volume > 0))
+        self.curve = curve = curves.owner_of(self.segment)
         zone, side, period = (
             np.concatenate([getattr(curves, name)[curve], getattr(merit, name)]) for name in ("zone", "side", "period")
         )

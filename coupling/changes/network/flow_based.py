@@ -27,10 +27,11 @@ from coupling.changes.wording import listed
 from coupling.decoupling import closed_lines
 from coupling.fields import Name
 from coupling.session import NONE, Allocations, Lines, Region, Session
-from coupling.tables import Bools, Floats, Ints
+from coupling.tables import Bools, Floats, Ints, product
 
 SHIFT_KEY_SPREAD = 0.02  # of a factor under an outage, from period to period
 DECIMALS = 5
+SURE_DECIMALS = 9  # of a load flow. Later ones depend on the processor, and could tip a factor's rounding
 
 
 class MakeFlowBased(NetworkOperation, frozen=True, tag="make_flow_based"):
@@ -114,7 +115,8 @@ class Grid:
     @cached_property
     def factors(self) -> Floats:
         """Branch x zone."""
-        return self.susceptance[:, None] * self.incidence @ np.linalg.pinv(self.laplacian, 1e-12, hermitian=True)
+        inverse = np.linalg.pinv(self.laplacian, 1e-12, hermitian=True)
+        return (self.susceptance[:, None] * self.incidence @ inverse).round(SURE_DECIMALS)
 
     def under_outage(self, watched: Ints, lost: Ints) -> Floats:
         """The watched branches' factors, each with another branch out. An outage that cuts a zone off is not run."""
@@ -129,7 +131,7 @@ class Grid:
         shares = np.eye(self.size)[members]
         inner = np.linalg.pinv(self.laplacian[np.ix_(others, others)], 1e-12, hermitian=True)
         shares[:, others] = -self.laplacian[np.ix_(members, others)] @ inner
-        return shares
+        return shares.round(SURE_DECIMALS)
 
 
 def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Generator) -> Session:
@@ -156,7 +158,7 @@ def _flow_based(session: Session, operation: MakeFlowBased, random: np.random.Ge
     is_new = ~np.isin(np.arange(len(zones)), np.concatenate([[NONE], *places]))
     ptdf = _watching(grid, len(borders), operation.outages, is_new, session.periods, random)
     ptdf = np.concatenate([ptdf, _island_balances(grid, session.periods)], axis=1)
-    kept = [(each.ptdf @ grid.arrival(place)).round(DECIMALS) for place, each in zip(places, old, strict=True)]
+    kept = [product(each.ptdf, grid.arrival(place)).round(DECIMALS) for place, each in zip(places, old, strict=True)]
     # Regions that become one share one choice between their two domains, so each margin must hold both by itself.
     margins = [_holding_allocations(each) if len(old) > 1 else each.margin for each in old]
     region = Region(

@@ -8,7 +8,7 @@ import scipy
 from coupling import limits
 from coupling.changes.room import require_within
 from coupling.session import NONE, Allocations, Region
-from coupling.tables import Bools, Floats, Ints
+from coupling.tables import Bools, Floats, Ints, product
 
 
 def take_rows(region: Region, rows: Ints) -> Region:
@@ -61,7 +61,7 @@ def renumbered(region: Region, position: Ints, weight: Floats) -> Region:
     pooled = replace(
         netted(region),
         zones=zones,
-        ptdf=region.ptdf @ (shares / shares.sum(axis=0)),
+        ptdf=product(region.ptdf, shares / shares.sum(axis=0)),
         existing_positions=existing,
         lta=replace(region.lta, ends=ends).where(_joins_two(ends)),
     )

@@ -12,7 +12,7 @@ from coupling.changes.naming import fresh_names
 from coupling.changes.products.carving import draw, expected_prices
 from coupling.changes.room import require_orders
 from coupling.session import BUY, NONE, SELL, Blocks, Session, StorageOrders
-from coupling.tables import Bools, Floats, Ints, Table, sum_by
+from coupling.tables import Bools, Floats, Ints, Table, product, sum_by
 
 USUAL_POWER, POWER_SPREAD = 40.0, 0.8  # MW, and of its logarithm
 HOURS = (1.0, 2.0, 2.0, 2.0, 4.0, 4.0, 8.0)
@@ -68,7 +68,7 @@ def add_loops(
         return session
     prices = expected_prices(session)
     charging, discharging = _cycles(session, new, prices, random)
-    bid = (charging @ prices / charging.sum(axis=1)).round(2)
+    bid = (product(charging, prices) / charging.sum(axis=1)).round(2)
     low, high = session.zones.price_min[new.zone], session.zones.price_max[new.zone]
     price = np.column_stack([bid, (bid / new.efficiency + new.spread).round(2)]).clip(low[:, None], high[:, None])
     volume = np.stack([charging, discharging * new.efficiency[:, None]], axis=1) * new.power[:, None, None]

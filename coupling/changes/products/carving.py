@@ -137,6 +137,7 @@ def expected_prices(session: Session) -> Floats:
         )
         if len(price):
             # As the price passes an order, a seller comes in or a buyer drops out: either closes the gap.
-            demand, order = volume[np.append(side[steps], merit.side[orders]) == BUY].sum(), np.argsort(price)
+            demand = volume[np.append(side[steps], merit.side[orders]) == BUY].sum()
+            order = np.argsort(price, kind="stable")
             prices[period] = price[order[np.searchsorted(np.cumsum(volume[order])[:-1], demand)]]
     return prices

@@ -79,7 +79,8 @@ def _reach(session: Session) -> Floats:
 
 def _ticks_per_euro(tolerance: Floats) -> Floats:
     """Cents, or as much finer as keeps neighbours apart."""
-    return 10.0 ** np.ceil(-np.log10(tolerance.clip(min=1e-12))).clip(min=2)
+    ticks = np.array([float(10**decimals) for decimals in range(2, 13)])
+    return ticks[np.searchsorted(ticks[:-1], 1 / tolerance.clip(min=1e-12))]
 
 
 def merge_steps(session: Session, chosen: Bools, fewer: int, random: np.random.Generator) -> Curves:

@@ -40,10 +40,11 @@ def pooled_storage(orders: StorageOrders, gone: Ints) -> StorageOrders:
     No simpler order could stand in: one that buys or sells on its own would bring energy that a store does not have.
     """
     stays, heir = ~np.isin(np.arange(len(orders)), gone), np.arange(len(orders))
-    hours = np.log1p(orders.capacity / orders.discharge.clip(min=TINY))
+    hours = 1 + orders.capacity / orders.discharge.clip(min=TINY)
     for zone in np.intersect1d(orders.zone[gone], orders.zone[stays]):
         going, staying = (np.flatnonzero((orders.zone == zone) & (stays == each)) for each in (False, True))
-        heir[going] = staying[abs(hours[going, None] - hours[staying]).argmin(axis=1)]
+        ratio = hours[going, None] / hours[staying]
+        heir[going] = staying[np.maximum(ratio, 1 / ratio).argmin(axis=1)]
 
     def total(values: Floats) -> Floats:
         return sum_by(heir, values, len(orders))

@@ -11,7 +11,7 @@ import numpy as np
 from coupling import limits
 from coupling.changes.time_unit.units import Spans, within_spans
 from coupling.session import Session
-from coupling.tables import Floats, Ints, sum_by
+from coupling.tables import Floats, Ints, product, sum_by
 
 
 def with_ramps_in_proportion(session: Session, before: Spans, after: Spans) -> Session:
@@ -43,10 +43,10 @@ def with_shorter_ramps(session: Session, before: Spans) -> Session:
     low, high = lines.nominated - lines.backward, lines.nominated + lines.forward
     of_lines, flow = _shorter(lines.ramp, before.flows, after.flows, low, high, lines.previous_flow)
 
-    along, against, nominated = sets.sign.clip(min=0), sets.sign.clip(max=0), sets.sign @ lines.nominated
-    least = np.maximum(along @ low + against @ high, nominated - sets.backward)
-    most = np.minimum(along @ high + against @ low, nominated + sets.forward)
-    forced = np.maximum(*_forced(least, most, after.line_sets, sets.sign @ flow))
+    along, against, nominated = sets.sign.clip(min=0), sets.sign.clip(max=0), product(sets.sign, lines.nominated)
+    least = np.maximum(product(along, low) + product(against, high), nominated - sets.backward)
+    most = np.minimum(product(along, high) + product(against, low), nominated + sets.forward)
+    forced = np.maximum(*_forced(least, most, after.line_sets, product(sets.sign, flow)))
     of_sets = forced.clip(sets.ramp * after.line_sets / before.line_sets, sets.ramp)
 
     offered = sum_by(orders.owner * session.periods + orders.period, orders.volume, orders.min_volume.size)
