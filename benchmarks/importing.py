@@ -36,7 +36,6 @@ def rows(data: Path, earlier: Version) -> Iterator[Row]:
             work, table = _table(data / day, suffix)
             (before, now), same = _imported(sites, table)
             yield Row(work, _compared(before, now, same), f"{target} times as fast", same and before >= target * now)
-            yield Row("The same, less the small table's time", _compared(before - start_before, now - start_now, same))
     hashes = []
     for suffix in ("csv", "xlsx"):
         work, table = _table(data / QUARTER_HOURS, suffix)
