@@ -1,4 +1,4 @@
-"""Every id that a stream has used, in some 15 bytes more than its own length. A dict would take over 100."""
+"""Every id that a stream has used, in some 25 bytes more than its own length. A dict would take over 100."""
 
 SHELVES = 1 << 18  # so that one holds at most some forty ids
 
