@@ -9,7 +9,7 @@ from coupling.network.energy import Network
 from coupling.network.procurement import Procurement
 from coupling.reserves import IS_DOWN, Reserves
 from coupling.session import NONE, Region, Session
-from coupling.tables import Floats, Ints
+from coupling.tables import Floats, Ints, product
 
 
 def network_of(session: Session, builder: Builder, balance: Ints) -> Network:
@@ -119,7 +119,7 @@ class ReserveNetwork(Network):
         return [
             (self.set_rows, self._add_swing(np.stack([sets.forward, sets.backward]), of_sets, flows(sets.sign))),
             (self.ramp_rows, ramps(lines.ramp, nominated, of_lines, flows(each))),
-            (self.set_ramp_rows, ramps(sets.ramp, sets.sign @ nominated, of_sets, flows(sets.sign))),
+            (self.set_ramp_rows, ramps(sets.ramp, product(sets.sign, nominated), of_sets, flows(sets.sign))),
             (self.position_ramp_rows, ramps(zones.ramp, -before, of_zones, self._put_exports)),
         ]
 

@@ -21,6 +21,11 @@ FIRST_CUTS = (-0.3, 0, 0.3)  # EUR/MWh from a guessed price
 FIRST_GRID = 64  # the parts of a segment between which those cuts fall
 
 
+def _power_of_two_within(width: Floats) -> Floats:
+    """Without a logarithm, whose last bit depends on the processor."""
+    return np.ldexp(0.5, np.frexp(width.clip(min=2.0**FINEST))[1])
+
+
 def _even_starts(curves: CostCurves) -> Ints:
     segments = np.arange(len(curves.volume))
     stride = (curves.last - curves.first) // FIRST_PIECES + 1 if len(segments) > FEW_SEGMENTS else 1
@@ -106,7 +111,7 @@ class Pieces:
     def _cuts(self, chosen: Ints, stands: Floats, wanted: Floats) -> Floats:
         """Cuts lie on a dyadic grid, so that later solves reuse them and no sliver is left."""
         curves, low, high = self._curves, np.minimum(stands, wanted), np.maximum(stands, wanted)
-        spacing = 2 ** np.floor(np.log2((high - low).clip(min=2.0**FINEST)) - 1).clip(min=FINEST)
+        spacing = _power_of_two_within((high - low) / 2)
         first, last = (np.floor(low / spacing) - 1).astype(np.int64), (np.ceil(high / spacing) + 1).astype(np.int64)
         owner = np.repeat(np.arange(len(chosen)), last - first + 1)
         grid = spread(first, last - first + 1) * spacing[owner]
@@ -121,7 +126,7 @@ class Pieces:
         inside = (share > 0) & (share < 1)
         segment, share = segment[inside], share[inside]
         width = tolerance * self._curves.price_tolerance(segment) / self._curves.rise[segment]
-        spacing = 2 ** np.floor(np.log2(width)).clip(FINEST, 0)
+        spacing = _power_of_two_within(width.clip(max=1))
         below = segment + np.floor(share / spacing) * spacing
         return np.concatenate([segment, below, below + spacing, segment + 1])
 
