@@ -45,6 +45,7 @@ COMMANDS = {
     "changegate backup": "changegate backup {own}/backup.zip",
     "changegate restore": "changegate restore {own}/backup.zip",
 }
+NEW = ("python -m coupling convert", "python -m coupling apply")  # the earlier version lacks them
 
 
 def rows(earlier: Version, rounds: int = 3) -> Iterator[Row]:
@@ -54,14 +55,18 @@ def rows(earlier: Version, rounds: int = 3) -> Iterator[Row]:
         session = _write_inputs(given := Path(name))
         for turn in range(rounds):
             for title, command in COMMANDS.items():
-                for version in (NOW, earlier):
+                for version in (NOW,) if title in NEW else (NOW, earlier):
                     (own := given / f"{version.name}-{turn}").mkdir(exist_ok=True)
                     words = [word.format(given=given, own=own, session=session) for word in command.split()]
                     with patch.dict(os.environ, _environment(own / ("new" if "restore" in words else "site")), True):
                         seconds.setdefault((title, version), []).append(run(version, *words).processor_seconds)
     for title in COMMANDS:
-        new, old = (min(seconds[title, version]) for version in (NOW, earlier))
-        yield Row(f"`{title}`, small", f"{old / new:.1f} times as fast: {new:.2f} s, beside {old:.2f} s")
+        new = min(seconds[title, NOW])
+        if title in NEW:
+            yield Row(f"`{title}`, small", f"{new:.2f} s")
+        else:
+            old = min(seconds[title, earlier])
+            yield Row(f"`{title}`, small", f"{old / new:.1f} times as fast: {new:.2f} s, beside {old:.2f} s")
 
 
 def _environment(data: Path) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from accounts import clock
-from assessment.impact import baseline, starting
+from assessment.impact import baseline, fit, starting
 from assessment.impact.models import Assessment, Basis, WorkCount
 from assessment.market_data.models import DataSet, StoredSession
 from core.wording import counted
@@ -31,6 +31,7 @@ def expected(
     basis.setup = baseline.setup_for(market, go_live, own, estimate=bool(owner))
     history = choose_history([each.delivery_day for each in stored], clock.today(), starting.seed_of(data_set), sample)
     sessions = starting.freeze(basis, history, stored)
+    basis.baseline = fit.lacked_by(sessions, basis.baseline)
     changes = [
         undated(rfc.operations_in(market), measure=rfc.is_corrective) for rfc in requests if market in rfc.touched
     ]

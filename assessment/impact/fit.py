@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from django.conf import settings
 from django.db.models import Q
@@ -20,7 +21,7 @@ from coupling.changes.specification import Operation, zones_after
 from coupling.errors import InputError
 from harness import completing
 from harness.recipe import Setup
-from harness.rules.baseline import DatedChange, operations_of, operations_on
+from harness.rules.baseline import DatedChange, lacks, operations_of, operations_on
 from harness.rules.history import choose_history
 from harness.rules.totals import untested, why_too_large
 from rfc import tables, timeline
@@ -142,27 +143,32 @@ def problems(
     data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange], before: Setup | None = None
 ) -> list[str]:
     """Why these requests cannot run together, in this order. By default, on the version now in production."""
-    market = data_set.algorithm
-    before = before or baseline.setup_on(market, clock.today())
+    before = before or baseline.setup_on(data_set.algorithm, clock.today())
+    stored = set(data_set.zones)
     return [
         *conflicts_in(requests),
-        *_zone_problems(data_set, requests, accepted),
-        *(f"{rfc.reference} cannot be run: {cause}." for rfc in requests for cause in _obstacles(rfc, market, before)),
+        *_zone_problems(data_set, requests, stored, zones_after(stored, operations_of(accepted))),
+        *(
+            f"{rfc.reference} cannot be run: {cause}."
+            for rfc in requests
+            for cause in _obstacles(rfc, data_set.algorithm, before)
+        ),
     ]
 
 
 def runnable(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> list[Request]:
     """Those that can be run on top of the ones before them."""
-    taken: list[Request] = []
-    for rfc in requests:
-        if not problems(data_set, [*taken, rfc], accepted):
+    before, stored = baseline.setup_on(data_set.algorithm, clock.today()), set(data_set.zones)
+    zones, taken = zones_after(stored, operations_of(accepted)), list[Request]()
+    for rfc in (rfc for rfc in requests if not any(_obstacles(rfc, data_set.algorithm, before))):
+        if not (conflicts_in([*taken, rfc]) or any(_zone_problems(data_set, [*taken, rfc], stored, zones))):
             taken.append(rfc)
     return taken
 
 
-def _zone_problems(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[DatedChange]) -> Iterator[str]:
-    stored, added = set(data_set.zones), set[str]()
-    zones = zones_after(stored, operations_of(accepted))
+def _zone_problems(data_set: DataSet, requests: Sequence[Request], stored: set[str], zones: set[str]) -> Iterator[str]:
+    """`zones` are those that the accepted changes leave of the `stored` ones, or add."""
+    added = set[str]()
     for rfc in requests:
         # A zone that another request ends, or creates too, is among the conflicts, so it is not reported again.
         change = rfc.change_in(data_set.algorithm)
@@ -186,6 +192,12 @@ def _obstacles(rfc: Request, market: str, before: Setup) -> Iterator[str]:
         yield cause
 
 
+def lacked_by(sessions: Iterable[StoredSession], accepted: Iterable[DatedChange]) -> list[DatedChange]:
+    """The changes that one of the sessions lacks. After some years, they are few of all."""
+    first_day = min((each.delivery_day for each in sessions), default=date.max)
+    return [each for each in accepted if lacks(first_day, each)]
+
+
 def too_large(
     data_set: DataSet,
     requests: Sequence[Request],
@@ -204,6 +216,7 @@ def too_large(
     engine = (before or baseline.setup_on(data_set.algorithm, clock.today())).engine
     completed = engine in ENGINES and not data_set.whole_market
     usages = [completing.completed_usage(each.usage) if completed else each.usage for each in sessions]
+    accepted = lacked_by(sessions, accepted)
     days = [(each.delivery_day, operations_on(each.delivery_day, accepted)) for each in sessions]
 
     def found(together: Sequence[Request], subject: str) -> list[str]:

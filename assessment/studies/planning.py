@@ -6,6 +6,8 @@ from itertools import product
 from statistics import fmean
 from typing import Any
 
+import msgspec
+
 from accounts import clock
 from assessment.impact import baseline, expecting, starting
 from assessment.impact.models import Assessment
@@ -111,4 +113,6 @@ def _adequate(study: Assessment) -> tuple[AnyThresholds, dict[str, Any] | None]:
 
 def live_in_all(algorithm: str, horizons: Sequence[Sequence[DatedChange]]) -> list[DatedChange]:
     """The accepted changes of today that each of these later days has too. A corrective measure may have ended."""
-    return [each for each in baseline.changes_by(algorithm, clock.today()) if all(each in later for later in horizons)]
+    later = [set(map(msgspec.json.encode, changes)) for changes in horizons]
+    today = baseline.changes_by(algorithm, clock.today())
+    return [each for each in today if all(msgspec.json.encode(each) in changes for changes in later)]
