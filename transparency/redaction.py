@@ -83,7 +83,7 @@ def _folded(word: str) -> str:
 
 def mentioned(names: Iterable[str], value: Any) -> list[str]:
     """Those of the names whose words stand in a row somewhere in the data."""
-    words = [*filter(None, map(_folded, _WORD.findall(" ".join(_texts(value)))))]
+    words = [*filter(None, map(_folded, _WORD.findall(" ".join(dict.fromkeys(_texts(value))))))]
     present, text = set(words), f" {' '.join(words)} "
     wanted = ((name, words_of(name)) for name in names)
     return [name for name, parts in wanted if parts and present.issuperset(parts) and f" {' '.join(parts)} " in text]

@@ -4,9 +4,9 @@ from rest_framework import serializers
 
 from accounts.models import Party
 from core.api.files import download
-from core.api.reading import Bulky, Derived, ReadOnly, plain, routes
+from core.api.reading import Bulky, Derived, ReadOnly, nested, plain, routes
 from voting import readiness, snapshot, views
-from voting.models import Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
+from voting.models import MOTIONS, Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
 
 MotionSerializer = plain(
     Motion,
@@ -22,7 +22,7 @@ BallotSerializer = plain(
     *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
     takes_votes=serializers.BooleanField(),
     void=Derived(readiness.why_void),
-    motions=MotionSerializer(many=True),
+    motions=nested(MotionSerializer(many=True), MOTIONS.of),
     proxies=plain(Proxy, "giver", "holder")(many=True),
     minutes=plain(Minute, "created_at", "text")(many=True),
 )
@@ -31,7 +31,7 @@ BallotSerializer = plain(
 class BallotViewSet(Bulky):
     """The newest first."""
 
-    queryset = Ballot.objects.with_assessment().prefetch_related("proxies", "minutes", "motions__request")
+    queryset = Ballot.objects.with_assessment().prefetch_related("proxies", "minutes")
     serializer_class = BallotSerializer
 
     def load(self, page: list[Ballot]) -> None:

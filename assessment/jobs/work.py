@@ -145,10 +145,10 @@ def standstills() -> dict[str, datetime]:
     """Each pool in which work waits and no worker is heard from, and since when."""
     long_ago = clock.now() - 2 * SILENCE  # by then the sweep has queued again whatever the broker lost
     since: dict[str, datetime] = {}
-    for model in kinds():
-        waiting = model._default_manager.filter(state=Job.State.WAITING, touched_at__lt=long_ago)
-        for pool, queued_at in waiting.order_by().values_list("pool").annotate(Min("touched_at")):
-            since[pool] = min(queued_at, since.get(pool, queued_at))
+    waiting = (model._default_manager.filter(state=Job.State.WAITING, touched_at__lt=long_ago) for model in kinds())
+    first, *others = (rows.order_by().values_list("pool").annotate(Min("touched_at")) for rows in waiting)
+    for pool, queued_at in first.union(*others):
+        since[pool] = min(queued_at, since.get(pool, queued_at))
     since = {pool: max([queued_at, *_heard_from(pool, queued_at)]) for pool, queued_at in since.items()}
     return {pool: moment for pool, moment in since.items() if moment < long_ago}
 

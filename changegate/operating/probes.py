@@ -49,10 +49,12 @@ class State(Collector):
         oldest = clock.now()
         for model in kinds():
             rows = model._default_manager.filter(state__in=UNFINISHED).order_by()
-            counts = dict(rows.values_list("state").annotate(Count("pk")))
+            found = {
+                state: facts for state, *facts in rows.values_list("state").annotate(Count("pk"), Min("touched_at"))
+            }
             for state in UNFINISHED:
-                jobs.add_metric([model.__name__.lower(), state], counts.get(state, 0))
-            oldest = min(oldest, rows.filter(state=Job.State.WAITING).aggregate(at=Min("touched_at"))["at"] or oldest)
+                jobs.add_metric([model.__name__.lower(), state], found[state][0] if state in found else 0)
+            oldest = min(oldest, found[Job.State.WAITING][1]) if Job.State.WAITING in found else oldest
         yield jobs
         holds = {name: not health.fault_of(name) for name in health.CHECKS}
         checks = GaugeMetricFamily("changegate_check_passes", "Each check of /readyz", labels=["check"])

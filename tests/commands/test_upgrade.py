@@ -7,10 +7,13 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, contextmanager
+from datetime import date
 from pathlib import Path
 
+import msgspec
 import pytest
 
+from assessment.impact.assumptions.comparing import Frozen
 from coupling.changes.counts import Usage
 
 RELEASES = Path(__file__).resolve().parents[1] / "releases"
@@ -33,6 +36,15 @@ def kept_columns(database, table):
 
 def totals_in(database):
     return [json.loads(each) for (each,) in database.execute("select totals from assessment_storedsession order by id")]
+
+
+def bases_in(database):
+    """What each assessment has frozen, and the baseline and the days that it is made from."""
+    links = "assessment_assessment_sessions join assessment_storedsession s on s.id = storedsession_id"
+    rows = database.execute("select id, frozen_values, baseline from assessment_assessment where study = ''")
+    for pk, *stored in rows.fetchall():
+        days = database.execute(f"select delivery_day from {links} where assessment_id = ?", [pk])
+        yield *map(json.loads, stored), [date.fromisoformat(day) for (day,) in days]
 
 
 @contextmanager
@@ -70,6 +82,9 @@ def test_what_a_release_stored_opens_whole(release, tmp_path):
             assert early.pop("by_product").items() <= now["by_product"].items()
             assert early.items() <= now.items()
             assert Usage(**now).lines
+        bases = list(bases_in(database))
+        assert bases
+        assert all(msgspec.convert(frozen, Frozen) == Frozen.of(baseline, days) for frozen, baseline, days in bases)
 
     script = f"import runpy; runpy.run_path({str(RELEASES / 'open_everything.py')!r})"
     assert int(changegate("shell", "--no-imports", "--command", script).split()[-2]) > 20

@@ -31,15 +31,15 @@ def latest(count: int = MOST) -> list[Item]:
 
 
 def _register(count: int) -> Iterator[Item]:
-    for each in register.decision_lines(register.brief_reports().order_by("-created_at")[:count]):
+    for each in register.decision_lines(register.brief_reports().order_by("-created_at", "-pk")[:count]):
         title, text = f"{each['label']}: {each['title']}", f"{each['caveat']} {each['reasons']}".strip()
         yield Item(each["report"], each["published_on"], "Decision", title, text, each["report"])
     live = requests().filter(register.in_status(str(State.IMPLEMENTED.label))).order_by("-implemented_on")
-    for each in register.entries(live[:count]):
+    for each in register.brief_entries(live[:count]):
         yield Item(
             f"{each['path']}#live", each["go_live"], "Now live", each["title"], each["description"], each["path"]
         )
-    for each in register.entries(requests()[:count]):
+    for each in register.brief_entries(requests()[:count]):
         yield Item(each["path"], each["issued_on"], "New request", each["title"], each["description"], each["path"])
 
 

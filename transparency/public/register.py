@@ -112,16 +112,23 @@ def count_undecided() -> int:
 
 
 def entries(found: Iterable[Request]) -> list[Data]:
-    """The register's lines."""
-    listed = list(found)
-    keys = [rfc.pk for rfc in listed]
-    known = with_status(Request.objects.filter(pk__in=keys)).values_list("pk", F("status"), dates.go_live())
-    facts = {pk: {"status": status, "go_live": day} for pk, status, day in known}
-    decisions = defaultdict(list)
-    published = list(brief_reports().filter(decision__request__in=keys))
+    """The register's lines, each with its decisions."""
+    listed, decisions = list(found), defaultdict(list)
+    published = list(brief_reports().filter(decision__request__in=[rfc.pk for rfc in listed]))
     for report, line in zip(published, _decision_lines(published), strict=True):
         decisions[report.decision.request_id].append(line)
-    return withheld([_line(rfc, **facts[rfc.pk]) | {"decisions": decisions[rfc.pk]} for rfc in listed])
+    return withheld([line | {"decisions": decisions[rfc.pk]} for rfc, line in zip(listed, _lines(listed), strict=True)])
+
+
+def brief_entries(found: Iterable[Request]) -> list[Data]:
+    """The same without the decisions."""
+    return withheld(_lines(list(found)))
+
+
+def _lines(listed: list[Request]) -> list[Data]:
+    known = with_status(Request.objects.filter(pk__in=[rfc.pk for rfc in listed]))
+    facts = {pk: (status, day) for pk, status, day in known.values_list("pk", F("status"), dates.go_live())}
+    return [_line(rfc, *facts[rfc.pk]) for rfc in listed]
 
 
 def entry(rfc: Request) -> Data:

@@ -54,7 +54,7 @@ def table_file(request: HttpRequest, name: str, suffix: str) -> HttpResponseBase
     if table is not REQUESTS:
         rows = table.narrowed(request.GET)
     elif (found := RegisterFilter(request.GET, requests())).is_valid():
-        rows = register.entries(found.qs)
+        rows = register.brief_entries(found.qs)
     else:
         return HttpResponseBadRequest(found.errors.as_text(), content_type="text/plain")
     return downloads.spreadsheet(name, suffix, *table.cells(rows))
