@@ -74,8 +74,13 @@ class ComplexColumns:
         # Within a time unit of its zone an order has a gradient of zero, and its scheduled stop has one volume.
         units = session.zone_units[orders.zone]
         opens = opens_unit(units, session.periods)
-        for gradient, sign in ((orders.gradient_up, 1), (orders.gradient_down, -1)):
-            self._add_gradient(builder, np.where(opens[:, 1:], gradient[:, None], 0), sign)
+        # That is one equation: as two limits, their duals could grow together without end.
+        level = ~opens[:, 1:] | ((orders.gradient_up == 0) & (orders.gradient_down == 0))[:, None]
+        room = np.where(level, 0, np.inf)
+        self._put_changes(builder, builder.rows(-room, room), 0, 1)
+        for gradient, sign in ((orders.gradient_up[:, None], 1), (orders.gradient_down[:, None], -1)):
+            rows = builder.rows(-np.inf, np.where(np.isfinite(gradient) & ~level, 0, np.inf), lazy=True)
+            self._put_changes(builder, rows, gradient, sign)
         self.has_gradient = np.isfinite(orders.gradient_up) | np.isfinite(orders.gradient_down) | (units > 1)
         later = np.flatnonzero(~opens.ravel()[self.place[step]])
         same_stop = builder.rows(0, np.zeros(len(later)))
@@ -85,11 +90,9 @@ class ComplexColumns:
         # For these, being active changes nothing in the program but that the steps may run.
         self.is_free = (fixed_cost == 0) & ~orders.min_volume.any(axis=1) & ~orders.scheduled_stop.any(axis=1)
 
-    def _add_gradient(self, builder: Builder, gradient: Floats, sign: int) -> None:
-        """sign (volume(t) - volume(t - 1)) <= gradient active"""
-        orders, limited = self._orders, np.isfinite(gradient)
-        change = np.diff(orders.min_volume, axis=1)
-        rows = builder.rows(-np.inf, np.where(limited, np.zeros(change.shape), np.inf), lazy=True)
+    def _put_changes(self, builder: Builder, rows: Ints, gradient: Floats | float, sign: int) -> None:
+        """sign (volume(t) - volume(t - 1)) - gradient active"""
+        orders, change = self._orders, np.diff(self._orders.min_volume, axis=1)
         builder.put(rows, self.active[:, None], sign * change - gradient)
         padded = np.pad(rows, ((0, 0), (1, 1)), constant_values=NONE)
         builder.put(padded[orders.owner, orders.period], self.rest, sign)
