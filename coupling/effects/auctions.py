@@ -22,7 +22,9 @@ SAME_PRICE = 2 * AT_THE_MONEY  # each of two prices is exact only to half a cent
 def auction_figures(session: Session, result: Result) -> DayFigures:
     solution, zones, landing = result.solution, session.zones, landing_zones(session)
     table, exchanges = trades(session, solution), zone_exchanges(session, solution)
+    served, curtailed = _price_taking(session, solution)
     totals = _money(session, solution, table, exchanges) | _volumes(session, solution, table)
+    totals |= {"curtailed_demand": curtailed[0], "curtailed_supply": curtailed[1]}
     figures = {name: sum_by(landing, each, len(zones)).tolist() for name, each in totals.items()}
     of_prices = {name: each.tolist() for name, each in _prices(session, solution.prices).items()}
     offered = session.hours * sum_by(table.zone, table.offered, len(zones))
@@ -33,7 +35,14 @@ def auction_figures(session: Session, result: Result) -> DayFigures:
         virtual = zones.virtual[zone]
         own = {name: each[zone] for name, each in (figures if virtual else figures | of_prices).items()}
         prices = by_hour(session, solution.prices[zone], np.full(session.periods, float(not virtual)))
-        return ZoneDay(ZoneFigures(**own), prices, float(offered[zone]), 0 if demand is None else float(demand[zone]))
+        return ZoneDay(
+            ZoneFigures(**own),
+            prices,
+            offered=float(offered[zone]),
+            reserve_demand=0 if demand is None else float(demand[zone]),
+            price_limits=(float(zones.price_max[zone]), float(zones.price_min[zone])),
+            price_taking=tuple(served[:, zone].tolist()),
+        )
 
     return DayFigures(
         day=session.delivery_day,
@@ -67,12 +76,9 @@ def _volumes(session: Session, solution: Solution, table: Trades) -> dict[str, F
         for product, ids in rejected.items()
         for zone in _zones_of(getattr(session, product).id, getattr(session, product).zone, set(ids))
     ]
-    demand, supply = _curtailed(session, solution)
     return {
         "bought": session.hours * sum_by(table.zone, table.accepted * (table.side == BUY), count),
         "sold": session.hours * sum_by(table.zone, table.accepted * (table.side == SELL), count),
-        "curtailed_demand": demand,
-        "curtailed_supply": supply,
         "paradoxically_rejected": sum_by(np.array(zones, dtype=np.int64), np.ones(len(zones)), count),
     }
 
@@ -81,24 +87,23 @@ def _zones_of(ids: tuple[str, ...], zones: Ints, chosen: set[str]) -> list[int]:
     return [zone for name, zone in zip(ids, zones.tolist(), strict=True) if name in chosen]
 
 
-def _curtailed(session: Session, solution: Solution) -> list[Floats]:
-    """MWh of price-taking demand and supply that were not served. Such steps come first on their curve."""
+def _price_taking(session: Session, solution: Solution) -> Floats:
+    """MWh offered at a price limit: served or curtailed x demand or supply x zone. They come first on their curve."""
     zones, curves, merit = session.zones, session.curves, session.merit_orders
 
     def limit(zone: Ints, side: Ints) -> Floats:
         return np.where(side == SELL, zones.price_min[zone], zones.price_max[zone])
 
     taking = np.flatnonzero(curves.price_end == limit(curves.zone, curves.side).repeat(curves.step_count))
-    wanted = sum_by(curves.owner[taking], curves.volume[taking], len(curves))
-    unserved = np.append(
-        (wanted - solution.curve_volumes) * curves.length,
-        (merit.volume - solution.merit_volumes)
-        * session.zone_units[merit.zone]
-        * (merit.price == limit(merit.zone, merit.side)),
+    wanted = np.append(
+        sum_by(curves.owner[taking], curves.volume[taking], len(curves)),
+        merit.volume * (merit.price == limit(merit.zone, merit.side)),
     )
-    energy = session.hours * unserved.round(6).clip(min=0)
-    zone, side = np.append(curves.zone, merit.zone), np.append(curves.side, merit.side)
-    return [sum_by(zone, energy * (side == each), len(zones)) for each in (BUY, SELL)]
+    curtailed = (wanted - np.append(solution.curve_volumes, solution.merit_volumes)).round(6).clip(min=0)
+    hours = session.hours * np.append(curves.length, session.zone_units[merit.zone])
+    place = np.append(curves.zone, merit.zone) + len(zones) * (np.append(curves.side, merit.side) == SELL)
+    totals = [sum_by(place, hours * each, 2 * len(zones)) for each in (wanted - curtailed, curtailed)]
+    return np.reshape(totals, (2, 2, len(zones)))
 
 
 def _prices(session: Session, prices: Floats) -> dict[str, Floats]:

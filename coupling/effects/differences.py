@@ -1,21 +1,39 @@
 """After less before, for each zone and border, and who gains by it."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
 from coupling.changes.base import BaseOperation
 from coupling.effects import lineage, wording
 from coupling.effects.by_hour import hourly
-from coupling.effects.figures import BorderDay, BorderFigures, DayFigures, Drawn, ZoneFigures, columns
+from coupling.effects.figures import BorderDay, BorderFigures, DayFigures, Drawn, ZoneDay, ZoneFigures, columns
 from coupling.effects.means import Table, amounts, each_draw, mean
 from coupling.effects.summary import Amount, BorderEffect, Effects, Gain, Sides, Status, ZoneEffect
 from coupling.tables import Bools
 
 # Smaller changes are within the tolerances of a result.
 EUROS, PRICE, MEGAWATTS = 1.0, 0.005, 0.05
-RESERVE_DEMAND = "The value put on TSOs' demand for balancing capacity, which joins or leaves the auction"
+NO_ZONE = ZoneDay(ZoneFigures(), [])
+
+Revalued = Callable[[ZoneDay, ZoneDay], tuple[float, float]]  # consumer and producer surplus that nobody gains
+
+
+def _with_the_limits(before: ZoneDay, after: ZoneDay) -> tuple[float, float]:
+    demand, supply = np.minimum(before.price_taking, after.price_taking) * np.subtract(
+        after.price_limits, before.price_limits
+    )
+    return demand, -supply
+
+
+REVALUED: dict[str, Revalued] = {
+    "The value put on TSOs' demand for balancing capacity": lambda before, after: (
+        after.reserve_demand - before.reserve_demand,
+        0,
+    ),
+    "The value of orders that move with a price limit": _with_the_limits,
+}
 
 
 class Comparison:
@@ -105,8 +123,6 @@ class Comparison:
         """Each group's and, last, that of all; and the rest of the welfare."""
         keys, groups = self.zones.keys, lineage.groups(self.origins)
         parts = np.stack([self.zones.change(name) for name in ZoneFigures.__struct_fields__[:3]], axis=3)
-        demand = each_draw(self.sessions, lambda *days: [[_reserve_demand(day, zone) for zone in keys] for day in days])
-        demand = demand[:, :, 1] - demand[:, :, 0]
         staying = sorted(zone for group in groups for zone in group)
         stays = np.isin(keys, staying)
         set_aside = {
@@ -114,9 +130,11 @@ class Comparison:
             for at, zone in enumerate(keys)
             if not stays[at]
         }
-        if moved := float(mean(demand[:, :, stays].sum(axis=2), 1).mean().round(6)):
-            set_aside[RESERVE_DEMAND] = moved
-        parts[..., 0] -= demand
+        for what, revalued in REVALUED.items():
+            values = each_draw(self.sessions, partial(_of_each_zone, revalued, keys)) * stays[:, None]
+            parts[..., :2] -= values
+            if moved := float(mean(values.sum(axis=(2, 3)), 1).mean().round(6)):
+                set_aside[what] = moved
         members = np.array([np.isin(keys, group) for group in (*groups, staying)], dtype=np.float64)
         sums = members @ np.concatenate([parts, parts.sum(axis=3, keepdims=True)], axis=3)
         found = _known(amounts(sums.reshape(*sums.shape[:2], -1), self.gap + EUROS))
@@ -163,8 +181,8 @@ def _lines(days: Sequence[DayFigures]) -> dict[tuple[str, str], set[str]]:
     return found
 
 
-def _reserve_demand(day: DayFigures, zone: str) -> float:
-    return day.zones[zone].reserve_demand if zone in day.zones else 0
+def _of_each_zone(revalued: Revalued, zones: list[str], *days: DayFigures) -> list[tuple[float, float]]:
+    return [revalued(*(day.zones.get(zone, NO_ZONE) for day in days)) for zone in zones]
 
 
 def _known(found: list[Amount | None]) -> list[Amount]:

@@ -65,6 +65,9 @@ class ZoneDay(Struct, frozen=True):
     by_hour: Series  # its price
     offered: float = 0  # MWh on both sides. Where the change is not known, it tells whose orders a new zone has
     reserve_demand: float = 0  # EUR of consumer surplus: the TSO's demand for balancing capacity, at the maximum price
+    # For buyers and then sellers: the price limit, and the MWh served that were offered at it.
+    price_limits: tuple[float, float] = (0, 0)
+    price_taking: tuple[float, float] = (0, 0)
 
 
 class BorderDay(Struct, frozen=True):

@@ -11,6 +11,12 @@ from coupling.effects.summary import Amount, BorderEffect, Effects, Gain, Sides,
 PRICES = ("mean_price", "price_spread", "negative_hours", "scarcity_hours")
 VOLUMES = ("bought", "sold", "curtailed_demand", "curtailed_supply", "paradoxically_rejected")
 USE = ("flow", "exchanged", "congested_hours", "price_convergence")
+NOTES = {
+    "scarcity_hours": "Scarcity is a price at its maximum.",
+    "curtailed_demand": "Curtailed volume was offered at any price, and not served.",
+    "flow": "A negative flow runs against the arrow in the border's name.",
+    "price_convergence": "Two prices converge when they are less than EUR 1/MWh apart.",
+}
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Table:
     columns: list[str]
     rows: list[list[str]]
     others: list[list[str]]
+    note: str = ""
 
 
 def means(effects: Effects) -> list[Table]:
@@ -44,7 +51,9 @@ def _gains(effects: Effects, total: Gain) -> Table:
     rows, others = [row(total)], list[list[str]]()
     for gain in sorted(effects.gains, key=lambda gain: -abs(gain.total.value)):
         (rows if any(each.found for each in wording.parts(gain).values()) else others).append(row(gain))
-    return Table(f"Who gains and who pays (EUR {wording.each(effects)})", ["Zone", *wording.parts(total)], rows, others)
+    title = f"Who gains and who pays (EUR {wording.each(effects)})"
+    note = "Storage counts among the producers. A border's congestion income goes half to each side."
+    return Table(title, ["Zone", *wording.parts(total)], rows, others, note)
 
 
 def _sides(
@@ -58,12 +67,13 @@ def _sides(
 ) -> Table:
     """Each entry has its name, its figures, the change of the first, and whether anything in it is new or removed."""
     first, shown = columns(kind)[names[0]], _given(names, [sides for _, sides, _, _ in entries])
+    note = " ".join(NOTES[name] for name in shown if name in NOTES)
     rows, others = list[list[str]](), list[list[str]]()
     for name, sides, change, news in sorted(entries, key=lambda each: (not each[3], -_size(each[2]))):
         cells = [wording.amount(change, first.decimals)] * with_change + [_pair(sides, each) for each in shown]
         (rows if news or _size(change) else others).append([name, *cells])
     headings = [f"Change ({first.unit})"] * with_change + [str(columns(kind)[name]) for name in shown]
-    return Table(f"{title}, before → after", [heading, *headings], rows, others)
+    return Table(f"{title}, before → after", [heading, *headings], rows, others, note)
 
 
 def _size(amount: Amount | None) -> float:

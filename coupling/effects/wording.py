@@ -124,7 +124,7 @@ def caveats(
         sentences.append("These figures are illustrative, and no finding: the change is tried with made-up orders.")
     sentences += [_days(effects), *notes, *_doubts(effects)]
     sentences += [
-        f"{what}, is {value:+z,.0f} EUR {each(effects)}. It is part of the welfare, but counts as no gain or loss."
+        f"{what}: {value:+z,.0f} EUR {each(effects)}. That is part of the welfare, but counts as no gain or loss."
         for what, value in effects.set_aside.items()
     ]
     if any(isinstance(one, MakeFlowBased | CoupleHybrid | AddCable) for one in operations):

@@ -6,6 +6,7 @@ from pytest import approx
 
 from coupling.changes.network.hybrid import CoupleHybrid
 from coupling.changes.zones.add import SplitZone
+from coupling.changes.zones.price_limits import SetPriceLimits
 from coupling.changes.zones.remove import MergeZones, RemoveZone
 from coupling.effects.comparing import compare
 from coupling.effects.figures import ZoneFigures
@@ -123,6 +124,18 @@ def test_the_value_of_reserves_that_join_the_auction_is_nobodys_gain():
     effects = compare(figures_of(islands()), figures_of(islands(**reserves)))
     assert given(effects.zones[0].change) == money([39_930], of_which_reserves=39_930)
     assert (parts(effects.total), list(effects.set_aside.values())) == ([-70, 0, 0, -70], [40_000])
+
+
+def test_orders_that_only_move_with_a_price_limit_gain_nothing():
+    """A's buyers get all that they want. B's are short, and pay 1,000 more for the 60 MW that they get."""
+    curves = [curve("sell", (-500, 10), (50, 200)), curve("sell", (50, 60), zone="B")]
+    curves += [curve("buy", (4000, 100), zone=zone) for zone in "AB"]
+    effects = effects_of(market(zones="AB", curves=curves), SetPriceLimits(price_min=-600, price_max=5000))
+    assert [parts(gain) for gain in effects.gains] == [[0] * 4, [-60_000, 60_000, 0, 0]]
+    assert (effects.welfare, effects.set_aside) == (
+        161_000,
+        {"The value of orders that move with a price limit": 161_000},
+    )
 
 
 def test_scarcity_curtailment_and_paradoxical_rejections_are_counted_where_they_happen():
