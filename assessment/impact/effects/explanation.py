@@ -55,6 +55,8 @@ def effects(assessment: Assessment, *, in_full: bool = False) -> dict[str, dict[
 def _as_shown(evidence: Evidence, variant: Variant, found: dict[str, Any], *, in_full: bool) -> dict[str, Any]:
     hidden: dict[str, Any] = {"surplus": None, "surplus_doubt": None, "prices": {}}
     reason = None if in_full else disclosure.why_withheld(evidence, variant)
+    if reason:
+        hidden |= {"rejected_before": None, "rejected_after": None}
     # Against a fixed split, both sides have the same orders. That is a study's finding, and never a report's.
     compared = evidence.assessment.study and found.get("surplus_basis") == FIXED_SPLIT
     if variant.supplies_orders:

@@ -64,7 +64,7 @@ def withheld(world, assessment, of="1"):
         assert client.get(f"{prefix}/assessments/{assessment.pk}/effects.xlsx", {"of": of}).status_code == 409
     found = summary.summarise(assessment)
     effect = (found if of == "combined" else found["requests"][int(of) - 1])["effect"] or {}
-    assert (effect.get("surplus"), effect.get("prices", {})) == (None, {})
+    assert (effect.get("surplus"), effect.get("prices", {}), effect.get("rejected_after")) == (None, {}, None)
     [published] = showing.published(assessment, None if of == "combined" else [int(of)])
     assert (published.effects, published.withheld) == (None, answer["withheld"])
     return answer["withheld"]
