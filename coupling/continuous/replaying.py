@@ -21,7 +21,7 @@ from coupling.tables import Floats, Ints
 if TYPE_CHECKING:
     from coupling.continuous.outputs import Outputs
 
-VERSION = "continuous/2"  # raised by any change that can alter a result or its time
+VERSION = "continuous/3"  # raised by any change that can alter a result or its time
 PROGRESS_EVERY = 5_000  # events
 
 
