@@ -110,12 +110,12 @@ def test_a_window_s_report_has_only_the_decisions_that_are_published(world):
 
     publish(world.secretariat, first)
     text = read(f"{on_window(first)}pdf/")
-    says(text, "Decided: 1 accepted", f"No decision is published on {second.reference}", "Edition 1")
+    says(text, "Decided: 1 accepted", f"No published decision stands on {second.reference}", "Edition 1")
     assert not any("that are accepted" in each for each in (text, str(Report.objects.get().document)))
     publish(world.secretariat, second)
     text = read(f"{on_window(first)}pdf/")
     says(text, "Decided: 2 accepted", "Edition 2")
-    assert not any(word in text for word in ("Not public", "Internal", "No decision is published"))
+    assert not any(word in text for word in ("Not public", "Internal", "No published decision"))
     for path in ("/public/reports/", f"/public/requests/{first.reference}/reports/1/"):
         assert on_window(first) in read(path)
     assert (on_window(first), WindowReport.objects.last().record_hash) in published_hashes()

@@ -123,6 +123,15 @@ def test_partial_figures_say_so_and_set_thresholds_are_not_called_defaults(world
 
 
 @pytest.mark.slow
+def test_a_session_over_the_limit_that_is_tolerated_is_explained(world):
+    lenient = Thresholds(140, within_limit_percent=0)
+    set_policy(world.secretariat, policy=THRESHOLDS, algorithm="day_ahead", starts_on=clock.today(), values=lenient)
+    rfc = world.checked()
+    world.assessed(rfc.window, {rfc: 20})
+    says(drafted(world, rfc), "within the thresholds", "0 of 1 (at least 0%)", "2.7 min (at most 4.2 min)")
+
+
+@pytest.mark.slow
 def test_continuous_trading_is_measured_and_not_projected(world):
     rfc = world.checked(**CONTINUOUS)
     starting.start_assessment(world.secretariat, rfc.window, data_set=streams(world))

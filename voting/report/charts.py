@@ -30,7 +30,7 @@ def _scaled(seconds: float | None, per: float) -> float | None:
     return math.ceil(round(seconds / 6, 6)) / 10 if per == 60 else float(f"{seconds / per:.3g}")
 
 
-def _slowest(scenario: Data) -> float | None:
+def slowest(scenario: Data) -> float | None:
     return None if scenario["unsolved"] else max(each["after"] or 0 for each in scenario["timings"])
 
 
@@ -51,7 +51,7 @@ def _measured(scenario: Data) -> str:
 def times(market_name: str, market: Data, grounds: Data) -> Chart:
     scenarios, limit = market["scenarios"], grounds["limit_seconds"]
     seconds = {
-        each["name"]: [each["mean_before_seconds"], each["mean_after_seconds"], _slowest(each)] for each in scenarios
+        each["name"]: [each["mean_before_seconds"], each["mean_after_seconds"], slowest(each)] for each in scenarios
     }
     unit, per = _unit([value for values in seconds.values() for value in values])
     series = {name: [_scaled(value, per) for value in values] for name, values in seconds.items()}

@@ -63,7 +63,7 @@ def _said(subject: Subject, most: int | None = None) -> str:
         + (" ".join(each.effects.headline[:most]) if each.effects else each.withheld)
         for each in subject.markets
     )
-    return sentences(*said) or subject.why_none
+    return "\n".join(said) or subject.why_none
 
 
 def _caveats(subject: Subject) -> str:

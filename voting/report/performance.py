@@ -12,7 +12,7 @@ from voting.report.trials import Named
 
 Data = dict[str, Any]
 
-MISSES_NAMED = 3
+MISSES_NAMED = 2
 MARGINAL = "The result is marginal: it is so near a threshold that another assessment could give the other verdict."
 MEASURE_NEEDED = "A legal requirement cannot wait, so a corrective measure is called for (Art. 19(2))."
 
@@ -23,13 +23,17 @@ def finding(report: Data, trials: Sequence[Named]) -> Block:
     markets = by_market(lead.trial)
     market_name, market = max(markets, key=lambda each: each[1].get("market_verdict") == "negative")
     grounds = _grounds(report, market)
-    text = [_in_words(lead.phrase, name, each, _grounds(report, each)) for name, each in markets]
+    lines = [
+        sentences(_in_words(lead.phrase, name, each, _grounds(report, each)), _tolerated(each, _grounds(report, each)))
+        for name, each in markets
+    ]
     if lead.trial["verdict"] == "negative":
-        text += [_misses(markets), MEASURE_NEEDED * summary["corrective_measure_needed"]]
+        lines.append(sentences(_misses(markets), MEASURE_NEEDED * summary["corrective_measure_needed"]))
+    lines += [MARGINAL] * bool(lead.trial.get("marginal"))
     drawn = [charts.times(market_name, market, grounds), charts.rises(market_name, trials, grounds)]
     return Block(
         heading=f"Performance: {_verdict(lead.trial)}",
-        text=sentences(*text, MARGINAL * bool(lead.trial.get("marginal"))),
+        text="\n".join(lines),
         beside=[Block(figure=each) for each in drawn],
         note=sentences(criteria.remarks(market["scenarios"]), caveats(report, *(each for _, each in markets))),
     )
@@ -83,6 +87,16 @@ def _in_words(phrase: str, market_name: str, market: Data, grounds: Data) -> str
         f"{rise(scenario['increase_percent'])}{allowed} ({scenario['name'].lower()} scenario, "
         f"{days or counted(scenario['sessions'], 'session')})."
     )
+
+
+def _tolerated(market: Data, grounds: Data) -> str:
+    """Why a session may cross the limit on the chart, and the scenario still pass."""
+    for scenario in market["scenarios"]:
+        if scenario["verdict"] == "positive" and (charts.slowest(scenario) or 0) > grounds["limit_seconds"]:
+            return " ".join(
+                f"{each['name']}: {each['found']} ({each['allowed']})." for each in scenario["criteria"][:2]
+            )
+    return ""
 
 
 def _missed(markets: Sequence[tuple[str, Data]]) -> Iterator[tuple[str, str, Data]]:

@@ -24,7 +24,7 @@ IN_SHORT = {
 }
 KEY = {
     "Rise, alone": "A rise is that of the work or the time, in the scenario where it is largest.",
-    "Surplus, alone": "The next pages give each surplus with its caveats, or say why there is none.",
+    "Surplus, alone": "Each surplus has its caveats under “The requests”, which also says why any is not given.",
 }
 _PROPOSED = {
     Proposal.ACCEPTED: "accept {}",
@@ -106,7 +106,7 @@ def _earlier(rounds: int) -> str:
 
 
 def _left(references: list[str]) -> str:
-    return f"No decision is published on {listed(references)}." * bool(references)
+    return f"No published decision stands on {listed(references)}." * bool(references)
 
 
 def _by(reports: Sequence[Data]) -> str:

@@ -10,7 +10,7 @@
   if part.text != "" { block(sticky: has-figure(part) or part.rows != (), par(part.text)) }
   if part.facts != () { facts(part.facts) }
   // A note is never parted from its figures.
-  let noted(body) = block(breakable: false, width: 100%, above: 1.1em, {
+  let noted(body) = block(breakable: false, sticky: part.rows != (), width: 100%, above: 1.1em, {
     body
     if part.note != "" and part.rows == () { block(above: 0.8em, par(leading: 0.42em, small(part.note))) }
   })

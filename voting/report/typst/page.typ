@@ -57,7 +57,7 @@
   )
   // Lets a long address or code break, rather than run off the page.
   show regex("\S{30,}"): word => word.text.clusters().join(sym.zws)
-  show regex("[\d.,]{1,12} (min|ms|µs|s)\b"): box
+  show regex("[\d.,]{1,12} (min|ms|µs|s)\b|RFC-\w{6}"): box
   show heading: set text(fill: ink)
   show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
   show heading.where(level: 2): set text(size: 0.92em)
