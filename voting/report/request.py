@@ -85,12 +85,7 @@ def record(report: Data) -> list[Section]:
 
 def _finding(report: Data, bearing: list[trials.Named], effects: market.Subject) -> Finding:
     stands, outline = standing.of(report), report["outline"]
-    facts = [
-        ["What", f"{clipped(outline['description'], 260)}\n{standing.what(outline, 300)}".strip()],
-        ["Where", standing.where(outline)],
-        ["When", standing.when(outline)],
-        ["From", f"{outline['originator']}. {outline['type_label']}."],
-    ]
+    facts = standing.facts(outline, 280)
     if cautions := sentences(*report.get("cautions", ()), clipped(untested(report), CAUTION_LENGTH)):
         facts.append(["Caution", cautions])
     proposed = stands.outcome and not stands.decided

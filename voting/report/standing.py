@@ -58,6 +58,16 @@ def vote_in_words(report: Data) -> str:
     return f"The decision body's motion was “{vote['proposal']}”: {vote['result_label'].lower()}. {support}"
 
 
+def facts(outline: Data, length: int) -> list[list[str]]:
+    """The description and the operations are each cut to that `length`."""
+    return [
+        ["What", f"{clipped(outline['description'], length)}\n{what(outline, length)}".strip()],
+        ["Where", _where(outline)],
+        ["When", _when(outline)],
+        ["From", f"{outline['originator']}. {outline['type_label']}."],
+    ]
+
+
 def what(outline: Data, length: int) -> str:
     """The operations, which are what was tested."""
     operations = outline["operations"]
@@ -69,7 +79,7 @@ def what(outline: Data, length: int) -> str:
     return f"{clipped(whole, length)} ({counted(len(operations), 'operation')} in all)"
 
 
-def where(outline: Data) -> str:
+def _where(outline: Data) -> str:
     zones = outline["zones"]
     named = listed(zones) if len(zones) <= ZONES_NAMED else counted(len(zones), "zone")
     areas = clipped(outline["areas"], 160).rstrip(".")
@@ -80,7 +90,7 @@ def where(outline: Data) -> str:
     )
 
 
-def when(outline: Data) -> str:
+def _when(outline: Data) -> str:
     window, binding = outline["window"], outline["binding_date"]
     return sentences(
         f"Asked for {in_words(outline['go_live'])}" + f", in the window {window}" * bool(window) + ".",

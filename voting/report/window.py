@@ -153,10 +153,7 @@ def _cautions(reports: Sequence[Data]) -> list[str]:
 def _request(number: int, report: Data) -> Block:
     stands, outline = standing.of(report), report["outline"]
     facts = [
-        ["What", f"{clipped(outline['description'], 600)}\n{standing.what(outline, 900)}".strip()],
-        ["Where", standing.where(outline)],
-        ["When", standing.when(outline)],
-        ["From", f"{outline['originator']}. {outline['type_label']}."],
+        *standing.facts(outline, 800),
         ["Market", market.in_words(market.of_request(report))],
         ["Caution", sentences(*report.get("cautions", ()), request.untested(report))],
         ["Decision" if stands.decided else "Proposal", sentences(f"{stands.words}.", stands.reasons, stands.by)],
