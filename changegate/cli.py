@@ -16,6 +16,8 @@ usage: changegate COMMAND [--help]
   assess           Assess changes on a folder of sessions, with no server
   replay           Run a downloaded run again, and compare it with the record
   import_data      Store sessions, tables, published files or daily figures
+  import-parties   Store States, parties, vote shares and people from a workbook
+  import-register  Store the requests that were made before Changegate, from a workbook
   backup, restore  Write the database and the files to one archive, or read them from it
   verify_record    Find an altered or missing entry in the audit trail
   migrate          Create or upgrade the database
@@ -39,5 +41,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")
-    execute_from_command_line(["changegate", command, *rest])
+    execute_from_command_line(["changegate", command.replace("import-", "import_"), *rest])
     return 0

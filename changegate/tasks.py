@@ -7,6 +7,7 @@ from assessment.monitoring import breaches
 from changegate.operating import health
 from changegate.steps import all_steps
 from core import notices
+from core.imports import importer
 from core.wording import in_words
 
 DAYS_AHEAD = (1, 7, 30)
@@ -21,6 +22,7 @@ def watch() -> None:
 def tend_access() -> None:
     tokens.warn_of_expiry()
     call_command("clearsessions")
+    importer.clear_up()  # a workbook may hold people's addresses
 
 
 @shared_task

@@ -20,7 +20,7 @@ class SeveralFaultsError(InputError):
     """Its message has a line for each."""
 
     def __init__(self, each: list[InputError]) -> None:
-        super().__init__("\n".join(_lines(each)))
+        super().__init__("\n".join(_lines(each, MOST_FAULTS)))
         self.each = each
 
     def in_file(self, file: str) -> InputError:
@@ -30,7 +30,8 @@ class SeveralFaultsError(InputError):
 class Faults:
     """Keeps the first ones, by table and row. `with Faults() as faults` raises them at its end."""
 
-    def __init__(self) -> None:
+    def __init__(self, most: int = MOST_FAULTS) -> None:
+        self.most = most
         self._found: list[InputError] = []
         self._tables: dict[tuple[str, str], int] = {}
 
@@ -50,11 +51,11 @@ class Faults:
 
     @property
     def full(self) -> bool:
-        return len(self._found) > MOST_FAULTS
+        return len(self._found) > self.most
 
     @property
     def lines(self) -> list[str]:
-        return _lines(self._found)
+        return _lines(self._found, self.most)
 
     @contextmanager
     def noting(self) -> Iterator[None]:
@@ -68,13 +69,13 @@ class Faults:
         for each in error.each if isinstance(error, SeveralFaultsError) else [error]:
             if all(each.args != other.args for other in self._found):
                 self._tables.setdefault((each.file, getattr(each, "sheet", "")), len(self._tables))
-                self._found = sorted([*self._found, each], key=self._order)[: MOST_FAULTS + 1]
+                self._found = sorted([*self._found, each], key=self._order)[: self.most + 1]
 
     def _order(self, error: InputError) -> tuple[int, float]:
         sheet, line = (error.sheet, error.line) if isinstance(error, RowError) else ("", float("inf"))
         return self._tables[error.file, sheet], line
 
 
-def _lines(errors: list[InputError]) -> list[str]:
-    more = [f"There are more faults. These are the first {MOST_FAULTS}."] if errors[MOST_FAULTS:] else []
-    return [*map(str, errors[:MOST_FAULTS]), *more]
+def _lines(errors: list[InputError], most: int) -> list[str]:
+    more = [f"There are more faults. These are the first {most}."] if errors[most:] else []
+    return [*map(str, errors[:most]), *more]

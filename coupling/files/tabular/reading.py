@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from coupling.errors import InputError
 from coupling.files import documents
-from coupling.files.faults import MOST_FAULTS, Faults
+from coupling.files.faults import Faults
 from coupling.files.tabular import dates, headers, numerals, periods, sheets
 from coupling.files.tabular.body import Body
 from coupling.files.tabular.coded import Coded
@@ -71,20 +71,26 @@ class SheetReader:
         self._parts: dict[int, list[Coded]] = {at: [] for at in self.placed}
         self._faults: list[tuple[int, int, InputError]] = []  # each with its line and its position in the row
         self._doubts: set[str] = set()
+        self.blamed: set[tuple[int, str]] = set()  # the line and the column of each cell that could not be read
 
     def table(self, file: str) -> Table:
-        self._note_what_is_unused()
         with Faults() as faults:
-            with faults.noting():  # the cells above a row that ends the reading still count
-                self._gather(faults)
-            self.cells = {at: Coded.joined(self._parts.pop(at)).merged() for at in self.placed}
-            evidence = self._evidence()
-            values = {heading.column.name: self._values(at, evidence) for at, heading in self.placed.items()}
-            if self.header.layout.timing:
-                with faults.noting():
-                    self._to_market_time(values, *self.header.layout.timing)
-            for *_, error in sorted(self._faults, key=lambda each: each[:2]):
-                faults.add(error)
+            return self.read(file, faults)
+
+    def read(self, file: str, faults: Faults) -> Table:
+        """Goes on after faults, which it adds to these."""
+        self._most_faults = faults.most
+        self._note_what_is_unused()
+        with faults.noting():  # the cells above a row that ends the reading still count
+            self._gather(faults)
+        self.cells = {at: Coded.joined(self._parts.pop(at)).merged() for at in self.placed}
+        evidence = self._evidence()
+        values = {heading.column.name: self._values(at, evidence) for at, heading in self.placed.items()}
+        if self.header.layout.timing:
+            with faults.noting():
+                self._to_market_time(values, *self.header.layout.timing)
+        for *_, error in sorted(self._faults, key=lambda each: each[:2]):
+            faults.add(error)
         return Table(file, self.sheet.name, self.header.layout, self.lines, values)
 
     def _note_what_is_unused(self) -> None:
@@ -137,12 +143,13 @@ class SheetReader:
 
     def _values(self, at: int, evidence: Evidence) -> Coded:
         """None for a cell with a fault."""
-        heading, cells, causes = self.placed[at], self.cells.pop(at), {}
+        heading, cells, causes, doubtful = self.placed[at], self.cells.pop(at), {}, set[Cell]()
 
         def parsed(cell: Cell) -> Any:
             try:
                 return _value(heading, cell, evidence)
             except DoubtError as doubt:
+                doubtful.add(cell)
                 if (question := str(doubt).rpartition(". ")[2]) not in self._doubts:
                     self._doubts.add(question)
                     self._blame(at, [(int(self.lines[cells.firsts[cells.values.index(cell)]]), str(doubt))])
@@ -152,11 +159,14 @@ class SheetReader:
 
         values = cells.map(parsed)
         self._blame_each(at, cells, causes)
+        if doubtful:
+            lines = self.lines[cells.test(doubtful.__contains__)][: self._most_faults + 1]
+            self.blamed |= {(line, heading.column.name) for line in lines.tolist()}
         return values
 
     def _blame_each(self, at: int, cells: Coded, causes: Mapping[Any, str]) -> None:
         if causes:
-            rows = np.flatnonzero(cells.test(causes.__contains__))[: MOST_FAULTS + 1]
+            rows = np.flatnonzero(cells.test(causes.__contains__))[: self._most_faults + 1]
             self._blame(at, [(int(self.lines[row]), causes[cells[row]]) for row in rows])
 
     def _blame(self, at: int, causes: Sequence[tuple[int, str]]) -> None:
@@ -164,6 +174,7 @@ class SheetReader:
         for line, cause in causes:
             if cause == sheets.UNCALCULATED:
                 cause, cure = f"cell {xl_rowcol_to_cell(line - 1, at)}: holds {cause}{cure}", ""
+            self.blamed.add((line, self.placed[at].column.name))
             self._faults.append((line, at, self.sheet.error(" ".join(cause.split()), line, self.placed[at].text)))
 
     def _to_market_time(self, values: dict[str, Coded], day: Day, period: Period) -> None:

@@ -1,0 +1,65 @@
+"""What confirming an import would do. Its page, its API route and its command all show this."""
+
+import hashlib
+from collections.abc import Iterator
+
+import msgspec
+
+
+class Count(msgspec.Struct):
+    noun: str  # in the plural
+    new: int = 0
+    changed: int = 0
+    already_there: int = 0
+
+    def __str__(self) -> str:
+        counts = ((self.new, "new"), (self.changed, "changed"), (self.already_there, "already there"))
+        said = ", ".join(f"{count:,} {words}" for count, words in counts if count)
+        return f"{self.noun[0].upper()}{self.noun[1:]}: {said or 'none'}."
+
+
+class Difference(msgspec.Struct):
+    row: str
+    field: str
+    before: str
+    after: str
+
+
+class Listing(msgspec.Struct):
+    """Rows as they were read."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+
+
+class Preview(msgspec.Struct):
+    faults: list[str] = []  # with any of these, nothing can be stored
+    counts: list[Count] = []
+    queries: list[str] = []  # what is implausible, and so needs agreement
+    differences: list[Difference] = []  # from what is stored, which need agreement too
+    notes: list[str] = []  # what was left out or assumed
+    listings: list[Listing] = []
+
+    @property
+    def code(self) -> str:
+        """So that what is confirmed is what was seen."""
+        return hashlib.sha256(msgspec.json.encode(self)).hexdigest()[:12]
+
+    @property
+    def changes_anything(self) -> bool:
+        return any(count.new or count.changed for count in self.counts)
+
+    @property
+    def needs_agreement(self) -> bool:
+        return bool(self.queries or self.differences)
+
+    def lines(self) -> Iterator[str]:
+        for listing in self.listings:
+            yield f"{listing.title}:"
+            yield from ("  " + " | ".join(row) for row in [listing.headings, *listing.rows])
+        yield from (f"Note: {note}" for note in self.notes)
+        yield from (f"Is this right? {query}" for query in self.queries)
+        for each in self.differences:
+            yield f"Would replace {each.row}, {each.field}: '{each.before}' by '{each.after}'"
+        yield from map(str, self.counts)
