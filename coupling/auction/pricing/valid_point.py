@@ -15,11 +15,11 @@ from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import Relaxation, is_large
 from coupling.auction.model.solver import AT_BOUND, Constraints, Model
 from coupling.auction.model.splitting.method import Splitting
-from coupling.auction.pricing import pun
 from coupling.auction.pricing.levelling import Levelling, eased
 from coupling.auction.pricing.optimal_face import Face
 from coupling.auction.pricing.polytope import Polytope
 from coupling.auction.pricing.prices import PriceProblem, find_prices
+from coupling.auction.pricing.pun_volumes import find_volumes
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
 from coupling.tables import Bools
@@ -49,7 +49,7 @@ class SelectionPricer:
         if self.session.merit_orders.pun.any():
             self.incumbent.journal.note("pun_search")
             start = replace(shared, terms=self.binaries.selection_terms(shared))
-            return Pricing(pun.find_volumes(self.program, start, self._solve, self._find_prices), point.bound, shared)
+            return Pricing(find_volumes(self.program, start, self._solve, self._find_prices), point.bound, shared)
         if priced := self._find_prices(shared):
             return Pricing(priced, NOTHING if shared is point or self._is_plain(point) else point.bound)
         return replace(self._try_tied_volumes(point) if shared is point else Pricing(None, point.bound), tried=shared)
