@@ -61,6 +61,11 @@ class Evaluator:
                 break
         return point
 
+    def solve_root(self) -> Point | None:
+        """The relaxation with nothing fixed, for its prices."""
+        relaxation, program = self._relaxation, self.binaries.program
+        return (relaxation.solve_for_prices if is_large(program) else relaxation.solve)(program.terms)
+
     def solve_selection(self, fixings: Fixings, *, as_candidate: bool) -> Point | None:
         """With every order fixed. A candidate is solved ever more exactly, for as long as it may become a solution."""
         terms = self.binaries.terms(fixings)
@@ -69,8 +74,9 @@ class Evaluator:
             if point := self._solve_fixed(replace(terms, row_lower=self.shortage.floors), as_candidate):
                 return point
             self.shortage.floors = None
-        if (point := self._solve_fixed(terms, as_candidate)) and point.bound < math.inf:
-            self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
+        if point := self._solve_fixed(terms, as_candidate):
+            if point.bound < math.inf:
+                self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
             if self.incumbent.solution is None and self.shortage.is_beyond_relief(point):
                 raise OutOfBudgetError
         return point

@@ -15,6 +15,7 @@ from coupling.session import Session
 from coupling.tables import Bools, Floats
 
 LOSS = 1e-4  # EUR/MWh
+ROUGHLY = 500.0  # MW
 # Selections that fail at a price limit, before a search with no solution gives up: there are too many to try all.
 FAILURES, FAILURES_BEFORE_A_CUT = (64, 16), (8, 2)  # on a small day, and on a large one
 
@@ -74,11 +75,16 @@ class Shortage:
         orders = [program.blocks.ratio, program.complex.active, program.complex.rest, program.storage.trades]
         columns, excess = np.concatenate([*orders, *program.network.lossy_ways]), self._excess_demand(point)
         taken, left = point.values[columns], (program.terms.upper - point.values)[columns]
+        # A rough point does not balance, and may lack that much for no other reason.
+        imbalance = abs(
+            program.matrix[program.balance] @ point.values + (point.accepted @ program.curves.supply)[program.balance]
+        )
+        doubt = imbalance.reshape(-1, periods).sum(axis=0) + (AT_BOUND if point.bound < np.inf else ROUGHLY)
         for sign in (1, -1):  # a shortage, and a surplus
             supply = sign * program.supply[columns]
             relief = left @ supply.maximum(0) - taken @ supply.minimum(0)
             lacking = (sign * excess - relief) * (sign * beyond > LOSS)
-            if lacking.reshape(-1, periods).sum(axis=0).max() > AT_BOUND:
+            if np.any(lacking.reshape(-1, periods).sum(axis=0) > doubt):
                 return True
         return False
 

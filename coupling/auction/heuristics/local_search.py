@@ -122,7 +122,7 @@ class LocalSearch:
     def _reject_losers(self, fixings: Fixings, point: Point, safety: Floats) -> bool:
         """False if there is no order left to reject."""
         binaries = self.binaries
-        if losers := int((binaries.margins(point)[1] < LOSS).sum()):
+        if (losers := int((binaries.margins(point)[1] < LOSS).sum())) > 1:  # only then is there a choice
             forecast = self._forecast(point, safety, min(MOVES_TO_REPAIR + 2 * losers, 2 * MOVES))
             plan = Plan(forecast, np.zeros(len(forecast.order)))
             plan.reject_losers()

@@ -1,5 +1,7 @@
 """The curves' part in splitting. They are never approximated: each step lands exactly on its curve."""
 
+from copy import copy
+
 import numpy as np
 
 from coupling.auction.model.cost_curves import CostCurves
@@ -15,7 +17,11 @@ AT_A_CORNER = 1e-9  # MW
 class CurveSteps:
     """Each curve's segment is remembered, since few curves leave theirs in one step."""
 
-    def __init__(self, curves: CostCurves, state: Variables, dual_price: Floats, spread: Floats) -> None:
+    def __init__(self, every: CostCurves, among: Ints, state: Variables, earned: Floats, spread: Floats) -> None:
+        curves = copy(every)  # with only some curves, on the same segments
+        for name in ("first", "last", "length", "total"):
+            setattr(curves, name, getattr(every, name)[among])
+        dual_price = earned / curves.length
         self._curves, self._segment = curves, curves.at_volume(state.values)[0]
         reach = (spread + state.drift / curves.length).clip(min=LEAST_REACH)
         within = curves.volume_at(dual_price + reach) - curves.volume_at(dual_price - reach)

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from coupling.auction.model.splitting.variables import State
 from coupling.session import NONE
-from coupling.tables import Bools, Floats, Ints
+from coupling.tables import Bools, Ints
 
 NEARLY_BINDING, FAR_FROM_BINDING = 30.0, 100.0  # MW
 ROWS_AT_A_TIME = 4  # of a region, in each period
@@ -25,7 +25,7 @@ class HeldRows:
         self._flow_based = np.concatenate(
             [np.zeros(0, np.int64), *(rows for _, rows in program.network.flow_based_rows)]
         )
-        self.activity: Floats = np.zeros(len(self.is_held))  # of every row, at the last revision
+        self._had_floor: Bools | bool = False
 
     @property
     def cancelled(self) -> Ints:
@@ -36,11 +36,18 @@ class HeldRows:
         """Take in the rows and levels that are near their limits, and let others go. False if none was violated."""
         state, program = self._state, self._state.program
         variables = state.variables
-        overfull = self._revise_levels()
+        overfull, floors = self._revise_levels(), program.served_rows[program.served_rows != NONE]
+        self.is_held[floors] = variables.lower[state.slacks][floors] > 0
+        state.duals[floors] *= self.is_held[floors]
         activity = program.matrix @ variables.values[state.columns]
         excess, left_out, flow_based = activity - program.row_upper, self._may_enter & ~self.is_held, self._flow_based
         slacks = variables.values[state.slacks]
         slacks[left_out] = np.minimum(activity, program.row_upper)[left_out]
+        slacks[floors] = np.where(self._had_floor, slacks[floors], activity[floors])
+        slacks[floors], self._had_floor = (
+            slacks[floors].clip(min=variables.lower[state.slacks][floors]),
+            self.is_held[floors],
+        )
         violated = bool(np.any(excess[left_out] > VIOLATED))
 
         far = flow_based[(excess[flow_based] < -FAR_FROM_BINDING) & (abs(state.duals[flow_based]) < NO_DUAL)]
@@ -48,7 +55,6 @@ class HeldRows:
         excess[flow_based] += NEARLY_BINDING
         if len(near := np.flatnonzero(left_out & (excess > VIOLATED))):
             self.is_held[program.most_violated(near, excess, ROWS_AT_A_TIME)] = True
-        self.activity = activity
         return violated or overfull
 
     def sums(self) -> tuple[Ints, sparse.csr_array]:

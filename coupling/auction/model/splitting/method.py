@@ -17,6 +17,7 @@ from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
 from coupling.auction.model.splitting.held_rows import HeldRows
 from coupling.auction.model.splitting.part import Part
+from coupling.auction.model.splitting.survey import Survey
 from coupling.auction.model.splitting.variables import State
 from coupling.tables import Bools, Floats
 
@@ -25,10 +26,13 @@ FIRST_SPREAD, ESTIMATED, SETTLED = 15.0, 0.4, 0.005
 AFTER_A_CHANGE, COARSE, FOR_PRICES, LEAST_SPREAD = 0.3, 0.1, 0.02, 1e-10
 ESTIMATE_NARROWING, NARROWING = 0.4, 0.5  # of the spread, in a usual round
 FASTEST, SLOWEST = 0.05, 0.85
+WIDENING = 0.01  # of the greatest movement of a price
 MANY = 99  # the percentile of the prices' movements that holds the spread back
 ESTIMATE_STEPS, STEPS = 12, 6  # in a round
 ROUNDS, LATE_ROUNDS = 3, 6  # on one part: before the spread is down to `SETTLED`, and after
-MOST_PARTS = 25  # for the same terms
+MOST_PARTS, LEAST_PART = 25, 0.3  # for the same terms, in whole days; and the least that a part counts for
+DEAR = 200.0  # EUR/MWh: in an hour with higher prices, a rough solve narrows its spread that much further
+MOST_HOURS = 0.7  # of the day: beyond this share, a part takes all
 
 
 class Splitting:
@@ -38,14 +42,17 @@ class Splitting:
         self.program, self._incumbent, self._simplex = program, incumbent, simplex
         self._state = State(program)
         self._rows = HeldRows(self._state)
-        self._terms, self._spread, self._parts = program.terms, AFTER_A_CHANGE, 0
+        self._terms, self._spread, self._parts = program.terms, AFTER_A_CHANGE, 0.0
+        self._reached = np.full(self._state.hours, AFTER_A_CHANGE)  # the spread at which each hour was left
+        self._worked_on = self._revisited = np.zeros(self._state.hours, dtype=np.bool_)
         self._is_exact = self._has_failed = False
 
     def estimate(self) -> Point:
         """Of the whole relaxation. It proves nothing."""
         self._spread = FIRST_SPREAD
         while self._spread > ESTIMATED and not self._is_exact and self._parts < MOST_PARTS:
-            self._improve(1, ESTIMATE_STEPS, ESTIMATE_NARROWING)
+            survey = self._survey()
+            self._improve(survey, np.ones(len(survey.numbers), dtype=np.bool_), 1, ESTIMATE_STEPS, ESTIMATE_NARROWING)
         return self._point()
 
     def solve(self, terms: Terms) -> Point | None:
@@ -64,28 +71,72 @@ class Splitting:
     def _narrow(self, terms: Terms, until: float) -> bool:
         """False once splitting has failed."""
         if not all(map(np.array_equal, vars(terms).values(), vars(self._terms).values())):
-            self._state.apply(terms)
-            self._spread, self._parts, self._is_exact = AFTER_A_CHANGE, 0, False
+            self._reached[self._state.apply(terms)] = AFTER_A_CHANGE
+            self._parts, self._is_exact, self._revisited = 0, False, np.zeros_like(self._revisited)
         self._terms = terms
         try:
-            while self._spread > until and not (self._is_exact or self._has_failed):
-                self._improve(ROUNDS if self._spread > SETTLED else LATE_ROUNDS, STEPS, NARROWING)
+            while not (self._is_exact or self._has_failed) and (
+                self._go_roughly(until) if until else self._go_exactly()
+            ):
                 self._has_failed = self._parts >= MOST_PARTS
         except SolverError:
             self._has_failed = True
         return not self._has_failed
 
-    def _improve(self, rounds: int, steps: int, narrowing: float) -> None:
+    def _go_roughly(self, until: float) -> bool:
+        """False if every hour is near enough. Where prices are high, a small share of them decides who loses money."""
+        hours = self._reached > until / (self._state.dearest() / DEAR).clip(min=1)
+        if hours.any():
+            self._work_on(self._survey(), hours)
+        return bool(hours.any())
+
+    def _go_exactly(self) -> bool:
+        """False at the optimum. Hours that disturb each other in turn are soon worked on together."""
+        survey = self._survey()
+        errors, at_fault = survey.faults()
+        if survey.is_complete and not at_fault.any():
+            self._is_exact = True
+            self._count(0, (0, 0, 0), 0, 0)
+            return False
+        if (disturbed := (errors > 0) & ~self._worked_on).any():
+            self._reached[disturbed] = np.maximum(self._reached, errors.clip(max=COARSE))[disturbed]
+            self._revisited = self._revisited | ((disturbed | self._worked_on) & (self._parts > 0))
+        hours = (errors > 0) | self._revisited
+        hours |= not hours.any()
+        if not survey.is_complete:  # at a tiny spread, nothing would hold back the dual of a row that enters
+            self._reached[hours] = self._reached[hours].clip(min=min(abs(survey.residuals).max(), FOR_PRICES))
+        self._work_on(survey, hours, at_fault)
+        return True
+
+    def _survey(self) -> Survey:
         self._incumbent.allow_run()
-        part, done = Part(self._state, self._rows, self._spread), 0
+        return Survey(self._state, self._rows)
+
+    def _work_on(self, survey: Survey, hours: Bools, at_fault: Bools | None = None) -> None:
+        self._spread = float(self._reached[hours].max())
+        self._worked_on = hours = hours | (hours.mean() > MOST_HOURS)
+        rounds = ROUNDS if self._spread > SETTLED else LATE_ROUNDS
+        start, drift = self._spread, np.zeros(len(hours))
+        part, done = self._improve(survey, survey.rows_of(hours, at_fault), rounds, STEPS, NARROWING)
+        # An hour whose prices have come to rest need not wait for the others.
+        np.maximum.at(drift, self._state.hour[hours[self._state.hour]], part.price_drift)
+        at_rest = drift.clip(min=max(start * NARROWING**done * bool(done), LEAST_SPREAD))
+        self._reached[hours] = np.minimum(self._spread, at_rest[hours])
+
+    def _improve(self, survey: Survey, rows: Bools, rounds: int, steps: int, narrowing: float) -> tuple[Part, int]:
+        """Also returns the rounds that it took."""
+        part, done = Part(survey, rows, self._spread), 0
         while done < rounds and part.improve(self._spread, steps):
             self._spread, done = _next_spread(self._spread, part.price_drift, narrowing), done + 1
         part.hand_back()
-        self._parts, self._is_exact = self._parts + 1, part.is_complete and not done
-        run = effort.SplittingRun(
-            size_of(self._state.coefficients), size_of(part.coefficients), *part.factors.sizes(), done, done * steps
-        )
-        self._incumbent.count(effort.of_splitting_run(run), pace.of_estimate_round(run.size) * max(done, 1))
+        self._parts += max(float(rows.mean()), LEAST_PART)
+        self._is_exact = survey.is_complete and bool(rows.all()) and not done
+        self._count(size_of(part.coefficients), part.factors.sizes(), done, steps)
+        return part, done
+
+    def _count(self, size: int, factors: tuple[int, int, int], rounds: int, steps: int) -> None:
+        run = effort.SplittingRun(size_of(self._state.by_row), size, *factors, rounds, rounds * steps)
+        self._incumbent.count(effort.of_splitting_run(run), pace.of_estimate_round(size) * max(rounds, 1))
 
     def _point(self) -> Point:
         program, state, terms = self.program, self._state, self._terms
@@ -102,10 +153,11 @@ class Splitting:
 
 
 def _next_spread(spread: float, price_drift: Floats, narrowing: float) -> float:
-    """It narrows slowly while many prices still move by more, and fast once none does."""
+    """It narrows slowly while many prices still move by more, and fast once none does. A late jump widens it."""
     of_many, of_all = np.percentile(price_drift, [MANY, 100])
     wanted = min(max(narrowing * spread, of_many / 2), 1.5 * of_all)
-    return max(float(np.clip(wanted, FASTEST * spread, SLOWEST * spread)), LEAST_SPREAD)
+    narrowed = np.clip(wanted, FASTEST * spread, SLOWEST * spread)
+    return float(max(narrowed, min(WIDENING * of_all, SETTLED), LEAST_SPREAD))
 
 
 def size_of(matrix: sparse.csr_array) -> int:

@@ -11,14 +11,14 @@ from scipy import sparse
 
 from coupling.auction.model.factors import Factors
 from coupling.auction.model.solver import SolverError
-from coupling.auction.model.splitting.carrying import Carrying
 from coupling.auction.model.splitting.curve_steps import CurveSteps
-from coupling.auction.model.splitting.held_rows import HeldRows
-from coupling.auction.model.splitting.variables import HIGH_PRICE, State, Variables
+from coupling.auction.model.splitting.survey import BALANCED, PRICED, Survey
+from coupling.auction.model.splitting.variables import HIGH_PRICE, Variables
 from coupling.tables import Bools, Floats
 
 OVER_RELAXATION = 1.6  # anything below 2 converges
 STEP_SIZES = (1e-6, 2e5)  # beyond these, rounding swamps the step
+CREEPING_GROWTH, CREEPING_STEP_SIZE = 30, 2e8  # of the limit, in each round; and its most
 MUCH_ROOM = 3_000.0  # MW
 RANGE_PRICE, RANGE_SHARE = 20.0, 0.05  # a variable may cross its range in this many EUR/MWh; at most this share counts
 AHEAD = 0.2  # of the room in the direction that a variable wants to go
@@ -26,57 +26,44 @@ MEMORY = 0.4  # the share of a round's movement that still counts in the next
 NEAR, ALWAYS_NEAR = 4.0, 0.5  # a variable is in the part within these times the spread, plus these EUR/MWh
 JOINING = 0.4  # EUR/MWh of spread, below which orders that span periods enter the factors
 DAMPING, LEAST_DAMPING = 0.1, 1e-6  # on each row's dual; the first is times the spread
-BALANCED, PRICED = 3e-7, 2e-8  # MW, and EUR/MWh
 
 
 class Part:
-    def __init__(self, state: State, rows: HeldRows, spread: float) -> None:
-        """`spread` is how far, in EUR/MWh, the duals may still be from their optimum."""
-        self._state, every, program = state, state.variables, state.program
-        self.is_complete = not rows.revise()  # nothing that was left out is violated, or wants to move
-        total = rows.activity + every.values[state.curves] @ program.curves.supply - every.values[state.slacks]
-        reduced_cost = state.reduced_costs()
-        self._carrying = carrying = Carrying(state, reduced_cost)
-        reduced_cost = carrying.with_steps(reduced_cost)
-
-        may_move = every.lower < every.upper
-        may_move[state.slacks] &= rows.is_held
-        may_move[rows.cancelled] = False
-        able = np.flatnonzero(may_move)
-        values, gain, unit = every.values[able], reduced_cost[able], every.unit[able]
+    def __init__(self, survey: Survey, rows: Bools, spread: float) -> None:
+        """`spread` is how far, in EUR/MWh, the duals of these rows may still be from their optimum. The others stay."""
+        self._survey, self._rows, state = survey, rows, survey.state
+        every, program, is_whole = state.variables, state.program, rows.all()
+        able = np.flatnonzero(survey.may_move if is_whole else survey.variables_in(rows))
+        values, gain, unit = every.values[able], survey.gain[able], every.unit[able]
         off_bound = np.where(gain > 0, every.upper[able] - values, values - every.lower[able]) > 0
         scale = state.scales()[able]
         doubt = spread * scale * unit + every.drift[able]
         chosen = off_bound | (abs(gain) < NEAR * doubt + ALWAYS_NEAR * unit) | (able >= state.curves.start)
         # Above the dearest offer, nothing but a price-taking step stops a price.
         chosen |= (scale > 1 + 1e-9) & np.isin(able, program.steps.accepted, kind="table")
-        self._chosen = able[chosen]
-        self._scale = scale[chosen]
+        self._chosen, self._scale = able[chosen], scale[chosen]
+        self._most = STEP_SIZES[1] / self._scale  # of the step sizes
         self.variables = every.take(self._chosen)
-        self.variables.cost = carrying.with_steps(every.cost)[self._chosen]
-        count = len(self._chosen) - len(program.curves.curve)
+        # Costs and duals count from those of the survey, or rounding at high prices would keep the volumes moving.
+        self.variables.cost, self._duals = -survey.gain[self._chosen], np.zeros(int(rows.sum()))
+        count = int(np.searchsorted(self._chosen, state.curves.start))
         self._linear, self._curves = slice(0, count), slice(count, None)
 
-        numbers, self._sums = rows.sums()
-        self.coefficients = carrying.coefficients(state.coefficients, self._chosen) @ self._sums
+        self.coefficients = survey.carrying.coefficients(survey.coefficients, self._chosen)
+        if not is_whole:
+            self.coefficients = self.coefficients[:, rows]
         self._by_row = self.coefficients.T
-        self._duals, self._constant = state.duals[numbers], total @ self._sums - self._by_row @ self.variables.values
-        self._damping = (
-            DAMPING
-            * np.bincount(self._sums.indices)
-            / every.unit[state.slacks][numbers] ** 2
-            / state.row_scales()[numbers]
-        )
+        self._constant = survey.residuals[rows] - self._by_row @ self.variables.values
+        numbers, summed = survey.numbers[rows], np.bincount(survey.sums.indices)[rows]
+        self._damping = DAMPING * summed / every.unit[state.slacks][numbers] ** 2 / state.row_scales()[numbers]
 
-        spans = np.zeros(len(may_move), dtype=np.bool_)
-        spans[program.blocks.ratio] = spans[program.complex.active] = spans[program.storage.trades] = True
         joins = (off_bound | (abs(gain) < doubt))[chosen] & (spread < JOINING)
-        self._factorise(~spans[self._chosen] | joins)
-        dual_price = reduced_cost[state.curves] / program.curves.length
-        self.price_drift = np.zeros(0)  # by zone and period: how far the last round's second half moved each price
-        self._steps = CurveSteps(
-            program.curves, self.variables.take(self._curves), dual_price, spread * self._scale[self._curves]
-        )
+        self._factorise(~state.spans_periods[self._chosen] | joins)
+        self._prices = survey.duals[program.balance][rows[program.balance]]
+        self.price_drift = np.zeros(len(self._prices))  # how far the last round's second half moved each
+        curves, among = self.variables.take(self._curves), self._chosen[count:] - state.curves.start
+        earned = survey.gain[self._chosen[count:]]
+        self._steps = CurveSteps(program.curves, among, curves, earned, spread * self._scale[count:])
 
     def improve(self, spread: float, steps: int) -> bool:
         """One round. False if the part is at its optimum already."""
@@ -105,24 +92,29 @@ class Part:
             raise SolverError("the splitting diverged")
         variables.moved = np.maximum(MEMORY * variables.moved, abs(new - halfway[0]))
         variables.drift = np.maximum(MEMORY * variables.drift, abs(gain - halfway[1]))
-        prices = self._state.program.balance
-        self.price_drift = abs(duals - halfway[2])[prices] / (abs(duals[prices]) / HIGH_PRICE).clip(min=1)
+        prices = slice(0, len(self._prices))
+        self.price_drift = abs(duals - halfway[2])[prices] / (abs(self._prices + duals[prices]) / HIGH_PRICE).clip(
+            min=1
+        )
         variables.values, self._duals = new, duals
+        # Between nearly tied variables, volume creeps at a steady gain for as long as their step sizes are limited.
+        pull = abs(change / sizes)
+        creeps = (pull > PRICED) & (2 * abs(gain - halfway[1]) < pull) & (2 * sizes * variables.unit**2 > self._most)
+        faster = np.minimum(CREEPING_GROWTH * self._most, CREEPING_STEP_SIZE)
+        self._most = np.where(creeps, faster, STEP_SIZES[1] / self._scale)
         return True
 
     def hand_back(self) -> None:
-        every, own = self._state.variables, self.variables
+        survey, own, chosen = self._survey, self.variables, self._chosen
+        every = survey.state.variables
         every.moved[:] = every.drift[:] = 0
-        every.values[self._chosen], every.moved[self._chosen], every.drift[self._chosen] = (
-            own.values,
-            own.moved,
-            own.drift,
-        )
-        self._state.duals = self._sums @ self._duals
-        self._carrying.undo()
+        every.values[chosen], every.moved[chosen], every.drift[chosen] = own.values, own.moved, own.drift
+        survey.duals[self._rows] += self._duals
+        survey.state.duals = survey.sums @ survey.duals
+        survey.carrying.undo()
 
     def _is_balanced(self) -> bool:
-        return bool(abs(self._by_row @ self.variables.values + self._constant).max() < BALANCED)
+        return bool(abs(self._by_row @ self.variables.values + self._constant).max(initial=0) < BALANCED)
 
     def _factorise(self, may_join: Bools) -> None:
         """A variable that joins periods causes fill-in. Until it matters, a diagonal that dominates it will do."""
@@ -138,7 +130,7 @@ class Part:
             self.variables.take(self._curves), gain[self._curves], spread * self._scale[self._curves]
         )
         of_linear = _of_linear(self.variables.take(self._linear), gain[self._linear], spread, self._scale[self._linear])
-        return np.append(of_linear, of_curves).clip(STEP_SIZES[0], STEP_SIZES[1] / self._scale) / self.variables.unit**2
+        return np.append(of_linear, of_curves).clip(STEP_SIZES[0], self._most) / self.variables.unit**2
 
 
 def _of_linear(variables: Variables, gain: Floats, spread: float, scale: Floats) -> Floats:

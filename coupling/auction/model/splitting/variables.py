@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.program import Program, Terms
-from coupling.tables import Floats
+from coupling.tables import Bools, Floats
 
 ORDINARY_PRICE = 50.0  # EUR/MWh
 HIGH_PRICE = 100.0  # beyond this, steps lie further apart, and the spread grows with the price
@@ -38,9 +38,15 @@ class State:
         self.columns, self.slacks = slice(0, columns), slice(columns, columns + rows)
         self.curves = slice(columns + rows, columns + rows + len(curves.curve))
         slacks = -sparse.eye_array(rows, format="csr")
-        self.coefficients = sparse.vstack([program.transposed, slacks, curves.supply], format="csr")  # variable x row
-        self._places = places = self.coefficients[:, program.balance]
+        self.by_row = sparse.hstack([program.matrix, slacks, curves.supply.T.tocsr()], format="csr")  # row x variable
+        self._places = places = self.by_row[program.balance].T.tocsr()
         places.data = 1 / np.repeat(np.diff(places.indptr), np.diff(places.indptr))
+        session, self.is_in_a_balance = program.session, np.diff(places.indptr) > 0
+        self.hour = np.tile(np.arange(session.periods) * session.mtu_minutes // 60, len(session.zones))  # of each place
+        self.hours = int(self.hour[-1]) + 1
+        self.spans_periods = np.zeros(self.curves.stop, dtype=np.bool_)
+        for spanning in (program.blocks.ratio, program.complex.active, storage.trades):
+            self.spans_periods[spanning] = True
         self.duals = np.zeros(rows)
         self.duals[program.balance] = self.duals[storage.rows] = ORDINARY_PRICE
 
@@ -56,19 +62,31 @@ class State:
         variables.values[self.curves] = curves.volume_at(curves.dual_price(self.duals))
         self.apply(program.terms)
 
-    def apply(self, terms: Terms) -> None:
+    def apply(self, terms: Terms) -> Bools:
+        """Returns the hours that the change touches."""
         variables, columns = self.variables, self.columns
+        changed = (variables.lower[columns] != terms.lower) | (variables.upper[columns] != terms.upper)
+        touched = self.hours_of(changed | (variables.cost[columns] != terms.cost))
+        touched |= np.any(variables.lower[self.slacks] != terms.row_lower)
         variables.lower[columns], variables.upper[columns] = terms.lower, terms.upper
         variables.cost[columns], variables.lower[self.slacks] = terms.cost, terms.row_lower
         variables.values.clip(variables.lower, variables.upper, out=variables.values)
         # Links and groups say nothing of one selection that holds for the next.
         rows = self.program.blocks.rows
+        rows = rows[abs(self.program.matrix[rows]) @ changed > 0]
         activity = self.program.matrix[rows] @ variables.values[columns]
         self.duals[rows], variables.values[self.slacks][rows] = 0, np.minimum(activity, self.program.row_upper[rows])
+        return touched
 
-    def reduced_costs(self) -> Floats:
-        """Signed as welfare is. A curve's leaves out its own cost."""
-        return self.coefficients @ self.duals - self.variables.cost
+    def hours_of(self, variables: Bools) -> Bools:
+        """Those in whose balances these variables stand."""
+        return np.bincount(self.hour[self._places[np.flatnonzero(variables)].indices], minlength=self.hours) > 0
+
+    def dearest(self) -> Floats:
+        """By hour, the price that lies furthest from zero."""
+        dearest = np.zeros(self.hours)
+        np.maximum.at(dearest, self.hour, abs(self.duals[self.program.balance]))
+        return dearest
 
     def row_scales(self) -> Floats:
         """The factor on the spread of each row's dual."""
@@ -83,8 +101,9 @@ class State:
 
     def gap(self) -> float:
         """The Lagrangian bound less the welfare, for an hour. Only for an optimum, where no free variable gains."""
-        variables, curves, gain = self.variables, self.program.curves, self.reduced_costs()
+        variables, curves = self.variables, self.program.curves
+        gain = self.duals @ self.by_row - variables.cost
         ahead = np.where(gain > 0, variables.upper, variables.lower) - variables.values
         of_linear = (gain * np.where(np.isfinite(ahead), ahead, 0))[: self.curves.start].sum()
         of_curves = curves.gap(variables.values[self.curves], gain[self.curves] / curves.length).sum()
-        return max(float(of_linear + of_curves + np.sum(self.duals * (variables.values @ self.coefficients))), 0)
+        return max(float(of_linear + of_curves + np.sum(self.duals * (self.by_row @ variables.values))), 0)
