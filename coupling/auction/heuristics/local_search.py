@@ -21,7 +21,7 @@ WALKS, FIRST_WALKS = 30, 10  # tabu searches in a plan; and in the one before th
 REPAIR_ROUNDS = 30  # after these, a dive is the surer way to a first solution
 FREE_ROUNDS, ROUNDS = 3, 5  # of an attempt: those that may accept orders, and all
 SAFETY = 0.01  # EUR/MWh of forecast margin that an order needs, to enter or to stay after a loss
-FIRST_SAFETY = 0.1  # the same, at the coarse prices of the first plan
+FIRST_SAFETY = 0.03  # the same, at the coarse prices of the first plan
 LOSS = -1e-4  # EUR/MWh
 LEAST_GAIN = 5.0  # EUR
 FORECAST_ERROR = 0.4  # the forecast's typical relative error in the effect of a move on prices
@@ -55,7 +55,9 @@ class LocalSearch:
                 point = self._solve_one_way(fixings, as_candidate=True)
                 if point is None or point.bound <= self.incumbent.welfare:
                     return
-                failed = self.evaluator.submit(point)
+                # Other prices seldom save an order that loses, and to seek them takes longer than to reject it.
+                loses = self.incumbent.solution is None and binaries.least_margin(point) < LOSS
+                failed = point if loses else self.evaluator.submit(point)
                 if failed is None or not self._reject_losers(fixings, failed, SAFETY * binaries.energy):
                     return
 
