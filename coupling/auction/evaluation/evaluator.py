@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 
 from coupling.auction.evaluation.bounds import bound_on_all
@@ -15,6 +14,7 @@ from coupling.auction.model.program import Point, Priced, Terms
 from coupling.auction.model.relaxation import EXACT, ROUGH, Relaxation, is_large
 from coupling.auction.model.solver import SolverError
 from coupling.auction.model.splitting.method import Splitting
+from coupling.auction.pricing.levelling import eased
 from coupling.auction.pricing.valid_point import CLEAR_LOSS, Pricing, SelectionPricer
 from coupling.result import Solution
 from coupling.tables import Ints
@@ -70,10 +70,10 @@ class Evaluator:
         """With every order fixed. A candidate is solved ever more exactly, for as long as it may become a solution."""
         terms = self.binaries.terms(fixings)
         # Staying near the last shared curtailment spares the model the long way there and back. It bounds nothing.
-        if self.incumbent.solution is None and self.shortage.floors is not None:
-            if point := self._solve_fixed(replace(terms, row_lower=self.shortage.floors), as_candidate):
+        if self.incumbent.solution is None and self.shortage.shared:
+            if point := self._solve_fixed(eased(self.binaries.program, self.shortage.shared, terms), as_candidate):
                 return point
-            self.shortage.floors = None
+            self.shortage.shared = None
         if point := self._solve_fixed(terms, as_candidate):
             if point.bound < math.inf:
                 self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))

@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from coupling.auction.model.binaries import Binaries
-from coupling.auction.model.program import Point
+from coupling.auction.model.program import Point, Terms
 from coupling.auction.model.relaxation import is_large
 from coupling.auction.model.solver import AT_BOUND
-from coupling.auction.pricing.levelling import eased
 from coupling.auction.pricing.valid_point import CLEAR_LOSS
 from coupling.journal import Journal
 from coupling.session import Session
@@ -27,7 +26,7 @@ class Shortage:
         self.binaries = binaries
         self.program = program = binaries.program
         self._losers: tuple[Bools, Bools] | None = None  # segments, and storage orders
-        self.floors: Floats | None = None  # lower limits of the rows, a little below the last shared curtailment
+        self.shared: Terms | None = None  # with the floors of the last shared curtailment
         small, large = FAILURES_BEFORE_A_CUT if program.session.has_curtailment_rule else FAILURES
         self._unrelieved = 0
         self._patience = large if is_large(program) else small
@@ -49,7 +48,7 @@ class Shortage:
             self._patience -= bool(beyond and self.binaries.least_margin(point) > -LOSS)
             return
         if np.any(point.terms.row_lower > program.terms.row_lower):
-            self.floors = eased(program, point.terms.row_lower)
+            self.shared = point.terms
         if is_large(program) and self.binaries.least_margin(point) < CLEAR_LOSS:
             return  # the point is rough, and rejecting the losing orders comes first
         if any(map(np.any, losers := (self._losing_segments(point), self._losing_storage(point)))):

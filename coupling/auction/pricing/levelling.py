@@ -15,6 +15,7 @@ from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.simplex_meter import DEVEX
 from coupling.auction.model.solver import Clock, Constraints, Model
 from coupling.auction.pricing.polytope import optimum, raise_levels, widened
+from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
 
 # For each MW: the gain from a higher level, a dual that tolls alone cannot explain, and the range of the tolls.
@@ -22,13 +23,18 @@ WORTH, BLOCKING, TOLLS = 1e3, 1e-2, (1e-6, 2e-6)
 LAST_RESORT = 5  # times the toll: for curtailing more, and for sending more over a line with losses
 # A floor at the very edge of what is possible can stall the solver, so it gives way: MW, and at most this share.
 SLACK, SLACK_SHARE = 1e-5, 1e-8
-EASED = 0.99  # of a floor: the rest leaves room to reject a few more orders
+# Shares of a floor. The first leaves room to reject a few more orders, and the second hardly changes the prices.
+EASED, NEARLY = 0.99, 0.9999
 
 
-def eased(program: Program, row_lower: Floats) -> Floats:
-    """The rows' lower limits, with the floors of shared curtailment a little lower."""
-    own = program.terms.row_lower
-    return np.where(row_lower > own, np.maximum(own, EASED * row_lower), own)
+def eased(program: Program, shared: Terms, terms: Terms) -> Terms:
+    """The terms, with floors a little below those of `shared`: further below in hours in which an order was rejected."""
+    session, own, rows = program.session, program.terms.row_lower, program.served_rows
+    hour = np.arange(len(rows)) % session.periods * session.mtu_minutes // 60
+    changed = hour[program.supply[np.flatnonzero((terms.upper < shared.upper) & (program.energy > 0))].indices]
+    share = np.ones(len(own))
+    share[rows[rows != NONE]] = np.where(np.isin(hour, changed), EASED, NEARLY)[rows != NONE]
+    return replace(terms, row_lower=np.where(shared.row_lower > own, np.maximum(own, share * shared.row_lower), own))
 
 
 class Levelling:

@@ -88,7 +88,7 @@ class SelectionPricer:
         terms = replace(levelling.terms, row_lower=row_lower)
         if is_large(program):
             self.relaxation.admit(levelling.moved)
-            rough = self.relaxation.solve_for_prices(replace(terms, row_lower=eased(program, row_lower)))
+            rough = self.relaxation.solve_for_prices(eased(program, terms, terms))
             if rough and self._loses_clearly(rough):
                 return replace(rough, terms=terms)
         return self._solve(terms)
