@@ -1,5 +1,6 @@
 """One voting member at a browser, who opens each form before posting it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any
@@ -15,6 +16,7 @@ from core.web.views import as_form_data
 from rfc.forms.operations import OperationRows
 
 TIMEOUT_SECONDS = 120
+TOKEN = re.compile(r'name="csrfmiddlewaretoken" value="(\w+)"')
 
 
 class UnexpectedError(Exception):
@@ -57,8 +59,8 @@ class Visitor:
 
     def _post(self, page: str, action: str, form: dict[str, Any], confirmation: str) -> str:
         """The path that it leads to."""
-        self._ask("GET", page, 200)
-        form |= {"csrfmiddlewaretoken": self._browser.cookies["csrftoken"]}
+        # The page's own token, which also tells this showing of the form from the last.
+        form |= {"csrfmiddlewaretoken": TOKEN.findall(self._ask("GET", page, 200).text)[0]}
         path = self._ask("POST", action, 302, data=form).headers["Location"]
         if confirmation not in self._ask("GET", path, 200).text:
             raise UnexpectedError(f"{path} did not say “{confirmation}”.")

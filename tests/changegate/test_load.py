@@ -16,6 +16,8 @@ from core import memo
 from rfc import ranking
 from rfc.models import Request
 from rfc.services import writing
+from voting import readiness
+from voting.models import Ballot
 
 # Two, where a page reads something once for each algorithm that it shows.
 ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2, past.passing_round: 2}
@@ -24,7 +26,7 @@ ONE_OF_EACH = dict.fromkeys(mix.PAST, 1) | {past.incident: 2, past.passing_round
 @pytest.fixture
 def setting(db, time_machine, settings):
     time_machine.move_to(datetime(2027, 5, 10, 9, tzinfo=UTC))
-    settings.METRICS_TOKEN = "token"
+    settings.METRICS_TOKEN, settings.DEMO = "token", True  # only the demo decides on made-up data
     found = Setting(years=2, days=2)
     mix.add_thousands(found, 1, ONE_OF_EACH)
     return found
@@ -50,6 +52,7 @@ def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_st
     mix.add_thousands(setting, 2, ONE_OF_EACH)
     assert {route: (before[route], count) for route, count in counts().items() if count > before[route]} == {}
 
+    assert not any(map(readiness.why_void, Ballot.objects.filter(state=Ballot.State.OPEN)))
     for user in User.objects.filter(username__in=ROLES.values()):
         own = [step.key for step in steps.all_steps() if step.is_for(user)]
         assert [step.key for step in steps.steps_for(user)] == own

@@ -47,6 +47,7 @@ def add_thousands(setting: Setting, thousands: int, mix: Mapping[past.Episode, i
         writer.algorithm = _in_turns(n)
         present.add_open_work(writer)
     writer.batch.write()
+    present.bring_up_to_date()
     _add_runs(before[Trial])
     _add_votes(before[Motion])
     _add_notices(before[Event])

@@ -6,10 +6,16 @@ Both algorithms have some at every size, since a page reads the settings of each
 from datetime import timedelta
 from typing import Any
 
+import msgspec
+
 from accounts.models import Algorithm
+from assessment.impact import baseline
+from assessment.impact.assumptions.comparing import Frozen
+from assessment.impact.models import AssessedRequest, Assessment
 from benchmarks.load.data import past
 from benchmarks.load.data.setting import TEXT
 from benchmarks.load.data.writer import Writer
+from core.memo import remembering
 from rfc.choices import Development, State
 from rfc.models import Question, Request
 from voting.models import CriteriaUpdate, Escalation, Matter
@@ -56,3 +62,18 @@ def add_open_work(writer: Writer) -> None:
         writer.ballot(closes, assessed(State.VOTING, each, 2))
     for fields in (past.A_FIX, {"type": "I", "title": "Internal change of the logs", "operations": []}):
         writer.ballot(closes, [waiting(State.VOTING, window=None, go_live=closes, **fields)])
+
+
+@remembering()
+def bring_up_to_date() -> None:
+    """Freeze the open assessments on what is now stored, or they would be stale and their ballots void."""
+    undecided = AssessedRequest.objects.filter(outcome="").values("assessment")
+    for assessment in Assessment.objects.filter(pk__in=undecided).exclude(window=None).in_brief():
+        window, market = assessment.window, assessment.market
+        go_live = baseline.go_live_of([window.starts_on], window)
+        assessment.window_starts_on, assessment.window_ends_on = window.starts_on, window.ends_on
+        assessment.baseline = baseline.changes_for(market, go_live)
+        assessment.setup = baseline.setup_for(market, go_live, ())
+        days = assessment.sessions.values_list("delivery_day", flat=True)
+        assessment.frozen_values = msgspec.to_builtins(Frozen.of(assessment.baseline, days))
+        assessment.save()
