@@ -74,11 +74,14 @@ class Evaluator:
             if point := self._solve_fixed(eased(self.binaries.program, self.shortage.shared, terms), as_candidate):
                 return point
             self.shortage.shared = None
-        if point := self._solve_fixed(terms, as_candidate):
-            if point.bound < math.inf:
-                self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
-            if self.incumbent.solution is None and self.shortage.is_beyond_relief(point):
-                raise OutOfBudgetError
+        point = self._solve_fixed(terms, as_candidate)
+        gives_up = point and self.incumbent.solution is None and self.shortage.is_beyond_relief(point)
+        if gives_up:
+            point = self._selection_model.solve(terms)  # a rough point would leave the search without a bound
+        if point and point.bound < math.inf:
+            self.global_bound = min(self.global_bound, bound_on_all(self.binaries.program, point))
+        if gives_up:
+            raise OutOfBudgetError
         return point
 
     def submit(self, point: Point) -> Point | None:

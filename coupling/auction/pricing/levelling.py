@@ -28,7 +28,7 @@ EASED, NEARLY = 0.99, 0.9999
 
 
 def eased(program: Program, shared: Terms, terms: Terms) -> Terms:
-    """The terms, with floors a little below those of `shared`: further below in hours in which an order was rejected."""
+    """The terms, with floors a little below those of `shared`, and further below where an order was rejected."""
     session, own, rows = program.session, program.terms.row_lower, program.served_rows
     hour = np.arange(len(rows)) % session.periods * session.mtu_minutes // 60
     changed = hour[program.supply[np.flatnonzero((terms.upper < shared.upper) & (program.energy > 0))].indices]
