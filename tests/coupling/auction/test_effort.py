@@ -1,9 +1,14 @@
 """The count of effort. `benchmarks/effort.py` sets it beside processor time."""
 
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from benchmarks.effort import Comparison, compare, scenario
@@ -63,3 +68,33 @@ def test_neither_the_weights_nor_the_meter_steer_the_search(monkeypatch):
     other = clear(session, work_limit=work, settle_ties=False)
     assert other.first_solution_effort < usual.first_solution_effort
     assert (other.solution.welfare, other.bound, other.log) == (usual.solution.welfare, usual.bound, usual.log)
+
+
+ON_ONE_PROCESSOR = """
+import hashlib
+from dataclasses import replace
+from datetime import date
+from benchmarks.effort import scenario
+from benchmarks.effort_cases import CASES
+from coupling.auction.clearing import clear
+from coupling.generator import EUROPE, EVERY_PRODUCT, generate_session
+
+day = generate_session(date(2025, 7, 13), 1, replace(EUROPE, steps=12, blocks=600, flow_based_rows=6))
+for case in (case for case in CASES if case.name in ("3 times the curve steps", "Germany in two", "Italy as one")):
+    day, _ = scenario(day, case.operations(day), 1)
+for session in (day, generate_session(date(2025, 7, 13), 1, EVERY_PRODUCT)):
+    result = clear(session, first_solution=True, settle_ties=False)
+    print(result.first_solution_effort, hashlib.sha256(result.solution.curve_volumes).hexdigest())
+"""
+
+
+@pytest.mark.slow
+def test_the_count_is_the_same_without_the_processors_wider_instructions():
+    def counts(**environment):
+        command = [sys.executable, "-c", ON_ONE_PROCESSOR]
+        return subprocess.check_output(command, env=os.environ | environment, cwd=Path(__file__).parents[3], text=True)
+
+    wider = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    usual = counts()
+    assert len(usual.splitlines()) == 2
+    assert counts(NPY_DISABLE_CPU_FEATURES=" ".join(wider)) == usual
