@@ -24,6 +24,7 @@ RANGE_PRICE, RANGE_SHARE = 20.0, 0.05  # a variable may cross its range in this 
 AHEAD = 0.2  # of the room in the direction that a variable wants to go
 MEMORY = 0.4  # the share of a round's movement that still counts in the next
 NEAR, ALWAYS_NEAR = 4.0, 0.5  # a variable is in the part within these times the spread, plus these EUR/MWh
+LATE, FAR_WRONG = 0.05, 20.0  # EUR/MWh: a spread, and a reduced cost that should not occur within it
 JOINING = 0.4  # EUR/MWh of spread, below which orders that span periods enter the factors
 DAMPING, LEAST_DAMPING = 0.1, 1e-6  # on each row's dual; the first is times the spread
 
@@ -41,6 +42,7 @@ class Part:
         chosen = off_bound | (abs(gain) < NEAR * doubt + ALWAYS_NEAR * unit) | (able >= state.curves.start)
         # Above the dearest offer, nothing but a price-taking step stops a price.
         chosen |= (scale > 1 + 1e-9) & np.isin(able, program.steps.accepted, kind="table")
+        chosen |= state.kept_steps(able[off_bound & (abs(gain) > FAR_WRONG)] if spread < LATE else able[:0])[able]
         self._chosen, self._scale = able[chosen], scale[chosen]
         self._most = STEP_SIZES[1] / self._scale  # of the step sizes
         self.variables = every.take(self._chosen)

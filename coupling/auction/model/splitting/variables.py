@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction.model.program import Program, Terms
-from coupling.tables import Bools, Floats
+from coupling.tables import Bools, Floats, Ints
 
 ORDINARY_PRICE = 50.0  # EUR/MWh
 HIGH_PRICE = 100.0  # beyond this, steps lie further apart, and the spread grows with the price
@@ -44,7 +44,7 @@ class State:
         session, self.is_in_a_balance = program.session, np.diff(places.indptr) > 0
         self.hour = np.tile(np.arange(session.periods) * session.mtu_minutes // 60, len(session.zones))  # of each place
         self.hours = int(self.hour[-1]) + 1
-        self.spans_periods = np.zeros(self.curves.stop, dtype=np.bool_)
+        self.spans_periods, self._is_kept = np.zeros((2, self.curves.stop), dtype=np.bool_)
         for spanning in (program.blocks.ratio, program.complex.active, storage.trades):
             self.spans_periods[spanning] = True
         self.duals = np.zeros(rows)
@@ -77,6 +77,15 @@ class State:
         activity = self.program.matrix[rows] @ variables.values[columns]
         self.duals[rows], variables.values[self.slacks][rows] = 0, np.minimum(activity, self.program.row_upper[rows])
         return touched
+
+    def kept_steps(self, far_wrong: Ints) -> Bools:
+        """The steps of each complex order of which one has ever been far wrong. They stay in every part.
+
+        Where a gradient holds steps at their bounds, only the other steps' reduced costs keep its duals from wandering.
+        """
+        rest, owner = self.program.complex.rest, self.program.session.complex.owner
+        self._is_kept[rest] |= np.isin(owner, owner[np.isin(rest, far_wrong)])
+        return self._is_kept
 
     def hours_of(self, variables: Bools) -> Bools:
         """Those in whose balances these variables stand."""
