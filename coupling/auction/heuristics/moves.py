@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from coupling.auction.heuristics.price_response import price_response
 from coupling.auction.model.binaries import ZERO, Binaries
+from coupling.auction.model.factors import FactorSizes
 from coupling.auction.model.program import Point
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
@@ -36,6 +37,7 @@ class Forecast:
     by_selection: Floats  # and by changing which orders are active
     rejection: Ints  # for each watched order, the move that rejects it, or NONE
     size: Floats  # of each watched order, in MW over all periods
+    factors: FactorSizes  # for the count of effort
 
     def scaled(self, factors: Floats) -> "Forecast":
         """With each move's effect on prices multiplied by its factor."""
@@ -62,7 +64,7 @@ class Moves:
         ratio = point.values[binaries.columns]
         active = ratio > ZERO
         volumes, profit, excess = self._offers(point, active)
-        response = price_response(self.program, point, root_duals)
+        response, factors = price_response(self.program, point, root_duals)
         own = (volumes**2 * np.einsum("ztz->zt", response)[self._zone]).sum(axis=1).clip(min=ZERO)
 
         families = self._families_if_active(ratio, profit, own)
@@ -104,6 +106,7 @@ class Moves:
             by_selection,
             rejection[watched],
             size[watched],
+            factors,
         )
 
     def _offers(self, point: Point, active: Bools) -> tuple[Floats, Floats, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.factors import Factors
+from coupling.auction.model.factors import Factors, FactorSizes
 from coupling.auction.model.program import Point, Program
 from coupling.auction.model.solver import AT_BOUND
 from coupling.tables import Floats
@@ -15,10 +15,11 @@ LEAST_SLOPE, LEAST_STEP = 0.01, 1e-6  # MW for each EUR/MWh: in a zone's balance
 MUCH_ROOM = 3_000.0  # MW
 
 
-def price_response(program: Program, point: Point, root_duals: Floats) -> Floats:
+def price_response(program: Program, point: Point, root_duals: Floats) -> tuple[Floats, FactorSizes]:
     """Zone x period x zone: the EUR/MWh by which the first zone's price falls for each MW supplied in the second.
 
     Slopes are measured as far as `root_duals`, since good selections have duals near the root relaxation's.
+    The sizes of the factors that it took come second.
     """
     curves, session, terms = program.curves, program.session, point.terms
     low, high = _span(curves.dual_price(point.duals), curves.dual_price(root_duals))
@@ -46,7 +47,7 @@ def price_response(program: Program, point: Point, root_duals: Floats) -> Floats
     zones = len(session.zones)
     # Power is supplied in all periods at once, which are nearly independent.
     falls = [factors.solve(rows // session.periods == zone)[program.balance] for zone in range(zones)]
-    return np.stack(falls, axis=1).reshape(zones, session.periods, zones)
+    return np.stack(falls, axis=1).reshape(zones, session.periods, zones), factors.sizes()
 
 
 def _span(now: Floats, then: Floats) -> tuple[Floats, Floats]:

@@ -7,6 +7,8 @@ from scipy import sparse
 from coupling.auction.model.solver import SolverError
 from coupling.tables import Floats
 
+FactorSizes = tuple[int, int, int]
+
 
 class Factors:
     """Of `[[-diag(1 / weights), coefficients], [coefficients.T, diag(diagonal)]]`, with both vectors positive.
@@ -41,7 +43,7 @@ class Factors:
         self._right[self._variables :] = right
         return self._solver.solve(self._right)[self._variables :]
 
-    def sizes(self) -> tuple[int, int, int]:
+    def sizes(self) -> FactorSizes:
         """The unknowns, the entries of the factors, and the multiplications that it takes to compute them."""
         if not self._solver:
             return 0, 0, 0

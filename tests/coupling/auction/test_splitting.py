@@ -88,8 +88,8 @@ def test_the_factors_solve_the_normal_equations_under_each_new_weight():
 
 
 def test_the_size_of_a_batch_of_curves_changes_no_result(monkeypatch):
-    whole = clear(DAY).solution
+    whole = clear(DAY, first_solution=True).solution
     monkeypatch.setattr(tables, "BATCH", 900)
     assert len(list(DAY.curves.batches())) > 5
-    in_batches = clear(DAY).solution
+    in_batches = clear(DAY, first_solution=True).solution
     assert (in_batches.welfare, in_batches.prices) == (approx(whole.welfare, abs=0.01), approx(whole.prices, abs=1e-3))
