@@ -26,3 +26,15 @@ def of_plan(size: int, walks: int) -> int:
 
 def of_price_bound_run(size: int) -> int:
     return size // 10
+
+
+def of_area(columns: int) -> int:
+    return 20_000 + 20 * columns
+
+
+def of_probing(size: int) -> int:
+    return 100 + size // 50
+
+
+def of_tabu_walk(steps: int, size: int) -> int:
+    return steps * (100 + size // 25)

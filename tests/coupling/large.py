@@ -1,5 +1,6 @@
 from coupling.auction.heuristics import local_search, schedule
 from coupling.auction.model import pieces, relaxation, working_set
+from coupling.auction.search import price_turns
 
 
 def treat_as_large(monkeypatch):
@@ -10,3 +11,4 @@ def treat_as_large(monkeypatch):
     monkeypatch.setattr(relaxation, "MANY_PLACES", 0)
     monkeypatch.setattr(working_set, "FEW_COLUMNS", 0)
     monkeypatch.setattr(schedule, "NODES_BEFORE_CARE", 2)
+    monkeypatch.setattr(price_turns, "LARGE_SHARE", 0.2)

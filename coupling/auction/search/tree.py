@@ -16,6 +16,7 @@ from coupling.auction.model.binaries import FREE, NO, YES, Fixings
 from coupling.auction.model.program import Point
 from coupling.auction.model.solver import SolverError
 from coupling.auction.pricing.loss_directions import LossDirections
+from coupling.auction.search.price_turns import PriceTurns
 from coupling.tables import Floats, Ints
 
 NODES_FOR_TIES = 40  # explored after the proof, for selections of equal welfare
@@ -58,6 +59,7 @@ class Tree:
         self.evaluator, self.binaries, self.incumbent = evaluator, evaluator.binaries, evaluator.incumbent
         self._heuristics, self._directions = Heuristics(evaluator), LossDirections(self.binaries, self.incumbent)
         self._open, self._tie_nodes = OpenNodes(), 0
+        self._prices = PriceTurns(evaluator, self._heuristics, self._directions)
 
     def search(self) -> float:
         """Returns the most welfare that any selection not yet ruled out could have."""
@@ -67,6 +69,7 @@ class Tree:
             self._heuristics.before_tree()
             while not self.incumbent.has_enough and self._goes_on():
                 self._heuristics.between_nodes()
+                self._prices.take_turn()
                 try:
                     nodes.current = self._visit(nodes.pop())
                 except SolverError:
@@ -79,7 +82,7 @@ class Tree:
         best, evaluator = self._open.best_queued, self.evaluator
         if best <= evaluator.cutoff:
             return False
-        if best <= self.incumbent.welfare + TIE:
+        if min(best, evaluator.global_bound) <= self.incumbent.welfare + TIE:
             self._tie_nodes += 1
             return self._tie_nodes <= NODES_FOR_TIES
         if evaluator.best_selections and self._open.abandoned >= best and evaluator.nodes_since_gain > PATIENCE:
