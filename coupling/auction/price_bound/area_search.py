@@ -48,7 +48,7 @@ class AreaSearch:
     def __init__(
         self, area: Area, bound: float, cutoff: float, incumbent: Incumbent, settle: Callable[[Fixings, float], bool]
     ) -> None:
-        self.area, self.cutoff, self._settle, self._journal = area, cutoff, settle, incumbent.journal
+        self.area, self.cutoff, self._settle, self._incumbent = area, cutoff, settle, incumbent
         most_loss = cutoff + (area.root.bound - area.root.welfare) / area.program.session.hours
         self._priced = priced = PricedProgram(area, most_loss)
         self._solver, self._probing = NodeSolver(priced, incumbent), Probing(priced, incumbent)
@@ -78,7 +78,6 @@ class AreaSearch:
         if not self._diving:
             self._dive_start = self._nodes
         self._nodes += 1
-        self._journal.note("price_node")
         try:
             children = [child for child in self._visit(node, dives) if child.bound <= self._limit]
         except SolverError:
@@ -113,7 +112,11 @@ class AreaSearch:
 
     def _visit(self, node: Node, dives: bool) -> list[Node]:
         """The node's children, the most promising last."""
-        if (probed := self._probing.probed(node.limits, self._limit)) is None:
+        self._incumbent.allow_run()
+        probed = self._probing.probed(node.limits, self._limit)
+        self._incumbent.count(0, 0)  # as a run of its own, since a node may need no other
+        self._incumbent.journal.note("price_node")
+        if probed is None:
             return []
         if probed.dearest != NONE:
             bounds = np.maximum(node.bound, [probed.bound, max(probed.bound, probed.if_accepted)])
