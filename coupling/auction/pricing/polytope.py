@@ -6,8 +6,6 @@ from contextlib import suppress
 import daqp
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import norm, splu
 
 from coupling.auction.incumbent import OutOfBudgetError
 from coupling.auction.model.solver import AT_BOUND, Clock, Constraints, Model, SolverError
@@ -100,9 +98,10 @@ class Polytope:
         equations = moves.matrix[np.flatnonzero(moves.row_lower == moves.row_upper)]
         if not equations.shape[0]:
             return
-        equations = sparse.diags_array(1 / norm(equations, axis=1)) @ equations
+        equations = sparse.diags_array(1 / sparse.linalg.norm(equations, axis=1)) @ equations
         # Equations may repeat one another. The small diagonal allows that, and repeating the step undoes its bias.
-        factors = splu((equations @ equations.T + 1e-10 * sparse.eye_array(equations.shape[0])).tocsc())
+        normal = equations @ equations.T + 1e-10 * sparse.eye_array(equations.shape[0])
+        factors = sparse.linalg.splu(normal.tocsc())
         trials = np.random.default_rng(0).standard_normal((len(self.movable), 3))
         for _ in range(4):
             trials -= equations.T @ factors.solve(equations @ trials)
@@ -113,7 +112,7 @@ class Polytope:
         matrix, width = self.moves.matrix, len(self.movable)
         lead = matrix.indices[matrix.indptr[:-1]]
         links = (np.ones(matrix.nnz), (np.repeat(lead, np.diff(matrix.indptr)), matrix.indices))
-        count, part = connected_components(sparse.coo_array(links, (width, width)), directed=False)
+        count, part = sparse.csgraph.connected_components(sparse.coo_array(links, (width, width)), directed=False)
         needed = (np.bincount(part[lead], minlength=count) > 0) & (np.bincount(part, weight, count) > 0)
         batch = np.where(needed, np.cumsum(np.bincount(part) * needed) // BATCH, -1)[part]
         return [(np.flatnonzero(batch == b), np.flatnonzero(batch[lead] == b)) for b in np.unique(batch[batch >= 0])]

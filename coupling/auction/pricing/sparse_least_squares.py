@@ -4,8 +4,8 @@ Storage joins the ties of a whole day into one, of thousands of variables. A den
 """
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import brentq
 
 from coupling.auction.model.solver import Clock, Constraints, SolverError, factorise
 from coupling.tables import Floats
@@ -68,4 +68,4 @@ class _Penalised:
 
         if slope_at(1) <= 0:
             return 1
-        return float(brentq(slope_at, 0, 1, xtol=1e-15, disp=False)) if slope_at(0) < 0 else 0
+        return float(scipy.optimize.brentq(slope_at, 0, 1, xtol=1e-15, disp=False)) if slope_at(0) < 0 else 0
