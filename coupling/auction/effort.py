@@ -1,6 +1,7 @@
 """A deterministic measure of work. See docs/engine.md, and `python -m benchmarks.effort` for its check.
 
 The weights are fitted so that one unit is about a microsecond of processor time. They are part of an engine's version.
+Each function counts one phase, so fit it to that phase's own time, by least squares with no negative weight.
 Nothing in the search reads the count: see `pace`.
 """
 
@@ -22,34 +23,44 @@ class SimplexRun:
 
 @dataclass(frozen=True)
 class SplittingRun:
-    """Choosing a part of the program, and some rounds of splitting on it."""
+    """A survey of the program, choosing a part of it, and some rounds of splitting on it."""
 
-    whole: int  # the program's variables, rows and coefficients
-    size: int  # and the part's
-    unknowns: int  # of the factors
-    entries: int  # of the factors
-    products: int  # the multiplications in computing them
+    whole: int  # the program's variables and rows,
+    whole_coefficients: int
+    part: int  # and the part's
+    coefficients: int
+    factors: tuple[int, int, int]  # their unknowns, their entries, and the multiplications in computing them
     rounds: int
-    steps: int  # in all rounds
+    steps: int  # in each round
 
 
 def of_session(session: Session) -> int:
     """Verifying one solution."""
-    orders = 0.065 * len(session.curves.volume) + 0.057 * _profiles(session)
-    storage = 2.3 * len(session.storage) * session.periods
-    reserves = 11 * len(session.reserves.offers) if session.reserves else 0
+    orders = 0.02 * len(session.curves.volume) + 0.28 * len(session.curves) + 0.013 * _profiles(session)
+    orders += 1.5 * len(session.merit_orders) + 0.05 * len(session.storage) * session.periods
     allocations = sum(region.lta.capacity.size for region in session.regions)
-    return round(orders + storage + reserves + 10 * _places(session) + 0.18 * _factors(session) + 16 * allocations)
+    network = 2.2 * _places(session) + 0.038 * _factors(session) + 1.6 * allocations
+    return round(1_000 + orders + network + 3 * _reserve_offers(session))
 
 
 def of_program(session: Session) -> int:
     """Ordering a session whose flexible orders are blocks, building its program, and reading a solution back."""
-    return round(3_500 + 0.156 * len(session.curves.volume) + 0.056 * _factors(session) + 0.031 * _profiles(session))
+    orders = 0.05 * len(session.curves.volume) + 0.015 * _profiles(session) + 1.2 * len(session.merit_orders)
+    storage = 0.15 * len(session.storage) * session.periods
+    return round(2_500 + orders + storage + 0.02 * _factors(session) + 1.1 * _reserve_offers(session))
+
+
+def of_splitting_start(size: int) -> int:
+    """Restating a program of this many variables, rows and coefficients."""
+    return round(0.01 * size)
 
 
 def of_splitting_run(run: SplittingRun) -> int:
-    choosing = 0.008 * run.whole + 0.03 * run.size + 0.25 * run.unknowns
-    return round(choosing + run.rounds * 0.0005 * run.products + run.steps * (0.003 * run.size + 0.003 * run.entries))
+    unknowns, entries, products = run.factors
+    survey = 0.027 * run.whole + 0.002 * run.whole_coefficients
+    choosing = 0.01 * run.part + 0.04 * run.coefficients + 0.29 * unknowns + 0.03 * entries
+    each_round = 100 + 50 * run.steps + 0.042 * run.part + 0.02 * entries + 0.00015 * products
+    return round(survey + choosing + run.rounds * each_round)
 
 
 def of_warm_model(size: int) -> int:
@@ -69,22 +80,24 @@ def of_simplex_run(run: SimplexRun) -> int:
 
 
 def of_newton_step(unknowns: int, factors: int) -> int:
-    return round(0.69 * unknowns + 0.063 * factors)
+    return round(0.5 * unknowns + 0.04 * factors)
 
 
 def of_price_problem(coefficients: int) -> int:
     """Stating the conditions on prices, and trying a point's own duals."""
-    return round(1_300 + 0.044 * coefficients)
+    return round(1_200 + 0.026 * coefficients)
 
 
-def of_forecast(session: Session, moves: int) -> int:
-    """A forecast of what each of these many moves would do to prices, welfare and the other orders."""
-    return round(7_300 + (5 + 0.022 * moves) * _places(session) + 0.014 * _profiles(session))
+def of_forecast(session: Session, moves: int, factors: tuple[int, int, int]) -> int:
+    """A forecast of what each of these many moves would do, and reading the orders' margins before it."""
+    unknowns, entries, products = factors
+    response = 0.25 * unknowns + 0.003 * len(session.zones) * entries + 0.00015 * products
+    return round(2_000 + response + 0.0097 * moves * _places(session) + 0.022 * _profiles(session))
 
 
 def of_plan(size: int, walks: int) -> int:
     """Choosing among moves that have `size` effects on orders, with these many tabu searches."""
-    return round(500 + 0.005 * size + 900 * walks)
+    return round(0.002 * size + 780 * walks)
 
 
 def of_pyomo_run(size: int) -> int:
@@ -98,6 +111,10 @@ def _places(session: Session) -> int:
 
 def _factors(session: Session) -> int:
     return sum(region.ptdf.size for region in session.regions)
+
+
+def _reserve_offers(session: Session) -> int:
+    return len(session.reserves.offers) if session.reserves else 0
 
 
 def _profiles(session: Session) -> int:

@@ -148,7 +148,7 @@ class LocalSearch:
         self.incumbent.allow_run()
         forecast = self._moves.forecast(point, self._root_duals, safety, most)
         sizes = self.binaries.program.session, len(forecast.order)
-        self.incumbent.count(effort.of_forecast(*sizes), pace.of_forecast(*sizes))
+        self.incumbent.count(effort.of_forecast(*sizes, forecast.factors), pace.of_forecast(*sizes))
         return forecast
 
     def _plan(self, forecast: Forecast, tries: Floats, most: int, walks: int = WALKS) -> Plan:

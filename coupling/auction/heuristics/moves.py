@@ -7,8 +7,8 @@ its group. The response of prices is linearised. So welfare is quadratic in the 
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from coupling.auction.heuristics.price_response import price_response
 from coupling.auction.model.binaries import ZERO, Binaries
@@ -56,7 +56,7 @@ class Moves:
         self._groups = matrix_of(member, group[member], 1.0, (count, len(session.blocks.group_names)))
         links = matrix_of(child, self._parent[child], 1.0, (count, count))
         ties = sparse.block_array([[links, self._groups], [self._groups.T, None]])
-        self._component = connected_components(ties, directed=False)[1][:count]
+        self._component = scipy.sparse.csgraph.connected_components(ties, directed=False)[1][:count]
 
     def forecast(self, point: Point, root_duals: Floats, safety: Floats, most: int) -> Forecast:
         """For the `most` moves that cost least for their impact. An order that enters or loses must clear `safety`."""

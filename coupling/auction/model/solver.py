@@ -6,8 +6,8 @@ from typing import Protocol
 
 import highspy
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.sparse.linalg import SuperLU, splu
 
 from coupling.auction import effort, pace
 from coupling.auction.incumbent import OutOfBudgetError
@@ -135,10 +135,10 @@ class Model:
         return 0
 
 
-def factorise(matrix: sparse.sparray) -> SuperLU:
-    """Of a symmetric, positive definite matrix."""
+def factorise(matrix: sparse.sparray) -> "scipy.sparse.linalg.SuperLU":
+    """Of a symmetric, positive definite matrix. Only for the tie rules: its last bits depend on the processor."""
     try:
-        return splu(
+        return scipy.sparse.linalg.splu(
             matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True}
         )
     except RuntimeError as error:  # numerically singular

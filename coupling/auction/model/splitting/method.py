@@ -12,6 +12,7 @@ from scipy import sparse
 
 from coupling.auction import effort, pace
 from coupling.auction.incumbent import Incumbent
+from coupling.auction.model.factors import FactorSizes
 from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
@@ -46,6 +47,7 @@ class Splitting:
         self._reached = np.full(self._state.hours, AFTER_A_CHANGE)  # the spread at which each hour was left
         self._worked_on = self._revisited = np.zeros(self._state.hours, dtype=np.bool_)
         self._is_exact = self._has_failed = False
+        incumbent.effort += effort.of_splitting_start(size_of(program.matrix))
 
     def estimate(self) -> Point:
         """Of the whole relaxation. It proves nothing."""
@@ -96,7 +98,7 @@ class Splitting:
         errors, at_fault = survey.faults()
         if survey.is_complete and not at_fault.any():
             self._is_exact = True
-            self._count(0, (0, 0, 0), 0, 0)
+            self._count(sparse.csr_array((0, 0)), (0, 0, 0), 0, 0)
             return False
         if (disturbed := (errors > 0) & ~self._worked_on).any():
             self._reached[disturbed] = np.maximum(self._reached, errors.clip(max=COARSE))[disturbed]
@@ -131,11 +133,12 @@ class Splitting:
         part.hand_back()
         self._parts += max(float(rows.mean()), LEAST_PART)
         self._is_exact = survey.is_complete and bool(rows.all()) and not done
-        self._count(size_of(part.coefficients), part.factors.sizes(), done, steps)
+        self._count(part.coefficients, part.factors.sizes(), done, steps)
         return part, done
 
-    def _count(self, size: int, factors: tuple[int, int, int], rounds: int, steps: int) -> None:
-        run = effort.SplittingRun(size_of(self._state.by_row), size, *factors, rounds, rounds * steps)
+    def _count(self, part: sparse.csr_array, factors: FactorSizes, rounds: int, steps: int) -> None:
+        whole, size = self._state.by_row, size_of(part)
+        run = effort.SplittingRun(sum(whole.shape), whole.nnz, sum(part.shape), part.nnz, factors, rounds, steps)
         self._incumbent.count(effort.of_splitting_run(run), pace.of_estimate_round(size) * max(rounds, 1))
 
     def _point(self) -> Point:
