@@ -219,6 +219,7 @@ class Notice(models.Model):
     key = models.CharField(max_length=200, help_text="A person gets one notice for each key.")
     text = models.TextField()
     path = models.CharField(max_length=200)
+    calendar = models.TextField(blank=True, default="", db_default="", help_text="An invitation that its mail carries.")
     created_at = models.DateTimeField(default=clock.now)
     read_at = models.DateTimeField(null=True)
     mailed_at = models.DateTimeField(null=True, db_index=True)

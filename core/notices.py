@@ -1,7 +1,7 @@
 """Telling people, in the app and by mail."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.db.models import Q
@@ -40,11 +40,19 @@ def includes(who: Q, user: User) -> bool:
     return holds(who)
 
 
-def notify(who: Q, text: str, path: str, *, but: User | None = None, key: str = "") -> None:
-    """Nobody gets a second notice with the same key."""
+def notify(
+    who: Q,
+    text: str,
+    path: str,
+    *,
+    but: User | None = None,
+    key: str = "",
+    calendar: Callable[[User], str] = lambda person: "",
+) -> None:
+    """Nobody gets a second notice with the same key. `calendar` gives the iCalendar object for a person's mail."""
     key = key or uuid.uuid4().hex
     people = User.objects.filter(who, is_active=True).exclude(pk=but.pk if but else 0).exclude(notices__key=key)
-    notices = [Notice(user=person, key=key, text=text, path=path) for person in people]
+    notices = [Notice(user=person, key=key, text=text, path=path, calendar=calendar(person)) for person in people]
     if Notice.objects.bulk_create(notices, ignore_conflicts=True):
         queue_on_commit(tasks.send_mail)
 

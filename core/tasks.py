@@ -6,10 +6,11 @@ from datetime import timedelta
 from smtplib import SMTPDataError, SMTPRecipientsRefused
 from typing import Any
 
+import icalendar
 from celery import shared_task
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, EmailMultiAlternatives
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
@@ -71,14 +72,19 @@ def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessa
             this.update(mailed_at=clock.now())
 
 
-def _message(address: str, subject: str, text: str, link: str) -> EmailMessage:
+def _message(address: str, subject: str, text: str, link: str) -> EmailMultiAlternatives:
     plain = printable(subject).replace("=?", "= ?")  # which would begin an encoded word, RFC 2047
     subject = "[Changegate] " + textwrap.shorten(plain, 120, placeholder=" ...")
-    return EmailMessage(subject, f"{text}\n\n{link}\n", to=[address])
+    return EmailMultiAlternatives(subject, f"{text}\n\n{link}\n", to=[address])
 
 
 def _notice(notice: Notice) -> Iterator[EmailMessage]:
-    yield _message(notice.user.email, notice.text, notice.text, settings.SITE_URL + notice.path)
+    message = _message(notice.user.email, notice.text, notice.text, settings.SITE_URL + notice.path)
+    if notice.calendar:  # as a part for the programs that act on it (RFC 6047), and as a file for the others
+        method = icalendar.Calendar.from_ical(notice.calendar)["method"]
+        message.attach_alternative(notice.calendar, f"text/calendar; method={method}")
+        message.attach("invitation.ics", notice.calendar.encode(), "application/ics")
+    yield message
 
 
 def _invitation(invitation: Invitation) -> Iterator[EmailMessage]:

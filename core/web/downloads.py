@@ -62,11 +62,18 @@ def as_xlsx(title: str, columns: Sequence[str], rows: Rows) -> bytes:
     return file.getvalue()
 
 
-def calendar(name: str, dates: Iterable[tuple[str, str, date, str]]) -> HttpResponse:
+def new_calendar(events: Iterable[icalendar.Event]) -> icalendar.Calendar:
+    found = icalendar.Calendar({"prodid": "-//Changegate//EN", "version": "2.0"})
+    found.subcomponents += events
+    return found
+
+
+def calendar(
+    name: str, dates: Iterable[tuple[str, str, date, str]], events: Iterable[icalendar.Event] = ()
+) -> HttpResponse:
     """Each date has a lasting key, a summary, its day and a path."""
-    feed = icalendar.Calendar()
-    for field, value in (("prodid", "-//Changegate//EN"), ("version", "2.0"), ("x-wr-calname", name)):
-        feed.add(field, value)
+    feed = new_calendar(events)
+    feed.add("x-wr-calname", name)
     for key, summary, day, path in dates:
         event = icalendar.Event()
         for field, detail in (
