@@ -1,8 +1,5 @@
 """Days of European size, beside one plain solve and beside one another."""
 
-import resource
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import commands
+from benchmarks.assessing.versions import NOW
 from benchmarks.measuring import Row, first_seconds, gap, timed
 from benchmarks.plain import plain_solve
 from coupling.auction.clearing import clear
@@ -42,16 +41,15 @@ DAYS: tuple[tuple[date, Weather, bool], ...] = (
 )
 
 
-def given_day(data: Path) -> Iterator[Row]:
+def beside_plain_solve(data: Path) -> Iterator[Row]:
     reading, session = timed(read_session, data / DAY)
     plain, finished = plain_solve(session, PLAIN_CAP)
     # Through the command, so that memory and the time limit are those that a user sees.
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "result.json"
-        command = [sys.executable, "-m", "coupling", "clear", data / DAY, "--out", out, "--time-limit", str(plain)]
-        elapsed, _ = timed(subprocess.run, command, check=True, stderr=subprocess.DEVNULL)
+        used = commands.run(NOW, "coupling", "clear", data / DAY, "--out", out, "--time-limit", str(plain))
         result = read_result(out, session)
-    gigabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
+    elapsed, gigabytes = used.seconds, used.gigabytes
     yield from _beside_plain("European day", result.first_solution_seconds, gap(result), plain, finished)
     yield Row("European day, peak memory", f"{gigabytes:.2f} GB", "under 2 GB", gigabytes < 2)
     measured = f"{elapsed:.1f} s for a limit of {plain:.1f} s"
@@ -62,18 +60,18 @@ def given_day(data: Path) -> Iterator[Row]:
     if violations:
         raise AssertionError(f"the result file does not verify: {violations}")
     first, around = result.first_solution_seconds, reading + changing + verifying
-    measured = f"{reading:.1f} + {changing:.1f} + {verifying:.1f} s = {around / first:.2f} of the first solution"
-    yield Row("Reading, transforming and verifying", measured, "under 1", around < first)
+    measured = f"{around:.2f} s / {first:.2f} s = {around / first:.1f}"
+    yield Row("Reading, changing and verifying the day / first solution", measured, "under 1", around < first)
     yield _scaling("Ten times the blocks", first_seconds(more_blocks), first, 10)
 
 
-def periods(_: Path) -> Iterator[Row]:
+def periods() -> Iterator[Row]:
     hourly, quarterly = (generate_session(DAYS[0][0], 1, replace(PLAIN_EUROPE, mtu_minutes=mtu)) for mtu in (60, 15))
     larger, usual = np.min([(first_seconds(quarterly), first_seconds(hourly)) for _ in range(RUNS)], axis=0)
     yield _scaling("96 periods beside 24, generated day", larger, usual, 5)
 
 
-def generated_days(_: Path) -> Iterator[Row]:
+def generated_days() -> Iterator[Row]:
     slowest: tuple[float, Session] | None = None
     for seed, (day, weather, also_crowded) in enumerate(DAYS, 1):
         session = generate_session(day, seed, replace(PLAIN_EUROPE, weather=weather))

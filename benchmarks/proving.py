@@ -20,7 +20,11 @@ USUAL_GAP, HARD_GAP = 1_000, 10_000  # EUR
 GENERATED = {
     "usual": (date(2027, 7, 6), PLAIN_EUROPE, USUAL_GAP),
     "scarcity": (date(2027, 12, 9), replace(PLAIN_EUROPE, weather="scarcity"), HARD_GAP),
-    "100 minimum income orders": (date(2027, 1, 13), replace(PLAIN_EUROPE, mic_orders=100, scalable_orders=0), HARD_GAP),
+    "100 minimum income orders": (
+        date(2027, 1, 13),
+        replace(PLAIN_EUROPE, mic_orders=100, scalable_orders=0),
+        HARD_GAP,
+    ),
 }
 TODAY = date(2027, 1, 13), EUROPE  # which the earlier version cannot read
 
