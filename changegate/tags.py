@@ -13,6 +13,7 @@ from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
 from changegate.demo import progress
 from core import audit, names, wording
+from core.operator import operator
 from core.steps import Step
 from core.web import charts, unsent
 from corrective.study import figures_in_words
@@ -39,6 +40,7 @@ register.filter(grounds)
 register.filter(what_is_real)
 register.filter("measure_figures", figures_in_words)
 register.simple_tag(summary.trial_title)
+register.simple_tag(operator, name="operator")
 
 # The states that have each colour, as they are stored and as the public reads them. Any other is "info".
 TONES = {

@@ -1,4 +1,4 @@
-"""A workbook that waits for its import to be confirmed."""
+"""A workbook that waits for its import to be confirmed, and the operator."""
 
 from datetime import date, timedelta
 
@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import User
+from accounts.models import AppendOnly, User
 from coupling.files.tabular.conventions import Conventions
 
 KEPT_FOR = timedelta(days=7)
@@ -43,3 +43,18 @@ class Import(models.Model):
     @property
     def kept_until(self) -> date:
         return clock.day_of(self.created_at + KEPT_FOR)
+
+
+class Operator(AppendOnly):
+    """Who runs this installation, from the moment of this row. `core.operator` reads it."""
+
+    name = models.CharField(max_length=100)
+    contact = models.CharField(max_length=300, blank=True)
+    logo = models.BinaryField(default=b"", help_text="A PNG that `core.logos` drew, and never the uploaded file.")
+    logo_digest = models.CharField(max_length=16, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("policies")

@@ -17,6 +17,7 @@ from django.utils.http import urlsafe_base64_encode
 
 from accounts import clock
 from accounts.models import ForgottenPassword, Invitation, Notice, User
+from core.operator import signature
 from core.wording import in_words, printable
 
 logger = logging.getLogger(__name__)
@@ -75,7 +76,7 @@ def _mail_each(rows: QuerySet[Any], compose: Callable[[Any], Iterator[EmailMessa
 def _message(address: str, subject: str, text: str, link: str) -> EmailMultiAlternatives:
     plain = printable(subject).replace("=?", "= ?")  # which would begin an encoded word, RFC 2047
     subject = "[Changegate] " + textwrap.shorten(plain, 120, placeholder=" ...")
-    return EmailMultiAlternatives(subject, f"{text}\n\n{link}\n", to=[address])
+    return EmailMultiAlternatives(subject, f"{text}\n\n{link}\n{signature()}", to=[address])
 
 
 def _notice(notice: Notice) -> Iterator[EmailMessage]:

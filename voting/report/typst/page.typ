@@ -11,6 +11,8 @@
 #let margin = (x: 1.9cm, top: 1.8cm, bottom: 2cm)
 #let text-area = (width: 21cm - 2 * margin.x, height: 29.7cm - margin.top - margin.bottom)
 
+#let operator = if "operator" in sys.inputs { json(bytes(sys.inputs.operator)) }
+
 #let small(body) = text(size: 0.86em, fill: quiet, body)
 
 #let callout(tone, body) = block(
@@ -47,12 +49,22 @@
   set page(
     paper: "a4",
     margin: margin,
-    header: if mark != "" { align(right, text(size: 9pt, weight: "bold", fill: tones.wait.text, mark)) },
+    header: {
+      let marked = if mark != "" { align(right, text(size: 9pt, weight: "bold", fill: tones.wait.text, mark)) }
+      if operator == none { marked } else {
+        let logo = if operator.logo != () { pad(right: 0.8em, image(bytes(operator.logo), height: 0.7cm)) }
+        let name = text(size: 9pt, weight: "bold", fill: ink, operator.name)
+        grid(columns: (auto, 1fr, auto), column-gutter: (0pt, 1em), align: horizon, logo, name, marked)
+      }
+    },
     footer: context text(size: 8.5pt, fill: quiet, grid(
       columns: (1fr, auto),
       column-gutter: 2em,
       if letters.len() > 100 { letters.slice(0, 100).join() + "…" } else { title },
       [Changegate · #counter(page).display("1 / 1", both: true)],
+      ..if operator != none and operator.contact != "" {
+        (grid.cell(colspan: 2, inset: (top: 0.5em), text(size: 7.5pt, operator.contact)),)
+      },
     )),
   )
   // Lets a long address or code break, rather than run off the page.
