@@ -18,6 +18,7 @@ from accounts.services import invitations
 from accounts.services.tokens import create_token
 from assessment.impact import starting
 from assessment.impact.models import EngineVersion, Measurement
+from assessment.impact.policies import DISCLOSURE, Disclosure
 from assessment.market_data import data_sets, streams
 from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from harness import runs
@@ -26,6 +27,8 @@ from rfc.services import review, writing
 from roadmap.services import prototypes, workshops
 from tests.assessment import trading
 from tests.assessment.impact.inputs import inputs_of
+from tests.assessment.impact.test_assessing import use
+from tests.assessment.impact.test_verdicts import simulate
 from tests.corrective.trouble import Trouble
 from tests.rfc import supplying
 from tests.roadmap import helpers as roadmap
@@ -98,7 +101,9 @@ def _requests(world):
     for each, name in ((draft, "Zqdraft.txt"), (rfc, "notes.txt")):
         writing.attach(world.staff, each, file=SimpleUploadedFile(name, b"<script>alert(1)</script>"))
     review.check(world.secretariat, rfc, confirmed=CheckItem.values)
+    use(world, DISCLOSURE, Disclosure(least_days=1))
     assessment = world.assessed(rfc.window)
+    simulate()
     run = Measurement.objects.filter(trial__assessment=assessment).first()
     inputs_of(world, run)
     ballot = world.ballot(rfc.window)
