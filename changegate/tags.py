@@ -8,6 +8,7 @@ from django.db.models import Model
 from django.template.context import Context
 
 from assessment.impact import summary
+from assessment.impact.models import Assessment
 from assessment.studies.wording import grounds, what_is_real
 from changegate import navigation, places, steps
 from changegate.demo import accounts as demo_accounts
@@ -21,6 +22,7 @@ from harness import expecting
 from harness.rules import verdict
 from harness.rules.functionalities import USAGE_NAMES
 from rfc.models import Request
+from voting import evidence
 from voting.models import Proposal
 
 register = template.Library()
@@ -33,6 +35,7 @@ register.filter("figure", wording.figure)
 register.filter("chart_in_words", charts.in_words)
 register.filter("duration", verdict.duration)
 register.filter("rise", verdict.rise)
+register.filter(verdict.verdict_in_words)
 register.filter("span", verdict.span)
 register.filter("is_for", Step.is_for)
 register.filter("by_market", summary.by_market)
@@ -57,7 +60,7 @@ TONE_OF = {state: tone for tone, states in TONES.items() for state in (tone, *st
 @register.inclusion_tag("parts/badge.html")
 def badge(value: str, label: str = "") -> dict[str, str]:
     """`value` is a state, or else a tone."""
-    return {"tone": TONE_OF.get(value, "info"), "label": label or value.capitalize()}
+    return {"tone": TONE_OF.get(value, "info"), "label": label or verdict.verdict_in_words(value).capitalize()}
 
 
 @register.simple_tag(takes_context=True)
@@ -88,6 +91,12 @@ def turn_to(context: Context, page: Any, number: int) -> str:
 @register.filter
 def proposal_label(value: str) -> str:
     return str(Proposal(value).label)
+
+
+@register.filter
+def caveats(assessment: Assessment) -> str:
+    """What must be said wherever its times are shown: of the engine, the data and the thresholds."""
+    return " ".join(dict.fromkeys(note for market in evidence.grounds(assessment) for note in market["notes"]))
 
 
 @register.filter

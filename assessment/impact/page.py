@@ -8,6 +8,7 @@ from assessment.impact.effects import explanation
 from assessment.impact.effects.briefs import Evidence
 from assessment.impact.effects.variants import COMBINED
 from assessment.impact.models import Assessment
+from assessment.impact.results import results_of
 from rfc.choices import State
 
 TEMPLATE = "assessment/assessment.html"
@@ -22,6 +23,7 @@ def context(assessment: Assessment, user: User) -> dict[str, Any]:
         "quality_tables": summary.quality_tables(found),
         **explained(assessment, effects | ({COMBINED: found["effect"]} if len(effects) > 1 else {})),
         "assessed_requests": assessment.assessed.select_related("request__originator"),
+        "results": results_of(assessment),
         "undecided": assessment.assessed.filter(outcome="", request__state=State.SUBMITTED).exists(),
         "stale": staleness.why_stale(assessment),
         "on_a_ballot": staleness.on_a_ballot(assessment),

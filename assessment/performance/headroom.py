@@ -85,7 +85,7 @@ def headroom_percent(times: Times, thresholds: Thresholds) -> float:
     A session with no solution took at least the longest time allowed, and counts as that.
     """
     ordered = sorted(max(thresholds.longest_seconds if time is None else time, 1e-9) for time in times)
-    needed = math.ceil(round(thresholds.within_limit_percent * len(ordered) / 100, 9))
+    needed = thresholds.needed_within(len(ordered))
     factors = [thresholds.longest_seconds / ordered[-1]]
     if needed:
         factors.append(thresholds.time_limit_seconds / ordered[needed - 1])

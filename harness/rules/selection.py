@@ -26,11 +26,10 @@ class Selection:
 
 
 # The reasons name no other request, because that one may later leave the public register.
-ALL_PASS = Proposal("accepted", "The combined assessment of the window's requests is positive (Art. 19(4)).")
+ALL_PASS = Proposal("accepted", "The window's requests pass when they are assessed together (Art. 19(4)).")
 FITS = Proposal(
     "accepted",
-    "The combined assessment is negative, but this request is positive alone, and the requests kept in order "
-    "of priority stay within the thresholds with it (Art. 19(6)).",
+    "It passes alone, and together with the requests kept ahead of it in priority (Art. 19(6)).",
 )
 CANNOT_WAIT = Proposal(
     "accepted", "It is a legal requirement, and the next window would miss its binding date (Art. 19(2))."
@@ -41,14 +40,26 @@ NEEDS_MEASURE = Proposal(
 )
 NO_ROOM = Proposal(
     "postponed",
-    "It is positive alone, but breaches the thresholds together with the requests kept ahead of it in priority "
-    "(Art. 19(5)(ii) and (6)).",
+    "It passes alone, but fails together with the requests kept ahead of it in priority (Art. 19(5)(ii) and (6)).",
 )
 FAILS_ALONE = Proposal("amended", "It breaches the thresholds even when assessed alone (Art. 19(5)(i)).")
 STILL_FAILS = Proposal(
     "escalate",
     "No request of the window can be approved, though this one was amended or postponed before (Art. 19(6)).",
 )
+
+_AS_ONCE_STORED = {
+    "The combined assessment of the window's requests is positive (Art. 19(4)).": ALL_PASS,
+    "The combined assessment is negative, but this request is positive alone, and the requests kept in order "
+    "of priority stay within the thresholds with it (Art. 19(6)).": FITS,
+    "It is positive alone, but breaches the thresholds together with the requests kept ahead of it in priority "
+    "(Art. 19(5)(ii) and (6)).": NO_ROOM,
+}
+
+
+def reworded(reason: str) -> str:
+    """A stored reason in today's words. Earlier releases wrote “positive” for “passes”."""
+    return _AS_ONCE_STORED[reason].reason if reason in _AS_ONCE_STORED else reason
 
 
 def select(

@@ -37,6 +37,10 @@ class Thresholds:
     def count_within(self, times: Iterable[float]) -> int:
         return sum(seconds <= self.time_limit_seconds for seconds in times)
 
+    def needed_within(self, sessions: int) -> int:
+        """How many of so many sessions must be within the time limit."""
+        return math.ceil(round(self.within_limit_percent * sessions / 100, 9))
+
     def enough_within(self, times: Sequence[float]) -> bool:
         return 100 * self.count_within(times) >= self.within_limit_percent * len(times)
 
@@ -219,6 +223,11 @@ def judge(scenarios: Iterable[ScenarioResult]) -> Verdict:
     """Art. 18(3): a change must pass every scenario."""
     verdicts = {scenario.verdict for scenario in scenarios}
     return "negative" if "negative" in verdicts else NO_VERDICT if NO_VERDICT in verdicts else "positive"
+
+
+def verdict_in_words(verdict: str) -> str:
+    """For people, to whom “positive” would read as “beneficial”. What is stored and sent to programs stays."""
+    return {"positive": "passes", "negative": "fails"}.get(verdict, verdict)
 
 
 def duration(seconds: float | None) -> str:

@@ -82,7 +82,7 @@ def test_a_window_through_the_negative_path(live_world, worker, visit):
     add_line(staff.writes("Island link", "III", earliest())).press("Submit the request")
 
     assess(secretariat.checks().checks()).sees("Combined verdict: negative")
-    secretariat.sees("Negative “Far more of everything”, alone").sees("Positive “Island link”, alone")
+    secretariat.sees("Fails “Far more of everything”, alone").sees("Passes “Island link”, alone")
     secretariat.follow("Open the ballot").press("Open the ballot")
     motions = visit(live_world.voters[0]).go("/ballots/").main.locator("ol > li")
     expect(motions).to_contain_text(["Proposed: Ask for an amendment", "Proposed: Accept"])

@@ -118,7 +118,7 @@ def _overview(reports: Sequence[Data], proposed: bool) -> Block:
     for at, report in enumerate(reports, 1):
         stands, outline = standing.of(report), report["outline"]
         own = trials.alone(report["assessment"], report["reference"])
-        why = IN_SHORT.get(stands.reasons) or clipped(stands.reasons, 90)
+        why = IN_SHORT.get(selection.reworded(stands.reasons)) or clipped(stands.reasons, 90)
         gaps = " Not all of it is tested." * bool(request.untested(report) and outline["operations"])
         rows.append(
             [
