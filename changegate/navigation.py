@@ -29,7 +29,7 @@ AREAS = {
         Page("Roadmap", "roadmap"),
         Page("Research", "research", ("/programmes/",)),
     ),
-    "Ballots": (Page("Ballots", "ballots"),),
+    "Ballots": (Page("Ballots", "ballots"), Page("Meetings", "meetings")),
     "Monitoring": (
         Page("Performance and usage", "monitoring", ("/breaches/",)),
         Page("Studies", "studies"),

@@ -286,6 +286,7 @@ SPECTACULAR_SETTINGS = {
         "RequestState": "rfc.choices.State",
         "AssessmentState": "assessment.impact.models.assessments.Assessment.State",
         "BallotState": "voting.models.Ballot.State",
+        "MeetingStage": "voting.models.meetings.Meeting.Stage",
         "JobState": "assessment.jobs.models.Job.State",
         "UploadStage": "assessment.market_data.models.uploads.Upload.Stage",
     },

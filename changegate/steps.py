@@ -22,9 +22,10 @@ from roadmap import steps as roadmap
 from transparency import steps as transparency
 from transparency.services.decisions import unpublished
 from voting import steps as voting
+from voting.meetings import steps as meetings
 from voting.models import CriteriaUpdate
 
-SOURCES = (monitoring, studies, impact, market_data, roadmap, corrective, transparency)
+SOURCES = (monitoring, studies, impact, market_data, roadmap, corrective, transparency, meetings)
 FOR_THE_SECRETARIAT = (monitoring, studies, impact, market_data, transparency)  # all of their `open_steps` are
 
 

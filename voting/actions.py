@@ -3,6 +3,7 @@ from core.action import Action, Place
 from core.policy_form import policy_action
 from rfc.forms.steps import NoteForm, ReasonForm
 from voting import escalation_forms, forms
+from voting.meetings import actions as meetings
 from voting.models import Arbitrator, Ballot
 from voting.services import ballots, consulting, escalating, votes
 
@@ -97,6 +98,7 @@ ON_WINDOW = [
 
 ON_BALLOT = [
     Action("vote", "Cast votes", votes.cast_votes, forms.VoteForm, done="{}", scope=Scope.ALL),
+    *meetings.ON_BALLOT,
     Action(
         "give-proxy",
         "Give a proxy",
@@ -120,7 +122,8 @@ ON_BALLOT = [
         ballots.close_ballot,
         forms.ClosingForm,
         explanation="No vote can be cast or changed afterwards. Each carried motion becomes a decision, and one that "
-        "fails is escalated (Art. 19(12)). If the requests carried were never assessed as a set, that is done first.",
+        "fails is escalated (Art. 19(12)). If the requests carried were never assessed as a set, that is done first. "
+        "While contests of recorded votes could change a result, the decisions wait: close it again afterwards.",
         done="The voting is closed.",
     ),
     Action("add-minute", "Add to the minutes", ballots.add_minute, forms.MinuteForm, done="It is in the minutes."),
@@ -148,6 +151,7 @@ ON_PARTY = [
 ]
 
 GENERAL = [
+    *meetings.GENERAL,
     policy_action(
         "set-voting", "Change the voting rule", forms.VotingRuleForm, "Open ballots keep their rule.", scope=Scope.ALL
     ),
@@ -165,6 +169,7 @@ BALLOT = Place("ballot", "ballots", ON_BALLOT, lambda user: Ballot.objects.all()
 
 PLACES = [
     BALLOT,
+    *meetings.PLACES,
     Place(
         "arbitrator",
         "arbitrators",

@@ -1,5 +1,6 @@
 """Ballots, those who vote and arbitrate, and the reports on decisions."""
 
+from django.urls import include, path
 from rest_framework import serializers
 
 from accounts.models import Party
@@ -10,7 +11,7 @@ from voting.models import MOTIONS, Arbitrator, Ballot, Minute, Motion, Proxy, Vo
 
 MotionSerializer = plain(
     Motion,
-    *("reference", "proposal", "reasons", "go_live", "result", "tally"),
+    *("reference", "proposal", "reasons", "go_live", "result", "reopened_on", "tally"),
     reference=serializers.CharField(),
     tally=Derived(snapshot.of_vote),
 )
@@ -19,7 +20,7 @@ MotionSerializer = plain(
 BallotSerializer = plain(
     Ballot,
     *("id", "title", "matter", "assessment", "state", "opened_at", "closes_on", "closed_at", "takes_votes"),
-    *("paper_path", "void", "electorate", "motions", "proxies", "minutes"),
+    *("meeting", "silence_is_consent", "paper_path", "void", "electorate", "motions", "proxies", "minutes"),
     takes_votes=serializers.BooleanField(),
     void=Derived(readiness.why_void),
     motions=nested(MotionSerializer(many=True), MOTIONS.of),
@@ -51,6 +52,7 @@ class ArbitratorViewSet(ReadOnly):
 
 
 urlpatterns = [
+    path("", include("voting.meetings.api")),
     *routes({"ballots": BallotViewSet, "parties": PartyViewSet, "arbitrators": ArbitratorViewSet}),
     download("requests/<slug:reference>/report/pdf/", views.draft_report, "The draft report", pdf=True),
     download("decisions/<int:pk>/pdf/", views.decision_report, "A decision's frozen report", pdf=True),

@@ -11,7 +11,7 @@ from rfc import timeline
 from voting import readiness, snapshot
 from voting.forms import VoteForm
 from voting.models import MOTIONS, UNDER_WAY, Ballot, Motion
-from voting.services import votes
+from voting.services import recording, votes
 
 
 def ballot_cards(ballots: Collection[Ballot], user: User) -> list[dict[str, Any]]:
@@ -42,6 +42,9 @@ def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
         "newcomers": [rfc.reference for rfc in readiness.newcomers(window, ballot)] if window else [],
         "motions": list(motions.values()),
         "may_vote": may_vote,
+        "provisional_until": readiness.provisional_until(ballot),
+        "reopened": [motion.reference for motion in MOTIONS.of(ballot) if motion.reopened_on and motion.takes_votes],
+        "entries": recording.own_entries(user, ballot),
     }
 
 

@@ -4,8 +4,18 @@ SHARES_SET = EventKind("votes.shares_set", "Set the party's {algorithm} vote sha
 ARBITRATOR_SAVED = EventKind("tribunal.member_saved", "Saved {name} as a member of the arbitral tribunal.")
 
 OPENED = EventKind("ballot.opened", "Opened the ballot, until {closes_on:day}.")
+OPENED_UNDER_SILENCE = EventKind(
+    "ballot.opened_under_silence", "Opened the ballot under “silence is consent”, until {closes_on:day}."
+)
 VOTED = EventKind("ballot.voted", "Voted “{choice}” on {reference}, for {party}.")
 VOTED_BY_PROXY = EventKind("ballot.voted_by_proxy", "Voted “{choice}” on {reference}, as proxy for {party}.")
+RECORDED = EventKind("ballot.recorded", "Recorded the votes given in the meeting on {reference}. {entries}")
+CONFIRMED = EventKind("ballot.confirmed", "Confirmed the entry “{entry}” on {reference}.")
+CONTESTED = EventKind(
+    "ballot.contested", "Contested the entry “{entry}” on {reference}, and replaced it by “{vote}”: {grounds}"
+)
+REOPENED = EventKind("ballot.reopened", "By that contest, reopened the motion on {reference} until {closes_on:day}.")
+RESCHEDULED = EventKind("ballot.rescheduled", "Changed how it is decided. {terms}")
 PROXY_GIVEN = EventKind("ballot.proxy_given", "Gave its proxy to {holder}.")
 PROXY_REVOKED = EventKind("ballot.proxy_revoked", "Revoked its proxy.")
 MINUTED = EventKind("ballot.minuted", "Added to the minutes.")

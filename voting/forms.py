@@ -15,11 +15,11 @@ from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField
 from rfc import timeline
-from rfc.models import Request
+from rfc.models import Request, Window
 from rfc.rules.calendar import months_after
 from voting import readiness
 from voting.electorate import VOTING_RULE
-from voting.models import MOTIONS, Matter, Proposal, Vote
+from voting.models import MOTIONS, AgendaItem, Matter, Meeting, Motion, Proposal, Vote, coming_meetings
 from voting.rules.casting import Cast, why_not_taken
 from voting.rules.tally import FOR, METHODS
 from voting.services import votes
@@ -29,7 +29,26 @@ USUAL_BALLOT = timedelta(days=14)
 
 
 class BallotForm(ActionForm):
-    closes_on = DayField(label="Voting ends on", help_text="At midnight, Brussels time, at the end of this day.")
+    meeting = forms.ModelChoiceField(
+        Meeting.objects.none(), label="Decide it in", empty_label="A written procedure", required=False
+    )
+    closes_on = DayField(
+        label="Voting ends on",
+        help_text="At midnight, Brussels time, at the end of this day. In a meeting it ends on the meeting's day.",
+    )
+    silence_is_consent = forms.BooleanField(
+        label="Silence is consent",
+        required=False,
+        help_text="A party that has not voted by then counts as for every motion. Only for a written procedure, "
+        "and only if the voting rule allows it.",
+    )
+
+    def prepare(self) -> None:
+        """It starts at the meeting that has the subject on its agenda."""
+        about = {"window" if isinstance(self.subject, Window) else "request": self.subject}
+        planned = coming_meetings().filter(pk__in=AgendaItem.objects.filter(**about).values("meeting"))
+        self.initial.setdefault("meeting", planned.first())
+        self.offer("meeting", coming_meetings())
 
     def close_in_time_for(self, requests: list[Request]) -> None:
         deadlines = [deadline.day for rfc in requests if (deadline := timeline.decide_by(rfc)) and not deadline.overdue]
@@ -48,9 +67,10 @@ class RequestBallotForm(BallotForm):
     reasons = LongTextField(help_text="They are published with the decision, unless the request is type I.")
     go_live = DayField(label="New go-live date", required=False, help_text="Only for a postponement.")
 
-    field_order = ["proposal", "reasons", "go_live", "closes_on"]
+    field_order = ["proposal", "reasons", "go_live"]
 
     def prepare(self) -> None:
+        super().prepare()
         self.close_in_time_for([self.subject])
         matter = readiness.matter_of(self.subject)
         notes = readiness.warnings(self.subject) if matter == Matter.GO_LIVE else []
@@ -62,6 +82,7 @@ class WindowBallotForm(BallotForm):
     """Each request has three fields, named `<reference>-proposal`, `-reasons` and `-go_live`."""
 
     def prepare(self) -> None:
+        super().prepare()
         self.assessment = staleness.latest(self.subject.pk)
         self.votable = readiness.votable_requests(self.assessment) if self.assessment else []
         self.heading = " ".join(readiness.opening_notes(self.subject.algorithm, self.subject))
@@ -96,7 +117,7 @@ class WindowBallotForm(BallotForm):
     def arguments(self) -> dict[str, Any]:
         motions = [self._moved(assessed.request.reference) for assessed in self.votable]
         chosen = [moved for moved in motions if moved.proposal != "none"]
-        return {"closes_on": self.cleaned_data["closes_on"], "motions": chosen}
+        return {name: self.cleaned_data[name] for name in self.base_fields} | {"motions": chosen}
 
     def _moved(self, name: str) -> Moved:
         value = self.cleaned_data.get
@@ -113,15 +134,17 @@ class Control:
     standing: Cast | None
     proxy: str  # what a vote cast here is marked with
     held: bool
+    takes_votes: bool
 
     @property
     def offered(self) -> bool:
-        return self.held and not why_not_taken(Cast(FOR, self.proxy), self.standing)
+        return self.held and self.takes_votes and not why_not_taken(Cast(FOR, self.proxy), self.standing)
 
     @property
     def ticked(self) -> str:
-        """Only what the voter's own party has cast, so that nobody takes a proxy's vote for their own."""
-        return self.standing.choice if self.standing and self.standing.proxy == self.proxy else ""
+        """Only what the voter's own party has cast, so that nobody takes another's entry for their own."""
+        vote = self.standing
+        return vote.choice if vote and vote.proxy == self.proxy and not vote.recorded else ""
 
 
 class VoteForm(ActionForm):
@@ -137,7 +160,9 @@ class VoteForm(ActionForm):
             proxy = votes.proxy_name(self.actor, ballot, party)
             name = motion.reference + (f"-for-{party}" if proxy else "")
             label = f"As proxy for {ballot.parties[party]}" if proxy else "Your vote"
-            control = Control(party, motion.reference, label, standing[motion].get(party), proxy, party in held)
+            control = Control(
+                party, motion.reference, label, standing[motion].get(party), proxy, party in held, motion.takes_votes
+            )
             # One that is sent though no longer offered is read too, so that the voter hears why it is not taken.
             if control.offered or self.add_prefix(name) in sent:
                 self.controls[name] = control
@@ -186,6 +211,13 @@ class ClosingForm(ActionForm):
             self.heading = f"Assessing a set of its requests stopped with no verdict. {assessment.failure}"
         else:
             del self.fields["give_up"]
+        if readiness.attending(self.subject):
+            results = (
+                f"{each.reference}: {Motion.Result(each.tally().result).label}." for each in MOTIONS.of(self.subject)
+            )
+            self.heading = (
+                f"As the votes stand. {' '.join(results)} To let the absent parties vote, continue in writing."
+            )
 
 
 class MinuteForm(ActionForm):
@@ -234,3 +266,5 @@ class VotingRuleForm(PolicyForm):
 
     method = forms.ChoiceField(label="Rule", choices=list(METHODS.items()), widget=forms.RadioSelect)
     quorum_percent = forms.IntegerField(label="Quorum for a simple majority (% of parties)", min_value=1, max_value=100)
+    contest_days = forms.IntegerField(label="Working days to contest a recorded vote", min_value=1, max_value=30)
+    silence_allowed = forms.BooleanField(label="A written procedure may run under “silence is consent”", required=False)

@@ -1,6 +1,7 @@
 """What stands in the way of a ballot, in words. Services refuse with these, and pages list them."""
 
 from collections.abc import Collection
+from datetime import date
 
 from accounts import clock
 from accounts.models import Algorithm, Party, Role, User, timeframe_of
@@ -14,8 +15,10 @@ from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules import calendar
 from rfc.rules.content import Path
 from voting.electorate import present_seats
-from voting.models import MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
-from voting.rules.tally import electorate_faults, is_settled
+from voting.models import ATTENDANCE, MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
+from voting.rules.tally import could_change, electorate_faults
+
+MOST_UNCALLED = 6  # that are named
 
 
 @remembered
@@ -51,6 +54,7 @@ def load_ballots(ballots: Collection[Ballot]) -> None:
     """Their motions and votes, and what `why_void` reads, for a list."""
     VOTES.load(MOTIONS.load(ballots))
     PROXIES.load(ballots)
+    ATTENDANCE.load(ballot.meeting_id for ballot in ballots if ballot.state == Ballot.State.OPEN)
     assessments = [ballot.assessment for ballot in ballots if ballot.assessment and ballot.state in UNDER_WAY]
     staleness.load(assessments)
 
@@ -113,11 +117,42 @@ def why_void(ballot: Ballot) -> list[str]:
     return staleness.objections(assessment, ended)
 
 
+def is_in_the_room(ballot: Ballot) -> bool:
+    """From its meeting's day, which is its closing date, until it is counted. A reopened motion is taken in writing."""
+    has_come = ballot.meeting_id and ballot.state == Ballot.State.OPEN and ballot.closes_on <= clock.today()
+    return bool(has_come) and not any(motion.reopened_on for motion in MOTIONS.of(ballot))
+
+
+def attending(ballot: Ballot) -> dict[int, str]:
+    """The parties in the room, each with the name of its proxy if it has one. That too must be of the electorate."""
+    rows = ATTENDANCE.load([ballot.meeting_id]) if is_in_the_room(ballot) else []
+    voices = [row for row in rows if row.present or row.holder_id in ballot.parties]
+    return {row.party_id: row.holder_name for row in voices if row.party_id in ballot.parties}
+
+
+def provisional_until(ballot: Ballot) -> date | None:
+    """Its motions take effect together, since the requests that it accepts are assessed as a set."""
+    return max(filter(None, (motion.provisional_until() for motion in MOTIONS.of(ballot))), default=None)
+
+
+def _is_settled(motion: Motion) -> bool:
+    """While it takes votes, a party can replace what was recorded for it as freely as it can cast a missing vote."""
+    ballot, own = motion.ballot, {party for party, vote in motion.standing().items() if not vote.recorded}
+    return not could_change(ballot.rule, ballot.seats, motion.choices(), ballot.parties.keys() - own)
+
+
 def why_not_closable(ballot: Ballot) -> list[str]:
-    """Before its closing date, a ballot can close only when no missing vote could change a result."""
+    """In a meeting the voting ends with the roll call. In writing it ends early only if no missing vote matters."""
     motions = MOTIONS.of(ballot)
-    if ballot.takes_votes and not all(is_settled(ballot.rule, ballot.seats, motion.choices()) for motion in motions):
+    if in_the_room := attending(ballot):
+        entered = [motion.standing() for motion in motions]
+        if uncalled := [ballot.parties[party] for party in in_the_room if not all(party in each for each in entered)]:
+            who = listed(uncalled) if len(uncalled) <= MOST_UNCALLED else f"{len(uncalled)} parties"
+            return [f"The roll call is not finished. Record a vote, or “No vote”, on every motion for {who}."]
+    elif not all(_is_settled(motion) for motion in motions if motion.takes_votes):
         return [f"Missing votes could still change a result. It is open until {in_words(ballot.closes_on)}."]
+    if ballot.state == Ballot.State.COUNTED and (until := provisional_until(ballot)):
+        return [f"A result is provisional until the end of {in_words(until)}, or until enough parties confirm."]
     if ballot.assessment and ballot.assessment.state == Assessment.State.RUNNING:
         return ["A set of its requests is being assessed. Close the ballot when that has finished."]
     return []
@@ -145,10 +180,14 @@ def warnings(rfc: Request) -> list[str]:
     return found
 
 
+def without_a_voter(algorithm: str) -> list[Party]:
+    electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
+    return list(electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party")))
+
+
 def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
     """What the secretariat should know before it opens a ballot."""
-    electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
-    silent = electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party"))
+    silent = without_a_voter(algorithm)
     notes = [f"Nobody can vote for {listed(silent)}: invite a voting member under Set-up."] if silent else []
     if window is None:
         return notes

@@ -13,11 +13,13 @@ from rfc.choices import UNDECIDED, State
 from rfc.models import Request, Window
 from voting import evidence, readiness
 from voting.models import UNDER_WAY, Decision, Matter, Motion
+from voting.rules.casting import DID_NOT_VOTE
 from voting.rules.tally import METHODS, enough_to_carry
 
 Snapshot = dict[str, Any]
 
 MOST_NAMED = 6
+SILENCE = ", in a written procedure under “silence is consent”"
 NO_WINDOW = "None: it is handled continuously"
 
 
@@ -130,15 +132,17 @@ def of_vote(motion: Motion) -> dict[str, Any]:
     colleges = {seat.party: seat.college for seat in ballot.seats}
     return {
         "proposal": motion.get_proposal_display(),
-        "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})",
+        "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})" + SILENCE * ballot.silence_is_consent,
         "result": count.result,
         "result_label": Motion.Result(motion.result or count.result).label,
         "still_needed": _still_needed(enough_to_carry(ballot.rule, ballot.seats, motion.choices())),
-        "voted": count.voted,
+        "provisional_until": until.isoformat() if (until := motion.provisional_until()) else None,
+        "voted": count.voted - sum(vote.by_silence for vote in votes.values()),
         "parties": count.parties,
         "counts": [asdict(each) | {"result_label": Motion.Result(each.result).label} for each in count.counts],
         "votes": [
-            {"party": name, "college": colleges[pk], "vote": str(votes.get(pk, "Did not vote"))}
+            {"party": name, "college": colleges[pk], "vote": str(votes.get(pk, DID_NOT_VOTE))}
+            | ({"recorded": True} if pk in votes and votes[pk].recorded else {})
             for pk, name in ballot.parties.items()
         ],
     }

@@ -19,6 +19,7 @@ from rfc.steps import check_step
 from voting import readiness
 from voting.actions import BALLOT
 from voting.models import MOTIONS, PROXIES, UNDER_WAY, Ballot, Consultation, CriteriaUpdate, Escalation, Matter, Motion
+from voting.rules import contesting
 from voting.services import escalating
 
 _ESCALATIONS = Related("request", lambda: Escalation.objects.exclude(stage=Escalation.Stage.ENDED))
@@ -102,17 +103,34 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
         )
         return
     if ballot.takes_votes:
-        cast = [motion.choices() for motion in MOTIONS.of(ballot)]
-        if missing := [party for party in ballot.parties if not all(party in choices for choices in cast)]:
+        cast = [motion.standing() for motion in MOTIONS.of(ballot) if motion.takes_votes]
+        if missing := [party for party in ballot.parties if not all(party in votes for votes in cast)]:
             holders = [proxy.holder_id for proxy in PROXIES.of(ballot) if proxy.giver_id in missing]
             voters = Actor("Decision body", notices.voters_of([*missing, *holders]))
-            yield Step(ballot, voters, "Vote", ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
+            yield Step(ballot, voters, _how_to_vote(ballot), ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
+    yield from _checks_of_entries(ballot)
     if not readiness.why_not_closable(ballot):
         deadlines = [deadline.day for rfc in ballot.requests if (deadline := timeline.decide_by(rfc))]
         yield secretariat_step(BALLOT, ballot, "Close the ballot", "close", "Art. 19(2)", min(deadlines, default=None))
-    elif ballot.assessment and not ballot.takes_votes:
+    elif readiness.attending(ballot):
+        yield secretariat_step(BALLOT, ballot, "Record the votes", "record-votes", "Art. 19(2)", ballot.closes_on)
+    elif ballot.assessment and not ballot.takes_votes and not readiness.provisional_until(ballot):
         path = ballot.assessment.get_absolute_url()
         yield Step(ballot, WORKERS, "Assess the carried requests together", path, "Art. 18")
+
+
+def _how_to_vote(ballot: Ballot) -> str:
+    if ballot.silence_is_consent:
+        return "Vote if you do not consent: silence counts as a vote for"
+    return "Vote in the meeting, or here before it ends" if ballot.meeting_id else "Vote"
+
+
+def _checks_of_entries(ballot: Ballot) -> Iterator[Step]:
+    entries = [contesting.open_entries(motion.standing(), clock.today()) for motion in MOTIONS.of(ballot)]
+    if days := [day for each in entries for day in each.values()]:
+        parties = Actor("Decision body", notices.voters_of({party for each in entries for party in each}))
+        what = "Confirm or contest the votes recorded for your party"
+        yield Step(ballot, parties, what, ballot.get_absolute_url(), "Art. 19(9)", min(days))
 
 
 def _consultation_step(rfc: Request) -> Step:

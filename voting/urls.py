@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from voting import views
 
@@ -13,5 +13,6 @@ urlpatterns = [
     path("decisions/<int:pk>/pdf/", views.decision_report, {"pdf": True}, name="decision-report-pdf"),
     path("windows/<int:pk>/report/", views.window_report, name="window-report"),
     path("windows/<int:pk>/report/pdf/", views.window_report, {"pdf": True}),
+    path("", include("voting.meetings.urls")),
     path("parties/", views.parties_page, name="parties"),
 ]

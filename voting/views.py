@@ -15,7 +15,7 @@ from core.errors import RefusedError
 from core.web.views import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request, Window
-from voting import snapshot
+from voting import roll_call, snapshot
 from voting.dashboard import ballot_cards
 from voting.electorate import present_seats
 from voting.forms import VoteForm
@@ -47,7 +47,8 @@ def dashboard(request: HttpRequest) -> HttpResponse:
 def ballot_page(request: HttpRequest, pk: int) -> HttpResponse:
     ballot = get_object_or_404(Ballot.objects.with_assessment(), pk=pk)
     (card,) = ballot_cards([ballot], user_of(request))
-    context = {"ballot": ballot, "card": card, "cards": [card], "events": audit.history(ballot)}
+    context: dict[str, object] = {"ballot": ballot, "card": card, "cards": [card], "events": audit.history(ballot)}
+    context["roll_call"] = roll_call.blocks(ballot)
     return render(request, "voting/ballot.html", context)
 
 

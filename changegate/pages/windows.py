@@ -14,6 +14,7 @@ from core.web.views import page_of, user_of
 from rfc import ranking, window_calendar
 from rfc.models import TO_ASSESS, Window
 from voting import readiness
+from voting.meetings import invitations
 from voting.models import Ballot
 
 ASSESSMENTS_A_PAGE = 5
@@ -56,4 +57,4 @@ def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
     own = [
         (step.key, f"{step.what}: {step.subject}", step.due, step.path) for step in steps.steps_for(user) if step.due
     ]
-    return downloads.calendar("Changegate", [*own, *window_calendar.deadlines()])
+    return downloads.calendar("Changegate", [*own, *window_calendar.deadlines()], invitations.for_the_feed(user))

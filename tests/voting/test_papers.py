@@ -36,7 +36,7 @@ def test_a_paper_is_agreed_through_the_page_and_the_api(world, agreed):
     ballots.close_ballot(world.secretariat, ballot)
     assert agreed == [ballot]
     assert first.get(f"/api/v1/ballots/{ballot.pk}/").json()["motions"][0]["result"] == "carried"
-    assert "The plan: Accept" in first.get(ballot.get_absolute_url()).text
+    assert 'data-label="Vote">For<' in first.get(ballot.get_absolute_url()).text
 
 
 def test_a_paper_that_fails_or_is_cancelled_decides_nothing(world, agreed):

@@ -55,7 +55,7 @@ def publish(actor: User, subject: Request | Ballot) -> None:
     waiting = unpublished().exclude(pk__in=[each.pk for each in due])
     partly_public = set(waiting.values_list("motion__ballot__assessment", flat=True))
     for decision in due:
-        content = register.report_content(snapshot.frozen(decision)) | {"record_hash": latest_hash()}
+        content = register.report_content(_with_contests(decision)) | {"record_hash": latest_hash()}
         if decision.motion.ballot.assessment_id in partly_public:
             content.pop("together", None)  # it would tell of decisions that are not published yet
         _issue(decision, 1, content)
@@ -64,6 +64,12 @@ def publish(actor: User, subject: Request | Ballot) -> None:
     assessments = (decision.motion.ballot.assessment for decision in due)
     for window in dict.fromkeys(each.window for each in assessments if each and each.window):
         _issue_on(actor, window)
+
+
+def _with_contests(decision: Decision) -> Snapshot:
+    """A party that contested its entry after the decision is published with its own vote."""
+    contested = decision.motion.votes.filter(created_at__gte=decision.created_at).exclude(grounds="").exists()
+    return snapshot.frozen(decision) | ({"vote": snapshot.of_vote(decision.motion)} if contested else {})
 
 
 def _issue(decision: Decision, edition: int, content: Snapshot) -> None:

@@ -15,3 +15,14 @@ from voting.models.ballots import (
 )
 from voting.models.consultations import Consultation
 from voting.models.decisions import Arbitrator, CriteriaUpdate, Decision, Escalation, Outcome, caveats_of
+from voting.models.meetings import (
+    ATTENDANCE,
+    ActionItem,
+    AgendaItem,
+    Attendance,
+    Meeting,
+    MinutesEdition,
+    Paper,
+    coming_meetings,
+    reads_papers,
+)

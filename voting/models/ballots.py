@@ -1,5 +1,6 @@
 """Ballots with their motions and votes, and the parties' shares of the votes."""
 
+from datetime import date
 from functools import cached_property
 
 import msgspec
@@ -11,7 +12,9 @@ from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
 from assessment.impact.models import AssessedRequest, Assessment, bulk
 from core.memo import Related
 from rfc.models import Request, Revision, prose
-from voting.rules.casting import Cast
+from voting.models.meetings import Meeting
+from voting.rules import contesting
+from voting.rules.casting import NO_VOTE, Cast, choices_of, with_silence
 from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
 
 
@@ -59,7 +62,7 @@ class Ballot(models.Model):
 
     class State(models.TextChoices):
         OPEN = "open", "Open"
-        COUNTED = "counted", "Counted"  # what it would accept is being assessed as a set
+        COUNTED = "counted", "Counted"  # a result is provisional, or what it would accept is being assessed as a set
         CLOSED = "closed", "Closed"
         CANCELLED = "cancelled", "Cancelled"
 
@@ -74,6 +77,8 @@ class Ballot(models.Model):
     opened_at = models.DateTimeField(default=clock.now)
     closes_on = models.DateField()
     closed_at = models.DateTimeField(null=True)
+    meeting = models.ForeignKey(Meeting, models.PROTECT, null=True, related_name="ballots")
+    silence_is_consent = models.BooleanField(default=False, db_default=False)
 
     objects = BallotQuerySet.as_manager()
 
@@ -103,6 +108,18 @@ class Ballot(models.Model):
         return self.state == self.State.OPEN and clock.now() < clock.end_of(self.closes_on)
 
     @property
+    def silence_counts(self) -> bool:
+        """Only once the whole period has run."""
+        ran_out = (self.closed_at or clock.now()) >= clock.end_of(self.closes_on)
+        return self.silence_is_consent and ran_out and self.state != self.State.CANCELLED
+
+    @property
+    def procedure(self) -> str:
+        if self.meeting_id:
+            return "In a meeting"
+        return "In writing" + ", under “silence is consent”" * self.silence_is_consent
+
+    @property
     def requests(self) -> list[Request]:
         return [motion.request for motion in MOTIONS.of(self) if motion.request]
 
@@ -128,6 +145,7 @@ class Motion(models.Model):
     reasons = models.TextField()
     go_live = models.DateField(null=True, help_text="The new date of a postponement.")
     result = models.CharField(max_length=20, choices=Result, blank=True)
+    reopened_on = models.DateField(null=True, help_text="After a contest that changed its result.")
 
     class Meta:
         ordering = ["pk"]
@@ -140,12 +158,24 @@ class Motion(models.Model):
     def reference(self) -> str:
         return self.request.reference if self.request else "paper"
 
+    @property
+    def takes_votes(self) -> bool:
+        """Where a ballot is open again, only its reopened motions do."""
+        return self.ballot.takes_votes and not self.result
+
     def standing(self) -> dict[int, Cast]:
         """Each party's latest vote."""
-        return {vote.party_id: Cast(vote.choice, vote.proxy) for vote in VOTES.load([self])}
+        votes = {vote.party_id: Cast(vote.choice, vote.proxy, vote.contest_by) for vote in VOTES.load([self])}
+        return with_silence(votes, self.ballot.parties) if self.ballot.silence_counts else votes
+
+    def provisional_until(self) -> date | None:
+        ballot = self.ballot
+        if self.takes_votes or ballot.state not in UNDER_WAY:
+            return None
+        return contesting.provisional_until(ballot.rule, ballot.seats, self.standing(), clock.today())
 
     def choices(self) -> dict[int, str]:
-        return {vote.party_id: vote.choice for vote in VOTES.load([self])}
+        return choices_of(self.standing())
 
     def tally(self) -> Tally:
         """A motion that failed before the closing date lacked support, not a quorum."""
@@ -155,13 +185,16 @@ class Motion(models.Model):
 
 class Vote(AppendOnly):
     CHOICES = ((FOR, "For"), (AGAINST, "Against"), (ABSTAIN, "Abstain"))
+    ENTRIES = (*CHOICES, (NO_VOTE, "No vote"))
 
     motion = models.ForeignKey(Motion, models.PROTECT, related_name="votes")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")
     sequence = models.PositiveIntegerField()
-    choice = models.CharField(max_length=10, choices=CHOICES)
+    choice = models.CharField(max_length=10, choices=ENTRIES)
     cast_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     proxy = models.CharField(max_length=100, blank=True, help_text="The party that cast it, if not its own.")
+    contest_by = models.DateField(null=True, help_text="Of one that the secretariat recorded.")
+    grounds = models.TextField(blank=True, db_default="", default="", help_text="Of one that contests a recorded one.")
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="votes_in_sequence", fields=["motion", "party", "sequence"])]
@@ -192,7 +225,9 @@ MOTIONS = Related(
 # A party's latest comes last.
 VOTES = Related(
     "motion",
-    lambda: Vote.objects.order_by("sequence").values_list("motion_id", "party_id", "choice", "proxy", named=True),
+    lambda: Vote.objects.order_by("sequence").values_list(
+        "motion_id", "party_id", "choice", "proxy", "contest_by", named=True
+    ),
 )
 PROXIES = Related("ballot", lambda: Proxy.objects.order_by("pk"))
 

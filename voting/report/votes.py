@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from core.wording import listed
-from voting.report.document import Block, Cell, Section, table
+from voting.report.document import Block, Cell, Section, sentences, table
+from voting.rules.casting import DID_NOT_VOTE
 from voting.rules.tally import COLLEGES
 
 Data = dict[str, Any]
@@ -13,7 +14,14 @@ Data = dict[str, Any]
 MOTIONS_A_TABLE = 8
 FITS_BELOW = 800  # characters that need no page of their own
 NO_SEAT = "No seat"
-TONES = {"For": "good", "Against": "bad", "Abstain": "wait", "Did not vote": "off", NO_SEAT: ""}
+TONES = {
+    "For": "good",
+    "For (by silence)": "good",
+    "Against": "bad",
+    "Abstain": "wait",
+    "Did not vote": "off",
+    NO_SEAT: "",
+}
 _PROXY = " (by proxy, "  # see `voting.rules.casting.Cast`
 
 
@@ -50,10 +58,26 @@ def _matrix(votes: Mapping[str, Data]) -> Block:
         for (college, pattern), parties in sorted(alike.items(), key=lambda each: (each[0][0], -len(each[1])))
     ]
     cast = [who + f" (on {listed(names)})" * (len(names) < len(votes)) for who, names in proxies.items()]
-    note = f"By proxy: {'; '.join(cast)}." * bool(cast)
+    note = sentences(f"By proxy: {'; '.join(cast)}." * bool(cast), _recorded(votes))
     return table(
         ["Parties that voted alike", *votes], rows, widths=[max(11 - len(votes), 4), *[1] * len(votes)], note=note
     )
+
+
+def _recorded(votes: Mapping[str, Data]) -> str:
+    """Whichever list is shorter: the votes that the secretariat recorded, or the others."""
+    kinds: dict[bool, dict[str, list[str]]] = {True: defaultdict(list), False: defaultdict(list)}
+    for name, vote in votes.items():
+        for each in vote["votes"]:
+            if each.get("recorded") or each["vote"] != DID_NOT_VOTE:
+                kinds[each.get("recorded", False)][each["party"]].append(name)
+    recorded, cast = (
+        [party + f" (on {listed(names)})" * (len(names) < len(votes)) for party, names in kinds[kind].items()]
+        for kind in (True, False)
+    )
+    if len(recorded) <= len(cast):
+        return f"The secretariat recorded the votes of {listed(recorded)} in a meeting." * bool(recorded)
+    return "The secretariat recorded the votes in a meeting" + f", except those of {listed(cast)}" * bool(cast) + "."
 
 
 def _named(college: str, parties: list[str]) -> str:

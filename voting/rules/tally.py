@@ -1,7 +1,7 @@
 """Counting votes. Art. 19(9) leaves the rule to contracts; the default is the qualified majority of CACM Art. 9(2)."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -26,6 +26,8 @@ Result = Literal["carried", "failed", "no_quorum"]
 class VotingRule:
     method: str = "qualified"
     quorum_percent: int = 50  # of the parties, for a simple majority
+    contest_days: int = 5  # working days in which a party may contest a vote that was recorded for it
+    silence_allowed: bool = False  # whether a written procedure may run under “silence is consent”
 
     def __str__(self) -> str:
         if self.method == "unanimity":
@@ -95,7 +97,8 @@ def _carrying(rule: VotingRule, seats: Sequence[Seat]) -> Callable[[Mapping[int,
 def enough_to_carry(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[str]:
     """Parties whose support would carry the motion, with none redundant. Those yet to vote are asked first."""
     names = {seat.party: seat.party_name for seat in seats if votes.get(seat.party) != FOR}
-    size = {party: people for college in _colleges(tuple(seats)) for party, (_, people) in college.weights.items()}
+    colleges = _colleges(tuple(seats))
+    size = {party: sum(each.weights.get(party, (0, 0))[1] for each in colleges) for party in names}
     needed, carries = set(names), _carrying(rule, seats)
     for party in sorted(names, key=lambda party: (party not in votes, size[party], names[party])):
         if carries({**votes, **dict.fromkeys(needed - {party}, FOR)}):
@@ -105,9 +108,33 @@ def enough_to_carry(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int,
 
 def is_settled(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> bool:
     """Whether it passes or fails alike, however the missing parties vote or stay away."""
-    missing = {seat.party for seat in seats} - set(votes)
-    endings = [votes, {**votes, **dict.fromkeys(missing, FOR)}, {**votes, **dict.fromkeys(missing, AGAINST)}]
-    return len(set(map(_carrying(rule, seats), endings))) == 1
+    return not could_change(rule, seats, votes, {seat.party for seat in seats} - set(votes))
+
+
+def could_change(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str], in_doubt: Collection[int]) -> bool:
+    """Whether these parties together could turn the result, each by any vote or by none.
+
+    Support never harms a motion, and it fails for want of a quorum or of a majority. So three endings bound them all.
+    """
+    firm = {party: choice for party, choice in votes.items() if party not in in_doubt}
+    endings = [firm, firm | dict.fromkeys(in_doubt, FOR), firm | dict.fromkeys(in_doubt, AGAINST)]
+    return len(set(map(_carrying(rule, seats), endings))) > 1
+
+
+def quorum_in_words(rule: VotingRule, seats: Sequence[Seat], attending: Collection[int]) -> str:
+    """What these parties could decide, if no other voted."""
+    count = tally(rule, seats, dict.fromkeys(attending, FOR))
+    parts = [f"{count.voted} of {count.parties} parties take part"]
+    for college in _colleges(tuple(seats)) if rule.method == "qualified" else ():
+        states, _ = college.in_favour(dict.fromkeys(attending, FOR))
+        there, of = (_figure(Fraction(each, college.unit)) for each in (states, college.states))
+        parts.append(f"the {college.name} hold {there} of {of} {'State' if of == '1' else 'States'}")
+    finding = {
+        "carried": "There is a quorum",
+        "failed": "There is a quorum, but too few to carry a motion",
+        "no_quorum": "There is no quorum",
+    }
+    return f"{finding[count.result]}: {'; '.join(parts)}."
 
 
 def electorate_faults(seats: Sequence[Seat]) -> list[str]:

@@ -1,7 +1,7 @@
 """Opening, closing and cancelling ballots."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 
 from accounts import clock
@@ -12,17 +12,18 @@ from assessment.impact.steering import add_set, resume_assessment
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
-from core.wording import in_words, listed
+from core.wording import listed
 from harness.rules.selection import may_accept
 from rfc.choices import State
 from rfc.models import Request, Window
 from rfc.rules.calendar import revised_criteria_by
 from rfc.services import common
 from voting import events, readiness
-from voting.electorate import VOTING_RULE, present_seats
-from voting.models import UNDER_WAY, Ballot, Decision, Escalation, Matter, Minute, Motion, Outcome, Proposal
+from voting.electorate import present_seats
+from voting.models import UNDER_WAY, Ballot, Decision, Escalation, Matter, Meeting, Minute, Motion, Outcome, Proposal
 from voting.rules.tally import electorate_faults
-from voting.services import deciding
+from voting.services import counting, deciding
+from voting.services.opening import Terms, open_ballot
 from voting.signals import paper_agreed
 
 
@@ -42,7 +43,15 @@ def _refuse_with(problems: Sequence[str]) -> None:
 
 
 @service(secretariat, lambda actor, window: _refuse_with(readiness.window_blockers(window)))
-def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved], closes_on: date) -> Ballot:
+def open_window_ballot(
+    actor: User,
+    window: Window,
+    *,
+    motions: Sequence[Moved],
+    closes_on: date,
+    meeting: Meeting | None = None,
+    silence_is_consent: bool = False,
+) -> Ballot:
     assessment = staleness.latest(window.pk)
     assert assessment
     votable = {assessed.request.reference: assessed for assessed in readiness.votable_requests(assessment)}
@@ -62,7 +71,8 @@ def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved],
     if not allowed:
         raise RefusedError(f"{names} cannot be accepted: that set breaches the thresholds (Art. 18(2)).")
 
-    ballot = _open(actor, window.algorithm, closes_on, title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
+    ballot = Ballot(title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
+    open_ballot(actor, ballot, window.algorithm, Terms(closes_on, meeting, silence_is_consent), window)
     for assessed, moved in chosen:
         _add_motion(actor, ballot, assessed.request, moved, assessed)
     return ballot
@@ -70,38 +80,34 @@ def open_window_ballot(actor: User, window: Window, *, motions: Sequence[Moved],
 
 @service(secretariat, lambda actor, rfc: _refuse_with(readiness.request_blockers(rfc)))
 def open_request_ballot(
-    actor: User, rfc: Request, *, proposal: str, reasons: str, closes_on: date, go_live: date | None = None
+    actor: User,
+    rfc: Request,
+    *,
+    proposal: str,
+    reasons: str,
+    closes_on: date,
+    go_live: date | None = None,
+    meeting: Meeting | None = None,
+    silence_is_consent: bool = False,
 ) -> Ballot:
     """For what no window's assessment covers: types I and IV, bug fixes, and the start of a development."""
     if proposal == Proposal.CRITERIA:
         raise RefusedError("The criteria concern only requests that are assessed in a window.", field="proposal")
-    ballot = _open(actor, rfc.algorithm, closes_on, title=str(rfc), matter=readiness.matter_of(rfc))
+    ballot = Ballot(title=str(rfc), matter=readiness.matter_of(rfc) or Matter.GO_LIVE)
+    open_ballot(actor, ballot, rfc.algorithm, Terms(closes_on, meeting, silence_is_consent), rfc)
     _add_motion(actor, ballot, rfc, Moved(rfc.reference, proposal, reasons, go_live), None)
     return ballot
 
 
-def open_paper_ballot(actor: User, algorithm: str, *, title: str, path: str, reasons: str, closes_on: date) -> Ballot:
+def open_paper_ballot(
+    actor: User, algorithm: str, *, title: str, path: str, reasons: str, closes_on: date, meeting: Meeting | None = None
+) -> Ballot:
     """For the service of an app that has a paper to be agreed, such as a roadmap. See `paper_agreed`."""
     _refuse_with(electorate_faults(present_seats(algorithm)))
     require_text(reasons, "reasons", "Say why it should be agreed.")
-    ballot = _open(actor, algorithm, closes_on, title=title, matter=Matter.PAPER, paper_path=path)
+    ballot = Ballot(title=title, matter=Matter.PAPER, paper_path=path)
+    open_ballot(actor, ballot, algorithm, Terms(closes_on, meeting))
     ballot.motions.create(proposal=Proposal.ACCEPTED, reasons=reasons)
-    return ballot
-
-
-def _open(actor: User, algorithm: str, closes_on: date, **fields: object) -> Ballot:
-    common.require_future(closes_on, "closes_on")
-    rule = VOTING_RULE.in_force(algorithm)
-    ballot = Ballot.objects.create(
-        closes_on=closes_on,
-        rule_values=asdict(rule.values),
-        rule_version=rule.label,
-        electorate=[asdict(seat) for seat in present_seats(algorithm)],
-        **fields,
-    )
-    events.OPENED.record(actor, ballot, closes_on=closes_on)
-    text = f"A ballot on {ballot} is open until the end of {in_words(closes_on)}."
-    notices.notify(notices.voters_of(ballot.parties), text, ballot.get_absolute_url())
     return ballot
 
 
@@ -146,18 +152,16 @@ def _under_way(actor: User, ballot: Ballot) -> None:
 
 @service(secretariat, _under_way, not_void, lambda actor, ballot: _refuse_with(readiness.why_not_closable(ballot)))
 def close_ballot(actor: User, ballot: Ballot, *, give_up: bool = False) -> Ballot:
-    """End the voting and record the decisions. If what was carried was never assessed as a set, that is done first."""
-    motions = list(ballot.motions.select_related("request", "assessed"))
-    if ballot.state == Ballot.State.OPEN:
-        for motion in motions:
-            motion.result = motion.tally().result
-            if ballot.takes_votes and motion.result == "no_quorum":
-                motion.result = Motion.Result.FAILED  # it was blocked before the absent parties' time to vote ran out
-            motion.save()
-        ballot.state, ballot.closed_at = Ballot.State.COUNTED, min(clock.now(), clock.end_of(ballot.closes_on))
-        ballot.save()
-        events.COUNTED.record(actor, ballot)
+    """End the voting and record the decisions.
 
+    They wait while a result is provisional. If what was carried was never assessed as a set, that is done first.
+    """
+    if ballot.state == Ballot.State.OPEN:
+        counting.count(actor, ballot)
+    if readiness.provisional_until(ballot):
+        return ballot
+
+    motions = list(ballot.motions.select_related("request", "assessed"))
     if assessment := ballot.assessment:
         carried = [m for m in motions if m.result == Motion.Result.CARRIED and m.proposal == Proposal.ACCEPTED]
         accepted = _with_those_accepted(assessment, [motion.assessed for motion in carried if motion.assessed])

@@ -17,7 +17,7 @@ from voting.services.ballots import not_void
 NO_NEW_CHOICE = "No vote was recorded, because you made no new choice."
 
 
-def _elector(actor: User, ballot: Ballot) -> None:
+def elector(actor: User, ballot: Ballot) -> None:
     if not actor.is_voter or actor.party_id not in ballot.parties:
         raise ForbiddenError("Only a voting member of a party in this ballot's electorate can do this.")
 
@@ -55,7 +55,7 @@ class Receipt:
         return f"{refused} Recorded: {'; '.join(self.recorded)}." if self.recorded else refused
 
 
-@service(_elector, _taking_votes, not_void)
+@service(elector, _taking_votes, not_void)
 def cast_votes(
     actor: User,
     ballot: Ballot,
@@ -77,6 +77,8 @@ def cast_votes(
             words = f"“{choice.capitalize()}” on {reference}" + (f", as proxy for {party}" if vote.proxy else "")
             if party.pk not in held:
                 receipt.not_taken.append(f"{words}, because you do not hold its proxy now")
+            elif not motion.takes_votes:
+                receipt.not_taken.append(f"{words}, because the voting on that motion has ended")
             elif why := why_not_taken(vote, standing, left_as_shown=(party.pk, reference) in left_as_shown):
                 receipt.not_taken.append(f"{words}, because {why}")
             else:
@@ -88,15 +90,20 @@ def cast_votes(
     return receipt
 
 
-def _store(actor: User, motion: Motion, party: Party, vote: Cast) -> None:
+def append_vote(actor: User, motion: Motion, party: int, vote: Cast, grounds: str = "") -> None:
     sequence = motion.votes.filter(party=party).count() + 1
-    motion.votes.create(party=party, sequence=sequence, choice=vote.choice, cast_by=actor, proxy=vote.proxy)
+    said = {"choice": vote.choice, "proxy": vote.proxy, "contest_by": vote.contest_by, "grounds": grounds}
+    motion.votes.create(party_id=party, sequence=sequence, cast_by=actor, **said)
+
+
+def _store(actor: User, motion: Motion, party: Party, vote: Cast) -> None:
+    append_vote(actor, motion, party.pk, vote)
     name = motion.ballot.parties[party.pk]
     kind = events.VOTED_BY_PROXY if vote.proxy else events.VOTED
     kind.record(actor, motion.ballot, choice=vote.choice, reference=motion.reference, party=name)
 
 
-@service(_elector, _taking_votes)
+@service(elector, _taking_votes)
 def give_proxy(actor: User, ballot: Ballot, *, holder: Party) -> None:
     """For this ballot only. It cannot be passed on, and replaces one given before."""
     assert actor.party
@@ -116,7 +123,7 @@ def _gave_a_proxy(actor: User, ballot: Ballot) -> None:
         raise RefusedError("Your party has given no proxy.")
 
 
-@service(_elector, _taking_votes, _gave_a_proxy)
+@service(elector, _taking_votes, _gave_a_proxy)
 def revoke_proxy(actor: User, ballot: Ballot) -> None:
     """Votes that the holder has cast stand until the party changes them."""
     _end_proxy(actor, ballot)

@@ -35,6 +35,7 @@ from tests.roadmap import helpers as roadmap
 from tests.sessions import store
 from tests.transparency import helpers as publishing
 from tests.transparency.test_trading import two_trades
+from tests.voting.meetings import scene as meetings
 from tests.world import BLOCKS, fresh, in_days, session_bytes
 from transparency.models import Report
 from transparency.services import library
@@ -47,6 +48,7 @@ SECRETS = {
     "918273645": {"staff", "voter", "secretariat", "regulator"},  # NEMO One's usage
     "Zqtable": {"staff", "voter", "secretariat", "regulator"},
     "Zqresponse": {"secretariat", "regulator"},
+    meetings.PLANTED: {"voter", "secretariat", "regulator"},
     "zqinvited": {"secretariat"},
 }
 
@@ -56,7 +58,7 @@ def build(world, time_machine):
     rows = {}
     for part in (_market_data, _trading, _requests, _plans):
         rows |= part(world)
-    rows |= _measures(world, time_machine) | _publications(world) | _accounts(world)
+    rows |= _measures(world, time_machine) | _publications(world) | meetings.rows(world) | _accounts(world)
     return {name: getattr(row, "pk", row) for name, row in rows.items()}
 
 

@@ -1,0 +1,1 @@
+"""What changes a meeting, from its call to its approved minutes."""
