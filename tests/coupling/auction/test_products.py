@@ -122,6 +122,16 @@ def test_a_pun_order_at_the_money_is_accepted_as_far_as_sets_the_pun():
     assert pun_prices(session, solution) == approx([40])
 
 
+def test_a_pun_that_lies_where_a_zone_s_price_jumps_takes_few_solves():
+    curves = [curve("sell", (20, 500)), curve("sell", (30, 70.3), (200, 500), zone="B")]
+    orders = [merit("a", "buy", 500, 100, 1, pun=True), merit("b", "buy", 60, 300, 2, zone="B", pun=True)]
+    session = market(zones="AB", curves=curves, merit_orders=orders)
+    result = clear(session, first_solution=True, settle_ties=False)
+    assert result.solution.merit_volumes == approx([100, 70.3], abs=1e-3)
+    assert pun_prices(session, result.solution) == approx([60])
+    assert result.work < 20  # bisection needs over 30
+
+
 def test_a_pun_order_is_cut_only_where_its_zone_is_short():
     solution = clear(pun_market(("A", 4000, 400), ("B", 4000, 600))).solution
     assert solution.merit_volumes == approx([400, 500])

@@ -205,6 +205,7 @@ def test_a_european_day_with_a_shortage_in_one_quarter_has_a_result():
     curves = session.curves
     short = ((curves.side == SELL) & (curves.period == 73) & (curves.length == 1))[curves.owner]
     session = replace(session, curves=replace(curves, volume=np.where(short, 0.3, 1) * curves.volume))
-    result = clear(session, first_solution=True, settle_ties=False, work_limit=300)
+    result = clear(session, first_solution=True, settle_ties=False, work_limit=500)
     assert "shortage" in codes(result)
+    assert np.isfinite(result.bound)
     assert result.solution.premiums[:, 73].any()
