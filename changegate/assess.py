@@ -14,17 +14,18 @@ from rich.console import Console
 from rich.progress import Progress
 
 from accounts import clock
-from changegate.assess_tables import Assessed, print_quality, print_tables
+from changegate.assess_tables import Assessed, print_effects, print_quality, print_tables
 from core.wording import counted
 from coupling.auction.clearing import ENGINES
 from coupling.changes.conflicts import find_conflicts
-from coupling.changes.specification import Change
+from coupling.changes.specification import Change, Operation
 from coupling.continuous.stream_file import SUFFIXES as STREAM_SUFFIXES
+from coupling.effects.method import MOST_SESSIONS
 from coupling.errors import InputError
 from coupling.files.change_reader import read_change
 from coupling.files.documents import naming
 from coupling.files.session_reader import SUFFIXES, session_paths
-from harness import completing, cores, expecting, local_quality, quality
+from harness import completing, cores, expecting, local_effects, local_quality, quality
 from harness.kinds import AUCTIONS, STREAMS, kind_of
 from harness.local_days import read_days
 from harness.local_trials import LocalTrials
@@ -51,6 +52,7 @@ def main(arguments: Sequence[str]) -> int:
             progress.console.print(assessor.expected(), markup=False, highlight=False, soft_wrap=True)
             combined, individual = assessor.run()
             checked = assessor.quality() if options.quality else None
+            effects = assessor.effects() if options.effects else None
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
@@ -63,12 +65,14 @@ def main(arguments: Sequence[str]) -> int:
     for warning in assessor.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.json:
-        report = {"combined": combined, "individual": individual, "quality": checked} | assessor.method()
-        print(json.dumps(msgspec.to_builtins(report), indent=2))
+        report = {"combined": combined, "individual": individual, "quality": checked, "effects": effects}
+        print(json.dumps(msgspec.to_builtins(report | assessor.method()), indent=2))
     else:
         print_tables(f"{assessor.history}. {assessor.coverage()}".strip(), combined, individual, NOTES[assessor.kind])
         if checked:
             print_quality(checked)
+        if effects:
+            print_effects(effects, assessor.titles)
     return 0
 
 
@@ -92,6 +96,11 @@ def _parser() -> argparse.ArgumentParser:
         "--quality",
         action="store_true",
         help=f"also give the surplus gained, the gap and the repeatability, on {quality.SESSIONS} sessions",
+    )
+    parser.add_argument(
+        "--effects",
+        action="store_true",
+        help=f"also give the market effects: who gains, prices and flows, on {MOST_SESSIONS} sessions",
     )
     parser.add_argument("--cores", type=_positive, default=cores.available(), metavar="N", help="default: all")
     parser.add_argument("--engine", choices=ENGINES, default="production")
@@ -172,8 +181,26 @@ class Assessor:
         combined = Assessed.of("All changes combined", measured[frozenset(range(len(self.changes)))])
         if combined.verdict != "negative":
             return combined, []
-        titles = [change.title or path.name for path, change in self.changes]
-        return combined, [Assessed.of(title, measured[frozenset({rank})]) for rank, title in enumerate(titles)]
+        return combined, [Assessed.of(title, measured[frozenset({rank})]) for rank, title in enumerate(self.titles)]
+
+    @property
+    def titles(self) -> list[str]:
+        return [change.title or path.name for path, change in self.changes]
+
+    def effects(self) -> dict[str, Any]:
+        """Of all changes combined and, if there are several, of each alone."""
+        seed, alone = self.options.seed, [change.operations for _, change in self.changes]
+        days = local_effects.sample(self.days, seed)
+
+        def sides(change: Sequence[Operation]) -> list[local_effects.Side]:
+            found = local_effects.measure(days, change, seed, self.trials.cores)
+            return list(self._track(found, len(days), "Market effects"))
+
+        without, changes = sides(()), [tuple(each for change in alone for each in change), *alone * (len(alone) > 1)]
+        combined, *individual = (
+            local_effects.effects(days, without, sides(change), change, len(self.days)) for change in changes
+        )
+        return {"combined": combined, "individual": individual}
 
     def quality(self) -> dict[str, Any]:
         """Of all changes combined."""

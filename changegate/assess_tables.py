@@ -10,10 +10,13 @@ from rich.table import Table
 from rich.text import Text
 
 from core.wording import counted, printable
+from coupling.analysis.printing import as_text
+from coupling.effects import tables
 from harness.measuring import SCENARIOS
 from harness.rules.next_step import Findings
 from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
 
+NO_EFFECTS = "There are none to give, as no session has a valid result on both sides."
 STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
 
 
@@ -56,6 +59,13 @@ def print_quality(checked: dict[str, Any]) -> None:
     for each in checked["indicators"].values():
         table.add_row(each["name"], each["found_before"], each["found_after"])
     console.print(table, Text(checked["method"], "dim"))
+
+
+def print_effects(effects: dict[str, Any], titles: Sequence[str]) -> None:
+    names = ["all changes combined", *(f"{printable(title)}, alone" for title in titles)]
+    for name, found in zip(names, [effects["combined"], *effects["individual"]], strict=False):
+        Console(markup=False, highlight=False, emoji=False).print(f"\nMarket effects of {name}", style="bold")
+        print(as_text([" ".join(found.headline), tables.means(found)[0], *found.caveats]) if found else NO_EFFECTS)
 
 
 def _table(scenarios: list[ScenarioResult]) -> Table:

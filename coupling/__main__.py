@@ -13,6 +13,10 @@ COMMANDS = {
     "verify": ("check a result file against its session", "coupling.commands:add_verify_arguments"),
     "convert": ("turn tables or OMIE's files into session files", "coupling.files.convert_command:add_arguments"),
     "apply": ("apply a change file to one auction session", "coupling.changes.command:add_arguments"),
+    "compare": (
+        "give the market effects of a change on one day",
+        "coupling.analysis.command:add_arguments",
+    ),
     "replay": ("match a stream of continuous trading events", "coupling.continuous.command:add_arguments"),
 }
 

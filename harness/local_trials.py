@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from coupling.changes.specification import Operation
+from coupling.effects.method import seed_of_draw
 from coupling.errors import InputError
 from coupling.files.documents import naming
 from harness import counting, expecting
@@ -16,7 +17,7 @@ from harness.kinds import AUCTIONS, kind_of
 from harness.local_days import LocalDay
 from harness.measuring import SCENARIOS, DayRuns, Method
 from harness.pairing import UNMEASURED, Measured, time_pair
-from harness.recipe import Recipe, Setup, seed_of_draw
+from harness.recipe import Recipe, Setup
 from harness.rules.history import in_fixed_order
 from harness.rules.next_step import FIRST_DAYS, Findings, Subject, measure_next
 from harness.rules.projection import Production

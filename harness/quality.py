@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from coupling.auction.clearing import ENGINES, OPTIMAL_WITHIN
+from coupling.effects.method import SOLVER_RUNS
 from coupling.errors import NoSolutionError
 from coupling.result import Result
 from coupling.session import Session
@@ -69,7 +70,7 @@ def _search(session: Session, recipe: Recipe, seconds: float, commands: Commands
     """With so many times the usual work or time. With none, to the first solution."""
     try:
         if recipe.after.engine in ENGINES:
-            result = runs.within_work(session, recipe.after, times * runs.SOLVER_RUNS)
+            result = runs.within_work(session, recipe.after, times * SOLVER_RUNS)
         else:
             result = runs.solve(session, recipe.after, max(times, 1) * seconds, commands, first_only=not times)
     except NoSolutionError:
@@ -91,7 +92,7 @@ def method(engines: set[str], seconds: float) -> str:
     limits = []
     if engines & ENGINES.keys():
         limits.append(
-            f"Changegate's own engine stops after {runs.SOLVER_RUNS} solver runs, or {EXTENSION * runs.SOLVER_RUNS} in "
+            f"Changegate's own engine stops after {SOLVER_RUNS} solver runs, or {EXTENSION * SOLVER_RUNS} in "
             "extended time. That is far less than a production run has, and gives the same figures on every run."
         )
     if engines - ENGINES.keys():

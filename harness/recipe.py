@@ -21,7 +21,6 @@ CONTINUOUS = "continuous"  # the bundled engine that replays streams
 VERSIONS = {name: engine.version for name, engine in ENGINES.items()} | {CONTINUOUS: replaying.VERSION}
 # An engine's limit is in wall-clock time, and a threshold in processor time. A busy machine must not fail a session.
 CLOCK_ALLOWANCE = 2
-DRAWS_APART = 1_000_003  # so that no draw of one seed is a draw of a seed near it
 
 
 def bundled_engine(version: str) -> str:
@@ -69,10 +68,6 @@ class Setup(Struct, frozen=True):
 def counts_compare(before: Setup, after: Setup) -> bool:
     """Whether the count of work shows all that differs: both sides are bundled auction engines on the same workers."""
     return before.engine in ENGINES and after.engine in ENGINES and before.pool == after.pool
-
-
-def seed_of_draw(seed: int, draw: int) -> int:
-    return seed + draw * DRAWS_APART
 
 
 class Recipe(Struct, frozen=True, kw_only=True):

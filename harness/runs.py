@@ -28,7 +28,6 @@ Commands = Mapping[str, Sequence[str]]  # the outside engines that this machine 
 
 # A run whose work is counted ends at a count too. A European day has its first solution after some twenty.
 MOST_SOLVER_RUNS = 20_000
-SOLVER_RUNS = 200  # for a full run that gives the same result every time
 NO_CLOCK = 1e8  # seconds: a limit that is never reached
 
 

@@ -11,16 +11,15 @@ from coupling.auction.clearing import ENGINES
 from coupling.continuous.replaying import replay
 from coupling.effects.auctions import auction_figures
 from coupling.effects.figures import DayFigures
+from coupling.effects.method import DRAWS, SOLVER_RUNS, seed_of_draw
 from coupling.effects.streams import stream_figures
 from coupling.errors import InputError, NoSolutionError
 from coupling.result import Result, Solution
 from coupling.session import NONE, Session
 from harness import session_cache
 from harness.kinds import kind_of_recipe
-from harness.recipe import Recipe, seed_of_draw
-from harness.runs import SOLVER_RUNS, Commands, full_fingerprint, solve, within_work
-
-DRAWS = 2  # of a change that involves chance. The spread comes from all the sessions' draws together
+from harness.recipe import Recipe
+from harness.runs import Commands, full_fingerprint, solve, within_work
 
 
 @dataclass(frozen=True)

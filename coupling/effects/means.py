@@ -33,17 +33,18 @@ def amounts(changes: Floats, noise: float) -> list[Amount | None]:
 
     The spread is half the confidence interval that the differences between each session's draws give the mean.
     """
-    from scipy.special import stdtrit  # slow to import
-
     by_session = mean(changes, 1)
     sessions, draws = np.isfinite(by_session).sum(axis=0).clip(min=1), np.isfinite(changes).sum(axis=1)
     freedom = (draws - 1).clip(min=0).sum(axis=0).clip(min=1)
     variance = np.nansum((changes - by_session[:, None]) ** 2, axis=(0, 1)) / freedom
     error = np.sqrt(variance * ((draws > 0) / draws.clip(min=1)).sum(axis=0)) / sessions
-    spreads = (error * stdtrit(freedom, (1 + CONFIDENCE) / 2)).tolist()
+    if error.any():
+        from scipy.special import stdtrit  # slow to import
+
+        error *= stdtrit(freedom, (1 + CONFIDENCE) / 2)
     return [
         None if value is None else Amount(value, spread, abs(value) > spread + noise)
-        for value, spread in zip(plain(mean(by_session, 0)), spreads, strict=True)
+        for value, spread in zip(plain(mean(by_session, 0)), error.tolist(), strict=True)
     ]
 
 

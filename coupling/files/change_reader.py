@@ -43,13 +43,20 @@ def read_change(
     content = documents.read_bytes(Path(path), limits.CHANGE_FILE_BYTES)
     with documents.naming(path):
         data = documents.parse_json(content, limits.CHANGE_FILE_BYTES)
+    return change_with_tables(data, path, notes if notes is not None else [], stored_zones)
+
+
+def change_with_tables(
+    data: Any, path: str | Path, notes: list[str], stored_zones: Callable[[], Sequence[str]]
+) -> Change:
+    """Of the content of the file at `path`. With an empty path, tables are found from the working folder."""
+    with documents.naming(path):
         documents.require_format(data, FORMAT)
     for number, kind, values in known_operations(data.get("operations")):
         for field in table_fields(kind).keys() & values.keys():
             with _at(path, f"operations[{number}].{field}"):
                 given = _table_file(values[field])
-            notes_on_it = _read_table(Path(path).parent, given, kind, field, values, stored_zones())
-            (notes if notes is not None else []).extend(notes_on_it)
+            notes += _read_table(Path(path).parent, given, kind, field, values, stored_zones())
     with documents.naming(path):
         change = change_from_data(data)
     for number, operation in enumerate(change.operations):

@@ -9,6 +9,7 @@ import pytest
 
 from changegate import assess
 from coupling.auction.clearing import clear
+from coupling.effects.method import SOLVER_RUNS
 from coupling.files.session_writer import encode_session, session_hash
 from coupling.generator import generate_session
 from harness import quality, runs
@@ -30,7 +31,7 @@ def measured(session, setup=BUNDLED, seconds=1e-9, commands=None, earlier=None):
 
 @pytest.mark.parametrize("solver_runs", [3, 20])
 def test_the_figures_are_those_of_runs_bound_by_work_whatever_the_time_limit(monkeypatch, solver_runs):
-    monkeypatch.setattr(runs, "SOLVER_RUNS", solver_runs)
+    monkeypatch.setattr(quality, "SOLVER_RUNS", solver_runs)
     session = crowded(10)
     first = clear(session, first_solution=True, settle_ties=False).solution.welfare
     usual, longer = (clear(session, work_limit=times * solver_runs) for times in (1, 2))
@@ -42,7 +43,7 @@ def test_the_figures_are_those_of_runs_bound_by_work_whatever_the_time_limit(mon
 
 def test_a_second_run_is_really_made_and_compared():
     session = generate_session(date(2026, 3, 1), 0, steps=4, blocks=2)
-    usual = quality.Cleared.of(session, runs.within_work(session, BUNDLED, runs.SOLVER_RUNS))
+    usual = quality.Cleared.of(session, runs.within_work(session, BUNDLED, SOLVER_RUNS))
     other = quality.Cleared(usual.surplus, usual.gap, "another result")
     assert [measured(session, earlier=each).same_on_second_run for each in (usual, other)] == [True, False]
 

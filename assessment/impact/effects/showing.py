@@ -15,10 +15,10 @@ from core.wording import counted
 from coupling.auction.clearing import ENGINES
 from coupling.changes.running import UseEngine
 from coupling.effects.comparing import summarise
+from coupling.effects.method import HOW_CLEARED, HOW_MATCHED
 from coupling.effects.summary import Effects
 from harness.kinds import AUCTIONS
 from harness.rules.baseline import operations_on
-from harness.runs import SOLVER_RUNS
 from rfc.choices import Type
 
 MADE_UP = "No market effects are given, because the change is tried with made-up orders. They would be no finding."
@@ -69,9 +69,9 @@ def _method(variant: Variant, sampled: int, days: list[date]) -> list[str]:
     if any(each.makes_up_orders for each in accepted):
         notes.append("Both sides include accepted changes, for some of which orders are made up.")
     if kind is not AUCTIONS:
-        notes.append("The orders were matched by Changegate's own engine, which is not XBID.")
+        notes.append(HOW_MATCHED)
     elif basis.engine in ENGINES:
-        notes.append(f"Changegate's own engine, which is not Euphemia, had {SOLVER_RUNS} solver runs for each side.")
+        notes.append(HOW_CLEARED)
     else:
         notes.append("They are of an outside engine's first valid solutions.")
     if any(isinstance(each, UseEngine) for each in variant.operations):

@@ -20,18 +20,17 @@ from assessment.impact.models import Assessment, Basis, Effect, Simulated, Simul
 from assessment.jobs import confined, work
 from assessment.jobs.models import Job
 from assessment.market_data.models import StoredSession
+from coupling.effects.method import DRAWS, MOST_SESSIONS, SOLVER_RUNS
 from coupling.release import RELEASE
 from harness.kinds import AUCTIONS, kind_of_recipe
 from harness.recipe import ELSEWHERE, Recipe
 from harness.rules.baseline import DatedChange, operations_of, operations_on
 from harness.rules.history import choose_sample
 from harness.runners import COUNTING_SECONDS
-from harness.runs import SOLVER_RUNS
-from harness.simulation import DRAWS, simulate
+from harness.simulation import simulate
 
 Row = TypeVar("Row", bound=Simulated)
 
-MOST_SESSIONS = 8
 CATCHING_UP = timedelta(hours=1)
 
 

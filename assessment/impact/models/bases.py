@@ -9,8 +9,9 @@ from django.db import models
 from assessment.market_data.models import DataSet, StoredSession
 from core.memo import Related
 from coupling.changes.trial_runs import needs_guard
+from coupling.effects.method import seed_of_draw
 from harness.kinds import AnyKind, kind_of
-from harness.recipe import VERSIONS, Recipe, Setup, counts_compare, seed_of_draw
+from harness.recipe import VERSIONS, Recipe, Setup, counts_compare
 from harness.rules.baseline import DatedChange, operations_on, operations_within_europe
 from harness.rules.growth import Growing
 from harness.rules.latency import AnyThresholds

@@ -11,7 +11,6 @@ from accounts import clock
 from accounts.models import Algorithm
 from assessment.impact import projecting
 from assessment.impact.assumptions.comparing import Frozen
-from assessment.impact.effects.simulating import MOST_SESSIONS
 from assessment.impact.effects.variants import COMBINED, WITHOUT
 from assessment.impact.models import AssessedRequest, Assessment, Effect, Simulation, Trial
 from assessment.market_data.models import DataSet, StoredSession
@@ -20,6 +19,7 @@ from assessment.usage.policies import growth_of
 from benchmarks.load.data.bulk import Batch
 from benchmarks.load.data.setting import TEXT, Setting, hash_of
 from core.wording import in_words
+from coupling.effects.method import MOST_SESSIONS
 from harness.measuring import SCENARIOS
 from harness.recipe import Setup
 from harness.rules.projection import Production

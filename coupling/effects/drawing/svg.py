@@ -1,10 +1,13 @@
 """What the drawings share."""
 
 import math
+from os import PathLike
+from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from coupling.effects.summary import Effects
 from coupling.errors import UNSHOWABLE
+from coupling.files.outputs import write_output
 
 FONTS = "Helvetica, Arial, 'Libertinus Serif', sans-serif"  # the last named is the one that a PDF has
 INK, QUIET, RULE = "#1c2430", "#596270", "#cdd2d9"
@@ -18,6 +21,9 @@ class Svg(str):
 
     def _repr_svg_(self) -> str:
         return str(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        write_output(Path(path).expanduser(), [self.encode()])
 
 
 def add(parent: Element, tag: str, words: str = "", /, **attributes: object) -> Element:

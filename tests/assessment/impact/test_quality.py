@@ -16,6 +16,7 @@ from assessment.impact.models import AllInputsArchive, Measurement, QualityCheck
 from assessment.impact.quality import checking
 from assessment.jobs import confined
 from coupling.auction.clearing import ENGINES
+from coupling.effects.method import SOLVER_RUNS
 from coupling.errors import InputError
 from coupling.files.session_reader import parse_session
 from harness import runs
@@ -56,7 +57,7 @@ def test_they_follow_the_verdict_and_reach_the_page_the_api_and_the_public_repor
     assert "6 checks still to run" in client.get(assessment.get_absolute_url()).text
 
     work(Simulation, QualityCheck)
-    assert clearings.count(runs.SOLVER_RUNS) == 6  # the second runs: the simulations were the first
+    assert clearings.count(SOLVER_RUNS) == 6  # the second runs: the simulations were the first
     found = client.get(f"/api/v1/assessments/{assessment.pk}/").json()["summary"]
     (compared,) = found["trials"][0]["quality"]
     assert (compared["sessions"], compared["indicators"][SAME]["after"], found["quality"]["notes"]) == (3, 100, [])
@@ -75,7 +76,7 @@ def test_a_run_on_another_machine_does_not_stand_for_the_first(world, clearings)
     work(Simulation)
     Simulation.objects.update(machine="another")
     work(QualityCheck)
-    assert clearings.count(runs.SOLVER_RUNS) == 4
+    assert clearings.count(SOLVER_RUNS) == 4
 
 
 def test_the_set_proposed_for_acceptance_is_checked_too_but_no_other(world, clearings):

@@ -1,0 +1,1 @@
+"""The analyst's interface, which `import coupling` offers: labelled tables in place of the engine's arrays."""
