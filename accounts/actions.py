@@ -1,6 +1,6 @@
 from accounts import forms
 from accounts.models import Invitation, MemberState, Party, Scope, User
-from accounts.services import directory, invitations, people, tokens
+from accounts.services import directory, invitations, operator, people, tokens
 from core.action import Action, Place
 
 GENERAL = [
@@ -20,6 +20,16 @@ GENERAL = [
         scope=Scope.ALL,
         explanation="Add each State whose NEMOs and TSOs vote. Then give the parties their vote shares.",
         done="{} is added.",
+    ),
+    Action(
+        "set-operator",
+        "Name the operator",
+        operator.set_operator,
+        forms.OperatorForm,
+        "Its name, logo and contact appear on every page and PDF, and its name and contact in every mail. Reports that "
+        "are already published stay as they are.",
+        done="The operator is {}.",
+        scope=Scope.ALL,
     ),
     Action(
         "invite",
@@ -42,7 +52,19 @@ GENERAL = [
     ),
 ]
 
-ON_PARTY = [Action("edit", "Edit the party", directory.save_party, forms.PartyForm, done="The party is saved.")]
+ON_PARTY = [
+    Action("edit", "Edit the party", directory.save_party, forms.PartyForm, done="The party is saved."),
+    Action(
+        "set-dates",
+        "Joining and leaving",
+        directory.save_party,
+        forms.MembershipForm,
+        "Outside these dates the party has no vote and bears no common costs. Give its shares to others from the same "
+        "day. Its people keep their accounts until you record that they have left.",
+        scope=Scope.ALL,
+        done="The dates are saved.",
+    ),
+]
 
 ON_PERSON = [
     Action(
@@ -93,7 +115,7 @@ PLACES = [
                 "edit",
                 "Edit the State",
                 directory.save_state,
-                forms.StateForm,
+                forms.RevisionForm,
                 scope=Scope.ALL,
                 done="The State is saved.",
             )

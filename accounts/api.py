@@ -1,16 +1,22 @@
 """States, people and notices."""
 
 from django.db.models import QuerySet
-from rest_framework import mixins, viewsets
+from rest_framework import mixins, serializers, viewsets
 
-from accounts.models import MemberState, Notice, User
+from accounts.models import MemberState, Notice, StateRevision, User
 from core.api.reading import ReadOnly, plain, routes
 from core.web.views import user_of
 
 
 class StateViewSet(ReadOnly):
-    queryset = MemberState.objects.all()
-    serializer_class = plain(MemberState, "id", "name", "population", "consumption")
+    queryset = MemberState.objects.prefetch_related("revisions")
+    serializer_class = plain(
+        MemberState,
+        *("id", "name"),
+        population=serializers.IntegerField(source="present.population"),
+        consumption=serializers.DecimalField(8, 2, source="present.consumption"),
+        revisions=plain(StateRevision, "starts_on", "population", "consumption")(many=True),
+    )
 
 
 class PersonViewSet(ReadOnly):

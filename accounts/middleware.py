@@ -17,6 +17,7 @@ BEFORE_A_SECOND_FACTOR = {
     "openid_connect_callback",
     "login",
     "logout",
+    "logo",
 }
 
 

@@ -1,5 +1,7 @@
 import uuid
-from typing import Any, ClassVar
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar, NamedTuple
 
 from django.conf import settings
 from django.contrib.auth import models as auth
@@ -10,6 +12,7 @@ from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
 from accounts import clock
+from accounts.dated import ALWAYS, value_on
 
 
 class Algorithm(models.TextChoices):
@@ -58,7 +61,14 @@ class AppendOnly(models.Model):
         raise TypeError(f"{type(self).__name__} is part of the record, and is never deleted")
 
 
+class Figures(NamedTuple):
+    population: int
+    consumption: Decimal
+
+
 class MemberState(models.Model):
+    """Its own figures are the first. Read `present` or `figures_on`, which know the revisions too."""
+
     name = models.CharField(max_length=100, unique=True)
     population = models.PositiveIntegerField(help_text="Weighs the State's vote in a qualified majority.")
     consumption = models.DecimalField(
@@ -74,15 +84,46 @@ class MemberState(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("parties")
 
+    @property
+    def dated_figures(self) -> dict[date, Figures]:
+        revised = {each.starts_on: Figures(each.population, each.consumption) for each in self.revisions.all()}
+        return {ALWAYS: Figures(self.population, self.consumption)} | revised
+
+    def figures_on(self, day: date) -> Figures:
+        return value_on(day, self.dated_figures, Figures(self.population, self.consumption))
+
+    @property
+    def present(self) -> Figures:
+        return self.figures_on(clock.today())
+
+
+class StateRevision(models.Model):
+    state = models.ForeignKey(MemberState, models.CASCADE, related_name="revisions")
+    starts_on = models.DateField()
+    population = models.PositiveIntegerField()
+    consumption = models.DecimalField(max_digits=8, decimal_places=2)
+
+    class Meta:
+        ordering = ["starts_on"]
+        constraints = [models.UniqueConstraint(name="one_state_revision_a_day", fields=["state", "starts_on"])]
+
+    def __str__(self) -> str:
+        return f"{self.state} from {self.starts_on}"
+
 
 class Party(models.Model):
     class Kind(models.TextChoices):
         NEMO = "nemo", "NEMO"
         TSO = "tso", "TSO"
+        BOTH = "both", "NEMO and TSO"
         REGULATOR = "regulator", "Regulator"
+
+    NEMO_KINDS = (Kind.NEMO, Kind.BOTH)
 
     name = models.CharField(max_length=100, unique=True)
     kind = models.CharField(max_length=20, choices=Kind)
+    joins_on = models.DateField(null=True, blank=True, help_text="The first day on which it votes and bears costs.")
+    leaves_on = models.DateField(null=True, blank=True, help_text="The first day on which it no longer does.")
 
     class Meta:
         ordering = ["name"]
@@ -93,6 +134,14 @@ class Party(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("parties")
+
+    @property
+    def colleges(self) -> list[str]:
+        """Those in which it may vote."""
+        return [kind.value for kind in (self.Kind.NEMO, self.Kind.TSO) if self.kind in (kind, self.Kind.BOTH)]
+
+    def takes_part_on(self, day: date) -> bool:
+        return (self.joins_on or date.min) <= day < (self.leaves_on or date.max)
 
 
 class Role(models.TextChoices):
@@ -256,7 +305,11 @@ class Invitation(models.Model):
     email = models.EmailField()
     role = models.CharField(max_length=20, choices=Role)
     party = models.ForeignKey(Party, models.PROTECT, null=True, blank=True, related_name="+")
-    invited_by = models.ForeignKey(User, models.PROTECT, related_name="invitations_sent")
+    first_name = models.CharField(max_length=150, blank=True, default="", db_default="")
+    last_name = models.CharField(max_length=150, blank=True, default="", db_default="")
+    invited_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="invitations_sent", help_text="None for the server's command."
+    )
     expires_on = models.DateField(help_text="The last day on which it works.")
     mailed_at = models.DateTimeField(null=True)
     mailing_since = models.DateTimeField(null=True, help_text="A worker's claim on mailing it, which lapses.")

@@ -3,12 +3,13 @@ from typing import Any
 from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.views.decorators.cache import never_cache
+from django.views.decorators.cache import cache_control, never_cache
 
 from accounts.forms import TokenForm
 from accounts.models import Invitation, Token, User
@@ -16,6 +17,7 @@ from accounts.services import tokens
 from accounts.signin import providers
 from core import audit, notices
 from core.errors import RefusedError
+from core.operator import operator
 from core.service import locked
 from core.web import unsent
 from core.web.once import Sending
@@ -52,6 +54,15 @@ def account(request: HttpRequest) -> HttpResponse:
                 secret = settings.SITE_URL + reverse("calendar-feed", args=[secret])
             form = TokenForm()
     return render(request, "accounts/account.html", _access_of(user) | {"form": form, "secret": secret})
+
+
+@login_not_required
+@cache_control(max_age=24 * 3600)
+def logo(request: HttpRequest) -> HttpResponse:
+    """Pages add its digest to the address, so a new one shows at once."""
+    if not (named := operator()) or not named.logo_digest:
+        raise Http404
+    return HttpResponse(bytes(named.logo), content_type="image/png")
 
 
 def people(request: HttpRequest) -> HttpResponse:

@@ -3,6 +3,7 @@
 import gc
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -17,6 +18,7 @@ usage: changegate COMMAND [--help]
   replay           Run a downloaded run again, and compare it with the record
   import_data      Store sessions, tables, published files or daily figures
   import-parties   Store States, parties, vote shares and people from a workbook
+  export-parties   Write them to the same workbook, or write its template
   import-register  Store the requests that were made before Changegate, from a workbook
   backup, restore  Write the database and the files to one archive, or read them from it
   verify_record    Find an altered or missing entry in the audit trail
@@ -41,5 +43,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from django.core.management import execute_from_command_line
 
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "changegate.settings")
-    execute_from_command_line(["changegate", command.replace("import-", "import_"), *rest])
+    execute_from_command_line(["changegate", re.sub(r"^(import|export)-", r"\1_", command), *rest])
     return 0

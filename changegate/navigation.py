@@ -45,7 +45,8 @@ AREAS = {
         Page("Library", "library"),
     ),
     "Set-up": (
-        Page("Parties", "parties"),
+        Page("Parties", "parties", ("/parties-imports/",)),
+        Page("Vote shares", "vote-shares"),
         Page("People", "people", secretariat_only=True),
         Page("Settings", "policies"),
     ),

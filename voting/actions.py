@@ -5,6 +5,7 @@ from rfc.forms.steps import NoteForm, ReasonForm
 from voting import escalation_forms, forms
 from voting.meetings import actions as meetings
 from voting.models import Arbitrator, Ballot
+from voting.parties import actions as parties
 from voting.services import ballots, consulting, escalating, votes
 
 ON_REQUEST = [
@@ -137,21 +138,11 @@ ON_BALLOT = [
     ),
 ]
 
-ON_PARTY = [
-    Action(
-        "set-shares",
-        "Set vote shares",
-        votes.set_shares,
-        forms.SharesForm,
-        "The party's part of each State's one vote, such as 1, 0.25 or 1/3. "
-        "The NEMOs' shares of a State must add up to 1, and so must the TSOs'.",
-        scope=Scope.ALL,
-        done="The vote shares are saved.",
-    )
-]
+ON_PARTY = parties.ON_PARTY
 
 GENERAL = [
     *meetings.GENERAL,
+    *parties.GENERAL,
     policy_action(
         "set-voting", "Change the voting rule", forms.VotingRuleForm, "Open ballots keep their rule.", scope=Scope.ALL
     ),
@@ -170,6 +161,7 @@ BALLOT = Place("ballot", "ballots", ON_BALLOT, lambda user: Ballot.objects.all()
 PLACES = [
     BALLOT,
     *meetings.PLACES,
+    *parties.PLACES,
     Place(
         "arbitrator",
         "arbitrators",

@@ -3,11 +3,10 @@
 from django.urls import include, path
 from rest_framework import serializers
 
-from accounts.models import Party
 from core.api.files import download
 from core.api.reading import Bulky, Derived, ReadOnly, nested, plain, routes
 from voting import readiness, snapshot, views
-from voting.models import MOTIONS, Arbitrator, Ballot, Minute, Motion, Proxy, VoteShare
+from voting.models import MOTIONS, Arbitrator, Ballot, Minute, Motion, Proxy
 
 MotionSerializer = plain(
     Motion,
@@ -39,13 +38,6 @@ class BallotViewSet(Bulky):
         readiness.load_ballots(page)
 
 
-class PartyViewSet(ReadOnly):
-    queryset = Party.objects.prefetch_related("vote_shares")
-    serializer_class = plain(
-        Party, "id", "name", "kind", vote_shares=plain(VoteShare, "algorithm", "state", "share")(many=True)
-    )
-
-
 class ArbitratorViewSet(ReadOnly):
     queryset = Arbitrator.objects.all()
     serializer_class = plain(Arbitrator, "id", "name", "seat", "expertise", "term_ends_on")
@@ -53,7 +45,8 @@ class ArbitratorViewSet(ReadOnly):
 
 urlpatterns = [
     path("", include("voting.meetings.api")),
-    *routes({"ballots": BallotViewSet, "parties": PartyViewSet, "arbitrators": ArbitratorViewSet}),
+    path("", include("voting.parties.api")),
+    *routes({"ballots": BallotViewSet, "arbitrators": ArbitratorViewSet}),
     download("requests/<slug:reference>/report/pdf/", views.draft_report, "The draft report", pdf=True),
     download("decisions/<int:pk>/pdf/", views.decision_report, "A decision's frozen report", pdf=True),
     download("windows/<int:pk>/report/pdf/", views.window_report, "The report on a whole window", pdf=True),

@@ -1,14 +1,12 @@
-import re
 from dataclasses import dataclass
 from datetime import timedelta
-from fractions import Fraction
 from itertools import product
 from typing import Any
 
 from django import forms
 
 from accounts import clock
-from accounts.models import Algorithm, MemberState, Party
+from accounts.models import Party
 from assessment.impact import staleness
 from assessment.impact.models import Assessment
 from core.action import ActionForm
@@ -232,33 +230,6 @@ class ConsultationForm(ActionForm):
 class ConclusionForm(ActionForm):
     outcome = LongTextField(help_text="The responses, and how they were taken into account. It is published.")
     early = forms.BooleanField(label="End it before the published date for responses", required=False)
-
-
-class ShareField(forms.CharField):
-    def clean(self, value: Any) -> Fraction:
-        text = super().clean(value).replace(" ", "") or "0"
-        if not re.fullmatch(r"[01]([.,][0-9]{1,9})?|[0-9]{1,9}/[1-9][0-9]{0,8}", text):
-            raise forms.ValidationError("Enter a share such as 1, 0.25 or 1/3.")
-        if (share := Fraction(text.replace(",", "."))) > 1:
-            raise forms.ValidationError("A share is 1 at most.")
-        return share
-
-
-class SharesForm(ActionForm):
-    """One field for each algorithm and State, named `<algorithm>-<the State's id>`."""
-
-    def prepare(self) -> None:
-        self.states = list(MemberState.objects.all())
-        for algorithm, label in Algorithm.choices:
-            for state in self.states:
-                self.fields[f"{algorithm}-{state.pk}"] = ShareField(label=f"{state}, {label.lower()}", required=False)
-        self.initial = {f"{each.algorithm}-{each.state_id}": each.share for each in self.subject.vote_shares.all()}
-
-    def arguments(self) -> dict[str, Any]:
-        given = self.cleaned_data
-        return {
-            "shares": {each: {state: given[f"{each}-{state.pk}"] for state in self.states} for each in Algorithm.values}
-        }
 
 
 class VotingRuleForm(PolicyForm):

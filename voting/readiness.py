@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date
 
 from accounts import clock
-from accounts.models import Algorithm, Party, Role, User, timeframe_of
+from accounts.models import Algorithm, Party, timeframe_of
 from assessment.impact import staleness
 from assessment.impact.models import ASSESSED, AssessedRequest, Assessment
 from core.memo import remembered
@@ -14,7 +14,7 @@ from rfc.choices import State
 from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules import calendar
 from rfc.rules.content import Path
-from voting.electorate import present_seats
+from voting.electorate import all_parties, parties_with_a_voter, present_seats
 from voting.models import ATTENDANCE, MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
 from voting.rules.tally import could_change, electorate_faults
 
@@ -181,8 +181,8 @@ def warnings(rfc: Request) -> list[str]:
 
 
 def without_a_voter(algorithm: str) -> list[Party]:
-    electorate = Party.objects.filter(vote_shares__algorithm=algorithm).distinct()
-    return list(electorate.exclude(pk__in=User.objects.filter(role=Role.VOTER, is_active=True).values("party")))
+    silent = {seat.party for seat in present_seats(algorithm)} - parties_with_a_voter()
+    return [party for party in all_parties() if party.pk in silent]
 
 
 def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:

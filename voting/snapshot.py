@@ -4,6 +4,7 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
+from accounts.models import Party
 from assessment.impact import staleness
 from assessment.impact.models import ASSESSED, Assessment
 from core.wording import in_words, listed
@@ -129,7 +130,11 @@ def frozen(decision: Decision, stored: Snapshot | None = None) -> Snapshot:
 def of_vote(motion: Motion) -> dict[str, Any]:
     """The one source of a tally for pages, the API and PDFs. It names parties, never people."""
     ballot, count, votes = motion.ballot, motion.tally(), motion.standing()
-    colleges = {seat.party: seat.college for seat in ballot.seats}
+    colleges: dict[int, str] = {}
+    for seat in ballot.seats:
+        colleges[seat.party] = (
+            seat.college if colleges.get(seat.party, seat.college) == seat.college else Party.Kind.BOTH.value
+        )
     return {
         "proposal": motion.get_proposal_display(),
         "rule": f"{METHODS[ballot.rule.method]} ({ballot.rule_version})" + SILENCE * ballot.silence_is_consent,

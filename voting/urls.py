@@ -14,5 +14,5 @@ urlpatterns = [
     path("windows/<int:pk>/report/", views.window_report, name="window-report"),
     path("windows/<int:pk>/report/pdf/", views.window_report, {"pdf": True}),
     path("", include("voting.meetings.urls")),
-    path("parties/", views.parties_page, name="parties"),
+    path("", include("voting.parties.urls")),
 ]

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
-from accounts.models import Algorithm, MemberState, Party, User
+from accounts.models import User
 from core import audit
 from core.errors import RefusedError
 from core.web.views import page_of, user_of
@@ -17,16 +17,12 @@ from rfc.choices import State
 from rfc.models import Request, Window
 from voting import roll_call, snapshot
 from voting.dashboard import ballot_cards
-from voting.electorate import present_seats
 from voting.forms import VoteForm
-from voting.models import UNDER_WAY, Arbitrator, Ballot, Decision, Motion, caveats_of
+from voting.models import UNDER_WAY, Ballot, Decision, Motion, caveats_of
 from voting.report import Document, as_pdf
 from voting.report import request as on_request
 from voting.report import window as on_window
-from voting.rules.tally import electorate_faults
-from voting.rules.tribunal import roster_faults
 from voting.services import votes
-from voting.services.escalating import sitting_arbitrators
 
 CARDS_A_PAGE = 5
 SETTLED = (State.ACCEPTED, State.IMPLEMENTED, State.REJECTED, State.AMENDMENT_REQUESTED, State.IN_RESEARCH)
@@ -128,15 +124,3 @@ def _internal(
 
 def report_page(request: HttpRequest, document: Document, links: dict[str, str]) -> HttpResponse:
     return render(request, "voting/report.html", {"document": document, "links": links})
-
-
-def parties_page(request: HttpRequest) -> HttpResponse:
-    """The parties with their vote shares, and the tribunal. Everyone signed in may read them."""
-    context = {
-        "parties": Party.objects.prefetch_related("vote_shares__state"),
-        "states": MemberState.objects.all(),
-        "faults": {label: electorate_faults(present_seats(algorithm)) for algorithm, label in Algorithm.choices},
-        "arbitrators": Arbitrator.objects.all(),
-        "roster_faults": roster_faults([each.as_member for each in sitting_arbitrators()]),
-    }
-    return render(request, "voting/parties.html", context)

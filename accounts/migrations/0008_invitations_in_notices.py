@@ -4,15 +4,16 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0007_former_names'),
+        ("accounts", "0007_former_names"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='notice',
-            name='calendar',
-            field=models.TextField(blank=True, db_default='', default='', help_text='An invitation that its mail carries.'),
+            model_name="notice",
+            name="calendar",
+            field=models.TextField(
+                blank=True, db_default="", default="", help_text="An invitation that its mail carries."
+            ),
         ),
     ]

@@ -11,7 +11,7 @@ from accounts.services import people
 from core import notices, tasks
 from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import locked, queue_on_commit, secretariat, service
+from core.service import locked, queue_on_commit, secretariat_or_server, service
 
 VALID_DAYS = 7
 
@@ -20,23 +20,24 @@ WITHDRAWN = EventKind("invitation.withdrawn", "Withdrew the invitation of {email
 ACCEPTED = EventKind("invitation.accepted", "Accepted the invitation that {inviter} sent to {email}.")
 
 
-@service(secretariat)
-def invite(actor: User, *, email: str, role: str, party: Party | None = None) -> Invitation:
+@service(secretariat_or_server)
+def invite(actor: User | None, *, email: str, role: str, party: Party | None = None, **names: str) -> Invitation:
     """Takes the place of an earlier invitation to the same address."""
     people.require_fit(role, party)
     if holder := User.objects.filter(email__iexact=email, is_active=True).first():
         raise RefusedError(f"The account {holder.username} already has this address.", field="email")
     Invitation.objects.filter(email__iexact=email).delete()
+    expires_on = clock.today() + timedelta(days=VALID_DAYS)
     invitation = Invitation.objects.create(
-        email=email, role=role, party=party, invited_by=actor, expires_on=clock.today() + timedelta(days=VALID_DAYS)
+        email=email, role=role, party=party, invited_by=actor, expires_on=expires_on, **names
     )
     INVITED.record(actor, invitation, email=email, role=Role(role).label, party=invitation.body)
     queue_on_commit(tasks.send_mail)
     return invitation
 
 
-@service(secretariat)
-def withdraw(actor: User, invitation: Invitation) -> None:
+@service(secretariat_or_server)
+def withdraw(actor: User | None, invitation: Invitation) -> None:
     WITHDRAWN.record(actor, invitation, email=invitation.email)
     invitation.delete()
 
@@ -64,8 +65,9 @@ def accept(secret: str, *, username: str, first_name: str = "", last_name: str =
             people.set_password(person, password)
         person.full_clean()
         person.save()
-        ACCEPTED.record(person, person, email=person.email, inviter=str(invitation.invited_by))
-        text = f"{person} ({person.email}) has accepted your invitation to {person.body}."
-        notices.notify(Q(pk=invitation.invited_by_id), text, person.get_absolute_url())
+        ACCEPTED.record(person, person, email=person.email, inviter=str(invitation.invited_by or "the server"))
+        whose, who = ("your", Q(pk=invitation.invited_by_id)) if invitation.invited_by else ("an", notices.SECRETARIAT)
+        text = f"{person} ({person.email}) has accepted {whose} invitation to {person.body}."
+        notices.notify(who, text, person.get_absolute_url(), but=person)
         invitation.delete()
     return person

@@ -23,7 +23,7 @@ def _not_oneself(actor: User | None, person: User) -> None:
         raise RefusedError("You cannot do this to your own account. Ask a colleague in the secretariat.")
 
 
-def _active(actor: User, person: User) -> None:
+def _active(actor: User | None, person: User) -> None:
     if not person.is_active:
         raise RefusedError("This account cannot sign in any more.")
 
@@ -33,8 +33,8 @@ def _has_second_factor(actor: User | None, person: User) -> None:
         raise RefusedError("This account has no second factor.")
 
 
-@service(secretariat)
-def save_person(actor: User, person: User | None = None, *, password: str = "", **fields: Any) -> User:
+@service(secretariat_or_server)
+def save_person(actor: User | None, person: User | None = None, *, password: str = "", **fields: Any) -> User:
     if person is None and not password:
         raise RefusedError("A new account needs a password.", field="password")
     before = person and (person.party, person.role, person.is_active)
@@ -57,8 +57,8 @@ def save_person(actor: User, person: User | None = None, *, password: str = "", 
     return person
 
 
-@service(secretariat, _not_oneself, _active)
-def record_leaving(actor: User, person: User) -> None:
+@service(secretariat_or_server, _not_oneself, _active)
+def record_leaving(actor: User | None, person: User) -> None:
     """The account stays, because the record names it."""
     person.is_active = False
     person.set_unusable_password()
@@ -102,11 +102,11 @@ def _leave_party(person: User) -> None:
     person.socialaccount_set.all().delete()  # type: ignore[attr-defined]
 
 
-def _forget_address(actor: User, person: User) -> None:
+def _forget_address(actor: User | None, person: User) -> None:
     """The old party can read that mailbox, and with it the new party's notices and any link to a new password."""
     text = f"{person} has changed party, and gets no mail until you enter an address. It was {person.email}."
     save(actor, person, {"email": ""})
-    notices.notify(Q(pk=actor.pk), text, person.get_absolute_url())
+    notices.notify(Q(pk=actor.pk) if actor else notices.SECRETARIAT, text, person.get_absolute_url())
 
 
 def set_password(person: User, password: str) -> None:

@@ -116,7 +116,8 @@ def invitation_page(request: HttpRequest, secret: str) -> HttpResponse:
     """Opening it changes nothing, because mail filters open links too."""
     if not (invitation := invitations.find(secret)):
         return render(request, "accounts/invitation_gone.html", status=404)
-    form = AcceptForm(request.POST or None, initial={"username": invitation.email})
+    initial = {"username": invitation.email, "first_name": invitation.first_name, "last_name": invitation.last_name}
+    form = AcceptForm(request.POST or None, initial=initial)
     if form.is_valid():
         try:
             person = invitations.accept(secret, **form.cleaned_data)

@@ -33,6 +33,7 @@ from rfc.rules.calendar import Calendar, Span, months_after
 from rfc.services import delivery, originators, review, writing
 from transparency.services.decisions import publish
 from voting.models import Ballot
+from voting.parties.services import set_shares
 from voting.services import ballots, escalating, votes
 
 # Population in millions, and consumption in TWh.
@@ -101,7 +102,7 @@ def _add_people() -> None:
     for name, (kind, shares) in PARTIES.items():
         parties[name] = save_party(secretariat, name=name, kind=kind)
         if held := {states[key]: Fraction(share) for key, share in shares.items()}:
-            votes.set_shares(secretariat, parties[name], shares=dict.fromkeys(Algorithm.values, held))
+            set_shares(secretariat, parties[name], shares=dict.fromkeys(Algorithm.values, held))
     for name, role, party, _ in ACCOUNTS:
         if party:  # not through `save_person`, which rightly refuses so weak a password
             User.objects.create(username=name, role=role, party=parties[party], password=password)

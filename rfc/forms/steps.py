@@ -195,7 +195,7 @@ class CostForm(ActionForm):
         MemberState.objects.all(), label="The region's States", required=False, widget=forms.CheckboxSelectMultiple
     )
     nemos = ManyRowsField(
-        Party.objects.filter(kind=Party.Kind.NEMO),
+        Party.objects.filter(kind__in=Party.NEMO_KINDS),
         label="The region's NEMOs",
         required=False,
         widget=forms.CheckboxSelectMultiple,

@@ -98,12 +98,13 @@ def share_cost(
         shares = [(rfc.originator.name, amount)]
     else:
         if category == CostCategory.COMMON:
-            states, nemos = list(MemberState.objects.all()), list(Party.objects.filter(kind=Party.Kind.NEMO))
-        if not (nemos and sum(state.consumption for state in states)):
+            states = list(MemberState.objects.prefetch_related("revisions"))
+            every_nemo = Party.objects.filter(kind__in=Party.NEMO_KINDS)
+            nemos = [nemo for nemo in every_nemo if nemo.takes_part_on(clock.today())]
+        consumption = {state.name: state.present.consumption for state in states}
+        if not (nemos and sum(consumption.values())):
             raise RefusedError(f"A {category} cost needs at least one NEMO, and one State with a consumption.")
-        of_states, of_nemos = share_costs(
-            amount, {state.name: state.consumption for state in states}, [nemo.name for nemo in nemos]
-        )
+        of_states, of_nemos = share_costs(amount, consumption, [nemo.name for nemo in nemos])
         shares = [*of_states.items(), *of_nemos.items()]
     Cost.objects.create(
         request=rfc,

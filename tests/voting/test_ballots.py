@@ -18,6 +18,7 @@ from rfc.services import originators
 from tests.world import BUG_FIX, LEGAL, cast, enter_times, fresh, in_days
 from voting.electorate import VOTING_RULE
 from voting.models import Decision, Vote, VoteShare
+from voting.parties.services import set_shares
 from voting.rules.tally import VotingRule
 from voting.services import ballots, votes
 
@@ -96,7 +97,7 @@ def test_the_electorate_and_the_rule_are_frozen_when_the_ballot_opens(world, rfc
         starts_on=clock.today(),
         values=VotingRule("simple"),
     )
-    votes.set_shares(world.secretariat, world.rival, shares={"day_ahead": {}})
+    set_shares(world.secretariat, world.rival, shares={"day_ahead": {}})
     for voter, choice in zip(world.voters, ("for", "against", "for"), strict=True):
         cast(voter, ballot, {rfc.reference: choice})
     assert fresh(ballot).motions.get().tally().result == "failed"

@@ -20,6 +20,7 @@ from tests.world import cast, enter_times
 from transparency.services.decisions import publish
 from voting.electorate import VOTING_RULE
 from voting.models import Decision
+from voting.parties.services import set_shares
 from voting.report import request
 from voting.rules.tally import VotingRule
 from voting.services import ballots, escalating, votes
@@ -69,8 +70,8 @@ def rename_people(world, ballot):
 
 def change_the_electorate_and_the_rule(world, ballot):
     directory.save_state(world.secretariat, world.state, name="Renamed", population=5)
-    votes.set_shares(world.secretariat, world.nemo, shares={"day_ahead": {world.state: Fraction(1)}})
-    votes.set_shares(world.secretariat, world.rival, shares={"day_ahead": {}})
+    set_shares(world.secretariat, world.nemo, shares={"day_ahead": {world.state: Fraction(1)}})
+    set_shares(world.secretariat, world.rival, shares={"day_ahead": {}})
     rule = VotingRule("simple")
     set_policy(world.secretariat, policy=VOTING_RULE, algorithm="day_ahead", starts_on=clock.today(), values=rule)
 

@@ -116,7 +116,7 @@ def _usage(publication: Publication, study: Assessment | None, auctions: int) ->
         return lacking("usage", title, f"market data for {year}")
     usages = [session.usage for session in data_set.sessions.filter(delivery_day__year=year)]
     reported = PartyUsage.objects.filter(algorithm=data_set.algorithm, made_up=data_set.made_up, day__year=year)
-    users = Count("party", distinct=True, filter=Q(party__kind=Party.Kind.NEMO, count__gt=0))
+    users = Count("party", distinct=True, filter=Q(party__kind__in=Party.NEMO_KINDS, count__gt=0))
     nemos = dict(reported.values_list("functionality").annotate(users=users).order_by())
     rows = [
         [

@@ -11,7 +11,6 @@ from voting.models.ballots import (
     Proposal,
     Proxy,
     Vote,
-    VoteShare,
 )
 from voting.models.consultations import Consultation
 from voting.models.decisions import Arbitrator, CriteriaUpdate, Decision, Escalation, Outcome, caveats_of
@@ -26,3 +25,4 @@ from voting.models.meetings import (
     coming_meetings,
     reads_papers,
 )
+from voting.models.shares import VoteShare

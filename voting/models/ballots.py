@@ -8,7 +8,7 @@ from django.db import models
 from django.urls import reverse
 
 from accounts import clock
-from accounts.models import Algorithm, AppendOnly, MemberState, Party, User
+from accounts.models import AppendOnly, Party, User
 from assessment.impact.models import AssessedRequest, Assessment, bulk
 from core.memo import Related
 from rfc.models import Request, Revision, prose
@@ -16,22 +16,6 @@ from voting.models.meetings import Meeting
 from voting.rules import contesting
 from voting.rules.casting import NO_VOTE, Cast, choices_of, with_silence
 from voting.rules.tally import ABSTAIN, AGAINST, FOR, Seat, Tally, VotingRule, tally
-
-
-class VoteShare(models.Model):
-    """A party's part of one State's vote, within its college."""
-
-    algorithm = models.CharField(max_length=20, choices=Algorithm)
-    party = models.ForeignKey(Party, models.PROTECT, related_name="vote_shares")
-    state = models.ForeignKey(MemberState, models.PROTECT, related_name="+")
-    share = models.CharField(max_length=40)
-
-    class Meta:
-        ordering = ["state__name", "party__name"]
-        constraints = [models.UniqueConstraint(name="one_share", fields=["algorithm", "party", "state"])]
-
-    def __str__(self) -> str:
-        return f"{self.state}: {self.share}"
 
 
 class Matter(models.TextChoices):

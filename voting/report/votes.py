@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from accounts.models import Party
 from core.wording import listed
 from voting.report.document import Block, Cell, Section, sentences, table
 from voting.rules.casting import DID_NOT_VOTE
@@ -13,6 +14,7 @@ Data = dict[str, Any]
 
 MOTIONS_A_TABLE = 8
 FITS_BELOW = 800  # characters that need no page of their own
+BOTH_COLLEGES = "bodies that are NEMO and TSO"
 NO_SEAT = "No seat"
 TONES = {
     "For": "good",
@@ -82,5 +84,5 @@ def _recorded(votes: Mapping[str, Data]) -> str:
 
 def _named(college: str, parties: list[str]) -> str:
     if len(parties) == 1:
-        return f"{parties[0]} ({college.upper()})"
-    return f"{len(parties)} {COLLEGES[college]}\n{', '.join(parties)}"
+        return f"{parties[0]} ({Party.Kind(college).label})"
+    return f"{len(parties)} {COLLEGES.get(college, BOTH_COLLEGES)}\n{', '.join(parties)}"

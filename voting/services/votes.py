@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 
-from accounts.models import Algorithm, MemberState, Party, User
+from accounts.models import Party, User
 from core import notices
 from core.errors import ForbiddenError, RefusedError
-from core.service import secretariat, service
+from core.service import service
 from core.wording import in_words
 from voting import events
 from voting.models import MOTIONS, PROXIES, Ballot, Motion, Vote
@@ -135,22 +134,3 @@ def _end_proxy(actor: User, ballot: Ballot) -> None:
         events.PROXY_REVOKED.record(actor, ballot)
         text = f"{actor.party} revoked its proxy for the ballot on {ballot}."
         notices.notify(notices.voters_of([proxy.holder_id]), text, ballot.get_absolute_url())
-
-
-def _a_voting_party(actor: User, party: Party) -> None:
-    if party.kind == Party.Kind.REGULATOR:
-        raise RefusedError("Regulators do not vote.")
-    if not MemberState.objects.exists():
-        raise RefusedError("Add the States first.")
-
-
-@service(secretariat, _a_voting_party)
-def set_shares(actor: User, party: Party, *, shares: Mapping[str, Mapping[MemberState, Fraction]]) -> None:
-    """By algorithm and State. Ballots that are already open keep the electorate that they began with."""
-    for algorithm, by_state in shares.items():
-        party.vote_shares.filter(algorithm=algorithm).delete()
-        held = {state: share for state, share in by_state.items() if share}
-        for state, share in held.items():
-            party.vote_shares.create(algorithm=algorithm, state=state, share=str(share))
-        recorded = {state.name: str(share) for state, share in held.items()}
-        events.SHARES_SET.record(actor, party, algorithm=Algorithm(algorithm).label.lower(), shares=recorded)

@@ -55,11 +55,10 @@ class Setting:
             college = Party.objects.bulk_create(Party(name=f"{kind.label} {n + 1}", kind=kind) for n in range(count))
             seats = [(college[n % count], states[n % STATES]) for n in range(TSOS)]
             held = [state for _, state in seats]
-            VoteShare.objects.bulk_create(
-                VoteShare(algorithm=algorithm, party=party, state=state, share=str(Fraction(1, held.count(state))))
-                for algorithm in Algorithm.values
-                for party, state in seats
-            )
+            for algorithm in Algorithm.values:
+                for party, state in seats:
+                    share = str(Fraction(1, held.count(state)))
+                    VoteShare.objects.create(algorithm=algorithm, party=party, state=state, share=share)
             self.parties += college
         authority = Party.objects.create(name="Authority", kind=Party.Kind.REGULATOR)
         self.secretariat = _person("secretariat", Role.SECRETARIAT, None)

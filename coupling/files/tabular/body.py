@@ -9,7 +9,7 @@ from coupling.files.faults import Faults
 from coupling.files.tabular import sheets
 from coupling.files.tabular.blocks import Block
 from coupling.files.tabular.headers import Header
-from coupling.files.tabular.headings import Heading, require_headed
+from coupling.files.tabular.headings import ANY_UNIT, Heading, require_headed
 from coupling.files.tabular.kinds import Cell, Day, Number, Period, as_text, plain
 from coupling.tables import Bools
 
@@ -109,6 +109,8 @@ def _gives_units(row: Sequence[Cell], placed: Mapping[int, Heading], sheet: shee
         if isinstance(column := heading.column, Number) and at < len(row) and not column.is_empty(row[at])
     }
     wrong = [column for column, unit in named.items() if plain(unit) not in map(plain, column.units)]
+    if wrong and not any(ANY_UNIT.fullmatch(plain(unit)) for unit in named.values()):
+        return False  # a faulty row of data, after which the reading goes on
     if wrong:
         column = wrong[0]
         wanted = f"a number, or the unit {column.units[0]}" if column.units else "a number, with no unit"

@@ -15,6 +15,7 @@ from django.utils.http import urlsafe_base64_encode
 
 from accounts.models import User
 from accounts.services import invitations
+from accounts.services.operator import set_operator
 from accounts.services.tokens import create_token
 from assessment.impact import starting
 from assessment.impact.models import EngineVersion, Measurement
@@ -29,6 +30,7 @@ from tests.assessment import trading
 from tests.assessment.impact.inputs import inputs_of
 from tests.assessment.impact.test_assessing import use
 from tests.assessment.impact.test_verdicts import simulate
+from tests.core.test_operator import png
 from tests.corrective.trouble import Trouble
 from tests.rfc import supplying
 from tests.roadmap import helpers as roadmap
@@ -40,6 +42,7 @@ from tests.world import BLOCKS, fresh, in_days, session_bytes
 from transparency.models import Report
 from transparency.services import library
 from transparency.services.decisions import publish
+from voting.parties.workbook.importing import PARTIES
 
 # Planted text, and the only roles that any answer may show it to.
 SECRETS = {
@@ -188,7 +191,10 @@ def _accounts(world):
     invitations.invite(world.secretariat, email="zqinvited@example.org", role="secretariat")
     feed, forgetful = create_token(world.rival_staff, name="Feed", use="calendar"), fresh(world.voters[2])
     create_token(world.staff, name="Script", use="api")
+    set_operator(world.secretariat, name="Office", contact="office@example.org", logo=png())
+    people = b"Email,Party,Role\nzqinvited.too@example.org,,Secretariat\nstaff@example.org,NEMO One,Voter"
     return {
+        "parties_import": PARTIES.receive(world.secretariat, name="people.csv", content=people),
         "state": world.state,
         "party": world.nemo,
         "person": world.staff,
