@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from django.urls import reverse
 
-from accounts.models import Algorithm, MemberState, Role, User
+from accounts.models import Algorithm, Invitation, Role, User
 from assessment.market_data.models import DataSet
 from core.action import general_path
-from voting.electorate import present_seats
+from core.operator import operator
+from core.wording import counted
+from voting.electorate import all_parties, parties_with_a_voter, present_seats
 from voting.rules.tally import electorate_faults
 
 
@@ -16,29 +18,22 @@ class Need(NamedTuple):
     why: str
     path: str
     met: bool
+    optional: bool = False  # an installation can do without, so it does not keep the list on the page
+    waits: bool = False  # for other people, so the secretariat can go on meanwhile
 
 
 def needs() -> list[Need]:
-    """In the order to meet them, and none once all are met."""
+    """In the order to meet them, and none once all are met that must be."""
     found = [
         Need(
-            "Add the States",
-            "Their populations weigh the votes.",
-            general_path("add-state"),
-            MemberState.objects.exists(),
+            "Name the operator",
+            "Its name, logo and contact go on pages, PDFs and mail. Do this before the invitations are sent.",
+            general_path("set-operator"),
+            operator() is not None,
+            optional=True,
         ),
-        Need(
-            "Add the parties, with their vote shares",
-            "No ballot can open until NEMOs and TSOs hold whole votes.",
-            reverse("parties"),
-            any(not electorate_faults(present_seats(algorithm)) for algorithm in Algorithm.values),
-        ),
-        Need(
-            "Invite the people",
-            "Each NEMO and TSO needs a voting member. This counts as done once one has an account.",
-            reverse("people"),
-            User.objects.filter(role=Role.VOTER).exists(),
-        ),
+        _electorate(),
+        _voters(),
         Need(
             "Import market data",
             "Nothing can be assessed without it.",
@@ -46,4 +41,27 @@ def needs() -> list[Need]:
             DataSet.objects.in_use().exists(),
         ),
     ]
-    return [] if all(need.met for need in found) else found
+    return [] if all(need.met or need.optional for need in found) else found
+
+
+def _electorate() -> Need:
+    faults = [electorate_faults(present_seats(algorithm)) for algorithm in Algorithm.values]
+    why = "One workbook has the States, parties, vote shares and people. Its template has Europe's States."
+    if all_parties() and all(faults):
+        why = f"No ballot can open yet. {faults[0][0]}"
+    return Need("Import the parties and their people", why, general_path("import-parties"), not all(faults))
+
+
+def _voters() -> Need:
+    """One voter is enough here: the grid of vote shares goes on showing who has none."""
+    voting = {seat.party for algorithm in Algorithm.values for seat in present_seats(algorithm)}
+    met = User.objects.filter(role=Role.VOTER).exists()
+    invited = sum(not each.expired for each in Invitation.objects.filter(role=Role.VOTER))
+    why = "Each NEMO and TSO needs one, who is invited by mail and makes their own account."
+    if met or invited:
+        why = (
+            f"{len(voting & parties_with_a_voter())} of the {len(voting)} parties with a share have one so far, "
+            f"and {counted(invited, 'invitation is', 'invitations are')} open."
+        )
+    path = reverse("vote-shares" if met or invited else "people")
+    return Need("Have the voting members sign in", why, path, met, waits=bool(invited))

@@ -35,7 +35,7 @@ class SharesForm(ActionForm):
     def prepare(self) -> None:
         party, stored, today = self.subject, dated_shares(), clock.today()
         self.states = all_states()
-        self.columns = list(product(party.colleges, Algorithm.values))
+        self.columns: list[tuple[str, str]] = list(product(party.colleges, Algorithm.values))
         for state, (college, algorithm) in product(self.states, self.columns):
             name = self._name(college, algorithm, state)
             self.fields[name] = ShareField(label=f"{state}, {self._heading(college, algorithm)}", required=False)

@@ -137,7 +137,7 @@ class Sheet:
         if record["Has left"] or record["Invite"] is False:
             self.put_off.append(person.email)
             return "Left out"
-        before = invitation and self._stored(invitation)
+        before = self._stored(invitation) if invitation else None
         self._enter(address, before, person)
         if not (invitation and before):
             self.count.new += 1

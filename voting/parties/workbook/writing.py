@@ -30,7 +30,7 @@ ADVICE = {
     PEOPLE: "One row for each person. Those with no account are mailed an invitation once you confirm the import.",
 }
 CHECK = f"Check these populations, because they weigh every vote. They are {europe.SOURCE}."
-EXAMPLES = {
+EXAMPLES: dict[Layout, list[Row]] = {
     PARTIES: [("Exchange A", "NEMO"), ("Exchange B", "NEMO"), ("Grid C", "NEMO and TSO")],
     SHARES: [
         *(("Austria", party, "NEMO", "1/3", "1/3") for party in ("Exchange A", "Exchange B", "Grid C")),
@@ -77,8 +77,8 @@ def _shares(today: date) -> Iterator[Row]:
             }
             holders = {party: shares for party, shares in split.items() if any(shares)}
             # A vote that ends needs a row to say so.
-            for party, shares in (holders or {party: split[party] for party in earlier}).items():
-                yield state.name, party.name, college.upper(), *(str(share or "") for share in shares), day
+            for party, parts in (holders or {party: split[party] for party in earlier}).items():
+                yield state.name, party.name, college.upper(), *(str(share or "") for share in parts), day
             earlier = holders
 
 
