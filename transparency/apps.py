@@ -6,8 +6,10 @@ class TransparencyConfig(AppConfig):
 
     def ready(self) -> None:
         from rfc.signals import became_non_notifiable
-        from transparency.services.decisions import replace_reports_naming
+        from transparency.services.decisions import correct_reported_vote, replace_reports_naming
         from transparency.services.reporting import reissue_reports_naming
+        from voting.signals import vote_contested
 
         became_non_notifiable.connect(replace_reports_naming)
         became_non_notifiable.connect(reissue_reports_naming)
+        vote_contested.connect(correct_reported_vote)

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import product
@@ -12,12 +13,13 @@ from assessment.impact.models import Assessment
 from core.action import ActionForm
 from core.policy_form import PolicyForm
 from core.web.fields import DayField, LongTextField
+from core.wording import listed
 from rfc import timeline
 from rfc.models import Request, Window
 from rfc.rules.calendar import months_after
 from voting import readiness
 from voting.electorate import VOTING_RULE
-from voting.models import MOTIONS, AgendaItem, Matter, Meeting, Motion, Proposal, Vote, coming_meetings
+from voting.models import MOTIONS, AgendaItem, Ballot, Matter, Meeting, Motion, Proposal, Vote, coming_meetings
 from voting.rules.casting import Cast, why_not_taken
 from voting.rules.tally import FOR, METHODS
 from voting.services import votes
@@ -209,13 +211,18 @@ class ClosingForm(ActionForm):
             self.heading = f"Assessing a set of its requests stopped with no verdict. {assessment.failure}"
         else:
             del self.fields["give_up"]
-        if readiness.attending(self.subject):
-            results = (
-                f"{each.reference}: {Motion.Result(each.tally().result).label}." for each in MOTIONS.of(self.subject)
-            )
-            self.heading = (
-                f"As the votes stand. {' '.join(results)} To let the absent parties vote, continue in writing."
-            )
+        if readiness.is_in_the_room(self.subject):
+            self.heading = _as_it_stands(self.subject)
+
+
+def _as_it_stands(ballot: Ballot) -> str:
+    alike: dict[str, list[str]] = defaultdict(list)
+    for motion in MOTIONS.of(ballot):
+        alike[Motion.Result(motion.tally().result).label].append(motion.reference if motion.request else str(ballot))
+    results = " ".join(f"{result}: {listed(names)}." for result, names in alike.items())
+    if not readiness.attending(ballot):
+        return f"No attendance was taken in its meeting, and so no vote was recorded. {results}"
+    return results + " To let the absent parties vote, continue in writing." * (list(alike) != ["Carried"])
 
 
 class MinuteForm(ActionForm):

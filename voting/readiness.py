@@ -16,7 +16,8 @@ from rfc.rules import calendar
 from rfc.rules.content import Path
 from voting.electorate import all_parties, parties_with_a_voter, present_seats
 from voting.models import ATTENDANCE, MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
-from voting.rules.tally import could_change, electorate_faults
+from voting.rules.casting import choices_of
+from voting.rules.tally import electorate_faults, is_settled
 
 MOST_UNCALLED = 6  # that are named
 
@@ -137,8 +138,8 @@ def provisional_until(ballot: Ballot) -> date | None:
 
 def _is_settled(motion: Motion) -> bool:
     """While it takes votes, a party can replace what was recorded for it as freely as it can cast a missing vote."""
-    ballot, own = motion.ballot, {party for party, vote in motion.standing().items() if not vote.recorded}
-    return not could_change(ballot.rule, ballot.seats, motion.choices(), ballot.parties.keys() - own)
+    cast = {party: vote for party, vote in motion.standing().items() if not vote.recorded}
+    return is_settled(motion.ballot.rule, motion.ballot.seats, choices_of(cast))
 
 
 def why_not_closable(ballot: Ballot) -> list[str]:

@@ -157,7 +157,7 @@ def _still_needed(parties: list[str]) -> str:
     if not parties:
         return "The votes cast are enough to carry it."
     if len(parties) > MOST_NAMED:
-        parties = [*parties[: MOST_NAMED - 1], f"{len(parties) - MOST_NAMED + 1} others"]
+        return f"To pass, it needs the support of about {len(parties)} more parties."
     return f"To pass, it needs more support: that of {listed(parties)} would be enough."
 
 

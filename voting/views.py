@@ -5,9 +5,11 @@ from django.contrib import messages
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
+from django_htmx.http import HTMX_STOP_POLLING
 
 from accounts.models import User
 from core import audit
@@ -15,10 +17,10 @@ from core.errors import RefusedError
 from core.web.views import page_of, user_of
 from rfc.choices import State
 from rfc.models import Request, Window
-from voting import roll_call, snapshot
+from voting import readiness, roll_call, snapshot
 from voting.dashboard import ballot_cards
 from voting.forms import VoteForm
-from voting.models import UNDER_WAY, Ballot, Decision, Motion, caveats_of
+from voting.models import MOTIONS, UNDER_WAY, Ballot, Decision, caveats_of
 from voting.report import Document, as_pdf
 from voting.report import request as on_request
 from voting.report import window as on_window
@@ -80,10 +82,13 @@ def _cast_on(ballot: Ballot, user: User, posted: QueryDict) -> tuple[int, str] |
     return messages.WARNING if receipt.not_taken else messages.SUCCESS, str(receipt)
 
 
-def motion_tally(request: HttpRequest, pk: int) -> HttpResponse:
-    """Polled on its own, so that another's vote never redraws a form."""
-    motion = get_object_or_404(Motion, pk=pk)
-    return render(request, "voting/_tally.html", {"motion": motion, "vote": snapshot.of_vote(motion)})
+def tallies(request: HttpRequest, pk: int) -> HttpResponse:
+    """Polled on their own, so that another's vote never redraws a form."""
+    ballot = get_object_or_404(Ballot, pk=pk)
+    readiness.load_ballots([ballot])
+    each = ({"motion": motion, "vote": snapshot.of_vote(motion), "polled": True} for motion in MOTIONS.of(ballot))
+    html = "".join(render_to_string("voting/_tally.html", context) for context in each)
+    return HttpResponse(html, status=200 if ballot.takes_votes else HTMX_STOP_POLLING)
 
 
 def draft_report(request: HttpRequest, reference: str, pdf: bool = False) -> HttpResponseBase:

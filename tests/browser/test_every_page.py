@@ -22,7 +22,7 @@ NO_PAGE = {
     "accounts/second-factor/",
     "accounts/oidc/<slug:provider_id>/login/callback/",
     "ballots/vote/",
-    "motions/<int:pk>/tally/",
+    "ballots/<int:pk>/tallies/",
     "requests/new/guidance/",
     "requests/<slug:reference>/guidance/",
     "metrics",

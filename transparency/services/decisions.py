@@ -18,7 +18,7 @@ from transparency import redaction
 from transparency.models import Report, WindowReport
 from transparency.public import register, windows, withholding
 from voting import snapshot
-from voting.models import Ballot, Decision
+from voting.models import Ballot, Decision, Motion
 from voting.report import request as on_request
 from voting.report import window as on_window
 from voting.snapshot import Snapshot
@@ -26,6 +26,9 @@ from voting.snapshot import Snapshot
 PUBLISHED = EventKind("report.published", "Published the report on the decision “{decision}”.")
 REPLACED = EventKind(
     "report.replaced", "Replaced its public report by edition {edition}, which omits a type I request."
+)
+CORRECTED = EventKind(
+    "report.corrected", "Replaced its public report by edition {edition}, which corrects a contested vote."
 )
 WINDOW_PUBLISHED = EventKind("window_report.published", "Published edition {edition} of the report on the window.")
 WINDOW_WITHDRAWN = EventKind("window_report.withdrawn", "Withdrew the report on the window: none of it is public now.")
@@ -107,3 +110,14 @@ def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:
             changed.append(report.decision)
     for window in Window.objects.filter(pk__in=windows.reports().filter(decisions__in=changed).values("window")):
         _issue_on(actor, window)
+
+
+def correct_reported_vote(*, actor: User, motion: Motion, **signal: Any) -> None:
+    """A result that no contest could change is published at once, while its entries can still be contested."""
+    for report in register.reports().filter(decision__motion=motion):
+        decision = report.decision
+        corrected = snapshot.frozen(decision, report.content) | {"vote": snapshot.of_vote(motion)}
+        _issue(decision, report.edition + 1, register.report_content(corrected))
+        CORRECTED.record(actor, decision.request, edition=report.edition + 1)
+        if (assessment := motion.ballot.assessment) and assessment.window:
+            _issue_on(actor, assessment.window)

@@ -18,6 +18,11 @@ INVITED = notices.VOTERS | notices.SECRETARIAT
 IN_THE_FEED_FOR = timedelta(days=365)
 
 
+def invite(meeting: Meeting) -> None:
+    """Those who have no invitation to it as it now stands."""
+    send(meeting, f"Invitation: {meeting.title}, {meeting.when}. Place: {meeting.place}")
+
+
 def send(meeting: Meeting, text: str) -> None:
     """Each sending replaces the one before. A cancellation also reaches those who have lost their seat since."""
     prefix, who = f"meeting-{meeting.pk}-", INVITED

@@ -9,14 +9,18 @@ from accounts import clock
 from core.action import ActionForm
 from core.web.fields import DayField, LongTextField
 from voting import readiness
-from voting.meetings.services.attendance import parties_of
+from voting.meetings.services.attendance import parties_of, quorum_on
 from voting.models import MOTIONS, Proxy, Vote
 from voting.rules.casting import Cast, why_not_taken
-from voting.rules.tally import FOR, quorum_in_words
+from voting.rules.tally import FOR
 from voting.services import recording
 from voting.services.recording import RollCall
 
 PRESENT, ABSENT = "present", "absent"
+
+
+class GridSelect(forms.Select):
+    template_name = "meetings/_select.html"
 
 
 class AttendanceForm(ActionForm):
@@ -37,9 +41,11 @@ class AttendanceForm(ActionForm):
         marks |= {row.party_id: PRESENT if row.present else row.holder_id or ABSENT for row in meeting.attendance.all()}
         self.initial = {"people": meeting.people} | {f"party-{party}": mark for party, mark in marks.items()}
         for party, name in self.parties.items():
-            holders = [(pk, f"Proxy held by {holder}") for pk, holder in self.parties.items() if pk != party]
-            choices: list[tuple[object, str]] = [("", "—"), (PRESENT, "Present"), (ABSENT, "Absent"), *holders]
-            self.fields[f"party-{party}"] = forms.ChoiceField(label=name, choices=choices, required=False)
+            holders = [(str(pk), f"By {holder}") for pk, holder in self.parties.items() if pk != party]
+            choices = [("", "—"), (PRESENT, "Present"), (ABSENT, "Absent"), ("Represented by proxy", holders)]
+            self.fields[f"party-{party}"] = forms.ChoiceField(
+                label=name, choices=choices, required=False, widget=GridSelect
+            )
 
     def marks(self) -> list[forms.BoundField]:
         return [self[f"party-{party}"] for party in self.parties]
@@ -62,8 +68,7 @@ class RollCallForm(ActionForm):
         ballot = self.subject
         self.motions, self.attending = MOTIONS.of(ballot), readiness.attending(ballot)
         self.standing = {motion: motion.standing() for motion in self.motions}
-        taking_part = self.attending.keys() | {party for motion in self.motions for party in motion.choices()}
-        self.heading = quorum_in_words(ballot.rule, ballot.seats, taking_part)
+        self.heading = quorum_on(ballot)
         for motion in self.motions:
             self._add(f"{motion.reference}-others", f"All the others on {motion.reference}", "—")
             for party, name in ballot.parties.items():
@@ -72,7 +77,7 @@ class RollCallForm(ActionForm):
                 self._add(f"{motion.reference}-{party}", f"{name} on {motion.reference}", kept)
 
     def _add(self, name: str, label: str, kept: str) -> None:
-        widget = forms.Select(attrs={"aria-label": label})
+        widget = GridSelect(attrs={"aria-label": label})
         self.fields[name] = forms.ChoiceField(
             label=label, choices=[("", kept), *Vote.ENTRIES], required=False, widget=widget
         )

@@ -6,7 +6,7 @@ from accounts import clock
 from core.steps import SECRETARIAT, Step, secretariat_step, staff_of
 from core.wording import in_words
 from voting.meetings.actions import ACTION_ITEM, MEETING
-from voting.models import ActionItem, Meeting
+from voting.models import ActionItem, Ballot, Meeting
 
 GROUNDS = "Art. 19(9)"  # leaves the decision body's own procedure to contracts
 NEXT = {
@@ -14,6 +14,15 @@ NEXT = {
     Meeting.Stage.HELD.value: ("Circulate the minutes", "circulate-minutes"),
     Meeting.Stage.CIRCULATED.value: ("Record the approval of the minutes", "approve-minutes"),
 }
+
+
+def main_action(meeting: Meeting) -> str:
+    """The secretariat's next step. While a ballot is being voted on in the room, that comes first."""
+    if meeting.day > clock.today():
+        return "send-papers"
+    if meeting.stage == Meeting.Stage.HELD and meeting.ballots.filter(state=Ballot.State.OPEN).exists():
+        return ""
+    return NEXT[meeting.stage][1] if meeting.stage in NEXT else ""
 
 
 def open_steps() -> Iterator[Step]:

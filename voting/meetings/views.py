@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import replace
 from io import BytesIO
 
@@ -10,13 +11,14 @@ from accounts import clock
 from core import audit
 from core.web import downloads
 from core.web.views import page_of, user_of
-from voting import readiness, snapshot
-from voting.meetings import events, invitations, minutes, pack
+from voting import readiness
+from voting.dashboard import main_action
+from voting.meetings import events, invitations, minutes, pack, steps
 from voting.meetings.actions import PAPER
 from voting.meetings.services import attendance, minuting
-from voting.models import MOTIONS, ActionItem, AgendaItem, Ballot, Meeting, coming_meetings, reads_papers
+from voting.models import MOTIONS, ActionItem, AgendaItem, Ballot, Meeting, Motion, Vote, coming_meetings, reads_papers
 from voting.report import as_pdf
-from voting.rules.tally import quorum_in_words
+from voting.rules.tally import shares_in_favour
 
 
 def meetings_page(request: HttpRequest) -> HttpResponse:
@@ -36,6 +38,7 @@ def meeting_page(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "meeting": meeting,
         "items": [_item(meeting, item) for item in items],
+        "main": steps.main_action(meeting),
         "reads_papers": reads,
         "papers": meeting.papers.select_related("item") if reads else [],
         "attendance": attendance.in_groups(list(meeting.attendance.all())),
@@ -58,6 +61,8 @@ def _item(meeting: Meeting, item: AgendaItem) -> dict[str, object]:
     return {
         "item": item,
         "motions": MOTIONS.of(ballot) if ballot else [],
+        "main": main_action(ballot) if ballot else "",
+        "provisional_until": readiness.provisional_until(ballot) if ballot else None,
         "blockers": blockers,
         "ready": blockers == [],
     }
@@ -100,6 +105,7 @@ def minutes_page(request: HttpRequest, pk: int, number: int = 0, pdf: bool = Fal
     context = {
         "meeting": meeting,
         "document": document,
+        "main": steps.main_action(meeting),
         "editions": meeting.editions.defer("document"),
         "events": audit.history(meeting).filter(code=events.CORRECTION_ASKED.code),
     }
@@ -112,12 +118,23 @@ def projector(request: HttpRequest, pk: int) -> HttpResponse:
     motions = MOTIONS.of(ballot)
     readiness.load_ballots([ballot])
     chosen = [motion for motion in motions if motion.reference == request.GET.get("motion")] or motions
-    taking_part = readiness.attending(ballot).keys() | {party for motion in motions for party in motion.choices()}
     context = {
         "ballot": ballot,
         "motions": motions,
-        "tallies": [(motion, snapshot.of_vote(motion)) for motion in chosen],
-        "quorum": quorum_in_words(ballot.rule, ballot.seats, taking_part),
+        "tallies": [_projected(motion) for motion in chosen],
+        "quorum": attendance.quorum_on(ballot),
         "now": clock.now(),
     }
     return render(request, "meetings/projector.html", context)
+
+
+def _projected(motion: Motion) -> dict[str, object]:
+    ballot, choices = motion.ballot, motion.choices()
+    return {
+        "motion": motion,
+        "carries": motion.tally().result == Motion.Result.CARRIED,
+        "heads": {choice: Counter(choices.values())[choice] for choice, _ in Vote.CHOICES},
+        "missing": len(ballot.parties) - len(choices),
+        "shares": shares_in_favour(ballot.rule, ballot.seats, choices),
+        "seats": [(name, choices.get(party, "")) for party, name in ballot.parties.items()],
+    }

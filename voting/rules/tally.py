@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 FOR, AGAINST, ABSTAIN = "for", "against", "abstain"
 COLLEGES = {"nemo": "NEMOs", "tso": "TSOs"}
@@ -137,6 +137,28 @@ def quorum_in_words(rule: VotingRule, seats: Sequence[Seat], attending: Collecti
     return f"{finding[count.result]}: {'; '.join(parts)}."
 
 
+class Share(NamedTuple):
+    college: str
+    of: str
+    percent: int  # rounded down, so that it never seems to meet a threshold that it misses
+    needed: int
+
+
+def shares_in_favour(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[Share]:
+    """Those that a qualified majority looks at."""
+    found = []
+    for college in _colleges(tuple(seats)) if rule.method == "qualified" else ():
+        states, people = college.in_favour(votes)
+        found += [
+            Share(college.name, of, 100 * part // whole, 100 if college.all_must_agree else needed)
+            for of, part, whole, needed in (
+                ("States", states, college.states, OF_STATES),
+                ("population", people, college.population, OF_POPULATION),
+            )
+        ]
+    return found
+
+
 def electorate_faults(seats: Sequence[Seat]) -> list[str]:
     faults = []
     for college, name in COLLEGES.items():
@@ -162,6 +184,10 @@ class _College:
     states: int
     population: int
 
+    @property
+    def all_must_agree(self) -> bool:
+        return self.states <= ALL_MUST_AGREE_UP_TO * self.unit
+
     def in_favour(self, votes: Mapping[int, str]) -> tuple[int, int]:
         return _summed(weight for party, weight in self.weights.items() if votes.get(party) == FOR)
 
@@ -169,7 +195,7 @@ class _College:
         present = sum(states for party, (states, _) in self.weights.items() if party in votes)
         in_favour, people = self.in_favour(votes)
         withholding = self.states - in_favour  # abstaining and not voting both withhold support
-        if self.states <= ALL_MUST_AGREE_UP_TO * self.unit:
+        if self.all_must_agree:
             attained = not withholding
         else:
             double_majority = (

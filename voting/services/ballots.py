@@ -74,7 +74,10 @@ def open_window_ballot(
     ballot = Ballot(title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
     open_ballot(actor, ballot, window.algorithm, Terms(closes_on, meeting, silence_is_consent), window)
     for assessed, moved in chosen:
-        _add_motion(actor, ballot, assessed.request, moved, assessed)
+        try:
+            _add_motion(actor, ballot, assessed.request, moved, assessed)
+        except RefusedError as error:
+            raise RefusedError(str(error), field=f"{moved.reference}-{error.field or 'proposal'}") from None
     return ballot
 
 

@@ -16,7 +16,8 @@ from voting.rules import contesting
 from voting.rules.casting import NO_VOTE, Cast, why_not_taken
 from voting.services import counting
 from voting.services.ballots import not_void
-from voting.services.votes import append_vote, elector
+from voting.services.votes import append_votes, elector
+from voting.signals import vote_contested
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,9 @@ def _choices(call: RollCall, standing: Mapping[int, Cast], attending: Mapping[in
 def _store(actor: User, motion: Motion, entries: Mapping[int, Cast]) -> None:
     alike: dict[str, list[str]] = defaultdict(list)
     for party, vote in entries.items():
-        append_vote(actor, motion, party, vote)
         alike[str(vote)].append(motion.ballot.parties[party])
     if alike:
+        append_votes(actor, motion, entries)
         said = " ".join(f"{vote}: {listed(names)}." for vote, names in alike.items())
         events.RECORDED.record(actor, motion.ballot, reference=motion.reference, entries=said)
 
@@ -102,7 +103,10 @@ def own_entries(actor: User, ballot: Ballot) -> dict[Motion, Cast]:
 
 
 def in_short(entries: Mapping[Motion, Cast]) -> str:
-    return "; ".join(f"“{vote}” on {motion.reference}" for motion, vote in entries.items())
+    alike: dict[str, list[str]] = defaultdict(list)
+    for motion, vote in entries.items():
+        alike[str(vote)].append(motion.reference if motion.request else f"“{motion.ballot}”")
+    return "; ".join(f"“{vote}” on {listed(names)}" for vote, names in alike.items())
 
 
 def _has_entries(actor: User, ballot: Ballot) -> None:
@@ -123,7 +127,7 @@ def confirm_votes(actor: User, ballot: Ballot, *, shown: str) -> None:
     if shown != in_short(entries):
         raise RefusedError("The entries have changed since you read them. Go back, and read them again.")
     for motion, vote in entries.items():
-        append_vote(actor, motion, actor.party_id, Cast(vote.choice))
+        append_votes(actor, motion, {actor.party_id: Cast(vote.choice)})
         events.CONFIRMED.record(actor, ballot, reference=motion.reference, entry=str(vote))
 
 
@@ -137,13 +141,15 @@ def contest_votes(actor: User, ballot: Ballot, *, choices: Mapping[str, str], gr
         raise RefusedError(f"Only the entries on {listed(entries)} can be contested now.")
     wrong = [(*entries[name], Cast(choice)) for name, choice in choices.items() if choice != entries[name][1].choice]
     if not wrong:
-        raise RefusedError("Say what your party's vote was, on a motion where the entry is wrong.")
+        message = "Say what your party's vote was, on a motion where the entry is wrong."
+        raise RefusedError(message, field=next(iter(entries)))
     reopening = []
     for motion, entry, vote in wrong:
         before = motion.standing()
-        append_vote(actor, motion, actor.party_id, vote, grounds)
+        append_votes(actor, motion, {actor.party_id: vote}, grounds)
         said = {"entry": str(entry), "vote": str(vote), "grounds": grounds}
         events.CONTESTED.record(actor, ballot, reference=motion.reference, **said)
+        vote_contested.send(Motion, actor=actor, motion=motion)
         if not motion.takes_votes and contesting.reopens(ballot.rule, ballot.seats, before, motion.standing()):
             reopening.append(motion)
     for motion in reopening:

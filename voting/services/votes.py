@@ -1,5 +1,6 @@
 """Casting votes, in person and by proxy, and keeping the parties' shares of the States' votes."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -89,14 +90,25 @@ def cast_votes(
     return receipt
 
 
-def append_vote(actor: User, motion: Motion, party: int, vote: Cast, grounds: str = "") -> None:
-    sequence = motion.votes.filter(party=party).count() + 1
-    said = {"choice": vote.choice, "proxy": vote.proxy, "contest_by": vote.contest_by, "grounds": grounds}
-    motion.votes.create(party_id=party, sequence=sequence, cast_by=actor, **said)
+def append_votes(actor: User, motion: Motion, votes: Mapping[int, Cast], grounds: str = "") -> None:
+    earlier = Counter(motion.votes.filter(party__in=votes).values_list("party", flat=True))
+    Vote.objects.bulk_create(
+        Vote(
+            motion=motion,
+            party_id=party,
+            sequence=earlier[party] + 1,
+            cast_by=actor,
+            choice=vote.choice,
+            proxy=vote.proxy,
+            contest_by=vote.contest_by,
+            grounds=grounds,
+        )
+        for party, vote in votes.items()
+    )
 
 
 def _store(actor: User, motion: Motion, party: Party, vote: Cast) -> None:
-    append_vote(actor, motion, party.pk, vote)
+    append_votes(actor, motion, {party.pk: vote})
     name = motion.ballot.parties[party.pk]
     kind = events.VOTED_BY_PROXY if vote.proxy else events.VOTED
     kind.record(actor, motion.ballot, choice=vote.choice, reference=motion.reference, party=name)

@@ -7,14 +7,14 @@ import msgspec
 from django.db import models
 
 from accounts.models import Market
-from assessment.impact.models.bases import Basis, Part, result_key
+from assessment.impact.models.bases import Basis, Part
 from core.memo import Related
 from core.wording import listed
 from harness.measuring import SCENARIOS
 from harness.recipe import Setup
 from harness.rules.baseline import DatedChange, undated
 from harness.rules.selection import Members
-from harness.rules.verdict import Criterion, ScenarioResult, in_doubt
+from harness.rules.verdict import ScenarioResult, in_doubt
 
 if TYPE_CHECKING:
     from assessment.impact.models.assessments import AssessedRequest
@@ -84,17 +84,6 @@ class Trial(models.Model):
         results = msgspec.convert(self.results, dict[str, ScenarioResult])
         prefixes = ["", *(f"{market} " for market in Market.values)]
         return {key: results[key] for prefix in prefixes for name in SCENARIOS if (key := prefix + name) in results}
-
-    @property
-    def rises(self) -> list[tuple[str, Criterion]]:
-        """Each scenario's name and leading criterion, for a one-line summary."""
-        bases = self.assessment.bases
-        return [
-            (f"{Market(basis.market).label}, {name}".lower() if len(bases) > 1 else name.lower(), result.criteria[-1])
-            for basis in bases
-            for key, name in SCENARIOS.items()
-            if (result := self.scenarios.get(result_key(basis, key)))
-        ]
 
 
 def first_trials() -> models.QuerySet[Trial]:

@@ -9,6 +9,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader, PdfWriter
 
+from accounts.models import User
 from accounts.services.tokens import create_token
 from changegate import steps
 from core import tasks
@@ -20,6 +21,7 @@ from tests.voting.meetings.helpers import (
     attend,
     called,
     close,
+    confirm,
     contest,
     in_the_room,
     pages,
@@ -154,3 +156,20 @@ def test_an_action_is_in_its_owners_to_do_until_it_is_done(world):
         minuting.finish_action(world.rival_staff, action)
     minuting.finish_action(world.staff, action)
     assert steps.steps_for(world.staff) == []
+
+
+def test_minutes_need_not_wait_for_entries_that_are_confirmed(world):
+    ballot = in_the_room(world)
+    record(world, ballot)
+    for voter in world.voters:
+        confirm(voter, ballot)
+    close(world, ballot)
+    minuting.circulate(world.secretariat, ballot.meeting)
+    assert minuting.approve.allows(world.secretariat, fresh(ballot.meeting))
+
+
+def test_a_member_who_joins_after_the_call_is_invited_with_the_papers(world):
+    meeting = called(world, days=5)
+    late = User.objects.create(username="late", role="voter", party=world.tso, email="late@example.org")
+    agenda.send_papers(world.secretariat, meeting)
+    assert [person.notices.exclude(calendar="").count() for person in (late, world.voters[0])] == [1, 1]

@@ -10,10 +10,11 @@ from core.errors import RefusedError
 from core.policies import set_policy
 from tests.forms import Browser
 from tests.voting.meetings.helpers import attend, called, close, confirm, contest, in_the_room, record, wait
-from tests.world import BUG_FIX, cast, fresh, in_days
+from tests.world import BUG_FIX, LEGAL, cast, fresh, in_days
 from transparency.models import Report
 from transparency.services.decisions import publish
 from voting.electorate import VOTING_RULE
+from voting.meetings.services import minuting
 from voting.models import Decision
 from voting.rules.tally import VotingRule
 from voting.services import ballots, opening, recording, votes
@@ -95,7 +96,8 @@ def test_a_contest_that_turns_a_result_reopens_that_motion_alone(world, time_mac
     assert [each.state for each in close(world, ballot).requests] == ["accepted", "accepted"]
 
 
-def test_a_result_that_no_contest_can_turn_is_final_at_once_and_a_contest_still_corrects_it(world):
+@pytest.mark.parametrize("published_first", [False, True])
+def test_a_result_that_no_contest_can_turn_is_final_at_once_and_a_contest_still_corrects_it(world, published_first):
     rule(world, method="simple", contest_days=2)
     ballot = in_the_room(world)
     reference = ballot.motions.get().reference
@@ -103,10 +105,17 @@ def test_a_result_that_no_contest_can_turn_is_final_at_once_and_a_contest_still_
         cast(voter, ballot, {reference: "for"})
     record(world, ballot)
     assert close(world, ballot).state == "closed"
-    assert ballot.motions.get().votes.last().contest_by == date(2027, 5, 12)
+    minuting.circulate(world.secretariat, ballot.meeting)
+    with pytest.raises(RefusedError, match="can be contested until the end of 12 May 2027"):
+        minuting.approve(world.secretariat, ballot.meeting, how="By mail.")
+    if published_first:
+        publish(world.secretariat, ballot)
     assert "No motion is reopened" in contest(world.voters[2], ballot, "against")
-    publish(world.secretariat, ballot)
-    assert [each["vote"] for each in Report.objects.get().content["vote"]["votes"]] == ["For", "For", "Against"]
+    if not published_first:
+        publish(world.secretariat, ballot)
+    latest = Report.objects.last()
+    assert [each["vote"] for each in latest.content["vote"]["votes"]] == ["For", "For", "Against"]
+    assert latest.edition == 1 + published_first and "Against" in world.client().get(latest.get_absolute_url()).text
 
 
 def test_the_grid_leaves_own_votes_and_the_absent_and_says_so(world):
@@ -174,3 +183,16 @@ def test_silence_is_consent_only_where_allowed_and_once_the_time_has_run(world, 
     world.voters[2].save()
     with pytest.raises(RefusedError, match="Nobody would be told for TSO"):
         world.own_ballot(world.submitted(**BUG_FIX), silence_is_consent=True)
+
+
+def test_a_proposal_that_is_refused_has_its_error_beside_its_field(world):
+    rfc = world.checked(**LEGAL)
+    world.assessed(rfc.window)
+    page, name = Browser(world.secretariat).open(f"/windows/{rfc.window.pk}/do/open-ballot/"), rfc.reference
+    for typed, field in [
+        ({"reasons": ""}, "reasons"),
+        ({"proposal": "rejected", "reasons": "No."}, "proposal"),
+        ({"proposal": "postponed", "reasons": "Later.", "go_live": "2027-06-01"}, "go_live"),
+    ]:
+        answer = page.send(**{f"{name}-{part}": value for part, value in typed.items()})
+        assert list(answer.response.context["form"].errors) == [f"{name}-{field}"]

@@ -10,7 +10,7 @@ from accounts.models import User
 from core import notices
 from core.errors import RefusedError
 from core.service import require_text, secretariat, service
-from voting.meetings import due, events
+from voting.meetings import due, events, invitations
 from voting.models import AgendaItem, Ballot, Meeting, Paper
 from voting.services import ballots, opening
 
@@ -128,7 +128,8 @@ def remove_paper(actor: User, paper: Paper, *, reason: str) -> None:
 
 @service(secretariat, _takes_motions)
 def send_papers(actor: User, meeting: Meeting, *, note: str = "") -> None:
-    """A link, since mail is not private."""
+    """A link, since mail is not private. Members who have joined since the call are invited too."""
+    invitations.invite(meeting)
     events.PAPERS_SENT.record(actor, meeting)
     text = f"The agenda and the papers are ready for {meeting}. {note}".strip()
     notices.notify(notices.VOTERS, text, meeting.get_absolute_url())

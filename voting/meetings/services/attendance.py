@@ -1,5 +1,6 @@
 """Who is in the room, who holds whose proxy, and whether that makes a quorum."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
 from django.db.models import Q, QuerySet
@@ -9,10 +10,11 @@ from accounts.models import Algorithm, Party, User
 from core.errors import RefusedError
 from core.service import secretariat, service
 from core.wording import in_words, listed
+from voting import readiness
 from voting.electorate import VOTING_RULE, present_seats
 from voting.meetings import events
 from voting.meetings.services.agenda import not_frozen
-from voting.models import Attendance, Meeting, VoteShare
+from voting.models import MOTIONS, Attendance, Ballot, Meeting, VoteShare
 from voting.rules.tally import quorum_in_words
 
 
@@ -37,9 +39,11 @@ def take_attendance(actor: User, meeting: Meeting, *, voices: Mapping[int, int],
     names = {party.pk: party.name for party in parties_of(meeting)}
     if not voices or (voices.keys() | set(voices.values())) - names.keys():
         raise RefusedError("Mark at least one party of the decision body as present.")
-    if away := [names[holder] for holder in dict.fromkeys(voices.values()) if voices.get(holder) != holder]:
-        raise RefusedError(f"A proxy's holder must be present itself, and {listed(away)} is not marked so.")
     holders = {party: holder for party, holder in voices.items() if holder != party}
+    for party, holder in holders.items():
+        if voices.get(holder) != holder:
+            message = f"A proxy's holder must be present itself, and {names[holder]} is not marked so."
+            raise RefusedError(message, field=f"party-{party}")
     meeting.attendance.all().delete()
     rows = Attendance.objects.bulk_create(
         Attendance(
@@ -52,11 +56,11 @@ def take_attendance(actor: User, meeting: Meeting, *, voices: Mapping[int, int],
         )
         for party, name in names.items()
     )
-    meeting.quorum = [
-        [label, _quorum(meeting, algorithm, voices)]
-        for algorithm, label in Algorithm.choices
-        if present_seats(algorithm)
-    ]
+    alike: dict[str, list[str]] = defaultdict(list)
+    for algorithm, label in Algorithm.choices:
+        if present_seats(algorithm):
+            alike[_quorum(meeting, algorithm, voices)].append(label)
+    meeting.quorum = [[listed(labels).capitalize(), text] for text, labels in alike.items()]
     meeting.people = people
     if meeting.stage == Meeting.Stage.CALLED:
         meeting.stage = Meeting.Stage.HELD
@@ -71,6 +75,12 @@ def _quorum(meeting: Meeting, algorithm: str, voices: Mapping[int, int]) -> str:
     electorate = {seat.party for seat in seats}
     attending = [party for party, holder in voices.items() if holder in electorate]
     return quorum_in_words(VOTING_RULE.on(algorithm, meeting.day).values, seats, attending)
+
+
+def quorum_on(ballot: Ballot) -> str:
+    """Of those who attend, and those who have voted from elsewhere."""
+    voted = {party for motion in MOTIONS.of(ballot) for party in motion.choices()}
+    return quorum_in_words(ballot.rule, ballot.seats, readiness.attending(ballot).keys() | voted)
 
 
 def in_groups(rows: list[Attendance]) -> list[list[str]]:

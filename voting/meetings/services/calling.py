@@ -29,7 +29,7 @@ def call_meeting(actor: User, *, title: str, day: date, starts: time, ends: time
     events.CALLED.record(actor, meeting, when=meeting.when, place=place)
     for item in due.items(meeting):
         agenda.append(actor, meeting, item)
-    invitations.send(meeting, f"Invitation: {title}, {meeting.when}. Place: {place}")
+    invitations.invite(meeting)
     return meeting
 
 

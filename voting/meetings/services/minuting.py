@@ -15,8 +15,9 @@ from core.service import require_text, secretariat, service
 from core.wording import in_words, listed
 from voting.meetings import events, minutes
 from voting.meetings.services.agenda import not_frozen
-from voting.models import UNDER_WAY, ActionItem, Meeting, Vote
+from voting.models import MOTIONS, UNDER_WAY, ActionItem, Ballot, Meeting
 from voting.report import Block, Section, seal
+from voting.rules import contesting
 
 
 def _held(actor: User, meeting: Meeting) -> None:
@@ -73,8 +74,9 @@ def ask_for_correction(actor: User, meeting: Meeting, *, text: str) -> None:
 def _record_is_final(actor: User, meeting: Meeting) -> None:
     if under_way := list(meeting.ballots.filter(state__in=UNDER_WAY)):
         raise RefusedError(f"Close the ballot on {listed(under_way)} first: the minutes give its results.")
-    recorded = Vote.objects.filter(motion__ballot__meeting=meeting, contest_by__gte=clock.today())
-    if last := recorded.order_by("contest_by").values_list("contest_by", flat=True).last():
+    motions = MOTIONS.load(meeting.ballots.filter(state=Ballot.State.CLOSED))
+    entries = [contesting.open_entries(motion.standing(), clock.today()) for motion in motions]
+    if last := max((day for each in entries for day in each.values()), default=None):
         raise RefusedError(f"Recorded votes can be contested until the end of {in_words(last)}. Wait until then.")
 
 
