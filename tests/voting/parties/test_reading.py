@@ -131,6 +131,10 @@ def test_a_file_of_another_shape_is_refused(world, content, said):
     ("sheets", "said"),
     [
         ({"States": [["Germany", 83_445, 500]]}, "83,445 people here, but had about 83,445,000"),
+        (
+            {"States": [["MALTA.", 570_000, 3]], "Shares": [["MT", "TSO", None, 1, None]]},
+            "Malta would vote on day-ahead, but not on intraday",
+        ),
         ({"States": [["Norway", 6, 130]]}, "counts single people"),
         ({"States": [["Malta", 570_000, 2_600]]}, "4,561.40 MWh a head"),
         ({"States": [["Malta", 570_000]]}, "With no consumption, Malta"),

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from fractions import Fraction
+from itertools import permutations
 from typing import NamedTuple
 
 from accounts.dated import revised, value_on
@@ -215,12 +216,17 @@ def _doubts(plan: Plan, shares: Shares) -> list[str]:
         if party.colleges and not party.pk and party.name not in plan.voting
     ]:
         found.append(f"{counted(len(idle), 'new party has', 'new parties have')} no vote share: {some(idle)}.")
-    states = {college: {held.state for held in shares if held.college == college} for college in COLLEGES}
-    touched = {held.state for held in plan.shares_to_save}
-    for college, other in zip(COLLEGES, reversed(COLLEGES), strict=True):
-        if states[college] and (lacking := sorted(touched & states[other] - states[college])):
-            found.append(f"{some(lacking)} would vote among {COLLEGES[other]}, but not among {COLLEGES[college]}.")
-    voting = set().union(*states.values())
+    touched, voting = {held.state for held in plan.shares_to_save}, {held.state for held in shares}
+    colleges = {
+        f"among {name}": {held.state for held in shares if held.college == each} for each, name in COLLEGES.items()
+    }
+    algorithms = {
+        f"on {each.label.lower()}": {held.state for held in shares if held.algorithm == each} for each in Algorithm
+    }
+    for pair in (colleges, algorithms):
+        for where, other in permutations(pair):
+            if pair[other] and (lacking := sorted(touched & pair[where] - pair[other])):
+                found.append(f"{some(lacking)} would vote {where}, but not {other}.")
     if silent := sorted(plan.states_to_save.keys() - plan.states.keys() - voting):
         found.append(f"No party votes for {some(silent)}. Such a State counts in no ballot, but bears common costs.")
     return found

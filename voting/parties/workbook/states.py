@@ -9,6 +9,7 @@ from accounts.models import Figures
 from accounts.services.directory import NO_FIGURES
 from core.imports.cells import Record
 from core.wording import counted
+from coupling.files.tabular.kinds import plain
 from voting.parties.workbook import europe
 from voting.parties.workbook.plan import Plan, day_or_empty, first_of, some, start_of
 
@@ -60,12 +61,12 @@ def examine(plan: Plan, records: Sequence[Record]) -> None:
 
 
 def _name(plan: Plan, record: Record) -> str | None:
-    """A stored State keeps its name, and a new one that is given by its code gets its name."""
+    """A stored State keeps its name. A new one of the EU is spelt out if it is a code, and spelt as usual."""
     if (spelling := record["State"]) is None:
         return None
     if not (name := plan.state_names.get(spelling)):
         known = europe.known(spelling)
-        name = known.name if known and len(spelling) == 2 else spelling
+        name = known.name if known and (len(spelling) == 2 or plain(spelling) == plain(known.name)) else spelling
         if (near := plan.state_names.nearest(name, 0.85)) in plan.states and not known:
             plan.preview.queries.append(f"{record.place}: '{name}' would be a new State, beside '{near}'.")
         plan.state_names.add(spelling, name)
