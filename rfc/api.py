@@ -30,10 +30,14 @@ RevisionSerializer = plain(
 
 class RequestSerializer(serializers.ModelSerializer[Request]):
     originator = serializers.CharField(read_only=True)
+    zones = serializers.ListField(child=serializers.CharField(), source="zones.codes", read_only=True)
+    all_zones = serializers.BooleanField(source="zones.everywhere", read_only=True)
+    except_zones = serializers.ListField(child=serializers.CharField(), source="zones.excepted_codes", read_only=True)
 
     class Meta:
         model = Request
         fields = ["reference", "originator", "state", "version", "window", "issued_at", *Request.CONTENT]
+        fields += ["zones", "all_zones", "except_zones"]
         read_only_fields = ["state", "version", "window", "issued_at"]
 
 

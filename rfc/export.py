@@ -27,12 +27,14 @@ COLUMNS: dict[str, Callable[[Request], object]] = {
     "Go-live": lambda rfc: rfc.go_live_day,
     "Purpose": lambda rfc: display.worded("purposes", rfc.purposes),
     "Description": lambda rfc: rfc.description,
+    "Zones": lambda rfc: ", ".join(["All"] * rfc.zones.everywhere + rfc.zones.codes),
+    "Except zones": lambda rfc: ", ".join(rfc.zones.excepted_codes),
 }
 
 
 @remembering()
 def workbook(found: QuerySet[Request]) -> FileResponse:
-    unread = ["proven_operations", "natures", "markets", *(set(prose()) - {"description"})]
+    unread = ["proven_operations", "natures", "markets", "search_text", *(set(prose()) - {"description"})]
     requests = list(found.select_related(None).defer(*unread).prefetch_related("originator", "window"))
     _JOINED.load(requests)
     rows = ([value(rfc) for value in COLUMNS.values()] for rfc in requests)

@@ -18,6 +18,8 @@ from transparency.public import projections, register, timeline, withholding
 from transparency.serializers import PublicEntrySerializer, PublicMomentSerializer
 from transparency.tables import REQUESTS, TABLES, DailyTable, Table
 
+ZONE_HELP = "A zone's code, such as DE_LU, or a country or region. A change to all zones counts for each."
+
 
 class PublicRequestSerializer(PublicEntrySerializer):
     timeline = PublicMomentSerializer(many=True)
@@ -48,13 +50,18 @@ class NarrowingSerializer(serializers.Serializer[Any]):
     algorithm = serializers.ChoiceField(Algorithm.choices, required=False)
 
 
+class ZoneSerializer(serializers.Serializer[Any]):
+    zone = serializers.CharField(required=False, allow_blank=True, max_length=200, help_text=ZONE_HELP)
+
+
 class DaySerializer(serializers.Serializer[Any]):
     day = serializers.DateField(required=False)
 
 
 def _route(table: Table) -> URLPattern:
     narrowing = DaySerializer if isinstance(table, DailyTable) else NarrowingSerializer
-    parameters = [narrowing] * bool(set(narrowing().fields) & set(table.shape().fields))
+    parameters: list[Any] = [narrowing] * bool(set(narrowing().fields) & set(table.shape().fields))
+    parameters += [ZoneSerializer] * table.by_zone
 
     class TableView(generics.ListAPIView[Any]):
         authentication_classes = []

@@ -1,11 +1,15 @@
 """The procedure's terms for readers who do not know them. Templates use these as filters, and reports call them."""
 
+from collections.abc import Iterable
+
 from django import template
 
 from accounts.models import Algorithm
+from core.wording import listed
 from harness.recipe import VERSIONS
 from harness.rules.verdict import duration
 from rfc.choices import State, Type
+from rfc.zone_names import Zone
 from transparency.public.register import (
     ANNOUNCED,
     CALLED_OFF,
@@ -50,6 +54,11 @@ def plain_type(value: str) -> str:
 @register.filter
 def status_meaning(status: str) -> str:
     return STATUSES[status]
+
+
+@register.filter
+def zone_codes(zones: Iterable[Zone]) -> str:
+    return listed(zone.code for zone in zones)
 
 
 @register.filter

@@ -18,6 +18,10 @@ def _path() -> CharField:
     return CharField(help_text="The path of its page. It never changes.")
 
 
+def _where() -> CharField:
+    return CharField(allow_null=True, help_text="The zones that it affects, in words.")
+
+
 class PublicDecisionSerializer(Serializer[Any]):
     reference = CharField()
     title = CharField()
@@ -43,6 +47,9 @@ class PublicEntrySerializer(Serializer[Any]):
     window = CharField(allow_null=True)
     status = CharField()
     path = _path()
+    zones = ListField(child=CharField(), source="where.codes", help_text="The codes of the zones that it names.")
+    all_zones = BooleanField(source="where.everywhere", help_text="Whether it affects all but the `except_zones`.")
+    except_zones = ListField(child=CharField(), source="where.excepted_codes")
     decisions = PublicDecisionSerializer(many=True)
 
 
@@ -63,6 +70,7 @@ class PublicRoadmapLineSerializer(Serializer[Any]):
     window = CharField()
     needs = ListField(child=CharField(), help_text="The requests that must go live first.")
     move_words = CharField(label="Since the edition before")
+    where = _where()
 
 
 class PublicSolutionSerializer(Serializer[Any]):
@@ -92,6 +100,7 @@ class PublicMeasureSerializer(Serializer[Any]):
     end_announced = BooleanField()
     made_up = BooleanField()
     path = _path()
+    where = _where()
 
 
 class PublicAuctionSerializer(Serializer[Any]):
@@ -181,6 +190,7 @@ class PublicDateSerializer(Serializer[Any]):
     topic = CharField()
     title = CharField()
     path = _path()
+    where = _where()
 
 
 class PublicContractSerializer(Serializer[Any]):

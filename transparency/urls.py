@@ -14,6 +14,7 @@ from transparency.views import (
     publishing,
     requests,
     trading,
+    zones,
 )
 
 public = [
@@ -25,6 +26,8 @@ public = [
     path("feed.atom", feeds.atom_feed, name="public-feed"),
     path("data/", overview.data_page, name="public-data"),
     path("data/<slug:name>.<slug:suffix>", feeds.table_file, name="public-table"),
+    path("zones/", zones.map_page, name="public-zones"),
+    path("zones/<slug:slug>/", zones.zone_page, name="public-zone"),
     path("requests/", requests.register, name="register"),
     path("requests/<slug:reference>/", requests.request_page, name="public-request"),
     path("requests/<slug:reference>/reports/<int:number>/", decisions.report_page, name="public-report"),

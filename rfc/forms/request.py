@@ -65,7 +65,10 @@ class RequestForm(forms.Form):
     )
     other_effects = LongTextField(help_text="Write “None” if there is none.")
     risk_assessment = LongTextField(help_text="What could go wrong, and how it would be undone.")
-    affected_areas = LongTextField()
+    affected_areas = LongTextField(
+        help_text="Give codes or countries, such as “DE_LU, France”, or write “All zones”. The request is listed under "
+        "each, and under the zones that its change to the market names."
+    )
     cost_category = forms.ChoiceField(
         choices=[("", "Choose"), *CostCategory.choices], help_text="Who bears the cost, by CACM Art. 80(2)."
     )

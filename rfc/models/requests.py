@@ -10,9 +10,11 @@ from django.urls import reverse
 from accounts import clock
 from accounts.models import Algorithm, Market, Party, User
 from core.memo import Related, remembered
+from core.search import SearchTextField
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from harness.kinds import kind_of
+from rfc.affected_zones import AffectedZones, ZoneIndexField, from_index
 from rfc.choices import UNDECIDED, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.models.windows import Window
 from rfc.rules.calendar import corrective_measure_dates
@@ -33,6 +35,8 @@ def naming(*words: str) -> models.Q:
 
 
 _MARKETS = tuple(Market.values)  # which Django would list anew for each request
+
+SEARCHED = ("reference", "title", "description", "affected_areas")
 
 # Few requests are of these kinds, and each kind has an index of its own.
 ON_THE_ENGINE = naming("use_engine", "use_worker_pool", "set_parameter")
@@ -154,6 +158,9 @@ class Request(models.Model):
     applies_from = models.DateField(null=True, blank=True, help_text="As publicly announced.")
     applies_until = models.DateField(null=True, blank=True, help_text="Its last day. None while it is extended.")
 
+    zone_index = ZoneIndexField(blank=True, editable=False)
+    search_text = SearchTextField(of=SEARCHED, blank=True, editable=False)
+
     objects = RequestQuerySet.as_manager()
 
     class Meta:
@@ -195,6 +202,11 @@ class Request(models.Model):
     @property
     def change(self) -> Change:
         return change_from_operations(self.operations)
+
+    @property
+    def zones(self) -> AffectedZones:
+        """As it was last saved."""
+        return from_index(self.zone_index)
 
     @property
     def touched(self) -> list[str]:

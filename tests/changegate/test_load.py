@@ -13,6 +13,7 @@ from benchmarks.load.data.setting import Setting
 from benchmarks.load.routes import ROLES, routes
 from changegate import steps
 from core import memo
+from core.search import Word
 from rfc import ranking
 from rfc.models import Request
 from rfc.services import writing
@@ -71,12 +72,11 @@ def test_no_list_makes_more_queries_for_more_data_and_the_work_queue_hides_no_st
     assert clients["voter"].post("/ballots/vote/", {"open": 2}).url == "/ballots/?open=2"
 
 
-@pytest.mark.parametrize("field", ["reference", "title", "description"])
-def test_the_search_has_an_index_on_postgresql_alone(db, field):
+def test_the_search_has_an_index_on_postgresql_alone(db):
     if on_postgres := connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SET LOCAL enable_seqscan = off")  # an empty table is quicker to read whole
-    plan = Request.objects.filter(**{f"{field}__icontains": "border"}).order_by().explain()
+    plan = Request.objects.filter(Word("border").in_column()).order_by().explain()
     assert ("rfc_request_search" in plan) == on_postgres
 
 

@@ -30,7 +30,7 @@ def test_users_text_stays_text_in_every_format(world):
 
     [entry] = ElementTree.fromstring(read("/public/feed.atom")).findall("entry", ATOM)
     assert entry.findtext("title", namespaces=ATOM) == "New request: " + AWKWARD.replace("\x0b", " ")
-    assert entry.findtext("summary", namespaces=ATOM) == "&lt;script&gt;"
+    assert entry.findtext("summary", namespaces=ATOM).endswith("<p>Why: &lt;script&gt;</p>")
 
 
 def test_a_date_that_moves_keeps_its_identity_in_the_calendar_feed(world):

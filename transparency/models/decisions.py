@@ -7,6 +7,7 @@ from accounts import clock
 from accounts.models import AppendOnly
 from core.wording import in_words
 from rfc.models import Window
+from transparency.price_findings import PriceFindingsField
 from voting.models import Decision
 
 
@@ -32,6 +33,7 @@ class Report(Published):
     decision = models.ForeignKey(Decision, models.PROTECT, related_name="editions")
     content = models.JSONField(help_text="The decision's snapshot, as far as it is public.")
     document = models.JSONField(null=True, help_text="A `voting.report.Document`. Releases up to 0.2.0 kept none.")
+    price_findings = PriceFindingsField(default=list, editable=False)
 
     class Meta(AppendOnly.Meta):
         constraints = [models.UniqueConstraint(name="editions_in_sequence", fields=["decision", "edition"])]

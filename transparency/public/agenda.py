@@ -12,11 +12,13 @@ from accounts.models import Algorithm
 from core.web.listing import Listing
 from core.wording import listed
 from rfc import timeline
+from rfc.affected_zones import AffectedZones
 from rfc.choices import State
 from rfc.rules.calendar import months_after
 from transparency import rules
-from transparency.public import consultations, dates, plans, register
+from transparency.public import consultations, dates, plans, register, zones
 from transparency.public.withholding import requests, withheld
+from transparency.public.zones import Zones
 
 MONTHS_AHEAD = 12  # of the dates that recur
 
@@ -28,6 +30,11 @@ class Date:
     topic: str
     title: str
     path: str
+    where: AffectedZones | None = None
+
+    @property
+    def summary(self) -> str:
+        return f"{self.topic}: {self.title}" + (f" ({self.where})" if self.where else "")
 
 
 class _GoLive(NamedTuple):
@@ -36,15 +43,19 @@ class _GoLive(NamedTuple):
     day: date
     reference: str
     title: str
+    pk: int
+    zone_index: str
 
 
-def since(first: date, most: int | None = None) -> Listing[Date]:
-    found: list[Date | _GoLive] = [*_announced(first, most), *_go_lives(first, most), *_windows(first), *_reports()]
+def since(first: date, most: int | None = None, chosen: Zones = ()) -> Listing[Date]:
+    """For some zones, only what affects them, and none of the procedure's own dates."""
+    found: list[Date | _GoLive] = [*_announced(first, most, chosen), *_go_lives(first, most, chosen)]
+    found += [] if chosen else [*_workshops(), *_windows(first), *_reports()]
     return Listing(sorted((each for each in found if each.day >= first), key=lambda each: each.day)[:most], _worded)
 
 
-def since_last_year() -> Listing[Date]:
-    return since(months_after(clock.today(), -12))
+def since_last_year(chosen: Zones = ()) -> Listing[Date]:
+    return since(months_after(clock.today(), -12), chosen=chosen)
 
 
 def _worded(found: list[Date | _GoLive]) -> list[Date]:
@@ -52,30 +63,34 @@ def _worded(found: list[Date | _GoLive]) -> list[Date]:
 
     def go_live(each: _GoLive) -> Date:
         path = reverse("public-request", args=[each.reference])
-        return Date(f"{path}#live", each.day, "Go-live", next(titles), path)
+        return Date(f"{path}#live", each.day, "Go-live", next(titles), path, zones.of(each.pk, each.zone_index))
 
     return [each if isinstance(each, Date) else go_live(each) for each in found]
 
 
-def _announced(first: date, most: int | None) -> Iterator[Date]:
-    for each in plans.measures():
+def _announced(first: date, most: int | None, chosen: Zones) -> Iterator[Date]:
+    for each in plans.measures(chosen):
+        about = each["title"], each["path"], each["where"]
         if each["starts_on"]:
-            yield Date(f"{each['path']}#start", each["starts_on"], "Measure starts", each["title"], each["path"])
+            yield Date(f"{each['path']}#start", each["starts_on"], "Measure starts", *about)
         if each["last_day"]:
             topic = "Measure's last day" if each["end_announced"] else "Measure ends at the latest"
-            yield Date(f"{each['path']}#end", each["last_day"], topic, each["title"], each["path"])
-    for each in consultations.closing_from(first, most):
-        yield Date(each["path"], each["respond_by"], "Consultation closes", each["title"], each["path"])
+            yield Date(f"{each['path']}#end", each["last_day"], topic, *about)
+    for each in consultations.closing_from(first, most, chosen):
+        yield Date(each["path"], each["respond_by"], "Consultation closes", each["title"], each["path"], each["where"])
+
+
+def _workshops() -> Iterator[Date]:
     for each in plans.workshops():
         title = f"Roadmap workshop, {each['venue']}"
         yield Date(f"workshop-{each['id']}", each["day"], "Workshop", title, reverse("public-roadmap"))
 
 
-def _go_lives(first: date, most: int | None) -> Iterator[_GoLive]:
+def _go_lives(first: date, most: int | None, chosen: Zones) -> Iterator[_GoLive]:
     """Of accepted changes only: an undecided request's date is no more than a wish."""
     decided = register.in_status(str(State.ACCEPTED.label), str(State.IMPLEMENTED.label))
-    dated = requests().annotate(day=dates.go_live()).filter(decided, day__gte=first)
-    return map(_GoLive._make, dated.order_by("day", "reference").values_list("day", "reference", "title")[:most])
+    dated = zones.within(requests(), chosen).annotate(day=dates.go_live()).filter(decided, day__gte=first)
+    return map(_GoLive._make, dated.order_by("day", "reference").values_list(*_GoLive._fields)[:most])
 
 
 def _windows(first: date) -> Iterator[Date]:

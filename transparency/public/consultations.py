@@ -11,18 +11,21 @@ from accounts import clock
 from core.web.listing import Listing
 from rfc.models import Request, prose
 from transparency.models import Response
+from transparency.public import zones
 from transparency.public.withholding import Data, requests, withheld
+from transparency.public.zones import Zones
 from voting.models import Consultation
 
 OPEN, CLOSED, CONCLUDED = "Open", "Being considered", "Concluded"
 _ORDER = ("-is_open", "-respond_by", "pk")
 
 
-def _public() -> QuerySet[Consultation]:
+def _public(chosen: Zones = ()) -> QuerySet[Consultation]:
     """The open ones first, and then the latest, with all that `_lines` reads."""
     received = Response.objects.filter(consultation=OuterRef("pk")).values("consultation").annotate(count=Count("pk"))
     return (
-        Consultation.objects.alias(
+        zones.within(Consultation.objects.all(), chosen, "request")
+        .alias(
             rfc=Coalesce("request", "edition__publication__request"),
             is_open=Q(concluded_on=None, respond_by__gte=clock.today()),
         )
@@ -50,6 +53,7 @@ def _lines(rows: Iterable[Consultation]) -> list[Data]:
             {
                 "key": row.key,
                 **_subject(row),
+                "where": zones.of(row.request.pk, row.request.zone_index) if row.request else None,
                 "question": row.question,
                 "responses": row.received,  # type: ignore[attr-defined]
                 "status": CONCLUDED if row.concluded_on else OPEN if row.takes_responses else CLOSED,
@@ -64,21 +68,26 @@ def _lines(rows: Iterable[Consultation]) -> list[Data]:
     )
 
 
-def consultations() -> Sequence[Data]:
-    return Listing(_public(), _lines)
+def consultations(chosen: Zones = ()) -> Sequence[Data]:
+    """For some zones, only those on requests."""
+    return Listing(_public(chosen), _lines)
 
 
 def count_open() -> int:
     return _public().filter(Q(is_open=True)).count()
 
 
-def closing_from(first: date, most: int | None = None) -> list[Data]:
-    return _lines(_public().filter(respond_by__gte=first).order_by("respond_by", *_ORDER)[:most])
+def still_open(chosen: Zones, most: int) -> list[Data]:
+    return _lines(_public(chosen).filter(Q(is_open=True)).order_by("respond_by", "pk")[:most])
 
 
-def latest(count: int) -> list[Data]:
+def closing_from(first: date, most: int | None = None, chosen: Zones = ()) -> list[Data]:
+    return _lines(_public(chosen).filter(respond_by__gte=first).order_by("respond_by", *_ORDER)[:most])
+
+
+def latest(count: int, chosen: Zones = ()) -> list[Data]:
     """Those last opened or concluded."""
-    return _lines(_public().order_by(Coalesce("concluded_on", "opened_on").desc(), *_ORDER)[:count])
+    return _lines(_public(chosen).order_by(Coalesce("concluded_on", "opened_on").desc(), *_ORDER)[:count])
 
 
 def on_request(rfc: Request) -> list[Data]:

@@ -12,7 +12,9 @@ from core.wording import in_words
 from corrective.models import Announcement
 from rfc.models import Request
 from roadmap.models import Edition, Programme
+from transparency.public import zones
 from transparency.public.withholding import Data, withheld
+from transparency.public.zones import Zones
 
 
 def slug_of(algorithm: str) -> str:
@@ -33,9 +35,18 @@ def programme_headings() -> list[Data]:
     return _placed(roadmap.reading.headings(Programme), "public-programme")
 
 
-def edition(heading: Data) -> Data:
+def edition(heading: Data, chosen: Zones = ()) -> Data:
+    """`titles` has every planned request, since one in the chosen zones may need one elsewhere."""
     found = Edition.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
-    return heading | withheld(roadmap.reading.of_edition(found))
+    paper = heading | withheld(roadmap.reading.of_edition(found))
+    titles = {line["reference"]: line["title"] for line in paper["lines"]}
+    return (
+        paper | {"titles": titles} | {name: _within(zones.placed(paper[name]), chosen) for name in ("lines", "moved")}
+    )
+
+
+def _within(lines: list[Data], chosen: Zones) -> list[Data]:
+    return [line for line in lines if line["where"].reach(chosen)] if chosen else lines
 
 
 def programme(heading: Data) -> Data:
@@ -43,22 +54,28 @@ def programme(heading: Data) -> Data:
     return heading | withheld(roadmap.reading.of_programme(found))
 
 
-def roadmap_lines() -> Sequence[Data]:
-    return Listing(roadmap.reading.planned_lines(), lambda found: withheld(roadmap.reading.of_lines(found)))
+def roadmap_lines(chosen: Zones = ()) -> Sequence[Data]:
+    planned = zones.within(roadmap.reading.planned_lines(), chosen, "request")
+    return Listing(planned, lambda found: zones.placed(withheld(roadmap.reading.of_lines(found))))
 
 
-def solutions() -> Sequence[Data]:
-    return Listing(roadmap.reading.planned_solutions(), lambda found: withheld(roadmap.reading.of_solutions(found)))
+def solutions(chosen: Zones = ()) -> Sequence[Data]:
+    planned = zones.within(roadmap.reading.planned_solutions(), chosen, "request")
+    return Listing(planned, lambda found: withheld(roadmap.reading.of_solutions(found)))
 
 
 def workshops() -> list[Data]:
     return withheld(roadmap.reading.workshops())
 
 
-@remembered
-def measures() -> list[Data]:
+def measures(chosen: Zones = ()) -> list[Data]:
     """Art. 12(12) and 20(4)."""
-    return withheld([_measure(each) for each in corrective.reading.measures()])
+    return _within(_measures(), chosen)
+
+
+@remembered
+def _measures() -> list[Data]:
+    return zones.placed(withheld([_measure(each) for each in corrective.reading.measures()]))
 
 
 def is_measure(rfc: Request) -> bool:
@@ -72,8 +89,18 @@ def _measure(measure: Data) -> Data:
     return shown | {
         "notices": notices,
         "reports": reports,
+        "when": _period(measure),
         "path": reverse("public-measure", args=[measure["reference"]]),
     }
+
+
+def _period(measure: Data) -> str:
+    if not measure["starts_on"]:
+        return "It never applied."
+    start = f"From {in_words(measure['starts_on'])}"
+    if not measure["last_day"]:
+        return f"{start}, extended until the rules are amended."
+    return f"{start} to {in_words(measure['last_day'])}{'' if measure['end_announced'] else ' at the latest'}."
 
 
 def _notice_in_words(notice: Data) -> str:

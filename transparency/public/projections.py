@@ -11,8 +11,9 @@ from harness.rules.verdict import rise
 from rfc.choices import State
 from rfc.models import Request
 from transparency.models import Report
-from transparency.public import register
+from transparency.public import register, zones
 from transparency.public.withholding import Data, requests, withheld
+from transparency.public.zones import Zones
 from voting import projections
 from voting.projections import Comparison
 from voting.rules.projections import Errors, Projection, summarise
@@ -25,7 +26,7 @@ Edition = tuple[int, str, datetime]  # its id, request and time. A restored back
 _READ: dict[Edition, list[Projection]] = {}
 
 
-def comparisons(rfc: Request | None = None, algorithm: str | None = None) -> list[Comparison]:
+def comparisons(rfc: Request | None = None, algorithm: str | None = None, chosen: Zones = ()) -> list[Comparison]:
     """The latest go-live first. Those on made-up data show only while there is no other."""
     known = projections.go_lives(requests().filter(register.in_status(*LIVE)))
     projecting = Assessment.objects.exclude(production_values=None)
@@ -47,6 +48,9 @@ def comparisons(rfc: Request | None = None, algorithm: str | None = None) -> lis
         for each in projections.compared(own, _READ[edition], assessments[of], record)
     ]
     shown = [each for each in found if not each.basis.data_set.made_up] or found
+    if chosen:
+        affecting = set(zones.within(requests(), chosen).values_list("reference", flat=True))
+        shown = [each for each in shown if each.own.reference in affecting]
     return [each for each in shown if each.basis.market == algorithm] if algorithm else shown
 
 

@@ -8,8 +8,10 @@ from django.urls import reverse
 
 from accounts import clock
 from core.web.listing import Listing
+from rfc.affected_zones import of_text
 from transparency.models import DocumentVersion, Incident, ReportEdition
 from transparency.public.withholding import Data, requests, withheld
+from transparency.public.zones import Zones
 
 
 def editions() -> QuerySet[ReportEdition]:
@@ -107,20 +109,27 @@ def _version(version: DocumentVersion, in_force: DocumentVersion | None) -> Data
     }
 
 
-def listed_incidents() -> QuerySet[Incident]:
-    return Incident.objects.standing().exclude(listed_on=None)
+def listed_incidents(chosen: Zones = ()) -> QuerySet[Incident]:
+    """One that names no zone may have affected any."""
+    listed = Incident.objects.standing().exclude(listed_on=None)
+    if not chosen:
+        return listed
+    texts = list(listed.order_by().values_list("areas", flat=True).distinct())
+    read = zip(texts, map(of_text, withheld(texts)), strict=True)
+    return listed.filter(areas__in=[text for text, where in read if not where or where.reach(chosen)])
 
 
-def incidents() -> Sequence[Data]:
-    return Listing(listed_incidents(), incident_lines)
+def incidents(chosen: Zones = ()) -> Sequence[Data]:
+    return Listing(listed_incidents(chosen), incident_lines)
 
 
 def incident_lines(found: Iterable[Incident]) -> list[Data]:
     shown = ("id", "algorithm", "day", "title", "description", "areas", "minutes", "cause", "remedy", "remedy_applied")
-    return withheld(
+    lines = withheld(
         [
             {name: getattr(each, name) for name in (*shown, "listed_on")}
             | {"procedure": each.get_procedure_display(), "path": reverse("public-incident", args=[each.pk])}
             for each in found
         ]
     )
+    return [line | {"where": of_text(line["areas"])} for line in lines]

@@ -11,13 +11,14 @@ from django.urls import reverse
 
 from accounts import clock
 from core.memo import remembered
+from core.wording import counted, in_words
 from corrective.models import Announcement
 from rfc import display
-from rfc.choices import State
+from rfc.choices import State, Type
 from rfc.models import Request, Window, prose
 from transparency import redaction
 from transparency.models import Report
-from transparency.public import dates
+from transparency.public import dates, zones
 from transparency.public.withholding import Data, hidden_in, names_of, requests, unreported_decisions, withheld
 from voting.models import Decision
 from voting.snapshot import Snapshot, backing
@@ -41,6 +42,18 @@ STATUSES = (
     *OF_A_MEASURE,
     *(str(state.label) for state in (*DECIDED_STATES, State.WITHDRAWN)),
 )
+MOST_OPERATIONS = 2  # in a summary
+# When a request of each status takes effect. The others await a decision.
+WHEN = {
+    ANNOUNCED: "Starts on {}.",
+    IN_FORCE: "In force since {}.",
+    ENDED: "Applied from {}, and has ended.",
+    CALLED_OFF: "It was called off.",
+    str(State.ACCEPTED.label): "Goes live on {}.",
+    str(State.IMPLEMENTED.label): "Live since {}.",
+    str(State.REJECTED.label): "It will not go ahead.",
+    str(State.WITHDRAWN.label): "It will not go ahead.",
+}
 
 
 def latest_editions() -> QuerySet[Report]:
@@ -48,7 +61,7 @@ def latest_editions() -> QuerySet[Report]:
     so_far = Decision.objects.filter(request=OuterRef("decision__request"), pk__lte=OuterRef("decision"))
     place = Subquery(so_far.order_by().values("request").annotate(count=Count("pk")).values("count"))
     latest = Report.objects.exclude(Exists(later)).annotate(place=place)
-    return latest.select_related("decision__request", "decision__challenge").defer("document")
+    return latest.select_related("decision__request", "decision__challenge").defer("document", "price_findings")
 
 
 def reports() -> QuerySet[Report]:
@@ -125,6 +138,25 @@ def brief_entries(found: Iterable[Request]) -> list[Data]:
     return withheld(_lines(list(found)))
 
 
+def summaries(found: Iterable[Request]) -> list[Data]:
+    """The same, with `what` it changes: its operations in words, or else its description."""
+    listed = list(found)
+    return withheld([line | {"what": _what(rfc)} for rfc, line in zip(listed, _lines(listed), strict=True)])
+
+
+def _what(rfc: Request) -> str:
+    sentences = [f"{operation}." for operation in rfc.change.operations]
+    if rest := sentences[MOST_OPERATIONS:]:
+        sentences[MOST_OPERATIONS:] = [f"It makes {counted(len(rest), 'more change')}."]
+    return " ".join(sentences) or rfc.description
+
+
+def _when(rfc: Request, status: str, go_live: date | None) -> str:
+    if rfc.type == Type.RESEARCH and status not in WHEN:
+        return "It is research, and changes nothing in the market yet."
+    return WHEN.get(status, "Asked for {}, and not yet accepted.").format(in_words(go_live) if go_live else "")
+
+
 def _lines(listed: list[Request]) -> list[Data]:
     known = with_status(Request.objects.filter(pk__in=[rfc.pk for rfc in listed]))
     facts = {pk: (status, day) for pk, status, day in known.values_list("pk", F("status"), dates.go_live())}
@@ -153,15 +185,18 @@ def _line(rfc: Request, status: str, go_live: date | None) -> Data:
         "go_live": go_live,
         "window": window.name if window and go_live and go_live <= window.ends_on else None,
         "status": status,
+        "where": zones.of(rfc.pk, rfc.zone_index),
+        "when": _when(rfc, status, go_live),
         "path": reverse("public-request", args=[rfc.reference]),
     }
 
 
 def details(rfc: Request) -> Data:
-    shown = ("algorithm", "markets", "type", "purposes", "legal_basis", "binding_date", "operations", "affected_areas")
+    shown = ("algorithm", "markets", "type", "purposes", "legal_basis", "binding_date", "affected_areas")
     facts = [[display.label(name), text] for name in shown if (text := display.worded(name, rfc.content[name]))]
     consultations = rfc.consultations.values("question", "respond_by", "concluded_on", "outcome")
-    return entry(rfc) | withheld({"facts": [*backing(rfc), *facts], "consultations": list(consultations)})
+    more = {"facts": [*backing(rfc), *facts], "operations": [f"{each}." for each in rfc.change.operations]}
+    return entry(rfc) | withheld(more | {"consultations": list(consultations)})
 
 
 def decision_lines(found: Iterable[Report]) -> list[Data]:

@@ -9,11 +9,13 @@ from accounts import clock
 from accounts.models import Algorithm
 from core.web.views import page_of
 from corrective.models import Stage
+from transparency import zone_map
 from transparency.glossary.terms import GROUPS
-from transparency.public import agenda, consultations, news, performance, plans, register
+from transparency.public import agenda, consultations, news, outlook, performance, plans, register, zones
 from transparency.tables import TABLES
+from transparency.views.common import choice_of_zone
 
-ON_THE_HOME_PAGE = 5
+ON_THE_HOME_PAGE, NEXT_CHANGES = 5, 3
 
 
 @login_not_required
@@ -27,14 +29,17 @@ def home(request: HttpRequest) -> HttpResponse:
         "speed": performance.lately(Algorithm.DAY_AHEAD),
         "news": news.latest(8),
         "dates": agenda.since(clock.today(), ON_THE_HOME_PAGE),
-        "decisions": register.decision_lines(register.brief_reports()[:ON_THE_HOME_PAGE]),
+        "next": outlook.next_decided(NEXT_CHANGES),
+        "map": zone_map.draw(outlook.tallies(), zones.named_beside()),
     }
     return render(request, "transparency/home.html", context)
 
 
 @login_not_required
 def calendar_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "transparency/calendar.html", {"dates": page_of(request, agenda.since(clock.today()))})
+    chosen, context = choice_of_zone(request)
+    context["dates"] = page_of(request, agenda.since(clock.today(), chosen=chosen))
+    return render(request, "transparency/calendar.html", context)
 
 
 @login_not_required

@@ -12,7 +12,7 @@ from core.web.views import page_of
 from rfc.rules.calendar import DAY, months_after
 from transparency.public import performance, publications
 from transparency.public.withholding import Data
-from transparency.views.common import MARKETS, algorithm_of
+from transparency.views.common import MARKETS, algorithm_of, choice_of_zone
 
 OUTPUTS = {
     "mean_price": ("Mean price", "EUR/MWh", "The mean of the prices that the auction set."),
@@ -100,7 +100,9 @@ def _usage(rows: list[Data]) -> list[tuple[Chart, Data]]:
 
 @login_not_required
 def incidents_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "transparency/incidents.html", {"page": page_of(request, publications.incidents())})
+    chosen, context = choice_of_zone(request)
+    context["page"] = page_of(request, publications.incidents(chosen))
+    return render(request, "transparency/incidents.html", context)
 
 
 @login_not_required

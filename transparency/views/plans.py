@@ -10,7 +10,7 @@ from core.web.charts import Chart, chart
 from corrective.models import Stage
 from transparency.public import plans
 from transparency.public.withholding import Data
-from transparency.views.common import algorithm_of, one_of
+from transparency.views.common import algorithm_of, choice_of_zone, one_of
 
 
 def _chosen(papers: list[Data], market: str, year: int) -> Data | None:
@@ -21,19 +21,21 @@ def _chosen(papers: list[Data], market: str, year: int) -> Data | None:
 @login_not_required
 def roadmap_page(request: HttpRequest, market: str = "", year: int = 0) -> HttpResponse:
     editions = plans.roadmap_headings()
-    edition = (chosen := _chosen(editions, market, year)) and plans.edition(chosen)
-    context: Data = {
+    zones, context = choice_of_zone(request)
+    edition = (chosen := _chosen(editions, market, year)) and plans.edition(chosen, zones)
+    context |= {
         "papers": editions,
         "paper": edition,
         "workshops": [each for each in plans.workshops() if each["day"] >= clock.today()],
     }
     if edition:
-        titles = {line["reference"]: line["title"] for line in edition["lines"]}
+        titles = edition["titles"]
         lines = [
             line | {"needs": [(reference, titles.get(reference, reference)) for reference in line["needs"]]}
             for line in sorted(edition["lines"], key=lambda line: line["go_live"])
         ]
         context |= {"lines": lines, "chart": edition["forecast"] and _forecast(edition["forecast"])}
+        context["culprit"] = titles.get((edition["forecast"] or {}).get("culprit"))
     return render(request, "transparency/roadmap.html", context)
 
 
@@ -56,8 +58,9 @@ def research_page(request: HttpRequest, market: str = "", year: int = 0) -> Http
 
 @login_not_required
 def measures_page(request: HttpRequest) -> HttpResponse:
-    measures = plans.measures()
-    context = {
+    zones, context = choice_of_zone(request)
+    measures = plans.measures(zones)
+    context |= {
         "in_force": [each for each in measures if each["state"] == Stage.IN_FORCE],
         "announced": [each for each in measures if each["state"] == Stage.ANNOUNCED],
         "past": [each for each in measures if each["state"] not in (Stage.IN_FORCE, Stage.ANNOUNCED)],

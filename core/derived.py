@@ -1,0 +1,29 @@
+"""Columns that are worked out from the rest of their row, so that a list can filter on them."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+
+_Field = models.Field[Any, Any] if TYPE_CHECKING else models.Field
+BATCH = 200
+
+
+class DerivedField(_Field):
+    """Each `save` and `bulk_create` fills it. `QuerySet.update` does not."""
+
+    def derive(self, row: Any) -> Any:
+        raise NotImplementedError
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> Any:
+        setattr(model_instance, self.attname, value := self.derive(model_instance))
+        return value
+
+
+def fill(model: Any, names: Iterable[str]) -> None:
+    """For the migration that adds these columns, or that follows a change in how they are derived."""
+    fields, keys = [model._meta.get_field(name) for name in names], iter(model.objects.values_list("pk", flat=True))
+    while batch := list(islice(keys, BATCH)):
+        for row in model.objects.filter(pk__in=batch):
+            model.objects.filter(pk=row.pk).update(**{field.name: field.derive(row) for field in fields})

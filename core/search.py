@@ -1,0 +1,65 @@
+"""Finding text in any case and with or without accents, alike on SQLite and PostgreSQL.
+
+Neither database can ignore accents without an extension, so both the text and the query are folded here. A long list
+keeps its folded text in a `SearchTextField` and filters with `Word.in_column`. A short one uses `matches`.
+"""
+
+import string
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from anyascii import anyascii
+from django.db import models
+
+from core.derived import DerivedField
+
+
+def folded_words(text: str) -> list[str]:
+    """In lower-case ASCII, without the punctuation around them."""
+    return [word.strip(string.punctuation) or word for word in anyascii(text).lower().split()]
+
+
+def search_text(*texts: object) -> str:
+    """Each of their words once, between spaces."""
+    return f" {' '.join(dict.fromkeys(folded_words(' '.join(map(str, texts)))))} "
+
+
+@dataclass(frozen=True)
+class Word:
+    """A folded word of a query. It matches any part of a word, unless it must be `whole`."""
+
+    text: str
+    whole: bool = False
+
+    @property
+    def _sought(self) -> str:
+        return f" {self.text} " if self.whole else self.text
+
+    def in_column(self, name: str = "search_text") -> models.Q:
+        return models.Q((f"{name}__contains", self._sought))
+
+    def in_text(self, searched: str) -> bool:
+        """`searched` comes from `search_text`."""
+        return self._sought in searched
+
+
+def matches(query: str, *texts: object) -> bool:
+    """Whether every word of the query is somewhere in these texts."""
+    searched = search_text(*texts)
+    return all(Word(word).in_text(searched) for word in folded_words(query))
+
+
+class SearchTextField(DerivedField, models.TextField):  # type: ignore[type-arg]
+    """The `search_text` of the fields that `of` names."""
+
+    def __init__(self, *args: Any, of: Sequence[str], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.of = tuple(of)
+
+    def deconstruct(self) -> Any:
+        name, path, args, kwargs = super().deconstruct()
+        return name, path, args, {**kwargs, "of": self.of}
+
+    def derive(self, row: Any) -> str:
+        return search_text(*(getattr(row, name) for name in self.of))

@@ -1,0 +1,91 @@
+"""What changes in a zone, and when. The map and the zones' pages show this."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from accounts import clock
+from rfc.choices import State, Type
+from rfc.models import Request
+from rfc.rules.calendar import months_after
+from rfc.zone_names import EUROPE, Zone
+from transparency.public import dates, prices, register, zones
+from transparency.public.withholding import Data, requests
+
+MOST = 10  # in each list of a zone's page
+MONTHS_BACK = 12
+
+DECIDED = (str(State.ACCEPTED.label), register.ANNOUNCED)
+UNDECIDED = (
+    register.UNDER_CONSIDERATION,
+    register.UNDER_CONSULTATION,
+    register.UNDER_ESCALATION,
+    str(State.AMENDMENT_REQUESTED.label),
+    str(State.IN_DEVELOPMENT.label),
+)
+LIVE = str(State.IMPLEMENTED.label)
+
+
+@dataclass(frozen=True)
+class Tally:
+    zone: Zone
+    ahead: int  # changes that are decided or asked for, and not live yet
+    own: int  # those of them that name the zone
+
+
+@dataclass(frozen=True)
+class Changes:
+    count: int
+    first: list[Data]
+
+    @property
+    def more(self) -> int:
+        return self.count - len(self.first)
+
+
+def _changes(*statuses: str) -> QuerySet[Request]:
+    """Research changes nothing in the market."""
+    found = requests().filter(register.in_status(*statuses)).exclude(type=Type.RESEARCH)
+    return found.alias(day=dates.go_live()).order_by("day", "reference")
+
+
+def tallies() -> list[Tally]:
+    """Of every zone that has a page, by name."""
+    rows = _changes(*DECIDED, *UNDECIDED).order_by().values_list("pk", "zone_index")
+    alike = Counter(zones.of(pk, index) for pk, index in rows).items()
+    return [
+        Tally(
+            zone,
+            sum(count for where, count in alike if where.reach([zone])),
+            sum(count for where, count in alike if where.names(zone)),
+        )
+        for zone in sorted([*EUROPE.values(), *zones.others()], key=lambda zone: zone.short)
+    ]
+
+
+def next_decided(most: int) -> list[Data]:
+    return register.summaries(_changes(*DECIDED)[:most])
+
+
+def of_zone(zone: Zone) -> dict[str, Changes]:
+    here, since = zones.reaching([zone]), months_after(clock.today(), -MONTHS_BACK)
+    lists = {
+        "in_force": _changes(register.IN_FORCE).filter(here),
+        "decided": _changes(*DECIDED).filter(here),
+        "undecided": _changes(*UNDECIDED).filter(here),
+        "live": _changes(LIVE).filter(here, implemented_on__gte=since).reverse(),
+    }
+    chosen = {name: list(found.values_list("pk", flat=True)) for name, found in lists.items()}
+    # A new cable moves prices far beyond its two ends.
+    others = _changes(*DECIDED, LIVE).filter(~here, Q(implemented_on=None) | Q(implemented_on__gte=since))
+    candidates = list(others.reverse().values_list("pk", flat=True))
+    findings = prices.in_zone(zone, [*candidates, *(pk for found in chosen.values() for pk in found[:MOST])])
+    chosen["elsewhere"] = [pk for pk in candidates if any(each.change for each in findings.get(pk, ()))]
+
+    shown = requests().in_bulk([pk for found in chosen.values() for pk in found[:MOST]])
+    lines = {
+        pk: line | {"prices": findings.get(pk, [prices.Finding(prices.NOT_YET)])}
+        for pk, line in zip(shown, register.summaries(shown.values()), strict=True)
+    }
+    return {name: Changes(len(found), [lines[pk] for pk in found[:MOST]]) for name, found in chosen.items()}
