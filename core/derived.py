@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models
 
-_Field = models.Field[Any, Any] if TYPE_CHECKING else models.Field
 BATCH = 200
 
 
-class DerivedField(_Field):
-    """Each `save` and `bulk_create` fills it. `QuerySet.update` does not."""
+class DerivedField:
+    """A mixin for a model's field. Each `save` and `bulk_create` fills it. `QuerySet.update` does not."""
+
+    attname: str
 
     def derive(self, row: Any) -> Any:
         raise NotImplementedError

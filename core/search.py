@@ -50,7 +50,7 @@ def matches(query: str, *texts: object) -> bool:
     return all(Word(word).in_text(searched) for word in folded_words(query))
 
 
-class SearchTextField(DerivedField, models.TextField):  # type: ignore[type-arg]
+class SearchTextField(DerivedField, models.TextField):
     """The `search_text` of the fields that `of` names."""
 
     def __init__(self, *args: Any, of: Sequence[str], **kwargs: Any) -> None:

@@ -122,6 +122,6 @@ def _zones(names: Iterable[str]) -> frozenset[Zone]:
     return frozenset(zone for name in names for zone in zones_called(name) or [Zone(name)])
 
 
-class ZoneIndexField(DerivedField, models.TextField):  # type: ignore[type-arg]
+class ZoneIndexField(DerivedField, models.TextField):
     def derive(self, row: Any) -> str:
         return of_request(row.operations, row.affected_areas).index

@@ -22,7 +22,8 @@ class ZoneField(forms.CharField):
     widget = forms.Select
 
     def __init__(self, *, others: Callable[[], Iterable[Zone]] = tuple, **kwargs: Any) -> None:
-        super().__init__(**{"max_length": 200, "required": False} | kwargs)
+        kwargs |= {"max_length": 200, "required": False}
+        super().__init__(**kwargs)
         self.others = others  # those that the reader may know of, beside Europe's present ones
 
     def other_called(self, name: str) -> tuple[Zone, ...]:

@@ -29,6 +29,6 @@ def _finding(shown: Data) -> Data:
     return {"market": shown["market"], "withheld": "", "days": len(set(effects["days"])), "prices": prices}
 
 
-class PriceFindingsField(DerivedField, models.JSONField):  # type: ignore[type-arg]
+class PriceFindingsField(DerivedField, models.JSONField):
     def derive(self, row: Any) -> list[Data]:
         return in_report(row.content)

@@ -53,7 +53,7 @@ class Table:
         fields = {name: field for name, field in self.shape().fields.items() if not isinstance(field, ListSerializer)}
 
         def cell(name: str, row: Data) -> Any:
-            value = row[name] if name in row else fields[name].get_attribute(row)
+            value: Any = row[name] if name in row else fields[name].get_attribute(row)
             if isinstance(fields[name], ListField):
                 return "; ".join(value)
             if isinstance(value, AffectedZones):
