@@ -294,9 +294,10 @@ class Request(models.Model):
     @property
     def yet_to_join(self) -> list[Party]:
         """A common proposal is one once all those that it names have joined it."""
-        kinds = [Party.Kind.NEMO, Party.Kind.TSO] if self.common_to == CommonTo.ALL else [self.common_to]
+        colleges = {Party.Kind.NEMO, Party.Kind.TSO} if self.common_to == CommonTo.ALL else {self.common_to}
         backers = {self.originator_id, *(party.pk for party in self.joined_by.all())}
-        return [party for party in _parties() if party.kind in kinds and party.pk not in backers]
+        named = [party for party in _parties() if colleges & set(party.colleges) and party.takes_part_on(clock.today())]
+        return [party for party in named if party.pk not in backers]
 
     @property
     def needs_check(self) -> bool:
