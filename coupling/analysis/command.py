@@ -3,8 +3,12 @@
 import argparse
 import io
 import json
+import os
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import msgspec
@@ -14,6 +18,7 @@ from coupling.analysis.clearing import clear
 from coupling.analysis.comparison import of_pairs
 from coupling.analysis.day import Day
 from coupling.analysis.printing import as_text
+from coupling.analysis.results import Cleared
 from coupling.commands import positive_seconds
 from coupling.continuous.stream_file import SUFFIXES, read_stream, stream_hash
 from coupling.effects import tables
@@ -22,6 +27,8 @@ from coupling.errors import NoSolutionError
 from coupling.files.outputs import check_output
 from coupling.files.session_reader import read_session
 from coupling.files.session_writer import session_hash
+
+LARGE = 300_000  # curve steps: under half of a European day in quarter-hours
 
 
 def add_arguments(command: argparse.ArgumentParser) -> None:
@@ -52,11 +59,7 @@ def run(options: argparse.Namespace) -> int:
     draws = _different([apply(day, options.change, seed_of_draw(options.seed, draw)) for draw in range(DRAWS)])
     for note in draws[0].notes:
         print(f"Note: {note}", file=sys.stderr)
-    before = clear(day, time_limit=options.time_limit)
-    try:
-        afters = [clear(each, time_limit=options.time_limit) for each in draws]
-    except NoSolutionError as error:
-        raise NoSolutionError(f"with the change, {error}") from None
+    before, *afters = _cleared([day, *draws], options.time_limit)
     found = of_pairs([(before, afters)])
     if options.xlsx:
         found.to_excel(options.xlsx, f"Market effects of {options.change.name} on {options.session.name}")
@@ -69,6 +72,22 @@ def run(options: argparse.Namespace) -> int:
         sys.stdout.reconfigure(errors="replace")  # not every terminal has the arrow in a border's name
     print(as_text([found.headline, *tables.means(found.effects), *found.caveats]))
     return 0
+
+
+def _cleared(days: list[Day], time_limit: float | None) -> list[Cleared]:
+    """Large auctions are cleared side by side. A small one is done before a process has started."""
+    one = partial(_clear, time_limit=time_limit)
+    if max(len(day.session.curves.price) for day in days) < LARGE:
+        return list(map(one, days))
+    with ProcessPoolExecutor(min(len(days), os.cpu_count() or 1), get_context("spawn")) as processes:
+        return list(processes.map(one, days))
+
+
+def _clear(day: Day, time_limit: float | None) -> Cleared:
+    try:
+        return clear(day, time_limit=time_limit)
+    except NoSolutionError as error:
+        raise NoSolutionError(f"with the change, {error}" if day.steps else error) from None
 
 
 def _different(draws: list[Day]) -> list[Day]:

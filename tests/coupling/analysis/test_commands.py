@@ -14,6 +14,7 @@ from coupling.effects.summary import Effects
 from tests.coupling.analysis.test_interface import CABLE, saved
 from tests.coupling.effects.cases import islands
 from tests.coupling.effects.test_showing import sheets_of
+from tests.coupling.markets import line
 
 SPLIT = {"op": "split_zone", "zone": "ES", "new_zone": "S", "share": 0.5, "capacity": 20}
 
@@ -50,6 +51,22 @@ def test_the_commands_and_python_agree_on_a_change_that_involves_chance(tmp_path
     for found in msgspec.convert([printed, assessed["combined"], assessed["individual"][0]], list[Effects]):
         assert (found.gains, found.zones, found.borders) == (expected.gains, expected.zones, expected.borders)
     assert assessed["individual"][1]["welfare"] == 0
+
+
+@pytest.mark.slow
+def test_large_days_are_cleared_side_by_side_with_the_same_result(tmp_path, capsys, monkeypatch):
+    arguments = ["compare", str(saved(tmp_path, islands())), change_file(tmp_path, CABLE), "--json"]
+    main(arguments)
+    in_turn = capsys.readouterr().out
+    monkeypatch.setattr("coupling.analysis.command.LARGE", 0)
+    monkeypatch.delattr("coupling.auction.bundled.search")  # so that only another process can clear them
+    assert (main(arguments), capsys.readouterr().out) == (0, in_turn)
+
+
+def test_compare_says_which_side_has_no_result(tmp_path, capsys):
+    day = saved(tmp_path, islands(lines=[line([50] * 2, [-50] * 2)]))
+    assert main(["compare", str(day), change_file(tmp_path, {"op": "limit_net_position", "exports": 1})]) == 1
+    assert "day.json: with the change, the session has no valid result" in capsys.readouterr().err
 
 
 def test_assess_prints_the_effects_after_the_verdict(tmp_path, capsys):
