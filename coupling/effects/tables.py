@@ -71,7 +71,9 @@ def _sides(
     rows, others = list[list[str]](), list[list[str]]()
     for name, sides, change, news in sorted(entries, key=lambda each: (not each[3], -_size(each[2]))):
         cells = [wording.amount(change, first.decimals)] * with_change + [_pair(sides, each) for each in shown]
-        (rows if news or _size(change) else others).append([name, *cells])
+        # Storage can flatten prices and leave their mean as it was, and a flow can grow both ways.
+        moved = _size(change) or any("→" in cell for cell in cells[with_change + 1 :])
+        (rows if news or moved else others).append([name, *cells])
     headings = [f"Change ({first.unit})"] * with_change + [str(columns(kind)[name]) for name in shown]
     return Table(f"{title}, before → after", [heading, *headings], rows, others, note)
 

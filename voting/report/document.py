@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from accounts.chain import in_groups
@@ -57,6 +57,7 @@ class Section:
     title: str
     blocks: list[Block]
     new_page: bool = False
+    on_one_page: bool = False  # if it can be
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str | Cell]], **more: 
 def annexes(sections: Iterable[Section]) -> list[Section]:
     """Lettered, from a new page on. An empty one is left out."""
     return [
-        Section(f"Annex {chr(ord('A') + at)}. {each.title}", each.blocks, new_page=each.new_page or not at)
+        replace(each, title=f"Annex {chr(ord('A') + at)}. {each.title}", new_page=each.new_page or not at)
         for at, each in enumerate(each for each in sections if each.blocks)
     ]
 

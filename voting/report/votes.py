@@ -13,7 +13,6 @@ from voting.rules.tally import COLLEGES
 Data = dict[str, Any]
 
 MOTIONS_A_TABLE = 8
-FITS_BELOW = 800  # characters that need no page of their own
 BOTH_COLLEGES = "bodies that are NEMO and TSO"
 NO_SEAT = "No seat"
 TONES = {
@@ -29,8 +28,7 @@ _PROXY = " (by proxy, "  # see `voting.rules.casting.Cast`
 
 def annex(blocks: list[Block]) -> Section:
     """A large electorate's matrix would otherwise be parted from the results that it explains."""
-    size = sum(len(cell) for block in blocks for row in block.rows for cell in row)
-    return Section("The votes", blocks, new_page=size > FITS_BELOW)
+    return Section("The votes", blocks, on_one_page=True)
 
 
 def matrices(votes: Mapping[str, Data]) -> list[Block]:

@@ -9,6 +9,7 @@ import typst
 from coupling.changes.zones.add import SplitZone
 from coupling.changes.zones.offshore import AddOffshoreZone
 from coupling.effects import tables
+from coupling.effects.comparing import compare
 from coupling.effects.drawing.bars import draw_gains
 from coupling.effects.drawing.map import draw_map
 from coupling.effects.drawing.places import EUROPE, places
@@ -17,7 +18,8 @@ from coupling.effects.drawing.svg import BLUES, ORANGES
 from coupling.effects.workbook import workbook
 from coupling.errors import InputError
 from coupling.generator.geography import ZONES
-from tests.coupling.effects.cases import effects_of, islands, new_line
+from tests.coupling.effects.cases import effects_of, figures_of, islands, new_line
+from tests.coupling.markets import curve, market
 
 
 def zones_drawn(svg):
@@ -79,6 +81,15 @@ def test_a_zones_name_stays_text_in_the_drawings_and_the_workbook(tmp_path):
     (tmp_path / "all.typ").write_text('#image("0.svg") #image("1.svg") #image("2.svg")')
     assert typst.compile(tmp_path / "all.typ", ignore_system_fonts=True).startswith(b"%PDF")
     assert [row["Zone"] for row in sheets_of(workbook(effects, "=A1"))["Zones"]] == [west, east]
+
+
+def test_a_zone_whose_prices_flatten_around_the_same_mean_is_not_called_unchanged():
+    def day(*prices):
+        sellers = [curve("sell", (price, 200), period=period) for period, price in enumerate(prices, 1)]
+        return market(periods=2, curves=[*sellers, *(curve("buy", (100, 100), period=each) for each in (1, 2))])
+
+    prices = tables.means(compare(figures_of(day(-10, 90)), figures_of(day(30, 50))))[1]
+    assert (prices.rows, prices.others) == ([["A", "none found", "40.00", "100.00 → 20.00", "1.00 → 0.00", "0.00"]], [])
 
 
 def test_the_workbook_and_the_tables_have_the_worked_figures():

@@ -48,5 +48,9 @@
   let body = heading(section.title) + section.blocks.map(draw-block).join()
   let words = section.blocks.map(part => (part.text, part.facts, part.rows)).flatten()
   let brief = words.map(str.len).sum(default: 0) < 400 and not section.blocks.any(has-figure)
-  if brief { block(breakable: false, width: 100%, above: 2em, body) } else { body }
+  let whole = block(breakable: false, width: 100%, above: 2em, body)
+  if brief { whole } else if section.at("on_one_page", default: false) {
+    let fitted = layout(page => if measure(whole, width: page.width).height < page.height { whole } else { body })
+    block(above: 2em, fitted)
+  } else { body }
 }
