@@ -21,6 +21,8 @@ from voting.models import UNDER_WAY, Decision, Motion, Proposal
 
 Data = dict[str, Any]
 
+LATE = "These effects were still being worked out when the decision was taken, so it did not rest on them."
+
 summary = remembered(summarise)  # a window's report has it once for each request
 
 
@@ -92,6 +94,33 @@ def together(assessment: Assessment | None, *, deciding: Decision | None = None,
             outcome = each.proposal if waits else ""
         found += [rfc.reference] * (outcome == Proposal.ACCEPTED)
     return found
+
+
+def awaits_effects(report: Data) -> bool:
+    return any(map(_awaited, report.get("effects", ())))
+
+
+def with_late_effects(report: Data, decision: Decision) -> Data:
+    """A decision does not wait for market effects. Those that came after it are added, and say so."""
+    if not (awaits_effects(report) and (assessment := decision.motion.ballot.assessment)):
+        return report
+    rank_of = {each.request.reference: each.rank for each in ASSESSED.of(assessment)}
+
+    def late(then: Data, now: Data) -> Data:
+        if not then.get("awaited"):
+            return then
+        known = now["effects"] and now["effects"] | {"caveats": [LATE, *now["effects"]["caveats"]]}
+        return now | {"effects": known}
+
+    def completed(each: Data) -> Data:
+        found = _shown(assessment, tuple(map(rank_of.__getitem__, each["requests"])))
+        return each | {"markets": list(map(late, each["markets"], found))}
+
+    return report | {"effects": [completed(each) if _awaited(each) else each for each in report["effects"]]}
+
+
+def _awaited(of_a_set: Data) -> bool:
+    return any(market.get("awaited") for market in of_a_set["markets"])
 
 
 def effects(assessment: Assessment, reference: str, accepted: list[str]) -> list[Data]:

@@ -6,6 +6,7 @@ from datetime import date
 from accounts import clock
 from accounts.models import Algorithm, Party, timeframe_of
 from assessment.impact import staleness
+from assessment.impact.effects.briefs import SIMULATED, are_awaited
 from assessment.impact.models import ASSESSED, AssessedRequest, Assessment
 from core.memo import remembered
 from core.wording import in_words, listed
@@ -20,6 +21,7 @@ from voting.rules.casting import choices_of
 from voting.rules.tally import electorate_faults, is_settled
 
 MOST_UNCALLED = 6  # that are named
+AWAITED = "The market effects are still being worked out, so it is not yet known in full who gains and who pays."
 
 
 @remembered
@@ -58,6 +60,7 @@ def load_ballots(ballots: Collection[Ballot]) -> None:
     ATTENDANCE.load(ballot.meeting_id for ballot in ballots if ballot.state == Ballot.State.OPEN)
     assessments = [ballot.assessment for ballot in ballots if ballot.assessment and ballot.state in UNDER_WAY]
     staleness.load(assessments)
+    SIMULATED.load(assessments)
 
 
 def is_free(rfc: Request) -> bool:
@@ -192,6 +195,8 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
     notes = [f"Nobody can vote for {listed(silent)}: invite a voting member under Set-up."] if silent else []
     if window is None:
         return notes
+    if (assessment := staleness.latest(window.pk)) and are_awaited(assessment):
+        notes.append(AWAITED)
     if clock.today() <= window.complete_by:
         notes.append(
             f"The window takes type III requests until {in_words(window.complete_by)}. One that is submitted during "
@@ -209,7 +214,8 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
 def motion_warnings(motion: Motion) -> list[str]:
     ballot = motion.ballot
     accepts = ballot.state in UNDER_WAY and ballot.matter == Matter.GO_LIVE and motion.proposal == Proposal.ACCEPTED
+    awaited = [AWAITED] if ballot.state in UNDER_WAY and ballot.assessment and are_awaited(ballot.assessment) else []
     if not (accepts and motion.request):
-        return []
+        return awaited
     untested = [motion.assessed.untested] if motion.assessed and motion.assessed.untested else []
-    return [*untested, *warnings(motion.request)]
+    return [*awaited, *untested, *warnings(motion.request)]

@@ -111,7 +111,7 @@ def frozen(decision: Decision, stored: Snapshot | None = None) -> Snapshot:
 
     What releases up to 0.2.0 did not freeze is read from its revision, ballot and assessment, which never change.
     """
-    report = stored or decision.report
+    report = evidence.with_late_effects(stored or decision.report, decision)
     if "outline" in report:
         return report
     motion, facts = decision.motion, dict(decision.report["request"])

@@ -5,7 +5,10 @@ import re
 import pytest
 from pypdf import PdfReader
 
+from assessment.impact import steering
 from assessment.impact.effects import showing
+from assessment.impact.effects.simulating import SIMULATING
+from assessment.impact.models import Simulation
 from assessment.impact.policies import DISCLOSURE, Disclosure
 from coupling.effects import tables
 from tests.assessment.impact.test_assessing import use
@@ -15,8 +18,12 @@ from tests.transparency.crawler import read
 from tests.transparency.test_decision_reports import make_type_i, on_window
 from tests.voting import scene
 from tests.voting.test_reports import first_page, pages, says
-from transparency.models import Report
+from tests.world import enter_times
+from transparency.models import Report, WindowReport
 from transparency.services.decisions import publish
+from voting import readiness
+from voting.evidence import LATE, awaits_effects
+from voting.readiness import AWAITED
 
 
 def published(world, assessment):
@@ -38,6 +45,62 @@ def test_the_pdf_and_the_page_have_every_figure_and_caveat_of_the_effects(world)
         for row in (row for table in tables.means(shown.effects) for row in table.rows):
             says(text, " ".join(row))
             says(page, *row)
+
+
+@pytest.mark.slow
+def test_effects_that_come_after_the_vote_are_announced_on_the_ballot_and_added_to_its_reports(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE)
+    secretariat, voter = world.client(world.secretariat), world.client(world.voters[0])
+    assert AWAITED in secretariat.get(f"/windows/{assessment.window_id}/do/open-ballot/").text
+    ballot = world.ballot(assessment.window)
+    assert AWAITED in voter.get(ballot.get_absolute_url()).text
+    publish(world.secretariat, world.decide(ballot))
+    rfc = assessment.assessed.get().request
+    paths = [f"/public/requests/{rfc.reference}/reports/1/", on_window(rfc), rfc.decisions.get().get_absolute_url()]
+    for path in paths:
+        says(first_page(world, path), "still being worked out. This report gets them")
+
+    simulate()
+    SIMULATING.sweep()
+    for path in paths:
+        says(first_page(world, path), "rises by EUR 3,450 a day", LATE)
+    first, second = Report.objects.order_by("edition")
+    assert (awaits_effects(first.content), second.edition, WindowReport.objects.count()) == (True, 2, 2)
+
+
+@pytest.mark.slow
+def test_effects_that_come_before_the_publication_need_no_second_edition(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE)
+    ballot = world.ballot(assessment.window)
+    assert readiness.motion_warnings(ballot.motions.get())[0] == AWAITED
+    world.decide(ballot)
+    simulate()
+    publish(world.secretariat, ballot)
+    SIMULATING.sweep()
+    assert LATE in str(Report.objects.get().content)
+
+
+@pytest.mark.slow
+def test_a_report_stops_promising_effects_that_could_not_be_worked_out(world):
+    stored(world, 1, 2, 3, 4)
+    path, _ = published(world, assessed(world, CABLE))
+    Simulation.objects.update(state="dropped")
+    SIMULATING.sweep()
+    says(first_page(world, path), "a session of the sample could not be cleared")
+
+
+@pytest.mark.slow
+def test_a_window_has_the_effects_of_the_set_that_was_carried_if_another_was_proposed(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE, IDLE, CABLE | {"forward": 1})
+    first, second, _ = assessment.assessed.all()
+    steering.add_set(world.secretariat, assessment, [first, second])
+    enter_times()
+    simulate()
+    [shown] = showing.published(assessment, [first.rank, second.rank])
+    assert shown.effects.headline[0] == "The total surplus rises by EUR 3,450 a day."
 
 
 @pytest.mark.slow

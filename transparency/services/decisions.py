@@ -8,16 +8,17 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 
 from accounts.models import User
+from assessment.impact.models import Assessment
 from core.audit import EventKind, latest_hash
 from core.errors import RefusedError
 from core.memo import remembered
-from core.service import secretariat, service
+from core.service import locked, secretariat, service
 from rfc.models import Request, Window
 from rfc.services import common
 from transparency import redaction
 from transparency.models import Report, WindowReport
 from transparency.public import register, windows, withholding
-from voting import snapshot
+from voting import evidence, snapshot
 from voting.models import Ballot, Decision, Motion
 from voting.report import request as on_request
 from voting.report import window as on_window
@@ -30,6 +31,7 @@ REPLACED = EventKind(
 CORRECTED = EventKind(
     "report.corrected", "Replaced its public report by edition {edition}, which corrects a contested vote."
 )
+COMPLETED = EventKind("report.completed", "Added the market effects to its public report, as edition {edition}.")
 WINDOW_PUBLISHED = EventKind("window_report.published", "Published edition {edition} of the report on the window.")
 WINDOW_WITHDRAWN = EventKind("window_report.withdrawn", "Withdrew the report on the window: none of it is public now.")
 
@@ -80,7 +82,7 @@ def _issue(decision: Decision, edition: int, content: Snapshot) -> None:
     Report.objects.create(decision=decision, edition=edition, content=content, document=document)
 
 
-def _issue_on(actor: User, window: Window) -> None:
+def _issue_on(actor: User | None, window: Window) -> None:
     """The window's next edition, from the public reports on its decisions as they are now."""
     of = "decision__motion__ballot__assessment"
     found = register.reports().filter(**{f"{of}__window": window}).exclude(decision__challenge__set_aside=True)
@@ -95,6 +97,23 @@ def _issue_on(actor: User, window: Window) -> None:
     issued = WindowReport.objects.create(window=window, edition=number, document=document, record_hash=record_hash)
     issued.decisions.set(each.decision for each in reports)
     (WINDOW_PUBLISHED if document else WINDOW_WITHDRAWN).record(actor, window, edition=number)
+
+
+def add_late_effects(*, assessment: Assessment, **signal: Any) -> None:
+    """A new edition of each public report that was issued while its market effects were being worked out."""
+    reports = register.reports().filter(decision__motion__ballot__assessment=assessment)
+    if not any(map(evidence.awaits_effects, reports.values_list("content", flat=True))):
+        return
+    with locked():
+        completed = False
+        for report in reports.all():
+            content = register.report_content(snapshot.frozen(report.decision, report.content))
+            if evidence.awaits_effects(report.content) and not evidence.awaits_effects(content):
+                _issue(report.decision, report.edition + 1, content)
+                COMPLETED.record(None, report.decision.request, edition=report.edition + 1)
+                completed = True
+        if completed and assessment.window:
+            _issue_on(None, assessment.window)
 
 
 def replace_reports_naming(*, actor: User, rfc: Request, **signal: Any) -> None:

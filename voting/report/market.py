@@ -22,6 +22,7 @@ ZONES_CHARTED = 6
 NARROWEST, WIDEST = 12, 24  # characters in a column
 HEADING = "Who gains and who pays"
 NOT_GIVEN = "No effects on the market are part of this report."
+TO_COME = " This report gets them as soon as they are known."
 NO_FIGURE = "not given"
 NO_CHANGE = "It lists no change to the market, so no effect on it can be worked out."
 
@@ -60,7 +61,7 @@ def _known(subject: Subject) -> list[tuple[str, Effects]]:
 def _said(subject: Subject, most: int | None = None) -> str:
     said = (
         f"{each.market}: " * (len(subject.markets) > 1)
-        + (" ".join(each.effects.headline[:most]) if each.effects else each.withheld)
+        + (" ".join(each.effects.headline[:most]) if each.effects else each.withheld + TO_COME * each.awaited)
         for each in subject.markets
     )
     return "\n".join(said) or subject.why_none
@@ -75,7 +76,7 @@ def finding(subject: Subject) -> Block:
     if not (known := _known(subject)):
         return Block(heading=HEADING, text=_said(subject))
     market, first = known[0]
-    beside = [Block(drawing=Drawing(draw_gains(first), first.headline[0]))] if first.total else []
+    beside = [Block(drawing=Drawing(draw_gains(first), first.headline[0]))] if _moves_money(first) else []
     if by_zone := _by_zone(market, first):
         beside.append(Block(figure=by_zone))
     return Block(
@@ -84,6 +85,10 @@ def finding(subject: Subject) -> Block:
         beside=beside,
         note=_caveats(subject),
     )
+
+
+def _moves_money(effects: Effects) -> bool:
+    return effects.total is not None and any(each.found for each in wording.parts(effects.total).values())
 
 
 def _by_zone(market: str, effects: Effects) -> Chart | None:
@@ -113,7 +118,7 @@ def total(subject: Subject) -> str:
             grounds = "illustrative" if effects.illustrative else f"mean of {days}"
             unit = f"EUR {wording.each(effects)}, " * effects.total.total.found
             return f"{wording.amount(effects.total.total)}\n{unit}{grounds}\n{market}".strip()
-    return NO_FIGURE
+    return "not yet known" if any(each.awaited for each in subject.markets) else NO_FIGURE
 
 
 def evidence(subject: Subject) -> list[Block]:

@@ -13,6 +13,7 @@ from assessment.impact.effects import variants
 from assessment.impact.effects.variants import WITHOUT, Variant
 from assessment.impact.models import Assessment, Effect, EffectSummary, Simulation, result_key
 from assessment.jobs.models import Job
+from assessment.jobs.work import UNFINISHED
 from core.memo import Related
 from coupling.effects import wording
 from coupling.effects.comparing import fewest_days, summarise
@@ -80,6 +81,11 @@ class Evidence:
         stored = Simulation.objects.filter(pk__in=[pk for pair in pairs for pk in pair]).values_list("pk", "figures")
         figures = {pk: msgspec.convert(each, list[DayFigures]) for pk, each in stored}
         return [(figures[before][0], figures[after]) for before, after in pairs]
+
+
+def are_awaited(assessment: Assessment) -> bool:
+    """Whether any of its market effects are still being worked out."""
+    return any(row.state in UNFINISHED for row in SIMULATED.of(assessment))
 
 
 def keep_briefs(assessment: Assessment) -> None:

@@ -30,6 +30,7 @@ class Shown(Struct, frozen=True):
     market: str
     effects: Effects | None
     withheld: str = ""  # why there are none
+    awaited: bool = False  # they are still being worked out
 
 
 def shown(evidence: Evidence, variant: Variant, *, in_full: bool) -> Shown:
@@ -38,10 +39,10 @@ def shown(evidence: Evidence, variant: Variant, *, in_full: bool) -> Shown:
     if any(row.outcome and not row.has_figures for row in rows):
         return Shown(market, None, EARLIER)
     if not in_full and (reason := disclosure.why_withheld(evidence, variant)):
-        return Shown(market, None, reason.sentence)
+        return Shown(market, None, reason.sentence, reason is disclosure.RUNNING)
     running = any(row.state in UNFINISHED for row in rows)
     if not (sessions := evidence.sessions(variant)):
-        return Shown(market, None, (disclosure.RUNNING if running else disclosure.INCOMPLETE).sentence)
+        return Shown(market, None, (disclosure.RUNNING if running else disclosure.INCOMPLETE).sentence, running)
     notes = _method(variant, evidence.sampled(variant), [before.day for before, _ in sessions])
     if lacking := evidence.sampled(variant) - len(sessions):
         why = "not cleared yet" if running else "left out, with no valid result on one side"

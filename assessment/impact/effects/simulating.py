@@ -13,8 +13,9 @@ from django.db.models import QuerySet
 from accounts import clock
 from assessment.impact import baseline
 from assessment.impact.effects import variants
-from assessment.impact.effects.briefs import keep_briefs
+from assessment.impact.effects.briefs import are_awaited, keep_briefs
 from assessment.impact.effects.disclosure import least_days
+from assessment.impact.effects.signals import effects_known
 from assessment.impact.effects.variants import WITHOUT
 from assessment.impact.models import Assessment, Basis, Effect, Simulated, Simulation, result_key
 from assessment.jobs import confined, work
@@ -126,15 +127,18 @@ class _Simulating(work.Work[Simulation]):
         return row
 
     def sweep(self) -> None:
-        """Also for a worker that died just after its simulation."""
+        """Also for a worker that died just after its simulation, and for one that was given up."""
         super().sweep()
-        recent = Simulation.objects.filter(state=Job.State.DONE, touched_at__gt=clock.now() - CATCHING_UP)
+        ended = Simulation.objects.filter(state__in=[Job.State.DONE, Job.State.DROPPED])
+        recent = ended.filter(touched_at__gt=clock.now() - CATCHING_UP)
         _keep_briefs_of(Effect.objects.filter(simulation__in=recent))
 
 
 def _keep_briefs_of(effects: QuerySet[Effect]) -> None:
     for assessment in Assessment.objects.filter(pk__in=effects.values("assessment")).in_brief():
         keep_briefs(assessment)
+        if not are_awaited(assessment):
+            effects_known.send(Assessment, assessment=assessment)
 
 
 SIMULATING = _Simulating(Simulation, _simulate, work.drop)

@@ -1,4 +1,4 @@
-"""The changes whose effects an assessment shows: each request, all together, and the set proposed for acceptance."""
+"""The changes whose effects an assessment shows: each request, all together, and each set that may be accepted."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -46,7 +46,9 @@ class Variant:
 
 def to_simulate(assessment: Assessment) -> list[Variant]:
     accepted = [each.rank for each in ASSESSED.of(assessment) if each.proposal == "accepted"]
-    return _variants(assessment, [accepted])
+    # The decision body may carry another set than the proposed one, if that has passed too.
+    passed = [sorted(members) for members, passes in assessment.passes().items() if passes]
+    return _variants(assessment, [accepted, *passed])
 
 
 def among(assessment: Assessment, keys: Collection[str]) -> list[Variant]:
