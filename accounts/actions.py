@@ -41,6 +41,16 @@ GENERAL = [
         scope=Scope.ALL,
     ),
     Action(
+        "renew-invitations",
+        "Send the expired ones again",
+        invitations.renew_expired,
+        explanation="Everyone whose invitation has expired is mailed a new link. First withdraw those that you no "
+        "longer want.",
+        done="Invitations sent again: {}.",
+        then="people",
+        scope=Scope.ALL,
+    ),
+    Action(
         "add-person",
         "Add a person",
         people.save_person,

@@ -69,7 +69,8 @@ def people(request: HttpRequest) -> HttpResponse:
     _require_secretariat(request)
     rows = User.objects.select_related("party").order_by("-is_active", "party__name", "username")
     rows = rows.annotate(protected=Exists(Authenticator.objects.filter(user=OuterRef("pk"))))
-    context = {"people": rows, "invitations": Invitation.objects.select_related("party")}
+    invitations = Invitation.objects.select_related("party")
+    context = {"people": rows, "invitations": invitations, "expired": sum(each.expired for each in invitations)}
     return render(request, "accounts/people.html", context)
 
 

@@ -11,7 +11,7 @@ from accounts.services import people
 from core import notices, tasks
 from core.audit import EventKind
 from core.errors import RefusedError
-from core.service import locked, queue_on_commit, secretariat_or_server, service
+from core.service import locked, queue_on_commit, secretariat, secretariat_or_server, service
 
 VALID_DAYS = 7
 
@@ -26,7 +26,9 @@ def invite(actor: User | None, *, email: str, role: str, party: Party | None = N
     people.require_fit(role, party)
     if holder := User.objects.filter(email__iexact=email, is_active=True).first():
         raise RefusedError(f"The account {holder.username} already has this address.", field="email")
-    Invitation.objects.filter(email__iexact=email).delete()
+    earlier = Invitation.objects.filter(email__iexact=email)
+    names = names or dict(earlier.values("first_name", "last_name").first() or {})
+    earlier.delete()
     expires_on = clock.today() + timedelta(days=VALID_DAYS)
     invitation = Invitation.objects.create(
         email=email, role=role, party=party, invited_by=actor, expires_on=expires_on, **names
@@ -34,6 +36,22 @@ def invite(actor: User | None, *, email: str, role: str, party: Party | None = N
     INVITED.record(actor, invitation, email=email, role=Role(role).label, party=invitation.body)
     queue_on_commit(tasks.send_mail)
     return invitation
+
+
+def _some_expired(actor: User) -> None:
+    if not Invitation.objects.filter(expires_on__lt=clock.today()).exists():
+        raise RefusedError("No invitation has expired.")
+
+
+@service(secretariat, _some_expired)
+def renew_expired(actor: User) -> int:
+    """But for those whose address has got an account meanwhile."""
+    taken = {address.lower() for address in User.objects.filter(is_active=True).values_list("email", flat=True)}
+    expired = Invitation.objects.filter(expires_on__lt=clock.today()).select_related("party")
+    wanted = [each for each in expired if each.email.lower() not in taken]
+    for each in wanted:
+        invite(actor, email=each.email, role=each.role, party=each.party)
+    return len(wanted)
 
 
 @service(secretariat_or_server)

@@ -9,6 +9,8 @@ from accounts.models import Invitation, MemberState, Party, Role
 from voting.electorate import all_parties, all_states, dated_shares, parties_with_a_voter, seats_on
 from voting.rules.tally import COLLEGES, Seat
 
+INVITED = "Voter invited"
+
 
 class Column(NamedTuple):
     party: Party
@@ -31,7 +33,7 @@ class Grid(NamedTuple):
 def lacking_voters() -> dict[int, str]:
     """What to say of each NEMO and TSO that nobody can vote for."""
     said = {
-        each.party_id: "Voter's invitation expired" if each.expired else "Voter invited"
+        each.party_id: "Voter's invitation expired" if each.expired else INVITED
         for each in Invitation.objects.filter(role=Role.VOTER).order_by("expires_on")
     }
     voting = parties_with_a_voter()

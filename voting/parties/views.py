@@ -49,6 +49,7 @@ def shares_page(request: HttpRequest) -> HttpResponse:
         day = DayField().clean(request.GET.get("on"))
     algorithm = Algorithm.INTRADAY if request.GET.get("algorithm") == Algorithm.INTRADAY else Algorithm.DAY_AHEAD
     seats, lacks = seats_on(day, algorithm), grid.lacking_voters()
+    silent = sorted({(seat.party_name, lacks[seat.party]) for seat in seats if seat.party in lacks})
     context = {
         "day": day,
         "algorithm": algorithm,
@@ -57,6 +58,7 @@ def shares_page(request: HttpRequest) -> HttpResponse:
         "grids": grid.grids(day, algorithm, lacks),
         "faults": electorate_faults(seats),
         "voting": len({seat.party for seat in seats}),
-        "silent": sorted({(seat.party_name, lacks[seat.party]) for seat in seats if seat.party in lacks}),
+        "silent": silent,
+        "invited": sum(lack == grid.INVITED for _, lack in silent),
     }
     return render(request, "voting/shares.html", context)

@@ -155,6 +155,15 @@ def test_invitations_are_sent_again_only_when_they_have_expired(world, time_mach
     assert not Invitation.objects.exists()
 
 
+def test_one_form_sends_all_expired_invitations_again(world, time_machine):
+    store(world.secretariat, small(People=[NEW, ["other@tso.example", None, None, "TSO", "Voter"]]))
+    time_machine.shift(timedelta(days=8))
+    browser = Browser(world.secretariat)
+    assert "2 in all, of which 2 have expired" in browser.open("/people/").text
+    assert browser.open("/actions/renew-invitations/").send().messages == [("success", "Invitations sent again: 2.")]
+    assert [(each.first_name, each.expired) for each in Invitation.objects.all()] == [("New", False), ("", False)]
+
+
 def test_someone_who_has_left_is_not_let_back_in_by_an_old_file(world):
     old = writing.export()
     store(world.secretariat, small(People=[[world.staff.email, None, None, "NEMO One", "Staff", None, "yes"]]))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from accounts.models import Invitation, Role, User
-from accounts.services.invitations import VALID_DAYS
 from accounts.services.people import require_fit
 from core import tasks
 from core.imports.cells import Record
@@ -159,11 +158,8 @@ class Sheet:
         keepers = [key for key, each in self.after.items() if isinstance(key, User) and each.role == Role.SECRETARIAT]
         if not keepers and User.objects.filter(role=Role.SECRETARIAT, is_active=True).exists():
             plan.preview.faults.append("The file would leave the secretariat with no account.")
-        if plan.to_invite:
-            people = counted(len(plan.to_invite), "person is", "people are")
-            mailed = f"The link works for {VALID_DAYS} days. If it expires, send the same file again."
-            unmailed = "This installation sends no mail yet, but 'Invite again', under People, shows a person's link."
-            notes.append(f"{people} invited. {mailed if tasks.sends_mail() else unmailed}")
+        if plan.to_invite and not tasks.sends_mail():
+            notes.append("This installation sends no mail yet. 'Invite again', under People, shows a person's link.")
         if self.put_off:
             notes.append(f"As the file says, these are not invited: {some(self.put_off)}.")
         if self.gone:
