@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import update_wrapper
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -25,6 +26,7 @@ Guard = Callable[..., None]  # takes a service's positional arguments, and raise
 PROCEDURE_LOCK = 0x6368616E6765
 
 changed = Signal()  # sent after every service, while it still holds the lock
+_in_bulk = ContextVar("in_bulk", default=False)
 
 # One request may queue many tasks. After the broker times out, it is not tried again for a while.
 SLOW_SECONDS, BACK_OFF_SECONDS = 1, 15
@@ -45,6 +47,16 @@ def locked() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """For a service that calls hundreds of others. Those who watch for changes then look once, when it ends."""
+    token = _in_bulk.set(True)
+    try:
+        yield
+    finally:
+        _in_bulk.reset(token)
+
+
 class Service(Generic[Arguments, Result]):
     """A function of `(actor, subject, *, details)` that takes the lock, re-reads the two, and checks its guards."""
 
@@ -60,7 +72,8 @@ class Service(Generic[Arguments, Result]):
                     argument.refresh_from_db()
             self.check(*args)
             result = self._function(*args, **kwargs)
-            changed.send(Service)
+            if not _in_bulk.get():
+                changed.send(Service)
             return result
 
     def check(self, *args: Any) -> None:

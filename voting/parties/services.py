@@ -11,7 +11,7 @@ from accounts.services.directory import require_not_past
 from core.errors import RefusedError
 from core.service import secretariat, secretariat_or_server, service
 from voting import events
-from voting.electorate import NO_SHARE, Holding, dated_shares, has_a_past
+from voting.electorate import NO_SHARE, Holding, all_states, dated_shares, has_a_past
 from voting.models import VoteShare
 
 Shares = Mapping[str, Mapping[MemberState, Fraction]]  # by algorithm and State
@@ -20,7 +20,7 @@ Shares = Mapping[str, Mapping[MemberState, Fraction]]  # by algorithm and State
 def _a_voting_party(actor: User, party: Party) -> None:
     if not party.colleges:
         raise RefusedError("Regulators do not vote.")
-    if not MemberState.objects.exists():
+    if not all_states():
         raise RefusedError("Add the States first.")
 
 
@@ -29,7 +29,7 @@ def set_shares(
     actor: User, party: Party, *, shares: Shares, as_tso: Shares | None = None, starts_on: date | None = None
 ) -> None:
     """Of a body that is both, `shares` are those as a NEMO. Changes that are set for a later day stay."""
-    today, stored, states = clock.today(), dated_shares(), MemberState.objects.all()
+    today, stored, states = clock.today(), dated_shares(), all_states()
     day, keep_past, changed = require_not_past(starts_on), has_a_past(), {}
     for college, by_algorithm in zip(party.colleges, (shares, as_tso or {}), strict=False):
         for algorithm, held in by_algorithm.items():

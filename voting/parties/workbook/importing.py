@@ -10,6 +10,7 @@ from accounts.services.people import record_leaving, save_person
 from core.imports.cells import Record, Workbook
 from core.imports.importer import Importer
 from core.imports.preview import Preview
+from core.service import in_bulk
 from coupling.errors import InputError
 from coupling.files.tabular.body import TOTALS
 from coupling.files.tabular.headers import Header, NoHeaderError
@@ -50,6 +51,7 @@ def _records(workbook: Workbook, header: Header) -> Iterator[Record]:
             yield record
 
 
+@in_bulk()
 def store(actor: User | None, plan: Plan) -> None:
     for name, figures in plan.states_to_save.items():
         state = plan.states.get(name) or directory.save_state(actor, name=name, **figures[ALWAYS]._asdict())
