@@ -25,5 +25,6 @@ def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
         # Around the progress, the page shows the verdicts that there were when it was drawn.
         current = running and request.GET.get("verdicts") in (None, context["verdicts"])
         return render(request, "assessment/_progress.html", context) if current else HttpResponseClientRefresh()
-    page = study_page if assessment.study else impact_page
-    return render(request, page.TEMPLATE, context | page.context(assessment, user_of(request)))
+    if assessment.study:
+        return render(request, study_page.TEMPLATE, context | study_page.context(assessment, user_of(request)))
+    return render(request, impact_page.TEMPLATE, context | impact_page.context(assessment, request.GET.get("tab", "")))

@@ -79,7 +79,7 @@ def main(arguments: Sequence[str]) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="changegate assess",
-        description="Assess changes together and, if that is negative, one by one. Exits with 0 whatever the verdict.",
+        description="Assess changes together and, if they fail, one by one. Exits with 0 whatever the verdict.",
         epilog=NOTES[AUCTIONS],
     )
     parser.add_argument(
@@ -172,7 +172,7 @@ class Assessor:
         with naming(" + ".join(str(path) for path, _ in self.changes)):
             found = self.trials.expected([each for _, change in self.changes for each in change.operations])
         time = expecting.roughly(found.seconds / min(self.options.cores, found.runs))
-        more = " If that is negative, each change alone adds up to two runs a day." * (len(self.changes) > 1)
+        more = " If they fail together, each change alone adds up to two runs a day." * (len(self.changes) > 1)
         return f"Expect {counted(found.runs, 'run')}, and {time} on {counted(self.options.cores, 'core')}.{more}"
 
     def run(self) -> tuple[Assessed, list[Assessed]]:

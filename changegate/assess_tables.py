@@ -14,7 +14,7 @@ from coupling.analysis.printing import as_text
 from coupling.effects import tables
 from harness.measuring import SCENARIOS
 from harness.rules.next_step import Findings
-from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span
+from harness.rules.verdict import NO_VERDICT, ScenarioResult, Verdict, duration, in_doubt, rise, span, verdict_in_words
 
 NO_EFFECTS = "There are none to give, as no session has a valid result on both sides."
 STYLES = {"positive": "bold green", "negative": "bold red", NO_VERDICT: "bold yellow"}
@@ -40,7 +40,7 @@ def print_tables(opening: str, combined: Assessed, individual: Sequence[Assessed
     console.print(f"{opening}\n")
     for assessed in (combined, *individual):
         title = printable(assessed.title) + ", alone" * (assessed is not combined)
-        verdict = assessed.verdict + ", but marginal" * assessed.marginal
+        verdict = verdict_in_words(assessed.verdict) + ", but marginal" * assessed.marginal
         console.print(Text.assemble((title, "bold"), ": ", (verdict, STYLES[assessed.verdict])))
         first, *_ = results = list(assessed.scenarios.values())
         if assessed.partial:
@@ -82,5 +82,5 @@ def _table(scenarios: list[ScenarioResult]) -> Table:
         table.add_row("Draws of made-up orders", "", *(str(each.draws) for each in scenarios))
     else:
         table.add_row("Rise in the count of work", "", *(rise(each.effort_increase_percent) for each in scenarios))
-    table.add_row("Verdict", "", *(each.verdict for each in scenarios))
+    table.add_row("Verdict", "", *(verdict_in_words(each.verdict) for each in scenarios))
     return table

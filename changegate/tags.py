@@ -1,5 +1,7 @@
 """Template tags, available on every page."""
 
+from collections.abc import Iterable
+from itertools import chain, zip_longest
 from typing import Any
 
 from django import template
@@ -7,12 +9,13 @@ from django.conf import settings
 from django.db.models import Model
 from django.template.context import Context
 
-from assessment.impact import summary
+from assessment.impact import results, summary
 from assessment.impact.models import Assessment
 from assessment.studies.wording import grounds, what_is_real
-from changegate import navigation, places, steps
+from changegate import navigation, steps
 from changegate.demo import accounts as demo_accounts
 from changegate.demo import progress
+from changegate.pages import main_action, standing
 from core import audit, names, wording
 from core.operator import operator
 from core.steps import Step
@@ -39,6 +42,8 @@ register.filter(verdict.verdict_in_words)
 register.filter("span", verdict.span)
 register.filter("is_for", Step.is_for)
 register.filter("by_market", summary.by_market)
+register.filter(results.proposals_in_words)
+register.filter("standing", standing.Standing)
 register.filter(grounds)
 register.filter(what_is_real)
 register.filter("measure_figures", figures_in_words)
@@ -66,12 +71,20 @@ def badge(value: str, label: str = "") -> dict[str, str]:
 @register.simple_tag(takes_context=True)
 def actions(context: Context, place: str, subject: Model, but: str = "") -> list[dict[str, str]]:
     """What this user can do to the subject now."""
-    kind = places.PLACES[place]
-    return [
-        {"title": action.title, "slug": action.slug, "path": kind.path(action.slug, subject)}
-        for action in kind.offered(context["user"], subject)
-        if action.slug not in but.split()
-    ]
+    offered = main_action.offered(place, subject, context["user"])
+    return [{"slug": slug, **button._asdict()} for slug, button in offered.items() if slug not in but.split()]
+
+
+@register.simple_tag(takes_context=True)
+def assessment_buttons(context: Context, assessment: Assessment, ready_for_ballot: bool) -> main_action.Buttons:
+    return main_action.of_assessment(assessment, context["user"], ready_for_ballot=ready_for_ballot)
+
+
+@register.simple_tag
+def load_standings(requests: Iterable[Request]) -> str:
+    """Before a list, so that `standing` makes no query for each row."""
+    standing.load(requests)
+    return ""
 
 
 @register.simple_tag
@@ -94,9 +107,16 @@ def proposal_label(value: str) -> str:
 
 
 @register.filter
+def proposal_verb(value: str) -> str:
+    return results.VERBS[value].capitalize()
+
+
+@register.filter
 def caveats(assessment: Assessment) -> str:
     """What must be said wherever its times are shown: of the engine, the data and the thresholds."""
-    return " ".join(dict.fromkeys(note for market in evidence.grounds(assessment) for note in market["notes"]))
+    alike = zip_longest(*(market["notes"] for market in evidence.grounds(assessment)))
+    notes = [*filter(None, chain.from_iterable(alike)), *summary.outside_notes(assessment)]
+    return " ".join(dict.fromkeys(notes))
 
 
 @register.filter

@@ -11,13 +11,14 @@ from accounts import chain
 from accounts.models import Event, User
 from core.service import locked
 from core.wording import in_words
+from harness.rules.verdict import verdict_in_words
 
 _SENTENCES: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
 class EventKind:
-    """A code, and its sentence as a format string. `{name:day}` words a date."""
+    """A code, and its sentence as a format string. `{name:day}` words a date, and `{name:verdict}` a verdict."""
 
     code: str
     sentence: str
@@ -46,7 +47,8 @@ def latest_hash() -> str:
 
 class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> Any:
-        return in_words(value) if format_spec == "day" else super().format_field(value, format_spec)
+        wording = {"day": in_words, "verdict": verdict_in_words}.get(format_spec)
+        return wording(value) if wording else super().format_field(value, format_spec)
 
 
 def sentence(event: Event) -> str:

@@ -1,5 +1,6 @@
 """One thing that somebody must do."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Protocol
@@ -40,6 +41,12 @@ class Step:
     path: str
     article: str
     due: date | None = None
+    label: str = ""  # of its button, where `what` does not begin with what the button does
+
+    @property
+    def button(self) -> str:
+        """What pressing it does, without the conditions that `what` may go on to give."""
+        return self.label or re.split("[,:] ", self.what)[0]
 
     @property
     def key(self) -> str:

@@ -69,7 +69,7 @@ def staff(camera: Camera) -> None:
         camera.page.wait_for_timeout(5_000)
         camera.page.reload()
     camera.follow("Twice the block orders in Germany")
-    camera.take("request", camera.panel("You can"))
+    camera.take("request", camera.panel("What happens next"))
     camera.open("To do")
     camera.follow("New request for change")
     camera.main.get_by_label("Title").fill("A cable between Spain and France")
@@ -90,15 +90,16 @@ def secretariat(camera: Camera) -> None:
     else:
         camera.follow("Assess the window")
         camera.press("Start the assessment")
-    camera.panel("Proposed decisions").wait_for(timeout=20 * MINUTE)
-    camera.take("assessment", camera.panel("Combined verdict"), camera.page.get_by_role("banner"))
-    camera.take("proposals", camera.panel("Proposed decisions"), camera.panel("Proposed decisions"))
+    camera.main.get_by_text("These are proposals").wait_for(timeout=20 * MINUTE)
+    camera.take("assessment", camera.main.locator(".answer"), camera.page.get_by_role("banner"))
+    camera.page.goto(camera.main.locator(".eyebrow a").get_attribute("href") or "")
+    camera.take("proposals", camera.main.locator(".answer"))
 
 
 def decision_body(camera: Camera) -> None:
     camera.open("Ballots")
     camera.take("ballot", camera.main.locator("ol > li").nth(1))
-    camera.follow("See the evidence")
+    camera.follow("See the evidence", "Performance")
     camera.take("sets", camera.panel("One by one"), camera.panel("One by one"))
 
 
@@ -108,7 +109,7 @@ def regulator(camera: Camera) -> None:
     camera.open("Publishing")
     camera.take("compliance", camera.main.locator("tbody tr").nth(4))
     camera.open("Ballots")
-    camera.follow("See the evidence", "Every run, with its inputs")
+    camera.follow("See the evidence", "Method", "Every run, with its inputs")
     camera.page.goto(camera.main.locator("tbody a").first.get_attribute("href") or "")
     camera.take("run", camera.panel("Record"))
 

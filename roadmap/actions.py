@@ -32,8 +32,8 @@ ON_REQUEST = [
         "Record the preliminary assessment",
         entries.record_preliminary,
         forms.PreliminaryForm,
-        "Art. 10(4). It is positive if every point holds and the run keeps to the thresholds. "
-        "A positive one ranks the request ahead of its equals (Art. 17(9)(b)).",
+        "Art. 10(4). The entry passes if every point holds and the run keeps to the thresholds. "
+        "That ranks the request ahead of its equals (Art. 17(9)(b)).",
         "The preliminary assessment is recorded as {}.",
     ),
     Action(

@@ -3,7 +3,7 @@ from core.audit import EventKind
 ENTERED = EventKind("roadmap.entered", "Entered it on the roadmap. {priority}")
 ENTRY_EDITED = EventKind("roadmap.entry_edited", "Edited its roadmap entry. It needs {needs}.")
 REMOVED = EventKind("roadmap.removed", "Took it off the roadmap: {reason}")
-PRELIMINARY = EventKind("roadmap.preliminary", "Recorded its preliminary assessment, which is {verdict}. {note}")
+PRELIMINARY = EventKind("roadmap.preliminary", "Recorded that it {verdict:verdict} its preliminary assessment. {note}")
 EDITION_FROZEN = EventKind("roadmap.edition_frozen", "Froze the edition, and put it to a ballot.")
 AGREED = EventKind("roadmap.agreed", "Recorded that the ballot agreed it.")
 WORKSHOP_ANNOUNCED = EventKind("roadmap.workshop", "Announced the workshop for {day:day}: {venue}.")

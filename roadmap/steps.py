@@ -48,7 +48,8 @@ def _entry_steps(entries: EntryQuerySet) -> Iterator[Step]:
         rfc = entry.request
         if entry.clashes:
             actor = Actor(rfc.originator.name, notices.staff_of([rfc.originator]) | notices.SECRETARIAT)
-            yield Step(rfc, actor, "Move it, or change the entries that it needs", rfc.get_absolute_url(), "Art. 10(2)")
+            what = "Move it, or change the entries that it needs"
+            yield Step(rfc, actor, what, rfc.get_absolute_url(), "Art. 10(2)", label="See the clash")
         if rfc.state in MOVABLE and (not entry.preliminary or entry.preliminary.outdated):
             yield _preliminary_step(entry)
 
@@ -56,7 +57,7 @@ def _entry_steps(entries: EntryQuerySet) -> Iterator[Step]:
 def _preliminary_step(entry: Entry) -> Step:
     rfc, run, due = entry.request, entry.latest_run, None if entry.preliminary else entry.preliminary_by
     if run and run.state == Assessment.State.RUNNING:
-        return Step(rfc, SECRETARIAT, "See the preliminary run through", run.get_absolute_url(), "Art. 10(4)", due)
+        return Step(rfc, SECRETARIAT, "Follow the preliminary run", run.get_absolute_url(), "Art. 10(4)", due)
     what, slug = "Record the preliminary assessment", "record-preliminary"
     if rfc.operations and not run:
         what, slug = "Start the preliminary run", "run-preliminary"

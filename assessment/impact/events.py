@@ -2,7 +2,7 @@ from core.audit import EventKind
 
 STARTED = EventKind("assessment.started", "Started the assessment on {data_set}.")
 SET_ADDED = EventKind("assessment.set_added", "Had {requests} assessed together.")
-FINISHED = EventKind("assessment.finished", "Finished the assessment. The combined verdict is {verdict}.")
+FINISHED = EventKind("assessment.finished", "Finished the assessment. The set of all its requests {verdict:verdict}.")
 FAILED = EventKind("assessment.failed", "Stopped the assessment, with no verdict.")
 CANCELLED = EventKind("assessment.cancelled", "Cancelled the assessment.")
 RESUMED = EventKind("assessment.resumed", "Resumed the assessment.")

@@ -1,7 +1,8 @@
 """What an assessment found of each request. The pages of a request, a window, an assessment and a ballot show this."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,8 +14,17 @@ from core.memo import remembered
 from coupling.effects.wording import NONE_FOUND
 from harness.measuring import SCENARIOS
 from harness.rules import selection
-from harness.rules.headroom import used_percent
+from harness.rules.headroom import largest_rise, used_percent
 from harness.rules.verdict import ScenarioResult, verdict_in_words
+
+VERBS = {
+    "accepted": "accept",
+    "postponed": "postpone",
+    "amended": "amend",
+    "rejected": "reject",
+    "criteria": "update the criteria",
+    "escalate": "escalate",
+}
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,14 @@ class Figures:
         if self.scenario.indicator:
             return "Time of an order, 95th percentile"
         return "Mean projected time" if self.scenario.projected else "Mean time"
+
+    @property
+    def rise_percent(self) -> float | None:
+        return largest_rise(self.scenario)
+
+    @property
+    def rise_name(self) -> str:
+        return "work" if self.scenario.by_work else "largest rise" if self.scenario.indicator else "time"
 
     @property
     def where(self) -> str:
@@ -59,13 +77,17 @@ class Result:
         return self.trial.verdict == "positive"
 
     @property
+    def proposal(self) -> str:
+        return self.assessed.proposal if self.assessed else ""
+
+    @property
     def tests_nothing(self) -> bool:
         return self.assessed is not None and not self.assessed.operations
 
     @property
     def lacks_room(self) -> bool:
         """It passes alone, but not on top of the requests that rank above it."""
-        return self.passes and self.assessed is not None and self.assessed.proposal in ("postponed", "escalate")
+        return self.passes and self.proposal in ("postponed", "escalate")
 
     @property
     def label(self) -> str:
@@ -83,6 +105,11 @@ class Result:
         return selection.reworded(self.assessed.proposal_reason) if self.assessed else ""
 
     @property
+    def seconds(self) -> float | None:
+        """The mean time with the change."""
+        return None if self.tests_nothing else self.figures.scenario.mean_after_seconds
+
+    @property
     def surplus(self) -> float | None:
         """The change in EUR a session, where there is a figure to give."""
         effect = self.effect or {}
@@ -90,7 +117,10 @@ class Result:
 
     @property
     def surplus_unit(self) -> str:
-        return "EUR an auction" if self.assessment.market == Market.INTRADAY else "EUR a day"
+        """Effects are of the assessment's first market, which needs naming if it has others."""
+        market = Market(self.assessment.market)
+        unit = "EUR an auction" if market == Market.INTRADAY else "EUR a day"
+        return unit + f" ({market.label.lower()})" * (len(self.assessment.bases) > 1)
 
     @property
     def has_no_headroom(self) -> bool:
@@ -109,8 +139,29 @@ class Results:
     combined: Result | None = None
     kept: Result | None = None  # of those proposed for acceptance, where that is several but not all
 
+    @property
+    def time_heading(self) -> str:
+        """An outside engine's times, and those of continuous trading, are not projections."""
+        shown = [self.combined, *self.by_rank.values()]
+        return "Projected time" if all(each.figures.scenario.projected for each in shown if each) else "Time"
+
+    @property
+    def has_estimates(self) -> bool:
+        return any(each.with_all and each.headroom_percent is not None for each in self.by_rank.values())
+
     def of(self, request_id: int) -> Result | None:
         return next((r for r in self.by_rank.values() if r.assessed and r.assessed.request_id == request_id), None)
+
+
+def count_proposals(proposals: Iterable[str]) -> str:
+    """Such as “4 accept, 1 postpone, 1 amend”."""
+    counts = Counter(proposals)
+    return ", ".join(f"{counts[proposal]} {verb}" for proposal, verb in VERBS.items() if counts[proposal])
+
+
+def proposals_in_words(assessment: Assessment) -> str:
+    """Empty until it has finished."""
+    return count_proposals(each.proposal for each in ASSESSED.of(assessment))
 
 
 @remembered

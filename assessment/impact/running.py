@@ -11,6 +11,7 @@ from assessment.impact import adding_runs, baseline, events, judging
 from assessment.impact.effects import simulating
 from assessment.impact.models import Assessment, Basis, Measurement, Trial, result_key
 from assessment.impact.quality import checking
+from assessment.impact.results import count_proposals
 from assessment.impact.study_kinds import KINDS
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
@@ -20,7 +21,7 @@ from core.wording import counted
 from harness.rules.baseline import operations_of
 from harness.rules.next_step import FIRST_DAYS, Findings, Step, Subject, measure_next
 from harness.rules.selection import Members, Selection
-from harness.rules.verdict import NO_VERDICT
+from harness.rules.verdict import NO_VERDICT, verdict_in_words
 
 FAILURES_SHOWN = 5
 NOTHING_TO_COMPARE = "it has no valid solution without the change, so there is no rise to judge"
@@ -134,8 +135,16 @@ def _finish(assessment: Assessment, selection: Selection) -> None:
             checking.check(trial)
     stop(assessment, Assessment.State.DONE)
     events.FINISHED.record(None, assessment, verdict=combined.verdict)
-    caveats = ", but marginal" * combined.marginal + ", on partial figures" * combined.partial
-    _tell(assessment, f"has finished. The verdict is {combined.verdict}{caveats}.")
+    _tell(assessment, f"has finished. {_finding(assessment, combined, selection)}")
+
+
+def _finding(assessment: Assessment, combined: Trial, selection: Selection) -> str:
+    verdict = verdict_in_words(combined.verdict)
+    verdict += ", but marginal" * combined.marginal + ", on partial figures" * combined.partial
+    if not assessment.window:
+        return f"Verdict: {verdict}."
+    proposals = count_proposals(each.outcome for each in selection.proposals.values())
+    return f"Proposed: {proposals}. Combined verdict: {verdict}."
 
 
 def _advance_study(study: Assessment) -> None:

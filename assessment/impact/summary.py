@@ -125,20 +125,26 @@ def _method(assessment: Assessment, basis: Basis) -> dict[str, str]:
 
 def engine_note(assessment: Assessment) -> str:
     """Which engines gave its times, and what those can show."""
-    engines = {basis.engine for basis in assessment.bases}
-    engines |= {trial.setup_in(basis).engine for trial in TRIALS.of(assessment) for basis in assessment.bases}
-    commands = {engine for engine in engines if engine.startswith(COMMAND)}
-    bundled = {kind_of(engine) for engine in engines - commands - {ELSEWHERE}}
+    bundled = {kind_of(each) for each in _engines(assessment) - {ELSEWHERE} if not each.startswith(COMMAND)}
     projected = any(basis.production_values is not None for basis in assessment.bases)
     wording = {AUCTIONS: PROJECTION_NOTE if projected else ENGINE_NOTE, STREAMS: _STREAM_NOTE}
-    notes = [note for kind, note in wording.items() if kind in bundled]
-    if commands:
+    return " ".join([*(note for kind, note in wording.items() if kind in bundled), *outside_notes(assessment)])
+
+
+def outside_notes(assessment: Assessment) -> list[str]:
+    engines, notes = _engines(assessment), []
+    if any(engine.startswith(COMMAND) for engine in engines):
         notes.append("An outside engine's times are those that it states. Its results passed Changegate's verifier.")
     if ELSEWHERE in engines:
         imported = Measurement.objects.filter(trial__assessment=assessment, after_hash="").exclude(machine="")
         machines = listed(sorted(set(imported.values_list("machine", flat=True)))) or "another machine"
         notes.append(f"Times were measured on {machines} and imported. Changegate has not verified them.")
-    return " ".join(notes)
+    return notes
+
+
+def _engines(assessment: Assessment) -> set[str]:
+    changed = {trial.setup_in(basis).engine for trial in TRIALS.of(assessment) for basis in assessment.bases}
+    return changed | {basis.engine for basis in assessment.bases}
 
 
 def _trial(trial: Trial, bases: list[Basis], reference_of: dict[int, str]) -> dict[str, Any]:

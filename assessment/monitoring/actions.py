@@ -25,7 +25,7 @@ BREACH = Place(
             done="The step is recorded.",
             explanation="A breach can be closed once all five steps of Art. 8(2) are recorded.",
         ),
-        Action("close", "Close it", breaches.close_breach, done="It is closed."),
+        Action("close", "Close the breach", breaches.close_breach, done="It is closed."),
         Action(
             "withdraw",
             "Withdraw it",

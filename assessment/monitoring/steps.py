@@ -13,4 +13,4 @@ def open_steps() -> Iterator[Step]:
             path = f"{BREACH.path('record-step', breach)}?point={left[0]}"
             yield Step(breach, SECRETARIAT, left[0].label, path, f"Art. 8(2)({left[0]})")
         else:
-            yield secretariat_step(BREACH, breach, "Close it", "close", "Art. 8(2)")
+            yield secretariat_step(BREACH, breach, "Close the breach", "close", "Art. 8(2)")

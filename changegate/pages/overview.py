@@ -11,13 +11,15 @@ from assessment.impact import fit
 from assessment.impact.models import ASSESSED, COMBINED_TRIAL, Assessment
 from changegate import steps
 from changegate.operating import health
-from changegate.pages import first_day
+from changegate.pages import first_day, main_action
+from changegate.pages.stages import stages_of
+from changegate.pages.standing import Standing
 from core import audit
 from core.web.views import page_of, user_of
 from rfc import display, events, ranking, tables, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request, SuppliedTable
-from rfc.services import windows, writing
+from rfc.services import windows
 from transparency.public import withholding
 from voting import projections
 from voting.models import Ballot
@@ -51,12 +53,15 @@ def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     assessments = list(Assessment.objects.visible_to(user).filter(assessed__request=rfc).in_brief())
     ASSESSED.load(assessments)
     COMBINED_TRIAL.load(assessments)
+    standing, next_steps = Standing(rfc), steps.steps_on(rfc)
     context = {
         "rfc": rfc,
-        "may_edit": writing.save_draft.allows(user, rfc) or writing.amend.allows(user, rfc),
+        "standing": standing,
+        "stages": stages_of(standing),
+        "buttons": main_action.of_request(standing, next_steps, user),
         "may_assign": windows.assign_window.allows(user, rfc),
         "undecided": rfc.state in UNDECIDED,
-        "steps": steps.steps_on(rfc),
+        "steps": next_steps,
         "deadlines": timeline.deadlines(rfc),
         "rank": ranking.rank_of(rfc),
         "facts": display.described(rfc.content),

@@ -7,9 +7,12 @@ from django.shortcuts import get_object_or_404, render
 from accounts.models import Token
 from accounts.services.tokens import user_of_token
 from assessment.impact import fit, staleness
-from assessment.impact.models import COMBINED_TRIAL, Assessment
+from assessment.impact.assumptions.reading import undecided
+from assessment.impact.models import ASSESSED, Assessment
+from assessment.impact.results import Results, results_of
 from changegate import steps
-from core.web import downloads
+from changegate.pages import main_action, window_table
+from core.web import downloads, sorting
 from core.web.views import page_of, user_of
 from rfc import ranking, window_calendar
 from rfc.models import TO_ASSESS, Window
@@ -18,25 +21,37 @@ from voting.meetings import invitations
 from voting.models import Ballot
 
 ASSESSMENTS_A_PAGE = 5
+ROWS_A_PAGE = 50
 
 
 def window_page(request: HttpRequest, pk: int) -> HttpResponse:
     window = get_object_or_404(Window, pk=pk)
     ranks, latest = ranking.ranked(window), staleness.latest(pk)
     assessments = page_of(request, window.assessments.in_brief(), ASSESSMENTS_A_PAGE, "assessments")
-    COMBINED_TRIAL.load(assessments)
-    others = window.requests.exclude(pk__in=[rank.key.pk for rank in ranks]).in_brief()
+    ASSESSED.load(assessments)
+    results = results_of(latest, as_finished=not undecided(latest)) if latest else Results({})
+    listed = window_table.rows_of(window, latest)
+    rows, headings = sorting.sort(request, listed, window_table.columns(results))
+    others = window.requests.exclude(pk__in=[row.rfc.pk for row in rows]).in_brief()
+    next_steps = steps.steps_of(TO_ASSESS.of(pk)[::-1])
+    has_report = any(each.state == Assessment.State.DONE for each in (*filter(None, [latest]), *assessments))
     editions = window.public_reports.exclude(document=None)
     context = {
         "window": window,
+        "headline": window_table.headline(listed),
+        "buttons": main_action.of_window(window, next_steps, user_of(request), has_report=has_report),
+        "rows": page_of(request, rows, ROWS_A_PAGE),
+        "headings": headings,
+        "latest": latest,
+        "results": window_table.with_sets_of(listed, results),
         "ranks": ranks,
         "findings": fit.Findings(conflicts=fit.conflicts_within(window)),
-        "others": page_of(request, others),
-        "steps": steps.steps_of(TO_ASSESS.of(pk)[::-1]),
+        "others": page_of(request, others, name="earlier"),
+        "steps": next_steps,
         "assessments": assessments,
         "objections": staleness.objections(latest) if latest and not _has_sound_ballot(window) else [],
         "newer_days": staleness.newer_days(latest) if latest else [],
-        "has_report": any(each.state == Assessment.State.DONE for each in (*filter(None, [latest]), *assessments)),
+        "has_report": has_report,
         "public_editions": editions.values_list("edition", flat=True) if user_of(request).oversees else [],
         "ballots": Ballot.objects.filter(assessment__in=[each.pk for each in assessments]).defer("electorate"),
     }

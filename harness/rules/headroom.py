@@ -1,6 +1,7 @@
 """How much of the room between the baseline and the thresholds a change takes up (Art. 18)."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from harness.rules.latency import AnyThresholds
@@ -11,16 +12,24 @@ def used_percent(result: ScenarioResult, thresholds: AnyThresholds) -> float:
     """Of the threshold that it comes nearest to. It is over 100 exactly when the scenario fails.
 
     It is infinite where no figure can be given: the baseline left no room, or a session has no solution.
-    Continuous trading keeps the times of its leading indicator alone, so a figure is that indicator's.
+    Of continuous trading it weighs the rise of every indicator, and the times of the leading one.
     """
     limits = next(iter(thresholds.by_indicator.values()))
     before = _deciding([each.before for each in result.timings], limits)
     after = _deciding([each.after for each in result.timings], limits)
     used = list(map(_part, before, after, (limits.time_limit_seconds, limits.longest_seconds)))
-    if limits.increase_percent is not None and result.increase_percent is not None:
-        used.append(_part(0, result.increase_percent, limits.increase_percent))
+    if limits.increase_percent is not None and (rise := largest_rise(result)) is not None:
+        used.append(_part(0, rise, limits.increase_percent))
     most = max(used)
     return math.inf if result.verdict == "negative" and most <= 100 else most
+
+
+def largest_rise(result: ScenarioResult) -> float | None:
+    """In percent. Continuous trading stores those of its other indicators only in its criteria's words."""
+    if not result.indicator:
+        return result.increase_percent
+    rises = (re.match(r"([+-][\d.]+)%", each.found) for each in result.criteria)
+    return max((float(each[1]) for each in rises if each), default=result.increase_percent)
 
 
 def _deciding(times: Sequence[float | None], limits: Thresholds) -> tuple[float, float]:

@@ -105,7 +105,7 @@ class CheckForm(ActionForm):
         label="It comes from a roadmap agreed outside Changegate (Art. 17(7)(iii))", required=False
     )
     preliminary_positive = forms.BooleanField(
-        label="It had a positive preliminary assessment outside Changegate (Art. 17(9)(b))", required=False
+        label="It passed a preliminary assessment outside Changegate (Art. 17(9)(b))", required=False
     )
     note = LongTextField(required=False, help_text="Needed for any point left unticked. It goes into the report.")
 

@@ -17,7 +17,7 @@ TESTED_BY: dict[str, tuple[Any, str]] = {
 }
 NOTHING = (
     "The request lists no change to the market, so an assessment runs the same market before and after. "
-    "A positive verdict says nothing about its effect."
+    "That it passes says nothing about its effect."
 )
 
 

@@ -97,7 +97,7 @@ def _by_nature(claim: Claim[Key]) -> list[_Fit]:
 def _by_history(claim: Claim[Key]) -> list[_Fit]:
     return _fitting(
         (claim.postponed_by_decision or claim.postponed_by_originator, "comes from an earlier window (Art. 17(9)(a))"),
-        (claim.preliminary_positive, "had a positive preliminary assessment (Art. 17(9)(b))"),
+        (claim.preliminary_positive, "passed its preliminary assessment (Art. 17(9)(b))"),
         otherwise="",
     )
 

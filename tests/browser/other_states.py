@@ -63,6 +63,7 @@ def _requests(world):
     public = f"/public/requests/{decided.reference}/"
     others = [
         f"/assessments/{negative.pk}/effects/",
+        *(f"/assessments/{negative.pk}/?tab={tab}" for tab in ("performance", "effects", "reliability", "method")),
         public,
         f"{public}reports/1/",
         f"/requests/{consulted.reference}/revisions/",

@@ -23,7 +23,9 @@ def test_from_uploaded_streams_to_a_verdict_for_two_algorithms_and_public_prices
     staff.sees("Intraday auction: None of its operations acts on this market")
 
     secretariat.checks().takes_up("Assess the window").sees("Continuous trading data").press("Start the assessment")
-    secretariat.sees("Combined verdict", 120).sees("Its trades and outputs, 99.5th percentile: rise")
+    secretariat.sees("Combined verdict", 120).follow("Performance").sees(
+        "Its trades and outputs, 99.5th percentile: rise"
+    )
 
     public = visit(**PHONE).go("/public/intraday/").follow("NORD").sees("Hour contracts in NORD")
     public.sees("These figures come from made-up orders.")

@@ -57,7 +57,7 @@ def test_from_rising_usage_to_the_end_of_a_measure_and_its_report(live_world, wo
     most = measure.request.operations[0]["most"]
 
     secretariat.checks().takes_up("Assess the window").fill({"sample": 1}).press("Start the assessment")
-    secretariat.sees("Combined verdict", WAIT).sees("Combined verdict: positive")
+    secretariat.sees("Combined verdict", WAIT).sees("Combined verdict: passes")
     secretariat.follow("Open the ballot").press("Open the ballot")
     visit(world.voters[0]).votes()
     world.vote(measure.request.motions.get().ballot)

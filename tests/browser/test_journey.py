@@ -20,7 +20,7 @@ def earliest():
 
 def assess(secretariat):
     secretariat.takes_up("Assess the window").press("Start the assessment").sees("runs done in this step")
-    return secretariat.sees("Proposed decisions", 5 * MINUTES)
+    return secretariat.sees("These are proposals", 5 * MINUTES)
 
 
 def decide(world, visit, secretariat):
@@ -48,11 +48,12 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     secretariat.follow("Declare it the whole market").press("Declare it the whole market")
 
     add_line(staff.writes("Island link", "III", earliest())).press("Save the draft").sees("Draft")
-    staff.follow("Try it").press("Try it").sees("Estimate: positive", 2 * MINUTES)
+    staff.follow("Try it").press("Try it").sees("Estimate: passes", 2 * MINUTES)
     staff.takes_up("Finish and submit the draft").press("Submit the request")
     staff.sees(str(Calendar().window_of(earliest()))).sees("Complete by").sees("Decided by")
 
-    assess(secretariat.checks()).sees("Combined verdict: positive").sees("All 20 sessions").sees("at most +50%")
+    assess(secretariat.checks()).sees("1 accept").sees("Combined verdict: passes")
+    secretariat.follow("Method").sees("All 20 sessions").follow("Performance").sees("at most +50%")
     expect(secretariat.main.locator(".chart[data-kind=lines] .point")).to_have_count(2 * 2 * 20)
     secretariat.follow("Open the ballot").press("Open the ballot")
     decide(live_world, visit, secretariat)
@@ -62,13 +63,9 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     )
 
     public = (
-        visit()
-        .go("/")
-        .follow("Island link")
-        .sees("Accepted")
-        .sees("The combined assessment of the window's requests is")
+        visit().go("/").follow("Island link").sees("Accepted").sees("requests pass when they are assessed together")
     )
-    public.sees("All requests combined: positive").sees("Source: GME")
+    public.sees("All requests combined: passes").sees("Source: GME")
     expect(public.main.locator(".chart[data-kind=lines] .point")).to_have_count(2 * 2 * 20)
 
 
@@ -81,8 +78,8 @@ def test_a_window_through_the_negative_path(live_world, worker, visit):
     heavy.sees("Multiply the number of curve steps by 8 in CSUD, NORD")
     add_line(staff.writes("Island link", "III", earliest())).press("Submit the request")
 
-    assess(secretariat.checks().checks()).sees("Combined verdict: negative")
-    secretariat.sees("Fails “Far more of everything”, alone").sees("Passes “Island link”, alone")
+    assess(secretariat.checks().checks()).sees("1 accept, 1 amend").sees("All 2 together fail")
+    secretariat.follow("Performance").sees("Fails “Far more of everything”, alone").sees("Passes “Island link”, alone")
     secretariat.follow("Open the ballot").press("Open the ballot")
     motions = visit(live_world.voters[0]).go("/ballots/").main.locator("ol > li")
     expect(motions).to_contain_text(["Proposed: Ask for an amendment", "Proposed: Accept"])

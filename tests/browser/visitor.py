@@ -18,6 +18,10 @@ class Visitor:
         return self
 
     def follow(self, name):
+        menu = self.main.locator("details.menu:not([open])")
+        in_the_menu = menu.get_by_role("link", name=name, include_hidden=True).count()
+        if in_the_menu and not self.main.get_by_role("link", name=name, exact=True).count():
+            menu.locator("summary").click()
         return self._click(self.main.get_by_role("link", name=name).first)
 
     def opens(self, *names):
@@ -63,7 +67,7 @@ class Visitor:
 
     def takes_up(self, step):
         """From the home page's list of what needs them."""
-        return self.go("/").follow(f"Go to it : {step}")
+        return self.go("/")._click(self.main.locator(".steps").get_by_role("link", name=step).first)
 
     def writes(self, title, kind, go_live, purpose="Add, remove or change a product"):
         self.go("/requests/new/").tick(f"Type {kind}:", purpose)

@@ -50,7 +50,7 @@ def test_a_negative_combination_is_assessed_one_by_one_in_the_order_of_the_files
 def test_the_table_gives_the_verdict_the_thresholds_and_titles_as_written(arguments, capsys):
     assert main(arguments(HEAVY)) == 0
     output = capsys.readouterr()
-    for text in ("All changes combined: negative", "[red]No. 0, alone: negative", "at most +50%", "Euphemia"):
+    for text in ("All changes combined: fails", "[red]No. 0, alone: fails", "at most +50%", "Euphemia"):
         assert text in output.out
     assert "100%" in output.err
 

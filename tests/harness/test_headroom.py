@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from harness.rules.headroom import used_percent
+from harness.rules.latency import INDICATORS, LatencyThresholds, judge_latencies
 from harness.rules.verdict import Thresholds, Timing, judge_scenario
 
 
@@ -27,6 +28,11 @@ def used(pairs, thresholds):
 )
 def test_the_nearest_threshold_decides(pairs, percent):
     assert used(pairs, Thresholds())[1] == pytest.approx(percent)
+
+
+def test_continuous_trading_is_held_to_the_indicator_that_rises_most():
+    timings = {key: [Timing("a day", 0.1, 0.18 if key == "output_995" else 0.11)] for key in INDICATORS}
+    assert used_percent(judge_latencies(timings, LatencyThresholds()), LatencyThresholds()) == pytest.approx(80)
 
 
 @settings(derandomize=True, max_examples=200, deadline=None)

@@ -24,7 +24,7 @@ def test_a_decision_is_public_only_once_published(world):
     publish(world.secretariat, rfc)
     report = f"/public/requests/{rfc.reference}/reports/1/"
     for text in (read(report), read(f"{report}pdf/")):
-        for expected in ("Rejected", "Reasons.", "All requests combined: positive", "not Euphemia", "made-up data"):
+        for expected in ("Rejected", "Reasons.", "All requests combined: passes", "not Euphemia", "made-up data"):
             assert expected in text
     [entry] = world.client().get("/api/v1/public/requests/").json()["results"]
     assert (entry["status"], entry["decisions"][0]["report"]) == ("Rejected", report)

@@ -72,7 +72,7 @@ REQUESTS = (
     Term("Roadmap", "The plan of major changes for at least two years, agreed each year.", "10"),
     Term(
         "Preliminary assessment",
-        "An early test of a roadmap entry. A positive one raises its priority among requests that otherwise tie.",
+        "An early test of a roadmap entry. Passing it raises the entry's priority among requests that otherwise tie.",
         "10(4)",
     ),
     Term("Prototype", "A trial version of the algorithm, which research compares with the one in production.", "11"),
@@ -86,12 +86,12 @@ ASSESSMENTS = (
     ),
     Term(
         "Combined assessment",
-        "All the requests of a go-live window, tested together. If it is positive, all are proposed for acceptance.",
+        "All the requests of a go-live window, tested together. If they pass, all are proposed for acceptance.",
         "17(5)",
     ),
     Term(
         "Individual assessment",
-        "One request, tested alone. It is made only after a negative combined assessment.",
+        "One request, tested alone. It is made when the requests fail together, or on demand.",
         "17(6)",
         also=("assessed alone",),
     ),
@@ -196,7 +196,7 @@ PERFORMANCE = (
     Term("Scalability", "Whether the algorithm will stay fast enough as the market grows and changes.", "9"),
     Term(
         "Headroom",
-        "How much slower the algorithm could become, and still be in time.",
+        "How much slower the algorithm could become, and still keep to the thresholds.",
         also=("room for times to rise",),
     ),
     Term(

@@ -1,7 +1,7 @@
 """The yearly report on research and development, Art. 11(8)."""
 
 from core.wording import counted, in_words
-from harness.rules.verdict import rise
+from harness.rules.verdict import rise, verdict_in_words
 from roadmap import reading
 from transparency.models import Publication
 from transparency.plain_words import engine_in_words
@@ -65,7 +65,7 @@ def _solution(solution: Data) -> Block:
 
 
 def result_in_words(result: Data) -> str:
-    verdict = result["verdict"].capitalize() + (", but marginal" if result["marginal"] else "")
+    verdict = verdict_in_words(result["verdict"]).capitalize() + (", but marginal" if result["marginal"] else "")
     change = rise(result["increase_percent"])
     data = ", on made-up data" if result["made_up"] else ""
     time = f"The {result['rise_in']} changed by {change}{data}, against {engine_in_words(result['production'])}."

@@ -1,20 +1,26 @@
 """One trial's criteria as a table. Published reports of the first layout are drawn from this too."""
 
+from collections.abc import Callable
 from typing import Any
 
 from assessment.impact.summary import trial_title
-from harness.rules.verdict import duration, rise, span
+from harness.rules.verdict import duration, rise, span, verdict_in_words
 from voting.report.document import Cell
 
 Data = dict[str, Any]
 
 
-def heading(trial: Data, summary: Data, market_name: str, market: Data) -> str:
-    first, verdict = market["scenarios"][0], trial["verdict"] + (", but marginal" if trial.get("marginal") else "")
+def heading(
+    trial: Data, summary: Data, market_name: str, market: Data, worded: Callable[[str], str] = verdict_in_words
+) -> str:
+    first, verdict = (
+        market["scenarios"][0],
+        worded(trial["verdict"]) + (", but marginal" if trial.get("marginal") else ""),
+    )
     if left := first.get("sessions_left"):
         verdict += f", on partial figures ({first['sessions']} of {first['sessions'] + left} sessions)"
     if market_name:
-        verdict += f". {market_name}: {market['market_verdict']}"
+        verdict += f". {market_name}: {worded(market['market_verdict'])}"
     return f"{trial_title(trial, summary)}: {verdict}"
 
 

@@ -48,7 +48,7 @@ def _assessment(summary: Data | None) -> list[Section]:
 def _trial(trial: Data, summary: Data, market_name: str, market: Data) -> list[Block]:
     scenarios = market["scenarios"]
     figures = Block(
-        heading=criteria.heading(trial, summary, market_name, market),
+        heading=criteria.heading(trial, summary, market_name, market, worded=str),
         columns=criteria.columns(scenarios),
         rows=[[cell.text for cell in row] for row in criteria.rows(scenarios)],
         chart=market if trial["kind"] == "combined" else None,

@@ -5,7 +5,7 @@ from typing import Any
 
 from assessment.impact.summary import ENGINE_NOTE, PROJECTION_NOTE, by_market
 from core.wording import counted, listed
-from harness.rules.verdict import duration, rise
+from harness.rules.verdict import duration, rise, verdict_in_words
 from voting.report import charts, criteria
 from voting.report.document import Block, Cell, sentences, table
 from voting.report.trials import Named
@@ -137,7 +137,7 @@ def _doubts(trial: Data) -> list[str]:
 
 
 def _verdict_cell(trial: Data) -> Cell:
-    text = "\n".join([trial["verdict"].capitalize(), *_doubts(trial)])
+    text = "\n".join([verdict_in_words(trial["verdict"]).capitalize(), *_doubts(trial)])
     return Cell(text, "good" if trial["verdict"] == "positive" else "bad")
 
 

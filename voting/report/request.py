@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from harness.rules.selection import reworded
 from voting.models import Matter, Proposal
 from voting.report import market, performance, procedure, standing, trials, votes
 from voting.report.document import Block, Document, Finding, Section, annexes, clipped, seal, sentences, table
@@ -70,7 +71,7 @@ def priority(summary: Data, heading: str = "") -> Block:
         [
             str(each["rank"]),
             f"{each['reference']}: {' '.join(each['title'].split())}\n{each['rank_explanation']}",
-            f"{Proposal(each['proposal']).label}\n{each['proposal_reason']}",
+            f"{Proposal(each['proposal']).label}\n{reworded(each['proposal_reason'])}",
         ]
         for each in summary["requests"]
     ]

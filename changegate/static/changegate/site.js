@@ -33,3 +33,14 @@ if (cameBack && history.state?.formKey) {
   // Not on the answer to a form, which the browser would then fetch empty.
   history.replaceState({ formKey: document.querySelector("[name=csrfmiddlewaretoken]").value }, "");
 }
+
+// A menu of actions opens and closes without a script. With one, Escape or a click elsewhere closes it too.
+document.addEventListener("click", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
+});
+document.addEventListener("keydown", ({ key }) => {
+  const menu = key === "Escape" && document.querySelector(".menu[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.querySelector("summary").focus();
+});

@@ -195,7 +195,7 @@ def test_a_trial_run_is_private_and_counts_against_the_partys_monthly_quota(worl
     rfc, data_set = world.draft(), world.data_set()
     run = starting.try_request(world.staff, rfc, data_set=data_set)
     enter_times()
-    assert "Estimate: positive" in world.client(world.voters[0]).get(run.get_absolute_url()).text
+    assert "Estimate: passes" in world.client(world.voters[0]).get(run.get_absolute_url()).text
     for user in (world.rival_staff, world.secretariat, world.regulator):
         assert world.client(user).get(run.get_absolute_url()).status_code == 404
     with pytest.raises(RefusedError, match="used its trial runs"):

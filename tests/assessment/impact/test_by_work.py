@@ -20,6 +20,7 @@ from coupling import limits
 from coupling.generator.recipe import EUROPE
 from harness import completing, counting, session_cache
 from harness.kinds import AUCTIONS
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.production import correct, report
 from tests.sessions import store
 from tests.world import BLOCKS, enter_times, finished, fresh, run_measurements, session_bytes
@@ -47,8 +48,8 @@ def test_the_limits_apply_to_times_projected_from_productions(world):
     for day, work in ((1, (10, 12)), (2, (20, 28))):
         Measurement.objects.filter(session__delivery_day__day=day).update(**finished(*work))
     running.advance(assessment.pk)
-    page = world.client(world.staff).get(assessment.get_absolute_url()).text
-    for text in ("Combined verdict: negative", "+33.3%", "1 of 2, not met", "12 min", "32.7 min", "projected"):
+    page = all_tabs(world.client(world.staff), assessment)
+    for text in ("Combined verdict: fails", "+33.3%", "1 of 2, not met", "12 min", "32.7 min", "projected"):
         assert text in page
 
 
@@ -136,7 +137,7 @@ def test_only_a_trial_that_has_failed_stops_early(world, extra, days, verdict):
     enter_times({rfc: extra})
     [trial] = summary.summarise(fresh(assessment))["trials"]
     assert (trial["verdict"], trial["partial"], Measurement.objects.count()) == (verdict, days < 18, 2 * days)
-    page = world.client(world.staff).get(assessment.get_absolute_url()).text
+    page = all_tabs(world.client(world.staff), assessment)
     assert ("8 of 18 sessions" in page) == trial["partial"]
 
 

@@ -23,6 +23,7 @@ from core.policies import set_policy
 from harness.rules.latency import INDICATORS, LatencyThresholds
 from harness.rules.verdict import Thresholds
 from tests.assessment.impact.inputs import inputs_of
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.trading import CONTINUOUS, RATE, enter_rises, stream_bytes, streams
 from tests.world import BLOCKS, fresh, run_measurements, session_bytes
 from voting import readiness
@@ -93,7 +94,7 @@ def test_a_flood_of_orders_fails_on_the_real_engine_by_queueing_and_can_be_repla
     failed = {each.name for each in trial.scenarios["historical"].criteria if not each.met}
     assert failed == {f"{name}: rise" for name in INDICATORS.values()}
     assert ahead.after_usage["orders"] == pytest.approx(1.3 * today.after_usage["orders"], rel=0.05)
-    assert "not XBID" in world.client(world.staff).get(assessment.get_absolute_url()).text
+    assert "not XBID" in all_tabs(world.client(world.staff), assessment)
 
     replaying.replay_run(world.regulator, today)
     replaying.REPLAYING.attempt(Replay.objects.get().pk)
@@ -148,8 +149,8 @@ def test_once_accepted_it_is_in_each_market_s_baseline_and_its_report_shows_each
     assert accepted("continuous") == ["change_line", "scale_order_rate"]
     assert accepted("intraday") == []
     report = world.client(world.staff).get(rfc.decisions.get().get_absolute_url()).text
-    assert "Day-ahead: positive" in report
-    assert "Continuous trading: positive" in report
+    assert "Day-ahead: passes" in report
+    assert "Continuous trading: passes" in report
 
 
 def test_it_goes_stale_with_the_thresholds_of_a_market_that_it_touches_or_with_another_market(world):

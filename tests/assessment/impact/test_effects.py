@@ -19,6 +19,7 @@ from coupling.effects.summary import Effects
 from coupling.files.change_reader import change_from_operations
 from coupling.files.session_writer import encode_session
 from rfc.models import Request
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.impact.test_assessing import use
 from tests.assessment.impact.test_verdicts import simulate
 from tests.assessment.trading import CONTINUOUS, enter_rises, streams
@@ -85,7 +86,7 @@ def test_page_api_workbook_report_and_python_agree_and_only_overseers_see_days_a
     for user in (world.rival_staff, world.regulator):
         client = world.client(user)
         assert f'"{path}?of={rfc.reference}"' in client.get(rfc.get_absolute_url()).text
-        assert "+3,450" in (page := client.get(assessment.get_absolute_url()).text) and f'"{path}"' in page
+        assert "+3,450" in (page := all_tabs(client, assessment)) and f'"{path}"' in page
         found = msgspec.convert(api(world, user, assessment, of=rfc.reference)["effects"], Effects)
         for name in ("headline", "total", "gains", "zones", "borders"):
             assert getattr(found, name) == getattr(expected, name)

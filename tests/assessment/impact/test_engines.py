@@ -134,7 +134,7 @@ def test_times_measured_elsewhere_give_the_verdict_and_the_report_says_so(world,
     send(world, held, f"Zeiten für März\nRun;Before (s);After (s)\n{first};600,5;700,25\n")
     assert progress(fresh(held))["held"] == 1
     page = send(world, held, f"run,before,after\n{second},650,no solution\n")
-    assert ("Combined verdict: negative" in page, "has not verified them" in page) == (True, True)
+    assert ("Combined verdict: fails" in page, "has not verified them" in page) == (True, True)
     assert fresh(held).combined.scenarios["historical"].mean_after_seconds == 700.25
 
 

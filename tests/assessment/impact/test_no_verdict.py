@@ -8,6 +8,7 @@ from assessment.impact.models import Measurement
 from core.errors import RefusedError
 from harness.recipe import Setup
 from harness.rules.verdict import Thresholds, Timing, judge_scenario
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.impact.test_engines import OUTSIDE, outside, register, send
 from tests.world import enter_times, finished, fresh, run_measurements
 
@@ -83,8 +84,9 @@ def test_only_repeated_runs_give_an_interval(world, rounds, has_interval):
     register(world, "Vendor 11")
     held = world.start(world.checked().window)
     rows = "".join(f"{run.pk},{times}\n" for run in Measurement.objects.all() for times in rounds)
-    page = send(world, held, f"run,before,after\n{rows}")
-    assert "Combined verdict: positive" in page
+    send(world, held, f"run,before,after\n{rows}")
+    page = all_tabs(world.client(world.secretariat), held)
+    assert "Combined verdict: passes" in page
     assert ("99% confidence" in page, "could not settle" in page) == (has_interval, has_interval)
 
 

@@ -23,6 +23,7 @@ from harness import runs
 from harness.kinds import AUCTIONS
 from harness.rules.quality import SAME
 from roadmap.services import prototypes
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.impact.test_engines import register, send
 from tests.rfc.supplying import step, upload
 from tests.roadmap.test_research import under_assessment
@@ -54,14 +55,14 @@ def test_they_follow_the_verdict_and_reach_the_page_the_api_and_the_public_repor
     rfc = world.checked(operations=[BLOCKS])
     assessment, client = world.assessed(rfc.window), world.client(world.staff)
     assert assessment.state == "done"
-    assert "6 checks still to run" in client.get(assessment.get_absolute_url()).text
+    assert "6 checks still to run" in all_tabs(client, assessment)
 
     work(Simulation, QualityCheck)
     assert clearings.count(SOLVER_RUNS) == 6  # the second runs: the simulations were the first
     found = client.get(f"/api/v1/assessments/{assessment.pk}/").json()["summary"]
     (compared,) = found["trials"][0]["quality"]
     assert (compared["sessions"], compared["indicators"][SAME]["after"], found["quality"]["notes"]) == (3, 100, [])
-    page = client.get(assessment.get_absolute_url()).text
+    page = all_tabs(client, assessment)
     assert ("3 sessions, historical" in page, "no effect on the market" in page) == (True, True)
 
     again = world.assessed(rfc.window)
@@ -94,8 +95,8 @@ def test_a_check_that_fails_is_named_and_leaves_the_verdict(world, monkeypatch):
     assessment = world.assessed(world.checked().window)
     monkeypatch.setattr(confined, "call", refuse)
     work(QualityCheck)
-    page = world.client(world.staff).get(assessment.get_absolute_url()).text
-    assert ("could not be checked: it needed more memory" in page, "verdict: positive" in page) == (True, True)
+    page = all_tabs(world.client(world.staff), assessment)
+    assert ("could not be checked: it needed more memory" in page, "verdict: passes" in page) == (True, True)
 
 
 def test_no_amount_answers_to_orders_that_a_party_supplied(world, clearings):
@@ -174,7 +175,8 @@ def test_one_archive_holds_every_session_and_its_table_comes_back_with_the_figur
 
     figures = {"before_gap (EUR)": 100, "after_gap (EUR)": 300, f"before_{SAME}": "yes", f"after_{SAME}": "yes"}
     rows[0] |= figures
-    page = send(world, held, as_csv([*rows, rows[0] | {"after_gap (EUR)": 500, f"after_{SAME}": "no"}]))
+    send(world, held, as_csv([*rows, rows[0] | {"after_gap (EUR)": 500, f"after_{SAME}": "no"}]))
+    page = all_tabs(world.client(world.secretariat), held)
     assert "measured elsewhere and imported" in page
     (compared,) = summary.summarise(fresh(held))["trials"][0]["quality"]
     found = {key: (each["before"], each["after"]) for key, each in compared["indicators"].items()}
@@ -189,7 +191,8 @@ def test_trials_share_the_sessions_without_the_change_and_missing_figures_are_sa
     send(world, assessment, as_csv([{"run": run.pk, "before": 100, "after": 900} for run in Measurement.objects.all()]))
     archive = archive_of(world, assessment)
     assert (len(table_in(archive)), len(archive.namelist())) == (4, 3 + 2 + 4)
-    page = send(world, assessment, as_csv([row | {"before (s)": 100, "after (s)": 900} for row in table_in(archive)]))
+    send(world, assessment, as_csv([row | {"before (s)": 100, "after (s)": 900} for row in table_in(archive)]))
+    page = all_tabs(world.client(world.secretariat), assessment)
     assert "No figures on surplus or repeatability were imported" in page
 
 

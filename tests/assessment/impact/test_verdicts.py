@@ -18,6 +18,7 @@ from changegate.cli import main
 from core.errors import ForbiddenError, RefusedError
 from harness.rules.verdict import MOST_REPEATS
 from tests.assessment.impact.inputs import inputs_of
+from tests.assessment.impact.tabs import all_tabs
 from tests.assessment.impact.test_assessing import use
 from tests.assessment.impact.test_engines import OUTSIDE, register
 from tests.world import finished, fresh, run_measurements
@@ -81,7 +82,7 @@ def test_the_time_left_follows_the_pace_so_far(world):
     Measurement.objects.filter(pk=pks[0]).update(state="done", worker_seconds=600)
     Measurement.objects.filter(pk__in=pks[1:3]).update(state="running")
     assert progress(assessment)["seconds_left"] == 1200
-    assert "about 20 minutes left" in world.client(world.staff).get(assessment.get_absolute_url()).text
+    assert "about 20 minutes left" in all_tabs(world.client(world.staff), assessment)
 
 
 def simulate():
@@ -100,7 +101,7 @@ def test_each_requests_effect_is_explained_and_never_simulated_twice(world):
     nothing, blocks = (each["effect"] for each in summary.summarise(assessment)["requests"])
     assert (nothing["work_percent"], nothing["surplus"], set(nothing["prices"].values())) == (0, 0, {0})
     assert (blocks["work_percent"] > 0, blocks["surplus"]) == (True, None)
-    assert "2. Many blocks" in world.client(world.staff).get(assessment.get_absolute_url()).text
+    assert "2. Many blocks" in all_tabs(world.client(world.staff), assessment)
 
     again = world.assessed(idle.window)
     assert (simulate(), summary.summarise(again)["requests"][1]["effect"]) == (0, blocks)
