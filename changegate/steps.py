@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
 from types import ModuleType
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from accounts.models import Role, User
 from assessment.impact import go_live
@@ -31,6 +33,18 @@ FOR_THE_SECRETARIAT = (monitoring, studies, impact, market_data, transparency)  
 
 def all_steps() -> list[Step]:
     return _open_steps(SOURCES, toward_decisions=True)
+
+
+def to_remind_of() -> list[Step]:
+    """A deadline that had passed when its request was imported is on the pages, but nobody is mailed about it."""
+    imported = _open_requests().filter(imported_on__isnull=False).order_by("imported_on", "pk")
+    past = {
+        (step.key, step.due)
+        for day, requests in groupby(imported, attrgetter("imported_on"))
+        for step in steps_of(requests)
+        if step.due and step.due < day
+    }
+    return [step for step in all_steps() if (step.key, step.due) not in past]
 
 
 def steps_for(user: User) -> list[Step]:
@@ -79,7 +93,7 @@ def _of_request(rfc: Request, by_state: Iterable[Callable[[Request], Iterator[St
         yield from source(rfc)
 
 
-def _open_requests() -> Iterable[Request]:
+def _open_requests() -> QuerySet[Request]:
     waiting = [
         *unpublished().values_list("request", flat=True),
         *CriteriaUpdate.objects.filter(issued_on=None).values_list("request", flat=True),

@@ -5,7 +5,7 @@ from accounts import clock
 from accounts.services import tokens
 from assessment.monitoring import breaches
 from changegate.operating import health
-from changegate.steps import all_steps
+from changegate.steps import to_remind_of
 from core import notices
 from core.imports import importer
 from core.wording import in_words
@@ -34,7 +34,7 @@ def look_for_breaches() -> None:
 @shared_task
 def send_reminders() -> None:
     """A month, a week and a day before each deadline, and when it is missed. The key makes each go out once."""
-    for step in all_steps():
+    for step in to_remind_of():
         if step.due is None or step.actor.people is None:
             continue
         days_left = (step.due - clock.today()).days

@@ -1,8 +1,10 @@
 from core.action import Action, Place
 from rfc.forms import steps
+from rfc.forms.imported import NoOperationsForm, PublishForm
 from rfc.forms.tables import HalvesForm
 from rfc.models import Request, Window
-from rfc.services import delivery, originators, review, tables, windows, writing
+from rfc.register.importer import REGISTER
+from rfc.services import delivery, imported, originators, review, tables, windows, writing
 
 ON_REQUEST = [
     Action(
@@ -191,6 +193,26 @@ ON_WINDOW = [
 ]
 
 GENERAL = [
+    REGISTER.upload,
+    Action(
+        "declare-no-operations",
+        "Declare that they have no operations",
+        imported.declare_no_operations,
+        NoOperationsForm,
+        "For imported requests that change nothing that a run could measure. Assessments then go ahead without them.",
+        "Declared for {}.",
+        then="imported-requests",
+    ),
+    Action(
+        "publish-imported",
+        "Publish the imported requests",
+        imported.publish,
+        PublishForm,
+        "The public then reads each one's title, originator, description, affected areas, dates and state, and its "
+        "decision with the reasons. Your old references stay private. This cannot be undone.",
+        "Published {}.",
+        then="imported-requests",
+    ),
     Action(
         "add-window",
         "Add an ad-hoc window",
@@ -211,4 +233,4 @@ GENERAL = [
 
 REQUEST = Place("request", "requests", ON_REQUEST, Request.objects.visible_to, key="reference")
 WINDOW = Place("window", "windows", ON_WINDOW, lambda user: Window.objects.all())
-PLACES = [REQUEST, WINDOW]
+PLACES = [REQUEST, WINDOW, REGISTER.place]

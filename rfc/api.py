@@ -12,6 +12,8 @@ from rfc.forms.request import RequestForm
 from rfc.models import Attachment, Request, Revision
 from rfc.table_api import TableViewSet
 
+OF_AN_IMPORT = ("former_reference", "imported_on", "operations_pending", "held_back")
+
 
 class DeadlineSerializer(serializers.Serializer[Any]):
     what = serializers.CharField()
@@ -38,7 +40,8 @@ class RequestSerializer(serializers.ModelSerializer[Request]):
         model = Request
         fields = ["reference", "originator", "state", "version", "window", "issued_at", *Request.CONTENT]
         fields += ["zones", "all_zones", "except_zones"]
-        read_only_fields = ["state", "version", "window", "issued_at"]
+        fields += OF_AN_IMPORT
+        read_only_fields = ["state", "version", "window", "issued_at", *OF_AN_IMPORT]
 
 
 class EditSerializer(serializers.Serializer[Any]):

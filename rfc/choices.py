@@ -67,6 +67,9 @@ class State(models.TextChoices):
 MOVABLE = (State.INCOMPLETE, State.SUBMITTED, State.NEEDS_DEVELOPMENT, State.IN_DEVELOPMENT, State.AMENDMENT_REQUESTED)
 UNDECIDED = (*MOVABLE, State.VOTING)
 
+# Art. 19(2), for those that were taken outside Changegate.
+DECISIONS = {"accepted": "Accepted", "rejected": "Rejected", "postponed": "Postponed", "amended": "To be amended"}
+
 
 class Development(models.TextChoices):
     """Art. 17(13)."""

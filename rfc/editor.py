@@ -16,7 +16,7 @@ from core.web import once, unsent
 from core.web.views import as_form_data, show_refusal, user_of
 from rfc import display, timeline
 from rfc.choices import State, Type
-from rfc.forms.operations import GROUPS, OperationRows, with_uploads
+from rfc.forms.operations import OperationRows, offered, with_uploads
 from rfc.forms.request import RequestForm
 from rfc.models import Request, SuppliedTable
 from rfc.rules.calendar import type_i_implement_by
@@ -140,25 +140,24 @@ class Editor:
 
     def post(self) -> HttpResponse:
         button, _, detail = self.request.POST.get("do", "save").partition(":")
-        arranging = {"add": self.rows.add, "remove": self.rows.remove, "up": self.rows.move_up, "check": self.rows.keep}
-        if button in arranging:
-            arranging[button](detail)
-        elif (self.rows.is_valid() or button in ("save", "copy")) & self.form.is_valid():
+        arranged = self.rows.arrange(button, detail)
+        if not arranged and (self.rows.is_valid() or button in ("save", "copy")) & self.form.is_valid():
             try:
                 return self._save(button)
             except (RefusedError, ValidationError) as error:
                 self._explain(error)
-        return self.page(refused=button not in arranging)
+        return self.page(refused=not arranged)
 
     def page(self, refused: bool = False) -> HttpResponse:
+        return render(self.request, "rfc/edit.html", self.context(refused))
+
+    def context(self, refused: bool) -> dict[str, Any]:
         context = {
             "rfc": self.rfc,
             "amending": self.rfc and self.rfc.state != State.DRAFT,
             "form": self.form,
             "rows": self.rows.forms,
-            "groups": [
-                (name, [{"op": each.op, "title": each.title} for each in kinds]) for name, kinds in GROUPS.items()
-            ],
+            "groups": offered(self.user),
             "zones": self.zones,
             "version": self.version,
             "form_key": self.key,
@@ -166,7 +165,7 @@ class Editor:
             "clashes": self.clashes,
             "refused": refused,
         }
-        return render(self.request, "rfc/edit.html", context | _guidance(self.form, self.rfc, bool(self.rows.forms)))
+        return context | _guidance(self.form, self.rfc, bool(self.rows.forms))
 
     def _content(self) -> dict[str, Any]:
         """While a step is unfinished, no saved step is dropped: it may be the one that is being corrected."""

@@ -83,3 +83,16 @@ class RequestFilter(SearchFilter):
     type = filters.ChoiceFilter(choices=Type.choices, empty_label="Any")
     state = filters.ChoiceFilter(choices=State.choices, empty_label="Any")
     window = filters.ModelChoiceFilter(queryset=Window.objects.all(), empty_label="Any")
+    imported = filters.ChoiceFilter(
+        label="Made",
+        choices=[("no", "In Changegate"), ("yes", "Outside Changegate")],
+        method="made",
+        empty_label="Anywhere",
+    )
+
+    def search(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
+        """Also by a former reference, which the public is not given."""
+        return super().search(requests, name, text) | requests.filter(former_reference__icontains=text.strip())
+
+    def made(self, requests: QuerySet[Request], name: str, outside: str) -> QuerySet[Request]:
+        return requests.filter(imported_on__isnull=outside == "no")

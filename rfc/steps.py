@@ -9,7 +9,7 @@ from django.urls import reverse
 from accounts import clock
 from core import notices
 from core.memo import Related
-from core.steps import Actor, Step, secretariat_step, staff_of
+from core.steps import SECRETARIAT, Actor, Step, secretariat_step, staff_of
 from core.wording import listed
 from rfc import timeline
 from rfc.actions import REQUEST
@@ -57,6 +57,9 @@ def in_any_state(rfc: Request) -> Iterator[Step]:
     if rfc.state in UNDECIDED and (question := _QUESTIONS.first(rfc.pk)):
         path = REQUEST.path("answer", rfc)
         yield _originator(rfc, "Answer the request for information", path, "Art. 15(4)", question.answer_by)
+    if rfc.holds_up and rfc.state != State.VOTING:
+        path = reverse("request-operations", args=[rfc.reference])
+        yield Step(rfc, SECRETARIAT, "Enter its operations, or declare that it has none", path, "Art. 18")
     if rfc.common_to and rfc.state in UNDECIDED and (invited := rfc.yet_to_join):
         actor, path = Actor(listed(invited), notices.staff_of(invited)), REQUEST.path("join", rfc)
         yield Step(rfc, actor, "Consider joining the common proposal", path, "Art. 15(6)")

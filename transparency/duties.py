@@ -72,7 +72,7 @@ def _decisions(year: int) -> Iterator[Duty]:
     settings = {algorithm: PUBLISHING.versions(algorithm) for algorithm in Algorithm.values}
     longest = max(each.values.decision_days for versions in settings.values() for each in versions) * DAY
     decided = (clock.end_of(date(year, 1, 1) - longest - DAY), clock.end_of(date(year, 12, 31)))
-    found = Decision.objects.filter(request__in=withholding.requests(), created_at__range=decided)
+    found = Decision.objects.filter(request__in=withholding.notifiable(), created_at__range=decided)
     first = Report.objects.filter(decision=OuterRef("pk"), edition=1).values("created_at")
     found = found.annotate(published=Subquery(first)).exclude(published=None, challenge__set_aside=True)
     facts = ("created_at", "published", "request__algorithm", "request__reference", "request__title")

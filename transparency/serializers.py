@@ -35,6 +35,12 @@ class PublicDecisionSerializer(Serializer[Any]):
     report = CharField(help_text="The path of its report. Add `pdf/` for the PDF.")
 
 
+class EarlierDecisionSerializer(Serializer[Any]):
+    outcome = CharField()
+    decided_on = DateField(allow_null=True)
+    reasons = CharField(allow_blank=True)
+
+
 class PublicEntrySerializer(Serializer[Any]):
     reference = CharField()
     title = CharField()
@@ -51,6 +57,8 @@ class PublicEntrySerializer(Serializer[Any]):
     all_zones = BooleanField(source="where.everywhere", help_text="Whether it affects all but the `except_zones`.")
     except_zones = ListField(child=CharField(), source="where.excepted_codes")
     decisions = PublicDecisionSerializer(many=True)
+    made_outside = BooleanField(help_text="It comes from the register that was kept before Changegate.")
+    earlier_decision = EarlierDecisionSerializer(allow_null=True, help_text="Taken outside Changegate.")
 
 
 class PublicMomentSerializer(Serializer[Any]):

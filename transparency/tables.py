@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.conf import settings
-from rest_framework.serializers import ListField, ListSerializer, Serializer
+from rest_framework.serializers import BaseSerializer, ListField, Serializer
 
 from accounts.models import Algorithm
 from core.web.listing import Listing
@@ -50,7 +50,7 @@ class Table:
 
     def cells(self, rows: Iterable[Data]) -> tuple[list[str], list[list[Any]]]:
         """The columns' labels and the rows' values, with whole addresses for paths."""
-        fields = {name: field for name, field in self.shape().fields.items() if not isinstance(field, ListSerializer)}
+        fields = {name: field for name, field in self.shape().fields.items() if not isinstance(field, BaseSerializer)}
 
         def cell(name: str, row: Data) -> Any:
             value: Any = row[name] if name in row else fields[name].get_attribute(row)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 
 from accounts import clock
+from assessment.impact import holding_up
 from assessment.impact.models import EngineVersion
 from core.memo import remembered, remembering
 from coupling.auction.clearing import ENGINES
@@ -115,6 +116,8 @@ def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), amon
 
 
 def changes_by(algorithm: str, day: date) -> list[DatedChange]:
+    """For a study, which is refused while one of them is not known."""
+    holding_up.require_none(holding_up.in_baseline(algorithm, GoLive(day, day)))
     return changes_for(algorithm, GoLive(day, day))
 
 

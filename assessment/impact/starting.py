@@ -9,7 +9,7 @@ import msgspec
 
 from accounts import clock
 from accounts.models import Market, User
-from assessment.impact import baseline, events, fit, projecting, running
+from assessment.impact import baseline, events, fit, holding_up, projecting, running
 from assessment.impact.assumptions.comparing import Frozen
 from assessment.impact.models import Assessment, Basis, EngineVersion, Part
 from assessment.impact.policies import QUOTA
@@ -29,7 +29,7 @@ from harness.rules.history import History, choose_history
 from harness.rules.latency import AnyThresholds
 from rfc import ranking, timeline
 from rfc.choices import UNDECIDED, State
-from rfc.models import Request, Window
+from rfc.models import TO_ASSESS, Request, Window
 from rfc.rules.priority import Rank
 from rfc.services.common import in_state, originator
 
@@ -44,6 +44,9 @@ def _ready_to_assess(actor: User, window: Window) -> None:
         raise RefusedError(BALLOT_UNDER_WAY)
     if window.assessments.filter(state=Assessment.State.RUNNING).exists():
         raise RefusedError("An assessment of this window is already running.")
+    assessed = TO_ASSESS.of(window.pk)
+    go_live = baseline.go_live_of((rfc.go_live for rfc in assessed), window)
+    holding_up.require_none(holding_up.of_assessment(assessed, go_live))
 
 
 @service(secretariat, _ready_to_assess)
@@ -139,6 +142,8 @@ def begin(
     """For a service to call. It freezes the runs' inputs and settings, or refuses before any run."""
     assessment.started_by = actor
     requests = [rank.key for rank in ranks]
+    if not assessment.party:  # a party's own estimate supports no decision
+        holding_up.require_none(holding_up.of_assessment(requests, go_live))
     own, untested = [rfc.pk for rfc in requests], {rfc.pk: fit.not_tested(rfc) for rfc in requests}
     bases = _bases(assessment, requests, [data_set for data_set in data if data_set])
     for basis in bases:

@@ -5,7 +5,7 @@ from typing import Any
 
 from accounts import clock
 from accounts.models import User
-from assessment.impact import baseline, fit
+from assessment.impact import baseline, fit, holding_up
 from assessment.impact.assumptions.comparing import without
 from assessment.impact.models import Assessment
 from assessment.impact.study_kinds import Kind, Variant
@@ -42,6 +42,7 @@ def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
         .filter(state__in=[*UNDECIDED, State.IN_RESEARCH], go_live__lte=day)
         .exclude(type=Type.NON_NOTIFIABLE)
     )
+    holding_up.require_none([rfc for rfc in holding_up.in_market(data_set.algorithm) if _is_received(rfc, day)])
     wanted = [rfc for rfc in received.order_by("go_live", "pk") if rfc.operations_in(data_set.algorithm)]
     taken = fit.runnable(data_set, wanted, accepted)
     return {
@@ -50,6 +51,10 @@ def _horizon(data_set: DataSet, day: date) -> dict[str, Any]:
         "received": [baseline.as_change(rfc, data_set.algorithm) for rfc in taken],
         "left_out": [rfc.reference for rfc in wanted if rfc not in taken],
     }
+
+
+def _is_received(rfc: Request, day: date) -> bool:
+    return rfc.state in UNDECIDED and rfc.type != Type.NON_NOTIFIABLE and (rfc.go_live or date.max) <= day
 
 
 def _variants(study: Assessment) -> list[Variant]:

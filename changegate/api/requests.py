@@ -1,12 +1,14 @@
 """Reading and writing requests, with what every app knows of each."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import decorators, serializers, viewsets
 from rest_framework.request import Request as Call
 from rest_framework.response import Response
 
-from accounts.models import Event
+from accounts.models import Event, Party
 from assessment.impact import fit
 from assessment.impact.preview.api import FindingsSerializer
 from changegate import places, steps
@@ -14,7 +16,7 @@ from changegate.api.overview import StepSerializer
 from changegate.pages.overview import history_of
 from core import audit
 from core.api.reading import Derived, nested, plain
-from core.service import party_staff
+from core.service import party_staff, secretariat
 from core.web.views import user_of
 from rfc import timeline
 from rfc.api import (
@@ -29,10 +31,30 @@ from rfc.api import (
 from rfc.choices import State
 from rfc.filters import RequestFilter
 from rfc.models import Comment, Cost, Question, Request
-from rfc.services import writing
+from rfc.services import on_behalf, writing
 from voting.models import Consultation, Decision, Escalation
 
+SENDING = ("party", "received_on", "early", "draft")
+
 EventSerializer = plain(Event, "created_at", "code", "body", text=Derived(audit.sentence))
+
+
+class SendingSerializer(serializers.Serializer[Any]):
+    party = serializers.PrimaryKeyRelatedField(queryset=Party.objects.all(), help_text="The originator's id.")
+    received_on = serializers.DateField(required=False, help_text="By default, today.")
+    early = serializers.BooleanField(default=False, help_text="Submit it incomplete, Art. 16(8).")
+    draft = serializers.BooleanField(default=False, help_text="Hand it to the party as a draft, which only it sees.")
+
+
+class BehalfSerializer(SendingSerializer, RequestSerializer):
+    class Meta(RequestSerializer.Meta):
+        fields = [*SENDING, *Request.CONTENT]
+        read_only_fields: list[str] = []
+
+
+class EnteredSerializer(serializers.Serializer[Any]):
+    reference = serializers.CharField()
+    state = serializers.CharField()
 
 
 class RequestDetailSerializer(RequestSerializer):
@@ -93,6 +115,20 @@ class RequestViewSet(viewsets.ReadOnlyModelViewSet[Request]):
         party_staff(user_of(request))
         draft = writing.create_draft(user_of(request), content=content_of(dict(request.data.items()), partial=False))
         return Response(self.get_serializer(draft).data, 201)
+
+    @extend_schema(summary="Enter a party's request", request=BehalfSerializer, responses={201: EnteredSerializer})
+    @decorators.action(["post"], detail=False, url_path="on-behalf", pagination_class=None, filter_backends=[])
+    def on_behalf(self, request: Call) -> Response:
+        secretariat(user := user_of(request))
+        body = dict(request.data.items())
+        sent = SendingSerializer(data={name: body.pop(name) for name in SENDING if name in body})
+        sent.is_valid(raise_exception=True)
+        details, content = dict(sent.validated_data), content_of(body, partial=False)
+        if details.pop("draft"):
+            made = on_behalf.draft_for(user, party=details["party"], content=content)
+        else:
+            made = on_behalf.submit_for(user, content=content, **details)
+        return Response(EnteredSerializer(made).data, 201)
 
     @extend_schema(summary="Edit a draft, or amend a submitted request", request=PatchSerializer)
     def partial_update(self, request: Call, reference: str) -> Response:

@@ -12,6 +12,7 @@ from core.api.reading import routes
 version_1 = [
     path("", include("accounts.api")),
     path("", include("rfc.api")),
+    path("", include("rfc.register.api")),
     path("", include("assessment.api")),
     path("", include("voting.api")),
     path("", include("roadmap.api")),

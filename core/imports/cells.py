@@ -12,11 +12,13 @@ from coupling import limits
 from coupling.errors import InputError
 from coupling.files import documents, zips
 from coupling.files.faults import Faults
-from coupling.files.tabular import headers
+from coupling.files.tabular import delimited, headers, workbooks
 from coupling.files.tabular.headers import Header
 from coupling.files.tabular.layouts import Layout
 from coupling.files.tabular.reading import SheetReader
+from coupling.files.tabular.sheets import Sheet
 from coupling.files.tabular.tables import Row
+from coupling.files.text import decode
 
 # The web process reads these files itself, so they are kept small.
 FILE_BYTES, UNPACKED_BYTES = 5 * limits.MEGABYTE, 40 * limits.MEGABYTE
@@ -63,12 +65,24 @@ class Workbook:
 
     def headers(self, layouts: Sequence[Layout]) -> list[Header]:
         """Of each sheet that has one of the layouts. Raises InputError if none has."""
+        return headers.find(self._content(), layouts, self.held.conventions.code_page, self.notes)[0]
+
+    def sheets(self) -> list[Sheet]:
+        """For a file whose headings are not known. A text gives one for each separator that it may have."""
+        content = self._content()
+        if headers.is_workbook(content):
+            return workbooks.workbook_sheets(content)
+        decoded = decode(content, self.held.conventions.code_page)
+        self.notes += filter(None, [decoded.note])
+        return delimited.text_sheets(decoded.text)
+
+    def _content(self) -> bytes:
         content = documents.unpack(bytes(self.held.content), FILE_BYTES)
         if content.startswith(documents.ZIP_MARK):
             with suppress(zipfile.BadZipFile, NotImplementedError, UnicodeError):  # which the reader puts in words
                 parts = zips.open_zip(io.BytesIO(content)).infolist()
                 documents.require_size(sum(part.file_size for part in parts), UNPACKED_BYTES)
-        return headers.find(content, layouts, self.held.conventions.code_page, self.notes)[0]
+        return content
 
     def records(self, header: Header) -> Iterator[Record]:
         with self.faults.noting():

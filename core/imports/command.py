@@ -53,10 +53,10 @@ class ImportCommand(BaseCommand):
         preview = self.importer.preview(held)
         if options["json"]:
             self.stdout.write(json.dumps(as_data(preview), indent=1))
-        elif not preview.faults:
-            self.stdout.write(flags.with_flags("\n".join(map(printable, preview.lines()))))
+        elif lines := list(preview.lines()):
+            self.stdout.write(flags.with_flags("\n".join(map(printable, lines))))
         if preview.faults:
-            raise RefusedError("\n".join([*preview.faults, "Nothing was stored."]))
+            raise RefusedError("\n".join([*map(printable, preview.faults), "Nothing was stored."]))
         if preview.needs_agreement and options["agree"] != preview.code:
             advice = f"To agree to the queries and differences, run it again with --agree {preview.code}"
             if not options["dry_run"]:

@@ -90,7 +90,7 @@ class Importer(Generic[Plan]):
             workbook.faults.add(error)
         notes = [f"{held.name}: {note}." for note in dict.fromkeys(workbook.notes)]
         if faults := [*workbook.faults.lines, *preview.faults]:
-            return Preview(faults=faults, notes=notes), None
+            return Preview(faults=faults, notes=notes, mappings=preview.mappings), None
         return msgspec.structs.replace(preview, notes=[*preview.notes, *notes]), plan
 
     def visible_to(self, user: User) -> QuerySet[Import]:

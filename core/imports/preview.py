@@ -33,6 +33,31 @@ class Listing(msgspec.Struct):
     rows: list[list[str]]
 
 
+class Match(msgspec.Struct):
+    found: str  # in the file
+    example: str  # of what it holds, or where it stands
+    chosen: str  # empty for none
+
+
+class Mapping(msgspec.Struct):
+    """How some of the file's own words were understood. `<prefix><found>=<choice>` in the setting corrects one."""
+
+    setting: str
+    title: str
+    choices: list[str]
+    matches: list[Match]
+    no_choice: str  # in words
+    prefix: str = ""
+
+    @property
+    def is_whole(self) -> bool:
+        return all(match.chosen for match in self.matches)
+
+    def lines(self) -> Iterator[str]:
+        yield f"{self.title}:"
+        yield from (f"  {self.prefix}{match.found}={match.chosen}" for match in self.matches)
+
+
 class Preview(msgspec.Struct):
     faults: list[str] = []  # with any of these, nothing can be stored
     counts: list[Count] = []
@@ -40,6 +65,7 @@ class Preview(msgspec.Struct):
     differences: list[Difference] = []  # from what is stored, which need agreement too
     notes: list[str] = []  # what was left out or assumed
     listings: list[Listing] = []
+    mappings: list[Mapping] = []  # shown beside faults too, which a better one may mend
 
     @property
     def code(self) -> str:
@@ -55,6 +81,8 @@ class Preview(msgspec.Struct):
         return bool(self.queries or self.differences)
 
     def lines(self) -> Iterator[str]:
+        for mapping in self.mappings:
+            yield from mapping.lines()
         for listing in self.listings:
             yield f"{listing.title}:"
             yield from ("  " + " | ".join(row) for row in [listing.headings, *listing.rows])

@@ -29,7 +29,7 @@ from harness.rules.baseline import undated
 from harness.rules.functionalities import USAGE_NAMES
 from rfc.choices import State, Type
 from rfc.models import Request
-from rfc.services.common import in_state
+from rfc.services.common import in_state, not_held_back
 
 # A legal requirement is tried again just as it failed.
 _AS_ASSESSED = (
@@ -65,7 +65,7 @@ def _lacks_evidence(actor: User, rfc: Request) -> None:
         raise RefusedError("The runs for its evidence are under way.")
 
 
-@service(secretariat, in_state(State.SUBMITTED, State.ACCEPTED), _lacks_evidence)
+@service(secretariat, in_state(State.SUBMITTED, State.ACCEPTED), _lacks_evidence, not_held_back)
 def run_evidence(actor: User, rfc: Request, *, cause: Cause) -> Measure:
     """For a measure that a party wrote itself, or amended. The other measures are run beside it."""
     if faults := kinds.faults(rfc.operations):

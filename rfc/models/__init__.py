@@ -1,4 +1,5 @@
 # ruff: noqa: F401 (Django finds an app's models here)
+from rfc.models.imported import RegisterRow
 from rfc.models.records import Attachment, Check, Comment, Cost, Question, Revision
 from rfc.models.requests import (
     CREATING_ZONES,

@@ -18,7 +18,7 @@ class Revision(AppendOnly):
     number = models.PositiveIntegerField(null=True, help_text="Counts from submission. A draft's saves have none.")
     content = models.JSONField()
     note = models.TextField(blank=True)
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", help_text="None for a command.")
     attachments: "models.ManyToManyField[Attachment, Any]" = models.ManyToManyField("Attachment", related_name="+")
     tables: "models.ManyToManyField[SuppliedTable, Any]" = models.ManyToManyField(SuppliedTable, "revisions")
 

@@ -18,7 +18,7 @@ from rfc.affected_zones import AffectedZones, ZoneIndexField, from_index
 from rfc.choices import UNDECIDED, CommonTo, CostCategory, Development, LegalBasis, Purpose, Roadmap, State, Type
 from rfc.models.windows import Window
 from rfc.rules.calendar import corrective_measure_dates
-from rfc.rules.content import Content, Item, Path, missing, path_of
+from rfc.rules.content import Content, Item, Path, missing, missing_after_import, path_of
 
 if TYPE_CHECKING:
     from rfc.models.records import Revision
@@ -42,6 +42,7 @@ SEARCHED = ("reference", "title", "description", "affected_areas")
 ON_THE_ENGINE = naming("use_engine", "use_worker_pool", "set_parameter")
 CREATING_ZONES = naming("new_zone", "into")
 HELD_UP = models.Q(escalated=True) | models.Q(consulted_since__isnull=False)
+HOLDING_UP = (*UNDECIDED, State.ACCEPTED)  # while its operations are not known
 
 
 def prose(through: str = "") -> list[str]:
@@ -66,6 +67,13 @@ class RequestQuerySet(models.QuerySet["Request"]):
     def to_assess(self, window: Window) -> "RequestQuerySet":
         """The window's set of requests, Art. 16(3)."""
         return self.filter(window=window).in_a_set()
+
+    def lacking_operations(self) -> "RequestQuerySet":
+        """The imported ones that hold up assessments."""
+        return self.filter(operations_pending=True, state__in=HOLDING_UP).exclude(type=Type.RESEARCH)
+
+    def to_publish(self) -> "RequestQuerySet":
+        return self.filter(held_back=True).exclude(type=Type.NON_NOTIFIABLE)
 
     def in_a_set(self) -> "RequestQuerySet":
         return self.filter(state__in=[State.SUBMITTED, State.VOTING]).exclude(development=Development.NEEDED)
@@ -146,6 +154,12 @@ class Request(models.Model):
     moved_to = models.PositiveIntegerField(null=True, blank=True)
     moved_because = models.TextField(blank=True)
 
+    # For a request that was made outside Changegate.
+    former_reference = models.CharField(max_length=60, blank=True)
+    imported_on = models.DateField(null=True, blank=True, help_text="When a register last changed it.")
+    operations_pending = models.BooleanField(default=False, help_text="Neither entered, nor declared to be none.")
+    held_back = models.BooleanField(default=False, help_text="Not public until the secretariat publishes it.")
+
     # Written by the voting app.
     postponed_by_decision = models.BooleanField(default=False)
     accepted_on = models.DateField(null=True, blank=True)
@@ -171,6 +185,9 @@ class Request(models.Model):
             models.Index(name="requests_as_gone_live", fields=["-implemented_on"]),
             models.Index(name="requests_on_the_engine", fields=["id"], condition=ON_THE_ENGINE),
             models.Index(name="requests_creating_zones", fields=["id"], condition=CREATING_ZONES),
+            models.Index(
+                name="requests_lacking_operations", fields=["state"], condition=models.Q(operations_pending=True)
+            ),
             models.Index(name="requests_held_up", fields=["id"], condition=HELD_UP),
             models.Index(
                 name="measures_as_they_end", fields=["applies_until"], condition=models.Q(applies_until__isnull=False)
@@ -180,7 +197,18 @@ class Request(models.Model):
             models.CheckConstraint(
                 name="only_a_draft_is_unissued",
                 condition=models.Q(state=State.DRAFT, issued_at=None)
-                | (~models.Q(state=State.DRAFT) & models.Q(issued_at__isnull=False, go_live__isnull=False)),
+                | (~models.Q(state=State.DRAFT) & models.Q(issued_at__isnull=False)),
+            ),
+            models.CheckConstraint(
+                name="a_request_under_way_has_a_go_live",
+                condition=models.Q(go_live__isnull=False)
+                | models.Q(state=State.DRAFT)
+                | models.Q(imported_on__isnull=False, state__in=[State.IN_RESEARCH, State.REJECTED, State.WITHDRAWN]),
+            ),
+            models.UniqueConstraint(
+                name="one_request_a_former_reference",
+                fields=["former_reference"],
+                condition=~models.Q(former_reference=""),
             ),
             models.CheckConstraint(
                 name="a_legal_requirement_is_never_rejected",
@@ -259,7 +287,14 @@ class Request(models.Model):
 
     @property
     def missing(self) -> list[Item]:
+        if self.imported_on and self.complete_at:
+            return missing_after_import(self.content)
         return missing(self.content, has_instruction=self.has_instruction)
+
+    @property
+    def holds_up(self) -> bool:
+        """Whether assessments wait for its operations. Research goes live only through a request of its own."""
+        return self.operations_pending and self.state in HOLDING_UP and self.type != Type.RESEARCH
 
     @property
     def missed_completion(self) -> bool:

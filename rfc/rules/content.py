@@ -52,6 +52,7 @@ _REQUIRED = (
 )
 _WAIVED_FOR_BUG_FIXES = {"anticipated_usage", "performance_impact", "other_effects", "cost_category"}
 _WAIVED_FOR_THE_ROADMAP = {"technical_requirement", "anticipated_usage", "performance_impact"}
+_NEEDED_AFTER_IMPORT = {"title", "type", "go_live", "binding_date"}
 _NEEDED_EVEN_EARLY = {"title", "description", "type", "go_live"}
 
 
@@ -67,6 +68,11 @@ def checklist(content: Content, *, has_instruction: bool) -> list[Item]:
 
 def missing(content: Content, *, has_instruction: bool) -> list[Item]:
     return [item for item in checklist(content, has_instruction=has_instruction) if not item.given]
+
+
+def missing_after_import(content: Content) -> list[Item]:
+    """The full text of a request that was complete before its import is kept elsewhere. These are what we work with."""
+    return [item for item in missing(content, has_instruction=True) if item.field in _NEEDED_AFTER_IMPORT]
 
 
 def missing_for_roadmap(content: Content) -> list[Item]:

@@ -56,15 +56,22 @@ def not_announced(actor: User, rfc: Request) -> None:
         )
 
 
+def not_held_back(actor: User, rfc: Request) -> None:
+    """For what shows a request to the public."""
+    if rfc.held_back:
+        raise RefusedError("This imported request is not on the public register yet. It must be published first.")
+
+
 def waiting_state(rfc: Request) -> State:
     """The state of a complete request that is waiting for a decision."""
     states: dict[str, State] = {Development.NEEDED: State.NEEDS_DEVELOPMENT, Development.STARTED: State.IN_DEVELOPMENT}
     return states.get(rfc.development, State.SUBMITTED)
 
 
-def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
+def keep_revision(actor: User | None, rfc: Request, note: str = "") -> Revision:
     """Save the request, and keep its content and its files as they now stand."""
     rfc.version += 1
+    rfc.operations_pending &= not rfc.operations
     if rfc.postponed_from and rfc.go_live and rfc.go_live <= rfc.postponed_from:
         rfc.postponed_by_originator, rfc.postponed_from = False, None
     revising.send(Request, rfc=rfc)
@@ -75,6 +82,12 @@ def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
     )
     revision.attachments.set(rfc.attachments.filter(removed=False))
     revision.tables.add(*tables.named_by(rfc))
+    return revision
+
+
+def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
+    """The same, with a warning to those concerned if it would now be late."""
+    revision = keep_revision(actor, rfc, note)
     if missed := timeline.missed_binding_date(rfc):
         who = notices.staff_of(rfc.backers) | notices.SECRETARIAT
         key = f"late:{rfc.pk}:{rfc.go_live}:{rfc.binding_date}"
@@ -92,14 +105,15 @@ def move_to(rfc: Request, window: Window | None) -> None:
         rfc.window, rfc.moved_to, rfc.moved_because = window, None, ""
 
 
-def window_for(rfc: Request) -> Window | None:
+def window_for(rfc: Request, submitted_on: date | None = None) -> Window | None:
     """Art. 16(2) and (6). An ad-hoc window keeps the requests that the secretariat put there."""
     assert rfc.go_live
     if not rfc.path.has_window:
         return None
     if rfc.window and rfc.window.ad_hoc and rfc.window.starts_on <= rfc.go_live <= rfc.window.ends_on:
         return rfc.window
-    return timeline.regular_window(rfc.algorithm, rfc.go_live if rfc.path == Path.STANDARD else clock.today())
+    day = rfc.go_live if rfc.path == Path.STANDARD else submitted_on or clock.today()
+    return timeline.regular_window(rfc.algorithm, day)
 
 
 def require_in_time(rfc: Request, window: Window | None, complete_on: date) -> None:

@@ -1,7 +1,7 @@
 """Drafting, submitting and amending a request (Art. 15 and 16)."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
@@ -48,7 +48,7 @@ class IncompleteError(RefusedError):
 def create_draft(actor: User, *, content: Mapping[str, Any]) -> Request:
     assert actor.party
     rfc = Request(originator=actor.party)
-    _set_content(rfc, content)
+    set_content(rfc, content)
     common.add_revision(actor, rfc)
     events.DRAFT_SAVED.record(actor, rfc)
     return rfc
@@ -64,7 +64,13 @@ def save_draft(actor: User, rfc: Request, *, content: Mapping[str, Any], version
 @service(originator, in_state(State.DRAFT))
 def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
     """`early` lets a type III request in before it is complete, Art. 16(8)."""
-    missing = rfc.missing
+    issue(actor, rfc, clock.now(), early=early)
+    common.tell(actor, rfc, f"was submitted by {rfc.originator}.", also=notices.SECRETARIAT)
+
+
+def issue(actor: User, rfc: Request, received_at: datetime, *, early: bool) -> None:
+    """For a service that submits a draft. Its deadlines and its rank go by when it was received."""
+    missing, received_on = rfc.missing, clock.day_of(received_at)
     if missing and not early:
         raise IncompleteError("To be complete, the request still needs", missing)
     if missing and rfc.path != Path.STANDARD:
@@ -73,17 +79,16 @@ def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
         _require_early_content(rfc)
     assert rfc.go_live
     common.require_future(rfc.go_live, "go_live")
-    _require_fit(rfc)
-    window = common.window_for(rfc)
-    common.require_in_time(rfc, window, clock.today())
+    require_fit(rfc)
+    window = common.window_for(rfc, received_on)
+    common.require_in_time(rfc, window, received_on)
 
     common.move_to(rfc, window)
-    rfc.issued_at = clock.now()
-    common.require_timely(rfc, rfc.go_live)
+    rfc.issued_at = received_at
+    common.require_timely(rfc, rfc.go_live, received_on)
     rfc.state, rfc.complete_at = (State.INCOMPLETE, None) if missing else (State.SUBMITTED, rfc.issued_at)
     common.add_revision(actor, rfc)
     (events.SUBMITTED_EARLY if missing else events.SUBMITTED).record(actor, rfc, type=rfc.type, go_live=rfc.go_live)
-    common.tell(actor, rfc, f"was submitted by {rfc.originator}.", also=notices.SECRETARIAT)
 
 
 @service(originator, in_state(*MOVABLE), not_escalated, not_consulted_on)
@@ -104,7 +109,7 @@ def amend(actor: User, rfc: Request, *, content: Mapping[str, Any], version: int
     elif rfc.missing:
         raise IncompleteError("An amendment must leave the request complete. It needs", rfc.missing)
     if (rfc.operations, rfc.markets) != (before.operations, before.markets):
-        _require_fit(rfc)
+        require_fit(rfc)
     if rfc.go_live != before.go_live or rfc.path != before.path:
         _follow_new_date(rfc, before)
     elif timeline.binding_from(rfc) != timeline.binding_from(before):
@@ -172,7 +177,7 @@ def _record_amendment(actor: User, rfc: Request, note: str) -> None:
     common.tell(actor, rfc, f"was amended, as revision {revision.number}.", also=notices.SECRETARIAT)
 
 
-def _set_content(rfc: Request, content: Mapping[str, Any]) -> None:
+def set_content(rfc: Request, content: Mapping[str, Any]) -> None:
     before = rfc.operations
     for name in Request.CONTENT:
         if name in content:
@@ -195,7 +200,7 @@ def _merge_edit(rfc: Request, content: Mapping[str, Any], version: int) -> bool:
     merged, clashes = merge(Request().content | base.content, as_content(dict(content)), before)
     if clashes:
         raise EditClashError(clashes)
-    _set_content(rfc, merged)
+    set_content(rfc, merged)
     return rfc.content != before
 
 
@@ -207,7 +212,7 @@ def _require_early_content(rfc: Request) -> None:
         raise IncompleteError("Even an early, incomplete request needs", items)
 
 
-def _require_fit(rfc: Request) -> None:
+def require_markets(rfc: Request) -> None:
     timeframes = {timeframe_of(market) for market in rfc.touched}
     if rfc.algorithm not in timeframes:
         own = rfc.get_algorithm_display().lower()
@@ -221,7 +226,11 @@ def _require_fit(rfc: Request) -> None:
             raise RefusedError(
                 f"“{operation}” acts only on {needed}, which the request does not touch.", field="markets"
             )
-    for timeframe in filter(known_zones, sorted(timeframes)):
+
+
+def require_fit(rfc: Request) -> None:
+    require_markets(rfc)
+    for timeframe in filter(known_zones, sorted({timeframe_of(market) for market in rfc.touched})):
         markets = [market for market in rfc.touched if timeframe_of(market) == timeframe]
         try:
             for market in markets:

@@ -16,7 +16,7 @@ from rfc.choices import MOVABLE, CheckItem, Roadmap, State
 from rfc.models import Request
 from rfc.rules.content import missing_for_roadmap
 from rfc.services import common, writing
-from rfc.services.common import in_state, originator_or_secretariat
+from rfc.services.common import in_state, not_held_back, originator_or_secretariat
 from roadmap import events
 from roadmap.models import Entry, Preliminary
 from roadmap.models.roadmap import TYPES
@@ -34,6 +34,7 @@ def _may_enter(actor: User, rfc: Request) -> None:
         raise RefusedError("The roadmap holds types II and III. It is public, and research has its own programme.")
     if not rfc.path.has_window:
         raise RefusedError("A bug fix goes straight to a ballot, and has no window on the roadmap (Art. 14(5)).")
+    not_held_back(actor, rfc)
     if entry := getattr(rfc, "roadmap_entry", None):
         if not entry.removed:
             raise RefusedError("The request is on the roadmap already.")

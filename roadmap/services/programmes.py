@@ -56,7 +56,7 @@ def candidates(programme: Programme) -> QuerySet[Request]:
     """No ballot on the programme follows once it is agreed, so a request must then have had its own."""
     states = [State.IN_RESEARCH, *(() if programme.agreed_on else UNDECIDED)]
     found = Request.objects.filter(algorithm=programme.algorithm, type=Type.RESEARCH, state__in=states)
-    return found.exclude(solutions__programme=programme)
+    return found.filter(held_back=False).exclude(solutions__programme=programme)  # a programme is published
 
 
 def unplanned() -> QuerySet[Request]:

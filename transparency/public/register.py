@@ -15,7 +15,7 @@ from core.wording import counted, in_words
 from corrective.models import Announcement
 from rfc import display
 from rfc.choices import State, Type
-from rfc.models import Request, Window, prose
+from rfc.models import RegisterRow, Request, Window, prose
 from transparency import redaction
 from transparency.models import Report
 from transparency.public import dates, zones
@@ -130,7 +130,14 @@ def entries(found: Iterable[Request]) -> list[Data]:
     published = list(brief_reports().filter(decision__request__in=[rfc.pk for rfc in listed]))
     for report, line in zip(published, _decision_lines(published), strict=True):
         decisions[report.decision.request_id].append(line)
-    return withheld([line | {"decisions": decisions[rfc.pk]} for rfc, line in zip(listed, _lines(listed), strict=True)])
+    imported = RegisterRow.objects.filter(request__in=[rfc.pk for rfc in listed if rfc.imported_on])
+    earlier = {row.pk: row.decision for row in imported}
+    return withheld(
+        [
+            line | {"decisions": decisions[rfc.pk], "earlier_decision": earlier.get(rfc.pk)}
+            for rfc, line in zip(listed, _lines(listed), strict=True)
+        ]
+    )
 
 
 def brief_entries(found: Iterable[Request]) -> list[Data]:
@@ -185,6 +192,7 @@ def _line(rfc: Request, status: str, go_live: date | None) -> Data:
         "go_live": go_live,
         "window": window.name if window and go_live and go_live <= window.ends_on else None,
         "status": status,
+        "made_outside": rfc.imported_on is not None,
         "where": zones.of(rfc.pk, rfc.zone_index),
         "when": _when(rfc, status, go_live),
         "path": reverse("public-request", args=[rfc.reference]),

@@ -19,6 +19,7 @@ OVER = [
     CALLED_OFF,
     *(state.label for state in (State.IMPLEMENTED, State.REJECTED, State.WITHDRAWN, State.IN_RESEARCH)),
 ]
+SUBMISSIONS = (events.SUBMITTED.code, events.SUBMITTED_EARLY.code)  # the secretariat may enter one days after it came
 TOLD = {
     events.SUBMITTED.code: "Submitted",
     events.SUBMITTED_EARLY.code: "Submitted in outline, to be completed",
@@ -40,12 +41,17 @@ TOLD = {
 def of_request(rfc: Request, entry: Data) -> list[Data]:
     """Oldest first, and then what is to come. `entry` is its line in the register."""
     moments: list[tuple[Any, str, str]] = []
+    if rfc.imported_on:
+        moments.append((rfc.issued_on, "Submitted", ""))
+        if (earlier := rfc.register_row.decision) and earlier["decided_on"]:
+            moments.append((earlier["decided_on"], f"Decided: {earlier['label'].lower()}", ""))
     asked_for = None
     for event in audit.history(rfc).filter(code__in=TOLD):
         before, asked_for = asked_for, event.data.get("go_live", asked_for)
         if event.code != events.PLACED.code or asked_for != before:  # another window need not mean another day
             go_live = in_words(asked_for) if asked_for else ""
-            moments.append((clock.day_of(event.created_at), TOLD[event.code].format(go_live=go_live), ""))
+            day = rfc.issued_on if event.code in SUBMISSIONS else clock.day_of(event.created_at)
+            moments.append((day, TOLD[event.code].format(go_live=go_live), ""))
     moments += [
         (each["decided_on"], f"Decided: {each['label'].lower()}", each["report"]) for each in entry["decisions"][::-1]
     ]

@@ -1,6 +1,6 @@
 """Which requests are public. The others, and people's names, are redacted from free text."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
@@ -19,15 +19,20 @@ Data = dict[str, Any]
 Value = TypeVar("Value")
 
 
-def requests() -> QuerySet[Request]:
+def notifiable() -> QuerySet[Request]:
     """Art. 14(3)(a): never a type I request, and never a draft."""
-    listed = Request.objects.filter(type__in=[Type.FAST_TRACK, Type.STANDARD, Type.RESEARCH]).exclude(state=State.DRAFT)
+    return Request.objects.filter(type__in=[Type.FAST_TRACK, Type.STANDARD, Type.RESEARCH]).exclude(state=State.DRAFT)
+
+
+def requests() -> QuerySet[Request]:
+    """An imported one is public only once the secretariat has published it."""
+    listed = notifiable().filter(held_back=False)
     return listed.select_related("originator", "window").order_by("-issued_at", "reference")
 
 
 def unreported_decisions() -> QuerySet[Decision]:
-    """Those on public requests that have no published report, and so must not show."""
-    return Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))), request__in=requests())
+    """Those on notifiable requests that have no published report, and so must not show."""
+    return Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))), request__in=notifiable())
 
 
 def hidden_in(value: Any) -> set[str]:
@@ -43,12 +48,18 @@ def names_of(references: Collection[str]) -> list[str]:
 
 
 def known_as(rfc: Request) -> set[str]:
-    return {rfc.reference, *(revision.content["title"] for revision in rfc.numbered_revisions)}
+    titles = (revision.content["title"] for revision in rfc.numbered_revisions)
+    return {rfc.reference, *_telling([rfc.former_reference]), *titles}
+
+
+def _telling(former_references: Iterable[str]) -> list[str]:
+    """A bare number names no request, and could be any figure in a text."""
+    return [each for each in former_references if each and not each.isdecimal()]
 
 
 @remembered
 def confidential_names() -> set[str]:
-    """Every title that a type I request has had since it was submitted, and the full name of every account."""
+    """Every title and former reference that a type I request has had, and the full name of every account."""
     people = User.objects.exclude(first_name="").exclude(last_name="").values_list("first_name", "last_name")
     return {*_type_i_titles(Revision.objects.values_list("pk", "created_at").last()), *map(" ".join, people)}
 
@@ -57,7 +68,8 @@ def confidential_names() -> set[str]:
 def _type_i_titles(latest_revision: object) -> frozenset[str]:
     """A submission, an amendment and a change of type each add a revision, so nothing else can change these."""
     revisions = Revision.objects.filter(request__type=Type.NON_NOTIFIABLE).exclude(number=None)
-    return frozenset(revisions.order_by().values_list(KT("content__title"), flat=True))
+    names = revisions.order_by().values_list(KT("content__title"), "request__former_reference")
+    return frozenset(name for title, former in names for name in (title, *_telling([former])))
 
 
 def withheld(value: Value) -> Value:

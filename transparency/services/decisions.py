@@ -14,7 +14,7 @@ from core.errors import RefusedError
 from core.memo import remembered
 from core.service import locked, secretariat, service
 from rfc.models import Request, Window
-from rfc.services import common
+from rfc.services import common, imported
 from transparency import redaction
 from transparency.models import Report, WindowReport
 from transparency.public import register, windows, withholding
@@ -57,6 +57,7 @@ def _has_something_to_publish(actor: User, subject: Request | Ballot) -> None:
 @service(secretariat, _has_something_to_publish)
 def publish(actor: User, subject: Request | Ballot) -> None:
     due = list(_due(subject).select_related("motion__ballot__assessment__window"))
+    imported.release(actor, [each.request_id for each in due])
     waiting = unpublished().exclude(pk__in=[each.pk for each in due])
     partly_public = set(waiting.values_list("motion__ballot__assessment", flat=True))
     for decision in due:

@@ -28,7 +28,7 @@ def _type_iii(actor: User, rfc: Request) -> None:
         raise RefusedError("Only a type III change can be consulted on (Art. 19(7)).")
 
 
-@service(secretariat, in_state(State.SUBMITTED), _type_iii, not_escalated, not_consulted_on)
+@service(secretariat, in_state(State.SUBMITTED), _type_iii, not_escalated, not_consulted_on, common.not_held_back)
 def open_consultation(actor: User, rfc: Request, *, preliminary_decision: str, respond_by: date) -> None:
     require_text(preliminary_decision, "preliminary_decision", "State the preliminary decision.")
     # Numbered for each request, because gaps in a common series would count the type I requests.

@@ -9,6 +9,7 @@ from accounts.models import User
 from assessment.impact.models import AssessedRequest
 from core import notices
 from core.errors import RefusedError
+from rfc import timeline
 from rfc.choices import Development, State, Type
 from rfc.models import Request
 from rfc.services import common
@@ -72,7 +73,7 @@ def set_aside(actor: User, rfc: Request, decision: Decision) -> None:
     Escalation.objects.filter(challenged=decision).update(set_aside=True)
     reopen(rfc, decision.matter)
     if decision.outcome == Outcome.POSTPONED:
-        rfc.postponed_by_decision = _postponements(rfc).exists()
+        rfc.postponed_by_decision = _postponements(rfc).exists() or _postponed_before_its_import(rfc)
         old_date, assessment = _date_voted_on(decision.motion), decision.motion.ballot.assessment
         if old_date >= clock.today():
             common.postpone_to(rfc, old_date)
@@ -84,7 +85,13 @@ def set_aside(actor: User, rfc: Request, decision: Decision) -> None:
 def follow_revision(rfc: Request, **_: object) -> None:
     """A request that is back in the window that it was postponed from no longer ranks as postponed, Art. 17(9)(a)."""
     if rfc.postponed_by_decision and rfc.go_live:
-        rfc.postponed_by_decision = any(rfc.go_live > _postponed_from(each.motion) for each in _postponements(rfc))
+        here = any(rfc.go_live > _postponed_from(each.motion) for each in _postponements(rfc))
+        rfc.postponed_by_decision = here or _postponed_before_its_import(rfc)
+
+
+def _postponed_before_its_import(rfc: Request) -> bool:
+    day = rfc.register_row.postponed_to if rfc.imported_on else None
+    return bool(day and rfc.go_live and rfc.go_live >= timeline.regular_window(rfc.algorithm, day).starts_on)
 
 
 def _postponements(rfc: Request) -> QuerySet[Decision]:

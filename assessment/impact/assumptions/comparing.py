@@ -46,6 +46,7 @@ class Conditions:
     growth: str
     production: Mapping[str, float | None] = field(default_factory=dict)  # the times that it projects from
     completed: bool = False
+    unknown: str = ""  # why its baseline is not known, if a request has been imported into it
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,8 @@ def _of_requests(then: Mapping[str, Specification], now: Mapping[str, Specificat
 def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
     if then.baseline != now.baseline:
         yield from _of_baseline(then.baseline, now.baseline)
+    if then.unknown != now.unknown:
+        yield now.unknown or then.unknown
     if then.days != now.days and (gone := without(then.days, now.days)):
         days = listed(map(in_words, gone)) if len(gone) <= DAYS_NAMED else counted(len(gone), "day")
         yield f"The market data of {days} was corrected or withdrawn."

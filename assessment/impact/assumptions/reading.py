@@ -8,7 +8,7 @@ import msgspec
 from django.db.models import F, Q, TextField
 from django.db.models.functions import Cast
 
-from assessment.impact import baseline
+from assessment.impact import baseline, holding_up
 from assessment.impact.assumptions.comparing import (
     SUPERSEDED_RELEASES,
     Applied,
@@ -101,6 +101,7 @@ def _conditions_then(basis: Basis) -> Conditions:
 
 def _conditions_now(assessment: Assessment, basis: Basis, go_live: GoLive, own: Collection[int]) -> Conditions:
     market, days = basis.market, _frozen(basis).days
+    unknown = [] if assessment.party_id else holding_up.in_baseline(market, go_live, own)
     return Conditions(
         baseline=_baseline_now(market, go_live, own, days),
         days=without(days, (each.day for each in _WITHDRAWN[type(basis)].of(basis.pk))),
@@ -109,6 +110,7 @@ def _conditions_now(assessment: Assessment, basis: Basis, go_live: GoLive, own: 
         growth=growth_of(market).label,
         production=_times_now(basis),
         completed=bool(basis.coverage and basis.coverage.partial and not basis.data_set.whole_market),
+        unknown=holding_up.reason(unknown) if unknown else "",
     )
 
 

@@ -50,15 +50,19 @@ class Header(NamedTuple):
 
 def find(content: bytes, layouts: Sequence[Layout], code_page: str, notes: list[str]) -> tuple[list[Header], str]:
     """Each table's header, and the code page if it was detected."""
-    if content.startswith(OLD_OFFICE_MARK):
-        raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
-    if content.startswith(ZIP_MARK):
+    if is_workbook(content):
         return _in_workbook(content, layouts, notes), ""
     decoded = decode(content, code_page)
     header = in_text(delimited.text_sheets(decoded.text), layouts)
     if decoded.note and not header.layout.western:
         notes.append(decoded.note)
     return [header], decoded.guess
+
+
+def is_workbook(content: bytes) -> bool:
+    if content.startswith(OLD_OFFICE_MARK):
+        raise InputError("is an old .xls workbook, or has a password. Save it as xlsx or CSV, with none")
+    return content.startswith(ZIP_MARK)
 
 
 def in_text(candidates: Sequence[Sheet], layouts: Sequence[Layout]) -> Header:

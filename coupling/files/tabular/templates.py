@@ -39,10 +39,13 @@ def _workbook(columns: Sequence[Column], header: list[str], rows: Rows, examples
         bold, wrapped = book.add_format({"bold": True}), book.add_format({"text_wrap": True, "valign": "top"})
         formats = {Day: book.add_format({"num_format": "yyyy-mm-dd"}), Text: book.add_format({"num_format": "@"})}
         sheet = book.add_worksheet("Data")
+        # Whatever the options, the general `write` makes a formula of a text in {=...}.
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell) if cell[2] else None)
         sheet.write_row(0, 0, header, bold)
         sheet.freeze_panes(1, 0)
         for at, column in enumerate(columns):
-            sheet.set_column(at, at, max(14, len(header[at]) + 3), formats.get(type(column)))
+            style = next((style for kind, style in formats.items() if isinstance(column, kind)), None)
+            sheet.set_column(at, at, max(14, len(header[at]) + 3), style)
         for line, row in enumerate(rows, 1):
             sheet.write_row(line, 0, row)
 

@@ -56,6 +56,13 @@ class OperationRows:
                     del data[f"op{number}-zones"]
         return OperationRows(data, self._zones, self._algorithm, self._tables)
 
+    def arrange(self, button: str, detail: str) -> bool:
+        """False if the button is none of the rows' own."""
+        arranging = {"add": self.add, "remove": self.remove, "up": self.move_up, "check": self.keep}
+        if button in arranging:
+            arranging[button](detail)
+        return button in arranging
+
     def keep(self, _: str) -> None:
         self._renumber(self.forms)
 
@@ -96,6 +103,17 @@ class OperationRows:
         self.forms = []
         for op, initial in typed:
             self._append(op, initial=initial)
+
+
+def offered(user: User) -> list[tuple[str, list[dict[str, str]]]]:
+    """The kinds of step under their headings. Only a party can supply a table."""
+    usable = {
+        heading: [
+            {"op": form.op, "title": form.title} for form in forms if user.party or "table" not in form.base_fields
+        ]
+        for heading, forms in GROUPS.items()
+    }
+    return [(heading, kinds) for heading, kinds in usable.items() if kinds]
 
 
 def with_uploads(actor: User, data: QueryDict, files: "MultiValueDict[str, UploadedFile]") -> QueryDict:

@@ -24,7 +24,7 @@ from assessment.market_data import data_sets, streams
 from assessment.market_data.models import PartyUsage, ProductionDay, PublishedPrices, TradingDay, Upload
 from harness import runs
 from rfc.choices import CheckItem
-from rfc.services import review, writing
+from rfc.services import imported, review, writing
 from roadmap.services import prototypes, workshops
 from tests.assessment import trading
 from tests.assessment.impact.inputs import inputs_of
@@ -33,6 +33,7 @@ from tests.assessment.impact.test_verdicts import simulate
 from tests.core.test_operator import png
 from tests.corrective.trouble import Trouble
 from tests.rfc import supplying
+from tests.rfc.register import importing
 from tests.roadmap import helpers as roadmap
 from tests.sessions import store
 from tests.transparency import helpers as publishing
@@ -50,6 +51,8 @@ SECRETS = {
     "Zqorder": {"secretariat", "regulator"},
     "918273645": {"staff", "voter", "secretariat", "regulator"},  # NEMO One's usage
     "Zqtable": {"staff", "voter", "secretariat", "regulator"},
+    "Zqformer": {"staff", "voter", "rival", "secretariat", "regulator"},
+    "Zqheldback": {"staff", "voter", "rival", "secretariat", "regulator"},
     "Zqresponse": {"secretariat", "regulator"},
     meetings.PLANTED: {"voter", "secretariat", "regulator"},
     "zqinvited": {"secretariat"},
@@ -61,7 +64,8 @@ def build(world, time_machine):
     rows = {}
     for part in (_market_data, _trading, _requests, _plans):
         rows |= part(world)
-    rows |= _measures(world, time_machine) | _publications(world) | meetings.rows(world) | _accounts(world)
+    rows |= _measures(world, time_machine) | _publications(world) | meetings.rows(world)
+    rows |= _register(world) | _accounts(world)
     return {name: getattr(row, "pk", row) for name, row in rows.items()}
 
 
@@ -179,6 +183,19 @@ def _publications(world):
         "version": version,
         "consultation": consultation.key,
         "response": publishing.respond(consultation.key, "Zqresponse"),
+    }
+
+
+def _register(world):
+    """The open one is far enough ahead to hold nothing up."""
+    ended = importing.OPEN | {"Ref": "Zqformer-2", "Status": "Rejected", "Reasons": "Too costly."}
+    waiting = importing.OPEN | {"Ref": "Zqformer-1", "Title": "Zqheldback", "Algorithm": "ID", "Go-live": "H1 2040"}
+    importing.store(world, waiting, ended)
+    imported.publish(world.secretariat, requests=[published := importing.found("Zqformer-2")])
+    return {
+        "imported": importing.found("Zqformer-1").reference,
+        "published_import": published.reference,
+        "register_import": importing.held(world, waiting | {"Type": "II"}, ended | {"Ref": "Zqformer-3"}),
     }
 
 

@@ -1,0 +1,1 @@
+"""The register that a secretariat kept before Changegate: reading its workbook, storing it, and writing it again."""
