@@ -67,7 +67,7 @@ def _notes(basis: Basis) -> list[str]:
     defaults = "Changegate's defaults, not from the regulation"
     thresholds = defaults if basis.threshold_version == DEFAULT_LABEL else f"those of {basis.threshold_version}"
     data = wording.grounds(basis) or [wording.what_is_real(basis)]
-    assumption = ["That production would respond as that engine does is an assumption."] * bool(basis.production)
+    assumption = ["Production is assumed to respond as that engine does."] * bool(basis.production)
     return [f"Assessed on {engine}.", *assumption, *filter(None, data), f"The thresholds are {thresholds}."]
 
 

@@ -84,7 +84,7 @@ def _window_step(window: Window, due: date | None) -> list[Step]:
         path = ballot.get_absolute_url()
         if names := listed(rfc.reference for rfc in readiness.newcomers(window, ballot)):
             what = f"Assess {names} straight after the ballot on {ballot}, on top of what it accepts"
-            return [Step(window, SECRETARIAT, what, path, "Art. 17(5)", due)]
+            return [Step(window, SECRETARIAT, what, path, "Art. 17(5)", due, label="See the ballot")]
         return [Step(window, Actor("Decision body", None), "Finish the window's present ballot", path, "Art. 19", due)]
     assessment = staleness.latest(window.pk)
     if assessment and assessment.state == Assessment.State.RUNNING:
@@ -107,7 +107,8 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
         if missing := [party for party in ballot.parties if not all(party in votes for votes in cast)]:
             holders = [proxy.holder_id for proxy in PROXIES.of(ballot) if proxy.giver_id in missing]
             voters = Actor("Decision body", notices.voters_of([*missing, *holders]))
-            yield Step(ballot, voters, _how_to_vote(ballot), ballot.get_absolute_url(), "Art. 19(2)", ballot.closes_on)
+            what, path = _how_to_vote(ballot), ballot.get_absolute_url()
+            yield Step(ballot, voters, what, path, "Art. 19(2)", ballot.closes_on, label="Vote")
     yield from _checks_of_entries(ballot)
     if not readiness.why_not_closable(ballot):
         deadlines = [deadline.day for rfc in ballot.requests if (deadline := timeline.decide_by(rfc))]
@@ -149,13 +150,12 @@ def _escalation_step(rfc: Request, escalation: Escalation) -> Step:
         )
     if escalation.stage == Escalation.Stage.REGULATORS:
         actor = Actor("Regulators", notices.REGULATORS | notices.SECRETARIAT)
-        return Step(
-            rfc, actor, "Rule on it, for the secretariat to record", rfc.get_absolute_url(), "2019 draft, Art. 21"
-        )
+        what = "Rule on it, for the secretariat to record"
+        return Step(rfc, actor, what, rfc.get_absolute_url(), "2019 draft, Art. 21", label="Read the dispute")
     if escalating.talks_are_over(escalation):
         return secretariat_step(
             REQUEST, rfc, "Refer it to the tribunal, unless it is settled", "refer-to-tribunal", "2019 draft, Art. 21"
         )
     actor = Actor("Decision body", notices.VOTERS | notices.SECRETARIAT)
-    what = "Meet in good faith to settle it"
-    return Step(rfc, actor, what, rfc.get_absolute_url(), "2019 draft, Art. 21", escalation.good_faith_until)
+    what, due = "Meet in good faith to settle it", escalation.good_faith_until
+    return Step(rfc, actor, what, rfc.get_absolute_url(), "2019 draft, Art. 21", due, label="Read the dispute")

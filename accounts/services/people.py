@@ -46,7 +46,10 @@ def save_person(actor: User | None, person: User | None = None, *, password: str
     require_fit(fields.get("role", person.role), fields.get("party", person.party))
     save(actor, person, fields)
     if person == actor and not (person.is_secretariat and person.is_active):
-        raise RefusedError("You cannot take your own rights away. Ask a colleague in the secretariat.")
+        raise RefusedError(
+            "You cannot take your own rights away. Ask a colleague in the secretariat.",
+            field="is_active" if person.is_secretariat else "role",
+        )
     if before and before != (person.party, person.role, person.is_active):
         # A promotion too: a token made with a password alone must not come to vote.
         _end_access(person)

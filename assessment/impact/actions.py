@@ -15,7 +15,7 @@ REPLAY = (
 ON_REQUEST = [
     Action(
         "try",
-        "Try it",
+        "Start a trial run",
         starting.try_request,
         forms.TryForm,
         "Runs your change alone on a sample of stored days, for your estimate under Art. 13(4). "
@@ -52,7 +52,7 @@ GENERAL = [
         "set-quota",
         "Change the quota of trial runs",
         forms.QuotaForm,
-        "It limits how much each party can run with “Try it”, on its own requests.",
+        "It limits how many trial runs each party can start on its own requests.",
     ),
     policy_action(
         "set-disclosure",

@@ -174,7 +174,8 @@ def withdraw_figures(
             raise RefusedError(f"Only {NOUNS[owner]} can be chosen by {name}.", field=name)
         rows = rows.filter(**{name: value}) if value else rows
     if not (found := dict(rows.values_list("pk", "day"))):
-        raise RefusedError(f"No such {NOUNS[model]} are on record from {in_words(first_day)} to {in_words(last_day)}.")
+        span = f"from {in_words(first_day)} to {in_words(last_day)}"
+        raise RefusedError(f"No such {NOUNS[model]} are on record {span}.", field="first_day")
     days, count = sorted(set(found.values())), counted(len(found), "row")
     WITHDRAWN.record(actor, rows[0], rows=count, noun=NOUNS[model], first=days[0], last=days[-1], reason=reason)
     _strike_out(model, list(found), reason)

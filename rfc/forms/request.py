@@ -61,7 +61,7 @@ class RequestForm(forms.Form):
     technical_requirement = LongTextField(help_text="In enough detail to be built and tested.")
     anticipated_usage = LongTextField(help_text="Such as the number of orders a day, and where.")
     performance_impact = LongTextField(
-        help_text="Art. 13(4). For figures, save the draft and choose “Try it”, which runs your change on stored days."
+        help_text="Art. 13(4). For figures, save the draft and start a trial run of your change on stored days."
     )
     other_effects = LongTextField(help_text="Write “None” if there is none.")
     risk_assessment = LongTextField(help_text="What could go wrong, and how it would be undone.")

@@ -103,7 +103,8 @@ def share_cost(
             nemos = [nemo for nemo in every_nemo if nemo.takes_part_on(clock.today())]
         consumption = {state.name: state.present.consumption for state in states}
         if not (nemos and sum(consumption.values())):
-            raise RefusedError(f"A {category} cost needs at least one NEMO, and one State with a consumption.")
+            message = f"A {category} cost needs at least one NEMO, and one State with a consumption."
+            raise RefusedError(message, field="nemos" if sum(consumption.values()) else "states")
         of_states, of_nemos = share_costs(amount, consumption, [nemo.name for nemo in nemos])
         shares = [*of_states.items(), *of_nemos.items()]
     Cost.objects.create(

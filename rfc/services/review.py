@@ -41,7 +41,10 @@ def check(
     if not rfc.roadmap:
         rfc.on_roadmap, rfc.preliminary_positive = on_roadmap, preliminary_positive
     elif on_roadmap > rfc.on_roadmap or preliminary_positive > rfc.preliminary_positive:
-        raise RefusedError("For a roadmap entry, these ranks follow from the roadmap and its preliminary assessment.")
+        raise RefusedError(
+            "For a roadmap entry, these ranks follow from the roadmap and its preliminary assessment.",
+            field="on_roadmap" if on_roadmap > rfc.on_roadmap else "preliminary_positive",
+        )
     Check.objects.create(request=rfc, confirmed=list(confirmed), note=note)
     events.CHECKED.record(actor, rfc, count=len(set(confirmed)), total=len(CheckItem), note=note)
     if needs_development and rfc.development != Development.NEEDED:

@@ -31,7 +31,7 @@ def plan(solution: Solution, version: str, data_set: DataSet) -> Plan:
     operations, accepted = _operations(solution, version), baseline.changes_by(rfc.algorithm, clock.today())
     tried = Request(reference=rfc.reference, algorithm=rfc.algorithm, operations=operations)
     if found := problems(data_set, [tried], accepted):
-        raise RefusedError("\n".join(found))
+        raise RefusedError("\n".join(found), field="data_set")
     allowed = -setting.values.gain_percent if solution.aim == Aim.PERFORMANCE else setting.values.cost_percent
     thresholds = replace(THRESHOLDS.in_force(rfc.algorithm).values, increase_percent=allowed)
     title, brief = f"Prototype {version} for {rfc.reference}", {"version": version, "operations": operations}

@@ -48,7 +48,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
     secretariat.follow("Declare it the whole market").press("Declare it the whole market")
 
     add_line(staff.writes("Island link", "III", earliest())).press("Save the draft").sees("Draft")
-    staff.follow("Try it").press("Try it").sees("Estimate: passes", 2 * MINUTES)
+    staff.follow("Start a trial run").press("Start a trial run").sees("Estimate: passes", 2 * MINUTES)
     staff.takes_up("Finish and submit the draft").press("Submit the request")
     staff.sees(str(Calendar().window_of(earliest()))).sees("Complete by").sees("Decided by")
 

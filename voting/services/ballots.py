@@ -64,12 +64,13 @@ def open_window_ballot(
         assessment, [assessed for assessed, moved in chosen if moved.proposal == Proposal.ACCEPTED]
     )
     allowed, names = _may_accept(assessment, accepted), listed(assessed.request.reference for assessed in accepted)
-    if allowed is None:
-        raise RefusedError(
+    if not allowed:
+        untested = (
             f"Accepting {names} needs exactly that set assessed first. Choose “Assess another set” on the assessment."
         )
-    if not allowed:
-        raise RefusedError(f"{names} cannot be accepted: that set breaches the thresholds (Art. 18(2)).")
+        breaches = f"{names} cannot be accepted: that set breaches the thresholds (Art. 18(2))."
+        changed = [f"{moved.reference}-proposal" for assessed, moved in chosen if moved.proposal != assessed.proposal]
+        raise RefusedError(untested if allowed is None else breaches, field=next(iter(changed), None))
 
     ballot = Ballot(title=str(window), matter=Matter.GO_LIVE, assessment=assessment)
     open_ballot(actor, ballot, window.algorithm, Terms(closes_on, meeting, silence_is_consent), window)
