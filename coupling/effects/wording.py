@@ -73,13 +73,10 @@ def _money(effects: Effects, total: Gain) -> Iterator[str]:
     ]
     if sentence := listed(clauses):
         yield f"{sentence[0].upper()}{sentence[1:]}{'' if total.total.found else ' ' + each(effects)}."
-        unclear = {
-            "consumers": total.consumers,
-            "producers": total.producers,
-            "congestion income": total.congestion_income,
-        }
-        if names := [name for name, one in unclear.items() if not one.found and abs(one.value) > 1]:
-            yield f"The effect on {listed(names)} is too uncertain to tell."
+    shares = {"consumers": total.consumers, "producers": total.producers, "congestion income": total.congestion_income}
+    unclear = [name for name, one in shares.items() if not one.found and abs(one.value) > 1]
+    if unclear and (clauses or total.total.found):
+        yield f"The effect on {listed(unclear)} is too uncertain to tell."
     for sign, words in ((1, "The gain is largest in"), (-1, "The loss is largest in")):
         named = _largest({gain.name: gain.total for gain in effects.gains}, sign)
         if named and len(effects.gains) > 1:

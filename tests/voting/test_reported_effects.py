@@ -3,8 +3,11 @@
 import re
 
 import pytest
+from django.utils.html import strip_tags
 from pypdf import PdfReader
+from pytest import approx
 
+import coupling
 from assessment.impact import steering
 from assessment.impact.effects import showing
 from assessment.impact.effects.simulating import SIMULATING
@@ -12,8 +15,9 @@ from assessment.impact.models import Simulation
 from assessment.impact.policies import DISCLOSURE, Disclosure
 from coupling.effects import tables
 from tests.assessment.impact.test_assessing import use
-from tests.assessment.impact.test_effects import CABLE, IDLE, assessed, stored
+from tests.assessment.impact.test_effects import CABLE, IDLE, assessed, day, stored
 from tests.assessment.impact.test_verdicts import simulate
+from tests.coupling.effects.test_showing import sheets_of
 from tests.transparency.crawler import read
 from tests.transparency.test_decision_reports import make_type_i, on_window
 from tests.voting import scene
@@ -45,6 +49,24 @@ def test_the_pdf_and_the_page_have_every_figure_and_caveat_of_the_effects(world)
         for row in (row for table in tables.means(shown.effects) for row in table.rows):
             says(text, " ".join(row))
             says(page, *row)
+
+
+@pytest.mark.slow
+def test_the_page_the_pdf_the_workbook_and_python_have_the_same_gains(world):
+    stored(world, 1, 2, 3, 4)
+    assessment = assessed(world, CABLE)
+    simulate()
+    days = [day(number) for number in (1, 2, 3, 4)]
+    found = coupling.compare(map(coupling.clear, days), [coupling.clear(coupling.apply(each, CABLE)) for each in days])
+    gains = found.gains[["consumers", "producers", "congestion_income", "total"]]
+    assert gains.total.to_dict() == approx({"A": 1_200, "B": 2_250})
+    client, path = world.client(world.rival_staff), f"/assessments/{assessment.pk}/effects"
+    page = " ".join(strip_tags(client.get(f"{path}/").text.replace("><", "> <")).split())
+    sheet = {row["Zone"]: list(row.values()) for row in sheets_of(client.get(f"{path}.xlsx").getvalue())["Gains"]}
+    pdf = read(f"{published(world, assessment)[0]}pdf/")
+    for zone, amounts in gains.iterrows():
+        line = " ".join([zone, *(f"{each:+,.0f}" for each in amounts)])
+        assert (line in page, line in pdf, sheet[zone][1:5]) == (True, True, approx(amounts.tolist()))
 
 
 @pytest.mark.slow

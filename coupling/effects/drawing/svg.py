@@ -22,6 +22,9 @@ class Svg(str):
     def _repr_svg_(self) -> str:
         return str(self)
 
+    def __repr__(self) -> str:
+        return f"<A drawing of {len(self):,} characters of SVG. A notebook shows it, and .save(path) keeps it>"
+
     def save(self, path: str | PathLike[str]) -> None:
         write_output(Path(path).expanduser(), [self.encode()])
 
