@@ -36,5 +36,9 @@ def of_probing(size: int) -> int:
     return 100 + size // 50
 
 
-def of_tabu_walk(steps: int, size: int) -> int:
-    return steps * (100 + size // 25)
+def of_restating(segments: int) -> int:
+    return 10_000 + segments
+
+
+def of_annealing(lots_moved: int, lots_read: int) -> int:
+    return 300 + lots_moved // 8 + lots_read // 250

@@ -41,6 +41,11 @@ class Evaluator:
         """A bound must exceed this to beat the incumbent, or to tie with it."""
         return self.incumbent.welfare - TIE
 
+    @property
+    def best_point(self) -> Point:
+        """The incumbent's."""
+        return next(iter(self.best_selections.values())).point
+
     def solve_node(self, fixings: Fixings) -> Point | None:
         point = self.solve(fixings, diving=False)
         self.incumbent.journal.note("node")

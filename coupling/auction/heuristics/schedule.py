@@ -8,7 +8,6 @@ from coupling.auction.heuristics.diving import Diver
 from coupling.auction.heuristics.local_search import LocalSearch
 from coupling.auction.heuristics.price_impact import PriceImpact
 from coupling.auction.heuristics.rounding import round_estimate
-from coupling.auction.heuristics.tabu_search import TabuSearch
 from coupling.auction.model.binaries import Fixings
 from coupling.auction.model.program import Point
 from coupling.auction.model.relaxation import is_large
@@ -43,17 +42,7 @@ class Heuristics:
             self._local_search.repair(fixings)
             return
         with suppress(SolverError):
-            self._diver.dive(fixings, point := self._evaluator.solve(fixings, diving=True), careful=False)
-            if point:
-                self.search_around(point)
-
-    def search_around(self, point: Point) -> None:
-        """On a small day, by flipping blocks. The point need not have valid prices."""
-        evaluator = self._evaluator
-        if self._local_search or not len(evaluator.binaries.program.session.blocks):
-            return
-        if (fixings := TabuSearch(evaluator.binaries, evaluator.incumbent, point).best_valid()) is not None:
-            self._diver.dive(fixings, evaluator.solve(fixings, diving=True), careful=False)
+            self._diver.dive(fixings, self._evaluator.solve(fixings, diving=True), careful=False)
 
     def between_nodes(self) -> None:
         """The local search alternates with the tree. After each run without gain, it waits twice as long."""
@@ -61,7 +50,7 @@ class Heuristics:
         if not self._local_search or not best or incumbent.pace < self._next_search:
             return
         before = incumbent.welfare
-        self._local_search.improve(next(iter(best.values())).point, incumbent.first_pace)
+        self._local_search.improve(self._evaluator.best_point, incumbent.first_pace)
         self._search_pause = 1 if incumbent.welfare > before else 2 * self._search_pause
         self._next_search = incumbent.pace + self._search_pause * incumbent.first_pace
 

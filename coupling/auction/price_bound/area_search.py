@@ -59,6 +59,7 @@ class AreaSearch:
         self._target = self.bound = bound  # no result that is still to be found loses less than the bound
         self._nodes = self._next_dive = self._dive_start = 0
         self._rise, self._target_start, self._last_nodes = RISES[1], 0, FEW_NODES
+        self.ratios = area.root.values[area.binaries.columns]  # of the orders, at the last node that was left open
         self.best_values: Floats | None = None  # of the relaxed point that set the cutoff, if any did
 
     @property
@@ -153,10 +154,8 @@ class AreaSearch:
         brancher, bound, costs = self._brancher, max(node.bound, relaxed.bound), tightening.costs
         splits = brancher.splits(limits, relaxed, tightening, self._limit - relaxed.bound)
         splits = [each for each in splits if each.kind == ORDER or each.score > NEGLIGIBLE * self._limit]
-        selection, on_order = (
-            (brancher.ratios(limits, relaxed) > ZERO).astype(np.int8),
-            splits and splits[0].kind == ORDER,
-        )
+        self.ratios = brancher.ratios(limits, relaxed)
+        selection, on_order = (self.ratios > ZERO).astype(np.int8), splits and splits[0].kind == ORDER
         is_settled = not on_order and self._settle(selection, bound)
         if splits:
             split, children = splits[0] if dives and on_order else max(splits, key=lambda each: each.score), []

@@ -63,6 +63,8 @@ class PriceBound:
         self._settled: dict[bytes, bool] = {}
         self._best, self._bounding, self._trying = root, 0, 0
         self._seeded_at = np.inf  # the gap
+        evaluator.global_bound = min(evaluator.global_bound, root.bound)
+        self.ratios = root.values[self._binaries.columns]  # of the orders, at the last node of each area
 
     def step(self) -> bool:
         """False if there is nothing to do until the incumbent changes."""
@@ -86,6 +88,7 @@ class PriceBound:
             share.search = AreaSearch(share.area, share.floor, share.at_stake, incumbent, partial(self._found, share))
             incumbent.count(0, pace.of_area(len(share.area.columns)))
         share.search.step()
+        self.ratios[share.area.orders] = share.search.ratios[share.area.orders]
         share.spent, self._bounding = share.spent + incumbent.pace - before, self._bounding + incumbent.pace - before
         evaluator.global_bound = min(evaluator.global_bound, self._bound)
         return True
@@ -99,7 +102,7 @@ class PriceBound:
         return (self._bound - self._incumbent.welfare) / self._hours
 
     def _follow_incumbent(self) -> None:
-        best = next(iter(self._evaluator.best_selections.values())).point
+        best = self._evaluator.best_point
         if best is not self._best:
             self._best, self._seeded_at = best, np.inf
             for share in self._shares:

@@ -17,7 +17,7 @@ from coupling.auction.price_bound.area import Area
 from coupling.auction.price_bound.area_search import AreaSearch
 from coupling.auction.price_bound.priced_program import PricedProgram
 from coupling.auction.pricing.valid_point import SelectionPricer
-from coupling.auction.search import price_turns, tree
+from coupling.auction.search import annealing_turns, price_turns, tree
 from coupling.errors import NoSolutionError
 from coupling.files.session_reader import session_from_data
 from tests.coupling.auction.test_properties import best_or_none, enumerable
@@ -166,6 +166,14 @@ def prices_first(monkeypatch):
 def test_a_search_led_by_the_price_bound_agrees_with_plain_enumeration(seeds, prices_first):
     for seed in seeds:
         session = enumerable(seed, features=FEATURES if seed % 4 == 3 else ())
+        assert best_or_none(session) == approx(best_by_enumeration(session), abs=0.02), seed
+
+
+@pytest.mark.slow
+def test_so_does_one_that_anneals_after_every_node(prices_first, monkeypatch):
+    monkeypatch.setattr(annealing_turns, "HEAD_START", 0)
+    for seed in range(50, 80):
+        session = enumerable(seed, features=FEATURES if seed % 2 else ())
         assert best_or_none(session) == approx(best_by_enumeration(session), abs=0.02), seed
 
 
