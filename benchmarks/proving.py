@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -32,7 +33,7 @@ Result = dict[str, Any]
 
 
 def beside(data: Path, earlier: Version, share_of_time: float = 1) -> Iterator[Row]:
-    """It takes about a quarter of an hour. With a `share_of_time` under 1 it only tries itself out."""
+    """It takes about nine minutes on two free cores. With a `share_of_time` under 1 it only tries itself out."""
     minute, half = MINUTE * share_of_time, HALF_A_MINUTE * share_of_time
     for path in sorted(data.glob("hard/iberia-*.json.gz")):
         then, now = _both(path, earlier, minute)
@@ -59,7 +60,9 @@ def _european(name: str, path: Path, earlier: Version, seconds: float, target: f
 
 
 def _both(path: Path, earlier: Version, seconds: float) -> list[Result]:
-    return [cleared(version, path, "--time-limit", f"{seconds:g}") for version in (earlier, NOW)]
+    """At the same time, on a core each, so that whatever else the machine does slows both alike."""
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda version: cleared(version, path, "--time-limit", f"{seconds:g}"), (earlier, NOW)))
 
 
 def _work(path: Path, seconds: float) -> str:

@@ -54,9 +54,9 @@ def test_in_one_zone_the_forecast_welfare_and_margins_are_those_of_a_solve(day, 
 
 
 def test_it_finds_more_welfare_among_large_blocks_and_a_work_limit_repeats_it(monkeypatch):
-    day = thin_day(1)
+    day = thin_day(4, depth=3_000)
     monkeypatch.setattr(annealing_turns, "HEAD_START", 0)
-    found, again = (clear(day, work_limit=1_000, settle_ties=False) for _ in range(2))
+    found, again = (clear(day, work_limit=1_200, settle_ties=False) for _ in range(2))
     assert (again.solution.welfare, again.bound) == (found.solution.welfare, found.bound)
     monkeypatch.setattr(annealing_turns, "HEAD_START", np.inf)
-    assert clear(day, work_limit=1_000, settle_ties=False).solution.welfare < found.solution.welfare - 1_000
+    assert clear(day, work_limit=1_200, settle_ties=False).solution.welfare < found.solution.welfare - 1_000
