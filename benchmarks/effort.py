@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
+from statistics import median
 
 from benchmarks.effort_cases import CASES, Case
 from coupling.auction.clearing import clear
@@ -23,8 +24,8 @@ from coupling.generator import EUROPE, generate_session
 from coupling.session import Session
 
 TOLERANCE = 0.15
-TIME_LIMIT = 60  # seconds: a case with no solution by then is a miss, and holds up no other
-BATCH = 6  # cases that share a timing of the day before them: a machine's speed drifts over minutes
+TIME_LIMIT = 180  # seconds: a case with no solution by then is a miss, and holds up no other
+STEADY, MORE_RUNS = 0.05, 4  # a case is timed again, at most this often, while its times disagree by more
 HEADER = "| Operation | Case | Count | Processor time | Difference | Met |\n|---|---|---|---|---|---|"
 
 Scenario = tuple[Session, Parameters]
@@ -58,27 +59,26 @@ def scenario(session: Session, operations: Sequence[Operation], seed: int) -> Sc
 
 def compare(cases: Sequence[Case], day: date, seed: int, runs: int) -> Iterator[Comparison]:
     generate = cache(partial(generate_session, day, seed))
-    for batch in _batches(cases):
-        before = scenario(generate(batch[0].recipe), batch[0].baseline(), seed)
-        afters = [scenario(before[0], case.operations(before[0]), seed) for case in batch]
-        (effort, seconds), *changed = _measure([before, *afters], runs)
-        for case, (effort_after, seconds_after) in zip(batch, changed, strict=True):
-            yield Comparison(case, effort_after / effort, seconds_after / seconds)
+    for case in cases:
+        before = scenario(generate(case.recipe), case.baseline(), seed)
+        yield _compare(case, before, scenario(before[0], case.operations(before[0]), seed), runs)
 
 
-def _batches(cases: Sequence[Case]) -> Iterator[list[Case]]:
-    while cases:
-        batch = [case for case in cases if (case.recipe, case.before) == (cases[0].recipe, cases[0].before)][:BATCH]
-        cases = [case for case in cases if case not in batch]
-        yield batch
+def _compare(case: Case, before: Scenario, after: Scenario, runs: int) -> Comparison:
+    """A shared machine's speed changes within seconds, so each ratio of times is from two runs in a row."""
+    efforts, ratios = set(), list[float]()
+    while len(ratios) < runs or not (is_steady(ratios) or len(ratios) >= runs + MORE_RUNS):
+        if not ((old := _first_solution(*before)) and (new := _first_solution(*after))):
+            return Comparison(case, math.nan, math.nan)
+        efforts.add((old[0], new[0]))
+        ratios.append(new[1] / old[1])
+    [(effort_before, effort_after)] = efforts  # every run gives the same
+    return Comparison(case, effort_after / effort_before, median(ratios))
 
 
-def _measure(scenarios: list[Scenario], runs: int) -> Iterator[tuple[float, float]]:
-    """They take turns. The least time counts, since other work on the machine only ever adds to it."""
-    for results in zip(*([_first_solution(*each) for each in scenarios] for _ in range(runs)), strict=True):
-        solved = [each for each in results if each] or [(math.nan, math.nan)]
-        (effort,) = {effort for effort, _ in solved}
-        yield effort, min(seconds for _, seconds in solved)
+def is_steady(ratios: Sequence[float]) -> bool:
+    """Whether most lie near their median. It does not look at the count, so more runs cannot favour a case."""
+    return 2 * sum(abs(ratio / median(ratios) - 1) <= STEADY for ratio in ratios) > len(ratios)
 
 
 def _first_solution(session: Session, parameters: Parameters) -> tuple[float, float] | None:

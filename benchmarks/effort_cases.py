@@ -98,6 +98,7 @@ CASES = [
     Case("No storage", _op("withdraw_product", product="storage")),
     Case("No blocks", _op("withdraw_product", product="blocks")),
     Case("Reserves in six large zones", _op("co_optimise", zones=LARGE)),
+    Case("Reserves everywhere", _op("co_optimise")),
     Case("Reserves everywhere, hourly", _op("co_optimise"), recipe=HOURLY_EUROPE),
     Case("Hours to quarter-hours", _op("shorten_mtu", mtu_minutes=15), recipe=HOURLY_EUROPE),
     Case("The last zones to quarter-hours", _op("shorten_mtu", mtu_minutes=15)),

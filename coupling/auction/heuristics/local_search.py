@@ -18,7 +18,7 @@ from coupling.tables import Bools, Floats, Ints
 
 MOVES, FIRST_MOVES, MOVES_TO_REPAIR = 600, 300, 200  # that a forecast covers
 WALKS, FIRST_WALKS = 30, 10  # tabu searches in a plan; and in the one before the first solution
-REPAIR_ROUNDS = 30  # after these, a dive is the surer way to a first solution
+REPAIR_ROUNDS = 150  # a day of scarcity can need over 30, and the dive that follows takes as long as hundreds
 FREE_ROUNDS, ROUNDS = 3, 5  # of an attempt: those that may accept orders, and all
 SAFETY = 0.01  # EUR/MWh of forecast margin that an order needs, to enter or to stay after a loss
 FIRST_SAFETY = 0.03  # the same, at the coarse prices of the first plan
@@ -146,7 +146,7 @@ class LocalSearch:
 
     def _forecast(self, point: Point, safety: Floats, most: int) -> Forecast:
         self.incumbent.allow_run()
-        forecast = self._moves.forecast(point, self._root_duals, safety, most)
+        forecast = self._moves.forecast(point, self._root_duals, safety, most, is_far=self.incumbent.solution is None)
         sizes = self.binaries.program.session, len(forecast.order)
         self.incumbent.count(effort.of_forecast(*sizes, forecast.factors), pace.of_forecast(*sizes))
         return forecast

@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from coupling.auction.effort import FactorSizes
 from coupling.auction.heuristics.price_response import price_response
 from coupling.auction.model.binaries import ZERO, Binaries
-from coupling.auction.model.factors import FactorSizes
 from coupling.auction.model.program import Point
 from coupling.network.builder import matrix_of
 from coupling.session import NONE
@@ -58,13 +58,13 @@ class Moves:
         ties = sparse.block_array([[links, self._groups], [self._groups.T, None]])
         self._component = scipy.sparse.csgraph.connected_components(ties, directed=False)[1][:count]
 
-    def forecast(self, point: Point, root_duals: Floats, safety: Floats, most: int) -> Forecast:
+    def forecast(self, point: Point, root_duals: Floats, safety: Floats, most: int, is_far: bool) -> Forecast:
         """For the `most` moves that cost least for their impact. An order that enters or loses must clear `safety`."""
         binaries = self.binaries
         ratio = point.values[binaries.columns]
         active = ratio > ZERO
         volumes, profit, excess = self._offers(point, active)
-        response, factors = price_response(self.program, point, root_duals)
+        response, factors = price_response(self.program, point, root_duals, is_far)
         own = (volumes**2 * np.einsum("ztz->zt", response)[self._zone]).sum(axis=1).clip(min=ZERO)
 
         families = self._families_if_active(ratio, profit, own)

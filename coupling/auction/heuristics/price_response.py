@@ -3,26 +3,29 @@
 import numpy as np
 from scipy import sparse
 
-from coupling.auction.model.factors import Factors, FactorSizes
+from coupling.auction.effort import FactorSizes
+from coupling.auction.model.factors import Factors
 from coupling.auction.model.program import Point, Program
 from coupling.auction.model.solver import AT_BOUND
 from coupling.tables import Floats
 
 REACH = 0.05  # of the price, either way, over which a curve's slope is measured
 LEAST_REACH = 4.0  # EUR/MWh
+DEAR, FAR_REACH = 200.0, 0.2  # EUR/MWh; and of the price beyond that, where moves are large
 STIFFNESS = 0.1  # EUR/MWh across a line that would use up the room left on it
 LEAST_SLOPE, LEAST_STEP = 0.01, 1e-6  # MW for each EUR/MWh: in a zone's balance, and in any other row
 MUCH_ROOM = 3_000.0  # MW
 
 
-def price_response(program: Program, point: Point, root_duals: Floats) -> tuple[Floats, FactorSizes]:
+def price_response(program: Program, point: Point, root_duals: Floats, is_far: bool) -> tuple[Floats, FactorSizes]:
     """Zone x period x zone: the EUR/MWh by which the first zone's price falls for each MW supplied in the second.
 
     Slopes are measured as far as `root_duals`, since good selections have duals near the root relaxation's.
+    A selection that `is_far` from those needs moves that carry scarce prices over many steps, so it measures further.
     The sizes of the factors that it took come second.
     """
     curves, session, terms = program.curves, program.session, point.terms
-    low, high = _span(curves.dual_price(point.duals), curves.dual_price(root_duals))
+    low, high = _span(curves.dual_price(point.duals), curves.dual_price(root_duals), is_far)
     of_curves = (curves.volume_at(high) - curves.volume_at(low)) / (high - low)
 
     step_size, lines = np.zeros(len(terms.cost)), program.network.columns
@@ -31,7 +34,7 @@ def price_response(program: Program, point: Point, root_duals: Floats) -> tuple[
     steps = np.append(program.complex.rest, program.steps.accepted)
     supply, length = program.supply[steps], program.energy[steps]
     now, then = (supply @ duals[program.balance] / length for duals in (point.duals, root_duals))
-    (low, high), price = _span(now, then), terms.cost[steps] / length
+    (low, high), price = _span(now, then, is_far), terms.cost[steps] / length
     # A marginal step at a price limit can be huge. Only its part in the direction of the root's duals counts.
     towards = np.where(then > now, terms.upper[steps] - point.values[steps], point.values[steps] - terms.lower[steps])
     volume = np.where(abs(now - price) < AT_BOUND, towards, (terms.upper - terms.lower)[steps])
@@ -50,6 +53,6 @@ def price_response(program: Program, point: Point, root_duals: Floats) -> tuple[
     return np.stack(falls, axis=1).reshape(zones, session.periods, zones), factors.sizes()
 
 
-def _span(now: Floats, then: Floats) -> tuple[Floats, Floats]:
-    reach = (REACH * abs(now)).clip(min=LEAST_REACH)
+def _span(now: Floats, then: Floats, is_far: bool) -> tuple[Floats, Floats]:
+    reach = np.maximum(REACH * abs(now), is_far * FAR_REACH * (abs(now) - DEAR)).clip(min=LEAST_REACH)
     return np.minimum(now - reach, then), np.maximum(now + reach, then)

@@ -40,5 +40,5 @@ def newton_prices(
         factors.weigh(weights, np.full(len(rows), DAMPING))
     except SolverError:
         return dual_price
-    clock.effort += effort.of_newton_step(*factors.sizes()[:2])
+    clock.effort += effort.of_newton_step(factors.sizes())
     return dual_price - supply @ factors.solve(excess) / curves.length

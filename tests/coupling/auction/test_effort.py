@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.effort import Comparison, compare, scenario
+from benchmarks.effort import Comparison, compare, is_steady, scenario
 from benchmarks.effort_cases import CASES, NOT_COUNTED, Case
 from coupling.auction import effort
 from coupling.auction.clearing import clear
@@ -47,6 +47,10 @@ def test_the_benchmark_compares_each_case_with_its_own_day_before():
     rise, fall = compare([Case("", more, recipe=SMALL), Case("", fewer, (more,), SMALL)], DAY, 1, runs=2)
     assert fall.by_count < 0.7 < 1.5 < rise.by_count
     assert [Comparison(rise.case, count, 2).met for count in (1.6, 1.8, 2.2, 2.4)] == [False, True, True, False]
+
+
+def test_a_case_is_timed_again_while_most_of_its_times_disagree():
+    assert [is_steady(each) for each in ([2, 2.1], [2, 3], [2, 3, 2.05], [2, 3, 1])] == [True, False, True, False]
 
 
 def test_a_case_with_no_solution_in_time_is_a_miss(monkeypatch):

@@ -43,7 +43,7 @@ def solved(binaries, accepted):
 def forecast_of(blocks, accepted):
     binaries = Binaries(Program(market(curves=[BUYERS], blocks=blocks)))
     point = solved(binaries, accepted)
-    return binaries, point, Moves(binaries).forecast(point, point.duals, np.zeros(len(blocks)), most=100)
+    return binaries, point, Moves(binaries).forecast(point, point.duals, np.zeros(len(blocks)), most=100, is_far=False)
 
 
 def test_the_estimate_comes_near_the_prices_of_the_relaxation():

@@ -77,12 +77,13 @@ def test_a_european_day_needs_no_simplex_model_for_its_first_solution(seed, monk
     assert clear(session, first_solution=True, settle_ties=False).solution.storage_charges.any()
 
 
-def test_the_factors_solve_the_normal_equations_under_each_new_weight():
+@pytest.mark.parametrize(("count", "density"), [(0, 0.2), (10, 0.4), (30, 0.2), (30, 0.7), (60, 0.6), (10, 1)])
+def test_the_factors_solve_the_normal_equations_under_each_new_weight(count, density):
     random = np.random.default_rng(0)
-    coefficients, right = sparse.random_array((30, 12), density=0.2, format="csr", rng=random), random.random(12)
+    coefficients, right = sparse.random_array((count, 12), density=density, format="csr", rng=random), random.random(12)
     factors, dense = Factors(coefficients), coefficients.toarray()
     for _ in range(2):
-        weights, diagonal = random.uniform(0.01, 100, 30), random.uniform(0.01, 1, 12)
+        weights, diagonal = random.uniform(0.01, 100, count), random.uniform(0.01, 1, 12)
         factors.weigh(weights, diagonal)
         assert (dense.T * weights @ dense + np.diag(diagonal)) @ factors.solve(right) == approx(right)
 

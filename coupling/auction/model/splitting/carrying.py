@@ -3,6 +3,8 @@
 That spares the rows which tie each step to its order, of which a large day has tens of thousands.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -26,7 +28,11 @@ class Carrying:
         self._share = np.divide(variables.values[steps], active, out=if_active, where=active > INACTIVE).clip(0, most)
         taken = active * self._share
         variables.values[steps], variables.lower[steps], variables.upper[steps] = 0, -taken, active * most - taken
-        self._carried = matrix_of(orders, steps, self._share, (len(reduced_cost), len(reduced_cost)))
+
+    @cached_property
+    def _carried(self) -> sparse.csr_array:
+        count = len(self._variables.values)
+        return matrix_of(self._orders, self._steps, self._share, (count, count))
 
     def with_steps(self, figure: Floats) -> Floats:
         """A cost of each variable, with the steps' added to their orders'."""

@@ -1,8 +1,12 @@
 """The rows that splitting works on: the lazy ones only near their limits, and a storage order's summed in stretches."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy import sparse
 
+from coupling.auction import effort
+from coupling.auction.incumbent import Incumbent
 from coupling.auction.model.splitting.variables import State
 from coupling.session import NONE
 from coupling.tables import Bools, Ints
@@ -13,9 +17,17 @@ NEARLY_FULL = 0.05  # of a store's capacity; or as nearly empty
 VIOLATED, NO_DUAL = 2e-7, 1e-2
 
 
+@dataclass(frozen=True, eq=False)
+class HeldMatrix:
+    numbers: Ints  # of the held rows
+    sums: sparse.csr_array  # program's row x held row: which each of them sums
+    by_row: sparse.csr_array  # held row x variable,
+    by_variable: sparse.csr_array  # and the other way round
+
+
 class HeldRows:
-    def __init__(self, state: State) -> None:
-        self._state, program = state, state.program
+    def __init__(self, state: State, incumbent: Incumbent) -> None:
+        self._state, self._incumbent, program = state, incumbent, state.program
         self.is_held: Bools = ~program.is_lazy
         of_allocations = program.network.long_term.rows
         self.is_held[of_allocations[of_allocations != NONE]] = True
@@ -26,6 +38,7 @@ class HeldRows:
             [np.zeros(0, np.int64), *(rows for _, rows in program.network.flow_based_rows)]
         )
         self._had_floor: Bools | bool = False
+        self._matrix: HeldMatrix | None = None
 
     @property
     def cancelled(self) -> Ints:
@@ -57,15 +70,23 @@ class HeldRows:
             self.is_held[program.most_violated(near, excess, ROWS_AT_A_TIME)] = True
         return violated or overfull
 
-    def sums(self) -> tuple[Ints, sparse.csr_array]:
-        """The held rows' numbers, and which of the program's rows each sums: program's row x held row."""
-        storage, numbers = self._state.program.storage, np.flatnonzero(self.is_held)
+    def matrix(self) -> HeldMatrix:
+        """Late in a solve the rows seldom change, and the last matrix serves again."""
+        numbers = np.flatnonzero(self.is_held)
+        if self._matrix is None or not np.array_equal(numbers, self._matrix.numbers):
+            sums = self._sums(len(numbers))
+            by_row = sums.T.tocsr() @ self._state.by_row
+            self._matrix = HeldMatrix(numbers, sums, by_row, by_row.T.tocsr())
+            self._incumbent.effort += effort.of_held_rows(sum(self._state.by_row.shape), by_row.nnz)
+        return self._matrix
+
+    def _sums(self, count: int) -> sparse.csr_array:
         summed = self.is_held.copy()
-        summed[storage.rows] = True
+        summed[self._state.program.storage.rows] = True
         # Each order's last row is held, so the next held row after any other is the end of its stretch.
         place = (np.cumsum(self.is_held, dtype=np.int32) - self.is_held)[summed]
         starts = np.append(np.int32(0), np.cumsum(summed, dtype=np.int32))
-        return numbers, sparse.csr_array((np.ones(len(place)), place, starts), shape=(len(summed), len(numbers)))
+        return sparse.csr_array((np.ones(len(place)), place, starts), shape=(len(summed), count))
 
     def _revise_levels(self) -> bool:
         """A level inside a stretch follows from the one before the stretch, and the trades since."""

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from coupling.auction import effort, pace
+from coupling.auction.effort import FactorSizes
 from coupling.auction.incumbent import Incumbent
-from coupling.auction.model.factors import FactorSizes
 from coupling.auction.model.program import Point, Program, Terms
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
@@ -30,7 +30,7 @@ FASTEST, SLOWEST = 0.05, 0.85
 WIDENING = 0.01  # of the greatest movement of a price
 MANY = 99  # the percentile of the prices' movements that holds the spread back
 ESTIMATE_STEPS, STEPS = 12, 6  # in a round
-ROUNDS, LATE_ROUNDS = 3, 6  # on one part: before the spread is down to `SETTLED`, and after
+ROUNDS, LATE_ROUNDS = 3, 10  # on one part: before the spread is down to `SETTLED`, and after
 MOST_PARTS, LEAST_PART = 25, 0.3  # for the same terms, in whole days; and the least that a part counts for
 DEAR = 200.0  # EUR/MWh: in an hour with higher prices, a rough solve narrows its spread that much further
 MOST_HOURS = 0.7  # of the day: beyond this share, a part takes all
@@ -42,7 +42,7 @@ class Splitting:
     def __init__(self, program: Program, incumbent: Incumbent, simplex: Callable[[], Relaxation]) -> None:
         self.program, self._incumbent, self._simplex = program, incumbent, simplex
         self._state = State(program)
-        self._rows = HeldRows(self._state)
+        self._rows = HeldRows(self._state, incumbent)
         self._terms, self._spread, self._parts = program.terms, AFTER_A_CHANGE, 0.0
         self._reached = np.full(self._state.hours, AFTER_A_CHANGE)  # the spread at which each hour was left
         self._worked_on = self._revisited = np.zeros(self._state.hours, dtype=np.bool_)
@@ -96,9 +96,10 @@ class Splitting:
         """False at the optimum. Hours that disturb each other in turn are soon worked on together."""
         survey = self._survey()
         errors, at_fault = survey.faults()
+        self._incumbent.effort += effort.of_faults(len(survey.gain), len(self.program.curves.curve))
         if survey.is_complete and not at_fault.any():
             self._is_exact = True
-            self._count(sparse.csr_array((0, 0)), (0, 0, 0), 0, 0)
+            self._count(sparse.csr_array((0, 0)), FactorSizes(), 0, 0)
             return False
         if (disturbed := (errors > 0) & ~self._worked_on).any():
             self._reached[disturbed] = np.maximum(self._reached, errors.clip(max=COARSE))[disturbed]

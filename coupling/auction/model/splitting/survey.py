@@ -22,10 +22,14 @@ class Survey:
     def __init__(self, state: State, rows: HeldRows) -> None:
         self.state, every = state, state.variables
         self.is_complete = not rows.revise()  # nothing that was left out is violated
-        self.numbers, self.sums = rows.sums()
+        held = rows.matrix()
+        self.numbers, self.sums, self._by_row, self.coefficients = (
+            held.numbers,
+            held.sums,
+            held.by_row,
+            held.by_variable,
+        )
         self.duals = state.duals[self.numbers]
-        self._by_row = self.sums.T.tocsr() @ state.by_row
-        self.coefficients = self._by_row.T.tocsr()  # variable x row
         self.residuals = self._by_row @ every.values
         gain = self.coefficients @ self.duals - every.cost  # a curve's leaves out its own cost
         self.carrying = Carrying(state, gain)
