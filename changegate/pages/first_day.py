@@ -9,6 +9,7 @@ from assessment.market_data.models import DataSet
 from core.action import general_path
 from core.operator import operator
 from core.wording import counted
+from rfc.models import RegisterRow, Request
 from voting.electorate import all_parties, parties_with_a_voter, present_seats
 from voting.rules.tally import electorate_faults
 
@@ -34,6 +35,7 @@ def needs() -> list[Need]:
         ),
         _electorate(),
         _voters(),
+        *_register(),
         Need(
             "Import market data",
             "Nothing can be assessed without it.",
@@ -65,3 +67,15 @@ def _voters() -> Need:
         )
     path = reverse("vote-shares" if met or invited else "people")
     return Need("Have the voting members sign in", why, path, met, waits=bool(invited))
+
+
+def _register() -> list[Need]:
+    imported, lacking = RegisterRow.objects.exists(), Request.objects.lacking_operations().count()
+    why = "If you kept requests before Changegate, send that workbook as it is. The open ones carry on here."
+    found = [Need("Import your register", why, general_path("import-register"), imported, optional=True)]
+    if imported:
+        why = "An assessment runs them on market data, and a register has none."
+        why += f" {counted(lacking, 'request still lacks', 'requests still lack')} them." * bool(lacking)
+        what = "Enter the operations of the imported requests"
+        found.append(Need(what, why, reverse("imported-requests"), not lacking, optional=True))
+    return found

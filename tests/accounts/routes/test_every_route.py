@@ -51,6 +51,8 @@ def outcome(response):
 def readable(content):
     if content.startswith(b"%PDF"):
         return ""  # each is made from a page that is read here
+    if content.startswith(b"\x89PNG"):
+        return ""  # the operator's logo
     if content.startswith(b"\x1f\x8b"):
         return gzip.decompress(content).decode()
     if content.startswith(b"PK"):
