@@ -20,6 +20,7 @@ from coupling.auction.pricing.valid_point import SelectionPricer
 from coupling.auction.search import annealing_turns, price_turns, tree
 from coupling.errors import NoSolutionError
 from coupling.files.session_reader import session_from_data
+from coupling.session import NONE
 from tests.coupling.auction.test_properties import best_or_none, enumerable
 from tests.coupling.enumeration import best_by_enumeration
 from tests.coupling.hard_markets import minimum_income_day, thin_day, with_more_orders
@@ -117,11 +118,39 @@ def audit(seed):
     return excess, gain
 
 
-@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 80), marks=pytest.mark.slow)])
-def test_no_area_is_bounded_above_what_a_valid_result_loses_there(seeds):
-    excesses, gains = zip(*map(audit, seeds), strict=True)
-    assert [seed for seed, excess in zip(seeds, excesses, strict=True) if excess > TOLERANCE] == []
-    assert np.mean(np.array(gains) > 1) >= 0.2
+def features_of(session):
+    blocks, orders, lines = session.blocks, session.complex, session.lines
+    return {
+        "linked blocks": np.any(blocks.parent != NONE),
+        "exclusive groups": np.any(blocks.group != NONE),
+        "divisible blocks": np.any(blocks.min_ratio < 1),
+        "loops": any(blocks.loop),
+        "flexible orders": len(session.flexible),
+        "minimum incomes": not orders.scalable.all(),
+        "scalable orders": orders.scalable.any(),
+        "gradients": np.isfinite(orders.gradient_up).any(),
+        "scheduled stops": orders.scheduled_stop.any(),
+        "PUN orders": session.merit_orders.pun.any(),
+        "storage": len(session.storage),
+        "losses": lines.loss.any(),
+        "ramps": np.isfinite(lines.ramp).any(),
+        "flow-based regions": len(session.regions),
+        "longer time units": np.any(session.zone_units > 1),
+        "reserves": session.reserves is not None,
+        "curtailment rules": session.has_curtailment_rule,
+    }
+
+
+@pytest.mark.parametrize(
+    ("seeds", "meets_every_feature"), [(range(10), False), pytest.param(range(10, 80), True, marks=pytest.mark.slow)]
+)
+def test_no_area_is_bounded_above_what_a_valid_result_loses_there(seeds, meets_every_feature):
+    audits = {seed: audit(seed) for seed in seeds}
+    assert [seed for seed, (excess, _) in audits.items() if excess > TOLERANCE] == []
+    tighter = [features_of(mixed_session(seed)) for seed, (_, gain) in audits.items() if gain > 1]
+    assert len(tighter) >= 0.2 * len(seeds)
+    if meets_every_feature:
+        assert [name for name in tighter[0] if not any(each[name] for each in tighter)] == []
 
 
 def too_strict_conditions(monkeypatch):
