@@ -50,7 +50,7 @@ def ballot_card(ballot: Ballot, user: User) -> dict[str, Any]:
         "motions": list(motions.values()),
         "may_vote": may_vote,
         "provisional_until": readiness.provisional_until(ballot),
-        "reopened": [motion.reference for motion in MOTIONS.of(ballot) if motion.reopened_on and motion.takes_votes],
+        "reopened": [motion.reference for motion in readiness.reopened(ballot)],
         "entries": recording.in_short(entries),
         "contest_by": min((vote.contest_by for vote in entries.values() if vote.contest_by), default=None),
     }
@@ -86,9 +86,10 @@ def _standing(ballot: Ballot) -> str:
     if ballot.state in (Ballot.State.OPEN, Ballot.State.CANCELLED):
         return f"{_proposals(motions)}."
     carried = sum(motion.result == Motion.Result.CARRIED for motion in motions)
+    end = ", provisionally." if readiness.provisional_until(ballot) else "."
     if len(motions) == 1:
-        return f"{motions[0].get_result_display()}."
-    return f"{carried} of {len(motions)} proposals {'is' if carried == 1 else 'are'} carried."
+        return motions[0].get_result_display() + end
+    return f"{carried} of {len(motions)} proposals {'is' if carried == 1 else 'are'} carried{end}"
 
 
 def _motion(motion: Motion, results: Results) -> dict[str, Any]:

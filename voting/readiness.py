@@ -17,6 +17,7 @@ from rfc.rules import calendar
 from rfc.rules.content import Path
 from voting.electorate import all_parties, parties_with_a_voter, present_seats
 from voting.models import ATTENDANCE, MOTIONS, PROXIES, UNDER_WAY, VOTES, Ballot, Matter, Motion, Proposal
+from voting.rules import contesting
 from voting.rules.casting import choices_of
 from voting.rules.tally import electorate_faults, is_settled
 
@@ -140,9 +141,16 @@ def provisional_until(ballot: Ballot) -> date | None:
 
 
 def _is_settled(motion: Motion) -> bool:
-    """While it takes votes, a party can replace what was recorded for it as freely as it can cast a missing vote."""
-    cast = {party: vote for party, vote in motion.standing().items() if not vote.recorded}
-    return is_settled(motion.ballot.rule, motion.ballot.seats, choices_of(cast))
+    """An entry that can still be contested is as uncertain as a missing vote."""
+    standing = motion.standing()
+    in_doubt = contesting.open_entries(standing, clock.today())
+    firm = {party: choice for party, choice in choices_of(standing).items() if party not in in_doubt}
+    return is_settled(motion.ballot.rule, motion.ballot.seats, firm)
+
+
+def reopened(ballot: Ballot) -> list[Motion]:
+    """They take votes for their whole time, so that every party can think again."""
+    return [motion for motion in MOTIONS.of(ballot) if motion.reopened_on and motion.takes_votes]
 
 
 def why_not_closable(ballot: Ballot) -> list[str]:
@@ -153,6 +161,8 @@ def why_not_closable(ballot: Ballot) -> list[str]:
         if uncalled := [ballot.parties[party] for party in in_the_room if not all(party in each for each in entered)]:
             who = listed(uncalled) if len(uncalled) <= MOST_UNCALLED else f"{len(uncalled)} parties"
             return [f"The roll call is not finished. Record a vote, or “No vote”, on every motion for {who}."]
+    elif reopened(ballot):
+        return [f"A contest has reopened a motion, which takes votes until {in_words(ballot.closes_on)}."]
     elif not all(_is_settled(motion) for motion in motions if motion.takes_votes):
         return [f"Missing votes could still change a result. It is open until {in_words(ballot.closes_on)}."]
     if ballot.state == Ballot.State.COUNTED and (until := provisional_until(ballot)):

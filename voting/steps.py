@@ -115,6 +115,9 @@ def _ballot_steps(ballot: Ballot) -> Iterator[Step]:
         yield secretariat_step(BALLOT, ballot, "Close the ballot", "close", "Art. 19(2)", min(deadlines, default=None))
     elif readiness.attending(ballot):
         yield secretariat_step(BALLOT, ballot, "Record the votes", "record-votes", "Art. 19(2)", ballot.closes_on)
+    elif readiness.reopened(ballot):
+        what, path = "Reconsider the reopened motion", ballot.get_absolute_url()
+        yield Step(ballot, Actor("Decision body", None), what, path, "Art. 19(9)", ballot.closes_on)
     elif ballot.assessment and not ballot.takes_votes and not readiness.provisional_until(ballot):
         path = ballot.assessment.get_absolute_url()
         yield Step(ballot, WORKERS, "Assess the carried requests together", path, "Art. 18")
@@ -131,7 +134,7 @@ def _checks_of_entries(ballot: Ballot) -> Iterator[Step]:
     if days := [day for each in entries for day in each.values()]:
         parties = Actor("Decision body", notices.voters_of({party for each in entries for party in each}))
         what = "Confirm or contest the votes recorded for your party"
-        yield Step(ballot, parties, what, ballot.get_absolute_url(), "Art. 19(9)", min(days))
+        yield Step(ballot, parties, what, ballot.get_absolute_url(), "Art. 19(9)", min(days), label="Check the votes")
 
 
 def _consultation_step(rfc: Request) -> Step:

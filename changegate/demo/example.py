@@ -16,7 +16,7 @@ from assessment.impact import starting
 from assessment.impact.models import Assessment
 from assessment.market_data import data_sets, importing
 from assessment.market_data.models import DataSet
-from changegate.demo import market, roadmap, trading
+from changegate.demo import market, meetings, roadmap, trading
 from changegate.demo import requests as made_up
 from changegate.demo.accounts import ACCOUNTS, PASSWORD
 from changegate.demo.corrective import Flood
@@ -89,6 +89,7 @@ def create() -> None:
     Publisher(demo.secretariat).fill(demo.submit("nemo-voter-2", FEWER_BLOCKS, later))
     losses = demo.submit("tso-staff", made_up.CABLE_LOSSES, months_after(later, -6))
     trading.create(demo.secretariat, losses, INTRADAY_DAYS)
+    meetings.call_todays(demo.secretariat)
 
 
 def _add_people() -> None:
@@ -125,7 +126,7 @@ class Demo:
         with clock.pretend(clock.end_of(Calendar().decide_by(window)) - timedelta(days=20, hours=14)):
             self.production.report_until(clock.today() - timedelta(days=1))
             self.import_days(Algorithm.DAY_AHEAD, range(1, SAMPLE + 1))
-            self.decide(self.put_to_vote(requests))
+            meetings.decide(self.secretariat, self.people, self.put_to_vote(requests))
         with clock.pretend(clock.end_of(window.starts_on) + timedelta(hours=10)):
             for rfc in Request.objects.filter(state=State.ACCEPTED):
                 delivery.record_go_live(self.secretariat, rfc, day=window.starts_on)

@@ -18,6 +18,7 @@ from tests.coupling.markets import document
 from tests.coupling.reserves.cases import border
 from tests.roadmap.helpers import finish
 from tests.transparency.helpers import production
+from tests.voting.meetings import scene as meetings
 from tests.world import BUG_FIX, fresh, in_days
 from transparency.services.decisions import publish
 from voting.services import consulting, escalating
@@ -31,6 +32,7 @@ def paths(world):
         Search.objects.get().study,
         *_requests(world),
         *_studies(world),
+        *meetings.other_states(world, LONG),
         cleared(world, document(**border(in_b=70))),
         cleared(world, ALL_FEATURES, "All features"),
     ]

@@ -27,6 +27,7 @@ from changegate.operating import backups
 from tests.changegate.test_record import sql
 from tests.commands.test_upgrade import RELEASES
 from tests.sessions import store
+from tests.voting.meetings import scene as meetings
 from tests.world import in_days, session_bytes
 from transparency.services.decisions import publish
 
@@ -55,6 +56,7 @@ def hashes(folder):
 @pytest.mark.slow
 def test_a_backup_made_during_an_import_restores_whole(live_world, elsewhere, tmp_path, monkeypatch):
     publish(live_world.secretariat, live_world.decided(go_live=in_days(800)))
+    meeting = meetings.rows(live_world)
     apps = ["accounts", "rfc", "assessment", "voting", "transparency"]
     call_command("dumpdata", *apps, stdout=(before := StringIO()))
     stored, take = hashes(settings.MEDIA_ROOT), backups.snapshots.take
@@ -75,6 +77,7 @@ def test_a_backup_made_during_an_import_restores_whole(live_world, elsewhere, tm
     assert elsewhere("restore", tmp_path / "backup.zip").stderr == ""
     assert elsewhere("dumpdata", *apps).stdout == before.getvalue()
     assert stored.items() <= hashes(tmp_path / "new/files").items()
+    assert meetings.PLANTED in (tmp_path / "new/files" / meeting["paper"].file.name).read_text()
     with pytest.raises(CommandError, match="exists already"):
         call_command("backup", tmp_path / "backup.zip")
     with pytest.raises(CommandError, match="not empty"):

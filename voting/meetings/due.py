@@ -11,7 +11,7 @@ from rfc import timeline
 from rfc.choices import State
 from rfc.models import Request, Window
 from voting import readiness
-from voting.models import ActionItem, AgendaItem, Ballot, Escalation, Meeting, coming_meetings
+from voting.models import MOTIONS, ActionItem, AgendaItem, Ballot, Escalation, Meeting, coming_meetings
 
 USUAL_GAP = timedelta(days=35)  # to the next meeting, where none is called yet
 
@@ -28,8 +28,10 @@ def items(meeting: Meeting) -> list[AgendaItem]:
 
 def written_ballots() -> list[Ballot]:
     """Those that a meeting could take over."""
-    found = Ballot.objects.filter(state=Ballot.State.OPEN, meeting=None, silence_is_consent=False)
-    return [each for each in found.exclude(motions__reopened_on__isnull=False).defer("electorate") if each.takes_votes]
+    written = Ballot.objects.filter(state=Ballot.State.OPEN, meeting=None, silence_is_consent=False)
+    found = list(written.with_assessment().defer("electorate"))
+    MOTIONS.load(found)
+    return [ballot for ballot in found if ballot.takes_votes and not readiness.reopened(ballot)]
 
 
 def _from_earlier_meetings(meeting: Meeting) -> Iterator[AgendaItem]:

@@ -43,7 +43,8 @@ class DueForm(ActionForm):
     def prepare(self) -> None:
         choices = [(item.topic, item.title) for item in due.items(self.subject)]
         self.fields["topics"].choices = choices  # type: ignore[attr-defined]
-        self.initial = {"topics": [topic for topic, _ in choices], "written": []}
+        asked_for = self.initial.get("written", "").split()
+        self.initial = {"topics": [] if asked_for else [topic for topic, _ in choices], "written": asked_for}
         self.offer("written", Ballot.objects.filter(pk__in=[each.pk for each in due.written_ballots()]))
         self.heading = "Nothing else is due." * (not choices)
 

@@ -125,7 +125,7 @@ def _agenda(meeting: Meeting, items: list[AgendaItem], parts: list[Part], page: 
 def _motions(item: AgendaItem) -> list[list[str]]:
     return [
         [
-            motion.reference if motion.request else "Motion",
+            str(motion.request or "Motion"),
             motion.get_proposal_display()
             + (f" to {in_words(motion.go_live)}" if motion.go_live else "")
             + f". {motion.reasons}",

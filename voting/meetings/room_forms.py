@@ -19,8 +19,10 @@ from voting.services.recording import RollCall
 PRESENT, ABSENT = "present", "absent"
 
 
-class GridSelect(forms.Select):
-    template_name = "meetings/_select.html"
+def grid_select(attrs: dict[str, str] | None = None) -> forms.Select:
+    widget = forms.Select(attrs)
+    widget.template_name = "meetings/_select.html"
+    return widget
 
 
 class AttendanceForm(ActionForm):
@@ -44,7 +46,7 @@ class AttendanceForm(ActionForm):
             holders = [(str(pk), f"By {holder}") for pk, holder in self.parties.items() if pk != party]
             choices = [("", "—"), (PRESENT, "Present"), (ABSENT, "Absent"), ("Represented by proxy", holders)]
             self.fields[f"party-{party}"] = forms.ChoiceField(
-                label=name, choices=choices, required=False, widget=GridSelect
+                label=name, choices=choices, required=False, widget=grid_select()
             )
 
     def marks(self) -> list[forms.BoundField]:
@@ -77,7 +79,7 @@ class RollCallForm(ActionForm):
                 self._add(f"{motion.reference}-{party}", f"{name} on {motion.reference}", kept)
 
     def _add(self, name: str, label: str, kept: str) -> None:
-        widget = GridSelect(attrs={"aria-label": label})
+        widget = grid_select({"aria-label": label})
         self.fields[name] = forms.ChoiceField(
             label=label, choices=[("", kept), *Vote.ENTRIES], required=False, widget=widget
         )

@@ -33,4 +33,4 @@ def open_steps() -> Iterator[Step]:
     for action in ActionItem.objects.filter(done_on=None).select_related("owner", "meeting"):
         owner = staff_of(action.owner) if action.owner else SECRETARIAT
         what = f"Action from the meeting of {in_words(action.meeting.day)}"
-        yield Step(action, owner, what, ACTION_ITEM.path("done", action), GROUNDS, action.due)
+        yield Step(action, owner, what, ACTION_ITEM.path("done", action), GROUNDS, action.due, label="Mark as done")

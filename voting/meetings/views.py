@@ -1,4 +1,5 @@
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from io import BytesIO
 
@@ -11,14 +12,16 @@ from accounts import clock
 from core import audit
 from core.web import downloads
 from core.web.views import page_of, user_of
+from rfc.models import Request, Window
 from voting import readiness
 from voting.dashboard import main_action
-from voting.meetings import events, invitations, minutes, pack, steps
+from voting.meetings import due, events, invitations, minutes, pack, steps
 from voting.meetings.actions import PAPER
 from voting.meetings.services import attendance, minuting
 from voting.models import MOTIONS, ActionItem, AgendaItem, Ballot, Meeting, Motion, Vote, coming_meetings, reads_papers
 from voting.report import as_pdf
 from voting.rules.tally import shares_in_favour
+from voting.services import opening
 
 
 def meetings_page(request: HttpRequest) -> HttpResponse:
@@ -35,9 +38,10 @@ def meeting_page(request: HttpRequest, pk: int) -> HttpResponse:
     meeting, reads = get_object_or_404(Meeting, pk=pk), reads_papers(user_of(request))
     items = list(meeting.items.select_related("window", "request", "ballot__assessment"))
     readiness.load_ballots([item.ballot for item in items if item.ballot])
+    written = {opening.subject_of(ballot): ballot for ballot in due.written_ballots()} if meeting.takes_motions else {}
     context = {
         "meeting": meeting,
-        "items": [_item(meeting, item) for item in items],
+        "items": [_item(meeting, item, written) for item in items],
         "main": steps.main_action(meeting),
         "reads_papers": reads,
         "papers": meeting.papers.select_related("item") if reads else [],
@@ -49,7 +53,7 @@ def meeting_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "meetings/meeting.html", context)
 
 
-def _item(meeting: Meeting, item: AgendaItem) -> dict[str, object]:
+def _item(meeting: Meeting, item: AgendaItem, written: Mapping[Window | Request | None, Ballot]) -> dict[str, object]:
     ballot = item.ballot
     waits = item.topic.startswith("decision") and (not ballot or ballot.state == Ballot.State.CANCELLED)
     blockers = None
@@ -63,6 +67,7 @@ def _item(meeting: Meeting, item: AgendaItem) -> dict[str, object]:
         "motions": MOTIONS.of(ballot) if ballot else [],
         "main": main_action(ballot) if ballot else "",
         "provisional_until": readiness.provisional_until(ballot) if ballot else None,
+        "written": written.get(item.window or item.request) if blockers else None,
         "blockers": blockers,
         "ready": blockers == [],
     }

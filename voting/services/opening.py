@@ -86,13 +86,16 @@ def can_be_rescheduled(actor: User, ballot: Ballot) -> None:
         raise RefusedError(f"The voting on {ballot} has ended, so its result stands. Close the ballot instead.")
 
 
+def subject_of(ballot: Ballot) -> Window | Request | None:
+    return (ballot.assessment.window if ballot.assessment else None) or next(iter(ballot.requests), None)
+
+
 def reschedule(actor: User, ballot: Ballot, terms: Terms) -> None:
     """The votes that were given stand."""
     can_be_rescheduled(actor, ballot)
     if ballot.silence_is_consent:
         raise RefusedError(f"The ballot on {ballot} runs under “silence is consent”, and stays in writing.")
-    window = ballot.assessment.window if ballot.assessment else None
-    _set(ballot, terms, window or next(iter(ballot.requests), None))
+    _set(ballot, terms, subject_of(ballot))
     events.RESCHEDULED.record(actor, ballot, terms=f"It is {_in_words(ballot)}")
     text = f"The ballot on {ballot} is now {_in_words(ballot)}"
     notices.notify(notices.voters_of(ballot.parties), text, ballot.get_absolute_url())

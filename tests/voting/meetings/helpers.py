@@ -6,13 +6,27 @@ from io import BytesIO
 from django.core.files.uploadedfile import SimpleUploadedFile
 from pypdf import PdfReader
 
+from accounts import clock
+from core.policies import set_policy
 from tests.world import BUG_FIX, fresh, in_days
+from voting.electorate import VOTING_RULE
 from voting.meetings import pack
 from voting.meetings.services import agenda, attendance, calling
 from voting.report import Block, Document, Section, as_pdf
+from voting.rules.tally import VotingRule
 from voting.services import ballots, recording
 
 DETAILS = {"title": "Monthly meeting", "starts": time(10), "ends": time(13), "place": "Brussels"}
+
+
+def rule(world, **values):
+    set_policy(
+        world.secretariat,
+        policy=VOTING_RULE,
+        algorithm="day_ahead",
+        starts_on=clock.today(),
+        values=VotingRule(**values),
+    )
 
 
 def called(world, days=0, **details):
@@ -37,9 +51,9 @@ def record(world, ballot, others="for", named=None, **more):
     return recording.record_votes(world.secretariat, ballot, calls={m.reference: call for m in ballot.motions.all()})
 
 
-def contest(voter, ballot, choice, motion=None):
-    reference = (motion or ballot.motions.first()).reference
-    return recording.contest_votes(voter, ballot, choices={reference: choice}, grounds="It was misheard.")
+def contest(voter, ballot, choice, grounds="It was misheard."):
+    reference = ballot.motions.first().reference
+    return recording.contest_votes(voter, ballot, choices={reference: choice}, grounds=grounds)
 
 
 def confirm(voter, ballot):

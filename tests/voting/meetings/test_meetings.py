@@ -173,3 +173,37 @@ def test_a_member_who_joins_after_the_call_is_invited_with_the_papers(world):
     late = User.objects.create(username="late", role="voter", party=world.tso, email="late@example.org")
     agenda.send_papers(world.secretariat, meeting)
     assert [person.notices.exclude(calendar="").count() for person in (late, world.voters[0])] == [1, 1]
+
+
+def test_an_item_whose_ballot_opened_in_writing_can_take_it_over(world):
+    rfc = world.submitted(**BUG_FIX)
+    meeting, ballot = called(world, days=5), world.own_ballot(rfc)
+    secretariat, path = Browser(world.secretariat), f"/meetings/{meeting.pk}/do/add-due/?written={ballot.pk}"
+    assert f'href="{path}"' in secretariat.open(meeting.get_absolute_url()).text
+    secretariat.open(path).send()
+    assert [item.ballot for item in meeting.items.all()] == [ballot]
+
+
+def test_a_meeting_runs_by_the_api(world):
+    client = world.client(world.secretariat)
+
+    def post(path, **body):
+        answer = client.post(f"/api/v1/{path}/", body, "application/json")
+        assert answer.status_code == 200, answer.json()
+        return answer.json()["id"]
+
+    meeting = f"meetings/{post('actions/call-meeting', day=str(in_days(0)), place='Online')}"
+    post(f"{meeting}/add-motion", title="A new chair", reasons="It is time.")
+    post(f"{meeting}/take-attendance", others="present", **{f"party-{world.rival.pk}": str(world.nemo.pk)})
+    ballot = f"ballots/{client.get(f'/api/v1/{meeting}/').json()['items'][0]['ballot']}"
+    post(f"{ballot}/record-votes", **{"paper-others": "for"})
+    post(f"{ballot}/close")
+    [motion] = client.get(f"/api/v1/{ballot}/").json()["motions"]
+    assert (motion["result"], motion["tally"]["provisional_until"]) == ("carried", "2027-05-18")
+    assert [each["vote"] for each in motion["tally"]["votes"]] == ["For", "For (by proxy, NEMO One)", "For"]
+    for voter in world.voters:
+        assert world.client(voter).post(f"/api/v1/{ballot}/confirm-votes/", {}, "application/json").status_code == 200
+    post(f"{ballot}/close")
+    post(f"{meeting}/circulate-minutes")
+    post(f"{meeting}/approve-minutes", how="By mail.")
+    assert "A new chair" in pages(client.get(f"/api/v1/{meeting}/minutes/pdf/").getvalue())[0]

@@ -4,30 +4,16 @@ from datetime import date
 
 import pytest
 
-from accounts import clock
 from changegate import steps
 from core.errors import RefusedError
-from core.policies import set_policy
 from tests.forms import Browser
-from tests.voting.meetings.helpers import attend, called, close, confirm, contest, in_the_room, record, wait
+from tests.voting.meetings.helpers import attend, called, close, confirm, contest, in_the_room, record, rule, wait
 from tests.world import BUG_FIX, LEGAL, cast, fresh, in_days
 from transparency.models import Report
 from transparency.services.decisions import publish
-from voting.electorate import VOTING_RULE
 from voting.meetings.services import minuting
 from voting.models import Decision
-from voting.rules.tally import VotingRule
 from voting.services import ballots, opening, recording, votes
-
-
-def rule(world, **values):
-    set_policy(
-        world.secretariat,
-        policy=VOTING_RULE,
-        algorithm="day_ahead",
-        starts_on=clock.today(),
-        values=VotingRule(**values),
-    )
 
 
 def to_do(user):
@@ -90,7 +76,10 @@ def test_a_contest_that_turns_a_result_reopens_that_motion_alone(world, time_mac
     with pytest.raises(RefusedError, match="voting on that motion has ended"):
         cast(world.voters[1], ballot, {second.reference: "against"})
     cast(world.voters[0], ballot, {first.reference: "for"})
-    with pytest.raises(RefusedError, match="could still change"):
+    for voter in world.voters[1:]:
+        confirm(voter, ballot)
+    assert "Reconsider the reopened motion" in [step.what for step in steps.steps_of([fresh(first)])]
+    with pytest.raises(RefusedError, match="takes votes until 20 May"):
         close(world, ballot)
     wait(time_machine, 9)
     assert [each.state for each in close(world, ballot).requests] == ["accepted", "accepted"]
