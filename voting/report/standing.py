@@ -92,8 +92,9 @@ def _where(outline: Data) -> str:
 
 def _when(outline: Data) -> str:
     window, binding = outline["window"], outline["binding_date"]
+    asked = f"Asked for {in_words(outline['go_live'])}" if outline["go_live"] else "Its register gave no date"
     return sentences(
-        f"Asked for {in_words(outline['go_live'])}" + f", in the window {window}" * bool(window) + ".",
+        asked + f", in the window {window}" * bool(window) + ".",
         f"It is a legal requirement, binding from {in_words(binding)}." if binding else "",
         "A corrective measure is temporary, and applies from the day that its public notice gives (Art. 12)."
         * outline["corrective"],

@@ -12,6 +12,7 @@ from core.errors import RefusedError
 from rfc import timeline
 from rfc.choices import Development, State, Type
 from rfc.models import Request
+from rfc.rules.content import Path
 from rfc.services import common
 from voting import events, snapshot
 from voting.models import Decision, Escalation, Matter, Motion, Outcome
@@ -23,6 +24,11 @@ def require_lawful(rfc: Request, outcome: str, go_live: date | None) -> None:
         raise RefusedError(
             f"{rfc.reference} is a corrective measure. It can be accepted only as a type II request, with evidence "
             "from a run that it restores performance (Art. 12(3) and (7))."
+        )
+    if outcome == Outcome.ACCEPTED and rfc.operations_pending and rfc.path == Path.BUG_FIX:
+        raise RefusedError(
+            f"{rfc.reference} is an imported bug fix, which needs no assessment only if it has no operations. "
+            "Enter them first, or declare that it has none (Art. 14(5))."
         )
     if outcome == Outcome.REJECTED and rfc.legal_basis:
         raise RefusedError(f"{rfc.reference} is a legal requirement, and cannot be rejected (Art. 19(2)).")

@@ -103,7 +103,8 @@ def test_importing_into_a_baseline_stops_the_ballot_until_it_is_known(world, way
 
 def test_a_bug_fix_that_changes_the_market_joins_the_window_of_its_issue(world):
     rfc = imported(world, OPEN | {"Type": "II", "Purpose": "Bug fix", "Received": date(2026, 12, 1)})
-    assert rfc.window is None
+    with pytest.raises(RefusedError, match="only if it has no operations"):
+        world.own_ballot(rfc)
     enter(world, rfc, BLOCKS)
     assert fresh(rfc).window.name == "July to December 2026"
 

@@ -21,6 +21,7 @@ from tests.rfc.register.importing import ACCEPTED, OPEN, found, imported, previe
 from tests.world import BLOCKS, BUG_FIX, LEGAL, fresh
 
 
+@pytest.mark.slow
 def test_a_whole_register_goes_in_once_and_its_export_reads_back(world):
     content = made_up.workbook(["NEMO One", "NEMO Two", "TSO"], clock.today())
     seen = store(world, content=content)
@@ -35,6 +36,7 @@ def test_a_whole_register_goes_in_once_and_its_export_reads_back(world):
         assert not [note for note in seen.notes if "differ" in note]
 
 
+@pytest.mark.slow
 def test_an_export_makes_the_same_register_in_an_empty_installation(world):
     with transaction.atomic():
         store(world, OPEN | {"Title": "{=1+1}", "Summary": "=A1\nNone", "Joined by": "TSO; NEMO Two"}, ACCEPTED)
