@@ -24,7 +24,8 @@ class DerivedField:
 
 def fill(model: Any, names: Iterable[str]) -> None:
     """For the migration that adds these columns, or that follows a change in how they are derived."""
-    fields, keys = [model._meta.get_field(name) for name in names], iter(model.objects.values_list("pk", flat=True))
+    fields, rows = [model._meta.get_field(name) for name in names], model._base_manager
+    keys = iter(rows.values_list("pk", flat=True))
     while batch := list(islice(keys, BATCH)):
-        for row in model.objects.filter(pk__in=batch):
-            model.objects.filter(pk=row.pk).update(**{field.name: field.derive(row) for field in fields})
+        for row in rows.filter(pk__in=batch):
+            rows.filter(pk=row.pk).update(**{field.name: field.derive(row) for field in fields})

@@ -14,7 +14,7 @@ from coupling.changes.time_unit.base import TimeUnitOperation
 from coupling.files.change_reader import change_from_operations
 from coupling.generator.geography import REGIONS
 from rfc import zones_in_text
-from rfc.zone_names import EUROPE, Zone, zones_called
+from rfc.zone_names import COUNTRIES, EUROPE, Zone, zones_called
 
 MOST_NAMES = 3  # in a sentence. More zones than that go by their codes
 
@@ -66,10 +66,13 @@ class AffectedZones:
 
 
 def _in_words(zones: Collection[Zone]) -> str:
-    codes = {zone.code for zone in zones}
-    if region := next((name for name, members in REGIONS.items() if codes == set(members)), None):
-        return f"The {region} region"
-    return ", ".join(sorted(codes if len(zones) > MOST_NAMES else (zone.short for zone in zones)))
+    """A whole region or country goes by its name."""
+    left, groups = {zone.code: zone for zone in zones}, []
+    for name, codes in ({f"{name} region": codes for name, codes in REGIONS.items()} | COUNTRIES).items():
+        if left.keys() >= set(codes):
+            groups.append(name)
+            left = {code: zone for code, zone in left.items() if code not in codes}
+    return ", ".join([*groups, *sorted(left if len(left) > MOST_NAMES else (zone.short for zone in left.values()))])
 
 
 @lru_cache(maxsize=5_000)

@@ -2,14 +2,23 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from anyascii import anyascii
 
 from coupling.files.zone_codes import code_of
-from coupling.generator.geography import BORDERS, COUPLED_CABLES, REGIONS
+from coupling.generator.geography import BORDERS, COUPLED_CABLES, ITALY, REGIONS
 
 Words = tuple[str, ...]
+
+LONGEST_SLUG = 100
+# Those that have several zones.
+COUNTRIES = {
+    "Denmark": ("DK_1", "DK_2"),
+    "Italy": ITALY,
+    "Norway": ("NO_1", "NO_2", "NO_3", "NO_4", "NO_5"),
+    "Sweden": ("SE_1", "SE_2", "SE_3", "SE_4"),
+}
 
 
 @lru_cache(maxsize=10_000)
@@ -26,10 +35,15 @@ class Zone:
     def __str__(self) -> str:
         return f"{self.name} ({self.code})" if self.name else self.code
 
-    @property
+    @cached_property
     def slug(self) -> str:
-        """It stands in addresses and in stored rows."""
-        return "-".join(words_in(self.code)) or self.code.encode().hex()
+        """It stands in addresses and in stored rows. The slug of a slug is itself."""
+        return "-".join(words_in(self.code) or words_in(self.code.encode().hex()))[:LONGEST_SLUG].rstrip("-")
+
+    @property
+    def order(self) -> tuple[str, str]:
+        """By country, so that a list has Norway's zones together."""
+        return next((name for name, codes in COUNTRIES.items() if self.code in codes), self.short), self.code
 
     @property
     def short(self) -> str:

@@ -36,6 +36,8 @@ LISTS = {
         /public/roadmap/ /public/research/ /public/measures/ /public/performance/ /public/performance/day-ahead/
         /public/incidents/ /public/consultations/ /public/reports/ /public/library/ /public/feed.atom /public/intraday/
         /public/projections/ /public/data/ /api/v1/public/projections/summary/
+        /public/zones/ /public/zones/de-lu/ /public/requests/?zone=FR /public/requests/?q=france
+        /public/calendar/?zone=FR /public/roadmap/?zone=FR /public/feed.atom?zone=FR
     """,
     "prometheus": "/metrics",
 }

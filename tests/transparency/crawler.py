@@ -54,14 +54,14 @@ def read(path, client=None):
 class Crawl:
     """`pages` has each path's headers and text, and `routes` those that answered. A link that fails is an error."""
 
-    def __init__(self, *paths):
-        self.pages, self.routes, self.client = {}, set(), Client()
+    def __init__(self, *paths, skipping=()):
+        self.pages, self.routes, self.client, self.skipped = {}, set(), Client(), ("/static/", SCHEMA, *skipping)
         self.follow(*paths)
 
     def follow(self, *paths):
         queue = list(paths)
         while queue:
-            if (path := queue.pop()) not in self.pages and not path.startswith(("/static/", SCHEMA)):
+            if (path := queue.pop()) not in self.pages and not path.startswith(self.skipped):
                 assert self._get(path) == 200, path
                 queue += self._links(path)
 

@@ -11,6 +11,7 @@ from assessment.monitoring import breaches
 from assessment.studies.impact import study_impact
 from assessment.studies.scalability import study_scalability
 from rfc.services import originators, review
+from rfc.zone_names import EUROPE
 from roadmap.services import workshops
 from roadmap.studies.forecast import run_forecast
 from tests.assessment import trading
@@ -27,12 +28,25 @@ from transparency.services.measures import publish_measure_report
 from voting.services.consulting import open_consultation
 
 MARK, CONTROL = "Zqmark", "Zqcontrol"
+HIDDEN_ZONES = [f"{MARK}-{name}" for name in ("draft", "hidden", "moved")]
 PARTY_USAGE = 918_273_645
 TEXTS = ("description", "technical_requirement", "anticipated_usage", "other_effects", "affected_areas")
+BY_ZONE = [
+    "/public/zones/",
+    "/public/requests/",
+    "/public/feed.atom",
+    "/public/calendar.ics",
+    "/api/v1/public/requests/",
+]
 
 
 def marked(title, **more):
     return {"title": f"{MARK} {title}"} | dict.fromkeys(TEXTS, MARK) | more
+
+
+def new_zone(name):
+    """A zone that only one request names."""
+    return [{"op": "split_zone", "zone": "NORD", "new_zone": name, "share": 0.5, "capacity": 100}]
 
 
 def import_marked_order_book(world):
@@ -59,12 +73,16 @@ def fill(world, time_machine):
             username=f"{MARK}{person.pk}", first_name=MARK, last_name="Person", email=f"{MARK}@example.org"
         )
     import_marked_order_book(world)
-    draft, hidden = world.draft(**marked("draft")), world.checked(**marked("router swap", type="I"))
+    draft = world.draft(**marked("draft", operations=new_zone(HIDDEN_ZONES[0])))
+    hidden = world.checked(**marked("router swap", type="I", operations=new_zone(HIDDEN_ZONES[1])))
     world.decide(world.own_ballot(hidden))
     # What a careless author might paste into any public text.
     text = f"{CONTROL}. See {str(draft).lower()}, {hidden.reference}, the {hidden.title.upper()} and {MARK} Person."
 
-    leaving, staying = world.checked(**marked("was public")), world.checked(title=CONTROL, description=text)
+    leaving = world.checked(**marked("was public"))
+    staying = world.checked(title=CONTROL, description=text, affected_areas=text)
+    world.submitted(go_live="2029-09-01", operations=new_zone(f"{CONTROL} zone"))
+    moved_out = world.submitted(**marked("new zone", go_live="2029-09-01", operations=new_zone(HIDDEN_ZONES[2])))
     originators.comment(world.staff, staying, text=MARK)
     world.assessed(staying.window, {leaving: 61})
     publish(secretariat, world.decide(world.ballot(staying.window)))
@@ -99,23 +117,25 @@ def fill(world, time_machine):
     response = helpers.respond(key, f"{MARK}!", email=f"{MARK}@example.org", may_be_published=True)
     responses.publish_response(secretariat, response, public_text=text)
 
-    for rfc in (leaving, planned, researched):
+    for rfc in (leaving, moved_out, planned, researched):
         if rfc is planned:
             rfc.refresh_from_db()
             world.amend(rfc, **roadmap.THE_REST)
         review.recategorise(secretariat, rfc, type="I", reason=MARK, go_live=in_days(20))
     publish_marked_trading(world)
-    return [draft, hidden, leaving, planned, researched]
+    return [draft, hidden, leaving, moved_out, planned, researched]
 
 
 def test_nothing_marked_reaches_any_open_route(world, time_machine):
     secret = [rfc.reference for rfc in fill(world, time_machine)]
-    crawl = Crawl("/")
+    # The requests name NORD or all zones, so FR shows all that any other of Europe's zones does.
+    alike = [f"/public/zones/{zone.slug}/" for zone in EUROPE.values() if zone.code not in ("NORD", "FR")]
+    crawl = Crawl("/", skipping=alike)
     crawl.guess(
         {
             "reference": secret,
             "key": [f"{reference}-1" for reference in secret],
-            "slug": Publication.objects.values_list("slug", flat=True),
+            "slug": [*Publication.objects.values_list("slug", flat=True), *HIDDEN_ZONES],
             "pk": [1, 2],
         }
     )
@@ -136,5 +156,12 @@ def test_nothing_marked_reaches_any_open_route(world, time_machine):
     seen = crawl.naming(CONTROL)
     for ending in ("/pdf/", ".csv", ".xlsx", ".atom", ".ics", "/api/v1/public/requests/", "/public/roadmap/"):
         assert any(path.endswith(ending) for path in seen), ending
-    for query in (MARK, "router", *secret, secret[1][4:]):
+    for start in ("/public/zones/zqcontrol-zone/", "/public/feed.atom?zone=", "/public/calendar.ics?zone="):
+        assert any(path.startswith(start) for path in seen), start
+
+    # A zone that only hidden requests name answers as one that never existed.
+    for path in ("/public/zones/{}/", *(f"{each}?zone={{}}" for each in BY_ZONE)):
+        answers = [(name, world.client().get(path.format(name))) for name in ("Atlantis", *HIDDEN_ZONES)]
+        assert len({(each.status_code, each.text.replace(name, "")) for name, each in answers}) == 1, path
+    for query in (MARK, *HIDDEN_ZONES, "router", *secret, secret[1][4:]):
         assert world.client().get("/api/v1/public/requests/", {"q": query}).json()["count"] == 0

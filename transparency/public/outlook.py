@@ -51,7 +51,7 @@ def _changes(*statuses: str) -> QuerySet[Request]:
 
 
 def tallies() -> list[Tally]:
-    """Of every zone that has a page, by name."""
+    """Of every zone that has a page, by country."""
     rows = _changes(*DECIDED, *UNDECIDED).order_by().values_list("pk", "zone_index")
     alike = Counter(zones.of(pk, index) for pk, index in rows).items()
     return [
@@ -60,7 +60,7 @@ def tallies() -> list[Tally]:
             sum(count for where, count in alike if where.reach([zone])),
             sum(count for where, count in alike if where.names(zone)),
         )
-        for zone in sorted([*EUROPE.values(), *zones.others()], key=lambda zone: zone.short)
+        for zone in sorted([*EUROPE.values(), *zones.others()], key=lambda zone: zone.order)
     ]
 
 
@@ -73,7 +73,7 @@ def of_zone(zone: Zone) -> dict[str, Changes]:
     lists = {
         "in_force": _changes(register.IN_FORCE).filter(here),
         "decided": _changes(*DECIDED).filter(here),
-        "undecided": _changes(*UNDECIDED).filter(here),
+        "undecided": zones.own_first(_changes(*UNDECIDED).filter(here), (zone,)),
         "live": _changes(LIVE).filter(here, implemented_on__gte=since).reverse(),
     }
     chosen = {name: list(found.values_list("pk", flat=True)) for name, found in lists.items()}

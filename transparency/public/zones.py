@@ -1,14 +1,14 @@
 """The zones of the public requests. A zone that only a hidden request or a withheld text names is not among them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Case, Model, Q, QuerySet, When
 
 from core.memo import remembered
 from rfc import affected_zones
 from rfc.affected_zones import AffectedZones
-from rfc.models import CREATING_ZONES
+from rfc.models import CREATING_ZONES, Request
 from rfc.zone_names import Zone
 from transparency.public.withholding import Data, requests, withheld
 
@@ -64,9 +64,20 @@ def placed(lines: list[Data]) -> list[Data]:
 
 
 def reaching(zones: Iterable[Zone]) -> Q:
-    zones, reread = tuple(zones), _reread()
-    stored = affected_zones.reaching(zones) & ~Q(pk__in=list(reread))
-    return stored | Q(pk__in=[pk for pk, found in reread.items() if found.reach(zones)])
+    zones = tuple(zones)
+    return _corrected(affected_zones.reaching(zones), lambda found: found.reach(zones))
+
+
+def own_first(found: QuerySet[Request], zones: Zones) -> QuerySet[Request]:
+    """Those that name one of the zones come before the changes to all zones. Otherwise the order stays."""
+    naming = Q(*map(affected_zones.naming, zones), _connector=Q.OR)
+    own = _corrected(naming, lambda each: any(map(each.names, zones)))
+    return found.order_by(Case(When(own, then=0), default=1), *found.query.order_by) if zones else found
+
+
+def _corrected(stored: Q, holds: Callable[[AffectedZones], bool]) -> Q:
+    reread = _reread()
+    return (stored & ~Q(pk__in=list(reread))) | Q(pk__in=[pk for pk, found in reread.items() if holds(found)])
 
 
 def within(rows: QuerySet[Row, Any], zones: Zones, through: str = "pk") -> QuerySet[Row, Any]:

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from core.web.views import page_of
 from transparency.filters import RegisterFilter
-from transparency.public import consultations, plans, prices, projections, timeline, withholding
+from transparency.public import consultations, plans, prices, projections, timeline, withholding, zones
 from transparency.public.register import STATUSES, brief_entries, details, statuses_in_use
 
 FOLDED = ("status", "algorithm", "type", "originator", "year")  # so that a phone shows requests on its first screen
@@ -15,12 +15,12 @@ FOLDED = ("status", "algorithm", "type", "originator", "year")  # so that a phon
 @login_not_required
 def register(request: HttpRequest) -> HttpResponse:
     found = RegisterFilter(request.GET, withholding.requests())
-    page = page_of(request, found.qs)
     in_use = statuses_in_use()
     offered = [(each, each) for each in STATUSES if each in in_use or each == request.GET.get("status")]
     found.form.fields["status"].widget.choices = [("", "Any"), *offered]
-    asked = found.form.cleaned_data
+    matching, asked = found.qs, found.form.cleaned_data
     named = {*asked.get("zone", ()), *(zone for term in found.terms_of(asked.get("q", "")) for zone in term.zones)}
+    page = page_of(request, zones.own_first(matching, tuple(named)))
     context = {
         "filter": found,
         "more_filters": [found.form[name] for name in FOLDED],
