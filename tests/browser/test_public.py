@@ -7,9 +7,9 @@ from tests.rfc.test_zones import CABLE
 pytestmark = pytest.mark.slow
 
 
-def test_a_trader_reaches_a_zone_from_the_map_by_keyboard(live_world, plain_visit):
+def test_a_trader_reaches_a_zone_from_the_map_by_keyboard(live_world, visit):
     live_world.submitted(title="Celtic cable", operations=[CABLE], affected_areas="Both ends", go_live="2099-03-01")
-    trader = plain_visit().go("/").opens("Zones")
+    trader = visit(java_script_enabled=False).go("/").opens("Zones")
     page = trader.page
     page.set_viewport_size({"width": 320, "height": 700})
     tabs = page.get_by_role("navigation", name="Public site", exact=True).get_by_role("link").all()

@@ -53,13 +53,13 @@ def _changes(*statuses: str) -> QuerySet[Request]:
 def tallies() -> list[Tally]:
     """Of every zone that has a page, by country."""
     rows = _changes(*DECIDED, *UNDECIDED).order_by().values_list("pk", "zone_index")
-    alike = Counter(zones.of(pk, index) for pk, index in rows).items()
+    found = [zones.of(pk, index) for pk, index in rows]
+    general = sum(where.everywhere for where in found)
+    own = Counter(zone.slug for where in found for zone in where.named)
+    local = Counter(zone.slug for where in found if not where.everywhere for zone in where.named)
+    excepted = Counter(zone.slug for where in found for zone in where.excepted)
     return [
-        Tally(
-            zone,
-            sum(count for where, count in alike if where.reach([zone])),
-            sum(count for where, count in alike if where.names(zone)),
-        )
+        Tally(zone, general - excepted[zone.slug] + local[zone.slug], own[zone.slug])
         for zone in sorted([*EUROPE.values(), *zones.others()], key=lambda zone: zone.order)
     ]
 

@@ -15,7 +15,7 @@ from transparency.public import agenda, consultations, news, outlook, performanc
 from transparency.tables import TABLES
 from transparency.views.common import choice_of_zone
 
-ON_THE_HOME_PAGE, NEXT_CHANGES = 5, 3
+NEWS, NEXT_CHANGES = 8, 3  # on the home page
 
 
 @login_not_required
@@ -27,8 +27,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "open": consultations.count_open(),
         "undecided": register.count_undecided(),
         "speed": performance.lately(Algorithm.DAY_AHEAD),
-        "news": news.latest(8),
-        "dates": agenda.since(clock.today(), ON_THE_HOME_PAGE),
+        "news": news.latest(NEWS),
         "next": outlook.next_decided(NEXT_CHANGES),
         "map": zone_map.draw(outlook.tallies(), zones.named_beside()),
     }
