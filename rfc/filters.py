@@ -39,9 +39,9 @@ class ZoneField(forms.CharField):
     def prepare_value(self, value: Any) -> Any:
         """The choices are read only when it is drawn. They include a country that the address names."""
         zones = (zones_called(value) or self.other_called(value)) if value else ()
-        offered = sorted((zone.short, zone.code, str(zone)) for zone in {*EUROPE.values(), *self.others()})
+        offered = sorted({*EUROPE.values(), *self.others()}, key=lambda zone: zone.order)
         several = [(value, value)] * (len(zones) > 1)
-        self.widget.choices = [("", "Any"), *several, *((code, label) for _, code, label in offered)]
+        self.widget.choices = [("", "Any"), *several, *((zone.code, str(zone)) for zone in offered)]
         return zones[0].code if len(zones) == 1 else value
 
 

@@ -11,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils.html import strip_tags
 
 from accounts.models import User
+from rfc.models import Request
 from rfc.services import review
 from tests.assessment.impact import test_effects as effects
 from tests.assessment.impact.test_verdicts import simulate
@@ -105,6 +106,15 @@ def test_a_zones_page_and_feeds_lead_with_what_where_and_when(world):
     assert (str(event.start), event["summary"][:22]) == ("2028-03-15", "Go-live: Link (France,")
 
 
+def test_a_date_that_has_passed_is_not_announced_as_coming(world, time_machine):
+    accepted_fix(world, "France")
+    assert "Next to go live" in read("/public/")
+    time_machine.move_to("2027-06-02T09:00Z")
+    assert "Planned for 1 June 2027, and not yet recorded as live." in words("/public/zones/fr/")
+    assert "Next to go live" not in read("/public/")
+
+
+@pytest.mark.slow
 def test_a_measure_in_force_is_on_each_zones_page(world, time_machine):
     reference = Trouble(world, time_machine).in_force().request.reference
     assert "1 corrective measure is in force." in words("/public/zones/se-4/")
@@ -130,6 +140,7 @@ def test_the_map_counts_what_is_public_and_still_to_come(world):
 
     world.draft(operations=[CABLE])
     world.submitted(type="I", title="Hidden", operations=[CABLE])
+    Request.objects.filter(pk=world.submitted(operations=[CABLE], go_live="2030-03-01").pk).update(held_back=True)
     assert on_the_map(world) == before
     rejected = world.decided("rejected", operations=[LINK], affected_areas="FR", go_live="2028-09-01")
     assert on_the_map(world)["FR"] == (2, 1)
@@ -173,7 +184,7 @@ def test_a_zones_prices_are_those_of_the_published_report(world):
     [price] = [each["price"] for each in alone["markets"][0]["effects"]["zones"] if each["zone"] == "B"]
     assert price["found"] and price["value"] < -1
     said = f"In a simulation of 4 past days, the mean day-ahead price in B fell by {-price['value']:.2f} EUR/MWh."
-    assert said in words("/public/zones/b/")
+    assert said in words("/public/zones/b/") and said in words(f"/public/requests/{rfc.reference}/")
 
     QuerySet(Report).update(price_findings=[])
     import_module("transparency.migrations.0007_price_findings").derive(apps, None)

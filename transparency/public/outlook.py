@@ -65,7 +65,7 @@ def tallies() -> list[Tally]:
 
 
 def next_decided(most: int) -> list[Data]:
-    return register.summaries(_changes(*DECIDED)[:most])
+    return register.summaries(_changes(*DECIDED).filter(Q(day__gte=clock.today()))[:most])
 
 
 def of_zone(zone: Zone) -> dict[str, Changes]:

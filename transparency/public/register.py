@@ -85,11 +85,13 @@ def _awaiting_a_report() -> list[int]:
     return list(unreported_decisions().filter(~Exists(later)).order_by().values_list("request", flat=True))
 
 
+@remembered
 def _conditions() -> dict[str, Q]:
     """The condition for each status. Every request meets exactly one."""
     standing, free, today = ~Q(state=State.WITHDRAWN), Q(escalated=False, consulted_since=None), clock.today()
     # A measure's notices are public at once, Art. 12(12), even if the report on its decision is not.
-    noticed = Q(pk__in=Announcement.objects.values("measure__request"))
+    # They are few, and a subquery in each condition would take longer to build than to run.
+    noticed = Q(pk__in=set(Announcement.objects.values_list("measure__request", flat=True)))
     ended, unpublished = Q(applies_until__lt=today), Q(pk__in=_awaiting_a_report())
     undecided = Q(state__in=[state for state in State if state not in (*DECIDED_STATES, State.WITHDRAWN)])
     measure, other = standing & noticed, standing & ~noticed
@@ -161,6 +163,8 @@ def _what(rfc: Request) -> str:
 def _when(rfc: Request, status: str, go_live: date | None) -> str:
     if rfc.type == Type.RESEARCH and status not in WHEN:
         return "It is research, and changes nothing in the market yet."
+    if status == State.ACCEPTED.label and go_live and go_live < clock.today():
+        return f"Planned for {in_words(go_live)}, and not yet recorded as live."
     return WHEN.get(status, "Asked for {}, and not yet accepted.").format(in_words(go_live) if go_live else "")
 
 

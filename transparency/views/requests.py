@@ -36,7 +36,6 @@ def register(request: HttpRequest) -> HttpResponse:
 def request_page(request: HttpRequest, reference: str) -> HttpResponse:
     rfc = get_object_or_404(withholding.requests(), reference=reference)
     entry = details(rfc)
-    entry["facts"].append(["Change to the market", "\n".join(entry["operations"])])
     context = {
         "entry": entry,
         "timeline": timeline.of_request(rfc, entry),
