@@ -7,7 +7,7 @@ from coupling.auction.model.program import Point
 from coupling.tables import Floats
 
 HEAD_START = 1_500_000  # of the price bound, in pace: it proves many a day sooner than Numba could be loaded
-PATIENCE = 2_000_000  # in pace without gain, after which annealing gets half as much as the price bound, and so on
+PATIENCE = 6_000_000  # in pace without gain, after which annealing gets half as much as the price bound, and so on
 
 
 class AnnealingTurns:
