@@ -43,7 +43,6 @@ register.filter("span", verdict.span)
 register.filter("is_for", Step.is_for)
 register.filter("by_market", summary.by_market)
 register.filter(results.proposals_in_words)
-register.filter("standing", standing.Standing)
 register.filter(grounds)
 register.filter(what_is_real)
 register.filter("measure_figures", figures_in_words)
@@ -78,6 +77,11 @@ def actions(context: Context, place: str, subject: Model, but: str = "") -> list
 @register.simple_tag(takes_context=True)
 def assessment_buttons(context: Context, assessment: Assessment, ready_for_ballot: bool) -> main_action.Buttons:
     return main_action.of_assessment(assessment, context["user"], ready_for_ballot=ready_for_ballot)
+
+
+@register.filter("standing")
+def standing_of(rfc: Request) -> standing.Standing:
+    return standing.Standing(rfc)
 
 
 @register.simple_tag

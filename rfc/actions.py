@@ -9,7 +9,7 @@ from rfc.services import delivery, imported, originators, review, tables, window
 ON_REQUEST = [
     Action(
         "submit",
-        "Submit",
+        "Submit the request",
         writing.submit,
         steps.SubmitForm,
         "Other parties can then read the request, and unless it is type I it is listed on the public register.",
@@ -35,7 +35,7 @@ ON_REQUEST = [
     Action("answer", "Answer a question", originators.answer, steps.AnswerForm, done="Your answer is sent."),
     Action(
         "join",
-        "Join",
+        "Join the request",
         originators.join,
         explanation="Your party is named beside the originator, and is told of every step (Art. 15(5)). "
         "The originator enters the amendments that you agree together.",
@@ -43,7 +43,7 @@ ON_REQUEST = [
     ),
     Action(
         "leave",
-        "Leave",
+        "Leave the request",
         originators.leave,
         explanation="Your party will no longer be named on this request.",
         done="Your party has left the request.",
@@ -85,7 +85,7 @@ ON_REQUEST = [
     ),
     Action(
         "recategorise",
-        "Recategorise",
+        "Recategorise the request",
         review.recategorise,
         steps.RecategoriseForm,
         "The originator is told, and the request takes the new type's timeline (Art. 17(4)). "
@@ -154,7 +154,7 @@ ON_REQUEST = [
     ),
     Action(
         "postpone",
-        "Postpone",
+        "Postpone the request",
         originators.postpone,
         steps.PostponeForm,
         "In its new window it is checked again, and ranks behind requests of the same priority (Art. 17(8)(v)). "
@@ -163,7 +163,7 @@ ON_REQUEST = [
     ),
     Action(
         "withdraw",
-        "Withdraw",
+        "Withdraw the request",
         originators.withdraw,
         steps.ReasonForm,
         "This cannot be undone. A consultation on it closes.",

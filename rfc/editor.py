@@ -108,6 +108,7 @@ class Editor:
         self.sending = once.Sending(request)
         self.last_sent: dict[str, Any] | None = None  # what this same form saved, before Back or a reload
         self.clashes: list[tuple[str, str]] = []
+        self.note_error = ""
 
     def load(self, content: dict[str, Any]) -> None:
         """Show this content, as an edit of the request's present version."""
@@ -162,6 +163,7 @@ class Editor:
             "version": self.version,
             "form_key": self.key,
             "note": self.data.get("note", ""),
+            "note_error": self.note_error,
             "clashes": self.clashes,
             "refused": refused,
         }
@@ -243,7 +245,10 @@ class Editor:
             self.load(merge(base, self._content(), theirs)[0])
         elif self.rfc and self.last_sent and self.key:
             self.load(merge(self.last_sent, self._content(), self.rfc.content)[0])
-        show_refusal(self.form, error)
+        if isinstance(error, RefusedError) and error.field == "note":  # it stands by the button, outside the form
+            self.note_error = str(error)
+        else:
+            show_refusal(self.form, error)
         for item in error.items if isinstance(error, writing.IncompleteError) else ():
             if item.field in self.form.fields:
                 self.form.add_error(item.field, f"Needed under Art. {item.article}.")

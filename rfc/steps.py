@@ -49,7 +49,7 @@ def by_state(rfc: Request) -> Iterator[Step]:
                 REQUEST, rfc, "Plan the development", "plan-development", "Art. 17(13)(a)", decide_by
             )
         case State.IN_DEVELOPMENT:
-            what, due = "See the development through", rfc.development_ready_by
+            what, due = "Complete the development", rfc.development_ready_by
             yield secretariat_step(REQUEST, rfc, what, "complete-development", "Art. 17(13)(c)", due)
 
 

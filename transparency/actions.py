@@ -18,7 +18,7 @@ from voting.services import consulting
 
 PUBLISH = Action(
     "publish",
-    "Publish",
+    "Publish the decisions",
     publish,
     explanation="Each decision, its reasons, the parties' votes and the assessment report go on the public pages "
     "(Art. 19(11)). This cannot be undone. No person is named, and no order or type I request is shown.",
@@ -80,7 +80,7 @@ ON_PUBLICATION = [
     ),
     Action(
         "publish",
-        "Publish",
+        "Publish the report",
         reporting.publish_report,
         explanation="The report goes on the public site as a page and a PDF, and is frozen. This cannot be undone.",
         done="Published.",

@@ -38,11 +38,12 @@ def _planned(standing: Standing) -> list[Stage]:
     rfc = standing.rfc
     decided = rfc.state in _DECIDED or rfc.accepted_on is not None
     submitted = decided or (rfc.state not in _TO_WRITE and rfc.complete_at is not None)
+    outside = decided and rfc.imported_on is not None and standing.assessment is None
     complete_by, decide_by = timeline.complete_by(rfc), timeline.decide_by(rfc)
 
     def stage(name: str, done: bool, on: date | None = None, by: date | None = None) -> Stage:
         if done and submitted:
-            return Stage(name, "done", in_words(on) if on else "")
+            return Stage(name, "done", in_words(on) if on else "outside Changegate" * outside)
         return Stage(name, "ahead", f"by {in_words(by)}" if by else "")
 
     to_complete = complete_by.day if complete_by and rfc.state == State.INCOMPLETE else None

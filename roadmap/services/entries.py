@@ -149,7 +149,7 @@ def record_preliminary(
     rfc.preliminary_positive = found.positive
     rfc.save()
     events.PRELIMINARY.record(actor, rfc, verdict=found.verdict, note=note)
-    common.tell(actor, rfc, f"has a {found.verdict} preliminary assessment.")
+    common.tell(actor, rfc, f"has {'passed' if found.positive else 'failed'} its preliminary assessment.")
     return found
 
 

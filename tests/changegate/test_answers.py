@@ -9,7 +9,7 @@ from django.utils.html import strip_tags
 
 from accounts.models import Notice
 from rfc.services import delivery, originators, writing
-from tests.world import BLOCKS, BUG_FIX, enter_times, fresh
+from tests.world import BLOCKS, BUG_FIX, CONTENT, enter_times, fresh
 
 
 def read(world, user, subject, **query):
@@ -36,12 +36,12 @@ def test_a_request_says_where_it_stands_and_gives_each_reader_their_next_step(wo
         (name, "current") for name in ("Submission", "Check", "Assessment", "Decision", "Go-live")
     )
     assert answer(world, staff, world.draft(risk_assessment="")) == ("Draft", submission, "Finish and submit the draft")
-    assert answer(world, staff, world.draft())[2].startswith("Submit")
+    assert answer(world, staff, world.draft())[2] == "Submit the request"
 
     rfc = world.submitted(go_live="2028-09-01")
     assert answer(world, secretariat, rfc) == ("Waiting to be checked", check, "Check the request")
     assert answer(world, staff, rfc)[2] == "Amend the request"
-    assert answer(world, world.rival_staff, rfc)[2].startswith("Join")
+    assert answer(world, world.rival_staff, rfc)[2] == "Join the request"
 
     rfc = world.checked()
     assert answer(world, secretariat, rfc) == ("Waiting to be assessed", assessment, "Assess the window")
@@ -145,6 +145,19 @@ def test_no_page_makes_a_query_for_each_request(world, on_a_ballot):
 
     few, many = queries("2028-03-15", 2), queries("2028-09-15", 5)
     assert all(more <= less for less, more in zip(few, many, strict=True)), (few, many)
+
+
+def test_lists_say_where_each_request_stands(world):
+    window_of(world, 30, 60)
+    page = world.client(world.staff).get("/requests/").text
+    assert re.findall(r'class="tag \w+">(.*?)<', page) == ["Proposed for amendment", "Proposed for acceptance"]
+
+
+def test_an_amendment_with_no_note_is_refused_beside_that_field(world):
+    rfc = world.submitted()
+    form = CONTENT | {"algorithm": "day_ahead", "title": "Another", "do": "amend", "version": rfc.version}
+    page = world.client(world.staff).post(f"{rfc.get_absolute_url()}edit/", form).text
+    assert re.search(r'id="note_error"><li>Say in a few words[^<]*</li></ul>\s*<textarea[^>]* id="note"', page)
 
 
 def test_each_button_on_the_to_do_list_names_its_action(world):
