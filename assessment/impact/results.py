@@ -193,7 +193,7 @@ def results_of(assessment: Assessment, *, as_finished: bool = False) -> Results:
             by_rank[each.rank] = replace(combined, assessed=each, effect=effect, headroom_percent=part, with_all=True)
     accepted = [each.rank for each in requests if each.proposal == "accepted"]
     kept = trials.get(frozenset(accepted)) if 1 < len(accepted) < len(requests) else None
-    return Results(by_rank, combined, kept and result(kept, "-".join(map(str, accepted))))
+    return Results(by_rank, combined, result(kept, "-".join(map(str, accepted))) if kept else None)
 
 
 def _figures(trial: Trial, assessment: Assessment) -> Figures:

@@ -66,7 +66,8 @@ def headline(rows: list[Row]) -> str:
     return f"Decided: {decided}" if decided else "No complete request is waiting for a decision"
 
 
-def rows_of(window: Window, latest: Assessment | None) -> list[Row]:
+def rows_of(window: Window, latest: Assessment | None) -> tuple[list[Row], list[Request]]:
+    """With the window's other requests, which were decided earlier or withdrawn."""
     ranks = ranking.ranked(window)
     standings.OPEN_MOTIONS.load(rank.key for rank in ranks if rank.key.state == State.VOTING)
     rows = [_to_decide(rank) for rank in ranks]
@@ -78,8 +79,9 @@ def rows_of(window: Window, latest: Assessment | None) -> list[Row]:
             # Once others are ranked afresh, its rank in that assessment would repeat one of theirs.
             rows.append(Row(rfc, None if ranks else each.rank, stage, result, each.proposal, outcome=each.outcome))
             listed.add(rfc.pk)
-    not_ready = window.requests.filter(state__in=UNDECIDED).exclude(pk__in=listed).in_brief().order_by("pk")
-    return rows + [Row(rfc, None, rfc.get_state_display()) for rfc in not_ready]
+    rest = list(window.requests.exclude(pk__in=listed).in_brief())
+    rows += [Row(rfc, None, rfc.get_state_display()) for rfc in reversed(rest) if rfc.state in UNDECIDED]
+    return rows, [rfc for rfc in rest if rfc.state not in UNDECIDED]
 
 
 def _stands(rfc: Request, window: Window) -> bool:
