@@ -91,9 +91,9 @@ def secretariat(camera: Camera) -> None:
         camera.follow("Assess the window")
         camera.press("Start the assessment")
     camera.main.get_by_text("These are proposals").wait_for(timeout=20 * MINUTE)
-    camera.take("assessment", camera.main.locator(".answer"), camera.page.get_by_role("banner"))
+    camera.take("assessment", camera.main.locator(".opening"), camera.page.get_by_role("banner"))
     camera.page.goto(camera.main.locator(".eyebrow a").get_attribute("href") or "")
-    camera.take("proposals", camera.main.locator(".answer"))
+    camera.take("proposals", camera.main.locator(".opening"))
 
 
 def decision_body(camera: Camera) -> None:
