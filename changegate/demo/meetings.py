@@ -16,8 +16,10 @@ VOTE_THEMSELVES = ("nemo-voter", "tso-voter", "tso-voter-2")
 
 
 def _call(secretariat: User) -> Meeting:
-    when = {"day": clock.today(), "starts": time(10), "ends": time(13)}
-    return calling.call_meeting(secretariat, title="Monthly meeting", place="Online (a made-up example)", **when)
+    title, place = "Monthly meeting", "Online (a made-up example)"
+    return calling.call_meeting(
+        secretariat, title=title, day=clock.today(), starts=time(10), ends=time(13), place=place
+    )
 
 
 def decide(secretariat: User, people: Mapping[str, User], ballot: Ballot) -> None:

@@ -102,7 +102,7 @@ class MinutesForm(ActionForm):
         self.items = {f"item-{item.pk}": item for item in self.subject.items.all()}
         self.fields = {
             name: LongTextField(label=str(item), required=False) for name, item in self.items.items()
-        } | self.fields  # type: ignore[operator]
+        } | self.fields
         self.initial = {name: item.discussion for name, item in self.items.items()}
         self.initial |= {"remarks": self.subject.remarks, "version": self.subject.minutes_version}
 

@@ -89,7 +89,7 @@ def _drawn(item: AgendaItem | None, title: str, document: Document) -> Part:
 
 def _evidence(item: AgendaItem) -> Iterator[tuple[str, Document]]:
     kind, _, key = item.topic.partition("-")
-    if kind == "minutes" and (edition := MinutesEdition.objects.filter(meeting=key).last()):
+    if kind == "minutes" and (edition := MinutesEdition.objects.filter(meeting=int(key)).last()):
         yield str(edition), minutes.of_edition(edition)
     if item.window and (rounds := snapshot.of_window(item.window)):
         yield "Report on the window", on_window.document(str(item.window), rounds)
