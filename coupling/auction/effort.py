@@ -46,7 +46,7 @@ class SplittingRun:
 
 def of_session(session: Session) -> int:
     """Verifying one solution."""
-    orders = 0.016 * len(session.curves.volume) + 0.013 * _profiles(session)
+    orders = 0.02 * len(session.curves.volume) + 0.013 * _profiles(session)
     orders += 1.5 * len(session.merit_orders) + 0.25 * len(session.storage) * session.periods
     allocations = sum(region.lta.capacity.size for region in session.regions)
     network = 6.5 * _places(session) + 0.047 * _factors(session) + 0.75 * allocations
@@ -55,7 +55,8 @@ def of_session(session: Session) -> int:
 
 def of_program(session: Session) -> int:
     """Ordering a session whose flexible orders are blocks, building its program, and reading a solution back."""
-    curves = 0.035 * len(session.curves.volume) + 2.5 * len(session.curves)
+    # A step also stands for the fresh memory that it takes, and for the longer searches along its curve.
+    curves = 0.1 * len(session.curves.volume) + 2.5 * len(session.curves)
     orders = (
         0.021 * _profiles(session) + 1.2 * len(session.merit_orders) + 0.15 * len(session.storage) * session.periods
     )
