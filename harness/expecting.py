@@ -1,15 +1,25 @@
 """How long an assessment's runs will take, as far as a day's totals can tell before any has been made."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from coupling.changes.counts import Counts, Usage
+from coupling.changes.reserves.co_optimise import CoOptimise
+from coupling.generator.recipe import EUROPE
 from harness import completing
 from harness.recipe import Recipe
 
 # Processor seconds to build and clear a session, as a rule of thumb. A hard day can take several times more.
 SECONDS_A_RUN = 0.03
-SECONDS_AN_ORDER = {"curves": 1.6e-6, "blocks": 2e-4, "complex": 2e-3, "orders": 2e-4}
+SECONDS_AN_ORDER = {
+    "curves": 1e-6,
+    "blocks": 1.5e-5,
+    "complex": 1.2e-3,
+    "flexible": 1e-3,
+    "storage": 1.2e-3,
+    "reserve_offers": 9e-5,
+    "orders": 2e-4,
+}
 REFERENCE_FACTOR = 30
 ROUNDS = 2  # the fewest that the clock takes
 
@@ -38,8 +48,17 @@ def _seconds(usage: Usage, recipe: Recipe) -> float:
     for operation in (*recipe.baseline, *recipe.change):
         if operation.acts_on(continuous="orders" in usage.by_product):
             operation.project(counts)
+            if isinstance(operation, CoOptimise):
+                _add_offers(counts, operation, EUROPE.zones if recipe.completed else usage.zones)
     seconds = SECONDS_A_RUN + sum(each * counts.total(product) for product, each in SECONDS_AN_ORDER.items())
     return seconds * (REFERENCE_FACTOR if recipe.after.engine == "reference" else 1)
+
+
+def _add_offers(counts: Counts, operation: CoOptimise, every_zone: Sequence[str]) -> None:
+    """It projects none itself, since totals cannot say which zones get them. Here too many is the lesser error."""
+    each = len(operation.products) * operation.offers * 24 * 60 / counts.mtu_minutes
+    for zone in {member for name in operation.zones or every_zone for member in counts.regions.get(name, [name])}:
+        counts.of["reserve_offers"][zone] = counts.of["reserve_offers"].get(zone) or each
 
 
 def roughly(seconds: float) -> str:
