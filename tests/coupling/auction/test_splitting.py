@@ -16,7 +16,7 @@ from coupling.auction.model.program import Program
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.splitting import method
 from coupling.auction.model.splitting.method import Splitting
-from coupling.generator import EUROPE, EVERY_PRODUCT, generate_session
+from coupling.generator import EUROPE, EVERY_PRODUCT, PLAIN_EUROPE, generate_session
 from tests.coupling.auction.test_large_days import unlimited
 from tests.coupling.large import treat_as_large
 from tests.coupling.markets import block, curve, market
@@ -94,3 +94,10 @@ def test_the_size_of_a_batch_of_curves_changes_no_result(monkeypatch):
     assert len(list(DAY.curves.batches())) > 5
     in_batches = clear(DAY, first_solution=True).solution
     assert (in_batches.welfare, in_batches.prices) == (approx(whole.welfare, abs=0.01), approx(whole.prices, abs=1e-3))
+
+
+@pytest.mark.slow
+def test_a_day_of_scarcity_is_repaired_without_the_simplex_method(monkeypatch):
+    session = generate_session(date(2027, 12, 9), 2, replace(PLAIN_EUROPE, weather="scarcity", pun_orders=2_000))
+    monkeypatch.setattr(Relaxation, "__init__", no_simplex)
+    assert clear(session, first_solution=True, settle_ties=False).solution.prices.max() > 1_000
