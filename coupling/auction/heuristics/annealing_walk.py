@@ -1,5 +1,9 @@
 """The inner loops of the annealing, compiled. Loading Numba takes a while, so only a hard day imports this."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar, cast
+
 import numpy as np
 from numba import njit
 
@@ -9,8 +13,17 @@ from coupling.tables import Bools, Floats, Ints
 
 ROUNDING = 1e-3  # EUR for an hour of each period
 
+Function = TypeVar("Function", bound=Callable[..., object])
 
-@njit(cache=True)
+
+def compiled(function: Function) -> Function:
+    dispatcher = njit(function)
+    with suppress(RuntimeError):  # an installation with no writable folder compiles in each process
+        dispatcher.enable_caching()
+    return cast(Function, dispatcher)
+
+
+@compiled
 def walk(
     markets: Markets, orders: Orders, moves: Ints, allowances: Floats, penalties: Floats, to_beat: float
 ) -> tuple[float, Bools, float, int]:
@@ -45,7 +58,7 @@ def walk(
     return to_beat, best, gain, readings
 
 
-@njit(cache=True)
+@compiled
 def put(markets: Markets, orders: Orders, wanted: Bools) -> float:
     """Go to this selection, as far as families and groups allow. Returns the welfare gained."""
     gain, goes_on = 0.0, True
@@ -57,7 +70,7 @@ def put(markets: Markets, orders: Orders, wanted: Bools) -> float:
     return gain
 
 
-@njit(cache=True)
+@compiled
 def read_margins(markets: Markets, orders: Orders, margins: Floats) -> float:
     """Fill in each active order's margin, with its descendants'. Returns all the money that they lack."""
     margins[:] = 0
@@ -81,7 +94,7 @@ def read_margins(markets: Markets, orders: Orders, margins: Floats) -> float:
     return lacking
 
 
-@njit(cache=True)
+@compiled
 def _may_flip(orders: Orders, order: int) -> bool:
     if not orders.active[order] and orders.parent[order] != NONE and not orders.active[orders.parent[order]]:
         return False
@@ -91,7 +104,7 @@ def _may_flip(orders: Orders, order: int) -> bool:
     return True
 
 
-@njit(cache=True)
+@compiled
 def _flip(markets: Markets, orders: Orders, order: int) -> float:
     """Returns the welfare gained."""
     price, size, marginal, taken = markets

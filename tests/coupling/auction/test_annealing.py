@@ -1,5 +1,6 @@
 """Annealing forecasts what a solve then finds, and reaches selections that dives do not."""
 
+import numba
 import numpy as np
 import pytest
 from pytest import approx
@@ -60,3 +61,15 @@ def test_it_finds_more_welfare_among_large_blocks_and_a_work_limit_repeats_it(mo
     assert (again.solution.welfare, again.bound) == (found.solution.welfare, found.bound)
     monkeypatch.setattr(annealing_turns, "HEAD_START", np.inf)
     assert clear(day, work_limit=1_200, settle_ties=False).solution.welfare < found.solution.welfare - 1_000
+
+
+def test_a_read_only_installation_compiles_without_a_cache(monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+
+    def double(number):
+        return 2 * number
+
+    with pytest.raises(RuntimeError, match="no locator"):
+        numba.njit(double, cache=True)
+    assert annealing_walk.compiled(double)(2) == 4
