@@ -54,7 +54,7 @@ def test_a_standard_request_from_draft_to_go_live_on_real_italian_days(live_worl
 
     assess(secretariat.checks()).sees("1 accept").sees("Combined verdict: passes")
     secretariat.follow("Method").sees("All 20 sessions").follow("Performance").sees("at most +50%")
-    expect(secretariat.main.locator(".chart[data-kind=lines] .point")).to_have_count(2 * 2 * 20)
+    expect(secretariat.main.locator(".chart[data-kind=timings] .point")).to_have_count(2 * 2 * 20)
     secretariat.follow("Open the ballot").press("Open the ballot")
     decide(live_world, visit, secretariat)
     publish(secretariat)
