@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.views.decorators.cache import cache_control, never_cache
 
 from accounts.forms import TokenForm
+from accounts.lists import NoticeList, PeopleList
 from accounts.models import Invitation, Token, User
 from accounts.services import tokens
 from accounts.signin import providers
@@ -21,7 +22,7 @@ from core.operator import operator
 from core.service import locked
 from core.web import unsent
 from core.web.once import Sending
-from core.web.views import page_of, show_refusal, user_of
+from core.web.views import show_refusal, user_of
 
 EVENTS_SHOWN = 20
 MADE_ALREADY = "That token is made already. Its secret is shown only once: if you lack it, revoke it and make another."
@@ -29,7 +30,7 @@ MADE_ALREADY = "That token is made already. Its secret is shown only once: if yo
 
 def notice_list(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    page = page_of(request, user.notices.all())
+    page = NoticeList.page(request, user.notices.all())
     notices.mark_read(user, page)  # the page has its rows by now, and still shows which were new
     return render(request, "accounts/notices.html", {"page": page})
 
@@ -67,10 +68,14 @@ def logo(request: HttpRequest) -> HttpResponse:
 
 def people(request: HttpRequest) -> HttpResponse:
     _require_secretariat(request)
-    rows = User.objects.select_related("party").order_by("-is_active", "party__name", "username")
+    rows = User.objects.select_related("party")
     rows = rows.annotate(protected=Exists(Authenticator.objects.filter(user=OuterRef("pk"))))
     invitations = Invitation.objects.select_related("party")
-    context = {"people": rows, "invitations": invitations, "expired": sum(each.expired for each in invitations)}
+    context = {
+        "page": PeopleList.page(request, rows),
+        "invitations": invitations,
+        "expired": sum(each.expired for each in invitations),
+    }
     return render(request, "accounts/people.html", context)
 
 

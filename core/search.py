@@ -1,11 +1,13 @@
 """Finding text in any case and with or without accents, alike on SQLite and PostgreSQL.
 
 Neither database can ignore accents without an extension, so both the text and the query are folded here. A long list
-keeps its folded text in a `SearchTextField` and filters with `Word.in_column`. A short one uses `matches`.
+keeps its folded text in a `SearchTextField` and filters with `Word.in_column`. A shorter one is read through,
+by `matches` or `keys_matching`.
 """
 
 import string
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +15,8 @@ from anyascii import anyascii
 from django.db import models
 
 from core.derived import DerivedField
+
+LONGEST_QUERY = 200  # characters
 
 
 def folded_words(text: str) -> list[str]:
@@ -44,10 +48,28 @@ class Word:
         return self._sought in searched
 
 
+def matcher(query: str) -> Callable[..., bool]:
+    """Says whether every word of the query is somewhere in the texts that it is given."""
+    words = set(folded_words(query))
+
+    def has_words(*texts: object) -> bool:
+        searched = anyascii(" ".join(str(text) for text in texts if text is not None)).lower()
+        return all(word in searched for word in words)
+
+    return has_words
+
+
 def matches(query: str, *texts: object) -> bool:
-    """Whether every word of the query is somewhere in these texts."""
-    searched = search_text(*texts)
-    return all(Word(word).in_text(searched) for word in folded_words(query))
+    return matcher(query)(*texts)
+
+
+def keys_matching(rows: models.QuerySet[Any], query: str, *fields: Any) -> list[Any]:
+    """In the rows' order. A field may be one of related rows, such as the titles of a meeting's items."""
+    texts: dict[Any, list[object]] = defaultdict(list)
+    for key, *values in rows.prefetch_related(None).values_list("pk", *fields):
+        texts[key] += values
+    has_words = matcher(query)
+    return [key for key, values in texts.items() if has_words(*values)]
 
 
 class SearchTextField(DerivedField, models.TextField):

@@ -4,8 +4,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from core import audit
-from core.web.views import page_of, user_of
+from core.web.views import user_of
 from corrective import causes, compliance, duties, reading
+from corrective.lists import MeasureList
 from corrective.models import Measure, Search
 from corrective.services import checking
 from corrective.steps import of_cause, remedy_step
@@ -16,7 +17,7 @@ SEARCHES_SHOWN = 5
 def measures_page(request: HttpRequest) -> HttpResponse:
     context = {
         "steps": [step for cause in causes.unanswered() for step in of_cause(cause)],
-        "page": page_of(request, Measure.objects.whole()),
+        "page": MeasureList.page(request, Measure.objects.whole()),
         "searches": Search.objects.select_related("study").defer("study__baseline")[:SEARCHES_SHOWN],
     }
     return render(request, "corrective/measures.html", context)

@@ -9,6 +9,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from accounts.models import Algorithm, Party
+from core.search import LONGEST_QUERY, search_text
 from rfc import affected_zones, searching
 from rfc.choices import State, Type
 from rfc.models import Request, Window
@@ -53,7 +54,7 @@ class ZoneFilter(filters.CharFilter):
 
 
 class SearchFilter(filters.FilterSet):
-    q = filters.CharFilter(label="Search", method="search", max_length=200)
+    q = filters.CharFilter(label="Search", method="search", max_length=LONGEST_QUERY)
     zone = ZoneFilter("zone_index", label="Zone")
     algorithm = filters.ChoiceFilter(choices=Algorithm.choices, empty_label="Any")
     originator = filters.ModelChoiceFilter(queryset=Party.objects.exclude(kind=Party.Kind.REGULATOR), empty_label="Any")
@@ -92,7 +93,14 @@ class RequestFilter(SearchFilter):
 
     def search(self, requests: QuerySet[Request], name: str, text: str) -> QuerySet[Request]:
         """Also by a former reference, which the public is not given."""
-        return super().search(requests, name, text) | requests.filter(former_reference__icontains=text.strip())
+        formers = Request.objects.exclude(former_reference="").order_by().values_list("pk", "former_reference")
+        folded = {pk: search_text(former) for pk, former in formers}
+
+        def condition(term: searching.Term) -> Q:
+            known_so = [pk for pk, former in folded.items() if all(word.in_text(former) for word in term.words)]
+            return term.condition(self.affecting) | Q(pk__in=known_so)
+
+        return requests.filter(*map(condition, self.terms_of(text)))
 
     def made(self, requests: QuerySet[Request], name: str, outside: str) -> QuerySet[Request]:
         return requests.filter(imported_on__isnull=outside == "no")

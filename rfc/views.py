@@ -5,19 +5,20 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from core.web.views import page_of, user_of
+from core.web.views import user_of
 from rfc import comparison, display, export
-from rfc.filters import RequestFilter
+from rfc.lists import RequestList
 from rfc.models import Attachment, Request, SuppliedTable
 
 
 def request_list(request: HttpRequest) -> HttpResponse:
-    found = _search(request)
-    return render(request, "rfc/list.html", {"filter": found, "page": page_of(request, found.qs.in_brief())})
+    page = RequestList.page(request, Request.objects.visible_to(user_of(request)).in_brief())
+    return render(request, "rfc/list.html", {"page": page})
 
 
 def request_export(request: HttpRequest) -> HttpResponseBase:
-    return export.workbook(_search(request).qs)
+    requests = Request.objects.visible_to(user_of(request)).select_related("originator", "window")
+    return export.workbook(RequestList(request.GET, requests).qs)
 
 
 def revisions(request: HttpRequest, reference: str) -> HttpResponse:
@@ -42,9 +43,3 @@ def supplied_table(request: HttpRequest, pk: int) -> HttpResponseBase:
 def _as_download(found: Attachment | SuppliedTable) -> FileResponse:
     """Always, so that an uploaded page can never run as ours."""
     return FileResponse(found.file, as_attachment=True, filename=found.name, content_type="application/octet-stream")
-
-
-def _search(request: HttpRequest) -> RequestFilter:
-    return RequestFilter(
-        request.GET, Request.objects.visible_to(user_of(request)).select_related("originator", "window")
-    )

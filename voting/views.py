@@ -20,6 +20,7 @@ from rfc.models import Request, Window
 from voting import readiness, roll_call, snapshot
 from voting.dashboard import ballot_cards
 from voting.forms import VoteForm
+from voting.lists import PastBallotList
 from voting.models import MOTIONS, UNDER_WAY, Ballot, Decision, caveats_of
 from voting.report import Document, as_pdf
 from voting.report import request as on_request
@@ -32,12 +33,12 @@ SETTLED = (State.ACCEPTED, State.IMPLEMENTED, State.REJECTED, State.AMENDMENT_RE
 
 def dashboard(request: HttpRequest) -> HttpResponse:
     under_way = Ballot.objects.filter(state__in=UNDER_WAY).with_assessment().order_by("closes_on", "pk")
-    past = Ballot.objects.exclude(state__in=UNDER_WAY).defer("electorate").order_by("-opened_at", "-pk")
+    past = Ballot.objects.exclude(state__in=UNDER_WAY).defer("electorate")
     shown = page_of(request, under_way, CARDS_A_PAGE, "open")
     context = {
         "shown": shown,
         "cards": ballot_cards(list(shown), user_of(request)),
-        "page": page_of(request, past),
+        "page": PastBallotList.page(request, past),
     }
     return render(request, "voting/dashboard.html", context)
 

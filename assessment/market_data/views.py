@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, render
 
 from accounts.models import Market
 from assessment.market_data.daily_figures import NOUNS
+from assessment.market_data.lists import SessionList
 from assessment.market_data.models import (
     DataSet,
     PartyUsage,
@@ -56,7 +57,7 @@ def data_sets(request: HttpRequest) -> HttpResponse:
 
 def data_set(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(DataSet, pk=pk)
-    page = page_of(request, found.sessions.all())
+    page = SessionList.page(request, found.sessions.all())
     priced = published_for(found, page) if user_of(request).oversees else {}
     context = {
         "data_set": found,

@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from assessment.impact.models import Assessment
-from core.web.views import page_of
+from assessment.studies.lists import StudyList
 
 
 def all_studies() -> QuerySet[Assessment]:
@@ -11,4 +11,4 @@ def all_studies() -> QuerySet[Assessment]:
 
 
 def studies_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "assessment/monitoring/studies.html", {"page": page_of(request, all_studies())})
+    return render(request, "assessment/monitoring/studies.html", {"page": StudyList.page(request, all_studies())})

@@ -20,6 +20,8 @@ LISTS = {
         /roadmap/ /research/ /monitoring/ /monitoring/usage/blocks/ /studies/ /engines/ /corrective-measures/
         /market-data/ /market-data/{data_set}/ /parties/ /people/ /settings/ /publishing/ /publishing/reports/
         /publishing/incidents/ /publishing/consultations/ /publishing/documents/ /publishing/calendar/{year}/
+        /search/?q=border /search/?q=France /api/v1/search/?q=border /requests/?sort=title /notices/?q=ballot
+        /ballots/?q=border /meetings/
         /api/v1/requests/ /api/v1/runs/ /api/v1/windows/ /api/v1/assessments/ /api/v1/studies/ /api/v1/ballots/
         /api/v1/runs/?trial__assessment={assessment} /api/v1/notices/ /api/v1/roadmap-entries/ /api/v1/programmes/
         /api/v1/roadmap-editions/ /api/v1/corrective-measures/ /api/v1/corrective-searches/ /api/v1/breaches/

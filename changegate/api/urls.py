@@ -6,6 +6,7 @@ from changegate.api.overview import SettingsView, StepsView
 from changegate.api.requests import RequestViewSet
 from changegate.api.windows import WindowViewSet
 from changegate.places import PLACES
+from changegate.search.api import SearchView
 from core.api import actions
 from core.api.reading import routes
 
@@ -20,6 +21,7 @@ version_1 = [
     path("", include("transparency.api")),
     path("", include("transparency.publishing_api")),
     *routes({"requests": RequestViewSet, "windows": WindowViewSet}),
+    path("search/", SearchView.as_view()),
     path("steps/", StepsView.as_view()),
     path("settings/", SettingsView.as_view()),
     *(actions.route(place, action) for place in PLACES.values() for action in place.actions),

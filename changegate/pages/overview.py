@@ -15,7 +15,8 @@ from changegate.pages import first_day, main_action
 from changegate.pages.stages import stages_of
 from changegate.pages.standing import Standing
 from core import audit
-from core.web.views import page_of, user_of
+from core.web.lists import searched_page
+from core.web.views import user_of
 from rfc import display, events, ranking, tables, timeline
 from rfc.choices import UNDECIDED, State
 from rfc.models import Request, SuppliedTable
@@ -37,9 +38,10 @@ def home(request: HttpRequest) -> HttpResponse:
         joined = Request.joined_by.through.objects.filter(party=user.party).values("request")
         requests = requests.filter(Q(originator=user.party) | Q(pk__in=joined))
     waiting = steps.steps_for(user)
+    page = searched_page(request, waiting, lambda step: f"{step.what} {step.subject}", "step")
     context = {
-        "steps": page_of(request, waiting),
-        "overdue": sum(step.overdue for step in waiting),
+        "steps": page,
+        "overdue": sum(step.overdue for step in page.paginator.object_list),
         "requests": requests[:ON_THE_HOME_PAGE],
     }
     if user.is_secretariat:

@@ -1,6 +1,6 @@
 """Consultations on requests, reports and documents, as one list."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
@@ -68,7 +68,7 @@ def _lines(rows: Iterable[Consultation]) -> list[Data]:
     )
 
 
-def consultations(chosen: Zones = ()) -> Sequence[Data]:
+def consultations(chosen: Zones = ()) -> Listing[Data]:
     """For some zones, only those on requests."""
     return Listing(_public(chosen), _lines)
 

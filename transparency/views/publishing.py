@@ -17,6 +17,7 @@ from core.errors import RefusedError
 from core.web import downloads
 from core.web.views import page_of, user_of
 from transparency import duties
+from transparency.lists import ConsultationList, IncidentList, LibraryList, ReportList, ResponseList
 from transparency.models import Document, Incident, Publication, ReportEdition
 from transparency.public import consultations
 from transparency.public.withholding import withheld
@@ -65,7 +66,7 @@ def reports_page(request: HttpRequest) -> HttpResponse:
     found = Publication.objects.select_related("request").annotate(
         latest=Max("editions__number", filter=Q(editions__is_draft=False)), consulted=Exists(consulted)
     )
-    page = page_of(request, found.order_by("-drafting", "-year", "algorithm", "kind", "-pk"))
+    page = ReportList.page(request, found)
     return render(request, "transparency/publishing/reports.html", {"page": page})
 
 
@@ -105,7 +106,7 @@ def issue_file(request: HttpRequest, pk: int) -> HttpResponseBase:
 def incidents_page(request: HttpRequest) -> HttpResponse:
     recorded = Incident.objects.standing().filter(algorithm=OuterRef("algorithm"), day=OuterRef("day"))
     unsolved = ProductionDay.objects.filter(~Exists(recorded), first_solution_seconds=None).order_by("-day")
-    context = {"page": page_of(request, Incident.objects.all()), "unrecorded": unsolved[:5]}
+    context = {"page": IncidentList.page(request, Incident.objects.all()), "unrecorded": unsolved[:5]}
     return render(request, "transparency/publishing/incidents.html", context)
 
 
@@ -116,8 +117,8 @@ def incident_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def library_page(request: HttpRequest) -> HttpResponse:
-    documents = Document.objects.annotate(count=Count("versions")).order_by("title")
-    return render(request, "transparency/publishing/library.html", {"documents": documents})
+    page = LibraryList.page(request, Document.objects.annotate(count=Count("versions")))
+    return render(request, "transparency/publishing/library.html", {"page": page})
 
 
 def document_page(request: HttpRequest, pk: int) -> HttpResponse:
@@ -128,7 +129,7 @@ def document_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def consultations_page(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, consultations.consultations())
+    page = ConsultationList.page(request, consultations.consultations())
     return render(request, "transparency/publishing/consultations.html", {"page": page})
 
 
@@ -147,6 +148,6 @@ def consultation_page(request: HttpRequest, key: str, suffix: str = "") -> HttpR
     context = {
         "consultation": consultation,
         "row": row,
-        "page": page_of(request, row.responses.all()) if user_of(request).oversees else None,
+        "page": ResponseList.page(request, row.responses.all()) if user_of(request).oversees else None,
     }
     return render(request, "transparency/publishing/consultation.html", context)

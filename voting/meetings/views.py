@@ -11,10 +11,11 @@ from django.shortcuts import get_object_or_404, render
 from accounts import clock
 from core import audit
 from core.web import downloads
-from core.web.views import page_of, user_of
+from core.web.views import user_of
 from rfc.models import Request, Window
 from voting import readiness
 from voting.dashboard import main_action
+from voting.lists import MeetingList
 from voting.meetings import due, events, invitations, minutes, pack, steps
 from voting.meetings.actions import PAPER
 from voting.meetings.services import attendance, minuting
@@ -28,7 +29,7 @@ def meetings_page(request: HttpRequest) -> HttpResponse:
     coming = list(coming_meetings())
     context = {
         "coming": coming,
-        "page": page_of(request, Meeting.objects.exclude(pk__in=[each.pk for each in coming])),
+        "page": MeetingList.page(request, Meeting.objects.exclude(pk__in=[each.pk for each in coming])),
         "open_actions": ActionItem.objects.filter(done_on=None).select_related("owner"),
     }
     return render(request, "meetings/meetings.html", context)
@@ -137,7 +138,7 @@ def _projected(motion: Motion) -> dict[str, object]:
     ballot, choices = motion.ballot, motion.choices()
     return {
         "motion": motion,
-        "carries": motion.tally().result == Motion.Result.CARRIED,
+        "carries": motion.tally().result == "carried",
         "heads": {choice: Counter(choices.values())[choice] for choice, _ in Vote.CHOICES},
         "missing": len(ballot.parties) - len(choices),
         "shares": shares_in_favour(ballot.rule, ballot.seats, choices),

@@ -6,10 +6,11 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from accounts import clock
-from accounts.models import Algorithm
+from accounts.models import Algorithm, Party
 from core.web.fields import DayField
 from core.web.views import user_of
-from voting.electorate import all_parties, all_states, present_seats, seats_on
+from voting.electorate import all_states, present_seats, seats_on
+from voting.lists import PartyList
 from voting.models import Arbitrator
 from voting.parties import grid
 from voting.parties.workbook import writing
@@ -25,9 +26,11 @@ def parties_page(request: HttpRequest) -> HttpResponse:
     votes_for: dict[int, dict[str, None]] = {}
     for seat in (seat for each in seats.values() for seat in each):
         votes_for.setdefault(seat.party, {})[seat.state] = None
+    page = PartyList.page(request, Party.objects.all())
     context = {
         "today": today,
-        "parties": [(party, list(votes_for.get(party.pk, ())), lacks.get(party.pk)) for party in all_parties()],
+        "page": page,
+        "parties": [(party, list(votes_for.get(party.pk, ())), lacks.get(party.pk)) for party in page],
         "states": all_states(),
         "faults": {label: electorate_faults(each) for label, each in seats.items()},
         "arbitrators": Arbitrator.objects.all(),

@@ -18,11 +18,12 @@ from django.views.decorators.cache import never_cache
 from assessment.impact import events
 from assessment.impact.models import Assessment, Measurement, Replay
 from assessment.impact.runs import all_inputs, imported_times, inputs, replaying
+from assessment.impact.runs.lists import RunList
 from assessment.jobs.models import Job
 from assessment.jobs.work import UNFINISHED
 from core import audit
 from core.errors import RefusedError
-from core.web.views import page_of, user_of
+from core.web.views import user_of
 from coupling.files.tabular.templates import CONTENT_TYPES
 
 WAIT_SECONDS = 20
@@ -36,7 +37,7 @@ def runs_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(Assessment.objects.visible_to(user_of(request)), pk=pk)
     runs = Measurement.objects.filter(trial__assessment=assessment).select_related("session__data_set")
     names = {trial.pk: str(trial) for trial in assessment.trials.all()}
-    page = page_of(request, runs.prefetch_related("replays"))
+    page = RunList.page(request, runs.prefetch_related("replays"), changes=names)
     ordered = Replay.objects.filter(run__trial__assessment=assessment)
     replays = list({each.run_id: each for each in ordered}.values())  # each run's latest
     context = {

@@ -1,0 +1,18 @@
+from core.web.lists import ListFilter, Order, alphabetical, falling, rising
+from rfc.filters import RequestFilter
+
+
+class RequestList(ListFilter, RequestFilter):
+    """Its search box is `RequestFilter`'s, which also knows zones."""
+
+    nouns = ("request",)
+    orders = {
+        "newest": Order("Newest first"),
+        "oldest": Order("Oldest first", "pk"),
+        "go_live": Order("Earliest go-live", rising("go_live")),
+        "-go_live": Order("Latest go-live", falling("go_live")),
+        "title": Order("Title", alphabetical("title")),
+        "originator": Order("Originator", alphabetical("originator__name")),
+        "type": Order("Type", "type"),
+        "state": Order("State", "state"),
+    }
