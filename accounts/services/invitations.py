@@ -27,7 +27,8 @@ def invite(actor: User | None, *, email: str, role: str, party: Party | None = N
     if holder := User.objects.filter(email__iexact=email, is_active=True).first():
         raise RefusedError(f"The account {holder.username} already has this address.", field="email")
     earlier = Invitation.objects.filter(email__iexact=email)
-    names = names or dict(earlier.values("first_name", "last_name").first() or {})
+    if not names and (last := earlier.first()):
+        names = {"first_name": last.first_name, "last_name": last.last_name}
     earlier.delete()
     expires_on = clock.today() + timedelta(days=VALID_DAYS)
     invitation = Invitation.objects.create(
