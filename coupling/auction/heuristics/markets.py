@@ -54,26 +54,36 @@ def restated(binaries: Binaries, point: Point) -> tuple[Markets, Orders]:
     step, place, price, step_supply, supplied = _steps(program, point, program.complex.rest)
     order, market = np.append(firm.row, owner[step]), of_place[np.append(firm.col, place)]
     supply, is_on = np.append(firm.data * whole[firm.row], step_supply), active[owner[step]]
-    own = place, price, abs(step_supply) * is_on, supplied * is_on
-    place, *segments = map(np.append, own, _segments(program, point))
-    markets, segment = _markets(of_place[place], *segments, count=of_place.max() + 1, reach=abs(supply).sum())
+    places, prices, sizes, taken = _segments(program, point)
+    markets, segment = _markets(
+        market=of_place[np.append(place, places)],
+        price=np.append(price, prices),
+        size=np.append(abs(step_supply) * is_on, sizes),
+        supplied=np.append(supplied * is_on, taken),
+        count=of_place.max() + 1,
+        reach=abs(supply).sum(),
+    )
 
     cost = program.terms.cost[binaries.columns] * whole
     fixed_term = complex_orders.side * complex_orders.fixed_term / program.session.hours
-    has_income, fixed_term, variable_term = (
-        np.pad(each, (blocks, 0)) for each in (~complex_orders.scalable, fixed_term, complex_orders.variable_term)
-    )
+    fixed_term, variable_term = np.pad(fixed_term, (blocks, 0)), np.pad(complex_orders.variable_term, (blocks, 0))
+    has_income = np.pad(~complex_orders.scalable, (blocks, 0))
     asked = np.where(has_income[order], variable_term[order], np.pad(price, (firm.nnz, 0)))
     segment, by_order = np.append(np.full(firm.nnz, NONE), segment[: len(step)]), np.argsort(order, kind="stable")
     obstacles = _obstacles(binaries.parent, binaries.group)
     return markets, Orders(
-        active,
-        cost + sum_by(owner[step], step_supply.clip(max=0) * price, count),
-        np.where(has_income, fixed_term, cost),
+        active=active,
+        cost=cost + sum_by(owner[step], step_supply.clip(max=0) * price, count),
+        needed=np.where(has_income, fixed_term, cost),
         # With one type of integer, Numba compiles once.
-        *(each.astype(np.int64) for each in (binaries.parent, obstacles.indptr, obstacles.indices)),
-        np.searchsorted(order[by_order], np.arange(count + 1)),
-        *(each[by_order] for each in (market, segment, supply, asked)),
+        parent=binaries.parent.astype(np.int64),
+        first_obstacle=obstacles.indptr.astype(np.int64),
+        obstacle=obstacles.indices.astype(np.int64),
+        first=np.searchsorted(order[by_order], np.arange(count + 1)),
+        market=market[by_order],
+        segment=segment[by_order],
+        supply=supply[by_order],
+        asked=asked[by_order],
     )
 
 
