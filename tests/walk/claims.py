@@ -2,7 +2,9 @@
 
 import re
 from datetime import date
+from itertools import product
 
+from accounts import clock
 from accounts.models import Party, PolicyVersion
 from changegate.pages.policies import POLICY_FORMS
 
@@ -14,6 +16,10 @@ def assert_stored(sent, message, recorded):
     assert recorded or sent.slug in MAY_CHANGE_NOTHING, f"“{message}” with no event"
     if sent.slug == "vote":
         _votes(sent, message)
+    elif sent.slug == "record-votes":
+        _entries(sent, message)
+    elif sent.slug in ("confirm-votes", "contest-votes"):
+        _answers(sent)
     elif sent.slug in ("give-proxy", "revoke-proxy"):
         holders = [each.holder_id for each in sent.subject.proxies.filter(giver=sent.user.party)]
         assert len(holders) == (sent.slug == "give-proxy")
@@ -39,6 +45,26 @@ def _votes(sent, message):
         own = votes.filter(cast_by__party=party).last()
         assert (own or votes.last()).choice == motion.choices()[party.pk] == choice, message
         assert own or as_proxy, f"“{message}”, but the party has no vote of its own"
+
+
+def _entries(sent, message):
+    """Every entry for a named party either stands as recorded, or is named as not taken."""
+    ballot = sent.subject
+    for motion, (party, name) in product(ballot.motions.all(), ballot.parties.items()):
+        choice = sent.typed.get(f"{motion.reference}-{party}")
+        if choice and f"for {name} on {motion.reference}, because" not in message:
+            latest = motion.votes.filter(party=party).last()
+            assert (latest.choice, latest.cast_by) == (choice, sent.user), message
+
+
+def _answers(sent):
+    """What a party confirms or contests becomes its own vote."""
+    for motion in sent.subject.motions.all():
+        votes = list(motion.votes.filter(party=sent.user.party))
+        if sent.slug == "confirm-votes" and votes:
+            assert not (votes[-1].contest_by and votes[-1].contest_by >= clock.today())
+        elif choice := sent.typed.get(motion.reference):
+            assert votes[-1].choice == choice
 
 
 def _setting(sent):

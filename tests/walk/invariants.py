@@ -1,11 +1,12 @@
 """What must hold after every step of the walk. Each is worked out here, and not asked of the code that it checks."""
 
 from datetime import date
+from itertools import product
 
 from django.db.models import Q
 
 from accounts import clock
-from accounts.models import Event, PolicyVersion
+from accounts.models import Event, Notice, PolicyVersion
 from assessment.impact import staleness
 from assessment.impact.models import Assessment
 from changegate import steps
@@ -16,7 +17,8 @@ from rfc.choices import UNDECIDED
 from rfc.models import Request, Revision
 from transparency.models import Report, Response
 from transparency.public import withholding
-from voting.models import UNDER_WAY, Ballot, Decision, Minute, Vote
+from voting.models import UNDER_WAY, Ballot, Decision, Meeting, Minute, MinutesEdition, Motion, Vote
+from voting.rules.tally import tally
 
 LIVE = ["accepted", "implemented"]
 DECIDING = {"vote", "close", "record-ruling"}  # whatever these decide is not yet published
@@ -46,7 +48,13 @@ class Public:
         hidden = Request.objects.filter(Q(type="I") | Q(state="draft")).values_list("reference", "title")
         confidential = Response.objects.filter(public_text="").values_list("organisation", "receipt")
         refused = Response.objects.filter(may_be_published=False).values_list("text")
+        inside = [
+            *Meeting.objects.values_list("title", "place"),
+            *Vote.objects.exclude(grounds="").values_list("grounds"),
+        ]
+        reports = "".join(map(str, Report.objects.values_list("content", "document")))
         assert [text for texts in (*hidden, *confidential, *refused) for text in texts if text in shown] == []
+        assert [text for texts in inside for text in texts if text in shown + reports] == []
 
     @staticmethod
     def _dates(entries):
@@ -63,7 +71,13 @@ class ClosedRecords:
         ballots = self.client.get("/api/v1/ballots/").json()["results"]
         closed = [each for each in ballots if each["state"] not in UNDER_WAY]
         now = {("ballot", each["id"]): each | {"minutes": None} for each in closed}  # minutes can be added
-        for model in (Decision, Report, Revision, Vote, Minute):
+        now |= {("results", each["id"]): [motion["result"] for motion in each["motions"]] for each in closed}
+        for vote in Vote.objects.exclude(grounds=""):  # a contest corrects a party's vote, and no result
+            if ("Vote", vote.pk) not in self.seen:
+                self.seen.pop(("ballot", vote.motion.ballot_id), None)
+        for meeting in Meeting.objects.filter(stage="approved"):
+            now["meeting", meeting.pk] = [list(rows.values()) for rows in (meeting.items, meeting.attendance)]
+        for model in (Decision, Report, Revision, Vote, Minute, MinutesEdition):
             now |= {(model.__name__, row["id"]): row for row in model.objects.values()}
         now |= {("event", event.pk): (event.body, audit.sentence(event)) for event in Event.objects.all()}
         assert {key: now.get(key) for key in self.seen if now.get(key) != self.seen[key]} == {}
@@ -127,5 +141,33 @@ def assert_no_forbidden_state():
         if not standing.filter(Q(request__escalations__isnull=False) | ~Q(request__state__in=LIVE)).exists():
             members = frozenset(standing.values_list("rank", flat=True))
             assert may_accept(members, assessment.cannot_wait(), assessment.passes())
-    for vote in Vote.objects.exclude(motion__ballot__closed_at=None):
-        assert vote.created_at <= vote.motion.ballot.closed_at
+    for motion in Motion.objects.all():
+        assert_votes_in_order(motion)
+    for decision in Decision.objects.filter(decided_by="decision_body"):
+        assert_no_contest_could_turn(decision)
+
+
+def assert_votes_in_order(motion):
+    """A party outranks its proxy and the secretariat. After the voting, it can only answer an entry, in time."""
+    ballot, latest = motion.ballot, {}
+    for vote in motion.votes.select_related("cast_by"):
+        before, latest[vote.party_id] = latest.get(vote.party_id), vote
+        is_own = vote.cast_by.party_id == vote.party_id
+        assert is_own or not before or before.cast_by.party_id != vote.party_id
+        assert bool(vote.contest_by) == vote.cast_by.is_secretariat
+        if vote.contest_by:
+            told = Notice.objects.filter(user__party=vote.party_id, path=ballot.get_absolute_url())
+            assert told.filter(text__contains="recorded for", created_at__gte=vote.created_at).exists()
+        elif vote.grounds or (ballot.closed_at and vote.created_at > ballot.closed_at):
+            assert is_own and clock.day_of(vote.created_at) <= before.contest_by
+
+
+def assert_no_contest_could_turn(decision):
+    """Tries every answer of the parties whose entries were still open when it was made."""
+    ballot, votes = decision.motion.ballot, decision.motion.votes.filter(created_at__lte=decision.created_at)
+    latest = {vote.party_id: vote for vote in votes}
+    free = [party for party, vote in latest.items() if vote.contest_by and vote.contest_by >= decision.decided_on]
+    for answers in product(["for", "against", "abstain", "none"], repeat=len(free)) if free else ():
+        choices = {party: vote.choice for party, vote in latest.items()} | dict(zip(free, answers, strict=True))
+        counted = {party: choice for party, choice in choices.items() if choice != "none"}
+        assert tally(ballot.rule, ballot.seats, counted).result == "carried"

@@ -35,7 +35,15 @@ UNRECORDED = {"Event", "Notice", "Session", "ContentType", "Permission", "CacheE
 MODELS = [model for model in apps.get_models(include_auto_created=True) if model.__name__ not in UNRECORDED]
 SUBJECTS = [*["request"] * 5, "window", "ballot", "assessment", "breach", "measure", "response", "party"]
 SETTINGS = ["set-voting", "set-thresholds", "set-growth", "set-windows"]
-WEIGHTS = {"give-proxy": 4, "open-consultation": 3, "set-shares": 0, "attach": 0, "import-times": 0, "replay": 0}
+WEIGHTS = {
+    "give-proxy": 4,
+    "open-consultation": 3,
+    "set-shares": 0,
+    "attach": 0,
+    "import-times": 0,
+    "replay": 0,
+}
+WEIGHTS |= {"add-paper": 0}
 WEIGHTS |= dict.fromkeys(["discard", "withdraw", "cancel", "comment", "share-cost", "add-minute", "try", "ask"], 0.1)
 DAYS_AHEAD = {"ready_by": 20, "closes_on": 9, "respond_by": 9, "day": 0, "submitted_on": 0, "last_day": 30}
 
@@ -68,9 +76,13 @@ class Walk:
         world.tribunal()
 
     def step(self):
+        self.slugs, moves = [], self.moves()
+        self.random.choices(list(moves), list(moves.values()))[0]()
+        self.trouble.run()
+
+    def moves(self):
         """Mostly what some home page asks for, so that requests get far; else anything, allowed or not."""
-        self.slugs = []
-        moves = {
+        return {
             self.follow: 50,
             self.anything: 18,
             self.create: 7,
@@ -82,11 +94,9 @@ class Walk:
             self.tend_a_measure: 3,
             self.correct: 2,
         }
-        self.random.choices(list(moves), list(moves.values()))[0]()
-        self.trouble.run()
 
-    def wait(self):
-        self.time_machine.shift(timedelta(days=self.random.choice([1, 8, 16])))
+    def wait(self, days=(1, 8, 16)):
+        self.time_machine.shift(timedelta(days=self.random.choice(days)))
         for user, browser in self.browsers.items():
             browser.client.force_login(user)  # or their sessions would lapse
 
@@ -122,9 +132,9 @@ class Walk:
         elif (place := address.kwargs.get("place")) and place.visible:
             self.act(user, place, address.kwargs["slug"], *place.find_subject(user, address.kwargs["key"]))
 
-    def anything(self):
+    def anything(self, kinds=SUBJECTS):
         user = self.random.choice([self.world.secretariat] * 4 + self.users)
-        place = places.PLACES[self.random.choice(SUBJECTS)]
+        place = places.PLACES[self.random.choice(kinds)]
         if subjects := list(place.visible(user).order_by("pk")):
             subject = self.random.choice(subjects)
             allowed = [each for each in place.offered(user, subject) if WEIGHTS.get(each.slug, 1)]
