@@ -1,1 +1,1 @@
-"""Pages at two sizes of the database, and fifty users at once. See docs/load.md."""
+"""Pages at two sizes of the database, and fifty users at once. See docs/performance.md."""
