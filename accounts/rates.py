@@ -12,6 +12,7 @@ from ipware import get_client_ip
 
 from accounts.services import tokens
 from core.web.views import refuse
+from core.wording import counted
 
 MINUTE = 60
 
@@ -39,7 +40,9 @@ def _caller(request: HttpRequest) -> str:
 
 
 def _too_many(request: HttpRequest, seconds: int) -> HttpResponse:
-    message = f"The limit is {settings.REQUESTS_A_MINUTE:,} requests a minute. Try again in {seconds} s."
+    message = (
+        f"The limit is {settings.REQUESTS_A_MINUTE:,} requests a minute. Try again in {counted(seconds, 'second')}."
+    )
     response = refuse(request, 429, message)
     response["Retry-After"] = str(seconds)
     return response

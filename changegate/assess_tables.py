@@ -44,8 +44,8 @@ def print_tables(opening: str, combined: Assessed, individual: Sequence[Assessed
         console.print(Text.assemble((title, "bold"), ": ", (verdict, STYLES[assessed.verdict])))
         first, *_ = results = list(assessed.scenarios.values())
         if assessed.partial:
-            days = f"{first.sessions} of {first.sessions + first.sessions_left}"
-            console.print(f"The figures are partial: {days} sessions settled the verdict.")
+            days = f"{first.sessions} of {counted(first.sessions + first.sessions_left, 'session')}"
+            console.print(f"The figures are partial: {days} settled the verdict.")
         console.print(_table(results))
     console.print(Text(note, "dim"))
 

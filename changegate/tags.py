@@ -34,10 +34,10 @@ register.filter("name_at", names.name_at)
 register.filter("sentence", audit.sentence)
 register.filter("in_words", wording.in_words)
 register.filter("listed", wording.listed)
-register.filter("counted", wording.counted)
+register.filter("euros", wording.euros)
 register.filter("figure", wording.figure)
 register.filter("chart_in_words", charts.in_words)
-register.filter("duration", verdict.duration)
+register.filter("duration", wording.duration)
 register.filter("rise", verdict.rise)
 register.filter(verdict.verdict_in_words)
 register.filter("span", verdict.span)
@@ -104,6 +104,12 @@ def turn_to(context: Context, page: Any, number: int) -> str:
     query = context["request"].GET.copy()
     query[page.name] = number
     return f"?{query.urlencode()}"
+
+
+@register.filter
+def counted(count: Any, nouns: str) -> str:
+    """`nouns` is "request", or "party,parties". A figure that an old record lacks is left out, as any other is."""
+    return "" if count in (None, "") else wording.counted(count, *nouns.split(","))
 
 
 @register.filter

@@ -1,5 +1,6 @@
 """The audit trail. An event stores a code and data, and is worded when it is shown."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from string import Formatter
@@ -10,7 +11,7 @@ from django.db.models import Model, QuerySet
 from accounts import chain
 from accounts.models import Event, User
 from core.service import locked
-from core.wording import in_words
+from core.wording import counted, euros, in_words
 from harness.rules.verdict import verdict_in_words
 
 _SENTENCES: dict[str, str] = {}
@@ -18,7 +19,10 @@ _SENTENCES: dict[str, str] = {}
 
 @dataclass(frozen=True)
 class EventKind:
-    """A code, and its sentence as a format string. `{name:day}` words a date, and `{name:verdict}` a verdict."""
+    """A code, and its sentence as a format string.
+
+    `{name:day}` words a date, `{name:verdict}` a verdict, `{name:euros}` money, and `{name:# run}` a count of runs.
+    """
 
     code: str
     sentence: str
@@ -47,7 +51,10 @@ def latest_hash() -> str:
 
 class _Wording(Formatter):
     def format_field(self, value: Any, format_spec: str) -> Any:
-        wording = {"day": in_words, "verdict": verdict_in_words}.get(format_spec)
+        if format_spec.startswith("# "):
+            return counted(value, format_spec.removeprefix("# "))
+        wordings: dict[str, Callable[[Any], str]] = {"day": in_words, "verdict": verdict_in_words, "euros": euros}
+        wording = wordings.get(format_spec)
         return wording(value) if wording else super().format_field(value, format_spec)
 
 

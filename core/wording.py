@@ -1,21 +1,16 @@
-"""Dates, lists and counts as they stand in a sentence."""
+"""Dates, lists, counts, money and durations as pages, mail and reports write them. See tests/test_wording.py."""
 
-from collections.abc import Iterable
-from datetime import date
+from decimal import Decimal
 
+from coupling.wording import counted, in_words, inflected, listed
+from harness.rules.verdict import duration
 
-def in_words(day: date | str) -> str:
-    day = date.fromisoformat(day) if isinstance(day, str) else day
-    return f"{day.day} {day:%B %Y}"
-
-
-def listed(items: Iterable[object], conjunction: str = "and") -> str:
-    *rest, last = [str(item) for item in items] or [""]
-    return f"{', '.join(rest)} {conjunction} {last}" if rest else last
+__all__ = ["counted", "duration", "euros", "figure", "in_words", "inflected", "listed", "printable"]
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def euros(amount: Decimal | float | str) -> str:
+    """With cents only if it has some. Events have stored amounts as text, some with their thousands marked."""
+    return f"EUR {Decimal(str(amount).replace(',', '')):z,.2f}".removesuffix(".00")
 
 
 def figure(value: float | None, sign: str = "") -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from coupling.changes.counts import Counts, Usage
 from coupling.changes.reserves.co_optimise import CoOptimise
 from coupling.generator.recipe import EUROPE
+from coupling.wording import counted
 from harness import completing
 from harness.recipe import Recipe
 
@@ -64,5 +65,5 @@ def _add_offers(counts: Counts, operation: CoOptimise, every_zone: Sequence[str]
 def roughly(seconds: float) -> str:
     minutes = round(seconds / 60)
     if minutes >= 90:
-        return f"about {minutes / 60:.0f} hours"
-    return f"about {minutes} minute{'s' * (minutes > 1)}" if minutes else "under a minute"
+        return f"about {counted(round(minutes / 60), 'hour')}"
+    return f"about {counted(minutes, 'minute')}" if minutes else "under a minute"

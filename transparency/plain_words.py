@@ -7,7 +7,6 @@ from django import template
 from accounts.models import Algorithm
 from core.wording import listed
 from harness.recipe import VERSIONS
-from harness.rules.verdict import duration
 from rfc.choices import State, Type
 from rfc.zone_names import Zone
 from transparency.public.register import (
@@ -59,11 +58,6 @@ def status_meaning(status: str) -> str:
 @register.filter
 def zone_codes(zones: Iterable[Zone]) -> str:
     return listed(zone.code for zone in zones)
-
-
-@register.filter
-def clock_time(seconds: float | None) -> str:
-    return f"{seconds / 60:.1f} min" if seconds and seconds >= 120 else duration(seconds)
 
 
 @register.filter

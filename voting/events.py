@@ -28,7 +28,7 @@ NOT_DECIDED = EventKind("rfc.not_decided", "Took it off the ballot with no decis
 DECIDED = EventKind("rfc.decided", "Recorded the decision of {decided_by}. {decision}: {reasons}")
 CONSULTED = EventKind("rfc.consulted", "Opened a consultation until {respond_by:day}, which stops the clock.")
 CONSULTATION_CONCLUDED = EventKind(
-    "rfc.consultation_concluded", "Concluded the consultation after {days} days: {outcome}"
+    "rfc.consultation_concluded", "Concluded the consultation after {days:# day}: {outcome}"
 )
 DRAFT_CONSULTED = EventKind("draft.consulted", "Opened a consultation until {respond_by:day}.")
 DRAFT_CONCLUDED = EventKind("draft.concluded", "Concluded the consultation: {outcome}")

@@ -9,7 +9,7 @@ from assessment.impact import staleness
 from assessment.impact.effects.briefs import SIMULATED, are_awaited
 from assessment.impact.models import ASSESSED, AssessedRequest, Assessment
 from core.memo import remembered
-from core.wording import in_words, listed
+from core.wording import counted, in_words, listed
 from rfc import timeline
 from rfc.choices import State
 from rfc.models import TO_ASSESS, Request, Window
@@ -159,7 +159,9 @@ def why_not_closable(ballot: Ballot) -> list[str]:
     if in_the_room := attending(ballot):
         entered = [motion.standing() for motion in motions]
         if uncalled := [ballot.parties[party] for party in in_the_room if not all(party in each for each in entered)]:
-            who = listed(uncalled) if len(uncalled) <= MOST_UNCALLED else f"{len(uncalled)} parties"
+            who = (
+                listed(uncalled) if len(uncalled) <= MOST_UNCALLED else f"{counted(len(uncalled), 'party', 'parties')}"
+            )
             return [f"The roll call is not finished. Record a vote, or “No vote”, on every motion for {who}."]
     elif reopened(ballot):
         return [f"A contest has reopened a motion, which takes votes until {in_words(ballot.closes_on)}."]

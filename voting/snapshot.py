@@ -7,7 +7,7 @@ from typing import Any
 from accounts.models import Party
 from assessment.impact import staleness
 from assessment.impact.models import ASSESSED, Assessment
-from core.wording import in_words, listed
+from core.wording import counted, in_words, listed
 from coupling.release import RELEASE
 from rfc import display
 from rfc.choices import UNDECIDED, State
@@ -157,7 +157,7 @@ def _still_needed(parties: list[str]) -> str:
     if not parties:
         return "The votes cast are enough to carry it."
     if len(parties) > MOST_NAMED:
-        return f"To pass, it needs the support of about {len(parties)} more parties."
+        return f"To pass, it needs the support of about {counted(len(parties), 'more party', 'more parties')}."
     return f"To pass, it needs more support: that of {listed(parties)} would be enough."
 
 

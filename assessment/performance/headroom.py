@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Protocol
 
+from core.wording import counted
 from harness.rules.latency import INDICATORS, AnyThresholds
 from harness.rules.verdict import FIRST_SOLUTION, Thresholds, duration
 
@@ -58,11 +59,11 @@ def breaches(times: Times, thresholds: Thresholds) -> list[str]:
     found = []
     if not thresholds.enough_within(seconds):
         found.append(
-            f"{thresholds.count_within(seconds)} of {len(times)} sessions were within "
+            f"{thresholds.count_within(seconds)} of {counted(len(times), 'session')} were within "
             f"{duration(thresholds.time_limit_seconds)}, and {thresholds.within_limit_percent:g}% must be."
         )
     if unsolved := seconds.count(math.inf):
-        found.append(f"{unsolved} of {len(times)} sessions had no valid solution.")
+        found.append(f"{unsolved} of {counted(len(times), 'session')} had no valid solution.")
     elif (slowest := max(seconds, default=0)) > thresholds.longest_seconds:
         found.append(f"The slowest took {duration(slowest)}, and {duration(thresholds.longest_seconds)} are allowed.")
     return found
@@ -74,7 +75,7 @@ def _days_over(indicator: str, times: Times, thresholds: Thresholds) -> list[str
     if not (over := [time for time in times if time and time > limit]):
         return []
     return [
-        f"{indicator}: {len(over)} of {len(times)} days were over {duration(limit)}, "
+        f"{indicator}: {len(over)} of {counted(len(times), 'day')} were over {duration(limit)}, "
         f"and the slowest took {duration(max(over))}."
     ]
 

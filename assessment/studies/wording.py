@@ -21,13 +21,13 @@ class _Yardstick(NamedTuple):
 
 _YARDSTICKS: dict[AnyKind, _Yardstick] = {
     AUCTIONS: _Yardstick(
-        "In production, {sessions} sessions from {from} to {to} took {mean} on average. They would keep the thresholds "
+        "In production, {sessions} from {period} took {mean} on average. They would keep the thresholds "
         "if their times changed by up to {rise}. A variant is adequate if it changes this engine's mean time by no "
         "more. That production would respond as this engine does is an assumption.",
         "This engine's own times are held against the time limit of {limit}.",
     ),
     STREAMS: _Yardstick(
-        "In production, the {sessions} days from {from} to {to} would keep all four limits if their times changed by "
+        "In production, the {days} from {period} would keep all four limits if their times changed by "
         "up to {rise}. A variant is adequate if, at peak load, it changes none of this engine's four indicators by "
         "more. That production would respond as this engine does is an assumption.",
         "This engine's own times at peak load are held against the four limits.",
@@ -93,7 +93,13 @@ def yardstick(study: Assessment) -> str:
         return _by_projections(study)
     wording, allowed = _YARDSTICKS[study.market_kind], study.thresholds.increase_percent
     if production := study.brief.get("production"):
-        text = wording.headroom.format(**production, mean=duration(production["mean_seconds"]), rise=rise(allowed))
+        text = wording.headroom.format(
+            sessions=counted(production["sessions"], "session"),
+            days=counted(production["sessions"], "day"),
+            period=f"{in_words(production['from'])} to {in_words(production['to'])}",
+            mean=duration(production["mean_seconds"]),
+            rise=rise(allowed),
+        )
     elif allowed is not None:
         text = f"A variant passes if it changes {study.market_kind.words.judged} by at most {rise(allowed)}."
     else:

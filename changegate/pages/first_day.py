@@ -62,7 +62,8 @@ def _voters() -> Need:
     why = "Each NEMO and TSO needs one, who is invited by mail and makes their own account."
     if met or invited:
         why = (
-            f"{len(voting & parties_with_a_voter())} of the {len(voting)} parties with a share have one so far, "
+            f"{len(voting & parties_with_a_voter())} of the {counted(len(voting), 'party', 'parties')} "
+            "with a share have one so far, "
             f"and {counted(invited, 'invitation is', 'invitations are')} open."
         )
     path = reverse("vote-shares" if met or invited else "people")

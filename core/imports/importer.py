@@ -26,7 +26,7 @@ RECEIVED = EventKind("import.received", "Uploaded {name}.")
 CHECKED_AGAIN = EventKind("import.checked_again", "Had it read with other settings.")
 CONFIRMED = EventKind("import.confirmed", "Confirmed the import. {outcome}")
 DISCARDED = EventKind("import.discarded", "Discarded the file.")
-EXPIRED = EventKind("import.expired", "Discarded the file, which nobody had confirmed for {days} days.")
+EXPIRED = EventKind("import.expired", "Discarded the file, which nobody had confirmed for {days:# day}.")
 
 
 def _is_open(actor: User | None, held: Import) -> None:

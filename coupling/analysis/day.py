@@ -20,6 +20,7 @@ from coupling.files.outputs import write_output
 from coupling.files.session_writer import session_pieces
 from coupling.session import SELL, Session
 from coupling.usage import FUNCTIONALITIES, count_by_zone
+from coupling.wording import counted
 
 if TYPE_CHECKING:
     from coupling.continuous.events import Stream
@@ -117,8 +118,8 @@ class Day(Printed):
             sizes["events"] = len(self.stream.events)
         counts = count_by_zone(session)
         sizes |= {name: sum(counts[key].values()) for key, name in FUNCTIONALITIES.items()}
-        held = listed([f"{size:,} {name.removesuffix('s' * (size == 1))}" for name, size in sizes.items() if size])
-        yield f"{self.title}: {session.periods} period{'s' * (session.periods > 1)} of {session.mtu_minutes} minutes."
+        held = listed([counted(size, name.removesuffix("s"), name) for name, size in sizes.items() if size])
+        yield f"{self.title}: {counted(session.periods, 'period')} of {session.mtu_minutes} minutes."
         yield f"It has {held}."
         yield from (f"Applied: {operation}." for operation in self.operations)
         yield from (f"Note: {note}" for note in self.notes)

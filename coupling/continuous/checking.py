@@ -13,6 +13,7 @@ from coupling.continuous.order_checking import OrderChecker, check_span, check_t
 from coupling.errors import InputError
 from coupling.files import session_schema
 from coupling.files.session_reader import session_from_data
+from coupling.wording import counted
 
 
 class Checker:
@@ -101,11 +102,13 @@ class Checker:
         _require(update.region, self.regions, "region")
         self._span(update.period, 1)
         if len(update.ptdf) != len(update.ram):
-            raise InputError(f"has {len(update.ptdf)} rows, but ram has {len(update.ram)}", field="ptdf")
+            raise InputError(f"has {counted(len(update.ptdf), 'row')}, but ram has {len(update.ram)}", field="ptdf")
         zones = len(self.regions[update.region].zones)
         for number, row in enumerate(update.ptdf):
             if len(row) != zones:
-                raise InputError(f"must have one entry for each of the region's {zones} zones", field=f"ptdf[{number}]")
+                raise InputError(
+                    f"must have one entry for each of the region's {counted(zones, 'zone')}", field=f"ptdf[{number}]"
+                )
         if update.effective is not None:
             self._needs_times("effective")
 

@@ -25,6 +25,7 @@ from coupling.files.columns import look_up_once, refuse_any, unique_ids
 from coupling.files.session_reader import session_from_data
 from coupling.files.session_writer import session_to_data
 from coupling.session import MARKET_TIME
+from coupling.wording import counted
 
 NETWORK_KEYS = ("delivery_day", "mtu_minutes", "periods", "zones", "lines", "line_sets", "flow_based")
 RULES: dict[str, type[msgspec.Struct]] = {
@@ -160,6 +161,8 @@ def _check(market: MarketSetup) -> None:
     for number, auction in enumerate(market.auctions):
         look_up_once(auction.zones or (), network.zones.id, f"auctions[{number}].zones[{{}}]", "zone")
         if auction.first_period > network.periods:
-            raise InputError(f"there are only {network.periods} periods", field=f"auctions[{number}].first_period")
+            raise InputError(
+                f"there are only {counted(network.periods, 'period')}", field=f"auctions[{number}].first_period"
+            )
         if auction.deadline > market.delivery_start(int(auction.first_period)):
             raise InputError("is after the delivery of first_period starts", field=f"auctions[{number}].deadline")

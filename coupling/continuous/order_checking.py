@@ -8,6 +8,7 @@ from coupling.continuous.market import MarketSetup
 from coupling.continuous.market_file import is_multiple
 from coupling.continuous.used_ids import UsedIds
 from coupling.errors import InputError
+from coupling.wording import counted
 
 REMEMBERED = 50_000  # prices, volumes or places that have passed
 
@@ -114,7 +115,7 @@ class OrderChecker:
 
 def check_span(period: int, length: int, periods: int, field: str = "length") -> None:
     if period > periods:
-        raise InputError(f"there are only {periods} periods", field="period")
+        raise InputError(f"there are only {counted(periods, 'period')}", field="period")
     if period + length - 1 > periods:
         raise InputError(f"would end in period {period + length - 1}, but there are only {periods}", field=field)
 

@@ -22,6 +22,7 @@ from coupling.continuous.market_file import market_from_data, market_to_data, pl
 from coupling.errors import InputError
 from coupling.fields import PRINTABLE
 from coupling.files import documents
+from coupling.wording import counted
 
 SUFFIXES = (".jsonl", ".jsonl.gz")
 
@@ -91,7 +92,9 @@ def checked_events(market: MarketSetup, lines: Iterable[Lines], max_events: int 
         except InputError as error:
             raise on_line(number, error) from None
         if len(events) < len(texts):
-            raise on_line(numbers[len(events)], fault or InputError(f"more than the limit of {max_events:,} events"))
+            raise on_line(
+                numbers[len(events)], fault or InputError(f"more than the limit of {counted(max_events, 'event')}")
+            )
         room -= len(events)
         if events:
             yield events

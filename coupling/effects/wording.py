@@ -1,7 +1,6 @@
 """The effects in sentences: the answer first, and the caveats that go wherever its figures go."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 
 from coupling.changes.base import BaseOperation
 from coupling.changes.network.flow_based import MakeFlowBased
@@ -9,6 +8,7 @@ from coupling.changes.network.hybrid import AddCable, CoupleHybrid
 from coupling.changes.supplied.orders import SupplyOrders
 from coupling.changes.wording import listed
 from coupling.effects.summary import Amount, Effects, Gain, Status
+from coupling.wording import counted, in_words
 
 NONE_FOUND = "none found"
 MOST_NAMED = 3  # zones in a sentence
@@ -42,7 +42,7 @@ def parts(gain: Gain) -> dict[str, Amount]:
 def basis(effects: Effects) -> str:
     """What the figures rest on, in a few words."""
     if len(effects.days) == 1:
-        return f"{_date(effects.days[0])}."
+        return f"{in_words(effects.days[0])}."
     return f"Means over {len(effects.days)} {effects.per}s."
 
 
@@ -121,7 +121,7 @@ def caveats(
         sentences.append("These figures are illustrative, and no finding: the change is tried with made-up orders.")
     sentences += [_days(effects), *notes, *_doubts(effects)]
     sentences += [
-        f"{what}: {value:+z,.0f} EUR {each(effects)}. That is part of the welfare, but counts as no gain or loss."
+        f"{what}: EUR {value:+z,.0f} {each(effects)}. That is part of the welfare, but counts as no gain or loss."
         for what, value in effects.set_aside.items()
     ]
     if any(isinstance(one, MakeFlowBased | CoupleHybrid | AddCable) for one in operations):
@@ -132,16 +132,12 @@ def caveats(
 def _days(effects: Effects) -> str:
     days = sorted(set(effects.days))
     if len(effects.days) == 1:
-        return f"The figures are of one {effects.per}, {_date(days[0])}."
-    count = f"{len(days)} day{'s' * (len(days) > 1)}"
-    over = count if len(days) == len(effects.days) else f"{len(effects.days)} auctions on {count}"
+        return f"The figures are of one {effects.per}, {in_words(days[0])}."
+    count = counted(len(days), "day")
+    over = count if len(days) == len(effects.days) else f"{counted(len(effects.days), 'auction')} on {count}"
     if len(days) > MOST_DATES:
-        return f"The figures are means over {over}, from {_date(days[0])} to {_date(days[-1])}."
-    return f"The figures are means over {over}: {listed([_date(day) for day in days])}."
-
-
-def _date(day: date) -> str:
-    return f"{day.day} {day:%b %Y}"
+        return f"The figures are means over {over}, from {in_words(days[0])} to {in_words(days[-1])}."
+    return f"The figures are means over {over}: {listed([in_words(day) for day in days])}."
 
 
 def _doubts(effects: Effects) -> Iterator[str]:
@@ -154,6 +150,7 @@ def _doubts(effects: Effects) -> Iterator[str]:
         yield "The solver left no gap: each result is the best there is."
     if effects.draws > 1:
         size = euros(effects.total.total.spread) if effects.total else f"{rounded(effects.traded.spread)} MWh"
-        yield f"The change involves chance. The spread between its {effects.draws} draws is {size} {each(effects)}."
+        draws = counted(effects.draws, "draw")
+        yield f"The change involves chance. The spread between its {draws} is {size} {each(effects)}."
     if effects.draws > 1 or effects.gap >= 1:
         yield f"An effect within the gap and the spread is called “{NONE_FOUND}”."

@@ -32,6 +32,7 @@ from coupling.files.waiting import Waiting
 from coupling.files.zone_codes import EIC
 from coupling.files.zone_names import query_unknown, refuse_garbled
 from coupling.session import Session, periods_in_day
+from coupling.wording import counted
 
 LAYOUTS = (*layouts.ALL, borders.CAPACITIES, borders.UNITS, order_history.LAYOUT)
 
@@ -152,7 +153,10 @@ class Batch:
             self.note(f"{name}: {decoded.note}.")
         whole = periods_in_day(session.delivery_day, session.mtu_minutes)
         if self.whole_days and session.periods < whole:
-            self.note(f"the session covers only {session.periods} of the day's {whole} periods", session.delivery_day)
+            self.note(
+                f"the session covers only {session.periods} of the day's {counted(whole, 'period')}",
+                session.delivery_day,
+            )
         return session
 
     def _read_stream(self, source: Source) -> None:
@@ -244,4 +248,4 @@ class Batch:
 
 def _which(days: list[date]) -> str:
     first, *rest = sorted(set(days))
-    return f"{len(rest) + 1} days from {first} to {rest[-1]}" if rest else str(first)
+    return f"{counted(len(rest) + 1, 'day')} from {first} to {rest[-1]}" if rest else str(first)

@@ -10,6 +10,7 @@ import numpy as np
 from coupling.errors import InputError
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
+from coupling.wording import counted
 
 
 def floats(values: Iterable[float]) -> Floats:
@@ -77,19 +78,23 @@ def series(entries: Sequence[Any], field: str, name: str, periods: int, absent: 
 
 def require_series(values: Sized, periods: int, field: str) -> None:
     if len(values) != periods:
-        raise InputError(f"has {len(values)} numbers, but the session has {periods} periods", field=field)
+        raise InputError(
+            f"has {counted(len(values), 'number')}, but the session has {counted(periods, 'period')}", field=field
+        )
 
 
 def require_same_length(entry: Any, field: str, model: str, *names: str) -> None:
     expected = len(getattr(entry, model))
     for name in names:
         if (values := getattr(entry, name)) is not None and len(values) != expected:
-            raise InputError(f"has {len(values)} numbers, but {model} has {expected}", field=f"{field}.{name}")
+            raise InputError(
+                f"has {counted(len(values), 'number')}, but {model} has {expected}", field=f"{field}.{name}"
+            )
 
 
 def period_numbers(values: Iterable[float], periods: int, field: str) -> Ints:
     found = ints(values) - 1
-    refuse_any(found >= periods, field, f"the session has only {periods} periods")
+    refuse_any(found >= periods, field, f"the session has only {counted(periods, 'period')}")
     return found
 
 

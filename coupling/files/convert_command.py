@@ -23,6 +23,7 @@ from coupling.files.outputs import write_output
 from coupling.files.session_writer import encode_session
 from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.tables import Table
+from coupling.wording import counted
 
 TABLE_FILES = {
     "capacities.csv": layouts.CAPACITIES,
@@ -84,7 +85,7 @@ def _write_sessions(batch: Batch, folder: Path) -> dict[Path, str]:
 
     def write_stream(source: str, stream: Stream) -> None:
         write_output(path := folder / f"{stream.market.network.delivery_day}.jsonl", stream_lines(stream))
-        summaries[path] = f"{len(stream.events):,} events of continuous trading"
+        summaries[path] = f"{counted(len(stream.events), 'event')} of continuous trading"
 
     batch.take_history = write_stream
     for source, session in batch.sessions():
@@ -99,7 +100,9 @@ def _write_sessions(batch: Batch, folder: Path) -> dict[Path, str]:
             continue
         path.write_bytes(content)
         sources.setdefault(path, source)
-        summaries[path] = f"{session.periods} periods of {session.mtu_minutes} minutes; zones: {len(session.zones.id)}"
+        summaries[path] = (
+            f"{counted(session.periods, 'period')} of {session.mtu_minutes} minutes; zones: {len(session.zones.id)}"
+        )
     if batch.faults:
         raise InputError("\n".join(batch.faults))
     return dict(sorted(summaries.items()))
@@ -112,7 +115,7 @@ def _write_tables(network: list[Table], prices: Prices, folder: Path) -> dict[Pa
         if tables := [table for table in network if table.layout.name == layout.name]:
             (folder / name).write_bytes(encode_tables(tables))
             days = {day for table in tables for day in table.values["day"]}
-            summaries[folder / name] = f"{sum(map(len, tables)):,} rows of {layout.name}, {_span(days)}"
+            summaries[folder / name] = f"{counted(sum(map(len, tables)), 'row')} of {layout.name}, {_span(days)}"
     if prices:
         (path := folder / "published-prices.csv").write_bytes(encode_prices(prices))
         summaries[path] = (

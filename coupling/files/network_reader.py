@@ -21,6 +21,7 @@ from coupling.files.session_schema import (
 )
 from coupling.session import Allocations, Hubs, Lines, LineSets, ReferenceRegion, Region, Zones
 from coupling.tables import Bools, Floats, Ints
+from coupling.wording import counted
 
 UNBALANCED = 1.0  # MW: what rounding may leave of a sum of existing positions
 
@@ -146,7 +147,7 @@ def read_regions(entries: list[RegionEntry], zones: Zones, periods: int) -> tupl
 def _region(entry: RegionEntry, field: str, zones: Zones, periods: int) -> Region:
     members = look_up_once(entry.zones, zones.id, field + ".zones[{}]", "zone")
     columns.require_same_length(entry, field, "period", "ram", "ptdf", "element")
-    one_each = f"must have one entry for each of the region's {len(members)} zones"
+    one_each = f"must have one entry for each of the region's {counted(len(members), 'zone')}"
     refuse_any(ints(map(len, entry.ptdf)) != len(members), field + ".ptdf[{}]", one_each)
 
     existing = np.zeros((len(members), periods))

@@ -34,6 +34,7 @@ from coupling.session import (
     Zones,
 )
 from coupling.tables import Bools, Floats, Ints, SteppedTable
+from coupling.wording import counted
 
 OUTSIDE_LIMITS = "lies outside the zone's price limits"
 OUT_OF_ORDER = "is out of merit order: a sell curve's prices rise and a buy curve's fall"
@@ -137,7 +138,7 @@ class OrderReader:
         ):
             refuse_any(wrong, f"complex[{{}}].{name}", cause)
         late, outside = orders.period >= self.periods, self._outside_limits(orders.price, orders.zone[orders.owner])
-        _refuse_step(late, orders, "complex[{}].period[{}]", f"the session has only {self.periods} periods")
+        _refuse_step(late, orders, "complex[{}].period[{}]", f"the session has only {counted(self.periods, 'period')}")
         _refuse_step(outside, orders, "complex[{}].price[{}]", OUTSIDE_LIMITS)
         return orders.in_merit_order()
 

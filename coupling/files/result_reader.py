@@ -18,6 +18,7 @@ from coupling.result import Result, Solution
 from coupling.session import NONE, Session
 from coupling.tables import Floats
 from coupling.verifier.inference import completed
+from coupling.wording import counted
 
 Number = Annotated[float, Meta(ge=-1e18, le=1e18)]
 Series = list[Number]
@@ -91,7 +92,9 @@ def result_from_data(data: object, session: Session) -> Result:
 def _solution(document: ResultDocument, session: Session) -> Solution:
     table = partial(_table, session.periods)
     if len(document.curves) != len(session.curves):
-        raise InputError(f"has {len(document.curves)} numbers for {len(session.curves)} curves", field="curves")
+        raise InputError(
+            f"has {counted(len(document.curves), 'number')} for {counted(len(session.curves), 'curve')}", field="curves"
+        )
     zones, intuitive = session.zones.id, [region for region in session.regions if region.is_intuitive]
     exchanges = [np.zeros((0, session.periods))]
     for region, rows in zip(

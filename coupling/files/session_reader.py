@@ -11,6 +11,7 @@ from coupling.files.reserve_reader import read_reserves
 from coupling.files.session_schema import FORMAT, SessionDocument
 from coupling.files.unit_checks import check_units
 from coupling.session import TIME_UNITS, Session, periods_in_day
+from coupling.wording import counted
 
 SUFFIXES = (".json", ".json.gz")
 
@@ -86,7 +87,7 @@ def _check_calendar(document: SessionDocument) -> None:
     if not 1990 <= document.delivery_day.year <= 2200:
         raise InputError("expected a year from 1990 to 2200", field="delivery_day")
     most = periods_in_day(document.delivery_day, int(document.mtu_minutes))
-    cause = f"{document.delivery_day} has only {most} periods of {document.mtu_minutes:g} minutes"
+    cause = f"{document.delivery_day} has only {counted(most, 'period')} of {document.mtu_minutes:g} minutes"
     if document.periods > most:
         raise InputError(cause, field="periods")
     if (last := document.start_period + document.periods - 1) > most:

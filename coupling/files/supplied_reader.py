@@ -30,6 +30,7 @@ from coupling.files.tabular.reading import read_tables
 from coupling.files.tabular.tables import Row, Table
 from coupling.files.zone_codes import ZoneNames
 from coupling.session import TIME_UNITS, Session, periods_in_day
+from coupling.wording import counted
 
 MOST_DAYS = 1_100
 MOST_NOTES = 20
@@ -183,7 +184,9 @@ class _Days:
                 self.notes.append(f"Left out these zones of {name}, which some days lack: {', '.join(others)}.")
         for zone, has in sorted(self._zones.items()):
             if days - has:
-                self.notes.append(f"{zone} has no orders on {len(days - has):,} days, such as {min(days - has)}.")
+                self.notes.append(
+                    f"{zone} has no orders on {counted(len(days - has), 'day')}, such as {min(days - has)}."
+                )
         return regions
 
     def _record(self, draft: Draft, tables: Sequence[Table]) -> None:

@@ -8,6 +8,8 @@ from itertools import chain, zip_longest
 
 from dateutil.relativedelta import relativedelta
 
+from coupling.wording import counted, in_words
+
 
 @dataclass(frozen=True)
 class History:
@@ -31,7 +33,7 @@ def choose_recent(days: Sequence[date], length: int, seed: int, sample: int | No
     """The recent historical set of Art. 7(3): this many days, up to the newest session."""
     start = max(days) - timedelta(length)
     chosen = [position for position, day in enumerate(days) if day > start]
-    return _described(chosen, days, f"of the last {length} days on record", seed, sample)
+    return _described(chosen, days, f"of the last {counted(length, 'day')} on record", seed, sample)
 
 
 def choose_sample(days: Sequence[date], size: int, seed: int) -> list[int]:
@@ -49,7 +51,7 @@ def in_fixed_order(days: Sequence[date], sizes: Sequence[float], seed: int) -> l
 def _described(chosen: list[int], days: Sequence[date], source: str, seed: int, sample: int | None) -> History:
     first, last = min(days[position] for position in chosen), max(days[position] for position in chosen)
     drawn_from = len(chosen)
-    pool = f"{len(chosen)} sessions {source} ({first} to {last})"
+    pool = f"{counted(len(chosen), 'session')} {source} ({in_words(first)} to {in_words(last)})"
     if sample and sample < len(chosen):
         chosen, pool = (
             _sample(chosen, days, sample, seed),

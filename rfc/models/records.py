@@ -5,6 +5,7 @@ from typing import Any
 from django.db import models
 
 from accounts.models import AppendOnly, User
+from core.wording import euros
 from coupling.changes.specification import Change
 from coupling.files.change_reader import change_from_operations
 from rfc.choices import CheckItem, CostCategory
@@ -100,4 +101,4 @@ class Cost(AppendOnly):
     shares = models.JSONField(help_text="Pairs of bearer and amount, as worked out at the time.")
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()}: EUR {self.amount:,}"
+        return f"{self.get_kind_display()}: {euros(self.amount)}"

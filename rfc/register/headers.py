@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from core.imports import preview
 from core.imports.cells import Workbook
-from core.wording import listed
+from core.wording import inflected, listed
 from coupling.errors import InputError
 from coupling.files.tabular import headings
 from coupling.files.tabular.headers import GUIDE_SHEET, HEADER_WITHIN, Header
@@ -145,7 +145,7 @@ class Tables:
             )
             self._column_matches.setdefault(key_of(text), match)
         if unused := [f"'{text}'" for at, text in texts.items() if at not in columns]:
-            self.workbook.notes.append(f"left out the column{'s' * bool(unused[1:])} {listed(unused)}")
+            self.workbook.notes.append(f"left out the {inflected(len(unused), 'column')} {listed(unused)}")
         for column in COLUMNS.values():
             given = [f"'{texts[at]}'" for at, each in columns.items() if each is column]
             faults += [f"{listed(given)} are mapped to the same column, '{column.name}'"] * bool(given[1:])

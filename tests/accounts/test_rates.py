@@ -5,6 +5,7 @@ from django.core.cache import caches
 from django.test import Client
 
 from accounts.rates import address_of
+from core.wording import counted
 from tests.accounts.signing_in import program
 
 STEPS = "/api/v1/steps/"
@@ -42,7 +43,7 @@ def test_the_refusal_says_how_long_to_wait(world, two_a_minute, time_machine):
     statuses(client)
     page, answer = client.get("/requests/"), client.get(STEPS)
     assert "The limit is 2 requests a minute" in page.text
-    assert answer.json()["detail"].endswith(f"Try again in {answer['Retry-After']} s.")
+    assert answer.json()["detail"].endswith(f"Try again in {counted(int(answer['Retry-After']), 'second')}.")
     time_machine.shift(timedelta(seconds=int(answer["Retry-After"])))
     assert client.get(STEPS).status_code == 200
 

@@ -39,7 +39,10 @@ def paths(world):
     rows += [uploads.checked(world, files) for files in (uploads.MARKET, {"spoiled.json": b"{"})]
     rows += _corrections(world)
     return [row if isinstance(row, str) else row.get_absolute_url() for row in rows] + [
-        "/monitoring/?algorithm=continuous"
+        "/monitoring/?algorithm=continuous",
+        "/search/?q=e",
+        f"/search/?q={LONG}&kind=request",
+        "/notices/?q=e&since=soon",
     ]
 
 

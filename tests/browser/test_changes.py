@@ -32,7 +32,7 @@ def test_a_change_is_written_previewed_and_saved(live_world, visit):
 
     staff.press("Save the draft").sees("Requests conflict")
     staff.follow("Preview the effect").sees("Sunday 1 March 2026")
-    staff.fill({"On or before": "2026-02-01"}).press("Preview").sees("no session on or before 2026-02-01")
+    staff.fill({"On or before": "2026-02-01"}).press("Preview").sees("no session on or before 1 February 2026")
 
 
 def test_without_scripts_the_preview_opens_beside_the_form(live_world, visit):

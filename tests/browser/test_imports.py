@@ -41,7 +41,7 @@ def test_from_a_template_through_a_doubt_to_stored_sessions(live_world, worker, 
 
     secretariat.choose("Order of dates", "Day first: 31/12/2027").press("Check again").sees("Sessions: 2 new")
     assert not StoredSession.objects.exists()
-    secretariat.press("Confirm the import").sees("Sessions added to Spring: 2").sees("Fri 3 April 2026")
+    secretariat.press("Confirm the import").sees("Sessions added to Spring: 2").sees("Friday 3 April 2026")
     session = StoredSession.objects.get(delivery_day=date(2026, 4, 3)).load()
     assert (session.zones.id, session.lines.forward[0, 0]) == (("A", "B"), 1500)
 
@@ -59,7 +59,7 @@ def test_a_wrong_day_is_queried_corrected_and_withdrawn(live_world, worker, visi
 
     upload(date(2025, 3, 1), 1).sees("Replaces the stored one").tick("Replace the stored sessions")
     secretariat.press("Confirm the import").sees("Say why").fill({"Why they are replaced": "Sent again."})
-    secretariat.press("Confirm the import").sees("Replaced: 1").follow("Sat 1 March 2025").follow(
+    secretariat.press("Confirm the import").sees("Replaced: 1").follow("Saturday 1 March 2025").follow(
         "Withdraw the session"
     )
     secretariat.fill({"Why it is withdrawn": "Wrong market."}).press("Withdraw the session")

@@ -218,7 +218,7 @@ def test_a_spoiled_report_is_caught(path, value):
     [
         ({"blocks": {}}, "blocks: 'b' is missing"),
         ({"flows": {"L": [0]}}, "flows: the session has no 'L'"),
-        ({"curves": [1]}, "curves: has 1 numbers for 2 curves"),
+        ({"curves": [1]}, "curves: has 1 number for 2 curves"),
         ({"premiums": {"A": [1, 2]}}, "premiums.A: has 2 numbers"),
         ({"welfare": float("nan")}, "welfare: expected a number"),
         ({"log": [{"code": "luck", "count": 1, "examples": []}]}, r"log\[0\].code: unknown rule"),

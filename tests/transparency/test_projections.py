@@ -140,11 +140,11 @@ def test_the_yearly_report_has_its_line_and_loses_its_figures_if_it_becomes_type
     took(world, 800, range(14))
     time_machine.move_to(on("2028-01-10"))
     content = str(published(world, started(world, "monitoring", 2027)).content)
-    assert f"['{live.reference}: {live.title}', '1 June 2027', '12.0 min', '13.3 min', '-10.0%']" in content
+    assert f"['{live.reference}: {live.title}', '1 June 2027', '12 min', '13.4 min', '-10.0%']" in content
     assert "the mean size of the error is 10.0%" in content
     hide(world, live)
     content = str(publications.editions().get().content)
-    assert (live.reference in content, "10.0%" in content, "12.0 min" in content) == (False, False, False)
+    assert (live.reference in content, "10.0%" in content, "12 min" in content) == (False, False, False)
 
 
 def test_the_projection_is_that_of_what_was_live():

@@ -118,8 +118,8 @@ def test_the_monitoring_report_gives_the_years_figures_and_asks_for_what_data_ca
     rows = tables_of(report)
     for row in (
         ["Within the time limit", "2, or 50.0%"],
-        ["March", "2", "1", "25.0 min", "40.0 min"],
-        ["April", "2", "1", "5.0 min", "5.0 min"],
+        ["March", "2", "1", "25 min", "40 min"],
+        ["April", "2", "1", "5 min", "5 min"],
         ["2 March 2026", "40 min"],
         ["1 April 2026", "No valid solution"],
         ["Block orders", "24", "8", "400", "100"],
@@ -145,8 +145,8 @@ def test_the_scalability_report_gives_the_study_the_usage_and_the_projects(world
     roadmap.programme(world, rfc)
     report = started(world, "scalability")
     rows = tables_of(report)
-    assert ["One year ahead: growth and accepted changes", "+10.0%", "22.0 min", "Adequate"] in rows
-    assert ["Three years ahead: growth and accepted changes", "+100.0%", "40.0 min", "Not adequate"] in rows
+    assert ["One year ahead: growth and accepted changes", "+10.0%", "22 min", "Adequate"] in rows
+    assert ["Three years ahead: growth and accepted changes", "+100.0%", "40 min", "Not adequate"] in rows
     assert ["Block orders", "6", "+20.0%", "7", "not known"] in rows
     assert [str(rfc), "1 March 2027 to 30 September 2027", "40"] in rows
     assert needed(report) == ["summary", "outlook", "usage"]

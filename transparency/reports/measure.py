@@ -1,13 +1,13 @@
 """The report on a corrective measure, and its update after the end, Art. 12(13)."""
 
 from accounts.models import User
-from core.wording import counted, in_words
+from core.wording import counted, duration, in_words
 from corrective import reading
 from corrective.models import Measure, Stage
 from corrective.services import reporting
 from harness.rules.verdict import rise
 from transparency.models import Publication, ReportEdition
-from transparency.plain_words import clock_time, engine_in_words
+from transparency.plain_words import engine_in_words
 from transparency.public.withholding import Data, withheld
 from transparency.reports.parts import MADE_UP, Chapter, Kind, table
 from voting.report import Block
@@ -64,7 +64,7 @@ def _evidence(evidence: Data | None) -> list[Block]:
     if evidence["with_seconds"]:
         times = {"Without the measure": evidence["without_seconds"], "With the measure": evidence["with_seconds"]}
         columns.append("Mean projected time")
-        rows = [[label, change, clock_time(times[label]) if label in times else ""] for label, change in rows]
+        rows = [[label, change, duration(times[label]) if label in times else ""] for label, change in rows]
     rank = "was" if evidence["least_restrictive"] else "was not"
     method = (
         f"Tested on {engine_in_words(evidence['engine_version'])}. {evidence['sessions'].rstrip('.')}. Of "

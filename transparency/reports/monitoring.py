@@ -19,7 +19,7 @@ from core.wording import counted, in_words
 from coupling.usage import USAGE_NAMES
 from harness.rules.verdict import duration, rise, span
 from transparency.models import Publication
-from transparency.plain_words import clock_time, engine_in_words
+from transparency.plain_words import engine_in_words
 from transparency.public import performance
 from transparency.public.withholding import Data
 from transparency.reports import breaches, projections, quality, trading
@@ -63,7 +63,7 @@ def _speed(publication: Publication, days: list[Data]) -> Chapter:
     limits, whole, months = setting.values, performance.summed(days), performance.by_month(days)
     facts = [
         ["Auctions on record", f"{len(days):,}, from {in_words(days[0]['day'])} to {in_words(days[-1]['day'])}"],
-        ["Mean time to a first solution", clock_time(whole["mean_seconds"])],
+        ["Mean time to a first solution", duration(whole["mean_seconds"])],
         ["Within the time limit", f"{whole['within']:,}, or {whole['within_percent']:.1f}%"],
         ["With no valid solution", number(whole["unsolved"])],
         [
@@ -77,7 +77,7 @@ def _speed(publication: Publication, days: list[Data]) -> Chapter:
     labels = [f"{each['month']:%B}" for each in months]
     figure = chart("bars", "Mean time to a first solution", unit, labels, {"Mean": means})
     rows = [
-        [label, each["auctions"], each["within"], clock_time(each["mean_seconds"]), clock_time(each["slowest"])]
+        [label, each["auctions"], each["within"], duration(each["mean_seconds"]), duration(each["slowest"])]
         for label, each in zip(labels, months, strict=True)
     ]
     blocks = [
@@ -160,7 +160,8 @@ def _traded(study: Assessment, year: int, auctions: int) -> list[Block]:
         if mean(product, "submitted")
     ]
     method = (
-        f"An estimate: the mean of {counted(len(sample), 'session')} of the year, times the {auctions:,} auctions on "
+        f"An estimate: the mean of {counted(len(sample), 'session')} of the year, "
+        f"times the {counted(auctions, 'auction')} on "
         f"record. They were cleared again on {engine_in_words(study.engine_version)}."
     )
     columns = ["Product", "Submitted", "Cleared", "Submitted (MWh)", "Cleared (MWh)"]

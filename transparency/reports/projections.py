@@ -1,9 +1,8 @@
 """The yearly report's chapter on how good the projections were."""
 
-from core.wording import in_words
+from core.wording import duration, in_words
 from harness.rules.verdict import rise
 from transparency.models import Publication
-from transparency.plain_words import clock_time
 from transparency.public import projections
 from transparency.public.withholding import Data
 from transparency.reports.parts import MADE_UP, Chapter, table
@@ -39,7 +38,7 @@ def _row(line: Data) -> list[str]:
     return [
         f"{line['reference']}: {line['title']}",
         in_words(line["go_live"]),
-        clock_time(line["projected_seconds"]) + ", from an assumed time" * line["assumed"],
-        clock_time(line["production_seconds"]) if line["production_seconds"] else "not known",
+        duration(line["projected_seconds"]) + ", from an assumed time" * line["assumed"],
+        duration(line["production_seconds"]) if line["production_seconds"] else "not known",
         error,
     ]

@@ -5,11 +5,10 @@ from assessment.studies import figures, wording
 from assessment.studies.scalability import SCALABILITY
 from assessment.studies.usage_range import USAGE_RANGE, range_of
 from assessment.usage.history import UsageHistory
-from core.wording import in_words
+from core.wording import counted, duration, in_words
 from coupling.usage import FUNCTIONALITIES
 from harness.rules.verdict import rise
 from transparency.models import Publication
-from transparency.plain_words import clock_time
 from transparency.public.performance import data_set_of
 from transparency.reports import research, trading
 from transparency.reports.parts import (
@@ -41,7 +40,7 @@ def _outlook(publication: Publication) -> Chapter:
         [
             each["label"],
             rise(each["increase_percent"]),
-            clock_time(each["production_seconds"]) if each["production_seconds"] else "not known",
+            duration(each["production_seconds"]) if each["production_seconds"] else "not known",
             adequacy(each),
         ]
         for each in figures.variants(study)
@@ -69,7 +68,7 @@ def _usage(publication: Publication) -> Chapter:
         if line.key in FUNCTIONALITIES
     ]
     explanation = (
-        f"Effective usage is the mean for each auction in the {history.recent_days} days to "
+        f"Effective usage is the mean for each auction in the {counted(history.recent_days, 'day')} to "
         f"{in_words(history.newest.delivery_day)}. Anticipated usage is that after a year's growth "
         f"({history.growth_label}). The usage range is the most at which performance stays adequate."
     )

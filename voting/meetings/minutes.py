@@ -6,7 +6,7 @@ import msgspec
 
 from core.memo import remembering
 from core.names import name_at
-from core.wording import in_words
+from core.wording import counted, in_words
 from voting import roll_call, snapshot
 from voting.meetings.services.attendance import in_groups
 from voting.models import MOTIONS, AgendaItem, Ballot, Meeting, MinutesEdition, Motion
@@ -67,7 +67,12 @@ def _results(ballot: Ballot) -> Block:
         rows.append(
             [
                 f"{_one_line(title)}\n{proposal}. {_one_line(motion.reasons)}",
-                "\n".join([f"{vote['voted']} of {vote['parties']} parties voted", *map(_support, vote["counts"])]),
+                "\n".join(
+                    [
+                        f"{vote['voted']} of {counted(vote['parties'], 'party', 'parties')} voted",
+                        *map(_support, vote["counts"]),
+                    ]
+                ),
                 Cell(result, "wait" if until else TONES.get(motion.result, "bad")),
             ]
         )

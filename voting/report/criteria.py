@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from assessment.impact.summary import trial_title
+from core.wording import counted
 from harness.rules.verdict import duration, rise, span, verdict_in_words
 from voting.report.document import Cell
 
@@ -18,7 +19,7 @@ def heading(
         worded(trial["verdict"]) + (", but marginal" if trial.get("marginal") else ""),
     )
     if left := first.get("sessions_left"):
-        verdict += f", on partial figures ({first['sessions']} of {first['sessions'] + left} sessions)"
+        verdict += f", on partial figures ({first['sessions']} of {counted(first['sessions'] + left, 'session')})"
     if market_name:
         verdict += f". {market_name}: {worded(market['market_verdict'])}"
     return f"{trial_title(trial, summary)}: {verdict}"

@@ -79,7 +79,7 @@ def _in_words(phrase: str, market_name: str, market: Data, grounds: Data) -> str
         return f"{opening}, no session had a valid solution both before and after."
     before, after = duration(scenario["mean_before_seconds"]), duration(scenario["mean_after_seconds"])
     left = scenario.get("sessions_left")
-    days = f"the first {scenario['sessions']} of {scenario['sessions'] + left} sessions" if left else ""
+    days = f"the first {scenario['sessions']} of {counted(scenario['sessions'] + left, 'session')}" if left else ""
     allowed = f", where {grounds['increase_percent']:+g}% is allowed" if grounds["increase_percent"] is not None else ""
     return (
         f"{opening}, the mean {_time_name(scenario)} goes from {before} to {after}, against a limit of "

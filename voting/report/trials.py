@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
+from core.wording import counted
 from voting.models import Proposal
 
 Data = dict[str, Any]
@@ -16,7 +17,7 @@ class Kept(NamedTuple):
 
     def __str__(self) -> str:
         count = len(self.references)
-        return f"the {'request that is' if count == 1 else f'{count} requests that are'} {self.state}"
+        return f"the {'request that is' if count == 1 else counted(count, 'request') + ' that are'} {self.state}"
 
     @property
     def state(self) -> str:

@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from core.wording import counted
+
 FOR, AGAINST, ABSTAIN = "for", "against", "abstain"
 COLLEGES = {"nemo": "NEMOs", "tso": "TSOs"}
 METHODS = {
@@ -124,7 +126,7 @@ def could_change(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, st
 def quorum_in_words(rule: VotingRule, seats: Sequence[Seat], attending: Collection[int]) -> str:
     """What these parties could decide, if no other voted."""
     count = tally(rule, seats, dict.fromkeys(attending, FOR))
-    parts = [f"{count.voted} of {count.parties} parties take part"]
+    parts = [f"{count.voted} of {counted(count.parties, 'party', 'parties')} take part"]
     for college in _colleges(tuple(seats)) if rule.method == "qualified" else ():
         states, _ = college.in_favour(dict.fromkeys(attending, FOR))
         there, of = (_figure(Fraction(each, college.unit)) for each in (states, college.states))

@@ -41,8 +41,9 @@ def why_withheld(evidence: Evidence, variant: Variant) -> Reason | None:
     days = brief.days if brief else len({row.day for row in evidence.rows(variant)})
     if days < least:
         return Reason(
-            f"not given for fewer than {least} days",
-            f"Market effects are given only as means over at least {least} days, so that nobody can map another "
+            f"not given for fewer than {counted(least, 'day')}",
+            f"Market effects are given only as means over at least {counted(least, 'day')}, "
+            "so that nobody can map another "
             f"party's orders. These would rest on {counted(days, 'day')}.",
         )
     # A mean that grows by a day, or lacks one that another variant has, would give that day away.
@@ -60,7 +61,7 @@ def why_withheld(evidence: Evidence, variant: Variant) -> Reason | None:
                 return RUNNING
             if (own := evidence.briefs.get(each.key)) and 0 < own.days_moved < least:
                 return Reason(
-                    f"not given, as a table acts on fewer than {least} days",
+                    f"not given, as a table acts on fewer than {counted(least, 'day')}",
                     f"No market effects are given, because a supplied table moves the market on fewer than {least} "
                     "days. The mean would tell of the orders of those days.",
                 )

@@ -16,6 +16,7 @@ from assessment.jobs import confined, work
 from assessment.jobs.sidecar import Sidecar
 from assessment.market_data.models import DataSet, StoredSession
 from core.errors import RefusedError
+from core.wording import in_words
 from coupling import limits
 from coupling.changes.preview import Preview
 from coupling.changes.supplied import table_store
@@ -67,7 +68,9 @@ def _session(rfc: Request, data_set: DataSet | None, day: date | None) -> Stored
         sessions = sessions.filter(delivery_day__lt=rfc.implemented_on)
     if not (session := sessions.last()):
         until = " from before the change went live" if rfc.implemented_on else ""
-        raise RefusedError(f"{data_set} has no session{until}{f' on or before {day}' if day else ''}.", field="day")
+        raise RefusedError(
+            f"{data_set} has no session{until}{f' on or before {in_words(day)}' if day else ''}.", field="day"
+        )
     return session
 
 

@@ -19,6 +19,7 @@ from assessment.market_data.uploads import previewing, stages
 from assessment.market_data.uploads.preview import Preview
 from assessment.market_data.uploads.previewing import shown
 from core.errors import RefusedError
+from core.wording import counted
 from coupling.errors import InputError
 from coupling.files import flags
 from coupling.files.archives import Source, sources_at
@@ -127,7 +128,11 @@ def describe(preview: Preview) -> Iterator[str]:
     for session in preview.sessions:
         found = {FUNCTIONALITIES[key]: count for key, count in session.counts.items() if count} | session.extras
         counts = [f"{name}: {count}" for name, count in found.items()]
-        facts = [f"{session.periods} periods of {session.mtu_minutes} minutes", f"zones: {len(session.zones)}", *counts]
+        facts = [
+            f"{counted(session.periods, 'period')} of {session.mtu_minutes} minutes",
+            f"zones: {len(session.zones)}",
+            *counts,
+        ]
         yield f"{f'{session.day} {session.auction}'.strip()} ({session.standing}): {'; '.join(facts)}"
     for day in preview.repaired:
         yield f"Repaired the stored file of {day}"

@@ -180,7 +180,7 @@ class FigureReader:
 
 
 def _days(days: Sequence[date]) -> str:
-    return listed(days) if len(days) <= 5 else f"{len(days)} days from {days[0]} to {days[-1]}"
+    return listed(days) if len(days) <= 5 else f"{counted(len(days), 'day')} from {days[0]} to {days[-1]}"
 
 
 def _gains_more_than_its_gap(figures: Mapping[str, Any]) -> bool:

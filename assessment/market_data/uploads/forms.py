@@ -11,6 +11,7 @@ from assessment.market_data.uploads.templates import TEMPLATES
 from core.action import ActionForm, EditForm
 from core.errors import RefusedError
 from core.web.fields import DayField, LongTextField, ManyFilesField, convention
+from core.wording import counted
 from coupling import limits
 from coupling.continuous import StreamRecipe
 from coupling.files.archives import MOST_BYTES, MOST_FILES
@@ -97,7 +98,7 @@ class GenerateForm(ActionForm):
     days = forms.IntegerField(min_value=1, max_value=366, initial=7)
     events = forms.IntegerField(label="Events a day", min_value=10, max_value=limits.STREAM_EVENTS, initial=5_000)
     zones = forms.ChoiceField(
-        choices=[(key, f"{key.capitalize()}: {len(zones)} zones") for key, zones in streams.MAPS.items()],
+        choices=[(key, f"{key.capitalize()}: {counted(len(zones), 'zone')}") for key, zones in streams.MAPS.items()],
         initial="italy",
     )
     mtu_minutes = forms.TypedChoiceField(

@@ -16,7 +16,7 @@ from assessment.market_data.uploads import reading
 from assessment.market_data.uploads.figure_tables import INDICATORS, MODELS, TRADING_INDICATORS, USAGE, FigureReader
 from assessment.market_data.uploads.preview import FiguresPreview, FilePreview, Preview
 from core.errors import RefusedError
-from core.wording import in_words
+from core.wording import counted, in_words
 from coupling.files.archives import Source
 from coupling.files.batch import Batch
 from coupling.files.faults import Faults
@@ -111,7 +111,7 @@ def _compare_figures(upload: Upload, kind: str, rows: list[dict[str, Any]]) -> F
 def shown(value: object) -> str:
     """With a decimal point and no grouping, so that it cannot be read two ways."""
     if isinstance(value, list):
-        return f"{len(value)} periods, mean {sum(value) / len(value):.2f}"
+        return f"{counted(len(value), 'period')}, mean {sum(value) / len(value):.2f}"
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "none" if value in (None, "") else f"{value:.15g}" if isinstance(value, float) else str(value)

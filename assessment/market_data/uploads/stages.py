@@ -35,7 +35,7 @@ RECEIVED = EventKind("upload.received", "Uploaded {title}.")
 RECHECKED = EventKind("upload.checked_again", "Had the files checked again.")
 CONFIRMED = EventKind("upload.confirmed", "Confirmed the import. {outcome}")
 DISCARDED = EventKind("upload.discarded", "Discarded the files.")
-EXPIRED = EventKind("upload.expired", "Discarded the files, which nobody had confirmed for {days} days.")
+EXPIRED = EventKind("upload.expired", "Discarded the files, which nobody had confirmed for {days:# day}.")
 
 
 class SupersededError(Exception):

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from changegate.operating import backups
+from core.wording import counted
 
 
 class Command(BaseCommand):
@@ -15,4 +16,4 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        self.stdout.write(f"Restored the database and {backups.restore(options['file']):,} files.")
+        self.stdout.write(f"Restored the database and {counted(backups.restore(options['file']), 'file')}.")

@@ -28,6 +28,7 @@ from coupling.decoupling import closed_lines
 from coupling.fields import Name
 from coupling.session import NONE, Allocations, Lines, Region, Session
 from coupling.tables import Bools, Floats, Ints, product
+from coupling.wording import counted
 
 SHIFT_KEY_SPREAD = 0.02  # of a factor under an outage, from period to period
 DECIMALS = 5
@@ -61,7 +62,7 @@ class MakeFlowBased(NetworkOperation, frozen=True, tag="make_flow_based"):
         return repeated_zones(values)
 
     def __str__(self) -> str:
-        outages = f", watching each border under {self.outages} outage{'s' * (self.outages > 1)}" * (self.outages > 0)
+        outages = f", watching each border under {counted(self.outages, 'outage')}" * (self.outages > 0)
         kind = "intuitive flow-based" if self.intuitive else "flow-based"
         return f"Couple {listed(self.zones)} as the {kind} region {self.region}{outages}"
 

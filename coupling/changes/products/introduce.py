@@ -18,6 +18,7 @@ from coupling.changes.wording import listed, megawatts, percent, place, where
 from coupling.fields import Efficiency, Tariff
 from coupling.session import Session
 from coupling.usage import FUNCTIONALITY_OF, USAGE_NAMES
+from coupling.wording import counted
 
 NewProduct = Literal[
     "blocks", "linked_blocks", "exclusive_blocks", "flexible", "mic", "scalable", "merit_orders", "pun"
@@ -28,7 +29,7 @@ BATTERIES = {"storage": add_storage, "looped_blocks": add_loops}
 # What a request may state of each battery, and the words for it.
 STATED: Mapping[str, tuple[str, Callable[[float], str]]] = {
     "power": ("power", megawatts),
-    "hours": ("capacity", lambda hours: f"{hours:g} hour{'s' * (hours != 1)}"),
+    "hours": ("capacity", lambda hours: counted(hours, "hour")),
     "efficiency": ("efficiency", percent),
     "spread": ("spread", lambda price: f"{price:,.10g} EUR/MWh"),
 }

@@ -13,6 +13,7 @@ from coupling.changes.fields import Label
 from coupling.changes.time_unit.units import Line, Units
 from coupling.changes.wording import listed
 from coupling.fields import Name
+from coupling.wording import inflected
 
 ONE_A_UNIT = ("curves", "merit_orders")
 
@@ -89,7 +90,7 @@ class TimeUnitOperation(BaseOperation, frozen=True, kw_only=True):
         zones = f"in all zones but {', '.join(self.except_zones)}" if self.except_zones else zones
         parts = [
             *filter(None, [zones]),
-            *[f"on the border{'s' * (len(borders) > 1)} {listed(borders)}"] * bool(borders),
+            *[f"on the {inflected(len(borders), 'border')} {listed(borders)}"] * bool(borders),
         ]
         return f" {', and '.join(parts)}" * bool(parts)
 

@@ -24,6 +24,7 @@ from coupling.continuous.usage import kind_of
 from coupling.errors import MisfitError
 from coupling.fields import Name
 from coupling.session import Session
+from coupling.wording import counted
 
 Suspension = Annotated[int, Meta(ge=0, le=120)]
 BEFORE = Label("Minutes of suspension before it", "Art. 5(19) allows 20.")
@@ -74,7 +75,7 @@ class AddIntradayAuction(AuctionOperation, frozen=True, kw_only=True, tag="add_i
         return (
             f"Hold {self.words} at {in_words(self.day, self.time)} in {where(self.zones)}, for delivery from "
             f"{self.first_hour:02}:00, with {percent(self.share)} of the limit orders and a suspension of "
-            f"{self.minutes_before} minutes before and {self.minutes_after} after"
+            f"{counted(self.minutes_before, 'minute')} before and {self.minutes_after} after"
         )
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:

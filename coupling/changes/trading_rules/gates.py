@@ -19,6 +19,7 @@ from coupling.continuous.events import Stream
 from coupling.continuous.market import MarketSetup
 from coupling.fields import Name
 from coupling.session import Session
+from coupling.wording import counted
 
 GATES = {"cross_zonal": "Across borders", "zonal": "Within zones"}
 Neighbours = Annotated[
@@ -126,7 +127,7 @@ class MoveGateClosure(GateOperation, frozen=True, kw_only=True, tag="move_gate_c
     ]
 
     def __str__(self) -> str:
-        return f"Close the gate {self.minutes} minutes before delivery {self.place}"
+        return f"Close the gate {counted(self.minutes, 'minute')} before delivery {self.place}"
 
     def on_stream(self, stream: Stream, seed: int) -> Stream:
         market, minutes = stream.market, float(self.minutes)
@@ -140,7 +141,7 @@ class MoveGateClosure(GateOperation, frozen=True, kw_only=True, tag="move_gate_c
         return _with_zones(stream, market, shifts, gate_close_minutes=minutes)
 
     def claims(self) -> Iterator[Claim]:
-        return self.setting("closure", f"{self.minutes} minutes before delivery")
+        return self.setting("closure", f"{counted(self.minutes, 'minute')} before delivery")
 
     def preview_note(self, after: Session) -> str:
         return "It changes when orders can trade, and not how many there are."

@@ -22,6 +22,7 @@ from coupling.files.tabular.tables import Reading, Row, Table
 from coupling.files.text import encoding_of
 from coupling.files.unknown_files import unknown
 from coupling.files.zone_codes import code_of
+from coupling.wording import counted
 
 PUBLISHER = "JAO"
 IN_JSON = re.compile(r'\s*[{\[].*"(dateTimeUtc|totalRowsWithFilter|rejected)"\s*:', re.IGNORECASE | re.DOTALL)
@@ -54,7 +55,9 @@ def read_json(text: str, name: str, conventions: Conventions) -> Reading:
     reading = read_below([header], name, replace(conventions, decimal_mark="point"), [])
     total = answer.get("totalRowsWithFilter") if isinstance(answer, dict) else None
     if isinstance(total, int) and total > len(records):
-        reading.notes.append(f"{name}: holds only {len(records):,} of JAO's {total:,} rows. The rest must be sent too.")
+        reading.notes.append(
+            f"{name}: holds only {len(records):,} of JAO's {counted(total, 'row')}. The rest must be sent too."
+        )
     return reading
 
 

@@ -9,6 +9,7 @@ from coupling.files.faults import Faults
 from coupling.files.tabular.periods import WrittenPeriod, grid
 from coupling.files.tabular.tables import Row, Table
 from coupling.session import TIME_UNITS, periods_in_day
+from coupling.wording import counted
 
 LONGER_PERIODS = "If longer periods are meant, write them as H1 or 00:00-01:00"
 
@@ -55,7 +56,7 @@ class Calendar:
 
     def require_all(self, covered: set[int], what: str, file: str) -> None:
         if missing := self.missing(covered):
-            whole = f"{self.day} has {self.periods + self.skipped} periods of {self.mtu_minutes} minutes"
+            whole = f"{self.day} has {counted(self.periods + self.skipped, 'period')} of {self.mtu_minutes} minutes"
             whole += " from midnight in Central European time"
             advice = f". {LONGER_PERIODS}" if self.may_be_longer(covered) else ""
             raise InputError(f"{whole}, but there {what} in period {missing}{advice}", file=file)

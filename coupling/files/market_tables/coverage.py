@@ -7,6 +7,7 @@ from coupling.files.market_tables.calendar import LONGER_PERIODS
 from coupling.files.market_tables.draft import Draft
 from coupling.files.tabular.coded import Coded
 from coupling.files.tabular.tables import Row, Table
+from coupling.wording import counted
 
 
 def refuse_doubled(rows: Sequence[Row], what: str, advice: str) -> None:
@@ -38,7 +39,7 @@ def check_zones(draft: Draft, tables: Sequence[Table]) -> None:
         for zone, rows in numbered.items():
             starts = {calendar.span(row).start for row in rows}
             if calendar.may_be_longer(starts) or _once_an_hour(draft, rows):
-                cause = f"{zone} has orders in {len(starts)} periods, but the day has {calendar.periods}"
+                cause = f"{zone} has orders in {counted(len(starts), 'period')}, but the day has {calendar.periods}"
                 raise rows[-1].error(f"{cause}. {LONGER_PERIODS}; if not, add the column mtu_minutes", "period")
     for zone, periods in sorted(covered.items()):
         if missing := calendar.missing(periods):

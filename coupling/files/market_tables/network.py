@@ -12,6 +12,7 @@ from coupling.files.market_tables.draft import Draft, agreed
 from coupling.files.market_tables.layouts import FLOW_BASED, PTDF_PREFIX
 from coupling.files.tabular.headings import BRACKETS
 from coupling.files.tabular.tables import Row, Table
+from coupling.wording import counted
 
 DEFAULT_REGION = "FB"
 
@@ -43,7 +44,7 @@ def _in_auction(draft: Draft, tables: Sequence[Table]) -> list[Row]:
     calendars = [draft.calendar.fitting(table) for table in tables]
     rows = [row for table, each in zip(tables, calendars, strict=True) for row in table if each.span(row)[-1] > 0]
     if early := sum(map(len, tables)) - len(rows):
-        draft.notes.append(f"left out {early:,} rows of {tables[0].layout.name} from before the first orders")
+        draft.notes.append(f"left out {counted(early, 'row')} of {tables[0].layout.name} from before the first orders")
     return rows
 
 

@@ -15,6 +15,7 @@ from coupling.files.omie.borders import Borders, read_borders
 from coupling.files.session_schema import PRICE_LIMITS, SIDES
 from coupling.files.tabular.tables import Table
 from coupling.session import Session
+from coupling.wording import counted
 
 # Andorra's and Morocco's orders clear at the Spanish price.
 ZONE_OF_BORDER = {"1": "ES", "2": "PT", "4": "ES", "5": "ES"}
@@ -84,7 +85,9 @@ def _within_the_day(draft: Draft, steps: Sequence[Step]) -> list[Step]:
     kept = [step for step in steps if step.period <= calendar.periods]
     calendar.require_all({step.period for step in kept}, "are no orders", "")
     if late := len(steps) - len(kept):
-        draft.notes.append(f"left out {late:,} lines of the DET file that lie past period {calendar.periods}, the last")
+        draft.notes.append(
+            f"left out {counted(late, 'line')} of the DET file that lie past period {calendar.periods}, the last"
+        )
     return kept
 
 

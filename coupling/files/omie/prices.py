@@ -9,6 +9,7 @@ from coupling.files.tabular.conventions import Conventions
 from coupling.files.tabular.kinds import Number, Period
 from coupling.files.tabular.reading import read_table
 from coupling.session import periods_in_day
+from coupling.wording import counted
 
 TITLE = re.compile(r'(?<![^\r\n])[ \t]*"?MARGINALPDBC(PT)?"? *(?:[;,\t|][^\r\n]*)?(?![^\r\n])', re.IGNORECASE)
 ZONES = ("PT", "ES")
@@ -38,7 +39,7 @@ def read_prices(text: str, name: str, conventions: Conventions) -> dict[date, di
             if row["period"].number != number:
                 raise row.error(f"expected period {number}: one is missing, or given twice", "period")
         if len(ordered) not in (hours, 4 * hours):
-            cause = f"has {len(ordered)} periods, but {day} has {hours} hours, or {4 * hours} quarter-hours"
+            cause = f"has {counted(len(ordered), 'period')}, but {day} has {hours} hours, or {4 * hours} quarter-hours"
             raise InputError(cause, file=name)
         days[day] = {zone: [row[zone] for row in ordered] for zone in ZONES}
     return days

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from coupling.files.tabular import time_zones
 from coupling.session import MARKET_TIME, TIME_UNITS, midnight, periods_in_day
+from coupling.wording import counted
 
 DAY_MINUTES = 24 * 60
 
@@ -34,7 +35,7 @@ class WrittenPeriod:
             raise ValueError(f"is a period of {self.minutes} minutes, but the day's are of {mtu_minutes}")
         if self.clock is None:
             if self.number > (count := periods_in_day(day, mtu_minutes)):
-                raise ValueError(f"{day} has only {count} periods of {mtu_minutes} minutes")
+                raise ValueError(f"{day} has only {counted(count, 'period')} of {mtu_minutes} minutes")
             return self.number
         elapsed = replace(self, minutes=mtu_minutes).start(day, MARKET_TIME) - midnight(day)
         before, rest = divmod(elapsed, timedelta(minutes=mtu_minutes))

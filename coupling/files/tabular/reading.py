@@ -23,6 +23,7 @@ from coupling.files.tabular.layouts import PERIOD_END, Layout
 from coupling.files.tabular.tables import Reading, Table
 from coupling.files.tabular.times import Times, Written
 from coupling.session import MARKET_TIME
+from coupling.wording import counted, inflected
 
 RECALCULATE = (
     "Open the workbook in a spreadsheet, have it calculate everything (Ctrl+Shift+F9 in LibreOffice), and save it"
@@ -96,7 +97,7 @@ class SheetReader:
     def _note_what_is_unused(self) -> None:
         cells = enumerate([] if self.header.layout.has_more else self.header.cells)
         if unknown := [f"'{as_text(cell):.40}'" for at, cell in cells if cell and at not in self.placed]:
-            self.notes.append(f"left out the unknown column{'s' * (len(unknown) > 1)} {', '.join(unknown):.300}")
+            self.notes.append(f"left out the unknown {inflected(len(unknown), 'column')} {', '.join(unknown):.300}")
         for heading in self.placed.values():
             if heading.aside:
                 self.notes.append(
@@ -119,8 +120,9 @@ class SheetReader:
                 parts.append(block.column(at))
         if flag and left_out:
             if not len(self.lines):
-                raise InputError(f"none of its {left_out:,} rows is {flag.name}", field=self.sheet.place())
-            self.notes.append(f"kept the {len(self.lines):,} rows that are {flag.name}, and left out {left_out:,}")
+                raise InputError(f"none of its {counted(left_out, 'row')} is {flag.name}", field=self.sheet.place())
+            kept = counted(len(self.lines), "row that is", "rows that are")
+            self.notes.append(f"kept the {kept} {flag.name}, and left out {left_out:,}")
 
     def _texts(self, kind: type[Column]) -> Iterator[tuple[Any, str]]:
         for at, heading in self.placed.items():

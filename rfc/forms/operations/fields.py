@@ -9,6 +9,7 @@ from django.utils.text import capfirst
 from msgspec import NODEFAULT, UNSET, inspect, structs
 
 from core.web.fields import DayField
+from core.wording import counted
 from coupling import limits
 from coupling.changes.fields import Label
 from rfc.forms.offered import Choices
@@ -24,7 +25,7 @@ class Zones(Ticks):
     def __init__(self, at_least: int, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.at_least = at_least
-        self.error_messages["required"] = f"Tick at least {f'{at_least} zones' if at_least > 1 else 'one zone'}."
+        self.error_messages["required"] = f"Tick at least {counted(at_least, 'zone') if at_least > 1 else 'one zone'}."
 
     def validate(self, value: list[str]) -> None:
         super().validate(value)

@@ -58,7 +58,7 @@ def test_bad_input_is_refused_by_field(world):
     for field, value, message in [
         ("operations", [BLOCKS | {"factor": 0}], "operations[0].factor"),
         ("operations", "more", "operations"),
-        ("day", "2020-01-01", "no session on or before 2020-01-01"),
+        ("day", "2020-01-01", "no session on or before 1 January 2020"),
         ("data_set", world.data_set("intraday").pk, "another algorithm"),
         ("data_set", 10**6, "no such data set"),
         ("go_live", "9999-12-31", "before the year 2100"),

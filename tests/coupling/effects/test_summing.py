@@ -79,7 +79,7 @@ def test_each_day_weighs_the_same_however_often_it_was_drawn():
     assert (effects.welfare, effects.borders[0].after.flow) == approx((840, 6))
     assert [each.welfare for each in effects.by_day] == approx([1_400, 280])
     assert effects.by_hour.flows["A → B"].after == [6, 6]
-    assert effects.caveats[0] == "The figures are means over 2 days: 1 Feb 2027 and 2 Feb 2027."
+    assert effects.caveats[0] == "The figures are means over 2 days: 1 February 2027 and 2 February 2027."
 
 
 def test_effects_of_made_up_orders_are_illustrative():

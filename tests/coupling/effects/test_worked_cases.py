@@ -57,7 +57,7 @@ def test_a_new_line():
         "Mean prices, in EUR/MWh, fall most in B (-30.00), and rise most in A (+10.00).",
     ]
     assert effects.caveats[:2] == [
-        "The figures are of one day, 3 Feb 2027.",
+        "The figures are of one day, 3 February 2027.",
         "The solver left no gap: each result is the best there is.",
     ]
 

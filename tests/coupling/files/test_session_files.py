@@ -82,7 +82,7 @@ def test_a_number_of_any_size_is_spelled_the_same_whichever_library_writes_it(ru
         ({"zones": [{"id": "A"}, {"id": "A"}]}, "zones[1].id: 'A' is already the id of zones[0]"),
         ({"zones": [{"id": "A\0"}]}, "zones[0].id: must not contain control characters"),
         ({"zones": [{"id": "A", "price_min": 5000}]}, "zones[0].price_min: is above price_max"),
-        ({"lines": [line([5], [5, 5], end="Süd")]}, "lines[0].forward: has 1 numbers, but the session has 2 periods"),
+        ({"lines": [line([5], [5, 5], end="Süd")]}, "lines[0].forward: has 1 number, but the session has 2 periods"),
         ({"lines": [line([5, 5], [5, 5], end="C")]}, "lines[0].to: unknown zone 'C'"),
         ({"lines": [line([5, 5], [5, 5], end="A")]}, "lines[0].to: is the zone that the line comes from"),
         ({"lines": [line([5, -6], [5, 5], end="Süd")]}, "lines[0].forward[1]: a negative capacity forces"),

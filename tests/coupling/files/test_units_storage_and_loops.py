@@ -63,7 +63,7 @@ def test_orders_that_fit_a_longer_unit_are_read():
         ),
         (with_allocation(to="C"), "flow_based[0].lta[0].to: unknown zone of the region 'C'"),
         (with_allocation(to="A"), "flow_based[0].lta[0].to: is the zone that the border comes from"),
-        (with_allocation(capacity=[1]), "flow_based[0].lta[0].capacity: has 1 numbers"),
+        (with_allocation(capacity=[1]), "flow_based[0].lta[0].capacity: has 1 number"),
         ({"storage": [BATTERY | {"initial": 21}]}, "storage[0].initial: is above capacity"),
         ({"storage": [BATTERY | {"efficiency": 90}]}, "storage[0].efficiency"),
         ({"storage": [BATTERY, BATTERY]}, "storage[1].id: 'S' is already the id"),

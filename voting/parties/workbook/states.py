@@ -82,9 +82,11 @@ def _doubts(name: str, figures: Figures, before: Figures) -> list[str]:
     population, known = figures.population, europe.known(name)
     if population != before.population:
         if known and abs(population / known.population - 1) > OFF_BY:
-            return [f"{name} has {population:,} people here, but had about {known.population:,} in 2024"]
+            return [
+                f"{name} has {counted(population, 'person', 'people')} here, but had about {known.population:,} in 2024"
+            ]
         if not known and population not in POPULATIONS:
-            return [f"{name} has {population:,} people here. The column counts single people"]
+            return [f"{name} has {counted(population, 'person', 'people')} here. The column counts single people"]
     a_head = figures.consumption * 10**6 / population
     if a_head and not MWH_A_HEAD[0] <= a_head <= MWH_A_HEAD[1]:
         return [f"{name} would use {a_head:,.2f} MWh a head in a year, where 3 to 15 are usual. The column is in TWh"]
