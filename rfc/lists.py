@@ -16,3 +16,11 @@ class RequestList(ListFilter, RequestFilter):
         "type": Order("Type", "type"),
         "state": Order("State", "state"),
     }
+
+
+class LackingList(ListFilter):
+    """The imported requests that hold up assessments."""
+
+    nouns = ("request",)
+    searched = ("title", "former_reference", "originator__name")
+    orders = {name: RequestList.orders[name] for name in ("go_live", "title", "originator")}

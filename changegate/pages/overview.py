@@ -15,7 +15,7 @@ from changegate.pages import first_day, main_action
 from changegate.pages.stages import stages_of
 from changegate.pages.standing import Standing
 from core import audit
-from core.web.lists import searched_page
+from core.web.lists import worked_out_page
 from core.web.views import user_of
 from rfc import display, events, ranking, tables, timeline
 from rfc.choices import UNDECIDED, State
@@ -38,7 +38,7 @@ def home(request: HttpRequest) -> HttpResponse:
         joined = Request.joined_by.through.objects.filter(party=user.party).values("request")
         requests = requests.filter(Q(originator=user.party) | Q(pk__in=joined))
     waiting = steps.steps_for(user)
-    page = searched_page(request, waiting, lambda step: f"{step.what} {step.subject}", "step")
+    page = worked_out_page(request, waiting, lambda step: f"{step.what} {step.subject}", "step")
     context = {
         "steps": page,
         "overdue": sum(step.overdue for step in page.paginator.object_list),

@@ -7,7 +7,7 @@ from assessment.impact.models import ASSESSED, Assessment
 from assessment.impact.results import Result, Results, count_proposals, results_of
 from changegate.pages import standing as standings
 from changegate.pages.standing import Standing
-from core.web.sorting import Column
+from core.web.lists import Column
 from core.wording import counted
 from rfc import ranking
 from rfc.choices import UNDECIDED, State

@@ -12,7 +12,8 @@ from assessment.impact.models import ASSESSED, Assessment
 from assessment.impact.results import Results, results_of
 from changegate import steps
 from changegate.pages import main_action, window_table
-from core.web import downloads, sorting
+from core.web import downloads
+from core.web.lists import worked_out_page
 from core.web.views import page_of, user_of
 from rfc import ranking, window_calendar
 from rfc.models import TO_ASSESS, Window
@@ -31,7 +32,10 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
     ASSESSED.load(assessments)
     results = results_of(latest, as_finished=not undecided(latest)) if latest else Results({})
     listed, others = window_table.rows_of(window, latest)
-    rows, headings = sorting.sort(request, listed, window_table.columns(results))
+    columns = window_table.columns(results)
+    rows = worked_out_page(
+        request, listed, lambda row: f"{row.rfc} {row.rfc.originator}", "request", columns, ROWS_A_PAGE
+    )
     next_steps = steps.steps_of(TO_ASSESS.of(pk)[::-1])
     has_report = any(each.state == Assessment.State.DONE for each in (*filter(None, [latest]), *assessments))
     editions = window.public_reports.exclude(document=None)
@@ -39,8 +43,7 @@ def window_page(request: HttpRequest, pk: int) -> HttpResponse:
         "window": window,
         "headline": window_table.headline(listed),
         "buttons": main_action.of_window(window, next_steps, user_of(request), has_report=has_report),
-        "rows": page_of(request, rows, ROWS_A_PAGE),
-        "headings": headings,
+        "rows": rows,
         "latest": latest,
         "results": window_table.with_sets_of(listed, results),
         "ranks": ranks,

@@ -30,8 +30,9 @@ class SearchView(generics.GenericAPIView[Any]):
     def get(self, request: Request) -> Response:
         form = QueryForm(request.query_params)
         if not form.is_valid():
-            raise serializers.ValidationError(dict(form.errors))
+            raise serializers.ValidationError({name: list(map(str, errors)) for name, errors in form.errors.items()})
         query, kind = form.cleaned_data["q"], form.cleaned_data["kind"]
         groups = [group for group in search(user_of(request), query) if kind in ("", group.kind)]
-        page = self.paginate_queryset(in_one_list(groups)) or []
+        hits: Any = in_one_list(groups)  # a paginator takes any sequence
+        page = self.paginate_queryset(hits) or []
         return self.get_paginated_response([{"kind": kind, **asdict(hit)} for kind, hit in page])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import django_filters as filters
 from django import forms
@@ -14,7 +14,7 @@ from django.http import HttpRequest
 from core.search import LONGEST_QUERY, keys_matching, matcher
 from core.web.fields import DayField
 from core.web.listing import Listing
-from core.web.views import page_of
+from core.web.views import PAGE_SIZE, page_of
 from core.wording import counted
 
 Row = TypeVar("Row")
@@ -60,8 +60,7 @@ class ListFilter(filters.FilterSet):
     orders: ClassVar[Mapping[str, Order]]  # by their names in the address. The first is the default
 
     def get_form_class(self) -> Any:
-        choices = [(name, order.label) for name, order in self.orders.items()]
-        sort = forms.ChoiceField(label="Sort by", choices=choices, required=False)
+        sort = _sort_field({name: order.label for name, order in self.orders.items()})
         bases = (super().get_form_class(), *[SearchForm] * bool(self.searched))
         return type("ListForm", bases, {"sort": sort})
 
@@ -82,7 +81,9 @@ class ListFilter(filters.FilterSet):
     def page(cls, request: HttpRequest, rows: QuerySet[Any] | Listing[Any], **more: Any) -> Page[Any]:
         found = cls(request.GET, rows.rows if isinstance(rows, Listing) else rows, **more)
         shown = Listing(found.rows, rows.lines) if isinstance(rows, Listing) else found.rows
-        return _page(request, shown, found.form, cls.nouns)
+        page = page_of(request, shown)
+        vars(page)["controls"] = Controls(found.form, page.paginator.count, cls.nouns)
+        return page
 
 
 def found_in(rows: QuerySet[Any], query: str, *fields: Any) -> Sequence[Any]:
@@ -94,13 +95,56 @@ def found_in(rows: QuerySet[Any], query: str, *fields: Any) -> Sequence[Any]:
     return Listing(keys_matching(rows, query, *fields), read)
 
 
-def searched_page(request: HttpRequest, rows: Sequence[Row], text: Callable[[Row], str], noun: str) -> Page[Any]:
-    """For rows that are worked out and not queried, and that have one natural order."""
-    form = SearchForm(request.GET)
-    if form.is_valid() and (query := form.cleaned_data["q"]):
+@dataclass(frozen=True)
+class Column(Generic[Row]):
+    name: str  # in the address
+    label: str
+    key: Callable[[Row], Any]  # None for a row that has no value, which comes last in both directions
+
+    def sorted(self, rows: Sequence[Row], descending: bool) -> list[Row]:
+        """Equal rows keep their order."""
+        valued = sorted((row for row in rows if self.key(row) is not None), key=self.key, reverse=descending)
+        return valued + [row for row in rows if self.key(row) is None]
+
+
+class Heading(NamedTuple):
+    label: str
+    sort: str  # what its link asks for
+    direction: str  # as `aria-sort` takes it. Empty unless the table is sorted by this column
+
+
+def worked_out_page(
+    request: HttpRequest,
+    rows: Sequence[Row],
+    text: Callable[[Row], str],
+    noun: str,
+    columns: Sequence[Column[Row]] = (),
+    size: int = PAGE_SIZE,
+) -> Page[Any]:
+    """The same for rows that no query gives. They are their page's answer, so the form waits for a second page."""
+    form, headings = SearchForm(request.GET), []
+    if columns:
+        ways = (("", ""), ("-", ", reversed"))
+        form.fields["sort"] = _sort_field(
+            {sign + each.name: each.label + way for each in columns for sign, way in ways}
+        )
+    form.full_clean()
+    if query := form.cleaned_data.get("q"):
         has_words = matcher(query)
         rows = [row for row in rows if has_words(text(row))]
-    return _page(request, rows, form, (noun,))
+    for column in columns:
+        asked = form.cleaned_data.get("sort") or columns[0].name
+        direction = {column.name: "ascending", f"-{column.name}": "descending"}.get(asked, "")
+        headings.append(Heading(column.label, "-" * (direction == "ascending") + column.name, direction))
+        if direction:
+            rows = column.sorted(rows, direction == "descending")
+    page = page_of(request, rows, size)
+    vars(page)["controls"] = Controls(form, len(rows), (noun,), size, headings)
+    return page
+
+
+def _sort_field(orders: Mapping[str, str]) -> forms.ChoiceField:
+    return forms.ChoiceField(label="Sort by", choices=list(orders.items()), required=False)
 
 
 @dataclass(frozen=True)
@@ -108,6 +152,8 @@ class Controls:
     form: forms.BaseForm
     count: int
     nouns: tuple[str, ...]
+    short: int = SHORT
+    headings: Sequence[Heading] = ()  # for `parts/sort_heading.html`
 
     @property
     def narrowed(self) -> bool:
@@ -115,7 +161,7 @@ class Controls:
 
     @property
     def needed(self) -> bool:
-        return self.count > SHORT or self.form.has_changed()
+        return self.count > self.short or self.narrowed
 
     @property
     def choices(self) -> list[forms.BoundField]:
@@ -135,9 +181,3 @@ class Controls:
         if not self.count:
             return f"No {self.nouns[0]} matches. Try other words, or fewer filters."
         return f"{found} {'matches' if self.count == 1 else 'match'}."
-
-
-def _page(request: HttpRequest, rows: Any, form: forms.BaseForm, nouns: tuple[str, ...]) -> Page[Any]:
-    page = page_of(request, rows)
-    vars(page)["controls"] = Controls(form, page.paginator.count, nouns)
-    return page

@@ -15,6 +15,7 @@ from core.web.views import as_form_data, show_refusal, user_of
 from rfc.choices import Type
 from rfc.forms.imported import OperationsForm
 from rfc.forms.operations import OperationRows, offered, with_uploads
+from rfc.lists import LackingList
 from rfc.models import Request, SuppliedTable
 from rfc.register.export import workbook
 from rfc.register.importer import REGISTER
@@ -34,7 +35,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     )
     context = {
         "counts": counts | {"published": counts["all"] - counts["type_i"] - counts["held_back"]},
-        "lacking": Request.objects.lacking_operations().in_brief().order_by("go_live", "pk"),
+        "lacking": LackingList.page(request, Request.objects.lacking_operations().in_brief()),
         "imports": REGISTER.visible_to(user).defer("content", "findings")[:IMPORTS_SHOWN],
     }
     return render(request, "rfc/register/overview.html", context)

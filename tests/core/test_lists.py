@@ -80,3 +80,21 @@ def test_the_work_queue_is_searched_by_a_step_or_its_subject(world):
     wanted, _ = world.submitted(title="Côte blocks"), world.submitted(title="Other")
     steps = world.client(world.secretariat).get("/?q=cote+check").context["steps"]
     assert [step.subject for step in steps] == [wanted]
+
+
+def test_a_window_is_searched_and_keeps_its_order(world):
+    *_, last = [world.submitted(title=title) for title in ("Côte A", "Other", "Côte B")]
+    page = world.client(world.staff).get(last.window.get_absolute_url(), {"q": "cote", "sort": "-title"})
+    assert [row.rfc.title for row in page.context["rows"]] == ["Côte B", "Côte A"]
+    assert '<option value="-title" selected>' in page.text
+
+
+def test_imported_requests_that_lack_operations_are_found_by_their_former_references(world):
+    wanted, other = world.submitted(), world.submitted()
+    for rfc, former in ((wanted, "ÄND-1"), (other, "CR-2")):
+        Request.objects.filter(pk=rfc.pk).update(
+            former_reference=former, imported_on=in_days(0), operations_pending=True
+        )
+    page = world.client(world.secretariat).get("/requests/imported/?q=and-1")
+    assert list(page.context["lacking"]) == [wanted]
+    assert "1 request matches." in page.text
