@@ -18,7 +18,10 @@ def value_on(day: date, values: Mapping[date, Value], before: Value) -> Value:
 def revised(
     stored: Mapping[date, Value], given: Mapping[date, Value], today: date, before: Value, *, keep_past: bool = True
 ) -> dict[date, Value]:
-    """What is given holds from today on. Until its first start date, so does what is stored."""
+    """Merge the `given` values into the `stored` ones.
+
+    They replace them from their first date, but not before today.
+    """
     first = max(today, min(given))
     kept = {start: value for start, value in stored.items() if start < first}
     values = kept | {first: value_on(first, given, before)} | {day: each for day, each in given.items() if day > first}

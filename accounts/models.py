@@ -67,7 +67,7 @@ class Figures(NamedTuple):
 
 
 class MemberState(models.Model):
-    """Its own figures are the first. Read `present` or `figures_on`, which know the revisions too."""
+    """Its fields hold the figures before any revision. `present` and `figures_on` apply the revisions."""
 
     name = models.CharField(max_length=100, unique=True)
     population = models.PositiveIntegerField(help_text="Weighs the State's vote in a qualified majority.")
@@ -137,7 +137,7 @@ class Party(models.Model):
 
     @property
     def colleges(self) -> list[str]:
-        """Those in which it may vote."""
+        """The colleges in which this party may vote."""
         return [kind.value for kind in (self.Kind.NEMO, self.Kind.TSO) if self.kind in (kind, self.Kind.BOTH)]
 
     def takes_part_on(self, day: date) -> bool:

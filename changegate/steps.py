@@ -28,7 +28,8 @@ from voting.meetings import steps as meetings
 from voting.models import CriteriaUpdate
 
 SOURCES = (monitoring, studies, impact, market_data, roadmap, corrective, transparency, meetings)
-FOR_THE_SECRETARIAT = (monitoring, studies, impact, market_data, transparency)  # all of their `open_steps` are
+# The sources whose `open_steps` are all for the secretariat.
+FOR_THE_SECRETARIAT = (monitoring, studies, impact, market_data, transparency)
 
 
 def all_steps() -> list[Step]:
@@ -48,7 +49,7 @@ def to_remind_of() -> list[Step]:
 
 
 def steps_for(user: User) -> list[Step]:
-    """What cannot be this user's is not worked out."""
+    """Skips the sources that can have no step for this user."""
     sources = [each for each in SOURCES if user.is_secretariat or each not in FOR_THE_SECRETARIAT]
     found = _open_steps(sources, toward_decisions=user.is_secretariat or user.role == Role.VOTER)
     return [step for step in found if step.is_for(user)]

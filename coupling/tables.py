@@ -95,7 +95,7 @@ class SteppedTable(Table):
 
 
 def sums_before(values: Floats, head: Ints) -> Floats:
-    """Each entry's sum of those before it, from its `head` on. Those of one head lie side by side."""
+    """For each entry, the sum of the earlier entries of its group. `head` is the first entry of each one's group."""
     # The running total starts again at each head, or it would grow too large to be taken apart precisely.
     heads, added = np.flatnonzero(head[1:] != head[:-1]) + 1, np.zeros(len(values))
     added[1:] = values[:-1]

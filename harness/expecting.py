@@ -56,7 +56,7 @@ def _seconds(usage: Usage, recipe: Recipe) -> float:
 
 
 def _add_offers(counts: Counts, operation: CoOptimise, every_zone: Sequence[str]) -> None:
-    """It projects none itself, since totals cannot say which zones get them. Here too many is the lesser error."""
+    """The operation projects no offers, since totals cannot say which zones get them. Here it is safer to overcount."""
     each = len(operation.products) * operation.offers * 24 * 60 / counts.mtu_minutes
     for zone in {member for name in operation.zones or every_zone for member in counts.regions.get(name, [name])}:
         counts.of["reserve_offers"][zone] = counts.of["reserve_offers"].get(zone) or each

@@ -25,7 +25,7 @@ def sample(days: Sequence[LocalDay], seed: int) -> list[LocalDay]:
 
 
 def measure(days: Sequence[LocalDay], change: Sequence[Operation], seed: int, cores: Cores) -> Iterator[Side]:
-    """Of each day as it is given, with the change."""
+    """The figures of each day, with the change applied to the day as it is given."""
     setup, limit = Setup.bundled(days[0].engine).after(change), Thresholds().time_limit_seconds
     recipe = Recipe(baseline=(), change=tuple(change), seed=seed, before=setup, after=setup, time_limit=limit)
     return cores.map(_side, [(day.path, recipe) for day in days], brief=False)

@@ -59,7 +59,7 @@ class AffectedZones:
 
     @property
     def index(self) -> str:
-        """As a row stores it: a line `*` for all zones, and one such as `+de-lu DE_LU` for each named or excepted."""
+        """The stored form: a line `*` for all zones, and one like `+de-lu DE_LU` for each named or excepted zone."""
         signed = (("+", self.named), ("-", self.excepted))
         lines = [f"{sign}{zone.slug} {zone.code}" for sign, zones in signed for zone in sorted(zones)]
         return "".join(f"\n{line}" for line in ["*"] * self.everywhere + lines)

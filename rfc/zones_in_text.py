@@ -46,7 +46,7 @@ def read(text: str) -> Reading:
 
 
 def _means_all(parts: list[str | tuple[Zone, ...]], alone: bool) -> bool:
-    """Of the rest of a clause. “All Italian zones” and “all zones in Italy” do not."""
+    """Whether the rest of a clause means every zone. “All Italian zones” and “all zones in Italy” do not."""
     end = next((place for place, part in enumerate(parts) if part in _NEGATIONS or part == "but"), len(parts))
     words = [part for part in parts[:end] if isinstance(part, str)]
     is_bare = alone and (_ALL | _FILLERS).issuperset(words)

@@ -13,7 +13,7 @@ MADE_UP = "It was tested on made-up market data, which says nothing about real p
 
 
 def in_report(content: Data) -> list[Data]:
-    """One for each market, of the request alone. The rules of disclosure were applied when the report was frozen."""
+    """The request's own finding in each market. The rules of disclosure were applied when the report was frozen."""
     alone = (each for each in content.get("effects", ()) if each["requests"] == [content["reference"]])
     return [_finding(market) for each in alone for market in each["markets"]]
 

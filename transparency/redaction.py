@@ -38,7 +38,7 @@ def without(report: dict[str, Any], hidden: Collection[str]) -> dict[str, Any]:
 
 
 def findings_only(report: dict[str, Any]) -> dict[str, Any]:
-    """Without the summary's own figures on the market, which state no least number of days."""
+    """The report without the summary's market figures, which do not show that they rest on enough days to publish."""
     if not (summary := report["assessment"]):
         return report
     requests = [each | {"effect": None} for each in summary["requests"]]

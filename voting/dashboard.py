@@ -108,7 +108,7 @@ def _motion(motion: Motion, results: Results) -> dict[str, Any]:
 
 
 def _breaches(result: Result) -> list[str]:
-    """A mean within the limit can hide that too many days are over it."""
+    """Each criterion that is not met. The mean time can be within the limit while too many days are over it."""
     return [
         f"{each.name}: {each.found} ({result.figures.where}), where the threshold is {each.allowed}."
         for each in result.figures.scenario.criteria

@@ -47,7 +47,7 @@ def dated_shares() -> dict[Holding, dict[date, Fraction]]:
 
 
 def has_a_past() -> bool:
-    """Until the first ballot, shares are being set up, and a correction replaces them for all earlier days too."""
+    """Whether any ballot exists. Until one does, a corrected share replaces the old one for earlier days too."""
     return Ballot.objects.exists()
 
 

@@ -72,7 +72,7 @@ def _notes(basis: Basis) -> list[str]:
 
 
 def together(assessment: Assessment | None, *, deciding: Decision | None = None, pending: bool = False) -> list[str]:
-    """The references of those that would go live together, once this decision or all `pending` proposals are made."""
+    """The references of the requests that would go live together, after this decision or all `pending` proposals."""
     if assessment is None:
         return []
     moved = {
@@ -124,7 +124,10 @@ def _awaited(of_a_set: Data) -> bool:
 
 
 def effects(assessment: Assessment, reference: str, accepted: list[str]) -> list[Data]:
-    """Of this request, of those that would go live together, and of all. Any signed-in reader may see these."""
+    """The market effects of this request, of the set that would go live, and of all.
+
+    Any signed-in reader may see them.
+    """
     rank_of = {each.request.reference: each.rank for each in ASSESSED.of(assessment)}
     proposed = [each.request.reference for each in ASSESSED.of(assessment) if each.proposal == Proposal.ACCEPTED]
     sets = dict.fromkeys(map(tuple, filter(None, ([reference], accepted, proposed, list(rank_of)))))

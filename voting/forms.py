@@ -44,7 +44,7 @@ class BallotForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        """It starts at the meeting that has the subject on its agenda."""
+        """Preselect the meeting that has the subject on its agenda."""
         about = {"window" if isinstance(self.subject, Window) else "request": self.subject}
         planned = coming_meetings().filter(pk__in=AgendaItem.objects.filter(**about).values("meeting"))
         self.initial.setdefault("meeting", planned.first())

@@ -84,7 +84,7 @@ def of_request(rfc: Request) -> list[Data] | None:
 
 
 class Record:
-    """What has happened in production, each part read once. It speaks of no go-live but those that are `known`."""
+    """What has happened in production, with each part read only once. It names only the go-lives that are `known`."""
 
     def __init__(self, known: Sequence[GoLive]) -> None:
         self.known, self.today = {each.reference: each for each in known}, clock.today()
@@ -166,7 +166,7 @@ class Comparison:
         return sorted(each for each in late if each not in known or self.basis.market in known[each].markets)
 
     def other_changes(self) -> Iterator[tuple[date, str]]:
-        """What was projected with it, and is live from the same day, disturbs nothing."""
+        """Other changes in the period compared, except those projected with this one that went live with it."""
         projected = set(map(_went_live, [*self.projection.requests, f"Engine version {self.basis.engine_version}"]))
         for day, what in rules.between(self.record.changes(self.basis.market), self.seen.first, self.seen.last):
             if day != self.own.day or not (what in projected or what.endswith(" ended")):
@@ -177,7 +177,7 @@ class Comparison:
         return any(self.other_changes()) or bool(self.not_yet_live)
 
     def line(self, basis: Basis) -> Data:
-        """`basis` is its own, read in full."""
+        """`basis` is this comparison's own basis, with its deferred fields loaded."""
         own, projection, seen = self.own, self.projection, self.seen
         line = {
             "reference": own.reference,

@@ -123,20 +123,26 @@ def why_void(ballot: Ballot) -> list[str]:
 
 
 def is_in_the_room(ballot: Ballot) -> bool:
-    """From its meeting's day, which is its closing date, until it is counted. A reopened motion is taken in writing."""
+    """Whether the ballot is being voted on in its meeting: from the meeting's day until the votes are counted.
+
+    A reopened motion is voted on in writing.
+    """
     has_come = ballot.meeting_id and ballot.state == Ballot.State.OPEN and ballot.closes_on <= clock.today()
     return bool(has_come) and not any(motion.reopened_on for motion in MOTIONS.of(ballot))
 
 
 def attending(ballot: Ballot) -> dict[int, str]:
-    """The parties in the room, each with the name of its proxy if it has one. That too must be of the electorate."""
+    """The parties in the room, each with its proxy's name if it has one. A proxy must be in the electorate too."""
     rows = ATTENDANCE.load([ballot.meeting_id]) if is_in_the_room(ballot) else []
     voices = [row for row in rows if row.present or row.holder_id in ballot.parties]
     return {row.party_id: row.holder_name for row in voices if row.party_id in ballot.parties}
 
 
 def provisional_until(ballot: Ballot) -> date | None:
-    """Its motions take effect together, since the requests that it accepts are assessed as a set."""
+    """The latest day of any motion.
+
+    A ballot's motions take effect together, since accepted requests are assessed as a set.
+    """
     return max(filter(None, (motion.provisional_until() for motion in MOTIONS.of(ballot))), default=None)
 
 
@@ -149,7 +155,10 @@ def _is_settled(motion: Motion) -> bool:
 
 
 def reopened(ballot: Ballot) -> list[Motion]:
-    """They take votes for their whole time, so that every party can think again."""
+    """The reopened motions that still take votes.
+
+    They stay open for their whole period, so every party can reconsider.
+    """
     return [motion for motion in MOTIONS.of(ballot) if motion.reopened_on and motion.takes_votes]
 
 

@@ -120,7 +120,7 @@ def window_report(request: HttpRequest, pk: int, pdf: bool = False) -> HttpRespo
 def _internal(
     request: HttpRequest, document: Document, pdf: bool, file_name: str, subject: Request | Window
 ) -> HttpResponseBase:
-    """It may name type I requests, so it must never pass for the public edition."""
+    """Mark the document as internal. It may name type I requests, so it must not be taken for the public edition."""
     document = replace(document, mark=document.mark or "Internal copy. Not the public edition")
     if pdf:
         return FileResponse(BytesIO(as_pdf(document)), filename=f"{file_name}.pdf")

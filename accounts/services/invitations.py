@@ -46,7 +46,7 @@ def _some_expired(actor: User) -> None:
 
 @service(secretariat, _some_expired)
 def renew_expired(actor: User) -> int:
-    """But for those whose address has got an account meanwhile."""
+    """Send each expired invitation again, unless its address has an account by now. Returns how many were sent."""
     taken = {address.lower() for address in User.objects.filter(is_active=True).values_list("email", flat=True)}
     expired = Invitation.objects.filter(expires_on__lt=clock.today()).select_related("party")
     wanted = [each for each in expired if each.email.lower() not in taken]

@@ -14,7 +14,7 @@ NAMED = EventKind("operator.named", "Set the name, logo and contact of the opera
 
 @service(secretariat)
 def set_operator(actor: User, *, name: str, contact: str = "", logo: bytes | None = None) -> Operator:
-    """With None for the logo the present one stays, and with no bytes it goes."""
+    """A `logo` of None keeps the present logo, and empty bytes remove it."""
     drawn = logos.redrawn(logo) if logo else b""
     if logo is None and (present := operator()):
         drawn = bytes(present.logo)

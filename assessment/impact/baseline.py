@@ -33,7 +33,7 @@ _READ = (
 
 
 class Accepted(NamedTuple):
-    """A request that was accepted, with what a baseline asks of it. Ten years hold thousands, so it is no model."""
+    """The fields of an accepted request that a baseline needs. A tuple, since thousands of models are slow to load."""
 
     pk: int
     reference: str
@@ -116,7 +116,7 @@ def changes_for(algorithm: str, go_live: GoLive, but: Collection[int] = (), amon
 
 
 def changes_by(algorithm: str, day: date) -> list[DatedChange]:
-    """For a study, which is refused while one of them is not known."""
+    """The baseline of a study. It is refused while the operations of an imported request in it are not known."""
     holding_up.require_none(holding_up.in_baseline(algorithm, GoLive(day, day)))
     return changes_for(algorithm, GoLive(day, day))
 

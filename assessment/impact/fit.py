@@ -167,7 +167,7 @@ def runnable(data_set: DataSet, requests: Sequence[Request], accepted: Sequence[
 
 
 def _zone_problems(data_set: DataSet, requests: Sequence[Request], stored: set[str], zones: set[str]) -> Iterator[str]:
-    """`zones` are those that the accepted changes leave of the `stored` ones, or add."""
+    """`stored` are the zones of the stored sessions, and `zones` are those that exist after the accepted changes."""
     added = set[str]()
     for rfc in requests:
         # A zone that another request ends, or creates too, is among the conflicts, so it is not reported again.
@@ -193,7 +193,7 @@ def _obstacles(rfc: Request, market: str, before: Setup) -> Iterator[str]:
 
 
 def lacked_by(sessions: Iterable[StoredSession], accepted: Iterable[DatedChange]) -> list[DatedChange]:
-    """The changes that one of the sessions lacks. After some years, they are few of all."""
+    """The accepted changes that at least one of these sessions does not contain yet."""
     first_day = min((each.delivery_day for each in sessions), default=date.max)
     return [each for each in accepted if lacks(first_day, each)]
 

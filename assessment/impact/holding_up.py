@@ -1,4 +1,4 @@
-"""An imported request that is not yet live holds up what would be run with it, until its operations are known."""
+"""An imported request that is not live yet blocks the runs that would include it, until its operations are known."""
 
 from collections.abc import Collection, Iterable
 
@@ -17,14 +17,17 @@ def _lacking() -> list[Request]:
 
 
 def in_market(market: str) -> list[Request]:
-    """One that names no market could be for any of its timeframe."""
+    """The requests that block this market. A request that names no market blocks every market of its timeframe."""
     return [
         rfc for rfc in _lacking() if (market in rfc.markets if rfc.markets else timeframe_of(market) == rfc.algorithm)
     ]
 
 
 def in_baseline(market: str, go_live: GoLive, but: Collection[int] = ()) -> list[Request]:
-    """A corrective measure is in no baseline before its notice, which needs its operations."""
+    """The accepted requests that block this baseline.
+
+    A corrective measure never does: it enters a baseline only after its notice, and the notice needs its operations.
+    """
     return [
         rfc
         for rfc in in_market(market)

@@ -56,7 +56,7 @@ def _detail(assessment: Assessment) -> dict[str, Any]:
 
 
 def explained(assessment: Assessment, effects: dict[str, Any]) -> dict[str, Any]:
-    """Of some effects, by their variants' keys."""
+    """The template's context for these effects, which are keyed by variant."""
     simulated = {each.key: each for each in Evidence(assessment).variants}
     known = [(simulated[key], effect) for key, effect in effects.items() if effect]
     return {

@@ -20,11 +20,11 @@ class Need(NamedTuple):
     path: str
     met: bool
     optional: bool = False  # an installation can do without, so it does not keep the list on the page
-    waits: bool = False  # for other people, so the secretariat can go on meanwhile
+    waits: bool = False  # it waits for other people, so the secretariat can go on meanwhile
 
 
 def needs() -> list[Need]:
-    """In the order to meet them, and none once all are met that must be."""
+    """The steps of setting up, in order. The list is empty once every required step is done."""
     found = [
         Need(
             "Name the operator",

@@ -39,7 +39,7 @@ def offered(place: str, subject: Model, user: User) -> dict[str, Button]:
 
 
 def choose(due: Iterable[Button], useful: Iterable[Button], actions: Iterable[Button]) -> Buttons:
-    """The first that is due, or else the first that is useful."""
+    """The main button is the first that is due, or else the first that is useful. The other actions go in the menu."""
     pressing = next(iter(due), None)
     main = pressing or next(iter(useful), None)
     return Buttons(main, pressing is not None, [each for each in actions if not main or each.path != main.path])

@@ -20,7 +20,10 @@ class Stage(NamedTuple):
 
 
 def stages_of(standing: Standing) -> list[Stage]:
-    """Only those of its path. A later one can be done first: a window may be assessed before all of it is checked."""
+    """The stages of the request's own path.
+
+    A later stage can be done first: a window may be assessed before all its requests are checked.
+    """
     rfc = standing.rfc
     stages = _planned(standing)
     if rfc.state == State.REJECTED:

@@ -39,7 +39,7 @@ _objections = remembered(staleness.objections)
 
 
 def load(requests: Iterable[Request]) -> None:
-    """What `Standing.label` reads of all these, for a list."""
+    """Prefetch what `Standing.label` reads, for a list of requests."""
     staleness.load(staleness.LATEST.load(rfc.window_id for rfc in requests if rfc.state == State.SUBMITTED))
 
 
@@ -53,7 +53,7 @@ class Standing:
 
     @cached_property
     def assessment(self) -> Assessment | None:
-        """The one that its decision will rest on, or did."""
+        """The assessment on which the request's decision rests, or will rest."""
         rfc = self.rfc
         if rfc.state == State.SUBMITTED:
             latest = staleness.latest(rfc.window_id)
@@ -84,7 +84,10 @@ class Standing:
 
     @property
     def proposal(self) -> str:
-        """The motion's, which may differ from the assessment's. Empty once it is decided, and while none holds."""
+        """The motion's proposal during a ballot, and the assessment's before it.
+
+        Empty if decided, stale or escalated.
+        """
         if self.rfc.state == State.VOTING:
             return self.motion.proposal if self.motion else ""
         holds = self.rfc.state == State.SUBMITTED and not (self.is_stale or self.rfc.escalated)
@@ -92,7 +95,7 @@ class Standing:
 
     @cached_property
     def result(self) -> Result | None:
-        """None if the figures are of a change that it no longer asks for."""
+        """None if the request has been amended since it was assessed."""
         if not (self.assessment and self.assessed) or self.assessed.amended_since:
             return None
         return results_of(self.assessment, as_finished=bool(self.assessed.outcome)).of(self.rfc.pk)
@@ -127,7 +130,7 @@ class Standing:
 
     @property
     def headline(self) -> str:
-        """For its own page, which has room for the motion too."""
+        """The label for the request's own page, which has room to name the motion too."""
         if not self.motion:
             return self.label
         ballot = self.motion.ballot

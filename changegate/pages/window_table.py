@@ -31,7 +31,7 @@ class Row:
 
 
 def columns(results: Results) -> list[Column[Row]]:
-    """Those of the results come with the window's first verdict."""
+    """The columns of results appear once the window has a verdict."""
     always: list[Column[Row]] = [
         Column("rank", "Rank", lambda row: row.position),
         Column("title", "Request", lambda row: row.rfc.title.casefold()),
@@ -48,7 +48,7 @@ def columns(results: Results) -> list[Column[Row]]:
 
 
 def with_sets_of(rows: list[Row], results: Results) -> Results:
-    """Without the set that the assessment kept, once a motion or a change means that another is proposed."""
+    """The results, without the figures of the proposed set if a motion or an amendment has changed that set."""
     proposed = {row.result and row.result.assessed for row in rows if row.proposal == Proposal.ACCEPTED}
     kept = {each.assessed for each in results.by_rank.values() if each.proposal == Proposal.ACCEPTED}
     return results if proposed == kept else replace(results, kept=None)
@@ -67,7 +67,7 @@ def headline(rows: list[Row]) -> str:
 
 
 def rows_of(window: Window, latest: Assessment | None) -> tuple[list[Row], list[Request]]:
-    """With the window's other requests, which were decided earlier or withdrawn."""
+    """The table's rows; and the window's other requests, which were decided earlier or withdrawn."""
     ranks = ranking.ranked(window)
     standings.OPEN_MOTIONS.load(rank.key for rank in ranks if rank.key.state == State.VOTING)
     rows = [_to_decide(rank) for rank in ranks]

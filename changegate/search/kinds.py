@@ -21,7 +21,7 @@ from transparency.public import publications
 from voting.lists import MeetingList, PartyList
 from voting.models import Decision, Meeting, MinutesEdition, Paper, reads_papers
 
-# Every report on a decision has these in its title, and its request need not.
+# These words are in the title of every report on a decision, so they need not be found in its request.
 ON_A_DECISION = {"report", "on", "the", "decision"}
 
 

@@ -37,7 +37,7 @@ def _shown(field: forms.BoundField) -> Any:
 
 
 def described(field: forms.BoundField) -> dict[str, Any]:
-    """With its values as text, which a body may send back."""
+    """A field's label, help, value and choices. Values are text, which a client may send back unchanged."""
     shown = as_form_data({field.name: _shown(field)})
     value = shown.getlist(field.name) if isinstance(field.field, MANY) else shown.get(field.name)
     found: dict[str, Any] = {

@@ -48,7 +48,7 @@ class Record:
         return (self.row.line, column) in self.reader.blamed
 
     def fault(self, column: str, cause: str) -> None:
-        """Under the user's own heading. A cell's first fault is enough."""
+        """Note a cell's fault under the user's own heading. Only the first fault of each cell is kept."""
         if not self.is_faulty(column):
             self.reader.blamed.add((self.row.line, column))
             heading = next((each.text for each in self.reader.placed.values() if each.column.name == column), "")
@@ -57,18 +57,18 @@ class Record:
 
 @dataclass
 class Workbook:
-    """Or a CSV file. Put `faults.lines` and `notes` in the preview."""
+    """An uploaded workbook or CSV file. Put `faults.lines` and `notes` in the preview."""
 
     held: Import
     faults: Faults = field(default_factory=lambda: Faults(MOST_FAULTS))
     notes: list[str] = field(default_factory=list)
 
     def headers(self, layouts: Sequence[Layout]) -> list[Header]:
-        """Of each sheet that has one of the layouts. Raises InputError if none has."""
+        """The header of each sheet that has one of the layouts. Raises InputError if no sheet has."""
         return headers.find(self._content(), layouts, self.held.conventions.code_page, self.notes)[0]
 
     def sheets(self) -> list[Sheet]:
-        """For a file whose headings are not known. A text gives one for each separator that it may have."""
+        """The sheets of a file whose headings are not known. A CSV file gives one for each possible separator."""
         content = self._content()
         if headers.is_workbook(content):
             return workbooks.workbook_sheets(content)

@@ -69,7 +69,7 @@ class Preview(msgspec.Struct):
 
     @property
     def code(self) -> str:
-        """So that what is confirmed is what was seen."""
+        """A hash of the preview, to check that the user confirms the same preview that they saw."""
         return hashlib.sha256(msgspec.json.encode(self)).hexdigest()[:12]
 
     @property

@@ -87,7 +87,7 @@ class ListFilter(filters.FilterSet):
 
 
 def found_in(rows: QuerySet[Any], query: str, *fields: Any) -> Sequence[Any]:
-    """The rows that have each word of the query in one of these fields. Only those of a slice are read whole."""
+    """The rows that have each word of the query in one of these fields. Only the rows that are shown are loaded."""
 
     def read(keys: list[Any]) -> list[Any]:
         return list(rows.filter(pk__in=keys))

@@ -48,7 +48,7 @@ def apply(day: Day, change: Iterable[Operation] | Operation | Change | str | Pat
 
 
 def _change_of(given: Iterable[Operation] | Operation, day: Day, notes: list[str]) -> Change:
-    """A table's path starts from the working folder. An operation that is an object names a table that is kept."""
+    """A table's path is relative to the working folder. An operation given as an object names a stored table."""
     if isinstance(given, Mapping) and "operations" in given:
         data = {"format": FORMAT} | plain("change", dict(given))
     else:
@@ -65,7 +65,7 @@ def _change_of(given: Iterable[Operation] | Operation, day: Day, notes: list[str
 
 
 def _fields(kind: type[BaseOperation]) -> dict[str, bool]:
-    """Each with whether it must be given."""
+    """The operation's field names, each with whether it is required."""
     return {each.encode_name: each.required for each in structs.fields(kind)}
 
 

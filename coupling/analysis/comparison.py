@@ -89,7 +89,7 @@ def _paired(befores: list[Cleared], afters: list[Cleared]) -> list[Pair]:
 
 
 def _between(before: Cleared, after: Cleared) -> list[BaseOperation] | None:
-    """What was applied to the one to give the other, if that is known."""
+    """The operations that turned the day of `before` into the day of `after`, if they are known."""
     shared = len(before.day.steps)
     follows = after.day.origin == before.day.origin and after.day.steps[:shared] == before.day.steps
     return after.day.operations[shared:] if follows else None

@@ -1,7 +1,7 @@
-"""A rough count of work, by which a large day's local search and its tree take turns.
+"""The *pace*: a rough count of work, by which the tree, the heuristics and the price bound take turns.
 
-It steers the search, so a change here changes results. That is why it stands apart from `effort`, which can be fitted
-to processor time again without changing any.
+It steers the search, so a change here changes results. That is why it is separate from `effort`, which can be fitted to
+processor time again without changing any result.
 """
 
 from coupling.session import Session

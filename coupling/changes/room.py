@@ -32,9 +32,9 @@ def require_orders(product: str, count: int) -> None:
 
 
 def require_readable(session: Session) -> str:
-    """The limits that no one operation watches. Each table may keep to its own, and all together be too large.
+    """Check the limits on a whole session, which it can exceed although each operation kept to its own.
 
-    To see its size is to write its file, so this also returns the session's hash.
+    Measuring the session's size means writing its file, so this also returns its hash.
     """
     if reserves := session.reserves:
         borders = reserves.borders

@@ -101,7 +101,7 @@ class Side:
         return bound_for(self.front[0] >> STAMP_BITS)
 
     def drop_removed(self, returning: Container[int]) -> None:
-        """Clears the heaps of removed keys, once these outnumber the others, but for those of suspended orders."""
+        """Clear removed keys from the heaps, once they outnumber the live ones. Suspended orders keep their keys."""
         entries = self.entries
         if sum(map(len, self.heaps.values())) > 2 * len(entries) + SPARE_KEYS:
             for heap in self.heaps.values():
@@ -123,7 +123,10 @@ class Side:
         return found
 
     def ever_larger(self, zones: int, bound: int) -> list[int]:
-        """Their keys, and that of each that shows more than all before it in its zone: it may start a stable flow."""
+        """The keys of the orders that may start a stable flow, sorted.
+
+        They are each zone's best order, and each later one that shows more volume than all before it in that zone.
+        """
         keys, entries = [], self.entries
         for top in self.best_of_each(zones, bound):
             heap, largest = self.heaps[top.zone], 0
@@ -164,7 +167,7 @@ class Book:
 
 
 def _below(heap: list[int], bound: int) -> list[int]:
-    """Its keys below the bound, sorted, without a look at the rest. The first is one of them."""
+    """The heap's keys below the bound, sorted, without visiting the others. The heap's top must be below the bound."""
     places, size = [0], len(heap)
     for place in places:
         if (child := 2 * place + 1) < size and heap[child] < bound:

@@ -54,7 +54,7 @@ class Checker:
             check(event)
 
     def _out_of_turn(self, time: float | None) -> None:
-        """Only the first event may be."""
+        """Refuse an event whose time does not follow the time before it. The first event has none to follow."""
         if self.now == math.inf:
             if time is None and self.market.auctions:
                 raise InputError("is missing, and a stream with auctions needs times", field="time")

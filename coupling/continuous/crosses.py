@@ -20,7 +20,7 @@ class Crosses:
         return any(alike) or any(self._large_enough(whole))
 
     def pairs(self, book: Book) -> Iterator[Pair]:
-        """Pairs within reach whose prices and volumes agree. Of divisible orders, none that a better one stands for."""
+        """Pairs within reach whose prices and volumes agree. A divisible order is left out if a better one would do."""
         sell, buy = book.sell, book.buy
         bound = buy.bound()
         if self.allocator.stable:

@@ -96,7 +96,10 @@ class Engine:
             self._published += 1
 
     def take_trades(self, cancellable: Container[tuple[str, str]]) -> list[Trade]:
-        """Those since the last time. From now on, only trades between these buyers and sellers can be cancelled."""
+        """Remove and return the trades since the last call.
+
+        Only those of `cancellable` pairs can still be cancelled.
+        """
         self._cancellable = cancellable
         if cancellable:
             self._index_trades()

@@ -18,7 +18,7 @@ DAMAGED = (gzip.BadGzipFile, EOFError, zlib.error)
 
 
 class Lines(NamedTuple):
-    """None is blank."""
+    """Some lines of a file, with their numbers. Blank lines are left out."""
 
     numbers: Sequence[int]
     texts: list[str]

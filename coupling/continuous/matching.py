@@ -70,9 +70,9 @@ class Matcher:
         return False
 
     def _with_larger(self, side: Side, zones: int, bound: int) -> Iterator[int]:
-        """In place of a side's front, where an order too small to start a stable flow may hide a larger one.
+        """The keys to try in place of a side's `front`, since an order too small for a stable flow may hide a larger.
 
-        The best order in reach mostly trades, so the rest are looked for only after it.
+        The best order in reach usually trades, so the others are looked for only after it.
         """
         first = next(key for key in side.front if key >= bound or zones >> (key & ZONE) & 1)
         yield first
@@ -222,7 +222,7 @@ class Matcher:
 
 
 def _empty(books: Iterable[Book]) -> None:
-    """Orders and their sides refer to each other, and the garbage collector is spared the orders and cannot tell."""
+    """Break the cycles between orders and their sides. The garbage collector does not track orders, so it cannot."""
     for book in books:
         book.buy.entries.clear()
         book.sell.entries.clear()

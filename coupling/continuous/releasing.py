@@ -7,7 +7,7 @@ from coupling.continuous.book import IN_BOOK, BookOrder
 from coupling.continuous.engine import Engine
 from coupling.continuous.records import Grant, LocalView, Rejection, Trade
 
-# The least numbers of events between two searches. With a larger book there are more, so that each event bears little.
+# The least number of events between two releases. A larger book waits longer, so the cost for each event stays low.
 ORDERS_EVERY = 4_000
 TRACES_EVERY = 50_000
 

@@ -101,7 +101,7 @@ def checked_events(market: MarketSetup, lines: Iterable[Lines], max_events: int 
 
 
 def decoded(texts: list[str], day: date) -> tuple[list[Event], InputError | None]:
-    """The events before the first line that holds none, and what is wrong with that."""
+    """The events before the first faulty line, and that line's error."""
     events: list[Event] = []
     with suppress(msgspec.DecodeError, UnicodeError, RecursionError, InputError):
         for text in texts:
@@ -128,9 +128,10 @@ def decoded(texts: list[str], day: date) -> tuple[list[Event], InputError | None
 
 
 def _none_twice(block: str, texts: list[str], events: list[Event]) -> bool:
-    """The decoder keeps the last of a field given twice. Then the text has more colons than what was read from it.
+    """Whether no event gives a field twice. The decoder would silently keep the last value.
 
-    So it has where a default or a timestamp is written out, and only then are the lines read once more, as they are.
+    A repeated field leaves more colons in the text than in the events when they are encoded again. So does a default or
+    a timestamp that is written out. Only if the counts differ are the lines decoded again, as plain objects.
     """
     if "\\" in block and "\\u003" in block:  # an escaped colon could make up for a lost one
         return False

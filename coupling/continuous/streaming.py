@@ -39,9 +39,9 @@ def replay_file(
     with_outputs: bool,
     reading: Callable[[Batches], AbstractContextManager[Batches]] = nullcontext,
 ) -> Outcome:
-    """`keep` is given all that can no longer change, bit by bit, even if a later line then refuses the file.
+    """Call `keep` with each batch of results that can no longer change, even if a later line is then refused.
 
-    The outcome lists none of that again. Its `outputs` are those of the day only `with_outputs`.
+    The returned outcome does not list those results again. Its `outputs` cover the whole day only if `with_outputs`.
     """
     with _seekable(source) as file, collector_paused():
         survey = _survey(file) if _may_cancel(file) or with_outputs else Survey()

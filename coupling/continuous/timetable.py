@@ -43,7 +43,7 @@ class Timetable:
         return taken
 
     def drop(self, step: Callable[..., None], is_idle: Callable[..., bool]) -> None:
-        """Keeps only the time of each such step whose arguments leave it nothing to do."""
+        """Remove each scheduled call of `step` that `is_idle` says would do nothing. Only its time is kept."""
         kept = []
         for each in self.steps:
             if each[3] == step and is_idle(*each[4]):
@@ -54,5 +54,5 @@ class Timetable:
         self.steps, self.next = kept, kept[0][0] if kept else math.inf
 
     def dropped_until(self, now: float | None) -> int:
-        """How many of those have fallen due. They count as work, as if they had been taken."""
+        """How many dropped steps have fallen due. They count as work, as if they had been taken."""
         return int(np.count_nonzero(np.array(self._dropped) <= now)) if self._dropped and now is not None else 0

@@ -46,6 +46,6 @@ def summarise(
 
 
 def fewest_days(sessions: Sequence[Drawn]) -> int:
-    """On how many different days the least known zone is there."""
+    """The fewest different days on which any one zone appears."""
     seen = {(zone, before.day) for before, draws in sessions for day in (before, *draws) for zone in day.zones}
     return min(Counter(zone for zone, _ in seen).values(), default=0)

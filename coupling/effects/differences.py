@@ -103,7 +103,7 @@ class Comparison:
         return table
 
     def _too_few(self, known: Bools) -> Bools:
-        """Of what is known or not in each session."""
+        """Which figures are known on too few days. `known` says in which sessions each is known."""
         days = np.array(self.days)
         return np.sum([known[days == day].any(axis=0) for day in set(self.days)], axis=0) < (self.least_days or 0)
 
@@ -120,7 +120,7 @@ class Comparison:
         ]
 
     def _gains(self) -> tuple[list[Gain], dict[str, float]]:
-        """Each group's and, last, that of all; and the rest of the welfare."""
+        """The gain of each group of zones, then of all together; and the welfare that is no zone's gain, by cause."""
         keys, groups = self.zones.keys, lineage.groups(self.origins)
         parts = np.stack([self.zones.change(name) for name in ZoneFigures.__struct_fields__[:3]], axis=3)
         staying = sorted(zone for group in groups for zone in group)
@@ -186,5 +186,5 @@ def _of_each_zone(revalued: Revalued, zones: list[str], *days: DayFigures) -> li
 
 
 def _known(found: list[Amount | None]) -> list[Amount]:
-    """Of figures that add, which are always there."""
+    """For figures that can be summed over zones, which are never missing."""
     return [each or Amount(0, 0, found=False) for each in found]

@@ -43,7 +43,7 @@ def _by_volume(before: DayFigures, after: DayFigures) -> Origins:
 
 
 def groups(each_day: Iterable[Origins]) -> list[list[str]]:
-    """The zones that orders are in on both sides, with those together that hand orders to each other."""
+    """The zones whose orders exist both before and after. Zones that hand orders to each other form one group."""
     group: dict[str, frozenset[str]] = {}
     for found in each_day:
         for zone, sources in found.items():

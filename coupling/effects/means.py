@@ -29,9 +29,10 @@ def plain(values: Floats) -> Any:
 
 
 def amounts(changes: Floats, noise: float) -> list[Amount | None]:
-    """Of changes by session x draw x figure. An amount is found if it exceeds its spread by more than `noise`.
+    """The mean of each figure's `changes`, which are session x draw x figure.
 
-    The spread is half the confidence interval that the differences between each session's draws give the mean.
+    An amount is found if it exceeds its spread by more than `noise`. The spread is half the mean's confidence interval,
+    estimated from the differences between each session's draws.
     """
     by_session = mean(changes, 1)
     sessions, draws = np.isfinite(by_session).sum(axis=0).clip(min=1), np.isfinite(changes).sum(axis=1)
@@ -70,7 +71,7 @@ class Table(Generic[Key, Figures]):
 
     @classmethod
     def of(cls, sessions: Sequence[Drawn], kind: type[Figures], keys: list[Key], rows_of: RowsOf[Key]) -> Self:
-        """A zone or border that a day lacks has zero of each figure that adds, if this kind of market has it."""
+        """A zone or border that a day lacks counts as zero in each summable figure that this kind of market has."""
         some = next((row.figures for day in every_day(sessions) for row in rows_of(day).values()), None)
         absent = [
             0 if each.adds and getattr(some, name, None) is not None else None for name, each in columns(kind).items()

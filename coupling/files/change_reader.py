@@ -49,7 +49,7 @@ def read_change(
 def change_with_tables(
     data: Any, path: str | Path, notes: list[str], stored_zones: Callable[[], Sequence[str]]
 ) -> Change:
-    """Of the content of the file at `path`. With an empty path, tables are found from the working folder."""
+    """`data` is the content of the file at `path`. If the path is empty, tables are found from the working folder."""
     with documents.naming(path):
         documents.require_format(data, FORMAT)
     for number, kind, values in known_operations(data.get("operations")):

@@ -24,7 +24,7 @@ def packed(values: Sequence[float]) -> Sequence[float]:
 
 
 def end_to_end(runs: Iterable[Any]) -> Floats:
-    """Of what `packed` gave."""
+    """Join the results of `packed` into one array."""
     return np.frombuffer(bytearray().join(runs), dtype=np.float64)
 
 

@@ -70,7 +70,7 @@ class Directions:
 
 
 def _what_matters(cost: Floats, most: Floats, rows: scipy.sparse.csr_array, left: Floats) -> tuple[Bools, Bools]:
-    """The moves that gain or make room for another, and the rows that they could break."""
+    """The moves that gain or make room for another move, and the rows that those moves could violate."""
     loads, relieves = rows.copy(), rows.T.copy()
     loads.data, relieves.data = loads.data.clip(min=0), (-relieves.data).clip(min=0)
     useful = most > 0

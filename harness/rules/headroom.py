@@ -9,10 +9,10 @@ from harness.rules.verdict import ScenarioResult, Thresholds
 
 
 def used_percent(result: ScenarioResult, thresholds: AnyThresholds) -> float:
-    """Of the threshold that it comes nearest to. It is over 100 exactly when the scenario fails.
+    """The share of the headroom used, for the threshold that is nearest. Over 100 exactly when the scenario fails.
 
-    It is infinite where no figure can be given: the baseline left no room, or a session has no solution.
-    Of continuous trading it weighs the rise of every indicator, and the times of the leading one.
+    It is infinite where no figure can be given: the baseline left no room, or a session has no solution. In continuous
+    trading it considers the rise of every indicator, and the times of the leading indicator.
     """
     limits = next(iter(thresholds.by_indicator.values()))
     before = _deciding([each.before for each in result.timings], limits)

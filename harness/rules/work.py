@@ -150,9 +150,10 @@ def _limits_missed(least: Sequence[float | None], thresholds: Thresholds, sample
 
 
 def _rise_missed(days: Sequence[CountedDay], thresholds: Thresholds, sample: Sample) -> bool:
-    """No count bounds the days still to come. So both their mean and their median must fail beyond doubt.
+    """Whether the rise is sure to exceed its threshold, before all days are counted.
 
-    The test of the mean assumes that no day is far out, and the test of the median assumes nothing.
+    The days still to come could have any count, so both the mean and the median must fail beyond doubt. The test of the
+    mean assumes that no day is an outlier, and the test of the median assumes nothing.
     """
     if thresholds.increase_percent is None or len(days) < 2:
         return False

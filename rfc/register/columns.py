@@ -19,7 +19,7 @@ _TIME = re.compile(r"[ T,]+(\d{1,2}):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)?(?: ?CE
 
 
 class Line(Text):
-    """“None” can be a title."""
+    """A line of text. Only a blank cell is empty, since a word such as “None” can be a title."""
 
     def is_empty(self, cell: Cell) -> bool:
         return cell == ""
@@ -40,14 +40,14 @@ class Prose(Line):
 
 
 class Words(Prose):
-    """One or several of a list. What each stands for is settled by the mapping."""
+    """One or several words from a fixed list. The mapping says what each word stands for."""
 
     takes = "One of the words beside"
     is_empty = Column.is_empty
 
 
 class Moment(Day):
-    """A register that was filled by a program gives times too."""
+    """A date with an optional time, which a register filled by a program may give."""
 
     takes = "A date, best as 2027-03-31. A time may follow"
 

@@ -100,7 +100,7 @@ def entry_of(rfc: Request, decision: dict[str, Any]) -> Entry:
 
 
 def fill(rfc: Request, entry: Entry, window: Window | None) -> Request:
-    """Give the request all of the entry but those who joined it. Nothing is saved."""
+    """Copy the entry into the request, except for the parties that joined it. Nothing is saved."""
     for name in _AS_IN_A_REQUEST:
         setattr(rfc, name, getattr(entry, name))
     rfc.former_reference, rfc.originator_id, rfc.window = entry.reference, entry.originator, window

@@ -110,7 +110,7 @@ class Tables:
         return max(known, key=lambda row: self._likeness(row)[0]) if known else next(iter(wide), None)
 
     def _likeness(self, row: _Row) -> tuple[int, int]:
-        """Only whole headings count, since a row of data may hold any word."""
+        """How much a row looks like a header. Only whole headings count, since a row of data may hold any word."""
         texts = row.headings.values()
         return sum(bool(self._columns.get(text) or _named_by(text)) for text in texts), len(texts)
 

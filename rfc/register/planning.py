@@ -26,9 +26,9 @@ from rfc.register.stored import Stored, stored_requests
 from rfc.register.windows import Windows
 from rfc.services.writing import require_markets
 
-# Work on these does not stop a register from correcting the rest of a request.
+# Editing these fields in Changegate does not stop a later import from correcting the rest of the request.
 PREPARING = {"operations", "markets", "checked", "joined_by"}
-# What follows from a row's other cells may rest on a faulty one, so it is checked only if these could be read.
+# A row's cells are checked against each other only if these could be read. Otherwise one fault would cause others.
 ESSENTIAL = ("state", "type", "algorithm", "decision", "decided_on", "go_live", "window", "implemented_on")
 MOST_NAMED = 12
 FIRST = ("reference", "title", "state")

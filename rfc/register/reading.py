@@ -49,7 +49,7 @@ class Reader:
 
     @property
     def mappings(self) -> list[preview.Mapping]:
-        """Once the rows are read."""
+        """Call this after the rows have been read."""
         of_words = (
             preview.Mapping(
                 "words",
@@ -87,7 +87,7 @@ class Reader:
         return row
 
     def _arranged(self, row: Row, values: dict[str, Any], table: Table) -> dict[str, Any]:
-        """Some cells say more than their own column does."""
+        """Move what a cell says to the field where it belongs, such as a second originator to `joined_by`."""
         values = {"algorithm": table.algorithm} | {name: value for name, value in values.items() if value is not None}
         values["originator"], *others = values.get("originator") or [0]
         values["joined_by"] = sorted({*others, *values.get("joined_by", ())} - {values["originator"]})

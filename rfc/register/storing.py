@@ -1,4 +1,4 @@
-"""Storing what a register's preview showed. Nobody is told."""
+"""Storing what a register's preview showed. No notices are sent."""
 
 from collections.abc import Sequence
 

@@ -71,7 +71,7 @@ def missing(content: Content, *, has_instruction: bool) -> list[Item]:
 
 
 def missing_after_import(content: Content) -> list[Item]:
-    """The full text of a request that was complete before its import is kept elsewhere. These are what we work with."""
+    """What a request that was complete before its import must still give. Its full text is kept outside Changegate."""
     return [item for item in missing(content, has_instruction=True) if item.field in _NEEDED_AFTER_IMPORT]
 
 

@@ -57,7 +57,7 @@ def not_announced(actor: User, rfc: Request) -> None:
 
 
 def not_held_back(actor: User, rfc: Request) -> None:
-    """For what shows a request to the public."""
+    """A guard for the services that would show a request to the public."""
     if rfc.held_back:
         raise RefusedError("This imported request is not on the public register yet. It must be published first.")
 
@@ -86,7 +86,7 @@ def keep_revision(actor: User | None, rfc: Request, note: str = "") -> Revision:
 
 
 def add_revision(actor: User, rfc: Request, note: str = "") -> Revision:
-    """The same, with a warning to those concerned if it would now be late."""
+    """Keep a revision, and warn those concerned if the request would now be late."""
     revision = keep_revision(actor, rfc, note)
     if missed := timeline.missed_binding_date(rfc):
         who = notices.staff_of(rfc.backers) | notices.SECRETARIAT

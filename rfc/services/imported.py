@@ -75,7 +75,7 @@ def publish(actor: User, *, requests: Iterable[Request]) -> str:
 
 
 def release(actor: User, requests: Iterable[int]) -> int:
-    """For a service that publishes these requests, or something on them."""
+    """Put these imported requests on the public register. For a service that publishes them, or a report on them."""
     held_back = list(Request.objects.to_publish().filter(pk__in=requests).in_brief())
     Request.objects.filter(pk__in=[rfc.pk for rfc in held_back]).update(held_back=False)
     for rfc in held_back:

@@ -69,7 +69,7 @@ def submit(actor: User, rfc: Request, *, early: bool = False) -> None:
 
 
 def issue(actor: User, rfc: Request, received_at: datetime, *, early: bool) -> None:
-    """For a service that submits a draft. Its deadlines and its rank go by when it was received."""
+    """Submit a draft, inside a service. The request's deadlines and rank are counted from `received_at`."""
     missing, received_on = rfc.missing, clock.day_of(received_at)
     if missing and not early:
         raise IncompleteError("To be complete, the request still needs", missing)

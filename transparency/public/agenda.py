@@ -48,7 +48,7 @@ class _GoLive(NamedTuple):
 
 
 def since(first: date, most: int | None = None, chosen: Zones = ()) -> Listing[Date]:
-    """For some zones, only what affects them, and none of the procedure's own dates."""
+    """If zones are `chosen`, only the dates that affect them, and none of the procedure's own dates."""
     found: list[Date | _GoLive] = [*_announced(first, most, chosen), *_go_lives(first, most, chosen)]
     found += [] if chosen else [*_workshops(), *_windows(first), *_reports()]
     return Listing(sorted((each for each in found if each.day >= first), key=lambda each: each.day)[:most], _worded)

@@ -69,7 +69,7 @@ def _lines(rows: Iterable[Consultation]) -> list[Data]:
 
 
 def consultations(chosen: Zones = ()) -> Listing[Data]:
-    """For some zones, only those on requests."""
+    """If zones are `chosen`, only the consultations on requests that affect them."""
     return Listing(_public(chosen), _lines)
 
 

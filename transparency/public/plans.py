@@ -36,7 +36,7 @@ def programme_headings() -> list[Data]:
 
 
 def edition(heading: Data, chosen: Zones = ()) -> Data:
-    """`titles` has every planned request, since one in the chosen zones may need one elsewhere."""
+    """`titles` has every planned request, since a request in the chosen zones may depend on one outside them."""
     found = Edition.agreed(algorithm=heading["algorithm"], year=heading["year"])[0]
     paper = heading | withheld(roadmap.reading.of_edition(found))
     titles = {line["reference"]: line["title"] for line in paper["lines"]}

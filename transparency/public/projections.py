@@ -55,7 +55,7 @@ def comparisons(rfc: Request | None = None, algorithm: str | None = None, chosen
 
 
 def worded(found: Sequence[Comparison]) -> list[Data]:
-    """The line of each, fit to show."""
+    """Each comparison as a line of public data, with confidential names withheld."""
     in_full = Assessment.objects.in_brief().in_bulk(
         {each.basis.pk for each in found if not isinstance(each.basis, Part)}
     )

@@ -143,12 +143,12 @@ def entries(found: Iterable[Request]) -> list[Data]:
 
 
 def brief_entries(found: Iterable[Request]) -> list[Data]:
-    """The same without the decisions."""
+    """The register's lines, without their decisions."""
     return withheld(_lines(list(found)))
 
 
 def summaries(found: Iterable[Request]) -> list[Data]:
-    """The same, with `what` it changes: its operations in words, or else its description."""
+    """The register's lines, each with `what` the request changes: its operations in words, or else its description."""
     listed = list(found)
     return withheld([line | {"what": _what(rfc)} for rfc, line in zip(listed, _lines(listed), strict=True)])
 

@@ -25,7 +25,7 @@ def notifiable() -> QuerySet[Request]:
 
 
 def requests() -> QuerySet[Request]:
-    """An imported one is public only once the secretariat has published it."""
+    """The public requests. An imported request is public only once the secretariat has published it."""
     listed = notifiable().filter(held_back=False)
     return listed.select_related("originator", "window").order_by("-issued_at", "reference")
 
@@ -53,7 +53,7 @@ def known_as(rfc: Request) -> set[str]:
 
 
 def _telling(former_references: Iterable[str]) -> list[str]:
-    """A bare number names no request, and could be any figure in a text."""
+    """The references that could identify a request. A bare number could not, and might be any figure in a text."""
     return [each for each in former_references if each and not each.isdecimal()]
 
 

@@ -18,7 +18,7 @@ Row = TypeVar("Row", bound=Model)
 
 @remembered
 def _stored() -> list[tuple[str, str]]:
-    """The distinct answers, which are far fewer than the requests."""
+    """The distinct pairs of `zone_index` and `affected_areas`, which are far fewer than the requests."""
     return list(requests().order_by().values_list("zone_index", "affected_areas").distinct())
 
 
@@ -46,7 +46,7 @@ def _withheld_zones() -> frozenset[Zone]:
 
 
 def of(pk: int, index: str) -> AffectedZones:
-    """Of the request with this id and this `zone_index`."""
+    """The zones that the public may see for the request with this id and this `zone_index`."""
     found = _reread().get(pk, affected_zones.from_index(index))
     hidden = _withheld_zones()
     return AffectedZones(found.named - hidden, found.everywhere, found.excepted - hidden) if hidden else found
@@ -89,7 +89,7 @@ def within(rows: QuerySet[Row, Any], zones: Zones, through: str = "pk") -> Query
 
 @remembered
 def others() -> list[Zone]:
-    """Those beside Europe's present ones that a public request names, such as one that it creates."""
+    """The zones that a public request names and that Europe does not have today, such as a zone that it creates."""
     return list({zone.slug: zone for zone in sorted(_new_zones() - _withheld_zones())}.values())
 
 

@@ -74,7 +74,7 @@ def _on_window(
 
 
 def _as_published(report: Report | WindowReport, caveats: list[str]) -> Document:
-    """The caveats tell of what happened afterwards, and so cannot be stored with it."""
+    """The stored document, with the caveats added. They describe later events, so they cannot be stored with it."""
     document = msgspec.convert(report.document, Document)
     return replace(document, subtitle=f"{document.subtitle} {report}", warnings=caveats)
 

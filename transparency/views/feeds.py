@@ -49,7 +49,7 @@ def atom_feed(request: HttpRequest) -> HttpResponse:
     site, chosen = settings.SITE_URL, chosen_zones(request.GET)
     page = reverse("public-zone", args=[chosen[0].slug]) if len(chosen) == 1 else reverse("public-home")
     own = site + request.path + (f"?{urlencode({'zone': request.GET['zone']})}" if chosen else "")
-    # The id of the whole feed is the home page, as it has always been.
+    # The whole feed's id is the home page. Feed readers rely on it staying the same.
     about = {"author_name": "Secretariat", "feed_url": own, "feed_guid": own if chosen else None}
     feed = Atom1Feed(_name(chosen), site + page, "", "en-GB", **about)
     for item in news.latest(chosen=chosen):

@@ -18,7 +18,7 @@ USUAL_GAP = timedelta(days=35)  # to the next meeting, where none is called yet
 
 @remembering()
 def items(meeting: Meeting) -> list[AgendaItem]:
-    """Unsaved, in the order of an agenda, and without those that this one has."""
+    """The items that are due and not yet on this meeting's agenda. They are unsaved, and in the order of an agenda."""
     taken = set(meeting.items.values_list("topic", flat=True))
     following = coming_meetings().filter(day__gt=meeting.day).first()
     horizon = following.day if following else meeting.day + USUAL_GAP

@@ -19,7 +19,7 @@ IN_THE_FEED_FOR = timedelta(days=365)
 
 
 def invite(meeting: Meeting) -> None:
-    """Those who have no invitation to it as it now stands."""
+    """Invite everyone who has not had the present version of the invitation."""
     send(meeting, f"Invitation: {meeting.title}, {meeting.when}. Place: {meeting.place}")
 
 
@@ -46,7 +46,7 @@ def for_the_feed(user: User) -> list[icalendar.Event]:
 
 
 def event(meeting: Meeting) -> icalendar.Event:
-    """Calendars are kept on others' servers, so it holds nothing of the agenda."""
+    """The calendar entry. It holds nothing of the agenda, since calendars are kept on other people's servers."""
     address = settings.SITE_URL + meeting.get_absolute_url()
     found = icalendar.Event()
     for name, value in {

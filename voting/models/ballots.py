@@ -93,7 +93,7 @@ class Ballot(models.Model):
 
     @property
     def silence_counts(self) -> bool:
-        """Only once the whole period has run."""
+        """Silence counts as consent only once the whole voting period has passed."""
         ran_out = (self.closed_at or clock.now()) >= clock.end_of(self.closes_on)
         return self.silence_is_consent and ran_out and self.state != self.State.CANCELLED
 
@@ -144,7 +144,7 @@ class Motion(models.Model):
 
     @property
     def takes_votes(self) -> bool:
-        """Where a ballot is open again, only its reopened motions do."""
+        """If a ballot has been opened again, only its reopened motions take votes."""
         return self.ballot.takes_votes and not self.result
 
     def standing(self) -> dict[int, Cast]:

@@ -69,7 +69,7 @@ class Decision(AppendOnly):
 
 
 def caveats_of(decisions: "models.QuerySet[Decision]") -> list[str]:
-    """Those that have one, each after its request's reference."""
+    """The caveat of each decision that has one, after its request's reference."""
     challenged = decisions.exclude(challenge=None).select_related("challenge", "request").defer("report")
     return [f"{each.request.reference}: {each.caveat}" for each in challenged if each.caveat]
 

@@ -120,7 +120,7 @@ class Paper(OfAMeeting):
 
 
 class Attendance(models.Model):
-    """There is one for every party, with the names of the day."""
+    """Every party has a row, present or not. The row keeps the names as they were on the day."""
 
     meeting = models.ForeignKey(Meeting, models.PROTECT, related_name="attendance")
     party = models.ForeignKey(Party, models.PROTECT, related_name="+")

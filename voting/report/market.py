@@ -54,7 +54,7 @@ def _frozen(reports: Sequence[Data], references: Sequence[str]) -> list[Shown]:
 
 
 def _known(subject: Subject) -> list[tuple[str, Effects]]:
-    """Each with its market's name, where there are several."""
+    """The effects in each market that has them, with the market's name if there are several markets."""
     return [(each.market * (len(subject.markets) > 1), each.effects) for each in subject.markets if each.effects]
 
 
@@ -111,7 +111,7 @@ def in_words(subject: Subject) -> str:
 
 
 def total(subject: Subject) -> str:
-    """For a table's cell, with the gist of its caveats: that of the first market that has a surplus."""
+    """The change of surplus as a table's cell, with its caveats in brief. It is of the first market that has one."""
     for market, effects in _known(subject):
         if effects.total:
             days = counted(len(set(effects.days)), "day")

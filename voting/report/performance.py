@@ -18,7 +18,7 @@ MEASURE_NEEDED = "A legal requirement cannot wait, so a corrective measure is ca
 
 
 def finding(report: Data, trials: Sequence[Named]) -> Block:
-    """Of the first of these trials, with the rise of each."""
+    """The finding of the first of these trials, and a chart of the rise in each."""
     lead, summary = trials[0], report["assessment"]
     markets = by_market(lead.trial)
     market_name, market = max(markets, key=lambda each: each[1].get("market_verdict") == "negative")

@@ -31,7 +31,10 @@ class Named(NamedTuple):
 
 
 def of_exactly(summary: Data, references: Collection[str]) -> Data | None:
-    """The combined trial comes last, since a public edition does not list all that it included."""
+    """The trial of exactly these requests.
+
+    The combined trial is the last choice, since a public edition does not list all its requests.
+    """
     found = [trial for trial in summary["trials"] if set(trial["requests"]) == set(references)]
     return min(found, key=lambda trial: trial["kind"] == "combined", default=None)
 
@@ -51,7 +54,7 @@ def _proposed(summary: Data) -> list[str]:
 
 
 def of_window(summary: Data, kept: Kept) -> list[Named]:
-    """That of what would go live leads."""
+    """The trials to show, starting with the trial of the set that would go live."""
     whole, trial = combined(summary), of_exactly(summary, kept.references)
     if trial is None or trial is whole.trial:
         return [whole]
@@ -59,7 +62,10 @@ def of_window(summary: Data, kept: Kept) -> list[Named]:
 
 
 def of_request(report: Data) -> list[Named]:
-    """The one that settles the matter leads: that of what goes live with it, or the one that it failed."""
+    """The trials to show.
+
+    The decisive one comes first: that of the set that goes live with the request, or the one that the request failed.
+    """
     summary, reference = report["assessment"], report["reference"]
     kept = Kept(report["together"], bool(report["decision"])) if "together" in report else Kept(_proposed(summary))
     whole, own = combined(summary), alone(summary, reference)

@@ -27,12 +27,12 @@ _PROXY = " (by proxy, "  # see `voting.rules.casting.Cast`
 
 
 def annex(blocks: list[Block]) -> Section:
-    """A large electorate's matrix would otherwise be parted from the results that it explains."""
+    """On one page, or a large electorate's matrix would be separated from the results that it explains."""
     return Section("The votes", blocks, on_one_page=True)
 
 
 def matrices(votes: Mapping[str, Data]) -> list[Block]:
-    """Of some tallies, by the name of each one's column."""
+    """`votes` has a tally for each column, keyed by the column's name."""
     names = list(votes)
     parts = (names[at : at + MOTIONS_A_TABLE] for at in range(0, len(names), MOTIONS_A_TABLE))
     return [_matrix({name: votes[name] for name in part}) for part in parts]

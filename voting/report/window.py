@@ -74,7 +74,7 @@ def document(window: str, rounds: Sequence[Sequence[Data]], record_hash: str = "
 
 
 def _in_order(rounds: Sequence[Sequence[Data]], leads: Sequence[Data]) -> tuple[list[Data], list[str]]:
-    """Each request's last report, by round and rank; and the references of those in the last round that have none."""
+    """Each request's last report, by round and rank; and the references of the last round's requests that have none."""
     last = {each["reference"]: each for reports in rounds for each in reports}
     ranked = [each["reference"] for lead in leads for each in lead["assessment"]["requests"]]
     order = [*dict.fromkeys(reversed(ranked))][::-1]

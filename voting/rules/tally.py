@@ -114,9 +114,10 @@ def is_settled(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]
 
 
 def could_change(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str], in_doubt: Collection[int]) -> bool:
-    """Whether these parties together could turn the result, each by any vote or by none.
+    """Whether the parties `in_doubt` could together change the result, each by any vote or by none.
 
-    Support never harms a motion, and it fails for want of a quorum or of a majority. So three endings bound them all.
+    A vote in favour never harms a motion, and a motion fails only for lack of a quorum or of a majority. So it is
+    enough to try three cases: none of them votes, all vote for, and all vote against.
     """
     firm = {party: choice for party, choice in votes.items() if party not in in_doubt}
     endings = [firm, firm | dict.fromkeys(in_doubt, FOR), firm | dict.fromkeys(in_doubt, AGAINST)]

@@ -76,7 +76,10 @@ def _in_words(ballot: Ballot) -> str:
 
 
 def can_be_rescheduled(actor: User, ballot: Ballot) -> None:
-    """After its last day, only that of a meeting at which most parties gave no vote: never to escape a result."""
+    """After its last day, a ballot can be moved only if it was for a meeting and most parties gave no vote.
+
+    Otherwise, moving it would be a way to escape its result.
+    """
     motions = MOTIONS.of(ballot)
     if ballot.state != Ballot.State.OPEN or any(motion.reopened_on for motion in motions):
         raise RefusedError(f"The voting on {ballot} has been ended.")

@@ -121,7 +121,7 @@ def _undecided(actor: User, ballot: Ballot) -> None:
 
 @service(elector, _has_entries, _undecided)
 def confirm_votes(actor: User, ballot: Ballot, *, shown: str) -> None:
-    """They become the party's own, so that the results need not wait for it."""
+    """The recorded votes become the party's own, so the results need not wait for a contest from that party."""
     assert actor.party_id
     entries = own_entries(actor, ballot)
     if shown != in_short(entries):
@@ -133,7 +133,7 @@ def confirm_votes(actor: User, ballot: Ballot, *, shown: str) -> None:
 
 @service(elector, _has_entries)
 def contest_votes(actor: User, ballot: Ballot, *, choices: Mapping[str, str], grounds: str) -> str:
-    """By motion's reference, what the party's vote was. See `voting.rules.contesting`."""
+    """`choices` gives the party's true vote, by motion's reference. See `voting.rules.contesting`."""
     assert actor.party_id
     require_text(grounds, "grounds", "Say what went wrong. It goes into the minutes.")
     entries = {motion.reference: (motion, vote) for motion, vote in own_entries(actor, ballot).items()}

@@ -65,14 +65,17 @@ class Assumptions:
 
 
 def applied(change: DatedChange, days: Sequence[date], reference: str = "") -> Applied:
-    """`days` are in order. Those before its go-live lack it."""
+    """`days` are in order. The sessions of the days before the change's go-live do not contain it."""
     lacking = bisect_left(days, date.fromisoformat(change["live_from"])) if change["live_from"] else len(days)
     return Applied(change["operations"], lacking, reference)
 
 
 @dataclass(frozen=True)
 class Frozen:
-    """What lists compare of a basis. It is stored at the start, as the whole baseline grows with every change."""
+    """The parts of a basis that lists need to tell whether it is stale.
+
+    They are stored when the assessment starts, because the whole baseline grows with every accepted change.
+    """
 
     days: Sequence[date]
     baseline: Sequence[Applied]  # one that every session contains changes no run, and is left out
@@ -131,7 +134,7 @@ def _of_conditions(then: Conditions, now: Conditions) -> Iterator[str]:
 
 
 def _of_baseline(then: Sequence[Applied], now: Sequence[Applied]) -> Iterator[str]:
-    alike = len(list(takewhile(bool, map(eq, then, now))))  # the long past, on which both agree
+    alike = len(list(takewhile(bool, map(eq, then, now))))  # the oldest changes, which both have
     then, now = then[alike:], now[alike:]
     gained, lost = without(now, then), without(then, now)
     redated = [each for each in gained if any(each.operations == other.operations for other in lost)]

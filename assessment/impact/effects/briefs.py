@@ -38,7 +38,7 @@ BRIEFS: Related[Any] = Related(
 
 @dataclass(frozen=True)
 class Brief:
-    days: int  # on which the least known zone is there
+    days: int  # the fewest days on which any one zone appears
     days_moved: int  # on which the change moves a price or a flow
     effect: dict[str, Any]  # an auction's, as in an assessment's summary
 
@@ -56,11 +56,11 @@ class Evidence:
         return {row.variant: Brief(**row.values) for row in BRIEFS.of(self.assessment)}
 
     def rows(self, variant: Variant) -> list[Any]:
-        """Of both sides."""
+        """The simulations without and with the variant."""
         return [*self._rows[result_key(variant.basis, WITHOUT)], *self._rows[variant.key]]
 
     def pairs(self, variant: Variant) -> list[tuple[Any, Any]]:
-        """The rows without and with it, of each session for which both are done, by day."""
+        """For each session whose two simulations are done, the rows without and with the variant. In order of day."""
         done = [row for row in self.rows(variant) if row.state == Job.State.DONE]
         without = {row.session: row for row in done if row.variant != variant.key}
         found = [(without[row.session], row) for row in done if row.variant == variant.key and row.session in without]
@@ -89,7 +89,7 @@ def are_awaited(assessment: Assessment) -> bool:
 
 
 def keep_briefs(assessment: Assessment) -> None:
-    """Of each variant whose simulations are all done. Safe to call at any time, and twice."""
+    """Store the brief of each variant whose simulations are all done. Safe to call at any time, and twice."""
     evidence = Evidence(assessment)
     for variant in evidence.variants:
         due = variant.key not in evidence.briefs and evidence.is_complete(variant)

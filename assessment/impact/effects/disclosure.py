@@ -1,4 +1,4 @@
-"""Who may see which market effects. Beside a known change, one day's prices and volumes would map that day's orders.
+"""Who may see which market effects. With a known change, one day's prices and volumes could reveal its orders.
 
 The secretariat and regulators see order books, and so see everything here. These rules hold for everyone else, and for
 whatever is published.
@@ -46,12 +46,13 @@ def why_withheld(evidence: Evidence, variant: Variant) -> Reason | None:
             "so that nobody can map another "
             f"party's orders. These would rest on {counted(days, 'day')}.",
         )
-    # A mean that grows by a day, or lacks one that another variant has, would give that day away.
+    # Two means that differ by one day would reveal that day, so a mean is shown only when it is complete.
     if _is_running(evidence, variant):
         return RUNNING
     if not evidence.is_complete(variant):
         return INCOMPLETE
-    # A table can aim at a single day. A set would give that away too, once its other members' effects are taken off.
+    # A supplied table can change just one day. The effect of a set that includes it would reveal that day too, once the
+    # effects of the other members are subtracted.
     members = [
         each for each in evidence.variants if each.basis is variant.basis and set() < each.ranks <= variant.ranks
     ]

@@ -37,7 +37,7 @@ def costliest_days(result: ScenarioResult) -> list[dict[str, Any]]:
 
 
 def effects(assessment: Assessment, *, in_full: bool = False) -> dict[str, dict[str, Any]]:
-    """Of its first market, by variant. Unless `in_full`, they are as anyone may see them."""
+    """The effects in the assessment's first market, by variant. Without `in_full`, only what anyone may see."""
     results: dict[str, dict[int, MarketResult]] = defaultdict(dict)
     for row in SIMULATED.of(assessment):
         if row.outcome:

@@ -52,10 +52,10 @@ def explain(assessment: Assessment) -> None:
 
 
 def _sessions(assessment: Assessment, basis: Basis) -> list[StoredSession]:
-    """A sample with the least number of days, if there are so many.
+    """The sessions to simulate: a sample with at least the days that disclosure requires, if that many are stored.
 
-    Two means whose samples differ by a day would give that day away. So where an earlier assessment's sample differs
-    by too few days, it is taken instead.
+    Two means whose samples differ by a day would reveal that day. So if an earlier assessment's sample differs from
+    this one by too few days, the earlier sample is used.
     """
     stored, least = list(basis.sessions.all()), least_days(basis)
     size = max(MOST_SESSIONS, least)
@@ -127,7 +127,7 @@ class _Simulating(work.Work[Simulation]):
         return row
 
     def sweep(self) -> None:
-        """Also for a worker that died just after its simulation, and for one that was given up."""
+        """Also store any brief that is missing, because a worker died after its simulation or the row was given up."""
         super().sweep()
         ended = Simulation.objects.filter(state__in=[Job.State.DONE, Job.State.DROPPED])
         recent = ended.filter(touched_at__gt=clock.now() - CATCHING_UP)

@@ -1,8 +1,8 @@
 """Simulated annealing among the orders of a small day, on the curves themselves.
 
-Where orders are large beside the curves, no linear forecast holds, and no large order can flip unless many others make
-up for it. So an *attempt* starts from a relaxed point or forces a few flips, anneals the rest, and rejects the worst
-loser for as long as there is one.
+Where orders are large compared with the curves, no linear forecast holds, and a large order can flip only if many
+others make up for it. So an *attempt* starts from a relaxed point, or forces a few flips. It anneals the other orders,
+and rejects the order that loses most until none loses money.
 """
 
 from importlib import import_module
@@ -18,9 +18,10 @@ from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints
 
 MOVES_FOR_AN_ORDER, MOST_MOVES = 8, 2_000  # in a walk
-HEATS = (0.002, 0.03)  # of the loss at stake: the range of the mean loss that a walk's first move may take
-COOLING = 0.1  # the share of that which is left at its last move
-PENALTIES = (0.4, 3.0)  # on each EUR that orders lack, at the first move and at the last
+# The range of a walk's starting temperature, as shares of the loss at stake.
+HEATS = (0.002, 0.03)
+COOLING = 0.1  # the share of that temperature which is left at the walk's last move
+PENALTIES = (0.4, 3.0)  # on each EUR that active orders lose, at the first move and at the last
 TOLERANCE = 0.08  # of the loss at stake: by how much, on average, an attempt may end worse and still be built on
 AFRESH = 0.7  # of the attempts: those that start from relaxed ratios, rounded at random
 MOST_FORCED, MOST_REJECTED = 3, 12
@@ -30,7 +31,7 @@ TINY = 1e-6  # EUR
 
 
 class Annealing:
-    """All gains are counted from `start`, which is the incumbent. What it loses against the `root` is *at stake*."""
+    """Gains are counted from `start`, the incumbent. The loss *at stake* is the `root`'s bound less its welfare."""
 
     def __init__(self, binaries: Binaries, incumbent: Incumbent, root: Point, start: Point) -> None:
         self._binaries, self._incumbent, self.start, program = binaries, incumbent, start, binaries.program

@@ -27,10 +27,11 @@ def compiled(function: Function) -> Function:
 def walk(
     markets: Markets, orders: Orders, moves: Ints, allowances: Floats, penalties: Floats, to_beat: float
 ) -> tuple[float, Bools, float, int]:
-    """Try each move: an order to flip, and another or NONE. It is made if it loses less than its allowance.
+    """Try each move, which flips one order or two. A move is made if it loses less than its allowance.
 
-    Each EUR that an active order lacks counts as a loss of the move's penalty. Returns the most gain at which none
-    lacked anything, and that selection, if it beats `to_beat`; then the last gain, and how often margins were read.
+    Each EUR that an active order loses counts against the move, times the move's penalty. Returns four things: the best
+    gain with no losing order, if it beats `to_beat`; the selection with that gain; the gain after the last move; and
+    how often margins were read.
     """
     margins, best, gain, readings = np.zeros(len(orders.active)), orders.active.copy(), 0.0, 1
     lacking = read_margins(markets, orders, margins)
@@ -72,7 +73,7 @@ def put(markets: Markets, orders: Orders, wanted: Bools) -> float:
 
 @compiled
 def read_margins(markets: Markets, orders: Orders, margins: Floats) -> float:
-    """Fill in each active order's margin, with its descendants'. Returns all the money that they lack."""
+    """Fill in each active order's margin, with its descendants'. Returns the sum of the losing orders' losses."""
     margins[:] = 0
     for order in range(len(margins)):
         if not orders.active[order]:

@@ -55,7 +55,7 @@ class LocalSearch:
                 point = self._solve_one_way(fixings, as_candidate=True)
                 if point is None or point.bound <= self.incumbent.welfare:
                     return
-                # Other prices seldom save an order that loses, and to seek them takes longer than to reject it.
+                # Other prices seldom save a losing order, and looking for them takes longer than rejecting it.
                 loses = self.incumbent.solution is None and binaries.least_margin(point) < LOSS
                 failed = point if loses else self.evaluator.submit(point)
                 if failed is None or not self._reject_losers(fixings, failed, SAFETY * binaries.energy):

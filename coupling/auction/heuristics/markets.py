@@ -18,7 +18,7 @@ OUT_OF_BALANCE = 1e5  # EUR/MWh for what a market takes or gives beyond its orde
 
 
 class Markets(NamedTuple):
-    """Their segments lie end to end, cheapest first. A buyer's segment supplies by going without."""
+    """All markets' segments in one array, each market's cheapest first. Demand that is not served counts as supply."""
 
     price: Floats  # of each segment
     size: Floats  # MW. A step of an inactive complex order has none
@@ -27,15 +27,15 @@ class Markets(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """Each is a run of *lots*. Money is EUR for an hour of each period."""
+    """An order is a list of *lots*, each of which trades in one market. Money is EUR for an hour of each period."""
 
     active: Bools
     cost: Floats  # of being active, apart from the segments
-    needed: Floats  # of the lots' margins
+    needed: Floats  # the least that its lots' margins must add up to
     parent: Ints
-    first_obstacle: Ints  # of each order's, and then their number
+    first_obstacle: Ints  # where each order's obstacles start, and then the end of the last
     obstacle: Ints  # a child, or another of its group: while that is active, the order cannot flip
-    first: Ints  # of each order's lots, and then their number
+    first: Ints  # where each order's lots start, and then the end of the last
     market: Ints  # of each lot
     segment: Ints  # or NONE for a lot that trades at any price
     supply: Floats  # MW; a buyer's is negative
@@ -43,7 +43,7 @@ class Orders(NamedTuple):
 
 
 def restated(binaries: Binaries, point: Point) -> tuple[Markets, Orders]:
-    """A divisible block keeps its ratio, or else is taken whole."""
+    """A divisible block keeps its ratio if it is active at the point. Otherwise it would be accepted in full."""
     program, ratios, count = binaries.program, point.values[binaries.columns], binaries.order_count
     keys = np.arange(program.balance.stop) % program.session.periods + 1j * program.prices(point).round(4)
     of_place, active = np.unique(keys, return_inverse=True)[1], ratios > ZERO
@@ -88,7 +88,7 @@ def restated(binaries: Binaries, point: Point) -> tuple[Markets, Orders]:
 
 
 def _steps(program: Program, point: Point, columns: Ints) -> tuple[Ints, Ints, Floats, Floats, Floats]:
-    """For each period of each of these: its position in the list, its place, price, signed MW and MW supplied."""
+    """For each period of each column: the column's index in `columns`, its place, price, signed MW and MW supplied."""
     entries = program.supply[columns].tocoo()
     column, side = columns[entries.row], entries.data
     size, accepted = program.terms.upper[column], point.values[column]
@@ -97,7 +97,7 @@ def _steps(program: Program, point: Point, columns: Ints) -> tuple[Ints, Ints, F
 
 
 def _segments(program: Program, point: Point) -> tuple[Ints, Floats, Floats, Floats]:
-    """Of the curves and the merit orders: place, price, MW and MW supplied. A slope counts at its mean."""
+    """The place, price, MW and MW supplied of curve segments and merit orders. A linear segment has its mean price."""
     curves = program.curves
     short = np.flatnonzero(~curves.is_long)
     curve, place = np.repeat(short, curves.length[short]), spread(curves.place[short], curves.length[short])
@@ -117,7 +117,7 @@ def _segments(program: Program, point: Point) -> tuple[Ints, Floats, Floats, Flo
 def _markets(
     market: Ints, price: Floats, size: Floats, supplied: Floats, count: int, reach: float
 ) -> tuple[Markets, Ints]:
-    """Also returns where each segment has come to lie. Each market ends in more MW than the orders could `reach`."""
+    """Also returns each segment's new position. Each market gets a spare segment at both ends, longer than `reach`."""
     ends, spare = np.arange(count), 2 * reach + 1
     reached = spare + sum_by(market, supplied, count)
     market, price = np.concatenate([market, ends, ends]), np.append(price, np.repeat([-1, 1], count) * OUT_OF_BALANCE)

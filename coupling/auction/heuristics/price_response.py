@@ -11,7 +11,8 @@ from coupling.tables import Floats
 
 REACH = 0.05  # of the price, either way, over which a curve's slope is measured
 LEAST_REACH = 4.0  # EUR/MWh
-DEAR, FAR_REACH = 200.0, 0.2  # EUR/MWh; and of the price beyond that, where moves are large
+# Above `DEAR` EUR/MWh, large moves measure slopes over this share of the price beyond it.
+DEAR, FAR_REACH = 200.0, 0.2
 STIFFNESS = 0.1  # EUR/MWh across a line that would use up the room left on it
 LEAST_SLOPE, LEAST_STEP = 0.01, 1e-6  # MW for each EUR/MWh: in a zone's balance, and in any other row
 MUCH_ROOM = 3_000.0  # MW

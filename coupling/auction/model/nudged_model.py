@@ -14,12 +14,14 @@ PROBES, ROWS_PROBED, FEW_STEPS = 6, 16, 100
 
 
 class NudgedModel(Model):
-    """Each column is charged the estimated duals of the equations that it is in. That changes no optimum, and makes
-    the first solve start from those duals and not from zero.
+    """A model with shifted and perturbed costs.
 
-    When columns change, HiGHS forgets at which bound each one stood, unless its reduced cost tells. A small, fixed
-    nudge to every cost makes it tell. That also takes the place of HiGHS's own perturbation, which differs from run to
-    run, and takes hundreds of steps to undo.
+    Each column is charged the estimated duals of the equations that it is in. That changes no optimum, and makes the
+    first solve start from those duals and not from zero.
+
+    When columns change, HiGHS forgets at which bound each one stood, unless the sign of its reduced cost shows it. A
+    small, fixed perturbation of every cost (the *nudge*) gives it a sign. The nudge also replaces HiGHS's own
+    perturbation, which differs from run to run, and takes hundreds of steps to undo.
     """
 
     def __init__(self, cost: Floats, limits: Constraints, clock: Clock, duals: Floats) -> None:
@@ -28,7 +30,7 @@ class NudgedModel(Model):
         self._random, self._runs = np.random.default_rng(0), 0
         super().__init__(cost, limits, clock, presolve=False)
         self.highs.setOptionValue("dual_feasibility_tolerance", DUAL_TOLERANCE)
-        # Through worn factors the duals are off by more than the nudges, and tied columns then flip without end.
+        # After many updates of the factors, the duals' error exceeds the nudges, and tied columns flip without end.
         self.highs.setOptionValue("no_unnecessary_rebuild_refactor", False)
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, columns: sparse.csc_array) -> Ints:
@@ -53,7 +55,10 @@ class NudgedModel(Model):
         return values, duals + self._shift_of(len(duals))
 
     def _reach(self, steps: int) -> float:
-        """A few rows of the basis's inverse show its dense part. That is also the share of steps that land there."""
+        """The dense share of the basis's inverse, from a few of its rows.
+
+        It estimates the share of steps that are slow.
+        """
         if steps <= FEW_STEPS or self.highs.getModelStatus() != Status.kOptimal:
             return 0
         return float(np.mean(densities(self.highs, PROBES, ROWS_PROBED) ** 2))

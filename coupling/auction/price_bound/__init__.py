@@ -1,1 +1,1 @@
-"""A bound that knows that an active order must not lose money. See docs/algorithm.md."""
+"""A bound that uses the rule that an active order must not lose money. See docs/bound.md, and start at `areas`."""

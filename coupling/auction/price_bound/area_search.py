@@ -38,11 +38,12 @@ class Node:
 
 
 class AreaSearch:
-    """It looks for a loss under a `target`, which rules out far more prices than the `cutoff` would. If there is none,
-    it starts again with a higher target.
+    """Looks for a loss under a `target`, which rules out far more prices than the `cutoff` would.
 
-    `settle` is given each selection that the relaxation allows, with its bound. It says whether no result with that
-    selection is left to be found.
+    If there is none, the search starts again with a higher target.
+
+    `settle` is called with each selection that the relaxation allows, and its bound. It returns True if no result with
+    that selection is left to be found.
     """
 
     def __init__(
@@ -172,7 +173,7 @@ class AreaSearch:
         return []
 
     def _other_selections(self, limits: Limits, selection: Fixings, bounds: Floats) -> list[Node]:
-        """Partition them by the first order in which they differ, costliest flips first."""
+        """Partition the node's other selections by the first order in which they differ, costliest flips first."""
         flipped, children = bounds[1 - selection, np.arange(len(selection))], []
         for order in np.argsort(-flipped, kind="stable").tolist():
             if limits.decisions[order] == FREE:

@@ -62,7 +62,7 @@ class PriceBound:
         self._shares: list[Share] = []
         self._settled: dict[bytes, bool] = {}
         self._best, self._bounding, self._trying = root, 0, 0
-        self._seeded_at = np.inf  # the gap
+        self._seeded_at = np.inf  # the gap when areas were last started
         evaluator.global_bound = min(evaluator.global_bound, root.bound)
         self.ratios = root.values[self._binaries.columns]  # of the orders, at the last node of each area
 
@@ -152,7 +152,7 @@ class PriceBound:
         return self._settled[key]
 
     def _try_best_selection(self) -> bool:
-        """Put the incumbent's orders in one area as the most promising selection has them."""
+        """Try the incumbent with one area's orders replaced by the most promising selection found there."""
         options = [
             (each.at_stake - bound, key, each) for each in self._shares for key, bound in each.selections.items()
         ]

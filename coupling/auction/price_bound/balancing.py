@@ -42,7 +42,7 @@ class Edges:
 
     @cached_property
     def starts(self) -> Ints:
-        """Of each staircase's edges in the list, and then its end."""
+        """Where each staircase's edges start in the list, and then the end of the last."""
         return np.searchsorted(self.owner, np.arange(len(self.stairs.place) + 1))
 
     @property
@@ -92,7 +92,10 @@ class Balancing:
         self._offers = [_Offers(balance.row, room, columns.rate, count) for room in rooms]
 
     def cost(self, edges: Edges, held: Held | None = None) -> Floats:
-        """Nothing for a longer curve, which has no time unit of its own."""
+        """The least loss of balancing on each edge.
+
+        It is zero for a longer curve, which has no time unit of its own.
+        """
         unit, rooms, rate, moved = edges.owner, np.zeros(2), np.zeros(1), np.zeros(1)
         least, most = self._least[edges.start] + self._others[0][unit], self._most[edges.end] + self._others[1][unit]
         if held:
@@ -100,7 +103,7 @@ class Balancing:
             moved = held.supply * (held.value - self._columns.best[held.column])
         total = np.zeros(len(unit))
         for offers, needed, room in zip(self._offers, (-most - moved, least + moved), rooms, strict=True):
-            # The held column is among the offers. So ask for its room as well, and take its price off again.
+            # The held column is among the offers, but cannot move. So add its room to the need, and subtract its cost.
             total += (offers.cost(unit, np.where(needed > SLACK, needed + room - SLACK, 0)) - rate * room).clip(min=0)
         return total
 

@@ -13,7 +13,7 @@ from coupling.tables import Bools, Floats, Ints, sum_by
 
 LOSES = -1e-6  # EUR/MWh
 REACH = 0.1  # of the most loss that matters: a staircase's slope is measured as far as it loses this
-PRIOR = 1.0  # splits' worth of trust in what the other subjects of a kind have gained
+PRIOR = 1.0  # the weight of the mean gain of a whole kind of split, as a number of splits
 ORDER, RULE, PRICE = range(3)
 
 
@@ -27,7 +27,7 @@ class Split:
 
 
 class Brancher:
-    """An estimate from the slopes of the curves is corrected by what earlier splits on the same subject gained."""
+    """Pseudocost branching: an estimate from the curves' slopes is corrected by what earlier splits gained."""
 
     def __init__(self, priced: PricedProgram, most_loss: float) -> None:
         self._priced, self._binaries, stairs, balance = priced, priced.area.binaries, priced.stairs, priced.balance
@@ -50,7 +50,10 @@ class Brancher:
         self._by_subject, self._by_kind = np.zeros((2, 2, self._decisions + len(stairs.place))), np.zeros((2, 2, 3))
 
     def ratios(self, limits: Limits, relaxed: Relaxed) -> Floats:
-        """Each order's. One that is accepted has a little, even if its minimum is none."""
+        """Each order's ratio.
+
+        An order that is decided as accepted gets a positive ratio, even if its minimum is zero.
+        """
         area, binaries, ratio = self._priced.area, self._binaries, np.zeros(self._binaries.order_count)
         ratio[area.orders] = relaxed.values[area.of_column[binaries.columns[area.orders]]]
         return np.where(limits.decisions[: len(ratio)] == YES, ratio.clip(min=binaries.least + 2 * ZERO), ratio)
@@ -83,7 +86,7 @@ class Brancher:
         self._by_kind[:, side, split.kind] += error, 1
 
     def _orders(self, limits: Limits, relaxed: Relaxed, tightening: Tightening) -> tuple[Ints, Floats, Ints]:
-        """Those that are taken below their minimum, or lose money, or whose credit covers an ancestor's loss."""
+        """The orders to branch on: below their minimum, losing money, or covering an ancestor's loss by a credit."""
         binaries, ratio = self._binaries, self.ratios(limits, relaxed)
         is_free, missing = limits.decisions[: len(ratio)] == FREE, (binaries.least - ratio).clip(min=0) * (ratio > ZERO)
         deficit = self._deficits(relaxed, ratio, is_free)
@@ -136,7 +139,7 @@ class Brancher:
         return decisions, expected, decisions
 
     def _prices(self, relaxed: Relaxed) -> tuple[Ints, Floats, Ints]:
-        """The staircases that stand at a mean of distant vertices, which gives a price that their volume does not."""
+        """The staircases to branch on. Each mixes distant vertices, and so has a price that does not fit its volume."""
         stairs, weights = self._priced.stairs, relaxed.values[self._priced.vertices]
         taken = np.flatnonzero(weights > ZERO)
         ends = np.searchsorted(stairs.owner[taken], np.arange(stairs.unit_count + 1))

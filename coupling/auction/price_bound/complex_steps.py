@@ -31,7 +31,7 @@ class ComplexSteps:
         self.at, self.above = (stairs.position(self.unit, self.price, side) for side in ("left", "right"))
 
     def change_of_variables(self, size: int) -> sparse.csr_array:
-        """`accepted = volume active - withheld`, less the identity."""
+        """The matrix of `accepted = volume * active - withheld`, less the identity."""
         own, active, volume = (each[self.is_withheld] for each in (self.column, self.active, self.volume))
         return matrix_of(
             np.tile(own, 2), np.append(own, active), np.append(np.full(len(own), -2), volume), (size, size)

@@ -19,7 +19,7 @@ def entries_of(matrix: Compressed, lines: Ints) -> tuple[Ints, Ints, Floats]:
 
 
 def combined(matrix: Compressed, lines: Ints, weights: Floats) -> Floats:
-    """Their weighted sum."""
+    """The weighted sum of these rows or columns."""
     line, index, value = entries_of(matrix, lines)
     return sum_by(index, value * weights[line], matrix.shape[matrix.format == "csr"])
 

@@ -1,4 +1,4 @@
-"""What a line asks of the prices at its ends: it is full, or one more MW on it would not pay; and so for one less."""
+"""The conditions that a line puts on its two prices: it is at a limit, or moving towards that limit would not pay."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from coupling.tables import Floats, Ints, sum_by
 class LineRules:
     """Each rule says that `column` stands at `limit`, or else its `excess` is at most zero.
 
-    Only a line within the area has them, and only if nothing but prices bears on it: no ramp, say, and no premium.
+    Only lines within the area have rules, and only those whose flow depends on prices alone, with no ramp or premium.
     """
 
     def __init__(self, area: Area, stairs: Staircases) -> None:

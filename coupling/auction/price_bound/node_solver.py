@@ -17,10 +17,13 @@ from coupling.tables import Floats, Ints, sum_by
 
 VIOLATED, GAINS = 1e-6, 1e-6
 CLOSE_ENOUGH = 0.002  # of the distance from the cutoff: what the columns outside may still gain when a solve stops
-MOST_RUNS, MOST_COLUMNS = 60, 300  # of a solve; and beside vertices, that enter after one run
+# The most solver runs in a solve; and the most columns, apart from vertices, that enter after one run.
+MOST_RUNS, MOST_COLUMNS = 60, 300
 CUT_GAIN = 0.02  # of the distance from the cutoff: a round of cuts that gains less is the last
-SPREAD = np.array([-64, -32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32, 64])[:, None]  # of a staircase's first vertices
-GROWTH, MEMORY = 1.5, 12  # the model is built anew once it has grown by this factor, from what these last solves used
+# The vertices with which each staircase starts in the model, as offsets from its vertex of least loss.
+SPREAD = np.array([-64, -32, -16, -8, -4, -2, 0, 2, 4, 8, 16, 32, 64])[:, None]
+# The model is rebuilt once it has grown by `GROWTH`. It keeps what the last `MEMORY` solves used.
+GROWTH, MEMORY = 1.5, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +98,13 @@ class NodeSolver:
         return Relaxed(bound, limits.decisions, values, rate, best, columns, activity - priced.row_lower)
 
     def _cheapest(self, cost: Floats) -> Ints:
-        """Of each staircase's vertices."""
+        """The vertex of least cost in each staircase."""
         stairs = self._priced.stairs
         least = np.flatnonzero(cost == np.minimum.reduceat(cost, stairs.first)[stairs.owner])
         return least[np.searchsorted(least, stairs.first)]
 
     def _entering(self, values: Floats, gains: Floats, by_vertex: Floats, cheapest: Ints) -> Ints:
-        """The columns that gain most. A staircase's best vertex comes with some on the way, as duals overshoot."""
+        """The columns that gain most. Duals overshoot, so some vertices on the way to a staircase's best enter too."""
         columns, stairs, weights = np.flatnonzero(gains > GAINS), self._priced.stairs, values[self._priced.vertices]
         columns = columns[np.argsort(-gains[columns], kind="stable")[:MOST_COLUMNS]]
         taken, gaining = np.flatnonzero(weights), np.flatnonzero(by_vertex[cheapest] < -GAINS)

@@ -1,4 +1,7 @@
-"""Which zones are bounded together. Any choice is valid: a good one is small, and holds what its troubles touch."""
+"""Which zones are bounded together.
+
+Any choice is valid. A good area is small, and holds the zones that its loss affects.
+"""
 
 import numpy as np
 
@@ -45,7 +48,7 @@ class Partition:
         return zones if zones.sum() * self._periods <= MOST_PLACES / 2 else np.arange(self._count) == zone
 
     def grown(self, area: Area, values: Floats, others: list[Area]) -> Bools | None:
-        """With the neighbours that take up most of what these values of its columns export anew, and their areas."""
+        """The area's zones, the neighbours that absorb most of its changed exports, and those neighbours' areas."""
         program, lines = area.program, area.columns < area.program.network.columns.stop
         moved = np.zeros(len(self._root.values))
         moved[area.columns[lines]] = abs(values[: len(lines)] - self._root.values[area.columns])[lines]

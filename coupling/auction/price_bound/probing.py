@@ -47,7 +47,10 @@ class Probing:
         self._pause = self._waited = 0  # in nodes
 
     def probed(self, limits: Limits, cutoff: float) -> Probed | None:
-        """None if nothing is left. Each time that it finds nothing, it waits a node longer."""
+        """None if the node is ruled out.
+
+        After each probe that finds nothing, it skips one more node before the next.
+        """
         if not len(self._orders) or self._waited < self._pause:
             self._waited += 1
             return Probed(limits, 0)
@@ -117,7 +120,7 @@ class Probing:
         return found
 
     def _columns(self, limits: Limits) -> tuple[Columns, float]:
-        """With each column's loss shared among its time units; and the least that they lose together."""
+        """The columns, with each one's loss shared among its time units; and the least that they lose together."""
         priced, steps, cost, root = self._priced, self._priced.steps, self._cost, self._priced.area.root
         at_root, bounds = root.values[priced.area.columns], priced.column_limits(limits)[:, : len(cost)]
         best = np.where(cost > 0, bounds[0], bounds[1])

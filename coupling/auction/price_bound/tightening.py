@@ -16,7 +16,7 @@ from coupling.tables import Ints, spread, sum_by
 class Tightening:
     """`costs` are the least that each decision adds to the bound, if it is NO and if it is YES.
 
-    `limits` are those that are left, or None.
+    `limits` are the node's limits after tightening, or None if the node is ruled out.
     """
 
     def __init__(self, priced: PricedProgram, limits: Limits, relaxed: Relaxed, affordable: float) -> None:
@@ -63,7 +63,11 @@ class Tightening:
         return np.flatnonzero(is_broken & (decisions[priced.order_count :] == FREE))
 
     def _cost_rules(self, balancing: Balancing, edges: Edges) -> None:
-        """To fill a line, both its ends must balance. For the prices to obey, one end must do its share of the move."""
+        """The cost of each side of a violated line rule.
+
+        To fill the line, both its ends must balance. To meet the condition on prices, at least one end must make its
+        share of the price move.
+        """
         priced, rules, stairs, relaxed = self._priced, self._priced.rules, self._priced.stairs, self._relaxed
         ends = np.flatnonzero(np.isin(rules.rule, self.broken_rules))
         rule, unit, counts = rules.rule[ends], rules.unit[ends], np.diff(edges.starts)[rules.unit[ends]]

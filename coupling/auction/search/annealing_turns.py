@@ -6,7 +6,7 @@ from coupling.auction.heuristics.schedule import Heuristics
 from coupling.auction.model.program import Point
 from coupling.tables import Floats
 
-HEAD_START = 1_500_000  # of the price bound, in pace: it proves many a day sooner than Numba could be loaded
+HEAD_START = 1_500_000  # the price bound's pace before annealing starts. It often ends before Numba would load
 PATIENCE = 6_000_000  # in pace without gain, after which annealing gets half as much as the price bound, and so on
 
 

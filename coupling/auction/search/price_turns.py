@@ -13,9 +13,9 @@ from coupling.auction.pricing.loss_directions import LossDirections
 from coupling.auction.search.annealing_turns import AnnealingTurns
 
 NODES_BEFORE = 50  # on a small day, most of which the tree proves sooner than the price bound could be built
-NODES_FOR_A_SHARE = 10  # after those, with each of which its share rises by one
+NODES_FOR_A_SHARE = 10  # after those, the price bound's share rises by one with every so many nodes
 MOST_SHARE, LARGE_SHARE = 12.0, 8.0  # the pace that it may take, for each unit of the tree's and the heuristics'
-MOST_CREDIT = 4_000_000  # of their pace, that one turn makes up for
+MOST_CREDIT = 4_000_000  # the most pace of the tree and the heuristics that one turn makes up for
 PATIENCE, PROGRESS = 20_000_000, 0.01  # a large day's share halves in this pace, unless this much of the gap closes
 
 

@@ -30,7 +30,7 @@ STEP = 0.2
 
 
 def places(near: Mapping[str, Sequence[str]]) -> dict[str, Place]:
-    """Of the zones that `near` lists. An unknown one takes the free place closest to those that it is near."""
+    """The place of each zone in `near`. An unknown zone takes the free place closest to its neighbours."""
     found: dict[str, Place] = {}
     for zone in near:
         if (place := _BY_CODE.get(code_of(zone))) and place not in found.values():

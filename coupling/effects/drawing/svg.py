@@ -71,7 +71,7 @@ class Drawing:
 
 
 def titled(title: str, effects: Effects) -> str:
-    """A picture is passed on without its page, so it carries this caveat itself."""
+    """Mark an illustrative drawing in its title, since a picture may be passed on without its page's caveats."""
     return f"Illustrative: {title[0].lower()}{title[1:]}" if effects.illustrative else title
 
 

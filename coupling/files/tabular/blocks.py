@@ -57,6 +57,6 @@ class Block:
         return Coded.picked(self.values, codes)
 
     def filled(self, first: int = 0, count: int | None = None) -> Codes:
-        """How many of each row's cells hold anything, of so many from this position on."""
+        """For each row, how many cells hold anything, among `count` cells from position `first`."""
         end = self.widths if count is None else np.minimum(self.widths, first + count)
         return self.filled_before[self.starts + end] - self.filled_before[self.starts + np.minimum(first, end)]

@@ -45,7 +45,7 @@ class Body:
             self.faults.add(self.header.sheet.error(str(error), line))
 
     def _below_header(self, block: Block) -> Block:
-        """And without its repeats."""
+        """The rows below the header, without any that repeat it."""
         header = self.header
         for line, row in block.take(block.lines < header.line).rows():
             self._leave_out(line, row)
@@ -55,7 +55,7 @@ class Body:
         return block.without(repeats | (block.lines <= header.line))
 
     def _without_remarks(self, block: Block) -> Block:
-        """Or totals."""
+        """The rows that are neither remarks nor totals."""
         remark = (block.filled() == 1) & (len(self.header.cells) > 1)
         remark[remark] = block.take(remark).column(0).test(_is_remark)
         dated = next((at for at, heading in self.placed.items() if isinstance(heading.column, Day | Period)), None)

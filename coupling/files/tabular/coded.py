@@ -37,20 +37,20 @@ class Coded(Sequence[Any]):
 
     @staticmethod
     def picked(values: Sequence[Any], codes: Codes) -> "Coded":
-        """Of codes in any order, which may leave values unused."""
+        """A column from codes in any order. Values that no code uses are dropped."""
         firsts, renumbered = _renumbered(codes, len(values))
         return Coded(list(map(values.__getitem__, codes[firsts].tolist())), renumbered)
 
     @staticmethod
     def joined(parts: Sequence["Coded"]) -> "Coded":
-        """End to end."""
+        """The parts, one after another."""
         offsets = np.cumsum([0, *(len(part.values) for part in parts)], dtype=np.int32)
         codes = [part.codes + offset for part, offset in zip(parts, offsets, strict=False)]
         return Coded(list(chain.from_iterable(part.values for part in parts)), np.concatenate([offsets[:0], *codes]))
 
     @staticmethod
     def zipped(*columns: "Coded") -> "Coded":
-        """Side by side, as tuples, which all differ."""
+        """A column of tuples, with one item from each of these columns. No two of its values are equal."""
         key, size = np.zeros(len(columns[0]), np.int64), 1
         for column in map(Coded.merged, columns):
             key, size = key * len(column.values) + column.codes, size * len(column.values)

@@ -40,7 +40,7 @@ def text_sheets(text: str) -> list[Sheet]:
 
 
 def streamed_sheets(opened: Opener, encoding: str) -> list[Sheet]:
-    """Likewise, of a file that is read a piece at a time."""
+    """As `text_sheets`, for a file that is read a piece at a time."""
     return [Sheet(partial(_blocks, opened, encoding, separator), separator=separator) for separator in SEPARATORS]
 
 
@@ -128,7 +128,8 @@ def _columns(text: str, separator: str, width: int, other_width: Callable[[Any],
     import pyarrow as pa  # slow to load, and most commands never need it
     from pyarrow import csv
 
-    # After an empty row, since pyarrow treats a file's beginning apart. In its own memory, which its threads may free.
+    # An empty row goes first, since pyarrow treats the start of a file specially. The text is copied into pyarrow's own
+    # memory, which its threads can safely free.
     content, names = pa.BufferOutputStream(pa.system_memory_pool()), list(map(str, range(width)))
     content.write(f"\n{text}".encode())
     size = content.tell()

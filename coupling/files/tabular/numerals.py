@@ -30,13 +30,13 @@ def readings(text: str) -> dict[str, float]:
 
 
 def _shape(text: str) -> bytes:
-    """Only 0 differs from other digits in where it may stand. So a million numbers have a few hundred shapes."""
+    """The text with its digits 1 to 9 made alike. A million numbers have only a few hundred shapes to check."""
     return text.encode(errors="replace").translate(ALIKE)
 
 
 @lru_cache(maxsize=1024)
 def _marks(shape: bytes) -> tuple[list[str], int]:
-    """Those that allow it, and -1 if it is negative as accounts write that."""
+    """The decimal marks with which this shape is a number; and -1 if it has an accountant's minus, or else 1."""
     text, in_accounts = AS_IN_ACCOUNTS.subn(r"-\1\2", shape.decode().translate(MINUS_SIGNS))
     return [mark for mark, pattern in PATTERNS.items() if pattern.fullmatch(text)], -1 if in_accounts else 1
 

@@ -28,7 +28,8 @@ from coupling.files.tabular.sheets import Sheet
 MOST_BYTES = 768 * limits.MEGABYTE  # unpacked. Four times a European day, since programs differ in how much they write
 MOST_SHEETS = 400
 MOST_PARTS = 5_000  # of its archive
-# calamine holds every cell up to a sheet's last row and column. So many may be empty, and some for each that is not.
+# calamine holds every cell up to a sheet's last row and column. So empty cells are limited: to a fixed number, and some
+# more for each filled cell.
 MOST_EMPTY, EMPTY_FOR_EACH = 10_000_000, 20
 FIRST_BLOCK, LARGEST_BLOCK = 2**11, 2**21  # cells
 WORKBOOK, RELATIONS, SHARED_TEXTS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedstrings.xml"
@@ -43,7 +44,7 @@ class _Listed(NamedTuple):
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
-    """A hidden one cannot be read, and is listed only if it holds anything."""
+    """A hidden sheet cannot be read, and is listed only if it holds anything."""
     from python_calamine import CalamineWorkbook  # most commands never need it
 
     with _reading(), NamedTemporaryFile(suffix=".xlsx") as file:
@@ -183,6 +184,6 @@ def _cell(value: object) -> Cell:
     if isinstance(value, datetime):  # times that were filled down drift by milliseconds
         rounded = (value + timedelta(seconds=0.5)).replace(microsecond=0)
         value = value if rounded.second else rounded  # but the events of an order history differ by milliseconds
-    elif isinstance(value, date):  # among timestamps, calamine gives midnight so
+    elif isinstance(value, date):  # calamine gives a timestamp at midnight as a date
         value = datetime.combine(value, time())
     return value.isoformat() if isinstance(value, date | time) else str(value).strip(sheets.PADDING)

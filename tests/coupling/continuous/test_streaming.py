@@ -85,8 +85,8 @@ def test_an_escaped_colon_hides_no_field_that_is_given_twice():
         parse_stream(content.encode(), "day")
 
 
-def test_ids_on_one_shelf_are_told_apart(monkeypatch):
-    monkeypatch.setattr(used_ids, "SHELVES", 1)
+def test_ids_on_one_bucket_are_told_apart(monkeypatch):
+    monkeypatch.setattr(used_ids, "BUCKETS", 1)
     ids, names = used_ids.UsedIds(), ["11", "1", "1 1", "Köln", "2"]
     assert all(ids.add(name, line, f"{line} 0.5") for line, name in enumerate(names, 1))
     assert not any(ids.add(name, 9, "") for name in names)

@@ -63,7 +63,7 @@ def add_item(actor: User, meeting: Meeting, *, title: str, text: str = "") -> Ag
 
 @service(secretariat, _takes_motions)
 def add_motion(actor: User, meeting: Meeting, *, title: str, reasons: str, algorithm: str) -> AgendaItem:
-    """One on no request. Its result is minuted, and changes nothing else."""
+    """Add a motion that is not about a request. Its result is minuted, and changes nothing else."""
     path = meeting.get_absolute_url()
     ballot = ballots.open_paper_ballot(
         actor, algorithm, title=title, path=path, reasons=reasons, closes_on=meeting.day, meeting=meeting

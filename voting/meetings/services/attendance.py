@@ -19,7 +19,7 @@ from voting.rules.tally import quorum_in_words
 
 
 def parties_of(meeting: Meeting) -> QuerySet[Party]:
-    """Those with a vote today, or on one of its ballots, or when its attendance was last taken."""
+    """The parties that have a vote today, have a seat on one of the meeting's ballots, or are in its attendance."""
     seated = {party for ballot in meeting.ballots.all() for party in ballot.parties}
     seated |= set(meeting.attendance.values_list("party", flat=True))
     return Party.objects.filter(Q(pk__in=VoteShare.objects.values("party")) | Q(pk__in=seated))
@@ -78,7 +78,7 @@ def _quorum(meeting: Meeting, algorithm: str, voices: Mapping[int, int]) -> str:
 
 
 def quorum_on(ballot: Ballot) -> str:
-    """Of those who attend, and those who have voted from elsewhere."""
+    """The quorum in words, counting the parties that attend and those that have voted without attending."""
     voted = {party for motion in MOTIONS.of(ballot) for party in motion.choices()}
     return quorum_in_words(ballot.rule, ballot.seats, readiness.attending(ballot).keys() | voted)
 

@@ -28,7 +28,7 @@ def _held(actor: User, meeting: Meeting) -> None:
 
 @service(secretariat, _held)
 def edit_minutes(actor: User, meeting: Meeting, *, discussions: Mapping[int, str], remarks: str, version: int) -> None:
-    """The words, by item. What comes from the record is corrected there."""
+    """Save the text of each item's discussion. Votes and attendance come from the record, and are corrected there."""
     if version != meeting.minutes_version:
         raise RefusedError("A colleague has edited the minutes since you opened them. Copy your text, and start again.")
     for item in meeting.items.filter(pk__in=discussions):

@@ -33,7 +33,7 @@ def examine(workbook: Workbook) -> tuple[Preview, Plan]:
         raise InputError("has headings, but no rows below them")
     plan = Plan(workbook.held.created_by)
     for layout, sheet in zip(layouts.LAYOUTS, (states, parties, shares, people), strict=True):
-        if rows[layout] or sheet is shares:  # which a party's leaving can also spoil
+        if rows[layout] or sheet is shares:  # a party that leaves can break the stored shares too
             sheet.examine(plan, rows[layout])
     return plan.preview, plan
 

@@ -65,7 +65,7 @@ class Names:
 
 
 class Held(NamedTuple):
-    """A holding by its names, since its State and its party may not be stored yet."""
+    """A `Holding` given by names, since its State and its party may not be stored yet."""
 
     algorithm: str
     college: str
@@ -103,7 +103,7 @@ class Plan:
         return listing.rows
 
     def compare(self, count: Count, row: str, before: Mapping[str, str], after: Mapping[str, str]) -> bool:
-        """Of a row that is stored already. Whether it differs."""
+        """Add a stored row's differences to the preview, and return whether it has any."""
         found = [Difference(row, name, before[name], text) for name, text in after.items() if text != before[name]]
         self.preview.differences += found
         count.changed += bool(found)

@@ -22,7 +22,7 @@ ROUNDING = Fraction(2, 100)
 
 
 class Line(NamedTuple):
-    """What is faulty is None."""
+    """One row of the sheet. A field is None if its cell is faulty."""
 
     record: Record
     state: str | None
@@ -129,7 +129,7 @@ def _shares(cells: list[tuple[Record, str]]) -> list[Fraction] | None:
 
 
 def _fits(record: Record, algorithm: str, gap: Fraction) -> bool:
-    """A row whose State or party is faulty may be what a total lacks, and is then its only fault."""
+    """Whether this row's share fits in what a total lacks. If so, its faulty State or party explains the total."""
     written = record[_column(record, algorithm)]
     return bool(written) and written.share <= gap
 
@@ -181,12 +181,12 @@ def _compare(plan: Plan, stored: Shares, given: Mapping[tuple[str, str, str], di
 
 
 def _holds(plan: Plan, shares: Mapping[date, Fraction]) -> bool:
-    """Now, or from a later day."""
+    """Whether the share is above zero today, or on a later day."""
     return any(value_on(max(day, plan.today), shares, NO_SHARE) for day in shares)
 
 
 def _blockers(plan: Plan, shares: Shares) -> list[str]:
-    """Such as a party that leaves, while nobody takes over its shares."""
+    """Why no ballot could be opened with these shares, such as a party that leaves while nobody takes them over."""
     days = {day for dated in shares.values() for day in dated}
     days |= {day for party in plan.parties.values() for day in (party.joins_on, party.leaves_on) if day}
     found: dict[str, tuple[date, list[str]]] = {}

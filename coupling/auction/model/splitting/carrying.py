@@ -1,6 +1,7 @@
-"""An undecided complex order moves as one, with each step at its present share. The steps' columns change the shares.
+"""A change of variables by which an undecided complex order *carries* its steps: they scale with its `active`.
 
-That spares the rows which tie each step to its order, of which a large day has tens of thousands.
+Each step keeps its present share of the order, and its own column holds only the change from that share. That saves the
+rows which tie each step to its order, of which a large day has tens of thousands.
 """
 
 from functools import cached_property
@@ -35,7 +36,7 @@ class Carrying:
         return matrix_of(self._orders, self._steps, self._share, (count, count))
 
     def with_steps(self, figure: Floats) -> Floats:
-        """A cost of each variable, with the steps' added to their orders'."""
+        """A cost or gain for each variable, in which each order also has that of the steps that it carries."""
         return figure + self._carried @ figure if len(self._steps) else figure
 
     def coefficients(self, of_all: sparse.csr_array, chosen: np.ndarray) -> sparse.csr_array:

@@ -45,7 +45,7 @@ class CurveSteps:
         self._weigh(slice(None))
 
     def nearest(self, pulled: Floats) -> Floats:
-        """The volumes that, with the step size times their own price added, come to `pulled`."""
+        """The proximal step: each curve's volume at which `volume + step size * price` equals `pulled`."""
         least, most, start, share = self._limits
         if len(left := np.flatnonzero((pulled < least) | (pulled > most))):
             curves, step = self._curves, self._step[left]

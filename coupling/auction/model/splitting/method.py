@@ -1,7 +1,7 @@
-"""Splitting from end to end: a rough estimate of the relaxation, then selections, solved as exactly as is asked.
+"""The outer loop of splitting: a rough estimate of the relaxation, then selections, solved as exactly as is asked.
 
-It is several times as fast as the simplex method from cold. But it cannot show that a program is infeasible, nor is
-it sure to converge soon, so the simplex method stands behind it.
+From a cold start it is several times as fast as the simplex method. But it cannot show that a program is infeasible,
+and may converge slowly, so it falls back on the simplex method.
 """
 
 import math
@@ -31,7 +31,8 @@ WIDENING = 0.01  # of the greatest movement of a price
 MANY = 99  # the percentile of the prices' movements that holds the spread back
 ESTIMATE_STEPS, STEPS = 12, 6  # in a round
 ROUNDS, LATE_ROUNDS = 3, 10  # on one part: before the spread is down to `SETTLED`, and after
-MOST_PARTS, LEAST_PART = 25, 0.3  # for the same terms, in whole days; and the least that a part counts for
+# The work after which the simplex method takes over, in parts of a whole day; and the least that a part counts for.
+MOST_PARTS, LEAST_PART = 25, 0.3
 DEAR = 200.0  # EUR/MWh: in an hour with higher prices, a rough solve narrows its spread that much further
 MOST_HOURS = 0.7  # of the day: beyond this share, a part takes all
 
@@ -50,7 +51,7 @@ class Splitting:
         incumbent.effort += effort.of_splitting_start(size_of(program.matrix))
 
     def estimate(self) -> Point:
-        """Of the whole relaxation. It proves nothing."""
+        """A rough solution of the whole relaxation. It gives no bound."""
         self._spread = FIRST_SPREAD
         while self._spread > ESTIMATED and not self._is_exact and self._parts < MOST_PARTS:
             survey = self._survey()
@@ -61,7 +62,7 @@ class Splitting:
         return self._point() if self._narrow(terms, 0) else self._simplex().solve(terms)
 
     def solve_for_prices(self, terms: Terms, at_most: float = math.inf) -> Point | None:
-        """Roughly; and only coarsely if the solver's runs are limited."""
+        """Solve roughly. If `at_most` limits the solver's runs, solve more coarsely still."""
         if self._narrow(terms, FOR_PRICES if at_most == math.inf else COARSE):
             return self._point()
         return self._simplex().solve_for_prices(terms, at_most)
@@ -71,7 +72,7 @@ class Splitting:
             self._simplex().admit(columns)
 
     def _narrow(self, terms: Terms, until: float) -> bool:
-        """False once splitting has failed."""
+        """Narrow the spread to `until`, or solve exactly if that is zero. False once splitting has failed."""
         if not all(map(np.array_equal, vars(terms).values(), vars(self._terms).values())):
             self._reached[self._state.apply(terms)] = AFTER_A_CHANGE
             self._parts, self._is_exact, self._revisited = 0, False, np.zeros_like(self._revisited)
@@ -157,7 +158,7 @@ class Splitting:
 
 
 def _next_spread(spread: float, price_drift: Floats, narrowing: float) -> float:
-    """It narrows slowly while many prices still move by more, and fast once none does. A late jump widens it."""
+    """The spread narrows slowly while many prices move by more than it, and fast once none does. A jump widens it."""
     of_many, of_all = np.percentile(price_drift, [MANY, 100])
     wanted = min(max(narrowing * spread, of_many / 2), 1.5 * of_all)
     narrowed = np.clip(wanted, FASTEST * spread, SLOWEST * spread)

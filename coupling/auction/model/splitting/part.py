@@ -18,13 +18,16 @@ from coupling.tables import Bools, Floats
 
 OVER_RELAXATION = 1.6  # anything below 2 converges
 STEP_SIZES = (1e-6, 2e5)  # beyond these, rounding swamps the step
-CREEPING_GROWTH, CREEPING_STEP_SIZE = 30, 2e8  # of the limit, in each round; and its most
+# Where volume creeps, the limit on a step size grows by this factor in each round, up to this size.
+CREEPING_GROWTH, CREEPING_STEP_SIZE = 30, 2e8
 MUCH_ROOM = 3_000.0  # MW
 RANGE_PRICE, RANGE_SHARE = 20.0, 0.05  # a variable may cross its range in this many EUR/MWh; at most this share counts
 AHEAD = 0.2  # of the room in the direction that a variable wants to go
 MEMORY = 0.4  # the share of a round's movement that still counts in the next
-NEAR, ALWAYS_NEAR = 4.0, 0.5  # a variable is in the part within these times the spread, plus these EUR/MWh
-LATE, FAR_WRONG = 0.05, 20.0  # EUR/MWh: a spread, and a reduced cost that should not occur within it
+# A variable is in the part if its reduced cost is within `NEAR` times the spread, plus `ALWAYS_NEAR` EUR/MWh.
+NEAR, ALWAYS_NEAR = 4.0, 0.5
+# EUR/MWh. Once the spread is below `LATE`, a step whose reduced cost is wrong by `FAR_WRONG` stays in every part.
+LATE, FAR_WRONG = 0.05, 20.0
 JOINING = 0.4  # EUR/MWh of spread, below which orders that span periods enter the factors
 DAMPING, LEAST_DAMPING = 0.1, 1e-6  # on each row's dual; the first is times the spread
 
@@ -99,7 +102,7 @@ class Part:
             min=1
         )
         variables.values, self._duals = new, duals
-        # Between nearly tied variables, volume creeps at a steady gain for as long as their step sizes are limited.
+        # Between nearly tied variables, volume moves only slowly (it *creeps*) while their step sizes are at the limit.
         pull = abs(change / sizes)
         creeps = (pull > PRICED) & (2 * abs(gain - halfway[1]) < pull) & (2 * sizes * variables.unit**2 > self._most)
         faster = np.minimum(CREEPING_GROWTH * self._most, CREEPING_STEP_SIZE)
@@ -119,7 +122,10 @@ class Part:
         return bool(abs(self._by_row @ self.variables.values + self._constant).max(initial=0) < BALANCED)
 
     def _factorise(self, may_join: Bools) -> None:
-        """A variable that joins periods causes fill-in. Until it matters, a diagonal that dominates it will do."""
+        """A variable that links periods causes fill-in.
+
+        Unless it `may_join` the factors, a diagonal term stands for it.
+        """
         coefficients, entries = self.coefficients, np.diff(self.coefficients.indptr)
         joined = may_join & (entries > 1)
         self._joined = np.flatnonzero(joined)
@@ -136,7 +142,7 @@ class Part:
 
 
 def _of_linear(variables: Variables, gain: Floats, spread: float, scale: Floats) -> Floats:
-    """As in an interior-point method: the MW that each may still move, over the EUR/MWh that it takes to move it."""
+    """Step sizes, as in an interior-point method: the MW that a variable may move, over the EUR/MWh that move it."""
     unit = variables.unit
     below = np.minimum((variables.values - variables.lower) * unit, MUCH_ROOM)
     above = np.minimum((variables.upper - variables.values) * unit, MUCH_ROOM)

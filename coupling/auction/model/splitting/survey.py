@@ -39,7 +39,7 @@ class Survey:
         self.may_move[rows.cancelled] = False
 
     def faults(self) -> tuple[Floats, Bools]:
-        """By hour, roughly how many EUR/MWh it is from the optimum, or zero; and the rows that are at fault."""
+        """Each hour's rough distance from the optimum in EUR/MWh, or zero; and the rows that are not yet optimal."""
         state, every, curves, gain = self.state, self.state.variables, self.state.program.curves, self.gain
         room = np.where(gain > 0, every.upper - every.values, every.values - every.lower) * every.unit
         error = abs(gain) * (self.may_move & (room > AT_ITS_BOUND))

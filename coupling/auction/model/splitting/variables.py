@@ -71,7 +71,7 @@ class State:
         variables.lower[columns], variables.upper[columns] = terms.lower, terms.upper
         variables.cost[columns], variables.lower[self.slacks] = terms.cost, terms.row_lower
         variables.values.clip(variables.lower, variables.upper, out=variables.values)
-        # Links and groups say nothing of one selection that holds for the next.
+        # The duals of links and exclusive groups do not carry over from one selection to the next.
         rows = self.program.blocks.rows
         rows = rows[abs(self.program.matrix[rows]) @ changed > 0]
         activity = self.program.matrix[rows] @ variables.values[columns]
@@ -79,16 +79,16 @@ class State:
         return touched
 
     def kept_steps(self, far_wrong: Ints) -> Bools:
-        """The steps of each complex order of which one has ever been far wrong. They stay in every part.
+        """The steps that stay in every part: all those of a complex order that has ever had a step in `far_wrong`.
 
-        Where a gradient holds steps at their bounds, only the other steps' reduced costs keep its duals from wandering.
+        Where a gradient holds steps at their bounds, only the other steps' reduced costs keep its duals from drifting.
         """
         rest, owner = self.program.complex.rest, self.program.session.complex.owner
         self._is_kept[rest] |= np.isin(owner, owner[np.isin(rest, far_wrong)])
         return self._is_kept
 
     def hours_of(self, variables: Bools) -> Bools:
-        """Those in whose balances these variables stand."""
+        """The hours in whose balance rows these variables appear."""
         return np.bincount(self.hour[self._places[np.flatnonzero(variables)].indices], minlength=self.hours) > 0
 
     def dearest(self) -> Floats:
@@ -102,7 +102,7 @@ class State:
         return (abs(self.duals) / self.variables.unit[self.slacks] / HIGH_PRICE).clip(min=1)
 
     def scales(self) -> Floats:
-        """The factor on the spread of each variable: the mean of its zones' and periods', or a slack's own row's."""
+        """The factor on each variable's spread: the mean over its balance rows or, for a slack, that of its own row."""
         of_rows, storage = self.row_scales(), self.program.storage
         scales = (self._places @ of_rows[self.program.balance]).clip(min=1)
         scales[self.slacks], scales[storage.level] = of_rows, of_rows[storage.rows]
