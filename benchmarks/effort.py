@@ -77,7 +77,7 @@ def _compare(case: Case, before: Scenario, after: Scenario, runs: int) -> Compar
 
 
 def is_steady(ratios: Sequence[float]) -> bool:
-    """Whether most lie near their median. It does not look at the count, so more runs cannot favour a case."""
+    """Whether most ratios lie near their median. It ignores the count, so more runs cannot favour a case."""
     return 2 * sum(abs(ratio / median(ratios) - 1) <= STEADY for ratio in ratios) > len(ratios)
 
 

@@ -33,7 +33,7 @@ Result = dict[str, Any]
 
 
 def beside(data: Path, earlier: Version, share_of_time: float = 1) -> Iterator[Row]:
-    """It takes about nine minutes on two free cores. With a `share_of_time` under 1 it only tries itself out."""
+    """Takes about nine minutes on two free cores. A `share_of_time` under 1 is only for testing the benchmark."""
     minute, half = MINUTE * share_of_time, HALF_A_MINUTE * share_of_time
     for path in sorted(data.glob("hard/iberia-*.json.gz")):
         then, now = _both(path, earlier, minute)

@@ -22,7 +22,7 @@ from coupling.generator.recipe import Recipe
 from coupling.session import SELL, Session
 
 WINTER = (date(2027, 2, 1), date(2027, 12, 9), date(2027, 1, 20))
-WITH_RESERVES, IN_SCARCITY = 3, 2.5  # the most times a usual day's
+WITH_RESERVES, IN_SCARCITY = 3, 2.5  # the targets, as multiples of a usual day's time
 PUN_ORDERS = 2_000
 SHORT_PERIOD, SUPPLY_LEFT = 73, 0.3
 

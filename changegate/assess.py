@@ -188,7 +188,7 @@ class Assessor:
         return [change.title or path.name for path, change in self.changes]
 
     def effects(self) -> dict[str, Any]:
-        """Of all changes combined and, if there are several, of each alone."""
+        """The market effects of all changes combined and, if there are several, of each alone."""
         seed, alone = self.options.seed, [change.operations for _, change in self.changes]
         days = local_effects.sample(self.days, seed)
 

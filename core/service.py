@@ -49,7 +49,7 @@ def locked() -> Iterator[None]:
 
 @contextmanager
 def in_bulk() -> Iterator[None]:
-    """For a service that calls hundreds of others. Those who watch for changes then look once, when it ends."""
+    """For a service that calls hundreds of others. The `changed` signal is then sent only once, when it ends."""
     token = _in_bulk.set(True)
     try:
         yield

@@ -45,7 +45,7 @@ class Step:
 
     @property
     def button(self) -> str:
-        """What pressing it does, without the conditions that `what` may go on to give."""
+        """The button's label. By default it is `what`, up to any comma or colon."""
         return self.label or re.split("[,:] ", self.what)[0]
 
     @property

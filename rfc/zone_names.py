@@ -12,7 +12,7 @@ from coupling.generator.geography import BORDERS, COUPLED_CABLES, ITALY, REGIONS
 Words = tuple[str, ...]
 
 LONGEST_SLUG = 100
-# Those that have several zones.
+# The countries that have several zones.
 COUNTRIES = {
     "Denmark": ("DK_1", "DK_2"),
     "Italy": ITALY,
@@ -23,7 +23,7 @@ COUNTRIES = {
 
 @lru_cache(maxsize=10_000)
 def words_in(name: str) -> Words:
-    """Letters and digits apart, so that DK1, DK_1 and dk-1 are one name."""
+    """A name's runs of letters and of digits, so that DK1, DK_1 and dk-1 are one name."""
     return tuple(re.findall(r"[a-z]+|[0-9]+", anyascii(name).lower()))
 
 

@@ -80,7 +80,7 @@ class DailyTable(Table):
 
 
 class SelfNarrowingTable(Table):
-    """One whose lines are costly to make, so that its `rows` leave out those of the other algorithm beforehand."""
+    """A table whose lines are costly to make, so its `rows` apply the filters before making them."""
 
     def narrowed(self, query: Mapping[str, Any]) -> Sequence[Data]:
         return self.rows(query.get("algorithm"), chosen_zones(query))

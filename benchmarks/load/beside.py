@@ -27,7 +27,7 @@ WORK_QUEUE = "`/`, secretariat"
 
 
 def rows(server: str, earlier: Version, rounds: int = 20, prefix: str = "changegate_load") -> Iterator[Row]:
-    """Each version fills a database of its own on the PostgreSQL `server`. It is kept, and serves for that day."""
+    """Each version fills its own database on the PostgreSQL `server`. Later runs on the same day use it again."""
     with patch.dict(os.environ), tempfile.TemporaryDirectory() as name, Processes(folder := Path(name)) as processes:
         start_broker(processes, folder)
         sites = [_site(server, prefix, each, folder, PORT + n) for n, each in enumerate((NOW, earlier))]

@@ -43,7 +43,7 @@ LISTS = {
     """,
     "prometheus": "/metrics",
 }
-# These give all that there is in one answer.
+# These routes are not paged: each returns all its rows in one response.
 WHOLE = {
     "secretariat": """
         /requests/export.xlsx /api/v1/exports/requests/ /publishing/calendar/{year}.csv /api/v1/publishing/duties/

@@ -93,7 +93,7 @@ def of_request(standing: Standing, steps: Sequence[Step], user: User) -> Buttons
 
 
 def _useful(standing: Standing, actions: dict[str, Button]) -> Iterator[Button]:
-    """Where nothing waits for the reader, what they most likely came for."""
+    """The buttons that the reader most likely came for, when no step is due."""
     rfc = standing.rfc
     if standing.motion:
         yield _see(standing.motion.ballot)

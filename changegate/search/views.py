@@ -8,7 +8,7 @@ SHOWN_OF_EACH_KIND = 5
 
 
 def search_page(request: HttpRequest) -> HttpResponse:
-    """The first few of each kind, or the pages of one."""
+    """The first few hits of each kind, or all hits of one kind, in pages."""
     form = QueryForm(request.GET)
     form.full_clean()  # an unknown kind shows them all
     query = form.cleaned_data.get("q", "")

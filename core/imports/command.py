@@ -30,7 +30,7 @@ class ImportCommand(BaseCommand):
         parser.add_argument("--agree", metavar="CODE", help="to the queries and differences of this preview")
 
     def settings(self, options: dict[str, Any]) -> dict[str, Any]:
-        """Those that the importer's form would give."""
+        """The settings that the importer's form would give, from the command's options."""
         return {name: options[name] for name in ("date_order", "decimal_mark", "code_page")}
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:

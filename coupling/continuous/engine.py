@@ -228,7 +228,7 @@ class Engine:
     def _entry(self, order: events.Order) -> BookOrder:
         book = self.matcher.books.get((order.period, order.length)) or self.matcher.book(order.period, order.length)
         side, price = (book.sell, order.price) if order.side == "sell" else (book.buy, -order.price)
-        # They are whole cents and lots but for a float's noise, and `round` takes several times as long.
+        # Prices and volumes are whole cents and lots, apart from float error. `round` would take several times as long.
         price, lots = floor(price * CENTS + 0.5), floor(order.volume * LOTS + 0.5)
         self._entered = number = self._entered + 1
         entry = BookOrder(order.id, number, side, self.zone_number[order.zone], order.hub or order.zone, price, lots)

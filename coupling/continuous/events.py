@@ -13,7 +13,7 @@ from coupling.fields import Factor, Name, Price, SignedVolume, Tariff
 FORMAT = "events/1"
 AUCTION_LISTS = ("curves", "blocks", "storage")
 
-# The reader holds it to all the rules of a `Name`. Here, the pattern would take most of the time of decoding.
+# The reader checks an id against all the rules of a `Name`. A pattern here would take most of the decoding time.
 OrderId = Annotated[str, Meta(min_length=1, max_length=200)]
 Period = Annotated[int, Meta(ge=1, le=100)]
 Quantity = Annotated[float, Meta(gt=0, le=limits.VOLUME)]

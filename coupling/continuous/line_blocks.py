@@ -70,7 +70,7 @@ def blocks(file: io.BufferedReader, code_page: str) -> Iterator[Lines]:
 
 
 def _texts(file: io.BufferedReader, code_page: str) -> Iterator[str]:
-    """Each ends where a line does. The file stays open, to be read again."""
+    """The file's text, in pieces of whole lines. The file stays open, to be read again."""
     if file.peek(4).startswith(documents.ZIP_MARK):
         raise InputError("this is a zip archive or a spreadsheet; expected JSON lines, plain or packed with gzip")
     size = 0

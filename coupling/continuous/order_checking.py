@@ -63,7 +63,7 @@ class OrderChecker:
     def order(self, order: Order, line: int) -> None:
         place = order.zone, order.hub, order.period, order.length
         zone = (passed := self.places.get(place)) or self._zone_of(order)
-        # A modification is held to its order's zone and peak, even when that has long left the book.
+        # A modification is checked against its order's zone and peak, even after the order has left the book.
         if not self.ids.add(order.id, line, zone.number if order.peak is None else f"{zone.number} {order.peak}"):
             raise self.used_again(order.id)
         if not passed:

@@ -20,7 +20,7 @@ from coupling.continuous.tally import Tally
 from coupling.continuous.unmatched import ENTERING, Audit
 from coupling.errors import InputError
 
-# A file with none of these cancels no trade: not in plain letters, nor in escapes, nor in UTF-16 or UTF-32.
+# A file with none of these bytes cancels no trade. The last two catch JSON escapes, UTF-16 and UTF-32.
 CANCELLING = (b"cancel_trade", b"\\", b"\0")
 
 

@@ -11,7 +11,7 @@ MOST_PAIRS, LONGEST_PAIR = 2_000, 400
 
 
 class PairsField(forms.MultipleChoiceField):
-    """Any number of “theirs=ours”. On the page, each comes from a list of its own."""
+    """Any number of pairs such as “their word=our word”. On the page, each pair has its own drop-down list."""
 
     widget = forms.MultipleHiddenInput
 

@@ -93,7 +93,7 @@ class Planner:
                 )
 
     def _compare(self, row: Row, stored: Stored) -> None:
-        """Only what differs from both the last import and the request is a correction."""
+        """A row corrects a stored request only if it differs from both the last import and the request as it is now."""
         rfc, present, last_written, last_settled = stored
         given = row.given - {"reference", *["operations"] * (row.entry.operations is None)}
         if row.is_faulty() or any(each and not given & row.entry.differs_in(each) for each in (present, last_written)):

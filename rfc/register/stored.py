@@ -33,7 +33,7 @@ def stored_requests() -> list[Stored]:
 
 
 def _own_decisions() -> dict[int, dict[str, Any]]:
-    """The latest that stands, of each request that was decided here."""
+    """For each request that was decided in Changegate, its latest decision that has not been set aside."""
     fields = (f"decisions__{name}" for name in ("outcome", "created_at", "reasons", "challenge__set_aside"))
     decided = Request.objects.filter(decisions__isnull=False).order_by("decisions__pk").values_list("pk", *fields)
     return {

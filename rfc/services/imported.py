@@ -32,7 +32,7 @@ def _made_outside(actor: User, rfc: Request) -> None:
 def enter_operations(
     actor: User, rfc: Request, *, operations: Any, version: int, markets: Sequence[str] | None = None
 ) -> None:
-    """They only put into figures what was asked for, so the request keeps its check, its rank and its decision."""
+    """The operations only restate what was asked for, so the request keeps its check, its rank and its decision."""
     if version != rfc.version:
         raise RefusedError("Someone else has changed the request meanwhile. Look at it, and then save again.")
     path, before = rfc.path, (rfc.operations, rfc.markets, rfc.operations_pending)

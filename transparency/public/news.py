@@ -38,7 +38,7 @@ class Item:
 
 
 def latest(count: int = MOST, chosen: Zones = ()) -> list[Item]:
-    """For some zones, only what affects them, and no general report or document."""
+    """If zones are `chosen`, only the news that affects them, and no general report or document."""
     found = [*_measures(chosen), *_consultations(count, chosen), *_incidents(count, chosen), *_register(count, chosen)]
     found += [] if chosen else [*_publications(), *_plans()]
     return sorted(found, key=lambda item: item.day, reverse=True)[:count]

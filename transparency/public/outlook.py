@@ -51,7 +51,7 @@ def _changes(*statuses: str) -> QuerySet[Request]:
 
 
 def tallies() -> list[Tally]:
-    """Of every zone that has a page, by country."""
+    """The counts of changes for every zone that has a page, in order of country."""
     rows = _changes(*DECIDED, *UNDECIDED).order_by().values_list("pk", "zone_index")
     found = [zones.of(pk, index) for pk, index in rows]
     general = sum(where.everywhere for where in found)

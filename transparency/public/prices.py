@@ -39,7 +39,7 @@ def _published(found: Iterable[int]) -> dict[int, tuple[str, list[Data]]]:
 
 
 def in_zone(zone: Zone, found: Iterable[int]) -> dict[int, list[Finding]]:
-    """By request, one for each market."""
+    """The findings on this zone's price by request, with one for each market."""
     return {
         pk: list(dict.fromkeys(_worded(zone, each, path) for each in markets))
         for pk, (path, markets) in _published(found).items()

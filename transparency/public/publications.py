@@ -110,7 +110,7 @@ def _version(version: DocumentVersion, in_force: DocumentVersion | None) -> Data
 
 
 def listed_incidents(chosen: Zones = ()) -> QuerySet[Incident]:
-    """One that names no zone may have affected any."""
+    """An incident that names no zone is listed for every zone, since it may have affected any."""
     listed = Incident.objects.standing().exclude(listed_on=None)
     if not chosen:
         return listed

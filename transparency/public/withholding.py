@@ -31,7 +31,7 @@ def requests() -> QuerySet[Request]:
 
 
 def unreported_decisions() -> QuerySet[Decision]:
-    """Those on notifiable requests that have no published report, and so must not show."""
+    """The decisions on notifiable requests that have no published report yet, and so must not be shown."""
     return Decision.objects.filter(~Exists(Report.objects.filter(decision=OuterRef("pk"))), request__in=notifiable())
 
 

@@ -69,7 +69,7 @@ def reaching(zones: Iterable[Zone]) -> Q:
 
 
 def own_first(found: QuerySet[Request], zones: Zones) -> QuerySet[Request]:
-    """Those that name one of the zones come before the changes to all zones. Otherwise the order stays."""
+    """Put requests that name one of the zones before the changes to all zones. Otherwise the order stays."""
     naming = Q(*map(affected_zones.naming, zones), _connector=Q.OR)
     own = _corrected(naming, lambda each: any(map(each.names, zones)))
     return found.order_by(Case(When(own, then=0), default=1), *found.query.order_by) if zones else found

@@ -27,7 +27,7 @@ def items(meeting: Meeting) -> list[AgendaItem]:
 
 
 def written_ballots() -> list[Ballot]:
-    """Those that a meeting could take over."""
+    """The open written ballots that a meeting could take over."""
     written = Ballot.objects.filter(state=Ballot.State.OPEN, meeting=None, silence_is_consent=False)
     found = list(written.with_assessment().defer("electorate"))
     MOTIONS.load(found)

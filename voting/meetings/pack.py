@@ -30,7 +30,7 @@ class Part:
 
 
 def pages_of(file: IO[bytes]) -> int:
-    """0 unless it is a PDF. One that could not be bound into the pack is refused now, and not when a member asks."""
+    """A PDF's number of pages, or 0 for another file. A PDF that the pack could not include is refused here."""
     from pypdf import PdfReader, PdfWriter  # few processes need it
 
     content = file.read()

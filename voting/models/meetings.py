@@ -63,7 +63,7 @@ SITTING = (Meeting.Stage.CALLED, Meeting.Stage.HELD)
 
 
 def coming_meetings() -> "models.QuerySet[Meeting]":
-    """Those that take motions, the next first."""
+    """The meetings that can still take motions, the next one first."""
     return Meeting.objects.filter(stage__in=SITTING, day__gte=clock.today()).order_by("day", "starts", "pk")
 
 
@@ -73,7 +73,7 @@ def reads_papers(user: User) -> bool:
 
 
 class OfAMeeting(models.Model):
-    """It is shown on its meeting's page."""
+    """A row that is shown on its meeting's page."""
 
     meeting_id: int
 

@@ -96,7 +96,7 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str | Cell]], **more: 
 
 
 def annexes(sections: Iterable[Section]) -> list[Section]:
-    """Lettered, from a new page on. An empty one is left out."""
+    """The sections as lettered annexes, starting on a new page. An empty section is left out."""
     return [
         replace(each, title=f"Annex {chr(ord('A') + at)}. {each.title}", new_page=each.new_page or not at)
         for at, each in enumerate(each for each in sections if each.blocks)
@@ -104,7 +104,7 @@ def annexes(sections: Iterable[Section]) -> list[Section]:
 
 
 def sentences(*parts: str) -> str:
-    """Each once."""
+    """Join the parts, leaving out empty and repeated ones."""
     return " ".join(dict.fromkeys(filter(None, parts)))
 
 

@@ -142,7 +142,7 @@ def _verdict_cell(trial: Data) -> Cell:
 
 
 def rise_alone(trial: Data) -> Cell:
-    """The largest, in any market and scenario."""
+    """The trial's largest rise in any market and scenario, with its verdict."""
     percents = [each["increase_percent"] for _, market in by_market(trial) for each in market["scenarios"]]
     largest = max((each for each in percents if each is not None), default=None)
     fails = trial["verdict"] != "positive"

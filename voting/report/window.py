@@ -142,7 +142,7 @@ def _overview(reports: Sequence[Data], proposed: bool) -> Block:
 
 
 def _cautions(reports: Sequence[Data]) -> list[str]:
-    """Each once, with the numbers of the requests that it concerns."""
+    """Each caution once, with the numbers of the requests that it concerns."""
     numbers = defaultdict(list)
     for at, report in enumerate(reports, 1):
         for caution in report.get("cautions", ()):

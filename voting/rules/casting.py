@@ -46,10 +46,10 @@ def why_not_taken(vote: Cast, standing: Cast | None, *, left_as_shown: bool = Fa
 
 
 def with_silence(standing: Mapping[int, Cast], parties: Iterable[int]) -> dict[int, Cast]:
-    """Under “silence is consent”, once the whole period has run."""
+    """Count each silent party in favour. For “silence is consent”, once the whole period has passed."""
     return dict.fromkeys(parties, Cast(FOR, by_silence=True)) | dict(standing)
 
 
 def choices_of(standing: Mapping[int, Cast]) -> dict[int, str]:
-    """What is counted."""
+    """The votes that are counted, by party."""
     return {party: vote.choice for party, vote in standing.items() if vote.choice != NO_VOTE}

@@ -77,7 +77,7 @@ def closest(projections: Sequence[Projection], reference: str, live: Collection[
 
 
 def between(dated: Sequence[tuple[date, Fact]], first: date, last: date) -> Sequence[tuple[date, Fact]]:
-    """Of facts in the order of their days."""
+    """The facts from `first` to `last`, both included. `dated` must be in order of day."""
     return dated[bisect_left(dated, first, key=itemgetter(0)) : bisect_right(dated, last, key=itemgetter(0))]
 
 

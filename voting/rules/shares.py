@@ -35,7 +35,7 @@ def read_share(text: str) -> Written:
 
 
 def _exact(decimal: str) -> Fraction:
-    """A spreadsheet keeps =1/3 to fifteen digits, which are a third. But 0.333 is not."""
+    """A spreadsheet stores =1/3 with fifteen digits, which we read as a third. 0.333 stays 0.333."""
     number = Fraction(decimal.replace(",", "."))
     simple = number.limit_denominator(10_000)
     return simple if abs(simple - number) <= number / 10**12 else number

@@ -148,7 +148,7 @@ class Share(NamedTuple):
 
 
 def shares_in_favour(rule: VotingRule, seats: Sequence[Seat], votes: Mapping[int, str]) -> list[Share]:
-    """Those that a qualified majority looks at."""
+    """The shares of States and of population in favour, for a qualified majority."""
     found = []
     for college in _colleges(tuple(seats)) if rule.method == "qualified" else ():
         states, people = college.in_favour(votes)

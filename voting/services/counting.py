@@ -24,7 +24,7 @@ def count(actor: User, ballot: Ballot) -> None:
 
 
 def reopen(actor: User, ballot: Ballot, motion: Motion) -> None:
-    """In writing, for as long as a party has to contest. The votes stand until they are changed."""
+    """Reopen a motion in writing, for as many days as a party has to contest. Votes stand until they are changed."""
     if ballot.state == Ballot.State.OPEN and not ballot.takes_votes:
         count(actor, ballot)  # the other motions' time has run out
     motion.result, motion.reopened_on = "", clock.today()

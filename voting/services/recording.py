@@ -38,7 +38,7 @@ def _in_the_room(actor: User, ballot: Ballot) -> None:
 
 @service(secretariat, _in_the_room, not_void)
 def record_votes(actor: User, ballot: Ballot, *, calls: Mapping[str, RollCall]) -> str:
-    """By motion's reference. An entry that cannot be taken does not hold up the others."""
+    """`calls` are keyed by motion's reference. An entry that cannot be taken does not hold up the others."""
     motions = {motion.reference: motion for motion in MOTIONS.of(ballot)}
     for reference, call in calls.items():
         given = {*call.named.values(), call.others or NO_VOTE}

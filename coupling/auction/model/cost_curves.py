@@ -121,7 +121,7 @@ class CostCurves:
 
 
 def _segments(curves: Curves, kept: Bools, counts: Ints) -> Floats:
-    """Of each one kept: its volume and two prices, its curve's volume before and after it, and the cost before it."""
+    """Each kept segment's volume and two prices, its curve's volume before and after it, and the cost before it."""
     table, starts = np.empty((6, counts.sum())), np.append(0, np.cumsum(counts))
     for entries, steps, batch in curves.batches():
         own, count = kept[steps], counts[entries]

@@ -74,7 +74,7 @@ class ComplexColumns:
         # Within a time unit of its zone an order has a gradient of zero, and its scheduled stop has one volume.
         units = session.zone_units[orders.zone]
         opens = opens_unit(units, session.periods)
-        # That is one equation: as two limits, their duals could grow together without end.
+        # A zero gradient is one equation. As two inequalities, their duals could grow together without end.
         level = ~opens[:, 1:] | ((orders.gradient_up == 0) & (orders.gradient_down == 0))[:, None]
         room = np.where(level, 0, np.inf)
         self._put_changes(builder, builder.rows(-room, room), 0, 1)

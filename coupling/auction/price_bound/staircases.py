@@ -109,6 +109,6 @@ def _volume_range(curves: CostCurves, segments: slice, signed_price: Floats) -> 
 
 
 def _affordable(loss: Floats, most: float) -> slice:
-    """With one more vertex on either side, since part of the edge to it is affordable."""
+    """The vertices that lose at most `most`, and one more on either side, since part of its edge may too."""
     within = np.flatnonzero(loss <= max(most, loss.min()))
     return slice(max(within[0] - 1, 0), within[-1] + 2)

@@ -89,7 +89,7 @@ def _settle(
 
 
 class _Brackets:
-    """Each queue's volumes that were too low and too high. The tables are that end x queue, or x order."""
+    """For each queue, a volume that was too low and one that was too high. These two are each table's first axis."""
 
     def __init__(self, queues: Queues) -> None:
         self._queues, self._in_the_money = queues, queues.total(queues.volume)

@@ -27,7 +27,7 @@ def draw_gains(effects: Effects) -> Svg:
         drawing.text(0, top + 17, name, font_weight=weight)
         figure = short(amount.value, "+") if amount.found else wording.NONE_FOUND
         drawing.text(WIDTH - 2, top + 17, figure, text_anchor="end", font_weight=weight)
-        # One that is not found has only an outline, so that the parts are still seen to add up.
+        # An amount shown as "none found" gets an outline, so that the parts are still seen to add up.
         fill = {"fill": BLUES[2] if amount.value > 0 else ORANGES[1]} if amount.found else OUTLINE
         length = abs(amount.value) * scale
         add(drawing.root, "rect", x=zero - length * (amount.value < 0), y=top + 4, width=length, height=18, **fill)

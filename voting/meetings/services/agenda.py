@@ -128,7 +128,7 @@ def remove_paper(actor: User, paper: Paper, *, reason: str) -> None:
 
 @service(secretariat, _takes_motions)
 def send_papers(actor: User, meeting: Meeting, *, note: str = "") -> None:
-    """A link, since mail is not private. Members who have joined since the call are invited too."""
+    """Send only a link, since mail is not private. Members who have joined since the call are invited too."""
     invitations.invite(meeting)
     events.PAPERS_SENT.record(actor, meeting)
     text = f"The agenda and the papers are ready for {meeting}. {note}".strip()

@@ -62,7 +62,7 @@ def _stored_name(record: Record, stored: Names) -> str | None:
 
 
 def _as_given(record: Record, before: Party | None) -> Party:
-    """With no kind if that cell is faulty, so that other sheets do not repeat the fault."""
+    """The party as its row gives it. A faulty kind is left empty, so that other sheets do not repeat the fault."""
     party = copy(before) if before else Party()
     party.name, party.kind = record["Party"], KINDS.get(record["Kind"], "")
     for column, name in DATES.items():
@@ -75,7 +75,7 @@ def _as_given(record: Record, before: Party | None) -> Party:
 
 
 def blame(record: Record, column: str, check: Callable[[], None]) -> None:
-    """What a service would refuse is a fault of that cell."""
+    """Run a service's check, and report its refusal as a fault of this cell."""
     try:
         check()
     except RefusedError as error:

@@ -61,7 +61,7 @@ def examine(plan: Plan, records: Sequence[Record]) -> None:
 
 
 def _name(plan: Plan, record: Record) -> str | None:
-    """A stored State keeps its name. A new one of the EU is spelt out if it is a code, and spelt as usual."""
+    """A stored State keeps its name. A new State of the EU gets its usual name, also if it is given by its code."""
     if (spelling := record["State"]) is None:
         return None
     if not (name := plan.state_names.get(spelling)):

@@ -32,7 +32,7 @@ class HeldRows:
         of_allocations = program.network.long_term.rows
         self.is_held[of_allocations[of_allocations != NONE]] = True
         self.is_held[program.storage.rows] = self._has_level = program.storage.is_last.copy()
-        # A lazy row that is implied ties a step to its order, which `Carrying` or the step's bounds do here.
+        # Rows that tie a step to its order never enter, since `Carrying` or the step's bounds do their job.
         self._may_enter = program.is_lazy & ~program.is_implied
         self._flow_based = np.concatenate(
             [np.zeros(0, np.int64), *(rows for _, rows in program.network.flow_based_rows)]
