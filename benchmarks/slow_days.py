@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from statistics import fmean
+from subprocess import CalledProcessError
 
 import numpy as np
 
@@ -25,6 +26,7 @@ WINTER = (date(2027, 2, 1), date(2027, 12, 9), date(2027, 1, 20))
 WITH_RESERVES, IN_SCARCITY = 3, 2.5  # the targets, as multiples of a usual day's time
 PUN_ORDERS = 2_000
 SHORT_PERIOD, SUPPLY_LEFT = 73, 0.3
+CAP = 40  # seconds. A day with no solution by then counts as this, which makes its mean a lower limit
 
 
 def beside(data: Path, earlier: Version) -> Iterator[Row]:
@@ -39,32 +41,39 @@ def beside(data: Path, earlier: Version) -> Iterator[Row]:
     # The earlier version cannot read today's features.
     today = _winter(EUROPE)[:1]
     before = _seconds(today, [NOW])
-    yield _row("Today's European day after `co_optimise`", [_with_reserves(today[0])], before, WITH_RESERVES)
+    yield _row("Generated European day after `co_optimise`", [_with_reserves(today[0])], before, WITH_RESERVES)
     short = [_in_shortage(day) for day in _winter(replace(EUROPE, weather="scarcity", hourly_share=0.5))]
-    yield _row("Today's European day in a shortage", short, before)
+    yield _row("Generated European day in a shortage", short, before)
 
 
-def _row(name: str, days: list[Session], usual: dict[Version, float], most: float | None = None) -> Row:
+def _row(name: str, days: list[Session], usual: dict[Version, list[float]], most: float | None = None) -> Row:
     slow = _seconds(days, list(usual))
-    measured = "; ".join(
-        f"{version.name}: {slow[version]:.1f} s / {usual[version]:.2f} s = {slow[version] / usual[version]:.1f}"
-        for version in reversed(usual)
-    )
+    measured = "; ".join(f"{version.name}: {_ratio(slow[version], usual[version])}" for version in reversed(usual))
     if most is None:
         return Row(f"{name} / usual day", measured)
-    return Row(f"{name} / usual day", measured, f"at most {most}", slow[NOW] <= most * usual[NOW])
+    return Row(f"{name} / usual day", measured, f"at most {most}", fmean(slow[NOW]) <= most * fmean(usual[NOW]))
 
 
-def _seconds(days: list[Session], versions: Sequence[Version]) -> dict[Version, float]:
-    """The mean time to the first solution."""
+def _ratio(slow: list[float], usual: list[float]) -> str:
+    over = "over " * (CAP in slow)
+    return f"{over}{fmean(slow):.1f} s / {fmean(usual):.2f} s = {over}{fmean(slow) / fmean(usual):.1f}"
+
+
+def _seconds(days: list[Session], versions: Sequence[Version]) -> dict[Version, list[float]]:
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{number}.json") for number in range(len(days))]
         for path, day in zip(paths, days, strict=True):
             path.write_bytes(encode_session(day))
-        return {
-            version: fmean(cleared(version, path, "--first-solution")["first_solution_seconds"] for path in paths)
-            for version in versions
-        }
+        return {version: [_first_seconds(version, path) for path in paths] for version in versions}
+
+
+def _first_seconds(version: Version, path: Path) -> float:
+    try:
+        return float(cleared(version, path, "--first-solution", "--time-limit", str(CAP))["first_solution_seconds"])
+    except CalledProcessError as error:
+        if error.returncode != 1 or "Traceback" in error.stderr:
+            raise
+        return CAP
 
 
 def _winter(recipe: Recipe) -> list[Session]:
