@@ -1,12 +1,12 @@
 import re
-from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
+from tests.manual.blocks import PAGES, ROOT
+
+LINKED = [*PAGES, ROOT / "CHANGELOG.md"]
 
 
 def links():
-    for page in PAGES:
+    for page in LINKED:
         for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
             yield page, (page.parent / path).resolve() if path else page, anchor
 
@@ -26,4 +26,4 @@ def test_every_link_leads_somewhere():
 
 
 def test_every_page_and_picture_is_linked_to():
-    assert {*PAGES[1:], *(ROOT / "docs" / "images").iterdir()} <= {target for _, target, _ in links()}
+    assert {*LINKED[1:], *(ROOT / "docs" / "images").iterdir()} <= {target for _, target, _ in links()}
