@@ -24,7 +24,7 @@ COMMAND = re.compile(rf"{PREFIX}(?:(?:changegate|manage)|python3? -m (?P<module>
 OPTIONAL = re.compile(r"(?<= )\[((?:[^][]|\[[^][]*\])*)\]")
 PLACEHOLDER = re.compile(r"[A-Z]+(\.\w+)*")
 # Any other placeholder becomes "1", which will do for a number, a name or a path.
-SAMPLES = {"DATE": "2027-02-03", "DAY": "2027-02-03", "NAME=VALUE": f"{next(iter(PARAMETER_NAMES))}=1"}
+SAMPLES = {"DATE": "2027-02-03", "DAY": "2027-02-03", "PART": "first", "NAME=VALUE": f"{next(iter(PARAMETER_NAMES))}=1"}
 REPOSITORY_PATH = re.compile(r"(?<![\w/.-])(?:benchmarks|deploy|docs|requirements|tests|\.ci)/[\w./*-]+")
 
 
