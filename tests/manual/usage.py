@@ -23,8 +23,8 @@ PREFIX = r"(?:\w+=\S+ |sudo |docker compose (?:exec|run) (?:--?\S+ )*\S+ )*(?:\S
 COMMAND = re.compile(rf"{PREFIX}(?:(?:changegate|manage)|python3? -m (?P<module>coupling|benchmarks\S+))(?: |$)")
 OPTIONAL = re.compile(r"(?<= )\[((?:[^][]|\[[^][]*\])*)\]")
 PLACEHOLDER = re.compile(r"[A-Z]+(\.\w+)*")
-# Any other placeholder becomes "1", which will do for a number, a name or a path.
-SAMPLES = {"DATE": "2027-02-03", "DAY": "2027-02-03", "PART": "first", "NAME=VALUE": f"{next(iter(PARAMETER_NAMES))}=1"}
+ANY = "4242"  # for a placeholder with no sample: it will do for a number, a name or a path, and counts as any choice
+SAMPLES = {"DATE": "2027-02-03", "DAY": "2027-02-03", "NAME=VALUE": f"{next(iter(PARAMETER_NAMES))}=1"}
 REPOSITORY_PATH = re.compile(r"(?<![\w/.-])(?:benchmarks|deploy|docs|requirements|tests|\.ci)/[\w./*-]+")
 
 
@@ -71,7 +71,7 @@ def spellings(synopsis):
     options = [option for group in OPTIONAL.findall(synopsis) for option in re.sub(r"[][]", "", group).split(" | ")]
     for option in ["", *options]:
         words = [
-            SAMPLES.get(word, "1" if PLACEHOLDER.fullmatch(word) else word)
+            SAMPLES.get(word, ANY if PLACEHOLDER.fullmatch(word) else word)
             for word in shlex.split(f"{required} {option}")
         ]
         yield from product(*(word.split("|") for word in words))
@@ -89,8 +89,13 @@ def parse(module, arguments):
         real(parser, args, namespace)
         raise Parsed
 
+    def check_choice(parser, action, value, real=ArgumentParser._check_value):
+        if str(value) != ANY:
+            real(parser, action, value)
+
     with (
         patch.object(ArgumentParser, "parse_args", parse_and_stop),
+        patch.object(ArgumentParser, "_check_value", check_choice),
         patch.object(sys, "argv", [module, *arguments]),
         patch.dict(os.environ),
         patch("gc.set_threshold"),
