@@ -1,6 +1,6 @@
 """The page of market effects, and its workbook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from io import BytesIO
 from typing import Any
@@ -18,6 +18,7 @@ from assessment.impact.effects import disclosure, showing
 from assessment.impact.effects.briefs import Evidence
 from assessment.impact.effects.variants import COMBINED, Variant
 from assessment.impact.models import ASSESSED, Assessment
+from assessment.impact.results import Result, results_of
 from core.web.views import refuse, user_of
 from coupling.effects import tables, wording
 from coupling.effects.drawing.bars import draw_gains
@@ -76,6 +77,7 @@ def effects_page(request: HttpRequest, pk: int) -> HttpResponse:
         "assessment": assessment,
         "asked": found,
         "variant": variant,
+        "result": _result(assessment, variant) if variant and variant.requests else None,
         "choices": [(each, Market(each.basis.market).label) for each in found.choices],
         "several_markets": len({each.basis.market for each in found.choices}) > 1,
         "stale": not assessment.study and staleness.why_stale(assessment),
@@ -89,6 +91,17 @@ def effects_page(request: HttpRequest, pk: int) -> HttpResponse:
         }
         context |= _drawn(request, effects)
     return render(request, "assessment/effects.html", context)
+
+
+def _result(assessment: Assessment, variant: Variant) -> Result | None:
+    """The verdict on the same requests. Its effect on surplus is left out, since the page gives that in full."""
+    results = results_of(assessment)
+    if len(variant.requests) == 1:
+        found = results.by_rank.get(variant.requests[0].rank)
+    else:
+        sets = (results.combined, results.kept)
+        found = next((each for each in sets if each and each.trial.members == variant.ranks), None)
+    return replace(found, effect=None) if found else None
 
 
 def _in_a_row(day: Effects) -> dict[str, str]:

@@ -59,7 +59,7 @@ def api(world, user, assessment, **asked):
 def withheld(world, assessment, of="1"):
     """Why a party sees nothing, once it is seen to hold for the page, the workbook, the summary and reports alike."""
     answer, client = api(world, world.rival_staff, assessment, of=of), world.client(world.rival_staff)
-    page = client.get(f"/assessments/{assessment.pk}/effects/", {"of": of}).text
+    page = client.get(f"/assessments/{assessment.pk}/effects/", {"of": of}).text.partition("<main")[2]
     assert (answer["effects"], escape(answer["withheld"]) in page, "<svg" in page) == (None, True, False)
     for prefix in ("", "/api/v1"):
         assert client.get(f"{prefix}/assessments/{assessment.pk}/effects.xlsx", {"of": of}).status_code == 409
@@ -220,3 +220,13 @@ def test_streams_get_volumes_prices_and_the_use_of_borders(world):
         page = world.client(user).get(f"/assessments/{assessment.pk}/effects/").text
         assert "change in mean price" in page and "CNOR → NORD (removed)" in page
     assert sheets_of(b"".join(world.client(user).get(f"/assessments/{assessment.pk}/effects.xlsx")))["Borders by day"]
+
+
+def test_the_page_gives_the_verdict_on_the_very_requests_whose_effects_it_shows(world):
+    stored(world, 1)
+    assessment = assessed(world, CABLE, SPLIT, IDLE, slow=[1])
+    simulate()
+    client, path = world.client(world.regulator), f"/assessments/{assessment.pk}/effects/"
+    for of, verdict in {"combined": "Fails", "1-3": "Passes", "1": "Passes", "2": "Fails"}.items():
+        page = client.get(path, {"of": of}).text
+        assert [word for word in ("Passes", "Fails") if f">{word}<" in page] == [verdict], of
