@@ -213,6 +213,7 @@ class ClosingForm(ActionForm):
             del self.fields["give_up"]
         if readiness.is_in_the_room(self.subject):
             self.heading = _as_it_stands(self.subject)
+        self.heading = " ".join(filter(None, [self.heading, *readiness.closing_notes(self.subject)]))
 
 
 def _as_it_stands(ballot: Ballot) -> str:

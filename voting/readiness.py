@@ -224,12 +224,28 @@ def opening_notes(algorithm: str, window: Window | None = None) -> list[str]:
             "the voting has a right to its rank, so the window would have to be assessed and voted on again."
         )
     notes += [
-        f"The ballot on {ballot} takes votes until {in_words(ballot.closes_on)}. A change that is accepted for the "
-        "earlier window meanwhile alters the later one's baseline, whose ballot must then be taken again."
-        for ballot, its in _on_windows()
-        if its.algorithm == algorithm and ballot.takes_votes
+        _overlapping(ballot) for ballot, its in _on_windows() if its.algorithm == algorithm and ballot.takes_votes
     ]
     return notes
+
+
+def closing_notes(ballot: Ballot) -> list[str]:
+    """Closing this ballot can void the votes already cast on a later window."""
+    under_way = dict(_on_windows())
+    if not (window := under_way.get(ballot)):
+        return []
+    return [
+        _overlapping(other)
+        for other, its in under_way.items()
+        if its.algorithm == window.algorithm and its.starts_on > window.starts_on and other.takes_votes
+    ]
+
+
+def _overlapping(ballot: Ballot) -> str:
+    return (
+        f"The ballot on {ballot} takes votes until {in_words(ballot.closes_on)}. If a change is accepted for the "
+        "earlier window while the later window's ballot is open, the later window must be assessed and voted on again."
+    )
 
 
 def motion_warnings(motion: Motion) -> list[str]:

@@ -143,6 +143,16 @@ def voted(world):
     return ballot
 
 
+def test_closing_warns_that_a_later_windows_ballot_would_be_void(world, voted):
+    urgent = world.checked(**URGENT)
+    world.assessed(urgent.window)
+    world.vote(earlier := world.ballot(urgent.window))
+    client, warning = world.client(world.secretariat), "must be assessed and voted on again"
+    assert [warning in client.get(f"/ballots/{each.pk}/do/close/").text for each in (earlier, voted)] == [True, False]
+    ballots.close_ballot(world.secretariat, earlier)
+    assert readiness.why_void(fresh(voted))
+
+
 @pytest.mark.parametrize("change", ["engine", "baseline"])
 def test_a_ballot_stands_once_its_voting_has_ended(world, voted, time_machine, monkeypatch, change):
     time_machine.move_to(AFTER_THE_VOTING)
