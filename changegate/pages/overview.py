@@ -9,6 +9,7 @@ import transparency.views.overview
 from accounts.models import Event, User
 from assessment.impact import fit
 from assessment.impact.models import ASSESSED, COMBINED_TRIAL, Assessment
+from assessment.monitoring.models import Breach
 from changegate import steps
 from changegate.operating import health
 from changegate.pages import first_day, main_action
@@ -46,6 +47,8 @@ def home(request: HttpRequest) -> HttpResponse:
     }
     if user.is_secretariat:
         context |= {"needs": first_day.needs(), "faults": health.known_faults()}
+    elif user.oversees:  # the secretariat has them as steps
+        context["open_breaches"] = Breach.objects.filter(closed_on=None).with_steps()
     return render(request, "home.html", context)
 
 

@@ -45,6 +45,8 @@ def test_the_calendar_has_each_duty_with_its_date_and_state(world, time_machine)
 
 def test_the_next_day_of_trading_figures_is_due_on_the_day_after_it(world, time_machine):
     assert duty("Volumes and average prices") == ("None", "missing")
+    page = read("/publishing/", world.client(world.regulator))
+    assert page.index("Missing now") < page.index("Volumes and average prices") < page.index("Still to do")
     time_machine.move_to("2027-03-03T09:00Z")
     streams.publish_prices(world.secretariat, trading.streams(world, [date(2027, 3, 1)]))
     trading.replay_days()

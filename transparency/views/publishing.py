@@ -44,7 +44,8 @@ def calendar_page(request: HttpRequest, year: int | None = None) -> HttpResponse
         "years": range(max(year - 1, 2001), min(year + 1, 2099) + 1),
         "open": page_of(request, [duty for duty in found if duty.due and not duty.done_on], name="open"),
         "done": page_of(request, [duty for duty in found if duty.due and duty.done_on]),
-        "standing": [duty for duty in found if not duty.due],
+        "missing": [duty for duty in found if not duty.due and duty.state == "missing"],
+        "standing": [duty for duty in found if not duty.due and duty.state != "missing"],
         "counts": [(state, label, states[state]) for state, label in STATES.items()],
     }
     return render(request, "transparency/publishing/calendar.html", context)

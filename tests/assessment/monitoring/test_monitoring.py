@@ -35,6 +35,7 @@ def test_a_breach_opens_the_steps_and_tells_the_regulators(world):
     breach = Breach.objects.get()
     assert (breach.began_on, breach.steps_left) == (date(2027, 5, 6), list("abcde"))
     assert "87 of 90 sessions were within 30 min" in world.regulator.notices.get().text
+    assert "breach from 6 May 2027</a> is open" in world.client(world.regulator).get("/").text
     assert [step.article for step in open_steps()] == ["Art. 8(2)(a)"]
 
     report(world, [None])
