@@ -118,7 +118,7 @@ class CheckForm(ActionForm):
     def to_check(self) -> list[tuple[str, str]]:
         """What the points are about, so that nobody ticks them from memory."""
         rfc, rank = self.subject, ranking.rank_of(self.subject)
-        names = ("type", "purposes", "description", "natures", "legal_basis", "binding_date", "go_live")
+        names = ("type", "purposes", "description", "operations", "natures", "legal_basis", "binding_date", "go_live")
         facts = [("Originator", rfc.originator.name)]
         facts += [(display.label(name), display.worded(name, rfc.content[name])) for name in (*names, "affected_areas")]
         facts += [
