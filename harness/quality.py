@@ -92,7 +92,7 @@ def method(engines: set[str], seconds: float) -> str:
     limits = []
     if engines & ENGINES.keys():
         limits.append(
-            f"Changegate's own engine stops after {SOLVER_RUNS} solver runs, or {EXTENSION * SOLVER_RUNS} in "
+            f"The bundled engine stops after {SOLVER_RUNS} solver runs, or {EXTENSION * SOLVER_RUNS} in "
             "extended time. That is far less than a production run has, and gives the same figures on every run."
         )
     if engines - ENGINES.keys():

@@ -30,7 +30,7 @@ STATUSES = {
     IN_FORCE: "This temporary measure applies now.",
     CALLED_OFF: "This temporary measure did not start on the day that was announced, and has no new one.",
     ENDED: "This temporary measure no longer applies.",
-    State.ACCEPTED.label: "It is to go live within six months of the decision.",
+    State.ACCEPTED.label: "It is decided, and not yet live.",
     State.IMPLEMENTED.label: "It is in use in the market.",
     State.IN_RESEARCH.label: "It will be studied. Nothing changes in the market yet.",
     State.REJECTED.label: "It will not go ahead.",
@@ -64,5 +64,5 @@ def zone_codes(zones: Iterable[Zone]) -> str:
 def engine_in_words(version: object) -> str:
     """The bundled engine's version reads “production”, which a reader would take for the market's own."""
     if str(version).partition("/")[0] in VERSIONS:
-        return f"Changegate's own engine ({version}), which is not Euphemia or XBID"
+        return f"Changegate's bundled engine ({version}), which is not Euphemia or XBID"
     return f"the engine {version}"

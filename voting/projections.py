@@ -215,7 +215,7 @@ def _finding(line: Data) -> str:
         return f"{why}: production's times are on record for {days}, and {FEWEST_DAYS} are needed."
     off = f"was {abs(error):.0f}% too {'high' if error > 0 else 'low'}" if round(error) else "was right to within 1%"
     opening = "So far, the" if line["stage"] == Stage.SO_FAR else "The"
-    return f"{opening} projection {off}, by production's times on {days}."
+    return f"{opening} projection {off}. This rests on production's times for {days}."
 
 
 def _caveats(line: Data) -> list[str]:

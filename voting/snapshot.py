@@ -157,8 +157,8 @@ def _still_needed(parties: list[str]) -> str:
     if not parties:
         return "The votes cast are enough to carry it."
     if len(parties) > MOST_NAMED:
-        return f"To pass, it needs the support of about {counted(len(parties), 'more party', 'more parties')}."
-    return f"To pass, it needs more support: that of {listed(parties)} would be enough."
+        return f"To carry, it needs the support of about {counted(len(parties), 'more party', 'more parties')}."
+    return f"To carry, it needs more support: that of {listed(parties)} would be enough."
 
 
 def backing(rfc: Request) -> list[list[str]]:

@@ -107,7 +107,7 @@ class SampleForm(EachMarketForm):
 class StartForm(SampleForm):
     engine = forms.ChoiceField(
         choices=[
-            ("production", "The version that is registered for the go-live, or else Changegate's own"),
+            ("production", "The version that is registered for the go-live, or else the bundled engine"),
             ("reference", "Changegate's reference engine (far slower; for cross-checks)"),
         ],
         initial="production",

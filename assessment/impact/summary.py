@@ -32,15 +32,15 @@ from harness.rules.functionalities import FUNCTIONALITIES
 from harness.rules.verdict import judge
 
 ENGINE_NOTE = (
-    "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
+    "Times are processor times to the first valid solution on the bundled engine, which is not Euphemia or XBID. "
     "They show how a change moves the work of clearing, not how long the production algorithm would take."
 )
 PROJECTION_NOTE = (
-    "The times are projections: production's time of a day, scaled as the work of Changegate's own engine changes. "
-    "That engine is not Euphemia or XBID, and that production would respond as it does is an assumption."
+    "The times are projections: production's time of a day, scaled as the work of the bundled engine changes. "
+    "That engine is not Euphemia or XBID, and production is assumed to respond as it does."
 )
 _STREAM_NOTE = (
-    "Times of continuous trading are processor times on Changegate's own engine, which is not XBID, with the wait in "
+    "Times of continuous trading are processor times on the bundled engine, which is not XBID, with the wait in "
     "one queue at peak load. They show how a change moves that work, not how long the production algorithm would take."
 )
 

@@ -75,7 +75,7 @@ DATA_SET = Place(
             "Publish the volumes and prices",
             streams.publish_prices,
             explanation="Each past day of this data set, and each that is imported later, is replayed on "
-            "Changegate's own engine. Anyone can then see each contract's volumes and average prices in each zone "
+            "the bundled engine. Anyone can then see each contract's volumes and average prices in each zone "
             "(Art. 20(6)). Orders stay secret, though a contract with a single trade shows that trade's price.",
             done="Workers are replaying the days, and each is public once it is done.",
         ),

@@ -23,13 +23,13 @@ _YARDSTICKS: dict[AnyKind, _Yardstick] = {
     AUCTIONS: _Yardstick(
         "In production, {sessions} from {period} took {mean} on average. They would keep the thresholds "
         "if their times changed by up to {rise}. A variant is adequate if it changes this engine's mean time by no "
-        "more. That production would respond as this engine does is an assumption.",
+        "more. Production is assumed to respond as this engine does.",
         "This engine's own times are held against the time limit of {limit}.",
     ),
     STREAMS: _Yardstick(
         "In production, the {days} from {period} would keep all four limits if their times changed by "
         "up to {rise}. A variant is adequate if, at peak load, it changes none of this engine's four indicators by "
-        "more. That production would respond as this engine does is an assumption.",
+        "more. Production is assumed to respond as this engine does.",
         "This engine's own times at peak load are held against the four limits.",
         " The times shown are the 95th percentile of processing an order.",
     ),

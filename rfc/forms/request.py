@@ -34,17 +34,17 @@ class RequestForm(forms.Form):
         choices=Algorithm.choices,
         initial=Algorithm.DAY_AHEAD,
         widget=forms.RadioSelect,
-        help_text="Its windows and its electorate decide the request.",
+        help_text="This sets the request's go-live windows, and who votes on it.",
     )
     markets = Ticks(
         choices=Market.choices,
-        help_text="It must pass the assessment for each. Tick none if it touches only the auction chosen above.",
+        help_text="The request must pass the assessment for each. Tick none if it touches only the auction above.",
     )
     type = forms.ChoiceField(
         choices=[(kind.value, f"{kind.label}. {hint}") for kind, hint in TYPE_HINTS.items()],
         initial=Type.STANDARD,
         widget=forms.RadioSelect,
-        help_text="Art. 14(3). Every type but I is listed on the public register as soon as it is submitted.",
+        help_text="Art. 14(3). Types II to IV are listed in the public register as soon as they are submitted.",
     )
     purposes = Ticks(choices=Purpose.choices, help_text="Art. 14(1). Tick all that apply.")
     description = LongTextField(help_text="What changes and why, in words that the public can follow.")

@@ -224,8 +224,12 @@ MARKET = (
         "Intraday", "Trading after the day-ahead auction, until shortly before delivery: in auctions and continuously."
     ),
     Term("Continuous trading", "Intraday trading in which each order is matched as it arrives."),
-    Term("Euphemia", "The algorithm that clears Europe's real auctions. Changegate's own engine is a different one."),
-    Term("XBID", "The system that runs Europe's real continuous trading. Changegate's own engine is a different one."),
+    Term(
+        "Euphemia", "The algorithm that clears Europe's real auctions. Changegate's bundled engine is a different one."
+    ),
+    Term(
+        "XBID", "The system that runs Europe's real continuous trading. Changegate's bundled engine is a different one."
+    ),
     Term("Bidding zone", "An area with one price, often a country."),
     Term("Session", "One auction, with all its orders and the grid's capacities."),
     Term("Event stream", "One delivery day of continuous trading: its orders, their changes and the capacities."),

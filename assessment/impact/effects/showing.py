@@ -21,7 +21,7 @@ from harness.kinds import AUCTIONS
 from harness.rules.baseline import operations_on
 from rfc.choices import Type
 
-MADE_UP = "No market effects are given, because the change is tried with made-up orders. They would be no finding."
+MADE_UP = "No market effects are given, because the change can be tested only with made-up orders."
 EARLIER = "An earlier release made this assessment, and kept no market effects by zone or border."
 NOT_SIMULATED = "No market effects were worked out for this assessment."
 

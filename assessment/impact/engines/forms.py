@@ -26,9 +26,9 @@ class EngineForm(EngineDateForm):
         help_text="Only the server's administrator can add a command.",
     )
     variant_of_bundled = forms.BooleanField(
-        label="It is a variant of Changegate's own engine",
+        label="It is a variant of the bundled engine",
         required=False,
-        help_text="Only such a command can be compared with Changegate's own engine. Any other version needs the "
+        help_text="Only such a command can be compared with the bundled engine. Any other version needs the "
         "present one registered too.",
     )
 

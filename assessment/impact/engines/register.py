@@ -33,9 +33,9 @@ def register_engine(
     if engine not in ways_to_run():
         raise RefusedError("The server has no such command.", field="engine")
     if variant_of_bundled and engine == ELSEWHERE:
-        raise RefusedError("A variant of Changegate's own engine must run here, as a command.", field="engine")
+        raise RefusedError("A variant of the bundled engine must run here, as a command.", field="engine")
     if version.partition("/")[0] in ENGINES:
-        raise RefusedError("This name is kept for Changegate's own engines.", field="version")
+        raise RefusedError("This name is kept for the bundled engines.", field="version")
     if EngineVersion.objects.filter(algorithm=algorithm, version=version).exists():
         raise RefusedError("The register has this version already.", field="version")
     row = EngineVersion(algorithm=algorithm, version=version, engine=engine, variant_of_bundled=variant_of_bundled)

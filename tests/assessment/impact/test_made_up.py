@@ -65,8 +65,8 @@ def test_the_surplus_of_made_up_orders_is_never_a_finding(world):
         assert (made_up["surplus"], made_up["prices"], found["effect"]["surplus"]) == (None, {}, None)
         assert (made_up["work_percent"] is None, real["surplus"] is None) == (False, False)
     assert "known, as its orders are made up" in client.get(assessment.get_absolute_url()).text
-    assert "They would be no finding" in client.get(report.get_absolute_url()).text
+    assert "only with made-up orders" in client.get(report.get_absolute_url()).text
     publish(world.secretariat, invents)
     for suffix in ("", "pdf/"):
         text = read(f"/public/requests/{invents.reference}/reports/1/{suffix}")
-        assert ("They would be no finding" in text, "EUR a day" in text) == (True, False)
+        assert ("only with made-up orders" in text, "EUR a day" in text) == (True, False)
