@@ -157,7 +157,7 @@ def _conclude(study: Assessment) -> Data:
         steps = [None, *windows[short]["references"]]
         count = next(count for count in range(len(steps)) if not results[f"{short}.{count}"]["adequate"])
         runs_out_in, culprit = windows[short]["name"], steps[count]
-        cause = f"{culprit} takes it there" if culprit else "The cause is growth, with the earlier changes"
+        cause = f"{culprit} takes it there" if culprit else "Growth and the earlier changes are the cause"
         summary = f"The algorithm runs out of headroom in {runs_out_in}. {cause}."
         marginal = any(results[f"{short}.{step}"]["marginal"] for step in {count, max(count - 1, 0)})
     if study.brief["windows"][-1]["years"] >= GROWTH_YEARS:

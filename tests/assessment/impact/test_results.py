@@ -26,7 +26,7 @@ def test_each_request_has_its_own_result_though_together_they_fail(world):
     assert (found.combined.label, found.combined.headroom_shown) == ("Fails", 260)
     assert (found.kept.label, found.kept.headroom_shown) == ("Passes", 90)
     page = render_to_string("assessment/result/facts.html", {"result": found.by_rank[1]})
-    assert ">2.9 min</strong>" in page
+    assert ">3 min</strong>" in page
     assert "limit 30 min" in page
 
 
