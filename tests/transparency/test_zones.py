@@ -210,7 +210,7 @@ def test_a_change_elsewhere_is_listed_where_it_moves_the_price(world):
     [
         ((1, 2, 3), {}, "at least 4 days"),
         ((1, 2, 3, 4), {"made_up": True}, "made-up market data"),
-        ((1, 2, 3, 4), {"operations": [effects.CABLE, OFFSHORE | {"shores": ["A", "B"]}]}, "tried with made-up orders"),
+        ((1, 2, 3, 4), {"operations": [effects.CABLE, OFFSHORE | {"shores": ["A", "B"]}]}, "only with made-up orders"),
     ],
 )
 def test_no_price_is_given_of_too_few_days_or_of_made_up_orders(world, days, details, why):
