@@ -167,7 +167,7 @@ def test_what_no_run_tests_is_given_no_figure(world):
     world.assessed(idle.window)
     world.own_ballot(fix)
     found = drafted(world, idle), drafted(world, fix)
-    says(found[0], "Performance: not tested", "A positive verdict says nothing about its effect")
+    says(found[0], "Performance: not tested", "That it passes says nothing about its effect")
     says(found[1], "Proposal: accept, to go live on 1 June 2027", "goes straight to a ballot")
     assert not any(re.search(r"\d min|within the thresholds", page) for page in found)
 
