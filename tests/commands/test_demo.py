@@ -43,7 +43,7 @@ def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
         awaited(lambda: site.open("/"), lambda page: "still filling in" not in page, 600)
         [rfc] = site.api("requests/?q=End of long-term")["results"]
         [link] = re.findall(r'"([^"]+/effects/[^"]+)"', site.open(f"/requests/{rfc['reference']}/"))
-        assert "DE_LU: " in awaited(lambda: site.open(link), lambda page: "<svg" in page, 300)
+        awaited(lambda: site.open(link), lambda page: "DE_LU: " in page, 300)
         register = site.api("public/requests/")
         # The made-up days differ with the date, and the real runs may find no corrective measure on some.
         assert {name for name in TABLES if not site.api(f"public/{name}/")["count"]} <= {"measures"}
