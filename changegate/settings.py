@@ -1,4 +1,4 @@
-"""All settings come from the environment. docs/running.md lists them."""
+"""All settings come from the environment. docs/guides/running.md lists them."""
 
 from importlib.resources import files
 from pathlib import Path

@@ -4,7 +4,7 @@
     changed = coupling.apply(day, [{"op": "shorten_mtu", "mtu_minutes": 15}])
     coupling.compare(coupling.clear(day), coupling.clear(changed)).zones
 
-`coupling.operations()` lists what can be applied. See docs/analysis.md.
+`coupling.operations()` lists what can be applied. See docs/guides/analysis.md.
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""A session's balancing capacity, held as arrays. See docs/cooptimisation.md.
+"""A session's balancing capacity, held as arrays. See docs/reference/cooptimisation.md.
 
 Products are counted as in `PRODUCTS`. Lines, blocks and groups go by name, so reordering them disturbs nothing here.
 """

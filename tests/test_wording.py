@@ -1,4 +1,4 @@
-"""Counts, figures, dates and labels are written one way. docs/developing.md says which."""
+"""Counts, figures, dates and labels are written one way. docs/internals/developing.md says which."""
 
 import re
 from decimal import Decimal

@@ -70,7 +70,7 @@ def _fields(kind: type[BaseOperation]) -> dict[str, bool]:
 
 
 def operations() -> Frame:
-    """Every `op`, with the fields that it needs and those that it may have. docs/changes.md explains them."""
+    """Every `op`, with the fields that it needs and those that it may have. docs/reference/changes.md explains them."""
 
     def names(kind: type[BaseOperation], required: bool) -> str:
         return ", ".join(name for name, needed in _fields(kind).items() if needed == required)

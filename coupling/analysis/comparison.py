@@ -97,7 +97,7 @@ def _between(before: Cleared, after: Cleared) -> list[BaseOperation] | None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Printed):
-    """Every figure is a mean for one session. docs/effects.md says what each means."""
+    """Every figure is a mean for one session. docs/reference/effects.md says what each means."""
 
     effects: Effects  # all of it, as the API gives it
     sessions: Sequence[Drawn]

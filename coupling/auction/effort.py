@@ -1,4 +1,4 @@
-"""A deterministic measure of work. See docs/engine.md, and `python -m benchmarks.effort` for its check.
+"""A deterministic measure of work. See docs/internals/engine.md, and `python -m benchmarks.effort` for its check.
 
 The weights are fitted so that one unit is about a microsecond of processor time. They are part of an engine's version.
 Each function counts one phase, so fit it to that phase's own time, by least squares with no negative weight.

@@ -1,4 +1,4 @@
-"""Continuous intraday matching, Art. 5. It is not XBID. See docs/continuous.md."""
+"""Continuous intraday matching, Art. 5. It is not XBID. See docs/reference/continuous.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

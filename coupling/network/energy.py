@@ -1,4 +1,4 @@
-"""The network's columns and rows, with one method for each family of constraints. See docs/algorithm.md."""
+"""The network's columns and rows, with one method for each family of constraints. See docs/internals/algorithm.md."""
 
 import numpy as np
 

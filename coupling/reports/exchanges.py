@@ -1,4 +1,7 @@
-"""Scheduled exchanges between bidding zones, scheduling areas and NEMO trading hubs. See docs/algorithm.md."""
+"""Scheduled exchanges between bidding zones, scheduling areas and NEMO trading hubs.
+
+See docs/internals/algorithm.md.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """Decide whether a solution is a valid result of a session.
 
-It works from the definition in docs/session-format.md alone, and shares no code with the engines.
+It works from the definition in docs/reference/session-format.md alone, and shares no code with the engines.
 """
 
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""Finding, running and checking the manual's examples. docs/developing.md lists the kinds of code block."""
+"""Finding, running and checking the manual's examples. docs/internals/developing.md lists the kinds of code block."""

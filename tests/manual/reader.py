@@ -70,7 +70,7 @@ class Reader:
             case "math" | "mermaid", "":
                 pass  # a formula or a diagram
             case _:
-                raise AssertionError("unknown kind of code block: docs/developing.md lists the kinds")
+                raise AssertionError("unknown kind of code block: docs/internals/developing.md lists the kinds")
 
     def run(self, command):
         match shlex.split(command.removeprefix(".venv/bin/")):

@@ -1,4 +1,4 @@
-"""Days on which a zone's dual lies above the maximum price, or below the minimum. See docs/algorithm.md."""
+"""Days on which a zone's dual lies above the maximum price, or below the minimum. See docs/internals/algorithm.md."""
 
 from dataclasses import replace
 

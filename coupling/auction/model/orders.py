@@ -1,4 +1,7 @@
-"""The columns and rows of blocks, complex orders, and the steps that rules single out. See docs/algorithm.md."""
+"""The columns and rows of blocks, complex orders, and the steps that rules single out.
+
+See docs/internals/algorithm.md.
+"""
 
 from functools import cached_property
 

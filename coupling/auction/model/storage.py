@@ -1,4 +1,4 @@
-"""The columns and rows of storage orders. See docs/algorithm.md."""
+"""The columns and rows of storage orders. See docs/internals/algorithm.md."""
 
 import numpy as np
 from scipy import sparse

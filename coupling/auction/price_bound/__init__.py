@@ -1,1 +1,4 @@
-"""A bound that uses the rule that an active order must not lose money. See docs/bound.md, and start at `areas`."""
+"""A bound that uses the rule that an active order must not lose money.
+
+See docs/internals/bound.md, and start at `areas`.
+"""

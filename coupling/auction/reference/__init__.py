@@ -1,1 +1,1 @@
-"""The reference engine: the textbook formulation in Pyomo, written to be read. See docs/engine.md."""
+"""The reference engine: the textbook formulation in Pyomo, written to be read. See docs/internals/engine.md."""

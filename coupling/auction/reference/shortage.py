@@ -1,4 +1,4 @@
-"""Shared curtailment, for the selection that the welfare model holds. See docs/algorithm.md."""
+"""Shared curtailment, for the selection that the welfare model holds. See docs/internals/algorithm.md."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""The tie rules of energy: first for volumes, then for prices. See docs/algorithm.md."""
+"""The tie rules of energy: first for volumes, then for prices. See docs/internals/algorithm.md."""
 
 from dataclasses import replace
 

@@ -1,1 +1,1 @@
-"""The rules of balancing capacity, from their definition in docs/cooptimisation.md."""
+"""The rules of balancing capacity, from their definition in docs/reference/cooptimisation.md."""

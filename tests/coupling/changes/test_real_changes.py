@@ -45,7 +45,7 @@ def cleared(session):
 
 def test_the_manual_lists_every_file_and_each_is_run_here():
     files = {path.stem for path in (DOCS / "changes").glob("*.json")}
-    assert set(re.findall(r"\(changes/([\w-]+)\.json\)", (DOCS / "real-changes.md").read_text())) == files
+    assert set(re.findall(r"\(\.\./changes/([\w-]+)\.json\)", (DOCS / "guides/real-changes.md").read_text())) == files
     assert {name for name in files if f'("{name}"' in Path(__file__).read_text()} == files
 
 

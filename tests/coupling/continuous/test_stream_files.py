@@ -226,7 +226,7 @@ def test_spoiled_streams_are_refused_or_replayed_but_never_crash():
 
 
 def test_the_manual_names_only_tests_that_exist():
-    manual = (ROOT / "docs" / "continuous.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/reference/continuous.md").read_text(encoding="utf-8")
     sources = "".join(path.read_text(encoding="utf-8") for path in Path(__file__).parent.glob("test_*.py"))
     named = set(re.findall(r"`(test_\w+)`", manual))
     assert named

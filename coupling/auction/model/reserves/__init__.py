@@ -1,1 +1,1 @@
-"""Balancing capacity in the model. See docs/cooptimisation.md."""
+"""Balancing capacity in the model. See docs/reference/cooptimisation.md."""

@@ -1,1 +1,4 @@
-"""A slow matcher that follows docs/continuous.md. It shares only the events and the market with the engine."""
+"""A slow matcher that follows docs/reference/continuous.md.
+
+It shares only the events and the market with the engine.
+"""
