@@ -21,7 +21,8 @@ def validated(make: Callable[..., Form], body: Mapping[str, Any], files: Any = N
     given = {name: value for name, value in body.items() if name not in (files or ())}
     if isinstance(body, QueryDict):
         given = {name: body.getlist(name) if len(body.getlist(name)) > 1 else body[name] for name in given}
-    blank = make(initial=as_form_data(given).dict())  # as the page does, from its query string
+    # As the page does, from its query string. That holds only text, and leaves out a field that has no value.
+    blank = make(initial={name: texts[-1] for name, texts in as_form_data(given).lists() if texts})
     faults = {name: [fault] for name, value in given.items() if (fault := _fault(blank.fields.get(name), value))}
     if faults:
         raise ValidationError(faults)

@@ -184,6 +184,14 @@ def test_an_item_whose_ballot_opened_in_writing_can_take_it_over(world):
     assert [item.ballot for item in meeting.items.all()] == [ballot]
 
 
+@pytest.mark.parametrize("none", [[], None])
+def test_what_is_due_is_added_by_the_api_with_no_written_ballot(world, none):
+    meeting, rfc = called(world, days=5), world.submitted(**BUG_FIX)
+    path = f"/api/v1/meetings/{meeting.pk}/add-due/"
+    assert world.client(world.secretariat).post(path, {"written": none}, "application/json").status_code == 200
+    assert [item.request for item in meeting.items.all()] == [rfc]
+
+
 def test_a_meeting_runs_by_the_api(world):
     client = world.client(world.secretariat)
 
