@@ -4,14 +4,31 @@ from datetime import date
 from html.parser import HTMLParser
 
 from django import forms
+from django.utils.choices import flatten_choices
 
 from assessment.impact.models import Measurement
+from core.imports import forms as import_forms
 from rfc.forms.tables import HalvesForm
+from rfc.register.importer import REGISTER
+from tests.core.test_operator import png
 from tests.rfc.supplying import HALVES
+from tests.voting.meetings.helpers import pdf
 from tests.world import PASSWORD, in_days, session_bytes
+from voting.meetings.forms import PaperForm
+from voting.parties.workbook.importing import PARTIES
 
 BY_NAME = {"password": PASSWORD, "username": "someone", "version": "made-up/2"}
 STORED_DAY = {"figures": "productionday", "first_day": "2026-03-01", "auction": None}
+MEETING_TIMES = {"starts": "09:30", "ends": "16:00"}
+MAPPINGS = {"sheets": ["Legend="], "columns": ["Ref=Reference"], "words": ["State:Sent in=Submitted"]}
+FIXED = STORED_DAY | MEETING_TIMES | MAPPINGS
+
+IMPORTERS = {importer.kind: importer for importer in (PARTIES, REGISTER)}
+PEOPLE = b"Email,Party,Role\nsomeone@example.org,NEMO One,Voter\n"
+REQUESTS = (
+    b"Ref,Title,Originator,Algorithm,Type,Status,Received,Go-live\n"
+    b"CR-9,More blocks,NEMO One,Intraday,III,Submitted,2027-02-01,2040-03-15\n"
+)
 
 
 def fill(form, dice, wholly=True):
@@ -23,9 +40,23 @@ def fill(form, dice, wholly=True):
             values[bound.html_name] = _as_sent(shown)
         elif bound.field.required or wholly or dice.random() < 0.5:
             values[bound.html_name] = _made_up(bound.name, bound.field, dice)
-    if isinstance(form, HalvesForm):
-        values["file"] = "halves.csv", HALVES
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in (values | _particular_to(form)).items() if value is not None}
+
+
+def _particular_to(form):
+    """The values that its fields alone do not tell."""
+    match form:
+        case HalvesForm():
+            return {"file": ("halves.csv", HALVES)}
+        case PaperForm():
+            return {"file": ("paper.pdf", pdf("Made up"))}
+        case REGISTER.upload_form():
+            return {"file": ("register.csv", REQUESTS)}
+        case PARTIES.upload_form():
+            return {"file": ("people.csv", PEOPLE)}
+        case import_forms.ConfirmForm():
+            return {"preview_code": IMPORTERS[form.subject.kind].preview(form.subject).code}
+    return {}
 
 
 def _as_sent(value):
@@ -35,12 +66,12 @@ def _as_sent(value):
 
 
 def _made_up(name, field, dice):
-    if name in STORED_DAY:
-        return STORED_DAY[name]
+    if name in FIXED:
+        return FIXED[name]
     if isinstance(field, forms.FileField):
         return FILES.get(name, lambda: ("notes.txt", b"Made up."))()
     if hasattr(field.widget, "choices"):
-        choices = [str(value) for value, _ in field.widget.choices if str(value)]
+        choices = [str(value) for value, _ in flatten_choices(field.widget.choices) if str(value)]
         many = isinstance(field, forms.MultipleChoiceField | forms.ModelMultipleChoiceField)
         return choices[: dice.choice([2, None])] if many else dice.choice(choices or [None])
     if isinstance(field, forms.BooleanField):
@@ -60,7 +91,7 @@ def _times():
     return "times.csv", f"run,before,after\n{Measurement.objects.filter(state='held').first().pk},10,11\n".encode()
 
 
-FILES = {"files": _session, "times": _times}
+FILES = {"files": _session, "times": _times, "logo": lambda: ("logo.png", png())}
 
 
 def bounds_of(field):

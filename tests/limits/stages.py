@@ -18,8 +18,10 @@ from tests.corrective.trouble import CAP_COMPLEX, OWN, Trouble
 from tests.rfc import supplying
 from tests.roadmap import helpers as roadmap
 from tests.transparency import helpers as publishing
-from tests.world import fresh, in_days, session_bytes
+from tests.voting.meetings import helpers as meetings
+from tests.world import BUG_FIX, fresh, in_days, session_bytes
 from transparency.models import Response
+from voting.meetings.services import minuting
 from voting.services import consulting, escalating
 
 LATE = {"go_live": "2029-03-15"}  # in a window that the scene leaves alone
@@ -28,7 +30,8 @@ LATE = {"go_live": "2029-03-15"}  # in a window that the scene leaves alone
 def walk(world, time_machine):
     """Stops at each stage. Every story starts from the scene as it was."""
     yield
-    for story in (_review, _development, _ballot, _escalation, _data, _research, _measure, _new_measure, _publishing):
+    deciding = (_review, _development, _ballot, _meetings, _escalation)
+    for story in (*deciding, _data, _research, _measure, _new_measure, _publishing):
         now = clock.now()
         with transaction.atomic():
             yield from story(world, time_machine)
@@ -69,6 +72,17 @@ def _ballot(world, _):
     world.vote(ballot)
     yield
     world.decide(ballot)
+    yield
+
+
+def _meetings(world, _):
+    """One without a vote, whose minutes need not wait for contests. And a coming one, for which more has fallen due."""
+    held = meetings.called(world)
+    meetings.attend(world, held)
+    minuting.circulate(world.secretariat, held)
+    meetings.called(world, days=5)
+    for_a_ballot, _ = (world.submitted(**BUG_FIX | {"go_live": in_days(40)}) for _ in range(2))
+    world.own_ballot(for_a_ballot)
     yield
 
 
