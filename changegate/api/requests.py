@@ -40,7 +40,11 @@ EventSerializer = plain(Event, "created_at", "code", "body", text=Derived(audit.
 
 
 class SendingSerializer(serializers.Serializer[Any]):
-    party = serializers.PrimaryKeyRelatedField(queryset=Party.objects.all(), help_text="The originator's id.")
+    party = serializers.PrimaryKeyRelatedField(
+        queryset=Party.objects.all(),
+        pk_field=serializers.IntegerField(),  # or 1.5 would name party 1
+        help_text="The originator's id.",
+    )
     received_on = serializers.DateField(required=False, help_text="By default, today.")
     early = serializers.BooleanField(default=False, help_text="Submit it incomplete, Art. 16(8).")
     draft = serializers.BooleanField(default=False, help_text="Hand it to the party as a draft, which only it sees.")

@@ -20,6 +20,7 @@ from tests.limits import stages
 from tests.limits.filling import Page, bounds_of, fill
 from tests.limits.sender import FORM, JSON, Sender, multipart
 from tests.limits.spoiling import ROUNDS, TEXTS, any_value, dice_for, spoil_bytes, spoil_json, text_like
+from tests.rfc.register import importing
 from tests.world import CONTENT, in_days
 
 TYPES = [
@@ -134,6 +135,28 @@ def test_requests_for_change(sender, names):
         preview |= {"day": "2026-03-01", "go_live": content["go_live"], "algorithm": "day_ahead"}
         sender.post("staff", "/api/v1/preview/", dice.choice([preview | operations, spoil_json(preview, dice)]))
     sender.assert_no_crash(200, 302, 400)
+
+
+@pytest.mark.slow
+def test_what_the_secretariat_enters_for_a_party(world, sender):
+    """A request on its behalf, and an imported one's operations. These are no actions either."""
+    rows = dict(OperationRows.as_data(CONTENT["operations"]).lists())
+    behalf = {"party": world.nemo.pk, "received_on": in_days(-1).isoformat(), "go_live": in_days(400).isoformat()}
+    importing.store(world, importing.OPEN | {"Received": in_days(-5), "Go-live": in_days(400)})
+    imported = importing.found(importing.OPEN["Ref"])
+    for path, content, button, own in [
+        ("/requests/on-behalf/", CONTENT, "submit", behalf),
+        (f"/requests/{imported.reference}/operations/", {}, "save", {"version": 1, "markets": []}),
+    ]:
+        dice, api = dice_for(button), f"/api/v1{path}"
+        values, body = content | rows | own | {"do": button}, content | own | {"operations": CONTENT["operations"]}
+        assert sender.post("secretariat", path, values).status_code == 302
+        assert sender.post("secretariat", api, body).status_code in (200, 201)
+        for name in [*own, *rows, "do"] * ROUNDS:
+            sender.post("secretariat", path, values | {name: text_like(str(values[name]), dice)})
+        for name in [*own, "operations"] * ROUNDS:
+            sender.post("secretariat", api, body | {name: spoil_json(body[name], dice)})
+    sender.assert_no_crash(302, 400)
 
 
 @pytest.mark.slow

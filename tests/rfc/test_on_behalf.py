@@ -59,3 +59,11 @@ def test_by_api(world):
     made = client.post(path, CONTENT | {"party": world.tso.pk}, "application/json").json()
     rfc = Request.objects.get(reference=made["reference"])
     assert (rfc.originator, rfc.state, rfc.operations[0]["factor"]) == (world.tso, "submitted", 2)
+
+
+@pytest.mark.parametrize("beyond", [0.5, float("inf")])
+def test_only_a_whole_number_names_the_party(world, beyond):
+    body = CONTENT | {"party": world.nemo.pk + beyond}
+    answer = world.client(world.secretariat).post(f"/api/v1{PAGE}", body, "application/json")
+    assert answer.status_code == 400
+    assert "A valid integer is required." in answer.text
