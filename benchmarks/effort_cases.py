@@ -131,5 +131,5 @@ CASES = [
     Case("8 GW along Italy", _op("supply_capacities"), table=_wider_italy),
     Case("More steps and 1,200 blocks", _op("supply_orders"), table=_more_orders),
     Case("One flow-based row at a time", _op("set_parameter", name="flow_based_rows_at_a_time", value=1)),
-    Case("No order shelved", _op("set_parameter", name="shelving_distance", value=10_000)),
+    Case("No order fixed in advance", _op("set_parameter", name="shelving_distance", value=10_000)),
 ]
