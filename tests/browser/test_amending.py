@@ -30,10 +30,10 @@ def test_a_legal_requirement_that_no_window_can_serve_is_made_urgent(visit, live
     staff = visit(live_world.staff).writes("A new zone", "III", go_live)
     staff.choose("Direct legal requirement", "It scales the coupling to all eligible bidding zones")
     staff.fill({"Legally binding date": binding_date}).sees("No regular window is early enough")
-    staff.press("Submit the request").sees("It would be late")
+    staff.press("Submit the request").sees("It would go live too late")
 
     secretariat = visit(live_world.secretariat).go(Request.objects.get().get_absolute_url())
     secretariat.follow("Change its type").tick("Type II:").fill({"Reason": "It cannot wait."})
     secretariat.press("Recategorise").sees("must go live by its binding date").fill({"Go-live date": binding_date})
     secretariat.press("Recategorise").sees("The request is recategorised")
-    assert "would be late" not in secretariat.main.inner_text()
+    assert "too late" not in secretariat.main.inner_text()

@@ -120,7 +120,7 @@ def fail(tour, visitor, settings, monkeypatch):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1
     assert tour.post(visitor.go("/"), "/requests/new/") == 413
     tour.check(visitor)
-    monkeypatch.setattr(views, "page_of", None)
+    monkeypatch.setattr(views, "NoticeList", None)
     tour.open(visitor, "/notices/", 500)
     assert visitor.errors.pop().endswith("/notices/")
     settings.REQUESTS_A_MINUTE = 0
