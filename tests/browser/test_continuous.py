@@ -9,7 +9,7 @@ pytestmark = pytest.mark.slow
 
 def test_from_uploaded_streams_to_a_verdict_for_two_algorithms_and_public_prices(live_world, worker, visit, tmp_path):
     live_world.data_set("intraday")
-    (file := tmp_path / "day.jsonl").write_bytes(stream_bytes(in_days(-1)))
+    (file := tmp_path / "day.jsonl").write_bytes(stream_bytes(in_days(-1), 1200))  # enough to trade on any day
     secretariat = visit(live_world.secretariat).go("/actions/upload-data/")
     secretariat.main.get_by_label("Files").set_input_files(file)
     secretariat.fill({"Data set": "Trading days"}).tick("Continuous trading", "The data is made up")
