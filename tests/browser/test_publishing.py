@@ -20,7 +20,7 @@ def test_from_the_compliance_calendar_through_a_consultation_to_a_published_repo
     secretariat.follow("Publish the response").press("Publish the response").follow("Conclude the consultation")
     secretariat.fill({"Outcome": "Storage is added."}).tick("End it before").press("Conclude the consultation")
     secretariat.follow("Back to the report").sees("It is ready to publish")
-    secretariat.main.get_by_role("link", name="Publish", exact=True).click()
+    secretariat.main.get_by_role("link", name="Publish the report", exact=True).click()
     secretariat.press("Publish").sees("Edition 1")
 
     trader.page.reload()

@@ -26,4 +26,5 @@ def test_from_a_refused_go_live_through_a_new_assessment_to_the_go_live(live_wor
     secretariat.takes_up("Assess it again").press("Assess it again").sees("Reassessment")
     enter_times()
     visit(live_world.staff).go(rfc.get_absolute_url()).follow("Reassessment of").sees("May go live")
+    secretariat.sees("May go live")  # its page reloads itself, which would interrupt the next
     record_the_go_live().sees("went live")
