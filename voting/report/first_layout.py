@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from assessment.impact.summary import ENGINE_NOTE, by_market
+from assessment.impact.summary import by_market
 from voting.models import Proposal
 from voting.report import criteria, procedure
 from voting.report.document import Block, Document, Section, seal
@@ -10,6 +10,11 @@ from voting.report.document import Block, Document, Section, seal
 Data = dict[str, Any]
 
 LAYOUT = "first_layout"
+# The first release stored no note with a report, and published this one.
+FIRST_ENGINE_NOTE = (
+    "Times are processor times to the first valid solution on Changegate's own engine, which is not Euphemia or XBID. "
+    "They show how a change moves the work of clearing, not how long the production algorithm would take."
+)
 
 
 def document(published: Data) -> Document:
@@ -32,7 +37,7 @@ def document(published: Data) -> Document:
 def _assessment(summary: Data | None) -> list[Section]:
     if summary is None:
         return [Section("Impact assessment", [Block(text="No impact assessment is part of this report.")])]
-    blocks = [Block(facts=summary["method"]), Block(text=summary.get("engine_note", ENGINE_NOTE))]
+    blocks = [Block(facts=summary["method"]), Block(text=summary.get("engine_note", FIRST_ENGINE_NOTE))]
     blocks += [
         Block(text=f"{each['reference']}: {each['untested']}") for each in summary["requests"] if each["untested"]
     ]
