@@ -58,7 +58,13 @@ class LocalSearch:
                 # Other prices seldom save a losing order, and looking for them takes longer than rejecting it.
                 loses = self.incumbent.solution is None and binaries.least_margin(point) < LOSS
                 failed = point if loses else self.evaluator.submit(point)
-                if failed is None or not self._reject_losers(fixings, failed, SAFETY * binaries.energy):
+                if failed is None:
+                    return
+                # No rejection can mend a direction that was fixed for an earlier selection and no longer suits.
+                if not loses and len(lines := binaries.wrongly_closed(fixings, failed)):
+                    fixings[lines] = YES - fixings[lines]
+                    self.evaluator.note("dive_direction", lines)
+                elif not self._reject_losers(fixings, failed, SAFETY * binaries.energy):
                     return
 
     def improve(self, valid: Point, most_pace: float) -> None:

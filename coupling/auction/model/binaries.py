@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from coupling.auction.model.program import Point, Program, Terms
+from coupling.auction.model.solver import AT_BOUND
 from coupling.session import NONE
 from coupling.tables import Bools, Floats, Ints, sum_by
 
@@ -96,6 +97,15 @@ class Binaries:
         ratio = point.values[self.columns]
         in_part = (ratio > ZERO) & (ratio < self.least - 2 * ZERO)
         return np.flatnonzero(np.concatenate([in_part, point.values[self.ways].min(axis=0) > 2 * ZERO]))
+
+    def wrongly_closed(self, fixings: Fixings, point: Point) -> Ints:
+        """The idle lines with losses that are fixed to one direction, while the other would pay."""
+        lines, forward, backward = fixings[self.order_count :], *self.ways
+        closed = np.where(lines == YES, backward, forward)
+        pays = self.program.reduced_costs(point.duals, self.program.terms)[closed] > AT_BOUND
+        is_idle = point.values[self.ways].sum(axis=0) <= AT_BOUND
+        has_room = self.program.terms.upper[closed] > AT_BOUND
+        return self.order_count + np.flatnonzero((lines != FREE) & is_idle & pays & has_room)
 
     def fractional_volumes(self, point: Point) -> Floats:
         """For each binary, the MW between the point and the nearer integral value."""
