@@ -13,7 +13,7 @@ from coupling.auction.heuristics.local_search import LocalSearch
 from coupling.auction.heuristics.move_choice import Plan
 from coupling.auction.heuristics.moves import Moves
 from coupling.auction.incumbent import Budget, Incumbent
-from coupling.auction.model.binaries import Binaries
+from coupling.auction.model.binaries import NO, YES, Binaries
 from coupling.auction.model.program import Program
 from coupling.auction.model.relaxation import Relaxation
 from coupling.auction.model.solver import SolverError
@@ -22,9 +22,10 @@ from coupling.auction.parameters import DEFAULT_PARAMETERS
 from coupling.auction.search.tree import Tree
 from coupling.files.result_writer import result_to_data
 from coupling.generator import EVERY_PRODUCT, generate_session
+from tests.coupling.auction.test_price_bound import evaluator_of
 from tests.coupling.auction.test_search import DAY
 from tests.coupling.large import treat_as_large
-from tests.coupling.markets import block, curve, market
+from tests.coupling.markets import at_price, block, curve, line, market
 from tests.coupling.random_markets import random_market
 
 BUYERS = curve("buy", (100, 1000), price_end=[0])  # the price falls by 0.1 for each MW
@@ -142,3 +143,14 @@ def test_the_count_of_work_repeats_a_local_search_that_the_clock_stopped(monkeyp
     first, again = (result_to_data(DAY, run, reports=False) for run in (stopped, clear(DAY, work_limit=stopped.work)))
     assert stopped.status == "feasible"
     assert [name for name in first if first[name] != again[name] and "seconds" not in name] == []
+
+
+@pytest.mark.parametrize(("ends", "wrong"), [(("A", "B"), NO), (("B", "A"), YES)])
+def test_a_repair_turns_a_line_that_was_fixed_the_wrong_way_and_rejects_no_order_for_it(ends, wrong):
+    lines, blocks = [line([100], [100], *ends, loss=0.1)], [block("K", "sell", 20, [30], zone="B")]
+    curves = [*at_price(10), *at_price(50, zone="B")]
+    evaluator = evaluator_of(market(zones="AB", curves=curves, lines=lines, blocks=blocks))
+    LocalSearch(evaluator, np.zeros(evaluator.binaries.program.matrix.shape[0])).repair(np.int8([YES, wrong]))
+    solution = evaluator.incumbent.solution
+    assert solution.block_ratios == approx([1])
+    assert solution.welfare == approx(clear(evaluator.binaries.program.session).solution.welfare)
