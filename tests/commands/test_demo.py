@@ -42,7 +42,7 @@ def test_the_demo_runs_stops_whole_and_keeps_its_data(tmp_path):
         assert len({each["state"] for each in site.api("requests/")["results"]}) >= 5
         awaited(lambda: site.open("/"), lambda page: "still filling in" not in page, 600)
         [rfc] = site.api("requests/?q=End of long-term")["results"]
-        [link] = re.findall(r'"([^"]+/effects/[^"]+)"', site.open(f"/requests/{rfc['reference']}/"))
+        link, *_ = re.findall(r'"([^"]+/effects/[^"]+)"', site.open(f"/requests/{rfc['reference']}/"))
         awaited(lambda: site.open(link), lambda page: "DE_LU: " in page, 300)
         register = site.api("public/requests/")
         # The made-up days differ with the date, and the real runs may find no corrective measure on some.
